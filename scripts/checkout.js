@@ -1,0 +1,39 @@
+// Steps that bring a fresh clone to a working state. Uses nothing from node_modules, which may not be there yet.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+function run(command, args, options) {
+  const { status, error } = spawnSync(command, args, { cwd: root, stdio: 'inherit', ...options });
+  if (error) throw error;
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+export function node(...args) {
+  run(process.execPath, args);
+}
+
+/** Installs the lockfile's packages unless each one is there in its locked version. */
+export function install() {
+  const packagesIn = (file) => (existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')).packages : {});
+  const installed = packagesIn(join(root, 'node_modules/.package-lock.json'));
+  const complete = Object.entries(packagesIn(join(root, 'package-lock.json'))).every(
+    ([path, { version, optional }]) => path === '' || optional || installed[path]?.version === version,
+  );
+  if (!complete) run('npm ci --include=dev', [], { shell: true });
+}
+
+/** Compiles src/ to dist/ unless nothing changed since the last time. */
+export function compile() {
+  const source = join(root, 'src');
+  const stamp = join(root, 'dist/.compiled');
+  const compiledAt = statSync(stamp, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const entries = ['.', ...readdirSync(source, { recursive: true })];
+  if (entries.every((entry) => statSync(join(source, entry)).mtimeMs < compiledAt)) return;
+  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  node('node_modules/typescript/bin/tsc', '-p', 'src');
+  writeFileSync(stamp, '');
+}

@@ -1,0 +1,3 @@
+import { compile } from './checkout.js';
+
+compile();

@@ -1,0 +1,40 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { BUILD_FOLDER, PhenomineError } from '../support/index.js';
+import { wiringFileIn } from './wiring.js';
+
+export interface AppLocation {
+  readonly root: string;
+  readonly codeRoot: string;
+  readonly wiringFile: string;
+}
+
+/** The nearest folder, from `start` upwards, that holds an application or its build. */
+export function findRoot(start: string): string {
+  for (let folder = resolve(start); ; folder = dirname(folder)) {
+    // Data must never land inside the build, which the next build replaces.
+    const isBuild = basename(folder) === BUILD_FOLDER && !existsSync(join(folder, 'package.json'));
+    if ((wiringFileIn(folder) && !isBuild) || wiringFileIn(join(folder, BUILD_FOLDER))) return realpathSync(folder);
+    if (folder === dirname(folder)) break;
+  }
+  throw new PhenomineError(
+    'E_NOT_AN_APPLICATION',
+    `There is no phenomine.config.ts in ${resolve(start)} or above it.`,
+    {
+      remedy: "Change to the application's folder, or make one: phenomine new <dir>",
+    },
+  );
+}
+
+/** Sources run when they are there, the build when it is asked for or is all there is. */
+export function locateApp(start: string, wantBuild: boolean): AppLocation {
+  const root = findRoot(start);
+  const inRoot = wiringFileIn(root);
+  const build = join(root, BUILD_FOLDER);
+  const inBuild = wiringFileIn(build);
+  if (inBuild && (wantBuild || !inRoot)) return { root, codeRoot: build, wiringFile: inBuild };
+  if (inRoot && (!wantBuild || inRoot.endsWith('.js'))) return { root, codeRoot: root, wiringFile: inRoot };
+  throw new PhenomineError('E_NO_BUILD', 'The application has not been built.', {
+    remedy: 'Run `phenomine build` first, or `phenomine serve` for development.',
+  });
+}

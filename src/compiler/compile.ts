@@ -1,0 +1,63 @@
+import { basename, dirname, relative, sep } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { parseSync, transformSync, type TsParserConfig } from '@swc/core';
+import { messageOf, PhenomineError } from '../support/index.js';
+import { recordSignatures } from './signature-recorder.js';
+
+export interface Compiled {
+  readonly code: string;
+  /** A source map as JSON text, holding the original source. */
+  readonly map: string;
+}
+
+const parser: TsParserConfig = { syntax: 'typescript', decorators: true };
+
+// swc guards a type in metadata with `typeof`, which still throws for a class that an import cycle has not
+// initialised yet. Falling back on Object lets boot name the class and the parameter instead.
+const TYPE_GUARD =
+  /(?:typeof [\w$.]+ === "undefined" \|\| )*typeof ([\w$.]+) === "undefined" \? Object : \1(?=,?$|\))/gm;
+
+/** The one way that application code is compiled: for `serve`, `build`, commands and jest. */
+export function compile(text: string, file: string, outputFile: string = file): Compiled {
+  const source = text.replace(/^\uFEFF/, '');
+  const sourceUrl = relative(dirname(outputFile), file).split(sep).map(encodeURIComponent).join('/');
+  try {
+    const annotated = /\bclass\b/.test(source)
+      ? recordSignatures(source, parseSync(source, parser), sourceUrl)
+      : source;
+    const { code, map = '{}' } = transformSync(annotated, {
+      filename: basename(file),
+      swcrc: false,
+      configFile: false,
+      isModule: true,
+      sourceMaps: true,
+      inputSourceMap: false,
+      inlineSourcesContent: false,
+      jsc: {
+        parser,
+        target: 'es2022',
+        keepClassNames: true,
+        transform: { legacyDecorator: true, decoratorMetadata: true },
+        experimental: { keepImportAttributes: true },
+      },
+    });
+    return {
+      code: code.replace(TYPE_GUARD, '(() => { try { return $1 ?? Object; } catch { return Object; } })()'),
+      map: JSON.stringify({ ...(JSON.parse(map) as object), sources: [sourceUrl], sourcesContent: [source] }),
+    };
+  } catch (error) {
+    throw syntaxError(error, file);
+  }
+}
+
+function syntaxError(error: unknown, file: string): PhenomineError {
+  const report = stripVTControlCharacters(messageOf(error)).split('\n\nCaused by:')[0]!.trimEnd();
+  const [heading = '', ...rest] = report.trim().split('\n');
+  const line = /(?:,-|╭─)\[(?:.*:)?(\d+):\d+\]/.exec(report)?.[1];
+  // swc draws its frame with different characters at a terminal.
+  const frame = rest.filter((row) => !/^\s*(,-|╭─|`-|╰─)/.test(row));
+  return new PhenomineError('E_SYNTAX', heading.replace(/^[x×] /, ''), {
+    at: [{ origin: { file, line: line === undefined ? undefined : Number(line) } }],
+    remedy: frame.join('\n'),
+  });
+}

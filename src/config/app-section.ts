@@ -1,0 +1,49 @@
+import type { Overrides, Section } from './settings.js';
+
+export interface AppSettings {
+  name: string;
+  /** `local`, `production`, or any name of your own. */
+  env: string;
+  /** Shows error details in responses. Has no effect in production. */
+  debug: boolean;
+  /** The origin of generated URLs. Production requires it. */
+  url: string;
+  /** The zone that templates show dates in. */
+  timezone: string;
+  /** Whether `app/controllers` is scanned for route decorators. */
+  pageRouter: boolean;
+}
+
+export const appSection: Section<AppSettings> = {
+  name: 'app',
+  open: true,
+  defaults: (env) => ({
+    name: env('APP_NAME', 'Phenomine'),
+    env: env('APP_ENV', 'local'),
+    debug: env<boolean>('APP_DEBUG', false),
+    url: env('APP_URL', ''),
+    timezone: env('APP_TIMEZONE', 'UTC'),
+    pageRouter: env<boolean>('PAGE_ROUTER', true),
+  }),
+  rules: {
+    url: (url) =>
+      url === '' || (/^https?:\/\/[^/?#@]+\/?$/i.test(url) && URL.canParse(url))
+        ? undefined
+        : 'Set APP_URL to a scheme and a host with no path, such as https://shop.example.com.',
+    timezone: (zone) => (zone === 'UTC' || isTimeZone(zone) ? undefined : 'Use a name such as UTC or Europe/Paris.'),
+  },
+};
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    new Intl.DateTimeFormat('en', { timeZone });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Types `config/app.ts`. Keys of your own may stand beside the framework's. */
+export function defineApp<T extends Overrides<AppSettings>>(settings: T & Overrides<AppSettings>): T {
+  return settings;
+}

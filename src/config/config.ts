@@ -1,0 +1,93 @@
+import { relative, sep } from 'node:path';
+import { runModule } from '../compiler/index.js';
+import { isPlainObject, listModules, Mistakes, PhenomineError } from '../support/index.js';
+import type { Environment } from './environment.js';
+import { mergeSettings, settingError, type Section } from './settings.js';
+
+const MISSING = Symbol('missing');
+
+/** The values of `config/*.ts`, by file name. */
+export class Config {
+  readonly #values: Record<string, unknown> = {};
+  readonly #files = new Map<string, string>();
+  readonly #sections = new Map<string, object>();
+
+  constructor(private readonly environment: Environment) {}
+
+  async load(folder: string, mistakes: Mistakes): Promise<void> {
+    for (const file of listModules(folder)) {
+      const module = await mistakes.attemptAsync(() => runModule(file));
+      if (!module) continue;
+      const name = relative(folder, file)
+        .replace(/\.\w+$/, '')
+        .replaceAll(sep, '.');
+      if (isPlainObject(module['default'])) {
+        this.#files.set(name, file);
+        this.#values[name] = module['default'];
+      } else {
+        mistakes.add(
+          new PhenomineError('E_CONFIG_FILE', 'A config file must export an object as its default.', {
+            at: [{ origin: { file } }],
+            remedy: 'Write: export default { key: value };',
+          }),
+        );
+      }
+    }
+  }
+
+  /** `app.timezone` reads a config file. `APP_TIMEZONE` reads the environment, then that same key. */
+  get(key: string, fallback?: unknown): unknown {
+    const isVariable = /^[A-Z][A-Z\d_]*$/.test(key);
+    const found = isVariable ? find(this.#values, key, '_', variableSpelling) : find(this.#values, key, '.', String);
+    const value = found === MISSING || found === undefined ? fallback : found;
+    return isVariable ? this.environment.get(key, value) : value;
+  }
+
+  /** A framework section: the file's values over the defaults, checked on first use. */
+  section<T extends object>(section: Section<T>): T {
+    const known = this.#sections.get(section.name);
+    if (known) return known as T;
+
+    const mistakes = new Mistakes();
+    const file = this.fileOf(section.name);
+    const defaults = section.defaults(<V>(key: string, fallback: V) => this.environment.get(key, fallback) as V);
+    const source = { file, prefix: `${section.name}.`, mistakes };
+    const settings = mergeSettings(defaults, this.#values[section.name] ?? {}, source, section.open);
+    for (const key of Object.keys(section.rules ?? {}) as (keyof T & string)[]) {
+      const remedy = section.rules?.[key]?.(settings[key]);
+      if (remedy === undefined) continue;
+      const summary = `"${source.prefix}${key}" cannot be ${JSON.stringify(settings[key])}.`;
+      mistakes.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
+    }
+    mistakes.throwIfAny();
+    this.#values[section.name] = settings;
+    this.#sections.set(section.name, settings);
+    return settings;
+  }
+
+  /** The path of `config/<name>`, or an empty string if the application has no such file. */
+  fileOf(name: string): string {
+    return this.#files.get(name) ?? '';
+  }
+}
+
+function variableSpelling(key: string): string {
+  return key
+    .replace(/([a-z\d])([A-Z])/g, '$1_$2')
+    .replace(/\W/g, '_')
+    .toUpperCase();
+}
+
+/** Follows a path whose keys may themselves hold the separator, as `pageRouter` does in APP_PAGE_ROUTER. */
+function find(values: unknown, path: string, separator: string, spell: (key: string) => string): unknown {
+  if (typeof values !== 'object' || values === null) return MISSING;
+  for (const [key, value] of Object.entries(values)) {
+    const head = spell(key);
+    if (head === path) return value;
+    const found = path.startsWith(head + separator)
+      ? find(value, path.slice(head.length + 1), separator, spell)
+      : MISSING;
+    if (found !== MISSING) return found;
+  }
+  return MISSING;
+}

@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import { PhenomineError } from '../support/index.js';
+import { readEnvFile, type EnvEntry } from './env-file.js';
+
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+const BOOLEANS = new Map([
+  ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
+]);
+
+/** The real environment, laid over the application's `.env` file. */
+export class Environment {
+  readonly #file: string;
+  readonly #entries: ReadonlyMap<string, EnvEntry>;
+  readonly #real: Variables;
+
+  constructor(root: string, real: Variables) {
+    this.#file = join(root, '.env');
+    this.#entries = readEnvFile(this.#file);
+    const production = (real['NODE_ENV'] ?? this.#entries.get('NODE_ENV')?.value) === 'production';
+    this.#real = production && !real['APP_ENV'] ? { ...real, APP_ENV: 'production' } : real;
+  }
+
+  /** The variable converted to the fallback's type, or the fallback if it is not set. */
+  get(key: string, fallback?: unknown): unknown {
+    const text = this.#real[key] ?? this.#entries.get(key)?.value;
+    if (text === undefined) return fallback;
+    if (Array.isArray(fallback))
+      return text
+        .split(',')
+        .map((item) => item.trim())
+        .filter(Boolean);
+    if (typeof fallback !== 'boolean' && typeof fallback !== 'number') return text;
+
+    const word = text.trim().toLowerCase();
+    if (word === '') return fallback;
+    if (typeof fallback === 'boolean') return BOOLEANS.get(word) ?? this.#refuse(key, text, 'true or false');
+    return /^[-+]?(\d+\.?\d*|\.\d+)$/.test(word) ? Number(word) : this.#refuse(key, text, 'a number');
+  }
+
+  /** Puts the file's variables where other libraries look for them. */
+  exportTo(target: NodeJS.ProcessEnv): void {
+    for (const [key, { value }] of this.#entries) target[key] ??= this.#real[key] ?? value;
+  }
+
+  #refuse(key: string, text: string, expected: string): never {
+    const line = this.#real[key] === undefined ? this.#entries.get(key)?.line : undefined;
+    throw new PhenomineError('E_ENV_VALUE', `${key} must be ${expected}, but is ${JSON.stringify(text)}.`, {
+      at: line === undefined ? [] : [{ origin: { file: this.#file, line } }],
+      remedy: line === undefined ? 'Correct it in the environment of this process.' : 'Correct it there.',
+    });
+  }
+}

@@ -1,0 +1,42 @@
+import { currentContainer, type Container } from '../container/index.js';
+import { appSection, type AppSettings } from './app-section.js';
+import { Config } from './config.js';
+import { Environment } from './environment.js';
+import type { Section } from './settings.js';
+
+/**
+ * An environment variable, converted to the fallback's type. A list is separated by commas.
+ *
+ * @example env('PORT', 3000)
+ */
+export function env(key: string): string | undefined;
+export function env(key: string, fallback: boolean): boolean;
+export function env(key: string, fallback: number): number;
+export function env(key: string, fallback: string): string;
+export function env(key: string, fallback: readonly string[]): string[];
+export function env(key: string, fallback?: unknown): unknown {
+  return currentContainer().make(Environment).get(key, fallback);
+}
+
+/**
+ * A value from `config/`, by file and key or by the name of its variable.
+ *
+ * @example config('app.timezone')
+ * @example config('APP_TIMEZONE', 'UTC')
+ */
+export function config<K extends keyof AppSettings>(key: `app.${K}`): AppSettings[K];
+export function config(key: string, fallback: boolean): boolean;
+export function config(key: string, fallback: number): number;
+export function config(key: string, fallback: string): string;
+export function config<T = unknown>(key: string, fallback?: T): T;
+export function config(key: string, fallback?: unknown): unknown {
+  return currentContainer().make(Config).get(key, fallback);
+}
+
+export function settingsOf<T extends object>(container: Container, section: Section<T>): T {
+  return container.make(Config).section(section);
+}
+
+export function isProduction(container: Container): boolean {
+  return settingsOf(container, appSection).env === 'production';
+}

@@ -1,0 +1,83 @@
+import { existsSync } from 'node:fs';
+import {
+  bareName,
+  closest,
+  isPlainObject,
+  PhenomineError,
+  readSource,
+  type Mistakes,
+  type Origin,
+} from '../support/index.js';
+
+/** The framework's keys in one config file. */
+export interface Section<T extends object> {
+  /** The file's name under `config/`. */
+  readonly name: string;
+  /** A key's default also gives its type. */
+  readonly defaults: (env: <V>(key: string, fallback: V) => V) => T;
+  /** Whether the application may keep keys of its own beside these. */
+  readonly open?: boolean;
+  /** Further rules: by key, what is wrong with its value, if anything. */
+  readonly rules?: { readonly [K in keyof T]?: (value: T[K]) => string | undefined };
+}
+
+/** What a user may write for a section: any of its keys, at any depth. */
+export type Overrides<T> = {
+  [K in keyof T]?: (T[K] extends readonly unknown[] ? T[K] : T[K] extends object ? Overrides<T[K]> : T[K]) | undefined;
+};
+
+export interface SettingsSource {
+  /** The file that the values came from, and the dotted name of the object within it. */
+  readonly file: string;
+  readonly prefix: string;
+  readonly mistakes: Mistakes;
+}
+
+/** Lays the user's values over the defaults, reporting misspelt keys and values of the wrong type. */
+export function mergeSettings<T extends object>(defaults: T, values: object, source: SettingsSource, open = false): T {
+  const merged = { ...defaults } as Record<string, unknown>;
+  const known = Object.keys(defaults);
+  for (const [key, value] of Object.entries(values) as [string, unknown][]) {
+    const name = source.prefix + key;
+    const fallback = merged[key];
+    if (!known.includes(key)) {
+      // Beside the application's own keys, only a very near miss counts: `game` is no misspelling of `name`.
+      const meant = open ? closest(key, known, bareName(key).length > 5 ? 1 : 0) : closest(key, known);
+      if (meant === undefined && open) merged[key] = value;
+      else {
+        const remedy = meant === undefined ? `The keys here are: ${known.join(', ')}.` : `Write "${meant}".`;
+        source.mistakes.add(settingError('E_CONFIG_KEY', `"${name}" is not a setting.`, source.file, key, remedy));
+      }
+    } else if (isPlainObject(fallback) && isPlainObject(value)) {
+      const free = Object.keys(fallback).length === 0;
+      merged[key] = free ? value : mergeSettings(fallback, value, { ...source, prefix: `${name}.` });
+    } else if (value !== undefined) {
+      if (fallback === undefined || kindOf(value) === kindOf(fallback)) merged[key] = value;
+      else {
+        const remedy = 'If it comes from env(), give a fallback of the right type: env() converts by it.';
+        const summary = `"${name}" must be ${kindOf(fallback)}, but is ${kindOf(value)}.`;
+        source.mistakes.add(settingError('E_CONFIG_VALUE', summary, source.file, key, remedy));
+      }
+    }
+  }
+  return merged as T;
+}
+
+function kindOf(value: unknown): string {
+  if (value === null) return 'null';
+  if (Array.isArray(value)) return 'a list';
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+/** An error that points at the line of a config file where `key` is written. */
+export function settingError(code: string, summary: string, file: string, key: string, remedy: string): PhenomineError {
+  return new PhenomineError(code, summary, { at: [{ origin: keyOrigin(file, key) }], remedy });
+}
+
+function keyOrigin(file: string, key: string): Origin | undefined {
+  if (!existsSync(file)) return undefined;
+  const index = readSource(file)
+    .split('\n')
+    .findIndex((line) => [...line.matchAll(/([\w$-]+)['"]?\s*:/g)].some((match) => match[1] === key));
+  return { file, line: index === -1 ? undefined : index + 1 };
+}

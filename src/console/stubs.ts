@@ -1,0 +1,23 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { formatOrigin, PhenomineError } from '../support/index.js';
+import type { Terminal } from './terminal.js';
+
+/** The text of `stubs/<name>.stub`, with each `%key%` filled in. */
+export function renderStub(name: string, values: Readonly<Record<string, string>> = {}): string {
+  const text = readFileSync(new URL(`../../stubs/${name}.stub`, import.meta.url), 'utf8');
+  return text.replace(/%(\w+)%/g, (placeholder, key: string) => values[key] ?? placeholder);
+}
+
+/** Writes a generator's file, and says so. Never overwrites without `force`. */
+export function writeGenerated(terminal: Terminal, file: string, text: string, force: boolean = false): void {
+  const shown = formatOrigin({ file });
+  if (!force && existsSync(file)) {
+    throw new PhenomineError('E_FILE_EXISTS', `${shown} already exists.`, {
+      remedy: 'Choose another name, or pass --force to overwrite it.',
+    });
+  }
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, text, { flag: force ? 'w' : 'wx' });
+  terminal.out.line(`${terminal.out.style('green', 'Created')} ${shown}`);
+}

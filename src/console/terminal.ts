@@ -1,0 +1,51 @@
+import { createInterface } from 'node:readline/promises';
+import { stripVTControlCharacters, styleText } from 'node:util';
+
+type Style = Parameters<typeof styleText>[0];
+
+/** One of a command's two outputs. Colour is for terminals only. */
+export class Output {
+  constructor(readonly stream: NodeJS.WriteStream) {}
+
+  line(text: string = ''): void {
+    this.stream.write(`${text}\n`);
+  }
+
+  style(style: Style, text: string): string {
+    const coloured = this.stream.isTTY && this.stream.hasColors();
+    return coloured ? styleText(style, text, { validateStream: false }) : text;
+  }
+
+  json(value: unknown): void {
+    this.line(JSON.stringify(value, null, 2));
+  }
+
+  /** Cells may be styled already. */
+  table(headings: readonly string[], rows: readonly (readonly string[])[]): void {
+    const all = [headings.map((heading) => this.style('bold', heading)), ...rows];
+    const width = (cell: string = ''): number => stripVTControlCharacters(cell).length;
+    const widths = headings.map((_, column) => all.reduce((most, row) => Math.max(most, width(row[column])), 0));
+    const lines = all.map((row) => row.map((cell, column) => cell + ' '.repeat(widths[column]! - width(cell))));
+    this.line(lines.map((cells) => cells.join('  ').trimEnd()).join('\n'));
+  }
+}
+
+/** Results go to `out`, errors and notices to `err`. */
+export class Terminal {
+  readonly out = new Output(process.stdout);
+  readonly err = new Output(process.stderr);
+
+  /** Asks a yes-or-no question. The answer is no when nobody is at a terminal. */
+  async confirm(question: string): Promise<boolean> {
+    if (!process.stdin.isTTY || !this.err.stream.isTTY) return false;
+    const prompt = createInterface({ input: process.stdin, output: this.err.stream });
+    try {
+      return /^y(es)?$/i.test((await prompt.question(`${question} [y/N] `)).trim());
+    } catch {
+      // Ctrl+C or Ctrl+D.
+      return false;
+    } finally {
+      prompt.close();
+    }
+  }
+}

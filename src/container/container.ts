@@ -1,0 +1,186 @@
+import { messageOf, PhenomineError, type Class, type Place } from '../support/index.js';
+import { dependenciesOf, type Dependency } from './dependencies.js';
+import { isRequestScoped } from './request-scoped.js';
+import { currentScope } from './scope.js';
+import { asInjectionToken, createInjector, Lifecycle, type Token } from './tsyringe.js';
+
+interface Plan {
+  readonly lifetime: 'transient' | 'singleton' | 'request';
+  /** The chain of parameters through which this token needs a request, if it does. */
+  readonly needsRequest: { readonly token: unknown; readonly through: readonly Dependency[] } | undefined;
+}
+
+const nameOf = (token: unknown): string => (typeof token === 'function' ? token.name : `"${String(token)}"`);
+
+/** One application's services. tsyringe constructs them; this adds boot-time checks and the request lifetime. */
+export class Container {
+  readonly #injector = createInjector();
+  readonly #construct = this.#injector.resolve.bind(this.#injector);
+  readonly #plans = new Map<unknown, Plan>();
+  readonly #closers: (() => unknown)[] = [];
+  readonly #services = new Map<unknown, unknown>();
+  #innerFailure: unknown;
+
+  constructor() {
+    // tsyringe calls `resolve` for each dependency, so lifetimes hold at every depth.
+    this.#injector.resolve = (token, context, optional) => this.#resolve(token, context, optional);
+  }
+
+  /** Makes an instance with its dependencies, or returns the shared one. */
+  make<T>(token: Token<T>): T {
+    return this.#resolve(token) as T;
+  }
+
+  /** Answers a token with a class, which keeps its own lifetime. */
+  bind<T>(token: Token<T>, implementation: Class<T>): void {
+    if (token !== implementation)
+      this.#injector.register(asInjectionToken(token), { useToken: asInjectionToken(implementation) });
+    this.#plans.clear();
+  }
+
+  /** Answers a token with a value. */
+  instance<T>(token: Token<T>, value: T): void {
+    this.#injector.register(asInjectionToken(token), { useFactory: () => value });
+    this.#plans.clear();
+  }
+
+  /** @internal A part of the framework, made on first use and once for each application. */
+  service<T>(key: Class<T>, create: (container: Container) => T): T {
+    let service = this.#services.get(key) as T | undefined;
+    if (service === undefined) this.#services.set(key, (service = create(this)));
+    return service;
+  }
+
+  /** @internal Throws now whatever `make` would throw for a mistake in the token's dependencies. */
+  check(token: Token): void {
+    this.#plan(token, []);
+  }
+
+  /** @internal Closers run in reverse order when the application shuts down. */
+  onClose(closer: () => unknown): void {
+    this.#closers.push(closer);
+  }
+
+  /** @internal */
+  async close(): Promise<void> {
+    const failures: unknown[] = [];
+    this.onClose(() =>
+      Promise.all([...this.#injector.disposables].map((each) => (each as { dispose(): unknown }).dispose())),
+    );
+    for (let closer = this.#closers.pop(); closer; closer = this.#closers.pop()) {
+      try {
+        await closer();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  #resolve(token: unknown, context?: unknown, optional?: boolean): unknown {
+    if (optional && !this.#injector.getRegistration(token) && typeof token !== 'function') return undefined;
+    const { lifetime } = this.#plans.get(token) ?? this.#plan(token, []);
+    if (lifetime !== 'request') return this.#build(token, context, lifetime);
+
+    const instances = currentScope()?.request?.instances;
+    if (!instances) {
+      throw new PhenomineError(
+        'E_NO_REQUEST',
+        `${nameOf(token)} lives for one request, and no request is being handled.`,
+        {
+          remedy: 'Ask for it in a controller, in middleware, or in a service that they use.',
+        },
+      );
+    }
+    if (!instances.has(token)) instances.set(token, this.#build(token, context, lifetime));
+    return instances.get(token);
+  }
+
+  #build(token: unknown, context: unknown, lifetime: Plan['lifetime']): unknown {
+    const { disposables } = this.#injector;
+    try {
+      const known = disposables.size;
+      const instance = this.#construct(token, context);
+      // tsyringe keeps everything that has a dispose() for ever, which would leak with each request.
+      if (lifetime !== 'singleton' && disposables.size > known && instance?.constructor === token)
+        disposables.delete(instance);
+      return instance;
+    } catch (error) {
+      // tsyringe flattens a dependency's error into text, which would turn abort(401) into a 500.
+      if (!messageOf(error).startsWith('Cannot inject the dependency')) this.#innerFailure = error;
+      throw this.#innerFailure;
+    }
+  }
+
+  #plan(token: unknown, path: readonly Dependency[]): Plan {
+    const known = this.#plans.get(token);
+    if (known) return known;
+    const lifetime = this.#adopt(token);
+    let needsRequest: Plan['needsRequest'] = lifetime === 'request' ? { token, through: [] } : undefined;
+
+    for (const dependency of this.#dependencies(token, path)) {
+      const repeated = path.findIndex((step) => step.token === dependency.token);
+      if (repeated !== -1) throw cycleError([...path.slice(repeated + 1), dependency]);
+      if (dependency.optional && !this.#injector.getRegistration(dependency.token)) continue;
+      const inner = this.#plan(dependency.token, [...path, dependency]).needsRequest;
+      if (inner) needsRequest ??= { token: inner.token, through: [dependency, ...inner.through] };
+    }
+
+    if (lifetime === 'singleton' && needsRequest) {
+      throw new PhenomineError(
+        'E_CAPTIVE_DEPENDENCY',
+        `${nameOf(token)} is a singleton, but depends on ${nameOf(needsRequest.token)}, which lives for one request.`,
+        {
+          at: placesOf(needsRequest.through),
+          remedy: `Every request would see the first one's. Make ${nameOf(token)} @injectable() or @requestScoped(), or pass the value to its methods.`,
+        },
+      );
+    }
+    const plan = { lifetime, needsRequest };
+    this.#plans.set(token, plan);
+    return plan;
+  }
+
+  /** tsyringe's @singleton() registers with the whole process. Registering again here keeps applications apart. */
+  #adopt(token: unknown): Plan['lifetime'] {
+    if (isRequestScoped(token)) return 'request';
+    const registration = this.#injector.getRegistration(token);
+    const lifecycle = registration?.options.lifecycle;
+    if (!registration || (lifecycle !== Lifecycle.Singleton && lifecycle !== Lifecycle.ContainerScoped))
+      return 'transient';
+    if (!this.#injector.isRegistered(asInjectionToken(token))) {
+      this.#injector.register(asInjectionToken(token), registration.provider as { useClass: new () => object }, {
+        lifecycle,
+      });
+    }
+    return 'singleton';
+  }
+
+  #dependencies(token: unknown, path: readonly Dependency[]): Dependency[] {
+    const provider = this.#injector.getRegistration(token)?.provider;
+    if (provider?.useToken) {
+      return [{ token: provider.useToken, optional: false, place: () => ({ origin: undefined }) }];
+    }
+    const target = provider ? provider.useClass : token;
+    if (typeof target === 'function') return dependenciesOf(target as Class);
+    // A value, a factory, or a class behind delay(), which is checked when it is first used.
+    if (provider || (typeof token === 'object' && token !== null)) return [];
+    throw new PhenomineError('E_UNBOUND_TOKEN', `Nothing is bound to the token ${nameOf(token)}.`, {
+      at: placesOf(path.slice(-1)),
+      remedy:
+        "Bind it in a provider's register(): app.container.bind(token, SomeClass) or app.container.instance(token, value).",
+    });
+  }
+}
+
+function placesOf(dependencies: readonly Dependency[]): Place[] {
+  return dependencies.map(({ place }) => place());
+}
+
+function cycleError(cycle: readonly Dependency[]): PhenomineError {
+  const names = [cycle.at(-1)!, ...cycle].map(({ token }) => nameOf(token));
+  return new PhenomineError('E_DEPENDENCY_CYCLE', `These need each other: ${names.join(' → ')}.`, {
+    at: placesOf(cycle),
+    remedy: 'Move what both sides need into a third class, or inject one side with @inject(delay(() => SomeClass)).',
+  });
+}

@@ -1,0 +1,44 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { PhenomineError } from '../support/index.js';
+import type { Container } from './container.js';
+
+/** What facades see: whose code is running, and for which request. */
+export interface Scope {
+  readonly container: Container;
+  /** Set while a request is handled. */
+  readonly request?: RequestScope;
+}
+
+export interface RequestScope {
+  readonly id: string;
+  /** The scheme, host and port that the client asked for. */
+  readonly origin: string;
+  /** The `@requestScoped()` services made so far. */
+  readonly instances: Map<unknown, unknown>;
+}
+
+const storage = new AsyncLocalStorage<Scope>();
+const running: Scope[] = [];
+
+export function runInScope<A extends unknown[], R>(scope: Scope, work: (...args: A) => R, ...args: A): R {
+  return storage.run(scope, work, ...args);
+}
+
+/** Makes a container the one that facades use outside any scope, until the returned function is called. */
+export function useByDefault(container: Container): () => void {
+  const scope: Scope = { container };
+  running.push(scope);
+  return () => void running.splice(running.indexOf(scope), 1);
+}
+
+export function currentScope(): Scope | undefined {
+  return storage.getStore() ?? running.at(-1);
+}
+
+export function currentContainer(): Container {
+  const scope = currentScope();
+  if (scope) return scope.container;
+  throw new PhenomineError('E_NO_APPLICATION', 'No application is running.', {
+    remedy: 'Run this code through the phenomine command, or call `await Application.boot()` first.',
+  });
+}

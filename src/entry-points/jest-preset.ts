@@ -1,0 +1,1 @@
+export { jestPreset as default } from '../testing/index.js';

@@ -1,0 +1,27 @@
+import type { Overrides, Section } from '../config/index.js';
+
+export interface LogSettings {
+  /** The least severe level that is written: trace, debug, info, warn, error, fatal or silent. */
+  level: string;
+  /** `json`, `pretty`, or `auto`: JSON in production and readable lines elsewhere. */
+  format: string;
+}
+
+const oneOf =
+  (...allowed: string[]) =>
+  (value: string): string | undefined =>
+    allowed.includes(value) ? undefined : `Use one of: ${allowed.join(', ')}.`;
+
+export const logSection: Section<LogSettings> = {
+  name: 'log',
+  defaults: (env) => ({ level: env('LOG_LEVEL', 'info'), format: env('LOG_FORMAT', 'auto') }),
+  rules: {
+    level: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'),
+    format: oneOf('auto', 'json', 'pretty'),
+  },
+};
+
+/** Types `config/log.ts`. */
+export function defineLog(settings: Overrides<LogSettings>): Overrides<LogSettings> {
+  return settings;
+}

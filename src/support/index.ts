@@ -1,0 +1,14 @@
+export { AppPaths, BUILD_FOLDER, DEFAULT_FOLDERS, type Folders } from './app-paths.js';
+export { isModule, listFiles, listModules, readSource } from './files.js';
+export { Mistakes } from './mistakes.js';
+export { captureOrigin, formatOrigin, originInStack, type Origin } from './origin.js';
+export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
+export {
+  classOrigin,
+  declaredMember,
+  SIGNATURE_KEY,
+  type MemberSignature,
+  type ParameterSignature,
+} from './signatures.js';
+export { isClass, isPlainObject, isPromise, type Class } from './values.js';
+export { bareName, closest, didYouMean, escapeHtml, kebabCase, pascalCase, printable, snakeCase } from './words.js';

@@ -1,0 +1,59 @@
+import { distance } from 'fastest-levenshtein';
+
+function words(text: string): string[] {
+  return text
+    .replace(/([a-z\d])([A-Z])|([A-Z])(?=[A-Z][a-z])/g, '$1$3 $2')
+    .split(/[^A-Za-z\d]+/)
+    .filter(Boolean);
+}
+
+export function kebabCase(text: string): string {
+  return words(text).join('-').toLowerCase();
+}
+
+export function snakeCase(text: string): string {
+  return words(text).join('_').toLowerCase();
+}
+
+export function pascalCase(text: string): string {
+  return words(text)
+    .map((word) => word.charAt(0).toUpperCase() + word.slice(1))
+    .join('');
+}
+
+/** What stays of a name once case and separators are ignored: `page_router` and `pageRouter` give the same. */
+export function bareName(text: string): string {
+  return text.replace(/[-_.\s]/g, '').toLowerCase();
+}
+
+/** The candidate that `input` is most likely a misspelling of, if any is near enough. */
+export function closest(
+  input: string,
+  candidates: Iterable<string>,
+  tolerance: number = Math.min(3, Math.ceil(input.length / 3)),
+): string | undefined {
+  let best: string | undefined;
+  let limit = tolerance + 1;
+  for (const candidate of candidates) {
+    const edits = distance(bareName(input), bareName(candidate));
+    if (edits < limit) [best, limit] = [candidate, edits];
+  }
+  return best;
+}
+
+/** `Did you mean "x"?`, or nothing. */
+export function didYouMean(input: string, candidates: Iterable<string>): string | undefined {
+  const match = closest(input, candidates);
+  return match === undefined ? undefined : `Did you mean "${match}"?`;
+}
+
+/** Writes control characters as escapes, so that text cannot forge a log line or drive a terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (character) =>
+    character === '\n' ? '\\n' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

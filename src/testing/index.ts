@@ -1,0 +1,1 @@
+export { jestPreset } from './jest-preset.js';
