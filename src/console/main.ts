@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { Cli } from './cli.js';
+import { addDatabaseCommands } from './commands/database.js';
 import { describeFailure, UsageError } from './failure-report.js';
 import { Terminal } from './terminal.js';
 
-const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [];
+const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [addDatabaseCommands];
 
 /** Runs the `phenomine` command. The exit status is 0, 1 for a failure, or 2 for wrong usage. */
 export async function main(args: readonly string[]): Promise<void> {
