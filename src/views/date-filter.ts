@@ -1,0 +1,47 @@
+import { inspect, types } from 'node:util';
+import { PhenomineError } from '../support/index.js';
+
+type Options = Intl.DateTimeFormatOptions & { locale?: string };
+
+const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
+const FORMATS_KEPT = 200;
+
+/** `date`, `date('long')`, `date('long', 'short')` with the time, or `date(month='long', locale='fr')`. */
+export function dateFilter(timeZone: string): (value: unknown, ...args: (string | Options)[]) => string {
+  // Making a format takes far longer than using one.
+  const formats = new Map<string, Intl.DateTimeFormat>();
+
+  return (value, ...args) => {
+    if (value === null || value === undefined || value === '') return '';
+    const { instant, wholeDay } = parse(value);
+    const [dateStyle, timeStyle] = args.filter((arg) => typeof arg === 'string');
+    const { locale = 'en', timeZone: zone = timeZone, ...fields } = args.find((arg) => typeof arg === 'object') ?? {};
+    const options = {
+      dateStyle: dateStyle ?? (Object.keys(fields).length === 0 ? 'medium' : undefined),
+      timeStyle,
+      ...fields,
+      timeZone: wholeDay ? 'UTC' : zone,
+    } as Intl.DateTimeFormatOptions;
+
+    const key = JSON.stringify([locale, options]);
+    let format = formats.get(key);
+    if (!format) {
+      if (formats.size >= FORMATS_KEPT) formats.clear();
+      formats.set(key, (format = new Intl.DateTimeFormat(locale, options)));
+    }
+    return format.format(instant);
+  };
+}
+
+function parse(value: unknown): { instant: number; wholeDay: boolean } {
+  let instant = types.isDate(value) || typeof value === 'number' ? new Date(value).getTime() : NaN;
+  const [, day, time, offset = 'Z'] = (typeof value === 'string' && ISO.exec(value)) || [];
+  // Date.parse alone would take 30 February for a day in March, and a time without an offset for the server's.
+  if (day && new Date(day).toJSON()?.startsWith(day))
+    instant = Date.parse(`${day}T${time ?? '00:00'}${offset.length === 3 ? `${offset}:00` : offset}`);
+  if (!Number.isNaN(instant)) return { instant, wholeDay: day !== undefined && time === undefined };
+  const shown = inspect(value, { depth: 0, maxStringLength: 60, breakLength: Infinity });
+  throw new PhenomineError('E_VIEW_DATE', `The date filter cannot read ${shown}.`, {
+    remedy: 'Give it a Date, or ISO text such as 2026-03-14 or 2026-03-14T09:30:00Z.',
+  });
+}

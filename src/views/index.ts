@@ -1,0 +1,1 @@
+export { Views, viewsOf } from './views.js';

@@ -1,0 +1,78 @@
+import { didYouMean, PhenomineError } from '../../support/index.js';
+import { settled, settledWithin } from '../promises.js';
+import { located } from '../template-error.js';
+import type { Callable, Nunjucks, Template } from './library.js';
+import { printable, type Markup } from './markup.js';
+
+interface Surroundings {
+  readonly markup: Markup;
+  readonly filters: ReadonlyMap<string, (...args: never[]) => unknown>;
+  readonly template: (name: unknown, from: string, ignoreMissing: boolean) => Template | undefined;
+}
+
+/** Built-in filters that read or print the items of a list, or the members of those items. */
+const READERS = new Set(
+  'dictsort e escape forceescape groupby join reject rejectattr safe select selectattr sort string sum urlencode'.split(
+    ' ',
+  ),
+);
+
+const KEYWORDS = Symbol('keyword arguments');
+
+/** What compiled templates call: a copy of nunjucks' runtime, so that its other users see no change. */
+export function createRuntime(nunjucks: Nunjucks, { markup, filters, template }: Surroundings): object {
+  return {
+    ...nunjucks.runtime,
+    print: markup.print,
+    printable,
+    settled,
+    located,
+    member,
+    call,
+    callMacro,
+    makeKeywordArgs,
+
+    filter(name: string, context: unknown, args: unknown[], inputName: string, resultName: string): unknown {
+      const filter = (filters.get(name) as Callable | undefined) ?? markup.filters.get(name);
+      if (!filter) throw unknownFilter(name, [...filters.keys(), ...markup.filters.keys()]);
+      if (READERS.has(name)) settledWithin(args[0], inputName, 2);
+      return settled(filter.apply(context, args), resultName);
+    },
+
+    include(name: unknown, from: string, ignoreMissing: boolean, data: object, frame: unknown): string {
+      return template(name, from, ignoreMissing)?.render(data, frame) ?? '';
+    },
+  };
+}
+
+function member(owner: Record<string, unknown> | null | undefined, key: string, name: string): unknown {
+  const value = owner?.[key];
+  return typeof value === 'function' ? value.bind(owner) : settled(value, name);
+}
+
+function call(callee: unknown, context: unknown, args: unknown[], name: string): unknown {
+  if (typeof callee === 'function') return settled(callee.apply(context, args), name);
+  throw new PhenomineError(
+    'E_VIEW_FUNCTION',
+    `\`${name}\` cannot be called: it is ${callee === undefined ? 'not defined' : 'not a function'}.`,
+    { remedy: 'Check its spelling, then pass it to the view, import it, or add it with app.views.share().' },
+  );
+}
+
+/** The marker is not enumerable, so `route('user', id=1)` gets no stray key. */
+function makeKeywordArgs(args: object): object {
+  return Object.defineProperty(args, '__keywords', { value: KEYWORDS });
+}
+
+/** nunjucks takes any last argument with a `__keywords` key for keyword arguments, even one from a request. */
+function callMacro(macro: Callable, context: unknown, args: unknown[]): unknown {
+  const marker = (args.at(-1) as Record<string, unknown> | null | undefined)?.['__keywords'];
+  if (marker !== undefined && marker !== KEYWORDS) args.push(makeKeywordArgs({}));
+  return macro.apply(context, args);
+}
+
+function unknownFilter(name: string, known: readonly string[]): PhenomineError {
+  return new PhenomineError('E_VIEW_FILTER', `There is no filter "${name}".`, {
+    remedy: didYouMean(name, known) ?? "Add it with app.views.filter() in a provider's boot().",
+  });
+}

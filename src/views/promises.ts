@@ -1,0 +1,46 @@
+import { types } from 'node:util';
+import { isPromise, PhenomineError } from '../support/index.js';
+
+/** Returns the value, unless it is a promise. `name` is how the template spells it. */
+export function settled<T>(value: T, name: string): T {
+  if (typeof value !== 'object' || !isPromise(value)) return value;
+  disarm(value);
+  throw new PhenomineError('E_VIEW_PROMISE', `\`${name}\` is a promise, and a template cannot wait for one.`, {
+    remedy: 'Use await in the controller, and pass the result to the view.',
+  });
+}
+
+/** The same for the members of a value, for code that reads them out of the template's sight. */
+export function settledWithin<T>(value: T, name: string, depth: number): T {
+  eachPromise(value, depth, [], (promise, keys) =>
+    settled(promise, name + keys.map((key) => (/^\d+$/.test(key) ? `[${key}]` : `.${key}`)).join('')),
+  );
+  return value;
+}
+
+/** A render stops at its first mistake. A forgotten promise that then rejects must not end the process. */
+export function disarmPromises(data: unknown): void {
+  eachPromise(data, 3, [], disarm);
+}
+
+function disarm(promise: unknown): void {
+  // Real promises only: `then` on a query builder would run the query.
+  if (types.isPromise(promise)) promise.catch(() => {});
+}
+
+function eachPromise(
+  value: unknown,
+  depth: number,
+  keys: string[],
+  visit: (promise: unknown, keys: readonly string[]) => unknown,
+): void {
+  if (typeof value !== 'object' || value === null) return;
+  if (isPromise(value)) return void visit(value, keys);
+  if (depth === 0 || ArrayBuffer.isView(value)) return;
+  for (const key of Object.keys(value)) {
+    keys.push(key);
+    // By descriptor, so that looking runs no getter.
+    eachPromise(Object.getOwnPropertyDescriptor(value, key)?.value, depth - 1, keys, visit);
+    keys.pop();
+  }
+}

@@ -1,0 +1,80 @@
+import { appSection, isProduction, settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { AppPaths } from '../support/index.js';
+import { CompiledCache } from './compiled-cache.js';
+import { dateFilter } from './date-filter.js';
+import { NunjucksEngine, type Additions } from './nunjucks/engine.js';
+import { disarmPromises } from './promises.js';
+import { ViewFolder } from './view-folder.js';
+
+/** An application's templates. */
+export class Views {
+  readonly #additions: Additions = { globals: {}, filters: new Map() };
+  readonly #folder: ViewFolder;
+  readonly #cache: CompiledCache;
+  readonly #reloads: boolean;
+  #loadedEngine: NunjucksEngine | undefined;
+
+  /** @internal */
+  constructor(container: Container) {
+    const paths = container.make(AppPaths);
+    this.#folder = new ViewFolder(paths.code('views'), '.njk');
+    this.#cache = new CompiledCache(paths.generated('views'));
+    this.#reloads = !isProduction(container);
+    this.filter('date', dateFilter(settingsOf(container, appSection).timezone));
+  }
+
+  /** Gives every template a value or a function. A view's own data of the same name wins. */
+  share(name: string, value: unknown): void {
+    this.#additions.globals[name] = value;
+  }
+
+  /**
+   * Adds a filter, or replaces a built-in one. What it returns is escaped.
+   *
+   * @example app.views.filter('euros', (cents: number) => `€${(cents / 100).toFixed(2)}`)
+   */
+  filter(name: string, fn: (...args: never[]) => unknown): void {
+    this.#additions.filters.set(name, fn);
+  }
+
+  /** Whether there is a view of this name. */
+  exists(name: string): boolean {
+    if (this.#reloads) this.#folder.forget();
+    return this.#folder.find(name) !== undefined;
+  }
+
+  /**
+   * Renders a view to text.
+   *
+   * @example app.views.render('users/show', { user })
+   */
+  render(name: string, data: object = {}): string {
+    if (this.#reloads) this.#folder.forget();
+    try {
+      return this.#engine.render(name, data);
+    } catch (error) {
+      disarmPromises(data);
+      throw error;
+    }
+  }
+
+  /** @internal Throws a `BootError` that lists every syntax error, and every reference to a missing view. */
+  check(): void {
+    this.#folder.forget();
+    this.#engine.check();
+  }
+
+  /** @internal Returns how many files were deleted. */
+  clearCompiled(): number {
+    return this.#cache.clear();
+  }
+
+  get #engine(): NunjucksEngine {
+    return (this.#loadedEngine ??= new NunjucksEngine(this.#folder, this.#cache, this.#additions));
+  }
+}
+
+export function viewsOf(container: Container): Views {
+  return container.service(Views, () => new Views(container));
+}
