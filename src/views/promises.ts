@@ -1,6 +1,8 @@
 import { types } from 'node:util';
 import { isPromise, PhenomineError } from '../support/index.js';
 
+type Keys = readonly (string | number)[];
+
 /** Returns the value, unless it is a promise. `name` is how the template spells it. */
 export function settled<T>(value: T, name: string): T {
   if (typeof value !== 'object' || !isPromise(value)) return value;
@@ -13,7 +15,7 @@ export function settled<T>(value: T, name: string): T {
 /** The same for the members of a value, for code that reads them out of the template's sight. */
 export function settledWithin<T>(value: T, name: string, depth: number): T {
   eachPromise(value, depth, [], (promise, keys) =>
-    settled(promise, name + keys.map((key) => (/^\d+$/.test(key) ? `[${key}]` : `.${key}`)).join('')),
+    settled(promise, name + keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`)).join('')),
   );
   return value;
 }
@@ -31,16 +33,16 @@ function disarm(promise: unknown): void {
 function eachPromise(
   value: unknown,
   depth: number,
-  keys: string[],
-  visit: (promise: unknown, keys: readonly string[]) => unknown,
+  keys: Keys,
+  visit: (promise: unknown, keys: Keys) => unknown,
 ): void {
   if (typeof value !== 'object' || value === null) return;
   if (isPromise(value)) return void visit(value, keys);
   if (depth === 0 || ArrayBuffer.isView(value)) return;
-  for (const key of Object.keys(value)) {
-    keys.push(key);
+  const list = Array.isArray(value);
+  for (const key of list ? value.keys() : Object.keys(value)) {
     // By descriptor, so that looking runs no getter.
-    eachPromise(Object.getOwnPropertyDescriptor(value, key)?.value, depth - 1, keys, visit);
-    keys.pop();
+    const member: unknown = list ? value[key as number] : Object.getOwnPropertyDescriptor(value, key)?.value;
+    if (typeof member === 'object') eachPromise(member, depth - 1, [...keys, key], visit);
   }
 }

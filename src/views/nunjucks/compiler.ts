@@ -60,7 +60,7 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
     override _compileMacro(node: SyntaxNode, frame: unknown): string {
       const id = super._compileMacro(node, frame);
       this._emitLine(
-        `${id} = ((macro) => function (...args) { try { return runtime.callMacro(macro, this, args); } ${CATCH} })(${id});`,
+        `${id} = ((macro) => function () { try { return runtime.callMacro(macro, this, arguments); } ${CATCH} })(${id});`,
       );
       return id;
     }
@@ -124,6 +124,15 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
       this._emit(`(${mark(node)}, `);
       super.compileIs(node, frame);
       this._emit(')');
+    }
+
+    override _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void {
+      // `for a, b in pairs` takes each item apart before any name is bound to it.
+      if (node.name.typename === 'Array')
+        this._emitLine(
+          `runtime.settled(${list}[${index}], ${JSON.stringify(`${spelling(node.arr)}[…]`)}, ${mark(node)});`,
+        );
+      super._emitLoopBindings(node, list, index, length);
     }
 
     _binOpEmitter(node: { left: SyntaxNode; right: SyntaxNode }, frame: unknown, operator: string): void {

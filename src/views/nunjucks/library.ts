@@ -13,6 +13,7 @@ export interface SyntaxNode {
   readonly args: SyntaxNode;
   readonly target: SyntaxNode;
   readonly val: SyntaxNode;
+  readonly arr: SyntaxNode;
   readonly template: SyntaxNode;
   readonly ignoreMissing?: boolean | null;
   findAll(type: unknown): SyntaxNode[];
@@ -30,6 +31,7 @@ interface Compiler {
   _scopeClosers: string;
   _emit(code: string): void;
   _emitLine(code: string): void;
+  _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void;
   _closeScopeLevels(): void;
   _compileExpression(node: SyntaxNode, frame: unknown): void;
   _compileAggregate(node: SyntaxNode, frame: unknown, open: string, close: string): void;

@@ -27,7 +27,7 @@ export function createMarkup({ runtime, lib }: Nunjucks, stock: Record<string, C
   const escape = (value: unknown): SafeString => safe(value instanceof Json ? escaped(value) : html(value));
 
   const replaced: Record<string, Callable> = {
-    json: (value, indent) => new Json(inertJson(value, typeof indent === 'number' ? indent : undefined)),
+    json: (value, indent) => new Json(inertJson(isSafe(value) ? value.val : value, indent as number)),
     // Often written as `dump | safe` in a script element.
     dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent as number)),
     escape,

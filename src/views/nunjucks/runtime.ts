@@ -11,11 +11,10 @@ interface Surroundings {
 }
 
 /** Built-in filters that read or print the items of a list, or the members of those items. */
-const READERS = new Set(
-  'dictsort e escape forceescape groupby join reject rejectattr safe select selectattr sort string sum urlencode'.split(
-    ' ',
-  ),
-);
+const READERS = new Set([
+  ...'dictsort groupby reject rejectattr select selectattr sort sum'.split(' '),
+  ...'dump e escape forceescape join json nl2br safe string urlencode urlize'.split(' '),
+]);
 
 const KEYWORDS = Symbol('keyword arguments');
 
@@ -65,10 +64,10 @@ function makeKeywordArgs(args: object): object {
 }
 
 /** nunjucks takes any last argument with a `__keywords` key for keyword arguments, even one from a request. */
-function callMacro(macro: Callable, context: unknown, args: unknown[]): unknown {
-  const marker = (args.at(-1) as Record<string, unknown> | null | undefined)?.['__keywords'];
-  if (marker !== undefined && marker !== KEYWORDS) args.push(makeKeywordArgs({}));
-  return macro.apply(context, args);
+function callMacro(macro: Callable, context: unknown, args: ArrayLike<unknown>): unknown {
+  const marker = (args[args.length - 1] as Record<string, unknown> | null | undefined)?.['__keywords'];
+  const forged = marker !== undefined && marker !== KEYWORDS;
+  return Reflect.apply(macro, context, forged ? [...Array.from(args), makeKeywordArgs({})] : args);
 }
 
 function unknownFilter(name: string, known: readonly string[]): PhenomineError {
