@@ -1,11 +1,35 @@
-export {
-  Application,
-  defineConfig,
-  type BootOptions,
-  type PhenomineConfig,
-  type ServiceProvider,
-} from './application/index.js';
+export { Application, defineConfig, type BootOptions, type ServiceProvider } from './application/index.js';
 export { config, defineApp, env } from './config/index.js';
-export { delay, inject, injectable, requestScoped, singleton, type Container } from './container/index.js';
+export { delay, inject, injectable, requestScoped, singleton } from './container/index.js';
+export {
+  abort,
+  defineHttp,
+  HttpError,
+  HttpStatus,
+  redirect,
+  Request,
+  request,
+  Response,
+  response,
+  Route,
+  view,
+  type Context,
+  type Middleware,
+  type Next,
+} from './http/index.js';
 export { defineLog, Log } from './log/index.js';
+export {
+  Action,
+  Controller,
+  Delete,
+  Get,
+  Head,
+  Options,
+  Patch,
+  Post,
+  Put,
+  route,
+  type NamedRoutes,
+  type RouteValue,
+} from './routing/index.js';
 export { BootError, PhenomineError } from './support/index.js';

@@ -1,9 +1,24 @@
 import { join } from 'node:path';
+import type { Router } from '@koa/router';
+import type Koa from 'koa';
+import { checkBuild } from '../compiler/index.js';
 import { appSection, Config, Environment, settingsOf, type Variables } from '../config/index.js';
 import { Container, runInScope, useByDefault } from '../container/index.js';
+import {
+  createKoa,
+  DrainingServer,
+  httpSection,
+  IndexedRouter,
+  listen,
+  toKoaMiddleware,
+  type ListenOptions,
+} from '../http/index.js';
 import { Logs, logSection, type LogOutput } from '../log/index.js';
-import { AppPaths, Mistakes } from '../support/index.js';
+import { loadRoutes, requireAppUrl } from '../routing/index.js';
+import { AppPaths, Mistakes, PhenomineError } from '../support/index.js';
+import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
+import { startProviders } from './providers.js';
 import { loadWiring, type Wiring } from './wiring.js';
 
 export interface BootOptions {
@@ -17,11 +32,17 @@ export interface BootOptions {
   routes?: boolean;
   /** Where log lines go. Standard output by default. */
   logTo?: LogOutput;
+  /** @internal Puts `.env` into `process.env`, for libraries that look there. Only for the sole application of a process. */
+  exportEnv?: boolean;
 }
 
 /** A running application. It holds all state: two in one process share nothing. */
 export class Application {
   readonly container = new Container();
+  readonly #servers: DrainingServer[] = [];
+  readonly #shutdowns: (() => unknown)[] = [];
+  #koa: Koa | undefined;
+  #router: IndexedRouter | undefined;
   #closed: Promise<void> | undefined;
 
   private constructor() {}
@@ -29,6 +50,7 @@ export class Application {
   /** Loads an application. Rejects with a `BootError` that lists every mistake found. */
   static async boot(options: BootOptions = {}): Promise<Application> {
     const location = locateApp(options.root ?? process.cwd(), options.build ?? false);
+    checkBuild(location.codeRoot);
     const app = new Application();
     app.container.onClose(useByDefault(app.container));
     try {
@@ -45,25 +67,81 @@ export class Application {
     return this.container.make(AppPaths).root;
   }
 
+  /** The Koa application. Whatever `use` adds before the server starts runs ahead of the router. */
+  get koa(): Koa {
+    return (this.#koa ??= createKoa(this.container, () => this.router.routes()));
+  }
+
+  /** A @koa/router that holds every route. */
+  get router(): Router {
+    return this.routing;
+  }
+
+  /** @internal */
+  get routing(): IndexedRouter {
+    if (this.#router) return this.#router;
+    throw new PhenomineError('E_ROUTES_NOT_LOADED', 'The routes have not been loaded.', {
+      remedy: 'They load after the providers have booted, unless the application boots with `routes: false`.',
+    });
+  }
+
+  /** The template engine, for sharing values and filters with every view. */
+  get views(): Views {
+    return viewsOf(this.container);
+  }
+
   /** Runs code with facades such as `DB` and `route()` pointing at this application. */
   run<T>(work: () => T): T {
     return runInScope({ container: this.container }, work);
   }
 
+  /** Starts serving, on 127.0.0.1:3000 by default, and gives the URL. */
+  async listen({ port = 3000, host = '127.0.0.1' }: Partial<ListenOptions> = {}): Promise<string> {
+    return listen(this.createServer(), { port, host });
+  }
+
+  /** @internal */
+  createServer(): DrainingServer {
+    requireAppUrl(this.container);
+    const handle = this.koa.callback();
+    const server = new DrainingServer((request, response) => void handle(request, response));
+    this.#servers.push(server);
+    return server;
+  }
+
   /** Lets running requests finish, then shuts providers down and closes connections. */
   close(): Promise<void> {
-    return (this.#closed ??= this.run(() => this.container.close()));
+    return (this.#closed ??= this.run(async () => {
+      await Promise.all(
+        this.#servers.map((server) => server.drain(settingsOf(this.container, httpSection).shutdownTimeout)),
+      );
+      // Added last so that they run first, while the database is still open.
+      for (const shutdown of this.#shutdowns) this.container.onClose(shutdown);
+      await this.container.close();
+    }));
   }
 
   async #boot(location: AppLocation, options: BootOptions): Promise<void> {
+    const { container } = this;
     const wiring = await this.#configure(location, options);
-    await this.#startProviders(wiring);
+    await startProviders(this, wiring, (shutdown) => this.#shutdowns.push(shutdown));
+    if (options.routes === false) return;
+
+    const mistakes = new Mistakes();
+    this.#router = new IndexedRouter(await loadRoutes(container, mistakes), container, mistakes);
+    const place = { origin: { file: wiring.file }, label: 'middleware' };
+    for (const middleware of wiring.middleware) {
+      mistakes.attempt(() => this.koa.use(toKoaMiddleware(middleware, container, () => place)));
+    }
+    mistakes.throwIfAny();
   }
 
   async #configure({ root, codeRoot, wiringFile }: AppLocation, options: BootOptions): Promise<Wiring> {
     const { container } = this;
     const environment = new Environment(root, { ...process.env, ...options.env });
+    if (options.exportEnv) environment.exportTo(process.env);
     const config = new Config(environment);
+    container.instance(Application as never, this);
     container.instance(Environment, environment);
     container.instance(Config, config);
     container.instance(Logs, new Logs(container, options.logTo ?? process.stdout));
@@ -72,15 +150,10 @@ export class Application {
     await config.load(join(codeRoot, 'config'), mistakes);
     mistakes.attempt(() => settingsOf(container, appSection));
     mistakes.attempt(() => settingsOf(container, logSection));
+    mistakes.attempt(() => settingsOf(container, httpSection));
     const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
     mistakes.throwIfAny();
     container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths));
     return wiring!;
-  }
-
-  async #startProviders(wiring: Wiring): Promise<void> {
-    const providers = wiring.providers.map((provider) => this.container.make(provider));
-    for (const provider of providers) provider.register?.(this);
-    for (const provider of providers) await provider.boot?.(this);
   }
 }

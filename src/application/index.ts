@@ -1,3 +1,3 @@
 export { findRoot } from './app-location.js';
 export { Application, type BootOptions } from './application.js';
-export { defineConfig, type PhenomineConfig, type ServiceProvider } from './wiring.js';
+export { defineConfig, type ServiceProvider } from './wiring.js';

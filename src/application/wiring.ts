@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { runModule } from '../compiler/index.js';
 import { mergeSettings } from '../config/index.js';
+import type { Middleware } from '../http/index.js';
 import {
   DEFAULT_FOLDERS,
   isPlainObject,
@@ -22,6 +23,8 @@ export interface ServiceProvider {
 /** What `phenomine.config.ts` exports. */
 export interface PhenomineConfig {
   providers?: readonly Class<ServiceProvider>[];
+  /** Runs for every request, in this order, before routing. */
+  middleware?: readonly Middleware[];
   /** Folders, relative to the application's root. */
   paths?: Partial<Folders>;
 }
@@ -46,7 +49,11 @@ export async function loadWiring(file: string): Promise<Wiring> {
     });
   }
   const mistakes = new Mistakes();
-  const wiring = mergeSettings({ providers: [], paths: DEFAULT_FOLDERS }, config, { file, prefix: '', mistakes });
+  const wiring = mergeSettings({ providers: [], middleware: [], paths: DEFAULT_FOLDERS }, config, {
+    file,
+    prefix: '',
+    mistakes,
+  });
   mistakes.throwIfAny();
   return { ...wiring, file };
 }

@@ -28,7 +28,17 @@ export function describeParameter(pattern: Pattern, context: TypeContext): Param
     const element = type?.type === 'TsArrayType' ? type.elemType : type;
     return { name: nameOf(pattern.argument), ...describeType(element, context), optional: true, rest: true };
   }
-  return { name: nameOf(pattern), ...describeType(type, context), ...(optional && { optional }) };
+  return {
+    name: nameOf(pattern),
+    ...describeType(type, context),
+    ...((optional || allows(type, 'undefined')) && { optional: true }),
+    ...(allows(type, 'null') && { nullable: true }),
+  };
+}
+
+function allows(type: TsType | undefined, keyword: 'null' | 'undefined'): boolean {
+  if (type?.type === 'TsUnionType') return type.types.some((member) => allows(member, keyword));
+  return type?.type === 'TsKeywordType' && type.kind === keyword;
 }
 
 function nameOf(pattern: Pattern): string {
@@ -43,7 +53,7 @@ function typeOfDefault(value: Expression): DeclaredType | undefined {
 function describeType(annotation: TsType | undefined, context: TypeContext): DeclaredType {
   if (!annotation) return { type: '', kind: 'untyped' };
   const members = (annotation.type === 'TsUnionType' ? annotation.types : [annotation]).filter(
-    (member) => member.type !== 'TsKeywordType' || (member.kind !== 'null' && member.kind !== 'undefined'),
+    (member) => !allows(member, 'null') && !allows(member, 'undefined'),
   );
   const type = members.map(({ span }) => context.textOf(span)).join(' | ');
 

@@ -19,7 +19,12 @@ export function recordSignatures(source: string, module: Module, sourceUrl: stri
   let position = 0;
   for (const node of classesIn(module).sort((a, b) => a.span.end - b.span.end)) {
     const members = Object.fromEntries(node.body.flatMap((member) => describeMember(member, context, lineOf)));
-    const signature = JSON.stringify({ source: sourceUrl, line: lineOf(node.span), members });
+    const signature = JSON.stringify({
+      source: sourceUrl,
+      line: lineOf(node.span),
+      abstract: node.isAbstract,
+      members,
+    });
     const closingBrace = node.span.end - 2;
     output += bytes.toString('utf8', position, closingBrace);
     output += `;static { ({}).constructor.defineProperty(this, globalThis.Symbol.for('${SIGNATURE_KEY}'), { value: { url: import.meta.url, ...${signature} } }); }`;

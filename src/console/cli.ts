@@ -1,5 +1,4 @@
 import { Application, type BootOptions } from '../application/index.js';
-import { Environment } from '../config/index.js';
 import type { Terminal } from './terminal.js';
 
 /** What every command is given. */
@@ -8,9 +7,8 @@ export class Cli {
 
   /** Boots the application for the length of one piece of work. Routes are loaded only when asked for. */
   async withApp<T>(work: (app: Application) => T | Promise<T>, options: BootOptions = {}): Promise<T> {
-    const app = await Application.boot({ routes: false, logTo: this.terminal.err.stream, ...options });
+    const app = await Application.boot({ routes: false, exportEnv: true, logTo: this.terminal.err.stream, ...options });
     try {
-      app.container.make(Environment).exportTo(process.env);
       return await app.run(() => work(app));
     } finally {
       await app.close();

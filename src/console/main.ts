@@ -1,27 +1,68 @@
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { closest } from '../support/index.js';
 import { Cli } from './cli.js';
+import { addBuildCommands } from './commands/build.js';
 import { addDatabaseCommands } from './commands/database.js';
+import { addListCommand } from './commands/list.js';
+import { addMakeControllerCommand } from './commands/make-controller.js';
+import { addNewCommand } from './commands/new.js';
+import { addRouteCommands } from './commands/routes.js';
+import { addServerCommands } from './commands/servers.js';
 import { describeFailure, UsageError } from './failure-report.js';
+import { frameworkManifest } from './framework-package.js';
 import { Terminal } from './terminal.js';
 
-const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [addDatabaseCommands];
+const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
+  addNewCommand,
+  addServerCommands,
+  addBuildCommands,
+  addRouteCommands,
+  addMakeControllerCommand,
+  addDatabaseCommands,
+  addListCommand,
+];
 
-/** Runs the `phenomine` command. The exit status is 0, 1 for a failure, or 2 for wrong usage. */
-export async function main(args: readonly string[]): Promise<void> {
+/** Runs the `phenomine` command, and ends the process: with 0, 1 for a failure, or 2 for wrong usage. */
+export async function main(args: readonly string[]): Promise<never> {
   const terminal = new Terminal();
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
-  const program = new Command('phenomine').version(version).exitOverride();
+  const status = await run(args, terminal);
+  // Application code may have left a timer or a socket open, which must not keep a finished command alive.
+  await Promise.all([terminal.out.flush(), terminal.err.flush()]);
+  process.exit(status);
+}
+
+async function run(args: readonly string[], terminal: Terminal): Promise<number> {
+  const program = new Command('phenomine')
+    .version(frameworkManifest().version)
+    .helpCommand(false)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see how the command is used.');
   for (const addCommands of COMMAND_GROUPS) addCommands(program, new Cli(terminal));
+  program.on('command:*', ([name = '']: string[]) => {
+    throw unknownCommand(name, program);
+  });
 
   try {
-    await program.parseAsync(args, { from: 'user' });
+    const [first = 'list', ...rest] = args;
+    await program.parseAsync(first === 'help' ? [...rest, '--help'] : [first, ...rest], { from: 'user' });
+    return Number(process.exitCode ?? 0);
   } catch (error) {
-    if (error instanceof CommanderError) {
-      process.exitCode = error.exitCode === 0 ? 0 : 2;
-      return;
-    }
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     terminal.err.line(describeFailure(error, terminal.err));
-    process.exitCode = error instanceof UsageError ? 2 : 1;
+    return error instanceof UsageError ? 2 : 1;
   }
+}
+
+function unknownCommand(name: string, program: Command): UsageError {
+  const names = program.commands.map((command) => command.name());
+  const words = name
+    .split(/[:\-_]/)
+    .map((word) => word.replace(/s$/, ''))
+    .filter((word) => word.length > 1);
+  const related = (test: 'every' | 'some'): string[] =>
+    names.filter((each) => words.length > 0 && words[test]((word) => each.includes(word)));
+  const near = closest(name, names);
+  const suggestions = near ? [near] : ([related('every'), related('some')].find((found) => found.length > 0) ?? []);
+  const remedy = suggestions.length > 0 ? `Did you mean ${suggestions.join(' or ')}?` : 'See them all: phenomine list';
+  return new UsageError(`There is no command "${name}".`, remedy);
 }

@@ -5,7 +5,16 @@ type Style = Parameters<typeof styleText>[0];
 
 /** One of a command's two outputs. Colour is for terminals only. */
 export class Output {
-  constructor(readonly stream: NodeJS.WriteStream) {}
+  constructor(readonly stream: NodeJS.WriteStream) {
+    // A reader such as `head` may leave early. That is no reason to stop in the middle of a migration.
+    stream.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE') throw error;
+    });
+  }
+
+  flush(): Promise<unknown> {
+    return new Promise((resolve) => this.stream.write('', resolve));
+  }
 
   line(text: string = ''): void {
     this.stream.write(`${text}\n`);

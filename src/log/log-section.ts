@@ -5,6 +5,8 @@ export interface LogSettings {
   level: string;
   /** `json`, `pretty`, or `auto`: JSON in production and readable lines elsewhere. */
   format: string;
+  /** Whether each request gets a line. */
+  requests: boolean;
 }
 
 const oneOf =
@@ -14,7 +16,11 @@ const oneOf =
 
 export const logSection: Section<LogSettings> = {
   name: 'log',
-  defaults: (env) => ({ level: env('LOG_LEVEL', 'info'), format: env('LOG_FORMAT', 'auto') }),
+  defaults: (env) => ({
+    level: env('LOG_LEVEL', 'info'),
+    format: env('LOG_FORMAT', 'auto'),
+    requests: env<boolean>('LOG_REQUESTS', false),
+  }),
   rules: {
     level: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'),
     format: oneOf('auto', 'json', 'pretty'),

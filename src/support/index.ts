@@ -6,9 +6,21 @@ export { BootError, messageOf, PhenomineError, type Place } from './phenomine-er
 export {
   classOrigin,
   declaredMember,
+  isAbstract,
   SIGNATURE_KEY,
   type MemberSignature,
   type ParameterSignature,
 } from './signatures.js';
 export { isClass, isPlainObject, isPromise, type Class } from './values.js';
-export { bareName, closest, didYouMean, escapeHtml, kebabCase, pascalCase, printable, snakeCase } from './words.js';
+export {
+  bareName,
+  closest,
+  counted,
+  didYouMean,
+  escapeHtml,
+  kebabCase,
+  pascalCase,
+  plural,
+  printable,
+  snakeCase,
+} from './words.js';

@@ -1,4 +1,5 @@
 import { formatOrigin, type Origin } from './origin.js';
+import { counted } from './words.js';
 
 export interface Place {
   readonly origin: Origin | undefined;
@@ -40,7 +41,7 @@ export class BootError extends PhenomineError {
   override name = 'BootError';
 
   constructor(readonly errors: readonly PhenomineError[]) {
-    const heading = `The application has ${errors.length} ${errors.length === 1 ? 'mistake' : 'mistakes'}.`;
+    const heading = `The application has ${counted(errors.length, 'mistake')}.`;
     super('E_BOOT', [heading, ...errors.map((error) => `${error.code}  ${error.message}`)].join('\n\n'));
   }
 }

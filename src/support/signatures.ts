@@ -10,6 +10,7 @@ export interface ClassSignature {
   readonly source: string;
   readonly url: string;
   readonly line: number;
+  readonly abstract: boolean;
   /** By name: `constructor`, `show`, or `static show`. */
   readonly members: Readonly<Record<string, MemberSignature>>;
 }
@@ -28,6 +29,7 @@ export interface ParameterSignature {
   /** The members of a union of literals, as text. */
   readonly oneOf?: readonly string[];
   readonly optional?: boolean;
+  readonly nullable?: boolean;
   readonly rest?: boolean;
 }
 
@@ -62,4 +64,8 @@ export function declaredMember(target: object, member: string): DeclaredMember |
 export function classOrigin(target: object): Origin | undefined {
   const signature = ownSignature(target);
   return signature && originAt(signature, signature.line);
+}
+
+export function isAbstract(target: object): boolean {
+  return ownSignature(target)?.abstract ?? false;
 }

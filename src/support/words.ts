@@ -57,3 +57,14 @@ export function printable(text: string): string {
 export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
+
+/** The regular English plural. A word that ends in s is taken to be plural already, unless it ends in ss or us. */
+export function plural(word: string): string {
+  if (/(ss|us|x|z|ch|sh)$/.test(word)) return `${word}es`;
+  return word.endsWith('s') ? word : `${word.replace(/(?<=[^aeiou])y$/, 'ie')}s`;
+}
+
+/** `1 route`, `2 routes`. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${count === 1 ? noun : plural(noun)}`;
+}

@@ -1,0 +1,14 @@
+export interface ProductFields {
+  user_id: number;
+  name: string;
+  description: string;
+  /** Decimals are text, so that no cent is lost to rounding. */
+  price: string;
+  stock: number;
+}
+
+export interface Product extends ProductFields {
+  id: number;
+  created_at: Date;
+  updated_at: Date;
+}

@@ -1,0 +1,4 @@
+// This file is never loaded in production.
+import { config, Route } from 'phenomine';
+
+Route.get('/dev/config', () => config('app'));

@@ -1,0 +1,5 @@
+import { Route } from 'phenomine';
+
+Route.view('/', 'home').name('home');
+
+Route.get('/hello/{name?}', (name) => `Hello ${name ?? 'World'}`).name('hello');

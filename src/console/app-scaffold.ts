@@ -1,0 +1,126 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { formatOrigin, kebabCase, PhenomineError } from '../support/index.js';
+import { frameworkManifest, frameworkRoot } from './framework-package.js';
+import { renderStub } from './stubs.js';
+import type { Terminal } from './terminal.js';
+
+export interface NewOptions {
+  readonly bare?: boolean;
+  readonly install: boolean;
+  readonly framework?: string;
+}
+
+// The starter is the root of the framework's own package.
+const SKELETON = ['config', '.env.example', 'phenomine.config.ts', 'tsconfig.json'];
+const SAMPLES = ['app', 'db/migrations', 'db/seeders', 'public', 'resources', 'routes', 'tests/app'];
+const BARE_FOLDERS = ['app/controllers', 'db/migrations', 'public', 'resources/views', 'tests/app'];
+
+export function makeApp(dir: string, options: NewOptions, { out }: Terminal): void {
+  const root = resolve(dir);
+  if (existsSync(root) && (!statSync(root).isDirectory() || readdirSync(root).some((name) => name !== '.git'))) {
+    throw new PhenomineError('E_FOLDER_NOT_EMPTY', `${root} exists and is not an empty folder.`, {
+      remedy: 'Choose another name. Nothing was changed.',
+    });
+  }
+  const write = (path: string, text: string): void => {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), text);
+  };
+
+  const name = kebabCase(basename(root)) || 'app';
+  copyFromFramework(options.bare ? SKELETON : [...SKELETON, ...SAMPLES], root);
+  cpSync(join(root, '.env.example'), join(root, '.env'));
+  write('.gitignore', renderStub('new-gitignore'));
+  write('README.md', renderStub('new-readme', { name }));
+  if (options.bare) {
+    for (const folder of BARE_FOLDERS) write(`${folder}/.gitkeep`, '');
+    write('routes/web.ts', renderStub('new-routes'));
+  }
+  const framework = options.framework === undefined ? packFramework(root) : anchored(options.framework);
+  write('package.json', `${JSON.stringify(packageFor(name, framework), null, 2)}\n`);
+  out.line(`${out.style('green', 'Created')} ${formatOrigin({ file: root }) || root}`);
+
+  if (options.install) {
+    npm('install', root, 'inherit', `The application is there. Mend the cause above, then run npm install in ${root}.`);
+    spawnSync(process.execPath, ['node_modules/phenomine/bin/phenomine.js', 'route:types'], {
+      cwd: root,
+      stdio: 'inherit',
+    });
+  }
+  const way = relative(process.cwd(), root);
+  const steps = [
+    way && `cd ${/^[\w./-]+$/.test(way) ? way : JSON.stringify(way)}`,
+    !options.install && 'npm install',
+    'npm run dev',
+  ];
+  out.line(
+    `\nNext:\n${steps
+      .filter(Boolean)
+      .map((step) => `  ${step}`)
+      .join('\n')}`,
+  );
+}
+
+function copyFromFramework(paths: readonly string[], destination: string): void {
+  for (const path of paths) cpSync(join(frameworkRoot, path), join(destination, path), { recursive: true });
+}
+
+function packageFor(name: string, framework: string): object {
+  const { engines, devDependencies, allowScripts } = frameworkManifest();
+  const versions = (...names: string[]): object =>
+    Object.fromEntries(names.map((each) => [each, devDependencies[each]]));
+  return {
+    name: name === 'phenomine' ? 'phenomine-app' : name,
+    private: true,
+    type: 'module',
+    engines,
+    scripts: {
+      dev: 'phenomine migrate && phenomine db:seed && phenomine serve',
+      build: 'phenomine build',
+      start: 'phenomine start',
+      test: 'node --experimental-vm-modules --disable-warning=ExperimentalWarning node_modules/jest/bin/jest.js --passWithNoTests',
+      typecheck: 'phenomine route:types && tsc',
+    },
+    dependencies: { ...versions('better-sqlite3'), phenomine: framework },
+    devDependencies: versions('@jest/globals', '@types/node', 'jest', 'typescript'),
+    jest: { preset: 'phenomine' },
+    allowScripts,
+  };
+}
+
+/** A path in a spec was written from the working directory, not from the new application. */
+function anchored(spec: string): string {
+  const path = spec.replace(/^file:/, '');
+  return /^\.|\.tgz$/.test(path) && existsSync(path) ? `file:${resolve(path)}` : spec;
+}
+
+/** Puts the running framework in the application as a tarball, so that it installs wherever the application goes. */
+function packFramework(root: string): string {
+  const manifest = frameworkManifest();
+  const staging = mkdtempSync(join(tmpdir(), 'phenomine-pack-'));
+  try {
+    copyFromFramework([...manifest.files, 'LICENSE', 'README.md'], staging);
+    // The scripts belong to the checkout, and npm would run one of them.
+    writeFileSync(join(staging, 'package.json'), JSON.stringify({ ...manifest, scripts: undefined }, null, 2));
+    npm(
+      'pack --loglevel=error',
+      staging,
+      ['ignore', 'ignore', 'inherit'],
+      'Pass --framework with a tarball or a git URL.',
+    );
+    const tarball = `phenomine-${manifest.version}.tgz`;
+    cpSync(join(staging, tarball), join(root, 'vendor', tarball));
+    return `file:vendor/${tarball}`;
+  } finally {
+    rmSync(staging, { recursive: true, force: true });
+  }
+}
+
+/** Through a shell, since npm is a script on Windows. `command` is therefore never a user's text. */
+function npm(command: string, cwd: string, stdio: 'inherit' | ('ignore' | 'inherit')[], remedy: string): void {
+  if (spawnSync(`npm ${command}`, { cwd, stdio, shell: true }).status === 0) return;
+  throw new PhenomineError('E_NPM_FAILED', `npm ${command.split(' ')[0]} failed.`, { remedy });
+}

@@ -1,0 +1,39 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import type { Application } from '../../application/index.js';
+import { loadBuilder } from '../../compiler/index.js';
+import { AppPaths, BUILD_FOLDER, counted, Mistakes, PhenomineError } from '../../support/index.js';
+import type { Cli } from '../cli.js';
+import { loadEveryController, writeRouteTypes } from '../route-files.js';
+
+export function addBuildCommands(program: Command, cli: Cli): void {
+  const { out } = cli.terminal;
+
+  program
+    .command('build')
+    .description(`Check the application and compile it into ${BUILD_FOLDER}/`)
+    .action(async () => out.line(`${out.style('green', 'Built')} ${await cli.withApp(build, { routes: true })}`));
+
+  program
+    .command('view:clear')
+    .description('Delete the compiled templates')
+    .action(() => cli.withApp((app) => out.line(`Cleared ${counted(app.views.clearCompiled(), 'compiled view')}.`)));
+}
+
+async function build(app: Application): Promise<string> {
+  const wiringFile = join(app.root, 'phenomine.config.ts');
+  if (!existsSync(wiringFile)) {
+    throw new PhenomineError('E_NO_SOURCES', 'There is no phenomine.config.ts here, only a build.', {
+      remedy: 'Build where the sources are.',
+    });
+  }
+  const mistakes = new Mistakes();
+  await mistakes.attemptAsync(() => loadEveryController(app));
+  mistakes.attempt(() => app.views.check());
+  mistakes.throwIfAny();
+
+  writeRouteTypes(app);
+  const files = await (await loadBuilder()).buildApp(app.container.make(AppPaths), wiringFile);
+  return `${counted(files, 'file')} and ${counted(app.routing.table.routes.length, 'route')} into ${BUILD_FOLDER}/`;
+}

@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+import { Option, type Command } from 'commander';
+import { AppPaths, kebabCase, pascalCase, plural } from '../../support/index.js';
+import type { Cli } from '../cli.js';
+import { UsageError } from '../failure-report.js';
+import { renderStub, writeGenerated } from '../stubs.js';
+
+const KINDS = ['api', 'resource', 'invokable'] as const;
+
+type Options = Partial<Record<(typeof KINDS)[number] | 'force', boolean>>;
+
+export function addMakeControllerCommand(program: Command, cli: Cli): void {
+  program
+    .command('make:controller')
+    .description('Make a controller')
+    .argument('<name>', 'such as PhotoController or admin/Stats')
+    .addOption(new Option('-a, --api', 'with five decorated JSON actions').conflicts(['resource', 'invokable']))
+    .addOption(new Option('--resource', 'with the seven actions of Route.resource()').conflicts('invokable'))
+    .option('--invokable', 'with one handle() method, for a route file')
+    .option('--force', 'overwrite the file if it exists')
+    .action((name: string, options: Options) => {
+      const parts = name.split(/[/\\]/);
+      const subject = pascalCase(parts.at(-1)!).replace(/Controller$/, '');
+      if (!parts.every((part) => /^[A-Za-z][\w-]*$/.test(part)) || subject === '') {
+        throw new UsageError(
+          `"${name}" cannot name a controller.`,
+          'Use letters and digits, starting with a letter: Photo, PhotoController or admin/Stats.',
+        );
+      }
+      const kind = KINDS.find((each) => options[each]) ?? 'plain';
+      const folders = parts.slice(0, -1).map(kebabCase);
+      const words = [
+        ...folders,
+        kind === 'api' || kind === 'resource' ? plural(kebabCase(subject)) : kebabCase(subject),
+      ];
+      const values = { class: `${subject}Controller`, path: words.join('/'), name: words.join('.') };
+
+      return cli.withApp((app) => {
+        const file = join(
+          app.container.make(AppPaths).source('controllers'),
+          ...folders,
+          `${kebabCase(values.class)}.ts`,
+        );
+        writeGenerated(cli.terminal, file, renderStub(`controller-${kind}`, values), options.force);
+        if (kind === 'resource')
+          cli.terminal.out.line(`Add to a route file: Route.resource('${values.path}', ${values.class});`);
+        if (kind === 'invokable')
+          cli.terminal.out.line(`Add to a route file: Route.get('/${values.path}', ${values.class});`);
+      });
+    });
+}

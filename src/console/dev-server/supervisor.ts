@@ -1,0 +1,104 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer as createHttpServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer, type Socket } from 'node:net';
+import { listen, plainErrorPage, type ListenOptions } from '../../http/index.js';
+import { counted } from '../../support/index.js';
+import { stopSignal } from '../stop-signal.js';
+import type { Terminal } from '../terminal.js';
+import { watchSources } from './source-watcher.js';
+import type { WorkerReport } from './worker.js';
+
+// How long a replaced worker may take to finish its requests, in milliseconds.
+const RETIREMENT = 3000;
+
+/** Serves until a stop signal. The port stays open across reloads: a request waits for the new code. */
+export async function serve(root: string, address: ListenOptions, terminal: Terminal): Promise<void> {
+  const stopped = stopSignal();
+  const front = createServer({ pauseOnConnect: true });
+  const supervisor = new Supervisor(root, await listen(front, address), terminal);
+  front.on('connection', (socket) => supervisor.accept(socket));
+  const stopWatching = await watchSources(root, (path) => supervisor.restart(`${path} changed`));
+  supervisor.restart();
+  await stopped;
+  front.close();
+  await stopWatching();
+  await supervisor.stop();
+}
+
+class Supervisor {
+  #worker: ChildProcess | undefined;
+  #state: 'starting' | 'ready' | 'failed' | 'crashed' = 'starting';
+  #failure = '';
+  readonly #waiting: Socket[] = [];
+  readonly #failureServer = createHttpServer((request, response) => this.#showFailure(request, response));
+
+  constructor(
+    private readonly root: string,
+    private readonly url: string,
+    private readonly terminal: Terminal,
+  ) {}
+
+  accept(socket: Socket): void {
+    socket.on('error', () => socket.destroy());
+    if (this.#state === 'ready') this.#worker!.send('connection', socket, (error) => error && socket.destroy());
+    else if (this.#state === 'failed') this.#failureServer.emit('connection', socket.resume());
+    else this.#waiting.push(socket);
+    if (this.#state === 'crashed') this.restart('Restarting after the crash');
+  }
+
+  restart(reason?: string): void {
+    const { out, err } = this.terminal;
+    const started = performance.now();
+    if (reason) out.line(out.style('gray', reason));
+    void this.stop();
+    this.#state = 'starting';
+    const worker = (this.#worker = fork(new URL('worker.js', import.meta.url), { cwd: this.root }));
+
+    worker.on('message', (report: WorkerReport) => {
+      if (worker !== this.#worker) return;
+      if ('failure' in report) return this.#fail(report.failure);
+      const took = `${counted(report.routes, 'route')}, ${Math.round(performance.now() - started)} ms`;
+      out.line(`${out.style('green', 'Serving')} ${out.style('bold', this.url)} ${out.style('gray', `(${took})`)}`);
+      this.#settle('ready');
+    });
+    worker.on('close', (status, signal) => {
+      if (worker !== this.#worker || this.#state === 'failed') return;
+      const failure = `The application exited with ${signal ?? `status ${status}`}.`;
+      if (this.#state === 'starting') return this.#fail(`${failure} The terminal shows why.`);
+      if (status !== 0) err.line(`${failure} It starts again at the next request or change.`);
+      this.#state = 'crashed';
+    });
+  }
+
+  async stop(): Promise<void> {
+    const worker = this.#worker;
+    this.#worker = undefined;
+    if (!worker || worker.exitCode !== null || worker.signalCode !== null) return;
+    const deadline = setTimeout(() => worker.kill('SIGKILL'), this.#state === 'ready' ? RETIREMENT : 0);
+    // Not a signal: this follows the connections that are still on their way to it.
+    if (worker.connected) worker.disconnect();
+    await once(worker, 'exit');
+    clearTimeout(deadline);
+  }
+
+  #fail(failure: string): void {
+    this.#failure = failure;
+    this.terminal.err.line(`Waiting for a change. ${this.url} shows the error.`);
+    this.#settle('failed');
+  }
+
+  #settle(state: 'ready' | 'failed'): void {
+    this.#state = state;
+    for (const socket of this.#waiting.splice(0)) this.accept(socket);
+  }
+
+  #showFailure(request: IncomingMessage, response: ServerResponse): void {
+    response.setHeader('Connection', 'close');
+    // A browser may have opened this connection before the mistake was mended.
+    if (this.#state !== 'failed') return void response.writeHead(307, { Location: request.url }).end();
+    const html = request.headers.accept?.includes('text/html') ?? false;
+    response.writeHead(500, { 'Content-Type': `text/${html ? 'html' : 'plain'}; charset=utf-8` });
+    response.end(html ? plainErrorPage('The application cannot start', this.#failure) : `${this.#failure}\n`);
+  }
+}

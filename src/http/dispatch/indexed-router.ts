@@ -1,0 +1,146 @@
+import { Layer, Router, type MatchResult } from '@koa/router';
+import { settingsOf } from '../../config/index.js';
+import type { Container } from '../../container/index.js';
+import {
+  ControllerReferences,
+  splitPath,
+  type RouteEntry,
+  type RouteMatch,
+  type RouteTable,
+  type Target,
+} from '../../routing/index.js';
+import { AppPaths, captureOrigin, PhenomineError, type Mistakes } from '../../support/index.js';
+import { HttpError } from '../http-error.js';
+import type { Context } from '../http-scope.js';
+import { httpSection } from '../http-section.js';
+import { bodyFormat } from '../request/body-reader.js';
+import { Endpoint } from './endpoint.js';
+import { toKoaPath } from './koa-paths.js';
+import { applyMethodOverride, OVERRIDABLE } from './method-override.js';
+import { PublicFiles } from './public-files.js';
+
+/** A @koa/router over the route table's index. The stock one tests every route and composes for each request. */
+export class IndexedRouter extends Router {
+  readonly #endpoints = new Map<RouteEntry, Endpoint>();
+  readonly #layers = new Map<RouteEntry, Layer>();
+  readonly #files: PublicFiles;
+
+  constructor(
+    readonly table: RouteTable,
+    private readonly container: Container,
+    mistakes: Mistakes,
+  ) {
+    super({ sensitive: true });
+    const paths = container.make(AppPaths);
+    const references = new ControllerReferences(paths);
+    this.#files = new PublicFiles(paths);
+    for (const route of table.routes) {
+      mistakes.attempt(() => this.#endpoints.set(route, new Endpoint(route, container, references)));
+    }
+    // A layer compiles a regular expression, so layers are made only for those who look.
+    Object.defineProperty(this, 'stack', { get: () => table.routes.map((route) => this.#layerOf(route)) });
+  }
+
+  get endpoints(): Endpoint[] {
+    return [...this.#endpoints.values()];
+  }
+
+  override match(path: string, method: string): MatchResult {
+    const target = { scheme: 'http', hostname: '', segments: splitPath(path) ?? [''] };
+    const route = this.table.match(method.toUpperCase(), target)?.route;
+    return {
+      path: this.table.candidates(target).map((each) => this.#layerOf(each)),
+      pathAndMethod: route ? [this.#layerOf(route)] : [],
+      route: route !== undefined,
+    };
+  }
+
+  override middleware(): ReturnType<Router['middleware']> {
+    const dispatch = (ctx: Context): unknown => {
+      const { path } = ctx;
+      const segments = path.startsWith('/') ? splitPath(path) : [''];
+      if (!segments) throw new HttpError(400, 'The path has broken percent-encoding.');
+      const target = new RequestTarget(ctx, segments);
+      const mayOverride = ctx.method === 'POST' && bodyFormat(ctx.req) === 'form';
+      if (mayOverride && OVERRIDABLE.some((verb) => this.table.match(verb, target))) {
+        return applyMethodOverride(ctx, settingsOf(this.container, httpSection).limits).then(() =>
+          this.#dispatch(ctx, target),
+        );
+      }
+      return this.#dispatch(ctx, target);
+    };
+    return Object.assign(dispatch, { router: this }) as unknown as ReturnType<Router['middleware']>;
+  }
+
+  #dispatch(ctx: Context, target: Target): unknown {
+    const { method } = ctx;
+    const match = this.table.match(method, target);
+    const reads = method === 'GET' || method === 'HEAD';
+    if (!reads || (match && !this.#files.mayHave(target.segments))) return this.#answer(ctx, target, match);
+    return this.#files.serve(ctx, target.segments).then((served) => served || this.#answer(ctx, target, match));
+  }
+
+  #answer(ctx: Context, target: Target, match: RouteMatch | undefined): unknown {
+    const found = match ?? this.table.fallback(ctx.method, target);
+    ctx.router = this;
+    ctx.routeMatched = found !== undefined;
+    if (found) return this.#run(ctx, found);
+
+    const allowed = this.table.allowed(target);
+    if (allowed.length > 0) {
+      ctx.status = ctx.method === 'OPTIONS' ? 204 : 405;
+      ctx.set('Allow', allowed.join(', '));
+    }
+    return undefined;
+  }
+
+  #run(ctx: Context, { route, values }: RouteMatch): unknown {
+    const layer = this.#layerOf(route);
+    const params: Record<string, string> = {};
+    route.parameters.forEach(({ name }, index) => {
+      if (values[index] !== undefined) params[name] = values[index];
+    });
+    ctx.params = ctx.request.params = params;
+    ctx.captures = values as string[];
+    ctx.matched = [layer];
+    ctx._matchedRoute = ctx.routerPath = layer.path as string;
+    ctx._matchedRouteName = ctx.routerName = route.name;
+    return this.#endpoints.get(route)!.run(ctx);
+  }
+
+  #layerOf(route: RouteEntry): Layer {
+    let layer = this.#layers.get(route);
+    if (!layer) {
+      const run = (ctx: Context): unknown => this.#endpoints.get(route)!.run(ctx);
+      layer = new Layer(toKoaPath(route), [...route.methods], run, { name: route.name ?? null, sensitive: true });
+      this.#layers.set(route, layer);
+    }
+    return layer;
+  }
+}
+
+// Whatever these added would be missing from the table, and so from dispatch, route() and route:list.
+for (const method of ['register', 'use', 'param', 'prefix']) {
+  Reflect.set(IndexedRouter.prototype, method, () => {
+    throw new PhenomineError('E_ROUTER_READ_ONLY', 'app.router shows the route table, and cannot change it.', {
+      at: [{ origin: captureOrigin()() }],
+      remedy: "Declare routes with Route, or make a router of your own and pass it to Route.mount('/', router).",
+    });
+  });
+}
+
+/** Reads the host only if some route asks for one. */
+class RequestTarget implements Target {
+  constructor(
+    private readonly ctx: Context,
+    readonly segments: readonly string[],
+  ) {}
+
+  get scheme(): string {
+    return this.ctx.protocol;
+  }
+
+  get hostname(): string {
+    return this.ctx.hostname;
+  }
+}

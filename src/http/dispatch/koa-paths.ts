@@ -1,0 +1,30 @@
+// Translates between this framework's paths and those of @koa/router.
+import { soleParameter, type RouteEntry } from '../../routing/index.js';
+
+/** `/posts/{id}/{page?}` as `/posts/:id{/:page}`. */
+export function toKoaPath({ pathTemplate }: RouteEntry): string {
+  const path = pathTemplate.reduceRight((rest, segment) => {
+    const parts = segment.map((part, index) => {
+      if (typeof part === 'string') return part.replace(/[{}()[\]+?!:*\\]/g, '\\$&');
+      const name = part.name || '_';
+      const runsOn = /^[\p{ID_Continue}$]/u.test((segment[index + 1] as string | undefined) ?? '');
+      return (part.wildcard ? '*' : ':') + (runsOn ? `"${name}"` : name);
+    });
+    const text = `/${parts.join('')}${rest}`;
+    return soleParameter(segment)?.optional ? `{${text}}` : text;
+  }, '');
+  return path || '/';
+}
+
+/** The other way. Nothing for a path that has no such spelling. */
+export function fromKoaPath(path: string | RegExp): string | undefined {
+  if (typeof path !== 'string' || !/^[^{}\\"$]*(\{\/[:*]\w+\})*$/.test(path) || /\*\w+[^\w}]|[^/]\*/.test(path))
+    return undefined;
+  return path.replace(
+    /\{\/([:*])(\w+)\}|([:*])(\w+)/g,
+    (_, early?: string, optional?: string, sign?: string, name?: string) => {
+      const star = (early ?? sign) === '*' ? '*' : '';
+      return optional === undefined ? `{${star}${name}}` : `/{${star}${optional}?}`;
+    },
+  );
+}

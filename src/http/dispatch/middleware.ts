@@ -1,0 +1,43 @@
+import type { Next } from 'koa';
+import type { Container } from '../../container/index.js';
+import { isClass, PhenomineError, type Class, type Place } from '../../support/index.js';
+import type { Context } from '../http-scope.js';
+import { Response } from '../response/response.js';
+
+export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
+
+/** Any Koa middleware, or a class with `handle(ctx, next)` that the container makes. */
+export type Middleware = KoaMiddleware | Class<{ handle: KoaMiddleware }>;
+
+declare module '../../routing/index.js' {
+  interface HttpBindings {
+    middleware: Middleware;
+  }
+}
+
+export function middlewareName(middleware: Middleware): string {
+  return middleware.name || 'closure';
+}
+
+/** Checks middleware at boot and gives its Koa form, in which it may also return `redirect()` and the like. */
+export function toKoaMiddleware(middleware: Middleware, container: Container, place: () => Place): KoaMiddleware {
+  const refuse = (summary: string): never => {
+    const remedy = 'Middleware is a function (ctx, next), or a class with a handle(ctx, next) method.';
+    throw new PhenomineError('E_INVALID_MIDDLEWARE', summary, { at: [place()], remedy });
+  };
+  if (typeof middleware !== 'function') refuse(`${JSON.stringify(middleware)} is not middleware.`);
+  let run = middleware as KoaMiddleware;
+  if (isClass(middleware)) {
+    if (typeof Reflect.get(middleware.prototype as object, 'handle') !== 'function')
+      refuse(`${middleware.name} has no handle() method.`);
+    container.check(middleware);
+    run = (ctx, next) => container.make(middleware as Class<{ handle: KoaMiddleware }>).handle(ctx, next);
+  }
+  return async (ctx, next) => {
+    const result = await run(ctx, next);
+    if (result instanceof Response) await result.applyTo(ctx);
+    // Otherwise `.middleware(cors)` for `.middleware(cors())` would be a puzzling 404.
+    else if (typeof result === 'function')
+      refuse(`${middlewareName(middleware)} makes middleware: call it, as in ${middlewareName(middleware)}().`);
+  };
+}

@@ -1,0 +1,41 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { realpath } from 'node:fs/promises';
+import { join, sep } from 'node:path';
+import type { AppPaths } from '../../support/index.js';
+import type { Context } from '../http-scope.js';
+import { fileStats, sendFile } from '../response/file-sender.js';
+
+/** The files under `public/`. Dotfiles, and links that lead outside it, are never served. */
+export class PublicFiles {
+  readonly #folders: readonly string[];
+  readonly #topLevel: ReadonlySet<string>;
+
+  constructor(paths: AppPaths) {
+    // A build has its own copy. Files added while it runs are in the original folder.
+    this.#folders = [...new Set([paths.code('public'), paths.source('public')])];
+    this.#topLevel = new Set(this.#folders.filter(existsSync).flatMap((folder) => readdirSync(folder)));
+  }
+
+  /** Whether a file could have this path, judged without touching the disk. Such a file beats a route. */
+  mayHave(segments: readonly string[]): boolean {
+    return this.#topLevel.has(segments[0] ?? 'index.html');
+  }
+
+  /** Answers with the file if there is one. */
+  async serve(ctx: Context, segments: readonly string[]): Promise<boolean> {
+    const refused = (segment: string, index: number): boolean =>
+      /^\.|^$|[/\\\0]/.test(segment) && !(index === 0 && segment === '.well-known');
+    if (segments.some(refused)) return false;
+
+    for (const folder of this.#folders) {
+      for (const path of [join(folder, ...segments), join(folder, ...segments, 'index.html')]) {
+        const stats = await fileStats(path);
+        if (!stats || !(await realpath(path)).startsWith((await realpath(folder)) + sep)) continue;
+        if (!ctx.response.get('Cache-Control')) ctx.set('Cache-Control', 'no-cache');
+        sendFile(ctx, path, stats);
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,30 @@
+import { STATUS_CODES } from 'node:http';
+
+/** An error that is an answer: its status, message and headers are meant for the client. */
+export class HttpError extends Error {
+  override name = 'HttpError';
+  /** Koa's mark for a message that the client may see. */
+  readonly expose = true;
+
+  constructor(
+    readonly status: number,
+    detail: string = STATUS_CODES[status] ?? 'Error',
+    readonly headers: Readonly<Record<string, string>> = {},
+  ) {
+    super(detail);
+  }
+}
+
+/**
+ * Ends the request with an error response.
+ *
+ * @example const user = (await users.find(id)) ?? abort(404);
+ */
+export function abort(status: number, detail?: string, headers?: Readonly<Record<string, string>>): never {
+  if (!Number.isInteger(status) || status < 400 || status > 599) {
+    throw new RangeError(
+      `abort() takes a status from 400 to 599, not ${status}. Return response() or redirect() for others.`,
+    );
+  }
+  throw new HttpError(status, detail, headers);
+}

@@ -1,0 +1,42 @@
+import { randomUUID } from 'node:crypto';
+import type { RouterContext } from '@koa/router';
+import { currentScope, type Container, type RequestScope, type Scope } from '../container/index.js';
+import { PhenomineError } from '../support/index.js';
+
+/** Koa's context, with what @koa/router adds to it. */
+export type Context = RouterContext;
+
+/** One request as facades see it. Its parts are made when they are first asked for. */
+export class HttpScope implements Scope, RequestScope {
+  #id: string | undefined;
+  #instances: Map<unknown, unknown> | undefined;
+
+  constructor(
+    readonly container: Container,
+    readonly ctx: Context,
+  ) {}
+
+  get request(): this {
+    return this;
+  }
+
+  get id(): string {
+    return (this.#id ??= randomUUID());
+  }
+
+  get origin(): string {
+    return `${this.ctx.protocol}://${this.ctx.host}`;
+  }
+
+  get instances(): Map<unknown, unknown> {
+    return (this.#instances ??= new Map());
+  }
+}
+
+export function currentHttpScope(): HttpScope {
+  const request = currentScope()?.request;
+  if (request instanceof HttpScope) return request;
+  throw new PhenomineError('E_NO_REQUEST', 'No request is being handled.', {
+    remedy: 'Call request() in a handler, in middleware, or in code that they call.',
+  });
+}

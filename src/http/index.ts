@@ -1,0 +1,14 @@
+export type { Next } from 'koa';
+export { IndexedRouter } from './dispatch/indexed-router.js';
+export { toKoaMiddleware, type Middleware } from './dispatch/middleware.js';
+export { abort, HttpError } from './http-error.js';
+export type { Context } from './http-scope.js';
+export { defineHttp, httpSection } from './http-section.js';
+export { createKoa } from './koa-application.js';
+export { Request, request } from './request/request.js';
+export { HttpStatus } from './response/http-status.js';
+export { plainErrorPage } from './response/plain-error-page.js';
+export { redirect } from './response/redirect.js';
+export { Response, response, view } from './response/response.js';
+export { Route } from './route-facade.js';
+export { DrainingServer, listen, type ListenOptions } from './server.js';

@@ -1,0 +1,47 @@
+import Koa from 'koa';
+import compose from 'koa-compose';
+import { config, isProduction, settingsOf } from '../config/index.js';
+import { runInScope, type Container } from '../container/index.js';
+import { logSection } from '../log/index.js';
+import { route } from '../routing/index.js';
+import { viewsOf } from '../views/index.js';
+import type { KoaMiddleware } from './dispatch/middleware.js';
+import { HttpScope, type Context } from './http-scope.js';
+import { logFailure, logWhenAnswered } from './request-log.js';
+import { request } from './request/request.js';
+import { serialiseBody } from './response/body.js';
+import { sendError, sendProblem } from './response/error-response.js';
+
+/**
+ * A request's path, top to bottom: its scope opens, global middleware runs in the order it was added, then
+ * `dispatch`, and whatever goes wrong in any of them becomes an error response.
+ */
+export function createKoa(container: Container, dispatch: () => KoaMiddleware): Koa {
+  const logsRequests = settingsOf(container, logSection).requests;
+
+  async function handle(ctx: Context, chain: (ctx: Context) => unknown): Promise<void> {
+    try {
+      await chain(ctx);
+      if (ctx.respond === false || ctx.headerSent) return;
+      if (ctx.body === undefined && ctx.status >= 400) sendProblem(ctx, container, ctx.status);
+      else serialiseBody(ctx);
+    } catch (error) {
+      sendError(ctx, error, container);
+    }
+  }
+
+  function composeAll(middleware: KoaMiddleware[]): (ctx: Context) => Promise<void> {
+    const chain = compose([...middleware, dispatch()]);
+    return (ctx) => {
+      const scope = new HttpScope(container, ctx);
+      if (logsRequests) logWhenAnswered(scope);
+      return runInScope(scope, handle, ctx, chain);
+    };
+  }
+
+  const options = { env: isProduction(container) ? 'production' : 'development', compose: composeAll };
+  const koa = new Koa(options);
+  koa.on('error', (error: unknown, ctx?: Context) => logFailure(container, error, ctx));
+  for (const [name, helper] of Object.entries({ route, config, request })) viewsOf(container).share(name, helper);
+  return koa;
+}

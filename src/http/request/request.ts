@@ -1,0 +1,130 @@
+import { settingsOf } from '../../config/index.js';
+import { requestScoped } from '../../container/index.js';
+import { CONVERSIONS, UNCONVERTIBLE } from '../../routing/index.js';
+import { PhenomineError } from '../../support/index.js';
+import { HttpError } from '../http-error.js';
+import { currentHttpScope, type Context } from '../http-scope.js';
+import { httpSection } from '../http-section.js';
+import { bodyFormat, bodyHolder, hasBody, readBody } from './body-reader.js';
+import { utf8 } from './charset.js';
+import { parseForm, type Fields } from './form-parser.js';
+
+/** The route that answers the request. */
+export interface CurrentRoute {
+  readonly name: string | undefined;
+  /** A parameter as a whole number. Anything else ends the request with 404. */
+  integer(name: string): number;
+}
+
+/** The request being handled. Inject it, or call `request()`. */
+export class Request {
+  readonly #scope = currentHttpScope();
+  #query: { readonly text: string; readonly fields: Fields } | undefined;
+
+  /** Koa's context. */
+  get ctx(): Context {
+    return this.#scope.ctx;
+  }
+
+  /** Unique to this request, and part of each line that it logs. */
+  get id(): string {
+    return this.#scope.id;
+  }
+
+  get ip(): string {
+    return this.ctx.ip;
+  }
+
+  get method(): string {
+    return this.ctx.method;
+  }
+
+  get path(): string {
+    return this.ctx.path;
+  }
+
+  /** The route's parameters, decoded. */
+  params(): Record<string, string>;
+  params(name: string): string | undefined;
+  params(name?: string): unknown {
+    return pick(this.ctx.params ?? {}, name);
+  }
+
+  route(): CurrentRoute {
+    return {
+      name: this.ctx.routerName,
+      integer: (name) => {
+        const value = CONVERSIONS.number(this.params(name) ?? '');
+        if (value === UNCONVERTIBLE || !Number.isInteger(value)) throw new HttpError(404);
+        return value as number;
+      },
+    };
+  }
+
+  /** The query string. With text as the fallback the result is text, whatever shape the client sent. */
+  query(): Fields;
+  query(name: string, fallback: string): string;
+  query(name: string, fallback?: unknown): unknown;
+  query(name?: string, fallback?: unknown): unknown {
+    const text = this.ctx.querystring;
+    if (this.#query?.text !== text) {
+      const { limits } = settingsOf(this.#scope.container, httpSection);
+      this.#query = { text, fields: parseForm(text, utf8.decode, limits, 414) };
+    }
+    return pick(this.#query.fields, name, fallback);
+  }
+
+  /** The JSON or form body, or one field: `address.city`. With text as the fallback the result is text. */
+  body(): unknown;
+  body(name: string, fallback: string): string;
+  body(name: string, fallback?: unknown): unknown;
+  body(name?: string, fallback?: unknown): unknown {
+    const { body } = bodyHolder(this.ctx);
+    if (body !== undefined || !hasBody(this.ctx.req)) return pick(body === undefined ? {} : body, name, fallback);
+    if (bodyFormat(this.ctx.req) === undefined) {
+      throw new HttpError(415, 'Send the body as application/json or application/x-www-form-urlencoded.');
+    }
+    throw new PhenomineError('E_BODY_NOT_READ', 'The body is read after middleware has run.', {
+      remedy: 'In middleware, call `await request().readBody()` first.',
+    });
+  }
+
+  /** Reads the body now. Only middleware needs this: an action finds it read. */
+  readBody(): Promise<void> {
+    return readBody(this.ctx, settingsOf(this.#scope.container, httpSection).limits);
+  }
+
+  header(name: string): string | undefined {
+    return this.ctx.get(name) || undefined;
+  }
+
+  /** A cookie's value, as `response().cookie()` set it. */
+  cookie(name: string): string | undefined {
+    const value = this.ctx.cookies.get(name, { signed: false });
+    try {
+      return value && decodeURIComponent(value);
+    } catch {
+      return value;
+    }
+  }
+}
+
+requestScoped()(Request);
+
+/** The request being handled. */
+export function request(): Request {
+  return currentHttpScope().container.make(Request);
+}
+
+function pick(source: unknown, name: string | undefined, fallback?: unknown): unknown {
+  if (name === undefined) return source;
+  const own = (holder: unknown, key: string): unknown =>
+    typeof holder === 'object' && holder !== null && Object.hasOwn(holder, key) ? (holder as Fields)[key] : undefined;
+  const whole = own(source, name);
+  const value = whole === undefined ? name.split('.').reduce(own, source) : whole;
+  if (typeof fallback !== 'string') return value === undefined ? fallback : value;
+  const single: unknown = Array.isArray(value) ? value.at(-1) : value;
+  return typeof single === 'string' || typeof single === 'number' || typeof single === 'boolean'
+    ? String(single)
+    : fallback;
+}

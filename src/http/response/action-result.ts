@@ -1,0 +1,29 @@
+import { PhenomineError } from '../../support/index.js';
+import type { Context } from '../http-scope.js';
+import { isStructure, setJson, setText, TEXT } from './body.js';
+import { Response } from './response.js';
+
+/** Turns what an action returned into the response. */
+export function applyResult(ctx: Context, result: unknown): void | Promise<void> {
+  if (result instanceof Response) return result.applyTo(ctx);
+  if (result == null) {
+    // An action may have answered through Koa's context by itself.
+    const answered = ctx.body !== undefined || (ctx.response as { _explicitStatus?: boolean })._explicitStatus;
+    if (!answered && ctx.respond !== false) ctx.status = 204;
+  } else if (typeof result === 'string') {
+    // Never guessed from the text, as Koa would: that makes markup of whatever starts with <.
+    setText(ctx, ctx.response.get('Content-Type') || TEXT, result);
+  } else if (typeof result === 'function' || typeof result === 'symbol') {
+    throw new PhenomineError(
+      'E_INVALID_RESULT',
+      `The action of ${ctx.method} ${ctx.routerPath} returned a ${typeof result}.`,
+      {
+        remedy: 'Return text, data, view(), redirect() or response(). Are the parentheses of a call missing?',
+      },
+    );
+  } else if (typeof result !== 'object' || isStructure(result)) {
+    setJson(ctx, result);
+  } else {
+    ctx.body = result instanceof Uint8Array ? Buffer.from(result.buffer, result.byteOffset, result.byteLength) : result;
+  }
+}

@@ -1,0 +1,40 @@
+import type { Context } from '../http-scope.js';
+
+export const TEXT = 'text/plain; charset=utf-8';
+export const HTML = 'text/html; charset=utf-8';
+const JSON_TYPE = 'application/json; charset=utf-8';
+
+export function setText(ctx: Context, type: string, text: string): void {
+  ctx.res.setHeader('Content-Type', type);
+  ctx.body = text;
+}
+
+/** An object stays an object until middleware has seen it; see `serialiseBody`. */
+export function setJson(ctx: Context, data: unknown): void {
+  ctx.res.setHeader('Content-Type', JSON_TYPE);
+  ctx.body = isStructure(data) ? data : stringify(data ?? null);
+}
+
+/** Whether Koa would send a body as JSON. */
+export function isStructure(body: unknown): boolean {
+  if (typeof body !== 'object' || body === null) return false;
+  const passesThrough =
+    body instanceof Uint8Array ||
+    typeof (body as { pipe?: unknown }).pipe === 'function' ||
+    // By tag: touching the global classes would load fetch.
+    /^(Blob|File|ReadableStream|Response)$/.test((body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] ?? '');
+  return !passesThrough;
+}
+
+/** Koa would do this too, but beyond the reach of the error handler, and not for a bigint. */
+export function serialiseBody(ctx: Context): void {
+  if (isStructure(ctx.body)) ctx.body = stringify(ctx.body);
+}
+
+function stringify(data: unknown): string {
+  try {
+    return JSON.stringify(data);
+  } catch {
+    return JSON.stringify(data, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
+  }
+}

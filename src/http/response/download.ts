@@ -1,0 +1,24 @@
+import { basename, resolve } from 'node:path';
+import type { Readable } from 'node:stream';
+import { currentContainer } from '../../container/index.js';
+import { AppPaths } from '../../support/index.js';
+import { HttpError } from '../http-error.js';
+import type { Context } from '../http-scope.js';
+import { fileStats, sendFile } from './file-sender.js';
+
+export async function sendDownload(
+  ctx: Context,
+  source: string | Buffer | Readable,
+  name: string | undefined,
+): Promise<void> {
+  if (typeof source !== 'string') {
+    ctx.attachment(name);
+    ctx.body = source;
+    return;
+  }
+  const file = resolve(currentContainer().make(AppPaths).root, source);
+  const stats = await fileStats(file);
+  if (!stats) throw new HttpError(404);
+  ctx.attachment(name ?? basename(file));
+  sendFile(ctx, file, stats);
+}

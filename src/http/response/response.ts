@@ -1,0 +1,105 @@
+import type { Readable } from 'node:stream';
+import { appSection, settingsOf } from '../../config/index.js';
+import { currentContainer } from '../../container/index.js';
+import { viewsOf } from '../../views/index.js';
+import type { Context } from '../http-scope.js';
+import { HTML, setJson, setText, TEXT } from './body.js';
+import { sendDownload } from './download.js';
+
+export interface CookieOptions {
+  /** In milliseconds, as in Koa. Without it or `expires`, the cookie ends with the browser's session. */
+  readonly maxAge?: number;
+  readonly expires?: Date;
+  readonly path?: string;
+  readonly domain?: string;
+  /** True by default. */
+  readonly httpOnly?: boolean;
+  /** True by default when the application is on HTTPS. */
+  readonly secure?: boolean;
+  /** `lax` by default. */
+  readonly sameSite?: 'strict' | 'lax' | 'none';
+}
+
+/** An answer in the making. It takes effect when an action returns it. */
+export class Response {
+  #status: number | undefined;
+  #content: ((ctx: Context) => void | Promise<void>) | undefined;
+  readonly #changes: ((ctx: Context) => void)[] = [];
+
+  json(data: unknown, status?: number): this {
+    return this.content((ctx) => setJson(ctx, data), status);
+  }
+
+  plain(text: string, status?: number): this {
+    return this.content((ctx) => setText(ctx, TEXT, text), status);
+  }
+
+  /** Sends markup as it is. Nothing in it is escaped. */
+  html(markup: string, status?: number): this {
+    return this.content((ctx) => setText(ctx, HTML, markup), status);
+  }
+
+  /** Sends a file (a path from the application's root), a buffer or a stream as an attachment. */
+  download(source: string | Buffer | Readable, name?: string): this {
+    return this.content((ctx) => sendDownload(ctx, source, name));
+  }
+
+  status(status: number): this {
+    this.#status = status;
+    return this;
+  }
+
+  header(name: string, value: string | number | readonly string[]): this {
+    this.#changes.push((ctx) => ctx.set(name, typeof value === 'object' ? [...value] : String(value)));
+    return this;
+  }
+
+  /** Sets a cookie. `null` deletes it. */
+  cookie(name: string, value: string | null, options: CookieOptions = {}): this {
+    this.#changes.push((ctx) => {
+      const secure =
+        options.secure ?? (ctx.secure || settingsOf(currentContainer(), appSection).url.startsWith('https:'));
+      // Behind a proxy that ends TLS, Koa would refuse a secure cookie.
+      if (secure) ctx.cookies.secure = true;
+      ctx.cookies.set(name, value === null ? null : encodeURIComponent(value), {
+        sameSite: 'lax',
+        signed: false,
+        ...options,
+        secure,
+      });
+    });
+    return this;
+  }
+
+  /** @internal */
+  content(write: (ctx: Context) => void | Promise<void>, status: number | undefined = this.#status): this {
+    this.#content = write;
+    this.#status = status;
+    return this;
+  }
+
+  /** @internal */
+  applyTo(ctx: Context): void | Promise<void> {
+    if (!this.#content) ctx.body = null;
+    const finish = (): void => {
+      if (this.#status !== undefined) ctx.status = this.#status;
+      for (const change of this.#changes) change(ctx);
+    };
+    const writing = this.#content?.(ctx);
+    return writing ? writing.then(finish) : finish();
+  }
+}
+
+/**
+ * Starts a response.
+ *
+ * @example return response().json(user, HttpStatus.CREATED).header('Location', route('user', user.id));
+ */
+export function response(): Response {
+  return new Response();
+}
+
+/** A page from `resources/views/<name>.njk`. */
+export function view(name: string, data: object = {}): Response {
+  return new Response().content((ctx) => setText(ctx, HTML, viewsOf(currentContainer()).render(name, data)));
+}

@@ -1,0 +1,82 @@
+import type { Layer } from '@koa/router';
+import type { Next } from 'koa';
+import {
+  ALL_VERBS,
+  currentRegistrar,
+  encodeValue,
+  joinPaths,
+  RouteBuilder,
+  routeFacade,
+  type Pattern,
+} from '../routing/index.js';
+import { fromKoaPath } from './dispatch/koa-paths.js';
+import type { Context } from './http-scope.js';
+import { request } from './request/request.js';
+import { redirect } from './response/redirect.js';
+import { view } from './response/response.js';
+
+/** What `mount` needs of a @koa/router, so that any version and any context type fits. */
+interface KoaRouter {
+  readonly stack: readonly Pick<Layer, 'methods' | 'path' | 'name' | 'regexp'>[];
+  routes(): (ctx: never, next: Next) => unknown;
+}
+
+function closureRoute(methods: readonly string[], path: string, label: string, call: () => unknown): RouteBuilder {
+  return new RouteBuilder([currentRegistrar().add(methods, path, { kind: 'closure', label, call })]);
+}
+
+/** Declares routes in the files under `routes/` and in providers. */
+export const Route = {
+  ...routeFacade,
+
+  /** A GET route that shows a view. The view also gets the route's parameters. */
+  view(path: string, name: string, data: object = {}): RouteBuilder {
+    return closureRoute(['GET'], path, `view ${name}`, () => view(name, { ...request().params(), ...data }));
+  },
+
+  /** Redirects every verb. The destination may repeat the path's parameters, and gets the query string. */
+  redirect(path: string, destination: string, status: number = 302): RouteBuilder {
+    return closureRoute(ALL_VERBS, path, `redirect ${destination}`, () => {
+      const { params, search } = request().ctx;
+      const url = destination.replace(/\{(\*?)(\w+)\??\}/g, (_, star: string, name: string) =>
+        encodeValue(params[name] ?? '', star !== ''),
+      );
+      return redirect(/[?#]/.test(url) ? url : url + search, status);
+    });
+  },
+
+  /** Adds the routes that a @koa/router has by now. The router still runs them, with its own middleware. */
+  mount(prefix: string, router: KoaRouter): RouteBuilder {
+    const registrar = currentRegistrar();
+    const depth = joinPaths(registrar.prefix, prefix).split('/').filter(Boolean).length;
+    const dispatch = router.routes();
+    const run = (ctx: Context, next: Next): unknown => {
+      ctx.newRouterPath = `/${ctx.path
+        .split('/')
+        .slice(depth + 1)
+        .join('/')}`;
+      return dispatch(ctx as never, next);
+    };
+
+    // A stock router may chain several handlers on one path. Here that is one route.
+    const seen = new Set<string>();
+    const declarations = router.stack.flatMap(({ methods, path, name, regexp }) => {
+      const own = fromKoaPath(path);
+      const shape = own?.replace(/\{(\*?)\w+\}/g, '{$1}').replace(/\/$/, '') ?? String(regexp);
+      const verbs = methods.filter(
+        (verb) => (verb !== 'HEAD' || !methods.includes('GET') || methods.length > 2) && !seen.has(`${verb} ${shape}`),
+      );
+      for (const verb of verbs) seen.add(`${verb} ${shape}`);
+      if (verbs.length === 0) return [];
+      const where: Record<string, Pattern> = own === undefined ? { path: layerPattern(regexp) } : {};
+      const handler = { kind: 'middleware', label: 'Koa router', run } as const;
+      return [registrar.add([...new Set(verbs)], joinPaths(prefix, own ?? '{*path}'), handler, { name, where })];
+    });
+    return new RouteBuilder(declarations);
+  },
+};
+
+/** A constraint for a wildcard, whose value lacks the leading slash that the layer's expression expects. */
+function layerPattern(expression: RegExp): Pattern {
+  return { key: expression.source, rank: 0, expression: { test: (value) => `/${value}`.search(expression) !== -1 } };
+}

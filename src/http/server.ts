@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import { Server, type RequestListener } from 'node:http';
+import type { AddressInfo, Socket, Server as SocketServer } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import { messageOf, PhenomineError } from '../support/index.js';
+
+export interface ListenOptions {
+  /** 0 picks a free port. */
+  readonly port: number;
+  readonly host: string;
+}
+
+/** Starts a server and gives its URL. */
+export async function listen(server: SocketServer, { port, host }: ListenOptions): Promise<string> {
+  try {
+    await once(server.listen({ port, host, backlog: 4096 }), 'listening');
+  } catch (error) {
+    const taken = (error as { code?: string }).code === 'EADDRINUSE';
+    throw new PhenomineError('E_CANNOT_LISTEN', taken ? `Port ${port} on ${host} is in use.` : messageOf(error), {
+      remedy: taken ? `Stop what is using it, or choose another: --port ${port + 1}` : 'Check --host and --port.',
+    });
+  }
+  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+}
+
+// Browsers and proxies open connections ahead of need. One that has sent nothing by then is not waited for.
+const SILENCE_GRACE = 100;
+
+/** An HTTP server that can finish what it has begun. */
+export class DrainingServer extends Server {
+  readonly #sockets = new Set<Socket>();
+
+  constructor(listener: RequestListener) {
+    super(listener);
+    this.on('connection', (socket: Socket) => {
+      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
+    });
+  }
+
+  /** Takes no new connections, and lets running requests finish for up to `timeout` milliseconds. */
+  async drain(timeout: number): Promise<void> {
+    this.prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
+    this.close();
+    // A keep-alive connection that was busy becomes idle later, and no event says so.
+    for (const started = performance.now(); this.#sockets.size > 0; await setTimeout(10)) {
+      const waited = performance.now() - started;
+      this.closeIdleConnections();
+      for (const socket of this.#sockets) {
+        if (waited > timeout || (waited > SILENCE_GRACE && socket.bytesRead === 0)) socket.destroy();
+      }
+    }
+  }
+}

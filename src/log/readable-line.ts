@@ -1,0 +1,36 @@
+import { styleText } from 'node:util';
+import { printable } from '../support/index.js';
+
+const LEVELS = [
+  ['TRACE', 'gray'],
+  ['DEBUG', 'blue'],
+  ['INFO ', 'green'],
+  ['WARN ', 'yellow'],
+  ['ERROR', 'red'],
+  ['FATAL', 'red'],
+] as const;
+
+const HIDDEN = new Set(['pid', 'hostname', 'requestId']);
+
+interface Entry {
+  readonly level: number;
+  readonly time: number;
+  readonly msg?: unknown;
+  readonly err?: { readonly stack?: unknown; readonly message?: unknown } | null;
+}
+
+/** One of pino's JSON lines, for a person. Nothing that was logged can start a line of its own. */
+export function readableLine(json: string, colour: boolean): string {
+  const style = (name: Parameters<typeof styleText>[0], text: string): string =>
+    colour ? styleText(name, text, { validateStream: false }) : text;
+  const { level, time, msg = '', ...fields } = JSON.parse(json) as Entry;
+  const [label, tint] = LEVELS[level / 10 - 1] ?? LEVELS[2];
+  const stack = typeof fields.err?.stack === 'string' ? fields.err.stack.split('\n') : [];
+
+  const details = Object.entries(fields)
+    .filter(([key]) => !HIDDEN.has(key) && (key !== 'err' || stack.length === 0))
+    .map(([key, value]) => style('gray', printable(`${key}=${JSON.stringify(value)}`)));
+  const text = printable(typeof msg === 'string' ? msg : JSON.stringify(msg));
+  const head = [style('gray', new Date(time).toTimeString().slice(0, 8)), style(tint, label), text, ...details];
+  return `${[head.join(' '), ...stack.map((line) => `    ${printable(line)}`)].join('\n')}\n`;
+}

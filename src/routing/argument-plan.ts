@@ -1,0 +1,97 @@
+import { injectionProblem } from '../container/index.js';
+import { declaredMember, PhenomineError, type Class, type Origin, type ParameterSignature } from '../support/index.js';
+import { CONVERSIONS, UNCONVERTIBLE, type Conversion } from './conversions.js';
+import type { RouteEntry } from './route-entry.js';
+
+/** Where one argument of an action comes from. */
+export type Argument =
+  | { readonly from: 'route'; readonly index: number; readonly convert: Conversion; readonly absent: null | undefined }
+  | { readonly from: 'container'; readonly token: Class };
+
+interface Method {
+  readonly parameters: readonly ParameterSignature[];
+  /** The classes that the compiler recorded, if the method has a decorator. */
+  readonly types: readonly unknown[] | undefined;
+  readonly origin: Origin | undefined;
+}
+
+const KINDS = new Map<unknown, ParameterSignature['kind']>([
+  [String, 'string'],
+  [Number, 'number'],
+  [BigInt, 'bigint'],
+  [Boolean, 'boolean'],
+  [undefined, 'untyped'],
+]);
+
+/** Works out, once, what to pass to a method. `holder` is the prototype, or the class for a static method. */
+export function planArguments(holder: object, name: string, label: string, route: RouteEntry): Argument[] {
+  const { parameters, types, origin } = describeMethod(holder, name);
+  let next = 0;
+
+  return parameters.flatMap((declared, position): Argument[] => {
+    const refuse = (code: string, reason: string, remedy: string): never => {
+      const at = [{ origin: origin ?? route.place.origin, label }];
+      throw new PhenomineError(code, `Parameter "${declared.name}" of ${label} ${reason}.`, { at, remedy });
+    };
+    const type = types?.[position];
+    // An enum or an alias from the same file is recorded as the primitive that it stands for.
+    const kind = type !== undefined && !declared.rest ? (KINDS.get(type) ?? declared.kind) : declared.kind;
+
+    if (kind === 'named' || kind === 'type-only' || kind === 'other') {
+      if (kind === 'named' && !types) {
+        refuse(
+          'E_MISSING_ACTION',
+          `is declared as ${declared.type}, but the method has no decorator`,
+          `Put @Action() on ${name}(), so that the compiler records its types.`,
+        );
+      }
+      const problem = injectionProblem(
+        type,
+        declared,
+        'declare a route parameter as string, number, bigint or boolean',
+      );
+      if (problem) refuse('E_UNRESOLVABLE_PARAMETER', problem.reason, problem.remedy);
+      return [{ from: 'container', token: type as Class }];
+    }
+
+    const count = route.parameters.length;
+    if (next >= count && !declared.optional) {
+      const has = `${route.title} has ${count === 0 ? 'no parameters' : `only ${count}`}`;
+      refuse(
+        'E_UNRESOLVABLE_PARAMETER',
+        `gets no value: ${has}`,
+        `Add {${declared.name}} to the path, or declare a class to have it injected.`,
+      );
+    }
+    const convert = conversionFor(kind, declared.oneOf);
+    const absent = declared.nullable && !declared.optional ? null : undefined;
+    const length = declared.rest ? Math.max(0, count - next) : 1;
+    return Array.from({ length }, () => ({ from: 'route', index: next++, convert, absent }));
+  });
+}
+
+function conversionFor(kind: keyof typeof CONVERSIONS | 'untyped', oneOf: readonly string[] | undefined): Conversion {
+  const convert = CONVERSIONS[kind === 'untyped' ? 'string' : kind];
+  return oneOf ? (text) => (oneOf.includes(text) ? convert(text) : UNCONVERTIBLE) : convert;
+}
+
+/** An override without a decorator keeps the types of the method that it overrides. */
+function describeMethod(holder: object, name: string): Method {
+  const owners: object[] = [];
+  for (let level: object | null = holder; level; level = Object.getPrototypeOf(level) as object | null) {
+    if (Object.hasOwn(level, name)) owners.push(level);
+  }
+  const owner = owners.find((level) => Reflect.hasOwnMetadata('design:paramtypes', level, name)) ?? owners[0]!;
+  const types = Reflect.getOwnMetadata('design:paramtypes', owner, name) as unknown[] | undefined;
+  const member =
+    typeof owner === 'function' ? declaredMember(owner, `static ${name}`) : declaredMember(owner.constructor, name);
+  if (member) return { parameters: member.parameters, types, origin: member.origin };
+
+  // Compiled by something else, so metadata and the function's length are all there is.
+  const { length } = Reflect.get(owner, name) as () => unknown;
+  const parameters = (types ?? Array.from({ length })).map((type, index): ParameterSignature => {
+    return { name: `#${index + 1}`, type: '', kind: KINDS.get(type) ?? 'other', optional: index >= length };
+  });
+  const rest: ParameterSignature = { name: 'rest', type: '', kind: 'untyped', optional: true, rest: true };
+  return { parameters: types ? parameters : [...parameters, rest], types, origin: undefined };
+}

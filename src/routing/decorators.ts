@@ -1,0 +1,121 @@
+import { makeInjectable } from '../container/index.js';
+import { captureOrigin, PhenomineError, type Class, type Origin } from '../support/index.js';
+import type { Constraints, RouteMiddleware } from './declaration.js';
+import { checkOptionKeys } from './option-keys.js';
+
+export interface ControllerOptions {
+  /** Runs for every action of the class and its subclasses, however the action is reached. */
+  readonly middleware?: readonly RouteMiddleware[];
+  /** Put before the name of each route, as it is: write the dot. */
+  readonly name?: string;
+  readonly domain?: string | undefined;
+}
+
+export interface RouteOptions {
+  readonly name?: string;
+  readonly middleware?: readonly RouteMiddleware[];
+  readonly where?: Constraints;
+}
+
+export interface DecoratedRoute extends RouteOptions {
+  readonly verb: string;
+  readonly path: string;
+  readonly method: string;
+  readonly origin: () => Origin | undefined;
+}
+
+// These describe classes, not an application, so every application may read them.
+const controllers = new WeakMap<object, ControllerOptions & { readonly prefix?: string }>();
+const routes = new Map<object, DecoratedRoute[]>();
+
+/**
+ * Makes a controller's constructor injectable, and gives its routes a prefix.
+ *
+ * @example @Controller('/users', { name: 'users.', middleware: [auth] })
+ */
+export function Controller(prefix?: string, options: ControllerOptions = {}): (target: Class) => void {
+  requirePath('Controller', prefix ?? '');
+  checkOptionKeys(options, ['middleware', 'name', 'domain'], '@Controller()');
+  return (target) => {
+    makeInjectable(target);
+    controllers.set(target, prefix === undefined ? options : { ...options, prefix });
+  };
+}
+
+/** Lets a method that only a route file names have services injected into its parameters. */
+export function Action(): MethodDecorator {
+  // Any decorator makes the compiler record the parameters' classes.
+  return () => {};
+}
+
+function requirePath(decorator: string, path: unknown): void {
+  if (typeof path === 'string') return;
+  throw new PhenomineError('E_INVALID_ROUTE', `@${decorator} takes a path as its first argument.`, {
+    at: [{ origin: captureOrigin()() }],
+    remedy: `Write @${decorator}('/path'), with the parentheses.`,
+  });
+}
+
+function verb(decorator: string): (path?: string, nameOrOptions?: string | RouteOptions) => MethodDecorator {
+  return (path = '/', nameOrOptions = {}) => {
+    requirePath(decorator, path);
+    const options = typeof nameOrOptions === 'string' ? { name: nameOrOptions } : nameOrOptions;
+    checkOptionKeys(options, ['name', 'middleware', 'where'], `@${decorator}()`);
+    const origin = captureOrigin();
+    return (holder, method) => {
+      const owner = typeof holder === 'function' ? holder : holder.constructor;
+      routes.set(owner, [
+        ...(routes.get(owner) ?? []),
+        { ...options, verb: decorator.toUpperCase(), path, method: String(method), origin },
+      ]);
+    };
+  };
+}
+
+/**
+ * Declares a GET route: a path, then a name or `{ name, middleware, where }`.
+ *
+ * @example @Get('/{id}', 'user')
+ */
+export const Get = verb('Get');
+/** Declares a POST route. */
+export const Post = verb('Post');
+/** Declares a PUT route. */
+export const Put = verb('Put');
+/** Declares a PATCH route. */
+export const Patch = verb('Patch');
+/** Declares a DELETE route. */
+export const Delete = verb('Delete');
+/** Declares a HEAD route. GET routes answer HEAD without one. */
+export const Head = verb('Head');
+/** Declares an OPTIONS route. Other routes answer OPTIONS without one. */
+export const Options = verb('Options');
+
+/** A class and its ancestors, the oldest first. */
+export function lineageOf(target: object): object[] {
+  const parent: unknown = Object.getPrototypeOf(target);
+  return typeof parent === 'function' ? [...lineageOf(parent), target] : [target];
+}
+
+/** A subclass's options replace its parent's, except that middleware adds up. */
+export function controllerOptionsOf(
+  target: object,
+): ControllerOptions & { prefix?: string; middleware: RouteMiddleware[] } {
+  const levels = lineageOf(target).map((level) => controllers.get(level) ?? {});
+  return {
+    ...(Object.assign({}, ...levels) as ControllerOptions),
+    middleware: levels.flatMap((level) => level.middleware ?? []),
+  };
+}
+
+/** A method that a subclass decorates anew loses the routes that it inherited. */
+export function decoratedRoutesOf(target: object): DecoratedRoute[] {
+  return lineageOf(target).reduce<DecoratedRoute[]>((inherited, level) => {
+    const own = routes.get(level) ?? [];
+    return [...inherited.filter(({ method }) => !own.some((route) => route.method === method)), ...own];
+  }, []);
+}
+
+export function classesWithRoutes(): Class[] {
+  return [...routes.keys()] as Class[];
+}

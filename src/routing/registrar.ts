@@ -1,0 +1,96 @@
+import { currentContainer } from '../container/index.js';
+import { captureOrigin, isPromise, Mistakes, PhenomineError } from '../support/index.js';
+import {
+  joinPaths,
+  type Constraints,
+  type Group,
+  type Handler,
+  type RouteDeclaration,
+  type RouteMiddleware,
+} from './declaration.js';
+import { Patterns } from './patterns.js';
+import { RouteEntry } from './route-entry.js';
+import { RouteTable } from './route-table.js';
+
+export interface GroupOptions {
+  readonly prefix?: string;
+  /** Put before the name of each route, as it is: write the dot. */
+  readonly name?: string;
+  readonly middleware?: readonly RouteMiddleware[];
+  /** A host such as `api.example.test`, `{team}.example.test` or `*.example.test`. */
+  readonly domain?: string | undefined;
+  readonly where?: Constraints;
+}
+
+/** Gathers one application's declarations while it boots. */
+export class Registrar {
+  readonly patterns = new Patterns();
+  readonly mistakes = new Mistakes();
+  readonly #declarations: RouteDeclaration[] = [];
+  #group: Group = { prefix: '/', name: '', domain: undefined, scheme: undefined, middleware: [], where: {} };
+  #closed = false;
+
+  get prefix(): string {
+    return this.#group.prefix;
+  }
+
+  add(
+    methods: readonly string[],
+    path: string,
+    handler: Handler,
+    details: Partial<RouteDeclaration> = {},
+  ): RouteDeclaration {
+    const origin = details.origin ?? captureOrigin();
+    if (this.#closed) {
+      throw new PhenomineError('E_LATE_ROUTE', `The route ${path} is declared after the application has booted.`, {
+        at: [{ origin: origin() }],
+        remedy: "Declare it in a file under routes/, or in a provider's boot().",
+      });
+    }
+    const defaults = { group: this.#group, fallback: false, name: undefined, middleware: [], where: {} };
+    const declaration = { ...defaults, methods, path, handler, ...details, origin };
+    this.#declarations.push(declaration);
+    return declaration;
+  }
+
+  group(options: GroupOptions & { readonly scheme?: string | undefined }, declare: () => unknown): void {
+    const outer = this.#group;
+    this.#group = {
+      prefix: joinPaths(outer.prefix, options.prefix ?? ''),
+      name: outer.name + (options.name ?? ''),
+      domain: options.domain ?? outer.domain,
+      scheme: options.scheme ?? outer.scheme,
+      middleware: outer.middleware.concat(options.middleware ?? []),
+      where: { ...outer.where, ...options.where },
+    };
+    try {
+      if (isPromise(declare())) {
+        // Routes declared after an await would silently lose the group's prefix and middleware.
+        this.refuse(
+          "A group's callback is async.",
+          'Await what you need before the group, and make its callback synchronous.',
+        );
+      }
+    } finally {
+      this.#group = outer;
+    }
+  }
+
+  /** Notes a mistake on the calling line. */
+  refuse(summary: string, remedy: string): void {
+    this.mistakes.add(new PhenomineError('E_INVALID_ROUTE', summary, { at: [{ origin: captureOrigin()() }], remedy }));
+  }
+
+  /** Ends the declarations. Routes that are wrong are left out of the table and noted in `mistakes`. */
+  close(): RouteTable {
+    this.#closed = true;
+    const entries = this.#declarations.flatMap(
+      (each) => this.mistakes.attempt(() => new RouteEntry(each, this.patterns)) ?? [],
+    );
+    return new RouteTable(entries, this.mistakes);
+  }
+}
+
+export function currentRegistrar(): Registrar {
+  return currentContainer().service(Registrar, () => new Registrar());
+}

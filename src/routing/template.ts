@@ -1,0 +1,118 @@
+import type { Pattern } from './patterns.js';
+
+export interface Parameter {
+  /** Empty for a `*`, whose value goes nowhere. */
+  readonly name: string;
+  readonly optional: boolean;
+  /** Takes every remaining segment. */
+  readonly wildcard: boolean;
+  readonly pattern: Pattern | undefined;
+}
+
+/** The text between two slashes of a path, or two dots of a host. */
+export type Segment = readonly (string | Parameter)[];
+
+/** Segments in the order they are matched: a path from the left, a host from the right. */
+export type Template = readonly Segment[];
+
+/** Finds a parameter's pattern from its name and what follows the colon. */
+export type PatternLookup = (parameter: string, inline: string | undefined) => Pattern | undefined;
+
+/** A mistake in a path or host. `message` continues the sentence "The route … ". */
+export class TemplateError extends Error {
+  constructor(
+    problem: string,
+    readonly remedy: string,
+  ) {
+    super(problem);
+  }
+}
+
+const PARAMETER = /^\{(\*)?([A-Za-z_]\w*)(\?)?(?::([\w-]+))?(\?)?\}$/;
+
+export function parsePath(path: string, lookup: PatternLookup): Template {
+  const corrected = path
+    .replace(/<(\w+(?::\w+)?\??)>/g, '{$1}')
+    .replace(/(?<![\w}?]):([A-Za-z_]\w*\??)/g, '{$1}')
+    .replace(/\/\*(\w*)$/, (_, name: string) => `/{*${name || 'rest'}}`);
+  if (corrected !== path) throw new TemplateError('writes a parameter without braces', `Write ${corrected}`);
+  const texts = path.split('/').filter(Boolean);
+  return checkOrder(
+    texts.map((text) => parseSegment(text, lookup, pathLiteral)),
+    'end of the path',
+  );
+}
+
+export function parseHost(host: string, lookup: PatternLookup): Template {
+  const texts = host.split('.').map((text, index) => (index === 0 && text === '*' ? '**' : text));
+  return checkOrder(
+    texts.reverse().map((text) => parseSegment(text, lookup, hostLiteral)),
+    'start of the host',
+  );
+}
+
+function pathLiteral(text: string): string {
+  if (/[?#]/.test(text)) {
+    throw new TemplateError('has a query or a fragment', 'Leave it out, and read it with request().query().');
+  }
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+function hostLiteral(text: string): string {
+  if (/^[\w-]+$/.test(text)) return text.toLowerCase();
+  throw new TemplateError(`has "${text}" in its host`, 'Give the host alone, in ASCII, with no scheme, port or path.');
+}
+
+function parseSegment(text: string, lookup: PatternLookup, literal: (text: string) => string): Segment {
+  if (text === '*' || text === '**')
+    return [{ name: '', optional: false, wildcard: text === '**', pattern: undefined }];
+  const pieces = text.split(/(\{[^{}]*\})/).filter(Boolean);
+  const parts = pieces.map((piece): string | Parameter => {
+    if (!/[{}]/.test(piece)) return literal(piece);
+    const [, star, name, early, inline, late] = PARAMETER.exec(piece) ?? [];
+    if (name === undefined) {
+      throw new TemplateError(
+        `has "${text}", which is not a parameter`,
+        'Write {name}, {name?}, {name:pattern} or {*name}. A regular expression goes in `where` or Route.pattern().',
+      );
+    }
+    return { name, optional: Boolean(early ?? late), wildcard: Boolean(star), pattern: lookup(name, inline) };
+  });
+  if (parts.length === 0) throw new TemplateError('has an empty part in its host', 'Remove the extra dot.');
+  if (parts.some((part, index) => typeof part !== 'string' && typeof parts[index + 1] === 'object')) {
+    throw new TemplateError(`has two parameters side by side in "${text}"`, 'Put a separator between them.');
+  }
+  if (parts.length > 1 && parametersOf([parts]).some(({ optional, wildcard }) => optional || wildcard)) {
+    throw new TemplateError(`has an optional or wildcard parameter inside "${text}"`, 'Give it a segment of its own.');
+  }
+  return parts;
+}
+
+function checkOrder(template: Template, end: string): Template {
+  template.slice(0, -1).forEach((segment, index) => {
+    const parameter = soleParameter(segment);
+    if (parameter?.wildcard || (parameter?.optional && !soleParameter(template[index + 1]!)?.optional)) {
+      const kind = parameter.wildcard ? 'wildcard' : 'optional parameter';
+      throw new TemplateError(`has the ${kind} {${parameter.name}} in the middle`, `Move it to the ${end}.`);
+    }
+  });
+  return template;
+}
+
+export function soleParameter(segment: Segment): Parameter | undefined {
+  return segment.length === 1 && typeof segment[0] !== 'string' ? segment[0] : undefined;
+}
+
+export function parametersOf(template: Template): Parameter[] {
+  return template.flat().filter((part) => typeof part !== 'string');
+}
+
+/** The template itself, and each shorter one that leaving out optional parameters gives. */
+export function variantsOf(template: Template): Template[] {
+  const last = template.at(-1);
+  return last && soleParameter(last)?.optional ? [template, ...variantsOf(template.slice(0, -1))] : [template];
+}
