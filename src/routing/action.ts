@@ -1,5 +1,5 @@
 import type { Container } from '../container/index.js';
-import { didYouMean, Mistakes, PhenomineError, type Class } from '../support/index.js';
+import { counted, didYouMean, Mistakes, PhenomineError, type Class } from '../support/index.js';
 import { planArguments, type Argument } from './argument-plan.js';
 import type { MethodHandler } from './controller-references.js';
 import { CONVERSIONS } from './conversions.js';
@@ -23,7 +23,7 @@ export function prepareClosure(handler: Extract<Handler, { kind: 'closure' }>, r
   if (call.length > count) {
     throw new PhenomineError(
       'E_UNRESOLVABLE_PARAMETER',
-      `The handler of ${route.title} takes ${call.length} parameters, but the route has ${count}.`,
+      `The handler of ${route.title} takes ${counted(call.length, 'parameter')}, but the route has ${count}.`,
       {
         at: [route.place],
         remedy:

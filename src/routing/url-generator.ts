@@ -1,6 +1,6 @@
 import { appSection, isProduction, settingsOf } from '../config/index.js';
 import { currentScope, type Container } from '../container/index.js';
-import { didYouMean, PhenomineError } from '../support/index.js';
+import { counted, didYouMean, PhenomineError } from '../support/index.js';
 import type { RouteEntry } from './route-entry.js';
 import { splitPath } from './route-index.js';
 import type { RouteTable } from './route-table.js';
@@ -122,7 +122,7 @@ function assign(route: RouteEntry, given: unknown): { values: Values; query: str
   if (ordered.length > parameters.length) {
     throw invalid(
       route,
-      `has ${parameters.length} parameters, but got ${ordered.length}`,
+      `has ${counted(parameters.length, 'parameter')}, but got ${ordered.length}`,
       'Pass an object to add a query string.',
     );
   }

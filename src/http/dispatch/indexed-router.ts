@@ -1,4 +1,4 @@
-import { Layer, Router, type MatchResult } from '@koa/router';
+import { Router, type Layer, type MatchResult } from '@koa/router';
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import {
@@ -112,7 +112,8 @@ export class IndexedRouter extends Router {
     let layer = this.#layers.get(route);
     if (!layer) {
       const run = (ctx: Context): unknown => this.#endpoints.get(route)!.run(ctx);
-      layer = new Layer(toKoaPath(route), [...route.methods], run, { name: route.name ?? null, sensitive: true });
+      // The Layer class is declared in the package's types, but not exported.
+      layer = new Router({ sensitive: true }).register(toKoaPath(route), [...route.methods], run, { name: route.name ?? null }) as Layer;
       this.#layers.set(route, layer);
     }
     return layer;
