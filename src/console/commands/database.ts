@@ -1,4 +1,12 @@
 import type { Command } from 'commander';
 import type { Cli } from '../cli.js';
+import { addSeedCommand } from './database-seed.js';
+import { addMakeMigrationCommand } from './migrate-make.js';
+import { addMigrateCommands } from './migrate.js';
 
-export function addDatabaseCommands(_program: Command, _cli: Cli): void {}
+/** Each action imports the database layer itself, so that other commands never load it. */
+export function addDatabaseCommands(program: Command, cli: Cli): void {
+  addMakeMigrationCommand(program, cli);
+  addMigrateCommands(program, cli);
+  addSeedCommand(program, cli);
+}

@@ -1,0 +1,43 @@
+import type { MigratorEvent, SeederEvent, StatusRow } from '../../database/index.js';
+import type { Output, Terminal } from '../terminal.js';
+
+const DONE = { migrated: 'Migrated', 'rolled-back': 'Rolled back', seeded: 'Seeded' };
+const COLOURS = { ran: 'green', pending: 'yellow', missing: 'red', modified: 'magenta', failed: 'red' } as const;
+
+export function printProgress({ out, err }: Terminal, event: MigratorEvent | SeederEvent): void {
+  const notice = (text: string): void => err.line(`${err.style('yellow', 'Notice')} ${text}`);
+  const { connection } = event;
+  switch (event.kind) {
+    case 'migrated':
+    case 'rolled-back':
+    case 'seeded': {
+      const details = out.style('dim', `(${connection}, ${Math.round(event.milliseconds)} ms)`);
+      return out.line(`${out.style('green', DONE[event.kind])} ${event.name} ${details}`);
+    }
+    case 'dropped':
+      return out.line(`${out.style('green', 'Dropped')} everything on "${connection}"`);
+    case 'waiting':
+      return notice(`Waiting for another process that is migrating or seeding "${connection}".`);
+    case 'seeders-forgotten':
+      return notice(`No migration is left on "${connection}", so db:seed will run its seeders again.`);
+    case 'missing':
+      return notice(`${event.name} ran on "${connection}", but its file is missing.`);
+    case 'modified':
+      return notice(`${event.name} was modified after it ran on "${connection}".`);
+    case 'out-of-order':
+      return notice(`${event.name} runs out of order: later migrations have already run on "${connection}".`);
+  }
+}
+
+export function printStatus(out: Output, rows: readonly StatusRow[]): void {
+  if (rows.length === 0) return out.line('There are no migrations. Make one: phenomine make:migration <name>');
+  out.table(
+    ['Connection', 'Migration', 'Batch', 'Status'],
+    rows.map((row) => [
+      row.connection,
+      row.migration,
+      String(row.batch ?? ''),
+      out.style(COLOURS[row.status], row.status),
+    ]),
+  );
+}

@@ -1,0 +1,53 @@
+import { basename, join } from 'node:path';
+import type { Command } from 'commander';
+import { AppPaths, listModules, snakeCase } from '../../support/index.js';
+import type { Cli } from '../cli.js';
+import { UsageError } from '../failure-report.js';
+import { renderStub, writeGenerated } from '../stubs.js';
+
+/** The first pattern that fits a name chooses the stub, and captures the table. */
+const GUESSES = [
+  ['migration-alter', /^create_(?:\w+_)?(?:index|indexes|column|columns)_(?:\w+_)?(?:in|on)_(\w+?)(?:_table)?$/],
+  ['migration-create', /^create_(?:table_)?(?!table$)(\w+?)(?:_table)?$/],
+  ['migration-alter', /^\w+_(?:to|from|in|on)_(?!table$)(\w+?)(?:_table)?$/],
+  ['migration-alter', /^(?:alter|change|modify|update)_(\w+)_table$/],
+] as const;
+
+function stubFor(name: string): string {
+  for (const [stub, pattern] of GUESSES) {
+    const table = pattern.exec(name)?.[1];
+    if (table) return renderStub(stub, { table });
+  }
+  return renderStub('migration');
+}
+
+/** Now in UTC, or a second after the newest migration if that is later, so that the new file always sorts last. */
+function nextStamp(folder: string): string {
+  const time = listModules(folder).reduce((latest, file) => {
+    const [, year, month, day, hour, minute, second] =
+      /^(\d{4})_(\d\d)_(\d\d)_(\d\d)(\d\d)(\d\d)/.exec(basename(file)) ?? [];
+    const written = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}Z`);
+    return Number.isNaN(written) ? latest : Math.max(latest, written + 1000);
+  }, Date.now());
+  return new Date(time).toISOString().slice(0, 19).replaceAll(':', '').replace(/[-T]/g, '_');
+}
+
+export function addMakeMigrationCommand(program: Command, cli: Cli): void {
+  program
+    .command('make:migration')
+    .description('Write a new migration')
+    .argument('<name>', 'what it does, such as create_products_table or add_sku_to_products_table')
+    .action((given: string) => {
+      if (!/^[A-Za-z][\w -]{0,149}$/.test(given)) {
+        throw new UsageError(
+          `${JSON.stringify(given)} cannot be the name of a migration.`,
+          'Use up to 150 letters, digits and underscores, starting with a letter: create_products_table',
+        );
+      }
+      const name = snakeCase(given);
+      return cli.withApp(({ container }) => {
+        const folder = container.make(AppPaths).source('migrations');
+        writeGenerated(cli.terminal, join(folder, `${nextStamp(folder)}_${name}.ts`), stubFor(name));
+      });
+    });
+}

@@ -1,0 +1,73 @@
+import { Config, Environment, mergeSettings, settingError } from '../../config/index.js';
+import type { Container } from '../../container/index.js';
+import { captureOrigin, didYouMean, isPlainObject, Mistakes } from '../../support/index.js';
+import { DRIVER_DEFAULTS, type ConnectionSettings } from '../dialects/index.js';
+
+/** What `config/database.ts` exports. */
+export interface DatabaseConfig {
+  /** The connection used where none is named. The first one by default. */
+  default?: string | undefined;
+  connections: Record<string, ConnectionSettings>;
+}
+
+export interface DatabaseSettings {
+  readonly default: string;
+  readonly connections: ReadonlyMap<string, ConnectionSettings>;
+}
+
+/** Types and checks `config/database.ts`. It opens nothing. */
+export function defineDatabase(config: DatabaseConfig): DatabaseConfig {
+  // Checked as the file loads, so that a mistake stops the boot and not the first query.
+  parse(config, captureOrigin()()?.file ?? '');
+  return config;
+}
+
+/** An application without `config/database.ts` has one SQLite connection. */
+export function databaseSettings(container: Container): DatabaseSettings {
+  const config = container.make(Config);
+  const file = config.fileOf('database');
+  if (file) return parse(config.get('database') as object, file);
+  const environment = container.make(Environment);
+  const sqlite = { driver: 'sqlite', database: environment.get('DB_DATABASE') };
+  return parse({ default: environment.get('DB_CONNECTION'), connections: { sqlite } }, file);
+}
+
+export function connectionRemedy(name: string, known: readonly string[]): string {
+  return didYouMean(name, known) ?? `Add it to config/database.ts, or use one of: ${known.join(', ')}.`;
+}
+
+function parse(values: object, file: string): DatabaseSettings {
+  const mistakes = new Mistakes();
+  const refuse = (summary: string, key: string, remedy: string): void =>
+    mistakes.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
+  const top = mergeSettings({ default: '', connections: {} }, values, { file, prefix: 'database.', mistakes });
+  mistakes.throwIfAny();
+
+  const connections = new Map<string, ConnectionSettings>();
+  const drivers = Object.keys(DRIVER_DEFAULTS);
+  for (const [name, entry] of Object.entries<unknown>(top.connections)) {
+    const driver = isPlainObject(entry) && typeof entry['driver'] === 'string' ? entry['driver'] : undefined;
+    if (driver === undefined || !drivers.includes(driver)) {
+      const problem = driver === undefined ? 'names no driver' : `has the unknown driver "${driver}"`;
+      const remedy = didYouMean(driver ?? '', drivers) ?? `Set "driver" to one of: ${drivers.join(', ')}.`;
+      refuse(`The connection "${name}" ${problem}.`, name, remedy);
+      continue;
+    }
+    const defaults: ConnectionSettings = DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS];
+    const prefix = `database.connections.${name}.`;
+    const settings = mergeSettings(defaults, entry as object, { file, prefix, mistakes });
+    if (defaults.database && !settings.database?.trim()) {
+      refuse(`"${prefix}database" is empty.`, name, `Give a path, such as ${defaults.database}.`);
+    }
+    connections.set(name, settings);
+  }
+
+  const names = Object.keys(top.connections);
+  if (names.length === 0) {
+    refuse('There are no database connections.', 'connections', "Write: connections: { sqlite: { driver: 'sqlite' } }");
+  } else if (top.default && !names.includes(top.default)) {
+    refuse(`The default connection "${top.default}" is not defined.`, 'default', connectionRemedy(top.default, names));
+  }
+  mistakes.throwIfAny();
+  return { default: top.default || names[0]!, connections };
+}

@@ -1,0 +1,11 @@
+export type { Executor, Result, Statement, Target } from './contract/driver.js';
+export type { Unlock } from './contract/maintenance.js';
+export {
+  SchemaRefusal,
+  type ColumnDefinition,
+  type ColumnType,
+  type DefaultValue,
+  type TableChange,
+} from './contract/schema.js';
+export { DIALECTS, type Dialect } from './dialect.js';
+export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';

@@ -1,0 +1,40 @@
+import type { MaintenanceDialect } from '../contract/maintenance.js';
+import { fileOf, isBusy, openFile } from './driver.js';
+import { identifier } from './quoting.js';
+
+export const sqliteMaintenance: MaintenanceDialect = {
+  // A write transaction on an empty file beside the database: the system lifts its lock when the process ends.
+  // The file stays, because deleting it would let two processes lock two different files of that name.
+  async tryLock(target) {
+    const file = fileOf(target);
+    const handle = openFile(target, file && `${file}.lock`);
+    try {
+      handle.exec('pragma journal_mode = memory; begin immediate');
+      return () => void handle.close();
+    } catch (error) {
+      handle.close();
+      if (isBusy(error)) return undefined;
+      throw error;
+    }
+  },
+
+  dropEverything: (db) =>
+    db.session(async () => {
+      // This pragma has no effect inside a transaction.
+      await db.execute({ sql: 'pragma foreign_keys = off' });
+      try {
+        await db.transaction(async () => {
+          // Virtual tables first: they take their own storage tables with them.
+          const { rows } = await db.execute({
+            sql: `select type, name from sqlite_schema
+              where type in ('table', 'view') and name not glob 'sqlite_*' order by rootpage`,
+          });
+          for (const { type, name } of rows as { type: string; name: string }[]) {
+            await db.execute({ sql: `drop ${type} if exists ${identifier(name)}` });
+          }
+        });
+      } finally {
+        await db.execute({ sql: 'pragma foreign_keys = on' });
+      }
+    }),
+};

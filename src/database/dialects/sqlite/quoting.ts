@@ -1,0 +1,12 @@
+import type { DefaultValue } from '../contract/schema.js';
+import { encode } from './values.js';
+
+export function identifier(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** For schema statements, which take no bindings. */
+export function literal(value: DefaultValue): string {
+  const stored = encode(value) as string | number | bigint | null;
+  return typeof stored === 'string' ? `'${stored.replaceAll("'", "''")}'` : String(stored);
+}

@@ -1,0 +1,49 @@
+// SQLite stores only numbers, text and bytes. A column's declared type says what they stand for.
+import { types } from 'node:util';
+
+type Decoder = (value: unknown) => unknown;
+
+export function encode(value: unknown): unknown {
+  // The driver binds every number as a float, which a text column would store as "1.0".
+  if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BigInt(value as number | boolean);
+  // The layout of SQLite's own date functions, so that the two compare as text.
+  return types.isDate(value) ? value.toISOString().replace('T', ' ').slice(0, -1) : value;
+}
+
+export function decodeInteger(value: bigint): number | string {
+  const number = Number(value);
+  return Number.isSafeInteger(number) ? number : String(value);
+}
+
+const plain: Decoder = (value) => (typeof value === 'bigint' ? decodeInteger(value) : value);
+const boolean: Decoder = (value) => (typeof value === 'bigint' ? value !== 0n : value);
+const day: Decoder = (value) =>
+  typeof value === 'string' && /^\d{4}-\d\d-\d\d[ T]/.test(value) ? value.slice(0, 10) : plain(value);
+
+const instant: Decoder = (value) => {
+  const parts = typeof value === 'string' && /^(\d{4}-\d\d-\d\d)(?:[ T]([\d:.]+)(Z|[+-]\d\d:\d\d)?)?$/.exec(value);
+  const date = parts && new Date(`${parts[1]}T${parts[2] ?? '00:00'}${parts[3] ?? 'Z'}`);
+  return date && !Number.isNaN(date.getTime()) ? date : plain(value);
+};
+
+/** Rounds the decimal digits half away from zero. `toFixed` rounds the binary value, and makes 1.005 into 1.00. */
+function withScale(value: number | bigint, scale: number): string {
+  const [, sign, whole, fraction = '', exponent = '0'] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/.exec(String(value)) ?? [];
+  if (whole === undefined) return String(value);
+  const shift = scale + Number(exponent) - fraction.length;
+  const power = 10n ** BigInt(Math.abs(shift));
+  const units = shift >= 0 ? BigInt(whole + fraction) * power : (BigInt(whole + fraction) + power / 2n) / power;
+  const digits = String(units).padStart(scale + 1, '0');
+  return (units === 0n ? '' : sign) + (scale === 0 ? digits : `${digits.slice(0, -scale)}.${digits.slice(-scale)}`);
+}
+
+/** A value that does not fit its column's type is passed on as it was stored. */
+export function decoderFor(declaredType: string | null): Decoder {
+  const type = declaredType?.toLowerCase() ?? '';
+  if (type === 'boolean') return boolean;
+  if (type === 'date') return day;
+  if (type === 'datetime' || type === 'timestamp') return instant;
+  const scale = /^(?:decimal|numeric)\s*\(\s*\d+\s*,\s*(\d+)/.exec(type)?.[1];
+  if (scale === undefined) return plain;
+  return (value) => (typeof value === 'number' || typeof value === 'bigint' ? withScale(value, Number(scale)) : value);
+}

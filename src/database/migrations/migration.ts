@@ -1,0 +1,13 @@
+/** The default export of a file in `db/migrations`. */
+export abstract class Migration {
+  /** The connection that it changes and is recorded on, if not the default. */
+  declare connection?: string;
+  /** `false` runs it without a transaction, for statements that cannot be in one. */
+  declare transaction?: boolean;
+
+  /** Makes the change. */
+  abstract up(): unknown;
+
+  /** Undoes the change. Without it the migration cannot be rolled back. */
+  down?(): unknown;
+}

@@ -1,0 +1,3 @@
+export type { Blueprint } from './blueprint.js';
+export type { ColumnBuilder } from './column-builder.js';
+export { Schema, SchemaBuilder } from './schema-builder.js';

@@ -1,0 +1,100 @@
+import { createHash } from 'node:crypto';
+import { basename, extname } from 'node:path';
+import { importModule } from '../../compiler/index.js';
+import type { Container } from '../../container/index.js';
+import {
+  classOrigin,
+  closest,
+  isClass,
+  listModules,
+  messageOf,
+  Mistakes,
+  originInStack,
+  PhenomineError,
+  readSource,
+  type Origin,
+} from '../../support/index.js';
+import { connectionsOf, type Connection } from '../connection/index.js';
+
+export interface Script<T> {
+  /** The file's name without folder or extension, so that it is the same in a build. */
+  readonly name: string;
+  readonly origin: Origin;
+  readonly checksum: string;
+  readonly connection: Connection;
+  readonly instance: T;
+}
+
+interface ScriptKind {
+  readonly baseClass: string;
+  readonly method: string;
+  /** The properties that the class may set. */
+  readonly options: readonly string[];
+}
+
+/** Loads a folder's classes in the order of their names. Every mistake is reported before anything runs. */
+export async function loadScripts<T>(container: Container, folder: string, kind: ScriptKind): Promise<Script<T>[]> {
+  const mistakes = new Mistakes();
+  const scripts = new Map<string, Script<T>>();
+  for (const file of listModules(folder)) {
+    const script = await mistakes.attemptAsync(() => load<T>(container, file, kind));
+    if (!script) continue;
+    const twin = scripts.get(script.name);
+    if (twin) {
+      mistakes.add(
+        new PhenomineError(
+          'E_DUPLICATE_NAME',
+          `Two files are named ${script.name}, and the history can hold only one.`,
+          {
+            at: [{ origin: twin.origin }, { origin: script.origin }],
+            remedy: 'Rename or remove the one that has not run.',
+          },
+        ),
+      );
+    }
+    scripts.set(script.name, script);
+  }
+  mistakes.throwIfAny();
+  return [...scripts.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+async function load<T>(container: Container, file: string, kind: ScriptKind): Promise<Script<T>> {
+  const { default: exported } = await importModule(file);
+  const origin = (isClass(exported) && classOrigin(exported)) || { file };
+  const invalid = (summary: string, remedy: string): PhenomineError =>
+    new PhenomineError(`E_INVALID_${kind.baseClass.toUpperCase()}`, summary, { at: [{ origin }], remedy });
+
+  const instance = (isClass(exported) ? container.make(exported) : {}) as Record<string, unknown>;
+  if (typeof instance[kind.method] !== 'function') {
+    throw invalid(
+      `This file must export, as its default, a class with the method ${kind.method}().`,
+      `Write: export default class extends ${kind.baseClass} { async ${kind.method}() {} }`,
+    );
+  }
+  // A misspelt `connection` would send the work to another database.
+  for (const key of Object.keys(instance)) {
+    const meant = closest(key, kind.options, 1);
+    if (meant && meant !== key && key !== `${meant}s`) throw invalid(`"${key}" is not an option.`, `Write "${meant}".`);
+  }
+
+  const source = readSource(file);
+  const connection = connectionsOf(container).get(instance['connection'] as string | undefined, () => {
+    const index = source.split('\n').findIndex((line) => /\bconnection\b[^=]*=/.test(line));
+    return index === -1 ? origin : { file: origin.file, line: index + 1 };
+  });
+  const text = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
+  const checksum = createHash('sha256').update(text).digest('hex');
+  return { name: basename(file, extname(file)), origin, checksum, connection, instance: instance as T };
+}
+
+/** Says which script failed and why, with the line that threw where the stack shows one. */
+export function scriptFailure(code: string, script: Script<unknown>, cause: unknown, remedy: string): PhenomineError {
+  const origin = originInStack((cause as Error | undefined)?.stack) ?? script.origin;
+  const message = messageOf(cause);
+  const isPlaced = cause instanceof PhenomineError && message.includes(`${basename(script.origin.file)}:`);
+  return new PhenomineError(code, `${script.name} failed on "${script.connection.name}".\n${message}`, {
+    at: isPlaced ? [] : [{ origin }],
+    remedy,
+    cause,
+  });
+}

@@ -1,0 +1,8 @@
+/** The default export of a file in `db/seeders`. `db:seed` runs it once, in a transaction. */
+export abstract class Seeder {
+  /** The connection that it fills and is recorded on, if not the default. */
+  declare connection?: string;
+
+  /** Adds the rows. */
+  abstract run(): unknown;
+}
