@@ -46,7 +46,10 @@ function describeMember(
     .map((parameter) => describeParameter(parameter.type === 'Parameter' ? parameter.pat : parameter.param, context))
     .filter(({ name }) => name !== 'this');
   const prefix = member.type === 'ClassMethod' && member.isStatic ? 'static ' : '';
-  return [[prefix + member.key.value, { line: lineOf(member.key.span), parameters }]];
+  const decorators = (member.type === 'ClassMethod' ? (member.function.decorators ?? []) : []).map(
+    ({ span }) => [/\w+(?=\s*(\(|$))/.exec(context.textOf(span))?.[0] ?? '', lineOf(span)] as const,
+  );
+  return [[prefix + member.key.value, { line: lineOf(member.key.span), decorators, parameters }]];
 }
 
 function classesIn(node: object, found: ClassDeclaration[] = []): ClassDeclaration[] {

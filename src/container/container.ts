@@ -23,7 +23,13 @@ export class Container {
 
   constructor() {
     // tsyringe calls `resolve` for each dependency, so lifetimes hold at every depth.
-    this.#injector.resolve = (token, context, optional) => this.#resolve(token, context, optional);
+    this.#injector.resolve = (token, context, optional) => {
+      try {
+        return this.#resolve(token, context, optional);
+      } catch (error) {
+        throw (this.#innerFailure = error);
+      }
+    };
   }
 
   /** Makes an instance with its dependencies, or returns the shared one. */
@@ -107,8 +113,7 @@ export class Container {
       return instance;
     } catch (error) {
       // tsyringe flattens a dependency's error into text, which would turn abort(401) into a 500.
-      if (!messageOf(error).startsWith('Cannot inject the dependency')) this.#innerFailure = error;
-      throw this.#innerFailure;
+      throw messageOf(error).startsWith('Cannot inject the dependency') ? this.#innerFailure : error;
     }
   }
 

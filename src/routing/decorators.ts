@@ -1,5 +1,5 @@
 import { makeInjectable } from '../container/index.js';
-import { captureOrigin, PhenomineError, type Class, type Origin } from '../support/index.js';
+import { classOrigin, decoratorOrigin, PhenomineError, type Class, type Origin } from '../support/index.js';
 import type { Constraints, RouteMiddleware } from './declaration.js';
 import { checkOptionKeys } from './option-keys.js';
 
@@ -35,8 +35,8 @@ const routes = new Map<object, DecoratedRoute[]>();
  */
 export function Controller(prefix?: string, options: ControllerOptions = {}): (target: Class) => void {
   requirePath('Controller', prefix ?? '');
-  checkOptionKeys(options, ['middleware', 'name', 'domain'], '@Controller()');
   return (target) => {
+    checkOptionKeys(options, ['middleware', 'name', 'domain'], '@Controller()', () => classOrigin(target));
     makeInjectable(target);
     controllers.set(target, prefix === undefined ? options : { ...options, prefix });
   };
@@ -50,24 +50,28 @@ export function Action(): MethodDecorator {
 
 function requirePath(decorator: string, path: unknown): void {
   if (typeof path === 'string') return;
+  // Without parentheses, the first argument is what the decorator stands on.
+  const owner = typeof path === 'function' ? path : (Object(path) as object).constructor;
   throw new PhenomineError('E_INVALID_ROUTE', `@${decorator} takes a path as its first argument.`, {
-    at: [{ origin: captureOrigin()() }],
+    at: [{ origin: classOrigin(owner) }],
     remedy: `Write @${decorator}('/path'), with the parentheses.`,
   });
 }
 
-function verb(decorator: string): (path?: string, nameOrOptions?: string | RouteOptions) => MethodDecorator {
+function routeDecorator(decorator: string): (path?: string, nameOrOptions?: string | RouteOptions) => MethodDecorator {
   return (path = '/', nameOrOptions = {}) => {
     requirePath(decorator, path);
     const options = typeof nameOrOptions === 'string' ? { name: nameOrOptions } : nameOrOptions;
-    checkOptionKeys(options, ['name', 'middleware', 'where'], `@${decorator}()`);
-    const origin = captureOrigin();
-    return (holder, method) => {
-      const owner = typeof holder === 'function' ? holder : holder.constructor;
-      routes.set(owner, [
-        ...(routes.get(owner) ?? []),
-        { ...options, verb: decorator.toUpperCase(), path, method: String(method), origin },
-      ]);
+    const verb = decorator.toUpperCase();
+    return (holder, key) => {
+      const method = String(key);
+      const [owner, member] =
+        typeof holder === 'function' ? [holder, `static ${method}`] : [holder.constructor, method];
+      const earlier = routes.get(owner) ?? [];
+      const nth = earlier.filter((route) => route.verb === verb && route.method === method).length;
+      const origin = (): Origin | undefined => decoratorOrigin(owner, member, decorator, nth);
+      checkOptionKeys(options, ['name', 'middleware', 'where'], `@${decorator}()`, origin);
+      routes.set(owner, [...earlier, { ...options, verb, path, method, origin }]);
     };
   };
 }
@@ -77,19 +81,19 @@ function verb(decorator: string): (path?: string, nameOrOptions?: string | Route
  *
  * @example @Get('/{id}', 'user')
  */
-export const Get = verb('Get');
+export const Get = routeDecorator('Get');
 /** Declares a POST route. */
-export const Post = verb('Post');
+export const Post = routeDecorator('Post');
 /** Declares a PUT route. */
-export const Put = verb('Put');
+export const Put = routeDecorator('Put');
 /** Declares a PATCH route. */
-export const Patch = verb('Patch');
+export const Patch = routeDecorator('Patch');
 /** Declares a DELETE route. */
-export const Delete = verb('Delete');
+export const Delete = routeDecorator('Delete');
 /** Declares a HEAD route. GET routes answer HEAD without one. */
-export const Head = verb('Head');
+export const Head = routeDecorator('Head');
 /** Declares an OPTIONS route. Other routes answer OPTIONS without one. */
-export const Options = verb('Options');
+export const Options = routeDecorator('Options');
 
 /** A class and its ancestors, the oldest first. */
 export function lineageOf(target: object): object[] {

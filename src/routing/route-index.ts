@@ -17,21 +17,26 @@ export interface RouteMatch {
   readonly values: (string | undefined)[];
 }
 
+/** The routes under one shape, as a list with a link for each verb. */
 interface Ending {
+  readonly method: string;
   readonly route: RouteEntry;
-  /** For each of the route's parameters, where its value is among those that the search took. */
-  readonly slots: readonly number[];
+  /** Where each parameter's value is among those that the search took, unless they are in order already. */
+  readonly slots: readonly number[] | undefined;
+  readonly next: Ending | undefined;
 }
 
-type Verbs = Map<string, Ending>;
-
 /** By scheme; the empty string is any scheme. */
-type Site = Map<string, SegmentTree<Verbs>>;
+type Site = Record<string, SegmentTree<Ending> | undefined>;
 
 /** Splits a URL's path and decodes each segment once. Nothing if its percent-encoding is broken. */
 export function splitPath(path: string): string[] | undefined {
-  const segments = path.slice(1).split('/');
-  if (segments.at(-1) === '') segments.pop();
+  const segments: string[] = [];
+  for (let start = 1, end; start < path.length; start = end + 1) {
+    end = path.indexOf('/', start);
+    if (end === -1) end = path.length;
+    segments.push(path.slice(start, end));
+  }
   if (!path.includes('%')) return segments;
   try {
     return segments.map(decodeURIComponent);
@@ -40,27 +45,37 @@ export function splitPath(path: string): string[] | undefined {
   }
 }
 
+function endingFor(method: string, first: Ending | undefined): Ending | undefined {
+  let ending = first;
+  while (ending && ending.method !== method) ending = ending.next;
+  return ending;
+}
+
 /** Routes by host, scheme, path and verb. */
 export class RouteIndex {
-  readonly #anyHost: Site = new Map();
+  readonly #anyHost: Site = {};
   #hosts: SegmentTree<Site> | undefined;
+  #hasSchemes = false;
 
   add(route: RouteEntry, mistakes: Mistakes): void {
     const scheme = route.declaration.group.scheme ?? '';
+    this.#hasSchemes ||= scheme !== '';
     const clashes = new Map<RouteEntry, string>();
     for (const host of route.hostTemplate ? variantsOf(route.hostTemplate) : [undefined]) {
       if (host) this.#hosts ??= new SegmentTree((labels) => labels.reverse().join('.'));
-      const site = host ? this.#hosts!.leaf(host, () => new Map()) : this.#anyHost;
-      if (!site.has(scheme)) site.set(scheme, new SegmentTree((segments) => segments.join('/')));
+      const site = host ? this.#hosts!.update(host, (known) => known ?? {}) : this.#anyHost;
+      const paths = (site[scheme] ??= new SegmentTree((segments) => segments.join('/')));
 
       for (const path of variantsOf(route.pathTemplate)) {
         const taken = parametersOf([...(host ?? []), ...path]);
-        const ending = { route, slots: route.parameters.map((parameter) => taken.indexOf(parameter)) };
-        const verbs = site.get(scheme)!.leaf(path, () => new Map());
+        const inOrder = taken.every((parameter, at) => parameter === route.parameters[at]);
+        const slots = inOrder ? undefined : route.parameters.map((parameter) => taken.indexOf(parameter));
         for (const method of route.methods) {
-          const other = verbs.get(method)?.route;
-          if (!other) verbs.set(method, ending);
-          else if (other !== route && !clashes.has(other)) clashes.set(other, method);
+          paths.update(path, (next) => {
+            const other = endingFor(method, next)?.route;
+            if (other && other !== route && !clashes.has(other)) clashes.set(other, method);
+            return { method, route, slots, next };
+          });
         }
       }
     }
@@ -72,24 +87,26 @@ export class RouteIndex {
     const ending = this.#search(
       target,
       taken,
-      (verbs) => verbs.get(method) ?? (method === 'HEAD' ? verbs.get('GET') : undefined),
+      (first) => endingFor(method, first) ?? (method === 'HEAD' ? endingFor('GET', first) : undefined),
     );
-    return (
-      ending && { route: ending.route, values: ending.slots.map((slot) => (slot === -1 ? undefined : taken[slot])) }
-    );
+    return ending && { route: ending.route, values: ending.slots?.map((slot) => taken[slot]) ?? taken };
   }
 
   /** Every route that fits, whatever its verbs, most specific first. */
   candidates(target: Target): RouteEntry[] {
     const routes = new Set<RouteEntry>();
-    this.#search(target, [], (verbs) => void verbs.forEach(({ route }) => routes.add(route)));
+    this.#search(target, [], (first) => {
+      for (let ending: Ending | undefined = first; ending; ending = ending.next) routes.add(ending.route);
+      return undefined;
+    });
     return [...routes];
   }
 
-  #search(target: Target, taken: string[], accept: (verbs: Verbs) => Ending | undefined): Ending | undefined {
+  #search(target: Target, taken: string[], accept: (first: Ending) => Ending | undefined): Ending | undefined {
     const inSite = (site: Site): Ending | undefined =>
-      site.get(target.scheme)?.find(target.segments, taken, accept) ??
-      site.get('')?.find(target.segments, taken, accept);
+      (this.#hasSchemes
+        ? site[target.scheme === 'https' ? 'https' : 'http']?.find(target.segments, taken, accept)
+        : undefined) ?? site['']?.find(target.segments, taken, accept);
     return this.#hosts?.find(hostLabels(target.hostname), taken, inSite) ?? inSite(this.#anyHost);
   }
 }

@@ -6,6 +6,7 @@ export { BootError, messageOf, PhenomineError, type Place } from './phenomine-er
 export {
   classOrigin,
   declaredMember,
+  decoratorOrigin,
   isAbstract,
   SIGNATURE_KEY,
   type MemberSignature,

@@ -17,6 +17,8 @@ export interface ClassSignature {
 
 export interface MemberSignature {
   readonly line: number;
+  /** The name and line of each decorator, from the top. swc's source maps leave decorators out. */
+  readonly decorators: readonly (readonly [string, number])[];
   readonly parameters: readonly ParameterSignature[];
 }
 
@@ -68,4 +70,12 @@ export function classOrigin(target: object): Origin | undefined {
 
 export function isAbstract(target: object): boolean {
   return ownSignature(target)?.abstract ?? false;
+}
+
+/** Where a member's decorator stands: the `nth` from the bottom with that name, or else the member itself. */
+export function decoratorOrigin(target: object, member: string, name: string, nth: number): Origin | undefined {
+  const signature = ownSignature(target);
+  const declared = signature?.members[member];
+  const line = declared?.decorators?.filter(([written]) => written === name).at(-1 - nth)?.[1];
+  return signature && originAt(signature, line ?? declared?.line ?? signature.line);
 }

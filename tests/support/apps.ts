@@ -100,3 +100,9 @@ export function startCli(cwd, args, env = {}) {
 export function cli(cwd, args, env = {}) {
   return startCli(cwd, args, env).done;
 }
+
+export function tsc(cwd, ...args) {
+  return launch(process.execPath, [join(checkout, 'node_modules/typescript/bin/tsc'), '--pretty', 'false', ...args], {
+    cwd,
+  }).done;
+}

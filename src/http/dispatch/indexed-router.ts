@@ -113,7 +113,9 @@ export class IndexedRouter extends Router {
     if (!layer) {
       const run = (ctx: Context): unknown => this.#endpoints.get(route)!.run(ctx);
       // The Layer class is declared in the package's types, but not exported.
-      layer = new Router({ sensitive: true }).register(toKoaPath(route), [...route.methods], run, { name: route.name ?? null }) as Layer;
+      layer = new Router({ sensitive: true }).register(toKoaPath(route), [...route.methods], run, {
+        name: route.name ?? null,
+      }) as Layer;
       this.#layers.set(route, layer);
     }
     return layer;

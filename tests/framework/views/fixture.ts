@@ -1,8 +1,7 @@
-import { viewsOf } from '../../../dist/views/index.js';
 import { bootApp, makeApp, writeFiles } from '../../support/apps.js';
 
 export async function bootViews(root, env = {}) {
-  return viewsOf((await bootApp(root, { env })).container);
+  return (await bootApp(root, { env })).views;
 }
 
 /** Boots an application with `{ name: template }` in its views folder. `write` adds to or changes them. */

@@ -1,0 +1,53 @@
+import { Agent, get } from 'node:http';
+import { connect } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import { Route } from 'phenomine';
+import { bootApp, launch, makeApp } from '../../support/apps.js';
+import { mistakesOf, serveWith } from '../../support/http.js';
+
+test('providers all register, then boot, and shut down in reverse', async () => {
+  const steps = ((globalThis as any).steps = []);
+  const provider = (name) => `class {
+    register() { steps.push('register ${name}'); }
+    async boot() { await null; steps.push('boot ${name}'); }
+    shutdown() { steps.push('shutdown ${name}'); }
+  }`;
+  const app = await bootApp(
+    makeApp({ 'phenomine.config.ts': `export default { providers: [${provider('a')}, ${provider('b')}] };` }),
+  );
+  await app.close();
+  expect(steps).toEqual(['register a', 'register b', 'boot a', 'boot b', 'shutdown b', 'shutdown a']);
+});
+
+test('close() lets a running request finish, and waits for neither idle nor silent connections', async () => {
+  let closing;
+  const { app, text, origin } = await serveWith(
+    () => {
+      Route.get('/quick', () => 'quick');
+      Route.get('/slow', () => ((closing = app.close()), setTimeout(200, 'finished')));
+    },
+    { files: { 'config/http.ts': 'export default { shutdownTimeout: 600_000 };' } },
+  );
+  await new Promise((resolve) =>
+    get(`${origin}/quick`, { agent: new Agent({ keepAlive: true }) }, (answer) => answer.resume().on('end', resolve)),
+  );
+  connect(Number(new URL(origin).port), '127.0.0.1').on('error', () => {});
+  expect(await text('/slow')).toBe('finished');
+  await closing;
+  await expect(text('/quick')).rejects.toThrow('ECONNREFUSED');
+});
+
+test('a port in use is an error with a remedy', async () => {
+  const { app, origin } = await serveWith(() => {});
+  expect(await mistakesOf(app.listen({ port: Number(new URL(origin).port) }))).toEqual([
+    expect.stringMatching(/is in use.*--port/s),
+  ]);
+});
+
+test('importing phenomine loads neither knex, nunjucks, pino nor the compiler', async () => {
+  const script = `import 'phenomine'; import { createRequire } from 'node:module';
+    console.log(Object.keys(createRequire(import.meta.url).cache).join('\\n'));`;
+  const { stdout } = await launch(process.execPath, ['main.js'], { cwd: makeApp({ 'main.js': script }) }).done;
+  expect(stdout).toContain('node_modules/koa/');
+  expect(stdout).not.toMatch(/node_modules\/(knex|nunjucks|pino|@swc|class-validator)\//);
+});

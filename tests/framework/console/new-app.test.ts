@@ -1,0 +1,85 @@
+import { appendFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { cli, linkPackages, tempFolder, tsc, writeFiles } from '../../support/apps.js';
+
+async function newApp(...flags) {
+  const folder = tempFolder();
+  expect(await cli(folder, ['new', 'shop', '--no-install', ...flags])).toMatchObject({ status: 0, stderr: '' });
+  const root = join(folder, 'shop');
+  linkPackages(root, ['@types/node']);
+  return root;
+}
+
+const manifestOf = (root) => JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+test('new copies the starter and the framework that made it, and nothing else of the checkout', async () => {
+  const root = await newApp();
+  expect(existsSync(join(root, manifestOf(root).dependencies.phenomine.replace('file:', '')))).toBe(true);
+  expect(readdirSync(root).join(' ')).toBe(
+    '.env .env.example .gitignore README.md app config db node_modules package.json phenomine.config.ts public resources routes tests tsconfig.json vendor',
+  );
+  expect([readdirSync(join(root, 'db')), readdirSync(join(root, 'tests'))]).toEqual([
+    ['migrations', 'seeders'],
+    ['app'],
+  ]);
+});
+
+test('--bare boots with no routes, and --framework is used as given', async () => {
+  const root = await newApp('--bare', '--framework', '^9.0.0');
+  expect(manifestOf(root).dependencies.phenomine).toBe('^9.0.0');
+  expect(await cli(root, ['route:list', '--json'])).toMatchObject({ status: 0, stdout: '[]\n' });
+  expect(await tsc(root)).toMatchObject({ status: 0 });
+});
+
+test('new leaves a folder with files in it alone', async () => {
+  const folder = tempFolder();
+  writeFiles(folder, { 'shop/notes.txt': 'mine' });
+  expect((await cli(folder, ['new', 'shop'])).status).toBe(1);
+  expect(readdirSync(join(folder, 'shop'))).toEqual(['notes.txt']);
+});
+
+test('what make:controller writes boots and passes tsc', async () => {
+  const root = await newApp('--framework', 'any');
+  for (const args of [
+    ['Report'],
+    ['admin/category', '-a'],
+    ['PhotoController', '--resource'],
+    ['Ping', '--invokable'],
+  ]) {
+    const { stdout } = await cli(root, ['make:controller', ...args]);
+    const [, file, declaration, name] = /Created (\S+)\nAdd to a route file: (.*, (\w+)\);)/.exec(stdout) ?? [];
+    if (file) appendFileSync(join(root, 'routes/web.ts'), `import { ${name} } from '../${file}';\n${declaration}\n`);
+  }
+  const routes = JSON.parse((await cli(root, ['route:list', '--json'])).stdout).map(
+    ({ methods, path }) => `${methods} ${path}`,
+  );
+  expect(routes).toEqual(
+    expect.arrayContaining(['GET /report', 'DELETE /admin/categories/{id}', 'GET /photos/{id}/edit', 'GET /ping']),
+  );
+  await cli(root, ['route:types']);
+  expect(await tsc(root)).toMatchObject({ status: 0, stdout: '' });
+});
+
+test('with generated types, exactly the wrong lines fail tsc', async () => {
+  const root = await newApp('--framework', 'any');
+  const lines = [
+    `import { route, Route } from 'phenomine'; import { UserController } from './controllers/user-controller.js';`,
+    `route('user', 1); route('user', { id: 1, tab: 'a' }); route('user', [1]); route.path('hello'); route('home', { q: 1 });`,
+    `Route.get('/{a}/{b?}', (a, b) => a.length + (b?.length ?? 0)); Route.get('/', [UserController, 'show']);`,
+    `Route.get('/', () => 1).middleware((ctx, next) => ctx.params.id ?? next());`,
+    `route('usr', 1); // wrong`,
+    `route('user'); // wrong`,
+    `route('user', { name: 'a' }); // wrong`,
+    `route.path('user', [1, 2]); // wrong`,
+    `route('home', 1); // wrong`,
+    `Route.get('/{b?}', (b) => b.length); // wrong`,
+    `Route.get('/', [UserController, 'shwo']); // wrong`,
+    `Route.get('/', UserController); // wrong`,
+  ];
+  writeFiles(root, { 'app/links.ts': lines.join('\n') });
+  await cli(root, ['route:types']);
+  const failing = [...(await tsc(root)).stdout.matchAll(/^(\S+)\((\d+),/gm)].map(
+    ([, file, line]) => `${file}: ${lines[line - 1]}`,
+  );
+  expect(failing).toEqual(lines.filter((line) => line.endsWith('wrong')).map((line) => `app/links.ts: ${line}`));
+});

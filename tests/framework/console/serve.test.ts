@@ -1,0 +1,72 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { makeApp, startCli, writeFiles } from '../../support/apps.js';
+import { client } from '../../support/http.js';
+
+const controller = (body) => `
+import { env, Get } from 'phenomine';
+export class HomeController {
+  @Get('/', 'home')
+  index() { ${body} }
+}`;
+
+async function serve(files, ready = /Serving (\S+)/) {
+  const root = makeApp(files);
+  const server = startCli(root, ['serve', '-p', '0']);
+  const [, origin] = await server.waitFor(ready);
+  return { root, ...server, ...client(origin) };
+}
+
+test('reloads on change, shows a syntax error, and recovers', async () => {
+  const { root, waitFor, text, get } = await serve({ 'app/controllers/home.ts': controller(`return 'one';`) });
+  expect(await text('/')).toBe('one');
+  expect(readFileSync(join(root, '.phenomine/routes.d.ts'), 'utf8')).toContain('"home"');
+
+  // Each request is sent while the reload is still under way.
+  writeFiles(root, { 'app/controllers/home.ts': controller(`return 'two';`) });
+  await waitFor(/home.ts changed/);
+  expect(await text('/')).toBe('two');
+
+  writeFiles(root, { 'app/controllers/home.ts': controller(`return '<b>' +;`) });
+  await waitFor(/E_SYNTAX.*\n {2}app\/controllers\/home.ts:4/);
+  const page = await get('/', { accept: 'text/html' });
+  expect(page.status).toBe(500);
+  expect(page.text).toMatch(/home.ts:4.*&#60;b&#62;/s);
+
+  writeFiles(root, { 'app/controllers/home.ts': controller(`return env('WORD', 'three');`) });
+  await waitFor(/Serving/);
+  expect(await text('/')).toBe('three');
+
+  writeFiles(root, { '.env': 'WORD=four' });
+  await waitFor(/\.env changed/);
+  expect(await text('/')).toBe('four');
+
+  rmSync(join(root, 'app'), { recursive: true });
+  await waitFor(/0 routes/);
+  expect((await get('/')).status).toBe(404);
+});
+
+test('starts with a mistake, and picks up a file in a new folder', async () => {
+  const files = { 'routes/web.ts': `import '../lib/missing.js';` };
+  const { root, waitFor, text } = await serve(files, /Waiting for a change. (\S+)/);
+  expect(await text('/')).toMatch(/E_LOAD_FAILED.*missing.js.*routes\/web.ts/s);
+  writeFiles(root, { 'lib/missing.ts': `import { Route } from 'phenomine'; Route.get('/', () => 'found');` });
+  await waitFor(/Serving/);
+  expect(await text('/')).toBe('found');
+});
+
+test('stack traces point at the TypeScript line, and a crash is survived', async () => {
+  const body = `setTimeout(() => { throw new Error('crash'); }, 50); throw new Error('bug');`;
+  const { waitFor, get } = await serve({ '.env': 'APP_DEBUG=true', 'app/controllers/home.ts': controller(body) });
+  expect((await get('/')).json.stack).toMatch(/index \(.*home.ts:4:/);
+  await waitFor(/starts again/);
+  expect((await get('/none')).status).toBe(404);
+});
+
+test('stops on SIGTERM and leaves no process behind', async () => {
+  const { child, done, text } = await serve({ 'app/controllers/home.ts': controller('return process.pid;') });
+  const worker = Number(await text('/'));
+  child.kill('SIGTERM');
+  expect((await done).status).toBe(0);
+  expect(() => process.kill(worker, 0)).toThrow('ESRCH');
+});

@@ -1,0 +1,180 @@
+import { Readable } from 'node:stream';
+import { text as readAll } from 'node:stream/consumers';
+import fc from 'fast-check';
+import { abort, request, Route } from 'phenomine';
+import { serveWith } from '../../support/http.js';
+
+const FORM = 'application/x-www-form-urlencoded';
+
+let site;
+beforeAll(async () => {
+  site = await serveWith(() => {
+    Route.match(['GET', 'POST'], '/echo', () => ({ body: request().body(), query: request().query() }));
+    Route.post('/fields', () => [
+      request().body('a.b'),
+      request().body('none', 7),
+      request().query('q', ''),
+      request().body('toString'),
+    ]);
+    Route.post('/raw', () => readAll(request().ctx.req));
+    Route.post('/guarded', () => 'in').middleware(() => abort(401));
+    Route.post('/early', () => 'in').middleware(async (ctx, next) => {
+      if (ctx.query.read) await request().readBody();
+      ctx.set('X-Seen', request().body('a', ''));
+      await next();
+    });
+    Route.match(['POST', 'PUT', 'DELETE'], '/item', () => [request().method, request().body()]);
+  });
+});
+
+const form = async (body, headers = {}) => (await site.postForm('/echo', body, headers)).json.body;
+
+describe('forms and query strings', () => {
+  test.each([
+    ['a=1&b=x+y%20z&c&d=', { a: '1', b: 'x y z', c: '', d: '' }],
+    ['tag=a&tag=b', { tag: ['a', 'b'] }],
+    ['tag[]=a', { tag: ['a'] }],
+    ['t[1]=b&t[0]=a', { t: ['a', 'b'] }],
+    ['qty[17]=2&qty[4]=1', { qty: { 4: '1', 17: '2' } }],
+    ['a%5Bb%5D[c]=1&rows[0][n]=2', { a: { b: { c: '1' } }, rows: [{ n: '2' }] }],
+    ['sale=50%&a[b=1', { sale: '50%', 'a[b': '1' }],
+  ])('%s', async (text, expected) => {
+    expect(await form(text)).toEqual(expected);
+    expect((await site.get(`/echo?${text}`)).json.query).toEqual(expected);
+  });
+
+  test('25 indexed values are a list', async () => {
+    const values = Array.from({ length: 25 }, (_, index) => `v${index}`);
+    expect(await form(values.map((value, index) => `tag[${index}]=${value}`).join('&'))).toEqual({ tag: values });
+  });
+
+  test('a field that is both a value and a group is refused, not half kept', async () => {
+    expect((await site.postForm('/echo', 'a=1&a[b]=2')).status).toBe(400);
+  });
+
+  test('fields are read by dotted name, with a fallback, and text is asked for by a text fallback', async () => {
+    expect((await site.postForm('/fields?q[x]=1', 'a[b]=1')).json).toEqual(['1', 7, '', null]);
+  });
+});
+
+describe('encodings', () => {
+  test('a byte-order mark is stripped', async () => {
+    expect(await form('\uFEFFa=é')).toEqual({ a: 'é' });
+    expect((await site.postJson('/echo', '\uFEFF{"a":1}')).json.body).toEqual({ a: 1 });
+    expect((await site.postJson('/echo', Buffer.from('\uFEFF{"a":"é"}', 'utf16le'))).json.body).toEqual({ a: 'é' });
+  });
+
+  test('a declared charset is decoded, and an unknown one is a 415', async () => {
+    expect(await form('a=caf%E9', { 'content-type': `${FORM}; charset=ISO-8859-1` })).toEqual({ a: 'café' });
+    expect((await site.postForm('/echo', 'a=1', { 'content-type': `${FORM}; charset=klingon` })).status).toBe(415);
+  });
+
+  test('bytes that are not UTF-8 are refused, not replaced', async () => {
+    expect((await site.postForm('/echo', 'a=caf%E9')).json).toMatchObject({
+      status: 400,
+      detail: expect.stringContaining('UTF-8'),
+    });
+  });
+
+  test('an empty JSON body is empty input, and a broken one a 400', async () => {
+    expect((await site.postJson('/echo', '')).json.body).toEqual({});
+    expect((await site.postJson('/echo', '{"a":')).json).toMatchObject({
+      status: 400,
+      detail: expect.stringContaining('not valid JSON'),
+    });
+  });
+
+  test('another type stays in the stream, and body() says so', async () => {
+    const options = { body: 'x,y', headers: { 'content-type': 'text/csv' } };
+    expect([
+      (await site.call('POST', '/raw', options)).text,
+      (await site.call('POST', '/echo', options)).status,
+    ]).toEqual(['x,y', 415]);
+  });
+});
+
+test('__proto__ and constructor change no prototype, and cannot be merged into one', async () => {
+  const keys = '__proto__[x]=1&constructor[prototype][x]=1&a[__proto__][x]=1&ok=1';
+  expect((await site.postForm(`/echo?${keys}`, keys)).text).toBe('{"body":{"ok":"1"},"query":{"ok":"1"}}');
+  const json = '{"__proto__":{"x":1},"a":[{"constructor":{"prototype":{"x":1}}}],"constructor":"Lotus"}';
+  expect((await site.postJson('/echo', json)).text).toBe('{"body":{"a":[{}],"constructor":"Lotus"},"query":{}}');
+  expect(({} as any).x).toBeUndefined();
+});
+
+describe('limits', () => {
+  const sized = (bytes) => `a=${'x'.repeat(bytes - 2)}`;
+  const fields = (count) => Array.from({ length: count }, (_, index) => `f${index}=1`).join('&');
+
+  test.each([
+    ['body', 'postForm', sized, 1024 * 1024, 413],
+    ['body', 'postForm', (bytes) => Readable.from([sized(bytes)]), 1024 * 1024, 413],
+    ['fields', 'postForm', fields, 1000, 413],
+    ['nesting', 'postForm', (depth) => `a${'[b]'.repeat(depth - 1)}=1`, 32, 400],
+    ['nesting', 'postJson', (depth) => '['.repeat(depth) + ']'.repeat(depth), 32, 400],
+  ])('%s through %s: the limit passes, one more is refused by name', async (name, post, make, limit, status) => {
+    expect((await site[post]('/echo', make(limit))).status).toBe(200);
+    const { json } = await site[post]('/echo', make(limit + 1), { connection: 'keep-alive' });
+    expect(json).toMatchObject({ status, detail: expect.stringContaining(`http.limits.${name}`) });
+  });
+
+  test('are set in config/http.ts', async () => {
+    const files = { 'config/http.ts': 'export default { limits: { body: 4 } };' };
+    const { postForm } = await serveWith(() => void Route.post('/', () => 'ok'), { files });
+    expect([(await postForm('/', 'a=12')).status, (await postForm('/', 'a=123')).status]).toEqual([200, 413]);
+  });
+});
+
+describe('middleware', () => {
+  test('runs before the body is read', async () => expect((await site.postJson('/guarded', '{')).status).toBe(401));
+
+  test('can read the body itself, and is told how', async () => {
+    expect((await site.postForm('/early?read=1', 'a=1')).headers['x-seen']).toBe('1');
+    expect((await site.postForm('/early', 'a=1')).status).toBe(500);
+    expect(site.app.logs.join('')).toContain('await request().readBody()');
+  });
+});
+
+describe('_method', () => {
+  test("stands for a form's verb, and is not part of the body", async () => {
+    expect((await site.postForm('/item', 'a=1&_method=put')).json).toEqual(['PUT', { a: '1' }]);
+    expect((await site.postForm('/item', 'a=1')).json).toEqual(['POST', { a: '1' }]);
+  });
+
+  test('is for PUT, PATCH and DELETE only', async () => {
+    expect([
+      (await site.postForm('/item', '_method=GET')).status,
+      (await site.postForm('/item', '_method=PATCH')).status,
+    ]).toEqual([400, 405]);
+  });
+
+  test('means nothing in JSON or a query string', async () => {
+    expect((await site.postJson('/item?_method=DELETE', '{"_method":"DELETE"}')).json[0]).toBe('POST');
+  });
+});
+
+test('no form or query gives a 500', async () => {
+  const unit = fc.constantFrom(
+    'a',
+    '0',
+    '1',
+    '9'.repeat(10),
+    '[',
+    ']',
+    '[]',
+    '=',
+    '&',
+    '%',
+    '%FF',
+    '%00',
+    '+',
+    '__proto__',
+    'constructor',
+    'length',
+  );
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit, maxLength: 30, size: 'max' }), async (text) => {
+      expect([200, 400]).toContain((await site.postForm(`/echo?${text}`, text)).status);
+    }),
+    { seed: 20261220, numRuns: 400 },
+  );
+});

@@ -1,0 +1,25 @@
+import { Log, request, Route } from 'phenomine';
+import { bootWith, serveWith } from '../../support/http.js';
+
+test('production writes JSON with the id of the request', async () => {
+  const env = { APP_ENV: 'production', APP_URL: 'https://a.test', LOG_REQUESTS: 'true' };
+  const { app, text } = await serveWith(
+    () => void Route.get('/', () => (Log.warn({ order: 1 }, 'late'), request().id)),
+    { env },
+  );
+  const requestId = await text('/?token=secret');
+  await app.close();
+  expect(app.logs.map((line) => JSON.parse(line))).toMatchObject([
+    { level: 40, msg: 'late', order: 1, requestId },
+    { level: 30, msg: expect.stringMatching(/^GET \/ 200 [\d.]+ ms$/), requestId },
+  ]);
+});
+
+test('development writes one readable line, whatever the text holds', async () => {
+  const app = await bootWith(() => {
+    Log.debug('below the level');
+    Log.info({ name: 'a\nb' }, 'hello\n12:00:00 ERROR forged \u001b[31m');
+  });
+  expect(app.logs).toHaveLength(1);
+  expect(app.logs[0].slice(9)).toBe(`${String.raw`INFO  hello\n12:00:00 ERROR forged \u001b[31m name="a\nb"`}\n`);
+});
