@@ -1,7 +1,9 @@
 export { prepareClosure, prepareMethod, type PreparedAction } from './action.js';
 export { ControllerReferences } from './controller-references.js';
 export { CONVERSIONS, UNCONVERTIBLE } from './conversions.js';
-export { ALL_VERBS, joinPaths, verbsLabel, type HttpBindings } from './declaration.js';
+export { ALL_VERBS, joinPaths, verbsLabel } from './declaration.js';
+/** @public Augmented by the HTTP layer. */
+export type { HttpBindings } from './declaration.js';
 export { Action, Controller, Delete, Get, Head, Options, Patch, Post, Put } from './decorators.js';
 export { nearMisses } from './match-explanation.js';
 export type { Pattern } from './patterns.js';

@@ -31,7 +31,7 @@ export function toKoaMiddleware(middleware: Middleware, container: Container, pl
     if (typeof Reflect.get(middleware.prototype as object, 'handle') !== 'function')
       refuse(`${middleware.name} has no handle() method.`);
     container.check(middleware);
-    run = (ctx, next) => container.make(middleware as Class<{ handle: KoaMiddleware }>).handle(ctx, next);
+    run = (ctx, next) => container.make(middleware).handle(ctx, next);
   }
   return async (ctx, next) => {
     const result = await run(ctx, next);
