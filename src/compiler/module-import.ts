@@ -50,6 +50,8 @@ function explain(error: unknown, file: string): PhenomineError {
 
 function remedyFor(message: string): string {
   const missingPackage = /^Cannot find package '(.+?)'/.exec(message)?.[1];
+  if (/^(@\/|~|src$|app$)/.test(missingPackage ?? ''))
+    return 'Use a relative path: aliases in tsconfig.json are not read.';
   if (missingPackage) return `Install it: npm install ${missingPackage}`;
   if (message.startsWith('Cannot find module')) return 'Correct the path in the import.';
   if (message.includes('does not provide an export named')) {

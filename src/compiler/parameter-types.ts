@@ -69,6 +69,6 @@ function describeType(annotation: TsType | undefined, context: TypeContext): Dec
     if (only.kind === 'any' || only.kind === 'unknown') return { type, kind: 'untyped' };
     return { type, kind: PRIMITIVES.find((primitive) => primitive === only.kind) ?? 'other' };
   }
-  if (annotation.type !== 'TsTypeReference') return { type, kind: 'other' };
+  if (annotation.type !== 'TsTypeReference') return { type: context.textOf(annotation.span), kind: 'other' };
   return { type, kind: context.typeOnlyNames.has(type.split(/[.<]/)[0]!) ? 'type-only' : 'named' };
 }

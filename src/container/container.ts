@@ -1,14 +1,10 @@
-import { messageOf, PhenomineError, type Class, type Place } from '../support/index.js';
+import { isAbstract, messageOf, PhenomineError, type Class, type Place } from '../support/index.js';
 import { dependenciesOf, type Dependency } from './dependencies.js';
 import { isRequestScoped } from './request-scoped.js';
 import { currentScope } from './scope.js';
-import { asInjectionToken, createInjector, Lifecycle, type Token } from './tsyringe.js';
+import { asInjectionToken, createInjector, Lifecycle, undelayed, type Token } from './tsyringe.js';
 
-interface Plan {
-  readonly lifetime: 'transient' | 'singleton' | 'request';
-  /** The chain of parameters through which this token needs a request, if it does. */
-  readonly needsRequest: { readonly token: unknown; readonly through: readonly Dependency[] } | undefined;
-}
+type Lifetime = 'transient' | 'singleton' | 'request';
 
 const nameOf = (token: unknown): string => (typeof token === 'function' ? token.name : `"${String(token)}"`);
 
@@ -16,7 +12,7 @@ const nameOf = (token: unknown): string => (typeof token === 'function' ? token.
 export class Container {
   readonly #injector = createInjector();
   readonly #construct = this.#injector.resolve.bind(this.#injector);
-  readonly #plans = new Map<unknown, Plan>();
+  readonly #checked = new Map<unknown, Lifetime>();
   readonly #closers: (() => unknown)[] = [];
   readonly #services = new Map<unknown, unknown>();
   #innerFailure: unknown;
@@ -41,13 +37,13 @@ export class Container {
   bind<T>(token: Token<T>, implementation: Class<T>): void {
     if (token !== implementation)
       this.#injector.register(asInjectionToken(token), { useToken: asInjectionToken(implementation) });
-    this.#plans.clear();
+    this.#checked.clear();
   }
 
   /** Answers a token with a value. */
   instance<T>(token: Token<T>, value: T): void {
     this.#injector.register(asInjectionToken(token), { useFactory: () => value });
-    this.#plans.clear();
+    this.#checked.clear();
   }
 
   /** @internal A part of the framework, made on first use and once for each application. */
@@ -58,8 +54,8 @@ export class Container {
   }
 
   /** @internal Throws now whatever `make` would throw for a mistake in the token's dependencies. */
-  check(token: Token): void {
-    this.#plan(token, []);
+  check(token: Token, place: () => Place): void {
+    this.#check(token, [{ token, optional: false, place }]);
   }
 
   /** @internal Closers run in reverse order when the application shuts down. */
@@ -84,8 +80,8 @@ export class Container {
   }
 
   #resolve(token: unknown, context?: unknown, optional?: boolean): unknown {
-    if (optional && !this.#injector.getRegistration(token) && typeof token !== 'function') return undefined;
-    const { lifetime } = this.#plans.get(token) ?? this.#plan(token, []);
+    if (optional && this.#isUnbound(token)) return undefined;
+    const lifetime = this.#checked.get(token) ?? this.#check(token, []);
     if (lifetime !== 'request') return this.#build(token, context, lifetime);
 
     const instances = currentScope()?.request?.instances;
@@ -102,7 +98,7 @@ export class Container {
     return instances.get(token);
   }
 
-  #build(token: unknown, context: unknown, lifetime: Plan['lifetime']): unknown {
+  #build(token: unknown, context: unknown, lifetime: Lifetime): unknown {
     const { disposables } = this.#injector;
     try {
       const known = disposables.size;
@@ -117,37 +113,45 @@ export class Container {
     }
   }
 
-  #plan(token: unknown, path: readonly Dependency[]): Plan {
-    const known = this.#plans.get(token);
+  #check(token: unknown, path: readonly Dependency[]): Lifetime {
+    const known = this.#checked.get(token);
     if (known) return known;
     const lifetime = this.#adopt(token);
-    let needsRequest: Plan['needsRequest'] = lifetime === 'request' ? { token, through: [] } : undefined;
-
     for (const dependency of this.#dependencies(token, path)) {
       const repeated = path.findIndex((step) => step.token === dependency.token);
       if (repeated !== -1) throw cycleError([...path.slice(repeated + 1), dependency]);
-      if (dependency.optional && !this.#injector.getRegistration(dependency.token)) continue;
-      const inner = this.#plan(dependency.token, [...path, dependency]).needsRequest;
-      if (inner) needsRequest ??= { token: inner.token, through: [dependency, ...inner.through] };
+      this.#check(dependency.token, [...path, dependency]);
     }
 
-    if (lifetime === 'singleton' && needsRequest) {
+    const captive = lifetime === 'singleton' ? this.#wayToRequest(token, [], new Set()) : undefined;
+    if (captive) {
       throw new PhenomineError(
         'E_CAPTIVE_DEPENDENCY',
-        `${nameOf(token)} is a singleton, but depends on ${nameOf(needsRequest.token)}, which lives for one request.`,
+        `${nameOf(token)} is a singleton, but depends on ${nameOf(undelayed(captive.at(-1)!.token))}, which lives for one request.`,
         {
-          at: placesOf(needsRequest.through),
+          at: placesOf(captive),
           remedy: `Every request would see the first one's. Make ${nameOf(token)} @injectable() or @requestScoped(), or pass the value to its methods.`,
         },
       );
     }
-    const plan = { lifetime, needsRequest };
-    this.#plans.set(token, plan);
-    return plan;
+    this.#checked.set(token, lifetime);
+    return lifetime;
+  }
+
+  /** The parameters through which a token reaches something that lives for one request, delay() or not. */
+  #wayToRequest(token: unknown, path: readonly Dependency[], seen: Set<unknown>): readonly Dependency[] | undefined {
+    if (isRequestScoped(token)) return path;
+    if (seen.has(token)) return undefined;
+    seen.add(token);
+    for (const dependency of this.#dependencies(token, path)) {
+      const way = this.#wayToRequest(undelayed(dependency.token), [...path, dependency], seen);
+      if (way) return way;
+    }
+    return undefined;
   }
 
   /** tsyringe's @singleton() registers with the whole process. Registering again here keeps applications apart. */
-  #adopt(token: unknown): Plan['lifetime'] {
+  #adopt(token: unknown): Lifetime {
     if (isRequestScoped(token)) return 'request';
     const registration = this.#injector.getRegistration(token);
     const lifecycle = registration?.options.lifecycle;
@@ -161,20 +165,32 @@ export class Container {
     return 'singleton';
   }
 
+  #isUnbound(token: unknown): boolean {
+    const needsBinding = typeof token === 'function' ? isAbstract(token) : typeof token !== 'object';
+    return needsBinding && !this.#injector.getRegistration(token);
+  }
+
   #dependencies(token: unknown, path: readonly Dependency[]): Dependency[] {
     const provider = this.#injector.getRegistration(token)?.provider;
     if (provider?.useToken) {
       return [{ token: provider.useToken, optional: false, place: () => ({ origin: undefined }) }];
     }
     const target = provider ? provider.useClass : token;
-    if (typeof target === 'function') return dependenciesOf(target as Class);
+    if (typeof target === 'function' && !isAbstract(target)) {
+      const isSkipped = ({ token: each, optional }: Dependency): boolean => optional && this.#isUnbound(each);
+      return dependenciesOf(target as Class).filter((dependency) => !isSkipped(dependency));
+    }
     // A value, a factory, or a class behind delay(), which is checked when it is first used.
-    if (provider || (typeof token === 'object' && token !== null)) return [];
-    throw new PhenomineError('E_UNBOUND_TOKEN', `Nothing is bound to the token ${nameOf(token)}.`, {
-      at: placesOf(path.slice(-1)),
-      remedy:
-        "Bind it in a provider's register(): app.container.bind(token, SomeClass) or app.container.instance(token, value).",
-    });
+    if (!this.#isUnbound(token)) return [];
+    throw new PhenomineError(
+      'E_UNBOUND_TOKEN',
+      `Nothing is bound to the ${typeof token === 'function' ? 'abstract class' : 'token'} ${nameOf(token)}.`,
+      {
+        at: placesOf(path.slice(-1)),
+        remedy:
+          "Bind it in a provider's register(): app.container.bind(token, SomeClass) or app.container.instance(token, value).",
+      },
+    );
   }
 }
 

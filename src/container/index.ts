@@ -1,5 +1,5 @@
 export { Container } from './container.js';
-export { injectionProblem } from './dependencies.js';
+export { injectionProblem, neverInject } from './dependencies.js';
 export { requestScoped } from './request-scoped.js';
 export { currentContainer, currentScope, runInScope, useByDefault, type RequestScope, type Scope } from './scope.js';
 export { delay, inject, injectable, makeInjectable, singleton } from './tsyringe.js';

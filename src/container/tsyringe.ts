@@ -33,3 +33,9 @@ export function asInjectionToken(token: unknown): InjectionToken {
 export function makeInjectable(target: Class): void {
   injectable()(target as new () => object);
 }
+
+/** The class behind `delay(() => SomeClass)`, or any other token as it is. */
+export function undelayed(token: unknown): unknown {
+  const delayed = typeof token === 'object' && token !== null && 'wrap' in token;
+  return delayed ? (token.wrap as () => unknown)() : token;
+}

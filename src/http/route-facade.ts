@@ -9,6 +9,7 @@ import {
   routeFacade,
   type Pattern,
 } from '../routing/index.js';
+import { didYouMean } from '../support/index.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
 import type { Context } from './http-scope.js';
 import { request } from './request/request.js';
@@ -20,6 +21,8 @@ interface KoaRouter {
   readonly stack: readonly Pick<Layer, 'methods' | 'path' | 'name' | 'regexp'>[];
   routes(): (ctx: never, next: Next) => unknown;
 }
+
+const PLACEHOLDER = /\{(\*?)(\w+)[^}]*\}/g;
 
 function closureRoute(methods: readonly string[], path: string, label: string, call: () => unknown): RouteBuilder {
   return new RouteBuilder([currentRegistrar().add(methods, path, { kind: 'closure', label, call })]);
@@ -36,9 +39,18 @@ export const Route = {
 
   /** Redirects every verb. The destination may repeat the path's parameters, and gets the query string. */
   redirect(path: string, destination: string, status: number = 302): RouteBuilder {
+    const registrar = currentRegistrar();
+    const known = [...registrar.address(path).matchAll(PLACEHOLDER)].map((match) => match[2]!);
+    const stray = [...destination.matchAll(PLACEHOLDER)].find((match) => !known.includes(match[2]!));
+    if (stray) {
+      registrar.refuse(
+        `The redirect to ${destination} uses ${stray[0]}, which ${path} does not have.`,
+        didYouMean(stray[2]!, known) ?? 'Add it to the path.',
+      );
+    }
     return closureRoute(ALL_VERBS, path, `redirect ${destination}`, () => {
       const { params, search } = request().ctx;
-      const url = destination.replace(/\{(\*?)(\w+)\??\}/g, (_, star: string, name: string) =>
+      const url = destination.replace(PLACEHOLDER, (_, star: string, name: string) =>
         encodeValue(params[name] ?? '', star !== ''),
       );
       return redirect(/[?#]/.test(url) ? url : url + search, status);
@@ -48,7 +60,7 @@ export const Route = {
   /** Adds the routes that a @koa/router has by now. The router still runs them, with its own middleware. */
   mount(prefix: string, router: KoaRouter): RouteBuilder {
     const registrar = currentRegistrar();
-    const depth = joinPaths(registrar.prefix, prefix).split('/').filter(Boolean).length;
+    const depth = registrar.address(prefix).split('/').slice(1).filter(Boolean).length;
     const dispatch = router.routes();
     const run = (ctx: Context, next: Next): unknown => {
       ctx.newRouterPath = `/${ctx.path

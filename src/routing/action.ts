@@ -51,10 +51,10 @@ export function prepareMethod(handler: MethodHandler, route: RouteEntry, contain
   if (!hasMethod(holder, method)) throw missingMethod(handler, prototype ?? target, route);
 
   const mistakes = new Mistakes();
-  if (perRequest) mistakes.attempt(() => container.check(target as Class));
+  if (perRequest) mistakes.attempt(() => container.check(target as Class, () => route.place));
   const plan = mistakes.attempt(() => planArguments(holder, method, handlerLabel(handler), route)) ?? [];
   for (const argument of plan)
-    if (argument.from === 'container') mistakes.attempt(() => container.check(argument.token));
+    if (argument.from === 'container') mistakes.attempt(() => container.check(argument.token, () => route.place));
   mistakes.throwIfAny();
 
   return {

@@ -1,5 +1,12 @@
 import { injectionProblem } from '../container/index.js';
-import { declaredMember, PhenomineError, type Class, type Origin, type ParameterSignature } from '../support/index.js';
+import {
+  classOrigin,
+  declaredMember,
+  PhenomineError,
+  type Class,
+  type Origin,
+  type ParameterSignature,
+} from '../support/index.js';
 import { CONVERSIONS, UNCONVERTIBLE, type Conversion } from './conversions.js';
 import type { RouteEntry } from './route-entry.js';
 
@@ -26,6 +33,16 @@ const KINDS = new Map<unknown, ParameterSignature['kind']>([
 /** Works out, once, what to pass to a method. `holder` is the prototype, or the class for a static method. */
 export function planArguments(holder: object, name: string, label: string, route: RouteEntry): Argument[] {
   const { parameters, types, origin } = describeMethod(holder, name);
+  if (Reflect.hasMetadata('injectionTokens', holder) && typeof holder !== 'function') {
+    throw new PhenomineError(
+      'E_UNRESOLVABLE_PARAMETER',
+      `${holder.constructor.name} has @inject() on a method's parameter.`,
+      {
+        at: [{ origin: classOrigin(holder.constructor) }],
+        remedy: 'Move that parameter to the constructor.',
+      },
+    );
+  }
   let next = 0;
 
   return parameters.flatMap((declared, position): Argument[] => {
@@ -34,8 +51,7 @@ export function planArguments(holder: object, name: string, label: string, route
       throw new PhenomineError(code, `Parameter "${declared.name}" of ${label} ${reason}.`, { at, remedy });
     };
     const type = types?.[position];
-    // An enum or an alias from the same file is recorded as the primitive that it stands for.
-    const kind = type !== undefined && !declared.rest ? (KINDS.get(type) ?? declared.kind) : declared.kind;
+    const { kind } = declared;
 
     if (kind === 'named' || kind === 'type-only' || kind === 'other') {
       if (kind === 'named' && !types) {
@@ -48,7 +64,7 @@ export function planArguments(holder: object, name: string, label: string, route
       const problem = injectionProblem(
         type,
         declared,
-        'declare a route parameter as string, number, bigint or boolean',
+        "declare a route parameter as string, number, bigint, boolean or a union such as 'a' | 'b'",
       );
       if (problem) refuse('E_UNRESOLVABLE_PARAMETER', problem.reason, problem.remedy);
       return [{ from: 'container', token: type as Class }];

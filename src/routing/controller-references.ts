@@ -23,7 +23,10 @@ export class ControllerReferences {
 
   /** Checks now that the file exists. The returned function imports it. */
   locate(reference: string, route: RouteEntry): () => Promise<MethodHandler> {
-    const [controller = '', method = 'handle'] = reference.split('@');
+    const [controller = '', method = 'handle'] = reference
+      .replaceAll('\\', '/')
+      .replace(/^\/?app\/(http\/)?controllers\//i, '')
+      .split('@');
     const className = controller.split('/').at(-1)!;
     const files = (this.#files ??= this.#list());
     const file = files.get(bareName(controller));

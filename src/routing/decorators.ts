@@ -34,8 +34,9 @@ const routes = new Map<object, DecoratedRoute[]>();
  * @example @Controller('/users', { name: 'users.', middleware: [auth] })
  */
 export function Controller(prefix?: string, options: ControllerOptions = {}): (target: Class) => void {
-  requirePath('Controller', prefix ?? '');
+  if (typeof prefix === 'function') throw wrongFirstArgument('Controller', prefix);
   return (target) => {
+    if (typeof (prefix ?? '') !== 'string') throw wrongFirstArgument('Controller', target);
     checkOptionKeys(options, ['middleware', 'name', 'domain'], '@Controller()', () => classOrigin(target));
     makeInjectable(target);
     controllers.set(target, prefix === undefined ? options : { ...options, prefix });
@@ -48,22 +49,22 @@ export function Action(): MethodDecorator {
   return () => {};
 }
 
-function requirePath(decorator: string, path: unknown): void {
-  if (typeof path === 'string') return;
-  // Without parentheses, the first argument is what the decorator stands on.
-  const owner = typeof path === 'function' ? path : (Object(path) as object).constructor;
-  throw new PhenomineError('E_INVALID_ROUTE', `@${decorator} takes a path as its first argument.`, {
-    at: [{ origin: classOrigin(owner) }],
-    remedy: `Write @${decorator}('/path'), with the parentheses.`,
+/** Written without parentheses, a decorator gets what it stands on as its first argument. */
+function wrongFirstArgument(decorator: string, holder: object): PhenomineError {
+  return new PhenomineError('E_INVALID_ROUTE', `@${decorator} takes a path as its first argument.`, {
+    at: [{ origin: classOrigin(typeof holder === 'function' ? holder : holder.constructor) }],
+    remedy: `Write @${decorator}('/path'), with the parentheses. Options come second.`,
   });
 }
 
 function routeDecorator(decorator: string): (path?: string, nameOrOptions?: string | RouteOptions) => MethodDecorator {
   return (path = '/', nameOrOptions = {}) => {
-    requirePath(decorator, path);
+    if (typeof path !== 'string' && classOrigin((Object(path) as object).constructor))
+      throw wrongFirstArgument(decorator, path);
     const options = typeof nameOrOptions === 'string' ? { name: nameOrOptions } : nameOrOptions;
     const verb = decorator.toUpperCase();
     return (holder, key) => {
+      if (typeof path !== 'string') throw wrongFirstArgument(decorator, holder);
       const method = String(key);
       const [owner, member] =
         typeof holder === 'function' ? [holder, `static ${method}`] : [holder.constructor, method];

@@ -30,8 +30,9 @@ export class Registrar {
   #group: Group = { prefix: '/', name: '', domain: undefined, scheme: undefined, middleware: [], where: {} };
   #closed = false;
 
-  get prefix(): string {
-    return this.#group.prefix;
+  /** A path with the host and prefix that the current group would give it. */
+  address(path: string): string {
+    return (this.#group.domain ?? '') + joinPaths(this.#group.prefix, path);
   }
 
   add(

@@ -41,6 +41,12 @@ export function resource(path: string, controller: Class, options: ResourceOptio
       `Pass a controller class with at least one of these methods: ${all.join(', ')}.`,
     );
   }
+  if (/[a-z]\.[a-z]/i.test(path)) {
+    registrar.refuse(
+      `The resource "${path}" has a dot in its path.`,
+      `To nest it, write the path: ${path.replace('.', '/{parent}/')}`,
+    );
+  }
   const declarations = actions.map((method) => {
     const [verbs, suffix] = ACTIONS[method];
     return registrar.add(verbs, joinPaths(path, suffix.replace('{}', `{${parameter}}`)), {

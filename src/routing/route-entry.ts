@@ -28,6 +28,9 @@ export class RouteEntry {
     const { group, name, path } = declaration;
     const where = { ...group.where, ...declaration.where };
     const lookup: PatternLookup = (parameter, inline) => {
+      if (inline && Object.hasOwn(declaration.where, parameter)) {
+        throw new TemplateError(`constrains {${parameter}} both in its path and with where`, 'Keep one of the two.');
+      }
       const constraint = inline ?? (Object.hasOwn(where, parameter) ? where[parameter] : undefined);
       return constraint === undefined ? undefined : patterns.resolve(constraint);
     };

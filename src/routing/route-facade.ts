@@ -1,4 +1,4 @@
-import { captureOrigin, isClass, type Class } from '../support/index.js';
+import { captureOrigin, isClass, isPlainObject, type Class } from '../support/index.js';
 import { ALL_VERBS, type Handler } from './declaration.js';
 import { checkOptionKeys } from './option-keys.js';
 import { currentRegistrar, type GroupOptions } from './registrar.js';
@@ -84,6 +84,12 @@ export const routeFacade = {
 
   /** Gives the routes declared in the callback a prefix, a name prefix, middleware, a domain or constraints. */
   group(options: GroupOptions, routes: () => void): void {
+    if (!isPlainObject(options) || typeof routes !== 'function') {
+      return currentRegistrar().refuse(
+        'A group takes options, then a callback.',
+        "Write Route.group({ prefix: '/admin' }, () => { … }).",
+      );
+    }
     checkOptionKeys(options, ['prefix', 'name', 'middleware', 'domain', 'where'], 'Route.group()');
     currentRegistrar().group(options, routes);
   },

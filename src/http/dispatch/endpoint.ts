@@ -60,7 +60,7 @@ export class Endpoint {
 
   #compose(ofController: readonly Middleware[], last: KoaMiddleware): void {
     const { group, middleware } = this.route.declaration;
-    this.#middleware = [...group.middleware, ...ofController, ...middleware];
+    this.#middleware = group.middleware.concat(ofController, middleware);
     const steps = this.#middleware.map((each) => toKoaMiddleware(each, this.container, () => this.route.place));
     this.#chain = steps.length === 0 && last.length < 2 ? (last as Chain) : compose([...steps, last]);
   }

@@ -2,6 +2,7 @@ import type { Next } from 'koa';
 import type { Container } from '../../container/index.js';
 import { isClass, PhenomineError, type Class, type Place } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
+import { isAnswered } from '../response/action-result.js';
 import { Response } from '../response/response.js';
 
 export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
@@ -22,7 +23,8 @@ export function middlewareName(middleware: Middleware): string {
 /** Checks middleware at boot and gives its Koa form, in which it may also return `redirect()` and the like. */
 export function toKoaMiddleware(middleware: Middleware, container: Container, place: () => Place): KoaMiddleware {
   const refuse = (summary: string): never => {
-    const remedy = 'Middleware is a function (ctx, next), or a class with a handle(ctx, next) method.';
+    const remedy =
+      'Middleware is a function (ctx, next), or a class with handle(ctx, next). It returns next(), a response(), or calls abort().';
     throw new PhenomineError('E_INVALID_MIDDLEWARE', summary, { at: [place()], remedy });
   };
   if (typeof middleware !== 'function') refuse(`${JSON.stringify(middleware)} is not middleware.`);
@@ -30,14 +32,22 @@ export function toKoaMiddleware(middleware: Middleware, container: Container, pl
   if (isClass(middleware)) {
     if (typeof Reflect.get(middleware.prototype as object, 'handle') !== 'function')
       refuse(`${middleware.name} has no handle() method.`);
-    container.check(middleware);
+    container.check(middleware, place);
     run = (ctx, next) => container.make(middleware).handle(ctx, next);
   }
+  const name = middlewareName(middleware);
   return async (ctx, next) => {
-    const result = await run(ctx, next);
-    if (result instanceof Response) await result.applyTo(ctx);
-    // Otherwise `.middleware(cors)` for `.middleware(cors())` would be a puzzling 404.
-    else if (typeof result === 'function')
-      refuse(`${middlewareName(middleware)} makes middleware: call it, as in ${middlewareName(middleware)}().`);
+    let rest: Promise<unknown> | undefined;
+    const result = await run(ctx, () => {
+      rest = next();
+      rest.catch(() => {});
+      return rest;
+    });
+    if (result instanceof Response) return result.applyTo(ctx);
+    if (isAnswered(ctx)) return;
+    // Nothing has answered, so middleware that forgot to await next() would turn the action's outcome into a 404.
+    if (rest) return rest;
+    if (typeof result === 'function') refuse(`${name} makes middleware: call it, as in ${name}().`);
+    if (result !== undefined) refuse(`${name} returned a value, but neither called next() nor answered.`);
   };
 }

@@ -7,9 +7,7 @@ import { Response } from './response.js';
 export function applyResult(ctx: Context, result: unknown): void | Promise<void> {
   if (result instanceof Response) return result.applyTo(ctx);
   if (result == null) {
-    // An action may have answered through Koa's context by itself.
-    const answered = ctx.body !== undefined || (ctx.response as { _explicitStatus?: boolean })._explicitStatus;
-    if (!answered && ctx.respond !== false) ctx.status = 204;
+    if (!isAnswered(ctx)) ctx.status = 204;
   } else if (typeof result === 'string') {
     // Never guessed from the text, as Koa would: that makes markup of whatever starts with <.
     setText(ctx, ctx.response.get('Content-Type') || TEXT, result);
@@ -26,4 +24,13 @@ export function applyResult(ctx: Context, result: unknown): void | Promise<void>
   } else {
     ctx.body = result instanceof Uint8Array ? Buffer.from(result.buffer, result.byteOffset, result.byteLength) : result;
   }
+}
+
+/** Whether something has answered through Koa's context by itself. */
+export function isAnswered(ctx: Context): boolean {
+  return (
+    ctx.body !== undefined ||
+    ctx.respond === false ||
+    (ctx.response as { _explicitStatus?: boolean })._explicitStatus === true
+  );
 }

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { appSection, settingsOf } from '../../config/index.js';
-import { currentContainer } from '../../container/index.js';
+import { currentContainer, neverInject } from '../../container/index.js';
+import { captureOrigin, PhenomineError } from '../../support/index.js';
 import { viewsOf } from '../../views/index.js';
 import type { Context } from '../http-scope.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
@@ -90,13 +91,20 @@ export class Response {
   }
 }
 
+neverInject(Response, 'An action returns its response: return response().json(data).');
+
 /**
  * Starts a response.
  *
  * @example return response().json(user, HttpStatus.CREATED).header('Location', route('user', user.id));
  */
-export function response(): Response {
-  return new Response();
+export function response(): Response;
+export function response(...stray: unknown[]): Response {
+  if (stray.length === 0) return new Response();
+  throw new PhenomineError('E_INVALID_RESULT', 'response() takes no arguments.', {
+    at: [{ origin: captureOrigin()() }],
+    remedy: 'Write response().plain(text, status) or response().json(data, status).',
+  });
 }
 
 /** A page from `resources/views/<name>.njk`. */

@@ -184,3 +184,14 @@ test('a singleton is disposed of at shutdown; other instances are not kept for t
   await app.close();
   expect(disposed).toEqual(['Pool']);
 });
+
+test('delay() does not hide a request-scoped service inside a singleton', async () => {
+  @singleton()
+  class Lazy {
+    constructor(@inject(delay(() => Greeter)) readonly greeter: Greeter) {}
+    handle() {}
+  }
+  expect(await mistakesOf(bootWith(() => void Route.get('/', Lazy)))).toEqual([
+    expect.stringContaining('E_CAPTIVE_DEPENDENCY'),
+  ]);
+});

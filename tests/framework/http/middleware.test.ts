@@ -1,6 +1,7 @@
+import { setTimeout } from 'node:timers/promises';
 import { Router } from '@koa/router';
 import Koa from 'koa';
-import { Controller, injectable, redirect, Request, request, route, Route } from 'phenomine';
+import { abort, Controller, injectable, redirect, Request, request, route, Route } from 'phenomine';
 import { serveFiles, serveWith } from '../../support/http.js';
 
 const trace = (label) => async (ctx, next) => {
@@ -74,6 +75,22 @@ test('a middleware factory that was not called says so', async () => {
   const { status, app } = await serveWith(() => void Route.get('/', () => 'ok').middleware(trace));
   expect(await status('/')).toBe(500);
   expect(app.logs.join('')).toContain('call it, as in trace()');
+});
+
+test('middleware that forgets to await next() still gets the answer of a slow action', async () => {
+  const forgetful = (_, next) => void next();
+  const { text, status } = await serveWith(() => {
+    Route.get('/ok', () => setTimeout(10, 'ok')).middleware(forgetful);
+    Route.get('/gone', () => setTimeout(10).then(() => abort(410))).middleware(forgetful);
+    Route.get('/now', () => abort(410)).middleware(forgetful);
+  });
+  expect([await text('/ok'), await status('/gone'), await status('/now')]).toEqual(['ok', 410, 410]);
+});
+
+test('middleware that returns a verdict in place of calling next() says so', async () => {
+  const { status, app } = await serveWith(() => void Route.get('/', () => 'ok').middleware(() => true));
+  expect(await status('/')).toBe(500);
+  expect(app.logs.join('')).toContain('neither called next() nor answered');
 });
 
 describe('Koa is real', () => {

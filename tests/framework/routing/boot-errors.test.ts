@@ -1,4 +1,4 @@
-import { Route } from 'phenomine';
+import { Action, inject, Response, Route } from 'phenomine';
 import { cli, makeApp } from '../../support/apps.js';
 import { bootWith, mistakesOf } from '../../support/http.js';
 
@@ -7,6 +7,22 @@ const handler = () => 'ok';
 class Pages {
   about() {}
   two(_a: string, _b: string) {}
+}
+
+enum Size {
+  Small = 's',
+}
+
+abstract class Clock {}
+
+class Typed {
+  @Action() index(_response: Response) {}
+  @Action() sized(_size: Size) {}
+  @Action() timed(_clock: Clock) {}
+}
+
+class Tokened {
+  handle(@inject('token') _pages: Pages) {}
 }
 
 describe('a wrong declaration', () => {
@@ -37,6 +53,23 @@ describe('a wrong declaration', () => {
     [() => Route.group({ middlewares: [] }, handler), 'Did you mean "middleware"?'],
     [() => Route.group({}, (async () => {}) as any), 'is async'],
     [() => Route.group({ domain: 'a.test:3000' }, () => Route.get('/', handler)), 'no scheme, port or path'],
+    [() => Route.group('/a', handler), 'takes options, then a callback'],
+    [
+      () =>
+        Route.resource(
+          'photos.comments',
+          class {
+            index() {}
+          },
+        ),
+      'photos/{parent}/comments',
+    ],
+    [() => Route.get('/{id:num}', handler).where('id', /1/), 'both in its path and with where'],
+    [() => Route.redirect('/old/{id}', '/new/{idd}'), 'Did you mean "id"?'],
+    [() => Route.get('/', [Typed, 'index']), 'An action returns its response'],
+    [() => Route.get('/{size}', [Typed, 'sized']), 'is declared as Size'],
+    [() => Route.get('/', [Typed, 'timed']), 'Nothing is bound to the abstract class Clock'],
+    [() => Route.get('/', Tokened), 'Move that parameter to the constructor'],
     [() => Route.scope('ftp://a', handler), 'is not a scope'],
     [() => [Route.pattern('a', /1/), Route.pattern('a', /2/)], 'defined in two ways'],
     [() => [Route.get('/{a}', handler), Route.get('/{b}', handler)], 'answer the same URLs'],

@@ -51,7 +51,7 @@ test('every handler form works', async () => {
       Route.get('/4', [Object.assign(new Pages(), { label: 'given' }), 'about']);
       Route.get('/5', Pages);
       Route.get('/6/{id}', 'admin/StatsController@index');
-      Route.get('/7', 'PingController');
+      Route.get('/7', String.raw`App\Controllers\PingController`);
       Route.view('/8/{id}', 'page', { word: 'view' });
     },
     { files },
