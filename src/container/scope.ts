@@ -15,6 +15,8 @@ export interface RequestScope {
   readonly origin: string;
   /** The `@requestScoped()` services made so far. */
   readonly instances: Map<unknown, unknown>;
+  /** Calls back once the handler has finished and the response is sent or given up. */
+  onEnd(callback: () => unknown): void;
 }
 
 const storage = new AsyncLocalStorage<Scope>();

@@ -1,5 +1,14 @@
-export { defineDatabase, QueryError, type DatabaseConfig } from './connection/index.js';
+export {
+  ConnectionError,
+  DeadlockError,
+  defineDatabase,
+  ForeignKeyViolationError,
+  QueryError,
+  UniqueViolationError,
+  type DatabaseConfig,
+} from './connection/index.js';
+export { DB, TransactionContext, type Database } from './facade/index.js';
 export { Migration, Migrator, type MigratorEvent, type StatusRow } from './migrations/index.js';
-export { DB, RowNotFoundError, type Database, type QueryBuilder } from './query/index.js';
+export { RowNotFoundError, type QueryBuilder } from './query/index.js';
 export { Schema, type Blueprint, type ColumnBuilder } from './schema/index.js';
 export { loadSeeders, seed, Seeder, type SeederEvent } from './seeders/index.js';

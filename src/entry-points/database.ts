@@ -1,14 +1,21 @@
 export {
+  ConnectionError,
   DB,
+  DeadlockError,
   defineDatabase,
-  Migration,
+  ForeignKeyViolationError,
   QueryError,
-  RowNotFoundError,
-  Schema,
-  Seeder,
-  type Blueprint,
-  type ColumnBuilder,
+  TransactionContext,
+  UniqueViolationError,
   type Database,
   type DatabaseConfig,
-  type QueryBuilder,
 } from '../database/index.js';
+
+// Queries
+export { RowNotFoundError, type QueryBuilder } from '../database/index.js';
+
+// Schema
+export { Schema, type Blueprint, type ColumnBuilder } from '../database/index.js';
+
+// Migrations and seeders
+export { Migration, Seeder } from '../database/index.js';

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { finished } from 'node:stream';
 import type { RouterContext } from '@koa/router';
-import { currentScope, type Container, type RequestScope, type Scope } from '../container/index.js';
+import { currentScope, runInScope, type Container, type RequestScope, type Scope } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
 
 /** Koa's context, with what @koa/router adds to it. */
@@ -10,6 +11,7 @@ export type Context = RouterContext;
 export class HttpScope implements Scope, RequestScope {
   #id: string | undefined;
   #instances: Map<unknown, unknown> | undefined;
+  #endings: (() => unknown)[] | undefined;
 
   constructor(
     readonly container: Container,
@@ -30,6 +32,23 @@ export class HttpScope implements Scope, RequestScope {
 
   get instances(): Map<unknown, unknown> {
     return (this.#instances ??= new Map());
+  }
+
+  onEnd(callback: () => unknown): void {
+    (this.#endings ??= []).push(callback);
+  }
+
+  /** Called when the handler has finished. A streamed response may still need what the callbacks release. */
+  handled(): void {
+    const endings = this.#endings;
+    if (!endings) return;
+    const end = async (): Promise<void> => {
+      for (const ending of endings)
+        await Promise.resolve()
+          .then(ending)
+          .catch((error: unknown) => this.ctx.app.emit('error', error, this.ctx));
+    };
+    finished(this.ctx.res, () => void runInScope(this, end));
   }
 }
 

@@ -19,7 +19,8 @@ import { sendError, sendProblem } from './response/error-response.js';
 export function createKoa(container: Container, dispatch: () => KoaMiddleware): Koa {
   const logsRequests = settingsOf(container, logSection).requests;
 
-  async function handle(ctx: Context, chain: (ctx: Context) => unknown): Promise<void> {
+  async function handle(scope: HttpScope, chain: (ctx: Context) => unknown): Promise<void> {
+    const { ctx } = scope;
     try {
       await chain(ctx);
       if (ctx.respond === false || ctx.headerSent) return;
@@ -27,6 +28,8 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
       else serialiseBody(ctx);
     } catch (error) {
       sendError(ctx, error, container);
+    } finally {
+      scope.handled();
     }
   }
 
@@ -35,7 +38,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
     return (ctx) => {
       const scope = new HttpScope(container, ctx);
       if (logsRequests) logWhenAnswered(scope);
-      return runInScope(scope, handle, ctx, chain);
+      return runInScope(scope, handle, scope, chain);
     };
   }
 

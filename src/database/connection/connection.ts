@@ -1,26 +1,29 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Knex } from 'knex';
+import { currentScope } from '../../container/index.js';
 import { PhenomineError } from '../../support/index.js';
-import type { Dialect, Executor, Result, Statement, Target } from '../dialects/index.js';
-import { QueryError } from './errors.js';
+import type { Dialect, Executor, Result, Row, Statement, Target } from '../dialects/index.js';
+import type { Context } from './context.js';
+import { DeadlockError, statementFailure } from './errors.js';
 import { Pool, type Lease } from './pool.js';
-import { Session } from './session.js';
+import { runAfterCommit, Session } from './session.js';
 
-/** What async context carries for the database. */
-export interface Context {
-  readonly defaultName?: string;
-  readonly sessions?: ReadonlyMap<Connection, Session>;
+/** What a connection shares with the views of it that are pinned to a transaction. */
+interface Shared {
+  pool: Pool | undefined;
+  closed: boolean;
+  /** By handle, the failure that spoilt its transaction. */
+  readonly fatal: WeakMap<object, PhenomineError>;
 }
 
 /** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
 export class Connection implements Executor {
-  #pool: Pool | undefined;
-  #closed = false;
-
   constructor(
     readonly target: Target,
     readonly dialect: Dialect,
     private readonly context: AsyncLocalStorage<Context>,
+    private readonly shared: Shared = { pool: undefined, closed: false, fatal: new WeakMap() },
+    private readonly pinned?: Session,
   ) {}
 
   get name(): string {
@@ -35,6 +38,24 @@ export class Connection implements Executor {
     return this.#openPool().knex;
   }
 
+  /** The session that a statement sent now would join. */
+  get current(): Session | undefined {
+    const joined = this.context.getStore()?.sessions?.get(this.name);
+    const lapsed = joined?.adoptedIn !== undefined && (joined.session.ended || joined.adoptedIn !== currentScope());
+    const carried = lapsed ? undefined : joined?.session;
+    return (this.pinned && !carried?.isWithin(this.pinned) ? this.pinned : carried)?.innermost;
+  }
+
+  /** The session that this view is pinned to, or else the current one. */
+  get own(): Session | undefined {
+    return this.pinned ?? this.current;
+  }
+
+  /** This connection, with everything sent through it joining `session`. */
+  pinnedTo(session: Session | undefined): Connection {
+    return new Connection(this.target, this.dialect, this.context, this.shared, session);
+  }
+
   async execute(statement: Statement): Promise<Result> {
     const lease = await this.#lease();
     try {
@@ -44,12 +65,30 @@ export class Connection implements Executor {
     }
   }
 
+  /** A query's rows in batches. Outside a transaction it has a handle of its own, so the reader may query too. */
+  async *stream(statement: Statement): AsyncGenerator<Row[]> {
+    const session = this.current;
+    const lease = await this.#lease();
+    if (session) session.streaming = true;
+    try {
+      yield* this.dialect.driver.stream(lease.handle, statement);
+    } catch (error) {
+      throw this.#failure(lease.handle, statement, error);
+    } finally {
+      if (session) session.streaming = false;
+      lease.release();
+    }
+  }
+
   /** Commits if `work` returns and rolls back if it throws. Inside another transaction it is a savepoint. */
   async transaction<T>(work: () => T | PromiseLike<T>): Promise<T> {
-    const depth = (this.#session?.depth ?? 0) + 1;
-    const savepoint = `savepoint level_${depth}`;
+    const parent = this.current;
+    const lease = await this.#lease();
+    const { handle } = lease;
+    const session = new Session(handle, parent, true);
+    const savepoint = `savepoint ${session.savepoint}`;
     const steps =
-      depth === 1
+      session.savepoint === undefined
         ? { begin: this.dialect.transactions.begin, commit: 'commit', rollback: ['rollback'] }
         : {
             begin: savepoint,
@@ -57,15 +96,13 @@ export class Connection implements Executor {
             rollback: [`rollback to ${savepoint}`, `release ${savepoint}`],
           };
 
-    const lease = await this.#lease();
-    const { handle } = lease;
+    let result: T;
     try {
       await this.#send(handle, { sql: steps.begin });
       try {
-        const result = await this.#runIn(new Session(handle, depth), work);
-        this.#assertInTransaction(handle);
+        result = await this.#runIn(session, work);
+        this.#assertUsable(handle);
         await this.#send(handle, { sql: steps.commit });
-        return result;
       } catch (error) {
         await this.#rollBack(handle, steps.rollback);
         throw error;
@@ -73,13 +110,16 @@ export class Connection implements Executor {
     } finally {
       lease.release();
     }
+    if (session.depth > 1) parent!.afterCommit.push(...session.afterCommit);
+    else await runAfterCommit(session.afterCommit);
+    return result;
   }
 
   async session<T>(work: () => T | PromiseLike<T>): Promise<T> {
-    const depth = this.#session?.depth ?? 0;
+    const parent = this.current;
     const lease = await this.#lease();
     try {
-      return await this.#runIn(new Session(lease.handle, depth), work);
+      return await this.#runIn(new Session(lease.handle, parent, false), work);
     } finally {
       lease.release();
     }
@@ -87,34 +127,41 @@ export class Connection implements Executor {
 
   /** For promises handed to the application: a forgotten `await` must not let a transaction commit past a failure. */
   watch<T>(work: Promise<T>, ifUnused?: () => Error): Promise<T> {
-    return this.#session?.watch(work, ifUnused) ?? work;
+    return this.current?.watch(work, ifUnused) ?? work;
+  }
+
+  /** Makes the rest of the calling async flow join this view's session. */
+  adopt(): void {
+    this.context.enterWith(this.#joining(this.current!, currentScope()));
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
-    await this.#pool?.knex.destroy();
-  }
-
-  get #session(): Session | undefined {
-    return this.context.getStore()?.sessions?.get(this);
+    this.shared.closed = true;
+    await this.shared.pool?.knex.destroy();
   }
 
   /** Every statement passes through here, those of `DB.knex()` included. */
-  async #send(handle: unknown, statement: Statement): Promise<Result> {
-    const { driver } = this.dialect;
-    try {
-      return await driver.execute(handle, statement);
-    } catch (error) {
-      throw new QueryError(this.name, statement.sql, error, driver.remedyFor(error));
-    }
+  #send(handle: unknown, statement: Statement): Promise<Result> {
+    const send = (): Promise<Result> =>
+      this.dialect.driver.execute(handle, statement).catch((error: unknown) => {
+        throw this.#failure(handle, statement, error);
+      });
+    return this.context.getStore()?.intercept?.(statement, this, send) ?? send();
+  }
+
+  #failure(handle: unknown, { sql }: Statement, cause: unknown): PhenomineError {
+    const failure = statementFailure(this.target, this.dialect, sql, cause);
+    if (this.dialect.transactions.state(handle) !== 'open') this.shared.fatal.set(handle as object, failure);
+    return failure;
   }
 
   /** Takes its place in the queue before it first yields, which is what keeps calls in their written order. */
   async #lease(): Promise<Lease> {
-    const session = this.#session;
+    const session = this.current;
     const lease = await (session ?? this.#openPool()).lease();
     try {
-      if (session && session.depth > 0) this.#assertInTransaction(lease.handle);
+      if (session && session.depth > 0) this.#assertUsable(lease.handle);
+      else this.shared.fatal.delete(lease.handle as object);
       return lease;
     } catch (error) {
       lease.release();
@@ -122,11 +169,15 @@ export class Connection implements Executor {
     }
   }
 
-  async #runIn<T>(session: Session, work: () => T | PromiseLike<T>): Promise<T> {
+  #joining(session: Session, adoptedIn?: ReturnType<typeof currentScope>): Context {
     const outer = this.context.getStore();
-    const sessions = new Map(outer?.sessions).set(this, session);
+    const others = [...(outer?.sessions ?? [])].filter(([name]) => name !== this.name);
+    return { ...outer, sessions: new Map(others).set(this.name, { session, adoptedIn }) };
+  }
+
+  async #runIn<T>(session: Session, work: () => T | PromiseLike<T>): Promise<T> {
     try {
-      return await this.context.run({ ...outer, sessions }, async () => await work());
+      return await this.context.run(this.#joining(session), async () => await work());
     } finally {
       // A failure that nobody awaited replaces the one from `work`, which is usually its consequence.
       await session.end();
@@ -134,31 +185,57 @@ export class Connection implements Executor {
   }
 
   async #rollBack(handle: unknown, statements: readonly string[]): Promise<void> {
-    if (!this.dialect.transactions.isOpen(handle)) return;
+    if (this.dialect.transactions.state(handle) === 'none') return;
     try {
       for (const sql of statements) await this.#send(handle, { sql });
-    } catch (error) {
-      this.#pool?.discard(handle, error);
+      this.shared.fatal.delete(handle as object);
+    } catch {
+      this.shared.pool?.discard(handle);
     }
   }
 
-  /** Without this, statements after the engine's own rollback would each commit by themselves. */
-  #assertInTransaction(handle: unknown): void {
-    if (this.dialect.transactions.isOpen(handle)) return;
-    throw new PhenomineError('E_TRANSACTION_LOST', `The transaction on "${this.name}" ended before its work did.`, {
-      remedy: 'Do not catch an error that ends the transaction, and do not send COMMIT or ROLLBACK yourself.',
-    });
+  /**
+   * Without this, PostgreSQL would answer a commit by rolling back, and after an engine's own rollback each further
+   * statement would commit by itself.
+   */
+  #assertUsable(handle: unknown): void {
+    const state = this.dialect.transactions.state(handle);
+    if (state === 'open') return;
+    const cause = this.shared.fatal.get(handle as object);
+    if (cause instanceof DeadlockError) throw cause;
+    const reason = cause ? ` ${cause.message.split('\n')[0]}` : '';
+    throw state === 'failed'
+      ? new PhenomineError(
+          'E_TRANSACTION_FAILED',
+          `The transaction on "${this.name}" cannot go on after an error that was caught.${reason}`,
+          {
+            remedy: 'To carry on after a statement that may fail, give it an inner DB.transaction() of its own.',
+            cause,
+          },
+        )
+      : new PhenomineError(
+          'E_TRANSACTION_LOST',
+          `The transaction on "${this.name}" ended before its work did.${reason}`,
+          {
+            remedy:
+              'Do not catch an error that ends the transaction, or send COMMIT or ROLLBACK. On MySQL, a schema change commits too.',
+            cause,
+          },
+        );
   }
 
   #openPool(): Pool {
-    if (this.#closed) {
+    if (this.shared.closed) {
       throw new PhenomineError('E_CONNECTION_CLOSED', `The connection "${this.name}" closed with its application.`, {
         remedy: 'Await this work before the application closes.',
       });
     }
-    return (this.#pool ??= new Pool(this.target, this.dialect, {
-      lease: () => this.#lease(),
-      send: (handle, statement) => this.#send(handle, statement),
+    if (this.shared.pool) return this.shared.pool;
+    const unpinned = this.pinnedTo(undefined);
+    return (this.shared.pool = new Pool(this.target, this.dialect, {
+      lease: () => unpinned.#lease(),
+      send: (handle, statement) => unpinned.#send(handle, statement),
+      inSession: () => unpinned.current !== undefined,
     }));
   }
 }

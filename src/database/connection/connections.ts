@@ -2,14 +2,18 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentContainer, type Container } from '../../container/index.js';
 import { AppPaths, captureOrigin, PhenomineError, type Origin } from '../../support/index.js';
 import { DIALECTS } from '../dialects/index.js';
-import { Connection, type Context } from './connection.js';
+import { Connection } from './connection.js';
+import type { Context, Interceptor } from './context.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
 import { loadDriver } from './driver-package.js';
+import { beginManually } from './manual-transaction.js';
+import type { ManualControl, Session } from './session.js';
 
 /** One application's connections. Each is made when it is first named, and opened by its first statement. */
 export class Connections {
   readonly #context = new AsyncLocalStorage<Context>();
   readonly #made = new Map<string, Connection>();
+  readonly #manual = new Set<ManualControl>();
   readonly #settings: DatabaseSettings;
   readonly #root: string;
 
@@ -17,6 +21,7 @@ export class Connections {
     this.#settings = databaseSettings(container);
     this.#root = container.make(AppPaths).root;
     container.onClose(async () => {
+      await Promise.all([...this.#manual].map((control) => control.abandon()));
       await Promise.all([...this.#made.values()].map((connection) => connection.close()));
       this.#context.disable();
     });
@@ -39,6 +44,28 @@ export class Connections {
     return this.#context.run({ ...this.#context.getStore(), defaultName: connection.name }, work);
   }
 
+  /** Runs code whose every statement goes through `intercept`. */
+  intercepting<T>(intercept: Interceptor, work: () => T): T {
+    return this.#context.run({ ...this.#context.getStore(), intercept }, work);
+  }
+
+  /** Runs code that joins no session, on any connection. */
+  outsideSessions<T>(work: () => T): T {
+    return this.#context.run({ ...this.#context.getStore(), sessions: new Map() }, work);
+  }
+
+  begin(connection: Connection): Promise<Session> {
+    return beginManually(connection, this.#manual);
+  }
+
+  /** The connection whose transaction the calling code entered last, if it is in any. */
+  get inTransaction(): Connection | undefined {
+    const names = [...(this.#context.getStore()?.sessions?.keys() ?? [])];
+    return names
+      .map((name) => this.get(name))
+      .findLast(({ current }) => current && current.depth > 0 && !current.ended);
+  }
+
   #make(name: string, origin: () => Origin | undefined): Connection {
     const settings = this.#settings.connections.get(name);
     if (!settings) {
@@ -48,13 +75,6 @@ export class Connections {
       });
     }
     const dialect = DIALECTS[settings.driver];
-    if (!dialect) {
-      const summary = `The connection "${name}" uses ${settings.driver}, which this version cannot open.`;
-      throw new PhenomineError('E_UNSUPPORTED_DRIVER', summary, {
-        at: [{ origin: origin() }],
-        remedy: `Use a connection whose driver is ${Object.keys(DIALECTS).join(' or ')}.`,
-      });
-    }
     const root = this.#root;
     const library = (): unknown => loadDriver(dialect.driver.packageName, name, root);
     return new Connection({ name, settings: { ...settings }, root, library }, dialect, this.#context);

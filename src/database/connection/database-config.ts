@@ -59,6 +59,9 @@ function parse(values: object, file: string): DatabaseSettings {
     if (defaults.database && !settings.database?.trim()) {
       refuse(`"${prefix}database" is empty.`, name, `Give a path, such as ${defaults.database}.`);
     }
+    if ('poolSize' in settings && !(Number.isInteger(settings.poolSize) && settings.poolSize! > 0)) {
+      refuse(`"${prefix}poolSize" is ${settings.poolSize}.`, 'poolSize', 'Give a whole number, 1 or more.');
+    }
     connections.set(name, settings);
   }
 

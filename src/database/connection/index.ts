@@ -1,4 +1,12 @@
 export type { Connection } from './connection.js';
 export { connectionsOf, type Connections } from './connections.js';
 export { defineDatabase, type DatabaseConfig } from './database-config.js';
-export { openFailure, QueryError } from './errors.js';
+export {
+  ConnectionError,
+  DeadlockError,
+  ForeignKeyViolationError,
+  openFailure,
+  QueryError,
+  UniqueViolationError,
+} from './errors.js';
+export type { ManualControl, Session } from './session.js';

@@ -14,6 +14,7 @@ export interface Lease {
 interface Route {
   lease(): Promise<Lease>;
   send(handle: unknown, statement: Statement): Promise<Result>;
+  inSession(): boolean;
 }
 
 const ACQUIRE_TIMEOUT_MS = 30_000;
@@ -22,16 +23,20 @@ const ACQUIRE_TIMEOUT_MS = 30_000;
 export class Pool {
   readonly knex: Knex;
   readonly #handles: NonNullable<Knex.Client['pool']>;
+  readonly #discarded = new WeakSet<object>();
 
   constructor(
     private readonly target: Target,
-    { driver }: Dialect,
+    private readonly dialect: Dialect,
     route: Route,
   ) {
+    const { driver } = dialect;
+    const discarded = this.#discarded;
     const { knex } = createRequire(import.meta.url)('knex') as typeof import('knex');
     // Without `connection`, knex loads no driver and makes no pool.
-    const { connection: _connection, ...unconnected } = driver.knexConfig;
-    const StockClient = (knex(unconnected).client as object).constructor as new () => object;
+    const StockClient = (knex(driver.knexConfig).client as object).constructor as new () => {
+      transaction(...args: unknown[]): unknown;
+    };
     const leases = new Map<unknown, Lease>();
 
     class Client extends StockClient {
@@ -41,8 +46,32 @@ export class Pool {
 
       acquireRawConnection(): Promise<unknown> {
         return driver.open(target).catch((error: unknown) => {
-          throw openFailure(target, driver.locate(target), error);
+          throw openFailure(target, dialect, error);
         });
+      }
+
+      async destroyRawConnection(handle: unknown): Promise<void> {
+        await driver.close(handle);
+      }
+
+      validateConnection(handle: object): boolean {
+        return driver.isAlive(handle) && !discarded.has(handle);
+      }
+
+      positionBindings(sql: string): string {
+        return driver.placeholders(sql);
+      }
+
+      override transaction(...args: unknown[]): unknown {
+        // Its COMMIT would end the surrounding transaction too.
+        if (!route.inSession()) return super.transaction(...args);
+        throw new PhenomineError(
+          'E_KNEX_TRANSACTION',
+          'knex cannot start a transaction inside one of DB, or in a migration.',
+          {
+            remedy: 'Use DB.transaction(), which nests. Queries made with knex join it.',
+          },
+        );
       }
 
       async acquireConnection(): Promise<unknown> {
@@ -64,9 +93,14 @@ export class Pool {
 
     // Before knex asks for it, because knex would replace the error for a missing package with its own.
     target.library();
+    const size = driver.poolSize(target);
     this.knex = knex({
       ...driver.knexConfig,
       client: Client as unknown as typeof Knex.Client,
+      // knex makes a pool only if there is a `connection`, but the dialect is what connects.
+      connection: { filename: '' },
+      // A sole handle is kept: it may hold a database in memory.
+      pool: { min: size === 1 ? 1 : 0, max: size },
       acquireConnectionTimeout: ACQUIRE_TIMEOUT_MS,
       compileSqlOnError: false,
     });
@@ -76,7 +110,7 @@ export class Pool {
   async lease(): Promise<Lease> {
     try {
       const handle: unknown = await this.#handles.acquire().promise;
-      return { handle, release: () => void this.#handles.release(handle) };
+      return { handle, release: () => this.#release(handle) };
     } catch (error) {
       if ((error as object).constructor.name !== 'TimeoutError') throw error;
       const summary = `The connection "${this.target.name}" stayed busy for ${ACQUIRE_TIMEOUT_MS / 1000} seconds.`;
@@ -88,7 +122,17 @@ export class Pool {
   }
 
   /** Has the pool close a handle whose state is unknown, in place of lending it again. */
-  discard(handle: unknown, reason: unknown): void {
-    Object.assign(handle as object, { __knex__disposed: reason });
+  discard(handle: unknown): void {
+    this.#discarded.add(handle as object);
+  }
+
+  #release(handle: unknown): void {
+    const { driver, transactions } = this.dialect;
+    // The next borrower must not find itself in someone else's transaction, nor wait for its locks.
+    if (this.#discarded.has(handle as object) || transactions.state(handle) !== 'none') {
+      this.discard(handle);
+      Promise.resolve(driver.close(handle)).catch(() => {});
+    }
+    this.#handles.release(handle);
   }
 }

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Log } from '../../log/index.js';
 import { PhenomineError } from '../../support/index.js';
 import type { Lease } from './pool.js';
 
@@ -17,6 +18,25 @@ class WatchedPromise<T> extends Promise<T> {
   }
 }
 
+/** Ends a transaction that `beginTransaction` opened. */
+export interface ManualControl {
+  commit(): Promise<void>;
+  rollBack(): Promise<void>;
+  /** Rolls back and says so, if it is still open. */
+  abandon(): Promise<void>;
+}
+
+/** The data is saved by now, so a failure here must not look like a failed transaction. */
+export async function runAfterCommit(callbacks: readonly (() => unknown)[]): Promise<void> {
+  for (const callback of callbacks) {
+    try {
+      await callback();
+    } catch (error) {
+      Log.error({ err: error }, 'An afterCommit callback failed. The transaction is committed.');
+    }
+  }
+}
+
 /**
  * One handle, held for a piece of work: a transaction, a savepoint, or a migration without a transaction.
  * Its statements and inner sessions take turns, in the order in which they were asked for.
@@ -27,18 +47,56 @@ export class Session {
   readonly #running = new Set<Promise<unknown>>();
   readonly #failures: { readonly promise: { readonly awaited: boolean }; readonly error: unknown }[] = [];
 
-  /** `depth` counts the transactions that are open, savepoints included. */
+  #manual: ManualControl | undefined;
+  #manualChild: Session | undefined;
+  /** How many transactions are open, savepoints included. */
+  readonly depth: number;
+  readonly startedAt = performance.now();
+  readonly afterCommit: (() => unknown)[];
+  streaming = false;
+
   constructor(
     private readonly handle: unknown,
-    readonly depth: number,
-  ) {}
+    readonly parent: Session | undefined,
+    readonly isTransaction: boolean,
+  ) {
+    this.depth = (parent?.depth ?? 0) + Number(isTransaction);
+    this.afterCommit = (!isTransaction && parent?.afterCommit) || [];
+  }
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  get savepoint(): string | undefined {
+    return this.isTransaction && this.depth > 1 ? `level_${this.depth}` : undefined;
+  }
+
+  get manual(): ManualControl | undefined {
+    return this.#manual;
+  }
+
+  /** A manual savepoint has no callback, so the work that goes on in this session belongs to it. */
+  get innermost(): Session {
+    return this.#manualChild?.ended === false ? this.#manualChild.innermost : this;
+  }
+
+  controlBy(control: ManualControl): void {
+    this.#manual = control;
+    if (this.parent) this.parent.#manualChild = this;
+  }
+
+  isWithin(other: Session): boolean {
+    return this === other || (this.parent?.isWithin(other) ?? false);
+  }
 
   async lease(): Promise<Lease> {
     if (this.#ended) {
       throw new PhenomineError('E_TRANSACTION_ENDED', 'A query ran after its transaction had ended.', {
-        remedy: 'Await the work inside the transaction, or start it after the transaction has returned.',
+        remedy: 'Await it inside the transaction, or start it with DB.afterCommit() or DB.outsideTransaction().',
       });
     }
+    if (this.streaming) throw streamOpen();
     const previous = this.#lastTurn;
     let release!: () => void;
     this.#lastTurn = new Promise((resolve) => (release = resolve));
@@ -73,16 +131,29 @@ export class Session {
 
   /** Waits for everything that was started, then refuses more. */
   async end(): Promise<void> {
+    const forgotten = this.#manualChild?.ended === false ? this.#manualChild.#manual : undefined;
+    await forgotten?.rollBack();
     for (let seen; seen !== this.#lastTurn || this.#running.size > 0;) {
       seen = this.#lastTurn;
       await Promise.all([seen, ...this.#running]);
     }
     this.#ended = true;
     this.#throwUnheardFailure();
+    if (forgotten) {
+      throw new PhenomineError('E_TRANSACTION_OPEN', 'A transaction ended while one begun inside it was still open.', {
+        remedy: 'Await commit() or rollBack() on what beginTransaction() returned.',
+      });
+    }
   }
 
   #throwUnheardFailure(): void {
     const failure = this.#failures.find(({ promise }) => !promise.awaited);
     if (failure) throw failure.error;
   }
+}
+
+function streamOpen(): PhenomineError {
+  return new PhenomineError('E_STREAM_OPEN', 'A transaction cannot run a query while it streams another.', {
+    remedy: 'Read in pages with cursorPaginate(), or stream outside the transaction.',
+  });
 }

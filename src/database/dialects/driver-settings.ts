@@ -12,12 +12,16 @@ interface ServerSettings {
   database?: string | undefined;
   username?: string | undefined;
   password?: string | undefined;
+  /** `true`, or the driver's TLS options. */
+  ssl?: boolean | object | undefined;
+  /** The most connections that one process opens. 10 by default. */
+  poolSize?: number | undefined;
 }
 
 /** One entry of `connections` in `config/database.ts`. */
 export type ConnectionSettings = SqliteSettings | ServerSettings;
 
-const server = { url: '', host: '127.0.0.1', database: '', username: '', password: '' };
+const server = { url: '', host: '127.0.0.1', database: '', username: '', password: '', ssl: undefined, poolSize: 10 };
 
 /** Each driver's keys. A key's default also gives its type. */
 export const DRIVER_DEFAULTS = {

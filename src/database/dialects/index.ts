@@ -1,4 +1,4 @@
-export type { Executor, Result, Statement, Target } from './contract/driver.js';
+export type { Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { Unlock } from './contract/maintenance.js';
 export {
   SchemaRefusal,

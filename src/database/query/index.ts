@@ -1,2 +1,2 @@
-export { DB, type Database } from './db.js';
 export { QueryBuilder, RowNotFoundError } from './query-builder.js';
+export { QuerySource } from './query-source.js';

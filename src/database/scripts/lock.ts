@@ -35,7 +35,7 @@ async function lock(connection: Connection, report: (event: Waiting) => void): P
   const deadline = performance.now() + TIMEOUT_MINUTES * 60_000;
   for (let attempt = 0; performance.now() < deadline; attempt++) {
     const unlock = await dialect.maintenance.tryLock(target).catch((error: unknown) => {
-      throw openFailure(target, connection.location, error);
+      throw openFailure(target, dialect, error);
     });
     if (unlock) return unlock;
     if (attempt === 0) report({ kind: 'waiting', connection: name });

@@ -24,7 +24,6 @@ test.each([
 test('only a connection that is used is opened or needs a driver', async () => {
   const app = await bootApp(withConfig("pgsql: { driver: 'pgsql', url: undefined },"));
   await DB.raw('select 1');
-  expect(() => DB.connection('pgsql')).toThrow('which this version cannot open');
   expect(() => DB.connection('audti')).toThrow(/connections.test.ts:\d+\nDid you mean "audit"/);
   await app.close();
   expect(readdirSync(join(app.root, 'db'))).toEqual(['main.sqlite']);

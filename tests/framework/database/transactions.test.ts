@@ -1,107 +1,277 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DB, Schema } from 'phenomine/database';
-import { bootApp } from '../../support/apps.js';
-import { useDatabase } from '../../support/database.js';
+import { Route } from 'phenomine';
+import { DB, DeadlockError, TransactionContext, UniqueViolationError } from 'phenomine/database';
+import { bootApp, launch, makeApp } from '../../support/apps.js';
+import { connectionsFile, createDatabase, describeEngines, useEngine } from '../../support/engines.js';
+import { serveWith } from '../../support/http.js';
 
-const current = useDatabase();
-
-const add = (name) => DB.table('items').insert({ name });
+const add = (name, db = DB) => db.table('items').insert({ name });
 const names = async () => (await DB.table('items').orderBy('name').get()).map((row) => row.name);
+const ITEMS = 'create table items (name varchar(50) primary key, n integer)';
 
-beforeEach(() => Schema.create('items', (table) => table.string('name').unique()));
+function useItems(engine) {
+  const current = useEngine(engine);
+  beforeEach(() => DB.raw(ITEMS));
+  return current;
+}
 
-test('commits and gives the result, or rolls back and rethrows', async () => {
-  expect(await DB.transaction((transaction) => transaction.table('items').insertGetId({ name: 'a' }, 'name'))).toBe(
-    'a',
-  );
-  const failure = new Error('no');
-  const attempt = DB.transaction(async () => {
-    await add('b');
-    await DB.raw("insert into items values ('c')");
-    await DB.knex()('items').insert({ name: 'd' });
-    expect(await names()).toEqual(['a', 'b', 'c', 'd']);
-    throw failure;
-  });
-  await expect(attempt).rejects.toBe(failure);
-  expect(await names()).toEqual(['a']);
-});
+function signal() {
+  let send;
+  return Object.assign(new Promise((resolve) => (send = resolve)), { send });
+}
 
-test('work outside a transaction neither sees it nor joins it', async () => {
-  let inserted;
-  const ready = new Promise((resolve) => (inserted = resolve));
-  const attempt = DB.transaction(async () => {
-    inserted(await add('inside'));
-    await sleep(20);
-    throw new Error('no');
-  }).catch(() => 'rolled back');
-  await ready;
-  expect(await Promise.all([names(), add('outside'), attempt])).toEqual([[], undefined, 'rolled back']);
-  expect(await names()).toEqual(['outside']);
-});
+describeEngines((engine) => {
+  const current = useItems(engine);
 
-test('of five nested transactions at once, only the one that throws is undone', async () => {
-  const nested = (name) =>
-    DB.transaction(async () => {
-      await add(name);
-      await sleep(1);
-      if (name === 'c') throw new Error('no');
+  test('commits and gives the result, or rolls back and rethrows', async () => {
+    expect(await DB.transaction((transaction) => add('a', transaction).then(() => 'result'))).toBe('result');
+    const failure = new Error('no');
+    const attempt = DB.transaction(async () => {
+      await add('b');
+      await DB.raw('insert into items (name) values (?)', ['c']);
+      await DB.knex()('items').insert({ name: 'd' });
+      expect(await names()).toEqual(['a', 'b', 'c', 'd']);
+      await expect((async () => DB.knex().transaction(async () => {}))()).rejects.toThrow('Use DB.transaction()');
+      throw failure;
     });
-  await DB.transaction(() => Promise.allSettled(['a', 'b', 'c', 'd', 'e'].map(nested)));
-  expect(await names()).toEqual(['a', 'b', 'd', 'e']);
-});
-
-test('a failed write rolls back if nobody awaited it, and not if it was caught', async () => {
-  const forgetful = () => {
-    void add('a');
-    void add('a');
-  };
-  await expect(DB.transaction(forgetful)).rejects.toThrow('UNIQUE');
-  expect(await names()).toEqual([]);
-  await DB.transaction(async () => {
-    await add('a');
-    await expect(add('a')).rejects.toThrow('UNIQUE');
+    await expect(attempt).rejects.toBe(failure);
+    expect(await names()).toEqual(['a']);
   });
-  expect(await names()).toEqual(['a']);
-});
 
-test('a query after its transaction has ended is an error', async () => {
-  let late;
-  await DB.transaction(() => void (late = sleep(20).then(() => add('late'))));
-  await expect(late).rejects.toMatchObject({ code: 'E_TRANSACTION_ENDED' });
-  expect(await names()).toEqual([]);
-});
-
-test('nothing commits after the engine itself has rolled back', async () => {
-  const attempt = DB.transaction(async () => {
-    await add('a');
-    await DB.raw("insert or rollback into items values ('a')").catch(() => {});
-    await add('b');
+  test('a helper joins it; other work reads on, and neither sees it nor joins it', async () => {
+    const [inserted, looked] = [signal(), signal()];
+    const attempt = DB.transaction(async () => {
+      inserted.send(await add('inside'));
+      await looked;
+      throw new Error('no');
+    }).catch(() => 'rolled back');
+    await inserted;
+    const outside = add('outside');
+    expect(await names()).not.toContain('inside');
+    looked.send();
+    await Promise.all([attempt, outside]);
+    expect(await names()).toEqual(['outside']);
   });
-  await expect(attempt).rejects.toMatchObject({ code: 'E_TRANSACTION_LOST' });
-  expect(await names()).toEqual([]);
-});
 
-test('a transaction covers its own connection only', async () => {
-  const audit = DB.connection('audit');
-  await audit.raw('create table notes (text text)');
-  const attempt = DB.transaction(async () => {
-    await audit.table('notes').insert({ text: 'tried' });
-    await audit.transaction(() => add('a'));
-    throw new Error('no');
+  test('of five nested transactions at once, only the one that throws is undone', async () => {
+    const nested = (name) =>
+      DB.transaction(async () => {
+        await add(name);
+        await sleep(1);
+        if (name === 'c') throw new Error('no');
+      });
+    await DB.transaction(() => Promise.allSettled(['a', 'b', 'c', 'd', 'e'].map(nested)));
+    expect(await names()).toEqual(['a', 'b', 'd', 'e']);
   });
-  await expect(attempt).rejects.toThrow('no');
-  expect([await audit.table('notes').count(), await names()]).toEqual([1, []]);
-});
 
-test('two applications that read, then write, on one file both succeed', async () => {
-  const other = await bootApp(current.app.root);
-  const addNext = () =>
-    DB.transaction(async () => {
-      const count = await DB.table('items').count();
-      await sleep(20);
-      await add(`item ${count}`);
+  test('an inner transaction contains an SQL error, and may use the outer manager', async () => {
+    await DB.transaction(async (outer) => {
+      await add('a');
+      await expect(DB.transaction(() => add('b', outer).then(() => add('a')))).rejects.toThrow(UniqueViolationError);
+      await add('c');
     });
-  await Promise.all([current.app.run(addNext), other.run(addNext)]);
-  await other.close();
-  expect(await names()).toEqual(['item 0', 'item 1']);
+    expect(await names()).toEqual(['a', 'c']);
+  });
+
+  test('a failed write that nobody awaited rolls it back', async () => {
+    await expect(DB.transaction(() => void [add('a'), add('a')])).rejects.toThrow(UniqueViolationError);
+    expect(await names()).toEqual([]);
+  });
+
+  test('after a caught SQL error it either commits the rest or rejects: never success with nothing saved', async () => {
+    const outcome = await DB.transaction(async () => {
+      await add('a');
+      await add('a').catch(() => {});
+    }).catch(({ code }) => code);
+    expect([outcome, await names()]).toEqual(engine === 'pgsql' ? ['E_TRANSACTION_FAILED', []] : [undefined, ['a']]);
+  });
+
+  test('a timer that queries after the end gets an error, and has two ways out', async () => {
+    const later = [];
+    await DB.transaction(async () => {
+      later.push(sleep(50).then(() => add('late')));
+      later.push(DB.outsideTransaction(() => sleep(50).then(() => add('outside'))));
+      await DB.afterCommit(() => add('after'));
+    });
+    const [late] = await Promise.allSettled(later);
+    expect((late as any).reason.message).toMatch(/had ended.*afterCommit.*outsideTransaction/s);
+    expect(await names()).toEqual(['after', 'outside']);
+  });
+
+  test('afterCommit waits for the outermost commit, is dropped by a rollback, and cannot fail the transaction', async () => {
+    const calls = [];
+    await DB.transaction(async () => {
+      await DB.afterCommit(() => Promise.reject(new Error('mail is down')));
+      await DB.transaction(() => DB.afterCommit(() => calls.push('kept')));
+      await DB.transaction(() =>
+        DB.afterCommit(() => calls.push('dropped')).then(() => Promise.reject(new Error())),
+      ).catch(() => {});
+      calls.push('end');
+    });
+    await DB.afterCommit(() => calls.push('at once'));
+    expect(calls).toEqual(['end', 'kept', 'at once']);
+    expect(current.app.logs.join('')).toContain('mail is down');
+  });
+
+  test('a manual transaction holds only what goes through it', async () => {
+    const first = await DB.beginTransaction();
+    await add('a', first);
+    expect(await names()).toEqual([]);
+    expect(() => first.knex()).toThrow('setTransaction');
+    await first.commit();
+    await first.rollBack();
+    await expect(first.commit()).rejects.toMatchObject({ code: 'E_TRANSACTION_ENDED' });
+    await expect(add('x', first)).rejects.toMatchObject({ code: 'E_TRANSACTION_ENDED' });
+
+    const second = await DB.beginTransaction();
+    await add('b', second);
+    await second.rollBack();
+    expect(await names()).toEqual(['a']);
+    await expect(DB.commit()).rejects.toMatchObject({ code: 'E_NO_TRANSACTION' });
+  });
+
+  test('setTransaction makes DB join a manual transaction until it ends', async () => {
+    DB.setTransaction(await DB.beginTransaction());
+    await add('a');
+    expect(DB.getTransaction()).toBeDefined();
+    await DB.rollBack();
+    await add('b');
+    expect([DB.getTransaction(), await names()]).toEqual([undefined, ['b']]);
+  });
+
+  test('a manual transaction inside another is a savepoint, and may not be left open', async () => {
+    await DB.transaction(async () => {
+      await add('a');
+      const inner = await DB.beginTransaction();
+      await add('b');
+      await inner.rollBack();
+    });
+    await expect(DB.transaction(() => add('c').then(() => DB.beginTransaction()))).rejects.toMatchObject({
+      code: 'E_TRANSACTION_OPEN',
+    });
+    expect(await names()).toEqual(['a']);
+  });
+
+  test('a forgotten manual transaction is rolled back when its request ends, and at shutdown', async () => {
+    const files = { 'config/database.ts': connectionsFile({ main: current.settings }) };
+    const { app, status } = await serveWith(
+      () => void Route.get('/', async () => add('a', await DB.beginTransaction())),
+      { files },
+    );
+    expect(await status('/')).toBe(204);
+    await add('a');
+    await add('b', await DB.beginTransaction());
+    await app.close();
+    expect(app.logs).toEqual(
+      Array(2).fill(expect.stringMatching(/neither committed nor rolled back.*transactions.test.ts:\d+/)),
+    );
+    expect(await names()).toEqual(['a']);
+  });
+
+  test('TransactionContext describes the levels', async () => {
+    expect([TransactionContext.has(), TransactionContext.depth(), TransactionContext.getChain()]).toEqual([
+      false,
+      0,
+      undefined,
+    ]);
+    await DB.transaction(() =>
+      DB.transaction(async () => {
+        await add('a', TransactionContext.get());
+        expect([TransactionContext.has(), TransactionContext.depth()]).toEqual([true, 2]);
+        expect(TransactionContext.getRoot()).toMatchObject({ connection: 'main', depth: 1, savepoint: undefined });
+        expect(TransactionContext.getCurrentNode()).toMatchObject({ depth: 2, savepoint: expect.any(String) });
+        expect([0, 600_000].map((age) => TransactionContext.getChain().longRunning(age).length)).toEqual([2, 0]);
+      }),
+    );
+  });
+
+  test('forty transactions at once, more than the pool holds, all commit', async () => {
+    await Promise.all(
+      Array.from({ length: 40 }, (_, index) => DB.transaction(() => add(`n${index}`).then(() => sleep(1)))),
+    );
+    expect(await names()).toHaveLength(40);
+  });
+
+  test("a transaction begun with raw SQL never reaches the handle's next user", async () => {
+    await DB.raw('begin');
+    await add('a');
+    await current.app.close();
+    current.app = await bootApp(current.root);
+    expect(await names()).toEqual(['a']);
+  });
+});
+
+describeEngines(
+  (engine) => {
+    useItems(engine);
+
+    test('a deadlock inside a savepoint surfaces even if it is caught, or spoils only that savepoint', async () => {
+      await DB.table('items').insert([{ name: 'a' }, { name: 'b' }]);
+      const locked = { a: signal(), b: signal() };
+      const lock = (name) => DB.table('items').where('name', name).update({ n: 1 });
+      const caught = [];
+      const cross = (mine, theirs) =>
+        DB.transaction(async () => {
+          await add(`outer ${mine}`);
+          await DB.transaction(async () => {
+            locked[mine].send(await lock(mine));
+            await locked[theirs];
+            await lock(theirs);
+          }).catch((error) => caught.push(error));
+        });
+      const outcomes: any[] = await Promise.allSettled([cross('a', 'b'), cross('b', 'a')]);
+
+      expect(caught).toEqual([expect.any(DeadlockError)]);
+      // MySQL rolls back the whole transaction; PostgreSQL only the savepoint.
+      const lost = engine === 'mysql' ? caught : [];
+      expect(outcomes.flatMap(({ reason }) => reason ?? [])).toEqual(lost);
+      expect(await names()).toHaveLength(4 - lost.length);
+    });
+  },
+  ['pgsql', 'mysql'],
+);
+
+describe('on sqlite', () => {
+  const current = useItems('sqlite');
+
+  test('nothing commits after the engine itself has rolled back', async () => {
+    const attempt = DB.transaction(async () => {
+      await add('a');
+      await DB.raw("insert or rollback into items (name) values ('a')").catch(() => {});
+      await add('b');
+    });
+    await expect(attempt).rejects.toMatchObject({ code: 'E_TRANSACTION_LOST' });
+    expect(await names()).toEqual([]);
+  });
+
+  test('two processes that read, then write, on one file both succeed', async () => {
+    const script = `import { Application } from 'phenomine'; import { DB } from 'phenomine/database';
+      const app = await Application.boot();
+      for (let round = 0; round < 25; round++) await DB.transaction(async () => {
+        const count = await DB.table('items').count();
+        await new Promise((resolve) => setTimeout(resolve, 10));
+        await DB.table('items').insert({ name: 'item ' + count });
+      });
+      await app.close();`;
+    const run = () => launch(process.execPath, ['--input-type=module', '-e', script], { cwd: current.root }).done;
+    expect(await Promise.all([run(), run()])).toMatchObject([{ status: 0 }, { status: 0 }]);
+    expect(await names()).toHaveLength(50);
+  });
+
+  test('a transaction covers its own connection only', async () => {
+    await bootApp(
+      makeApp({
+        'config/database.ts': connectionsFile({ main: current.settings, audit: await createDatabase('sqlite') }),
+      }),
+    );
+    const audit = DB.connection('audit');
+    await audit.raw(ITEMS);
+    const attempt = DB.transaction(async () => {
+      await add('tried', audit);
+      await audit.transaction(() => add('a'));
+      throw new Error('no');
+    });
+    await expect(attempt).rejects.toThrow('no');
+    expect([await audit.table('items').count(), await names()]).toEqual([1, []]);
+  });
 });

@@ -1,12 +1,25 @@
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type Sqlite from 'better-sqlite3';
 import { messageOf } from '../../../support/index.js';
-import type { DriverDialect, Result, Statement, Target, TransactionDialect } from '../contract/driver.js';
-import { decodeInteger, decoderFor, encode } from './values.js';
+import {
+  RUN_MIGRATIONS,
+  STREAM_BATCH,
+  type DriverDialect,
+  type Result,
+  type Row,
+  type Statement,
+  type Target,
+  type TransactionDialect,
+} from '../contract/driver.js';
+import { decodeInteger } from '../integers.js';
+import { isBusy, LockQueue } from './busy.js';
+import { decoderFor, encode } from './values.js';
 
-const BUSY_TIMEOUT_MS = 30_000;
+type Handle = Sqlite.Database & { readonly queue: LockQueue };
+
+const queues = new WeakMap<Target, LockQueue>();
 
 /** Nothing for a database in memory. */
 export function fileOf({ settings, root }: Target): string | undefined {
@@ -19,60 +32,51 @@ function realPath(path: string): string {
     : join(realPath(dirname(path)), basename(path));
 }
 
-/** The handle never waits by itself: the driver is synchronous, so that would stop the whole process. */
+/** The handle never waits by itself; see `LockQueue`. */
 export function openFile(target: Target, file: string | undefined): Sqlite.Database {
   const Database = target.library() as typeof Sqlite;
   if (file !== undefined) mkdirSync(dirname(file), { recursive: true });
   return new Database(file ?? ':memory:', { timeout: 0 });
 }
 
-export function isBusy(error: unknown): boolean {
-  return String((error as { code?: unknown }).code).startsWith('SQLITE_BUSY');
-}
-
-async function whenFree<T>(attempt: () => T): Promise<T> {
-  const deadline = performance.now() + BUSY_TIMEOUT_MS;
-  for (let pause = 1; ; pause = Math.min(pause * 2, 25)) {
-    try {
-      return attempt();
-    } catch (error) {
-      if (!isBusy(error) || performance.now() > deadline) throw error;
-    }
-    await sleep(pause);
-  }
-}
-
-function run(handle: Sqlite.Database, { sql, bindings = [] }: Statement): Result {
-  const prepared = handle.prepare<[unknown[]], Record<string, unknown>>(sql);
-  if (!prepared.reader) {
-    const { changes, lastInsertRowid } = prepared.run(bindings.map(encode));
-    return { rows: [], affected: changes, insertId: decodeInteger(BigInt(lastInsertRowid)) };
-  }
-  const rows = prepared.all(bindings.map(encode));
+function decodeRows(rows: Row[], prepared: Sqlite.Statement<[unknown[]], Row>): Row[] {
   // Of two columns with one name, a row holds the last.
   for (const [name, type] of new Map(prepared.columns().map((column) => [column.name, column.type]))) {
     const decode = decoderFor(type);
     for (const row of rows) row[name] = decode(row[name]);
   }
-  return { rows, affected: prepared.readonly ? 0 : rows.length };
+  return rows;
 }
 
-export const sqliteDriver: DriverDialect<Sqlite.Database> = {
+function run(handle: Handle, { sql, bindings = [] }: Statement): Result {
+  const wasLocking = handle.inTransaction;
+  try {
+    const prepared = handle.prepare<[unknown[]], Row>(sql);
+    if (!prepared.reader) {
+      const { changes, lastInsertRowid } = prepared.run(bindings.map(encode));
+      return { rows: [], affected: changes, insertId: decodeInteger(BigInt(lastInsertRowid)) };
+    }
+    const rows = decodeRows(prepared.all(bindings.map(encode)), prepared);
+    return { rows, affected: prepared.readonly ? 0 : rows.length };
+  } finally {
+    if (wasLocking && !handle.inTransaction) handle.queue.wake();
+  }
+}
+
+export const sqliteDriver: DriverDialect<Handle> = {
   packageName: 'better-sqlite3',
-  // SQLite has one writer at a time, so work queues for a single handle.
-  knexConfig: {
-    client: 'better-sqlite3',
-    useNullAsDefault: true,
-    connection: { filename: '' },
-    pool: { min: 1, max: 1 },
-  },
+  knexConfig: { client: 'better-sqlite3', useNullAsDefault: true },
+  // Several handles let reads go on during a transaction. A database in memory exists in one handle only.
+  poolSize: (target) => (fileOf(target) === undefined ? 1 : 10),
   locate: (target) => fileOf(target) ?? `the memory of "${target.name}"`,
 
   async open(target) {
-    const handle = openFile(target, fileOf(target)).defaultSafeIntegers();
+    const queue = queues.get(target) ?? new LockQueue();
+    queues.set(target, queue);
+    const handle = Object.assign(openFile(target, fileOf(target)).defaultSafeIntegers(), { queue });
     try {
       // The driver's default for WAL lets a power cut undo commits.
-      await whenFree(() =>
+      await queue.whenFree(() =>
         handle.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on'),
       );
       return handle;
@@ -82,23 +86,49 @@ export const sqliteDriver: DriverDialect<Sqlite.Database> = {
     }
   },
 
-  execute: (handle, statement) => whenFree(() => run(handle, statement)),
+  close: (handle) => handle.close(),
+  isAlive: (handle) => handle.open,
+  placeholders: (sql) => sql,
+  execute: (handle, statement) => handle.queue.whenFree(() => run(handle, statement)),
+
+  async *stream(handle, { sql, bindings = [] }) {
+    const prepared = await handle.queue.whenFree(() => handle.prepare<[unknown[]], Row>(sql));
+    let batch: Row[] = [];
+    for (const row of prepared.iterate(bindings.map(encode))) {
+      if (batch.push(row) < STREAM_BATCH) continue;
+      yield decodeRows(batch, prepared);
+      batch = [];
+      // The driver never waits, so without this a long stream would keep every other request out.
+      await nextTurn();
+    }
+    yield decodeRows(batch, prepared);
+  },
+
   toKnexResponse: ({ rows, affected, insertId }) => ({
     response: rows,
     context: { lastID: insertId, changes: affected },
   }),
 
+  classify(error) {
+    const { code } = error as { code?: unknown };
+    if (code === 'SQLITE_CONSTRAINT_UNIQUE' || code === 'SQLITE_CONSTRAINT_PRIMARYKEY') return 'unique';
+    // By its text: ON DELETE RESTRICT has the code of a trigger.
+    return messageOf(error) === 'FOREIGN KEY constraint failed' ? 'foreignKey' : undefined;
+  },
+
   remedyFor(error) {
-    if (isBusy(error)) return 'Another process is holding the database. End its transaction, then try again.';
+    if (isBusy(error)) {
+      return 'SQLite has one writer at a time. Look for a transaction that is slow, or that waits for a write made outside it.';
+    }
     const message = messageOf(error);
-    if (message.startsWith('no such table')) return 'If a migration creates it, run `phenomine migrate`.';
-    if (message.includes('more than one statement')) return 'Give each statement a call of its own.';
-    return undefined;
+    if (message.startsWith('no such table')) return RUN_MIGRATIONS;
+    return message.includes('more than one statement') ? 'Give each statement a call of its own.' : undefined;
   },
 };
 
-export const sqliteTransactions: TransactionDialect<Sqlite.Database> = {
+export const sqliteTransactions: TransactionDialect<Handle> = {
   // A transaction that reads first and asks to write later fails if another process wrote in between.
   begin: 'begin immediate',
-  isOpen: (handle) => handle.inTransaction,
+  coversSchema: true,
+  state: (handle) => (handle.inTransaction ? 'open' : 'none'),
 };

@@ -1,5 +1,6 @@
 import type { MaintenanceDialect } from '../contract/maintenance.js';
-import { fileOf, isBusy, openFile } from './driver.js';
+import { isBusy } from './busy.js';
+import { fileOf, openFile } from './driver.js';
 import { identifier } from './quoting.js';
 
 export const sqliteMaintenance: MaintenanceDialect = {

@@ -1,5 +1,6 @@
 // SQLite stores only numbers, text and bytes. A column's declared type says what they stand for.
 import { types } from 'node:util';
+import { decodeInteger } from '../integers.js';
 
 type Decoder = (value: unknown) => unknown;
 
@@ -8,11 +9,6 @@ export function encode(value: unknown): unknown {
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BigInt(value as number | boolean);
   // The layout of SQLite's own date functions, so that the two compare as text.
   return types.isDate(value) ? value.toISOString().replace('T', ' ').slice(0, -1) : value;
-}
-
-export function decodeInteger(value: bigint): number | string {
-  const number = Number(value);
-  return Number.isSafeInteger(number) ? number : String(value);
 }
 
 const plain: Decoder = (value) => (typeof value === 'bigint' ? decodeInteger(value) : value);

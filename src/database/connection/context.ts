@@ -1,0 +1,25 @@
+import type { Scope } from '../../container/index.js';
+import type { Result, Statement } from '../dialects/index.js';
+import type { Connection } from './connection.js';
+import type { Session } from './session.js';
+
+/** Stands between a statement and the database. `send` lets it through. */
+export type Interceptor = (
+  statement: Statement,
+  connection: Connection,
+  send: () => Promise<Result>,
+) => Promise<Result>;
+
+/** What async context carries for the database. */
+export interface Context {
+  readonly defaultName?: string;
+  /** By the name of the connection, the latest last. */
+  readonly sessions?: ReadonlyMap<string, Joined>;
+  readonly intercept?: Interceptor;
+}
+
+export interface Joined {
+  readonly session: Session;
+  /** Set where no callback bounds the joining. It then holds for that request only, and only until the session ends. */
+  readonly adoptedIn?: Scope | undefined;
+}

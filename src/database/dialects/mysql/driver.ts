@@ -1,0 +1,171 @@
+import { once } from 'node:events';
+import type Mysql from 'mysql2';
+import {
+  RUN_MIGRATIONS,
+  STREAM_BATCH,
+  type DriverDialect,
+  type FailureKind,
+  type Result,
+  type Row,
+  type Statement,
+  type Target,
+  type TransactionDialect,
+} from '../contract/driver.js';
+import { CONNECT_TIMEOUT_MS, locateServer, serverAddress } from '../server-address.js';
+import { decodeRows, encode, VALUE_OPTIONS } from './values.js';
+
+/** mysql2 keeps neither fact, so the handle carries them. */
+export type Handle = Mysql.Connection & { inTransaction?: boolean; ended?: boolean };
+
+const KINDS: Readonly<Record<number, FailureKind>> = {
+  1062: 'unique',
+  1586: 'unique',
+  1216: 'foreignKey',
+  1217: 'foreignKey',
+  1451: 'foreignKey',
+  1452: 'foreignKey',
+  1213: 'deadlock',
+};
+
+const REMEDIES: Readonly<Record<number, string>> = {
+  1146: RUN_MIGRATIONS,
+  1045: "Check the connection's username and password.",
+  1049: 'Create the database first, with CREATE DATABASE.',
+  1153: "Send less at once, or raise the server's max_allowed_packet.",
+};
+
+// Strict, so that a value that does not fit is refused and not cut. An explicit id of 0 stays 0, as elsewhere.
+const SESSION = `set time_zone = '+00:00', autocommit = 1,
+  sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'`;
+
+const IN_TRANSACTION = 1;
+
+const errnoOf = (error: unknown): number => Number((error as { errno?: unknown }).errno);
+
+function isDisconnect(error: unknown): boolean {
+  // 1053 and 1927: the server is shutting down, or has killed this connection.
+  return (error as { fatal?: boolean }).fatal === true || [1053, 1927].includes(errnoOf(error));
+}
+
+/** Values always go in a prepared statement. mysql2's `query` would paste them in, even at a `?` inside quotes. */
+function send(
+  handle: Handle,
+  { sql, bindings = [] }: Statement,
+  done?: (error: unknown, result: unknown, fields: Mysql.FieldPacket[]) => void,
+): Mysql.Query {
+  return bindings.length === 0
+    ? handle.query(sql, done!)
+    : handle.execute(sql, bindings.map(encode) as Mysql.ExecuteValues, done!);
+}
+
+function run(handle: Handle, statement: Statement): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    send(handle, statement, (error, result, fields) => {
+      if (error) return reject(error);
+      const native = [result, fields];
+      if (Array.isArray(result)) return resolve({ rows: decodeRows(result as Row[], fields), affected: 0, native });
+      const { affectedRows, insertId, serverStatus } = result as Mysql.ResultSetHeader;
+      handle.inTransaction = (serverStatus & IN_TRANSACTION) !== 0;
+      resolve({ rows: [], affected: affectedRows, insertId, native });
+    });
+  });
+}
+
+async function noteFailure(handle: Handle, error: unknown): Promise<void> {
+  if (isDisconnect(error)) handle.ended = true;
+  // An error does not say whether it ended the transaction, as a deadlock does. The next answer will.
+  else if (handle.inTransaction) await run(handle, { sql: 'do 0' }).catch(() => (handle.ended = true));
+}
+
+function sslOf({ settings }: Target, parameters: URLSearchParams): object | undefined {
+  const mode = (
+    parameters.get('ssl-mode') ??
+    parameters.get('sslmode') ??
+    parameters.get('ssl') ??
+    'disabled'
+  ).toLowerCase();
+  const ssl = settings['ssl'] ?? !['disabled', 'disable', 'false', 'preferred'].includes(mode);
+  return ssl === true ? { verifyIdentity: true } : (ssl as object | false) || undefined;
+}
+
+export const mysqlDriver: DriverDialect<Handle> = {
+  packageName: 'mysql2',
+  knexConfig: { client: 'mysql2' },
+  poolSize: ({ settings }) => settings['poolSize'] as number,
+  locate: locateServer,
+
+  async open(target) {
+    const { host, port, database, username, password, parameters } = serverAddress(target);
+    const handle: Handle = (target.library() as typeof Mysql).createConnection({
+      ...(host.startsWith('/') ? { socketPath: host } : { host, port }),
+      ...VALUE_OPTIONS,
+      database,
+      user: username,
+      password,
+      ssl: sslOf(target, parameters) as Mysql.SslOptions,
+      connectTimeout: CONNECT_TIMEOUT_MS,
+      // The server allows 16,382 in all, for every client together.
+      maxPreparedStatements: 100,
+      // A stack trace for each query, taken in case it fails.
+      trace: false,
+    });
+    handle.on('error', () => (handle.ended = true)).on('end', () => (handle.ended = true));
+    try {
+      await once(handle, 'connect');
+      await run(handle, { sql: SESSION });
+      return handle;
+    } catch (error) {
+      handle.destroy();
+      throw error;
+    }
+  },
+
+  close: (handle) => (handle.ended ? handle.destroy() : new Promise((resolve) => handle.end(resolve))),
+  isAlive: (handle) => !handle.ended,
+  placeholders: (sql) => sql,
+
+  execute: (handle, statement) =>
+    run(handle, statement).catch(async (error: unknown) => {
+      await noteFailure(handle, error);
+      throw error;
+    }),
+
+  async *stream(handle, statement) {
+    let fields: Mysql.FieldPacket[] = [];
+    const rows = send(handle, statement)
+      .on('fields', (sent) => (fields = sent as unknown as Mysql.FieldPacket[]))
+      .stream({ highWaterMark: STREAM_BATCH });
+    // mysql2 tells a query without a callback nothing about a lost connection.
+    const fail = (error: Error): void => void rows.destroy(error);
+    handle.once('error', fail);
+    let batch: Row[] = [];
+    try {
+      for await (const row of rows) {
+        if (batch.push(row as Row) < STREAM_BATCH) continue;
+        yield decodeRows(batch, fields);
+        batch = [];
+      }
+      yield decodeRows(batch, fields);
+    } catch (error) {
+      await noteFailure(handle, error);
+      throw error;
+    } finally {
+      handle.off('error', fail);
+      // The server cannot be told to stop. Outside a transaction, hanging up beats reading the rest.
+      if (!rows.readableEnded && !handle.inTransaction) {
+        handle.ended = true;
+        handle.destroy();
+      }
+    }
+  },
+
+  toKnexResponse: ({ native }) => ({ response: native }),
+  classify: (error) => (isDisconnect(error) ? 'connection' : KINDS[errnoOf(error)]),
+  remedyFor: (error) => REMEDIES[errnoOf(error)],
+};
+
+export const mysqlTransactions: TransactionDialect<Handle> = {
+  begin: 'begin',
+  coversSchema: false,
+  state: ({ inTransaction, ended }) => (inTransaction && !ended ? 'open' : 'none'),
+};

@@ -1,0 +1,128 @@
+import { randomUUID } from 'node:crypto';
+import type Pg from 'pg';
+import { messageOf } from '../../../support/index.js';
+import {
+  RUN_MIGRATIONS,
+  STREAM_BATCH,
+  type DriverDialect,
+  type FailureKind,
+  type Result,
+  type Statement,
+  type TransactionDialect,
+} from '../contract/driver.js';
+import { CONNECT_TIMEOUT_MS, locateServer, serverAddress } from '../server-address.js';
+import { numberPlaceholders } from './placeholders.js';
+import { encode, typeParsers } from './values.js';
+
+const KINDS: Readonly<Record<string, FailureKind>> = {
+  '23505': 'unique',
+  '23503': 'foreignKey',
+  '23001': 'foreignKey',
+  '40P01': 'deadlock',
+  '40001': 'deadlock',
+};
+
+const STATES = { I: 'none', T: 'open', E: 'failed' } as const;
+
+const ended = new WeakSet<Pg.Client>();
+const codeOf = (error: unknown): string => String((error as { code?: unknown }).code);
+
+function isDisconnect(error: unknown): boolean {
+  return (
+    /^(08...|57P0[1-5]|ECONN\w+|EPIPE|ETIMEDOUT)$/.test(codeOf(error)) ||
+    /^Connection terminated|not queryable/.test(messageOf(error))
+  );
+}
+
+async function execute(handle: Pg.Client, { sql, bindings = [] }: Statement): Promise<Result> {
+  try {
+    // The simple protocol would run several statements from one string.
+    const result = await handle.query({
+      text: sql,
+      values: bindings.map(encode),
+      queryMode: 'extended',
+    } as Pg.QueryConfig);
+    return { rows: result.rows, affected: result.command === 'SELECT' ? 0 : (result.rowCount ?? 0), native: result };
+  } catch (error) {
+    if (isDisconnect(error)) ended.add(handle);
+    // pg reports an error before the server has said what became of the transaction.
+    else await handle.query('').catch(() => ended.add(handle));
+    throw error;
+  }
+}
+
+export const pgsqlTransactions: TransactionDialect<Pg.Client> = {
+  begin: 'begin',
+  coversSchema: true,
+  state: (handle) => (ended.has(handle) ? 'none' : STATES[handle.getTransactionStatus() ?? 'I']),
+};
+
+export const pgsqlDriver: DriverDialect<Pg.Client> = {
+  packageName: 'pg',
+  knexConfig: { client: 'pg' },
+  poolSize: ({ settings }) => settings['poolSize'] as number,
+  locate: locateServer,
+
+  async open(target) {
+    const pg = target.library() as typeof Pg;
+    const { host, port, database, username, password, parameters } = serverAddress(target);
+    // As a URL, so that pg reads parameters such as sslmode and sslrootcert in its own way.
+    const query = new URLSearchParams([
+      ...parameters,
+      ...Object.entries({ host, port: String(port), user: username, password }),
+    ]);
+    const handle = new pg.Client({
+      connectionString: `postgres://server/${encodeURI(database)}?${query.toString()}`,
+      ssl: target.settings['ssl'] as Pg.ClientConfig['ssl'],
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 10_000,
+      types: typeParsers(pg),
+    });
+    handle.on('error', () => ended.add(handle)).on('end', () => ended.add(handle));
+    try {
+      await handle.connect();
+      await handle.query("set time zone 'UTC'; set datestyle to iso; set standard_conforming_strings to on");
+      return handle;
+    } catch (error) {
+      void handle.end();
+      throw error;
+    }
+  },
+
+  close: (handle) => handle.end(),
+  isAlive: (handle) => !ended.has(handle),
+  placeholders: numberPlaceholders,
+  execute,
+
+  async *stream(handle, statement) {
+    // A cursor lives in a transaction.
+    const alone = pgsqlTransactions.state(handle) === 'none';
+    const cursor = `"${randomUUID()}"`;
+    if (alone) await execute(handle, { sql: 'begin' });
+    try {
+      await execute(handle, { ...statement, sql: `declare ${cursor} no scroll cursor for ${statement.sql}` });
+      for (let more = true; more;) {
+        const { rows } = await execute(handle, { sql: `fetch ${STREAM_BATCH} from ${cursor}` });
+        more = rows.length === STREAM_BATCH;
+        yield rows;
+      }
+    } finally {
+      const state = pgsqlTransactions.state(handle);
+      if (alone && state !== 'none') await execute(handle, { sql: 'commit' });
+      else if (state === 'open') await execute(handle, { sql: `close ${cursor}` });
+    }
+  },
+
+  toKnexResponse: ({ native }) => ({ response: native }),
+  classify: (error) => (isDisconnect(error) ? 'connection' : KINDS[codeOf(error)]),
+
+  remedyFor(error) {
+    const code = codeOf(error);
+    if (code === '42P01') return RUN_MIGRATIONS;
+    if (code === '3D000') return 'Create the database first, for example with createdb.';
+    if (code.startsWith('28')) return "Check the connection's username and password.";
+    if (code === '25001') return 'In a migration, set `transaction = false`.';
+    return messageOf(error).includes('multiple commands') ? 'Give each statement a call of its own.' : undefined;
+  },
+};

@@ -1,0 +1,3 @@
+import type { MaintenanceDialect } from '../contract/maintenance.js';
+
+export const pgsqlMaintenance = {} as MaintenanceDialect;

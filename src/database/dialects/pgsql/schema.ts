@@ -1,0 +1,3 @@
+import type { SchemaDialect } from '../contract/schema.js';
+
+export const pgsqlSchema = {} as SchemaDialect;

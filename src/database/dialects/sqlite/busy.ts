@@ -1,0 +1,37 @@
+const BUSY_TIMEOUT_MS = 30_000;
+
+export function isBusy(error: unknown): boolean {
+  return String((error as { code?: unknown }).code).startsWith('SQLITE_BUSY');
+}
+
+/** The handles of one connection that wait for SQLite's single write lock. */
+export class LockQueue {
+  readonly #waiting = new Set<() => void>();
+
+  /** Tries until the database is free. The driver is synchronous, so its own waiting would stop the whole process. */
+  async whenFree<T>(attempt: () => T): Promise<T> {
+    let deadline: number | undefined;
+    for (let pause = 1; ; pause = Math.min(pause * 2, 25)) {
+      try {
+        return attempt();
+      } catch (error) {
+        if (!isBusy(error) || performance.now() > (deadline ??= performance.now() + BUSY_TIMEOUT_MS)) throw error;
+      }
+      // Another process cannot wake us, hence the timer.
+      await new Promise<void>((resolve) => {
+        const wake = (): void => {
+          clearTimeout(timer);
+          this.#waiting.delete(wake);
+          resolve();
+        };
+        const timer = setTimeout(wake, pause);
+        this.#waiting.add(wake);
+      });
+    }
+  }
+
+  /** Called when a handle may have given the lock up. */
+  wake(): void {
+    for (const wake of this.#waiting) wake();
+  }
+}

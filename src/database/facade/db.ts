@@ -1,0 +1,99 @@
+import type { Knex } from 'knex';
+import { PhenomineError } from '../../support/index.js';
+import { connectionsOf, type Connection, type ManualControl } from '../connection/index.js';
+import { QuerySource } from '../query/index.js';
+
+/** Queries and transactions on one connection. A transaction's manager is one of these, tied to that transaction. */
+export class Database extends QuerySource {
+  /** Another connection of `config/database.ts`. */
+  connection(name: string): Database {
+    const connection = connectionsOf().get(name);
+    return new Database(() => connection);
+  }
+
+  /** Commits when the callback returns, and rolls back when it throws. Transactions nest. */
+  transaction<T>(work: (transaction: Database) => T | PromiseLike<T>): Promise<T> {
+    const connection = this.target();
+    return connection.watch(connection.transaction(() => work(managerOf(connection))));
+  }
+
+  /** Opens a transaction that you end with `commit()` or `rollBack()`. Only queries made through the result join it. */
+  async beginTransaction(): Promise<Database> {
+    const connection = this.target();
+    const pinned = connection.pinnedTo(await connectionsOf().begin(connection));
+    return new Database(() => pinned);
+  }
+
+  /** Commits a transaction that `beginTransaction()` opened. */
+  async commit(): Promise<void> {
+    const { manual, ended } = this.#manual('commit');
+    if (!ended) return manual.commit();
+    throw new PhenomineError('E_TRANSACTION_ENDED', 'This transaction has already ended, so commit() saved nothing.', {
+      remedy: 'Call commit() once, and not after rollBack() or after the request has ended.',
+    });
+  }
+
+  /** Rolls back a transaction that `beginTransaction()` opened. Does nothing if it has ended. */
+  async rollBack(): Promise<void> {
+    return this.#manual('rollBack').manual.rollBack();
+  }
+
+  /** The transaction that queries on this connection would join now. */
+  getTransaction(): Database | undefined {
+    const connection = this.target();
+    const session = connection.current;
+    return session && session.depth > 0 && !session.ended ? managerOf(connection) : undefined;
+  }
+
+  /** Makes the queries that follow in this async flow join a manual transaction, until it ends. */
+  setTransaction(transaction: Database): void {
+    if (transaction.getTransaction()) return transaction.target().adopt();
+    throw new PhenomineError('E_NO_TRANSACTION', 'setTransaction() was not given an open transaction.', {
+      remedy: 'Pass it what `await DB.beginTransaction()` returned.',
+    });
+  }
+
+  /** Calls back once the outermost transaction has committed, and never if it rolls back. With none, calls back now. */
+  async afterCommit(callback: () => unknown): Promise<void> {
+    const connections = connectionsOf();
+    const transaction = this.getTransaction()?.target().current;
+    const outside = (): unknown => connections.outsideSessions(callback);
+    if (transaction) transaction.afterCommit.push(outside);
+    else await outside();
+  }
+
+  /** Runs code whose queries join no surrounding transaction. */
+  outsideTransaction<T>(work: () => T): T {
+    return connectionsOf().outsideSessions(work);
+  }
+
+  /** The connection's knex instance. Its queries join the surrounding transaction. */
+  knex(): Knex {
+    const connection = this.target();
+    if (connection.current === connection.pinnedTo(undefined).current) return connection.knex;
+    throw new PhenomineError('E_KNEX_TRANSACTION', 'Queries made with knex would not join this transaction.', {
+      remedy: 'Call DB.setTransaction(transaction) first, or use DB.transaction().',
+    });
+  }
+
+  #manual(method: string): { manual: ManualControl; ended: boolean } {
+    const session = this.target().own;
+    if (session?.manual) return { manual: session.manual, ended: session.ended };
+    throw new PhenomineError('E_NO_TRANSACTION', `${method}() needs a transaction that beginTransaction() opened.`, {
+      remedy: `Call it on what beginTransaction() returned. DB.transaction() commits when its callback returns, and rolls back when it throws.`,
+    });
+  }
+}
+
+/** The manager of the transaction that the calling code is in. */
+export function managerOf(connection: Connection): Database {
+  const pinned = connection.pinnedTo(connection.current);
+  return new Database(() => pinned);
+}
+
+/**
+ * The default connection. In a migration or a seeder, it is the connection of that class.
+ *
+ * @example await DB.table<User>('users').where('email', email).first()
+ */
+export const DB = new Database(() => connectionsOf().get());

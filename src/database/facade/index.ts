@@ -1,0 +1,2 @@
+export { DB, type Database } from './db.js';
+export { TransactionContext } from './transaction-context.js';
