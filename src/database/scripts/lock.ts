@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PhenomineError } from '../../support/index.js';
+import { counted, PhenomineError } from '../../support/index.js';
 import { openFailure, type Connection } from '../connection/index.js';
-import type { Unlock } from '../dialects/index.js';
 
-const TIMEOUT_MINUTES = 10;
+const TIMEOUT_SECONDS = 600;
 const POLL_MS = 50;
 
 /** Another process holds a connection's lock. */
@@ -12,38 +11,50 @@ export interface Waiting {
   readonly connection: string;
 }
 
+type Attempt<T> = { readonly result: T } | { readonly busy: Connection };
+
 /** Runs `work` while no other process migrates or seeds these connections. */
 export async function withLocks<T>(
   connections: readonly Connection[],
   report: (event: Waiting) => void,
   work: () => Promise<T>,
+  timeoutSeconds: number = TIMEOUT_SECONDS,
 ): Promise<T> {
-  // Every process takes them in the same order, so no two wait for each other.
   const ordered = [...new Set(connections)].sort((a, b) => (a.location < b.location ? -1 : 1));
   refuseAliases(ordered);
-  const held: Unlock[] = [];
-  try {
-    for (const connection of ordered) held.unshift(await lock(connection, report));
-    return await work();
-  } finally {
-    for (const unlock of held) await unlock();
+  const deadline = performance.now() + timeoutSeconds * 1000;
+  for (let first = true; ; first = false) {
+    const attempt = await tryAll(ordered, work);
+    if ('result' in attempt) return attempt.result;
+    const { name } = attempt.busy;
+    if (performance.now() >= deadline) {
+      const summary = `Another process still holds the lock on "${name}" after ${counted(timeoutSeconds, 'second')}.`;
+      throw new PhenomineError('E_MIGRATION_LOCK', summary, {
+        remedy: 'Nothing was changed. Let that process finish, or stop it. The lock ends with it.',
+      });
+    }
+    if (first) report({ kind: 'waiting', connection: name });
+    await sleep(POLL_MS * (1 + Math.random()));
   }
 }
 
-async function lock(connection: Connection, report: (event: Waiting) => void): Promise<Unlock> {
-  const { name, dialect, target } = connection;
-  const deadline = performance.now() + TIMEOUT_MINUTES * 60_000;
-  for (let attempt = 0; performance.now() < deadline; attempt++) {
-    const unlock = await dialect.maintenance.tryLock(target).catch((error: unknown) => {
+/** Takes all the locks or none. Nobody waits while holding one, so no two processes wait for each other. */
+async function tryAll<T>([connection, ...rest]: readonly Connection[], work: () => Promise<T>): Promise<Attempt<T>> {
+  if (!connection) return { result: await work() };
+  const { dialect, target } = connection;
+  const hold = async (): Promise<Attempt<T>> => {
+    const unlock = await dialect.maintenance.tryLock(target, connection).catch((error: unknown) => {
       throw openFailure(target, dialect, error);
     });
-    if (unlock) return unlock;
-    if (attempt === 0) report({ kind: 'waiting', connection: name });
-    await sleep(POLL_MS);
-  }
-  throw new PhenomineError('E_MIGRATION_LOCK', `Another process has held "${name}" for ${TIMEOUT_MINUTES} minutes.`, {
-    remedy: 'Let it finish, or stop it. The lock ends with that process.',
-  });
+    if (!unlock) return { busy: connection };
+    try {
+      return await tryAll(rest, work);
+    } finally {
+      // It fails only on a handle that is lost or about to be closed, and the lock goes with that.
+      await Promise.resolve(unlock()).catch(() => {});
+    }
+  };
+  return dialect.maintenance.locksHandle ? connection.session(hold) : hold();
 }
 
 /** Two names for one database would share a history, and wait for each other's lock. */

@@ -3,8 +3,13 @@ import type { Executor, Target } from './driver.js';
 export type Unlock = () => void | Promise<void>;
 
 export interface MaintenanceDialect {
+  /**
+   * True where the lock belongs to the handle that took it. The locked work must then use that handle too: it cannot
+   * outlive the lock, and the lock cannot end while the server still runs a dead process's last statement.
+   */
+  readonly locksHandle: boolean;
   /** Takes the lock that keeps migrators apart, or gives nothing if it is held. It must die with its process. */
-  tryLock(target: Target): Promise<Unlock | undefined>;
-  /** Drops every table and view, whatever their foreign keys. */
+  tryLock(target: Target, db: Executor): Promise<Unlock | undefined>;
+  /** Drops every table, view, type, sequence and routine of the connection's own, whatever their foreign keys. */
   dropEverything(db: Executor): Promise<void>;
 }

@@ -4,6 +4,8 @@ import { fileOf, openFile } from './driver.js';
 import { identifier } from './quoting.js';
 
 export const sqliteMaintenance: MaintenanceDialect = {
+  locksHandle: false,
+
   // A write transaction on an empty file beside the database: the system lifts its lock when the process ends.
   // The file stays, because deleting it would let two processes lock two different files of that name.
   async tryLock(target) {
