@@ -38,6 +38,10 @@ export class Connection implements Executor {
     return this.#openPool().knex;
   }
 
+  get pretending(): boolean {
+    return this.context.getStore()?.pretending === true;
+  }
+
   /** The session that a statement sent now would join. */
   get current(): Session | undefined {
     const joined = this.context.getStore()?.sessions?.get(this.name);

@@ -49,6 +49,11 @@ export class Connections {
     return this.#context.run({ ...this.#context.getStore(), intercept }, work);
   }
 
+  /** `intercepting`, where writes are swallowed. `Schema` then expects the database to lag behind the migrations. */
+  pretending<T>(intercept: Interceptor, work: () => T): T {
+    return this.#context.run({ ...this.#context.getStore(), intercept, pretending: true }, work);
+  }
+
   /** Runs code that joins no session, on any connection. */
   outsideSessions<T>(work: () => T): T {
     return this.#context.run({ ...this.#context.getStore(), sessions: new Map() }, work);

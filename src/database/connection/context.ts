@@ -16,6 +16,7 @@ export interface Context {
   /** By the name of the connection, the latest last. */
   readonly sessions?: ReadonlyMap<string, Joined>;
   readonly intercept?: Interceptor;
+  readonly pretending?: boolean;
 }
 
 export interface Joined {

@@ -101,6 +101,21 @@ export class Blueprint {
     return this.#add(name, 'uuid');
   }
 
+  /** A string that must be one of `values`. */
+  enum(name: string, values: readonly string[]): ColumnBuilder {
+    return this.#add(name, 'enum', { values });
+  }
+
+  /** A JSON document, read back parsed. */
+  json(name: string): ColumnBuilder {
+    return this.#add(name, 'json');
+  }
+
+  /** Bytes, read as a `Buffer`. */
+  binary(name: string): ColumnBuilder {
+    return this.#add(name, 'binary');
+  }
+
   /** Removes a column, with its values and the indexes that are on it alone. */
   dropColumn(name: string): void {
     this.#changes.push({ kind: 'dropColumn', name: checkName(name, 'column') });

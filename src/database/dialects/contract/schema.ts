@@ -13,9 +13,12 @@ export type ColumnType =
   | 'time'
   | 'dateTime'
   | 'timestamp'
-  | 'uuid';
+  | 'uuid'
+  | 'enum'
+  | 'json'
+  | 'binary';
 
-export type DefaultValue = string | number | bigint | boolean | Date | null;
+export type DefaultValue = string | number | bigint | boolean | Date | Uint8Array | null;
 
 export interface ColumnDefinition {
   readonly name: string;
@@ -23,6 +26,8 @@ export interface ColumnDefinition {
   /** The characters of a string, or the digits of a decimal. */
   readonly length?: number;
   readonly scale?: number;
+  /** What an enum allows. */
+  readonly values?: readonly string[];
   default?: { readonly kind: 'value'; readonly value: DefaultValue } | { readonly kind: 'now' | 'uuid' };
   nullable?: boolean;
   autoIncrement?: boolean;

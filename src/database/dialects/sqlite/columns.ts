@@ -17,6 +17,10 @@ const TYPES: Record<ColumnType, (column: ColumnDefinition) => string> = {
   dateTime: () => 'datetime',
   timestamp: () => 'timestamp',
   uuid: () => 'char(36)',
+  enum: () => 'varchar(255)',
+  // Without the word `text`, SQLite would turn a document that looks like a number into one.
+  json: () => 'json text',
+  binary: () => 'blob',
 };
 
 const hex = (digits: number): string => `substr(hex(randomblob(6)), 1, ${digits})`;
@@ -49,5 +53,8 @@ export function columnSql(column: ColumnDefinition): string {
   const fallback = column.default;
   if (fallback) parts.push('default', fallback.kind === 'value' ? literal(fallback.value) : GENERATED[fallback.kind]);
   if (column.type === 'decimal') parts.push(decimalCheck(column));
+  const name = identifier(column.name);
+  if (column.values) parts.push(`check (${name} in (${column.values.map(literal).join(', ')}))`);
+  if (column.type === 'json') parts.push(`check (${name} is null or json_valid(${name}))`);
   return parts.join(' ');
 }

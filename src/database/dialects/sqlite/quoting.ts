@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { DefaultValue } from '../contract/schema.js';
 import { encode } from './values.js';
 
@@ -7,6 +8,7 @@ export function identifier(name: string): string {
 
 /** For schema statements, which take no bindings. */
 export function literal(value: DefaultValue): string {
+  if (types.isUint8Array(value)) return `x'${Buffer.from(value).toString('hex')}'`;
   const stored = encode(value) as string | number | bigint | null;
   return typeof stored === 'string' ? `'${stored.replaceAll("'", "''")}'` : String(stored);
 }

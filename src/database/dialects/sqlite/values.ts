@@ -22,6 +22,14 @@ const instant: Decoder = (value) => {
   return date && !Number.isNaN(date.getTime()) ? date : plain(value);
 };
 
+const json: Decoder = (value) => {
+  try {
+    return typeof value === 'string' ? JSON.parse(value) : plain(value);
+  } catch {
+    return value;
+  }
+};
+
 /** Rounds the decimal digits half away from zero. `toFixed` rounds the binary value, and makes 1.005 into 1.00. */
 function withScale(value: number | bigint, scale: number): string {
   const [, sign, whole, fraction = '', exponent = '0'] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/.exec(String(value)) ?? [];
@@ -37,6 +45,7 @@ function withScale(value: number | bigint, scale: number): string {
 export function decoderFor(declaredType: string | null): Decoder {
   const type = declaredType?.toLowerCase() ?? '';
   if (type === 'boolean') return boolean;
+  if (type === 'json text' || type === 'json') return json;
   if (type === 'date') return day;
   if (type === 'datetime' || type === 'timestamp') return instant;
   const scale = /^(?:decimal|numeric)\s*\(\s*\d+\s*,\s*(\d+)/.exec(type)?.[1];

@@ -1,0 +1,71 @@
+import { types } from 'node:util';
+import type { Executor } from '../contract/driver.js';
+import type { ColumnDefinition, ColumnType, DefaultValue } from '../contract/schema.js';
+
+export function identifier(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``;
+}
+
+/** For schema statements, which take no bindings. The driver's sql_mode keeps backslash escapes on. */
+export function literal(value: DefaultValue): string {
+  if (types.isUint8Array(value)) return `x'${Buffer.from(value).toString('hex')}'`;
+  if (types.isDate(value)) return `'${value.toISOString().replace('T', ' ').slice(0, -1)}'`;
+  return typeof value === 'string' ? `'${value.replaceAll('\\', '\\\\').replaceAll("'", "''")}'` : String(value);
+}
+
+/** What MySQL and MariaDB spell differently. */
+export interface Flavour {
+  /** Tells "a" from "A" and from "a ", as the other engines do. */
+  readonly collation: string;
+  readonly uuid: string;
+}
+
+const RANDOM_UUID = `(lower(insert(insert(insert(insert(hex(random_bytes(16)), 9, 0, '-'), 14, 1, '-4'), 19, 1, '-8'), 24, 0, '-')))`;
+
+export async function flavourOf(db: Executor): Promise<Flavour> {
+  const version = String((await db.execute({ sql: 'select version() as version' })).rows[0]?.['version']);
+  if (!version.includes('MariaDB')) return { collation: 'utf8mb4_0900_bin', uuid: RANDOM_UUID };
+  // random_bytes() came with 10.10.
+  return { collation: 'utf8mb4_nopad_bin', uuid: /^10\.\d\./.test(version) ? '(uuid())' : RANDOM_UUID };
+}
+
+const TYPES: Record<ColumnType, string> = {
+  string: 'varchar',
+  // TEXT and BLOB end at 64 KB, FLOAT at 7 digits, and TIMESTAMP in 2038.
+  text: 'longtext',
+  integer: 'int',
+  bigInteger: 'bigint',
+  float: 'double',
+  double: 'double',
+  decimal: 'decimal',
+  boolean: 'tinyint(1)',
+  date: 'date',
+  time: 'time',
+  dateTime: 'datetime(3)',
+  timestamp: 'datetime(3)',
+  uuid: 'char(36)',
+  // ENUM sorts by position, and takes a number for a position.
+  enum: 'varchar(255)',
+  json: 'json',
+  binary: 'longblob',
+};
+
+function defaultSql({ type, default: fallback }: ColumnDefinition, flavour: Flavour): string {
+  if (fallback?.kind !== 'value') return fallback?.kind === 'now' ? 'current_timestamp(3)' : flavour.uuid;
+  // MySQL gives these types a default only as an expression.
+  const isLarge = ['text', 'json', 'binary'].includes(type) && fallback.value !== null;
+  return isLarge ? `(${literal(fallback.value)})` : literal(fallback.value);
+}
+
+export function columnSql(column: ColumnDefinition, flavour: Flavour): string {
+  const { type, length, scale } = column;
+  const size = length === undefined ? '' : `(${scale === undefined ? length : `${length}, ${scale}`})`;
+  const parts = [identifier(column.name), TYPES[type] + size];
+  if (column.unsigned) parts.push('unsigned');
+  if (['string', 'text', 'uuid', 'enum'].includes(type)) parts.push(`collate ${flavour.collation}`);
+  parts.push(column.nullable ? 'null' : 'not null');
+  if (column.autoIncrement) parts.push('auto_increment');
+  if (column.default) parts.push(`default ${defaultSql(column, flavour)}`);
+  if (column.comment !== undefined) parts.push(`comment ${literal(column.comment)}`);
+  return parts.join(' ');
+}
