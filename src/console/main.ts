@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { closest } from '../support/index.js';
 import { Cli } from './cli.js';
+import { addBackupCommands } from './commands/backups.js';
 import { addBuildCommands } from './commands/build.js';
 import { addDatabaseCommands } from './commands/database.js';
 import { addListCommand } from './commands/list.js';
@@ -19,6 +20,7 @@ const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addRouteCommands,
   addMakeControllerCommand,
   addDatabaseCommands,
+  addBackupCommands,
   addListCommand,
 ];
 

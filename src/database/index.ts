@@ -1,5 +1,7 @@
+export { backUp, restore } from './backups/index.js';
 export {
   ConnectionError,
+  connectionsOf,
   DeadlockError,
   defineDatabase,
   ForeignKeyViolationError,

@@ -32,7 +32,7 @@ export class Connections {
   }
 
   /** Without a name: that of the running migration or seeder, or else the default. `origin` is who names it. */
-  get(name?: string, origin?: () => Origin): Connection {
+  get(name?: string, origin?: () => Origin | undefined): Connection {
     name ??= this.#context.getStore()?.defaultName ?? this.#settings.default;
     let connection = this.#made.get(name);
     if (!connection) this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin())));

@@ -1,16 +1,20 @@
+import type { BackupDialect } from './contract/backups.js';
 import type { DriverDialect, TransactionDialect } from './contract/driver.js';
 import type { MaintenanceDialect } from './contract/maintenance.js';
 import type { QueryDialect } from './contract/queries.js';
 import type { SchemaDialect } from './contract/schema.js';
 import type { ConnectionSettings } from './driver-settings.js';
+import { mysqlBackups } from './mysql/backups.js';
 import { mysqlDriver, mysqlTransactions } from './mysql/driver.js';
 import { mysqlMaintenance } from './mysql/maintenance.js';
 import { mysqlQueries } from './mysql/queries.js';
 import { mysqlSchema } from './mysql/schema.js';
+import { pgsqlBackups } from './pgsql/backups.js';
 import { pgsqlDriver, pgsqlTransactions } from './pgsql/driver.js';
 import { pgsqlMaintenance } from './pgsql/maintenance.js';
 import { pgsqlQueries } from './pgsql/queries.js';
 import { pgsqlSchema } from './pgsql/schema.js';
+import { sqliteBackups } from './sqlite/backups.js';
 import { sqliteDriver, sqliteTransactions } from './sqlite/driver.js';
 import { sqliteMaintenance } from './sqlite/maintenance.js';
 import { sqliteQueries } from './sqlite/queries.js';
@@ -23,6 +27,7 @@ export interface Dialect {
   readonly queries: QueryDialect;
   readonly schema: SchemaDialect;
   readonly maintenance: MaintenanceDialect;
+  readonly backups: BackupDialect;
 }
 
 /** By the name that `driver` has in `config/database.ts`. */
@@ -33,6 +38,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     queries: sqliteQueries,
     schema: sqliteSchema,
     maintenance: sqliteMaintenance,
+    backups: sqliteBackups,
   },
   pgsql: {
     driver: pgsqlDriver,
@@ -40,6 +46,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     queries: pgsqlQueries,
     schema: pgsqlSchema,
     maintenance: pgsqlMaintenance,
+    backups: pgsqlBackups,
   },
   mysql: {
     driver: mysqlDriver,
@@ -47,5 +54,6 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     queries: mysqlQueries,
     schema: mysqlSchema,
     maintenance: mysqlMaintenance,
+    backups: mysqlBackups,
   },
 };

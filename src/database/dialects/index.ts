@@ -1,3 +1,4 @@
+export type { BackupJob } from './contract/backups.js';
 export type { Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { Unlock } from './contract/maintenance.js';
 export {

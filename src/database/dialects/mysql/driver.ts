@@ -77,7 +77,7 @@ async function noteFailure(handle: Handle, error: unknown): Promise<void> {
   else if (handle.inTransaction) await run(handle, { sql: 'do 0' }).catch(() => (handle.ended = true));
 }
 
-function sslOf({ settings }: Target, parameters: URLSearchParams): object | undefined {
+export function sslOf({ settings }: Target, parameters: URLSearchParams): object | undefined {
   const mode = (
     parameters.get('ssl-mode') ??
     parameters.get('sslmode') ??

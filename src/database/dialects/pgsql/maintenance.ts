@@ -47,6 +47,15 @@ async function othersObjects(db: Executor): Promise<string[]> {
   return (await db.execute({ sql: OTHERS_OBJECTS })).rows.map((row) => row['name'] as string);
 }
 
+/** The statements that empty the connection's schema. */
+export async function dropStatements(db: Executor): Promise<string[]> {
+  const { rows } = await db.execute({ sql: OWN_OBJECTS });
+  return Object.entries(DROPPED_AS).flatMap(([type, word]) => {
+    const names = rows.filter((row) => row['type'] === type).map((row) => row['identity'] as string);
+    return names.length > 0 ? [`drop ${word} if exists ${names.join(', ')} cascade`] : [];
+  });
+}
+
 export const pgsqlMaintenance: MaintenanceDialect = {
   locksHandle: true,
 
@@ -62,11 +71,7 @@ export const pgsqlMaintenance: MaintenanceDialect = {
   dropEverything: (db) =>
     db.transaction(async () => {
       const before = await othersObjects(db);
-      const { rows } = await db.execute({ sql: OWN_OBJECTS });
-      for (const [type, word] of Object.entries(DROPPED_AS)) {
-        const names = rows.filter((row) => row['type'] === type).map((row) => row['identity'] as string);
-        if (names.length > 0) await db.execute({ sql: `drop ${word} if exists ${names.join(', ')} cascade` });
-      }
+      for (const sql of await dropStatements(db)) await db.execute({ sql });
       const after = new Set(await othersObjects(db));
       const lost = before.filter((name) => !after.has(name));
       if (lost.length === 0) return;

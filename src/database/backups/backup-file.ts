@@ -1,0 +1,66 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { messageOf, PhenomineError } from '../../support/index.js';
+
+// A backup is one line, `PHENOMINE-BACKUP <format> <sha256> <JSON label>`, and then the engine's own dump.
+// The checksum covers the label and the dump.
+const FORMAT = 1;
+const MARK = 'PHENOMINE-BACKUP';
+const LONGEST_LINE = 4096;
+
+/** Whose backup it is. */
+export interface BackupLabel {
+  readonly application: string;
+  readonly connection: string;
+  readonly driver: string;
+  readonly madeAt: string;
+}
+
+async function checksum(label: string, dump: string): Promise<string> {
+  const hash = createHash('sha256').update(label);
+  await pipeline(createReadStream(dump), hash);
+  return hash.digest('hex');
+}
+
+export async function packBackup(label: BackupLabel, dump: string, file: string): Promise<void> {
+  const text = JSON.stringify(label);
+  const output = createWriteStream(file, { mode: 0o600, flush: true });
+  output.write(`${MARK} ${FORMAT} ${await checksum(text, dump)} ${text}\n`);
+  await pipeline(createReadStream(dump), output);
+}
+
+/** Writes the dump that a backup holds, having checked every byte of it. */
+export async function unpackBackup(file: string, dump: string): Promise<BackupLabel> {
+  const refuse = (code: string, problem: string, remedy: string): never => {
+    throw new PhenomineError(code, `${file} ${problem}.`, { remedy: `Nothing was changed. ${remedy}` });
+  };
+  const start = await readStart(file).catch((error: unknown) =>
+    refuse('E_BACKUP_FILE', `cannot be read: ${messageOf(error)}`, 'Check the path.'),
+  );
+  const lineEnd = start.indexOf('\n');
+  const [mark, format, expected, ...words] = start.toString('utf8', 0, lineEnd < 0 ? undefined : lineEnd).split(' ');
+  if (mark !== MARK) {
+    refuse('E_FOREIGN_BACKUP', 'was not made by db:backup', "Load any other dump with its engine's own program.");
+  }
+  if (Number(format) > FORMAT) {
+    refuse('E_BACKUP_FORMAT', 'was made by a newer version of Phenomine', 'Upgrade the phenomine package.');
+  }
+  const label = words.join(' ');
+  await pipeline(createReadStream(file, { start: lineEnd + 1 }), createWriteStream(dump));
+  if ((await checksum(label, dump)) !== expected) {
+    refuse('E_CORRUPT_BACKUP', 'is damaged or cut short: its checksum does not match', 'Use another copy of it.');
+  }
+  return JSON.parse(label) as BackupLabel;
+}
+
+async function readStart(file: string): Promise<Buffer> {
+  const handle = await open(file);
+  try {
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(LONGEST_LINE));
+    return buffer.subarray(0, bytesRead);
+  } finally {
+    await handle.close();
+  }
+}
