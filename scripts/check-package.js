@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -42,7 +42,17 @@ async function expectPages(command, env = {}) {
   assert.deepEqual(await exit, [0, null]);
 }
 
+/** Where no binary can be downloaded, this saves compiling SQLite a second time. */
+function offerSqliteBinary() {
+  const installed = join(root, 'node_modules/better-sqlite3');
+  const { version } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
+  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`;
+  execFileSync('tar', ['czf', join(folder, name), 'build/Release/better_sqlite3.node'], { cwd: installed });
+  process.env.npm_config_better_sqlite3_local_prebuilds = folder;
+}
+
 try {
+  offerSqliteBinary();
   const pack = () =>
     run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', folder).trim().split('\n').at(-1);
   run(folder, 'npx', '--yes', '--package', process.argv[2] ?? join(folder, pack()), 'phenomine', 'new', 'shop');
