@@ -27,19 +27,22 @@ const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
 /** Runs the `phenomine` command, and ends the process: with 0, 1 for a failure, or 2 for wrong usage. */
 export async function main(args: readonly string[]): Promise<never> {
   const terminal = new Terminal();
-  const status = await run(args, terminal);
+  const status = await run(args, new Cli(terminal));
   // Application code may have left a timer or a socket open, which must not keep a finished command alive.
   await Promise.all([terminal.out.flush(), terminal.err.flush()]);
   process.exit(status);
 }
 
-async function run(args: readonly string[], terminal: Terminal): Promise<number> {
+/** Runs a command to its end, and gives its exit status. */
+export async function run(args: readonly string[], cli: Cli): Promise<number> {
+  const { out, err } = cli.terminal;
   const program = new Command('phenomine')
     .version(frameworkManifest().version)
     .helpCommand(false)
     .exitOverride()
+    .configureOutput({ writeOut: (text) => out.stream.write(text), writeErr: (text) => err.stream.write(text) })
     .showHelpAfterError('Add --help to see how the command is used.');
-  for (const addCommands of COMMAND_GROUPS) addCommands(program, new Cli(terminal));
+  for (const addCommands of COMMAND_GROUPS) addCommands(program, cli);
   program.on('command:*', ([name = '']: string[]) => {
     throw unknownCommand(name, program);
   });
@@ -50,7 +53,7 @@ async function run(args: readonly string[], terminal: Terminal): Promise<number>
     return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    terminal.err.line(describeFailure(error, terminal.err));
+    err.line(describeFailure(error, err));
     return error instanceof UsageError ? 2 : 1;
   }
 }

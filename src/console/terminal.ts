@@ -41,13 +41,18 @@ export class Output {
 
 /** Results go to `out`, errors and notices to `err`. */
 export class Terminal {
-  readonly out = new Output(process.stdout);
-  readonly err = new Output(process.stderr);
+  readonly out: Output;
+  readonly err: Output;
+
+  constructor(private readonly streams: Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr'> = process) {
+    this.out = new Output(streams.stdout);
+    this.err = new Output(streams.stderr);
+  }
 
   /** Asks a yes-or-no question. The answer is no when nobody is at a terminal. */
   async confirm(question: string): Promise<boolean> {
-    if (!process.stdin.isTTY || !this.err.stream.isTTY) return false;
-    const prompt = createInterface({ input: process.stdin, output: this.err.stream });
+    if (!this.streams.stdin.isTTY || !this.err.stream.isTTY) return false;
+    const prompt = createInterface({ input: this.streams.stdin, output: this.err.stream });
     try {
       return /^y(es)?$/i.test((await prompt.question(`${question} [y/N] `)).trim());
     } catch {

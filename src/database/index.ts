@@ -10,7 +10,16 @@ export {
   type DatabaseConfig,
 } from './connection/index.js';
 export { DB, TransactionContext, type Database } from './facade/index.js';
-export { Migration, Migrator, type MigratorEvent, type StatusRow } from './migrations/index.js';
+export {
+  describeRemains,
+  Migration,
+  Migrator,
+  type MigrateOptions,
+  type MigratorEvent,
+  type RepairOptions,
+  type StatusRow,
+} from './migrations/index.js';
 export { RowNotFoundError, type QueryBuilder } from './query/index.js';
 export { Schema, type Blueprint, type ColumnBuilder } from './schema/index.js';
-export { loadSeeders, seed, Seeder, type SeederEvent } from './seeders/index.js';
+export { Seeder, Seeding, type SeederEvent } from './seeders/index.js';
+export type { Selection, UndoOptions } from './scripts/index.js';

@@ -1,7 +1,8 @@
 // Applications with two SQLite connections, `main` and `audit`, and ways to look into their files.
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { bootApp, cli, makeApp } from './apps.js';
+import { bootApp, makeApp } from './apps.js';
+import { command } from './console.js';
 
 export function databaseConfig(connections = '', head = "default: 'main',") {
   return `import { defineDatabase } from 'phenomine/database';
@@ -72,10 +73,10 @@ export function tables(root, connection = 'main') {
   return all.map(({ name }) => name).filter((name) => !['migrations', 'seeders', 'sqlite_sequence'].includes(name));
 }
 
-/** Runs a command that must succeed. */
-export async function succeed(root, command, env = {}) {
-  const result = await cli(root, command.split(' '), env);
-  if (result.status !== 0) throw new Error(`${command} exited with ${result.status}:\n${result.stderr}`);
+/** Runs, in this process, a command that must succeed. */
+export async function succeed(root, line, env = {}) {
+  const result = await command(root, line, env);
+  if (result.status !== 0) throw new Error(`${line} exited with ${result.status}:\n${result.stderr}`);
   return result;
 }
 

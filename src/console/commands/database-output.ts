@@ -1,4 +1,6 @@
+import { inspect } from 'node:util';
 import type { MigratorEvent, SeederEvent, StatusRow } from '../../database/index.js';
+import { printable } from '../../support/index.js';
 import type { Output, Terminal } from '../terminal.js';
 
 const DONE = { migrated: 'Migrated', 'rolled-back': 'Rolled back', seeded: 'Seeded' };
@@ -14,6 +16,19 @@ export function printProgress({ out, err }: Terminal, event: MigratorEvent | See
       const details = out.style('dim', `(${connection}, ${Math.round(event.milliseconds)} ms)`);
       return out.line(`${out.style('green', DONE[event.kind])} ${event.name} ${details}`);
     }
+    case 'pretending':
+      return out.line(out.style('green', `-- ${printable(event.name)} (${connection})`));
+    case 'statement': {
+      const { sql, bindings = [] } = event.statement;
+      const values = bindings.map((value) => inspect(value, { breakLength: Infinity, compact: true })).join(', ');
+      return out.line(`${sql.trim().replace(/;$/, '')};${values && out.style('dim', ` -- ${printable(values)}`)}`);
+    }
+    case 'remark':
+      return out.line(out.style('yellow', `-- ${printable(event.text)}`));
+    case 'repaired':
+      return out.line(
+        `${out.style('green', 'Repaired')} ${event.name} (${connection}): was ${event.was}, now ${event.now}`,
+      );
     case 'dropped':
       return out.line(`${out.style('green', 'Dropped')} everything on "${connection}"`);
     case 'waiting':
@@ -21,15 +36,19 @@ export function printProgress({ out, err }: Terminal, event: MigratorEvent | See
     case 'seeders-forgotten':
       return notice(`No migration is left on "${connection}", so db:seed will run its seeders again.`);
     case 'missing':
-      return notice(`${event.name} ran on "${connection}", but its file is missing.`);
+      return notice(
+        `${event.name} ran on "${connection}", but its file is missing. Restore it, or run migrate:repair --missing.`,
+      );
     case 'modified':
-      return notice(`${event.name} was modified after it ran on "${connection}".`);
+      return notice(
+        `${event.name} was modified after it ran on "${connection}". To accept that, run migrate:repair --modified.`,
+      );
     case 'out-of-order':
       return notice(`${event.name} runs out of order: later migrations have already run on "${connection}".`);
   }
 }
 
-export function printStatus(out: Output, rows: readonly StatusRow[]): void {
+export async function printStatus(out: Output, rows: readonly StatusRow[]): Promise<void> {
   if (rows.length === 0) return out.line('There are no migrations. Make one: phenomine make:migration <name>');
   out.table(
     ['Connection', 'Migration', 'Batch', 'Status'],
@@ -40,4 +59,10 @@ export function printStatus(out: Output, rows: readonly StatusRow[]): void {
       out.style(COLOURS[row.status], row.status),
     ]),
   );
+  const { describeRemains } = await import('../../database/index.js');
+  for (const { connection, migration, failure } of rows) {
+    if (!failure) continue;
+    const cause = failure.error ?? 'it was cut off, unless another process is still running it.';
+    out.line(`\n${migration} failed on "${connection}": ${cause}\n${describeRemains(failure)}`);
+  }
 }

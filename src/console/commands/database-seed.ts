@@ -1,22 +1,74 @@
+import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { Container } from '../../container/index.js';
+import type { Seeding, Selection, UndoOptions } from '../../database/index.js';
+import { AppPaths, kebabCase, plural, snakeCase } from '../../support/index.js';
 import type { Cli } from '../cli.js';
+import { UsageError } from '../failure-report.js';
+import { renderStub, writeGenerated } from '../stubs.js';
 import type { Terminal } from '../terminal.js';
+import { guardProduction } from './database-guard.js';
+import { lockingCommand, undoingCommand } from './database-options.js';
 import { printProgress } from './database-output.js';
 
+async function loadSeeding(container: Container, terminal: Terminal): Promise<Seeding> {
+  const { Seeding } = await import('../../database/index.js');
+  return Seeding.load(container, (event) => printProgress(terminal, event));
+}
+
 /** Loads the seeders now, and gives the function that runs them. */
-export async function prepareSeeding(container: Container, terminal: Terminal): Promise<() => Promise<void>> {
-  const { loadSeeders, seed } = await import('../../database/index.js');
-  const seeders = await loadSeeders(container);
+export async function prepareSeeding(
+  container: Container,
+  terminal: Terminal,
+  selection: Selection,
+): Promise<() => Promise<void>> {
+  const seeding = await loadSeeding(container, terminal);
   return async () => {
-    const count = await seed(container, seeders, (event) => printProgress(terminal, event));
-    if (count === 0) terminal.out.line('Nothing to seed.');
+    if ((await seeding.seed(selection)) === 0) terminal.out.line('Nothing to seed.');
   };
 }
 
-export function addSeedCommand(program: Command, cli: Cli): void {
-  program
-    .command('db:seed')
+export function addSeedCommands(program: Command, cli: Cli): void {
+  const { terminal } = cli;
+
+  lockingCommand(program, 'db:seed')
     .description('Run the seeders that have not run yet')
-    .action(() => cli.withApp(async ({ container }) => (await prepareSeeding(container, cli.terminal))()));
+    .action((options: Selection) =>
+      cli.withApp(async ({ container }) => (await prepareSeeding(container, terminal, options))()),
+    );
+
+  undoingCommand(program, 'db:seed:rollback')
+    .description('Undo the latest run of db:seed')
+    .action((options: UndoOptions & { force?: boolean }) =>
+      cli.withApp(async ({ container }) => {
+        const seeding = await loadSeeding(container, terminal);
+        await guardProduction(container, terminal, options.force, 'undoes seeders, which deletes data');
+        if ((await seeding.rollback(options)) === 0) terminal.out.line('Nothing to roll back.');
+      }),
+    );
+
+  program
+    .command('make:seeder')
+    .description('Write a new seeder')
+    .argument('<name>', 'such as Products, or 01-products to set its place in the order')
+    .option('--force', 'overwrite the file if it exists')
+    .action((name: string, { force }: { force?: boolean }) => {
+      const [, order = '', subject] = /^([\d_-]*\d[_-])?([A-Za-z][\w-]{0,99}?)(?:[_-]?seeder)?$/i.exec(name) ?? [];
+      if (subject === undefined) {
+        throw new UsageError(
+          `${JSON.stringify(name)} cannot be the name of a seeder.`,
+          'Use up to 100 letters, digits and hyphens: Products, ProductSeeder or 01-products.',
+        );
+      }
+      const table = snakeCase(subject).replace(/_table$/, '');
+      return cli.withApp(({ container }) => {
+        const file = join(container.make(AppPaths).source('seeders'), `${order}${kebabCase(subject)}-seeder.ts`);
+        writeGenerated(
+          terminal,
+          file,
+          renderStub('seeder', { table: table.endsWith('s') ? table : plural(table) }),
+          force,
+        );
+      });
+    });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Cli } from '../cli.js';
-import { addSeedCommand } from './database-seed.js';
+import { addSeedCommands } from './database-seed.js';
 import { addMakeMigrationCommand } from './migrate-make.js';
 import { addMigrateCommands } from './migrate.js';
 
@@ -8,5 +8,5 @@ import { addMigrateCommands } from './migrate.js';
 export function addDatabaseCommands(program: Command, cli: Cli): void {
   addMakeMigrationCommand(program, cli);
   addMigrateCommands(program, cli);
-  addSeedCommand(program, cli);
+  addSeedCommands(program, cli);
 }

@@ -60,6 +60,11 @@ export class Connection implements Executor {
     return new Connection(this.target, this.dialect, this.context, this.shared, session);
   }
 
+  /** A connection of this name with a pool of its own, whose handles `open` makes. The caller closes it. */
+  openedBy(open: () => Promise<unknown>): Connection {
+    return new Connection(this.target, { ...this.dialect, driver: { ...this.dialect.driver, open } }, this.context);
+  }
+
   async execute(statement: Statement): Promise<Result> {
     const lease = await this.#lease();
     try {
@@ -146,11 +151,13 @@ export class Connection implements Executor {
 
   /** Every statement passes through here, those of `DB.knex()` included. */
   #send(handle: unknown, statement: Statement): Promise<Result> {
-    const send = (): Promise<Result> =>
-      this.dialect.driver.execute(handle, statement).catch((error: unknown) => {
-        throw this.#failure(handle, statement, error);
+    const { driver, transactions } = this.dialect;
+    const send = (sent: Statement = statement): Promise<Result> =>
+      driver.execute(handle, sent).catch((error: unknown) => {
+        throw this.#failure(handle, sent, error);
       });
-    return this.context.getStore()?.intercept?.(statement, this, send) ?? send();
+    const intercept = this.context.getStore()?.intercept;
+    return intercept ? intercept(statement, this, send, transactions.state(handle) !== 'none') : send();
   }
 
   #failure(handle: unknown, { sql }: Statement, cause: unknown): PhenomineError {

@@ -33,10 +33,11 @@ export class Connections {
 
   /** Without a name: that of the running migration or seeder, or else the default. `origin` is who names it. */
   get(name?: string, origin?: () => Origin | undefined): Connection {
-    name ??= this.#context.getStore()?.defaultName ?? this.#settings.default;
+    const context = this.#context.getStore();
+    name ??= context?.defaultName ?? this.#settings.default;
     let connection = this.#made.get(name);
     if (!connection) this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin())));
-    return connection;
+    return context?.replace?.(connection) ?? connection;
   }
 
   /** Runs code in which `DB` and `Schema` mean this connection. */
@@ -52,6 +53,11 @@ export class Connections {
   /** `intercepting`, where writes are swallowed. `Schema` then expects the database to lag behind the migrations. */
   pretending<T>(intercept: Interceptor, work: () => T): T {
     return this.#context.run({ ...this.#context.getStore(), intercept, pretending: true }, work);
+  }
+
+  /** Runs code that is given, for each connection it asks for, what `replace` makes of it. */
+  replacing<T>(replace: (connection: Connection) => Connection, work: () => T): T {
+    return this.#context.run({ ...this.#context.getStore(), replace }, work);
   }
 
   /** Runs code that joins no session, on any connection. */

@@ -3,11 +3,12 @@ import type { Result, Statement } from '../dialects/index.js';
 import type { Connection } from './connection.js';
 import type { Session } from './session.js';
 
-/** Stands between a statement and the database. `send` lets it through. */
+/** Stands between a statement and the database. `send` lets it through, or runs another on the same handle. */
 export type Interceptor = (
   statement: Statement,
   connection: Connection,
-  send: () => Promise<Result>,
+  send: (statement?: Statement) => Promise<Result>,
+  inTransaction: boolean,
 ) => Promise<Result>;
 
 /** What async context carries for the database. */
@@ -16,6 +17,7 @@ export interface Context {
   /** By the name of the connection, the latest last. */
   readonly sessions?: ReadonlyMap<string, Joined>;
   readonly intercept?: Interceptor;
+  readonly replace?: (connection: Connection) => Connection;
   readonly pretending?: boolean;
 }
 

@@ -1,5 +1,6 @@
 export type { Connection } from './connection.js';
 export { connectionsOf, type Connections } from './connections.js';
+export type { Interceptor } from './context.js';
 export { defineDatabase, type DatabaseConfig } from './database-config.js';
 export {
   ConnectionError,

@@ -1,6 +1,6 @@
 export type { BackupJob } from './contract/backups.js';
 export type { Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
-export type { Unlock } from './contract/maintenance.js';
+export type { StandIn } from './contract/maintenance.js';
 export {
   SchemaRefusal,
   type ColumnDefinition,

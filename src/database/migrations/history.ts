@@ -1,55 +1,82 @@
+import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
-import { Ledger } from '../scripts/index.js';
+import type { Statement } from '../dialects/index.js';
+import { Ledger, type Entry, type LedgerRow, type Script } from '../scripts/index.js';
+import type { Migration } from './migration.js';
 
 /** A row of a connection's `migrations` table. */
-export interface HistoryRow {
-  migration: string;
-  /** Counts, from 1, the runs that changed this connection. */
-  batch: number;
-  /** Orders runs across connections without a clock: one more than the highest that the run saw on any of them. */
-  run: number;
-  /** Tells apart two runs that got one number because neither saw the other's connections. */
-  run_id: string;
-  /** A JSON list of the connections that the run had work for. It leads to one whose files are all gone. */
-  run_connections: string;
-  /** The order of application within the run, across its connections. */
-  position: number;
-  /** SHA-256 of the source, with LF line ends. */
-  checksum: string;
-  /** `failed` is a migration that started without a transaction and did not finish. */
+export interface HistoryRow extends LedgerRow {
+  /** `failed` is a migration that no transaction covered, and that has not finished. */
   status: 'ran' | 'failed';
-  /** What is known of a failure. */
-  detail?: string | null;
+  /** Its `Remains`, as JSON. */
+  detail: string | null;
 }
 
-export interface Applied extends HistoryRow {
-  readonly connection: Connection;
+/** What a failed migration left behind. */
+export interface Remains {
+  readonly direction: 'up' | 'down';
+  /** The statements whose changes are committed, without their values. */
+  readonly stayed: readonly string[];
+  /** A statement that was sent, and whose outcome is unknown. */
+  readonly inFlight: string | null;
+  /** Null if the process or its connection ended first. */
+  readonly error: string | null;
 }
+
+export type MigrationFile = Script<Migration>;
+export type MigrationEntry = Entry<Migration, HistoryRow>;
+export type Status = 'ran' | 'pending' | 'missing' | 'modified' | 'failed';
 
 export function historyOf(connection: Connection): Ledger<HistoryRow> {
   return new Ledger(connection, {
     table: 'migrations',
+    nameColumn: 'migration',
     format: 1,
     columns(table) {
-      table.string('migration').unique();
-      table.integer('batch');
-      table.integer('run');
-      table.uuid('run_id');
-      table.text('run_connections');
-      table.integer('position');
-      table.string('checksum', 64);
       table.string('status', 16);
       table.text('detail').nullable();
-      table.string('module').nullable();
     },
   });
 }
 
-/** The histories of several connections as one list, in order of application. */
-export async function readHistories(connections: readonly Connection[]): Promise<Applied[]> {
-  const applied: Applied[] = [];
-  for (const connection of connections) {
-    for (const row of await historyOf(connection).read()) applied.push({ ...row, connection });
-  }
-  return applied.sort((a, b) => a.run - b.run || a.run_id.localeCompare(b.run_id) || a.position - b.position);
+/** Written out, because it is sent on a handle that one of the migration's own statements holds. */
+export function recordRemains({ connection, name }: MigrationFile, remains: Remains): Statement {
+  const sql = connection.dialect.driver.placeholders('update migrations set detail = ? where migration = ?');
+  return { sql, bindings: [JSON.stringify(remains), name] };
+}
+
+export function statusOf({ row, file }: MigrationEntry): Status {
+  if (!row) return 'pending';
+  if (row.status === 'failed') return 'failed';
+  if (!file) return 'missing';
+  return file.checksum === row.checksum ? 'ran' : 'modified';
+}
+
+export function remainsOf({ row }: MigrationEntry): Remains | undefined {
+  return row?.status === 'failed' ? (JSON.parse(row.detail!) as Remains) : undefined;
+}
+
+/** What stayed, and the two ways to go on. */
+export function describeRemains({ direction, stayed, inFlight }: Remains): string {
+  const [before, after] = direction === 'up' ? ['pending', 'ran'] : ['ran', 'pending'];
+  return [
+    stayed.length > 0
+      ? `These statements of its ${direction}() stayed:`
+      : `No statement of its ${direction}() is known to have stayed.`,
+    ...stayed.map((sql) => `  ${sql}`),
+    ...(inFlight === null ? [] : ['This one was under way, and may have taken effect:', `  ${inFlight}`]),
+    `Undo its work by hand, then run \`phenomine migrate:repair\`, which marks it as ${before}.`,
+    `Or finish its work by hand, then run \`phenomine migrate:repair --as ${after}\`.`,
+  ].join('\n');
+}
+
+export function refuseUnfinished(entries: readonly MigrationEntry[]): void {
+  const failed = entries.find((entry) => statusOf(entry) === 'failed');
+  if (!failed) return;
+  const remains = remainsOf(failed)!;
+  const summary = `${failed.name} did not finish on "${failed.connection.name}"${remains.error ? `: ${remains.error}` : '.'}`;
+  throw new PhenomineError('E_MIGRATION_UNFINISHED', summary, {
+    at: [{ origin: failed.file?.origin }],
+    remedy: describeRemains(remains),
+  });
 }

@@ -1,2 +1,4 @@
+export { describeRemains } from './history.js';
 export { Migration } from './migration.js';
-export { Migrator, type MigratorEvent, type StatusRow } from './migrator.js';
+export { Migrator, type MigrateOptions, type MigratorEvent, type StatusRow } from './migrator.js';
+export type { RepairOptions } from './repair.js';

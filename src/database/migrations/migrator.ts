@@ -1,16 +1,39 @@
-import { randomUUID } from 'node:crypto';
 import type { Container } from '../../container/index.js';
 import { AppPaths } from '../../support/index.js';
 import { connectionsOf, type Connection, type Connections } from '../connection/index.js';
-import { loadScripts, withLocks, type Waiting } from '../scripts/index.js';
+import {
+  Catalogue,
+  loadScripts,
+  placeRun,
+  planUndo,
+  withLocks,
+  type Selection,
+  type UndoOptions,
+  type Waiting,
+} from '../scripts/index.js';
 import { seederLedger } from '../seeders/index.js';
-import { historyOf, readHistories } from './history.js';
+import {
+  historyOf,
+  refuseUnfinished,
+  remainsOf,
+  statusOf,
+  type HistoryRow,
+  type MigrationEntry,
+  type MigrationFile,
+  type Remains,
+  type Status,
+} from './history.js';
 import type { Migration } from './migration.js';
-import { compare, planRollback, refuseUnfinished, type Entry, type MigrationFile, type Status } from './plan.js';
+import { Pretence, type PretenceEvent } from './pretence.js';
+import { chooseRepairs, repair, type Repaired, type RepairOptions } from './repair.js';
 import { apply, revert } from './steps.js';
+
+const KIND = { baseClass: 'Migration', method: 'up', undo: 'down', options: ['connection', 'transaction'] } as const;
 
 export type MigratorEvent =
   | Waiting
+  | PretenceEvent
+  | Repaired
   | { readonly kind: 'dropped' | 'seeders-forgotten'; readonly connection: string }
   | { readonly kind: 'missing' | 'modified' | 'out-of-order'; readonly connection: string; readonly name: string }
   | {
@@ -25,133 +48,155 @@ export interface StatusRow {
   readonly migration: string;
   readonly batch: number | null;
   readonly status: Status;
+  readonly failure?: Remains;
+}
+
+export interface MigrateOptions extends Selection {
+  /** Makes each migration a run of its own. */
+  readonly step?: boolean | undefined;
+  /** Reports the statements, and changes nothing. */
+  readonly pretend?: boolean | undefined;
 }
 
 /** Applies and undoes an application's migrations. It prints nothing: progress goes to `report`. */
 export class Migrator {
-  /** Those that migration files name. No other is opened unless their history leads to it. */
-  readonly #named: readonly Connection[];
-
   private constructor(
     private readonly connections: Connections,
-    private readonly files: readonly MigrationFile[],
+    private readonly catalogue: Catalogue<Migration, HistoryRow>,
     private readonly report: (event: MigratorEvent) => void,
-  ) {
-    this.#named = [...new Set(files.map(({ connection }) => connection))];
-  }
+  ) {}
 
   /** Loads every file first, so that a broken one stops a command before it changes anything. */
   static async load(container: Container, report: (event: MigratorEvent) => void): Promise<Migrator> {
-    const kind = { baseClass: 'Migration', method: 'up', options: ['connection', 'transaction'] };
-    const files = await loadScripts<Migration>(container, container.make(AppPaths).code('migrations'), kind);
-    return new Migrator(connectionsOf(container), files, report);
+    const files = await loadScripts<Migration>(container, container.make(AppPaths).code('migrations'), KIND);
+    const connections = connectionsOf(container);
+    return new Migrator(connections, new Catalogue(connections, files, historyOf), report);
   }
 
-  async status(): Promise<StatusRow[]> {
-    const entries = await this.#entries(await this.#withHistory());
-    return entries.map(({ connection, name, applied, status }) => ({
-      connection: connection.name,
-      migration: name,
-      batch: applied?.batch ?? null,
-      status,
-    }));
-  }
-
-  /** Applies what is pending, and gives the number applied. */
-  migrate(): Promise<number> {
-    return withLocks(this.#named, this.report, () => this.#applyPending());
-  }
-
-  /** Undoes the latest run, or every run, and gives the number undone. */
-  async rollback({ all = false }: { all?: boolean | undefined }): Promise<number> {
-    const connections = await this.#withHistory();
-    return withLocks(connections, this.report, async () => {
-      const entries = await this.#entries(connections);
-      refuseUnfinished(entries);
-      const plan = planRollback(entries, all);
-      this.#reportDrift(plan);
-      for (const { file } of plan) {
-        await this.#timed('rolled-back', file!, () => revert(this.connections, file!));
-        await this.#forgetSeedersIfEmpty(file!.connection);
-      }
-      return plan.length;
+  async status(selection: Selection): Promise<StatusRow[]> {
+    const entries = await this.catalogue.entries(await this.catalogue.withHistory(selection));
+    return entries.map((entry) => {
+      const { connection, name, row } = entry;
+      const failure = remainsOf(entry);
+      return {
+        connection: connection.name,
+        migration: name,
+        batch: row?.batch ?? null,
+        status: statusOf(entry),
+        ...(failure && { failure }),
+      };
     });
   }
 
+  /** Applies what is pending, and gives the number applied. */
+  migrate(options: MigrateOptions): Promise<number> {
+    return this.#changing(
+      options,
+      () => this.catalogue.named(options),
+      (entries, pretence) => this.#applyPending(entries, options, pretence),
+    );
+  }
+
+  /** Undoes the latest run, or as much as `options` says, and gives the number undone. */
+  rollback(options: UndoOptions & Pick<MigrateOptions, 'pretend'>): Promise<number> {
+    return this.#changing(
+      options,
+      () => this.catalogue.withHistory(options),
+      async (entries, pretence) => {
+        refuseUnfinished(entries);
+        const plan = planUndo(entries, options, KIND);
+        this.#reportDrift(plan);
+        for (const file of plan.map((entry) => entry.file!)) {
+          if (pretence) await pretence.show(file, 'down');
+          else {
+            await this.#timed('rolled-back', file, () => revert(this.connections, file));
+            await this.#forgetSeedersIfEmpty(file.connection);
+          }
+        }
+        return plan.length;
+      },
+    );
+  }
+
   /** Drops everything on the migrations' connections, then applies them all. */
-  reset(): Promise<number> {
-    const connections = this.#namedOrDefault();
-    return withLocks(connections, this.report, async () => {
+  reset(selection: Selection): Promise<number> {
+    const connections = this.catalogue.namedOrDefault(selection);
+    const work = async (): Promise<number> => {
       for (const connection of connections) {
         await connection.dialect.maintenance.dropEverything(connection);
         this.report({ kind: 'dropped', connection: connection.name });
       }
-      return this.#applyPending();
-    });
+      return this.#applyPending(await this.catalogue.entries(connections), {});
+    };
+    return withLocks(connections, this.report, work, selection.lockTimeout);
   }
 
-  async #applyPending(): Promise<number> {
-    const entries = await this.#entries(this.#named);
+  /** Corrects the history, and gives the number of migrations concerned. */
+  repair(options: RepairOptions): Promise<number> {
+    return this.#changing(
+      options,
+      () => this.catalogue.withHistory(options),
+      async (entries) => {
+        const chosen = new Set(chooseRepairs(entries, options));
+        for (const entry of chosen) this.report(await repair(entry, options));
+        this.#reportDrift(entries.filter((entry) => !chosen.has(entry)));
+        return chosen.size;
+      },
+    );
+  }
+
+  /** Gives `work` the history as it is under the locks or, when pretending, as the stand-ins have it. */
+  async #changing(
+    { pretend, lockTimeout }: Omit<MigrateOptions, 'step'>,
+    choose: () => Connection[] | Promise<Connection[]>,
+    work: (entries: MigrationEntry[], pretence?: Pretence) => Promise<number>,
+  ): Promise<number> {
+    if (pretend) {
+      const pretence = new Pretence(this.connections, this.report);
+      return pretence.during(async () => work(await this.catalogue.entries(await choose()), pretence));
+    }
+    const connections = await choose();
+    return withLocks(
+      connections,
+      this.report,
+      async () => work(await this.catalogue.entries(connections)),
+      lockTimeout,
+    );
+  }
+
+  async #applyPending(entries: MigrationEntry[], { step }: MigrateOptions, pretence?: Pretence): Promise<number> {
     refuseUnfinished(entries);
     this.#reportDrift(entries);
-    const pending = entries.filter(({ status }) => status === 'pending').map(({ file }) => file!);
-    const history = entries.flatMap(({ applied }) => applied ?? []);
-
-    const targets = new Map<Connection, { batch: number; lastName: string }>();
-    for (const connection of new Set(pending.map((file) => file.connection))) {
-      await historyOf(connection).prepare();
-      const own = history.filter((applied) => applied.connection === connection);
-      targets.set(connection, {
-        batch: own.reduce((highest, { batch }) => Math.max(highest, batch), 0) + 1,
-        lastName: own.reduce((last, { migration }) => (migration > last ? migration : last), ''),
-      });
+    const run = placeRun(entries, step);
+    const lastNames = new Map<string, string>();
+    for (const { connection, name, row } of entries) {
+      if (row && name > (lastNames.get(connection.name) ?? '')) lastNames.set(connection.name, name);
     }
-    const run = {
-      run: (history.at(-1)?.run ?? 0) + 1,
-      run_id: randomUUID(),
-      run_connections: JSON.stringify([...targets.keys()].map(({ name }) => name)),
-    };
-
-    for (const [index, file] of pending.entries()) {
-      const { name, connection } = file;
-      const { batch, lastName } = targets.get(connection)!;
-      if (name < lastName) this.report({ kind: 'out-of-order', connection: connection.name, name });
-      await this.#timed('migrated', file, () => apply(this.connections, file, { ...run, batch, position: index + 1 }));
+    if (!pretence) {
+      for (const connection of new Set(run.map(({ file }) => file.connection))) await historyOf(connection).prepare();
     }
-    return pending.length;
-  }
-
-  async #entries(connections: readonly Connection[]): Promise<Entry[]> {
-    return compare(this.files, await readHistories(connections));
-  }
-
-  #namedOrDefault(): readonly Connection[] {
-    return this.#named.length > 0 ? this.#named : [this.connections.get()];
-  }
-
-  /** Adds connections that shared a run with the named ones, so that deleting their files does not hide them. */
-  async #withHistory(): Promise<Connection[]> {
-    const found = new Set(this.#namedOrDefault());
-    for (const connection of found) {
-      const lists = new Set((await historyOf(connection).read()).map((row) => row.run_connections));
-      for (const name of [...lists].flatMap((list) => JSON.parse(list) as string[])) {
-        if (this.connections.has(name)) found.add(this.connections.get(name));
-      }
+    for (const { file, place } of run) {
+      const connection = file.connection.name;
+      if (file.name < (lastNames.get(connection) ?? ''))
+        this.report({ kind: 'out-of-order', connection, name: file.name });
+      if (pretence) await pretence.show(file, 'up');
+      else await this.#timed('migrated', file, () => apply(this.connections, file, place));
     }
-    return [...found];
+    return run.length;
   }
 
   /** With its last migration went the tables that seeders filled, so they should run again. */
   async #forgetSeedersIfEmpty(connection: Connection): Promise<void> {
-    if (await historyOf(connection).query().first()) return;
+    if (!(await historyOf(connection).isEmpty())) return;
     if ((await seederLedger(connection).clear()) > 0)
       this.report({ kind: 'seeders-forgotten', connection: connection.name });
   }
 
-  #reportDrift(entries: readonly Entry[]): void {
-    for (const { status, connection, name } of entries) {
-      if (status === 'missing' || status === 'modified')
-        this.report({ kind: status, connection: connection.name, name });
+  #reportDrift(entries: readonly MigrationEntry[]): void {
+    for (const entry of entries) {
+      const kind = statusOf(entry);
+      if (kind === 'missing' || kind === 'modified')
+        this.report({ kind, connection: entry.connection.name, name: entry.name });
     }
   }
 

@@ -1,59 +1,96 @@
 // Runs one migration in one direction, together with the change to its history row.
-import { messageOf, type PhenomineError } from '../../support/index.js';
-import type { Connections } from '../connection/index.js';
-import { scriptFailure } from '../scripts/index.js';
-import { historyOf, type HistoryRow } from './history.js';
-import { unfinishedRemedy, type MigrationFile } from './plan.js';
+import { messageOf } from '../../support/index.js';
+import type { Connection, Connections, Interceptor } from '../connection/index.js';
+import { kindOf, scriptFailure, writes, type Place } from '../scripts/index.js';
+import { describeRemains, historyOf, type HistoryRow, type MigrationFile, type Remains } from './history.js';
+import { Journal } from './journal.js';
+import { excerpt } from './statement-list.js';
 
-type Place = Omit<HistoryRow, 'migration' | 'checksum' | 'status'>;
+const RAN = { status: 'ran', detail: null } as const;
+
+interface Step {
+  readonly direction: Remains['direction'];
+  readonly start: (values: Pick<HistoryRow, 'status' | 'detail'>) => Promise<unknown>;
+  readonly finish: () => Promise<unknown>;
+  /** Puts the row back as it was before `start`. */
+  readonly cancel: () => Promise<unknown>;
+}
 
 export function apply(connections: Connections, file: MigrationFile, place: Place): Promise<void> {
   const history = historyOf(file.connection);
-  return step(connections, file, {
-    before: () => history.add({ ...place, migration: file.name, checksum: file.checksum, status: 'failed' }),
-    change: () => file.instance.up(),
-    after: () => history.query().where('migration', file.name).update({ status: 'ran' }),
+  return take(connections, file, {
+    direction: 'up',
+    start: (values) => history.add(file.name, { ...place, ...values, checksum: file.checksum }),
+    finish: () => history.update(file.name, RAN),
+    cancel: () => history.remove(file.name),
   });
 }
 
 export function revert(connections: Connections, file: MigrationFile): Promise<void> {
-  const row = historyOf(file.connection).query().where('migration', file.name);
-  return step(connections, file, {
-    before: () => row.update({ status: 'failed' }),
-    change: () => file.instance.down!(),
-    after: () => row.delete(),
+  const history = historyOf(file.connection);
+  return take(connections, file, {
+    direction: 'down',
+    start: (values) => history.update(file.name, values),
+    finish: () => history.remove(file.name),
+    cancel: () => history.update(file.name, RAN),
   });
+}
+
+/** Gives a migration the transaction that it asks for. */
+export function surround(connection: Connection, file: MigrationFile, work: () => Promise<unknown>): Promise<unknown> {
+  return file.instance.transaction === false ? work() : connection.transaction(work);
+}
+
+/** In a session of its own, so that calls left without `await` have ended when this does. */
+export function call(connections: Connections, file: MigrationFile, direction: Remains['direction']): Promise<unknown> {
+  return connections.using(file.connection, () => connections.get().session(() => file.instance[direction]!()));
 }
 
 /**
  * The row says `failed` for as long as the change is under way. Inside a transaction nobody ever sees that.
  * Without one, it is what remains if the change throws or the process dies.
  */
-async function step(
-  connections: Connections,
-  file: MigrationFile,
-  { before, change, after }: Record<'before' | 'change' | 'after', () => unknown>,
-): Promise<void> {
-  const { connection, name } = file;
-  const work = async (): Promise<void> => {
-    await before();
-    // A session of its own, so that calls left without `await` have ended before the row says so.
-    await connections.using(connection, () => connection.session(change));
-    await after();
+async function take(connections: Connections, file: MigrationFile, step: Step): Promise<void> {
+  const { connection, instance } = file;
+  const covered = instance.transaction !== false && connection.dialect.transactions.coversSchema;
+  const journal = new Journal(file, step.direction);
+  const elsewhere = new Set<string>();
+  const intercept: Interceptor = (statement, on, send, inTransaction) => {
+    if (on.name === connection.name && on.current) {
+      return covered ? send() : journal.intercept(statement, on, send, inTransaction);
+    }
+    if (writes(kindOf(statement.sql))) elsewhere.add(`"${on.name}"`);
+    return send();
   };
+
   try {
-    await (file.instance.transaction === false ? work() : connection.transaction(work));
+    await surround(connection, file, async () => {
+      await step.start({ status: 'failed', detail: JSON.stringify(journal.remains) });
+      await connections.intercepting(intercept, () => call(connections, file, step.direction));
+      await step.finish();
+    });
   } catch (error) {
-    const row = historyOf(connection).query().where('migration', name).where('status', 'failed');
+    const remains = { ...journal.remains, error: excerpt(messageOf(error).split('\n')[0]!) };
     // The migration's own error matters more than one from a database that has gone away.
-    const marked = await row.update({ detail: messageOf(error).split('\n')[0] }).catch(() => undefined);
-    throw failure(file, error, marked);
+    const outcome = await settle(file, step, remains).catch(
+      () => 'Run `phenomine migrate:status` to see where the database stands.',
+    );
+    const outside = `\nWhat it wrote outside its own session, on ${[...elsewhere].join(' and ')}, is not undone.`;
+    throw scriptFailure('E_MIGRATION_FAILED', file, error, outcome + (elsewhere.size > 0 ? outside : ''));
   }
 }
 
-function failure(file: MigrationFile, error: unknown, markedRows: number | undefined): PhenomineError {
-  let remedy = 'This migration was rolled back. Correct it, then run the command again.';
-  if (markedRows === undefined) remedy = 'Run `phenomine migrate:status` to see where the database stands.';
-  else if (markedRows > 0) remedy = unfinishedRemedy(file.name);
-  return scriptFailure('E_MIGRATION_FAILED', file, error, remedy);
+/** Completes the record of a failure, and says where it leaves the database. */
+async function settle({ connection, instance, name }: MigrationFile, step: Step, remains: Remains): Promise<string> {
+  const history = historyOf(connection);
+  const rolledBack = 'This migration was rolled back. Correct it, then run the command again.';
+  if ((await history.read()).find((row) => row.name === name)?.status !== 'failed') return rolledBack;
+  // With `coversSchema`, only a COMMIT of the migration's own gets here, and no journal saw what it saved.
+  const isWatched = !connection.dialect.transactions.coversSchema;
+  if (isWatched && instance.transaction !== false && remains.stayed.length === 0 && remains.inFlight === null) {
+    await step.cancel();
+    return 'It had changed nothing yet. Correct it, then run the command again.';
+  }
+  await history.update(name, { detail: JSON.stringify(remains) });
+  return describeRemains(remains);
 }

@@ -1,4 +1,7 @@
-// What migrations and seeders share: they are classes in files, each run once, under a lock, and recorded in a ledger.
-export { Ledger } from './ledger.js';
+// What migrations and seeders share: classes loaded from a folder, run under a lock, and recorded in a ledger.
+export { Catalogue, type Entry, type Selection } from './catalogue.js';
+export { Ledger, type LedgerRow, type Place } from './ledger.js';
 export { withLocks, type Waiting } from './lock.js';
+export { placeRun, planUndo, type UndoOptions } from './runs.js';
 export { loadScripts, scriptFailure, type Script } from './script-files.js';
+export { kindOf, mayStopHalfway, writes } from './statement-kinds.js';

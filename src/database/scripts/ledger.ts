@@ -5,24 +5,42 @@ import { SchemaBuilder, type Blueprint } from '../schema/index.js';
 
 interface Layout {
   readonly table: string;
+  /** The column that holds a script's name. */
+  readonly nameColumn: string;
   /** Written into each row. Raise it when the meaning of the columns changes. */
   readonly format: number;
-  readonly columns: (table: Blueprint) => void;
+  readonly columns?: (table: Blueprint) => void;
+}
+
+/** When a script ran, relative to the others. */
+export interface Place {
+  /** Counts, from 1, the runs that changed this connection. */
+  batch: number;
+  /** Orders runs across connections: the time in milliseconds, raised above every run that this one could see. */
+  run: number;
+  /** Tells apart two runs that got one number because neither saw the other's connections. */
+  run_id: string;
+  /** A JSON list of the connections that the run knew to be in use. It leads to one whose files are all gone. */
+  run_connections: string;
+  /** The order of application within the run, across its connections. */
+  position: number;
+}
+
+/** The columns of every ledger. */
+export interface LedgerRow extends Place {
+  /** SHA-256 of the source, with LF line ends. */
+  checksum: string;
 }
 
 /** A table in which the framework records what has run on a connection. */
-export class Ledger<Row extends object> {
+export class Ledger<Row extends LedgerRow> {
   constructor(
     private readonly connection: Connection,
     private readonly layout: Layout,
   ) {}
 
-  query(): QueryBuilder<Row & { id: number; format: number }> {
-    return new QueryBuilder(this.connection, this.layout.table);
-  }
-
   /** Oldest first. Reading creates nothing. */
-  async read(): Promise<Row[]> {
+  async read(): Promise<(Row & { name: string })[]> {
     const columns = await this.#columns();
     if (columns.length === 0) return [];
     const subject = `The table "${this.layout.table}" on "${this.connection.name}"`;
@@ -31,13 +49,13 @@ export class Ledger<Row extends object> {
         remedy: 'Rename that table, or use another database.',
       });
     }
-    const rows = await this.query().orderBy('id').get();
+    const rows = (await this.#query().orderBy('id').get()) as (Row & { format: number })[];
     if (rows.some(({ format }) => format > this.layout.format)) {
       throw new PhenomineError('E_HISTORY_FORMAT', `${subject} was written by a newer version of Phenomine.`, {
         remedy: 'Upgrade the phenomine package.',
       });
     }
-    return rows;
+    return rows.map((row) => ({ ...row, name: row[this.layout.nameColumn as keyof Row] as string }));
   }
 
   /** Call it under the connection's lock, before `add`. */
@@ -45,20 +63,44 @@ export class Ledger<Row extends object> {
     if ((await this.#columns()).length > 0) return;
     await new SchemaBuilder(() => this.connection).create(this.layout.table, (table) => {
       table.id();
-      this.layout.columns(table);
+      table.string(this.layout.nameColumn).unique();
+      table.integer('batch');
+      table.bigInteger('run');
+      table.uuid('run_id');
+      table.text('run_connections');
+      table.integer('position');
+      table.string('checksum', 64);
+      this.layout.columns?.(table);
       table.integer('format');
       table.timestamp('applied_at');
     });
   }
 
-  async add(row: Row): Promise<void> {
-    const { table, format } = this.layout;
-    await new QueryBuilder(this.connection, table).insert({ ...row, format, applied_at: new Date() });
+  async add(name: string, row: Row): Promise<void> {
+    const { nameColumn, format } = this.layout;
+    await this.#query().insert({ ...row, [nameColumn]: name, format, applied_at: new Date() });
+  }
+
+  /** Gives the number of rows changed: none if the script has no row. */
+  update(name: string, values: Partial<Row>): Promise<number> {
+    return this.#query().where(this.layout.nameColumn, name).update(values);
+  }
+
+  async remove(name: string): Promise<void> {
+    await this.#query().where(this.layout.nameColumn, name).delete();
+  }
+
+  async isEmpty(): Promise<boolean> {
+    return !(await this.#query().first());
   }
 
   /** Forgets every row, and gives their number. */
   async clear(): Promise<number> {
-    return (await this.#columns()).includes('checksum') ? this.query().delete() : 0;
+    return (await this.#columns()).includes('checksum') ? this.#query().delete() : 0;
+  }
+
+  #query(): QueryBuilder<Record<string, unknown>> {
+    return new QueryBuilder(this.connection, this.layout.table);
   }
 
   #columns(): Promise<string[]> {

@@ -17,7 +17,7 @@ import {
 import { connectionsOf, type Connection } from '../connection/index.js';
 
 export interface Script<T> {
-  /** The file's name without folder or extension, so that it is the same in a build. */
+  /** The file's name without folder or extension, so that it is the same in a build. Its key in the ledger. */
   readonly name: string;
   readonly origin: Origin;
   readonly checksum: string;

@@ -1,2 +1,2 @@
 export { Seeder } from './seeder.js';
-export { loadSeeders, seed, seederLedger, type SeederEvent } from './seeding.js';
+export { seederLedger, Seeding, type SeederEvent } from './seeding.js';

@@ -5,4 +5,7 @@ export abstract class Seeder {
 
   /** Adds the rows. */
   abstract run(): unknown;
+
+  /** Removes the rows, for `db:seed:rollback`. Without it the seeder cannot be rolled back. */
+  rollback?(): unknown;
 }

@@ -1,67 +1,110 @@
 import type { Container } from '../../container/index.js';
-import { AppPaths } from '../../support/index.js';
-import { connectionsOf, type Connection } from '../connection/index.js';
-import { Ledger, loadScripts, scriptFailure, withLocks, type Script, type Waiting } from '../scripts/index.js';
+import { AppPaths, PhenomineError, printable } from '../../support/index.js';
+import { connectionsOf, type Connection, type Connections, type Interceptor } from '../connection/index.js';
+import {
+  Catalogue,
+  kindOf,
+  Ledger,
+  loadScripts,
+  placeRun,
+  planUndo,
+  scriptFailure,
+  withLocks,
+  type LedgerRow,
+  type Script,
+  type Selection,
+  type UndoOptions,
+  type Waiting,
+} from '../scripts/index.js';
 import type { Seeder } from './seeder.js';
+
+const KIND = { baseClass: 'Seeder', method: 'run', undo: 'rollback', options: ['connection'] } as const;
 
 export type SeederEvent =
   | Waiting
-  | { readonly kind: 'seeded'; readonly connection: string; readonly name: string; readonly milliseconds: number };
+  | {
+      readonly kind: 'seeded' | 'rolled-back';
+      readonly connection: string;
+      readonly name: string;
+      readonly milliseconds: number;
+    };
 
-interface SeederRow {
-  seeder: string;
-  batch: number;
-  checksum: string;
+export function seederLedger(connection: Connection): Ledger<LedgerRow> {
+  return new Ledger(connection, { table: 'seeders', nameColumn: 'seeder', format: 1 });
 }
 
-export function seederLedger(connection: Connection): Ledger<SeederRow> {
-  return new Ledger(connection, {
-    table: 'seeders',
-    format: 1,
-    columns(table) {
-      table.string('seeder').unique();
-      table.integer('batch');
-      table.string('checksum', 64);
-      table.string('module').nullable();
-    },
-  });
-}
+/** The engine would commit the rows added so far, and the seeder would add them again when it next ran. */
+const refuseImplicitCommits: Interceptor = ({ sql }, { name, dialect }, send, inTransaction) => {
+  if (dialect.transactions.coversSchema || !inTransaction || kindOf(sql) !== 'schema') return send();
+  const summary = `On "${name}", this statement would commit the seeder halfway.`;
+  return Promise.reject(
+    new PhenomineError('E_SCHEMA_IN_TRANSACTION', summary, {
+      at: [{ origin: undefined, label: printable(sql.slice(0, 300)) }],
+      remedy: 'Change the schema in a migration. To empty a table, use delete().',
+    }),
+  );
+};
 
-export function loadSeeders(container: Container): Promise<Script<Seeder>[]> {
-  const kind = { baseClass: 'Seeder', method: 'run', options: ['connection'] };
-  return loadScripts(container, container.make(AppPaths).code('seeders'), kind);
-}
+/** Runs and undoes an application's seeders. It prints nothing: progress goes to `report`. */
+export class Seeding {
+  private constructor(
+    private readonly connections: Connections,
+    private readonly catalogue: Catalogue<Seeder, LedgerRow>,
+    private readonly report: (event: SeederEvent) => void,
+  ) {}
 
-/** Runs the seeders that have not run yet, and gives their number. */
-export function seed(
-  container: Container,
-  seeders: readonly Script<Seeder>[],
-  report: (event: SeederEvent) => void,
-): Promise<number> {
-  const connections = [...new Set(seeders.map(({ connection }) => connection))];
-  return withLocks(connections, report, async () => {
-    const history = new Map<Connection, SeederRow[]>();
-    for (const connection of connections) history.set(connection, await seederLedger(connection).read());
-    const pending = seeders.filter(
-      ({ name, connection }) => !history.get(connection)!.some((row) => row.seeder === name),
-    );
+  static async load(container: Container, report: (event: SeederEvent) => void): Promise<Seeding> {
+    const files = await loadScripts<Seeder>(container, container.make(AppPaths).code('seeders'), KIND);
+    const connections = connectionsOf(container);
+    return new Seeding(connections, new Catalogue(connections, files, seederLedger), report);
+  }
 
-    for (const seeder of pending) {
-      const { name, connection, checksum, instance } = seeder;
-      const ledger = seederLedger(connection);
-      const batch = (history.get(connection)!.at(-1)?.batch ?? 0) + 1;
-      const started = performance.now();
-      await ledger.prepare();
-      try {
-        await connection.transaction(async () => {
-          await connectionsOf(container).using(connection, async () => await instance.run());
-          await ledger.add({ seeder: name, batch, checksum });
-        });
-      } catch (error) {
-        throw scriptFailure('E_SEEDER_FAILED', seeder, error, 'It was rolled back. Correct it, then seed again.');
+  /** Runs the seeders that have not run yet, and gives their number. */
+  seed(selection: Selection): Promise<number> {
+    const connections = this.catalogue.named(selection);
+    const work = async (): Promise<number> => {
+      const run = placeRun(await this.catalogue.entries(connections));
+      for (const connection of new Set(run.map(({ file }) => file.connection)))
+        await seederLedger(connection).prepare();
+      for (const { file, place } of run) {
+        await this.#step('seeded', file, (ledger) => ledger.add(file.name, { ...place, checksum: file.checksum }));
       }
-      report({ kind: 'seeded', connection: connection.name, name, milliseconds: performance.now() - started });
+      return run.length;
+    };
+    return withLocks(connections, this.report, work, selection.lockTimeout);
+  }
+
+  /** Undoes the latest run, or as much as `options` says, and gives the number undone. */
+  async rollback(options: UndoOptions): Promise<number> {
+    const connections = await this.catalogue.withHistory(options);
+    const work = async (): Promise<number> => {
+      const plan = planUndo(await this.catalogue.entries(connections), options, KIND);
+      for (const { file, name } of plan) await this.#step('rolled-back', file!, (ledger) => ledger.remove(name));
+      return plan.length;
+    };
+    return withLocks(connections, this.report, work, options.lockTimeout);
+  }
+
+  async #step(
+    kind: 'seeded' | 'rolled-back',
+    file: Script<Seeder>,
+    record: (ledger: Ledger<LedgerRow>) => Promise<void>,
+  ): Promise<void> {
+    const { connection, instance, name } = file;
+    const started = performance.now();
+    const change = (): unknown => (kind === 'seeded' ? instance.run() : instance.rollback!());
+    try {
+      await connection.transaction(async () => {
+        await this.connections.intercepting(refuseImplicitCommits, () =>
+          this.connections.using(connection, () => connection.session(change)),
+        );
+        await record(seederLedger(connection));
+      });
+    } catch (error) {
+      const isUnsure = error instanceof PhenomineError && ['E_TRANSACTION_LOST', 'E_CONNECTION'].includes(error.code);
+      const outcome = isUnsure ? 'Its transaction ended early, so check what it left.' : 'It was rolled back.';
+      throw scriptFailure('E_SEEDER_FAILED', file, error, `${outcome} Correct it, then run the command again.`);
     }
-    return pending.length;
-  });
+    this.report({ kind, connection: connection.name, name, milliseconds: performance.now() - started });
+  }
 }

@@ -2,6 +2,9 @@ import type { Executor, Target } from './driver.js';
 
 export type Unlock = () => void | Promise<void>;
 
+/** What `--pretend` works on, so that the database cannot change: a throwaway copy, or itself with writing forbidden. */
+export type StandIn = { readonly copy: Target; remove(): void } | { readonly forbidWrites: string };
+
 export interface MaintenanceDialect {
   /**
    * True where the lock belongs to the handle that took it. The locked work must then use that handle too: it cannot
@@ -12,4 +15,5 @@ export interface MaintenanceDialect {
   tryLock(target: Target, db: Executor): Promise<Unlock | undefined>;
   /** Drops every table, view, type, sequence and routine of the connection's own, whatever their foreign keys. */
   dropEverything(db: Executor): Promise<void>;
+  standIn(target: Target): Promise<StandIn>;
 }

@@ -19,6 +19,8 @@ export const mysqlMaintenance: MaintenanceDialect = {
     return async () => void (await db.execute({ sql: `select release_lock(${LOCK})` }));
   },
 
+  standIn: async () => ({ forbidWrites: 'set session transaction read only' }),
+
   dropEverything: (db) =>
     db.session(async () => {
       await db.execute({ sql: 'set foreign_key_checks = 0' });

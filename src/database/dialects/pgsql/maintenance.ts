@@ -68,6 +68,8 @@ export const pgsqlMaintenance: MaintenanceDialect = {
     return async () => void (await db.execute({ sql: `select pg_advisory_unlock(${LOCK})` }));
   },
 
+  standIn: async () => ({ forbidWrites: 'set default_transaction_read_only = on' }),
+
   dropEverything: (db) =>
     db.transaction(async () => {
       const before = await othersObjects(db);

@@ -1,3 +1,6 @@
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type { MaintenanceDialect } from '../contract/maintenance.js';
 import { isBusy } from './busy.js';
 import { fileOf, openFile } from './driver.js';
@@ -19,6 +22,25 @@ export const sqliteMaintenance: MaintenanceDialect = {
       if (isBusy(error)) return undefined;
       throw error;
     }
+  },
+
+  async standIn(target) {
+    const file = fileOf(target);
+    const folder = mkdtempSync(join(tmpdir(), 'phenomine-pretend-'));
+    const remove = (): void => rmSync(folder, { recursive: true, force: true });
+    const database = join(folder, 'copy.sqlite');
+    let original;
+    try {
+      original = file !== undefined && existsSync(file) ? openFile(target, file) : undefined;
+      original?.pragma('busy_timeout = 30000');
+      original?.prepare('vacuum into ?').run(database);
+    } catch (error) {
+      remove();
+      throw error;
+    } finally {
+      original?.close();
+    }
+    return { copy: { ...target, settings: { ...target.settings, database } }, remove };
   },
 
   dropEverything: (db) =>

@@ -1,0 +1,93 @@
+import { PhenomineError } from '../../support/index.js';
+import { ConnectionError, type Interceptor } from '../connection/index.js';
+import type { Result } from '../dialects/index.js';
+import { kindOf, mayStopHalfway, writes } from '../scripts/index.js';
+import { recordRemains, type MigrationFile, type Remains } from './history.js';
+import { excerpt, StatementList } from './statement-list.js';
+
+type Send = Parameters<Interceptor>[2];
+
+/**
+ * Keeps a migration's history row true, statement by statement, where no transaction covers the whole of it.
+ * Whenever the process dies, the row holds what was committed and the one statement that may have been.
+ */
+export class Journal {
+  #stayed = new StatementList();
+  /** What will have stayed if the open transaction commits. */
+  #ifCommitted = this.#stayed;
+  #savepoints: StatementList[] = [];
+  #inFlight: string | null = null;
+
+  constructor(
+    private readonly file: MigrationFile,
+    private readonly direction: Remains['direction'],
+  ) {}
+
+  get remains(): Remains {
+    return { direction: this.direction, stayed: this.#stayed.lines(), inFlight: this.#inFlight, error: null };
+  }
+
+  readonly intercept: Interceptor = async ({ sql }, connection, send, inTransaction) => {
+    const kind = kindOf(sql);
+    if (!inTransaction) {
+      this.#ifCommitted = this.#stayed;
+      this.#savepoints = [];
+      return writes(kind) ? this.#sendAlone(sql, send) : send();
+    }
+    if (kind === 'commit') return this.#commit(send, send);
+    if (writes(kind) && kind !== 'data' && !connection.dialect.transactions.coversSchema)
+      return this.#sendBetweenTransactions(sql, send);
+
+    const result = await send();
+    if (writes(kind)) this.#ifCommitted = this.#ifCommitted.with(excerpt(sql));
+    else if (kind === 'savepoint') this.#savepoints.push(this.#ifCommitted);
+    else if (kind === 'rollback-to') this.#ifCommitted = this.#savepoints.at(-1) ?? this.#ifCommitted;
+    else if (kind === 'release') this.#savepoints.pop();
+    return result;
+  };
+
+  /** The record goes into the transaction that it describes. */
+  async #commit(send: Send, commit: () => Promise<Result>): Promise<Result> {
+    await send(recordRemains(this.file, { ...this.remains, stayed: this.#ifCommitted.lines() }));
+    const result = await commit();
+    this.#stayed = this.#ifCommitted;
+    return result;
+  }
+
+  /** The engine would commit by itself, and leave the statements that follow without a transaction. */
+  async #sendBetweenTransactions(sql: string, send: Send): Promise<Result> {
+    const { connection, instance } = this.file;
+    if (this.#savepoints.length > 0 || instance.transaction === false) {
+      const summary = `On "${connection.name}", this statement would commit the DB.transaction() around it.`;
+      throw new PhenomineError('E_SCHEMA_IN_TRANSACTION', summary, {
+        at: [{ origin: undefined, label: excerpt(sql) }],
+        remedy: 'Move it out of DB.transaction().',
+      });
+    }
+    await this.#commit(send, () => send({ sql: 'commit' }));
+    try {
+      return await this.#sendAlone(sql, send);
+    } finally {
+      this.#ifCommitted = this.#stayed;
+      // If this fails the handle is lost, and the next statement says so.
+      await send({ sql: connection.dialect.transactions.begin }).catch(() => {});
+    }
+  }
+
+  async #sendAlone(sql: string, send: Send): Promise<Result> {
+    const line = excerpt(sql);
+    await send(recordRemains(this.file, { ...this.remains, inFlight: line }));
+    try {
+      const result = await send();
+      this.#stayed = this.#stayed.with(line);
+      return result;
+    } catch (error) {
+      if (error instanceof ConnectionError) this.#inFlight = line;
+      else if (mayStopHalfway(sql)) this.#stayed = this.#stayed.with(`${line} -- failed, perhaps halfway`);
+      throw error;
+    } finally {
+      // If this fails the row still names the statement as under way, which is no lie.
+      await send(recordRemains(this.file, this.remains)).catch(() => {});
+    }
+  }
+}

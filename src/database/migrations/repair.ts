@@ -1,0 +1,56 @@
+// Makes the history agree with what a person has decided. It runs no migration.
+import { didYouMean, PhenomineError } from '../../support/index.js';
+import type { Selection } from '../scripts/index.js';
+import { historyOf, remainsOf, statusOf, type MigrationEntry, type Status } from './history.js';
+
+/** With no `migration`, `modified` or `missing`, the failed migrations are repaired. */
+export interface RepairOptions extends Selection {
+  readonly migration?: string | undefined;
+  readonly modified?: boolean | undefined;
+  readonly missing?: boolean | undefined;
+  /** What a failed migration becomes. By default, what it was before the attempt. */
+  readonly as?: 'ran' | 'pending' | undefined;
+}
+
+export interface Repaired {
+  readonly kind: 'repaired';
+  readonly connection: string;
+  readonly name: string;
+  readonly was: Status;
+  readonly now: 'ran' | 'pending' | 'forgotten';
+}
+
+export function chooseRepairs(entries: readonly MigrationEntry[], options: RepairOptions): MigrationEntry[] {
+  const { migration, modified, missing, as } = options;
+  if (migration === undefined) {
+    const wanted: Partial<Record<Status, unknown>> = { modified, missing, failed: as ?? !(modified || missing) };
+    return entries.filter((entry) => wanted[statusOf(entry)]);
+  }
+  const named = entries.filter(({ name }) => name === migration);
+  if (named.length === 0) {
+    const names = entries.map(({ name }) => name);
+    throw new PhenomineError('E_UNKNOWN_MIGRATION', `There is no migration named ${JSON.stringify(migration)}.`, {
+      remedy: didYouMean(migration, names) ?? 'Give its name as `phenomine migrate:status` shows it.',
+    });
+  }
+  const chosen = named.filter((entry) =>
+    (as ? ['failed'] : ['failed', 'modified', 'missing']).includes(statusOf(entry)),
+  );
+  if (chosen.length > 0) return chosen;
+  throw new PhenomineError('E_NOTHING_TO_REPAIR', `The status of ${migration} is "${statusOf(named[0]!)}".`, {
+    remedy: as
+      ? '--as is for a migration that has failed.'
+      : 'Only a failed, modified or missing migration is repaired.',
+  });
+}
+
+export async function repair(entry: MigrationEntry, { as }: RepairOptions): Promise<Repaired> {
+  const { name, connection, file, row } = entry;
+  const remains = remainsOf(entry);
+  const keep = remains ? (as ?? (remains.direction === 'up' ? 'pending' : 'ran')) === 'ran' : file !== undefined;
+  const history = historyOf(connection);
+  if (keep) await history.update(name, { status: 'ran', detail: null, checksum: (file ?? row!).checksum });
+  else await history.remove(name);
+  const now = keep ? 'ran' : file ? 'pending' : 'forgotten';
+  return { kind: 'repaired', connection: connection.name, name, was: statusOf(entry), now };
+}

@@ -1,0 +1,70 @@
+// What a run applies and what a rollback undoes. Nothing here touches a database.
+import { randomUUID } from 'node:crypto';
+import { Mistakes, PhenomineError } from '../../support/index.js';
+import type { Entry, Selection } from './catalogue.js';
+import type { LedgerRow, Place } from './ledger.js';
+import type { Script } from './script-files.js';
+
+/** How far back a rollback goes. The latest run, by default. */
+export interface UndoOptions extends Selection {
+  readonly all?: boolean | undefined;
+  /** This many scripts, whichever runs they belong to. */
+  readonly step?: number | undefined;
+}
+
+/** Gives each pending script its place in a new run or, with `separately`, in a run of its own. */
+export function placeRun<T>(
+  entries: readonly Entry<T, LedgerRow>[],
+  separately: boolean = false,
+): { file: Script<T>; place: Place }[] {
+  const batches = new Map(entries.map(({ connection }) => [connection.name, 0]));
+  // The clock decides only between runs that could not see each other, such as two with different `--connection`.
+  let run = Date.now();
+  for (const { connection, row } of entries) {
+    if (!row) continue;
+    batches.set(connection.name, Math.max(batches.get(connection.name)!, row.batch));
+    run = Math.max(run, row.run + 1);
+  }
+  const run_connections = JSON.stringify([...batches.keys()]);
+  const runId = randomUUID();
+  return entries
+    .flatMap(({ file, row }) => (row ? [] : [file!]))
+    .map((file, index) => {
+      const batch = batches.get(file.connection.name)! + 1;
+      if (separately) batches.set(file.connection.name, batch);
+      // Separate runs share a number, so their ids must sort as their positions do.
+      const run_id = separately ? `${runId.slice(0, 24)}${String(index).padStart(12, '0')}` : runId;
+      return { file, place: { batch, run, run_id, run_connections, position: index + 1 } };
+    });
+}
+
+/** What to undo, newest first. Throws if any of it cannot be undone, so that a rollback never stops halfway for that. */
+export function planUndo<T, Row extends LedgerRow>(
+  entries: readonly Entry<T, Row>[],
+  { all, step }: UndoOptions,
+  kind: { readonly baseClass: string; readonly undo: keyof T & string },
+): Entry<T, Row>[] {
+  const applied = entries.filter(({ row }) => row).reverse();
+  const latest = applied[0]?.row!.run_id;
+  const chosen = all || step ? applied.slice(0, step) : applied.filter(({ row }) => row!.run_id === latest);
+  const code = `E_${kind.baseClass.toUpperCase()}`;
+  const mistakes = new Mistakes();
+  for (const { name, connection, file } of chosen) {
+    if (!file) {
+      mistakes.add(
+        new PhenomineError(`${code}_MISSING`, `${name} ran on "${connection.name}", and has no file for it now.`, {
+          remedy: 'Restore the file, then roll back again. Nothing was changed.',
+        }),
+      );
+    } else if (typeof file.instance[kind.undo] !== 'function') {
+      mistakes.add(
+        new PhenomineError(`${code}_IRREVERSIBLE`, `${name} has no ${kind.undo}() method.`, {
+          at: [{ origin: file.origin }],
+          remedy: 'Write one, then roll back again. Nothing was changed.',
+        }),
+      );
+    }
+  }
+  mistakes.throwIfAny();
+  return chosen;
+}
