@@ -1,5 +1,5 @@
 // Runs one migration in one direction, together with the change to its history row.
-import { messageOf } from '../../support/index.js';
+import { messageOf, PhenomineError } from '../../support/index.js';
 import type { Connection, Connections, Interceptor } from '../connection/index.js';
 import { kindOf, scriptFailure, writes, type Place } from '../scripts/index.js';
 import { describeRemains, historyOf, type HistoryRow, type MigrationFile, type Remains } from './history.js';
@@ -55,11 +55,13 @@ async function take(connections: Connections, file: MigrationFile, step: Step): 
   const covered = instance.transaction !== false && connection.dialect.transactions.coversSchema;
   const journal = new Journal(file, step.direction);
   const elsewhere = new Set<string>();
-  const intercept: Interceptor = (statement, on, send, inTransaction) => {
+  const intercept: Interceptor = async (statement, on, send, inTransaction) => {
+    const kind = kindOf(statement.sql);
     if (on.name === connection.name && on.current) {
+      if (instance.transaction !== false && ['begin', 'commit', 'rollback'].includes(kind)) throw ownTransaction(kind);
       return covered ? send() : journal.intercept(statement, on, send, inTransaction);
     }
-    if (writes(kindOf(statement.sql))) elsewhere.add(`"${on.name}"`);
+    if (writes(kind)) elsewhere.add(`"${on.name}"`);
     return send();
   };
 
@@ -75,7 +77,7 @@ async function take(connections: Connections, file: MigrationFile, step: Step): 
     const outcome = await settle(file, step, remains).catch(
       () => 'Run `phenomine migrate:status` to see where the database stands.',
     );
-    const outside = `\nWhat it wrote outside its own session, on ${[...elsewhere].join(' and ')}, is not undone.`;
+    const outside = `\nWhat it wrote on ${[...elsewhere].join(' and ')}, outside its transaction, is not undone.`;
     throw scriptFailure('E_MIGRATION_FAILED', file, error, outcome + (elsewhere.size > 0 ? outside : ''));
   }
 }
@@ -85,12 +87,16 @@ async function settle({ connection, instance, name }: MigrationFile, step: Step,
   const history = historyOf(connection);
   const rolledBack = 'This migration was rolled back. Correct it, then run the command again.';
   if ((await history.read()).find((row) => row.name === name)?.status !== 'failed') return rolledBack;
-  // With `coversSchema`, only a COMMIT of the migration's own gets here, and no journal saw what it saved.
-  const isWatched = !connection.dialect.transactions.coversSchema;
-  if (isWatched && instance.transaction !== false && remains.stayed.length === 0 && remains.inFlight === null) {
+  if (instance.transaction !== false && remains.stayed.length === 0 && remains.inFlight === null) {
     await step.cancel();
     return 'It had changed nothing yet. Correct it, then run the command again.';
   }
   await history.update(name, { detail: JSON.stringify(remains) });
   return describeRemains(remains);
+}
+
+function ownTransaction(word: string): PhenomineError {
+  return new PhenomineError('E_MIGRATION_TRANSACTION', `${word.toUpperCase()} would end the migration's transaction.`, {
+    remedy: 'Use DB.transaction(), which nests, or set `transaction = false`.',
+  });
 }

@@ -49,7 +49,7 @@ export class Ledger<Row extends LedgerRow> {
         remedy: 'Rename that table, or use another database.',
       });
     }
-    const rows = (await this.#query().orderBy('id').get()) as (Row & { format: number })[];
+    const rows = (await this.#query().orderBy('id').get()) as unknown as (Row & { format: number })[];
     if (rows.some(({ format }) => format > this.layout.format)) {
       throw new PhenomineError('E_HISTORY_FORMAT', `${subject} was written by a newer version of Phenomine.`, {
         remedy: 'Upgrade the phenomine package.',

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cli } from '../../support/apps.js';
+import { command } from '../../support/console.js';
 import { makeDatabaseApp, migration, succeed, tables } from '../../support/database.js';
 
 test('guesses the table, sorts after every existing file, and writes migrations that run', async () => {
@@ -26,7 +26,7 @@ test('guesses the table, sorts after every existing file, and writes migrations 
 
 test.each(['../escape', "it's", ''])('the name %p is wrong usage, and writes nothing', async (name) => {
   const root = makeDatabaseApp();
-  expect(await cli(root, ['make:migration', name])).toMatchObject({
+  expect(await command(root, ['make:migration', name])).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/^E_USAGE/),
   });

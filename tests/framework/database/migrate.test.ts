@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { compile } from '../../../dist/compiler/compile.js';
-import { cli, startCli, writeFiles } from '../../support/apps.js';
+import { makeApp, writeFiles } from '../../support/apps.js';
+import { command } from '../../support/console.js';
 import {
   createsTable,
   databaseConfig,
@@ -12,37 +12,187 @@ import {
   succeed,
   tables,
 } from '../../support/database.js';
+import {
+  connectionsFile,
+  createDatabase,
+  describeAllEngines,
+  describeEngines,
+  directSql,
+} from '../../support/engines.js';
+import { appOn, create, inFolder, insert, tablesIn } from '../../support/migrations.js';
 
-const create = (table) => `Schema.create('${table}', (table) => table.id());`;
-const inFolder = (files) =>
-  Object.fromEntries(Object.entries(files).map(([name, text]) => [`db/migrations/${name}.ts`, text]));
 const appWith = (files, others = {}) => makeDatabaseApp({ ...inFolder(files), ...others });
+const namesIn = async (root, line) => (await succeed(root, line)).stdout.match(/\d_\w/g);
 
-test('each connection has its own batches, and a rollback undoes the latest run only', async () => {
-  const root = appWith({ '1_a': createsTable('a'), '2_b': createsTable('b', 'audit'), '3_c': createsTable('c') });
-  expect((await succeed(root, 'migrate')).stdout).toMatch(
-    /^Migrated 1_a \(main, \d+ ms\)\nMigrated 2_b \(audit.*\nMigrated 3_c/,
+describeAllEngines('across engines', () => {
+  test('each connection has its own batches, and a rollback undoes the latest run only', async () => {
+    const all = {
+      lite: await createDatabase('sqlite'),
+      pg: await createDatabase('pgsql'),
+      my: await createDatabase('mysql'),
+    };
+    const everywhere = () => Promise.all(Object.values(all).map(tablesIn));
+    const root = makeApp({
+      'config/database.ts': connectionsFile(all),
+      ...inFolder({
+        '1_a': createsTable('a', 'my'),
+        '2_b': createsTable('b', 'pg'),
+        '3_c': createsTable('c'),
+        '4_d': createsTable('d', 'my'),
+      }),
+    });
+    expect((await succeed(root, 'migrate')).stdout).toMatch(
+      /^Migrated 1_a \(my, \d+ ms\)\nMigrated 2_b \(pg.*\nMigrated 3_c \(lite/,
+    );
+    writeFiles(root, inFolder({ '5_e': createsTable('e', 'my') }));
+    await succeed(root, 'migrate');
+    // The clock has no say in which run is the latest: these runs seem to be a day ahead.
+    for (const settings of Object.values(all)) await directSql(settings, 'update migrations set run = run + 86400000');
+    writeFiles(root, inFolder({ '6_f': createsTable('f', 'pg') }));
+    await succeed(root, 'migrate');
+    expect((await succeed(root, 'migrate')).stdout).toBe('Nothing to migrate.\n');
+    expect(await statuses(root)).toEqual([
+      'my 1_a 1 ran',
+      'pg 2_b 1 ran',
+      'lite 3_c 1 ran',
+      'my 4_d 1 ran',
+      'my 5_e 2 ran',
+      'pg 6_f 2 ran',
+    ]);
+
+    await succeed(root, 'migrate:rollback');
+    expect(await everywhere()).toEqual([['c'], ['b'], ['a', 'd', 'e']]);
+    expect(await namesIn(root, 'migrate:rollback --all')).toEqual(['5_e', '4_d', '3_c', '2_b', '1_a']);
+    expect(await everywhere()).toEqual([[], [], []]);
+    expect((await succeed(root, 'migrate:rollback')).stdout).toBe('Nothing to roll back.\n');
+  });
+});
+
+describeEngines((engine) => {
+  test.each(['', 'transaction = false;'])('calls run in written order without await (%s)', async (options) => {
+    const up = `${create('a')} Schema.table('a', (table) => table.string('code').nullable());
+      DB.table('a').insert({ name: 'x', code: 'y' }); ${create('b')} Schema.drop('b');`;
+    const app = await appOn(engine, { '1_a': migration(up, '', options) });
+    await succeed(app.root, 'migrate');
+    expect([await app.tables(), await app.names('a')]).toEqual([['a'], ['x']]);
+  });
+
+  test('a deleted file is missing: migrate goes on, a rollback refuses, and repair forgets it', async () => {
+    const app = await appOn(engine, { '1_a': createsTable('a'), '2_b': createsTable('b') });
+    const { root } = app;
+    await succeed(root, 'migrate');
+    rmSync(join(root, 'db/migrations/1_a.ts'));
+    expect(await statuses(root)).toEqual(['main 1_a 1 missing', 'main 2_b 1 ran']);
+    expect((await command(root, 'migrate:rollback')).stderr).toMatch(/^E_MIGRATION_MISSING {2}1_a/);
+    writeFiles(root, inFolder({ '3_c': 'export default class { up() {} }' }));
+    expect((await succeed(root, 'migrate')).stderr).toContain('1_a ran on "main", but its file is missing');
+    expect((await command(root, 'migrate:rollback')).stderr).toMatch(/^E_MIGRATION_IRREVERSIBLE {2}3_c/);
+
+    expect(await succeed(root, 'migrate:repair')).toMatchObject({
+      stdout: 'Nothing was repaired.\n',
+      stderr: expect.stringContaining('--missing'),
+    });
+    expect((await succeed(root, 'migrate:repair --missing')).stdout).toBe(
+      'Repaired 1_a (main): was missing, now forgotten\n',
+    );
+    expect([await statuses(root), await app.tables()]).toEqual([
+      ['main 2_b 1 ran', 'main 3_c 2 ran'],
+      ['a', 'b'],
+    ]);
+  });
+
+  test('an edit is noticed, line ends are not, and a late arrival runs with a notice', async () => {
+    const { root } = await appOn(engine, { '1_a': createsTable('a'), '3_c': createsTable('c') });
+    await succeed(root, 'migrate');
+    const edits = {
+      '1_a': `\uFEFF${createsTable('a').replaceAll('\n', '\r\n')}`,
+      '3_c': createsTable('c').replace('table.id();', "table.id(); table.text('more');"),
+    };
+    writeFiles(root, inFolder({ ...edits, '2_b': createsTable('b') }));
+    expect((await succeed(root, 'migrate')).stderr).toMatch(
+      /^Notice 3_c was modified.*\nNotice 2_b runs out of order.*\n$/,
+    );
+    expect(await statuses(root)).toEqual(['main 1_a 1 ran', 'main 3_c 1 modified', 'main 2_b 2 ran']);
+    await succeed(root, 'migrate:repair --modified');
+    expect(await statuses(root)).toEqual(['main 1_a 1 ran', 'main 3_c 1 ran', 'main 2_b 2 ran']);
+    expect(await namesIn(root, 'migrate:rollback --all')).toEqual(['2_b', '3_c', '1_a']);
+  });
+
+  test('a build alone sees the history of its sources', async () => {
+    const { root } = await appOn(engine, { '1_a': createsTable('a') });
+    await succeed(root, 'migrate');
+    await succeed(root, 'build');
+    for (const source of ['phenomine.config.ts', 'config', 'db']) rmSync(join(root, source), { recursive: true });
+    expect(await statuses(root)).toEqual(['main 1_a 1 ran']);
+  });
+});
+
+test('--step makes a run of each migration, and a rollback with --step counts migrations', async () => {
+  const root = appWith({
+    '1_a': createsTable('a'),
+    '2_b': createsTable('b', 'audit'),
+    '3_c': createsTable('c'),
+    '4_d': createsTable('d'),
+  });
+  await succeed(root, 'migrate --step');
+  expect(await statuses(root)).toEqual(['main 1_a 1 ran', 'audit 2_b 1 ran', 'main 3_c 2 ran', 'main 4_d 3 ran']);
+  expect(await namesIn(root, 'migrate:rollback')).toEqual(['4_d']);
+  expect(await namesIn(root, 'migrate:rollback --step 2')).toEqual(['3_c', '2_b']);
+  await succeed(root, 'migrate');
+  expect(await namesIn(root, 'migrate:rollback --step 1')).toEqual(['4_d']);
+  expect(await namesIn(root, 'migrate:rollback --step 2 --connection main')).toEqual(['3_c', '1_a']);
+  expect([tables(root), tables(root, 'audit')]).toEqual([[], ['b']]);
+});
+
+test('--connection opens no other, and its runs still roll back latest first', async () => {
+  const root = appWith({ '1_a': createsTable('a', 'audit'), '2_b': createsTable('b') });
+  await succeed(root, 'migrate --connection main');
+  writeFiles(root, inFolder({ '3_c': createsTable('c') }));
+  await succeed(root, 'migrate --connection main');
+  expect((await succeed(root, 'migrate:status --connection main')).stdout).not.toContain('audit');
+  expect(existsSync(join(root, 'db/audit.sqlite'))).toBe(false);
+  await succeed(root, 'migrate --connection audit');
+  expect(await namesIn(root, 'migrate:rollback')).toEqual(['1_a']);
+  await succeed(root, 'migrate');
+  expect(await namesIn(root, 'migrate:rollback --connection main')).toEqual(['3_c']);
+  expect(await namesIn(root, 'migrate:reset --connection main')).toEqual(['2_b', '3_c']);
+  expect(tables(root, 'audit')).toEqual(['a']);
+});
+
+test('wrong options change nothing', async () => {
+  const root = appWith({ '1_a': createsTable('a') });
+  await succeed(root, 'migrate');
+  for (const options of [
+    '--step 0',
+    '--step -1',
+    '--step 1.5',
+    '--step',
+    '--step 1 --all',
+    '--lock-timeout soon',
+    '2',
+  ]) {
+    expect([options, (await command(root, `migrate:rollback ${options}`)).status]).toEqual([options, 2]);
+  }
+  expect((await command(root, 'migrate:reset --connection mian')).stderr).toMatch(/^E_UNKNOWN_CONNECTION[^]*"main"/);
+  expect((await command(root, ['migrate:reset', '--connection', ''])).stderr).toMatch(/^E_UNKNOWN_CONNECTION/);
+  expect((await command(root, 'migrate:repair 1_aa')).stderr).toMatch(/^E_UNKNOWN_MIGRATION[^]*"1_a"/);
+  expect((await command(root, 'migrate:repair 1_a --as pending')).stderr).toMatch(/^E_NOTHING_TO_REPAIR/);
+  expect(await statuses(root)).toEqual(['main 1_a 1 ran']);
+});
+
+test('the history leads to a connection whose files are all gone', async () => {
+  const root = appWith({ '1_a': createsTable('a', 'audit'), '2_b': createsTable('b') });
+  await succeed(root, 'migrate');
+  rmSync(join(root, 'db/migrations/1_a.ts'));
+  expect(await statuses(root)).toEqual(['audit 1_a 1 missing', 'main 2_b 1 ran']);
+});
+
+test('a failure says what it wrote on another connection', async () => {
+  const up = `${insert('b', 'x')} await DB.connection('audit').table('a').insert({ name: 'y' }); throw new Error('no');`;
+  const root = appWith({ '1_a': createsTable('a', 'audit'), '2_b': createsTable('b'), '3_c': migration(up) });
+  expect((await command(root, 'migrate')).stderr).toMatch(
+    /was rolled back.*\nWhat it wrote on "audit".* is not undone/,
   );
-  writeFiles(root, inFolder({ '4_d': createsTable('d') }));
-  await succeed(root, 'migrate');
-  writeFiles(root, inFolder({ '5_e': createsTable('e', 'audit') }));
-  await succeed(root, 'migrate');
-  expect((await succeed(root, 'migrate')).stdout).toBe('Nothing to migrate.\n');
-  expect(await statuses(root)).toEqual([
-    'main 1_a 1 ran',
-    'audit 2_b 1 ran',
-    'main 3_c 1 ran',
-    'main 4_d 2 ran',
-    'audit 5_e 2 ran',
-  ]);
-
-  // The clock has no say in which run is the latest.
-  sql(root, "update migrations set applied_at = '2001-01-01 00:00:00'", 'audit');
-  await succeed(root, 'migrate:rollback');
-  expect([tables(root), tables(root, 'audit')]).toEqual([['a', 'c', 'd'], ['b']]);
-  expect((await succeed(root, 'migrate:rollback --all')).stdout.match(/\d_\w/g)).toEqual(['4_d', '3_c', '2_b', '1_a']);
-  expect([tables(root), tables(root, 'audit')]).toEqual([[], []]);
-  expect((await succeed(root, 'migrate:rollback')).stdout).toBe('Nothing to roll back.\n');
 });
 
 test('only connections that migrations name are opened', async () => {
@@ -52,51 +202,6 @@ test('only connections that migrations name are opened', async () => {
     /^Connection +Migration +Batch +Status\naudit +1_a +pending\n$/,
   );
   expect(existsSync(join(root, 'db/main.sqlite'))).toBe(false);
-});
-
-test.each(['', 'transaction = false;'])('calls run in written order without await (%s)', async (options) => {
-  const up = `${create('a')} Schema.table('a', (table) => table.string('name').unique());
-    DB.table('a').insert({ name: 'x' }); ${create('b')} Schema.drop('b');`;
-  const root = appWith({ '1_a': migration(up, '', options) });
-  await succeed(root, 'migrate');
-  expect([tables(root), sql(root, 'select * from a')]).toEqual([['a'], [{ id: 1, name: 'x' }]]);
-});
-
-test.each([
-  ['throws', `await ${create('b')}\n null.oops;`, /reading 'oops'.*\n {2}db\/migrations\/2_b.ts:5\n/],
-  [
-    'does not await a failing change',
-    `${create('b')}\n ${create('a')}`,
-    /already exists\n {2}db\/migrations\/2_b.ts:5\n/,
-  ],
-  ['does not await a failing insert', `${create('b')} DB.table('b').insert({ no: 1 });`, /no column named no/],
-  [
-    'does not await hasTable',
-    `if (!Schema.hasTable('b')) ${create('b')}`,
-    /2_b.ts:4\nWrite: await Schema.hasTable\('b'\)/,
-  ],
-])('a migration that %s is rolled back with its history row', async (_, up, message) => {
-  const root = appWith({ '1_a': createsTable('a'), '2_b': migration(up), '3_c': createsTable('c') });
-  const { status, stderr } = await cli(root, ['migrate']);
-  expect(status).toBe(1);
-  expect(stderr).toMatch(/^E_MIGRATION_FAILED {2}2_b failed on "main"[^]*was rolled back/);
-  expect(stderr).toMatch(message);
-  expect([tables(root), sql(root, 'select migration from migrations')]).toEqual([['a'], [{ migration: '1_a' }]]);
-});
-
-test('without a transaction, a failure stops the next statement, is recorded, and claims no rollback', async () => {
-  const up = `${create('b')} DB.raw('insert into b select nope from a'); Schema.drop('a');`;
-  const root = appWith({ '1_a': createsTable('a'), '2_b': migration(up, '', 'transaction = false;') });
-  const { stderr } = await cli(root, ['migrate']);
-  expect(stderr).toContain('is still there');
-  expect(stderr).not.toContain('rolled back');
-  expect(tables(root)).toEqual(['a', 'b']);
-  expect(await statuses(root)).toEqual(['main 1_a 1 ran', 'main 2_b 1 failed']);
-
-  const again = await cli(root, ['migrate']);
-  expect(again.stderr).toMatch(/^E_MIGRATION_UNFINISHED .*no such column: nope/);
-  sql(root, /delete from .*/.exec(again.stderr)[0]);
-  expect(await statuses(root)).toEqual(['main 1_a 1 ran', 'main 2_b null pending']);
 });
 
 test('every broken file is reported before anything runs or is dropped', async () => {
@@ -111,61 +216,21 @@ test('every broken file is reported before anything runs or is dropped', async (
       'old/1_a': createsTable('a'),
     }),
   );
-  const { status, stderr } = await cli(root, ['migrate:reset']);
+  const { status, stderr } = await command(root, ['migrate:reset']);
   expect(stderr).toMatch(
     /2_b.ts:3\nDid you mean "audit"[^]*E_INVALID_MIGRATION[^]*Write "connection"[^]*E_DUPLICATE_NAME/,
   );
   expect([status, tables(root)]).toEqual([1, ['a']]);
 });
 
-test('a deleted file is missing: migrate goes on, and a rollback refuses before changing anything', async () => {
-  const root = appWith({ '1_a': createsTable('a', 'audit'), '2_b': createsTable('b'), '3_c': createsTable('c') });
-  await succeed(root, 'migrate');
-  for (const name of ['1_a', '2_b']) rmSync(join(root, `db/migrations/${name}.ts`));
-  expect(await statuses(root)).toEqual(['audit 1_a 1 missing', 'main 2_b 1 missing', 'main 3_c 1 ran']);
-  expect((await cli(root, ['migrate:rollback'])).stderr).toMatch(
-    /E_MIGRATION_MISSING {2}2_b[^]*E_MIGRATION_MISSING {2}1_a/,
-  );
-  writeFiles(root, inFolder({ '4_d': 'export default class { up() {} }' }));
-  expect((await succeed(root, 'migrate')).stderr).toContain('2_b ran on "main", but its file is missing');
-  expect((await cli(root, ['migrate:rollback'])).stderr).toMatch(/^E_MIGRATION_IRREVERSIBLE {2}4_d/);
-  expect(tables(root)).toEqual(['b', 'c']);
-});
-
-test('an edit is noticed, line ends are not, and a late arrival runs with a notice', async () => {
-  const root = appWith({ '1_a': createsTable('a'), '3_c': createsTable('c') });
-  await succeed(root, 'migrate');
-  const edits = {
-    '1_a': `\uFEFF${createsTable('a').replaceAll('\n', '\r\n')}`,
-    '3_c': createsTable('c').replace('name', 'title'),
-  };
-  writeFiles(root, inFolder({ ...edits, '2_b': createsTable('b') }));
-  expect((await succeed(root, 'migrate')).stderr).toMatch(
-    /^Notice 3_c was modified.*\nNotice 2_b runs out of order.*\n$/,
-  );
-  expect(await statuses(root)).toEqual(['main 1_a 1 ran', 'main 3_c 1 modified', 'main 2_b 2 ran']);
-});
-
-test('a build alone sees the history of its sources, in the same database', async () => {
-  const root = appWith({ '1_a': createsTable('a') });
-  await succeed(root, 'migrate');
-  for (const name of ['phenomine.config', 'config/database', 'db/migrations/1_a']) {
-    const source = join(root, `${name}.ts`);
-    const { code, map } = compile(readFileSync(source, 'utf8'), source, join(root, `build/${name}.js`));
-    writeFiles(root, { [`build/${name}.js`]: code, [`build/${name}.js.map`]: map });
-    rmSync(source);
-  }
-  expect(await statuses(root)).toEqual(['main 1_a 1 ran']);
-});
-
 test('a history that is foreign or newer is refused', async () => {
   const root = appWith({ '1_a': createsTable('a') });
   sql(root, 'create table migrations (id integer, migration text, batch integer)');
-  expect((await cli(root, ['migrate'])).stderr).toMatch(/^E_FOREIGN_HISTORY/);
+  expect((await command(root, ['migrate'])).stderr).toMatch(/^E_FOREIGN_HISTORY/);
   sql(root, 'drop table migrations');
   await succeed(root, 'migrate');
   sql(root, 'update migrations set format = 2');
-  expect((await cli(root, ['migrate:rollback'])).stderr).toMatch(/^E_HISTORY_FORMAT/);
+  expect((await command(root, ['migrate:rollback'])).stderr).toMatch(/^E_HISTORY_FORMAT/);
 });
 
 test('two connections that are one file are refused', async () => {
@@ -174,53 +239,5 @@ test('two connections that are one file are refused', async () => {
     { '1_a': createsTable('a'), '2_b': createsTable('b', 'twin') },
     { 'config/database.ts': config },
   );
-  expect((await cli(root, ['migrate'])).stderr).toMatch(/^E_SAME_DATABASE/);
-});
-
-test('reset drops everything whatever its foreign keys, and production needs --force', async () => {
-  const root = appWith({ '1_a': createsTable('a') });
-  const production = { APP_ENV: 'production', APP_URL: 'https://shop.example.test' };
-  await succeed(root, 'migrate', production);
-  for (const statement of [
-    'insert into a (id) values (1)',
-    'create table child (a_id references a (id) on delete restrict)',
-    'insert into child values (1)',
-    'create view seen as select * from a',
-    'create virtual table search using fts5(text)',
-  ]) {
-    sql(root, statement);
-  }
-  for (const command of ['migrate:reset', 'migrate:rollback']) {
-    expect(await cli(root, [command], production)).toMatchObject({
-      status: 1,
-      stderr: expect.stringMatching(/^E_PRODUCTION_GUARD[^]*--force/),
-    });
-  }
-  expect(sql(root, 'select id from a')).toEqual([{ id: 1 }]);
-  await succeed(root, 'migrate:reset --force', production);
-  expect([tables(root), sql(root, 'select * from a')]).toEqual([['a'], []]);
-  await succeed(root, 'migrate:rollback --force', production);
-  expect(tables(root)).toEqual([]);
-});
-
-describe('the lock', () => {
-  test('makes a second process wait, and dies with its holder', async () => {
-    const hang = `if (process.env.HANG) { console.log('inside'); await new Promise((done) => setTimeout(done, 60_000)); }`;
-    const root = appWith({ '1_a': createsTable('a'), '2_b': migration(`await ${create('b')} ${hang}`) });
-    const holder = startCli(root, ['migrate'], { HANG: '1' });
-    await holder.waitFor(/inside/);
-    const waiter = startCli(root, ['migrate']);
-    await waiter.waitFor(/Waiting for another process/);
-    holder.child.kill('SIGKILL');
-    expect(await waiter.done).toMatchObject({ status: 0, stdout: expect.stringMatching(/^Migrated 2_b.*\n$/) });
-    expect(tables(root)).toEqual(['a', 'b']);
-  });
-
-  test('lets five processes on an empty database run each migration once', async () => {
-    const slow = migration(`await new Promise((done) => setTimeout(done, 300)); await ${create('a')}`);
-    const root = appWith({ '1_a': slow, '2_b': createsTable('b', 'audit') });
-    const results = await Promise.all(Array.from({ length: 5 }, () => cli(root, ['migrate'])));
-    expect(results.map(({ status }) => status)).toEqual([0, 0, 0, 0, 0]);
-    expect(results.flatMap(({ stdout }) => stdout.match(/\d_\w/g) ?? [])).toEqual(['1_a', '2_b']);
-  });
+  expect((await command(root, ['migrate'])).stderr).toMatch(/^E_SAME_DATABASE/);
 });

@@ -1,0 +1,54 @@
+// Applications with migrations on any engine, and ways to look into their databases without the framework.
+import { directSql, makeEngineApp } from './engines.js';
+
+/** `{ '1_a': text }` as files of `db/migrations`. */
+export function inFolder(migrations) {
+  return Object.fromEntries(Object.entries(migrations).map(([name, text]) => [`db/migrations/${name}.ts`, text]));
+}
+
+const TABLES = {
+  sqlite: "select name from sqlite_schema where type in ('table', 'view') and name not glob 'sqlite_*'",
+  pgsql: 'select table_name as name from information_schema.tables where table_schema = current_schema()',
+  mysql: 'select table_name as name from information_schema.tables where table_schema = database()',
+};
+
+/** Every table and view, in order of name. */
+export async function allTables(settings) {
+  return (await directSql(settings, TABLES[settings.driver])).map(({ name }) => name as string).sort();
+}
+
+/** The application's own tables and views. */
+export async function tablesIn(settings) {
+  return (await allTables(settings)).filter((name) => !['migrations', 'seeders'].includes(name));
+}
+
+export async function appOn(engine, migrations, others = {}) {
+  const { root, settings } = await makeEngineApp(engine, { ...inFolder(migrations), ...others });
+  const sql = (text) => directSql(settings, text);
+  const names = async (table) => (await sql(`select name from ${table} order by id`)).map(({ name }) => name);
+  return { root, settings, sql, names, tables: () => tablesIn(settings) };
+}
+
+/** Code for a migration or a seeder. Each ends with a semicolon, and none is awaited. */
+export const create = (table) =>
+  `Schema.create('${table}', (table) => { table.id(); table.string('name').nullable(); });`;
+export const insert = (table, name) => `DB.table('${table}').insert({ name: '${name}' });`;
+
+/** Code that runs only in a command that has the variable set. */
+export const when = (variable, code) => `if ((await import('phenomine')).env('${variable}', false)) { ${code} }`;
+
+/** Holds a migration that runs in this process at `code`, until the test calls `open`. */
+export function gate() {
+  const key = `gate${Math.random()}`;
+  let open, arrive;
+  const opened = new Promise((resolve) => (open = resolve));
+  const reached = new Promise<any>((resolve) => (arrive = resolve));
+  globalThis[key] = (value) => (arrive(value), opened);
+  return { code: (value = '') => `await globalThis['${key}'](${value});`, reached, open };
+}
+
+export async function until(condition) {
+  for (const deadline = Date.now() + 45_000; !condition(); await new Promise((resolve) => setTimeout(resolve, 10))) {
+    if (Date.now() > deadline) throw new Error(`Never true: ${condition}`);
+  }
+}
