@@ -1,4 +1,6 @@
 // Applications with migrations on any engine, and ways to look into their databases without the framework.
+import { renameSync } from 'node:fs';
+import { join } from 'node:path';
 import { directSql, makeEngineApp } from './engines.js';
 
 /** `{ '1_a': text }` as files of `db/migrations`. */
@@ -20,6 +22,15 @@ export async function allTables(settings) {
 /** The application's own tables and views. */
 export async function tablesIn(settings) {
   return (await allTables(settings)).filter((name) => !['migrations', 'seeders'].includes(name));
+}
+
+/** The same application in JavaScript files, so that a process running it starts no compiler. */
+export async function plainAppOn(engine, migrations) {
+  const app = await appOn(engine, migrations);
+  for (const file of ['phenomine.config.ts', 'config/database.ts', ...Object.keys(inFolder(migrations))]) {
+    renameSync(join(app.root, file), join(app.root, file.replace(/ts$/, 'js')));
+  }
+  return app;
 }
 
 export async function appOn(engine, migrations, others = {}) {

@@ -41,9 +41,11 @@ export class Pretence {
     const connection = this.connections.get(file.connection.name);
     this.report({ kind: 'pretending', connection: connection.name, name: file.name });
     this.#withheld = 0;
+    // A copy keeps up with the migrations, so `Schema` can work on it as usual.
+    const how = this.#isCopy(connection) ? 'intercepting' : 'pretending';
     try {
       await surround(connection, file, () =>
-        this.connections.intercepting(this.#intercept, () => call(this.connections, file, direction)),
+        this.connections[how](this.#intercept, () => call(this.connections, file, direction)),
       );
     } catch (error) {
       if (!this.#isBehind) throw scriptFailure('E_MIGRATION_FAILED', file, error, 'Nothing was changed.');
@@ -67,12 +69,16 @@ export class Pretence {
     return this.#replaced.get(real)!;
   }
 
+  #isCopy(connection: Connection): boolean {
+    // A connection that was asked for before the pretence began is the real one.
+    const isStandIn = [...this.#replaced.values()].some(({ dialect }) => dialect === connection.dialect);
+    return isStandIn && 'copy' in this.#standIns.get(connection.name)!;
+  }
+
   readonly #intercept: Interceptor = async (statement, connection, send, inTransaction) => {
     const kind = kindOf(statement.sql);
     const show = (): void => this.report({ kind: 'statement', connection: connection.name, statement });
-    // A connection that was asked for before the pretence began is the real one.
-    const isStandIn = [...this.#replaced.values()].some(({ dialect }) => dialect === connection.dialect);
-    const isCopy = isStandIn && 'copy' in this.#standIns.get(connection.name)!;
+    const isCopy = this.#isCopy(connection);
 
     if (writes(kind) || kind === 'setting') {
       show();

@@ -1,13 +1,12 @@
 // SIGKILL at 50 seeded points. Each process takes up the run where the last one died, and after every death the
-// database must be what a clean run has after as many migrations. The files are JavaScript, so no compiler starts.
-import { rmSync } from 'node:fs';
+// database must be what a clean run has after as many migrations.
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
-import { checkout, cli, makeApp, writeFiles } from '../../support/apps.js';
+import { checkout, cli, writeFiles } from '../../support/apps.js';
 import { succeed } from '../../support/database.js';
-import { connectionsFile, createDatabase, describeEngines, directSql } from '../../support/engines.js';
-import { allTables } from '../../support/migrations.js';
+import { describeEngines, directSql } from '../../support/engines.js';
+import { allTables, plainAppOn } from '../../support/migrations.js';
 
 const KILLS = 50;
 const MIGRATIONS = Array.from({ length: 20 }, (_, n) => ({
@@ -73,13 +72,8 @@ async function finishByHand(root, settings, { migration, failure }) {
 
 describeEngines((engine) => {
   test('a killed migrate leaves whole migrations, or says exactly what it left', async () => {
-    const settings = await createDatabase(engine);
-    const root = makeApp({
-      'phenomine.config.js': 'export default {};',
-      'config/database.js': connectionsFile({ main: settings }),
-      'killer.js': KILLER,
-    });
-    rmSync(join(root, 'phenomine.config.ts'));
+    const { root, settings } = await plainAppOn(engine, {});
+    writeFiles(root, { 'killer.js': KILLER });
 
     const clean = [await stateOf(settings)];
     for (const { name, statements } of MIGRATIONS) {

@@ -2,7 +2,7 @@ import { cli, makeApp, startCli } from '../../support/apps.js';
 import { command, startCommand } from '../../support/console.js';
 import { createsTable, makeDatabaseApp, migration, statuses, succeed } from '../../support/database.js';
 import { connectionsFile, describeEngines } from '../../support/engines.js';
-import { allTables, appOn, create, gate, inFolder, insert, until, when } from '../../support/migrations.js';
+import { allTables, appOn, create, gate, inFolder, insert, plainAppOn, until, when } from '../../support/migrations.js';
 
 async function startWaiter(root) {
   const waiter = startCommand(root, ['migrate']);
@@ -13,7 +13,7 @@ async function startWaiter(root) {
 describeEngines((engine) => {
   test('a second process waits, and goes on when the holder is killed during up()', async () => {
     const hang = when('HANG', "console.log('inside'); await new Promise((done) => setTimeout(done, 60_000));");
-    const app = await appOn(engine, {
+    const app = await plainAppOn(engine, {
       '1_a': createsTable('a'),
       '2_b': migration(`await ${insert('a', 'x')} ${hang}`),
     });
@@ -27,7 +27,7 @@ describeEngines((engine) => {
 
   test('five processes on an empty database run each migration once', async () => {
     const slow = migration(`await ${create('a')} await new Promise((done) => setTimeout(done, 300));`);
-    const app = await appOn(engine, { '1_a': slow, '2_b': migration(insert('a', 'x')) });
+    const app = await plainAppOn(engine, { '1_a': slow, '2_b': migration(insert('a', 'x')) });
     const results = await Promise.all(Array.from({ length: 5 }, () => cli(app.root, ['migrate'])));
     expect(results.map(({ status }) => status)).toEqual([0, 0, 0, 0, 0]);
     expect(results.flatMap(({ stdout }) => stdout.match(/\d_\w/g) ?? [])).toEqual(['1_a', '2_b']);
@@ -110,7 +110,7 @@ describeEngines(
         'HANG',
         "const long = DB.raw('select pg_sleep(120)'); setTimeout(() => console.log('inside'), 100); await long;",
       );
-      const { root } = await appOn(engine, { '1_a': migration(hang) });
+      const { root } = await plainAppOn(engine, { '1_a': migration(hang) });
       const holder = startCli(root, ['migrate'], { HANG: 'true' });
       await holder.waitFor(/inside/);
       holder.child.kill('SIGKILL');

@@ -18,7 +18,7 @@ const OBJECTS = {
     'create table part partition of parted default',
     "create function greet(mood) returns integer language sql as 'select 1'",
     "create procedure tidy() language sql as 'select 1'",
-    'create aggregate tally(*) (sfunc = int8inc, stype = bigint)',
+    'create aggregate tally(*) (sfunc = int8inc, stype = bigint, initcond = 0)',
     'alter table a add foreign key (id) references child (id) not valid',
   ],
   mysql: [
