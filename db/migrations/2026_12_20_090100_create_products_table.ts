@@ -4,7 +4,7 @@ export default class extends Migration {
   async up(): Promise<void> {
     await Schema.create('products', (table) => {
       table.id();
-      table.bigInteger('user_id');
+      table.foreignId('user_id').index().constrained('users');
       table.string('name');
       table.text('description');
       table.decimal('price', [10, 2]);

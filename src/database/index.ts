@@ -20,6 +20,6 @@ export {
   type StatusRow,
 } from './migrations/index.js';
 export { RowNotFoundError, type QueryBuilder } from './query/index.js';
-export { Schema, type Blueprint, type ColumnBuilder } from './schema/index.js';
+export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';
 export { Seeder, Seeding, type SeederEvent } from './seeders/index.js';
 export type { Selection, UndoOptions } from './scripts/index.js';

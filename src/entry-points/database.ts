@@ -15,7 +15,7 @@ export {
 export { RowNotFoundError, type QueryBuilder } from '../database/index.js';
 
 // Schema
-export { Schema, type Blueprint, type ColumnBuilder } from '../database/index.js';
+export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from '../database/index.js';
 
 // Migrations and seeders
 export { Migration, Seeder } from '../database/index.js';

@@ -2,11 +2,19 @@ export type { BackupJob } from './contract/backups.js';
 export type { Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { StandIn } from './contract/maintenance.js';
 export {
+  REFERENTIAL_ACTIONS,
   SchemaRefusal,
+  type ColumnChange,
   type ColumnDefinition,
   type ColumnType,
   type DefaultValue,
-  type TableChange,
+  type ExistingColumn,
+  type ForeignKeyDefinition,
+  type ReferentialAction,
+  type TablePlan,
+  type TableShape,
 } from './contract/schema.js';
+export { isInstant, isNumeric, isText } from './column-types.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
+export { definedColumns } from './schema-sql.js';

@@ -1,129 +1,71 @@
-import { SchemaRefusal, type ColumnDefinition, type ColumnType, type TableChange } from '../dialects/index.js';
-import { ColumnBuilder } from './column-builder.js';
-import { checkName } from './table-rules.js';
+import { ColumnMethods } from './column-methods.js';
+import type { Command, DropKeyCommand } from './commands.js';
+import { ForeignKeyBuilder } from './foreign-key-builder.js';
+import { checkColumnList, checkKeyName, checkName } from './names.js';
 
-/** Describes the columns of a new table, or the changes to an existing one. */
-export class Blueprint {
-  readonly #changes: TableChange[];
+type Columns = string | readonly string[];
+
+/** Describes a new table, or the changes to an existing one. */
+export class Blueprint extends ColumnMethods {
+  readonly #commands: Command[];
 
   /** @internal */
-  constructor(changes: TableChange[]) {
-    this.#changes = changes;
+  constructor(commands: Command[]) {
+    super(commands);
+    this.#commands = commands;
   }
 
-  /** An auto-incrementing BIGINT primary key. */
-  id(name: string = 'id'): ColumnBuilder {
-    return this.bigInteger(name).autoIncrement();
+  /** Makes these columns the primary key. */
+  primary(columns: Columns): void {
+    this.#commands.push({ kind: 'primary', columns: checkColumnList(columns) });
   }
 
-  /** A primary key that gets a random UUID in rows that give none. */
-  uuidPrimary(name: string = 'id'): ColumnBuilder {
-    return this.#add(name, 'uuid', { default: { kind: 'uuid' } }).primaryKey();
+  /** Adds an index, named `<table>_<columns>_index` by default. */
+  index(columns: Columns, name?: string): void {
+    this.#commands.push({ kind: 'index', columns: checkColumnList(columns), name: checkKeyName(name) });
   }
 
-  /** `created_at` and `updated_at`, both set to the time of the insert in rows that give none. */
-  timestamps(): void {
-    for (const name of ['created_at', 'updated_at']) this.#add(name, 'timestamp', { default: { kind: 'now' } });
+  /** Allows no two rows the same values in these columns. */
+  unique(columns: Columns, name?: string): void {
+    this.#commands.push({ kind: 'unique', columns: checkColumnList(columns), name: checkKeyName(name) });
   }
 
-  /** VARCHAR. */
-  string(name: string, length: number = 255): ColumnBuilder {
-    if (!Number.isInteger(length) || length < 1) {
-      throw new SchemaRefusal(`"${name}" cannot have the length ${length}.`, 'Give a whole number, 1 or more.');
-    }
-    return this.#add(name, 'string', { length });
+  /** Adds a foreign key: `table.foreign('user_id').references('id').on('users')`. */
+  foreign(columns: Columns, name?: string): ForeignKeyBuilder {
+    return new ForeignKeyBuilder(checkColumnList(columns), checkKeyName(name), this.#commands);
   }
 
-  /** DECIMAL, read as a string. Write `('price', 10, 2)` or `('price', [10, 2])`; the default is 8 and 2. */
-  decimal(name: string, precision: number | readonly [number, number] = 8, scale: number = 2): ColumnBuilder {
-    const [length, places] = typeof precision === 'object' ? precision : [precision, scale];
-    if (!Number.isInteger(length) || !Number.isInteger(places) || length < 1 || places < 0 || places > length) {
-      throw new SchemaRefusal(
-        `"${name}" cannot have ${length} digits with ${places} of them after the point.`,
-        `Give all the digits first, then those after the point: table.decimal('${name}', 10, 2).`,
-      );
-    }
-    return this.#add(name, 'decimal', { length, scale: places });
+  /** Renames a column. Its values, indexes and foreign keys stay. */
+  renameColumn(from: string, to: string): void {
+    this.#commands.push({ kind: 'renameColumn', from: checkName(from, 'column'), to: checkName(to, 'column') });
   }
 
-  /** TEXT. */
-  text(name: string): ColumnBuilder {
-    return this.#add(name, 'text');
+  /** Removes columns, with their values and the keys and indexes that are on no other column. */
+  dropColumn(...columns: [Columns, ...Columns[]]): void {
+    for (const name of checkColumnList(columns.flat())) this.#commands.push({ kind: 'dropColumn', name });
   }
 
-  /** INTEGER. */
-  integer(name: string): ColumnBuilder {
-    return this.#add(name, 'integer');
+  /** Removes the primary key, and keeps its columns. */
+  dropPrimary(): void {
+    this.#commands.push({ kind: 'dropPrimary' });
   }
 
-  /** BIGINT. It is read as a number, or as a string beyond 2^53. */
-  bigInteger(name: string): ColumnBuilder {
-    return this.#add(name, 'bigInteger');
+  /** Removes an index, given its name or the list of its columns. */
+  dropIndex(key: string | readonly string[]): void {
+    this.#dropKey('index', key);
   }
 
-  /** FLOAT. */
-  float(name: string): ColumnBuilder {
-    return this.#add(name, 'float');
+  /** Removes a unique index, given its name or the list of its columns. */
+  dropUnique(key: string | readonly string[]): void {
+    this.#dropKey('unique', key);
   }
 
-  /** DOUBLE. */
-  double(name: string): ColumnBuilder {
-    return this.#add(name, 'double');
+  /** Removes a foreign key, given its name or the list of its columns. The columns stay. */
+  dropForeign(key: string | readonly string[]): void {
+    this.#dropKey('foreign', key);
   }
 
-  /** BOOLEAN. */
-  boolean(name: string): ColumnBuilder {
-    return this.#add(name, 'boolean');
-  }
-
-  /** DATE, written and read as `YYYY-MM-DD`. */
-  date(name: string): ColumnBuilder {
-    return this.#add(name, 'date');
-  }
-
-  /** TIME, written and read as `HH:MM:SS`. */
-  time(name: string): ColumnBuilder {
-    return this.#add(name, 'time');
-  }
-
-  /** DATETIME: a `Date`, stored in UTC. */
-  dateTime(name: string): ColumnBuilder {
-    return this.#add(name, 'dateTime');
-  }
-
-  /** TIMESTAMP: a `Date`, stored in UTC. */
-  timestamp(name: string): ColumnBuilder {
-    return this.#add(name, 'timestamp');
-  }
-
-  /** CHAR(36). */
-  uuid(name: string): ColumnBuilder {
-    return this.#add(name, 'uuid');
-  }
-
-  /** A string that must be one of `values`. */
-  enum(name: string, values: readonly string[]): ColumnBuilder {
-    return this.#add(name, 'enum', { values });
-  }
-
-  /** A JSON document, read back parsed. */
-  json(name: string): ColumnBuilder {
-    return this.#add(name, 'json');
-  }
-
-  /** Bytes, read as a `Buffer`. */
-  binary(name: string): ColumnBuilder {
-    return this.#add(name, 'binary');
-  }
-
-  /** Removes a column, with its values and the indexes that are on it alone. */
-  dropColumn(name: string): void {
-    this.#changes.push({ kind: 'dropColumn', name: checkName(name, 'column') });
-  }
-
-  #add(name: string, type: ColumnType, details: Partial<ColumnDefinition> = {}): ColumnBuilder {
-    const column = { ...details, name: checkName(name, 'column'), type };
-    this.#changes.push({ kind: 'addColumn', column });
-    return new ColumnBuilder(column);
+  #dropKey(of: DropKeyCommand['of'], key: DropKeyCommand['key']): void {
+    this.#commands.push({ kind: 'dropKey', of, key: typeof key === 'string' ? key : checkColumnList(key) });
   }
 }

@@ -1,18 +1,20 @@
-import { types } from 'node:util';
-import { SchemaRefusal, type ColumnDefinition, type DefaultValue } from '../dialects/index.js';
-
-function isDefaultValue(value: unknown): boolean {
-  if (types.isDate(value) || typeof value === 'number') return Number.isFinite(Number(value));
-  return value === null || ['string', 'bigint', 'boolean'].includes(typeof value);
-}
+import { isInstant, isNumeric, SchemaRefusal, type ColumnDefinition } from '../dialects/index.js';
+import type { ColumnCommand, Command } from './commands.js';
+import { checkDefault } from './defaults.js';
+import { ForeignKeyBuilder } from './foreign-key-builder.js';
+import { checkKeyName } from './names.js';
 
 /** The modifiers of one column. */
 export class ColumnBuilder {
   readonly #column: ColumnDefinition;
+  readonly #command: ColumnCommand;
+  readonly #commands: Command[];
 
   /** @internal */
-  constructor(column: ColumnDefinition) {
+  constructor(column: ColumnDefinition, commands: Command[]) {
     this.#column = column;
+    this.#commands = commands;
+    commands.push((this.#command = { kind: 'column', column, change: false }));
   }
 
   /** Allows NULL. Every other column is NOT NULL. */
@@ -20,20 +22,27 @@ export class ColumnBuilder {
     return this.#set({ nullable: value });
   }
 
-  /** The value of the column in rows that give none. */
-  default(value: DefaultValue): this {
-    if (!isDefaultValue(value)) {
-      throw new SchemaRefusal(
-        `The default of "${this.#column.name}" is not a value that a column can hold.`,
-        'Pass a string, a finite number, a bigint, a boolean, a Date or null.',
-      );
-    }
-    return this.#set({ default: { kind: 'value', value } });
+  /** The value of the column in rows that give none. A `json` column takes an object or a list too. */
+  default(value: string | number | bigint | boolean | object | null): this {
+    return this.#set({ default: { kind: 'value', value: checkDefault(this.#column, value) } });
+  }
+
+  /** Makes the time of the insert the default. */
+  useCurrent(): this {
+    this.#require(isInstant(this.#column.type), 'times can default to now', 'table.timestamp() or table.dateTime()');
+    return this.#set({ default: { kind: 'now' } });
   }
 
   /** Allows no two rows the same value. */
-  unique(): this {
-    return this.#set({ unique: true });
+  unique(name?: string): this {
+    this.#commands.push({ kind: 'unique', columns: [this.#column.name], name: checkKeyName(name) });
+    return this;
+  }
+
+  /** Adds an index on the column. */
+  index(name?: string): this {
+    this.#commands.push({ kind: 'index', columns: [this.#column.name], name: checkKeyName(name) });
+    return this;
   }
 
   /** Makes the column the primary key, or part of it if several columns say so. */
@@ -41,25 +50,38 @@ export class ColumnBuilder {
     return this.#set({ primary: true });
   }
 
+  /** Makes the column a foreign key. Other modifiers go before it. */
+  constrained(table: string, column: string = 'id'): ForeignKeyBuilder {
+    return new ForeignKeyBuilder([this.#column.name], undefined, this.#commands).references(column).on(table);
+  }
+
   /** Numbers new rows, and makes this integer column the primary key. */
   autoIncrement(): this {
-    if (this.#column.type !== 'integer' && this.#column.type !== 'bigInteger') {
-      throw new SchemaRefusal(
-        `"${this.#column.name}" is a ${this.#column.type} column, and only integers can auto-increment.`,
-        'Use table.id(), table.integer() or table.bigInteger().',
-      );
-    }
+    const isInteger = ['integer', 'bigInteger'].includes(this.#column.type);
+    this.#require(isInteger, 'integers can auto-increment', 'table.id(), table.integer() or table.bigInteger()');
     return this.#set({ autoIncrement: true, primary: true });
   }
 
-  /** Makes an integer UNSIGNED. SQLite ignores it. */
+  /** Makes a number UNSIGNED on MySQL. SQLite and PostgreSQL ignore it. */
   unsigned(): this {
+    this.#require(isNumeric(this.#column.type), 'numbers can be unsigned', 'table.integer() or table.bigInteger()');
     return this.#set({ unsigned: true });
   }
 
   /** Describes the column in the database's catalogue. SQLite ignores it. */
   comment(text: string): this {
-    return this.#set({ comment: text });
+    return this.#set({ comment: String(text) });
+  }
+
+  /** Gives an existing column this definition. Repeat the `nullable`, `default` and `comment` that it should keep. */
+  change(): this {
+    this.#command.change = true;
+    return this;
+  }
+
+  #require(isSuitable: boolean, only: string, instead: string): void {
+    const { name, type } = this.#column;
+    if (!isSuitable) throw new SchemaRefusal(`"${name}" is a ${type} column, and only ${only}.`, `Use ${instead}.`);
   }
 
   #set(change: Partial<ColumnDefinition>): this {

@@ -1,3 +1,4 @@
 export type { Blueprint } from './blueprint.js';
 export type { ColumnBuilder } from './column-builder.js';
+export type { ForeignKeyBuilder } from './foreign-key-builder.js';
 export { Schema, SchemaBuilder } from './schema-builder.js';

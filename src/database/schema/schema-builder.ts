@@ -1,8 +1,16 @@
-import { captureOrigin, isPromise, messageOf, PhenomineError } from '../../support/index.js';
-import { connectionsOf, QueryError, type Connection } from '../connection/index.js';
-import { SchemaRefusal, type TableChange } from '../dialects/index.js';
+import { captureOrigin, isPromise, messageOf, PhenomineError, type Origin } from '../../support/index.js';
+import {
+  connectionsOf,
+  ForeignKeyViolationError,
+  QueryError,
+  UniqueViolationError,
+  type Connection,
+} from '../connection/index.js';
+import { SchemaRefusal } from '../dialects/index.js';
 import { Blueprint } from './blueprint.js';
-import { addedColumns, checkColumns, checkName } from './table-rules.js';
+import type { Command } from './commands.js';
+import { checkName } from './names.js';
+import { alterTable, createTable, dropTable, renameTable } from './operations.js';
 
 type Define = (table: Blueprint) => unknown;
 
@@ -17,74 +25,101 @@ export class SchemaBuilder {
 
   /** Creates a table. */
   create(table: string, define: Define): Promise<void> {
-    return this.#change(table, (connection) => {
-      const changes = record(define);
-      const columns = addedColumns(changes);
-      if (columns.length === 0) throw new SchemaRefusal(`"${table}" has no columns.`, 'Add one, such as table.id().');
-      if (columns.length < changes.length) {
-        throw new SchemaRefusal(`"${table}" is new, so it has nothing to drop.`, 'Use Schema.table() for that.');
-      }
-      return connection.dialect.schema.create(connection, table, columns);
-    });
+    return this.#change(table, createTable, () => record(define));
   }
 
-  /** Changes an existing table. */
+  /** Changes an existing table, wholly or not at all. */
   table(table: string, define: Define): Promise<void> {
-    return this.#change(table, (connection) =>
-      connection.dialect.schema.alter(connection, { name: table, changes: record(define) }),
-    );
+    return this.#change(table, alterTable, () => record(define));
   }
 
-  /** Drops a table with its rows. */
+  /** Renames a table. Foreign keys to it follow. */
+  rename(from: string, to: string): Promise<void> {
+    return this.#change(from, renameTable, () => checkName(to, 'table'));
+  }
+
+  /** Drops a table with its rows. It refuses while another table refers to it. */
   drop(table: string): Promise<void> {
-    return this.#change(table, (connection) => connection.dialect.schema.drop(connection, table));
+    return this.#change(table, dropTable, () => false);
+  }
+
+  /** Drops a table if there is one. */
+  dropIfExists(table: string): Promise<void> {
+    return this.#change(table, dropTable, () => true);
   }
 
   /** Whether a table exists. */
   hasTable(table: string): Promise<boolean> {
+    return this.#ask('hasTable', [table], (columns) => columns.length > 0);
+  }
+
+  /** Whether a table exists and has this column. */
+  hasColumn(table: string, column: string): Promise<boolean> {
+    return this.#ask('hasColumn', [table, column], (columns) => columns.includes(column));
+  }
+
+  #ask(method: string, names: [string, ...string[]], answer: (columns: string[]) => boolean): Promise<boolean> {
     const connection = this.#connection();
     const origin = captureOrigin();
-    const answer = connection.dialect.schema.columnNames(connection, table).then((names) => names.length > 0);
     // `if (!Schema.hasTable('a'))` compiles, and would skip its block without a word.
-    return connection.watch(answer, () => {
-      return new PhenomineError('E_SCHEMA', 'The answer of Schema.hasTable() is a promise, and it was not awaited.', {
+    return connection.watch(connection.dialect.schema.columnNames(connection, names[0]).then(answer), () => {
+      return new PhenomineError('E_SCHEMA', `The answer of Schema.${method}() is a promise, and it was not awaited.`, {
         at: [{ origin: origin() }],
-        remedy: `Write: await Schema.hasTable('${table}')`,
+        remedy: `Write: await Schema.${method}('${names.join("', '")}')`,
       });
     });
   }
 
-  /** `work` must reach the connection before it first yields, to keep its place in the order. */
-  #change(table: string, work: (connection: Connection) => Promise<void>): Promise<void> {
+  /** It reaches the connection before it first yields, to keep its place in the order. */
+  #change<T>(
+    table: string,
+    operation: (connection: Connection, table: string, argument: T) => Promise<void>,
+    prepare: () => T,
+  ): Promise<void> {
     const connection = this.#connection();
     const origin = captureOrigin();
     const run = async (): Promise<void> => {
       try {
         checkName(table, 'table');
-        await work(connection);
+        const argument = prepare();
+        await atomically(connection, () => operation(connection, table, argument));
       } catch (error) {
-        if (!(error instanceof SchemaRefusal || error instanceof QueryError)) throw error;
-        const at = [{ origin: origin() }];
-        if (error instanceof SchemaRefusal)
-          throw new PhenomineError('E_SCHEMA', error.message, { at, remedy: error.remedy });
-        const summary = `The database refused the change to "${table}": ${messageOf(error.cause)}`;
-        throw new PhenomineError('E_SCHEMA', summary, { at, cause: error });
+        throw explained(error, table, origin());
       }
     };
     return connection.watch(run());
   }
 }
 
-function record(define: Define): TableChange[] {
-  const changes: TableChange[] = [];
-  if (isPromise(define(new Blueprint(changes)))) {
-    throw new SchemaRefusal(
-      'The function that defines a table cannot be async.',
-      'Await what it needs before the call.',
-    );
-  }
-  checkColumns(addedColumns(changes));
-  return changes;
+function atomically(connection: Connection, work: () => Promise<void>): Promise<void> {
+  if (connection.pretending) return connection.session(work);
+  if (connection.dialect.transactions.coversSchema) return connection.transaction(work);
+  if (!connection.current?.depth) return connection.session(work);
+  throw new SchemaRefusal(
+    `On "${connection.name}", a change to the schema would commit the transaction that it is in.`,
+    'Make it before or after DB.transaction().',
+  );
+}
+
+function explained(error: unknown, table: string, origin: Origin | undefined): unknown {
+  const at = [{ origin }];
+  if (error instanceof SchemaRefusal)
+    return new PhenomineError('E_SCHEMA', error.message, { at, remedy: error.remedy });
+  if (!(error instanceof QueryError)) return error;
+  let remedy =
+    'Nothing was changed. Correct the call, or first remove the view, trigger or constraint that is in its way.';
+  if (error instanceof UniqueViolationError) remedy = 'Some rows have the same values. Correct or delete them first.';
+  if (error instanceof ForeignKeyViolationError) remedy = 'Some rows have no parent. Correct or delete them first.';
+  const summary = `The database refused the change to "${table}": ${messageOf(error.cause)}`;
+  return new PhenomineError('E_SCHEMA', summary, { at, remedy, cause: error });
+}
+
+function record(define: Define): Command[] {
+  const commands: Command[] = [];
+  const result = define(new Blueprint(commands));
+  if (!isPromise(result)) return commands;
+  result.then(undefined, () => {});
+  throw new SchemaRefusal('The function that defines a table cannot be async.', 'Await what it needs before the call.');
 }
 
 /** The schema of the default connection. In a migration, it is that of the migration's connection. */

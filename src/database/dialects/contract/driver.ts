@@ -4,6 +4,8 @@ import type { Knex } from 'knex';
 export interface Statement {
   readonly sql: string;
   readonly bindings?: readonly unknown[];
+  /** Lifts, for this statement only, the guard that keeps SQLite's catalogue read-only. */
+  readonly editsCatalogue?: boolean;
 }
 
 export type Row = Record<string, unknown>;

@@ -28,23 +28,84 @@ export interface ColumnDefinition {
   readonly scale?: number;
   /** What an enum allows. */
   readonly values?: readonly string[];
+  /** The name of the constraint that keeps an enum to its values. */
+  enumRule?: string;
   default?: { readonly kind: 'value'; readonly value: DefaultValue } | { readonly kind: 'now' | 'uuid' };
   nullable?: boolean;
   autoIncrement?: boolean;
   primary?: boolean;
-  unique?: boolean;
   unsigned?: boolean;
   comment?: string;
 }
 
-export type TableChange =
-  | { readonly kind: 'addColumn'; readonly column: ColumnDefinition }
-  | { readonly kind: 'dropColumn'; readonly name: string };
-
-/** What a blueprint recorded, in the order written. */
-export interface TableDefinition {
+export interface IndexDefinition {
   readonly name: string;
-  readonly changes: readonly TableChange[];
+  /** An expression counts as a column with an empty name. */
+  readonly columns: readonly string[];
+  readonly unique: boolean;
+  readonly partial?: boolean;
+}
+
+export const REFERENTIAL_ACTIONS = ['cascade', 'set null', 'restrict', 'no action'] as const;
+export type ReferentialAction = (typeof REFERENTIAL_ACTIONS)[number];
+
+export interface ForeignKeyDefinition {
+  readonly name: string;
+  readonly table: string;
+  readonly columns: readonly string[];
+  readonly parent: string;
+  readonly references: readonly string[];
+  readonly onDelete?: ReferentialAction;
+  readonly onUpdate?: ReferentialAction;
+}
+
+/** A column as the catalogue has it. */
+export interface ExistingColumn {
+  readonly name: string;
+  /** Missing for a type that has no counterpart in a blueprint. */
+  readonly type?: ColumnType;
+  readonly length?: number;
+  readonly scale?: number;
+  readonly nullable: boolean;
+  readonly autoIncrement: boolean;
+  readonly generated: boolean;
+  readonly enumRule?: string | undefined;
+  /** SQL that a blueprint cannot say, and that the column would lose if a change did not repeat it. */
+  readonly collation?: string | undefined;
+  readonly check?: string | undefined;
+}
+
+export interface TableShape {
+  readonly name: string;
+  readonly columns: readonly ExistingColumn[];
+  readonly primaryKey: Pick<IndexDefinition, 'name' | 'columns'> | undefined;
+  readonly indexes: readonly IndexDefinition[];
+  readonly foreignKeys: readonly ForeignKeyDefinition[];
+  /** The foreign keys that lead to this table, its own included. */
+  readonly referrers: readonly ForeignKeyDefinition[];
+}
+
+export interface ColumnChange {
+  readonly column: ColumnDefinition;
+  /** Missing only while pretending. */
+  readonly before: ExistingColumn | undefined;
+}
+
+/** One call's work, in the order in which it is done. After `renames`, columns go by their new names. */
+export interface TablePlan {
+  readonly name: string;
+  /** Missing for a new table, and while pretending. */
+  readonly shape: TableShape | undefined;
+  readonly dropForeignKeys: Pick<ForeignKeyDefinition, 'name' | 'columns'>[];
+  readonly dropIndexes: Pick<IndexDefinition, 'name' | 'columns'>[];
+  dropPrimaryKey: boolean;
+  readonly dropColumns: string[];
+  readonly renames: { readonly from: string; readonly to: string }[];
+  readonly changes: ColumnChange[];
+  readonly columns: ColumnDefinition[];
+  primaryKey: readonly string[] | undefined;
+  readonly indexes: IndexDefinition[];
+  readonly foreignKeys: ForeignKeyDefinition[];
 }
 
 /** Thrown for a change that cannot be made. `Schema` adds the file and line that asked for it. */
@@ -57,11 +118,17 @@ export class SchemaRefusal extends Error {
   }
 }
 
-/** Each change is made whole or not at all. */
+/** The caller holds a transaction if the engine's transactions cover its schema. If not, a change is one statement. */
 export interface SchemaDialect {
-  create(db: Executor, table: string, columns: readonly ColumnDefinition[]): Promise<void>;
-  alter(db: Executor, table: TableDefinition): Promise<void>;
+  readonly identifier: (name: string) => string;
+  create(db: Executor, plan: TablePlan): Promise<void>;
+  alter(db: Executor, plan: TablePlan): Promise<void>;
   drop(db: Executor, table: string): Promise<void>;
-  /** Empty if there is no such table. */
+  /** Keeps other writers out of a table until the transaction ends, where that is possible and not yet so. */
+  lock?(db: Executor, table: string): Promise<unknown>;
+  describe(db: Executor, table: string): Promise<TableShape | undefined>;
+  /** The names, on any table, that a new index or constraint cannot have. */
+  namesInUse(db: Executor): Promise<string[]>;
+  /** Empty if there is no such table. It sends one statement, at once. */
   columnNames(db: Executor, table: string): Promise<string[]>;
 }

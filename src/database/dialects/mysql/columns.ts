@@ -1,6 +1,7 @@
 import { types } from 'node:util';
+import { isText, sizeSql } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
-import type { ColumnDefinition, ColumnType, DefaultValue } from '../contract/schema.js';
+import type { ColumnDefinition, ColumnType, DefaultValue, ExistingColumn } from '../contract/schema.js';
 
 export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
@@ -57,15 +58,15 @@ function defaultSql({ type, default: fallback }: ColumnDefinition, flavour: Flav
   return isLarge ? `(${literal(fallback.value)})` : literal(fallback.value);
 }
 
-export function columnSql(column: ColumnDefinition, flavour: Flavour): string {
-  const { type, length, scale } = column;
-  const size = length === undefined ? '' : `(${scale === undefined ? length : `${length}, ${scale}`})`;
-  const parts = [identifier(column.name), TYPES[type] + size];
+export function columnSql(column: ColumnDefinition, flavour: Flavour, before?: ExistingColumn): string {
+  const { type } = column;
+  const parts = [identifier(column.name), TYPES[type] + sizeSql(column)];
   if (column.unsigned) parts.push('unsigned');
-  if (['string', 'text', 'uuid', 'enum'].includes(type)) parts.push(`collate ${flavour.collation}`);
+  if (isText(type)) parts.push(`collate ${before?.collation ?? flavour.collation}`);
   parts.push(column.nullable ? 'null' : 'not null');
   if (column.autoIncrement) parts.push('auto_increment');
   if (column.default) parts.push(`default ${defaultSql(column, flavour)}`);
   if (column.comment !== undefined) parts.push(`comment ${literal(column.comment)}`);
+  if (before?.check) parts.push(before.check);
   return parts.join(' ');
 }

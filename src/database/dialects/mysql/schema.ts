@@ -1,42 +1,73 @@
-import type { ColumnDefinition, SchemaDialect } from '../contract/schema.js';
-import { columnSql, flavourOf, identifier, literal } from './columns.js';
+// A schema statement commits by itself here, so each change is a single one.
+import type { IndexDefinition, SchemaDialect, TablePlan } from '../contract/schema.js';
+import { KeySql, runAll } from '../schema-sql.js';
+import { columnNames, describe, namesInUse } from './catalogue.js';
+import { columnSql, flavourOf, identifier, literal, type Flavour } from './columns.js';
 
-function rulesOf(table: string, columns: readonly ColumnDefinition[]): string[] {
-  const key = columns.filter(({ primary }) => primary).map(({ name }) => identifier(name));
-  const rules = key.length > 0 ? [`primary key (${key.join(', ')})`] : [];
-  for (const { name, unique, values } of columns) {
-    if (unique) rules.push(`constraint ${identifier(`${table}_${name}_unique`)} unique (${identifier(name)})`);
-    if (values) rules.push(`check (${identifier(name)} in (${values.map(literal).join(', ')}))`);
-  }
-  return rules;
+const keys = new KeySql(identifier, literal);
+
+function indexSql({ name, columns, unique }: IndexDefinition): string {
+  return `${unique ? 'unique index' : 'index'} ${identifier(name)} ${keys.list(columns)}`;
+}
+
+function additions(plan: TablePlan, flavour: Flavour): string[] {
+  return [
+    ...plan.columns.map((column) => columnSql(column, flavour)),
+    ...keys.primaryKey(plan),
+    ...plan.indexes.map(indexSql),
+    ...plan.foreignKeys.map((key) => keys.foreignKey(key)),
+    ...keys.enumRules(plan),
+  ];
+}
+
+/** A foreign key cannot be without an index. One that loses its own gets back the one that it would have begun with. */
+function replacementIndexes({ shape, dropForeignKeys, dropIndexes, dropPrimaryKey, renames }: TablePlan): string[] {
+  if (!shape) return [];
+  const staying = shape.indexes.filter(({ name }) => !dropIndexes.some((dropped) => dropped.name === name));
+  const supports = shape.primaryKey && !dropPrimaryKey ? [...staying, shape.primaryKey] : staying;
+  const renamed = (column: string): string => renames.find(({ from }) => from === column)?.to ?? column;
+  return shape.foreignKeys
+    .filter(({ name }) => !dropForeignKeys.some((dropped) => dropped.name === name))
+    .filter((key) => !supports.some(({ columns }) => key.columns.every((column, at) => columns[at] === column)))
+    .map(({ name, columns }) => indexSql({ name, columns: columns.map(renamed), unique: false }));
 }
 
 export const mysqlSchema: SchemaDialect = {
-  create: (db, table, columns) =>
-    db.session(async () => {
-      const flavour = await flavourOf(db);
-      const parts = [...columns.map((column) => columnSql(column, flavour)), ...rulesOf(table, columns)];
-      await db.execute({
-        sql: `create table ${identifier(table)} (${parts.join(', ')}) engine = InnoDB collate = ${flavour.collation}`,
-      });
-    }),
+  identifier,
+  describe,
+  columnNames,
+  namesInUse,
 
-  alter: (db, { name, changes }) =>
-    db.session(async () => {
-      const flavour = await flavourOf(db);
-      const clauses = changes.flatMap((change) =>
-        change.kind === 'dropColumn'
-          ? [`drop column ${identifier(change.name)}`]
-          : [columnSql(change.column, flavour), ...rulesOf(name, [change.column])].map((part) => `add ${part}`),
-      );
-      if (clauses.length > 0) await db.execute({ sql: `alter table ${identifier(name)} ${clauses.join(', ')}` });
-    }),
-
-  drop: async (db, table) => void (await db.execute({ sql: `drop table ${identifier(table)}` })),
-
-  async columnNames(db, table) {
-    const sql = `select column_name as name from information_schema.columns
-      where table_schema = database() and table_name = ? order by ordinal_position`;
-    return (await db.execute({ sql, bindings: [table] })).rows.map((row) => row['name'] as string);
+  async create(db, plan) {
+    const flavour = await flavourOf(db);
+    const parts = additions(plan, flavour).join(', ');
+    await db.execute({
+      sql: `create table ${identifier(plan.name)} (${parts}) engine = InnoDB collate = ${flavour.collation}`,
+    });
   },
+
+  async alter(db, plan) {
+    const flavour = await flavourOf(db);
+    const formerName = (name: string): string => plan.renames.find(({ to }) => to === name)?.from ?? name;
+    const clauses = [
+      ...plan.dropForeignKeys.map(({ name }) => `drop foreign key ${identifier(name)}`),
+      ...plan.dropIndexes.map(({ name }) => `drop index ${identifier(name)}`),
+      ...(plan.dropPrimaryKey ? ['drop primary key'] : []),
+      ...plan.changes.flatMap(({ before }) =>
+        before?.enumRule ? `drop constraint ${identifier(before.enumRule)}` : [],
+      ),
+      ...plan.dropColumns.map((name) => `drop column ${identifier(name)}`),
+      ...plan.renames
+        .filter(({ to }) => !plan.changes.some(({ column }) => column.name === to))
+        .map(({ from, to }) => `rename column ${identifier(from)} to ${identifier(to)}`),
+      ...plan.changes.map(
+        ({ column, before }) =>
+          `change column ${identifier(formerName(column.name))} ${columnSql(column, flavour, before)}`,
+      ),
+      ...[...replacementIndexes(plan), ...additions(plan, flavour)].map((part) => `add ${part}`),
+    ];
+    if (clauses.length > 0) await db.execute({ sql: `alter table ${identifier(plan.name)} ${clauses.join(', ')}` });
+  },
+
+  drop: (db, table) => runAll(db, [`drop table ${identifier(table)}`]),
 };

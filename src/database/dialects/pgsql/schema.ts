@@ -1,38 +1,81 @@
-import type { ColumnDefinition, SchemaDialect } from '../contract/schema.js';
-import { columnSql, identifier, literal } from './columns.js';
+import type { SchemaDialect, TablePlan } from '../contract/schema.js';
+import { KeySql, runAll } from '../schema-sql.js';
+import { columnNames, constraintNames, describe, namesInUse } from './catalogue.js';
+import { changeSql, columnSql, identifier, literal } from './columns.js';
 
-function rulesOf(table: string, columns: readonly ColumnDefinition[]): string[] {
-  const key = columns.filter(({ primary }) => primary).map(({ name }) => identifier(name));
-  const rules = key.length > 0 ? [`primary key (${key.join(', ')})`] : [];
-  for (const { name, unique, values } of columns) {
-    if (unique) rules.push(`constraint ${identifier(`${table}_${name}_unique`)} unique (${identifier(name)})`);
-    if (values) rules.push(`check (${identifier(name)} in (${values.map(literal).join(', ')}))`);
-  }
-  return rules;
+const keys = new KeySql(identifier, literal);
+
+function alterTable({ name }: TablePlan, clauses: readonly string[]): string[] {
+  return clauses.length > 0 ? [`alter table ${identifier(name)} ${clauses.join(', ')}`] : [];
+}
+
+/** Foreign keys come after indexes, because one may refer to a unique column of its own table. */
+function finishing(plan: TablePlan): string[] {
+  const commented = [
+    ...plan.changes.map(({ column }) => column),
+    ...plan.columns.filter(({ comment }) => comment !== undefined),
+  ];
+  return [
+    ...plan.indexes.map((index) => keys.createIndex(plan.name, index)),
+    ...alterTable(
+      plan,
+      plan.foreignKeys.map((key) => `add ${keys.foreignKey(key)}`),
+    ),
+    ...commented.map(
+      ({ name, comment }) =>
+        `comment on column ${identifier(plan.name)}.${identifier(name)} is ${literal(comment ?? null)}`,
+    ),
+  ];
 }
 
 export const pgsqlSchema: SchemaDialect = {
-  create: (db, table, columns) =>
-    db.session(async () => {
-      const parts = [...columns.map((column) => columnSql(column)), ...rulesOf(table, columns)];
-      await db.execute({ sql: `create table ${identifier(table)} (${parts.join(', ')})` });
-    }),
+  identifier,
+  describe,
+  columnNames,
+  namesInUse,
 
-  alter: (db, { name, changes }) =>
-    db.session(async () => {
-      const clauses = changes.flatMap((change) =>
-        change.kind === 'dropColumn'
-          ? [`drop column ${identifier(change.name)}`]
-          : [columnSql(change.column), ...rulesOf(name, [change.column])].map((part) => `add ${part}`),
-      );
-      if (clauses.length > 0) await db.execute({ sql: `alter table ${identifier(name)} ${clauses.join(', ')}` });
-    }),
-
-  drop: async (db, table) => void (await db.execute({ sql: `drop table ${identifier(table)}` })),
-
-  async columnNames(db, table) {
-    const sql = `select attname as name from pg_attribute join pg_class c on c.oid = attrelid
-      where c.oid = to_regclass(quote_ident($1)) and relkind in ('r', 'p') and attnum > 0 and not attisdropped order by attnum`;
-    return (await db.execute({ sql, bindings: [table] })).rows.map((row) => row['name'] as string);
+  create(db, plan) {
+    const parts = [...plan.columns.map(columnSql), ...keys.primaryKey(plan), ...keys.enumRules(plan)];
+    return runAll(db, [`create table ${identifier(plan.name)} (${parts.join(', ')})`, ...finishing(plan)]);
   },
+
+  async alter(db, plan) {
+    // The index of a UNIQUE constraint goes only with its constraint.
+    const constraints = plan.dropIndexes.length > 0 ? await constraintNames(db, plan.name) : [];
+    const indexes = plan.dropIndexes.map(({ name }) => name);
+    const dropped = [
+      ...plan.dropForeignKeys.map(({ name }) => name),
+      ...indexes.filter((name) => constraints.includes(name)),
+      ...(plan.dropPrimaryKey ? [plan.shape?.primaryKey?.name ?? `${plan.name}_pkey`] : []),
+      ...plan.changes.flatMap(({ before }) => before?.enumRule ?? []),
+    ];
+    const added = [
+      ...plan.columns.map((column) => `column ${columnSql(column)}`),
+      ...keys.primaryKey(plan),
+      ...keys.enumRules(plan),
+    ];
+    await runAll(db, [
+      ...alterTable(
+        plan,
+        dropped.map((name) => `drop constraint ${identifier(name)}`),
+      ),
+      ...indexes.filter((name) => !constraints.includes(name)).map((name) => `drop index ${identifier(name)}`),
+      ...alterTable(
+        plan,
+        plan.dropColumns.map((name) => `drop column ${identifier(name)}`),
+      ),
+      ...plan.renames.flatMap(({ from, to }) =>
+        alterTable(plan, [`rename column ${identifier(from)} to ${identifier(to)}`]),
+      ),
+      ...alterTable(plan, plan.changes.flatMap(changeSql)),
+      ...alterTable(
+        plan,
+        added.map((part) => `add ${part}`),
+      ),
+      ...finishing(plan),
+    ]);
+  },
+
+  drop: (db, table) => runAll(db, [`drop table ${identifier(table)}`]),
+  lock: (db, table) => db.execute({ sql: `lock table ${identifier(table)}` }),
 };

@@ -1,5 +1,6 @@
 // Not knex's column compiler: that declares a decimal as `float`, and rows take their types from the declaration.
-import { SchemaRefusal, type ColumnDefinition, type ColumnType } from '../contract/schema.js';
+import { isInstant } from '../column-types.js';
+import { SchemaRefusal, type ColumnChange, type ColumnDefinition, type ColumnType } from '../contract/schema.js';
 import { identifier, literal } from './quoting.js';
 
 const TYPES: Record<ColumnType, (column: ColumnDefinition) => string> = {
@@ -32,6 +33,13 @@ const GENERATED = {
 /** SQLite keeps a decimal as a float, which holds this many digits exactly. */
 const EXACT_DIGITS = 15;
 
+/** The names of the checks that stand in for types that SQLite lacks. Its errors quote them. */
+export const TYPE_RULE = / takes (a number with at most \d+ digits before the point|a 32-bit key|a listed value|JSON)$/;
+
+function rule(column: string, takes: string, condition: string): string {
+  return `constraint ${identifier(`${column} takes ${takes}`)} check (${condition})`;
+}
+
 /** Refuses a value that would come back with other digits than it was given. */
 function decimalCheck({ name, length = 0, scale = 0 }: ColumnDefinition): string {
   if (scale > EXACT_DIGITS) {
@@ -42,19 +50,31 @@ function decimalCheck({ name, length = 0, scale = 0 }: ColumnDefinition): string
   }
   const digits = Math.min(length, EXACT_DIGITS) - scale;
   const column = identifier(name);
-  const rule = identifier(`${name} takes a number with at most ${digits} digits before the point`);
-  return `constraint ${rule} check (typeof(${column}) not in ('text', 'blob') and abs(${column}) < 1e${digits})`;
+  const condition = `typeof(${column}) not in ('text', 'blob') and abs(${column}) < 1e${digits}`;
+  return rule(name, `a number with at most ${digits} digits before the point`, condition);
 }
 
 export function columnSql(column: ColumnDefinition): string {
-  if (column.autoIncrement) return `${identifier(column.name)} integer not null primary key autoincrement`;
-  const parts = [identifier(column.name), TYPES[column.type](column)];
+  const { name, type, values, default: fallback } = column;
+  const quoted = identifier(name);
+  if (column.autoIncrement) {
+    const key = `${quoted} integer not null primary key autoincrement`;
+    return type === 'integer' ? `${key} ${rule(name, 'a 32-bit key', `${quoted} <= 2147483647`)}` : key;
+  }
+  const parts = [quoted, TYPES[type](column)];
   if (!column.nullable) parts.push('not null');
-  const fallback = column.default;
   if (fallback) parts.push('default', fallback.kind === 'value' ? literal(fallback.value) : GENERATED[fallback.kind]);
-  if (column.type === 'decimal') parts.push(decimalCheck(column));
-  const name = identifier(column.name);
-  if (column.values) parts.push(`check (${name} in (${column.values.map(literal).join(', ')}))`);
-  if (column.type === 'json') parts.push(`check (${name} is null or json_valid(${name}))`);
+  if (type === 'decimal') parts.push(decimalCheck(column));
+  if (values) parts.push(rule(name, 'a listed value', `${quoted} in (${values.map(literal).join(', ')})`));
+  if (type === 'json') parts.push(rule(name, 'JSON', `${quoted} is null or json_valid(${quoted})`));
   return parts.join(' ');
+}
+
+/** A changed column's values, in the form in which its new type keeps them. */
+export function convertedSql({ column, before }: ColumnChange): string {
+  const value = identifier(column.name);
+  if (before?.type === 'date' && isInstant(column.type)) return `strftime('%Y-%m-%d %H:%M:%f', ${value})`;
+  if (isInstant(before?.type) && column.type === 'date') return `date(${value})`;
+  if (before?.type !== 'decimal' || column.type === 'decimal') return value;
+  return `iif(${value} is null, null, printf('%.${before.scale}f', ${value}))`;
 }

@@ -48,9 +48,10 @@ function decodeRows(rows: Row[], prepared: Sqlite.Statement<[unknown[]], Row>): 
   return rows;
 }
 
-function run(handle: Handle, { sql, bindings = [] }: Statement): Result {
+function run(handle: Handle, { sql, bindings = [], editsCatalogue }: Statement): Result {
   const wasLocking = handle.inTransaction;
   try {
+    if (editsCatalogue) handle.unsafeMode(true);
     const prepared = handle.prepare<[unknown[]], Row>(sql);
     if (!prepared.reader) {
       const { changes, lastInsertRowid } = prepared.run(bindings.map(encode));
@@ -59,6 +60,7 @@ function run(handle: Handle, { sql, bindings = [] }: Statement): Result {
     const rows = decodeRows(prepared.all(bindings.map(encode)), prepared);
     return { rows, affected: prepared.readonly ? 0 : rows.length };
   } finally {
+    if (editsCatalogue) handle.unsafeMode(false);
     if (wasLocking && !handle.inTransaction) handle.queue.wake();
   }
 }

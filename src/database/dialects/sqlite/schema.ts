@@ -1,102 +1,76 @@
 import type { Executor } from '../contract/driver.js';
-import { SchemaRefusal, type ColumnDefinition, type SchemaDialect } from '../contract/schema.js';
-import { columnSql } from './columns.js';
+import type { SchemaDialect, TablePlan } from '../contract/schema.js';
+import { definedColumns, runAll, select } from '../schema-sql.js';
+import { columnNames, describe, namesInUse } from './catalogue.js';
+import { columnSql, convertedSql } from './columns.js';
 import { identifier } from './quoting.js';
+import { rebuild } from './rebuild.js';
+import { addForeignKeys, defineColumns, dropKeys, isConstraintIndex, keys } from './table-edits.js';
+import { bodySql } from './table-text.js';
 
-async function names(db: Executor, sql: string, ...bindings: string[]): Promise<string[]> {
-  return (await db.execute({ sql, bindings })).rows.map((row) => row['name'] as string);
-}
+/** Indexes and not constraints, because SQLite can add and drop only the former in place. */
+const createIndexes = (plan: TablePlan): string[] => plan.indexes.map((index) => keys.createIndex(plan.name, index));
 
-/** An index and not a constraint, because SQLite can add and drop only the former. */
-async function addUniqueIndex(db: Executor, table: string, { name }: ColumnDefinition): Promise<void> {
-  const index = identifier(`${table}_${name}_unique`);
-  await db.execute({ sql: `create unique index ${index} on ${identifier(table)} (${identifier(name)})` });
-}
+async function alter(db: Executor, plan: TablePlan): Promise<void> {
+  const { name, dropIndexes, dropForeignKeys, changes, foreignKeys } = plan;
+  const alterTable = (clause: string): string => `alter table ${identifier(name)} ${clause}`;
+  // A pretended table has no text to edit yet, so what a rebuild would do is told in a comment.
+  const rebuildTo = (purposes: string[], edit: typeof dropKeys, converted?: Map<string, string>): Promise<void> =>
+    plan.shape && changes.every(({ before }) => before)
+      ? rebuild(db, name, (text) => edit(text, plan), converted)
+      : runAll(db, [`/* rebuild ${identifier(name)}: ${purposes.join(', ').replaceAll('*/', '* /')} */`]);
 
-function checkAddable(table: string, column: ColumnDefinition, existingRows: number): void {
-  const refuse = (reason: string, remedy: string): never => {
-    throw new SchemaRefusal(`"${column.name}" cannot be added to "${table}": ${reason}`, remedy);
-  };
-  const fallback = column.default;
-  if (column.primary) {
-    refuse('SQLite cannot give an existing table a primary key.', 'Declare it in Schema.create(), or use .unique().');
-  }
-  if (existingRows === 0) return;
-  if (!fallback && !column.nullable) {
-    refuse(
-      'the table has rows, and they would have no value for it.',
-      column.unique
-        ? 'Add .nullable(), then fill the column in with DB.table(). Any number of rows may hold NULL in a unique column.'
-        : 'Add .default(value) or .nullable().',
+  const constraints = [...dropForeignKeys, ...dropIndexes.filter(isConstraintIndex)].map(
+    (key) => `drop ${identifier(key.name)}`,
+  );
+  if (plan.dropPrimaryKey) constraints.push('drop primary key');
+  if (constraints.length > 0) await rebuildTo(constraints, dropKeys);
+
+  // SQLite's own statements, which follow a column into views and triggers.
+  await runAll(db, [
+    ...dropIndexes.filter((index) => !isConstraintIndex(index)).map((index) => `drop index ${identifier(index.name)}`),
+    ...plan.dropColumns.map((column) => alterTable(`drop column ${identifier(column)}`)),
+    ...plan.renames.map(({ from, to }) => alterTable(`rename column ${identifier(from)} to ${identifier(to)}`)),
+  ]);
+
+  const computesDefault = plan.columns.some((column) => column.default && column.default.kind !== 'value');
+  if (changes.length > 0 || plan.primaryKey || computesDefault) {
+    const converted = new Map(changes.map((change) => [change.column.name, convertedSql(change)]));
+    await rebuildTo([...definedColumns(plan).map(columnSql), ...keys.primaryKey(plan)], defineColumns, converted);
+  } else {
+    await runAll(
+      db,
+      plan.columns.map((column) => alterTable(`add column ${columnSql(column)}`)),
     );
   }
-  if (fallback && fallback.kind !== 'value') {
-    refuse(
-      'the table has rows, and SQLite cannot compute a default for them.',
-      `Write table.${column.type}('${column.name}').nullable(), then fill the column in with DB.table().`,
-    );
-  }
-  if (fallback?.kind === 'value' && fallback.value !== null && column.unique && existingRows > 1) {
-    refuse(
-      'it is unique, and every existing row would get the same default.',
-      'Replace .default() with .nullable(), then fill the column in with DB.table().',
-    );
-  }
-}
 
-async function addColumn(db: Executor, table: string, column: ColumnDefinition): Promise<void> {
-  const { rows } = await db.execute({ sql: `select 1 from ${identifier(table)} limit 2` });
-  checkAddable(table, column, rows.length);
-  await db.execute({ sql: `alter table ${identifier(table)} add column ${columnSql(column)}` });
-  if (column.unique) await addUniqueIndex(db, table, column);
-}
-
-/** In place. The table is never dropped and made anew, so no foreign key cascades. */
-async function dropColumn(db: Executor, table: string, column: string): Promise<void> {
-  const indexesOnItAlone = `select list.name from pragma_index_list(?) list, pragma_index_info(list.name) info
-    where list.origin = 'c' group by list.name having count(*) = 1 and info.name = ? collate nocase`;
-  for (const index of await names(db, indexesOnItAlone, table, column)) {
-    await db.execute({ sql: `drop index ${identifier(index)}` });
-  }
-  await db.execute({ sql: `alter table ${identifier(table)} drop column ${identifier(column)}` });
+  // Indexes first: a foreign key may refer to a unique column of its own table.
+  await runAll(db, createIndexes(plan));
+  if (foreignKeys.length > 0)
+    await rebuildTo(
+      foreignKeys.map((key) => keys.foreignKey(key)),
+      addForeignKeys,
+    );
 }
 
 export const sqliteSchema: SchemaDialect = {
-  create: (db, table, columns) =>
-    db.transaction(async () => {
-      const key = columns.filter(({ primary, autoIncrement }) => primary && !autoIncrement);
-      const parts = columns.map(columnSql);
-      if (key.length > 0) parts.push(`primary key (${key.map(({ name }) => identifier(name)).join(', ')})`);
-      await db.execute({ sql: `create table ${identifier(table)} (${parts.join(', ')})` });
-      for (const column of columns) if (column.unique) await addUniqueIndex(db, table, column);
-    }),
+  identifier,
+  describe,
+  columnNames,
+  namesInUse,
+  alter,
 
-  alter: (db, { name, changes }) =>
-    db.transaction(async () => {
-      for (const change of changes) {
-        await (change.kind === 'addColumn' ? addColumn(db, name, change.column) : dropColumn(db, name, change.name));
-      }
-    }),
+  create(db, plan) {
+    const text = addForeignKeys(defineColumns({ columns: [], constraints: [], options: '' }, plan), plan);
+    return runAll(db, [`create table ${identifier(plan.name)} ${bodySql(text)}`, ...createIndexes(plan)]);
+  },
 
-  drop: (db, table) =>
-    db.transaction(async () => {
-      // SQLite deletes a table's rows before it drops it, and that would cascade into other tables.
-      const referring = `select distinct t.name from sqlite_schema t, pragma_foreign_key_list(t.name) f
-        where t.type = 'table' and f."table" = ? collate nocase and t.name <> ? collate nocase`;
-      const children = await names(db, referring, table, table);
-      if (children.length > 0) {
-        throw new SchemaRefusal(
-          `"${table}" cannot be dropped while other tables refer to it: ${children.join(', ')}.`,
-          'Drop those first.',
-        );
-      }
-      await db.execute({ sql: `drop table ${identifier(table)}` });
-    }),
-
-  columnNames: (db, table) =>
-    names(
-      db,
-      `select c.name from sqlite_schema t, pragma_table_xinfo(t.name) c where t.type = 'table' and t.name = ? collate nocase`,
-      table,
-    ),
+  async drop(db, table) {
+    // SQLite deletes the rows first, and a table's RESTRICT on its own rows would stop that.
+    const restricting = `select 1 from pragma_foreign_key_list(?), pragma_defer_foreign_keys
+      where "table" = ? collate nocase and on_delete = 'RESTRICT' and not defer_foreign_keys`;
+    const defers = (await select(db, restricting, table, table)).length > 0;
+    const drop = `drop table ${identifier(table)}`;
+    await runAll(db, defers ? ['pragma defer_foreign_keys = on', drop, 'pragma defer_foreign_keys = off'] : [drop]);
+  },
 };

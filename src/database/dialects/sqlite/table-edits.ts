@@ -1,0 +1,70 @@
+// A plan's changes, made to the text of a table. Whatever they do not concern stays as it was written.
+import type { ColumnDefinition, TablePlan } from '../contract/schema.js';
+import { KeySql } from '../schema-sql.js';
+import { columnSql, TYPE_RULE } from './columns.js';
+import { identifier, literal } from './quoting.js';
+import { isForeignKey, parseColumn, sameNames, type Clause, type ColumnText, type TableText } from './table-text.js';
+
+export const keys = new KeySql(identifier, literal);
+
+/** Such an index belongs to a UNIQUE in the table's text. */
+export const isConstraintIndex = ({ name }: { name: string }): boolean => name.startsWith('sqlite_autoindex_');
+
+function without(text: TableText, isDropped: (clause: Clause) => boolean): TableText {
+  const kept = (clauses: readonly Clause[]): Clause[] => clauses.filter((clause) => !isDropped(clause));
+  const columns = text.columns.map((column) => ({ ...column, clauses: kept(column.clauses) }));
+  return { ...text, columns, constraints: kept(text.constraints) };
+}
+
+function withConstraints(text: TableText, kind: string, added: readonly string[]): TableText {
+  return { ...text, constraints: [...text.constraints, ...added.map((sql) => ({ kind, columns: [], sql }))] };
+}
+
+export function dropKeys(text: TableText, plan: TablePlan): TableText {
+  const isAmong = (clause: Clause, dropped: TablePlan['dropIndexes']): boolean =>
+    dropped.some(({ columns }) => sameNames(columns, clause.columns));
+  return without(text, (clause) => {
+    if (clause.kind === 'primary') return plan.dropPrimaryKey;
+    if (clause.kind === 'unique') return isAmong(clause, plan.dropIndexes.filter(isConstraintIndex));
+    const named = plan.dropForeignKeys.filter(({ name }) => name === (clause.name ?? name));
+    return isForeignKey(clause) && isAmong(clause, named);
+  });
+}
+
+function redefined(old: ColumnText, column: ColumnDefinition): ColumnText {
+  const isRestated = ({ kind, name = '' }: Clause): boolean =>
+    ['type', 'not', 'null', 'default'].includes(kind) || TYPE_RULE.test(name);
+  const { clauses } = parseColumn(columnSql(column));
+  return { ...old, clauses: [...clauses, ...old.clauses.filter((clause) => !isRestated(clause))] };
+}
+
+/** A key declared exactly `integer` would number its rows by itself. */
+function unnumbered(column: ColumnText): ColumnText {
+  const isInteger = ({ kind, sql }: Clause): boolean => kind === 'type' && /^\s*integer$/i.test(sql);
+  return {
+    ...column,
+    clauses: column.clauses.map((clause) => (isInteger(clause) ? { ...clause, sql: 'int' } : clause)),
+  };
+}
+
+export function defineColumns(text: TableText, plan: TablePlan): TableText {
+  // An auto-incrementing column declares the primary key itself.
+  const restatesKey = plan.changes.some(({ column }) => column.autoIncrement);
+  const base = without(text, ({ kind }) => restatesKey && kind === 'primary');
+  const columns = base.columns.map((old) => {
+    const change = plan.changes.find(({ column }) => column.name === old.name);
+    if (change) return redefined(old, change.column);
+    return plan.primaryKey?.includes(old.name) ? unnumbered(old) : old;
+  });
+  columns.push(...plan.columns.map((column) => parseColumn(columnSql(column))));
+  const key = plan.columns.some(({ autoIncrement }) => autoIncrement) ? [] : keys.primaryKey(plan);
+  return withConstraints({ ...base, columns }, 'primary', key);
+}
+
+export function addForeignKeys(text: TableText, plan: TablePlan): TableText {
+  return withConstraints(
+    text,
+    'foreign',
+    plan.foreignKeys.map((key) => keys.foreignKey(key)),
+  );
+}

@@ -1,0 +1,129 @@
+// SQLite keeps a table's definition only as its CREATE TABLE. This takes that apart without rewording any of it.
+
+/** A column's type, one of its constraints, or a constraint of the table. */
+export interface Clause {
+  /** Its first keyword after any name: `primary`, `not`, `check`, `references`, `foreign`… or `type`. */
+  readonly kind: string;
+  readonly name?: string | undefined;
+  /** Those that a key is on. */
+  readonly columns: readonly string[];
+  readonly sql: string;
+}
+
+export interface ColumnText {
+  readonly name: string;
+  /** What comes before the clauses: the quoted name. */
+  readonly head: string;
+  readonly clauses: readonly Clause[];
+}
+
+export interface TableText {
+  readonly columns: readonly ColumnText[];
+  readonly constraints: readonly Clause[];
+  /** `without rowid`, `strict`. */
+  readonly options: string;
+}
+
+/** A word, a quoted text, a sign or all of a pair of brackets, with the space and comments before it in `sql`. */
+interface Token {
+  readonly text: string;
+  readonly sql: string;
+}
+
+const TOKEN =
+  /(?:\s|--[^\n]*|\/\*[^]*?\*\/)*([xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S|$)/gy;
+const OF_TABLE = /^(constraint|primary|unique|check|foreign)$/;
+const OF_COLUMN = /^(constraint|primary|unique|check|not|null|default|collate|references|generated|as)$/;
+
+function tokenize(source: string): Token[] {
+  const tokens: Token[] = [];
+  let depth = 0;
+  for (const [sql, text = ''] of source.matchAll(TOKEN)) {
+    const group = depth > 0 ? tokens.pop()! : undefined;
+    if (text !== '') tokens.push(group ? { text: group.text + sql, sql: group.sql + sql } : { text, sql });
+    depth += Number(text === '(') - Number(text === ')');
+  }
+  return tokens;
+}
+
+const wordOf = (token: Token | undefined): string => token?.text.toLowerCase() ?? '';
+const isGroup = ({ text }: Token): boolean => text.startsWith('(');
+const sqlOf = (tokens: readonly Token[]): string => tokens.map(({ sql }) => sql).join('');
+
+function nameOf({ text }: Token): string {
+  const quote = text[0]!;
+  if (quote === '[') return text.slice(1, -1);
+  return '"`\''.includes(quote) ? text.slice(1, -1).replaceAll(quote + quote, quote) : text;
+}
+
+function itemsOf(group: Token): Token[][] {
+  const items: Token[][] = [[]];
+  for (const token of tokenize(group.text.slice(1, -1))) {
+    if (token.text === ',') items.push([]);
+    else items.at(-1)!.push(token);
+  }
+  return items;
+}
+
+/** A keyword opens a clause unless it continues one, as in `not null`, `default null` and `on delete set default`. */
+function clausesOf(tokens: readonly Token[], keywords: RegExp, column?: string): Clause[] {
+  const runs: Token[][] = [];
+  for (const [at, token] of tokens.entries()) {
+    const run = runs.at(-1);
+    const named = wordOf(run?.[0]) === 'constraint' ? 2 : 0;
+    const continues =
+      (run && run.length <= named) ||
+      (run?.length === named + 1 && /^(not|default)$/.test(wordOf(run[named]))) ||
+      /^(set|always)$/.test(wordOf(tokens[at - 1])) ||
+      wordOf(tokens[at + 1]) === 'deferrable';
+    if (run && (continues || !keywords.test(wordOf(token)))) run.push(token);
+    else runs.push([token]);
+  }
+  return runs.map((run) => {
+    const name = wordOf(run[0]) === 'constraint' ? nameOf(run[1]!) : undefined;
+    const word = wordOf(run[name === undefined ? 0 : 2]);
+    const group = run.find(isGroup);
+    const columns = column === undefined ? (group ? itemsOf(group).map(([first]) => nameOf(first!)) : []) : [column];
+    return { kind: keywords.test(word) ? word : 'type', name, columns, sql: sqlOf(run) };
+  });
+}
+
+export function parseColumn(sql: string): ColumnText {
+  const [first, ...rest] = tokenize(sql) as [Token, ...Token[]];
+  return { name: nameOf(first), head: first.sql, clauses: clausesOf(rest, OF_COLUMN, nameOf(first)) };
+}
+
+export function parseTable(sql: string): TableText {
+  const tokens = tokenize(sql);
+  const body = tokens.findIndex(isGroup);
+  const items = itemsOf(tokens[body]!);
+  const isConstraint = ([first]: readonly Token[]): boolean => OF_TABLE.test(wordOf(first));
+  return {
+    columns: items.filter((item) => !isConstraint(item)).map((item) => parseColumn(sqlOf(item))),
+    constraints: items.filter(isConstraint).flatMap((item) => clausesOf(item, OF_TABLE)),
+    options: sqlOf(tokens.slice(body + 1)),
+  };
+}
+
+/** All of CREATE TABLE that follows the table's name. */
+export function bodySql({ columns, constraints, options }: TableText): string {
+  const spaced = ({ sql }: Clause): string => (/^\s/.test(sql) ? sql : ` ${sql}`);
+  const parts = [
+    ...columns.map(({ head, clauses }) => head + clauses.map(spaced).join('')),
+    ...constraints.map(({ sql }) => sql),
+  ];
+  return `(${parts.map((part) => part.trimStart()).join(', ')})${options}`;
+}
+
+export function allClauses({ columns, constraints }: TableText): Clause[] {
+  return [...columns.flatMap(({ clauses }) => clauses), ...constraints];
+}
+
+/** SQLite's names ignore case. */
+export function sameNames(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((name, at) => name.toLowerCase() === b[at]!.toLowerCase());
+}
+
+export function isForeignKey({ kind }: Clause): boolean {
+  return kind === 'foreign' || kind === 'references';
+}

@@ -1,0 +1,74 @@
+// Follows a blueprint's columns in the order written, so that the fixed order of a plan gives the same result.
+import { SchemaRefusal, type ColumnDefinition, type ExistingColumn, type TablePlan } from '../dialects/index.js';
+import type { ColumnCommand, Command } from './commands.js';
+
+/** Refuses because of what the database holds. While pretending that is out of date, so this returns. */
+export type Refuse = (summary: string, remedy: string) => void;
+
+/** The columns that the table has once the plan is carried out, by name. */
+export type FinalColumns = ReadonlyMap<string, ColumnDefinition | ExistingColumn>;
+
+function checkColumn({ name, primary, nullable, autoIncrement, default: fallback }: ColumnDefinition): void {
+  if (primary && nullable) {
+    throw new SchemaRefusal(`"${name}" is a primary key, so it cannot be NULL.`, 'Remove .nullable().');
+  }
+  if (fallback?.kind === 'value' && fallback.value === null && !nullable) {
+    throw new SchemaRefusal(`"${name}" is NOT NULL, so its default cannot be null.`, 'Add .nullable().');
+  }
+  if (autoIncrement && fallback) {
+    throw new SchemaRefusal(`"${name}" auto-increments, so it cannot have a default.`, 'Remove .default().');
+  }
+}
+
+export function planColumns(plan: TablePlan, commands: readonly Command[], refuse: Refuse): FinalColumns {
+  const current = new Map<string, ColumnDefinition | ExistingColumn>(
+    plan.shape?.columns.map((each) => [each.name, each]),
+  );
+  const defined = new Set<string>();
+
+  const take = (name: string, mayBeRenamed: boolean): ExistingColumn | undefined => {
+    if (defined.has(name) || (!mayBeRenamed && plan.renames.some(({ to }) => to === name))) {
+      throw new SchemaRefusal(
+        `This call changes "${name}" twice.`,
+        'Give the second change a Schema.table() of its own.',
+      );
+    }
+    const column = current.get(name) as ExistingColumn | undefined;
+    if (!column) refuse(`"${plan.name}" has no column "${name}".`, `It has: ${[...current.keys()].join(', ')}.`);
+    current.delete(name);
+    return column;
+  };
+
+  const claim = (name: string, remedy: string): void => {
+    const rival = [...current.keys()].find((other) => other.toLowerCase() === name.toLowerCase());
+    if (rival !== undefined) refuse(`"${plan.name}" already has a column "${rival}".`, remedy);
+  };
+
+  const define = ({ column, change }: ColumnCommand): void => {
+    checkColumn(column);
+    if (change) plan.changes.push({ column, before: take(column.name, true) });
+    else {
+      claim(column.name, plan.shape ? 'To give it a new definition, add .change().' : 'Remove one of the two.');
+      plan.columns.push(column);
+    }
+    defined.add(column.name);
+    current.set(column.name, column);
+  };
+
+  for (const command of commands) {
+    if (command.kind === 'column') define(command);
+    else if (command.kind === 'dropColumn') {
+      take(command.name, false);
+      plan.dropColumns.push(command.name);
+    } else if (command.kind === 'renameColumn') {
+      const column = take(command.from, false);
+      claim(command.to, 'Drop or rename that one first.');
+      if (column) current.set(command.to, column);
+      plan.renames.push(command);
+    }
+  }
+  if (plan.shape && plan.dropColumns.length === plan.shape.columns.length) {
+    refuse(`"${plan.name}" would lose all of its columns.`, 'Use Schema.drop() to remove the table.');
+  }
+  return current;
+}

@@ -1,0 +1,90 @@
+// Which values survive a change of type. It is decided here because each engine would cut or round some in silence.
+import {
+  isInstant,
+  isNumeric,
+  isText,
+  type ColumnDefinition,
+  type ColumnType,
+  type ExistingColumn,
+} from '../dialects/index.js';
+
+type Typed = Pick<ExistingColumn, 'type' | 'length' | 'scale'>;
+
+/** The digits that a floating-point number is sure to keep. */
+const FLOAT_DIGITS = 15;
+const ALIASES: Partial<Record<ColumnType, ColumnType>> = { float: 'double', dateTime: 'timestamp', enum: 'string' };
+
+export function storedType(type: ColumnType | undefined): ColumnType | undefined {
+  return type && (ALIASES[type] ?? type);
+}
+
+function lengthOf({ type, length }: Typed): number {
+  return length ?? (type === 'enum' ? 255 : type === 'uuid' ? 36 : Infinity);
+}
+
+export function isSameType(a: Typed, b: Typed): boolean {
+  return storedType(a.type) === storedType(b.type) && lengthOf(a) === lengthOf(b) && a.scale === b.scale;
+}
+
+/** Whether every possible value survives, so that none need be read. */
+export function widens(from: Typed, to: ColumnDefinition): boolean {
+  if (to.type === 'enum') return false;
+  if (isText(from.type) && (to.type === 'string' || to.type === 'text')) return lengthOf(to) >= lengthOf(from);
+  if (from.type === 'decimal' && to.type === 'decimal') return to.scale === from.scale && to.length! >= from.length!;
+  return isSameType(from, to) || (from.type === 'integer' && to.type === 'bigInteger');
+}
+
+export function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** `1e-7` as `0.0000001`. */
+function plainDigits(value: number): string {
+  return value.toLocaleString('en-US', { useGrouping: false, maximumSignificantDigits: 21 });
+}
+
+function holdsNumber(to: ColumnDefinition, from: ColumnType, value: unknown): boolean {
+  const text = typeof value === 'string' ? value : plainDigits(Number(value));
+  // "007" and "+7" would come back as other text.
+  const [, sign, whole, written = ''] = /^(-?)(0|[1-9]\d*)(?:\.(\d+))?$/.exec(text) ?? [];
+  if (whole === undefined) return false;
+  const fraction = written.replace(/0+$/, '');
+  if (to.type === 'decimal')
+    return fraction.length <= to.scale! && BigInt(whole) < 10n ** BigInt(to.length! - to.scale!);
+  if (storedType(to.type) === 'double') return (whole + fraction).replace(/^0+/, '').length <= FLOAT_DIGITS;
+  if ((isText(from) ? written : fraction) !== '') return false;
+  const integer = BigInt(sign + whole);
+  if (to.type === 'boolean') return integer === 0n || integer === 1n;
+  const bits = to.type === 'integer' ? 32 : 64;
+  return integer === (to.unsigned ? BigInt.asUintN(bits, integer) : BigInt.asIntN(bits, integer));
+}
+
+function holdsText(to: ColumnDefinition, text: string): boolean {
+  if (to.values) return to.values.includes(text);
+  if (to.type === 'uuid') return /^\S{36}$/.test(text);
+  return text.length <= lengthOf(to) || Array.from(text).length <= lengthOf(to);
+}
+
+/** Whether `value`, read from a column of type `from`, means the same in `to` on every engine. */
+export function holds(to: ColumnDefinition, from: ColumnType | undefined, value: unknown): boolean {
+  if (from === undefined) return false;
+  if (isNumeric(to.type) || to.type === 'boolean') {
+    return (isNumeric(from) || isText(from) || from === 'boolean') && holdsNumber(to, from, value);
+  }
+  if (from === 'json') return to.type === 'text';
+  if (isInstant(from)) return to.type === 'date' && Number(value) % 86_400_000 === 0;
+  if (isInstant(to.type)) return from === 'date';
+  // Engines each write these as text in their own way.
+  if (['double', 'boolean', 'binary'].includes(storedType(from)!) || typeof value === 'object') return false;
+  const text = String(value as string | number);
+  if (isText(to.type)) return holdsText(to, text);
+  if (!isText(from)) return false;
+  if (to.type === 'date') return new Date(text).toJSON() === `${text}T00:00:00.000Z`;
+  if (to.type === 'time') return /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$/.test(text);
+  return to.type === 'json' && isJson(text);
+}

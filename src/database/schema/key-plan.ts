@@ -1,0 +1,115 @@
+import type { Connection } from '../connection/index.js';
+import { definedColumns, SchemaRefusal, type TablePlan } from '../dialects/index.js';
+import type { FinalColumns, Refuse } from './column-plan.js';
+import type { Command } from './commands.js';
+import { staying } from './key-removal.js';
+import { afterRenames, checkKeyColumns } from './key-rules.js';
+import { keyName, sameColumns } from './names.js';
+
+export function planPrimaryKey(
+  plan: TablePlan,
+  commands: readonly Command[],
+  columns: FinalColumns,
+  refuse: Refuse,
+): void {
+  const marked = definedColumns(plan)
+    .filter(({ primary }) => primary)
+    .map(({ name }) => name);
+  const asked = commands.flatMap((command) => (command.kind === 'primary' ? [command.columns] : []));
+  if (marked.length > 0 && !asked.some((key) => sameColumns(key, marked))) asked.push(marked);
+  const kept =
+    plan.shape?.primaryKey && !plan.dropPrimaryKey ? afterRenames(plan, plan.shape.primaryKey.columns) : undefined;
+  const numbered = definedColumns(plan).find(({ autoIncrement }) => autoIncrement)?.name;
+  const rival = asked.flat().find((name) => name !== numbered);
+  if (numbered !== undefined && rival !== undefined) {
+    throw new SchemaRefusal(
+      `"${numbered}" auto-increments, so it is the whole primary key, and "${rival}" cannot be part of it.`,
+      `Make "${rival}" .unique() instead.`,
+    );
+  }
+  if (asked.length > 1)
+    throw new SchemaRefusal(
+      `"${plan.name}" is given two primary keys.`,
+      "Make one of them: table.primary(['a', 'b']).",
+    );
+  if (!kept) plan.primaryKey = asked[0];
+  else if (asked[0] && (asked[0] !== marked || marked.some((name) => !kept.includes(name)))) {
+    refuse(
+      `"${plan.name}" already has a primary key (${kept.join(', ')}).`,
+      'Call table.dropPrimary() first, or use .unique().',
+    );
+  }
+
+  const key = kept ?? plan.primaryKey ?? [];
+  checkKeyColumns(plan.name, key, columns, refuse);
+  for (const column of definedColumns(plan)) column.primary = key.includes(column.name);
+  const optional = (plan.primaryKey ?? definedColumns(plan).map(({ name }) => name)).find(
+    (name) => key.includes(name) && columns.get(name)?.nullable,
+  );
+  if (optional)
+    refuse(`"${optional}" is part of the primary key, so it cannot be NULL.`, 'Declare it without .nullable().');
+}
+
+async function namesInUse(connection: Connection, plan: TablePlan): Promise<Set<string>> {
+  const { indexes = [], foreignKeys = [], columns = [] } = plan.shape ?? {};
+  const names = new Set([
+    ...(await connection.dialect.schema.namesInUse(connection)),
+    ...indexes.map(({ name }) => name),
+  ]);
+  for (const { name } of plan.dropIndexes) names.delete(name);
+  // MySQL cannot drop and add a constraint of one name in one statement.
+  for (const name of [...foreignKeys.map((key) => key.name), ...columns.flatMap(({ enumRule }) => enumRule ?? [])])
+    names.add(name);
+  return names;
+}
+
+export async function planKeys(
+  connection: Connection,
+  plan: TablePlan,
+  commands: readonly Command[],
+  refuse: Refuse,
+): Promise<void> {
+  let taken: Set<string> | undefined;
+  const nameFor = async (columns: readonly string[], kind: string): Promise<string> => {
+    const name = keyName(plan.name, columns, kind, (taken ??= await namesInUse(connection, plan)));
+    taken.add(name);
+    return name;
+  };
+  for (const column of definedColumns(plan)) if (column.values) column.enumRule = await nameFor([column.name], 'enum');
+  const existing = staying(staying(plan.shape?.indexes, plan.dropIndexes), plan.shape?.foreignKeys ?? [])
+    .filter(({ partial }) => !partial)
+    .map((index) => ({ ...index, columns: afterRenames(plan, index.columns) }));
+
+  for (const command of commands) {
+    if (command.kind === 'index' || command.kind === 'unique') {
+      const { columns, kind, name } = command;
+      const unique = kind === 'unique';
+      // `.unique().change()` restates what is there.
+      const isThere = [...existing, ...plan.indexes].some(
+        (index) => index.unique === unique && sameColumns(index.columns, columns),
+      );
+      if (name !== undefined || !isThere)
+        plan.indexes.push({ name: name ?? (await nameFor(columns, kind)), columns, unique });
+    } else if (command.kind === 'foreign') {
+      const { columns, parent, name } = command;
+      if (parent === undefined) {
+        throw new SchemaRefusal(`The foreign key on (${columns.join(', ')}) names no table.`, "Add .on('users').");
+      }
+      const twin = staying(plan.shape?.foreignKeys, plan.dropForeignKeys).find(
+        (key) => key.parent === parent && sameColumns(afterRenames(plan, key.columns), columns),
+      );
+      if (twin) {
+        refuse(
+          `${plan.name} (${columns.join(', ')}) already has a foreign key to "${parent}".`,
+          `To replace it, call table.dropForeign('${twin.name}') first. A change() keeps it without being told.`,
+        );
+      }
+      plan.foreignKeys.push({
+        ...command,
+        table: plan.name,
+        parent,
+        name: name ?? (await nameFor(columns, 'foreign')),
+      });
+    }
+  }
+}

@@ -1,0 +1,105 @@
+// Keys are found in the catalogue and not by the names that they would be given, which a rename leaves behind.
+import type { TablePlan } from '../dialects/index.js';
+import type { Refuse } from './column-plan.js';
+import type { Command, DropKeyCommand } from './commands.js';
+import { isSameType } from './conversions.js';
+import { keyName, sameColumns } from './names.js';
+
+type Key = TablePlan['dropIndexes'][number];
+
+const WORDS = { index: 'index', unique: 'unique index', foreign: 'foreign key' };
+const shown = ({ name, columns }: Key): string => `${name} (${columns.join(', ')})`;
+
+export const staying = <T extends Key>(keys: readonly T[] | undefined, dropped: readonly Key[]): T[] =>
+  keys?.filter((key) => !dropped.some(({ name }) => name === key.name)) ?? [];
+
+function find({ name: table, shape }: TablePlan, { of, key }: DropKeyCommand, refuse: Refuse): Key {
+  const { foreignKeys = [], indexes = [] } = shape ?? {};
+  const byName = typeof key === 'string';
+  const candidates: readonly Key[] =
+    of === 'foreign'
+      ? foreignKeys
+      : staying(indexes, foreignKeys).filter(({ unique }) => (of === 'unique' ? unique : byName || !unique));
+  const found = candidates.filter(({ name, columns }) => (byName ? name === key : sameColumns(columns, key)));
+  if (found.length !== 1) {
+    refuse(
+      `"${table}" has ${found.length > 1 ? 'more than one' : 'no'} ${WORDS[of]} ${byName ? `named "${key}"` : `on (${key.join(', ')})`}.`,
+      `Give a name, or a list such as ['email']. It has: ${candidates.map(shown).join(', ') || 'none'}.`,
+    );
+  }
+  return found[0] ?? (byName ? { name: key, columns: [] } : { name: keyName(table, key, of), columns: key });
+}
+
+/** Engines would each treat a key that loses some of its columns in their own way, so that is refused. */
+function followColumns(plan: TablePlan, refuse: Refuse): void {
+  const goes = (key: Key, method: string): boolean => {
+    const lost = key.columns.filter((column) => plan.dropColumns.includes(column));
+    if (lost.length > 0 && lost.length < key.columns.length) {
+      refuse(
+        `"${lost[0]}" cannot be dropped while it is part of ${shown(key)}.`,
+        `Drop that first, with table.${method}.`,
+      );
+    }
+    return lost.length > 0;
+  };
+  const { foreignKeys, indexes, primaryKey } = plan.shape!;
+  for (const key of staying(foreignKeys, plan.dropForeignKeys)) {
+    if (goes(key, `dropForeign('${key.name}')`)) plan.dropForeignKeys.push(key);
+  }
+  // MySQL gives a foreign key an index of the same name.
+  plan.dropIndexes.push(...indexes.filter(({ name }) => plan.dropForeignKeys.some((key) => key.name === name)));
+  for (const index of staying(indexes, plan.dropIndexes)) {
+    if (goes(index, `dropIndex('${index.name}')`)) plan.dropIndexes.push(index);
+  }
+  if (primaryKey && !plan.dropPrimaryKey) plan.dropPrimaryKey = goes(primaryKey, 'dropPrimary()');
+}
+
+function protectForeignKeys(plan: TablePlan, refuse: Refuse): void {
+  const shape = plan.shape!;
+  const retyped = plan.changes.flatMap(({ column, before }) =>
+    before && !isSameType(before, column) ? before.name : [],
+  );
+  const outgoing = staying(shape.foreignKeys, plan.dropForeignKeys);
+  const incoming = shape.referrers.filter((key) => key.table !== shape.name || outgoing.includes(key));
+  const uniques: Key[] = staying(shape.indexes, plan.dropIndexes).filter(({ unique, partial }) => unique && !partial);
+  if (shape.primaryKey && !plan.dropPrimaryKey) uniques.push(shape.primaryKey);
+  const dropped = [...plan.dropIndexes, ...(plan.dropPrimaryKey && shape.primaryKey ? [shape.primaryKey] : [])];
+
+  for (const key of new Set([...outgoing, ...incoming])) {
+    const referred = incoming.includes(key) ? key.references : [];
+    const remedy = `Drop that key first, in a call of its own: Schema.table('${key.table}', (table) => table.dropForeign(['${key.columns.join("', '")}'])).`;
+    const subject = `the foreign key on ${key.table} (${key.columns.join(', ')})`;
+    const changed = [...referred, ...(outgoing.includes(key) ? key.columns : [])].find((name) =>
+      retyped.includes(name),
+    );
+    if (changed) refuse(`The type of "${changed}" cannot change while it is part of ${subject}.`, remedy);
+    const isTarget = ({ columns }: Key): boolean => sameColumns(columns.toSorted(), referred.toSorted());
+    if (dropped.some(isTarget) && !uniques.some(isTarget)) {
+      refuse(
+        `The key on ${plan.name} (${referred.join(', ')}) cannot be dropped while ${subject} refers to it.`,
+        remedy,
+      );
+    }
+  }
+}
+
+export function planRemovals(plan: TablePlan, commands: readonly Command[], refuse: Refuse): void {
+  for (const command of commands) {
+    if (command.kind === 'dropKey') {
+      (command.of === 'foreign' ? plan.dropForeignKeys : plan.dropIndexes).push(find(plan, command, refuse));
+    } else if (command.kind === 'dropPrimary') {
+      if (!plan.shape?.primaryKey) refuse(`"${plan.name}" has no primary key.`, 'Remove table.dropPrimary().');
+      plan.dropPrimaryKey = true;
+    }
+  }
+  if (!plan.shape) return;
+  followColumns(plan, refuse);
+  protectForeignKeys(plan, refuse);
+  const numbered = plan.shape.columns.find(({ autoIncrement }) => autoIncrement)?.name;
+  if (plan.dropPrimaryKey && numbered !== undefined && !plan.dropColumns.includes(numbered)) {
+    refuse(
+      `"${numbered}" auto-increments, so it must stay the primary key.`,
+      `To replace it, use table.dropColumn('${numbered}').`,
+    );
+  }
+}

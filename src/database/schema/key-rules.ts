@@ -1,0 +1,82 @@
+// New keys that one engine would accept and another would not.
+import {
+  isText,
+  SchemaRefusal,
+  type ColumnType,
+  type ForeignKeyDefinition,
+  type TablePlan,
+  type TableShape,
+} from '../dialects/index.js';
+import type { FinalColumns, Refuse } from './column-plan.js';
+import { storedType } from './conversions.js';
+import { staying } from './key-removal.js';
+import { sameColumns } from './names.js';
+
+/** What a foreign key can lead to. */
+export interface Parent {
+  readonly columns: FinalColumns;
+  readonly keys: readonly (readonly string[])[];
+}
+
+export function parentOf({ columns, indexes, primaryKey }: TableShape): Parent {
+  const keys = [...indexes.filter(({ unique, partial }) => unique && !partial), ...(primaryKey ? [primaryKey] : [])];
+  return { columns: new Map(columns.map((column) => [column.name, column])), keys: keys.map((key) => key.columns) };
+}
+
+export function afterRenames({ renames }: TablePlan, columns: readonly string[]): string[] {
+  return columns.map((name) => renames.find(({ from }) => from === name)?.to ?? name);
+}
+
+/** The table as its own parent, once the plan is carried out. */
+export function ownParent(plan: TablePlan, columns: FinalColumns): Parent {
+  const { shape, dropIndexes, dropPrimaryKey, primaryKey, indexes } = plan;
+  const left = shape && {
+    ...shape,
+    indexes: staying(shape.indexes, dropIndexes),
+    primaryKey: dropPrimaryKey ? undefined : shape.primaryKey,
+  };
+  const kept = left ? parentOf(left).keys.map((key) => afterRenames(plan, key)) : [];
+  const added = indexes.filter(({ unique }) => unique).map((index) => index.columns);
+  return { columns, keys: [...kept, ...added, primaryKey ?? []] };
+}
+
+export function checkKeyColumns(table: string, names: readonly string[], columns: FinalColumns, refuse: Refuse): void {
+  const missing = names.find((name) => !columns.has(name));
+  if (missing) refuse(`"${table}" has no column "${missing}".`, `It has: ${[...columns.keys()].join(', ')}.`);
+}
+
+const familyOf = (type: ColumnType): ColumnType | undefined => (isText(type) ? 'string' : storedType(type));
+
+export function checkForeignKey(
+  key: ForeignKeyDefinition,
+  own: FinalColumns,
+  parent: Parent | undefined,
+  refuse: Refuse,
+): void {
+  const subject = `The foreign key on ${key.table} (${key.columns.join(', ')})`;
+  if (key.columns.length !== key.references.length) {
+    throw new SchemaRefusal(
+      `${subject} refers to (${key.references.join(', ')}).`,
+      'Give .references() as many columns as the key has.',
+    );
+  }
+  const required = key.columns.find((name) => !own.get(name)?.nullable);
+  if (required && [key.onDelete, key.onUpdate].includes('set null')) {
+    refuse(`${subject} would set "${required}" to NULL, which it does not allow.`, `Make "${required}" .nullable().`);
+  }
+  if (!parent)
+    return refuse(`${subject} refers to "${key.parent}", and there is no such table.`, 'Create that table first.');
+  checkKeyColumns(key.parent, key.references, parent.columns, refuse);
+  if (!parent.keys.some((columns) => sameColumns(columns, key.references))) {
+    refuse(
+      `${subject} refers to ${key.parent} (${key.references.join(', ')}), which is neither its primary key nor unique.`,
+      'Refer to such a key, with its columns in their order, or add a unique index first.',
+    );
+  }
+  for (const [at, name] of key.columns.entries()) {
+    const [ours, theirs] = [own.get(name)?.type, parent.columns.get(key.references[at]!)?.type];
+    if (ours && theirs && familyOf(ours) !== familyOf(theirs)) {
+      refuse(`${subject} joins ${ours} to ${theirs}.`, `Declare it as table.${theirs}('${name}').`);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { createHash } from 'node:crypto';
+import { SchemaRefusal } from '../dialects/index.js';
+
+/** PostgreSQL's limit, the lowest. It cuts longer names without a word. */
+const MAX_BYTES = 63;
+
+export function checkName(name: unknown, what: 'table' | 'column' | 'key'): string {
+  // Queries read a dot as a qualifier and " as " as an alias, so they could never reach such a name.
+  if (typeof name !== 'string' || name === '' || name !== name.trim() || /\.| as |\p{Cc}/iu.test(name)) {
+    throw new SchemaRefusal(
+      `${JSON.stringify(name)} cannot be the name of a ${what}.`,
+      'Give a name such as order_items, with no dot, no " as " and no space at either end.',
+    );
+  }
+  if (Buffer.byteLength(name) <= MAX_BYTES) return name;
+  throw new SchemaRefusal(`"${name}" is too long for the name of a ${what}.`, `Use at most ${MAX_BYTES} bytes.`);
+}
+
+export function checkKeyName(name: string | undefined): string | undefined {
+  return name === undefined ? undefined : checkName(name, 'key');
+}
+
+export function checkColumnList(columns: string | readonly string[]): string[] {
+  const names = [columns].flat().map((name) => checkName(name, 'column'));
+  if (names.length > 0 && new Set(names).size === names.length) return names;
+  throw new SchemaRefusal(`[${names.join(', ')}] is not a list of columns.`, 'Name one or more, each once.');
+}
+
+/** `users_email_unique`. A long name is cut and gets a hash; a taken one, as after a rename, gets a number. */
+export function keyName(table: string, columns: readonly string[], kind: string, taken?: ReadonlySet<string>): string {
+  const stem = [table, ...columns].join('_');
+  for (let attempt = 1; ; attempt++) {
+    const ending = attempt === 1 ? `_${kind}` : `_${kind}_${attempt}`;
+    const name = shortened(stem, MAX_BYTES - ending.length) + ending;
+    if (!taken?.has(name)) return name;
+  }
+}
+
+function shortened(stem: string, bytes: number): string {
+  if (Buffer.byteLength(stem) <= bytes) return stem;
+  const hash = `_${createHash('sha256').update(stem).digest('hex').slice(0, 8)}`;
+  const { read } = new TextEncoder().encodeInto(stem, new Uint8Array(bytes - hash.length));
+  return stem.slice(0, read) + hash;
+}
+
+export function sameColumns(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((name, at) => name === b[at]);
+}

@@ -1,0 +1,62 @@
+// The changes that `Schema` makes. Each runs with a handle of its own, in a transaction if the engine has them for this.
+import type { Connection } from '../connection/index.js';
+import { SchemaRefusal } from '../dialects/index.js';
+import type { Command } from './commands.js';
+import { checkRows } from './row-rules.js';
+import { planTable, refusalOn } from './table-plan.js';
+
+const NO_TABLE = 'Check its name, and that the migration that creates it sorts before this one.';
+
+async function exists(connection: Connection, table: string): Promise<boolean> {
+  return (await connection.dialect.schema.columnNames(connection, table)).length > 0;
+}
+
+export async function createTable(connection: Connection, table: string, commands: readonly Command[]): Promise<void> {
+  if (commands.some((each) => /^(drop|rename)/.test(each.kind) || (each.kind === 'column' && each.change))) {
+    throw new SchemaRefusal(
+      `"${table}" is new, so it has nothing to drop, rename or change.`,
+      'Use Schema.table() for that.',
+    );
+  }
+  if (!commands.some(({ kind }) => kind === 'column')) {
+    throw new SchemaRefusal(`"${table}" has no columns.`, 'Add one, such as table.id().');
+  }
+  if (await exists(connection, table)) {
+    refusalOn(connection)(`The table "${table}" already exists.`, 'Use Schema.table() to change it.');
+  }
+  await connection.dialect.schema.create(connection, await planTable(connection, table, undefined, commands));
+}
+
+export async function alterTable(connection: Connection, table: string, commands: readonly Command[]): Promise<void> {
+  const shape = await connection.dialect.schema.describe(connection, table);
+  if (!shape) refusalOn(connection)(`There is no table "${table}".`, NO_TABLE);
+  const plan = await planTable(connection, table, shape, commands);
+  if (!connection.pretending) await checkRows(connection, plan);
+  await connection.dialect.schema.alter(connection, plan);
+}
+
+export async function renameTable(connection: Connection, from: string, to: string): Promise<void> {
+  const refuse = refusalOn(connection);
+  if (!(await exists(connection, from))) refuse(`There is no table "${from}".`, NO_TABLE);
+  if (await exists(connection, to)) refuse(`The table "${to}" already exists.`, 'Drop or rename that one first.');
+  const { identifier } = connection.dialect.schema;
+  await connection.execute({ sql: `alter table ${identifier(from)} rename to ${identifier(to)}` });
+}
+
+export async function dropTable(connection: Connection, table: string, ifExists: boolean): Promise<void> {
+  const refuse = refusalOn(connection);
+  const { schema } = connection.dialect;
+  const shape = await schema.describe(connection, table);
+  if (!shape && ifExists)
+    return void (await connection.execute({ sql: `drop table if exists ${schema.identifier(table)}` }));
+  if (!shape) refuse(`There is no table "${table}".`, 'Check its name, or use Schema.dropIfExists().');
+  // SQLite would delete the rows first, and that would cascade into these tables.
+  const children = new Set(shape?.referrers.map((key) => key.table).filter((child) => child !== shape.name));
+  if (children.size > 0) {
+    refuse(
+      `"${table}" cannot be dropped while other tables refer to it: ${[...children].sort().join(', ')}.`,
+      'Drop those first, or their foreign keys with table.dropForeign().',
+    );
+  }
+  await schema.drop(connection, table);
+}

@@ -1,0 +1,64 @@
+// What a table's rows make impossible. Left to itself, MySQL would invent values for them, and any engine would round.
+import { inspect } from 'node:util';
+import type { Connection } from '../connection/index.js';
+import { SchemaRefusal, type ColumnChange, type TablePlan } from '../dialects/index.js';
+import { holds, widens } from './conversions.js';
+
+async function checkAdded(connection: Connection, plan: TablePlan): Promise<void> {
+  const sql = `select 1 from ${connection.dialect.schema.identifier(plan.name)} limit 2`;
+  const count = (await connection.execute({ sql })).rows.length;
+  for (const { name, default: fallback, nullable, autoIncrement } of plan.columns) {
+    const keys = [...plan.indexes.filter(({ unique }) => unique).map(({ columns }) => columns), plan.primaryKey];
+    const isUnique = keys.some((columns) => columns?.length === 1 && columns[0] === name);
+    const isDistinct = isUnique || plan.foreignKeys.some(({ columns }) => columns.includes(name));
+    const fillIn = 'then fill the column in with DB.table(), and make it NOT NULL with .change().';
+    if (count > 0 && !fallback && !nullable && !autoIncrement) {
+      throw new SchemaRefusal(
+        `"${name}" cannot be added to "${plan.name}": the table has rows, and they would have no value for it.`,
+        isDistinct ? `Add .nullable(), ${fillIn}` : 'Add .default(value) or .nullable().',
+      );
+    }
+    if (count > 1 && isUnique && fallback?.kind === 'value' && fallback.value !== null) {
+      throw new SchemaRefusal(
+        `"${name}" cannot be added to "${plan.name}": it is unique, and every existing row would get the same default.`,
+        `Replace .default() with .nullable(), ${fillIn}`,
+      );
+    }
+  }
+}
+
+async function checkChanged(connection: Connection, table: string, { column, before }: ColumnChange): Promise<void> {
+  if (!before) return;
+  const { identifier } = connection.dialect.schema;
+  const values = `select ${identifier(before.name)} as value from ${identifier(table)} where ${identifier(before.name)} is`;
+  if (
+    before.nullable &&
+    !column.nullable &&
+    (await connection.execute({ sql: `${values} null limit 1` })).rows.length > 0
+  ) {
+    throw new SchemaRefusal(
+      `"${column.name}" cannot become NOT NULL: some rows of "${table}" hold NULL in it.`,
+      'Add .nullable(), which change() does not carry over, or fill those rows in first.',
+    );
+  }
+  if (widens(before, column)) return;
+  let misfit: { value?: unknown } | undefined;
+  // To the end, because MySQL can leave a stream early only by hanging up.
+  for await (const rows of connection.stream({ sql: `${values} not null` })) {
+    misfit ??= rows.find(({ value }) => !holds(column, before.type, value));
+  }
+  if (!misfit) return;
+  const shown = inspect(misfit.value, { depth: 0, maxStringLength: 40, breakLength: Infinity });
+  throw new SchemaRefusal(
+    before.type
+      ? `"${column.name}" of "${table}" cannot be changed: its value ${shown} would not survive in the new ${column.type} column.`
+      : `"${column.name}" of "${table}" has a type that change() cannot convert safely.`,
+    'Choose a type that holds every value, correct the rows first, or add a new column and fill it in with DB.table().',
+  );
+}
+
+export async function checkRows(connection: Connection, plan: TablePlan): Promise<void> {
+  if (plan.columns.length > 0) await checkAdded(connection, plan);
+  if (plan.changes.length > 0) await connection.dialect.schema.lock?.(connection, plan.name);
+  for (const change of plan.changes) await checkChanged(connection, plan.name, change);
+}
