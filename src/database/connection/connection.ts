@@ -38,6 +38,10 @@ export class Connection implements Executor {
     return this.#openPool().knex;
   }
 
+  get intercepted(): boolean {
+    return this.context.getStore()?.intercept !== undefined;
+  }
+
   get pretending(): boolean {
     return this.context.getStore()?.pretending === true;
   }

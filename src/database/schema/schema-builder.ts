@@ -92,9 +92,9 @@ export class SchemaBuilder {
 }
 
 function atomically(connection: Connection, work: () => Promise<void>): Promise<void> {
-  if (connection.pretending) return connection.session(work);
   if (connection.dialect.transactions.coversSchema) return connection.transaction(work);
-  if (!connection.current?.depth) return connection.session(work);
+  // The migrator and the seeders stand between a statement and the database, and deal with the commit themselves.
+  if (!connection.current?.depth || connection.intercepted) return connection.session(work);
   throw new SchemaRefusal(
     `On "${connection.name}", a change to the schema would commit the transaction that it is in.`,
     'Make it before or after DB.transaction().',

@@ -1,5 +1,7 @@
 import { DB, QueryError, Schema, UniqueViolationError } from 'phenomine/database';
+import { migration, succeed } from '../../support/database.js';
 import { describeEngines } from '../../support/engines.js';
+import { appOn, tablesIn } from '../../support/migrations.js';
 import { useSchema } from '../../support/schema.js';
 
 const users = () => DB.table('users');
@@ -104,7 +106,7 @@ describeEngines((engine) => {
         await Schema.hasColumn('t', 'name'),
         await Schema.hasColumn('t', 'x'),
       ]).toEqual([false, true, false]);
-      await expect(Schema.create('t', (table) => table.id())).rejects.toThrow('already a table "t"');
+      await expect(Schema.create('t', (table) => table.id())).rejects.toThrow('"t" already exists');
       await expect(alter((table) => table.timestamps())).rejects.toThrow('no table "users"');
       await Schema.drop('t');
       await expect(Schema.drop('t')).rejects.toThrow('Schema.dropIfExists()');
@@ -192,5 +194,27 @@ describeEngines((engine) => {
       await DB.table('t').insert({ v: 2 ** 40 });
       await expect(DB.table('t').insert({ v: 0 })).rejects.toThrow(QueryError);
     });
+  });
+});
+
+describeEngines((engine) => {
+  test('migrations that build on each other can be pretended, and keep child rows when they run', async () => {
+    const { root, settings, sql } = await appOn(engine, {
+      '1_create': migration(`
+        Schema.create('users', (table) => { table.id(); table.string('name').unique(); table.text('note').nullable(); });
+        Schema.create('posts', (table) => table.foreignId('user_id').constrained('users').onDelete('cascade'));
+        DB.table('users').insert([{ name: 'Ann' }, { name: 'Bob' }]);
+        DB.table('posts').insert([{ user_id: 1 }, { user_id: 2 }]);`),
+      '2_alter': migration(`
+        Schema.table('users', (table) => { table.dropUnique(['name']); table.dropColumn('note'); table.string('name', 3).change(); });
+        DB.table('users').where('name', 'Bob').delete();
+        Schema.table('posts', (table) => table.dropForeign(['user_id']));
+        Schema.rename('users', 'people');`),
+    });
+    const { stdout } = await succeed(root, 'migrate --pretend');
+    expect(stdout).toMatch(/drop index .users_name_unique[^]*varchar\(3\)[^]*rename to .people/);
+    expect(await tablesIn(settings)).toEqual([]);
+    await succeed(root, 'migrate');
+    expect((await sql('select user_id from posts')).map((row) => Number(row.user_id))).toEqual([1]);
   });
 });

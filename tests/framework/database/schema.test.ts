@@ -122,6 +122,10 @@ describeEngines((engine) => {
             "select column_comment as text from information_schema.columns where table_schema = database() and table_name = 't'",
         }[engine];
         expect(await DB.raw(sql)).toEqual([{ text: comment }]);
+        const change = Schema.table('t', (table) => table.integer('a').comment('😀').change());
+        if (engine === 'mysql') await expect(change).rejects.toThrow('question mark');
+        else await change;
+        expect(await DB.raw(sql)).toEqual([{ text: engine === 'mysql' ? comment : '😀' }]);
       });
     }
 

@@ -1,7 +1,13 @@
 import { types } from 'node:util';
 import { isText, sizeSql } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
-import type { ColumnDefinition, ColumnType, DefaultValue, ExistingColumn } from '../contract/schema.js';
+import {
+  SchemaRefusal,
+  type ColumnDefinition,
+  type ColumnType,
+  type DefaultValue,
+  type ExistingColumn,
+} from '../contract/schema.js';
 
 export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
@@ -58,6 +64,14 @@ function defaultSql({ type, default: fallback }: ColumnDefinition, flavour: Flav
   return isLarge ? `(${literal(fallback.value)})` : literal(fallback.value);
 }
 
+function commentSql(column: string, comment: string): string {
+  if (!/[\u{10000}-\u{10ffff}]/u.test(comment)) return `comment ${literal(comment)}`;
+  throw new SchemaRefusal(
+    `MySQL would turn a character of the comment on "${column}" into a question mark.`,
+    'Leave out emoji and other characters beyond U+FFFF.',
+  );
+}
+
 export function columnSql(column: ColumnDefinition, flavour: Flavour, before?: ExistingColumn): string {
   const { type } = column;
   const parts = [identifier(column.name), TYPES[type] + sizeSql(column)];
@@ -66,7 +80,7 @@ export function columnSql(column: ColumnDefinition, flavour: Flavour, before?: E
   parts.push(column.nullable ? 'null' : 'not null');
   if (column.autoIncrement) parts.push('auto_increment');
   if (column.default) parts.push(`default ${defaultSql(column, flavour)}`);
-  if (column.comment !== undefined) parts.push(`comment ${literal(column.comment)}`);
+  if (column.comment !== undefined) parts.push(commentSql(column.name, column.comment));
   if (before?.check) parts.push(before.check);
   return parts.join(' ');
 }

@@ -1,6 +1,6 @@
 import type { Executor } from '../contract/driver.js';
 import type { SchemaDialect, TablePlan } from '../contract/schema.js';
-import { definedColumns, runAll, select } from '../schema-sql.js';
+import { runAll, select } from '../schema-sql.js';
 import { columnNames, describe, namesInUse } from './catalogue.js';
 import { columnSql, convertedSql } from './columns.js';
 import { identifier } from './quoting.js';
@@ -14,17 +14,10 @@ const createIndexes = (plan: TablePlan): string[] => plan.indexes.map((index) =>
 async function alter(db: Executor, plan: TablePlan): Promise<void> {
   const { name, dropIndexes, dropForeignKeys, changes, foreignKeys } = plan;
   const alterTable = (clause: string): string => `alter table ${identifier(name)} ${clause}`;
-  // A pretended table has no text to edit yet, so what a rebuild would do is told in a comment.
-  const rebuildTo = (purposes: string[], edit: typeof dropKeys, converted?: Map<string, string>): Promise<void> =>
-    plan.shape && changes.every(({ before }) => before)
-      ? rebuild(db, name, (text) => edit(text, plan), converted)
-      : runAll(db, [`/* rebuild ${identifier(name)}: ${purposes.join(', ').replaceAll('*/', '* /')} */`]);
 
-  const constraints = [...dropForeignKeys, ...dropIndexes.filter(isConstraintIndex)].map(
-    (key) => `drop ${identifier(key.name)}`,
-  );
-  if (plan.dropPrimaryKey) constraints.push('drop primary key');
-  if (constraints.length > 0) await rebuildTo(constraints, dropKeys);
+  if (plan.dropPrimaryKey || dropForeignKeys.length > 0 || dropIndexes.some(isConstraintIndex)) {
+    await rebuild(db, name, (text) => dropKeys(text, plan));
+  }
 
   // SQLite's own statements, which follow a column into views and triggers.
   await runAll(db, [
@@ -36,7 +29,7 @@ async function alter(db: Executor, plan: TablePlan): Promise<void> {
   const computesDefault = plan.columns.some((column) => column.default && column.default.kind !== 'value');
   if (changes.length > 0 || plan.primaryKey || computesDefault) {
     const converted = new Map(changes.map((change) => [change.column.name, convertedSql(change)]));
-    await rebuildTo([...definedColumns(plan).map(columnSql), ...keys.primaryKey(plan)], defineColumns, converted);
+    await rebuild(db, name, (text) => defineColumns(text, plan), converted);
   } else {
     await runAll(
       db,
@@ -46,11 +39,7 @@ async function alter(db: Executor, plan: TablePlan): Promise<void> {
 
   // Indexes first: a foreign key may refer to a unique column of its own table.
   await runAll(db, createIndexes(plan));
-  if (foreignKeys.length > 0)
-    await rebuildTo(
-      foreignKeys.map((key) => keys.foreignKey(key)),
-      addForeignKeys,
-    );
+  if (foreignKeys.length > 0) await rebuild(db, name, (text) => addForeignKeys(text, plan));
 }
 
 export const sqliteSchema: SchemaDialect = {
