@@ -80,8 +80,9 @@ export function holds(to: ColumnDefinition, from: ColumnType | undefined, value:
   if (isInstant(from)) return to.type === 'date' && Number(value) % 86_400_000 === 0;
   if (isInstant(to.type)) return from === 'date';
   // Engines each write these as text in their own way.
-  if (['double', 'boolean', 'binary'].includes(storedType(from)!) || typeof value === 'object') return false;
-  const text = String(value as string | number);
+  if (['double', 'boolean', 'binary'].includes(storedType(from)!)) return false;
+  if (typeof value !== 'string' && typeof value !== 'number') return false;
+  const text = String(value);
   if (isText(to.type)) return holdsText(to, text);
   if (!isText(from)) return false;
   if (to.type === 'date') return new Date(text).toJSON() === `${text}T00:00:00.000Z`;

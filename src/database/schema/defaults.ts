@@ -29,7 +29,8 @@ function fitted(column: ColumnDefinition, value: unknown): DefaultValue | undefi
     return isJson(text) ? text : undefined;
   }
   if (type === 'boolean') return [true, false, 0, 1].includes(value as boolean) ? Boolean(value) : undefined;
-  if (typeof value !== 'string' && typeof value !== 'bigint' && !Number.isFinite(value)) return undefined;
+  const isNumber = typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value));
+  if (typeof value !== 'string' && !isNumber) return undefined;
   const text = String(value);
   // As in an insert, a decimal may have digits to round.
   if (isNumeric(type) && !type.toLowerCase().endsWith('integer'))

@@ -47,8 +47,7 @@ export async function dropTable(connection: Connection, table: string, ifExists:
   const refuse = refusalOn(connection);
   const { schema } = connection.dialect;
   const shape = await schema.describe(connection, table);
-  if (!shape && ifExists)
-    return void (await connection.execute({ sql: `drop table if exists ${schema.identifier(table)}` }));
+  if (!shape && ifExists && !connection.pretending) return;
   if (!shape) refuse(`There is no table "${table}".`, 'Check its name, or use Schema.dropIfExists().');
   // SQLite would delete the rows first, and that would cascade into these tables.
   const children = new Set(shape?.referrers.map((key) => key.table).filter((child) => child !== shape.name));

@@ -14,7 +14,7 @@ describeEngines(
       [
         'does not await a failing change',
         `${create('b')}\n ${create('a')}`,
-        /already exists\n {2}db\/migrations\/2_b.ts:5\n/,
+        /already exists\.\n {2}db\/migrations\/2_b.ts:5\n/,
       ],
       ['does not await a failing insert', `${create('b')} DB.table('b').insert({ nope: 1 });`, /column.*nope/],
       [
@@ -128,7 +128,11 @@ describeEngines(
     });
 
     test.each([
-      ['a first statement that is refused', create('a'), /already exists[^]*changed nothing yet/],
+      [
+        'a first statement that is refused',
+        "await DB.raw('create table a (id int)');",
+        /already exists[^]*changed nothing yet/,
+      ],
       [
         'a schema change in DB.transaction()',
         `await DB.transaction(async () => { ${insert('a', 'x')} await ${create('b')} });`,
