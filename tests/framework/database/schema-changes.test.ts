@@ -152,7 +152,8 @@ describeEngines((engine) => {
       await prepare(from, value);
       await Schema.table('t', (table) => declare(table, to).change());
       expect(await values()).toEqual([expected, null]);
-      if (to[0] !== 'json') expect(await DB.table('t').where('v', expected).count()).toBe(1);
+      const found = to[0] === 'json' ? DB.table('t').where('v', '!=', null) : DB.table('t').where('v', expected);
+      expect(await found.count()).toBe(1);
     });
 
     test.each([

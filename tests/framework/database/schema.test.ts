@@ -123,8 +123,8 @@ describeEngines((engine) => {
         }[engine];
         expect(await DB.raw(sql)).toEqual([{ text: comment }]);
         const change = Schema.table('t', (table) => table.integer('a').comment('😀').change());
-        if (engine === 'mysql') await expect(change).rejects.toThrow('question mark');
-        else await change;
+        const outcome = await change.then(() => 'kept', String);
+        expect(outcome).toMatch(engine === 'mysql' ? 'question mark' : 'kept');
         expect(await DB.raw(sql)).toEqual([{ text: engine === 'mysql' ? comment : '😀' }]);
       });
     }
