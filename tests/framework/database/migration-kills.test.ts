@@ -1,14 +1,15 @@
-// SIGKILL at 50 seeded points. Each process takes up the run where the last one died, and after every death the
+// SIGKILL at 50 seeded points. Each `migrate` takes up the run where the last one died, and after every death the
 // database must be what a clean run has after as many migrations.
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
-import { checkout, cli, writeFiles } from '../../support/apps.js';
+import { checkout, launch, writeFiles } from '../../support/apps.js';
 import { succeed } from '../../support/database.js';
-import { describeEngines, directSql } from '../../support/engines.js';
+import { createDatabase, describeEngines, directSql } from '../../support/engines.js';
 import { allTables, plainAppOn } from '../../support/migrations.js';
 
 const KILLS = 50;
+const LANES = 5;
+const KILLER = join(checkout, 'tests/framework/database/killed-migrate.js');
 const MIGRATIONS = Array.from({ length: 20 }, (_, n) => ({
   name: `${100 + n}_step`,
   statements: [
@@ -20,20 +21,6 @@ const MIGRATIONS = Array.from({ length: 20 }, (_, n) => ({
     `insert into trail values ('${n} ends')`,
   ],
 }));
-
-// The process kills itself at its nth statement: before it is sent, while the server has it, or once it is answered.
-const KILLER = `import { DIALECTS } from '${pathToFileURL(join(checkout, 'dist/database/dialects/index.js')).href}';
-let { nth, moment } = JSON.parse(process.env.KILL);
-const die = () => process.kill(process.pid, 'SIGKILL');
-for (const { driver } of Object.values(DIALECTS)) {
-  const { execute } = driver;
-  driver.execute = (...args) => {
-    if (--nth !== 0) return execute(...args);
-    if (moment === 'before') die();
-    if (moment === 'during') setImmediate(die);
-    return execute(...args).then(die);
-  };
-}`;
 
 const COLUMNS = {
   sqlite: "select t.name || '.' || c.name as name from sqlite_schema t, pragma_table_info(t.name) c",
@@ -56,7 +43,9 @@ async function stateOf(settings) {
 }
 
 /** Does by hand what status says is left. A wrong report makes a statement fail, or run twice, or not at all. */
-async function finishByHand(root, settings, { migration, failure }) {
+async function finishByHand(root, { settings, env }) {
+  const rows = JSON.parse((await succeed(root, 'migrate:status --json', env)).stdout);
+  const { migration, failure } = rows.find((row) => row.status === 'failed');
   const { statements } = MIGRATIONS.find(({ name }) => name === migration);
   expect(failure.stayed).toEqual(statements.slice(0, failure.stayed.length));
   const rest = statements.slice(failure.stayed.length);
@@ -67,60 +56,67 @@ async function finishByHand(root, settings, { migration, failure }) {
     );
   }
   for (const sql of rest) await directSql(settings, sql);
-  await succeed(root, 'migrate:repair --as ran');
+  await succeed(root, 'migrate:repair --as ran', env);
 }
 
 describeEngines((engine) => {
   test('a killed migrate leaves whole migrations, or says exactly what it left', async () => {
-    const { root, settings } = await plainAppOn(engine, {});
-    writeFiles(root, { 'killer.js': KILLER });
+    const { root, settings: reference } = await plainAppOn(engine, {});
+    writeFiles(root, {
+      'config/database.js': `import { env } from 'phenomine';
+        export default { connections: { main: JSON.parse(env('SETTINGS')) } };`,
+    });
+    const laneOf = (settings) => ({ settings, env: { SETTINGS: JSON.stringify(settings) } });
 
-    const clean = [await stateOf(settings)];
+    const clean = [await stateOf(reference)];
     for (const { name, statements } of MIGRATIONS) {
       const up = `for (const sql of ${JSON.stringify(statements)}) await DB.raw(sql);`;
       writeFiles(root, {
         [`db/migrations/${name}.js`]: `import { DB } from 'phenomine/database';\nexport default class { async up() { ${up} } }`,
       });
-      await succeed(root, 'migrate');
-      clean.push(await stateOf(settings));
+      await succeed(root, 'migrate', laneOf(reference).env);
+      clean.push(await stateOf(reference));
     }
 
-    // About five migrations' worth of statements, so that the kills pass through the whole run several times.
+    const lanes = [];
+    while (lanes.length < LANES) lanes.push(laneOf(await createDatabase(engine)));
+    // Up to five migrations' worth of statements, so that ten kills take a database through about the whole run.
     const point = fc.record({
-      nth: fc.integer({ min: 1, max: engine === 'mysql' ? 70 : 45 }),
+      nth: fc.integer({ min: 1, max: engine === 'mysql' ? 70 : 50 }),
       moment: fc.constantFrom('before', 'during', 'after'),
     });
     const points = fc.sample(point, { seed: 3, numRuns: KILLS * 2, unbiased: true });
     const seen = { kills: 0, failed: 0, depths: new Set() };
-    for (let done = MIGRATIONS.length; seen.kills < KILLS;) {
-      if (done === MIGRATIONS.length)
-        for (const table of await allTables(settings)) await directSql(settings, `drop table ${table}`);
-      const KILL = JSON.stringify(points.shift());
-      const { signal, status, stderr } = await cli(root, ['migrate'], { KILL, NODE_OPTIONS: '--import ./killer.js' });
-      if (signal === 'SIGKILL') seen.kills++;
-      else expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
 
-      // This takes the lock, so it waits until the server has finished the dead process's last statement.
-      await succeed(root, 'migrate:repair --missing');
-      let state = await stateOf(settings);
-      if (engine === 'mysql' && state.history.at(-1)?.includes('"failed"')) {
-        const rows = JSON.parse((await succeed(root, 'migrate:status --json')).stdout);
-        await finishByHand(
-          root,
-          settings,
-          rows.find((row) => row.status === 'failed'),
-        );
-        seen.failed++;
-        state = await stateOf(settings);
+    while (seen.kills < KILLS) {
+      const plan = lanes.map(({ env }) => ({ env, ...points.shift() }));
+      const { signal, stderr } = await launch(process.execPath, [KILLER, JSON.stringify(plan)], { cwd: root }).done;
+      expect([signal, stderr]).toEqual(['SIGKILL', expect.stringMatching(/^\[(("killed"|0),?)+\]$/)]);
+      seen.kills += stderr.split('killed').length - 1;
+
+      for (const [index, lane] of lanes.entries()) {
+        const { settings, env } = lane;
+        // This takes the lock, so it waits until the server has finished the dead process's last statement.
+        await succeed(root, 'migrate:repair --missing', env);
+        let state = await stateOf(settings);
+        if (engine === 'mysql' && state.history.at(-1)?.includes('"failed"')) {
+          await finishByHand(root, lane);
+          seen.failed++;
+          state = await stateOf(settings);
+        }
+        const done = state.history.length;
+        seen.depths.add(done);
+        expect({ ...plan[index], ...state }).toEqual({ ...plan[index], ...clean[done] });
+        if (done < MIGRATIONS.length) continue;
+        for (const table of await allTables(settings)) await directSql(settings, `drop table ${table}`);
       }
-      done = state.history.length;
-      seen.depths.add(done);
-      expect({ KILL, ...state }).toEqual({ KILL, ...clean[done] });
     }
 
-    await succeed(root, 'migrate');
-    expect(await stateOf(settings)).toEqual(clean.at(-1));
+    for (const { settings, env } of lanes) {
+      await succeed(root, 'migrate', env);
+      expect(await stateOf(settings)).toEqual(clean.at(-1));
+    }
     expect(seen.depths.size).toBeGreaterThan(14);
     expect(seen.failed > 10).toBe(engine === 'mysql');
-  }, 300_000);
+  }, 180_000);
 });
