@@ -94,7 +94,7 @@ describeEngines((engine) => {
       expect([signal, stderr]).toEqual(['SIGKILL', expect.stringMatching(/^\[(("killed"|0),?)+\]$/)]);
       seen.kills += stderr.split('killed').length - 1;
 
-      for (const [index, lane] of lanes.entries()) {
+      const check = async (lane, index) => {
         const { settings, env } = lane;
         // This takes the lock, so it waits until the server has finished the dead process's last statement.
         await succeed(root, 'migrate:repair --missing', env);
@@ -107,9 +107,10 @@ describeEngines((engine) => {
         const done = state.history.length;
         seen.depths.add(done);
         expect({ ...plan[index], ...state }).toEqual({ ...plan[index], ...clean[done] });
-        if (done < MIGRATIONS.length) continue;
+        if (done < MIGRATIONS.length) return;
         for (const table of await allTables(settings)) await directSql(settings, `drop table ${table}`);
-      }
+      };
+      await Promise.all(lanes.map(check));
     }
 
     for (const { settings, env } of lanes) {

@@ -9,6 +9,7 @@ import { allTables, appOn, inFolder, insert } from '../../support/migrations.js'
 describeEngines((engine) => {
   test('an empty database stays empty, though one migration builds on another', async () => {
     const up = `await Schema.table('a', (table) => table.string('code').nullable());
+      await Schema.table('a', (table) => table.text('name').nullable().change());
       await DB.transaction(async () => { await DB.table('a').get(); await ${insert('a', 'x')} });
       await DB.knex()('a').update({ code: 'y' });`;
     const { root, settings } = await appOn(engine, { '1_a': createsTable('a'), '2_b': migration(up) });
