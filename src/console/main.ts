@@ -33,7 +33,11 @@ export async function main(args: readonly string[]): Promise<never> {
   process.exit(status);
 }
 
-/** Runs a command to its end, and gives its exit status. */
+/**
+ * Runs a command to its end, and gives its exit status.
+ *
+ * @public Tests call the compiled file, which the unused-export check cannot see.
+ */
 export async function run(args: readonly string[], cli: Cli): Promise<number> {
   const { out, err } = cli.terminal;
   const program = new Command('phenomine')

@@ -11,7 +11,7 @@ import { Terminal } from '../../dist/console/terminal.js';
  * `env` reaches `env()` and not `process.env`. A file is imported once, so editing it changes its checksum and not its
  * code. For those, and for commands that never boot the application, use `cli()`.
  */
-export function startCommand(root, args, env = {}, answer = undefined) {
+export function startCommand(root, args, env = {}, answer?) {
   const seen = { stdout: '', stderr: '' };
   const streams: any = {};
   for (const name of ['stdin', 'stdout', 'stderr']) {
@@ -31,6 +31,6 @@ export function startCommand(root, args, env = {}, answer = undefined) {
 }
 
 /** Runs `phenomine ...args` to its end. `args` is a list, or a line to split at spaces. */
-export function command(root, args, env = {}, answer = undefined) {
+export function command(root, args, env = {}, answer?) {
   return startCommand(root, typeof args === 'string' ? args.split(' ') : args, env, answer).done;
 }

@@ -28,7 +28,7 @@ describe('the command line', () => {
 
   test.each([
     [['route:lst'], 'Did you mean route:list?'],
-    [['rollback', '--all'], 'Did you mean migrate:rollback?'],
+    [['rollback', '--all'], 'Did you mean migrate:rollback or db:seed:rollback?'],
     [['route:list', '--jsn'], 'Did you mean --json?'],
     [['route:list', '--method=FETCH'], 'Use an HTTP verb'],
     [['serve', '-p', '80a'], 'from 0 to 65535'],

@@ -49,11 +49,11 @@ async function finishByHand(root, { settings, env }) {
   const { statements } = MIGRATIONS.find(({ name }) => name === migration);
   expect(failure.stayed).toEqual(statements.slice(0, failure.stayed.length));
   const rest = statements.slice(failure.stayed.length);
+  expect([null, rest[0]]).toContain(failure.inFlight);
   if (failure.inFlight !== null) {
-    expect(failure.inFlight).toBe(rest[0]);
-    await directSql(settings, rest.shift()).catch((error) =>
-      expect(error.message).toMatch(/exists|Duplicate|Unknown table/),
-    );
+    await directSql(settings, rest.shift()).catch((error) => {
+      if (!/already exists|Duplicate column|Unknown table/.test(error.message)) throw error;
+    });
   }
   for (const sql of rest) await directSql(settings, sql);
   await succeed(root, 'migrate:repair --as ran', env);

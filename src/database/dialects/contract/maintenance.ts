@@ -1,6 +1,6 @@
 import type { Executor, Target } from './driver.js';
 
-export type Unlock = () => void | Promise<void>;
+export type Unlock = () => unknown;
 
 /** What `--pretend` works on, so that the database cannot change: a throwaway copy, or itself with writing forbidden. */
 export type StandIn = { readonly copy: Target; remove(): void } | { readonly forbidWrites: string };

@@ -16,7 +16,7 @@ export const mysqlMaintenance: MaintenanceDialect = {
   async tryLock(_target, db) {
     const { rows } = await db.execute({ sql: `select get_lock(${LOCK}, 0) as taken` });
     if (Number(rows[0]!['taken']) !== 1) return undefined;
-    return async () => void (await db.execute({ sql: `select release_lock(${LOCK})` }));
+    return () => db.execute({ sql: `select release_lock(${LOCK})` });
   },
 
   standIn: async () => ({ forbidWrites: 'set session transaction read only' }),

@@ -65,7 +65,7 @@ export const pgsqlMaintenance: MaintenanceDialect = {
     if (!rows[0]!['taken']) return undefined;
     // A server on Windows refuses the first of these settings.
     await db.execute({ sql: NOTICE_DEAD_CLIENT }).catch(() => {});
-    return async () => void (await db.execute({ sql: `select pg_advisory_unlock(${LOCK})` }));
+    return () => db.execute({ sql: `select pg_advisory_unlock(${LOCK})` });
   },
 
   standIn: async () => ({ forbidWrites: 'set default_transaction_read_only = on' }),
