@@ -13,6 +13,8 @@ export interface RequestScope {
   readonly id: string;
   /** The scheme, host and port that the client asked for. */
   readonly origin: string;
+  /** The path and query string that the client asked for. */
+  readonly url: string;
   /** The `@requestScoped()` services made so far. */
   readonly instances: Map<unknown, unknown>;
   /** Calls back once the handler has finished and the response is sent or given up. */

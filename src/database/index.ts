@@ -19,7 +19,22 @@ export {
   type RepairOptions,
   type StatusRow,
 } from './migrations/index.js';
-export { RowNotFoundError, type QueryBuilder } from './query/index.js';
+export {
+  Alias,
+  Functions,
+  InvalidCursorError,
+  Order,
+  Repository,
+  RowNotFoundError,
+  Subquery,
+  type Conditions,
+  type CursorPage,
+  type Expression,
+  type Having,
+  type Join,
+  type Page,
+  type QueryBuilder,
+} from './query/index.js';
 export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';
 export { Seeder, Seeding, type SeederEvent } from './seeders/index.js';
 export type { Selection, UndoOptions } from './scripts/index.js';

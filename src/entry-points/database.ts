@@ -12,7 +12,22 @@ export {
 } from '../database/index.js';
 
 // Queries
-export { RowNotFoundError, type QueryBuilder } from '../database/index.js';
+export {
+  Alias,
+  Functions,
+  InvalidCursorError,
+  Order,
+  Repository,
+  RowNotFoundError,
+  Subquery,
+  type Conditions,
+  type CursorPage,
+  type Expression,
+  type Having,
+  type Join,
+  type Page,
+  type QueryBuilder,
+} from '../database/index.js';
 
 // Schema
 export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from '../database/index.js';

@@ -30,6 +30,10 @@ export class HttpScope implements Scope, RequestScope {
     return `${this.ctx.protocol}://${this.ctx.host}`;
   }
 
+  get url(): string {
+    return this.ctx.originalUrl;
+  }
+
   get instances(): Map<unknown, unknown> {
     return (this.#instances ??= new Map());
   }

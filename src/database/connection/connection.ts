@@ -3,6 +3,7 @@ import type { Knex } from 'knex';
 import { currentScope } from '../../container/index.js';
 import { PhenomineError } from '../../support/index.js';
 import type { Dialect, Executor, Result, Row, Statement, Target } from '../dialects/index.js';
+import { Catalogue } from './catalogue.js';
 import type { Context } from './context.js';
 import { DeadlockError, statementFailure } from './errors.js';
 import { Pool, type Lease } from './pool.js';
@@ -14,6 +15,7 @@ interface Shared {
   closed: boolean;
   /** By handle, the failure that spoilt its transaction. */
   readonly fatal: WeakMap<object, PhenomineError>;
+  readonly catalogue: Catalogue;
 }
 
 /** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
@@ -22,7 +24,12 @@ export class Connection implements Executor {
     readonly target: Target,
     readonly dialect: Dialect,
     private readonly context: AsyncLocalStorage<Context>,
-    private readonly shared: Shared = { pool: undefined, closed: false, fatal: new WeakMap() },
+    private readonly shared: Shared = {
+      pool: undefined,
+      closed: false,
+      fatal: new WeakMap(),
+      catalogue: new Catalogue(),
+    },
     private readonly pinned?: Session,
   ) {}
 
@@ -44,6 +51,10 @@ export class Connection implements Executor {
 
   get pretending(): boolean {
     return this.context.getStore()?.pretending === true;
+  }
+
+  get catalogue(): Catalogue {
+    return this.shared.catalogue;
   }
 
   /** The session that a statement sent now would join. */
@@ -157,7 +168,7 @@ export class Connection implements Executor {
   #send(handle: unknown, statement: Statement): Promise<Result> {
     const { driver, transactions } = this.dialect;
     const send = (sent: Statement = statement): Promise<Result> =>
-      driver.execute(handle, sent).catch((error: unknown) => {
+      this.catalogue.observe(handle, sent, driver.execute(handle, sent)).catch((error: unknown) => {
         throw this.#failure(handle, sent, error);
       });
     const intercept = this.context.getStore()?.intercept;

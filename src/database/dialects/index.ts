@@ -1,6 +1,7 @@
 export type { BackupJob } from './contract/backups.js';
 export type { Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { StandIn } from './contract/maintenance.js';
+export type { Bind, Comparison, QueryDialect, RowLock, TableColumn, ValueType } from './contract/queries.js';
 export {
   REFERENTIAL_ACTIONS,
   SchemaRefusal,
@@ -15,6 +16,8 @@ export {
   type TableShape,
 } from './contract/schema.js';
 export { isInstant, isNumeric, isText } from './column-types.js';
+export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
+export { decodeInteger } from './integers.js';
 export { definedColumns } from './schema-sql.js';

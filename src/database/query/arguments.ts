@@ -1,17 +1,39 @@
 // Everything that enters a description is checked here, since it may come straight from a request.
 import { inspect, types } from 'node:util';
-import { captureOrigin, PhenomineError } from '../../support/index.js';
-import { OPERATORS, type Assignments, type Condition, type Value } from './description.js';
+import { captureOrigin, isPromise, PhenomineError, printable } from '../../support/index.js';
+import type { Assignments, Term, Value } from './description.js';
 
 export function invalidQuery(summary: string, remedy: string): PhenomineError {
-  return new PhenomineError('E_INVALID_QUERY', summary, { at: [{ origin: captureOrigin()() }], remedy });
+  return new PhenomineError('E_INVALID_QUERY', printable(summary), { at: [{ origin: captureOrigin()() }], remedy });
 }
 
-const shown = (value: unknown): string => inspect(value, { depth: 0, maxStringLength: 40, breakLength: Infinity });
+export const shown = (value: unknown): string =>
+  inspect(value, { depth: 0, maxStringLength: 40, maxArrayLength: 5, breakLength: Infinity });
 
+/** One name, whatever characters it has. A driver would take `__proto__` for the prototype of a row. */
 export function checkName(name: unknown): string {
-  if (typeof name === 'string' && name !== '') return name;
+  if (typeof name === 'string' && name !== '' && name !== '*' && name !== '__proto__' && !name.includes('\0'))
+    return name;
   throw invalidQuery(`${shown(name)} is not the name of a table or a column.`, 'Pass the name as a string.');
+}
+
+/** A name after at most `qualifiers` others, with dots between. */
+export function checkPath(path: unknown, qualifiers: number): string {
+  const name = checkName(path);
+  if (!name.includes('.') || name.split('.').map(checkName).length <= qualifiers + 1) return name;
+  throw invalidQuery(`${shown(name)} has too many dots.`, 'Write "column", "table.column" or "schema.table".');
+}
+
+export function columnTerm(given: unknown): Term & { kind: 'column' } {
+  const path = checkPath(given, 2);
+  const dot = path.lastIndexOf('.');
+  return { kind: 'column', table: dot < 0 ? undefined : path.slice(0, dot), name: path.slice(dot + 1) };
+}
+
+/** How an error names a term. */
+export function subjectOf(term: Term): string {
+  if (term.kind === 'column') return `"${term.table === undefined ? '' : `${term.table}.`}${term.name}"`;
+  return 'of' in term && term.of ? subjectOf(term.of) : `the ${'name' in term ? term.name : term.kind}`;
 }
 
 function isValue(value: unknown): value is Value {
@@ -20,40 +42,49 @@ function isValue(value: unknown): value is Value {
   return value === null || types.isUint8Array(value) || (types.isDate(value) && !Number.isNaN(value.getTime()));
 }
 
-/** `subject` is how the error names the value's place. */
-export function checkValue(value: unknown, subject: string): Value {
+/** `subject` is the value's place, for the error. */
+export function checkValue(value: unknown, subject: string | Term): Value {
   if (isValue(value)) return value;
   const isObject = typeof value === 'object' && !types.isDate(value);
+  const what = isObject ? (Array.isArray(value) ? 'a list' : 'an object') : shown(value);
   throw invalidQuery(
-    `The value for ${subject} is ${isObject ? (Array.isArray(value) ? 'a list' : 'an object') : shown(value)}.`,
+    `The value for ${typeof subject === 'string' ? subject : subjectOf(subject)} is ${what}.`,
     'Pass a string, a finite number, a bigint, a boolean, a Date, a Buffer or null.',
   );
 }
 
+/** A copy, in which a hole is `undefined`. */
+export function checkList(list: unknown, subject: string, length?: number): unknown[] {
+  if (Array.isArray(list) && list.length === (length ?? list.length)) return Array.from(list as unknown[]);
+  throw invalidQuery(
+    `The list for ${subject} is ${shown(list)}.`,
+    `Pass an array${length === undefined ? '' : ` of ${length} values`}.`,
+  );
+}
+
 export function checkChoice<T extends string>(value: unknown, choices: readonly T[], what: string): T {
-  const choice = choices.find((each) => typeof value === 'string' && each === value.toLowerCase());
-  if (choice !== undefined) return choice;
+  const choice = typeof value === 'string' && (value.toLowerCase() as T);
+  if (choice && choices.includes(choice)) return choice;
   throw invalidQuery(`${shown(value)} is not ${what}.`, `Use one of: ${choices.join(', ')}.`);
 }
 
-export function checkCount(count: unknown, method: string): number {
-  if (typeof count === 'number' && Number.isSafeInteger(count) && count >= 0) return count;
-  throw invalidQuery(`${method}() was given ${shown(count)}.`, 'Pass a whole number, 0 or more.');
+export function checkCount(count: unknown, method: string, least: number = 0): number {
+  if (typeof count === 'number' && Number.isSafeInteger(count) && count >= least) return count;
+  throw invalidQuery(`${method} was given ${shown(count)}.`, `Pass a whole number, ${least} or more.`);
 }
 
-export function comparison(name: unknown, sign: unknown, operand: unknown): Condition {
-  const column = checkName(name);
-  const operator = checkChoice(sign, OPERATORS, 'an operator');
-  const value = checkValue(operand, `"${column}"`);
-  if (value !== null) return { kind: 'compare', column, operator, value };
-  if (['=', '!=', '<>'].includes(operator)) return { kind: 'null', column, not: operator !== '=' };
-  throw invalidQuery(`"${column}" ${operator} null is never true.`, 'Compare with null by = or != only.');
+/** Lets a callback add clauses to `builder`. */
+export function filled<T>(builder: T, fill: unknown): T {
+  if (typeof fill !== 'function') throw invalidQuery(`${shown(fill)} is not a callback.`, 'Pass a function.');
+  if (!isPromise(fill(builder))) return builder;
+  throw invalidQuery('A callback that adds clauses is async, so they would come too late.', 'Await values beforehand.');
 }
 
-/** A key whose value is `undefined` is left out. */
+/** A key whose value is `undefined` is left out. The values are checked once their columns' types are known. */
 export function assignments(row: unknown): Assignments {
   const isRecord = Object.prototype.toString.call(row) === '[object Object]';
   if (!isRecord) throw invalidQuery(`${shown(row)} is not a row.`, 'Pass an object of columns and their values.');
-  const entries = Object.entries(row as object).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(entries.map(([column, value]) => [checkName(column), checkValue(value, `"${column}"`)]));
+  const copy: Record<string, unknown> = {};
+  for (const [column, value] of Object.entries(row as object)) if (value !== undefined) copy[checkName(column)] = value;
+  return copy;
 }

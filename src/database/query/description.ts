@@ -1,29 +1,119 @@
-// A query as plain data. It knows nothing of knex, so equal shapes can be recognised without building SQL.
+// A query as plain data, checked and never changed. The files in sql/ turn it into a statement.
+import type { Comparison, RowLock, Target } from '../dialects/index.js';
 
-/** What can be compared with a column, or written to one. */
+/** What can be compared with a column. */
 export type Value = string | number | bigint | boolean | Date | Uint8Array | null;
 
-export const OPERATORS = ['=', '!=', '<>', '<', '<=', '>', '>=', 'like', 'not like'] as const;
+export type Direction = 'asc' | 'desc';
+export type Aggregate = 'count' | 'sum' | 'avg' | 'min' | 'max';
+export type DatePart = 'date' | 'month' | 'year';
 
-export type Operator = (typeof OPERATORS)[number];
+/** Something that has a value in each row. */
+export type Term =
+  | { readonly kind: 'column'; readonly table: string | undefined; readonly name: string }
+  | { readonly kind: 'aggregate'; readonly name: Aggregate; readonly of: Term | undefined }
+  | { readonly kind: 'part'; readonly name: DatePart; readonly of: Term }
+  | { readonly kind: 'case'; readonly branches: readonly Branch[]; readonly otherwise: Value }
+  | { readonly kind: 'subquery'; readonly query: QueryDescription }
+  /** A value in a form that can be sent back without loss. */
+  | { readonly kind: 'position'; readonly of: Term };
 
-export type Condition =
-  | { readonly kind: 'compare'; readonly column: string; readonly operator: Operator; readonly value: Value }
-  | { readonly kind: 'null'; readonly column: string; readonly not: boolean };
-
-export interface QueryDescription {
-  readonly table: string;
-  /** Empty for every column. */
-  readonly columns: readonly string[];
-  readonly conditions: readonly Condition[];
-  readonly orders: readonly { readonly column: string; readonly direction: 'asc' | 'desc' }[];
-  readonly limit?: number;
+export interface Branch {
+  readonly when: Condition;
+  readonly result: Value;
 }
 
-export type Assignments = Readonly<Record<string, Value>>;
+export type Condition =
+  /** `all` of nothing is true, and `any` of nothing is false. */
+  | { readonly kind: 'all' | 'any'; readonly of: readonly Condition[] }
+  | { readonly kind: 'null'; readonly left: Term; readonly not: boolean }
+  /** A `position` is compared with the value of a term of that kind. */
+  | { readonly kind: 'value' | 'position'; readonly left: Term; readonly operator: Comparison; readonly value: Value }
+  | { readonly kind: 'term'; readonly left: Term; readonly operator: Comparison; readonly right: Term }
+  | { readonly kind: 'list'; readonly left: Term; readonly values: readonly Value[]; readonly not: boolean }
+  | { readonly kind: 'exists'; readonly query: QueryDescription; readonly not: boolean }
+  | {
+      readonly kind: 'like';
+      readonly left: Term;
+      readonly pattern: string;
+      readonly caseSensitive: boolean;
+      readonly not: boolean;
+    }
+  | {
+      readonly kind: 'query';
+      readonly left: readonly Term[];
+      readonly operator: Comparison | 'in' | 'not in';
+      readonly quantifier?: 'any' | 'all';
+      readonly query: QueryDescription;
+    };
 
-/** What to do with the rows that a description picks. */
-export type Action =
-  | { readonly kind: 'select' | 'count' | 'delete' }
-  | { readonly kind: 'update'; readonly values: Assignments }
-  | { readonly kind: 'insert'; readonly rows: readonly Assignments[]; readonly key?: string };
+export type Selection =
+  | { readonly term: Term; readonly alias?: string | undefined }
+  | { readonly term?: undefined; readonly table: string | undefined };
+
+export interface Source {
+  readonly from: string | QueryDescription;
+  readonly alias?: string | undefined;
+}
+
+export interface JoinDescription {
+  readonly type: 'inner' | 'left' | 'right' | 'cross';
+  readonly source: Source;
+  readonly on: Condition | undefined;
+}
+
+export interface Ordering {
+  readonly term: Term;
+  readonly direction: Direction;
+}
+
+export interface QueryDescription {
+  /** The database of the builder that made it. A `Subquery` belongs to none. */
+  readonly target: Target | undefined;
+  readonly source: Source | undefined;
+  /** Empty for every column. */
+  readonly columns: readonly Selection[];
+  readonly distinct: boolean;
+  readonly joins: readonly JoinDescription[];
+  readonly where: Condition | undefined;
+  readonly groups: readonly Term[];
+  readonly having: Condition | undefined;
+  readonly orders: readonly Ordering[];
+  readonly limit: number | undefined;
+  readonly offset: number | undefined;
+  readonly lock: RowLock | undefined;
+}
+
+export const EMPTY_QUERY: QueryDescription = {
+  target: undefined,
+  source: undefined,
+  columns: [],
+  distinct: false,
+  joins: [],
+  where: undefined,
+  groups: [],
+  having: undefined,
+  orders: [],
+  limit: undefined,
+  offset: undefined,
+  lock: undefined,
+};
+
+export type Assignments = Readonly<Record<string, unknown>>;
+
+export const all = (...of: Condition[]): Condition => ({ kind: 'all', of });
+export const any = (...of: Condition[]): Condition => ({ kind: 'any', of });
+
+/** Whether the rows of the result stand for several rows of the tables. */
+export function isSummary({ distinct, groups, having, columns }: QueryDescription): boolean {
+  return distinct || groups.length > 0 || having !== undefined || columns.some(({ term }) => aggregates(term));
+}
+
+export function aggregates(part: Term | Condition | undefined): boolean {
+  if (part === undefined || part.kind === 'aggregate') return part !== undefined;
+  if (part.kind === 'case') return part.branches.some(({ when }) => aggregates(when));
+  if (part.kind === 'term' && aggregates(part.right)) return true;
+  const inner: readonly (Term | Condition)[] =
+    'of' in part ? [part.of].flat() : 'left' in part ? [part.left].flat() : [];
+  return inner.some(aggregates);
+}

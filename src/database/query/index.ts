@@ -1,2 +1,10 @@
-export { QueryBuilder, RowNotFoundError } from './query-builder.js';
+export { Order, Subquery } from './clauses.js';
+export type { Conditions, Having, Join } from './conditions.js';
+export type { CursorPage } from './cursor-pagination.js';
+export { InvalidCursorError } from './cursor.js';
+export { Alias, Functions, type Expression } from './expressions.js';
+export type { Page } from './pagination.js';
+export { QueryBuilder } from './query-builder.js';
 export { QuerySource } from './query-source.js';
+export { Repository } from './repository.js';
+export { RowNotFoundError } from './select-builder.js';

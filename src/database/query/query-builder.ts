@@ -1,141 +1,132 @@
-import { PhenomineError } from '../../support/index.js';
-import type { Connection } from '../connection/index.js';
-import type { Result } from '../dialects/index.js';
-import { assignments, checkChoice, checkCount, checkName, comparison, invalidQuery } from './arguments.js';
-import type { Action, Operator, QueryDescription, Value } from './description.js';
-import { insertBatches, toStatement } from './statements.js';
+import type { Statement } from '../dialects/index.js';
+import { assignments, checkList, checkName, checkValue, invalidQuery } from './arguments.js';
+import type { JoinArguments, JoinName, ShortJoinName } from './clauses.js';
+import type { QueryDescription } from './description.js';
+import { insert, insertGetId, insertOrIgnore, upsert } from './inserts.js';
+import { builderOf, QUERY } from './operands.js';
+import type { AnyRow, Selectable, Selected, SubqueryArgument, TableArgument, Values } from './row-types.js';
+import { SelectBuilder } from './select-builder.js';
+import { writeAndRun, type Writer } from './sql/writer.js';
+import { deleteSql, insertFromSql, tableToWrite, updateSql } from './sql/writes.js';
 
-type Column<Row> = keyof Row & string;
-type Values<Row> = { readonly [K in keyof Row]?: Row[K] | undefined };
+type Key<Row> = keyof Row & string;
+type Rows<Row> = Values<Row> | readonly Values<Row>[];
+type Amount = number | bigint | string;
 
-/** `firstOrFail` found nothing. Over HTTP it is a 404. */
-export class RowNotFoundError extends PhenomineError {
-  override name = 'RowNotFoundError';
-  readonly status = 404;
+type Joins<Row extends object, Result> = {
+  [Name in JoinName | ShortJoinName]: <Other extends object = AnyRow>(
+    ...args: JoinArguments<Name>
+  ) => QueryBuilder<Row & Other, [Row, Result] extends [Result, Row] ? Row & Other : Result>;
+};
 
-  constructor(readonly table: string) {
-    super('E_ROW_NOT_FOUND', `No row of "${table}" matches the query.`);
-  }
-}
+// oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the static block of Clauses adds these methods
+export interface QueryBuilder<Row extends object = AnyRow, Result = Row> extends Joins<Row, Result> {}
 
-/** A query on one table. Clauses add to this builder; running it leaves it as it was. */
-export class QueryBuilder<Row extends object = Record<string, unknown>, Selected = Row> {
-  readonly #connection: Connection;
-  #query: QueryDescription;
-
-  /** @internal */
-  constructor(connection: Connection, table: string) {
-    this.#connection = connection;
-    this.#query = { table: checkName(table), columns: [], conditions: [], orders: [] };
-  }
-
-  /** Chooses the columns to read, given one by one or as a list. */
-  select<K extends Column<Row>>(...columns: (K | readonly K[])[]): QueryBuilder<Row, Pick<Row, K>> {
-    return this.#with({ columns: columns.flat().map(checkName) }) as unknown as QueryBuilder<Row, Pick<Row, K>>;
+/** A query on `Row`s that gives `Result`s. Clauses add to this builder; running it leaves it as it was. */
+export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends SelectBuilder<Row, Result> {
+  /** Chooses the table, or a subquery to read from. */
+  from(table: TableArgument): this {
+    return this.readFrom(table);
   }
 
-  /** Keeps the rows where the column equals the value, or compares with it by the operator. */
-  where(column: Column<Row>, value: Value): this;
-  where(column: Column<Row>, operator: Operator, value: Value): this;
-  where(column: Column<Row>, ...rest: unknown[]): this {
-    const condition = rest.length < 2 ? comparison(column, '=', rest[0]) : comparison(column, rest[0], rest[1]);
-    return this.#with({ conditions: [...this.#query.conditions, condition] });
+  /** The same as `from`. */
+  table(table: TableArgument): this {
+    return this.readFrom(table);
   }
 
-  /** Keeps the rows where the column equals the value. */
-  whereEqual(column: Column<Row>, value: Value): this {
-    return this.where(column, '=', value);
+  /** Chooses what to read, given one by one or as a list, in place of any earlier choice. */
+  select<const Items extends readonly (Selectable<Row> | readonly Selectable<Row>[])[]>(
+    ...columns: Items
+  ): QueryBuilder<Row, Selected<Row, Items>> {
+    return this.choose(columns) as never;
   }
 
-  /** Sorts by a column. Later calls break ties. */
-  orderBy(column: Column<Row>, direction: 'asc' | 'desc' = 'asc'): this {
-    const order = { column: checkName(column), direction: checkChoice(direction, ['asc', 'desc'], 'a sort direction') };
-    return this.#with({ orders: [...this.#query.orders, order] });
+  selectAllColumns(): QueryBuilder<Row> {
+    return this.choose([]) as never;
   }
 
-  /** Reads at most this many rows. */
-  limit(count: number): this {
-    return this.#with({ limit: checkCount(count, 'limit') });
-  }
-
-  /** Every matching row. */
-  async get(): Promise<Selected[]> {
-    return (await this.#run({ kind: 'select' })).rows as Selected[];
-  }
-
-  /** The first matching row, if there is one. */
-  async first(): Promise<Selected | undefined> {
-    const query = { ...this.#query, limit: Math.min(1, this.#query.limit ?? 1) };
-    return (await this.#run({ kind: 'select' }, query)).rows[0] as Selected | undefined;
-  }
-
-  /** The first matching row. Without one it throws a `RowNotFoundError`, which is a 404 over HTTP. */
-  async firstOrFail(): Promise<Selected> {
-    const row = await this.first();
-    if (row === undefined) throw new RowNotFoundError(this.#query.table);
-    return row;
-  }
-
-  /** How many rows match, whatever the limit. */
-  async count(): Promise<number> {
-    return (await this.#run({ kind: 'count' })).rows[0]!['count'] as number;
+  /** A builder with the same clauses, which can go its own way. */
+  clone(): QueryBuilder<Row, Result> {
+    const copy = new QueryBuilder<Row, Result>(this.connection).change(this[QUERY]);
+    copy.copyConditions(this);
+    return copy;
   }
 
   /** Adds one row or many, all or none. A column that is left out gets its default. */
-  insert(rows: Values<Row> | readonly Values<Row>[]): Promise<void> {
-    return this.#write(async () => {
-      const batches = insertBatches(this.#connection, [rows].flat().map(assignments));
-      const query = this.#query;
-      const send = async (): Promise<void> => {
-        for (const batch of batches) await this.#run({ kind: 'insert', rows: batch }, query);
-      };
-      await (batches.length > 1 ? this.#connection.transaction(send) : send());
-    });
+  insert(rows: Rows<Row>): Promise<void> {
+    return this.#write('insert', (table) => insert(this.connection, table, rows));
   }
 
   /** Adds one row and gives its `id`, or the key column that you name. */
   insertGetId(row: Values<Row>): Promise<Row extends { id: infer Id } ? Id : number | string>;
-  insertGetId<K extends Column<Row>>(row: Values<Row>, key: K): Promise<Row[K]>;
+  insertGetId<K extends Key<Row>>(row: Values<Row>, key: K): Promise<Row[K]>;
   insertGetId(row: Values<Row>, key: string = 'id'): Promise<unknown> {
-    return this.#write(async () => {
-      const result = await this.#run({ kind: 'insert', rows: [assignments(row)], key: checkName(key) });
-      return this.#connection.dialect.queries.insertedKey(result);
+    return this.#write('insertGetId', (table) => insertGetId(this.connection, table, row, key));
+  }
+
+  /** Adds the rows that repeat no unique value, and gives their number. Any other fault still fails them all. */
+  insertOrIgnore(rows: Rows<Row>): Promise<number> {
+    return this.#write('insertOrIgnore', (table) => insertOrIgnore(this.connection, table, rows));
+  }
+
+  /** Adds rows, or where one agrees in `uniqueBy`, a unique index, changes `update`: by default, every column given. */
+  upsert(rows: Rows<Row>, uniqueBy: Key<Row> | readonly Key<Row>[], update?: readonly Key<Row>[]): Promise<void> {
+    return this.#write('upsert', (table) => upsert(this.connection, table, rows, uniqueBy, update));
+  }
+
+  /** Adds the rows of a subquery, whose columns fill these in order, and gives their number. */
+  insertFrom(columns: readonly Key<Row>[], subquery: SubqueryArgument): Promise<number> {
+    return this.#write('insertFrom', (table) => {
+      const names = checkList(columns, 'the columns of insertFrom()').map(checkName);
+      const query = builderOf(subquery, this.blank)[QUERY];
+      return this.#affected((writer) => insertFromSql(writer, table, names, query));
     });
   }
 
-  /** Changes the matching rows, and gives their number. */
+  /** Changes the matching rows, and gives their number, whether or not their values differed. */
   update(changes: Values<Row>): Promise<number> {
-    return this.#write(async () => {
-      this.#refuseLimit('update');
+    return this.#write('update', async (table, query) => {
       const values = assignments(changes);
-      return Object.keys(values).length === 0 ? 0 : (await this.#run({ kind: 'update', values })).affected;
+      return Object.keys(values).length === 0 ? 0 : this.#affected((writer) => updateSql(writer, table, query, values));
     });
+  }
+
+  /** Adds to a column of the matching rows in one step, and gives their number. */
+  increment(column: Key<Row>, amount: Amount = 1): Promise<number> {
+    return this.#shift('increment', '+', column, amount);
+  }
+
+  decrement(column: Key<Row>, amount: Amount = 1): Promise<number> {
+    return this.#shift('decrement', '-', column, amount);
   }
 
   /** Deletes the matching rows, and gives their number. */
-  delete(): Promise<number> {
-    return this.#write(async () => {
-      this.#refuseLimit('delete');
-      return (await this.#run({ kind: 'delete' })).affected;
+  delete(): Promise<number>;
+  delete(...unexpected: unknown[]): Promise<number> {
+    return this.#write('delete', (table, query) => {
+      if (unexpected.length > 0) throw invalidQuery('delete() takes no arguments.', "Write where('id', id).delete().");
+      return this.#affected((writer) => deleteSql(writer, table, query));
     });
   }
 
-  #with(change: Partial<QueryDescription>): this {
-    this.#query = { ...this.#query, ...change };
-    return this;
+  #shift(method: string, sign: '+' | '-', column: string, amount: Amount): Promise<number> {
+    return this.#write(method, (table, query) => {
+      const values = { [checkName(column)]: checkValue(amount ?? undefined, `"${column}"`) };
+      return this.#affected((writer) => updateSql(writer, table, query, values, sign));
+    });
   }
 
-  #run(action: Action, query: QueryDescription = this.#query): Promise<Result> {
-    return this.#connection.execute(toStatement(this.#connection, query, action));
+  #affected(write: (writer: Writer) => Statement): Promise<number> {
+    return writeAndRun(
+      this.connection,
+      write,
+      async (statement) => (await this.connection.execute(statement)).affected,
+    );
   }
 
-  #write<T>(work: () => Promise<T>): Promise<T> {
-    return this.#connection.watch(work());
-  }
-
-  /** knex would drop the limit, and change every matching row. */
-  #refuseLimit(method: string): void {
-    if (this.#query.limit === undefined) return;
-    throw invalidQuery(`${method}() cannot be combined with limit().`, `Read the keys first, then ${method} by key.`);
+  #write<T>(method: string, work: (table: string, query: QueryDescription) => Promise<T>): Promise<T> {
+    const query = this[QUERY];
+    const run = async (): Promise<T> => await work(tableToWrite(query, method), query);
+    return this.connection.watch(run());
   }
 }

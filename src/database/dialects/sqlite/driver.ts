@@ -76,6 +76,10 @@ export const sqliteDriver: DriverDialect<Handle> = {
     const queue = queues.get(target) ?? new LockQueue();
     queues.set(target, queue);
     const handle = Object.assign(openFile(target, fileOf(target)).defaultSafeIntegers(), { queue });
+    // SQLite's own lower() and LIKE know the case of ASCII letters only.
+    handle.function('unicode_lower', { deterministic: true }, (text) =>
+      typeof text === 'string' ? text.toLowerCase() : text,
+    );
     try {
       // The driver's default for WAL lets a power cut undo commits.
       await queue.whenFree(() =>

@@ -1,9 +1,68 @@
-import type { QueryDialect } from '../contract/queries.js';
+import type { Comparison, QueryDialect, ValueType } from '../contract/queries.js';
+import { isInt64 } from '../integers.js';
+import { standardQueries } from '../standard-queries.js';
+import { columnsOf } from './column-types.js';
+import { encode } from './values.js';
+
+/** A longer list goes in one binding, as JSON. */
+const SHORT_LIST = 100;
+
+function stored(value: unknown, { kind }: ValueType): unknown {
+  if (typeof value !== 'string' || (kind !== 'integer' && kind !== 'decimal')) return value;
+  return isInt64(value) ? BigInt(value) : Number(value);
+}
+
+function jsonOf(value: unknown): string {
+  if (typeof value === 'bigint') return String(value);
+  return JSON.stringify(ArrayBuffer.isView(value) ? Buffer.from(value as Uint8Array).toString('hex') : value);
+}
+
+/** SQLite has neither ANY nor ALL. The set's least and greatest members decide both. */
+function quantified(left: string, operator: Comparison, quantifier: 'any' | 'all', set: string): string {
+  const over = (sql: string): string => `(with phenomine_set(v) as ${set} select ${sql} from phenomine_set)`;
+  const isAny = quantifier === 'any';
+  if (operator === (isAny ? '=' : '<>')) return `${left} ${isAny ? 'in' : 'not in'} ${set}`;
+  const ends = ['=', '<>'].includes(operator) ? ['min', 'max'] : [operator.startsWith('>') === isAny ? 'min' : 'max'];
+  if (isAny) return `(${ends.map((end) => `${left} ${operator} ${over(`${end}(v)`)}`).join(' or ')})`;
+  // ALL holds for an empty set, and never for one with a null.
+  const tests = ends.map((end) => `${left} ${operator} ${over(`case when count(v) = count(*) then ${end}(v) end`)}`);
+  return `(not exists ${set} or ${tests.join(' and ')})`;
+}
+
+function globOf(pattern: string): string {
+  return pattern.replace(/\\?[^]/g, (token) => {
+    if (token === '%' || token === '_') return token === '%' ? '*' : '?';
+    return token.at(-1)!.replace(/[*?[]/, '[$&]');
+  });
+}
 
 export const sqliteQueries: QueryDialect = {
+  ...standardQueries,
   maxBindings: 32_766,
-  // knex writes several rows as a compound select, and SQLite allows that 500 terms.
-  maxRowsPerInsert: 500,
-  askForKey: (insert, column) => insert.returning(column),
-  insertedKey: ({ rows }) => Object.values(rows[0] ?? {})[0],
+  noLimit: '-1',
+  // Some builds of SQLite take an unknown name in double quotes for a string.
+  identifier: (name) => `\`${name.replaceAll('`', '``')}\``,
+  columnsOf,
+  operand: (value, type, bind) => bind(stored(value, type)),
+
+  inList(left, values, type, bind) {
+    if (values.length <= SHORT_LIST) return `${left} in (${values.map((each) => bind(stored(each, type))).join(', ')})`;
+    const list = bind(`[${values.map((each) => jsonOf(encode(stored(each, type)))).join(',')}]`);
+    return `${left} in (select ${ArrayBuffer.isView(values[0]) ? 'unhex(value)' : 'value'} from json_each(${list}))`;
+  },
+
+  quantified,
+
+  like(text, pattern, caseSensitive, bind) {
+    if (caseSensitive) return `${text} glob ${bind(globOf(pattern))}`;
+    const folded = /\P{ASCII}/u.test(pattern) ? `unicode_lower(${text})` : text;
+    return `${folded} like ${bind(pattern.toLowerCase())} escape '\\'`;
+  },
+
+  exact: (sql, { kind, scale }) => (kind === 'decimal' && scale !== undefined ? `round(${sql}, ${scale})` : sql),
+  datePart: (part, sql) =>
+    part === 'date' ? `date(${sql})` : `cast(strftime('${part === 'year' ? '%Y' : '%m'}', ${sql}) as integer)`,
+  order: (sql, direction) => `${sql} ${direction}`,
+  // A transaction holds the only write lock from its start.
+  lock: () => '',
 };

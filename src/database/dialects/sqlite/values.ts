@@ -1,5 +1,6 @@
 // SQLite stores only numbers, text and bytes. A column's declared type says what they stand for.
 import { types } from 'node:util';
+import { withScale } from '../decimals.js';
 import { decodeInteger } from '../integers.js';
 
 type Decoder = (value: unknown) => unknown;
@@ -29,17 +30,6 @@ const json: Decoder = (value) => {
     return value;
   }
 };
-
-/** Rounds the decimal digits half away from zero. `toFixed` rounds the binary value, and makes 1.005 into 1.00. */
-function withScale(value: number | bigint, scale: number): string {
-  const [, sign, whole, fraction = '', exponent = '0'] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/.exec(String(value)) ?? [];
-  if (whole === undefined) return String(value);
-  const shift = scale + Number(exponent) - fraction.length;
-  const power = 10n ** BigInt(Math.abs(shift));
-  const units = shift >= 0 ? BigInt(whole + fraction) * power : (BigInt(whole + fraction) + power / 2n) / power;
-  const digits = String(units).padStart(scale + 1, '0');
-  return (units === 0n ? '' : sign) + (scale === 0 ? digits : `${digits.slice(0, -scale)}.${digits.slice(-scale)}`);
-}
 
 /** A value that does not fit its column's type is passed on as it was stored. */
 export function decoderFor(declaredType: string | null): Decoder {

@@ -1,0 +1,37 @@
+import type { Statement, TableColumn } from '../dialects/index.js';
+
+/** How long a change that another process makes to a table can go unnoticed. */
+const FRESH_MS = 5000;
+const MAX_TABLES = 2000;
+const TURNING_POINT = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
+
+/** The columns of the tables that queries have named. A schema change made through the connection empties it. */
+export class Catalogue {
+  #tables = new Map<string, { readonly columns: readonly TableColumn[]; readonly readAt: number }>();
+  /** Handles whose schema changes a commit has yet to show to others, or a rollback may yet undo. */
+  readonly #changing = new WeakSet<object>();
+
+  columnsOf(table: string, maxAge: number = FRESH_MS): readonly TableColumn[] | undefined {
+    const entry = this.#tables.get(table);
+    return entry && performance.now() - entry.readAt < maxAge ? entry.columns : undefined;
+  }
+
+  async learn(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
+    // If the schema changes meanwhile, the answer goes into a map that is no longer in use.
+    const tables = this.#tables;
+    const columns = await read();
+    if (tables.size >= MAX_TABLES) tables.clear();
+    if (columns.length > 0) tables.set(table, { columns, readAt: performance.now() });
+    else tables.delete(table);
+    return columns;
+  }
+
+  observe<T>(handle: unknown, { sql }: Statement, running: Promise<T>): Promise<T> {
+    const match = TURNING_POINT.exec(sql);
+    if (!match) return running;
+    if (match[1]) this.#changing.add(handle as object);
+    else if (!this.#changing.has(handle as object)) return running;
+    else if (!sql.includes('savepoint')) this.#changing.delete(handle as object);
+    return running.finally(() => (this.#tables = new Map()));
+  }
+}

@@ -1,0 +1,55 @@
+import type Mysql from 'mysql2';
+import type { Executor } from '../contract/driver.js';
+import type { TableColumn, ValueType } from '../contract/queries.js';
+import { identifier } from './columns.js';
+
+// The protocol's numbers for types and flags.
+const KINDS: readonly (readonly [ValueType['kind'], readonly number[]])[] = [
+  ['integer', [1, 2, 3, 8, 9, 13]],
+  ['decimal', [0, 246]],
+  ['float', [4, 5]],
+  ['instant', [7, 12]],
+  ['date', [10, 14]],
+  ['time', [11]],
+  ['json', [245]],
+  ['text', [15, 247, 248, 249, 250, 251, 252, 253, 254]],
+];
+const [NOT_NULL, PRIMARY, ENUM, AUTO_INCREMENT, NO_DEFAULT] = [1, 2, 256, 512, 4096];
+const [TINY, FLOAT, CHAR] = [1, 4, 254];
+const BINARY_CHARSET = 63;
+const NO_SUCH_TABLE = 1146;
+
+function typeOf(field: Mysql.FieldPacket): ValueType {
+  const kind = KINDS.find(([, numbers]) => numbers.includes(field.columnType!))?.[0] ?? 'other';
+  if (field.extendedFormat === 'json') return { kind: 'json' };
+  if (field.extendedTypeName === 'uuid') return { kind: 'uuid' };
+  if (field.columnType === TINY && field.columnLength === 1) return { kind: 'boolean' };
+  if (kind === 'text' && field.characterSet === BINARY_CHARSET) return { kind: 'binary' };
+  return { kind, scale: field.decimals, single: field.columnType === FLOAT, positional: has(field, ENUM) };
+}
+
+const has = ({ flags }: Mysql.FieldPacket, flag: number): boolean => ((flags as number) & flag) !== 0;
+
+function fillerOf(field: Mysql.FieldPacket): TableColumn['filledBy'] {
+  if (has(field, AUTO_INCREMENT)) return 'counter';
+  // A length is in bytes, four to a character.
+  const holdsUuid = field.columnType === CHAR && field.columnLength === 36 * 4;
+  return holdsUuid && !has(field, NO_DEFAULT) ? 'uuid' : undefined;
+}
+
+/** From an empty result, not information_schema, which omits temporary tables and calls MariaDB's JSON text. */
+export async function columnsOf(db: Executor, path: readonly string[]): Promise<TableColumn[]> {
+  try {
+    const { native } = await db.execute({ sql: `select * from ${path.map(identifier).join('.')} limit 0` });
+    return ((native as [unknown, Mysql.FieldPacket[]?] | undefined)?.[1] ?? []).map((field) => ({
+      name: field.name,
+      type: typeOf(field),
+      nullable: !has(field, NOT_NULL),
+      primary: has(field, PRIMARY),
+      filledBy: fillerOf(field),
+    }));
+  } catch (error) {
+    if ((error as { cause?: { errno?: number } }).cause?.errno === NO_SUCH_TABLE) return [];
+    throw error;
+  }
+}

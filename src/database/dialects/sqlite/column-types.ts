@@ -1,0 +1,34 @@
+import type { Executor } from '../contract/driver.js';
+import type { TableColumn, ValueType } from '../contract/queries.js';
+
+/** The first that fits a declared type. */
+const KINDS: readonly (readonly [RegExp, ValueType['kind']])[] = [
+  [/^boolean$/, 'boolean'],
+  [/^json( text)?$/, 'json'],
+  [/^date$/, 'date'],
+  [/^time$/, 'time'],
+  [/^(datetime|timestamp)$/, 'instant'],
+  [/^(decimal|numeric)\s*\(.*,/, 'decimal'],
+  [/^(tiny|small|medium|big)?int(eger)?\b/, 'integer'],
+  [/char|clob|text/, 'text'],
+  [/real|floa|doub/, 'float'],
+  [/^blob$/, 'binary'],
+];
+
+function typeOf(declared: string): ValueType {
+  const kind = KINDS.find(([pattern]) => pattern.test(declared))?.[1] ?? 'other';
+  return kind === 'decimal' ? { kind, scale: Number(/,\s*(\d+)/.exec(declared)?.[1]) } : { kind };
+}
+
+export async function columnsOf(db: Executor, path: readonly string[]): Promise<TableColumn[]> {
+  const { rows } = await db.execute({
+    sql: `select name, type, "notnull", pk from pragma_table_xinfo(${path.length > 1 ? '?, ?' : '?'}) where hidden <> 1`,
+    bindings: path.slice(-2).reverse(),
+  });
+  return rows.map((row) => ({
+    name: row['name'] as string,
+    type: typeOf((row['type'] as string).toLowerCase()),
+    nullable: row['notnull'] === 0,
+    primary: row['pk'] !== 0,
+  }));
+}

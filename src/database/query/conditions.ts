@@ -1,0 +1,117 @@
+import { filled } from './arguments.js';
+import type { Condition, Value } from './description.js';
+import { builderOf, isQuery, QUERY, termOf } from './operands.js';
+import { checkSign, compare, compareBy, type Operator, type Sign } from './predicates.js';
+import type { AnyRow, Operand, SubqueryArgument } from './row-types.js';
+import { FAMILIES, type Families } from './where-families.js';
+
+type Methods<C> = {
+  [Name in keyof Families<C> as `${'where' | 'orWhere'}${Name}`]: <Self>(
+    this: Self,
+    ...args: Families<C>[Name]
+  ) => Self;
+};
+
+// oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the class's static block adds these methods
+export interface Conditions<Row extends object = AnyRow> extends Methods<Operand<Row>> {}
+
+/** The `where` methods. As in SQL, `and` binds more tightly than `or`. */
+export class Conditions<Row extends object = AnyRow> {
+  /** Alternatives, each a list of conditions that must all hold. */
+  #alternatives: readonly (readonly Condition[])[] = [];
+  /** @internal */
+  protected readonly blank: () => object;
+
+  /** @internal `blank` makes the subqueries that callbacks fill in. */
+  constructor(blank: () => object) {
+    this.blank = blank;
+  }
+
+  static {
+    for (const [name, make] of Object.entries(FAMILIES)) {
+      for (const prefix of ['where', 'orWhere']) {
+        function value(this: Conditions, ...args: unknown[]): Conditions {
+          const condition = make(args, (operand) => builderOf(operand, this.blank)[QUERY]);
+          return this.add(condition, prefix === 'orWhere');
+        }
+        Object.defineProperty(this.prototype, prefix + name, { value, writable: true, configurable: true });
+      }
+    }
+  }
+
+  /** Keeps the rows where a column equals a value, or compares with it by an operator. A callback makes a group. */
+  where(group: (conditions: Conditions<Row>) => unknown): this;
+  where(column: Operand<Row>, value: Value | SubqueryArgument): this;
+  where(column: Operand<Row>, operator: Operator, value: Value): this;
+  where(column: Operand<Row>, operator: Sign, subquery: SubqueryArgument): this;
+  where(...args: unknown[]): this {
+    return this.add(this.#read(args), false);
+  }
+
+  /** Like `where`, as an alternative to the conditions before it. */
+  orWhere(group: (conditions: Conditions<Row>) => unknown): this;
+  orWhere(column: Operand<Row>, value: Value | SubqueryArgument): this;
+  orWhere(column: Operand<Row>, operator: Operator, value: Value): this;
+  orWhere(column: Operand<Row>, operator: Sign, subquery: SubqueryArgument): this;
+  orWhere(...args: unknown[]): this {
+    return this.add(this.#read(args), true);
+  }
+
+  /** @internal */
+  get condition(): Condition | undefined {
+    const of = this.#alternatives.map((each): Condition => (each.length === 1 ? each[0]! : { kind: 'all', of: each }));
+    return of.length > 1 ? { kind: 'any', of } : of[0];
+  }
+
+  /** @internal */
+  add(condition: Condition | undefined, or: boolean): this {
+    if (!condition) return this;
+    const before = this.#alternatives;
+    const last = or ? undefined : before.at(-1);
+    this.#alternatives = last ? before.with(-1, [...last, condition]) : [...before, [condition]];
+    return this;
+  }
+
+  /** @internal Puts the conditions so far in parentheses. */
+  enclose(): this {
+    if (this.#alternatives.length > 1) this.#alternatives = [[this.condition!]];
+    return this;
+  }
+
+  /** @internal */
+  protected copyConditions(from: Conditions<Row>): void {
+    this.#alternatives = from.#alternatives;
+  }
+
+  #read(args: readonly unknown[]): Condition | undefined {
+    const [first, second, third] = args;
+    if (typeof first === 'function' && args.length === 1) return filled(new Conditions(this.blank), first).condition;
+    const left = termOf(first);
+    const operand = args.length > 2 ? third : second;
+    if (!isQuery(operand)) return args.length > 2 ? compareBy(left, second, operand) : compare(left, '=', operand);
+    const operator = args.length > 2 ? checkSign(second) : '=';
+    return { kind: 'query', left: [left], operator, query: builderOf(operand, this.blank)[QUERY] };
+  }
+}
+
+/** The conditions of a join: every `where` method, and `on` methods that compare two columns. */
+export class Join extends Conditions {
+  onEqual(column: Operand, other: Operand): this {
+    return this.whereColumn(column, other);
+  }
+
+  orOnEqual(column: Operand, other: Operand): this {
+    return this.orWhereColumn(column, other);
+  }
+
+  onDistinct(column: Operand, other: Operand): this {
+    return this.whereColumn(column, '<>', other);
+  }
+
+  orOnDistinct(column: Operand, other: Operand): this {
+    return this.orWhereColumn(column, '<>', other);
+  }
+}
+
+/** The conditions on groups: every `where` method, with aliases and functions as columns too. */
+export type Having = Conditions;

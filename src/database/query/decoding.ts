@@ -1,0 +1,22 @@
+import { decodeInteger, withScale, type Row, type ValueType } from '../dialects/index.js';
+import { instantOf } from './fitting.js';
+import type { Output } from './sql/scope.js';
+
+const DECODERS: Partial<Record<ValueType['kind'], (value: never, type: ValueType) => unknown>> = {
+  integer: (value: number | string) => (typeof value === 'string' ? decodeInteger(value) : value),
+  decimal: (value: number | string, { scale }) => (scale === undefined ? String(value) : withScale(value, scale)),
+  float: Number,
+  boolean: (value) => Number(value) !== 0,
+  instant: (value) => instantOf(value) ?? value,
+};
+
+/** A driver knows the types of a table's columns only. This gives computed values theirs. */
+export function decode(rows: Row[], outputs: readonly Output[]): Row[] {
+  for (const { name, type, computed } of outputs) {
+    const decoder = computed && DECODERS[type.kind];
+    // Of two columns with one name, a row holds the last.
+    if (!decoder || outputs.findLast((output) => output.name === name)!.type !== type) continue;
+    for (const row of rows) if (row[name] != null) row[name] = decoder(row[name] as never, type);
+  }
+  return rows;
+}

@@ -1,0 +1,25 @@
+// The builders take one another as arguments. They meet through these symbols, so that their files form no cycle.
+import { columnTerm, filled, invalidQuery, shown } from './arguments.js';
+import type { QueryDescription, Term } from './description.js';
+
+export const TERM = Symbol('term');
+export const QUERY = Symbol('query');
+
+/** A column's name, an expression or a subquery. */
+export function termOf(operand: unknown): Term {
+  if (typeof operand !== 'object' || operand === null) return columnTerm(operand);
+  if (TERM in operand) return operand[TERM] as Term;
+  return QUERY in operand ? { kind: 'subquery', query: operand[QUERY] as QueryDescription } : columnTerm(operand);
+}
+
+export function isQuery(operand: unknown): boolean {
+  return typeof operand === 'function' || (typeof operand === 'object' && operand !== null && QUERY in operand);
+}
+
+/** Gives the builder that `operand` is, or that it fills in. */
+export function builderOf(operand: unknown, blank: () => object): { [QUERY]: QueryDescription; alias?: string } {
+  if (!isQuery(operand)) {
+    throw invalidQuery(`${shown(operand)} is not a subquery.`, 'Pass a callback, a Subquery or another query.');
+  }
+  return (typeof operand === 'function' ? filled(blank(), operand) : operand) as { [QUERY]: QueryDescription };
+}

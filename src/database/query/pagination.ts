@@ -1,0 +1,98 @@
+import type { Connection } from '../connection/index.js';
+import type { Row } from '../dialects/index.js';
+import { isSummary, type Ordering, type QueryDescription, type Term } from './description.js';
+import { PageAddress, pageSize, type PageSettings } from './page-address.js';
+import { aggregate, read } from './reads.js';
+import type { Scope } from './sql/scope.js';
+import { fromSql, spelledOut } from './sql/selects.js';
+import { termSql } from './sql/terms.js';
+
+export interface PageOptions extends PageSettings {
+  /** By default, the URL's `page` parameter. Anything but a whole number above 0 means 1. */
+  readonly page?: number | string | undefined;
+}
+
+/** One page of rows, ready to be sent as JSON. */
+export interface Page<T> {
+  path: string;
+  current_page: number;
+  last_page: number;
+  per_page: number;
+  total: number;
+  first_page_url: string;
+  last_page_url: string;
+  prev_page_url: string | null;
+  next_page_url: string | null;
+  /** The positions of the page's first and last rows, from 1. Null on an empty page. */
+  from: number | null;
+  to: number | null;
+  data: T[];
+  /** The first page, the last, and those near this one. */
+  links: { url: string; label: number }[];
+}
+
+const NEIGHBOURS = [-3, -2, -1, 0, 1, 2, 3];
+
+/** The primary keys of the query's tables. */
+export function keysOf({ relations }: Scope): Term[] {
+  return relations.flatMap(({ name: table, columns }) =>
+    columns.filter(({ primary }) => primary).map(({ name }): Term => ({ kind: 'column', table, name })),
+  );
+}
+
+/** The query's order, then `keys`. They take the last direction, so that one index can serve the whole order. */
+export function withTiesBroken({ orders }: QueryDescription, keys: readonly Term[], scope: Scope): Ordering[] {
+  const same = (key: Term, term: Term): boolean =>
+    key.kind === 'column' && term.kind === 'column'
+      ? key.name === term.name && (key.table === term.table || scope.relations.length === 1)
+      : key === term;
+  const added = keys.filter((key) => !orders.some(({ term }) => same(key, term)));
+  return [...orders, ...added.map((term) => ({ term, direction: orders.at(-1)?.direction ?? 'asc' }))];
+}
+
+/** What tells one row of the result from another. Without it, a row could be on two pages or on none. */
+function identityOf(query: QueryDescription, scope: Scope): readonly Term[] {
+  if (!isSummary(query)) return keysOf(scope);
+  if (!query.distinct) return query.groups;
+  const terms = spelledOut(query.columns, scope).map(({ term }) => term);
+  return terms.filter((term) => termSql(term, scope).type.kind !== 'json');
+}
+
+export async function paginate(
+  connection: Connection,
+  query: QueryDescription,
+  options: PageOptions,
+): Promise<Page<Row>> {
+  const perPage = pageSize(query, options, 'paginate');
+  const address = new PageAddress(options.url, 'page');
+  const asked = String(options.page ?? address.asked);
+  const page = /^\d{1,15}$/.test(asked) ? Math.max(1, Number(asked)) : 1;
+  const offset = (page - 1) * perPage;
+
+  const total = (await aggregate(connection, { ...query, lock: undefined }, 'count')) as number;
+  const data =
+    offset >= total
+      ? []
+      : await read(connection, (writer) => {
+          const { scope } = fromSql(query, writer);
+          return { ...query, orders: withTiesBroken(query, identityOf(query, scope), scope), limit: perPage, offset };
+        });
+
+  const last = Math.max(1, Math.ceil(total / perPage));
+  const near = NEIGHBOURS.map((step) => page + step).filter((number) => number > 1 && number < last);
+  return {
+    path: address.path,
+    current_page: page,
+    last_page: last,
+    per_page: perPage,
+    total,
+    first_page_url: address.to(1),
+    last_page_url: address.to(last),
+    prev_page_url: page > 1 ? address.to(Math.min(page - 1, last)) : null,
+    next_page_url: page < last ? address.to(page + 1) : null,
+    from: data.length > 0 ? offset + 1 : null,
+    to: data.length > 0 ? offset + data.length : null,
+    data,
+    links: [...new Set([1, ...near, last])].map((label) => ({ url: address.to(label), label })),
+  };
+}

@@ -1,0 +1,76 @@
+// Conditions from unchecked operands.
+import type { Comparison } from '../dialects/index.js';
+import { checkChoice, checkList, checkValue, invalidQuery, subjectOf } from './arguments.js';
+import { all, any, type Condition, type Term } from './description.js';
+
+const SIGNS = ['=', '!=', '<>', '<', '<=', '>', '>='] as const;
+const OPERATORS = [...SIGNS, 'like', 'not like'] as const;
+
+export type Sign = (typeof SIGNS)[number];
+export type Operator = (typeof OPERATORS)[number];
+
+/** The ends of method names. */
+export const COMPARISONS = {
+  Equal: '=',
+  Distinct: '<>',
+  GreaterThan: '>',
+  GreaterThanOrEqual: '>=',
+  LessThan: '<',
+  LessThanOrEqual: '<=',
+} as const;
+
+export type ComparisonName = keyof typeof COMPARISONS;
+
+export function checkSign(sign: unknown): Comparison {
+  const operator = checkChoice(sign, SIGNS, 'an operator');
+  return operator === '!=' ? '<>' : operator;
+}
+
+export function compare(left: Term, operator: Comparison, operand: unknown): Condition {
+  const value = checkValue(operand, left);
+  if (value !== null) return { kind: 'value', left, operator, value };
+  if (operator === '=' || operator === '<>') return { kind: 'null', left, not: operator === '<>' };
+  throw invalidQuery(`${subjectOf(left)} ${operator} null is never true.`, 'Compare with null by = or != only.');
+}
+
+export function compareBy(left: Term, given: unknown, operand: unknown): Condition {
+  const operator = checkChoice(given, OPERATORS, 'an operator');
+  if (operator.endsWith('like')) return like(left, operand, undefined, operator !== 'like');
+  return compare(left, checkSign(operator), operand);
+}
+
+export function checkText(left: Term, text: unknown): string {
+  if (typeof checkValue(text, left) === 'string') return text as string;
+  throw invalidQuery(`The text to look for in ${subjectOf(left)} is not a string.`, 'Pass a string.');
+}
+
+export function like(left: Term, text: unknown, options: unknown, not: boolean = false): Condition {
+  // A backslash with nothing to escape stands for itself. PostgreSQL would refuse it.
+  const pattern = checkText(left, text).replace(/\\[^]?/g, (escape) => (escape === '\\' ? '\\\\' : escape));
+  const caseSensitive = (options as { caseSensitive?: unknown } | undefined)?.caseSensitive === true;
+  return { kind: 'like', left, pattern, caseSensitive, not };
+}
+
+export function among(left: Term, list: unknown, not: boolean): Condition {
+  const given = checkList(list, subjectOf(left)).map((value) => checkValue(value, left));
+  const values = given.filter((value) => value !== null);
+  const condition: Condition = { kind: 'list', left, values, not };
+  return values.length === given.length ? condition : (not ? all : any)(condition, { kind: 'null', left, not });
+}
+
+export function between(left: Term, range: unknown, not: boolean): Condition {
+  const [low, high] = checkList(range, subjectOf(left), 2);
+  return not
+    ? any(compare(left, '<', low), compare(left, '>', high))
+    : all(compare(left, '>=', low), compare(left, '<=', high));
+}
+
+/** Spelt out column by column, so that each value is fitted to its own column. */
+export function compareRow(columns: readonly Term[], operator: Comparison, row: unknown): Condition {
+  const values = checkList(row, columns.map(subjectOf).join(', '), columns.length);
+  const each = (sign: Comparison): Condition[] => columns.map((column, index) => compare(column, sign, values[index]));
+  if (operator === '=' || operator === '<>') return (operator === '=' ? all : any)(...each(operator));
+  const equal = each('=');
+  const decisive = [...each(operator[0] as Comparison).slice(0, -1), each(operator).at(-1)!];
+  return any(...decisive.map((condition, index) => all(...equal.slice(0, index), condition)));
+}

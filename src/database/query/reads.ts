@@ -1,0 +1,93 @@
+import type { Connection } from '../connection/index.js';
+import type { Row, Statement } from '../dialects/index.js';
+import { invalidQuery } from './arguments.js';
+import { decode } from './decoding.js';
+import {
+  EMPTY_QUERY,
+  isSummary,
+  type Aggregate,
+  type QueryDescription,
+  type Selection,
+  type Term,
+} from './description.js';
+import type { Output } from './sql/scope.js';
+import { selectSql } from './sql/selects.js';
+import { writeAndRun, type Writer } from './sql/writer.js';
+
+/** A query, or a way to make one once the columns of its tables are known. */
+type Plan = QueryDescription | ((writer: Writer) => QueryDescription);
+
+function prepare(writer: Writer, plan: Plan): { statement: Statement; outputs: readonly Output[] } {
+  const { sql, outputs } = selectSql(typeof plan === 'function' ? plan(writer) : plan, writer);
+  return { statement: writer.finish(sql), outputs };
+}
+
+export function checkLock(connection: Connection, { lock }: QueryDescription): void {
+  if (!lock || (connection.current?.depth ?? 0) > 0) return;
+  throw invalidQuery('Outside a transaction, a row lock ends at once.', 'Run the query in DB.transaction().');
+}
+
+export function read(connection: Connection, plan: Plan): Promise<Row[]> {
+  return writeAndRun(
+    connection,
+    (writer) => prepare(writer, plan),
+    async ({ statement, outputs }) => decode((await connection.execute(statement)).rows, outputs),
+  );
+}
+
+export async function* stream(connection: Connection, query: QueryDescription): AsyncGenerator<Row, void> {
+  checkLock(connection, query);
+  const { statement, outputs } = await writeAndRun(
+    connection,
+    (writer) => prepare(writer, query),
+    (written) => written,
+  );
+  for await (const rows of connection.stream(statement)) yield* decode(rows, outputs);
+}
+
+/** The query with no more columns than it takes to give the same number of rows. */
+function narrowed(query: QueryDescription): QueryDescription {
+  if (query.distinct || query.groups.length === 0 || query.columns.some(({ term }) => term)) return query;
+  return { ...query, columns: query.groups.map((term, index) => ({ term, alias: `group_${index}` })) };
+}
+
+/** An aggregate over the rows that the query gives. */
+export async function aggregate(
+  connection: Connection,
+  query: QueryDescription,
+  name: Aggregate,
+  of?: Term,
+): Promise<unknown> {
+  const total = (term: Term | undefined): Selection[] => [
+    { term: { kind: 'aggregate', name, of: term }, alias: 'value' },
+  ];
+  const limited = query.limit !== undefined || query.offset !== undefined;
+  const rows = limited ? query : { ...query, orders: [] };
+  // A selected name is that column of the result, even where a table has one of the same name.
+  const inResult = of?.kind === 'column' && query.columns.some((each) => each.term && each.alias === of.name);
+  const over = (from: QueryDescription, term: Term | undefined): QueryDescription => ({
+    ...EMPTY_QUERY,
+    source: { from },
+    columns: total(term),
+  });
+
+  let whole: QueryDescription;
+  if (isSummary(query) || inResult)
+    whole = over(of ? rows : narrowed(rows), of?.kind === 'column' ? { ...of, table: undefined } : of);
+  else if (!limited && !query.lock) whole = { ...rows, columns: total(of) };
+  else if (!of) whole = over(rows, undefined);
+  else {
+    const columns = [...rows.columns, { term: of, alias: 'aggregated' }];
+    whole = over({ ...rows, columns }, { kind: 'column', table: undefined, name: 'aggregated' });
+  }
+  return (await read(connection, whole))[0]?.['value'];
+}
+
+export async function exists(connection: Connection, query: QueryDescription): Promise<boolean> {
+  const branches = [{ when: { kind: 'exists', query: narrowed(query), not: false }, result: true }] as const;
+  const term: Term = { kind: 'case', branches, otherwise: false };
+  // Inside EXISTS, MySQL and SQLite take no notice of DISTINCT, which decides what an offset passes over.
+  if (query.offset || query.limit === 0)
+    return (await aggregate(connection, { ...query, limit: Math.min(1, query.limit ?? 1) }, 'count')) !== 0;
+  return (await read(connection, { ...EMPTY_QUERY, columns: [{ term, alias: 'found' }] }))[0]?.['found'] === true;
+}

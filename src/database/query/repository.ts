@@ -1,0 +1,98 @@
+import { connectionsOf, type Connection } from '../connection/index.js';
+import { columnTerm } from './arguments.js';
+import type { Value } from './description.js';
+import type { Page, PageOptions } from './pagination.js';
+import { QueryBuilder } from './query-builder.js';
+import type { Values } from './row-types.js';
+import { RowNotFoundError } from './select-builder.js';
+
+/** A key as it is stored, or as text from a URL. */
+type Id = string | number | bigint | Uint8Array;
+
+/**
+ * The usual queries on one table. Rows are plain objects, and a subclass can be injected.
+ *
+ * @example class UserRepository extends Repository<User> { protected readonly table = 'users'; }
+ */
+export abstract class Repository<Row extends object> {
+  protected abstract readonly table: string;
+  protected readonly primaryKey: string = 'id';
+  /** The name of a connection other than the default. */
+  protected readonly connection: string | undefined;
+
+  /** A new query on the table. Every method but `create` starts here, so an override narrows them all. */
+  query(): QueryBuilder<Row> {
+    return this.#table();
+  }
+
+  /** Every row, in the order of the key. */
+  all(): Promise<Row[]> {
+    return this.query().orderBy(this.#key()).get();
+  }
+
+  paginate(options?: PageOptions | number): Promise<Page<Row>> {
+    return this.query().paginate(options);
+  }
+
+  async find(id: Id): Promise<Row | undefined> {
+    return this.#withKey(id).first();
+  }
+
+  /** Throws a `RowNotFoundError`, which is a 404 over HTTP, where `find` gives nothing. */
+  async findOrFail(id: Id): Promise<Row> {
+    return this.#withKey(id).firstOrFail();
+  }
+
+  /** Adds a row, and gives it as it was stored, with its key and defaults. */
+  create(values: Values<Row>): Promise<Row> {
+    return this.#atomically(async () => {
+      const id = await this.#table().insertGetId(values, this.primaryKey as keyof Row & string);
+      return this.#stored(id);
+    });
+  }
+
+  /** Changes a row, and gives it as it was stored. Throws a `RowNotFoundError` if there is none. */
+  update(id: Id, changes: Values<Row>): Promise<Row> {
+    return this.#atomically(async () => {
+      if ((await this.#withKey(id).update(changes)) > 0)
+        return this.#stored(changes[this.primaryKey as keyof Row] ?? id);
+      return this.findOrFail(id);
+    });
+  }
+
+  /** Deletes a row. Throws a `RowNotFoundError` if there is none. */
+  delete(id: Id): Promise<void> {
+    const run = async (): Promise<void> => {
+      if ((await this.#withKey(id).delete()) === 0) throw new RowNotFoundError(this.table);
+    };
+    return this.#connection().watch(run());
+  }
+
+  #connection(): Connection {
+    return connectionsOf().get(this.connection);
+  }
+
+  #table(): QueryBuilder<Row> {
+    return new QueryBuilder<Row>(this.#connection(), this.table);
+  }
+
+  #key(): `${string}.${string}` {
+    return `${columnTerm(this.table).name}.${this.primaryKey}`;
+  }
+
+  /** An `or` in an overridden `query` must not reach past the key. */
+  #withKey(id: Id): QueryBuilder<Row> {
+    return this.query().enclose().where(this.#key(), id);
+  }
+
+  #stored(id: unknown): Promise<Row> {
+    return this.#table()
+      .where(this.#key(), id as Value)
+      .firstOrFail();
+  }
+
+  #atomically<T>(work: () => Promise<T>): Promise<T> {
+    const connection = this.#connection();
+    return connection.watch(connection.transaction(work));
+  }
+}

@@ -1,0 +1,60 @@
+// The types that follow a row through a query. Nothing here exists at run time.
+import type { Subquery } from './clauses.js';
+import type { Expression } from './expressions.js';
+
+export type AnyRow = Record<string, unknown>;
+
+/** A key of the row, or any name after a table's. */
+export type Column<Row> = (keyof Row & string) | `${string}.${string}`;
+
+export type Operand<Row = AnyRow> = Column<Row> | Expression;
+
+/** A query or a `Subquery`, known by the least that they share. */
+export interface Query {
+  distinct(): unknown;
+  offset(count: number): unknown;
+}
+
+export type SubqueryArgument = Query | ((subquery: Subquery) => unknown);
+
+/** A table's name, `Alias.of(name).as(alias)`, or a subquery. */
+export type TableArgument = string | Expression | SubqueryArgument;
+
+export type Selectable<Row> = Operand<Row> | '*' | Subquery<string>;
+
+/** Stands for the type of a column, where the row is not known yet. */
+export interface ValueOf<Name extends string> {
+  readonly column: Name;
+}
+
+export type LastName<Path> = Path extends `${string}.${infer Rest}` ? LastName<Rest> : Path & string;
+
+export type TypeOf<Row, Path> = LastName<Path> extends keyof Row ? Row[LastName<Path>] : unknown;
+
+type Resolved<Row, T> = T extends ValueOf<infer Name> ? TypeOf<Row, Name> : T;
+
+type Named<Item> = Item extends { readonly types?: { name: infer Name extends string } } ? Name : never;
+
+type NameOf<Item> = Item extends string ? Exclude<LastName<Item>, '*'> : Named<Item>;
+
+type ItemType<Row, Item> = Item extends string
+  ? TypeOf<Row, Item>
+  : Item extends Expression<infer T>
+    ? Resolved<Row, T>
+    : unknown;
+
+type Flat<Item> = Item extends readonly (infer Inner)[] ? Inner : Item;
+
+type Picked<Row, Item> = [Extract<Item, '*' | `${string}.*`>] extends [never]
+  ? { [I in Item as NameOf<I>]: ItemType<Row, I> }
+  : Row & { [I in Item as NameOf<I>]: ItemType<Row, I> };
+
+/** The row that the arguments of `select` give. */
+export type Selected<Row, Items extends readonly unknown[]> = Items extends readonly []
+  ? Row
+  : Picked<Row, Flat<Items[number]>>;
+
+export type Values<Row> = { readonly [K in keyof Row]?: Row[K] | undefined };
+
+/** What `sum` gives: text for decimals. */
+export type Total<T> = unknown extends T ? number | string : T extends boolean ? number : T;

@@ -1,0 +1,133 @@
+import { PhenomineError } from '../../support/index.js';
+import type { Connection } from '../connection/index.js';
+import { Clauses } from './clauses.js';
+import { cursorPaginate, type CursorOptions, type CursorPage } from './cursor-pagination.js';
+import type { Aggregate, QueryDescription } from './description.js';
+import { QUERY, termOf } from './operands.js';
+import { paginate, type Page, type PageOptions } from './pagination.js';
+import { aggregate, checkLock, exists, read, stream } from './reads.js';
+import type { Column, Operand, TableArgument, Total, TypeOf } from './row-types.js';
+import { selectSql } from './sql/selects.js';
+import { Writer } from './sql/writer.js';
+
+/** `firstOrFail` found nothing. Over HTTP it is a 404. */
+export class RowNotFoundError extends PhenomineError {
+  override name = 'RowNotFoundError';
+  readonly status = 404;
+
+  constructor(readonly table: string) {
+    super('E_ROW_NOT_FOUND', `No row of "${table}" matches the query.`);
+  }
+}
+
+function optionsOf<Options extends PageOptions | CursorOptions>(given: Options | number | string | URL): Options {
+  if (typeof given === 'number') return { perPage: given } as Options;
+  return typeof given === 'string' || 'href' in given ? ({ url: given } as Options) : given;
+}
+
+/** The ways to read a query's rows. Running a query leaves it as it was. */
+export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Result> {
+  /** @internal */
+  protected readonly connection: Connection;
+
+  /** @internal */
+  constructor(connection: Connection, table?: TableArgument) {
+    super(connection.target, table);
+    this.connection = connection;
+  }
+
+  /** Keeps other transactions from changing or locking the rows that are read, until this one ends. */
+  lockForUpdate(options: { readonly skipLocked?: boolean } = {}): this {
+    return this.change({ lock: options.skipLocked ? 'update skip locked' : 'update' });
+  }
+
+  /** Keeps other transactions from changing the rows that are read, until this one ends. */
+  sharedLock(): this {
+    return this.change({ lock: 'share' });
+  }
+
+  /** Every matching row. */
+  async get(): Promise<Result[]> {
+    return (await read(this.connection, this.#checked())) as Result[];
+  }
+
+  /** The first matching row, if there is one. */
+  async first(): Promise<Result | undefined> {
+    const query = this.#checked();
+    return (await read(this.connection, { ...query, limit: query.limit === 0 ? 0 : 1 }))[0] as Result | undefined;
+  }
+
+  /** The first matching row. Without one it throws a `RowNotFoundError`, which is a 404 over HTTP. */
+  async firstOrFail(): Promise<Result> {
+    const from = this[QUERY].source?.from;
+    const row = await this.first();
+    if (row === undefined) throw new RowNotFoundError(typeof from === 'string' ? from : 'subquery');
+    return row;
+  }
+
+  /** The rows one at a time, in constant memory. Read it with `for await`. */
+  stream(): AsyncGenerator<Result, void> {
+    return stream(this.connection, this[QUERY]) as AsyncGenerator<Result, void>;
+  }
+
+  /** One numbered page and the total. Takes options, or only the size of a page or the URL. */
+  async paginate(options: PageOptions | number | string | URL = {}): Promise<Page<Result>> {
+    return (await paginate(this.connection, this.#checked(), optionsOf(options))) as Page<Result>;
+  }
+
+  /** The page beside a cursor. It costs the same at any depth, and rows added meanwhile shift nothing. */
+  async cursorPaginate(options: CursorOptions | number | string | URL = {}): Promise<CursorPage<Result>> {
+    return (await cursorPaginate(this.connection, this.#checked(), optionsOf(options))) as CursorPage<Result>;
+  }
+
+  async exists(): Promise<boolean> {
+    return exists(this.connection, this.#checked());
+  }
+
+  async doesntExist(): Promise<boolean> {
+    return !(await this.exists());
+  }
+
+  /** How many rows `get` would give, or how many of them are not null in a column. */
+  async count(column: Operand<Row & Result> | '*' = '*'): Promise<number> {
+    return (await aggregate(
+      this.connection,
+      this.#checked(),
+      'count',
+      column === '*' ? undefined : termOf(column),
+    )) as number;
+  }
+
+  /** A string for a decimal column, and otherwise a number. Null without values, as are `avg`, `min` and `max`. */
+  sum<C extends Column<Row & Result>>(column: C): Promise<Total<TypeOf<Row & Result, C>> | null> {
+    return this.#aggregate('sum', column);
+  }
+
+  avg(column: Operand<Row & Result>): Promise<number | null> {
+    return this.#aggregate('avg', column);
+  }
+
+  min<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null> {
+    return this.#aggregate('min', column);
+  }
+
+  max<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null> {
+    return this.#aggregate('max', column);
+  }
+
+  /** The statement of `get`, without running it. Casts appear once the connection has read the table's columns. */
+  toSql(): { sql: string; bindings: unknown[] } {
+    const writer = new Writer(this.connection);
+    return writer.finish(selectSql(this[QUERY], writer).sql) as { sql: string; bindings: unknown[] };
+  }
+
+  async #aggregate<T>(name: Aggregate, column: unknown): Promise<T> {
+    return (await aggregate(this.connection, this.#checked(), name, termOf(column))) as T;
+  }
+
+  #checked(): QueryDescription {
+    const query = this[QUERY];
+    checkLock(this.connection, query);
+    return query;
+  }
+}

@@ -1,0 +1,88 @@
+import { invalidQuery, subjectOf } from '../arguments.js';
+import type { Condition, Term, Value } from '../description.js';
+import { fit, isWhole } from '../fitting.js';
+import type { Fragment, Scope } from './scope.js';
+import { selectSql } from './selects.js';
+import { termSql } from './terms.js';
+
+const [ALWAYS, NEVER] = ['1 = 1', '1 = 0'];
+
+/** SQLite refuses an expression more than 1,000 deep, and a chain is as deep as it is long. */
+const LONGEST_CHAIN = 100;
+
+export function conditionSql(condition: Condition, scope: Scope): string {
+  const { dialect, bind } = scope.writer;
+  switch (condition.kind) {
+    case 'all':
+    case 'any': {
+      if (condition.of.length === 0) return condition.kind === 'all' ? ALWAYS : NEVER;
+      const parts = condition.of.map((each) =>
+        'of' in each ? `(${conditionSql(each, scope)})` : conditionSql(each, scope),
+      );
+      return chain(parts, condition.kind === 'all' ? ' and ' : ' or ');
+    }
+    case 'null':
+      return `${termSql(condition.left, scope).sql} is ${condition.not ? 'not ' : ''}null`;
+    case 'term':
+      return `${termSql(condition.left, scope).sql} ${condition.operator} ${termSql(condition.right, scope).sql}`;
+    case 'value':
+    case 'position': {
+      const { operator, value } = condition;
+      const left = comparable(condition.left, scope);
+      const fitted = fitTo(left, value, scope, operator === '=' || operator === '<>');
+      if (fitted === undefined) return operator === '<>' ? `${left.sql} is not null` : NEVER;
+      const asStored = condition.kind === 'position' && left.type.kind === 'instant';
+      return `${left.sql} ${operator} ${dialect.operand(asStored ? value : fitted, left.type, bind)}`;
+    }
+    case 'list': {
+      if (condition.values.length === 0) return condition.not ? ALWAYS : NEVER;
+      const left = comparable(condition.left, scope);
+      const values = condition.values
+        .map((value) => fitTo(left, value, scope, true))
+        .filter((each) => each !== undefined);
+      if (values.length === 0) return condition.not ? `${left.sql} is not null` : NEVER;
+      return negated(dialect.inList(left.sql, values, left.type, bind), condition.not);
+    }
+    case 'like': {
+      const { pattern, caseSensitive, not } = condition;
+      const { sql, type } = comparable(condition.left, scope);
+      // SQLite would end the pattern there, and PostgreSQL would refuse it.
+      if (pattern.includes('\0')) return not ? `${sql} is not null` : NEVER;
+      return negated(dialect.like(type.kind === 'text' ? sql : dialect.asText(sql), pattern, caseSensitive, bind), not);
+    }
+    case 'exists':
+      return `${condition.not ? 'not ' : ''}exists (${selectSql(condition.query, scope.writer, scope).sql})`;
+    case 'query': {
+      const { operator, quantifier, query } = condition;
+      const columns = condition.left.map((term) => termSql(term, scope).sql);
+      const left = columns.length > 1 ? `(${columns.join(', ')})` : columns[0]!;
+      const { sql } = selectSql(query, scope.writer, scope);
+      const set = dialect.set(sql, query.limit !== undefined || query.offset !== undefined);
+      if (operator === 'in' || operator === 'not in') return `${left} ${operator} ${set}`;
+      return quantifier ? dialect.quantified(left, operator, quantifier, set) : `${left} ${operator} (${sql})`;
+    }
+  }
+}
+
+const negated = (sql: string, not: boolean): string => (not ? `not (${sql})` : sql);
+
+function chain(parts: readonly string[], word: string): string {
+  if (parts.length <= LONGEST_CHAIN) return parts.join(word);
+  const half = parts.length >> 1;
+  return `(${chain(parts.slice(0, half), word)})${word}(${chain(parts.slice(half), word)})`;
+}
+
+function comparable(term: Term, scope: Scope): Fragment {
+  const fragment = termSql(term, scope);
+  if (fragment.type.kind !== 'json') return fragment;
+  throw invalidQuery(
+    `${subjectOf(term)} is JSON, which each engine compares in its own way.`,
+    'Keep what you search by in a column of its own, or use DB.raw().',
+  );
+}
+
+/** Nothing for a value that no row can have. */
+function fitTo({ type }: Fragment, value: Value, scope: Scope, forEquality: boolean): Value | undefined {
+  const fitted = fit(value!, type, scope.writer.dialect);
+  return forEquality && type.kind === 'integer' && !isWhole(fitted) ? undefined : fitted;
+}

@@ -1,0 +1,109 @@
+import { types } from 'node:util';
+import type { ValueType } from '../../dialects/index.js';
+import { invalidQuery, subjectOf } from '../arguments.js';
+import type { Term, Value } from '../description.js';
+import { conditionSql } from './conditions.js';
+import { UNKNOWN, type Fragment, type Scope } from './scope.js';
+import { selectSql } from './selects.js';
+
+const INTEGER: ValueType = { kind: 'integer' };
+
+export function termSql(term: Term, scope: Scope): Fragment {
+  if (term.kind === 'column') {
+    const aliased = term.table === undefined && scope.aliases?.get(term.name);
+    if (aliased) return aliased;
+    const { type, nullable, computed } = scope.column(term.table, term.name);
+    const name = scope.writer.dialect.identifier(term.name);
+    return {
+      sql: term.table === undefined ? name : `${scope.writer.quote(term.table)}.${name}`,
+      type,
+      nullable,
+      computed,
+    };
+  }
+  const written = (scope.written ??= new Map());
+  if (!written.has(term)) {
+    // Inside a function, a name is a column even where an alias has it too, unless there is no such column.
+    const { aliases } = scope;
+    scope.aliases = aliases && new Map([...aliases].filter(([name]) => !scope.find(undefined, name)));
+    written.set(term, { ...computedSql(term, scope), computed: term.kind !== 'position' });
+    scope.aliases = aliases;
+  }
+  return written.get(term)!;
+}
+
+function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fragment {
+  const { dialect } = scope.writer;
+  switch (term.kind) {
+    case 'aggregate':
+      return aggregateSql(term, scope);
+    case 'case':
+      return caseSql(term, scope);
+    case 'part': {
+      const { sql, nullable } = argument(term, term.of, scope, ['date', 'instant']);
+      return {
+        sql: dialect.datePart(term.name, sql),
+        type: term.name === 'date' ? { kind: 'date' } : INTEGER,
+        nullable,
+      };
+    }
+    case 'subquery': {
+      const { sql, outputs } = selectSql(term.query, scope.writer, scope);
+      return { sql: `(${sql})`, type: (outputs[0] ?? UNKNOWN).type, nullable: true };
+    }
+    case 'position': {
+      // A Date would lose microseconds, and on SQLite the layout that the row was written in.
+      const inner = termSql(term.of, scope);
+      return inner.type.kind === 'instant' ? { ...inner, sql: dialect.asText(inner.sql) } : inner;
+    }
+  }
+}
+
+/** One engine would refuse any other kind, and the others would each make something up. */
+function argument({ name }: { name: string }, of: Term, scope: Scope, kinds: readonly ValueType['kind'][]): Fragment {
+  const fragment = termSql(of, scope);
+  const { kind } = fragment.type;
+  if (kind === 'other' || kinds.includes(kind)) return fragment;
+  throw invalidQuery(`${name}() cannot take ${subjectOf(of)}, which is ${kind}.`, `It takes: ${kinds.join(', ')}.`);
+}
+
+function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): Fragment {
+  const { name, of } = term;
+  const { dialect } = scope.writer;
+  if (name === 'count' || !of)
+    return { sql: `count(${of ? termSql(of, scope).sql : '*'})`, type: INTEGER, nullable: false };
+  if (name === 'min' || name === 'max') {
+    const { sql, type } = termSql(of, scope);
+    return { sql: dialect.aggregate(name, sql, type), type, nullable: true };
+  }
+  const { sql, type } = argument(term, of, scope, ['integer', 'decimal', 'float', 'boolean']);
+  const sum = dialect.exact(dialect.aggregate('sum', type.single ? dialect.asDouble(sql) : sql, type), type);
+  if (name === 'sum')
+    return { sql: sum, type: type.kind === 'boolean' ? INTEGER : { ...type, single: false }, nullable: true };
+  // Each engine's own avg() keeps another number of digits.
+  return { sql: `(${dialect.asDouble(sum)} / nullif(count(${sql}), 0))`, type: { kind: 'float' }, nullable: true };
+}
+
+function kindOf(value: NonNullable<Value>): ValueType['kind'] {
+  if (typeof value === 'object') return types.isDate(value) ? 'instant' : 'binary';
+  if (typeof value === 'string' || typeof value === 'boolean') return typeof value === 'string' ? 'text' : 'boolean';
+  return typeof value === 'bigint' || Number.isSafeInteger(value) ? 'integer' : 'float';
+}
+
+function caseSql({ branches, otherwise }: Term & { kind: 'case' }, scope: Scope): Fragment {
+  const results = [...branches.map(({ result }) => result), otherwise];
+  const kinds = new Set(results.filter((result) => result !== null).map(kindOf));
+  if (kinds.has('float')) kinds.delete('integer');
+  if (kinds.size > 1 || kinds.has('binary') || branches.length === 0) {
+    throw invalidQuery(
+      branches.length === 0 ? 'A case has no branch.' : `The results of a case are ${[...kinds].join(' and ')}.`,
+      'Give it at least one when…(), and results that are all strings, all numbers, all booleans or all Dates.',
+    );
+  }
+  const type: ValueType = { kind: [...kinds][0] ?? 'text' };
+  const { dialect, bind } = scope.writer;
+  const value = (result: Value): string =>
+    result === null ? 'null' : dialect.operand(typeof result === 'bigint' ? String(result) : result, type, bind);
+  const cases = branches.map(({ when, result }) => `when ${conditionSql(when, scope)} then ${value(result)}`);
+  return { sql: `(case ${cases.join(' ')} else ${value(otherwise)} end)`, type, nullable: results.includes(null) };
+}

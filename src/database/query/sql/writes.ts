@@ -1,0 +1,119 @@
+import type { Statement } from '../../dialects/index.js';
+import { invalidQuery } from '../arguments.js';
+import type { Assignments, QueryDescription } from '../description.js';
+import { fitForWrite } from '../fitting.js';
+import { conditionSql } from './conditions.js';
+import { writtenColumn } from './scope.js';
+import { fromSql, selectSql } from './selects.js';
+import type { Writer } from './writer.js';
+
+const MAX_ROWS = 1000;
+/** Well below MySQL's packet limit, even at three bytes to a character. */
+const MAX_LENGTH = 1_000_000;
+
+export interface Insert extends Statement {
+  readonly rows: number;
+}
+
+export interface InsertOptions {
+  /** What follows the values, given the names of the columns. */
+  readonly ending?: (columns: readonly string[]) => string;
+  /** Rows that agree in these columns go in separate statements: PostgreSQL changes a row once in each. */
+  readonly keys?: readonly string[];
+}
+
+/** The table that a write changes. Clauses that the write would pass over are refused. */
+export function tableToWrite(query: QueryDescription, method: string): string {
+  const filters = ['update', 'increment', 'decrement', 'delete'].includes(method);
+  const { source } = query;
+  if (!source) throw invalidQuery(`${method}() has no table.`, 'Start with DB.table().');
+  const clauses = {
+    'a subquery as its table': typeof source.from !== 'string',
+    'an alias': source.alias !== undefined,
+    'limit()': query.limit !== undefined,
+    'offset()': query.offset !== undefined,
+    'a join': query.joins.length > 0,
+    'groupBy()': query.groups.length > 0,
+    'having()': query.having !== undefined,
+    'distinct()': query.distinct,
+    skipLocked: query.lock === 'update skip locked',
+    'where()': !filters && query.where !== undefined,
+  };
+  const [clause] = Object.entries(clauses).find(([, used]) => used) ?? [];
+  if (clause === undefined) return source.from as string;
+  throw invalidQuery(
+    `${method}() cannot be combined with ${clause}.`,
+    filters ? 'Choose the rows by key, with whereIn() and a subquery.' : 'Call it straight on DB.table().',
+  );
+}
+
+/** Consecutive rows share a statement while they name the same columns. */
+export function insertSql(
+  writer: Writer,
+  table: string,
+  rows: readonly Assignments[],
+  options: InsertOptions = {},
+): Insert[] {
+  const { dialect, bind } = writer;
+  const statements: Insert[] = [];
+  for (let next = 0; next < rows.length;) {
+    const names = Object.keys(rows[next]!);
+    const types = names.map((name) => writtenColumn(writer, table, name).type);
+    const room = names.length === 0 ? 1 : Math.min(MAX_ROWS, Math.floor(dialect.maxBindings / names.length));
+    const keysSeen = new Set<string>();
+    const tuples: string[] = [];
+    for (let length = 0; next < rows.length && tuples.length < room && length < MAX_LENGTH; next++) {
+      const row = rows[next]!;
+      if (Object.keys(row).length !== names.length || !names.every((name) => Object.hasOwn(row, name))) break;
+      const values = names.map((name, index) => fitForWrite(row[name], name, types[index]!, dialect));
+      const key = options.keys && JSON.stringify(options.keys.map((name) => String(values[names.indexOf(name)])));
+      if (key !== undefined && keysSeen.size === keysSeen.add(key).size) break;
+      for (const value of values) length += (value as { length?: number } | null)?.length ?? 8;
+      tuples.push(`(${values.map(bind).join(', ')})`);
+    }
+    const columns = names.map((name) => dialect.identifier(name)).join(', ');
+    const body = names.length === 0 ? dialect.defaultRow : `(${columns}) values ${tuples.join(', ')}`;
+    const ending = options.ending ? ` ${options.ending(names)}` : '';
+    statements.push({ ...writer.finish(`insert into ${writer.quote(table)} ${body}${ending}`), rows: tuples.length });
+  }
+  return statements;
+}
+
+export function insertFromSql(
+  writer: Writer,
+  table: string,
+  names: readonly string[],
+  query: QueryDescription,
+): Statement {
+  const columns = names.map((name) => writer.dialect.identifier(writtenColumn(writer, table, name).name));
+  return writer.finish(`insert into ${writer.quote(table)} (${columns.join(', ')}) ${selectSql(query, writer).sql}`);
+}
+
+function whereSql(writer: Writer, query: QueryDescription): string {
+  return query.where ? ` where ${conditionSql(query.where, fromSql(query, writer).scope)}` : '';
+}
+
+/** With a `sign`, each value is added to its column or taken from it. */
+export function updateSql(
+  writer: Writer,
+  table: string,
+  query: QueryDescription,
+  values: Assignments,
+  sign?: '+' | '-',
+): Statement {
+  const { dialect, bind } = writer;
+  const changes = Object.entries(values).map(([name, given]) => {
+    const { type } = writtenColumn(writer, table, name);
+    if (sign && !['integer', 'decimal', 'float', 'other'].includes(type.kind)) {
+      throw invalidQuery(`"${name}" is ${type.kind}, so nothing can be added to it.`, 'Name a column of numbers.');
+    }
+    const column = dialect.identifier(name);
+    const value = fitForWrite(given, name, type, dialect);
+    return `${column} = ${sign ? dialect.exact(`${column} ${sign} ${dialect.operand(value, type, bind)}`, type) : bind(value)}`;
+  });
+  return writer.finish(`update ${writer.quote(table)} set ${changes.join(', ')}${whereSql(writer, query)}`);
+}
+
+export function deleteSql(writer: Writer, table: string, query: QueryDescription): Statement {
+  return writer.finish(`delete from ${writer.quote(table)}${whereSql(writer, query)}`);
+}

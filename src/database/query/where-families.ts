@@ -1,0 +1,116 @@
+// Each entry of FAMILIES becomes two methods, `whereX` and `orWhereX`. `Families` gives their types.
+import type { Comparison } from '../dialects/index.js';
+import { checkList, invalidQuery } from './arguments.js';
+import type { Condition, QueryDescription, Term, Value } from './description.js';
+import { isQuery, termOf } from './operands.js';
+import * as predicates from './predicates.js';
+import type { Operand, SubqueryArgument } from './row-types.js';
+
+type Name = predicates.ComparisonName;
+type Matching = { readonly caseSensitive?: boolean };
+
+type Each<Names extends string, Arguments> = { [N in Names]: Arguments };
+
+/** The arguments of each family, where `C` is a column. */
+export type Families<C> = Each<Name, [column: C, value: Value | SubqueryArgument]> &
+  Each<`${'Any' | 'All' | 'Some'}${Name}` | 'In' | 'NotIn', [column: C, values: readonly Value[] | SubqueryArgument]> &
+  Each<`Date${Name}`, [column: C, day: string | Date]> &
+  Each<`${'Month' | 'Year'}${Name}`, [column: C, value: number | string]> &
+  Each<`Row${Name}`, [columns: readonly C[], row: readonly Value[] | SubqueryArgument]> &
+  Each<'RowIn' | 'RowNotIn', [columns: readonly C[], rows: readonly (readonly Value[])[] | SubqueryArgument]> &
+  Each<'Null' | 'NotNull' | 'True' | 'False', [column: C]> &
+  Each<'Between' | 'NotBetween', [column: C, range: readonly [Value, Value]]> &
+  Each<'Exists' | 'NotExists', [subquery: SubqueryArgument]> &
+  Each<'Like' | 'NotLike', [column: C, pattern: string, options?: Matching]> &
+  Each<'Contains' | 'StartsWith' | 'EndsWith', [column: C, text: string, options?: Matching]> &
+  Each<'Column', [column: C, other: Operand] | [column: C, operator: predicates.Sign, other: Operand]>;
+
+/** Reads an argument as a subquery. */
+export type Describe = (operand: unknown) => QueryDescription;
+type Make = (args: readonly unknown[], describe: Describe) => Condition;
+
+const { among, between, checkSign, checkText, compare, compareRow, COMPARISONS, like } = predicates;
+
+function termsOf(columns: unknown): Term[] {
+  const terms = checkList(columns, 'the columns of a row').map(termOf);
+  if (terms.length > 0) return terms;
+  throw invalidQuery('A row comparison has no columns.', 'Name at least one.');
+}
+
+const plain =
+  (operator: Comparison): Make =>
+  ([column, value], describe) =>
+    isQuery(value)
+      ? { kind: 'query', left: [termOf(column)], operator, query: describe(value) }
+      : compare(termOf(column), operator, value);
+
+const quantified =
+  (operator: Comparison, quantifier: 'any' | 'all'): Make =>
+  ([column, set], describe) => {
+    const left = termOf(column);
+    if (isQuery(set)) return { kind: 'query', left: [left], operator, quantifier, query: describe(set) };
+    return { kind: quantifier, of: checkList(set, quantifier).map((value) => compare(left, operator, value)) };
+  };
+
+const search =
+  (before: string, after: string): Make =>
+  ([column, text, options]) =>
+    like(termOf(column), before + checkText(termOf(column), text).replace(/[\\%_]/g, '\\$&') + after, options);
+
+function comparisons(name: string, operator: Comparison): Record<string, Make> {
+  const part =
+    (which: 'date' | 'month' | 'year'): Make =>
+    ([column, value]) =>
+      compare({ kind: 'part', name: which, of: termOf(column) }, operator, value);
+  return {
+    [name]: plain(operator),
+    [`Any${name}`]: quantified(operator, 'any'),
+    [`Some${name}`]: quantified(operator, 'any'),
+    [`All${name}`]: quantified(operator, 'all'),
+    [`Date${name}`]: part('date'),
+    [`Month${name}`]: part('month'),
+    [`Year${name}`]: part('year'),
+    [`Row${name}`]: ([columns, row], describe) =>
+      isQuery(row)
+        ? { kind: 'query', left: termsOf(columns), operator, query: describe(row) }
+        : compareRow(termsOf(columns), operator, row),
+  };
+}
+
+function negatable(not: boolean): Record<string, Make> {
+  const [prefix, operator] = not ? (['Not', 'not in'] as const) : (['', 'in'] as const);
+  return {
+    [`${prefix}In`]: ([column, set], describe) =>
+      isQuery(set)
+        ? { kind: 'query', left: [termOf(column)], operator, query: describe(set) }
+        : among(termOf(column), set, not),
+    [`Row${prefix}In`]: ([columns, set], describe) => {
+      const left = termsOf(columns);
+      if (isQuery(set)) return { kind: 'query', left, operator, query: describe(set) };
+      const of = checkList(set, 'the rows').map((row) => compareRow(left, not ? '<>' : '=', row));
+      return { kind: not ? 'all' : 'any', of };
+    },
+    [`${prefix}Null`]: ([column]) => ({ kind: 'null', left: termOf(column), not }),
+    [`${prefix}Between`]: ([column, range]) => between(termOf(column), range, not),
+    [`${prefix}Exists`]: ([query], describe) => ({ kind: 'exists', query: describe(query), not }),
+    [`${prefix}Like`]: ([column, pattern, options]) => like(termOf(column), pattern, options, not),
+    [not ? 'False' : 'True']: ([column]) => compare(termOf(column), '=', !not),
+  };
+}
+
+export const FAMILIES: Readonly<Record<string, Make>> = Object.assign(
+  {
+    Contains: search('%', '%'),
+    StartsWith: search('', '%'),
+    EndsWith: search('%', ''),
+    Column: ([column, ...rest]) => ({
+      kind: 'term',
+      left: termOf(column),
+      operator: rest.length < 2 ? '=' : checkSign(rest[0]),
+      right: termOf(rest.at(-1)),
+    }),
+  } satisfies Record<string, Make>,
+  negatable(false),
+  negatable(true),
+  ...Object.entries(COMPARISONS).map(([name, operator]) => comparisons(name, operator)),
+) as Record<string, Make>;
