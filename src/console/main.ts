@@ -6,6 +6,7 @@ import { addBuildCommands } from './commands/build.js';
 import { addDatabaseCommands } from './commands/database.js';
 import { addListCommand } from './commands/list.js';
 import { addMakeControllerCommand } from './commands/make-controller.js';
+import { addMakeModelCommand } from './commands/make-model.js';
 import { addNewCommand } from './commands/new.js';
 import { addRouteCommands } from './commands/routes.js';
 import { addServerCommands } from './commands/servers.js';
@@ -19,6 +20,7 @@ const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addBuildCommands,
   addRouteCommands,
   addMakeControllerCommand,
+  addMakeModelCommand,
   addDatabaseCommands,
   addBackupCommands,
   addListCommand,

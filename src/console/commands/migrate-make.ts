@@ -4,6 +4,7 @@ import { AppPaths, listModules, snakeCase } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
 import { renderStub, writeGenerated } from '../stubs.js';
+import type { Terminal } from '../terminal.js';
 
 /** The first pattern that fits a name chooses the stub, and captures the table. */
 const GUESSES = [
@@ -32,6 +33,12 @@ function nextStamp(folder: string): string {
   return new Date(time).toISOString().slice(0, 19).replaceAll(':', '').replace(/[-T]/g, '_');
 }
 
+/** `name` is in snake case. */
+export function writeMigration(terminal: Terminal, paths: AppPaths, name: string, text: string = stubFor(name)): void {
+  const folder = paths.source('migrations');
+  writeGenerated(terminal, join(folder, `${nextStamp(folder)}_${name}.ts`), text);
+}
+
 export function addMakeMigrationCommand(program: Command, cli: Cli): void {
   program
     .command('make:migration')
@@ -44,10 +51,6 @@ export function addMakeMigrationCommand(program: Command, cli: Cli): void {
           'Use up to 150 letters, digits and underscores, starting with a letter: create_products_table',
         );
       }
-      const name = snakeCase(given);
-      return cli.withApp(({ container }) => {
-        const folder = container.make(AppPaths).source('migrations');
-        writeGenerated(cli.terminal, join(folder, `${nextStamp(folder)}_${name}.ts`), stubFor(name));
-      });
+      return cli.withApp(({ container }) => writeMigration(cli.terminal, container.make(AppPaths), snakeCase(given)));
     });
 }

@@ -128,7 +128,9 @@ test('a decimal sorts as a number, and refuses what it could not give back', asy
   await Schema.create('t', (table) => table.decimal('amount', 20, 2));
   await DB.table('t').insert([{ amount: '10' }, { amount: '9.5' }]);
   for (const amount of ['12345678901234567.89', '9,50']) {
-    await expect(DB.table('t').insert({ amount })).rejects.toThrow('amount takes a number with at most 13 digits');
+    await expect(DB.raw('insert into t values (?)', [amount])).rejects.toThrow(
+      'amount takes a number with at most 13 digits',
+    );
   }
   expect(await DB.table('t').orderBy('amount').get()).toEqual([{ amount: '9.50' }, { amount: '10.00' }]);
 });

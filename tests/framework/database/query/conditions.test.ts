@@ -58,7 +58,14 @@ const CASES: [string, unknown[], number[]][] = [
   ['whereRowEqual', [['category_id', 'stock'], pair], [2]],
   ['whereRowDistinct', [['category_id', 'stock'], pair], [1, 3]],
   ['whereRowLessThan', [['category_id', 'stock'], pair], [1]],
-  ['whereRowGreaterThanOrEqual', [['category_id', 'stock'], [1, 7]], [2, 3]],
+  [
+    'whereRowGreaterThanOrEqual',
+    [
+      ['category_id', 'stock'],
+      [1, 7],
+    ],
+    [2, 3],
+  ],
   ['whereRowIn', [['category_id', 'stock'], pair], [2]],
   ['whereRowIn', [['id', 'name'], Array.from({ length: 1500 }, (_, id) => [id, 'mug'])], [2]],
   ['whereRowNotIn', [['category_id', 'stock'], pair], [1, 3]],
@@ -100,7 +107,9 @@ describeEngines((engine) => {
 
   test.each(CASES)('%s, case %#, alone and as an alternative', async (method, args, expected) => {
     expect(await ids(products()[method](...args))).toEqual(expected);
-    const alternative = products().where('id', 2)[`orW${method.slice(1)}`](...args);
+    const alternative = products()
+      .where('id', 2)
+      [`orW${method.slice(1)}`](...args);
     expect(await ids(alternative)).toEqual([1, 2, 3, 4].filter((id) => id === 2 || expected.includes(id)));
   });
 
@@ -116,7 +125,14 @@ describeEngines((engine) => {
     const some = numbers.slice(0, 1200);
     const names = [...some.map((number) => `'"?${number}`), 'a\\b*', '100% Éco_bag', 'MUG'];
     expect(await ids(products().whereNotIn('name', names).where('id', '>', 0))).toEqual([1, 2]);
-    expect(await ids(products().whereIn('price', some.map((number) => number / 100)))).toEqual([2, 3]);
+    expect(
+      await ids(
+        products().whereIn(
+          'price',
+          some.map((number) => number / 100),
+        ),
+      ),
+    ).toEqual([2, 3]);
     const moments = some.map((number) => new Date(Date.UTC(2025, 0, 4 - number)));
     expect(await ids(products().whereIn('sold_at', moments))).toEqual([2]);
   });
@@ -125,7 +141,11 @@ describeEngines((engine) => {
     await Schema.create('large', (table) => table.bigInteger('n'));
     await DB.table('large').insert([{ n: 2n ** 53n }, { n: '9007199254740993' }]);
     const expected = [{ n: '9007199254740993' }];
-    expect(await DB.table('large').where('n', '>', 2n ** 53n).get()).toEqual(expected);
+    expect(
+      await DB.table('large')
+        .where('n', '>', 2n ** 53n)
+        .get(),
+    ).toEqual(expected);
     expect(await DB.table('large').whereIn('n', [1, '9007199254740993']).get()).toEqual(expected);
   });
 
@@ -171,7 +191,13 @@ describeEngines((engine) => {
     [() => products().where('id', '> 0 or id =', 1).delete(), 'is not an operator'],
     [() => products().whereColumn('id', '= id or id =', 'id').delete(), 'is not an operator'],
     [() => products().where('id', '>', null).delete(), 'never true'],
-    [() => products().where(async () => {}).delete(), 'is async'],
+    [
+      () =>
+        products()
+          .where(async () => {})
+          .delete(),
+      'is async',
+    ],
     [() => products().orderBy('id', 'desc, name').get(), 'is not a sort direction'],
     [() => products().limit('1').get(), 'Pass a whole number'],
     [() => products().delete(1), 'takes no arguments'],
@@ -179,7 +205,13 @@ describeEngines((engine) => {
     [() => products().offset(1).update({ stock: 1 }), 'cannot be combined with offset()'],
     [() => products().crossJoin('categories').delete(), 'cannot be combined with a join'],
     [() => products().where('id', 1).insert({ name: 'x' }), 'cannot be combined with where()'],
-    [() => products().innerJoin('categories', () => {}).get(), 'has no condition'],
+    [
+      () =>
+        products()
+          .innerJoin('categories', () => {})
+          .get(),
+      'has no condition',
+    ],
     [() => products().lockForUpdate().get(), 'Outside a transaction'],
     [() => products().update({ name: { a: 1 } }), '"name" is an object'],
     [() => products().update({ stock: NaN }), '"stock" is NaN'],
@@ -213,26 +245,33 @@ describeEngines((engine) => {
   });
 
   test('a failed statement shows its SQL and none of its values', async () => {
-    const error = await DB.table('nothing').where('password', 'hunter2').get().catch((thrown) => thrown);
+    const error = await DB.table('nothing')
+      .where('password', 'hunter2')
+      .get()
+      .catch((thrown) => thrown);
     expect(error).toBeInstanceOf(QueryError);
     expect(error.message).toMatch(/nothing.*\n.*password. = (\?|\$1)\n.*phenomine migrate/);
     expect(error.message).not.toContain('hunter2');
   });
 });
 
-describeEngines(
-  () => {
-    useShop('pgsql');
+describeEngines(() => {
+  useShop('pgsql');
 
-    test('native uuid, enum, real and array columns', async () => {
-      await DB.raw("create type mood as enum ('good', 'bad')");
-      await DB.raw('create table natives (id uuid primary key default gen_random_uuid(), mood mood, f real, tags text[])');
-      const natives = () => DB.table('natives');
-      const id = await natives().insertGetId({ mood: 'good', f: 1.1, tags: ['a', 'b,c'] });
-      expect(await natives().where('id', 'abc').orWhere('mood', 'meh').exists()).toBe(false);
-      expect(await natives().whereIn('id', [id, 7]).where('f', 1.1).first()).toEqual({ id, mood: 'good', f: 1.1, tags: ['a', 'b,c'] });
-      expect(await natives().whereLike('mood', 'G%').max('id')).toBe(id);
+  test('native uuid, enum, real and array columns', async () => {
+    await DB.raw("create type mood as enum ('good', 'bad')");
+    await DB.raw(
+      'create table natives (id uuid primary key default gen_random_uuid(), mood mood, f real, tags text[])',
+    );
+    const natives = () => DB.table('natives');
+    const id = await natives().insertGetId({ mood: 'good', f: 1.1, tags: ['a', 'b,c'] });
+    expect(await natives().where('id', 'abc').orWhere('mood', 'meh').exists()).toBe(false);
+    expect(await natives().whereIn('id', [id, 7]).where('f', 1.1).first()).toEqual({
+      id,
+      mood: 'good',
+      f: 1.1,
+      tags: ['a', 'b,c'],
     });
-  },
-  ['pgsql'],
-);
+    expect(await natives().whereLike('mood', 'G%').max('id')).toBe(id);
+  });
+}, ['pgsql']);

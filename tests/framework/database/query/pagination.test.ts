@@ -21,9 +21,22 @@ describeEngines((engine) => {
     const path = `${web.origin}/products`;
     const [first, second] = [1, 2].map((page) => `${path}?q=a+b&page=${page}`);
     expect((await web.get('/products?q=a+b&page=2')).json).toEqual({
-      path, current_page: 2, last_page: 2, per_page: 3, total: 4, first_page_url: first, last_page_url: second,
-      prev_page_url: first, next_page_url: null, from: 4, to: 4, data: [{ id: 4 }],
-      links: [{ url: first, label: 1 }, { url: second, label: 2 }],
+      path,
+      current_page: 2,
+      last_page: 2,
+      per_page: 3,
+      total: 4,
+      first_page_url: first,
+      last_page_url: second,
+      prev_page_url: first,
+      next_page_url: null,
+      from: 4,
+      to: 4,
+      data: [{ id: 4 }],
+      links: [
+        { url: first, label: 1 },
+        { url: second, label: 2 },
+      ],
     });
   });
 
@@ -31,13 +44,20 @@ describeEngines((engine) => {
     for (const page of ['0', 'abc', '-1', '1.5', '', '9'.repeat(30)]) {
       expect((await web.get(`/products?page=${page}`)).json).toMatchObject({ current_page: 1, from: 1, to: 3 });
     }
-    expect((await web.get('/products?page=999999999999999')).json).toMatchObject({ data: [], from: null, next_page_url: null });
+    expect((await web.get('/products?page=999999999999999')).json).toMatchObject({
+      data: [],
+      from: null,
+      next_page_url: null,
+    });
   });
 
   test('outside a request the page and the URL are given', async () => {
     expect(await products().paginate()).toMatchObject({ path: '', per_page: 15, first_page_url: '?page=1' });
     expect(await products().where('id', 0).paginate('/all')).toMatchObject({ total: 0, last_page_url: '/all?page=1' });
-    expect(await products().paginate(new URL('https://shop.test/a?page=2'))).toMatchObject({ path: 'https://shop.test/a', current_page: 2 });
+    expect(await products().paginate(new URL('https://shop.test/a?page=2'))).toMatchObject({
+      path: 'https://shop.test/a',
+      current_page: 2,
+    });
     const { links } = await products().crossJoin('categories').paginate({ page: 6, perPage: 1 });
     expect(links.map(({ label }) => label)).toEqual([1, 3, 4, 5, 6, 7, 8, 9, 12]);
     await expect(products().paginate(0)).rejects.toThrow('perPage was given 0');
@@ -48,7 +68,10 @@ describeEngines((engine) => {
     const grouped = products().select('stock', Functions.count().as('n')).groupBy('stock');
     expect(await grouped.paginate(2)).toMatchObject({ total: 3, data: [{ stock: 0 }, { stock: 3 }] });
     expect(await grouped.having((having) => having.where('n', 2)).paginate()).toMatchObject({ total: 1 });
-    expect(await products().select('category_id').distinct().paginate(1)).toMatchObject({ total: 3, data: [{ category_id: null }] });
+    expect(await products().select('category_id').distinct().paginate(1)).toMatchObject({
+      total: 3,
+      data: [{ category_id: null }],
+    });
     const twoNames = products().crossJoin('categories').select('products.name', 'categories.name').distinct();
     expect((await twoNames.paginate()).total).toBe(12);
   });
@@ -70,34 +93,63 @@ describeEngines((engine) => {
     }
   }
 
-  test.each(['price', 'stock', 'sold_at', 'released', 'active', 'name'])('cursors walk both ways by %s, through ties and nulls', async (name) => {
-    for (const direction of ['asc', 'desc']) {
-      const query = products().where('id', 1).orWhere('id', '>', 1).orderBy(name, direction);
-      await expectWalk(query, await query.clone().orderBy('id', direction).get());
-    }
-  });
+  test.each(['price', 'stock', 'sold_at', 'released', 'active', 'name'])(
+    'cursors walk both ways by %s, through ties and nulls',
+    async (name) => {
+      for (const direction of ['asc', 'desc']) {
+        const query = products().where('id', 1).orWhere('id', '>', 1).orderBy(name, direction);
+        await expectWalk(query, await query.clone().orderBy('id', direction).get());
+      }
+    },
+  );
 
   test('cursors follow aliases, joins, subqueries and times finer than a Date', async () => {
-    const joined = products().select(Alias.of('categories.name').as('label'), 'products.id').crossJoin('categories').where('stock', 7).orderBy('label');
+    const joined = products()
+      .select(Alias.of('categories.name').as('label'), 'products.id')
+      .crossJoin('categories')
+      .where('stock', 7)
+      .orderBy('label');
     await expectWalk(joined, await joined.clone().orderBy('id').get());
     const stocks = DB.from(products().select('stock').distinct());
     await expect(stocks.cursorPaginate()).rejects.toThrow('Name a unique column');
     await expectWalk(stocks, [{ stock: 0 }, { stock: 3 }, { stock: 7 }], { key: 'stock' });
 
-    await DB.raw(`create table events (id integer primary key, at ${{ sqlite: 'datetime', pgsql: 'timestamptz', mysql: 'datetime(6)' }[engine]})`);
-    await DB.raw("insert into events values (1, '2024-01-01 10:00:00.000002'), (2, '2024-01-01 10:00:00.000001'), (3, '2024-01-01 10:00:00'), (4, '2024-01-01 09:00:00')");
-    await expectWalk(DB.table('events').select('id').orderBy('at', 'desc'), [1, 2, 3, 4].map((id) => ({ id })));
+    await DB.raw(
+      `create table events (id integer primary key, at ${{ sqlite: 'datetime', pgsql: 'timestamptz', mysql: 'datetime(6)' }[engine]})`,
+    );
+    await DB.raw(
+      "insert into events values (1, '2024-01-01 10:00:00.000002'), (2, '2024-01-01 10:00:00.000001'), (3, '2024-01-01 10:00:00'), (4, '2024-01-01 09:00:00')",
+    );
+    await expectWalk(
+      DB.table('events').select('id').orderBy('at', 'desc'),
+      [1, 2, 3, 4].map((id) => ({ id })),
+    );
     await Schema.drop('events');
   });
 
   test('a cursor comes from the URL, and a bad one is a 400', async () => {
     const { next_page_url: next, next_cursor: cursor } = (await web.get('/feed')).json;
-    expect((await web.get(next.slice(web.origin.length))).json).toMatchObject({ data: [{ name: 'a\\b*' }], next_cursor: null });
+    expect((await web.get(next.slice(web.origin.length))).json).toMatchObject({
+      data: [{ name: 'a\\b*' }],
+      next_cursor: null,
+    });
     const [version, order, side] = JSON.parse(Buffer.from(cursor, 'base64url').toString());
-    const altered = [[2, order, side, 1], [version, order, side], [version, order, side, 'abc'], [version, order, side, {}], null];
-    for (const bad of ['abc', cursor.slice(0, -4), ...altered.map((each) => Buffer.from(JSON.stringify(each)).toString('base64url'))]) {
+    const altered = [
+      [2, order, side, 1],
+      [version, order, side],
+      [version, order, side, 'abc'],
+      [version, order, side, {}],
+      null,
+    ];
+    for (const bad of [
+      'abc',
+      cursor.slice(0, -4),
+      ...altered.map((each) => Buffer.from(JSON.stringify(each)).toString('base64url')),
+    ]) {
       expect(await web.status(`/feed?cursor=${bad}`)).toBe(400);
     }
-    await expect(products().orderBy('id', 'desc').cursorPaginate({ cursor })).rejects.toBeInstanceOf(InvalidCursorError);
+    await expect(products().orderBy('id', 'desc').cursorPaginate({ cursor })).rejects.toBeInstanceOf(
+      InvalidCursorError,
+    );
   });
 });

@@ -45,13 +45,23 @@ const simple = column.chain((name) => {
     fc.tuple(oneOf(['Any', 'All', 'Some']).chain(comparison), self, subquery(name)),
     fc.tuple(comparison('Row'), fc.constant([name, 'whole']), fc.tuple(value, valueFor('whole'))),
     fc.tuple(oneOf(['RowIn', 'RowNotIn']), fc.constant([name, 'flag']), subquery(name, 'flag')),
-    fc.tuple(oneOf(['Like', 'NotLike', 'Contains']), fc.constant('label'), pattern, fc.record({ caseSensitive: fc.boolean() })),
+    fc.tuple(
+      oneOf(['Like', 'NotLike', 'Contains']),
+      fc.constant('label'),
+      pattern,
+      fc.record({ caseSensitive: fc.boolean() }),
+    ),
     parts,
   );
 });
 
 const clausesOf = (condition) => fc.array(fc.tuple(oneOf(['where', 'orWhere']), condition), { maxLength: 3 });
-const clauses = clausesOf(fc.oneof({ arbitrary: simple, weight: 5 }, { arbitrary: fc.tuple(fc.constant(''), fc.record({ group: clausesOf(simple) })), weight: 1 }));
+const clauses = clausesOf(
+  fc.oneof(
+    { arbitrary: simple, weight: 5 },
+    { arbitrary: fc.tuple(fc.constant(''), fc.record({ group: clausesOf(simple) })), weight: 1 },
+  ),
+);
 
 const aggregate = fc.oneof(
   fc.tuple(oneOf(['count', 'min', 'max']), column),
@@ -103,7 +113,17 @@ describeAllEngines('on every engine', () => {
       await bootApp(makeApp({ 'config/database.ts': connectionsFile({ [engine]: connections[engine] }) }));
       await Schema.create('samples', (table) => {
         table.id();
-        const columns = [table.integer('whole'), table.bigInteger('large'), table.decimal('money', 10, 2), table.double('ratio'), table.string('label'), table.boolean('flag'), table.date('day'), table.time('clock'), table.timestamp('moment')];
+        const columns = [
+          table.integer('whole'),
+          table.bigInteger('large'),
+          table.decimal('money', 10, 2),
+          table.double('ratio'),
+          table.string('label'),
+          table.boolean('flag'),
+          table.date('day'),
+          table.time('clock'),
+          table.timestamp('moment'),
+        ];
         for (const each of columns) each.nullable();
       });
       await DB.table('samples').insert(rows);

@@ -9,8 +9,15 @@ describeEngines((engine) => {
 
   test('a row has the types of its columns', async () => {
     expect(await DB.selectAllColumns().from('products').where('id', 1).first()).toEqual({
-      id: 1, name: 'Kettle', category_id: 1, stock: 3, price: '24.90', active: true, released: '2024-03-10',
-      sold_at: new Date('2024-03-10T23:30:00.250Z'), details: { litres: 2 },
+      id: 1,
+      name: 'Kettle',
+      category_id: 1,
+      stock: 3,
+      price: '24.90',
+      active: true,
+      released: '2024-03-10',
+      sold_at: new Date('2024-03-10T23:30:00.250Z'),
+      details: { litres: 2 },
     });
   });
 
@@ -43,7 +50,13 @@ describeEngines((engine) => {
     expect(await each('sum', ['stock', 'price', 'active'])).toEqual([17, '25.20', 3]);
     expect(await each('avg', ['category_id', 'price', 'active'])).toEqual([4 / 3, 25.2 / 3, 0.75]);
     const columns = ['price', 'active', 'released', 'sold_at', 'name'];
-    expect(await each('min', columns)).toEqual(['0.10', false, '2023-12-31', new Date('2024-03-10T23:30:00.250Z'), '100% Éco_bag']);
+    expect(await each('min', columns)).toEqual([
+      '0.10',
+      false,
+      '2023-12-31',
+      new Date('2024-03-10T23:30:00.250Z'),
+      '100% Éco_bag',
+    ]);
     expect(await each('max', columns)).toEqual(['24.90', true, '2024-07-01', new Date('2025-01-01Z'), 'mug']);
     for (const name of ['sum', 'avg', 'min']) expect(await products().where('id', 0)[name]('price')).toBeNull();
     await expect(products().sum('name')).rejects.toThrow('sum() cannot take "name"');
@@ -54,17 +67,24 @@ describeEngines((engine) => {
     expect(await products().offset(3).count()).toBe(1);
     expect(await products().select('stock').distinct().sum('stock')).toBe(10);
     expect(await products().groupBy('category_id').count()).toBe(3);
-    expect(await products().select(Functions.sum('price').as('total')).groupBy('category_id').max('total')).toBe('25.00');
+    expect(await products().select(Functions.sum('price').as('total')).groupBy('category_id').max('total')).toBe(
+      '25.00',
+    );
     expect(await products().crossJoin('categories').distinct().count()).toBe(12);
     expect(await products().crossJoin('categories').limit(5).count()).toBe(5);
   });
 
   test('functions, cases and aliases', async () => {
-    const type = Functions.case().whenGreaterThan('price', 1, 'dear').whenNull('price', "it's ?").defaultResult('cheap');
+    const type = Functions.case()
+      .whenGreaterThan('price', 1, 'dear')
+      .whenNull('price', "it's ?")
+      .defaultResult('cheap');
     const columns = [
       Alias.of('name').as('a "b" `c`?.d'),
       type.as('type'),
-      Functions.case().when((row) => row.whereTrue('active').where('stock', '>', 0), true).as('ready'),
+      Functions.case()
+        .when((row) => row.whereTrue('active').where('stock', '>', 0), true)
+        .as('ready'),
       Functions.case().whenFalse('active', 0.5).defaultResult(1).as('weight'),
       Functions.date('sold_at'),
       Functions.month('released'),
@@ -92,32 +112,69 @@ describeEngines((engine) => {
         .having(conditions)
         .get();
     const kitchen = [{ identifiers: 2, category_id: 1 }];
-    expect(await groups((having) => having.whereGreaterThan('identifiers', 1).whereLessThan('products.category_id', 2))).toEqual(kitchen);
+    expect(
+      await groups((having) => having.whereGreaterThan('identifiers', 1).whereLessThan('products.category_id', 2)),
+    ).toEqual(kitchen);
     expect(await groups((having) => having.whereEqual(Functions.sum('price'), 25))).toEqual(kitchen);
-    expect(await groups((having) => having.whereAllGreaterThan('identifiers', (one) => one.from('categories').select('id').where('id', 1)))).toEqual(kitchen);
+    expect(
+      await groups((having) =>
+        having.whereAllGreaterThan('identifiers', (one) => one.from('categories').select('id').where('id', 1)),
+      ),
+    ).toEqual(kitchen);
     const small = products().select(Functions.sum('price').as('price')).where('price', '<', 1);
     expect(await small.having((having) => having.where('price', 0.3)).get()).toEqual([{ price: '0.30' }]);
   });
 
   test('subqueries as tables and as columns keep their types', async () => {
-    const totals = (query) => query.from('products').select('category_id', Functions.max('sold_at').as('last'), Functions.sum('price')).groupBy('category_id');
-    expect(await DB.from(totals).where('sum', '>', '1').get()).toEqual([{ category_id: 1, last: new Date('2025-01-01Z'), sum: '25.00' }]);
-    const first = (name) => Subquery.make().select([name]).from('products').whereColumn('category_id', 'categories.id').orderBy('id').as(name).limit(1);
-    expect(await DB.select(['name', ...['active', 'price', 'details'].map(first)]).from('categories').whereIn('id', [1, 3]).orderBy('id').get()).toEqual([
+    const totals = (query) =>
+      query
+        .from('products')
+        .select('category_id', Functions.max('sold_at').as('last'), Functions.sum('price'))
+        .groupBy('category_id');
+    expect(await DB.from(totals).where('sum', '>', '1').get()).toEqual([
+      { category_id: 1, last: new Date('2025-01-01Z'), sum: '25.00' },
+    ]);
+    const first = (name) =>
+      Subquery.make()
+        .select([name])
+        .from('products')
+        .whereColumn('category_id', 'categories.id')
+        .orderBy('id')
+        .as(name)
+        .limit(1);
+    expect(
+      await DB.select(['name', ...['active', 'price', 'details'].map(first)])
+        .from('categories')
+        .whereIn('id', [1, 3])
+        .orderBy('id')
+        .get(),
+    ).toEqual([
       { name: 'kitchen', active: true, price: '24.90', details: { litres: 2 } },
       { name: 'attic', active: null, price: null, details: null },
     ]);
-    expect(await ids(products().whereIn('category_id', DB.table('categories').select('id').where('name', 'garden')))).toEqual([3]);
+    expect(
+      await ids(products().whereIn('category_id', DB.table('categories').select('id').where('name', 'garden'))),
+    ).toEqual([3]);
   });
 
   test('joins', async () => {
     const on = (join) => join.onEqual('products.category_id', 'categories.id');
     const counts = { innerJoin: 3, leftJoin: 4, leftOuterJoin: 4, rightJoin: 4, rightOuterJoin: 4, crossJoin: 3 };
-    for (const [method, count] of Object.entries(counts)) expect(await products()[method]('categories', on).count()).toBe(count);
+    for (const [method, count] of Object.entries(counts))
+      expect(await products()[method]('categories', on).count()).toBe(count);
     const short = (method) => products()[method]('categories', 'category_id', 'categories.id').count('categories.id');
-    expect(await Promise.all(['innerJoinOnEqual', 'leftJoinOnEqual', 'rightJoinOnEqual'].map(short))).toEqual([3, 3, 4]);
-    const others = products().select('products.*', 'other.name').where('products.id', 1).innerJoin(Alias.of('products').as('other'), (join) =>
-        join.onDistinct('other.id', 'products.id').whereFalse('other.active').orOnEqual('other.stock', 'products.id').orOnDistinct('other.id', 'other.id'),
+    expect(await Promise.all(['innerJoinOnEqual', 'leftJoinOnEqual', 'rightJoinOnEqual'].map(short))).toEqual([
+      3, 3, 4,
+    ]);
+    const others = products()
+      .select('products.*', 'other.name')
+      .where('products.id', 1)
+      .innerJoin(Alias.of('products').as('other'), (join) =>
+        join
+          .onDistinct('other.id', 'products.id')
+          .whereFalse('other.active')
+          .orOnEqual('other.stock', 'products.id')
+          .orOnDistinct('other.id', 'other.id'),
       );
     expect(await others.get()).toMatchObject([{ id: 1, name: 'mug' }]);
   });
@@ -126,7 +183,8 @@ describeEngines((engine) => {
     const expected = {
       sqlite: 'select `name` from `products` where `stock` > ? or `name` = ? order by `price` asc limit 2',
       mysql: 'select `name` from `products` where `stock` > ? or `name` = ? order by `price` asc limit 2',
-      pgsql: 'select "name" from "products" where "stock" > $1::bigint or "name" = $2 order by "price" asc nulls first limit 2',
+      pgsql:
+        'select "name" from "products" where "stock" > $1::bigint or "name" = $2 order by "price" asc nulls first limit 2',
     };
     const query = products().select('name').where('stock', '>', 1).orWhere('name', 'mug').orderBy('price').limit(2);
     expect(query.toSql()).toEqual({ sql: expected[engine], bindings: [1, 'mug'] });
@@ -136,11 +194,14 @@ describeEngines((engine) => {
     await Schema.create('counters', (table) => [table.id(), table.integer('n')]);
     await DB.table('counters').insert([{ n: 0 }, { n: 0 }]);
     const counter = (): any => DB.table('counters').where('id', 1);
-    const bump = () => DB.transaction(async () => counter().update({ n: (await counter().lockForUpdate().first()).n + 1 }));
+    const bump = () =>
+      DB.transaction(async () => counter().update({ n: (await counter().lockForUpdate().first()).n + 1 }));
     await Promise.all(Array.from({ length: 6 }, bump));
     expect(await DB.transaction(() => counter().sharedLock().sum('n'))).toBe(6);
     await DB.transaction(async () => {
-      expect(await products().leftJoinOnEqual('categories', 'category_id', 'categories.id').lockForUpdate().get()).toHaveLength(4);
+      expect(
+        await products().leftJoinOnEqual('categories', 'category_id', 'categories.id').lockForUpdate().get(),
+      ).toHaveLength(4);
       await counter().lockForUpdate().first();
       // On SQLite the other transaction would wait for this one.
       if (engine === 'sqlite') return;
@@ -158,7 +219,9 @@ describeEngines((engine) => {
     });
 
     test('gives the rows of get, while the reader runs other queries', async () => {
-      const query = numbers().where('id', '>', 1).select('half', Functions.case().whenEqual('id', 2, true).defaultResult(false));
+      const query = numbers()
+        .where('id', '>', 1)
+        .select('half', Functions.case().whenEqual('id', 2, true).defaultResult(false));
       const rows = [];
       for await (const row of query.stream()) if (rows.push(row) === 1) expect(await products().count()).toBe(4);
       expect(rows).toHaveLength(1699);

@@ -3,7 +3,8 @@ import { describeEngines } from '../../../support/engines.js';
 import { products, useShop } from './shop.js';
 
 const members = (): any => DB.table('members');
-const listed = async () => (await members().orderBy('email').get()).map(({ email, nick, score }) => `${email} ${nick} ${score}`);
+const listed = async () =>
+  (await members().orderBy('email').get()).map(({ email, nick, score }) => `${email} ${nick} ${score}`);
 
 describeEngines((engine) => {
   const shop = useShop(engine);
@@ -19,7 +20,10 @@ describeEngines((engine) => {
 
   beforeEach(async () => {
     await members().delete();
-    await members().insert([{ email: 'a', nick: 'ann' }, { score: 2, email: 'b', nick: undefined }]);
+    await members().insert([
+      { email: 'a', nick: 'ann' },
+      { score: 2, email: 'b', nick: undefined },
+    ]);
   });
 
   test('update and delete count the rows that match', async () => {
@@ -30,7 +34,11 @@ describeEngines((engine) => {
     await members().insert([]);
     expect(await listed()).toEqual(['a ann 6', 'b null 1']);
     expect(await members().where('email', 0).orWhere('score', 'x').delete()).toBe(0);
-    expect(await members().whereIn('id', (query) => query.from('members').select('id').orderBy('id').limit(1)).delete()).toBe(1);
+    expect(
+      await members()
+        .whereIn('id', (query) => query.from('members').select('id').orderBy('id').limit(1))
+        .delete(),
+    ).toBe(1);
     expect(await listed()).toEqual(['b null 1']);
   });
 
@@ -40,9 +48,21 @@ describeEngines((engine) => {
       await row().update({ details });
       expect(await row().select('details').first()).toEqual({ details });
     }
-    await row().update({ price: 1.005, stock: '12', active: 0, released: new Date('2024-03-10T23:00:00Z'), sold_at: '2024-03-10 09:00' });
+    await row().update({
+      price: 1.005,
+      stock: '12',
+      active: 0,
+      released: new Date('2024-03-10T23:00:00Z'),
+      sold_at: '2024-03-10 09:00',
+    });
     await row().increment('price', 0.1);
-    expect(await row().where('price', '1.11').first()).toMatchObject({ price: '1.11', stock: 12, active: false, released: '2024-03-10', sold_at: new Date('2024-03-10T09:00:00Z') });
+    expect(await row().where('price', '1.11').first()).toMatchObject({
+      price: '1.11',
+      stock: 12,
+      active: false,
+      released: '2024-03-10',
+      sold_at: new Date('2024-03-10T09:00:00Z'),
+    });
   });
 
   test('insertGetId gives a counter, a generated uuid, or the key that was given', async () => {
@@ -53,7 +73,9 @@ describeEngines((engine) => {
     const uuid = await DB.table('tokens').insertGetId({});
     expect(uuid).toMatch(/^[\da-f-]{36}$/);
     await DB.table('tokens').insert([{}, { secret: Buffer.from([0, 255]) }]);
-    expect(await DB.table('tokens').where('id', uuid).orWhere('id', 'abc').orWhere('id', 0).get()).toEqual([{ id: uuid, secret: null }]);
+    expect(await DB.table('tokens').where('id', uuid).orWhere('id', 'abc').orWhere('id', 0).get()).toEqual([
+      { id: uuid, secret: null },
+    ]);
     const secrets = Array.from({ length: 1100 }, (_, index) => Buffer.from([index >> 8, index]));
     expect(await DB.table('tokens').whereIn('secret', secrets).count()).toBe(1);
   });
@@ -68,8 +90,12 @@ describeEngines((engine) => {
   });
 
   test('insertOrIgnore passes over duplicates and nothing else', async () => {
-    expect(await members().insertOrIgnore([{ email: 'a' }, { email: 'c' }, { email: 'c' }, { email: 'd', nick: 'ann' }])).toBe(1);
-    expect([await members().insertOrIgnore({ email: 'a' }), await members().insertOrIgnore({ email: 'e' })]).toEqual([0, 1]);
+    expect(
+      await members().insertOrIgnore([{ email: 'a' }, { email: 'c' }, { email: 'c' }, { email: 'd', nick: 'ann' }]),
+    ).toBe(1);
+    expect([await members().insertOrIgnore({ email: 'a' }), await members().insertOrIgnore({ email: 'e' })]).toEqual([
+      0, 1,
+    ]);
     // SQLite has no length to cut a value to.
     for (const email of engine === 'sqlite' ? [null] : [null, 'far too long to fit']) {
       await expect(members().insertOrIgnore([{ email: 'f' }, { email }])).rejects.toMatchObject({ code: 'E_QUERY' });
@@ -78,16 +104,29 @@ describeEngines((engine) => {
   });
 
   test('upsert changes the row with the same key, and no other', async () => {
-    await members().upsert([{ email: 'a', score: 5 }, { email: 'c', score: 1 }, { email: 'c', score: 3 }], 'email');
+    await members().upsert(
+      [
+        { email: 'a', score: 5 },
+        { email: 'c', score: 1 },
+        { email: 'c', score: 3 },
+      ],
+      'email',
+    );
     await members().upsert({ email: 'b', nick: 'bo', score: 9 }, ['email'], ['nick']);
     await members().upsert({ email: 'b' }, 'email');
-    await expect(members().upsert({ email: 'z', nick: 'ann', score: 99 }, 'email')).rejects.toBeInstanceOf(UniqueViolationError);
+    await expect(members().upsert({ email: 'z', nick: 'ann', score: 99 }, 'email')).rejects.toBeInstanceOf(
+      UniqueViolationError,
+    );
     await expect(members().upsert({ email: 'a' }, 'email', ['score'])).rejects.toThrow('has no "score"');
     expect(await listed()).toEqual(['a ann 5', 'b bo 2', 'c null 3']);
   });
 
   test('insertFrom copies the rows of a subquery', async () => {
-    expect(await members().insertFrom(['email', 'score'], (query) => query.from('categories').select('name', 'id').where('id', '>', 1))).toBe(2);
+    expect(
+      await members().insertFrom(['email', 'score'], (query) =>
+        query.from('categories').select('name', 'id').where('id', '>', 1),
+      ),
+    ).toBe(2);
     expect(await listed()).toEqual(['a ann 0', 'attic null 3', 'b null 2', 'garden null 2']);
   });
 
@@ -95,7 +134,11 @@ describeEngines((engine) => {
     const tx = await DB.beginTransaction();
     expect(await tx.unprepared("insert into members (email) values ('?')")).toEqual({ rows: [], affected: 1 });
     const starts = [tx.select(['email']), tx.selectAllColumns(), tx.getQueryBuilder(), tx.clone()];
-    const queries: any[] = [tx.from('members'), tx.table('members').clone(), ...starts.map((query) => query.from('members'))];
+    const queries: any[] = [
+      tx.from('members'),
+      tx.table('members').clone(),
+      ...starts.map((query) => query.from('members')),
+    ];
     for (const query of queries) expect(await query.where('email', '?').count()).toBe(1);
     await tx.rollBack();
     expect(await members().count()).toBe(2);
@@ -111,7 +154,9 @@ describeEngines((engine) => {
   });
 
   test('raw and knex reach the same rows', async () => {
-    expect(await DB.raw("select email, '?' as mark from members where score = ?", [2])).toEqual([{ email: 'b', mark: '?' }]);
+    expect(await DB.raw("select email, '?' as mark from members where score = ?", [2])).toEqual([
+      { email: 'b', mark: '?' },
+    ]);
     await DB.knex()('members').insert({ email: 'c' });
     expect(await DB.knex()('members').whereIn('email', ['a', 'c']).update({ score: 1 })).toBe(2);
     await DB.knex().transaction((transaction) => transaction('members').where('email', 'a').delete());
