@@ -1,7 +1,7 @@
 // Applications with two SQLite connections, `main` and `audit`, and ways to look into their files.
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { bootApp, makeApp } from './apps.js';
+import { makeApp } from './apps.js';
 import { command } from './console.js';
 
 export function databaseConfig(connections = '', head = "default: 'main',") {
@@ -18,16 +18,6 @@ export default defineDatabase({
 
 export function makeDatabaseApp(files = {}) {
   return makeApp({ 'config/database.ts': databaseConfig(), ...files });
-}
-
-/** Boots a new application before each test, which `DB` and `Schema` then point at. */
-export function useDatabase() {
-  const current: any = {};
-  beforeEach(async () => {
-    current.app = await bootApp(makeDatabaseApp());
-  });
-  afterEach(() => current.app.close());
-  return current;
 }
 
 /** The text of a migration. `options` is line 3, and `up` starts on line 4. */

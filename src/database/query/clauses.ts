@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import type { Target } from '../dialects/index.js';
 import { checkChoice, checkCount, checkName, checkPath, filled, invalidQuery } from './arguments.js';
 import { Conditions, Join, type Having } from './conditions.js';
@@ -151,14 +152,12 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
 
 type SubqueryJoins = { [Name in JoinName | ShortJoinName]: <Self>(this: Self, ...args: JoinArguments<Name>) => Self };
 
-// oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the static block of Clauses adds these methods
-export interface Subquery<Name extends string = 'subquery'> extends SubqueryJoins {
-  /** For the compiler only. */
-  readonly types?: { name: Name };
-}
+export interface Subquery extends SubqueryJoins {}
 
 /** A query inside another. It may name the columns of the queries around it. */
 export class Subquery<Name extends string = 'subquery'> extends Clauses<AnyRow, AnyRow> {
+  /** For the compiler only. */
+  declare readonly types?: { name: Name };
   /** @internal */
   alias: string | undefined;
 

@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import { filled } from './arguments.js';
 import type { Condition, Value } from './description.js';
 import { builderOf, isQuery, QUERY, termOf } from './operands.js';
@@ -12,7 +13,6 @@ type Methods<C> = {
   ) => Self;
 };
 
-// oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the class's static block adds these methods
 export interface Conditions<Row extends object = AnyRow> extends Methods<Operand<Row>> {}
 
 /** The `where` methods. As in SQL, `and` binds more tightly than `or`. */

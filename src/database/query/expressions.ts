@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import { checkName, checkValue, columnTerm, filled } from './arguments.js';
 import { Subquery } from './clauses.js';
 import { Conditions } from './conditions.js';
@@ -42,7 +43,6 @@ type Branches<T> = {
 
 const TESTS = { Null: ['=', null], NotNull: ['<>', null], True: ['=', true], False: ['=', false] } as const;
 
-// oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the class's static block adds these methods
 export interface Case<T> extends Branches<T> {}
 
 /** The result of the first branch that holds. Each method gives a new `Case`. */

@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import type { Statement } from '../dialects/index.js';
 import { assignments, checkList, checkName, checkValue, invalidQuery } from './arguments.js';
 import type { JoinArguments, JoinName, ShortJoinName } from './clauses.js';
@@ -19,7 +20,6 @@ type Joins<Row extends object, Result> = {
   ) => QueryBuilder<Row & Other, [Row, Result] extends [Result, Row] ? Row & Other : Result>;
 };
 
-// oxlint-disable-next-line typescript/no-unsafe-declaration-merging -- the static block of Clauses adds these methods
 export interface QueryBuilder<Row extends object = AnyRow, Result = Row> extends Joins<Row, Result> {}
 
 /** A query on `Row`s that gives `Result`s. Clauses add to this builder; running it leaves it as it was. */

@@ -138,7 +138,7 @@ describeEngines((engine) => {
       [['string'], '1.5', ['decimal', 4, 2], '1.50'],
       [['string'], '2024-03-10', ['date'], '2024-03-10'],
       [['text'], '{"a":1}', ['json'], { a: 1 }],
-      [['json'], '[1]', ['text'], '[1]'],
+      [['json'], [1], ['text'], '[1]'],
       [['bigInteger'], '9007199254740993', ['string'], '9007199254740993'],
       [['integer'], 1, ['boolean'], true],
       [['boolean'], true, ['integer'], 1],

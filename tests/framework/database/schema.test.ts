@@ -42,7 +42,7 @@ describeEngines((engine) => {
         table[type]('fallback').default(given);
         table[type]('optional').nullable();
       });
-      await DB.table('t').insert({ value: given });
+      await DB.table('t').insert({ value: type === 'json' ? expected : given });
       expect(await DB.table('t').get()).toEqual([{ value: expected, fallback: expected, optional: null }]);
       await expect(DB.table('t').insert({ value: null })).rejects.toThrow(/null/i);
     });

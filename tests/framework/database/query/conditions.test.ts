@@ -149,24 +149,30 @@ describeEngines((engine) => {
     expect(await DB.table('large').whereIn('n', [1, '9007199254740993']).get()).toEqual(expected);
   });
 
-  test('types follow a schema change, its rollback, and a column that another process adds', async () => {
+  test('types follow a schema change, and a column that another process adds', async () => {
     await Schema.create('codes', (table) => table.integer('code'));
     expect(await DB.table('codes').where('code', 'abc').count()).toBe(0);
     await Schema.drop('codes');
     await Schema.create('codes', (table) => table.string('code'));
     await DB.table('codes').insert({ code: 'abc' });
-    if (engine !== 'mysql') {
-      const undone = DB.transaction(async () => {
-        await Schema.drop('codes');
-        await Schema.create('codes', (table) => table.integer('code'));
-        throw new Error(`Undone at ${await DB.table('codes').where('code', 'abc').count()}`);
-      });
-      await expect(undone).rejects.toThrow('Undone at 0');
-    }
     expect(await DB.table('codes').where('code', 'abc').count()).toBe(1);
     await directSql(shop.settings, 'alter table codes add extra integer default 0');
     expect(await DB.table('codes').where('extra', 'abc').count()).toBe(0);
   });
+
+  if (engine !== 'mysql') {
+    test('types follow a schema change that is rolled back', async () => {
+      await Schema.create('tags', (table) => table.string('code'));
+      await DB.table('tags').insert({ code: 'abc' });
+      const undone = DB.transaction(async () => {
+        await Schema.drop('tags');
+        await Schema.create('tags', (table) => table.integer('code'));
+        throw new Error(`Undone at ${await DB.table('tags').where('code', 'abc').count()}`);
+      });
+      await expect(undone).rejects.toThrow('Undone at 0');
+      expect(await DB.table('tags').where('code', 'abc').count()).toBe(1);
+    });
+  }
 
   test.each([
     [() => products().whereEqual('name', undefined).delete(), '"name" is undefined'],

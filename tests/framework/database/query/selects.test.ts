@@ -223,7 +223,9 @@ describeEngines((engine) => {
         .where('id', '>', 1)
         .select('half', Functions.case().whenEqual('id', 2, true).defaultResult(false));
       const rows = [];
-      for await (const row of query.stream()) if (rows.push(row) === 1) expect(await products().count()).toBe(4);
+      let counted;
+      for await (const row of query.stream()) if (rows.push(row) === 1) counted = await products().count();
+      expect(counted).toBe(4);
       expect(rows).toHaveLength(1699);
       expect(rows).toEqual(await query.get());
     });
