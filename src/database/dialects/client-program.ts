@@ -56,7 +56,7 @@ export function tlsFiles(ssl: object | true, scratch: string): TlsFiles {
   const save = (name: string, content: unknown): string | undefined => {
     if (content === undefined) return undefined;
     const file = join(scratch, `${name}.pem`);
-    writeFileSync(file, [content].flat().join('\n'), { mode: 0o600 });
+    writeFileSync(file, [content as string | Buffer].flat().join('\n'), { mode: 0o600 });
     return file;
   };
   return {

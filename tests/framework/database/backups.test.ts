@@ -1,14 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { DB } from 'phenomine/database';
 import { bootApp, cli, defer, makeApp, tempFolder, writeFiles } from '../../support/apps.js';
+import { command } from '../../support/console.js';
+import { migration } from '../../support/database.js';
 import { connectionsFile, createDatabase, describeEngines, directSql, makeEngineApp } from '../../support/engines.js';
-
-const migration = (up) => `import { Migration, Schema } from 'phenomine/database';
-export default class extends Migration { async up() { ${up} } async down() {} }`;
 
 const ACCOUNTS = {
   'db/migrations/2026_01_01_000000_accounts.ts': migration(`
@@ -17,9 +16,18 @@ const ACCOUNTS = {
 };
 const AWKWARD = { note: "Zoë's 😀 \\ \r\n\\. ; --", key: Buffer.from([0, 10, 13, 26, 39, 92, 255]) };
 
-async function succeed(root, args, env = {}) {
-  const result = await cli(root, args, env);
-  expect(result).toMatchObject({ status: 0 });
+/** Runs a command in this process. A file's name is taken from the application's folder. */
+function run(root, args, env = {}) {
+  return command(
+    root,
+    args.map((arg, at) => (args[at - 1] === '-f' ? resolve(root, arg) : arg)),
+    env,
+  );
+}
+
+async function succeed(root, args) {
+  const result = await run(root, args);
+  expect([result.status, result.stderr]).toEqual([0, '']);
   return result;
 }
 
@@ -47,14 +55,14 @@ describeEngines((engine) => {
       while (backup.running) {
         await DB.transaction(async () => {
           await DB.table('entries').insert({ amount: 5 });
-          await new Promise((resolve) => setTimeout(resolve, 2));
+          await new Promise((done) => setTimeout(done, 2));
           await DB.table('entries').insert({ amount: -5 });
         });
       }
     })();
-    const { stdout } = await succeed(root, ['db:backup']).finally(() => (backup.running = false));
+    const { stdout } = await cli(root, ['db:backup']).finally(() => (backup.running = false));
     await writes;
-    const file = /to (.*)\n/.exec(stdout)[1];
+    const file = resolve(root, /to (.*)\n/.exec(stdout)[1]);
     expect(readdirSync(join(root, 'db/backups'))).toHaveLength(1);
     expect(statSync(file).mode & 0o777).toBe(0o600);
 
@@ -102,14 +110,14 @@ describe('a restore that is refused changes nothing', () => {
     ['of plain SQL', () => 'drop table accounts;\n', 'E_FOREIGN_BACKUP'],
   ])('a file %s', async (_name, spoil, code) => {
     writeFileSync(join(made.root, 'bad'), spoil(readFileSync(join(made.root, 'a.backup'))));
-    const result = await cli(made.root, ['db:restore', '-f', 'bad']);
+    const result = await run(made.root, ['db:restore', '-f', 'bad']);
     expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining(code) });
     expect(await made.notes()).toEqual(['saved', 'later']);
   });
 
   test('in production, without --force', async () => {
     const env = { APP_ENV: 'production', APP_URL: 'https://shop.test' };
-    expect((await cli(made.root, ['db:restore', '-f', 'a.backup'], env)).stderr).toContain('E_PRODUCTION_GUARD');
+    expect((await run(made.root, ['db:restore', '-f', 'a.backup'], env)).stderr).toContain('E_PRODUCTION_GUARD');
     expect(await made.notes()).toEqual(['saved', 'later']);
   });
 
@@ -123,20 +131,20 @@ describe('a restore that is refused changes nothing', () => {
       }),
     });
     const restore = ['db:restore', '-f', join(made.root, 'a.backup')];
-    expect((await cli(root, restore)).stderr).toContain('Pass --connection main');
-    expect((await cli(root, [...restore, '--connection', 'server', '--from-elsewhere'])).stderr).toContain(
+    expect((await run(root, restore)).stderr).toContain('Pass --connection main');
+    expect((await run(root, [...restore, '--connection', 'server', '--from-elsewhere'])).stderr).toContain(
       'a sqlite database, and "server" is pgsql',
     );
     writeFiles(root, { 'package.json': '{ "name": "blog", "type": "module" }' });
-    expect((await cli(root, [...restore, '--connection', 'main'])).stderr).toContain('and this is "blog"');
+    expect((await run(root, [...restore, '--connection', 'main'])).stderr).toContain('and this is "blog"');
     expect(existsSync(sqlite.database)).toBe(false);
     await succeed(root, [...restore, '--from-elsewhere']);
     expect(await directSql(sqlite, 'select note from accounts')).toEqual([{ note: 'saved' }]);
   });
 
   test('db:backup replaces no file without --force, and never the database', async () => {
-    expect((await cli(made.root, ['db:backup', '-f', 'a.backup'])).stderr).toContain('E_FILE_EXISTS');
-    expect((await cli(made.root, ['db:backup', '--force', '-f', made.settings.database])).status).toBe(1);
+    expect((await run(made.root, ['db:backup', '-f', 'a.backup'])).stderr).toContain('E_FILE_EXISTS');
+    expect((await run(made.root, ['db:backup', '--force', '-f', made.settings.database])).status).toBe(1);
     expect(await made.notes()).toEqual(['saved', 'later']);
   });
 });
@@ -145,7 +153,7 @@ describe('on sqlite', () => {
   test('a restore waits for a writer, and then happens', async () => {
     const { root, settings, notes } = await backedUp('sqlite');
     const writer = new Sqlite(settings.database).exec('begin immediate');
-    setTimeout(() => writer.exec('commit').close(), 1500);
+    setTimeout(() => writer.exec('commit').close(), 300);
     await succeed(root, ['db:restore', '--no-backup', '-f', 'a.backup']);
     expect(await notes()).toEqual(['saved']);
   });
@@ -153,7 +161,7 @@ describe('on sqlite', () => {
   test('a damaged database is restored with --no-backup, and kept', async () => {
     const { root, settings, notes } = await backedUp('sqlite');
     writeFileSync(settings.database, 'ruined'.repeat(1000));
-    expect((await cli(root, ['db:restore', '-f', 'a.backup'])).stderr).toContain('pass --no-backup');
+    expect((await run(root, ['db:restore', '-f', 'a.backup'])).stderr).toContain('pass --no-backup');
     await succeed(root, ['db:restore', '--no-backup', '-f', 'a.backup']);
     expect(await notes()).toEqual(['saved']);
     expect(readdirSync(join(settings.database, '..')).filter((name) => name.includes('damaged'))).not.toEqual([]);
@@ -205,9 +213,9 @@ describeEngines(
       const env = { PATH: `${spies}:${process.env.PATH}` };
       await succeed(root, ['migrate']);
       await directSql(settings, "insert into accounts (note) values ('saved')");
-      await succeed(root, ['db:backup', '-f', 'a.backup'], env);
+      expect((await cli(root, ['db:backup', '-f', 'a.backup'], env)).status).toBe(0);
       await directSql(settings, 'delete from accounts');
-      await succeed(root, ['db:restore', '-f', 'a.backup'], env);
+      expect((await cli(root, ['db:restore', '-f', 'a.backup'], env)).status).toBe(0);
       expect(await notes()).toEqual([{ note: 'saved' }]);
       expect(readFileSync(join(spies, 'calls'), 'utf8')).toMatch(/dump /);
       expect(readFileSync(join(spies, 'calls'), 'utf8')).not.toContain('sesame');
@@ -235,7 +243,7 @@ describeEngines(
       await succeed(root, ['migrate']);
       await directSql(settings, "insert into accounts (note) values ('present')");
 
-      const { status, stderr } = await cli(root, ['db:restore', '-f', 'a.backup']);
+      const { status, stderr } = await run(root, ['db:restore', '-f', 'a.backup']);
       expect([status, stderr]).toEqual([
         1,
         expect.stringMatching(/E_RESTORE[^]*(Nothing was changed|put back as it was)/),

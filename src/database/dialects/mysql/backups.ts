@@ -47,7 +47,12 @@ export const mysqlBackups: BackupDialect = {
       PACKAGE,
     )([
       optionsFile(job),
-      ...['--single-transaction', '--routines', '--triggers', '--events', '--hex-blob', '--no-tablespaces'],
+      '--single-transaction',
+      '--routines',
+      '--triggers',
+      '--events',
+      '--hex-blob',
+      '--no-tablespaces',
       '--loose-set-gtid-purged=OFF',
       `--result-file=${job.dump}`,
       '--',

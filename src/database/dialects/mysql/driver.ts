@@ -54,8 +54,8 @@ function send(
   done?: (error: unknown, result: unknown, fields: Mysql.FieldPacket[]) => void,
 ): Mysql.Query {
   return bindings.length === 0
-    ? handle.query(sql, done!)
-    : handle.execute(sql, bindings.map(encode) as Mysql.ExecuteValues, done!);
+    ? handle.query(sql, done)
+    : handle.execute(sql, bindings.map(encode) as Mysql.ExecuteValues, done);
 }
 
 function run(handle: Handle, statement: Statement): Promise<Result> {
@@ -85,7 +85,7 @@ export function sslOf({ settings }: Target, parameters: URLSearchParams): object
     'disabled'
   ).toLowerCase();
   const ssl = settings['ssl'] ?? !['disabled', 'disable', 'false', 'preferred'].includes(mode);
-  return ssl === true ? { verifyIdentity: true } : (ssl as object | false) || undefined;
+  return ssl === true ? { verifyIdentity: true } : ssl || undefined;
 }
 
 export const mysqlDriver: DriverDialect<Handle> = {
@@ -102,7 +102,7 @@ export const mysqlDriver: DriverDialect<Handle> = {
       database,
       user: username,
       password,
-      ssl: sslOf(target, parameters) as Mysql.SslOptions,
+      ssl: sslOf(target, parameters),
       connectTimeout: CONNECT_TIMEOUT_MS,
       // The server allows 16,382 in all, for every client together.
       maxPreparedStatements: 100,

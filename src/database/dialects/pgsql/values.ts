@@ -16,5 +16,5 @@ export function typeParsers(pg: typeof Pg): Pg.CustomTypesConfig {
     [DATE, String],
     [TIMESTAMP, (text) => instant(text.replace(/(?<=\d)( BC)?$/, '+00$1'))],
   ]);
-  return { getTypeParser: (type: number) => parsers.get(type) ?? pg.types.getTypeParser(type) } as Pg.CustomTypesConfig;
+  return { getTypeParser: (type: number) => parsers.get(type) ?? pg.types.getTypeParser(type) };
 }
