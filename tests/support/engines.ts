@@ -13,7 +13,7 @@ const SERVERS = {
   mysql: process.env.TEST_MYSQL_URL ?? 'mysql://root@127.0.0.1:3306/mysql',
 };
 
-export function isListening(url) {
+function isListening(url) {
   const { hostname, port } = new URL(url);
   return new Promise((resolve) => {
     const socket = connect(Number(port), hostname, () => (socket.destroy(), resolve(true))).on('error', () =>

@@ -227,23 +227,23 @@ describeEngines(
     });
 
     test('a restore that fails half way leaves the database as it was', async () => {
-      const { root, settings } = await makeEngineApp(engine);
+      const { root: administrator, settings } = await makeEngineApp(engine);
       // What only an administrator may create, and so only an administrator may restore.
       const [create, drop] =
         engine === 'pgsql'
           ? ["create function plus(int, int) returns int as 'int4pl' language internal", 'drop function plus']
           : ['create view numbers as select 1 as n', 'drop view numbers'];
       await directSql(settings, create);
-      await succeed(root, ['db:backup', '-f', 'a.backup']);
+      await succeed(administrator, ['db:backup', '-f', 'a.backup']);
       await directSql(settings, drop);
-      writeFiles(root, {
+      const root = makeApp({
         ...ACCOUNTS,
         'config/database.ts': connectionsFile({ main: await ordinaryUser(settings, 'sesame') }),
       });
       await succeed(root, ['migrate']);
       await directSql(settings, "insert into accounts (note) values ('present')");
 
-      const { status, stderr } = await run(root, ['db:restore', '-f', 'a.backup']);
+      const { status, stderr } = await run(root, ['db:restore', '-f', join(administrator, 'a.backup')]);
       expect([status, stderr]).toEqual([
         1,
         expect.stringMatching(/E_RESTORE[^]*(Nothing was changed|put back as it was)/),
