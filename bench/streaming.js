@@ -46,9 +46,10 @@ async function measure(driver) {
     : { main: { driver, database: 'bench.sqlite' } };
   mkdirSync(join(root, 'config'));
   writeFileSync(join(root, 'package.json'), '{ "type": "module" }');
-  writeFileSync(join(root, 'phenomine.config.ts'), 'export default {};');
+  // JavaScript, as in a build. With TypeScript the development compiler would be measured too.
+  writeFileSync(join(root, 'phenomine.config.js'), 'export default {};');
   writeFileSync(
-    join(root, 'config/database.ts'),
+    join(root, 'config/database.js'),
     `export default ${JSON.stringify({ default: 'main', connections })};`,
   );
   const step = (work) => execFileSync(process.execPath, [import.meta.filename, work, root], { encoding: 'utf8' });

@@ -105,7 +105,8 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
       for (let more = true; more;) {
         const { rows } = await execute(handle, { sql: `fetch ${STREAM_BATCH} from ${cursor}` });
         more = rows.length === STREAM_BATCH;
-        yield rows;
+        // Taken out of pg's result, which outlives minor collections and would carry every row into old memory.
+        yield rows.splice(0);
       }
     } finally {
       const state = pgsqlTransactions.state(handle);

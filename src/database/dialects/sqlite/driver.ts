@@ -15,9 +15,10 @@ import {
 } from '../contract/driver.js';
 import { decodeInteger } from '../integers.js';
 import { isBusy, LockQueue } from './busy.js';
+import { StatementCache, type Prepared } from './statement-cache.js';
 import { decoderFor, encode } from './values.js';
 
-type Handle = Sqlite.Database & { readonly queue: LockQueue };
+type Handle = Sqlite.Database & { readonly queue: LockQueue; readonly statements: StatementCache };
 
 const queues = new WeakMap<Target, LockQueue>();
 
@@ -39,9 +40,11 @@ export function openFile(target: Target, file: string | undefined): Sqlite.Datab
   return new Database(file ?? ':memory:', { timeout: 0 });
 }
 
-function decodeRows(rows: Row[], prepared: Sqlite.Statement<[unknown[]], Row>): Row[] {
-  // Of two columns with one name, a row holds the last.
-  for (const [name, type] of new Map(prepared.columns().map((column) => [column.name, column.type]))) {
+function decodeRows(rows: Row[], prepared: Prepared): Row[] {
+  const columns = rows.length > 0 ? prepared.columns() : [];
+  for (const [index, { name, type }] of columns.entries()) {
+    // Of two columns with one name, a row holds the last.
+    if (columns.findLastIndex((column) => column.name === name) !== index) continue;
     const decode = decoderFor(type);
     for (const row of rows) row[name] = decode(row[name]);
   }
@@ -52,7 +55,7 @@ function run(handle: Handle, { sql, bindings = [], editsCatalogue }: Statement):
   const wasLocking = handle.inTransaction;
   try {
     if (editsCatalogue) handle.unsafeMode(true);
-    const prepared = handle.prepare<[unknown[]], Row>(sql);
+    const prepared = handle.statements.prepare(sql);
     if (!prepared.reader) {
       const { changes, lastInsertRowid } = prepared.run(bindings.map(encode));
       return { rows: [], affected: changes, insertId: decodeInteger(BigInt(lastInsertRowid)) };
@@ -75,7 +78,8 @@ export const sqliteDriver: DriverDialect<Handle> = {
   async open(target) {
     const queue = queues.get(target) ?? new LockQueue();
     queues.set(target, queue);
-    const handle = Object.assign(openFile(target, fileOf(target)).defaultSafeIntegers(), { queue });
+    const database = openFile(target, fileOf(target)).defaultSafeIntegers();
+    const handle = Object.assign(database, { queue, statements: new StatementCache(database) });
     // SQLite's own lower() and LIKE know the case of ASCII letters only.
     handle.function('unicode_lower', { deterministic: true }, (text) =>
       typeof text === 'string' ? text.toLowerCase() : text,

@@ -31,9 +31,16 @@ const json: Decoder = (value) => {
   }
 };
 
+const decoders = new Map<string | null, Decoder>();
+
 /** A value that does not fit its column's type is passed on as it was stored. */
 export function decoderFor(declaredType: string | null): Decoder {
-  const type = declaredType?.toLowerCase() ?? '';
+  let decoder = decoders.get(declaredType);
+  if (!decoder) decoders.set(declaredType, (decoder = chooseDecoder(declaredType?.toLowerCase() ?? '')));
+  return decoder;
+}
+
+function chooseDecoder(type: string): Decoder {
   if (type === 'boolean') return boolean;
   if (type === 'json text' || type === 'json') return json;
   if (type === 'date') return day;

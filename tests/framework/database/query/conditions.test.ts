@@ -156,7 +156,9 @@ describeEngines((engine) => {
     await Schema.create('codes', (table) => table.string('code'));
     await DB.table('codes').insert({ code: 'abc' });
     expect(await DB.table('codes').where('code', 'abc').count()).toBe(1);
-    await directSql(shop.settings, 'alter table codes add extra integer default 0');
+    expect(await DB.table('codes').where('code', 'abc').get()).toEqual([{ code: 'abc' }]);
+    await directSql(shop.settings, 'alter table codes add extra boolean default false');
+    expect(await DB.table('codes').where('code', 'abc').get()).toEqual([{ code: 'abc', extra: false }]);
     expect(await DB.table('codes').where('extra', 'abc').count()).toBe(0);
   });
 
