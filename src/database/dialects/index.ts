@@ -19,5 +19,5 @@ export { isInstant, isNumeric, isText } from './column-types.js';
 export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
-export { decodeInteger } from './integers.js';
+export { decodeInteger, isInt64 } from './integers.js';
 export { definedColumns } from './schema-sql.js';

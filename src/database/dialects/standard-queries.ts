@@ -4,6 +4,7 @@ import type { QueryDialect } from './contract/queries.js';
 export const standardQueries = {
   numbered: false,
   storesNul: true,
+  refusesLargeIntegers: true,
   havingNeedsAlias: false,
   returning: true,
   defaultRow: 'default values',

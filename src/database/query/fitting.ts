@@ -1,6 +1,6 @@
 // Left to themselves, the engines each convert a value to a column's type in their own way, or refuse to.
 import { types } from 'node:util';
-import { decodeInteger, withScale, type QueryDialect, type ValueType } from '../dialects/index.js';
+import { decodeInteger, isInt64, withScale, type QueryDialect, type ValueType } from '../dialects/index.js';
 import { checkValue, invalidQuery } from './arguments.js';
 import type { Value } from './description.js';
 
@@ -87,16 +87,23 @@ export function isWhole(fitted: unknown): boolean {
   return typeof fitted === 'number' || /^-?\d{1,20}$/.test(fitted as string);
 }
 
+/** JSON.stringify would write these as null or {}. */
+function refuseLoss(_key: string, value: unknown): unknown {
+  if (types.isMap(value) || types.isSet(value) || (typeof value === 'number' && !Number.isFinite(value)))
+    throw new TypeError('JSON cannot hold it.');
+  return value;
+}
+
 function jsonOf(value: unknown, column: string): string {
   try {
-    const json = JSON.stringify(value) as string | undefined;
+    const json = JSON.stringify(value, refuseLoss) as string | undefined;
     if (json !== undefined) return json;
   } catch {
-    // A bigint or a cycle, which the error below covers.
+    // The error below covers every cause.
   }
   throw invalidQuery(
     `The value for "${column}" cannot be written as JSON.`,
-    'Pass plain data, without bigints or cycles.',
+    'Pass plain data, without a Map, a Set, NaN, Infinity, a bigint or a cycle.',
   );
 }
 
@@ -108,6 +115,12 @@ export function fitForWrite(given: unknown, column: string, type: ValueType, dia
   // SQLite would keep the digits beyond the scale, and compare by them.
   if (type.kind === 'decimal' && typeof value === 'string' && type.scale !== undefined)
     return withScale(value, type.scale);
+  if (type.kind === 'integer' && isWhole(value) && !dialect.refusesLargeIntegers && !isInt64(value)) {
+    throw invalidQuery(
+      `The value for "${column}" is beyond 64 bits, and would be rounded.`,
+      'Keep it in a text column.',
+    );
+  }
   if (value !== undefined && (type.kind !== 'integer' || isWhole(value))) return value;
   throw invalidQuery(`The value for "${column}" does not fit the column.`, `Pass ${FITS[type.kind][0]}.`);
 }

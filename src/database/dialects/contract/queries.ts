@@ -47,6 +47,8 @@ export interface QueryDialect {
   /** Whether one placeholder can be written twice for one value. */
   readonly numbered: boolean;
   readonly storesNul: boolean;
+  /** Whether the engine itself refuses an integer that its column cannot hold. */
+  readonly refusesLargeIntegers: boolean;
   /** Whether HAVING sees the aliases of the select list, and not the columns behind them. */
   readonly havingNeedsAlias: boolean;
   /** Whether an insert can return its row. */

@@ -39,6 +39,7 @@ function globOf(pattern: string): string {
 export const sqliteQueries: QueryDialect = {
   ...standardQueries,
   maxBindings: 32_766,
+  refusesLargeIntegers: false,
   noLimit: '-1',
   // Some builds of SQLite take an unknown name in double quotes for a string.
   identifier: (name) => `\`${name.replaceAll('`', '``')}\``,

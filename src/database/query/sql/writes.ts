@@ -109,7 +109,10 @@ export function updateSql(
     }
     const column = dialect.identifier(name);
     const value = fitForWrite(given, name, type, dialect);
-    return `${column} = ${sign ? dialect.exact(`${column} ${sign} ${dialect.operand(value, type, bind)}`, type) : bind(value)}`;
+    if (!sign) return `${column} = ${bind(value)}`;
+    // MySQL's driver binds a number as a float, which would make the sum one too.
+    const amount = type.kind === 'integer' || type.kind === 'decimal' ? String(value) : value;
+    return `${column} = ${dialect.exact(`${column} ${sign} ${dialect.operand(amount, type, bind)}`, type)}`;
   });
   return writer.finish(`update ${writer.quote(table)} set ${changes.join(', ')}${whereSql(writer, query)}`);
 }

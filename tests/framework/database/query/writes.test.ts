@@ -65,6 +65,17 @@ describeEngines((engine) => {
     });
   });
 
+  test('a large integer is added to exactly, and a value that would be stored as another is refused', async () => {
+    await Schema.create('tallies', (table) => [table.bigInteger('n'), table.json('data').nullable()]);
+    const tallies = () => DB.table('tallies');
+    await tallies().insert({ n: '9007199254740993' });
+    await tallies().increment('n', 2);
+    await expect(tallies().insert({ n: 2n ** 63n })).rejects.toThrow(/64 bits|out of range/i);
+    for (const data of [new Map([[1, 2]]), { tags: new Set([1]) }, [NaN]])
+      await expect(tallies().update({ data })).rejects.toThrow('"data" cannot be written as JSON');
+    expect(await tallies().get()).toEqual([{ n: '9007199254740995', data: null }]);
+  });
+
   test('insertGetId gives a counter, a generated uuid, or the key that was given', async () => {
     const id = await members().insertGetId({ email: 'c' });
     expect(await members().where('email', 'c').max('id')).toBe(id);
