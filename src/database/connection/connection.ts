@@ -16,6 +16,8 @@ interface Shared {
   /** By handle, the failure that spoilt its transaction. */
   readonly fatal: WeakMap<object, PhenomineError>;
   readonly catalogue: Catalogue;
+  /** For each open stream, the way to cut it off. */
+  readonly streams: Set<() => void>;
 }
 
 /** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
@@ -29,6 +31,7 @@ export class Connection implements Executor {
       closed: false,
       fatal: new WeakMap(),
       catalogue: new Catalogue(),
+      streams: new Set(),
     },
     private readonly pinned?: Session,
   ) {}
@@ -93,14 +96,33 @@ export class Connection implements Executor {
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     const session = this.current;
     const lease = await this.#lease();
-    if (session) session.streaming = true;
-    try {
-      yield* this.dialect.driver.stream(lease.handle, statement);
-    } catch (error) {
+    const batches = this.dialect.driver.stream(lease.handle, statement)[Symbol.asyncIterator]();
+    const fail = (error: unknown): never => {
       throw this.#failure(lease.handle, statement, error);
+    };
+    const release = async (): Promise<void> => {
+      try {
+        await batches.return?.().catch(fail);
+      } finally {
+        this.shared.streams.delete(cutOff);
+        session?.streamEnded();
+        lease.release();
+      }
+    };
+    let released: Promise<void> | undefined;
+    // A reader that merely stops asking would hold the handle, and its transaction's locks, for ever.
+    const cutOff = (): void => void (released ??= release().catch(() => {}));
+    this.shared.streams.add(cutOff);
+    session?.streamBegan(cutOff);
+    try {
+      for (;;) {
+        if (released) throw streamCutOff();
+        const batch = await batches.next().catch(fail);
+        if (batch.done) return;
+        yield batch.value;
+      }
     } finally {
-      if (session) session.streaming = false;
-      lease.release();
+      await (released ??= release());
     }
   }
 
@@ -161,6 +183,7 @@ export class Connection implements Executor {
 
   async close(): Promise<void> {
     this.shared.closed = true;
+    for (const cutOff of this.shared.streams) cutOff();
     await this.shared.pool?.knex.destroy();
   }
 
@@ -264,4 +287,10 @@ export class Connection implements Executor {
       inSession: () => unpinned.current !== undefined,
     }));
   }
+}
+
+function streamCutOff(): PhenomineError {
+  return new PhenomineError('E_STREAM_CLOSED', 'A stream was read after its transaction or application had ended.', {
+    remedy: 'Finish the loop before then.',
+  });
 }

@@ -43,7 +43,9 @@ export async function runAfterCommit(callbacks: readonly (() => unknown)[]): Pro
  */
 export class Session {
   #lastTurn: Promise<void> = Promise.resolve();
+  #ending = false;
   #ended = false;
+  #cutOffStream: (() => void) | undefined;
   readonly #running = new Set<Promise<unknown>>();
   readonly #failures: { readonly promise: { readonly awaited: boolean }; readonly error: unknown }[] = [];
 
@@ -53,7 +55,6 @@ export class Session {
   readonly depth: number;
   readonly startedAt = performance.now();
   readonly afterCommit: (() => unknown)[];
-  streaming = false;
 
   constructor(
     private readonly handle: unknown,
@@ -90,13 +91,22 @@ export class Session {
     return this === other || (this.parent?.isWithin(other) ?? false);
   }
 
+  streamBegan(cutOff: () => void): void {
+    if (this.#ending) cutOff();
+    else this.#cutOffStream = cutOff;
+  }
+
+  streamEnded(): void {
+    this.#cutOffStream = undefined;
+  }
+
   async lease(): Promise<Lease> {
     if (this.#ended) {
       throw new PhenomineError('E_TRANSACTION_ENDED', 'A query ran after its transaction had ended.', {
         remedy: 'Await it inside the transaction, or start it with DB.afterCommit() or DB.outsideTransaction().',
       });
     }
-    if (this.streaming) throw streamOpen();
+    if (this.#cutOffStream) throw streamOpen();
     const previous = this.#lastTurn;
     let release!: () => void;
     this.#lastTurn = new Promise((resolve) => (release = resolve));
@@ -129,8 +139,10 @@ export class Session {
     return promise;
   }
 
-  /** Waits for everything that was started, then refuses more. */
+  /** Cuts off a stream, waits for everything else that was started, then refuses more. */
   async end(): Promise<void> {
+    this.#ending = true;
+    this.#cutOffStream?.();
     const forgotten = this.#manualChild?.ended === false ? this.#manualChild.#manual : undefined;
     await forgotten?.rollBack();
     for (let seen; seen !== this.#lastTurn || this.#running.size > 0;) {

@@ -168,6 +168,21 @@ describeEngines((engine) => {
     expect(await names()).toEqual(['a']);
   });
 
+  test('a stream that is left half read holds up neither the commit nor the shutdown', async () => {
+    const app = await bootApp(makeApp({ 'config/database.ts': connectionsFile({ main: current.settings }) }));
+    const halfRead = async () => {
+      const rows = DB.table('items').stream();
+      await rows.next();
+      return rows;
+    };
+    const inside = await DB.transaction(() => add('a').then(halfRead));
+    await expect(inside.next()).rejects.toMatchObject({ code: 'E_STREAM_CLOSED' });
+    const outside = await halfRead();
+    await app.close();
+    await expect(outside.next()).rejects.toMatchObject({ code: 'E_STREAM_CLOSED' });
+    expect(await names()).toEqual(['a']);
+  });
+
   test('TransactionContext describes the levels', async () => {
     expect([TransactionContext.has(), TransactionContext.depth(), TransactionContext.getChain()]).toEqual([
       false,
