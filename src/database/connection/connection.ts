@@ -63,7 +63,8 @@ export class Connection implements Executor {
   /** The session that a statement sent now would join. */
   get current(): Session | undefined {
     const joined = this.context.getStore()?.sessions?.get(this.name);
-    const lapsed = joined?.adoptedIn !== undefined && (joined.session.ended || joined.adoptedIn !== currentScope());
+    const finished = joined?.session.ended === true && !joined.session.abandoned;
+    const lapsed = joined?.adoptedIn !== undefined && (finished || joined.adoptedIn !== currentScope());
     const carried = lapsed ? undefined : joined?.session;
     return (this.pinned && !carried?.isWithin(this.pinned) ? this.pinned : carried)?.innermost;
   }

@@ -25,6 +25,7 @@ export function beginManually(connection: Connection, open: Set<ManualControl>):
             rollBack: () => (reject(ROLL_BACK), outcome.catch(() => {})),
             abandon() {
               if (!open.has(control)) return Promise.resolve();
+              session.abandoned = true;
               const place = origin();
               Log.error(
                 `A transaction was neither committed nor rolled back, so it is rolled back.${place ? ` It began at ${formatOrigin(place)}.` : ''}`,

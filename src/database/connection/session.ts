@@ -55,6 +55,8 @@ export class Session {
   readonly depth: number;
   readonly startedAt = performance.now();
   readonly afterCommit: (() => unknown)[];
+  /** Rolled back unknown to the code that began it, whose later writes must not be saved alone. */
+  abandoned = false;
 
   constructor(
     private readonly handle: unknown,

@@ -168,6 +168,24 @@ describeEngines((engine) => {
     expect(await names()).toEqual(['a']);
   });
 
+  test('work that outlasts its request does not save the second half of a transaction', async () => {
+    const files = { 'config/database.ts': connectionsFile({ main: current.settings }) };
+    const resume = signal();
+    let late;
+    const handler = async () => {
+      DB.setTransaction(await DB.beginTransaction());
+      await add('first');
+      late = resume.then(() => add('second'));
+    };
+    const { status } = await serveWith(() => void Route.get('/', handler), { files });
+    await status('/');
+    // Waits for the rollback, which frees the key.
+    await add('first');
+    resume.send();
+    await expect(late).rejects.toMatchObject({ code: 'E_TRANSACTION_ENDED' });
+    expect(await names()).toEqual(['first']);
+  });
+
   test('a stream that is left half read holds up neither the commit nor the shutdown', async () => {
     const app = await bootApp(makeApp({ 'config/database.ts': connectionsFile({ main: current.settings }) }));
     const halfRead = async () => {
