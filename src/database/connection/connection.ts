@@ -9,6 +9,8 @@ import { DeadlockError, statementFailure } from './errors.js';
 import { Pool, type Lease } from './pool.js';
 import { runAfterCommit, Session } from './session.js';
 
+const WRITE = /^\s*(insert|update|delete|replace)\b/i;
+
 /** What a connection shares with the views of it that are pinned to a transaction. */
 interface Shared {
   pool: Pool | undefined;
@@ -85,7 +87,7 @@ export class Connection implements Executor {
   }
 
   async execute(statement: Statement): Promise<Result> {
-    const lease = await this.#lease();
+    const lease = await this.#lease(WRITE.test(statement.sql));
     try {
       return await this.#send(lease.handle, statement);
     } finally {
@@ -130,7 +132,7 @@ export class Connection implements Executor {
   /** Commits if `work` returns and rolls back if it throws. Inside another transaction it is a savepoint. */
   async transaction<T>(work: () => T | PromiseLike<T>): Promise<T> {
     const parent = this.current;
-    const lease = await this.#lease();
+    const lease = await this.#lease(true);
     const { handle } = lease;
     const session = new Session(handle, parent, true);
     const savepoint = `savepoint ${session.savepoint}`;
@@ -206,9 +208,9 @@ export class Connection implements Executor {
   }
 
   /** Takes its place in the queue before it first yields, which is what keeps calls in their written order. */
-  async #lease(): Promise<Lease> {
+  async #lease(toWrite: boolean = false): Promise<Lease> {
     const session = this.current;
-    const lease = await (session ?? this.#openPool()).lease();
+    const lease = await (!session && toWrite ? this.#openPool().leaseToWrite() : (session ?? this.#openPool()).lease());
     try {
       if (session && session.depth > 0) this.#assertUsable(lease.handle);
       else this.shared.fatal.delete(lease.handle as object);

@@ -3,6 +3,7 @@ import type { Knex } from 'knex';
 import { PhenomineError } from '../../support/index.js';
 import type { Dialect, Result, Statement, Target } from '../dialects/index.js';
 import { openFailure } from './errors.js';
+import { Turnstile } from './turnstile.js';
 
 /** The sole use of a handle, until `release`. */
 export interface Lease {
@@ -24,6 +25,7 @@ export class Pool {
   readonly knex: Knex;
   readonly #handles: NonNullable<Knex.Client['pool']>;
   readonly #discarded = new WeakSet<object>();
+  readonly #writers: Turnstile | undefined;
 
   constructor(
     private readonly target: Target,
@@ -94,6 +96,7 @@ export class Pool {
     // Before knex asks for it, because knex would replace the error for a missing package with its own.
     target.library();
     const size = driver.poolSize(target);
+    this.#writers = dialect.transactions.oneWriter && size > 1 ? new Turnstile(size >> 1) : undefined;
     this.knex = knex({
       ...driver.knexConfig,
       client: Client as unknown as typeof Knex.Client,
@@ -113,17 +116,35 @@ export class Pool {
       return { handle, release: () => this.#release(handle) };
     } catch (error) {
       if ((error as object).constructor.name !== 'TimeoutError') throw error;
-      const summary = `The connection "${this.target.name}" stayed busy for ${ACQUIRE_TIMEOUT_MS / 1000} seconds.`;
-      throw new PhenomineError('E_CONNECTION_BUSY', summary, {
-        remedy: 'Look for a transaction that is slow, or that waits for a query made outside it.',
-        cause: error,
-      });
+      throw this.#busy(error);
+    }
+  }
+
+  /** Where writers wait for one another, they get only half of the handles, so that reads go on. */
+  async leaseToWrite(): Promise<Lease> {
+    const writers = this.#writers;
+    if (!writers) return this.lease();
+    if (!(await writers.enter(ACQUIRE_TIMEOUT_MS))) throw this.#busy();
+    try {
+      const lease = await this.lease();
+      return { handle: lease.handle, release: () => (lease.release(), writers.leave()) };
+    } catch (error) {
+      writers.leave();
+      throw error;
     }
   }
 
   /** Has the pool close a handle whose state is unknown, in place of lending it again. */
   discard(handle: unknown): void {
     this.#discarded.add(handle as object);
+  }
+
+  #busy(cause?: unknown): PhenomineError {
+    const summary = `The connection "${this.target.name}" stayed busy for ${ACQUIRE_TIMEOUT_MS / 1000} seconds.`;
+    return new PhenomineError('E_CONNECTION_BUSY', summary, {
+      remedy: 'Look for a transaction that is slow, or that waits for a query made outside it.',
+      cause,
+    });
   }
 
   #release(handle: unknown): void {

@@ -267,6 +267,20 @@ describeEngines(
 describe('on sqlite', () => {
   const current = useItems('sqlite');
 
+  test('reads go on while more writers wait than the pool has handles', async () => {
+    let writers;
+    await DB.transaction(async () => {
+      await add('first');
+      await DB.outsideTransaction(async () => {
+        writers = Array.from({ length: 24 }, (_, n) => (n % 2 ? add(`w${n}`) : DB.transaction(() => add(`w${n}`))));
+        await sleep(20);
+        expect(await names()).toEqual([]);
+      });
+    });
+    await Promise.all(writers);
+    expect(await names()).toHaveLength(25);
+  });
+
   test('nothing commits after the engine itself has rolled back', async () => {
     const attempt = DB.transaction(async () => {
       await add('a');

@@ -67,6 +67,8 @@ export interface TransactionDialect<Handle = unknown> {
   readonly begin: string;
   /** False where a schema statement commits the open transaction by itself. */
   readonly coversSchema: boolean;
+  /** Whether every transaction and write waits for the one before it. */
+  readonly oneWriter?: boolean;
   /** `failed` takes nothing but a rollback. `none` is also what remains when the engine rolls back by itself. */
   state(handle: Handle): 'none' | 'open' | 'failed';
 }

@@ -140,5 +140,6 @@ export const sqliteTransactions: TransactionDialect<Handle> = {
   // A transaction that reads first and asks to write later fails if another process wrote in between.
   begin: 'begin immediate',
   coversSchema: true,
+  oneWriter: true,
   state: (handle) => (handle.inTransaction ? 'open' : 'none'),
 };
