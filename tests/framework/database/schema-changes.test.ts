@@ -189,6 +189,16 @@ describeEngines((engine) => {
       expect(await DB.table('t').count()).toBe(2);
     });
 
+    test('that keeps the type works on a column that a view reads', async () => {
+      const types = ['string', 'text', 'uuid', 'integer', 'decimal', 'float', 'time', 'dateTime', 'json'];
+      await Schema.create('t', (table) => (table.id(), types.forEach((type) => table[type](`a_${type}`))));
+      await DB.raw('create view seen as select * from t');
+      await Schema.table('t', (table) => types.forEach((type) => table[type](`a_${type}`).nullable().change()));
+      await DB.table('t').insert({ id: 1 });
+      expect(await DB.table('seen').get()).toMatchObject([{ id: 1, a_string: null }]);
+      await DB.raw('drop view seen');
+    });
+
     test('keeps a check that was written in SQL', async () => {
       await DB.raw('create table t (v integer check (v > 0))');
       await Schema.table('t', (table) => table.bigInteger('v').change());

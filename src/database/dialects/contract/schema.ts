@@ -64,6 +64,8 @@ export interface ExistingColumn {
   readonly name: string;
   /** Missing for a type that has no counterpart in a blueprint. */
   readonly type?: ColumnType;
+  /** The type in the catalogue's own words, for a dialect that needs them. */
+  readonly declared?: string;
   readonly length?: number;
   readonly scale?: number;
   readonly nullable: boolean;

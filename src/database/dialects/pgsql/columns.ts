@@ -38,6 +38,16 @@ const GENERATED = { now: `date_trunc('milliseconds', statement_timestamp())`, uu
 
 const typeSql = (column: ColumnDefinition): string => TYPES[column.type] + sizeSql(column);
 
+/** As the catalogue spells it. */
+function declaredType(column: ColumnDefinition): string {
+  return typeSql(column)
+    .replace(/^char/, 'character')
+    .replace('varchar', 'character varying')
+    .replace(', ', ',')
+    .replace('time(0)', 'time(0) without time zone')
+    .replace('timestamptz(3)', 'timestamp(3) with time zone');
+}
+
 function defaultSql({ default: fallback }: ColumnDefinition): string | undefined {
   return fallback && (fallback.kind === 'value' ? literal(fallback.value) : GENERATED[fallback.kind]);
 }
@@ -67,7 +77,8 @@ export function changeSql(change: ColumnChange): string[] {
   return [
     // The old default may not fit the new type. That of a serial column is what numbers it.
     !column.autoIncrement && 'drop default',
-    `type ${typeSql(column)}${collation}${conversionSql(change)}`,
+    // Even the same type is refused while a view, a trigger or a policy uses the column.
+    before?.declared !== declaredType(column) && `type ${typeSql(column)}${collation}${conversionSql(change)}`,
     column.nullable ? 'drop not null' : 'set not null',
     column.default && `set default ${defaultSql(column)}`,
   ].flatMap((action) => (action ? [`alter column ${identifier(column.name)} ${action}`] : []));
