@@ -272,4 +272,27 @@ describeEngines(() => {
       { name: 'Ada' },
     ]);
   });
+
+  test('a schema made after the backup goes, so its migration can run again', async () => {
+    const { root, settings } = await makeEngineApp('pgsql', {
+      'db/migrations/1_log.ts': migration(`DB.raw('create schema "Log"'); DB.raw('create table "Log".lines (n int)');`),
+    });
+    for (const line of ['db:backup -f a.backup', 'migrate', 'db:restore -f a.backup', 'migrate']) {
+      await succeed(root, line.split(' '));
+    }
+    expect(await directSql(settings, 'select * from "Log".lines')).toEqual([]);
+  });
+
+  test('a connection with a schema of its own restores that and public', async () => {
+    const settings = await createDatabase('pgsql');
+    const main = { ...settings, url: `${settings.url}?options=-c%20search_path%3Dshop` };
+    const root = makeApp({ 'config/database.ts': connectionsFile({ main }) });
+    for (const sql of ['create schema shop', 'create table shop.a as select 1 n', 'create table b as select 2 n']) {
+      await directSql(settings, sql);
+    }
+    await succeed(root, ['db:backup', '-f', 'a.backup']);
+    for (const table of ['shop.a', 'b']) await directSql(settings, `delete from ${table}`);
+    await succeed(root, ['db:restore', '-f', 'a.backup']);
+    expect(await directSql(settings, 'select a.n as a, b.n as b from shop.a, b')).toEqual([{ a: 1, b: 2 }]);
+  });
 }, ['pgsql']);

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { clientProgram, tlsFiles } from '../client-program.js';
 import type { BackupDialect, BackupJob } from '../contract/backups.js';
+import { selectNames } from '../schema-sql.js';
 import { CONNECT_TIMEOUT_MS, serverAddress } from '../server-address.js';
 import { dropStatements } from './maintenance.js';
 
@@ -10,6 +11,12 @@ const PACKAGE = 'postgresql-client';
 /** Entries of a dump that only an object's owner may run, which the application's user seldom is. */
 const OWNER_ONLY = /^.* (COMMENT - (EXTENSION|SCHEMA public)|SCHEMA - public) .*\n/gm;
 const OUTSIDE_OWN_SCHEMA = /^DROP (SCHEMA|PUBLICATION|EVENT TRIGGER) IF EXISTS .*(?=;$)/gm;
+
+/** The user's other schemas. A dump does not name one that a later migration made. */
+const FURTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace n
+  where pg_get_userbyid(nspowner) = current_user and nspname is distinct from current_schema()
+    and nspname !~ '^(pg_|information_schema$|public$)'
+    and not exists (select from pg_depend where classid = n.tableoid and objid = n.oid and deptype = 'e')`;
 
 /** The password goes in the environment, where other users cannot see it as they can a command line. */
 function environment({ target, scratch }: BackupJob): Record<string, string | undefined> {
@@ -54,7 +61,9 @@ export const pgsqlBackups: BackupDialect = {
     await restore([`--file=${file('load.sql')}`, ...script]);
 
     const clear = [
-      ...(await dropStatements(job.db)),
+      // A dump fills `public` without making it, whichever schema is the connection's.
+      ...(await dropStatements(job.db, 'public')),
+      ...(await selectNames(job.db, FURTHER_SCHEMAS)).map((name) => `drop schema if exists ${name} cascade`),
       ...(readFileSync(file('schema.sql'), 'utf8').match(OUTSIDE_OWN_SCHEMA) ?? []).map((drop) => `${drop} cascade`),
       'select lo_unlink(oid) from pg_largeobject_metadata',
     ];

@@ -10,10 +10,10 @@ const NOTICE_DEAD_CLIENT = `select set_config(name, value, false) from pg_settin
   join (values ('client_connection_check_interval', '1s'), ('tcp_keepalives_idle', '30s'), ('tcp_keepalives_interval', '10s'))
     wanted (name, value) using (name)`;
 
-/** What the connection's schema holds, less the members of extensions and the parts of other objects. */
+/** What the connection's schema and schema $1 hold, less the members of extensions and the parts of other objects. */
 const OWN_OBJECTS = `select o.type, o.identity
   from pg_depend d join pg_namespace n on n.oid = d.refobjid, pg_identify_object(d.classid, d.objid, 0) o
-  where d.refclassid = 'pg_namespace'::regclass and n.nspname = current_schema()
+  where d.refclassid = 'pg_namespace'::regclass and n.nspname in (current_schema(), $1)
     and not exists (select from pg_depend part where part.classid = d.classid and part.objid = d.objid
       and part.objsubid = 0 and part.deptype in ('e', 'i'))`;
 
@@ -47,9 +47,9 @@ async function othersObjects(db: Executor): Promise<string[]> {
   return (await db.execute({ sql: OTHERS_OBJECTS })).rows.map((row) => row['name'] as string);
 }
 
-/** The statements that empty the connection's schema. */
-export async function dropStatements(db: Executor): Promise<string[]> {
-  const { rows } = await db.execute({ sql: OWN_OBJECTS });
+/** The statements that empty the connection's schema, and `otherSchema` too. */
+export async function dropStatements(db: Executor, otherSchema?: string): Promise<string[]> {
+  const { rows } = await db.execute({ sql: OWN_OBJECTS, bindings: [otherSchema ?? null] });
   return Object.entries(DROPPED_AS).flatMap(([type, word]) => {
     const names = rows.filter((row) => row['type'] === type).map((row) => row['identity'] as string);
     return names.length > 0 ? [`drop ${word} if exists ${names.join(', ')} cascade`] : [];
