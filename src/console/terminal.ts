@@ -56,7 +56,8 @@ export class Terminal {
     try {
       return /^y(es)?$/i.test((await prompt.question(`${question} [y/N] `)).trim());
     } catch {
-      // Ctrl+C or Ctrl+D.
+      // Ctrl+C or Ctrl+D, which leave the cursor after the question.
+      this.err.line('');
       return false;
     } finally {
       prompt.close();

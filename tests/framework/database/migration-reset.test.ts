@@ -93,3 +93,11 @@ test.each(['migrate:reset', 'migrate:rollback', 'db:seed:rollback'])(
     expect((await command(root, `${line} --force`, production)).status).toBe(0);
   },
 );
+
+test('Ctrl+C at the question is a no, and the refusal starts a line of its own', async () => {
+  const production = { APP_ENV: 'production', APP_URL: 'https://shop.example.test' };
+  expect(await command(makeDatabaseApp(), 'migrate:reset', production, '\x03')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/\nE_PRODUCTION_GUARD/),
+  });
+});
