@@ -15,14 +15,21 @@ const CATALOGUE = {
   ],
 } as const;
 
+const emailOf = (seller: string): string => `${seller.toLowerCase().replace(' ', '.')}@example.test`;
+
 export default class extends Seeder {
   async run(): Promise<void> {
     for (const [seller, products] of Object.entries(CATALOGUE)) {
-      const email = `${seller.toLowerCase().replace(' ', '.')}@example.test`;
-      const userId = await DB.table('users').insertGetId({ name: seller, email });
+      const userId = await DB.table('users').insertGetId({ name: seller, email: emailOf(seller) });
       await DB.table('products').insert(
         products.map(([name, description, price, stock]) => ({ user_id: userId, name, description, price, stock })),
       );
     }
+  }
+
+  async rollback(): Promise<void> {
+    const sellers = DB.table('users').whereIn('email', Object.keys(CATALOGUE).map(emailOf));
+    await DB.table('products').whereIn('user_id', sellers.clone().select('id')).delete();
+    await sellers.delete();
   }
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
@@ -84,4 +84,16 @@ test('make:seeder writes seeders that run, and never overwrites', async () => {
   for (const name of ['../escape', "it's", '']) expect((await command(root, ['make:seeder', name])).status).toBe(2);
   expect((await succeed(root, 'db:seed')).stdout).toMatch(/^Seeded 01-users-seeder.*\nSeeded order-item-seeder/);
   expect((await succeed(root, 'db:seed:rollback')).stdout).toMatch(/^Rolled back order-item-seeder/);
+});
+
+test("a new application's seeder rolls back its own rows", async () => {
+  const root = makeDatabaseApp();
+  for (const folder of ['db/migrations', 'db/seeders']) cpSync(folder, join(root, folder), { recursive: true });
+  for (const line of ['migrate', 'db:seed']) await succeed(root, line);
+  sql(root, "insert into users (name, email) values ('Own', 'own@example.test')");
+  await succeed(root, 'db:seed:rollback');
+  expect([sql(root, 'select name from users'), sql(root, 'select name from products')]).toEqual([
+    [{ name: 'Own' }],
+    [],
+  ]);
 });
