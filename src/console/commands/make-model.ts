@@ -20,7 +20,7 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
       if (!parts.every((part) => /^[A-Za-z][\w-]*$/.test(part)) || subject === '' || subject === 'Date') {
         throw new UsageError(
           `${JSON.stringify(name)} cannot name a model.`,
-          'Use letters and digits, starting with a letter: OrderItem or shop/Order.',
+          'Use letters and digits, starting with a letter: OrderItem or shop/Order. Date and Repository are taken.',
         );
       }
       const table = plural(snakeCase(subject));

@@ -1,4 +1,5 @@
 import { DB, Repository, RowNotFoundError, Schema, UniqueViolationError } from 'phenomine/database';
+import { launch } from '../../../support/apps.js';
 import { describeEngines } from '../../../support/engines.js';
 import { products, useShop } from './shop.js';
 
@@ -63,6 +64,20 @@ describeEngines((engine) => {
       released: '2024-03-10',
       sold_at: new Date('2024-03-10T09:00:00Z'),
     });
+  });
+
+  test('a process in Tokyo gets back the day and the instant that it wrote', async () => {
+    const script = `process.env.TZ = 'Asia/Tokyo';
+      const { Application } = await import('phenomine');
+      const { DB } = await import('phenomine/database');
+      const app = await Application.boot();
+      const row = () => DB.table('products').where('id', 3);
+      await row().update({ released: '2024-03-10', sold_at: new Date('2024-03-10T23:30:00Z') });
+      const found = await row().whereDateEqual('sold_at', '2024-03-10').select('released', 'sold_at').first();
+      console.log(JSON.stringify({ ...found, offset: new Date().getTimezoneOffset() }));
+      await app.close();`;
+    const { stdout } = await launch(process.execPath, ['--input-type=module', '-e', script], { cwd: shop.root }).done;
+    expect(JSON.parse(stdout)).toEqual({ released: '2024-03-10', sold_at: '2024-03-10T23:30:00.000Z', offset: -540 });
   });
 
   test('a large integer is added to exactly, and a value that would be stored as another is refused', async () => {
