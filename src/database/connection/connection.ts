@@ -6,6 +6,7 @@ import type { Dialect, Executor, Result, Row, Statement, Target } from '../diale
 import { Catalogue } from './catalogue.js';
 import type { Context } from './context.js';
 import { DeadlockError, statementFailure } from './errors.js';
+import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
 import { runAfterCommit, Session } from './session.js';
 
@@ -18,8 +19,7 @@ interface Shared {
   /** By handle, the failure that spoilt its transaction. */
   readonly fatal: WeakMap<object, PhenomineError>;
   readonly catalogue: Catalogue;
-  /** For each open stream, the way to cut it off. */
-  readonly streams: Set<() => void>;
+  readonly streams: Set<OpenStream>;
 }
 
 /** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
@@ -100,33 +100,19 @@ export class Connection implements Executor {
     const session = this.current;
     const lease = await this.#lease();
     const batches = this.dialect.driver.stream(lease.handle, statement)[Symbol.asyncIterator]();
-    const fail = (error: unknown): never => {
-      throw this.#failure(lease.handle, statement, error);
-    };
-    const release = async (): Promise<void> => {
-      try {
-        await batches.return?.().catch(fail);
-      } finally {
-        this.shared.streams.delete(cutOff);
+    const stream = new OpenStream(batches, {
+      fail: (error) => {
+        throw this.#failure(lease.handle, statement, error);
+      },
+      release: () => {
+        this.shared.streams.delete(stream);
         session?.streamEnded();
         lease.release();
-      }
-    };
-    let released: Promise<void> | undefined;
-    // A reader that merely stops asking would hold the handle, and its transaction's locks, for ever.
-    const cutOff = (): void => void (released ??= release().catch(() => {}));
-    this.shared.streams.add(cutOff);
-    session?.streamBegan(cutOff);
-    try {
-      for (;;) {
-        if (released) throw streamCutOff();
-        const batch = await batches.next().catch(fail);
-        if (batch.done) return;
-        yield batch.value;
-      }
-    } finally {
-      await (released ??= release());
-    }
+      },
+    });
+    this.shared.streams.add(stream);
+    session?.streamBegan(stream);
+    yield* stream.read();
   }
 
   /** Commits if `work` returns and rolls back if it throws. Inside another transaction it is a savepoint. */
@@ -186,7 +172,7 @@ export class Connection implements Executor {
 
   async close(): Promise<void> {
     this.shared.closed = true;
-    for (const cutOff of this.shared.streams) cutOff();
+    for (const stream of this.shared.streams) stream.cutOff();
     await this.shared.pool?.knex.destroy();
   }
 
@@ -210,7 +196,7 @@ export class Connection implements Executor {
   /** Takes its place in the queue before it first yields, which is what keeps calls in their written order. */
   async #lease(toWrite: boolean = false): Promise<Lease> {
     const session = this.current;
-    const lease = await (!session && toWrite ? this.#openPool().leaseToWrite() : (session ?? this.#openPool()).lease());
+    const lease = await (session ? session.lease() : this.#openPool().lease(toWrite));
     try {
       if (session && session.depth > 0) this.#assertUsable(lease.handle);
       else this.shared.fatal.delete(lease.handle as object);
@@ -290,10 +276,4 @@ export class Connection implements Executor {
       inSession: () => unpinned.current !== undefined,
     }));
   }
-}
-
-function streamCutOff(): PhenomineError {
-  return new PhenomineError('E_STREAM_CLOSED', 'A stream was read after its transaction or application had ended.', {
-    remedy: 'Finish the loop before then.',
-  });
 }

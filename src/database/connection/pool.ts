@@ -110,7 +110,17 @@ export class Pool {
     this.#handles = (this.knex.client as Knex.Client).pool!;
   }
 
-  async lease(): Promise<Lease> {
+  /** Where writers wait for one another, they get only half of the handles, so that reads go on. */
+  lease(toWrite: boolean): Promise<Lease> {
+    return toWrite && this.#writers ? this.#acquireThrough(this.#writers) : this.#acquire();
+  }
+
+  /** Has the pool close a handle whose state is unknown, in place of lending it again. */
+  discard(handle: unknown): void {
+    this.#discarded.add(handle as object);
+  }
+
+  async #acquire(): Promise<Lease> {
     try {
       const handle: unknown = await this.#handles.acquire().promise;
       return { handle, release: () => this.#release(handle) };
@@ -120,23 +130,15 @@ export class Pool {
     }
   }
 
-  /** Where writers wait for one another, they get only half of the handles, so that reads go on. */
-  async leaseToWrite(): Promise<Lease> {
-    const writers = this.#writers;
-    if (!writers) return this.lease();
+  async #acquireThrough(writers: Turnstile): Promise<Lease> {
     if (!(await writers.enter(ACQUIRE_TIMEOUT_MS))) throw this.#busy();
     try {
-      const lease = await this.lease();
+      const lease = await this.#acquire();
       return { handle: lease.handle, release: () => (lease.release(), writers.leave()) };
     } catch (error) {
       writers.leave();
       throw error;
     }
-  }
-
-  /** Has the pool close a handle whose state is unknown, in place of lending it again. */
-  discard(handle: unknown): void {
-    this.#discarded.add(handle as object);
   }
 
   #busy(cause?: unknown): PhenomineError {

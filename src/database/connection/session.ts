@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Log } from '../../log/index.js';
 import { PhenomineError } from '../../support/index.js';
+import type { OpenStream } from './open-stream.js';
 import type { Lease } from './pool.js';
 
 /** A promise that knows whether anyone has asked for its outcome. `await` calls `then` on a subclass. */
@@ -45,7 +46,7 @@ export class Session {
   #lastTurn: Promise<void> = Promise.resolve();
   #ending = false;
   #ended = false;
-  #cutOffStream: (() => void) | undefined;
+  #stream: OpenStream | undefined;
   readonly #running = new Set<Promise<unknown>>();
   readonly #failures: { readonly promise: { readonly awaited: boolean }; readonly error: unknown }[] = [];
 
@@ -93,13 +94,13 @@ export class Session {
     return this === other || (this.parent?.isWithin(other) ?? false);
   }
 
-  streamBegan(cutOff: () => void): void {
-    if (this.#ending) cutOff();
-    else this.#cutOffStream = cutOff;
+  streamBegan(stream: OpenStream): void {
+    if (this.#ending) stream.cutOff();
+    else this.#stream = stream;
   }
 
   streamEnded(): void {
-    this.#cutOffStream = undefined;
+    this.#stream = undefined;
   }
 
   async lease(): Promise<Lease> {
@@ -108,7 +109,7 @@ export class Session {
         remedy: 'Await it inside the transaction, or start it with DB.afterCommit() or DB.outsideTransaction().',
       });
     }
-    if (this.#cutOffStream) throw streamOpen();
+    if (this.#stream) throw streamOpen();
     const previous = this.#lastTurn;
     let release!: () => void;
     this.#lastTurn = new Promise((resolve) => (release = resolve));
@@ -144,7 +145,7 @@ export class Session {
   /** Cuts off a stream, waits for everything else that was started, then refuses more. */
   async end(): Promise<void> {
     this.#ending = true;
-    this.#cutOffStream?.();
+    this.#stream?.cutOff();
     const forgotten = this.#manualChild?.ended === false ? this.#manualChild.#manual : undefined;
     await forgotten?.rollBack();
     for (let seen; seen !== this.#lastTurn || this.#running.size > 0;) {

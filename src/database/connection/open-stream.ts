@@ -1,0 +1,46 @@
+import { PhenomineError } from '../../support/index.js';
+import type { Row } from '../dialects/index.js';
+
+interface Owner {
+  /** Throws the application's error for one of the driver's. */
+  readonly fail: (error: unknown) => never;
+  /** Called once, when the driver has let go of the handle. */
+  readonly release: () => void;
+}
+
+/** A driver's batches. It can be cut off, because a reader that merely stops asking would hold the handle for ever. */
+export class OpenStream {
+  #closed: Promise<void> | undefined;
+
+  constructor(
+    private readonly batches: AsyncIterator<Row[]>,
+    private readonly owner: Owner,
+  ) {}
+
+  async *read(): AsyncGenerator<Row[]> {
+    try {
+      while (!this.#closed) {
+        const batch = await this.batches.next().catch(this.owner.fail);
+        if (batch.done) return;
+        yield batch.value;
+      }
+      throw new PhenomineError('E_STREAM_CLOSED', 'A stream was read after its transaction or application had ended.', {
+        remedy: 'Finish the loop before then.',
+      });
+    } finally {
+      await (this.#closed ??= this.#close());
+    }
+  }
+
+  cutOff(): void {
+    this.#closed ??= this.#close().catch(() => {});
+  }
+
+  async #close(): Promise<void> {
+    try {
+      await this.batches.return?.().catch(this.owner.fail);
+    } finally {
+      this.owner.release();
+    }
+  }
+}
