@@ -3,7 +3,7 @@ import * as phenomine from 'phenomine';
 import { bootApp, makeApp } from './apps.js';
 
 /** One request on a real socket. Unlike fetch, it sends the path and the headers exactly as given. */
-function http(origin, method, path, { headers = {}, body = undefined as any } = {}) {
+function http(origin, method, path, { headers = {}, body } = {}) {
   const { hostname, port } = new URL(origin);
   return new Promise<any>((resolve, reject) => {
     const outgoing = send({ hostname, port, method, path, headers, agent: false }, (incoming) => {
@@ -57,8 +57,8 @@ const RUN_DECLARATIONS = {
 let plainRoot;
 
 /** Boots an application whose routes are declared by a function of the test. */
-export function bootWith(declare, { files = undefined as any, ...options } = {}) {
-  (globalThis as any).declare = declare;
+export function bootWith(declare, { files, ...options } = {}) {
+  globalThis.declare = declare;
   return bootApp(
     files ? makeApp({ ...RUN_DECLARATIONS, ...files }) : (plainRoot ??= makeApp(RUN_DECLARATIONS)),
     options,
@@ -77,5 +77,5 @@ export async function mistakesOf(booting) {
     (failure) => failure,
   );
   if (!(error instanceof phenomine.PhenomineError)) throw error;
-  return ((error as any).errors ?? [error]).map(({ code, message }) => `${code}  ${message}`);
+  return (error.errors ?? [error]).map(({ code, message }) => `${code}  ${message}`);
 }

@@ -6,7 +6,7 @@ import { bootApp, launch, makeApp } from '../../support/apps.js';
 import { mistakesOf, serveWith } from '../../support/http.js';
 
 test('providers all register, then boot, and shut down in reverse', async () => {
-  const steps = ((globalThis as any).steps = []);
+  const steps = (globalThis.steps = []);
   const provider = (name) => `class {
     register() { steps.push('register ${name}'); }
     async boot() { await null; steps.push('boot ${name}'); }

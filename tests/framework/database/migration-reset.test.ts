@@ -75,11 +75,12 @@ describeEngines(
   ['pgsql'],
 );
 
+const production = { APP_ENV: 'production', APP_URL: 'https://shop.example.test' };
+
 test.each(['migrate:reset', 'migrate:rollback', 'db:seed:rollback'])(
   'in production, %s needs --force or a yes',
   async (line) => {
     const root = makeDatabaseApp(inFolder({ '1_a': createsTable('a') }));
-    const production = { APP_ENV: 'production', APP_URL: 'https://shop.example.test' };
     await succeed(root, 'migrate', production);
     sql(root, 'insert into a (id) values (1)');
     for (const answer of [undefined, '', 'no']) {
@@ -95,7 +96,6 @@ test.each(['migrate:reset', 'migrate:rollback', 'db:seed:rollback'])(
 );
 
 test('Ctrl+C at the question is a no, and the refusal starts a line of its own', async () => {
-  const production = { APP_ENV: 'production', APP_URL: 'https://shop.example.test' };
   expect(await command(makeDatabaseApp(), 'migrate:reset', production, '\x03')).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/\nE_PRODUCTION_GUARD/),

@@ -51,7 +51,7 @@ describeEngines((engine) => {
           (table) => (table.dropColumn('note'), table.unique(['bio', 'n']), table.integer('n').default(0)),
           /same values/,
         ],
-      ] as any) {
+      ]) {
         const error: any = await alter((table) => (table.string('bio').default(''), define(table))).catch(
           (thrown) => thrown,
         );
@@ -148,7 +148,7 @@ describeEngines((engine) => {
       [['double'], 0.1, ['decimal'], '0.10'],
       [['date'], '2024-03-10', ['dateTime'], midnight],
       [['dateTime'], midnight, ['date'], '2024-03-10'],
-    ] as any)('takes %j holding %p to %j', async (from, value, to, expected) => {
+    ])('takes %j holding %p to %j', async (from, value, to, expected) => {
       await prepare(from, value);
       await Schema.table('t', (table) => declare(table, to).change());
       expect(await values()).toEqual([expected, null]);
@@ -170,7 +170,7 @@ describeEngines((engine) => {
       [['bigInteger'], '9007199254740993', ['double']],
       [['integer'], 2, ['boolean']],
       [['dateTime'], new Date('2024-03-10T00:00:00.001Z'), ['date']],
-    ] as any)('refuses to take %j holding %p to %j', async (from, value, to) => {
+    ])('refuses to take %j holding %p to %j', async (from, value, to) => {
       await prepare(from, value);
       await expect(Schema.table('t', (table) => declare(table, to).change())).rejects.toThrow('would not survive');
       expect(await values()).toEqual([value, null]);

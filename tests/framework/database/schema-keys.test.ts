@@ -97,7 +97,7 @@ describeEngines((engine) => {
         [(table) => table.foreignId('a').constrained('users').onDelete('explode'), 'Use one of: cascade'],
         [(table) => (table.id(), table.foreign('id')), 'names no table'],
         [(table) => (table.id(), table.foreign('id').references(['id', 'name']).on('users')), 'as many columns'],
-      ] as any) {
+      ]) {
         await expect(Schema.create('posts', define)).rejects.toThrow(message);
       }
     });

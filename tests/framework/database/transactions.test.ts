@@ -94,7 +94,7 @@ describeEngines((engine) => {
       await DB.afterCommit(() => add('after'));
     });
     const [late] = await Promise.allSettled(later);
-    expect((late as any).reason.message).toMatch(/had ended.*afterCommit.*outsideTransaction/s);
+    expect(late.reason.message).toMatch(/had ended.*afterCommit.*outsideTransaction/s);
     expect(await names()).toEqual(['after', 'outside']);
   });
 

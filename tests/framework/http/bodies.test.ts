@@ -98,7 +98,7 @@ test('__proto__ and constructor change no prototype, and cannot be merged into o
   expect((await site.postForm(`/echo?${keys}`, keys)).text).toBe('{"body":{"ok":"1"},"query":{"ok":"1"}}');
   const json = '{"__proto__":{"x":1},"a":[{"constructor":{"prototype":{"x":1}}}],"constructor":"Lotus"}';
   expect((await site.postJson('/echo', json)).text).toBe('{"body":{"a":[{}],"constructor":"Lotus"},"query":{}}');
-  expect(({} as any).x).toBeUndefined();
+  expect({}.x).toBeUndefined();
 });
 
 describe('limits', () => {

@@ -42,7 +42,7 @@ describe('a wrong declaration', () => {
     [() => Route.get('/{id}', handler).where('id', '(['), 'not a regular expression'],
     [() => Route.match(['FETCH'], '/', handler), 'does not name HTTP verbs'],
     [() => Route.get('/', undefined), 'needs a path and a handler'],
-    [() => (Route.get as any)('/', handler, handler), 'Chain the rest'],
+    [() => Route.get('/', handler, handler), 'Chain the rest'],
     [() => Route.get('/', (_ctx) => 1), 'Call request()'],
     [() => Route.get('/', [Pages, 'abuot']), 'Did you mean "about"?'],
     [() => Route.get('/', Pages), 'Pages.handle is not a method'],
@@ -51,7 +51,8 @@ describe('a wrong declaration', () => {
     [() => Route.get('/', handler).middleware('auth'), '"auth" is not middleware'],
     [() => Route.resource('pages', Pages), 'has no actions'],
     [() => Route.group({ middlewares: [] }, handler), 'Did you mean "middleware"?'],
-    [() => Route.group({}, (async () => {}) as any), 'is async'],
+    // oxlint-disable-next-line typescript/no-misused-promises -- the mistake under test
+    [() => Route.group({}, async () => {}), 'is async'],
     [() => Route.group({ domain: 'a.test:3000' }, () => Route.get('/', handler)), 'no scheme, port or path'],
     [() => Route.group('/a', handler), 'takes options, then a callback'],
     [

@@ -78,7 +78,7 @@ test('a class with routes that is not exported stops the boot', async () => {
 
 describe('with PAGE_ROUTER=false', () => {
   test('decorator routes are gone, route files work, and only named controllers are imported, on first use', async () => {
-    const loaded = ((globalThis as any).loaded = []);
+    const loaded = (globalThis.loaded = []);
     const { text, status } = await serveFiles({
       '.env': 'PAGE_ROUTER=False',
       'app/controllers/unnamed.ts': `${IMPORT} loaded.push('unnamed'); export class U { @Get('/u') u() { return 'u'; } }`,
