@@ -5,8 +5,8 @@ import { root } from './checkout.js';
 
 const LAYERS = [
   ['support', 'config', 'container', 'log', 'compiler'],
-  ['routing', 'database', 'events', 'crypto', 'views', 'validation'],
-  ['http', 'auth', 'queue', 'mail', 'flags', 'openapi'],
+  ['routing', 'database', 'redis', 'events', 'crypto', 'views', 'validation'],
+  ['http', 'forms', 'auth', 'queue', 'mail', 'flags', 'openapi'],
   ['application'],
   ['console', 'testing'],
   ['entry-points', 'index.ts'],
@@ -14,7 +14,7 @@ const LAYERS = [
 
 // The lowest layer that may know of each package.
 const PACKAGES = [
-  [/^(knex|better-sqlite3|pg|mysql2)(\/|$)/, 2],
+  [/^(knex|better-sqlite3|pg|mysql2|ioredis)(\/|$)/, 2],
   [/^(koa|@koa\/|koa-)/, 3],
   [/^(commander|node:readline)/, 5],
 ];

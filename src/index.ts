@@ -18,6 +18,7 @@ export {
   type Next,
 } from './http/index.js';
 export { defineLog, Log } from './log/index.js';
+export { defineRedis } from './redis/index.js';
 export {
   Action,
   Controller,
@@ -33,3 +34,6 @@ export {
   type RouteValue,
 } from './routing/index.js';
 export { BootError, PhenomineError } from './support/index.js';
+export * from './entry-points/root-session.js';
+export * from './entry-points/root-uploads.js';
+export * from './entry-points/root-api.js';

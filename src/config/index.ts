@@ -2,4 +2,4 @@ export { appSection, defineApp } from './app-section.js';
 export { Config } from './config.js';
 export { Environment, type Variables } from './environment.js';
 export { config, env, isProduction, settingsOf } from './facades.js';
-export { mergeSettings, settingError, type Overrides, type Section } from './settings.js';
+export { mergeSettings, oneOf, settingError, type Overrides, type Section } from './settings.js';

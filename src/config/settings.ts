@@ -21,6 +21,11 @@ export interface Section<T extends object> {
   readonly rules?: { readonly [K in keyof T]?: (value: T[K]) => string | undefined };
 }
 
+/** A rule for a setting that has a few possible values. */
+export function oneOf(...allowed: string[]): (value: string) => string | undefined {
+  return (value) => (allowed.includes(value) ? undefined : `Use one of: ${allowed.join(', ')}.`);
+}
+
 /** What a user may write for a section: any of its keys, at any depth. */
 export type Overrides<T> = {
   [K in keyof T]?: (T[K] extends readonly unknown[] ? T[K] : T[K] extends object ? Overrides<T[K]> : T[K]) | undefined;

@@ -11,6 +11,7 @@ export type Context = RouterContext;
 export class HttpScope implements Scope, RequestScope {
   #id: string | undefined;
   #instances: Map<unknown, unknown> | undefined;
+  #finishers: (() => unknown)[] | undefined;
   #endings: (() => unknown)[] | undefined;
 
   constructor(
@@ -36,6 +37,20 @@ export class HttpScope implements Scope, RequestScope {
 
   get instances(): Map<unknown, unknown> {
     return (this.#instances ??= new Map());
+  }
+
+  /** Calls back once the answer, or the error page, is ready, while headers can still be set. */
+  beforeSend(callback: () => unknown): void {
+    (this.#finishers ??= []).push(callback);
+  }
+
+  /** Runs each `beforeSend` callback once. Gives a promise only if there are any. */
+  finish(): Promise<void> | undefined {
+    const finishers = this.#finishers;
+    if (!finishers?.length) return undefined;
+    return (async () => {
+      for (let next = finishers.shift(); next; next = finishers.shift()) await next();
+    })();
   }
 
   onEnd(callback: () => unknown): void {

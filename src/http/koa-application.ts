@@ -1,16 +1,14 @@
 import Koa from 'koa';
 import compose from 'koa-compose';
-import { config, isProduction, settingsOf } from '../config/index.js';
+import { isProduction, settingsOf } from '../config/index.js';
 import { runInScope, type Container } from '../container/index.js';
 import { logSection } from '../log/index.js';
-import { route } from '../routing/index.js';
-import { viewsOf } from '../views/index.js';
 import type { KoaMiddleware } from './dispatch/middleware.js';
 import { HttpScope, type Context } from './http-scope.js';
 import { logFailure, logWhenAnswered } from './request-log.js';
-import { request } from './request/request.js';
 import { serialiseBody } from './response/body.js';
 import { sendError, sendProblem } from './response/error-response.js';
+import { shareViewHelpers } from './view-helpers.js';
 
 /**
  * A request's path, top to bottom: its scope opens, global middleware runs in the order it was added, then
@@ -23,11 +21,14 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
     const { ctx } = scope;
     try {
       await chain(ctx);
-      if (ctx.respond === false || ctx.headerSent) return;
-      if (ctx.body === undefined && ctx.status >= 400) sendProblem(ctx, container, ctx.status);
-      else serialiseBody(ctx);
+      if (ctx.respond !== false && !ctx.headerSent) {
+        if (ctx.body === undefined && ctx.status >= 400) await sendProblem(ctx, container, ctx.status);
+        else serialiseBody(ctx);
+      }
+      await scope.finish();
     } catch (error) {
-      sendError(ctx, error, container);
+      await sendError(ctx, error, container);
+      await scope.finish()?.catch((failure: unknown) => sendError(ctx, failure, container));
     } finally {
       scope.handled();
     }
@@ -45,6 +46,6 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
   const options = { env: isProduction(container) ? 'production' : 'development', compose: composeAll };
   const koa = new Koa(options);
   koa.on('error', (error: unknown, ctx?: Context) => logFailure(container, error, ctx));
-  for (const [name, helper] of Object.entries({ route, config, request })) viewsOf(container).share(name, helper);
+  shareViewHelpers(container);
   return koa;
 }

@@ -1,4 +1,4 @@
-import type { Overrides, Section } from '../config/index.js';
+import { oneOf, type Overrides, type Section } from '../config/index.js';
 
 export interface LogSettings {
   /** The least severe level that is written: trace, debug, info, warn, error, fatal or silent. */
@@ -8,11 +8,6 @@ export interface LogSettings {
   /** Whether each request gets a line. */
   requests: boolean;
 }
-
-const oneOf =
-  (...allowed: string[]) =>
-  (value: string): string | undefined =>
-    allowed.includes(value) ? undefined : `Use one of: ${allowed.join(', ')}.`;
 
 export const logSection: Section<LogSettings> = {
   name: 'log',

@@ -1,26 +1,16 @@
 // The three database engines. Every test gets a database of its own, on a real server where one is running.
 import { randomBytes } from 'node:crypto';
-import { connect } from 'node:net';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { bootApp, defer, makeApp, tempFolder } from './apps.js';
-import { describeIf } from './optional.js';
+import { describeIf, isListening } from './optional.js';
 
 const SERVERS = {
   pgsql: process.env.TEST_PGSQL_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres',
   mysql: process.env.TEST_MYSQL_URL ?? 'mysql://root@127.0.0.1:3306/mysql',
 };
-
-function isListening(url) {
-  const { hostname, port } = new URL(url);
-  return new Promise((resolve) => {
-    const socket = connect(Number(port), hostname, () => (socket.destroy(), resolve(true))).on('error', () =>
-      resolve(false),
-    );
-  });
-}
 
 const DESCRIBE = {
   sqlite: describe,

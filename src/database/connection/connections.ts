@@ -1,11 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentContainer, type Container } from '../../container/index.js';
-import { AppPaths, captureOrigin, PhenomineError, type Origin } from '../../support/index.js';
+import { AppPaths, captureOrigin, loadOptionalPackage, PhenomineError, type Origin } from '../../support/index.js';
 import { DIALECTS } from '../dialects/index.js';
 import { Connection } from './connection.js';
 import type { Context, Interceptor } from './context.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
-import { loadDriver } from './driver-package.js';
 import { beginManually } from './manual-transaction.js';
 import type { ManualControl, Session } from './session.js';
 
@@ -87,7 +86,7 @@ export class Connections {
     }
     const dialect = DIALECTS[settings.driver];
     const root = this.#root;
-    const library = (): unknown => loadDriver(dialect.driver.packageName, name, root);
+    const library = (): unknown => loadOptionalPackage(dialect.driver.packageName, `The connection "${name}"`, root);
     return new Connection({ name, settings: { ...settings }, root, library }, dialect, this.#context);
   }
 }

@@ -13,10 +13,9 @@ import { AppPaths, captureOrigin, PhenomineError, type Mistakes } from '../../su
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 import { httpSection } from '../http-section.js';
-import { bodyFormat } from '../request/body-reader.js';
 import { Endpoint } from './endpoint.js';
 import { toKoaPath } from './koa-paths.js';
-import { applyMethodOverride, OVERRIDABLE } from './method-override.js';
+import { applyMethodOverride, mayOverrideMethod, OVERRIDABLE } from './method-override.js';
 import { PublicFiles } from './public-files.js';
 
 /** A @koa/router over the route table's index. The stock one tests every route and composes for each request. */
@@ -61,8 +60,7 @@ export class IndexedRouter extends Router {
       const segments = path.startsWith('/') ? splitPath(path) : [''];
       if (!segments) throw new HttpError(400, 'The path has broken percent-encoding.');
       const target = new RequestTarget(ctx, segments);
-      const mayOverride = ctx.method === 'POST' && bodyFormat(ctx.req) === 'form';
-      if (mayOverride && OVERRIDABLE.some((verb) => this.table.match(verb, target))) {
+      if (mayOverrideMethod(ctx) && OVERRIDABLE.some((verb) => this.table.match(verb, target))) {
         return applyMethodOverride(ctx, settingsOf(this.container, httpSection).limits).then(() =>
           this.#dispatch(ctx, target),
         );

@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { PhenomineError } from '../../support/index.js';
+import { PhenomineError } from './phenomine-error.js';
 
-/** The application's copy comes first: a linked framework cannot see the application's packages. */
-export function loadDriver(packageName: string, connection: string, root: string): unknown {
+/** Loads a driver. The application's copy comes first: a linked framework cannot see the application's packages. */
+export function loadOptionalPackage(packageName: string, neededBy: string, root: string): unknown {
   for (const require of [createRequire(join(root, 'package.json')), createRequire(import.meta.url)]) {
     let path: string;
     try {
@@ -13,7 +13,7 @@ export function loadDriver(packageName: string, connection: string, root: string
     }
     return require(path);
   }
-  throw new PhenomineError('E_MISSING_DRIVER', `The connection "${connection}" needs the package ${packageName}.`, {
+  throw new PhenomineError('E_MISSING_DRIVER', `${neededBy} needs the package ${packageName}.`, {
     remedy: `Install it: npm install ${packageName}`,
   });
 }

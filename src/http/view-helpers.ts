@@ -1,0 +1,10 @@
+import { config } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { route } from '../routing/index.js';
+import { viewsOf } from '../views/index.js';
+import { request } from './request/request.js';
+
+/** The functions that every template has. */
+export function shareViewHelpers(container: Container): void {
+  for (const [name, helper] of Object.entries({ route, config, request })) viewsOf(container).share(name, helper);
+}

@@ -1,0 +1,59 @@
+import type { Redis } from 'ioredis';
+import { settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { loggerOf } from '../log/index.js';
+import { AppPaths, loadOptionalPackage, messageOf, PhenomineError } from '../support/index.js';
+import { redisSection } from './redis-section.js';
+
+const TIMEOUT = 5000;
+
+/** The application's one Redis client. It connects on first use, reconnects by itself, and never makes a request hang. */
+class RedisConnection {
+  readonly #client: Redis;
+  readonly #address: string;
+  /** Starts every key. */
+  readonly prefix: string;
+  #outage: unknown;
+
+  constructor(container: Container, neededBy: string) {
+    const { url, prefix } = settingsOf(container, redisSection);
+    // Not a rule of the section, whose error would show the password.
+    if (!/^rediss?:\/\//.test(url) || !URL.canParse(url)) {
+      throw new PhenomineError('E_CONFIG_VALUE', '"redis.url" is not a Redis URL.', {
+        remedy: 'Set REDIS_URL to one such as redis://:password@127.0.0.1:6379/0, or rediss://… for TLS.',
+      });
+    }
+    const library = loadOptionalPackage('ioredis', neededBy, container.make(AppPaths).root) as { Redis: typeof Redis };
+    this.prefix = prefix;
+    this.#address = new URL(url).host;
+    this.#client = new library.Redis(url, {
+      lazyConnect: true,
+      maxRetriesPerRequest: 1,
+      connectTimeout: TIMEOUT,
+      commandTimeout: TIMEOUT,
+      retryStrategy: (attempt) => Math.min(attempt * 50, 500),
+    })
+      .on('ready', () => (this.#outage = undefined))
+      .on('error', (error) => {
+        if (!this.#outage) loggerOf(container).error(`Redis at ${this.#address} cannot be reached: ${error.message}`);
+        this.#outage = error;
+      });
+    container.onClose(() => this.#client.disconnect());
+  }
+
+  /** Runs commands. A failure that comes of an outage says so. */
+  async run<T>(commands: (client: Redis) => Promise<T>): Promise<T> {
+    try {
+      return await commands(this.#client);
+    } catch (error) {
+      if (!this.#outage || !(error instanceof Error)) throw error;
+      const summary = `Redis at ${this.#address} cannot be reached: ${messageOf(this.#outage)}`;
+      throw new PhenomineError('E_REDIS_UNREACHABLE', summary, { remedy: 'Start it, or correct REDIS_URL.' });
+    }
+  }
+}
+
+/** `neededBy` starts the message if ioredis is not installed, so call this at boot. */
+export function redisOf(container: Container, neededBy: string): RedisConnection {
+  return container.service(RedisConnection, () => new RedisConnection(container, neededBy));
+}
