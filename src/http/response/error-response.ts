@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { inspect } from 'node:util';
 import { appSection, isProduction, settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import { messageOf } from '../../support/index.js';
+import { isPlainObject, messageOf } from '../../support/index.js';
 import { viewsOf } from '../../views/index.js';
 import type { Context } from '../http-scope.js';
 import { HTML, setText } from './body.js';
@@ -14,6 +14,7 @@ interface Problem {
   readonly title: string;
   readonly status: number;
   readonly detail?: string | undefined;
+  readonly errors?: Record<string, string[]> | undefined;
   readonly stack?: string | undefined;
 }
 
@@ -22,6 +23,7 @@ interface StatusError {
   readonly status?: unknown;
   readonly statusCode?: unknown;
   readonly expose?: unknown;
+  readonly errors?: unknown;
   readonly headers?: Record<string, string>;
 }
 
@@ -30,7 +32,7 @@ const STALE_HEADERS =
   /^(content-(type|length|encoding|disposition|range)|etag|last-modified|cache-control|expires|location)$/;
 
 export function sendError(ctx: Context, error: unknown, container: Container): void {
-  const { status: given, statusCode, expose, headers } = Object(error) as StatusError;
+  const { status: given, statusCode, expose, headers, errors } = Object(error) as StatusError;
   const stated = given ?? statusCode;
   const status =
     typeof stated === 'number' && Number.isInteger(stated) && stated >= 400 && stated <= 599 ? stated : 500;
@@ -52,6 +54,7 @@ export function sendError(ctx: Context, error: unknown, container: Container): v
     status,
     expose === true || debug ? messageOf(error) : undefined,
     debug ? inspect(error) : undefined,
+    expose === true && isPlainObject(errors) ? (errors as Problem['errors']) : undefined,
   );
 }
 
@@ -62,6 +65,7 @@ export function sendProblem(
   status: number,
   message?: string,
   stack?: string,
+  errors?: Problem['errors'],
 ): void {
   const title = STATUS_CODES[status] ?? 'Error';
   const problem: Problem = {
@@ -69,6 +73,7 @@ export function sendProblem(
     title,
     status,
     detail: message === title ? undefined : message,
+    errors,
     stack,
   };
   ctx.status = status;
@@ -77,14 +82,14 @@ export function sendProblem(
   else setText(ctx, 'application/problem+json', JSON.stringify(problem));
 }
 
-function errorPage(ctx: Context, container: Container, { status, title, detail, stack }: Problem): string {
+function errorPage(ctx: Context, container: Container, { status, title, detail, errors, stack }: Problem): string {
   try {
     const views = viewsOf(container);
     const name =
       stack === undefined ? [`errors/${status}`, 'errors/default'].find((each) => views.exists(each)) : undefined;
-    if (name) return views.render(name, { status, title, detail });
+    if (name) return views.render(name, { status, title, detail, ...(errors && { errors }) });
   } catch (error) {
     ctx.app.emit('error', error, ctx);
   }
-  return plainErrorPage(`${status} ${title}`, stack ?? detail);
+  return plainErrorPage(`${status} ${title}`, stack ?? detail, errors);
 }

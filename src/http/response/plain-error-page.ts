@@ -1,7 +1,14 @@
 import { escapeHtml } from '../../support/index.js';
 
 /** The page for an error when the application has none of its own, or cannot show it. */
-export function plainErrorPage(heading: string, text: string | undefined): string {
+export function plainErrorPage(
+  heading: string,
+  text: string | undefined,
+  errors: Readonly<Record<string, readonly string[]>> = {},
+): string {
+  const items = Object.entries(errors).flatMap(([field, messages]) =>
+    messages.map((message) => `<li><code>${escapeHtml(field)}</code> ${escapeHtml(message)}</li>`),
+  );
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -15,6 +22,7 @@ export function plainErrorPage(heading: string, text: string | undefined): strin
 </style>
 <h1>${escapeHtml(heading)}</h1>
 ${text ? `<pre>${escapeHtml(text)}</pre>` : ''}
+${items.length > 0 ? `<ul>${items.join('')}</ul>` : ''}
 </html>
 `;
 }
