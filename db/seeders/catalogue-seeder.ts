@@ -1,4 +1,5 @@
 import { DB, Seeder } from 'phenomine/database';
+import type { User } from '../../app/models/user.js';
 
 const CATALOGUE = {
   'Kiln Studio': [
@@ -20,7 +21,8 @@ const emailOf = (seller: string): string => `${seller.toLowerCase().replace(' ',
 export default class extends Seeder {
   async run(): Promise<void> {
     for (const [seller, products] of Object.entries(CATALOGUE)) {
-      const userId = await DB.table('users').insertGetId({ name: seller, email: emailOf(seller) });
+      const kept = await DB.table<User>('users').where('email', emailOf(seller)).first();
+      const userId = kept?.id ?? (await DB.table('users').insertGetId({ name: seller, email: emailOf(seller) }));
       await DB.table('products').insert(
         products.map(([name, description, price, stock]) => ({ user_id: userId, name, description, price, stock })),
       );
@@ -28,8 +30,14 @@ export default class extends Seeder {
   }
 
   async rollback(): Promise<void> {
-    const sellers = DB.table('users').whereIn('email', Object.keys(CATALOGUE).map(emailOf));
-    await DB.table('products').whereIn('user_id', sellers.clone().select('id')).delete();
-    await sellers.delete();
+    for (const [seller, products] of Object.entries(CATALOGUE)) {
+      const account = DB.table('users').where('email', emailOf(seller));
+      const sold = DB.table('products').whereIn('user_id', account.clone().select('id'));
+      for (const [name, description] of products) {
+        await sold.clone().where('name', name).where('description', description).delete();
+      }
+      // Products added since are not this seeder's to delete, and they need their seller.
+      if (!(await sold.exists())) await account.delete();
+    }
   }
 }

@@ -91,9 +91,12 @@ test("a new application's seeder rolls back its own rows", async () => {
   for (const folder of ['db/migrations', 'db/seeders']) cpSync(folder, join(root, folder), { recursive: true });
   for (const line of ['migrate', 'db:seed']) await succeed(root, line);
   sql(root, "insert into users (name, email) values ('Own', 'own@example.test')");
+  sql(root, "insert into products (user_id, name, description, price) values (1, 'Own bowl', '', '9.00')");
   await succeed(root, 'db:seed:rollback');
-  expect([sql(root, 'select name from users'), sql(root, 'select name from products')]).toEqual([
-    [{ name: 'Own' }],
-    [],
+  expect([sql(root, 'select name from users order by id'), sql(root, 'select name from products')]).toEqual([
+    [{ name: 'Kiln Studio' }, { name: 'Own' }],
+    [{ name: 'Own bowl' }],
   ]);
+  await succeed(root, 'db:seed');
+  expect(sql(root, 'select id from products')).toHaveLength(7);
 });
