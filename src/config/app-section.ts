@@ -1,3 +1,4 @@
+import { decodeKey } from './app-key.js';
 import type { Overrides, Section } from './settings.js';
 
 export interface AppSettings {
@@ -8,6 +9,10 @@ export interface AppSettings {
   debug: boolean;
   /** The origin of generated URLs. Production requires it. */
   url: string;
+  /** Encrypts and signs. `phenomine key:generate` makes one. */
+  key: string;
+  /** Earlier keys, which still decrypt and verify. */
+  previousKeys: string[];
   /** The zone that templates show dates in. */
   timezone: string;
   /** Whether `app/controllers` is scanned for route decorators. */
@@ -17,11 +22,14 @@ export interface AppSettings {
 export const appSection: Section<AppSettings> = {
   name: 'app',
   open: true,
+  secrets: ['key', 'previousKeys'],
   defaults: (env) => ({
     name: env('APP_NAME', 'Phenomine'),
     env: env('APP_ENV', 'local'),
     debug: env<boolean>('APP_DEBUG', false),
     url: env('APP_URL', ''),
+    key: env('APP_KEY', ''),
+    previousKeys: env<string[]>('APP_PREVIOUS_KEYS', []),
     timezone: env('APP_TIMEZONE', 'UTC'),
     pageRouter: env<boolean>('PAGE_ROUTER', true),
   }),
@@ -30,6 +38,16 @@ export const appSection: Section<AppSettings> = {
       url === '' || (/^https?:\/\/[^/?#@]+\/?$/i.test(url) && URL.canParse(url))
         ? undefined
         : 'Set APP_URL to a scheme and a host with no path, such as https://shop.example.com.',
+    key: (key) =>
+      key === '' || decodeKey(key)
+        ? undefined
+        : 'APP_KEY is "base64:" and 32 bytes in base64. Copy it again whole, or replace it: phenomine key:generate --force',
+    previousKeys: (keys) => {
+      const broken = keys.findIndex((key) => !decodeKey(key));
+      return broken === -1
+        ? undefined
+        : `Entry ${broken + 1} of APP_PREVIOUS_KEYS is not a key. Write each as it stood in APP_KEY, with commas between.`;
+    },
     timezone: (zone) => (zone === 'UTC' || isTimeZone(zone) ? undefined : 'Use a name such as UTC or Europe/Paris.'),
   },
 };

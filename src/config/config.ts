@@ -56,8 +56,8 @@ export class Config {
     for (const key of Object.keys(section.rules ?? {}) as (keyof T & string)[]) {
       const remedy = section.rules?.[key]?.(settings[key]);
       if (remedy === undefined) continue;
-      const summary = `"${source.prefix}${key}" cannot be ${JSON.stringify(settings[key])}.`;
-      mistakes.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
+      const problem = section.secrets?.includes(key) ? 'is malformed' : `cannot be ${JSON.stringify(settings[key])}`;
+      mistakes.add(settingError('E_CONFIG_VALUE', `"${source.prefix}${key}" ${problem}.`, file, key, remedy));
     }
     mistakes.throwIfAny();
     this.#values[section.name] = settings;

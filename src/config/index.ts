@@ -1,3 +1,4 @@
+export { decodeKey } from './app-key.js';
 export { appSection, defineApp } from './app-section.js';
 export { Config } from './config.js';
 export { Environment, type Variables } from './environment.js';

@@ -17,6 +17,8 @@ export interface Section<T extends object> {
   readonly defaults: (env: <V>(key: string, fallback: V) => V) => T;
   /** Whether the application may keep keys of its own beside these. */
   readonly open?: boolean;
+  /** The keys whose values no message may show. */
+  readonly secrets?: readonly (keyof T)[];
   /** Further rules: by key, what is wrong with its value, if anything. */
   readonly rules?: { readonly [K in keyof T]?: (value: T[K]) => string | undefined };
 }

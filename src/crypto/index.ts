@@ -1,0 +1,1 @@
+export { encrypterOf } from './encrypter.js';

@@ -1,0 +1,23 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import { appSection, decodeKey, settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { MissingKeyError } from './errors.js';
+
+/** The current key, then the previous ones. */
+export type Keys = readonly [Buffer, ...Buffer[]];
+
+export function generateKey(): Buffer {
+  return randomBytes(32);
+}
+
+export function generateEncodedKey(): string {
+  return `base64:${generateKey().toString('base64')}`;
+}
+
+/** The application's keys are never used as they are: each algorithm gets keys of its own. */
+export function derivedKeys(container: Container, use: 'encryption' | 'signing'): Keys {
+  const { key, previousKeys } = settingsOf(container, appSection);
+  if (key === '') throw new MissingKeyError();
+  const derive = (text: string): Buffer => createHmac('sha256', decodeKey(text)!).update(`phenomine:${use}`).digest();
+  return [derive(key), ...previousKeys.map(derive)];
+}
