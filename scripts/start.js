@@ -1,10 +1,15 @@
-import { copyFileSync, existsSync } from 'node:fs';
 import { compile, install, node, root } from './checkout.js';
 
 process.chdir(root);
 install();
 compile();
-if (!existsSync('.env')) copyFileSync('.env.example', '.env');
+const { prepareEnvFile } = await import('../dist/console/key-writer.js');
+try {
+  prepareEnvFile(root);
+} catch (error) {
+  console.error(error.message);
+  process.exit(1);
+}
 node('bin/phenomine.js', 'migrate');
 node('bin/phenomine.js', 'db:seed');
 

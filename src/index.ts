@@ -12,6 +12,7 @@ export {
   Response,
   response,
   Route,
+  signed,
   view,
   type Context,
   type Middleware,

@@ -4,6 +4,8 @@ import { PhenomineError } from '../support/index.js';
 export interface EnvEntry {
   readonly value: string;
   readonly line: number;
+  /** Later than `line` if the value's quotes span lines. */
+  readonly lastLine: number;
 }
 
 const ASSIGNMENT = /^\s*(?:export\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;
@@ -12,9 +14,12 @@ const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t', '
 
 /** Reads a `.env` file. Not with dotenv or Node's parser: they cut `PASS=ab#cd` short and skip broken lines. */
 export function readEnvFile(file: string): Map<string, EnvEntry> {
+  return existsSync(file) ? parseEnv(readFileSync(file), file) : new Map();
+}
+
+export function parseEnv(bytes: Buffer, file: string): Map<string, EnvEntry> {
   const entries = new Map<string, EnvEntry>();
-  if (!existsSync(file)) return entries;
-  const lines = decode(readFileSync(file)).split(/\r\n|\r|\n/);
+  const lines = new TextDecoder(encodingOf(bytes)).decode(bytes).split(/\r\n|\r|\n/);
 
   for (let index = 0; index < lines.length; index++) {
     const text = lines[index]!;
@@ -50,13 +55,13 @@ export function readEnvFile(file: string): Map<string, EnvEntry> {
       }
     }
     if (value.includes('\uFFFD')) throw invalid(`The value of ${key} is not valid UTF-8.`, 'Save the file as UTF-8.');
-    entries.set(key, { value, line });
+    entries.set(key, { value, line, lastLine: index + 1 });
   }
   return entries;
 }
 
-function decode(bytes: Buffer): string {
+export function encodingOf(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
   const littleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
   const bigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
-  return new TextDecoder(littleEndian ? 'utf-16le' : bigEndian ? 'utf-16be' : 'utf-8').decode(bytes);
+  return littleEndian ? 'utf-16le' : bigEndian ? 'utf-16be' : 'utf-8';
 }

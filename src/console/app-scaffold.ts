@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { formatOrigin, kebabCase, PhenomineError } from '../support/index.js';
 import { frameworkManifest, frameworkRoot } from './framework-package.js';
+import { prepareEnvFile } from './key-writer.js';
 import { renderStub } from './stubs.js';
 import type { Terminal } from './terminal.js';
 
@@ -32,7 +33,7 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
 
   const name = kebabCase(basename(root)) || 'app';
   copyFromFramework(options.bare ? SKELETON : [...SKELETON, ...SAMPLES], root);
-  cpSync(join(root, '.env.example'), join(root, '.env'));
+  prepareEnvFile(root);
   write('.gitignore', renderStub('new-gitignore'));
   write('README.md', renderStub('new-readme', { name }));
   if (options.bare) {

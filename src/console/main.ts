@@ -4,6 +4,7 @@ import { Cli } from './cli.js';
 import { addBackupCommands } from './commands/backups.js';
 import { addBuildCommands } from './commands/build.js';
 import { addDatabaseCommands } from './commands/database.js';
+import { addKeyGenerateCommand } from './commands/key-generate.js';
 import { addListCommand } from './commands/list.js';
 import { addMakeControllerCommand } from './commands/make-controller.js';
 import { addMakeModelCommand } from './commands/make-model.js';
@@ -23,6 +24,7 @@ const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addMakeModelCommand,
   addDatabaseCommands,
   addBackupCommands,
+  addKeyGenerateCommand,
   addListCommand,
 ];
 

@@ -12,6 +12,7 @@ export { redirect } from './response/redirect.js';
 export { Response, response, view } from './response/response.js';
 export { Route } from './route-facade.js';
 export { DrainingServer, listen, type ListenOptions } from './server.js';
+export { signed } from './signed-urls.js';
 export * from './session/index.js';
 export * from './uploads/index.js';
 export * from './api/index.js';

@@ -11,7 +11,7 @@ export { currentRegistrar } from './registrar.js';
 export { RouteBuilder } from './route-builder.js';
 export type { RouteEntry } from './route-entry.js';
 export { routeFacade } from './route-facade.js';
-export { route, type NamedRoutes, type RouteValue } from './route-function.js';
+export { route, signatureStatus, type NamedRoutes, type RouteValue } from './route-function.js';
 export { splitPath, type RouteMatch, type Target } from './route-index.js';
 export { loadRoutes } from './route-loader.js';
 export type { RouteTable } from './route-table.js';

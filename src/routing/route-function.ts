@@ -1,6 +1,8 @@
 import { currentContainer, type Container } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
+import type { Target } from './route-index.js';
 import { UrlGenerator } from './url-generator.js';
+import { checkSignedUrl, signUrl, type Expiry, type SignatureStatus } from './url-signature.js';
 
 /** By route name, the arguments that `route()` takes. `phenomine route:types` fills this in. */
 export interface NamedRoutes {}
@@ -34,6 +36,26 @@ export function route<Name extends RouteName>(name: Name, ...parameters: RouteAr
 /** Like `route()`, without the origin. */
 route.path = <Name extends RouteName>(name: Name, ...parameters: RouteArguments<Name>): string =>
   generate(name, parameters, false);
+
+/**
+ * Like `route()`, with a signature for the `signed` middleware. Without an expiry it lasts as long as the key.
+ *
+ * @example route.signed('invoice', 7, { expiresIn: 3600 })
+ */
+route.signed = <Name extends RouteName>(name: Name, ...rest: [...RouteArguments<Name>, expiry?: Expiry]): string => {
+  const container = currentContainer();
+  const urls = urlsOf(container);
+  const url = urls.generate(name, rest[0], true);
+  return signUrl(container, urls.table.named.get(name)!, url, rest[1]);
+};
+
+/** Whether `route.signed()` made the URL of a request, and it is still in time. */
+export function signatureStatus(method: string, target: Target, queryString: string): SignatureStatus {
+  const container = currentContainer();
+  const { table } = urlsOf(container);
+  const match = table.match(method, target) ?? table.fallback(method, target);
+  return checkSignedUrl(container, match?.route, target, queryString);
+}
 
 function generate(name: string, parameters: readonly unknown[], absolute: boolean): string {
   // Templates are not type-checked, and route('post', 1, 2) can mean only one thing.

@@ -28,7 +28,7 @@ export class UrlGenerator {
   readonly #appUrl: URL | undefined;
 
   constructor(
-    private readonly table: RouteTable,
+    readonly table: RouteTable,
     private readonly container: Container,
   ) {
     const { url } = settingsOf(container, appSection);

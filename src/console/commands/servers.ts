@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { findRoot } from '../../application/index.js';
-import { Environment } from '../../config/index.js';
+import { config, Environment } from '../../config/index.js';
 import type { ListenOptions } from '../../http/index.js';
 import { Log } from '../../log/index.js';
 import { PhenomineError } from '../../support/index.js';
@@ -24,6 +24,11 @@ export function addServerCommands(program: Command, cli: Cli): void {
         async (app) => {
           const stopped = stopSignal();
           Log.info(`Listening on ${await app.listen(addressOf(options, app.container.make(Environment)))}`);
+          if (config('app.key') === '') {
+            Log.warn(
+              'APP_KEY is not set, so cookie sessions, Crypto and signed URLs will fail. Make one: phenomine key:generate',
+            );
+          }
           await stopped;
         },
         { build: true, routes: true, logTo: process.stdout },

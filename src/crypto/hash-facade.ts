@@ -1,0 +1,30 @@
+import { settingsOf } from '../config/index.js';
+import { currentContainer } from '../container/index.js';
+import { Hasher } from './hasher.js';
+import { hashingSection } from './hashing-section.js';
+
+function hasher(): Hasher {
+  return currentContainer().service(Hasher, (container) => new Hasher(settingsOf(container, hashingSection)));
+}
+
+/** Password hashing with Argon2id, off the event loop. It needs no key. */
+export const Hash = {
+  /** A salted hash of at most 127 characters. */
+  make(password: string): Promise<string> {
+    return hasher().make(password);
+  },
+
+  /**
+   * Whether the password made the hash. With no hash it takes as long, and gives false.
+   *
+   * @example if (!(await Hash.verify(user?.password, password))) abort(401);
+   */
+  verify(hash: string | null | undefined, password: string): Promise<boolean> {
+    return hasher().verify(hash, password);
+  },
+
+  /** Whether the hash was made with another algorithm or cost than today's. */
+  needsRehash(hash: string): boolean {
+    return hasher().needsRehash(hash);
+  },
+};

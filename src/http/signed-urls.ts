@@ -1,0 +1,20 @@
+import type { Next } from 'koa';
+import { signatureStatus, splitPath } from '../routing/index.js';
+import { HttpError } from './http-error.js';
+import type { Context } from './http-scope.js';
+
+const REFUSALS = { invalid: 'The signature of this link is not valid.', expired: 'This link has expired.' };
+
+/**
+ * Middleware that answers 403 unless `route.signed()` made the URL and it has not expired.
+ *
+ * @example Route.get('/unsubscribe/{id}', unsubscribe).name('unsubscribe').middleware(signed);
+ */
+export function signed(ctx: Context, next: Next): Promise<unknown> {
+  const segments = splitPath(ctx.path);
+  const status = segments
+    ? signatureStatus(ctx.method, { scheme: ctx.protocol, hostname: ctx.hostname, segments }, ctx.querystring)
+    : 'invalid';
+  if (status !== 'valid') throw new HttpError(403, REFUSALS[status]);
+  return next();
+}
