@@ -1,1 +1,10 @@
-export {};
+export {
+  ApiController,
+  ApiResponses,
+  defineApi,
+  ErrorHandler,
+  View,
+  ViewController,
+  type ApiFormat,
+  type ResourceOptions,
+} from '../http/index.js';

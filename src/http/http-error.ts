@@ -21,10 +21,17 @@ export class HttpError extends Error {
  * @example const user = (await users.find(id)) ?? abort(404);
  */
 export function abort(status: number, detail?: string, headers?: Readonly<Record<string, string>>): never {
-  if (!Number.isInteger(status) || status < 400 || status > 599) {
-    throw new RangeError(
-      `abort() takes a status from 400 to 599, not ${status}. Return response() or redirect() for others.`,
-    );
-  }
+  checkErrorStatus(status, 'abort()');
   throw new HttpError(status, detail, headers);
+}
+
+export function isErrorStatus(status: unknown): status is number {
+  return typeof status === 'number' && Number.isInteger(status) && status >= 400 && status <= 599;
+}
+
+export function checkErrorStatus(status: unknown, caller: string): void {
+  if (isErrorStatus(status)) return;
+  throw new RangeError(
+    `${caller} takes a status from 400 to 599, not ${String(status)}. Return response() or redirect() for others.`,
+  );
 }

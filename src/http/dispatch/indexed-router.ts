@@ -10,9 +10,15 @@ import {
   type Target,
 } from '../../routing/index.js';
 import { AppPaths, captureOrigin, PhenomineError, type Mistakes } from '../../support/index.js';
+import { apiSection } from '../api/api-section.js';
+import { BUILT_IN_PREFIX, builtInEndpoint } from '../api/built-in-endpoints.js';
+import { admitJsonApi } from '../api/negotiation.js';
+import { acceptExtension, UrlExtensions, type NegotiatedTarget } from '../api/url-extensions.js';
+import { ErrorHandler } from '../errors/error-handler.js';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 import { httpSection } from '../http-section.js';
+import { setJson } from '../response/body.js';
 import { Endpoint } from './endpoint.js';
 import { toKoaPath } from './koa-paths.js';
 import { applyMethodOverride, mayOverrideMethod, OVERRIDABLE } from './method-override.js';
@@ -23,6 +29,7 @@ export class IndexedRouter extends Router {
   readonly #endpoints = new Map<RouteEntry, Endpoint>();
   readonly #layers = new Map<RouteEntry, Layer>();
   readonly #files: PublicFiles;
+  readonly #extensions: UrlExtensions | undefined;
 
   constructor(
     readonly table: RouteTable,
@@ -33,6 +40,9 @@ export class IndexedRouter extends Router {
     const paths = container.make(AppPaths);
     const references = new ControllerReferences(paths);
     this.#files = new PublicFiles(paths);
+    const api = mistakes.attempt(() => settingsOf(container, apiSection));
+    this.#extensions = api?.urlExtensions ? new UrlExtensions(table, api.allowedExtensions) : undefined;
+    mistakes.attempt(() => container.check(ErrorHandler, () => ({ origin: undefined })));
     for (const route of table.routes) {
       mistakes.attempt(() => this.#endpoints.set(route, new Endpoint(route, container, references)));
     }
@@ -42,6 +52,11 @@ export class IndexedRouter extends Router {
 
   get endpoints(): Endpoint[] {
     return [...this.#endpoints.values()];
+  }
+
+  /** A URL as the table is asked for it: without its extension, if that only chooses a format. */
+  routed(method: string, target: Target): NegotiatedTarget {
+    return this.#extensions?.resolve(method, target) ?? target;
   }
 
   override match(path: string, method: string): MatchResult {
@@ -60,7 +75,7 @@ export class IndexedRouter extends Router {
       const segments = path.startsWith('/') ? splitPath(path) : [''];
       if (!segments) throw new HttpError(400, 'The path has broken percent-encoding.');
       const target = new RequestTarget(ctx, segments);
-      if (mayOverrideMethod(ctx) && OVERRIDABLE.some((verb) => this.table.match(verb, target))) {
+      if (mayOverrideMethod(ctx) && OVERRIDABLE.some((verb) => this.table.match(verb, this.routed(verb, target)))) {
         return applyMethodOverride(ctx, settingsOf(this.container, httpSection).limits).then(() =>
           this.#dispatch(ctx, target),
         );
@@ -70,25 +85,36 @@ export class IndexedRouter extends Router {
     return Object.assign(dispatch, { router: this }) as unknown as ReturnType<Router['middleware']>;
   }
 
-  #dispatch(ctx: Context, target: Target): unknown {
+  #dispatch(ctx: Context, asked: Target): unknown {
     const { method } = ctx;
+    const { segments } = asked;
+    const target = this.routed(method, asked);
     const match = this.table.match(method, target);
+    if (segments[0] === BUILT_IN_PREFIX && this.#answerBuiltIn(ctx, asked, match)) return undefined;
     const reads = method === 'GET' || method === 'HEAD';
-    if (!reads || (match && !this.#files.mayHave(target.segments))) return this.#answer(ctx, target, match);
-    return this.#files.serve(ctx, target.segments).then((served) => served || this.#answer(ctx, target, match));
+    if (!reads || (match && !this.#files.mayHave(segments))) return this.#answer(ctx, target, match);
+    return this.#files.serve(ctx, segments).then((served) => served || this.#answer(ctx, target, match));
   }
 
-  #answer(ctx: Context, target: Target, match: RouteMatch | undefined): unknown {
+  /** Only a route with the very same path takes the place of a built-in endpoint. */
+  #answerBuiltIn(ctx: Context, { segments }: Target, match: RouteMatch | undefined): boolean {
+    const endpoint = builtInEndpoint(segments.slice(1).join('/'), this.container);
+    if (!endpoint || match?.route.path === `/${segments.join('/')}`) return false;
+    ctx.set('Cache-Control', 'no-store');
+    if (ctx.method === 'GET' || ctx.method === 'HEAD') setJson(ctx, endpoint(ctx));
+    else answerOtherVerb(ctx, ['GET', 'HEAD', 'OPTIONS']);
+    return true;
+  }
+
+  #answer(ctx: Context, target: NegotiatedTarget, match: RouteMatch | undefined): unknown {
+    if (target.extension !== undefined) acceptExtension(ctx, target.extension);
     const found = match ?? this.table.fallback(ctx.method, target);
     ctx.router = this;
     ctx.routeMatched = found !== undefined;
     if (found) return this.#run(ctx, found);
 
     const allowed = this.table.allowed(target);
-    if (allowed.length > 0) {
-      ctx.status = ctx.method === 'OPTIONS' ? 204 : 405;
-      ctx.set('Allow', allowed.join(', '));
-    }
+    if (allowed.length > 0) answerOtherVerb(ctx, allowed);
     return undefined;
   }
 
@@ -103,6 +129,8 @@ export class IndexedRouter extends Router {
     ctx.matched = [layer];
     ctx._matchedRoute = ctx.routerPath = layer.path as string;
     ctx._matchedRouteName = ctx.routerName = route.name;
+    // A mounted router keeps its own rules.
+    if (route.declaration.handler.kind !== 'middleware') admitJsonApi(ctx);
     return this.#endpoints.get(route)!.run(ctx);
   }
 
@@ -118,6 +146,11 @@ export class IndexedRouter extends Router {
     }
     return layer;
   }
+}
+
+function answerOtherVerb(ctx: Context, allowed: readonly string[]): void {
+  ctx.status = ctx.method === 'OPTIONS' ? 204 : 405;
+  ctx.set('Allow', allowed.join(', '));
 }
 
 // Whatever these added would be missing from the table, and so from dispatch, route() and route:list.

@@ -10,8 +10,8 @@ export function setText(ctx: Context, type: string, text: string): void {
 }
 
 /** An object stays an object until middleware has seen it; see `serialiseBody`. */
-export function setJson(ctx: Context, data: unknown): void {
-  ctx.res.setHeader('Content-Type', JSON_TYPE);
+export function setJson(ctx: Context, data: unknown, type: string = JSON_TYPE): void {
+  ctx.res.setHeader('Content-Type', type);
   ctx.body = isStructure(data) ? data : stringify(data ?? null);
 }
 
@@ -31,7 +31,8 @@ export function serialiseBody(ctx: Context): void {
   if (isStructure(ctx.body)) ctx.body = stringify(ctx.body);
 }
 
-function stringify(data: unknown): string {
+/** As JSON, with each bigint as text. */
+export function stringify(data: unknown): string {
   try {
     return JSON.stringify(data);
   } catch {

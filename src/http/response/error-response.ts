@@ -1,95 +1,82 @@
-import { STATUS_CODES } from 'node:http';
-import { inspect } from 'node:util';
-import { appSection, isProduction, settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import { isPlainObject, messageOf } from '../../support/index.js';
-import { viewsOf } from '../../views/index.js';
+import { PhenomineError } from '../../support/index.js';
+import { answerByDefault, applyStatus, isUnexpected } from '../errors/default-answer.js';
+import { ErrorHandler } from '../errors/error-handler.js';
+import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
-import { HTML, setText } from './body.js';
-import { plainErrorPage } from './plain-error-page.js';
-
-/** An RFC 9457 problem document. */
-interface Problem {
-  readonly type: 'about:blank';
-  readonly title: string;
-  readonly status: number;
-  readonly detail?: string | undefined;
-  readonly errors?: Record<string, string[]> | undefined;
-  readonly stack?: string | undefined;
-}
-
-/** The members by which Koa and its middleware mark an error as an answer. */
-interface StatusError {
-  readonly status?: unknown;
-  readonly statusCode?: unknown;
-  readonly expose?: unknown;
-  readonly errors?: unknown;
-  readonly headers?: Record<string, string>;
-}
+import { serialiseBody, setText, TEXT } from './body.js';
+import { Response } from './response.js';
 
 // These describe the answer that was being prepared, not the error.
 const STALE_HEADERS =
   /^(content-(type|length|encoding|disposition|range)|etag|last-modified|cache-control|expires|location)$/;
 
-export function sendError(ctx: Context, error: unknown, container: Container): void {
-  const { status: given, statusCode, expose, headers, errors } = Object(error) as StatusError;
-  const stated = given ?? statusCode;
-  const status =
-    typeof stated === 'number' && Number.isInteger(stated) && stated >= 400 && stated <= 599 ? stated : 500;
-  const unexpected = status >= 500 && expose !== true;
-  if (unexpected) ctx.app.emit('error', error, ctx);
-  if (ctx.headerSent) {
-    if (!ctx.res.writableEnded) ctx.res.destroy();
-    ctx.respond = false;
-    return;
-  }
-
-  ctx.respond = true;
-  for (const name of ctx.res.getHeaderNames()) if (STALE_HEADERS.test(name)) ctx.remove(name);
-  if (headers && expose !== undefined) ctx.set(headers);
-  const debug = unexpected && settingsOf(container, appSection).debug && !isProduction(container);
-  sendProblem(
-    ctx,
-    container,
-    status,
-    expose === true || debug ? messageOf(error) : undefined,
-    debug ? inspect(error) : undefined,
-    expose === true && isPlainObject(errors) ? (errors as Problem['errors']) : undefined,
-  );
+/** Answers a request that threw. Never rejects. */
+export async function sendError(ctx: Context, error: unknown, container: Container): Promise<void> {
+  const answerable = discardAnswer(ctx);
+  if (answerable) await answer(ctx, error, container);
+  // An error that the handler turned into a lesser answer was expected after all.
+  if (!answerable || ctx.status >= 500) report(ctx, error, container);
 }
 
-/** Answers with an error page or a problem document, as the client prefers. */
-export function sendProblem(
-  ctx: Context,
-  container: Container,
-  status: number,
-  message?: string,
-  stack?: string,
-  errors?: Problem['errors'],
-): void {
-  const title = STATUS_CODES[status] ?? 'Error';
-  const problem: Problem = {
-    type: 'about:blank',
-    title,
-    status,
-    detail: message === title ? undefined : message,
-    errors,
-    stack,
-  };
-  ctx.status = status;
-  ctx.vary('Accept');
-  if (ctx.accepts('json', 'html') === 'html') setText(ctx, HTML, errorPage(ctx, container, problem));
-  else setText(ctx, 'application/problem+json', JSON.stringify(problem));
+/** Gives a body to an error status that has none, such as the router's 404. Never rejects. */
+export function sendProblem(ctx: Context, container: Container, status: number): Promise<void> {
+  return answer(ctx, new HttpError(status), container);
 }
 
-function errorPage(ctx: Context, container: Container, { status, title, detail, errors, stack }: Problem): string {
+/** Tries the application's handler, then the default answer, then a bare 500. */
+async function answer(ctx: Context, error: unknown, container: Container): Promise<void> {
   try {
-    const views = viewsOf(container);
-    const name =
-      stack === undefined ? [`errors/${status}`, 'errors/default'].find((each) => views.exists(each)) : undefined;
-    if (name) return views.render(name, { status, title, detail, ...(errors && { errors }) });
-  } catch (error) {
-    ctx.app.emit('error', error, ctx);
+    let unanswered = error;
+    try {
+      if (await answerByHandler(ctx, error, container)) return;
+    } catch (thrown) {
+      if (thrown !== error) report(ctx, thrown, container);
+      if (!discardAnswer(ctx)) return;
+      applyStatus(ctx, (unanswered = thrown));
+    }
+    await answerByDefault(ctx, unanswered, container);
+  } catch (failure) {
+    report(ctx, failure, container);
+    if (!discardAnswer(ctx)) return;
+    ctx.status = 500;
+    setText(ctx, TEXT, 'Internal Server Error');
   }
-  return plainErrorPage(`${status} ${title}`, stack ?? detail, errors);
+}
+
+async function answerByHandler(ctx: Context, error: unknown, container: Container): Promise<boolean> {
+  applyStatus(ctx, error);
+  const handler = container.make(ErrorHandler);
+  const response = await handler.render(error, ctx);
+  if (response === undefined) return false;
+  if (!(response instanceof Response)) {
+    throw new PhenomineError('E_INVALID_RESULT', `${handler.constructor.name}.render() did not return a response.`, {
+      remedy: 'Return response(), view() or redirect(), call abort(), or return nothing.',
+    });
+  }
+  await response.applyTo(ctx);
+  serialiseBody(ctx);
+  return true;
+}
+
+/** Clears the way for another answer. If one has begun, breaks the connection so that it cannot pass for whole. */
+function discardAnswer(ctx: Context): boolean {
+  ctx.respond = !ctx.headerSent;
+  if (ctx.respond) {
+    for (const name of ctx.res.getHeaderNames()) if (STALE_HEADERS.test(name)) ctx.remove(name);
+  } else if (!ctx.res.writableEnded) ctx.res.destroy();
+  return ctx.respond;
+}
+
+/** Logs an unexpected error and tells the handler of it, without waiting. */
+function report(ctx: Context, error: unknown, container: Container): void {
+  const tell = async (): Promise<void> => {
+    if (!isUnexpected(error)) return;
+    ctx.app.emit('error', error, ctx);
+    await container.make(ErrorHandler).report(error, ctx);
+  };
+  tell()
+    .catch((failure: unknown) => ctx.app.emit('error', failure, ctx))
+    // The log itself has failed, so there is nowhere left to say so.
+    .catch(() => {});
 }

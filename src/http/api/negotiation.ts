@@ -1,0 +1,70 @@
+import { settingsOf } from '../../config/index.js';
+import { currentContainer } from '../../container/index.js';
+import { HttpError } from '../http-error.js';
+import type { Context } from '../http-scope.js';
+import { apiSection, type ApiFormat } from './api-section.js';
+import { unwrapBodyOnceRead } from './json-api-input.js';
+import { JSON_API, namesJsonApi, parseMediaTypes, PROBLEM, type MediaType } from './media-types.js';
+
+interface Range extends MediaType {
+  readonly quality: number;
+}
+
+const RULE = `${JSON_API} takes no parameter but profile, and no extension is supported.`;
+
+/** The API format of the answer. A client chooses by naming JSON:API in `Accept`; otherwise `api.format` holds. */
+export function negotiateFormat(ctx: Context): ApiFormat {
+  ctx.vary('Accept');
+  const { accept } = ctx.req.headers;
+  if (!namesJsonApi(accept)) return settingsOf(currentContainer(), apiSection).format;
+  const ranges = parseAccept(accept);
+  const quality = jsonApiQuality(ranges);
+  // A client whose parameters cannot be met still reads JSON:API, and is refused in it.
+  if (quality === undefined) return 'jsonapi';
+  return quality > 0 && quality >= qualityOf('application/json', ranges) ? 'jsonapi' : 'rest';
+}
+
+/** Whether the client would rather have a page than JSON of any kind. */
+export function prefersHtml(ctx: Context): boolean {
+  ctx.vary('Accept');
+  if (ctx.accepts('json', PROBLEM, JSON_API, 'html') !== 'html') return false;
+  // Koa overlooks an entry that has a profile.
+  const ranges = parseAccept(ctx.get('Accept'));
+  return qualityOf('text/html', ranges) >= (jsonApiQuality(ranges) ?? 0);
+}
+
+/** Applies JSON:API's rules for requests. It runs before the route, so that a refused write changes nothing. */
+export function admitJsonApi(ctx: Context): void {
+  const { accept, 'content-type': contentType } = ctx.req.headers;
+  const sent = namesJsonApi(contentType) ? parseMediaTypes(contentType)[0] : undefined;
+  if (sent?.type === JSON_API) {
+    if (!isSupported(sent)) throw new HttpError(415, `In Content-Type, ${RULE}`);
+    unwrapBodyOnceRead(ctx);
+  }
+  if (namesJsonApi(accept) && jsonApiQuality(parseAccept(accept)) === undefined)
+    throw new HttpError(406, `In Accept, ${RULE}`);
+}
+
+function parseAccept(header: string): Range[] {
+  return parseMediaTypes(header).map(({ type, parameters }) => {
+    const at = parameters.findIndex(([name]) => name === 'q');
+    if (at === -1) return { type, parameters, quality: 1 };
+    return { type, parameters: parameters.slice(0, at), quality: Number(parameters[at]![1]) || 0 };
+  });
+}
+
+function isSupported({ parameters }: MediaType): boolean {
+  return parameters.every(([name, value]) => name === 'profile' || (name === 'ext' && value === ''));
+}
+
+/** Nothing if every entry for JSON:API has a parameter that is not supported. */
+function jsonApiQuality(ranges: readonly Range[]): number | undefined {
+  const named = ranges.filter(({ type }) => type === JSON_API);
+  const usable = named.filter(isSupported);
+  return named.length > 0 && usable.length === 0 ? undefined : Math.max(0, ...usable.map(({ quality }) => quality));
+}
+
+function qualityOf(type: string, ranges: readonly Range[]): number {
+  const patterns = [type, type.replace(/\/.*/, '/*'), '*/*'];
+  return patterns.flatMap((pattern) => ranges.filter((range) => range.type === pattern))[0]?.quality ?? 0;
+}

@@ -1,0 +1,47 @@
+import { currentContainer } from '../../container/index.js';
+import { kebabCase, plural } from '../../support/index.js';
+import { ApiResponses, type ResourceOptions } from '../api/api-responses.js';
+import type { Response } from '../response/response.js';
+
+const ACTION = '(?:index|list|show|create|store|update|destroy|delete)';
+const NOT_THE_SUBJECT = new RegExp(`^${ACTION}-|(?:-${ACTION})?(?:(?:^|-)api)?(?:^|-)controller$`, 'g');
+
+/** Each class's name as a type. It depends on nothing else, so applications may share it. */
+const namedTypes = new WeakMap<object, string>();
+
+const responses = (): ApiResponses => currentContainer().make(ApiResponses);
+
+/** A controller with the methods of `ApiResponses`. Its own constructor takes nothing. */
+export abstract class ApiController {
+  /** The JSON:API type of this controller's rows. By default from the class's name: `users` for `UserController`. */
+  declare protected readonly resourceType?: string;
+
+  protected ok(data: unknown, options?: ResourceOptions): Response {
+    return responses().ok(data, this.#withType(options));
+  }
+
+  protected created(data: unknown, location?: string, options?: ResourceOptions): Response {
+    return responses().created(data, location, this.#withType(options));
+  }
+
+  protected noContent(): Response {
+    return responses().noContent();
+  }
+
+  protected error(...parts: Parameters<ApiResponses['error']>): Response {
+    return responses().error(...parts);
+  }
+
+  #withType(options: ResourceOptions | undefined): ResourceOptions {
+    return { ...options, type: options?.type ?? this.resourceType ?? (typeNamedBy(this.constructor) || undefined) };
+  }
+}
+
+function typeNamedBy(controller: { readonly name: string }): string {
+  let type = namedTypes.get(controller);
+  if (type === undefined) {
+    const subject = kebabCase(controller.name).replace(NOT_THE_SUBJECT, '');
+    namedTypes.set(controller, (type = subject && plural(subject)));
+  }
+  return type;
+}

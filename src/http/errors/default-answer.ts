@@ -1,0 +1,76 @@
+import { appSection, isProduction, settingsOf } from '../../config/index.js';
+import { currentScope, type Container } from '../../container/index.js';
+import { messageOf } from '../../support/index.js';
+import { viewsOf } from '../../views/index.js';
+import { prefersHtml } from '../api/negotiation.js';
+import { isErrorStatus } from '../http-error.js';
+import type { Context } from '../http-scope.js';
+import { HTML, setText } from '../response/body.js';
+import { plainErrorPage } from '../response/plain-error-page.js';
+import { traceText, tracesOf } from './error-trace.js';
+import { fieldErrorsIn, sendProblemDocument, titleOf, type Problem } from './problem.js';
+
+/** The members by which Koa and its middleware mark an error as an answer. */
+interface Marks {
+  readonly status?: unknown;
+  readonly statusCode?: unknown;
+  readonly expose?: unknown;
+  readonly headers?: Record<string, string>;
+  readonly errors?: unknown;
+}
+
+const marksOf = (error: unknown): Marks => Object(error) as Marks;
+
+function statusOf(error: unknown): number {
+  const stated = marksOf(error).status ?? marksOf(error).statusCode;
+  return isErrorStatus(stated) ? stated : 500;
+}
+
+/** Whether an error is a fault, rather than an answer that something chose. */
+export function isUnexpected(error: unknown): boolean {
+  return statusOf(error) >= 500 && marksOf(error).expose !== true;
+}
+
+/** Sets the status and headers that an error asks for. */
+export function applyStatus(ctx: Context, error: unknown): void {
+  const { headers, expose } = marksOf(error);
+  ctx.status = statusOf(error);
+  if (headers && expose !== undefined) ctx.set(headers);
+}
+
+/** The answer to an error that the application's handler left alone. */
+export async function answerByDefault(ctx: Context, error: unknown, container: Container): Promise<void> {
+  const problem = publicProblem(error);
+  const debugs = isUnexpected(error) && settingsOf(container, appSection).debug && !isProduction(container);
+  if (!prefersHtml(ctx)) {
+    if (!debugs) return sendProblemDocument(ctx, problem);
+    return sendProblemDocument(ctx, { ...problem, detail: messageOf(error) }, { stack: traceText(tracesOf(error)) });
+  }
+
+  // From here on the client is a browser.
+  if (debugs) return (await import('./debug-page.js')).sendDebugPage(ctx, problem, tracesOf(error));
+  setText(ctx, HTML, errorPage(ctx, container, problem));
+}
+
+/** All that any client may know of an error. */
+function publicProblem(error: unknown): Problem {
+  const status = statusOf(error);
+  const title = titleOf(status);
+  const requestId = status >= 500 ? currentScope()?.request?.id : undefined;
+  const { expose, errors } = marksOf(error);
+  if (expose !== true) return { status, title, requestId };
+  const message = messageOf(error);
+  return { status, title, detail: message === title ? undefined : message, errors: fieldErrorsIn(errors), requestId };
+}
+
+function errorPage(ctx: Context, container: Container, { status, title, detail, errors, requestId }: Problem): string {
+  try {
+    const views = viewsOf(container);
+    const name = [`errors/${status}`, 'errors/default'].find((each) => views.exists(each));
+    if (name) return views.render(name, { status, title, detail, requestId, ...(errors && { errors }) });
+  } catch (error) {
+    ctx.app.emit('error', error, ctx);
+  }
+  const text = [detail, requestId && `Request ${requestId}`].filter(Boolean).join('\n');
+  return plainErrorPage(`${status} ${title}`, text, errors);
+}
