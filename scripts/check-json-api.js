@@ -17,7 +17,12 @@ if (!schemaFile || !existsSync(schemaFile)) {
 
 const ajv = addFormats(new Ajv2020({ strict: false }));
 const validate = ajv.compile(JSON.parse(readFileSync(schemaFile, 'utf8')));
-for (const bad of [{ id: 1 }, { data: { type: 'a', id: 1 } }, { errors: [{ status: 404 }] }, { meta: {}, links: { self: ' ' } }])
+for (const bad of [
+  { id: 1 },
+  { data: { type: 'a', id: 1 } },
+  { errors: [{ status: 404 }] },
+  { meta: {}, links: { self: ' ' } },
+])
   assert(!validate(bad), `The schema accepts ${JSON.stringify(bad)}, so it proves nothing.`);
 
 compile();
@@ -38,7 +43,10 @@ const DATA = {
   'same-ids': () => [row, row],
   text: () => 'done',
   envelope: () => ({ data: [row], meta: { total: 1 } }),
-  ready: () => ({ data: { type: 'a', id: '1', relationships: { by: { data: { type: 'people', id: '9' } } } }, included: [resource] }),
+  ready: () => ({
+    data: { type: 'a', id: '1', relationships: { by: { data: { type: 'people', id: '9' } } } },
+    included: [resource],
+  }),
   page: () => DB.table('users').paginate(1),
   'empty-page': () => DB.table('users').paginate({ page: 9 }),
   'cursor-page': () => DB.table('users').cursorPaginate(1),
@@ -67,7 +75,10 @@ const CASES = [
 
 // Rows of any shape. Only a ready-made document, which these names cannot form, is the application's to get right.
 const key = fc.constantFrom('id', 'type', 'data', 'value', 'name', '_x', 'a b', '');
-const SAMPLES = fc.sample(fc.anything({ key, maxDepth: 2, withBigInt: true, withDate: true }), { seed: 1, numRuns: 200 });
+const SAMPLES = fc.sample(fc.anything({ key, maxDepth: 2, withBigInt: true, withDate: true }), {
+  seed: 1,
+  numRuns: 200,
+});
 CASES.push(...SAMPLES.map((_, index) => [200, `/samples/${index}`]));
 
 globalThis.declareRoutes = () => {
@@ -107,7 +118,11 @@ try {
   writeFileSync(join(root, 'package.json'), '{ "type": "module" }');
   writeFileSync(join(root, 'config/database.js'), `export default ${JSON.stringify(database)};`);
   writeFileSync(join(root, 'phenomine.config.js'), 'export default { providers: [class { boot = declareRoutes; }] };');
-  const production = { APP_ENV: 'production', APP_URL: 'https://example.test', APP_KEY: `base64:${btoa('k'.repeat(32))}` };
+  const production = {
+    APP_ENV: 'production',
+    APP_URL: 'https://example.test',
+    APP_KEY: `base64:${btoa('k'.repeat(32))}`,
+  };
   await check(root, { ...production, API_FORMAT: 'jsonapi' }, '*/*');
   await check(root, { APP_ENV: 'local', APP_DEBUG: 'true', API_FORMAT: 'rest' }, TYPE);
   console.log(`${CASES.length * 2} JSON:API documents fit the schema.`);

@@ -22,7 +22,9 @@ export async function sendDebugPage(ctx: Context, problem: Problem, traces: read
     name,
     stack: ['Error', ...templateFrame(message), ...frames].join('\n'),
     // youch takes a hint for markup.
-    hint: escapeHtml([advice.join('\n'), causes.length > 0 ? `Caused by ${causeText(causes)}` : ''].join('\n\n').trim()),
+    hint: escapeHtml(
+      [advice.join('\n'), causes.length > 0 ? `Caused by ${causeText(causes)}` : ''].join('\n\n').trim(),
+    ),
   });
 
   const youch = new Youch().defineSourceLoader(async ({ fileName = '' }) => {
@@ -39,7 +41,11 @@ export async function sendDebugPage(ctx: Context, problem: Problem, traces: read
     }
   });
   youch.templates.injectStyles(STYLES);
-  const facts = { Request: `${ctx.method} ${ctx.path}`, Route: ctx.routerName ?? ctx.routerPath, Id: problem.requestId };
+  const facts = {
+    Request: `${ctx.method} ${ctx.path}`,
+    Route: ctx.routerName ?? ctx.routerPath,
+    Id: problem.requestId,
+  };
   const rows = Object.entries(facts).flatMap(([key, value]) => (value ? { key, value } : []));
   youch.metadata.group('Request', { Summary: rows });
 

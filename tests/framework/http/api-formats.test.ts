@@ -104,7 +104,9 @@ describe('the response factory', () => {
     const [common, balance] = [{ title: 'No credit', detail: 'Top up.', code: 'credit' }, '3'];
     const { status, json } = await apps.rest.get('/refused');
     expect([status, json]).toEqual([402, { type: 'about:blank', status: 402, ...common, balance }]);
-    expect((await apps.jsonapi.get('/refused')).json).toEqual({ errors: [{ status: '402', ...common, meta: { balance } }] });
+    expect((await apps.jsonapi.get('/refused')).json).toEqual({
+      errors: [{ status: '402', ...common, meta: { balance } }],
+    });
   });
 
   test('refuses a status or a type that cannot be', () => {
@@ -153,7 +155,11 @@ describe('JSON:API documents', () => {
 });
 
 describe('JSON:API requests', () => {
-  const relationships = { author: { data: { type: 'users', id: '9' } }, tags: { data: [{ id: '2' }] }, editor: { data: null } };
+  const relationships = {
+    author: { data: { type: 'users', id: '9' } },
+    tags: { data: [{ id: '2' }] },
+    editor: { data: null },
+  };
   const body = JSON.stringify({ data: { ...resource, relationships, meta: { fields: { type: 'admin' } } } });
 
   test('a resource reads as plain fields; other JSON stays as it is', async () => {
@@ -176,7 +182,11 @@ describe('JSON:API requests', () => {
 
   test('each message points at what the client sent', async () => {
     const sources = async (answer) => (await answer).json.errors.map(({ detail, source }) => [detail, source]);
-    const expected = (kind, first, last) => [['One', { [kind]: first }], ['Two', { [kind]: first }], ['Three', { [kind]: last }]];
+    const expected = (kind, first, last) => [
+      ['One', { [kind]: first }],
+      ['Two', { [kind]: first }],
+      ['Three', { [kind]: last }],
+    ];
     const { get, postJson } = apps.jsonapi;
     expect(await sources(postJson('/invalid', body, sends))).toEqual(
       expected('pointer', '/data/attributes/a~1b/0', '/data/relationships/author'),

@@ -5,13 +5,31 @@ import { serveWith } from '../../support/http.js';
 const browser = { accept: 'text/html,*/*;q=0.8' };
 
 describe('URL extensions', () => {
-  const paths = ['/users', '/users/{id:num}', '/tags/{tag}', '/pages/{slug}.html', '/pages/{slug}', '/feed', '/feed.json'];
+  const paths = [
+    '/users',
+    '/users/{id:num}',
+    '/tags/{tag}',
+    '/pages/{slug}.html',
+    '/pages/{slug}',
+    '/feed',
+    '/feed.json',
+  ];
   function declare() {
-    for (const path of [...paths, '/files/{*path}', '/raw/{name:nospace}', '/get/{name}.{kind}', '/manifest', '/opt/{a?}'])
+    for (const path of [
+      ...paths,
+      '/files/{*path}',
+      '/raw/{name:nospace}',
+      '/get/{name}.{kind}',
+      '/manifest',
+      '/opt/{a?}',
+    ])
       Route.get(path, (...values) => [path, ...values, request().ctx.accepts('html', 'json')].join(' '));
     Route.delete('/users/{id:num}', (id) => `deleted ${id}`);
     Route.get('/secret', () => abort(403));
-    Route.mount('/old', new Router().get('/item/:id', (ctx) => (ctx.body = ctx.params.id)));
+    Route.mount(
+      '/old',
+      new Router().get('/item/:id', (ctx) => (ctx.body = ctx.params.id)),
+    );
   }
   const env = { URL_EXTENSION_NEGOTIATION: 'true', URL_EXTENSION_WHITELIST: 'json,html' };
   let on;
@@ -63,9 +81,15 @@ describe('built-in endpoints', () => {
     ['a fallback', () => Route.fallback(() => 'mine')],
   ])('%s does not swallow them', async (_, declare) => {
     const { get, call, text, app } = await serveWith(declare);
-    expect(await get('/_phenomine/health')).toMatchObject({ json: { status: 'ok' }, headers: { 'cache-control': 'no-store' } });
+    expect(await get('/_phenomine/health')).toMatchObject({
+      json: { status: 'ok' },
+      headers: { 'cache-control': 'no-store' },
+    });
     expect((await get('/_phenomine/format')).json).toEqual({ format: 'rest' });
-    expect(await call('POST', '/_phenomine/health')).toMatchObject({ status: 405, headers: { allow: 'GET, HEAD, OPTIONS' } });
+    expect(await call('POST', '/_phenomine/health')).toMatchObject({
+      status: 405,
+      headers: { allow: 'GET, HEAD, OPTIONS' },
+    });
     expect([await text('/_phenomine/other'), app.router.stack.length]).toEqual(['mine', 1]);
   });
 

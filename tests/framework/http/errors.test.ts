@@ -124,15 +124,21 @@ describe('the debug page', () => {
     const { text } = await throwing(() => Object.assign(error, { secret }), { env: { ...env, TOKEN: secret } });
     const headers = { cookie: `session=${secret}`, authorization: `Bearer ${secret}` };
     const page = await text(`/x?token=${secret}`, { ...browser, ...headers });
-    expect(page).toMatch(/>PhenomineError E_SAMPLE<[^]*Mend &#60;i&#62;it[^]*Caused by Error: upstream &#60;b&#62;said/);
+    expect(page).toMatch(
+      />PhenomineError E_SAMPLE<[^]*Mend &#60;i&#62;it[^]*Caused by Error: upstream &#60;b&#62;said/,
+    );
     expect(page + (await text('/x', headers))).not.toContain(secret);
     expect(page).not.toMatch(/(src|href)="(https?:)?\/\/|url\(["']?http|@import/);
   });
 
   test('does not take a line of the message for a call', async () => {
-    const files = { 'config/keys.ts': 'export default { key: "hush" };' };
-    const served = await throwing(() => new Error(`Bad\n    at x (${served.app.root}/config/keys.ts:1:1)`), { env, files });
-    expect(await served.text('/x', browser)).not.toContain('hush');
+    const secret = crypto.randomUUID();
+    const files = { 'config/keys.ts': `export default { key: '${secret}' };` };
+    const served = await throwing(() => new Error(`Bad\n    at x (${served.app.root}/config/keys.ts:1:1)`), {
+      env,
+      files,
+    });
+    expect(await served.text('/x', browser)).not.toContain(secret);
   });
 
   test("shows a template's own lines", async () => {

@@ -37,7 +37,11 @@ test.each([
   ['/choosy', 200, 'loud loud'],
   ['/other', 202, 'home A/other'],
 ])('%s renders its view', async (path, status, text) => {
-  expect(await served.get(path)).toMatchObject({ status, text, headers: { 'content-type': 'text/html; charset=utf-8' } });
+  expect(await served.get(path)).toMatchObject({
+    status,
+    text,
+    headers: { 'content-type': 'text/html; charset=utf-8' },
+  });
 });
 
 test.each([
