@@ -54,6 +54,7 @@ const DATA = {
 
 const post = (body, headers) => ({ method: 'POST', body, headers: { 'content-type': TYPE, ...headers } });
 const document = JSON.stringify({ data: resource });
+/** @type {[status: number, path: string, init?: { method?: string, body?: string, headers: object }][]} */
 const CASES = [
   ...Object.keys(DATA).map((name) => [200, `/users/${name}`]),
   [201, '/users', post(document)],

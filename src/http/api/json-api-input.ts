@@ -16,7 +16,9 @@ export function unwrapBodyOnceRead(ctx: Context): void {
     configurable: true,
     enumerable: true,
     get: () => body,
-    set: (parsed: unknown) => (body = Reflect.has(ctx.state, ORIGINS) ? parsed : unwrap(ctx, parsed)),
+    set(parsed: unknown) {
+      body = Reflect.has(ctx.state, ORIGINS) ? parsed : unwrap(ctx, parsed);
+    },
   });
 }
 

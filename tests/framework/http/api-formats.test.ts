@@ -68,7 +68,7 @@ describe('negotiation', () => {
   });
 
   test('no header or document gives a 500', async () => {
-    const pieces = fc.constantFrom(TYPE, '*/*', 'text/html', 'q', 'ext', 'profile', '0.5', ...';,="\\ ');
+    const pieces = fc.constantFrom(TYPE, '*/*', 'text/html', 'q', 'ext', 'profile', '0.5', ...';,="\\ '.split(''));
     const header = fc.array(pieces).map((parts) => TYPE + parts.join(''));
     const key = fc.constantFrom('data', 'attributes', 'relationships', 'meta', 'fields', 'id', '__proto__');
     const data = fc.dictionary(key, fc.anything({ key, maxDepth: 3 }));
