@@ -1,1 +1,1 @@
-export {};
+export { StreamedFile, UploadedFile, uploads, type FileTree, type UploadOptions } from '../http/index.js';

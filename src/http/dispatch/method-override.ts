@@ -1,23 +1,41 @@
 import { isPlainObject } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
+import { currentHttpScope, type Context } from '../http-scope.js';
 import type { Limits } from '../http-section.js';
-import { bodyFormat, bodyHolder, readBody } from '../request/body-reader.js';
+import { bodyFormat, bodyHolder, readBody, unreadFormat } from '../request/body-reader.js';
+import { LATE_METHOD, RequestUploads } from '../uploads/request-uploads.js';
 
 export const OVERRIDABLE = ['PUT', 'PATCH', 'DELETE'];
 
 export function mayOverrideMethod(ctx: Context): boolean {
-  return ctx.method === 'POST' && bodyFormat(ctx.req) === 'form';
+  return ctx.method === 'POST' && (bodyFormat(ctx.req) ?? 'json') !== 'json';
 }
 
-/** HTML forms can only POST, so a `_method` field stands for the verb. Such a form is read before routing. */
+/** HTML forms can only POST, so a `_method` field stands for the verb. It is looked for before routing. */
 export async function applyMethodOverride(ctx: Context, limits: Limits): Promise<void> {
-  await readBody(ctx, limits);
-  const { body } = bodyHolder(ctx);
-  if (!isPlainObject(body) || body['_method'] === undefined) return;
-  const verb = typeof body['_method'] === 'string' ? body['_method'].toUpperCase() : '';
+  const given = await (unreadFormat(ctx) === 'multipart' ? peekMethod(ctx, limits) : takeMethod(ctx, limits));
+  if (given === undefined) return;
+  const verb = typeof given === 'string' ? given.toUpperCase() : '';
   if (verb !== 'POST' && !OVERRIDABLE.includes(verb))
     throw new HttpError(400, `_method must be one of ${OVERRIDABLE.join(', ')}.`);
-  delete body['_method'];
   ctx.method = verb;
+}
+
+async function takeMethod(ctx: Context, limits: Limits): Promise<unknown> {
+  await readBody(ctx, limits);
+  const { body } = bodyHolder(ctx);
+  if (!isPlainObject(body)) return undefined;
+  const given = body['_method'];
+  delete body['_method'];
+  return given;
+}
+
+/** Files wait for the route's middleware, so a `_method` that follows one cannot be seen here. */
+function peekMethod(ctx: Context, limits: Limits): Promise<unknown> {
+  const scope = currentHttpScope();
+  scope.beforeSend(() => {
+    if (ctx.method === 'POST' && ctx.status === 405 && !ctx.routeMatched)
+      throw new HttpError(405, `This URL takes no POST. ${LATE_METHOD}`);
+  });
+  return RequestUploads.of(scope).peekMethod(limits);
 }

@@ -16,14 +16,10 @@ const INDEX = /^(0|[1-9]\d{0,8})$/;
 /** Parses `a=1&b[c]=2`. `text` has one character for each byte; `decode` turns bytes into text. */
 export function parseForm(text: string, decode: (bytes: Buffer) => string, limits: Limits, status: number): Fields {
   const pairs = text.split('&', limits.fields + 1);
-  if (pairs.length > limits.fields) {
-    throw new HttpError(status, `There are more than ${limits.fields} fields (http.limits.fields).`);
-  }
+  if (pairs.length > limits.fields) throw tooManyFields(limits, status);
   const unescape = (piece: string): string => {
     const spaced = piece.replaceAll('+', ' ');
-    if (!/[%\x80-\xff]/.test(spaced)) return spaced;
-    const bytes = spaced.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-    return decode(Buffer.from(bytes, 'latin1'));
+    return /[%\x80-\xff]/.test(spaced) ? decode(percentDecode(spaced)) : spaced;
   };
   const entries = pairs.filter(Boolean).map((pair): [string, string] => {
     const equals = pair.indexOf('=');
@@ -32,11 +28,16 @@ export function parseForm(text: string, decode: (bytes: Buffer) => string, limit
   return nestFields(entries, limits);
 }
 
+export function percentDecode(text: string): Buffer {
+  const bytes = text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  return Buffer.from(bytes, 'latin1');
+}
+
 /**
  * A repeated name, `name[]` and the indexes 0, 1, 2… give a list. Any other key in brackets gives an object, so
  * that `quantity[17]=2` keeps its 17.
  */
-function nestFields(entries: readonly (readonly [string, unknown])[], limits: Limits): Fields {
+export function nestFields(entries: readonly (readonly [string, unknown])[], limits: Limits): Fields {
   const root = newNode();
   for (const [name, value] of entries) {
     const keys = keysOf(name, limits);
@@ -49,6 +50,10 @@ function nestFields(entries: readonly (readonly [string, unknown])[], limits: Li
 /** The keys through which a later deep merge could reach a prototype. */
 export function isPrototypeKey(key: string, holdsPrototype: boolean): boolean {
   return key === '__proto__' || (key === 'constructor' && holdsPrototype);
+}
+
+export function tooManyFields(limits: Limits, status: number): HttpError {
+  return new HttpError(status, `There are more than ${limits.fields} fields (http.limits.fields).`);
 }
 
 export function tooDeep(limits: Limits): HttpError {

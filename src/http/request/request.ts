@@ -5,6 +5,8 @@ import { PhenomineError } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import { currentHttpScope, type Context } from '../http-scope.js';
 import { httpSection } from '../http-section.js';
+import { RequestUploads } from '../uploads/request-uploads.js';
+import { filesIn, type FileTree, type StreamedFile, type UploadedFile } from '../uploads/uploaded-file.js';
 import { bodyFormat, bodyHolder, hasBody, readBody } from './body-reader.js';
 import { utf8 } from './charset.js';
 import { parseForm, type Fields } from './form-parser.js';
@@ -74,7 +76,7 @@ export class Request {
     return pick(this.#query.fields, name, fallback);
   }
 
-  /** The JSON or form body, or one field: `address.city`. With text as the fallback the result is text. */
+  /** The JSON or form body, without its files, or one field: `address.city`. With text as the fallback the result is text. */
   body(): unknown;
   body(name: string, fallback: string): string;
   body(name: string, fallback?: unknown): unknown;
@@ -82,11 +84,54 @@ export class Request {
     const { body } = bodyHolder(this.ctx);
     if (body !== undefined || !hasBody(this.ctx.req)) return pick(body === undefined ? {} : body, name, fallback);
     if (bodyFormat(this.ctx.req) === undefined) {
-      throw new HttpError(415, 'Send the body as application/json or application/x-www-form-urlencoded.');
+      throw new HttpError(
+        415,
+        'Send the body as application/json, application/x-www-form-urlencoded or multipart/form-data.',
+      );
     }
     throw new PhenomineError('E_BODY_NOT_READ', 'The body is read after middleware has run.', {
       remedy: 'In middleware, call `await request().readBody()` first.',
     });
+  }
+
+  /** The file of a field, or the first of several: `photo`, `items.0.image`. */
+  file(name: string): UploadedFile | undefined {
+    return this.files(name)[0];
+  }
+
+  /** All the files, nested as the body is; or those of one field, always as a list. */
+  files(): FileTree;
+  files(name: string): UploadedFile[];
+  files(name?: string): FileTree | UploadedFile[] {
+    const tree = this.#fileTree();
+    if (name !== undefined && RequestUploads.of(this.#scope).options.stream) {
+      throw new PhenomineError('E_STREAMED', `This route streams its files, so "${name}" is not kept.`, {
+        remedy: 'Loop over request().streamedFiles(), or take `stream: true` out of uploads().',
+      });
+    }
+    return name === undefined ? tree : filesIn(pick(tree, name.replaceAll('[]', '').replace(/\[(.*?)\]/g, '.$1')));
+  }
+
+  #fileTree(): FileTree {
+    if (bodyFormat(this.ctx.req) !== 'multipart') return {};
+    this.body();
+    return RequestUploads.of(this.#scope).files ?? {};
+  }
+
+  /**
+   * The files as they arrive, on a route with `uploads({ stream: true })`. `body()` has the fields sent so far.
+   *
+   * @example for await (const file of request().streamedFiles()) await file.store('storage/videos');
+   */
+  async *streamedFiles(): AsyncIterable<StreamedFile> {
+    const uploads = RequestUploads.of(this.#scope);
+    if (!uploads.options.stream) {
+      throw new PhenomineError('E_NOT_STREAMED', 'This route does not stream its files.', {
+        remedy: 'Give it the middleware uploads({ stream: true }), or use request().files().',
+      });
+    }
+    this.body();
+    if (bodyFormat(this.ctx.req) === 'multipart' && hasBody(this.ctx.req)) yield* uploads.takeStream();
   }
 
   /** Reads the body now. Only middleware needs this: an action finds it read. */
