@@ -10,6 +10,8 @@ import {
   httpSection,
   IndexedRouter,
   listen,
+  sessionSection,
+  startSessions,
   toKoaMiddleware,
   type ListenOptions,
 } from '../http/index.js';
@@ -128,6 +130,7 @@ export class Application {
     if (options.routes === false) return;
 
     const mistakes = new Mistakes();
+    await mistakes.attemptAsync(() => startSessions(container));
     this.#router = new IndexedRouter(await loadRoutes(container, mistakes), container, mistakes);
     const place = { origin: { file: wiring.file }, label: 'middleware' };
     for (const middleware of wiring.middleware) {
@@ -151,6 +154,7 @@ export class Application {
     mistakes.attempt(() => settingsOf(container, appSection));
     mistakes.attempt(() => settingsOf(container, logSection));
     mistakes.attempt(() => settingsOf(container, httpSection));
+    mistakes.attempt(() => settingsOf(container, sessionSection));
     const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
     mistakes.throwIfAny();
     container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths));

@@ -19,6 +19,7 @@ export {
   type RepairOptions,
   type StatusRow,
 } from './migrations/index.js';
+export { OwnTable } from './own-table.js';
 export {
   Alias,
   Functions,

@@ -1,1 +1,1 @@
-export {};
+export { defineSession, Session, session } from '../http/index.js';

@@ -1,1 +1,2 @@
+export { disarmPromises } from './promises.js';
 export { Views, viewsOf } from './views.js';

@@ -26,7 +26,19 @@ export class Views {
 
   /** Gives every template a value or a function. A view's own data of the same name wins. */
   share(name: string, value: unknown): void {
-    this.#additions.globals[name] = value;
+    Object.defineProperty(this.#additions.globals, name, { value, configurable: true });
+  }
+
+  /** @internal Shares a value that is worked out each time a template reads it, unless the application has the name. */
+  offer(name: string, get: () => unknown): void {
+    const { globals } = this.#additions;
+    if (!Object.hasOwn(globals, name)) Object.defineProperty(globals, name, { get, configurable: true });
+  }
+
+  /** @internal Whether a view, or one that it extends, includes or imports, could read any of these variables. */
+  mayRead(name: string, variables: readonly string[]): boolean {
+    if (this.#reloads) this.#folder.forget();
+    return this.#engine.mayRead(name, variables);
   }
 
   /**

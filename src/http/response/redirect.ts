@@ -2,6 +2,10 @@ import { appSection, settingsOf } from '../../config/index.js';
 import { currentContainer } from '../../container/index.js';
 import { PhenomineError } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
+import { request } from '../request/request.js';
+import { ERRORS, INPUT, messageLists, oldInput, type FieldErrors } from '../session/form-state.js';
+import { session } from '../session/session.js';
+import { storable } from '../session/storable.js';
 import { Response } from './response.js';
 
 /** A redirect: 302 for GET and HEAD, and 303 for other verbs, so that every client follows it with a GET. */
@@ -9,6 +13,24 @@ export class Redirect extends Response {
   /** To the page that the client came from, if that is on this site. */
   back(fallback: string = '/'): this {
     return this.content((ctx) => redirectTo(ctx, previousPage(ctx) ?? fallback));
+  }
+
+  /** Flashes a value for the page that follows. */
+  with(key: string, value: unknown): this {
+    // Checked now, while the stack still leads to the caller.
+    const copy = storable(key, value);
+    return this.change(() => session().flash(key, copy));
+  }
+
+  /** Flashes messages by field, which the next page has as `errors`. */
+  withErrors(errors: FieldErrors): this {
+    const lists = messageLists(errors);
+    return Object.keys(lists).length > 0 ? this.with(ERRORS, lists) : this;
+  }
+
+  /** Flashes input for `old()`, by default the request's body. Passwords, like secrets and files are left out. */
+  withInput(input?: object): this {
+    return this.with(INPUT, oldInput(input ?? request().body()));
   }
 }
 
@@ -31,7 +53,7 @@ function redirectTo(ctx: Context, url: string): void {
   ctx.redirect(url);
 }
 
-function previousPage(ctx: Context): string | undefined {
+export function previousPage(ctx: Context): string | undefined {
   const referrer = ctx.get('Referer');
   if (!/^https?:\/\//i.test(referrer) || !URL.canParse(referrer)) return undefined;
   const { host, href } = new URL(referrer);

@@ -1,25 +1,12 @@
 import type { Readable } from 'node:stream';
-import { appSection, settingsOf } from '../../config/index.js';
 import { currentContainer, neverInject } from '../../container/index.js';
 import { captureOrigin, PhenomineError } from '../../support/index.js';
-import { viewsOf } from '../../views/index.js';
+import { disarmPromises, viewsOf } from '../../views/index.js';
 import type { Context } from '../http-scope.js';
+import { loadSessionForView } from '../session/templates.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
+import { setCookie, type CookieOptions } from './cookie.js';
 import { sendDownload } from './download.js';
-
-export interface CookieOptions {
-  /** In milliseconds, as in Koa. Without it or `expires`, the cookie ends with the browser's session. */
-  readonly maxAge?: number;
-  readonly expires?: Date;
-  readonly path?: string;
-  readonly domain?: string;
-  /** True by default. */
-  readonly httpOnly?: boolean;
-  /** True by default when the application is on HTTPS. */
-  readonly secure?: boolean;
-  /** `lax` by default. */
-  readonly sameSite?: 'strict' | 'lax' | 'none';
-}
 
 /** An answer in the making. It takes effect when an action returns it. */
 export class Response {
@@ -51,24 +38,17 @@ export class Response {
   }
 
   header(name: string, value: string | number | readonly string[]): this {
-    this.#changes.push((ctx) => ctx.set(name, typeof value === 'object' ? [...value] : String(value)));
-    return this;
+    return this.change((ctx) => ctx.set(name, typeof value === 'object' ? [...value] : String(value)));
   }
 
   /** Sets a cookie. `null` deletes it. */
   cookie(name: string, value: string | null, options: CookieOptions = {}): this {
-    this.#changes.push((ctx) => {
-      const secure =
-        options.secure ?? (ctx.secure || settingsOf(currentContainer(), appSection).url.startsWith('https:'));
-      // Behind a proxy that ends TLS, Koa would refuse a secure cookie.
-      if (secure) ctx.cookies.secure = true;
-      ctx.cookies.set(name, value === null ? null : encodeURIComponent(value), {
-        sameSite: 'lax',
-        signed: false,
-        ...options,
-        secure,
-      });
-    });
+    return this.change((ctx) => setCookie(ctx, name, value, options));
+  }
+
+  /** @internal */
+  protected change(apply: (ctx: Context) => void): this {
+    this.#changes.push(apply);
     return this;
   }
 
@@ -109,5 +89,12 @@ export function response(...stray: unknown[]): Response {
 
 /** A page from `resources/views/<name>.njk`. */
 export function view(name: string, data: object = {}): Response {
-  return new Response().content((ctx) => setText(ctx, HTML, viewsOf(currentContainer()).render(name, data)));
+  return new Response().content((ctx) => {
+    const render = (): void => setText(ctx, HTML, viewsOf(currentContainer()).render(name, data));
+    const loading = loadSessionForView(ctx, name);
+    if (!loading) return render();
+    // A promise forgotten in the data could reject during the wait.
+    disarmPromises(data);
+    return loading.then(render);
+  });
 }

@@ -6,8 +6,15 @@ import { HtmlPosition } from './html-position.js';
 import type { Nunjucks, SyntaxNode } from './library.js';
 import { parseTemplate, syntaxError } from './parser.js';
 
+/** What a template mentions, whether or not those lines run. */
+export interface Outline {
+  readonly symbols: readonly string[];
+  /** The views that it extends, includes or imports. `null` stands for a name that is worked out as it runs. */
+  readonly views: readonly (string | null)[];
+}
+
 export interface Compiled {
-  /** The body of a function of `runtime` (see runtime.ts) and `view` (a `ViewFile`). */
+  /** The body of a function of `runtime` (see runtime.ts) and `view` (a `ViewFile`). It returns the template's functions and its `Outline`. */
   readonly code: string;
   /** The views that the template needs, where it names them with a literal. */
   readonly references: readonly { name: string; line: number }[];
@@ -26,6 +33,8 @@ export function compilerFingerprint(nunjucks: Nunjucks): string {
 export function templateCompiler(nunjucks: Nunjucks): (source: string, file: string) => Compiled {
   class Compiler extends nunjucks.compiler.Compiler {
     readonly references: { name: string; line: number }[] = [];
+    readonly symbols = new Set<string>();
+    readonly views: (string | null)[] = [];
     line = 1;
     #html = new HtmlPosition();
 
@@ -94,6 +103,7 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
     }
 
     override compileSymbol(node: SyntaxNode, frame: unknown): void {
+      this.symbols.add(String(node.value));
       this._emit('runtime.settled(');
       super.compileSymbol(node, frame);
       this._emit(`, ${label(node)}, ${mark(node)})`);
@@ -147,6 +157,7 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
     }
 
     #noteReference({ template, ignoreMissing, lineno }: SyntaxNode): void {
+      this.views.push(template.typename === 'Literal' ? String(template.value) : null);
       if (template.typename === 'Literal' && !ignoreMissing)
         this.references.push({ name: String(template.value), line: lineno + 1 });
     }
@@ -163,7 +174,8 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
     }
     const code = compiler.getCode();
     refuseInvalidCode(code, file);
-    return { code, references: compiler.references };
+    const outline: Outline = { symbols: [...compiler.symbols], views: compiler.views };
+    return { code: `return [(function () {${code}})(), ${JSON.stringify(outline)}];`, references: compiler.references };
   };
 }
 

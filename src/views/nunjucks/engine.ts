@@ -3,7 +3,7 @@ import type { CompiledCache } from '../compiled-cache.js';
 import { settled } from '../promises.js';
 import { located } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
-import { compilerFingerprint, templateCompiler } from './compiler.js';
+import { compilerFingerprint, templateCompiler, type Outline } from './compiler.js';
 import { loadNunjucks, type Template } from './library.js';
 import { createMarkup } from './markup.js';
 import { createRuntime } from './runtime.js';
@@ -14,13 +14,18 @@ export interface Additions {
   readonly filters: Map<string, (...args: never[]) => unknown>;
 }
 
+interface Loaded extends Outline {
+  readonly source: string;
+  readonly template: Template;
+}
+
 /** Compiles and runs the nunjucks templates of one folder. */
 export class NunjucksEngine {
   readonly #nunjucks = loadNunjucks();
   readonly #compile = templateCompiler(this.#nunjucks);
   readonly #fingerprint = compilerFingerprint(this.#nunjucks);
   readonly #environment = new this.#nunjucks.Environment([], { autoescape: true });
-  readonly #loaded = new Map<string, { source: string; template: Template }>();
+  readonly #loaded = new Map<string, Loaded>();
   readonly #runtime: object;
 
   constructor(
@@ -29,7 +34,7 @@ export class NunjucksEngine {
     { globals, filters }: Additions,
   ) {
     const environment = this.#environment;
-    environment.globals = Object.assign(globals, { ...environment.globals, ...globals });
+    environment.globals = Object.setPrototypeOf(globals, environment.globals) as typeof globals;
     environment.getTemplate = (name, _eager, from, _ignoreMissing, done) => done(null, this.#template(name, from));
     this.#runtime = createRuntime(this.#nunjucks, {
       markup: createMarkup(this.#nunjucks, environment.filters),
@@ -41,6 +46,26 @@ export class NunjucksEngine {
 
   render(name: string, data: object): string {
     return this.#template(name, '').render(settled(data, `the data of ${name}`));
+  }
+
+  mayRead(name: string, variables: readonly string[]): boolean {
+    const seen = new Set<string>();
+    const reads = (reference: string, from: string): boolean => {
+      try {
+        const view = this.folder.find(reference, from);
+        if (!view || seen.has(view.name)) return false;
+        seen.add(view.name);
+        const { symbols, views } = this.#current(view);
+        return (
+          variables.some((variable) => symbols.includes(variable)) ||
+          views.some((each) => each === null || reads(each, view.name))
+        );
+      } catch {
+        // A broken view reads nothing. Rendering reports it, with the line that led there.
+        return false;
+      }
+    };
+    return reads(name, '');
   }
 
   check(): void {
@@ -71,20 +96,23 @@ export class NunjucksEngine {
   }
 
   #template(name: unknown, from: string): Template {
-    const view = this.folder.get(this.#nameOf(name), from);
-    const source = this.folder.source(view);
-    let loaded = this.#loaded.get(view.name);
-    if (loaded?.source !== source)
-      this.#loaded.set(view.name, (loaded = { source, template: this.#load(view, source) }));
-    return loaded.template;
+    return this.#current(this.folder.get(this.#nameOf(name), from)).template;
   }
 
-  #load(view: ViewFile, source: string): Template {
+  #current(view: ViewFile): Loaded {
+    const source = this.folder.source(view);
+    let loaded = this.#loaded.get(view.name);
+    if (loaded?.source !== source) this.#loaded.set(view.name, (loaded = this.#load(view, source)));
+    return loaded;
+  }
+
+  #load(view: ViewFile, source: string): Loaded {
     const inputs = this.#fingerprint + source;
     let code = this.cache.read(view.name, inputs);
     if (code === undefined) this.cache.write(view.name, inputs, (code = this.#compile(source, view.path).code));
     // oxlint-disable-next-line typescript/no-implied-eval -- this is how a compiled template is run
-    const functions: unknown = new Function('runtime', 'view', code)(this.#runtime, view);
-    return new this.#nunjucks.Template({ type: 'code', obj: functions }, this.#environment, view.path, true);
+    const [functions, outline] = new Function('runtime', 'view', code)(this.#runtime, view) as [unknown, Outline];
+    const template = new this.#nunjucks.Template({ type: 'code', obj: functions }, this.#environment, view.path, true);
+    return { ...outline, source, template };
   }
 }

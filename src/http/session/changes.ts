@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import type { Entries, Entry } from './contents.js';
+
+/** What one request does to its session, kept apart so that it can be laid over what others have done meanwhile. */
+export class Changes {
+  /** A key that is forgotten has no entry. */
+  readonly #written = new Map<string, Entry | undefined>();
+  #mark: string | undefined;
+  keepsFlash = false;
+  regenerates = false;
+
+  constructor(readonly invalidates: boolean = false) {}
+
+  get any(): boolean {
+    return this.#written.size > 0 || this.keepsFlash || this.regenerates || this.invalidates;
+  }
+
+  put(key: string, value: unknown): void {
+    this.#written.set(key, { value });
+  }
+
+  flash(key: string, value: unknown): void {
+    this.#written.set(key, this.#flashed(value));
+  }
+
+  forget(key: string): void {
+    this.#written.set(key, undefined);
+  }
+
+  /** The entries as this request sees them. */
+  over(stored: Entries): Map<string, Entry> {
+    const entries = new Map(this.invalidates ? [] : stored);
+    for (const [key, entry] of this.#written) {
+      if (entry) entries.set(key, entry);
+      else entries.delete(key);
+    }
+    return entries;
+  }
+
+  /** The entries for the next request. The flash data that this one has `seen` has had its turn. */
+  after(latest: Entries, seen: Entries): Map<string, Entry> {
+    const aged = new Map(latest);
+    for (const [key, { value, flash }] of seen) {
+      const current = latest.get(key);
+      if (!flash || (current && current.flash !== flash)) continue;
+      if (this.keepsFlash) aged.set(key, this.#flashed(value));
+      else aged.delete(key);
+    }
+    return this.over(aged);
+  }
+
+  #flashed(value: unknown): Entry {
+    return { value, flash: (this.#mark ??= randomBytes(6).toString('base64url')) };
+  }
+}

@@ -1,0 +1,51 @@
+import { oneOf, type Overrides, type Section } from '../../config/index.js';
+
+export interface SessionSettings {
+  driver: 'cookie' | 'database' | 'redis';
+  /** How long a session lasts without being used, in milliseconds. */
+  lifetime: number;
+  cookie: {
+    name: string;
+    domain: string | undefined;
+    sameSite: 'strict' | 'lax' | 'none';
+    /** True by default when the application is on HTTPS. */
+    secure: boolean | undefined;
+  };
+  /** For the database store. The default connection if empty. */
+  connection: string;
+  /** For the database store, which creates it. */
+  table: string;
+  /** Fields that old input leaves out, besides passwords and their like. */
+  secretFields: readonly string[];
+}
+
+// Browsers keep no cookie for longer.
+const LONGEST = 400 * 24 * 3_600_000;
+
+export const sessionSection: Section<SessionSettings> = {
+  name: 'session',
+  defaults: (env) => ({
+    driver: env('SESSION_DRIVER', 'cookie'),
+    lifetime: 2 * 3_600_000,
+    cookie: { name: 'phenomine_session', domain: undefined, sameSite: 'lax', secure: undefined },
+    connection: '',
+    table: 'phenomine_sessions',
+    secretFields: [],
+  }),
+  rules: {
+    driver: oneOf('cookie', 'database', 'redis'),
+    lifetime: (lifetime) =>
+      Number.isInteger(lifetime) && lifetime >= 1000 && lifetime <= LONGEST
+        ? undefined
+        : 'Give whole milliseconds, from one second to 400 days. Two hours is 2 * 3_600_000.',
+    cookie: ({ name, sameSite }) =>
+      /^[\w.-]+$/.test(name)
+        ? oneOf('lax', 'strict', 'none')(sameSite)
+        : 'Use letters, digits, _, - and . in its name.',
+  },
+};
+
+/** Types `config/session.ts`. */
+export function defineSession(settings: Overrides<SessionSettings>): Overrides<SessionSettings> {
+  return settings;
+}

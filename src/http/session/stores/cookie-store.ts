@@ -1,0 +1,65 @@
+import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
+import { appSection, settingsOf } from '../../../config/index.js';
+import type { Container } from '../../../container/index.js';
+import { encrypterOf } from '../../../crypto/index.js';
+import { PhenomineError } from '../../../support/index.js';
+import { decode, encode, type Contents } from '../contents.js';
+import type { Found, SessionStore } from './session-store.js';
+
+const PURPOSE = 'phenomine:session';
+/** Browsers drop a cookie whose name and value are longer, and tell nobody. */
+const LIMIT = 4096;
+/** No real text of this length shrinks enough, and trying would hold up the event loop. */
+const HOPELESS = 64 * 1024;
+
+/** Keeps the whole session in its cookie, encrypted. */
+export class CookieStore implements SessionStore {
+  constructor(
+    private readonly container: Container,
+    private readonly name: string,
+  ) {}
+
+  async find(cookie: string): Promise<Found | undefined> {
+    if (settingsOf(this.container, appSection).key === '') return undefined;
+    const text = encrypterOf(this.container).open(cookie, PURPOSE);
+    if (text === undefined) return undefined;
+    const contents = decode(text.startsWith('{') ? text : brotliDecompressSync(Buffer.from(text, 'base64')).toString());
+    return (
+      contents && {
+        ...contents,
+        update: async (change) => {
+          const next = change(contents.entries);
+          return next.entries.size === 0 ? null : this.#seal(next);
+        },
+        // The server holds nothing.
+        destroy: async () => {},
+      }
+    );
+  }
+
+  async create(contents: Contents): Promise<string> {
+    return this.#seal(contents);
+  }
+
+  check(contents: Contents): void {
+    this.#seal(contents);
+  }
+
+  #seal(contents: Contents): string {
+    const encrypter = encrypterOf(this.container);
+    const sizeOf = (value: string): number => `${this.name}=`.length + value.length;
+    const text = encode(contents);
+    let sealed = encrypter.seal(text, PURPOSE);
+    // Only as a last resort, because a compressed length says something about the text.
+    if (sizeOf(sealed) > LIMIT && text.length < HOPELESS) {
+      const packed = brotliCompressSync(text, { params: { [constants.BROTLI_PARAM_QUALITY]: 6 } });
+      sealed = encrypter.seal(packed.toString('base64'), PURPOSE);
+    }
+    if (sizeOf(sealed) <= LIMIT) return sealed;
+    throw new PhenomineError(
+      'E_SESSION_TOO_LARGE',
+      `The session needs a cookie of ${sizeOf(sealed)} bytes, and browsers keep ${LIMIT}. It was left as it was.`,
+      { remedy: 'Store less in it, or set SESSION_DRIVER to database or redis.' },
+    );
+  }
+}

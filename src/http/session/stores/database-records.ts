@@ -1,0 +1,47 @@
+import type { Container } from '../../../container/index.js';
+import { OwnTable } from '../../../database/index.js';
+import type { SessionSettings } from '../session-section.js';
+import type { Records, SessionRecord } from './server-store.js';
+
+interface Row {
+  id: string;
+  revision: number;
+  payload: string;
+  expires_at: number;
+}
+
+const SWEEP_INTERVAL = 5 * 60_000;
+
+function rowOf({ key, revision, payload, expires }: SessionRecord): Row {
+  return { id: key, revision, payload, expires_at: expires };
+}
+
+/** A row for each session. Expired rows go as new ones come. */
+export function databaseRecords(container: Container, settings: SessionSettings): Records {
+  const table = new OwnTable<Row>(container, {
+    connection: settings.connection || undefined,
+    name: settings.table,
+    setting: 'session.table',
+    columns: {
+      id: (blueprint, name) => blueprint.string(name, 64).primaryKey(),
+      revision: (blueprint, name) => blueprint.integer(name),
+      payload: (blueprint, name) => blueprint.text(name),
+      expires_at: (blueprint, name) => blueprint.bigInteger(name).index(),
+    },
+  });
+  let nextSweep = 0;
+
+  return {
+    read: async (key) => (await table.run((rows) => rows.where('id', key).first())) ?? undefined,
+    async add(record) {
+      if (Date.now() >= nextSweep) {
+        nextSweep = Date.now() + SWEEP_INTERVAL;
+        await table.run((rows) => rows.where('expires_at', '<', Date.now()).delete());
+      }
+      await table.run((rows) => rows.insert(rowOf(record)));
+    },
+    replace: async (key, revision, record) =>
+      (await table.run((rows) => rows.where('id', key).where('revision', revision).update(rowOf(record)))) === 1,
+    remove: async (key) => void (await table.run((rows) => rows.where('id', key).delete())),
+  };
+}

@@ -1,0 +1,32 @@
+import type { Container } from '../../../container/index.js';
+import { redisOf } from '../../../redis/index.js';
+import type { Records, SessionRecord } from './server-store.js';
+
+// A key that does not exist is at revision 0.
+const REPLACE = `
+if (redis.call('hget', KEYS[1], 'revision') or '0') ~= ARGV[1] then return 0 end
+redis.call('hset', KEYS[2], 'revision', ARGV[2], 'payload', ARGV[3])
+redis.call('pexpire', KEYS[2], ARGV[4])
+if KEYS[1] ~= KEYS[2] then redis.call('del', KEYS[1]) end
+return 1`;
+
+/** A hash for each session, which Redis drops when it expires. */
+export function redisRecords(container: Container): Records {
+  const redis = redisOf(container, 'The redis session store');
+  const nameOf = (key: string): string => `${redis.prefix}session:${key}`;
+
+  async function replace(key: string, revision: number, next: SessionRecord): Promise<boolean> {
+    const values = [revision, next.revision, next.payload, next.expires - Date.now()];
+    return (await redis.run((client) => client.eval(REPLACE, 2, nameOf(key), nameOf(next.key), ...values))) === 1;
+  }
+
+  return {
+    async read(key) {
+      const [revision, payload] = await redis.run((client) => client.hmget(nameOf(key), 'revision', 'payload'));
+      return payload ? { revision: Number(revision), payload } : undefined;
+    },
+    add: async (record) => void (await replace(record.key, 0, record)),
+    replace,
+    remove: async (key) => void (await redis.run((client) => client.del(nameOf(key)))),
+  };
+}

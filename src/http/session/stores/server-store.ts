@@ -1,0 +1,65 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { decode, encode, type Contents } from '../contents.js';
+import type { Found, SessionStore } from './session-store.js';
+
+export interface SessionRecord {
+  /** A hash of the id, so that reading the store gives nobody a session. */
+  readonly key: string;
+  readonly revision: number;
+  readonly payload: string;
+  readonly expires: number;
+}
+
+/** What the database and Redis each provide. */
+export interface Records {
+  read(key: string): Promise<Pick<SessionRecord, 'revision' | 'payload'> | undefined>;
+  add(record: SessionRecord): Promise<void>;
+  /** In one step, and only if the record under `key` is still at `revision`. Tells whether it was. */
+  replace(key: string, revision: number, record: SessionRecord): Promise<boolean>;
+  remove(key: string): Promise<void>;
+}
+
+const makeId = (): string => randomBytes(32).toString('base64url');
+const keyOf = (id: string): string => createHash('sha256').update(id).digest('hex');
+
+function recordOf(id: string, revision: number, contents: Contents): SessionRecord {
+  return { key: keyOf(id), revision, payload: encode(contents), expires: contents.expires };
+}
+
+/** Keeps sessions on a server, and a random id in the cookie. */
+export class ServerStore implements SessionStore {
+  constructor(private readonly records: Records) {}
+
+  async find(id: string): Promise<Found | undefined> {
+    const found = /^[\w-]{43}$/.test(id) ? await this.#read(id) : undefined;
+    return (
+      found && {
+        ...found,
+        update: async (change, newId) => {
+          const next = newId ? makeId() : id;
+          // No lock is held: a request that loses a race makes its changes again, on what the winner left.
+          for (let latest: typeof found | undefined = found; latest; latest = await this.#read(id)) {
+            const record = recordOf(next, latest.revision + 1, change(latest.entries));
+            if (await this.records.replace(keyOf(id), latest.revision, record)) return next;
+          }
+          return undefined;
+        },
+        destroy: () => this.records.remove(keyOf(id)),
+      }
+    );
+  }
+
+  async create(contents: Contents): Promise<string> {
+    const id = makeId();
+    await this.records.add(recordOf(id, 1, contents));
+    return id;
+  }
+
+  check(): void {}
+
+  async #read(id: string): Promise<(Contents & { revision: number }) | undefined> {
+    const record = await this.records.read(keyOf(id));
+    const contents = record && decode(record.payload);
+    return contents && { ...contents, revision: record.revision };
+  }
+}

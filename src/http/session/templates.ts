@@ -1,0 +1,43 @@
+import { currentScope, type Container } from '../../container/index.js';
+import { viewsOf } from '../../views/index.js';
+import { currentHttpScope, HttpScope, type Context } from '../http-scope.js';
+import type { Entries } from './contents.js';
+import { ERRORS, INPUT, oldValue } from './form-state.js';
+import { RequestSession } from './request-session.js';
+import { valueIn, valuesIn } from './session.js';
+
+/** Empty outside a request, and where the session was not loaded. */
+function entries(): Entries {
+  const scope = currentScope()?.request;
+  return scope instanceof HttpScope ? RequestSession.of(scope).read() : new Map();
+}
+
+function lookUp(source: Entries, key: string | undefined, fallback: unknown): unknown {
+  return key === undefined ? valuesIn(source) : valueIn(source, key, fallback);
+}
+
+const old = (name: string, fallback?: unknown): unknown => oldValue(entries().get(INPUT)?.value, name, fallback);
+const session = (key?: string, fallback?: unknown): unknown => lookUp(entries(), key, fallback);
+const flash = (key?: string, fallback?: unknown): unknown =>
+  lookUp(new Map([...entries()].filter(([, entry]) => entry.flash)), key, fallback);
+
+/** By name, what a template gets. `errors` is data, shaped as an error page and a problem document have it. */
+const GLOBALS: Record<string, () => unknown> = {
+  old: () => old,
+  session: () => session,
+  flash: () => flash,
+  errors: () => valueIn(entries(), ERRORS),
+};
+const NAMES = Object.keys(GLOBALS);
+
+export function shareSessionHelpers(container: Container): void {
+  for (const [name, read] of Object.entries(GLOBALS)) viewsOf(container).offer(name, read);
+}
+
+/** A template cannot wait, so this comes first. Gives a promise only if there is a session, and the view may read it. */
+export function loadSessionForView(ctx: Context, name: string): Promise<void> | undefined {
+  if (ctx.req.headers.cookie === undefined) return undefined;
+  const scope = currentHttpScope();
+  const state = RequestSession.of(scope);
+  return !state.loaded && viewsOf(scope.container).mayRead(name, NAMES) ? state.load() : undefined;
+}
