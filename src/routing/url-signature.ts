@@ -29,16 +29,14 @@ export function signUrl(container: Container, route: RouteEntry, address: string
   return `${url.origin}${url.pathname}?${query.toString().replaceAll('+', '%20')}`;
 }
 
-/** `queryString` has one character for each byte that the client sent. */
 export function checkSignedUrl(
   container: Container,
   route: RouteEntry | undefined,
   target: Target,
   queryString: string,
 ): SignatureStatus {
-  const escaped = queryString.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16)}`);
   // URLSearchParams drops one leading ?, which must not be the client's: the action would see it as part of a key.
-  const query = new URLSearchParams(`?${escaped}`);
+  const query = new URLSearchParams(`?${queryString}`);
   const signatures = query.getAll('signature');
   query.delete('signature');
   const signature = signatures.length === 1 ? signatures[0]! : '';

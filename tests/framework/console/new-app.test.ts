@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { cli, linkPackages, tempFolder, tsc, writeFiles } from '../../support/apps.js';
 
@@ -22,6 +22,15 @@ test('new copies the starter and the framework that made it, and nothing else of
     ['migrations', 'seeders'],
     ['app'],
   ]);
+});
+
+test('each new application has a key of its own, in a private file', async () => {
+  const files = (await Promise.all([1, 2].map(() => newApp('--bare', '--framework', 'any')))).map((root) =>
+    join(root, '.env'),
+  );
+  const [first, second] = files.map((file) => /^APP_KEY=(base64:\S{44})$/m.exec(readFileSync(file, 'utf8'))[1]);
+  expect(first).not.toBe(second);
+  expect(statSync(files[0]).mode & 0o777).toBe(0o600);
 });
 
 test('--bare boots with no routes, and --framework is used as given', async () => {
@@ -67,6 +76,10 @@ test('with generated types, exactly the wrong lines fail tsc', async () => {
     `route('user', 1); route('user', { id: 1, tab: 'a' }); route('user', [1]); route.path('hello'); route('home', { q: 1 });`,
     `Route.get('/{a}/{b?}', (a, b) => a.length + (b?.length ?? 0)); Route.get('/', [UserController, 'show']);`,
     `Route.get('/', () => 1).middleware((ctx, next) => ctx.params.id ?? next());`,
+    `route.signed('user', 1, { expiresIn: 60 }); route.signed('home'); route.signed('home', {}, { expiresAt: new Date() });`,
+    `route.signed('user'); // wrong`,
+    `route.signed('user', { expiresIn: 60 }); // wrong`,
+    `route.signed('user', 1, { expiresIn: 60, expiresAt: new Date() }); // wrong`,
     `route('usr', 1); // wrong`,
     `route('user'); // wrong`,
     `route('user', { name: 'a' }); // wrong`,
