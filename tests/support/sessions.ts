@@ -2,7 +2,7 @@
 import { Route } from 'phenomine';
 import { serveWith } from './http.js';
 
-export const APP_KEY = `base64:${Buffer.alloc(32, 7).toString('base64')}`;
+const APP_KEY = `base64:${Buffer.alloc(32, 7).toString('base64')}`;
 
 export async function serveSessions({ env = {}, files = {}, declare = () => {} } = {}) {
   const actions = [];

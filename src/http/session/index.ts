@@ -2,4 +2,3 @@ export { answerInvalidForm } from './invalid-form.js';
 export { defineSession, sessionSection } from './session-section.js';
 export { Session, session } from './session.js';
 export { startSessions } from './start.js';
-export { loadSessionForView } from './templates.js';

@@ -1,5 +1,6 @@
 import { loggerOf } from '../../log/index.js';
 import { messageOf } from '../../support/index.js';
+import { prefersHtml } from '../api/negotiation.js';
 import { currentHttpScope, type Context } from '../http-scope.js';
 import { bodyHolder, hasBody } from '../request/body-reader.js';
 import { previousPage } from '../response/redirect.js';
@@ -37,6 +38,6 @@ function isBrowserForm(ctx: Context): boolean {
     ctx.method !== 'GET' &&
     ctx.method !== 'HEAD' &&
     /^(application\/x-www-form-urlencoded|multipart\/form-data)\s*(;|$)/i.test(ctx.get('Content-Type')) &&
-    ctx.accepts('json', 'html') === 'html'
+    prefersHtml(ctx)
   );
 }

@@ -129,7 +129,7 @@ function everyServer(site) {
 
   it('keeps the changes of concurrent requests', async () => {
     const visitor = await signedIn(site());
-    const keys = [...'abcdefgh'];
+    const keys = 'abcdefgh'.split('');
     const requests = await Promise.all(keys.map((key) => held(visitor, () => session().put(key, 1))));
     await Promise.all(requests.map((finish) => finish()));
     expect(Object.keys(await visitor.read(all)).sort()).toEqual([...keys, 'user']);

@@ -42,6 +42,6 @@ export function databaseRecords(container: Container, settings: SessionSettings)
     },
     replace: async (key, revision, record) =>
       (await table.run((rows) => rows.where('id', key).where('revision', revision).update(rowOf(record)))) === 1,
-    remove: async (key) => void (await table.run((rows) => rows.where('id', key).delete())),
+    remove: (key) => table.run((rows) => rows.where('id', key).delete()),
   };
 }

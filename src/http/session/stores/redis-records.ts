@@ -25,8 +25,8 @@ export function redisRecords(container: Container): Records {
       const [revision, payload] = await redis.run((client) => client.hmget(nameOf(key), 'revision', 'payload'));
       return payload ? { revision: Number(revision), payload } : undefined;
     },
-    add: async (record) => void (await replace(record.key, 0, record)),
+    add: (record) => replace(record.key, 0, record),
     replace,
-    remove: async (key) => void (await redis.run((client) => client.del(nameOf(key)))),
+    remove: (key) => redis.run((client) => client.del(nameOf(key))),
   };
 }

@@ -13,10 +13,10 @@ export interface SessionRecord {
 /** What the database and Redis each provide. */
 export interface Records {
   read(key: string): Promise<Pick<SessionRecord, 'revision' | 'payload'> | undefined>;
-  add(record: SessionRecord): Promise<void>;
+  add(record: SessionRecord): Promise<unknown>;
   /** In one step, and only if the record under `key` is still at `revision`. Tells whether it was. */
   replace(key: string, revision: number, record: SessionRecord): Promise<boolean>;
-  remove(key: string): Promise<void>;
+  remove(key: string): Promise<unknown>;
 }
 
 const makeId = (): string => randomBytes(32).toString('base64url');

@@ -7,7 +7,7 @@ export interface Found extends Contents {
    * or nothing if the session has ended meanwhile.
    */
   update(change: (latest: Entries) => Contents, newId: boolean): Promise<string | null | undefined>;
-  destroy(): Promise<void>;
+  destroy(): Promise<unknown>;
 }
 
 /** Where an application keeps its sessions. */
