@@ -13,6 +13,7 @@ export {
   response,
   Route,
   signed,
+  throttle,
   view,
   type Context,
   type Middleware,

@@ -106,7 +106,8 @@ export class Application {
   createServer(): DrainingServer {
     requireAppUrl(this.container);
     const handle = this.koa.callback();
-    const server = new DrainingServer((request, response) => void handle(request, response));
+    const { timeouts } = settingsOf(this.container, httpSection);
+    const server = new DrainingServer((request, response) => void handle(request, response), timeouts);
     this.#servers.push(server);
     return server;
   }

@@ -1,6 +1,7 @@
 export type { Next } from 'koa';
 export { IndexedRouter } from './dispatch/indexed-router.js';
 export { toKoaMiddleware, type Middleware } from './dispatch/middleware.js';
+export { throttle } from './guards/throttle.js';
 export { abort, HttpError } from './http-error.js';
 export { currentHttpScope, type Context } from './http-scope.js';
 export { defineHttp, httpSection } from './http-section.js';

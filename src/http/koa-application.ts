@@ -4,18 +4,25 @@ import { isProduction, settingsOf } from '../config/index.js';
 import { runInScope, type Container } from '../container/index.js';
 import { logSection } from '../log/index.js';
 import type { KoaMiddleware } from './dispatch/middleware.js';
+import { attemptCounterOf } from './guards/attempt-counter.js';
+import { corsMiddleware } from './guards/cors.js';
+import { standingHeaders } from './guards/security-headers.js';
+import { trustProxies } from './guards/trusted-proxies.js';
 import { HttpScope, type Context } from './http-scope.js';
+import { httpSection } from './http-section.js';
 import { logFailure, logWhenAnswered } from './request-log.js';
 import { serialiseBody } from './response/body.js';
 import { sendError, sendProblem } from './response/error-response.js';
 import { shareViewHelpers } from './view-helpers.js';
 
 /**
- * A request's path, top to bottom: its scope opens, global middleware runs in the order it was added, then
+ * A request's path, top to bottom: its scope opens, CORS and global middleware run in the order they were added, then
  * `dispatch`, and whatever goes wrong in any of them becomes an error response.
  */
 export function createKoa(container: Container, dispatch: () => KoaMiddleware): Koa {
   const logsRequests = settingsOf(container, logSection).requests;
+  const settings = settingsOf(container, httpSection);
+  const headers = standingHeaders(settings.headers);
 
   async function handle(scope: HttpScope, chain: (ctx: Context) => unknown): Promise<void> {
     const { ctx } = scope;
@@ -35,9 +42,10 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
   }
 
   function composeAll(middleware: KoaMiddleware[]): (ctx: Context) => Promise<void> {
-    const chain = compose([...middleware, dispatch()]);
+    const chain = compose([...corsMiddleware(settings.cors), ...middleware, dispatch()]);
     return (ctx) => {
       const scope = new HttpScope(container, ctx);
+      for (const [name, value] of headers) ctx.res.setHeader(name, value);
       if (logsRequests) logWhenAnswered(scope);
       return runInScope(scope, handle, scope, chain);
     };
@@ -46,6 +54,9 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
   const options = { env: isProduction(container) ? 'production' : 'development', compose: composeAll };
   const koa = new Koa(options);
   koa.on('error', (error: unknown, ctx?: Context) => logFailure(container, error, ctx));
+  trustProxies(koa, settings.trustedProxies);
+  // Now, so that a missing Redis client shows at boot.
+  attemptCounterOf(container);
   shareViewHelpers(container);
   return koa;
 }

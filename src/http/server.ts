@@ -3,6 +3,8 @@ import { Server, type RequestListener } from 'node:http';
 import type { AddressInfo, Socket, Server as SocketServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { messageOf, PhenomineError } from '../support/index.js';
+import { stallSweeper } from './guards/stalled-clients.js';
+import type { Timeouts } from './http-section.js';
 
 export interface ListenOptions {
   /** 0 picks a free port. */
@@ -29,9 +31,20 @@ const SILENCE_GRACE = 100;
 /** An HTTP server that can finish what it has begun. */
 export class DrainingServer extends Server {
   readonly #sockets = new Set<Socket>();
+  readonly #sweep: NodeJS.Timeout;
 
-  constructor(listener: RequestListener) {
-    super(listener);
+  constructor(listener: RequestListener, { headers, request, stall, keepAlive }: Timeouts) {
+    const interval = Math.ceil(Math.min(headers, request, stall, 4000) / 4);
+    super(
+      {
+        headersTimeout: Math.min(headers, request),
+        requestTimeout: request,
+        keepAliveTimeout: keepAlive,
+        connectionsCheckingInterval: interval,
+      },
+      listener,
+    );
+    this.#sweep = setInterval(stallSweeper(this.#sockets, stall), interval).unref();
     this.on('connection', (socket: Socket) => {
       this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
     });
@@ -49,5 +62,6 @@ export class DrainingServer extends Server {
         if (waited > timeout || (waited > SILENCE_GRACE && socket.bytesRead === 0)) socket.destroy();
       }
     }
+    clearInterval(this.#sweep);
   }
 }

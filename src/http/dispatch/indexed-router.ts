@@ -15,6 +15,7 @@ import { BUILT_IN_PREFIX, builtInEndpoint } from '../api/built-in-endpoints.js';
 import { admitJsonApi } from '../api/negotiation.js';
 import { acceptExtension, UrlExtensions, type NegotiatedTarget } from '../api/url-extensions.js';
 import { ErrorHandler } from '../errors/error-handler.js';
+import { CrossSiteGuard } from '../guards/cross-site.js';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 import { httpSection } from '../http-section.js';
@@ -30,6 +31,7 @@ export class IndexedRouter extends Router {
   readonly #layers = new Map<RouteEntry, Layer>();
   readonly #files: PublicFiles;
   readonly #extensions: UrlExtensions | undefined;
+  readonly #crossSite: CrossSiteGuard;
 
   constructor(
     readonly table: RouteTable,
@@ -43,6 +45,7 @@ export class IndexedRouter extends Router {
     const api = mistakes.attempt(() => settingsOf(container, apiSection));
     this.#extensions = api?.urlExtensions ? new UrlExtensions(table, api.allowedExtensions) : undefined;
     mistakes.attempt(() => container.check(ErrorHandler, () => ({ origin: undefined })));
+    this.#crossSite = new CrossSiteGuard(container, table, mistakes);
     for (const route of table.routes) {
       mistakes.attempt(() => this.#endpoints.set(route, new Endpoint(route, container, references)));
     }
@@ -129,6 +132,7 @@ export class IndexedRouter extends Router {
     ctx.matched = [layer];
     ctx._matchedRoute = ctx.routerPath = layer.path as string;
     ctx._matchedRouteName = ctx.routerName = route.name;
+    this.#crossSite.check(ctx, route);
     // A mounted router keeps its own rules.
     if (route.declaration.handler.kind !== 'middleware') admitJsonApi(ctx);
     return this.#endpoints.get(route)!.run(ctx);

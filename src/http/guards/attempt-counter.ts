@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto';
+import { createRequire } from 'node:module';
+import type { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible';
+import { settingsOf } from '../../config/index.js';
+import type { Container } from '../../container/index.js';
+import { redisOf } from '../../redis/index.js';
+import { httpSection } from '../http-section.js';
+
+// The package's index would load every store that it has.
+const load = (name: string): unknown => createRequire(import.meta.url)(`rate-limiter-flexible/lib/${name}.js`);
+// Each call brings its own window, and compares the count itself.
+const UNLIMITED = { points: 1, duration: 1 };
+
+/** Counts events by key in fixed windows. While Redis is away, each process counts for itself. */
+class AttemptCounter {
+  readonly #redis: ReturnType<typeof redisOf> | undefined;
+  #inMemory: RateLimiterMemory | undefined;
+  #inRedis: RateLimiterRedis | undefined;
+
+  constructor(container: Container) {
+    const { throttleStore } = settingsOf(container, httpSection);
+    this.#redis = throttleStore === 'redis' ? redisOf(container, 'THROTTLE_STORE=redis') : undefined;
+  }
+
+  /** Counts one more. The key may hold a client's text, of any length. */
+  add(key: string, seconds: number): Promise<RateLimiterRes> {
+    const digest = createHash('sha256').update(key).digest('base64url');
+    const window = { customDuration: seconds };
+    const memory = (this.#inMemory ??= new (load('RateLimiterMemory') as typeof RateLimiterMemory)(UNLIMITED));
+    const redis = this.#redis;
+    if (!redis) return memory.penalty(digest, 1, window);
+    return redis.run((storeClient) => {
+      const options = { ...UNLIMITED, storeClient, keyPrefix: `${redis.prefix}throttle`, insuranceLimiter: memory };
+      this.#inRedis ??= new (load('RateLimiterRedis') as typeof RateLimiterRedis)(options);
+      return this.#inRedis.penalty(digest, 1, window);
+    });
+  }
+}
+
+export function attemptCounterOf(container: Container): AttemptCounter {
+  return container.service(AttemptCounter, () => new AttemptCounter(container));
+}

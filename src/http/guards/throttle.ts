@@ -1,0 +1,63 @@
+import { isIPv6 } from 'node:net';
+import { currentContainer } from '../../container/index.js';
+import { captureOrigin, counted, PhenomineError } from '../../support/index.js';
+import type { KoaMiddleware } from '../dispatch/middleware.js';
+import { HttpError } from '../http-error.js';
+import { request, type Request } from '../request/request.js';
+import { attemptCounterOf } from './attempt-counter.js';
+
+export interface ThrottleOptions {
+  /** How many requests a client may make in each window. */
+  readonly requests: number;
+  /** The window's length. It starts at the client's first request. */
+  readonly seconds: number;
+  /** Routes with the same name share one count. Without it, each route has its own. */
+  readonly name?: string;
+  /** Tells clients apart. By address if it is left out or gives nothing. */
+  readonly by?: (request: Request) => Client | Promise<Client>;
+}
+
+type Client = string | number | undefined;
+
+// The memory store expires a count with a timer, which cannot wait much longer.
+const LONGEST = 24 * 86_400;
+
+/**
+ * Middleware that answers 429 with `Retry-After` once a client has used up its requests.
+ *
+ * @example Route.post('/login', [LoginController, 'store']).middleware(throttle({ requests: 5, seconds: 60 }));
+ */
+export function throttle(options: ThrottleOptions): KoaMiddleware {
+  const { requests, seconds, name, by } = Object(options) as ThrottleOptions;
+  if (![requests, seconds].every((value) => Number.isInteger(value) && value > 0) || seconds > LONGEST) {
+    throw new PhenomineError('E_INVALID_MIDDLEWARE', 'throttle() needs whole numbers of requests and seconds.', {
+      at: [{ origin: captureOrigin()() }],
+      remedy: 'Write throttle({ requests: 60, seconds: 60 }). The longest window is 24 days.',
+    });
+  }
+
+  // Named for route:list.
+  return async function throttle(ctx, next) {
+    const route = ctx.routerPath === undefined ? [] : [ctx.method === 'HEAD' ? 'GET' : ctx.method, ctx.routerPath];
+    const client = await by?.(request());
+    const key = JSON.stringify([name ?? route, requests, seconds, client ?? [networkOf(ctx.ip)]]);
+    const { consumedPoints, msBeforeNext } = await attemptCounterOf(currentContainer()).add(key, seconds);
+    ctx.set('X-RateLimit-Limit', String(requests));
+    ctx.set('X-RateLimit-Remaining', String(Math.max(0, requests - consumedPoints)));
+    if (consumedPoints <= requests) return next();
+    const wait = Math.max(1, Math.ceil(msBeforeNext / 1000));
+    throw new HttpError(429, `Try again in ${counted(wait, 'second')}.`, { 'Retry-After': String(wait) });
+  };
+}
+
+/** One IPv6 customer has a whole /64, and can take a new address in it for every request. */
+function networkOf(address: string): string {
+  const ipv4 = /^(?:::ffff:)?([\d.]+)(?::\d+)?$/i.exec(address)?.[1];
+  if (ipv4 !== undefined || !isIPv6(address)) return ipv4 ?? address;
+  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+  return groups
+    .slice(0, 4)
+    .map((group) => parseInt(group, 16))
+    .join(':');
+}
