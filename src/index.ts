@@ -3,7 +3,12 @@ export { config, defineApp, env } from './config/index.js';
 export { delay, inject, injectable, requestScoped, singleton } from './container/index.js';
 export {
   abort,
+  ApiController,
+  ApiResponses,
+  defineApi,
   defineHttp,
+  defineSession,
+  ErrorHandler,
   HttpError,
   HttpStatus,
   redirect,
@@ -12,12 +17,18 @@ export {
   Response,
   response,
   Route,
+  Session,
+  session,
   signed,
   throttle,
+  View,
   view,
+  ViewController,
+  type ApiFormat,
   type Context,
   type Middleware,
   type Next,
+  type ResourceOptions,
 } from './http/index.js';
 export { defineLog, Log } from './log/index.js';
 export { defineRedis } from './redis/index.js';
@@ -36,6 +47,4 @@ export {
   type RouteValue,
 } from './routing/index.js';
 export { BootError, PhenomineError } from './support/index.js';
-export * from './entry-points/root-session.js';
 export * from './entry-points/root-uploads.js';
-export * from './entry-points/root-api.js';

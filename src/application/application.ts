@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import type { Router } from '@koa/router';
 import type Koa from 'koa';
 import { checkBuild } from '../compiler/index.js';
-import { appSection, Config, Environment, settingsOf, type Variables } from '../config/index.js';
+import { appSection, Config, Environment, settingsOf, type Section, type Variables } from '../config/index.js';
 import { Container, runInScope, useByDefault } from '../container/index.js';
+import { hashingSection } from '../crypto/index.js';
 import {
   createKoa,
   DrainingServer,
@@ -22,6 +23,8 @@ import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
 import { startProviders } from './providers.js';
 import { loadWiring, type Wiring } from './wiring.js';
+
+const CHECKED_AT_BOOT = [appSection, logSection, httpSection, sessionSection, hashingSection] as Section<object>[];
 
 export interface BootOptions {
   /** A folder in the application. The working directory by default. */
@@ -152,10 +155,7 @@ export class Application {
 
     const mistakes = new Mistakes();
     await config.load(join(codeRoot, 'config'), mistakes);
-    mistakes.attempt(() => settingsOf(container, appSection));
-    mistakes.attempt(() => settingsOf(container, logSection));
-    mistakes.attempt(() => settingsOf(container, httpSection));
-    mistakes.attempt(() => settingsOf(container, sessionSection));
+    for (const section of CHECKED_AT_BOOT) mistakes.attempt(() => settingsOf(container, section));
     const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
     mistakes.throwIfAny();
     container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths));

@@ -10,7 +10,9 @@ const LEVELS = [
   ['FATAL', 'red'],
 ] as const;
 
-const HIDDEN = new Set(['pid', 'hostname', 'requestId']);
+const HIDDEN = new Set(['pid', 'hostname']);
+// Below this level a request's id would only be clutter. From it on, an error page may have shown the id.
+const ERROR = 50;
 
 interface Entry {
   readonly level: number;
@@ -29,6 +31,7 @@ export function readableLine(json: string, colour: boolean): string {
 
   const details = Object.entries(fields)
     .filter(([key]) => !HIDDEN.has(key) && (key !== 'err' || stack.length === 0))
+    .filter(([key]) => key !== 'requestId' || level >= ERROR)
     .map(([key, value]) => style('gray', printable(`${key}=${JSON.stringify(value)}`)));
   const text = printable(typeof msg === 'string' ? msg : JSON.stringify(msg));
   const head = [style('gray', new Date(time).toTimeString().slice(0, 8)), style(tint, label), text, ...details];

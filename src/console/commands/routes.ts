@@ -69,7 +69,7 @@ function match(app: Application, verb: string, address: string, out: Output): vo
   if (!url || !segments)
     throw new UsageError(`"${address}" is not a valid URL, so a client would get 400.`, 'Check its percent-encoding.');
 
-  const target = { scheme: url.protocol.slice(0, -1), hostname: url.hostname, segments };
+  const target = app.routing.routed(verb, { scheme: url.protocol.slice(0, -1), hostname: url.hostname, segments });
   const found = table.match(verb, target) ?? table.fallback(verb, target);
   const allowed = table.allowed(target).join(', ');
   if (found) {

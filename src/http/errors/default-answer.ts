@@ -7,6 +7,8 @@ import { isErrorStatus } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 import { HTML, setText } from '../response/body.js';
 import { plainErrorPage } from '../response/plain-error-page.js';
+import { answerInvalidForm } from '../session/invalid-form.js';
+import { loadSessionForView } from '../session/templates.js';
 import { traceText, tracesOf } from './error-trace.js';
 import { fieldErrorsIn, sendProblemDocument, titleOf, type Problem } from './problem.js';
 
@@ -47,9 +49,9 @@ export async function answerByDefault(ctx: Context, error: unknown, container: C
     return sendProblemDocument(ctx, { ...problem, detail: messageOf(error) }, { stack: traceText(tracesOf(error)) });
   }
 
-  // From here on the client is a browser.
   if (debugs) return (await import('./debug-page.js')).sendDebugPage(ctx, problem, tracesOf(error));
-  setText(ctx, HTML, errorPage(ctx, container, problem));
+  if (problem.status === 422 && problem.errors && (await answerInvalidForm(ctx, problem.errors))) return;
+  setText(ctx, HTML, await errorPage(ctx, container, problem));
 }
 
 /** All that any client may know of an error. */
@@ -63,11 +65,16 @@ function publicProblem(error: unknown): Problem {
   return { status, title, detail: message === title ? undefined : message, errors: fieldErrorsIn(errors), requestId };
 }
 
-function errorPage(ctx: Context, container: Container, { status, title, detail, errors, requestId }: Problem): string {
+async function errorPage(ctx: Context, container: Container, problem: Problem): Promise<string> {
+  const { status, title, detail, errors, requestId } = problem;
   try {
     const views = viewsOf(container);
     const name = [`errors/${status}`, 'errors/default'].find((each) => views.exists(each));
-    if (name) return views.render(name, { status, title, detail, requestId, ...(errors && { errors }) });
+    if (name) {
+      // The error may be that the session's store is away, and the page can do without it.
+      await loadSessionForView(ctx, name)?.catch((failure: unknown) => ctx.app.emit('error', failure, ctx));
+      return views.render(name, { status, title, detail, requestId, errors });
+    }
   } catch (error) {
     ctx.app.emit('error', error, ctx);
   }

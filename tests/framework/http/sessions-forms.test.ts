@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { HttpError, redirect, request, session, view } from 'phenomine';
-import { answerInvalidForm } from '../../../dist/http/index.js';
+import { HttpError, redirect, session, view } from 'phenomine';
 import { serveSessions } from '../../support/sessions.js';
 
 const files = {
@@ -93,8 +92,8 @@ describe('templates', () => {
 describe('an invalid form', () => {
   async function submit(from, form, headers = {}) {
     const visitor = from.visitor();
-    const action = async () => {
-      if (!(await answerInvalidForm(request().ctx, { 'address.city': ['Too far.'] }))) throw new HttpError(422);
+    const action = () => {
+      throw Object.assign(new HttpError(422), { errors: { 'address.city': ['Too far.'] } });
     };
     const sent = { accept: 'text/html', referer: `${from.origin}/form?step=2`, ...headers };
     return { visitor, ...(await visitor.run(action, { form, headers: sent })) };
@@ -133,4 +132,13 @@ describe('an invalid form', () => {
     expect((await submit(keyless, 'a=1')).status).toBe(422);
     expect(keyless.logged()).toContain('key:generate');
   });
+});
+
+it('an error page has the flash data', async () => {
+  const own = await serveSessions({
+    files: { 'resources/views/errors/default.njk': `{{ status }} {{ flash('note') }}` },
+  });
+  const visitor = own.visitor();
+  await visitor.run(() => session().flash('note', 'Saved'));
+  expect(await own.text('/nowhere', { accept: 'text/html', cookie: visitor.cookie })).toBe('404 Saved');
 });

@@ -1,1 +1,0 @@
-export { defineSession, Session, session } from '../http/index.js';
