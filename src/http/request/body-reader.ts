@@ -55,13 +55,17 @@ async function parseBody(ctx: Context, limits: Limits): Promise<void> {
   const holder = bodyHolder(ctx);
   const declared = /;\s*charset\s*=\s*"?([^";\s]*)/i.exec(ctx.req.headers['content-type']!)?.[1] ?? '';
   const { charset, bytes } = Charset.of(await readBytes(ctx, limits.body), declared);
+  if (!charset.isUtf16 && (bytes[0] === 0 || bytes[1] === 0))
+    throw new HttpError(400, 'The body looks like UTF-16 without a byte-order mark. Send UTF-8.');
   holder.rawBody = charset.decode(bytes);
   if (format === 'json') {
     holder.body = parseJson(holder.rawBody, limits);
     return;
   }
-  // A form sent from a file ends in a line break; one inside a value is always percent-encoded.
-  const text = (charset.isUtf16 ? Buffer.from(holder.rawBody) : bytes).toString('latin1').replace(/\r?\n$/, '');
+  // A form sent from a file may have blank lines around it. White space inside a value is always encoded.
+  const text = (charset.isUtf16 ? Buffer.from(holder.rawBody) : bytes)
+    .toString('latin1')
+    .replace(/^[ \t\r\n]+|(?<![ \t\r\n])[ \t\r\n]+$/g, '');
   holder.body = parseForm(text, (charset.isUtf16 ? utf8 : charset).decode, limits, 413);
 }
 

@@ -1,5 +1,4 @@
 import type { IncomingMessage } from 'node:http';
-import { finished } from 'node:stream';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 
@@ -47,14 +46,19 @@ export function pull(request: IncomingMessage, take: (chunk: Buffer) => boolean)
 /** Once the answer has gone, throws away what is left of the body, and hangs up on a client that will not stop. */
 export function discardRest({ req, res }: Context): void {
   const { socket } = req;
-  finished(res, () => {
+  res.prependOnceListener('finish', () => {
     req.removeAllListeners('readable').resume();
     if (req.complete) return;
+    // After "Connection: close" Node would close at once, and the reset would cost the client the answer.
+    socket.destroySoon = () => void socket.end();
     const lastByte = socket.bytesRead + DISCARD_BYTES;
     const deadline = performance.now() + DISCARD_TIME;
     const watch = setInterval(() => {
-      if (req.complete || req.destroyed) clearInterval(watch);
-      else if (socket.destroyed || socket.bytesRead > lastByte || performance.now() > deadline) req.destroy();
+      if (!req.complete && !socket.destroyed && socket.bytesRead < lastByte && performance.now() < deadline) return;
+      clearInterval(watch);
+      if (!req.complete) req.destroy();
+      else if (socket.writableEnded) socket.destroy();
     }, 20).unref();
+    setImmediate(() => Reflect.deleteProperty(socket, 'destroySoon'));
   });
 }

@@ -7,7 +7,7 @@ export type Token = PartHeader | Buffer | 'end';
 
 export const MAX_HEADER_SIZE = 16 * 1024;
 const CR = 13;
-const BARE_LINE_FEED = 'its lines end in LF, and must end in CRLF';
+const LINE_ENDS = 'its lines must all end in CRLF';
 
 /** Cuts a multipart body (RFC 7578) into tokens as it arrives. What it cannot read it refuses, and never skips. */
 export class MultipartScanner {
@@ -67,7 +67,7 @@ export class MultipartScanner {
     const end = window.indexOf('\r\n\r\n');
     const text = window.toString('latin1', 0, end === -1 ? undefined : end + 2);
     if (text.startsWith('--')) return 'end';
-    if (/(?<!\r)\n/.test(text)) throw malformed(BARE_LINE_FEED);
+    if (/(?<!\r)\n|\r[^\n]/.test(text)) throw malformed(LINE_ENDS);
     if (end === -1) {
       if (window.length < MAX_HEADER_SIZE) return undefined;
       throw malformed(`a part's header is longer than ${MAX_HEADER_SIZE} bytes`);
@@ -83,7 +83,7 @@ export class MultipartScanner {
   #content(): Token | undefined {
     const buffer = this.#buffer;
     const at = buffer.indexOf(this.#delimiter);
-    if (at !== -1 && buffer[at - 1] !== CR) throw malformed(BARE_LINE_FEED);
+    if (at !== -1 && buffer[at - 1] !== CR) throw malformed(LINE_ENDS);
     // Without a boundary in sight, the last bytes are held back, as they may be the start of one.
     const end = at === -1 ? buffer.length - this.#delimiter.length : at - 1;
     const start = this.#lineBreak;

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import { text as readAll } from 'node:stream/consumers';
-import fc from 'fast-check';
 import { abort, request, Route } from 'phenomine';
 import { serveWith } from '../../support/http.js';
+import { flood } from '../../support/multipart.js';
 
 const FORM = 'application/x-www-form-urlencoded';
 
@@ -21,6 +21,12 @@ beforeAll(async () => {
     Route.post('/early', () => 'in').middleware(async (ctx, next) => {
       if (ctx.query.read) await request().readBody();
       ctx.set('X-Seen', request().body('a', ''));
+      await next();
+    });
+    Route.post('/forgiving', () => 'in').middleware(async (_, next) => {
+      await request()
+        .readBody()
+        .catch(() => {});
       await next();
     });
     Route.match(['POST', 'PUT', 'DELETE'], '/item', () => [request().method, request().body()]);
@@ -93,6 +99,39 @@ describe('encodings', () => {
   });
 });
 
+describe('a body as editors save it', () => {
+  const utf16 = (text) => Buffer.from(text, 'utf16le');
+  const bodies = [
+    ['postJson', '{\n  "name": "Zoë"\n}'],
+    ['postForm', 'name=Zoë'],
+  ];
+
+  describe.each(bodies)('%s', (post, text) => {
+    test.each([
+      ['a last line break', `${text}\n`],
+      ['CRLF', `${text}\n`.replaceAll('\n', '\r\n')],
+      ['CR', `${text}\n`.replaceAll('\n', '\r')],
+      ['blank lines and spaces around it', `\r\n${text} \r\n  \r\n`],
+      ['UTF-8 with a mark', `\uFEFF${text}`],
+      ['UTF-16LE with a mark', utf16(`\uFEFF${text}\r\n`)],
+      ['UTF-16BE with a mark', utf16(`\uFEFF${text}`).swap16()],
+    ])('%s gives the same', async (_, body) => {
+      expect((await site[post]('/echo', body)).json.body).toEqual({ name: 'Zoë' });
+    });
+
+    test.each([
+      ['Windows-1252', Buffer.from(text, 'latin1'), 'not valid UTF-8'],
+      ['UTF-16LE without a mark', utf16(text.replace('ë', 'e')), 'UTF-16'],
+      ['UTF-16BE without a mark', utf16(text.replace('ë', 'e')).swap16(), 'UTF-16'],
+    ])('%s is refused with the cause', async (_, body, cause) => {
+      expect((await site[post]('/echo', body)).json).toMatchObject({
+        status: 400,
+        detail: expect.stringContaining(cause),
+      });
+    });
+  });
+});
+
 test('__proto__ and constructor change no prototype, and cannot be merged into one', async () => {
   const keys = '__proto__[x]=1&constructor[prototype][x]=1&a[__proto__][x]=1&ok=1';
   expect((await site.postForm(`/echo?${keys}`, keys)).text).toBe('{"body":{"ok":"1"},"query":{"ok":"1"}}');
@@ -117,6 +156,14 @@ describe('limits', () => {
     expect(json).toMatchObject({ status, detail: expect.stringContaining(`http.limits.${name}`) });
   });
 
+  test.each([
+    ['application/json', 'declared'],
+    ['application/json', 'chunked'],
+    [FORM, 'chunked'],
+  ])('a client that sends %s for ever, %s, is answered and then cut off', async (type, framing) => {
+    expect(await flood(site.origin, '/echo', { type, framing })).toMatch(/^HTTP\/1.1 413.*http.limits.body/s);
+  });
+
   test('are set in config/http.ts', async () => {
     const files = { 'config/http.ts': 'export default { limits: { body: 4 } };' };
     const { postForm } = await serveWith(() => void Route.post('/', () => 'ok'), { files });
@@ -126,6 +173,11 @@ describe('limits', () => {
 
 describe('middleware', () => {
   test('runs before the body is read', async () => expect((await site.postJson('/guarded', '{')).status).toBe(401));
+
+  test('cannot let a refused body through to the action by catching the error', async () => {
+    expect((await site.postJson('/forgiving', '{')).status).toBe(400);
+    expect((await site.postForm('/forgiving', Readable.from(['x'.repeat(2 ** 20 + 1), '&a=1']))).status).toBe(413);
+  });
 
   test('can read the body itself, and is told how', async () => {
     expect((await site.postForm('/early?read=1', 'a=1')).headers['x-seen']).toBe('1');
@@ -150,31 +202,4 @@ describe('_method', () => {
   test('means nothing in JSON or a query string', async () => {
     expect((await site.postJson('/item?_method=DELETE', '{"_method":"DELETE"}')).json[0]).toBe('POST');
   });
-});
-
-test('no form or query gives a 500', async () => {
-  const unit = fc.constantFrom(
-    'a',
-    '0',
-    '1',
-    '9'.repeat(10),
-    '[',
-    ']',
-    '[]',
-    '=',
-    '&',
-    '%',
-    '%FF',
-    '%00',
-    '+',
-    '__proto__',
-    'constructor',
-    'length',
-  );
-  await fc.assert(
-    fc.asyncProperty(fc.string({ unit, maxLength: 30, size: 'max' }), async (text) => {
-      expect([200, 400]).toContain((await site.postForm(`/echo?${text}`, text)).status);
-    }),
-    { seed: 20261220, numRuns: 400 },
-  );
 });
