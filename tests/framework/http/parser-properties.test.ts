@@ -107,16 +107,16 @@ describe('what is sent comes back', () => {
 });
 
 describe('no input gives a 500 or a hang', () => {
-  const answered = async (pending) => expect([200, 400, 405, 415]).toContain((await pending).status);
+  const expectAnswer = async (pending) => expect([200, 400, 405, 415]).toContain((await pending).status);
 
   test('in a query or a form', () => {
     const text = soup(...words('a 0 1 9999999999 [ ] [] = & % %FF %00 + __proto__ constructor length _method'));
-    return holds(300, text, (each) => answered(post(`/echo?${each}`, FORM, each)));
+    return holds(300, text, (each) => expectAnswer(post(`/echo?${each}`, FORM, each)));
   });
 
   test('in JSON', () => {
     const text = soup(...words('{ } [ ] : , " "a" "__proto__": "constructor": {"prototype":1} null 1e999 \\u \\ud800'));
-    return holds(150, text, (each) => answered(post('/echo', 'application/json', each)));
+    return holds(150, text, (each) => expectAnswer(post('/echo', 'application/json', each)));
   });
 
   test('in a Content-Type and the bytes that it describes', () => {
@@ -125,7 +125,7 @@ describe('no input gives a 500 or a hang', () => {
     const rest = fc.oneof(fc.constant('; boundary=b'), soup(...words('; = " \\ boundary charset b'), ' '));
     const mark = fc.constantFrom([], [0xff, 0xfe], [0xfe, 0xff], [0xef, 0xbb, 0xbf]);
     return holds(200, type, charset, rest, mark, fc.uint8Array(), (name, label, more, start, bytes) =>
-      answered(post('/echo', `${name}; charset=${label}${more}`, Buffer.from([...start, ...bytes]))),
+      expectAnswer(post('/echo', `${name}; charset=${label}${more}`, Buffer.from([...start, ...bytes]))),
     );
   });
 
@@ -141,7 +141,7 @@ describe('no input gives a 500 or a hang', () => {
     const edits = fc.array(fc.tuple(fc.nat(whole.length), fc.nat(4), insert), { minLength: 1, maxLength: 3 });
     return holds(200, edits, async (changes) => {
       const edit = (text, [at, length, added]) => text.slice(0, at) + added + text.slice(at + length);
-      await answered(post(path, MULTIPART, Buffer.from(changes.reduce(edit, whole.toString('latin1')), 'latin1')));
+      await expectAnswer(post(path, MULTIPART, Buffer.from(changes.reduce(edit, whole.toString('latin1')), 'latin1')));
     });
   });
 
