@@ -36,7 +36,7 @@ export function describeParameter(pattern: Pattern, context: TypeContext): Param
   };
 }
 
-function allows(type: TsType | undefined, keyword: 'null' | 'undefined'): boolean {
+export function allows(type: TsType | undefined, keyword: 'null' | 'undefined'): boolean {
   if (type?.type === 'TsUnionType') return type.types.some((member) => allows(member, keyword));
   return type?.type === 'TsKeywordType' && type.kind === keyword;
 }
@@ -45,12 +45,12 @@ function nameOf(pattern: Pattern): string {
   return pattern.type === 'Identifier' ? pattern.value : '{…}';
 }
 
-function typeOfDefault(value: Expression): DeclaredType | undefined {
+export function typeOfDefault(value: Expression): DeclaredType | undefined {
   const kind = LITERAL_KINDS[value.type === 'UnaryExpression' ? value.argument.type : value.type];
   return kind && { type: kind, kind };
 }
 
-function describeType(annotation: TsType | undefined, context: TypeContext): DeclaredType {
+export function describeType(annotation: TsType | undefined, context: TypeContext): DeclaredType {
   if (!annotation) return { type: '', kind: 'untyped' };
   const members = (annotation.type === 'TsUnionType' ? annotation.types : [annotation]).filter(
     (member) => !allows(member, 'null') && !allows(member, 'undefined'),

@@ -1,5 +1,6 @@
 import type { ClassDeclaration, ClassMember, Module, Span } from '@swc/core';
 import { SIGNATURE_KEY, type MemberSignature } from '../support/index.js';
+import { describeFields, fileScope } from './field-types.js';
 import { describeParameter, type TypeContext } from './parameter-types.js';
 
 /**
@@ -14,20 +15,24 @@ export function recordSignatures(source: string, module: Module, sourceUrl: stri
     typeOnlyNames: typeOnlyNames(module),
     textOf: ({ start, end }) => bytes.toString('utf8', start - 1, end - 1),
   };
+  const scope = fileScope(module, context, lineOf);
 
   let output = '';
   let position = 0;
   for (const node of classesIn(module).sort((a, b) => a.span.end - b.span.end)) {
     const members = Object.fromEntries(node.body.flatMap((member) => describeMember(member, context, lineOf)));
+    const { fields, references } = describeFields(node.body, scope);
     const signature = JSON.stringify({
       source: sourceUrl,
       line: lineOf(node.span),
       abstract: node.isAbstract,
       members,
+      fields,
     });
+    const thunks = references.map((name) => `() => ${name}`).join(', ');
     const closingBrace = node.span.end - 2;
     output += bytes.toString('utf8', position, closingBrace);
-    output += `;static { ({}).constructor.defineProperty(this, globalThis.Symbol.for('${SIGNATURE_KEY}'), { value: { url: import.meta.url, ...${signature} } }); }`;
+    output += `;static { ({}).constructor.defineProperty(this, globalThis.Symbol.for('${SIGNATURE_KEY}'), { value: { url: import.meta.url, references: [${thunks}], ...${signature} } }); }`;
     position = closingBrace;
   }
   return output + bytes.toString('utf8', position);

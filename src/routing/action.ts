@@ -1,6 +1,6 @@
 import type { Container } from '../container/index.js';
 import { counted, didYouMean, Mistakes, PhenomineError, type Class } from '../support/index.js';
-import { planArguments, type Argument } from './argument-plan.js';
+import { planArguments, prepareInput, type Argument } from './argument-plan.js';
 import type { MethodHandler } from './controller-references.js';
 import { CONVERSIONS } from './conversions.js';
 import { handlerLabel, type Handler, type RouteMiddleware } from './declaration.js';
@@ -55,11 +55,12 @@ export function prepareMethod(handler: MethodHandler, route: RouteEntry, contain
   const plan = mistakes.attempt(() => planArguments(holder, method, handlerLabel(handler), route)) ?? [];
   for (const argument of plan)
     if (argument.from === 'container') mistakes.attempt(() => container.check(argument.token, () => route.place));
+  const prepared = plan.map((argument) => mistakes.attempt(() => prepareInput(argument, container)) ?? argument);
   mistakes.throwIfAny();
 
   return {
     middleware: controllerOptionsOf(typeof target === 'function' ? target : target.constructor).middleware,
-    arguments: plan,
+    arguments: prepared,
     call: (args) => ((perRequest ? container.make(target as Class) : target) as Methods)[method]!(...args),
   };
 }

@@ -1,4 +1,4 @@
-import { injectionProblem } from '../container/index.js';
+import { injectionProblem, type Container } from '../container/index.js';
 import {
   classOrigin,
   declaredMember,
@@ -13,7 +13,25 @@ import type { RouteEntry } from './route-entry.js';
 /** Where one argument of an action comes from. */
 export type Argument =
   | { readonly from: 'route'; readonly index: number; readonly convert: Conversion; readonly absent: null | undefined }
-  | { readonly from: 'container'; readonly token: Class };
+  | { readonly from: 'container'; readonly token: Class }
+  | ({ readonly from: 'input' } & PreparedInput);
+
+/** The key of a static method by which a class, such as a form request, supplies itself from the request's input. */
+export const PREPARE_INPUT = Symbol('prepare input');
+
+export interface PreparedInput {
+  /** Describes the input that the class accepts. */
+  readonly plan: object;
+  /** Gives the argument for the request being handled, or a promise of it. */
+  readonly read: () => unknown;
+}
+
+/** Turns the argument for such a class into one that reads the input. Throws if the class has mistakes. */
+export function prepareInput(argument: Argument, container: Container): Argument {
+  if (argument.from !== 'container' || !(PREPARE_INPUT in argument.token)) return argument;
+  const source = argument.token as { [PREPARE_INPUT](container: Container): PreparedInput };
+  return { from: 'input', ...source[PREPARE_INPUT](container) };
+}
 
 interface Method {
   readonly parameters: readonly ParameterSignature[];

@@ -6,12 +6,16 @@ export { captureOrigin, formatOrigin, originInStack, type Origin } from './origi
 export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
 export {
   classOrigin,
+  declaredFields,
   declaredMember,
   decoratorOrigin,
   isAbstract,
   SIGNATURE_KEY,
+  type DeclaredField,
+  type FieldSignature,
   type MemberSignature,
   type ParameterSignature,
+  type TypeSignature,
 } from './signatures.js';
 export { isClass, isPlainObject, isPromise, type Class } from './values.js';
 export {

@@ -13,6 +13,26 @@ export interface ClassSignature {
   readonly abstract: boolean;
   /** By name: `constructor`, `show`, or `static show`. */
   readonly members: Readonly<Record<string, MemberSignature>>;
+  /** The public properties of instances, as written from the top. */
+  readonly fields?: readonly FieldSignature[];
+  /** What the names in the fields' types stand for. One throws if its name does not exist at run time. */
+  readonly references?: readonly (() => unknown)[];
+}
+
+export interface FieldSignature {
+  readonly name: string;
+  readonly line: number;
+  readonly type: TypeSignature;
+  /** Written with `?`, `| undefined` or a default. */
+  readonly optional: boolean;
+}
+
+export interface TypeSignature extends Pick<ParameterSignature, 'type' | 'oneOf' | 'nullable'> {
+  readonly kind: ParameterSignature['kind'] | 'list' | 'record';
+  /** The items of a list or the values of a record. */
+  readonly of?: TypeSignature;
+  /** For a `named` type, its place among the class's `references`. */
+  readonly reference?: number;
 }
 
 export interface MemberSignature {
@@ -61,6 +81,26 @@ export function declaredMember(target: object, member: string): DeclaredMember |
       return originAt(signature, line);
     },
   };
+}
+
+export interface DeclaredField extends FieldSignature {
+  readonly origin: Origin;
+  /** The class or enum that a `named` type stands for, if it exists. */
+  readonly resolve: (type: TypeSignature) => unknown;
+}
+
+/** The fields that this very class declares. None for code compiled elsewhere. */
+export function declaredFields(target: object): DeclaredField[] {
+  const signature = ownSignature(target);
+  if (!signature?.fields) return [];
+  const resolve = ({ reference = -1 }: TypeSignature): unknown => {
+    try {
+      return signature.references?.[reference]?.();
+    } catch {
+      return undefined;
+    }
+  };
+  return signature.fields.map((field) => ({ ...field, origin: originAt(signature, field.line), resolve }));
 }
 
 export function classOrigin(target: object): Origin | undefined {

@@ -1,12 +1,14 @@
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import { AppPaths, kebabCase, listModules, pascalCase, plural, snakeCase } from '../../support/index.js';
+import { AppPaths, kebabCase, listModules, plural, snakeCase } from '../../support/index.js';
 import type { Cli } from '../cli.js';
-import { UsageError } from '../failure-report.js';
+import { parseClassName } from '../class-name.js';
 import { renderStub, writeGenerated } from '../stubs.js';
+import { addMakeRequestCommand } from './make-request.js';
 import { writeMigration } from './migrate-make.js';
 
 export function addMakeModelCommand(program: Command, cli: Cli): void {
+  addMakeRequestCommand(program, cli);
   program
     .command('make:model')
     .description('Make a row type and its repository')
@@ -14,15 +16,13 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
     .option('--migration', 'also write the migration that creates its table')
     .option('--force', 'overwrite the model if it exists')
     .action((name: string, options: { migration?: boolean; force?: boolean }) => {
-      const parts = name.split(/[/\\]/);
-      const subject = pascalCase(parts.at(-1)!).replace(/Repository$/, '');
-      // The file itself needs the global Date.
-      if (!parts.every((part) => /^[A-Za-z][\w-]*$/.test(part)) || subject === '' || subject === 'Date') {
-        throw new UsageError(
-          `${JSON.stringify(name)} cannot name a model.`,
-          'Use letters and digits, starting with a letter: OrderItem or shop/Order. Date and Repository are taken.',
-        );
-      }
+      const { folders, subject } = parseClassName(name, {
+        kind: 'model',
+        suffix: 'Repository',
+        // The file itself needs the global Date.
+        taken: 'Date',
+        examples: 'OrderItem or shop/Order. Date and Repository are taken',
+      });
       const table = plural(snakeCase(subject));
 
       return cli.withApp(({ container }) => {
@@ -31,7 +31,7 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
           paths.root,
           'app',
           'models',
-          ...parts.slice(0, -1).map(kebabCase),
+          ...folders,
           `${kebabCase(subject)}.ts`,
         );
         writeGenerated(cli.terminal, file, renderStub('model', { name: subject, table }), options.force);

@@ -69,8 +69,20 @@ export class Endpoint {
 function actionStep(action: PreparedAction, route: RouteEntry, container: Container): Chain {
   const { limits } = settingsOf(container, httpSection);
   const names = route.parameters.map(({ name }) => name);
+  const inputs = action.arguments.flatMap((argument, position) =>
+    argument.from === 'input' ? [{ read: argument.read, position }] : [],
+  );
 
-  const invoke = (ctx: Context, args: unknown[]): unknown => {
+  const invoke = (ctx: Context, args: unknown[], inputsRead: number = 0): unknown => {
+    const input = inputs[inputsRead];
+    if (input) {
+      const proceed = (value: unknown): unknown => {
+        args[input.position] = value;
+        return invoke(ctx, args, inputsRead + 1);
+      };
+      const value = input.read();
+      return isPromise(value) ? value.then(proceed) : proceed(value);
+    }
     action.arguments.forEach((argument, position) => {
       if (argument.from === 'container') args[position] = container.make(argument.token);
     });

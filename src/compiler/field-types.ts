@@ -1,0 +1,86 @@
+import type { ClassMember, ClassProperty, Module, Span, TsType } from '@swc/core';
+import type { FieldSignature, TypeSignature } from '../support/index.js';
+import { allows, describeType, typeOfDefault, type TypeContext } from './parameter-types.js';
+
+export interface FileScope extends TypeContext {
+  readonly lineOf: (span: Span) => number;
+  readonly aliases: ReadonlyMap<string, TsType>;
+  /** Imported names that only a decorated field may mention at run time. */
+  readonly guarded: ReadonlySet<string>;
+}
+
+const UNTYPED: TypeSignature = { type: '', kind: 'untyped' };
+
+export function fileScope(module: Module, context: TypeContext, lineOf: FileScope['lineOf']): FileScope {
+  const aliases = new Map<string, TsType>();
+  for (const item of module.body) {
+    const node = item.type === 'ExportDeclaration' ? item.declaration : item;
+    if (node.type === 'TsTypeAliasDeclaration' && !node.typeParams) aliases.set(node.id.value, node.typeAnnotation);
+  }
+  // Mentioning a name keeps an import that swc would drop, so files that validate nothing are left as they are.
+  const imports = module.body.filter((item) => item.type === 'ImportDeclaration');
+  const validates = imports.some(({ source }) => ['phenomine/validation', 'class-validator'].includes(source.value));
+  const guarded = validates ? [] : imports.flatMap(({ specifiers }) => specifiers.map(({ local }) => local.value));
+  return { ...context, lineOf, aliases, guarded: new Set(guarded) };
+}
+
+/** A class's public properties, and the names that their types refer to. */
+export function describeFields(
+  members: readonly ClassMember[],
+  scope: FileScope,
+): { fields: FieldSignature[]; references: string[] } {
+  const references: string[] = [];
+  const fields = members.filter(isField).flatMap(({ key, value, typeAnnotation, isOptional, decorators }) => {
+    if (key.type !== 'Identifier' && key.type !== 'StringLiteral') return [];
+    const refer = (name: string): number =>
+      decorators?.length || !scope.guarded.has(name.split('.')[0]!) ? references.push(name) - 1 : -1;
+    const written = typeAnnotation?.typeAnnotation;
+    const type = written ? describeFieldType(written, scope, refer) : ((value && typeOfDefault(value)) ?? UNTYPED);
+    const optional = isOptional || Boolean(value) || allows(written, 'undefined');
+    return [{ name: key.value, line: scope.lineOf(key.span), type, optional }];
+  });
+  return { fields, references };
+}
+
+function isField(member: ClassMember): member is ClassProperty {
+  if (member.type !== 'ClassProperty' || member.isStatic || (member.accessibility ?? 'public') !== 'public')
+    return false;
+  return member.value?.type !== 'ArrowFunctionExpression' && member.value?.type !== 'FunctionExpression';
+}
+
+function describeFieldType(written: TsType, scope: FileScope, refer: (name: string) => number): TypeSignature {
+  const members = membersOf(written, scope, []);
+  const union: TsType = { type: 'TsUnionType', span: written.span, types: members };
+  const present = members.filter((member) => !allows(member, 'null') && !allows(member, 'undefined'));
+  const only = present.length === 1 ? present[0] : undefined;
+  const declared = {
+    ...describeType(only ?? union, scope),
+    type: scope.textOf(written.span),
+    ...(allows(union, 'null') && { nullable: true }),
+  };
+  const holding = (kind: 'list' | 'record', item: TsType): TypeSignature => {
+    // Without the aliases just followed, since one may mention itself.
+    const aliases = new Map([...scope.aliases].filter(([, { span }]) => !encloses(span, item.span)));
+    return { ...declared, kind, of: describeFieldType(item, { ...scope, aliases }, refer) };
+  };
+
+  if (only?.type === 'TsArrayType') return holding('list', only.elemType);
+  if (only?.type !== 'TsTypeReference') return declared;
+  const name = scope.textOf(only.typeName.span);
+  const [first, second] = only.typeParams?.params ?? [];
+  if (first && (name === 'Array' || name === 'ReadonlyArray')) return holding('list', first);
+  if (first && second && name === 'Record' && scope.textOf(first.span) === 'string') return holding('record', second);
+  if (first) return { ...declared, kind: 'other' };
+  return declared.kind === 'named' ? { ...declared, reference: refer(name) } : declared;
+}
+
+const encloses = (outer: Span, inner: Span): boolean => outer.start <= inner.start && inner.end <= outer.end;
+
+/** The members of a union, through parentheses, `readonly` and the file's own type aliases. */
+function membersOf(type: TsType, scope: FileScope, followed: readonly TsType[]): TsType[] {
+  if (type.type === 'TsUnionType') return type.types.flatMap((member) => membersOf(member, scope, followed));
+  if (type.type === 'TsParenthesizedType' || (type.type === 'TsTypeOperator' && type.op === 'readonly'))
+    return membersOf(type.typeAnnotation, scope, followed);
+  const alias = type.type === 'TsTypeReference' && scope.aliases.get(scope.textOf(type.span));
+  return alias && !followed.includes(alias) ? membersOf(alias, scope, [...followed, alias]) : [type];
+}

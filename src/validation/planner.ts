@@ -1,0 +1,188 @@
+import type { ValidatorConstraintInterface } from 'class-validator';
+import { settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import {
+  classOrigin,
+  declaredFields,
+  didYouMean,
+  Mistakes,
+  PhenomineError,
+  type Class,
+  type DeclaredField,
+  type Place,
+} from '../support/index.js';
+import { getMetadataStorage, type Metadata } from './class-validator.js';
+import { fieldTypeOf, type TypeSource } from './field-type.js';
+import { knownRule } from './known-rules.js';
+import { labelOf } from './messages.js';
+import type { Field, FieldType, Message, Plan, Rule } from './plan.js';
+import { validationSection } from './validation-section.js';
+
+/** The static members by which a class words its messages. */
+interface Wording {
+  readonly messages?: Readonly<Record<string, Message>>;
+  readonly labels?: Readonly<Record<string, string>>;
+}
+
+interface Declaration extends Pick<DeclaredField, 'name' | 'type' | 'optional' | 'resolve'> {
+  readonly owner: Class;
+  readonly origin: Place['origin'];
+}
+
+const SECRET = /pass(word|wd|phrase|code)|secret|^(pass|pwd)$/i;
+
+/** Makes each class's plan, once, from its declared types and class-validator's metadata. */
+export class Planner {
+  readonly #plans = new Map<Class, Plan>();
+
+  constructor(
+    private readonly container: Container,
+    private readonly fileClass: Class,
+  ) {}
+
+  /** Throws every mistake in the class and in those that it holds. No field may have a `reserved` name. */
+  planOf(target: Class, reserved: readonly string[] = []): Plan {
+    const known = this.#plans.get(target);
+    if (known) return known;
+    const fields: Field[] = [];
+    const plan = { target, fields };
+    // Known before it is filled, since the class may hold itself.
+    this.#plans.set(target, plan);
+
+    const mistakes = new Mistakes();
+    const metadata = metadataOf(target);
+    const declarations = declarationsOf(target, metadata);
+    for (const declared of declarations) {
+      const own = metadata.filter(({ propertyName }) => propertyName === declared.name);
+      mistakes.attempt(() => fields.push(this.#field(target, declared, own, reserved)));
+    }
+    mistakes.attempt(() => checkWording(target, declarations));
+    try {
+      mistakes.throwIfAny();
+    } catch (error) {
+      this.#plans.delete(target);
+      throw error;
+    }
+    return plan;
+  }
+
+  #field(target: Class, declared: Declaration, metadata: readonly Metadata[], reserved: readonly string[]): Field {
+    const { name, owner } = declared;
+    const place = { origin: declared.origin, label: `${owner.name}.${name}` };
+    const refuse: TypeSource['refuse'] = (reason, remedy) => {
+      throw new PhenomineError('E_INVALID_FIELD', `The field "${name}" of ${owner.name} ${reason}.`, {
+        at: [place],
+        remedy,
+      });
+    };
+    if (reserved.includes(name)) refuse(`hides the method ${name}()`, 'Give the field another name.');
+    if (metadata.some(({ groups }) => groups?.length))
+      refuse('has a rule with groups', 'Write a class for each case, which may extend another, or use @ValidateIf().');
+
+    const rules = metadata.flatMap((each) => this.#rules(each, place, refuse));
+    const planOf = (nested: Class): Plan | undefined => {
+      if (declarationsOf(nested, metadataOf(nested)).length === 0) return undefined;
+      this.container.check(nested, () => place);
+      return this.planOf(nested);
+    };
+    const type = fieldTypeOf(declared.type, { ...declared, rules, fileClass: this.fileClass, planOf, refuse });
+    for (const rule of rules) checkFit(rule, type, refuse);
+
+    const has = (rule: string): boolean => rules.some((each) => each.name === rule);
+    const conditions = metadata.filter((each) => each.type === 'conditionalValidation' && each.name !== 'isOptional');
+    // A class that declares the field again says for itself whether it is optional.
+    const markedOptional = metadata.some(
+      (each) => each.name === 'isOptional' && !(owner.prototype instanceof (each.target as Class)),
+    );
+    const settings = settingsOf(this.container, validationSection);
+    const { labels, messages } = target as Wording;
+    return {
+      name,
+      label: new Map(Object.entries({ ...settings.labels, ...labels })).get(name) ?? labelOf(name),
+      type,
+      optional: markedOptional || (declared.optional && conditions.length === 0 && !has('isDefined')),
+      trimmed: !SECRET.test(name) && !has('isStrongPassword') && !has('untrimmed'),
+      conditions: conditions.map(({ constraints }) => constraints[0] as Field['conditions'][number]),
+      rules: rules.toSorted((a, b) => Number(a.async) - Number(b.async)),
+      messages: { ...settings.messages, ...messages, ...messagesFor(name, messages) },
+    };
+  }
+
+  #rules(metadata: Metadata, place: Place, refuse: TypeSource['refuse']): Rule[] {
+    if (!metadata.constraintCls) return [];
+    const target = metadata.constraintCls as new () => ValidatorConstraintInterface;
+    const [registered] = getMetadataStorage().getTargetValidatorConstraints(target);
+    if (!registered) {
+      return refuse(`is checked by ${target.name}, which is not a constraint`, `Put @ValidatorConstraint() on it.`);
+    }
+    // class-validator wraps code given inline in a class of this name, which has no state.
+    const inline = target.name === 'CustomConstraint' && !classOrigin(target) ? new target() : undefined;
+    if (!inline) this.container.check(target, () => place);
+    return [
+      {
+        name: registered.name || metadata.type,
+        constraints: metadata.constraints ?? [],
+        each: Boolean(metadata.each),
+        async: registered.async,
+        message: metadata.message,
+        condition: metadata.validateIf,
+        isClass: !inline,
+        constraint: () => inline ?? this.container.make(target),
+      },
+    ];
+  }
+}
+
+/** In the order written: decorators are applied from the bottom up. */
+function metadataOf(target: Class): Metadata[] {
+  return getMetadataStorage().getTargetValidationMetadatas(target, '', false, false).toReversed();
+}
+
+/** Every public property, inherited ones first, and every decorated one. */
+function declarationsOf(target: Class, metadata: readonly Metadata[]): Declaration[] {
+  const lineage: Class[] = [];
+  for (let owner: unknown = target; typeof owner === 'function'; owner = Object.getPrototypeOf(owner))
+    lineage.unshift(owner as Class);
+  const found = new Map<string, Declaration>();
+  for (const owner of lineage) for (const field of declaredFields(owner)) found.set(field.name, { ...field, owner });
+
+  // Private, or compiled by something else, so decorator metadata is all there is.
+  for (const { propertyName: name, target: decorated } of metadata.toReversed()) {
+    if (found.has(name)) continue;
+    const owner = decorated as Class;
+    const resolve = (): unknown => Reflect.getMetadata('design:type', target.prototype as object, name);
+    const type = { type: '', kind: 'named' } as const;
+    found.set(name, { name, owner, origin: classOrigin(owner), type, optional: false, resolve });
+  }
+  return [...found.values()];
+}
+
+function checkFit(rule: Rule, type: FieldType, refuse: TypeSource['refuse']): void {
+  const needs = knownRule(rule)?.needs;
+  const { kind } = rule.each && 'of' in type ? type.of : type;
+  if (!needs || kind === 'unknown' || needs.includes(kind)) return;
+  refuse(
+    `can never pass ${rule.name}, which is a rule for a ${needs.join(' or a ')}`,
+    'of' in type && needs.includes(type.of.kind)
+      ? 'To check the items, give the rule the option { each: true }.'
+      : "Remove the rule, or change the field's type. Rules see the value after it is converted to that type.",
+  );
+}
+
+/** `email.unique` is the message `unique` of the field `email`. */
+function messagesFor(field: string, messages: Wording['messages'] = {}): Record<string, Message> {
+  const own = Object.entries(messages).filter(([key]) => key.startsWith(`${field}.`));
+  return Object.fromEntries(own.map(([key, message]) => [key.slice(field.length + 1), message]));
+}
+
+function checkWording(target: Class, declarations: readonly Declaration[]): void {
+  const { labels = {}, messages = {} } = target as Wording;
+  const names = declarations.map(({ name }) => name);
+  const mentioned = [...Object.keys(labels), ...Object.keys(messages).flatMap((key) => /.*(?=\.)/.exec(key) ?? [])];
+  const stray = mentioned.find((name) => !names.includes(name));
+  if (stray === undefined) return;
+  throw new PhenomineError('E_INVALID_FIELD', `${target.name} has a label or a message for "${stray}", but no such field.`, {
+    at: [{ origin: classOrigin(target), label: target.name }],
+    remedy: didYouMean(stray, names) ?? 'Remove it. Those of a nested field belong on its own class.',
+  });
+}

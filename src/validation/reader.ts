@@ -1,0 +1,193 @@
+import { isPlainObject, type Class } from '../support/index.js';
+import type { Field, FieldType, Plan, Rule } from './plan.js';
+import { SCALARS } from './scalars.js';
+
+export interface Source {
+  /** Whether every value is text, as in a form or a query string. */
+  readonly isText: boolean;
+  readonly maxItems: number;
+  readonly make: (target: Class) => object;
+  readonly isFile: (value: unknown) => boolean;
+}
+
+/** One value's place in the input. */
+export interface Spot {
+  readonly path: string;
+  readonly field: Field;
+  /** The instance that has the field, and what the client sent for that instance. */
+  readonly object: object;
+  readonly input: Readonly<Record<string, unknown>>;
+  readonly isItem: boolean;
+  /** The nearest `@ValidateIf()` field, if this is one or is inside one. */
+  readonly gate: Gate | undefined;
+}
+
+export interface Gate {
+  readonly field: Field;
+  readonly object: object;
+  readonly outer: Gate | undefined;
+  open?: boolean;
+}
+
+/** What is left to do for a value: run its rules, or report the failure that reading it met. */
+export interface Step {
+  readonly spot: Spot;
+  readonly value: unknown;
+  readonly rule: Rule | string;
+  /** `missing` counts only if the field's conditions hold. */
+  readonly failure?: 'missing' | 'unreadable';
+  readonly constraints?: readonly unknown[];
+}
+
+/** Nothing more is read or checked once this many values have failed. */
+export const MAX_FAILURES = 100;
+
+const FAILED = Symbol('failed');
+
+/** A type's failure takes the name and message of the first of these rules that the field has, or else of the first. */
+const TYPE_RULES: Readonly<Record<Exclude<FieldType['kind'], 'unknown'>, readonly string[]>> = {
+  string: ['isString'],
+  number: ['isNumber', 'isInt'],
+  bigint: ['isInt'],
+  boolean: ['isBoolean'],
+  date: ['isDate'],
+  file: ['isFile'],
+  list: ['isArray'],
+  record: ['isObject'],
+  object: ['isObject'],
+};
+
+/** Converts input into instances, and lists the steps that will check them. Rules wait until all is converted. */
+export class Reader {
+  readonly steps: Step[] = [];
+  /** Those that no condition can excuse. */
+  failures = 0;
+
+  constructor(private readonly source: Source) {}
+
+  fill(object: object, plan: Plan, input: Spot['input'], prefix: string = '', outer?: Gate): void {
+    for (const field of plan.fields) {
+      const gate = field.conditions.length > 0 ? { field, object, outer } : outer;
+      const spot = { path: prefix + field.name, field, object, input, isItem: false, gate };
+      let value = this.#read(field.type, Object.hasOwn(input, field.name) ? input[field.name] : undefined, spot);
+      if (value === undefined && !field.optional) value = this.#absent(spot);
+      if (value !== undefined && value !== FAILED) (object as Record<string, unknown>)[field.name] = value;
+    }
+  }
+
+  /** A form sends nothing for a checkbox that is not ticked, or a list from which nothing is chosen. */
+  #absent(spot: Spot): unknown {
+    const { type } = spot.field;
+    if (this.source.isText && type.kind === 'boolean') return this.#read(type, 'false', spot);
+    if (this.source.isText && type.kind === 'list' && type.of.kind !== 'object' && type.of.kind !== 'file')
+      return this.#read(type, [], spot);
+    return this.#missing(spot);
+  }
+
+  #missing(spot: Spot): typeof FAILED {
+    // These rules speak for a missing value only where their author has worded them.
+    const worded = spot.field.rules.find(
+      ({ name, each, message }) =>
+        each === spot.isItem && /^(isDefined|isNotEmpty|arrayNotEmpty)$/.test(name) && (message ?? spot.field.messages[name]),
+    );
+    this.steps.push({ spot, value: undefined, rule: worded ?? 'required', failure: 'missing' });
+    if (!spot.gate) this.failures++;
+    return FAILED;
+  }
+
+  #unreadable(spot: Spot, value: unknown, names: readonly string[], constraints: unknown[] = []): typeof FAILED {
+    const rule = spot.field.rules.find(({ name, each }) => each === spot.isItem && names.includes(name));
+    this.steps.push({ spot, value, rule: rule ?? names[0]!, failure: 'unreadable', constraints });
+    this.failures++;
+    return FAILED;
+  }
+
+  /** Gives `undefined` for a value that was left out or left blank. */
+  #read(type: FieldType, given: unknown, spot: Spot): unknown {
+    const { isText } = this.source;
+    const { field, isItem } = spot;
+    if (given === undefined) return undefined;
+    const sent = isText && field.trimmed && typeof given === 'string' ? given.trim() : given;
+    const mayBeBlank = type.kind === 'object' && (type.nullable || (field.optional && !isItem));
+    if (isText && !('of' in type && sent === '') && (mayBeBlank ? isBlank(sent) : sent === ''))
+      return type.nullable && type.kind !== 'unknown' ? null : undefined;
+    if (sent === null && type.nullable) return null;
+    if (sent === null && !field.optional && !isItem) return this.#missing(spot);
+
+    const value = this.#convert(type, sent, spot);
+    if (value === FAILED) return value;
+    const holdsItems = 'of' in type;
+    for (const rule of field.rules) {
+      if (isItem ? rule.each && type === (field.type as { of?: FieldType }).of : !(rule.each && holdsItems))
+        this.steps.push({ spot, value, rule });
+    }
+    return value;
+  }
+
+  #convert(type: FieldType, sent: unknown, spot: Spot): unknown {
+    const { isText, isFile, make } = this.source;
+    let value: unknown;
+    switch (type.kind) {
+      case 'unknown':
+        return sent;
+      case 'object':
+        if (!isPlainObject(sent)) break;
+        value = make(type.plan.target);
+        this.fill(value as object, type.plan, sent, `${spot.path}.`, spot.gate);
+        break;
+      case 'list':
+      case 'record':
+        value = this.#collection(type, sent, spot);
+        break;
+      case 'file':
+        if (isFile(sent)) value = sent;
+        break;
+      default:
+        value = SCALARS[type.kind](sent, isText);
+        if (value === undefined || !type.oneOf || type.oneOf.includes(value)) break;
+        return type.oneOf.length === 1
+          ? this.#unreadable(spot, value, ['equals'], [...type.oneOf])
+          : this.#unreadable(spot, value, ['isIn', 'isEnum'], [type.oneOf]);
+    }
+    return value ?? this.#unreadable(spot, sent, TYPE_RULES[type.kind]);
+  }
+
+  #collection(type: Extract<FieldType, { of: FieldType }>, sent: unknown, spot: Spot): unknown {
+    const items = itemsOf(type.kind, sent, this.source.isText);
+    if (!items) return undefined;
+    const count = Array.isArray(items) ? items.length : Object.keys(items).length;
+    const most = this.#mostItems(spot);
+    if (count > most) return this.#unreadable(spot, sent, ['arrayMaxSize'], [most]);
+
+    const before = this.failures;
+    const entries: [string, unknown][] = [];
+    for (const [key, item] of Object.entries(items)) {
+      if (this.failures >= MAX_FAILURES) return FAILED;
+      const value = this.#read(type.of, item, { ...spot, path: `${spot.path}.${key}`, isItem: true });
+      if (value !== undefined) entries.push([key, value]);
+    }
+    if (this.failures > before) return FAILED;
+    return type.kind === 'list' ? entries.map(([, value]) => value) : Object.fromEntries(entries);
+  }
+
+  #mostItems({ field, isItem, gate }: Spot): number {
+    const rule = field.rules.find(({ name, each }) => name === 'arrayMaxSize' && each === isItem);
+    if (!rule) return this.source.maxItems;
+    const most = rule.constraints[0] as number;
+    // A rule that may not apply cannot refuse a list unread.
+    return gate || rule.condition ? Math.max(most, this.source.maxItems) : most;
+  }
+}
+
+function itemsOf(kind: 'list' | 'record', sent: unknown, isText: boolean): object | undefined {
+  if (!isText) return (kind === 'list' ? Array.isArray(sent) : isPlainObject(sent)) ? (sent as object) : undefined;
+  if (Array.isArray(sent)) return sent;
+  // A form's indexes have gaps once a row is removed from the page.
+  if (isPlainObject(sent)) return kind === 'record' || Object.keys(sent).every((key) => /^\d+$/.test(key)) ? sent : undefined;
+  return kind === 'list' ? [sent] : sent === '' ? {} : undefined;
+}
+
+function isBlank(sent: unknown): boolean {
+  if (typeof sent === 'string') return sent.trim() === '';
+  return (Array.isArray(sent) || isPlainObject(sent)) && Object.values(sent).every(isBlank);
+}
