@@ -1,4 +1,4 @@
-import type { ClassMember, ClassProperty, Module, Span, TsType } from '@swc/core';
+import type { ClassMember, ClassProperty, Module, Span, TsEntityName, TsType } from '@swc/core';
 import type { FieldSignature, TypeSignature } from '../support/index.js';
 import { allows, describeType, typeOfDefault, type TypeContext } from './parameter-types.js';
 
@@ -66,13 +66,16 @@ function describeFieldType(written: TsType, scope: FileScope, refer: (name: stri
 
   if (only?.type === 'TsArrayType') return holding('list', only.elemType);
   if (only?.type !== 'TsTypeReference') return declared;
-  const name = scope.textOf(only.typeName.span);
+  const name = nameOf(only.typeName);
   const [first, second] = only.typeParams?.params ?? [];
   if (first && (name === 'Array' || name === 'ReadonlyArray')) return holding('list', first);
   if (first && second && name === 'Record' && scope.textOf(first.span) === 'string') return holding('record', second);
   if (first) return { ...declared, kind: 'other' };
   return declared.kind === 'named' ? { ...declared, reference: refer(name) } : declared;
 }
+
+const nameOf = (name: TsEntityName): string =>
+  name.type === 'Identifier' ? name.value : `${nameOf(name.left)}.${name.right.value}`;
 
 const encloses = (outer: Span, inner: Span): boolean => outer.start <= inner.start && inner.end <= outer.end;
 

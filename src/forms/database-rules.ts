@@ -1,5 +1,5 @@
 import type { ValidationOptions } from 'class-validator';
-import type { QueryBuilder } from '../database/index.js';
+import type { Conditions, QueryBuilder } from '../database/index.js';
 import type { Request } from '../http/index.js';
 import { defineRule, type RuleContext } from './rules.js';
 
@@ -7,7 +7,7 @@ export interface ExistsOptions extends Omit<ValidationOptions, 'each'> {
   /** A connection of `config/database.ts`. */
   readonly connection?: string;
   /** Narrows the rows that count. */
-  readonly where?: (query: QueryBuilder, context: RuleContext) => unknown;
+  readonly where?: (query: Conditions<Record<string, unknown>>, context: RuleContext) => unknown;
 }
 
 export interface UniqueOptions extends ExistsOptions {
@@ -24,17 +24,20 @@ let database: Promise<typeof import('../database/index.js')> | undefined;
 /** Whether a row has the value. Nothing if the column could not hold it. */
 async function isStored(
   table: string,
-  column: string,
+  column: string | undefined,
   value: Sought,
   { connection, where, ignore, key = 'id' }: UniqueOptions,
   context: RuleContext,
 ): Promise<boolean | undefined> {
   const { DB, QueryError } = await (database ??= import('../database/index.js'));
-  const rows = (): QueryBuilder => (connection === undefined ? DB : DB.connection(connection)).table(table).whereEqual(column, value);
+  const rows = (): QueryBuilder =>
+    (connection === undefined ? DB : DB.connection(connection))
+      .table(table)
+      .whereEqual(column ?? context.property, value);
   const query = rows();
   const ignored = ignore?.(context.request);
-  if (ignored !== undefined) query.whereNotEqual(key, ignored);
-  if (where) query.where((group) => void where(group as QueryBuilder, context));
+  if (ignored !== undefined) query.where(key, '<>', ignored);
+  if (where) query.where((group) => where(group, context));
   try {
     if (await query.exists()) return true;
   } catch (error) {
@@ -47,31 +50,32 @@ async function isStored(
   return rows().toSql().bindings.length > 0 ? false : undefined;
 }
 
-function databaseRule(name: string, message: string, stored: boolean) {
-  return (table: string, column?: string, options: UniqueOptions = {}): PropertyDecorator =>
-    defineRule<Sought>({
-      name,
-      message,
-      constraints: [table, column],
-      check: async (value, context) =>
-        (await isStored(table, column ?? context.property, value, options, context)) === stored,
-    })({ ...options, each: true });
-}
-
 /**
  * No row may have the value. The column is named like the field by default.
  *
  * @example @Unique('users', 'email', { ignore: (request) => request.params('id') })
  */
-export const Unique: (table: string, column?: string, options?: UniqueOptions) => PropertyDecorator = databaseRule(
-  'unique',
-  '$property is not available.',
-  false,
-);
+export function Unique(table: string, column?: string, options: UniqueOptions = {}): PropertyDecorator {
+  // A message is made straight after its check, and says which way that failed.
+  const lastAnswers = new WeakMap<object, boolean | undefined>();
+  return defineRule<Sought>({
+    name: 'unique',
+    message: ({ object }) => (lastAnswers.get(object) ? '$property is already taken.' : '$property is not valid.'),
+    constraints: [table, column],
+    async check(value, context) {
+      const stored = await isStored(table, column, value, options, context);
+      lastAnswers.set(context.object, stored);
+      return stored === false;
+    },
+  })({ ...options, each: true });
+}
 
 /** A row must have the value, or each value of a list. The column is named like the field by default. */
-export const Exists: (table: string, column?: string, options?: ExistsOptions) => PropertyDecorator = databaseRule(
-  'exists',
-  '$property does not exist.',
-  true,
-);
+export function Exists(table: string, column?: string, options: ExistsOptions = {}): PropertyDecorator {
+  return defineRule<Sought>({
+    name: 'exists',
+    message: '$property must be one that exists.',
+    constraints: [table, column],
+    check: async (value, context) => (await isStored(table, column, value, options, context)) === true,
+  })({ ...options, each: true });
+}

@@ -28,7 +28,8 @@ export function MaxFileSize(size: number | `${number}${keyof typeof UNITS}`, opt
 export function FileType(types: string | readonly string[], options?: Options): PropertyDecorator {
   const allowed = [types].flat().map((type) => type.toLowerCase());
   const wrong = allowed.find((type) => !/^[a-z]+\/(\*|[\w.+-]+)$/.test(type));
-  if (wrong !== undefined) throw invalidRule(`"${wrong}" is not a media type.`, "Write it as 'image/png' or 'image/*'.");
+  if (wrong !== undefined)
+    throw invalidRule(`"${wrong}" is not a media type.`, "Write it as 'image/png' or 'image/*'.");
   return defineRule<UploadedFile>({
     name: 'fileType',
     message: '$property must be a file of type: $constraint1.',

@@ -21,12 +21,13 @@ export type Validated<T> = T extends Date | UploadedFile
   : T extends readonly (infer Item)[]
     ? Validated<Item>[]
     : T extends object
-      ? { [K in keyof T as K extends Member ? never : T[K] extends (...args: never[]) => unknown ? never : K]: Validated<T[K]> }
+      ? { [K in keyof T as IsMethod<T[K]> extends true ? never : K]: Validated<T[K]> }
       : T;
 
-const MEMBERS = ['validated', 'errors', 'isValid', 'authorize'] as const;
+const MEMBERS = ['validated', 'errors', 'isValid', 'authorize'];
 
-type Member = (typeof MEMBERS)[number];
+// The first test keeps a field declared as `any`.
+type IsMethod<T> = unknown extends T ? false : T extends (...args: never[]) => unknown ? true : false;
 
 const isFile = (value: unknown): boolean => value instanceof UploadedFile;
 
@@ -69,7 +70,11 @@ export abstract class FormRequest {
 
   #finished(): { readonly plan: Plan; readonly errors: FieldErrors | undefined } {
     if (this.#outcome) return this.#outcome;
-    throw misuse(this, 'has not been validated', "Declare it as an action's parameter. In authorize(), use the request.");
+    throw misuse(
+      this,
+      'has not been validated',
+      "Declare it as an action's parameter. In authorize(), use the request.",
+    );
   }
 
   /** @internal */

@@ -31,7 +31,9 @@ export interface RuleDefinition<Value> {
  *
  * @example const IsEven = defineRule({ name: 'even', message: '$property must be even.', check: (n: number) => n % 2 === 0 });
  */
-export function defineRule<Value>(definition: RuleDefinition<Value>): (options?: ValidationOptions) => PropertyDecorator {
+export function defineRule<Value>(
+  definition: RuleDefinition<Value>,
+): (options?: ValidationOptions) => PropertyDecorator {
   const { name, message, constraints = [], check } = definition;
   const validator = {
     validate: (value: Value, { property, object, input }: RuleArguments) =>

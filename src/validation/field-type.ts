@@ -55,8 +55,7 @@ function namedType(value: unknown, { fileClass, planOf }: TypeSource): FieldType
 
 /** A numeric enum also maps each value back to its name. */
 function enumValues(members: Record<string, unknown>): unknown[] {
-  const isName = (key: string): boolean => typeof members[String(members[key])] !== 'number';
-  return Object.keys(members).flatMap((key) => (Number.isNaN(Number(key)) || isName(key) ? [members[key]] : []));
+  return Object.keys(members).flatMap((key) => (Number.isNaN(Number(key)) ? [members[key]] : []));
 }
 
 function choiceOf(values: unknown): FieldType | undefined {
@@ -68,7 +67,8 @@ function choiceOf(values: unknown): FieldType | undefined {
 /** Where the type cannot be read, as with an alias from another file, a rule may say what it is. */
 function impliedType(rules: readonly Rule[], isItem: boolean): FieldType | undefined {
   for (const rule of rules) {
-    const kind = knownRule(rule)?.needs?.[0];
+    const needs = knownRule(rule)?.needs;
+    const kind = needs?.length === 1 ? needs[0] : undefined;
     const choices = rule.name === 'isIn' ? rule.constraints[0] : rule.name === 'isEnum' && rule.constraints[1];
     const type = kind && kind !== 'list' ? { kind: kind as ScalarKind, nullable: false } : choiceOf(choices);
     if (type && rule.each === isItem) return type;

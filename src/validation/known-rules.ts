@@ -90,6 +90,7 @@ export const KNOWN_RULES: ReadonlyMap<string, KnownRule> = new Map([
     arrayContains: '$property must include: $constraint1.',
     arrayNotContains: '$property must not include: $constraint1.',
   }),
+  ...family(['string', 'number', 'bigint', 'boolean', 'date'], { unique: undefined, exists: undefined }),
   ...family(['file'], { maxFileSize: undefined, fileType: undefined }),
 ]);
 

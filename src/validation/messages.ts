@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import type { ValidationArguments } from 'class-validator';
+import { isClass } from '../support/index.js';
 import { KNOWN_RULES, knownRule } from './known-rules.js';
 import type { Field, Rule } from './plan.js';
 
@@ -38,7 +39,7 @@ function ownMessage(rule: Rule, args: ValidationArguments): string {
 
 /** `@MinDate()` and `@MaxDate()` take a function for a date that moves. */
 function constraintText(constraint: unknown): string {
-  return valueText(typeof constraint === 'function' && !constraint.prototype ? constraint() : constraint);
+  return valueText(typeof constraint === 'function' && !isClass(constraint) ? constraint() : constraint);
 }
 
 function valueText(value: unknown): string {

@@ -29,6 +29,8 @@ interface Declaration extends Pick<DeclaredField, 'name' | 'type' | 'optional' |
   readonly origin: Place['origin'];
 }
 
+/** Rules that, unlike class-validator's, count on a field's declared type. */
+const TRUSTING = ['unique', 'exists', 'maxFileSize', 'fileType'];
 const SECRET = /pass(word|wd|phrase|code)|secret|^(pass|pwd)$/i;
 
 /** Makes each class's plan, once, from its declared types and class-validator's metadata. */
@@ -160,7 +162,7 @@ function declarationsOf(target: Class, metadata: readonly Metadata[]): Declarati
 function checkFit(rule: Rule, type: FieldType, refuse: TypeSource['refuse']): void {
   const needs = knownRule(rule)?.needs;
   const { kind } = rule.each && 'of' in type ? type.of : type;
-  if (!needs || kind === 'unknown' || needs.includes(kind)) return;
+  if (!needs || needs.includes(kind) || (kind === 'unknown' && !TRUSTING.includes(rule.name))) return;
   refuse(
     `can never pass ${rule.name}, which is a rule for a ${needs.join(' or a ')}`,
     'of' in type && needs.includes(type.of.kind)
@@ -181,8 +183,12 @@ function checkWording(target: Class, declarations: readonly Declaration[]): void
   const mentioned = [...Object.keys(labels), ...Object.keys(messages).flatMap((key) => /.*(?=\.)/.exec(key) ?? [])];
   const stray = mentioned.find((name) => !names.includes(name));
   if (stray === undefined) return;
-  throw new PhenomineError('E_INVALID_FIELD', `${target.name} has a label or a message for "${stray}", but no such field.`, {
-    at: [{ origin: classOrigin(target), label: target.name }],
-    remedy: didYouMean(stray, names) ?? 'Remove it. Those of a nested field belong on its own class.',
-  });
+  throw new PhenomineError(
+    'E_INVALID_FIELD',
+    `${target.name} has a label or a message for "${stray}", but no such field.`,
+    {
+      at: [{ origin: classOrigin(target), label: target.name }],
+      remedy: didYouMean(stray, names) ?? 'Remove it. Those of a nested field belong on its own class.',
+    },
+  );
 }

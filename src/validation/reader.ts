@@ -66,12 +66,14 @@ export class Reader {
   constructor(private readonly source: Source) {}
 
   fill(object: object, plan: Plan, input: Spot['input'], prefix: string = '', outer?: Gate): void {
+    const values = object as Record<string, unknown>;
     for (const field of plan.fields) {
       const gate = field.conditions.length > 0 ? { field, object, outer } : outer;
       const spot = { path: prefix + field.name, field, object, input, isItem: false, gate };
       let value = this.#read(field.type, Object.hasOwn(input, field.name) ? input[field.name] : undefined, spot);
-      if (value === undefined && !field.optional) value = this.#absent(spot);
-      if (value !== undefined && value !== FAILED) (object as Record<string, unknown>)[field.name] = value;
+      // What the instance holds already is a default.
+      if (value === undefined && !field.optional && values[field.name] === undefined) value = this.#absent(spot);
+      if (value !== undefined && value !== FAILED) values[field.name] = value;
     }
   }
 
@@ -88,7 +90,9 @@ export class Reader {
     // These rules speak for a missing value only where their author has worded them.
     const worded = spot.field.rules.find(
       ({ name, each, message }) =>
-        each === spot.isItem && /^(isDefined|isNotEmpty|arrayNotEmpty)$/.test(name) && (message ?? spot.field.messages[name]),
+        each === spot.isItem &&
+        /^(isDefined|isNotEmpty|arrayNotEmpty)$/.test(name) &&
+        (message ?? spot.field.messages[name]),
     );
     this.steps.push({ spot, value: undefined, rule: worded ?? 'required', failure: 'missing' });
     if (!spot.gate) this.failures++;
@@ -109,7 +113,7 @@ export class Reader {
     if (given === undefined) return undefined;
     const sent = isText && field.trimmed && typeof given === 'string' ? given.trim() : given;
     const mayBeBlank = type.kind === 'object' && (type.nullable || (field.optional && !isItem));
-    if (isText && !('of' in type && sent === '') && (mayBeBlank ? isBlank(sent) : sent === ''))
+    if (isText && (mayBeBlank ? isBlank(sent) : sent === ''))
       return type.nullable && type.kind !== 'unknown' ? null : undefined;
     if (sent === null && type.nullable) return null;
     if (sent === null && !field.optional && !isItem) return this.#missing(spot);
@@ -183,8 +187,9 @@ function itemsOf(kind: 'list' | 'record', sent: unknown, isText: boolean): objec
   if (!isText) return (kind === 'list' ? Array.isArray(sent) : isPlainObject(sent)) ? (sent as object) : undefined;
   if (Array.isArray(sent)) return sent;
   // A form's indexes have gaps once a row is removed from the page.
-  if (isPlainObject(sent)) return kind === 'record' || Object.keys(sent).every((key) => /^\d+$/.test(key)) ? sent : undefined;
-  return kind === 'list' ? [sent] : sent === '' ? {} : undefined;
+  if (isPlainObject(sent))
+    return kind === 'record' || Object.keys(sent).every((key) => /^\d+$/.test(key)) ? sent : undefined;
+  return kind === 'list' ? [sent] : undefined;
 }
 
 function isBlank(sent: unknown): boolean {

@@ -81,7 +81,8 @@ function valueOf({ object, field }: Pick<Gate, 'object' | 'field'>): unknown {
 
 function isOpen(gate: Gate | undefined): boolean {
   if (!gate) return true;
-  return (gate.open ??= isOpen(gate.outer) && gate.field.conditions.every((holds) => holds(gate.object, valueOf(gate))));
+  return (gate.open ??=
+    isOpen(gate.outer) && gate.field.conditions.every((holds) => holds(gate.object, valueOf(gate))));
 }
 
 function argumentsOf({ spot: { object, field, input }, value, rule, constraints = [] }: Step): RuleArguments {

@@ -27,13 +27,7 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
 
       return cli.withApp(({ container }) => {
         const paths = container.make(AppPaths);
-        const file = join(
-          paths.root,
-          'app',
-          'models',
-          ...folders,
-          `${kebabCase(subject)}.ts`,
-        );
+        const file = join(paths.root, 'app', 'models', ...folders, `${kebabCase(subject)}.ts`);
         writeGenerated(cli.terminal, file, renderStub('model', { name: subject, table }), options.force);
         if (!options.migration) return;
         const migration = `create_${table}_table`;
