@@ -60,7 +60,10 @@ export function describeType(annotation: TsType | undefined, context: TypeContex
   const literals = members.flatMap((member) => (member.type === 'TsLiteralType' ? [member.literal] : []));
   const literalKind = LITERAL_KINDS[literals[0]?.type ?? ''];
   if (literalKind && literals.filter((each) => LITERAL_KINDS[each.type] === literalKind).length === members.length) {
-    const oneOf = literals.map((each) => (each.type === 'StringLiteral' ? each.value : context.textOf(each.span)));
+    // A literal's own span leaves out its minus sign.
+    const oneOf = literals.map((each, index) =>
+      each.type === 'StringLiteral' ? each.value : context.textOf(members[index]!.span),
+    );
     return { type, kind: literalKind, oneOf };
   }
 

@@ -1,5 +1,5 @@
 import type { ValidationOptions } from 'class-validator';
-import type { UploadedFile } from '../http/index.js';
+import { uploads, type UploadedFile } from '../http/index.js';
 import { captureOrigin, PhenomineError } from '../support/index.js';
 import { defineRule } from './rules.js';
 
@@ -7,15 +7,16 @@ type Options = Omit<ValidationOptions, 'each'>;
 
 const UNITS = { B: 1, KB: 1024, MB: 1024 ** 2, GB: 1024 ** 3 };
 
-function invalidRule(summary: string, remedy: string): PhenomineError {
-  return new PhenomineError('E_INVALID_RULE', summary, { at: [{ origin: captureOrigin()() }], remedy });
-}
-
 /** The most that a file, or each file of a list, may hold: bytes, or text such as `2MB`. A KB is 1,024 bytes. */
 export function MaxFileSize(size: number | `${number}${keyof typeof UNITS}`, options?: Options): PropertyDecorator {
   const [, amount, unit = 'B'] = /^([\d.]+) *([KMG]?B)?$/.exec(String(size)) ?? [];
   const bytes = Math.floor(Number(amount) * UNITS[unit as keyof typeof UNITS]);
-  if (!(bytes > 0)) throw invalidRule(`${size} is not a file size.`, "Give a number of bytes, or text such as '2MB'.");
+  if (!(bytes > 0)) {
+    throw new PhenomineError('E_INVALID_RULE', `${size} is not a file size.`, {
+      at: [{ origin: captureOrigin()() }],
+      remedy: "Give a number of bytes, or text such as '2MB'.",
+    });
+  }
   return defineRule<UploadedFile>({
     name: 'maxFileSize',
     message: '$property must not be larger than $constraint1.',
@@ -26,16 +27,13 @@ export function MaxFileSize(size: number | `${number}${keyof typeof UNITS}`, opt
 
 /** The media types that a file, or each file of a list, may have: `image/png`, `image/*`. */
 export function FileType(types: string | readonly string[], options?: Options): PropertyDecorator {
-  const allowed = [types].flat().map((type) => type.toLowerCase());
-  const wrong = allowed.find((type) => !/^[a-z]+\/(\*|[\w.+-]+)$/.test(type));
-  if (wrong !== undefined)
-    throw invalidRule(`"${wrong}" is not a media type.`, "Write it as 'image/png' or 'image/*'.");
+  const allowed = [types].flat();
+  // Throws for a type that no content is ever found to be.
+  uploads({ types: allowed });
   return defineRule<UploadedFile>({
     name: 'fileType',
     message: '$property must be a file of type: $constraint1.',
     constraints: [allowed],
-    // An SVG can hold scripts, so it is allowed only by name.
-    check: ({ type }) =>
-      allowed.includes(type) || (type !== 'image/svg+xml' && allowed.includes(type.replace(/\/.*/, '/*'))),
+    check: ({ type }) => allowed.includes(type) || allowed.includes(type.replace(/\/.*/, '/*')),
   })({ ...options, each: true });
 }

@@ -52,6 +52,7 @@ class Loose extends FormRequest {
   @ArrayMaxSize(5000) many?: number[];
   quantity?: Record<string, number>;
   size?: Size;
+  step?: -1 | 1;
   level?: Level;
   @IsIn(ROLES) role?: (typeof ROLES)[number];
   address?: Address;
@@ -147,6 +148,7 @@ test.each([
   ['grid[0][]=1&grid[0][]=', { grid: [[1, null]] }],
   ['quantity[17]=2', { quantity: { 17: 2 } }],
   ['size=small&level=2&role=guest', { size: 'small', level: 2, role: 'guest' }],
+  ['step=-1', { step: -1 }],
   ['size=huge', failed('size', 'Size must be one of: small, large.')],
   ['level=3', failed('level', 'Level must be one of: 1, 2.')],
   ['address[city]=&address[zip]=', {}],
@@ -295,6 +297,11 @@ describe('files', () => {
     ],
   ])('refusal %#', async (entries, path, message) => {
     expect(await send(...entries)).toEqual(failed(path, message));
+  });
+
+  test('a rule that no file could pass is refused where it is written', () => {
+    expect(() => FileType('png')).toThrow('No file is ever found to be "png"');
+    expect(() => MaxFileSize('big')).toThrow('not a file size');
   });
 
   test('JSON cannot pose as a file', async () => {

@@ -8,6 +8,7 @@ export async function serveForms(forms, options = {}) {
     for (const [path, Form] of Object.entries(forms)) {
       class Echo {
         @Action() handle(form: Form) {
+          expect(form).toBeInstanceOf(Form);
           received = form;
           return form.errors();
         }
