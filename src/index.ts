@@ -20,15 +20,20 @@ export {
   Session,
   session,
   signed,
+  StreamedFile,
   throttle,
+  UploadedFile,
+  uploads,
   View,
   view,
   ViewController,
   type ApiFormat,
   type Context,
+  type FileTree,
   type Middleware,
   type Next,
   type ResourceOptions,
+  type UploadOptions,
 } from './http/index.js';
 export { defineLog, Log } from './log/index.js';
 export { defineRedis } from './redis/index.js';
@@ -47,4 +52,3 @@ export {
   type RouteValue,
 } from './routing/index.js';
 export { BootError, PhenomineError } from './support/index.js';
-export * from './entry-points/root-uploads.js';

@@ -1,5 +1,5 @@
-import { Controller, Delete, Get, HttpStatus, Post, Put, redirect, route, view, type Response } from 'phenomine';
-import { ProductForm } from '../requests/product-form.js';
+import { abort, Controller, Delete, Get, Post, Put, redirect, response, route, view, type Response } from 'phenomine';
+import { ProductRequest } from '../requests/product-request.js';
 import { ProductService } from '../services/product-service.js';
 import { UserService } from '../services/user-service.js';
 
@@ -16,15 +16,14 @@ export class ProductController {
   }
 
   @Get('/create', 'create')
-  create(): Promise<Response> {
-    return this.formPage({ input: { stock: 0 } });
+  async create(): Promise<Response> {
+    return view('products/form', { sellers: await this.users.all() });
   }
 
   @Post('/', 'store')
-  async store(form: ProductForm): Promise<Response> {
-    const errors = await form.errors();
-    if (errors) return this.formPage({ input: form.input, errors });
-    return redirect(route('products.show', await this.products.add(form.fields)));
+  async store(form: ProductRequest): Promise<Response> {
+    const id = await this.products.add(form.validated());
+    return redirect(route('products.show', id)).with('status', 'The product was added.');
   }
 
   @Get('/{id}', 'show')
@@ -33,29 +32,28 @@ export class ProductController {
     return view('products/show', { product, seller: await this.users.findOrFail(product.user_id) });
   }
 
+  @Get('/{id}/image', 'image')
+  async image(id: number): Promise<Response> {
+    const { image } = await this.products.findOrFail(id);
+    return response()
+      .file(image ?? abort(404))
+      .header('Cache-Control', 'no-cache');
+  }
+
   @Get('/{id}/edit', 'edit')
   async edit(id: number): Promise<Response> {
-    const product = await this.products.findOrFail(id);
-    return this.formPage({ product, input: product });
+    return view('products/form', { product: await this.products.findOrFail(id), sellers: await this.users.all() });
   }
 
   @Put('/{id}', 'update')
-  async update(id: number, form: ProductForm): Promise<Response> {
-    const product = await this.products.findOrFail(id);
-    const errors = await form.errors();
-    if (errors) return this.formPage({ product, input: form.input, errors });
-    await this.products.update(id, form.fields);
-    return redirect(route('products.show', id));
+  async update(id: number, form: ProductRequest): Promise<Response> {
+    await this.products.update(id, form.validated());
+    return redirect(route('products.show', id)).with('status', 'Your changes were saved.');
   }
 
   @Delete('/{id}', 'destroy')
   async destroy(id: number): Promise<Response> {
-    await this.products.remove(id);
-    return redirect(route('products.index'));
-  }
-
-  private async formPage(data: { product?: object; input: object; errors?: object }): Promise<Response> {
-    const page = view('products/form', { ...data, sellers: await this.users.all() });
-    return page.status(data.errors ? HttpStatus.UNPROCESSABLE_ENTITY : HttpStatus.OK);
+    const { name } = await this.products.remove(id);
+    return redirect(route('products.index')).with('status', `${name} was deleted.`);
   }
 }

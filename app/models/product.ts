@@ -9,6 +9,8 @@ export interface ProductFields {
 
 export interface Product extends ProductFields {
   id: number;
+  /** The path of its picture. */
+  image: string | null;
   created_at: Date;
   updated_at: Date;
 }

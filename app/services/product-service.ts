@@ -1,9 +1,14 @@
-import { singleton } from 'phenomine';
+import { singleton, type UploadedFile } from 'phenomine';
 import { DB } from 'phenomine/database';
 import type { Product, ProductFields } from '../models/product.js';
+import { ImageStore } from './image-store.js';
+
+type ProductInput = ProductFields & { image?: UploadedFile };
 
 @singleton()
 export class ProductService {
+  constructor(private readonly images: ImageStore) {}
+
   all(): Promise<Product[]> {
     return DB.table<Product>('products').orderBy('id', 'desc').get();
   }
@@ -16,17 +21,24 @@ export class ProductService {
     return DB.table<Product>('products').where('id', id).firstOrFail();
   }
 
-  add(fields: ProductFields): Promise<number> {
-    return DB.table<Product>('products').insertGetId(fields);
+  async add({ image, ...fields }: ProductInput): Promise<number> {
+    return DB.table<Product>('products').insertGetId({ ...fields, image: (await this.images.store(image)) ?? null });
   }
 
-  async update(id: number, fields: ProductFields): Promise<void> {
+  /** Without a new image, the product keeps the one that it has. */
+  async update(id: number, { image, ...fields }: ProductInput): Promise<void> {
+    const before = await this.findOrFail(id);
+    const path = await this.images.store(image);
     await DB.table<Product>('products')
       .where('id', id)
-      .update({ ...fields, updated_at: new Date() });
+      .update({ ...fields, ...(path && { image: path }), updated_at: new Date() });
+    if (path) await this.images.remove(before.image);
   }
 
-  async remove(id: number): Promise<void> {
+  async remove(id: number): Promise<Product> {
+    const product = await this.findOrFail(id);
     await DB.table<Product>('products').where('id', id).delete();
+    await this.images.remove(product.image);
+    return product;
   }
 }

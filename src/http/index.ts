@@ -22,4 +22,6 @@ export { signed } from './signed-urls.js';
 export { defineSession, sessionSection } from './session/session-section.js';
 export { Session, session } from './session/session.js';
 export { startSessions } from './session/start.js';
-export * from './uploads/index.js';
+export { uploads } from './uploads/request-uploads.js';
+export type { UploadOptions } from './uploads/upload-options.js';
+export { StreamedFile, UploadedFile, type FileTree } from './uploads/uploaded-file.js';

@@ -11,6 +11,8 @@ import { trustProxies } from './guards/trusted-proxies.js';
 import { HttpScope, type Context } from './http-scope.js';
 import { httpSection } from './http-section.js';
 import { logFailure, logWhenAnswered } from './request-log.js';
+import { hasBody } from './request/body-reader.js';
+import { discardRest } from './request/body-stream.js';
 import { serialiseBody } from './response/body.js';
 import { sendError, sendProblem } from './response/error-response.js';
 import { shareViewHelpers } from './view-helpers.js';
@@ -37,6 +39,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
       await sendError(ctx, error, container);
       await scope.finish()?.catch((failure: unknown) => sendError(ctx, failure, container));
     } finally {
+      if (!ctx.req.complete && hasBody(ctx.req)) discardRest(ctx);
       scope.handled();
     }
   }

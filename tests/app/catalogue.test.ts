@@ -4,10 +4,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import { Application } from 'phenomine';
+import { Crypto } from 'phenomine/crypto';
 
 // A database of the tests' own, so that they never touch yours.
 const folder = mkdtempSync(join(tmpdir(), 'catalogue-'));
-const env = { DB_CONNECTION: 'sqlite', DB_DATABASE: join(folder, 'test.sqlite'), APP_URL: '', LOG_REQUESTS: 'false' };
+const env = {
+  DB_CONNECTION: 'sqlite',
+  DB_DATABASE: join(folder, 'test.sqlite'),
+  IMAGE_FOLDER: folder,
+  APP_KEY: Crypto.generateEncodedKey(),
+  APP_URL: '',
+  LOG_REQUESTS: 'false',
+};
 execSync('npx --no phenomine migrate:reset --seed', { env: { ...process.env, ...env } });
 
 const app = await Application.boot({ env });
@@ -40,8 +48,8 @@ test('a product can be created, edited and deleted', async () => {
   expect((await get(path)).status).toBe(404);
 });
 
-test('a wrong price shows the form again, with what was typed', async () => {
+test('a wrong price is refused with a message', async () => {
   const response = await submit('/products', { ...kettle, price: 'cheap' });
   expect(response.status).toBe(422);
-  expect(await response.text()).toMatch(/value="cheap".*Give a price/s);
+  expect(await response.json()).toMatchObject({ errors: { price: ['Give a price such as 12.50.'] } });
 });

@@ -1,9 +1,19 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { response, Route } from 'phenomine';
+import { Crypto } from 'phenomine/crypto';
 import { bootApp, checkout, cli, tempFolder } from '../support/apps.js';
 import { describeBrowser, openPage } from '../support/browser.js';
-import { client } from '../support/http.js';
+import { client, serveWith } from '../support/http.js';
 
-const env = { DB_CONNECTION: 'sqlite', DB_DATABASE: join(tempFolder(), 'starter.sqlite'), APP_URL: '' };
+const images = tempFolder();
+const env = {
+  DB_CONNECTION: 'sqlite',
+  DB_DATABASE: join(tempFolder(), 'starter.sqlite'),
+  IMAGE_FOLDER: images,
+  APP_KEY: Crypto.generateEncodedKey(),
+  APP_URL: '',
+};
 const serve = async (more = {}) => (await bootApp(checkout, { env: { ...env, ...more } })).listen({ port: 0 });
 
 beforeAll(() => cli(checkout, ['migrate:reset', '--seed'], env));
@@ -18,24 +28,61 @@ describeBrowser('in a browser', () => {
 
     await page.getByLabel('Name').fill(name);
     await page.getByLabel('Price').fill('cheap');
+    await page.getByLabel('Seller').selectOption('Paper Press');
+    const choose = (buffer) =>
+      page.getByLabel('Image').setInputFiles({ name: '../a.png', mimeType: 'image/png', buffer });
+    await choose(Buffer.from('<script></script>'));
     await page.getByRole('button', { name: 'Save' }).click();
-    expect(await page.getByRole('alert').textContent()).toContain('Give a price');
+    await page.getByRole('alert').first().waitFor();
+    expect(await page.getByRole('alert').allTextContents()).toEqual([
+      'Give a price such as 12.50.',
+      'Choose a PNG, JPEG or WebP image.',
+    ]);
     expect(await page.getByLabel('Name').inputValue()).toBe(name);
 
     await page.getByLabel('Price').fill('5');
+    const picture = (width) => page.screenshot({ clip: { x: 0, y: 0, width, height: 10 } });
+    const shownWidth = () =>
+      page.locator('img.picture').evaluate((image) => image.decode().then(() => image.naturalWidth));
+    await choose(await picture(20));
     await page.getByRole('button', { name: 'Save' }).click();
     await page.waitForURL(/products\/\d+$/);
     expect(await page.locator('h1').textContent()).toBe(name);
+    expect(await page.locator('main').innerText()).toMatch(/The product was added[^]*Sold by Paper Press/);
+    expect(await shownWidth()).toBe(20);
+    await page.reload();
+    expect(await page.getByRole('status').count()).toBe(0);
 
     await page.getByRole('link', { name: 'Edit' }).click();
     await page.getByLabel('Stock').fill('3');
     await page.getByRole('button', { name: 'Save' }).click();
     expect(await page.locator('.price').innerText()).toMatch(/\$5.00\s+Only 3 left/);
+    expect(await shownWidth()).toBe(20);
+
+    await page.getByRole('link', { name: 'Edit' }).click();
+    await choose(await picture(30));
+    await page.getByRole('button', { name: 'Save' }).click();
+    expect(await shownWidth()).toBe(30);
+    expect(readdirSync(images)).toEqual([expect.stringMatching(/^[\da-f-]{36}\.png$/)]);
 
     page.once('dialog', (dialog) => void dialog.accept());
     await page.getByRole('button', { name: 'Delete' }).click();
     await page.waitForURL(/products$/);
     expect(await page.locator('.card').count()).toBe(6);
+    expect(await page.getByRole('status').textContent()).toBe(`${name} was deleted.`);
+    expect(readdirSync(images)).toEqual([]);
+  });
+
+  test('a form posted from another origin is refused', async () => {
+    const shop = await serve();
+    const form = `<form method="post" action="${shop}/products/1"><button name="_method" value="DELETE">Go</button></form>`;
+    const other = await serveWith(() => Route.get('/', () => response().html(form)));
+    const page = await openPage();
+    await page.goto(other.origin);
+    await page.getByRole('button').click();
+    await page.waitForURL(`${shop}/products/1`);
+    expect(await page.locator('main').innerText()).toMatch(/403[^]*another site may not write here/);
+    expect(await client(shop).status('/products/1')).toBe(200);
   });
 });
 

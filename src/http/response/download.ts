@@ -16,9 +16,14 @@ export async function sendDownload(
     ctx.body = source;
     return;
   }
-  const file = resolve(currentContainer().make(AppPaths).root, source);
+  ctx.attachment(name ?? basename(source));
+  await sendAppFile(ctx, source);
+}
+
+/** Answers with the file at a path from the application's root, or with 404. */
+export async function sendAppFile(ctx: Context, path: string): Promise<void> {
+  const file = resolve(currentContainer().make(AppPaths).root, path);
   const stats = await fileStats(file);
   if (!stats) throw new HttpError(404);
-  ctx.attachment(name ?? basename(file));
   sendFile(ctx, file, stats);
 }

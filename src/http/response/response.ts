@@ -6,7 +6,7 @@ import type { Context } from '../http-scope.js';
 import { loadSessionForView } from '../session/templates.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
 import { setCookie, type CookieOptions } from './cookie.js';
-import { sendDownload } from './download.js';
+import { sendAppFile, sendDownload } from './download.js';
 
 /** An answer in the making. It takes effect when an action returns it. */
 export class Response {
@@ -25,6 +25,11 @@ export class Response {
   /** Sends markup as it is. Nothing in it is escaped. */
   html(markup: string, status?: number): this {
     return this.content((ctx) => setText(ctx, HTML, markup), status);
+  }
+
+  /** Sends a file, by its path from the application's root, for the browser to show. */
+  file(path: string): this {
+    return this.content((ctx) => sendAppFile(ctx, path));
   }
 
   /** Sends a file (a path from the application's root), a buffer or a stream as an attachment. */

@@ -164,6 +164,10 @@ describe('limits', () => {
     expect(await flood(site.origin, '/echo', { type, framing })).toMatch(/^HTTP\/1.1 413.*http.limits.body/s);
   });
 
+  test('so is one whose body is never read', async () => {
+    expect(await flood(site.origin, '/guarded', { type: FORM, framing: 'chunked' })).toMatch(/^HTTP\/1.1 401/);
+  });
+
   test('are set in config/http.ts', async () => {
     const files = { 'config/http.ts': 'export default { limits: { body: 4 } };' };
     const { postForm } = await serveWith(() => void Route.post('/', () => 'ok'), { files });

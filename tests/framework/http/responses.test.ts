@@ -76,6 +76,12 @@ test('download() sends an attachment, or 404 when the file is not there', async 
   expect((await answer(() => response().download('storage/none.csv'))).status).toBe(404);
 });
 
+test('file() sends a file to be shown', async () => {
+  const { text, headers } = await answer(() => response().file('storage/report.csv'));
+  expect([text, headers['content-type'], headers['content-disposition']]).toEqual(['a,b', 'text/csv; charset=utf-8', undefined]);
+  expect((await answer(() => response().file('storage'))).status).toBe(404);
+});
+
 describe('redirect()', () => {
   const where = ({ status, headers }) => [status, headers.location];
 

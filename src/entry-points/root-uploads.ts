@@ -1,1 +1,0 @@
-export { StreamedFile, UploadedFile, uploads, type FileTree, type UploadOptions } from '../http/index.js';
