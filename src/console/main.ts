@@ -8,6 +8,7 @@ import { addKeyGenerateCommand } from './commands/key-generate.js';
 import { addListCommand } from './commands/list.js';
 import { addMakeControllerCommand } from './commands/make-controller.js';
 import { addMakeModelCommand } from './commands/make-model.js';
+import { addMakeRequestCommand } from './commands/make-request.js';
 import { addNewCommand } from './commands/new.js';
 import { addRouteCommands } from './commands/routes.js';
 import { addServerCommands } from './commands/servers.js';
@@ -22,6 +23,7 @@ const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addRouteCommands,
   addMakeControllerCommand,
   addMakeModelCommand,
+  addMakeRequestCommand,
   addDatabaseCommands,
   addBackupCommands,
   addKeyGenerateCommand,

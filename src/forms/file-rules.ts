@@ -1,5 +1,5 @@
 import type { ValidationOptions } from 'class-validator';
-import { uploads, type UploadedFile } from '../http/index.js';
+import { checkUploadOptions, matchesType, type UploadedFile } from '../http/index.js';
 import { captureOrigin, PhenomineError } from '../support/index.js';
 import { defineRule } from './rules.js';
 
@@ -28,12 +28,11 @@ export function MaxFileSize(size: number | `${number}${keyof typeof UNITS}`, opt
 /** The media types that a file, or each file of a list, may have: `image/png`, `image/*`. */
 export function FileType(types: string | readonly string[], options?: Options): PropertyDecorator {
   const allowed = [types].flat();
-  // Throws for a type that no content is ever found to be.
-  uploads({ types: allowed });
+  checkUploadOptions({ types: allowed });
   return defineRule<UploadedFile>({
     name: 'fileType',
     message: '$property must be a file of type: $constraint1.',
     constraints: [allowed],
-    check: ({ type }) => allowed.includes(type) || allowed.includes(type.replace(/\/.*/, '/*')),
+    check: ({ type }) => allowed.some((pattern) => matchesType(type, pattern)),
   })({ ...options, each: true });
 }

@@ -22,6 +22,7 @@ export { signed } from './signed-urls.js';
 export { defineSession, sessionSection } from './session/session-section.js';
 export { Session, session } from './session/session.js';
 export { startSessions } from './session/start.js';
+export { matchesType } from './uploads/file-type.js';
 export { uploads } from './uploads/request-uploads.js';
-export type { UploadOptions } from './uploads/upload-options.js';
+export { checkUploadOptions, type UploadOptions } from './uploads/upload-options.js';
 export { StreamedFile, UploadedFile, type FileTree } from './uploads/uploaded-file.js';

@@ -39,7 +39,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
       await sendError(ctx, error, container);
       await scope.finish()?.catch((failure: unknown) => sendError(ctx, failure, container));
     } finally {
-      if (!ctx.req.complete && hasBody(ctx.req)) discardRest(ctx);
+      if (hasBody(ctx.req) && !ctx.req.readableEnded) discardRest(ctx);
       scope.handled();
     }
   }

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
-import { AppPaths, kebabCase, pascalCase, plural } from '../../support/index.js';
+import { AppPaths, kebabCase, plural } from '../../support/index.js';
 import type { Cli } from '../cli.js';
-import { UsageError } from '../failure-report.js';
+import { parseClassName } from '../class-name.js';
 import { renderStub, writeGenerated } from '../stubs.js';
 
 const KINDS = ['api', 'resource', 'invokable'] as const;
@@ -19,16 +19,12 @@ export function addMakeControllerCommand(program: Command, cli: Cli): void {
     .option('--invokable', 'with one handle() method, for a route file')
     .option('--force', 'overwrite the file if it exists')
     .action((name: string, options: Options) => {
-      const parts = name.split(/[/\\]/);
-      const subject = pascalCase(parts.at(-1)!).replace(/Controller$/, '');
-      if (!parts.every((part) => /^[A-Za-z][\w-]*$/.test(part)) || subject === '') {
-        throw new UsageError(
-          `"${name}" cannot name a controller.`,
-          'Use letters and digits, starting with a letter: Photo, PhotoController or admin/Stats.',
-        );
-      }
+      const { folders, subject } = parseClassName(name, {
+        kind: 'controller',
+        suffix: 'Controller',
+        examples: 'Photo, PhotoController or admin/Stats',
+      });
       const kind = KINDS.find((each) => options[each]) ?? 'plain';
-      const folders = parts.slice(0, -1).map(kebabCase);
       const words = [
         ...folders,
         kind === 'api' || kind === 'resource' ? plural(kebabCase(subject)) : kebabCase(subject),

@@ -4,11 +4,9 @@ import { AppPaths, kebabCase, listModules, plural, snakeCase } from '../../suppo
 import type { Cli } from '../cli.js';
 import { parseClassName } from '../class-name.js';
 import { renderStub, writeGenerated } from '../stubs.js';
-import { addMakeRequestCommand } from './make-request.js';
 import { writeMigration } from './migrate-make.js';
 
 export function addMakeModelCommand(program: Command, cli: Cli): void {
-  addMakeRequestCommand(program, cli);
   program
     .command('make:model')
     .description('Make a row type and its repository')

@@ -4,7 +4,7 @@ import { HttpError } from '../http-error.js';
 import { currentHttpScope, type Context } from '../http-scope.js';
 import type { Limits } from '../http-section.js';
 import { RequestUploads } from '../uploads/request-uploads.js';
-import { bodyHolder, bodyTooLarge, cutShort, discardRest } from './body-stream.js';
+import { bodyHolder, bodyTooLarge, cutShort } from './body-stream.js';
 import { Charset, utf8 } from './charset.js';
 import { parseForm } from './form-parser.js';
 import { parseJson } from './json-parser.js';
@@ -38,7 +38,6 @@ export function unreadFormat(ctx: Context): Format | undefined {
   } else if (body !== undefined) return undefined;
   const encoding = ctx.req.headers['content-encoding'] ?? 'identity';
   if (encoding.toLowerCase() === 'identity') return format;
-  discardRest(ctx);
   throw new HttpError(415, `The content encoding "${encoding}" is not supported.`);
 }
 
@@ -77,7 +76,6 @@ function readBytes(ctx: Context, limit: number): Promise<Buffer> {
     const refuse = (): void => {
       request.off('data', take).pause();
       chunks.length = 0;
-      discardRest(ctx);
       reject(bodyTooLarge(limit));
     };
     const take = (chunk: Buffer): void => {

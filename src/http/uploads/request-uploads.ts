@@ -3,7 +3,7 @@ import { PhenomineError } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import { currentHttpScope, type Context, type HttpScope } from '../http-scope.js';
 import type { Limits } from '../http-section.js';
-import { bodyHolder, discardRest } from '../request/body-stream.js';
+import { bodyHolder } from '../request/body-stream.js';
 import { nestFields } from '../request/form-parser.js';
 import { FileReader } from './file-reader.js';
 import { peekFields } from './leading-fields.js';
@@ -43,14 +43,12 @@ export class RequestUploads {
   /** The `_method` among the fields before the first file. */
   async peekMethod(limits: Limits): Promise<unknown> {
     this.#routed = true;
-    discardRest(this.scope.ctx);
     return nestFields(await peekFields(this.scope.ctx.req, limits), limits)['_method'];
   }
 
   /** Reads all of a buffered body, or the fields before the first file of a streamed one. */
   async read(limits: Limits): Promise<void> {
     this.#began = true;
-    discardRest(this.scope.ctx);
     const reader = new FileReader(this.scope, limits, this.options);
     if (this.options.stream) {
       this.#publish(await peekFields(this.scope.ctx.req, limits), limits);

@@ -78,7 +78,11 @@ test('download() sends an attachment, or 404 when the file is not there', async 
 
 test('file() sends a file to be shown', async () => {
   const { text, headers } = await answer(() => response().file('storage/report.csv'));
-  expect([text, headers['content-type'], headers['content-disposition']]).toEqual(['a,b', 'text/csv; charset=utf-8', undefined]);
+  expect([text, headers['content-type'], headers['content-disposition']]).toEqual([
+    'a,b',
+    'text/csv; charset=utf-8',
+    undefined,
+  ]);
   expect((await answer(() => response().file('storage'))).status).toBe(404);
 });
 

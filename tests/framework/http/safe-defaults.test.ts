@@ -121,14 +121,14 @@ describe('slow clients', () => {
     ['sends nothing', []],
     ['trickles headers', [POST, ...Array(200).fill('X-A: b\r\n')]],
     ['stops in the body', [`${POST}Content-Length: 9\r\n\r\n{`]],
-    ['trickles a body without end', [`${POST}Content-Length: 9000\r\n\r\n`, ...' '.repeat(200)]],
+    ['trickles a body without end', [`${POST}Content-Length: 9000\r\n\r\n`, ...Array(200).fill(' ')]],
   ])('one that %s gets 408', async (_, pieces) => {
     expect(await trickle(pieces)).toMatch(/^HTTP\/1.1 408/);
   });
 
   test.concurrent('a slow but steady body, a slow action and slow middleware are left alone', async () => {
     const answers = await Promise.all([
-      trickle([`${POST}Content-Length: 22\r\n\r\n`, ...' '.repeat(20), '{}']),
+      trickle([`${POST}Content-Length: 22\r\n\r\n`, ...Array(20).fill(' '), '{}']),
       site.text('/slow'),
       site.postJson('/busy', `"${'a'.repeat(900_000)}"`).then(({ text }) => text),
     ]);

@@ -72,7 +72,9 @@ function suite(variables) {
   });
 }
 
-describe('in memory', () => suite(() => ({})));
+describe('in memory', () => {
+  suite(() => ({}));
+});
 
 describeRedis('in Redis', () => {
   suite(() => ({ ...ownRedis().env, THROTTLE_STORE: 'redis' }));
