@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Router } from '@koa/router';
-import { Application, Route } from 'phenomine';
+import { Application, Route } from '../dist/index.js';
 import { splitPath } from '../dist/routing/index.js';
 
 const SIZES = [10, 5000];

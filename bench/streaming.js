@@ -4,8 +4,8 @@ import { randomBytes } from 'node:crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Application } from 'phenomine';
-import { DB, Schema } from 'phenomine/database';
+import { Application } from '../dist/index.js';
+import { DB, Schema } from '../dist/entry-points/database.js';
 
 const ROWS = 1_000_000;
 const LIMIT_MB = 150;

@@ -6,7 +6,7 @@ import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Application, request, Route, uploads } from 'phenomine';
+import { Application, request, Route, uploads } from '../dist/index.js';
 
 const GiB = 2 ** 30;
 const LIMIT_MB = 200;

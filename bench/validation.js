@@ -1,7 +1,7 @@
 // What a form request of 10 fields costs, against class-validator's validate() on the same class:
 // `node bench/validation.js`, after `npm install`. HTTP is left out of both.
-import { Application } from 'phenomine';
-import * as rules from 'phenomine/validation';
+import { Application } from '../dist/index.js';
+import * as rules from '../dist/entry-points/validation.js';
 import { validate as validateWithLibrary } from 'class-validator';
 import { plainData, Planner, validate } from '../dist/validation/index.js';
 

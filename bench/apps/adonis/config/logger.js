@@ -1,0 +1,1 @@
+export default { default: 'app', loggers: { app: { enabled: false } } };

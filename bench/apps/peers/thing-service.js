@@ -1,0 +1,5 @@
+export class ThingService {
+  find(id, part) {
+    return { id, part, name: `Thing ${id}`, active: true };
+  }
+}
