@@ -1,6 +1,6 @@
 import type { Redis } from 'ioredis';
 import { settingsOf } from '../config/index.js';
-import type { Container } from '../container/index.js';
+import { runInScope, type Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import { AppPaths, loadOptionalPackage, messageOf, PhenomineError } from '../support/index.js';
 import { redisSection } from './redis-section.js';
@@ -31,14 +31,27 @@ class RedisConnection {
       maxRetriesPerRequest: 1,
       connectTimeout: TIMEOUT,
       commandTimeout: TIMEOUT,
+      // A connection whose other end has vanished is otherwise kept for many minutes.
+      socketTimeout: TIMEOUT,
       retryStrategy: (attempt) => Math.min(attempt * 50, 500),
     })
       .on('ready', () => (this.#outage = undefined))
       .on('error', (error) => {
-        if (!this.#outage) loggerOf(container).error(`Redis at ${this.#address} cannot be reached: ${error.message}`);
+        const isNews = !this.#outage;
         this.#outage = error;
+        // Outside the scope of the request that happened to open the connection.
+        if (isNews) runInScope({ container }, () => loggerOf(container).error(this.#summary));
       });
     container.onClose(() => this.#client.disconnect());
+  }
+
+  /** From a failure until the client has connected again. */
+  get isAway(): boolean {
+    return this.#outage !== undefined;
+  }
+
+  get #summary(): string {
+    return `Redis at ${this.#address} cannot be reached: ${messageOf(this.#outage)}`;
   }
 
   /** Runs commands. A failure that comes of an outage says so. */
@@ -46,9 +59,11 @@ class RedisConnection {
     try {
       return await commands(this.#client);
     } catch (error) {
-      if (!this.#outage || !(error instanceof Error)) throw error;
-      const summary = `Redis at ${this.#address} cannot be reached: ${messageOf(this.#outage)}`;
-      throw new PhenomineError('E_REDIS_UNREACHABLE', summary, { remedy: 'Start it, or correct REDIS_URL.' });
+      if (!(error instanceof Error)) throw error;
+      // ioredis attaches the refused command, whose arguments would put users' data in the log.
+      Reflect.deleteProperty(error, 'command');
+      if (!this.#outage) throw error;
+      throw new PhenomineError('E_REDIS_UNREACHABLE', this.#summary, { remedy: 'Start it, or correct REDIS_URL.' });
     }
   }
 }

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible';
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
+import { loggerOf } from '../../log/index.js';
 import { redisOf } from '../../redis/index.js';
 import { httpSection } from '../http-section.js';
 
@@ -16,10 +17,19 @@ class AttemptCounter {
   readonly #redis: ReturnType<typeof redisOf> | undefined;
   #inMemory: RateLimiterMemory | undefined;
   #inRedis: RateLimiterRedis | undefined;
+  #warned = false;
 
-  constructor(container: Container) {
+  constructor(private readonly container: Container) {
     const { throttleStore } = settingsOf(container, httpSection);
     this.#redis = throttleStore === 'redis' ? redisOf(container, 'THROTTLE_STORE=redis') : undefined;
+  }
+
+  warnOfProxy(address: string): void {
+    if (this.#warned) return;
+    this.#warned = true;
+    loggerOf(this.container).warn(
+      `throttle() ignores X-Forwarded-For from ${address}, so its clients share one count. If that is your proxy, add it to TRUSTED_PROXIES.`,
+    );
   }
 
   /** Counts one more. The key may hold a client's text, of any length. */
@@ -28,7 +38,7 @@ class AttemptCounter {
     const window = { customDuration: seconds };
     const memory = (this.#inMemory ??= new (load('RateLimiterMemory') as typeof RateLimiterMemory)(UNLIMITED));
     const redis = this.#redis;
-    if (!redis) return memory.penalty(digest, 1, window);
+    if (!redis || redis.isAway) return memory.penalty(digest, 1, window);
     return redis.run((storeClient) => {
       const options = { ...UNLIMITED, storeClient, keyPrefix: `${redis.prefix}throttle`, insuranceLimiter: memory };
       this.#inRedis ??= new (load('RateLimiterRedis') as typeof RateLimiterRedis)(options);

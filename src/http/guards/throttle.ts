@@ -28,26 +28,37 @@ const LONGEST = 24 * 86_400;
  * @example Route.post('/login', [LoginController, 'store']).middleware(throttle({ requests: 5, seconds: 60 }));
  */
 export function throttle(options: ThrottleOptions): KoaMiddleware {
-  const { requests, seconds, name, by } = Object(options) as ThrottleOptions;
+  const { requests, seconds, name, by, ...others } = Object(options) as ThrottleOptions;
   if (![requests, seconds].every((value) => Number.isInteger(value) && value > 0) || seconds > LONGEST) {
-    throw new PhenomineError('E_INVALID_MIDDLEWARE', 'throttle() needs whole numbers of requests and seconds.', {
-      at: [{ origin: captureOrigin()() }],
-      remedy: 'Write throttle({ requests: 60, seconds: 60 }). The longest window is 24 days.',
-    });
+    refuse(
+      'throttle() needs whole numbers of requests and seconds.',
+      'Write throttle({ requests: 60, seconds: 60 }). The longest window is 24 days.',
+    );
+  }
+  const [unknown] = Object.keys(others);
+  if (unknown) refuse(`throttle() has no option "${unknown}".`, 'Its options are requests, seconds, name and by.');
+  if (by !== undefined && typeof by !== 'function') {
+    refuse('throttle() needs a function as "by".', 'Write by: (request) => …, or leave it out to count by address.');
   }
 
   // Named for route:list.
   return async function throttle(ctx, next) {
     const route = ctx.routerPath === undefined ? [] : [ctx.method === 'HEAD' ? 'GET' : ctx.method, ctx.routerPath];
     const client = await by?.(request());
+    const counter = attemptCounterOf(currentContainer());
+    if (client === undefined && ctx.get('X-Forwarded-For') && ctx.ips.length === 0) counter.warnOfProxy(ctx.ip);
     const key = JSON.stringify([name ?? route, requests, seconds, client ?? [networkOf(ctx.ip)]]);
-    const { consumedPoints, msBeforeNext } = await attemptCounterOf(currentContainer()).add(key, seconds);
+    const { consumedPoints, msBeforeNext } = await counter.add(key, seconds);
     ctx.set('X-RateLimit-Limit', String(requests));
     ctx.set('X-RateLimit-Remaining', String(Math.max(0, requests - consumedPoints)));
     if (consumedPoints <= requests) return next();
     const wait = Math.max(1, Math.ceil(msBeforeNext / 1000));
     throw new HttpError(429, `Try again in ${counted(wait, 'second')}.`, { 'Retry-After': String(wait) });
   };
+}
+
+function refuse(summary: string, remedy: string): never {
+  throw new PhenomineError('E_INVALID_MIDDLEWARE', summary, { at: [{ origin: captureOrigin()() }], remedy });
 }
 
 /** One IPv6 customer has a whole /64, and can take a new address in it for every request. */

@@ -96,6 +96,45 @@ test('without its Redis a server goes on counting by itself, and says so once', 
   const site = await serveWith(routes, { env: { REDIS_URL, THROTTLE_STORE: 'redis' } });
   expect(await statuses(site, '/a', '/a', '/a')).toEqual([200, 200, 429]);
   expect(site.app.logs).toEqual([expect.stringMatching(/Redis at 127.0.0.1:\d+ cannot be reached/)]);
+  expect(site.app.logs[0]).not.toContain('requestId');
+});
+
+test('while its Redis is away, a request does not wait for it', async () => {
+  // Breaks the first connection, and leaves the later ones unanswered.
+  const sockets = [];
+  const server = createServer((socket) => {
+    if (sockets.push(socket) === 1) socket.once('data', () => socket.resetAndDestroy());
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const env = { REDIS_URL: `redis://127.0.0.1:${server.address().port}`, THROTTLE_STORE: 'redis' };
+  const site = await serveWith(routes, { env });
+  const order = [];
+  const first = site.status('/a').then(() => order.push('first'));
+  while (sockets.length < 2) await setTimeout(5);
+  order.push(await site.status('/b/1'));
+  server.close();
+  for (const socket of sockets) socket.destroy();
+  await first;
+  expect(order).toEqual([200, 'first']);
+});
+
+test('a proxy that is not trusted is warned of once', async () => {
+  const [direct, proxied] = [
+    await serveWith(routes),
+    await serveWith(routes, { env: { TRUSTED_PROXIES: 'loopback' } }),
+  ];
+  await direct.get('/c');
+  expect(direct.app.logs).toEqual([]);
+  const forwarded = ['/a', { 'x-forwarded-for': '192.0.2.1' }];
+  for (const site of [direct, proxied]) await statuses(site, forwarded, forwarded);
+  expect([direct.app.logs, proxied.app.logs]).toEqual([[expect.stringMatching(/127.0.0.1.*TRUSTED_PROXIES/)], []]);
+});
+
+test.each([
+  [{ key: 'ip' }, 'no option "key"'],
+  [{ by: 'ip' }, 'a function as "by"'],
+])('the option %j is refused', (option, message) => {
+  expect(() => throttle({ requests: 1, seconds: 1, ...option })).toThrow(message);
 });
 
 test.each([[60], [{ requests: 5 }], [{ requests: 0, seconds: 1 }], [{ requests: 1, seconds: 3e6 }]])(
