@@ -30,7 +30,10 @@ function statusOf(error: unknown): number {
 
 /** Whether an error is a fault, rather than an answer that something chose. */
 export function isUnexpected(error: unknown): boolean {
-  return statusOf(error) >= 500 && marksOf(error).expose !== true;
+  const { expose } = marksOf(error);
+  const status = statusOf(error);
+  // An HTTP client's error has the status that another service gave it, and no such mark. As in Koa, a 404 needs none.
+  return status >= 500 ? expose !== true : expose === undefined && status !== 404;
 }
 
 /** Sets the status and headers that an error asks for. */

@@ -13,34 +13,36 @@ const STALE_HEADERS =
 
 /** Answers a request that threw. Never rejects. */
 export async function sendError(ctx: Context, error: unknown, container: Container): Promise<void> {
-  const answerable = discardAnswer(ctx);
-  if (answerable) await answer(ctx, error, container);
+  const replaced = discardAnswer(ctx) && (await answer(ctx, error, container));
   // An error that the handler turned into a lesser answer was expected after all.
-  if (!answerable || ctx.status >= 500) report(ctx, error, container);
+  if (!replaced || ctx.status >= 500) report(ctx, error, container);
 }
 
 /** Gives a body to an error status that has none, such as the router's 404. Never rejects. */
-export function sendProblem(ctx: Context, container: Container, status: number): Promise<void> {
+export function sendProblem(ctx: Context, container: Container, status: number): Promise<unknown> {
   return answer(ctx, new HttpError(status), container);
 }
 
-/** Tries the application's handler, then the default answer, then a bare 500. */
-async function answer(ctx: Context, error: unknown, container: Container): Promise<void> {
+/** Tries the application's handler, then the default answer, then a bare 500. Tells whether the handler chose. */
+async function answer(ctx: Context, error: unknown, container: Container): Promise<boolean> {
   try {
     let unanswered = error;
     try {
-      if (await answerByHandler(ctx, error, container)) return;
+      if (await answerByHandler(ctx, error, container)) return true;
     } catch (thrown) {
       if (thrown !== error) report(ctx, thrown, container);
-      if (!discardAnswer(ctx)) return;
+      if (!discardAnswer(ctx)) return false;
       applyStatus(ctx, (unanswered = thrown));
     }
     await answerByDefault(ctx, unanswered, container);
+    return unanswered !== error;
   } catch (failure) {
     report(ctx, failure, container);
-    if (!discardAnswer(ctx)) return;
-    ctx.status = 500;
-    setText(ctx, TEXT, 'Internal Server Error');
+    if (discardAnswer(ctx)) {
+      ctx.status = 500;
+      setText(ctx, TEXT, 'Internal Server Error');
+    }
+    return false;
   }
 }
 

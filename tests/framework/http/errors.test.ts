@@ -109,6 +109,24 @@ test('messages by field reach the document and both kinds of page, but only from
   expect(await own.text('/open', browser)).toBe('Is &lt;empty&gt;');
 });
 
+test("an error that only carries another service's status is logged and reported", async () => {
+  const reported = [];
+  class Handler extends ErrorHandler {
+    override report(error) {
+      reported.push(error.message);
+    }
+  }
+  const marks = { upstream: {}, meant: { expose: false } };
+  const { get, app } = await throwing(
+    (name) => Object.assign(new Error(name), { status: 401 }, marks[name]),
+    {},
+    Handler,
+  );
+  for (const name of Object.keys(marks))
+    expect((await get(`/${name}`)).json).toEqual({ type: 'about:blank', title: 'Unauthorized', status: 401 });
+  expect([reported, app.logs]).toEqual([['upstream'], [expect.stringContaining('GET /upstream failed')]]);
+});
+
 test('an error with a header that cannot be sent is a 500', async () => {
   const { status } = await throwing(() => new HttpError(403, 'No', { 'X-Why': 'a\nb' }));
   expect(await status('/x')).toBe(500);
