@@ -16,7 +16,7 @@ import {
   toKoaMiddleware,
   type ListenOptions,
 } from '../http/index.js';
-import { Logs, logSection, type LogOutput } from '../log/index.js';
+import { loggerOf, Logs, logSection, type LogOutput } from '../log/index.js';
 import { loadRoutes, requireAppUrl } from '../routing/index.js';
 import { AppPaths, Mistakes, PhenomineError } from '../support/index.js';
 import { viewsOf, type Views } from '../views/index.js';
@@ -46,6 +46,7 @@ export class Application {
   readonly container = new Container();
   readonly #servers: DrainingServer[] = [];
   readonly #shutdowns: (() => unknown)[] = [];
+  readonly #running = { count: 0 };
   #koa: Koa | undefined;
   #router: IndexedRouter | undefined;
   #closed: Promise<void> | undefined;
@@ -74,7 +75,7 @@ export class Application {
 
   /** The Koa application. Whatever `use` adds before the server starts runs ahead of the router. */
   get koa(): Koa {
-    return (this.#koa ??= createKoa(this.container, () => this.router.routes()));
+    return (this.#koa ??= createKoa(this.container, () => this.router.routes(), this.#running));
   }
 
   /** A @koa/router that holds every route. */
@@ -118,13 +119,20 @@ export class Application {
   /** Lets running requests finish, then shuts providers down and closes connections. */
   close(): Promise<void> {
     return (this.#closed ??= this.run(async () => {
-      await Promise.all(
-        this.#servers.map((server) => server.drain(settingsOf(this.container, httpSection).shutdownTimeout)),
-      );
+      if (this.#servers.length > 0) await this.#drain();
       // Added last so that they run first, while the database is still open.
       for (const shutdown of this.#shutdowns) this.container.onClose(shutdown);
       await this.container.close();
     }));
+  }
+
+  async #drain(): Promise<void> {
+    const { shutdownTimeout } = settingsOf(this.container, httpSection);
+    const inTime = await Promise.all(this.#servers.map((server) => server.drain(shutdownTimeout, this.#running)));
+    if (inTime.every(Boolean)) return;
+    loggerOf(this.container).warn(
+      `Requests still running after ${shutdownTimeout} ms were cut off (http.shutdownTimeout).`,
+    );
   }
 
   async #boot(location: AppLocation, options: BootOptions): Promise<void> {

@@ -15,19 +15,21 @@ import { hasBody } from './request/body-reader.js';
 import { discardRest } from './request/body-stream.js';
 import { serialiseBody } from './response/body.js';
 import { sendError, sendProblem } from './response/error-response.js';
+import type { Running } from './server.js';
 import { shareViewHelpers } from './view-helpers.js';
 
 /**
  * A request's path, top to bottom: its scope opens, CORS and global middleware run in the order they were added, then
  * `dispatch`, and whatever goes wrong in any of them becomes an error response.
  */
-export function createKoa(container: Container, dispatch: () => KoaMiddleware): Koa {
+export function createKoa(container: Container, dispatch: () => KoaMiddleware, running: Running): Koa {
   const logsRequests = settingsOf(container, logSection).requests;
   const settings = settingsOf(container, httpSection);
   const headers = standingHeaders(settings.headers);
 
   async function handle(scope: HttpScope, chain: (ctx: Context) => unknown): Promise<void> {
     const { ctx } = scope;
+    running.count++;
     try {
       await chain(ctx);
       if (ctx.respond !== false && !ctx.headerSent) {
@@ -39,6 +41,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware): 
       await sendError(ctx, error, container);
       await scope.finish()?.catch((failure: unknown) => sendError(ctx, failure, container));
     } finally {
+      running.count--;
       if (hasBody(ctx.req) && !ctx.req.readableEnded) discardRest(ctx);
       scope.handled();
     }

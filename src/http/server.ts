@@ -12,6 +12,11 @@ export interface ListenOptions {
   readonly host: string;
 }
 
+/** The requests being handled. An action goes on after its client has left, so connections do not tell. */
+export interface Running {
+  count: number;
+}
+
 /** Starts a server and gives its URL. */
 export async function listen(server: SocketServer, { port, host }: ListenOptions): Promise<string> {
   try {
@@ -50,18 +55,21 @@ export class DrainingServer extends Server {
     });
   }
 
-  /** Takes no new connections, and lets running requests finish for up to `timeout` milliseconds. */
-  async drain(timeout: number): Promise<void> {
+  /** Takes no new connections, and gives running requests `timeout` milliseconds. Tells whether that was enough. */
+  async drain(timeout: number, running: Running): Promise<boolean> {
     this.prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
     this.close();
     // A keep-alive connection that was busy becomes idle later, and no event says so.
-    for (const started = performance.now(); this.#sockets.size > 0; await setTimeout(10)) {
-      const waited = performance.now() - started;
+    const started = performance.now();
+    let waited = 0;
+    for (; this.#sockets.size > 0 || (running.count > 0 && waited <= timeout); await setTimeout(10)) {
+      waited = performance.now() - started;
       this.closeIdleConnections();
       for (const socket of this.#sockets) {
         if (waited > timeout || (waited > SILENCE_GRACE && socket.bytesRead === 0)) socket.destroy();
       }
     }
     clearInterval(this.#sweep);
+    return waited <= timeout;
   }
 }

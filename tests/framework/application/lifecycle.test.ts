@@ -37,6 +37,34 @@ test('close() lets a running request finish, and waits for neither idle nor sile
   await expect(text('/quick')).rejects.toThrow('ECONNREFUSED');
 });
 
+test('close() waits for an action whose client has left', async () => {
+  const steps = [];
+  let arrived;
+  const left = new Promise((resolve) => (arrived = resolve));
+  const { app, origin } = await serveWith(({ container }) => {
+    container.onClose(() => steps.push('closed'));
+    Route.get('/', async () => {
+      arrived(client.destroy());
+      await setTimeout(150);
+      steps.push('saved');
+    });
+  });
+  const client = get(origin).on('error', () => {});
+  await left;
+  await app.close();
+  expect([steps, app.logs]).toEqual([['saved', 'closed'], []]);
+});
+
+test('close() cuts off what outlasts the time-out, and says so', async () => {
+  let closing;
+  const { app, text } = await serveWith(() => Route.get('/', () => new Promise(() => void (closing = app.close()))), {
+    files: { 'config/http.ts': 'export default { shutdownTimeout: 30 };' },
+  });
+  await expect(text('/')).rejects.toThrow('hang up');
+  await closing;
+  expect(app.logs).toEqual([expect.stringContaining('after 30 ms were cut off')]);
+});
+
 test('a port in use is an error with a remedy', async () => {
   const { app, origin } = await serveWith(() => {});
   expect(await mistakesOf(app.listen({ port: Number(new URL(origin).port) }))).toEqual([
