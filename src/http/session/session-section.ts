@@ -38,12 +38,19 @@ export const sessionSection: Section<SessionSettings> = {
       Number.isInteger(lifetime) && lifetime >= 1000 && lifetime <= LONGEST
         ? undefined
         : 'Give whole milliseconds, from one second to 400 days. Two hours is 2 * 3_600_000.',
-    cookie: ({ name, sameSite }) =>
-      /^[\w.-]+$/.test(name)
-        ? oneOf('lax', 'strict', 'none')(sameSite)
-        : 'Use letters, digits, _, - and . in its name.',
+    cookie: cookieProblem,
   },
 };
+
+/** Browsers drop a cookie with wrong attributes, and tell nobody. */
+function cookieProblem({ name, domain, sameSite, secure }: SessionSettings['cookie']): string | undefined {
+  if (!/^[\w.-]+$/.test(name)) return 'Use letters, digits, _, - and . in its name.';
+  if (domain && !/^[a-z\d.-]+$/i.test(domain)) return 'Give its domain without a scheme or a port: example.com.';
+  if (secure !== undefined && typeof secure !== 'boolean')
+    return 'Give secure as true or false. env() converts by its fallback.';
+  if (sameSite === 'none' && secure === false) return 'Browsers take sameSite "none" only with secure.';
+  return oneOf('lax', 'strict', 'none')(sameSite);
+}
 
 /** Types `config/session.ts`. */
 export function defineSession(settings: Overrides<SessionSettings>): Overrides<SessionSettings> {

@@ -138,3 +138,7 @@ test('without a key nothing is signed or let through', async () => {
   expect(() => route.signed('invoice', 1)).toThrow(MissingKeyError);
   expect((await send(v1.url)).status).toBe(500);
 });
+
+test('signed() is refused with its line', () => {
+  expect(() => signed()).toThrow(/middleware already[^]*signed-urls\.test\.ts:\d+/);
+});

@@ -310,6 +310,18 @@ describeRedis('the redis store', () => {
   });
   everyServer(() => site);
 
+  it('keeps the data out of the log when Redis refuses it', async () => {
+    await redis.client.hset(nameOf(STORED.key), { revision: 3, payload: STORED.payload });
+    const { status } = await site.visitor(`phenomine_session=${STORED.id}`).run(async () => {
+      await session().all();
+      await redis.client.set(nameOf(STORED.key), 'no hash');
+      session().put('address', 'Privet Drive');
+    });
+    await redis.client.del(nameOf(STORED.key));
+    expect([status, site.logged()]).toEqual([500, expect.stringContaining('WRONGTYPE')]);
+    expect(site.logged()).not.toContain('Privet');
+  });
+
   it('opens a hash of format 1', async () => {
     await redis.client.hset(nameOf(STORED.key), { revision: 3, payload: STORED.payload });
     expect(await site.visitor(`phenomine_session=${STORED.id}`).read(all)).toEqual(STORED_VALUES);
@@ -348,6 +360,9 @@ it.each([
   [`driver: 'file'`, 'Use one of: cookie, database, redis'],
   ['lifetime: 120', 'Give whole milliseconds'],
   [`cookie: { name: 'a b' }`, 'Use letters'],
+  [`cookie: { domain: 'https://a.test' }`, 'without a scheme'],
+  [`cookie: { secure: 'false' }`, 'true or false'],
+  [`cookie: { sameSite: 'none', secure: false }`, 'only with secure'],
   [`driver: 'database', connection: 'nope'`, 'no database connection named "nope"'],
 ])('does not boot with %s', async (setting, message) => {
   const files = { 'config/session.ts': `export default { ${setting} };` };
