@@ -1,10 +1,22 @@
 import { UploadedFile } from 'phenomine';
-import { Exists, FileType, FormRequest, IsInt, Matches, Max, MaxFileSize, MaxLength, Min } from 'phenomine/validation';
+import {
+  Exists,
+  FileType,
+  FormRequest,
+  IsInt,
+  IsNotEmpty,
+  Matches,
+  Max,
+  MaxFileSize,
+  MaxLength,
+  Min,
+} from 'phenomine/validation';
 
 /** The product form. An action that takes this runs only for valid input. */
 export class ProductRequest extends FormRequest {
   static labels = { user_id: 'seller' };
 
+  @IsNotEmpty()
   @MaxLength(255)
   name!: string;
 

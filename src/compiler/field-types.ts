@@ -1,4 +1,4 @@
-import type { ClassMember, ClassProperty, Module, Span, TsEntityName, TsType } from '@swc/core';
+import type { ClassMember, ClassProperty, HasSpan, Module, Span, TsEntityName, TsType } from '@swc/core';
 import type { FieldSignature, TypeSignature } from '../support/index.js';
 import { allows, describeType, typeOfDefault, type TypeContext } from './parameter-types.js';
 
@@ -30,12 +30,13 @@ export function describeFields(
   scope: FileScope,
 ): { fields: FieldSignature[]; references: string[] } {
   const references: string[] = [];
-  const fields = members.filter(isField).flatMap(({ key, value, typeAnnotation, isOptional, decorators }) => {
+  const fields = members.filter(isField).flatMap((field) => {
+    const { key, value, typeAnnotation, isOptional, decorators } = field;
     if (key.type !== 'Identifier' && key.type !== 'StringLiteral') return [];
     const refer = (name: string): number =>
       decorators?.length || !scope.guarded.has(name.split('.')[0]!) ? references.push(name) - 1 : -1;
     const written = typeAnnotation?.typeAnnotation;
-    const type = written ? describeFieldType(written, scope, refer) : ((value && typeOfDefault(value)) ?? UNTYPED);
+    const type = written ? describeFieldType(written, scope, refer) : inferredType(field, scope);
     const optional = isOptional || Boolean(value) || allows(written, 'undefined');
     return [{ name: key.value, line: scope.lineOf(key.span), type, optional }];
   });
@@ -46,6 +47,14 @@ function isField(member: ClassMember): member is ClassProperty {
   if (member.type !== 'ClassProperty' || member.isStatic || (member.accessibility ?? 'public') !== 'public')
     return false;
   return member.value?.type !== 'ArrowFunctionExpression' && member.value?.type !== 'FunctionExpression';
+}
+
+/** As TypeScript infers it: `readonly role = 'user'` can hold nothing else. */
+function inferredType({ value, readonly }: ClassProperty, scope: FileScope): TypeSignature {
+  const type = value && typeOfDefault(value);
+  if (!type) return UNTYPED;
+  if (!readonly) return type;
+  return { ...type, oneOf: [value.type === 'StringLiteral' ? value.value : scope.textOf((value as HasSpan).span)] };
 }
 
 function describeFieldType(written: TsType, scope: FileScope, refer: (name: string) => number): TypeSignature {

@@ -1,3 +1,4 @@
+import type { MetadataStorage } from 'class-validator';
 import { injectionProblem, type Container } from '../container/index.js';
 import {
   classOrigin,
@@ -79,6 +80,20 @@ export function planArguments(holder: object, name: string, label: string, route
           `Put @Action() on ${name}(), so that the compiler records its types.`,
         );
       }
+      if (kind === 'named' && type === Object && /^(Partial|Pick|Omit|Required|Readonly)</.test(declared.type)) {
+        refuse(
+          'E_UNRESOLVABLE_PARAMETER',
+          `is declared as ${declared.type}, which is only a type`,
+          'Declare it as a class. For input with other fields, write a form request of its own.',
+        );
+      }
+      if (hasRules(type) && !(PREPARE_INPUT in type)) {
+        refuse(
+          'E_UNRESOLVABLE_PARAMETER',
+          `is declared as ${type.name}, which has validation rules but would get no input`,
+          `Make ${type.name} extend FormRequest, from 'phenomine/validation'. If it is a service, take it in the constructor.`,
+        );
+      }
       const problem = injectionProblem(
         type,
         declared,
@@ -102,6 +117,12 @@ export function planArguments(holder: object, name: string, label: string, route
     const length = declared.rest ? Math.max(0, count - next) : 1;
     return Array.from({ length }, () => ({ from: 'route', index: next++, convert, absent }));
   });
+}
+
+/** Asks the global in which class-validator keeps its rules, so that the library need not be loaded. */
+function hasRules(type: unknown): type is Class {
+  const storage = Reflect.get(globalThis, 'classValidatorMetadataStorage') as MetadataStorage | undefined;
+  return typeof type === 'function' && Boolean(storage?.getTargetValidationMetadatas(type, '', false, false).length);
 }
 
 function conversionFor(kind: keyof typeof CONVERSIONS | 'untyped', oneOf: readonly string[] | undefined): Conversion {

@@ -78,6 +78,9 @@ export class Planner {
       });
     };
     if (reserved.includes(name)) refuse(`hides the method ${name}()`, 'Give the field another name.');
+    const accessor = Object.getOwnPropertyDescriptor(owner.prototype, name);
+    if (accessor?.get && !accessor.set)
+      refuse('is a getter, which input cannot fill', 'Put a rule from defineRule() on a field: it sees the others.');
     if (metadata.some(({ groups }) => groups?.length))
       refuse('has a rule with groups', 'Write a class for each case, which may extend another, or use @ValidateIf().');
 

@@ -167,6 +167,7 @@ export class Reader {
     const entries: [string, unknown][] = [];
     for (const [key, item] of Object.entries(items)) {
       if (this.failures >= MAX_FAILURES) return FAILED;
+      if (SCALARS.string(key, true) === undefined) return undefined;
       const value = this.#read(type.of, item, { ...spot, path: `${spot.path}.${key}`, isItem: true });
       if (value !== undefined) entries.push([key, value]);
     }

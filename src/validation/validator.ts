@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import type { ValidationArguments } from 'class-validator';
 import { isPlainObject, isPromise } from '../support/index.js';
+import { exceedsLength, knownRule } from './known-rules.js';
 import { messageFor } from './messages.js';
 import type { Plan, Rule } from './plan.js';
 import { MAX_FAILURES, Reader, type Gate, type Source, type Step } from './reader.js';
@@ -55,9 +56,12 @@ class Run {
       if (failure) return false;
       if (rule.async && this.errors?.has(spot.path)) return true;
       if (rule.condition && !rule.condition(spot.object, valueOf(spot))) return true;
-      return rule.constraint().validate(value, argumentsOf(step));
+      return !exceedsLength(rule, value) && rule.constraint().validate(value, argumentsOf(step));
     } catch (error) {
-      if (!types.isNativeError(error) || error.name !== 'TypeError') throw error;
+      const thrown = types.isNativeError(error) && error.name;
+      // @IsEmail() throws for half a surrogate pair, which a field of type `unknown` may hold.
+      if (thrown === 'URIError' && knownRule(rule)) return false;
+      if (thrown !== 'TypeError') throw error;
       // The code looked into a field that is missing or unreadable, and that failure is the one to report.
       if (this.reader.failures > 0) return true;
       // @IsNumber({ maxDecimalPlaces }) throws for a number that is written with an exponent, such as 1e-7.

@@ -86,6 +86,20 @@ describeBrowser('in a browser', () => {
   });
 });
 
+test('a name may not be empty, and may start with an emoji', async () => {
+  const { postJson, get } = client(await serve());
+  const add = (name) => postJson('/products', JSON.stringify({ name, price: '1', stock: 1, user_id: 1 }));
+  expect((await add('')).json.errors).toEqual({ name: ['Name is required.'] });
+  await add('🍵 Tea');
+  expect((await get('/products')).text).toContain('aria-hidden="true">🍵</div>');
+});
+
+test('a form that cannot be sent back says how to return to it', async () => {
+  const headers = { accept: 'text/html' };
+  const answer = await fetch(`${await serve()}/products`, { method: 'POST', headers, body: new FormData() });
+  expect(await answer.text()).toMatch(/Name is required[^]*Back button/);
+});
+
 test('with PAGE_ROUTER=false its route file and its error page still work', async () => {
   const { status, get } = client(await serve({ PAGE_ROUTER: 'false' }));
   expect([await status('/'), await status('/hello')]).toEqual([200, 200]);

@@ -48,6 +48,24 @@ test('every field that cannot be understood is reported, with its line and a rem
   expect(mistakes.at(-1)).toContain('Did you mean "mixed"?');
 });
 
+test.each([
+  ['Form', 'class Form { @IsString() name!: string; }', /form-controller\.ts:4 .*Make Form extend FormRequest/s],
+  ['Partial<Form>', 'class Form extends FormRequest {}', /form-controller\.ts:4 .*a form request of its own/s],
+  [
+    'Form',
+    "class Form extends FormRequest { @IsString() get slug(): string { return ''; } }",
+    /"slug" of Form is a getter.*form-controller\.ts:3 .*defineRule/s,
+  ],
+])('a parameter %s of %s stops the boot', async (type, declaration, message) => {
+  const root = makeApp({
+    'app/controllers/form-controller.ts': `import { Post } from 'phenomine';
+      import { FormRequest, IsString } from 'phenomine/validation';
+      ${declaration}
+      export class FormController { @Post('/') store(form: ${type}) {} }`,
+  });
+  expect(await mistakesOf(bootApp(root))).toEqual([expect.stringMatching(message)]);
+});
+
 test('make:request writes a class that compiles and validates, and validated() has only the fields', async () => {
   const root = makeApp({}, ['@types/node']);
   expect((await command(root, 'make:request admin/store-user')).stdout).toContain(

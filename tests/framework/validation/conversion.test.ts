@@ -9,6 +9,7 @@ import {
   IsInt,
   IsNumber,
   IsOptional,
+  Length,
   MaxFileSize,
   MaxLength,
   Min,
@@ -59,6 +60,8 @@ class Loose extends FormRequest {
   items?: Address[];
   tree?: Category;
   extra?: unknown;
+  @IsEmail() contact?: unknown;
+  @Length(1, 2) mood?: string;
   password?: string;
   @Untrimmed() code?: string;
   private internal = 'kept';
@@ -77,6 +80,13 @@ class Defaults extends FormRequest {
   page = 1;
   news!: boolean;
   tags!: string[];
+}
+
+class Fixed extends FormRequest {
+  readonly role = 'user';
+  readonly admin = false;
+  readonly rank = -1;
+  readonly page: number = 1;
 }
 
 class Terms extends FormRequest {
@@ -112,6 +122,7 @@ beforeAll(async () => {
     loose: Loose,
     strict: Strict,
     defaults: Defaults,
+    fixed: Fixed,
     terms: Terms,
     names: Names,
     files: Files,
@@ -185,6 +196,11 @@ test.each([
     failed('items.1.city', 'City must have at most 5 characters.'),
   ],
   [{ tree: { name: 'a', x: 1, children: [{ name: 'b', x: 1 }] } }, { tree: { name: 'a', children: [{ name: 'b' }] } }],
+  [{ contact: '\ud800@example.test' }, failed('contact', 'Contact must be a valid email address.')],
+  [{ quantity: { 'a\0': 1 } }, failed('quantity', 'Quantity must be a group of fields.')],
+  [{ address: { city: '😀😀😀😀😀' } }, { address: { city: '😀😀😀😀😀' } }],
+  [{ address: { city: '❤️❤️❤️' } }, failed('address.city', 'City must have at most 5 characters.')],
+  [{ mood: '❤️❤️' }, failed('mood', 'Mood must have 1 to 2 characters.')],
   [[], failed('', 'The input must be an object.')],
 ])('the JSON %j', async (value, expected) => {
   expect(await site.json('loose', value)).toStrictEqual(expected);
@@ -199,6 +215,20 @@ test('a required field is named by its path, and nullable is not optional', asyn
     errors: { name: errors.name, address: ['Address must be a group of fields.'] },
   });
   expect(await site.form('strict', 'name=+&note=&address[city]=Oslo')).toEqual(failed('name', 'Name is required.'));
+});
+
+test('a readonly constant cannot be changed', async () => {
+  expect(await site.form('fixed', 'role=user&rank=-1&page=2')).toEqual({
+    role: 'user',
+    admin: false,
+    rank: -1,
+    page: 2,
+  });
+  expect(Object.keys((await site.form('fixed', 'role=admin&admin=1&rank=1')).errors)).toEqual([
+    'role',
+    'admin',
+    'rank',
+  ]);
 });
 
 test('a body with a byte-order mark or another charset gives the same data', async () => {
