@@ -37,10 +37,11 @@ function signalGroup(pid, signal) {
 /** Runs Node in a process group of its own, on `core` if there is one, and with no variables but those given. */
 export function launch({ label, folder, args, env, core, ipc }) {
   const pinned = core ? ['taskset', '-c', core] : [];
-  if (options.keep && !announced.has(folder)) {
+  const identity = [folder, ...args, env.DATABASE_URL].join();
+  if (options.keep && !announced.has(identity)) {
     const variables = Object.entries(env).map((pair) => pair.join('='));
     console.error(`${label}: cd ${folder} && ${[...variables, ...pinned, options.node, ...args].join(' ')}`);
-    announced.add(folder);
+    announced.add(identity);
   }
   const [command, ...rest] = [...pinned, options.node, ...(options.profile ? PROFILE : []), ...args];
   const child = spawn(command, rest, {

@@ -1,5 +1,7 @@
-// The table that the database cases read, in a database that goes when the case ends.
+// The table that the database cases read.
 import { randomBytes } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import knex from 'knex';
 import { defer } from './cleanup.js';
 
@@ -28,7 +30,19 @@ async function fill(db) {
   await db.raw('analyze');
 }
 
-/** Gives the server's name and version, and the variables that point an application at the database. */
+/** Gives the engine's name and version, and the variables that point an application at the database. */
+export async function sqliteProducts(folder) {
+  const filename = join(folder, 'products.sqlite');
+  for (const ending of ['', '-wal', '-shm']) rmSync(filename + ending, { force: true });
+  const db = knex({ client: 'better-sqlite3', connection: { filename }, useNullAsDefault: true });
+  const [{ version }] = await db.raw('select sqlite_version() as version');
+  // The mode in which Phenomine opens it. It stays with the file, so knex has it too.
+  await db.raw('pragma journal_mode = wal');
+  await fill(db).finally(() => db.destroy());
+  return { engine: `SQLite ${version}`, env: { DB_DATABASE: filename } };
+}
+
+/** The same, in a database that goes when the case ends. */
 export async function postgresProducts() {
   const server = knex({ client: 'pg', connection: SERVER });
   defer(() => server.destroy());

@@ -15,11 +15,19 @@ export const LABELS = {
   knex: 'knex',
 };
 
+export const PRODUCTION = {
+  NODE_ENV: 'production',
+  APP_URL: 'http://127.0.0.1',
+  APP_KEY: `base64:${Buffer.alloc(32, 'bench').toString('base64')}`,
+  HOST: '127.0.0.1',
+};
+
 const CONTROLLERS_PER_MODULE = 10;
 const STARTER_FILES = ['phenomine.config.ts', 'tsconfig.json', 'config/app.ts', 'config/database.ts'];
 const NEST_PACKAGES = ['@nestjs', '@fastify', '@swc', 'class-validator', 'class-transformer', 'typescript'];
 
-const linked = (folder, names) => Object.fromEntries(names.map((name) => [name, join(folder, 'node_modules', name)]));
+export const linked = (folder, names) =>
+  Object.fromEntries(names.map((name) => [name, join(folder, 'node_modules', name)]));
 const range = (from, to) => Array.from({ length: to - from }, (_, n) => from + n);
 
 function nestModule(name, imports, metadata) {
@@ -99,13 +107,7 @@ export const chosen = (servers) => servers.filter((server) => options.only.inclu
 /** Gives what `launch()` takes: the built application in production, or with `watch` its sources in development. */
 export function application(server, kind, controllers, { watch = false } = {}) {
   const recipe = RECIPES[server](kind, controllers);
-  const env = {
-    NODE_ENV: watch ? 'development' : 'production',
-    HOST: '127.0.0.1',
-    APP_URL: 'http://127.0.0.1',
-    APP_KEY: `base64:${Buffer.alloc(32, 'bench').toString('base64')}`,
-    CONTROLLERS: controllers,
-  };
+  const env = { ...PRODUCTION, ...(watch && { NODE_ENV: 'development' }), CONTROLLERS: controllers };
   const name = `${server}-${watch ? 'watch' : kind}-${controllers}`;
   const folder = generate(name, { ...recipe, env, ...(watch && { build: undefined }) });
   return { label: LABELS[server], folder, env, args: watch ? recipe.watch : recipe.start };
