@@ -1,4 +1,5 @@
 import type { Next } from 'koa';
+import compose from 'koa-compose';
 import type { Container } from '../../container/index.js';
 import { isClass, PhenomineError, type Class, type Place } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
@@ -14,6 +15,10 @@ declare module '../../routing/index.js' {
   interface HttpBindings {
     middleware: Middleware;
   }
+}
+
+export function chainOf(middleware: KoaMiddleware[]): (ctx: Context) => Promise<void> {
+  return compose(middleware);
 }
 
 export function middlewareName(middleware: Middleware): string {
