@@ -17,8 +17,7 @@ export function scatter(routes, pathOf) {
   return Array.from({ length: 5000 }, (_, n) => pathOf((n * 7919) % routes, n));
 }
 
-async function load(server, body) {
-  const { seconds } = options;
+async function load(server, body, seconds) {
   const wrk = [
     'wrk',
     '-t1',
@@ -55,5 +54,6 @@ export async function measureLoad(applications, { body, alike = [body], invalid 
     for (const each of alike) await expectSameAnswers(servers, path, each);
     for (const each of invalid) await Promise.all(servers.map((server) => expectStatus(server, 422, path, each)));
   }
-  return interleave(servers, (server) => load(server, body));
+  // A thousand handlers take longer to warm up than one.
+  return interleave(servers, (server, isWarmUp) => load(server, body, options.seconds * (isWarmUp ? 2 : 1)));
 }

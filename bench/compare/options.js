@@ -8,7 +8,7 @@ const SERVERS = ['phenomine', 'node', 'fastify', 'nest', 'adonis', 'knex'];
 const USAGE = `npm run bench -- [${CASES.join(' ')}] [options]
 
   --rounds N      Interleaved rounds (5)
-  --seconds N     The length of a round, and of the warm-up (3)
+  --seconds N     The length of a round (3)
   --only A,B      Some of ${SERVERS.join(', ')}
   --node PATH     The Node binary that is measured (this one)
   --keep FOLDER   Keep the generated applications there, reuse them, and print how each starts

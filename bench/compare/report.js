@@ -36,7 +36,7 @@ export function printSetting() {
   console.log(`Node ${options.nodeVersion} on ${availableParallelism()} cores of ${cpus()[0].model}, with ${Math.round(totalmem() / 2 ** 30)} GiB.
 ${versions.join(', ')}.
 Medians of ${options.rounds} interleaved rounds after a warm-up. Under load, a round is ${options.seconds} s with 64 connections,
-and server and client have a core each. Memory is resident memory.\n`);
+and server and client have a core each. Starts and saves may use every core. Memory is resident memory.\n`);
 }
 
 /** A target is `{ of, to, atLeast }` or `{ of, to, atMost }`, where `of` and `to` are labels. `key` picks another column. */

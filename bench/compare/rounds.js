@@ -8,7 +8,7 @@ export async function interleave(subjects, measure) {
     // Each round starts one further on, so that none is always first.
     for (const n of subjects.keys()) {
       const subject = subjects[(n + round) % subjects.length];
-      const sample = await measure(subject);
+      const sample = await measure(subject, round === 0);
       if (round > 0) samples.get(subject.label).push(sample);
     }
   }

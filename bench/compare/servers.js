@@ -30,6 +30,11 @@ export const linked = (folder, names) =>
   Object.fromEntries(names.map((name) => [name, join(folder, 'node_modules', name)]));
 const range = (from, to) => Array.from({ length: to - from }, (_, n) => from + n);
 
+/** The application for `boot` is that for `json`, with other controllers. */
+function sources(server, kind, controllers) {
+  return { ...(kind === 'boot' && template(`${server}/json`)), ...template(`${server}/${kind}`, { controllers }) };
+}
+
 function nestModule(name, imports, metadata) {
   const lines = [['Module', '@nestjs/common'], ...imports].map(([what, from]) => `import { ${what} } from '${from}';`);
   return `${lines.join('\n')}\n\n@Module({ ${metadata} })\nexport class ${name} {}\n`;
@@ -67,7 +72,7 @@ const RECIPES = {
     return {
       files: {
         ...Object.fromEntries(STARTER_FILES.map((path) => [path, readFileSync(join(root, path), 'utf8')])),
-        ...template(`phenomine/${kind}`, { controllers }),
+        ...sources('phenomine', kind, controllers),
         ...(kind === 'page' && template('views', { into: 'resources/views' })),
       },
       packages: { phenomine: root, ...linked(root, ['pg', 'better-sqlite3']) },
@@ -83,7 +88,7 @@ const RECIPES = {
     return {
       files: {
         ...template('nest/base'),
-        ...template(`nest/${kind}`, { controllers }),
+        ...sources('nest', kind, controllers),
         ...nestModules(controllers),
         ...(kind === 'page' && template('views', { into: 'views' })),
         'src/security-headers.ts': template('peers')['security-headers.js'],

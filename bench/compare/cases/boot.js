@@ -19,9 +19,10 @@ async function boot(built) {
 }
 
 export async function run() {
-  const applications = chosen(['phenomine', 'nest']).map((server) => application(server, 'json', 1000));
+  // One route each. With five, NestJS takes twice as long, which would flatter Phenomine.
+  const applications = chosen(['phenomine', 'nest']).map((server) => application(server, 'boot', 1000));
   report(
-    'Process start to first response, built, with 1,000 controller files',
+    'Process start to first response, built, with 1,000 controller files of one route each',
     await interleave(applications, boot),
     { time: 'Time, ms', cpu: 'CPU, ms', memory: 'Memory, MB' },
     [

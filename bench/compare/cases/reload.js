@@ -43,7 +43,7 @@ export async function run() {
   for (const name of chosen(Object.keys(SOURCES))) servers.push(await watch(name));
   await expectSameAnswers(servers, PATH);
   report(
-    'Save a controller to new response, with 200 controllers: `phenomine serve` and `nest start --watch` with swc',
+    'Save a controller to new response, with 200 controllers of five routes: `phenomine serve` and `nest start --watch` with swc',
     await interleave(servers, save),
     { time: 'Time, ms', memory: 'Memory of all processes, MB' },
     [{ to: LABELS.nest, atMost: 0.5 }],
