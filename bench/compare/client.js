@@ -25,7 +25,7 @@ export async function startServer(application) {
 }
 
 /** A GET, or a POST of `body`. Leaves out the headers that are about the connection or the moment. */
-export async function send({ port }, path, body) {
+async function send({ port }, path, body) {
   const post = body && { method: 'POST', headers: { 'content-type': 'application/json' } };
   const signal = AbortSignal.timeout(PATIENCE_MS);
   const [response] = await once(
