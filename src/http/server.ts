@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { Server, type RequestListener } from 'node:http';
-import type { AddressInfo, Socket, Server as SocketServer } from 'node:net';
-import { setTimeout } from 'node:timers/promises';
+import { Server, type RequestListener, type ServerResponse } from 'node:http';
+import { Server as SocketServer, type AddressInfo, type Socket } from 'node:net';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { messageOf, PhenomineError } from '../support/index.js';
 import { stallSweeper } from './guards/stalled-clients.js';
 import type { Timeouts } from './http-section.js';
@@ -30,13 +30,52 @@ export async function listen(server: SocketServer, { port, host }: ListenOptions
   return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
 }
 
-// Browsers and proxies open connections ahead of need. One that has sent nothing by then is not waited for.
-const SILENCE_GRACE = 100;
+// Milliseconds: a pause in new connections that is worth waiting for, and how long to wait for one.
+const LULL = 50;
+const LULL_WAIT = 250;
+const BACKLOG_WAIT = 1000;
+
+/**
+ * Gives a function that closes a server's port. The system resets connections that it has established and the server
+ * has not accepted yet, so those are accepted first. They stay unread until the port is closed: that makes accepting
+ * quick, and keeps their clients from coming back with more.
+ */
+function portCloser(server: SocketServer): () => Promise<Socket[]> {
+  let latest = -Infinity;
+  server.on('connection', () => (latest = performance.now()));
+  return async () => {
+    const unread: Socket[] = [];
+    if (!server.listening) return unread;
+    Object.assign(server, { pauseOnConnect: true }).on('connection', (socket) => unread.push(socket));
+    const started = performance.now();
+    // From here each turn of the event loop looks at the backlog, and may take as little as one connection from it.
+    await setImmediate();
+    for (let empty = false; !empty && performance.now() - started < BACKLOG_WAIT;) {
+      const [turn, before] = [performance.now(), unread.length];
+      await setImmediate();
+      empty = unread.length === before && (turn - latest > LULL || turn - started > LULL_WAIT);
+    }
+    // An HTTP server's own close() would also drop its idle connections.
+    SocketServer.prototype.close.call(server);
+    return unread;
+  };
+}
+
+// Milliseconds that a connection with no request is kept at shutdown, as one may be on its way.
+const IDLE_GRACE = 250;
+
+// Node's own link from a connection to its response. Keeping another would cost every request.
+const responseOn = (socket: Socket): ServerResponse | null | undefined =>
+  (socket as { _httpMessage?: ServerResponse | null })._httpMessage;
 
 /** An HTTP server that can finish what it has begun. */
 export class DrainingServer extends Server {
+  /** For a plain server that stands in front of these. */
+  static readonly portCloser = portCloser;
+
   readonly #sockets = new Set<Socket>();
   readonly #sweep: NodeJS.Timeout;
+  readonly #closePort = portCloser(this);
 
   constructor(listener: RequestListener, { headers, request, stall, keepAlive }: Timeouts) {
     const interval = Math.ceil(Math.min(headers, request, stall, 4000) / 4);
@@ -57,19 +96,46 @@ export class DrainingServer extends Server {
 
   /** Takes no new connections, and gives running requests `timeout` milliseconds. Tells whether that was enough. */
   async drain(timeout: number, running: Running): Promise<boolean> {
-    this.prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
-    this.close();
-    // A keep-alive connection that was busy becomes idle later, and no event says so.
-    const started = performance.now();
-    let waited = 0;
-    for (; this.#sockets.size > 0 || (running.count > 0 && waited <= timeout); await setTimeout(10)) {
-      waited = performance.now() - started;
-      this.closeIdleConnections();
-      for (const socket of this.#sockets) {
-        if (waited > timeout || (waited > SILENCE_GRACE && socket.bytesRead === 0)) socket.destroy();
-      }
+    const deadline = performance.now() + timeout;
+    for (const socket of await this.#closePort()) socket.resume();
+
+    // Each connection's next answer says `Connection: close`, so that its client sends nothing more on it.
+    this.prependListener('request', (_, response) => (response.shouldKeepAlive = false));
+    for (const response of [...this.#sockets].map(responseOn)) if (response) response.shouldKeepAlive = false;
+
+    const closeIdle = this.#idleCloser();
+    let late = false;
+    for (; this.#sockets.size > 0 || (running.count > 0 && !late); await setTimeout(10)) {
+      const now = performance.now();
+      // Whatever had arrived by now is read before a connection is judged idle.
+      await setImmediate();
+      late ||= now > deadline && (running.count > 0 || [...this.#sockets].some(responseOn));
+      if (now > deadline) for (const socket of this.#sockets) socket.destroy();
+      else closeIdle(now);
     }
     clearInterval(this.#sweep);
-    return waited <= timeout;
+    this.close();
+    return !late;
+  }
+
+  /** A connection that was busy may become idle later, and no event says so. The function is therefore polled. */
+  #idleCloser(): (now: number) => void {
+    const idle = new WeakSet<Socket>();
+    let graceEnds = 0;
+    return (now) => {
+      let sending = false;
+      for (const socket of this.#sockets) {
+        const response = responseOn(socket);
+        if (response) sending ||= response.writableEnded;
+        else if (!idle.has(socket)) {
+          idle.add(socket);
+          graceEnds = performance.now() + IDLE_GRACE;
+        }
+      }
+      // Node counts a connection as idle once its response has ended, though a slow client may not have it all yet.
+      if (sending || now < graceEnds) return;
+      this.closeIdleConnections();
+      for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy();
+    };
   }
 }

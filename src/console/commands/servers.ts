@@ -18,22 +18,45 @@ export function addServerCommands(program: Command, cli: Cli): void {
 
   withAddress(program.command('start'))
     .description('Serve the build for production')
-    .action((options: Partial<ListenOptions>) => {
+    .option('--workers <count>', 'serve from this many processes (default: WORKERS, or only this one)', (text) => {
+      if (isWorkerCount(text)) return text;
+      throw new InvalidArgumentError(WORKERS_REMEDY);
+    })
+    .action(async (options: Partial<ListenOptions> & { workers?: string }) => {
       process.env['NODE_ENV'] = 'production';
+      const environment = new Environment(findRoot(process.cwd()), process.env);
+      const address = addressOf(options, environment);
+      const workers = options.workers ?? workersOf(environment);
+      if (workers) {
+        const { runPrimary } = await import('../cluster/primary.js');
+        return runPrimary(Number(workers), address, cli.terminal, announce);
+      }
       return cli.withApp(
         async (app) => {
           const stopped = stopSignal();
-          Log.info(`Listening on ${await app.listen(addressOf(options, app.container.make(Environment)))}`);
-          if (config('app.key') === '') {
-            Log.warn(
-              'APP_KEY is not set, so cookie sessions, Crypto and signed URLs will fail. Make one: phenomine key:generate',
-            );
-          }
+          announce(Log, await app.listen(address), config('app.key') !== '');
           await stopped;
         },
         { build: true, routes: true, logTo: process.stdout },
       );
     });
+}
+
+function announce(log: typeof Log, url: string, hasKey: boolean): void {
+  log.info(`Listening on ${url}`);
+  if (hasKey) return;
+  log.warn(
+    'APP_KEY is not set, so cookie sessions, Crypto and signed URLs will fail. Make one: phenomine key:generate',
+  );
+}
+
+const WORKERS_REMEDY = 'Use a number from 1 to 256.';
+const isWorkerCount = (text: string): boolean => /^[1-9]\d*$/.test(text) && Number(text) <= 256;
+
+function workersOf(environment: Environment): string {
+  const text = (environment.get('WORKERS', '') as string).trim();
+  if (text === '' || isWorkerCount(text)) return text;
+  throw new PhenomineError('E_ENV_VALUE', `WORKERS is ${JSON.stringify(text)}.`, { remedy: WORKERS_REMEDY });
 }
 
 const isPort = (port: number): boolean => Number.isInteger(port) && port >= 0 && port <= 65_535;

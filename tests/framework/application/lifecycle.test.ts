@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { Agent, get } from 'node:http';
 import { connect } from 'node:net';
+import { text as read } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { Route } from 'phenomine';
 import { bootApp, launch, makeApp } from '../../support/apps.js';
@@ -35,6 +37,35 @@ test('close() lets a running request finish, and waits for neither idle nor sile
   expect(await text('/slow')).toBe('finished');
   await closing;
   await expect(text('/quick')).rejects.toThrow('ECONNREFUSED');
+});
+
+const REQUEST = 'GET / HTTP/1.1\r\nHost: localhost\r\n\r\n';
+const connectTo = (origin) => connect(Number(new URL(origin).port), '127.0.0.1');
+
+test('close() answers connections in the backlog, and a request on its way over an idle one', async () => {
+  const { app, origin } = await serveWith(() => Route.get('/', () => 'answered'));
+  const idle = connectTo(origin);
+  idle.write(REQUEST);
+  await once(idle, 'data');
+  const queued = Array.from({ length: 20 }, () => connectTo(origin));
+  const answers = Promise.all([idle, ...queued].map((socket) => read(socket)));
+  for (const socket of queued) socket.write(REQUEST);
+  // By the next tick the system has established them, and the server has had no turn to accept one.
+  await new Promise((resolve) => process.nextTick(resolve));
+  const closing = app.close();
+  await Promise.race(queued.map((socket) => once(socket, 'close')));
+  idle.write(REQUEST);
+  expect(await answers).toEqual(Array(21).fill(expect.stringMatching(/Connection: close.*answered$/s)));
+  await closing;
+});
+
+test('close() lets a slow client read all of a large answer', async () => {
+  const { app, origin } = await serveWith(() => Route.get('/', () => 'x'.repeat(20_000_000)));
+  const [answer] = await once(get(origin, { agent: new Agent({ keepAlive: true }) }), 'response');
+  const closing = app.close();
+  await setTimeout(400);
+  expect((await read(answer)).length).toBe(20_000_000);
+  await closing;
 });
 
 test('close() waits for an action whose client has left', async () => {

@@ -1,0 +1,150 @@
+// The primary owns the port. node:cluster's own sharing would close it with the last worker, and at shutdown would drop
+// the connections that it has not handed over yet.
+import { createServer, type Socket } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import { Config, Environment } from '../../config/index.js';
+import { Container } from '../../container/index.js';
+import { DrainingServer, listen, type ListenOptions } from '../../http/index.js';
+import { Logs, type Log } from '../../log/index.js';
+import { stopSignal } from '../stop-signal.js';
+import type { Terminal } from '../terminal.js';
+import { WorkerProcess } from './worker-process.js';
+import type { Booted } from './worker.js';
+
+// Connections that may wait for a worker. More are refused, so that the primary keeps descriptors to start one with.
+const MOST_WAITING = 10_000;
+// Milliseconds. A worker that lived for STEADY is replaced at once; each early death in a row doubles the pause.
+const STEADY = 10_000;
+const FIRST_PAUSE = 100;
+const LONGEST_PAUSE = 10_000;
+
+/** Serves from `count` workers until a stop signal. Sets the exit status to 1 if one fails to boot or to shut down. */
+export async function runPrimary(
+  count: number,
+  address: ListenOptions,
+  terminal: Terminal,
+  announce: (log: typeof Log, url: string, hasKey: boolean) => void,
+): Promise<void> {
+  const pool = new Pool(terminal);
+  const stopped = stopSignal().then(() => pool.hold());
+  const front = createServer({ pauseOnConnect: true, noDelay: true }, (socket) => pool.accept(socket));
+  front.maxConnections = MOST_WAITING;
+  const closePort = DrainingServer.portCloser(front);
+  const url = await listen(front, address);
+
+  const serve = async (): Promise<void> => {
+    const started = await pool.start(count);
+    if (!started) return;
+    front.on('error', (error) => started.log.error(error));
+    announce(started.log, url, started.hasKey);
+    await stopped;
+  };
+  await Promise.race([serve(), stopped]);
+  await closePort();
+  await pool.stop();
+}
+
+function loggerLike({ root, logVariables }: Booted, { out }: Terminal): typeof Log {
+  const container = new Container();
+  container.instance(Config, new Config(new Environment(root, logVariables)));
+  return new Logs(container, out.stream).logger;
+}
+
+class Pool {
+  readonly #workers = new Set<WorkerProcess>();
+  readonly #waiting: Socket[] = [];
+  #phase: 'running' | 'holding' | 'stopping' = 'running';
+  #log: typeof Log | undefined;
+
+  constructor(private readonly terminal: Terminal) {}
+
+  /** Gives nothing if a worker failed to boot, or if a stop came first. */
+  async start(count: number): Promise<{ log: typeof Log; hasKey: boolean } | undefined> {
+    // One goes ahead, so that a mistake in the application is reported once.
+    const first = await this.#boot();
+    if (!first || this.#phase !== 'running') return undefined;
+    const log = (this.#log = loggerLike(first, this.terminal));
+    const others = await Promise.all(Array.from({ length: count - 1 }, () => this.#boot()));
+    return others.every(Boolean) && this.#phase === 'running' ? { log, hasKey: first.hasKey } : undefined;
+  }
+
+  accept(socket: Socket): void {
+    this.#waiting.push(socket.on('error', () => socket.destroy()));
+    this.#dispatch();
+  }
+
+  /** Hands nothing over and replaces nobody, while the port is being closed. */
+  hold(): void {
+    if (this.#phase === 'running') this.#phase = 'holding';
+  }
+
+  async stop(): Promise<void> {
+    this.#phase = 'stopping';
+    this.#dispatch();
+    const workers = [...this.#workers];
+    // A boot may hang, so it is waited for only if connections depend on it.
+    if (this.#waiting.length === 0 || !this.#log) for (const worker of workers) worker.abandonBoot();
+    for (const worker of workers) {
+      const { clean, how } = await worker.ended;
+      if (clean) continue;
+      this.#log?.error(`Worker ${worker.pid} ${how} during shutdown.`);
+      process.exitCode = 1;
+    }
+  }
+
+  async #boot(): Promise<Booted | undefined> {
+    const worker = this.#fork();
+    const booted = await worker.booted;
+    if (booted) void this.#keepAlive(worker);
+    else if (this.#phase === 'running') {
+      this.terminal.err.line(`Worker ${worker.pid} ${(await worker.ended).how} while booting.`);
+      process.exitCode = 1;
+      this.hold();
+    }
+    return booted;
+  }
+
+  async #keepAlive(first: WorkerProcess): Promise<void> {
+    for (let worker = first, deaths = 0; ; worker = this.#fork()) {
+      const since = (await worker.booted) ? performance.now() : Infinity;
+      const { how } = await worker.ended;
+      if (this.#phase !== 'running') return;
+      deaths = performance.now() - since > STEADY ? 0 : deaths + 1;
+      const pause = deaths === 0 ? 0 : Math.min(FIRST_PAUSE * 2 ** (deaths - 1), LONGEST_PAUSE);
+      this.#log?.[worker.signalled ? 'info' : 'error'](`Worker ${worker.pid} ${how}. Another starts in ${pause} ms.`);
+      await setTimeout(pause);
+      if (this.#phase !== 'running') return;
+    }
+  }
+
+  #fork(): WorkerProcess {
+    const worker = new WorkerProcess(this.terminal, () => this.#dispatch());
+    this.#workers.add(worker);
+    void worker.ended.then(() => {
+      this.#workers.delete(worker);
+      this.#waiting.unshift(...worker.handed.splice(0));
+      this.#dispatch();
+    });
+    return worker;
+  }
+
+  #dispatch(): void {
+    if (this.#phase === 'holding') return;
+    const serving = [...this.#workers].filter(({ state }) => state === 'serving');
+    if (this.#phase === 'stopping') {
+      if (serving.length === 0) return;
+      for (const [index, socket] of this.#waiting.splice(0).entries()) serving[index % serving.length]!.hand(socket);
+      for (const worker of serving) worker.stop();
+      return;
+    }
+    for (const worker of serving) {
+      if (worker.signalled) worker.stop();
+      // One at a time, so that connections do not queue behind a busy worker. It then goes to the back of the line.
+      else if (worker.handed.length === 0 && this.#waiting.length > 0) {
+        worker.hand(this.#waiting.shift()!);
+        this.#workers.delete(worker);
+        this.#workers.add(worker);
+      }
+    }
+  }
+}

@@ -1,0 +1,90 @@
+import cluster from 'node:cluster';
+import type { ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
+import type { Readable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import type { Output, Terminal } from '../terminal.js';
+import type { Booted, Order, Report } from './worker.js';
+
+interface Ending {
+  /** For the log: "exited with status 1". */
+  readonly how: string;
+  readonly clean: boolean;
+}
+
+/** A worker, as the primary sees it. `changed` is called when it can take a connection or wants to stop. */
+export class WorkerProcess {
+  /** Connections sent and not yet confirmed. They stay open here, so that another worker can have them. */
+  readonly handed: Socket[] = [];
+  /** Undefined if the worker ended first. */
+  readonly booted: Promise<Booted | undefined>;
+  readonly ended: Promise<Ending>;
+  state: 'booting' | 'serving' | 'stopping' = 'booting';
+  signalled = false;
+  readonly #child: ChildProcess;
+
+  constructor({ out, err }: Terminal, changed: () => void) {
+    cluster.setupPrimary({ exec: fileURLToPath(new URL('./worker.js', import.meta.url)), args: [], silent: true });
+    const worker = cluster.fork();
+    const child = (this.#child = worker.process);
+    const relayed = Promise.all([relayLines(child.stdout, out), relayLines(child.stderr, err)]);
+    this.ended = new Promise<Ending>((resolve) => {
+      worker.on('error', (error) => child.pid ?? resolve({ how: `could not start (${error.message})`, clean: false }));
+      child.once('exit', (status, signal) => {
+        this.state = 'stopping';
+        const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
+        const end = (): void => resolve({ how, clean: status === 0 || signal === 'SIGINT' || signal === 'SIGTERM' });
+        // Its last words come first, but a process that it started may hold its output open for ever.
+        void relayed.then(end);
+        setTimeout(end, 500);
+      });
+    });
+    this.booted = new Promise((resolve) => {
+      void this.ended.then(() => resolve(undefined));
+      child.on('message', (report: Report) => {
+        if (report === 'taken') this.handed.shift()?.destroy();
+        else if (report === 'signalled') this.signalled = true;
+        else if (this.state === 'booting' && Object.hasOwn(Object(report), 'hasKey')) {
+          this.state = 'serving';
+          resolve(report);
+        }
+        changed();
+      });
+    });
+  }
+
+  get pid(): number | undefined {
+    return this.#child.pid;
+  }
+
+  hand(socket: Socket): void {
+    this.handed.push(socket);
+    this.#send('take', socket);
+  }
+
+  /** Orders keep their sequence, so the worker first gets every connection that it was handed. */
+  stop(): void {
+    this.state = 'stopping';
+    this.#send('stop');
+  }
+
+  abandonBoot(): void {
+    if (this.state === 'booting') this.#child.kill();
+  }
+
+  #send(order: Order, socket?: Socket): void {
+    // Sending fails only when the worker has gone, which `ended` tells.
+    this.#child.send(order, socket, { keepOpen: true }, () => {});
+  }
+}
+
+/** Passes on whole lines only. Processes that share an output would cut into each other's long ones. */
+async function relayLines(from: Readable | null, to: Output): Promise<void> {
+  let rest = '';
+  for await (const text of (from?.setEncoding('utf8') ?? []) as AsyncIterable<string>) {
+    const end = text.lastIndexOf('\n');
+    if (end >= 0) to.line(rest + text.slice(0, end));
+    rest = end >= 0 ? text.slice(end + 1) : rest + text;
+  }
+  if (rest) to.line(rest);
+}

@@ -1,0 +1,57 @@
+// A process that runs the application under `phenomine start --workers`. The primary hands it each connection.
+import cluster from 'node:cluster';
+import type { Socket } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import { config, settingsOf } from '../../config/index.js';
+import { logSection } from '../../log/index.js';
+import { Cli } from '../cli.js';
+import { describeFailure } from '../failure-report.js';
+import { stopSignal } from '../stop-signal.js';
+import { Terminal } from '../terminal.js';
+
+/** What the primary needs to know of an application that it never loads. */
+export interface Booted {
+  readonly root: string;
+  /** Its log settings, as the variables that would give them. */
+  readonly logVariables: Readonly<Record<string, string>>;
+  readonly hasKey: boolean;
+}
+
+export type Report = Booted | 'taken' | 'signalled';
+export type Order = 'take' | 'stop';
+
+// Sending fails only when the primary has gone, which `disconnect` deals with.
+const report = (message: Report): unknown => process.send!(message, undefined, {}, () => {});
+const terminal = new Terminal();
+
+try {
+  await new Cli(terminal).withApp(
+    async (app) => {
+      const server = app.createServer();
+      // Node starts to enforce its time-outs at this event.
+      server.emit('listening');
+      // Without this, node:cluster exits in the middle of requests when the primary is killed.
+      cluster.worker!.exitedAfterDisconnect = true;
+      // A terminal or a service manager signals the primary too, which still needs its workers for the backlog. So a worker
+      // only asks to be stopped, and late enough for the primary to have seen its own signal.
+      void stopSignal().then(() => setTimeout(100).then(() => report('signalled')));
+      await new Promise<void>((stop) => {
+        process.once('disconnect', stop).on('message', (order: Order, socket) => {
+          if (order === 'stop') stop();
+          if (order !== 'take') return;
+          report('taken');
+          server.emit('connection', Object.assign(socket as Socket, { allowHalfOpen: true }));
+        });
+        const { level, format } = settingsOf(app.container, logSection);
+        const logVariables = { LOG_LEVEL: level, LOG_FORMAT: format, APP_ENV: String(config('app.env')) };
+        report({ root: app.root, logVariables, hasKey: config('app.key') !== '' });
+      });
+    },
+    { build: true, routes: true, logTo: process.stdout },
+  );
+} catch (error) {
+  terminal.err.line(describeFailure(error, terminal.err));
+  process.exitCode = 1;
+}
+await Promise.all([terminal.out.flush(), terminal.err.flush()]);
+process.exit();
