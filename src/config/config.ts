@@ -1,10 +1,19 @@
-import { relative, sep } from 'node:path';
+import { basename, relative, sep } from 'node:path';
 import { runModule } from '../compiler/index.js';
 import { isPlainObject, listModules, Mistakes, PhenomineError } from '../support/index.js';
 import type { Environment } from './environment.js';
 import { mergeSettings, settingError, type Section } from './settings.js';
 
 const MISSING = Symbol('missing');
+
+/** Names that other frameworks give these files, or that are easy to write. */
+const MISNAMED = new Map([
+  ['sessions', 'session'],
+  ['databases', 'database'],
+  ['logging', 'log'],
+  ['logger', 'log'],
+  ['hash', 'hashing'],
+]);
 
 /** The values of `config/*.ts`, by file name. */
 export class Config {
@@ -15,12 +24,22 @@ export class Config {
   constructor(private readonly environment: Environment) {}
 
   async load(folder: string, mistakes: Mistakes): Promise<void> {
-    for (const file of listModules(folder)) {
+    const modules = listModules(folder);
+    for (const file of modules) {
       const module = await mistakes.attemptAsync(() => runModule(file));
       if (!module) continue;
       const name = relative(folder, file)
         .replace(/\.\w+$/, '')
         .replaceAll(sep, '.');
+      const meant = MISNAMED.get(name);
+      if (meant && !modules.some((other) => basename(other).startsWith(`${meant}.`))) {
+        mistakes.add(
+          new PhenomineError('E_CONFIG_FILE', `The framework reads config/${meant}.ts, and would ignore this file.`, {
+            at: [{ origin: { file } }],
+            remedy: `Rename it to ${meant}.ts. If its settings are your own, give it another name.`,
+          }),
+        );
+      }
       if (isPlainObject(module['default'])) {
         this.#files.set(name, file);
         this.#values[name] = module['default'];
@@ -50,14 +69,21 @@ export class Config {
 
     const mistakes = new Mistakes();
     const file = this.fileOf(section.name);
-    const defaults = section.defaults(<V>(key: string, fallback: V) => this.environment.get(key, fallback) as V);
+    const variables = new Map<unknown, string>();
+    const defaults = section.defaults(<V>(key: string, fallback: V) => {
+      const value = this.environment.get(key, fallback) as V;
+      if (value !== fallback) variables.set(value, key);
+      return value;
+    });
     const source = { file, prefix: `${section.name}.`, mistakes };
     const settings = mergeSettings(defaults, this.#values[section.name] ?? {}, source, section.open);
     for (const key of Object.keys(section.rules ?? {}) as (keyof T & string)[]) {
       const remedy = section.rules?.[key]?.(settings[key]);
       if (remedy === undefined) continue;
       const problem = section.secrets?.includes(key) ? 'is malformed' : `cannot be ${JSON.stringify(settings[key])}`;
-      mistakes.add(settingError('E_CONFIG_VALUE', `"${source.prefix}${key}" ${problem}.`, file, key, remedy));
+      const variable = settings[key] === defaults[key] ? variables.get(settings[key]) : undefined;
+      const name = `"${source.prefix}${key}"${variable ? ` (${variable})` : ''}`;
+      mistakes.add(settingError('E_CONFIG_VALUE', `${name} ${problem}.`, file, key, remedy));
     }
     mistakes.throwIfAny();
     this.#values[section.name] = settings;

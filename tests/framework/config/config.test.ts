@@ -68,3 +68,17 @@ test('paths can be moved', async () => {
   );
   expect(app.router.stack.map(({ path }) => path)).toEqual(['/a']);
 });
+
+test('a wrong value names the variable that it came from', async () => {
+  expect(await mistakesOf(bootApp(makeApp(), { env: { SESSION_DRIVER: 'file' } }))).toEqual([
+    expect.stringContaining('"session.driver" (SESSION_DRIVER) cannot be "file"'),
+  ]);
+});
+
+test("a file that is named nearly like one of the framework's stops the boot", async () => {
+  const settings = 'export default { lifetime: 5000 };';
+  expect(await mistakesOf(bootApp(makeApp({ 'config/sessions.ts': settings })))).toEqual([
+    expect.stringMatching(/^E_CONFIG_FILE[^]*config.sessions.ts[^]*Rename it to session.ts/),
+  ]);
+  await bootApp(makeApp({ 'config/sessions.ts': settings, 'config/session.ts': settings }));
+});
