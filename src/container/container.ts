@@ -6,6 +6,8 @@ import { asInjectionToken, createInjector, Lifecycle, undelayed, type Token } fr
 
 type Lifetime = 'transient' | 'singleton' | 'request';
 
+type Maker = () => unknown;
+
 const nameOf = (token: unknown): string => (typeof token === 'function' ? token.name : `"${String(token)}"`);
 
 /** One application's services. tsyringe constructs them; this adds boot-time checks and the request lifetime. */
@@ -13,6 +15,8 @@ export class Container {
   readonly #injector = createInjector();
   readonly #construct = this.#injector.resolve.bind(this.#injector);
   readonly #checked = new Map<unknown, Lifetime>();
+  readonly #values = new Map<unknown, unknown>();
+  readonly #makers = new Map<unknown, Maker | undefined>();
   readonly #closers: (() => unknown)[] = [];
   readonly #services = new Map<unknown, unknown>();
   #innerFailure: unknown;
@@ -30,20 +34,23 @@ export class Container {
 
   /** Makes an instance with its dependencies, or returns the shared one. */
   make<T>(token: Token<T>): T {
-    return this.#resolve(token) as T;
+    const maker = this.#makers.get(token) ?? this.#makerOf(token);
+    return (maker ? maker() : this.#resolve(token)) as T;
   }
 
   /** Answers a token with a class, which keeps its own lifetime. */
   bind<T>(token: Token<T>, implementation: Class<T>): void {
-    if (token !== implementation)
-      this.#injector.register(asInjectionToken(token), { useToken: asInjectionToken(implementation) });
-    this.#checked.clear();
+    if (token === implementation) return;
+    this.#injector.register(asInjectionToken(token), { useToken: asInjectionToken(implementation) });
+    this.#values.delete(token);
+    this.#forgetPlans();
   }
 
   /** Answers a token with a value. */
   instance<T>(token: Token<T>, value: T): void {
     this.#injector.register(asInjectionToken(token), { useFactory: () => value });
-    this.#checked.clear();
+    this.#values.set(token, value);
+    this.#forgetPlans();
   }
 
   /** @internal A part of the framework, made on first use and once for each application. */
@@ -79,23 +86,41 @@ export class Container {
     if (failures.length > 0) throw failures[0];
   }
 
+  #forgetPlans(): void {
+    this.#checked.clear();
+    this.#makers.clear();
+  }
+
+  #makerOf(token: unknown): Maker | undefined {
+    if (!this.#makers.has(token)) this.#makers.set(token, this.#plan(token));
+    return this.#makers.get(token);
+  }
+
+  /** Does once the looking up that tsyringe does for each instance. Nothing if any part needs more of tsyringe. */
+  #plan(token: unknown): Maker | undefined {
+    const lifetime = this.#check(token, []);
+    if (lifetime === 'singleton' || (lifetime === 'transient' && this.#values.has(token))) {
+      let instance: unknown;
+      return () => (instance ??= this.#resolve(token));
+    }
+    const registration = this.#injector.getRegistration(token);
+    if (registration) {
+      const { provider, options } = registration;
+      const isAlias = provider.useToken && lifetime === 'transient' && options.lifecycle === Lifecycle.Transient;
+      return isAlias ? this.#makerOf(provider.useToken) : undefined;
+    }
+    if (typeof token !== 'function') return undefined;
+    const makers = dependenciesOf(token as Class).map((each) => (each.special ? undefined : this.#makerOf(each.token)));
+    if (!makers.every((maker) => maker !== undefined)) return undefined;
+    const construct = constructorCall(token as Class, makers);
+    return lifetime === 'request' ? () => oncePerRequest(token, construct) : construct;
+  }
+
   #resolve(token: unknown, context?: unknown, optional?: boolean): unknown {
     if (optional && this.#isUnbound(token)) return undefined;
     const lifetime = this.#checked.get(token) ?? this.#check(token, []);
-    if (lifetime !== 'request') return this.#build(token, context, lifetime);
-
-    const instances = currentScope()?.request?.instances;
-    if (!instances) {
-      throw new PhenomineError(
-        'E_NO_REQUEST',
-        `${nameOf(token)} lives for one request, and no request is being handled.`,
-        {
-          remedy: 'Ask for it in a controller, in middleware, or in a service that they use.',
-        },
-      );
-    }
-    if (!instances.has(token)) instances.set(token, this.#build(token, context, lifetime));
-    return instances.get(token);
+    const build = (): unknown => this.#build(token, context, lifetime);
+    return lifetime === 'request' ? oncePerRequest(token, build) : build();
   }
 
   #build(token: unknown, context: unknown, lifetime: Lifetime): unknown {
@@ -192,6 +217,28 @@ export class Container {
       },
     );
   }
+}
+
+function constructorCall(target: Class, makers: readonly Maker[]): Maker {
+  const Target = target as new (...args: unknown[]) => unknown;
+  const [only] = makers;
+  if (makers.length > 1) return () => new Target(...makers.map((make) => make()));
+  return only ? () => new Target(only()) : () => new Target();
+}
+
+function oncePerRequest(token: unknown, build: Maker): unknown {
+  const instances = currentScope()?.request?.instances;
+  if (!instances) {
+    throw new PhenomineError(
+      'E_NO_REQUEST',
+      `${nameOf(token)} lives for one request, and no request is being handled.`,
+      {
+        remedy: 'Ask for it in a controller, in middleware, or in a service that they use.',
+      },
+    );
+  }
+  if (!instances.has(token)) instances.set(token, build());
+  return instances.get(token);
 }
 
 function placesOf(dependencies: readonly Dependency[]): Place[] {

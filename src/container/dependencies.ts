@@ -11,6 +11,8 @@ import { makeInjectable } from './tsyringe.js';
 export interface Dependency {
   readonly token: unknown;
   readonly optional: boolean;
+  /** Set if more than a token is asked for: all of its bindings, a transformation, or one that may be absent. */
+  readonly special?: boolean;
   /** Where it is asked for. */
   readonly place: () => Place;
 }
@@ -85,8 +87,8 @@ export function dependenciesOf(target: Class): Dependency[] {
     const parameter = declared ? `"${declared.name}"` : `${index + 1}`;
     const place = (): Place => placeOf(`${owner.name}, parameter ${parameter}`);
     if (typeof type === 'object' && type !== null && 'token' in type) {
-      const { token, isOptional } = type as { token: unknown; isOptional?: boolean };
-      return { token, optional: isOptional === true, place };
+      const { token, isOptional, multiple } = type as { token: unknown; isOptional?: boolean; multiple?: boolean };
+      return { token, optional: isOptional === true, special: isOptional || multiple || 'transform' in type, place };
     }
     const problem = injectionProblem(type, declared, 'name a token with @inject(token)');
     if (!problem) return { token: type, optional: false, place };

@@ -3,9 +3,9 @@ import { isPlainObject } from '../support/index.js';
 
 /** What a form request validates: the query for GET and HEAD, and otherwise the body with its files. */
 export function inputOf(request: Request): { input: unknown; isText: boolean } {
-  const { method, headers } = request.ctx;
+  const { method } = request;
   if (method === 'GET' || method === 'HEAD') return { input: request.query(), isText: true };
-  const type = headers['content-type'] ?? '';
+  const type = request.header('content-type') ?? '';
   if (/^multipart\//i.test(type)) return { input: withFiles(request.body(), request.files()), isText: true };
   return { input: request.body(), isText: /^application\/x-www-form-urlencoded/i.test(type) };
 }

@@ -7,8 +7,14 @@ import { PhenomineError } from '../support/index.js';
 /** Koa's context, with what @koa/router adds to it. */
 export type Context = RouterContext;
 
+const SCOPE = Symbol('scope');
+type Scoped = Context & { [SCOPE]: HttpScope };
+
 /** One request as facades see it. Its parts are made when they are first asked for. */
 export class HttpScope implements Scope, RequestScope {
+  /** Set once the response has gone by the short path. */
+  sent = false;
+  #revealed = false;
   #id: string | undefined;
   #instances: Map<unknown, unknown> | undefined;
   #finishers: (() => unknown)[] | undefined;
@@ -16,8 +22,32 @@ export class HttpScope implements Scope, RequestScope {
 
   constructor(
     readonly container: Container,
+    /** For the framework's own use. Application code gets it from `reveal`. */
     readonly ctx: Context,
-  ) {}
+    /** What every response has: a name, its value, the next name. */
+    readonly headers: readonly string[],
+  ) {
+    (ctx as Scoped)[SCOPE] = this;
+  }
+
+  static of(ctx: Context): HttpScope {
+    return (ctx as Scoped)[SCOPE];
+  }
+
+  get revealed(): boolean {
+    return this.#revealed;
+  }
+
+  /** Gives the context for others to read and change. Until then, the standing headers need not be in it. */
+  reveal(): Context {
+    const { ctx, headers } = this;
+    if (this.#revealed) return ctx;
+    this.#revealed = true;
+    for (let at = 0; at < headers.length && !ctx.res.headersSent; at += 2) {
+      if (!ctx.res.hasHeader(headers[at]!)) ctx.res.setHeader(headers[at]!, headers[at + 1]!);
+    }
+    return ctx;
+  }
 
   get request(): this {
     return this;
@@ -44,13 +74,13 @@ export class HttpScope implements Scope, RequestScope {
     (this.#finishers ??= []).push(callback);
   }
 
-  /** Runs each `beforeSend` callback once. Gives a promise only if there are any. */
-  finish(): Promise<void> | undefined {
-    const finishers = this.#finishers;
-    if (!finishers?.length) return undefined;
-    return (async () => {
-      for (let next = finishers.shift(); next; next = finishers.shift()) await next();
-    })();
+  get hasFinishers(): boolean {
+    return this.#finishers !== undefined;
+  }
+
+  /** Runs each `beforeSend` callback once. */
+  async finish(): Promise<void> {
+    for (let next; (next = this.#finishers?.shift());) await next();
   }
 
   onEnd(callback: () => unknown): void {

@@ -1,9 +1,9 @@
 import Koa from 'koa';
-import compose from 'koa-compose';
 import { isProduction, settingsOf } from '../config/index.js';
 import { runInScope, type Container } from '../container/index.js';
 import { logSection } from '../log/index.js';
-import type { KoaMiddleware } from './dispatch/middleware.js';
+import { isPromise } from '../support/index.js';
+import { chainOf, type Chain, type KoaMiddleware } from './dispatch/middleware.js';
 import { attemptCounterOf } from './guards/attempt-counter.js';
 import { corsMiddleware } from './guards/cors.js';
 import { standingHeaders } from './guards/security-headers.js';
@@ -15,8 +15,11 @@ import { hasBody } from './request/body-reader.js';
 import { discardRest } from './request/body-stream.js';
 import { serialiseBody } from './response/body.js';
 import { sendError, sendProblem } from './response/error-response.js';
+import { respond } from './response/sending.js';
 import type { Running } from './server.js';
 import { shareViewHelpers } from './view-helpers.js';
+
+const DONE = Promise.resolve();
 
 /**
  * A request's path, top to bottom: its scope opens, CORS and global middleware run in the order they were added, then
@@ -27,38 +30,57 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
   const settings = settingsOf(container, httpSection);
   const headers = standingHeaders(settings.headers);
 
-  async function handle(scope: HttpScope, chain: (ctx: Context) => unknown): Promise<void> {
+  function composeAll(added: KoaMiddleware[]): Chain {
+    const middleware = [...corsMiddleware(settings.cors), ...added];
+    return middleware.length === 0 ? (dispatch() as Chain) : chainOf([...middleware, dispatch()]);
+  }
+
+  function handleRequest(ctx: Context, chain: Chain): Promise<void> {
+    const scope = new HttpScope(container, ctx, headers);
+    ctx.res.statusCode = 404;
+    if (logsRequests) logWhenAnswered(scope);
+    return runInScope(scope, begin, scope, chain);
+  }
+
+  /** An action that answers at once, by the short path, costs no promise. */
+  function begin(scope: HttpScope, chain: Chain): Promise<void> {
+    let outcome: unknown;
+    try {
+      outcome = chain(scope.ctx);
+    } catch (error) {
+      outcome = Promise.reject(error);
+    }
+    if (isPromise(outcome) || !scope.sent) return conclude(scope, outcome);
+    scope.handled();
+    return DONE;
+  }
+
+  async function conclude(scope: HttpScope, outcome: unknown): Promise<void> {
     const { ctx } = scope;
     running.count++;
     try {
-      await chain(ctx);
+      await outcome;
+      if (scope.sent) return;
+      scope.reveal();
       if (ctx.respond !== false && !ctx.headerSent) {
         if (ctx.body === undefined && ctx.status >= 400) await sendProblem(ctx, container, ctx.status);
         else serialiseBody(ctx);
       }
-      await scope.finish();
+      if (scope.hasFinishers) await scope.finish();
     } catch (error) {
+      scope.reveal();
       await sendError(ctx, error, container);
-      await scope.finish()?.catch((failure: unknown) => sendError(ctx, failure, container));
+      await scope.finish().catch((failure: unknown) => sendError(ctx, failure, container));
     } finally {
       running.count--;
       if (hasBody(ctx.req) && !ctx.req.readableEnded) discardRest(ctx);
       scope.handled();
     }
-  }
-
-  function composeAll(middleware: KoaMiddleware[]): (ctx: Context) => Promise<void> {
-    const chain = compose([...corsMiddleware(settings.cors), ...middleware, dispatch()]);
-    return (ctx) => {
-      const scope = new HttpScope(container, ctx);
-      for (const [name, value] of headers) ctx.res.setHeader(name, value);
-      if (logsRequests) logWhenAnswered(scope);
-      return runInScope(scope, handle, scope, chain);
-    };
+    return respond(ctx);
   }
 
   const options = { env: isProduction(container) ? 'production' : 'development', compose: composeAll };
-  const koa = new Koa(options);
+  const koa = Object.assign(new Koa(options), { handleRequest });
   koa.on('error', (error: unknown, ctx?: Context) => logFailure(container, error, ctx));
   trustProxies(koa, settings.trustedProxies);
   // Now, so that a missing Redis client shows at boot.

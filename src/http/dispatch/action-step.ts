@@ -3,40 +3,61 @@ import type { Container } from '../../container/index.js';
 import { UNCONVERTIBLE, type PreparedAction, type RouteEntry } from '../../routing/index.js';
 import { isPromise } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
+import { HttpScope, type Context } from '../http-scope.js';
 import { httpSection } from '../http-section.js';
 import { hasBody, readBody } from '../request/body-reader.js';
 import { applyResult } from '../response/action-result.js';
+import { sendDirectly } from '../response/sending.js';
+import type { Chain } from './middleware.js';
 
-export type Chain = (ctx: Context) => unknown;
+export type { Chain };
+
+type Call = PreparedAction['call'];
+type Runner = (ctx: Context, call: Call) => unknown;
 
 /** The end of a route's chain: converts parameters, reads the body, calls the action and answers with its result. */
 export function actionStep(action: PreparedAction, route: RouteEntry, container: Container): Chain {
-  const { limits } = settingsOf(container, httpSection);
   const names = route.parameters.map(({ name }) => name);
-  const inputs = action.arguments.flatMap((argument, position) =>
-    argument.from === 'input' ? [{ read: argument.read, position }] : [],
-  );
+  const { call, arguments: plan } = action;
+  const run = container.service(Runners, () => new Runners(container)).for(names, plan);
+  return (ctx) => run(ctx, call);
+}
 
-  const invoke = (ctx: Context, args: unknown[], inputsRead: number = 0): unknown => {
-    const input = inputs[inputsRead];
-    if (input) {
-      const proceed = (value: unknown): unknown => {
-        args[input.position] = value;
-        return invoke(ctx, args, inputsRead + 1);
-      };
-      const value = input.read();
-      return isPromise(value) ? value.then(proceed) : proceed(value);
+/** Routes with like arguments share a runner, because in a large table the time goes to cache misses. */
+class Runners {
+  readonly #ids = new Map<unknown, number>();
+  readonly #runners = new Map<string, Runner>();
+
+  constructor(private readonly container: Container) {}
+
+  for(names: readonly string[], plan: PreparedAction['arguments']): Runner {
+    const idOf = (part: unknown): number => this.#ids.get(part) ?? this.#ids.set(part, this.#ids.size).size - 1;
+    const key = JSON.stringify([names, plan.map((argument) => Object.values(argument).map(idOf))]);
+    if (!this.#runners.has(key)) this.#runners.set(key, makeRunner(names, plan, this.container));
+    return this.#runners.get(key)!;
+  }
+}
+
+function makeRunner(names: readonly string[], plan: PreparedAction['arguments'], container: Container): Runner {
+  const { limits } = settingsOf(container, httpSection);
+
+  const invoke = (scope: HttpScope, call: Call, args: unknown[], from: number): unknown => {
+    for (let position = from; position < plan.length; position++) {
+      const argument = plan[position]!;
+      if (argument.from !== 'input') continue;
+      const input = (args[position] = argument.read());
+      if (isPromise(input)) return input.then((value) => invoke(scope, call, args.with(position, value), position + 1));
     }
-    action.arguments.forEach((argument, position) => {
+    for (let position = 0; position < plan.length; position++) {
+      const argument = plan[position]!;
       if (argument.from === 'container') args[position] = container.make(argument.token);
-    });
-    const result = action.call(args);
-    return isPromise(result) ? result.then((value) => applyResult(ctx, value)) : applyResult(ctx, result);
+    }
+    const result = call(args);
+    return isPromise(result) ? result.then((value) => answer(scope, value)) : answer(scope, result);
   };
 
-  return (ctx) => {
-    const args = action.arguments.map((argument) => {
+  return (ctx, call) => {
+    const args = plan.map((argument) => {
       if (argument.from !== 'route') return undefined;
       const name = names[argument.index];
       const text = name !== undefined && Object.hasOwn(ctx.params, name) ? ctx.params[name] : undefined;
@@ -44,6 +65,12 @@ export function actionStep(action: PreparedAction, route: RouteEntry, container:
       if (value === UNCONVERTIBLE) throw new HttpError(404);
       return value;
     });
-    return hasBody(ctx.req) ? readBody(ctx, limits).then(() => invoke(ctx, args)) : invoke(ctx, args);
+    const scope = HttpScope.of(ctx);
+    if (!hasBody(ctx.req)) return invoke(scope, call, args, 0);
+    return readBody(ctx, limits).then(() => invoke(scope, call, args, 0));
   };
+}
+
+function answer(scope: HttpScope, result: unknown): unknown {
+  return sendDirectly(scope, result) || applyResult(scope.reveal(), result);
 }

@@ -25,10 +25,23 @@ import { toKoaPath } from './koa-paths.js';
 import { applyMethodOverride, mayOverrideMethod, OVERRIDABLE } from './method-override.js';
 import { PublicFiles } from './public-files.js';
 
+/** All that a request needs of its route, in one object: in a large table the time goes to cache misses. */
+interface Visited {
+  readonly endpoint: Endpoint;
+  readonly layer: Layer;
+  readonly path: string;
+  readonly name: string | undefined;
+  readonly names: readonly string[];
+  readonly isMounted: boolean;
+}
+
 /** A @koa/router over the route table's index. The stock one tests every route and composes for each request. */
 export class IndexedRouter extends Router {
   readonly #endpoints = new Map<RouteEntry, Endpoint>();
   readonly #layers = new Map<RouteEntry, Layer>();
+  readonly #visited = new Map<RouteEntry, Visited>();
+  /** Routes with the same parameters share one list of them. */
+  readonly #names = new Map<string, readonly string[]>();
   readonly #files: PublicFiles;
   readonly #extensions: UrlExtensions | undefined;
   readonly #crossSite: CrossSiteGuard;
@@ -74,7 +87,7 @@ export class IndexedRouter extends Router {
 
   override middleware(): ReturnType<Router['middleware']> {
     const dispatch = (ctx: Context): unknown => {
-      const { path } = ctx;
+      const { path } = ctx.request;
       const segments = path.startsWith('/') ? splitPath(path) : [''];
       if (!segments) throw new HttpError(400, 'The path has broken percent-encoding.');
       const target = new RequestTarget(ctx, segments);
@@ -89,7 +102,7 @@ export class IndexedRouter extends Router {
   }
 
   #dispatch(ctx: Context, asked: Target): unknown {
-    const { method } = ctx;
+    const { method } = ctx.request;
     const { segments } = asked;
     const target = this.routed(method, asked);
     const match = this.table.match(method, target);
@@ -122,20 +135,37 @@ export class IndexedRouter extends Router {
   }
 
   #run(ctx: Context, { route, values }: RouteMatch): unknown {
-    const layer = this.#layerOf(route);
+    const { endpoint, layer, path, name, names, isMounted } = this.#visited.get(route) ?? this.#visit(route);
     const params: Record<string, string> = {};
-    route.parameters.forEach(({ name }, index) => {
-      if (values[index] !== undefined) params[name] = values[index];
-    });
+    for (let index = 0; index < names.length; index++) {
+      const value = values[index];
+      if (value !== undefined) params[names[index]!] = value;
+    }
     ctx.params = ctx.request.params = params;
     ctx.captures = values as string[];
     ctx.matched = [layer];
-    ctx._matchedRoute = ctx.routerPath = layer.path as string;
-    ctx._matchedRouteName = ctx.routerName = route.name;
+    ctx._matchedRoute = ctx.routerPath = path;
+    ctx._matchedRouteName = ctx.routerName = name;
     this.#crossSite.check(ctx, route);
     // A mounted router keeps its own rules.
-    if (route.declaration.handler.kind !== 'middleware') admitJsonApi(ctx);
-    return this.#endpoints.get(route)!.run(ctx);
+    if (!isMounted) admitJsonApi(ctx);
+    return endpoint.run(ctx);
+  }
+
+  #visit(route: RouteEntry): Visited {
+    const layer = this.#layerOf(route);
+    const names = route.parameters.map(({ name }) => name);
+    if (!this.#names.has(names.join())) this.#names.set(names.join(), names);
+    const visited = {
+      endpoint: this.#endpoints.get(route)!,
+      layer,
+      path: layer.path as string,
+      name: route.name,
+      names: this.#names.get(names.join())!,
+      isMounted: route.declaration.handler.kind === 'middleware',
+    };
+    this.#visited.set(route, visited);
+    return visited;
   }
 
   #layerOf(route: RouteEntry): Layer {

@@ -8,7 +8,7 @@ import { LATE_METHOD, RequestUploads } from '../uploads/request-uploads.js';
 export const OVERRIDABLE = ['PUT', 'PATCH', 'DELETE'];
 
 export function mayOverrideMethod(ctx: Context): boolean {
-  return ctx.method === 'POST' && (bodyFormat(ctx.req) ?? 'json') !== 'json';
+  return ctx.req.method === 'POST' && (bodyFormat(ctx.req) ?? 'json') !== 'json';
 }
 
 /** HTML forms can only POST, so a `_method` field stands for the verb. It is looked for before routing. */

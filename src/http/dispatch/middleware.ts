@@ -2,9 +2,11 @@ import type { Next } from 'koa';
 import compose from 'koa-compose';
 import type { Container } from '../../container/index.js';
 import { isClass, PhenomineError, type Class, type Place } from '../../support/index.js';
-import type { Context } from '../http-scope.js';
+import { throttle } from '../guards/throttle.js';
+import { HttpScope, type Context } from '../http-scope.js';
 import { isAnswered } from '../response/action-result.js';
 import { Response } from '../response/response.js';
+import { uploads } from '../uploads/request-uploads.js';
 
 export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
 
@@ -17,8 +19,13 @@ declare module '../../routing/index.js' {
   }
 }
 
-export function chainOf(middleware: KoaMiddleware[]): (ctx: Context) => Promise<void> {
-  return compose(middleware);
+const FACTORIES = new Set<unknown>([throttle, uploads]);
+
+export type Chain = (ctx: Context) => unknown;
+
+export function chainOf(middleware: KoaMiddleware[]): Chain {
+  const run = compose(middleware);
+  return (ctx) => run(HttpScope.of(ctx).reveal());
 }
 
 export function middlewareName(middleware: Middleware): string {
@@ -33,6 +40,8 @@ export function toKoaMiddleware(middleware: Middleware, container: Container, pl
     throw new PhenomineError('E_INVALID_MIDDLEWARE', summary, { at: [place()], remedy });
   };
   if (typeof middleware !== 'function') refuse(`${JSON.stringify(middleware)} is not middleware.`);
+  if (FACTORIES.has(middleware))
+    refuse(`${middleware.name} makes middleware: call it, as in ${middleware.name}({ … }).`);
   let run = middleware as KoaMiddleware;
   if (isClass(middleware)) {
     if (typeof Reflect.get(middleware.prototype as object, 'handle') !== 'function')

@@ -21,9 +21,9 @@ export function headersProblem(headers: Readonly<Record<string, unknown>>): stri
   }
 }
 
-/** The headers that every response starts with. */
-export function standingHeaders(configured: Readonly<Record<string, string | false>>): [string, string][] {
+/** The headers that every response starts with: a name, its value, the next name. */
+export function standingHeaders(configured: Readonly<Record<string, string | false>>): string[] {
   const all = [...Object.entries(BUILT_IN), ...Object.entries(configured)];
   const byName = new Map(all.map((header) => [header[0].toLowerCase(), header]));
-  return [...byName.values()].filter((header): header is [string, string] => header[1] !== false);
+  return [...byName.values()].flatMap(([name, value]) => (value === false ? [] : [name, value]));
 }

@@ -21,11 +21,12 @@ export interface CurrentRoute {
 /** The request being handled. Inject it, or call `request()`. */
 export class Request {
   readonly #scope = currentHttpScope();
+  readonly #ctx = this.#scope.ctx;
   #query: { readonly text: string; readonly fields: Fields } | undefined;
 
   /** Koa's context. */
   get ctx(): Context {
-    return this.#scope.ctx;
+    return this.#scope.reveal();
   }
 
   /** Unique to this request, and part of each line that it logs. */
@@ -34,27 +35,27 @@ export class Request {
   }
 
   get ip(): string {
-    return this.ctx.ip;
+    return this.#ctx.ip;
   }
 
   get method(): string {
-    return this.ctx.method;
+    return this.#ctx.method;
   }
 
   get path(): string {
-    return this.ctx.path;
+    return this.#ctx.path;
   }
 
   /** The route's parameters, decoded. */
   params(): Record<string, string>;
   params(name: string): string | undefined;
   params(name?: string): unknown {
-    return pick(this.ctx.params ?? {}, name);
+    return pick(this.#ctx.params ?? {}, name);
   }
 
   route(): CurrentRoute {
     return {
-      name: this.ctx.routerName,
+      name: this.#ctx.routerName,
       integer: (name) => {
         const value = CONVERSIONS.number(this.params(name) ?? '');
         if (value === UNCONVERTIBLE || !Number.isInteger(value)) throw new HttpError(404);
@@ -68,7 +69,7 @@ export class Request {
   query(name: string, fallback: string): string;
   query(name: string, fallback?: unknown): unknown;
   query(name?: string, fallback?: unknown): unknown {
-    const text = this.ctx.querystring;
+    const text = this.#ctx.querystring;
     if (this.#query?.text !== text) {
       const { limits } = settingsOf(this.#scope.container, httpSection);
       this.#query = { text, fields: parseForm(text, utf8.decode, limits, 414) };
@@ -81,9 +82,9 @@ export class Request {
   body(name: string, fallback: string): string;
   body(name: string, fallback?: unknown): unknown;
   body(name?: string, fallback?: unknown): unknown {
-    const { body } = bodyHolder(this.ctx);
-    if (body !== undefined || !hasBody(this.ctx.req)) return pick(body === undefined ? {} : body, name, fallback);
-    if (bodyFormat(this.ctx.req) === undefined) {
+    const { body } = bodyHolder(this.#ctx);
+    if (body !== undefined || !hasBody(this.#ctx.req)) return pick(body === undefined ? {} : body, name, fallback);
+    if (bodyFormat(this.#ctx.req) === undefined) {
       throw new HttpError(
         415,
         'Send the body as application/json, application/x-www-form-urlencoded or multipart/form-data.',
@@ -113,7 +114,7 @@ export class Request {
   }
 
   #fileTree(): FileTree {
-    if (bodyFormat(this.ctx.req) !== 'multipart') return {};
+    if (bodyFormat(this.#ctx.req) !== 'multipart') return {};
     this.body();
     return RequestUploads.of(this.#scope).files ?? {};
   }
@@ -131,21 +132,21 @@ export class Request {
       });
     }
     this.body();
-    if (bodyFormat(this.ctx.req) === 'multipart' && hasBody(this.ctx.req)) yield* uploads.takeStream();
+    if (bodyFormat(this.#ctx.req) === 'multipart' && hasBody(this.#ctx.req)) yield* uploads.takeStream();
   }
 
   /** Reads the body now. Only middleware needs this: an action finds it read. */
   readBody(): Promise<void> {
-    return readBody(this.ctx, settingsOf(this.#scope.container, httpSection).limits);
+    return readBody(this.#ctx, settingsOf(this.#scope.container, httpSection).limits);
   }
 
   header(name: string): string | undefined {
-    return this.ctx.get(name) || undefined;
+    return this.#ctx.get(name) || undefined;
   }
 
   /** A cookie's value, as `response().cookie()` set it. */
   cookie(name: string): string | undefined {
-    const value = this.ctx.cookies.get(name, { signed: false });
+    const value = this.#ctx.cookies.get(name, { signed: false });
     try {
       return value && decodeURIComponent(value);
     } catch {

@@ -2,7 +2,7 @@ import type { Context } from '../http-scope.js';
 
 export const TEXT = 'text/plain; charset=utf-8';
 export const HTML = 'text/html; charset=utf-8';
-const JSON_TYPE = 'application/json; charset=utf-8';
+export const JSON_TYPE = 'application/json; charset=utf-8';
 
 export function setText(ctx: Context, type: string, text: string): void {
   ctx.res.setHeader('Content-Type', type);
@@ -12,12 +12,21 @@ export function setText(ctx: Context, type: string, text: string): void {
 /** An object stays an object until middleware has seen it; see `serialiseBody`. */
 export function setJson(ctx: Context, data: unknown, type: string = JSON_TYPE): void {
   ctx.res.setHeader('Content-Type', type);
-  ctx.body = isStructure(data) ? data : stringify(data ?? null);
+  if (!isStructure(data)) ctx.body = stringify(data ?? null);
+  else if (ctx.response.body !== undefined) ctx.body = data;
+  else {
+    // What Koa's setter comes to, without its search for other kinds of body, which is slow and loads fetch.
+    const response = ctx.response as Context['response'] & { _explicitStatus?: boolean; _body?: unknown };
+    if (!response._explicitStatus) response.status = 200;
+    response.remove('Content-Length');
+    response._body = data;
+  }
 }
 
 /** Whether Koa would send a body as JSON. */
 export function isStructure(body: unknown): boolean {
   if (typeof body !== 'object' || body === null) return false;
+  if (Array.isArray(body) || Object.getPrototypeOf(body) === Object.prototype) return true;
   const passesThrough =
     body instanceof Uint8Array ||
     typeof (body as { pipe?: unknown }).pipe === 'function' ||
