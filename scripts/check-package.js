@@ -3,9 +3,9 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, renameSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { root } from './checkout.js';
 
@@ -22,7 +22,7 @@ const statuses = () => [...new Set(JSON.parse(phenomine('migrate:status', '--jso
 
 async function expectPages(command, env = {}) {
   console.log(`$ phenomine ${command}`);
-  const server = spawn('node_modules/.bin/phenomine', [command, '-p', '0'], {
+  const server = spawn('node_modules/.bin/phenomine', [...command.split(' '), '-p', '0'], {
     cwd: shop,
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -36,10 +36,51 @@ async function expectPages(command, env = {}) {
     }
     assert.deepEqual(await (await fetch(`${origin}/orders/41`)).json(), { next: 42 });
     assert.match(await (await fetch(`${origin}/products`)).text(), /Stoneware mug/);
+    await expectForm(origin);
   } finally {
     server.kill();
   }
   assert.deepEqual(await exit, [0, null]);
+}
+
+async function expectForm(origin) {
+  const submit = (price, accept) =>
+    fetch(`${origin}/products`, {
+      method: 'POST',
+      headers: { accept },
+      body: new URLSearchParams({ name: 'Teapot', price, stock: '3', user_id: '1' }),
+      redirect: 'manual',
+    });
+  const refused = await submit('cheap', 'application/json');
+  assert.equal(refused.status, 422);
+  assert.match(await refused.text(), /Give a price/);
+  const { pathname } = new URL((await submit('12.50', 'text/html')).headers.get('location'), origin);
+  assert.match(await (await fetch(origin + pathname)).text(), /Teapot/);
+}
+
+/** The same application on Node 24, where any warning is a failure. better-sqlite3 13 comes with its binaries. */
+async function checkNode24() {
+  const tools = mkdtempSync(join(folder, 'node-24-'));
+  const node = `node-${process.platform}-${process.arch}`;
+  writeFileSync(join(tools, 'package.json'), '{}');
+  run(tools, 'npm', 'install', '--ignore-scripts', '--loglevel=error', '--no-audit', `${node}@24`, 'better-sqlite3@13');
+  const driver = 'node_modules/better-sqlite3';
+  rmSync(join(shop, driver), { recursive: true });
+  renameSync(join(tools, driver), join(shop, driver));
+
+  const warnings = join(tools, 'warnings.log');
+  Object.assign(process.env, {
+    PATH: join(tools, 'node_modules', node, 'bin') + delimiter + process.env.PATH,
+    NODE_OPTIONS: `--redirect-warnings=${JSON.stringify(warnings)} --trace-warnings`,
+    DB_DATABASE: 'db/node-24.sqlite',
+  });
+  assert.match(run(shop, 'node', '--version'), /^v24\./);
+  phenomine('migrate');
+  phenomine('db:seed');
+  await expectPages('serve');
+  phenomine('build');
+  await expectPages('start --workers 2', { APP_URL: 'https://shop.test' });
+  assert.equal(existsSync(warnings) ? readFileSync(warnings, 'utf8') : '', '');
 }
 
 /** Where no binary can be downloaded, this saves compiling SQLite a second time. */
@@ -81,7 +122,7 @@ export class OrderController {
   run(shop, 'npm', 'prune', '--omit=dev');
   assert.ok(!existsSync(join(shop, 'node_modules/typescript')));
   phenomine('build');
-  for (const path of [
+  const sources = [
     'app',
     'config',
     'db/migrations',
@@ -90,11 +131,16 @@ export class OrderController {
     'resources',
     'routes',
     'phenomine.config.ts',
-  ]) {
-    rmSync(join(shop, path), { recursive: true });
-  }
+  ];
+  const aside = (path) => join(folder, path.replace('/', '-'));
+  for (const path of sources) renameSync(join(shop, path), aside(path));
   assert.deepEqual(statuses(), ['ran']);
   await expectPages('start', { APP_URL: 'https://shop.test' });
+
+  for (const path of sources) renameSync(aside(path), join(shop, path));
+  console.time('Node 24');
+  await checkNode24();
+  console.timeEnd('Node 24');
   console.log('The package works.');
 } finally {
   rmSync(folder, { recursive: true, force: true });
