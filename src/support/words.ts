@@ -58,8 +58,25 @@ export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-/** The regular English plural. A word that ends in s is taken to be plural already, unless it ends in ss or us. */
+const IRREGULAR_PLURALS = Object.entries({
+  person: 'people',
+  child: 'children',
+  man: 'men',
+  woman: 'women',
+  mouse: 'mice',
+  foot: 'feet',
+  tooth: 'teeth',
+  leaf: 'leaves',
+  shelf: 'shelves',
+  quiz: 'quizzes',
+  analysis: 'analyses',
+});
+
+/** The English plural of a name's last word. One that ends in s is taken to be plural already, unless in ss or us. */
 export function plural(word: string): string {
+  const last = /[a-z]*$/.exec(word)![0];
+  const irregular = IRREGULAR_PLURALS.find((forms) => forms.includes(last));
+  if (irregular) return word.slice(0, -last.length) + irregular[1];
   if (/(ss|us|x|z|ch|sh)$/.test(word)) return `${word}es`;
   return word.endsWith('s') ? word : `${word.replace(/(?<=[^aeiou])y$/, 'ie')}s`;
 }

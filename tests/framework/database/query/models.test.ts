@@ -26,6 +26,17 @@ import { OrderItemRepository } from '../models/shop/order-item.js';
   expect([(await web.get('/1')).json, await web.status('/2')]).toEqual([made, 404]);
 });
 
+test.each([
+  ['Person', 'people'],
+  ['People', 'people'],
+  ['SalesPerson', 'sales_people'],
+  ['Human', 'humans'],
+])('make:model %s names the table %s', async (name, table) => {
+  const root = makeDatabaseApp();
+  await succeed(root, `make:model ${name} --migration`);
+  expect(readdirSync(join(root, 'db/migrations'))).toEqual([expect.stringContaining(`_create_${table}_table.ts`)]);
+});
+
 test('a bad name is wrong usage, and writes nothing', async () => {
   const root = makeDatabaseApp();
   expect(await cli(root, ['make:model', '../Order'])).toMatchObject({ status: 2 });
