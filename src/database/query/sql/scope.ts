@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { TableColumn, ValueType } from '../../dialects/index.js';
 import { invalidQuery } from '../arguments.js';
 import type { Term } from '../description.js';
@@ -39,11 +40,17 @@ export class Scope {
   aliases: ReadonlyMap<string, Fragment> | undefined;
   /** PostgreSQL takes two uses of an expression for the same only if they share their placeholders. */
   written: Map<Term, Fragment> | undefined;
+  groups: readonly Term[] = [];
 
   constructor(
     readonly writer: Writer,
     private readonly outer?: Scope,
   ) {}
+
+  /** The term of GROUP BY that computes the same, if there is one. */
+  asGrouped(term: Term): Term {
+    return this.groups.find((group) => isDeepStrictEqual(group, term)) ?? term;
+  }
 
   /** The relations that a qualifier names, or all of them. */
   named(table: string | undefined): readonly Relation[] {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { invalidQuery } from '../arguments.js';
 import {
   aggregates,
@@ -107,11 +108,13 @@ function listSql(query: QueryDescription, scope: Scope, derived: boolean): Selec
 
 const isPlain = ({ term, name }: Item): boolean => term.kind === 'column' && term.name === name;
 
-/** The entry of the select list that a bare name means. */
-function itemNamed(term: Term, items: readonly Item[]): Item | undefined {
-  return term.kind === 'column' && term.table === undefined
-    ? items.findLast(({ name }) => name === term.name)
-    : undefined;
+/** The entry of the select list that a bare name means, or that computes the same. */
+function itemFor(term: Term, items: readonly Item[]): Item | undefined {
+  const isBare = term.kind === 'column' && term.table === undefined;
+  const named = isBare ? items.findLast(({ name }) => name === term.name) : undefined;
+  return (
+    named ?? items.find((each) => (term.kind === 'column' ? each.term === term : isDeepStrictEqual(each.term, term)))
+  );
 }
 
 function havingSql({ having }: QueryDescription, scope: Scope, items: readonly Item[]): string {
@@ -119,7 +122,7 @@ function havingSql({ having }: QueryDescription, scope: Scope, items: readonly I
   const seen = items.map((item): Item => {
     if (!dialect.havingNeedsAlias || item.term.kind === 'column' || aggregates(item.term)) return item;
     const aliased = { ...item, sql: dialect.identifier(item.name) };
-    scope.written?.set(item.term, aliased);
+    scope.written?.set(scope.asGrouped(item.term), aliased);
     return aliased;
   });
   scope.aliases = new Map(seen.map((item) => [item.name, item]));
@@ -130,7 +133,7 @@ function havingSql({ having }: QueryDescription, scope: Scope, items: readonly I
 
 function orderSql({ term, direction }: Ordering, scope: Scope, items: readonly Item[]): string {
   const { dialect } = scope.writer;
-  const item = itemNamed(term, items) ?? items.find((each) => each.term === term);
+  const item = itemFor(term, items);
   const { sql, type, nullable } = item ?? termSql(term, scope);
   return dialect.order(item && !isPlain(item) ? dialect.identifier(item.name) : sql, direction, type, nullable);
 }
@@ -146,14 +149,12 @@ function lockSql(query: QueryDescription, { writer, relations }: Scope): string 
 /** `derived` is for a subquery in FROM. */
 export function selectSql(query: QueryDescription, writer: Writer, outer?: Scope, derived: boolean = false): Select {
   const { sql: from, scope } = fromSql(query, writer, outer);
+  scope.groups = query.groups;
   const { sql: list, outputs, items } = listSql(query, scope, derived);
   let sql = `select ${query.distinct ? 'distinct ' : ''}${list}${from}`;
   if (query.where) sql += ` where ${conditionSql(query.where, scope)}`;
   if (query.groups.length > 0) {
-    const groups = query.groups.map((term) => {
-      const item = itemNamed(term, items) ?? items.find((each) => each.term === term);
-      return (item ?? termSql(term, scope)).sql;
-    });
+    const groups = query.groups.map((term) => (itemFor(term, items) ?? termSql(term, scope)).sql);
     sql += ` group by ${groups.join(', ')}`;
   }
   if (query.having) sql += havingSql(query, scope, items);

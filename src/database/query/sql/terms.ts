@@ -22,14 +22,15 @@ export function termSql(term: Term, scope: Scope): Fragment {
     };
   }
   const written = (scope.written ??= new Map());
-  if (!written.has(term)) {
+  const key = scope.asGrouped(term);
+  if (!written.has(key)) {
     // Inside a function, a name is a column even where an alias has it too, unless there is no such column.
     const { aliases } = scope;
     scope.aliases = aliases && new Map([...aliases].filter(([name]) => !scope.find(undefined, name)));
-    written.set(term, { ...computedSql(term, scope), computed: term.kind !== 'position' });
+    written.set(key, { ...computedSql(term, scope), computed: term.kind !== 'position' });
     scope.aliases = aliases;
   }
-  return written.get(term)!;
+  return written.get(key)!;
 }
 
 function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fragment {

@@ -103,6 +103,20 @@ describeEngines((engine) => {
     }
   });
 
+  test('a case that is written out again is the same expression', async () => {
+    const band = (upTo = 2) => Functions.case().whenLessThan('id', upTo, 'first').defaultResult('rest');
+    const firstThree = () => products().where('id', '<', 4);
+    const groups = firstThree().select(band().as('band'), Functions.count()).groupBy(band()).orderBy(band(), 'desc');
+    expect(await groups.get()).toEqual([
+      { band: 'rest', count: 2 },
+      { band: 'first', count: 1 },
+    ]);
+    expect(await groups.having((having) => having.where(band(), 'rest')).get()).toEqual([{ band: 'rest', count: 2 }]);
+    const distinct = firstThree().select(band().as('band')).distinct().orderBy(band());
+    expect(await distinct.get()).toEqual([{ band: 'first' }, { band: 'rest' }]);
+    expect(await firstThree().groupBy(band(), band(3)).count()).toBe(3);
+  });
+
   test('having takes aliases, functions and columns', async () => {
     const groups = (conditions) =>
       DB.select([Functions.count('products.id').as('identifiers'), 'products.category_id'])
