@@ -7,17 +7,19 @@ export function isDotSegment(text: string): boolean {
 
 /** A wildcard's slashes stay slashes, unless that would leave a segment that does not survive the trip. */
 export function encodeValue(value: string, wildcard: boolean): string {
-  const segments = wildcard ? value.split('/') : [value];
+  if (!wildcard) return encodeURIComponent(value);
+  const segments = value.split('/');
   const survives = segments.every((segment) => segment !== '' && !isDotSegment(segment));
   return (survives ? segments : [value]).map(encodeURIComponent).join('/');
 }
 
 export function encodeLiteral(text: string): string {
-  return encodeURI(text).replace(/[/?#]/g, encodeURIComponent);
+  return /^[\w.-]*$/.test(text) ? text : encodeURI(text).replace(/[/?#]/g, encodeURIComponent);
 }
 
 /** `?a=1&tag=x&tag=y&filter[size]=2`, or nothing. Null and undefined are left out. */
 export function encodeQuery(values: readonly (readonly [string, unknown])[]): string {
+  if (values.length === 0) return '';
   const query = new URLSearchParams();
   const add = (key: string, value: unknown): void => {
     if (Array.isArray(value))

@@ -52,7 +52,7 @@ export class UrlGenerator {
     const path = `/${fill(route, route.pathTemplate, values, encodeLiteral, encodeValue).join('/')}`;
     const base = absolute ? this.base : (this.#appUrl ?? requestOrigin() ?? new URL(DEFAULT_ORIGIN));
     const scheme = route.declaration.group.scheme ?? base.protocol.slice(0, -1);
-    const hasStar = parametersOf(route.hostTemplate ?? []).some((parameter) => parameter.name === '');
+    const hasStar = hostParameters(route).some((parameter) => parameter.name === '');
     // A `*` in the host stands for whichever fitting host the application is on.
     const hosts = hasStar ? [requestOrigin()?.hostname ?? '', base.hostname] : [hostOf(route, values) ?? base.hostname];
 
@@ -105,10 +105,19 @@ function requestOrigin(): URL | undefined {
   return origin !== undefined && URL.canParse(origin) ? new URL(origin) : undefined;
 }
 
+function hostParameters({ hostTemplate }: RouteEntry): readonly Parameter[] {
+  return hostTemplate ? parametersOf(hostTemplate) : [];
+}
+
 function invalid(route: RouteEntry, problem: string, remedy: string): PhenomineError {
   return new PhenomineError('E_ROUTE_PARAMETER', `The route "${route.name}" (${route.address}) ${problem}.`, {
     remedy,
   });
+}
+
+function listOf(given: unknown): readonly unknown[] {
+  if (Array.isArray(given)) return given as unknown[];
+  return given == null ? [] : [given];
 }
 
 /** Pairs what the caller gave (one value, a list, or an object) with the route's parameters. */
@@ -118,7 +127,7 @@ function assign(route: RouteEntry, given: unknown): { values: Values; query: str
     typeof given === 'object' && given !== null && !Array.isArray(given)
       ? (given as Record<string, unknown>)
       : undefined;
-  const ordered = named ? parameters.map(({ name }) => named[name]) : given == null ? [] : [given].flat();
+  const ordered = named ? parameters.map(({ name }) => named[name]) : listOf(given);
   if (ordered.length > parameters.length) {
     throw invalid(
       route,
@@ -126,7 +135,7 @@ function assign(route: RouteEntry, given: unknown): { values: Values; query: str
       'Pass an object to add a query string.',
     );
   }
-  const inHost = parametersOf(route.hostTemplate ?? []);
+  const inHost = hostParameters(route);
   const values = new Map<Parameter, string>();
   parameters.forEach((parameter, index) => {
     const value: unknown = ordered[index];

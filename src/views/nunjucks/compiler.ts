@@ -136,13 +136,13 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
       this._emit(')');
     }
 
-    override _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void {
+    _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void {
       // `for a, b in pairs` takes each item apart before any name is bound to it.
       if (node.name.typename === 'Array')
         this._emitLine(
           `runtime.settled(${list}[${index}], ${JSON.stringify(`${spelling(node.arr)}[…]`)}, ${mark(node)});`,
         );
-      super._emitLoopBindings(node, list, index, length);
+      this._emitLine(`runtime.loop(frame, ${index}, ${length});`);
     }
 
     _binOpEmitter(node: { left: SyntaxNode; right: SyntaxNode }, frame: unknown, operator: string): void {

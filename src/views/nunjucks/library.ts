@@ -31,7 +31,6 @@ interface Compiler {
   _scopeClosers: string;
   _emit(code: string): void;
   _emitLine(code: string): void;
-  _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void;
   _closeScopeLevels(): void;
   _compileExpression(node: SyntaxNode, frame: unknown): void;
   _compileAggregate(node: SyntaxNode, frame: unknown, open: string, close: string): void;
@@ -70,7 +69,6 @@ export interface Nunjucks {
   readonly lexer: { lex(source: string): unknown };
   readonly nodes: { readonly Block: unknown };
   readonly runtime: { readonly SafeString: new (text: string) => SafeString };
-  readonly lib: { readonly escape: (text: string) => string };
   readonly transform: (tree: SyntaxNode) => SyntaxNode;
   readonly version: string;
 }

@@ -14,15 +14,38 @@ export function printable(value: unknown, name: string): unknown {
   return Array.isArray(value) ? settledWithin(value, name, 4) : value;
 }
 
+const SPECIAL = /[&"'<>\\]/;
+const NAMED: Record<string, string> = { '&': '&amp;', '"': '&quot;', '<': '&lt;', '>': '&gt;' };
+/** By character code. */
+const ENTITIES = Array.from({ length: 128 }, (_, code) => {
+  const character = String.fromCharCode(code);
+  return SPECIAL.test(character) ? (NAMED[character] ?? `&#${code};`) : undefined;
+});
+
+/** Gives what nunjucks' own escaping gives, without a callback for each character. */
+function escapeText(text: string): string {
+  const first = text.search(SPECIAL);
+  if (first < 0) return text;
+  let html = '';
+  let done = 0;
+  for (let at = first; at < text.length; at++) {
+    const entity = ENTITIES[text.charCodeAt(at)];
+    if (entity === undefined) continue;
+    html += text.slice(done, at) + entity;
+    done = at + 1;
+  }
+  return html + text.slice(done);
+}
+
 /** Everything that decides what is escaped. */
-export function createMarkup({ runtime, lib }: Nunjucks, stock: Record<string, Callable>): Markup {
+export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>): Markup {
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends runtime.SafeString {}
 
   const isSafe = (value: unknown): value is SafeString => value instanceof runtime.SafeString;
   const safe = (html: unknown): SafeString => new runtime.SafeString(String(html));
   // oxlint-disable-next-line typescript/no-base-to-string -- a template may print anything
-  const escaped = (value: unknown): string => lib.escape(String(value ?? ''));
+  const escaped = (value: unknown): string => escapeText(String(value ?? ''));
   const html = (value: unknown): string => (isSafe(value) ? value.val : escaped(value));
   const escape = (value: unknown): SafeString => safe(value instanceof Json ? escaped(value) : html(value));
 
@@ -54,7 +77,7 @@ export function createMarkup({ runtime, lib }: Nunjucks, stock: Record<string, C
   return {
     filters: new Map(Object.entries({ ...stock, ...replaced })),
     print(value, name, inDoubleQuotes) {
-      if (typeof value === 'string') return lib.escape(value);
+      if (typeof value === 'string') return escapeText(value);
       if (typeof value === 'number') return String(value);
       return inDoubleQuotes && value instanceof Json ? escaped(value) : html(printable(value, name));
     },

@@ -27,6 +27,7 @@ export function createRuntime(nunjucks: Nunjucks, { markup, filters, template }:
     settled,
     located,
     member,
+    loop,
     call,
     callMacro,
     makeKeywordArgs,
@@ -47,6 +48,18 @@ export function createRuntime(nunjucks: Nunjucks, { markup, filters, template }:
 function member(owner: Record<string, unknown> | null | undefined, key: string, name: string): unknown {
   const value = owner?.[key];
   return typeof value === 'function' ? value.bind(owner) : settled(value, name);
+}
+
+/** Sets `loop` for one turn. nunjucks would split a dotted name for each of these members. */
+function loop({ variables }: { variables: { loop?: Record<string, unknown> } }, index: number, length: number): void {
+  const state = (variables.loop ||= {});
+  state['index'] = index + 1;
+  state['index0'] = index;
+  state['revindex'] = length - index;
+  state['revindex0'] = length - index - 1;
+  state['first'] = index === 0;
+  state['last'] = index === length - 1;
+  state['length'] = length;
 }
 
 function call(callee: unknown, context: unknown, args: unknown[], name: string): unknown {

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import nunjucks from 'nunjucks';
 import { failureOf, makeViews } from './fixture.js';
 
 const text = `<x a="1" b='2'>`;
@@ -87,4 +88,17 @@ describe('date', () => {
     const { inline } = await makeViews();
     expect(failureOf(() => inline('{{ value | date }}', { value })).code).toBe('E_VIEW_DATE');
   });
+});
+
+test('text is escaped, and loops are counted, exactly as nunjucks does it', async () => {
+  const source = `{% for row in rows %}{% for text in row %}{{ text }}{{ loop | dump | safe }}{% endfor %}{{ loop.index }}{% endfor %}`;
+  const { views } = await makeViews({ page: source });
+  const stock = new nunjucks.Environment([], { autoescape: true });
+  const texts = fc.string({ unit: fc.constantFrom('&', '<', '>', '"', "'", '\\', 'a', '`', 'é', '😀') });
+  fc.assert(
+    fc.property(fc.array(fc.array(texts)), (rows) => {
+      expect(views.render('page', { rows })).toBe(stock.renderString(source, { rows }));
+    }),
+    { seed: 1, numRuns: 50 },
+  );
 });
