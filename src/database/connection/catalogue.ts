@@ -8,6 +8,7 @@ const TURNING_POINT = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
 /** The columns of the tables that queries have named. A schema change made through the connection empties it. */
 export class Catalogue {
   #tables = new Map<string, { readonly columns: readonly TableColumn[]; readonly readAt: number }>();
+  readonly #reading = new Map<string, Promise<unknown>>();
   /** Handles whose schema changes a commit has yet to show to others, or a rollback may yet undo. */
   readonly #changing = new WeakSet<object>();
 
@@ -16,7 +17,19 @@ export class Catalogue {
     return entry && performance.now() - entry.readAt < maxAge ? entry.columns : undefined;
   }
 
-  async learn(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
+  /** The end of a shared reading of this table, if one is under way. Its failure is for its own caller to report. */
+  reading(table: string): Promise<unknown> | undefined {
+    return this.#reading.get(table)?.catch(() => {});
+  }
+
+  learn(table: string, read: () => Promise<TableColumn[]>, shared: boolean): Promise<readonly TableColumn[]> {
+    if (!shared) return this.#learn(table, read);
+    const reading = this.#learn(table, read).finally(() => this.#reading.delete(table));
+    this.#reading.set(table, reading);
+    return reading;
+  }
+
+  async #learn(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
     // If the schema changes meanwhile, the answer goes into a map that is no longer in use.
     const tables = this.#tables;
     const columns = await read();

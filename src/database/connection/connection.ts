@@ -3,14 +3,13 @@ import type { Knex } from 'knex';
 import { currentScope } from '../../container/index.js';
 import { PhenomineError } from '../../support/index.js';
 import type { Dialect, Executor, Result, Row, Statement, Target } from '../dialects/index.js';
+import { changesRows } from '../statement-kinds.js';
 import { Catalogue } from './catalogue.js';
 import type { Context } from './context.js';
-import { DeadlockError, statementFailure } from './errors.js';
+import { closedFailure, DeadlockError, statementFailure } from './errors.js';
 import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
 import { runAfterCommit, Session } from './session.js';
-
-const WRITE = /^\s*(insert|update|delete|replace)\b/i;
 
 /** What a connection shares with the views of it that are pinned to a transaction. */
 interface Shared {
@@ -87,7 +86,7 @@ export class Connection implements Executor {
   }
 
   async execute(statement: Statement): Promise<Result> {
-    const lease = await this.#lease(WRITE.test(statement.sql));
+    const lease = await this.#lease(this.dialect.transactions.oneWriter === true && changesRows(statement.sql));
     try {
       return await this.#send(lease.handle, statement);
     } finally {
@@ -120,6 +119,7 @@ export class Connection implements Executor {
     const parent = this.current;
     const lease = await this.#lease(true);
     const { handle } = lease;
+    if (!parent?.depth) this.shared.fatal.delete(handle as object);
     const session = new Session(handle, parent, true);
     const savepoint = `savepoint ${session.savepoint}`;
     const steps =
@@ -194,12 +194,15 @@ export class Connection implements Executor {
   }
 
   /** Takes its place in the queue before it first yields, which is what keeps calls in their written order. */
-  async #lease(toWrite: boolean = false): Promise<Lease> {
+  #lease(toWrite: boolean = false): Promise<Lease> {
     const session = this.current;
-    const lease = await (session ? session.lease() : this.#openPool().lease(toWrite));
+    return session ? this.#leaseFrom(session) : this.#openPool().lease(toWrite);
+  }
+
+  async #leaseFrom(session: Session): Promise<Lease> {
+    const lease = await session.lease();
     try {
-      if (session && session.depth > 0) this.#assertUsable(lease.handle);
-      else this.shared.fatal.delete(lease.handle as object);
+      if (session.depth > 0) this.#assertUsable(lease.handle);
       return lease;
     } catch (error) {
       lease.release();
@@ -263,11 +266,7 @@ export class Connection implements Executor {
   }
 
   #openPool(): Pool {
-    if (this.shared.closed) {
-      throw new PhenomineError('E_CONNECTION_CLOSED', `The connection "${this.name}" closed with its application.`, {
-        remedy: 'Await this work before the application closes.',
-      });
-    }
+    if (this.shared.closed) throw closedFailure(this.target);
     if (this.shared.pool) return this.shared.pool;
     const unpinned = this.pinnedTo(undefined);
     return (this.shared.pool = new Pool(this.target, this.dialect, {

@@ -79,6 +79,12 @@ export function openFailure(target: Target, { driver }: Dialect, cause: unknown)
   );
 }
 
+export function closedFailure({ name }: Target): PhenomineError {
+  return new PhenomineError('E_CONNECTION_CLOSED', `The connection "${name}" closed with its application.`, {
+    remedy: 'Await this work before the application closes.',
+  });
+}
+
 /** A host with several addresses fails with an error that has no message of its own. */
 function reasonOf(cause: unknown): string {
   return printable(messageOf((cause as Partial<AggregateError>).errors?.[0] ?? cause));

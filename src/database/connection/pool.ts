@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { Knex } from 'knex';
 import { PhenomineError } from '../../support/index.js';
 import type { Dialect, Result, Statement, Target } from '../dialects/index.js';
-import { openFailure } from './errors.js';
+import { closedFailure, openFailure } from './errors.js';
 import { Turnstile } from './turnstile.js';
 
 /** The sole use of a handle, until `release`. */
@@ -18,14 +18,23 @@ interface Route {
   inSession(): boolean;
 }
 
+/** knex's own pool, as opposed to one that it was given. */
+type Handles = Extract<Knex.Client['pool'], { numPendingAcquires: unknown }>;
+
 const ACQUIRE_TIMEOUT_MS = 30_000;
+const SPARE_MS = 1000;
 
 /** A knex instance and its pool of handles. knex is loaded here, so an application that never queries never loads it. */
 export class Pool {
   readonly knex: Knex;
-  readonly #handles: NonNullable<Knex.Client['pool']>;
+  readonly #handles: Handles;
   readonly #discarded = new WeakSet<object>();
+  readonly #borrowers: Turnstile;
   readonly #writers: Turnstile | undefined;
+  /** Handles kept back from knex's pool for a moment, since borrowing from that costs more than a short query. */
+  readonly #spare: unknown[] = [];
+  #spareTimer: NodeJS.Timeout | undefined;
+  #closed = false;
 
   constructor(
     private readonly target: Target,
@@ -33,7 +42,7 @@ export class Pool {
     route: Route,
   ) {
     const { driver } = dialect;
-    const discarded = this.#discarded;
+    const isUsable = (handle: unknown): boolean => this.#isUsable(handle);
     const { knex } = createRequire(import.meta.url)('knex') as typeof import('knex');
     // Without `connection`, knex loads no driver and makes no pool.
     const StockClient = (knex(driver.knexConfig).client as object).constructor as new () => {
@@ -57,7 +66,7 @@ export class Pool {
       }
 
       validateConnection(handle: object): boolean {
-        return driver.isAlive(handle) && !discarded.has(handle);
+        return isUsable(handle);
       }
 
       positionBindings(sql: string): string {
@@ -96,6 +105,7 @@ export class Pool {
     // Before knex asks for it, because knex would replace the error for a missing package with its own.
     target.library();
     const size = driver.poolSize(target);
+    this.#borrowers = new Turnstile(size);
     this.#writers = dialect.transactions.oneWriter && size > 1 ? new Turnstile(size >> 1) : undefined;
     this.knex = knex({
       ...driver.knexConfig,
@@ -107,7 +117,11 @@ export class Pool {
       acquireConnectionTimeout: ACQUIRE_TIMEOUT_MS,
       compileSqlOnError: false,
     });
-    this.#handles = (this.knex.client as Knex.Client).pool!;
+    this.#handles = (this.knex.client as Knex.Client).pool as Handles;
+    this.#handles.on('poolDestroyRequest', () => {
+      this.#closed = true;
+      this.#returnSpare();
+    });
   }
 
   /** Where writers wait for one another, they get only half of the handles, so that reads go on. */
@@ -121,10 +135,13 @@ export class Pool {
   }
 
   async #acquire(): Promise<Lease> {
+    if (!this.#borrowers.tryEnter() && !(await this.#borrowers.enter(ACQUIRE_TIMEOUT_MS))) throw this.#busy();
     try {
-      const handle: unknown = await this.#handles.acquire().promise;
+      if (this.#closed) throw closedFailure(this.target);
+      const handle: unknown = this.#takeSpare() ?? (await this.#handles.acquire().promise);
       return { handle, release: () => this.#release(handle) };
     } catch (error) {
+      this.#borrowers.leave();
       if ((error as object).constructor.name !== 'TimeoutError') throw error;
       throw this.#busy(error);
     }
@@ -156,6 +173,31 @@ export class Pool {
       this.discard(handle);
       Promise.resolve(driver.close(handle)).catch(() => {});
     }
-    this.#handles.release(handle);
+    if (this.#closed || this.#handles.numPendingAcquires() > 0) this.#handles.release(handle);
+    else {
+      this.#spare.push(handle);
+      this.#spareTimer ??= setTimeout(() => this.#returnSpare(), SPARE_MS).unref();
+    }
+    this.#borrowers.leave();
+  }
+
+  #isUsable(handle: unknown): boolean {
+    return this.dialect.driver.isAlive(handle) && !this.#discarded.has(handle as object);
+  }
+
+  #takeSpare(): unknown {
+    while (this.#spare.length > 0) {
+      const handle = this.#spare.pop();
+      if (this.#isUsable(handle)) return handle;
+      this.#handles.release(handle);
+    }
+    return undefined;
+  }
+
+  /** knex's pool closes the handles that stay idle. */
+  #returnSpare(): void {
+    clearTimeout(this.#spareTimer);
+    this.#spareTimer = undefined;
+    for (const handle of this.#spare.splice(0)) this.#handles.release(handle);
   }
 }

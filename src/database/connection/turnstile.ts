@@ -1,27 +1,36 @@
 /** Lets so many through at once, and the others in the order of their coming. */
 export class Turnstile {
-  readonly #waiting = new Set<() => void>();
+  /** Not a Set, whose outgrown tables would carry each waiting request into old memory. */
+  readonly #waiting: (() => void)[] = [];
   #free: number;
 
   constructor(places: number) {
     this.#free = places;
   }
 
+  /** Takes a place if one is free now. */
+  tryEnter(): boolean {
+    if (this.#free === 0) return false;
+    this.#free--;
+    return true;
+  }
+
   /** Gives false if no place came free in time. */
-  async enter(timeoutMs: number): Promise<boolean> {
-    if (this.#free > 0) return (this.#free--, true);
+  enter(timeoutMs: number): Promise<boolean> {
+    if (this.tryEnter()) return Promise.resolve(true);
     return new Promise((resolve) => {
       const admit = (): void => (clearTimeout(timer), resolve(true));
-      const timer = setTimeout(() => (this.#waiting.delete(admit), resolve(false)), timeoutMs);
-      this.#waiting.add(admit);
+      const timer = setTimeout(
+        () => (this.#waiting.splice(this.#waiting.indexOf(admit), 1), resolve(false)),
+        timeoutMs,
+      );
+      this.#waiting.push(admit);
     });
   }
 
   leave(): void {
-    const [next] = this.#waiting;
-    if (next) {
-      this.#waiting.delete(next);
-      next();
-    } else this.#free++;
+    const next = this.#waiting.shift();
+    if (next) next();
+    else this.#free++;
   }
 }

@@ -4,4 +4,4 @@ export { Ledger, type LedgerRow, type Place } from './ledger.js';
 export { withLocks, type Waiting } from './lock.js';
 export { placeRun, planUndo, type UndoOptions } from './runs.js';
 export { loadScripts, scriptFailure, type Script } from './script-files.js';
-export { kindOf, mayStopHalfway, writes } from './statement-kinds.js';
+export { kindOf, mayStopHalfway, writes } from '../statement-kinds.js';

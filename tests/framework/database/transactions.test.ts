@@ -23,6 +23,28 @@ function signal() {
 describeEngines((engine) => {
   const current = useItems(engine);
 
+  test('more queries than handles all finish, and one that fails names its caller', async () => {
+    const misspelt = async () => await DB.table('items').where('items.nope', 'a').first();
+    await Promise.all(Array.from({ length: 40 }, (_, n) => add(`n${n}`)));
+    expect(await Promise.all(Array.from({ length: 40 }, () => DB.table('items').count()))).toEqual(Array(40).fill(40));
+    await expect(misspelt()).rejects.toMatchObject({ code: 'E_QUERY', stack: expect.stringContaining('misspelt') });
+  });
+
+  test('closing waits for a running transaction, and refuses the queries that still wait for a handle', async () => {
+    const finish = signal();
+    const begun = Array.from({ length: engine === 'sqlite' ? 1 : 10 }, signal);
+    const running = begun.map(({ send }) => DB.transaction(() => (send(), finish)));
+    await Promise.all(begun);
+    const waiting = Promise.allSettled(
+      Array.from({ length: 12 }, (_, n) => DB.raw(`delete from items where n = ${n}`)),
+    );
+    const closing = current.app.close();
+    await sleep(20);
+    finish.send();
+    await Promise.all([...running, closing]);
+    expect((await waiting).at(-1)).toMatchObject({ reason: { code: 'E_CONNECTION_CLOSED' } });
+  });
+
   test('commits and gives the result, or rolls back and rethrows', async () => {
     expect(await DB.transaction((transaction) => add('a', transaction).then(() => 'result'))).toBe('result');
     const failure = new Error('no');
@@ -267,18 +289,30 @@ describeEngines(
 describe('on sqlite', () => {
   const current = useItems('sqlite');
 
-  test('reads go on while more writers wait than the pool has handles', async () => {
+  test.each([
+    ['builders and transactions', (name, n) => (n % 2 ? add(name) : DB.transaction(() => add(name)))],
+    ['a raw WITH', (name) => DB.raw('with new as (select ?) insert into items (name) select * from new', [name])],
+    ['SQL after a comment', (name) => DB.raw('/* import */ insert into items (name) values (?)', [name])],
+  ])('reads go on while more writers wait than the pool has handles: %s', async (_, write) => {
     let writers;
     await DB.transaction(async () => {
       await add('first');
       await DB.outsideTransaction(async () => {
-        writers = Array.from({ length: 24 }, (_, n) => (n % 2 ? add(`w${n}`) : DB.transaction(() => add(`w${n}`))));
+        writers = Array.from({ length: 24 }, (_, n) => write(`w${n}`, n));
         await sleep(20);
         expect(await names()).toEqual([]);
       });
     });
     await Promise.all(writers);
     expect(await names()).toHaveLength(25);
+  });
+
+  test('a column named __proto__ is a column, and of two with one name the last is kept', async () => {
+    const [row] = await DB.raw('select 1 as __proto__, 2 as n, 3 as n');
+    expect(Object.entries(row!)).toEqual([
+      ['__proto__', 1],
+      ['n', 3],
+    ]);
   });
 
   test('nothing commits after the engine itself has rolled back', async () => {

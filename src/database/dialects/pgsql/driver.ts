@@ -36,13 +36,14 @@ function isDisconnect(error: unknown): boolean {
 
 async function execute(handle: Pg.Client, { sql, bindings = [] }: Statement): Promise<Result> {
   try {
-    // The simple protocol would run several statements from one string.
-    const result = await handle.query({
-      text: sql,
-      values: bindings.map(encode),
-      queryMode: 'extended',
-    } as Pg.QueryConfig);
-    return { rows: result.rows, affected: result.command === 'SELECT' ? 0 : (result.rowCount ?? 0), native: result };
+    // The simple protocol would run several statements from one string. pg avoids it by itself where there are
+    // values, and is slow to copy an object of settings.
+    const result = await (bindings.length > 0
+      ? handle.query(sql, bindings.map(encode))
+      : handle.query({ text: sql, queryMode: 'extended' } as Pg.QueryConfig));
+    // Taken out of pg's result, which outlives minor collections and would carry every row into old memory.
+    const rows = result.rows.splice(0);
+    return { rows, affected: result.command === 'SELECT' ? 0 : (result.rowCount ?? 0), native: result };
   } catch (error) {
     if (isDisconnect(error)) ended.add(handle);
     // pg reports an error before the server has said what became of the transaction.
@@ -105,7 +106,6 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
       for (let more = true; more;) {
         const { rows } = await execute(handle, { sql: `fetch ${STREAM_BATCH} from ${cursor}` });
         more = rows.length === STREAM_BATCH;
-        // Taken out of pg's result, which outlives minor collections and would carry every row into old memory.
         yield rows.splice(0);
       }
     } finally {
@@ -115,7 +115,7 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
     }
   },
 
-  toKnexResponse: ({ native }) => ({ response: native }),
+  toKnexResponse: ({ native, rows }) => ({ response: Object.assign(native as object, { rows }) }),
   classify: (error) => (isDisconnect(error) ? 'connection' : KINDS[codeOf(error)]),
 
   remedyFor(error) {

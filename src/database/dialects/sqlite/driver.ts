@@ -15,7 +15,7 @@ import {
 } from '../contract/driver.js';
 import { decodeInteger } from '../integers.js';
 import { isBusy, LockQueue } from './busy.js';
-import { StatementCache, type Prepared } from './statement-cache.js';
+import { prepareAnew, StatementCache, type Prepared } from './statement-cache.js';
 import { decoderFor, encode } from './values.js';
 
 type Handle = Sqlite.Database & { readonly queue: LockQueue; readonly statements: StatementCache };
@@ -40,15 +40,20 @@ export function openFile(target: Target, file: string | undefined): Sqlite.Datab
   return new Database(file ?? ':memory:', { timeout: 0 });
 }
 
-function decodeRows(rows: Row[], prepared: Prepared): Row[] {
-  const columns = rows.length > 0 ? prepared.columns() : [];
-  for (const [index, { name, type }] of columns.entries()) {
-    // Of two columns with one name, a row holds the last.
-    if (columns.findLastIndex((column) => column.name === name) !== index) continue;
-    const decode = decoderFor(type);
-    for (const row of rows) row[name] = decode(row[name]);
-  }
-  return rows;
+function decodeRows(lists: unknown[][], prepared: Prepared): Row[] {
+  if (lists.length === 0) return [];
+  // Asked each time, because another process may have changed the table.
+  const columns = prepared.columns().map(({ name, type }) => ({ name, decode: decoderFor(type) }));
+  return lists.map((values) => {
+    const row: Row = {};
+    for (let index = 0; index < columns.length; index++) {
+      const { name, decode } = columns[index]!;
+      if (name === '__proto__')
+        Object.defineProperty(row, name, { writable: true, enumerable: true, configurable: true });
+      row[name] = decode(values[index]);
+    }
+    return row;
+  });
 }
 
 function run(handle: Handle, { sql, bindings = [], editsCatalogue }: Statement): Result {
@@ -102,8 +107,8 @@ export const sqliteDriver: DriverDialect<Handle> = {
   execute: (handle, statement) => handle.queue.whenFree(() => run(handle, statement)),
 
   async *stream(handle, { sql, bindings = [] }) {
-    const prepared = await handle.queue.whenFree(() => handle.prepare<[unknown[]], Row>(sql));
-    let batch: Row[] = [];
+    const prepared = await handle.queue.whenFree(() => prepareAnew(handle, sql));
+    let batch: unknown[][] = [];
     for (const row of prepared.iterate(bindings.map(encode))) {
       if (batch.push(row) < STREAM_BATCH) continue;
       yield decodeRows(batch, prepared);

@@ -80,16 +80,23 @@ export async function writeAndRun<T, R>(
   let written = attempt(new Writer(connection, NOTHING_READ), write);
   if (!(written instanceof ColumnsWanted)) return run(written);
 
+  // In a session, waiting for a query outside it could mean waiting for the session's own handle.
+  const shared = !connection.current;
   const readFirst = async (): Promise<R> => {
     const read = new Map<string, readonly TableColumn[]>();
+    const waitedFor = new Set<string>();
     while (written instanceof ColumnsWanted) {
       const { table } = written;
       const ask = (): Promise<TableColumn[]> => connection.dialect.queries.columnsOf(connection, table.split('.'));
-      read.set(table, await connection.catalogue.learn(table, ask));
+      // Under load, every waiting request would otherwise ask the same.
+      const reading = shared && !waitedFor.has(table) && connection.catalogue.reading(table);
+      waitedFor.add(table);
+      if (reading) await reading;
+      else read.set(table, await connection.catalogue.learn(table, ask, shared));
       written = attempt(new Writer(connection, read), write);
     }
     return run(written);
   };
   // One turn for both steps, so that a transaction's statements still run in the order written.
-  return connection.current ? connection.session(readFirst) : readFirst();
+  return shared ? readFirst() : connection.session(readFirst);
 }

@@ -44,6 +44,11 @@ export function kindOf(sql: string): Kind {
   return KINDS.find(([, pattern]) => pattern.test(words))?.[0] ?? 'schema';
 }
 
+/** Quick for a plain select, as it is asked of every statement. */
+export function changesRows(sql: string): boolean {
+  return !/^select\b/i.test(sql) && (/^(insert|update|delete)\b/i.test(sql) || kindOf(sql) === 'data');
+}
+
 export function writes(kind: Kind): boolean {
   return kind === 'data' || kind === 'call' || kind === 'schema';
 }
