@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Router } from '@koa/router';
 import type Koa from 'koa';
-import { checkBuild } from '../compiler/index.js';
+import { Scanner } from '../compiler/index.js';
 import { appSection, Config, Environment, settingsOf, type Section, type Variables } from '../config/index.js';
 import { Container, runInScope, useByDefault } from '../container/index.js';
 import { hashingSection } from '../crypto/index.js';
@@ -56,7 +56,6 @@ export class Application {
   /** Loads an application. Rejects with a `BootError` that lists every mistake found. */
   static async boot(options: BootOptions = {}): Promise<Application> {
     const location = locateApp(options.root ?? process.cwd(), options.build ?? false);
-    checkBuild(location.codeRoot);
     const app = new Application();
     app.container.onClose(useByDefault(app.container));
     try {
@@ -153,6 +152,7 @@ export class Application {
 
   async #configure({ root, codeRoot, wiringFile }: AppLocation, options: BootOptions): Promise<Wiring> {
     const { container } = this;
+    container.instance(Scanner, new Scanner(codeRoot, () => settingsOf(container, appSection).preload));
     const environment = new Environment(root, { ...process.env, ...options.env });
     if (options.exportEnv) environment.exportTo(process.env);
     const config = new Config(environment);

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -11,9 +12,11 @@ import {
   PhenomineError,
   type AppPaths,
 } from '../support/index.js';
-import { BUILD_MANIFEST, writeManifest } from './build-manifest.js';
+import { canWaitTest, type ImportGraph } from './boot-order.js';
+import { BUILD_MARKER, writeManifest } from './build-manifest.js';
 import { compile } from './compile.js';
 import { resolveRelative } from './relative-import.js';
+import type { Scanner } from './scanner.js';
 
 const builtName = (path: string): string => (isModule(path) ? path.replace(/\.(m?)ts$/, '.$1js') : path);
 
@@ -21,10 +24,10 @@ const builtName = (path: string): string => (isModule(path) ? path.replace(/\.(m
  * Compiles the application's folders, and whatever they import, into `build/`. The previous build stays until the
  * new one is whole. Gives the number of files compiled.
  */
-export async function buildApp(paths: AppPaths, wiringFile: string): Promise<number> {
+export async function buildApp(paths: AppPaths, wiringFile: string, scanner: Scanner): Promise<number> {
   const { root } = paths;
   const target = join(root, BUILD_FOLDER);
-  if (existsSync(target) && readdirSync(target).length > 0 && !existsSync(join(target, BUILD_MANIFEST))) {
+  if (existsSync(target) && readdirSync(target).length > 0 && !existsSync(join(target, BUILD_MARKER))) {
     throw new PhenomineError('E_BUILD_FOLDER', `${BUILD_FOLDER}/ holds files that no build wrote.`, {
       remedy: 'Move them elsewhere: each build replaces that folder.',
     });
@@ -33,15 +36,15 @@ export async function buildApp(paths: AppPaths, wiringFile: string): Promise<num
   // Beside the target, so that the relative paths in source maps stay true.
   const staging = join(root, `.${BUILD_FOLDER}-${process.pid}`);
   try {
-    const count = compileAll(paths, wiringFile, staging);
+    const { imports, id } = compileAll(paths, wiringFile, staging);
     for (const folder of [join(root, 'resources'), paths.source('views'), paths.source('public')]) {
       if (existsSync(folder) && isInside(root, folder))
         cpSync(folder, join(staging, relative(root, folder)), { recursive: true });
     }
-    writeManifest(staging);
+    writeManifest(staging, id, scanner.manifest(canWaitTest(imports), builtName));
     rmSync(target, { recursive: true, force: true });
     renameSync(staging, target);
-    return count;
+    return imports.size;
   } finally {
     rmSync(staging, { recursive: true, force: true });
   }
@@ -52,7 +55,7 @@ function isInside(folder: string, path: string): boolean {
   return way.split(sep)[0] !== '..' && !isAbsolute(way);
 }
 
-function compileAll(paths: AppPaths, wiringFile: string, staging: string): number {
+function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imports: ImportGraph; id: string } {
   const { root } = paths;
   const codeFolders = (['controllers', 'routes', 'migrations', 'seeders'] as const).map((name) => paths.source(name));
   const files = new Set([
@@ -62,6 +65,8 @@ function compileAll(paths: AppPaths, wiringFile: string, staging: string): numbe
   ]);
 
   const mistakes = new Mistakes();
+  const imports = new Map<string, string[]>();
+  const hash = createHash('sha256');
   // The set grows as imports are found, and iteration sees what is added.
   for (const file of files) {
     mistakes.attempt(() => {
@@ -75,22 +80,27 @@ function compileAll(paths: AppPaths, wiringFile: string, staging: string): numbe
       mkdirSync(dirname(output), { recursive: true });
       if (!isModule(file)) return cpSync(file, output, { dereference: true });
       const { code, map } = compile(readFileSync(file, 'utf8'), file, output);
-      const linked = linkImports(code, file, (imported) => files.add(imported));
+      imports.set(file, []);
+      const linked = linkImports(code, file, (imported, isDynamic) => {
+        files.add(imported);
+        if (!isDynamic) imports.get(file)!.push(imported);
+      });
+      hash.update(`${relative(root, file)}\0${linked}\0`);
       writeFileSync(output, `${linked}\n//# sourceMappingURL=${encodeURIComponent(basename(output))}.map\n`);
       writeFileSync(`${output}.map`, map);
     });
   }
   mistakes.throwIfAny();
-  return [...files].filter(isModule).length;
+  return { imports, id: hash.digest('hex') };
 }
 
 /** Points each relative import at the built file, so that plain Node can load the build. */
-function linkImports(code: string, file: string, found: (file: string) => void): string {
+function linkImports(code: string, file: string, found: (file: string, isDynamic: boolean) => void): string {
   const [imports] = parse(code);
   return imports.reduceRight((text, { type, specifier, start, end }) => {
     const imported = specifier ? resolveRelative(specifier, pathToFileURL(file).href) : undefined;
     if (imported === undefined) return text;
-    found(imported);
+    found(imported, type === 'dynamic');
     const way = builtName(relative(dirname(file), imported))
       .split(sep)
       .map(encodeURIComponent)

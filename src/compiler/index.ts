@@ -1,5 +1,5 @@
-export { checkBuild } from './build-manifest.js';
 export { importModule, runModule } from './module-import.js';
+export { Scanner, type ClassKind, type DeferredClass } from './scanner.js';
 
 // swc is a large native library, so it is loaded only by those who compile.
 

@@ -1,5 +1,6 @@
 import type { ClassDeclaration, ClassMember, Module, Span } from '@swc/core';
 import { SIGNATURE_KEY, type MemberSignature } from '../support/index.js';
+import { describeDecorators } from './decorator-arguments.js';
 import { describeFields, fileScope } from './field-types.js';
 import { describeParameter, type TypeContext } from './parameter-types.js';
 
@@ -26,6 +27,7 @@ export function recordSignatures(source: string, module: Module, sourceUrl: stri
       source: sourceUrl,
       line: lineOf(node.span),
       abstract: node.isAbstract,
+      decorators: describeDecorators(node.decorators, context, lineOf),
       members,
       fields,
     });
@@ -51,9 +53,8 @@ function describeMember(
     .map((parameter) => describeParameter(parameter.type === 'Parameter' ? parameter.pat : parameter.param, context))
     .filter(({ name }) => name !== 'this');
   const prefix = member.type === 'ClassMethod' && member.isStatic ? 'static ' : '';
-  const decorators = (member.type === 'ClassMethod' ? (member.function.decorators ?? []) : []).map(
-    ({ span }) => [/\w+(?=\s*(\(|$))/.exec(context.textOf(span))?.[0] ?? '', lineOf(span)] as const,
-  );
+  const written = member.type === 'ClassMethod' ? member.function.decorators : [];
+  const decorators = describeDecorators(written, context, lineOf);
   return [[prefix + member.key.value, { line: lineOf(member.key.span), decorators, parameters }]];
 }
 

@@ -17,6 +17,8 @@ export interface AppSettings {
   timezone: string;
   /** Whether `app/controllers` is scanned for route decorators. */
   pageRouter: boolean;
+  /** Whether a build loads every controller at start, rather than each on first use. */
+  preload: boolean;
 }
 
 export const appSection: Section<AppSettings> = {
@@ -32,6 +34,7 @@ export const appSection: Section<AppSettings> = {
     previousKeys: env<string[]>('APP_PREVIOUS_KEYS', []),
     timezone: env('APP_TIMEZONE', 'UTC'),
     pageRouter: env<boolean>('PAGE_ROUTER', true),
+    preload: env<boolean>('APP_PRELOAD', false),
   }),
   rules: {
     url: (url) =>

@@ -1,9 +1,8 @@
 import type { Container } from '../container/index.js';
 import { counted, didYouMean, Mistakes, PhenomineError, type Class } from '../support/index.js';
 import { planArguments, prepareInput, type Argument } from './argument-plan.js';
-import type { MethodHandler } from './controller-references.js';
 import { CONVERSIONS } from './conversions.js';
-import { handlerLabel, type Handler, type RouteMiddleware } from './declaration.js';
+import { handlerLabel, type Handler, type MethodHandler, type RouteMiddleware } from './declaration.js';
 import { controllerOptionsOf } from './decorators.js';
 import type { RouteEntry } from './route-entry.js';
 

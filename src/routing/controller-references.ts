@@ -10,10 +10,8 @@ import {
   PhenomineError,
   type AppPaths,
 } from '../support/index.js';
-import type { Handler } from './declaration.js';
+import type { MethodHandler } from './declaration.js';
 import type { RouteEntry } from './route-entry.js';
-
-export type MethodHandler = Extract<Handler, { kind: 'method' }>;
 
 /** Finds the classes behind handlers such as `admin/StatsController@index`, without reading any other file. */
 export class ControllerReferences {

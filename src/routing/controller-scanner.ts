@@ -1,30 +1,28 @@
 import { sep } from 'node:path';
-import { importModule } from '../compiler/index.js';
-import { classOrigin, isAbstract, listModules, PhenomineError, type AppPaths, type Class } from '../support/index.js';
+import { Scanner } from '../compiler/index.js';
+import type { Container } from '../container/index.js';
+import { AppPaths, classOrigin, isAbstract, PhenomineError, type Class } from '../support/index.js';
+import { CONTROLLERS, declareDeferred } from './controller-manifest.js';
 import { classesWithRoutes, controllerOptionsOf, decoratedRoutesOf, lineageOf } from './decorators.js';
 import type { Registrar } from './registrar.js';
 
 /** Declares the routes of every exported, decorated class under the controllers folder. */
-export async function scanControllers(paths: AppPaths, registrar: Registrar): Promise<void> {
-  const exported = new Set<object>();
-  let complete = true;
-  // One at a time: with an import cycle, what is defined when would otherwise depend on timing.
-  for (const file of listModules(paths.code('controllers'))) {
-    const module = await registrar.mistakes.attemptAsync(() => importModule(file));
-    complete &&= module !== undefined;
-    for (const value of Object.values(module ?? {})) if (typeof value === 'function') exported.add(value);
-  }
+export async function scanControllers(container: Container, registrar: Registrar): Promise<void> {
+  const paths = container.make(AppPaths);
+  const { loaded, deferred, isComplete } = await container
+    .make(Scanner)
+    .scan(CONTROLLERS, paths.code('controllers'), registrar.mistakes);
 
-  for (const target of exported) {
-    if (isAbstract(target)) continue;
+  for (const target of loaded) {
     const { prefix = '', name = '', domain } = controllerOptionsOf(target);
     registrar.group({ prefix, name, domain }, () => {
-      for (const { verb, path, method, ...details } of decoratedRoutesOf(target)) {
+      for (const { verb, path, method, isLiteral: _, ...details } of decoratedRoutesOf(target)) {
         registrar.add([verb], path, { kind: 'method', target, method }, details);
       }
     });
   }
-  if (complete) reportUnexported(new Set([...exported].flatMap(lineageOf)), paths.source('controllers'), registrar);
+  for (const controller of deferred) declareDeferred(controller, paths, registrar);
+  if (isComplete) reportUnexported(new Set(loaded.flatMap(lineageOf)), paths.source('controllers'), registrar);
 }
 
 function reportUnexported(reached: ReadonlySet<object>, folder: string, registrar: Registrar): void {

@@ -11,11 +11,19 @@ export type Constraints = Readonly<Record<string, RegExp | string>>;
 
 export const ALL_VERBS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
 
+/** A method of a class, or of an object that exists already. */
+export interface MethodHandler {
+  readonly kind: 'method';
+  readonly target: Class | object;
+  readonly method: string;
+}
+
 export type Handler =
   /** Called with the route's values. */
   | { readonly kind: 'closure'; readonly label: string; readonly call: (...values: never[]) => unknown }
-  /** A method of a class, or of an object that exists already. */
-  | { readonly kind: 'method'; readonly target: Class | object; readonly method: string }
+  | MethodHandler
+  /** A method of a controller that only the build's manifest has told of. */
+  | { readonly kind: 'deferred'; readonly label: string; readonly load: () => Promise<MethodHandler> }
   /** `admin/StatsController@index`. */
   | { readonly kind: 'reference'; readonly label: string }
   /** Middleware that answers by itself. */

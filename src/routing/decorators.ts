@@ -1,5 +1,12 @@
 import { makeInjectable } from '../container/index.js';
-import { classOrigin, decoratorOrigin, PhenomineError, type Class, type Origin } from '../support/index.js';
+import {
+  classOrigin,
+  decoratorOrigin,
+  isLiteralDecorator,
+  PhenomineError,
+  type Class,
+  type Origin,
+} from '../support/index.js';
 import type { Constraints, RouteMiddleware } from './declaration.js';
 import { checkOptionKeys } from './option-keys.js';
 
@@ -22,6 +29,8 @@ export interface DecoratedRoute extends RouteOptions {
   readonly path: string;
   readonly method: string;
   readonly origin: () => Origin | undefined;
+  /** Whether the route is written out in its decorator, and so is the same in every environment. */
+  readonly isLiteral: () => boolean;
 }
 
 // These describe classes, not an application, so every application may read them.
@@ -72,7 +81,8 @@ function routeDecorator(decorator: string): (path?: string, nameOrOptions?: stri
       const nth = earlier.filter((route) => route.verb === verb && route.method === method).length;
       const origin = (): Origin | undefined => decoratorOrigin(owner, member, decorator, nth);
       checkOptionKeys(options, ['name', 'middleware', 'where'], `@${decorator}()`, origin);
-      routes.set(owner, [...earlier, { ...options, verb, path, method, origin }]);
+      const isLiteral = (): boolean => isLiteralDecorator(owner, member, decorator, nth);
+      routes.set(owner, [...earlier, { ...options, verb, path, method, origin, isLiteral }]);
     };
   };
 }
@@ -111,6 +121,12 @@ export function controllerOptionsOf(
     ...(Object.assign({}, ...levels) as ControllerOptions),
     middleware: levels.flatMap((level) => level.middleware ?? []),
   };
+}
+
+export function hasLiteralOptions(target: object): boolean {
+  return lineageOf(target).every(
+    (level) => !controllers.has(level) || isLiteralDecorator(level, undefined, 'Controller', 0),
+  );
 }
 
 /** A method that a subclass decorates anew loses the routes that it inherited. */

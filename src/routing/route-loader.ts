@@ -12,7 +12,7 @@ import { UrlGenerator } from './url-generator.js';
 export async function loadRoutes(container: Container, mistakes: Mistakes): Promise<RouteTable> {
   const paths = container.make(AppPaths);
   const registrar = currentRegistrar();
-  if (settingsOf(container, appSection).pageRouter) await scanControllers(paths, registrar);
+  if (settingsOf(container, appSection).pageRouter) await scanControllers(container, registrar);
 
   const folder = paths.code('routes');
   for (const file of listModules(folder)) {

@@ -11,6 +11,7 @@ export interface ClassSignature {
   readonly url: string;
   readonly line: number;
   readonly abstract: boolean;
+  readonly decorators: readonly DecoratorSignature[];
   /** By name: `constructor`, `show`, or `static show`. */
   readonly members: Readonly<Record<string, MemberSignature>>;
   /** The public properties of instances, as written from the top. */
@@ -35,10 +36,13 @@ export interface TypeSignature extends Pick<ParameterSignature, 'type' | 'oneOf'
   readonly reference?: number;
 }
 
+/** swc's source maps leave decorators out. `isLiteral` says that its arguments, middleware aside, compute nothing. */
+export type DecoratorSignature = readonly [name: string, line: number, isLiteral: boolean];
+
 export interface MemberSignature {
   readonly line: number;
-  /** The name and line of each decorator, from the top. swc's source maps leave decorators out. */
-  readonly decorators: readonly (readonly [string, number])[];
+  /** From the top. */
+  readonly decorators: readonly DecoratorSignature[];
   readonly parameters: readonly ParameterSignature[];
 }
 
@@ -112,10 +116,26 @@ export function isAbstract(target: object): boolean {
   return ownSignature(target)?.abstract ?? false;
 }
 
-/** Where a member's decorator stands: the `nth` from the bottom with that name, or else the member itself. */
+/** The `nth` decorator from the bottom with that name, on a member or else on the class. */
+function findDecorator(
+  target: object,
+  member: string | undefined,
+  name: string,
+  nth: number,
+): DecoratorSignature | undefined {
+  const signature = ownSignature(target);
+  const declared = member === undefined ? signature : signature?.members[member];
+  return declared?.decorators?.filter(([written]) => written === name).at(-1 - nth);
+}
+
+/** Where a decorator stands, or else what it decorates. */
 export function decoratorOrigin(target: object, member: string, name: string, nth: number): Origin | undefined {
   const signature = ownSignature(target);
-  const declared = signature?.members[member];
-  const line = declared?.decorators?.filter(([written]) => written === name).at(-1 - nth)?.[1];
-  return signature && originAt(signature, line ?? declared?.line ?? signature.line);
+  const line = findDecorator(target, member, name, nth)?.[1];
+  return signature && originAt(signature, line ?? signature.members[member]?.line ?? signature.line);
+}
+
+/** Whether a decorator stands there under its own name, with arguments that are the same in every environment. */
+export function isLiteralDecorator(target: object, member: string | undefined, name: string, nth: number): boolean {
+  return findDecorator(target, member, name, nth)?.[2] ?? false;
 }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { Application } from '../../application/index.js';
-import { loadBuilder } from '../../compiler/index.js';
+import { loadBuilder, Scanner } from '../../compiler/index.js';
 import { AppPaths, BUILD_FOLDER, counted, Mistakes, PhenomineError } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { loadEveryController, writeRouteTypes } from '../route-files.js';
@@ -34,6 +34,8 @@ async function build(app: Application): Promise<string> {
   mistakes.throwIfAny();
 
   writeRouteTypes(app);
-  const files = await (await loadBuilder()).buildApp(app.container.make(AppPaths), wiringFile);
+  const files = await (
+    await loadBuilder()
+  ).buildApp(app.container.make(AppPaths), wiringFile, app.container.make(Scanner));
   return `${counted(files, 'file')} and ${counted(app.routing.table.routes.length, 'route')} into ${BUILD_FOLDER}/`;
 }

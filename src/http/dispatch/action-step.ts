@@ -10,8 +10,6 @@ import { applyResult } from '../response/action-result.js';
 import { sendDirectly } from '../response/sending.js';
 import type { Chain } from './middleware.js';
 
-export type { Chain };
-
 type Call = PreparedAction['call'];
 type Runner = (ctx: Context, call: Call) => unknown;
 

@@ -1,4 +1,4 @@
-import type { Container } from '../../container/index.js';
+import { runInScope, type Container } from '../../container/index.js';
 import {
   prepareClosure,
   prepareMethod,
@@ -7,8 +7,15 @@ import {
   type RouteEntry,
 } from '../../routing/index.js';
 import type { Context } from '../http-scope.js';
-import { actionStep, type Chain } from './action-step.js';
-import { chainOf, middlewareName, toKoaMiddleware, type KoaMiddleware, type Middleware } from './middleware.js';
+import { actionStep } from './action-step.js';
+import {
+  chainOf,
+  middlewareName,
+  toKoaMiddleware,
+  type Chain,
+  type KoaMiddleware,
+  type Middleware,
+} from './middleware.js';
 
 /** What runs for one route: its group, controller and route middleware, then its action. Composed once. */
 export class Endpoint {
@@ -26,7 +33,7 @@ export class Endpoint {
     else if (handler.kind === 'closure') this.#use(prepareClosure(handler, route));
     else if (handler.kind === 'method') this.#use(prepareMethod(handler, route, container));
     else {
-      const load = references.locate(handler.label, route);
+      const load = handler.kind === 'deferred' ? handler.load : references.locate(handler.label, route);
       this.#loadAction = async () => prepareMethod(await load(), route, container);
     }
   }
@@ -36,9 +43,13 @@ export class Endpoint {
     return this.#middleware.map(middlewareName);
   }
 
-  /** Imports and checks a controller that a route file names as text. */
+  /** Imports and checks a controller that waits for its first use. */
   async load(): Promise<void> {
-    if (!this.#chain) this.#use(await this.#loadAction!());
+    if (this.#chain) return;
+    // Outside the request, which a module's constants must not hold on to.
+    const action = await runInScope({ container: this.container }, this.#loadAction!);
+    // Of requests that waited together, the first composes.
+    if (!this.#chain) this.#use(action);
   }
 
   run(ctx: Context): unknown {

@@ -1,0 +1,119 @@
+import { join, relative, sep } from 'node:path';
+import {
+  classOrigin,
+  formatOrigin,
+  isAbstract,
+  listModules,
+  PhenomineError,
+  type Class,
+  type Mistakes,
+} from '../support/index.js';
+import { buildIdIn, readManifest, type Manifest, type ManifestEntry } from './build-manifest.js';
+import { importModule } from './module-import.js';
+
+/** A kind of class that is found by looking through a folder, such as controllers. */
+export interface ClassKind<Facts> {
+  readonly name: string;
+  /** Whether an exported class is of this kind. */
+  includes(target: Class): boolean;
+  /** What boot needs to know of a class, as JSON. Nothing if that may differ from one environment to another. */
+  factsOf(target: Class): Facts | undefined;
+}
+
+/** A class that a build has checked and described, and that is not loaded yet. */
+export interface DeferredClass<Facts> {
+  readonly facts: Facts;
+  load(): Promise<Class>;
+}
+
+export interface Scan<Facts> {
+  readonly loaded: readonly Class[];
+  readonly deferred: readonly DeferredClass<Facts>[];
+  /** Whether every file of the folder was read, without failure. */
+  readonly isComplete: boolean;
+}
+
+/** What the files of a folder export. */
+type Exports = Map<string, [name: string, target: Class][]>;
+
+/** Finds an application's classes: from the manifest when a build runs, and otherwise by importing every file. */
+export class Scanner {
+  readonly #buildId: string | undefined;
+  readonly #scans = new Map<string, { kind: ClassKind<unknown>; exports: Exports }>();
+  #manifest: Manifest | undefined;
+
+  constructor(
+    private readonly codeRoot: string,
+    private readonly preload: () => boolean,
+  ) {
+    this.#buildId = buildIdIn(codeRoot);
+  }
+
+  async scan<Facts>(kind: ClassKind<Facts>, folder: string, mistakes: Mistakes): Promise<Scan<Facts>> {
+    const key = `${kind.name} in ${this.#shorten(folder)}`;
+    const entries =
+      this.#buildId && !this.preload() ? (this.#manifest ??= readManifest(this.codeRoot))[key] : undefined;
+    const files =
+      entries?.filter(({ facts }) => facts === undefined).map(({ file }) => join(this.codeRoot, file)) ??
+      listModules(folder);
+
+    const exports: Exports = new Map();
+    // One at a time: with an import cycle, what is defined when would otherwise depend on timing.
+    for (const file of files) {
+      const module = await mistakes.attemptAsync(() => importModule(file));
+      const isWanted = (entry: [string, unknown]): entry is [string, Class] =>
+        typeof entry[1] === 'function' && !isAbstract(entry[1]) && kind.includes(entry[1] as Class);
+      if (module) exports.set(file, Object.entries(module).filter(isWanted));
+    }
+    this.#scans.set(key, { kind, exports });
+
+    return {
+      loaded: [...new Set([...exports.values()].flat().map(([, target]) => target))],
+      deferred: (entries ?? [])
+        .filter(({ facts }) => facts !== undefined)
+        .map((entry) => ({ facts: entry.facts as Facts, load: () => this.#load(entry) })),
+      isComplete: !entries && exports.size === files.length,
+    };
+  }
+
+  /** What has been found in the sources, for a build. */
+  manifest(canWait: (file: string) => boolean, builtName: (file: string) => string): Manifest {
+    return Object.fromEntries(
+      [...this.#scans].map(([key, { kind, exports }]) => [
+        key,
+        entriesOf(kind, exports, canWait).map((entry) => ({ ...entry, file: builtName(this.#shorten(entry.file)) })),
+      ]),
+    );
+  }
+
+  #shorten(path: string): string {
+    return relative(this.codeRoot, path).replaceAll(sep, '/');
+  }
+
+  async #load({ file, exportName }: ManifestEntry): Promise<Class> {
+    // New code would otherwise run against the old modules that are in memory.
+    if (buildIdIn(this.codeRoot) !== this.#buildId) {
+      const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${file}.`;
+      throw new PhenomineError('E_BUILD_REPLACED', summary, {
+        remedy: 'Restart it. To build in the folder of a running server, start that with APP_PRELOAD=true.',
+      });
+    }
+    return (await importModule(join(this.codeRoot, file)))[exportName!] as Class;
+  }
+}
+
+function entriesOf(kind: ClassKind<unknown>, exports: Exports, canWait: (file: string) => boolean): ManifestEntry[] {
+  const described = new Map<Class, ManifestEntry>();
+  for (const [file, classes] of exports) {
+    for (const [exportName, target] of classes) {
+      const isHome = classOrigin(target)?.file === file && [target.name, 'default'].includes(exportName);
+      const facts = isHome ? kind.factsOf(target) : undefined;
+      if (facts !== undefined) described.set(target, { file, exportName, facts });
+    }
+  }
+  const atBoot = [...exports].filter(
+    ([file, classes]) => !canWait(file) || classes.some(([, target]) => !described.has(target)),
+  );
+  for (const [, classes] of atBoot) for (const [, target] of classes) described.delete(target);
+  return [...atBoot.map(([file]) => ({ file })), ...described.values()];
+}

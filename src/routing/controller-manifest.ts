@@ -1,0 +1,86 @@
+import { join, relative } from 'node:path';
+import type { ClassKind, DeferredClass } from '../compiler/index.js';
+import { currentContainer } from '../container/index.js';
+import { AppPaths } from '../support/index.js';
+import type { Constraints, Handler } from './declaration.js';
+import { controllerOptionsOf, decoratedRoutesOf, hasLiteralOptions } from './decorators.js';
+import type { Registrar } from './registrar.js';
+
+/** All of a controller that the route table needs. Middleware comes with the class. */
+interface ControllerFacts {
+  readonly className: string;
+  readonly group: { readonly prefix: string; readonly name: string; readonly domain: string | undefined };
+  readonly routes: readonly RouteFacts[];
+}
+
+interface RouteFacts {
+  readonly verb: string;
+  readonly path: string;
+  readonly method: string;
+  readonly name: string | undefined;
+  readonly where: Readonly<Record<string, string | readonly [source: string, flags: string]>> | undefined;
+  /** Relative to the application's root. */
+  readonly file: string;
+  readonly line: number | undefined;
+}
+
+export const CONTROLLERS: ClassKind<ControllerFacts> = {
+  name: 'controllers',
+  includes: (target) => decoratedRoutesOf(target).length > 0,
+  factsOf(target) {
+    const routes = decoratedRoutesOf(target);
+    if (!hasLiteralOptions(target) || !routes.every((route) => route.isLiteral())) return undefined;
+    const { prefix = '', name = '', domain } = controllerOptionsOf(target);
+    const { root } = currentContainer().make(AppPaths);
+    return {
+      className: target.name,
+      group: { prefix, name, domain },
+      routes: routes.map(({ verb, path, method, name, where, origin }) => ({
+        verb,
+        path,
+        method,
+        name,
+        where: where && mapValues(where, (each) => (typeof each === 'string' ? each : [each.source, each.flags])),
+        file: relative(root, origin()!.file),
+        line: origin()!.line,
+      })),
+    };
+  },
+};
+
+/** Declares a controller's routes from what the build wrote down, without loading it. */
+export function declareDeferred(
+  controller: DeferredClass<ControllerFacts>,
+  paths: AppPaths,
+  registrar: Registrar,
+): void {
+  const { className, group, routes } = controller.facts;
+  registrar.group(group, () => {
+    routes.forEach(({ verb, path, method, name, where = {}, file, line }, index) => {
+      const handler: Handler = {
+        kind: 'deferred',
+        label: `${className}.${method}`,
+        async load() {
+          const target = await controller.load();
+          declaration.middleware = decoratedRoutesOf(target)[index]!.middleware ?? [];
+          return { kind: 'method', target, method };
+        },
+      };
+      const constraints: Constraints = mapValues(where, (each) =>
+        typeof each === 'string' ? each : new RegExp(...each),
+      );
+      const declaration = registrar.add([verb], path, handler, {
+        name,
+        where: constraints,
+        origin: () => ({ file: join(paths.root, file), line }),
+      });
+    });
+  });
+}
+
+function mapValues<From, const To>(
+  record: Readonly<Record<string, From>>,
+  convert: (value: From) => To,
+): Record<string, To> {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, convert(value)]));
+}
