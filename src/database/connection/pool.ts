@@ -49,6 +49,7 @@ export class Pool {
       transaction(...args: unknown[]): unknown;
     };
     const leases = new Map<unknown, Lease>();
+    const discard = (handle: unknown): void => this.discard(handle);
 
     class Client extends StockClient {
       _driver(): unknown {
@@ -91,7 +92,10 @@ export class Pool {
         return lease.handle;
       }
 
-      async releaseConnection(handle: unknown): Promise<void> {
+      async releaseConnection(handle: { __knex__disposed?: unknown }): Promise<void> {
+        // knex's mark for a handle still busy with a query that timed out. Its pool would print it to the console.
+        if (handle.__knex__disposed) discard(handle);
+        handle.__knex__disposed = undefined;
         const lease = leases.get(handle);
         leases.delete(handle);
         lease?.release();

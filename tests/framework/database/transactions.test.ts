@@ -260,6 +260,13 @@ describeEngines(
   (engine) => {
     useItems(engine);
 
+    test('a handle whose knex query timed out is not lent again', async () => {
+      const [identity, pause] = engine === 'mysql' ? ['connection_id()', 'sleep'] : ['pg_backend_pid()', 'pg_sleep'];
+      const before = await DB.raw(`select ${identity} as id`);
+      await expect((async () => DB.knex().raw(`select ${pause}(0.3)`).timeout(10))()).rejects.toThrow('timeout');
+      expect(await DB.raw(`select ${identity} as id`)).not.toEqual(before);
+    });
+
     test('a deadlock inside a savepoint surfaces even if it is caught, or spoils only that savepoint', async () => {
       await DB.table('items').insert([{ name: 'a' }, { name: 'b' }]);
       const locked = { a: signal(), b: signal() };
