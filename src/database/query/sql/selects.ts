@@ -131,11 +131,18 @@ function havingSql({ having }: QueryDescription, scope: Scope, items: readonly I
   return ` having ${sql}`;
 }
 
-function orderSql({ term, direction }: Ordering, scope: Scope, items: readonly Item[]): string {
+function orderSql(
+  { term, direction }: Ordering,
+  scope: Scope,
+  items: readonly Item[],
+  outputs: readonly Output[],
+): string {
   const { dialect } = scope.writer;
   const item = itemFor(term, items);
   const { sql, type, nullable } = item ?? termSql(term, scope);
-  return dialect.order(item && !isPlain(item) ? dialect.identifier(item.name) : sql, direction, type, nullable);
+  // A name that two results share would be ambiguous.
+  const byName = item && !isPlain(item) && outputs.filter(({ name }) => name === item.name).length === 1;
+  return dialect.order(byName ? dialect.identifier(item.name) : sql, direction, type, nullable);
 }
 
 function lockSql(query: QueryDescription, { writer, relations }: Scope): string {
@@ -159,7 +166,7 @@ export function selectSql(query: QueryDescription, writer: Writer, outer?: Scope
   }
   if (query.having) sql += havingSql(query, scope, items);
   if (query.orders.length > 0)
-    sql += ` order by ${query.orders.map((order) => orderSql(order, scope, items)).join(', ')}`;
+    sql += ` order by ${query.orders.map((order) => orderSql(order, scope, items, outputs)).join(', ')}`;
   if (query.limit !== undefined || query.offset) sql += ` limit ${query.limit ?? writer.dialect.noLimit}`;
   if (query.offset) sql += ` offset ${query.offset}`;
   return { sql: query.lock ? sql + lockSql(query, scope) : sql, outputs };

@@ -117,6 +117,17 @@ describeEngines((engine) => {
     expect(await firstThree().groupBy(band(), band(3)).count()).toBe(3);
   });
 
+  test('sorting by a selected function goes by its value, whatever else has its name', async () => {
+    const least = () => Functions.min('stock');
+    for (const selected of [[Functions.min('id'), least()], [least(), Functions.min('id')], [least().as('id')]]) {
+      const groups = products()
+        .select('category_id', ...selected)
+        .whereNotNull('category_id')
+        .groupBy('category_id');
+      expect(await column(groups.orderBy(least()), 'category_id')).toEqual([2, 1]);
+    }
+  });
+
   test('having takes aliases, functions and columns', async () => {
     const groups = (conditions) =>
       DB.select([Functions.count('products.id').as('identifiers'), 'products.category_id'])
