@@ -118,12 +118,15 @@ class Pool {
   }
 
   #fork(): WorkerProcess {
-    const worker = new WorkerProcess(this.terminal, () => this.#dispatch());
+    const redispatch = (...untaken: Socket[]): void => {
+      this.#waiting.unshift(...untaken);
+      this.#dispatch();
+    };
+    const worker = new WorkerProcess(this.terminal, redispatch);
     this.#workers.add(worker);
     void worker.ended.then(() => {
       this.#workers.delete(worker);
-      this.#waiting.unshift(...worker.handed.splice(0));
-      this.#dispatch();
+      redispatch(...worker.handed.splice(0));
     });
     return worker;
   }
@@ -140,7 +143,7 @@ class Pool {
     for (const worker of serving) {
       if (worker.signalled) worker.stop();
       // One at a time, so that connections do not queue behind a busy worker. It then goes to the back of the line.
-      else if (worker.handed.length === 0 && this.#waiting.length > 0) {
+      else if (worker.isFree && this.#waiting.length > 0) {
         worker.hand(this.#waiting.shift()!);
         this.#workers.delete(worker);
         this.#workers.add(worker);

@@ -12,7 +12,13 @@ interface Ending {
   readonly clean: boolean;
 }
 
-/** A worker, as the primary sees it. `changed` is called when it can take a connection or wants to stop. */
+// Milliseconds for which a worker that has no file descriptor left is passed over.
+const REST = 100;
+
+/**
+ * A worker, as the primary sees it. `changed` is called when it can take a connection or wants to stop, and with any
+ * connection that it could not take.
+ */
 export class WorkerProcess {
   /** Connections sent and not yet confirmed. They stay open here, so that another worker can have them. */
   readonly handed: Socket[] = [];
@@ -22,8 +28,9 @@ export class WorkerProcess {
   state: 'booting' | 'serving' | 'stopping' = 'booting';
   signalled = false;
   readonly #child: ChildProcess;
+  #rest: NodeJS.Timeout | undefined;
 
-  constructor({ out, err }: Terminal, changed: () => void) {
+  constructor({ out, err }: Terminal, changed: (...missed: Socket[]) => void) {
     cluster.setupPrimary({ exec: fileURLToPath(new URL('./worker.js', import.meta.url)), args: [], silent: true });
     const worker = cluster.fork();
     const child = (this.#child = worker.process);
@@ -42,6 +49,10 @@ export class WorkerProcess {
     this.booted = new Promise((resolve) => {
       void this.ended.then(() => resolve(undefined));
       child.on('message', (report: Report) => {
+        if (report === 'missed') {
+          this.#rest ??= setTimeout(() => ((this.#rest = undefined), changed()), REST);
+          return changed(...this.handed.splice(0, 1));
+        }
         if (report === 'taken') this.handed.shift()?.destroy();
         else if (report === 'signalled') this.signalled = true;
         else if (this.state === 'booting' && Object.hasOwn(Object(report), 'hasKey')) {
@@ -57,9 +68,15 @@ export class WorkerProcess {
     return this.#child.pid;
   }
 
+  get isFree(): boolean {
+    return this.handed.length === 0 && !this.#rest;
+  }
+
   hand(socket: Socket): void {
     this.handed.push(socket);
     this.#send('take', socket);
+    // Node drops that order, and tells neither side, if the worker has no file descriptor for the socket.
+    this.#send('check');
   }
 
   /** Orders keep their sequence, so the worker first gets every connection that it was handed. */

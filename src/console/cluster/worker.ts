@@ -17,8 +17,8 @@ export interface Booted {
   readonly hasKey: boolean;
 }
 
-export type Report = Booted | 'taken' | 'signalled';
-export type Order = 'take' | 'stop';
+export type Report = Booted | 'taken' | 'missed' | 'signalled';
+export type Order = 'take' | 'check' | 'stop';
 
 // Sending fails only when the primary has gone, which `disconnect` deals with.
 const report = (message: Report): unknown => process.send!(message, undefined, {}, () => {});
@@ -35,9 +35,12 @@ try {
       // A terminal or a service manager signals the primary too, which still needs its workers for the backlog. So a worker
       // only asks to be stopped, and late enough for the primary to have seen its own signal.
       void stopSignal().then(() => setTimeout(100).then(() => report('signalled')));
+      let previous: Order | undefined;
       await new Promise<void>((stop) => {
         process.once('disconnect', stop).on('message', (order: Order, socket) => {
           if (order === 'stop') stop();
+          if (order === 'check' && previous !== 'take') report('missed');
+          previous = order;
           if (order !== 'take') return;
           report('taken');
           server.emit('connection', Object.assign(socket as Socket, { allowHalfOpen: true }));

@@ -5,7 +5,7 @@ import { Agent, createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
-import { checkout, cli, defer, makeApp, startCli, tempFolder, writeFiles } from '../../support/apps.js';
+import { checkout, cli, defer, launch, makeApp, startCli, tempFolder, writeFiles } from '../../support/apps.js';
 import { client } from '../../support/http.js';
 
 const root = makeApp({
@@ -13,12 +13,23 @@ const root = makeApp({
 import { existsSync } from 'node:fs';
 export default { providers: [class { boot() { if (existsSync(process.env.SCRATCH + '/broken')) throw new Error('no boot'); } }] };`,
   'routes/web.ts': `
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, closeSync, openSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { Log, Route } from 'phenomine';
 Route.get('/pid', () => String(process.pid));
 Route.get('/loud', () => (Log.info('x'.repeat(300_000)), String(process.pid)));
 Route.get('/slow', () => (console.log('slow began'), setTimeout(300, 'finished')));
+Route.get('/hoard', async () => {
+  const files = [];
+  try {
+    for (;;) files.push(openSync('/dev/null', 'r'));
+  } catch {
+    console.log('no descriptor is left');
+  }
+  await setTimeout(300);
+  for (const file of files) closeSync(file);
+  return 'released';
+});
 Route.post('/notes/{id}', async (id) => {
   await setTimeout(2);
   appendFileSync(process.env.SCRATCH + '/notes', id + '\\n');
@@ -107,6 +118,18 @@ test('a dead worker is replaced while connections wait, and none outlives a kill
   child.kill('SIGKILL');
   expect(await slow).toBe('finished');
   while (isRunning(second)) await setTimeout(10);
+});
+
+test('a connection waits for a worker that has run out of file descriptors', async () => {
+  const command = [process.execPath, join(checkout, 'bin/phenomine.js'), 'start', '-p', '0', '--workers', '1'];
+  const { waitFor } = launch('sh', ['-c', 'ulimit -n 256 && exec "$@"', 'sh', ...command], {
+    cwd: root,
+    env: { APP_URL, SCRATCH: tempFolder() },
+  });
+  const [, origin] = await waitFor(LISTENING);
+  const hoarding = client(origin).text('/hoard');
+  await waitFor(/no descriptor is left/);
+  expect(await Promise.all([post(`${origin}/notes/1`, new Agent()), hoarding])).toEqual(['stored', 'released']);
 });
 
 /** An orphan that has ended stays listed, as Z, where nothing reaps it. */
