@@ -1,3 +1,4 @@
+import { characterAt, lengthOfFirst } from '../characters.js';
 import { inertJson } from '../json-text.js';
 import { settledWithin } from '../promises.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
@@ -5,7 +6,7 @@ import type { Callable, Nunjucks, SafeString } from './library.js';
 export interface Markup {
   /** The HTML for a value. `name` is how the template spells it. */
   readonly print: (value: unknown, name: string, inDoubleQuotes: boolean) => string;
-  /** nunjucks' filters, less the ways in which they let text become markup. */
+  /** nunjucks' filters, less the ways in which they let text become markup or cut a character in two. */
   readonly filters: ReadonlyMap<string, Callable>;
 }
 
@@ -13,6 +14,9 @@ export interface Markup {
 export function printable(value: unknown, name: string): unknown {
   return Array.isArray(value) ? settledWithin(value, name, 4) : value;
 }
+
+/** nunjucks' own default. */
+const TRUNCATE_AT = 255;
 
 const SPECIAL = /[&"'<>\\]/;
 const NAMED: Record<string, string> = { '&': '&amp;', '"': '&quot;', '<': '&lt;', '>': '&gt;' };
@@ -70,8 +74,13 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
       (isSafe(text) || isSafe(replacement)) && typeof old !== 'object'
         ? stock['replace']!(safe(html(text)), isSafe(text) ? old : html(old), html(replacement), limit)
         : stock['replace']!(text, old, replacement, limit),
-    truncate: (text, length, midWord, end) =>
-      stock['truncate']!(text, length, midWord, isSafe(text) && end != null ? html(end) : end),
+    truncate(text, length, midWord, end) {
+      const count = Number(length) || TRUNCATE_AT;
+      const units = typeof text === 'string' || isSafe(text) ? lengthOfFirst(count, String(text)) : length;
+      return stock['truncate']!(text, units, midWord, isSafe(text) && end != null ? html(end) : end);
+    },
+    first: (value) => (typeof value === 'string' ? characterAt(value, 0) : stock['first']!(value)),
+    last: (value) => (typeof value === 'string' ? characterAt(value, value.length - 1) : stock['last']!(value)),
   };
 
   return {

@@ -37,6 +37,17 @@ describe('rendering', () => {
     expect(inline(source, data)).toBe(new nunjucks.Environment([]).renderString(source, data));
   });
 
+  test('first, last and truncate keep each character whole', async () => {
+    const { inline } = await makeViews();
+    const source = `{{ text | first }} {{ text | last }} {{ text | truncate(2) }} {{ text | safe | truncate(1, true, "") }}
+      {{- text | truncate(3) }} {{ (text ~ " " ~ text) | truncate(5) }} {{ [text] | first }}{{ "" | last }}`;
+    for (const one of ['a', '😀', '👩‍👩‍👧', '🇳🇴', '👍🏽', 'e\u0301']) {
+      const text = one.repeat(3);
+      expect(inline(source, { text })).toBe(`${one} ${one} ${one}${one}... ${one}${text} ${text}... ${text}`);
+    }
+    expect(inline('{{ text | truncate }}', { text: '😀'.repeat(300) })).toBe(`${'😀'.repeat(255)}...`);
+  });
+
   test('shared values and filters, also when added after the first render', async () => {
     const { views, inline } = await makeViews();
     views.share('site', 'Shop');
