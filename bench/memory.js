@@ -1,4 +1,5 @@
-// Sends a million mixed requests to a built application, and fails if its memory grows after the first 200,000.
+// Sends a million mixed requests to a built application, and fails if its memory grows after the first fifth.
+// Another count can be given as the argument.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -7,8 +8,9 @@ import { Agent, request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
-const STEP = 100_000;
 const STEPS = 10;
+const STEP = Math.ceil(Number(process.argv[2] ?? 1_000_000) / STEPS);
+assert.ok(STEP > 0, 'Usage: node bench/memory.js [requests]');
 const CLIENTS = 32;
 const GROWTH_MB = { heapMB: 2, rssMB: 25 };
 
