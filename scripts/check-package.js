@@ -12,6 +12,9 @@ import { root } from './checkout.js';
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'phenomine-package-')));
 const shop = join(folder, 'shop');
 
+// With no lockfile, most of an install's time goes to asking the registry about packages that npm has cached.
+process.env.npm_config_prefer_offline ??= 'true';
+
 function run(cwd, command, ...args) {
   console.log(`$ ${[command, ...args].join(' ')}`);
   return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
