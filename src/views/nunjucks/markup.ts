@@ -75,8 +75,8 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
         ? stock['replace']!(safe(html(text)), isSafe(text) ? old : html(old), html(replacement), limit)
         : stock['replace']!(text, old, replacement, limit),
     truncate(text, length, midWord, end) {
-      const count = Number(length) || TRUNCATE_AT;
-      const units = typeof text === 'string' || isSafe(text) ? lengthOfFirst(count, String(text)) : length;
+      const plain = isSafe(text) ? text.val : text;
+      const units = typeof plain === 'string' ? lengthOfFirst(Number(length) || TRUNCATE_AT, plain) : length;
       return stock['truncate']!(text, units, midWord, isSafe(text) && end != null ? html(end) : end);
     },
     first: (value) => (typeof value === 'string' ? characterAt(value, 0) : stock['first']!(value)),

@@ -7,6 +7,7 @@ import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
 import { checkout, cli, defer, launch, makeApp, startCli, tempFolder, writeFiles } from '../../support/apps.js';
 import { client } from '../../support/http.js';
+import { succeed } from '../../support/database.js';
 
 const root = makeApp({
   'phenomine.config.ts': `
@@ -39,7 +40,7 @@ Route.post('/notes/{id}', async (id) => {
 const APP_URL = 'https://a.test';
 const LISTENING = /"Listening on (\S+)"/;
 
-beforeAll(async () => expect(await cli(root, ['build'])).toMatchObject({ status: 0 }));
+beforeAll(() => succeed(root, 'build'));
 
 async function start(args, env = {}) {
   const scratch = tempFolder();
@@ -61,7 +62,7 @@ test.each([
   ['workers', ['--workers', '2']],
 ])('under load, SIGTERM loses no request with %s', async (_, args) => {
   const { child, done, origin, scratch } = await start(args);
-  const answered = [];
+  const answered: string[] = [];
   let sent = 0;
   const clients = Array.from({ length: 32 }, async (__, index) => {
     const agent = new Agent({ keepAlive: index % 2 === 0 });
@@ -95,7 +96,7 @@ test('workers share a port and a log, and Ctrl-C ends them cleanly', async () =>
 
   const slow = text('/slow');
   while (!lines.includes('slow began')) await setTimeout(5);
-  process.kill(-child.pid, 'SIGINT');
+  process.kill(-child.pid!, 'SIGINT');
   expect(await Promise.all([slow, once(child, 'close')])).toEqual(['finished', [0, null]]);
   const messages = lines.filter((line) => line !== 'slow began').map((line) => JSON.parse(line).msg.slice(0, 9));
   expect(messages).toEqual(['Listening', 'APP_KEY i', ...Array(10).fill('xxxxxxxxx')]);
