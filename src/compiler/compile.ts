@@ -1,6 +1,7 @@
+import { createRequire } from 'node:module';
 import { basename, dirname, relative, sep } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { parseSync, transformSync, type TsParserConfig } from '@swc/core';
+import type { TsParserConfig } from '@swc/core';
 import { messageOf, PhenomineError } from '../support/index.js';
 import { recordSignatures } from './signature-recorder.js';
 
@@ -9,6 +10,8 @@ export interface Compiled {
   /** A source map as JSON text, holding the original source. */
   readonly map: string;
 }
+
+const require = createRequire(import.meta.url);
 
 const parser: TsParserConfig = { syntax: 'typescript', decorators: true };
 
@@ -19,6 +22,8 @@ const TYPE_GUARD =
 
 /** The one way that application code is compiled: for `serve`, `build`, commands and jest. */
 export function compile(text: string, file: string, outputFile: string = file): Compiled {
+  // A large native library, which a process that finds everything in a cache never needs.
+  const { parseSync, transformSync } = require('@swc/core') as typeof import('@swc/core');
   const source = text.replace(/^\uFEFF/, '');
   const sourceUrl = relative(dirname(outputFile), file).split(sep).map(encodeURIComponent).join('/');
   try {

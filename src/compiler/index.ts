@@ -1,7 +1,8 @@
-export { importModule, runModule } from './module-import.js';
+export { compilerVersion } from './compiler-version.js';
+export { importedFiles, importModule, prefetchModules, runModule, startCompiler } from './module-import.js';
 export { Scanner, type ClassKind, type DeferredClass } from './scanner.js';
 
-// swc is a large native library, so it is loaded only by those who compile.
+// A build runs without these, so they are loaded only by those who compile.
 
 export function loadCompiler(): Promise<typeof import('./compile.js')> {
   return import('./compile.js');

@@ -1,26 +1,63 @@
-import { register } from 'node:module';
+import { existsSync } from 'node:fs';
+import Module from 'node:module';
+import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { messageOf, originInStack, PhenomineError } from '../support/index.js';
+import type { LoaderSettings } from './loader-hooks.js';
 import { isTypeScript } from './relative-import.js';
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
 
 // Jest has its own module system, which reaches the same compiler through the preset.
-let compilerReady = 'jest' in import.meta;
+let compilerStarted: Promise<void> | undefined = 'jest' in import.meta ? Promise.resolve() : undefined;
+const imported = new Set<string>();
 const timesRun = new Map<string, number>();
+
+/**
+ * Lets this process import TypeScript, with the cache of the application that `folder` is in. `warm` loads swc at
+ * once, for a process that has time now and will have to compile later.
+ */
+export function startCompiler(folder: string, { warm = false } = {}): Promise<void> {
+  return (compilerStarted ??= registerHooks({ folder, warm }));
+}
+
+async function registerHooks(data: LoaderSettings): Promise<void> {
+  // Hooks in this thread save several round trips for each file. In their first releases they upset CommonJS packages.
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+  if (major < 24 || (major === 24 && minor < 12))
+    return Module.register('./loader-hooks.js', import.meta.url, { data });
+  const { initialize, resolve, load } = await import('./loader-hooks.js');
+  initialize(data);
+  (Module as unknown as { registerHooks(hooks: object): void }).registerHooks({ resolve, load });
+}
 
 /** Imports a file of the application. The compiler starts with the first TypeScript file, so a build never loads it. */
 export async function importModule(file: string, query: string = ''): Promise<ModuleExports> {
   process.setSourceMapsEnabled(true);
-  if (!compilerReady && isTypeScript(file)) {
-    register('./loader-hooks.js', import.meta.url);
-    compilerReady = true;
-  }
+  imported.add(file);
+  if (isTypeScript(file)) await startCompiler(dirname(file));
   try {
     return (await import(pathToFileURL(file).href + query)) as ModuleExports;
   } catch (error) {
     throw explain(error, file);
   }
+}
+
+/** The files that `importModule` has been asked for. */
+export function importedFiles(): string[] {
+  return [...imported];
+}
+
+/**
+ * Reads and compiles files, with all that they import, and runs none of them. Together they load far sooner than one
+ * after another. A mistake in one is left for `importModule` to report.
+ */
+export async function prefetchModules(files: readonly string[]): Promise<void> {
+  process.setSourceMapsEnabled(true);
+  // Node fetches a module's whole graph before it runs any of it, and the first import here ends the run.
+  const urls = ['data:text/javascript,throw null', ...files.filter(existsSync).map((file) => pathToFileURL(file).href)];
+  const source = urls.map((url) => `import ${JSON.stringify(url)};`).join('');
+  await import(`data:text/javascript,${encodeURIComponent(source)}`).catch(() => {});
 }
 
 /** Like `importModule`, but runs the file anew for each caller: route and config files belong to one application. */

@@ -32,8 +32,9 @@ export function injectionProblem(
   declared: ParameterSignature | undefined,
   alternative: string,
 ): { reason: string; remedy: string } | undefined {
-  if (type === globalThis.Request || type === globalThis.Response) {
-    const name = (type as Class).name;
+  // By name first: reading either global makes Node load the whole of fetch.
+  const name = (type as Class | undefined)?.name;
+  if ((name === 'Request' || name === 'Response') && type === globalThis[name]) {
     return { reason: `is the global ${name} of fetch`, remedy: `Add: import { ${name} } from 'phenomine';` };
   }
   const remedy = REFUSED.get(type as object);

@@ -1,7 +1,6 @@
 import { appSection, isProduction, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { AppPaths } from '../support/index.js';
-import { CompiledCache } from './compiled-cache.js';
+import { AppPaths, CompiledCache, messageOf, PhenomineError } from '../support/index.js';
 import { dateFilter } from './date-filter.js';
 import { NunjucksEngine, type Additions } from './nunjucks/engine.js';
 import { disarmPromises } from './promises.js';
@@ -79,7 +78,14 @@ export class Views {
 
   /** @internal Returns how many files were deleted. */
   clearCompiled(): number {
-    return this.#cache.clear();
+    try {
+      return this.#cache.clear();
+    } catch (error) {
+      throw new PhenomineError('E_VIEW_CACHE', `The compiled views cannot be deleted: ${messageOf(error)}`, {
+        remedy: `Run this as the user that owns ${this.#cache.folder}.`,
+        cause: error,
+      });
+    }
   }
 
   get #engine(): NunjucksEngine {

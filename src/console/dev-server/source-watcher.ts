@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { extname, relative, sep } from 'node:path';
 import watcher, { type Event } from '@parcel/watcher';
 import { BUILD_FOLDER, isModule } from '../../support/index.js';
@@ -6,8 +6,11 @@ import { BUILD_FOLDER, isModule } from '../../support/index.js';
 // Views and public files are read again at each request, so they need no restart.
 const IGNORED = ['node_modules', '.git', '.phenomine', BUILD_FOLDER, 'public', 'resources/views', 'storage', 'tests'];
 
-/** Calls back with a path whenever code or settings change. Gives a function that stops watching. */
-export async function watchSources(root: string, changed: (path: string) => void): Promise<() => Promise<void>> {
+// A save is several system calls. This is how long the rest of them get, in milliseconds.
+const SETTLING = 10;
+
+/** Calls back with the paths whenever code or settings change. Gives a function that stops watching. */
+export async function watchSources(root: string, changed: (paths: string[]) => void): Promise<() => Promise<void>> {
   const matters = ({ path, type }: Event): boolean => {
     const [first = '', ...rest] = relative(root, path).split(sep);
     if (first.startsWith('.')) return first === '.env';
@@ -20,13 +23,42 @@ export async function watchSources(root: string, changed: (path: string) => void
       extname(path) === '' && (type === 'delete' || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true)
     );
   };
+
+  const pending = new Set<string>();
+  let reported = new Map<string, string>();
+  let timer: NodeJS.Timeout | undefined;
+  // The watcher tells of a save's first step at once and of the others later, when they have been acted on already.
+  const report = (): void => {
+    const states = new Map([...pending].map((path) => [path, stateOf(path)]));
+    pending.clear();
+    const news = [...states.keys()].filter((path) => states.get(path) !== reported.get(path));
+    if (news.length === 0) return;
+    reported = states;
+    changed(news.map((path) => relative(root, path)));
+  };
+
   const subscription = await watcher.subscribe(
     root,
     (_, events) => {
-      const event = events.find(matters);
-      if (event) changed(relative(root, event.path));
+      for (const { path } of events.filter(matters)) pending.add(path);
+      clearTimeout(timer);
+      timer = setTimeout(report, SETTLING);
     },
     { ignore: IGNORED },
   );
-  return () => subscription.unsubscribe();
+  return async () => {
+    await subscription.unsubscribe();
+    clearTimeout(timer);
+  };
+}
+
+/** Both time and text, since some file systems keep times only to the second. */
+function stateOf(path: string): string {
+  try {
+    const stats = statSync(path);
+    return `${stats.ctimeMs} ${stats.isFile() ? readFileSync(path, 'latin1') : ''}`;
+  } catch {
+    // Never equal to an earlier state: the path may have come and gone in between.
+    return `missing at ${performance.now()}`;
+  }
 }

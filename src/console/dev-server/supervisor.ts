@@ -2,15 +2,19 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer as createHttpServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer, type Socket } from 'node:net';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { listen, plainErrorPage, type ListenOptions } from '../../http/index.js';
 import { counted } from '../../support/index.js';
 import { stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
 import { watchSources } from './source-watcher.js';
-import type { WorkerReport } from './worker.js';
+import type { BootOrder, WorkerReport } from './worker.js';
 
 // How long a replaced worker may take to finish its requests, in milliseconds.
 const RETIREMENT = 3000;
+
+const FRAMEWORK_CODE = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Serves until a stop signal. The port stays open across reloads: a request waits for the new code. */
 export async function serve(root: string, address: ListenOptions, terminal: Terminal): Promise<void> {
@@ -18,7 +22,7 @@ export async function serve(root: string, address: ListenOptions, terminal: Term
   const front = createServer({ pauseOnConnect: true });
   const supervisor = new Supervisor(root, await listen(front, address), terminal);
   front.on('connection', (socket) => supervisor.accept(socket));
-  const stopWatching = await watchSources(root, (path) => supervisor.restart(`${path} changed`));
+  const stopWatching = await watchSources(root, (paths) => supervisor.reload(paths));
   supervisor.restart();
   await stopped;
   front.close();
@@ -26,10 +30,23 @@ export async function serve(root: string, address: ListenOptions, terminal: Term
   await supervisor.stop();
 }
 
+/** Asks a worker to finish, and kills it after so many milliseconds. */
+async function end(worker: ChildProcess | undefined, patience: number): Promise<void> {
+  if (!worker || worker.exitCode !== null || worker.signalCode !== null) return;
+  const deadline = setTimeout(() => worker.kill('SIGKILL'), patience);
+  // Not a signal: this follows the connections that are still on their way to it.
+  if (worker.connected) worker.disconnect();
+  await once(worker, 'exit');
+  clearTimeout(deadline);
+}
+
 class Supervisor {
   #worker: ChildProcess | undefined;
+  /** The next worker, which has the framework loaded and has read nothing of the application. */
+  #spare: ChildProcess | undefined;
   #state: 'starting' | 'ready' | 'failed' | 'crashed' = 'starting';
   #failure = '';
+  #files: readonly string[] = [];
   readonly #waiting: Socket[] = [];
   readonly #failureServer = createHttpServer((request, response) => this.#showFailure(request, response));
 
@@ -47,17 +64,27 @@ class Supervisor {
     if (this.#state === 'crashed') this.restart('Restarting after the crash');
   }
 
+  reload(paths: readonly string[]): void {
+    const outdatesSpare = (path: string): boolean =>
+      path === 'package.json' || join(this.root, path).startsWith(FRAMEWORK_CODE);
+    if (paths.some(outdatesSpare)) void end(this.#takeSpare(), 0);
+    this.restart(`${paths[0]} changed`);
+  }
+
   restart(reason?: string): void {
     const { out, err } = this.terminal;
     const started = performance.now();
     if (reason) out.line(out.style('gray', reason));
-    void this.stop();
+    void this.#retire();
     this.#state = 'starting';
-    const worker = (this.#worker = fork(new URL('worker.js', import.meta.url), { cwd: this.root }));
+    const worker = (this.#worker = this.#takeSpare() ?? this.#fork());
+    // Sending fails only if it has died, which `close` deals with.
+    worker.send({ files: this.#files } satisfies BootOrder, () => {});
 
     worker.on('message', (report: WorkerReport) => {
       if (worker !== this.#worker) return;
       if ('failure' in report) return this.#fail(report.failure);
+      this.#files = report.files;
       const took = `${counted(report.routes, 'route')}, ${Math.round(performance.now() - started)} ms`;
       out.line(`${out.style('green', 'Serving')} ${out.style('bold', this.url)} ${out.style('gray', `(${took})`)}`);
       this.#settle('ready');
@@ -72,14 +99,23 @@ class Supervisor {
   }
 
   async stop(): Promise<void> {
+    await Promise.all([this.#retire(), end(this.#takeSpare(), 0)]);
+  }
+
+  #fork(...args: string[]): ChildProcess {
+    return fork(new URL('worker.js', import.meta.url), args, { cwd: this.root });
+  }
+
+  #takeSpare(): ChildProcess | undefined {
+    const spare = this.#spare;
+    this.#spare = undefined;
+    return spare?.connected ? spare : undefined;
+  }
+
+  #retire(): Promise<void> {
     const worker = this.#worker;
     this.#worker = undefined;
-    if (!worker || worker.exitCode !== null || worker.signalCode !== null) return;
-    const deadline = setTimeout(() => worker.kill('SIGKILL'), this.#state === 'ready' ? RETIREMENT : 0);
-    // Not a signal: this follows the connections that are still on their way to it.
-    if (worker.connected) worker.disconnect();
-    await once(worker, 'exit');
-    clearTimeout(deadline);
+    return end(worker, this.#state === 'ready' ? RETIREMENT : 0);
   }
 
   #fail(failure: string): void {
@@ -91,6 +127,8 @@ class Supervisor {
   #settle(state: 'ready' | 'failed'): void {
     this.#state = state;
     for (const socket of this.#waiting.splice(0)) this.accept(socket);
+    // Only now, so that it takes no processor time from the boot.
+    this.#spare ??= this.#fork('--spare');
   }
 
   #showFailure(request: IncomingMessage, response: ServerResponse): void {

@@ -1,19 +1,35 @@
-// The process that runs the application under `phenomine serve`. Its supervisor hands it each connection.
+// The process that runs the application under `phenomine serve`. It is started ahead of need, and loads all that
+// no edit can change. Its supervisor then tells it to boot, and hands it each connection.
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
+import { importedFiles, prefetchModules, startCompiler } from '../../compiler/index.js';
 import { Cli } from '../cli.js';
 import { describeFailure } from '../failure-report.js';
 import { writeRouteTypes } from '../route-files.js';
 import { stopSignal } from '../stop-signal.js';
 import { Terminal } from '../terminal.js';
 
-export type WorkerReport = { readonly routes: number } | { readonly failure: string };
+/** The order to boot, with the files that the last boot imported. */
+export type BootOrder = { readonly files: readonly string[] };
+export type WorkerReport = (BootOrder & { readonly routes: number }) | { readonly failure: string };
+
+const ENTRY_POINTS = ['phenomine', 'phenomine/database', 'phenomine/validation'];
 
 const report = (message: WorkerReport): Promise<unknown> =>
   new Promise((resolve) => process.send!(message, undefined, {}, resolve));
 const terminal = new Terminal();
 const stopped = Promise.race([stopSignal(), once(process, 'disconnect')]);
+const ordered = new Promise<BootOrder | void>((resolve) => {
+  process.once('message', resolve);
+  void stopped.then(() => resolve());
+});
+
+// What fails here fails again, and is reported, if the application needs it.
+await Promise.allSettled(ENTRY_POINTS.map((name) => import(name)));
+await startCompiler(process.cwd(), { warm: process.argv.includes('--spare') }).catch(() => {});
+const { files } = (await ordered) ?? process.exit();
+await prefetchModules(files);
 
 try {
   await new Cli(terminal).withApp(
@@ -24,7 +40,7 @@ try {
         .createServer()
         .prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
       process.on('message', (_, socket) => socket && server.emit('connection', socket as Socket));
-      await report({ routes: app.routing.table.routes.length });
+      await report({ routes: app.routing.table.routes.length, files: importedFiles() });
       await stopped;
     },
     { routes: true, logTo: process.stdout },

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
-import { messageOf } from '../../support/index.js';
-import { digest } from '../compiled-cache.js';
+import { digest, messageOf } from '../../support/index.js';
 import { HtmlPosition } from './html-position.js';
 import type { Nunjucks, SyntaxNode } from './library.js';
 import { parseTemplate, syntaxError } from './parser.js';

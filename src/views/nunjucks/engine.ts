@@ -1,5 +1,4 @@
-import { Mistakes, PhenomineError } from '../../support/index.js';
-import type { CompiledCache } from '../compiled-cache.js';
+import { Mistakes, PhenomineError, type CompiledCache } from '../../support/index.js';
 import { settled } from '../promises.js';
 import { located } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';

@@ -55,9 +55,28 @@ test('starts with a mistake, and picks up a file in a new folder', async () => {
   expect(await text('/')).toBe('found');
 });
 
+test('a reload checks the files that did not change, and runs each file once and in order', async () => {
+  const { root, waitFor, text } = await serve({
+    'config/order.ts': `globalThis.order = ['config']; export default {};`,
+    'app/word.ts': `globalThis.order.push('word'); export const word = 'one';`,
+    'app/controllers/home.ts': `import { word } from '../word.js';${controller('return [...globalThis.order, word].join();')}`,
+  });
+  writeFiles(root, { 'app/word.ts': `export const other = 1;` });
+  await waitFor(/E_LOAD_FAILED.*named 'word'\n {2}app\/controllers\/home.ts:1/);
+
+  writeFiles(root, { 'app/word.ts': `globalThis.order.push('word'); export const word = 'two';` });
+  await waitFor(/Serving/);
+  expect(await text('/')).toBe('config,word,two');
+
+  writeFiles(root, { 'app/controllers/other.ts': controller('') });
+  await waitFor(/E_DUPLICATE_ROUTE/);
+});
+
 test('stack traces point at the TypeScript line, and a crash is survived', async () => {
   const body = `setTimeout(() => { throw new Error('crash'); }, 50); throw new Error('bug');`;
-  const { waitFor, get } = await serve({ '.env': 'APP_DEBUG=true', 'app/controllers/home.ts': controller(body) });
+  const { root, waitFor, get } = await serve({ '.env': 'APP_DEBUG=true', 'app/controllers/home.ts': controller('') });
+  writeFiles(root, { 'app/controllers/home.ts': controller(body) });
+  await waitFor(/Serving/);
   expect((await get('/')).json.stack).toMatch(/index \(.*home.ts:4:/);
   await waitFor(/starts again/);
   expect((await get('/none')).status).toBe(404);
@@ -67,6 +86,7 @@ test('stops on SIGTERM and leaves no process behind', async () => {
   const { child, done, text } = await serve({ 'app/controllers/home.ts': controller('return process.pid;') });
   const worker = Number(await text('/'));
   child.kill('SIGTERM');
+  // The spare worker shares the command's output, so this also waits for its end.
   expect((await done).status).toBe(0);
   expect(() => process.kill(worker, 0)).toThrow('ESRCH');
 });

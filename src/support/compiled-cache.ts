@@ -1,14 +1,14 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFiles, messageOf, PhenomineError } from '../support/index.js';
+import { listFiles } from './files.js';
 
 /**
- * Compiled templates on disk, one file for each. A file's first line is a digest of its code and of all that
+ * Compiled code on disk, one file for each source. A file's first line is a digest of its code and of all that
  * the code was made from, so one comparison rejects both a stale file and a damaged one.
  */
 export class CompiledCache {
-  constructor(private readonly folder: string) {}
+  constructor(readonly folder: string) {}
 
   read(name: string, inputs: string): string | undefined {
     try {
@@ -35,18 +35,21 @@ export class CompiledCache {
     }
   }
 
-  clear(): number {
+  /** Deletes what was written before a moment, drafts that a killed process left included. */
+  dropOlderThan(time: number): void {
     try {
-      if (!statSync(this.folder, { throwIfNoEntry: false })?.isDirectory()) return 0;
-      const count = listFiles(this.folder).length;
-      rmSync(this.folder, { recursive: true, force: true });
-      return count;
-    } catch (error) {
-      throw new PhenomineError('E_VIEW_CACHE', `The compiled views cannot be deleted: ${messageOf(error)}`, {
-        remedy: `Run this as the user that owns ${this.folder}.`,
-        cause: error,
-      });
+      for (const file of listFiles(this.folder)) if (statSync(file).mtimeMs < time) rmSync(file);
+    } catch {
+      // The folder is read-only, or another process is doing the same.
     }
+  }
+
+  /** Gives the number of files deleted. */
+  clear(): number {
+    if (!statSync(this.folder, { throwIfNoEntry: false })?.isDirectory()) return 0;
+    const count = listFiles(this.folder).length;
+    rmSync(this.folder, { recursive: true, force: true });
+    return count;
   }
 
   #fileOf(name: string): string {
