@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { cli, makeApp, startCli, writeFiles } from '../../support/apps.js';
+import { succeed } from '../../support/database.js';
 import { client } from '../../support/http.js';
 
 /** Each file adds its name to a list when it runs, without a statement that would make it load at boot. */
@@ -60,7 +61,7 @@ Route.get('/url', () => route.path('plain.show', 'aB'));`,
 
 const AT_BOOT = ['computed', 'cycle', 'effect', 'wrapped'];
 const root = makeApp(FILES);
-beforeAll(async () => expect(await cli(root, ['build'])).toMatchObject({ status: 0 }));
+beforeAll(() => succeed(root, 'build'));
 
 async function start(env = {}) {
   const server = startCli(root, ['start', '-p', '0'], { APP_URL: 'https://a.test', PREFIX: '/live', ...env });
