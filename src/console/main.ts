@@ -1,34 +1,10 @@
 import { Command, CommanderError } from 'commander';
 import { closest } from '../support/index.js';
 import { Cli } from './cli.js';
-import { addBackupCommands } from './commands/backups.js';
-import { addBuildCommands } from './commands/build.js';
-import { addDatabaseCommands } from './commands/database.js';
-import { addKeyGenerateCommand } from './commands/key-generate.js';
-import { addListCommand } from './commands/list.js';
-import { addMakeControllerCommand } from './commands/make-controller.js';
-import { addMakeModelCommand } from './commands/make-model.js';
-import { addMakeRequestCommand } from './commands/make-request.js';
-import { addNewCommand } from './commands/new.js';
-import { addRouteCommands } from './commands/routes.js';
 import { addServerCommands } from './commands/servers.js';
 import { describeFailure, UsageError } from './failure-report.js';
 import { frameworkManifest } from './framework-package.js';
 import { Terminal } from './terminal.js';
-
-const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
-  addNewCommand,
-  addServerCommands,
-  addBuildCommands,
-  addRouteCommands,
-  addMakeControllerCommand,
-  addMakeModelCommand,
-  addMakeRequestCommand,
-  addDatabaseCommands,
-  addBackupCommands,
-  addKeyGenerateCommand,
-  addListCommand,
-];
 
 /** Runs the `phenomine` command, and ends the process: with 0, 1 for a failure, or 2 for wrong usage. */
 export async function main(args: readonly string[]): Promise<never> {
@@ -52,7 +28,9 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
     .exitOverride()
     .configureOutput({ writeOut: (text) => out.stream.write(text), writeErr: (text) => err.stream.write(text) })
     .showHelpAfterError('Add --help to see how the command is used.');
-  for (const addCommands of COMMAND_GROUPS) addCommands(program, cli);
+  // A production server has no use for the other commands, in time or in memory.
+  const groups = args[0] === 'start' ? [addServerCommands] : (await import('./commands/all.js')).COMMAND_GROUPS;
+  for (const addCommands of groups) addCommands(program, cli);
   program.on('command:*', ([name = '']: string[]) => {
     throw unknownCommand(name, program);
   });

@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline/promises';
 import { stripVTControlCharacters, styleText } from 'node:util';
 
 type Style = Parameters<typeof styleText>[0];
@@ -52,6 +51,7 @@ export class Terminal {
   /** Asks a yes-or-no question. The answer is no when nobody is at a terminal. */
   async confirm(question: string): Promise<boolean> {
     if (!this.streams.stdin.isTTY || !this.err.stream.isTTY) return false;
+    const { createInterface } = await import('node:readline/promises');
     const prompt = createInterface({ input: this.streams.stdin, output: this.err.stream });
     try {
       return /^y(es)?$/i.test((await prompt.question(`${question} [y/N] `)).trim());

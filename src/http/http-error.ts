@@ -1,4 +1,4 @@
-import { STATUS_CODES } from 'node:http';
+import { STATUS_CODES } from './node-http.js';
 
 /** An error that is an answer: its status, message and headers are meant for the client. */
 export class HttpError extends Error {

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
-import { Server, type RequestListener, type ServerResponse } from 'node:http';
+import type { RequestListener, ServerResponse } from 'node:http';
 import { Server as SocketServer, type AddressInfo, type Socket } from 'node:net';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { messageOf, PhenomineError } from '../support/index.js';
 import { stallSweeper } from './guards/stalled-clients.js';
 import type { Timeouts } from './http-section.js';
+import { Server } from './node-http.js';
 
 export interface ListenOptions {
   /** 0 picks a free port. */

@@ -2,7 +2,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { accessSync, constants, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { rootCertificates } from 'node:tls';
 import { PhenomineError } from '../../support/index.js';
 
 interface RunOptions {
@@ -61,7 +60,7 @@ export function tlsFiles(ssl: object | true, scratch: string): TlsFiles {
   };
   return {
     verify,
-    ca: verify ? save('ca', options.ca ?? rootCertificates) : undefined,
+    ca: verify ? save('ca', options.ca ?? process.getBuiltinModule('node:tls').rootCertificates) : undefined,
     cert: save('cert', options.cert),
     key: save('key', options.key),
   };

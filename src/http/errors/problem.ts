@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http';
 import { isPlainObject } from '../../support/index.js';
 import { toMeta } from '../api/json-api-document.js';
 import { sourceOf } from '../api/json-api-input.js';
@@ -6,6 +5,7 @@ import { JSON_API, PROBLEM } from '../api/media-types.js';
 import { negotiateFormat } from '../api/negotiation.js';
 import type { Context } from '../http-scope.js';
 import { setText, stringify } from '../response/body.js';
+import { STATUS_CODES } from '../node-http.js';
 
 /** Messages by the path of their field. */
 export type FieldErrors = Readonly<Record<string, readonly string[]>>;

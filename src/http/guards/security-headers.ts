@@ -1,5 +1,5 @@
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { messageOf } from '../../support/index.js';
+import { validateHeaderName, validateHeaderValue } from '../node-http.js';
 
 const BUILT_IN = {
   'X-Content-Type-Options': 'nosniff',

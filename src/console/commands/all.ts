@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import type { Cli } from '../cli.js';
+import { addBackupCommands } from './backups.js';
+import { addBuildCommands } from './build.js';
+import { addDatabaseCommands } from './database.js';
+import { addKeyGenerateCommand } from './key-generate.js';
+import { addListCommand } from './list.js';
+import { addMakeControllerCommand } from './make-controller.js';
+import { addMakeModelCommand } from './make-model.js';
+import { addMakeRequestCommand } from './make-request.js';
+import { addNewCommand } from './new.js';
+import { addRouteCommands } from './routes.js';
+import { addServerCommands } from './servers.js';
+
+/** Every command. An action imports what is heavy itself, since each of these loads whichever command runs. */
+export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
+  addNewCommand,
+  addServerCommands,
+  addBuildCommands,
+  addRouteCommands,
+  addMakeControllerCommand,
+  addMakeModelCommand,
+  addMakeRequestCommand,
+  addDatabaseCommands,
+  addBackupCommands,
+  addKeyGenerateCommand,
+  addListCommand,
+];
