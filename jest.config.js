@@ -1,5 +1,9 @@
+import { availableParallelism } from 'node:os';
+
 export default {
   preset: 'phenomine',
   roots: ['<rootDir>/tests'],
+  // More would use up the database servers' connections.
+  maxWorkers: Math.min(availableParallelism(), 4),
   testTimeout: 60_000,
 };

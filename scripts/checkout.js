@@ -35,5 +35,6 @@ export function compile() {
   if (entries.every((entry) => statSync(join(source, entry)).mtimeMs < compiledAt)) return;
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   node('node_modules/typescript/bin/tsc', '-p', 'src');
+  node('scripts/bundle.js');
   writeFileSync(stamp, '');
 }

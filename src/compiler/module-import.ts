@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { messageOf, originInStack, PhenomineError } from '../support/index.js';
+import { frameworkModule, messageOf, originInStack, PhenomineError } from '../support/index.js';
 import type { LoaderSettings } from './loader-hooks.js';
 import { isTypeScript } from './relative-import.js';
 
@@ -25,7 +25,7 @@ async function registerHooks(data: LoaderSettings): Promise<void> {
   // Hooks in this thread save several round trips for each file. In their first releases they upset CommonJS packages.
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
   if (major < 24 || (major === 24 && minor < 12))
-    return Module.register('./loader-hooks.js', import.meta.url, { data });
+    return Module.register(pathToFileURL(frameworkModule('compiler/loader-hooks.js')), { data });
   const { initialize, resolve, load } = await import('./loader-hooks.js');
   initialize(data);
   (Module as unknown as { registerHooks(hooks: object): void }).registerHooks({ resolve, load });

@@ -1,9 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-
-/** The copy of the framework that is running: a checkout, or a folder in node_modules. */
-export const frameworkRoot = fileURLToPath(new URL('../..', import.meta.url));
+import { frameworkRoot } from '../support/index.js';
 
 interface Manifest {
   readonly version: string;

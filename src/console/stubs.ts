@@ -1,11 +1,11 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { formatOrigin, PhenomineError } from '../support/index.js';
+import { dirname, join } from 'node:path';
+import { formatOrigin, frameworkRoot, PhenomineError } from '../support/index.js';
 import type { Terminal } from './terminal.js';
 
 /** The text of `stubs/<name>.stub`, with each `%key%` filled in. */
 export function renderStub(name: string, values: Readonly<Record<string, string>> = {}): string {
-  const text = readFileSync(new URL(`../../stubs/${name}.stub`, import.meta.url), 'utf8');
+  const text = readFileSync(join(frameworkRoot, 'stubs', `${name}.stub`), 'utf8');
   return text.replace(/%(\w+)%/g, (placeholder, key: string) => values[key] ?? placeholder);
 }
 

@@ -1,4 +1,3 @@
-import { METHODS } from 'node:http';
 import { didYouMean, PhenomineError, type Place } from '../support/index.js';
 import { ALL_VERBS, handlerLabel, joinPaths, verbsLabel, type RouteDeclaration } from './declaration.js';
 import type { Patterns } from './patterns.js';
@@ -11,6 +10,9 @@ import {
   type PatternLookup,
   type Template,
 } from './template.js';
+
+// Importing node:http would load fetch with it.
+const { METHODS } = process.getBuiltinModule('node:http');
 
 /** A row of the route table. */
 export class RouteEntry {

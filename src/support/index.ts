@@ -1,6 +1,7 @@
 export { AppPaths, BUILD_FOLDER, DEFAULT_FOLDERS, type Folders } from './app-paths.js';
 export { CompiledCache, digest } from './compiled-cache.js';
 export { isModule, listFiles, listModules, readSource } from './files.js';
+export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { Mistakes } from './mistakes.js';
 export { loadOptionalPackage } from './optional-package.js';
 export { captureOrigin, formatOrigin, originInStack, type Origin } from './origin.js';

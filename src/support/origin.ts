@@ -1,5 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { frameworkModule } from './framework-files.js';
 
 /** A place in the application's source. */
 export interface Origin {
@@ -7,7 +8,7 @@ export interface Origin {
   readonly line?: number | undefined;
 }
 
-const frameworkFolder = fileURLToPath(new URL('..', import.meta.url));
+const frameworkFolder = frameworkModule(sep);
 const FRAME = /^\s+at (?:async )?(?:.*? \()?((?:file:\/\/|\/|[A-Za-z]:\\).*):(\d+):\d+\)?$/;
 
 /** The first frame of a stack trace that belongs to neither the framework nor a dependency. */

@@ -2,8 +2,8 @@ import cluster from 'node:cluster';
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
 import type { Output, Terminal } from '../terminal.js';
+import { frameworkModule } from '../../support/index.js';
 import type { Booted, Order, Report } from './worker.js';
 
 interface Ending {
@@ -31,7 +31,7 @@ export class WorkerProcess {
   #rest: NodeJS.Timeout | undefined;
 
   constructor({ out, err }: Terminal, changed: (...missed: Socket[]) => void) {
-    cluster.setupPrimary({ exec: fileURLToPath(new URL('./worker.js', import.meta.url)), args: [], silent: true });
+    cluster.setupPrimary({ exec: frameworkModule('console/cluster/worker.js'), args: [], silent: true });
     const worker = cluster.fork();
     const child = (this.#child = worker.process);
     const relayed = Promise.all([relayLines(child.stdout, out), relayLines(child.stderr, err)]);

@@ -2,10 +2,9 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer as createHttpServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer, type Socket } from 'node:net';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join, sep } from 'node:path';
 import { listen, plainErrorPage, type ListenOptions } from '../../http/index.js';
-import { counted } from '../../support/index.js';
+import { counted, frameworkModule } from '../../support/index.js';
 import { stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
 import { watchSources } from './source-watcher.js';
@@ -14,7 +13,7 @@ import type { BootOrder, WorkerReport } from './worker.js';
 // How long a replaced worker may take to finish its requests, in milliseconds.
 const RETIREMENT = 3000;
 
-const FRAMEWORK_CODE = fileURLToPath(new URL('../..', import.meta.url));
+const FRAMEWORK_CODE = frameworkModule(sep);
 
 /** Serves until a stop signal. The port stays open across reloads: a request waits for the new code. */
 export async function serve(root: string, address: ListenOptions, terminal: Terminal): Promise<void> {
@@ -103,7 +102,7 @@ class Supervisor {
   }
 
   #fork(...args: string[]): ChildProcess {
-    return fork(new URL('worker.js', import.meta.url), args, { cwd: this.root });
+    return fork(frameworkModule('console/dev-server/worker.js'), args, { cwd: this.root });
   }
 
   #takeSpare(): ChildProcess | undefined {

@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
-import { digest, messageOf } from '../../support/index.js';
+import { digest, frameworkFingerprint, messageOf } from '../../support/index.js';
 import { HtmlPosition } from './html-position.js';
 import type { Nunjucks, SyntaxNode } from './library.js';
 import { parseTemplate, syntaxError } from './parser.js';
@@ -21,8 +20,7 @@ export interface Compiled {
 
 /** Changes whenever the same template could compile to other code. */
 export function compilerFingerprint(nunjucks: Nunjucks): string {
-  const modules = ['compiler.js', 'parser.js', 'html-position.js'];
-  return digest(nunjucks.version + modules.map((name) => readFileSync(new URL(name, import.meta.url), 'utf8')).join());
+  return digest(nunjucks.version + frameworkFingerprint());
 }
 
 /**

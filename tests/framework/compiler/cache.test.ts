@@ -36,10 +36,9 @@ test('a cache that cannot be written is done without', async () => {
   expect((await list(root)).paths).toEqual(['/one']);
 });
 
-test("jest's key follows the source, the path, coverage and the framework's compiler", async () => {
+test("jest's key follows the source, the path, coverage and the framework's code", async () => {
   const copy = tempFolder();
-  for (const path of ['package.json', 'dist/compiler', 'dist/support', 'dist/testing'])
-    cpSync(join(checkout, path), join(copy, path), { recursive: true });
+  for (const path of ['package.json', 'dist']) cpSync(join(checkout, path), join(copy, path), { recursive: true });
   symlinkSync(join(checkout, 'node_modules'), join(copy, 'node_modules'));
   const script = `
     const { getCacheKey } = (await import('./dist/testing/jest-transformer.js')).default;
@@ -50,6 +49,6 @@ test("jest's key follows the source, the path, coverage and the framework's comp
 
   const before = await keys();
   expect(await keys()).toEqual(before);
-  writeFileSync(join(copy, 'dist/compiler/field-types.js'), '\n// Edited.', { flag: 'a' });
+  writeFileSync(join(copy, 'dist/fingerprint'), 'of other code');
   expect(new Set([...before, ...(await keys())]).size).toBe(8);
 });

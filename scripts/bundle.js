@@ -1,0 +1,51 @@
+// Joins the modules that tsc wrote into a few files. Node takes longer to find and link hundreds of small ones than to
+// run them.
+import { createHash } from 'node:crypto';
+import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
+import { build } from 'rolldown';
+import { root } from './checkout.js';
+
+const dist = join(root, 'dist');
+const modules = join(dist, 'modules');
+
+/** The modules that keep their own path under dist/, because something outside the bundle asks for them by it. */
+const ENTRIES = [
+  'index',
+  ...readdirSync(join(modules, 'entry-points')).map((file) => `entry-points/${file.replace(/\.js$/, '')}`),
+  'console/index',
+  // Started as a process or a thread, or loaded by jest.
+  'compiler/loader-hooks',
+  'console/cluster/worker',
+  'console/dev-server/worker',
+  'testing/jest-transformer',
+  // Used by this repository's scripts, tests and benchmarks.
+  'console/cli',
+  'console/key-writer',
+  'console/main',
+  'console/terminal',
+  'database/dialects/index',
+  'routing/index',
+  'validation/index',
+];
+
+const { output } = await build({
+  input: Object.fromEntries(ENTRIES.map((name) => [name, join(modules, `${name}.js`)])),
+  platform: 'node',
+  tsconfig: false,
+  // Packages stay outside, except rolldown's own helpers.
+  external: (id) => !/^([.\0]|@oxc-project\/)/.test(id) && !isAbsolute(id),
+  preserveEntrySignatures: 'allow-extension',
+  output: {
+    dir: dist,
+    chunkFileNames: 'chunks/[name].js',
+    keepNames: true,
+    minifyInternalExports: false,
+    comments: false,
+  },
+});
+
+cpSync(join(modules, 'testing/jest-resolver.cjs'), join(dist, 'testing/jest-resolver.cjs'));
+rmSync(modules, { recursive: true });
+const fingerprint = output.reduce((hash, { code }) => hash.update(code), createHash('sha256')).digest('hex');
+writeFileSync(join(dist, 'fingerprint'), fingerprint);
