@@ -8,11 +8,17 @@ import { HTML, setJson, setText, TEXT } from './body.js';
 import { setCookie, type CookieOptions } from './cookie.js';
 import { sendAppFile, sendDownload } from './download.js';
 
+interface Page {
+  readonly name: string;
+  readonly render: () => string;
+}
+
 /** An answer in the making. It takes effect when an action returns it. */
 export class Response {
   #status: number | undefined;
   #content: ((ctx: Context) => void | Promise<void>) | undefined;
   readonly #changes: ((ctx: Context) => void)[] = [];
+  #page: Page | undefined;
 
   json(data: unknown, status?: number): this {
     return this.content((ctx) => setJson(ctx, data), status);
@@ -60,8 +66,28 @@ export class Response {
   /** @internal */
   content(write: (ctx: Context) => void | Promise<void>, status: number | undefined = this.#status): this {
     this.#content = write;
+    this.#page = undefined;
     this.#status = status;
     return this;
+  }
+
+  /** @internal */
+  page(name: string, data: object): this {
+    const render = (): string => viewsOf(currentContainer()).render(name, data);
+    this.content((ctx) => {
+      const loading = loadSessionForView(ctx, name);
+      if (!loading) return setText(ctx, HTML, render());
+      // A promise forgotten in the data could reject during the wait.
+      disarmPromises(data);
+      return loading.then(() => setText(ctx, HTML, render()));
+    });
+    this.#page = { name, render };
+    return this;
+  }
+
+  /** @internal The page, if the answer is that and nothing more. */
+  get solePage(): Page | undefined {
+    return this.#status === undefined && this.#changes.length === 0 ? this.#page : undefined;
   }
 
   /** @internal */
@@ -94,12 +120,5 @@ export function response(...stray: unknown[]): Response {
 
 /** A page from `resources/views/<name>.njk`. */
 export function view(name: string, data: object = {}): Response {
-  return new Response().content((ctx) => {
-    const render = (): void => setText(ctx, HTML, viewsOf(currentContainer()).render(name, data));
-    const loading = loadSessionForView(ctx, name);
-    if (!loading) return render();
-    // A promise forgotten in the data could reject during the wait.
-    disarmPromises(data);
-    return loading.then(render);
-  });
+  return new Response().page(name, data);
 }

@@ -2,24 +2,42 @@
 import Koa from 'koa';
 import type { Context, HttpScope } from '../http-scope.js';
 import { hasBody } from '../request/body-reader.js';
-import { isStructure, JSON_TYPE, stringify, TEXT } from './body.js';
+import { viewAwaitsSession } from '../session/templates.js';
+import { HTML, isStructure, JSON_TYPE, setText, stringify, TEXT } from './body.js';
 import { Response } from './response.js';
 
 /**
- * The short path: writes an action's text or data straight to the socket, and tells whether it did. It is taken only
- * if no application code has had Koa's context, so nothing can have changed the response or be waiting to see it.
+ * The short path: writes an action's text, data or page straight to the socket, and tells whether it has dealt with the
+ * result. It is taken only if no application code has had Koa's context, so nothing can have changed the response or be
+ * waiting to see it.
  */
 export function sendDirectly(scope: HttpScope, result: unknown): boolean {
-  const { req, res } = scope.ctx;
-  if (scope.revealed || scope.hasFinishers || (hasBody(req) && !req.readableEnded)) return false;
-  const isText = typeof result === 'string';
-  if (!isText && (result instanceof Response || !isStructure(result))) return false;
+  const { ctx } = scope;
+  if (!isUntouched(scope) || (hasBody(ctx.req) && !ctx.req.readableEnded)) return false;
+  if (typeof result === 'string') return write(scope, TEXT, result);
 
-  const body = isText ? result : stringify(result);
+  if (result instanceof Response) {
+    const page = result.solePage;
+    if (!page || viewAwaitsSession(ctx, page.name)) return false;
+    const html = page.render();
+    // A template's helpers may have used the session or the context.
+    if (isUntouched(scope)) return write(scope, HTML, html);
+    setText(scope.reveal(), HTML, html);
+    return true;
+  }
+
+  const json = isStructure(result) ? stringify(result) : undefined;
   // A toJSON() is application code too.
-  if (body === undefined || scope.revealed || scope.hasFinishers) return false;
+  return json !== undefined && isUntouched(scope) && write(scope, JSON_TYPE, json);
+}
+
+function isUntouched(scope: HttpScope): boolean {
+  return !scope.revealed && !scope.hasFinishers;
+}
+
+function write(scope: HttpScope, type: string, body: string): true {
   const length = String(Buffer.byteLength(body));
-  res.writeHead(200, [...scope.headers, 'Content-Type', isText ? TEXT : JSON_TYPE, 'Content-Length', length]).end(body);
+  scope.ctx.res.writeHead(200, [...scope.headers, 'Content-Type', type, 'Content-Length', length]).end(body);
   return (scope.sent = true);
 }
 

@@ -34,10 +34,14 @@ export function shareSessionHelpers(container: Container): void {
   for (const [name, read] of Object.entries(GLOBALS)) viewsOf(container).offer(name, read);
 }
 
-/** A template cannot wait, so this comes first. Gives a promise only if there is a session, and the view may read it. */
-export function loadSessionForView(ctx: Context, name: string): Promise<void> | undefined {
-  if (ctx.req.headers.cookie === undefined) return undefined;
+/** Whether there is a session that is not loaded yet, and the view may read it. */
+export function viewAwaitsSession(ctx: Context, name: string): boolean {
+  if (ctx.req.headers.cookie === undefined) return false;
   const scope = currentHttpScope();
-  const state = RequestSession.of(scope);
-  return !state.loaded && viewsOf(scope.container).mayRead(name, NAMES) ? state.load() : undefined;
+  return !RequestSession.of(scope).loaded && viewsOf(scope.container).mayRead(name, NAMES);
+}
+
+/** A template cannot wait, so this comes first. Gives a promise only if there is something to load. */
+export function loadSessionForView(ctx: Context, name: string): Promise<void> | undefined {
+  return viewAwaitsSession(ctx, name) ? RequestSession.of(currentHttpScope()).load() : undefined;
 }

@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import Koa from 'koa';
-import { abort, request, response, Route, session } from 'phenomine';
+import { abort, request, response, Route, session, view } from 'phenomine';
 import { Crypto } from 'phenomine/crypto';
 import { defer } from '../../support/apps.js';
 import { client, serveWith } from '../../support/http.js';
@@ -14,7 +14,11 @@ let action;
 let look;
 const options = {
   env: { APP_KEY: Crypto.generateEncodedKey() },
-  files: { 'config/http.ts': `export default { headers: { 'X-Team': 'shop' } };` },
+  files: {
+    'config/http.ts': `export default { headers: { 'X-Team': 'shop' } };`,
+    'resources/views/plain.njk': '<p>{{ text() }}</p>',
+    'resources/views/flash.njk': '<p>{{ flash("saved", "nothing") }}</p>',
+  },
 };
 const declare = () => Route.any('/{id}', () => action());
 
@@ -50,8 +54,11 @@ const results = fc.oneof(
   fc.dictionary(fc.string(), fc.jsonValue()),
 );
 
-test('only the long path sets headers one by one, so the comparisons below are of two paths', async () => {
-  action = () => ({ a: 1 });
+test.each([
+  ['data', () => ({ a: 1 })],
+  ['a page', () => view('plain', { text: () => 'é' })],
+])('only the long path sets headers one by one for %s, so the comparisons below are of two paths', async (_, given) => {
+  action = given;
   const setHeader = jest.spyOn(ServerResponse.prototype, 'setHeader');
   await exchange(short);
   const byShort = setHeader.mock.calls.length;
@@ -92,6 +99,13 @@ test.each([
   ['sets a header in toJSON', () => ({ toJSON: () => (request().ctx.set('X-Late', '1'), 1) })],
   ['writes the session', () => (session().put('a', 1), { done: true })],
   ['replaces a standing header', () => response().json({}, 201).header('X-Team', 'other')],
+  ['returns a page', () => view('plain', { text: () => '<é>' })],
+  ['returns a page with a status', () => view('plain', { text: String }).status(202)],
+  ['returns a page with a header', () => view('plain', { text: String }).header('X-Page', '1')],
+  ['replaces a page', () => view('plain').plain('text')],
+  ['returns a page that reads the session', () => view('flash')],
+  ['returns a page that sets the status', () => view('plain', { text: () => (request().ctx.status = 201) })],
+  ['returns a page that fails', () => view('plain')],
   ['returns a buffer', () => Buffer.from('bytes')],
   ['returns a stream', () => Readable.from(['a', 'b'])],
   ['returns what JSON cannot hold', () => circular],
