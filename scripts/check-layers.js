@@ -15,7 +15,7 @@ const LAYERS = [
 // The lowest layer that may know of each package.
 const PACKAGES = [
   [/^(knex|better-sqlite3|pg|mysql2|ioredis)(\/|$)/, 2],
-  [/^(koa|@koa\/|koa-)/, 3],
+  [/^(bullmq|koa|@koa\/|koa-)/, 3],
   [/^(commander|node:readline)/, 5],
 ];
 

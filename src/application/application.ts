@@ -22,6 +22,7 @@ import { AppPaths, Mistakes, PhenomineError } from '../support/index.js';
 import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
 import { startProviders } from './providers.js';
+import { checkQueue, registerBuiltInTasks } from './queue-setup.js';
 import { loadWiring, type Wiring } from './wiring.js';
 
 const CHECKED_AT_BOOT = [appSection, logSection, httpSection, sessionSection, hashingSection] as Section<object>[];
@@ -142,6 +143,7 @@ export class Application {
 
     const mistakes = new Mistakes();
     await mistakes.attemptAsync(() => startSessions(container));
+    await checkQueue(container, mistakes);
     this.#router = new IndexedRouter(await loadRoutes(container, mistakes), container, mistakes);
     const place = { origin: { file: wiring.file }, label: 'middleware' };
     for (const middleware of wiring.middleware) {
@@ -160,6 +162,7 @@ export class Application {
     container.instance(Environment, environment);
     container.instance(Config, config);
     container.instance(Logs, new Logs(container, options.logTo ?? process.stdout));
+    registerBuiltInTasks(container);
 
     const mistakes = new Mistakes();
     await config.load(join(codeRoot, 'config'), mistakes);

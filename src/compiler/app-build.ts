@@ -57,7 +57,9 @@ function isInside(folder: string, path: string): boolean {
 
 function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imports: ImportGraph; id: string } {
   const { root } = paths;
-  const codeFolders = (['controllers', 'routes', 'migrations', 'seeders'] as const).map((name) => paths.source(name));
+  const codeFolders = (['controllers', 'tasks', 'routes', 'migrations', 'seeders'] as const).map((name) =>
+    paths.source(name),
+  );
   const files = new Set([
     wiringFile,
     ...listFiles(join(root, 'app')).filter((file) => isModule(file) || !/\.m?[jt]s$/.test(file)),

@@ -1,5 +1,5 @@
 import type { ClassDeclaration, ClassMember, Module, Span } from '@swc/core';
-import { SIGNATURE_KEY, type MemberSignature } from '../support/index.js';
+import { EXTENDED_KEY, SIGNATURE_KEY, type MemberSignature } from '../support/index.js';
 import { describeDecorators } from './decorator-arguments.js';
 import { describeFields, fileScope } from './field-types.js';
 import { describeParameter, type TypeContext } from './parameter-types.js';
@@ -32,9 +32,10 @@ export function recordSignatures(source: string, module: Module, sourceUrl: stri
       fields,
     });
     const thunks = references.map((name) => `() => ${name}`).join(', ');
+    const tellParent = node.superClass ? `this[globalThis.Symbol.for('${EXTENDED_KEY}')]?.(); ` : '';
     const closingBrace = node.span.end - 2;
     output += bytes.toString('utf8', position, closingBrace);
-    output += `;static { ({}).constructor.defineProperty(this, globalThis.Symbol.for('${SIGNATURE_KEY}'), { value: { url: import.meta.url, references: [${thunks}], ...${signature} } }); }`;
+    output += `;static { ({}).constructor.defineProperty(this, globalThis.Symbol.for('${SIGNATURE_KEY}'), { value: { url: import.meta.url, references: [${thunks}], ...${signature} } }); ${tellParent}}`;
     position = closingBrace;
   }
   return output + bytes.toString('utf8', position);

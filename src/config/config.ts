@@ -13,6 +13,7 @@ const MISNAMED = new Map([
   ['logging', 'log'],
   ['logger', 'log'],
   ['hash', 'hashing'],
+  ['queues', 'queue'],
 ]);
 
 /** The values of `config/*.ts`, by file name. */

@@ -7,6 +7,8 @@ export interface Scope {
   readonly container: Container;
   /** Set while a request is handled. */
   readonly request?: RequestScope;
+  /** What each log line carries, in place of the request's id. */
+  readonly logged?: object;
 }
 
 export interface RequestScope {

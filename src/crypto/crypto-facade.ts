@@ -1,8 +1,11 @@
 import { currentContainer } from '../container/index.js';
+import { exactJson } from '../support/index.js';
 import { encrypterOf } from './encrypter.js';
 import { DecryptError, EncryptError } from './errors.js';
-import { exactJson } from './exact-json.js';
 import { generateEncodedKey, generateKey } from './keys.js';
+
+const REMEDY = 'Encrypt only text, finite numbers, booleans, null, lists and plain objects. Convert the rest first.';
+const refusal = (summary: string): EncryptError => new EncryptError(summary, REMEDY);
 
 /** The purposes differ, so that text which a client chose can never be decrypted as an object. */
 const PAIRS = { json: 'encrypt() and decrypt()', text: 'encryptString() and decryptString()' };
@@ -11,7 +14,7 @@ const PAIRS = { json: 'encrypt() and decrypt()', text: 'encryptString() and decr
 export const Crypto = {
   /** Encrypts a value that JSON holds exactly. Without `serialize`, the same as `encryptString`. */
   encrypt(value: unknown, serialize: boolean = true): string {
-    return serialize ? seal(exactJson(value), 'json') : seal(value, 'text');
+    return serialize ? seal(exactJson(value, 'value', refusal), 'json') : seal(value, 'text');
   },
 
   /** Reverses `encrypt`, or throws `DecryptError`. Without `unserialize`, the same as `decryptString`. */

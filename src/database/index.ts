@@ -38,4 +38,5 @@ export {
 } from './query/index.js';
 export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';
 export { Seeder, Seeding, type SeederEvent } from './seeders/index.js';
+export { Surroundings } from './surroundings.js';
 export type { Selection, UndoOptions } from './scripts/index.js';

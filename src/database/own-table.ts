@@ -1,6 +1,6 @@
 import type { Container } from '../container/index.js';
 import { messageOf, PhenomineError } from '../support/index.js';
-import { connectionsOf, QueryError, type Connection, type Connections } from './connection/index.js';
+import { connectionsOf, QueryError, type Connection, type Connections, type Session } from './connection/index.js';
 import { QueryBuilder } from './query/index.js';
 import { SchemaBuilder, type Blueprint } from './schema/index.js';
 
@@ -10,31 +10,44 @@ interface Layout<Row> {
   /** The config key that holds the name. */
   readonly setting: string;
   readonly columns: Record<keyof Row, (table: Blueprint, name: string) => unknown>;
+  /** Those of more than one column. */
+  readonly indexes?: readonly (readonly (keyof Row & string)[])[];
 }
 
+type Work<Row extends object, T> = (rows: QueryBuilder<Row>) => Promise<T>;
+
 /**
- * A table of the framework's, created when it is first needed. It stays out of the application's transactions and has a
- * pool of its own: transactions that each waited for a second handle could use up a shared one.
+ * A table of the framework's, created when it is first needed. Unless asked to join the application's transactions, it
+ * uses a pool of its own: transactions that each waited for a second handle could use up a shared one.
  */
 export class OwnTable<Row extends object> {
   readonly #connections: Connections;
+  readonly #shared: Connection;
   readonly #connection: Connection;
+  readonly #seenBy = new WeakSet<Session>();
   #ready: Promise<boolean> | undefined;
 
   constructor(
     container: Container,
     private readonly layout: Layout<Row>,
   ) {
-    this.#connections = connectionsOf(container);
-    const shared = this.#connections.get(layout.connection, () => undefined);
-    this.#connection = shared.openedBy(() => shared.dialect.driver.open(shared.target));
-    container.onClose(() => this.#connection.close());
+    const connections = (this.#connections = connectionsOf(container));
+    const shared = (this.#shared = connections.apart(() => connections.get(layout.connection, () => undefined)));
+    const { driver, transactions } = shared.dialect;
+    // A second pool would be a second database.
+    const isInMemory = transactions.oneWriter && driver.poolSize(shared.target) === 1;
+    this.#connection = isInMemory ? shared : shared.openedBy(() => driver.open(shared.target));
+    if (!isInMemory) container.onClose(() => this.#connection.close());
+  }
+
+  get connectionName(): string {
+    return this.#shared.name;
   }
 
   /** Runs one statement. */
-  run<T>(statement: (rows: QueryBuilder<Row>) => Promise<T>): Promise<T> {
+  run<T>(statement: Work<Row, T>): Promise<T> {
     const attempt = (): Promise<T> => statement(new QueryBuilder(this.#connection, this.layout.name));
-    return this.#connections.outsideSessions(async () => {
+    return this.#connections.apart(async () => {
       const ready = this.#prepare();
       await ready;
       try {
@@ -49,41 +62,72 @@ export class OwnTable<Row extends object> {
     });
   }
 
+  /** Runs one statement, or gives nothing if there is no table. It creates none. */
+  runIfPresent<T>(statement: Work<Row, T>): Promise<T | undefined> {
+    return this.#connections.apart(async () => {
+      if (!this.#ready && !(await this.#isPresent(this.#connection))) return undefined;
+      this.#ready ??= Promise.resolve(false);
+      try {
+        return await statement(new QueryBuilder(this.#connection, this.layout.name));
+      } catch (error) {
+        if (!(error instanceof QueryError) || (await this.#isPresent(this.#connection))) throw error;
+        return (this.#ready = undefined);
+      }
+    });
+  }
+
+  /** Runs one statement in the session that the calling code has on the table's connection, if it has one. */
+  async runJoined<T>(statement: Work<Row, T>): Promise<T> {
+    const shared = this.#shared;
+    const session = shared.current;
+    if (!session) return this.run(statement);
+    // Asked beforehand, because a statement that fails may spoil the transaction.
+    if (!this.#seenBy.has(session)) {
+      // Where there is one writer, another handle would wait for this one. Elsewhere, creating a table here would commit
+      // the transaction, or hold up others until it ends.
+      if (shared.dialect.transactions.oneWriter) await shared.session(() => this.#createIfMissing(shared));
+      else if (!(await this.#isPresent(shared)))
+        await this.#connections.apart(() => this.#createIfMissing(this.#connection));
+      this.#seenBy.add(session);
+    }
+    return statement(new QueryBuilder(shared, this.layout.name));
+  }
+
   #prepare(): Promise<boolean> {
-    return (this.#ready ??= this.#createIfMissing().catch((error: unknown) => {
+    return (this.#ready ??= this.#createIfMissing(this.#connection).catch((error: unknown) => {
       this.#ready = undefined;
       throw error;
     }));
   }
 
-  /** Tells whether it was missing. */
-  async #createIfMissing(): Promise<boolean> {
-    const connection = this.#connection;
+  get #subject(): string {
+    return `The table "${this.layout.name}" on "${this.connectionName}"`;
+  }
+
+  async #isPresent(connection: Connection): Promise<boolean> {
     const { name, setting, columns } = this.layout;
-    const subject = `The table "${name}" on "${connection.name}"`;
-    const present = (): Promise<string[]> => connection.dialect.schema.columnNames(connection, name);
-    const found = await present();
-    if (found.length > 0) {
-      const lacking = Object.keys(columns).filter((column) => !found.includes(column));
-      if (lacking.length === 0) return false;
-      throw new PhenomineError(
-        'E_FOREIGN_TABLE',
-        `${subject} was not made by Phenomine: it lacks ${lacking.join(', ')}.`,
-        {
-          remedy: `Set "${setting}" to a name that is free.`,
-        },
-      );
-    }
+    const found = await connection.dialect.schema.columnNames(connection, name);
+    const lacking = Object.keys(columns).filter((column) => !found.includes(column));
+    if (found.length === 0 || lacking.length === 0) return found.length > 0;
+    const summary = `${this.#subject} was not made by Phenomine: it lacks ${lacking.join(', ')}.`;
+    throw new PhenomineError('E_FOREIGN_TABLE', summary, { remedy: `Set "${setting}" to a name that is free.` });
+  }
+
+  /** Tells whether it was missing. */
+  async #createIfMissing(connection: Connection): Promise<boolean> {
+    const { name, setting, columns, indexes = [] } = this.layout;
+    if (await this.#isPresent(connection)) return false;
     try {
       await new SchemaBuilder(() => connection).create(name, (table) => {
         for (const column of Object.keys(columns)) columns[column as keyof Row](table, column);
+        for (const index of indexes) table.index(index);
       });
     } catch (cause) {
       // Another process may have been first.
-      if ((await present()).length > 0) return true;
+      if (await this.#isPresent(connection)) return true;
       throw new PhenomineError(
         'E_MISSING_TABLE',
-        `${subject} is missing, and could not be created. ${messageOf(cause)}`,
+        `${this.#subject} is missing, and could not be created. ${messageOf(cause)}`,
         {
           remedy: `Let this user create tables, or create it in a migration as the manual shows under "${setting}".`,
           cause,

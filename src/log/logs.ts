@@ -38,8 +38,10 @@ export class Logs {
 }
 
 function requestFields(): object {
-  const request = currentScope()?.request;
-  return request ? { requestId: request.id } : {};
+  const scope = currentScope();
+  // A copy, because pino writes a line's own fields into it.
+  if (scope?.logged) return { ...scope.logged };
+  return scope?.request ? { requestId: scope.request.id } : {};
 }
 
 export function loggerOf(container: Container): Logger {

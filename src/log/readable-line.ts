@@ -11,7 +11,7 @@ const LEVELS = [
 ] as const;
 
 const HIDDEN = new Set(['pid', 'hostname']);
-// Below this level a request's id would only be clutter. From it on, an error page may have shown the id.
+// Below this level the id of a request or task would only be clutter. From it on, an error page may have shown the id.
 const ERROR = 50;
 
 interface Entry {
@@ -31,7 +31,7 @@ export function readableLine(json: string, colour: boolean): string {
 
   const details = Object.entries(fields)
     .filter(([key]) => !HIDDEN.has(key) && (key !== 'err' || stack.length === 0))
-    .filter(([key]) => key !== 'requestId' || level >= ERROR)
+    .filter(([key]) => !['requestId', 'taskId'].includes(key) || level >= ERROR)
     .map(([key, value]) => style('gray', printable(`${key}=${JSON.stringify(value)}`)));
   const text = printable(typeof msg === 'string' ? msg : JSON.stringify(msg));
   const head = [style('gray', new Date(time).toTimeString().slice(0, 8)), style(tint, label), text, ...details];

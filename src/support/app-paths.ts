@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 
 export const DEFAULT_FOLDERS = {
   controllers: 'app/controllers',
+  tasks: 'app/tasks',
   routes: 'routes',
   views: 'resources/views',
   public: 'public',

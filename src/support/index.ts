@@ -1,9 +1,10 @@
 export { AppPaths, BUILD_FOLDER, DEFAULT_FOLDERS, type Folders } from './app-paths.js';
 export { CompiledCache, digest } from './compiled-cache.js';
+export { exactJson } from './exact-json.js';
 export { isModule, listFiles, listModules, readSource } from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { Mistakes } from './mistakes.js';
-export { loadOptionalPackage } from './optional-package.js';
+export { findOptionalPackage, loadOptionalPackage } from './optional-package.js';
 export { captureOrigin, formatOrigin, originInStack, type Origin } from './origin.js';
 export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
 export {
@@ -11,6 +12,7 @@ export {
   declaredFields,
   declaredMember,
   decoratorOrigin,
+  EXTENDED_KEY,
   isAbstract,
   isLiteralDecorator,
   SIGNATURE_KEY,
@@ -21,6 +23,7 @@ export {
   type ParameterSignature,
   type TypeSignature,
 } from './signatures.js';
+export { TaskHooks } from './task-hooks.js';
 export { isClass, isPlainObject, isPromise, type Class } from './values.js';
 export {
   bareName,

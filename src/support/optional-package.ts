@@ -2,8 +2,13 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { PhenomineError } from './phenomine-error.js';
 
-/** Loads a driver. The application's copy comes first: a linked framework cannot see the application's packages. */
+/** Loads a driver. */
 export function loadOptionalPackage(packageName: string, neededBy: string, root: string): unknown {
+  return findOptionalPackage(packageName, neededBy, root)();
+}
+
+/** Gives the means to load a driver. The application's copy comes first: a linked framework cannot see its packages. */
+export function findOptionalPackage(packageName: string, neededBy: string, root: string): () => unknown {
   for (const require of [createRequire(join(root, 'package.json')), createRequire(import.meta.url)]) {
     let path: string;
     try {
@@ -11,7 +16,7 @@ export function loadOptionalPackage(packageName: string, neededBy: string, root:
     } catch {
       continue;
     }
-    return require(path);
+    return () => require(path);
   }
   throw new PhenomineError('E_MISSING_DRIVER', `${neededBy} needs the package ${packageName}.`, {
     remedy: `Install it: npm install ${packageName}`,

@@ -61,6 +61,9 @@ export interface ParameterSignature {
 
 export const SIGNATURE_KEY = 'phenomine.signature';
 
+/** Names the symbol of a static method that is called on each subclass as it is defined, exported or not. */
+export const EXTENDED_KEY = 'phenomine.extended';
+
 export interface DeclaredMember {
   readonly origin: Origin;
   readonly parameters: readonly ParameterSignature[];

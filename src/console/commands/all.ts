@@ -8,7 +8,9 @@ import { addListCommand } from './list.js';
 import { addMakeControllerCommand } from './make-controller.js';
 import { addMakeModelCommand } from './make-model.js';
 import { addMakeRequestCommand } from './make-request.js';
+import { addMakeTaskCommand } from './make-task.js';
 import { addNewCommand } from './new.js';
+import { addQueueCommands } from './queue.js';
 import { addRouteCommands } from './routes.js';
 import { addServerCommands } from './servers.js';
 
@@ -23,6 +25,8 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addMakeRequestCommand,
   addDatabaseCommands,
   addBackupCommands,
+  addMakeTaskCommand,
+  addQueueCommands,
   addKeyGenerateCommand,
   addListCommand,
 ];

@@ -3,7 +3,7 @@ import { FORCE_OPTION } from './database-guard.js';
 
 export const CONNECTION_OPTION = ['--connection <name>', 'open and use this connection alone'] as const;
 
-function wholeNumber(least: number): (text: string) => number {
+export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
     if (/^\d{1,9}$/.test(text) && Number(text) >= least) return Number(text);
     throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);

@@ -5,12 +5,12 @@ import { createServer, type Socket } from 'node:net';
 import { join, sep } from 'node:path';
 import { listen, plainErrorPage, type ListenOptions } from '../../http/index.js';
 import { counted, frameworkModule } from '../../support/index.js';
-import { stopSignal } from '../stop-signal.js';
+import { insistence, stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
 import { watchSources } from './source-watcher.js';
 import type { BootOrder, WorkerReport } from './worker.js';
 
-// How long a replaced worker may take to finish its requests, in milliseconds.
+// How long a replaced worker may take to finish its requests, in milliseconds. Tasks get their time-out besides.
 const RETIREMENT = 3000;
 
 const FRAMEWORK_CODE = frameworkModule(sep);
@@ -18,6 +18,7 @@ const FRAMEWORK_CODE = frameworkModule(sep);
 /** Serves until a stop signal. The port stays open across reloads: a request waits for the new code. */
 export async function serve(root: string, address: ListenOptions, terminal: Terminal): Promise<void> {
   const stopped = stopSignal();
+  const insisted = insistence();
   const front = createServer({ pauseOnConnect: true });
   const supervisor = new Supervisor(root, await listen(front, address), terminal);
   front.on('connection', (socket) => supervisor.accept(socket));
@@ -26,6 +27,7 @@ export async function serve(root: string, address: ListenOptions, terminal: Term
   await stopped;
   front.close();
   await stopWatching();
+  void insisted.then(() => supervisor.kill());
   await supervisor.stop();
 }
 
@@ -46,6 +48,11 @@ class Supervisor {
   #state: 'starting' | 'ready' | 'failed' | 'crashed' = 'starting';
   #failure = '';
   #files: readonly string[] = [];
+  #usesQueue = false;
+  /** When the last of the worker's running tasks times out. */
+  #busyUntil = 0;
+  /** Replaced workers that are still finishing. */
+  readonly #retiring = new Map<ChildProcess, Promise<unknown>>();
   readonly #waiting: Socket[] = [];
   readonly #failureServer = createHttpServer((request, response) => this.#showFailure(request, response));
 
@@ -74,15 +81,20 @@ class Supervisor {
     const { out, err } = this.terminal;
     const started = performance.now();
     if (reason) out.line(out.style('gray', reason));
-    void this.#retire();
+    this.#retire();
     this.#state = 'starting';
     const worker = (this.#worker = this.#takeSpare() ?? this.#fork());
     // Sending fails only if it has died, which `close` deals with.
-    worker.send({ files: this.#files } satisfies BootOrder, () => {});
+    worker.send({ files: this.#files, usesQueue: this.#usesQueue } satisfies BootOrder, () => {});
 
     worker.on('message', (report: WorkerReport) => {
       if (worker !== this.#worker) return;
       if ('failure' in report) return this.#fail(report.failure);
+      if ('busy' in report) {
+        this.#usesQueue = true;
+        this.#busyUntil = performance.now() + report.busy;
+        return;
+      }
       this.#files = report.files;
       const took = `${counted(report.routes, 'route')}, ${Math.round(performance.now() - started)} ms`;
       out.line(`${out.style('green', 'Serving')} ${out.style('bold', this.url)} ${out.style('gray', `(${took})`)}`);
@@ -98,7 +110,13 @@ class Supervisor {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([this.#retire(), end(this.#takeSpare(), 0)]);
+    this.#retire();
+    await Promise.all([...this.#retiring.values(), end(this.#takeSpare(), 0)]);
+  }
+
+  /** Ends the wait for replaced workers. */
+  kill(): void {
+    for (const worker of this.#retiring.keys()) worker.kill('SIGKILL');
   }
 
   #fork(...args: string[]): ChildProcess {
@@ -111,10 +129,14 @@ class Supervisor {
     return spare?.connected ? spare : undefined;
   }
 
-  #retire(): Promise<void> {
+  #retire(): void {
     const worker = this.#worker;
+    if (!worker) return;
+    const patience = this.#state === 'ready' ? RETIREMENT + Math.max(0, this.#busyUntil - performance.now()) : 0;
     this.#worker = undefined;
-    return end(worker, this.#state === 'ready' ? RETIREMENT : 0);
+    this.#busyUntil = 0;
+    const ended = end(worker, patience).then(() => this.#retiring.delete(worker));
+    this.#retiring.set(worker, ended);
   }
 
   #fail(failure: string): void {

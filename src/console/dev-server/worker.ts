@@ -9,10 +9,15 @@ import { describeFailure } from '../failure-report.js';
 import { writeRouteTypes } from '../route-files.js';
 import { stopSignal } from '../stop-signal.js';
 import { Terminal } from '../terminal.js';
+import { workBesideServer } from './queue-work.js';
 
-/** The order to boot, with the files that the last boot imported. */
-export type BootOrder = { readonly files: readonly string[] };
-export type WorkerReport = (BootOrder & { readonly routes: number }) | { readonly failure: string };
+/** The order to boot, with the files that the last boot imported, and whether an earlier one ran a task. */
+export type BootOrder = { readonly files: readonly string[]; readonly usesQueue: boolean };
+export type WorkerReport =
+  | { readonly files: readonly string[]; readonly routes: number }
+  | { readonly failure: string }
+  /** The milliseconds that its running tasks may still take. */
+  | { readonly busy: number };
 
 const ENTRY_POINTS = ['phenomine', 'phenomine/database', 'phenomine/validation'];
 
@@ -28,7 +33,7 @@ const ordered = new Promise<BootOrder | void>((resolve) => {
 // What fails here fails again, and is reported, if the application needs it.
 await Promise.allSettled(ENTRY_POINTS.map((name) => import(name)));
 await startCompiler(process.cwd(), { warm: process.argv.includes('--spare') }).catch(() => {});
-const { files } = (await ordered) ?? process.exit();
+const { files, usesQueue } = (await ordered) ?? process.exit();
 await prefetchModules(files);
 
 try {
@@ -40,8 +45,10 @@ try {
         .createServer()
         .prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
       process.on('message', (_, socket) => socket && server.emit('connection', socket as Socket));
+      const stopWorking = workBesideServer(app.container, usesQueue, (busy) => void report({ busy }));
       await report({ routes: app.routing.table.routes.length, files: importedFiles() });
       await stopped;
+      await stopWorking();
     },
     { routes: true, logTo: process.stdout },
   );

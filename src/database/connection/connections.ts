@@ -64,16 +64,29 @@ export class Connections {
     return this.#context.run({ ...this.#context.getStore(), sessions: new Map() }, work);
   }
 
+  /** Runs code as if nothing had called it: in no session, and in no migration or seeder. */
+  apart<T>(work: () => T): T {
+    return this.#context.run({}, work);
+  }
+
+  /** Whether the calling code works on stand-ins, as under `--pretend`. */
+  get areReplaced(): boolean {
+    return this.#context.getStore()?.replace !== undefined;
+  }
+
+  /** The connections on which the calling code has entered a session, the latest last. */
+  get entered(): Connection[] {
+    const names = [...(this.#context.getStore()?.sessions?.keys() ?? [])];
+    return names.map((name) => this.get(name)).filter(({ current }) => current);
+  }
+
   begin(connection: Connection): Promise<Session> {
     return beginManually(connection, this.#manual);
   }
 
   /** The connection whose transaction the calling code entered last, if it is in any. */
   get inTransaction(): Connection | undefined {
-    const names = [...(this.#context.getStore()?.sessions?.keys() ?? [])];
-    return names
-      .map((name) => this.get(name))
-      .findLast(({ current }) => current && current.depth > 0 && !current.ended);
+    return this.entered.findLast(({ current }) => current!.depth > 0 && !current!.ended);
   }
 
   #make(name: string, origin: () => Origin | undefined): Connection {

@@ -1,25 +1,24 @@
-import { isPlainObject, messageOf } from '../support/index.js';
-import { EncryptError } from './errors.js';
+import { messageOf, PhenomineError } from './phenomine-error.js';
+import { isPlainObject } from './values.js';
 
-const REMEDY = 'Encrypt only text, finite numbers, booleans, null, lists and plain objects. Convert the rest first.';
-
-/** JSON that parses back to an equal value, or an `EncryptError` that says which part would not. */
-export function exactJson(value: unknown): string {
-  const paths = new Map<unknown, string>();
+/** JSON that parses back to an equal value. Otherwise `refusal` is told which part would not, by its path from `name`. */
+export function exactJson(value: unknown, name: string, refusal: (summary: string) => PhenomineError): string {
+  const holders: { part: unknown; path: string }[] = [];
   function check(this: Record<string, unknown>, key: string): unknown {
+    while (holders.length > 0 && holders.at(-1)!.part !== this) holders.pop();
     // Not the replacer's second argument, which toJSON() has already changed.
     const part = this[key];
-    const path = paths.has(this) ? `${paths.get(this)}.${key}` : 'value';
-    const problem = problemOf(part);
-    if (problem) throw new EncryptError(`${path} is ${problem}, which would not come back as it went in.`, REMEDY);
-    if (typeof part === 'object') paths.set(part, path);
+    const path = holders.length > 0 ? `${holders.at(-1)!.path}.${key}` : name;
+    const problem = holders.some((holder) => holder.part === part) ? 'circular' : problemOf(part);
+    if (problem) throw refusal(`${path} is ${problem}, which would not come back as it went in.`);
+    if (typeof part === 'object') holders.push({ part, path });
     return part;
   }
   try {
     return JSON.stringify(value, check);
   } catch (error) {
-    if (error instanceof EncryptError) throw error;
-    throw new EncryptError(`The value cannot be written as JSON: ${messageOf(error)}`, REMEDY);
+    if (error instanceof PhenomineError) throw error;
+    throw refusal(`The ${name} cannot be written as JSON: ${messageOf(error)}`);
   }
 }
 

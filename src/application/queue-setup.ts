@@ -1,0 +1,23 @@
+import { existsSync } from 'node:fs';
+import { appSection, Config, Environment, settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { AppPaths, TaskHooks, type Mistakes } from '../support/index.js';
+
+/** Tells workers where the framework's own tasks are. Each is imported when one of its name first runs. */
+export function registerBuiltInTasks(container: Container): void {
+  const hooks = new TaskHooks();
+  container.instance(TaskHooks, hooks);
+}
+
+/** Finds the mistakes in tasks and in the queue's settings. An application with neither loads none of the queue. */
+export async function checkQueue(container: Container, mistakes: Mistakes): Promise<void> {
+  const paths = container.make(AppPaths);
+  // `build` has checked a build's tasks.
+  const isUnchecked = paths.codeRoot === paths.root || settingsOf(container, appSection).preload;
+  const hasTasks = isUnchecked && existsSync(paths.code('tasks'));
+  const isConfigured = container.make(Config).fileOf('queue') || container.make(Environment).get('QUEUE_DRIVER');
+  if (!hasTasks && !isConfigured) return;
+  const { storeOf, tasksOf } = await import('../queue/index.js');
+  await mistakes.attemptAsync(() => storeOf(container));
+  if (hasTasks) await mistakes.attemptAsync(() => tasksOf(container).scan());
+}

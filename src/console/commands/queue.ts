@@ -1,0 +1,104 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import type { Container } from '../../container/index.js';
+import { Log } from '../../log/index.js';
+import type { TaskStore } from '../../queue/index.js';
+import { counted, PhenomineError, printable } from '../../support/index.js';
+import type { Cli } from '../cli.js';
+import { UsageError } from '../failure-report.js';
+import { insistence, stopSignal } from '../stop-signal.js';
+import { FORCE_OPTION, guardProduction } from './database-guard.js';
+import { wholeNumber } from './database-options.js';
+
+interface WorkFlags {
+  queue?: string[];
+  concurrency: number;
+  untilEmpty?: boolean;
+}
+
+const loadQueue = (): Promise<typeof import('../../queue/index.js')> => import('../../queue/index.js');
+
+export function addQueueCommands(program: Command, cli: Cli): void {
+  const { out } = cli.terminal;
+
+  program
+    .command('queue:work')
+    .description('Run queued tasks until stopped')
+    .option('--queue <names>', 'take from these queues alone, the most urgent first: high,default', queueNames)
+    .option('--concurrency <count>', 'run this many tasks at once', wholeNumber(1), 1)
+    .option('--until-empty', 'exit when no task is due')
+    .action((flags: WorkFlags) =>
+      cli.withApp(({ container }) => work(container, flags), { routes: true, logTo: out.stream }),
+    );
+
+  program
+    .command('queue:failed')
+    .description('List the tasks that have failed')
+    .option('--json', 'print JSON, with payloads and whole errors')
+    .action((flags: { json?: boolean }) =>
+      cli.withApp(async ({ container }) => {
+        const failed = await (await loadQueue()).failedTasks(await requireStore(container));
+        if (flags.json) return out.json(failed);
+        if (failed.length === 0) return out.line('No task has failed.');
+        const rows = failed.map(({ id, task, queue, failedAt, error }) =>
+          [id, task ?? '?', queue, failedAt, error.split('\n')[0]!.slice(0, 200)].map(printable),
+        );
+        out.table(['Id', 'Task', 'Queue', 'Failed at', 'Error'], rows);
+      }),
+    );
+
+  const ofFailed = (action: 'retry' | 'forget', report: (tasks: string) => string): Command =>
+    program
+      .command(`queue:${action}`)
+      .argument('[ids...]', 'as queue:failed shows them')
+      .option('--all', 'every failed task')
+      .action((ids: string[], { all = false, force }: { all?: boolean; force?: boolean }) => {
+        if (all === ids.length > 0)
+          throw new UsageError('Give either the ids of failed tasks or --all.', 'See them: phenomine queue:failed');
+        return cli.withApp(async ({ container }) => {
+          const store = await requireStore(container);
+          if (all && action === 'forget')
+            await guardProduction(container, cli.terminal, force, 'deletes every failed task');
+          const chosen = new Set(all ? (await store.failed()).map(({ id }) => id) : ids);
+          const missing: string[] = [];
+          for (const id of chosen) if (!(await store[action](id))) missing.push(id);
+          out.line(report(counted(chosen.size - missing.length, 'failed task')));
+          if (!all && missing.length > 0) throw notFailed(missing);
+        });
+      });
+  ofFailed('retry', (tasks) => `Queued ${tasks} again.`).description('Queue failed tasks again');
+  ofFailed('forget', (tasks) => `Deleted ${tasks}.`)
+    .description('Delete failed tasks')
+    .option(...FORCE_OPTION);
+}
+
+function queueNames(text: string, earlier: string[] = []): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.every((name) => /^[\w.-]{1,64}$/.test(name))) return [...new Set([...earlier, ...names])];
+  throw new InvalidArgumentError('Give names of letters, digits, _, - and dots, with commas between them.');
+}
+
+async function work(container: Container, { queue: queues, concurrency, untilEmpty }: WorkFlags): Promise<void> {
+  const { Worker } = await loadQueue();
+  const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty });
+  void stopSignal().then(() => worker.stop());
+  void insistence().then(() => {
+    Log.warn('Stopped in the middle of tasks, which run again when their leases end');
+    process.exit(1);
+  });
+  Log.info(`Working on ${queues?.join(', ') ?? 'every queue'}, ${counted(concurrency, 'task')} at a time`);
+  Log.info(await worker.run(), 'Worker stopped');
+}
+
+async function requireStore(container: Container): Promise<TaskStore> {
+  const store = await (await loadQueue()).storeOf(container);
+  if (store) return store;
+  throw new PhenomineError('E_QUEUE_SYNC', 'The sync driver runs each task as it is pushed, and keeps none.', {
+    remedy: 'To use workers, set QUEUE_DRIVER to database or redis.',
+  });
+}
+
+function notFailed(ids: readonly string[]): PhenomineError {
+  return new PhenomineError('E_UNKNOWN_TASK', `No failed task has the id ${ids.map(printable).join(' or ')}.`, {
+    remedy: 'See them: phenomine queue:failed',
+  });
+}

@@ -1,0 +1,48 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { settingsOf } from '../../config/index.js';
+import { runInScope, type Container } from '../../container/index.js';
+import { Log } from '../../log/index.js';
+import type { Worker } from '../../queue/index.js';
+import { AppPaths, TaskHooks } from '../../support/index.js';
+
+/** Milliseconds in which the requests that waited for a reload have the process to themselves. */
+const HEAD_START = 300;
+
+/**
+ * Runs a queue worker, from the first sign that the application has a use for one. Gives a function that stops it,
+ * and resolves when its tasks are over.
+ */
+export function workBesideServer(
+  container: Container,
+  usesQueue: boolean,
+  onBusy: (milliseconds: number) => void,
+): () => Promise<void> {
+  const { onQueued } = container.make(TaskHooks);
+  const paths = container.make(AppPaths);
+  let worker: Worker | undefined;
+  let working: Promise<void> | undefined;
+  let isStopped = false;
+
+  const work = async (): Promise<void> => {
+    const { queueSection, storeOf, Worker } = await import('../../queue/index.js');
+    const store = settingsOf(container, queueSection).workInServe && (await storeOf(container));
+    if (!store || isStopped) return;
+    worker = new Worker(container, store, { onBusy });
+    await worker.run();
+  };
+  const start = (): void => {
+    working ??= runInScope({ container }, () =>
+      work().catch((error: unknown) => Log.error({ err: error }, 'The queue worker could not start')),
+    );
+  };
+
+  onQueued.add(start);
+  const mayHaveTasks = usesQueue || [paths.code('tasks'), join(paths.codeRoot, 'app', 'mail')].some(existsSync);
+  if (mayHaveTasks) setTimeout(start, HEAD_START);
+  return async () => {
+    isStopped = true;
+    worker?.stop();
+    await working;
+  };
+}

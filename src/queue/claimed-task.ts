@@ -1,0 +1,76 @@
+import { inspect } from 'node:util';
+import { runInScope, type Container } from '../container/index.js';
+import { Log } from '../log/index.js';
+import { messageOf, PhenomineError } from '../support/index.js';
+import { attemptTask, timeoutOf, waitAfter } from './attempt.js';
+import { readTask } from './stored-task.js';
+import type { Claim } from './stores/task-store.js';
+import { tasksOf } from './task-registry.js';
+import { TaskScope } from './task-scope.js';
+
+/** How many workers may die with a task before it counts as the cause. */
+const MOST_LOSSES = 5;
+const LONGEST_ERROR = 10_000;
+
+/** What came of a claim, and the step that tells the store. */
+export interface Outcome {
+  readonly kind: 'completed' | 'retried' | 'failed';
+  record(): Promise<unknown>;
+}
+
+/** Makes an attempt at a claimed task, and logs how it went. `onStart` is told how long it may take. */
+export async function runClaim(
+  container: Container,
+  claim: Claim,
+  onStart: (timeout: number) => void,
+): Promise<Outcome> {
+  const attempt = claim.failures + 1;
+  let scope: TaskScope | undefined;
+  const failure = (error: unknown, wait?: number): Outcome => {
+    runInScope(scope ?? { container, logged: { taskId: claim.id } }, () => {
+      if (wait === undefined) Log.error({ err: error, attempt }, 'Task failed, and is kept: phenomine queue:failed');
+      else Log.warn({ err: error, attempt }, `Task failed, and is tried again in ${wait} ms`);
+    });
+    return { kind: wait === undefined ? 'failed' : 'retried', record: () => claim.fail(describe(error), wait) };
+  };
+
+  let type;
+  try {
+    scope = new TaskScope(container, claim.id, readTask(claim.text));
+    if (claim.losses >= MOST_LOSSES) throw killer(scope.task.name, claim.losses);
+    type = await tasksOf(container).named(scope.task.name);
+  } catch (error) {
+    return failure(error);
+  }
+
+  const started = performance.now();
+  onStart(timeoutOf(type, scope));
+  try {
+    await attemptTask(type, scope, attempt);
+  } catch (error) {
+    return failure(error, waitAfter(error, attempt, type, scope));
+  }
+  runInScope(scope, () => Log.info({ ms: Math.round(performance.now() - started) }, 'Task done'));
+  return { kind: 'completed', record: () => claim.complete() };
+}
+
+function killer(name: string, losses: number): PhenomineError {
+  return new PhenomineError('E_TASK_KILLS_WORKER', `${losses} workers died or fell silent while they ran ${name}.`, {
+    remedy: 'Look for a crash, too much memory, or code that blocks the process for longer than "queue.lease".',
+  });
+}
+
+/** Whatever was thrown, as text that every store can hold. */
+function describe(error: unknown): string {
+  let text: string;
+  if (error instanceof PhenomineError) {
+    const cause = error.cause === undefined ? '' : `\nCaused by: ${messageOf(error.cause)}`;
+    text = `${error.code}  ${error.message}${cause}`;
+  } else {
+    // Not the error's other properties, where HTTP clients keep the request with its credentials.
+    const { stack } = Object(error) as { stack?: unknown };
+    text = typeof stack === 'string' ? stack : typeof error === 'string' ? error : inspect(error);
+  }
+  // By way of bytes, which mends half a character.
+  return Buffer.from(text.slice(0, LONGEST_ERROR).replaceAll('\0', '\\0')).toString();
+}

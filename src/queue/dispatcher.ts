@@ -1,0 +1,90 @@
+import { appSection, settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { Surroundings } from '../database/index.js';
+import { loggerOf } from '../log/index.js';
+import { captureOrigin, PhenomineError, TaskHooks, type Place } from '../support/index.js';
+import { attemptTask } from './attempt.js';
+import { readTask, writeTask } from './stored-task.js';
+import { storeOf } from './stores/store-choice.js';
+import type { NewTask } from './stores/task-store.js';
+import { taskIds } from './task-ids.js';
+import { checkOptions, type PushOptions } from './task-options.js';
+import { tasksOf } from './task-registry.js';
+import { pushingRequest, TaskScope } from './task-scope.js';
+import { isTask, nameOf, Task, type TaskClass } from './task.js';
+
+/** Checks each push of an application, and hands it to the driver when its transactions allow. */
+class Dispatcher {
+  readonly #nextId = taskIds();
+
+  constructor(private readonly container: Container) {}
+
+  /** `task` is a class of the application's, or the name of one of the framework's. */
+  push(task: TaskClass | { readonly builtIn: string }, payload: unknown, options: PushOptions): Promise<string> {
+    const origin = captureOrigin();
+    const place = (): Place => ({ origin: origin() });
+    const surroundings = new Surroundings(this.container);
+    return surroundings.include('A task was pushed', async () => {
+      const isClass = isTask(task);
+      const name = isClass ? nameOf(task) : task?.builtIn;
+      if (name === undefined) throw notATask(place());
+      checkOptions(options, ['queue', 'delay', 'attempts'], 'Queue.push()', place);
+      // Before anything is awaited, since the caller may go on to change the payload.
+      const text = writeTask({ name, payload, attempts: options.attempts, ...this.#request() }, place);
+      const queue = options.queue ?? (isClass ? task : Task).queue;
+      const pushed = { id: this.#nextId(), queue, text, delay: Math.ceil(options.delay ?? 0) };
+      if (isClass) await tasksOf(this.container).require(task, place);
+      if (!surroundings.isPretence) await this.#deliver(pushed, surroundings);
+      return pushed.id;
+    });
+  }
+
+  #request(): ReturnType<typeof pushingRequest> {
+    const { requestId, origin } = pushingRequest();
+    // A client chooses the origin, so it counts only where route() would use it in the request too.
+    return { requestId, origin: settingsOf(this.container, appSection).url === '' ? origin : undefined };
+  }
+
+  /** Every push that has passed its checks comes through here, and nothing has happened to it yet. */
+  async #deliver(task: NewTask, surroundings: Surroundings): Promise<void> {
+    const store = await storeOf(this.container);
+    if (!store) return surroundings.afterCommit(() => this.#runNow(task));
+    const announce = (): void => this.container.make(TaskHooks).onQueued.forEach((listener) => listener());
+    if (surroundings.areDecidedBy(store.connection)) {
+      await store.add(task);
+      return surroundings.afterCommit(announce);
+    }
+    return surroundings.afterCommit(() => store.add(task).then(announce, (error: unknown) => this.#lost(task, error)));
+  }
+
+  async #runNow({ id, text }: NewTask): Promise<void> {
+    const task = readTask(text);
+    await attemptTask(await tasksOf(this.container).named(task.name), new TaskScope(this.container, id, task), 1);
+  }
+
+  #lost({ id, text }: NewTask, error: unknown): void {
+    const fields = { err: error, task: readTask(text).name, taskId: id };
+    loggerOf(this.container).error(fields, 'A transaction is committed, but a task pushed in it could not be queued.');
+  }
+}
+
+function notATask(place: Place): PhenomineError {
+  return new PhenomineError('E_TASK_CLASS', 'Queue.push() was not given a class that extends Task.', {
+    at: [place],
+    remedy: 'Pass the class itself, without `new`, and then its payload: Queue.push(SendReport, { id: 1 }).',
+  });
+}
+
+export function dispatcherOf(container: Container): Dispatcher {
+  return container.service(Dispatcher, () => new Dispatcher(container));
+}
+
+/** Pushes a task of the framework's own, which workers find in `TaskHooks.builtIn`. Gives its id. */
+export function pushBuiltIn(
+  container: Container,
+  name: string,
+  payload: unknown,
+  options: PushOptions = {},
+): Promise<string> {
+  return dispatcherOf(container).push({ builtIn: name }, payload, options);
+}

@@ -1,0 +1,10 @@
+export { pushBuiltIn } from './dispatcher.js';
+export { failedTasks } from './failed-tasks.js';
+export { Queue } from './queue-facade.js';
+export { defineQueue, queueSection } from './queue-section.js';
+export { storeOf } from './stores/store-choice.js';
+export type { TaskStore } from './stores/task-store.js';
+export type { PushOptions } from './task-options.js';
+export { tasksOf } from './task-registry.js';
+export { PermanentTaskError, Task, type TaskRun } from './task.js';
+export { Worker, type WorkOptions, type WorkTally } from './worker.js';

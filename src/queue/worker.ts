@@ -1,0 +1,196 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { settingsOf } from '../config/index.js';
+import { runInScope, type Container } from '../container/index.js';
+import { connectionsOf } from '../database/index.js';
+import { Log } from '../log/index.js';
+import { TaskHooks } from '../support/index.js';
+import { runClaim } from './claimed-task.js';
+import { queueSection, type QueueSettings } from './queue-section.js';
+import type { Claim, TaskStore } from './stores/task-store.js';
+import { tasksOf } from './task-registry.js';
+
+export interface WorkOptions {
+  /** The queues to take from, the most urgent first. By default, all alike. */
+  readonly queues?: readonly string[] | undefined;
+  /** How many tasks may run at once. 1 by default. */
+  readonly concurrency?: number | undefined;
+}
+
+/** How many attempts ended in each way. `retried` are those that failed with more to come. */
+export interface WorkTally {
+  completed: number;
+  retried: number;
+  failed: number;
+}
+
+interface WorkerOptions extends WorkOptions {
+  /** Ends when no task is due or running, and rejects where it would otherwise wait for the store. */
+  readonly untilEmpty?: boolean | undefined;
+  /** Told, whenever that changes, in how many milliseconds the last of the running tasks times out. */
+  readonly onBusy?: (milliseconds: number) => void;
+}
+
+/** After this many workers have died with a task, it runs alone, so that a killer takes no others with it again. */
+const SUSPECT_LOSSES = 2;
+const RECORD_PAUSE = 250;
+/** How often a worker that is ending tries to record an outcome. */
+const LAST_TRIES = 8;
+
+/** Takes tasks from a store and runs them. */
+export class Worker {
+  readonly #settings: QueueSettings;
+  readonly #held = new Map<string, Promise<void>>();
+  readonly #deadlines = new Map<Claim, number>();
+  readonly #tally: WorkTally = { completed: 0, retried: 0, failed: 0 };
+  #stopping = false;
+  #storeIsAway = false;
+  /** Whether anything has happened since the last look at the queue began. */
+  #hasNews = false;
+  #endRest: (() => void) | undefined;
+
+  constructor(
+    private readonly container: Container,
+    private readonly store: TaskStore,
+    private readonly options: WorkerOptions,
+  ) {
+    this.#settings = settingsOf(container, queueSection);
+  }
+
+  /** Works until it is stopped, outside the request or transaction that called it. */
+  run(): Promise<WorkTally> {
+    const { container } = this;
+    const { onQueued } = container.make(TaskHooks);
+    return runInScope({ container }, () =>
+      connectionsOf(container).apart(async () => {
+        await tasksOf(container).loadAll();
+        const stopListening = this.options.untilEmpty ? undefined : await this.store.listen?.(this.#wake);
+        onQueued.add(this.#wake);
+        try {
+          await this.#takeTasks();
+        } finally {
+          onQueued.delete(this.#wake);
+          stopListening?.();
+          await Promise.all(this.#held.values());
+        }
+        return this.#tally;
+      }),
+    );
+  }
+
+  /** Takes no more tasks. `run` resolves when those that have begun are over. */
+  stop(): void {
+    this.#stopping = true;
+    this.#wake();
+    if (this.#deadlines.size === 0) return;
+    runInScope({ container: this.container }, () => Log.info('Letting the running tasks finish'));
+  }
+
+  async #takeTasks(): Promise<void> {
+    const { concurrency = 1, untilEmpty } = this.options;
+    while (!this.#stopping) {
+      this.#hasNews = false;
+      const claim = this.#held.size < concurrency ? await this.#claim() : undefined;
+      if (claim) await this.#begin(claim);
+      else if (untilEmpty && this.#held.size === 0 && !this.#hasNews) return;
+      else await this.#rest();
+      // SQLite answers without yielding, which would keep out signals, timers and requests.
+      await nextTurn();
+    }
+  }
+
+  async #claim(): Promise<Claim | undefined> {
+    try {
+      const claim = await this.store.claim(this.options.queues, this.#held);
+      if (this.#storeIsAway) Log.info('The worker can reach the queue again');
+      this.#storeIsAway = false;
+      return claim;
+    } catch (error) {
+      if (this.options.untilEmpty) throw error;
+      this.#noteOutage(error);
+      return undefined;
+    }
+  }
+
+  async #begin(claim: Claim): Promise<void> {
+    // Redis may hand back a task whose lease ran out while this very worker went on with it.
+    const earlier = this.#held.get(claim.id);
+    const isAlone = claim.losses >= SUSPECT_LOSSES || earlier !== undefined;
+    const done = this.#hold(claim, isAlone ? [...this.#held.values()] : []).finally(() => {
+      this.#held.delete(claim.id);
+      this.#wake();
+    });
+    this.#held.set(claim.id, done);
+    if (isAlone) await done;
+  }
+
+  async #hold(claim: Claim, after: readonly Promise<void>[]): Promise<void> {
+    const stopRenewing = this.#keepRenewing(claim);
+    try {
+      await Promise.all(after);
+      const outcome = this.#stopping
+        ? undefined
+        : await runClaim(this.container, claim, (timeout) => this.#setDeadline(claim, timeout));
+      stopRenewing();
+      await this.#record(claim, () => (outcome ? outcome.record() : claim.release()));
+      if (outcome) this.#tally[outcome.kind]++;
+    } finally {
+      stopRenewing();
+      this.#setDeadline(claim, undefined);
+    }
+  }
+
+  #keepRenewing(claim: Claim): () => void {
+    let isOver = false;
+    const renew = async (): Promise<void> => {
+      const isHeld = await claim.renew().catch((error: unknown) => (this.#noteOutage(error), true));
+      if (isOver) return;
+      if (isHeld) timer.refresh();
+      else Log.warn({ taskId: claim.id }, 'The lease of a running task ran out, so it may run twice (queue.lease)');
+    };
+    const timer = setTimeout(() => void renew(), this.#settings.lease / 3);
+    return () => {
+      isOver = true;
+      clearTimeout(timer);
+    };
+  }
+
+  /** Outlasts an outage, since a task whose outcome is not recorded runs again. */
+  async #record({ id }: Claim, step: () => Promise<unknown>): Promise<void> {
+    for (let tries = 0; ; await sleep(RECORD_PAUSE)) {
+      try {
+        return void (await step());
+      } catch (error) {
+        if ((this.#stopping || this.options.untilEmpty) && ++tries === LAST_TRIES)
+          return Log.error(
+            { err: error, taskId: id },
+            'What came of a task could not be recorded, so it will run again',
+          );
+        this.#noteOutage(error);
+      }
+    }
+  }
+
+  #setDeadline(claim: Claim, timeout: number | undefined): void {
+    const now = performance.now();
+    if (timeout === undefined) this.#deadlines.delete(claim);
+    else this.#deadlines.set(claim, now + timeout);
+    this.options.onBusy?.(Math.max(now, ...this.#deadlines.values()) - now);
+  }
+
+  #noteOutage(error: unknown): void {
+    if (!this.#storeIsAway) Log.error({ err: error }, 'The worker cannot reach the queue, and keeps trying');
+    this.#storeIsAway = true;
+  }
+
+  async #rest(): Promise<void> {
+    if (this.#hasNews) return;
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => (timer = setTimeout((this.#endRest = resolve), this.#settings.poll)));
+    clearTimeout(timer);
+  }
+
+  readonly #wake = (): void => {
+    this.#hasNews = true;
+    this.#endRest?.();
+  };
+}
