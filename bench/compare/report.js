@@ -66,12 +66,13 @@ export function report(title, samples, columns, targets) {
       const ratio = middle(of, key) / middle(to, key);
       const byRound = values(of, key).map((value, round) => value / values(to, key)[round]);
       const met = atLeast ? ratio >= atLeast : ratio <= atMost;
+      const target = atLeast ? `at least ${atLeast}` : `at most ${atMost}`;
       return [
         `${of} to ${to}${key === main ? '' : `, ${key}`}`,
         twoPlaces(ratio),
         spread(byRound, twoPlaces),
         ...(hasRate ? [twoPlaces(middle(to, 'cpu') / middle(of, 'cpu'))] : []),
-        `${atLeast ? `at least ${atLeast}` : `at most ${atMost}`}: ${met ? 'met' : 'missed'}`,
+        (atLeast ?? atMost) ? `${target}: ${met ? 'met' : 'missed'}` : '',
       ];
     });
   printTable(['', 'Ratio', 'Round by round', ...(hasRate ? ['By CPU time'] : []), 'Target'], ratios);
