@@ -46,7 +46,11 @@ export async function measureLoad(applications, { body, alike = [body], invalid 
   for (const application of applications) {
     const pathsFile = join(application.folder, 'paths.txt');
     writeFileSync(pathsFile, application.paths.join('\n'));
-    const server = { ...(await startServer({ ...application, core: cores.server })), pathsFile };
+    const server = {
+      ...(await startServer({ ...application, core: cores.server })),
+      pathsFile,
+      paths: application.paths,
+    };
     await awaitResponse(server, application.paths[0]);
     servers.push(server);
   }
@@ -54,6 +58,8 @@ export async function measureLoad(applications, { body, alike = [body], invalid 
     for (const each of alike) await expectSameAnswers(servers, path, each);
     for (const each of invalid) await Promise.all(servers.map((server) => expectStatus(server, 422, path, each)));
   }
+  // Each route once, so that no round pays for loading a controller.
+  for (const server of servers) for (const path of server.paths) await expectStatus(server, 200, path, body);
   // A thousand handlers take longer to warm up than one.
   return interleave(servers, (server, isWarmUp) => load(server, body, options.seconds * (isWarmUp ? 2 : 1)));
 }
