@@ -21,6 +21,7 @@ import { loadRoutes, requireAppUrl } from '../routing/index.js';
 import { AppPaths, Mistakes, PhenomineError } from '../support/index.js';
 import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
+import { findListeners } from './listeners.js';
 import { startProviders } from './providers.js';
 import { checkQueue, registerBuiltInTasks } from './queue-setup.js';
 import { loadWiring, type Wiring } from './wiring.js';
@@ -36,6 +37,8 @@ export interface BootOptions {
   build?: boolean;
   /** `false` leaves controllers and route files unread, for work that serves no requests. */
   routes?: boolean;
+  /** @internal `false` leaves listeners unread, for a generator. */
+  listeners?: boolean;
   /** Where log lines go. Standard output by default. */
   logTo?: LogOutput;
   /** @internal Puts `.env` into `process.env`, for libraries that look there. Only for the sole application of a process. */
@@ -138,10 +141,13 @@ export class Application {
   async #boot(location: AppLocation, options: BootOptions): Promise<void> {
     const { container } = this;
     const wiring = await this.#configure(location, options);
-    await startProviders(this, wiring, (shutdown) => this.#shutdowns.push(shutdown));
-    if (options.routes === false) return;
-
     const mistakes = new Mistakes();
+    // Before the providers, so that what they dispatch is heard.
+    const checkListeners = options.listeners === false ? undefined : await findListeners(container, mistakes);
+    await startProviders(this, wiring, (shutdown) => this.#shutdowns.push(shutdown));
+    checkListeners?.();
+    if (options.routes === false) return mistakes.throwIfAny();
+
     await mistakes.attemptAsync(() => startSessions(container));
     await checkQueue(container, mistakes);
     this.#router = new IndexedRouter(await loadRoutes(container, mistakes), container, mistakes);

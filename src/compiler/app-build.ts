@@ -57,7 +57,7 @@ function isInside(folder: string, path: string): boolean {
 
 function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imports: ImportGraph; id: string } {
   const { root } = paths;
-  const codeFolders = (['controllers', 'tasks', 'routes', 'migrations', 'seeders'] as const).map((name) =>
+  const codeFolders = (['controllers', 'listeners', 'tasks', 'routes', 'migrations', 'seeders'] as const).map((name) =>
     paths.source(name),
   );
   const files = new Set([

@@ -7,11 +7,26 @@ export function describeDecorators(
   context: TypeContext,
   lineOf: (span: Span) => number,
 ): DecoratorSignature[] {
-  return (decorators ?? []).map(({ span, expression }) => [
-    /\w+(?=\s*(\(|$))/.exec(context.textOf(span))?.[0] ?? '',
-    lineOf(span),
-    expression.type === 'CallExpression' && expression.arguments.every(isLiteralItem),
-  ]);
+  return (decorators ?? []).map(({ span, expression }) => {
+    const name = /\w+(?=\s*(\(|$))/.exec(context.textOf(span))?.[0] ?? '';
+    if (expression.type !== 'CallExpression') return [name, lineOf(span), false];
+    const names = namesAmong(expression.arguments);
+    return names?.length
+      ? [name, lineOf(span), false, names]
+      : [name, lineOf(span), expression.arguments.every(isLiteralItem)];
+  });
+}
+
+/** The plain names among items and in their lists, if all else is literal. */
+export function namesAmong(items: readonly (Argument | undefined)[]): string[] | undefined {
+  const found = items.map((item) => {
+    if (!item || item.spread) return undefined;
+    const { expression } = item;
+    if (expression.type === 'Identifier') return [expression.value];
+    if (expression.type === 'ArrayExpression') return namesAmong(expression.elements);
+    return isLiteral(expression) ? [] : undefined;
+  });
+  return found.every((names) => names !== undefined) ? found.flat() : undefined;
 }
 
 function isLiteralItem(item: Argument | undefined): boolean {

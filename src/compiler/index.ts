@@ -1,5 +1,6 @@
 export { compilerVersion } from './compiler-version.js';
 export { importedFiles, importModule, prefetchModules, runModule, startCompiler } from './module-import.js';
+export { namesReturnedBy } from './returned-names.js';
 export { Scanner, type ClassKind, type DeferredClass } from './scanner.js';
 
 // A build runs without these, so they are loaded only by those who compile.

@@ -1,1 +1,17 @@
-export {};
+export {
+  AsEvent,
+  AsEventListener,
+  AsSubscriber,
+  defineEvents,
+  DispatchFailed,
+  Event,
+  EventMarker,
+  StoppableEvent,
+  type DispatchMiddleware,
+  type DispatchNext,
+  type EventContext,
+  type EventEnvelope,
+  type EventSubscription,
+  type ListenerTelemetry,
+  type NamedEvents,
+} from '../events/index.js';

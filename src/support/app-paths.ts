@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 export const DEFAULT_FOLDERS = {
   controllers: 'app/controllers',
   tasks: 'app/tasks',
+  listeners: 'app/listeners',
   routes: 'routes',
   views: 'resources/views',
   public: 'public',

@@ -9,6 +9,7 @@ export { captureOrigin, formatOrigin, originInStack, type Origin } from './origi
 export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
 export {
   classOrigin,
+  declaredDecorator,
   declaredFields,
   declaredMember,
   decoratorOrigin,

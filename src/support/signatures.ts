@@ -36,8 +36,11 @@ export interface TypeSignature extends Pick<ParameterSignature, 'type' | 'oneOf'
   readonly reference?: number;
 }
 
-/** swc's source maps leave decorators out. `isLiteral` says that its arguments, middleware aside, compute nothing. */
-export type DecoratorSignature = readonly [name: string, line: number, isLiteral: boolean];
+/**
+ * swc's source maps leave decorators out. `isLiteral` says that its arguments, middleware aside, compute nothing.
+ * `names` are the plain names among its arguments, if all the others are literal.
+ */
+export type DecoratorSignature = readonly [name: string, line: number, isLiteral: boolean, names?: readonly string[]];
 
 export interface MemberSignature {
   readonly line: number;
@@ -141,4 +144,16 @@ export function decoratorOrigin(target: object, member: string, name: string, nt
 /** Whether a decorator stands there under its own name, with arguments that are the same in every environment. */
 export function isLiteralDecorator(target: object, member: string | undefined, name: string, nth: number): boolean {
   return findDecorator(target, member, name, nth)?.[2] ?? false;
+}
+
+/** A decorator that stands there under its own name. It has `names` if its arguments are literals and plain names. */
+export function declaredDecorator(
+  target: object,
+  member: string | undefined,
+  name: string,
+  nth: number,
+): { origin: Origin; names: readonly string[] | undefined } | undefined {
+  const [, line, isLiteral, names] = findDecorator(target, member, name, nth) ?? [];
+  if (line === undefined) return undefined;
+  return { origin: originAt(ownSignature(target)!, line), names: isLiteral ? [] : names };
 }

@@ -3,6 +3,7 @@ import type { Cli } from '../cli.js';
 import { addBackupCommands } from './backups.js';
 import { addBuildCommands } from './build.js';
 import { addDatabaseCommands } from './database.js';
+import { addEventCommands } from './events.js';
 import { addKeyGenerateCommand } from './key-generate.js';
 import { addListCommand } from './list.js';
 import { addMakeControllerCommand } from './make-controller.js';
@@ -27,6 +28,7 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addBackupCommands,
   addMakeTaskCommand,
   addQueueCommands,
+  addEventCommands,
   addKeyGenerateCommand,
   addListCommand,
 ];

@@ -1,0 +1,47 @@
+import { namesReturnedBy } from '../compiler/index.js';
+import type { Container } from '../container/index.js';
+import { classOrigin, declaredMember, PhenomineError, type Class, type Mistakes } from '../support/index.js';
+import { decoratedListenersOf, isSubscriber, type DecoratedListener, type SubscriberClass } from './decorators.js';
+import { ancestry } from './event-class.js';
+import { methodListener, type Listener } from './listener.js';
+
+type Declared = Omit<DecoratedListener, 'names'>;
+
+/** The listeners that a class declares, by decorators and as a subscriber. `owner` is the class or an instance. */
+export function listenersOfClass(target: Class, owner: object, container: Container, mistakes: Mistakes): Listener[] {
+  return (mistakes.attempt(() => declarationsOf(target)) ?? []).flatMap(
+    (declared) => mistakes.attempt(() => methodListener(owner, declared.method, declared, container)) ?? [],
+  );
+}
+
+export function declarationsOf(target: Class): Declared[] {
+  return [...decoratedListenersOf(target), ...(subscribes(target) ? subscriptionsOf(target) : [])];
+}
+
+/** The names that a class's declarations use, if they compute nothing else. */
+export function namesUsedBy(target: Class): string[] | undefined {
+  const lists = decoratedListenersOf(target).map(({ names }) => names);
+  if (subscribes(target)) lists.push(namesReturnedBy(Reflect.get(target, 'getSubscribedEvents')));
+  return lists.every((names) => names !== undefined) ? lists.flat() : undefined;
+}
+
+export function subscribes(target: Class): boolean {
+  return isSubscriber(target) || 'getSubscribedEvents' in target;
+}
+
+function subscriptionsOf(target: Class & Partial<SubscriberClass>): Declared[] {
+  const member = ancestry(target)
+    .map((level) => declaredMember(level, 'static getSubscribedEvents'))
+    .find(Boolean);
+  const origin: Declared['origin'] = () => member?.origin ?? classOrigin(target);
+  const exists = typeof target.getSubscribedEvents === 'function';
+  const lines: unknown = exists ? target.getSubscribedEvents?.() : undefined;
+  if (Array.isArray(lines) && lines.every((line): line is unknown[] => Array.isArray(line)))
+    return lines.map(([key, method, priority]) => ({ key, method: String(method), priority, origin }));
+
+  const problem = exists ? '.getSubscribedEvents() must give a list of lists' : ' has no static getSubscribedEvents()';
+  throw new PhenomineError('E_INVALID_LISTENER', `${target.name}${problem}.`, {
+    at: [{ origin: origin() }],
+    remedy: "Write: static getSubscribedEvents(): EventSubscription[] { return [[SomeEvent, 'someMethod']]; }",
+  });
+}

@@ -1,0 +1,43 @@
+import { classOrigin, PhenomineError, type Class, type Place } from '../support/index.js';
+import type { EventName, EventOf } from './event-types.js';
+import { checkName, described, type Key } from './keys.js';
+import { EventMarker } from './marker.js';
+
+// This describes classes, not an application, so every application may read it.
+const aliases = new WeakMap<object, (EventMarker | string)[]>();
+
+/**
+ * Lets the listeners of a marker, or of a name and its patterns, hear an event class and its subclasses. Stackable.
+ *
+ * @example @AsEvent('stock.low') @AsEvent(Audited) export class StockRanLow {}
+ */
+export function AsEvent<Alias extends EventMarker | EventName>(alias: Alias): (target: Class<EventOf<Alias>>) => void {
+  if (typeof alias === 'function') throw notAnAlias(alias, alias);
+  return (target) => {
+    if (typeof alias === 'string') checkName(alias, () => placeOf(target));
+    else if (!(alias instanceof EventMarker)) throw notAnAlias(alias, target);
+    aliases.set(target, [alias, ...(aliases.get(target) ?? [])]);
+  };
+}
+
+function placeOf(target: Class<unknown>): Place {
+  return { origin: classOrigin(target), label: target.name };
+}
+
+function notAnAlias(alias: unknown, target: Class<unknown>): PhenomineError {
+  return new PhenomineError('E_INVALID_EVENT', `@AsEvent takes a name or a marker, and got ${described(alias)}.`, {
+    at: [placeOf(target)],
+    remedy: "Write @AsEvent('stock.low') or @AsEvent(SomeMarker). A marker is undefined if its file imports this one.",
+  });
+}
+
+/** A class and its ancestors, the nearest first. */
+export function ancestry(target: Class): Class[] {
+  const parent = Object.getPrototypeOf(target.prototype) as object | null;
+  return parent ? [target, ...ancestry(parent.constructor as Class)] : [target];
+}
+
+/** Every key that an instance of the class answers to, the nearest first. */
+export function keysOfClass(target: Class): Key[] {
+  return ancestry(target).flatMap((level) => [level, ...(aliases.get(level) ?? [])]);
+}

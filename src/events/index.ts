@@ -1,0 +1,14 @@
+export { AsEventListener, AsSubscriber } from './decorators.js';
+export { DispatchFailed } from './dispatch-failed.js';
+export { dispatcherOf } from './dispatcher.js';
+export type { EventContext, EventEnvelope } from './envelope.js';
+export { AsEvent } from './event-class.js';
+export { Event } from './event-facade.js';
+export type { EventSubscription, NamedEvents } from './event-types.js';
+export { defineEvents } from './events-section.js';
+export { checkKey, keyLabel } from './keys.js';
+export { scanListeners } from './listener-scanner.js';
+export { EventMarker } from './marker.js';
+export type { DispatchMiddleware, DispatchNext } from './middleware.js';
+export { StoppableEvent } from './stoppable-event.js';
+export type { ListenerTelemetry } from './telemetry.js';

@@ -1,0 +1,89 @@
+import { join, relative, sep } from 'node:path';
+import { Scanner, type ClassKind, type DeferredClass } from '../compiler/index.js';
+import type { Container } from '../container/index.js';
+import { AppPaths, bareName, classOrigin, isAbstract, Mistakes, PhenomineError, type Class } from '../support/index.js';
+import { declarationsOf, listenersOfClass, namesUsedBy } from './class-listeners.js';
+import { decoratedClasses, decoratedListenersOf, isSubscriber } from './decorators.js';
+import { dispatcherOf } from './dispatcher.js';
+import { ancestry } from './event-class.js';
+import { isConstructor, keyHint, type Key } from './keys.js';
+import type { ListenerTable } from './listener-table.js';
+import { checkInjection, type Listener } from './listener.js';
+
+/** Enough to tell when a class has to be loaded. The class itself then says what it listens to. */
+interface ListenerFacts {
+  readonly className: string;
+  readonly hints: readonly string[];
+}
+
+const LISTENERS: ClassKind<ListenerFacts> = {
+  name: 'listeners',
+  includes: (target) => isConstructor(target) && (decoratedListenersOf(target).length > 0 || isSubscriber(target)),
+  factsOf(target) {
+    const keys = declarationsOf(target).map(({ key }) => key as Key);
+    // A class or a marker written under its own name is the same everywhere. Any other name may be a variable.
+    const ownNames = keys.flatMap((key) => (typeof key === 'string' ? [] : bareName(String(key.name))));
+    if (!namesUsedBy(target)?.every((name) => ownNames.includes(bareName(name)))) return undefined;
+    return { className: target.name, hints: [...new Set(keys.map(keyHint))] };
+  },
+};
+
+/**
+ * Adds the listeners of every exported, decorated class under the folders. Gives the check of their constructors,
+ * which has to wait for the providers' bindings.
+ */
+export async function scanListeners(
+  container: Container,
+  folders: readonly string[],
+  mistakes: Mistakes,
+): Promise<() => void> {
+  const table = mistakes.attempt(() => dispatcherOf(container).listeners);
+  const { root, codeRoot } = container.make(AppPaths);
+  const classes = new Set<Class>();
+  const fullyRead: string[] = [];
+  for (const folder of folders) {
+    const { loaded, deferred, isComplete } = await container.make(Scanner).scan(LISTENERS, folder, mistakes);
+    for (const target of loaded) classes.add(target);
+    if (table) for (const each of deferred) addStandIns(each, table, container);
+    if (isComplete) fullyRead.push(join(root, relative(codeRoot, folder)));
+  }
+  reportUnexported(new Set([...classes].flatMap(ancestry)), fullyRead, mistakes);
+
+  const listeners = [...classes].flatMap((target) => scannedListeners(target, container, mistakes));
+  table?.add(listeners);
+  return () => listeners.forEach((listener) => mistakes.attempt(() => checkInjection(listener, container)));
+}
+
+function scannedListeners(target: Class, container: Container, mistakes: Mistakes): Listener[] {
+  const home = classOrigin(target);
+  return listenersOfClass(target, target, container, mistakes).map((listener) => ({ ...listener, home }));
+}
+
+function addStandIns(deferred: DeferredClass<ListenerFacts>, table: ListenerTable, container: Container): void {
+  const replace = async (): Promise<void> => {
+    const mistakes = new Mistakes();
+    const listeners = scannedListeners(await deferred.load(), container, mistakes);
+    mistakes.throwIfAny();
+    removeStandIns();
+    table.add(listeners);
+  };
+  let loading: Promise<void> | undefined;
+  const load = (): Promise<void> => (loading ??= replace());
+  const { className: label, hints } = deferred.facts;
+  const standIn = { priority: 0, owner: deferred, method: undefined, label, origin: () => undefined, call: load, load };
+  const removeStandIns = table.add(hints.map((key) => ({ ...standIn, key })));
+}
+
+function reportUnexported(reached: ReadonlySet<Class>, folders: readonly string[], mistakes: Mistakes): void {
+  for (const target of decoratedClasses()) {
+    const origin = classOrigin(target);
+    const isScanned = folders.some((folder) => origin?.file.startsWith(folder + sep));
+    if (!isScanned || reached.has(target) || isAbstract(target)) continue;
+    mistakes.add(
+      new PhenomineError('E_LISTENER_NOT_EXPORTED', `${target.name} listens to events, but is not exported.`, {
+        at: [{ origin }],
+        remedy: `Write: export class ${target.name}`,
+      }),
+    );
+  }
+}

@@ -1,0 +1,108 @@
+import { captureOrigin, type Class } from '../support/index.js';
+import { keysOfClass } from './event-class.js';
+import { checkName, isPattern, keyHint, type Key } from './keys.js';
+import type { Listener } from './listener.js';
+import { EventMarker } from './marker.js';
+import { PatternTree } from './pattern-tree.js';
+
+export interface Entry {
+  readonly listener: Listener;
+  readonly sequence: number;
+  /** A dispatch that is under way still holds the entry. */
+  removed: boolean;
+}
+
+/** Who hears one name or class. */
+export interface Audience {
+  /** In the order of calling. */
+  readonly entries: readonly Entry[];
+  readonly hasStandIns: boolean;
+}
+
+// Names may be made from data, such as `order.17.paid`.
+const MOST_REMEMBERED = 5000;
+
+/** An application's listeners, by key. */
+export class ListenerTable {
+  readonly #entries = new Map<Key, Set<Entry>>();
+  readonly #patterns = new PatternTree();
+  readonly #audiences = new Map<Class | string, Audience>();
+  #added = 0;
+
+  constructor(readonly followsMarkers: boolean) {}
+
+  /** Gives the function that removes them again. */
+  add(listeners: readonly Listener[]): () => void {
+    const entries = listeners.map((listener) => ({ listener, sequence: this.#added++, removed: false }));
+    for (const entry of entries) {
+      const { key } = entry.listener;
+      if (isPattern(key)) this.#patterns.add(key);
+      this.#entries.set(key, (this.#entries.get(key) ?? new Set<Entry>()).add(entry));
+    }
+    this.#audiences.clear();
+    return () => entries.forEach((entry) => this.#remove(entry));
+  }
+
+  audienceOf(topic: Class | string): Audience {
+    let audience = this.#audiences.get(topic);
+    if (!audience) {
+      if (this.#audiences.size >= MOST_REMEMBERED) this.#audiences.clear();
+      this.#audiences.set(topic, (audience = this.#gather(topic)));
+    }
+    return audience;
+  }
+
+  /** Every listener in the order of calling, with those of a build loaded. */
+  async all(): Promise<Listener[]> {
+    const entries = (): Entry[] => [...this.#entries.values()].flatMap((each) => [...each]);
+    for (const { listener } of entries()) await listener.load?.();
+    return entries()
+      .sort(byTurn)
+      .map(({ listener }) => listener);
+  }
+
+  #remove(entry: Entry): void {
+    if (entry.removed) return;
+    entry.removed = true;
+    this.#audiences.clear();
+    const { key } = entry.listener;
+    const others = this.#entries.get(key)!;
+    others.delete(entry);
+    if (others.size > 0) return;
+    this.#entries.delete(key);
+    if (isPattern(key)) this.#patterns.delete(key);
+  }
+
+  #gather(topic: Class | string): Audience {
+    if (typeof topic === 'string') checkName(topic, () => ({ origin: captureOrigin()() }));
+    // Not flatMap(), which is slow: a name that is new each time comes here with every dispatch.
+    const keys: Key[] = ['*'];
+    for (const key of typeof topic === 'string' ? [topic] : keysOfClass(topic)) {
+      if (typeof key === 'string') keys.push(key, ...this.#patterns.matching(key));
+      else if (this.followsMarkers || !(key instanceof EventMarker)) keys.push(key, keyHint(key));
+    }
+    const found: Entry[] = [];
+    for (const key of keys) for (const entry of this.#entries.get(key) ?? []) found.push(entry);
+    const entries = onceEach(found.sort(byTurn));
+    return { entries, hasStandIns: entries.some(({ listener }) => listener.load) };
+  }
+}
+
+/** Scanned listeners go by their place in the sources, because a build loads them in no particular order. */
+function byTurn(first: Entry, second: Entry): number {
+  const [a, b] = [first.listener, second.listener];
+  if (a.priority !== b.priority) return b.priority - a.priority;
+  if (!a.home !== !b.home) return a.home ? -1 : 1;
+  if (a.home && b.home && a.home.file !== b.home.file) return a.home.file < b.home.file ? -1 : 1;
+  return (a.home?.line ?? 0) - (b.home?.line ?? 0) || first.sequence - second.sequence;
+}
+
+function onceEach(entries: readonly Entry[]): Entry[] {
+  const seen = new Map<object, Set<string | undefined>>();
+  return entries.filter(({ listener: { owner, method } }) => {
+    const methods = seen.get(owner) ?? new Set();
+    if (methods.has(method)) return false;
+    seen.set(owner, methods.add(method));
+    return true;
+  });
+}

@@ -1,0 +1,95 @@
+import type { Container } from '../container/index.js';
+import { didYouMean, isClass, PhenomineError, type Class, type Origin, type Place } from '../support/index.js';
+import type { EventEnvelope } from './envelope.js';
+import { checkKey, described, isConstructor, type Key } from './keys.js';
+
+/** Something to call for the events of one key. */
+export interface Listener {
+  readonly key: Key;
+  readonly priority: number;
+  /** The function, or the class or object that has `method`. */
+  readonly owner: object;
+  readonly method: string | undefined;
+  readonly label: string;
+  readonly origin: () => Origin | undefined;
+  readonly call: (event: unknown, envelope: EventEnvelope) => unknown;
+  /** Where the scanner found its class. */
+  readonly home?: Origin | undefined;
+  /** Set on a stand-in for a class of a build. Loading puts the real listeners in its place. */
+  readonly load?: () => Promise<void>;
+}
+
+/** What a user wrote. Nothing of it has been checked, since `serve` checks no types. */
+export interface Declaration {
+  readonly key: unknown;
+  readonly priority: unknown;
+  readonly origin: () => Origin | undefined;
+}
+
+type Methods = Record<string, Listener['call']>;
+
+/** A function, a class with `handle()`, or a class or an object with the name of a method. */
+export function listenerOf(given: unknown, declaration: Declaration, container: Container): Listener {
+  if (isClass(given)) return methodListener(given, 'handle', declaration, container);
+  if (Array.isArray(given) && Object(given[0]) === given[0])
+    return methodListener(given[0] as object, given[1], declaration, container);
+  if (typeof given !== 'function') {
+    throw new PhenomineError('E_INVALID_LISTENER', `The listener here is ${described(given)}.`, {
+      at: [{ origin: declaration.origin() }],
+      remedy: "Give a function, a class with a handle() method, or [SomeClass, 'method'].",
+    });
+  }
+  const call = given as Listener['call'];
+  return checked(declaration, given, undefined, given.name || 'closure', (event, envelope) => call(event, envelope));
+}
+
+export function methodListener(owner: object, name: unknown, declaration: Declaration, container: Container): Listener {
+  const method = String(name);
+  const label = `${(typeof owner === 'function' ? owner : owner.constructor)?.name}.${method}`;
+  if (needsInstance(owner, method)) {
+    const call: Listener['call'] = (event, envelope) => (container.make(owner) as Methods)[method]!(event, envelope);
+    return checked(declaration, owner, method, label, call);
+  }
+  if (hasMethod(owner, method))
+    return checked(declaration, owner, method, label, (event, envelope) =>
+      (owner as Methods)[method]!(event, envelope),
+    );
+
+  const holder = isConstructor(owner) ? (owner.prototype as object) : (Object.getPrototypeOf(owner) as object | null);
+  // `handle` is the framework's word, so a near miss there is in the class.
+  const suggestion = method === 'handle' ? undefined : didYouMean(method, Object.getOwnPropertyNames(holder ?? owner));
+  throw new PhenomineError('E_LISTENER_METHOD', `${label} is not a method.`, {
+    at: [{ origin: declaration.origin() }],
+    remedy: suggestion ?? `Add ${method}() to the class. A property that holds an arrow function does not count.`,
+  });
+}
+
+/** Throws now if the container could not make the listener's class. */
+export function checkInjection({ owner, method, origin, label }: Listener, container: Container): void {
+  if (method !== undefined && needsInstance(owner, method)) container.check(owner, () => ({ origin: origin(), label }));
+}
+
+function needsInstance(owner: object, method: string): owner is Class {
+  return isConstructor(owner) && hasMethod(owner.prototype as object, method);
+}
+
+export function hasMethod(holder: object, name: string): boolean {
+  return !(name in Object.prototype) && typeof Reflect.get(holder, name) === 'function';
+}
+
+function checked(
+  { key, priority = 0, origin }: Declaration,
+  owner: object,
+  method: string | undefined,
+  label: string,
+  call: Listener['call'],
+): Listener {
+  const place = (): Place => ({ origin: origin(), label });
+  if (typeof priority !== 'number' || !Number.isFinite(priority)) {
+    throw new PhenomineError('E_INVALID_LISTENER', `The priority here is ${described(priority)}.`, {
+      at: [place()],
+      remedy: 'Give a number, such as 10. Higher runs first.',
+    });
+  }
+  return { key: checkKey(key, place), priority, owner, method, label, origin, call };
+}

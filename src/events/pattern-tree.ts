@@ -1,0 +1,43 @@
+/** Patterns by their parts, so that matching a name visits only those that it could match. */
+export class PatternTree {
+  readonly #children = new Map<string, PatternTree>();
+  #pattern: string | undefined;
+  readonly #isWildcard: boolean;
+
+  constructor(part: string = '') {
+    this.#isWildcard = part === '*';
+  }
+
+  add(pattern: string, [part, ...rest]: readonly string[] = pattern.split('.')): void {
+    if (part === undefined) {
+      this.#pattern = pattern;
+      return;
+    }
+    if (!this.#children.has(part)) this.#children.set(part, new PatternTree(part));
+    this.#children.get(part)!.add(pattern, rest);
+  }
+
+  delete(pattern: string, [part, ...rest]: readonly string[] = pattern.split('.')): void {
+    if (part === undefined) {
+      this.#pattern = undefined;
+      return;
+    }
+    const child = this.#children.get(part)!;
+    child.delete(pattern, rest);
+    if (child.#pattern === undefined && child.#children.size === 0) this.#children.delete(part);
+  }
+
+  /** The patterns that match a name, where a `*` takes one part or more. All ways are followed at once. */
+  matching(name: string): string[] {
+    let reached: PatternTree[] = [this];
+    for (const part of name.split('.')) {
+      const next: PatternTree[] = [];
+      for (const node of reached) {
+        for (const step of [node.#children.get(part), node.#children.get('*'), node.#isWildcard && node])
+          if (step && !next.includes(step)) next.push(step);
+      }
+      reached = next;
+    }
+    return reached.map((node) => node.#pattern).filter((pattern) => pattern !== undefined);
+  }
+}
