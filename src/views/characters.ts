@@ -13,6 +13,20 @@ export function characterAt(text: string, index: number): string | undefined {
   return MAY_COMBINE.test(text) ? characters(text).containing(index)?.segment : text[index];
 }
 
+/** Every character of a text, in order. */
+export function charactersOf(text: string): string[] {
+  if (!MAY_COMBINE.test(text)) return text.split('');
+  const found: string[] = [];
+  for (let start = 0; start < text.length;) {
+    const piece = Array.from(characters(text.slice(start, start + 8 * LONGEST)), ({ segment }) => segment);
+    // The last may have been cut, and so may the one before it, if the cut left half of a surrogate pair.
+    const whole = start + 8 * LONGEST >= text.length ? piece : piece.slice(0, Math.max(1, piece.length - 2));
+    found.push(...whole);
+    start += whole.join('').length;
+  }
+  return found;
+}
+
 /** A length in UTF-16 units that takes in the first `count` characters, and no part of another. */
 export function lengthOfFirst(count: number, text: string): number {
   if (text.length <= count || !MAY_COMBINE.test(text.slice(0, count + 1))) return count;

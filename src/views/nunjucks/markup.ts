@@ -1,4 +1,4 @@
-import { characterAt, lengthOfFirst } from '../characters.js';
+import { characterAt, charactersOf, lengthOfFirst } from '../characters.js';
 import { inertJson } from '../json-text.js';
 import { settledWithin } from '../promises.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
@@ -81,6 +81,8 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     },
     first: (value) => (typeof value === 'string' ? characterAt(value, 0) : stock['first']!(value)),
     last: (value) => (typeof value === 'string' ? characterAt(value, value.length - 1) : stock['last']!(value)),
+    list: (value) => (typeof value === 'string' ? charactersOf(value) : stock['list']!(value)),
+    reverse: (value) => (typeof value === 'string' ? charactersOf(value).reverse().join('') : stock['reverse']!(value)),
   };
 
   return {

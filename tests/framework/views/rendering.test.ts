@@ -37,6 +37,16 @@ describe('rendering', () => {
     expect(inline(source, data)).toBe(new nunjucks.Environment([]).renderString(source, data));
   });
 
+  test('list and reverse keep each character whole', async () => {
+    const { inline } = await makeViews();
+    const source = '{{ text | list | join("|") }} {{ text | reverse }}';
+    const some = ['a', '😀', '👩‍👩‍👧', '🇳🇴', '🇸🇪', '👍🏽', 'e\u0301'];
+    for (const all of [[], ['a', 'b'], some, Array.from({ length: 700 }, () => some).flat()]) {
+      expect(inline(source, { text: all.join('') })).toBe(`${all.join('|')} ${all.toReversed().join('')}`);
+    }
+    expect(inline('{{ [1, 2] | reverse | list | join }} {{ "<é" | reverse }}')).toBe('21 é&lt;');
+  });
+
   test('first, last and truncate keep each character whole', async () => {
     const { inline } = await makeViews();
     const source = `{{ text | first }} {{ text | last }} {{ text | truncate(2) }} {{ text | safe | truncate(1, true, "") }}
