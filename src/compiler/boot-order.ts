@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { parseSync, type ModuleItem } from '@swc/core';
+import { parseSync, type Decorator, type ImportDeclaration, type ModuleItem } from '@swc/core';
 
 /** For each file of a build, the application's files that it imports. */
 export type ImportGraph = ReadonlyMap<string, readonly string[]>;
 
 /**
  * Tells whether it makes no difference when a file is loaded. It does if the file, or anything that it imports, runs
- * a statement of its own, or is part of an import cycle, whose outcome depends on where it is entered.
+ * code of its own, or is part of an import cycle, whose outcome depends on where it is entered.
  */
 export function canWaitTest(imports: ImportGraph): (file: string) => boolean {
   const known = new Map<string, boolean>();
@@ -23,7 +23,38 @@ export function canWaitTest(imports: ImportGraph): (file: string) => boolean {
 
 function onlyDeclares(file: string): boolean {
   const source = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
-  return parseSync(source, { syntax: 'typescript', decorators: true }).body.every(isDeclaration);
+  const { body } = parseSync(source, { syntax: 'typescript', decorators: true });
+  const names = frameworkNames(body.filter((item) => item.type === 'ImportDeclaration'));
+  // `export const home = Route.get(...)` is a declaration in form only.
+  return body.every(isDeclaration) && ![...names.values()].includes('Route') && !classRunsCode(body, names);
+}
+
+/** What a file imports from the framework, by the name that it has in the file. */
+function frameworkNames(imports: readonly ImportDeclaration[]): Map<string, string> {
+  return new Map(
+    imports
+      .filter(({ source }) => /^phenomine(\/|$)/.test(source.value))
+      .flatMap(({ specifiers }) => specifiers.filter((specifier) => specifier.type === 'ImportSpecifier'))
+      .map(({ local, imported }) => [local.value, (imported ?? local).value]),
+  );
+}
+
+/**
+ * Whether a class has a static block, or it or a method has a decorator from outside the framework. Such a decorator
+ * may register the class somewhere, or declare a route in some environments only.
+ */
+function classRunsCode(node: object, names: ReadonlyMap<string, string>): boolean {
+  const { type, decorators } = node as { type?: string; decorators?: Decorator[] };
+  const isForeign = ({ expression }: Decorator): boolean => {
+    const callee = expression.type === 'CallExpression' ? expression.callee : expression;
+    return callee.type !== 'Identifier' || !names.has(callee.value);
+  };
+  if (type === 'StaticBlock') return true;
+  // Those of fields and parameters, such as validation rules, say something of their own class alone.
+  if (!/Property$|Parameter$/.test(type ?? '') && decorators?.some(isForeign)) return true;
+  return Object.values(node).some(
+    (child: unknown) => typeof child === 'object' && child !== null && classRunsCode(child, names),
+  );
 }
 
 function isDeclaration(item: ModuleItem): boolean {

@@ -1,7 +1,7 @@
 import { join, relative } from 'node:path';
 import type { ClassKind, DeferredClass } from '../compiler/index.js';
 import { currentContainer } from '../container/index.js';
-import { AppPaths } from '../support/index.js';
+import { AppPaths, classOrigin, PhenomineError, type Class } from '../support/index.js';
 import type { Constraints, Handler } from './declaration.js';
 import { controllerOptionsOf, decoratedRoutesOf, hasLiteralOptions } from './decorators.js';
 import type { Registrar } from './registrar.js';
@@ -62,6 +62,7 @@ export function declareDeferred(
         label: `${className}.${method}`,
         async load() {
           const target = await controller.load();
+          checkUnchanged(target, controller.facts);
           declaration.middleware = decoratedRoutesOf(target)[index]!.middleware ?? [];
           return { kind: 'method', target, method };
         },
@@ -75,6 +76,17 @@ export function declareDeferred(
         origin: () => ({ file: join(paths.root, file), line }),
       });
     });
+  });
+}
+
+/** Middleware is taken by position, so a class with other routes than the manifest's must not answer. */
+function checkUnchanged(target: Class, built: ControllerFacts): void {
+  const outline = (facts: ControllerFacts | undefined): string =>
+    JSON.stringify([facts?.group, facts?.routes.map(({ file: _file, line: _line, ...route }) => route)]);
+  if (typeof target === 'function' && outline(CONTROLLERS.factsOf(target)) === outline(built)) return;
+  throw new PhenomineError('E_ROUTES_CHANGED', `${built.className} has other routes here than where it was built.`, {
+    at: [{ origin: classOrigin(Object(target) as object) }],
+    remedy: 'Start with APP_PRELOAD=true, or build with the variables that the server has.',
   });
 }
 

@@ -53,13 +53,38 @@ export class Wrapped { @Under('/wrapped') index() { return 'wrapped'; } }`,
   ),
   'app/a.ts': `import { b } from './b.js';\nexport const a = () => b();\nexport const end = 'end';`,
   'app/b.ts': `import { end } from './a.js';\nexport const b = () => end;`,
+  'app/controllers/flagged.ts': file(
+    'flagged',
+    `const Live = (decorator) => (env('PREFIX') ? decorator : () => {});
+export class Flagged {
+  @Live(Get('/beta')) beta() { return 'beta'; }
+  @Get('/guarded', { middleware: [(ctx) => void (ctx.status = 403)] }) guarded() { return 'secret'; }
+}`,
+  ),
+  'app/controllers/constant.ts': file(
+    'constant',
+    `import { Route as Routes } from 'phenomine';
+export const old = Routes.get('/old', () => 'old');
+export class Constant { @Get('/constant') index() { return 'constant'; } }`,
+  ),
+  'app/controllers/block.ts': file(
+    'block',
+    `export class Block { static { globalThis.block = 'ran'; } @Get('/block') index() { return 'block'; } }`,
+  ),
+  'app/controllers/chosen.ts': file(
+    'chosen',
+    `abstract class Extra { @Get('/extra') extra() { return 'extra'; } }
+export class Chosen extends (env('PREFIX') ? Extra : Object) {
+  @Get('/chosen', { middleware: [(ctx) => void (ctx.status = 403)] }) index() { return 'secret'; }
+}`,
+  ),
   'app/controllers/late.ts': file('late', `export class Late { @Get('/late') index() { return 'first build'; } }`),
   'routes/web.ts': `import { Route, route } from 'phenomine';
 Route.get('/loaded', () => globalThis.loaded.toSorted());
 Route.get('/url', () => route.path('plain.show', 'aB'));`,
 };
 
-const AT_BOOT = ['computed', 'cycle', 'effect', 'wrapped'];
+const AT_BOOT = ['block', 'computed', 'constant', 'cycle', 'effect', 'flagged', 'wrapped'];
 const root = makeApp(FILES);
 beforeAll(() => succeed(root, 'build'));
 
@@ -82,13 +107,14 @@ test('a controller loads on first use, unless its routes are computed or the tim
 
 test('a build answers alike with and without its manifest', async () => {
   const servers = await Promise.all([start(), start({ APP_PRELOAD: 'true' })]);
-  expect(await servers[1].loaded()).toEqual([...AT_BOOT, 'base', 'child', 'late', 'plain'].toSorted());
+  expect(await servers[1].loaded()).toEqual([...AT_BOOT, 'base', 'child', 'chosen', 'late', 'plain'].toSorted());
   const paths = '/plain/aB /plain/7 /child/inherited /inherited /live /built /live/wrapped /effect /setup /cycle';
+  const conditional = ['/beta', '/guarded', '/old', '/constant'];
   const [lazy, eager] = await Promise.all(
     servers.map(async ({ url }) => {
       const answers = [];
       for (const method of ['GET', 'POST', 'OPTIONS']) {
-        for (const path of paths.split(' ')) {
+        for (const path of [...paths.split(' '), ...conditional]) {
           const { status, headers, ok, body } = await fetch(url + path, { method });
           const text = ok ? await new Response(body).text() : '';
           answers.push([method, path, status, headers.get('allow'), headers.get('x-ran'), text]);
@@ -101,6 +127,11 @@ test('a build answers alike with and without its manifest', async () => {
   expect(lazy).toContainEqual(['POST', '/plain/7', 200, null, 'post, class', '{"id":7}']);
   expect(lazy).toContainEqual(['GET', '/live/wrapped', 200, null, null, 'wrapped']);
   expect(lazy).toContainEqual(['GET', '/child/inherited', 200, null, null, 'base']);
+  expect(lazy).toContainEqual(['GET', '/guarded', 403, null, null, '']);
+
+  // A class that the manifest describes wrongly fails, rather than answer with another route's middleware.
+  expect(await Promise.all(servers.map(({ status }) => status('/chosen')))).toEqual([500, 403]);
+  await servers[0].waitFor(/Chosen has other routes here.*chosen\.ts:4.*APP_PRELOAD/);
 });
 
 test('a server never mixes two builds', async () => {
