@@ -9,7 +9,8 @@ import { Application } from '../dist/index.js';
 
 const ROUNDS = 15;
 const BATCH = 1000;
-const UNRELATED = 1000;
+/** Three has one pattern of each shape, which tells what the shapes cost from what their number does. */
+const UNRELATED = [0, 3, 1000];
 /** What "no slower" allows for noise. */
 const CROWDED_TARGET = 0.9;
 
@@ -35,18 +36,26 @@ async function boot(unrelated) {
 const CASES = {
   name: { key: 'user.created', send: () => Event.dispatch('user.created', { id: 1 }) },
   class: { key: UserCreated, send: () => Event.dispatch(new UserCreated()) },
-  // Nothing that was remembered from an earlier dispatch helps here.
+  // The worst case, which has no target: nothing that was remembered from an earlier dispatch helps.
   'a new name each time': { key: 'user.*', send: () => Event.dispatch(`user.${serial++}`, { id: 1 }) },
 };
 
-const subjects = [];
-for (const [listeners, makeListener] of Object.entries(KINDS)) {
+function emitteryWith(makeListener) {
   const emitter = new Emittery();
   for (let n = 0; n < 3; n++) emitter.on('user.created', makeListener());
-  const emit = () => emitter.emitSerial('user.created', { id: 1 });
+  return () => emitter.emitSerial('user.created', { id: 1 });
+}
+
+// For scale, and first: once an application has booted, no promise in the process is this cheap.
+const bareRates = [];
+for (let round = 0; round < ROUNDS; round++) bareRates.push(await rate(emitteryWith(KINDS.async)));
+
+const subjects = [];
+for (const [listeners, makeListener] of Object.entries(KINDS)) {
+  const emit = emitteryWith(makeListener);
   subjects.push({ listeners, event: 'emittery', unrelated: 0, app: await boot(0), send: emit, rates: [] });
   for (const [event, { key, send }] of Object.entries(CASES)) {
-    for (const unrelated of [0, UNRELATED]) {
+    for (const unrelated of UNRELATED) {
       const app = await boot(unrelated);
       for (let n = 0; n < 3; n++) Event.listen(key, makeListener());
       subjects.push({ listeners, event, unrelated, app, send, rates: [] });
@@ -82,12 +91,13 @@ const rows = subjects.map(({ listeners, event, unrelated, rates }) => {
   };
 });
 console.table(rows);
-
-const met = rows.every(
-  (row) =>
-    row['against none unrelated'] >= CROWDED_TARGET &&
-    (row.event === 'a new name each time' || row['rate against emittery'] >= 1),
+console.log(
+  `emittery with async listeners, in a process with no application: ${Math.round(1e9 / median(bareRates))} ns`,
 );
+
+const met = rows
+  .filter(({ event }) => event === 'name' || event === 'class')
+  .every((row) => row['rate against emittery'] >= 1 && row['against none unrelated'] >= CROWDED_TARGET);
 console.log(
   `Target: a name or a class at emittery's rate, and ${CROWDED_TARGET} of it kept among unrelated listeners. ${met ? 'Met' : 'Missed'}.`,
 );

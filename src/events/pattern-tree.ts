@@ -33,11 +33,16 @@ export class PatternTree {
     for (const part of name.split('.')) {
       const next: PatternTree[] = [];
       for (const node of reached) {
-        for (const step of [node.#children.get(part), node.#children.get('*'), node.#isWildcard && node])
-          if (step && !next.includes(step)) next.push(step);
+        addNew(next, node.#children.get(part));
+        addNew(next, node.#children.get('*'));
+        if (node.#isWildcard) addNew(next, node);
       }
       reached = next;
     }
     return reached.map((node) => node.#pattern).filter((pattern) => pattern !== undefined);
   }
+}
+
+function addNew(nodes: PatternTree[], node: PatternTree | undefined): void {
+  if (node && !nodes.includes(node)) nodes.push(node);
 }
