@@ -12,6 +12,7 @@ import {
   IndexedRouter,
   listen,
   sessionSection,
+  shareViewHelpers,
   startSessions,
   toKoaMiddleware,
   type ListenOptions,
@@ -22,6 +23,7 @@ import { AppPaths, Mistakes, PhenomineError } from '../support/index.js';
 import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
 import { findListeners } from './listeners.js';
+import { checkMailSettings } from './mail-setup.js';
 import { startProviders } from './providers.js';
 import { checkQueue, registerBuiltInTasks } from './queue-setup.js';
 import { loadWiring, type Wiring } from './wiring.js';
@@ -141,6 +143,7 @@ export class Application {
   async #boot(location: AppLocation, options: BootOptions): Promise<void> {
     const { container } = this;
     const wiring = await this.#configure(location, options);
+    shareViewHelpers(container);
     const mistakes = new Mistakes();
     // Before the providers, so that what they dispatch is heard.
     const checkListeners = options.listeners === false ? undefined : await findListeners(container, mistakes);
@@ -173,6 +176,7 @@ export class Application {
     const mistakes = new Mistakes();
     await config.load(join(codeRoot, 'config'), mistakes);
     for (const section of CHECKED_AT_BOOT) mistakes.attempt(() => settingsOf(container, section));
+    await mistakes.attemptAsync(() => checkMailSettings(container));
     const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
     mistakes.throwIfAny();
     container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths));

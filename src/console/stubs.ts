@@ -9,15 +9,19 @@ export function renderStub(name: string, values: Readonly<Record<string, string>
   return text.replace(/%(\w+)%/g, (placeholder, key: string) => values[key] ?? placeholder);
 }
 
+/** Throws if one of these files exists. */
+export function refuseExisting(...files: string[]): void {
+  const file = files.find(existsSync);
+  if (file === undefined) return;
+  throw new PhenomineError('E_FILE_EXISTS', `${formatOrigin({ file })} already exists.`, {
+    remedy: 'Choose another name, or pass --force to overwrite it.',
+  });
+}
+
 /** Writes a generator's file, and says so. Never overwrites without `force`. */
 export function writeGenerated(terminal: Terminal, file: string, text: string, force: boolean = false): void {
-  const shown = formatOrigin({ file });
-  if (!force && existsSync(file)) {
-    throw new PhenomineError('E_FILE_EXISTS', `${shown} already exists.`, {
-      remedy: 'Choose another name, or pass --force to overwrite it.',
-    });
-  }
+  if (!force) refuseExisting(file);
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, text, { flag: force ? 'w' : 'wx' });
-  terminal.out.line(`${terminal.out.style('green', 'Created')} ${shown}`);
+  terminal.out.line(`${terminal.out.style('green', 'Created')} ${formatOrigin({ file })}`);
 }

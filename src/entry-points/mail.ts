@@ -1,1 +1,9 @@
-export {};
+export {
+  defineMail,
+  Mail,
+  Mailable,
+  MailDeliveryError,
+  type Address,
+  type Attachment,
+  type Message,
+} from '../mail/index.js';

@@ -17,7 +17,6 @@ import { serialiseBody } from './response/body.js';
 import { sendError, sendProblem } from './response/error-response.js';
 import { respond } from './response/sending.js';
 import type { Running } from './server.js';
-import { shareViewHelpers } from './view-helpers.js';
 
 const DONE = Promise.resolve();
 
@@ -85,6 +84,5 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
   trustProxies(koa, settings.trustedProxies);
   // Now, so that a missing Redis client shows at boot.
   attemptCounterOf(container);
-  shareViewHelpers(container);
   return koa;
 }

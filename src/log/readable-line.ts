@@ -18,6 +18,7 @@ interface Entry {
   readonly level: number;
   readonly time: number;
   readonly msg?: unknown;
+  readonly text?: unknown;
   readonly err?: { readonly stack?: unknown; readonly message?: unknown } | null;
 }
 
@@ -28,12 +29,14 @@ export function readableLine(json: string, colour: boolean): string {
   const { level, time, msg = '', ...fields } = JSON.parse(json) as Entry;
   const [label, tint] = LEVELS[level / 10 - 1] ?? LEVELS[2];
   const stack = typeof fields.err?.stack === 'string' ? fields.err.stack.split('\n') : [];
+  const passage = typeof fields.text === 'string' && fields.text.includes('\n') ? fields.text.split(/\r?\n/) : [];
 
   const details = Object.entries(fields)
     .filter(([key]) => !HIDDEN.has(key) && (key !== 'err' || stack.length === 0))
+    .filter(([key]) => key !== 'text' || passage.length === 0)
     .filter(([key]) => !['requestId', 'taskId'].includes(key) || level >= ERROR)
     .map(([key, value]) => style('gray', printable(`${key}=${JSON.stringify(value)}`)));
   const text = printable(typeof msg === 'string' ? msg : JSON.stringify(msg));
   const head = [style('gray', new Date(time).toTimeString().slice(0, 8)), style(tint, label), text, ...details];
-  return `${[head.join(' '), ...stack.map((line) => `    ${printable(line)}`)].join('\n')}\n`;
+  return `${[head.join(' '), ...[...passage, ...stack].map((line) => `    ${printable(line)}`)].join('\n')}\n`;
 }

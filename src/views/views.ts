@@ -3,6 +3,7 @@ import type { Container } from '../container/index.js';
 import { AppPaths, CompiledCache, messageOf, PhenomineError } from '../support/index.js';
 import { dateFilter } from './date-filter.js';
 import { NunjucksEngine, type Additions } from './nunjucks/engine.js';
+import type { Output } from './nunjucks/markup.js';
 import { disarmPromises } from './promises.js';
 import { ViewFolder } from './view-folder.js';
 
@@ -12,7 +13,7 @@ export class Views {
   readonly #folder: ViewFolder;
   readonly #cache: CompiledCache;
   readonly #reloads: boolean;
-  #loadedEngine: NunjucksEngine | undefined;
+  readonly #engines: Partial<Record<Output, NunjucksEngine>> = {};
 
   /** @internal */
   constructor(container: Container) {
@@ -28,16 +29,15 @@ export class Views {
     Object.defineProperty(this.#additions.globals, name, { value, configurable: true });
   }
 
-  /** @internal Shares a value that is worked out each time a template reads it, unless the application has the name. */
+  /** @internal Shares a value that is worked out each time a template reads it. */
   offer(name: string, get: () => unknown): void {
-    const { globals } = this.#additions;
-    if (!Object.hasOwn(globals, name)) Object.defineProperty(globals, name, { get, configurable: true });
+    Object.defineProperty(this.#additions.globals, name, { get, configurable: true });
   }
 
   /** @internal Whether a view, or one that it extends, includes or imports, could read any of these variables. */
   mayRead(name: string, variables: readonly string[]): boolean {
     if (this.#reloads) this.#folder.forget();
-    return this.#engine.mayRead(name, variables);
+    return this.#engine('html').mayRead(name, variables);
   }
 
   /**
@@ -61,19 +61,18 @@ export class Views {
    * @example app.views.render('users/show', { user })
    */
   render(name: string, data: object = {}): string {
-    if (this.#reloads) this.#folder.forget();
-    try {
-      return this.#engine.render(name, data);
-    } catch (error) {
-      disarmPromises(data);
-      throw error;
-    }
+    return this.#render('html', name, data);
+  }
+
+  /** @internal Renders a view whose result is not HTML, so that nothing is escaped. */
+  renderText(name: string, data: object): string {
+    return this.#render('text', name, data);
   }
 
   /** @internal Throws a `BootError` that lists every syntax error, and every reference to a missing view. */
   check(): void {
     this.#folder.forget();
-    this.#engine.check();
+    this.#engine('html').check();
   }
 
   /** @internal Returns how many files were deleted. */
@@ -88,8 +87,18 @@ export class Views {
     }
   }
 
-  get #engine(): NunjucksEngine {
-    return (this.#loadedEngine ??= new NunjucksEngine(this.#folder, this.#cache, this.#additions));
+  #render(output: Output, name: string, data: object): string {
+    if (this.#reloads) this.#folder.forget();
+    try {
+      return this.#engine(output).render(name, data);
+    } catch (error) {
+      disarmPromises(data);
+      throw error;
+    }
+  }
+
+  #engine(output: Output): NunjucksEngine {
+    return (this.#engines[output] ??= new NunjucksEngine(this.#folder, this.#cache, this.#additions, output));
   }
 }
 

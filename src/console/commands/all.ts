@@ -7,6 +7,7 @@ import { addEventCommands } from './events.js';
 import { addKeyGenerateCommand } from './key-generate.js';
 import { addListCommand } from './list.js';
 import { addMakeControllerCommand } from './make-controller.js';
+import { addMakeMailCommand } from './make-mail.js';
 import { addMakeModelCommand } from './make-model.js';
 import { addMakeRequestCommand } from './make-request.js';
 import { addMakeTaskCommand } from './make-task.js';
@@ -22,6 +23,7 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addBuildCommands,
   addRouteCommands,
   addMakeControllerCommand,
+  addMakeMailCommand,
   addMakeModelCommand,
   addMakeRequestCommand,
   addDatabaseCommands,

@@ -4,7 +4,7 @@ import { located } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
 import { compilerFingerprint, templateCompiler, type Outline } from './compiler.js';
 import { loadNunjucks, type Template } from './library.js';
-import { createMarkup } from './markup.js';
+import { createMarkup, type Output } from './markup.js';
 import { createRuntime } from './runtime.js';
 
 /** What the application gives its templates. It may add more at any time. */
@@ -31,12 +31,13 @@ export class NunjucksEngine {
     private readonly folder: ViewFolder,
     private readonly cache: CompiledCache,
     { globals, filters }: Additions,
+    output: Output,
   ) {
     const environment = this.#environment;
     environment.globals = Object.setPrototypeOf(globals, environment.globals) as typeof globals;
     environment.getTemplate = (name, _eager, from, _ignoreMissing, done) => done(null, this.#template(name, from));
     this.#runtime = createRuntime(this.#nunjucks, {
-      markup: createMarkup(this.#nunjucks, environment.filters),
+      markup: createMarkup(this.#nunjucks, environment.filters, output),
       filters,
       template: (name, from, ignoreMissing) =>
         ignoreMissing && !folder.find(this.#nameOf(name), from) ? undefined : this.#template(name, from),

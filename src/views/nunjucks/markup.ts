@@ -27,7 +27,7 @@ const ENTITIES = Array.from({ length: 128 }, (_, code) => {
 });
 
 /** Gives what nunjucks' own escaping gives, without a callback for each character. */
-function escapeText(text: string): string {
+function escapeForHtml(text: string): string {
   const first = text.search(SPECIAL);
   if (first < 0) return text;
   let html = '';
@@ -41,8 +41,12 @@ function escapeText(text: string): string {
   return html + text.slice(done);
 }
 
+export type Output = 'html' | 'text';
+
 /** Everything that decides what is escaped. */
-export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>): Markup {
+export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, output: Output): Markup {
+  const escapeText = output === 'html' ? escapeForHtml : (text: string): string => text;
+
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends runtime.SafeString {}
 

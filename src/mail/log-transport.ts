@@ -1,0 +1,42 @@
+import { isProduction } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { loggerOf } from '../log/index.js';
+import { counted } from '../support/index.js';
+import type { Letter, Mailbox, Transport } from './letter.js';
+
+const IN_PRODUCTION = 'A mail was not sent, only logged. To send mail, set MAIL_TRANSPORT=smtp.';
+
+/** Writes each mail to the application's log, and sends nothing. */
+export function logTransport(container: Container): Transport {
+  return {
+    async deliver(letter) {
+      const entry = { messageId: letter.messageId, text: describe(letter) };
+      const logger = loggerOf(container);
+      // Whatever the log's level, since this line is all that is left of a mail that somebody is waiting for.
+      if (isProduction(container)) logger.child({}, { level: 'warn' }).warn(entry, IN_PRODUCTION);
+      else logger.info(entry, 'Mail, logged and not sent');
+    },
+  };
+}
+
+function describe({ from, to, cc, bcc, replyTo, subject, headers, attachments, text }: Letter): string {
+  const fields: (readonly [string, string])[] = [
+    ['From', listed([from])],
+    ['To', listed(to)],
+    ['Cc', listed(cc)],
+    ['Bcc', listed(bcc)],
+    ['Reply-To', listed(replyTo)],
+    ['Subject', subject],
+    ...headers,
+    ...attachments.map(
+      ({ filename, base64 }) =>
+        ['Attachment', `${filename} (${counted(Buffer.byteLength(base64, 'base64'), 'byte')})`] as const,
+    ),
+  ];
+  const head = fields.filter(([, value]) => value !== '').map(([name, value]) => `${name}: ${value}`);
+  return [...head, '', text.trimEnd()].join('\n');
+}
+
+function listed(mailboxes: readonly Mailbox[]): string {
+  return mailboxes.map(({ name, email }) => (name ? `${name} <${email}>` : email)).join(', ');
+}

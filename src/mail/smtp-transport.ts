@@ -1,0 +1,120 @@
+import { createTransport, type SendMailOptions } from 'nodemailer';
+import { encodeWord } from 'nodemailer/lib/mime-funcs';
+import { messageOf, printable } from '../support/index.js';
+import { MailDeliveryError } from './delivery-error.js';
+import type { Letter, Mailbox, Transport } from './letter.js';
+import type { MailSettings } from './mail-section.js';
+
+/** What nodemailer's errors may tell. */
+interface Failure {
+  readonly code?: string;
+  readonly response?: string;
+  readonly recipient?: string;
+  readonly rejectedErrors?: readonly Failure[];
+}
+
+const THIS_MACHINE = new Set(['localhost', '127.0.0.1', '::1']);
+
+/** Hands each mail to an SMTP server, on a connection of its own. */
+export function smtpTransport(settings: MailSettings): Transport {
+  const { host, user, password, encryption, timeout } = settings;
+  const port = settings.port || (encryption === 'tls' ? 465 : 587);
+  const isAuto = encryption === 'auto';
+  // A relay on this machine seldom has a certificate for this name, and nobody is between the two.
+  const isLocal = isAuto && THIS_MACHINE.has(host);
+  const transporter = createTransport({
+    host,
+    port,
+    secure: encryption === 'tls' || (isAuto && port === 465),
+    requireTLS: encryption === 'starttls' || (isAuto && !isLocal && password !== ''),
+    ignoreTLS: encryption === 'none',
+    ...(isLocal && { tls: { rejectUnauthorized: false } }),
+    ...(user !== '' && { auth: { user, pass: password } }),
+    dnsTimeout: timeout,
+    connectionTimeout: timeout,
+    greetingTimeout: timeout,
+    socketTimeout: timeout,
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  });
+  const server = `The mail server ${host}:${port}`;
+
+  return {
+    async deliver(letter, recipients, signal) {
+      const { accepted, rejected, rejectedErrors } = await transporter
+        .sendMail({ ...optionsOf(letter, recipients), signal })
+        .catch((error: unknown) => {
+          throw failure(error, server, settings, recipients);
+        });
+      if (rejected.length === 0) return;
+      throw new MailDeliveryError('E_MAIL_REFUSED', `${server} refused ${refusals(rejectedErrors ?? [])}.`, {
+        accepted,
+        undelivered: rejected,
+        remedy: `It took the mail for ${accepted.join(', ')}. Send it again only to the others.`,
+      });
+    },
+  };
+}
+
+function optionsOf(letter: Letter, recipients: readonly string[]): SendMailOptions {
+  // As objects, which nodemailer does not parse.
+  const address = ({ email, name }: Mailbox): { address: string; name: string } => ({ address: email, name });
+  const bare = (email: string): ReturnType<typeof address> => address({ email, name: '' });
+  const { subject } = letter;
+  return {
+    envelope: { from: bare(letter.from.email), to: recipients.map(bare) },
+    messageId: letter.messageId,
+    from: address(letter.from),
+    to: letter.to.map(address),
+    cc: letter.cc.map(address),
+    replyTo: letter.replyTo.map(address),
+    // nodemailer would leave these as they are: what a reader takes for an encoded word, and a word too long to fold.
+    subject: /=\?|\S{900}/.test(subject) ? encodeWord(subject, 'B', 52) : subject,
+    headers: letter.headers.map(([key, value]) => ({ key, value })),
+    text: letter.text,
+    html: letter.html ?? undefined,
+    attachments: letter.attachments.map(({ filename, contentType, cid, base64 }) => ({
+      filename,
+      contentType,
+      cid: cid ?? undefined,
+      content: Buffer.from(base64, 'base64'),
+    })),
+  };
+}
+
+function refusals(errors: readonly Failure[]): string {
+  return printable(errors.map(({ recipient, response }) => `${recipient} (${response})`).join(', '));
+}
+
+/** The result has no `cause`, which a log would print with whatever the server echoed. */
+function failure(error: unknown, server: string, settings: MailSettings, recipients: readonly string[]): Error {
+  const { code, response, rejectedErrors } = error as Failure;
+  const told = (ownCode: string, summary: string, remedy: string): Error =>
+    new MailDeliveryError(ownCode, `${server} ${printable(summary)}.`, {
+      accepted: [],
+      undelivered: recipients,
+      remedy,
+    });
+
+  if (code === 'EAUTH') {
+    const reply = withoutPassword(response ?? messageOf(error), settings);
+    return told('E_MAIL_LOGIN', `refused the login (${reply})`, 'Check the user and the password.');
+  }
+  if (response !== undefined && (code === 'EENVELOPE' || code === 'EMESSAGE')) {
+    const what = rejectedErrors?.length ? refusals(rejectedErrors) : `the mail (${response})`;
+    return told('E_MAIL_REFUSED', `refused ${what}`, 'Nobody got it. After a 4xx reply, a later attempt may succeed.');
+  }
+  return told(
+    'E_MAIL_CONNECTION',
+    `did not take the mail (${withoutPassword(messageOf(error).trim(), settings)})`,
+    code === 'ETLS' || /certificate|SSL|TLS/.test(messageOf(error))
+      ? 'Check the port and MAIL_ENCRYPTION. NODE_EXTRA_CA_CERTS trusts a certificate of your own; MAIL_ENCRYPTION=none sends everything in the clear.'
+      : 'Check MAIL_URL, or MAIL_HOST and MAIL_PORT, and that the server is running.',
+  );
+}
+
+function withoutPassword(text: string, { user, password }: MailSettings): string {
+  if (password === '') return text;
+  const encoded = [`\0${user}\0${password}`, password].map((secret) => Buffer.from(secret).toString('base64'));
+  return [...encoded, password].reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
+}
