@@ -6,6 +6,7 @@ import { AppPaths, TaskHooks, type Mistakes } from '../support/index.js';
 /** Tells workers where the framework's own tasks are. Each is imported when one of its name first runs. */
 export function registerBuiltInTasks(container: Container): void {
   const hooks = new TaskHooks();
+  hooks.builtIn.set('phenomine.mail', async () => (await import('../mail/index.js')).loadMailTask());
   container.instance(TaskHooks, hooks);
 }
 

@@ -1,4 +1,6 @@
 import { currentContainer } from '../container/index.js';
+import { Surroundings } from '../database/index.js';
+import type { PushOptions } from '../queue/index.js';
 import type { Mailable } from './mailable.js';
 import { mailerOf } from './mailer.js';
 
@@ -11,5 +13,15 @@ export const Mail = {
    */
   async send(mail: Mailable): Promise<void> {
     await mailerOf(currentContainer()).post(mail);
+  },
+
+  /**
+   * Renders a mail now, and leaves its delivery to a queue worker. In a transaction, only if that commits.
+   *
+   * @example await Mail.queue(new WelcomeMail(user), { delay: 60_000 });
+   */
+  queue(mail: Mailable, options?: PushOptions): Promise<void> {
+    const container = currentContainer();
+    return new Surroundings(container).include('A mail was queued', () => mailerOf(container).post(mail, options ?? {}));
   },
 };

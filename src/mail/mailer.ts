@@ -1,4 +1,7 @@
 import type { Container } from '../container/index.js';
+import { Surroundings } from '../database/index.js';
+import type { PushOptions } from '../queue/index.js';
+import type { Class } from '../support/index.js';
 import { recipientsOf, type Letter, type Transport } from './letter.js';
 import { defaultSender, mailSettings } from './mail-section.js';
 import type { Mailable } from './mailable.js';
@@ -9,10 +12,14 @@ export class Mailer {
 
   constructor(private readonly container: Container) {}
 
-  async post(mailable: Mailable): Promise<void> {
+  /** Finishes a mail, then sends it, or queues it if there are options for the queue. */
+  async post(mailable: Mailable, queued?: PushOptions): Promise<void> {
+    const { container } = this;
     const { compose } = await import('./composer.js');
-    const letter = await compose(this.container, mailable, defaultSender(this.container));
-    await this.deliver(letter, recipientsOf(letter));
+    const letter = await compose(container, mailable, defaultSender(container));
+    if (new Surroundings(container).isPretence) return;
+    if (queued) await (await import('./mail-task.js')).queueLetter(container, letter, queued);
+    else await this.deliver(letter, recipientsOf(letter));
   }
 
   async deliver(letter: Letter, recipients: readonly string[], signal?: AbortSignal): Promise<void> {
@@ -26,6 +33,11 @@ export class Mailer {
       ? (await import('./smtp-transport.js')).smtpTransport(settings)
       : (await import('./log-transport.js')).logTransport(this.container);
   }
+}
+
+/** Apart from the rest, since it brings the queue with it. */
+export async function loadMailTask(): Promise<Class> {
+  return (await import('./mail-task.js')).MailTask;
 }
 
 export function mailerOf(container: Container): Mailer {

@@ -102,7 +102,7 @@ function failure(error: unknown, server: string, settings: MailSettings, recipie
   }
   if (response !== undefined && (code === 'EENVELOPE' || code === 'EMESSAGE')) {
     const what = rejectedErrors?.length ? refusals(rejectedErrors) : `the mail (${response})`;
-    return told('E_MAIL_REFUSED', `refused ${what}`, 'Nobody got it. After a 4xx reply, a later attempt may succeed.');
+    return told('E_MAIL_REFUSED', `refused ${what}`, 'A reply of 4xx means that a later attempt may succeed.');
   }
   return told(
     'E_MAIL_CONNECTION',

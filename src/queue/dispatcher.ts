@@ -28,7 +28,7 @@ class Dispatcher {
       const isClass = isTask(task);
       const name = isClass ? nameOf(task) : task?.builtIn;
       if (name === undefined) throw notATask(place());
-      checkOptions(options, ['queue', 'delay', 'attempts'], 'Queue.push()', place);
+      checkOptions(options, ['queue', 'delay', 'attempts'], isClass ? 'Queue.push()' : name, place);
       // Before anything is awaited, since the caller may go on to change the payload.
       const text = writeTask({ name, payload, attempts: options.attempts, ...this.#request() }, place);
       const queue = options.queue ?? (isClass ? task : Task).queue;

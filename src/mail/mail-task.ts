@@ -1,0 +1,49 @@
+import { settingsOf } from '../config/index.js';
+import { currentContainer, type Container } from '../container/index.js';
+import { Log } from '../log/index.js';
+import { PermanentTaskError, pushBuiltIn, queueSection, Task, type PushOptions, type TaskRun } from '../queue/index.js';
+import { MailDeliveryError } from './delivery-error.js';
+import { recipientsOf, type Letter } from './letter.js';
+import { mailerOf } from './mailer.js';
+
+const NAME = 'phenomine.mail';
+const FORMAT = 1;
+
+interface QueuedMail {
+  readonly format: number;
+  readonly letter: Letter;
+  /** Those of the letter's recipients that it has yet to reach. */
+  readonly recipients: readonly string[];
+  /** For the task that takes over the recipients that are refused. */
+  readonly options: Pick<PushOptions, 'queue' | 'attempts'>;
+}
+
+export async function queueLetter(container: Container, letter: Letter, options: PushOptions): Promise<void> {
+  const { queue, attempts } = options;
+  const kept = { ...(queue !== undefined && { queue }), ...(attempts !== undefined && { attempts }) };
+  const payload: QueuedMail = { format: FORMAT, letter, recipients: recipientsOf(letter), options: kept };
+  await pushBuiltIn(container, NAME, payload, options);
+}
+
+/** Delivers a mail that `Mail.queue()` has finished and stored. */
+export class MailTask extends Task<QueuedMail> {
+  async handle(mail: QueuedMail, { signal }: TaskRun): Promise<void> {
+    if (mail.format !== FORMAT) {
+      throw new PermanentTaskError(
+        `The mail has format ${mail.format}, and this worker reads ${FORMAT}. Update Phenomine on the workers, then run \`phenomine queue:retry\`.`,
+      );
+    }
+    const container = currentContainer();
+    try {
+      await mailerOf(container).deliver(mail.letter, mail.recipients, signal);
+    } catch (error) {
+      const { driver, backoff } = settingsOf(container, queueSection);
+      const isPartial = error instanceof MailDeliveryError && error.accepted.length > 0;
+      if (!isPartial || driver === 'sync') throw error;
+      // Another attempt at this task would give a second copy to those who have one.
+      const rest: QueuedMail = { ...mail, recipients: error.undelivered };
+      await pushBuiltIn(container, NAME, rest, { ...mail.options, delay: backoff });
+      Log.warn({ err: error }, 'A mail was refused for some recipients, and is queued again for them alone');
+    }
+  }
+}
