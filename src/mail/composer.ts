@@ -30,7 +30,9 @@ type Unchecked = Partial<Record<keyof Message, unknown>>;
 export async function compose(container: Container, mailable: Mailable, sender: Mailbox): Promise<Letter> {
   if (!(mailable instanceof Mailable)) {
     throw new PhenomineError('E_MAIL_MESSAGE', 'Mail takes an instance of a class that extends Mailable.', {
-      remedy: isClass(mailable) ? `Write new ${(mailable as { name: string }).name}().` : 'Make one: phenomine make:mail',
+      remedy: isClass(mailable)
+        ? `Write new ${(mailable as { name: string }).name}().`
+        : 'Make one: phenomine make:mail',
     });
   }
   const checks = new MessageChecks(mailable);

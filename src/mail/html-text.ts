@@ -6,6 +6,10 @@ const OPTIONS: HtmlToTextOptions = {
   limits: { maxInputLength: Infinity },
   formatters: {
     altText: (element, _walk, builder) => builder.addInline((element.attribs as { alt?: string }).alt ?? ''),
+    cell(element, walk, builder) {
+      walk(element.children, builder);
+      builder.addInline(' ');
+    },
   },
   selectors: [
     { selector: 'title', format: 'skip' },
@@ -21,7 +25,7 @@ const OPTIONS: HtmlToTextOptions = {
       format: 'block',
       options: { leadingLineBreaks: 1, trailingLineBreaks: 1 },
     })),
-    ...['td', 'th'].map((selector) => ({ selector, format: 'inlineSurround', options: { prefix: ' ', suffix: ' ' } })),
+    ...['td', 'th'].map((selector) => ({ selector, format: 'cell' })),
   ],
 };
 

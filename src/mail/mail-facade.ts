@@ -22,6 +22,8 @@ export const Mail = {
    */
   queue(mail: Mailable, options?: PushOptions): Promise<void> {
     const container = currentContainer();
-    return new Surroundings(container).include('A mail was queued', () => mailerOf(container).post(mail, options ?? {}));
+    return new Surroundings(container).include('A mail was queued', () =>
+      mailerOf(container).post(mail, options ?? {}),
+    );
   },
 };

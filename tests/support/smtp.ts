@@ -16,6 +16,7 @@ export async function startSmtp(options = {}, host = '127.0.0.1') {
   const server = new SMTPServer({
     authOptional: true,
     disableReverseLookup: true,
+    logger: false,
     closeTimeout: 100,
     onRcptTo: ({ address }, _session, done) => done(refusal(smtp.refuseRecipient?.(address))),
     async onData(stream, { envelope, secure, user }, done) {

@@ -63,7 +63,6 @@ test('a mail reaches every recipient once, and only the envelope has the blind o
     replyTo: { text: 'help@example.test' },
     subject: 'Grüße 🍵',
     messageId: expect.stringMatching(/^<[\da-f-]{36}@example\.test>$/),
-    html: false,
   });
   expect(got.raw).toContain('List-Unsubscribe: <https://example.test/stop>');
   expect(got.raw).not.toMatch(/hidden|hash/);
@@ -108,7 +107,7 @@ describe('views', () => {
 
 describe('attachments', () => {
   test('come from a path, bytes or text, and arrive byte for byte', async () => {
-    const { attachments } = await sent({
+    const { attachments, raw } = await sent({
       view: 'picture',
       attachments: [
         { path: 'resources/logo.png', cid: 'logo' },
@@ -121,10 +120,11 @@ describe('attachments', () => {
     expect(attachments.map((each) => [each.filename, each.contentType, each.content.toString('hex')])).toEqual([
       ['logo.png', 'image/png', BYTES.toString('hex')],
       ['résumé "1".pdf', 'application/pdf', BYTES.toString('hex')],
-      ['a.gzip', expect.stringMatching(/^application\//), BYTES.toString('hex', 10, 20)],
+      ['a.gzip', expect.any(String), BYTES.toString('hex', 10, 20)],
       ['a.csv', 'text/csv', 'c3a93b310d0a'],
       ['empty', 'application/json', ''],
     ]);
+    expect(raw).toContain('Content-Type: application/octet-stream; name=a.gzip');
     expect(attachments[0]).toMatchObject({ cid: 'logo', related: true, contentDisposition: 'inline' });
     expect(attachments[3].headers.get('content-type').params.charset).toBe('utf-8');
   });

@@ -76,9 +76,15 @@ describe('a refusal', () => {
 test('a server that is silent, or gone, fails the mail', async () => {
   const smtp = await startSmtp({ onConnect: () => {} });
   const attempt = () => failureOf(send({ ...smtp.env, MAIL_TIMEOUT: '100' }));
-  expect(await attempt()).toMatchObject({ code: 'E_MAIL_CONNECTION', message: expect.stringMatching(/Greeting|Timeout/) });
+  expect(await attempt()).toMatchObject({
+    code: 'E_MAIL_CONNECTION',
+    message: expect.stringMatching(/Greeting|Timeout/),
+  });
   await smtp.close();
-  expect(await attempt()).toMatchObject({ code: 'E_MAIL_CONNECTION', message: expect.stringContaining('ECONNREFUSED') });
+  expect(await attempt()).toMatchObject({
+    code: 'E_MAIL_CONNECTION',
+    message: expect.stringContaining('ECONNREFUSED'),
+  });
 });
 
 describe('logging in', () => {
