@@ -1,3 +1,6 @@
+/** Fewer than this many is low. */
+export const LOW_STOCK = 5;
+
 export interface ProductFields {
   user_id: number;
   name: string;

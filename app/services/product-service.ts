@@ -1,6 +1,8 @@
 import { singleton, type UploadedFile } from 'phenomine';
 import { DB } from 'phenomine/database';
-import type { Product, ProductFields } from '../models/product.js';
+import { Event } from 'phenomine/events';
+import { StockRanLow } from '../events/stock-ran-low.js';
+import { LOW_STOCK, type Product, type ProductFields } from '../models/product.js';
 import { ImageStore } from './image-store.js';
 
 type ProductInput = ProductFields & { image?: UploadedFile };
@@ -27,12 +29,16 @@ export class ProductService {
 
   /** Without a new image, the product keeps the one that it has. */
   async update(id: number, { image, ...fields }: ProductInput): Promise<void> {
-    const before = await this.findOrFail(id);
-    const path = await this.images.store(image);
-    await DB.table<Product>('products')
-      .where('id', id)
-      .update({ ...fields, ...(path && { image: path }), updated_at: new Date() });
-    if (path) await this.images.remove(before.image);
+    // The change and what its listeners queue are saved together. The lock lets only one request see the stock fall.
+    await DB.transaction(async () => {
+      const before = await DB.table<Product>('products').where('id', id).lockForUpdate().firstOrFail();
+      const path = await this.images.store(image);
+      const changes = { ...fields, ...(path && { image: path }), updated_at: new Date() };
+      await DB.table<Product>('products').where('id', id).update(changes);
+      if (before.stock >= LOW_STOCK && changes.stock < LOW_STOCK)
+        await Event.dispatch(new StockRanLow({ ...before, ...changes }));
+      if (path) await DB.afterCommit(() => this.images.remove(before.image));
+    });
   }
 
   async remove(id: number): Promise<Product> {

@@ -15,10 +15,14 @@ const env = {
   APP_KEY: Crypto.generateEncodedKey(),
   APP_URL: '',
   LOG_REQUESTS: 'false',
+  LOG_LEVEL: 'info',
+  QUEUE_DRIVER: 'sync',
+  MAIL_TRANSPORT: 'log',
 };
 execSync('npx --no phenomine migrate:reset --seed', { env: { ...process.env, ...env } });
 
-const app = await Application.boot({ env });
+const log: string[] = [];
+const app = await Application.boot({ env, logTo: { write: (line) => log.push(line) } });
 const origin = await app.listen({ port: 0 });
 
 afterAll(async () => {
@@ -46,6 +50,16 @@ test('a product can be created, edited and deleted', async () => {
 
   expect(await (await submit(path, { _method: 'DELETE' })).text()).not.toContain('Kettle');
   expect((await get(path)).status).toBe(404);
+});
+
+test('a seller gets one mail when the stock falls below 5', async () => {
+  const path = new URL((await submit('/products', { ...kettle, name: 'Teapot', stock: '9' })).url).pathname;
+  for (const stock of ['5', '4', '2']) await submit(path, { ...kettle, _method: 'PUT', name: 'Teapot', stock });
+
+  const mails = log.filter((line) => line.includes('Subject: Teapot is running low'));
+  expect(mails).toHaveLength(1);
+  expect(mails[0]).toContain('To: Kiln Studio <kiln.studio@example.test>');
+  expect(mails[0]).toContain('4 left');
 });
 
 test('a wrong price is refused with a message', async () => {

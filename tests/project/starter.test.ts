@@ -4,7 +4,9 @@ import { response, Route } from 'phenomine';
 import { Crypto } from 'phenomine/crypto';
 import { bootApp, checkout, cli, tempFolder } from '../support/apps.js';
 import { describeBrowser, openPage } from '../support/browser.js';
+import { command } from '../support/console.js';
 import { client, serveWith } from '../support/http.js';
+import { startSmtp } from '../support/smtp.js';
 
 const images = tempFolder();
 const env = {
@@ -92,6 +94,32 @@ test('a name may not be empty, and may start with an emoji', async () => {
   expect((await add('')).json.errors).toEqual({ name: ['Name is required.'] });
   await add('🍵 Tea');
   expect((await get('/products')).text).toContain('aria-hidden="true">🍵</div>');
+});
+
+test('each fall to low stock gets the seller one mail, by way of the queue and SMTP', async () => {
+  const smtp = await startSmtp();
+  const settings = { ...smtp.env, APP_URL: 'https://shop.example.test' };
+  const { call } = client(await serve(settings));
+  const headers = { 'content-type': 'application/json' };
+  const save = (stock) =>
+    call('PUT', '/products/3', {
+      headers,
+      body: JSON.stringify({ name: '<Oak> & co', price: '1', stock, user_id: 2 }),
+    });
+  await Promise.all([4, 4, 4].map(save));
+  for (const stock of [1, 20, 0]) await save(stock);
+  expect(smtp.received).toEqual([]);
+
+  await command(checkout, 'queue:work --until-empty', { ...env, ...settings });
+  expect(smtp.received).toMatchObject([
+    {
+      recipients: ['north.workshop@example.test'],
+      subject: '<Oak> & co is running low',
+      html: expect.stringContaining('&lt;Oak&gt; &amp; co'),
+      text: expect.stringMatching(/4 left[^]*<https:\/\/shop\.example\.test\/products\/3\/edit>/),
+    },
+    { subject: '<Oak> & co is sold out', text: expect.stringContaining('none left') },
+  ]);
 });
 
 test('a form that cannot be sent back says how to return to it', async () => {
