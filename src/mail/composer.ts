@@ -71,7 +71,7 @@ async function render(
     checks.refuse('E_MAIL_MESSAGE', 'it has two text parts', 'Give textView or text, not both.');
 
   const views = viewsOf(container);
-  const data = (message.data ?? {}) as object;
+  const data = message.data ?? {};
   // With no request in scope: its session and its Host header belong to the visitor, who is seldom the recipient.
   const [html, plain] = runInScope({ container }, () => [
     view === undefined ? null : views.render(view, data),

@@ -19,6 +19,7 @@ export async function startSmtp(options = {}, host = '127.0.0.1') {
     logger: false,
     closeTimeout: 100,
     onRcptTo: ({ address }, _session, done) => done(refusal(smtp.refuseRecipient?.(address))),
+    // oxlint-disable-next-line typescript/no-misused-promises -- it answers through `done`
     async onData(stream, { envelope, secure, user }, done) {
       const [sender, recipients] = [envelope.mailFrom.address, envelope.rcptTo.map(({ address }) => address)];
       const raw = await buffer(stream);
