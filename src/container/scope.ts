@@ -7,6 +7,8 @@ export interface Scope {
   readonly container: Container;
   /** Set while a request is handled. */
   readonly request?: RequestScope;
+  /** Stands for a request's origin where there is no request. */
+  readonly origin?: string | undefined;
   /** What each log line carries, in place of the request's id. */
   readonly logged?: object;
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { runInScope, type Container } from '../container/index.js';
+import { currentScope, runInScope, type Container } from '../container/index.js';
 import { AppPaths, isClass, PhenomineError } from '../support/index.js';
 import { viewsOf } from '../views/index.js';
 import { enclose } from './attachments.js';
@@ -73,10 +73,16 @@ async function render(
   const views = viewsOf(container);
   const data = message.data ?? {};
   // With no request in scope: its session and its Host header belong to the visitor, who is seldom the recipient.
-  const [html, plain] = runInScope({ container }, () => [
+  const [html, plain] = runInScope({ container, origin: localOrigin() }, () => [
     view === undefined ? null : views.render(view, data),
     textView === undefined ? text : views.renderText(textView, data),
   ]);
   // nodemailer leaves out a part that is empty.
   return { html: html ?? null, text: (plain ?? (await textOfHtml(html!))) || '\n' };
+}
+
+/** The request's origin if it is this machine, so that links work on any port of a development server. */
+function localOrigin(): string | undefined {
+  const origin = currentScope()?.request?.origin ?? '';
+  return /^https?:\/\/(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/.test(origin) ? origin : undefined;
 }

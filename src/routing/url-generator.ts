@@ -101,7 +101,8 @@ export class UrlGenerator {
 }
 
 function requestOrigin(): URL | undefined {
-  const origin = currentScope()?.request?.origin;
+  const scope = currentScope();
+  const origin = scope?.request?.origin ?? scope?.origin;
   return origin !== undefined && URL.canParse(origin) ? new URL(origin) : undefined;
 }
 

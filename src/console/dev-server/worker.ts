@@ -19,7 +19,7 @@ export type WorkerReport =
   /** The milliseconds that its running tasks may still take. */
   | { readonly busy: number };
 
-const ENTRY_POINTS = ['phenomine', 'phenomine/database', 'phenomine/validation'];
+const ENTRY_POINTS = ['phenomine', 'phenomine/database', 'phenomine/validation', 'phenomine/events', 'phenomine/mail'];
 
 const report = (message: WorkerReport): Promise<unknown> =>
   new Promise((resolve) => process.send!(message, undefined, {}, resolve));

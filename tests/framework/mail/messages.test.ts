@@ -23,7 +23,7 @@ const files = {
 };
 
 const smtp = await startSmtp();
-const { app, get } = await serveWith(
+const { app, get, origin } = await serveWith(
   ({ views }) => {
     views.filter('shout', (text) => text.toUpperCase());
     Route.get('/orders/{id}', () => '').name('order');
@@ -96,10 +96,12 @@ describe('views', () => {
     expect((await sent({ view: 'picture' })).raw).toContain('Content-Type: text/plain');
   });
 
-  test("they see neither the visitor's session nor the Host header", async () => {
+  test("they see neither the visitor's session nor a foreign Host header", async () => {
     const page = await get('/send/visitor', { host: 'chosen.test' });
     expect(page.text).toBe('[minemine too] http://chosen.test/orders/1');
     expect(smtp.received[0].html).toBe('[] http://127.0.0.1:3000/orders/1');
+    await get('/send/visitor');
+    expect(smtp.received[1].html).toBe(`[] ${origin}/orders/1`);
     expect((await get('/send/request')).status).toBe(500);
     expect(app.logs.join('')).toMatch(/No request is being handled[^]*request\.njk:1/);
   });
