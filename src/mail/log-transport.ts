@@ -1,20 +1,30 @@
-import { isProduction } from '../config/index.js';
+import { Environment, isProduction } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import { counted } from '../support/index.js';
-import type { Letter, Mailbox, Transport } from './letter.js';
+import { recipientsOf, type Letter, type Mailbox, type Transport } from './letter.js';
 
-const IN_PRODUCTION = 'A mail was not sent, only logged. To send mail, set MAIL_TRANSPORT=smtp.';
+const IN_PRODUCTION = 'A mail was not sent. To send mail, set MAIL_TRANSPORT=smtp.';
 
 /** Writes each mail to the application's log, and sends nothing. */
 export function logTransport(container: Container): Transport {
+  // The variable and not the setting, which a config file may fill with a fallback that nobody chose.
+  const isChosen = container.make(Environment).get('MAIL_TRANSPORT') === 'log';
   return {
     async deliver(letter) {
-      const entry = { messageId: letter.messageId, text: describe(letter) };
+      const { messageId, subject } = letter;
       const logger = loggerOf(container);
+      if (!isProduction(container))
+        return logger.info({ messageId, text: describe(letter) }, 'Mail, logged and not sent');
+      // The text and the headers may hold a secret link, and more people read a log than a mailbox.
+      const entry = {
+        messageId,
+        recipients: recipientsOf(letter),
+        subject,
+        ...(isChosen && { text: describe(letter) }),
+      };
       // Whatever the log's level, since this line is all that is left of a mail that somebody is waiting for.
-      if (isProduction(container)) logger.child({}, { level: 'warn' }).warn(entry, IN_PRODUCTION);
-      else logger.info(entry, 'Mail, logged and not sent');
+      logger.child({}, { level: 'warn' }).warn(entry, IN_PRODUCTION);
     },
   };
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { Mail, MailDeliveryError } from 'phenomine/mail';
 import { bootApp, makeApp } from '../../support/apps.js';
@@ -9,8 +10,8 @@ import { failureOf, mail } from './fixture.js';
 const root = makeApp();
 const PASSWORD = 'p@ss/w:rd#1';
 
-async function send(env, fields = {}) {
-  const app = await bootApp(root, { env });
+async function send(env, fields = {}, folder = root) {
+  const app = await bootApp(folder, { env });
   await app.run(() => Mail.send(mail(fields)));
   return app.logs;
 }
@@ -39,11 +40,37 @@ describe('the log transport', () => {
     ]);
   });
 
-  test("warns in production, whatever the log's level", async () => {
-    const logs = await send({ APP_ENV: 'production', LOG_LEVEL: 'error' });
-    expect(logs.map((line) => JSON.parse(line))).toMatchObject([
-      { level: 40, msg: expect.stringContaining('MAIL_TRANSPORT=smtp'), text: expect.stringContaining('To: to@') },
-    ]);
+  describe('in production', () => {
+    const env = { APP_ENV: 'production', LOG_LEVEL: 'error' };
+    const fields = { bcc: 'b@example.test', text: '/reset/secret', headers: { 'List-Unsubscribe': '</leave/secret>' } };
+    const warning = {
+      level: 40,
+      msg: expect.stringContaining('MAIL_TRANSPORT=smtp'),
+      recipients: ['to@example.test', 'b@example.test'],
+      subject: 'Hello',
+    };
+
+    test.each([
+      ['no settings', {}],
+      ["the starter's .env", { '.env': readFileSync('.env.example', 'utf8') }],
+      [
+        'a fallback in config/mail.ts',
+        {
+          'config/mail.ts': `import { env } from 'phenomine'; export default { transport: env('MAIL_TRANSPORT', 'log') };`,
+        },
+      ],
+    ])("warns whatever the log's level, and leaves out the text, with %s", async (_name, files) => {
+      const logs = await send(env, fields, makeApp(files));
+      expect(logs.map((line) => JSON.parse(line))).toMatchObject([warning]);
+      expect(logs.join('')).not.toContain('secret');
+    });
+
+    test('shows the text if MAIL_TRANSPORT asks for the log', async () => {
+      const logs = await send({ ...env, MAIL_TRANSPORT: 'log' }, fields);
+      expect(logs.map((line) => JSON.parse(line))).toMatchObject([
+        { ...warning, text: expect.stringContaining('/reset/secret') },
+      ]);
+    });
   });
 });
 
