@@ -50,7 +50,7 @@ export function smtpTransport(settings: MailSettings): Transport {
       throw new MailDeliveryError('E_MAIL_REFUSED', `${server} refused ${refusals(rejectedErrors ?? [])}.`, {
         accepted,
         undelivered: rejected,
-        remedy: `It took the mail for ${accepted.join(', ')}. Send it again only to the others.`,
+        remedy: `It took the mail for ${accepted.join(', ')}, who would get a second copy if it went to all again.`,
       });
     },
   };
@@ -58,7 +58,10 @@ export function smtpTransport(settings: MailSettings): Transport {
 
 function optionsOf(letter: Letter, recipients: readonly string[]): SendMailOptions {
   // As objects, which nodemailer does not parse.
-  const address = ({ email, name }: Mailbox): { address: string; name: string } => ({ address: email, name });
+  const address = ({ email, name }: Mailbox): { address: string; name: string } => ({
+    address: email,
+    name: inert(name),
+  });
   const bare = (email: string): ReturnType<typeof address> => address({ email, name: '' });
   const { subject } = letter;
   return {
@@ -82,6 +85,14 @@ function optionsOf(letter: Letter, recipients: readonly string[]): SendMailOptio
   };
 }
 
+/**
+ * nodemailer only quotes an ASCII name. Readers decode an encoded word even there, to a line break if it spells one,
+ * and a server may refuse a line that cannot be folded.
+ */
+function inert(name: string): string {
+  return name.replaceAll('=?', '= ?').replace(/\S{400}(?=\S)/gu, '$& ');
+}
+
 function refusals(errors: readonly Failure[]): string {
   return printable(errors.map(({ recipient, response }) => `${recipient} (${response})`).join(', '));
 }
@@ -102,7 +113,10 @@ function failure(error: unknown, server: string, settings: MailSettings, recipie
   }
   if (response !== undefined && (code === 'EENVELOPE' || code === 'EMESSAGE')) {
     const what = rejectedErrors?.length ? refusals(rejectedErrors) : `the mail (${response})`;
-    return told('E_MAIL_REFUSED', `refused ${what}`, 'A reply of 4xx means that a later attempt may succeed.');
+    const remedy = response.startsWith('4')
+      ? 'A reply of 4xx means that a later attempt may succeed.'
+      : 'A reply of 5xx is final: correct what it names before sending again.';
+    return told('E_MAIL_REFUSED', `refused ${what}`, remedy);
   }
   return told(
     'E_MAIL_CONNECTION',

@@ -175,6 +175,13 @@ describe("users' text", () => {
     expect(got.raw).not.toMatch(/.{999}/);
   });
 
+  test('a name is not decoded to other text, and makes no line too long', async () => {
+    const names = ['=?UTF-8?Q?a=0D=0ABcc:_x?=', 'x'.repeat(2000), '"'.repeat(2000)];
+    const got = await sent({ to: names.map((name, index) => ({ email: `${index}@example.test`, name })) });
+    expect(got.to.value.map(({ name }) => name.replaceAll(' ', ''))).toEqual(names);
+    expect(got.raw).not.toMatch(/.{999}/);
+  });
+
   test.each([
     'a@example.test, b@example.test',
     'a@example.test;b@example.test',

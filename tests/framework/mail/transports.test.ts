@@ -80,6 +80,14 @@ describe('a refusal', () => {
   beforeEach(() => void smtp.reset());
   const to = ['a@example.test', 'gone@example.test'];
 
+  test.each([
+    ['451 Try later', 'a later attempt may succeed'],
+    ['550 No such user', 'is final'],
+  ])('with %s says whether to try again', async (reply, advice) => {
+    smtp.refuseRecipient = () => reply;
+    expect((await failureOf(send(smtp.env))).message).toContain(advice);
+  });
+
   test('of some recipients rejects, and tells who has the mail', async () => {
     smtp.refuseRecipient = (address) => address.startsWith('gone') && '550 No such user';
     const error = await failureOf(send(smtp.env, { to }));
