@@ -3,14 +3,17 @@ import type { Terminal } from './terminal.js';
 
 /** What every command is given. */
 export class Cli {
+  /** `app` is how to boot the application, or one that runs already and stays open. */
   constructor(
     readonly terminal: Terminal,
-    private readonly boot: BootOptions = { exportEnv: true },
+    private readonly app: BootOptions | Application = { exportEnv: true },
   ) {}
 
   /** Boots the application for the length of one piece of work. Routes are loaded only when asked for. */
   async withApp<T>(work: (app: Application) => T | Promise<T>, options: BootOptions = {}): Promise<T> {
-    const app = await Application.boot({ routes: false, logTo: this.terminal.err.stream, ...this.boot, ...options });
+    const given = this.app;
+    if (given instanceof Application) return given.run(() => work(given));
+    const app = await Application.boot({ routes: false, logTo: this.terminal.err.stream, ...given, ...options });
     try {
       return await app.run(() => work(app));
     } finally {

@@ -1,11 +1,18 @@
 import { inspect } from 'node:util';
 import { BootError, PhenomineError } from '../support/index.js';
-import type { Output } from './terminal.js';
+import type { Output } from './output.js';
 
 /** A command was called wrongly. Exit status 2. */
 export class UsageError extends PhenomineError {
   constructor(summary: string, remedy: string) {
     super('E_USAGE', summary, { remedy });
+  }
+}
+
+/** Ctrl+C or Ctrl+D at a question. Exit status 130, as when Ctrl+C ends a process. */
+export class Cancelled extends PhenomineError {
+  constructor() {
+    super('E_CANCELLED', 'The question was not answered, so the command stopped.');
   }
 }
 

@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { closest } from '../support/index.js';
 import { Cli } from './cli.js';
 import { addServerCommands } from './commands/servers.js';
-import { describeFailure, UsageError } from './failure-report.js';
+import { Cancelled, describeFailure, UsageError } from './failure-report.js';
 import { frameworkManifest } from './framework-package.js';
 import { Terminal } from './terminal.js';
 
@@ -15,11 +15,7 @@ export async function main(args: readonly string[]): Promise<never> {
   process.exit(status);
 }
 
-/**
- * Runs a command to its end, and gives its exit status.
- *
- * @public Tests call the compiled file, which the unused-export check cannot see.
- */
+/** Runs a command to its end, and gives its exit status. */
 export async function run(args: readonly string[], cli: Cli): Promise<number> {
   const { out, err } = cli.terminal;
   const program = new Command('phenomine')
@@ -42,6 +38,7 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     err.line(describeFailure(error, err));
+    if (error instanceof Cancelled) return 130;
     return error instanceof UsageError ? 2 : 1;
   }
 }

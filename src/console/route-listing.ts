@@ -1,6 +1,6 @@
 import { verbsLabel, type RouteEntry } from '../routing/index.js';
 import { counted, formatOrigin } from '../support/index.js';
-import type { Output } from './terminal.js';
+import type { Output } from './output.js';
 
 /** A row of `route:list`, and the shape of its JSON. */
 interface RouteRow {

@@ -1,66 +1,98 @@
-import { stripVTControlCharacters, styleText } from 'node:util';
+import { PhenomineError, printable } from '../support/index.js';
+import { Keyboard, type Answerer } from './keyboard.js';
+import { Output } from './output.js';
 
-type Style = Parameters<typeof styleText>[0];
-
-/** One of a command's two outputs. Colour is for terminals only. */
-export class Output {
-  constructor(readonly stream: NodeJS.WriteStream) {
-    // A reader such as `head` may leave early. That is no reason to stop in the middle of a migration.
-    stream.on('error', (error: NodeJS.ErrnoException) => {
-      if (error.code !== 'EPIPE') throw error;
-    });
-  }
-
-  flush(): Promise<unknown> {
-    return new Promise((resolve) => this.stream.write('', resolve));
-  }
-
-  line(text: string = ''): void {
-    this.stream.write(`${text}\n`);
-  }
-
-  style(style: Style, text: string): string {
-    const coloured = this.stream.isTTY && this.stream.hasColors();
-    return coloured ? styleText(style, text, { validateStream: false }) : text;
-  }
-
-  json(value: unknown): void {
-    this.line(JSON.stringify(value, null, 2));
-  }
-
-  /** Cells may be styled already. */
-  table(headings: readonly string[], rows: readonly (readonly string[])[]): void {
-    const all = [headings.map((heading) => this.style('bold', heading)), ...rows];
-    const width = (cell: string = ''): number => stripVTControlCharacters(cell).length;
-    const widths = headings.map((_, column) => all.reduce((most, row) => Math.max(most, width(row[column])), 0));
-    const lines = all.map((row) => row.map((cell, column) => cell + ' '.repeat(widths[column]! - width(cell))));
-    this.line(lines.map((cells) => cells.join('  ').trimEnd()).join('\n'));
-  }
-}
-
-/** Results go to `out`, errors and notices to `err`. */
+/** Results go to `out`; errors, notices and questions to `err`. Ctrl+C at a question ends the command. */
 export class Terminal {
   readonly out: Output;
   readonly err: Output;
 
-  constructor(private readonly streams: Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr'> = process) {
+  constructor(
+    private readonly streams: Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr'> = process,
+    private answerer?: Answerer,
+  ) {
     this.out = new Output(streams.stdout);
     this.err = new Output(streams.stderr);
   }
 
-  /** Asks a yes-or-no question. The answer is no when nobody is at a terminal. */
-  async confirm(question: string): Promise<boolean> {
-    if (!this.streams.stdin.isTTY || !this.err.stream.isTTY) return false;
-    const { createInterface } = await import('node:readline/promises');
-    const prompt = createInterface({ input: this.streams.stdin, output: this.err.stream });
-    try {
-      return /^y(es)?$/i.test((await prompt.question(`${question} [y/N] `)).trim());
-    } catch {
-      // Ctrl+C or Ctrl+D, which leave the cursor after the question.
-      this.err.line('');
-      return false;
-    } finally {
-      prompt.close();
+  /** Asks for a line of text. `fallback` stands for an empty answer, and for any when nobody is at a terminal. */
+  ask(question: string, fallback?: string): Promise<string> {
+    return this.#prompt({
+      question,
+      hint: fallback,
+      fallback,
+      parse: (text) => text.trim() || undefined,
+      expected: 'An answer is needed.',
+    });
+  }
+
+  /** Asks for text that is not shown as it is typed. */
+  secret(question: string): Promise<string> {
+    return this.#prompt({
+      question,
+      hidden: true,
+      parse: (text) => text || undefined,
+      expected: 'An answer is needed.',
+    });
+  }
+
+  confirm(question: string, fallback: boolean = false): Promise<boolean> {
+    return this.#prompt({
+      question,
+      hint: fallback ? 'Y/n' : 'y/N',
+      fallback,
+      parse: (text) => (/^\s*(y|yes|n|no)\s*$/i.test(text) ? /y/i.test(text) : undefined),
+      expected: 'Answer yes or no.',
+    });
+  }
+
+  /** Asks for one of a list, by its text or its number. */
+  async choice<T extends string>(question: string, choices: readonly T[], fallback?: T): Promise<T> {
+    if (choices.length === 0) {
+      throw new PhenomineError('E_NO_CHOICES', `There is nothing to choose from for "${question}"`, {
+        remedy: 'Check for an empty list before calling choice().',
+      });
+    }
+    // A choice that is itself a number would be taken for a position.
+    const isNumbered = !choices.some((each) => /^\d+$/.test(each));
+    const labels = choices.map((_, index) => (isNumbered ? String(index + 1) : '-'));
+    return this.#prompt({
+      question,
+      menu: choices.map((each, index) => `  ${labels[index]!.padStart(labels.at(-1)!.length)}  ${printable(each)}`),
+      hint: fallback,
+      fallback,
+      parse: (text) =>
+        choices.find((each) => each === text.trim()) ?? (isNumbered ? choices[labels.indexOf(text.trim())] : undefined),
+      expected: `Answer with one of the choices${isNumbered ? ', or its number' : ''}.`,
+    });
+  }
+
+  async #prompt<T>({ question, menu, hint, fallback, hidden = false, parse, expected }: Prompt<T>): Promise<T> {
+    if (!this.answerer && this.err.stream.isTTY && this.streams.stdin.isTTY)
+      this.answerer = new Keyboard(this.streams.stdin, this.err.stream);
+    if (!this.answerer) {
+      if (fallback !== undefined) return fallback;
+      throw new PhenomineError('E_NO_TERMINAL', `Nobody is at a terminal to answer "${question}"`, {
+        remedy: 'Run the command at a terminal, or see whether it takes the value as an option: --help.',
+      });
+    }
+    for (const line of menu ?? []) this.err.line(line);
+    for (;;) {
+      const text = await this.answerer.read(hint ? `${question} [${printable(hint)}] ` : `${question} `, hidden);
+      const value = text.trim() === '' && fallback !== undefined ? fallback : parse(text);
+      if (value !== undefined) return value;
+      this.answerer.reject(expected);
     }
   }
+}
+
+interface Prompt<T> {
+  readonly question: string;
+  readonly menu?: readonly string[];
+  readonly hint?: string | undefined;
+  readonly fallback?: T | undefined;
+  readonly hidden?: boolean;
+  /** Nothing for an answer that will not do. */
+  readonly parse: (text: string) => T | undefined;
+  readonly expected: string;
 }

@@ -2,7 +2,8 @@ import cluster from 'node:cluster';
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import type { Output, Terminal } from '../terminal.js';
+import type { Output } from '../output.js';
+import type { Terminal } from '../terminal.js';
 import { frameworkModule } from '../../support/index.js';
 import type { Booted, Order, Report } from './worker.js';
 

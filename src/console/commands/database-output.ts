@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
 import type { MigratorEvent, SeederEvent, StatusRow } from '../../database/index.js';
 import { printable } from '../../support/index.js';
-import type { Output, Terminal } from '../terminal.js';
+import type { Output } from '../output.js';
+import type { Terminal } from '../terminal.js';
 
 const DONE = { migrated: 'Migrated', 'rolled-back': 'Rolled back', seeded: 'Seeded' };
 const COLOURS = { ran: 'green', pending: 'yellow', missing: 'red', modified: 'magenta', failed: 'red' } as const;

@@ -8,7 +8,7 @@ import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
 import { loadEveryController, writeRouteTypes } from '../route-files.js';
 import { printRoutes, routeRow } from '../route-listing.js';
-import type { Output } from '../terminal.js';
+import type { Output } from '../output.js';
 
 interface ListOptions {
   readonly full?: boolean;
