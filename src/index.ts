@@ -1,4 +1,10 @@
-export { Application, defineConfig, type BootOptions, type ServiceProvider } from './application/index.js';
+export {
+  Application,
+  defineConfig,
+  defineModule,
+  type BootOptions,
+  type ServiceProvider,
+} from './application/index.js';
 export { config, defineApp, env } from './config/index.js';
 export { delay, inject, injectable, requestScoped, singleton } from './container/index.js';
 export {

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Router } from '@koa/router';
 import type Koa from 'koa';
 import { Scanner } from '../compiler/index.js';
@@ -12,20 +12,18 @@ import {
   IndexedRouter,
   listen,
   sessionSection,
-  shareViewHelpers,
-  startSessions,
   toKoaMiddleware,
   type ListenOptions,
+  type Middleware,
 } from '../http/index.js';
 import { loggerOf, Logs, logSection, type LogOutput } from '../log/index.js';
 import { loadRoutes, requireAppUrl } from '../routing/index.js';
-import { AppPaths, Mistakes, PhenomineError } from '../support/index.js';
+import { AppPaths, captureOrigin, Mistakes, PhenomineError, type Class, type Place } from '../support/index.js';
 import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
-import { findListeners } from './listeners.js';
-import { checkMailSettings } from './mail-setup.js';
-import { startProviders } from './providers.js';
-import { checkQueue, registerBuiltInTasks } from './queue-setup.js';
+import { CORE_PROVIDERS } from './core-providers.js';
+import { findModules, loadModule, type LoadedModule } from './modules.js';
+import { Providers } from './providers.js';
 import { loadWiring, type Wiring } from './wiring.js';
 
 const CHECKED_AT_BOOT = [appSection, logSection, httpSection, sessionSection, hashingSection] as Section<object>[];
@@ -50,8 +48,12 @@ export interface BootOptions {
 /** A running application. It holds all state: two in one process share nothing. */
 export class Application {
   readonly container = new Container();
+  /** @internal What `addCommand` was given, unchecked: only the console knows what a command is. */
+  readonly addedCommands: { readonly command: Class; readonly place: () => Place }[] = [];
   readonly #servers: DrainingServer[] = [];
-  readonly #shutdowns: (() => unknown)[] = [];
+  readonly #providers = new Providers(this);
+  /** Global middleware, for as long as more may be added. */
+  #middleware: { readonly middleware: Middleware; readonly place: () => Place }[] | undefined = [];
   readonly #running = { count: 0 };
   #koa: Koa | undefined;
   #router: IndexedRouter | undefined;
@@ -67,7 +69,8 @@ export class Application {
     try {
       await app.run(() => app.#boot(location, options));
     } catch (error) {
-      await app.close();
+      // Why it could not boot matters more than what went wrong in undoing that.
+      await app.close().catch((failure: unknown) => app.#logShutdown(failure));
       throw error;
     }
     return app;
@@ -101,6 +104,24 @@ export class Application {
     return viewsOf(this.container);
   }
 
+  /** Adds middleware for every request, after that of `phenomine.config.ts`. For a provider. */
+  use(middleware: Middleware): void {
+    const origin = captureOrigin();
+    if (!this.#middleware) {
+      throw new PhenomineError('E_LATE_MIDDLEWARE', 'Middleware is added after the application has booted.', {
+        at: [{ origin: origin() }],
+        remedy: "Add it in a provider's boot(), or in phenomine.config.ts.",
+      });
+    }
+    this.#middleware.push({ middleware, place: () => ({ origin: origin(), label: 'app.use()' }) });
+  }
+
+  /** Adds a command that is in no `commands` folder, such as one from a package. For a provider. */
+  addCommand(command: Class): void {
+    const origin = captureOrigin();
+    this.addedCommands.push({ command, place: () => ({ origin: origin(), label: 'app.addCommand()' }) });
+  }
+
   /** Runs code with facades such as `DB` and `route()` pointing at this application. */
   run<T>(work: () => T): T {
     return runInScope({ container: this.container }, work);
@@ -125,10 +146,16 @@ export class Application {
   close(): Promise<void> {
     return (this.#closed ??= this.run(async () => {
       if (this.#servers.length > 0) await this.#drain();
-      // Added last so that they run first, while the database is still open.
-      for (const shutdown of this.#shutdowns) this.container.onClose(shutdown);
-      await this.container.close();
+      // First, while singletons and the database are still there for them.
+      const failures = await this.#providers.stop();
+      await this.container.close().catch((failure: unknown) => failures.push(failure));
+      for (const failure of failures.slice(1)) this.#logShutdown(failure);
+      if (failures.length > 0) throw failures[0];
     }));
+  }
+
+  #logShutdown(failure: unknown): void {
+    loggerOf(this.container).error({ err: failure }, 'A step of the shutdown failed');
   }
 
   async #drain(): Promise<void> {
@@ -143,22 +170,31 @@ export class Application {
   async #boot(location: AppLocation, options: BootOptions): Promise<void> {
     const { container } = this;
     const wiring = await this.#configure(location, options);
-    shareViewHelpers(container);
+    const modules = await this.#loadModules();
     const mistakes = new Mistakes();
-    // Before the providers, so that what they dispatch is heard.
-    const checkListeners = options.listeners === false ? undefined : await findListeners(container, mistakes);
-    await startProviders(this, wiring, (shutdown) => this.#shutdowns.push(shutdown));
-    checkListeners?.();
-    if (options.routes === false) return mistakes.throwIfAny();
+    const listed = (): Place => ({ origin: { file: wiring.file }, label: 'middleware' });
+    const globalMiddleware = wiring.middleware.map((middleware) => ({ middleware, place: listed }));
+    this.#middleware = globalMiddleware;
+    await this.#providers.start(CORE_PROVIDERS, [wiring, ...modules], { options, mistakes });
 
-    await mistakes.attemptAsync(() => startSessions(container));
-    await checkQueue(container, mistakes);
-    this.#router = new IndexedRouter(await loadRoutes(container, mistakes), container, mistakes);
-    const place = { origin: { file: wiring.file }, label: 'middleware' };
-    for (const middleware of wiring.middleware) {
-      mistakes.attempt(() => this.koa.use(toKoaMiddleware(middleware, container, () => place)));
+    if (options.routes !== false) {
+      this.#router = new IndexedRouter(await loadRoutes(container, modules, mistakes), container, mistakes);
+      for (const { middleware, place } of globalMiddleware) {
+        mistakes.attempt(() => this.koa.use(toKoaMiddleware(middleware, container, place)));
+      }
+    }
+    this.#middleware = undefined;
+    mistakes.throwIfAny();
+  }
+
+  async #loadModules(): Promise<LoadedModule[]> {
+    const mistakes = new Mistakes();
+    const modules: LoadedModule[] = [];
+    for (const paths of this.container.make(AppPaths).modules) {
+      await mistakes.attemptAsync(async () => modules.push(await loadModule(paths)));
     }
     mistakes.throwIfAny();
+    return modules;
   }
 
   async #configure({ root, codeRoot, wiringFile }: AppLocation, options: BootOptions): Promise<Wiring> {
@@ -171,15 +207,14 @@ export class Application {
     container.instance(Environment, environment);
     container.instance(Config, config);
     container.instance(Logs, new Logs(container, options.logTo ?? process.stdout));
-    registerBuiltInTasks(container);
 
     const mistakes = new Mistakes();
     await config.load(join(codeRoot, 'config'), mistakes);
     for (const section of CHECKED_AT_BOOT) mistakes.attempt(() => settingsOf(container, section));
-    await mistakes.attemptAsync(() => checkMailSettings(container));
     const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
+    const modules = wiring && findModules(resolve(codeRoot, wiring.paths.modules), wiring, mistakes);
     mistakes.throwIfAny();
-    container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths));
+    container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths, modules));
     return wiring!;
   }
 }

@@ -20,11 +20,15 @@ export interface ServiceProvider {
   shutdown?(app: Application): void | Promise<void>;
 }
 
+type ModuleChoice = Record<'order' | 'disabled', readonly string[]>;
+
 /** What `phenomine.config.ts` exports. */
 export interface PhenomineConfig {
   providers?: readonly Class<ServiceProvider>[];
   /** Runs for every request, in this order, before routing. */
   middleware?: readonly Middleware[];
+  /** Every module is found by itself. Those in `order` boot first; those in `disabled` are not loaded. */
+  modules?: Partial<ModuleChoice>;
   /** Folders, relative to the application's root. */
   paths?: Partial<Folders>;
 }
@@ -34,26 +38,32 @@ export function defineConfig(config: PhenomineConfig): PhenomineConfig {
   return config;
 }
 
-export type Wiring = Required<Omit<PhenomineConfig, 'paths'>> & { paths: Folders; file: string };
+export type Wiring = Required<PhenomineConfig> & { modules: ModuleChoice; paths: Folders; file: string };
 
 export function wiringFileIn(folder: string): string | undefined {
   return ['ts', 'js'].map((extension) => join(folder, `phenomine.config.${extension}`)).find(existsSync);
 }
 
-export async function loadWiring(file: string): Promise<Wiring> {
+export function loadWiring(file: string): Promise<Wiring> {
+  const modules = { order: [], disabled: [] };
+  return loadDefinition(file, 'defineConfig', { providers: [], middleware: [], modules, paths: DEFAULT_FOLDERS });
+}
+
+/** Lays a file's default export over the defaults. `definer` is the function that types such a file. */
+export async function loadDefinition<T extends object>(
+  file: string,
+  definer: string,
+  defaults: T,
+): Promise<T & { file: string }> {
   const { default: config } = await runModule(file);
   if (!isPlainObject(config)) {
     throw new PhenomineError('E_CONFIG_FILE', 'This file must export an object as its default.', {
       at: [{ origin: { file } }],
-      remedy: 'Write: export default defineConfig({});',
+      remedy: `Write: export default ${definer}({});`,
     });
   }
   const mistakes = new Mistakes();
-  const wiring = mergeSettings({ providers: [], middleware: [], paths: DEFAULT_FOLDERS }, config, {
-    file,
-    prefix: '',
-    mistakes,
-  });
+  const merged = mergeSettings(defaults, config, { file, prefix: '', mistakes });
   mistakes.throwIfAny();
-  return { ...wiring, file };
+  return { ...merged, file };
 }

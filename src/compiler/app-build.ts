@@ -18,6 +18,8 @@ import { compile } from './compile.js';
 import { resolveRelative } from './relative-import.js';
 import type { Scanner } from './scanner.js';
 
+const FOUND_AT_BOOT = ['controllers', 'listeners', 'tasks', 'commands', 'routes', 'migrations', 'seeders'] as const;
+
 const builtName = (path: string): string => (isModule(path) ? path.replace(/\.(m?)ts$/, '.$1js') : path);
 
 /**
@@ -57,12 +59,14 @@ function isInside(folder: string, path: string): boolean {
 
 function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imports: ImportGraph; id: string } {
   const { root } = paths;
-  const codeFolders = (['controllers', 'listeners', 'tasks', 'routes', 'migrations', 'seeders'] as const).map((name) =>
-    paths.source(name),
+  const codeFolders = FOUND_AT_BOOT.map((name) => paths.source(name));
+  // Disabled ones too: which are on may depend on the server's environment.
+  const ofModules = [...paths.modules, ...paths.disabledModules].flatMap((module) =>
+    listFiles(module.root).filter((file) => !isInside(module.source('tests'), file)),
   );
   const files = new Set([
     wiringFile,
-    ...listFiles(join(root, 'app')).filter((file) => isModule(file) || !/\.m?[jt]s$/.test(file)),
+    ...[...listFiles(join(root, 'app')), ...ofModules].filter((file) => isModule(file) || !/\.m?[jt]s$/.test(file)),
     ...[join(root, 'config'), ...codeFolders].flatMap((folder) => listModules(folder)),
   ]);
 

@@ -11,7 +11,7 @@ class TaskRegistry {
   constructor(private readonly container: Container) {}
 
   scan(): Promise<ReadonlyMap<string, FoundTask>> {
-    return (this.#found ??= scanTasks(this.container, [this.container.make(AppPaths).code('tasks')]));
+    return (this.#found ??= scanTasks(this.container, this.container.make(AppPaths).allCode('tasks')));
   }
 
   /** For a worker: a class that it loaded later might fail to load, or come from a later build. */
@@ -38,7 +38,7 @@ class TaskRegistry {
     if ((await this.scan()).get(nameOf(task))?.is(task)) return;
     throw new PhenomineError('E_UNKNOWN_TASK', `No worker could find ${task.name || 'this task'}.`, {
       at: [pushedAt(), { origin: classOrigin(task), label: task.name }],
-      remedy: `Export it from a file under ${this.container.make(AppPaths).folders.tasks}.`,
+      remedy: `Export it from a file under ${this.container.make(AppPaths).folders.tasks}, or under a module's tasks.`,
     });
   }
 }

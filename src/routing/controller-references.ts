@@ -9,13 +9,17 @@ import {
   pascalCase,
   PhenomineError,
   type AppPaths,
+  type ModulePaths,
 } from '../support/index.js';
 import type { MethodHandler } from './declaration.js';
 import type { RouteEntry } from './route-entry.js';
 
-/** Finds the classes behind handlers such as `admin/StatsController@index`, without reading any other file. */
+/**
+ * Finds the classes behind handlers such as `admin/StatsController@index`, without reading any other file.
+ * A module's route names a controller of that module.
+ */
 export class ControllerReferences {
-  #files: Map<string, string> | undefined;
+  readonly #files = new Map<string, Map<string, string>>();
 
   constructor(private readonly paths: AppPaths) {}
 
@@ -26,7 +30,10 @@ export class ControllerReferences {
       .replace(/^\/?app\/(http\/)?controllers\//i, '')
       .split('@');
     const className = controller.split('/').at(-1)!;
-    const files = (this.#files ??= this.#list());
+    const { module: moduleName } = route.declaration.group;
+    const owner: AppPaths | ModulePaths = moduleName === undefined ? this.paths : this.paths.module(moduleName);
+    const folder = owner.code('controllers');
+    const files = this.#list(folder);
     const file = files.get(bareName(controller));
     const missing = (summary: string, remedy: string): PhenomineError =>
       new PhenomineError('E_CONTROLLER_NOT_FOUND', summary, { at: [route.place], remedy });
@@ -34,10 +41,10 @@ export class ControllerReferences {
     if (file === undefined) {
       const near = files.get(closest(controller, files.keys()) ?? '');
       throw missing(
-        `No file under ${formatOrigin({ file: this.paths.source('controllers') })} is named after "${controller}".`,
+        `No file under ${formatOrigin({ file: owner.source('controllers') })} is named after "${controller}".`,
         near === undefined
-          ? `Make it: phenomine make:controller ${controller}`
-          : `Did you mean "${this.#stem(near).replace(/[^/]+$/, pascalCase)}@${method}"?`,
+          ? `Make it: phenomine make:controller ${controller}${moduleName ? ` -m ${moduleName}` : ''}`
+          : `Did you mean "${stem(folder, near).replace(/[^/]+$/, pascalCase)}@${method}"?`,
       );
     }
     return async () => {
@@ -52,13 +59,15 @@ export class ControllerReferences {
     };
   }
 
-  #list(): Map<string, string> {
-    return new Map(listModules(this.paths.code('controllers')).map((file) => [bareName(this.#stem(file)), file]));
+  #list(folder: string): Map<string, string> {
+    if (!this.#files.has(folder))
+      this.#files.set(folder, new Map(listModules(folder).map((file) => [bareName(stem(folder, file)), file])));
+    return this.#files.get(folder)!;
   }
+}
 
-  #stem(file: string): string {
-    return relative(this.paths.code('controllers'), file)
-      .replace(/\.\w+$/, '')
-      .replaceAll(sep, '/');
-  }
+function stem(folder: string, file: string): string {
+  return relative(folder, file)
+    .replace(/\.\w+$/, '')
+    .replaceAll(sep, '/');
 }

@@ -1,17 +1,21 @@
 import { sep } from 'node:path';
 import { Scanner } from '../compiler/index.js';
 import type { Container } from '../container/index.js';
-import { AppPaths, classOrigin, isAbstract, PhenomineError, type Class } from '../support/index.js';
+import { AppPaths, classOrigin, isAbstract, PhenomineError, type Class, type ModulePaths } from '../support/index.js';
 import { CONTROLLERS, declareDeferred } from './controller-manifest.js';
 import { classesWithRoutes, controllerOptionsOf, decoratedRoutesOf, lineageOf } from './decorators.js';
 import type { Registrar } from './registrar.js';
 
-/** Declares the routes of every exported, decorated class under the controllers folder. */
-export async function scanControllers(container: Container, registrar: Registrar): Promise<void> {
+/** Declares the routes of every exported, decorated class under the owner's controllers folder. */
+export async function scanControllers(
+  container: Container,
+  owner: AppPaths | ModulePaths,
+  registrar: Registrar,
+): Promise<void> {
   const paths = container.make(AppPaths);
   const { loaded, deferred, isComplete } = await container
     .make(Scanner)
-    .scan(CONTROLLERS, paths.code('controllers'), registrar.mistakes);
+    .scan(CONTROLLERS, owner.code('controllers'), registrar.mistakes);
 
   for (const target of loaded) {
     const { prefix = '', name = '', domain } = controllerOptionsOf(target);
@@ -22,7 +26,7 @@ export async function scanControllers(container: Container, registrar: Registrar
     });
   }
   for (const controller of deferred) declareDeferred(controller, paths, registrar);
-  if (isComplete) reportUnexported(new Set(loaded.flatMap(lineageOf)), paths.source('controllers'), registrar);
+  if (isComplete) reportUnexported(new Set(loaded.flatMap(lineageOf)), owner.source('controllers'), registrar);
 }
 
 function reportUnexported(reached: ReadonlySet<object>, folder: string, registrar: Registrar): void {

@@ -37,6 +37,8 @@ export interface Group {
   readonly scheme: string | undefined;
   readonly middleware: readonly RouteMiddleware[];
   readonly where: Constraints;
+  /** The module whose route it is. */
+  readonly module?: string | undefined;
 }
 
 /** A route as a decorator or a route file states it, before anything is checked. */

@@ -55,15 +55,7 @@ export class Registrar {
   }
 
   group(options: GroupOptions & { readonly scheme?: string | undefined }, declare: () => unknown): void {
-    const outer = this.#group;
-    this.#group = {
-      prefix: joinPaths(outer.prefix, options.prefix ?? ''),
-      name: outer.name + (options.name ?? ''),
-      domain: options.domain ?? outer.domain,
-      scheme: options.scheme ?? outer.scheme,
-      middleware: outer.middleware.concat(options.middleware ?? []),
-      where: { ...outer.where, ...options.where },
-    };
+    const outer = this.#enter(options);
     try {
       if (isPromise(declare())) {
         // Routes declared after an await would silently lose the group's prefix and middleware.
@@ -75,6 +67,31 @@ export class Registrar {
     } finally {
       this.#group = outer;
     }
+  }
+
+  /** Puts whatever a module declares into one group. Files load one at a time, so this may be async. */
+  async inModule(module: string, options: GroupOptions, load: () => Promise<void>): Promise<void> {
+    const outer = this.#enter(options, module);
+    try {
+      await load();
+    } finally {
+      this.#group = outer;
+    }
+  }
+
+  /** Gives the group to go back to. */
+  #enter(options: GroupOptions & { readonly scheme?: string | undefined }, module = this.#group.module): Group {
+    const outer = this.#group;
+    this.#group = {
+      prefix: joinPaths(outer.prefix, options.prefix ?? ''),
+      name: outer.name + (options.name ?? ''),
+      domain: options.domain ?? outer.domain,
+      scheme: options.scheme ?? outer.scheme,
+      middleware: outer.middleware.concat(options.middleware ?? []),
+      where: { ...outer.where, ...options.where },
+      module,
+    };
+    return outer;
   }
 
   /** Notes a mistake on the calling line. */

@@ -2,26 +2,47 @@ import { basename, dirname } from 'node:path';
 import { runModule } from '../compiler/index.js';
 import { appSection, isProduction, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { AppPaths, listModules, type Mistakes } from '../support/index.js';
+import { AppPaths, listModules, type Mistakes, type ModulePaths } from '../support/index.js';
 import { scanControllers } from './controller-scanner.js';
-import { currentRegistrar } from './registrar.js';
+import type { RouteMiddleware } from './declaration.js';
+import { currentRegistrar, type Registrar } from './registrar.js';
 import type { RouteTable } from './route-table.js';
 import { UrlGenerator } from './url-generator.js';
 
-/** Merges decorators and route files into the application's one table. */
-export async function loadRoutes(container: Container, mistakes: Mistakes): Promise<RouteTable> {
-  const paths = container.make(AppPaths);
-  const registrar = currentRegistrar();
-  if (settingsOf(container, appSection).pageRouter) await scanControllers(container, registrar);
+/** A module, and what its routes have in common. */
+interface Mount {
+  readonly paths: ModulePaths;
+  readonly prefix: string;
+  readonly namePrefix: string;
+  readonly middleware: readonly RouteMiddleware[];
+}
 
-  const folder = paths.code('routes');
-  for (const file of listModules(folder)) {
-    const isDevelopmentOnly = dirname(file) === folder && /^dev\.m?[jt]s$/.test(basename(file));
-    if (!isDevelopmentOnly || !isProduction(container)) await registrar.mistakes.attemptAsync(() => runModule(file));
+/** Merges the decorators and route files of the application and of its modules into one table. */
+export async function loadRoutes(
+  container: Container,
+  modules: readonly Mount[],
+  mistakes: Mistakes,
+): Promise<RouteTable> {
+  const registrar = currentRegistrar();
+  await declareRoutes(container, container.make(AppPaths), registrar);
+  for (const { paths, prefix, namePrefix: name, middleware } of modules) {
+    await registrar.inModule(paths.name, { prefix, name, middleware }, () =>
+      declareRoutes(container, paths, registrar),
+    );
   }
 
   const table = registrar.close();
   mistakes.attempt(() => registrar.mistakes.throwIfAny());
   container.service(UrlGenerator, () => new UrlGenerator(table, container));
   return table;
+}
+
+async function declareRoutes(container: Container, owner: AppPaths | ModulePaths, registrar: Registrar): Promise<void> {
+  if (settingsOf(container, appSection).pageRouter) await scanControllers(container, owner, registrar);
+
+  const folder = owner.code('routes');
+  for (const file of listModules(folder)) {
+    const isDevelopmentOnly = dirname(file) === folder && /^dev\.m?[jt]s$/.test(basename(file));
+    if (!isDevelopmentOnly || !isProduction(container)) await registrar.mistakes.attemptAsync(() => runModule(file));
+  }
 }

@@ -1,33 +1,79 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { PhenomineError } from './phenomine-error.js';
+import { didYouMean, kebabCase } from './words.js';
 
 export const DEFAULT_FOLDERS = {
   controllers: 'app/controllers',
-  tasks: 'app/tasks',
+  requests: 'app/requests',
+  middleware: 'app/middleware',
+  models: 'app/models',
+  providers: 'app/providers',
+  commands: 'app/commands',
+  events: 'app/events',
   listeners: 'app/listeners',
+  tasks: 'app/tasks',
+  mail: 'app/mail',
   routes: 'routes',
   views: 'resources/views',
   public: 'public',
   migrations: 'db/migrations',
   seeders: 'db/seeders',
+  tests: 'tests',
+  modules: 'modules',
 };
 
 export type Folders = typeof DEFAULT_FOLDERS;
 
+/** A folder that a module has too, under this very name. */
+export type ModuleFolder = Exclude<keyof Folders, 'public' | 'modules'>;
+
 export const BUILD_FOLDER = 'build';
+
+/** Where a module's files are. */
+export class ModulePaths {
+  constructor(
+    readonly name: string,
+    readonly root: string,
+    readonly codeRoot: string,
+  ) {}
+
+  code(folder: ModuleFolder): string {
+    return join(this.codeRoot, folder);
+  }
+
+  source(folder: ModuleFolder): string {
+    return join(this.root, folder);
+  }
+}
 
 /** Where an application's files are. */
 export class AppPaths {
+  /** The modules that are switched on, in the order that they boot. */
+  readonly modules: readonly ModulePaths[];
+  readonly disabledModules: readonly ModulePaths[];
+
   /** `root` holds `.env` and data. `codeRoot` holds what runs: the same folder, or the build. */
   constructor(
     readonly root: string,
     readonly codeRoot: string,
     readonly folders: Folders = DEFAULT_FOLDERS,
-  ) {}
+    { enabled, disabled }: Record<'enabled' | 'disabled', readonly string[]> = { enabled: [], disabled: [] },
+  ) {
+    const locate = (name: string): ModulePaths =>
+      new ModulePaths(name, join(this.source('modules'), name), join(this.code('modules'), name));
+    this.modules = enabled.map(locate);
+    this.disabledModules = disabled.map(locate);
+  }
 
   /** The folder that the running application reads. */
   code(folder: keyof Folders): string {
     return this.#under(this.codeRoot, folder);
+  }
+
+  /** The same folder of the application, then of each module. Any of them may not exist. */
+  allCode(folder: ModuleFolder): string[] {
+    return [this, ...this.modules].map((owner) => owner.code(folder));
   }
 
   /** The folder that the developer edits, and generators write to. */
@@ -38,6 +84,24 @@ export class AppPaths {
   /** A path among the generated files, all of which may be deleted at any time. */
   generated(...segments: string[]): string {
     return join(this.root, '.phenomine', ...segments);
+  }
+
+  /** The module that a user has named, as `blog` or `Blog`. Throws if none is switched on. */
+  module(given: string): ModulePaths {
+    const isMeant = ({ name }: ModulePaths): boolean => name === kebabCase(given);
+    const module = this.modules.find(isMeant);
+    if (module) return module;
+    if (this.disabledModules.some(isMeant)) {
+      throw new PhenomineError('E_MODULE_DISABLED', `The module "${kebabCase(given)}" is disabled.`, {
+        remedy: 'Take it out of modules.disabled in phenomine.config.ts.',
+      });
+    }
+    const names = this.modules.map(({ name }) => name);
+    throw new PhenomineError('E_UNKNOWN_MODULE', `There is no module ${JSON.stringify(given)}.`, {
+      remedy:
+        didYouMean(given, names) ??
+        (names.length > 0 ? `The modules are: ${names.join(', ')}.` : 'Make one: phenomine make:module <name>'),
+    });
   }
 
   #under(base: string, folder: keyof Folders): string {

@@ -1,4 +1,11 @@
-export { AppPaths, BUILD_FOLDER, DEFAULT_FOLDERS, type Folders } from './app-paths.js';
+export {
+  AppPaths,
+  BUILD_FOLDER,
+  DEFAULT_FOLDERS,
+  type Folders,
+  type ModuleFolder,
+  type ModulePaths,
+} from './app-paths.js';
 export { CompiledCache, digest } from './compiled-cache.js';
 export { exactJson } from './exact-json.js';
 export { isModule, listFiles, listModules, readSource } from './files.js';

@@ -1,11 +1,11 @@
-import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { Container } from '../../container/index.js';
 import type { Seeding, Selection, UndoOptions } from '../../database/index.js';
-import { AppPaths, kebabCase, plural, snakeCase } from '../../support/index.js';
+import { kebabCase, plural, snakeCase } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
-import { renderStub, writeGenerated } from '../stubs.js';
+import { generate, generator, type GeneratorOptions } from '../generator.js';
+import { renderStub } from '../stubs.js';
 import type { Terminal } from '../terminal.js';
 import { guardProduction } from './database-guard.js';
 import { lockingCommand, undoingCommand } from './database-options.js';
@@ -47,12 +47,10 @@ export function addSeedCommands(program: Command, cli: Cli): void {
       }),
     );
 
-  program
-    .command('make:seeder')
+  generator(program, 'make:seeder')
     .description('Write a new seeder')
     .argument('<name>', 'such as Products, or 01-products to set its place in the order')
-    .option('--force', 'overwrite the file if it exists')
-    .action((name: string, { force }: { force?: boolean }) => {
+    .action((name: string, options: GeneratorOptions) => {
       const [, order = '', subject] = /^([\d_-]*\d[_-])?([A-Za-z][\w-]{0,99}?)(?:[_-]?seeder)?$/i.exec(name) ?? [];
       if (subject === undefined) {
         throw new UsageError(
@@ -61,14 +59,9 @@ export function addSeedCommands(program: Command, cli: Cli): void {
         );
       }
       const table = snakeCase(subject).replace(/_table$/, '');
-      return cli.withApp(({ container }) => {
-        const file = join(container.make(AppPaths).source('seeders'), `${order}${kebabCase(subject)}-seeder.ts`);
-        writeGenerated(
-          terminal,
-          file,
-          renderStub('seeder', { table: table.endsWith('s') ? table : plural(table) }),
-          force,
-        );
+      return generate(cli, options, (target) => {
+        const file = target.path('seeders', `${order}${kebabCase(subject)}-seeder.ts`);
+        target.write({ [file]: renderStub('seeder', { table: table.endsWith('s') ? table : plural(table) }) });
       });
     });
 }

@@ -1,23 +1,21 @@
-import { join } from 'node:path';
 import { Option, type Command } from 'commander';
-import { AppPaths, kebabCase, plural } from '../../support/index.js';
+import { kebabCase, plural } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { parseClassName } from '../class-name.js';
-import { renderStub, writeGenerated } from '../stubs.js';
+import { generate, generator, type GeneratorOptions } from '../generator.js';
+import { renderStub } from '../stubs.js';
 
 const KINDS = ['api', 'resource', 'invokable'] as const;
 
-type Options = Partial<Record<(typeof KINDS)[number] | 'force', boolean>>;
+type Options = GeneratorOptions & Partial<Record<(typeof KINDS)[number], boolean>>;
 
 export function addMakeControllerCommand(program: Command, cli: Cli): void {
-  program
-    .command('make:controller')
+  generator(program, 'make:controller')
     .description('Make a controller')
     .argument('<name>', 'such as PhotoController or admin/Stats')
     .addOption(new Option('-a, --api', 'with five decorated JSON actions').conflicts(['resource', 'invokable']))
     .addOption(new Option('--resource', 'with the seven actions of Route.resource()').conflicts('invokable'))
     .option('--invokable', 'with one handle() method, for a route file')
-    .option('--force', 'overwrite the file if it exists')
     .action((name: string, options: Options) => {
       const { folders, subject } = parseClassName(name, {
         kind: 'controller',
@@ -31,13 +29,9 @@ export function addMakeControllerCommand(program: Command, cli: Cli): void {
       ];
       const values = { class: `${subject}Controller`, path: words.join('/'), name: words.join('.') };
 
-      return cli.withApp((app) => {
-        const file = join(
-          app.container.make(AppPaths).source('controllers'),
-          ...folders,
-          `${kebabCase(values.class)}.ts`,
-        );
-        writeGenerated(cli.terminal, file, renderStub(`controller-${kind}`, values), options.force);
+      return generate(cli, options, (target) => {
+        const file = target.path('controllers', ...folders, `${kebabCase(values.class)}.ts`);
+        target.write({ [file]: renderStub(`controller-${kind}`, values) });
         if (kind === 'resource')
           cli.terminal.out.line(`Add to a route file: Route.resource('${values.path}', ${values.class});`);
         if (kind === 'invokable')

@@ -1,17 +1,15 @@
-import { join } from 'node:path';
 import type { Command } from 'commander';
 import { kebabCase } from '../../support/index.js';
 import { parseClassName } from '../class-name.js';
 import type { Cli } from '../cli.js';
-import { renderStub, writeGenerated } from '../stubs.js';
+import { generate, generator, type GeneratorOptions } from '../generator.js';
+import { renderStub } from '../stubs.js';
 
 export function addMakeRequestCommand(program: Command, cli: Cli): void {
-  program
-    .command('make:request')
+  generator(program, 'make:request')
     .description('Make a form request')
     .argument('<name>', 'such as StoreUserRequest or admin/UpdateUser')
-    .option('--force', 'overwrite the file if it exists')
-    .action((name: string, options: { force?: boolean }) => {
+    .action((name: string, options: GeneratorOptions) => {
       const { folders, subject } = parseClassName(name, {
         kind: 'form request',
         suffix: 'Request',
@@ -19,9 +17,9 @@ export function addMakeRequestCommand(program: Command, cli: Cli): void {
         examples: 'StoreUserRequest or admin/UpdateUser. Request and FormRequest are taken',
       });
       const values = { class: `${subject}Request` };
-      return cli.withApp((app) => {
-        const file = join(app.root, 'app', 'requests', ...folders, `${kebabCase(values.class)}.ts`);
-        writeGenerated(cli.terminal, file, renderStub('request', values), options.force);
+      return generate(cli, options, (target) => {
+        const file = target.path('requests', ...folders, `${kebabCase(values.class)}.ts`);
+        target.write({ [file]: renderStub('request', values) });
       });
     });
 }

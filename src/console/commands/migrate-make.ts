@@ -1,10 +1,10 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { AppPaths, listModules, snakeCase } from '../../support/index.js';
+import { listModules, snakeCase } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
-import { renderStub, writeGenerated } from '../stubs.js';
-import type { Terminal } from '../terminal.js';
+import { generate, IN_MODULE_OPTION, type GeneratorOptions, type Target } from '../generator.js';
+import { renderStub } from '../stubs.js';
 
 /** The first pattern that fits a name chooses the stub, and captures the table. */
 const GUESSES = [
@@ -22,9 +22,14 @@ function stubFor(name: string): string {
   return renderStub('migration');
 }
 
+/** Those of the application and of every module, since they run in one order. */
+export function migrationFiles({ paths }: Target): string[] {
+  return [paths, ...paths.modules].flatMap((owner) => listModules(owner.source('migrations')));
+}
+
 /** Now in UTC, or a second after the newest migration if that is later, so that the new file always sorts last. */
-function nextStamp(folder: string): string {
-  const time = listModules(folder).reduce((latest, file) => {
+function nextStamp(files: readonly string[]): string {
+  const time = files.reduce((latest, file) => {
     const [, year, month, day, hour, minute, second] =
       /^(\d{4})_(\d\d)_(\d\d)_(\d\d)(\d\d)(\d\d)/.exec(basename(file)) ?? [];
     const written = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}Z`);
@@ -34,9 +39,8 @@ function nextStamp(folder: string): string {
 }
 
 /** `name` is in snake case. */
-export function writeMigration(terminal: Terminal, paths: AppPaths, name: string, text: string = stubFor(name)): void {
-  const folder = paths.source('migrations');
-  writeGenerated(terminal, join(folder, `${nextStamp(folder)}_${name}.ts`), text);
+export function writeMigration(target: Target, name: string, text: string = stubFor(name)): void {
+  target.write({ [target.path('migrations', `${nextStamp(migrationFiles(target))}_${name}.ts`)]: text });
 }
 
 export function addMakeMigrationCommand(program: Command, cli: Cli): void {
@@ -44,13 +48,14 @@ export function addMakeMigrationCommand(program: Command, cli: Cli): void {
     .command('make:migration')
     .description('Write a new migration')
     .argument('<name>', 'what it does, such as create_products_table or add_sku_to_products_table')
-    .action((given: string) => {
+    .option(...IN_MODULE_OPTION)
+    .action((given: string, options: GeneratorOptions) => {
       if (!/^[A-Za-z][\w -]{0,149}$/.test(given)) {
         throw new UsageError(
           `${JSON.stringify(given)} cannot be the name of a migration.`,
           'Use up to 150 letters, digits and underscores, starting with a letter: create_products_table',
         );
       }
-      return cli.withApp(({ container }) => writeMigration(cli.terminal, container.make(AppPaths), snakeCase(given)));
+      return generate(cli, options, (target) => writeMigration(target, snakeCase(given)));
     });
 }

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { settingsOf } from '../../config/index.js';
 import { runInScope, type Container } from '../../container/index.js';
 import { Log } from '../../log/index.js';
@@ -38,7 +37,7 @@ export function workBesideServer(
   };
 
   onQueued.add(start);
-  const mayHaveTasks = usesQueue || [paths.code('tasks'), join(paths.codeRoot, 'app', 'mail')].some(existsSync);
+  const mayHaveTasks = usesQueue || [...paths.allCode('tasks'), ...paths.allCode('mail')].some(existsSync);
   if (mayHaveTasks) setTimeout(start, HEAD_START);
   return async () => {
     isStopped = true;

@@ -1,0 +1,27 @@
+import { shareViewHelpers, startSessions } from '../http/index.js';
+import { eventsProvider } from './listeners.js';
+import { mailProvider } from './mail-setup.js';
+import type { CoreProvider } from './providers.js';
+import { queueProvider } from './queue-setup.js';
+
+const viewsProvider: CoreProvider = {
+  register: ({ container }) => shareViewHelpers(container),
+};
+
+const sessionsProvider: CoreProvider = {
+  boot({ container }, boot) {
+    if (boot.options.routes !== false) boot.afterProviders(() => startSessions(container));
+  },
+};
+
+/**
+ * The framework's own parts, in the order that they start. Each looks for a sign that the application uses it before
+ * it imports anything. The database and Redis need no provider: they open at their first use, and close last.
+ */
+export const CORE_PROVIDERS: readonly CoreProvider[] = [
+  viewsProvider,
+  mailProvider,
+  eventsProvider,
+  sessionsProvider,
+  queueProvider,
+];

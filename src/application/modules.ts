@@ -1,0 +1,87 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { settingError } from '../config/index.js';
+import type { Middleware } from '../http/index.js';
+import {
+  didYouMean,
+  formatOrigin,
+  kebabCase,
+  listModules,
+  PhenomineError,
+  type Class,
+  type Mistakes,
+  type ModuleFolder,
+  type ModulePaths,
+} from '../support/index.js';
+import { loadDefinition, type ServiceProvider, type Wiring } from './wiring.js';
+
+/** What a module's `module.ts` exports. */
+export interface ModuleConfig {
+  /** Put before the path of each of its routes. Modules may share one. */
+  prefix?: string;
+  /** Put before the name of each of its routes, as it is: write the dot. */
+  namePrefix?: string;
+  /** Runs for each of its routes, and for no other. */
+  middleware?: readonly Middleware[];
+  providers?: readonly Class<ServiceProvider>[];
+}
+
+/**
+ * Types a module's `module.ts`.
+ *
+ * @example export default defineModule({ prefix: '/blog', providers: [BlogProvider] });
+ */
+export function defineModule(config: ModuleConfig): ModuleConfig {
+  return config;
+}
+
+export type LoadedModule = Required<ModuleConfig> & { readonly file: string; readonly paths: ModulePaths };
+
+/** What does its work by being found, and so would be passed over in silence. */
+const FOUND: readonly ModuleFolder[] = ['controllers', 'routes', 'migrations', 'seeders', 'listeners', 'commands'];
+
+function moduleFileIn(folder: string): string | undefined {
+  return ['ts', 'js'].map((extension) => join(folder, `module.${extension}`)).find(existsSync);
+}
+
+/** The names of the modules in a folder. Those in `modules.order` come first, and the rest by name. */
+export function findModules(
+  folder: string,
+  wiring: Wiring,
+  mistakes: Mistakes,
+): Record<'enabled' | 'disabled', string[]> {
+  const entries = statSync(folder, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(folder).sort() : [];
+  const names = entries.filter((name) => !name.startsWith('.') && mistakes.attempt(() => holdsModule(folder, name)));
+  const listed = (key: keyof Wiring['modules']): string[] =>
+    wiring.modules[key].map(String).filter((name) => {
+      if (names.includes(name)) return true;
+      const summary = `"modules.${key}" has ${JSON.stringify(name)}, which is not a module.`;
+      const remedy = didYouMean(name, names) ?? 'Remove it from the list.';
+      mistakes.add(settingError('E_UNKNOWN_MODULE', summary, wiring.file, key, remedy));
+      return false;
+    });
+  const disabled = listed('disabled');
+  return { enabled: [...new Set([...listed('order'), ...names])].filter((name) => !disabled.includes(name)), disabled };
+}
+
+function holdsModule(parent: string, name: string): boolean {
+  const folder = join(parent, name);
+  const file = moduleFileIn(folder);
+  if (file === undefined) {
+    if (FOUND.every((each) => listModules(join(folder, each)).length === 0)) return false;
+    throw new PhenomineError('E_MODULE_FILE', `${formatOrigin({ file: folder })} has no module.ts.`, {
+      remedy: `Add one with: export default defineModule({ prefix: '/${kebabCase(name)}' });`,
+    });
+  }
+  // The name is stored with its migrations, so it must be the same on a system that ignores case.
+  if (name === kebabCase(name)) return true;
+  throw new PhenomineError('E_MODULE_NAME', `${JSON.stringify(name)} cannot name a module.`, {
+    at: [{ origin: { file } }],
+    remedy: `Name its folder with small letters, digits and hyphens: ${kebabCase(name) || 'blog'}`,
+  });
+}
+
+export async function loadModule(paths: ModulePaths): Promise<LoadedModule> {
+  const defaults: Required<ModuleConfig> = { prefix: '/', namePrefix: '', middleware: [], providers: [] };
+  return { ...(await loadDefinition(moduleFileIn(paths.codeRoot)!, 'defineModule', defaults)), paths };
+}
