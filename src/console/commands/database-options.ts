@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { FORCE_OPTION } from './database-guard.js';
 
 export const CONNECTION_OPTION = ['--connection <name>', 'open and use this connection alone'] as const;
+export const MODULE_OPTION = ['-m, --module <name>', 'only what belongs to this module'] as const;
 
 export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
@@ -21,6 +22,7 @@ export function lockingCommand(program: Command, name: string): Command {
 /** Declares a command that undoes migrations or seeders. */
 export function undoingCommand(program: Command, name: string): Command {
   return lockingCommand(program, name)
+    .option(...MODULE_OPTION)
     .option('--all', 'undo every run')
     .addOption(
       new Option('--step <count>', 'undo this many, the latest first').argParser(wholeNumber(1)).conflicts('all'),

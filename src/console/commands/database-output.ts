@@ -35,7 +35,9 @@ export function printProgress({ out, err }: Terminal, event: MigratorEvent | See
     case 'waiting':
       return notice(`Waiting for another process that is migrating or seeding "${connection}".`);
     case 'seeders-forgotten':
-      return notice(`No migration is left on "${connection}", so db:seed will run its seeders again.`);
+      return notice(
+        `No migration ${event.module ? `of ${event.module} ` : ''}is left on "${connection}", so db:seed will run its seeders again.`,
+      );
     case 'missing':
       return notice(
         `${event.name} ran on "${connection}", but its file is missing. Restore it, or run migrate:repair --missing.`,

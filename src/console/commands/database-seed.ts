@@ -8,7 +8,7 @@ import { generate, generator, type GeneratorOptions } from '../generator.js';
 import { renderStub } from '../stubs.js';
 import type { Terminal } from '../terminal.js';
 import { guardProduction } from './database-guard.js';
-import { lockingCommand, undoingCommand } from './database-options.js';
+import { lockingCommand, MODULE_OPTION, undoingCommand } from './database-options.js';
 import { printProgress } from './database-output.js';
 
 async function loadSeeding(container: Container, terminal: Terminal): Promise<Seeding> {
@@ -33,6 +33,7 @@ export function addSeedCommands(program: Command, cli: Cli): void {
 
   lockingCommand(program, 'db:seed')
     .description('Run the seeders that have not run yet')
+    .option(...MODULE_OPTION)
     .action((options: Selection) =>
       cli.withApp(async ({ container }) => (await prepareSeeding(container, terminal, options))()),
     );

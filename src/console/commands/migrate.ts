@@ -3,7 +3,7 @@ import type { Container } from '../../container/index.js';
 import type { MigrateOptions, Migrator, RepairOptions, Selection, UndoOptions } from '../../database/index.js';
 import type { Cli } from '../cli.js';
 import { FORCE_OPTION, guardProduction } from './database-guard.js';
-import { CONNECTION_OPTION, lockingCommand, undoingCommand } from './database-options.js';
+import { CONNECTION_OPTION, lockingCommand, MODULE_OPTION, undoingCommand } from './database-options.js';
 import { printProgress, printStatus } from './database-output.js';
 import { prepareSeeding } from './database-seed.js';
 
@@ -19,6 +19,7 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
 
   lockingCommand(program, 'migrate')
     .description('Run the pending migrations')
+    .option(...MODULE_OPTION)
     .option(...PRETEND_OPTION)
     .option('--step', 'give each migration a batch of its own, to roll back one at a time')
     .action((options: MigrateOptions) =>
@@ -31,6 +32,7 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
     .command('migrate:status')
     .description('Show which migrations have run')
     .option(...CONNECTION_OPTION)
+    .option(...MODULE_OPTION)
     .option('--json', 'print the rows as JSON')
     .action((options: Selection & { json?: boolean }) =>
       withMigrator(async (migrator) => {
@@ -74,6 +76,7 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
         'pending',
       ]),
     )
+    .option(...MODULE_OPTION)
     .option('--modified', 'accept every modified file as it is now')
     .option('--missing', 'forget every migration whose file is gone')
     .action((migration: string | undefined, options: RepairOptions) =>

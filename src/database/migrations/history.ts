@@ -45,10 +45,10 @@ export function recordRemains({ connection, name }: MigrationFile, remains: Rema
   return { sql, bindings: [JSON.stringify(remains), name] };
 }
 
-export function statusOf({ row, file }: MigrationEntry): Status {
+export function statusOf({ row, file, isDisabled }: MigrationEntry): Status {
   if (!row) return 'pending';
   if (row.status === 'failed') return 'failed';
-  if (!file) return 'missing';
+  if (!file) return isDisabled ? 'ran' : 'missing';
   return file.checksum === row.checksum ? 'ran' : 'modified';
 }
 

@@ -3,7 +3,10 @@ import { AppPaths } from '../../support/index.js';
 import { connectionsOf, type Connection, type Connections } from '../connection/index.js';
 import {
   Catalogue,
+  isSelected,
   loadScripts,
+  moduleOf,
+  parseScriptName,
   placeRun,
   planUndo,
   withLocks,
@@ -28,13 +31,20 @@ import { Pretence, type PretenceEvent } from './pretence.js';
 import { chooseRepairs, repair, type Repaired, type RepairOptions } from './repair.js';
 import { apply, revert } from './steps.js';
 
-const KIND = { baseClass: 'Migration', method: 'up', undo: 'down', options: ['connection', 'transaction'] } as const;
+const KIND = {
+  folder: 'migrations',
+  baseClass: 'Migration',
+  method: 'up',
+  undo: 'down',
+  options: ['connection', 'transaction'],
+} as const;
 
 export type MigratorEvent =
   | Waiting
   | PretenceEvent
   | Repaired
-  | { readonly kind: 'dropped' | 'seeders-forgotten'; readonly connection: string }
+  | { readonly kind: 'dropped'; readonly connection: string }
+  | { readonly kind: 'seeders-forgotten'; readonly connection: string; readonly module: string | undefined }
   | { readonly kind: 'missing' | 'modified' | 'out-of-order'; readonly connection: string; readonly name: string }
   | {
       readonly kind: 'migrated' | 'rolled-back';
@@ -68,24 +78,29 @@ export class Migrator {
 
   /** Loads every file first, so that a broken one stops a command before it changes anything. */
   static async load(container: Container, report: (event: MigratorEvent) => void): Promise<Migrator> {
-    const files = await loadScripts<Migration>(container, container.make(AppPaths).code('migrations'), KIND);
+    const files = await loadScripts<Migration>(container, KIND);
+    // Modules refer to each other's tables, so all run in the one order in which they were written.
+    const stem = ({ name }: MigrationFile): string => parseScriptName(name).stem;
+    files.sort((a, b) => Number(stem(a) > stem(b)) - Number(stem(a) < stem(b)));
     const connections = connectionsOf(container);
-    return new Migrator(connections, new Catalogue(connections, files, historyOf), report);
+    return new Migrator(connections, new Catalogue(connections, container.make(AppPaths), files, historyOf), report);
   }
 
   async status(selection: Selection): Promise<StatusRow[]> {
-    const entries = await this.catalogue.entries(await this.catalogue.withHistory(selection));
-    return entries.map((entry) => {
-      const { connection, name, row } = entry;
-      const failure = remainsOf(entry);
-      return {
-        connection: connection.name,
-        migration: name,
-        batch: row?.batch ?? null,
-        status: statusOf(entry),
-        ...(failure && { failure }),
-      };
-    });
+    const entries = await this.catalogue.entries(await this.catalogue.withHistory(selection), selection);
+    return entries
+      .filter((entry) => isSelected(entry, selection))
+      .map((entry) => {
+        const { connection, name, row } = entry;
+        const failure = remainsOf(entry);
+        return {
+          connection: connection.name,
+          migration: name,
+          batch: row?.batch ?? null,
+          status: statusOf(entry),
+          ...(failure && { failure }),
+        };
+      });
   }
 
   /** Applies what is pending, and gives the number applied. */
@@ -110,7 +125,7 @@ export class Migrator {
           if (pretence) await pretence.show(file, 'down');
           else {
             await this.#timed('rolled-back', file, () => revert(this.connections, file));
-            await this.#forgetSeedersIfEmpty(file.connection);
+            await this.#forgetSeedersIfLast(file);
           }
         }
         return plan.length;
@@ -119,14 +134,14 @@ export class Migrator {
   }
 
   /** Drops everything on the migrations' connections, then applies them all. */
-  reset(selection: Selection): Promise<number> {
+  reset(selection: Omit<Selection, 'module'>): Promise<number> {
     const connections = this.catalogue.namedOrDefault(selection);
     const work = async (): Promise<number> => {
       for (const connection of connections) {
         await connection.dialect.maintenance.dropEverything(connection);
         this.report({ kind: 'dropped', connection: connection.name });
       }
-      return this.#applyPending(await this.catalogue.entries(connections), {});
+      return this.#applyPending(await this.catalogue.entries(connections, {}), {});
     };
     return withLocks(connections, this.report, work, selection.lockTimeout);
   }
@@ -136,7 +151,8 @@ export class Migrator {
     return this.#changing(
       options,
       () => this.catalogue.withHistory(options),
-      async (entries) => {
+      async (all) => {
+        const entries = all.filter((entry) => isSelected(entry, options));
         const chosen = new Set(chooseRepairs(entries, options));
         for (const entry of chosen) this.report(await repair(entry, options));
         this.#reportDrift(entries.filter((entry) => !chosen.has(entry)));
@@ -147,37 +163,40 @@ export class Migrator {
 
   /** Gives `work` the history as it is under the locks or, when pretending, as the stand-ins have it. */
   async #changing(
-    { pretend, lockTimeout }: Omit<MigrateOptions, 'step'>,
+    options: Omit<MigrateOptions, 'step'>,
     choose: () => Connection[] | Promise<Connection[]>,
     work: (entries: MigrationEntry[], pretence?: Pretence) => Promise<number>,
   ): Promise<number> {
-    if (pretend) {
+    if (options.pretend) {
       const pretence = new Pretence(this.connections, this.report);
-      return pretence.during(async () => work(await this.catalogue.entries(await choose()), pretence));
+      return pretence.during(async () => work(await this.catalogue.entries(await choose(), options), pretence));
     }
     const connections = await choose();
     return withLocks(
       connections,
       this.report,
-      async () => work(await this.catalogue.entries(connections)),
-      lockTimeout,
+      async () => work(await this.catalogue.entriesToChange(connections, options)),
+      options.lockTimeout,
     );
   }
 
-  async #applyPending(entries: MigrationEntry[], { step }: MigrateOptions, pretence?: Pretence): Promise<number> {
+  async #applyPending(entries: MigrationEntry[], options: MigrateOptions, pretence?: Pretence): Promise<number> {
     refuseUnfinished(entries);
-    this.#reportDrift(entries);
-    const run = placeRun(entries, step);
+    this.#reportDrift(entries.filter((entry) => isSelected(entry, options)));
+    const run = placeRun(entries, options.step);
     const lastNames = new Map<string, string>();
-    for (const { connection, name, row } of entries) {
-      if (row && name > (lastNames.get(connection.name) ?? '')) lastNames.set(connection.name, name);
+    // Each module has an order of its own, since one may be added, or migrated alone, at any time.
+    const line = (script: MigrationEntry | MigrationFile): string =>
+      `${script.connection.name} ${moduleOf(script) ?? ''}`;
+    for (const entry of entries) {
+      if (entry.row && entry.name > (lastNames.get(line(entry)) ?? '')) lastNames.set(line(entry), entry.name);
     }
     if (!pretence) {
       for (const connection of new Set(run.map(({ file }) => file.connection))) await historyOf(connection).prepare();
     }
     for (const { file, place } of run) {
       const connection = file.connection.name;
-      if (file.name < (lastNames.get(connection) ?? ''))
+      if (file.name < (lastNames.get(line(file)) ?? ''))
         this.report({ kind: 'out-of-order', connection, name: file.name });
       if (pretence) await pretence.show(file, 'up');
       else await this.#timed('migrated', file, () => apply(this.connections, file, place));
@@ -185,11 +204,14 @@ export class Migrator {
     return run.length;
   }
 
-  /** With its last migration went the tables that seeders filled, so they should run again. */
-  async #forgetSeedersIfEmpty(connection: Connection): Promise<void> {
-    if (!(await historyOf(connection).isEmpty())) return;
-    if ((await seederLedger(connection).clear()) > 0)
-      this.report({ kind: 'seeders-forgotten', connection: connection.name });
+  /** With the last migration of a connection or a module went the tables that its seeders filled. */
+  async #forgetSeedersIfLast(undone: MigrationFile): Promise<void> {
+    const { connection } = undone;
+    const left = await historyOf(connection).read();
+    const module = left.length === 0 ? undefined : moduleOf(undone);
+    if (left.some((row) => module === undefined || moduleOf(row) === module)) return;
+    if ((await seederLedger(connection).clear(module)) > 0)
+      this.report({ kind: 'seeders-forgotten', connection: connection.name, module });
   }
 
   #reportDrift(entries: readonly MigrationEntry[]): void {

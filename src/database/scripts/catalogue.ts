@@ -1,11 +1,15 @@
+import { kebabCase, type AppPaths } from '../../support/index.js';
 import type { Connection, Connections } from '../connection/index.js';
 import type { Ledger, LedgerRow } from './ledger.js';
 import type { Script } from './script-files.js';
+import { moduleOf, parseScriptName } from './script-names.js';
 
 /** What every command can be narrowed by. */
 export interface Selection {
   /** Opens and changes this connection alone. */
   readonly connection?: string | undefined;
+  /** Runs, undoes or shows this module's scripts alone. */
+  readonly module?: string | undefined;
   /** Seconds to wait for another process's lock. */
   readonly lockTimeout?: number | undefined;
 }
@@ -15,26 +19,37 @@ export interface Entry<T, Row> {
   readonly name: string;
   readonly connection: Connection;
   readonly file: Script<T> | undefined;
-  readonly row: Row | undefined;
+  readonly row: (Row & { readonly name: string }) | undefined;
+  /** Its module is switched off, so its file has not been read. */
+  readonly isDisabled?: boolean;
+}
+
+export function isSelected(script: { readonly name: string }, { module }: Selection): boolean {
+  return module === undefined || moduleOf(script) === kebabCase(module);
 }
 
 /** Matches the files of one kind with the ledgers of their connections. */
 export class Catalogue<T, Row extends LedgerRow> {
   constructor(
     private readonly connections: Connections,
+    private readonly paths: AppPaths,
     private readonly files: readonly Script<T>[],
     private readonly ledgerOf: (connection: Connection) => Ledger<Row>,
   ) {}
 
   /** The connections that files name. No other is opened unless their history leads to it. */
-  named({ connection }: Selection): Connection[] {
-    const names = connection === undefined ? this.files.map((file) => file.connection.name) : [connection];
+  named(selection: Selection): Connection[] {
+    const { connection } = selection;
+    const files = this.files.filter((file) => isSelected(file, selection));
+    const names = connection === undefined ? files.map((file) => file.connection.name) : [connection];
     return [...new Set(names)].map((name) => this.connections.get(name, () => undefined));
   }
 
   namedOrDefault(selection: Selection): Connection[] {
     const named = this.named(selection);
-    return named.length > 0 ? named : [this.connections.get()];
+    if (named.length > 0) return named;
+    // A module whose files are all gone may have run anywhere.
+    return selection.module === undefined ? [this.connections.get()] : this.namedOrDefault({});
   }
 
   /** Adds the connections that their history mentions, so that deleting a connection's files does not hide it. */
@@ -50,24 +65,65 @@ export class Catalogue<T, Row extends LedgerRow> {
     return [...found];
   }
 
-  /** What has run on these connections, in that order, then what has not, in the order that it will. */
-  async entries(connections: readonly Connection[]): Promise<Entry<T, Row>[]> {
+  /**
+   * What has run on these connections, in that order, then what has not, in the order that it will. `module` narrows
+   * only the second part: batches are counted over the whole history.
+   */
+  async entries(connections: readonly Connection[], selection: Selection): Promise<Entry<T, Row>[]> {
     const key = (connection: Connection, name: string): string => JSON.stringify([connection.name, name]);
     const unmatched = new Map(this.files.map((file) => [key(file.connection, file.name), file]));
-    const applied: (Entry<T, Row> & { row: Row })[] = [];
+    const applied: Applied<T, Row>[] = [];
     for (const connection of connections) {
       for (const row of await this.ledgerOf(connection).read()) {
-        applied.push({ name: row.name, connection, row, file: unmatched.get(key(connection, row.name)) });
+        const isDisabled = this.paths.disabledModules.some(({ name }) => name === moduleOf(row));
+        applied.push({ name: row.name, connection, row, file: unmatched.get(key(connection, row.name)), isDisabled });
         unmatched.delete(key(connection, row.name));
       }
     }
     applied.sort(
       ({ row: a }, { row: b }) => a.run - b.run || a.run_id.localeCompare(b.run_id) || a.position - b.position,
     );
+    const matched = applied.map((entry) => {
+      const file = [...(entry.file || entry.isDisabled ? [] : unmatched.values())].find((each) =>
+        wasMoved(entry, each),
+      );
+      if (!file) return entry;
+      unmatched.delete(key(file.connection, file.name));
+      return { ...entry, name: file.name, file };
+    });
+    this.#checkModule(matched, selection);
     const pending = [...unmatched.values()].flatMap((file) => {
       const connection = connections.find(({ name }) => name === file.connection.name);
-      return connection ? [{ name: file.name, connection, file, row: undefined }] : [];
+      return connection && isSelected(file, selection) ? [{ name: file.name, connection, file, row: undefined }] : [];
     });
-    return [...applied, ...pending];
+    return [...matched, ...pending];
   }
+
+  /** The same, for a caller that holds the locks. The row of a file that has moved takes its new name. */
+  async entriesToChange(connections: readonly Connection[], selection: Selection): Promise<Entry<T, Row>[]> {
+    const entries = await this.entries(connections, selection);
+    for (const { name, connection, row } of entries.filter((entry) => isSelected(entry, selection))) {
+      if (row && row.name !== name) await this.ledgerOf(connection).rename(row.name, name);
+    }
+    return entries;
+  }
+
+  /** A module that has been removed may be named for as long as the history has it. */
+  #checkModule(applied: readonly Entry<T, Row>[], selection: Selection): void {
+    const isInHistory = applied.some((entry) => isSelected(entry, selection) && !entry.isDisabled);
+    if (selection.module !== undefined && !isInHistory) this.paths.module(selection.module);
+  }
+}
+
+interface Applied<T, Row> extends Entry<T, Row> {
+  readonly row: NonNullable<Entry<T, Row>['row']>;
+}
+
+/** Into a module, out of one, or with a module that was renamed. It must not run a second time for that. */
+function wasMoved<T>({ name, connection, row }: Applied<T, LedgerRow>, file: Script<T>): boolean {
+  return (
+    file.checksum === row.checksum &&
+    file.connection.name === connection.name &&
+    parseScriptName(file.name).stem === parseScriptName(name).stem
+  );
 }

@@ -1,7 +1,8 @@
 // What migrations and seeders share: classes loaded from a folder, run under a lock, and recorded in a ledger.
-export { Catalogue, type Entry, type Selection } from './catalogue.js';
+export { Catalogue, isSelected, type Entry, type Selection } from './catalogue.js';
 export { Ledger, type LedgerRow, type Place } from './ledger.js';
 export { withLocks, type Waiting } from './lock.js';
 export { placeRun, planUndo, type UndoOptions } from './runs.js';
 export { loadScripts, scriptFailure, type Script } from './script-files.js';
+export { moduleOf, parseScriptName } from './script-names.js';
 export { kindOf, mayStopHalfway, writes } from '../statement-kinds.js';

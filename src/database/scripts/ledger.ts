@@ -2,6 +2,7 @@ import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import { QueryBuilder } from '../query/index.js';
 import { SchemaBuilder, type Blueprint } from '../schema/index.js';
+import { moduleOf } from './script-names.js';
 
 interface Layout {
   readonly table: string;
@@ -86,17 +87,23 @@ export class Ledger<Row extends LedgerRow> {
     return this.#query().where(this.layout.nameColumn, name).update(values);
   }
 
+  async rename(from: string, to: string): Promise<void> {
+    const { nameColumn } = this.layout;
+    await this.#query()
+      .where(nameColumn, from)
+      .update({ [nameColumn]: to });
+  }
+
   async remove(name: string): Promise<void> {
     await this.#query().where(this.layout.nameColumn, name).delete();
   }
 
-  async isEmpty(): Promise<boolean> {
-    return !(await this.#query().first());
-  }
-
-  /** Forgets every row, and gives their number. */
-  async clear(): Promise<number> {
-    return (await this.#columns()).includes('checksum') ? this.#query().delete() : 0;
+  /** Forgets every row, or those of one module, and gives their number. */
+  async clear(module?: string): Promise<number> {
+    if (!(await this.#columns()).includes('checksum')) return 0;
+    if (module === undefined) return this.#query().delete();
+    const names = (await this.read()).filter((row) => moduleOf(row) === module).map(({ name }) => name);
+    return this.#query().whereIn(this.layout.nameColumn, names).delete();
   }
 
   #query(): QueryBuilder<Record<string, unknown>> {

@@ -1,9 +1,10 @@
 // What a run applies and what a rollback undoes. Nothing here touches a database.
 import { randomUUID } from 'node:crypto';
 import { Mistakes, PhenomineError } from '../../support/index.js';
-import type { Entry, Selection } from './catalogue.js';
+import { isSelected, type Entry, type Selection } from './catalogue.js';
 import type { LedgerRow, Place } from './ledger.js';
 import type { Script } from './script-files.js';
+import { moduleOf } from './script-names.js';
 
 /** How far back a rollback goes. The latest run, by default. */
 export interface UndoOptions extends Selection {
@@ -41,16 +42,23 @@ export function placeRun<T>(
 /** What to undo, newest first. Throws if any of it cannot be undone, so that a rollback never stops halfway for that. */
 export function planUndo<T, Row extends LedgerRow>(
   entries: readonly Entry<T, Row>[],
-  { all, step }: UndoOptions,
+  options: UndoOptions,
   kind: { readonly baseClass: string; readonly undo: keyof T & string },
 ): Entry<T, Row>[] {
-  const applied = entries.filter(({ row }) => row).reverse();
+  const { all, step } = options;
+  const applied = entries.filter((entry) => entry.row && isSelected(entry, options)).reverse();
   const latest = applied[0]?.row!.run_id;
   const chosen = all || step ? applied.slice(0, step) : applied.filter(({ row }) => row!.run_id === latest);
   const code = `E_${kind.baseClass.toUpperCase()}`;
   const mistakes = new Mistakes();
-  for (const { name, connection, file } of chosen) {
-    if (!file) {
+  for (const { name, connection, file, isDisabled } of chosen) {
+    if (isDisabled) {
+      mistakes.add(
+        new PhenomineError('E_MODULE_DISABLED', `${name} cannot be undone while "${moduleOf({ name })}" is disabled.`, {
+          remedy: 'Take it out of modules.disabled in phenomine.config.ts, then roll back again. Nothing was changed.',
+        }),
+      );
+    } else if (!file) {
       mistakes.add(
         new PhenomineError(`${code}_MISSING`, `${name} ran on "${connection.name}", and has no file for it now.`, {
           remedy: 'Restore the file, then roll back again. Nothing was changed.',

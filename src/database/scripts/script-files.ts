@@ -3,6 +3,7 @@ import { basename, extname } from 'node:path';
 import { importModule } from '../../compiler/index.js';
 import type { Container } from '../../container/index.js';
 import {
+  AppPaths,
   classOrigin,
   closest,
   isClass,
@@ -15,9 +16,10 @@ import {
   type Origin,
 } from '../../support/index.js';
 import { connectionsOf, type Connection } from '../connection/index.js';
+import { scriptName } from './script-names.js';
 
 export interface Script<T> {
-  /** The file's name without folder or extension, so that it is the same in a build. Its key in the ledger. */
+  /** Its key in the ledger: its module, and the file's name without extension, so that it is the same in a build. */
   readonly name: string;
   readonly origin: Origin;
   readonly checksum: string;
@@ -26,18 +28,28 @@ export interface Script<T> {
 }
 
 interface ScriptKind {
+  readonly folder: 'migrations' | 'seeders';
   readonly baseClass: string;
   readonly method: string;
   /** The properties that the class may set. */
   readonly options: readonly string[];
 }
 
-/** Loads a folder's classes in the order of their names. Every mistake is reported before anything runs. */
-export async function loadScripts<T>(container: Container, folder: string, kind: ScriptKind): Promise<Script<T>[]> {
+/**
+ * Loads the application's classes, then each module's, in the order of their names. Every mistake is reported before
+ * anything runs.
+ */
+export async function loadScripts<T>(container: Container, kind: ScriptKind): Promise<Script<T>[]> {
+  const paths = container.make(AppPaths);
   const mistakes = new Mistakes();
   const scripts = new Map<string, Script<T>>();
-  for (const file of listModules(folder)) {
-    const script = await mistakes.attemptAsync(() => load<T>(container, file, kind));
+  const files = [undefined, ...paths.modules].flatMap((module) =>
+    listModules((module ?? paths).code(kind.folder))
+      .map((file) => ({ file, name: scriptName(module?.name, basename(file, extname(file))) }))
+      .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name)),
+  );
+  for (const { file, name } of files) {
+    const script = await mistakes.attemptAsync(() => load<T>(container, file, name, kind));
     if (!script) continue;
     const twin = scripts.get(script.name);
     if (twin) {
@@ -55,10 +67,10 @@ export async function loadScripts<T>(container: Container, folder: string, kind:
     scripts.set(script.name, script);
   }
   mistakes.throwIfAny();
-  return [...scripts.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  return [...scripts.values()];
 }
 
-async function load<T>(container: Container, file: string, kind: ScriptKind): Promise<Script<T>> {
+async function load<T>(container: Container, file: string, name: string, kind: ScriptKind): Promise<Script<T>> {
   const { default: exported } = await importModule(file);
   const origin = (isClass(exported) && classOrigin(exported)) || { file };
   const invalid = (summary: string, remedy: string): PhenomineError =>
@@ -84,7 +96,7 @@ async function load<T>(container: Container, file: string, kind: ScriptKind): Pr
   });
   const text = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
   const checksum = createHash('sha256').update(text).digest('hex');
-  return { name: basename(file, extname(file)), origin, checksum, connection, instance: instance as T };
+  return { name, origin, checksum, connection, instance: instance as T };
 }
 
 /** Says which script failed and why, with the line that threw where the stack shows one. */

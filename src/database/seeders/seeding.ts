@@ -18,7 +18,13 @@ import {
 } from '../scripts/index.js';
 import type { Seeder } from './seeder.js';
 
-const KIND = { baseClass: 'Seeder', method: 'run', undo: 'rollback', options: ['connection'] } as const;
+const KIND = {
+  folder: 'seeders',
+  baseClass: 'Seeder',
+  method: 'run',
+  undo: 'rollback',
+  options: ['connection'],
+} as const;
 
 export type SeederEvent =
   | Waiting
@@ -54,16 +60,16 @@ export class Seeding {
   ) {}
 
   static async load(container: Container, report: (event: SeederEvent) => void): Promise<Seeding> {
-    const files = await loadScripts<Seeder>(container, container.make(AppPaths).code('seeders'), KIND);
+    const files = await loadScripts<Seeder>(container, KIND);
     const connections = connectionsOf(container);
-    return new Seeding(connections, new Catalogue(connections, files, seederLedger), report);
+    return new Seeding(connections, new Catalogue(connections, container.make(AppPaths), files, seederLedger), report);
   }
 
   /** Runs the seeders that have not run yet, and gives their number. */
   seed(selection: Selection): Promise<number> {
     const connections = this.catalogue.named(selection);
     const work = async (): Promise<number> => {
-      const run = placeRun(await this.catalogue.entries(connections));
+      const run = placeRun(await this.catalogue.entriesToChange(connections, selection));
       for (const connection of new Set(run.map(({ file }) => file.connection)))
         await seederLedger(connection).prepare();
       for (const { file, place } of run) {
@@ -78,7 +84,7 @@ export class Seeding {
   async rollback(options: UndoOptions): Promise<number> {
     const connections = await this.catalogue.withHistory(options);
     const work = async (): Promise<number> => {
-      const plan = planUndo(await this.catalogue.entries(connections), options, KIND);
+      const plan = planUndo(await this.catalogue.entriesToChange(connections, options), options, KIND);
       for (const { file, name } of plan) await this.#step('rolled-back', file!, (ledger) => ledger.remove(name));
       return plan.length;
     };

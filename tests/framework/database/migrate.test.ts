@@ -218,7 +218,7 @@ test('every broken file is reported before anything runs or is dropped', async (
   );
   const { status, stderr } = await command(root, ['migrate:reset']);
   expect(stderr).toMatch(
-    /2_b.ts:3\nDid you mean "audit"[^]*E_INVALID_MIGRATION[^]*Write "connection"[^]*E_DUPLICATE_NAME/,
+    /E_DUPLICATE_NAME[^]*2_b.ts:3\nDid you mean "audit"[^]*E_INVALID_MIGRATION[^]*Write "connection"/,
   );
   expect([status, tables(root)]).toEqual([1, ['a']]);
 });

@@ -1,0 +1,14 @@
+// A module's script is recorded as `blog::name`, and the application's own under its bare name.
+
+export function scriptName(module: string | undefined, stem: string): string {
+  return module === undefined ? stem : `${module}::${stem}`;
+}
+
+export function parseScriptName(name: string): { module: string | undefined; stem: string } {
+  const [, module, stem] = /^(?:([a-z\d-]+)::)?(.*)$/s.exec(name)!;
+  return { module, stem: stem! };
+}
+
+export function moduleOf({ name }: { readonly name: string }): string | undefined {
+  return parseScriptName(name).module;
+}
