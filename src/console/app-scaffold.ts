@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { formatOrigin, frameworkRoot, kebabCase, PhenomineError } from '../support/index.js';
 import { frameworkManifest } from './framework-package.js';
 import { prepareEnvFile } from './key-writer.js';
@@ -51,18 +51,20 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
       stdio: 'inherit',
     });
   }
-  const way = relative(process.cwd(), root);
-  const steps = [
-    way && `cd ${/^[\w./-]+$/.test(way) ? way : JSON.stringify(way)}`,
-    !options.install && 'npm install',
-    'npm run dev',
-  ];
+  const steps = [root !== process.cwd() && `cd ${quoted(dir)}`, !options.install && 'npm install', 'npm run dev'];
   out.line(
     `\nNext:\n${steps
       .filter(Boolean)
       .map((step) => `  ${step}`)
       .join('\n')}`,
   );
+}
+
+/** A path as a shell must be given it. */
+function quoted(path: string): string {
+  const word = path.startsWith('-') ? `./${path}` : path;
+  if (/^[\w./:@+-]+$/.test(word)) return word;
+  return process.platform === 'win32' ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 function copyFromFramework(paths: readonly string[], destination: string): void {

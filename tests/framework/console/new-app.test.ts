@@ -1,6 +1,8 @@
+import { execSync } from 'node:child_process';
 import { appendFileSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { cli, linkPackages, tempFolder, tsc, writeFiles } from '../../support/apps.js';
+import { command } from '../../support/console.js';
 
 async function newApp(...flags) {
   const folder = tempFolder();
@@ -42,6 +44,18 @@ test('--bare boots with no routes, and --framework is used as given', async () =
   ]);
   expect(await cli(root, ['route:list', '--json'])).toMatchObject({ status: 0, stdout: '[]\n' });
   expect(await tsc(root)).toMatchObject({ status: 0 });
+});
+
+test('new suggests the path as it was typed, in a form that a shell takes', async () => {
+  const folder = tempFolder();
+  const suggestion = async (dir) =>
+    /^ {2}(cd .*)/m.exec(
+      (await command(folder, ['new', dir, '--bare', '--no-install', '--framework', 'any'])).stdout,
+    )[1];
+  const plain = join(tempFolder(), 'shop');
+  expect(await suggestion(plain)).toBe(`cd ${plain}`);
+  const odd = join(tempFolder(), "Ada's $5 shop");
+  expect(execSync(`${await suggestion(odd)} && pwd`, { encoding: 'utf8' })).toBe(`${odd}\n`);
 });
 
 test('new leaves a folder with files in it alone', async () => {
