@@ -1,4 +1,5 @@
-import { Writable } from 'node:stream';
+import { PassThrough, Writable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
 import { Cancelled } from './failure-report.js';
 
 /** Where the answers to a command's questions come from: a person, or a test's script. */
@@ -11,8 +12,8 @@ export interface Answerer {
 
 /** A person at a terminal. */
 export class Keyboard implements Answerer {
-  /** Lines that were pasted or typed before their question came. */
-  readonly #ahead: string[] = [];
+  /** What was pasted or typed beyond the end of the last answer. */
+  #ahead = '';
 
   constructor(
     private readonly input: NodeJS.ReadStream,
@@ -20,32 +21,47 @@ export class Keyboard implements Answerer {
   ) {}
 
   async read(prompt: string, hidden: boolean): Promise<string> {
-    if (this.#ahead.length > 0) this.output.write(`${prompt}\n`);
-    else await this.#listen(prompt, hidden);
-    return this.#ahead.shift()!;
+    const { createInterface } = await import('node:readline');
+    const { input } = this;
+    const keys = new PassThrough();
+    const output = hidden ? new Writable({ write: (_text, _encoding, done) => done() }) : this.output;
+    const editor = createInterface({ input: keys, output, prompt, terminal: true, historySize: 0 });
+    // Ctrl+C and Ctrl+D close it. Ctrl+Z would leave the terminal raw, so it is ignored.
+    const answer = new Promise<string | undefined>((resolve) =>
+      editor
+        .on('line', resolve)
+        .on('close', () => resolve(undefined))
+        .on('SIGTSTP', () => {}),
+    );
+
+    // The editor shows all that it is given, and the next line may be a secret. So it gets one line.
+    let isWhole = false;
+    const decoder = new StringDecoder();
+    const take = (chunk: Buffer | string): void => {
+      this.#ahead += decoder.write(chunk);
+      if (isWhole) return;
+      const [line] = /^[^\r\n]*(\r\n?|\n)?/.exec(this.#ahead)!;
+      this.#ahead = this.#ahead.slice(line.length);
+      isWhole = /[\r\n]$/.test(line);
+      keys.write(line);
+    };
+    const end = (): void => void keys.end();
+
+    input.setRawMode?.(true);
+    if (hidden) this.output.write(prompt);
+    else editor.prompt();
+    take('');
+    if (input.readableEnded) end();
+    input.on('data', take).on('end', end).resume();
+    const line = await answer;
+    input.off('data', take).off('end', end).pause().setRawMode?.(false);
+    editor.close();
+    if (hidden || line === undefined) this.output.write('\n');
+    if (line === undefined) throw new Cancelled();
+    return line;
   }
 
   reject(reason: string): void {
     this.output.write(`${reason}\n`);
-  }
-
-  async #listen(prompt: string, hidden: boolean): Promise<void> {
-    const { createInterface } = await import('node:readline');
-    if (this.input.readableEnded) throw new Cancelled();
-    const output = hidden ? new Writable({ write: (_text, _encoding, done) => done() }) : this.output;
-    const editor = createInterface({ input: this.input, output, prompt, terminal: true, historySize: 0 });
-    // Only now is the terminal's own echo off.
-    if (hidden) this.output.write(prompt);
-    else editor.prompt();
-    await new Promise<void>((resolve) => {
-      // Ctrl+C and Ctrl+D close it.
-      editor.on('close', resolve).on('line', (line) => {
-        this.#ahead.push(line);
-        resolve();
-      });
-    });
-    editor.close();
-    if (hidden || this.#ahead.length === 0) this.output.write('\n');
-    if (this.#ahead.length === 0) throw new Cancelled();
   }
 }
