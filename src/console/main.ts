@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
-import { closest } from '../support/index.js';
 import { Cli } from './cli.js';
+import { builtInNames } from './command-names.js';
 import { addServerCommands } from './commands/servers.js';
 import { Cancelled, describeFailure, UsageError } from './failure-report.js';
 import { frameworkManifest } from './framework-package.js';
@@ -21,20 +21,19 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
   const program = new Command('phenomine')
     .version(frameworkManifest().version)
     .helpCommand(false)
+    // So that a command may have a --version of its own.
+    .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ writeOut: (text) => out.stream.write(text), writeErr: (text) => err.stream.write(text) })
     .showHelpAfterError('Add --help to see how the command is used.');
   // A production server has no use for the other commands, in time or in memory.
   const groups = args[0] === 'start' ? [addServerCommands] : (await import('./commands/all.js')).COMMAND_GROUPS;
   for (const addCommands of groups) addCommands(program, cli);
-  program.on('command:*', ([name = '']: string[]) => {
-    throw unknownCommand(name, program);
-  });
 
   try {
     const [first = 'list', ...rest] = args;
-    await program.parseAsync(first === 'help' ? [...rest, '--help'] : [first, ...rest], { from: 'user' });
-    return Number(process.exitCode ?? 0);
+    const status = await dispatch(program, cli, first === 'help' ? [...rest, '--help'] : [first, ...rest]);
+    return status ?? Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     err.line(describeFailure(error, err));
@@ -43,16 +42,15 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
   }
 }
 
-function unknownCommand(name: string, program: Command): UsageError {
-  const names = program.commands.map((command) => command.name());
-  const words = name
-    .split(/[:\-_]/)
-    .map((word) => word.replace(/s$/, ''))
-    .filter((word) => word.length > 1);
-  const related = (test: 'every' | 'some'): string[] =>
-    names.filter((each) => words.length > 0 && words[test]((word) => each.includes(word)));
-  const near = closest(name, names);
-  const suggestions = near ? [near] : ([related('every'), related('some')].find((found) => found.length > 0) ?? []);
-  const remedy = suggestions.length > 0 ? `Did you mean ${suggestions.join(' or ')}?` : 'See them all: phenomine list';
-  return new UsageError(`There is no command "${name}".`, remedy);
+/** A built-in command runs without a look at the application's own, so they can neither slow nor break it. */
+async function dispatch(program: Command, cli: Cli, args: readonly string[]): Promise<number | undefined> {
+  const name = args[0]!;
+  if (name === '--help' || name === '-h') {
+    await (await import('./app-commands.js')).listAppCommands(program, cli, () => program.outputHelp());
+  } else if (name.startsWith('-') || builtInNames(program).includes(name)) {
+    await program.parseAsync(args, { from: 'user' });
+  } else {
+    return (await import('./app-commands.js')).runAppCommand(program, cli, args);
+  }
+  return undefined;
 }

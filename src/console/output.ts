@@ -1,4 +1,5 @@
-import { stripVTControlCharacters, styleText } from 'node:util';
+import { styleText } from 'node:util';
+import { textWidth } from './text-width.js';
 
 type Style = Parameters<typeof styleText>[0];
 
@@ -31,7 +32,7 @@ export class Output {
   /** Cells may be styled already. */
   table(headings: readonly string[], rows: readonly (readonly string[])[]): void {
     const all = [headings.map((heading) => this.style('bold', heading)), ...rows];
-    const width = (cell: string = ''): number => stripVTControlCharacters(cell).length;
+    const width = (cell: string = ''): number => textWidth(cell);
     const widths = headings.map((_, column) => all.reduce((most, row) => Math.max(most, width(row[column])), 0));
     const lines = all.map((row) => row.map((cell, column) => cell + ' '.repeat(widths[column]! - width(cell))));
     this.line(lines.map((cells) => cells.join('  ').trimEnd()).join('\n'));

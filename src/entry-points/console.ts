@@ -1,1 +1,1 @@
-export {};
+export { Command, defineSignature, UsageError, type Input, type Progress } from '../console/index.js';

@@ -5,6 +5,7 @@ import type { Application } from '../../application/index.js';
 import { loadBuilder, Scanner } from '../../compiler/index.js';
 import { AppPaths, BUILD_FOLDER, counted, Mistakes, PhenomineError } from '../../support/index.js';
 import type { Cli } from '../cli.js';
+import { builtInNames } from '../command-names.js';
 import { loadEveryController, writeRouteTypes } from '../route-files.js';
 
 export function addBuildCommands(program: Command, cli: Cli): void {
@@ -13,7 +14,10 @@ export function addBuildCommands(program: Command, cli: Cli): void {
   program
     .command('build')
     .description(`Check the application and compile it into ${BUILD_FOLDER}/`)
-    .action(async () => out.line(`${out.style('green', 'Built')} ${await cli.withApp(build, { routes: true })}`));
+    .action(async () => {
+      const summary = await cli.withApp((app) => build(app, builtInNames(program)), { routes: true });
+      out.line(`${out.style('green', 'Built')} ${summary}`);
+    });
 
   program
     .command('view:clear')
@@ -21,7 +25,7 @@ export function addBuildCommands(program: Command, cli: Cli): void {
     .action(() => cli.withApp((app) => out.line(`Cleared ${counted(app.views.clearCompiled(), 'compiled view')}.`)));
 }
 
-async function build(app: Application): Promise<string> {
+async function build(app: Application, builtIn: readonly string[]): Promise<string> {
   const wiringFile = join(app.root, 'phenomine.config.ts');
   if (!existsSync(wiringFile)) {
     throw new PhenomineError('E_NO_SOURCES', 'There is no phenomine.config.ts here, only a build.', {
@@ -31,6 +35,7 @@ async function build(app: Application): Promise<string> {
   const mistakes = new Mistakes();
   await mistakes.attemptAsync(() => loadEveryController(app));
   mistakes.attempt(() => app.views.check());
+  await (await import('../command-scanner.js')).findCommands(app, builtIn, mistakes);
   mistakes.throwIfAny();
 
   writeRouteTypes(app);
