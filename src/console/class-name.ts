@@ -7,12 +7,14 @@ interface Naming {
   readonly suffix: string;
   /** A subject that would clash with a name that the generated file needs. */
   readonly taken?: string;
+  /** What may stand between folders, if not just slashes. */
+  readonly separator?: RegExp;
   readonly examples: string;
 }
 
 /** Reads a generator's argument: `shop/order-item` gives the folder `shop` and the subject `OrderItem`. */
 export function parseClassName(name: string, naming: Naming): { folders: string[]; subject: string } {
-  const parts = name.split(/[/\\]/);
+  const parts = name.split(naming.separator ?? /[/\\]/);
   const subject = pascalCase(parts.at(-1)!).replace(new RegExp(`${naming.suffix}$`), '');
   if (!parts.every((part) => /^[A-Za-z][\w-]*$/.test(part)) || subject === '' || subject === naming.taken) {
     throw new UsageError(

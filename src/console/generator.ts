@@ -1,7 +1,7 @@
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import type { Command } from 'commander';
 import type { Application } from '../application/index.js';
-import { AppPaths, type ModuleFolder, type ModulePaths } from '../support/index.js';
+import { AppPaths, formatOrigin, type ModuleFolder, type ModulePaths } from '../support/index.js';
 import type { Cli } from './cli.js';
 import { refuseExisting, writeGenerated } from './stubs.js';
 import type { Terminal } from './terminal.js';
@@ -53,6 +53,14 @@ export class Target {
   /** What code calls the view at this path of its `views` folder. */
   viewName(path: string): string {
     return this.module ? `${this.module.name}::${path}` : path;
+  }
+
+  /** How to put a class into a list of its wiring file, which no generator edits. */
+  listing(list: 'providers' | 'middleware', className: string, file: string): string {
+    const { root } = this.module ?? this.paths;
+    const wiring = formatOrigin({ file: join(root, this.module ? 'module.ts' : 'phenomine.config.ts') });
+    const way = relative(root, file).replaceAll(sep, '/').replace(/ts$/, 'js');
+    return `add ${className} to ${list} in ${wiring}:\n  import { ${className} } from './${way}';`;
   }
 
   /** Writes texts by path: all of them or, if one exists and there is no `--force`, none. */

@@ -43,5 +43,6 @@ export {
   pascalCase,
   plural,
   printable,
+  sentenceCase,
   snakeCase,
 } from './words.js';

@@ -21,6 +21,14 @@ export function pascalCase(text: string): string {
     .join('');
 }
 
+/** `OrderShipped` gives `Order shipped`. */
+export function sentenceCase(text: string): string {
+  return words(text)
+    .join(' ')
+    .toLowerCase()
+    .replace(/^./, (first) => first.toUpperCase());
+}
+
 /** What stays of a name once case and separators are ignored: `page_router` and `pageRouter` give the same. */
 export function bareName(text: string): string {
   return text.replace(/[-_.\s]/g, '').toLowerCase();

@@ -6,11 +6,15 @@ import { addDatabaseCommands } from './database.js';
 import { addEventCommands } from './events.js';
 import { addKeyGenerateCommand } from './key-generate.js';
 import { addListCommand } from './list.js';
+import { addMakeCommandCommand } from './make-command.js';
 import { addMakeControllerCommand } from './make-controller.js';
 import { addMakeMailCommand } from './make-mail.js';
+import { addMakeMiddlewareCommand } from './make-middleware.js';
 import { addMakeModelCommand } from './make-model.js';
+import { addMakeProviderCommand } from './make-provider.js';
 import { addMakeRequestCommand } from './make-request.js';
 import { addMakeTaskCommand } from './make-task.js';
+import { addMakeViewCommand } from './make-view.js';
 import { addNewCommand } from './new.js';
 import { addQueueCommands } from './queue.js';
 import { addRouteCommands } from './routes.js';
@@ -22,10 +26,14 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addServerCommands,
   addBuildCommands,
   addRouteCommands,
+  addMakeCommandCommand,
   addMakeControllerCommand,
   addMakeMailCommand,
+  addMakeMiddlewareCommand,
   addMakeModelCommand,
+  addMakeProviderCommand,
   addMakeRequestCommand,
+  addMakeViewCommand,
   addDatabaseCommands,
   addBackupCommands,
   addMakeTaskCommand,

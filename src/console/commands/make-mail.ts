@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { kebabCase } from '../../support/index.js';
+import { kebabCase, sentenceCase } from '../../support/index.js';
 import { parseClassName } from '../class-name.js';
 import type { Cli } from '../cli.js';
 import { generate, generator, type GeneratorOptions } from '../generator.js';
@@ -21,7 +21,7 @@ export function addMakeMailCommand(program: Command, cli: Cli): void {
       return generate(cli, options, (target) => {
         const values = {
           class: `${subject}Mail`,
-          title: subject.charAt(0) + slug.slice(1).replaceAll('-', ' '),
+          title: sentenceCase(subject),
           view: target.viewName(view),
         };
         target.write({

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cli, makeApp, tempFolder } from '../../support/apps.js';
+import { command } from '../../support/console.js';
 
 describe('the command line', () => {
   test('lists every command, and each has --help', async () => {
@@ -19,7 +20,7 @@ describe('the command line', () => {
       ]),
     );
     for (const name of names) {
-      expect(await cli(folder, [name, '--help'])).toMatchObject({
+      expect(await command(folder, [name, '--help'])).toMatchObject({
         status: 0,
         stdout: expect.stringContaining(`Usage: phenomine ${name}`),
       });

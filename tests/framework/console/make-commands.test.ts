@@ -1,0 +1,44 @@
+import { readdirSync } from 'node:fs';
+import { bootApp, makeApp, writeFiles } from '../../support/apps.js';
+import { command } from '../../support/console.js';
+import { client } from '../../support/http.js';
+
+test.each([
+  ['SendReminders', 'app/commands/send-reminders-command.ts', 'send-reminders'],
+  ['users:prune', 'app/commands/users/prune-command.ts', 'users:prune'],
+  ['MigrateCommand -m blog', 'modules/blog/commands/migrate-command.ts', 'blog:migrate'],
+  ['blog:publish -m blog', 'modules/blog/commands/blog/publish-command.ts', 'blog:publish'],
+])('make:command %s writes one that runs', async (line, file, name) => {
+  const root = makeApp({ 'modules/blog/module.ts': 'export default {};' });
+  expect((await command(root, `make:command ${line}`)).stdout).toBe(`Created ${file}\nRun it: phenomine ${name}\n`);
+  expect(await command(root, `${name} Ada --loud`)).toEqual({ status: 0, stdout: 'Hello ADA\n', stderr: '' });
+});
+
+test('make:view --class writes a template and a class that renders it', async () => {
+  const root = makeApp();
+  expect((await command(root, 'make:view posts/all-drafts.njk --class')).stdout).toBe(
+    'Created resources/views/posts/all-drafts.njk\nCreated app/views/posts-all-drafts-view.ts\n',
+  );
+  writeFiles(root, {
+    'routes/web.ts': `import { Route } from 'phenomine';
+import { PostsAllDraftsView } from '../app/views/posts-all-drafts-view.js';
+Route.get('/', () => new PostsAllDraftsView().render({}));`,
+  });
+  const site = client(await (await bootApp(root)).listen({ port: 0 }));
+  expect(await site.text('/')).toContain('<h1>All drafts</h1>');
+});
+
+test.each([
+  ['make:command migrate:status', 'name of a built-in command'],
+  ['make:command Run', 'name of a built-in command'],
+  ['make:command a::b', 'cannot name a command'],
+  ['make:middleware ../Up', 'cannot name a middleware class'],
+  ['make:provider ServiceProvider', 'is taken'],
+  ['make:view ../up', 'cannot name a view'],
+  ['make:view blog::index', 'add -m'],
+  ['make:view 404 --class', 'pages/404'],
+])('%s is wrong usage, and writes nothing', async (line, hint) => {
+  const root = makeApp();
+  expect(await command(root, line)).toMatchObject({ status: 2, stderr: expect.stringContaining(hint) });
+  expect(readdirSync(root).filter((name) => ['app', 'resources'].includes(name))).toEqual([]);
+});
