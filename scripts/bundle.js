@@ -19,6 +19,7 @@ const ENTRIES = [
   'console/cluster/worker',
   'console/dev-server/worker',
   'testing/jest-transformer',
+  'testing/node-preload',
   // Used by this repository's scripts, tests and benchmarks.
   'console/cli',
   'console/key-writer',

@@ -43,6 +43,10 @@ export interface BootOptions {
   logTo?: LogOutput;
   /** @internal Puts `.env` into `process.env`, for libraries that look there. Only for the sole application of a process. */
   exportEnv?: boolean;
+  /** @internal The file to read in place of `.env`. */
+  envFile?: string;
+  /** @internal Runs once the configuration is read, before any module or provider. */
+  prepare?: (container: Container) => Promise<void>;
 }
 
 /** A running application. It holds all state: two in one process share nothing. */
@@ -74,6 +78,13 @@ export class Application {
       throw error;
     }
     return app;
+  }
+
+  /** @internal Where an application's files are. It reads the configuration, and starts nothing. */
+  static async pathsOf(options: BootOptions): Promise<AppPaths> {
+    const app = new Application();
+    await app.run(() => app.#configure(locateApp(options.root ?? process.cwd(), false), options));
+    return app.container.make(AppPaths);
   }
 
   /** The folder that holds `.env`. */
@@ -170,6 +181,7 @@ export class Application {
   async #boot(location: AppLocation, options: BootOptions): Promise<void> {
     const { container } = this;
     const wiring = await this.#configure(location, options);
+    await options.prepare?.(container);
     const modules = await this.#loadModules();
     const mistakes = new Mistakes();
     const listed = (): Place => ({ origin: { file: wiring.file }, label: 'middleware' });
@@ -200,7 +212,7 @@ export class Application {
   async #configure({ root, codeRoot, wiringFile }: AppLocation, options: BootOptions): Promise<Wiring> {
     const { container } = this;
     container.instance(Scanner, new Scanner(codeRoot, () => settingsOf(container, appSection).preload));
-    const environment = new Environment(root, { ...process.env, ...options.env });
+    const environment = new Environment(root, { ...process.env, ...options.env }, options.envFile);
     if (options.exportEnv) environment.exportTo(process.env);
     const config = new Config(environment);
     container.instance(Application as never, this);

@@ -92,6 +92,11 @@ export class Config {
     return settings;
   }
 
+  /** Lays values over those of `config/<name>`, before its section is first used. */
+  override(name: string, values: object): void {
+    this.#values[name] = { ...(this.#values[name] as object | undefined), ...values };
+  }
+
   /** The path of `config/<name>`, or an empty string if the application has no such file. */
   fileOf(name: string): string {
     return this.#files.get(name) ?? '';

@@ -1,8 +1,16 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PhenomineError } from '../support/index.js';
 import { readEnvFile, type EnvEntry } from './env-file.js';
 
 export type Variables = Readonly<Record<string, string | undefined>>;
+
+/** Tests read this file in place of `.env`, if the application has it. */
+export function envFileForTests(root: string): string {
+  return existsSync(join(root, TEST_ENV_FILE)) ? TEST_ENV_FILE : '.env';
+}
+
+export const TEST_ENV_FILE = '.env.testing';
 
 const BOOLEANS = new Map([
   ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
@@ -15,8 +23,8 @@ export class Environment {
   readonly #entries: ReadonlyMap<string, EnvEntry>;
   readonly #real: Variables;
 
-  constructor(root: string, real: Variables) {
-    this.#file = join(root, '.env');
+  constructor(root: string, real: Variables, file: string = '.env') {
+    this.#file = join(root, file);
     this.#entries = readEnvFile(this.#file);
     const production = (real['NODE_ENV'] ?? this.#entries.get('NODE_ENV')?.value) === 'production';
     this.#real = production && !real['APP_ENV'] ? { ...real, APP_ENV: 'production' } : real;

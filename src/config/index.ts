@@ -2,6 +2,6 @@ export { decodeKey } from './app-key.js';
 export { appSection, defineApp } from './app-section.js';
 export { Config } from './config.js';
 export { EnvEditor } from './env-editor.js';
-export { Environment, type Variables } from './environment.js';
+export { envFileForTests, Environment, TEST_ENV_FILE, type Variables } from './environment.js';
 export { config, env, isProduction, settingsOf } from './facades.js';
 export { mergeSettings, oneOf, settingError, type Overrides, type Section } from './settings.js';

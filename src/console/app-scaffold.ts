@@ -15,7 +15,7 @@ export interface NewOptions {
 }
 
 // The starter is the root of the framework's own package.
-const SKELETON = ['config', '.env.example', 'phenomine.config.ts', 'tsconfig.json'];
+const SKELETON = ['config', '.env.example', '.env.testing', 'phenomine.config.ts', 'tsconfig.json'];
 const SAMPLES = ['app', 'db/migrations', 'db/seeders', 'public', 'resources', 'routes', 'tests/app'];
 const BARE_FOLDERS = ['app/controllers', 'db/migrations', 'public', 'resources/views', 'tests/app'];
 
@@ -88,7 +88,7 @@ function packageFor(name: string, framework: string): object {
       typecheck: 'phenomine route:types && tsc',
     },
     dependencies: { ...versions('better-sqlite3'), phenomine: framework },
-    devDependencies: versions('@jest/globals', '@types/node', 'jest', 'typescript'),
+    devDependencies: versions('@jest/globals', '@types/node', 'expect', 'jest', 'typescript'),
     jest: { preset: 'phenomine' },
     allowScripts,
   };

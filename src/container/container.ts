@@ -60,6 +60,11 @@ export class Container {
     return service;
   }
 
+  /** @internal Such a part, if anything has used it. */
+  serviceIfMade<T>(key: Class<T>): T | undefined {
+    return this.#services.get(key) as T | undefined;
+  }
+
   /** @internal Throws now whatever `make` would throw for a mistake in the token's dependencies. */
   check(token: Token, place: () => Place): void {
     this.#check(token, [{ token, optional: false, place }]);

@@ -39,4 +39,5 @@ export {
 export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';
 export { Seeder, Seeding, type SeederEvent } from './seeders/index.js';
 export { Surroundings } from './surroundings.js';
+export { claimTestDatabases, TestTables } from './testing/index.js';
 export type { Selection, UndoOptions } from './scripts/index.js';

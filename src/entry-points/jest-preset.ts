@@ -1,1 +1,14 @@
-export { jestPreset as default } from '../testing/index.js';
+// Apart from src/testing, so that jest's own process does not load the framework.
+import { createRequire } from 'node:module';
+import { frameworkModule } from '../support/index.js';
+
+export default {
+  testEnvironment: 'node',
+  testMatch: ['**/*.test.ts'],
+  testTimeout: 30_000,
+  extensionsToTreatAsEsm: ['.ts', '.mts'],
+  transform: { '\\.m?ts$': frameworkModule('testing/jest-transformer.js') },
+  resolver: frameworkModule('testing/jest-resolver.cjs'),
+  // tsyringe throws unless this is loaded before it.
+  setupFiles: [createRequire(import.meta.url).resolve('reflect-metadata')],
+};

@@ -1,2 +1,2 @@
-export { redisOf } from './redis-connection.js';
+export { deleteRedisKeys, redisOf } from './redis-connection.js';
 export { defineRedis } from './redis-section.js';

@@ -72,3 +72,15 @@ class RedisConnection {
 export function redisOf(container: Container, neededBy: string): RedisConnection {
   return container.service(RedisConnection, () => new RedisConnection(container, neededBy));
 }
+
+/** Deletes every key under the application's prefix, which must be one that a test was given. */
+export async function deleteRedisKeys(container: Container): Promise<void> {
+  const redis = container.serviceIfMade(RedisConnection);
+  await redis?.run(async (client) => {
+    // Never connected, so it has written nothing.
+    if (client.status === 'wait') return;
+    for await (const keys of client.scanStream({ match: `${redis.prefix}*`, count: 1000 }) as AsyncIterable<string[]>) {
+      if (keys.length > 0) await client.del(keys);
+    }
+  });
+}

@@ -12,6 +12,9 @@ export class Catalogue {
   /** Handles whose schema changes a commit has yet to show to others, or a rollback may yet undo. */
   readonly #changing = new WeakSet<object>();
 
+  /** How many schema statements the connection has sent. */
+  changes = 0;
+
   columnsOf(table: string, maxAge: number = FRESH_MS): readonly TableColumn[] | undefined {
     const entry = this.#tables.get(table);
     return entry && performance.now() - entry.readAt < maxAge ? entry.columns : undefined;
@@ -42,8 +45,10 @@ export class Catalogue {
   observe<T>(handle: unknown, { sql }: Statement, running: Promise<T>): Promise<T> {
     const match = TURNING_POINT.exec(sql);
     if (!match) return running;
-    if (match[1]) this.#changing.add(handle as object);
-    else if (!this.#changing.has(handle as object)) return running;
+    if (match[1]) {
+      this.changes++;
+      this.#changing.add(handle as object);
+    } else if (!this.#changing.has(handle as object)) return running;
     else if (!sql.includes('savepoint')) this.#changing.delete(handle as object);
     return running.finally(() => (this.#tables = new Map()));
   }

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentContainer, type Container } from '../../container/index.js';
 import { AppPaths, captureOrigin, loadOptionalPackage, PhenomineError, type Origin } from '../../support/index.js';
-import { DIALECTS } from '../dialects/index.js';
+import { DIALECTS, type Target } from '../dialects/index.js';
 import { Connection } from './connection.js';
 import type { Context, Interceptor } from './context.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
@@ -15,12 +15,13 @@ export class Connections {
   readonly #manual = new Set<ManualControl>();
   readonly #settings: DatabaseSettings;
   readonly #root: string;
+  #diversion: ((name: string) => Target['settings']) | undefined;
 
   constructor(container: Container) {
     this.#settings = databaseSettings(container);
     this.#root = container.make(AppPaths).root;
     container.onClose(async () => {
-      await Promise.all([...this.#manual].map((control) => control.abandon()));
+      await this.abandonTransactions();
       await Promise.all([...this.#made.values()].map((connection) => connection.close()));
       this.#context.disable();
     });
@@ -35,8 +36,33 @@ export class Connections {
     const context = this.#context.getStore();
     name ??= context?.defaultName ?? this.#settings.default;
     let connection = this.#made.get(name);
-    if (!connection) this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin())));
+    if (!connection) this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin(), this.#diversion)));
     return context?.replace?.(connection) ?? connection;
+  }
+
+  /** Every connection of `config/database.ts`, to look at and not to open. */
+  asConfigured(): Connection[] {
+    return [...this.#settings.connections.keys()].map((name) => this.#make(name, () => undefined));
+  }
+
+  /** From now on, each connection has the settings that `diversion` gives for its name. */
+  divert(diversion: (name: string) => Target['settings']): void {
+    if (this.#made.size > 0) {
+      throw new PhenomineError('E_EARLY_DATABASE', 'The database is used while the configuration loads.', {
+        remedy: "A test cannot be given its own that early. Move the query into a provider's boot().",
+      });
+    }
+    this.#diversion = diversion;
+  }
+
+  /** The connections that have been named so far, if they lead to other databases than the configured ones. */
+  get diverted(): Connection[] {
+    return this.#diversion ? [...this.#made.values()] : [];
+  }
+
+  /** Rolls back each transaction that `beginTransaction()` opened and nobody has ended. */
+  async abandonTransactions(): Promise<void> {
+    await Promise.all([...this.#manual].map((control) => control.abandon()));
   }
 
   /** Runs code in which `DB` and `Schema` mean this connection. */
@@ -89,7 +115,7 @@ export class Connections {
     return this.entered.findLast(({ current }) => current!.depth > 0 && !current!.ended);
   }
 
-  #make(name: string, origin: () => Origin | undefined): Connection {
+  #make(name: string, origin: () => Origin | undefined, diversion?: (name: string) => Target['settings']): Connection {
     const settings = this.#settings.connections.get(name);
     if (!settings) {
       throw new PhenomineError('E_UNKNOWN_CONNECTION', `There is no database connection named "${name}".`, {
@@ -100,7 +126,11 @@ export class Connections {
     const dialect = DIALECTS[settings.driver];
     const root = this.#root;
     const library = (): unknown => loadOptionalPackage(dialect.driver.packageName, `The connection "${name}"`, root);
-    return new Connection({ name, settings: { ...settings }, root, library }, dialect, this.#context);
+    return new Connection(
+      { name, settings: diversion?.(name) ?? { ...settings }, root, library },
+      dialect,
+      this.#context,
+    );
   }
 }
 

@@ -3,22 +3,26 @@ import type { DriverDialect, TransactionDialect } from './contract/driver.js';
 import type { MaintenanceDialect } from './contract/maintenance.js';
 import type { QueryDialect } from './contract/queries.js';
 import type { SchemaDialect } from './contract/schema.js';
+import type { TestingDialect } from './contract/testing.js';
 import type { ConnectionSettings } from './driver-settings.js';
 import { mysqlBackups } from './mysql/backups.js';
 import { mysqlDriver, mysqlTransactions } from './mysql/driver.js';
 import { mysqlMaintenance } from './mysql/maintenance.js';
 import { mysqlQueries } from './mysql/queries.js';
 import { mysqlSchema } from './mysql/schema.js';
+import { mysqlTesting } from './mysql/testing.js';
 import { pgsqlBackups } from './pgsql/backups.js';
 import { pgsqlDriver, pgsqlTransactions } from './pgsql/driver.js';
 import { pgsqlMaintenance } from './pgsql/maintenance.js';
 import { pgsqlQueries } from './pgsql/queries.js';
 import { pgsqlSchema } from './pgsql/schema.js';
+import { pgsqlTesting } from './pgsql/testing.js';
 import { sqliteBackups } from './sqlite/backups.js';
 import { sqliteDriver, sqliteTransactions } from './sqlite/driver.js';
 import { sqliteMaintenance } from './sqlite/maintenance.js';
 import { sqliteQueries } from './sqlite/queries.js';
 import { sqliteSchema } from './sqlite/schema.js';
+import { sqliteTesting } from './sqlite/testing.js';
 
 /** Everything that differs between engines. Nothing outside this folder asks which engine it has. */
 export interface Dialect {
@@ -28,6 +32,7 @@ export interface Dialect {
   readonly schema: SchemaDialect;
   readonly maintenance: MaintenanceDialect;
   readonly backups: BackupDialect;
+  readonly testing: TestingDialect;
 }
 
 /** By the name that `driver` has in `config/database.ts`. */
@@ -39,6 +44,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     schema: sqliteSchema,
     maintenance: sqliteMaintenance,
     backups: sqliteBackups,
+    testing: sqliteTesting,
   },
   pgsql: {
     driver: pgsqlDriver,
@@ -47,6 +53,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     schema: pgsqlSchema,
     maintenance: pgsqlMaintenance,
     backups: pgsqlBackups,
+    testing: pgsqlTesting,
   },
   mysql: {
     driver: mysqlDriver,
@@ -55,5 +62,6 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     schema: mysqlSchema,
     maintenance: mysqlMaintenance,
     backups: mysqlBackups,
+    testing: mysqlTesting,
   },
 };

@@ -61,3 +61,12 @@ export function locateServer(target: Target): string {
   const { host, port, database } = serverAddress(target);
   return `${host === 'localhost' ? '127.0.0.1' : host}:${port}/${database}`;
 }
+
+/** The same settings, for another database in the same place. */
+export function withDatabase(settings: Target['settings'], database: string): Target['settings'] {
+  const { url: given } = settings;
+  if (typeof given !== 'string' || given === '') return { ...settings, database };
+  const url = new URL(given);
+  url.pathname = `/${encodeURIComponent(database)}`;
+  return { ...settings, url: url.href };
+}

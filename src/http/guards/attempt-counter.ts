@@ -32,6 +32,11 @@ class AttemptCounter {
     );
   }
 
+  /** Forgets what this process has counted. */
+  forget(): void {
+    this.#inMemory = this.#inRedis = undefined;
+  }
+
   /** Counts one more. The key may hold a client's text, of any length. */
   add(key: string, seconds: number): Promise<RateLimiterRes> {
     const digest = createHash('sha256').update(key).digest('base64url');

@@ -13,6 +13,8 @@ const STALE_HEADERS =
 
 /** Answers a request that threw. Never rejects. */
 export async function sendError(ctx: Context, error: unknown, container: Container): Promise<void> {
+  // For the testing kit, which also shows the errors that are not logged.
+  ctx.app.emit('thrown', error, ctx);
   const replaced = discardAnswer(ctx) && (await answer(ctx, error, container));
   // An error that the handler turned into a lesser answer was expected after all.
   if (!replaced || ctx.status >= 500) report(ctx, error, container);

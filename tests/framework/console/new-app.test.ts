@@ -18,7 +18,7 @@ test('new copies the starter and the framework that made it, and nothing else of
   const root = await newApp();
   expect(existsSync(join(root, manifestOf(root).dependencies.phenomine.replace('file:', '')))).toBe(true);
   expect(readdirSync(root).join(' ')).toBe(
-    '.env .env.example .gitignore README.md app config db node_modules package.json phenomine.config.ts public resources routes tests tsconfig.json vendor',
+    '.env .env.example .env.testing .gitignore README.md app config db node_modules package.json phenomine.config.ts public resources routes tests tsconfig.json vendor',
   );
   expect([readdirSync(join(root, 'db')), readdirSync(join(root, 'tests'))]).toEqual([
     ['migrations', 'seeders'],

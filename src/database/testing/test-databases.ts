@@ -1,0 +1,93 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Container } from '../../container/index.js';
+import { digest, messageOf, PhenomineError } from '../../support/index.js';
+import { connectionsOf, openFailure, type Connection } from '../connection/index.js';
+import { serverAddress, withDatabase, type Target } from '../dialects/index.js';
+
+const MARKED = /(^|[^a-z])test(s|ing)?([^a-z]|$)/i;
+/** Leaves room for the suffix within the 63 bytes that a name may have. */
+const LONGEST_STEM = 45;
+
+type Settings = Target['settings'];
+type Defer = (release: () => unknown) => void;
+
+/**
+ * Gives each connection a new, empty database that goes when the application closes. The configured one is never
+ * opened. A connection that cannot have one throws when it is first named, since it may never be.
+ */
+export async function claimTestDatabases(container: Container): Promise<void> {
+  // Registered before the connections' own, so that it runs once they have closed.
+  const releases: (() => unknown)[] = [];
+  container.onClose(() => {
+    for (const release of releases) container.onClose(release);
+  });
+  const connections = connectionsOf(container);
+  const places = new Map<string, Promise<string>>();
+  const outcomes = new Map<string, () => Settings>();
+  for (const connection of connections.asConfigured()) {
+    const { name, target, dialect } = connection;
+    try {
+      // Two names for one database stay so.
+      const place = `${dialect.driver.packageName} ${connection.location}`;
+      const claim = dialect.testing.server ? claimOnServer : claimFile;
+      if (!places.has(place))
+        places.set(
+          place,
+          claim(connection, (release) => releases.push(release)),
+        );
+      const settings = withDatabase(target.settings, await places.get(place)!);
+      outcomes.set(name, () => settings);
+    } catch (error) {
+      outcomes.set(name, () => {
+        throw error;
+      });
+    }
+  }
+  connections.divert((name) => outcomes.get(name)!());
+}
+
+async function claimFile(_connection: Connection, defer: Defer): Promise<string> {
+  const folder = mkdtempSync(join(tmpdir(), 'phenomine-test-'));
+  defer(() => rmSync(folder, { recursive: true, force: true }));
+  return join(folder, 'test.sqlite');
+}
+
+/** The first of `shop_test_phenomine_1`, `_2`, … that no running test has. One left by a killed run is made anew. */
+async function claimOnServer(connection: Connection, defer: Defer): Promise<string> {
+  const { name, target, dialect } = connection;
+  const { database } = serverAddress(target);
+  if (!MARKED.test(database)) {
+    const summary = `The connection "${name}" leads to ${connection.location}, which is not marked for tests.`;
+    throw new PhenomineError('E_NOT_A_TEST_DATABASE', summary, {
+      remedy: `It was not opened. In .env.testing, name a database with the word "test" in it, such as ${database}_test; it need not exist. A variable of the real environment beats that file.`,
+    });
+  }
+  const server = dialect.testing.server!;
+  const lobby: Target = { ...target, settings: withDatabase(target.settings, server.lobby) };
+  // One handle for as long as the application runs: the reservation ends with it.
+  const handle = await dialect.driver.open(lobby).catch((error: unknown) => {
+    throw openFailure(lobby, dialect, error);
+  });
+  defer(() => dialect.driver.close(handle));
+  const db = { execute: dialect.driver.execute.bind(dialect.driver, handle) };
+
+  const stem = Buffer.byteLength(database) > LONGEST_STEM ? `test_${digest(database).slice(0, 16)}` : database;
+  let number = 1;
+  while (!(await server.reserve(db, `${stem}_phenomine_${number}`))) number++;
+  const own = `${stem}_phenomine_${number}`;
+  const quoted = dialect.schema.identifier(own);
+  const drop = (): Promise<unknown> => db.execute({ sql: `drop database if exists ${quoted} ${server.dropOptions}` });
+  try {
+    await drop();
+    await db.execute({ sql: `create database ${quoted}` });
+  } catch (cause) {
+    throw new PhenomineError('E_TEST_DATABASE', `The connection "${name}" cannot make ${own}: ${messageOf(cause)}`, {
+      remedy: `Each running test file has a database of its own. Let this user create and drop those named ${stem}_phenomine_*.`,
+      cause,
+    });
+  }
+  defer(drop);
+  return own;
+}

@@ -1,0 +1,37 @@
+// A session by its cookie, where there is no request: for the testing kit.
+import { settingsOf } from '../../config/index.js';
+import type { Container } from '../../container/index.js';
+import type { Entry } from './contents.js';
+import { ERRORS, isFormKey } from './form-state.js';
+import { sessionSection } from './session-section.js';
+import { storable } from './storable.js';
+import { SessionStore } from './stores/session-store.js';
+
+async function entriesOf(container: Container, cookie: string | undefined): Promise<Map<string, Entry>> {
+  return new Map(cookie ? (await container.make(SessionStore).find(cookie))?.entries : []);
+}
+
+/** Reads a session without ageing its flash data. `errors` are those of a refused form. */
+export async function peekSession(
+  container: Container,
+  cookie: string | undefined,
+): Promise<{ values: Record<string, unknown>; errors: unknown }> {
+  const entries = await entriesOf(container, cookie);
+  const own = [...entries].filter(([key]) => !isFormKey(key));
+  return {
+    values: Object.fromEntries(own.map(([key, { value }]) => [key, value])),
+    errors: entries.get(ERRORS)?.value,
+  };
+}
+
+/** Stores a copy of a session with these values added, and gives its cookie. */
+export async function plantSession(
+  container: Container,
+  cookie: string | undefined,
+  values: Readonly<Record<string, unknown>>,
+): Promise<string> {
+  const entries = await entriesOf(container, cookie);
+  for (const [key, value] of Object.entries(values)) entries.set(key, { value: storable(key, value) });
+  const expires = Date.now() + settingsOf(container, sessionSection).lifetime;
+  return container.make(SessionStore).create({ expires, entries });
+}

@@ -1,0 +1,61 @@
+import type { IncomingHttpHeaders } from 'node:http';
+
+export interface RenderedView {
+  readonly name: string;
+  readonly data: object;
+  readonly html: string;
+}
+
+/** What happened in the server while it handled one request. */
+export interface Observation {
+  /** Whatever was thrown or reported, `abort()` included. */
+  readonly thrown: Set<unknown>;
+  readonly views: RenderedView[];
+}
+
+/** A response, read to its end, with what the server knows of it. */
+export interface Answer extends Observation {
+  readonly method: string;
+  readonly url: URL;
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  readonly bytes: Buffer;
+  readonly text: string;
+  /** The client's session as the request left it. */
+  readonly session: Readonly<Record<string, unknown>>;
+  /** The messages that this request flashed for a form. */
+  readonly flashedErrors: unknown;
+}
+
+/** Thrown by an assertion. The caller adds the request and the test's line. */
+export class Mismatch extends Error {}
+
+export function fail(message: string): never {
+  throw new Mismatch(message);
+}
+
+export function headerOf({ headers }: Answer, name: string): string | undefined {
+  const value = headers[name.toLowerCase()];
+  return Array.isArray(value) ? value.join(', ') : value;
+}
+
+export function mediaTypeOf(answer: Answer): string {
+  return (headerOf(answer, 'content-type') ?? '').split(';')[0]!.trim().toLowerCase();
+}
+
+export function isJson(answer: Answer): boolean {
+  return /^application\/(.+\+)?json$/.test(mediaTypeOf(answer));
+}
+
+export function jsonOf({ text }: Answer): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return fail('The body is not JSON.');
+  }
+}
+
+/** Where a redirect leads. Nothing for any other response. */
+export function destinationOf({ status, headers: { location }, url }: Answer): URL | undefined {
+  return [301, 302, 303, 307, 308].includes(status) && location !== undefined ? new URL(location, url) : undefined;
+}

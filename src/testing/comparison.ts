@@ -1,0 +1,66 @@
+import { AssertionError } from 'node:assert';
+import { inspect, isDeepStrictEqual, stripVTControlCharacters, types } from 'node:util';
+import { isPromise } from '../support/index.js';
+
+export const ABSENT = Symbol('absent');
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function show(value: unknown): string {
+  return inspect(value, { depth: 6, breakLength: 100, maxArrayLength: 20, maxStringLength: 300 });
+}
+
+/** A copy without classes or realms, which would make equal data differ. A key that is `undefined` stays. */
+function plain(value: unknown, ancestors: readonly unknown[] = []): unknown {
+  if (typeof value !== 'object' || value === null || isPromise(value)) return value;
+  if (ancestors.includes(value)) return '[Circular]';
+  const copy = (item: unknown): unknown => plain(item, [...ancestors, value]);
+  if (types.isDate(value)) return new Date(value.getTime());
+  if (types.isUint8Array(value)) return Buffer.from(value);
+  if (types.isMap(value)) return new Map(Array.from(value, copy) as [unknown, unknown][]);
+  if (types.isSet(value)) return new Set(Array.from(value, copy));
+  if (Array.isArray(value)) return Array.from(value, copy);
+  // Such as a URL, which has no keys of its own.
+  if (Object.keys(value).length === 0 && typeof Reflect.get(value, 'toJSON') === 'function')
+    return (value as { toJSON(): unknown }).toJSON();
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copy(item)]));
+}
+
+export function isEqual(actual: unknown, expected: unknown): boolean {
+  return isDeepStrictEqual(plain(actual), plain(expected));
+}
+
+/** Two values that differ: in full if they are simple, otherwise line by line. */
+export function difference(actual: unknown, expected: unknown): string {
+  const [was, wanted] = [plain(actual), plain(expected)];
+  if ([was, wanted].some((value) => typeof value !== 'object' || value === null))
+    return `Expected: ${show(wanted)}\nReceived: ${actual === ABSENT ? 'nothing' : show(was)}`;
+  const { message } = new AssertionError({ actual: was, expected: wanted, operator: 'deepStrictEqual' });
+  return stripVTControlCharacters(message).split('\n').slice(1).join('\n').trimEnd();
+}
+
+/** What a path such as `data.0.name` leads to, or `ABSENT`. A key may itself hold dots. */
+export function valueAt(holder: unknown, path: string): unknown {
+  if (path === '') return holder;
+  if (typeof holder !== 'object' || holder === null) return ABSENT;
+  for (const [key, value] of Object.entries(holder)) {
+    if (key === path) return value;
+    const found = path.startsWith(`${key}.`) ? valueAt(value, path.slice(key.length + 1)) : ABSENT;
+    if (found !== ABSENT) return found;
+  }
+  return ABSENT;
+}
+
+/** `actual` without the keys that `expected` does not name, at any depth. Lists keep their length. */
+export function narrowed(actual: unknown, expected: unknown): unknown {
+  if (Array.isArray(actual) && Array.isArray(expected)) return actual.map((item, at) => narrowed(item, expected[at]));
+  if (!isRecord(actual) || !isRecord(expected) || !isRecord(plain(expected)) || types.isDate(expected)) return actual;
+  const keys = Object.keys(expected).filter((key) => Object.hasOwn(actual, key));
+  return Object.fromEntries(keys.map((key) => [key, narrowed(actual[key], expected[key])]));
+}
+
+export function contains(actual: unknown, expected: unknown): boolean {
+  return isEqual(narrowed(actual, expected), expected);
+}

@@ -1,0 +1,53 @@
+import { DB, type QueryBuilder } from '../database/index.js';
+import { counted } from '../support/index.js';
+import { show } from './comparison.js';
+
+/** Values by column, where `null` means IS NULL, or a function that adds conditions to the query. */
+export type Criteria = Readonly<Record<string, unknown>> | ((query: QueryBuilder) => unknown);
+
+export interface DatabaseOptions {
+  /** The default connection unless given. */
+  readonly connection?: string;
+}
+
+export interface RowExpectation extends DatabaseOptions {
+  readonly table: string;
+  readonly criteria: Criteria;
+  /** Without it, one or more. */
+  readonly count?: number;
+}
+
+const SHOWN = 5;
+
+/** Says how the table differs from what is expected, if it does. */
+export async function rowMismatch({ table, criteria, count, connection }: RowExpectation): Promise<string | undefined> {
+  const all = (): QueryBuilder => (connection === undefined ? DB : DB.connection(connection)).table(table);
+  const matching = all();
+  const columns = typeof criteria === 'function' ? [] : Object.keys(criteria);
+  if (typeof criteria === 'function') criteria(matching);
+  else for (const column of columns) matching.where(column, criteria[column] as string);
+
+  const found = Number(await matching.clone().count());
+  if (count === undefined ? found > 0 : found === count) return undefined;
+
+  const wanted = count === undefined ? 'a row' : count === 0 ? 'no row' : counted(count, 'row');
+  const condition =
+    typeof criteria === 'function' ? ' for the query' : columns.length > 0 ? ` with ${show(criteria)}` : '';
+  const summary = `Expected ${wanted} in "${table}"${condition}, but found ${found === 0 ? 'none' : found}.`;
+  if (found > 0) return `${summary}\n${listed(await matching.limit(SHOWN).get(), found)}`;
+
+  const total = Number(await all().count());
+  if (total === 0) return `${summary} The table is empty.`;
+  if (typeof criteria === 'function')
+    return `${summary} The table has:\n${listed(await all().limit(SHOWN).get(), total)}`;
+  const likeness = (row: Record<string, unknown>): number =>
+    columns.filter((column) => show(row[column]) === show(criteria[column])).length;
+  const rows = await all().select(columns).limit(1000).get();
+  const nearest = rows.sort((a, b) => likeness(b) - likeness(a)).slice(0, SHOWN);
+  return `${summary} The nearest rows:\n${listed(nearest, total)}`;
+}
+
+function listed(rows: readonly object[], total: number): string {
+  const rest = total > rows.length ? [`… and ${total - rows.length} more`] : [];
+  return [...rows.map((row) => show({ ...row })), ...rest].join('\n').replace(/^/gm, '  ');
+}

@@ -1,0 +1,117 @@
+import { counted } from '../support/index.js';
+import { fail, jsonOf, type Answer } from './answer.js';
+import { ABSENT, contains, difference, isEqual, isRecord, narrowed, show, valueAt } from './comparison.js';
+
+/** Keys that must be there. An object gives the structure under each of its keys, where `*` is every item. */
+export type JsonStructure = readonly (string | NestedStructure)[] | NestedStructure;
+interface NestedStructure {
+  readonly [key: string]: JsonStructure;
+}
+
+const subjectOf = (path: string): string => (path === '' ? 'The JSON' : `The JSON at "${path}"`);
+const joined = (path: string, key: string): string => (path === '' ? key : `${path}.${key}`);
+
+/** A mistyped path fails every assertion, the negative ones too. */
+function at(answer: Answer, path: string): unknown {
+  const value = valueAt(jsonOf(answer), path);
+  return value === ABSENT ? fail(`The JSON has nothing at "${path}".`) : value;
+}
+
+/** An expected value as it would be sent, so that a `Date` equals its text. */
+function asSent(expected: unknown): unknown {
+  const text = JSON.stringify(expected, (key, value: unknown) => {
+    if (value === undefined)
+      fail(`The assertion was given undefined${key && ` for "${key}"`}, which JSON cannot hold.`);
+    return typeof value === 'bigint' ? String(value) : value;
+  });
+  return JSON.parse(text);
+}
+
+function membersOf(expected: object): object {
+  const sent = asSent(expected);
+  if (typeof sent === 'object' && sent !== null && Object.keys(sent).length > 0) return sent;
+  return fail(`The assertion needs an object with a key or more, but was given ${show(expected)}.`);
+}
+
+/** The path of the first value, at any depth, that has all of the fragment. */
+function findFragment(value: unknown, fragment: object, path: string = ''): string | undefined {
+  if (contains(value, fragment)) return path;
+  if (typeof value !== 'object' || value === null) return undefined;
+  for (const [key, item] of Object.entries(value)) {
+    const found = findFragment(item, fragment, joined(path, key));
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
+function missingPaths(value: unknown, structure: JsonStructure, path: string): string[] {
+  const entries = [structure]
+    .flat()
+    .flatMap((part) => Object.entries(typeof part === 'string' ? { [part]: [] } : part));
+  const holder = typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : undefined;
+  return entries.flatMap(([key, inner]) => {
+    if (!holder || (key !== '*' && !Object.hasOwn(holder, key))) return [joined(path, key)];
+    const keys = key === '*' ? Object.keys(holder) : [key];
+    return keys.flatMap((each) => missingPaths(holder[each], inner, joined(path, each)));
+  });
+}
+
+export const JSON_ASSERTIONS = {
+  /** The value at a path such as `data.0.name` equals this one. The path `''` is the whole document. */
+  assertJsonPath(answer: Answer, path: string, expected: unknown): void {
+    const [actual, sent] = [at(answer, path), asSent(expected)];
+    if (!isEqual(actual, sent)) fail(`${subjectOf(path)} differs.\n${difference(actual, sent)}`);
+  },
+
+  /** There is a value at the path, and it is not this one. */
+  assertJsonPathNotEquals(answer: Answer, path: string, value: unknown): void {
+    if (isEqual(at(answer, path), asSent(value))) fail(`${subjectOf(path)} should not be ${show(value)}.`);
+  },
+
+  /** There is nothing at the path, not even `null`. */
+  assertJsonMissingPath(answer: Answer, path: string): void {
+    const value = valueAt(jsonOf(answer), path);
+    if (value !== ABSENT) fail(`Expected nothing at "${path}", but the JSON has ${show(value)}.`);
+  },
+
+  /** The document, or the value at `path`, has these members. Objects may have others too. */
+  assertJsonContains(answer: Answer, data: object, path: string = ''): void {
+    const [actual, expected] = [at(answer, path), membersOf(data)];
+    if (!contains(actual, expected))
+      fail(`${subjectOf(path)} differs.\n${difference(narrowed(actual, expected), expected)}`);
+  },
+
+  /** The document, or the value at `path`, has not one of these members. */
+  assertJsonDoesNotContain(answer: Answer, data: object, path: string = ''): void {
+    const actual = at(answer, path);
+    const members = Object.entries(membersOf(data));
+    const present = members.filter(([key, value]) => contains(valueAt(actual, key), value));
+    if (present.length > 0) fail(`${subjectOf(path)} should not contain ${show(Object.fromEntries(present))}.`);
+  },
+
+  /** Some object, at any depth, has all these members. */
+  assertJsonFragment(answer: Answer, fragment: object): void {
+    if (findFragment(jsonOf(answer), membersOf(fragment)) === undefined)
+      fail(`No part of the JSON has ${show(fragment)}.`);
+  },
+
+  /** No object, at any depth, has all these members. */
+  assertJsonMissingFragment(answer: Answer, fragment: object): void {
+    const path = findFragment(jsonOf(answer), membersOf(fragment));
+    if (path !== undefined) fail(`${subjectOf(path)} should not have ${show(fragment)}.`);
+  },
+
+  /** @example assertJsonStructure(['total', { users: { '*': ['id', 'name'] } }]) */
+  assertJsonStructure(answer: Answer, structure: JsonStructure): void {
+    const missing = missingPaths(jsonOf(answer), membersOf(structure) as JsonStructure, '');
+    if (missing.length > 0) fail(`The JSON lacks ${missing.slice(0, 20).join(', ')}.`);
+  },
+
+  /** The document, or the value at `path`, has this many items or members. */
+  assertJsonCount(answer: Answer, count: number, path: string = ''): void {
+    const value = at(answer, path);
+    if (!Array.isArray(value) && !isRecord(value)) fail(`${subjectOf(path)} is ${show(value)}, which has no items.`);
+    const { length } = Object.keys(value);
+    if (length !== count) fail(`${subjectOf(path)} has ${counted(length, 'item')}, not ${count}.`);
+  },
+};

@@ -1,0 +1,67 @@
+import { destinationOf, fail, mediaTypeOf, type Answer, type RenderedView } from './answer.js';
+import { ABSENT, contains, difference, narrowed, show, valueAt } from './comparison.js';
+import { listOf, statusText } from './http-assertions.js';
+import { validationErrorsOf } from './validation-errors.js';
+
+/** A request may also render views for mail, and middleware may change the page. */
+function viewOf(answer: Answer): RenderedView {
+  const isPage = mediaTypeOf(answer) === 'text/html' && !destinationOf(answer);
+  const view = answer.views.findLast(({ html }) => html === answer.text) ?? (isPage ? answer.views.at(-1) : undefined);
+  return view ?? fail('The response is not a view.');
+}
+
+function checkMember(subject: string, holder: object, path: string, expected: readonly unknown[]): void {
+  const actual = valueAt(holder, path);
+  if (actual === ABSENT || actual === undefined)
+    fail(`${subject} has nothing at "${path}". Its keys are: ${Object.keys(holder).join(', ') || 'none'}.`);
+  const [value] = expected;
+  if (expected.length > 0 && !contains(actual, value))
+    fail(`${subject} differs at "${path}".\n${difference(narrowed(actual, value), value)}`);
+}
+
+export const PAGE_ASSERTIONS = {
+  /** The page is this view, named as in `view()`. */
+  assertViewIs(answer: Answer, name: string): void {
+    const view = viewOf(answer);
+    if (view.name !== name) fail(`The page is another view.\n${difference(view.name, name)}`);
+  },
+
+  /** The view was given a value at this path, and if one follows, that value. Objects may have more keys. */
+  assertViewHas(answer: Answer, path: string, ...value: [value?: unknown]): void {
+    checkMember("The view's data", viewOf(answer).data, path, value);
+  },
+
+  /** The session now has a value at this path, and if one follows, that value. Flash data counts. */
+  assertSessionHas(answer: Answer, path: string, ...value: [value?: unknown]): void {
+    checkMember('The session', answer.session, path, value);
+  },
+
+  assertSessionMissing(answer: Answer, path: string): void {
+    const value = valueAt(answer.session, path);
+    if (value !== ABSENT) fail(`Expected nothing at "${path}", but the session has ${show(value)}.`);
+  },
+
+  /**
+   * These fields were refused, in JSON or for a browser's form. An object gives part of a message for each.
+   *
+   * @example assertInvalid({ price: 'Give a price' })
+   */
+  assertInvalid(answer: Answer, fields: string | readonly string[] | Readonly<Record<string, string>>): void {
+    const errors = validationErrorsOf(answer);
+    const parts = typeof fields === 'string' || Array.isArray(fields) ? undefined : (fields as Record<string, string>);
+    for (const field of listOf(parts ? Object.keys(parts) : (fields as string[]))) {
+      const messages = errors.get(field) ?? fail(`Expected a validation error for "${field}".`);
+      if (parts && !messages.some((message) => message.includes(parts[field]!)))
+        fail(`No message for "${field}" has the text.\nExpected: ${show(parts[field])}\nReceived: ${show(messages)}`);
+    }
+  },
+
+  /** These fields, or without any, all fields, were accepted. A request that failed for another reason does not count. */
+  assertValid(answer: Answer, fields?: string | readonly string[]): void {
+    const errors = validationErrorsOf(answer);
+    if (errors.size === 0 && answer.status >= 400)
+      fail(`Expected valid input, but the status is ${statusText(answer.status)}.`);
+    const refused = (fields === undefined ? [...errors.keys()] : listOf(fields)).filter((field) => errors.has(field));
+    if (refused.length > 0) fail(`Expected no validation error for "${refused.join('", "')}".`);
+  },
+};

@@ -1,0 +1,62 @@
+// What jest and node:test have in common, so that one test file runs under either.
+import { createRequire } from 'node:module';
+import type { Expect } from 'expect';
+import { loadOptionalPackage } from '../support/index.js';
+
+type Body = () => unknown;
+/** `timeout` is in milliseconds. */
+type Hook = (body: Body, timeout?: number) => void;
+type Test = (name: string, body: Body, timeout?: number) => void;
+type Suite = (name: string, declare: () => void) => void;
+type Skippable<T> = T & { readonly skip: T };
+
+interface Runner {
+  readonly test: Skippable<Test>;
+  readonly describe: Skippable<Suite>;
+  readonly beforeAll: Hook;
+  readonly beforeEach: Hook;
+  readonly afterEach: Hook;
+  readonly afterAll: Hook;
+  readonly expect: Expect;
+}
+
+/** Loads nothing until it is used: a seeder may import this entry point too. */
+function nodeRunner(): Runner {
+  const node = (): typeof import('node:test') => createRequire(import.meta.url)('node:test') as never;
+  const hook =
+    (name: 'before' | 'beforeEach' | 'afterEach' | 'after'): Hook =>
+    (body, timeout) =>
+      node()[name](() => body(), { timeout });
+  const test =
+    (skip: boolean): Test =>
+    (name, body, timeout) =>
+      void node().test(name, { skip, timeout }, () => body() as Promise<void>);
+  const describe =
+    (skip: boolean): Suite =>
+    (name, declare) =>
+      void node().describe(name, { skip }, declare);
+
+  let loaded: Expect | undefined;
+  const expect = (): Expect =>
+    (loaded ??= (loadOptionalPackage('expect', 'expect()', process.cwd()) as { expect: Expect }).expect);
+
+  // At the top of a file, Node starts each of these at once, without waiting for the one before.
+  let previous: Promise<unknown> = Promise.resolve();
+  const inTurn = (body: Body) => () => (previous = previous.catch(() => {}).then(body));
+
+  return {
+    test: Object.assign(test(false), { skip: test(true) }),
+    describe: Object.assign(describe(false), { skip: describe(true) }),
+    beforeAll: (body, timeout) => hook('before')(inTurn(body), timeout),
+    beforeEach: hook('beforeEach'),
+    afterEach: hook('afterEach'),
+    afterAll: hook('after'),
+    expect: new Proxy(((actual: unknown) => expect()(actual)) as Expect, {
+      get: (_, key) => Reflect.get(expect(), key) as unknown,
+    }),
+  };
+}
+
+const runner = 'jest' in import.meta ? ((await import('@jest/globals')) as unknown as Runner) : nodeRunner();
+
+export const { test, describe, beforeAll, beforeEach, afterEach, afterAll, expect } = runner;

@@ -1,0 +1,199 @@
+import type { Application } from '../application/index.js';
+import { PhenomineError } from '../support/index.js';
+import { BootedApp, type TestAppOptions } from './booted-app.js';
+import { CallSite } from './call-site.js';
+import { rowMismatch, type Criteria, type DatabaseOptions, type RowExpectation } from './database-assertions.js';
+import { OpenWork, Watched } from './open-work.js';
+import { formOf, type RequestBody } from './request-body.js';
+import { afterAll, afterEach, beforeAll, beforeEach } from './runner.js';
+import { pendingResponse, type PendingResponse } from './test-response.js';
+import type { RequestOptions } from './visitor.js';
+
+/** Booting and migrating may take far longer than a test is allowed. */
+const HOOK_TIMEOUT = 120_000;
+const AS_BROWSER = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
+
+/** The application of a test file, and a client for it. */
+export class TestApp {
+  /** The lines that the application has logged during this test. */
+  readonly logs: string[] = [];
+  readonly #work = new OpenWork();
+  #started: BootedApp | undefined;
+
+  /** @internal */
+  constructor(options: TestAppOptions) {
+    beforeAll(async () => void (this.#started = await BootedApp.start(options, this.logs)), HOOK_TIMEOUT);
+    beforeEach(async () => {
+      if (options.refreshDatabase && this.#started) await this.refreshDatabase();
+      this.logs.length = 0;
+    }, HOOK_TIMEOUT);
+    afterEach(() => this.#work.close().finally(() => this.#started?.reset()), HOOK_TIMEOUT);
+    afterAll(() => this.#work.close().finally(() => this.#stop()), HOOK_TIMEOUT);
+  }
+
+  /** The running application, for its container and its views. */
+  get application(): Application {
+    return this.#booted.application;
+  }
+
+  /** Where it is served, such as `http://127.0.0.1:41234`, for a browser or another client. */
+  get origin(): string {
+    return this.#booted.server.origin;
+  }
+
+  /** Sends any request. A path is one of this application, and a URL gives the `Host` header. */
+  call(method: string, path: string, body?: RequestBody, options?: RequestOptions): PendingResponse {
+    return this.#send('call', method, path, body, options);
+  }
+
+  get(path: string, options?: RequestOptions): PendingResponse {
+    return this.#send('get', 'GET', path, undefined, options);
+  }
+
+  post(path: string, body?: RequestBody, options?: RequestOptions): PendingResponse {
+    return this.#send('post', 'POST', path, body, options);
+  }
+
+  put(path: string, body?: RequestBody, options?: RequestOptions): PendingResponse {
+    return this.#send('put', 'PUT', path, body, options);
+  }
+
+  patch(path: string, body?: RequestBody, options?: RequestOptions): PendingResponse {
+    return this.#send('patch', 'PATCH', path, body, options);
+  }
+
+  delete(path: string, options?: RequestOptions): PendingResponse {
+    return this.#send('delete', 'DELETE', path, undefined, options);
+  }
+
+  options(path: string, body?: RequestBody, options?: RequestOptions): PendingResponse {
+    return this.#send('options', 'OPTIONS', path, body, options);
+  }
+
+  /** Opens a page as a browser does, so that an error is a page too. */
+  visit(path: string, options: RequestOptions = {}): PendingResponse {
+    return this.#send('visit', 'GET', path, undefined, { ...options, headers: { ...AS_BROWSER, ...options.headers } });
+  }
+
+  /** Posts a form as a browser does, from the last page opened. A `File` among the fields makes it multipart. */
+  submit(path: string, fields: object = {}, options: RequestOptions = {}): PendingResponse {
+    const headers = { ...AS_BROWSER, referer: this.#booted.visitor.page, ...options.headers };
+    return this.#send('submit', 'POST', path, formOf(fields), { ...options, headers });
+  }
+
+  /** Sends these headers for the rest of the test. */
+  withHeaders(headers: Readonly<Record<string, string>>): this {
+    this.#booted.visitor.addHeaders(headers);
+    return this;
+  }
+
+  /** Puts cookies in the test's jar. */
+  withCookies(cookies: Readonly<Record<string, string>>): this {
+    for (const [name, value] of Object.entries(cookies)) this.#booted.visitor.addCookie(name, value);
+    return this;
+  }
+
+  /** Puts values in the test's session, as an earlier request might have. */
+  withSession(values: Readonly<Record<string, unknown>>): this {
+    this.#booted.visitor.addToSession(values);
+    return this;
+  }
+
+  /** @example await app.assertDatabaseHas('users', { email: 'ada@example.test', deleted_at: null }) */
+  assertDatabaseHas(table: string, criteria: Criteria, options?: DatabaseOptions): Promise<void> {
+    return this.#assertRows('assertDatabaseHas', { ...options, table, criteria });
+  }
+
+  assertDatabaseMissing(table: string, criteria: Criteria, options?: DatabaseOptions): Promise<void> {
+    return this.#assertRows('assertDatabaseMissing', { ...options, table, criteria, count: 0 });
+  }
+
+  assertDatabaseCount(table: string, count: number, criteria: Criteria = {}, options?: DatabaseOptions): Promise<void> {
+    return this.#assertRows('assertDatabaseCount', { ...options, table, criteria, count });
+  }
+
+  /** Does now what the option of this name does before each test. */
+  refreshDatabase(): Promise<void> {
+    const { application, tables } = this.#booted;
+    return this.#watch(
+      this.#siteOf('refreshDatabase'),
+      application.run(() => tables.refresh()),
+    );
+  }
+
+  get #booted(): BootedApp {
+    if (this.#started) return this.#started;
+    throw new PhenomineError('E_NOT_BOOTED', 'The application of testApp() is not running.', {
+      remedy:
+        'It runs from the first test to the last. Use it in a test or a hook, and write an afterAll() that needs it above testApp().',
+    });
+  }
+
+  async #stop(): Promise<void> {
+    const booted = this.#started;
+    this.#started = undefined;
+    await booted?.stop();
+  }
+
+  #siteOf(member: keyof TestApp): CallSite {
+    return new CallSite(this[member] as () => unknown);
+  }
+
+  #watch(site: CallSite, promise: Promise<void>): Promise<void> {
+    return new Watched(this.#work, site, promise);
+  }
+
+  #send(
+    member: keyof TestApp,
+    method: string,
+    path: string,
+    body: RequestBody,
+    options: RequestOptions = {},
+  ): PendingResponse {
+    const site = this.#siteOf(member);
+    const arriving = this.#booted.visitor.send(method, path, body, checkedOptions(options, site));
+    return pendingResponse(
+      this.#work,
+      site,
+      arriving.catch((error: Error) => Promise.reject(site.blame(error))),
+    );
+  }
+
+  #assertRows(member: keyof TestApp, expectation: RowExpectation): Promise<void> {
+    const site = this.#siteOf(member);
+    const checking = this.application
+      .run(() => rowMismatch(expectation))
+      .then(
+        (mismatch) => (mismatch === undefined ? undefined : Promise.reject(site.failure(mismatch))),
+        (error: Error) => Promise.reject(site.blame(error)),
+      );
+    return this.#watch(site, checking);
+  }
+}
+
+/** Test files are not type-checked when they run, and `get(path, { page: 2 })` would quietly test another request. */
+function checkedOptions(options: RequestOptions, site: CallSite): RequestOptions {
+  const stray = Object.keys(options).find((key) => key !== 'query' && key !== 'headers');
+  if (stray === undefined) return options;
+  throw site.blame(
+    new PhenomineError('E_TEST_OPTION', `"${stray}" is not an option of a request.`, {
+      remedy: `Write { query: { ${stray}: … } } or { headers: { ${stray}: … } }.`,
+    }),
+  );
+}
+
+/**
+ * Boots the application before the tests of this file or `describe` block, with databases of its own, and closes it
+ * after them.
+ *
+ * @example const app = testApp({ refreshDatabase: true });
+ * test('lists users', () => app.get('/users').assertOk());
+ */
+export function testApp(options: TestAppOptions = {}): TestApp {
+  const known = ['refreshDatabase', 'seed', 'env', 'root'];
+  const stray = Object.keys(options).find((key) => !known.includes(key));
+  if (stray === undefined) return new TestApp(options);
+  throw new PhenomineError('E_TEST_OPTION', `"${stray}" is not an option of testApp().`, {
+    remedy: `The options are: ${known.join(', ')}.`,
+  });
+}

@@ -1,0 +1,108 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { reportOn } from './answer-report.js';
+import { destinationOf, fail, headerOf, jsonOf, Mismatch, type Answer } from './answer.js';
+import { CallSite } from './call-site.js';
+import { HTTP_ASSERTIONS } from './http-assertions.js';
+import { JSON_ASSERTIONS } from './json-assertions.js';
+import { Watched, type OpenWork } from './open-work.js';
+import { PAGE_ASSERTIONS } from './page-assertions.js';
+
+type Table = typeof HTTP_ASSERTIONS & typeof JSON_ASSERTIONS & typeof PAGE_ASSERTIONS;
+type Assertion = (answer: Answer, ...args: never[]) => void;
+
+/** Every assertion, as a method that returns `Self`. */
+type Assertions<Self> = {
+  [Name in keyof Table]: Table[Name] extends (answer: Answer, ...args: infer Args) => void
+    ? (...args: Args) => Self
+    : never;
+};
+
+/** A response that has arrived. Its assertions throw at once. */
+export interface TestResponse extends Assertions<TestResponse> {
+  readonly status: number;
+  readonly bytes: Buffer;
+  getBody(): string;
+  /** The body, parsed as JSON. */
+  getDecodedBody<T = unknown>(): T;
+  /** By names in lower case. */
+  getHeaders(): IncomingHttpHeaders;
+  getHeader(name: string): string | undefined;
+}
+
+/** A request on its way. Chain assertions to it, and await the chain. */
+export interface PendingResponse extends Promise<TestResponse>, Assertions<PendingResponse> {
+  /** Goes on to the page at the end of the redirects. What follows in the chain is about that page. */
+  followRedirects(): PendingResponse;
+}
+
+const ASSERTIONS = Object.entries<Assertion>({ ...HTTP_ASSERTIONS, ...JSON_ASSERTIONS, ...PAGE_ASSERTIONS });
+const MAX_REDIRECTS = 20;
+
+function checked<T>(answer: Answer, site: CallSite, check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof Mismatch ? site.failure(`${error.message}\n\n${reportOn(answer)}`) : error;
+  }
+}
+
+function responseOf(answer: Answer): TestResponse {
+  const response = {
+    status: answer.status,
+    bytes: answer.bytes,
+    getBody: () => answer.text,
+    getHeaders: () => answer.headers,
+    getHeader: (name: string) => headerOf(answer, name),
+    getDecodedBody: function decode(): unknown {
+      return checked(answer, new CallSite(decode), () => jsonOf(answer));
+    },
+  } as TestResponse;
+  return withAssertions(response, (site, check) => {
+    checked(answer, site, () => check(answer));
+    return response;
+  });
+}
+
+function withAssertions<T extends object>(target: T, apply: (site: CallSite, check: (answer: Answer) => void) => T): T {
+  for (const [name, assertion] of ASSERTIONS) {
+    const value = (...args: never[]): T => apply(new CallSite(value), (answer) => assertion(answer, ...args));
+    // Not enumerable, so that a response is short when printed.
+    Object.defineProperty(target, name, { value });
+  }
+  return target;
+}
+
+/** An answer, and the means to make the request that it redirects to. Nothing if that is on another site. */
+export interface Arrival {
+  readonly answer: Answer;
+  readonly follow: (destination: URL) => Promise<Arrival> | undefined;
+}
+
+export function pendingResponse(work: OpenWork, site: CallSite, arriving: Promise<Arrival>): PendingResponse {
+  const responding = arriving.then(({ answer }) => responseOf(answer));
+  const pending = new Watched(work, site, responding);
+  // Each link answers for the one before it, so only the last needs awaiting.
+  const link = (at: CallSite, step: (arrival: Arrival) => Arrival | Promise<Arrival>): PendingResponse =>
+    pendingResponse(work, at, pending.then(() => arriving).then(step));
+
+  function followRedirects(): PendingResponse {
+    const at = new CallSite(followRedirects);
+    return link(at, (arrival) => lastArrival(arrival, at, MAX_REDIRECTS));
+  }
+  return withAssertions(Object.assign(pending, { followRedirects }) as unknown as PendingResponse, (at, check) =>
+    link(at, (arrival) => {
+      checked(arrival.answer, at, () => check(arrival.answer));
+      return arrival;
+    }),
+  );
+}
+
+async function lastArrival(arrival: Arrival, site: CallSite, left: number): Promise<Arrival> {
+  const destination = destinationOf(arrival.answer);
+  if (!destination) return arrival;
+  const next = checked(arrival.answer, site, () => {
+    if (left === 0) fail(`There is no page after ${MAX_REDIRECTS} redirects.`);
+    return arrival.follow(destination) ?? fail('A redirect to another site is not followed. Use assertRedirect(url).');
+  });
+  return lastArrival(await next, site, left - 1);
+}

@@ -1,0 +1,77 @@
+import { request, type IncomingMessage } from 'node:http';
+import { createServer, type Socket } from 'node:net';
+import type { Application } from '../application/index.js';
+import { currentScope } from '../container/index.js';
+import { listen, type Context } from '../http/index.js';
+import type { Observation } from './answer.js';
+
+const MARK = 'x-phenomine-test';
+
+export interface WireRequest {
+  readonly method: string;
+  readonly url: URL;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: Buffer | undefined;
+}
+
+/** Serves an application on a loopback port, and notes what it does for each request of the test's. */
+export class TestServer {
+  // The port is opened before the boot, which needs it for APP_URL.
+  readonly #port = createServer({ pauseOnConnect: true, allowHalfOpen: true, noDelay: true });
+  readonly #sockets = new Set<Socket>();
+  readonly #expected = new Map<unknown, Observation>();
+  readonly #observed = new WeakMap<object, Observation>();
+  #sent = 0;
+  origin = '';
+
+  async open(): Promise<void> {
+    this.origin = await listen(this.#port, { port: 0, host: '127.0.0.1' });
+  }
+
+  serve(application: Application): void {
+    const server = application.createServer();
+    server.emit('listening');
+    this.#port.on('connection', (socket) => {
+      this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
+      server.emit('connection', socket);
+      socket.resume();
+    });
+    server.prependListener('request', (incoming: IncomingMessage) => {
+      const observation = this.#expected.get(incoming.headers[MARK]);
+      if (observation) this.#observed.set(incoming, observation);
+      delete incoming.headers[MARK];
+    });
+
+    const note = (error: unknown, ctx?: Context): unknown => ctx && this.#observed.get(ctx.req)?.thrown.add(error);
+    application.koa.on('thrown', note).on('error', note);
+    const { views } = application;
+    const render = views.render.bind(views);
+    views.render = (name, data = {}) => {
+      const html = render(name, data);
+      const { ctx } = (currentScope()?.request ?? {}) as { ctx?: Context };
+      if (ctx) this.#observed.get(ctx.req)?.views.push({ name, data, html });
+      return html;
+    };
+  }
+
+  /** Whatever host the URL names, the request goes to this server. */
+  send({ method, url, headers, body }: WireRequest, observation: Observation): Promise<[IncomingMessage, Buffer]> {
+    const mark = String(++this.#sent);
+    this.#expected.set(mark, observation);
+    const { hostname, port } = new URL(this.origin);
+    const length = body && { 'content-length': body.length };
+    const all = { host: url.host, ...length, ...headers, [MARK]: mark };
+    return new Promise<[IncomingMessage, Buffer]>((resolve, reject) => {
+      const options = { hostname, port, method, path: url.pathname + url.search, headers: all, agent: false };
+      const outgoing = request(options, (incoming) => {
+        incoming.toArray().then((chunks) => resolve([incoming, Buffer.concat(chunks as Buffer[])]), reject);
+      });
+      outgoing.on('error', reject).end(body);
+    }).finally(() => this.#expected.delete(mark));
+  }
+
+  close(): void {
+    this.#port.close();
+    for (const socket of this.#sockets) socket.destroy();
+  }
+}
