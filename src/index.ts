@@ -41,6 +41,13 @@ export {
   type ResourceOptions,
   type UploadOptions,
 } from './http/index.js';
+export {
+  HttpClient,
+  HttpClientError,
+  type HttpClientOptions,
+  type HttpClientResponse,
+  type HttpRequestOptions,
+} from './http-client/index.js';
 export { defineLog, Log } from './log/index.js';
 export { defineRedis } from './redis/index.js';
 export {

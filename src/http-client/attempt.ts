@@ -1,0 +1,106 @@
+import { HttpClientResponse } from './client-response.js';
+import type { Network, Outgoing } from './network.js';
+import type { Settings } from './options.js';
+
+export interface Call {
+  readonly request: Outgoing;
+  /** How messages name the request. */
+  readonly label: string;
+  readonly settings: Settings;
+  readonly standIn: Network['standIn'];
+}
+
+export interface Failure {
+  readonly code: string;
+  readonly problem: string;
+  readonly remedy: string;
+  /** Whether another attempt could end differently. */
+  readonly mayPass: boolean;
+}
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+const MOST_REDIRECTS = 10;
+
+/** One attempt, from connecting to the last byte of the body, under one time limit. */
+export async function attempt(call: Call): Promise<HttpClientResponse | Failure> {
+  const { signal, timeout } = call.settings;
+  signal?.throwIfAborted();
+  const controller = new AbortController();
+  const stop = (): void => controller.abort(new DOMException('The time is up.', 'TimeoutError'));
+  const timer = setTimeout(stop, timeout);
+  signal?.addEventListener('abort', stop);
+  try {
+    return await read(await follow(call, controller.signal), call);
+  } catch (error) {
+    signal?.throwIfAborted();
+    const { name, cause } = Object(error) as Error;
+    if (controller.signal.aborted || name === 'TimeoutError') {
+      const remedy = 'Check the service, or raise "timeout".';
+      return {
+        code: 'E_HTTP_TIMEOUT',
+        problem: `was not answered in full within ${timeout} ms`,
+        remedy,
+        mayPass: true,
+      };
+    }
+    if (name !== 'TypeError' || cause === undefined) throw error;
+    // Only the code: the error itself may hold what was sent or received.
+    const { code, message } = Object(cause) as NodeJS.ErrnoException;
+    const remedy = 'Check the address, and that the service is up.';
+    return { code: 'E_HTTP_NETWORK', problem: `failed (${code ?? message})`, remedy, mayPass: true };
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', stop);
+  }
+}
+
+/** Redirects are followed here, because fetch would take a header such as X-Api-Key along to any origin. */
+async function follow({ request, settings, standIn }: Call, signal: AbortSignal): Promise<Response> {
+  for (let count = 0; ; count++) {
+    const { url, method, headers, body } = request;
+    const init = { method, headers, body, signal, redirect: 'manual' } as RequestInit;
+    const response = await (standIn ? standIn(request) : fetch(url, init));
+    const next = count < MOST_REDIRECTS ? redirected(request, response, settings) : undefined;
+    if (!next) return response;
+    await response.body?.cancel();
+    request = next;
+  }
+}
+
+function redirected(request: Outgoing, { status, headers }: Response, settings: Settings): Outgoing | undefined {
+  const location = headers.get('location');
+  if (!REDIRECTS.has(status) || settings.allow.includes(status) || location === null) return undefined;
+  if (!URL.canParse(location, request.url.href)) return undefined;
+  const url = new URL(location, request.url);
+  if (url.username || url.password) return undefined;
+
+  const isRead = request.method === 'GET' || request.method === 'HEAD';
+  if (url.origin !== request.url.origin) {
+    const mayLeave =
+      isRead && settings.baseUrl === undefined && [request.url.protocol, 'https:'].includes(url.protocol);
+    return mayLeave ? { ...request, url, headers: {} } : undefined;
+  }
+  if (isRead || status >= 307) return { ...request, url };
+  // After a 301 or a 302, a GET in place of the write would succeed with nothing written.
+  if (status !== 303) return undefined;
+  const kept = Object.entries(request.headers).filter(([name]) => !name.startsWith('content-'));
+  return { method: 'GET', url, headers: Object.fromEntries(kept), body: undefined };
+}
+
+async function read(response: Response, { label, settings }: Call): Promise<HttpClientResponse | Failure> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+    if ((size += chunk.length) > settings.maxBytes) {
+      const problem = `was answered with more than ${settings.maxBytes} bytes`;
+      return {
+        code: 'E_HTTP_TOO_LARGE',
+        problem,
+        remedy: 'Raise "maxBytes", or stream it with fetch.',
+        mayPass: false,
+      };
+    }
+    chunks.push(chunk);
+  }
+  return new HttpClientResponse(response, Buffer.concat(chunks), label);
+}

@@ -1,0 +1,37 @@
+import { refuse } from './client-error.js';
+import type { Outgoing } from './network.js';
+import { encodeFields, plain, type Settings } from './options.js';
+
+type Content = Pick<Outgoing, 'headers' | 'body'>;
+
+/** A request's headers and body. The body can be sent any number of times. */
+export function contentOf(method: string, settings: Settings): Content {
+  const given = (['json', 'form', 'body'] as const).filter((key) => settings[key] !== undefined);
+  if (given.length > 1) refuse(`The request has both ${given.join(' and ')}.`, 'Give one of them.');
+  if (given.length > 0 && (method === 'GET' || method === 'HEAD')) {
+    refuse(`A ${method} request cannot have a body.`, `Write query in place of ${given[0]}.`);
+  }
+  const { headers, body } = encode(settings);
+  const merged = Object.entries({ accept: 'application/json, */*;q=0.8', ...headers, ...settings.headers });
+  // Only fetch knows the boundary that a multipart body's type must name.
+  const kept = merged.filter(([name, value]) => value !== undefined && !(name === 'content-type' && isMultipart(body)));
+  return { headers: Object.fromEntries(kept), body };
+}
+
+function isMultipart(body: unknown): boolean {
+  return typeof body === 'object' && body instanceof FormData;
+}
+
+function encode({ json, form, body }: Settings): Content {
+  if (json !== undefined) return { headers: { 'content-type': 'application/json' }, body: JSON.stringify(json) };
+  if (form !== undefined) {
+    const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+    return { headers, body: encodeFields(plain(form, '"form"')) };
+  }
+  const isBytes = ArrayBuffer.isView(body) || body instanceof Blob;
+  if (body === undefined || typeof body === 'string' || isBytes || isMultipart(body)) return { headers: {}, body };
+  return refuse(
+    '"body" must be text, bytes, a Blob or a FormData.',
+    'Send data as json, and a file by fs.openAsBlob().',
+  );
+}
