@@ -1,4 +1,5 @@
 import { shareViewHelpers, startSessions } from '../http/index.js';
+import { flagsProvider } from './flags-setup.js';
 import { eventsProvider } from './listeners.js';
 import { mailProvider } from './mail-setup.js';
 import type { CoreProvider } from './providers.js';
@@ -24,4 +25,5 @@ export const CORE_PROVIDERS: readonly CoreProvider[] = [
   eventsProvider,
   sessionsProvider,
   queueProvider,
+  flagsProvider,
 ];

@@ -21,6 +21,15 @@ declare module '../../routing/index.js' {
 
 const FACTORIES = new Set<unknown>([throttle, uploads]);
 
+type BootCheck = (container: Container, place: () => Place) => void;
+
+const BOOT_CHECKS = new WeakMap<object, BootCheck>();
+
+/** Has each application that uses a middleware run a check of it, which throws for a mistake. */
+export function checkAtBoot(middleware: object, check: BootCheck): void {
+  BOOT_CHECKS.set(middleware, check);
+}
+
 export type Chain = (ctx: Context) => unknown;
 
 export function chainOf(middleware: KoaMiddleware[]): Chain {
@@ -42,6 +51,7 @@ export function toKoaMiddleware(middleware: Middleware, container: Container, pl
   if (typeof middleware !== 'function') refuse(`${JSON.stringify(middleware)} is not middleware.`);
   if (FACTORIES.has(middleware))
     refuse(`${middleware.name} makes middleware: call it, as in ${middleware.name}({ … }).`);
+  BOOT_CHECKS.get(middleware)?.(container, place);
   let run = middleware as KoaMiddleware;
   if (isClass(middleware)) {
     if (typeof Reflect.get(middleware.prototype as object, 'handle') !== 'function')

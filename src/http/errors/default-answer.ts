@@ -7,8 +7,8 @@ import { isErrorStatus } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 import { HTML, setText } from '../response/body.js';
 import { plainErrorPage } from '../response/plain-error-page.js';
+import { prepareView } from '../response/view-preparation.js';
 import { answerInvalidForm } from '../session/invalid-form.js';
-import { loadSessionForView } from '../session/templates.js';
 import { traceText, tracesOf } from './error-trace.js';
 import { fieldErrorsIn, sendProblemDocument, titleOf, type Problem } from './problem.js';
 
@@ -75,7 +75,7 @@ async function errorPage(ctx: Context, container: Container, problem: Problem): 
     const name = [`errors/${status}`, 'errors/default'].find((each) => views.exists(each));
     if (name) {
       // The error may be that the session's store is away, and the page can do without it.
-      await loadSessionForView(ctx, name)?.catch((failure: unknown) => ctx.app.emit('error', failure, ctx));
+      await prepareView(ctx, name)?.catch((failure: unknown) => ctx.app.emit('error', failure, ctx));
       return views.render(name, { status, title, detail, requestId, errors });
     }
   } catch (error) {

@@ -3,10 +3,10 @@ import { currentContainer, neverInject } from '../../container/index.js';
 import { captureOrigin, PhenomineError } from '../../support/index.js';
 import { disarmPromises, viewsOf } from '../../views/index.js';
 import type { Context } from '../http-scope.js';
-import { loadSessionForView } from '../session/templates.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
 import { setCookie, type CookieOptions } from './cookie.js';
 import { sendAppFile, sendDownload } from './download.js';
+import { prepareView } from './view-preparation.js';
 
 interface Page {
   readonly name: string;
@@ -75,7 +75,7 @@ export class Response {
   page(name: string, data: object): this {
     const render = (): string => viewsOf(currentContainer()).render(name, data);
     this.content((ctx) => {
-      const loading = loadSessionForView(ctx, name);
+      const loading = prepareView(ctx, name);
       if (!loading) return setText(ctx, HTML, render());
       // A promise forgotten in the data could reject during the wait.
       disarmPromises(data);

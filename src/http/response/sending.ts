@@ -2,9 +2,9 @@
 import Koa from 'koa';
 import type { Context, HttpScope } from '../http-scope.js';
 import { hasBody } from '../request/body-reader.js';
-import { viewAwaitsSession } from '../session/templates.js';
 import { HTML, isStructure, JSON_TYPE, setText, stringify, TEXT } from './body.js';
 import { Response } from './response.js';
+import { viewMustWait } from './view-preparation.js';
 
 /**
  * The short path: writes an action's text, data or page straight to the socket, and tells whether it has dealt with the
@@ -18,7 +18,7 @@ export function sendDirectly(scope: HttpScope, result: unknown): boolean {
 
   if (result instanceof Response) {
     const page = result.solePage;
-    if (!page || viewAwaitsSession(ctx, page.name)) return false;
+    if (!page || viewMustWait(ctx, page.name)) return false;
     const html = page.render();
     // A template's helpers may have used the session or the context.
     if (isUntouched(scope)) return write(scope, HTML, html);

@@ -1,0 +1,23 @@
+import { createHash } from 'node:crypto';
+import type { FlagDriver } from './flag-types.js';
+import type { FlagSettings } from './flags-section.js';
+
+/** Decides by the rules in `config/flags.ts`. */
+export function configDriver(flags: FlagSettings['flags']): FlagDriver {
+  return {
+    async enabled(name, _fallback, user) {
+      const rule = flags[name]!;
+      if (typeof rule === 'boolean') return rule;
+      const { users = [], when, percentage = 0 } = rule;
+      if (!user) return percentage === 100;
+      const id = String(user.id);
+      if (users.some((each) => String(each) === id) || placeOf(name, id) < percentage) return true;
+      return Boolean(await when?.(user));
+    },
+  };
+}
+
+/** A user's place in a flag's roll-out, from 0 up to 100. Changing this would move users in and out of every one. */
+function placeOf(name: string, id: string): number {
+  return (createHash('sha256').update(`${name}\0${id}`).digest().readUInt32BE() / 2 ** 32) * 100;
+}

@@ -1,0 +1,27 @@
+import { currentScope, type Container, type RequestScope } from '../container/index.js';
+import { prepareViews } from '../http/index.js';
+import { PhenomineError } from '../support/index.js';
+import { viewsOf } from '../views/index.js';
+import { flagsOf, type Answers } from './flags.js';
+
+/** Gives templates `flag(name)`. They cannot wait, so the flags are decided before a page that mentions it renders. */
+export function shareFlags(container: Container): void {
+  const flags = flagsOf(container);
+  const decided = new WeakMap<RequestScope, Answers>();
+
+  prepareViews(container, ['flag'], async (request) => {
+    // An error page does with the defaults if the user cannot be found.
+    if (!decided.has(request)) decided.set(request, {});
+    decided.set(request, await flags.all(await flags.currentUser()));
+  });
+
+  viewsOf(container).share('flag', (name: string): boolean => {
+    flags.check(name);
+    const request = currentScope()?.request;
+    const answers = request && decided.get(request);
+    if (answers) return Object.hasOwn(answers, name) ? answers[name]! : flags.defaultOf(name);
+    throw new PhenomineError('E_FLAG_IN_VIEW', 'flag() works only in a page that is sent with view().', {
+      remedy: `Pass the answer as data: { isOn: await Flag.enabled('${name}', user) }.`,
+    });
+  });
+}
