@@ -25,6 +25,7 @@ const ENTRIES = [
   'console/key-writer',
   'console/main',
   'console/terminal',
+  'container/index',
   'database/dialects/index',
   'routing/index',
   'validation/index',

@@ -1,4 +1,6 @@
 export type { TestAppOptions } from './booted-app.js';
+export type { SentRequest } from './http-answers.js';
+export { fakeHttp, type HttpFake } from './http-fake.js';
 export { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from './runner.js';
 export { testApp, type TestApp } from './test-app.js';
 export type { PendingResponse, TestResponse } from './test-response.js';

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Flag } from 'phenomine/flags';
+import { endTest } from '../../../dist/container/index.js';
 import { bootApp, checkout, launch, makeApp, tsc } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { mistakesOf } from '../../support/http.js';
@@ -64,6 +65,17 @@ test('mistakes in the settings stop the boot, together and with their lines', as
   ]);
   const bare = bootApp(makeApp(), { env: { FLAGS_DRIVER: 'unleash' } });
   expect(await mistakesOf(bare)).toEqual([expect.stringContaining('add it to "providers"')]);
+});
+
+test('a faked flag lasts for one test, and not at all in production', async () => {
+  const flags = { a: false, b: true, c: true };
+  const fake = () => (Flag.fake({ a: true, b: false }), Flag.all());
+  const app = await bootFlags({ flags });
+  expect(await app.run(fake)).toEqual({ a: true, b: false, c: true });
+  expect(() => app.run(() => Flag.fake({ d: true }))).toThrow('no flag "d"');
+  await endTest(app.container);
+  expect(await app.run(() => Flag.all())).toEqual(flags);
+  expect(await (await bootFlags({ flags }, { env: { APP_ENV: 'production' } })).run(fake)).toEqual(flags);
 });
 
 const CONFIG = { 'config/flags.ts': "export default { flags: { 'new-checkout': true } };" };
