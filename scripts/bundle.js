@@ -13,7 +13,7 @@ const modules = join(dist, 'modules');
 const ENTRIES = [
   'index',
   ...readdirSync(join(modules, 'entry-points')).map((file) => `entry-points/${file.replace(/\.js$/, '')}`),
-  'console/index',
+  'console/main',
   // Started as a process or a thread, or loaded by jest.
   'compiler/loader-hooks',
   'console/cluster/worker',
@@ -22,8 +22,8 @@ const ENTRIES = [
   'testing/node-preload',
   // Used by this repository's scripts, tests and benchmarks.
   'console/cli',
+  'console/index',
   'console/key-writer',
-  'console/main',
   'console/terminal',
   'container/index',
   'database/dialects/index',

@@ -14,5 +14,5 @@ node('bin/phenomine.js', 'migrate');
 node('bin/phenomine.js', 'db:seed');
 
 // In this process, so that a signal sent to npm reaches the server.
-const { main } = await import('../dist/console/index.js');
+const { main } = await import('../dist/console/main.js');
 await main(['serve', ...process.argv.slice(2)]);

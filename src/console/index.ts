@@ -1,4 +1,3 @@
-export { main } from './main.js';
 export { runScripted, type ScriptedRun } from './scripted-run.js';
 export { Command } from './command.js';
 export { UsageError } from './failure-report.js';
