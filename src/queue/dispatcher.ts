@@ -19,14 +19,19 @@ class Dispatcher {
 
   constructor(private readonly container: Container) {}
 
-  /** `task` is a class of the application's, or the name of one of the framework's. */
-  push(task: TaskClass | { readonly builtIn: string }, payload: unknown, options: PushOptions): Promise<string> {
+  /** `builtIn` names a task of the framework's, which has no class until a worker loads it. */
+  push(
+    task: TaskClass | undefined,
+    builtIn: string | undefined,
+    payload: unknown,
+    options: PushOptions,
+  ): Promise<string> {
     const origin = captureOrigin();
     const place = (): Place => ({ origin: origin() });
     const surroundings = new Surroundings(this.container);
     return surroundings.include('A task was pushed', async () => {
       const isClass = isTask(task);
-      const name = isClass ? nameOf(task) : task?.builtIn;
+      const name = isClass ? nameOf(task) : builtIn;
       if (name === undefined) throw notATask(place());
       checkOptions(options, ['queue', 'delay', 'attempts'], isClass ? 'Queue.push()' : name, place);
       // Before anything is awaited, since the caller may go on to change the payload.
@@ -86,5 +91,5 @@ export function pushBuiltIn(
   payload: unknown,
   options: PushOptions = {},
 ): Promise<string> {
-  return dispatcherOf(container).push({ builtIn: name }, payload, options);
+  return dispatcherOf(container).push(undefined, name, payload, options);
 }

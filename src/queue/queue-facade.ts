@@ -21,7 +21,7 @@ export const Queue = {
     task: TaskClass<Payload>,
     ...[payload, options = {}]: PushArguments<NoInfer<Payload>>
   ): Promise<string> {
-    return dispatcherOf(currentContainer()).push(task, payload, options);
+    return dispatcherOf(currentContainer()).push(task, undefined, payload, options);
   },
 
   /** Works in this process until no task is due, for scripts and tests. */
