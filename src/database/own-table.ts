@@ -12,6 +12,8 @@ interface Layout<Row> {
   readonly columns: Record<keyof Row, (table: Blueprint, name: string) => unknown>;
   /** Those of more than one column. */
   readonly indexes?: readonly (readonly (keyof Row & string)[])[];
+  /** Whether it is read with row locks, which must not hold up the transactions that add rows. */
+  readonly locksRows?: boolean;
 }
 
 type Work<Row extends object, T> = (rows: QueryBuilder<Row>) => Promise<T>;
@@ -36,7 +38,7 @@ export class OwnTable<Row extends object> {
     const { driver, transactions } = shared.dialect;
     // A second pool would be a second database.
     const isInMemory = transactions.oneWriter && driver.poolSize(shared.target) === 1;
-    this.#connection = isInMemory ? shared : shared.openedBy(() => driver.open(shared.target));
+    this.#connection = isInMemory ? shared : shared.openedBy(() => this.#open());
     if (!isInMemory) container.onClose(() => this.#connection.close());
   }
 
@@ -76,6 +78,11 @@ export class OwnTable<Row extends object> {
     });
   }
 
+  /** `runIfPresent`, for several statements in one transaction. */
+  transactIfPresent<T>(statements: Work<Row, T>): Promise<T | undefined> {
+    return this.runIfPresent((rows) => this.#connection.transaction(() => statements(rows)));
+  }
+
   /** Runs one statement in the session that the calling code has on the table's connection, if it has one. */
   async runJoined<T>(statement: Work<Row, T>): Promise<T> {
     const shared = this.#shared;
@@ -91,6 +98,19 @@ export class OwnTable<Row extends object> {
       this.#seenBy.add(session);
     }
     return statement(new QueryBuilder(shared, this.layout.name));
+  }
+
+  async #open(): Promise<unknown> {
+    const { driver, transactions } = this.#shared.dialect;
+    const handle = await driver.open(this.#shared.target);
+    const sql = this.layout.locksRows && transactions.withoutGapLocks;
+    try {
+      if (sql) await driver.execute(handle, { sql });
+      return handle;
+    } catch (error) {
+      await driver.close(handle);
+      throw error;
+    }
   }
 
   #prepare(): Promise<boolean> {

@@ -32,6 +32,7 @@ interface WorkerOptions extends WorkOptions {
 
 /** After this many workers have died with a task, it runs alone, so that a killer takes no others with it again. */
 const SUSPECT_LOSSES = 2;
+const MOST_AT_ONCE = 100;
 const RECORD_PAUSE = 250;
 /** How often a worker that is ending tries to record an outcome. */
 const LAST_TRIES = 8;
@@ -39,7 +40,7 @@ const LAST_TRIES = 8;
 /** Takes tasks from a store and runs them. */
 export class Worker {
   readonly #settings: QueueSettings;
-  readonly #held = new Map<string, Promise<void>>();
+  readonly #held = new Set<Promise<void>>();
   readonly #deadlines = new Map<Claim, number>();
   readonly #tally: WorkTally = { completed: 0, retried: 0, failed: 0 };
   #stopping = false;
@@ -70,7 +71,7 @@ export class Worker {
         } finally {
           onQueued.delete(this.#wake);
           stopListening?.();
-          await Promise.all(this.#held.values());
+          await Promise.all(this.#held);
         }
         return this.#tally;
       }),
@@ -89,8 +90,9 @@ export class Worker {
     const { concurrency = 1, untilEmpty } = this.options;
     while (!this.#stopping) {
       this.#hasNews = false;
-      const claim = this.#held.size < concurrency ? await this.#claim() : undefined;
-      if (claim) await this.#begin(claim);
+      const room = Math.min(concurrency - this.#held.size, MOST_AT_ONCE);
+      const claims = room > 0 ? await this.#claim(room) : [];
+      if (claims.length > 0) await this.#beginAll(claims);
       else if (untilEmpty && this.#held.size === 0 && !this.#hasNews) return;
       else await this.#rest();
       // SQLite answers without yielding, which would keep out signals, timers and requests.
@@ -98,29 +100,34 @@ export class Worker {
     }
   }
 
-  async #claim(): Promise<Claim | undefined> {
+  async #claim(count: number): Promise<Claim[]> {
     try {
-      const claim = await this.store.claim(this.options.queues, this.#held);
+      const claims = await this.store.claim(this.options.queues, count);
       if (this.#storeIsAway) Log.info('The worker can reach the queue again');
       this.#storeIsAway = false;
-      return claim;
+      return claims;
     } catch (error) {
       if (this.options.untilEmpty) throw error;
       this.#noteOutage(error);
-      return undefined;
+      return [];
     }
   }
 
-  async #begin(claim: Claim): Promise<void> {
-    // Redis may hand back a task whose lease ran out while this very worker went on with it.
-    const earlier = this.#held.get(claim.id);
-    const isAlone = claim.losses >= SUSPECT_LOSSES || earlier !== undefined;
-    const done = this.#hold(claim, isAlone ? [...this.#held.values()] : []).finally(() => {
-      this.#held.delete(claim.id);
+  async #beginAll(claims: readonly Claim[]): Promise<void> {
+    const [suspect, ...others] = claims.filter(({ losses }) => losses >= SUSPECT_LOSSES);
+    for (const claim of claims) if (claim.losses < SUSPECT_LOSSES) void this.#begin(this.#hold(claim, []));
+    // While they waited their turn, they would be lost with the first.
+    for (const claim of others) void this.#begin(this.#record(claim, () => claim.release()));
+    if (suspect) await this.#begin(this.#hold(suspect, [...this.#held]));
+  }
+
+  #begin(work: Promise<void>): Promise<void> {
+    const done = work.finally(() => {
+      this.#held.delete(done);
       this.#wake();
     });
-    this.#held.set(claim.id, done);
-    if (isAlone) await done;
+    this.#held.add(done);
+    return done;
   }
 
   async #hold(claim: Claim, after: readonly Promise<void>[]): Promise<void> {
@@ -158,7 +165,8 @@ export class Worker {
   async #record({ id }: Claim, step: () => Promise<unknown>): Promise<void> {
     for (let tries = 0; ; await sleep(RECORD_PAUSE)) {
       try {
-        return void (await step());
+        await step();
+        return;
       } catch (error) {
         if ((this.#stopping || this.options.untilEmpty) && ++tries === LAST_TRIES)
           return Log.error(

@@ -18,23 +18,21 @@ interface Row {
   failed_at: number | null;
 }
 
-type Candidate = Pick<Row, 'id' | 'lease' | 'losses'>;
-
 /** When a failed task is due. Not null, which PostgreSQL's index would sort at the other end than the query does. */
 const NEVER = Number.MAX_SAFE_INTEGER;
 const UNTRIED = { lease: '', failures: 0, losses: 0, error: null, failed_at: null };
-/** Enough that a worker that others beat to the first few need not ask again. */
-const CANDIDATES = 8;
 
-/**
- * A row for each task, until it completes. Workers change one row at a time, by its key, on condition that it is as they
- * saw it. A locking read would lock the gaps of the index on MySQL, where it deadlocks with the transactions that push,
- * and on SQLite would take the write lock at every poll.
- */
+const idOf = ({ id }: Row): string => id;
+/** Of a row that is due: whether a worker took it and fell silent. */
+const isLost = ({ lease }: Row): boolean => lease !== '';
+
+/** A row for each task, until it completes. */
 export class DatabaseStore implements TaskStore {
   readonly connection: string;
   readonly #table: OwnTable<Row>;
   readonly #lease: number;
+  /** The queues, with `undefined` for all, in which the last claim found a task. */
+  readonly #busy = new Set<string | undefined>();
 
   constructor(container: Container, settings: QueueSettings) {
     this.#table = new OwnTable<Row>(container, {
@@ -56,6 +54,7 @@ export class DatabaseStore implements TaskStore {
         ['available_at', 'id'],
         ['queue', 'available_at', 'id'],
       ],
+      locksRows: true,
     });
     this.connection = this.#table.connectionName;
     this.#lease = Math.ceil(settings.lease);
@@ -67,16 +66,25 @@ export class DatabaseStore implements TaskStore {
     );
   }
 
-  async claim(queues: readonly string[] | undefined, held: ReadonlyMap<string, unknown>): Promise<Claim | undefined> {
+  async claim(queues: readonly string[] | undefined, count: number): Promise<Claim[]> {
     for (const queue of queues ?? [undefined]) {
-      for (let due; (due = await this.#due(queue, held)).length > 0;) {
-        for (const candidate of due) {
-          const claim = await this.#take(candidate);
-          if (claim) return claim;
-        }
-      }
+      const due = (rows: QueryBuilder<Row>): QueryBuilder<Row> =>
+        (queue === undefined ? rows : rows.where('queue', queue))
+          .where('available_at', '<=', Date.now())
+          .orderBy('available_at')
+          .orderBy('id');
+      // An idle worker only reads: a transaction would take SQLite's one write lock at every poll.
+      const isWorthTrying =
+        this.#busy.delete(queue) || (await this.#table.runIfPresent((rows) => due(rows).select('id').first()));
+      if (!isWorthTrying) continue;
+      const claims = await this.#table.transactIfPresent(async (rows) =>
+        this.#take(rows, await due(rows.clone()).limit(count).lockForUpdate({ skipLocked: true }).get()),
+      );
+      if (!claims?.length) continue;
+      this.#busy.add(queue);
+      return claims;
     }
-    return undefined;
+    return [];
   }
 
   async failed(): Promise<FailedRecord[]> {
@@ -99,52 +107,39 @@ export class DatabaseStore implements TaskStore {
     return this.#change(id, (row) => row.whereNotNull('failed_at').delete());
   }
 
-  async #due(queue: string | undefined, held: ReadonlyMap<string, unknown>): Promise<Candidate[]> {
-    const due = await this.#table.runIfPresent((rows) =>
-      (queue === undefined ? rows : rows.where('queue', queue))
-        .where('available_at', '<=', Date.now())
-        .orderBy('available_at')
-        .orderBy('id')
-        .limit(CANDIDATES)
-        .select('id', 'lease', 'losses')
-        .get(),
-    );
-    // A process that was held up for longer than the lease must not take its own tasks for a dead worker's.
-    return (due ?? []).filter(({ id }) => !held.has(id));
+  async #take(rows: QueryBuilder<Row>, due: readonly Row[]): Promise<Claim[]> {
+    if (due.length === 0) return [];
+    const among = (chosen: readonly Row[]): QueryBuilder<Row> => rows.clone().whereIn('id', chosen.map(idOf));
+    const lease = randomUUID();
+    const lost = due.filter(isLost);
+    if (lost.length > 0) await among(lost).increment('losses');
+    await among(due).update({ lease, available_at: Date.now() + this.#lease });
+    return due.map((row) => this.#claimOf(row, lease));
   }
 
-  async #take({ id, lease: before, losses }: Candidate): Promise<Claim | undefined> {
-    const lease = randomUUID();
-    const until = (): number => Date.now() + this.#lease;
-    const isTaken = await this.#change(id, (row) =>
-      row
-        .where('lease', before)
-        .where('available_at', '<=', Date.now())
-        .update({ lease, available_at: until(), ...(before !== '' && { losses: losses + 1 }) }),
-    );
-    const taken = isTaken && (await this.#table.runIfPresent((rows) => rows.where('id', id).first()));
-    if (!taken || taken.lease !== lease) return undefined;
-
+  /** `row` is as it was before it was taken. */
+  #claimOf(row: Row, lease: string): Claim {
+    const { id, task: text, failures } = row;
     const update = (changes: Partial<Row>): Promise<boolean> =>
-      this.#change(id, (row) => row.where('lease', lease).update(changes));
+      this.#change(id, (rows) => rows.where('lease', lease).update(changes));
     return {
       id,
-      text: taken.task,
-      failures: taken.failures,
-      losses: taken.losses,
-      renew: () => update({ available_at: until() }),
+      text,
+      failures,
+      losses: row.losses + Number(isLost(row)),
+      renew: () => update({ available_at: Date.now() + this.#lease }),
       // Whoever holds it by now: the work is done.
-      complete: () => this.#change(id, (row) => row.delete()),
+      complete: () => this.#change(id, (rows) => rows.delete()),
       fail: (error, wait) =>
         update({
           lease: '',
-          failures: taken.failures + 1,
+          failures: failures + 1,
           error,
           ...(wait === undefined
             ? { available_at: NEVER, failed_at: Date.now() }
             : { available_at: Date.now() + wait }),
         }),
-      release: () => update({ lease: '', available_at: taken.available_at - this.#lease }),
+      release: () => update({ lease: '', available_at: row.available_at }),
     };
   }
 

@@ -6,9 +6,11 @@ import { redisOf } from '../../redis/index.js';
 import { AppPaths, findOptionalPackage } from '../../support/index.js';
 import type { QueueSettings } from '../queue-section.js';
 import { peekTask } from '../stored-task.js';
+import { inBatches } from './batches.js';
 import type { Claim, FailedRecord, NewTask, TaskStore } from './task-store.js';
 
 const NEEDED_BY = 'The queue driver "redis"';
+const BATCH = 200;
 
 /** BullMQ's own limits on attempts and stalls are out of reach: the worker decides, alike for every store. */
 const UNLIMITED = 2 ** 31 - 1;
@@ -47,17 +49,18 @@ export class RedisStore implements TaskStore {
     );
   }
 
-  add({ id, queue, text, delay }: NewTask): Promise<void> {
-    return this.#redis.run(async (client) => {
-      const data = peekTask(text);
-      const line = this.#line(client, queue);
-      await client.sadd(this.#names, queue);
-      await line.queue.add(String(data['name']), data, { ...JOB_OPTIONS, jobId: id, delay });
-      if (delay === 0) this.#announce(client);
-    });
-  }
+  // Sent all at once, the last of many thousand pushes would reach their time-out.
+  readonly add = inBatches(BATCH, (tasks: NewTask[]) =>
+    this.#redis.run(async (client) => {
+      const names = [...new Set(tasks.map(({ queue }) => queue))];
+      await client.sadd(this.#names, names);
+      for (const name of names)
+        await this.#line(client, name).queue.addBulk(tasks.filter(({ queue }) => queue === name).map(jobOf));
+      this.#announce(client);
+    }),
+  );
 
-  claim(queues: readonly string[] | undefined): Promise<Claim | undefined> {
+  claim(queues: readonly string[] | undefined): Promise<Claim[]> {
     return this.#redis.run(async (client) => {
       for (const name of queues ?? this.#inTurn(await client.smembers(this.#names))) {
         const line = this.#line(client, name);
@@ -67,9 +70,9 @@ export class RedisStore implements TaskStore {
         }
         const token = randomUUID();
         const job = await line.worker.getNextJob(token, { block: false });
-        if (job) return this.#claimOf(job, token);
+        if (job) return [this.#claimOf(job, token)];
       }
-      return undefined;
+      return [];
     });
   }
 
@@ -188,6 +191,11 @@ export class RedisStore implements TaskStore {
     this.#lines.set(name, line);
     return line;
   }
+}
+
+function jobOf({ id, text, delay }: NewTask): { name: string; data: object; opts: Bull.JobsOptions } {
+  const data = peekTask(text);
+  return { name: String(data['name']), data, opts: { ...JOB_OPTIONS, jobId: id, delay } };
 }
 
 /** BullMQ's scripts answer with a negative code when a job is gone, in another state, or locked by someone else. */

@@ -37,8 +37,8 @@ export interface TaskStore {
   /** The database connection whose transactions `add` joins, if any. */
   readonly connection?: string;
   add(task: NewTask): Promise<void>;
-  /** Takes a task that is due, from the first of `queues` that has one, or from any. `held` are the caller's own. */
-  claim(queues: readonly string[] | undefined, held: ReadonlyMap<string, unknown>): Promise<Claim | undefined>;
+  /** Takes up to `count` tasks that are due, from the first of `queues` that has one, or from any. */
+  claim(queues: readonly string[] | undefined, count: number): Promise<Claim[]>;
   /** Calls back when another process may have queued a task, until the returned function is called. */
   listen?(callback: () => void): Promise<() => void>;
   failed(): Promise<FailedRecord[]>;

@@ -69,6 +69,8 @@ export interface TransactionDialect<Handle = unknown> {
   readonly coversSchema: boolean;
   /** Whether every transaction and write waits for the one before it. */
   readonly oneWriter?: boolean;
+  /** Makes a handle lock rows alone, where it would otherwise lock the gaps between them too. */
+  readonly withoutGapLocks?: string;
   /** `failed` takes nothing but a rollback. `none` is also what remains when the engine rolls back by itself. */
   state(handle: Handle): 'none' | 'open' | 'failed';
 }

@@ -167,5 +167,6 @@ export const mysqlDriver: DriverDialect<Handle> = {
 export const mysqlTransactions: TransactionDialect<Handle> = {
   begin: 'begin',
   coversSchema: false,
+  withoutGapLocks: 'set session transaction isolation level read committed',
   state: ({ inTransaction, ended }) => (inTransaction && !ended ? 'open' : 'none'),
 };
