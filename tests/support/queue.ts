@@ -73,8 +73,8 @@ export function useProbes(store, files = {}, settings = {}) {
   return the;
 }
 
-export async function until(condition, patience = 45_000) {
-  for (const deadline = Date.now() + patience; !(await condition()); await setTimeout(10)) {
+export async function until(condition, patience = 45_000, pause = 10) {
+  for (const deadline = Date.now() + patience; !(await condition()); await setTimeout(pause)) {
     if (Date.now() > deadline) throw new Error(`Never true: ${condition}`);
   }
 }
@@ -83,3 +83,16 @@ export async function until(condition, patience = 45_000) {
 export function linesOf(root, file) {
   return existsSync(join(root, file)) ? readFileSync(join(root, file), 'utf8').split('\n').slice(0, -1) : [];
 }
+
+/** A task for other processes. It notes its start in `started`, waits for the file that it names, and notes its end in `done`. */
+export const GATED = `
+import { appendFileSync, existsSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import { Task } from 'phenomine/queue';
+export class Gated extends Task<{ name: string; gate?: string }> {
+  async handle({ name, gate }: { name: string; gate?: string }) {
+    appendFileSync('started', name + '\\n');
+    while (gate && !existsSync(gate)) await setTimeout(10);
+    appendFileSync('done', name + '\\n');
+  }
+}`;

@@ -1,5 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { PermanentTaskError, Queue } from 'phenomine/queue';
+import { directSql } from '../../support/engines.js';
 import { describeStores, until, useProbes } from '../../support/queue.js';
 
 const fail = (message) => () => {
@@ -7,7 +8,7 @@ const fail = (message) => () => {
 };
 
 describeStores((store) => {
-  const the = useProbes(store, {}, { lease: 300 });
+  const the = useProbes(store);
 
   test('an unused queue has nothing to run or list', async () => {
     expect(await Queue.drain()).toEqual({ completed: 0, retried: 0, failed: 0 });
@@ -79,17 +80,6 @@ describeStores((store) => {
     await Queue.push(the.Probe, 1);
     await Queue.drain({ concurrency: 2 });
     expect(the.payloads()).toEqual([1, 2, 3]);
-  });
-
-  test('a task that outlasts its lease is not given to another worker', async () => {
-    let isOver = false;
-    the.probe.handle = () => setTimeout(900).then(() => (isOver = true));
-    await Queue.push(the.Probe, 'long');
-    const first = Queue.drain();
-    await until(() => the.probe.runs.length > 0);
-    await until(async () => (await Queue.drain(), isOver));
-    await first;
-    expect(the.payloads()).toEqual(['long']);
   });
 
   test('a failed attempt is followed by another', async () => {
@@ -168,5 +158,33 @@ describeStores((store) => {
     const { status, stderr } = await the.command(`queue:${action} ${id} wait`);
     expect([status, stderr]).toEqual([1, expect.stringContaining(`No failed task has the id ${id} or wait.`)]);
     expect((await Queue.drain()).completed).toBe(1);
+  });
+});
+
+describeStores((store) => {
+  const the = useProbes(store, {}, { lease: 600 });
+
+  test('a task that outlasts its lease is not given to another worker', async () => {
+    let isOver = false;
+    the.probe.handle = () => setTimeout(1200).then(() => (isOver = true));
+    await Queue.push(the.Probe, 'long');
+    const first = Queue.drain();
+    await until(() => the.probe.runs.length > 0);
+    await until(async () => (await Queue.drain(), isOver));
+    await first;
+    expect(the.payloads()).toEqual(['long']);
+  });
+
+  test('a worker that has lost its lease says so, and its failure does not count', async () => {
+    the.probe.handle = async (_, { id }) => {
+      if (the.probe.runs.length > 1) return;
+      if (the.redis) await the.redis.client.del(`${the.env.REDIS_PREFIX}queue:default:${id}:lock`);
+      else await directSql(the.database, `update phenomine_tasks set lease = 'another' where id = '${id}'`);
+      await until(() => the.logs().some(({ msg }) => msg.includes('lease of a running task ran out')));
+      throw new Error('Too late');
+    };
+    await Queue.push(the.Probe, 1, { attempts: 1 });
+    await until(async () => (await Queue.drain()).completed > 0);
+    expect(the.probe.runs.map(({ attempt }) => attempt)).toEqual([1, 1]);
   });
 });

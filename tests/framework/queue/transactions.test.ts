@@ -105,7 +105,9 @@ function withResolvers() {
   return { promise: new Promise((given) => (resolve = given)), resolve };
 }
 
-describe('with the sync driver', () => sharesTheFateOfTransactions(useProbes('sync')));
+describe('with the sync driver', () => {
+  sharesTheFateOfTransactions(useProbes('sync'));
+});
 
 describeStores((store) => {
   const the = useProbes(store, FILES);
@@ -129,6 +131,17 @@ describeStores((store) => {
     });
     expect((await Queue.drain()).completed).toBe(1);
   });
+
+  if (store !== 'sqlite') {
+    test('a transaction that has pushed holds up no worker', async () => {
+      await Queue.push(the.Probe, 'before');
+      await DB.transaction(async () => {
+        await Queue.push(the.Probe, 'within');
+        expect((await Queue.drain({ concurrency: 5 })).completed).toBe(1);
+      });
+      expect((await Queue.drain()).completed).toBe(1);
+    });
+  }
 
   test('more transactions than the pool has handles can push at once, beside a worker, with no table yet', async () => {
     await directSql(the.database, 'drop table phenomine_tasks');
