@@ -26,9 +26,11 @@ export function addQueueCommands(program: Command, cli: Cli): void {
     .option('--queue <names>', 'take from these queues alone, the most urgent first: high,default', queueNames)
     .option('--concurrency <count>', 'run this many tasks at once', wholeNumber(1), 1)
     .option('--until-empty', 'exit when no task is due')
-    .action((flags: WorkFlags) =>
-      cli.withApp(({ container }) => work(container, flags), { routes: true, logTo: out.stream }),
-    );
+    .action((flags: WorkFlags) => {
+      const over = new AbortController();
+      const options = { routes: true, logTo: out.stream };
+      return cli.withApp(({ container }) => work(container, flags, over.signal), options).finally(() => over.abort());
+    });
 
   program
     .command('queue:failed')
@@ -77,11 +79,11 @@ function queueNames(text: string, earlier: string[] = []): string[] {
   throw new InvalidArgumentError('Give names of letters, digits, _, - and dots, with commas between them.');
 }
 
-async function work(container: Container, { queue: queues, concurrency, untilEmpty }: WorkFlags): Promise<void> {
+async function work(container: Container, { queue: queues, concurrency, untilEmpty }: WorkFlags, over: AbortSignal): Promise<void> {
   const { Worker } = await loadQueue();
   const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty });
-  void stopSignal().then(() => worker.stop());
-  void insistence().then(() => {
+  void stopSignal(over).then(() => worker.stop());
+  void insistence(over).then(() => {
     Log.warn('Stopped in the middle of tasks, which run again when their leases end');
     process.exit(1);
   });

@@ -135,6 +135,18 @@ describe('with the database driver', () => {
     expect(await the.command(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(remedy) });
   });
 
+  test('a worker that has ended leaves the signals to its process', async () => {
+    const handlers = () => ['SIGINT', 'SIGTERM'].map((name) => process.listenerCount(name));
+    const before = handlers();
+    let during;
+    the.probe.handle = () => (during = handlers());
+    await Queue.push(the.Probe, 1);
+    expect((await the.command('queue:work --until-empty')).status).toBe(0);
+    expect(during).not.toEqual(before);
+    expect(during).toHaveLength(2);
+    expect(handlers()).toEqual(before);
+  });
+
   test('in production, forgetting every failed task needs --force', async () => {
     const env = { APP_ENV: 'production' };
     expect((await the.command('queue:forget --all', env)).stderr).toContain('E_PRODUCTION_GUARD');
