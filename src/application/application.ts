@@ -35,6 +35,8 @@ export interface BootOptions {
   env?: Variables;
   /** Runs the output of `phenomine build` in place of the sources. */
   build?: boolean;
+  /** @internal Whether a build runs as production, as under `phenomine start`. */
+  buildIsProduction?: boolean;
   /** `false` leaves controllers and route files unread, for work that serves no requests. */
   routes?: boolean;
   /** @internal `false` leaves listeners unread, for a generator. */
@@ -212,7 +214,8 @@ export class Application {
   async #configure({ root, codeRoot, wiringFile }: AppLocation, options: BootOptions): Promise<Wiring> {
     const { container } = this;
     container.instance(Scanner, new Scanner(codeRoot, () => settingsOf(container, appSection).preload));
-    const environment = new Environment(root, { ...process.env, ...options.env }, options.envFile);
+    const implied = options.buildIsProduction && codeRoot !== root ? { NODE_ENV: 'production' } : {};
+    const environment = new Environment(root, { ...process.env, ...options.env, ...implied }, options.envFile);
     if (options.exportEnv) environment.exportTo(process.env);
     const config = new Config(environment);
     container.instance(Application as never, this);

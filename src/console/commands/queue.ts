@@ -1,8 +1,11 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
+import { isProduction } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import { Log } from '../../log/index.js';
 import type { TaskStore } from '../../queue/index.js';
-import { counted, PhenomineError, printable } from '../../support/index.js';
+import { AppPaths, BUILD_FOLDER, counted, PhenomineError, printable } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
 import { insistence, stopSignal } from '../stop-signal.js';
@@ -28,7 +31,7 @@ export function addQueueCommands(program: Command, cli: Cli): void {
     .option('--until-empty', 'exit when no task is due')
     .action((flags: WorkFlags) => {
       const over = new AbortController();
-      const options = { routes: true, logTo: out.stream };
+      const options = { routes: true, buildIsProduction: true, logTo: out.stream };
       return cli.withApp(({ container }) => work(container, flags, over.signal), options).finally(() => over.abort());
     });
 
@@ -79,7 +82,11 @@ function queueNames(text: string, earlier: string[] = []): string[] {
   throw new InvalidArgumentError('Give names of letters, digits, _, - and dots, with commas between them.');
 }
 
-async function work(container: Container, { queue: queues, concurrency, untilEmpty }: WorkFlags, over: AbortSignal): Promise<void> {
+async function work(
+  container: Container,
+  { queue: queues, concurrency, untilEmpty }: WorkFlags,
+  over: AbortSignal,
+): Promise<void> {
   const { Worker } = await loadQueue();
   const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty });
   void stopSignal(over).then(() => worker.stop());
@@ -87,8 +94,16 @@ async function work(container: Container, { queue: queues, concurrency, untilEmp
     Log.warn('Stopped in the middle of tasks, which run again when their leases end');
     process.exit(1);
   });
+  warnBesideBuild(container);
   Log.info(`Working on ${queues?.join(', ') ?? 'every queue'}, ${counted(concurrency, 'task')} at a time`);
   Log.info(await worker.run(), 'Worker stopped');
+}
+
+/** The sources and a build are side by side on a developer's machine, but also on a server that runs `start`. */
+function warnBesideBuild(container: Container): void {
+  const { root, codeRoot } = container.make(AppPaths);
+  if (isProduction(container) || codeRoot !== root || !existsSync(join(root, BUILD_FOLDER))) return;
+  Log.warn('There is a build here, but this worker is not in production. On a server, set NODE_ENV=production.');
 }
 
 async function requireStore(container: Container): Promise<TaskStore> {

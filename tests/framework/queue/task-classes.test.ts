@@ -85,11 +85,12 @@ await Queue.push(Date);`,
   expect(await tsc(root)).toMatchObject({ status: 0, stdout: '' });
 });
 
-test('a build pushes and works without its sources, and its server loads only the tasks that it pushes', async () => {
+test('a build pushes and works as production without its sources, and its server loads only the tasks that it pushes', async () => {
   const root = makeApp({
     'phenomine.config.ts': `export default { paths: { tasks: 'jobs' } };`,
-    'jobs/link.ts': tasks(`import { writeFileSync } from 'node:fs'; import { route } from 'phenomine';
-export class Link extends Task<number> { handle(id: number) { writeFileSync('link', route('push', id)); } }`),
+    '.env': 'APP_ENV=local',
+    'jobs/link.ts': tasks(`import { writeFileSync } from 'node:fs'; import { config, route } from 'phenomine';
+export class Link extends Task<number> { handle(id: number) { writeFileSync('link', config('app.env') + ' ' + route('push', id)); } }`),
     'jobs/unused.ts': tasks(`const loaded = console.log('Loaded unused');
 export class Unused extends Task { handle() {} }`),
     'routes/web.ts': `import { Route } from 'phenomine'; import { Queue } from 'phenomine/queue';
@@ -97,9 +98,11 @@ import { Link } from '../jobs/link.js';
 Route.get('/push/{id}', (id) => Queue.push(Link, Number(id))).name('push');`,
   });
   expect(await cli(root, ['build'])).toMatchObject({ status: 0, stderr: '' });
+  const warning = 'set NODE_ENV=production';
+  expect((await cli(root, ['queue:work', '--until-empty'])).stdout).toContain(warning);
   for (const path of ['jobs', 'routes', 'phenomine.config.ts']) rmSync(join(root, path), { recursive: true });
 
-  const env = { APP_ENV: 'production', APP_URL: 'https://shop.example.com' };
+  const env = { APP_URL: 'https://shop.example.com' };
   const server = startCli(root, ['start', '-p', '0'], env);
   const [, origin] = await server.waitFor(/Listening on ([^"]+)/);
   expect((await client(origin).get('/push/7')).status).toBe(200);
@@ -108,5 +111,6 @@ Route.get('/push/{id}', (id) => Queue.push(Link, Number(id))).name('push');`,
 
   const worker = await cli(root, ['queue:work', '--until-empty'], env);
   expect(worker).toMatchObject({ status: 0, stdout: expect.stringContaining('Loaded unused') });
-  expect(readFileSync(join(root, 'link'), 'utf8')).toBe('https://shop.example.com/push/7');
+  expect(worker.stdout).not.toContain(warning);
+  expect(readFileSync(join(root, 'link'), 'utf8')).toBe('production https://shop.example.com/push/7');
 });
