@@ -54,13 +54,16 @@ describeStores((store) => {
       tries[address]++;
       return address === gone ? '550 No such user' : address === busy && tries[busy] < 3 && '452 Busy';
     };
-    await Mail.queue(mail({ to: [a, busy], bcc: gone }), { queue: 'mail', attempts: 2 });
+    const attachments = [{ filename: 'a.txt', content: 'enclosed' }];
+    await Mail.queue(mail({ to: [a, busy], bcc: gone, attachments }), { queue: 'mail', attempts: 2 });
     await the.work('--queue mail');
     expect(recipients()).toEqual([[a], [busy]]);
     expect(tries).toEqual({ [a]: 1, [busy]: 3, [gone]: 5 });
     expect(await the.failed()).toMatchObject([
       { task: 'phenomine.mail', queue: 'mail', error: expect.stringContaining(`${gone} (550 No such user)`) },
     ]);
+    expect((await the.failed())[0].payload.letter.attachments).toMatchObject([{ base64: btoa('enclosed') }]);
+    expect((await the.command('queue:failed')).stdout).not.toContain(btoa('enclosed'));
 
     smtp.refuseRecipient = undefined;
     await the.command('queue:retry --all');

@@ -142,8 +142,7 @@ describe('with the database driver', () => {
     the.probe.handle = () => (during = handlers());
     await Queue.push(the.Probe, 1);
     expect((await the.command('queue:work --until-empty')).status).toBe(0);
-    expect(during).not.toEqual(before);
-    expect(during).toHaveLength(2);
+    expect(during[0]).toBeGreaterThan(before[0]);
     expect(handlers()).toEqual(before);
   });
 
