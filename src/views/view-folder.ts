@@ -1,52 +1,81 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { posix, relative, sep } from 'node:path';
-import { didYouMean, formatOrigin, listFiles, messageOf, PhenomineError, printable } from '../support/index.js';
+import {
+  didYouMean,
+  formatOrigin,
+  listFiles,
+  messageOf,
+  PhenomineError,
+  printable,
+  type AppPaths,
+} from '../support/index.js';
 
 export interface ViewFile {
-  /** The path under the folder, without the extension: `users/show`. */
+  /** The path under the folder, without the extension: `users/show`, or `blog::posts/show` in a module. */
   readonly name: string;
   readonly path: string;
 }
 
+const SEPARATOR = '::';
+
+/** `blog::` for a module's view, and nothing for the application's. */
+function prefixOf(name: string): string {
+  const at = name.indexOf(SEPARATOR);
+  return at < 1 ? '' : name.slice(0, at + SEPARATOR.length);
+}
+
 /**
- * The templates in a folder, as they were when first asked for.
- * A name is looked up in the folder's listing and never made into a path, so none can lead outside.
+ * The templates of one language in the folders of the application and its modules, as they were when first asked for.
+ * A name is looked up in a folder's listing and never made into a path, so none can lead outside.
  */
 export class ViewFolder {
-  #listing: Map<string, ViewFile> | undefined;
+  /** By prefix, like the listings. */
+  readonly #folders: ReadonlyMap<string, string>;
+  readonly #listings = new Map<string, Map<string, ViewFile>>();
   readonly #sources = new Map<string, string>();
 
   constructor(
-    private readonly path: string,
-    private readonly extension: string,
-  ) {}
+    private readonly paths: AppPaths,
+    readonly extension: string,
+  ) {
+    this.#folders = new Map([
+      ['', paths.code('views')],
+      ...paths.modules.map((module) => [module.name + SEPARATOR, module.code('views')] as const),
+    ]);
+  }
 
   /** Makes the next question go to the disk. */
   forget(): void {
-    this.#listing = undefined;
+    this.#listings.clear();
     this.#sources.clear();
   }
 
   all(): ViewFile[] {
-    return [...this.#files.values()];
+    return [...this.#folders.keys()].flatMap((prefix) => [...this.#files(prefix)!.values()]);
   }
 
   /** A name that starts with `./` or `../` is relative to the view `from`. */
   find(name: string, from = ''): ViewFile | undefined {
-    return this.#files.get(name) ?? this.#files.get(this.#plainName(name, from));
+    return this.#named(name) ?? this.#named(this.#plainName(name, from));
   }
 
   get(name: string, from = ''): ViewFile {
     const file = this.find(name, from);
     if (file) return file;
     const plain = this.#plainName(name, from);
-    const folder = formatOrigin({ file: this.path });
-    throw new PhenomineError('E_VIEW_NOT_FOUND', `There is no view "${printable(name)}" in ${folder}.`, {
+    const prefix = prefixOf(plain);
+    const inner = plain.slice(prefix.length);
+    // Throws for a module that is unknown or disabled.
+    const folder = this.#folders.get(prefix) ?? this.paths.module(prefix.slice(0, -SEPARATOR.length)).code('views');
+    const names = this.all().map((view) => view.name);
+    const elsewhere = [prefixOf(from), ...this.#folders.keys()].find((other) => names.includes(other + inner));
+    const summary = `There is no view "${printable(name)}" in ${formatOrigin({ file: folder })}.`;
+    throw new PhenomineError('E_VIEW_NOT_FOUND', summary, {
       remedy:
-        didYouMean(plain, this.#files.keys()) ??
-        (/^\/|^$|\\|(^|\/)\./.test(plain)
+        (elsewhere === undefined ? didYouMean(plain, names) : `Did you mean "${elsewhere}${inner}"?`) ??
+        (/^\/|^$|\\|(^|\/)\./.test(inner)
           ? 'A view is named by its path inside that folder, such as "users/show".'
-          : `Create ${printable(plain)}${this.extension} there.`),
+          : `Create ${printable(inner)}${this.extension} there.`),
     });
   }
 
@@ -56,23 +85,31 @@ export class ViewFolder {
     return source;
   }
 
+  #named(name: string): ViewFile | undefined {
+    return this.#files(prefixOf(name))?.get(name);
+  }
+
   #plainName(name: string, from: string): string {
-    const path = /^\.\.?\//.test(name) ? posix.join(posix.dirname(from), name) : name;
+    const prefix = prefixOf(from);
+    const path = /^\.\.?\//.test(name) ? prefix + posix.join(posix.dirname(from.slice(prefix.length)), name) : name;
     return path.endsWith(this.extension) ? path.slice(0, -this.extension.length) : path;
   }
 
-  get #files(): Map<string, ViewFile> {
-    return (this.#listing ??= this.#list());
+  #files(prefix: string): Map<string, ViewFile> | undefined {
+    let files = this.#listings.get(prefix);
+    if (!files && this.#folders.has(prefix)) this.#listings.set(prefix, (files = this.#list(prefix)));
+    return files;
   }
 
-  #list(): Map<string, ViewFile> {
+  #list(prefix: string): Map<string, ViewFile> {
+    const folder = this.#folders.get(prefix)!;
     const files = new Map<string, ViewFile>();
     let inside: string | undefined;
-    for (const path of listFiles(this.path)) {
+    for (const path of listFiles(folder)) {
       if (!path.endsWith(this.extension)) continue;
-      inside ??= realpathSync.native(this.path) + sep;
+      inside ??= realpathSync.native(folder) + sep;
       if (!realpathSync.native(path).startsWith(inside)) continue;
-      const name = relative(this.path, path).replaceAll(sep, '/').slice(0, -this.extension.length);
+      const name = prefix + relative(folder, path).replaceAll(sep, '/').slice(0, -this.extension.length);
       files.set(name, { name, path });
     }
     return files;

@@ -18,7 +18,7 @@ export class Views {
   /** @internal */
   constructor(container: Container) {
     const paths = container.make(AppPaths);
-    this.#folder = new ViewFolder(paths.code('views'), '.njk');
+    this.#folder = new ViewFolder(paths, '.njk');
     this.#cache = new CompiledCache(paths.generated('views'));
     this.#reloads = !isProduction(container);
     this.filter('date', dateFilter(settingsOf(container, appSection).timezone));
