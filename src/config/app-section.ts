@@ -1,5 +1,5 @@
 import { decodeKey } from './app-key.js';
-import type { Overrides, Section } from './settings.js';
+import { oneOf, type Overrides, type Section } from './settings.js';
 
 export interface AppSettings {
   name: string;
@@ -19,6 +19,8 @@ export interface AppSettings {
   pageRouter: boolean;
   /** Whether a build loads every controller at start, rather than each on first use. */
   preload: boolean;
+  /** `nunjucks` or `liquid`: the language of new views, and of a view that exists in both. */
+  templateDriver: string;
 }
 
 export const appSection: Section<AppSettings> = {
@@ -35,6 +37,7 @@ export const appSection: Section<AppSettings> = {
     timezone: env('APP_TIMEZONE', 'UTC'),
     pageRouter: env<boolean>('PAGE_ROUTER', true),
     preload: env<boolean>('APP_PRELOAD', false),
+    templateDriver: env('TEMPLATE_DRIVER', 'nunjucks'),
   }),
   rules: {
     url: (url) =>
@@ -52,6 +55,7 @@ export const appSection: Section<AppSettings> = {
         : `Entry ${broken + 1} of APP_PREVIOUS_KEYS is not a key. Write each as it stood in APP_KEY, with commas between.`;
     },
     timezone: (zone) => (zone === 'UTC' || isTimeZone(zone) ? undefined : 'Use a name such as UTC or Europe/Paris.'),
+    templateDriver: oneOf('nunjucks', 'liquid'),
   },
 };
 

@@ -13,7 +13,7 @@ export function dateFilter(timeZone: string): (value: unknown, ...args: (string 
 
   return (value, ...args) => {
     if (value === null || value === undefined || value === '') return '';
-    const { instant, wholeDay } = parse(value);
+    const { instant, wholeDay } = readDate(value);
     const [dateStyle, timeStyle] = args.filter((arg) => typeof arg === 'string');
     const { locale = 'en', timeZone: zone = timeZone, ...fields } = args.find((arg) => typeof arg === 'object') ?? {};
     const options = {
@@ -33,7 +33,7 @@ export function dateFilter(timeZone: string): (value: unknown, ...args: (string 
   };
 }
 
-function parse(value: unknown): { instant: number; wholeDay: boolean } {
+export function readDate(value: unknown): { instant: number; wholeDay: boolean } {
   let instant = types.isDate(value) || typeof value === 'number' ? new Date(value).getTime() : NaN;
   const [, day, time, offset = 'Z'] = (typeof value === 'string' && ISO.exec(value)) || [];
   // Date.parse alone would take 30 February for a day in March, and a time without an offset for the server's.

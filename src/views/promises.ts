@@ -20,6 +20,11 @@ export function settledWithin<T>(value: T, name: string, depth: number): T {
   return value;
 }
 
+/** Returns the value, unless turning it into text would print a promise. */
+export function printable(value: unknown, name: string): unknown {
+  return Array.isArray(value) ? settledWithin(value, name, 4) : value;
+}
+
 /** A render stops at its first mistake. A forgotten promise that then rejects must not end the process. */
 export function disarmPromises(data: unknown): void {
   eachPromise(data, 3, [], disarm);

@@ -37,6 +37,8 @@ export class ViewFolder {
   constructor(
     private readonly paths: AppPaths,
     readonly extension: string,
+    /** The views of the other languages, which an error points to. */
+    private readonly others: () => readonly ViewFolder[],
   ) {
     this.#folders = new Map([
       ['', paths.code('views')],
@@ -63,11 +65,18 @@ export class ViewFolder {
     const file = this.find(name, from);
     if (file) return file;
     const plain = this.#plainName(name, from);
+    const [foreign] = this.others().flatMap((other) => other.find(name, from) ?? []);
+    if (foreign) {
+      throw new PhenomineError('E_VIEW_LANGUAGE', `The view "${foreign.name}" is written in another language.`, {
+        remedy: `A ${this.extension} template can use only others of its kind. Write one beside ${formatOrigin({ file: foreign.path })}.`,
+      });
+    }
     const prefix = prefixOf(plain);
     const inner = plain.slice(prefix.length);
     // Throws for a module that is unknown or disabled.
     const folder = this.#folders.get(prefix) ?? this.paths.module(prefix.slice(0, -SEPARATOR.length)).code('views');
-    const names = this.all().map((view) => view.name);
+    const usable = from === '' ? [this, ...this.others()] : [this];
+    const names = usable.flatMap((each) => each.all()).map((view) => view.name);
     const elsewhere = [prefixOf(from), ...this.#folders.keys()].find((other) => names.includes(other + inner));
     const summary = `There is no view "${printable(name)}" in ${formatOrigin({ file: folder })}.`;
     throw new PhenomineError('E_VIEW_NOT_FOUND', summary, {

@@ -1,27 +1,48 @@
 import { appSection, isProduction, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { AppPaths, CompiledCache, messageOf, PhenomineError } from '../support/index.js';
+import { AppPaths, CompiledCache, messageOf, Mistakes, PhenomineError } from '../support/index.js';
 import { dateFilter } from './date-filter.js';
-import { NunjucksEngine, type Additions } from './nunjucks/engine.js';
-import type { Output } from './nunjucks/markup.js';
+import { LiquidEngine } from './liquid/engine.js';
+import { findLiquid } from './liquid/library.js';
+import { NunjucksEngine } from './nunjucks/engine.js';
 import { disarmPromises } from './promises.js';
+import { TemplateDriver } from './template-driver.js';
+import type { Additions, Output } from './template-engine.js';
+import { nameError } from './template-error.js';
 import { ViewFolder } from './view-folder.js';
+
+const LANGUAGES = {
+  nunjucks: { extension: '.njk', Engine: NunjucksEngine },
+  liquid: { extension: '.liquid', Engine: LiquidEngine },
+};
 
 /** An application's templates. */
 export class Views {
   readonly #additions: Additions = { globals: {}, filters: new Map() };
-  readonly #folder: ViewFolder;
+  /** The configured one first. The others serve the views that it lacks, such as those of a borrowed module. */
+  readonly #drivers: readonly TemplateDriver[];
   readonly #cache: CompiledCache;
   readonly #reloads: boolean;
-  readonly #engines: Partial<Record<Output, NunjucksEngine>> = {};
 
   /** @internal */
   constructor(container: Container) {
     const paths = container.make(AppPaths);
-    this.#folder = new ViewFolder(paths, '.njk');
+    const { templateDriver, timezone } = settingsOf(container, appSection);
+    if (templateDriver === 'liquid') findLiquid(paths.root);
     this.#cache = new CompiledCache(paths.generated('views'));
     this.#reloads = !isProduction(container);
-    this.filter('date', dateFilter(settingsOf(container, appSection).timezone));
+    const setup = { cache: this.#cache, additions: this.#additions, root: paths.root, timezone };
+    const languages = new Set([LANGUAGES[templateDriver as keyof typeof LANGUAGES], ...Object.values(LANGUAGES)]);
+    this.#drivers = [...languages].map(({ extension, Engine }) => {
+      const others = (): ViewFolder[] => this.#drivers.flatMap(({ folder }) => (folder.extension === extension ? [] : folder));
+      return new TemplateDriver(Engine, { ...setup, folder: new ViewFolder(paths, extension, others) });
+    });
+    this.filter('date', dateFilter(timezone));
+  }
+
+  /** @internal That of the configured language, with its dot. */
+  get extension(): string {
+    return this.#drivers[0]!.folder.extension;
   }
 
   /** Gives every template a value or a function. A view's own data of the same name wins. */
@@ -36,8 +57,8 @@ export class Views {
 
   /** @internal Whether a view, or one that it extends, includes or imports, could read any of these variables. */
   mayRead(name: string, variables: readonly string[]): boolean {
-    if (this.#reloads) this.#folder.forget();
-    return this.#engine('html').mayRead(name, variables);
+    // Rendering reports a name that is not text.
+    return typeof name === 'string' && this.#driverOf(name).mayRead(name, variables);
   }
 
   /**
@@ -51,8 +72,7 @@ export class Views {
 
   /** Whether there is a view of this name. */
   exists(name: string): boolean {
-    if (this.#reloads) this.#folder.forget();
-    return this.#folder.find(name) !== undefined;
+    return this.#driverOf(name).folder.find(name) !== undefined;
   }
 
   /**
@@ -71,8 +91,10 @@ export class Views {
 
   /** @internal Throws a `BootError` that lists every syntax error, and every reference to a missing view. */
   check(): void {
-    this.#folder.forget();
-    this.#engine('html').check();
+    this.#forget();
+    const mistakes = new Mistakes();
+    for (const driver of this.#drivers) driver.check(mistakes);
+    mistakes.throwIfAny();
   }
 
   /** @internal Returns how many files were deleted. */
@@ -88,17 +110,24 @@ export class Views {
   }
 
   #render(output: Output, name: string, data: object): string {
-    if (this.#reloads) this.#folder.forget();
     try {
-      return this.#engine(output).render(name, data);
+      return this.#driverOf(name).engine(output).render(name, data);
     } catch (error) {
       disarmPromises(data);
       throw error;
     }
   }
 
-  #engine(output: Output): NunjucksEngine {
-    return (this.#engines[output] ??= new NunjucksEngine(this.#folder, this.#cache, this.#additions, output));
+  /** Outside production, it looks at the disk afresh. */
+  #driverOf(name: string): TemplateDriver {
+    if (typeof name !== 'string') throw nameError(name);
+    if (this.#reloads) this.#forget();
+    for (const driver of this.#drivers) if (driver.folder.find(name)) return driver;
+    return this.#drivers[0]!;
+  }
+
+  #forget(): void {
+    for (const { folder } of this.#drivers) folder.forget();
   }
 }
 

@@ -11,7 +11,7 @@ import type { Problem } from './problem.js';
 // In place of any policy of the application's, which would block the page's inline styles.
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 const STYLES = '#error-hint { font-style: normal; white-space: pre-wrap; overflow-wrap: anywhere }';
-const SOURCE_FILE = /\.([cm]?[jt]sx?|njk)$/;
+const SOURCE_FILE = /\.([cm]?[jt]sx?|njk|liquid)$/;
 
 /** Shows an error with its source lines. Of the request it shows no header, query string or body. */
 export async function sendDebugPage(ctx: Context, problem: Problem, traces: readonly Trace[]): Promise<void> {
@@ -59,7 +59,7 @@ function causeText(causes: readonly Trace[]): string {
 
 /** A template is not on the stack, but its errors name it on their second line. */
 function templateFrame(message: string): string[] {
-  const [, file, line] = /^.*\n {2}(.+\.njk):(\d+)$/m.exec(message) ?? [];
+  const [, file, line] = /^.*\n {2}(.+\.(?:njk|liquid)):(\d+)$/m.exec(message) ?? [];
   return file === undefined ? [] : [`    at ${resolve(file)}:${line}:1`];
 }
 

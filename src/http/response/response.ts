@@ -118,7 +118,7 @@ export function response(...stray: unknown[]): Response {
   });
 }
 
-/** A page from `resources/views/<name>.njk`. */
+/** A page from a template: `users/show` in `resources/views`, or `blog::index` in a module. */
 export function view(name: string, data: object = {}): Response {
   return new Response().page(name, data);
 }

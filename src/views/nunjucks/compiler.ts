@@ -1,21 +1,15 @@
 import { Script } from 'node:vm';
 import { digest, frameworkFingerprint, messageOf } from '../../support/index.js';
-import { HtmlPosition } from './html-position.js';
+import { HtmlPosition } from '../html-position.js';
+import type { Outline, Reference } from '../template-engine.js';
+import { syntaxError } from '../template-error.js';
 import type { Nunjucks, SyntaxNode } from './library.js';
-import { parseTemplate, syntaxError } from './parser.js';
-
-/** What a template mentions, whether or not those lines run. */
-export interface Outline {
-  readonly symbols: readonly string[];
-  /** The views that it extends, includes or imports. `null` stands for a name that is worked out as it runs. */
-  readonly views: readonly (string | null)[];
-}
+import { parseTemplate } from './parser.js';
 
 export interface Compiled {
   /** The body of a function of `runtime` (see runtime.ts) and `view` (a `ViewFile`). It returns the template's functions and its `Outline`. */
   readonly code: string;
-  /** The views that the template needs, where it names them with a literal. */
-  readonly references: readonly { name: string; line: number }[];
+  readonly references: readonly Reference[];
 }
 
 /** Changes whenever the same template could compile to other code. */
@@ -29,7 +23,7 @@ export function compilerFingerprint(nunjucks: Nunjucks): string {
  */
 export function templateCompiler(nunjucks: Nunjucks): (source: string, file: string) => Compiled {
   class Compiler extends nunjucks.compiler.Compiler {
-    readonly references: { name: string; line: number }[] = [];
+    readonly references: Reference[] = [];
     readonly symbols = new Set<string>();
     readonly views: (string | null)[] = [];
     line = 1;

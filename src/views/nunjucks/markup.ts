@@ -1,6 +1,8 @@
 import { characterAt, charactersOf, lengthOfFirst } from '../characters.js';
+import { escapeForHtml } from '../html-text.js';
 import { inertJson } from '../json-text.js';
-import { settledWithin } from '../promises.js';
+import { printable } from '../promises.js';
+import type { Output } from '../template-engine.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
 
 export interface Markup {
@@ -10,38 +12,8 @@ export interface Markup {
   readonly filters: ReadonlyMap<string, Callable>;
 }
 
-/** Returns the value, unless turning it into text would print a promise. */
-export function printable(value: unknown, name: string): unknown {
-  return Array.isArray(value) ? settledWithin(value, name, 4) : value;
-}
-
 /** nunjucks' own default. */
 const TRUNCATE_AT = 255;
-
-const SPECIAL = /[&"'<>\\]/;
-const NAMED: Record<string, string> = { '&': '&amp;', '"': '&quot;', '<': '&lt;', '>': '&gt;' };
-/** By character code. */
-const ENTITIES = Array.from({ length: 128 }, (_, code) => {
-  const character = String.fromCharCode(code);
-  return SPECIAL.test(character) ? (NAMED[character] ?? `&#${code};`) : undefined;
-});
-
-/** Gives what nunjucks' own escaping gives, without a callback for each character. */
-function escapeForHtml(text: string): string {
-  const first = text.search(SPECIAL);
-  if (first < 0) return text;
-  let html = '';
-  let done = 0;
-  for (let at = first; at < text.length; at++) {
-    const entity = ENTITIES[text.charCodeAt(at)];
-    if (entity === undefined) continue;
-    html += text.slice(done, at) + entity;
-    done = at + 1;
-  }
-  return html + text.slice(done);
-}
-
-export type Output = 'html' | 'text';
 
 /** Everything that decides what is escaped. */
 export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, output: Output): Markup {

@@ -1,5 +1,5 @@
-import { messageOf, type Origin } from '../../support/index.js';
-import { TemplateError } from '../template-error.js';
+import { messageOf } from '../../support/index.js';
+import { syntaxError, TemplateError } from '../template-error.js';
 import type { Nunjucks, SyntaxNode } from './library.js';
 
 /** Parses a template. Unlike nunjucks alone, it gives a line for every mistake. */
@@ -38,9 +38,4 @@ function refuseRepeatedBlocks(blocks: readonly SyntaxNode[], file: string): void
   const repeat = names.findIndex((name, index) => names.indexOf(name) < index);
   if (repeat !== -1)
     throw syntaxError(`the block "${names[repeat]}" is defined twice`, { file, line: blocks[repeat]!.lineno + 1 });
-}
-
-export function syntaxError(problem: string, origin: Origin, cause?: unknown): TemplateError {
-  const plain = problem.replace(/^(?:parse|compile|assert|advance)\w+: |\.$/g, '');
-  return new TemplateError('E_VIEW_SYNTAX', `A template has a syntax error: ${plain}.`, { at: [{ origin }], cause });
 }

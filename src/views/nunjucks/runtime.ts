@@ -1,8 +1,8 @@
-import { didYouMean, PhenomineError } from '../../support/index.js';
-import { settled, settledWithin } from '../promises.js';
-import { located } from '../template-error.js';
+import { PhenomineError } from '../../support/index.js';
+import { printable, settled, settledWithin } from '../promises.js';
+import { located, unknownFilter } from '../template-error.js';
 import type { Callable, Nunjucks, Template } from './library.js';
-import { printable, type Markup } from './markup.js';
+import type { Markup } from './markup.js';
 
 interface Surroundings {
   readonly markup: Markup;
@@ -81,10 +81,4 @@ function callMacro(macro: Callable, context: unknown, args: ArrayLike<unknown>):
   const marker = (args[args.length - 1] as Record<string, unknown> | null | undefined)?.['__keywords'];
   const forged = marker !== undefined && marker !== KEYWORDS;
   return Reflect.apply(macro, context, forged ? [...Array.from(args), makeKeywordArgs({})] : args);
-}
-
-function unknownFilter(name: string, known: readonly string[]): PhenomineError {
-  return new PhenomineError('E_VIEW_FILTER', `There is no filter "${name}".`, {
-    remedy: didYouMean(name, known) ?? "Add it with app.views.filter() in a provider's boot().",
-  });
 }

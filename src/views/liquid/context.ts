@@ -1,0 +1,52 @@
+import type { Context } from 'liquidjs';
+import { isPlainObject, isPromise, messageOf, PhenomineError } from '../../support/index.js';
+import { settled } from '../promises.js';
+import { isAnswer } from '../template-error.js';
+import type { LiquidJs } from './library.js';
+import type { Markup } from './markup.js';
+
+type Key = Parameters<Context['readProperty']>[1];
+
+/** How a template reads variables: it is refused a promise, and sees the getters and methods of a class. */
+export function contextClass(liquid: LiquidJs, markup: Markup): typeof Context {
+  return class CheckedContext extends liquid.Context {
+    override spawn(scope?: object): Context {
+      return Object.setPrototypeOf(super.spawn(scope), CheckedContext.prototype) as Context;
+    }
+
+    override _getFromScope(scope: unknown, path: Key[] | string): unknown {
+      const keys = typeof path === 'string' ? path.split('.') : path;
+      let value = scope;
+      for (let index = 0; index < keys.length; index++) {
+        value = this.readProperty(value as object, keys[index]!);
+        if (isPromise(value)) settled(value, keys.slice(0, index + 1).join('.'));
+      }
+      return value;
+    }
+
+    override readProperty(owner: object, key: Key): unknown {
+      if (owner === this.globals) return readShared(owner as Record<string, unknown>, String(key));
+      // Liquid calls a method that it reads, so a key from a request must not reach one such as an array's `pop`.
+      this.ownPropertyOnly =
+        typeof owner !== 'object' || Array.isArray(owner) || isPlainObject(owner) || String(key) in Object.prototype;
+      const value: unknown = super.readProperty(owner, key);
+      return key === 'super' && owner instanceof liquid.Drop ? markup.safe(liquid.toValueSync(value)) : value;
+    }
+  };
+}
+
+/** A shared function that is read as a variable is called with no arguments. */
+function readShared(globals: Record<string, unknown>, name: string): unknown {
+  const value = Object.hasOwn(globals, name) ? globals[name] : undefined;
+  if (typeof value !== 'function') return value;
+  try {
+    return (value as () => unknown)();
+  } catch (cause) {
+    if (value.length === 0 || isAnswer(cause)) throw cause;
+    const [reason] = messageOf(cause).split('\n');
+    throw new PhenomineError('E_VIEW_FUNCTION', `\`${name}\` failed when it was given no arguments: ${reason}`, {
+      remedy: `Liquid passes arguments through a filter: {{ first | ${name}: second }}`,
+      cause,
+    });
+  }
+}

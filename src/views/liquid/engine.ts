@@ -1,0 +1,88 @@
+import type { Context, Liquid, Template, Token } from 'liquidjs';
+import { settled } from '../promises.js';
+import type { EngineSetup, Outline, Reference, TemplateEngine } from '../template-engine.js';
+import { located, nameError } from '../template-error.js';
+import type { ViewFile, ViewFolder } from '../view-folder.js';
+import { contextClass } from './context.js';
+import { failureIn } from './failure.js';
+import { createFilters, type FilterImpl } from './filters.js';
+import { findLiquid, type LiquidJs } from './library.js';
+import { createMarkup } from './markup.js';
+import { templateParser, type Parsed } from './parser.js';
+
+/** Parses and runs Liquid templates. They are kept in memory only: there is no compiled form to store. */
+export class LiquidEngine implements TemplateEngine {
+  readonly #library: LiquidJs;
+  readonly #liquid: Liquid;
+  readonly #folder: ViewFolder;
+  readonly #Context: typeof Context;
+  readonly #parse: (view: ViewFile, source: string) => Parsed;
+  readonly #parsed = new Map<string, Parsed>();
+
+  constructor(setup: EngineSetup) {
+    const library = (this.#library = findLiquid(setup.root)());
+    const markup = createMarkup(library, setup.output);
+    const quoted = new WeakSet<Token>();
+    const liquid = (this.#liquid = new library.Liquid({
+      globals: setup.additions.globals,
+      locale: 'en',
+      outputEscape(this: FilterImpl, value: unknown): string {
+        return markup.print(value, quoted.has(this.token));
+      },
+    }));
+    // In place of Liquid's own loader, which makes names into paths.
+    const load = (name: unknown, _sync?: boolean, from = ''): Template[] => this.#templates(library.toValue(name), from);
+    Object.assign(liquid, {
+      filters: createFilters(library, markup, setup),
+      _parsePartialFile: load,
+      _parseLayoutFile: load,
+    });
+    liquid.registerTag(
+      'capture',
+      class extends library.CaptureTag {
+        // What it printed is escaped already.
+        override *render(context: Context): Generator<unknown, void, string> {
+          yield* super.render(context);
+          const scope = context.bottom() as Record<string, unknown>;
+          scope[this.variable] = markup.safe(scope[this.variable]);
+        }
+      },
+    );
+    this.#folder = setup.folder;
+    this.#Context = contextClass(library, markup);
+    this.#parse = templateParser(library, liquid, quoted);
+  }
+
+  render(name: string, data: object): string {
+    const liquid = this.#liquid;
+    const templates = this.#templates(name, '');
+    // A copy, since {% increment %} writes to it.
+    const scope = Object.assign(Object.create(null) as object, settled(data, `the data of ${name}`));
+    try {
+      return liquid.renderSync(templates, new this.#Context(scope, liquid.options, { sync: true }, { liquid })) as string;
+    } catch (error) {
+      const { cause, view = name, line } = failureIn(this.#library, error);
+      throw located(cause, { file: this.#folder.get(view).path, line });
+    }
+  }
+
+  outline(view: ViewFile): Outline {
+    return this.#current(view);
+  }
+
+  references(view: ViewFile): readonly Reference[] {
+    return this.#current(view).references;
+  }
+
+  #templates(name: unknown, from: string): Template[] {
+    if (typeof name !== 'string') throw nameError(name);
+    return this.#current(this.#folder.get(name, from)).templates;
+  }
+
+  #current(view: ViewFile): Parsed {
+    const source = this.#folder.source(view);
+    let parsed = this.#parsed.get(view.name);
+    if (parsed?.source !== source) this.#parsed.set(view.name, (parsed = this.#parse(view, source)));
+    return parsed;
+  }
+}

@@ -1,0 +1,63 @@
+import type { Liquid } from 'liquidjs';
+import { readDate } from '../date-filter.js';
+import { settled, settledWithin } from '../promises.js';
+import type { EngineSetup } from '../template-engine.js';
+import { unknownFilter } from '../template-error.js';
+import type { LiquidJs } from './library.js';
+import type { Markup } from './markup.js';
+
+type Filters = Liquid['filters'];
+export type FilterImpl = ThisParameterType<Extract<Filters[string], (...args: never[]) => unknown>>;
+type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+/**
+ * The application's filters, then Liquid's, then the shared functions, since Liquid has no other way to pass arguments.
+ * A name is looked up when its line runs, so a template need not be parsed again when a filter is added.
+ */
+export function createFilters(liquid: LiquidJs, markup: Markup, { additions, timezone }: EngineSetup): Filters {
+  const builtIn = new Map(Object.entries({ ...liquid.filters, ...markup.filters }) as [string, Callable][]);
+
+  function apply(call: FilterImpl, name: string, args: unknown[]): unknown {
+    if (name === 'date' && String(liquid.toValue(args[1])).includes('%'))
+      return builtIn.get(name)!.apply(call, strftimeArguments(args.map(liquid.toValue), timezone));
+    const added = additions.filters.get(name) as Callable | undefined;
+    const stock = added ? undefined : builtIn.get(name);
+    if (stock) return liquid.toValueSync(stock.apply(call, [settledWithin(args[0], '(…)', 1), ...args.slice(1)]));
+    const callee = added ?? sharedFunction(additions.globals, name);
+    if (callee) return callee(...plainArguments(liquid, call, args));
+    const shared = Object.getOwnPropertyNames(additions.globals);
+    throw unknownFilter(name, [...additions.filters.keys(), ...builtIn.keys(), ...shared]);
+  }
+
+  const named = (name: string): Filters[string] =>
+    function (this: FilterImpl, ...args: unknown[]): unknown {
+      return settled(apply(this, name, args), `(…) | ${name}`);
+    };
+  return new Proxy({}, { get: (_, name: string) => named(name) });
+}
+
+/** `route` is `route()`, and `route_path` is `route.path()`. */
+function sharedFunction(globals: Record<string, unknown>, name: string): Callable | undefined {
+  const read = (key: string): unknown => (Object.hasOwn(globals, key) ? globals[key] : undefined);
+  const whole = read(name);
+  if (typeof whole === 'function') return whole as Callable;
+  const [, ownerName = '', key = ''] = /^(.+?)_(.+)$/.exec(name) ?? [];
+  const owner = read(ownerName) as Record<string, unknown> | undefined;
+  const member = owner?.[key];
+  return typeof member === 'function' ? (member as Callable).bind(owner) : undefined;
+}
+
+/** Liquid hands each `key: value` over as a pair. They become one object, after the other arguments. */
+function plainArguments({ toValue }: LiquidJs, { token }: FilterImpl, [input, ...args]: unknown[]): unknown[] {
+  const isNamed = (_: unknown, index: number): boolean => Array.isArray(token.args[index]);
+  const named = (args.filter(isNamed) as [string, unknown][]).map(([key, value]) => [key, toValue(value) as unknown]);
+  const positional: unknown[] = [input, ...args.filter((arg, index) => !isNamed(arg, index))].map(toValue);
+  return named.length > 0 ? [...positional, Object.fromEntries(named)] : positional;
+}
+
+/** Liquid alone would show the server's zone, read ISO text in it, and move a bare day to the one before. */
+function strftimeArguments([value, format, zone]: unknown[], timezone: string): unknown[] {
+  if (typeof value !== 'string' || !/^\d{4}-/.test(value)) return [value, format, zone ?? timezone];
+  const { instant, wholeDay } = readDate(value);
+  return [new Date(instant), format, wholeDay ? 0 : (zone ?? timezone)];
+}

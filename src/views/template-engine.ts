@@ -1,0 +1,43 @@
+import type { CompiledCache } from '../support/index.js';
+import type { ViewFile, ViewFolder } from './view-folder.js';
+
+/** One template language. Rendering is synchronous, and every error names its template and line. */
+export interface TemplateEngine {
+  render(name: string, data: object): string;
+  outline(view: ViewFile): Outline;
+  /** Reads a template without running it, and throws its syntax error if it has one. */
+  references(view: ViewFile): readonly Reference[];
+}
+
+/** What a template mentions, whether or not those lines run. */
+export interface Outline {
+  readonly symbols: readonly string[];
+  /** The views that it extends, includes or imports. `null` stands for a name that is worked out as it runs. */
+  readonly views: readonly (string | null)[];
+}
+
+/** A view that a template needs, and names with a literal. */
+export interface Reference {
+  readonly name: string;
+  readonly line: number;
+}
+
+/** What the application gives its templates. It may add more at any time. */
+export interface Additions {
+  readonly globals: Record<string, unknown>;
+  readonly filters: Map<string, (...args: never[]) => unknown>;
+}
+
+/** Only HTML is escaped. */
+export type Output = 'html' | 'text';
+
+/** What an engine is made with. */
+export interface EngineSetup {
+  readonly folder: ViewFolder;
+  readonly cache: CompiledCache;
+  readonly additions: Additions;
+  readonly output: Output;
+  /** The application's root, whose packages come first. */
+  readonly root: string;
+  readonly timezone: string;
+}
