@@ -2,6 +2,7 @@ import { shareViewHelpers, startSessions } from '../http/index.js';
 import { flagsProvider } from './flags-setup.js';
 import { eventsProvider } from './listeners.js';
 import { mailProvider } from './mail-setup.js';
+import { ormProvider } from './orm-setup.js';
 import type { CoreProvider } from './providers.js';
 import { queueProvider } from './queue-setup.js';
 
@@ -21,6 +22,7 @@ const sessionsProvider: CoreProvider = {
  */
 export const CORE_PROVIDERS: readonly CoreProvider[] = [
   viewsProvider,
+  ormProvider,
   mailProvider,
   eventsProvider,
   sessionsProvider,

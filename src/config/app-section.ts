@@ -21,6 +21,8 @@ export interface AppSettings {
   preload: boolean;
   /** `nunjucks` or `liquid`: the language of new views, and of a view that exists in both. */
   templateDriver: string;
+  /** `knex`, or `objection` to give Objection's models the application's connections. */
+  ormDriver: string;
 }
 
 export const appSection: Section<AppSettings> = {
@@ -38,6 +40,7 @@ export const appSection: Section<AppSettings> = {
     pageRouter: env<boolean>('PAGE_ROUTER', true),
     preload: env<boolean>('APP_PRELOAD', false),
     templateDriver: env('TEMPLATE_DRIVER', 'nunjucks'),
+    ormDriver: env('ORM_DRIVER', 'knex'),
   }),
   rules: {
     url: (url) =>
@@ -56,6 +59,7 @@ export const appSection: Section<AppSettings> = {
     },
     timezone: (zone) => (zone === 'UTC' || isTimeZone(zone) ? undefined : 'Use a name such as UTC or Europe/Paris.'),
     templateDriver: oneOf('nunjucks', 'liquid'),
+    ormDriver: oneOf('knex', 'objection'),
   },
 };
 

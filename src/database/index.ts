@@ -19,6 +19,7 @@ export {
   type RepairOptions,
   type StatusRow,
 } from './migrations/index.js';
+export { connectModels, ModelRepository } from './objection/index.js';
 export { OwnTable } from './own-table.js';
 export {
   Alias,
@@ -26,6 +27,7 @@ export {
   InvalidCursorError,
   Order,
   Repository,
+  RepositoryContract,
   RowNotFoundError,
   Subquery,
   type Conditions,

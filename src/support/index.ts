@@ -11,7 +11,7 @@ export { exactJson } from './exact-json.js';
 export { isModule, listFiles, listModules, readSource } from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { Mistakes } from './mistakes.js';
-export { findOptionalPackage, loadOptionalPackage } from './optional-package.js';
+export { findOptionalPackage, importOptionalPackage, loadOptionalPackage } from './optional-package.js';
 export { captureOrigin, formatOrigin, originInStack, type Origin } from './origin.js';
 export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
 export {

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { PhenomineError } from './phenomine-error.js';
 
 /** Loads a driver. */
@@ -7,16 +8,25 @@ export function loadOptionalPackage(packageName: string, neededBy: string, root:
   return findOptionalPackage(packageName, neededBy, root)();
 }
 
-/** Gives the means to load a driver. The application's copy comes first: a linked framework cannot see its packages. */
+/** Gives the means to load a driver. */
 export function findOptionalPackage(packageName: string, neededBy: string, root: string): () => unknown {
-  for (const require of [createRequire(join(root, 'package.json')), createRequire(import.meta.url)]) {
-    let path: string;
+  const path = locate(packageName, neededBy, root);
+  return () => createRequire(import.meta.url)(path);
+}
+
+/** For a driver that the application imports too, and so must be the same ES module. */
+export function importOptionalPackage(packageName: string, neededBy: string, root: string): Promise<unknown> {
+  return import(pathToFileURL(locate(packageName, neededBy, root)).href);
+}
+
+/** The application's copy comes first: a linked framework cannot see its packages. */
+function locate(packageName: string, neededBy: string, root: string): string {
+  for (const from of [join(root, 'package.json'), import.meta.url]) {
     try {
-      path = require.resolve(packageName);
+      return createRequire(from).resolve(packageName);
     } catch {
-      continue;
+      // The next place may have it.
     }
-    return () => require(path);
   }
   throw new PhenomineError('E_MISSING_DRIVER', `${neededBy} needs the package ${packageName}.`, {
     remedy: `Install it: npm install ${packageName}`,

@@ -165,6 +165,11 @@ export class Connection implements Executor {
     return this.current?.watch(work, ifUnused) ?? work;
   }
 
+  /** Runs code that joins this view's session, even through another view. */
+  joined<T>(work: () => T): T {
+    return this.pinned ? this.context.run(this.#joining(this.current!), work) : work();
+  }
+
   /** Makes the rest of the calling async flow join this view's session. */
   adopt(): void {
     this.context.enterWith(this.#joining(this.current!, currentScope()));

@@ -5,7 +5,7 @@ import { DIALECTS, type Target } from '../dialects/index.js';
 import { Connection } from './connection.js';
 import type { Context, Interceptor } from './context.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
-import { beginManually } from './manual-transaction.js';
+import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
 import type { ManualControl, Session } from './session.js';
 
 /** One application's connections. Each is made when it is first named, and opened by its first statement. */
@@ -108,6 +108,10 @@ export class Connections {
 
   begin(connection: Connection): Promise<Session> {
     return beginManually(connection, this.#manual);
+  }
+
+  leaveOpen(transaction: OpenTransaction): void {
+    leaveOpen(this.#manual, transaction);
   }
 
   /** The connection whose transaction the calling code entered last, if it is in any. */

@@ -1,10 +1,16 @@
+export { checkCount, checkValue } from './arguments.js';
 export { Order, Subquery } from './clauses.js';
 export type { Conditions, Having, Join } from './conditions.js';
 export type { CursorPage } from './cursor-pagination.js';
 export { InvalidCursorError } from './cursor.js';
 export { Alias, Functions, type Expression } from './expressions.js';
-export type { Page } from './pagination.js';
+export { fit, fitForWrite, isWhole } from './fitting.js';
+export { pageOf, type Page, type PageOptions } from './pagination.js';
 export { QueryBuilder } from './query-builder.js';
 export { QuerySource } from './query-source.js';
 export { Repository } from './repository.js';
+export { RepositoryContract, type Id } from './repository-contract.js';
+export type { Values } from './row-types.js';
 export { RowNotFoundError } from './select-builder.js';
+export { writtenColumn } from './sql/scope.js';
+export { writeAndRun, type Writer } from './sql/writer.js';

@@ -64,19 +64,27 @@ export async function paginate(
   options: PageOptions,
 ): Promise<Page<Row>> {
   const perPage = pageSize(query, options, 'paginate');
+  const total = (await aggregate(connection, { ...query, lock: undefined }, 'count')) as number;
+  return pageOf(options, perPage, total, (offset) =>
+    read(connection, (writer) => {
+      const { scope } = fromSql(query, writer);
+      return { ...query, orders: withTiesBroken(query, identityOf(query, scope), scope), limit: perPage, offset };
+    }),
+  );
+}
+
+/** Works out which page is asked for, reads its rows, and adds the links. */
+export async function pageOf<T>(
+  options: PageOptions,
+  perPage: number,
+  total: number,
+  rowsFrom: (offset: number) => Promise<T[]>,
+): Promise<Page<T>> {
   const address = new PageAddress(options.url, 'page');
   const asked = String(options.page ?? address.asked);
   const page = /^\d{1,15}$/.test(asked) ? Math.max(1, Number(asked)) : 1;
   const offset = (page - 1) * perPage;
-
-  const total = (await aggregate(connection, { ...query, lock: undefined }, 'count')) as number;
-  const data =
-    offset >= total
-      ? []
-      : await read(connection, (writer) => {
-          const { scope } = fromSql(query, writer);
-          return { ...query, orders: withTiesBroken(query, identityOf(query, scope), scope), limit: perPage, offset };
-        });
+  const data = offset >= total ? [] : await rowsFrom(offset);
 
   const last = Math.max(1, Math.ceil(total / perPage));
   const near = NEIGHBOURS.map((step) => page + step).filter((number) => number > 1 && number < last);

@@ -3,18 +3,16 @@ import { columnTerm } from './arguments.js';
 import type { Value } from './description.js';
 import type { Page, PageOptions } from './pagination.js';
 import { QueryBuilder } from './query-builder.js';
+import type { Id, RepositoryContract } from './repository-contract.js';
 import type { Values } from './row-types.js';
 import { RowNotFoundError } from './select-builder.js';
-
-/** A key as it is stored, or as text from a URL. */
-type Id = string | number | bigint | Uint8Array;
 
 /**
  * The usual queries on one table. Rows are plain objects, and a subclass can be injected.
  *
  * @example class UserRepository extends Repository<User> { protected readonly table = 'users'; }
  */
-export abstract class Repository<Row extends object> {
+export abstract class Repository<Row extends object> implements RepositoryContract<Row> {
   protected abstract readonly table: string;
   protected readonly primaryKey: string = 'id';
   /** The name of a connection other than the default. */

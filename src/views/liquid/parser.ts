@@ -42,7 +42,7 @@ export function templateParser(
       else if (template instanceof library.Output) {
         refuseStrayValues(library, template);
         // The last filter is the one that escapes, and it is told only its own token.
-        if (inDoubleQuotes) quoted.add(template.value.filters.at(-1)!.token);
+        if (inDoubleQuotes) quoted.add(template.value.filters.at(-1)!['token'] as Token);
         this.#html.advance('x');
       } else if ([library.IncludeTag, library.RenderTag, library.LayoutTag].some((tag) => template instanceof tag)) {
         const { file } = template as unknown as { file: unknown };

@@ -1,0 +1,10 @@
+import { appSection, settingsOf } from '../config/index.js';
+import type { CoreProvider } from './providers.js';
+
+/** Connects Objection's models before other providers can query. With `knex`, it loads nothing. */
+export const ormProvider: CoreProvider = {
+  async register({ container, root }) {
+    if (settingsOf(container, appSection).ormDriver !== 'objection') return;
+    await (await import('../database/index.js')).connectModels(root);
+  },
+};

@@ -1,0 +1,2 @@
+export { connectModels } from './model-binding.js';
+export { ModelRepository } from './model-repository.js';

@@ -1,0 +1,42 @@
+import type { Knex } from 'knex';
+import type * as Objection from 'objection';
+import { appSection, settingsOf } from '../../config/index.js';
+import { currentContainer, currentScope } from '../../container/index.js';
+import { importOptionalPackage, PhenomineError } from '../../support/index.js';
+import { connectionsOf, type Connection } from '../connection/index.js';
+import { modelKnex } from './model-knex.js';
+
+/** A class that extends Objection's `Model`. */
+export interface ModelClass {
+  readonly name: string;
+  readonly connection?: string;
+}
+
+const connected = new WeakSet<object>();
+
+/**
+ * Makes every model that is bound to no knex of its own use the current application's. Like a facade, it keeps nothing:
+ * `Model.knex(instance)` would give all the applications of a process one database.
+ */
+export async function connectModels(root: string): Promise<void> {
+  const { Model } = (await importOptionalPackage('objection', 'ORM_DRIVER=objection', root)) as typeof Objection;
+  if (connected.has(Model)) return;
+  connected.add(Model);
+  const ownKnex = Reflect.get(Model, 'knex') as (this: unknown, ...args: unknown[]) => Knex | undefined;
+  Object.assign(Model, {
+    knex(this: ModelClass, ...args: unknown[]): Knex | undefined {
+      const own = ownKnex.apply(this, args);
+      return own || args.length > 0 || !currentScope() ? own : modelKnex(connectionOf(this));
+    },
+    // Every engine's JSON arrives parsed. Parsing again would turn the text "1" into a number.
+    jsonColumnFormat: 'json',
+  });
+}
+
+export function connectionOf(model: ModelClass): Connection {
+  const container = currentContainer();
+  if (settingsOf(container, appSection).ormDriver === 'objection') return connectionsOf(container).get(model.connection);
+  throw new PhenomineError('E_ORM_DRIVER', `${model.name} is an Objection model, and this application has none set up.`, {
+    remedy: 'Set ORM_DRIVER=objection in .env.',
+  });
+}

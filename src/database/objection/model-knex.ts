@@ -1,0 +1,71 @@
+import type { Knex } from 'knex';
+import { captureOrigin, isPromise, PhenomineError } from '../../support/index.js';
+import { connectionsOf, type Connection } from '../connection/index.js';
+import { fittingRunner } from './fitting-runner.js';
+
+interface TransactionOptions {
+  readonly isolationLevel?: string;
+  readonly readOnly?: boolean;
+}
+
+const made = new WeakMap<Connection, Knex>();
+
+/** The connection's knex, except that its transactions are those of `DB` and its writes are fitted to their columns. */
+export function modelKnex(connection: Connection): Knex {
+  let knex = made.get(connection);
+  if (!knex) made.set(connection, (knex = create(connection)));
+  return knex;
+}
+
+function create(connection: Connection): Knex {
+  const shared = connection.knex.client as Knex.Client;
+  const knex = connection.knex.withUserParams({});
+  Object.assign(knex.client as object, {
+    acquireConnection: (): unknown => connection.joined(() => shared.acquireConnection() as unknown),
+    runner: fittingRunner(connection, knex.client as Knex.Client),
+    transaction: (work: (trx: Knex) => unknown, options: TransactionOptions) => transact(connection, work, options),
+  });
+  return knex;
+}
+
+/** As in knex, it ends with the promise that `work` returns. If there is none, it waits for `commit` or `rollback`. */
+function transact(connection: Connection, work: (trx: Knex) => unknown, options: TransactionOptions): Promise<unknown> {
+  if (options.isolationLevel !== undefined || options.readOnly) {
+    throw new PhenomineError('E_KNEX_TRANSACTION', "A model's transaction takes no isolationLevel or readOnly.", {
+      remedy: 'Use DB.knex().transaction(), outside any other transaction, and pass its trx to each query.',
+    });
+  }
+  const origin = captureOrigin();
+  let wasRolledBack = false;
+  const outcome: Promise<unknown> = connection.transaction(
+    () =>
+      new Promise((commit, reject) => {
+        const session = connection.current!;
+        const trx = Object.assign(create(connection.pinnedTo(session)), {
+          isTransaction: true,
+          isCompleted: () => session.ended,
+          async commit(value?: unknown): Promise<void> {
+            if (session.ended) throw endedError();
+            commit(value);
+            await outcome;
+          },
+          async rollback(error?: unknown): Promise<void> {
+            wasRolledBack ||= error === undefined && !session.ended;
+            reject(error);
+            await outcome.catch(() => {});
+          },
+        });
+        const result = work(trx);
+        if (isPromise(result)) return void result.then(commit, reject);
+        connectionsOf().leaveOpen({ session, outcome, origin, commit: () => trx.commit(), rollBack: () => trx.rollback() });
+      }),
+  );
+  // In knex, a rollback that gives no reason is no failure.
+  return connection.watch(outcome.catch((error: unknown) => (wasRolledBack ? undefined : Promise.reject(error))));
+}
+
+function endedError(): PhenomineError {
+  return new PhenomineError('E_TRANSACTION_ENDED', 'This transaction has already ended, so commit() saved nothing.', {
+    remedy: 'Call commit() once, and not after rollback() or after the request has ended.',
+  });
+}

@@ -1,0 +1,118 @@
+import type { Model, QueryBuilder } from 'objection';
+import type { Connection } from '../connection/index.js';
+import {
+  checkCount,
+  checkValue,
+  fit,
+  isWhole,
+  pageOf,
+  RowNotFoundError,
+  writeAndRun,
+  writtenColumn,
+  type Id,
+  type Page,
+  type PageOptions,
+  type RepositoryContract,
+  type Values,
+} from '../query/index.js';
+import { connectionOf } from './model-binding.js';
+
+/**
+ * `Repository`'s methods over an Objection model. Rows are instances of the model, whose hooks and validation run.
+ *
+ * @example class UserRepository extends ModelRepository<User> { protected readonly model = User; }
+ */
+// Objection's own types stay out of the signatures, since an application need not have it.
+export abstract class ModelRepository<M extends { QueryBuilderType: unknown }> implements RepositoryContract<M> {
+  protected abstract readonly model: new () => M;
+
+  /** A new query on the model. Every method but `create` starts here, so an override narrows them all. */
+  query(): M['QueryBuilderType'] {
+    this.#connection();
+    return this.#class.query();
+  }
+
+  /** Every row, in the order of the key. */
+  async all(): Promise<M[]> {
+    return (await this.#ordered()) as unknown as M[];
+  }
+
+  async paginate(given: PageOptions | number = {}): Promise<Page<M>> {
+    const options = typeof given === 'number' ? { perPage: given } : given;
+    const perPage = checkCount(options.perPage ?? 15, 'perPage', 1);
+    const total = await this.#query().resultSize();
+    const rowsFrom = async (offset: number): Promise<unknown[]> => this.#ordered().limit(perPage).offset(offset);
+    return pageOf(options, perPage, total, rowsFrom) as Promise<Page<M>>;
+  }
+
+  async find(id: Id): Promise<M | undefined> {
+    const key = await this.#fitted(id);
+    return key === undefined ? undefined : ((await this.#query().findById(key as string)) as M | undefined);
+  }
+
+  /** Throws a `RowNotFoundError`, which is a 404 over HTTP, where `find` gives nothing. */
+  async findOrFail(id: Id): Promise<M> {
+    const row = await this.find(id);
+    if (row === undefined) throw new RowNotFoundError(this.#class.tableName);
+    return row;
+  }
+
+  /** Adds a row, and gives it as it was stored, with its key and defaults. */
+  create(values: Values<M>): Promise<M> {
+    return this.#atomically(async () => (await this.#class.query().insertAndFetch(values)) as unknown as M);
+  }
+
+  /** Changes a row, and gives it as it was stored. Throws a `RowNotFoundError` if there is none. */
+  update(id: Id, changes: Values<M>): Promise<M> {
+    return this.#atomically(async () => {
+      const row = (await this.findOrFail(id)) as unknown as Model;
+      await row.$query().patch(changes);
+      return (await row.$query().throwIfNotFound()) as unknown as M;
+    });
+  }
+
+  /** Deletes a row. Throws a `RowNotFoundError` if there is none. */
+  delete(id: Id): Promise<void> {
+    return this.#atomically(async () => {
+      const row = (await this.findOrFail(id)) as unknown as Model;
+      if ((await row.$query().delete()) === 0) throw new RowNotFoundError(this.#class.tableName);
+    });
+  }
+
+  get #class(): typeof Model {
+    return this.model as unknown as typeof Model;
+  }
+
+  #connection(): Connection {
+    return connectionOf(this.#class);
+  }
+
+  #query(): QueryBuilder<Model> {
+    return this.query() as QueryBuilder<Model>;
+  }
+
+  #ordered(): QueryBuilder<Model> {
+    const query = this.#query();
+    return query.orderBy(`${query.tableRefFor(this.#class)}.${String(this.#class.idColumn)}`);
+  }
+
+  /** Nothing for a key that no row could have. MySQL would find row 1 for `1abc`, and PostgreSQL would throw. */
+  #fitted(id: Id): Promise<unknown> {
+    const { tableName, idColumn } = this.#class;
+    const given = checkValue(id, `"${String(idColumn)}"`);
+    return writeAndRun(
+      this.#connection(),
+      (writer) => {
+        const { type } = writtenColumn(writer, tableName, idColumn as string);
+        const key = given === null ? undefined : fit(given, type, writer.dialect);
+        return type.kind === 'integer' && !isWhole(key) ? undefined : key;
+      },
+      (key) => key,
+    );
+  }
+
+  #atomically<T>(work: () => Promise<T>): Promise<T> {
+    const connection = this.#connection();
+    return connection.watch(connection.transaction(work));
+  }
+}
