@@ -4,7 +4,7 @@ import type { EngineSetup, Outline, Reference, TemplateEngine } from '../templat
 import { located, nameError } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
 import { contextClass } from './context.js';
-import { failureIn } from './failure.js';
+import { failureIn, noteFailures } from './failure.js';
 import { createFilters, type FilterImpl } from './filters.js';
 import { findLiquid, type LiquidJs } from './library.js';
 import { createMarkup } from './markup.js';
@@ -48,6 +48,7 @@ export class LiquidEngine implements TemplateEngine {
         }
       },
     );
+    noteFailures(library, liquid);
     this.#folder = setup.folder;
     this.#Context = contextClass(library, markup);
     this.#parse = templateParser(library, liquid, quoted);

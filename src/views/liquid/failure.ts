@@ -1,3 +1,4 @@
+import type { Liquid, Token } from 'liquidjs';
 import { messageOf } from '../../support/index.js';
 import type { LiquidJs } from './library.js';
 
@@ -9,11 +10,29 @@ export interface Failure {
   readonly line?: number | undefined;
 }
 
-/** Takes one of Liquid's errors apart. An expression in a string has no view, and so no line of one. */
+/** By error, a token of the innermost template that it came through. */
+const passed = new WeakMap<object, Token>();
+
+/** Liquid's token for a variable knows no file, so the renderer notes where each error came from. */
+export function noteFailures(library: LiquidJs, { renderer }: Liquid): void {
+  const render = renderer.renderTemplates.bind(renderer);
+  renderer.renderTemplates = function* (templates, context, emitter) {
+    try {
+      return (yield* render(templates, context, emitter)) as unknown;
+    } catch (error) {
+      const token = templates[0]?.token;
+      if (library.LiquidError.is(error) && token?.file && !passed.has(error)) passed.set(error, token);
+      throw error;
+    }
+  };
+}
+
+/** Takes one of Liquid's errors apart. An expression inside a string has no line of the view. */
 export function failureIn(library: LiquidJs, error: unknown): Failure {
   if (!library.LiquidError.is(error)) return { cause: error, problem: messageOf(error) };
   const { token, originalError, message } = error;
-  const problem = message.replace(/(, file:.*)?, line:\d+, col:\d+$/, '');
-  const inner = failureIn(library, originalError ?? problem);
-  return inner.view || !token.file ? inner : { ...inner, view: token.file, line: token.getPosition()[0] };
+  const cause = originalError ?? message.replace(/(, file:.*)?, line:\d+, col:\d+$/, '');
+  const { file, input } = token.file ? token : (passed.get(error) ?? token);
+  const line = file && input === token.input ? token.getPosition()[0] : undefined;
+  return { cause, problem: messageOf(cause), view: file, line };
 }

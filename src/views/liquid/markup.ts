@@ -32,6 +32,10 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
       return this.html;
     }
 
+    get size(): number {
+      return this.html.length;
+    }
+
     toJSON(): string {
       return this.html;
     }
