@@ -45,8 +45,8 @@ globalThis.ItemsProvider = class {
   }
 };
 
-const createItems = (schema) =>
-  schema.create('items', (table) => {
+const createItems = () =>
+  Schema.create('items', (table) => {
     table.id();
     table.string('name').unique();
     table.boolean('active').default(true);
@@ -64,7 +64,7 @@ async function bootOn(main, ORM_DRIVER) {
     'phenomine.config.ts': 'export default { providers: [globalThis.ItemsProvider] };',
   });
   const app = await bootApp(root, { env: { ORM_DRIVER } });
-  await createItems(Schema);
+  await createItems();
   await Schema.create('notes', (table) => {
     table.id();
     table.bigInteger('item_id');
@@ -246,7 +246,7 @@ test('a model uses the connection that it names, of the application that is runn
   await first.run(() =>
     Item.transaction(async () => {
       await add('first');
-      await createItems(Schema.connection('audit'));
+      await DB.connection('audit').raw('create table items (id integer primary key, name text)');
       await Audited.query().insert({ name: 'audit' } as any);
       await second.run(async () => await add('second'));
     }),

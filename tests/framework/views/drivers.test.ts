@@ -221,8 +221,9 @@ describe.each([
         return { to: 'ada@example.com', subject: 'Hi', view: 'mail/welcome', textView: 'blog::text', data };
       }
     }
-    const { html, text } = await app.run(() => Mail.render(new Welcome()));
-    expect(text).toBe('<Ada> <Ada>');
+    await app.run(() => Mail.send(new Welcome()));
+    expect(app.logs.join('')).toContain('<Ada> <Ada>');
+    const html = app.views.render('mail/welcome');
     expect(html).toContain('<p>Phenomine</p>');
     expect(html).not.toMatch(/[{}]/);
   });
