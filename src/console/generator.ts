@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { Application } from '../application/index.js';
 import { AppPaths, formatOrigin, type ModuleFolder, type ModulePaths } from '../support/index.js';
 import type { Cli } from './cli.js';
-import { refuseExisting, renderStub, writeGenerated } from './stubs.js';
+import { refuseExisting, writeGenerated } from './stubs.js';
 import type { Terminal } from './terminal.js';
 
 export const IN_MODULE_OPTION = ['-m, --module <name>', 'write into this module'] as const;
@@ -63,10 +63,9 @@ export class Target {
     return `add ${className} to ${list} in ${wiring}:\n  import { ${className} } from './${way}';`;
   }
 
-  /** A view in the application's template language, for `write`. Its stub is `<stub>.njk` or `<stub>.liquid`. */
-  view(name: string, stub: string, values: Readonly<Record<string, string>>): Record<string, string> {
-    const { extension } = this.app.views;
-    return { [this.path('views', name + extension)]: renderStub(stub + extension, values) };
+  /** The file of a view, in the application's template language. */
+  viewPath(path: string): string {
+    return this.path('views', path + this.app.views.extension);
   }
 
   /** Writes texts by path: all of them or, if one exists and there is no `--force`, none. */

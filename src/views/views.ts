@@ -34,7 +34,8 @@ export class Views {
     const setup = { cache: this.#cache, additions: this.#additions, root: paths.root, timezone };
     const languages = new Set([LANGUAGES[templateDriver as keyof typeof LANGUAGES], ...Object.values(LANGUAGES)]);
     this.#drivers = [...languages].map(({ extension, Engine }) => {
-      const others = (): ViewFolder[] => this.#drivers.flatMap(({ folder }) => (folder.extension === extension ? [] : folder));
+      const others = (): ViewFolder[] =>
+        this.#drivers.flatMap(({ folder }) => (folder.extension === extension ? [] : folder));
       return new TemplateDriver(Engine, { ...setup, folder: new ViewFolder(paths, extension, others) });
     });
     this.filter('date', dateFilter(timezone));

@@ -26,7 +26,7 @@ export function addMakeMailCommand(program: Command, cli: Cli): void {
         };
         target.write({
           [target.path('mail', ...folders, `${slug}-mail.ts`)]: renderStub('mail', values),
-          ...target.view(view, 'mail-view', values),
+          [target.viewPath(view)]: renderStub(`mail-view${target.app.views.extension}`, values),
         });
       });
     });

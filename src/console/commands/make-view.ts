@@ -25,7 +25,7 @@ export function addMakeViewCommand(program: Command, cli: Cli): void {
 
       return generate(cli, options, (target) => {
         const values = { class: className, title: sentenceCase(basename(name)), view: target.viewName(name) };
-        const files = { [target.path('views', `${name}.njk`)]: renderStub('view', values) };
+        const files = { [target.viewPath(name)]: renderStub('view', values) };
         if (options.class) {
           const folder = join(target.module?.root ?? join(target.paths.root, 'app'), 'views');
           files[join(folder, `${kebabCase(className)}.ts`)] = renderStub('view-class', values);

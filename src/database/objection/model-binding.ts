@@ -35,8 +35,13 @@ export async function connectModels(root: string): Promise<void> {
 
 export function connectionOf(model: ModelClass): Connection {
   const container = currentContainer();
-  if (settingsOf(container, appSection).ormDriver === 'objection') return connectionsOf(container).get(model.connection);
-  throw new PhenomineError('E_ORM_DRIVER', `${model.name} is an Objection model, and this application has none set up.`, {
-    remedy: 'Set ORM_DRIVER=objection in .env.',
-  });
+  if (settingsOf(container, appSection).ormDriver === 'objection')
+    return connectionsOf(container).get(model.connection);
+  throw new PhenomineError(
+    'E_ORM_DRIVER',
+    `${model.name} is an Objection model, and this application has none set up.`,
+    {
+      remedy: 'Set ORM_DRIVER=objection in .env.',
+    },
+  );
 }

@@ -57,7 +57,13 @@ function transact(connection: Connection, work: (trx: Knex) => unknown, options:
         });
         const result = work(trx);
         if (isPromise(result)) return void result.then(commit, reject);
-        connectionsOf().leaveOpen({ session, outcome, origin, commit: () => trx.commit(), rollBack: () => trx.rollback() });
+        connectionsOf().leaveOpen({
+          session,
+          outcome,
+          origin,
+          commit: () => trx.commit(),
+          rollBack: () => trx.rollback(),
+        });
       }),
   );
   // In knex, a rollback that gives no reason is no failure.

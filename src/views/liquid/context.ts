@@ -5,7 +5,7 @@ import { isAnswer } from '../template-error.js';
 import type { LiquidJs } from './library.js';
 import type { Markup } from './markup.js';
 
-type Key = Parameters<Context['readProperty']>[1];
+type Key = string | number;
 
 /** How a template reads variables: it is refused a promise, and sees the getters and methods of a class. */
 export function contextClass(liquid: LiquidJs, markup: Markup): typeof Context {

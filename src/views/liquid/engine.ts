@@ -31,7 +31,8 @@ export class LiquidEngine implements TemplateEngine {
       },
     }));
     // In place of Liquid's own loader, which makes names into paths.
-    const load = (name: unknown, _sync?: boolean, from = ''): Template[] => this.#templates(library.toValue(name), from);
+    const load = (name: unknown, _sync?: boolean, from = ''): Template[] =>
+      this.#templates(library.toValue(name), from);
     Object.assign(liquid, {
       filters: createFilters(library, markup, setup),
       _parsePartialFile: load,
@@ -60,7 +61,10 @@ export class LiquidEngine implements TemplateEngine {
     // A copy, since {% increment %} writes to it.
     const scope = Object.assign(Object.create(null) as object, settled(data, `the data of ${name}`));
     try {
-      return liquid.renderSync(templates, new this.#Context(scope, liquid.options, { sync: true }, { liquid })) as string;
+      return liquid.renderSync(
+        templates,
+        new this.#Context(scope, liquid.options, { sync: true }, { liquid }),
+      ) as string;
     } catch (error) {
       const { cause, view = name, line } = failureIn(this.#library, error);
       throw located(cause, { file: this.#folder.get(view).path, line });

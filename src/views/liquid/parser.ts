@@ -76,7 +76,14 @@ function refuseStrayValues({ TypeGuards, TokenizationError }: LiquidJs, { value,
 }
 
 const NUNJUCKS_TAGS = new Map(
-  Object.entries({ extends: 'layout', set: 'assign', elif: 'elsif', macro: 'render', import: 'render', from: 'render' }),
+  Object.entries({
+    extends: 'layout',
+    set: 'assign',
+    elif: 'elsif',
+    macro: 'render',
+    import: 'render',
+    from: 'render',
+  }),
 );
 
 /** Most mistakes are habits from another language. */
