@@ -13,7 +13,7 @@ const samplesOf = (page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map
 
 // A sample that starts with `// some/path.ts` goes to that path in a copy of the starter.
 test.each(pages.filter((page) => samplesOf(page).length > 0))('the samples of %s compile', async (page) => {
-  const root = makeApp({}, ['@types/node', '@koa/router', '@jest/globals', '@openfeature/server-sdk']);
+  const root = makeApp({}, ['@types/node', '@koa/router', '@jest/globals', '@openfeature/server-sdk', 'objection']);
   for (const path of ['app/events', 'app/models', 'app/services', 'tsconfig.json'])
     cpSync(join(checkout, path), join(root, path), { recursive: true });
   const taken = new Set();
