@@ -55,6 +55,8 @@ describe.each(Object.keys(DRIVERS))('the %s driver', (driver) => {
     const files = {
       'resources/views/layout.njk': "{% if flag('beta') %}new{% else %}old{% endif %}",
       'resources/views/page.njk': "{% extends 'layout' %}",
+      'resources/views/part.liquid': "{% if 'beta' | flag %}new{% else %}old{% endif %}",
+      'resources/views/liquid.liquid': "{% render 'part' %}",
       'resources/views/plain.njk': 'plain',
       'resources/views/typo.njk': "\n\n{{ flag('betta') }}",
       'resources/views/errors/default.njk': "{{ status }} {% include 'layout' %}",
@@ -111,9 +113,9 @@ describe.each(Object.keys(DRIVERS))('the %s driver', (driver) => {
     expect([await site.text('/gate', as('7')), await site.status('/gate', as('8'))]).toEqual(['inside', 404]);
   });
 
-  test('answers templates, each for its own request', async () => {
+  test.each(['page', 'liquid'])('answers a template for each request apart (%s)', async (name) => {
     const ids = ['7', '8', '7', '8'];
-    const pages = await Promise.all(ids.map((id) => site.text('/views/page', as(id))));
+    const pages = await Promise.all(ids.map((id) => site.text(`/views/${name}`, as(id))));
     expect(pages).toEqual(['new', 'old', 'new', 'old']);
   });
 
