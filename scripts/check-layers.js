@@ -5,7 +5,7 @@ import { root } from './checkout.js';
 
 const LAYERS = [
   ['support', 'config', 'container', 'log', 'compiler'],
-  ['routing', 'database', 'redis', 'events', 'crypto', 'views', 'validation', 'http-client'],
+  ['routing', 'database', 'redis', 'events', 'crypto', 'views', 'validation', 'http-client', 'fakes'],
   ['http', 'forms', 'auth', 'queue', 'mail', 'flags', 'openapi'],
   ['application'],
   ['console', 'testing'],

@@ -13,6 +13,8 @@ export interface ScriptedRun {
   /** Both streams, in the order written. */
   readonly output: string;
   readonly unusedAnswers: readonly string[];
+  /** Set if a question found no answer, or one that will not do, even if the command caught that. */
+  readonly scriptError: PhenomineError | undefined;
 }
 
 /**
@@ -36,7 +38,9 @@ export async function runScripted(
     });
   const streams = { stdout: capture('stdout'), stderr: capture('stderr') };
   const unusedAnswers = [...answers];
-  const terminal = new Terminal(streams as NodeJS.Process, script(unusedAnswers, streams.stderr));
+  let scriptError: PhenomineError | undefined;
+  const answerer = script(unusedAnswers, streams.stderr, (error) => (scriptError ??= error));
+  const terminal = new Terminal(streams as NodeJS.Process, answerer);
 
   // The command's status is not that of the process which hosts it.
   const { exitCode } = process;
@@ -44,24 +48,28 @@ export async function runScripted(
   try {
     const status = await run(args, new Cli(terminal, app));
     await Promise.all([terminal.out.flush(), terminal.err.flush()]);
-    return { status, ...seen, unusedAnswers };
+    return { status, ...seen, unusedAnswers, scriptError };
   } finally {
     process.exitCode = exitCode;
   }
 }
 
-function script(answers: string[], screen: Writable): Answerer {
+function script(answers: string[], screen: Writable, noted: (error: PhenomineError) => PhenomineError): Answerer {
   return {
     async read(prompt, hidden) {
       const answer = answers.shift();
       screen.write(`${prompt}${hidden ? '' : (answer ?? '')}\n`);
       if (answer !== undefined) return answer;
-      throw new PhenomineError('E_NO_ANSWER', `No answer is left for "${prompt.trim()}"`, {
-        remedy: "Give the test one answer for each question, in order. '' takes the default.",
-      });
+      throw noted(
+        new PhenomineError('E_NO_ANSWER', `No answer is left for "${prompt.trim()}"`, {
+          remedy: "Give the test one answer for each question, in order. '' takes the default.",
+        }),
+      );
     },
     reject(reason) {
-      throw new PhenomineError('E_WRONG_ANSWER', "The test's answer does not fit the question.", { remedy: reason });
+      throw noted(
+        new PhenomineError('E_WRONG_ANSWER', "The test's answer does not fit the question.", { remedy: reason }),
+      );
     },
   };
 }

@@ -2,6 +2,7 @@ import { isAbstract, messageOf, PhenomineError, type Class, type Place } from '.
 import { dependenciesOf, type Dependency } from './dependencies.js';
 import { isRequestScoped } from './request-scoped.js';
 import { currentScope } from './scope.js';
+import { Swaps } from './swaps.js';
 import { asInjectionToken, createInjector, Lifecycle, undelayed, type Token } from './tsyringe.js';
 
 type Lifetime = 'transient' | 'singleton' | 'request';
@@ -19,6 +20,11 @@ export class Container {
   readonly #makers = new Map<unknown, Maker | undefined>();
   readonly #closers: (() => unknown)[] = [];
   readonly #services = new Map<unknown, unknown>();
+  readonly #swaps = new Swaps(
+    this.#injector,
+    (token) => this.#dependencies(token, []),
+    () => this.#forgetPlans(),
+  );
   #innerFailure: unknown;
 
   constructor() {
@@ -51,6 +57,11 @@ export class Container {
     this.#injector.register(asInjectionToken(token), { useFactory: () => value });
     this.#values.set(token, value);
     this.#forgetPlans();
+  }
+
+  /** @internal Answers a token with a value, in the singletons that need it too, until the result is called. */
+  swap<T>(token: Token<T>, value: T): () => Promise<unknown> {
+    return this.#swaps.add(token, value);
   }
 
   /** @internal A part of the framework, made on first use and once for each application. */
@@ -103,6 +114,7 @@ export class Container {
 
   /** Does once the looking up that tsyringe does for each instance. Nothing if any part needs more of tsyringe. */
   #plan(token: unknown): Maker | undefined {
+    if (this.#swaps.values.has(token)) return undefined;
     const lifetime = this.#check(token, []);
     if (lifetime === 'singleton' || (lifetime === 'transient' && this.#values.has(token))) {
       let instance: unknown;
@@ -122,6 +134,7 @@ export class Container {
   }
 
   #resolve(token: unknown, context?: unknown, optional?: boolean): unknown {
+    if (this.#swaps.values.has(token)) return this.#swaps.values.get(token);
     if (optional && this.#isUnbound(token)) return undefined;
     const lifetime = this.#checked.get(token) ?? this.#check(token, []);
     const build = (): unknown => this.#build(token, context, lifetime);
@@ -192,15 +205,17 @@ export class Container {
         lifecycle,
       });
     }
+    this.#swaps.singletons.add(token);
     return 'singleton';
   }
 
   #isUnbound(token: unknown): boolean {
     const needsBinding = typeof token === 'function' ? isAbstract(token) : typeof token !== 'object';
-    return needsBinding && !this.#injector.getRegistration(token);
+    return needsBinding && !this.#injector.getRegistration(token) && !this.#swaps.values.has(token);
   }
 
   #dependencies(token: unknown, path: readonly Dependency[]): Dependency[] {
+    if (this.#swaps.values.has(token)) return [];
     const provider = this.#injector.getRegistration(token)?.provider;
     if (provider?.useToken) {
       return [{ token: provider.useToken, optional: false, place: () => ({ origin: undefined }) }];

@@ -12,6 +12,8 @@ export type Token<T = unknown> = Class<T> | string | symbol;
 export interface Registration {
   readonly provider: { readonly useClass?: unknown; readonly useToken?: unknown };
   readonly options: { readonly lifecycle: Lifecycle };
+  /** A singleton, once it is made. */
+  instance?: unknown;
 }
 
 /** A tsyringe container, with the members that its published types leave out. */

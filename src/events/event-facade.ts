@@ -4,6 +4,7 @@ import { listenersOfClass, subscribes } from './class-listeners.js';
 import { decoratedListenersOf } from './decorators.js';
 import { dispatcherOf } from './dispatcher.js';
 import type { EventContext } from './envelope.js';
+import { eventFakes, type EventFakes } from './event-fake.js';
 import type { EventKey, EventName, EventOf, Handler, Known } from './event-types.js';
 import { described, isConstructor } from './keys.js';
 import { checkInjection, listenerOf } from './listener.js';
@@ -19,7 +20,7 @@ type ListenerFor<E, Method extends string> =
   | Class<{ handle: Handler<E> }>
   | readonly [owner: Class<Record<NoInfer<Method>, Handler<E>>> | Record<NoInfer<Method>, Handler<E>>, method: Method];
 
-interface EventFacade {
+interface EventFacade extends EventFakes {
   /**
    * Calls the event's listeners one after another, and gives the event back.
    *
@@ -56,6 +57,8 @@ interface EventFacade {
 
 /** The application's events. Unimported, the name means the global class of the DOM. */
 export const Event: EventFacade = {
+  ...eventFakes,
+
   dispatch(subject: unknown, second?: unknown, third?: unknown) {
     return dispatcherOf(currentContainer()).dispatch(subject, second, third) as Promise<never>;
   },

@@ -1,11 +1,11 @@
 import { currentContainer } from '../container/index.js';
 import { Surroundings } from '../database/index.js';
 import type { PushOptions } from '../queue/index.js';
+import { mailFakes, type MailFakes } from './mail-fake.js';
 import type { Mailable } from './mailable.js';
 import { mailerOf } from './mailer.js';
 
-/** Sends the application's mail. */
-export const Mail = {
+const sending = {
   /**
    * Sends a mail now. Rejects with a `MailDeliveryError` unless the server takes it for every recipient.
    *
@@ -27,3 +27,6 @@ export const Mail = {
     );
   },
 };
+
+/** Sends the application's mail. */
+export const Mail: typeof sending & MailFakes = { ...sending, ...mailFakes };

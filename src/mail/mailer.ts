@@ -6,8 +6,16 @@ import { recipientsOf, type Letter, type Transport } from './letter.js';
 import { defaultSender, mailSettings } from './mail-section.js';
 import type { Mailable } from './mailable.js';
 
+export interface Post {
+  readonly mailable: Mailable;
+  readonly letter: Letter;
+  readonly queued: PushOptions | undefined;
+}
+
 /** An application's mail. Every mail passes through `post`. */
 export class Mailer {
+  /** Set by a test's fake, which sees each finished mail and decides whether it goes on. */
+  interceptor: ((post: Post, proceed: () => Promise<void>) => Promise<void>) | undefined;
   #transport: Promise<Transport> | undefined;
 
   constructor(private readonly container: Container) {}
@@ -18,8 +26,11 @@ export class Mailer {
     const { compose } = await import('./composer.js');
     const letter = await compose(container, mailable, defaultSender(container));
     if (new Surroundings(container).isPretence) return;
-    if (queued) await (await import('./mail-task.js')).queueLetter(container, letter, queued);
-    else await this.deliver(letter, recipientsOf(letter));
+    const proceed = async (): Promise<void> => {
+      if (queued) await (await import('./mail-task.js')).queueLetter(container, letter, queued);
+      else await this.deliver(letter, recipientsOf(letter));
+    };
+    await (this.interceptor ? this.interceptor({ mailable, letter, queued }, proceed) : proceed());
   }
 
   async deliver(letter: Letter, recipients: readonly string[], signal?: AbortSignal): Promise<void> {

@@ -8,13 +8,15 @@ import { readTask, writeTask } from './stored-task.js';
 import { storeOf } from './stores/store-choice.js';
 import type { NewTask } from './stores/task-store.js';
 import { taskIds } from './task-ids.js';
-import { checkOptions, type PushOptions } from './task-options.js';
+import { checkPushOptions, type PushOptions } from './task-options.js';
 import { tasksOf } from './task-registry.js';
 import { pushingRequest, TaskScope } from './task-scope.js';
 import { isTask, nameOf, Task, type TaskClass } from './task.js';
 
 /** Checks each push of an application, and hands it to the driver when its transactions allow. */
 class Dispatcher {
+  /** Set by a test's fake, which sees each push that has passed its checks, and gives whether it has taken it. */
+  interceptor: ((type: TaskClass | undefined, task: NewTask, around: Surroundings) => Promise<boolean>) | undefined;
   readonly #nextId = taskIds();
 
   constructor(private readonly container: Container) {}
@@ -33,13 +35,15 @@ class Dispatcher {
       const isClass = isTask(task);
       const name = isClass ? nameOf(task) : builtIn;
       if (name === undefined) throw notATask(place());
-      checkOptions(options, ['queue', 'delay', 'attempts'], isClass ? 'Queue.push()' : name, place);
+      checkPushOptions(options, isClass ? 'Queue.push()' : name, place);
       // Before anything is awaited, since the caller may go on to change the payload.
       const text = writeTask({ name, payload, attempts: options.attempts, ...this.#request() }, place);
       const queue = options.queue ?? (isClass ? task : Task).queue;
       const pushed = { id: this.#nextId(), queue, text, delay: Math.ceil(options.delay ?? 0) };
       if (isClass) await tasksOf(this.container).require(task, place);
-      if (!surroundings.isPretence) await this.#deliver(pushed, surroundings);
+      if (surroundings.isPretence) return pushed.id;
+      const isFaked = this.interceptor && (await this.interceptor(isClass ? task : undefined, pushed, surroundings));
+      if (!isFaked) await this.#deliver(pushed, surroundings);
       return pushed.id;
     });
   }
@@ -50,7 +54,6 @@ class Dispatcher {
     return { requestId, origin: settingsOf(this.container, appSection).url === '' ? origin : undefined };
   }
 
-  /** Every push that has passed its checks comes through here, and nothing has happened to it yet. */
   async #deliver(task: NewTask, surroundings: Surroundings): Promise<void> {
     const store = await storeOf(this.container);
     if (!store) return surroundings.afterCommit(() => this.#runNow(task));

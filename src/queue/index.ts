@@ -4,7 +4,7 @@ export { Queue } from './queue-facade.js';
 export { defineQueue, queueSection } from './queue-section.js';
 export { storeOf } from './stores/store-choice.js';
 export type { TaskStore } from './stores/task-store.js';
-export type { PushOptions } from './task-options.js';
+export { checkPushOptions, type PushOptions } from './task-options.js';
 export { tasksOf } from './task-registry.js';
 export { PermanentTaskError, Task, type TaskRun } from './task.js';
 export { Worker, type WorkOptions, type WorkTally } from './worker.js';

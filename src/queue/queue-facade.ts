@@ -1,6 +1,7 @@
 import { currentContainer } from '../container/index.js';
 import { captureOrigin } from '../support/index.js';
 import { dispatcherOf } from './dispatcher.js';
+import { queueFakes, type QueueFakes } from './queue-fake.js';
 import { storeOf } from './stores/store-choice.js';
 import { checkOptions, type PushOptions } from './task-options.js';
 import type { TaskClass } from './task.js';
@@ -10,8 +11,7 @@ type PushArguments<Payload> = undefined extends Payload
   ? [payload?: Payload, options?: PushOptions]
   : [payload: Payload, options?: PushOptions];
 
-/** The application's queue. */
-export const Queue = {
+const queueing = {
   /**
    * Queues a task, and gives its id. In a transaction, it is queued only if that commits.
    *
@@ -34,3 +34,6 @@ export const Queue = {
     return new Worker(container, store, { ...options, untilEmpty: true }).run();
   },
 };
+
+/** The application's queue. */
+export const Queue: typeof queueing & QueueFakes = { ...queueing, ...queueFakes };

@@ -59,6 +59,10 @@ export function checkOptions(options: unknown, keys: readonly Key[], owner: stri
   checkValues(options, keys, owner, place);
 }
 
+export function checkPushOptions(options: unknown, owner: string, place: () => Place): void {
+  checkOptions(options, ['queue', 'delay', 'attempts'], owner, place);
+}
+
 function invalid(summary: string, remedy: string, place: () => Place): PhenomineError {
   return new PhenomineError('E_TASK_OPTION', summary, { at: [place()], remedy });
 }

@@ -1,5 +1,6 @@
 // What jest and node:test have in common, so that one test file runs under either.
 import { createRequire } from 'node:module';
+import type { TestContext } from 'node:test';
 import type { Expect } from 'expect';
 import { loadOptionalPackage } from '../support/index.js';
 
@@ -20,9 +21,10 @@ interface Runner {
   readonly expect: Expect;
 }
 
+const node = (): typeof import('node:test') => createRequire(import.meta.url)('node:test') as never;
+
 /** Loads nothing until it is used: a seeder may import this entry point too. */
 function nodeRunner(): Runner {
-  const node = (): typeof import('node:test') => createRequire(import.meta.url)('node:test') as never;
   const hook =
     (name: 'before' | 'beforeEach' | 'afterEach' | 'after'): Hook =>
     (body, timeout) =>
@@ -60,3 +62,10 @@ function nodeRunner(): Runner {
 const runner = 'jest' in import.meta ? ((await import('@jest/globals')) as unknown as Runner) : nodeRunner();
 
 export const { test, describe, beforeAll, beforeEach, afterEach, afterAll, expect } = runner;
+
+/** Calls back before each test with its name, which follows those of its suites alike under both runners. */
+export function beforeEachNamed(body: (name: string) => void): void {
+  const begin = (name: string): void => body(name.replaceAll(' > ', ' '));
+  if ('jest' in import.meta) beforeEach(() => begin(expect.getState().currentTestName ?? ''));
+  else node().beforeEach((context) => begin((context as TestContext).fullName));
+}

@@ -1,11 +1,16 @@
+import type { Faker } from '@faker-js/faker';
 import type { Application } from '../application/index.js';
+import type { Token } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
 import { BootedApp, type TestAppOptions } from './booted-app.js';
 import { CallSite } from './call-site.js';
+import { startCommand, type CommandOptions, type PendingCommand } from './command-run.js';
 import { rowMismatch, type Criteria, type DatabaseOptions, type RowExpectation } from './database-assertions.js';
 import { OpenWork, Watched } from './open-work.js';
 import { formOf, type RequestBody } from './request-body.js';
-import { afterAll, afterEach, beforeAll, beforeEach } from './runner.js';
+import { afterAll, afterEach, beforeAll, beforeEach, beforeEachNamed } from './runner.js';
+import { SeededFaker } from './seeded-faker.js';
+import { swapForTest } from './swap.js';
 import { pendingResponse, type PendingResponse } from './test-response.js';
 import type { RequestOptions } from './visitor.js';
 
@@ -18,11 +23,14 @@ export class TestApp {
   /** The lines that the application has logged during this test. */
   readonly logs: string[] = [];
   readonly #work = new OpenWork();
+  readonly #faker = new SeededFaker();
   #started: BootedApp | undefined;
 
   /** @internal */
   constructor(options: TestAppOptions) {
     beforeAll(async () => void (this.#started = await BootedApp.start(options, this.logs)), HOOK_TIMEOUT);
+    beforeEachNamed((name) => this.#faker.begin(name));
+    afterEach(() => this.#faker.begin(''));
     beforeEach(async () => {
       if (options.refreshDatabase && this.#started) await this.refreshDatabase();
       this.logs.length = 0;
@@ -119,6 +127,22 @@ export class TestApp {
       this.#siteOf('refreshDatabase'),
       application.run(() => tables.refresh()),
     );
+  }
+
+  /** @example await app.command('products:import stock.csv', { answers: ['yes'] }).assertSuccessful() */
+  command(line: string | readonly string[], options: CommandOptions = {}): PendingCommand {
+    return startCommand(this.application, this.#work, this.#siteOf('command'), line, options);
+  }
+
+  /** Puts a value in the place of a service for the rest of the test, and gives it back. */
+  swap<T, Replacement extends T>(token: Token<T>, replacement: Replacement): Replacement {
+    swapForTest(this.application.container, token, replacement, this.#siteOf('swap'));
+    return replacement;
+  }
+
+  /** Made-up data, which is the same for a test in every run. Needs the package `@faker-js/faker`. */
+  faker(): Promise<Faker> {
+    return this.#faker.load(this.application.root);
   }
 
   get #booted(): BootedApp {

@@ -1,0 +1,52 @@
+import { undelayed, type Injector } from './tsyringe.js';
+
+/** The values that a test has put in the place of an application's services. */
+export class Swaps {
+  readonly values = new Map<unknown, unknown>();
+  /** The tokens of the application's singletons, as far as they have been asked for. */
+  readonly singletons = new Set<unknown>();
+
+  constructor(
+    private readonly injector: Injector,
+    private readonly needsOf: (token: unknown) => readonly { readonly token: unknown }[],
+    private readonly onChange: () => void,
+  ) {}
+
+  /** Gives the function that undoes it. Several are undone in reverse order. */
+  add(token: unknown, value: unknown): () => Promise<unknown> {
+    const { values, injector } = this;
+    const earlier = values.has(token) ? { value: values.get(token) } : undefined;
+    const originals = this.#takeHoldersOf(token);
+    values.set(token, value);
+    this.onChange();
+
+    return () => {
+      const temporary = [...this.#takeHoldersOf(token).values()];
+      for (const [holder, instance] of originals) injector.getRegistration(holder)!.instance = instance;
+      if (earlier) values.set(token, earlier.value);
+      else values.delete(token);
+      this.onChange();
+      const disposable = temporary.filter((instance) => injector.disposables.delete(instance));
+      return Promise.all(disposable.map((instance) => (instance as { dispose(): unknown }).dispose()));
+    };
+  }
+
+  /** Takes out the singletons that were made with a token, at any remove, so that their next use makes them anew. */
+  #takeHoldersOf(token: unknown): Map<unknown, unknown> {
+    const taken = new Map<unknown, unknown>();
+    for (const holder of this.singletons) {
+      const registration = this.injector.getRegistration(holder)!;
+      if (registration.instance === undefined || !this.#reaches(holder, token, new Set([token]))) continue;
+      taken.set(holder, registration.instance);
+      registration.instance = undefined;
+    }
+    return taken;
+  }
+
+  #reaches(from: unknown, token: unknown, seen: Set<unknown>): boolean {
+    if (seen.has(from)) return false;
+    seen.add(from);
+    const needs = this.needsOf(from).map((each) => undelayed(each.token));
+    return needs.some((each) => each === token || this.#reaches(each, token, seen));
+  }
+}

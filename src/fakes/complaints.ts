@@ -1,0 +1,47 @@
+import { inspect } from 'node:util';
+import { isPromise, PhenomineError, printable } from '../support/index.js';
+import type { Kind, Match } from './recorder.js';
+
+const LONGEST = 400;
+
+/** A value on one line. */
+export function brief(value: unknown): string {
+  const text = printable(inspect(value, { depth: 4, breakLength: Infinity, compact: true, maxStringLength: 120 }));
+  return text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
+}
+
+export function misuse(summary: string, remedy: string): PhenomineError {
+  return new PhenomineError('E_TEST_USAGE', summary, { remedy });
+}
+
+/** Starts the stack of each function's complaints at its caller, which is the line that a test runner shows. */
+export function blamingCaller<Functions extends Record<string, (...args: never[]) => unknown>>(
+  functions: Functions,
+): Functions {
+  const wrap = (work: (...args: never[]) => unknown): unknown =>
+    function called(...args: never[]) {
+      try {
+        return work(...args);
+      } catch (error) {
+        if (error instanceof PhenomineError) Error.captureStackTrace(error, called);
+        throw error;
+      }
+    };
+  return Object.fromEntries(Object.entries(functions).map(([name, work]) => [name, wrap(work)])) as Functions;
+}
+
+export function checkCount(times: unknown): number {
+  if (Number.isSafeInteger(times) && (times as number) >= 0) return times as number;
+  throw misuse(`The number of times is ${brief(times)}.`, 'Give a whole number, 0 or more.');
+}
+
+/** A test's own condition. One that gives a promise would match everything, and one that gives nothing, nothing. */
+export function checkCondition<Item>(condition: unknown, kind: Kind<Item>): Match<Item> {
+  const remedy = 'Give a function that is not async, and returns true or false.';
+  if (typeof condition !== 'function') throw misuse(`The condition is ${brief(condition)}.`, remedy);
+  return (item) => {
+    const answer: unknown = condition(...kind.argumentsOf(item));
+    if (answer !== undefined && !isPromise(answer)) return Boolean(answer);
+    throw misuse(`The condition returned ${answer === undefined ? 'undefined' : 'a promise'}.`, remedy);
+  };
+}

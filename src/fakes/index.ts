@@ -1,0 +1,4 @@
+export { blamingCaller, brief, misuse } from './complaints.js';
+export { expectationsOf, listed, unmet, type Expectations } from './expectations.js';
+export { fakeModes, type FakeModes } from './modes.js';
+export { Recorder, type Recording } from './recorder.js';

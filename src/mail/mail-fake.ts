@@ -1,0 +1,139 @@
+import { currentContainer } from '../container/index.js';
+import { Surroundings } from '../database/index.js';
+import { blamingCaller, brief, expectationsOf, fakeModes, misuse, Recorder, type FakeModes } from '../fakes/index.js';
+import type { PushOptions } from '../queue/index.js';
+import { captureOrigin, type Class } from '../support/index.js';
+import type { Mailbox } from './letter.js';
+import { Mailable } from './mailable.js';
+import { mailerOf, type Post } from './mailer.js';
+
+/** A mail as its recipients would get it. An address is without its name. */
+interface SentMail<M = Mailable> {
+  readonly mailable: M;
+  readonly from: string;
+  readonly to: readonly string[];
+  readonly cc: readonly string[];
+  readonly bcc: readonly string[];
+  readonly replyTo: readonly string[];
+  readonly subject: string;
+  readonly text: string;
+  /** Empty if the mail has only text. */
+  readonly html: string;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly attachments: readonly {
+    readonly filename: string;
+    readonly contentType: string;
+    readonly content: Buffer;
+  }[];
+  /** The options of `Mail.queue()`. Nothing after `Mail.send()`. */
+  readonly queued: PushOptions | undefined;
+}
+
+type Condition<M> = (mail: SentMail<M>) => boolean;
+
+interface NoMailExpectation {
+  /** No mail at all was sent or queued. */
+  toSendNothing(): void;
+}
+
+interface MailExpectation<M> extends NoMailExpectation {
+  /** By `Mail.send()` or `Mail.queue()`. */
+  toBeSent(condition?: Condition<M>): void;
+  toNotBeSent(condition?: Condition<M>): void;
+  toBeSentTimes(times: number, condition?: Condition<M>): void;
+  /** By `Mail.queue()`. */
+  toBeQueued(condition?: Condition<M>): void;
+  toNotBeQueued(condition?: Condition<M>): void;
+  toBeQueuedTimes(times: number, condition?: Condition<M>): void;
+}
+
+export interface MailFakes extends FakeModes<Class<Mailable>> {
+  /** For tests: records everything, and fakes those of these that meet a condition. */
+  fakeWhen<M extends Mailable>(mailable: Class<M>, condition: Condition<M>): void;
+  /**
+   * For tests: checks what was sent or queued since `fake()` or `log()`.
+   *
+   * @example Mail.expect(WelcomeMail).toBeSent(({ to }) => to.includes('ada@example.com'))
+   */
+  expect<M extends Mailable>(mailable: Class<M>): MailExpectation<M>;
+  expect(): NoMailExpectation;
+}
+
+const recorder = new Recorder<SentMail>({
+  facade: 'Mail',
+  noun: 'mail',
+  verb: 'sent',
+  select(key, caller) {
+    if (typeof key === 'function' && (key === Mailable || key.prototype instanceof Mailable))
+      return { label: key.name, matches: ({ mailable }) => mailable instanceof key };
+    throw misuse(`${caller} got ${brief(key)}.`, 'Give a class that extends Mailable, without `new`.');
+  },
+  argumentsOf: (mail) => [mail],
+  describe({ mailable, to, cc, bcc, subject, text, queued }) {
+    const given = Object.entries({ to, cc, bcc, subject, text }).filter(([, value]) => value.length > 0);
+    return `${mailable.constructor.name} ${brief(Object.fromEntries(given))}${queued ? ' (queued)' : ''}`;
+  },
+
+  attach(container, recording) {
+    const mailer = mailerOf(container);
+    mailer.interceptor = async (post, proceed) => {
+      const mail = sentMail(post);
+      if (mail.queued) {
+        const origin = captureOrigin();
+        const { checkPushOptions } = await import('../queue/index.js');
+        checkPushOptions(mail.queued, 'Mail.queue()', () => ({ origin: origin() }));
+      }
+      const faked = recording.fakes(mail);
+      if (!faked) await proceed();
+      const record = (): void => recording.add(mail, faked);
+      await (mail.queued ? new Surroundings(container).afterCommit(record) : record());
+    };
+    return () => (mailer.interceptor = undefined);
+  },
+});
+
+export const mailFakes: MailFakes = {
+  ...fakeModes(recorder),
+  ...blamingCaller({
+    expect(...keys: unknown[]) {
+      const recording = recorder.require(currentContainer());
+      const key = keys.length > 0 ? keys[0] : Mailable;
+      const sent = expectationsOf(recorder.kind, recording, key);
+      const queued = expectationsOf(recorder.kind, recording, key, {
+        verb: 'queued',
+        matches: (mail) => mail.queued !== undefined,
+      });
+      return blamingCaller({
+        toBeSent: sent.some,
+        toNotBeSent: sent.none,
+        toBeSentTimes: sent.times,
+        toBeQueued: queued.some,
+        toNotBeQueued: queued.none,
+        toBeQueuedTimes: queued.times,
+        toSendNothing: () => recording.expectNothing(),
+      });
+    },
+  }),
+};
+
+function sentMail({ mailable, letter, queued }: Post): SentMail {
+  const emails = (mailboxes: readonly Mailbox[]): string[] => mailboxes.map(({ email }) => email);
+  return {
+    mailable,
+    from: letter.from.email,
+    to: emails(letter.to),
+    cc: emails(letter.cc),
+    bcc: emails(letter.bcc),
+    replyTo: emails(letter.replyTo),
+    subject: letter.subject,
+    text: letter.text,
+    html: letter.html ?? '',
+    headers: Object.fromEntries(letter.headers),
+    attachments: letter.attachments.map(({ filename, contentType, base64 }) => ({
+      filename,
+      contentType,
+      content: Buffer.from(base64, 'base64'),
+    })),
+    queued,
+  };
+}

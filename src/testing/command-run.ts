@@ -1,0 +1,119 @@
+import { types } from 'node:util';
+import type { Application } from '../application/index.js';
+import { brief, misuse } from '../fakes/index.js';
+import { counted, isPlainObject } from '../support/index.js';
+import { CallSite } from './call-site.js';
+import { Watched, type OpenWork } from './open-work.js';
+
+export interface CommandOptions {
+  /** One for each question, in order. `''` takes the default, and `true` and `false` are yes and no. */
+  readonly answers?: readonly (string | number | boolean)[];
+}
+
+/** What a command did. */
+export interface CommandResult {
+  readonly status: number;
+  readonly stdout: string;
+  /** Errors, notices, and questions with their answers. */
+  readonly stderr: string;
+  /** Both streams, in the order written. */
+  readonly output: string;
+}
+
+/** A command that is running. Chain assertions to it, and await the chain. */
+export interface PendingCommand extends Promise<CommandResult> {
+  /** Its exit status is 0. */
+  assertSuccessful(): PendingCommand;
+  /** Its exit status is 1, or another that is not 0. Wrong usage, which is 2, does not count. */
+  assertFailed(): PendingCommand;
+  assertExitCode(status: number): PendingCommand;
+  /** On either stream. */
+  assertOutputContains(text: string | RegExp): PendingCommand;
+  assertOutputMissing(text: string | RegExp): PendingCommand;
+}
+
+/** Gives what was expected, if it is not so. */
+type Check = (result: CommandResult, ...args: never[]) => string | false;
+
+const CHECKS: Record<Exclude<keyof PendingCommand, keyof Promise<unknown>>, Check> = {
+  assertSuccessful: ({ status }) => status !== 0 && 'to succeed',
+  // A test with a misspelt command or option would otherwise pass.
+  assertFailed: ({ status }) => (status === 2 ? 'to fail, and not for wrong usage' : status === 0 && 'to fail'),
+  assertExitCode: ({ status }, expected: number) => status !== expected && `to exit with ${brief(expected)}`,
+  assertOutputContains: ({ output }, text: unknown) => !occurs(text, output) && `to print ${brief(text)}`,
+  assertOutputMissing: ({ output }, text: unknown) => occurs(text, output) && `not to print ${brief(text)}`,
+};
+
+/** Runs a command on the test's application. It rejects unless the answers fit the questions exactly. */
+export function startCommand(
+  app: Application,
+  work: OpenWork,
+  site: CallSite,
+  command: string | readonly string[],
+  options: CommandOptions,
+): PendingCommand {
+  const args = blamed(site, () => (typeof command === 'string' ? wordsOf(command) : command.map(String)));
+  const answers = blamed(site, () => answersOf(options));
+  const shown = `\`${[command].flat().join(' ')}\``;
+  const report = ({ status, output }: CommandResult): string =>
+    `It exited with ${status}, and printed${output ? `:\n${output.trimEnd().replace(/^(?=.)/gm, '  ')}` : ' nothing.'}`;
+
+  async function run(): Promise<CommandResult> {
+    const { runScripted } = await import('../console/index.js');
+    const { unusedAnswers, scriptError, ...result } = await runScripted(app, args, answers);
+    if (scriptError) throw site.failure(`The answers do not fit the questions of ${shown}.\n${report(result)}`);
+    if (unusedAnswers.length === 0) return result;
+    const left = `${counted(unusedAnswers.length, 'answer')}: ${unusedAnswers.map(brief).join(', ')}`;
+    throw site.failure(`${shown} did not ask for ${left}.\n${report(result)}`);
+  }
+
+  function pending(at: CallSite, running: Promise<CommandResult>): PendingCommand {
+    const watched = new Watched(work, at, running);
+    for (const [name, check] of Object.entries(CHECKS)) {
+      const value = (...expected: never[]): PendingCommand => {
+        const here = new CallSite(value);
+        const verify = (result: CommandResult): CommandResult => {
+          const wish = blamed(here, () => check(result, ...expected));
+          if (wish) throw here.failure(`Expected ${shown} ${wish}.\n${report(result)}`);
+          return result;
+        };
+        return pending(here, watched.then(verify));
+      };
+      Object.defineProperty(watched, name, { value });
+    }
+    return watched as unknown as PendingCommand;
+  }
+  return pending(site, run());
+}
+
+function blamed<T>(site: CallSite, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw site.blame(error as Error);
+  }
+}
+
+function occurs(text: unknown, output: string): boolean {
+  if (typeof text === 'string' && text !== '') return output.includes(text);
+  if (types.isRegExp(text)) return output.search(text) !== -1;
+  throw misuse(`The output cannot be searched for ${brief(text)}.`, 'Give some text or a regular expression.');
+}
+
+/** Splits at spaces, except between quotes. Nothing else is as in a shell. */
+function wordsOf(line: string): string[] {
+  const QUOTED = /"([^"]*)"|'([^']*)'/g;
+  if (/["']/.test(line.replace(QUOTED, '')))
+    throw misuse(`A quote is not closed in ${brief(line)}.`, "Give a list instead: ['greet', \"O'Brien\"].");
+  return (line.match(/(?:"[^"]*"|'[^']*'|[^\s"'])+/g) ?? []).map((word) => word.replace(QUOTED, '$1$2'));
+}
+
+function answersOf(options: unknown): string[] {
+  const { answers = [], ...others } = isPlainObject(options) ? options : { answers: null };
+  if (Array.isArray(answers) && Object.keys(others).length === 0)
+    return answers.map((answer) => (typeof answer === 'boolean' ? (answer ? 'yes' : 'no') : String(answer)));
+  throw misuse(
+    `A command's options are ${brief(options)}.`,
+    "Put arguments in the line, and answers in a list: app.command('greet Ada --loud', { answers: ['yes'] }).",
+  );
+}
