@@ -23,6 +23,12 @@ function run(cwd, command, ...args) {
 const phenomine = (...args) => run(shop, 'node_modules/.bin/phenomine', ...args);
 const statuses = () => [...new Set(JSON.parse(phenomine('migrate:status', '--json')).map(({ status }) => status))];
 
+function testUnderNode() {
+  process.env.TEST_RUNNER = 'node';
+  assert.match(phenomine('test'), /pass [1-9]/);
+  delete process.env.TEST_RUNNER;
+}
+
 async function expectPages(command, env = {}) {
   console.log(`$ phenomine ${command}`);
   const server = spawn('node_modules/.bin/phenomine', [...command.split(' '), '-p', '0'], {
@@ -113,6 +119,7 @@ export class OrderController {
   assert.ok(phenomine('route:list', '-f').includes(`${controller}:3`));
   run(shop, 'npm', 'run', 'typecheck');
   run(shop, 'npm', 'test');
+  testUnderNode();
 
   phenomine('migrate');
   phenomine('db:seed');

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { formatOrigin, frameworkRoot, kebabCase, PhenomineError } from '../support/index.js';
@@ -17,7 +17,7 @@ export interface NewOptions {
 // The starter is the root of the framework's own package.
 const SKELETON = ['config', '.env.example', '.env.testing', 'phenomine.config.ts', 'tsconfig.json'];
 const SAMPLES = ['app', 'db/migrations', 'db/seeders', 'public', 'resources', 'routes', 'tests/app'];
-const BARE_FOLDERS = ['app/controllers', 'db/migrations', 'public', 'resources/views', 'tests/app'];
+const BARE_FOLDERS = ['app/controllers', 'db/migrations', 'public', 'resources/views'];
 
 export function makeApp(dir: string, options: NewOptions, { out }: Terminal): void {
   const root = resolve(dir);
@@ -34,11 +34,14 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
   const name = kebabCase(basename(root)) || 'app';
   copyFromFramework(options.bare ? SKELETON : [...SKELETON, ...SAMPLES], root);
   prepareEnvFile(root);
+  // In the framework's own folder, the other tests are not the starter's.
+  write('tsconfig.json', readFileSync(join(root, 'tsconfig.json'), 'utf8').replace('"tests/app"', '"tests"'));
   write('.gitignore', renderStub('new-gitignore'));
   write('README.md', renderStub('new-readme', { name }));
   if (options.bare) {
     for (const folder of BARE_FOLDERS) write(`${folder}/.gitkeep`, '');
     write('routes/web.ts', renderStub('new-routes'));
+    write('tests/app/example.test.ts', renderStub('test', { name: 'example' }));
   }
   const framework = options.framework === undefined ? packFramework(root) : anchored(options.framework);
   write('package.json', `${JSON.stringify(packageFor(name, framework), null, 2)}\n`);
@@ -84,7 +87,7 @@ function packageFor(name: string, framework: string): object {
       dev: 'phenomine migrate && phenomine db:seed && phenomine serve',
       build: 'phenomine build',
       start: 'phenomine start',
-      test: 'node --experimental-vm-modules --disable-warning=ExperimentalWarning node_modules/jest/bin/jest.js --passWithNoTests',
+      test: 'phenomine test',
       typecheck: 'phenomine route:types && tsc',
     },
     dependencies: { ...versions('better-sqlite3'), phenomine: framework },

@@ -7,7 +7,7 @@ import pg from 'pg';
 import { bootApp, defer, makeApp, tempFolder } from './apps.js';
 import { describeIf, isListening } from './optional.js';
 
-const SERVERS = {
+export const SERVERS = {
   pgsql: process.env.TEST_PGSQL_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres',
   mysql: process.env.TEST_MYSQL_URL ?? 'mysql://root@127.0.0.1:3306/mysql',
 };

@@ -19,6 +19,7 @@ import { addNewCommand } from './new.js';
 import { addQueueCommands } from './queue.js';
 import { addRouteCommands } from './routes.js';
 import { addServerCommands } from './servers.js';
+import { addTestCommands } from './test.js';
 
 /** Every command. An action imports what is heavy itself, since each of these loads whichever command runs. */
 export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
@@ -39,6 +40,7 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addMakeTaskCommand,
   addQueueCommands,
   addEventCommands,
+  addTestCommands,
   addKeyGenerateCommand,
   addListCommand,
 ];
