@@ -7,6 +7,7 @@ import { loadOptionalPackage } from '../support/index.js';
 type Body = () => unknown;
 /** `timeout` is in milliseconds. */
 type Hook = (body: Body, timeout?: number) => void;
+/** `timeout` holds under jest. Node has one limit for all, `--test-timeout`. */
 type Test = (name: string, body: Body, timeout?: number) => void;
 type Suite = (name: string, declare: () => void) => void;
 type Skippable<T> = T & { readonly skip: T };
@@ -21,23 +22,16 @@ interface Runner {
   readonly expect: Expect;
 }
 
-const node = (): typeof import('node:test') => createRequire(import.meta.url)('node:test') as never;
+const loadNode = (): typeof import('node:test') => createRequire(import.meta.url)('node:test') as never;
 
-/** Loads nothing until it is used: a seeder may import this entry point too. */
 function nodeRunner(): Runner {
+  const node = loadNode();
   const hook =
     (name: 'before' | 'beforeEach' | 'afterEach' | 'after'): Hook =>
     (body, timeout) =>
-      node()[name](() => body(), { timeout });
-  const test =
-    (skip: boolean): Test =>
-    (name, body, timeout) =>
-      void node().test(name, { skip, timeout }, () => body() as Promise<void>);
-  const describe =
-    (skip: boolean): Suite =>
-    (name, declare) =>
-      void node().describe(name, { skip }, declare);
+      node[name](() => body(), { timeout });
 
+  // On first use, so that a file with no need of it runs without the package.
   let loaded: Expect | undefined;
   const expect = (): Expect =>
     (loaded ??= (loadOptionalPackage('expect', 'expect()', process.cwd()) as { expect: Expect }).expect);
@@ -47,8 +41,9 @@ function nodeRunner(): Runner {
   const inTurn = (body: Body) => () => (previous = previous.catch(() => {}).then(body));
 
   return {
-    test: Object.assign(test(false), { skip: test(true) }),
-    describe: Object.assign(describe(false), { skip: describe(true) }),
+    // Unwrapped, since Node takes the caller's line for the test's.
+    test: node.test as unknown as Runner['test'],
+    describe: node.describe as unknown as Runner['describe'],
     beforeAll: (body, timeout) => hook('before')(inTurn(body), timeout),
     beforeEach: hook('beforeEach'),
     afterEach: hook('afterEach'),
@@ -67,5 +62,5 @@ export const { test, describe, beforeAll, beforeEach, afterEach, afterAll, expec
 export function beforeEachNamed(body: (name: string) => void): void {
   const begin = (name: string): void => body(name.replaceAll(' > ', ' '));
   if ('jest' in import.meta) beforeEach(() => begin(expect.getState().currentTestName ?? ''));
-  else node().beforeEach((context) => begin((context as TestContext).fullName));
+  else loadNode().beforeEach((context) => begin((context as TestContext).fullName));
 }

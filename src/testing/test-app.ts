@@ -27,8 +27,8 @@ export class TestApp {
   #started: BootedApp | undefined;
 
   /** @internal */
-  constructor(options: TestAppOptions) {
-    beforeAll(async () => void (this.#started = await BootedApp.start(options, this.logs)), HOOK_TIMEOUT);
+  constructor(options: TestAppOptions, site: CallSite) {
+    beforeAll(() => this.#start(options, site), HOOK_TIMEOUT);
     beforeEachNamed((name) => this.#faker.begin(name));
     afterEach(() => this.#faker.begin(''));
     beforeEach(async () => {
@@ -153,6 +153,15 @@ export class TestApp {
     });
   }
 
+  async #start(options: TestAppOptions, site: CallSite): Promise<void> {
+    try {
+      this.#started = await BootedApp.start(options, this.logs);
+    } catch (error) {
+      // Its message has the place and the remedy. A runner would add the framework's stack, and repeat each cause.
+      throw error instanceof PhenomineError ? site.blame(new PhenomineError(error.code, error.message)) : error;
+    }
+  }
+
   async #stop(): Promise<void> {
     const booted = this.#started;
     this.#started = undefined;
@@ -216,7 +225,7 @@ function checkedOptions(options: RequestOptions, site: CallSite): RequestOptions
 export function testApp(options: TestAppOptions = {}): TestApp {
   const known = ['refreshDatabase', 'seed', 'env', 'root'];
   const stray = Object.keys(options).find((key) => !known.includes(key));
-  if (stray === undefined) return new TestApp(options);
+  if (stray === undefined) return new TestApp(options, new CallSite(testApp));
   throw new PhenomineError('E_TEST_OPTION', `"${stray}" is not an option of testApp().`, {
     remedy: `The options are: ${known.join(', ')}.`,
   });

@@ -26,7 +26,7 @@ Route.get('/loop', () => redirect('/loop'));
 Route.post('/manual', () => redirect().back().withErrors({ code: 'Wrong code.' }));
 Route.get('/count', async () => { const count = (await session().get('count', 0)) + 1; session().put('count', count); return { count }; });
 Route.get('/cookie', () => response().plain('').cookie('seen', request().query('value') ?? null));
-Route.get('/once', () => 'ok').middleware(throttle(1));
+Route.get('/once', () => 'ok').middleware(throttle({ requests: 1, seconds: 600 }));
 Route.get('/cut', () => { request().ctx.res.write('half'); throw new Error('Cut short.'); });
 Route.any('/echo', async () => {
   const { method, headers } = request().ctx;
