@@ -41,7 +41,8 @@ const RUNNERS: Readonly<Record<string, (selection: Selection, args: readonly str
     const isMeant = (file: string, part: string): boolean =>
       slashed(relative(root, file)).includes(slashed(part)) || (existsSync(part) && file.startsWith(resolve(part)));
     const chosen = files.filter((file) => parts.length === 0 || parts.some((part) => isMeant(file, part)));
-    if (chosen.length === 0) throw noTests(`No test file has ${parts.join(' or ')} in its path.`, 'Check the spelling.');
+    if (chosen.length === 0)
+      throw noTests(`No test file has ${parts.join(' or ')} in its path.`, 'Check the spelling.');
     return [
       '--enable-source-maps',
       `--import=${pathToFileURL(frameworkModule('testing/node-preload.js')).href}`,
@@ -56,7 +57,8 @@ const RUNNERS: Readonly<Record<string, (selection: Selection, args: readonly str
 
 const slashed = (path: string): string => path.replaceAll(sep, '/');
 
-const noTests = (summary: string, remedy: string): PhenomineError => new PhenomineError('E_NO_TESTS', summary, { remedy });
+const noTests = (summary: string, remedy: string): PhenomineError =>
+  new PhenomineError('E_NO_TESTS', summary, { remedy });
 
 /** From the real environment, `.env.testing` or `.env`, in that order. */
 function setting(root: string, key: string): string {
@@ -76,7 +78,10 @@ function jestIn(root: string): string {
 
 /** Where the application's own tests are, apart from its modules'. */
 export function testFoldersOf(paths: AppPaths): string[] {
-  const given = setting(paths.root, 'TEST_PATH').split(',').map((path) => path.trim()).filter(Boolean);
+  const given = setting(paths.root, 'TEST_PATH')
+    .split(',')
+    .map((path) => path.trim())
+    .filter(Boolean);
   return given.length === 0 ? [paths.source('tests')] : given.map((path) => resolve(paths.root, path));
 }
 
@@ -112,7 +117,11 @@ export async function runTests(args: readonly string[], module: string | undefin
   const paths = await Application.pathsOf({ root, envFile: envFileForTests(root), env: { APP_ENV: 'testing' } });
   // With that variable, Node would take this for a test file's own process, and run nothing.
   const env = { ...process.env, NODE_ENV: 'test', NODE_TEST_CONTEXT: undefined };
-  const child = spawn(process.execPath, RUNNERS[name]!(select(paths, module), args), { cwd: root, env, stdio: 'inherit' });
+  const child = spawn(process.execPath, RUNNERS[name]!(select(paths, module), args), {
+    cwd: root,
+    env,
+    stdio: 'inherit',
+  });
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
   const [status, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
   return status ?? 128 + constants.signals[signal];

@@ -43,7 +43,7 @@ function nodeRunner(): Runner {
   return {
     // Unwrapped, since Node takes the caller's line for the test's.
     test: node.test as unknown as Runner['test'],
-    describe: node.describe as unknown as Runner['describe'],
+    describe: node.describe,
     beforeAll: (body, timeout) => hook('before')(inTurn(body), timeout),
     beforeEach: hook('beforeEach'),
     afterEach: hook('afterEach'),

@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { response, Route } from 'phenomine';
 import { Crypto } from 'phenomine/crypto';
+import { testApp } from 'phenomine/testing';
 import { bootApp, checkout, cli, tempFolder } from '../support/apps.js';
 import { describeBrowser, openPage } from '../support/browser.js';
 import { command } from '../support/console.js';
@@ -88,14 +89,6 @@ describeBrowser('in a browser', () => {
   });
 });
 
-test('a name may not be empty, and may start with an emoji', async () => {
-  const { postJson, get } = client(await serve());
-  const add = (name) => postJson('/products', JSON.stringify({ name, price: '1', stock: 1, user_id: 1 }));
-  expect((await add('')).json.errors).toEqual({ name: ['Name is required.'] });
-  await add('🍵 Tea');
-  expect((await get('/products')).text).toContain('aria-hidden="true">🍵</div>');
-});
-
 test('each fall to low stock gets the seller one mail, by way of the queue and SMTP', async () => {
   const smtp = await startSmtp();
   const settings = { ...smtp.env, APP_URL: 'https://shop.example.test' };
@@ -122,17 +115,27 @@ test('each fall to low stock gets the seller one mail, by way of the queue and S
   ]);
 });
 
-test('a form that cannot be sent back says how to return to it', async () => {
-  const headers = { accept: 'text/html' };
-  const answer = await fetch(`${await serve()}/products`, { method: 'POST', headers, body: new FormData() });
-  expect(await answer.text()).toMatch(/Name is required[^]*Back button/);
+describe('its forms', () => {
+  const app = testApp({ root: checkout, seed: true });
+
+  test('a name may not be empty, and may start with an emoji', async () => {
+    const add = (name) => app.post('/products', { name, price: '1', stock: 1, user_id: 1 });
+    await add('').assertJsonPath('errors', { name: ['Name is required.'] });
+    await add('🍵 Tea');
+    await app.get('/products').assertBodyContains('aria-hidden="true">🍵</div>');
+  });
+
+  test('a form that cannot be sent back says how to return to it', () =>
+    app
+      .submit('/products', new FormData(), { headers: { referer: '' } })
+      .assertSee(['Name is required', 'Back button']));
 });
 
-test('with PAGE_ROUTER=false its route file and its error page still work', async () => {
-  const { status, get } = client(await serve({ PAGE_ROUTER: 'false' }));
-  expect([await status('/'), await status('/hello')]).toEqual([200, 200]);
-  expect(await get('/products', { accept: 'text/html' })).toMatchObject({
-    status: 404,
-    text: expect.stringContaining('nothing at this address'),
+describe('with PAGE_ROUTER=false', () => {
+  const app = testApp({ root: checkout, env: { PAGE_ROUTER: 'false' } });
+
+  test('its route file and its error page still work', async () => {
+    for (const path of ['/', '/hello']) await app.get(path).assertOk();
+    await app.visit('/products').assertNotFound().assertSee('nothing at this address');
   });
 });

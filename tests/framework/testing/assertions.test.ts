@@ -130,7 +130,7 @@ const CASES: any[][] = [
 const TABLE_CASES: any[][] = [
   ['assertDatabaseHas', ['flags', { active: true, note: null }]],
   ['assertDatabaseHas', ['flags', (query) => query.whereLike('note', 'o%')]],
-  ['assertDatabaseHas', ['flags', { active: true, note: 'old' }], "The nearest rows:\n  { active: true, note: null }"],
+  ['assertDatabaseHas', ['flags', { active: true, note: 'old' }], 'The nearest rows:\n  { active: true, note: null }'],
   ['assertDatabaseHas', ['flags', (query) => query.where('note', 'new')], 'The table has:'],
   ['assertDatabaseHas', ['users', { id: 1 }], 'The table is empty.'],
   ['assertDatabaseMissing', ['flags', { active: false, note: null }]],
@@ -169,10 +169,10 @@ test.each(TABLE_CASES.map(([name, args, message]) => [name, args, message]))('%s
 
 test('every assertion is shown above both passing and failing', async () => {
   const members = [await app.get('/text'), Object.getPrototypeOf(app)].flatMap(Object.getOwnPropertyNames);
-  const assertions = members.filter((name) => name.startsWith('assert')).sort();
+  const assertions = new Set(members.filter((name) => name.startsWith('assert')));
   const shown = (fails) => {
     const rows = [...CASES, ...TABLE_CASES].filter((row) => (typeof row.at(-1) === 'string') === fails);
-    return [...new Set(rows.map(([name]) => name))].sort();
+    return new Set(rows.map(([name]) => name));
   };
   expect([shown(true), shown(false)]).toEqual([assertions, assertions]);
 });

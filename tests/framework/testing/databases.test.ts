@@ -54,7 +54,7 @@ describeEngines((engine) => {
       expect(await Schema.hasTable('extra')).toBe(false);
     }
 
-    test.each([1, 2])('test %i starts from the seeds, on every connection, with ids from 1', async () => {
+    test.each([1, 2])('run %i starts from the seeds, on every connection, with ids from 1', async () => {
       await expectFreshStart();
       expect(await DB.table('posts').insertGetId({ user_id: 1 })).toBe(1);
       await DB.connection('audit').table('entries').insert({ name: 'a' });
@@ -92,7 +92,8 @@ describeEngines((engine) => {
     const [first, second] = [testApp({ root }), testApp({ root })];
 
     test('each has its own database, and refreshing keeps that row', async () => {
-      for (const { application } of [first, second]) await application.run(() => DB.table('roles').insert({ name: 'x' }));
+      for (const { application } of [first, second])
+        await application.run(() => DB.table('roles').insert({ name: 'x' }));
       await first.refreshDatabase();
       await first.assertDatabaseCount('roles', 1);
       await first.assertDatabaseHas('roles', { name: 'admin' });
@@ -106,7 +107,10 @@ describeEngines(
     const urlOf = (name) => ({ driver: engine, url: new URL(name, SERVERS[engine]).href });
     const names = ['shop', 'latest', 'contest_entries'];
     const connections = Object.fromEntries(names.map((name) => [name, urlOf(name)]));
-    const app = testApp({ root: makeApp({ 'config/database.ts': connectionsFile(connections) }), refreshDatabase: true });
+    const app = testApp({
+      root: makeApp({ 'config/database.ts': connectionsFile(connections) }),
+      refreshDatabase: true,
+    });
 
     test.each(names)('the database %s is not marked for tests, and cannot be used', async (connection) => {
       expect(await failureOf(() => app.assertDatabaseCount('users', 0, {}, { connection }))).toMatchObject({

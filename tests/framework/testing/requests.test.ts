@@ -1,6 +1,7 @@
 import { config, env, Log, route } from 'phenomine';
 import { Event } from 'phenomine/events';
 import { testApp } from 'phenomine/testing';
+import { describeRedis, ownRedis } from '../../support/redis.js';
 import { failureOf, makeShop } from './fixture.js';
 
 describe('an application under test', () => {
@@ -11,7 +12,7 @@ describe('an application under test', () => {
     expect(route('text')).toBe(`${app.origin}/text`);
     expect(await (await fetch(route('text'))).text()).toBe('one two');
     const heard = [];
-    Event.on('ping', () => void heard.push('ping'));
+    Event.listen('ping', () => void heard.push('ping'));
     await Event.dispatch('ping');
     expect([heard, app.application.root]).toEqual([['ping'], root]);
   });
@@ -31,7 +32,10 @@ describe('an application under test', () => {
       await app[verb]('/echo?q=1', options).assertJsonContains({ ...sent, method: verb.toUpperCase() });
     for (const verb of ['post', 'put', 'patch', 'options'])
       await app[verb]('/echo?q=1', { n: 1 }, options).assertJsonContains({ ...sent, method: verb.toUpperCase() });
-    await app.call('delete', '/echo', { n: 1 }).assertJsonPath('body.n', 1).assertJsonMissingPath('headers.x-phenomine-test');
+    await app
+      .call('delete', '/echo', { n: 1 })
+      .assertJsonPath('body.n', 1)
+      .assertJsonMissingPath('headers.x-phenomine-test');
     expect(() => app.get('/echo', { page: 2 })).toThrow('{ query: { page: … } }');
   });
 
@@ -44,8 +48,14 @@ describe('an application under test', () => {
     await app.post('/echo', '{"n":1}', json).assertJsonPath('body', { n: 1 });
     await app.post('/echo', Buffer.from('{"n":1}'), json).assertJsonPath('body', { n: 1 });
     await app.post('/echo', new URLSearchParams('n=1')).assertJsonPath('body', { n: '1' });
-    await app.submit('/echo', { n: 1, list: [true], none: null }).assertJsonPath('body', { n: '1', list: ['true'], none: '' });
-    for (const request of [app.post('/echo', multipart), app.post('/echo', { n: 1, photo }), app.submit('/echo', { n: 1, photo })])
+    await app
+      .submit('/echo', { n: 1, list: [true], none: null })
+      .assertJsonPath('body', { n: '1', list: ['true'], none: '' });
+    for (const request of [
+      app.post('/echo', multipart),
+      app.post('/echo', { n: 1, photo }),
+      app.submit('/echo', { n: 1, photo }),
+    ])
       await request.assertJsonContains({ body: { n: '1' }, file: { size: 3 } });
   });
 
@@ -63,12 +73,17 @@ describe('an application under test', () => {
   test('redirects are followed as a browser follows them, but not to another site or for ever', async () => {
     await app.post('/to?url=/echo', { n: 1 }).followRedirects().assertJsonPath('method', 'GET');
     await app.post('/to?url=/echo&status=307', { n: 1 }).followRedirects().assertJsonPath('body.n', 1);
-    expect((await failureOf(() => app.get('/to?url=https://other.test').followRedirects())).message).toContain('another site');
+    expect((await failureOf(() => app.get('/to?url=https://other.test').followRedirects())).message).toContain(
+      'another site',
+    );
     expect((await failureOf(() => app.get('/loop').followRedirects())).message).toContain('20 redirects');
   });
 
   test('a response that breaks off shows why', async () => {
-    expect(await failureOf(() => app.get('/cut'))).toMatchObject({ code: 'E_NO_RESPONSE', message: expect.stringContaining('Cut short.') });
+    expect(await failureOf(() => app.get('/cut'))).toMatchObject({
+      code: 'E_NO_RESPONSE',
+      message: expect.stringContaining('Cut short.'),
+    });
   });
 
   test('cookies are kept, and deleted', async () => {
@@ -78,7 +93,7 @@ describe('an application under test', () => {
     await app.get('/echo').assertJsonPath('headers.cookie', 'theme=a%20b');
   });
 
-  test.each([1, 2])('test %i has cookies, headers, throttle counts and a log of its own', async () => {
+  test.each([1, 2])('run %i has cookies, headers, throttle counts and a log of its own', async () => {
     expect(app.logs).toEqual([]);
     await app.get('/echo').assertJsonMissingPath('headers.cookie').assertJsonMissingPath('headers.x-a');
     await app.get('/count').assertJsonPath('count', 1);
@@ -90,12 +105,32 @@ describe('an application under test', () => {
   });
 });
 
-describe.each([{ SESSION_DRIVER: 'cookie', APP_URL: 'https://shop.example.test' }, { SESSION_DRIVER: 'database' }])('with %j', (variables) => {
-  const app = testApp({ root: makeShop(), env: variables });
+describe.each([{ SESSION_DRIVER: 'cookie', APP_URL: 'https://shop.example.test' }, { SESSION_DRIVER: 'database' }])(
+  'with %j',
+  (variables) => {
+    const app = testApp({ root: makeShop(), env: variables });
 
-  test('a session can be given values, and goes on', async () => {
-    await app.withSession({ count: 4 }).get('/count').assertJsonPath('count', 5);
-    await app.withSession({ user: { id: 7 } }).get('/count').assertSessionHas('count', 6).assertSessionHas('user.id', 7);
+    test('a session can be given values, and goes on', async () => {
+      await app.withSession({ count: 4 }).get('/count').assertJsonPath('count', 5);
+      await app
+        .withSession({ user: { id: 7 } })
+        .get('/count')
+        .assertSessionHas('count', 6)
+        .assertSessionHas('user.id', 7);
+    });
+  },
+);
+
+describeRedis('with sessions and counts in Redis', () => {
+  const redis = ownRedis();
+  const app = testApp({ root: makeShop(), env: { ...redis.env, SESSION_DRIVER: 'redis', THROTTLE_STORE: 'redis' } });
+
+  test.each([1, 2])("run %i starts with no keys, and writes none among the developer's", async () => {
+    const own = () => redis.client.keys(`${config('redis.prefix')}*`);
+    expect(await own()).toEqual([]);
+    await app.get('/count').assertOk();
+    await app.get('/once').assertOk();
+    expect([(await own()).length, await redis.keys()]).toEqual([2, []]);
   });
 });
 
@@ -110,7 +145,12 @@ describe("beside a developer's settings", () => {
   });
 
   test('.env is read, but neither it nor the shell leads a test to a real service', () => {
-    expect(['COLOUR', 'QUEUE_DRIVER', 'SESSION_DRIVER', 'THROTTLE_STORE'].map((key) => env(key))).toEqual(['red', 'sync', 'cookie', 'memory']);
+    expect(['COLOUR', 'QUEUE_DRIVER', 'SESSION_DRIVER', 'THROTTLE_STORE'].map((key) => env(key))).toEqual([
+      'red',
+      'sync',
+      'cookie',
+      'memory',
+    ]);
     expect([config('app.env'), config('app.url'), config('mail.transport')]).toEqual(['testing', app.origin, 'log']);
   });
 });
@@ -120,7 +160,12 @@ describe('with .env.testing', () => {
   testApp({ root: makeShop(files), env: { SHAPE: 'square' } });
 
   test('it stands in place of .env, and may choose a driver', () => {
-    expect(['COLOUR', 'SIZE', 'QUEUE_DRIVER', 'SHAPE'].map((key) => env(key))).toEqual(['green', undefined, 'database', 'square']);
+    expect(['COLOUR', 'SIZE', 'QUEUE_DRIVER', 'SHAPE'].map((key) => env(key))).toEqual([
+      'green',
+      undefined,
+      'database',
+      'square',
+    ]);
   });
 });
 

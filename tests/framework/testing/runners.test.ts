@@ -66,12 +66,17 @@ test.each([
   [[], { TEST_RUNNER: 'mocha' }, 'Use one of: jest, node.'],
   [[], { TEST_PATH: 'spec' }, 'TEST_PATH has spec, which is not a folder.'],
   [['nothing'], { TEST_RUNNER: 'node' }, 'No test file has nothing in its path.'],
-])('test %j with %j fails, and says why', async (args, env, message) => {
-  expect(await cli(root, ['test', ...args], env)).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+])('with %j and %j the command fails, and says why', async (args, env, message) => {
+  expect(await cli(root, ['test', ...args], env)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(message),
+  });
 });
 
 test('make:test writes where the tests are looked for', async () => {
   const other = makeApp({ '.env.testing': 'TEST_PATH=spec', 'modules/blog/module.ts': 'export default {};' });
   expect((await command(other, 'make:test billing/InvoiceTest')).stdout).toBe('Created spec/billing/invoice.test.ts\n');
-  expect((await command(other, 'make:test post.test.ts -m blog')).stdout).toBe('Created modules/blog/tests/post.test.ts\n');
+  expect((await command(other, 'make:test post.test.ts -m blog')).stdout).toBe(
+    'Created modules/blog/tests/post.test.ts\n',
+  );
 });
