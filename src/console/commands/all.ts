@@ -12,6 +12,7 @@ import { addMakeMailCommand } from './make-mail.js';
 import { addMakeMiddlewareCommand } from './make-middleware.js';
 import { addMakeModelCommand } from './make-model.js';
 import { addMakeProviderCommand } from './make-provider.js';
+import { addMakeModuleCommand } from './make-module.js';
 import { addMakeRequestCommand } from './make-request.js';
 import { addMakeTaskCommand } from './make-task.js';
 import { addMakeViewCommand } from './make-view.js';
@@ -33,6 +34,7 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addMakeMiddlewareCommand,
   addMakeModelCommand,
   addMakeProviderCommand,
+  addMakeModuleCommand,
   addMakeRequestCommand,
   addMakeViewCommand,
   addDatabaseCommands,

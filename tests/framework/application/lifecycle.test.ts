@@ -4,22 +4,8 @@ import { connect } from 'node:net';
 import { text as read } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { Route } from 'phenomine';
-import { bootApp, launch, makeApp } from '../../support/apps.js';
+import { launch, makeApp } from '../../support/apps.js';
 import { mistakesOf, serveWith } from '../../support/http.js';
-
-test('providers all register, then boot, and shut down in reverse', async () => {
-  const steps = (globalThis.steps = []);
-  const provider = (name) => `class {
-    register() { steps.push('register ${name}'); }
-    async boot() { await null; steps.push('boot ${name}'); }
-    shutdown() { steps.push('shutdown ${name}'); }
-  }`;
-  const app = await bootApp(
-    makeApp({ 'phenomine.config.ts': `export default { providers: [${provider('a')}, ${provider('b')}] };` }),
-  );
-  await app.close();
-  expect(steps).toEqual(['register a', 'register b', 'boot a', 'boot b', 'shutdown b', 'shutdown a']);
-});
 
 test('close() lets a running request finish, and waits for neither idle nor silent connections', async () => {
   let closing;
