@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { extname, relative, sep } from 'node:path';
 import watcher, { type Event } from '@parcel/watcher';
 import { BUILD_FOLDER, isModule } from '../../support/index.js';
+import { NewFolders } from './new-folders.js';
 
 // Views and public files are read again at each request, so they need no restart.
 const IGNORED = ['node_modules', '.git', '.phenomine', BUILD_FOLDER, 'public', 'resources/views', 'storage', 'tests'];
@@ -14,10 +15,11 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
   const matters = ({ path, type }: Event): boolean => {
     const [first = '', ...rest] = relative(root, path).split(sep);
     if (first.startsWith('.')) return first === '.env';
+    if (first === 'modules' && rest[1] === 'tests') return false;
     if (isModule(path)) return true;
     // JSON elsewhere may be data that the application itself writes.
     if (extname(path) === '.json')
-      return rest.length === 0 ? first === 'package.json' : ['app', 'config', 'routes'].includes(first);
+      return rest.length === 0 ? first === 'package.json' : ['app', 'config', 'modules', 'routes'].includes(first);
     // A folder that is moved gives one event, and none for its files.
     return (
       extname(path) === '' && (type === 'delete' || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true)
@@ -37,17 +39,19 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
     changed(news.map((path) => relative(root, path)));
   };
 
-  const subscription = await watcher.subscribe(
-    root,
-    (_, events) => {
-      for (const { path } of events.filter(matters)) pending.add(path);
-      clearTimeout(timer);
-      timer = setTimeout(report, SETTLING);
-    },
-    { ignore: IGNORED },
-  );
+  const note = (events: Event[]): void => {
+    for (const event of events.filter(matters)) {
+      pending.add(event.path);
+      if (extname(event.path) === '') newFolders.follow(event);
+    }
+    clearTimeout(timer);
+    timer = setTimeout(report, SETTLING);
+  };
+  const newFolders = new NewFolders(note);
+  const subscription = await watcher.subscribe(root, (_, events) => note(events), { ignore: IGNORED });
   return async () => {
     await subscription.unsubscribe();
+    newFolders.close();
     clearTimeout(timer);
   };
 }
