@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { bootApp, makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
@@ -117,9 +117,14 @@ test('serve picks up a new module, and then a change deep inside it', async () =
   await waitFor(/1 route,/);
   expect(await text('/blog')).toContain('Hello from the Blog module');
 
+  // A folder that is moved in is sure to hold its own before the watcher looks.
+  const elsewhere = makeApp();
+  await succeed(elsewhere, 'make:module Shop');
+  renameSync(join(elsewhere, 'modules/shop'), join(root, 'modules/shop'));
+  await waitFor(/2 routes/);
   writeFiles(root, {
-    'modules/blog/services/blog-service.ts': `export class BlogService { greeting() { return 'Edited'; } }`,
+    'modules/shop/services/shop-service.ts': `export class ShopService { greeting() { return 'Edited'; } }`,
   });
-  await waitFor(/blog-service.ts changed/);
-  expect(await text('/blog')).toContain('Edited');
+  await waitFor(/shop-service.ts changed/);
+  expect(await text('/shop')).toContain('Edited');
 });
