@@ -12,7 +12,7 @@ const FITS: Readonly<Record<string, (value: unknown) => boolean>> = {
   boolean: (value) => typeof value === 'boolean',
 };
 
-export const COMMAND_NAME = /^[a-z][a-z\d]*([:-][a-z\d]+)*$/;
+const COMMAND_NAME = /^[a-z][a-z\d]*([:-][a-z\d]+)*$/;
 
 /** Throws the first mistake in a signature. Nothing checks types before a command runs, so this repeats some of tsc. */
 export function checkSignature(signature: unknown, place: Place): asserts signature is Signature {
