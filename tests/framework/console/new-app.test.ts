@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { appendFileSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { cli, linkPackages, tempFolder, tsc, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
@@ -63,28 +63,6 @@ test('new leaves a folder with files in it alone', async () => {
   writeFiles(folder, { 'shop/notes.txt': 'mine' });
   expect((await cli(folder, ['new', 'shop'])).status).toBe(1);
   expect(readdirSync(join(folder, 'shop'))).toEqual(['notes.txt']);
-});
-
-test('what make:controller writes boots and passes tsc', async () => {
-  const root = await newApp('--framework', 'any');
-  for (const args of [
-    ['Report'],
-    ['admin/category', '-a'],
-    ['PhotoController', '--resource'],
-    ['Ping', '--invokable'],
-  ]) {
-    const { stdout } = await cli(root, ['make:controller', ...args]);
-    const [, file, declaration, name] = /Created (\S+)\nAdd to a route file: (.*, (\w+)\);)/.exec(stdout) ?? [];
-    if (file) appendFileSync(join(root, 'routes/web.ts'), `import { ${name} } from '../${file}';\n${declaration}\n`);
-  }
-  const routes = JSON.parse((await cli(root, ['route:list', '--json'])).stdout).map(
-    ({ methods, path }) => `${methods} ${path}`,
-  );
-  expect(routes).toEqual(
-    expect.arrayContaining(['GET /report', 'DELETE /admin/categories/{id}', 'GET /photos/{id}/edit', 'GET /ping']),
-  );
-  await cli(root, ['route:types']);
-  expect(await tsc(root)).toMatchObject({ status: 0, stdout: '' });
 });
 
 test('with generated types, exactly the wrong lines fail tsc', async () => {

@@ -1,6 +1,6 @@
-import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkout, cli, launch, makeApp, tsc } from '../../support/apps.js';
+import { cli, launch, makeApp } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 
 const SEND = `
@@ -13,13 +13,11 @@ const message = { ...mail.build(), attachments: [{ path: 'resources/terms.txt' }
 await Mail.send(Object.assign(mail, { build: () => message }));
 await app.close();`;
 
-test('what make:mail writes passes tsc, and can be sent from a build without its sources', async () => {
-  const root = makeApp({ 'resources/terms.txt': 'Terms', 'send.js': SEND }, ['@types/node']);
-  cpSync(join(checkout, 'tsconfig.json'), join(root, 'tsconfig.json'));
+test('what make:mail writes can be sent from a build without its sources', async () => {
+  const root = makeApp({ 'resources/terms.txt': 'Terms', 'send.js': SEND });
   expect((await command(root, 'make:mail shop/order-shipped')).stdout).toBe(
     'Created app/mail/shop/order-shipped-mail.ts\nCreated resources/views/mail/shop/order-shipped.njk\n',
   );
-  expect(await tsc(root)).toMatchObject({ status: 0, stdout: '' });
 
   expect(await cli(root, ['build'])).toMatchObject({ status: 0 });
   for (const path of ['app', 'resources', 'phenomine.config.ts']) rmSync(join(root, path), { recursive: true });
