@@ -29,9 +29,10 @@ function prefixOf(name: string): string {
  * A name is looked up in a folder's listing and never made into a path, so none can lead outside.
  */
 export class ViewFolder {
-  /** By prefix, like the listings. */
+  /** By prefix. Each is listed when one of its views is first asked for. */
   readonly #folders: ReadonlyMap<string, string>;
-  readonly #listings = new Map<string, Map<string, ViewFile>>();
+  readonly #listed = new Set<string>();
+  readonly #files = new Map<string, ViewFile>();
   readonly #sources = new Map<string, string>();
 
   constructor(
@@ -48,17 +49,19 @@ export class ViewFolder {
 
   /** Makes the next question go to the disk. */
   forget(): void {
-    this.#listings.clear();
+    this.#listed.clear();
+    this.#files.clear();
     this.#sources.clear();
   }
 
   all(): ViewFile[] {
-    return [...this.#folders.keys()].flatMap((prefix) => [...this.#files(prefix)!.values()]);
+    for (const prefix of this.#folders.keys()) this.#list(prefix);
+    return [...this.#files.values()];
   }
 
   /** A name that starts with `./` or `../` is relative to the view `from`. */
   find(name: string, from = ''): ViewFile | undefined {
-    return this.#named(name) ?? this.#named(this.#plainName(name, from));
+    return this.#files.get(name) ?? this.#named(name) ?? this.#named(this.#plainName(name, from));
   }
 
   get(name: string, from = ''): ViewFile {
@@ -95,7 +98,8 @@ export class ViewFolder {
   }
 
   #named(name: string): ViewFile | undefined {
-    return this.#files(prefixOf(name))?.get(name);
+    this.#list(prefixOf(name));
+    return this.#files.get(name);
   }
 
   #plainName(name: string, from: string): string {
@@ -104,24 +108,18 @@ export class ViewFolder {
     return path.endsWith(this.extension) ? path.slice(0, -this.extension.length) : path;
   }
 
-  #files(prefix: string): Map<string, ViewFile> | undefined {
-    let files = this.#listings.get(prefix);
-    if (!files && this.#folders.has(prefix)) this.#listings.set(prefix, (files = this.#list(prefix)));
-    return files;
-  }
-
-  #list(prefix: string): Map<string, ViewFile> {
-    const folder = this.#folders.get(prefix)!;
-    const files = new Map<string, ViewFile>();
+  #list(prefix: string): void {
+    const folder = this.#folders.get(prefix);
+    if (folder === undefined || this.#listed.has(prefix)) return;
     let inside: string | undefined;
     for (const path of listFiles(folder)) {
       if (!path.endsWith(this.extension)) continue;
       inside ??= realpathSync.native(folder) + sep;
       if (!realpathSync.native(path).startsWith(inside)) continue;
       const name = prefix + relative(folder, path).replaceAll(sep, '/').slice(0, -this.extension.length);
-      files.set(name, { name, path });
+      this.#files.set(name, { name, path });
     }
-    return files;
+    this.#listed.add(prefix);
   }
 }
 

@@ -51,20 +51,27 @@ test('neither the framework nor its database entry point loads knex or the drive
 
 test('a missing driver gives the install command', async () => {
   const root = makeDatabaseApp({ 'db/migrations/1_a.ts': createsTable('a') });
+  const NEEDED_BY = {
+    'better-sqlite3': {},
+    liquidjs: { TEMPLATE_DRIVER: 'liquid' },
+    objection: { ORM_DRIVER: 'objection' },
+  };
   const framework = join(root, 'node_modules/phenomine');
   unlinkSync(framework);
   mkdirSync(framework);
   for (const part of ['bin', 'dist', 'package.json'])
     cpSync(join(checkout, part), join(framework, part), { recursive: true });
   for (const name of readdirSync(join(checkout, 'node_modules'))) {
-    if (name !== 'better-sqlite3') symlinkSync(join(checkout, 'node_modules', name), join(root, 'node_modules', name));
+    if (!(name in NEEDED_BY)) symlinkSync(join(checkout, 'node_modules', name), join(root, 'node_modules', name));
   }
-  const run = launch(process.execPath, [join(framework, 'bin/phenomine.js'), 'migrate'], {
-    cwd: root,
-    env: { NODE_PATH: '' },
-  });
-  expect(await run.done).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/^E_MISSING_DRIVER .*\nInstall it: npm install better-sqlite3\n$/),
-  });
+  for (const [name, env] of Object.entries(NEEDED_BY)) {
+    const run = launch(process.execPath, [join(framework, 'bin/phenomine.js'), 'migrate'], {
+      cwd: root,
+      env: { NODE_PATH: '', ...env },
+    });
+    expect(await run.done).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(`^E_MISSING_DRIVER .*\nInstall it: npm install ${name}\n$`),
+    });
+  }
 });
