@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { messageOf, PhenomineError } from '../support/index.js';
 import type { CallSite } from './call-site.js';
 
@@ -36,27 +37,39 @@ interface Started {
   readonly isHeard: () => boolean;
 }
 
+/** Milliseconds for forgotten work to end, so that the next test does not meet it. */
+const GRACE = 5000;
+
 /** The requests and assertions that the running test has started. */
 export class OpenWork {
-  readonly #started = new Set<Started>();
+  readonly #started: Started[] = [];
+  readonly #settled = new WeakSet<Started>();
 
   add(started: Started): void {
-    this.#started.add(started);
-    const forget = (): unknown => started.isHeard() && this.#started.delete(started);
-    started.promise.then(forget, forget);
+    this.#started.push(started);
+    const note = (): unknown => this.#settled.add(started);
+    started.promise.then(note, note);
   }
 
-  /** Throws if the test left any of them unawaited. It waits for those first, so that the next test meets none. */
+  /** Throws if the test did not wait for one of them, or for a function that awaits one. */
   async close(): Promise<void> {
-    const forgotten = [...this.#started].filter(({ isHeard }) => !isHeard());
-    this.#started.clear();
-    const [outcome] = await Promise.allSettled(forgotten.map(({ promise }) => promise));
-    if (!outcome) return;
-    const failure = outcome.status === 'rejected' ? `\n\nIt also fails. ${messageOf(outcome.reason)}` : '';
+    const open = this.#started.splice(0).filter((each) => !each.isHeard() || !this.#settled.has(each));
+    const unheard = open.filter(({ isHeard }) => !isHeard());
+    const forgotten = unheard.length > 0 ? unheard : open.slice(-1);
+    if (forgotten.length === 0) return;
+    const outcomes: PromiseSettledResult<unknown>[] = await Promise.race([
+      Promise.allSettled(open.map(({ promise }) => promise)),
+      setTimeout(GRACE, [], { ref: false }),
+    ]);
+    const failure = outcomes.find((outcome) => outcome.status === 'rejected');
+    const remedy =
+      unheard.length > 0
+        ? 'Put `await` before it.'
+        : 'It was still running when the test ended. Unless the test timed out, await the function that it is in; forEach() does not.';
     throw forgotten[0]!.site.blame(
       new PhenomineError('E_NOT_AWAITED', 'The test did not wait for a request or an assertion.', {
         at: forgotten.map(({ site }) => ({ origin: site.origin })),
-        remedy: `Put \`await\` before it.${failure}`,
+        remedy: failure ? `${remedy}\n\nIt also fails. ${messageOf(failure.reason)}` : remedy,
       }),
     );
   }

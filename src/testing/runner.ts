@@ -9,7 +9,7 @@ type Body = () => unknown;
 type Hook = (body: Body, timeout?: number) => void;
 /** `timeout` holds under jest. Node has one limit for all, `--test-timeout`. */
 type Test = (name: string, body: Body, timeout?: number) => void;
-type Suite = (name: string, declare: () => void) => void;
+type Suite = (name: string, declare: () => void) => unknown;
 type Skippable<T> = T & { readonly skip: T };
 
 interface Runner {
@@ -56,7 +56,35 @@ function nodeRunner(): Runner {
 
 const runner = 'jest' in import.meta ? ((await import('@jest/globals')) as unknown as Runner) : nodeRunner();
 
-export const { test, describe, beforeAll, beforeEach, afterEach, afterAll, expect } = runner;
+export const { test, describe, beforeAll, beforeEach, afterEach, expect } = runner;
+
+/** Booting, migrating and closing may take far longer than a test is allowed. */
+export const HOOK_TIMEOUT = 120_000;
+
+/** The `afterAll` bodies of the suites that have begun, the innermost and latest last. */
+const endings: { readonly body: Body }[] = [];
+
+/**
+ * These run in the reverse of the order written, so one that follows `testApp()` still has the application. All run
+ * even if one throws, which Node alone would not do.
+ */
+export function afterAll(body: Body): void {
+  const ending = { body };
+  runner.beforeAll(() => void endings.push(ending));
+  // The first of a suite's to be called runs them all.
+  runner.afterAll(async () => {
+    const failures: unknown[] = [];
+    const own = endings.includes(ending) ? endings.splice(endings.indexOf(ending)) : [];
+    for (const each of own.reverse()) {
+      try {
+        await each.body();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }, HOOK_TIMEOUT);
+}
 
 /** Calls back before each test with its name, which follows those of its suites alike under both runners. */
 export function beforeEachNamed(body: (name: string) => void): void {

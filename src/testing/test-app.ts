@@ -8,14 +8,12 @@ import { startCommand, type CommandOptions, type PendingCommand } from './comman
 import { rowMismatch, type Criteria, type DatabaseOptions, type RowExpectation } from './database-assertions.js';
 import { OpenWork, Watched } from './open-work.js';
 import { formOf, type RequestBody } from './request-body.js';
-import { afterAll, afterEach, beforeAll, beforeEach, beforeEachNamed } from './runner.js';
+import { afterAll, afterEach, beforeAll, beforeEach, beforeEachNamed, HOOK_TIMEOUT } from './runner.js';
 import { SeededFaker } from './seeded-faker.js';
 import { swapForTest } from './swap.js';
 import { pendingResponse, type PendingResponse } from './test-response.js';
 import type { RequestOptions } from './visitor.js';
 
-/** Booting and migrating may take far longer than a test is allowed. */
-const HOOK_TIMEOUT = 120_000;
 const AS_BROWSER = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
 
 /** The application of a test file, and a client for it. */
@@ -36,7 +34,7 @@ export class TestApp {
       this.logs.length = 0;
     }, HOOK_TIMEOUT);
     afterEach(() => this.#work.close().finally(() => this.#started?.reset()), HOOK_TIMEOUT);
-    afterAll(() => this.#work.close().finally(() => this.#stop()), HOOK_TIMEOUT);
+    afterAll(() => this.#work.close().finally(() => this.#stop()));
   }
 
   /** The running application, for its container and its views. */
@@ -148,8 +146,7 @@ export class TestApp {
   get #booted(): BootedApp {
     if (this.#started) return this.#started;
     throw new PhenomineError('E_NOT_BOOTED', 'The application of testApp() is not running.', {
-      remedy:
-        'It runs from the first test to the last. Use it in a test or a hook, and write an afterAll() that needs it above testApp().',
+      remedy: 'It runs from the first test to the last. Use it in a test, or in a hook written after testApp().',
     });
   }
 

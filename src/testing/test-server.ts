@@ -26,6 +26,8 @@ export class TestServer {
 
   async open(): Promise<void> {
     this.origin = await listen(this.#port, { port: 0, host: '127.0.0.1' });
+    // In a file with no tests, Node runs the closing hook only once nothing else keeps the process alive.
+    this.#port.unref();
   }
 
   serve(application: Application): void {

@@ -45,13 +45,8 @@ export class Connections {
     return [...this.#settings.connections.keys()].map((name) => this.#make(name, () => undefined));
   }
 
-  /** From now on, each connection has the settings that `diversion` gives for its name. */
+  /** Gives each connection the settings that `diversion` has for its name. Call it before any is named. */
   divert(diversion: (name: string) => Target['settings']): void {
-    if (this.#made.size > 0) {
-      throw new PhenomineError('E_EARLY_DATABASE', 'The database is used while the configuration loads.', {
-        remedy: "A test cannot be given its own that early. Move the query into a provider's boot().",
-      });
-    }
     this.#diversion = diversion;
   }
 

@@ -84,10 +84,18 @@ describeEngines((engine) => {
   });
 
   describe('two applications at once, whose migration inserts a row', () => {
+    const main = missingDatabase(engine, 'shop_test');
     const root = makeApp({
-      'config/database.ts': connectionsFile({ main: missingDatabase(engine, 'shop_test') }),
+      'config/database.ts': connectionsFile({ main }),
       'db/migrations/1_roles.ts': createsTable('roles'),
       'db/migrations/2_admin.ts': migration("await DB.table('roles').insert({ name: 'admin' });"),
+    });
+    // What a killed run leaves.
+    beforeAll(async () => {
+      if (!main.url) return;
+      const url = `${main.url}_phenomine_1`;
+      await directSql({ ...main, url: SERVERS[engine] }, `create database ${new URL(url).pathname.slice(1)}`);
+      await directSql({ ...main, url }, 'create table roles (stale integer)');
     });
     const [first, second] = [testApp({ root }), testApp({ root })];
 

@@ -4,7 +4,7 @@ import { cli, makeApp } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { SHOP } from './fixture.js';
 
-const HEAD = `import { DB } from 'phenomine/database'; import { beforeAll, describe, expect, test, testApp } from 'phenomine/testing';`;
+const HEAD = `import { DB } from 'phenomine/database'; import { afterAll, beforeAll, describe, expect, test, testApp } from 'phenomine/testing';`;
 
 const root = makeApp(
   {
@@ -24,6 +24,9 @@ describe('shop', () => {
   test('forgotten rows', () => {
     app.assertDatabaseCount('users', 5);
   });
+  test('forgotten loop', () => {
+    ['/text'].forEach(async (path) => await app.get(path).assertOk());
+  });
   test.skip('skipped', () => expect(1).toBe(2));
 });`,
     'tests/elsewhere.test.ts': "throw new Error('Not in TEST_PATH');",
@@ -31,15 +34,16 @@ describe('shop', () => {
     'modules/blog/tests/blog.test.ts': `${HEAD}
 const app = testApp({ refreshDatabase: true });
 test('blog passes', () => app.get('/text').assertOk());
-test('blog is filtered', () => app.get('/text').assertNotFound());`,
+test('blog is filtered', () => app.get('/text').assertNotFound());
+afterAll(() => app.assertDatabaseCount('users', 0));`,
     '.env': 'TEST_PATH="specs (new)"',
   },
   ['jest'],
 );
 
 describe.each([
-  ['jest', ['-t', 'passes'], /Tests: +4 failed, 1 skipped, 2 passed/],
-  ['node', ['--test-name-pattern', 'passes'], /pass 2\n.*fail 4\n.*\n.*skipped 1/],
+  ['jest', ['-t', 'passes'], /Tests: +5 failed, 1 skipped, 2 passed/],
+  ['node', ['--test-name-pattern', 'passes'], /pass 2\n.*fail 5\n.*\n.*skipped 1/],
 ])('under %s', (TEST_RUNNER, filter, totals) => {
   const run = async (...args) => {
     const { status, stdout, stderr } = await cli(root, ['test', ...args], { TEST_RUNNER, FORCE_COLOR: '0' });
@@ -52,6 +56,7 @@ describe.each([
     expect(output).toMatch(/The oven is cold\.\n.*routes\/web\.ts:2\n[^]*? at .*wrong\.test\.ts:8:/);
     expect(output).toMatch(/did not wait for .*\n.*wrong\.test\.ts:11\n/);
     expect(output).toMatch(/wrong\.test\.ts:14\n[^]*?It also fails\. Expected 5 rows/);
+    expect(output).toMatch(/wrong\.test\.ts:17\n.*still running/);
     expect(output).not.toContain('Not in TEST_PATH');
     expect([status, existsSync(join(root, 'db/database.sqlite'))]).toEqual([1, false]);
   });
