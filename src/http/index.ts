@@ -5,6 +5,7 @@ export { ApiController } from './controllers/api-controller.js';
 export { View, ViewController } from './controllers/view-classes.js';
 export { IndexedRouter } from './dispatch/indexed-router.js';
 export { checkAtBoot, toKoaMiddleware, type KoaMiddleware, type Middleware } from './dispatch/middleware.js';
+export { declareSecurity, securityOf, type SecurityNeed } from './dispatch/security-needs.js';
 export { ErrorHandler } from './errors/error-handler.js';
 export { attemptCounterOf } from './guards/attempt-counter.js';
 export { throttle } from './guards/throttle.js';
