@@ -4,8 +4,10 @@ const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 const ACTIVE = /\\.|[<>&'=\u2028\u2029]/g;
 
 /** JSON in whose strings no character means anything to HTML. */
-export function inertJson(value: unknown, indent?: number): string {
-  const json = JSON.stringify(value, (key, member: unknown) => settled(member, key), indent) as string | undefined;
+export function inertJson(value: unknown, indent?: unknown): string {
+  // JSON.stringify would write an indent that is text as it is.
+  const spaces = indent === '\t' || /^ +$/.test(String(indent)) ? String(indent) : Number(indent);
+  const json = JSON.stringify(value, (key, member: unknown) => settled(member, key), spaces) as string | undefined;
   return (json ?? 'null').replace(STRING, (text) => text.replace(ACTIVE, unicodeEscape));
 }
 

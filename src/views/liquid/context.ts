@@ -4,11 +4,12 @@ import { settled } from '../promises.js';
 import { isAnswer } from '../template-error.js';
 import type { LiquidJs } from './library.js';
 import type { Markup } from './markup.js';
+import type { MethodNames } from './method-names.js';
 
 type Key = string | number;
 
 /** How a template reads variables: it is refused a promise, and sees the getters and methods of a class. */
-export function contextClass(liquid: LiquidJs, markup: Markup): typeof Context {
+export function contextClass(liquid: LiquidJs, markup: Markup, methods: MethodNames): typeof Context {
   return class CheckedContext extends liquid.Context {
     override spawn(scope?: object): Context {
       return Object.setPrototypeOf(super.spawn(scope), CheckedContext.prototype) as Context;
@@ -26,9 +27,9 @@ export function contextClass(liquid: LiquidJs, markup: Markup): typeof Context {
 
     override readProperty(owner: object, key: Key): unknown {
       if (owner === this.globals) return readShared(owner as Record<string, unknown>, String(key));
-      // Liquid calls a method that it reads, so a key from a request must not reach one such as an array's `pop`.
-      this.ownPropertyOnly =
-        typeof owner !== 'object' || Array.isArray(owner) || isPlainObject(owner) || String(key) in Object.prototype;
+      const isInstance = typeof owner === 'object' && owner !== null && !Array.isArray(owner) && !isPlainObject(owner);
+      if (isInstance && methods.forbids(owner, String(key))) return undefined;
+      this.ownPropertyOnly = !isInstance || String(key) in Object.prototype;
       const value: unknown = super.readProperty(owner, key);
       return key === 'super' && owner instanceof liquid.Drop ? markup.safe(liquid.toValueSync(value)) : value;
     }

@@ -8,6 +8,7 @@ import { failureIn, noteFailures } from './failure.js';
 import { createFilters, type FilterImpl } from './filters.js';
 import { findLiquid, type LiquidJs } from './library.js';
 import { createMarkup } from './markup.js';
+import { MethodNames } from './method-names.js';
 import { templateParser, type Parsed } from './parser.js';
 
 /** Parses and runs Liquid templates. They are kept in memory only: there is no compiled form to store. */
@@ -51,8 +52,9 @@ export class LiquidEngine implements TemplateEngine {
     );
     noteFailures(library, liquid);
     this.#folder = setup.folder;
-    this.#Context = contextClass(library, markup);
-    this.#parse = templateParser(library, liquid, quoted);
+    const methods = new MethodNames();
+    this.#Context = contextClass(library, markup, methods);
+    this.#parse = templateParser(library, liquid, quoted, methods);
   }
 
   render(name: string, data: object): string {

@@ -1,4 +1,5 @@
 import type { Liquid } from 'liquidjs';
+import { PhenomineError } from '../../support/index.js';
 import { readDate } from '../date-filter.js';
 import { settled, settledWithin } from '../promises.js';
 import type { EngineSetup } from '../template-engine.js';
@@ -25,6 +26,8 @@ export function createFilters(liquid: LiquidJs, markup: Markup, { additions, tim
     if (stock) return liquid.toValueSync(stock.apply(call, [settledWithin(args[0], '(…)', 1), ...args.slice(1)]));
     const callee = added ?? sharedFunction(additions.globals, name);
     if (callee) return callee(...plainArguments(liquid, call, args));
+    if (name === 'safe')
+      throw new PhenomineError('E_VIEW_FILTER', 'There is no filter "safe".', { remedy: 'Liquid has | raw for that.' });
     const shared = Object.getOwnPropertyNames(additions.globals);
     throw unknownFilter(name, [...additions.filters.keys(), ...builtIn.keys(), ...shared]);
   }
@@ -43,7 +46,7 @@ function sharedFunction(globals: Record<string, unknown>, name: string): Callabl
   if (typeof whole === 'function') return whole as Callable;
   const [, ownerName = '', key = ''] = /^(.+?)_(.+)$/.exec(name) ?? [];
   const owner = read(ownerName) as Record<string, unknown> | undefined;
-  const member = owner?.[key];
+  const member = key in Function.prototype ? undefined : owner?.[key];
   return typeof member === 'function' ? (member as Callable).bind(owner) : undefined;
 }
 

@@ -51,7 +51,7 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
     value instanceof Safe ? value.html : Array.isArray(value) ? written(value, html) : escapeText(text(value));
   const escaped = (value: unknown): string => (value instanceof Json ? escapeText(value.html) : html(value));
   const escape = (value: unknown): Safe => new Safe(escaped(value));
-  const json = (value: unknown, indent: unknown): Json => new Json(inertJson(toValue(value), indent as number));
+  const json = (value: unknown, indent: unknown): Json => new Json(inertJson(toValue(value), indent));
   const safe = (value: unknown): Safe => new Safe(text(value));
 
   return {

@@ -1,4 +1,4 @@
-import type { Liquid, Output, Parser, Template, Token, TopLevelToken } from 'liquidjs';
+import type { Liquid, Parser, Template, Token, TopLevelToken } from 'liquidjs';
 import { didYouMean } from '../../support/index.js';
 import { HtmlPosition } from '../html-position.js';
 import type { Outline, Reference } from '../template-engine.js';
@@ -6,6 +6,7 @@ import { syntaxError } from '../template-error.js';
 import type { ViewFile } from '../view-folder.js';
 import { failureIn } from './failure.js';
 import type { LiquidJs } from './library.js';
+import type { MethodNames } from './method-names.js';
 
 export interface Parsed extends Outline {
   readonly source: string;
@@ -18,6 +19,7 @@ export function templateParser(
   library: LiquidJs,
   liquid: Liquid,
   quoted: WeakSet<Token>,
+  methods: MethodNames,
 ): (view: ViewFile, source: string) => Parsed {
   const { isHTMLToken } = library.TypeGuards;
 
@@ -31,16 +33,17 @@ export function templateParser(
     override parseTokens(tokens: TopLevelToken[]): Template[] {
       const code = tokens.filter((token) => !isHTMLToken(token)).map((token) => token.getText());
       for (const [word] of code.join(' ').matchAll(/\w(?:[\w/-]*\w)?/g)) this.symbols.add(word);
+      for (const text of code) methods.note(text);
       return super.parseTokens(tokens);
     }
 
     override parseToken(token: TopLevelToken, rest: TopLevelToken[]): ReturnType<Parser['parseToken']> {
       const { inDoubleQuotes } = this.#html;
       const template = super.parseToken(token, rest);
+      refuseStrayValues(library, template);
       if (inDoubleQuotes) quoted.add(token);
       if (isHTMLToken(token)) this.#html.advance(token.getContent());
       else if (template instanceof library.Output) {
-        refuseStrayValues(library, template);
         // The last filter is the one that escapes, and it is told only its own token.
         if (inDoubleQuotes) quoted.add(template.value.filters.at(-1)!['token'] as Token);
         this.#html.advance('x');
@@ -66,14 +69,21 @@ export function templateParser(
   };
 }
 
-/** Liquid would print the first of `{{ a b }}` or `{{ a + 1 }}`, and pass over the rest. */
-function refuseStrayValues({ TypeGuards, TokenizationError }: LiquidJs, { value, token }: Output): void {
-  const results = value.initial.postfix.reduce(
-    (count, each) => count + (!TypeGuards.isOperatorToken(each) ? 1 : each.operator === 'not' ? 0 : -1),
-    0,
-  );
-  if (results > 1) throw new TokenizationError('expected one value, and then filters', token);
+/** Liquid would take the first value of `{{ a b }}`, and pass over the rest. So `"admin" in roles` would be true. */
+function refuseStrayValues({ TypeGuards, TokenizationError, Value }: LiquidJs, template: Template): void {
+  for (const value of template.arguments?.() ?? []) {
+    if (!(value instanceof Value)) continue;
+    const { postfix } = value.initial;
+    const results = postfix.reduce(
+      (count, each) => count + (!TypeGuards.isOperatorToken(each) ? 1 : each.operator === 'not' ? 0 : -1),
+      0,
+    );
+    // The value's own line, since it may be that of an `elsif`.
+    if (results > 1) throw new TokenizationError(STRAY, Object.assign(postfix[0]!, { file: template.token.file }));
+  }
 }
+
+const STRAY = 'expected one value, and then filters';
 
 const NUNJUCKS_TAGS = new Map(
   Object.entries({
@@ -91,6 +101,7 @@ function remedyFor(problem: string, line: string, tags: readonly string[]): stri
   const [, tag] = /^tag "(.*)" not found/.exec(problem) ?? [];
   if (tag !== undefined)
     return NUNJUCKS_TAGS.has(tag) ? `Liquid has {% ${NUNJUCKS_TAGS.get(tag)} %} for that.` : didYouMean(tag, tags);
+  if (problem === STRAY) return 'The operators are ==, !=, <, >, <=, >=, and, or, not and contains.';
   const [, callee] = /\{[{%][^}]*?([\w.]+)\(/.exec(line) ?? [];
   return callee && `Liquid passes arguments through a filter: {{ first | ${callee.replace('.', '_')}: second }}`;
 }

@@ -30,9 +30,9 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
   const escape = (value: unknown): SafeString => safe(value instanceof Json ? escaped(value) : html(value));
 
   const replaced: Record<string, Callable> = {
-    json: (value, indent) => new Json(inertJson(isSafe(value) ? value.val : value, indent as number)),
+    json: (value, indent) => new Json(inertJson(isSafe(value) ? value.val : value, indent)),
     // Often written as `dump | safe` in a script element.
-    dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent as number)),
+    dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent)),
     escape,
     e: escape,
     // The stock ones add tags to unescaped text, which is of use only with `| safe` after it.

@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import { bootApp, makeApp, writeFiles } from '../../support/apps.js';
 import { mistakesOf } from '../../support/http.js';
 import { bootViews, failureOf } from './fixture.js';
@@ -22,6 +23,7 @@ test.each([
   ['{% render "part" %}|{% render "part", text: text %}', '|&lt;'],
   ['<a b="{% echo text | json %}">', '<a b="&quot;&#92;u003c&quot;">'],
   ['{{ rows | where: "n", 2 | map: "n" | join }}{{ rows.size }}{{ rows.first.n }}{{ not text }}', '221false'],
+  ['{{ rows[0] | json: text }}{{ rows[0] | json: 1 }}', '{"n":1}{\n "n": 1\n}'],
 ])('%j escapes each text once', (source, html) => {
   expect(inline(source, { text: '<', rows: [{ n: 1 }, { n: 2 }] })).toBe(html);
 });
@@ -30,6 +32,39 @@ test('a template changes no data, and a key reaches no built-in method', () => {
   const data = { list: [1], count: 5, keys: ['pop', 'constructor', '__proto__'], map: new Map() };
   expect(inline('{% increment count %}{% for key in keys %}{{ list[key] }}{{ map[key] }}{% endfor %}', data)).toBe('5');
   expect(data).toMatchObject({ list: [1], count: 5 });
+});
+
+test('a method is called only where a template spells its name', () => {
+  class User {
+    destroy = jest.fn();
+    remove() {
+      this.destroy();
+    }
+    get nick() {
+      return 'n';
+    }
+    initial() {
+      return 'i';
+    }
+    title() {
+      return 't';
+    }
+    isAdmin() {
+      return true;
+    }
+  }
+  const [user, map, at] = [new User(), new Map([[1, 2]]), new Date(0)];
+  const data = { user, users: [user], map, at, keys: ['destroy', 'remove', 'clear', 'setTime', 'nick'] };
+  const source = `{% assign name = 'users.remove' %}{% for key in keys -%}
+    {{ user[key] }}{{ map[key] }}{{ at[key] }}{{ users | sort: key | map: key }}{% endfor %}`;
+  expect(inline(source, data)).toBe('nn');
+  expect([user.destroy.mock.calls, map.size, at.getTime()]).toEqual([[], 1, 0]);
+  const spelt = '{{ user.initial }}{{ users | map: "title" }}{{ users | where_exp: "u", "u.isAdmin" | size }}';
+  expect(inline(spelt, data)).toBe('it1');
+});
+
+test('a stray value is reported on the line of its own branch', () => {
+  expect(() => inline('{% if a %}\n\n{% elsif a is defined %}{% endif %}')).toThrow('page.liquid:3');
 });
 
 test('a promise is refused in a rendered partial too', () => {
@@ -51,6 +86,10 @@ test.each([
   ['{% extends "part" %}', '{% layout %}'],
   ['{% asign a = 1 %}', 'Did you mean "assign"?'],
   ['{{ a + 1 }}', 'syntax error'],
+  ['{% if "admin" in roles %}{% endif %}', 'contains'],
+  ['{% liquid unless a is defined\nendunless %}', 'The operators are'],
+  ['{{ a | safe }}', '| raw'],
+  ['{{ a | route_constructor }}', 'There is no filter'],
 ])('%s is told how Liquid says it', (source, remedy) => {
   const { message } = failureOf(() => inline(`a\n${source}`));
   expect(message).toContain('page.liquid:2');

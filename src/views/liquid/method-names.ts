@@ -1,0 +1,27 @@
+const STRING = /"[^"]*"|'[^']*'/g;
+const AFTER_DOT = /\.[\p{L}\p{N}_]+/gu;
+const IN_BRACKETS = /\[\s*["'][^\]]*/g;
+const FOR_FILTER = /\|\s*(?:map|sort|sum|where|reject|group_by|has|find)\w*\s*:[^|\n]*/g;
+
+/**
+ * Liquid calls a method that it reads. These are the ones that it may: those that a template spells out. Otherwise the
+ * key of `users | sort: key`, which may come from a request, could name `delete`.
+ */
+export class MethodNames {
+  readonly #spelt = new Set<string>();
+
+  /** Takes the names from the text of one tag. */
+  note(code: string): void {
+    const places = [code.replace(STRING, '').match(AFTER_DOT), code.match(IN_BRACKETS), code.match(FOR_FILTER)];
+    for (const [name] of places.join(' ').matchAll(/[\p{L}\p{N}_$]+/gu)) this.#spelt.add(name);
+  }
+
+  forbids(owner: object, key: string): boolean {
+    if (this.#spelt.has(key)) return false;
+    for (let each: unknown = owner; each !== null; each = Object.getPrototypeOf(each)) {
+      const member = Object.getOwnPropertyDescriptor(each, key);
+      if (member) return typeof member.value === 'function';
+    }
+    return false;
+  }
+}
