@@ -50,7 +50,7 @@ function fill(path: string, params: Readonly<Record<string, unknown>>): string {
   const filled = path.replace(/\{(\w+)\}/g, (_, name: string) => {
     const value = params[name];
     unused.delete(name);
-    if (value === '' || !['string', 'number', 'bigint'].includes(typeof value)) {
+    if (value === '' || Number.isNaN(value) || !['string', 'number', 'bigint'].includes(typeof value)) {
       refuse(`The path's {${name}} has no value.`, `Give text or a number: params: { ${name} }.`);
     }
     // A lone surrogate cannot be encoded.

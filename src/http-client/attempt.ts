@@ -68,8 +68,11 @@ async function follow({ request, settings, standIn }: Call, signal: AbortSignal)
 }
 
 function redirected(request: Outgoing, { status, headers }: Response, settings: Settings): Outgoing | undefined {
-  const location = headers.get('location');
-  if (!REDIRECTS.has(status) || settings.allow.includes(status) || location === null) return undefined;
+  // A header arrives as one character for each byte, and some services send a path in bare UTF-8.
+  const location = headers
+    .get('location')
+    ?.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+  if (!REDIRECTS.has(status) || settings.allow.includes(status) || location === undefined) return undefined;
   if (!URL.canParse(location, request.url.href)) return undefined;
   const url = new URL(location, request.url);
   if (url.username || url.password) return undefined;

@@ -1,3 +1,4 @@
+import { isPromise, messageOf } from '../support/index.js';
 import { refuse } from './client-error.js';
 import type { Outgoing } from './network.js';
 import { encodeFields, plain, type Settings } from './options.js';
@@ -13,8 +14,9 @@ export function contentOf(method: string, settings: Settings): Content {
   }
   const { headers, body } = encode(settings);
   const merged = Object.entries({ accept: 'application/json, */*;q=0.8', ...headers, ...settings.headers });
-  // Only fetch knows the boundary that a multipart body's type must name.
-  const kept = merged.filter(([name, value]) => value !== undefined && !(name === 'content-type' && isMultipart(body)));
+  // Only fetch knows how it frames the body, and the boundary that a multipart body's type must name.
+  const leftToFetch = ['content-length', 'transfer-encoding', isMultipart(body) && 'content-type'];
+  const kept = merged.filter(([name, value]) => value !== undefined && !leftToFetch.includes(name));
   return { headers: Object.fromEntries(kept), body };
 }
 
@@ -23,7 +25,7 @@ function isMultipart(body: unknown): boolean {
 }
 
 function encode({ json, form, body }: Settings): Content {
-  if (json !== undefined) return { headers: { 'content-type': 'application/json' }, body: JSON.stringify(json) };
+  if (json !== undefined) return { headers: { 'content-type': 'application/json' }, body: jsonOf(json) };
   if (form !== undefined) {
     const headers = { 'content-type': 'application/x-www-form-urlencoded' };
     return { headers, body: encodeFields(plain(form, '"form"')) };
@@ -34,4 +36,24 @@ function encode({ json, form, body }: Settings): Content {
     '"body" must be text, bytes, a Blob or a FormData.',
     'Send data as json, and a file by fs.openAsBlob().',
   );
+}
+
+function jsonOf(data: unknown): string {
+  let problem = `it is a ${typeof data}`;
+  try {
+    const json = JSON.stringify(data, refuseLoss) as string | undefined;
+    if (json !== undefined) return json;
+  } catch (error) {
+    problem = messageOf(error).split('\n')[0]!;
+  }
+  return refuse(`"json" cannot be written as JSON: ${problem}.`, 'Pass plain data, and await a promise first.');
+}
+
+/** JSON.stringify would write these as {} or null. */
+function refuseLoss(_key: string, value: unknown): unknown {
+  if (typeof value === 'number' && !Number.isFinite(value)) throw new TypeError(`it holds ${value}`);
+  if (typeof value !== 'object' || value === null) return value;
+  const kind = isPromise(value) ? 'Promise' : Object.prototype.toString.call(value).slice(8, -1);
+  if (/^(Promise|Map|Set|FormData|URLSearchParams|Blob|File)$/.test(kind)) throw new TypeError(`it holds a ${kind}`);
+  return value;
 }

@@ -37,6 +37,15 @@ describe('a request', () => {
     ]);
   });
 
+  test('is framed by its own body, whatever headers were passed on to it', async () => {
+    const { origin, seen } = await service();
+    await new HttpClient().post(origin, {
+      body: 'abc',
+      headers: { 'Content-Length': '1', 'Transfer-Encoding': 'chunked' },
+    });
+    expect(seen).toMatchObject([{ body: 'abc', headers: { 'content-length': '3' } }]);
+  });
+
   test.each([
     ['/a/../../b', {}, '".." segment'],
     ['/a/%2E%2e/b', {}, '".." segment'],
@@ -45,6 +54,11 @@ describe('a request', () => {
     ['//127.0.0.1/b', {}, 'starts with "//"'],
     ['/a/{id}', { params: { id: '..' } }, '".." segment'],
     ['/a/{id}', { params: { id: '' } }, '{id} has no value'],
+    ['/a/{id}', { params: { id: NaN } }, '{id} has no value'],
+    ['/a', { json: { user: Promise.resolve() } }, 'it holds a Promise'],
+    ['/a', { json: new FormData() }, 'it holds a FormData'],
+    ['/a', { json: { cents: NaN } }, 'it holds NaN'],
+    ['/a', { json: () => 1 }, 'it is a function'],
     ['/a/{id}', {}, '{id} has no value'],
     ['/a', { params: { page: 1 } }, 'goes in "query"'],
     ['/a', { timeOut: 1 }, 'Did you mean "timeout"?'],
@@ -125,6 +139,15 @@ describe('a redirect', () => {
     const { origin, seen } = await redirecting(status, '/end');
     await new HttpClient({ baseUrl: origin, headers: { key: 'k' } })[verb]('/', verb === 'get' ? {} : { body: 'data' });
     expect([seen[1].method, seen[1].body, seen[1].headers.key]).toEqual([...expected, 'k']);
+  });
+
+  test('to a path in bare UTF-8 reaches that path', async () => {
+    const location = Buffer.from('/café').toString('latin1');
+    const { origin, seen } = await service((response, { url }) =>
+      response.writeHead(url === '/' ? 302 : 200, { location }).end(),
+    );
+    await new HttpClient().get(origin);
+    expect(seen[1].url).toBe('/caf%C3%A9');
   });
 
   test('that would drop a write, or that goes round, is an error', async () => {
