@@ -1,8 +1,10 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { appSection, settingsOf } from '../../config/index.js';
 import { kebabCase, plural, snakeCase } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { parseClassName } from '../class-name.js';
+import { UsageError } from '../failure-report.js';
 import { generate, generator, type GeneratorOptions } from '../generator.js';
 import { renderStub } from '../stubs.js';
 import { migrationFiles, writeMigration } from './migrate-make.js';
@@ -24,7 +26,10 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
 
       return generate(cli, options, (target) => {
         const file = target.path('models', ...folders, `${kebabCase(subject)}.ts`);
-        target.write({ [file]: renderStub('model', { name: subject, table }) });
+        const isObjection = settingsOf(target.app.container, appSection).ormDriver === 'objection';
+        if (isObjection && subject === 'Model')
+          throw new UsageError('"Model" is the name of Objection\'s own class.', 'Choose another, such as CarModel.');
+        target.write({ [file]: renderStub(isObjection ? 'model-objection' : 'model', { name: subject, table }) });
         if (!options.migration) return;
         const migration = `create_${table}_table`;
         const existing = migrationFiles(target).find((each) => basename(each).includes(`_${migration}.`));

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bootApp, checkout, cli, makeApp, tsc, writeFiles } from '../../../support/apps.js';
 import { makeDatabaseApp, succeed } from '../../../support/database.js';
@@ -35,6 +35,16 @@ test.each([
   const root = makeDatabaseApp();
   await succeed(root, `make:model ${name} --migration`);
   expect(readdirSync(join(root, 'db/migrations'))).toEqual([expect.stringContaining(`_create_${table}_table.ts`)]);
+});
+
+test('with ORM_DRIVER=objection, make:model writes a model', async () => {
+  const root = makeApp({}, ['objection']);
+  const make = (name) => cli(root, ['make:model', name], { ORM_DRIVER: 'objection' });
+  expect(await Promise.all([make('Order'), make('Model')])).toMatchObject([{ status: 0 }, { status: 2 }]);
+  expect(readdirSync(join(root, 'app/models'))).toEqual(['order.ts']);
+  expect(readFileSync(join(root, 'app/models/order.ts'), 'utf8')).toMatch(
+    /Order extends Model [^]*ModelRepository<Order>/,
+  );
 });
 
 test('a bad name is wrong usage, and writes nothing', async () => {
