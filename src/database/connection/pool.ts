@@ -70,6 +70,10 @@ export class Pool {
         return isUsable(handle);
       }
 
+      database(): string | undefined {
+        return driver.databaseName?.(target);
+      }
+
       positionBindings(sql: string): string {
         return driver.placeholders(sql);
       }

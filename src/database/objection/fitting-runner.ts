@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { isPlainObject } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
@@ -6,12 +7,28 @@ import { fitForWrite, writeAndRun, writtenColumn, type Writer } from '../query/i
 type Values = Record<string, unknown>;
 
 /** Where a knex builder keeps what it will write. */
+interface Parts {
+  table?: unknown;
+  schema?: string;
+  insert?: unknown;
+  update?: unknown;
+  merge?: { updates?: unknown };
+  onConflict?: unknown;
+  returning?: unknown;
+}
+
 interface Builder {
-  readonly _single?: { table?: unknown; schema?: string; insert?: unknown; update?: unknown };
+  readonly _single?: Parts;
 }
 
 interface Runner {
   run(): Promise<unknown>;
+}
+
+interface Plan {
+  readonly parts: Parts;
+  /** In place of what the engine reports. */
+  readonly result?: Values[];
 }
 
 /** Has knex write what `DB.table()` would. Left alone, SQLite would store text in a column of numbers, for example. */
@@ -20,18 +37,40 @@ export function fittingRunner(connection: Connection, client: Knex.Client): (bui
   return (builder) => {
     const runner = stockRunner(builder);
     const parts = builder._single;
-    const kind = parts?.insert ? 'insert' : 'update';
-    if (!parts?.[kind] || typeof parts.table !== 'string') return runner;
+    if (typeof parts?.table !== 'string' || !(parts.insert ?? parts.update)) return runner;
     const table = (parts.schema ? `${parts.schema}.` : '') + parts.table.replace(/\s+as\s.*$/i, '');
     const run = runner.run.bind(runner);
     runner.run = () =>
       writeAndRun(
         connection,
-        (writer) => fitted(writer, table, parts[kind]),
-        (values) => ((parts[kind] = values), run()),
+        (writer) => withKey(writer, table, fittedParts(writer, table, parts)),
+        async (plan) => {
+          Object.assign(parts, plan.parts);
+          const reported = await run();
+          return plan.result ?? reported;
+        },
       );
     return runner;
   };
+}
+
+function fittedParts(writer: Writer, table: string, given: Parts): Parts {
+  const parts = { ...given };
+  for (const kind of ['insert', 'update'] as const) parts[kind] &&= fitted(writer, table, parts[kind]);
+  parts.merge &&= { updates: fitted(writer, table, parts.merge.updates) };
+  return parts;
+}
+
+/** Of a new row, SQLite and MySQL report only a counter, which a model would take for its UUID. */
+function withKey(writer: Writer, table: string, parts: Parts): Plan {
+  const [row, ...others] = [parts.insert].flat();
+  if (!isPlainObject(row) || others.length > 0 || parts.onConflict) return { parts };
+  const [key, ...moreKeys] = writer.columnsOf(table).filter(({ primary }) => primary);
+  if (!key || moreKeys.length > 0 || key.type.kind === 'integer' || row[key.name] !== undefined) return { parts };
+  if (writer.dialect.returning) return { parts: { ...parts, returning: parts.returning ?? key.name } };
+  if (key.filledBy !== 'uuid') return { parts };
+  const made = { [key.name]: randomUUID() };
+  return { parts: { ...parts, insert: { ...row, ...made } }, result: [made] };
 }
 
 function fitted(writer: Writer, table: string, given: unknown): unknown {

@@ -4,6 +4,7 @@ import {
   checkCount,
   checkValue,
   fit,
+  invalidQuery,
   isWhole,
   pageOf,
   RowNotFoundError,
@@ -59,14 +60,16 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }> i
 
   /** Adds a row, and gives it as it was stored, with its key and defaults. */
   create(values: Values<M>): Promise<M> {
-    return this.#atomically(async () => (await this.#class.query().insertAndFetch(values)) as unknown as M);
+    return this.#atomically(
+      async () => (await this.#class.query().insertAndFetch(this.#columnsOnly(values))) as unknown as M,
+    );
   }
 
   /** Changes a row, and gives it as it was stored. Throws a `RowNotFoundError` if there is none. */
   update(id: Id, changes: Values<M>): Promise<M> {
     return this.#atomically(async () => {
       const row = (await this.findOrFail(id)) as unknown as Model;
-      await row.$query().patch(changes);
+      await row.$query().patch(this.#columnsOnly(changes));
       return (await row.$query().throwIfNotFound()) as unknown as M;
     });
   }
@@ -94,6 +97,16 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }> i
   #ordered(): QueryBuilder<Model> {
     const query = this.#query();
     return query.orderBy(`${query.tableRefFor(this.#class)}.${String(this.#class.idColumn)}`);
+  }
+
+  /** Objection would pass over a relation, and give it back as if it had been saved. */
+  #columnsOnly(values: Values<M>): Values<M> {
+    const relation = Object.keys(this.#class.getRelations()).find((name) => Reflect.get(values, name) !== undefined);
+    if (relation === undefined) return values;
+    throw invalidQuery(
+      `"${relation}" is a relation of ${this.#class.name}, and would not be saved.`,
+      'Leave it out, or use query().insertGraph() or query().upsertGraph() in a transaction.',
+    );
   }
 
   /** Nothing for a key that no row could have. MySQL would find row 1 for `1abc`, and PostgreSQL would throw. */

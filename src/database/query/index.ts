@@ -1,4 +1,4 @@
-export { checkCount, checkValue } from './arguments.js';
+export { checkCount, checkValue, invalidQuery } from './arguments.js';
 export { Order, Subquery } from './clauses.js';
 export type { Conditions, Having, Join } from './conditions.js';
 export type { CursorPage } from './cursor-pagination.js';

@@ -222,6 +222,38 @@ describeEngines((engine) => {
       expect(await current.saved()).toEqual(['a', 'b']);
     });
 
+    test('fits what it merges on a conflict', async () => {
+      const merge = (values) => add('a').onConflict('name').merge(values);
+      await add('a');
+      await merge({ tags: [1, 2], at: '2024-03-11T08:30:00+09:00', big: 1 });
+      await expect(merge({ big: 'many' })).rejects.toMatchObject({ code: 'E_INVALID_QUERY' });
+      await merge(['name']);
+      expect(await Item.query()).toMatchObject([{ tags: [1, 2], at: new Date('2024-03-10T23:30:00Z'), big: 1 }]);
+    });
+
+    test('learns a UUID key that the table fills in', async () => {
+      await Schema.create('papers', (table) => {
+        table.uuidPrimary();
+        table.string('name').nullable();
+      });
+      class Paper extends Model {
+        static tableName = 'papers';
+      }
+      const papers = new (class extends ModelRepository<any> {
+        model = Paper;
+      })();
+      const made = [await papers.create({ name: 'a' }), await Paper.query().insert({ name: 'b' } as any)];
+      expect(made).toEqual(await DB.table('papers').orderBy('name').get());
+      expect(await papers.create({})).toEqual({ id: expect.stringMatching(/^[\da-f-]{36}$/), name: null });
+    });
+
+    test('is not given a relation by a repository, which would not save it', async () => {
+      const [items, notes] = [new ObjectionItems(), [{ text: 'lost' }]];
+      await expect(items.create({ name: 'a', notes })).rejects.toThrow('"notes" is a relation of Item');
+      const { id } = await items.create({ name: 'a' });
+      await expect(items.update(id, { notes })).rejects.toThrow('upsertGraph');
+    });
+
     test('writes and reads a graph, and takes SQL as a value', async () => {
       const graph: any = { name: 'a', price: 1, notes: [{ text: 'Why?', extra: { n: [1] } }] };
       await expect(DB.transaction(() => Item.query().insertGraph(graph).then(fail))).rejects.toBe(failure);
@@ -229,6 +261,8 @@ describeEngines((engine) => {
       await Item.query().patch({ price: Item.raw('price + 1') } as any);
       const read = [{ price: '2.00', active: true, notes: graph.notes }];
       expect(await Item.query().withGraphFetched('notes')).toMatchObject(read);
+      // Objection would remember the columns that another engine gave.
+      for (const model of [Item, Note]) await model.fetchTableMetadata({ force: true });
       expect(await DB.transaction(() => Item.query().withGraphJoined('notes'))).toMatchObject(read);
       expect(await Note.query().count('* as n')).toEqual([{ n: 1 }]);
     });

@@ -46,6 +46,8 @@ export interface DriverDialect<Handle = unknown> {
   readonly packageName: string;
   /** What knex needs to write this engine's SQL. */
   readonly knexConfig: Knex.Config;
+  /** Where knex needs it to look up a table's columns. */
+  databaseName?(target: Target): string;
   poolSize(target: Target): number;
   /** Where the database is: safe to print, and equal for two targets that are one database. */
   locate(target: Target): string;

@@ -91,6 +91,7 @@ export function sslOf({ settings }: Target, parameters: URLSearchParams): object
 export const mysqlDriver: DriverDialect<Handle> = {
   packageName: 'mysql2',
   knexConfig: { client: 'mysql2' },
+  databaseName: (target) => serverAddress(target).database,
   poolSize: ({ settings }) => settings['poolSize'] as number,
   locate: locateServer,
 
