@@ -11,8 +11,8 @@ export interface FlagUser {
   readonly [attribute: string]: unknown;
 }
 
-/** A user, a user's id, or nobody. */
-export type Whom = FlagUser | UserId | null | undefined;
+/** A user, a user's id, or nobody. An interface or a class has no index signature, and so is no `FlagUser`. */
+export type Whom = FlagUser | { readonly id: UserId } | UserId | null | undefined;
 
 /** What decides flags. It may throw or never answer: its caller then gives the flag's default. */
 export interface FlagDriver {

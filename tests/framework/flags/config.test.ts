@@ -109,7 +109,10 @@ test('a misspelt or unawaited flag does not compile', async () => {
     await Flag.enabled('new-checkout');
     await Flag.enabled('new-chekout');
     requireFlag('new-chekout');
-    if (Flag.enabled('new-checkout')) console.log((await Flag.all())['new-checkout']);`;
+    if (Flag.enabled('new-checkout')) console.log((await Flag.all())['new-checkout']);
+    interface Person { id: number; plan: string }
+    await Flag.all({ id: 1, plan: 'pro' } as Person);
+    await Flag.all({ id: 1, plan: 'pro' });`;
   const root = makeApp({ ...CONFIG, 'app/use.ts': source }, ['@types/node']);
   cpSync(join(checkout, 'tsconfig.json'), join(root, 'tsconfig.json'));
   await command(root, 'route:types');
