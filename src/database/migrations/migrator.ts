@@ -14,7 +14,7 @@ import {
   type UndoOptions,
   type Waiting,
 } from '../scripts/index.js';
-import { seederLedger } from '../seeders/index.js';
+import { forgetSeeders } from '../seeders/index.js';
 import {
   historyOf,
   refuseUnfinished,
@@ -72,6 +72,7 @@ export interface MigrateOptions extends Selection {
 export class Migrator {
   private constructor(
     private readonly connections: Connections,
+    private readonly paths: AppPaths,
     private readonly catalogue: Catalogue<Migration, HistoryRow>,
     private readonly report: (event: MigratorEvent) => void,
   ) {}
@@ -83,7 +84,8 @@ export class Migrator {
     const stem = ({ name }: MigrationFile): string => parseScriptName(name).stem;
     files.sort((a, b) => Number(stem(a) > stem(b)) - Number(stem(a) < stem(b)));
     const connections = connectionsOf(container);
-    return new Migrator(connections, new Catalogue(connections, container.make(AppPaths), files, historyOf), report);
+    const paths = container.make(AppPaths);
+    return new Migrator(connections, paths, new Catalogue(connections, paths, KIND.folder, files, historyOf), report);
   }
 
   async status(selection: Selection): Promise<StatusRow[]> {
@@ -210,7 +212,7 @@ export class Migrator {
     const left = await historyOf(connection).read();
     const module = left.length === 0 ? undefined : moduleOf(undone);
     if (left.some((row) => module === undefined || moduleOf(row) === module)) return;
-    if ((await seederLedger(connection).clear(module)) > 0)
+    if ((await forgetSeeders(connection, this.paths, module)) > 0)
       this.report({ kind: 'seeders-forgotten', connection: connection.name, module });
   }
 

@@ -1,8 +1,8 @@
 import { kebabCase, type AppPaths } from '../../support/index.js';
 import type { Connection, Connections } from '../connection/index.js';
 import type { Ledger, LedgerRow } from './ledger.js';
-import type { Script } from './script-files.js';
-import { moduleOf, parseScriptName } from './script-names.js';
+import { listScripts, type Script, type ScriptFolder } from './script-files.js';
+import { isSameScript, moduleOf } from './script-names.js';
 
 /** What every command can be narrowed by. */
 export interface Selection {
@@ -33,6 +33,7 @@ export class Catalogue<T, Row extends LedgerRow> {
   constructor(
     private readonly connections: Connections,
     private readonly paths: AppPaths,
+    private readonly folder: ScriptFolder,
     private readonly files: readonly Script<T>[],
     private readonly ledgerOf: (connection: Connection) => Ledger<Row>,
   ) {}
@@ -83,13 +84,16 @@ export class Catalogue<T, Row extends LedgerRow> {
     applied.sort(
       ({ row: a }, { row: b }) => a.run - b.run || a.run_id.localeCompare(b.run_id) || a.position - b.position,
     );
+    const unloaded = new Set(listScripts(this.paths.disabledModules, this.folder).map(({ name }) => name));
     const matched = applied.map((entry) => {
-      const file = [...(entry.file || entry.isDisabled ? [] : unmatched.values())].find((each) =>
-        wasMoved(entry, each),
+      if (entry.file || unloaded.has(entry.name)) return entry;
+      // A file that has moved must not run a second time for that.
+      const file = [...unmatched.values()].find(
+        (each) => each.connection.name === entry.connection.name && isSameScript(entry.row, each),
       );
       if (!file) return entry;
       unmatched.delete(key(file.connection, file.name));
-      return { ...entry, name: file.name, file };
+      return { ...entry, name: file.name, file, isDisabled: false };
     });
     this.#checkModule(matched, selection);
     const pending = [...unmatched.values()].flatMap((file) => {
@@ -117,13 +121,4 @@ export class Catalogue<T, Row extends LedgerRow> {
 
 interface Applied<T, Row> extends Entry<T, Row> {
   readonly row: NonNullable<Entry<T, Row>['row']>;
-}
-
-/** Into a module, out of one, or with a module that was renamed. It must not run a second time for that. */
-function wasMoved<T>({ name, connection, row }: Applied<T, LedgerRow>, file: Script<T>): boolean {
-  return (
-    file.checksum === row.checksum &&
-    file.connection.name === connection.name &&
-    parseScriptName(file.name).stem === parseScriptName(name).stem
-  );
 }

@@ -3,6 +3,6 @@ export { Catalogue, isSelected, type Entry, type Selection } from './catalogue.j
 export { Ledger, type LedgerRow, type Place } from './ledger.js';
 export { withLocks, type Waiting } from './lock.js';
 export { placeRun, planUndo, type UndoOptions } from './runs.js';
-export { loadScripts, scriptFailure, type Script } from './script-files.js';
-export { moduleOf, parseScriptName } from './script-names.js';
+export { checksumOf, listScripts, loadScripts, scriptFailure, type Script } from './script-files.js';
+export { isSameScript, moduleOf, parseScriptName } from './script-names.js';
 export { kindOf, mayStopHalfway, writes } from '../statement-kinds.js';

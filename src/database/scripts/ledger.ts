@@ -2,7 +2,6 @@ import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import { QueryBuilder } from '../query/index.js';
 import { SchemaBuilder, type Blueprint } from '../schema/index.js';
-import { moduleOf } from './script-names.js';
 
 interface Layout {
   readonly table: string;
@@ -98,11 +97,11 @@ export class Ledger<Row extends LedgerRow> {
     await this.#query().where(this.layout.nameColumn, name).delete();
   }
 
-  /** Forgets every row, or those of one module, and gives their number. */
-  async clear(module?: string): Promise<number> {
+  /** Forgets every row, or those that `choose` picks from them, and gives their number. */
+  async clear(choose?: (rows: (Row & { name: string })[]) => { name: string }[]): Promise<number> {
     if (!(await this.#columns()).includes('checksum')) return 0;
-    if (module === undefined) return this.#query().delete();
-    const names = (await this.read()).filter((row) => moduleOf(row) === module).map(({ name }) => name);
+    if (!choose) return this.#query().delete();
+    const names = choose(await this.read()).map(({ name }) => name);
     return this.#query().whereIn(this.layout.nameColumn, names).delete();
   }
 

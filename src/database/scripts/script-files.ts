@@ -13,6 +13,7 @@ import {
   originInStack,
   PhenomineError,
   readSource,
+  type ModulePaths,
   type Origin,
 } from '../../support/index.js';
 import { connectionsOf, type Connection } from '../connection/index.js';
@@ -27,12 +28,35 @@ export interface Script<T> {
   readonly instance: T;
 }
 
+export type ScriptFolder = 'migrations' | 'seeders';
+
 interface ScriptKind {
-  readonly folder: 'migrations' | 'seeders';
+  readonly folder: ScriptFolder;
   readonly baseClass: string;
   readonly method: string;
   /** The properties that the class may set. */
   readonly options: readonly string[];
+}
+
+/** The files of each owner, in the order of their names. None is loaded. */
+export function listScripts(
+  owners: readonly (AppPaths | ModulePaths)[],
+  folder: ScriptFolder,
+): { file: string; name: string }[] {
+  return owners.flatMap((owner) =>
+    listModules(owner.code(folder))
+      .map((file) => ({
+        file,
+        name: scriptName('name' in owner ? owner.name : undefined, basename(file, extname(file))),
+      }))
+      .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name)),
+  );
+}
+
+export function checksumOf(source: string): string {
+  return createHash('sha256')
+    .update(source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'))
+    .digest('hex');
 }
 
 /**
@@ -43,12 +67,7 @@ export async function loadScripts<T>(container: Container, kind: ScriptKind): Pr
   const paths = container.make(AppPaths);
   const mistakes = new Mistakes();
   const scripts = new Map<string, Script<T>>();
-  const files = [undefined, ...paths.modules].flatMap((module) =>
-    listModules((module ?? paths).code(kind.folder))
-      .map((file) => ({ file, name: scriptName(module?.name, basename(file, extname(file))) }))
-      .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name)),
-  );
-  for (const { file, name } of files) {
+  for (const { file, name } of listScripts([paths, ...paths.modules], kind.folder)) {
     const script = await mistakes.attemptAsync(() => load<T>(container, file, name, kind));
     if (!script) continue;
     const twin = scripts.get(script.name);
@@ -94,9 +113,7 @@ async function load<T>(container: Container, file: string, name: string, kind: S
     const index = source.split('\n').findIndex((line) => /\bconnection\b[^=]*=/.test(line));
     return index === -1 ? origin : { file: origin.file, line: index + 1 };
   });
-  const text = source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
-  const checksum = createHash('sha256').update(text).digest('hex');
-  return { name, origin, checksum, connection, instance: instance as T };
+  return { name, origin, checksum: checksumOf(source), connection, instance: instance as T };
 }
 
 /** Says which script failed and why, with the line that threw where the stack shows one. */

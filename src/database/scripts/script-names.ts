@@ -12,3 +12,10 @@ export function parseScriptName(name: string): { module: string | undefined; ste
 export function moduleOf({ name }: { readonly name: string }): string | undefined {
   return parseScriptName(name).module;
 }
+
+type Fingerprint = Readonly<Record<'name' | 'checksum', string>>;
+
+/** A script that moves into a module, out of one, or with one that is renamed, keeps its file's name and its text. */
+export function isSameScript(a: Fingerprint, b: Fingerprint): boolean {
+  return a.checksum === b.checksum && parseScriptName(a.name).stem === parseScriptName(b.name).stem;
+}

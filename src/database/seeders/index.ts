@@ -1,2 +1,3 @@
+export { forgetSeeders } from './history.js';
 export { Seeder } from './seeder.js';
-export { seederLedger, Seeding, type SeederEvent } from './seeding.js';
+export { Seeding, type SeederEvent } from './seeding.js';

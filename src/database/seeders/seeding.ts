@@ -1,21 +1,22 @@
 import type { Container } from '../../container/index.js';
 import { AppPaths, PhenomineError, printable } from '../../support/index.js';
-import { connectionsOf, type Connection, type Connections, type Interceptor } from '../connection/index.js';
+import { connectionsOf, type Connections, type Interceptor } from '../connection/index.js';
 import {
   Catalogue,
   kindOf,
-  Ledger,
   loadScripts,
   placeRun,
   planUndo,
   scriptFailure,
   withLocks,
+  type Ledger,
   type LedgerRow,
   type Script,
   type Selection,
   type UndoOptions,
   type Waiting,
 } from '../scripts/index.js';
+import { seederLedger } from './history.js';
 import type { Seeder } from './seeder.js';
 
 const KIND = {
@@ -34,10 +35,6 @@ export type SeederEvent =
       readonly name: string;
       readonly milliseconds: number;
     };
-
-export function seederLedger(connection: Connection): Ledger<LedgerRow> {
-  return new Ledger(connection, { table: 'seeders', nameColumn: 'seeder', format: 1 });
-}
 
 /** The engine would commit the rows added so far, and the seeder would add them again when it next ran. */
 const refuseImplicitCommits: Interceptor = ({ sql }, { name, dialect }, send, inTransaction) => {
@@ -62,7 +59,11 @@ export class Seeding {
   static async load(container: Container, report: (event: SeederEvent) => void): Promise<Seeding> {
     const files = await loadScripts<Seeder>(container, KIND);
     const connections = connectionsOf(container);
-    return new Seeding(connections, new Catalogue(connections, container.make(AppPaths), files, seederLedger), report);
+    return new Seeding(
+      connections,
+      new Catalogue(connections, container.make(AppPaths), KIND.folder, files, seederLedger),
+      report,
+    );
   }
 
   /** Runs the seeders that have not run yet, and gives their number. */

@@ -62,6 +62,25 @@ describeEngines((engine) => {
       'main blog::3_tags 2 ran',
     ]);
   });
+
+  test("-m does not drop a table that another module's refers to", async () => {
+    const { root, names } = await appOn(
+      engine,
+      {},
+      {
+        ...FILES,
+        'modules/shop/migrations/1_init.ts': migration(`await Schema.create('orders', (table) => {
+        table.id();
+        table.string('name');
+        table.foreignId('post_id').default(1).constrained('posts').onDelete('cascade');
+      });`),
+      },
+    );
+    await succeed(root, 'migrate');
+    await succeed(root, 'db:seed');
+    expect((await command(root, 'migrate:rollback -m blog')).stderr).toContain('other tables refer to it: orders');
+    expect([await names('posts'), await names('orders'), await done(root, 'db:seed')]).toEqual([['a'], ['a'], []]);
+  });
 });
 
 test('-m narrows each command, and batches count over the whole history', async () => {
@@ -153,4 +172,26 @@ test("a new module's file is not taken for a deleted module's of the same name",
     'modules/wiki/migrations/1_init.ts': migration(''),
   });
   expect(await done(root, 'migrate')).toEqual(['wiki::1_init']);
+});
+
+test.each([
+  ['its module was renamed', 'modules/blog', 'modules/news', 'news', ['news::rows']],
+  ['it went to another module', 'modules/blog/seeders', 'modules/wiki/seeders', 'blog', []],
+])('a rollback forgets a seeder by where it is now, when %s', async (_, from, to, module, again) => {
+  const root = await migrated({ 'modules/wiki/module.ts': 'export default {};' });
+  await succeed(root, 'db:seed');
+  renameSync(join(root, from), join(root, to));
+  await succeed(root, `migrate:rollback --all -m ${module}`);
+  await succeed(root, 'migrate');
+  expect(await done(root, 'db:seed')).toEqual(again);
+});
+
+test('a file that has left a disabled module does not run again, but a copy does', async () => {
+  const env = { OFF: 'blog' };
+  const root = await migrated();
+  await succeed(root, 'db:seed');
+  renameSync(join(root, 'modules/blog/migrations/3_tags.ts'), join(root, 'db/migrations/3_tags.ts'));
+  writeFiles(root, { 'modules/wiki/module.ts': 'export default {};', 'modules/wiki/seeders/rows.ts': fills('posts') });
+  expect([await done(root, 'migrate', env), await done(root, 'db:seed', env)]).toEqual([[], ['wiki::rows']]);
+  expect(await done(root, 'migrate:rollback --step 1', env)).toEqual(['3_tags']);
 });

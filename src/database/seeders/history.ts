@@ -1,0 +1,28 @@
+import { readSource, type AppPaths } from '../../support/index.js';
+import type { Connection } from '../connection/index.js';
+import { checksumOf, isSameScript, Ledger, listScripts, moduleOf, type LedgerRow } from '../scripts/index.js';
+
+export function seederLedger(connection: Connection): Ledger<LedgerRow> {
+  return new Ledger(connection, { table: 'seeders', nameColumn: 'seeder', format: 1 });
+}
+
+/**
+ * Counts every seeder, or those of one module, as not run, and gives their number. It loads none, so that a broken
+ * seeder cannot stop a rollback.
+ */
+export function forgetSeeders(connection: Connection, paths: AppPaths, module: string | undefined): Promise<number> {
+  const ledger = seederLedger(connection);
+  if (module === undefined) return ledger.clear();
+  const files = listScripts([paths, ...paths.modules, ...paths.disabledModules], 'seeders').map(({ file, name }) => ({
+    name,
+    checksum: checksumOf(readSource(file)),
+  }));
+  return ledger.clear((rows) => {
+    const unrecorded = files.filter((file) => !rows.some(({ name }) => name === file.name));
+    // The row of a seeder that has moved keeps its old name until the next db:seed.
+    return rows.filter((row) => {
+      const file = files.find(({ name }) => name === row.name) ?? unrecorded.find((each) => isSameScript(row, each));
+      return moduleOf(file ?? row) === module;
+    });
+  });
+}
