@@ -1,5 +1,5 @@
-import { readFileSync, statSync } from 'node:fs';
-import { extname, relative, sep } from 'node:path';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { extname, join, relative, sep } from 'node:path';
 import watcher, { type Event } from '@parcel/watcher';
 import { BUILD_FOLDER, isModule } from '../../support/index.js';
 import { NewFolders } from './new-folders.js';
@@ -15,11 +15,14 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
   const matters = ({ path, type }: Event): boolean => {
     const [first = '', ...rest] = relative(root, path).split(sep);
     if (first.startsWith('.')) return first === '.env';
-    if (first === 'modules' && rest[1] === 'tests') return false;
+    const folder = folderInModule(root, [first, ...rest]);
+    if (folder === 'tests') return false;
     if (isModule(path)) return true;
     // JSON elsewhere may be data that the application itself writes.
     if (extname(path) === '.json')
-      return rest.length === 0 ? first === 'package.json' : ['app', 'config', 'modules', 'routes'].includes(first);
+      return rest.length === 0
+        ? first === 'package.json'
+        : folder !== undefined || ['app', 'config', 'routes'].includes(first);
     // A folder that is moved gives one event, and none for its files.
     return (
       extname(path) === '' && (type === 'delete' || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true)
@@ -54,6 +57,11 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
     newFolders.close();
     clearTimeout(timer);
   };
+}
+
+/** The entry of a module that a path leads through. Where modules are kept is a setting, which only the worker reads. */
+function folderInModule(root: string, segments: readonly string[]): string | undefined {
+  return segments.find((_, depth) => depth > 1 && existsSync(join(root, ...segments.slice(0, depth), 'module.ts')));
 }
 
 /** Both time and text, since some file systems keep times only to the second. */

@@ -128,3 +128,15 @@ test('serve picks up a new module, and then a change deep inside it', async () =
   await waitFor(/shop-service.ts changed/);
   expect(await text('/shop')).toContain('Edited');
 });
+
+test("wherever modules are kept, serve restarts for a module's JSON and not for its tests", async () => {
+  const root = makeApp({
+    'phenomine.config.ts': "export default { paths: { modules: 'src/features' } };",
+    'src/features/blog/module.ts': 'export default {};',
+    'src/features/blog/tests/blog.test.ts': '',
+  });
+  const { waitFor } = startCli(root, ['serve', '-p', '0']);
+  await waitFor(/Serving/);
+  writeFiles(root, { 'src/features/blog/tests/blog.test.ts': '// edited', 'src/features/blog/words.json': '[]' });
+  expect((await waitFor(/(\S+) changed/))[1]).toBe('src/features/blog/words.json');
+});
