@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { Application } from '../application/index.js';
 import { AppPaths, formatOrigin, type ModuleFolder, type ModulePaths } from '../support/index.js';
 import type { Cli } from './cli.js';
-import { refuseExisting, writeGenerated } from './stubs.js';
+import { refuseBlocked, refuseExisting, writeGenerated } from './stubs.js';
 import type { Terminal } from './terminal.js';
 
 export const IN_MODULE_OPTION = ['-m, --module <name>', 'write into this module'] as const;
@@ -71,6 +71,7 @@ export class Target {
   /** Writes texts by path: all of them or, if one exists and there is no `--force`, none. */
   write(files: Readonly<Record<string, string>>): void {
     if (!this.options.force) refuseExisting(...Object.keys(files));
+    Object.keys(files).forEach(refuseBlocked);
     for (const [file, text] of Object.entries(files)) writeGenerated(this.terminal, file, text, this.options.force);
   }
 }

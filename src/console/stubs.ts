@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { formatOrigin, frameworkRoot, PhenomineError } from '../support/index.js';
 import type { Terminal } from './terminal.js';
@@ -15,6 +15,16 @@ export function refuseExisting(...files: string[]): void {
   if (file === undefined) return;
   throw new PhenomineError('E_FILE_EXISTS', `${formatOrigin({ file })} already exists.`, {
     remedy: 'Choose another name, or pass --force to overwrite it.',
+  });
+}
+
+/** Throws if a file stands where a folder on the way to this path should be. */
+export function refuseBlocked(path: string): void {
+  const folder = dirname(path);
+  if (!existsSync(folder)) return refuseBlocked(folder);
+  if (statSync(folder).isDirectory()) return;
+  throw new PhenomineError('E_NOT_A_FOLDER', `${formatOrigin({ file: folder })} is a file, where a folder is needed.`, {
+    remedy: 'Move it, or choose another name.',
   });
 }
 

@@ -16,7 +16,7 @@ export function addMakeCommandCommand(program: Command, cli: Cli): void {
         kind: 'command',
         suffix: 'Command',
         separator: /[/\\:]/,
-        examples: 'SendReminders or users:prune. Command is taken',
+        examples: 'SendReminders or users:prune',
       });
       const slug = kebabCase(subject);
       return generate(cli, options, (target) => {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import type { Command } from 'commander';
 import { formatOrigin, kebabCase, messageOf, PhenomineError } from '../../support/index.js';
-import { parseClassName } from '../class-name.js';
+import { GLOBALS_IN_USE, parseClassName } from '../class-name.js';
 import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
 import { generate, generator, type GeneratorOptions, type Target } from '../generator.js';
@@ -38,7 +38,7 @@ export function addMakeEventCommands(program: Command, cli: Cli): void {
         ? ['subscriber', 'Subscriber', 'As']
         : ['listener', 'Listener', 'AsEvent'];
       const examples = 'SendReceipt or shop/SendReceipt';
-      const { folders, subject } = parseClassName(name, { kind, suffix, taken, examples });
+      const { folders, subject } = parseClassName(name, { kind, suffix, taken: [taken], examples });
       return generate(cli, options, async (target) => {
         const file = target.path('listeners', ...folders, `${kebabCase(subject + suffix)}.ts`);
         const reference = /[.*]/.test(event) ? await nameReference(event) : classReference(event, target, file);
@@ -48,8 +48,13 @@ export function addMakeEventCommands(program: Command, cli: Cli): void {
 }
 
 function eventClass(name: string): { subject: string; path: string } {
-  const examples = 'OrderPaid or shop/OrderPaid. Event is taken';
-  const { folders, subject } = parseClassName(name, { kind: 'class of event', suffix: '', taken: 'Event', examples });
+  const examples = 'OrderPaid or shop/OrderPaid';
+  const { folders, subject } = parseClassName(name, {
+    kind: 'class of event',
+    suffix: '',
+    taken: ['Event', ...GLOBALS_IN_USE],
+    examples,
+  });
   return { subject, path: join(...folders, `${kebabCase(subject)}.ts`) };
 }
 

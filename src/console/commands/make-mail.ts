@@ -13,7 +13,7 @@ export function addMakeMailCommand(program: Command, cli: Cli): void {
       const { folders, subject } = parseClassName(name, {
         kind: 'mail',
         suffix: 'Mail',
-        examples: 'OrderShipped or billing/InvoiceMail. Mail is taken',
+        examples: 'OrderShipped or billing/InvoiceMail',
       });
       const slug = kebabCase(subject);
       const view = ['mail', ...folders, slug].join('/');

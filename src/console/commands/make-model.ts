@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { appSection, settingsOf } from '../../config/index.js';
-import { kebabCase, plural, snakeCase } from '../../support/index.js';
+import { formatOrigin, kebabCase, plural, snakeCase } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { parseClassName } from '../class-name.js';
 import { UsageError } from '../failure-report.js';
@@ -19,8 +19,8 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
         kind: 'model',
         suffix: 'Repository',
         // The file itself needs the global Date.
-        taken: 'Date',
-        examples: 'OrderItem or shop/Order. Date and Repository are taken',
+        taken: ['Date'],
+        examples: 'OrderItem or shop/Order',
       });
       const table = plural(snakeCase(subject));
 
@@ -33,7 +33,8 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
         if (!options.migration) return;
         const migration = `create_${table}_table`;
         const existing = migrationFiles(target).find((each) => basename(each).includes(`_${migration}.`));
-        if (existing) cli.terminal.out.line(`Kept ${basename(existing)}, which creates the table already.`);
+        if (existing)
+          cli.terminal.out.line(`Kept ${formatOrigin({ file: existing })}, which creates the table already.`);
         else writeMigration(target, migration, renderStub('migration-create', { table }));
       });
     });

@@ -13,8 +13,8 @@ export function addMakeProviderCommand(program: Command, cli: Cli): void {
       const { folders, subject } = parseClassName(name, {
         kind: 'provider',
         suffix: 'Provider',
-        taken: 'Service',
-        examples: 'Billing or shop/SearchProvider. ServiceProvider is taken',
+        taken: ['Service'],
+        examples: 'Billing or shop/SearchProvider',
       });
       const values = { class: `${subject}Provider` };
       return generate(cli, options, (target) => {

@@ -13,8 +13,8 @@ export function addMakeRequestCommand(program: Command, cli: Cli): void {
       const { folders, subject } = parseClassName(name, {
         kind: 'form request',
         suffix: 'Request',
-        taken: 'Form',
-        examples: 'StoreUserRequest or admin/UpdateUser. Request and FormRequest are taken',
+        taken: ['Form'],
+        examples: 'StoreUserRequest or admin/UpdateUser',
       });
       const values = { class: `${subject}Request` };
       return generate(cli, options, (target) => {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { kebabCase } from '../../support/index.js';
-import { parseClassName } from '../class-name.js';
+import { GLOBALS_IN_USE, parseClassName } from '../class-name.js';
 import type { Cli } from '../cli.js';
 import { generate, generator, type GeneratorOptions } from '../generator.js';
 import { renderStub } from '../stubs.js';
@@ -13,12 +13,14 @@ export function addMakeTaskCommand(program: Command, cli: Cli): void {
       const { folders, subject } = parseClassName(name, {
         kind: 'task',
         suffix: '',
-        taken: 'Task',
-        examples: 'SendReport or billing/ChargeCard. Task is taken',
+        taken: ['Task', 'Log', ...GLOBALS_IN_USE],
+        examples: 'SendReport or billing/ChargeCard',
       });
       return generate(cli, options, (target) => {
         const file = target.path('tasks', ...folders, `${kebabCase(subject)}.ts`);
-        target.write({ [file]: renderStub('task', { class: subject }) });
+        // Tasks share one set of names, and another module may have a class of this one.
+        const naming = target.module ? `  static override taskName = '${target.module.name}:${subject}';\n\n` : '';
+        target.write({ [file]: renderStub('task', { class: subject, naming }) });
       });
     });
 }

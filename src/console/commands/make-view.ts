@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { kebabCase, pascalCase, sentenceCase } from '../../support/index.js';
+import { LONGEST_NAME } from '../class-name.js';
 import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
 import { generate, generator, type GeneratorOptions } from '../generator.js';
@@ -13,10 +14,10 @@ export function addMakeViewCommand(program: Command, cli: Cli): void {
     .option('--class', 'and a View class that prepares its data')
     .action((given: string, options: GeneratorOptions & { class?: boolean }) => {
       const name = given.replaceAll('\\', '/').replace(/\.(njk|liquid)$/, '');
-      if (!name.split('/').every((part) => /^_?[A-Za-z\d][\w-]*$/.test(part))) {
+      if (name.length > LONGEST_NAME || !name.split('/').every((part) => /^_?[A-Za-z\d][\w-]*$/.test(part))) {
         throw new UsageError(
           `${JSON.stringify(given)} cannot name a view.`,
-          "Use letters, digits and dashes, with / between folders: users/show. For a module's view, add -m.",
+          `Use up to ${LONGEST_NAME} letters, digits and dashes, with / between folders: users/show. For a module's view, add -m.`,
         );
       }
       const className = `${pascalCase(name).replace(/(?<=.)View$/, '')}View`;

@@ -24,7 +24,9 @@ function stubFor(name: string): string {
 
 /** Those of the application and of every module, since they run in one order. */
 export function migrationFiles({ paths }: Target): string[] {
-  return [paths, ...paths.modules].flatMap((owner) => listModules(owner.source('migrations')));
+  return [paths, ...paths.modules, ...paths.disabledModules].flatMap((owner) =>
+    listModules(owner.source('migrations')),
+  );
 }
 
 /** Now in UTC, or a second after the newest migration if that is later, so that the new file always sorts last. */

@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { bootApp, makeApp, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
@@ -37,8 +38,43 @@ test.each([
   ['make:view ../up', 'cannot name a view'],
   ['make:view blog::index', 'add -m'],
   ['make:view 404 --class', 'pages/404'],
+  ['make:task Log', 'Log is taken'],
+  ['make:task Promise', 'Promise is taken'],
+  ['make:event Object', 'Object is taken'],
+  [`make:model shop/${'a'.repeat(240)} --migration`, 'up to 100'],
+  [`make:view shop/${'a'.repeat(300)}`, 'up to 100'],
 ])('%s is wrong usage, and writes nothing', async (line, hint) => {
   const root = makeApp();
   expect(await command(root, line)).toMatchObject({ status: 2, stderr: expect.stringContaining(hint) });
   expect(readdirSync(root).filter((name) => ['app', 'resources'].includes(name))).toEqual([]);
+});
+
+test('two modules may each be given a task of the same name', async () => {
+  const root = makeApp({
+    'modules/blog/module.ts': 'export default {};',
+    'modules/shop/module.ts': 'export default {};',
+  });
+  for (const module of ['blog', 'shop']) await command(root, `make:task Notify -m ${module}`);
+  expect(await command(root, 'route:list')).toMatchObject({ status: 0 });
+  expect((await import(join(root, 'modules/blog/tasks/notify.ts'))).Notify.taskName).toBe('blog:Notify');
+});
+
+test('a generator that cannot write its last file leaves none', async () => {
+  const root = makeApp({ 'resources/views/mail': 'not a folder' });
+  expect(await command(root, 'make:mail Welcome')).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringMatching(/^E_NOT_A_FOLDER {2}resources\/views\/mail is a file/),
+  });
+  expect(readdirSync(root)).not.toContain('app');
+});
+
+test("a new migration sorts after a disabled module's, and its table is not created twice", async () => {
+  const root = makeApp({
+    'phenomine.config.ts': "export default { modules: { disabled: ['blog'] } };",
+    'modules/blog/module.ts': 'export default {};',
+    'modules/blog/migrations/2999_01_01_000000_create_posts_table.ts': '',
+  });
+  expect((await command(root, 'make:migration tidy')).stdout).toContain('2999_01_01_000001_tidy.ts');
+  expect((await command(root, 'make:model Post --migration')).stdout).toContain('Kept modules/blog/migrations/2999_');
 });
