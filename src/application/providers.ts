@@ -1,4 +1,12 @@
-import { classOrigin, isClass, isPromise, Mistakes, PhenomineError, type Class } from '../support/index.js';
+import {
+  classOrigin,
+  isClass,
+  isPromise,
+  Mistakes,
+  PhenomineError,
+  unlessStalled,
+  type Class,
+} from '../support/index.js';
 import type { Application, BootOptions } from './application.js';
 import type { ServiceProvider } from './wiring.js';
 
@@ -49,7 +57,7 @@ export class Providers {
       this.#booted.push(provider);
     }
     for (const provider of listed) {
-      await provider.boot?.(app);
+      await unlessStalled(provider.boot?.(app), 'E_PROVIDER_STALLED', provider, 'boot');
       this.#booted.push(provider);
     }
     for (const step of lastSteps) await boot.mistakes.attemptAsync(async () => step());

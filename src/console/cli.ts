@@ -1,4 +1,5 @@
 import { Application, type BootOptions } from '../application/index.js';
+import { describeFailure } from './failure-report.js';
 import type { Terminal } from './terminal.js';
 
 /** What every command is given. */
@@ -14,10 +15,16 @@ export class Cli {
     const given = this.app;
     if (given instanceof Application) return given.run(() => work(given));
     const app = await Application.boot({ routes: false, logTo: this.terminal.err.stream, ...given, ...options });
+    let result: T;
     try {
-      return await app.run(() => work(app));
-    } finally {
-      await app.close();
+      result = await app.run(() => work(app));
+    } catch (error) {
+      // A failed shutdown must not take the place of the work's own failure, which may say where the data stands.
+      const { err } = this.terminal;
+      await app.close().catch((failure: unknown) => err.line(`${describeFailure(failure, err)}\n`));
+      throw error;
     }
+    await app.close();
+    return result;
   }
 }

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { EXTENDED_KEY, PhenomineError, printable, type Class } from '../support/index.js';
+import { EXTENDED_KEY, PhenomineError, printable, unlessStalled, type Class } from '../support/index.js';
 import { ProgressBar, type Progress } from './progress-bar.js';
 import type { Terminal } from './terminal.js';
 
@@ -92,13 +92,8 @@ function cellText(value: unknown): string {
 /** Runs a command, and gives its exit status if it chose one. */
 export async function execute(command: Command, input: object, terminal: Terminal): Promise<number | undefined> {
   runs.set(command, { terminal });
-  let giveUp!: () => void;
-  // With nothing left to wait for, Node would end the process without a word or a shutdown.
-  const stalled = new Promise<never>((_, reject) =>
-    process.once('beforeExit', (giveUp = () => reject(stall(command)))),
-  );
   try {
-    const status = await Promise.race([command.handle(input as never), stalled]);
+    const status = await unlessStalled(command.handle(input as never), 'E_COMMAND_STALLED', command, 'handle');
     if (typeof status !== 'number') return undefined;
     // The system keeps eight bits, which would make 256 a success.
     if (Number.isInteger(status) && status >= 0 && status <= 255) return status;
@@ -106,16 +101,8 @@ export async function execute(command: Command, input: object, terminal: Termina
       remedy: 'Return nothing, or an exit status from 0 to 255.',
     });
   } finally {
-    process.off('beforeExit', giveUp);
     runs.get(command)!.bar?.finish();
   }
-}
-
-function stall(command: Command): PhenomineError {
-  const summary = `${command.constructor.name}.handle() waits for a promise that nothing is left to settle.`;
-  return new PhenomineError('E_COMMAND_STALLED', summary, {
-    remedy: 'Look for a promise that is never resolved, or an event that has passed already.',
-  });
 }
 
 export type CommandClass = Class<Command> & { readonly signature?: unknown };

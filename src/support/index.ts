@@ -31,6 +31,7 @@ export {
   type ParameterSignature,
   type TypeSignature,
 } from './signatures.js';
+export { unlessStalled } from './stall.js';
 export { TaskHooks } from './task-hooks.js';
 export { isClass, isPlainObject, isPromise, type Class } from './values.js';
 export {

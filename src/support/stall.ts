@@ -1,0 +1,25 @@
+import { classOrigin } from './signatures.js';
+import { PhenomineError } from './phenomine-error.js';
+
+/**
+ * Waits for what a method of `owner` returned, and rejects if nothing is left that could settle it. Node would end the
+ * process then, without a word or a shutdown.
+ */
+export async function unlessStalled<T>(result: T, code: string, owner: object, method: string): Promise<Awaited<T>> {
+  const failure = (): PhenomineError =>
+    new PhenomineError(
+      code,
+      `${owner.constructor.name}.${method}() waits for a promise that nothing is left to settle.`,
+      {
+        at: [{ origin: classOrigin(owner.constructor) }],
+        remedy: 'Look for a promise that is never resolved, or an event that has passed already.',
+      },
+    );
+  let giveUp!: () => void;
+  const stalled = new Promise<never>((_, reject) => process.once('beforeExit', (giveUp = () => reject(failure()))));
+  try {
+    return await Promise.race([result, stalled]);
+  } finally {
+    process.off('beforeExit', giveUp);
+  }
+}
