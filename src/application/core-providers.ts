@@ -1,4 +1,5 @@
 import { shareViewHelpers, startSessions } from '../http/index.js';
+import { authProvider } from './auth-setup.js';
 import { flagsProvider } from './flags-setup.js';
 import { eventsProvider } from './listeners.js';
 import { mailProvider } from './mail-setup.js';
@@ -26,6 +27,7 @@ export const CORE_PROVIDERS: readonly CoreProvider[] = [
   mailProvider,
   eventsProvider,
   sessionsProvider,
+  authProvider,
   queueProvider,
   flagsProvider,
 ];

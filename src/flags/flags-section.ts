@@ -1,6 +1,6 @@
 import type { Provider } from '@openfeature/server-sdk';
 import { Config, settingError, settingsOf, type Section } from '../config/index.js';
-import type { Container } from '../container/index.js';
+import { currentContainer, type Container } from '../container/index.js';
 import type { Request } from '../http/index.js';
 import { didYouMean, isPlainObject, Mistakes } from '../support/index.js';
 import type { FlagUser, UserId, Whom } from './flag-types.js';
@@ -18,7 +18,7 @@ export interface FlagSettings {
   driver: string;
   /** Every flag that the application may ask for. A flag's default is its value, or `false` if it has a rule. */
   flags: Readonly<Record<string, boolean | FlagRule>>;
-  /** Who is making a request. */
+  /** Who is making a request. By default, the current user of `phenomine/auth`. */
   user: (request: Request) => Whom | Promise<Whom>;
   /** By name, functions that make an OpenFeature provider. Only the chosen one is called. */
   providers: Readonly<Record<string, () => Provider | Promise<Provider>>>;
@@ -26,12 +26,20 @@ export interface FlagSettings {
   timeout: number;
 }
 
+async function loggedInUser(): Promise<Whom> {
+  const container = currentContainer();
+  if (container.make(Config).fileOf('auth') === '') return undefined;
+  const user = (await (await import('../auth/index.js')).Auth.user()) as FlagUser | undefined;
+  // A provider is another party, and gets no attribute unless the application gives it.
+  return settingsOf(container, flagsSection).driver === 'config' ? user : user?.id;
+}
+
 const flagsSection: Section<FlagSettings> = {
   name: 'flags',
   defaults: (env) => ({
     driver: env('FLAGS_DRIVER', 'config') || 'config',
     flags: {},
-    user: () => undefined,
+    user: loggedInUser,
     providers: {},
     timeout: env('FLAGS_TIMEOUT', 1000),
   }),

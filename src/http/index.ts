@@ -1,6 +1,7 @@
 export type { Next } from 'koa';
 export { ApiResponses, type ResourceOptions } from './api/api-responses.js';
 export { defineApi, type ApiFormat } from './api/api-section.js';
+export { prefersHtml } from './api/negotiation.js';
 export { ApiController } from './controllers/api-controller.js';
 export { View, ViewController } from './controllers/view-classes.js';
 export { IndexedRouter } from './dispatch/indexed-router.js';
@@ -8,7 +9,7 @@ export { checkAtBoot, toKoaMiddleware, type KoaMiddleware, type Middleware } fro
 export { declareSecurity, securityOf, type SecurityNeed } from './dispatch/security-needs.js';
 export { ErrorHandler } from './errors/error-handler.js';
 export { attemptCounterOf } from './guards/attempt-counter.js';
-export { throttle } from './guards/throttle.js';
+export { networkOf, throttle, tooManyRequests } from './guards/throttle.js';
 export { abort, HttpError } from './http-error.js';
 export { currentHttpScope, type Context } from './http-scope.js';
 export { defineHttp, httpSection } from './http-section.js';
@@ -17,7 +18,7 @@ export { Request, request } from './request/request.js';
 export { stringify } from './response/body.js';
 export { HttpStatus } from './response/http-status.js';
 export { plainErrorPage } from './response/plain-error-page.js';
-export { redirect } from './response/redirect.js';
+export { previousPage, redirect } from './response/redirect.js';
 export { Response, response, view } from './response/response.js';
 export { prepareViews } from './response/view-preparation.js';
 export { Route } from './route-facade.js';

@@ -15,10 +15,17 @@ import type { RouteEntry } from './route-entry.js';
 export type Argument =
   | { readonly from: 'route'; readonly index: number; readonly convert: Conversion; readonly absent: null | undefined }
   | { readonly from: 'container'; readonly token: Class }
+  | { readonly from: 'supplier'; readonly read: () => unknown }
   | ({ readonly from: 'input' } & PreparedInput);
 
 /** The key of a static method by which a class, such as a form request, supplies itself from the request's input. */
 export const PREPARE_INPUT = Symbol('prepare input');
+
+/**
+ * The key of a static method by which a class, such as the current user, supplies a parameter that may have to be
+ * awaited. It is told whether the parameter is optional, and gives the function that reads it for a request.
+ */
+export const SUPPLY_ARGUMENT = Symbol('supply argument');
 
 export interface PreparedInput {
   /** Describes the input that the class accepts. */
@@ -79,6 +86,10 @@ export function planArguments(holder: object, name: string, label: string, route
           `is declared as ${declared.type}, but the method has no decorator`,
           `Put @Action() on ${name}(), so that the compiler records its types.`,
         );
+      }
+      if (typeof type === 'function' && SUPPLY_ARGUMENT in type) {
+        const supply = type[SUPPLY_ARGUMENT] as (optional: boolean) => () => unknown;
+        return [{ from: 'supplier', read: supply(declared.optional === true) }];
       }
       if (kind === 'named' && type === Object && /^(Partial|Pick|Omit|Required|Readonly)</.test(declared.type)) {
         refuse(

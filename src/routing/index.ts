@@ -1,5 +1,5 @@
 export { prepareClosure, prepareMethod, type PreparedAction } from './action.js';
-export { PREPARE_INPUT, type PreparedInput } from './argument-plan.js';
+export { PREPARE_INPUT, SUPPLY_ARGUMENT, type PreparedInput } from './argument-plan.js';
 export { ControllerReferences } from './controller-references.js';
 export { CONVERSIONS, UNCONVERTIBLE } from './conversions.js';
 export { ALL_VERBS, joinPaths, verbsLabel } from './declaration.js';

@@ -1,5 +1,6 @@
 import type { Faker } from '@faker-js/faker';
 import type { Application } from '../application/index.js';
+import type { Guard, Identified } from '../auth/index.js';
 import type { Token } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
 import { BootedApp, type TestAppOptions } from './booted-app.js';
@@ -102,6 +103,16 @@ export class TestApp {
   /** Puts values in the test's session, as an earlier request might have. */
   withSession(values: Readonly<Record<string, unknown>>): this {
     this.#booted.visitor.addToSession(values);
+    return this;
+  }
+
+  /**
+   * Makes the rest of the test's requests as a stored user, with a real session or token. By default, for the first guard.
+   *
+   * @example await app.actingAs({ id: 1 }).get('/account').assertOk()
+   */
+  actingAs(user: Identified, guard?: Guard): this {
+    this.#booted.visitor.actAs(user, guard);
     return this;
   }
 

@@ -1,5 +1,6 @@
 import { CookieJar } from 'tough-cookie';
 import type { Application } from '../application/index.js';
+import { credentialsFor, type Guard, type Identified } from '../auth/index.js';
 import { appSection, settingsOf } from '../config/index.js';
 import { peekSession, plantSession, sessionSection } from '../http/index.js';
 import { messageOf, PhenomineError } from '../support/index.js';
@@ -15,13 +16,15 @@ export interface RequestOptions {
   readonly headers?: Readonly<Record<string, string>>;
 }
 
+type Headers = Readonly<Record<string, string>>;
+
 /** The client of one test, with its cookies. */
 export class Visitor {
   readonly #jar = new CookieJar(undefined, { rejectPublicSuffixes: false });
   readonly #headers: Record<string, string> = {};
   readonly #base: string;
-  /** What must be done before the next request goes. */
-  #ready: Promise<void> = Promise.resolve();
+  /** What must be done before the next request goes, and the headers that come of it. */
+  #ready: Promise<Headers> = Promise.resolve({});
   /** The page that a browser would be showing. */
   page: string;
 
@@ -47,23 +50,36 @@ export class Visitor {
   }
 
   addToSession(values: Readonly<Record<string, unknown>>): void {
-    const { application } = this;
-    const { name, domain } = settingsOf(application.container, sessionSection).cookie;
-    this.#ready = this.#ready.then(async () => {
-      const cookie = this.#sessionCookie(this.urlOf('/'));
-      this.addCookie(name, await application.run(() => plantSession(application.container, cookie, values)), domain);
+    this.#prepare(() => this.#plant(values));
+  }
+
+  actAs(user: Identified, guard: Guard | undefined): void {
+    this.#prepare(async () => {
+      const credentials = await credentialsFor(this.application.container, user, guard);
+      if ('session' in credentials) return this.#plant(credentials.session);
+      return credentials;
     });
-    // The next request reports it.
-    this.#ready.catch(() => {});
   }
 
   async send(method: string, path: string, body: RequestBody, options: RequestOptions): Promise<Arrival> {
     const url = this.urlOf(path);
     for (const [name, value] of fieldsOf(options.query)) url.searchParams.append(name, value as string);
     const given = { ...this.#headers, ...inLowerCase(options.headers ?? {}) };
-    const [encoded] = await Promise.all([encodeBody(body), this.#ready]);
-    const headers = { ...(encoded?.type && { 'content-type': encoded.type }), ...given };
+    const [encoded, prepared] = await Promise.all([encodeBody(body), this.#ready]);
+    const headers = { ...(encoded?.type && { 'content-type': encoded.type }), ...prepared, ...given };
     return this.#exchange({ method: method.toUpperCase(), url, headers, body: encoded?.bytes });
+  }
+
+  #prepare(step: () => Promise<Headers | void>): void {
+    this.#ready = this.#ready.then(async (earlier) => ({ ...earlier, ...(await this.application.run(step)) }));
+    // The next request reports it.
+    this.#ready.catch(() => {});
+  }
+
+  async #plant(values: Readonly<Record<string, unknown>>): Promise<void> {
+    const { container } = this.application;
+    const { name, domain } = settingsOf(container, sessionSection).cookie;
+    this.addCookie(name, await plantSession(container, this.#sessionCookie(this.urlOf('/')), values), domain);
   }
 
   async #exchange(request: WireRequest): Promise<Arrival> {

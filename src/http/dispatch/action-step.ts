@@ -42,7 +42,7 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
   const invoke = (scope: HttpScope, call: Call, args: unknown[], from: number): unknown => {
     for (let position = from; position < plan.length; position++) {
       const argument = plan[position]!;
-      if (argument.from !== 'input') continue;
+      if (argument.from !== 'input' && argument.from !== 'supplier') continue;
       const input = (args[position] = argument.read());
       if (isPromise(input)) return input.then((value) => invoke(scope, call, args.with(position, value), position + 1));
     }

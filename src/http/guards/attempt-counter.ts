@@ -39,15 +39,26 @@ class AttemptCounter {
 
   /** Counts one more. The key may hold a client's text, of any length. */
   add(key: string, seconds: number): Promise<RateLimiterRes> {
+    return this.#onStore(key, (store, digest) => store.penalty(digest, 1, { customDuration: seconds }));
+  }
+
+  /** Starts a key's count afresh. */
+  async clear(key: string): Promise<void> {
+    await this.#onStore(key, (store, digest) => store.delete(digest));
+  }
+
+  #onStore<T>(
+    key: string,
+    work: (store: RateLimiterMemory | RateLimiterRedis, digest: string) => Promise<T>,
+  ): Promise<T> {
     const digest = createHash('sha256').update(key).digest('base64url');
-    const window = { customDuration: seconds };
     const memory = (this.#inMemory ??= new (load('RateLimiterMemory') as typeof RateLimiterMemory)(UNLIMITED));
     const redis = this.#redis;
-    if (!redis || redis.isAway) return memory.penalty(digest, 1, window);
+    if (!redis || redis.isAway) return work(memory, digest);
     return redis.run((storeClient) => {
       const options = { ...UNLIMITED, storeClient, keyPrefix: `${redis.prefix}throttle`, insuranceLimiter: memory };
       this.#inRedis ??= new (load('RateLimiterRedis') as typeof RateLimiterRedis)(options);
-      return this.#inRedis.penalty(digest, 1, window);
+      return work(this.#inRedis, digest);
     });
   }
 }

@@ -52,9 +52,13 @@ export function throttle(options: ThrottleOptions): KoaMiddleware {
     ctx.set('X-RateLimit-Limit', String(requests));
     ctx.set('X-RateLimit-Remaining', String(Math.max(0, requests - consumedPoints)));
     if (consumedPoints <= requests) return next();
-    const wait = Math.max(1, Math.ceil(msBeforeNext / 1000));
-    throw new HttpError(429, `Try again in ${counted(wait, 'second')}.`, { 'Retry-After': String(wait) });
+    throw tooManyRequests(msBeforeNext);
   };
+}
+
+export function tooManyRequests(millisecondsLeft: number): HttpError {
+  const wait = Math.max(1, Math.ceil(millisecondsLeft / 1000));
+  return new HttpError(429, `Try again in ${counted(wait, 'second')}.`, { 'Retry-After': String(wait) });
 }
 
 function refuse(summary: string, remedy: string): never {
@@ -62,7 +66,7 @@ function refuse(summary: string, remedy: string): never {
 }
 
 /** One IPv6 customer has a whole /64, and can take a new address in it for every request. */
-function networkOf(address: string): string {
+export function networkOf(address: string): string {
   const ipv4 = /^(?:::ffff:)?([\d.]+)(?::\d+)?$/i.exec(address)?.[1];
   if (ipv4 !== undefined || !isIPv6(address)) return ipv4 ?? address;
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));

@@ -1,0 +1,116 @@
+import { createHash } from 'node:crypto';
+import type { Container } from '../container/index.js';
+import { Hash } from '../crypto/index.js';
+import { PhenomineError } from '../support/index.js';
+import { authSettings, type AuthSettings } from './auth-section.js';
+import type { CurrentUser } from './current-user.js';
+import { TableLookup, type Identified, type UserLookup } from './user-lookup.js';
+
+/** What a session or a token holds of its user. */
+export interface Claim {
+  readonly id: string;
+  /** Changes with the password. A hash is salted, so a later user who is given the same id has another stamp. */
+  readonly stamp: string;
+}
+
+export interface Account extends Claim {
+  readonly user: CurrentUser;
+  readonly hash: string | undefined;
+}
+
+/** An application's users, each parted from its password's hash. */
+export class Accounts {
+  readonly #settings: AuthSettings;
+  readonly #verified = new WeakMap<object, Account>();
+
+  constructor(private readonly container: Container) {
+    this.#settings = authSettings(container);
+  }
+
+  /** Nothing if the user is gone, or has another password by now. */
+  async claimedBy({ id, stamp }: Claim): Promise<Account | undefined> {
+    const account = await this.#byId(id);
+    return account?.stamp === stamp ? account : undefined;
+  }
+
+  /** A user from `verify` keeps the stamp of the password that was checked, which may have changed since. */
+  async of(user: Identified): Promise<Account> {
+    return this.#verified.get(user) ?? this.#existing(idOf(user));
+  }
+
+  /** The account that has this login and password. One that does not exist takes as long to refuse. */
+  async verify(login: string, password: string): Promise<Account | undefined> {
+    const found = this.#accountOf(await this.#lookup.byLogin(login));
+    return (await Hash.verify(found?.hash, password)) ? found : undefined;
+  }
+
+  /** Hashes a verified password at today's cost. Gives nothing if another password has been set meanwhile. */
+  async rehash({ id, hash }: Account, password: string): Promise<Account | undefined> {
+    const made = await Hash.make(password);
+    await this.#lookup.savePassword(id, made, hash);
+    const latest = await this.#byId(id);
+    return latest?.hash === made || (await Hash.verify(latest?.hash, password)) ? latest : undefined;
+  }
+
+  markVerified(account: Account): void {
+    this.#verified.set(account.user, account);
+  }
+
+  async setPassword(user: Identified, password: string): Promise<Account> {
+    const id = idOf(user);
+    await this.#lookup.savePassword(id, await Hash.make(password));
+    this.#verified.delete(user);
+    return this.#existing(id);
+  }
+
+  get #lookup(): UserLookup {
+    const { lookup } = this.#settings;
+    return lookup ? this.container.make(lookup) : new TableLookup(this.#settings);
+  }
+
+  async #byId(id: string): Promise<Account | undefined> {
+    return this.#accountOf(await this.#lookup.byId(id));
+  }
+
+  async #existing(id: string): Promise<Account> {
+    const account = await this.#byId(id);
+    if (account) return account;
+    throw new PhenomineError('E_AUTH_USER', `There is no user with the id ${JSON.stringify(id)}.`, {
+      remedy: 'Store the user first, where config/auth.ts looks for users.',
+    });
+  }
+
+  #accountOf(found: Identified | null | undefined): Account | undefined {
+    if (!found) return undefined;
+    const { login, password, hidden } = this.#settings.columns;
+    // Under another name, the hash would stay in the user.
+    if (!Object.hasOwn(found, password)) {
+      throw new PhenomineError('E_AUTH_USER', `A user has no "${password}".`, {
+        remedy: 'Add it, with null for no password, or set columns.password in config/auth.ts to where the hash is.',
+      });
+    }
+    const id = idOf(found);
+    const hash = (Reflect.get(found, password) as string | null) || undefined;
+    const stamp = createHash('sha256')
+      .update(JSON.stringify([id, hash ?? String(Reflect.get(found, login))]))
+      .digest('base64url');
+    const shown = Object.entries(found).filter(([key]) => key !== password && !hidden.includes(key));
+    const user = Object.setPrototypeOf(
+      Object.fromEntries(shown),
+      Object.getPrototypeOf(found) as object,
+    ) as CurrentUser;
+    return { id, stamp, user, hash };
+  }
+}
+
+export function idOf(user: Identified): string {
+  const id = (user as Identified | undefined)?.id;
+  if (typeof id === 'string' || typeof id === 'bigint' || Number.isSafeInteger(id)) return String(id);
+  throw new PhenomineError('E_AUTH_USER', 'A user must be an object with an id.', {
+    remedy: 'Pass the user, or { id }. Is an await missing?',
+  });
+}
+
+export function accountsOf(container: Container): Accounts {
+  return container.service(Accounts, () => new Accounts(container));
+}

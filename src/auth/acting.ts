@@ -1,0 +1,22 @@
+import type { Container } from '../container/index.js';
+import { PhenomineError } from '../support/index.js';
+import { accountsOf } from './accounts.js';
+import { authSettings, type Guard } from './auth-section.js';
+import { loginValues } from './session-login.js';
+import { tokensOf } from './tokens.js';
+import type { Identified } from './user-lookup.js';
+
+/** What a client must have to be this user, for the testing kit. */
+export async function credentialsFor(
+  container: Container,
+  user: Identified,
+  guard: Guard = authSettings(container).guards[0]!,
+): Promise<{ session: Record<string, unknown> } | { authorization: string }> {
+  const account = await accountsOf(container).of(user);
+  if (guard === 'session') return { session: loginValues(account) };
+  if (guard === 'token')
+    return { authorization: `${authSettings(container).tokens.scheme} ${await tokensOf(container).issue(account)}` };
+  throw new PhenomineError('E_UNKNOWN_GUARD', `There is no guard ${JSON.stringify(guard)}.`, {
+    remedy: "Write 'session' or 'token'.",
+  });
+}

@@ -1,0 +1,30 @@
+import { neverInject } from '../container/index.js';
+import { SUPPLY_ARGUMENT } from '../routing/index.js';
+import { RequestAuth } from './request-auth.js';
+
+/**
+ * The user of a request, without the password's hash. An action takes it as a parameter, optional if guests may come.
+ * The application says which fields it has.
+ *
+ * @example declare module 'phenomine/auth' { interface CurrentUser extends User {} }
+ */
+// oxlint-disable-next-line typescript/no-extraneous-class -- a parameter's type must exist at run time
+export abstract class CurrentUser {
+  /** @internal */
+  static [SUPPLY_ARGUMENT](optional: boolean): () => unknown {
+    return optional ? userIfAny : requiredUser;
+  }
+}
+
+neverInject(CurrentUser, 'Take it as a parameter of the action, or call `await Auth.user()`.');
+
+async function userIfAny(): Promise<CurrentUser | undefined> {
+  return (await RequestAuth.current().identity())?.account.user;
+}
+
+/** Throws a 401 for a guest. */
+export async function requiredUser(): Promise<CurrentUser> {
+  const user = await userIfAny();
+  if (user) return user;
+  throw RequestAuth.current().refusal();
+}

@@ -1,0 +1,101 @@
+import { settingsOf } from '../config/index.js';
+import { currentContainer, type Container } from '../container/index.js';
+import {
+  abort,
+  checkAtBoot,
+  declareSecurity,
+  prefersHtml,
+  redirect,
+  sessionSection,
+  type Context,
+  type KoaMiddleware,
+  type Next,
+} from '../http/index.js';
+import { didYouMean, PhenomineError } from '../support/index.js';
+import { authSettings, GUARDS, type Guard } from './auth-section.js';
+import { RequestAuth } from './request-auth.js';
+import { noteIntendedPage } from './session-login.js';
+
+/** Middleware that asks the configured guards. Called with guards, it gives middleware that asks those. */
+interface GuardedMiddleware {
+  (...guards: Guard[]): KoaMiddleware;
+  (ctx: Context, next: Next): unknown;
+}
+
+type Step = (visit: RequestAuth, ctx: Context, next: Next) => Promise<unknown>;
+
+/**
+ * Lets only users through. A browser is sent to log in, and any other client gets 401.
+ *
+ * @example Route.group({ middleware: [auth] }, () => {});
+ * @example Route.group({ middleware: [auth('token')] }, () => {});
+ */
+export const auth: GuardedMiddleware = guarded('auth', { optional: false }, async (visit, ctx, next) => {
+  if (await visit.identity()) return next();
+  if (!visit.guards.includes('session') || !prefersHtml(ctx)) throw visit.refusal();
+  noteIntendedPage(ctx);
+  return redirect(authSettings(currentContainer()).loginPage);
+});
+
+/** Lets users and guests through. A token that is not valid gets 401, so that its client learns of it. */
+export const optionalAuth: GuardedMiddleware = guarded(
+  'optionalAuth',
+  { optional: true },
+  async (visit, _ctx, next) => {
+    if (!(await visit.identity()) && visit.hasBadToken) throw visit.refusal();
+    return next();
+  },
+);
+
+/** Lets only guests through. A user's browser is sent to `homePage`, and any other client gets 403. */
+export const guest: GuardedMiddleware = guarded('guest', undefined, async (visit, ctx, next) => {
+  if (!(await visit.identity())) return next();
+  return prefersHtml(ctx) ? redirect(authSettings(currentContainer()).homePage) : abort(403, 'Log out first.');
+});
+
+function guarded(name: string, security: { optional: boolean } | undefined, step: Step): GuardedMiddleware {
+  const asking =
+    (guards: readonly Guard[]): KoaMiddleware =>
+    (ctx, next) => {
+      const visit = RequestAuth.current();
+      if (guards.length > 0) visit.guards = guards;
+      return step(visit, ctx, next);
+    };
+
+  function described<T extends object>(middleware: T, guards: readonly Guard[]): T {
+    // For route:list.
+    Object.defineProperty(middleware, 'name', { value: guards.length > 0 ? `${name}(${guards.join('|')})` : name });
+    checkAtBoot(middleware, (container, place) => {
+      authSettings(container, place);
+      for (const guard of guards.filter((each) => !GUARDS.includes(each))) {
+        throw new PhenomineError('E_UNKNOWN_GUARD', `There is no guard ${JSON.stringify(guard)}.`, {
+          at: [place()],
+          remedy: didYouMean(String(guard), [...GUARDS]) ?? `Write ${name}('session'), ${name}('token') or both.`,
+        });
+      }
+    });
+    if (security) {
+      declareSecurity(middleware, (container) => {
+        const asked = guards.length > 0 ? guards : authSettings(container).guards;
+        return asked.map((guard) => ({ name: guard, scheme: schemeOf(guard, container), ...security }));
+      });
+    }
+    return middleware;
+  }
+
+  const byDefault = asking([]);
+  const either = (...args: unknown[]): unknown =>
+    typeof args[1] === 'function'
+      ? byDefault(args[0] as Context, args[1] as Next)
+      : described(asking(args as Guard[]), args as Guard[]);
+  return described(either, []) as GuardedMiddleware;
+}
+
+/** A guard as OpenAPI describes it. Its `http` type is only for registered schemes. */
+function schemeOf(guard: Guard, container: Container): Record<string, unknown> {
+  if (guard === 'session')
+    return { type: 'apiKey', in: 'cookie', name: settingsOf(container, sessionSection).cookie.name };
+  const { scheme } = authSettings(container).tokens;
+  if (scheme.toLowerCase() === 'bearer') return { type: 'http', scheme: 'bearer' };
+  return { type: 'apiKey', in: 'header', name: 'Authorization', description: `${scheme} <token>` };
+}

@@ -1,0 +1,42 @@
+import { currentScope, type Container } from '../container/index.js';
+import { Hash } from '../crypto/index.js';
+import { attemptCounterOf, networkOf, request, tooManyRequests } from '../http/index.js';
+import { accountsOf, type Account } from './accounts.js';
+import { authSettings } from './auth-section.js';
+import { RequestAuth } from './request-auth.js';
+import { tokensOf } from './tokens.js';
+
+/** The account that has this login and password. Throws a 429 once the client has had its attempts. */
+export async function checkPassword(
+  container: Container,
+  login: unknown,
+  password: unknown,
+): Promise<Account | undefined> {
+  if (typeof login !== 'string' || typeof password !== 'string') return undefined;
+  const { limit, seconds } = authSettings(container).attempts;
+  const counter = attemptCounterOf(container);
+  const network = currentScope()?.request ? networkOf(request().ip) : '';
+  const key = JSON.stringify(['login', login.normalize('NFKC').trim().toLowerCase(), network]);
+  // Counted before the check, so that guesses sent all at once get no more turns.
+  const { consumedPoints, msBeforeNext } = await counter.add(key, seconds);
+  if (consumedPoints > limit) throw tooManyRequests(msBeforeNext);
+
+  const accounts = accountsOf(container);
+  let account = await accounts.verify(login, password);
+  if (account && Hash.needsRehash(account.hash!)) account = await rehash(container, account, password);
+  if (!account) return undefined;
+  await counter.clear(key);
+  accounts.markVerified(account);
+  return account;
+}
+
+/** The password is the same, so the user's tokens and this request's session go on. */
+async function rehash(container: Container, before: Account, password: string): Promise<Account | undefined> {
+  const visit = RequestAuth.ifAny();
+  const identity = await visit?.identity();
+  const account = await accountsOf(container).rehash(before, password);
+  if (!account) return undefined;
+  await tokensOf(container).keepAll(before, account);
+  if (identity?.account.id === account.id) await visit!.carryOver(identity, account);
+  return account;
+}

@@ -1,0 +1,25 @@
+import { Config } from '../config/index.js';
+import { currentScope, type Container, type RequestScope } from '../container/index.js';
+import { prepareViews } from '../http/index.js';
+import { viewsOf } from '../views/index.js';
+import { Auth } from './auth-facade.js';
+import { authSettings } from './auth-section.js';
+import { databaseOf } from './user-lookup.js';
+
+/** Gives templates `currentUser`. They cannot wait, so it is found before a page that mentions it renders. */
+export function shareCurrentUser(container: Container): void {
+  const found = new WeakMap<RequestScope, unknown>();
+  prepareViews(container, ['currentUser'], async (request) => void found.set(request, await Auth.user()));
+  viewsOf(container).offer('currentUser', () => {
+    const request = currentScope()?.request;
+    return request && found.get(request);
+  });
+}
+
+/** Throws for a mistake in `config/auth.ts`. It connects to nothing. */
+export function checkAuth(container: Container): void {
+  const settings = authSettings(container);
+  const file = container.make(Config).fileOf('auth');
+  if (settings.lookup) container.check(settings.lookup, () => ({ origin: { file }, label: 'lookup' }));
+  databaseOf(settings);
+}

@@ -1,0 +1,100 @@
+import { createHash, randomBytes } from 'node:crypto';
+import type { Container } from '../container/index.js';
+import { OwnTable } from '../database/index.js';
+import { PhenomineError } from '../support/index.js';
+import type { Claim } from './accounts.js';
+import { authSettings, lifetimeProblem, type AuthSettings } from './auth-section.js';
+import { databaseOf } from './user-lookup.js';
+
+interface Row {
+  hash: string;
+  format: number;
+  user_id: string;
+  stamp: string;
+  created_at: number;
+  expires_at: number | null;
+}
+
+const FORMAT = 1;
+// The prefix lets a scanner find a token that has leaked.
+const TOKEN = /^pht_[\da-f]{64}$/;
+const SWEEP_INTERVAL = 5 * 60_000;
+
+/** A token is too random to be guessed from its hash, so it needs no salt and no slow function. */
+const hashOf = (token: string): string => createHash('sha256').update(token).digest('hex');
+
+/** A row for each token. Every statement joins the caller's transaction. */
+export class Tokens {
+  readonly #settings: AuthSettings;
+  readonly #table: OwnTable<Row>;
+  #nextSweep = 0;
+
+  constructor(container: Container) {
+    const { connection, tokens } = (this.#settings = authSettings(container));
+    this.#table = new OwnTable<Row>(container, {
+      connection: connection || undefined,
+      name: tokens.table,
+      setting: 'auth.tokens.table',
+      columns: {
+        hash: (table, name) => table.string(name, 64).primaryKey(),
+        format: (table, name) => table.integer(name),
+        user_id: (table, name) => table.string(name).index(),
+        stamp: (table, name) => table.string(name, 64),
+        created_at: (table, name) => table.bigInteger(name),
+        expires_at: (table, name) => table.bigInteger(name).nullable().index(),
+      },
+    });
+  }
+
+  async issue({ id, stamp }: Claim, lifetime: number = this.#settings.tokens.lifetime): Promise<string> {
+    const remedy = lifetimeProblem(lifetime);
+    if (remedy) throw new PhenomineError('E_TOKEN_LIFETIME', `A token cannot last ${lifetime}.`, { remedy });
+    const token = `pht_${randomBytes(32).toString('hex')}`;
+    const now = Date.now();
+    const times = { created_at: now, expires_at: lifetime === Infinity ? null : now + lifetime };
+    await this.#table.runJoined((rows) =>
+      rows.insert({ hash: hashOf(token), format: FORMAT, user_id: id, stamp, ...times }),
+    );
+    if (now >= this.#nextSweep) {
+      this.#nextSweep = now + SWEEP_INTERVAL;
+      // In the caller's transaction, its locks would hold up every other login.
+      await databaseOf(this.#settings).afterCommit(() =>
+        this.#table.run((rows) => rows.where('expires_at', '<', now).delete()),
+      );
+    }
+    return token;
+  }
+
+  async claimOf(token: string): Promise<Claim | undefined> {
+    if (!TOKEN.test(token)) return undefined;
+    const row = await this.#table.runJoined((rows) => rows.where('hash', hashOf(token)).first());
+    const isValid = row?.format === FORMAT && (row.expires_at ?? Infinity) > Date.now();
+    return isValid ? { id: row.user_id, stamp: row.stamp } : undefined;
+  }
+
+  async revoke(token: string): Promise<void> {
+    await this.#table.runJoined((rows) => rows.where('hash', hashOf(token)).delete());
+  }
+
+  async revokeAll(id: string): Promise<void> {
+    await this.#table.runJoined((rows) => rows.where('user_id', id).delete());
+  }
+
+  /** Lets one token outlive a change of its user's password. */
+  async keep(token: string, { stamp }: Claim): Promise<void> {
+    await this.#table.runJoined((rows) => rows.where('hash', hashOf(token)).update({ stamp }));
+  }
+
+  /** Lets a user's tokens outlive a new hash of the same password. An application without tokens gets no table. */
+  async keepAll(before: Claim, { stamp }: Claim): Promise<void> {
+    await databaseOf(this.#settings).afterCommit(() =>
+      this.#table.runIfPresent((rows) =>
+        rows.where('user_id', before.id).where('stamp', before.stamp).update({ stamp }),
+      ),
+    );
+  }
+}
+
+export function tokensOf(container: Container): Tokens {
+  return container.service(Tokens, () => new Tokens(container));
+}

@@ -1,0 +1,50 @@
+import { DB, type Database, type QueryBuilder } from '../database/index.js';
+import type { AuthSettings } from './auth-section.js';
+
+/** Anything that has a user's id. */
+export interface Identified {
+  readonly id: string | number | bigint;
+}
+
+type Found = Promise<Identified | null | undefined>;
+
+/** Finds users. Each has an `id`, and its password's hash, or `null`, under the name in `columns.password`. */
+export interface UserLookup {
+  byId(id: string): Found;
+  byLogin(login: string): Found;
+  /** Stores a hash. If `replaced` is given, it does so only while that is the stored one. */
+  savePassword(id: string, hash: string, replaced?: string): Promise<unknown>;
+}
+
+type Row = Identified & Record<string, unknown>;
+
+/** Finds users in `auth.table`. */
+export class TableLookup implements UserLookup {
+  constructor(private readonly settings: AuthSettings) {}
+
+  byId(id: string): Found {
+    return this.#rows().where('id', id).first();
+  }
+
+  /** As typed, or else in lower case. Compared again here, since a collation may take other spellings as equal. */
+  async byLogin(login: string): Found {
+    const column = this.settings.columns.login;
+    const spellings = [login, login.toLowerCase()];
+    const rows = await this.#rows().whereIn(column, spellings).get();
+    return spellings.map((spelling) => rows.find((row) => String(row[column]) === spelling)).find(Boolean);
+  }
+
+  savePassword(id: string, hash: string, replaced?: string): Promise<unknown> {
+    const column = this.settings.columns.password;
+    const row = this.#rows().where('id', id);
+    return (replaced === undefined ? row : row.where(column, replaced)).update({ [column]: hash });
+  }
+
+  #rows(): QueryBuilder<Row> {
+    return databaseOf(this.settings).table<Row>(this.settings.table);
+  }
+}
+
+export function databaseOf({ connection }: AuthSettings): Database {
+  return connection === '' ? DB : DB.connection(connection);
+}
