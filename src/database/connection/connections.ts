@@ -124,10 +124,11 @@ export class Connections {
     }
     const dialect = DIALECTS[settings.driver];
     const root = this.#root;
+    const confined = diversion && dialect.testing.confine?.(dialect.driver);
     const library = (): unknown => loadOptionalPackage(dialect.driver.packageName, `The connection "${name}"`, root);
     return new Connection(
       { name, settings: diversion?.(name) ?? { ...settings }, root, library },
-      dialect,
+      confined ? { ...dialect, driver: confined } : dialect,
       this.#context,
     );
   }

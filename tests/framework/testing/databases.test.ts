@@ -72,6 +72,11 @@ describeEngines((engine) => {
       await expectFreshStart();
       own = await whereAmI();
     });
+
+    test("a command that drops everything does so in the tests' database", async () => {
+      await app.command('migrate:reset').assertSuccessful();
+      await app.assertDatabaseCount('users', 0);
+    });
   });
 
   describe('afterwards', () => {
@@ -124,6 +129,46 @@ describeEngines(
       expect(await failureOf(() => app.assertDatabaseCount('users', 0, {}, { connection }))).toMatchObject({
         code: 'E_NOT_A_TEST_DATABASE',
         message: expect.stringContaining(`such as ${connection}_test`),
+      });
+    });
+  },
+  ['pgsql', 'mysql'],
+);
+
+describeEngines(
+  (engine) => {
+    const root = makeApp({ 'db/migrations/1_users.ts': createsTable('users') });
+    writeFiles(root, { 'config/database.ts': connectionsFile({ main: missingDatabase(engine, 'shop_test') }) });
+    const app = testApp({ root });
+
+    test('a database that the application has switched to is not emptied', async () => {
+      const tenant = await createDatabase(engine);
+      await directSql(tenant, "create table users as select 'Precious' as name");
+      await DB.table('users').insert({ name: 'Ada' });
+      await DB.unprepared(`/* tenant */ USE ${new URL(tenant.url).pathname.slice(1)}`);
+      await app.refreshDatabase();
+      expect(await directSql(tenant, 'select * from users')).toEqual([{ name: 'Precious' }]);
+      await app.assertDatabaseCount('users', 0);
+    });
+  },
+  ['mysql'],
+);
+
+describeEngines(
+  (engine) => {
+    const root = makeApp();
+    const name = `phenomine_${randomBytes(4).toString('hex')}`;
+    const server = { driver: engine, url: SERVERS[engine] };
+    beforeAll(() => directSql(server, `create user ${name} ${engine === 'pgsql' ? 'password' : 'identified by'} 'pw'`));
+    afterAll(() => directSql(server, `drop user ${name}`));
+    const url = Object.assign(new URL(`${name}_test`, server.url), { username: name, password: 'pw' }).href;
+    writeFiles(root, { 'config/database.ts': connectionsFile({ main: { driver: engine, url } }) });
+    const app = testApp({ root });
+
+    test('a user who may not create databases is told which to allow', async () => {
+      expect(await failureOf(() => app.assertDatabaseCount('users', 0))).toMatchObject({
+        code: 'E_TEST_DATABASE',
+        message: expect.stringContaining(`create and drop those named ${name}_test_phenomine_*`),
       });
     });
   },

@@ -1,4 +1,4 @@
-import type { Executor } from './driver.js';
+import type { DriverDialect, Executor } from './driver.js';
 
 /** What the testing kit does to databases of its own. Names of tables are quoted and ready for SQL. */
 export interface TestingDialect {
@@ -11,6 +11,8 @@ export interface TestingDialect {
     /** Follows `drop database if exists <name>`. */
     readonly dropOptions: string;
   };
+  /** Where a handle can change its database: a driver whose handles are not lent again once they have. */
+  confine?(driver: DriverDialect<unknown>): DriverDialect<unknown>;
   /** The tables that hold the application's rows, apart from `migrations`. */
   tables(db: Executor): Promise<string[]>;
   /** Deletes every row, whatever the foreign keys, and starts ids from 1 again. */

@@ -4,6 +4,9 @@ import { mysqlSchema } from './schema.js';
 const TABLES = `select table_name as name from information_schema.tables
   where table_schema = database() and table_type = 'BASE TABLE' and table_name <> 'migrations'`;
 
+/** After any comments. MySQL runs what is in one that opens with `!`. */
+const USE = /^(\s|\/\*!\d*|\/\*((?!\*\/)[^])*\*\/|(--|#).*\n)*use\b/i;
+
 export const mysqlTesting: TestingDialect = {
   server: {
     lobby: 'information_schema',
@@ -12,6 +15,18 @@ export const mysqlTesting: TestingDialect = {
       return Number(rows[0]!['taken']) === 1;
     },
     dropOptions: '',
+  },
+
+  confine(driver) {
+    const moved = new WeakSet<object>();
+    return {
+      ...driver,
+      isAlive: (handle) => driver.isAlive(handle) && !moved.has(handle as object),
+      execute(handle, statement) {
+        if (USE.test(statement.sql)) moved.add(handle as object);
+        return driver.execute(handle, statement);
+      },
+    };
   },
 
   tables: async (db) => (await namesFrom(db, TABLES)).map(mysqlSchema.identifier),
