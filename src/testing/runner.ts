@@ -1,6 +1,7 @@
 // What jest and node:test have in common, so that one test file runs under either.
 import { createRequire } from 'node:module';
 import type { TestContext } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import type { Expect } from 'expect';
 import { loadOptionalPackage } from '../support/index.js';
 
@@ -24,10 +25,18 @@ interface Runner {
 
 const loadNode = (): typeof import('node:test') => createRequire(import.meta.url)('node:test') as never;
 
+async function within(timeout: number | undefined, body: Body): Promise<unknown> {
+  if (timeout === undefined) return body();
+  const late = setTimeout(timeout, undefined, { ref: false }).then(() => {
+    throw new Error(`A beforeAll() took more than ${timeout} ms.`);
+  });
+  return Promise.race([late, Promise.resolve().then(body)]);
+}
+
 function nodeRunner(): Runner {
   const node = loadNode();
   const hook =
-    (name: 'before' | 'beforeEach' | 'afterEach' | 'after'): Hook =>
+    (name: 'beforeEach' | 'afterEach' | 'after'): Hook =>
     (body, timeout) =>
       node[name](() => body(), { timeout });
 
@@ -36,16 +45,26 @@ function nodeRunner(): Runner {
   const expect = (): Expect =>
     (loaded ??= (loadOptionalPackage('expect', 'expect()', process.cwd()) as { expect: Expect }).expect);
 
-  // At the top of a file, Node starts each of these at once, without waiting for the one before.
-  let previous: Promise<unknown> = Promise.resolve();
-  const inTurn = (body: Body) => () => (previous = previous.catch(() => {}).then(body));
+  // At the top of a file, Node would start each `before` at once, even if no test follows. What that opened would then
+  // keep the process alive, and `after` waits for the process to be idle. So they wait for the first test or suite.
+  const waiting: Body[] = [];
+  let opening: Promise<unknown> = Promise.resolve();
+  const open = (): Promise<unknown> =>
+    (opening = waiting.splice(0).reduce<Promise<unknown>>((last, body) => last.then(body), opening));
 
   return {
     // Unwrapped, since Node takes the caller's line for the test's.
     test: node.test as unknown as Runner['test'],
     describe: node.describe,
-    beforeAll: (body, timeout) => hook('before')(inTurn(body), timeout),
-    beforeEach: hook('beforeEach'),
+    beforeAll(body, timeout) {
+      const limited = (): Promise<unknown> => within(timeout, body);
+      node.before(({ name }) => (name === '<root>' ? void waiting.push(limited) : open().then(limited)));
+      node.beforeEach(open);
+    },
+    beforeEach(body, timeout) {
+      node.beforeEach(open);
+      hook('beforeEach')(body, timeout);
+    },
     afterEach: hook('afterEach'),
     afterAll: hook('after'),
     expect: new Proxy(((actual: unknown) => expect()(actual)) as Expect, {

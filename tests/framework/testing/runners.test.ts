@@ -67,6 +67,13 @@ describe.each([
   });
 });
 
+test('under node, a file with no test boots nothing, and ends', async () => {
+  const file = `${HEAD} testApp(); beforeAll(() => console.log('Booted'));`;
+  const other = makeApp({ ...SHOP, 'tests/empty.test.ts': file });
+  const { status, stdout } = await cli(other, ['test'], { TEST_RUNNER: 'node' });
+  expect([status, stdout.includes('Booted')]).toEqual([0, false]);
+});
+
 test.each([
   [[], { TEST_RUNNER: 'mocha' }, 'Use one of: jest, node.'],
   [[], { TEST_PATH: 'spec' }, 'TEST_PATH has spec, which is not a folder.'],
