@@ -23,7 +23,7 @@ export interface Answer extends Observation {
   readonly text: string;
   /** The client's session as the request left it. */
   readonly session: Readonly<Record<string, unknown>>;
-  /** The messages that this request flashed for a form. */
+  /** The messages that this request, or one that redirected to it, flashed for a form. */
   readonly flashedErrors: unknown;
 }
 

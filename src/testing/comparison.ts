@@ -1,6 +1,7 @@
 import { AssertionError } from 'node:assert';
 import { inspect, isDeepStrictEqual, stripVTControlCharacters, types } from 'node:util';
 import { isPromise } from '../support/index.js';
+import { fail } from './answer.js';
 
 export const ABSENT = Symbol('absent');
 
@@ -53,10 +54,19 @@ export function valueAt(holder: unknown, path: string): unknown {
   return ABSENT;
 }
 
-/** `actual` without the keys that `expected` does not name, at any depth. Lists keep their length. */
+/** `valueAt`, where finding nothing passes. A path in another notation would never find anything. */
+export function unwantedAt(holder: unknown, path: string): unknown {
+  const value = typeof path === 'string' ? valueAt(holder, path) : ABSENT;
+  if (value === ABSENT && (typeof path !== 'string' || /[*[]/.test(path)))
+    fail(`The assertion needs one path, such as data.0.name, but was given ${show(path)}.`);
+  return value;
+}
+
+/** `actual` without the keys that `expected` does not name, at any depth. Lists keep their length, and `{}` means empty. */
 export function narrowed(actual: unknown, expected: unknown): unknown {
   if (Array.isArray(actual) && Array.isArray(expected)) return actual.map((item, at) => narrowed(item, expected[at]));
-  if (!isRecord(actual) || !isRecord(expected) || !isRecord(plain(expected)) || types.isDate(expected)) return actual;
+  if (!isRecord(actual) || !isRecord(expected) || types.isUint8Array(expected)) return actual;
+  if (Object.keys(expected).length === 0) return actual;
   const keys = Object.keys(expected).filter((key) => Object.hasOwn(actual, key));
   return Object.fromEntries(keys.map((key) => [key, narrowed(actual[key], expected[key])]));
 }

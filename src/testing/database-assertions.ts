@@ -1,6 +1,6 @@
 import { DB, type QueryBuilder } from '../database/index.js';
-import { counted } from '../support/index.js';
-import { show } from './comparison.js';
+import { counted, isPromise } from '../support/index.js';
+import { isRecord, show } from './comparison.js';
 
 /** Values by column, where `null` means IS NULL, or a function that adds conditions to the query. */
 export type Criteria = Readonly<Record<string, unknown>> | ((query: QueryBuilder) => unknown);
@@ -13,24 +13,29 @@ export interface DatabaseOptions {
 export interface RowExpectation extends DatabaseOptions {
   readonly table: string;
   readonly criteria: Criteria;
-  /** Without it, one or more. */
-  readonly count?: number;
+  readonly count: number | 'some';
 }
 
 const SHOWN = 5;
 
 /** Says how the table differs from what is expected, if it does. */
 export async function rowMismatch({ table, criteria, count, connection }: RowExpectation): Promise<string | undefined> {
+  if (count !== 'some' && !Number.isInteger(count)) return `The count is ${show(count)}. Give a whole number.`;
+  if (typeof criteria !== 'function' && (!isRecord(criteria) || isPromise(criteria)))
+    return `The criteria are ${show(criteria)}. Give values by column, such as { id: 1 }.`;
   const all = (): QueryBuilder => (connection === undefined ? DB : DB.connection(connection)).table(table);
   const matching = all();
   const columns = typeof criteria === 'function' ? [] : Object.keys(criteria);
-  if (typeof criteria === 'function') criteria(matching);
-  else for (const column of columns) matching.where(column, criteria[column] as string);
+  if (typeof criteria === 'function') {
+    await criteria(matching);
+    if (matching.toSql().sql === all().toSql().sql)
+      return "The function added no condition. It gets the query, not a row: (query) => query.where('id', 1).";
+  } else for (const column of columns) matching.where(column, criteria[column] as string);
 
   const found = Number(await matching.clone().count());
-  if (count === undefined ? found > 0 : found === count) return undefined;
+  if (count === 'some' ? found > 0 : found === count) return undefined;
 
-  const wanted = count === undefined ? 'a row' : count === 0 ? 'no row' : counted(count, 'row');
+  const wanted = count === 'some' ? 'a row' : count === 0 ? 'no row' : counted(count, 'row');
   const condition =
     typeof criteria === 'function' ? ' for the query' : columns.length > 0 ? ` with ${show(criteria)}` : '';
   const summary = `Expected ${wanted} in "${table}"${condition}, but found ${found === 0 ? 'none' : found}.`;

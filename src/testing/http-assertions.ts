@@ -45,6 +45,8 @@ const inOneSpelling = (html: string): string =>
 
 export const HTTP_ASSERTIONS = {
   assertStatusCode,
+  /** The same as `assertStatusCode`. */
+  assertStatus: assertStatusCode,
   assertOk: hasStatus(200),
   assertCreated: hasStatus(201),
   assertNoContent: hasStatus(204),

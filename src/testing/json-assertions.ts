@@ -1,6 +1,7 @@
-import { counted } from '../support/index.js';
+import { types } from 'node:util';
+import { counted, isPromise } from '../support/index.js';
 import { fail, jsonOf, type Answer } from './answer.js';
-import { ABSENT, contains, difference, isEqual, isRecord, narrowed, show, valueAt } from './comparison.js';
+import { ABSENT, contains, difference, isEqual, isRecord, narrowed, show, unwantedAt, valueAt } from './comparison.js';
 
 /** Keys that must be there. An object gives the structure under each of its keys, where `*` is every item. */
 export type JsonStructure = readonly (string | NestedStructure)[] | NestedStructure;
@@ -17,11 +18,25 @@ function at(answer: Answer, path: string): unknown {
   return value === ABSENT ? fail(`The JSON has nothing at "${path}".`) : value;
 }
 
+function collectionAt(answer: Answer, path: string): object {
+  const value = at(answer, path);
+  return Array.isArray(value) || isRecord(value)
+    ? value
+    : fail(`${subjectOf(path)} is ${show(value)}, which has no items.`);
+}
+
+/** What `JSON.stringify()` would drop, or turn into `null` or `{}`. */
+function isLostInJson(value: unknown): boolean {
+  if (typeof value === 'number') return !Number.isFinite(value);
+  if (!isRecord(value)) return ['undefined', 'function', 'symbol'].includes(typeof value);
+  return 'asymmetricMatch' in value || [isPromise, types.isRegExp, types.isMap, types.isSet].some((is) => is(value));
+}
+
 /** An expected value as it would be sent, so that a `Date` equals its text. */
 function asSent(expected: unknown): unknown {
   const text = JSON.stringify(expected, (key, value: unknown) => {
-    if (value === undefined)
-      fail(`The assertion was given undefined${key && ` for "${key}"`}, which JSON cannot hold.`);
+    if (isLostInJson(value))
+      fail(`The assertion was given ${show(value)}${key && ` for "${key}"`}, which JSON cannot hold.`);
     return typeof value === 'bigint' ? String(value) : value;
   });
   return JSON.parse(text);
@@ -45,9 +60,11 @@ function findFragment(value: unknown, fragment: object, path: string = ''): stri
 }
 
 function missingPaths(value: unknown, structure: JsonStructure, path: string): string[] {
-  const entries = [structure]
-    .flat()
-    .flatMap((part) => Object.entries(typeof part === 'string' ? { [part]: [] } : part));
+  const entries = [structure].flat().flatMap((part) => {
+    if (typeof part === 'string') return Object.entries<JsonStructure>({ [part]: [] });
+    if (typeof part === 'object' && part !== null) return Object.entries(part);
+    return fail(`A structure has keys, not values such as ${show(part)}.`);
+  });
   const holder = typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : undefined;
   return entries.flatMap(([key, inner]) => {
     if (!holder || (key !== '*' && !Object.hasOwn(holder, key))) return [joined(path, key)];
@@ -70,7 +87,7 @@ export const JSON_ASSERTIONS = {
 
   /** There is nothing at the path, not even `null`. */
   assertJsonMissingPath(answer: Answer, path: string): void {
-    const value = valueAt(jsonOf(answer), path);
+    const value = unwantedAt(jsonOf(answer), path);
     if (value !== ABSENT) fail(`Expected nothing at "${path}", but the JSON has ${show(value)}.`);
   },
 
@@ -81,12 +98,15 @@ export const JSON_ASSERTIONS = {
       fail(`${subjectOf(path)} differs.\n${difference(narrowed(actual, expected), expected)}`);
   },
 
-  /** The document, or the value at `path`, has not one of these members. */
+  /** The document, or the value at `path`, has not one of these members. In a list, no item has. */
   assertJsonDoesNotContain(answer: Answer, data: object, path: string = ''): void {
-    const actual = at(answer, path);
-    const members = Object.entries(membersOf(data));
-    const present = members.filter(([key, value]) => contains(valueAt(actual, key), value));
-    if (present.length > 0) fail(`${subjectOf(path)} should not contain ${show(Object.fromEntries(present))}.`);
+    const [actual, unwanted] = [collectionAt(answer, path), membersOf(data)];
+    const items: unknown[] = [actual].flat();
+    const present = Object.entries(unwanted).filter(([key, value]) =>
+      items.some((item) => contains(Array.isArray(unwanted) ? item : valueAt(item, key), value)),
+    );
+    const shown = Array.isArray(unwanted) ? present.map(([, value]) => value as unknown) : Object.fromEntries(present);
+    if (present.length > 0) fail(`${subjectOf(path)} should not contain ${show(shown)}.`);
   },
 
   /** Some object, at any depth, has all these members. */
@@ -109,9 +129,7 @@ export const JSON_ASSERTIONS = {
 
   /** The document, or the value at `path`, has this many items or members. */
   assertJsonCount(answer: Answer, count: number, path: string = ''): void {
-    const value = at(answer, path);
-    if (!Array.isArray(value) && !isRecord(value)) fail(`${subjectOf(path)} is ${show(value)}, which has no items.`);
-    const { length } = Object.keys(value);
+    const { length } = Object.keys(collectionAt(answer, path));
     if (length !== count) fail(`${subjectOf(path)} has ${counted(length, 'item')}, not ${count}.`);
   },
 };

@@ -1,5 +1,5 @@
 import { destinationOf, fail, mediaTypeOf, type Answer, type RenderedView } from './answer.js';
-import { ABSENT, contains, difference, narrowed, show, valueAt } from './comparison.js';
+import { ABSENT, contains, difference, narrowed, show, unwantedAt, valueAt } from './comparison.js';
 import { listOf, statusText } from './http-assertions.js';
 import { validationErrorsOf } from './validation-errors.js';
 
@@ -37,7 +37,7 @@ export const PAGE_ASSERTIONS = {
   },
 
   assertSessionMissing(answer: Answer, path: string): void {
-    const value = valueAt(answer.session, path);
+    const value = unwantedAt(answer.session, path);
     if (value !== ABSENT) fail(`Expected nothing at "${path}", but the session has ${show(value)}.`);
   },
 
@@ -61,7 +61,11 @@ export const PAGE_ASSERTIONS = {
     const errors = validationErrorsOf(answer);
     if (errors.size === 0 && answer.status >= 400)
       fail(`Expected valid input, but the status is ${statusText(answer.status)}.`);
-    const refused = (fields === undefined ? [...errors.keys()] : listOf(fields)).filter((field) => errors.has(field));
+    const named = fields === undefined ? undefined : listOf(fields);
+    // An error for `tags.0` is one for `tags` too.
+    const refused = [...errors.keys()].filter(
+      (key) => named?.some((field) => `${key}.`.startsWith(`${field}.`)) ?? true,
+    );
     if (refused.length > 0) fail(`Expected no validation error for "${refused.join('", "')}".`);
   },
 };

@@ -118,15 +118,15 @@ export class TestApp {
 
   /** @example await app.assertDatabaseHas('users', { email: 'ada@example.test', deleted_at: null }) */
   assertDatabaseHas(table: string, criteria: Criteria, options?: DatabaseOptions): Promise<void> {
-    return this.#assertRows('assertDatabaseHas', { ...options, table, criteria });
+    return this.#assertRows('assertDatabaseHas', { table, criteria, count: 'some' }, options);
   }
 
   assertDatabaseMissing(table: string, criteria: Criteria, options?: DatabaseOptions): Promise<void> {
-    return this.#assertRows('assertDatabaseMissing', { ...options, table, criteria, count: 0 });
+    return this.#assertRows('assertDatabaseMissing', { table, criteria, count: 0 }, options);
   }
 
   assertDatabaseCount(table: string, count: number, criteria: Criteria = {}, options?: DatabaseOptions): Promise<void> {
-    return this.#assertRows('assertDatabaseCount', { ...options, table, criteria, count });
+    return this.#assertRows('assertDatabaseCount', { table, criteria, count }, options);
   }
 
   /** Does now what the option of this name does before each test. */
@@ -192,7 +192,13 @@ export class TestApp {
     options: RequestOptions = {},
   ): PendingResponse {
     const site = this.#siteOf(member);
-    const arriving = this.#booted.visitor.send(method, path, body, checkedOptions(options, site));
+    checkOptions(
+      options,
+      ['query', 'headers'],
+      site,
+      (key) => `Write { query: { ${key}: … } } or { headers: { ${key}: … } }.`,
+    );
+    const arriving = this.#booted.visitor.send(method, path, body, options);
     return pendingResponse(
       this.#work,
       site,
@@ -200,10 +206,11 @@ export class TestApp {
     );
   }
 
-  #assertRows(member: keyof TestApp, expectation: RowExpectation): Promise<void> {
+  #assertRows(member: keyof TestApp, expectation: RowExpectation, options: DatabaseOptions = {}): Promise<void> {
     const site = this.#siteOf(member);
+    checkOptions(options, ['connection'], site, () => "Write { connection: 'name' }.");
     const checking = this.application
-      .run(() => rowMismatch(expectation))
+      .run(() => rowMismatch({ ...expectation, ...options }))
       .then(
         (mismatch) => (mismatch === undefined ? undefined : Promise.reject(site.failure(mismatch))),
         (error: Error) => Promise.reject(site.blame(error)),
@@ -213,14 +220,15 @@ export class TestApp {
 }
 
 /** Test files are not type-checked when they run, and `get(path, { page: 2 })` would quietly test another request. */
-function checkedOptions(options: RequestOptions, site: CallSite): RequestOptions {
-  const stray = Object.keys(options).find((key) => key !== 'query' && key !== 'headers');
-  if (stray === undefined) return options;
-  throw site.blame(
-    new PhenomineError('E_TEST_OPTION', `"${stray}" is not an option of a request.`, {
-      remedy: `Write { query: { ${stray}: … } } or { headers: { ${stray}: … } }.`,
-    }),
-  );
+function checkOptions(
+  options: object,
+  known: readonly string[],
+  site: CallSite,
+  remedy: (key: string) => string,
+): void {
+  const stray = typeof options === 'string' ? options : Object.keys(options).find((key) => !known.includes(key));
+  if (stray === undefined) return;
+  throw site.blame(new PhenomineError('E_TEST_OPTION', `"${stray}" is not an option here.`, { remedy: remedy(stray) }));
 }
 
 /**
@@ -232,9 +240,7 @@ function checkedOptions(options: RequestOptions, site: CallSite): RequestOptions
  */
 export function testApp(options: TestAppOptions = {}): TestApp {
   const known = ['refreshDatabase', 'seed', 'env', 'root'];
-  const stray = Object.keys(options).find((key) => !known.includes(key));
-  if (stray === undefined) return new TestApp(options, new CallSite(testApp));
-  throw new PhenomineError('E_TEST_OPTION', `"${stray}" is not an option of testApp().`, {
-    remedy: `The options are: ${known.join(', ')}.`,
-  });
+  const site = new CallSite(testApp);
+  checkOptions(options, known, site, () => `The options are: ${known.join(', ')}.`);
+  return new TestApp(options, site);
 }

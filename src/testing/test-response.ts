@@ -1,7 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import { counted } from '../support/index.js';
 import { reportOn } from './answer-report.js';
 import { destinationOf, fail, headerOf, jsonOf, Mismatch, type Answer } from './answer.js';
 import { CallSite } from './call-site.js';
+import { show } from './comparison.js';
 import { HTTP_ASSERTIONS } from './http-assertions.js';
 import { JSON_ASSERTIONS } from './json-assertions.js';
 import { Watched, type OpenWork } from './open-work.js';
@@ -38,6 +40,16 @@ export interface PendingResponse extends Promise<TestResponse>, Assertions<Pendi
 const ASSERTIONS = Object.entries<Assertion>({ ...HTTP_ASSERTIONS, ...JSON_ASSERTIONS, ...PAGE_ASSERTIONS });
 const MAX_REDIRECTS = 20;
 
+/** These end in a parameter that a function's `length` does not count. */
+const WITH_OPTIONAL = /^assert(JsonContains|JsonDoesNotContain|JsonCount|ViewHas|SessionHas)$/;
+
+/** Test files are not type-checked when they run, and `assertSee('a', 'b')` would pass without the `b`. */
+function checkArguments(name: string, assertion: Assertion, args: readonly unknown[]): void {
+  const most = assertion.length - (WITH_OPTIONAL.test(name) ? 0 : 1);
+  if (args.length <= most) return;
+  fail(`${name}() takes ${counted(most, 'argument')}, and would ignore ${args.slice(most).map(show).join(', ')}.`);
+}
+
 function checked<T>(answer: Answer, site: CallSite, check: () => T): T {
   try {
     return check();
@@ -65,7 +77,11 @@ function responseOf(answer: Answer): TestResponse {
 
 function withAssertions<T extends object>(target: T, apply: (site: CallSite, check: (answer: Answer) => void) => T): T {
   for (const [name, assertion] of ASSERTIONS) {
-    const value = (...args: never[]): T => apply(new CallSite(value), (answer) => assertion(answer, ...args));
+    const value = (...args: never[]): T =>
+      apply(new CallSite(value), (answer) => {
+        checkArguments(name, assertion, args);
+        assertion(answer, ...args);
+      });
     // Not enumerable, so that a response is short when printed.
     Object.defineProperty(target, name, { value });
   }
@@ -104,5 +120,8 @@ async function lastArrival(arrival: Arrival, site: CallSite, left: number): Prom
     if (left === 0) fail(`There is no page after ${MAX_REDIRECTS} redirects.`);
     return arrival.follow(destination) ?? fail('A redirect to another site is not followed. Use assertRedirect(url).');
   });
-  return lastArrival(await next, site, left - 1);
+  const { answer, follow } = await next;
+  // The page has used them up, but the input was still refused.
+  const flashedErrors = answer.flashedErrors ?? arrival.answer.flashedErrors;
+  return lastArrival({ answer: { ...answer, flashedErrors }, follow }, site, left - 1);
 }

@@ -12,6 +12,8 @@ const REQUESTS = {
   jsonApi: () => app.post('/signup', { data: { type: 'users', attributes: short } }, { headers: JSON_API }),
   form: () => app.submit('/signup', short),
   formWithoutReferrer: () => app.submit('/signup', short, { headers: { referer: '' } }),
+  followed: () => app.submit('/signup', short, { headers: { referer: `${app.origin}/page` } }).followRedirects(),
+  nested: () => app.submit('/tags'),
   manual: () => app.submit('/manual'),
 };
 const send = (request) => (REQUESTS[request] ?? (() => app.get(request)))();
@@ -35,6 +37,9 @@ const CASES: any[][] = [
   ]),
   ['assertStatusCode', '/status/418', [418]],
   ['assertStatusCode', '/text', [418], 'but it is 200 OK'],
+  ['assertStatus', '/status/418', [418]],
+  ['assertStatus', '/text', [418], 'but it is 200 OK'],
+  ['assertOk', '/text', [201], 'takes 0 arguments'],
   ['assertRedirect', '/to?url=/text', []],
   ['assertRedirect', '/to?url=/text', ['/text']],
   ['assertRedirect', '/to?url=https://other.test/a', ['https://other.test/a']],
@@ -50,6 +55,7 @@ const CASES: any[][] = [
   ['assertSee', '/page', ['<Ada> & "co"']],
   ['assertSee', '/page', ['<h1>'], "to contain '<h1>'"],
   ['assertDontSee', '/page', ['Bo']],
+  ['assertDontSee', '/page', ['Bo', 'Ada'], "would ignore 'Ada'"],
   ['assertDontSee', '/page', ['<Ada>'], 'not to contain'],
   ['assertDontSee', '/page', ['<h1>'], 'not to contain'],
 
@@ -79,6 +85,10 @@ const CASES: any[][] = [
   ['assertJsonPathNotEquals', '/json', ['total', 3]],
   ['assertJsonPathNotEquals', '/json', ['total', 2], 'should not be 2'],
   ['assertJsonPathNotEquals', '/json', ['totl', 3], 'nothing at "totl"'],
+  ['assertJsonPath', '/json', ['a.b', NaN], 'given NaN'],
+  ['assertJsonPathNotEquals', '/json', ['total', Promise.resolve(2)], 'which JSON cannot hold'],
+  ['assertJsonMissingPath', '/json', ['data.*.name'], 'such as data.0.name'],
+  ['assertJsonMissingPath', '/json', ['data[0].name'], 'such as data.0.name'],
   ['assertJsonMissingPath', '/json', ['data.1.tags']],
   ['assertJsonMissingPath', '/json', ['a.b'], 'the JSON has null'],
   ['assertJsonContains', '/json', [{ total: 2, data: [{ id: 1 }, { id: 2 }] }]],
@@ -88,6 +98,17 @@ const CASES: any[][] = [
   ['assertJsonContains', '/json', [{}], 'needs an object with a key'],
   ['assertJsonDoesNotContain', '/json', [{ total: 3, name: 'Ada' }]],
   ['assertJsonDoesNotContain', '/json', [{ id: 9, name: 'Ada' }, 'data.0'], "not contain { name: 'Ada' }"],
+  ['assertJsonDoesNotContain', '/json', [{ name: 'Cy' }, 'data']],
+  ['assertJsonDoesNotContain', '/json', [{ name: 'Bo' }, 'data'], "not contain { name: 'Bo' }"],
+  ['assertJsonDoesNotContain', '/json', [[{ name: 'Bo' }], 'data'], "not contain [ { name: 'Bo' } ]"],
+  ['assertJsonDoesNotContain', '/json', [['y'], 'data.0.tags']],
+  ['assertJsonDoesNotContain', '/json', [['y', 'x'], 'data.0.tags'], "not contain [ 'x' ]"],
+  ['assertJsonDoesNotContain', '/json', [{ a: 1 }, 'total'], 'has no items'],
+  ['assertJsonContains', '/json', [{ data: [{}, {}] }], 'differs'],
+  ['assertJsonContains', '/json', [{ total: 2, at: () => false }], 'for "at"'],
+  ['assertJsonMissingFragment', '/json', [{ name: /Bo/ }], 'given /Bo/ for "name"'],
+  ['assertJsonMissingFragment', '/json', [{ name: expect.any(String) }], 'for "name"'],
+  ['assertJsonStructure', '/json', [{ total: 3 }], 'keys, not values'],
   ['assertJsonFragment', '/json', [{ id: 2, name: 'Bo' }]],
   ['assertJsonFragment', '/json', [{ id: 1, name: 'Bo' }], 'No part of the JSON'],
   ['assertJsonMissingFragment', '/json', [{ id: 1, name: 'Bo' }]],
@@ -107,6 +128,9 @@ const CASES: any[][] = [
   ['assertViewHas', '/page', ['user', { id: 1, born: new Date(0) }]],
   ['assertViewHas', '/page', ['user.born', new Date(1)], 'differs at "user.born"'],
   ['assertViewHas', '/page', ['user.id', undefined], 'Expected: undefined'],
+  ['assertViewHas', '/page', ['user', {}], 'differs at "user"'],
+  ['assertViewHas', '/page', ['user', /Bo/], 'differs at "user"'],
+  ['assertSessionMissing', 'valid', [['status']], 'such as data.0.name'],
   ['assertViewHas', '/page', ['users'], 'Its keys are: user.'],
   ['assertSessionHas', 'valid', ['status', 'Welcome']],
   ['assertSessionHas', 'valid', ['status', 'Bye'], "Received: 'Welcome'"],
@@ -114,7 +138,7 @@ const CASES: any[][] = [
   ['assertSessionMissing', '/text', ['status']],
   ['assertSessionMissing', 'valid', ['status'], "the session has 'Welcome'"],
 
-  ...['json', 'jsonApi', 'form', 'formWithoutReferrer'].flatMap((request) => [
+  ...['json', 'jsonApi', 'form', 'formWithoutReferrer', 'followed'].flatMap((request) => [
     ['assertInvalid', request, [{ name: 'too short' }]],
     ['assertInvalid', request, [['name', 'email']], 'error for "email"'],
     ['assertValid', request, ['email']],
@@ -123,6 +147,9 @@ const CASES: any[][] = [
   ['assertInvalid', 'manual', ['code']],
   ['assertInvalid', 'json', [{ name: 'too long' }], "Received: [ 'The name is too short.' ]"],
   ['assertInvalid', 'valid', ['name'], 'error for "name"'],
+  ['assertInvalid', 'json', ['name', 'too long'], "would ignore 'too long'"],
+  ['assertValid', 'nested', ['tag']],
+  ['assertValid', 'nested', ['tags'], 'error for "tags.0"'],
   ['assertValid', 'valid', []],
   ['assertValid', '/boom', ['name'], 'the status is 500'],
 ];
@@ -135,6 +162,12 @@ const TABLE_CASES: any[][] = [
   ['assertDatabaseHas', ['users', { id: 1 }], 'The table is empty.'],
   ['assertDatabaseMissing', ['flags', { active: false, note: null }]],
   ['assertDatabaseMissing', ['flags', { active: false }], "but found 1.\n  { active: false, note: 'old' }"],
+  ['assertDatabaseHas', ['flags', (row) => row.note === 'new'], 'added no condition'],
+  ['assertDatabaseHas', ['flags', () => DB.table('flags').where('note', 'new')], 'added no condition'],
+  ['assertDatabaseHas', ['flags', async (query) => void query.where('note', await 'new')], 'but found none'],
+  ['assertDatabaseHas', ['flags', 7], 'The criteria are 7'],
+  ['assertDatabaseHas', ['flags', Promise.resolve({ note: 'new' })], 'The criteria are Promise'],
+  ['assertDatabaseCount', ['flags', undefined], 'The count is undefined'],
   ['assertDatabaseCount', ['flags', 2]],
   ['assertDatabaseCount', ['flags', 1, { active: true }, { connection: 'sqlite' }]],
   ['assertDatabaseCount', ['flags', 3], 'Expected 3 rows in "flags", but found 2.'],
@@ -194,6 +227,11 @@ test('requests made at once each show their own exception', async () => {
 test('a chain stops at its first failure', async () => {
   const { message } = await failureOf(() => app.get('/text').assertOk().assertIsJson().assertCreated());
   expect(message).toMatch(/^Expected JSON/);
+});
+
+test('a misspelt option is refused, and not taken for the default connection', () => {
+  expect(() => app.assertDatabaseMissing('users', { id: 1 }, { conection: 'audit' })).toThrow('{ connection: ');
+  expect(() => app.assertDatabaseMissing('users', { id: 1 }, 'audit')).toThrow('{ connection: ');
 });
 
 test('a wrong table, column or value is an error even where no row is expected', async () => {

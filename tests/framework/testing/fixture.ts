@@ -24,6 +24,7 @@ Route.get('/denied', () => abort(403, 'Members only.'));
 Route.any('/to', () => redirect(request().query('url'), Number(request().query('status', 302))));
 Route.get('/loop', () => redirect('/loop'));
 Route.post('/manual', () => redirect().back().withErrors({ code: 'Wrong code.' }));
+Route.post('/tags', () => redirect().back().withErrors({ 'tags.0': 'Too long.' }));
 Route.get('/count', async () => { const count = (await session().get('count', 0)) + 1; session().put('count', count); return { count }; });
 Route.get('/cookie', () => response().plain('').cookie('seen', request().query('value') ?? null));
 Route.get('/once', () => 'ok').middleware(throttle({ requests: 1, seconds: 600 }));
