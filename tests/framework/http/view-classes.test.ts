@@ -1,8 +1,8 @@
-import { serveFiles } from '../../support/http.js';
+import { testApp } from 'phenomine/testing';
+import { makeApp } from '../../support/apps.js';
 
-let served;
-beforeAll(async () => {
-  served = await serveFiles({
+const app = testApp({
+  root: makeApp({
     'resources/views/home-page.njk': 'home {{ name }}',
     'resources/views/loud.njk': 'loud {{ name }}',
     'app/controllers/pages.ts': `
@@ -28,7 +28,7 @@ beforeAll(async () => {
         constructor(private readonly view: ShoutView) { super(); }
         @Get('/other') other() { return this.renderView(this.view, { name: 'a' }, 'home-page').status(202); }
       }`,
-  });
+  }),
 });
 
 test.each([
@@ -37,17 +37,13 @@ test.each([
   ['/choosy', 200, 'loud loud'],
   ['/other', 202, 'home A/other'],
 ])('%s renders its view', async (path, status, text) => {
-  expect(await served.get(path)).toMatchObject({
-    status,
-    text,
-    headers: { 'content-type': 'text/html; charset=utf-8' },
-  });
+  expect((await app.get(path).assertStatus(status).assertIsHtml()).getBody()).toBe(text);
 });
 
 test.each([
   ['/forgetful', 'ForgetfulView.transformData() returned no object'],
   ['/bare', 'return view.render(data)'],
 ])('%s is a mistake that the log explains', async (path, message) => {
-  expect(await served.status(path)).toBe(500);
-  expect(served.app.logs.at(-1)).toContain(message);
+  await app.get(path).assertStatus(500);
+  expect(app.logs.at(-1)).toContain(message);
 });
