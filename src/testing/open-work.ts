@@ -64,7 +64,7 @@ export class OpenWork {
     const failure = outcomes.find((outcome) => outcome.status === 'rejected');
     const remedy =
       unheard.length > 0
-        ? 'Put `await` before it.'
+        ? 'Put `await` before it, unless another error has cut its chain short.'
         : 'It was still running when the test ended. Unless the test timed out, await the function that it is in; forEach() does not.';
     throw forgotten[0]!.site.blame(
       new PhenomineError('E_NOT_AWAITED', 'The test did not wait for a request or an assertion.', {

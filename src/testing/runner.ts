@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import type { TestContext } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import type { Expect } from 'expect';
-import { loadOptionalPackage } from '../support/index.js';
+import { loadOptionalPackage, PhenomineError } from '../support/index.js';
 
 type Body = () => unknown;
 /** `timeout` is in milliseconds. */
@@ -68,7 +68,12 @@ function nodeRunner(): Runner {
     afterEach: hook('afterEach'),
     afterAll: hook('after'),
     expect: new Proxy(((actual: unknown) => expect()(actual)) as Expect, {
-      get: (_, key) => Reflect.get(expect(), key) as unknown,
+      get(_, key) {
+        if (key !== 'assertions' && key !== 'hasAssertions') return Reflect.get(expect(), key) as unknown;
+        throw new PhenomineError('E_TEST_RUNNER', `Only jest checks expect.${key}(), so here it could never fail.`, {
+          remedy: 'To expect an error, use expect(…).toThrow() or expect(…).rejects. Or set TEST_RUNNER=jest.',
+        });
+      },
     }),
   };
 }

@@ -164,7 +164,11 @@ const TABLE_CASES: any[][] = [
   ['assertDatabaseMissing', ['flags', { active: false }], "but found 1.\n  { active: false, note: 'old' }"],
   ['assertDatabaseHas', ['flags', (row) => row.note === 'new'], 'added no condition'],
   ['assertDatabaseHas', ['flags', () => DB.table('flags').where('note', 'new')], 'added no condition'],
-  ['assertDatabaseHas', ['flags', async (query) => void query.where('note', await 'new')], 'but found none'],
+  [
+    'assertDatabaseHas',
+    ['flags', async (query) => void query.where('note', await Promise.resolve('new'))],
+    'but found none',
+  ],
   ['assertDatabaseHas', ['flags', 7], 'The criteria are 7'],
   ['assertDatabaseHas', ['flags', Promise.resolve({ note: 'new' })], 'The criteria are Promise'],
   ['assertDatabaseCount', ['flags', undefined], 'The count is undefined'],

@@ -27,6 +27,7 @@ describe('shop', () => {
   test('forgotten loop', () => {
     ['/text'].forEach(async (path) => await app.get(path).assertOk());
   });
+  test('uncounted', () => expect.assertions(1));
   test.skip('skipped', () => expect(1).toBe(2));
 });`,
     'tests/elsewhere.test.ts': "throw new Error('Not in TEST_PATH');",
@@ -42,8 +43,8 @@ afterAll(() => app.assertDatabaseCount('users', 0));`,
 );
 
 describe.each([
-  ['jest', ['-t', 'passes'], /Tests: +5 failed, 1 skipped, 2 passed/],
-  ['node', ['--test-name-pattern', 'passes'], /pass 2\n.*fail 5\n.*\n.*skipped 1/],
+  ['jest', ['-t', 'passes'], /Tests: +6 failed, 1 skipped, 2 passed/],
+  ['node', ['--test-name-pattern', 'passes'], /pass 2\n.*fail 6\n.*\n.*skipped 1/],
 ])('under %s', (TEST_RUNNER, filter, totals) => {
   const run = async (...args) => {
     const { status, stdout, stderr } = await cli(root, ['test', ...args], { TEST_RUNNER, FORCE_COLOR: '0' });
