@@ -11,6 +11,8 @@ export interface Scope {
   readonly origin?: string | undefined;
   /** What each log line carries, in place of the request's id. */
   readonly logged?: object;
+  /** Aborted when nobody waits for the running code any longer, which rolls back its open transactions. */
+  readonly timeOut?: AbortSignal;
 }
 
 export interface RequestScope {

@@ -15,7 +15,6 @@ export function timeoutOf(type: TaskClass, { container }: TaskScope): number {
 export function attemptTask(type: TaskClass, scope: TaskScope, attempt: number): Promise<void> {
   const { container, taskId: id, task } = scope;
   const timeout = timeoutOf(type, scope);
-  const controller = new AbortController();
   return runInScope(scope, async () => {
     let timer: NodeJS.Timeout | undefined;
     try {
@@ -25,9 +24,9 @@ export function attemptTask(type: TaskClass, scope: TaskScope, attempt: number):
             remedy: 'If it needs longer, raise its static timeout.',
           });
           reject(error);
-          controller.abort(error);
+          scope.abort(error);
         }, timeout);
-        const handling = container.make(type).handle(task.payload, { id, attempt, signal: controller.signal });
+        const handling = container.make(type).handle(task.payload, { id, attempt, signal: scope.timeOut });
         Promise.resolve(handling).then(resolve, reject);
       });
     } finally {

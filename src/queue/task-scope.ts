@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { currentScope, type Container, type RequestScope, type Scope } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import type { StoredTask } from './stored-task.js';
@@ -10,6 +11,8 @@ export class TaskScope implements Scope, RequestScope {
   readonly url = '';
   readonly instances = new Map<unknown, unknown>();
   readonly logged: object;
+  readonly #controller = new AbortController();
+  readonly timeOut: AbortSignal = this.#controller.signal;
   readonly #endings: (() => unknown)[] = [];
 
   constructor(
@@ -20,6 +23,12 @@ export class TaskScope implements Scope, RequestScope {
     this.id = task.requestId ?? taskId;
     this.origin = task.origin ?? '';
     this.logged = { task: task.name, taskId, requestId: task.requestId };
+    // Each open transaction listens.
+    setMaxListeners(0, this.timeOut);
+  }
+
+  abort(reason: Error): void {
+    this.#controller.abort(reason);
   }
 
   onEnd(callback: () => unknown): void {

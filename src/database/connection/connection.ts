@@ -117,10 +117,13 @@ export class Connection implements Executor {
   /** Commits if `work` returns and rolls back if it throws. Inside another transaction it is a savepoint. */
   async transaction<T>(work: () => T | PromiseLike<T>): Promise<T> {
     const parent = this.current;
+    const { timeOut } = currentScope() ?? {};
+    // One that begins after the time-out may be tidying up.
+    const bound = timeOut?.aborted ? undefined : timeOut;
     const lease = await this.#lease(true);
     const { handle } = lease;
     if (!parent?.depth) this.shared.fatal.delete(handle as object);
-    const session = new Session(handle, parent, true);
+    const session = new Session(handle, parent, true, bound);
     const savepoint = `savepoint ${session.savepoint}`;
     const steps =
       session.savepoint === undefined
@@ -223,7 +226,7 @@ export class Connection implements Executor {
 
   async #runIn<T>(session: Session, work: () => T | PromiseLike<T>): Promise<T> {
     try {
-      return await this.context.run(this.#joining(session), async () => await work());
+      return await this.context.run(this.#joining(session), () => session.untilTimeOut(async () => await work()));
     } finally {
       // A failure that nobody awaited replaces the one from `work`, which is usually its consequence.
       await session.end();

@@ -47,6 +47,7 @@ export class Session {
   #ending = false;
   #ended = false;
   #stream: OpenStream | undefined;
+  readonly #timeOut: AbortSignal | undefined;
   readonly #running = new Set<Promise<unknown>>();
   readonly #failures: { readonly promise: { readonly awaited: boolean }; readonly error: unknown }[] = [];
 
@@ -63,7 +64,9 @@ export class Session {
     private readonly handle: unknown,
     readonly parent: Session | undefined,
     readonly isTransaction: boolean,
+    timeOut?: AbortSignal,
   ) {
+    this.#timeOut = (parent && parent.#timeOut) ?? timeOut;
     this.depth = (parent?.depth ?? 0) + Number(isTransaction);
     this.afterCommit = (!isTransaction && parent?.afterCommit) || [];
   }
@@ -103,7 +106,25 @@ export class Session {
     this.#stream = undefined;
   }
 
+  /** Runs `work`, but gives up on it at the time-out, since work that hangs would hold its locks for ever. */
+  untilTimeOut<T>(work: () => Promise<T>): Promise<T> {
+    const signal = this.#timeOut;
+    if (!signal) return work();
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => {
+        this.abandoned = true;
+        reject(signal.reason as Error);
+      };
+      if (signal.aborted) return giveUp();
+      signal.addEventListener('abort', giveUp);
+      void work()
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', giveUp));
+    });
+  }
+
   async lease(): Promise<Lease> {
+    this.#timeOut?.throwIfAborted();
     if (this.#ended) {
       throw new PhenomineError('E_TRANSACTION_ENDED', 'A query ran after its transaction had ended.', {
         remedy: 'Await it inside the transaction, or start it with DB.afterCommit() or DB.outsideTransaction().',
