@@ -10,7 +10,6 @@ import { inBatches } from './batches.js';
 import type { Claim, FailedRecord, NewTask, TaskStore } from './task-store.js';
 
 const NEEDED_BY = 'The queue driver "redis"';
-const BATCH = 200;
 
 /** BullMQ's own limits on attempts and stalls are out of reach: the worker decides, alike for every store. */
 const UNLIMITED = 2 ** 31 - 1;
@@ -37,6 +36,7 @@ export class RedisStore implements TaskStore {
   /** The set of every queue's name, and the channel on which pushes are announced. */
   readonly #names: string;
   readonly #lines = new Map<string, Line>();
+  readonly #senders = new Map<string, ReturnType<typeof inBatches>>();
   #turn = 0;
 
   constructor(container: Container, settings: QueueSettings) {
@@ -49,16 +49,13 @@ export class RedisStore implements TaskStore {
     );
   }
 
-  // Sent all at once, the last of many thousand pushes would reach their time-out.
-  readonly add = inBatches(BATCH, (tasks: NewTask[]) =>
-    this.#redis.run(async (client) => {
-      const names = [...new Set(tasks.map(({ queue }) => queue))];
-      await client.sadd(this.#names, names);
-      for (const name of names)
-        await this.#line(client, name).queue.addBulk(tasks.filter(({ queue }) => queue === name).map(jobOf));
-      this.#announce(client);
-    }),
-  );
+  /** In batches, or the last of many thousand pushes would time out. Each is for one queue, which Redis takes or refuses whole. */
+  add(task: NewTask): Promise<void> {
+    const { queue: name } = task;
+    let send = this.#senders.get(name);
+    if (!send) this.#senders.set(name, (send = inBatches((tasks) => this.#addAll(name, tasks))));
+    return send(task);
+  }
 
   claim(queues: readonly string[] | undefined): Promise<Claim[]> {
     return this.#redis.run(async (client) => {
@@ -70,7 +67,7 @@ export class RedisStore implements TaskStore {
         }
         const token = randomUUID();
         const job = await line.worker.getNextJob(token, { block: false });
-        if (job) return [this.#claimOf(job, token)];
+        if (job) return [this.#claimOf(line, job, token)];
       }
       return [];
     });
@@ -121,6 +118,14 @@ export class RedisStore implements TaskStore {
     return this.#withFailed(id, (job) => job.remove());
   }
 
+  #addAll(name: string, tasks: readonly NewTask[]): Promise<void> {
+    return this.#redis.run(async (client) => {
+      await client.sadd(this.#names, name);
+      await this.#line(client, name).queue.addBulk(tasks.map(jobOf));
+      this.#announce(client);
+    });
+  }
+
   #withFailed(id: string, step: (job: Bull.Job, client: Redis) => Promise<void>): Promise<boolean> {
     return this.#redis.run(async (client) => {
       for (const name of await client.smembers(this.#names)) {
@@ -132,7 +137,7 @@ export class RedisStore implements TaskStore {
     });
   }
 
-  #claimOf(job: Bull.Job, token: string): Claim {
+  #claimOf({ queue }: Line, job: Bull.Job, token: string): Claim {
     const step = (work: () => Promise<unknown>): Promise<unknown> => this.#redis.run(() => work().catch(unlessMoved));
     return {
       id: job.id!,
@@ -140,7 +145,9 @@ export class RedisStore implements TaskStore {
       failures: job.attemptsMade,
       losses: job.stalledCounter,
       renew: async () => (await step(() => job.extendLock(token, this.#lease))) === 1,
-      complete: () => step(() => job.moveToCompleted(null, token, false)),
+      // The work is done even if the lease is lost. Only a job that another worker holds by now stays.
+      complete: async () =>
+        (await step(() => job.moveToCompleted(null, token, false))) === false && step(() => queue.remove(job.id!)),
       fail: (message, wait = -1) =>
         step(() => job.moveToFailed({ name: 'Error', message, wait } satisfies Failure as Error, token, false)),
       release: () => step(() => job.moveToWait(token)),

@@ -153,6 +153,19 @@ describeStores((store) => {
     expect(await the.failed()).toEqual([]);
   });
 
+  if (store === 'redis') {
+    test('a push that Redis refuses fails none that were made with it', async () => {
+      const key = `${the.env.REDIS_PREFIX}queue:spoilt:wait`;
+      await the.redis.client.set(key, 'not a list');
+      const pushes = ['a', 'a', 'spoilt', 'b'].map((queue) => Queue.push(the.Probe, queue, { queue }));
+      const outcomes = await Promise.allSettled(pushes);
+      await the.redis.client.del(key);
+      expect(outcomes.map(({ status }) => status)).toEqual(['fulfilled', 'fulfilled', 'rejected', 'fulfilled']);
+      await Queue.drain();
+      expect(the.payloads().sort()).toEqual(['a', 'a', 'b']);
+    });
+  }
+
   test.each(['retry', 'forget'])('queue:%s leaves alone a task that has not failed', async (action) => {
     const id = await Queue.push(the.Probe, 1);
     const { status, stderr } = await the.command(`queue:${action} ${id} wait`);
@@ -173,6 +186,15 @@ describeStores((store) => {
     await until(async () => (await Queue.drain(), isOver));
     await first;
     expect(the.payloads()).toEqual(['long']);
+  });
+
+  test('a task that blocks the process for its whole lease is done, if no other worker has taken it', async () => {
+    the.probe.handle = () =>
+      the.probe.runs.length > 1 || Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 650);
+    const id = await Queue.push(the.Probe, 1);
+    expect((await Queue.drain()).completed).toBe(1);
+    const left = the.redis ? await the.redis.keys() : await directSql(the.database, 'select id from phenomine_tasks');
+    expect(JSON.stringify(left)).not.toContain(id);
   });
 
   test('a worker that has lost its lease says so, and its failure does not count', async () => {
