@@ -29,11 +29,19 @@ export class Logs {
   #create(): Logger {
     const { level, format } = settingsOf(this.container, logSection);
     const json = format === 'auto' ? isProduction(this.container) : format === 'json';
-    const { pino } = require('pino') as typeof import('pino');
+    const { pino, stdSerializers } = require('pino') as typeof import('pino');
     const { output } = this;
     const colour = output.isTTY === true && !process.env['NO_COLOR'];
     const readable = { write: (entry: string) => output.write(readableLine(entry, colour)) };
-    return pino({ level, mixin: requestFields }, json ? output : readable);
+    const err = (error: Error): unknown => {
+      try {
+        return stdSerializers.err(error);
+      } catch {
+        // pino writes to the error and calls its getters, so a frozen one would throw at whoever is handling it.
+        return { type: error.name, message: error.message, stack: error.stack };
+      }
+    };
+    return pino({ level, mixin: requestFields, serializers: { err } }, json ? output : readable);
   }
 }
 

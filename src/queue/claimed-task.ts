@@ -1,8 +1,8 @@
-import { inspect } from 'node:util';
 import { runInScope, type Container } from '../container/index.js';
 import { Log } from '../log/index.js';
-import { messageOf, PhenomineError } from '../support/index.js';
+import { PhenomineError } from '../support/index.js';
 import { attemptTask, timeoutOf, waitAfter } from './attempt.js';
+import { failureText } from './failure-text.js';
 import { readTask } from './stored-task.js';
 import type { Claim } from './stores/task-store.js';
 import { tasksOf } from './task-registry.js';
@@ -10,7 +10,6 @@ import { TaskScope } from './task-scope.js';
 
 /** How many workers may die with a task before it counts as the cause. */
 const MOST_LOSSES = 5;
-const LONGEST_ERROR = 10_000;
 
 /** What came of a claim, and the step that tells the store. */
 export interface Outcome {
@@ -31,7 +30,7 @@ export async function runClaim(
       if (wait === undefined) Log.error({ err: error, attempt }, 'Task failed, and is kept: phenomine queue:failed');
       else Log.warn({ err: error, attempt }, `Task failed, and is tried again in ${wait} ms`);
     });
-    return { kind: wait === undefined ? 'failed' : 'retried', record: () => claim.fail(describe(error), wait) };
+    return { kind: wait === undefined ? 'failed' : 'retried', record: () => claim.fail(failureText(error), wait) };
   };
 
   let type;
@@ -58,19 +57,4 @@ function killer(name: string, losses: number): PhenomineError {
   return new PhenomineError('E_TASK_KILLS_WORKER', `${losses} workers died or fell silent while they ran ${name}.`, {
     remedy: 'Look for a crash, too much memory, or code that blocks the process for longer than "queue.lease".',
   });
-}
-
-/** Whatever was thrown, as text that every store can hold. */
-function describe(error: unknown): string {
-  let text: string;
-  if (error instanceof PhenomineError) {
-    const cause = error.cause === undefined ? '' : `\nCaused by: ${messageOf(error.cause)}`;
-    text = `${error.code}  ${error.message}${cause}`;
-  } else {
-    // Not the error's other properties, where HTTP clients keep the request with its credentials.
-    const { stack } = Object(error) as { stack?: unknown };
-    text = typeof stack === 'string' ? stack : typeof error === 'string' ? error : inspect(error);
-  }
-  // By way of bytes, which mends half a character.
-  return Buffer.from(text.slice(0, LONGEST_ERROR).replaceAll('\0', '\\0')).toString();
 }

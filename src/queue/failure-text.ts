@@ -1,0 +1,54 @@
+import { inspect } from 'node:util';
+import { PhenomineError } from '../support/index.js';
+
+const LONGEST = 10_000;
+const LONGEST_CAUSE = 1000;
+const MOST_CAUSES = 10;
+
+interface Thrown {
+  readonly message?: unknown;
+  readonly stack?: unknown;
+  readonly cause?: unknown;
+  readonly errors?: unknown;
+}
+
+/** Whatever a task threw, with its causes, as text that every store can hold. */
+export function failureText(error: unknown): string {
+  let text: string;
+  try {
+    const causes = causesOf(error).map((cause) => `\nCaused by: ${summaryOf(cause).slice(0, LONGEST_CAUSE)}`);
+    text = headOf(error).slice(0, LONGEST) + causes.join('');
+  } catch {
+    text = 'The task threw something that cannot be read.';
+  }
+  // By way of bytes, which mends half a character.
+  return Buffer.from(text.replaceAll('\0', '\\0')).toString();
+}
+
+/** Without the error's other properties, where HTTP clients keep the request with its credentials. */
+function headOf(error: unknown): string {
+  if (error instanceof PhenomineError) return `${error.code}  ${error.message}`;
+  const { stack } = Object(error) as Thrown;
+  const summary = summaryOf(error);
+  if (typeof stack !== 'string') return summary;
+  // A stack keeps the message that its error was made with.
+  return stack.includes(summary) ? stack : `${summary}\n${stack}`;
+}
+
+function summaryOf(error: unknown): string {
+  const { message } = Object(error) as Thrown;
+  if (typeof message === 'string') return message;
+  return typeof error === 'string' ? error : inspect(error);
+}
+
+/** `fetch` says no more than "fetch failed". The reason is in its cause, or in that one's list of errors. */
+function causesOf(error: unknown): unknown[] {
+  const chain = new Set([error]);
+  for (const link of chain) {
+    if (chain.size > MOST_CAUSES) break;
+    const { cause, errors } = Object(link) as Thrown;
+    if (cause !== undefined) chain.add(cause);
+    if (Array.isArray(errors) && (link as Error).name === 'AggregateError') for (const each of errors) chain.add(each);
+  }
+  return [...chain].slice(1, MOST_CAUSES + 1).filter((cause) => summaryOf(cause) !== '');
+}
