@@ -56,6 +56,7 @@ export {
   Delete,
   Get,
   Head,
+  OpenApi,
   Options,
   Patch,
   Post,

@@ -56,6 +56,8 @@ export class Application {
   readonly container = new Container();
   /** @internal What `addCommand` was given, unchecked: only the console knows what a command is. */
   readonly addedCommands: { readonly command: Class; readonly place: () => Place }[] = [];
+  /** @internal What runs for every request. Complete once the application has booted. */
+  globalMiddleware: readonly Middleware[] = [];
   readonly #servers: DrainingServer[] = [];
   readonly #providers = new Providers(this);
   /** Global middleware, for as long as more may be added. */
@@ -197,6 +199,7 @@ export class Application {
         mistakes.attempt(() => this.koa.use(toKoaMiddleware(middleware, container, place)));
       }
     }
+    this.globalMiddleware = globalMiddleware.map(({ middleware }) => middleware);
     this.#middleware = undefined;
     mistakes.throwIfAny();
   }

@@ -33,7 +33,7 @@ function isLiteralItem(item: Argument | undefined): boolean {
   return Boolean(item && !item.spread && isLiteral(item.expression));
 }
 
-function isLiteral(node: Expression): boolean {
+export function isLiteral(node: Expression): boolean {
   if (node.type === 'TemplateLiteral') return node.expressions.length === 0;
   if (node.type === 'UnaryExpression') return isLiteral(node.argument);
   if (node.type === 'ArrayExpression') return node.elements.every(isLiteralItem);

@@ -1,5 +1,6 @@
 import type { ClassMember, ClassProperty, HasSpan, Module, Span, TsEntityName, TsType } from '@swc/core';
 import type { FieldSignature, TypeSignature } from '../support/index.js';
+import { isLiteral } from './decorator-arguments.js';
 import { allows, describeType, typeOfDefault, type TypeContext } from './parameter-types.js';
 
 export interface FileScope extends TypeContext {
@@ -38,7 +39,15 @@ export function describeFields(
     const written = typeAnnotation?.typeAnnotation;
     const type = written ? describeFieldType(written, scope, refer) : inferredType(field, scope);
     const optional = isOptional || Boolean(value) || allows(written, 'undefined');
-    return [{ name: key.value, line: scope.lineOf(key.span), type, optional }];
+    return [
+      {
+        name: key.value,
+        line: scope.lineOf(key.span),
+        type,
+        optional,
+        ...(value && isLiteral(value) && { literalDefault: true }),
+      },
+    ];
   });
   return { fields, references };
 }

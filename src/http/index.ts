@@ -1,13 +1,17 @@
 export type { Next } from 'koa';
 export { ApiResponses, type ResourceOptions } from './api/api-responses.js';
-export { defineApi, type ApiFormat } from './api/api-section.js';
 export { prefersHtml } from './api/negotiation.js';
+export { apiSection, defineApi, type ApiFormat } from './api/api-section.js';
+export { MEMBER_NAME } from './api/json-api-document.js';
+export { JSON_API, PROBLEM } from './api/media-types.js';
 export { ApiController } from './controllers/api-controller.js';
 export { View, ViewController } from './controllers/view-classes.js';
+export type { Endpoint } from './dispatch/endpoint.js';
 export { IndexedRouter } from './dispatch/indexed-router.js';
 export { checkAtBoot, toKoaMiddleware, type KoaMiddleware, type Middleware } from './dispatch/middleware.js';
 export { declareSecurity, securityOf, type SecurityNeed } from './dispatch/security-needs.js';
 export { ErrorHandler } from './errors/error-handler.js';
+export { titleOf } from './errors/problem.js';
 export { attemptCounterOf } from './guards/attempt-counter.js';
 export { networkOf, throttle, tooManyRequests } from './guards/throttle.js';
 export { abort, HttpError } from './http-error.js';

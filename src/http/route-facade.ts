@@ -34,7 +34,9 @@ export const Route = {
 
   /** A GET route that shows a view. The view also gets the route's parameters. */
   view(path: string, name: string, data: object = {}): RouteBuilder {
-    return closureRoute(['GET'], path, `view ${name}`, () => view(name, { ...request().params(), ...data }));
+    return closureRoute(['GET'], path, `view ${name}`, () => view(name, { ...request().params(), ...data })).openApi({
+      responses: { 200: { type: 'string', contentMediaType: 'text/html' } },
+    });
   },
 
   /** Redirects every verb. The destination may repeat the path's parameters, and gets the query string. */
@@ -54,7 +56,7 @@ export const Route = {
         encodeValue(params[name] ?? '', star !== ''),
       );
       return redirect(/[?#]/.test(url) ? url : url + search, status);
-    });
+    }).openApi({ responses: { [status]: `Redirects to ${destination}` } });
   },
 
   /** Adds the routes that a @koa/router has by now. The router still runs them, with its own middleware. */

@@ -11,6 +11,8 @@ export interface PreparedAction {
   /** The controller's middleware. */
   readonly middleware: readonly RouteMiddleware[];
   readonly arguments: readonly Argument[];
+  /** Unless the action is a closure. */
+  readonly handler?: MethodHandler;
   readonly call: (args: unknown[]) => unknown;
 }
 
@@ -60,6 +62,7 @@ export function prepareMethod(handler: MethodHandler, route: RouteEntry, contain
   return {
     middleware: controllerOptionsOf(typeof target === 'function' ? target : target.constructor).middleware,
     arguments: prepared,
+    handler,
     call: (args) => ((perRequest ? container.make(target as Class) : target) as Methods)[method]!(...args),
   };
 }

@@ -138,7 +138,9 @@ function hasRules(type: unknown): type is Class {
 
 function conversionFor(kind: keyof typeof CONVERSIONS | 'untyped', oneOf: readonly string[] | undefined): Conversion {
   const convert = CONVERSIONS[kind === 'untyped' ? 'string' : kind];
-  return oneOf ? (text) => (oneOf.includes(text) ? convert(text) : UNCONVERTIBLE) : convert;
+  return oneOf
+    ? Object.assign((text: string) => (oneOf.includes(text) ? convert(text) : UNCONVERTIBLE), { oneOf })
+    : convert;
 }
 
 /** An override without a decorator keeps the types of the method that it overrides. */

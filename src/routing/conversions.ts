@@ -1,7 +1,11 @@
 /** What a conversion gives for text that is not exactly a value of its type. */
 export const UNCONVERTIBLE = Symbol('unconvertible');
 
-export type Conversion = (text: string) => unknown;
+export interface Conversion {
+  (text: string): unknown;
+  /** The only texts that it takes, for a union of literals. */
+  readonly oneOf?: readonly string[];
+}
 
 const BOOLEANS = new Map([
   ['true', true],

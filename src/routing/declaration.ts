@@ -1,4 +1,5 @@
 import type { Class, Origin } from '../support/index.js';
+import type { OpenApiNote } from './open-api-notes.js';
 import type { Pattern } from './patterns.js';
 
 /** The HTTP layer adds `middleware` here, so that routing can carry it without knowing Koa. */
@@ -39,6 +40,7 @@ export interface Group {
   readonly where: Constraints;
   /** The module whose route it is. */
   readonly module?: string | undefined;
+  readonly notes?: readonly OpenApiNote[] | undefined;
 }
 
 /** A route as a decorator or a route file states it, before anything is checked. */
@@ -49,6 +51,9 @@ export interface RouteDeclaration {
   readonly handler: Handler;
   readonly origin: () => Origin | undefined;
   readonly fallback: boolean;
+  /** Whether `routes/dev.ts` declared it. */
+  readonly developmentOnly: boolean;
+  notes?: readonly OpenApiNote[];
   name: string | undefined;
   middleware: readonly RouteMiddleware[];
   where: Readonly<Record<string, RegExp | string | Pattern>>;

@@ -1,12 +1,13 @@
 export { prepareClosure, prepareMethod, type PreparedAction } from './action.js';
 export { PREPARE_INPUT, SUPPLY_ARGUMENT, type PreparedInput } from './argument-plan.js';
 export { ControllerReferences } from './controller-references.js';
-export { CONVERSIONS, UNCONVERTIBLE } from './conversions.js';
+export { CONVERSIONS, UNCONVERTIBLE, type Conversion } from './conversions.js';
 export { ALL_VERBS, joinPaths, verbsLabel } from './declaration.js';
 /** @public Augmented by the HTTP layer. */
 export type { HttpBindings } from './declaration.js';
 export { Action, Controller, Delete, Get, Head, Options, Patch, Post, Put } from './decorators.js';
 export { nearMisses } from './match-explanation.js';
+export { OpenApi, openApiNotesOf, type OpenApiNote, type OpenApiOptions } from './open-api-notes.js';
 export type { Pattern } from './patterns.js';
 export { currentRegistrar } from './registrar.js';
 export { RouteBuilder } from './route-builder.js';
@@ -17,6 +18,6 @@ export { splitPath, type RouteMatch, type Target } from './route-index.js';
 export { loadRoutes } from './route-loader.js';
 export type { RouteTable } from './route-table.js';
 export { routeTypes } from './route-types.js';
-export { soleParameter } from './template.js';
+export { parametersOf, soleParameter, variantsOf, type Parameter, type Template } from './template.js';
 export { encodeValue } from './url-encoding.js';
 export { requireAppUrl } from './url-generator.js';

@@ -8,6 +8,7 @@ import {
   type RouteDeclaration,
   type RouteMiddleware,
 } from './declaration.js';
+import type { OpenApiOptions } from './open-api-notes.js';
 import { Patterns } from './patterns.js';
 import { RouteEntry } from './route-entry.js';
 import { RouteTable } from './route-table.js';
@@ -20,12 +21,15 @@ export interface GroupOptions {
   /** A host such as `api.example.test`, `{team}.example.test` or `*.example.test`. */
   readonly domain?: string | undefined;
   readonly where?: Constraints;
+  readonly openApi?: OpenApiOptions;
 }
 
 /** Gathers one application's declarations while it boots. */
 export class Registrar {
   readonly patterns = new Patterns();
   readonly mistakes = new Mistakes();
+  /** Set while `routes/dev.ts` runs. */
+  developmentOnly = false;
   readonly #declarations: RouteDeclaration[] = [];
   #group: Group = { prefix: '/', name: '', domain: undefined, scheme: undefined, middleware: [], where: {} };
   #closed = false;
@@ -49,7 +53,15 @@ export class Registrar {
       });
     }
     const defaults = { group: this.#group, fallback: false, name: undefined, middleware: [], where: {} };
-    const declaration = { ...defaults, methods, path, handler, ...details, origin };
+    const declaration = {
+      ...defaults,
+      developmentOnly: this.developmentOnly,
+      methods,
+      path,
+      handler,
+      ...details,
+      origin,
+    };
     this.#declarations.push(declaration);
     return declaration;
   }
@@ -90,6 +102,9 @@ export class Registrar {
       middleware: outer.middleware.concat(options.middleware ?? []),
       where: { ...outer.where, ...options.where },
       module,
+      notes: options.openApi
+        ? [...(outer.notes ?? []), { options: options.openApi, origin: captureOrigin() }]
+        : outer.notes,
     };
     return outer;
   }

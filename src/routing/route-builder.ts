@@ -1,4 +1,6 @@
+import { captureOrigin } from '../support/index.js';
 import type { Constraints, RouteDeclaration, RouteMiddleware } from './declaration.js';
+import type { OpenApiOptions } from './open-api-notes.js';
 
 /** Refines the route, or the routes of a resource, just declared. */
 export class RouteBuilder {
@@ -18,6 +20,13 @@ export class RouteBuilder {
 
   middleware(...middleware: (RouteMiddleware | readonly RouteMiddleware[])[]): this {
     for (const declaration of this.declarations) declaration.middleware = declaration.middleware.concat(...middleware);
+    return this;
+  }
+
+  /** Describes the route for `phenomine openapi`, as `@OpenApi()` does. */
+  openApi(options: OpenApiOptions): this {
+    const note = { options, origin: captureOrigin() };
+    for (const declaration of this.declarations) declaration.notes = [...(declaration.notes ?? []), note];
     return this;
   }
 

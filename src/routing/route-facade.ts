@@ -90,7 +90,7 @@ export const routeFacade = {
         "Write Route.group({ prefix: '/admin' }, () => { … }).",
       );
     }
-    checkOptionKeys(options, ['prefix', 'name', 'middleware', 'domain', 'where'], 'Route.group()');
+    checkOptionKeys(options, ['prefix', 'name', 'middleware', 'domain', 'where', 'openApi'], 'Route.group()');
     currentRegistrar().group(options, routes);
   },
 

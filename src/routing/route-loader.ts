@@ -43,6 +43,8 @@ async function declareRoutes(container: Container, owner: AppPaths | ModulePaths
   const folder = owner.code('routes');
   for (const file of listModules(folder)) {
     const isDevelopmentOnly = dirname(file) === folder && /^dev\.m?[jt]s$/.test(basename(file));
+    registrar.developmentOnly = isDevelopmentOnly;
     if (!isDevelopmentOnly || !isProduction(container)) await registrar.mistakes.attemptAsync(() => runModule(file));
   }
+  registrar.developmentOnly = false;
 }

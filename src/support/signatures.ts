@@ -26,6 +26,8 @@ export interface FieldSignature {
   readonly type: TypeSignature;
   /** Written with `?`, `| undefined` or a default. */
   readonly optional: boolean;
+  /** Whether it has a default that computes nothing. */
+  readonly literalDefault?: boolean;
 }
 
 export interface TypeSignature extends Pick<ParameterSignature, 'type' | 'oneOf' | 'nullable'> {

@@ -17,6 +17,7 @@ import { addMakeRequestCommand } from './make-request.js';
 import { addMakeTaskCommand } from './make-task.js';
 import { addMakeViewCommand } from './make-view.js';
 import { addNewCommand } from './new.js';
+import { addOpenApiCommand } from './openapi.js';
 import { addQueueCommands } from './queue.js';
 import { addRouteCommands } from './routes.js';
 import { addServerCommands } from './servers.js';
@@ -28,6 +29,7 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addServerCommands,
   addBuildCommands,
   addRouteCommands,
+  addOpenApiCommand,
   addMakeCommandCommand,
   addMakeControllerCommand,
   addMakeMailCommand,

@@ -19,6 +19,8 @@ import {
 
 /** What runs for one route: its group, controller and route middleware, then its action. Composed once. */
 export class Endpoint {
+  /** Set once the endpoint is loaded, unless middleware answers by itself. */
+  action: PreparedAction | undefined;
   #chain: Chain | undefined;
   #middleware: readonly Middleware[] = [];
   #loadAction: (() => Promise<PreparedAction>) | undefined;
@@ -39,6 +41,10 @@ export class Endpoint {
   }
 
   /** Complete once the endpoint is loaded. */
+  get middleware(): readonly Middleware[] {
+    return this.#middleware;
+  }
+
   get middlewareNames(): string[] {
     return this.#middleware.map(middlewareName);
   }
@@ -57,6 +63,7 @@ export class Endpoint {
   }
 
   #use(action: PreparedAction): void {
+    this.action = action;
     this.#compose(action.middleware, actionStep(action, this.route, this.container));
   }
 

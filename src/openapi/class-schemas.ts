@@ -1,0 +1,127 @@
+import { classOrigin, type Class } from '../support/index.js';
+import type { Field, FieldType, Plan, Rule } from '../validation/index.js';
+import { asJson, defaultsOf } from './field-defaults.js';
+import { compareText, narrowed, objectOf, orNull, type Schema } from './json-schema.js';
+import { keywordsOf } from './rule-keywords.js';
+import { claim, pathOf, schemaName } from './unique-names.js';
+
+/** Input may leave out what has a default, and may write a date or a bigint in more ways than output does. */
+export type Direction = 'input' | 'output';
+
+interface Component {
+  readonly target: Class;
+  readonly direction: Direction;
+  /** Shared by every use, so that it can be named last. */
+  readonly reference: { $ref: string };
+  schema: Schema;
+}
+
+export const SCHEMAS = '#/components/schemas/';
+
+const DATE_TIME = { type: 'string', format: 'date-time' };
+
+const SCALARS = {
+  string: { type: 'string' },
+  number: { type: 'number' },
+  boolean: { type: 'boolean' },
+  file: { type: 'string', format: 'binary' },
+  unknown: {},
+};
+
+const BY_DIRECTION = {
+  input: {
+    date: { anyOf: [DATE_TIME, { type: 'string', format: 'date' }] },
+    bigint: { type: ['integer', 'string'], pattern: '^[+-]?[0-9]{1,100}$' },
+  },
+  output: { date: DATE_TIME, bigint: { type: 'string', pattern: '^-?[0-9]+$' } },
+};
+
+/** Turns plans into schemas, and gathers a component for each class. */
+export class ClassSchemas {
+  readonly #components: Component[] = [];
+
+  constructor(private readonly maxItems: number) {}
+
+  referenceTo(plan: Plan, direction: Direction): Schema {
+    const { target } = plan;
+    const known = this.#components.find((each) => each.target === target && each.direction === direction);
+    if (known) return known.reference;
+    const component = { target, direction, reference: { $ref: String(this.#components.length) }, schema: {} };
+    // Known before it is filled, since the class may hold itself.
+    this.#components.push(component);
+    component.schema = this.objectSchema(plan, direction);
+    return component.reference;
+  }
+
+  objectSchema(plan: Plan, direction: Direction): Schema {
+    const defaults = defaultsOf(plan);
+    const properties = plan.fields.map((field): [string, Schema] => {
+      const schema = this.#fieldSchema(field, direction);
+      const value = direction === 'input' ? defaults.get(field.name) : undefined;
+      if (value === undefined) return [field.name, schema];
+      return [field.name, { ...('$ref' in schema ? { allOf: [schema] } : schema), default: value }];
+    });
+    const required = plan.fields
+      .filter(({ name, optional, conditions }) =>
+        defaults.has(name) ? direction === 'output' : !optional && conditions.length === 0,
+      )
+      .map(({ name }) => name);
+    const repeats = direction === 'input' ? plan.fields.filter(isConfirmed) : [];
+    for (const field of repeats) {
+      const spellings = [`${field.name}_confirmation`, `${field.name}Confirmation`];
+      if (plan.fields.some(({ name }) => spellings.includes(name))) continue;
+      properties.push([spellings[0]!, this.#fieldSchema(field, direction)]);
+      if (required.includes(field.name)) required.push(spellings[0]!);
+    }
+    return objectOf(Object.fromEntries(properties), required);
+  }
+
+  /** Names the components, whatever order they were met in, and points every reference at its own. */
+  named(taken: Set<string>): [string, Schema][] {
+    const classes = this.#components.map(({ target }) => target);
+    const lineOf = ({ target }: Component): number => classOrigin(target)?.line ?? 0;
+    return this.#components
+      .toSorted((a, b) => compareText(pathOf(a.target), pathOf(b.target)) || lineOf(a) - lineOf(b))
+      .map(({ target, direction, reference, schema }) => {
+        const goesBothWays = classes.indexOf(target) !== classes.lastIndexOf(target);
+        const name = claim(schemaName(target, classes) + (goesBothWays && direction === 'input' ? 'Input' : ''), taken);
+        reference.$ref = SCHEMAS + name;
+        return [name, schema];
+      });
+  }
+
+  #fieldSchema({ type, rules, conditions }: Field, direction: Direction): Schema {
+    return this.#typeSchema(type, conditions.length > 0 ? [] : rules, direction);
+  }
+
+  #typeSchema(type: FieldType, rules: readonly Rule[], direction: Direction): Schema {
+    if (type.kind === 'object') {
+      const reference = this.referenceTo(type.plan, direction);
+      return type.nullable ? orNull(reference) : reference;
+    }
+    const own = rules.filter(({ each }) => !each || !('of' in type));
+    // A rule sees these after they are converted, which is not how they are sent.
+    const said = type.kind === 'date' || type.kind === 'bigint' ? [] : own;
+    let schema = said
+      .map((rule) => keywordsOf(rule, type.kind === 'string'))
+      .reduce(narrowed, this.#base(type, rules, direction));
+    const limit = type.kind === 'list' ? 'maxItems' : 'maxProperties';
+    if ('of' in type && direction === 'input') schema = { ...schema, [limit]: schema[limit] ?? this.maxItems };
+    return type.nullable ? orNull(schema) : schema;
+  }
+
+  #base(type: Exclude<FieldType, { kind: 'object' }>, rules: readonly Rule[], direction: Direction): Schema {
+    if ('of' in type) {
+      const ofItems = rules.filter(({ each }) => each).map((rule) => ({ ...rule, each: false }));
+      const items = this.#typeSchema(type.of, ofItems, direction);
+      return type.kind === 'list' ? { type: 'array', items } : { type: 'object', additionalProperties: items };
+    }
+    const values = 'oneOf' in type && type.oneOf;
+    if (values) return { type: type.kind === 'bigint' ? 'string' : type.kind, enum: asJson(values) };
+    return { ...SCALARS, ...BY_DIRECTION[direction] }[type.kind];
+  }
+}
+
+function isConfirmed({ rules }: Field): boolean {
+  return rules.some(({ name }) => name === 'confirmed');
+}

@@ -1,0 +1,63 @@
+import { types } from 'node:util';
+
+export type Schema = Record<string, unknown>;
+
+/** By code unit, so that no locale changes the document. */
+export function compareText(a: string, b: string): number {
+  return a === b ? 0 : a < b ? -1 : 1;
+}
+
+export function sortedObject<T>(entries: Iterable<readonly [string, T]>): Record<string, T> {
+  return Object.fromEntries([...entries].sort(([a], [b]) => compareText(a, b)));
+}
+
+/** Without repeats, by what each would be as JSON. */
+export function distinct<T>(values: readonly T[]): T[] {
+  return [...new Map(values.map((value) => [JSON.stringify(value), value])).values()];
+}
+
+export function anyOf(schemas: readonly Schema[]): Schema {
+  const choices = distinct(schemas);
+  return choices.length === 1 ? choices[0]! : { anyOf: choices };
+}
+
+export function objectOf(properties: Record<string, unknown>, required: readonly string[] = []): Schema {
+  return { type: 'object', properties, ...(required.length > 0 && { required }) };
+}
+
+export function orNull(schema: Schema): Schema {
+  if (['$ref', 'anyOf', 'allOf', 'not'].some((keyword) => keyword in schema))
+    return { anyOf: [schema, { type: 'null' }] };
+  const { type, enum: values } = schema;
+  return {
+    ...schema,
+    ...(type !== undefined && { type: [type, 'null'].flat() }),
+    ...(Array.isArray(values) && { enum: [...(values as unknown[]), null] }),
+  };
+}
+
+/** A schema that holds only where both do. */
+export function narrowed(schema: Schema, keywords: Schema): Schema {
+  const result = { ...schema };
+  for (const [keyword, value] of Object.entries(keywords)) {
+    if (value === undefined) continue;
+    const earlier = result[keyword];
+    if (earlier === undefined || earlier === value || keyword === 'type') result[keyword] = value;
+    else if (keyword.startsWith('min')) result[keyword] = Math.max(earlier as number, value as number);
+    else if (keyword.startsWith('max')) result[keyword] = Math.min(earlier as number, value as number);
+    else if (keyword === 'enum')
+      result[keyword] = (earlier as unknown[]).filter((each) => (value as unknown[]).includes(each));
+    else result['allOf'] = [...((result['allOf'] ?? []) as Schema[]), { [keyword]: value }];
+  }
+  return result;
+}
+
+/** Nothing where JSON Schema, whose patterns have the `u` flag and no other, would read the expression otherwise. */
+export function patternOf(expression: unknown): string | undefined {
+  if (!types.isRegExp(expression) || /[^gud]/.test(expression.flags)) return undefined;
+  try {
+    return new RegExp(expression.source, 'u').source;
+  } catch {
+    return undefined;
+  }
+}

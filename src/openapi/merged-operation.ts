@@ -1,0 +1,55 @@
+import { anyOf, distinct } from './json-schema.js';
+import { unlessEmpty, type Content, type Operation, type Server } from './operation.js';
+
+/** One operation that takes and gives whatever any of several does. `home` is the document's own server. */
+export function mergedOperation(operations: readonly Operation[], titles: readonly string[], home: Server): Operation {
+  const gather = <T>(pick: (operation: Operation) => readonly T[] | undefined): T[] =>
+    distinct(operations.flatMap((operation) => pick(operation) ?? []));
+  const bodies = operations.flatMap(({ requestBody }) => requestBody ?? []);
+  const parameters = grouped(
+    operations.flatMap((operation) =>
+      (operation.parameters ?? []).map((each) => [`${each.in} ${each.name}`, each] as const),
+    ),
+  );
+  const responses = grouped(operations.flatMap((operation) => Object.entries(operation.responses)));
+  const list = operations.map(({ summary, description }, index) =>
+    [`- \`${titles[index]}\``, summary, description].filter(Boolean).join(': '),
+  );
+  return {
+    summary: operations[0]!.summary,
+    description: `Answered by whichever of these routes fits the request:\n\n${list.join('\n')}`,
+    tags: unlessEmpty(gather(({ tags }) => tags)),
+    deprecated: operations.every(({ deprecated }) => deprecated) || undefined,
+    servers: operations.some(({ servers }) => servers) ? gather(({ servers }) => servers ?? [home]) : undefined,
+    security: operations.some(({ security }) => security) ? gather(({ security }) => security ?? [{}]) : undefined,
+    parameters: unlessEmpty(
+      parameters.map(([, all]) => ({
+        ...all[0]!,
+        required: all.length === operations.length && all.every(({ required }) => required),
+        schema: anyOf(all.map(({ schema }) => schema)),
+      })),
+    ),
+    requestBody: unlessEmpty(bodies) && {
+      required: operations.every(({ requestBody }) => requestBody?.required),
+      content: mergedContent(bodies)!,
+    },
+    responses: Object.fromEntries(
+      responses.map(([status, all]) => [status, { description: all[0]!.description, content: mergedContent(all) }]),
+    ),
+  };
+}
+
+function mergedContent(holders: readonly { readonly content?: Content | undefined }[]): Content | undefined {
+  const types = grouped(holders.flatMap(({ content = {} }) => Object.entries(content)));
+  const entries = types.map(
+    ([type, all]) => [type, { ...all[0], schema: anyOf(all.map(({ schema }) => schema)) }] as const,
+  );
+  return unlessEmpty(entries) && Object.fromEntries(entries);
+}
+
+/** The values under each key, in the order that the keys first come. */
+export function grouped<T>(entries: readonly (readonly [string, T])[]): [string, T[]][] {
+  const groups = new Map<string, T[]>();
+  for (const [key, value] of entries) groups.set(key, [...(groups.get(key) ?? []), value]);
+  return [...groups];
+}

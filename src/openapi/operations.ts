@@ -1,0 +1,98 @@
+import { appSection, settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { apiSection, titleOf, UploadedFile, type ApiFormat, type Endpoint, type Middleware } from '../http/index.js';
+import type { Template } from '../routing/index.js';
+import type { Mistakes } from '../support/index.js';
+import { Planner, validationSection, type Plan } from '../validation/index.js';
+import { pathParameters, serverOf } from './addresses.js';
+import { Answers, refusalsOf } from './answers.js';
+import { ClassSchemas } from './class-schemas.js';
+import { ERROR_DOCUMENTS } from './error-documents.js';
+import { queryParameters, requestBody } from './inputs.js';
+import { sortedObject } from './json-schema.js';
+import { controllerOf, type Description } from './notes.js';
+import { unlessEmpty, type Answer, type Operation } from './operation.js';
+import { Security } from './security.js';
+
+/** One way to call a route: one of its verbs, with or without its optional parameters. */
+export interface Call {
+  readonly endpoint: Endpoint;
+  readonly description: Description;
+  readonly verb: string;
+  readonly template: Template;
+}
+
+const UNDESCRIBED: Answer = { description: 'Not described.', content: { '*/*': { schema: {} } } };
+
+/** Makes the operation for each call, and gathers the components that they refer to. */
+export class Operations {
+  readonly #format: ApiFormat;
+  readonly #schemas: ClassSchemas;
+  readonly #answers: Answers;
+  readonly #security: Security;
+
+  constructor(
+    private readonly container: Container,
+    private readonly globalMiddleware: readonly Middleware[],
+    private readonly mistakes: Mistakes,
+  ) {
+    this.#format = settingsOf(container, apiSection).format;
+    this.#schemas = new ClassSchemas(settingsOf(container, validationSection).maxItems);
+    this.#answers = new Answers(this.#schemas, new Planner(container, UploadedFile), this.#format);
+    this.#security = new Security(container);
+  }
+
+  /** `names` are what the document's path calls the parameters. */
+  of(call: Call, names: readonly string[]): Operation {
+    const { endpoint, verb, template } = call;
+    const { summary, description, tags, deprecated } = call.description;
+    const plans = (endpoint.action?.arguments ?? []).flatMap((each) =>
+      each.from === 'input' ? [each.plan as Plan] : [],
+    );
+    const readsQuery = verb === 'GET' || verb === 'HEAD';
+    const middleware = [...this.globalMiddleware, ...endpoint.middleware];
+    const security = this.#security.waysThrough(middleware);
+    const server = serverOf(endpoint.route, settingsOf(this.container, appSection).url);
+    const subject = controllerOf(endpoint)?.name.replace(/Controller$/, '');
+
+    const errors = refusalsOf(plans, middleware);
+    if (plans.length > 0 && !readsQuery) errors.push(400);
+    if (security?.every((way) => Object.keys(way).length > 0)) errors.push(401);
+    if (names.length > 0) errors.push(404);
+    return {
+      summary,
+      description,
+      tags: unlessEmpty(tags ?? (subject ? [subject] : [])),
+      deprecated: deprecated || undefined,
+      servers: server && [server],
+      security,
+      parameters: unlessEmpty([
+        ...pathParameters(endpoint, template, names),
+        ...(readsQuery ? queryParameters(plans, this.#schemas) : []),
+      ]),
+      requestBody: readsQuery ? undefined : requestBody(plans, this.#schemas, this.#format),
+      responses: this.#responses(call, errors),
+    };
+  }
+
+  /** For when every operation is made. */
+  components(): object {
+    const { name, schema } = ERROR_DOCUMENTS[this.#format];
+    return {
+      schemas: sortedObject([[name, schema], ...this.#schemas.named(new Set([name]))]),
+      securitySchemes: this.#security.schemes,
+    };
+  }
+
+  #responses({ endpoint, description, verb }: Call, errors: readonly number[]): Record<string, Answer> {
+    const answers = new Map(errors.map((status) => [String(status), this.#answers.error(titleOf(status))]));
+    for (const [status, { written, refuse }] of description.responses) {
+      this.mistakes.attempt(() =>
+        answers.set(status, this.#answers.described(status, written, controllerOf(endpoint), refuse)),
+      );
+    }
+    if (![...answers.keys()].some((status) => Number(status) < 400)) answers.set('2XX', UNDESCRIBED);
+    if (verb === 'HEAD') for (const [status, answer] of answers) answers.set(status, { ...answer, content: undefined });
+    return Object.fromEntries(answers);
+  }
+}
