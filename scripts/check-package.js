@@ -2,6 +2,7 @@
 // With a spec as its argument, such as a git+file:// URL, it starts from that.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, renameSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -53,11 +54,18 @@ async function expectPages(command, env = {}) {
 }
 
 async function expectForm(origin) {
+  assert.equal((await fetch(`${origin}/products`, { method: 'POST' })).status, 401);
+  const registered = await fetch(`${origin}/register`, {
+    method: 'POST',
+    body: new URLSearchParams({ name: 'Tea House', email: `${randomUUID()}@example.test`, password: randomUUID() }),
+    redirect: 'manual',
+  });
+  const [cookie] = registered.headers.get('set-cookie').split(';');
   const submit = (price, accept) =>
     fetch(`${origin}/products`, {
       method: 'POST',
-      headers: { accept },
-      body: new URLSearchParams({ name: 'Teapot', price, stock: '3', user_id: '1' }),
+      headers: { accept, cookie },
+      body: new URLSearchParams({ name: 'Teapot', price, stock: '3' }),
       redirect: 'manual',
     });
   const refused = await submit('cheap', 'application/json');

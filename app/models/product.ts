@@ -2,7 +2,6 @@
 export const LOW_STOCK = 5;
 
 export interface ProductFields {
-  user_id: number;
   name: string;
   description: string;
   /** Decimals are text, so that no cent is lost to rounding. */
@@ -12,6 +11,7 @@ export interface ProductFields {
 
 export interface Product extends ProductFields {
   id: number;
+  user_id: number;
   /** The path of its picture. */
   image: string | null;
   created_at: Date;

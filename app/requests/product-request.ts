@@ -1,6 +1,5 @@
 import { UploadedFile } from 'phenomine';
 import {
-  Exists,
   FileType,
   FormRequest,
   IsInt,
@@ -14,8 +13,6 @@ import {
 
 /** The product form. An action that takes this runs only for valid input. */
 export class ProductRequest extends FormRequest {
-  static labels = { user_id: 'seller' };
-
   @IsNotEmpty()
   @MaxLength(255)
   name!: string;
@@ -30,9 +27,6 @@ export class ProductRequest extends FormRequest {
   @Min(0)
   @Max(1_000_000)
   stock!: number;
-
-  @Exists('users', 'id')
-  user_id!: number;
 
   @MaxFileSize('2MB')
   @FileType(['image/png', 'image/jpeg', 'image/webp'], { message: 'Choose a PNG, JPEG or WebP image.' })

@@ -23,8 +23,9 @@ export class ProductService {
     return DB.table<Product>('products').where('id', id).firstOrFail();
   }
 
-  async add({ image, ...fields }: ProductInput): Promise<number> {
-    return DB.table<Product>('products').insertGetId({ ...fields, image: (await this.images.store(image)) ?? null });
+  async add(userId: number, { image, ...fields }: ProductInput): Promise<number> {
+    const path = await this.images.store(image);
+    return DB.table<Product>('products').insertGetId({ ...fields, user_id: userId, image: path ?? null });
   }
 
   /** Without a new image, the product keeps the one that it has. */

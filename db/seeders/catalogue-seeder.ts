@@ -21,6 +21,7 @@ const emailOf = (seller: string): string => `${seller.toLowerCase().replace(' ',
 export default class extends Seeder {
   async run(): Promise<void> {
     for (const [seller, products] of Object.entries(CATALOGUE)) {
+      // A sample seller gets no password, so nobody can log in as one, wherever this database ends up.
       const kept = await DB.table<User>('users').where('email', emailOf(seller)).first();
       const userId = kept?.id ?? (await DB.table('users').insertGetId({ name: seller, email: emailOf(seller) }));
       await DB.table('products').insert(

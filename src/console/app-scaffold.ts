@@ -25,8 +25,15 @@ export interface NewOptions {
 }
 
 // The starter is the root of the framework's own package.
-const SKELETON = ['config', '.env.example', '.env.testing', 'phenomine.config.ts', 'tsconfig.json'];
-const SAMPLES = ['app', 'db/migrations', 'db/seeders', 'public', 'resources', 'routes', 'tests/app'];
+const SKELETON = [
+  'config/app.ts',
+  'config/database.ts',
+  '.env.example',
+  '.env.testing',
+  'phenomine.config.ts',
+  'tsconfig.json',
+];
+const SAMPLES = ['app', 'config', 'db/migrations', 'db/seeders', 'public', 'resources', 'routes', 'tests/app'];
 const BARE_FOLDERS = ['app/controllers', 'db/migrations', 'public', 'resources/views'];
 
 export function makeApp(dir: string, options: NewOptions, { out }: Terminal): void {

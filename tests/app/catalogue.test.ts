@@ -4,7 +4,9 @@ import { expect, test, testApp } from 'phenomine/testing';
 // Each test starts from a migrated and seeded database that is not yours.
 const app = testApp({ refreshDatabase: true, seed: true });
 
-const kettle = { name: 'Kettle', description: 'Boils water.', price: '39.9', stock: 9, user_id: 1 };
+const kettle = { name: 'Kettle', description: 'Boils water.', price: '39.9', stock: 9 };
+// The seller of product 1.
+const kiln = { id: 1 };
 
 test('a product links to its seller, whose page lists it', async () => {
   await app
@@ -16,12 +18,18 @@ test('a product links to its seller, whose page lists it', async () => {
 });
 
 test('a product can be created', async () => {
-  await app.submit('/products', kettle).assertRedirect('/products/7').followRedirects().assertSee('$39.90');
-  await app.assertDatabaseHas('products', { name: 'Kettle', price: '39.90', image: null });
+  await app
+    .actingAs(kiln)
+    .submit('/products', kettle)
+    .assertRedirect('/products/7')
+    .followRedirects()
+    .assertSee('$39.90');
+  await app.assertDatabaseHas('products', { name: 'Kettle', price: '39.90', user_id: 1, image: null });
 });
 
 test('a product can be edited and deleted', async () => {
   await app
+    .actingAs(kiln)
     .submit('/products/1', { ...kettle, _method: 'PUT', stock: 0 })
     .followRedirects()
     .assertSee('Sold out');
@@ -31,7 +39,20 @@ test('a product can be edited and deleted', async () => {
   await app.visit('/products/1').assertNotFound();
 });
 
+test('a guest changes nothing, and a seller only their own products', async () => {
+  await app.post('/products', kettle).assertUnauthorized();
+  await app.put('/products/1', kettle).assertUnauthorized();
+  await app.delete('/products/1').assertUnauthorized();
+
+  await app.actingAs({ id: 2 }).visit('/products/1').assertDontSee('Edit');
+  await app.visit('/products/1/edit').assertForbidden();
+  await app.put('/products/1', kettle).assertForbidden();
+  await app.delete('/products/1').assertForbidden();
+  await app.assertDatabaseHas('products', { id: 1, name: 'Stoneware mug' });
+});
+
 test('a seller gets one mail when the stock falls below 5', async () => {
+  app.actingAs(kiln);
   for (const stock of [5, 4, 2]) await app.put('/products/1', { ...kettle, stock }).assertValid();
 
   const mails = app.logs.filter((line) => line.includes('Subject: Kettle is running low'));
@@ -42,7 +63,11 @@ test('a seller gets one mail when the stock falls below 5', async () => {
 
 test('a wrong price is refused, in JSON and on the form', async () => {
   const input = { ...kettle, price: 'cheap' };
-  await app.post('/products', input).assertUnprocessableEntity().assertInvalid({ price: 'such as 12.50' });
+  await app
+    .actingAs(kiln)
+    .post('/products', input)
+    .assertUnprocessableEntity()
+    .assertInvalid({ price: 'such as 12.50' });
 
   await app.visit('/products/create');
   await app

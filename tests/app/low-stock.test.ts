@@ -9,7 +9,7 @@ const app = testApp({ refreshDatabase: true, seed: true });
 
 // The seeder gives product 1 a stock of 18.
 const setStock = (stock: number) =>
-  app.put('/products/1', { name: 'Mug', price: '24.00', stock, user_id: 1 }).assertRedirect('/products/1');
+  app.actingAs({ id: 1 }).put('/products/1', { name: 'Mug', price: '24.00', stock }).assertRedirect('/products/1');
 
 test('the event is dispatched once, when the stock falls below 5', async () => {
   Event.fake();

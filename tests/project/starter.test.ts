@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { response, Route } from 'phenomine';
+import { Auth } from 'phenomine/auth';
 import { Crypto } from 'phenomine/crypto';
 import { testApp } from 'phenomine/testing';
 import { bootApp, checkout, cli, tempFolder } from '../support/apps.js';
@@ -9,6 +10,7 @@ import { command } from '../support/console.js';
 import { client, serveWith } from '../support/http.js';
 import { startSmtp } from '../support/smtp.js';
 
+const PASSWORD = 'a long password';
 const images = tempFolder();
 const env = {
   DB_CONNECTION: 'sqlite',
@@ -22,16 +24,21 @@ const serve = async (more = {}) => (await bootApp(checkout, { env: { ...env, ...
 beforeAll(() => cli(checkout, ['migrate:reset', '--seed'], env));
 
 describeBrowser('in a browser', () => {
-  test('a product is created, corrected, edited and deleted, and its markup stays text', async () => {
+  test('a new seller registers; a product is created, corrected, edited and deleted, and its markup stays text', async () => {
     const page = await openPage();
     const name = '<img src=x onerror=document.title=1> & "co"';
     await page.goto(await serve());
     await page.getByRole('link', { name: 'Browse the catalogue' }).click();
     await page.getByRole('link', { name: 'New product' }).click();
+    await page.getByRole('link', { name: 'Create an account' }).click();
+    await page.getByLabel('Name').fill('<b>Tea</b> House');
+    await page.getByLabel('Email').fill('tea.house@example.test');
+    await page.getByLabel('Password').fill(PASSWORD);
+    await page.getByRole('button', { name: 'Create account' }).click();
+    await page.waitForURL(/products\/create$/);
 
     await page.getByLabel('Name').fill(name);
     await page.getByLabel('Price').fill('cheap');
-    await page.getByLabel('Seller').selectOption('Paper Press');
     const choose = (buffer) =>
       page.getByLabel('Image').setInputFiles({ name: '../a.png', mimeType: 'image/png', buffer });
     await choose(Buffer.from('<script></script>'));
@@ -51,7 +58,7 @@ describeBrowser('in a browser', () => {
     await page.getByRole('button', { name: 'Save' }).click();
     await page.waitForURL(/products\/\d+$/);
     expect(await page.locator('h1').textContent()).toBe(name);
-    expect(await page.locator('main').innerText()).toMatch(/The product was added[^]*Sold by Paper Press/);
+    expect(await page.locator('main').innerText()).toMatch(/The product was added[^]*Sold by <b>Tea<\/b> House/);
     expect(await shownWidth()).toBe(20);
     await page.reload();
     expect(await page.getByRole('status').count()).toBe(0);
@@ -74,6 +81,14 @@ describeBrowser('in a browser', () => {
     expect(await page.locator('.card').count()).toBe(6);
     expect(await page.getByRole('status').textContent()).toBe(`${name} was deleted.`);
     expect(readdirSync(images)).toEqual([]);
+
+    await page.getByRole('button', { name: 'Log out' }).click();
+    await page.getByRole('link', { name: 'Log in' }).click();
+    await page.getByLabel('Email').fill('tea.house@example.test');
+    await page.getByLabel('Password').fill(PASSWORD);
+    await page.getByRole('button', { name: 'Log in' }).click();
+    await page.waitForURL(/products$/);
+    expect(await page.locator('.account').textContent()).toBe('<b>Tea</b> House');
   });
 
   test('a form posted from another origin is refused', async () => {
@@ -92,12 +107,14 @@ describeBrowser('in a browser', () => {
 test('each fall to low stock gets the seller one mail, by way of the queue and SMTP', async () => {
   const smtp = await startSmtp();
   const settings = { ...smtp.env, APP_URL: 'https://shop.example.test' };
-  const { call } = client(await serve(settings));
-  const headers = { 'content-type': 'application/json' };
+  const { call, postJson } = client(await serve(settings));
+  await Auth.setPassword({ id: 2 }, PASSWORD);
+  const login = await postJson('/login', JSON.stringify({ email: 'north.workshop@example.test', password: PASSWORD }));
+  const headers = { 'content-type': 'application/json', cookie: login.headers['set-cookie'][0].split(';')[0] };
   const save = (stock) =>
     call('PUT', '/products/3', {
       headers,
-      body: JSON.stringify({ name: '<Oak> & co', price: '1', stock, user_id: 2 }),
+      body: JSON.stringify({ name: '<Oak> & co', price: '1', stock }),
     });
   await Promise.all([4, 4, 4].map(save));
   for (const stock of [1, 20, 0]) await save(stock);
@@ -117,9 +134,10 @@ test('each fall to low stock gets the seller one mail, by way of the queue and S
 
 describe('its forms', () => {
   const app = testApp({ root: checkout, seed: true });
+  beforeEach(() => void app.actingAs({ id: 1 }));
 
   test('a name may not be empty, and may start with an emoji', async () => {
-    const add = (name) => app.post('/products', { name, price: '1', stock: 1, user_id: 1 });
+    const add = (name) => app.post('/products', { name, price: '1', stock: 1 });
     await add('').assertJsonPath('errors', { name: ['Name is required.'] });
     await add('🍵 Tea');
     await app.get('/products').assertBodyContains('aria-hidden="true">🍵</div>');

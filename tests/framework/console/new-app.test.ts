@@ -38,8 +38,9 @@ test('each new application has a key of its own, in a private file', async () =>
 test('--bare boots with no routes, and --framework is used as given', async () => {
   const root = await newApp('--bare', '--framework', '^9.0.0');
   expect(manifestOf(root).dependencies.phenomine).toBe('^9.0.0');
-  expect(['app', 'resources/views'].map((folder) => readdirSync(join(root, folder)))).toEqual([
+  expect(['app', 'config', 'resources/views'].map((folder) => readdirSync(join(root, folder)))).toEqual([
     ['controllers'],
+    ['app.ts', 'database.ts'],
     ['.gitkeep'],
   ]);
   expect(await cli(root, ['route:list', '--json'])).toMatchObject({ status: 0, stdout: '[]\n' });

@@ -1,0 +1,9 @@
+import { FormRequest, IsNotEmpty } from 'phenomine/validation';
+
+export class LoginRequest extends FormRequest {
+  @IsNotEmpty()
+  email!: string;
+
+  @IsNotEmpty()
+  password!: string;
+}
