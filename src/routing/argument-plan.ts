@@ -98,6 +98,14 @@ export function planArguments(holder: object, name: string, label: string, route
           'Declare it as a class. For input with other fields, write a form request of its own.',
         );
       }
+      const [, optionalType] = /^([A-Z]\w*) \| (?:undefined|null)$/.exec(declared.type) ?? [];
+      if (optionalType && type === Object) {
+        refuse(
+          'E_UNRESOLVABLE_PARAMETER',
+          `is declared as ${declared.type}, and no class is recorded for a union`,
+          `Write ${declared.name}?: ${optionalType}, after the parameters that are required.`,
+        );
+      }
       if (hasRules(type) && !(PREPARE_INPUT in type)) {
         refuse(
           'E_UNRESOLVABLE_PARAMETER',

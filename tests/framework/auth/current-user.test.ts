@@ -62,6 +62,20 @@ Route.get('/beta', () => Flag.all());`,
     expect(app.logs.join('')).toContain('NotePolicy has no method "chnage"');
   });
 
+  test('the OpenAPI document says what each route takes', async () => {
+    const { paths, components } = JSON.parse((await app.command('openapi')).stdout);
+    expect(['/me', '/api/feed', '/cart'].map((path) => paths[path].get.security)).toEqual([
+      [{ session: [] }],
+      expect.arrayContaining([{ token: [] }, {}]),
+      undefined,
+    ]);
+    expect(paths['/logout'].post.security).toEqual([{ session: [] }, { token: [] }]);
+    expect(components.securitySchemes).toEqual({
+      session: { type: 'apiKey', in: 'cookie', name: 'phenomine_session' },
+      token: { type: 'http', scheme: 'bearer' },
+    });
+  });
+
   test('route:list shows the middleware with its guards', async () => {
     const rows = JSON.parse((await app.command('route:list --json')).stdout);
     expect(new Set(rows.flatMap(({ middleware }) => middleware))).toEqual(
@@ -126,14 +140,17 @@ describe('the boot stops for', () => {
     expect(await mistakesOf(bootApp(makeSite(authConfig(settings))))).toEqual([expect.stringContaining(text)]);
   });
 
-  test('the current user in a constructor', async () => {
+  test.each([
+    ["constructor(user: CurrentUser) {} @Get('/wrong') show() {}", 'Auth.user()'],
+    ["@Get('/wrong') show(user: CurrentUser | undefined) {}", 'Write user?: CurrentUser'],
+  ])('%s', async (members, remedy) => {
     const root = makeSite({
       'app/controllers/wrong-controller.ts': `
 import { Controller, Get } from 'phenomine';
 import { CurrentUser } from 'phenomine/auth';
-@Controller() export class WrongController { constructor(user: CurrentUser) {} @Get('/wrong') show() {} }`,
+@Controller() export class WrongController { ${members} }`,
     });
-    expect(await mistakesOf(bootApp(root))).toEqual([expect.stringContaining('Auth.user()')]);
+    expect(await mistakesOf(bootApp(root))).toEqual([expect.stringContaining(remedy)]);
   });
 });
 

@@ -7,7 +7,7 @@ export const PASSWORD = 'correct horse';
 
 export const authConfig = (settings = {}) => ({ 'config/auth.ts': `export default ${JSON.stringify(settings)};` });
 
-export const SITE = {
+const SITE = {
   ...authConfig(),
   'config/hashing.ts': 'export default { passes: 1, memory: 64 };',
   'config/database.ts': "export default { connections: { main: { driver: 'sqlite', database: 'db/main.sqlite' } } };",
