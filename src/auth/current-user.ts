@@ -1,5 +1,7 @@
 import { neverInject } from '../container/index.js';
+import { declareSecurity, securityOf } from '../http/index.js';
 import { SUPPLY_ARGUMENT } from '../routing/index.js';
+import { auth, optionalAuth } from './middleware.js';
 import { RequestAuth } from './request-auth.js';
 
 /**
@@ -17,6 +19,9 @@ export abstract class CurrentUser {
 }
 
 neverInject(CurrentUser, 'Take it as a parameter of the action, or call `await Auth.user()`.');
+
+declareSecurity(requiredUser, (container) => securityOf(auth, container));
+declareSecurity(userIfAny, (container) => securityOf(optionalAuth, container));
 
 async function userIfAny(): Promise<CurrentUser | undefined> {
   return (await RequestAuth.current().identity())?.account.user;

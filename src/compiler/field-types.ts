@@ -18,10 +18,11 @@ export function fileScope(module: Module, context: TypeContext, lineOf: FileScop
     const node = item.type === 'ExportDeclaration' ? item.declaration : item;
     if (node.type === 'TsTypeAliasDeclaration' && !node.typeParams) aliases.set(node.id.value, node.typeAnnotation);
   }
-  // Mentioning a name keeps an import that swc would drop, so files that validate nothing are left as they are.
+  // Mentioning a name keeps an import that swc would drop, so files that validate or describe nothing are left as they are.
   const imports = module.body.filter((item) => item.type === 'ImportDeclaration');
   const validates = imports.some(({ source }) => ['phenomine/validation', 'class-validator'].includes(source.value));
-  const guarded = validates ? [] : imports.flatMap(({ specifiers }) => specifiers.map(({ local }) => local.value));
+  const names = imports.flatMap(({ specifiers }) => specifiers.map(({ local }) => local.value));
+  const guarded = validates || names.includes('OpenApi') ? [] : names;
   return { ...context, lineOf, aliases, guarded: new Set(guarded) };
 }
 

@@ -38,7 +38,7 @@ export class Operations {
   ) {
     this.#format = settingsOf(container, apiSection).format;
     this.#schemas = new ClassSchemas(settingsOf(container, validationSection).maxItems);
-    this.#answers = new Answers(this.#schemas, new Planner(container, UploadedFile), this.#format);
+    this.#answers = new Answers(this.#schemas, new Planner(container, UploadedFile, false), this.#format);
     this.#security = new Security(container);
   }
 
@@ -46,18 +46,19 @@ export class Operations {
   of(call: Call, names: readonly string[]): Operation {
     const { endpoint, verb, template } = call;
     const { summary, description, tags, deprecated } = call.description;
-    const plans = (endpoint.action?.arguments ?? []).flatMap((each) =>
-      each.from === 'input' ? [each.plan as Plan] : [],
-    );
+    const taken = endpoint.action?.arguments ?? [];
+    const plans = taken.flatMap((each) => (each.from === 'input' ? [each.plan as Plan] : []));
+    const suppliers = taken.flatMap((each) => (each.from === 'supplier' ? [each.read] : []));
     const readsQuery = verb === 'GET' || verb === 'HEAD';
     const middleware = [...this.globalMiddleware, ...endpoint.middleware];
-    const security = this.#security.waysThrough(middleware);
+    const security = this.#security.waysIn(middleware, suppliers);
     const server = serverOf(endpoint.route, settingsOf(this.container, appSection).url);
     const subject = controllerOf(endpoint)?.name.replace(/Controller$/, '');
 
     const errors = refusalsOf(plans, middleware);
     if (plans.length > 0 && !readsQuery) errors.push(400);
-    if (security?.every((way) => Object.keys(way).length > 0)) errors.push(401);
+    // Optional credentials may still be wrong ones.
+    if (security) errors.push(401);
     if (names.length > 0) errors.push(404);
     return {
       summary,

@@ -4,6 +4,8 @@ import { distinct, sortedObject } from './json-schema.js';
 import type { Requirement } from './operation.js';
 import { claim } from './unique-names.js';
 
+const isOpen = (way: Requirement): boolean => Object.keys(way).length === 0;
+
 /** Gathers the schemes that middleware asks for. */
 export class Security {
   readonly #known = new Map<string, [name: string, scheme: object]>();
@@ -15,9 +17,16 @@ export class Security {
     return this.#known.size > 0 ? sortedObject(this.#known.values()) : undefined;
   }
 
-  /** Each way to get past all of the middleware. An empty one is to send nothing. */
-  waysThrough(middleware: readonly Middleware[]): Requirement[] | undefined {
-    const gates = middleware.map((each) => securityOf(each, this.container)).filter((needs) => needs.length > 0);
+  /** Each way to reach an action, where an empty one is to send nothing. `suppliers` give it arguments such as the user. */
+  waysIn(middleware: readonly Middleware[], suppliers: readonly object[]): Requirement[] | undefined {
+    const [guarded, supplied] = [this.#waysThrough(middleware), this.#waysThrough(suppliers)];
+    // Middleware chooses the schemes for all that comes after it, so a supplier can only insist on one of them.
+    if (!guarded || !supplied || supplied.some(isOpen)) return guarded ?? supplied;
+    return guarded.filter((way) => !isOpen(way));
+  }
+
+  #waysThrough(steps: readonly object[]): Requirement[] | undefined {
+    const gates = steps.map((each) => securityOf(each, this.container)).filter((needs) => needs.length > 0);
     if (gates.length === 0) return undefined;
     const ways = gates.reduce<string[][]>(
       (sofar, needs) => {

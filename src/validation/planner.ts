@@ -40,6 +40,8 @@ export class Planner {
   constructor(
     private readonly container: Container,
     private readonly fileClass: Class,
+    /** `false` for classes that only describe data, which the container never has to make. */
+    private readonly makesInstances: boolean = true,
   ) {}
 
   /** Throws every mistake in the class and in those that it holds. No field may have a `reserved` name. */
@@ -87,7 +89,7 @@ export class Planner {
     const rules = metadata.flatMap((each) => this.#rules(each, place, refuse));
     const planOf = (nested: Class): Plan | undefined => {
       if (declarationsOf(nested, metadataOf(nested)).length === 0) return undefined;
-      this.container.check(nested, () => place);
+      if (this.makesInstances) this.container.check(nested, () => place);
       return this.planOf(nested);
     };
     const type = fieldTypeOf(declared.type, { ...declared, rules, fileClass: this.fileClass, planOf, refuse });

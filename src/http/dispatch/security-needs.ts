@@ -14,7 +14,7 @@ type Needs = (container: Container) => readonly SecurityNeed[];
 
 const NEEDS = new WeakMap<object, Needs>();
 
-/** Says which credentials a middleware takes. Any one of them will do. */
+/** Says which credentials a middleware, or the supplier of an argument, takes. Any one of them will do. */
 export function declareSecurity(middleware: object, needs: Needs): void {
   NEEDS.set(middleware, needs);
 }

@@ -127,6 +127,8 @@ test.each(['rest', 'jsonapi'])('in the %s format, every answer fits the response
     [404, '/orders/{id}', '/orders/2'],
     [201, '/orders', '/orders', wrap(ORDER)],
     [422, '/orders', '/orders', wrap({})],
+    [401, '/me/either', '/me/either'],
+    [401, '/me/unguarded', '/me/unguarded'],
     [422, '/search', '/search'],
     [404, '/reports/{kind}/{serial}', '/reports/year/1'],
   ]) {

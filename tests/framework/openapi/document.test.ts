@@ -35,6 +35,7 @@ describe('paths', () => {
       'get /caf%C3%A9 getCafC3A9',
       'get /files/{path} getFilesByPath',
       'get /items/{id} item',
+      ...['either', 'feed', 'insisting', 'unguarded'].map((name) => `get /me/${name} me.${name}`),
       'get /members getMembers',
       ...['get', 'post', 'put', 'patch', 'delete'].map((verb) => `${verb} /old ${verb}Old`),
       'get /orders orders.index',
@@ -139,6 +140,34 @@ describe('input', () => {
     expect(schemas.BlogStoreRequest.required).toEqual(['title']);
     expect([schemas.LineInput.required, schemas.Line.required]).toEqual([['sku'], ['sku', 'quantity']]);
     expect(schemas.Category.properties.parent).toEqual({ anyOf: [ref('Category'), { type: 'null' }] });
+  });
+});
+
+describe('security', () => {
+  const [session, token] = [{ session: [] }, { token: [] }];
+
+  test('comes from middleware and from a parameter for the user', () => {
+    const urls = ['/me/either', '/me/feed', '/me/insisting', '/me/unguarded', '/search'];
+    expect(urls.map((path) => paths[path].get.security)).toEqual([
+      [session, token],
+      [token, {}],
+      [token],
+      [session, token],
+      undefined,
+    ]);
+    expect(JSON.parse(printed.stdout).components.securitySchemes).toEqual({
+      session: { type: 'apiKey', in: 'cookie', name: expect.any(String) },
+      token: { type: 'http', scheme: 'bearer' },
+    });
+  });
+
+  test('comes from global middleware too', async () => {
+    const guarded = makeApp({
+      'config/auth.ts': 'export default {};',
+      'phenomine.config.ts': "import { auth } from 'phenomine/auth'; export default { middleware: [auth('token')] };",
+      'routes/web.ts': "import { Route } from 'phenomine'; Route.get('/', () => '');",
+    });
+    expect(JSON.parse((await command(guarded, 'openapi')).stdout).paths['/'].get.security).toEqual([token]);
   });
 });
 

@@ -100,19 +100,23 @@ export class AccountRequest extends v.FormRequest {
 
   'app/controllers/order-controller.ts': `
 import { abort, ApiController, Controller, Delete, Get, OpenApi, Post, throttle } from 'phenomine';
-import { Allow } from 'phenomine/validation';
 import { AccountRequest, Line, OrderRequest, PhotoRequest, RulesRequest, SearchRequest } from '../requests.js';
 
 class Order {
   id!: number;
   email!: string;
-  @Allow() lines!: Line[];
+  lines!: Line[];
   placed!: Date;
   serial!: bigint;
   note?: string | null;
 }
 
-class Totals { count!: number; }
+class Sum {
+  cents: number;
+  constructor(row: { cents: number }) { this.cents = row.cents; }
+}
+
+class Totals { count!: number; sum!: Sum; }
 
 const order = { id: 1, email: 'a@example.test', lines: [{ sku: 'AB-1', quantity: 2 }], placed: new Date(0), serial: 2n ** 60n };
 
@@ -125,7 +129,7 @@ export class OrderController extends ApiController {
 
   @Get('/totals')
   @OpenApi({ responses: { 200: Totals } })
-  totals() { return this.ok({ count: 1 }); }
+  totals() { return this.ok({ count: 1, sum: new Sum({ cents: 5 }) }); }
 
   @Post('/', 'store')
   @OpenApi({ summary: 'Place an order', responses: { 201: Order } })
@@ -160,6 +164,19 @@ export class ShopController {
   @Get('/secret')
   @OpenApi({ hidden: true })
   secret() { return 'secret'; }
+}`,
+
+  'config/auth.ts': `export default { guards: ['session', 'token'] };`,
+  'app/controllers/member-controller.ts': `
+import { Controller, Get } from 'phenomine';
+import { auth, CurrentUser, optionalAuth } from 'phenomine/auth';
+
+@Controller('/me', { name: 'me.' })
+export class MemberController {
+  @Get('/either', { name: 'either', middleware: [auth] }) either() {}
+  @Get('/feed', { name: 'feed', middleware: [optionalAuth('token')] }) feed(user?: CurrentUser) {}
+  @Get('/insisting', { name: 'insisting', middleware: [optionalAuth('token')] }) insisting(user: CurrentUser) {}
+  @Get('/unguarded', 'unguarded') unguarded(user: CurrentUser) {}
 }`,
 
   'routes/dev.ts': `import { Route } from 'phenomine'; Route.get('/debug', () => 'debug');`,
