@@ -27,13 +27,25 @@ function optionsOf<Options extends PageOptions | CursorOptions>(given: Options |
 
 /** The ways to read a query's rows. Running a query leaves it as it was. */
 export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Result> {
-  /** @internal */
-  protected readonly connection: Connection;
+  // Private, since it holds the password, which an ordinary property would give to whatever prints the query.
+  readonly #connection: Connection;
 
   /** @internal */
   constructor(connection: Connection, table?: TableArgument) {
     super(connection.target, table);
-    this.connection = connection;
+    this.#connection = connection;
+  }
+
+  /** @internal */
+  protected get connection(): Connection {
+    return this.#connection;
+  }
+
+  /** @internal A query in a response, at any depth, was meant to be its rows. */
+  toJSON(): never {
+    throw new PhenomineError('E_QUERY_NOT_RUN', 'A query that has not been run cannot be written as JSON.', {
+      remedy: 'End it with get(), first() or paginate(), and await that.',
+    });
   }
 
   /** Keeps other transactions from changing or locking the rows that are read, until this one ends. */

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { Alias, DB, Functions, InvalidCursorError, Schema } from 'phenomine/database';
 import { describeEngines } from '../../../support/engines.js';
 import { client } from '../../../support/http.js';
@@ -6,6 +7,8 @@ import { products, useShop } from './shop.js';
 const ROUTES = `import { Route } from 'phenomine';
 import { DB } from 'phenomine/database';
 Route.get('/products', () => DB.table('products').select('id').paginate(3));
+Route.get('/not-run', () => DB.table('products'));
+Route.get('/not-run/nested', () => ({ rows: DB.table('products') }));
 Route.get('/feed', () => DB.table('products').select('name').cursorPaginate(3));
 Route.get('/products/{id}', (id) => DB.table('products').where('id', id).firstOrFail());`;
 
@@ -79,6 +82,12 @@ describeEngines((engine) => {
   test('an id that finds no row is a 404, whatever it looks like', async () => {
     const statuses = ['1', '9', 'abc', '1abc', '9'.repeat(25)].map((id) => web.status(`/products/${id}`));
     expect(await Promise.all(statuses)).toEqual([200, 404, 404, 404, 404]);
+  });
+
+  test('a query that was not run is an error in a response, and never shows its connection', async () => {
+    expect([await web.status('/not-run'), await web.status('/not-run/nested')]).toEqual([500, 500]);
+    expect(shop.app.logs.filter((line) => line.includes('has not been run'))).toHaveLength(2);
+    expect(inspect(products(), { depth: null })).not.toContain(engine);
   });
 
   async function expectWalk(query, expected, options = {}) {
