@@ -1,3 +1,4 @@
+import { PhenomineError } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
 
 export const TEXT = 'text/plain; charset=utf-8';
@@ -42,6 +43,20 @@ export function serialiseBody(ctx: Context): void {
 
 /** As JSON, with each bigint as text. */
 export function stringify(data: unknown): string {
+  const json = withBigints(data);
+  if (json === '{}' && isCollection(data as object)) {
+    throw new PhenomineError('E_INVALID_RESULT', 'A Map, Set or iterator would be sent as {}, without its items.', {
+      remedy: 'Give an array or a plain object: [...set], Object.fromEntries(map), or get() in place of stream().',
+    });
+  }
+  return json;
+}
+
+function isCollection(data: object): boolean {
+  return (Symbol.iterator in data || Symbol.asyncIterator in data) && !('toJSON' in data);
+}
+
+function withBigints(data: unknown): string {
   try {
     return JSON.stringify(data);
   } catch {

@@ -26,6 +26,7 @@ test.each([
   ['text, even with markup', () => '<b>x</b>', 200, TEXT, '<b>x</b>'],
   ['empty text', () => '', 200, TEXT, ''],
   ['an object', async () => ({ a: 1 }), 200, JSON_TYPE, '{"a":1}'],
+  ['an empty object', () => ({}), 200, JSON_TYPE, '{}'],
   ['an array', () => [], 200, JSON_TYPE, '[]'],
   ['zero', () => 0, 200, JSON_TYPE, '0'],
   ['false', () => false, 200, JSON_TYPE, 'false'],
@@ -47,6 +48,20 @@ test.each([
 ])('returning %s', async (_, given, status, type, text) => {
   const got = await answer(given);
   expect([got.status, got.headers['content-type'], got.text]).toEqual([status, type, text]);
+});
+
+test.each([
+  ['a Map', () => new Map([['a', 1]])],
+  ['a Set in json()', () => response().json(new Set([1]))],
+  [
+    'an async generator',
+    async function* () {
+      yield 1;
+    },
+  ],
+])('returning %s is an error, not an empty object', async (_, given) => {
+  expect((await answer(given)).status).toBe(500);
+  expect(site.app.logs.at(-1)).toContain('without its items');
 });
 
 test('a cookie is HttpOnly and SameSite by default, and any text comes back whole', async () => {
