@@ -28,7 +28,10 @@ function create(connection: Connection): Knex {
   return knex;
 }
 
-/** As in knex, it ends with the promise that `work` returns. If there is none, it waits for `commit` or `rollback`. */
+/**
+ * It ends with what `work` returns. Only a `work` that takes `trx` and returns nothing, as that of `startTransaction()`
+ * does, is left to call `commit` or `rollback`. knex waits after any result but a promise, for ever and with its locks.
+ */
 function transact(connection: Connection, work: (trx: Knex) => unknown, options: TransactionOptions): Promise<unknown> {
   if (options.isolationLevel !== undefined || options.readOnly) {
     throw new PhenomineError('E_KNEX_TRANSACTION', "A model's transaction takes no isolationLevel or readOnly.", {
@@ -57,6 +60,7 @@ function transact(connection: Connection, work: (trx: Knex) => unknown, options:
         });
         const result = work(trx);
         if (isPromise(result)) return void result.then(commit, reject);
+        if (result !== undefined || work.length === 0) return commit(result);
         connectionsOf().leaveOpen({
           session,
           outcome,

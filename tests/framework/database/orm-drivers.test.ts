@@ -176,6 +176,20 @@ describeEngines((engine) => {
       expect(await current.saved()).toEqual(['a', 'b', 'c', 'd']);
     });
 
+    test('ends a transaction whose callback is not async, unless that is left to commit by hand', async () => {
+      const transaction = (work) => Item.transaction(work);
+      expect(await transaction(() => 5)).toBe(5);
+      expect(await transaction((trx) => trx.isTransaction)).toBe(true);
+      await transaction(() => void DB.table('items').insert({ name: 'a' }));
+      await transaction(
+        (trx) =>
+          void add('b', trx)
+            .then(() => add('c', trx))
+            .then(trx.commit),
+      );
+      expect(await current.saved()).toEqual(['a', 'b', 'c']);
+    });
+
     test('nests its transactions with those of DB, also several at once', async () => {
       const committed = [];
       await DB.transaction(() =>
