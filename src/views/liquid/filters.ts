@@ -4,6 +4,7 @@ import { readDate } from '../date-filter.js';
 import { settled, settledWithin } from '../promises.js';
 import type { EngineSetup } from '../template-engine.js';
 import { unknownFilter } from '../template-error.js';
+import { characterFilters } from './character-filters.js';
 import type { LiquidJs } from './library.js';
 import type { Markup } from './markup.js';
 
@@ -16,7 +17,8 @@ type Callable = (this: unknown, ...args: unknown[]) => unknown;
  * A name is looked up when its line runs, so a template need not be parsed again when a filter is added.
  */
 export function createFilters(liquid: LiquidJs, markup: Markup, { additions, timezone }: EngineSetup): Filters {
-  const builtIn = new Map(Object.entries({ ...liquid.filters, ...markup.filters }) as [string, Callable][]);
+  const replaced = { ...markup.filters, ...characterFilters(liquid) };
+  const builtIn = new Map(Object.entries({ ...liquid.filters, ...replaced }) as [string, Callable][]);
 
   function apply(call: FilterImpl, name: string, args: unknown[]): unknown {
     if (name === 'date' && String(liquid.toValue(args[1])).includes('%'))

@@ -13,7 +13,7 @@ export interface Markup {
   readonly filters: Readonly<Record<string, Filter>>;
 }
 
-type Filter = (this: FilterImpl, ...args: unknown[]) => unknown;
+export type Filter = (this: FilterImpl, ...args: unknown[]) => unknown;
 
 /** Everything that decides what is escaped. Any other filter gives plain text, even from markup. */
 export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Output): Markup {

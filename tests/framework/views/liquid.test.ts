@@ -28,6 +28,22 @@ test.each([
   expect(inline(source, { text: '<', rows: [{ n: 1 }, { n: 2 }] })).toBe(html);
 });
 
+test.each([
+  ['first', '👨‍👩‍👧'],
+  ['last', '🇳🇴'],
+  ['slice: 1', 'e\u0301'],
+  ['slice: -2, 2', '&lt;🇳🇴'],
+  ['slice: -9, 2', ''],
+  ['truncate: 5', '👨‍👩‍👧e\u0301a&lt;🇳🇴'],
+  ['truncate: 4', '👨‍👩‍👧...'],
+  ['truncate: 3, "👍🏽"', '👨‍👩‍👧e\u0301👍🏽'],
+  ['truncate: 2', '...'],
+  ['raw | truncate: 4, ""', '👨‍👩‍👧e\u0301a&lt;'],
+  ['split: "a" | slice: 0, 1 | first', '👨‍👩‍👧e\u0301'],
+])('%s keeps each character whole', (filter, html) => {
+  expect(inline(`{{ text | ${filter} }}`, { text: '👨‍👩‍👧e\u0301a<🇳🇴' })).toBe(html);
+});
+
 test('a template changes no data, and a key reaches no built-in method', () => {
   const data = { list: [1], count: 5, keys: ['pop', 'constructor', '__proto__'], map: new Map() };
   expect(inline('{% increment count %}{% for key in keys %}{{ list[key] }}{{ map[key] }}{% endfor %}', data)).toBe('5');
