@@ -17,13 +17,16 @@ export class Terminal {
 
   /** Asks for a line of text. `fallback` stands for an empty answer, and for any when nobody is at a terminal. */
   ask(question: string, fallback?: string): Promise<string> {
-    return this.#prompt({
-      question,
-      hint: fallback,
+    return this.askFor(question, {
       fallback,
       parse: (text) => text.trim() || undefined,
       expected: 'An answer is needed.',
     });
+  }
+
+  /** Asks until `parse` gives a value, and says what is `expected` each time that it does not. */
+  askFor(question: string, prompt: Pick<Prompt<string>, 'fallback' | 'parse' | 'expected'>): Promise<string> {
+    return this.#prompt({ question, hint: prompt.fallback, ...prompt });
   }
 
   /** Asks for text that is not shown as it is typed. */

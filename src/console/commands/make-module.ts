@@ -10,6 +10,8 @@ import { Target } from '../generator.js';
 import { refuseExisting, renderStub } from '../stubs.js';
 
 const EMPTY_FOLDERS = ['requests', 'models', 'migrations', 'seeders'];
+const PREFIX_RULE =
+  'Give a plain path, such as /blog, /api/v1 or /. Parameters can be added in its module.ts afterwards.';
 
 export function addMakeModuleCommand(program: Command, cli: Cli): void {
   const { terminal } = cli;
@@ -27,7 +29,13 @@ export function addMakeModuleCommand(program: Command, cli: Cli): void {
         async (app) => {
           const root = join(app.container.make(AppPaths).source('modules'), name);
           if (!options.force && listFiles(root).length > 0) refuseExisting(root);
-          const prefix = chosenPrefix ?? parsePrefix(await terminal.ask('URL prefix of its routes?', `/${name}`));
+          const prefix =
+            chosenPrefix ??
+            (await terminal.askFor('URL prefix of its routes?', {
+              fallback: `/${name}`,
+              parse: (text) => plainPrefix(text.trim()),
+              expected: PREFIX_RULE,
+            }));
           const values = { name, subject: pascalCase(name), prefix, ...samplePage(app, name, prefix) };
           const stubs = {
             'module.ts': 'module',
@@ -66,13 +74,15 @@ function parseName(given: string): string {
   );
 }
 
-function parsePrefix(given: string): string {
+function plainPrefix(given: string): string | undefined {
   const prefix = joinPaths(given);
-  if (prefix === '/' || /^(\/\.?[\w~-][\w.~-]*)+$/.test(prefix)) return prefix;
-  throw new UsageError(
-    `${JSON.stringify(given)} cannot be the prefix of a module.`,
-    'Give a plain path, such as /blog, /api/v1 or /. Parameters can be added in its module.ts afterwards.',
-  );
+  return prefix === '/' || /^(\/\.?[\w~-][\w.~-]*)+$/.test(prefix) ? prefix : undefined;
+}
+
+function parsePrefix(given: string): string {
+  const prefix = plainPrefix(given);
+  if (prefix !== undefined) return prefix;
+  throw new UsageError(`${JSON.stringify(given)} cannot be the prefix of a module.`, PREFIX_RULE);
 }
 
 /** At the prefix itself, unless another route is there: the application has to boot with the module as it is written. */

@@ -36,9 +36,10 @@ test('a new module answers at once, beside others at its prefix, and no other fi
   );
 });
 
-test('at a terminal it asks for the prefix', async () => {
+test('at a terminal it asks for the prefix, and again after a bad one', async () => {
   const root = makeApp();
-  expect((await command(root, 'make:module Blog', {}, '/journal')).stderr).toContain('[/blog]');
+  const { stderr } = await command(root, 'make:module Blog', {}, '/:id\n /journal ');
+  expect(stderr).toMatch(/\[\/blog\].*Give a plain path.*\[\/blog\]/s);
   expect(await (await serve(root)).status('/journal')).toBe(200);
 });
 
