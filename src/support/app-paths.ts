@@ -7,6 +7,7 @@ export const DEFAULT_FOLDERS = {
   controllers: 'app/controllers',
   requests: 'app/requests',
   middleware: 'app/middleware',
+  services: 'app/services',
   models: 'app/models',
   providers: 'app/providers',
   commands: 'app/commands',

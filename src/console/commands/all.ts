@@ -14,6 +14,7 @@ import { addMakeModelCommand } from './make-model.js';
 import { addMakeProviderCommand } from './make-provider.js';
 import { addMakeModuleCommand } from './make-module.js';
 import { addMakeRequestCommand } from './make-request.js';
+import { addMakeServiceCommand } from './make-service.js';
 import { addMakeTaskCommand } from './make-task.js';
 import { addMakeViewCommand } from './make-view.js';
 import { addNewCommand } from './new.js';
@@ -38,6 +39,7 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addMakeProviderCommand,
   addMakeModuleCommand,
   addMakeRequestCommand,
+  addMakeServiceCommand,
   addMakeViewCommand,
   addDatabaseCommands,
   addBackupCommands,

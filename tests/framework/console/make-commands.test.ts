@@ -29,6 +29,14 @@ Route.get('/', () => new PostsAllDraftsView().render({}));`,
   expect(await site.text('/')).toContain('<h1>All drafts</h1>');
 });
 
+test('make:service writes a class that can be injected', async () => {
+  const root = makeApp();
+  const file = 'app/services/shop/basket-service.ts';
+  expect((await command(root, 'make:service shop/Basket')).stdout).toBe(`Created ${file}\n`);
+  const { BasketService } = await import(join(root, file));
+  expect((await bootApp(root)).container.make<any>(BasketService).greeting()).toBe('Hello from BasketService');
+});
+
 test.each([
   ['make:command migrate:status', 'name of a built-in command'],
   ['make:command Run', 'name of a built-in command'],
