@@ -7,14 +7,18 @@ import { bootApp, checkout, makeApp, tsc } from '../../support/apps.js';
 import { bootWith, mistakesOf } from '../../support/http.js';
 import { addUser, authConfig, makeSite, PASSWORD } from './fixture.js';
 
+const FLAG_ROUTE = {
+  'routes/beta.ts': `
+import { Route } from 'phenomine';
+import { Flag } from 'phenomine/flags';
+Route.get('/beta', () => Flag.all());`,
+};
+
 describe('the current user', () => {
   const root = makeSite({
     ...authConfig({ columns: { hidden: ['note'] } }),
     'config/flags.ts': "export default { flags: { beta: { when: (user) => user.email.startsWith('ada') } } };",
-    'routes/beta.ts': `
-import { Route } from 'phenomine';
-import { Flag } from 'phenomine/flags';
-Route.get('/beta', () => Flag.all());`,
+    ...FLAG_ROUTE,
   });
   const app = testApp({ root, refreshDatabase: true });
 
@@ -81,6 +85,28 @@ Route.get('/beta', () => Flag.all());`,
     expect(new Set(rows.flatMap(({ middleware }) => middleware))).toEqual(
       new Set(['auth', 'auth(token)', 'auth(session|token)', 'optionalAuth(token)', 'guest']),
     );
+  });
+});
+
+describe('a provider of flags', () => {
+  const root = makeSite({
+    'config/flags.ts': `
+const provider = {
+  metadata: { name: 'other party' },
+  async resolveBooleanEvaluation(_name, _fallback, context) { globalThis.sent = context; return { value: true }; },
+};
+export default { driver: 'other', providers: { other: () => provider }, flags: { beta: false } };`,
+    ...FLAG_ROUTE,
+  });
+  const app = testApp({ root });
+
+  test('is told only the id of the current user', async () => {
+    await app
+      .actingAs(await addUser('ada'))
+      .get('/beta')
+      .assertJsonPath('beta', true);
+    expect(globalThis.sent.targetingKey).toBe('1');
+    expect(JSON.stringify(globalThis.sent)).not.toContain('ada');
   });
 });
 
