@@ -2,7 +2,15 @@ import { join, resolve } from 'node:path';
 import type { Router } from '@koa/router';
 import type Koa from 'koa';
 import { Scanner } from '../compiler/index.js';
-import { appSection, Config, Environment, settingsOf, type Section, type Variables } from '../config/index.js';
+import {
+  appSection,
+  Config,
+  Environment,
+  isProduction,
+  settingsOf,
+  type Section,
+  type Variables,
+} from '../config/index.js';
 import { Container, runInScope, useByDefault } from '../container/index.js';
 import { hashingSection } from '../crypto/index.js';
 import {
@@ -174,8 +182,11 @@ export class Application {
   }
 
   async #drain(): Promise<void> {
-    const { shutdownTimeout } = settingsOf(this.container, httpSection);
-    const inTime = await Promise.all(this.#servers.map((server) => server.drain(shutdownTimeout, this.#running)));
+    const { shutdownTimeout, trustedProxies } = settingsOf(this.container, httpSection);
+    const isProxied = trustedProxies.length > 0 && isProduction(this.container);
+    const inTime = await Promise.all(
+      this.#servers.map((server) => server.drain(shutdownTimeout, this.#running, isProxied)),
+    );
     if (inTime.every(Boolean)) return;
     loggerOf(this.container).warn(
       `Requests still running after ${shutdownTimeout} ms were cut off (http.shutdownTimeout).`,

@@ -26,7 +26,7 @@ export { previousPage, redirect } from './response/redirect.js';
 export { Response, response, view } from './response/response.js';
 export { prepareViews } from './response/view-preparation.js';
 export { Route } from './route-facade.js';
-export { DrainingServer, listen, type ListenOptions } from './server.js';
+export { DrainingServer, listen, type InheritedSocket, type ListenOptions } from './server.js';
 export { signed } from './signed-urls.js';
 export { peekSession, plantSession } from './session/outside-access.js';
 export { defineSession, sessionSection } from './session/session-section.js';

@@ -13,23 +13,49 @@ export interface ListenOptions {
   readonly host: string;
 }
 
+/** A socket that a service manager opened. It stays open between processes, so a restart resets no connection. */
+export interface InheritedSocket {
+  readonly fd: number;
+}
+
 /** The requests being handled. An action goes on after its client has left, so connections do not tell. */
 export interface Running {
   count: number;
 }
 
+const BACKLOG = 4096;
+
 /** Starts a server and gives its URL. */
-export async function listen(server: SocketServer, { port, host }: ListenOptions): Promise<string> {
+export async function listen(server: SocketServer, address: ListenOptions | InheritedSocket): Promise<string> {
+  if ('fd' in address) return adopt(server, address);
+  const { port, host } = address;
   try {
-    await once(server.listen({ port, host, backlog: 4096 }), 'listening');
+    await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
   } catch (error) {
     const taken = (error as { code?: string }).code === 'EADDRINUSE';
     throw new PhenomineError('E_CANNOT_LISTEN', taken ? `Port ${port} on ${host} is in use.` : messageOf(error), {
       remedy: taken ? `Stop what is using it, or choose another: --port ${port + 1}` : 'Check --host and --port.',
     });
   }
-  return `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+  return urlOf(host, (server.address() as AddressInfo).port);
 }
+
+async function adopt(server: SocketServer, { fd }: InheritedSocket): Promise<string> {
+  try {
+    await once(server.listen({ fd }, BACKLOG), 'listening');
+    const address = server.address();
+    if (address && typeof address === 'object') return urlOf(address.address, address.port);
+    // Its clients would have no address for TRUSTED_PROXIES to match.
+    server.close();
+    throw new Error('it has no TCP port');
+  } catch (error) {
+    throw new PhenomineError('E_CANNOT_LISTEN', `The socket in LISTEN_FDS cannot be used: ${messageOf(error)}.`, {
+      remedy: 'Give the socket unit an address such as ListenStream=127.0.0.1:3001, and leave Accept off.',
+    });
+  }
+}
+
+const urlOf = (host: string, port: number): string => `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
 
 // Milliseconds: a pause in new connections that is worth waiting for, and how long to wait for one.
 const LULL = 50;
@@ -64,6 +90,8 @@ function portCloser(server: SocketServer): () => Promise<Socket[]> {
 
 // Milliseconds that a connection with no request is kept at shutdown, as one may be on its way.
 const IDLE_GRACE = 250;
+// A proxy cannot repeat a POST that crossed our close, so it gets the time to be the side that closes.
+const PROXY_GRACE = 5000;
 
 // Node's own link from a connection to its response. Keeping another would cost every request.
 const responseOn = (socket: Socket): ServerResponse | null | undefined =>
@@ -96,7 +124,7 @@ export class DrainingServer extends Server {
   }
 
   /** Takes no new connections, and gives running requests `timeout` milliseconds. Tells whether that was enough. */
-  async drain(timeout: number, running: Running): Promise<boolean> {
+  async drain(timeout: number, running: Running, isProxied: boolean): Promise<boolean> {
     const deadline = performance.now() + timeout;
     for (const socket of await this.#closePort()) socket.resume();
 
@@ -104,7 +132,7 @@ export class DrainingServer extends Server {
     this.prependListener('request', (_, response) => (response.shouldKeepAlive = false));
     for (const response of [...this.#sockets].map(responseOn)) if (response) response.shouldKeepAlive = false;
 
-    const closeIdle = this.#idleCloser();
+    const closeIdle = this.#idleCloser(isProxied ? Math.min(PROXY_GRACE, timeout / 2) : IDLE_GRACE);
     let late = false;
     for (; this.#sockets.size > 0 || (running.count > 0 && !late); await setTimeout(10)) {
       const now = performance.now();
@@ -120,7 +148,7 @@ export class DrainingServer extends Server {
   }
 
   /** A connection that was busy may become idle later, and no event says so. The function is therefore polled. */
-  #idleCloser(): (now: number) => void {
+  #idleCloser(grace: number): (now: number) => void {
     const idle = new WeakSet<Socket>();
     let graceEnds = 0;
     return (now) => {
@@ -130,7 +158,7 @@ export class DrainingServer extends Server {
         if (response) sending ||= response.writableEnded;
         else if (!idle.has(socket)) {
           idle.add(socket);
-          graceEnds = performance.now() + IDLE_GRACE;
+          graceEnds = performance.now() + grace;
         }
       }
       // Node counts a connection as idle once its response has ended, though a slow client may not have it all yet.

@@ -59,9 +59,9 @@ export async function bootApp(root, options = {}) {
 }
 
 /** Starts a program. `done` resolves when it exits; `waitFor(pattern)` when new output matches. */
-export function launch(command, args, { cwd, env = {} }) {
+export function launch(command, args, { cwd, env = {}, stdio = 'pipe' }) {
   const { NODE_ENV: _mode, ...inherited } = process.env;
-  const child = spawn(command, args, { cwd, env: { ...inherited, ...env } });
+  const child = spawn(command, args, { cwd, stdio, env: { ...inherited, ...env } });
   const seen = { stdout: '', stderr: '' };
   let unread = '';
   for (const name of ['stdout', 'stderr']) {

@@ -4,7 +4,7 @@ import { createServer, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { Config, Environment } from '../../config/index.js';
 import { Container } from '../../container/index.js';
-import { DrainingServer, listen, type ListenOptions } from '../../http/index.js';
+import { DrainingServer, listen, type InheritedSocket, type ListenOptions } from '../../http/index.js';
 import { Logs, type Log } from '../../log/index.js';
 import { stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
@@ -21,7 +21,7 @@ const LONGEST_PAUSE = 10_000;
 /** Serves from `count` workers until a stop signal. Sets the exit status to 1 if one fails to boot or to shut down. */
 export async function runPrimary(
   count: number,
-  address: ListenOptions,
+  address: ListenOptions | InheritedSocket,
   terminal: Terminal,
   announce: (log: typeof Log, url: string, hasKey: boolean) => void,
 ): Promise<void> {

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { findRoot } from '../../application/index.js';
 import { config, Environment } from '../../config/index.js';
-import type { ListenOptions } from '../../http/index.js';
+import { listen, type InheritedSocket, type ListenOptions } from '../../http/index.js';
 import { Log } from '../../log/index.js';
 import { PhenomineError } from '../../support/index.js';
 import type { Cli } from '../cli.js';
@@ -25,7 +25,7 @@ export function addServerCommands(program: Command, cli: Cli): void {
     .action(async (options: Partial<ListenOptions> & { workers?: string }) => {
       process.env['NODE_ENV'] = 'production';
       const environment = new Environment(findRoot(process.cwd()), process.env);
-      const address = addressOf(options, environment);
+      const address = inheritedSocket() ?? addressOf(options, environment);
       const workers = options.workers ?? workersOf(environment);
       if (workers) {
         const { runPrimary } = await import('../cluster/primary.js');
@@ -34,7 +34,7 @@ export function addServerCommands(program: Command, cli: Cli): void {
       return cli.withApp(
         async (app) => {
           const stopped = stopSignal();
-          announce(Log, await app.listen(address), config('app.key') !== '');
+          announce(Log, await listen(app.createServer(), address), config('app.key') !== '');
           await stopped;
         },
         { build: true, routes: true, logTo: process.stdout },
@@ -57,6 +57,16 @@ function workersOf(environment: Environment): string {
   const text = (environment.get('WORKERS', '') as string).trim();
   if (text === '' || isWorkerCount(text)) return text;
   throw new PhenomineError('E_ENV_VALUE', `WORKERS is ${JSON.stringify(text)}.`, { remedy: WORKERS_REMEDY });
+}
+
+/** systemd's socket activation. The variables reach child processes too, so they name the one that they are meant for. */
+function inheritedSocket(): InheritedSocket | undefined {
+  const { LISTEN_PID: pid, LISTEN_FDS: count } = process.env;
+  if (pid !== String(process.pid)) return undefined;
+  if (count === '1') return { fd: 3 };
+  throw new PhenomineError('E_CANNOT_LISTEN', `LISTEN_FDS is ${JSON.stringify(count)}, and start serves one socket.`, {
+    remedy: 'Give the socket unit one ListenStream.',
+  });
 }
 
 const isPort = (port: number): boolean => Number.isInteger(port) && port >= 0 && port <= 65_535;
