@@ -7,6 +7,7 @@ export {
   Exists,
   FileType,
   FormRequest,
+  Lowercased,
   MaxFileSize,
   Unique,
   Untrimmed,

@@ -10,9 +10,11 @@ export interface ExistsOptions extends Omit<ValidationOptions, 'each'> {
   readonly where?: (query: Conditions<Record<string, unknown>>, context: RuleContext) => unknown;
 }
 
+type Key = string | number | bigint | undefined;
+
 export interface UniqueOptions extends ExistsOptions {
   /** Gives the key of the row being changed, which may keep its value. */
-  readonly ignore?: (request: Request) => string | number | bigint | undefined;
+  readonly ignore?: (request: Request) => Key | Promise<Key>;
   /** The column of that key: `id` by default. */
   readonly key?: string;
 }
@@ -35,7 +37,7 @@ async function isStored(
       .table(table)
       .whereEqual(column ?? context.property, value);
   const query = rows();
-  const ignored = ignore?.(context.request);
+  const ignored = await ignore?.(context.request);
   if (ignored !== undefined) query.where(key, '<>', ignored);
   if (where) query.where((group) => where(group, context));
   try {

@@ -64,3 +64,6 @@ export const Confirmed = defineRule({
 
 /** Keeps the white space around a form's text. */
 export const Untrimmed: () => PropertyDecorator = defineRule({ name: 'untrimmed', message: '', check: () => true });
+
+/** Puts text in lower case before any rule sees it, so that `@Unique()` finds an email however it was typed. */
+export const Lowercased: () => PropertyDecorator = defineRule({ name: 'lowercased', message: '', check: () => true });

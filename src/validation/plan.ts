@@ -19,6 +19,8 @@ export interface Field {
   readonly optional: boolean;
   /** Whether form text loses the white space around it. */
   readonly trimmed: boolean;
+  /** Whether text, from a form or from JSON, is put in lower case. */
+  readonly lowercased: boolean;
   /** From `@ValidateIf()`. Unless all hold, the field may be left out and its rules do not run. */
   readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
   /** In the order that they run: as written, with the async ones last. */

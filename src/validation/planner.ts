@@ -109,6 +109,7 @@ export class Planner {
       type,
       optional: markedOptional || (declared.optional && conditions.length === 0 && !has('isDefined')),
       trimmed: !SECRET.test(name) && !has('isStrongPassword') && !has('untrimmed'),
+      lowercased: has('lowercased'),
       conditions: conditions.map(({ constraints }) => constraints[0] as Field['conditions'][number]),
       rules: rules.toSorted((a, b) => Number(a.async) - Number(b.async)),
       messages: { ...settings.messages, ...messages, ...messagesFor(name, messages) },

@@ -148,6 +148,7 @@ export class Reader {
         break;
       default:
         value = SCALARS[type.kind](sent, isText);
+        if (spot.field.lowercased && typeof value === 'string') value = value.toLowerCase();
         if (value === undefined || !type.oneOf || type.oneOf.includes(value)) break;
         return type.oneOf.length === 1
           ? this.#unreadable(spot, value, ['equals'], [...type.oneOf])

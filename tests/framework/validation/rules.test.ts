@@ -9,6 +9,7 @@ import {
   IsFQDN,
   IsInt,
   IsNotEmpty,
+  Lowercased,
   Matches,
   MinDate,
   MinLength,
@@ -181,6 +182,8 @@ describe('without a database', () => {
 
 class Account extends FormRequest {
   @Unique('users', 'email', { ignore: (request) => request.params('id') }) email?: string;
+  @Unique('users', 'email', { ignore: async () => 1 }) @Lowercased() login?: string;
+  @Lowercased() tags?: string[];
   @Exists('users', 'id') friends?: number[];
   @Exists('users', 'id', { where: (query) => query.where('active', true) }) boss?: number;
   @Exists('users', 'id') text?: string;
@@ -219,6 +222,16 @@ describeEngines((engine) => {
     expect(await site.form('account/1', 'email=a@x.test')).toEqual({ email: 'a@x.test' });
     for (const path of ['account', 'account/2', 'account/abc'])
       expect(await site.form(path, 'email=a@x.test')).toEqual(taken);
+  });
+
+  test('@Unique sees the text that @Lowercased gives, and waits for the key to ignore', async () => {
+    const lowered = { login: 'a@x.test', tags: ['é'] };
+    expect(await site.json('account', { login: 'A@X.test', tags: ['É'] })).toEqual(lowered);
+    expect(await site.form('account', 'login=A@X.test&tags=%C3%89')).toEqual(lowered);
+    expect(await site.json('account', { login: 'B@x.test' })).toEqual({
+      errors: { login: ['Login is already taken.'] },
+    });
+    expect(await site.json('account', { login: 1 })).toEqual({ errors: { login: ['Login must be text.'] } });
   });
 
   test('@Exists checks each item, among the rows that count', async () => {
