@@ -1,6 +1,7 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import type { Knex } from 'knex';
 import { PhenomineError } from '../../support/index.js';
-import { connectionsOf, type Connection, type ManualControl } from '../connection/index.js';
+import { connectionsOf, DeadlockError, type Connection, type ManualControl } from '../connection/index.js';
 import { QuerySource } from '../query/index.js';
 
 /** Queries and transactions on one connection. A transaction's manager is one of these, tied to that transaction. */
@@ -11,10 +12,23 @@ export class Database extends QuerySource {
     return new Database(() => connection);
   }
 
-  /** Commits when the callback returns, and rolls back when it throws. Transactions nest. */
-  transaction<T>(work: (transaction: Database) => T | PromiseLike<T>): Promise<T> {
+  /**
+   * Commits when the callback returns, and rolls back when it throws. Transactions nest. With `attempts`, the outermost
+   * one runs again after a deadlock.
+   */
+  transaction<T>(
+    work: (transaction: Database) => T | PromiseLike<T>,
+    { attempts = 1 }: { readonly attempts?: number } = {},
+  ): Promise<T> {
+    if (!Number.isInteger(attempts) || attempts < 1) {
+      throw new PhenomineError('E_INVALID_QUERY', `A transaction cannot have ${String(attempts)} attempts.`, {
+        remedy: 'Give a whole number from 1, such as { attempts: 5 }.',
+      });
+    }
     const connection = this.target();
-    return connection.watch(connection.transaction(() => work(managerOf(connection))));
+    const run = (): Promise<T> => connection.transaction(() => work(managerOf(connection)));
+    // An inner one would only meet the same locks, which its outer one holds.
+    return connection.watch(attempts === 1 || connection.current?.depth ? run() : despiteDeadlocks(run, attempts));
   }
 
   /** Opens a transaction that you end with `commit()` or `rollBack()`. Only queries made through the result join it. */
@@ -82,6 +96,18 @@ export class Database extends QuerySource {
     throw new PhenomineError('E_NO_TRANSACTION', `${method}() needs a transaction that beginTransaction() opened.`, {
       remedy: `Call it on what beginTransaction() returned. DB.transaction() commits when its callback returns, and rolls back when it throws.`,
     });
+  }
+}
+
+async function despiteDeadlocks<T>(run: () => Promise<T>, attempts: number): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await run();
+    } catch (error) {
+      if (!(error instanceof DeadlockError) || attempt === attempts) throw error;
+      // At random, or those that lost together would meet again.
+      await pause(Math.random() * Math.min(10 * 2 ** attempt, 1000));
+    }
   }
 }
 

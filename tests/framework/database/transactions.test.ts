@@ -289,12 +289,49 @@ describeEngines(
       expect(outcomes.flatMap(({ reason }) => reason ?? [])).toEqual(lost);
       expect(await names()).toHaveLength(4 - lost.length);
     });
+
+    test('with attempts, the loser of a deadlock runs again, and its first attempt leaves nothing', async () => {
+      await DB.table('items').insert([
+        { name: 'a', n: 0 },
+        { name: 'b', n: 0 },
+      ]);
+      const locked = { a: signal(), b: signal() };
+      const bump = (name) => DB.table('items').where('name', name).increment('n');
+      const [begun, committed] = [[], []];
+      const cross = (mine, theirs) => async () => {
+        begun.push(mine);
+        await DB.afterCommit(() => committed.push(mine));
+        locked[mine].send(await bump(mine));
+        await locked[theirs];
+        await bump(theirs);
+        return mine;
+      };
+      const both = [cross('a', 'b'), cross('b', 'a')].map((work) => DB.transaction(work, { attempts: 10 }));
+      expect(await Promise.all(both)).toEqual(['a', 'b']);
+      expect(begun.length).toBeGreaterThan(2);
+      expect(committed).toHaveLength(2);
+      expect(await DB.table('items').select('n').get()).toEqual([{ n: 2 }, { n: 2 }]);
+    });
   },
   ['pgsql', 'mysql'],
 );
 
 describe('on sqlite', () => {
   const current = useItems('sqlite');
+
+  test('attempts are counted, only for deadlocks, and only by the outermost transaction', async () => {
+    const deadlock = new DeadlockError('main', 'update', new Error('Deadlock'), undefined);
+    const runsOf = async (error, around = (work) => work()) => {
+      let runs = 0;
+      const work = () => (runs++, Promise.reject(error));
+      await expect(around(() => DB.transaction(work, { attempts: 3 }))).rejects.toBe(error);
+      return runs;
+    };
+    expect(await runsOf(deadlock)).toBe(3);
+    expect(await runsOf(new Error('Other'))).toBe(1);
+    expect(await runsOf(deadlock, (work) => DB.transaction(work))).toBe(1);
+    for (const attempts of [0, 1.5, NaN]) expect(() => DB.transaction(() => {}, { attempts })).toThrow('from 1');
+  });
 
   test.each([
     ['builders and transactions', (name, n) => (n % 2 ? add(name) : DB.transaction(() => add(name)))],
