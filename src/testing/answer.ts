@@ -11,6 +11,7 @@ export interface Observation {
   /** Whatever was thrown or reported, `abort()` included. */
   readonly thrown: Set<unknown>;
   readonly views: RenderedView[];
+  readonly queries: string[];
 }
 
 /** A response, read to its end, with what the server knows of it. */

@@ -23,6 +23,8 @@ type Assertions<Self> = {
 export interface TestResponse extends Assertions<TestResponse> {
   readonly status: number;
   readonly bytes: Buffer;
+  /** The SQL that the application sent while it handled the request, without the values. */
+  readonly queries: readonly string[];
   getBody(): string;
   /** The body, parsed as JSON. */
   getDecodedBody<T = unknown>(): T;
@@ -62,6 +64,7 @@ function responseOf(answer: Answer): TestResponse {
   const response = {
     status: answer.status,
     bytes: answer.bytes,
+    queries: answer.queries as readonly string[],
     getBody: () => answer.text,
     getHeaders: () => answer.headers,
     getHeader: (name: string) => headerOf(answer, name),

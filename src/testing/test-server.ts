@@ -2,6 +2,7 @@ import { request, type IncomingMessage } from 'node:http';
 import { createServer, type Socket } from 'node:net';
 import type { Application } from '../application/index.js';
 import { currentScope } from '../container/index.js';
+import { connectionsOf } from '../database/index.js';
 import { listen, type Context } from '../http/index.js';
 import type { Observation } from './answer.js';
 
@@ -50,10 +51,16 @@ export class TestServer {
     const render = views.render.bind(views);
     views.render = (name, data = {}) => {
       const html = render(name, data);
-      const { ctx } = (currentScope()?.request ?? {}) as { ctx?: Context };
-      if (ctx) this.#observed.get(ctx.req)?.views.push({ name, data, html });
+      this.#current()?.views.push({ name, data, html });
       return html;
     };
+    connectionsOf(application.container).tap((sql) => this.#current()?.queries.push(sql));
+  }
+
+  /** What is being noted for the request that the calling code is handling. */
+  #current(): Observation | undefined {
+    const { ctx } = (currentScope()?.request ?? {}) as { ctx?: Context };
+    return ctx && this.#observed.get(ctx.req);
   }
 
   /** Whatever host the URL names, the request goes to this server. */

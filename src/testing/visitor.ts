@@ -98,7 +98,7 @@ export class Visitor {
   async #answerTo(request: WireRequest): Promise<Answer> {
     const { method, url } = request;
     const cookie = [request.headers['cookie'], this.#jar.getCookieStringSync(url.href)].filter(Boolean).join('; ');
-    const observation: Observation = { thrown: new Set(), views: [] };
+    const observation: Observation = { thrown: new Set(), views: [], queries: [] };
     const [{ statusCode, headers }, bytes] = await this.server
       .send({ ...request, headers: { ...request.headers, ...(cookie && { cookie }) } }, observation)
       .catch((error: unknown) => {

@@ -5,7 +5,7 @@ import { PhenomineError } from '../../support/index.js';
 import type { Dialect, Executor, Result, Row, Statement, Target } from '../dialects/index.js';
 import { changesRows } from '../statement-kinds.js';
 import { Catalogue } from './catalogue.js';
-import type { Context } from './context.js';
+import type { Context, Tap } from './context.js';
 import { closedFailure, DeadlockError, statementFailure } from './errors.js';
 import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
@@ -19,6 +19,12 @@ interface Shared {
   readonly fatal: WeakMap<object, PhenomineError>;
   readonly catalogue: Catalogue;
   readonly streams: Set<OpenStream>;
+  /** Also shared with the connections that `openedBy` makes. */
+  readonly tap: { listener?: Tap | undefined };
+}
+
+function newShared(tap: Shared['tap'] = {}): Shared {
+  return { pool: undefined, closed: false, fatal: new WeakMap(), catalogue: new Catalogue(), streams: new Set(), tap };
 }
 
 /** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
@@ -27,13 +33,7 @@ export class Connection implements Executor {
     readonly target: Target,
     readonly dialect: Dialect,
     private readonly context: AsyncLocalStorage<Context>,
-    private readonly shared: Shared = {
-      pool: undefined,
-      closed: false,
-      fatal: new WeakMap(),
-      catalogue: new Catalogue(),
-      streams: new Set(),
-    },
+    private readonly shared: Shared = newShared(),
     private readonly pinned?: Session,
   ) {}
 
@@ -82,7 +82,8 @@ export class Connection implements Executor {
 
   /** A connection of this name with a pool of its own, whose handles `open` makes. The caller closes it. */
   openedBy(open: () => Promise<unknown>): Connection {
-    return new Connection(this.target, { ...this.dialect, driver: { ...this.dialect.driver, open } }, this.context);
+    const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
+    return new Connection(this.target, dialect, this.context, newShared(this.shared.tap));
   }
 
   async execute(statement: Statement): Promise<Result> {
@@ -98,6 +99,7 @@ export class Connection implements Executor {
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     const session = this.current;
     const lease = await this.#lease();
+    this.#tell(statement);
     const batches = this.dialect.driver.stream(lease.handle, statement)[Symbol.asyncIterator]();
     const stream = new OpenStream(batches, {
       fail: (error) => {
@@ -178,6 +180,15 @@ export class Connection implements Executor {
     this.context.enterWith(this.#joining(this.current!, currentScope()));
   }
 
+  tap(listener: Tap | undefined): void {
+    this.shared.tap.listener = listener;
+  }
+
+  /** Runs code whose statements the tap is not told of. */
+  untapped<T>(work: () => T): T {
+    return this.shared.tap.listener ? this.context.run({ ...this.context.getStore(), untapped: true }, work) : work();
+  }
+
   async close(): Promise<void> {
     this.shared.closed = true;
     for (const stream of this.shared.streams) stream.cutOff();
@@ -191,8 +202,14 @@ export class Connection implements Executor {
       this.catalogue.observe(handle, sent, driver.execute(handle, sent)).catch((error: unknown) => {
         throw this.#failure(handle, sent, error);
       });
+    this.#tell(statement);
     const intercept = this.context.getStore()?.intercept;
     return intercept ? intercept(statement, this, send, transactions.state(handle) !== 'none') : send();
+  }
+
+  #tell({ sql }: Statement): void {
+    const { listener } = this.shared.tap;
+    if (listener && !this.context.getStore()?.untapped) listener(sql);
   }
 
   #failure(handle: unknown, { sql }: Statement, cause: unknown): PhenomineError {

@@ -3,7 +3,7 @@ import { currentContainer, type Container } from '../../container/index.js';
 import { AppPaths, captureOrigin, loadOptionalPackage, PhenomineError, type Origin } from '../../support/index.js';
 import { DIALECTS, type Target } from '../dialects/index.js';
 import { Connection } from './connection.js';
-import type { Context, Interceptor } from './context.js';
+import type { Context, Interceptor, Tap } from './context.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
 import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
 import type { ManualControl, Session } from './session.js';
@@ -16,6 +16,7 @@ export class Connections {
   readonly #settings: DatabaseSettings;
   readonly #root: string;
   #diversion: ((name: string) => Target['settings']) | undefined;
+  #tap: Tap | undefined;
 
   constructor(container: Container) {
     this.#settings = databaseSettings(container);
@@ -36,7 +37,10 @@ export class Connections {
     const context = this.#context.getStore();
     name ??= context?.defaultName ?? this.#settings.default;
     let connection = this.#made.get(name);
-    if (!connection) this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin(), this.#diversion)));
+    if (!connection) {
+      this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin(), this.#diversion)));
+      connection.tap(this.#tap);
+    }
     return context?.replace?.(connection) ?? connection;
   }
 
@@ -53,6 +57,12 @@ export class Connections {
   /** The connections that have been named so far, if they lead to other databases than the configured ones. */
   get diverted(): Connection[] {
     return this.#diversion ? [...this.#made.values()] : [];
+  }
+
+  /** Tells the testing kit of the statements of every connection. */
+  tap(listener: Tap): void {
+    this.#tap = listener;
+    for (const connection of this.#made.values()) connection.tap(listener);
   }
 
   /** Rolls back each transaction that `beginTransaction()` opened and nobody has ended. */

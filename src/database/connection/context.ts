@@ -11,6 +11,9 @@ export type Interceptor = (
   inTransaction: boolean,
 ) => Promise<Result>;
 
+/** Is told of each statement as it is sent. */
+export type Tap = (sql: string) => void;
+
 /** What async context carries for the database. */
 export interface Context {
   readonly defaultName?: string;
@@ -19,6 +22,7 @@ export interface Context {
   readonly intercept?: Interceptor;
   readonly replace?: (connection: Connection) => Connection;
   readonly pretending?: boolean;
+  readonly untapped?: boolean;
 }
 
 export interface Joined {
