@@ -1,12 +1,21 @@
 // Steps that bring a fresh clone to a working state. Uses nothing from node_modules, which may not be there yet.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
-function run(command, args, options) {
+export function run(command, args, options) {
   const { status, error } = spawnSync(command, args, { cwd: root, stdio: 'inherit', ...options });
   if (error) throw error;
   if (status !== 0) process.exit(status ?? 1);
@@ -26,8 +35,23 @@ export function install() {
   if (!complete) run('npm ci --include=dev', [], { shell: true });
 }
 
+/** Makes the links that `npm install` would make in the example. Its other packages are found in the checkout's. */
+function linkExample() {
+  const packages = join(root, 'examples/conduit/node_modules');
+  const link = (target, path) => {
+    if (existsSync(path)) return;
+    mkdirSync(dirname(path), { recursive: true });
+    rmSync(path, { force: true });
+    symlinkSync(relative(dirname(path), target), path, 'junction');
+  };
+  link(root, join(packages, 'phenomine'));
+  if (process.platform !== 'win32')
+    link(join(packages, 'phenomine/bin/phenomine.js'), join(packages, '.bin/phenomine'));
+}
+
 /** Compiles src/ to dist/ unless nothing changed since the last time. */
 export function compile() {
+  linkExample();
   const source = join(root, 'src');
   const stamp = join(root, 'dist/.compiled');
   const compiledAt = statSync(stamp, { throwIfNoEntry: false })?.mtimeMs ?? 0;

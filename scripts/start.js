@@ -1,18 +1,23 @@
-import { compile, install, node, root } from './checkout.js';
+// Serves the starter, or the application in the folder given: start.js [--app <folder>] [options of serve]
+import { join, resolve } from 'node:path';
+import { compile, install, root, run } from './checkout.js';
 
-process.chdir(root);
+const args = process.argv.slice(2);
+const app = args[0] === '--app' ? resolve(args.splice(0, 2)[1]) : root;
+
+process.chdir(app);
 install();
 compile();
 const { prepareEnvFile } = await import('../dist/console/key-writer.js');
 try {
-  prepareEnvFile(root);
+  prepareEnvFile(app);
 } catch (error) {
   console.error(error.message);
   process.exit(1);
 }
-node('bin/phenomine.js', 'migrate');
-node('bin/phenomine.js', 'db:seed');
+for (const command of ['migrate', 'db:seed'])
+  run(process.execPath, [join(root, 'bin/phenomine.js'), command], { cwd: app });
 
 // In this process, so that a signal sent to npm reaches the server.
 const { main } = await import('../dist/console/main.js');
-await main(['serve', ...process.argv.slice(2)]);
+await main(['serve', ...args]);

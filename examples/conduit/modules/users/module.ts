@@ -1,0 +1,3 @@
+import { defineModule } from 'phenomine';
+
+export default defineModule({ prefix: '/api' });
