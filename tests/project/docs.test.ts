@@ -4,6 +4,7 @@ import { checkout, makeApp, tsc, writeFiles } from '../support/apps.js';
 
 const pages = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(checkout, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -11,8 +12,11 @@ const pages = [
 const read = (page) => readFileSync(join(checkout, page), 'utf8');
 const samplesOf = (page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
 
+// The tutorial's own test compiles its samples.
+const sampled = pages.filter((page) => samplesOf(page).length > 0 && page !== 'docs/tutorial.md');
+
 // A sample that starts with `// some/path.ts` goes to that path in a copy of the starter.
-test.each(pages.filter((page) => samplesOf(page).length > 0))('the samples of %s compile', async (page) => {
+test.each(sampled)('the samples of %s compile', async (page) => {
   const root = makeApp({}, ['@types/node', '@koa/router', '@jest/globals', '@openfeature/server-sdk', 'objection']);
   for (const path of ['app/events', 'app/models', 'app/services', 'tsconfig.json'])
     cpSync(join(checkout, path), join(root, path), { recursive: true });
@@ -26,7 +30,28 @@ test.each(pages.filter((page) => samplesOf(page).length > 0))('the samples of %s
   expect(await tsc(root, '-p', 'tsconfig.all.json')).toMatchObject({ status: 0, stdout: '' });
 });
 
+const proseOf = (page) => read(page).replace(/^```.*?^```/gms, '');
+const linksOf = (page) => [...proseOf(page).matchAll(/\]\((?!https?:)([^)]+)\)/g)].map(([, link]) => link);
+
+/** As GitHub makes them from the headings. */
+const anchorsOf = (page) =>
+  [...proseOf(page).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
 test.each(pages)('the links of %s lead somewhere', (page) => {
-  const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, link]) => link);
-  expect(links.filter((link) => !existsSync(join(checkout, dirname(page), link)))).toEqual([]);
+  const broken = linksOf(page).filter((link) => {
+    const [path, anchor] = link.split('#');
+    const target = path ? join(dirname(page), path) : page;
+    return !existsSync(join(checkout, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+  });
+  expect(broken).toEqual([]);
+});
+
+test('the README lists every page', () => {
+  const table = read('README.md').split('## Manual')[1];
+  expect(pages.filter((page) => page !== 'README.md' && !table.includes(`(${page})`))).toEqual([]);
 });
