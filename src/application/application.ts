@@ -36,6 +36,7 @@ import { loadWiring, type Wiring } from './wiring.js';
 
 const CHECKED_AT_BOOT = [appSection, logSection, httpSection, sessionSection, hashingSection] as Section<object>[];
 
+/** What `Application.boot()` takes. */
 export interface BootOptions {
   /** A folder in the application. The working directory by default. */
   root?: string;
@@ -45,11 +46,11 @@ export interface BootOptions {
   build?: boolean;
   /** @internal Whether a build runs as production, as under `phenomine start`. */
   buildIsProduction?: boolean;
-  /** `false` leaves controllers and route files unread, for work that serves no requests. */
+  /** @internal `false` leaves controllers and route files unread, for work that serves no requests. */
   routes?: boolean;
   /** @internal `false` leaves listeners unread, for a generator. */
   listeners?: boolean;
-  /** Where log lines go. Standard output by default. */
+  /** @internal Where log lines go. Standard output by default. */
   logTo?: LogOutput;
   /** @internal Puts `.env` into `process.env`, for libraries that look there. Only for the sole application of a process. */
   exportEnv?: boolean;

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { PhenomineError } from '../support/index.js';
+import { BOOLEAN_WORDS, PhenomineError } from '../support/index.js';
 import { readEnvFile, type EnvEntry } from './env-file.js';
 
 export type Variables = Readonly<Record<string, string | undefined>>;
@@ -11,11 +11,6 @@ export function envFileForTests(root: string): string {
 }
 
 export const TEST_ENV_FILE = '.env.testing';
-
-const BOOLEANS = new Map([
-  ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
-  ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
-]);
 
 /** The real environment, laid over the application's `.env` file. */
 export class Environment {
@@ -43,7 +38,7 @@ export class Environment {
 
     const word = text.trim().toLowerCase();
     if (word === '') return fallback;
-    if (typeof fallback === 'boolean') return BOOLEANS.get(word) ?? this.#refuse(key, text, 'true or false');
+    if (typeof fallback === 'boolean') return BOOLEAN_WORDS.get(word) ?? this.#refuse(key, text, 'true or false');
     return /^[-+]?(\d+\.?\d*|\.\d+)$/.test(word) ? Number(word) : this.#refuse(key, text, 'a number');
   }
 

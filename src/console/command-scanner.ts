@@ -2,7 +2,15 @@ import { join, relative, sep } from 'node:path';
 import type { Application } from '../application/index.js';
 import { Scanner, type ClassKind } from '../compiler/index.js';
 import { currentContainer } from '../container/index.js';
-import { AppPaths, classOrigin, isAbstract, PhenomineError, type Mistakes, type Place } from '../support/index.js';
+import {
+  AppPaths,
+  classOrigin,
+  classPlace,
+  isAbstract,
+  PhenomineError,
+  type Mistakes,
+  type Place,
+} from '../support/index.js';
 import { definedCommands, isCommand, type CommandClass } from './command.js';
 import { checkSignature } from './signature-check.js';
 import type { Signature } from './signature.js';
@@ -38,8 +46,6 @@ function factsOf(command: CheckedCommand, root: string): CommandFacts {
 }
 
 const nameOf = (command: CommandClass): unknown => (Object(command.signature) as Partial<Signature>).name;
-
-const placeOf = (command: CommandClass): Place => ({ origin: classOrigin(command), label: command.name });
 
 interface FoundCommands {
   /** Those that can run. */
@@ -79,9 +85,9 @@ export async function findCommands(
   const inManifest = new Set(found.map(({ file, className }) => `${file} ${className}`));
   for (const command of classes) {
     try {
-      checkSignature(command.signature, placeOf(command));
+      checkSignature(command.signature, classPlace(command));
       checkHandle(command);
-      container.check(command, () => placeOf(command));
+      container.check(command, () => classPlace(command));
       const facts = factsOf(command as CheckedCommand, root);
       if (!inManifest.has(`${facts.file} ${facts.className}`))
         found.push({ ...facts, load: async () => command as CheckedCommand });
@@ -101,7 +107,7 @@ export async function findCommands(
 function checkHandle(command: CommandClass): void {
   if ('handle' in command.prototype) return;
   throw new PhenomineError('E_COMMAND_HANDLE', `${command.name} has no handle() method.`, {
-    at: [placeOf(command)],
+    at: [classPlace(command)],
     remedy: 'Add one, as a method and not as a field. It does the work.',
   });
 }
@@ -121,7 +127,7 @@ function notACommand(place: Place): PhenomineError {
 
 function unexported(command: CommandClass): PhenomineError {
   return new PhenomineError('E_COMMAND_NOT_EXPORTED', `${command.name} is a command, but is not exported.`, {
-    at: [placeOf(command)],
+    at: [classPlace(command)],
     remedy: `Write: export class ${command.name}`,
   });
 }

@@ -27,6 +27,7 @@ export class Container {
   );
   #innerFailure: unknown;
 
+  /** @internal */
   constructor() {
     // tsyringe calls `resolve` for each dependency, so lifetimes hold at every depth.
     this.#injector.resolve = (token, context, optional) => {

@@ -7,7 +7,6 @@ export {
   ForeignKeyViolationError,
   QueryError,
   UniqueViolationError,
-  type DatabaseConfig,
 } from './connection/index.js';
 export { DB, TransactionContext, type Database } from './facade/index.js';
 export {
@@ -36,6 +35,7 @@ export {
   type Having,
   type Join,
   type Page,
+  type PageOptions,
   type QueryBuilder,
 } from './query/index.js';
 export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';

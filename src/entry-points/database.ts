@@ -8,7 +8,6 @@ export {
   TransactionContext,
   UniqueViolationError,
   type Database,
-  type DatabaseConfig,
 } from '../database/index.js';
 
 // Queries
@@ -28,6 +27,7 @@ export {
   type Having,
   type Join,
   type Page,
+  type PageOptions,
   type QueryBuilder,
 } from '../database/index.js';
 

@@ -12,6 +12,5 @@ export {
   type EventContext,
   type EventEnvelope,
   type EventSubscription,
-  type ListenerTelemetry,
   type NamedEvents,
 } from '../events/index.js';

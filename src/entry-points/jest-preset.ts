@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { frameworkModule } from '../support/index.js';
 
+/** Lets jest run an application's tests: `preset: 'phenomine'`. */
 export default {
   testEnvironment: 'node',
   testMatch: ['**/*.test.ts'],

@@ -1,10 +1,1 @@
-export {
-  defineQueue,
-  PermanentTaskError,
-  Queue,
-  Task,
-  type PushOptions,
-  type TaskRun,
-  type WorkOptions,
-  type WorkTally,
-} from '../queue/index.js';
+export { defineQueue, PermanentTaskError, Queue, Task, type PushOptions, type TaskRun } from '../queue/index.js';

@@ -1,4 +1,4 @@
-import { classOrigin, PhenomineError, type Class, type Place } from '../support/index.js';
+import { classPlace, PhenomineError, type Class } from '../support/index.js';
 import type { EventName, EventOf } from './event-types.js';
 import { checkName, described, type Key } from './keys.js';
 import { EventMarker } from './marker.js';
@@ -14,19 +14,15 @@ const aliases = new WeakMap<object, (EventMarker | string)[]>();
 export function AsEvent<Alias extends EventMarker | EventName>(alias: Alias): (target: Class<EventOf<Alias>>) => void {
   if (typeof alias === 'function') throw notAnAlias(alias, alias);
   return (target) => {
-    if (typeof alias === 'string') checkName(alias, () => placeOf(target));
+    if (typeof alias === 'string') checkName(alias, () => classPlace(target));
     else if (!(alias instanceof EventMarker)) throw notAnAlias(alias, target);
     aliases.set(target, [alias, ...(aliases.get(target) ?? [])]);
   };
 }
 
-function placeOf(target: Class<unknown>): Place {
-  return { origin: classOrigin(target), label: target.name };
-}
-
 function notAnAlias(alias: unknown, target: Class<unknown>): PhenomineError {
   return new PhenomineError('E_INVALID_EVENT', `@AsEvent takes a name or a marker, and got ${described(alias)}.`, {
-    at: [placeOf(target)],
+    at: [classPlace(target)],
     remedy: "Write @AsEvent('stock.low') or @AsEvent(SomeMarker). A marker is undefined if its file imports this one.",
   });
 }

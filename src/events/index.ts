@@ -12,4 +12,3 @@ export { scanListeners } from './listener-scanner.js';
 export { EventMarker } from './marker.js';
 export type { DispatchMiddleware, DispatchNext } from './middleware.js';
 export { StoppableEvent } from './stoppable-event.js';
-export type { ListenerTelemetry } from './telemetry.js';

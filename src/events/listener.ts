@@ -1,5 +1,13 @@
 import type { Container } from '../container/index.js';
-import { didYouMean, isClass, PhenomineError, type Class, type Origin, type Place } from '../support/index.js';
+import {
+  didYouMean,
+  hasMethod,
+  isClass,
+  PhenomineError,
+  type Class,
+  type Origin,
+  type Place,
+} from '../support/index.js';
 import type { EventEnvelope } from './envelope.js';
 import { checkKey, described, isConstructor, type Key } from './keys.js';
 
@@ -71,10 +79,6 @@ export function checkInjection({ owner, method, origin, label }: Listener, conta
 
 function needsInstance(owner: object, method: string): owner is Class {
   return isConstructor(owner) && hasMethod(owner.prototype as object, method);
-}
-
-export function hasMethod(holder: object, name: string): boolean {
-  return !(name in Object.prototype) && typeof Reflect.get(holder, name) === 'function';
 }
 
 function checked(

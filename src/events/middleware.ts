@@ -1,8 +1,7 @@
 import type { Container } from '../container/index.js';
-import { isClass, PhenomineError, type Class, type Place } from '../support/index.js';
+import { hasMethod, isClass, PhenomineError, type Class, type Place } from '../support/index.js';
 import { Envelope, type EventEnvelope } from './envelope.js';
 import { described } from './keys.js';
-import { hasMethod } from './listener.js';
 
 /** Runs the inner middleware and the listeners, with the same envelope or a changed copy. */
 export type DispatchNext = (envelope?: EventEnvelope) => Promise<void>;

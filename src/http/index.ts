@@ -35,5 +35,5 @@ export { startSessions } from './session/start.js';
 export { matchesType } from './uploads/file-type.js';
 export { uploads } from './uploads/request-uploads.js';
 export { checkUploadOptions, type UploadOptions } from './uploads/upload-options.js';
-export { StreamedFile, UploadedFile, type FileTree } from './uploads/uploaded-file.js';
+export { StreamedFile, UploadedFile } from './uploads/uploaded-file.js';
 export { shareViewHelpers } from './view-helpers.js';

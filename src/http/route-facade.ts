@@ -28,10 +28,7 @@ function closureRoute(methods: readonly string[], path: string, label: string, c
   return new RouteBuilder([currentRegistrar().add(methods, path, { kind: 'closure', label, call })]);
 }
 
-/** Declares routes in the files under `routes/` and in providers. */
-export const Route = {
-  ...routeFacade,
-
+const httpRoutes = {
   /** A GET route that shows a view. The view also gets the route's parameters. */
   view(path: string, name: string, data: object = {}): RouteBuilder {
     return closureRoute(['GET'], path, `view ${name}`, () => view(name, { ...request().params(), ...data })).openApi({
@@ -89,6 +86,9 @@ export const Route = {
     return new RouteBuilder(declarations);
   },
 };
+
+/** Declares routes in the files under `routes/` and in providers. */
+export const Route: typeof routeFacade & typeof httpRoutes = { ...routeFacade, ...httpRoutes };
 
 /** A constraint for a wildcard, whose value lacks the leading slash that the layer's expression expects. */
 function layerPattern(expression: RegExp): Pattern {

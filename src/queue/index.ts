@@ -7,4 +7,4 @@ export type { TaskStore } from './stores/task-store.js';
 export { checkPushOptions, type PushOptions } from './task-options.js';
 export { tasksOf } from './task-registry.js';
 export { PermanentTaskError, Task, type TaskRun } from './task.js';
-export { Worker, type WorkOptions, type WorkTally } from './worker.js';
+export { Worker } from './worker.js';

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
-import { didYouMean, isPlainObject, PhenomineError, type Place } from '../support/index.js';
+import { didYouMean, isPlainObject, PhenomineError, QUEUE_NAME, type Place } from '../support/index.js';
 
+/** Settings for one push of a task. */
 export interface PushOptions {
   /** In place of the task's own. */
   readonly queue?: string | undefined;
@@ -23,7 +24,7 @@ const count: Rule = (value) =>
   Number.isSafeInteger(value) && (value as number) >= 1 ? undefined : 'Give a whole number, 1 or more.';
 const wait = between(0, 3650 * DAY, 'Give milliseconds, from 0 to ten years.');
 const queue: Rule = (value) =>
-  typeof value === 'string' && /^[\w.-]{1,64}$/.test(value)
+  typeof value === 'string' && QUEUE_NAME.test(value)
     ? undefined
     : 'Name a queue with up to 64 letters, digits, _, - and dots.';
 

@@ -1,5 +1,5 @@
 import type { Container } from '../container/index.js';
-import { AppPaths, classOrigin, PhenomineError, TaskHooks, type Place } from '../support/index.js';
+import { AppPaths, classPlace, PhenomineError, TaskHooks, type Place } from '../support/index.js';
 import { scanTasks, type FoundTask } from './task-scanner.js';
 import { nameOf, type TaskClass } from './task.js';
 
@@ -37,7 +37,7 @@ class TaskRegistry {
   async require(task: TaskClass, pushedAt: () => Place): Promise<void> {
     if ((await this.scan()).get(nameOf(task))?.is(task)) return;
     throw new PhenomineError('E_UNKNOWN_TASK', `No worker could find ${task.name || 'this task'}.`, {
-      at: [pushedAt(), { origin: classOrigin(task), label: task.name }],
+      at: [pushedAt(), classPlace(task)],
       remedy: `Export it from a file under ${this.container.make(AppPaths).folders.tasks}, or under a module's tasks.`,
     });
   }

@@ -1,7 +1,15 @@
 import { relative, sep } from 'node:path';
 import { Scanner, type ClassKind } from '../compiler/index.js';
 import { currentContainer, type Container } from '../container/index.js';
-import { AppPaths, classOrigin, isAbstract, Mistakes, PhenomineError, type Place } from '../support/index.js';
+import {
+  AppPaths,
+  classOrigin,
+  classPlace,
+  isAbstract,
+  Mistakes,
+  PhenomineError,
+  type Place,
+} from '../support/index.js';
 import { checkValues } from './task-options.js';
 import { definedTasks, isTask, nameOf, type TaskClass } from './task.js';
 
@@ -29,8 +37,6 @@ function factsOf(task: TaskClass, root: string): TaskFacts {
   const file = relative(root, classOrigin(task)?.file ?? root).replaceAll(sep, '/');
   return { name: nameOf(task), className: task.name, file };
 }
-
-const placeOf = (task: TaskClass): Place => ({ origin: classOrigin(task), label: task.name });
 
 /** The exported tasks of some folders, by name. Rejects with every mistake in them. */
 export async function scanTasks(container: Container, folders: readonly string[]): Promise<Map<string, FoundTask>> {
@@ -60,7 +66,7 @@ export async function scanTasks(container: Container, folders: readonly string[]
   }
   for (const task of exported) {
     mistakes.attempt(() => checkTask(task, container));
-    add(nameOf(task), { place: placeOf(task), is: (other) => other === task, load: async () => task });
+    add(nameOf(task), { place: classPlace(task), is: (other) => other === task, load: async () => task });
   }
   for (const task of definedTasks()) if (isForgotten(task, exported, readWhole)) mistakes.add(unexported(task));
   mistakes.throwIfAny();
@@ -68,7 +74,7 @@ export async function scanTasks(container: Container, folders: readonly string[]
 }
 
 function checkTask(task: TaskClass, container: Container): void {
-  const place = (): Place => placeOf(task);
+  const place = (): Place => classPlace(task);
   const refuse = (summary: string, remedy: string): never => {
     throw new PhenomineError('E_TASK_CLASS', summary, { at: [place()], remedy });
   };
@@ -93,7 +99,7 @@ function isForgotten(task: TaskClass, exported: ReadonlySet<TaskClass>, folders:
 
 function unexported(task: TaskClass): PhenomineError {
   return new PhenomineError('E_TASK_NOT_EXPORTED', `${task.name} is a task, but is not exported.`, {
-    at: [placeOf(task)],
+    at: [classPlace(task)],
     remedy: `Write: export class ${task.name}`,
   });
 }

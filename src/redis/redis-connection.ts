@@ -54,7 +54,7 @@ class RedisConnection {
     return `Redis at ${this.#address} cannot be reached: ${messageOf(this.#outage)}`;
   }
 
-  /** Runs commands. A failure that comes of an outage says so. */
+  /** @internal Runs commands. A failure that comes of an outage says so. */
   async run<T>(commands: (client: Redis) => Promise<T>): Promise<T> {
     try {
       return await commands(this.#client);

@@ -1,5 +1,5 @@
 import type { Container } from '../container/index.js';
-import { counted, didYouMean, Mistakes, PhenomineError, type Class } from '../support/index.js';
+import { counted, didYouMean, hasMethod, Mistakes, PhenomineError, type Class } from '../support/index.js';
 import { planArguments, prepareInput, type Argument } from './argument-plan.js';
 import { CONVERSIONS } from './conversions.js';
 import { handlerLabel, type Handler, type MethodHandler, type RouteMiddleware } from './declaration.js';
@@ -65,10 +65,6 @@ export function prepareMethod(handler: MethodHandler, route: RouteEntry, contain
     handler,
     call: (args) => ((perRequest ? container.make(target as Class) : target) as Methods)[method]!(...args),
   };
-}
-
-function hasMethod(holder: object, name: string): boolean {
-  return !(name in Object.prototype) && typeof Reflect.get(holder, name) === 'function';
 }
 
 function missingMethod(handler: MethodHandler, holder: object, route: RouteEntry): PhenomineError {

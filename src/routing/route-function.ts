@@ -7,6 +7,7 @@ import { checkSignedUrl, signUrl, type Expiry, type SignatureStatus } from './ur
 /** By route name, the arguments that `route()` takes. `phenomine route:types` fills this in. */
 export interface NamedRoutes {}
 
+/** What `route()` accepts for a parameter. */
 export type RouteValue = string | number | bigint | boolean;
 
 type RouteName = [keyof NamedRoutes] extends [never] ? string : keyof NamedRoutes;

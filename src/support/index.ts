@@ -16,6 +16,7 @@ export { captureOrigin, formatOrigin, originInStack, type Origin } from './origi
 export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
 export {
   classOrigin,
+  classPlace,
   declaredDecorator,
   declaredFields,
   declaredMember,
@@ -33,9 +34,10 @@ export {
 } from './signatures.js';
 export { unlessStalled } from './stall.js';
 export { TaskHooks } from './task-hooks.js';
-export { isClass, isPlainObject, isPromise, type Class } from './values.js';
+export { hasMethod, isClass, isPlainObject, isPromise, isRecord, type Class } from './values.js';
 export {
   bareName,
+  BOOLEAN_WORDS,
   closest,
   counted,
   didYouMean,
@@ -44,6 +46,7 @@ export {
   pascalCase,
   plural,
   printable,
+  QUEUE_NAME,
   sentenceCase,
   snakeCase,
 } from './words.js';

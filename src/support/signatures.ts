@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import type { Origin } from './origin.js';
+import type { Place } from './phenomine-error.js';
 
 /**
  * What the compiler records about a class, because decorator metadata says too little: it has no names or lines,
@@ -118,6 +119,11 @@ export function declaredFields(target: object): DeclaredField[] {
 export function classOrigin(target: object): Origin | undefined {
   const signature = ownSignature(target);
   return signature && originAt(signature, signature.line);
+}
+
+/** A class as an error points at it. */
+export function classPlace(target: { readonly name: string }): Place {
+  return { origin: classOrigin(target), label: target.name };
 }
 
 export function isAbstract(target: object): boolean {

@@ -15,3 +15,13 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }
+
+/** Any object but a list. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** What every object has, such as `toString`, does not count. */
+export function hasMethod(holder: object, name: string): boolean {
+  return !(name in Object.prototype) && typeof Reflect.get(holder, name) === 'function';
+}

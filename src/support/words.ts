@@ -93,3 +93,12 @@ export function plural(word: string): string {
 export function counted(count: number, noun: string): string {
   return `${count} ${count === 1 ? noun : plural(noun)}`;
 }
+
+/** How forms and environment variables say yes and no, in lower case. */
+export const BOOLEAN_WORDS: ReadonlyMap<string, boolean> = new Map([
+  ...['true', '1', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
+]);
+
+/** Here because the command line checks it before it loads the queue. */
+export const QUEUE_NAME = /^[\w.-]{1,64}$/;

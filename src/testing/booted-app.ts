@@ -8,6 +8,7 @@ import { TestServer } from './test-server.js';
 import { testSettings } from './test-settings.js';
 import { Visitor } from './visitor.js';
 
+/** What `testApp()` takes. */
 export interface TestAppOptions {
   /** Before each test, puts the databases back as the migrations and, with `seed`, the seeders left them. */
   readonly refreshDatabase?: boolean;

@@ -1,13 +1,9 @@
 import { AssertionError } from 'node:assert';
 import { inspect, isDeepStrictEqual, stripVTControlCharacters, types } from 'node:util';
-import { isPromise } from '../support/index.js';
+import { isPromise, isRecord } from '../support/index.js';
 import { fail } from './answer.js';
 
 export const ABSENT = Symbol('absent');
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 export function show(value: unknown): string {
   return inspect(value, { depth: 6, breakLength: 100, maxArrayLength: 20, maxStringLength: 300 });

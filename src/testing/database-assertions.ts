@@ -1,6 +1,6 @@
 import { DB, type QueryBuilder } from '../database/index.js';
-import { counted, isPromise } from '../support/index.js';
-import { isRecord, show } from './comparison.js';
+import { counted, isPromise, isRecord } from '../support/index.js';
+import { show } from './comparison.js';
 
 /** Values by column, where `null` means IS NULL, or a function that adds conditions to the query. */
 export type Criteria = Readonly<Record<string, unknown>> | ((query: QueryBuilder) => unknown);

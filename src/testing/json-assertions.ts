@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import { counted, isPromise } from '../support/index.js';
+import { counted, isPromise, isRecord } from '../support/index.js';
 import { fail, jsonOf, type Answer } from './answer.js';
-import { ABSENT, contains, difference, isEqual, isRecord, narrowed, show, unwantedAt, valueAt } from './comparison.js';
+import { ABSENT, contains, difference, isEqual, narrowed, show, unwantedAt, valueAt } from './comparison.js';
 
 /** Keys that must be there. An object gives the structure under each of its keys, where `*` is every item. */
 export type JsonStructure = readonly (string | NestedStructure)[] | NestedStructure;

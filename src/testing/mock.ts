@@ -11,6 +11,7 @@ export class MockPlan<T> {
   /** Gives the mock, which has these methods and properties. To use any other is an error. */
   readonly expect: (members: Partial<T>) => T;
 
+  /** @internal */
   constructor(type: Class | undefined) {
     this.expect = blamingCaller({ expect: (members: unknown) => createMock(type, members) as T }).expect;
   }

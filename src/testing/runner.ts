@@ -2,8 +2,8 @@
 import { createRequire } from 'node:module';
 import type { TestContext } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import type { Expect } from 'expect';
 import { loadOptionalPackage, PhenomineError } from '../support/index.js';
+import type { Expect } from './optional-types.js';
 
 type Body = () => unknown;
 /** `timeout` is in milliseconds. */
@@ -80,7 +80,18 @@ function nodeRunner(): Runner {
 
 const runner = 'jest' in import.meta ? ((await import('@jest/globals')) as unknown as Runner) : nodeRunner();
 
-export const { test, describe, beforeAll, beforeEach, afterEach, expect } = runner;
+/** Declares a test, under jest or `node:test`. */
+export const test: Skippable<Test> = runner.test;
+/** Groups tests and their hooks. */
+export const describe: Skippable<Suite> = runner.describe;
+/** Runs once, before the first test of the file or the group. */
+export const beforeAll: Hook = runner.beforeAll;
+/** Runs before each test of the file or the group. */
+export const beforeEach: Hook = runner.beforeEach;
+/** Runs after each test of the file or the group. */
+export const afterEach: Hook = runner.afterEach;
+/** Jest's `expect`. Under `node:test` it needs the package `expect`. */
+export const expect: Expect = runner.expect;
 
 /** Booting, migrating and closing may take far longer than a test is allowed. */
 export const HOOK_TIMEOUT = 120_000;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Faker } from '@faker-js/faker';
 import { findOptionalPackage, importOptionalPackage } from '../support/index.js';
+import type { Faker } from './optional-types.js';
 
 /** A faker that begins each test at a seed made from the test's name, so that two tests do not make the same user. */
 export class SeededFaker {

@@ -1,4 +1,3 @@
-import type { Faker } from '@faker-js/faker';
 import type { Application } from '../application/index.js';
 import type { Guard, Identified } from '../auth/index.js';
 import type { Token } from '../container/index.js';
@@ -10,6 +9,7 @@ import { rowMismatch, type Criteria, type DatabaseOptions, type RowExpectation }
 import { OpenWork, Watched } from './open-work.js';
 import { formOf, type RequestBody } from './request-body.js';
 import { afterAll, afterEach, beforeAll, beforeEach, beforeEachNamed, HOOK_TIMEOUT } from './runner.js';
+import type { Faker } from './optional-types.js';
 import { SeededFaker } from './seeded-faker.js';
 import { swapForTest } from './swap.js';
 import { pendingResponse, type PendingResponse } from './test-response.js';

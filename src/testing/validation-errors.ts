@@ -1,5 +1,5 @@
+import { isRecord } from '../support/index.js';
 import { isJson, type Answer } from './answer.js';
-import { isRecord } from './comparison.js';
 
 /** Messages by field: from a problem document, a JSON:API document, a redirect to the form, or an error page. */
 export function validationErrorsOf(answer: Answer): Map<string, string[]> {

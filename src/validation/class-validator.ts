@@ -19,7 +19,9 @@ function load(file: string): Library {
 }
 
 export const { getMetadataStorage }: Pick<Library, 'getMetadataStorage'> = load('metadata/MetadataStorage');
-export const { registerDecorator }: Pick<Library, 'registerDecorator'> = load('register-decorator');
+
+/** Adds a rule from within a decorator of your own, as in class-validator. */
+export const registerDecorator: typeof ClassValidator.registerDecorator = load('register-decorator').registerDecorator;
 
 /** The decorators of one of class-validator's folders. Each is loaded when it is first called. */
 export function decoratorsIn(folder: string): Library {

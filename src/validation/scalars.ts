@@ -1,3 +1,4 @@
+import { BOOLEAN_WORDS } from '../support/index.js';
 import type { ScalarKind } from './plan.js';
 
 /** Gives nothing for what is not a value of its type. */
@@ -7,11 +8,6 @@ const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const MOMENT = /^(\d{4}-\d\d-(\d\d))(?:[T ]((?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{1,9})?)?)(Z|[+-]\d\d:\d\d)?)?$/;
 // PostgreSQL cannot store a NUL, and half a surrogate pair has no UTF-8.
 const NOT_TEXT = /[\0\p{Surrogate}]/u;
-
-const BOOLEANS = new Map([
-  ...['true', '1', 'on', 'yes'].map((word) => [word, true] as const),
-  ...['false', '0', 'off', 'no'].map((word) => [word, false] as const),
-]);
 
 export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Reader>> = {
   string: (sent) => (typeof sent === 'string' && !NOT_TEXT.test(sent) ? sent : undefined),
@@ -31,7 +27,7 @@ export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Reader>> = {
     if (!isText) return typeof sent === 'boolean' ? sent : undefined;
     // A hidden input before a checkbox of the same name sends both values.
     const last: unknown = Array.isArray(sent) ? sent.at(-1) : sent;
-    return typeof last === 'string' ? BOOLEANS.get(last.toLowerCase()) : undefined;
+    return typeof last === 'string' ? BOOLEAN_WORDS.get(last.toLowerCase()) : undefined;
   },
 
   date(sent) {

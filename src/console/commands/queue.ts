@@ -5,7 +5,7 @@ import { isProduction } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import { Log } from '../../log/index.js';
 import type { TaskStore } from '../../queue/index.js';
-import { AppPaths, BUILD_FOLDER, counted, PhenomineError, printable } from '../../support/index.js';
+import { AppPaths, BUILD_FOLDER, counted, PhenomineError, printable, QUEUE_NAME } from '../../support/index.js';
 import type { Cli } from '../cli.js';
 import { UsageError } from '../failure-report.js';
 import { insistence, stopSignal } from '../stop-signal.js';
@@ -78,7 +78,7 @@ export function addQueueCommands(program: Command, cli: Cli): void {
 
 function queueNames(text: string, earlier: string[] = []): string[] {
   const names = text.split(',').map((name) => name.trim());
-  if (names.every((name) => /^[\w.-]{1,64}$/.test(name))) return [...new Set([...earlier, ...names])];
+  if (names.every((name) => QUEUE_NAME.test(name))) return [...new Set([...earlier, ...names])];
   throw new InvalidArgumentError('Give names of letters, digits, _, - and dots, with commas between them.');
 }
 

@@ -7,6 +7,7 @@ import type { Scope } from './sql/scope.js';
 import { fromSql, spelledOut } from './sql/selects.js';
 import { termSql } from './sql/terms.js';
 
+/** What `paginate()` takes. */
 export interface PageOptions extends PageSettings {
   /** By default, the URL's `page` parameter. Anything but a whole number above 0 means 1. */
   readonly page?: number | string | undefined;

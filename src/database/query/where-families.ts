@@ -3,10 +3,21 @@ import type { Comparison } from '../dialects/index.js';
 import { checkList, invalidQuery } from './arguments.js';
 import type { Condition, QueryDescription, Term, Value } from './description.js';
 import { isQuery, termOf } from './operands.js';
-import * as predicates from './predicates.js';
+import {
+  among,
+  between,
+  checkSign,
+  checkText,
+  compare,
+  compareRow,
+  COMPARISONS,
+  like,
+  type ComparisonName,
+  type Sign,
+} from './predicates.js';
 import type { Operand, SubqueryArgument } from './row-types.js';
 
-type Name = predicates.ComparisonName;
+type Name = ComparisonName;
 type Matching = { readonly caseSensitive?: boolean };
 
 type Each<Names extends string, Arguments> = { [N in Names]: Arguments };
@@ -23,13 +34,11 @@ export type Families<C> = Each<Name, [column: C, value: Value | SubqueryArgument
   Each<'Exists' | 'NotExists', [subquery: SubqueryArgument]> &
   Each<'Like' | 'NotLike', [column: C, pattern: string, options?: Matching]> &
   Each<'Contains' | 'StartsWith' | 'EndsWith', [column: C, text: string, options?: Matching]> &
-  Each<'Column', [column: C, other: Operand] | [column: C, operator: predicates.Sign, other: Operand]>;
+  Each<'Column', [column: C, other: Operand] | [column: C, operator: Sign, other: Operand]>;
 
 /** Reads an argument as a subquery. */
 export type Describe = (operand: unknown) => QueryDescription;
 type Make = (args: readonly unknown[], describe: Describe) => Condition;
-
-const { among, between, checkSign, checkText, compare, compareRow, COMPARISONS, like } = predicates;
 
 function termsOf(columns: unknown): Term[] {
   const terms = checkList(columns, 'the columns of a row').map(termOf);

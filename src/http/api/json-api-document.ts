@@ -1,4 +1,4 @@
-import { isPlainObject } from '../../support/index.js';
+import { isPlainObject, isRecord } from '../../support/index.js';
 
 type Members = Record<string, unknown>;
 
@@ -85,10 +85,6 @@ function isResource(row: Members): row is Members & Identifier {
 
 function hasOnly(names: ReadonlySet<string>, value: Members): boolean {
   return Object.keys(value).every((name) => names.has(name));
-}
-
-function isRecord(value: unknown): value is Members {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** A model's `toJSON` may hide fields, which must stay hidden in this format too. */

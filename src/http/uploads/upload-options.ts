@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import { captureOrigin, didYouMean, PhenomineError } from '../../support/index.js';
 import { FILE_TYPES, matchesType } from './file-type.js';
 
+/** What `uploads()` takes. */
 export interface UploadOptions {
   /** The action reads the files as they arrive, from `request().streamedFiles()`. */
   readonly stream?: boolean;
