@@ -1,18 +1,22 @@
 // Joins the modules that tsc wrote into a few files. Node takes longer to find and link hundreds of small ones than to
 // run them.
 import { createHash } from 'node:crypto';
-import { cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { root } from './checkout.js';
 
 const dist = join(root, 'dist');
 const modules = join(dist, 'modules');
 
-/** The modules that keep their own path under dist/, because something outside the bundle asks for them by it. */
-const ENTRIES = [
+const PUBLIC = [
   'index',
   ...readdirSync(join(modules, 'entry-points')).map((file) => `entry-points/${file.replace(/\.js$/, '')}`),
+];
+
+/** The modules that keep their own path under dist/, because something outside the bundle asks for them by it. */
+const ENTRIES = [
+  ...PUBLIC,
   'console/main',
   // Started as a process or a thread, or loaded by jest.
   'compiler/loader-hooks',
@@ -30,6 +34,17 @@ const ENTRIES = [
   'routing/index',
   'validation/index',
 ];
+
+/** Keeps the declaration files that a public entry point leads to. */
+function removeUnreachedDeclarations() {
+  const reached = new Set(PUBLIC.map((name) => join(dist, `${name}.d.ts`)));
+  for (const file of reached) {
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import[ (])['"](\.[^'"]*)\.js['"]/g))
+      reached.add(join(dirname(file), `${path}.d.ts`));
+  }
+  for (const name of readdirSync(dist, { recursive: true }))
+    if (/\.d\.c?ts$/.test(name) && !reached.has(join(dist, name))) rmSync(join(dist, name));
+}
 
 const { output } = await build({
   input: Object.fromEntries(ENTRIES.map((name) => [name, join(modules, `${name}.js`)])),
@@ -49,5 +64,7 @@ const { output } = await build({
 
 cpSync(join(modules, 'testing/jest-resolver.cjs'), join(dist, 'testing/jest-resolver.cjs'));
 rmSync(modules, { recursive: true });
+removeUnreachedDeclarations();
 const fingerprint = output.reduce((hash, { code }) => hash.update(code), createHash('sha256')).digest('hex');
 writeFileSync(join(dist, 'fingerprint'), fingerprint);
+writeFileSync(join(dist, '.npmignore'), '.compiled\n');

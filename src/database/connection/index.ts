@@ -1,7 +1,7 @@
 export type { Connection } from './connection.js';
 export { connectionsOf, type Connections } from './connections.js';
 export type { Interceptor } from './context.js';
-export { defineDatabase, type DatabaseConfig } from './database-config.js';
+export { defineDatabase } from './database-config.js';
 export {
   ConnectionError,
   DeadlockError,
