@@ -1,6 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { checkout, makeApp, tsc, writeFiles } from '../support/apps.js';
+import { command } from '../support/console.js';
 
 const pages = [
   'README.md',
@@ -11,6 +12,7 @@ const pages = [
 ];
 const read = (page) => readFileSync(join(checkout, page), 'utf8');
 const samplesOf = (page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
+const pathOf = (code) => /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
 
 // The tutorial's own test compiles its samples.
 const sampled = pages.filter((page) => samplesOf(page).length > 0 && page !== 'docs/tutorial.md');
@@ -22,13 +24,26 @@ test.each(sampled)('the samples of %s compile', async (page) => {
     cpSync(join(checkout, path), join(root, path), { recursive: true });
   const taken = new Set();
   samplesOf(page).forEach((code, index) => {
-    const named = /^\/\/ (\S+\.ts)\n/.exec(code)?.[1] ?? `app/sample-${index + 1}.ts`;
+    const named = pathOf(code) ?? `app/sample-${index + 1}.ts`;
     writeFiles(root, { [taken.has(named) ? named.replace(/\.ts$/, `-${index + 1}.ts`) : named]: code });
     taken.add(named);
   });
   writeFiles(root, { 'tsconfig.all.json': '{ "extends": "./tsconfig.json", "include": ["**/*.ts"] }' });
   expect(await tsc(root, '-p', 'tsconfig.all.json')).toMatchObject({ status: 0, stdout: '' });
 });
+
+const STARTER = ['app', 'config', 'db/migrations', 'resources', 'routes', 'phenomine.config.ts'];
+const placedIn = (page) => samplesOf(page).flatMap((code) => (pathOf(code) ? [[pathOf(code), code]] : []));
+
+test.each(sampled.filter((page) => placedIn(page).length > 0))(
+  'the starter boots with the files of %s',
+  async (page) => {
+    const root = makeApp({}, ['@koa/router', 'objection']);
+    for (const path of STARTER) cpSync(join(checkout, path), join(root, path), { recursive: true });
+    writeFiles(root, Object.fromEntries(placedIn(page)));
+    expect(await command(root, 'route:list')).toMatchObject({ status: 0, stderr: '' });
+  },
+);
 
 const proseOf = (page) => read(page).replace(/^```.*?^```/gms, '');
 const linksOf = (page) => [...proseOf(page).matchAll(/\]\((?!https?:)([^)]+)\)/g)].map(([, link]) => link);
