@@ -38,10 +38,13 @@ export class Accounts {
     return this.#verified.get(user) ?? this.#existing(idOf(user));
   }
 
-  /** The account that has this login and password. One that does not exist takes as long to refuse. */
-  async verify(login: string, password: string): Promise<Account | undefined> {
-    const found = this.#accountOf(await this.#lookup.byLogin(login));
-    return (await Hash.verify(found?.hash, password)) ? found : undefined;
+  /** The id as claims spell it. A database also finds a user by `01`, or by a UUID in capitals. */
+  async storedId(user: Identified): Promise<string> {
+    return (await this.#byId(idOf(user)))?.id ?? idOf(user);
+  }
+
+  async byLogin(login: string): Promise<Account | undefined> {
+    return this.#accountOf(await this.#lookup.byLogin(login));
   }
 
   /** Hashes a verified password at today's cost. Gives nothing if another password has been set meanwhile. */
@@ -103,7 +106,7 @@ export class Accounts {
   }
 }
 
-export function idOf(user: Identified): string {
+function idOf(user: Identified): string {
   const id = (user as Identified | undefined)?.id;
   if (typeof id === 'string' || typeof id === 'bigint' || Number.isSafeInteger(id)) return String(id);
   throw new PhenomineError('E_AUTH_USER', 'A user must be an object with an id.', {

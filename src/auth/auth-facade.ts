@@ -1,5 +1,5 @@
 import { currentContainer } from '../container/index.js';
-import { accountsOf, idOf } from './accounts.js';
+import { accountsOf } from './accounts.js';
 import { authSettings } from './auth-section.js';
 import type { CurrentUser } from './current-user.js';
 import { checkPassword } from './password-check.js';
@@ -67,6 +67,7 @@ export const Auth = {
   },
 
   async revokeAllTokens(user: Identified): Promise<void> {
-    await tokensOf(currentContainer()).revokeAll(idOf(user));
+    const container = currentContainer();
+    await tokensOf(container).revokeAll(await accountsOf(container).storedId(user));
   },
 };

@@ -16,16 +16,21 @@ export async function checkPassword(
   const { limit, seconds } = authSettings(container).attempts;
   const counter = attemptCounterOf(container);
   const network = currentScope()?.request ? networkOf(request().ip) : '';
-  const key = JSON.stringify(['login', login.normalize('NFKC').trim().toLowerCase(), network]);
+  const loginKey = JSON.stringify(['login', login.normalize('NFKC').trim().toLowerCase(), network]);
   // Counted before the check, so that guesses sent all at once get no more turns.
-  const { consumedPoints, msBeforeNext } = await counter.add(key, seconds);
+  const { consumedPoints, msBeforeNext } = await counter.add(loginKey, seconds);
   if (consumedPoints > limit) throw tooManyRequests(msBeforeNext);
 
   const accounts = accountsOf(container);
-  let account = await accounts.verify(login, password);
+  const found = await accounts.byLogin(login);
+  // One spelling may be shared by two accounts, and one account found by many spellings, so it has its own count.
+  const accountKey = JSON.stringify(['account', found?.id, network]);
+  const hasTurn = (await counter.add(accountKey, seconds)).consumedPoints <= limit;
+  // Without a turn it is refused as an unknown account is, after the same hashing: a 429 would show that it exists.
+  let account = (await Hash.verify(hasTurn ? found?.hash : undefined, password)) ? found : undefined;
   if (account && Hash.needsRehash(account.hash!)) account = await rehash(container, account, password);
   if (!account) return undefined;
-  await counter.clear(key);
+  await Promise.all([counter.clear(loginKey), counter.clear(accountKey)]);
   accounts.markVerified(account);
   return account;
 }

@@ -62,6 +62,20 @@ describeEngines((engine) => {
     expect(await statusesOf(endless, others)).toEqual([401, 200]);
   });
 
+  test('every spelling of an id that is given a token also revokes it', async () => {
+    const user = { id: `0${ada.id}` };
+    const token = await Auth.issueToken(user);
+    await Auth.revokeAllTokens(user);
+    expect(await statusesOf(token)).toEqual([401]);
+  });
+
+  test('the tokens of a deleted user can be revoked', async () => {
+    await Auth.issueToken(ada);
+    await DB.table('users').delete();
+    await Auth.revokeAllTokens(ada);
+    await app.assertDatabaseCount('phenomine_tokens', 0);
+  });
+
   test('a rehash keeps all tokens, and a new password only the one that set it', async () => {
     await ageHash(ada);
     const tokens = [await Auth.issueToken(ada), await Auth.issueToken(ada)];
