@@ -14,7 +14,8 @@ export function refusalsOf(plans: readonly Plan[], middleware: readonly Middlewa
   const forms = plans.map(({ target }) => target as typeof FormRequest);
   const causes = {
     403:
-      middleware.includes(signed) || forms.some((form) => form.prototype.authorize !== FormRequest.prototype.authorize),
+      middleware.some((each) => each === signed || /^guest(\(|$)/.test(each.name)) ||
+      forms.some((form) => form.prototype.authorize !== FormRequest.prototype.authorize),
     422: forms.some((form) => form.rejectsInvalid),
     429: middleware.some(({ name }) => name === 'throttle'),
   };

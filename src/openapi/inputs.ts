@@ -1,7 +1,7 @@
 import { JSON_API, type ApiFormat } from '../http/index.js';
 import type { Field, FieldType, Plan } from '../validation/index.js';
 import type { ClassSchemas } from './class-schemas.js';
-import { objectOf, type Schema } from './json-schema.js';
+import { narrowed, objectOf, type Schema } from './json-schema.js';
 import { unlessEmpty, type Content, type Operation, type OperationParameter } from './operation.js';
 
 const BRACKETS = { style: 'deepObject', explode: true };
@@ -26,10 +26,13 @@ export function queryParameters(plans: readonly Plan[], schemas: ClassSchemas): 
       .map((field) => ({ ...field, type: { ...field.type, nullable: false } }));
     const object = schemas.objectSchema({ ...plan, fields }, 'input');
     return Object.entries(object['properties'] as Record<string, Schema>).map(([name, written]): OperationParameter => {
-      const type = fields.find((field) => field.name === name)?.type;
+      const type = plan.fields.find((field) => field.name === name)?.type;
       const schema = written['default'] === null ? { ...written, default: undefined } : written;
       const required = requiredOf(object).includes(name) && !(type && isImplied(type, schema));
-      return { name, in: 'query', required, ...(type && hasBrackets(type) && BRACKETS), schema };
+      // A blank counts as left out.
+      const needsText = required && type?.kind === 'string' && !type.nullable;
+      const taken = needsText ? narrowed(schema, { minLength: 1 }) : schema;
+      return { name, in: 'query', required, ...(type && hasBrackets(type) && BRACKETS), schema: taken };
     });
   });
   return [...new Map(parameters.map((parameter) => [parameter.name, parameter])).values()];

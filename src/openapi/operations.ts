@@ -56,7 +56,7 @@ export class Operations {
     const subject = controllerOf(endpoint)?.name.replace(/Controller$/, '');
 
     const errors = refusalsOf(plans, middleware);
-    if (plans.length > 0 && !readsQuery) errors.push(400);
+    if (plans.length > 0 && !readsQuery) errors.push(400, 413, 415);
     // Optional credentials may still be wrong ones.
     if (security) errors.push(401);
     if (names.length > 0) errors.push(404);

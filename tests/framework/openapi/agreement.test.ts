@@ -114,25 +114,42 @@ describe('the schema of a body takes what the server takes', () => {
   });
 });
 
+test('the parameters of a query take what the server takes, blanks too', async () => {
+  const { paths, fits, send } = await shop();
+  const { parameters } = paths['/search'].get;
+  const sound = { q: 'ab', shop: 'a', owner: 'a' };
+  const changes = Object.keys(sound).flatMap((name) => [undefined, '', 'a', 'abc'].map((value) => ({ [name]: value })));
+  for (const change of changes) {
+    const query = JSON.parse(JSON.stringify({ ...sound, ...change }));
+    const isTaken = parameters.every(({ name, required, schema }) =>
+      name in query ? fits(schema, query[name]) : !required,
+    );
+    const { status } = await send(`/search?${new URLSearchParams(query).toString()}`);
+    expect([query, status]).toEqual([query, isTaken ? 200 : 422]);
+  }
+});
+
 test.each(['rest', 'jsonapi'])('in the %s format, every answer fits the response of its status', async (format) => {
   const { paths, fits, send, takes } = await shop({ API_FORMAT: format });
   const type = format === 'rest' ? 'application/json' : 'application/vnd.api+json';
   const wrap = (attributes) => (format === 'rest' ? attributes : { data: { type: 'orders', attributes } });
   expect([ORDER, {}].map((fields) => takes('/orders', wrap(fields), type))).toEqual([true, false]);
 
-  for (const [status, path, url, body] of [
+  for (const [status, path, url, body, sentAs = type] of [
     [200, '/orders', '/orders'],
     [200, '/orders/totals', '/orders/totals'],
     [200, '/orders/{id}', '/orders/1'],
     [404, '/orders/{id}', '/orders/2'],
     [201, '/orders', '/orders', wrap(ORDER)],
     [422, '/orders', '/orders', wrap({})],
+    [413, '/orders', '/orders', wrap({ email: 'a'.repeat(2 ** 20) })],
+    [415, '/orders', '/orders', ORDER, 'text/plain'],
     [401, '/me/either', '/me/either'],
     [401, '/me/unguarded', '/me/unguarded'],
     [422, '/search', '/search'],
     [404, '/reports/{kind}/{serial}', '/reports/year/1'],
   ]) {
-    const response = await send(url, body, type);
+    const response = await send(url, body, sentAs);
     const { content } = paths[path][body ? 'post' : 'get'].responses[status];
     const sent = response.headers['content-type'].split(';')[0];
     expect([url, response.status, Object.keys(content)]).toEqual([url, status, [sent]]);

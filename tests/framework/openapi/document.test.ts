@@ -35,7 +35,7 @@ describe('paths', () => {
       'get /caf%C3%A9 getCafC3A9',
       'get /files/{path} getFilesByPath',
       'get /items/{id} item',
-      ...['either', 'feed', 'insisting', 'unguarded'].map((name) => `get /me/${name} me.${name}`),
+      ...['either', 'feed', 'insisting', 'join', 'unguarded'].map((name) => `get /me/${name} me.${name}`),
       'get /members getMembers',
       ...['get', 'post', 'put', 'patch', 'delete'].map((verb) => `${verb} /old ${verb}Old`),
       'get /orders orders.index',
@@ -109,7 +109,7 @@ describe('input', () => {
   test('is the query for GET', () => {
     const { parameters, requestBody } = paths['/search'].get;
     expect(requestBody).toBeUndefined();
-    expect(parameters.filter(({ required }) => required).map(({ name }) => name)).toEqual(['q']);
+    expect(parameters.filter(({ required }) => required).map(({ name }) => name)).toEqual(['q', 'shop', 'owner']);
     expect(parameters[1]).toMatchObject({ in: 'query', schema: { type: 'integer', minimum: 1, default: 1 } });
     expect(parameters[4]).toMatchObject({ name: 'total', style: 'deepObject', schema: ref('Range') });
   });
@@ -174,8 +174,9 @@ describe('security', () => {
 describe('a description', () => {
   test("adds to its controller's, and to the framework's own errors", () => {
     expect(paths['/orders'].post).toMatchObject({ summary: 'Place an order', tags: ['Orders'] });
-    expect(Object.keys(paths['/orders'].post.responses)).toEqual(['201', '400', '422', '503']);
-    expect(Object.keys(paths['/accounts'].post.responses)).toEqual(['400', '403', '422', '429', '2XX']);
+    expect(Object.keys(paths['/orders'].post.responses)).toEqual(['201', '400', '413', '415', '422', '503']);
+    expect(Object.keys(paths['/accounts'].post.responses)).toEqual(['400', '403', '413', '415', '422', '429', '2XX']);
+    expect(Object.keys(paths['/me/join'].get.responses)).toEqual(['403', '2XX']);
     expect(paths['/orders/{id}'].get.responses[404].description).toBe('No such order');
     expect(paths['/orders/{id}'].delete.deprecated).toBe(true);
     expect(paths['/orders/{id}'].delete.responses[204]).toEqual({ description: 'Cancelled' });

@@ -82,6 +82,8 @@ export class SearchRequest extends v.FormRequest {
   sizes!: Size[];
   total?: Range;
   after: Date | null = null;
+  shop!: string;
+  owner!: string | null;
 }
 
 export class PhotoRequest extends v.FormRequest {
@@ -169,13 +171,14 @@ export class ShopController {
   'config/auth.ts': `export default { guards: ['session', 'token'] };`,
   'app/controllers/member-controller.ts': `
 import { Controller, Get } from 'phenomine';
-import { auth, CurrentUser, optionalAuth } from 'phenomine/auth';
+import { auth, CurrentUser, guest, optionalAuth } from 'phenomine/auth';
 
 @Controller('/me', { name: 'me.' })
 export class MemberController {
   @Get('/either', { name: 'either', middleware: [auth] }) either() {}
   @Get('/feed', { name: 'feed', middleware: [optionalAuth('token')] }) feed(user?: CurrentUser) {}
   @Get('/insisting', { name: 'insisting', middleware: [optionalAuth('token')] }) insisting(user: CurrentUser) {}
+  @Get('/join', { name: 'join', middleware: [guest('token')] }) join() {}
   @Get('/unguarded', 'unguarded') unguarded(user: CurrentUser) {}
 }`,
 
