@@ -23,6 +23,13 @@ const serve = async (more = {}) => (await bootApp(checkout, { env: { ...env, ...
 
 beforeAll(() => cli(checkout, ['migrate:reset', '--seed'], env));
 
+test('the development route shows no key', async () => {
+  const earlier = Crypto.generateEncodedKey();
+  const { json } = await client(await serve({ APP_PREVIOUS_KEYS: earlier })).get('/dev/config');
+  expect(json.timezone).toBe('UTC');
+  for (const key of [env.APP_KEY, earlier]) expect(JSON.stringify(json)).not.toContain(key);
+});
+
 describeBrowser('in a browser', () => {
   test('a new seller registers; a product is created, corrected, edited and deleted, and its markup stays text', async () => {
     const page = await openPage();
