@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { formatOrigin, frameworkRoot, kebabCase, PhenomineError } from '../support/index.js';
+import { formatOrigin, frameworkRoot, kebabCase, PhenomineError, sentenceCase } from '../support/index.js';
 import { frameworkManifest } from './framework-package.js';
 import { prepareEnvFile } from './key-writer.js';
 import { renderStub } from './stubs.js';
@@ -34,6 +34,7 @@ const SKELETON = [
   'tsconfig.json',
 ];
 const SAMPLES = ['app', 'config', 'db/migrations', 'db/seeders', 'public', 'resources', 'routes', 'tests/app'];
+const NAMING_FILES = ['config/app.ts', '.env.example', '.env.testing'];
 const BARE_FOLDERS = ['app/controllers', 'db/migrations', 'public', 'resources/views'];
 
 export function makeApp(dir: string, options: NewOptions, { out }: Terminal): void {
@@ -50,6 +51,8 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
 
   const name = kebabCase(basename(root)) || 'app';
   copyFromFramework(options.bare ? SKELETON : [...SKELETON, ...SAMPLES], root);
+  for (const path of NAMING_FILES)
+    write(path, readFileSync(join(root, path), 'utf8').replace(/(?<=APP_NAME\W+)Phenomine/, sentenceCase(name)));
   prepareEnvFile(root);
   // In the framework's own folder, the other tests are not the starter's.
   write('tsconfig.json', readFileSync(join(root, 'tsconfig.json'), 'utf8').replace('"tests/app"', '"tests"'));

@@ -35,6 +35,15 @@ test('each new application has a key of its own, in a private file', async () =>
   expect(statSync(files[0]).mode & 0o777).toBe(0o600);
 });
 
+test('an application is named after its folder', async () => {
+  const root = join(tempFolder(), 'tea-shop');
+  await command(tempFolder(), ['new', root, '--bare', '--no-install', '--framework', 'any']);
+  linkPackages(root, []);
+  expect(JSON.parse((await command(root, 'openapi')).stdout).info.title).toBe('Tea shop');
+  for (const file of ['.env', '.env.example', '.env.testing', 'config/app.ts'])
+    expect(readFileSync(join(root, file), 'utf8')).toContain('Tea shop');
+});
+
 test('--bare boots with no routes, and --framework is used as given', async () => {
   const root = await newApp('--bare', '--framework', '^9.0.0');
   expect(manifestOf(root).dependencies.phenomine).toBe('^9.0.0');
