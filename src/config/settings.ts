@@ -28,6 +28,12 @@ export function oneOf(...allowed: string[]): (value: string) => string | undefin
   return (value) => (allowed.includes(value) ? undefined : `Use one of: ${allowed.join(', ')}.`);
 }
 
+/** A check for a time limit, which a timer must be able to hold. */
+export function timeLimit(example: number): (value: number) => string | undefined {
+  return (value) =>
+    Number.isInteger(value) && value > 0 && value < 2 ** 31 ? undefined : `Give milliseconds, such as ${example}.`;
+}
+
 /** What a user may write for a section: any of its keys, at any depth. */
 export type Overrides<T> = {
   [K in keyof T]?: (T[K] extends readonly unknown[] ? T[K] : T[K] extends object ? Overrides<T[K]> : T[K]) | undefined;

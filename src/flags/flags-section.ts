@@ -1,5 +1,5 @@
 import type { Provider } from '@openfeature/server-sdk';
-import { Config, settingError, settingsOf, type Section } from '../config/index.js';
+import { Config, settingError, settingsOf, timeLimit, type Section } from '../config/index.js';
 import { currentContainer, type Container } from '../container/index.js';
 import type { Request } from '../http/index.js';
 import { didYouMean, isPlainObject, Mistakes } from '../support/index.js';
@@ -44,8 +44,7 @@ const flagsSection: Section<FlagSettings> = {
     timeout: env('FLAGS_TIMEOUT', 1000),
   }),
   rules: {
-    timeout: (timeout) =>
-      Number.isInteger(timeout) && timeout > 0 && timeout < 2 ** 31 ? undefined : 'Give milliseconds, such as 1000.',
+    timeout: timeLimit(1000),
   },
 };
 

@@ -1,4 +1,13 @@
-import { appSection, Config, oneOf, settingError, settingsOf, type Overrides, type Section } from '../config/index.js';
+import {
+  appSection,
+  Config,
+  oneOf,
+  settingError,
+  settingsOf,
+  timeLimit,
+  type Overrides,
+  type Section,
+} from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { oneLine, type Mailbox } from './letter.js';
 import { parseMailbox } from './mailbox.js';
@@ -50,8 +59,7 @@ const mailSection: Section<MailSettings> = {
         : 'MAIL_HOST is a name or an IP address alone. A URL goes in MAIL_URL, and a port in MAIL_PORT.',
     port: (port) => (Number.isInteger(port) && port >= 0 && port <= 65_535 ? undefined : 'Give a port, such as 587.'),
     encryption: oneOf('auto', 'tls', 'starttls', 'none'),
-    timeout: (timeout) =>
-      Number.isInteger(timeout) && timeout > 0 && timeout < 2 ** 31 ? undefined : 'Give milliseconds, such as 30000.',
+    timeout: timeLimit(30000),
   },
 };
 

@@ -1,7 +1,6 @@
 // The starter, deployed as docs/deployment.md says: its variables, its nginx configuration and its units' commands.
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import pg from 'pg';
 import { Crypto } from 'phenomine/crypto';
 import { checkout, cli, launch, linkPackages, makeApp, startCli, tempFolder } from '../support/apps.js';
@@ -10,6 +9,7 @@ import { holdSocket } from '../support/inherited-socket.js';
 import { describeNginx, startNginx } from '../support/nginx.js';
 import { describeRedis, ownRedis } from '../support/redis.js';
 import { startSmtp } from '../support/smtp.js';
+import { until } from '../support/waiting.js';
 
 const page = readFileSync(join(checkout, 'docs/deployment.md'), 'utf8');
 const printed = (file) => new RegExp(`^# /\\S*/${file}\\n(.*?)^\`\`\``, 'ms').exec(page)[1];
@@ -32,11 +32,6 @@ async function stop({ child, done }) {
   const { status, stdout, stderr } = await done;
   const complaints = stdout.split('\n').filter((line) => /"level":("(warn|error|fatal)"|[456]0)/.test(line));
   expect({ status, stderr, complaints }).toEqual({ status: 0, stderr: '', complaints: [] });
-}
-
-async function until(condition) {
-  for (const deadline = Date.now() + 45_000; !condition(); await setTimeout(10))
-    if (Date.now() > deadline) throw new Error(`Never true: ${condition}`);
 }
 
 /** Repeats a request until each node has answered it, and gives all the answers. */

@@ -57,9 +57,3 @@ export function gate() {
   globalThis[key] = (value) => (arrive(value), opened);
   return { code: (value = '') => `await globalThis['${key}'](${value});`, reached, open };
 }
-
-export async function until(condition) {
-  for (const deadline = Date.now() + 45_000; !condition(); await new Promise((resolve) => setTimeout(resolve, 10))) {
-    if (Date.now() > deadline) throw new Error(`Never true: ${condition}`);
-  }
-}

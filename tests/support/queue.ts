@@ -73,12 +73,6 @@ export function useProbes(store, files = {}, settings = {}) {
   return the;
 }
 
-export async function until(condition, patience = 45_000, pause = 10) {
-  for (const deadline = Date.now() + patience; !(await condition()); await setTimeout(pause)) {
-    if (Date.now() > deadline) throw new Error(`Never true: ${condition}`);
-  }
-}
-
 /** The lines that tasks in other processes have appended to a file of the application. */
 export function linesOf(root, file) {
   return existsSync(join(root, file)) ? readFileSync(join(root, file), 'utf8').split('\n').slice(0, -1) : [];

@@ -2,7 +2,8 @@ import { cli, makeApp, startCli } from '../../support/apps.js';
 import { command, startCommand } from '../../support/console.js';
 import { createsTable, makeDatabaseApp, migration, statuses, succeed } from '../../support/database.js';
 import { connectionsFile, describeEngines } from '../../support/engines.js';
-import { allTables, appOn, create, gate, inFolder, insert, plainAppOn, until, when } from '../../support/migrations.js';
+import { allTables, appOn, create, gate, inFolder, insert, plainAppOn, when } from '../../support/migrations.js';
+import { until } from '../../support/waiting.js';
 
 async function startWaiter(root) {
   const waiter = startCommand(root, ['migrate']);

@@ -14,6 +14,7 @@ import { checkout, launch, makeApp, tempFolder } from '../../support/apps.js';
 import { client, serveWith } from '../../support/http.js';
 import { flood, multipart, MULTIPART, partHead, PNG } from '../../support/multipart.js';
 import { describeIf } from '../../support/optional.js';
+import { until } from '../../support/waiting.js';
 
 const MiB = 1024 * 1024;
 const file = (name, content, filename = 'a.bin', type = 'application/octet-stream') => [
@@ -36,10 +37,6 @@ function begin(path, start) {
   const outgoing = send(site.origin + path, { method: 'POST', headers: { 'content-type': MULTIPART }, agent: false });
   outgoing.on('error', () => {}).write(start);
   return outgoing;
-}
-
-async function until(condition) {
-  while (!condition()) await setTimeout(5);
 }
 
 async function eachStreamed(use) {

@@ -1,7 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { PermanentTaskError, Queue } from 'phenomine/queue';
 import { directSql } from '../../support/engines.js';
-import { describeStores, until, useProbes } from '../../support/queue.js';
+import { describeStores, useProbes } from '../../support/queue.js';
+import { until } from '../../support/waiting.js';
 
 const fail = (message) => () => {
   throw new Error(message);

@@ -2,7 +2,8 @@ import { setTimeout } from 'node:timers/promises';
 import { DB, Schema } from 'phenomine/database';
 import { PermanentTaskError, Queue } from 'phenomine/queue';
 import { describeEngines } from '../../support/engines.js';
-import { until, useProbes } from '../../support/queue.js';
+import { useProbes } from '../../support/queue.js';
+import { until } from '../../support/waiting.js';
 
 const refuse = () => {
   throw new Error('Not to be read');

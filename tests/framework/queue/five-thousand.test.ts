@@ -4,7 +4,8 @@ import { DB } from 'phenomine/database';
 import { Queue } from 'phenomine/queue';
 import { bootApp, startCli } from '../../support/apps.js';
 import { command } from '../../support/console.js';
-import { describeStores, linesOf, makeQueueApp, until } from '../../support/queue.js';
+import { describeStores, linesOf, makeQueueApp } from '../../support/queue.js';
+import { until } from '../../support/waiting.js';
 
 const COUNT = 5000;
 const NUMBERS = Array.from({ length: COUNT }, (_, number) => number);

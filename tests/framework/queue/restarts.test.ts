@@ -4,7 +4,8 @@ import { Queue } from 'phenomine/queue';
 import { bootApp, makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { connectionsFile } from '../../support/engines.js';
 import { describeOwnPostgres, describeOwnRedis, postgresServer, redisServer } from '../../support/own-servers.js';
-import { GATED, linesOf, queueConfig, until } from '../../support/queue.js';
+import { GATED, linesOf, queueConfig } from '../../support/queue.js';
+import { until } from '../../support/waiting.js';
 
 /** Starts a worker while its server is down, and restarts the server in the middle of a task. */
 async function outlivesRestart(server, files, env, code) {

@@ -4,7 +4,8 @@ import { setTimeout } from 'node:timers/promises';
 import { makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
-import { GATED, linesOf, queueConfig, until } from '../../support/queue.js';
+import { GATED, linesOf, queueConfig } from '../../support/queue.js';
+import { until } from '../../support/waiting.js';
 
 const routes = (version) => `
 import { Route } from 'phenomine';

@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { Queue } from 'phenomine/queue';
 import { bootApp, startCli, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
-import { describeStores, GATED, linesOf, makeQueueApp, until } from '../../support/queue.js';
+import { describeStores, GATED, linesOf, makeQueueApp } from '../../support/queue.js';
+import { until } from '../../support/waiting.js';
 
 const KILLER = `
 import { existsSync } from 'node:fs';
