@@ -11,6 +11,8 @@ import { httpSection } from '../http-section.js';
 const load = (name: string): unknown => createRequire(import.meta.url)(`rate-limiter-flexible/lib/${name}.js`);
 // Each call brings its own window, and compares the count itself.
 const UNLIMITED = { points: 1, duration: 1 };
+/** Raise the version when a key or a count changes its meaning: the old counts are then left to expire. */
+const KEY_PREFIX = 'throttle:v1';
 
 /** Counts events by key in fixed windows. While Redis is away, each process counts for itself. */
 class AttemptCounter {
@@ -56,7 +58,7 @@ class AttemptCounter {
     const redis = this.#redis;
     if (!redis || redis.isAway) return work(memory, digest);
     return redis.run((storeClient) => {
-      const options = { ...UNLIMITED, storeClient, keyPrefix: `${redis.prefix}throttle`, insuranceLimiter: memory };
+      const options = { ...UNLIMITED, storeClient, keyPrefix: redis.prefix + KEY_PREFIX, insuranceLimiter: memory };
       this.#inRedis ??= new (load('RateLimiterRedis') as typeof RateLimiterRedis)(options);
       return work(this.#inRedis, digest);
     });

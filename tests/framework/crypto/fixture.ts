@@ -1,4 +1,4 @@
 import { readFileSync } from 'node:fs';
 
 /** What the first version of each format wrote. Never write it again: applications have stored such values. */
-export const v1 = JSON.parse(readFileSync(new URL('format-v1.json', import.meta.url), 'utf8'));
+export const v1 = JSON.parse(readFileSync(new URL('../formats/fixtures/samples/crypto.json', import.meta.url), 'utf8'));

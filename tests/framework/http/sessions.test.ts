@@ -11,7 +11,7 @@ import { describeRedis, ownRedis } from '../../support/redis.js';
 import { serveSessions } from '../../support/sessions.js';
 
 const HOUR = 3_600_000;
-const STORED = JSON.parse(readFileSync(new URL('sessions-format-1.json', import.meta.url), 'utf8'));
+const STORED = JSON.parse(readFileSync(new URL('../formats/fixtures/samples/sessions.json', import.meta.url), 'utf8'));
 const STORED_VALUES = { user: { id: 7, name: 'Zoë' }, status: 'Saved' };
 const FILES = {
   'resources/views/layout.njk': `{{ flash('status') }}|{{ session('user', 'guest') }}|{% block body %}{% endblock %}`,

@@ -126,7 +126,7 @@ describe('on the default driver', () => {
       .update({ task: JSON.stringify({ ...JSON.parse(task), payload }) });
     await the.work();
   }
-  const stored = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
+  const stored = JSON.parse(readFileSync(new URL('../formats/fixtures/samples/mail.json', import.meta.url), 'utf8'));
 
   test('a mail stored in format 1 is delivered', async () => {
     await workOn(stored);

@@ -5,8 +5,8 @@ import { Queue } from 'phenomine/queue';
 import { directSql } from '../../support/engines.js';
 import { describeStores, useProbes } from '../../support/queue.js';
 
-const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), 'utf8');
-const TASK = JSON.parse(fixture('task-format-1.json'));
+const fixture = (name) => readFileSync(new URL(`../formats/fixtures/samples/${name}`, import.meta.url), 'utf8');
+const TASK = JSON.parse(fixture('task.json'));
 
 describeStores((store) => {
   const the = useProbes(store);
@@ -37,7 +37,7 @@ describeStores((store) => {
 
   if (store !== 'redis') {
     test('a table of format 1 is worked off', async () => {
-      for (const line of fixture('table-format-1.sql').trim().split('\n')) await directSql(the.database, line);
+      for (const line of fixture('tasks.sql').trim().split('\n')) await directSql(the.database, line);
       await Queue.drain();
       expect(the.probe.runs).toMatchObject([
         { payload: 'waiting', attempt: 2 },
