@@ -70,7 +70,7 @@ function jestIn(root: string): string {
   try {
     return createRequire(join(root, 'package.json')).resolve('jest/bin/jest');
   } catch {
-    throw new PhenomineError('E_MISSING_DRIVER', 'TEST_RUNNER=jest needs the package jest.', {
+    throw new PhenomineError('E_MISSING_PACKAGE', 'TEST_RUNNER=jest needs the package jest.', {
       remedy: 'Install it: npm install --save-dev jest @jest/globals. Or set TEST_RUNNER=node.',
     });
   }

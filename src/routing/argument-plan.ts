@@ -82,7 +82,7 @@ export function planArguments(holder: object, name: string, label: string, route
     if (kind === 'named' || kind === 'type-only' || kind === 'other') {
       if (kind === 'named' && !types) {
         refuse(
-          'E_MISSING_ACTION',
+          'E_ACTION_NOT_DECORATED',
           `is declared as ${declared.type}, but the method has no decorator`,
           `Put @Action() on ${name}(), so that the compiler records its types.`,
         );

@@ -46,7 +46,7 @@ export class UrlGenerator {
     const route = this.table.named.get(name);
     if (!route) {
       const remedy = didYouMean(String(name), this.table.named.keys()) ?? 'See the names: phenomine route:list';
-      throw new PhenomineError('E_ROUTE_NOT_FOUND', `No route is named "${name}".`, { remedy });
+      throw new PhenomineError('E_UNKNOWN_ROUTE', `No route is named "${name}".`, { remedy });
     }
     const { values, query } = assign(route, given);
     const path = `/${fill(route, route.pathTemplate, values, encodeLiteral, encodeValue).join('/')}`;

@@ -28,7 +28,7 @@ function locate(packageName: string, neededBy: string, root: string): string {
       // The next place may have it.
     }
   }
-  throw new PhenomineError('E_MISSING_DRIVER', `${neededBy} needs the package ${packageName}.`, {
+  throw new PhenomineError('E_MISSING_PACKAGE', `${neededBy} needs the package ${packageName}.`, {
     remedy: `Install it: npm install ${packageName}`,
   });
 }

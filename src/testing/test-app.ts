@@ -228,7 +228,7 @@ function checkOptions(
 ): void {
   const stray = typeof options === 'string' ? options : Object.keys(options).find((key) => !known.includes(key));
   if (stray === undefined) return;
-  throw site.blame(new PhenomineError('E_TEST_OPTION', `"${stray}" is not an option here.`, { remedy: remedy(stray) }));
+  throw site.blame(new PhenomineError('E_TEST_USAGE', `"${stray}" is not an option here.`, { remedy: remedy(stray) }));
 }
 
 /**

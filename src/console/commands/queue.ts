@@ -115,7 +115,7 @@ async function requireStore(container: Container): Promise<TaskStore> {
 }
 
 function notFailed(ids: readonly string[]): PhenomineError {
-  return new PhenomineError('E_UNKNOWN_TASK', `No failed task has the id ${ids.map(printable).join(' or ')}.`, {
+  return new PhenomineError('E_UNKNOWN_FAILED_TASK', `No failed task has the id ${ids.map(printable).join(' or ')}.`, {
     remedy: 'See them: phenomine queue:failed',
   });
 }

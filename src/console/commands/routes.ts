@@ -102,7 +102,7 @@ function match(app: Application, verb: string, address: string, out: Output): vo
   }
   if (found || (verb === 'OPTIONS' && allowed)) return;
   throw new PhenomineError(
-    'E_NO_MATCH',
+    'E_NO_ROUTE_MATCH',
     `No route answers ${verb} ${url.pathname}: ${allowed ? `405, Allow: ${allowed}` : '404'}.`,
     {
       remedy: 'See every route: phenomine route:list',

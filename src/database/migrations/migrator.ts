@@ -34,6 +34,12 @@ import { apply, revert } from './steps.js';
 const KIND = {
   folder: 'migrations',
   baseClass: 'Migration',
+  codes: {
+    invalid: 'E_INVALID_MIGRATION',
+    duplicate: 'E_DUPLICATE_MIGRATION',
+    missing: 'E_MIGRATION_MISSING',
+    irreversible: 'E_MIGRATION_IRREVERSIBLE',
+  },
   method: 'up',
   undo: 'down',
   options: ['connection', 'transaction'],

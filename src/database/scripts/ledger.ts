@@ -45,7 +45,7 @@ export class Ledger<Row extends LedgerRow> {
     if (columns.length === 0) return [];
     const subject = `The table "${this.layout.table}" on "${this.connection.name}"`;
     if (!columns.includes('format') || !columns.includes('checksum')) {
-      throw new PhenomineError('E_FOREIGN_HISTORY', `${subject} was not made by Phenomine.`, {
+      throw new PhenomineError('E_FOREIGN_TABLE', `${subject} was not made by Phenomine.`, {
         remedy: 'Rename that table, or use another database.',
       });
     }

@@ -43,13 +43,12 @@ export function placeRun<T>(
 export function planUndo<T, Row extends LedgerRow>(
   entries: readonly Entry<T, Row>[],
   options: UndoOptions,
-  kind: { readonly baseClass: string; readonly undo: keyof T & string },
+  kind: { readonly codes: Record<'missing' | 'irreversible', string>; readonly undo: keyof T & string },
 ): Entry<T, Row>[] {
   const { all, step } = options;
   const applied = entries.filter((entry) => entry.row && isSelected(entry, options)).reverse();
   const latest = applied[0]?.row!.run_id;
   const chosen = all || step ? applied.slice(0, step) : applied.filter(({ row }) => row!.run_id === latest);
-  const code = `E_${kind.baseClass.toUpperCase()}`;
   const mistakes = new Mistakes();
   for (const { name, connection, file, isDisabled } of chosen) {
     if (isDisabled) {
@@ -60,13 +59,13 @@ export function planUndo<T, Row extends LedgerRow>(
       );
     } else if (!file) {
       mistakes.add(
-        new PhenomineError(`${code}_MISSING`, `${name} ran on "${connection.name}", and has no file for it now.`, {
+        new PhenomineError(kind.codes.missing, `${name} ran on "${connection.name}", and has no file for it now.`, {
           remedy: 'Restore the file, then roll back again. Nothing was changed.',
         }),
       );
     } else if (typeof file.instance[kind.undo] !== 'function') {
       mistakes.add(
-        new PhenomineError(`${code}_IRREVERSIBLE`, `${name} has no ${kind.undo}() method.`, {
+        new PhenomineError(kind.codes.irreversible, `${name} has no ${kind.undo}() method.`, {
           at: [{ origin: file.origin }],
           remedy: 'Write one, then roll back again. Nothing was changed.',
         }),

@@ -33,6 +33,7 @@ export type ScriptFolder = 'migrations' | 'seeders';
 interface ScriptKind {
   readonly folder: ScriptFolder;
   readonly baseClass: string;
+  readonly codes: Record<'invalid' | 'duplicate', string>;
   readonly method: string;
   /** The properties that the class may set. */
   readonly options: readonly string[];
@@ -74,7 +75,7 @@ export async function loadScripts<T>(container: Container, kind: ScriptKind): Pr
     if (twin) {
       mistakes.add(
         new PhenomineError(
-          'E_DUPLICATE_NAME',
+          kind.codes.duplicate,
           `Two files are named ${script.name}, and the history can hold only one.`,
           {
             at: [{ origin: twin.origin }, { origin: script.origin }],
@@ -93,7 +94,7 @@ async function load<T>(container: Container, file: string, name: string, kind: S
   const { default: exported } = await importModule(file);
   const origin = (isClass(exported) && classOrigin(exported)) || { file };
   const invalid = (summary: string, remedy: string): PhenomineError =>
-    new PhenomineError(`E_INVALID_${kind.baseClass.toUpperCase()}`, summary, { at: [{ origin }], remedy });
+    new PhenomineError(kind.codes.invalid, summary, { at: [{ origin }], remedy });
 
   const instance = (isClass(exported) ? container.make(exported) : {}) as Record<string, unknown>;
   if (typeof instance[kind.method] !== 'function') {

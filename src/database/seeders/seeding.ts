@@ -22,6 +22,12 @@ import type { Seeder } from './seeder.js';
 const KIND = {
   folder: 'seeders',
   baseClass: 'Seeder',
+  codes: {
+    invalid: 'E_INVALID_SEEDER',
+    duplicate: 'E_DUPLICATE_SEEDER',
+    missing: 'E_SEEDER_MISSING',
+    irreversible: 'E_SEEDER_IRREVERSIBLE',
+  },
   method: 'run',
   undo: 'rollback',
   options: ['connection'],

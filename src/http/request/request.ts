@@ -106,7 +106,7 @@ export class Request {
   files(name?: string): FileTree | UploadedFile[] {
     const tree = this.#fileTree();
     if (name !== undefined && RequestUploads.of(this.#scope).options.stream) {
-      throw new PhenomineError('E_STREAMED', `This route streams its files, so "${name}" is not kept.`, {
+      throw new PhenomineError('E_UPLOAD_STREAMED', `This route streams its files, so "${name}" is not kept.`, {
         remedy: 'Loop over request().streamedFiles(), or take `stream: true` out of uploads().',
       });
     }
@@ -127,7 +127,7 @@ export class Request {
   async *streamedFiles(): AsyncIterable<StreamedFile> {
     const uploads = RequestUploads.of(this.#scope);
     if (!uploads.options.stream) {
-      throw new PhenomineError('E_NOT_STREAMED', 'This route does not stream its files.', {
+      throw new PhenomineError('E_UPLOAD_NOT_STREAMED', 'This route does not stream its files.', {
         remedy: 'Give it the middleware uploads({ stream: true }), or use request().files().',
       });
     }

@@ -53,7 +53,7 @@ export class StreamedFile {
    */
   async store(folder: string): Promise<string> {
     if (folder.split(/[\\/]/).includes('..')) {
-      throw new PhenomineError('E_INVALID_FOLDER', `store() was given ${JSON.stringify(folder)}, which has "..".`, {
+      throw new PhenomineError('E_UPLOAD_FOLDER', `store() was given ${JSON.stringify(folder)}, which has "..".`, {
         remedy: "Give a folder inside the application's root, or an absolute path.",
       });
     }

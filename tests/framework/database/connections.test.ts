@@ -71,7 +71,7 @@ test('a missing driver gives the install command', async () => {
     });
     expect(await run.done).toMatchObject({
       status: 1,
-      stderr: expect.stringMatching(`^E_MISSING_DRIVER .*\nInstall it: npm install ${name}\n$`),
+      stderr: expect.stringMatching(`^E_MISSING_PACKAGE .*\nInstall it: npm install ${name}\n$`),
     });
   }
 });

@@ -218,7 +218,7 @@ test('every broken file is reported before anything runs or is dropped', async (
   );
   const { status, stderr } = await command(root, ['migrate:reset']);
   expect(stderr).toMatch(
-    /E_DUPLICATE_NAME[^]*2_b.ts:3\nDid you mean "audit"[^]*E_INVALID_MIGRATION[^]*Write "connection"/,
+    /E_DUPLICATE_MIGRATION[^]*2_b.ts:3\nDid you mean "audit"[^]*E_INVALID_MIGRATION[^]*Write "connection"/,
   );
   expect([status, tables(root)]).toEqual([1, ['a']]);
 });
@@ -226,7 +226,7 @@ test('every broken file is reported before anything runs or is dropped', async (
 test('a history that is foreign or newer is refused', async () => {
   const root = appWith({ '1_a': createsTable('a') });
   sql(root, 'create table migrations (id integer, migration text, batch integer)');
-  expect((await command(root, ['migrate'])).stderr).toMatch(/^E_FOREIGN_HISTORY/);
+  expect((await command(root, ['migrate'])).stderr).toMatch(/^E_FOREIGN_TABLE/);
   sql(root, 'drop table migrations');
   await succeed(root, 'migrate');
   sql(root, 'update migrations set format = 2');

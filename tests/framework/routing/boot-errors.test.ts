@@ -147,7 +147,7 @@ Remove one, or constrain one of them, for example {id:num}.`);
     /UserController.forgot is the global Request.*\n.*:17.*\n.*import \{ Request \} from 'phenomine'/,
   );
   expect(stderr).toMatch(
-    /E_MISSING_ACTION.*"request" of PageController.about.*\n.*page-controller.ts:5.*\nPut @Action\(\) on about/,
+    /E_ACTION_NOT_DECORATED.*"request" of PageController.about.*\n.*page-controller.ts:5.*\nPut @Action\(\) on about/,
   );
   expect(stderr).toMatch(
     /constructor of HomeController takes parameters.*\n.*page-controller.ts:9.*\nPut @Controller\(\) on/,

@@ -121,7 +121,7 @@ describe.each([
     ['{{ a b }}', 'E_VIEW_SYNTAX', 'expected'],
     ['{% if a %}', 'E_VIEW_SYNTAX', 'syntax error'],
     ['{{ "a" | jsno }}', 'E_VIEW_FILTER', 'Did you mean "json"?'],
-    [say('{{ route("usr") }}', '{{ "usr" | route }}'), 'E_ROUTE_NOT_FOUND', '"usr"'],
+    [say('{{ route("usr") }}', '{{ "usr" | route }}'), 'E_UNKNOWN_ROUTE', '"usr"'],
     ['{% include "nope" %}', 'E_VIEW_NOT_FOUND', 'no view "nope"'],
     ['{% include 5 %}', 'E_VIEW_NAME', 'not number'],
     ['{{ broken.member }}', 'E_VIEW_RENDER', 'It broke.'],
