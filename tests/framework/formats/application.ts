@@ -15,7 +15,7 @@ export const ENV = {
   MAIL_FROM: 'Shop <shop@example.test>',
 };
 
-export const FILES = {
+const FILES = {
   'package.json': '{ "name": "formats", "type": "module" }',
   'config/auth.ts': 'export default { attempts: { limit: 2, seconds: 600 } };',
   'config/flags.ts': 'export default { flags: { checkout: { percentage: 30 }, café: { percentage: 50 } } };',
