@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Container } from '../container/index.js';
 import { Hash } from '../crypto/index.js';
-import { PhenomineError } from '../support/index.js';
+import { didYouMean, PhenomineError } from '../support/index.js';
 import { authSettings, type AuthSettings } from './auth-section.js';
 import type { CurrentUser } from './current-user.js';
 import { TableLookup, type Identified, type UserLookup } from './user-lookup.js';
@@ -91,6 +91,17 @@ export class Accounts {
       throw new PhenomineError('E_AUTH_USER', `A user has no "${password}".`, {
         remedy: 'Add it, with null for no password, or set columns.password in config/auth.ts to where the hash is.',
       });
+    }
+    // A misspelling would show what it was to hide. An application's own lookup may leave a column out.
+    const unknown = this.#settings.lookup ? undefined : hidden.find((name) => !Object.hasOwn(found, name));
+    if (unknown !== undefined) {
+      throw new PhenomineError(
+        'E_AUTH_USER',
+        `columns.hidden in config/auth.ts names "${unknown}", which a user lacks.`,
+        {
+          remedy: didYouMean(unknown, Object.keys(found)) ?? 'Remove it there, or add the column.',
+        },
+      );
     }
     const id = idOf(found);
     const hash = (Reflect.get(found, password) as string | null) || undefined;

@@ -14,6 +14,14 @@ import { Flag } from 'phenomine/flags';
 Route.get('/beta', () => Flag.all());`,
 };
 
+describe('a hidden column that is misspelled', () => {
+  testApp({ root: makeSite(authConfig({ columns: { hidden: ['notes'] } })), refreshDatabase: true });
+
+  test('is an error, so that the real one is not shown', async () => {
+    await expect(Auth.verify((await addUser('ada')).email, PASSWORD)).rejects.toThrow(/"notes"[^]*Did you mean "note"/);
+  });
+});
+
 describe('the current user', () => {
   const root = makeSite({
     ...authConfig({ columns: { hidden: ['note'] } }),
