@@ -9,7 +9,8 @@ import { stripVTControlCharacters } from 'node:util';
 import { chromium } from 'playwright-core';
 import { compile, root } from './checkout.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'phenomine-pictures-'));
+const home = mkdtempSync(join(tmpdir(), 'phenomine-pictures-'));
+const folder = join(home, 'shop');
 const bin = join(root, 'bin/phenomine.js');
 const phenomine = (...args) => execFileSync(process.execPath, [bin, ...args], { cwd: folder, encoding: 'utf8' });
 const escaped = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
@@ -56,6 +57,7 @@ async function photograph(path, file) {
 
 try {
   compile();
+  mkdirSync(folder);
   phenomine('new', '.', '--no-install', '--framework', root);
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(root, join(folder, 'node_modules/phenomine'));
@@ -65,5 +67,5 @@ try {
   writeFileSync(join(root, 'docs/route-list.svg'), drawTerminal(`npx phenomine ${args.join(' ')}`, phenomine(...args)));
   await photograph('/products', join(root, 'docs/starter.png'));
 } finally {
-  rmSync(folder, { recursive: true, force: true });
+  rmSync(home, { recursive: true, force: true });
 }
