@@ -1,7 +1,6 @@
 // Applications with tasks, on each queue driver that keeps them.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { bootApp, makeApp } from './apps.js';
 import { command } from './console.js';
 import { connectionsFile, createDatabase, describeEngines } from './engines.js';
@@ -81,7 +80,6 @@ export function linesOf(root, file) {
 /** A task for other processes. It notes its start in `started`, waits for the file that it names, and notes its end in `done`. */
 export const GATED = `
 import { appendFileSync, existsSync } from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
 import { Task } from 'phenomine/queue';
 export class Gated extends Task<{ name: string; gate?: string }> {
   async handle({ name, gate }: { name: string; gate?: string }) {
