@@ -80,6 +80,7 @@ export function linesOf(root, file) {
 /** A task for other processes. It notes its start in `started`, waits for the file that it names, and notes its end in `done`. */
 export const GATED = `
 import { appendFileSync, existsSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import { Task } from 'phenomine/queue';
 export class Gated extends Task<{ name: string; gate?: string }> {
   async handle({ name, gate }: { name: string; gate?: string }) {
