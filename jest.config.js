@@ -5,5 +5,7 @@ export default {
   roots: ['<rootDir>/tests', '<rootDir>/examples'],
   // More would use up the database servers' connections.
   maxWorkers: Math.min(availableParallelism(), 4),
+  // Each test file leaves its modules behind, and with them an AsyncLocalStorage that makes every later promise dearer.
+  workerIdleMemoryLimit: '300MB',
   testTimeout: 60_000,
 };
