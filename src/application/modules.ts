@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { settingError } from '../config/index.js';
 import type { Middleware } from '../http/index.js';
 import {
   didYouMean,
   formatOrigin,
+  isFolder,
   kebabCase,
   listModules,
   PhenomineError,
@@ -50,7 +51,7 @@ export function findModules(
   wiring: Wiring,
   mistakes: Mistakes,
 ): Record<'enabled' | 'disabled', string[]> {
-  const entries = statSync(folder, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(folder).sort() : [];
+  const entries = isFolder(folder) ? readdirSync(folder).sort() : [];
   const names = entries.filter((name) => !name.startsWith('.') && mistakes.attempt(() => holdsModule(folder, name)));
   const listed = (key: keyof Wiring['modules']): string[] =>
     wiring.modules[key].map(String).filter((name) => {

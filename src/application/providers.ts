@@ -1,5 +1,6 @@
 import {
   classOrigin,
+  failuresOf,
   isClass,
   isPromise,
   Mistakes,
@@ -23,7 +24,6 @@ export interface Boot {
 export interface CoreProvider {
   register?(app: Application, boot: Boot): unknown;
   boot?(app: Application, boot: Boot): unknown;
-  shutdown?(app: Application): unknown;
 }
 
 /** `phenomine.config.ts`, or a module's `module.ts`. */
@@ -34,7 +34,7 @@ interface ProviderList {
 
 /** Takes an application's providers through their steps. */
 export class Providers {
-  readonly #booted: Pick<CoreProvider, 'shutdown'>[] = [];
+  readonly #booted: ServiceProvider[] = [];
 
   constructor(private readonly app: Application) {}
 
@@ -52,10 +52,7 @@ export class Providers {
     for (const provider of core) await provider.register?.(app, boot);
     // Each is made only now, so that its constructor may take what an earlier one has bound.
     const listed = classes.map((type) => register(app.container.make(type), app));
-    for (const provider of core) {
-      await provider.boot?.(app, boot);
-      this.#booted.push(provider);
-    }
+    for (const provider of core) await provider.boot?.(app, boot);
     for (const provider of listed) {
       await unlessStalled(provider.boot?.(app), 'E_PROVIDER_STALLED', provider, 'boot');
       this.#booted.push(provider);
@@ -64,16 +61,9 @@ export class Providers {
   }
 
   /** Shuts down those that have booted, the last first, whichever of them fail. Gives the failures. */
-  async stop(): Promise<unknown[]> {
-    const failures: unknown[] = [];
-    for (const provider of this.#booted.splice(0).reverse()) {
-      try {
-        await provider.shutdown?.(this.app);
-      } catch (error) {
-        failures.push(error);
-      }
-    }
-    return failures;
+  stop(): Promise<unknown[]> {
+    const lastFirst = this.#booted.splice(0).reverse();
+    return failuresOf(lastFirst.map((provider) => () => provider.shutdown?.(this.app)));
   }
 }
 

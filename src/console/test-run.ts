@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Application, findRoot } from '../application/index.js';
 import { envFileForTests, Environment } from '../config/index.js';
-import { formatOrigin, frameworkModule, listFiles, PhenomineError, type AppPaths } from '../support/index.js';
+import { formatOrigin, frameworkModule, isFolder, listFiles, PhenomineError, type AppPaths } from '../support/index.js';
 
 interface Selection {
   readonly root: string;
@@ -102,8 +102,6 @@ function select(paths: AppPaths, module: string | undefined): Selection {
     `Make one: phenomine make:test <name>${module === undefined ? '' : ` -m ${modules[0]!.name}`}`,
   );
 }
-
-const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
 
 /** Runs the tests in a process of their own, and gives its exit status. The application is not booted here. */
 export async function runTests(args: readonly string[], module: string | undefined): Promise<number> {

@@ -1,3 +1,4 @@
+import { failuresOf } from '../support/index.js';
 import type { Container } from './container.js';
 
 /** What the running test has changed in an application, as the functions that change it back. */
@@ -16,13 +17,6 @@ export function onTestEnd(container: Container, undo: () => unknown): void {
 
 /** Takes back all that a test has changed, the latest first. One that fails does not keep the others in place. */
 export async function endTest(container: Container): Promise<void> {
-  const failures: unknown[] = [];
-  for (const undo of undosOf(container).splice(0).reverse()) {
-    try {
-      await undo();
-    } catch (error) {
-      failures.push(error);
-    }
-  }
+  const failures = await failuresOf(undosOf(container).splice(0).reverse());
   if (failures.length > 0) throw failures[0];
 }

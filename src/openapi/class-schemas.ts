@@ -1,7 +1,7 @@
-import { classOrigin, type Class } from '../support/index.js';
+import { classOrigin, compareText, type Class } from '../support/index.js';
 import type { Field, FieldType, Plan, Rule } from '../validation/index.js';
 import { asJson, defaultsOf } from './field-defaults.js';
-import { compareText, narrowed, objectOf, orNull, type Schema } from './json-schema.js';
+import { narrowed, objectOf, orNull, type Schema } from './json-schema.js';
 import { keywordsOf } from './rule-keywords.js';
 import { claim, pathOf, schemaName } from './unique-names.js';
 

@@ -1,11 +1,7 @@
 import { types } from 'node:util';
+import { compareText } from '../support/index.js';
 
 export type Schema = Record<string, unknown>;
-
-/** By code unit, so that no locale changes the document. */
-export function compareText(a: string, b: string): number {
-  return a === b ? 0 : a < b ? -1 : 1;
-}
 
 export function sortedObject<T>(entries: Iterable<readonly [string, T]>): Record<string, T> {
   return Object.fromEntries([...entries].sort(([a], [b]) => compareText(a, b)));

@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { isFolder } from './files.js';
 import { listFiles } from './files.js';
 
 /**
@@ -46,7 +47,7 @@ export class CompiledCache {
 
   /** Gives the number of files deleted. */
   clear(): number {
-    if (!statSync(this.folder, { throwIfNoEntry: false })?.isDirectory()) return 0;
+    if (!isFolder(this.folder)) return 0;
     const count = listFiles(this.folder).length;
     rmSync(this.folder, { recursive: true, force: true });
     return count;

@@ -34,3 +34,7 @@ export function readSource(file: string): string {
   }
   return readFileSync(file, 'utf8');
 }
+
+export function isFolder(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+}

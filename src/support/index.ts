@@ -8,7 +8,8 @@ export {
 } from './app-paths.js';
 export { CompiledCache, digest } from './compiled-cache.js';
 export { exactJson } from './exact-json.js';
-export { isModule, listFiles, listModules, readSource } from './files.js';
+export { failuresOf } from './failures.js';
+export { isFolder, isModule, listFiles, listModules, readSource } from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { Mistakes } from './mistakes.js';
 export { findOptionalPackage, importOptionalPackage, loadOptionalPackage } from './optional-package.js';
@@ -39,6 +40,7 @@ export {
   bareName,
   BOOLEAN_WORDS,
   closest,
+  compareText,
   counted,
   didYouMean,
   escapeHtml,

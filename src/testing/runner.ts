@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type { TestContext } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { loadOptionalPackage, PhenomineError } from '../support/index.js';
+import { failuresOf, loadOptionalPackage, PhenomineError } from '../support/index.js';
 import type { Expect } from './optional-types.js';
 
 type Body = () => unknown;
@@ -108,15 +108,8 @@ export function afterAll(body: Body): void {
   runner.beforeAll(() => void endings.push(ending));
   // The first of a suite's to be called runs them all.
   runner.afterAll(async () => {
-    const failures: unknown[] = [];
     const own = endings.includes(ending) ? endings.splice(endings.indexOf(ending)) : [];
-    for (const each of own.reverse()) {
-      try {
-        await each.body();
-      } catch (error) {
-        failures.push(error);
-      }
-    }
+    const failures = await failuresOf(own.reverse().map((each) => each.body));
     if (failures.length > 0) throw failures[0];
   }, HOOK_TIMEOUT);
 }

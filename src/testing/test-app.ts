@@ -1,6 +1,7 @@
 import type { Application } from '../application/index.js';
 import type { Guard, Identified } from '../auth/index.js';
 import type { Token } from '../container/index.js';
+import { misuse } from '../fakes/index.js';
 import { PhenomineError } from '../support/index.js';
 import { BootedApp, type TestAppOptions } from './booted-app.js';
 import { CallSite } from './call-site.js';
@@ -228,7 +229,7 @@ function checkOptions(
 ): void {
   const stray = typeof options === 'string' ? options : Object.keys(options).find((key) => !known.includes(key));
   if (stray === undefined) return;
-  throw site.blame(new PhenomineError('E_TEST_USAGE', `"${stray}" is not an option here.`, { remedy: remedy(stray) }));
+  throw site.blame(misuse(`"${stray}" is not an option here.`, remedy(stray)));
 }
 
 /**

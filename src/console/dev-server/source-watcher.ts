@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { extname, join, relative, sep } from 'node:path';
 import watcher, { type Event } from '@parcel/watcher';
-import { BUILD_FOLDER, isModule } from '../../support/index.js';
+import { BUILD_FOLDER, isFolder, isModule } from '../../support/index.js';
 import { NewFolders } from './new-folders.js';
 
 // Views and public files are read again at each request, so they need no restart.
@@ -24,9 +24,7 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
         ? first === 'package.json'
         : folder !== undefined || ['app', 'config', 'routes'].includes(first);
     // A folder that is moved gives one event, and none for its files.
-    return (
-      extname(path) === '' && (type === 'delete' || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true)
-    );
+    return extname(path) === '' && (type === 'delete' || isFolder(path));
   };
 
   const pending = new Set<string>();

@@ -1,5 +1,5 @@
 import type { Container } from '../../container/index.js';
-import { AppPaths } from '../../support/index.js';
+import { AppPaths, compareText } from '../../support/index.js';
 import { connectionsOf, type Connection, type Connections } from '../connection/index.js';
 import {
   Catalogue,
@@ -88,7 +88,7 @@ export class Migrator {
     const files = await loadScripts<Migration>(container, KIND);
     // Modules refer to each other's tables, so all run in the one order in which they were written.
     const stem = ({ name }: MigrationFile): string => parseScriptName(name).stem;
-    files.sort((a, b) => Number(stem(a) > stem(b)) - Number(stem(a) < stem(b)));
+    files.sort((a, b) => compareText(stem(a), stem(b)));
     const connections = connectionsOf(container);
     const paths = container.make(AppPaths);
     return new Migrator(connections, paths, new Catalogue(connections, paths, KIND.folder, files, historyOf), report);

@@ -6,6 +6,7 @@ import {
   AppPaths,
   classOrigin,
   closest,
+  compareText,
   isClass,
   listModules,
   messageOf,
@@ -50,7 +51,7 @@ export function listScripts(
         file,
         name: scriptName('name' in owner ? owner.name : undefined, basename(file, extname(file))),
       }))
-      .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name)),
+      .sort((a, b) => compareText(a.name, b.name)),
   );
 }
 
