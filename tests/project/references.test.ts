@@ -125,7 +125,7 @@ describe('docs/configuration.md', () => {
   }
 
   const files = new Map<string, any[]>([
-    ...(sections as any),
+    ...sections,
     [
       'config/database.ts',
       [

@@ -1,23 +1,15 @@
 // Follows docs/tutorial.md as a reader would. CONTRIBUTING.md says how the page must be written for that.
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkout, launch, linkPackages, tempFolder, writeFiles } from '../support/apps.js';
 import { describeBrowser, openPage } from '../support/browser.js';
+import { freePort } from '../support/ports.js';
 
 const STEP = /^```(\w+)\n(.*?)^```|^\d+\. (.*?)(?=\n\d+\. |\n\n)/gms;
 const ACTION = /Open <(.+?)>|`([^`]+)` into \*\*(.+?)\*\*|[Cc]lick \*\*(.+?)\*\*|The page says "(.+?)"/g;
 const TIMESTAMP = /\d{4}_\d\d_\d\d_\d{6}/g;
-
-async function freePort() {
-  const server = createServer();
-  await new Promise<void>((done) => server.listen(0, '127.0.0.1', done));
-  const { port } = server.address() as { port: number };
-  await new Promise((done) => server.close(done));
-  return String(port);
-}
 
 /** Whole lines in a row. `…` is any text, and times may differ. */
 function patternOf(shown) {
@@ -127,7 +119,7 @@ class Reader {
 
 describeBrowser('the tutorial', () => {
   test('its commands, files and clicks give what it shows', async () => {
-    const reader = new Reader(await freePort(), await openPage());
+    const reader = new Reader(String(await freePort()), await openPage());
     const text = readFileSync(join(checkout, 'docs/tutorial.md'), 'utf8').replaceAll(':3000', `:${reader.port}`);
     const steps = [...text.matchAll(STEP)].map(([, kind = 'browser', block, item]) => ({ kind, body: block ?? item }));
     expect(new Set(steps.map(({ kind }) => kind))).toEqual(new Set(['sh', 'text', 'ts', 'njk', 'diff', 'browser']));

@@ -3,24 +3,16 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Agent, request } from 'node:https';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { defer, launch, tempFolder, writeFiles } from './apps.js';
 import { describeIf } from './optional.js';
+import { freePort } from './ports.js';
 
 const runs = (program, option) => spawnSync(program, [option]).status === 0;
 const nginx = ['nginx', '/usr/sbin/nginx'].find((program) => runs(program, '-v'));
 
 export const describeNginx = describeIf(nginx && runs('openssl', 'version'), 'nginx or openssl is not installed');
-
-async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 // What a system's own nginx.conf gives a site, and a header that tells which upstream servers a request went to.
 const MAIN = `

@@ -1,11 +1,11 @@
 // Servers that one test file starts on a free port, and may stop and start again.
 import { execFile, spawnSync } from 'node:child_process';
 import { chownSync, existsSync, readdirSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { defer, launch, tempFolder } from './apps.js';
 import { describeIf } from './optional.js';
+import { freePort } from './ports.js';
 
 const INSTALLED = '/usr/lib/postgresql';
 const newest = existsSync(INSTALLED) ? Math.max(...readdirSync(INSTALLED).map(Number)) : undefined;
@@ -14,15 +14,6 @@ const runs = (program) => spawnSync(program, ['--version']).status === 0;
 
 export const describeOwnRedis = describeIf(runs('redis-server'), 'redis-server is not installed');
 export const describeOwnPostgres = describeIf(runs(pgProgram('initdb')), "PostgreSQL's initdb is not installed");
-
-function freePort(): Promise<number> {
-  return new Promise((resolve) => {
-    const server = createServer().listen(0, '127.0.0.1', () => {
-      const { port } = server.address() as any;
-      server.close(() => resolve(port));
-    });
-  });
-}
 
 /** A Redis that keeps its data across `stop()` and `start()`. It is not started yet. */
 export async function redisServer() {

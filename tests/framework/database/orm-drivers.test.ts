@@ -91,7 +91,7 @@ function useApp(engine, driver) {
   return current;
 }
 
-const add = (name, trx?) => Item.query(trx).insert({ name } as any);
+const add = (name, trx?) => Item.query(trx).insert({ name });
 const failure = new Error('Stop.');
 const fail = () => Promise.reject(failure);
 
@@ -256,7 +256,7 @@ describeEngines((engine) => {
       const papers = new (class extends ModelRepository<any> {
         model = Paper;
       })();
-      const made = [await papers.create({ name: 'a' }), await Paper.query().insert({ name: 'b' } as any)];
+      const made = [await papers.create({ name: 'a' }), await Paper.query().insert({ name: 'b' })];
       expect(made).toEqual(await DB.table('papers').orderBy('name').get());
       expect(await papers.create({})).toEqual({ id: expect.stringMatching(/^[\da-f-]{36}$/), name: null });
     });
@@ -272,7 +272,7 @@ describeEngines((engine) => {
       const graph: any = { name: 'a', price: 1, notes: [{ text: 'Why?', extra: { n: [1] } }] };
       await expect(DB.transaction(() => Item.query().insertGraph(graph).then(fail))).rejects.toBe(failure);
       await DB.transaction(() => Item.query().insertGraph(graph));
-      await Item.query().patch({ price: Item.raw('price + 1') } as any);
+      await Item.query().patch({ price: Item.raw('price + 1') });
       const read = [{ price: '2.00', active: true, notes: graph.notes }];
       expect(await Item.query().withGraphFetched('notes')).toMatchObject(read);
       // Objection would remember the columns that another engine gave.
@@ -295,7 +295,7 @@ test('a model uses the connection that it names, of the application that is runn
     Item.transaction(async () => {
       await add('first');
       await DB.connection('audit').raw('create table items (id integer primary key, name text)');
-      await Audited.query().insert({ name: 'audit' } as any);
+      await Audited.query().insert({ name: 'audit' });
       await second.run(async () => await add('second'));
     }),
   );

@@ -81,7 +81,7 @@ test.each([
 
 test('a mistake in the test is an error', async () => {
   expect(failureOf(() => app.command("greet O'Brien"))).toContain('A quote is not closed');
-  expect(failureOf(() => app.command('greet', { who: 'Ada' } as any))).toContain('Put arguments in the line');
-  expect(failureOf(() => app.command('greet', ['Ada'] as any))).toContain('Put arguments in the line');
+  expect(failureOf(() => app.command('greet', { who: 'Ada' }))).toContain('Put arguments in the line');
+  expect(failureOf(() => app.command('greet', ['Ada']))).toContain('Put arguments in the line');
   expect(await rejectionOf(app.command('greet Ada').assertOutputMissing(undefined))).toContain('cannot be searched');
 });

@@ -88,7 +88,7 @@ describe('assertListenerCalled and assertListenerNotCalled', () => {
     await Event.dispatch(new OrderPlaced(1));
     for (const remove of removers) remove();
 
-    for (const listener of [Warehouse, [Warehouse, 'pick'], closure, Clerk, [clerk, 'note']] as any) {
+    for (const listener of [Warehouse, [Warehouse, 'pick'], closure, Clerk, [clerk, 'note']]) {
       assertListenerCalled(listener);
       assertListenerCalled(listener, OrderPlaced);
       assertListenerNotCalled(listener, OrderCancelled);
@@ -121,6 +121,6 @@ describe('assertListenerCalled and assertListenerNotCalled', () => {
     expect(failureOf(() => assertEventNotDispatched(OrderPlaced))).toMatch(/^E_NOT_RECORDING/);
     Event.log();
     expect(failureOf(() => assertListenerNotCalled([Warehouse, 'pik']))).toContain('Warehouse.pik is not a method.');
-    expect(failureOf(() => assertListenerNotCalled('Warehouse' as any))).toContain("The listener is 'Warehouse'.");
+    expect(failureOf(() => assertListenerNotCalled('Warehouse'))).toContain("The listener is 'Warehouse'.");
   });
 });

@@ -95,7 +95,7 @@ export async function openShop(files = {}, env = {}) {
 
 async function classesOf(root) {
   const files = ['app/shop.ts', 'app/tasks/tasks.ts', 'app/listeners/warehouse.ts'];
-  const classes = {} as any;
+  const classes = {};
   for (const file of files) Object.assign(classes, await import(join(root, file)));
   return classes;
 }

@@ -173,7 +173,7 @@ test('in production nothing is faked, and another application is not affected by
   };
   const live = await bootApp(shop.root, { env: { ...env, MAIL_FROM: 'shop@example.test' } });
   await live.run(async () => {
-    for (const { facade, classes, emit } of KINDS as any) {
+    for (const { facade, classes, emit } of KINDS) {
       facade.fake();
       facade.fakeOnly(classes[0]);
       facade.fakeOnce(classes[0]);
