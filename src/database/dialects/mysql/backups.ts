@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { clientProgram, tlsFiles } from '../client-program.js';
 import type { BackupDialect, BackupJob } from '../contract/backups.js';
 import { serverAddress } from '../server-address.js';
-import { sslOf } from './driver.js';
+import { sslOf } from './client-options.js';
 import { mysqlMaintenance } from './maintenance.js';
 
 const PACKAGE = 'mariadb-client';

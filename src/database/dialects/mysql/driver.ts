@@ -8,10 +8,10 @@ import {
   type Result,
   type Row,
   type Statement,
-  type Target,
   type TransactionDialect,
 } from '../contract/driver.js';
-import { CONNECT_TIMEOUT_MS, locateServer, serverAddress } from '../server-address.js';
+import { locateServer, serverAddress } from '../server-address.js';
+import { clientOptions } from './client-options.js';
 import { decodeRows, encode, VALUE_OPTIONS } from './values.js';
 
 /** mysql2 keeps neither fact, so the handle carries them. */
@@ -77,17 +77,6 @@ async function noteFailure(handle: Handle, error: unknown): Promise<void> {
   else if (handle.inTransaction) await run(handle, { sql: 'do 0' }).catch(() => (handle.ended = true));
 }
 
-export function sslOf({ settings }: Target, parameters: URLSearchParams): object | undefined {
-  const mode = (
-    parameters.get('ssl-mode') ??
-    parameters.get('sslmode') ??
-    parameters.get('ssl') ??
-    'disabled'
-  ).toLowerCase();
-  const ssl = settings['ssl'] ?? !['disabled', 'disable', 'false', 'preferred'].includes(mode);
-  return ssl === true ? { verifyIdentity: true } : ssl || undefined;
-}
-
 export const mysqlDriver: DriverDialect<Handle> = {
   packageName: 'mysql2',
   knexConfig: { client: 'mysql2' },
@@ -96,15 +85,9 @@ export const mysqlDriver: DriverDialect<Handle> = {
   locate: locateServer,
 
   async open(target) {
-    const { host, port, database, username, password, parameters } = serverAddress(target);
     const handle: Handle = (target.library() as typeof Mysql).createConnection({
-      ...(host.startsWith('/') ? { socketPath: host } : { host, port }),
+      ...clientOptions(target),
       ...VALUE_OPTIONS,
-      database,
-      user: username,
-      password,
-      ssl: sslOf(target, parameters),
-      connectTimeout: CONNECT_TIMEOUT_MS,
       // The server allows 16,382 in all, for every client together.
       maxPreparedStatements: 100,
       // A stack trace for each query, taken in case it fails.

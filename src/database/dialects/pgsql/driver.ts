@@ -10,7 +10,8 @@ import {
   type Statement,
   type TransactionDialect,
 } from '../contract/driver.js';
-import { CONNECT_TIMEOUT_MS, locateServer, serverAddress } from '../server-address.js';
+import { locateServer } from '../server-address.js';
+import { clientOptions } from './client-options.js';
 import { numberPlaceholders } from './placeholders.js';
 import { encode, typeParsers } from './values.js';
 
@@ -66,16 +67,8 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
 
   async open(target) {
     const pg = target.library() as typeof Pg;
-    const { host, port, database, username, password, parameters } = serverAddress(target);
-    // As a URL, so that pg reads parameters such as sslmode and sslrootcert in its own way.
-    const query = new URLSearchParams([
-      ...parameters,
-      ...Object.entries({ host, port: String(port), user: username, password }),
-    ]);
     const handle = new pg.Client({
-      connectionString: `postgres://server/${encodeURI(database)}?${query.toString()}`,
-      ssl: target.settings['ssl'] as Pg.ClientConfig['ssl'],
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      ...clientOptions(target),
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
       types: typeParsers(pg),
