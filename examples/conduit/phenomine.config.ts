@@ -1,4 +1,4 @@
 import { defineConfig } from 'phenomine';
 import { ErrorProvider } from './app/providers/error-provider.js';
 
-export default defineConfig({ providers: [ErrorProvider] });
+export default defineConfig({ defaults: '0.2', providers: [ErrorProvider] });

@@ -244,6 +244,7 @@ export class Application {
     const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
     const modules = wiring && findModules(resolve(codeRoot, wiring.paths.modules), wiring, mistakes);
     mistakes.throwIfAny();
+    config.useDefaults(wiring!.defaults);
     container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths, modules));
     return wiring!;
   }

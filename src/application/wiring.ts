@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { runModule } from '../compiler/index.js';
-import { mergeSettings } from '../config/index.js';
+import { mergeSettings, RELEASES, settingError } from '../config/index.js';
 import type { Middleware } from '../http/index.js';
 import {
   DEFAULT_FOLDERS,
@@ -24,6 +24,8 @@ type ModuleChoice = Record<'order' | 'disabled', readonly string[]>;
 
 /** What `phenomine.config.ts` exports. */
 export interface PhenomineConfig {
+  /** The release whose default settings the application uses: `'0.1'` unless it says otherwise. */
+  defaults?: '0.1' | '0.2';
   providers?: readonly Class<ServiceProvider>[];
   /** Runs for every request, in this order, before routing. */
   middleware?: readonly Middleware[];
@@ -44,9 +46,13 @@ export function wiringFileIn(folder: string): string | undefined {
   return ['ts', 'js'].map((extension) => join(folder, `phenomine.config.${extension}`)).find(existsSync);
 }
 
-export function loadWiring(file: string): Promise<Wiring> {
+export async function loadWiring(file: string): Promise<Wiring> {
   const modules = { order: [], disabled: [] };
-  return loadDefinition(file, 'defineConfig', { providers: [], middleware: [], modules, paths: DEFAULT_FOLDERS });
+  const fallbacks = { defaults: undefined, providers: [], middleware: [], modules, paths: DEFAULT_FOLDERS };
+  const { defaults = RELEASES[0], ...wiring } = await loadDefinition(file, 'defineConfig', fallbacks);
+  if (RELEASES.includes(defaults)) return { ...wiring, defaults };
+  const remedy = `Write one of ${RELEASES.map((release) => `'${release}'`).join(', ')}, in quotes.`;
+  throw settingError('E_CONFIG_VALUE', `"defaults" cannot be ${JSON.stringify(defaults)}.`, file, 'defaults', remedy);
 }
 
 /** Lays a file's default export over the defaults. `definer` is the function that types such a file. */

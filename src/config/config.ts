@@ -2,7 +2,7 @@ import { basename, relative, sep } from 'node:path';
 import { runModule } from '../compiler/index.js';
 import { isPlainObject, listModules, Mistakes, PhenomineError } from '../support/index.js';
 import type { Environment } from './environment.js';
-import { mergeSettings, settingError, type Section } from './settings.js';
+import { mergeSettings, RELEASES, settingError, type Release, type Section } from './settings.js';
 
 const MISSING = Symbol('missing');
 
@@ -20,7 +20,8 @@ const MISNAMED = new Map([
 export class Config {
   readonly #values: Record<string, unknown> = {};
   readonly #files = new Map<string, string>();
-  readonly #sections = new Map<string, object>();
+  readonly #sections = new Map<string, { settings: object; readAgain: () => void }>();
+  #release: Release = RELEASES[0];
 
   constructor(private readonly environment: Environment) {}
 
@@ -66,18 +67,20 @@ export class Config {
   /** A framework section: the file's values over the defaults, checked on first use. */
   section<T extends object>(section: Section<T>): T {
     const known = this.#sections.get(section.name);
-    if (known) return known as T;
+    if (known) return known.settings as T;
 
     const mistakes = new Mistakes();
     const file = this.fileOf(section.name);
     const variables = new Map<unknown, string>();
-    const defaults = section.defaults(<V>(key: string, fallback: V) => {
+    const env = <V>(key: string, fallback: V): V => {
       const value = this.environment.get(key, fallback) as V;
       if (value !== fallback) variables.set(value, key);
       return value;
-    });
+    };
+    const defaults = section.defaults(env, (release) => this.since(release));
+    const written = this.#values[section.name];
     const source = { file, prefix: `${section.name}.`, mistakes };
-    const settings = mergeSettings(defaults, this.#values[section.name] ?? {}, source, section.open);
+    const settings = mergeSettings(defaults, written ?? {}, source, section.open);
     for (const key of Object.keys(section.rules ?? {}) as (keyof T & string)[]) {
       const remedy = section.rules?.[key]?.(settings[key]);
       if (remedy === undefined) continue;
@@ -88,8 +91,25 @@ export class Config {
     }
     mistakes.throwIfAny();
     this.#values[section.name] = settings;
-    this.#sections.set(section.name, settings);
+    const readAgain = (): void => {
+      this.#values[section.name] = written;
+      this.section(section);
+    };
+    this.#sections.set(section.name, { settings, readAgain });
     return settings;
+  }
+
+  /** Whether the application has asked for the defaults of this release or a later one. Only for giving a default. */
+  since(release: Release): boolean {
+    return RELEASES.indexOf(this.#release) >= RELEASES.indexOf(release);
+  }
+
+  /** `phenomine.config.ts` names the release, and may itself read settings, so those read so far are read again. */
+  useDefaults(release: Release): void {
+    this.#release = release;
+    const read = [...this.#sections.values()];
+    this.#sections.clear();
+    for (const { readAgain } of read) readAgain();
   }
 
   /** Lays values over those of `config/<name>`, before its section is first used. */

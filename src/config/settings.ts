@@ -9,12 +9,17 @@ import {
   type Origin,
 } from '../support/index.js';
 
+/** The releases whose defaults an application can ask for, oldest first. */
+export const RELEASES = ['0.1', '0.2'] as const;
+
+export type Release = (typeof RELEASES)[number];
+
 /** The framework's keys in one config file. */
 export interface Section<T extends object> {
   /** The file's name under `config/`. */
   readonly name: string;
-  /** A key's default also gives its type. */
-  readonly defaults: (env: <V>(key: string, fallback: V) => V) => T;
+  /** A key's default also gives its type. A default that a release changed asks `since`. */
+  readonly defaults: (env: <V>(key: string, fallback: V) => V, since: (release: Release) => boolean) => T;
   /** Whether the application may keep keys of its own beside these. */
   readonly open?: boolean;
   /** The keys whose values no message may show. */
