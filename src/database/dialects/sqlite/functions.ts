@@ -1,0 +1,18 @@
+import type Sqlite from 'better-sqlite3';
+import { instantText, storedDay, storedInstant } from './time-values.js';
+
+const FUNCTIONS: Readonly<Record<string, (value: unknown) => unknown>> = {
+  // SQLite's own lower() and LIKE know the case of ASCII letters only.
+  unicode_lower: (text) => (typeof text === 'string' ? text.toLowerCase() : text),
+  // Its date functions know no milliseconds. These also make a condition see the very value that a row is read with.
+  stored_date: (value) => storedDay(value) ?? null,
+  stored_instant(value) {
+    const date = storedInstant(value);
+    return date ? instantText(date) : null;
+  },
+};
+
+/** Defines the functions that the query builder's SQL calls. */
+export function addFunctions(database: Sqlite.Database): void {
+  for (const [name, body] of Object.entries(FUNCTIONS)) database.function(name, { deterministic: true }, body);
+}

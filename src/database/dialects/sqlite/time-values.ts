@@ -1,0 +1,39 @@
+// SQLite has no type for times, so each program stores them in its own way: as text in one of several layouts, or as a
+// number of milliseconds (knex, Prisma), of seconds (unixepoch()) or of days (julianday()).
+
+const TEXT =
+  /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|([+-]\d\d)(?::?(\d\d))?(?: [A-Z]+)?)?)?$/;
+
+export const DAY = 86_400_000;
+
+/** A number does not say its unit, but its size does, for every time but those within four months of 1970. */
+export const LEAST_MILLISECONDS = 1e10;
+export const JULIAN_DAYS = { first: 1_721_425.5, last: 5_373_484.5, of1970: 2_440_587.5 } as const;
+
+function millisecondsOf(value: unknown): number {
+  if (typeof value === 'string') {
+    const [, day, time = '00:00', hours = '+00', minutes = '00'] = TEXT.exec(value) ?? [];
+    return day === undefined ? NaN : Date.parse(`${day}T${time}${hours}:${minutes}`);
+  }
+  if (typeof value !== 'number' && typeof value !== 'bigint') return NaN;
+  const number = Number(value);
+  if (number >= JULIAN_DAYS.first && number < JULIAN_DAYS.last) return Math.round((number - JULIAN_DAYS.of1970) * DAY);
+  return Math.round(Math.abs(number) < LEAST_MILLISECONDS ? number * 1000 : number);
+}
+
+/** The instant that a stored value stands for, if it is one. */
+export function storedInstant(value: unknown): Date | undefined {
+  const date = new Date(millisecondsOf(value));
+  return date.getUTCFullYear() >= 0 && date.getUTCFullYear() <= 9999 ? date : undefined;
+}
+
+/** The day that a stored value stands for: the one that text begins with, or a number's day in UTC. */
+export function storedDay(value: unknown): string | undefined {
+  if (typeof value === 'string') return /^\d{4}-\d\d-\d\d(?=[ T]|$)/.exec(value)?.[0];
+  return storedInstant(value)?.toISOString().slice(0, 10);
+}
+
+/** The layout of SQLite's own date functions, in which text sorts as time does. */
+export function instantText(date: Date): string {
+  return date.toISOString().replace('T', ' ').slice(0, -1);
+}
