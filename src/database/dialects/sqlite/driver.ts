@@ -15,6 +15,7 @@ import {
 } from '../contract/driver.js';
 import { decodeInteger } from '../integers.js';
 import { isBusy, LockQueue } from './busy.js';
+import { addFunctions } from './functions.js';
 import { prepareAnew, StatementCache, type Prepared } from './statement-cache.js';
 import { decoderFor, encode } from './values.js';
 
@@ -85,10 +86,7 @@ export const sqliteDriver: DriverDialect<Handle> = {
     queues.set(target, queue);
     const database = openFile(target, fileOf(target)).defaultSafeIntegers();
     const handle = Object.assign(database, { queue, statements: new StatementCache(database) });
-    // SQLite's own lower() and LIKE know the case of ASCII letters only.
-    handle.function('unicode_lower', { deterministic: true }, (text) =>
-      typeof text === 'string' ? text.toLowerCase() : text,
-    );
+    addFunctions(handle);
     try {
       // The driver's default for WAL lets a power cut undo commits.
       await queue.whenFree(() =>
