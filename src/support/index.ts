@@ -33,6 +33,7 @@ export {
   type ParameterSignature,
   type TypeSignature,
 } from './signatures.js';
+export { ShutdownDeadline } from './shutdown-deadline.js';
 export { unlessStalled } from './stall.js';
 export { TaskHooks } from './task-hooks.js';
 export { hasMethod, isClass, isPlainObject, isPromise, isRecord, type Class } from './values.js';
