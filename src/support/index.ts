@@ -11,6 +11,7 @@ export { exactJson } from './exact-json.js';
 export { failuresOf } from './failures.js';
 export { isFolder, isModule, listFiles, listModules, readSource } from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
+export { asciiDomainOf, isMailAddress, splitMailbox } from './mail-address.js';
 export { Mistakes } from './mistakes.js';
 export { findOptionalPackage, importOptionalPackage, loadOptionalPackage } from './optional-package.js';
 export { captureOrigin, formatOrigin, originInStack, type Origin } from './origin.js';
@@ -36,6 +37,7 @@ export {
 export { ShutdownDeadline } from './shutdown-deadline.js';
 export { unlessStalled } from './stall.js';
 export { TaskHooks } from './task-hooks.js';
+export { localInstant } from './time-zones.js';
 export { hasMethod, isClass, isPlainObject, isPromise, isRecord, type Class } from './values.js';
 export {
   bareName,

@@ -1,0 +1,34 @@
+// What mail can be sent to. Validation asks the same, so that an address that it accepts never fails later.
+import { domainToASCII } from 'node:url';
+
+const LOCAL_PART = /^[^\s\p{C}"(),:;<>@[\\\]]+$/u;
+const DOMAIN = /^[\p{L}\p{M}\p{N}._-]+$/u;
+const ASCII_DOMAIN = /^[\w-]+(\.[\w-]+)*$/;
+// A name with an @ in it is more likely a second address, or a disguise.
+const NAMED = /^([^<>@]*)<([^<>]*)>$/;
+const LONGEST = 254;
+
+/** The parts of `Name <a@example.com>`. Any other text is the `email`. */
+export function splitMailbox(text: string): { email: string; name: string | undefined } {
+  const [, name, email = text] = NAMED.exec(text) ?? [];
+  return { email, name: name?.trim().replace(/^"(.*)"$/s, '$1') };
+}
+
+export function asciiDomainOf(email: string): string {
+  return domainToASCII(email.slice(email.indexOf('@') + 1));
+}
+
+/** False for whatever a mail server could take for another address, or for several. */
+export function isMailAddress(email: string): boolean {
+  const [local = '', domain = '', ...more] = email.split('@');
+  return (
+    email.length <= LONGEST &&
+    more.length === 0 &&
+    LOCAL_PART.test(local) &&
+    // Some servers decode an encoded word here, and then deliver to what it spells.
+    !local.includes('=?') &&
+    DOMAIN.test(domain) &&
+    // A few digits and letters map to punctuation.
+    ASCII_DOMAIN.test(asciiDomainOf(email))
+  );
+}
