@@ -1,3 +1,4 @@
+import { otherSyntaxRemedy } from './other-syntax.js';
 import type { Pattern } from './patterns.js';
 
 export interface Parameter {
@@ -31,11 +32,8 @@ export class TemplateError extends Error {
 const PARAMETER = /^\{(\*)?([A-Za-z_]\w*)(\?)?(?::([\w-]+))?(\?)?\}$/;
 
 export function parsePath(path: string, lookup: PatternLookup): Template {
-  const corrected = path
-    .replace(/<(\w+(?::\w+)?\??)>/g, '{$1}')
-    .replace(/(?<![\w}?]):([A-Za-z_]\w*\??)/g, '{$1}')
-    .replace(/\/\*(\w*)$/, (_, name: string) => `/{*${name || 'rest'}}`);
-  if (corrected !== path) throw new TemplateError('writes a parameter without braces', `Write ${corrected}`);
+  const remedy = otherSyntaxRemedy(path);
+  if (remedy) throw new TemplateError('writes a parameter without braces', remedy);
   const texts = path.split('/').filter(Boolean);
   return checkOrder(
     texts.map((text) => parseSegment(text, lookup, pathLiteral)),

@@ -1,0 +1,44 @@
+// Parameters as Express, path-to-regexp, Flask and Django write them.
+
+/** Our pattern for each usual way to write it. */
+const PATTERNS = new Map([
+  ...[String.raw`\d+`, '[0-9]+', 'int'].map((written) => [written, 'num'] as const),
+  ...['[a-zA-Z]+', '[A-Za-z]+'].map((written) => [written, 'alpha'] as const),
+  ...['[a-zA-Z0-9]+', '[A-Za-z0-9]+'].map((written) => [written, 'alnum'] as const),
+  ['float', 'decimal'],
+  ['uuid', 'uuid'],
+]);
+
+const ANY_SEGMENT = ['[^/]+', 'str', 'string', 'slug'];
+const ANY_PATH = ['.*', '.+', '*', 'path'];
+
+const ANGLED = /<(\w+)(?::(\w+))?(\??)>/g;
+const OPTIONAL_GROUP = /\{\/(:\w+|\*\w+)\}/g;
+const WITH_COLON = /(?<![\w}?]):([A-Za-z_]\w*)(?:\(((?:\\.|[^()\\]|\((?:\\.|[^()\\])*\))*)\))?([?*+]?)/g;
+const STAR = /\/(?:\*(\w*)|\(\.\*\))$/;
+
+/** What to write in place of a path that has another router's parameters. Nothing if it has none. */
+export function otherSyntaxRemedy(path: string): string | undefined {
+  const expressions: string[] = [];
+
+  function parameter(name: string, constraint: string | undefined, suffix: string): string {
+    if (suffix === '*' || suffix === '+' || ANY_PATH.includes(constraint ?? '')) return `{*${name}}`;
+    const pattern = PATTERNS.get(constraint ?? '');
+    if (constraint && !pattern && !ANY_SEGMENT.includes(constraint))
+      expressions.push(`${name}: /${constraint.replace(/(?<!\\)\//g, '\\/')}/`);
+    return `{${name}${pattern ? `:${pattern}` : ''}${suffix}}`;
+  }
+
+  const corrected = path
+    .replace(OPTIONAL_GROUP, (_, inner: string) => `/${inner}${inner.startsWith(':') ? '?' : ''}`)
+    .replace(WITH_COLON, (_, name: string, constraint: string | undefined, suffix: string) =>
+      parameter(name, constraint, suffix),
+    )
+    .replace(ANGLED, (whole, first: string, second: string | undefined, suffix: string) => {
+      const isConverter = PATTERNS.has(first) || [...ANY_SEGMENT, ...ANY_PATH].includes(first);
+      return second && isConverter ? parameter(second, first, suffix) : `{${whole.slice(1, -1)}}`;
+    })
+    .replace(STAR, (_, name: string | undefined) => `/{*${name || 'rest'}}`);
+  if (corrected === path) return undefined;
+  return `Write ${corrected}${expressions.length > 0 ? ` with where: { ${expressions.join(', ')} }` : ''}`;
+}
