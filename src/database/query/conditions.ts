@@ -19,6 +19,8 @@ export interface Conditions<Row extends object = AnyRow> extends Methods<Operand
 export class Conditions<Row extends object = AnyRow> {
   /** Alternatives, each a list of conditions that must all hold. */
   #alternatives: readonly (readonly Condition[])[] = [];
+  /** Conditions that hold whatever follows them, an `or` included. */
+  #scopes: readonly Condition[] = [];
   /** @internal */
   protected readonly blank: () => object;
 
@@ -60,7 +62,9 @@ export class Conditions<Row extends object = AnyRow> {
   /** @internal */
   get condition(): Condition | undefined {
     const of = this.#alternatives.map((each): Condition => (each.length === 1 ? each[0]! : { kind: 'all', of: each }));
-    return of.length > 1 ? { kind: 'any', of } : of[0];
+    const open: Condition | undefined = of.length > 1 ? { kind: 'any', of } : of[0];
+    const parts = open ? [...this.#scopes, open] : this.#scopes;
+    return parts.length > 1 ? { kind: 'all', of: parts } : parts[0];
   }
 
   /** @internal */
@@ -72,15 +76,18 @@ export class Conditions<Row extends object = AnyRow> {
     return this;
   }
 
-  /** @internal Puts the conditions so far in parentheses. */
-  enclose(): this {
-    if (this.#alternatives.length > 1) this.#alternatives = [[this.condition!]];
+  /** @internal Makes a scope of the conditions so far: later ones can only narrow it. */
+  seal(): this {
+    const { condition } = this;
+    this.#scopes = condition ? [condition] : [];
+    this.#alternatives = [];
     return this;
   }
 
   /** @internal */
   protected copyConditions(from: Conditions<Row>): void {
     this.#alternatives = from.#alternatives;
+    this.#scopes = from.#scopes;
   }
 
   #read(args: readonly unknown[]): Condition | undefined {

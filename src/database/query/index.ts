@@ -11,6 +11,7 @@ export { QuerySource } from './query-source.js';
 export { Repository } from './repository.js';
 export { RepositoryContract, type Id } from './repository-contract.js';
 export type { Values } from './row-types.js';
+export { sealOverrides } from './scoped-query.js';
 export { RowNotFoundError } from './select-builder.js';
 export { writtenColumn } from './sql/scope.js';
 export { writeAndRun, type Writer } from './sql/writer.js';

@@ -5,7 +5,10 @@ import type { Page, PageOptions } from './pagination.js';
 import { QueryBuilder } from './query-builder.js';
 import type { Id, RepositoryContract } from './repository-contract.js';
 import type { Values } from './row-types.js';
+import { sealOverrides } from './scoped-query.js';
 import { RowNotFoundError } from './select-builder.js';
+
+const seal = (query: unknown): unknown => query instanceof QueryBuilder && query.seal();
 
 /**
  * The usual queries on one table. Rows are plain objects, and a subclass can be injected.
@@ -17,6 +20,11 @@ export abstract class Repository<Row extends object> implements RepositoryContra
   protected readonly primaryKey: string = 'id';
   /** The name of a connection other than the default. */
   protected readonly connection: string | undefined;
+
+  /** @internal */
+  constructor() {
+    sealOverrides(this, Repository.prototype, seal);
+  }
 
   /** A new query on the table. Every method but `create` starts here, so an override narrows them all. */
   query(): QueryBuilder<Row> {
@@ -80,7 +88,7 @@ export abstract class Repository<Row extends object> implements RepositoryContra
 
   /** An `or` in an overridden `query` must not reach past the key. */
   #withKey(id: Id): QueryBuilder<Row> {
-    return this.query().enclose().where(this.#key(), id);
+    return this.query().seal().where(this.#key(), id);
   }
 
   #stored(id: unknown): Promise<Row> {

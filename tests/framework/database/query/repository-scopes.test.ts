@@ -1,0 +1,57 @@
+import { DB, Repository, Schema } from 'phenomine/database';
+import { describeEngines, useEngine } from '../../../support/engines.js';
+
+class Tickets extends Repository<any> {
+  table = 'tickets';
+
+  query() {
+    return super.query().whereNull('deleted_at');
+  }
+}
+
+class TeamTickets extends Tickets {
+  query() {
+    return super.query().where('team', 1).orWhere('team', 2);
+  }
+}
+
+class OwnStart extends Repository<any> {
+  table = 'tickets';
+
+  query() {
+    return DB.table<any>('tickets').whereNull('deleted_at');
+  }
+}
+
+const ids = async (query) => (await query.orderBy('id').get()).map(({ id }) => id);
+
+describeEngines((engine) => {
+  useEngine(engine);
+  beforeEach(async () => {
+    await Schema.create('tickets', (table) => {
+      table.id();
+      table.integer('team');
+      table.dateTime('deleted_at').nullable();
+    });
+    const rows = [1, 2, 3, 2].map((team, index) => ({ team, deleted_at: index === 1 ? new Date() : null }));
+    await DB.table('tickets').insert(rows);
+  });
+
+  test.each([Tickets, OwnStart])('an or does not reach past what the query() of %p adds', async (Class) => {
+    const query = () => new Class().query();
+    expect(await ids(query().where('id', 1).orWhere('id', 2))).toEqual([1]);
+    expect(await ids(query().orWhere('id', 2).orWhereIn('id', [3]))).toEqual([3]);
+    expect(await ids(query().where('id', 1).clone().orWhereNotNull('deleted_at'))).toEqual([1]);
+    const either = () => query().where('id', 1).orWhere('id', 2);
+    expect(await ids(DB.table('tickets').whereIn('id', either().select('id')))).toEqual([1]);
+    expect([await either().count(), await either().update({ team: 9 }), await either().delete()]).toEqual([1, 1, 1]);
+    expect(await ids(DB.table('tickets'))).toEqual([2, 3, 4]);
+  });
+
+  test('each class of a chain narrows the one before, and the caller narrows them all', async () => {
+    const tickets = new TeamTickets();
+    expect(await ids(tickets.query())).toEqual([1, 4]);
+    expect(await ids(tickets.query().where('id', 4).orWhere('id', 3))).toEqual([4]);
+    expect([await tickets.find(2), await tickets.find(3)]).toEqual([undefined, undefined]);
+  });
+});
