@@ -1,7 +1,7 @@
 export type { BackupJob } from './contract/backups.js';
 export type { Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { StandIn } from './contract/maintenance.js';
-export type { Bind, Comparison, QueryDialect, RowLock, TableColumn, ValueType } from './contract/queries.js';
+export type { Bind, Comparison, QueryDialect, RowLock, TableColumn, TimeKind, ValueType } from './contract/queries.js';
 export {
   REFERENTIAL_ACTIONS,
   SchemaRefusal,

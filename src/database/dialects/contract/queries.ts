@@ -23,6 +23,30 @@ export interface ValueType {
   readonly choices?: readonly string[] | undefined;
   /** Text that the engine would sort by its position in an enum. */
   readonly positional?: boolean;
+  readonly stored?: StoredTimes | undefined;
+}
+
+export type TimeKind = 'date' | 'instant';
+
+/** What is known of a column of times, on an engine that has no type for them. */
+export interface StoredTimes {
+  /** Judged by a sample of its rows. `sortable` values are not written as ours are, but sort rightly among them. */
+  readonly layout: 'own' | 'sortable' | 'mixed';
+  readonly indexed: boolean;
+  /** Its quoted names, if an index of every row begins with it. */
+  readonly leads: { readonly table: string; readonly column: string } | undefined;
+}
+
+/** For an engine that has no type for times, so that each program stores them in its own way. */
+export interface TimeDialect {
+  /** The value in the layout that we write, or null if it is no time. */
+  normalize(sql: string, kind: TimeKind): string;
+  /** What sorts as the times do. */
+  sortKey(sql: string, type: ValueType): string;
+  /** A test that an index can serve, and that at least every value from this time on passes. */
+  from(sql: string, time: number, type: ValueType, bind: Bind): string;
+  /** The same for every value up to this time. */
+  until(sql: string, time: number, type: ValueType, bind: Bind): string;
 }
 
 export interface TableColumn {
@@ -55,6 +79,7 @@ export interface QueryDialect {
   readonly returning: boolean;
   readonly noLimit: string;
   readonly defaultRow: string;
+  readonly times?: TimeDialect;
 
   identifier(name: string): string;
   /** Empty if there is no such table. `path` is its name, after its schema if it has one. */

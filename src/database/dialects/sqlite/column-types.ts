@@ -1,5 +1,6 @@
 import type { Executor } from '../contract/driver.js';
 import type { TableColumn, ValueType } from '../contract/queries.js';
+import { withStoredTimes } from './time-columns.js';
 
 /** The first that fits a declared type. */
 const KINDS: readonly (readonly [RegExp, ValueType['kind']])[] = [
@@ -7,7 +8,7 @@ const KINDS: readonly (readonly [RegExp, ValueType['kind']])[] = [
   [/^json( text)?$/, 'json'],
   [/^date$/, 'date'],
   [/^time$/, 'time'],
-  [/^(datetime|timestamp)$/, 'instant'],
+  [/^(datetime|timestamp)/, 'instant'],
   [/^(decimal|numeric)\s*\(.*,/, 'decimal'],
   [/^(tiny|small|medium|big)?int(eger)?\b/, 'integer'],
   [/char|clob|text/, 'text'],
@@ -25,10 +26,11 @@ export async function columnsOf(db: Executor, path: readonly string[]): Promise<
     sql: `select name, type, "notnull", pk from pragma_table_xinfo(${path.length > 1 ? '?, ?' : '?'}) where hidden <> 1`,
     bindings: path.slice(-2).reverse(),
   });
-  return rows.map((row) => ({
+  const columns = rows.map((row) => ({
     name: row['name'] as string,
     type: typeOf((row['type'] as string).toLowerCase()),
     nullable: row['notnull'] === 0,
     primary: row['pk'] !== 0,
   }));
+  return withStoredTimes(db, path, columns);
 }

@@ -2,6 +2,7 @@ import type { Comparison, QueryDialect, ValueType } from '../contract/queries.js
 import { isInt64 } from '../integers.js';
 import { standardQueries } from '../standard-queries.js';
 import { columnsOf } from './column-types.js';
+import { sqliteTimes } from './time-queries.js';
 import { encode } from './values.js';
 
 /** A longer list goes in one binding, as JSON. */
@@ -41,6 +42,7 @@ export const sqliteQueries: QueryDialect = {
   maxBindings: 32_766,
   refusesLargeIntegers: false,
   noLimit: '-1',
+  times: sqliteTimes,
   // Some builds of SQLite take an unknown name in double quotes for a string.
   identifier: (name) => `\`${name.replaceAll('`', '``')}\``,
   columnsOf,
@@ -63,7 +65,7 @@ export const sqliteQueries: QueryDialect = {
   exact: (sql, { kind, scale }) => (kind === 'decimal' && scale !== undefined ? `round(${sql}, ${scale})` : sql),
   datePart: (part, sql) =>
     part === 'date' ? `date(${sql})` : `cast(strftime('${part === 'year' ? '%Y' : '%m'}', ${sql}) as integer)`,
-  order: (sql, direction) => `${sql} ${direction}`,
+  order: (sql, direction, type) => `${sqliteTimes.sortKey(sql, type)} ${direction}`,
   // A transaction holds the only write lock from its start.
   lock: () => '',
 };

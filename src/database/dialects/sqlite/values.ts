@@ -2,26 +2,20 @@
 import { types } from 'node:util';
 import { withScale } from '../decimals.js';
 import { decodeInteger } from '../integers.js';
+import { instantText, storedDay, storedInstant } from './time-values.js';
 
 type Decoder = (value: unknown) => unknown;
 
 export function encode(value: unknown): unknown {
   // The driver binds every number as a float, which a text column would store as "1.0".
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BigInt(value as number | boolean);
-  // The layout of SQLite's own date functions, so that the two compare as text.
-  return types.isDate(value) ? value.toISOString().replace('T', ' ').slice(0, -1) : value;
+  return types.isDate(value) ? instantText(value) : value;
 }
 
 const plain: Decoder = (value) => (typeof value === 'bigint' ? decodeInteger(value) : value);
 const boolean: Decoder = (value) => (typeof value === 'bigint' ? value !== 0n : value);
-const day: Decoder = (value) =>
-  typeof value === 'string' && /^\d{4}-\d\d-\d\d[ T]/.test(value) ? value.slice(0, 10) : plain(value);
-
-const instant: Decoder = (value) => {
-  const parts = typeof value === 'string' && /^(\d{4}-\d\d-\d\d)(?:[ T]([\d:.]+)(Z|[+-]\d\d:\d\d)?)?$/.exec(value);
-  const date = parts && new Date(`${parts[1]}T${parts[2] ?? '00:00'}${parts[3] ?? 'Z'}`);
-  return date && !Number.isNaN(date.getTime()) ? date : plain(value);
-};
+const day: Decoder = (value) => storedDay(value) ?? plain(value);
+const instant: Decoder = (value) => storedInstant(value) ?? plain(value);
 
 const json: Decoder = (value) => {
   try {
@@ -44,7 +38,7 @@ function chooseDecoder(type: string): Decoder {
   if (type === 'boolean') return boolean;
   if (type === 'json text' || type === 'json') return json;
   if (type === 'date') return day;
-  if (type === 'datetime' || type === 'timestamp') return instant;
+  if (type.startsWith('datetime') || type.startsWith('timestamp')) return instant;
   const scale = /^(?:decimal|numeric)\s*\(\s*\d+\s*,\s*(\d+)/.exec(type)?.[1];
   if (scale === undefined) return plain;
   return (value) => (typeof value === 'number' || typeof value === 'bigint' ? withScale(value, Number(scale)) : value);

@@ -4,6 +4,7 @@ import { fit, isWhole } from '../fitting.js';
 import type { Fragment, Scope } from './scope.js';
 import { selectSql } from './selects.js';
 import { termSql } from './terms.js';
+import { alignedWithQuery, comparedWith, compareTerms, sortKey, timeCondition } from './times.js';
 
 const [ALWAYS, NEVER] = ['1 = 1', '1 = 0'];
 
@@ -11,7 +12,8 @@ const [ALWAYS, NEVER] = ['1 = 1', '1 = 0'];
 const LONGEST_CHAIN = 100;
 
 export function conditionSql(condition: Condition, scope: Scope): string {
-  const { dialect, bind } = scope.writer;
+  const { writer } = scope;
+  const { dialect, bind } = writer;
   switch (condition.kind) {
     case 'all':
     case 'any': {
@@ -24,24 +26,29 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     case 'null':
       return `${termSql(condition.left, scope).sql} is ${condition.not ? 'not ' : ''}null`;
     case 'term':
-      return `${termSql(condition.left, scope).sql} ${condition.operator} ${termSql(condition.right, scope).sql}`;
+      return compareTerms(termSql(condition.left, scope), condition.operator, termSql(condition.right, scope), writer);
     case 'value':
     case 'position': {
       const { operator, value } = condition;
-      const left = comparable(condition.left, scope);
+      const left = comparedWith(comparable(condition.left, scope), [value], writer);
       const fitted = fitTo(left, value, scope, operator === '=' || operator === '<>');
       if (fitted === undefined) return operator === '<>' ? `${left.sql} is not null` : NEVER;
-      const asStored = condition.kind === 'position' && left.type.kind === 'instant';
-      return `${left.sql} ${operator} ${dialect.operand(asStored ? value : fitted, left.type, bind)}`;
+      const compare = (sql: string, to: Value = fitted): string =>
+        `${sql} ${operator} ${dialect.operand(to, left.type, bind)}`;
+      if (condition.kind === 'value') return timeCondition(left, operator, [fitted], writer, compare);
+      const key = sortKey(left, writer);
+      const asStored = left.type.kind === 'instant' && key === left.sql;
+      return compare(key, asStored ? value : fitted);
     }
     case 'list': {
       if (condition.values.length === 0) return condition.not ? ALWAYS : NEVER;
-      const left = comparable(condition.left, scope);
+      const left = comparedWith(comparable(condition.left, scope), condition.values, writer);
       const values = condition.values
         .map((value) => fitTo(left, value, scope, true))
         .filter((each) => each !== undefined);
       if (values.length === 0) return condition.not ? `${left.sql} is not null` : NEVER;
-      return negated(dialect.inList(left.sql, values, left.type, bind), condition.not);
+      const compare = (sql: string): string => negated(dialect.inList(sql, values, left.type, bind), condition.not);
+      return timeCondition(left, condition.not ? '<>' : '=', values, writer, compare);
     }
     case 'like': {
       const { pattern, caseSensitive, not } = condition;
@@ -51,12 +58,12 @@ export function conditionSql(condition: Condition, scope: Scope): string {
       return negated(dialect.like(type.kind === 'text' ? sql : dialect.asText(sql), pattern, caseSensitive, bind), not);
     }
     case 'exists':
-      return `${condition.not ? 'not ' : ''}exists (${selectSql(condition.query, scope.writer, scope).sql})`;
+      return `${condition.not ? 'not ' : ''}exists (${selectSql(condition.query, writer, scope).sql})`;
     case 'query': {
       const { operator, quantifier, query } = condition;
-      const columns = condition.left.map((term) => termSql(term, scope).sql);
+      const terms = condition.left.map((term) => termSql(term, scope));
+      const { columns, query: sql } = alignedWithQuery(terms, operator, selectSql(query, writer, scope), writer);
       const left = columns.length > 1 ? `(${columns.join(', ')})` : columns[0]!;
-      const { sql } = selectSql(query, scope.writer, scope);
       const set = dialect.set(sql, query.limit !== undefined || query.offset !== undefined);
       if (operator === 'in' || operator === 'not in') return `${left} ${operator} ${set}`;
       return quantifier ? dialect.quantified(left, operator, quantifier, set) : `${left} ${operator} (${sql})`;

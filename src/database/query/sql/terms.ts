@@ -5,6 +5,7 @@ import type { Term, Value } from '../description.js';
 import { conditionSql } from './conditions.js';
 import { UNKNOWN, type Fragment, type Scope } from './scope.js';
 import { selectSql } from './selects.js';
+import { normalized, sortKey } from './times.js';
 
 const INTEGER: ValueType = { kind: 'integer' };
 
@@ -41,11 +42,11 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fra
     case 'case':
       return caseSql(term, scope);
     case 'part': {
-      const { sql, nullable } = argument(term, term.of, scope, ['date', 'instant']);
+      const time = argument(term, term.of, scope, ['date', 'instant']);
       return {
-        sql: dialect.datePart(term.name, sql),
+        sql: dialect.datePart(term.name, normalized(time, scope.writer)),
         type: term.name === 'date' ? { kind: 'date' } : INTEGER,
-        nullable,
+        nullable: time.nullable,
       };
     }
     case 'subquery': {
@@ -55,7 +56,8 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fra
     case 'position': {
       // A Date would lose microseconds, and on SQLite the layout that the row was written in.
       const inner = termSql(term.of, scope);
-      return inner.type.kind === 'instant' ? { ...inner, sql: dialect.asText(inner.sql) } : inner;
+      const sql = sortKey(inner, scope.writer);
+      return { ...inner, sql: inner.type.kind === 'instant' ? dialect.asText(sql) : sql };
     }
   }
 }
@@ -74,8 +76,12 @@ function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): Fragmen
   if (name === 'count' || !of)
     return { sql: `count(${of ? termSql(of, scope).sql : '*'})`, type: INTEGER, nullable: false };
   if (name === 'min' || name === 'max') {
-    const { sql, type } = termSql(of, scope);
-    return { sql: dialect.aggregate(name, sql, type), type, nullable: true };
+    const column = termSql(of, scope);
+    const sql = dialect.aggregate(name, sortKey(column, scope.writer), column.type);
+    if (!column.type.stored) return { sql, type: column.type, nullable: true };
+    // The driver does not know the type of a computed value, so it would not decode a stored one.
+    const time = normalized({ ...column, sql }, scope.writer);
+    return { sql: `coalesce(${time}, ${sql})`, type: { kind: column.type.kind }, nullable: true };
   }
   const { sql, type } = argument(term, of, scope, ['integer', 'decimal', 'float', 'boolean']);
   const sum = dialect.exact(dialect.aggregate('sum', type.single ? dialect.asDouble(sql) : sql, type), type);

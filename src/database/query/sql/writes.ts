@@ -5,6 +5,7 @@ import { fitForWrite } from '../fitting.js';
 import { conditionSql } from './conditions.js';
 import { writtenColumn } from './scope.js';
 import { fromSql, selectSql } from './selects.js';
+import { normalized } from './times.js';
 import type { Writer } from './writer.js';
 
 const MAX_ROWS = 1000;
@@ -109,7 +110,13 @@ export function updateSql(
     }
     const column = dialect.identifier(name);
     const value = fitForWrite(given, name, type, dialect);
-    if (!sign) return `${column} = ${bind(value)}`;
+    if (!sign) {
+      const sql = bind(value);
+      if (!type.stored) return `${column} = ${sql}`;
+      // A time that is written back as it was read stays as its own program stored it, to the last digit.
+      const before = normalized({ sql: column, type, nullable: true }, writer);
+      return `${column} = case when ${before} = ${sql} then ${column} else ${sql} end`;
+    }
     // MySQL's driver binds a number as a float, which would make the sum one too.
     const amount = type.kind === 'integer' || type.kind === 'decimal' ? String(value) : value;
     return `${column} = ${dialect.exact(`${column} ${sign} ${dialect.operand(amount, type, bind)}`, type)}`;

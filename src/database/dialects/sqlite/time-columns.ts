@@ -1,0 +1,58 @@
+import type { Executor, Row } from '../contract/driver.js';
+import type { StoredTimes, TableColumn, TimeKind } from '../contract/queries.js';
+import { identifier } from './quoting.js';
+import { OWN_LAYOUTS } from './time-queries.js';
+
+/** How many of a table's first rows, and of its last, are looked at. */
+const SAMPLE = 100;
+
+const LAYOUTS = ['own', 'sortable', 'mixed'] as const;
+
+const INDEXED_COLUMNS = `select part.name, part.seqno = 0 and not list.partial and part.coll = 'BINARY' as leads,
+    tables.type = 'table' and not tables.wr as has_rowid
+  from pragma_table_list(?) as tables
+    left join pragma_index_list(tables.name, tables.schema) as list
+    left join pragma_index_xinfo(list.name, tables.schema) as part on part.key
+  where tables.schema = coalesce(?, tables.schema) and tables.type <> 'view'`;
+
+/** The position in `LAYOUTS` of the worst value. Text with a space and no zone sorts rightly among our own. */
+function layoutSql({ name, type }: TableColumn): string {
+  const value = identifier(name);
+  const isOwn = `${value} is null or ${value} glob '${OWN_LAYOUTS[type.kind as TimeKind]}'`;
+  const isSortable = `${value} glob '????-??-?? ??:??*' and substr(${value}, 12) not glob '*[^0-9:.]*'`;
+  return `max(case when ${isOwn} then 0 when ${type.kind === 'instant' ? isSortable : 0} then 1 else 2 end) as ${value}`;
+}
+
+async function sample(db: Executor, table: string, columns: readonly TableColumn[], hasRowid: boolean): Promise<Row> {
+  const names = columns.map(({ name }) => identifier(name)).join(', ');
+  const ends = (hasRowid ? ['order by _rowid_', 'order by _rowid_ desc'] : ['']).map(
+    (order) => `select * from (select ${names} from ${table} ${order} limit ${SAMPLE})`,
+  );
+  const sql = `select ${columns.map(layoutSql).join(', ')} from (${ends.join(' union all ')})`;
+  return (await db.execute({ sql })).rows[0]!;
+}
+
+/** Adds to each column of times how its values are stored, and whether an index has it. */
+export async function withStoredTimes(
+  db: Executor,
+  path: readonly string[],
+  columns: TableColumn[],
+): Promise<TableColumn[]> {
+  const times = columns.filter(({ type }) => type.kind === 'date' || type.kind === 'instant');
+  if (times.length === 0) return columns;
+  const table = path.map(identifier).join('.');
+  const { rows: parts } = await db.execute({ sql: INDEXED_COLUMNS, bindings: [path.at(-1), path.at(-2) ?? null] });
+  // Even a few rows of a view may take long to work out.
+  const layouts = parts[0] && (await sample(db, table, times, parts[0]['has_rowid'] === 1));
+
+  return columns.map((column) => {
+    if (!times.includes(column)) return column;
+    const indexes = parts.filter(({ name }) => name === column.name);
+    const stored: StoredTimes = {
+      layout: layouts ? LAYOUTS[Number(layouts[column.name])]! : 'mixed',
+      indexed: indexes.length > 0,
+      leads: indexes.some(({ leads }) => leads === 1) ? { table, column: identifier(column.name) } : undefined,
+    };
+    return { ...column, type: { ...column.type, stored } };
+  });
+}

@@ -1,0 +1,185 @@
+import fc from 'fast-check';
+import knex from 'knex';
+import { DB, Functions } from 'phenomine/database';
+import { directSql, useEngine } from '../../../support/engines.js';
+
+const current = useEngine('sqlite');
+const sql = (text) => directSql(current.settings, text);
+const ids = async (query) => (await query.orderBy('id').get()).map(({ id }) => id);
+
+async function withKnex(work) {
+  const connection = { filename: current.settings.database };
+  const db = knex({ client: 'better-sqlite3', connection, useNullAsDefault: true });
+  await work(db).finally(() => db.destroy());
+}
+
+test('a time without a fraction is not before itself', async () => {
+  await sql('create table events (id integer primary key, at datetime)');
+  await sql(`insert into events values (1, '2021-01-01 00:00:00'), (2, '2020-12-31 23:59:59')`);
+  expect(await DB.table('events').where('at', '<', '2021-01-01').delete()).toBe(1);
+  expect(await sql('select id from events')).toEqual([{ id: 1 }]);
+});
+
+test('what knex wrote is an instant or a day, and stays as it is when it is written back', async () => {
+  const at = new Date('2099-05-06T07:08:09.123Z');
+  await withKnex(async (db) => {
+    await db.schema.createTable('events', (table) => {
+      table.increments();
+      table.datetime('at');
+      table.date('day');
+    });
+    await db('events').insert({ at, day: at });
+  });
+  const events = () => DB.table<any>('events');
+  expect(await events().where('at', '<', new Date()).orWhere('day', '<', new Date()).delete()).toBe(0);
+  const row = await events().firstOrFail();
+  expect(row).toEqual({ id: 1, at, day: '2099-05-06' });
+  await events().update(row);
+  expect(await sql('select at, day from events')).toEqual([{ at: at.getTime(), day: at.getTime() }]);
+  await events().update({ at: new Date(0), day: null });
+  expect(await events().first()).toEqual({ id: 1, at: new Date(0), day: null });
+});
+
+test.each(['text', '', 'datetime(6)', 'TIMESTAMP WITH TIME ZONE'])(
+  'a Date is compared as an instant with a column declared "%s"',
+  async (type) => {
+    await sql(`create table events (id integer primary key, at ${type})`);
+    await sql(`insert into events (at) values ('2021-01-01 00:00:00'), ('2021-01-01T01:00:00+02:00'), ('soon')`);
+    const midnight = new Date('2021-01-01T00:00Z');
+    expect(await ids(DB.table('events').where('at', '<', midnight))).toEqual([2]);
+    expect(await ids(DB.table('events').whereIn('at', [midnight]))).toEqual([1]);
+  },
+);
+
+test('a view, and a table without rowids, are compared and sorted as instants', async () => {
+  await sql('create table events (id integer primary key, at datetime unique) without rowid');
+  await sql(`insert into events values (1, 4081734489123), (2, '2021-01-01T00:00:00Z'), (3, '2021-01-01 05:00')`);
+  await sql('create view shown as select * from events');
+  for (const table of ['events', 'main.events', 'shown']) {
+    const rows = await DB.table(table).where('at', '>', '2020-01-01').orderBy('at').get();
+    expect(rows.map(({ id }) => id)).toEqual([2, 3, 1]);
+  }
+});
+
+describe('an index', () => {
+  const from = new Date('2021-03-01');
+  const to = new Date('2021-04-01');
+  async function planOf(query) {
+    await query.get();
+    const { sql: text, bindings } = query.toSql();
+    return (await DB.raw(`explain query plan ${text}`, bindings)).map(({ detail }) => detail).join('\n');
+  }
+
+  test.each([`'2021-01-01 00:00:00'`, `'2021-01-01T00:00:00Z'`, '1609459200000'])(
+    'serves comparisons with a column that holds %s',
+    async (value) => {
+      await sql('create table events (id integer primary key, at datetime, note text)');
+      await sql('create index by_time on events (at)');
+      await sql(`insert into events (at) values (${value})`);
+      const events = () => DB.table('events');
+      for (const [query, range] of [
+        [events().where('at', '<', to), 'at<?'],
+        [events().where('at', '>=', from), 'at>?'],
+        [events().where('at', from), 'at>? AND at<?'],
+        [events().whereIn('at', [from, to]), 'at>? AND at<?'],
+        [events().whereBetween('at', [from, to]), 'at>? AND at<?'],
+      ]) {
+        const plan = await planOf(query);
+        expect(plan).toContain(`SEARCH events USING INDEX by_time (${range})`);
+        expect(plan).not.toContain('SCAN');
+      }
+    },
+  );
+
+  test('gives the order of times that sort as they are stored', async () => {
+    await sql('create table events (id integer primary key, at datetime)');
+    await sql('create index by_time on events (at)');
+    await sql(`insert into events (at) values ('2021-01-01 00:00:00'), ('2021-01-01 00:00:00.5'), (null)`);
+    const plan = await planOf(DB.table('events').where('at', '>', from).orderBy('at').limit(5));
+    expect(plan).toContain('by_time (at>?)');
+    expect(plan).not.toMatch(/SCAN|TEMP B-TREE/);
+  });
+});
+
+/** SQL in which SQLite itself writes an instant, given in seconds, as one program or another would. */
+const LAYOUTS = {
+  own: (s) => `strftime('%Y-%m-%d %H:%M:%f', ${s}, 'unixepoch')`,
+  plain: (s) => `datetime(${s}, 'unixepoch')`,
+  micro: (s) => `datetime(${s}, 'unixepoch') || '.000000'`,
+  iso: (s) => `strftime('%Y-%m-%dT%H:%M:%fZ', ${s}, 'unixepoch')`,
+  east: (s) => `strftime('%Y-%m-%dT%H:%M:%S+14:00', ${s}, 'unixepoch', '+14 hours')`,
+  west: (s) => `strftime('%Y-%m-%d %H:%M:%f -11:30', ${s}, 'unixepoch', '-690 minutes')`,
+  go: (s) => `datetime(${s}, 'unixepoch', '+2 hours') || ' +0200 CEST'`,
+  milliseconds: (s) => `${s} * 1000`,
+  seconds: (s) => `${s}`,
+  julian: (s) => `julianday(${s}, 'unixepoch')`,
+};
+const SECONDS = ['1955-11-05T06:15', '1975-06-01T12:00', '2020-12-31T23:59:59', '2021-01-01T00:00', '2021-01-01T09:30']
+  .concat('2021-01-02T00:00', '2099-05-06T07:08:09')
+  .map((text) => Date.parse(`${text}Z`) / 1000);
+
+test('whatever the layouts, queries find what SQL finds in a column of plain seconds', async () => {
+  const second = fc.constantFrom(...SECONDS);
+  const tables = fc
+    .subarray(Object.keys(LAYOUTS), { minLength: 1, maxLength: 3 })
+    .chain((layouts) => fc.array(fc.tuple(fc.option(second), fc.constantFrom(...layouts)), { minLength: 1 }));
+  const sign = fc.constantFrom<any>('=', '<>', '<', '<=', '>', '>=');
+  const index = fc.constantFrom('', '(at)', '(at desc, id)', '(id, at)');
+  let made = 0;
+
+  const agrees = async (rows, columns, operator, a, b) => {
+    const name = `events_${++made}`;
+    await DB.raw(`create table ${name} (id integer primary key, at datetime, truth integer)`);
+    if (columns) await DB.raw(`create index ${name}_at on ${name} ${columns}`);
+    const values = rows.map(([s, layout]) => `(${LAYOUTS[layout](s)}, ${s})`);
+    await DB.raw(`insert into ${name} (at, truth) values ${values.join(', ')}`);
+    const table = () => DB.table<any>(name);
+    const found = async (where, order = 'id') =>
+      (await DB.raw(`select id from ${name} as t where ${where} order by ${order}`)).map(({ id }) => id);
+    const [first, last] = [new Date(a * 1000), new Date(b * 1000)];
+    const ofFirst = `(select truth from ${name} where id = 1)`;
+
+    for (const [query, where] of [
+      [table().where('at', operator, first), `truth ${operator} ${a}`],
+      [table().whereBetween('at', [first, last]), `truth between ${a} and ${b}`],
+      [table().whereNotBetween('at', [first, last]), `truth not between ${a} and ${b}`],
+      [table().whereIn('at', [first, last]), `truth in (${a}, ${b})`],
+      [table().whereNotIn('at', [first, last]), `truth not in (${a}, ${b})`],
+      [table().whereDateEqual('at', first), `date(truth, 'unixepoch') = date(${a}, 'unixepoch')`],
+      [table().whereYearLessThan('at', 2021), `strftime('%Y', truth, 'unixepoch') < '2021'`],
+      [table().where('at', operator, table().select('at').where('id', 1)), `truth ${operator} ${ofFirst}`],
+      [table().whereIn('at', table().select('at').where('id', 1)), `truth in ${ofFirst}`],
+      [table().where('at', table().select(Functions.max('at'))), `truth = (select max(truth) from ${name})`],
+      [DB.table(table()).where('at', operator, first), `truth ${operator} ${a}`],
+      [
+        table().whereExists((query) =>
+          query.from(table().select(Functions.min('at'))).whereColumn('min', operator, `${name}.at`),
+        ),
+        `(select min(truth) from ${name}) ${operator} truth`,
+      ],
+    ])
+      expect([where, await ids(query)]).toEqual([where, await found(where)]);
+
+    const all = await table().orderBy('at').get();
+    const truths = all.map(({ truth }) => truth);
+    expect(all.map(({ at }) => at && at.getTime() / 1000)).toEqual(truths);
+    expect(truths).toEqual((await DB.raw(`select truth from ${name} order by truth`)).map(({ truth }) => truth));
+    expect(await table().max('at')).toEqual(all.at(-1).at);
+
+    const walked = [];
+    let cursor = null;
+    do {
+      const page = await table().orderBy('at').cursorPaginate({ cursor, perPage: 2, url: 'http://localhost/' });
+      walked.push(...page.data);
+      cursor = page.next_cursor;
+    } while (cursor);
+    expect(walked.map(({ truth }) => truth)).toEqual(truths);
+    expect(new Set(walked.map(({ id }) => id)).size).toBe(rows.length);
+
+    const stored = () => DB.raw(`select quote(at) from ${name}`);
+    const before = await stored();
+    await DB.transaction(() => Promise.all(all.map((row) => table().where('id', row.id).update(row))));
+    expect(await stored()).toEqual(before);
+  };
+  await fc.assert(fc.asyncProperty(tables, index, sign, second, second, agrees), { seed: 20_262, numRuns: 120 });
+});
