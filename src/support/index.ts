@@ -34,7 +34,7 @@ export {
   type ParameterSignature,
   type TypeSignature,
 } from './signatures.js';
-export { ShutdownDeadline } from './shutdown-deadline.js';
+export { ShutdownCutoff } from './shutdown-cutoff.js';
 export { unlessStalled } from './stall.js';
 export { TaskHooks } from './task-hooks.js';
 export { localInstant } from './time-zones.js';
