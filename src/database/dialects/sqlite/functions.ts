@@ -4,11 +4,12 @@ import { instantText, storedDay, storedInstant } from './time-values.js';
 const FUNCTIONS: Readonly<Record<string, (value: unknown) => unknown>> = {
   // SQLite's own lower() and LIKE know the case of ASCII letters only.
   unicode_lower: (text) => (typeof text === 'string' ? text.toLowerCase() : text),
-  // Its date functions know no milliseconds. These also make a condition see the very value that a row is read with.
+  // Its date functions know no milliseconds. These read a value for a condition as it is read for a row.
   stored_date: (value) => storedDay(value) ?? null,
   stored_instant(value) {
     const date = storedInstant(value);
-    return date ? instantText(date) : null;
+    const finerDigits = typeof value === 'string' ? /\.\d{3}(\d*[1-9])/.exec(value)?.[1] : undefined;
+    return date ? instantText(date) + (finerDigits ?? '') : null;
   },
 };
 

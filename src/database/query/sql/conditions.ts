@@ -33,12 +33,12 @@ export function conditionSql(condition: Condition, scope: Scope): string {
       const left = comparedWith(comparable(condition.left, scope), [value], writer);
       const fitted = fitTo(left, value, scope, operator === '=' || operator === '<>');
       if (fitted === undefined) return operator === '<>' ? `${left.sql} is not null` : NEVER;
-      const compare = (sql: string, to: Value = fitted): string =>
-        `${sql} ${operator} ${dialect.operand(to, left.type, bind)}`;
-      if (condition.kind === 'value') return timeCondition(left, operator, [fitted], writer, compare);
-      const key = sortKey(left, writer);
-      const asStored = left.type.kind === 'instant' && key === left.sql;
-      return compare(key, asStored ? value : fitted);
+      if (condition.kind === 'value') {
+        const compare = (sql: string): string => `${sql} ${operator} ${dialect.operand(fitted, left.type, bind)}`;
+        return timeCondition(left, operator, [fitted], writer, compare);
+      }
+      const position = dialect.operand(left.type.kind === 'instant' ? value : fitted, left.type, bind);
+      return `${sortKey(left, writer)} ${operator} ${sortKey({ ...left, sql: position }, writer)}`;
     }
     case 'list': {
       if (condition.values.length === 0) return condition.not ? ALWAYS : NEVER;

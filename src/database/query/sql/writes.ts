@@ -115,7 +115,7 @@ export function updateSql(
       if (!type.stored) return `${column} = ${sql}`;
       // A time that is written back as it was read stays as its own program stored it, to the last digit.
       const before = normalized({ sql: column, type, nullable: true }, writer);
-      return `${column} = case when ${before} = ${sql} then ${column} else ${sql} end`;
+      return `${column} = case when substr(${before}, 1, length(${sql})) = ${sql} then ${column} else ${sql} end`;
     }
     // MySQL's driver binds a number as a float, which would make the sum one too.
     const amount = type.kind === 'integer' || type.kind === 'decimal' ? String(value) : value;

@@ -40,6 +40,14 @@ test('what knex wrote is an instant or a day, and stays as it is when it is writ
   expect(await events().first()).toEqual({ id: 1, at: new Date(0), day: null });
 });
 
+test('digits finer than a Date count in a comparison, and outlast being written back', async () => {
+  await sql('create table events (id integer primary key, at datetime)');
+  await sql(`insert into events values (1, '2021-01-01T00:00:00.707316Z')`);
+  const row = await DB.table<any>('events').firstOrFail();
+  expect(await DB.table('events').where('at', '>', row.at).update(row)).toBe(1);
+  expect(await sql('select at from events')).toEqual([{ at: '2021-01-01T00:00:00.707316Z' }]);
+});
+
 test.each(['text', '', 'datetime(6)', 'TIMESTAMP WITH TIME ZONE'])(
   'a Date is compared as an instant with a column declared "%s"',
   async (type) => {
