@@ -7,8 +7,10 @@ export interface AppSettings {
   env: string;
   /** Shows error details in responses. Has no effect in production. */
   debug: boolean;
-  /** The origin of generated URLs. Production requires it. */
+  /** Where generated URLs start: an origin, perhaps with a path. Production requires it. */
   url: string;
+  /** What the proxy does with the path of `url`: `stripped`, `kept`, or `auto` for either. */
+  proxyPrefix: string;
   /** Encrypts and signs. `phenomine key:generate` makes one. */
   key: string;
   /** Earlier keys, which still decrypt and verify. */
@@ -25,6 +27,9 @@ export interface AppSettings {
   ormDriver: string;
 }
 
+// Only a path that has one spelling, since requests and cookies are compared with it as text.
+const APP_URL = /^https?:\/\/[^/\\?#@]+(\/(?!\.\.?(\/|$))[\w.~-]+)*\/?$/i;
+
 export const appSection: Section<AppSettings> = {
   name: 'app',
   open: true,
@@ -34,6 +39,7 @@ export const appSection: Section<AppSettings> = {
     env: env('APP_ENV', 'local'),
     debug: env<boolean>('APP_DEBUG', false),
     url: env('APP_URL', ''),
+    proxyPrefix: env('PROXY_PREFIX', 'auto'),
     key: env('APP_KEY', ''),
     previousKeys: env<string[]>('APP_PREVIOUS_KEYS', []),
     timezone: env('APP_TIMEZONE', 'UTC'),
@@ -44,9 +50,10 @@ export const appSection: Section<AppSettings> = {
   }),
   rules: {
     url: (url) =>
-      url === '' || (/^https?:\/\/[^/?#@]+\/?$/i.test(url) && URL.canParse(url))
+      url === '' || (APP_URL.test(url) && URL.canParse(url))
         ? undefined
-        : 'Set APP_URL to a scheme and a host with no path, such as https://shop.example.com.',
+        : 'Set APP_URL to a scheme and a host, such as https://shop.example.com. A path of letters, digits and - _ . ~ may follow.',
+    proxyPrefix: oneOf('auto', 'stripped', 'kept'),
     key: (key) =>
       key === '' || decodeKey(key)
         ? undefined

@@ -1,8 +1,9 @@
 import Koa from 'koa';
-import { isProduction, settingsOf } from '../config/index.js';
+import { appSection, isProduction, settingsOf } from '../config/index.js';
 import { runInScope, type Container } from '../container/index.js';
 import { logSection } from '../log/index.js';
-import { isPromise } from '../support/index.js';
+import { basePathOf, isPromise } from '../support/index.js';
+import { enterBasePath, prefixLocation } from './base-path.js';
 import { chainOf, type Chain, type KoaMiddleware } from './dispatch/middleware.js';
 import { attemptCounterOf } from './guards/attempt-counter.js';
 import { corsMiddleware } from './guards/cors.js';
@@ -28,6 +29,8 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
   const logsRequests = settingsOf(container, logSection).requests;
   const settings = settingsOf(container, httpSection);
   const headers = standingHeaders(settings.headers);
+  const { url, proxyPrefix } = settingsOf(container, appSection);
+  const basePath = basePathOf(url);
 
   function composeAll(added: KoaMiddleware[]): Chain {
     const middleware = [...corsMiddleware(settings.cors), ...added];
@@ -45,6 +48,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
   function begin(scope: HttpScope, chain: Chain): Promise<void> {
     let outcome: unknown;
     try {
+      if (basePath) enterBasePath(scope.ctx, basePath, proxyPrefix === 'stripped');
       outcome = chain(scope.ctx);
     } catch (error) {
       outcome = Promise.reject(error);
@@ -75,6 +79,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
       if (hasBody(ctx.req) && !ctx.req.readableEnded) discardRest(ctx);
       scope.handled();
     }
+    if (basePath) prefixLocation(ctx, basePath);
     return respond(ctx);
   }
 

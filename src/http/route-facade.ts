@@ -10,6 +10,7 @@ import {
   type Pattern,
 } from '../routing/index.js';
 import { didYouMean } from '../support/index.js';
+import { currentBasePath } from './base-path.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
 import type { Context } from './http-scope.js';
 import { request } from './request/request.js';
@@ -49,7 +50,8 @@ const httpRoutes = {
     }
     return closureRoute(ALL_VERBS, path, `redirect ${destination}`, () => {
       const { params, search } = request().ctx;
-      const url = destination.replace(PLACEHOLDER, (_, star: string, name: string) =>
+      const base = /^\/(?!\/)/.test(destination) ? currentBasePath() : '';
+      const url = (base + destination).replace(PLACEHOLDER, (_, star: string, name: string) =>
         encodeValue(params[name] ?? '', star !== ''),
       );
       return redirect(/[?#]/.test(url) ? url : url + search, status);

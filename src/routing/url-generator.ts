@@ -1,6 +1,6 @@
 import { appSection, isProduction, settingsOf } from '../config/index.js';
-import { currentScope, type Container } from '../container/index.js';
-import { counted, didYouMean, PhenomineError } from '../support/index.js';
+import { currentContainer, currentScope, type Container } from '../container/index.js';
+import { basePathOf, counted, didYouMean, PhenomineError } from '../support/index.js';
 import type { RouteEntry } from './route-entry.js';
 import { splitPath } from './route-index.js';
 import type { RouteTable } from './route-table.js';
@@ -23,9 +23,20 @@ export function requireAppUrl(container: Container): void {
   );
 }
 
+/**
+ * The path at which a file of `public/` is served.
+ *
+ * @example route.asset('css/app.css')
+ */
+export function assetPath(file: string): string {
+  const base = basePathOf(settingsOf(currentContainer(), appSection).url);
+  return `${base}/${file.replace(/^\/+/, '').split('/').map(encodeLiteral).join('/')}`;
+}
+
 /** Builds URLs from route names. Every URL that it gives routes back to the same route and values. */
 export class UrlGenerator {
   readonly #appUrl: URL | undefined;
+  readonly #basePath: string;
 
   constructor(
     readonly table: RouteTable,
@@ -33,6 +44,7 @@ export class UrlGenerator {
   ) {
     const { url } = settingsOf(container, appSection);
     this.#appUrl = url === '' ? undefined : new URL(url);
+    this.#basePath = basePathOf(url);
   }
 
   /** `APP_URL`, or else the origin of the current request. */
@@ -58,7 +70,7 @@ export class UrlGenerator {
 
     const hostname = hosts.find((host) => this.#routesBack(route, values, scheme, host, path));
     if (hostname === undefined && !hasStar) throw this.#shadowed(route, scheme, hosts[0]!, path);
-    if (!absolute) return path + query;
+    if (!absolute) return this.#basePath + path + query;
     if (hostname === undefined)
       throw invalid(
         route,
@@ -66,7 +78,7 @@ export class UrlGenerator {
         'Use route.path(), or name the part: {team}.example.test',
       );
     const port = base.port && base.protocol === `${scheme}:` ? `:${base.port}` : '';
-    return `${scheme}://${hostname}${port}${path}${query}`;
+    return `${scheme}://${hostname}${port}${this.#basePath}${path}${query}`;
   }
 
   #routesBack(route: RouteEntry, values: Values, scheme: string, hostname: string, path: string): boolean {

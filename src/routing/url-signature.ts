@@ -1,7 +1,8 @@
 import { types } from 'node:util';
+import { appSection, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { signerOf } from '../crypto/index.js';
-import { isPlainObject, PhenomineError } from '../support/index.js';
+import { basePathOf, isPlainObject, PhenomineError } from '../support/index.js';
 import type { RouteEntry } from './route-entry.js';
 import { splitPath, type Target } from './route-index.js';
 
@@ -23,7 +24,8 @@ export function signUrl(container: Container, route: RouteEntry, address: string
       throw invalid(`got ${key} among the parameters`, `It comes third: route.signed(name, {}, { ${key}: … }).`);
   }
   if (expiry !== undefined) query.append('expires', String(unixTimeOf(expiry)));
-  const text = signedText(route, { hostname: url.hostname, segments: splitPath(url.pathname)! }, query);
+  const path = url.pathname.slice(basePathOf(settingsOf(container, appSection).url).length);
+  const text = signedText(route, { hostname: url.hostname, segments: splitPath(path)! }, query);
   query.append('signature', signerOf(container).sign(text, PURPOSE));
   // A mail client that encodes the URL again may take a + for a plus sign.
   return `${url.origin}${url.pathname}?${query.toString().replaceAll('+', '%20')}`;

@@ -6,6 +6,7 @@ export {
   type ModuleFolder,
   type ModulePaths,
 } from './app-paths.js';
+export { basePathOf, hasBasePath, withBasePath } from './base-path.js';
 export { CompiledCache, digest } from './compiled-cache.js';
 export { exactJson } from './exact-json.js';
 export { failuresOf } from './failures.js';

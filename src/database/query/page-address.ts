@@ -1,5 +1,6 @@
 import { appSection, settingsOf } from '../../config/index.js';
 import { currentScope } from '../../container/index.js';
+import { basePathOf, withBasePath } from '../../support/index.js';
 import { checkCount, invalidQuery } from './arguments.js';
 import type { QueryDescription } from './description.js';
 
@@ -25,12 +26,13 @@ export class PageAddress {
     const scope = currentScope();
     const asked = scope?.request?.origin;
     const configured = scope ? settingsOf(scope.container, appSection).url : '';
-    const origin = configured || (asked !== undefined && URL.canParse(asked) ? asked : NO_ORIGIN);
-    const text = String(given ?? scope?.request?.url ?? '');
+    const base = basePathOf(configured);
+    const { origin } = new URL(configured || (asked !== undefined && URL.canParse(asked) ? asked : NO_ORIGIN));
+    const text = withBasePath(base, String(given ?? scope?.request?.url ?? ''));
     // Joined as text: read as a reference, a path that starts with // would name another host.
-    const url = new URL(text.startsWith('/') ? new URL(origin).origin + text : text, origin);
+    const url = new URL(text.startsWith('/') ? origin + text : text, `${origin}${base}/`);
     // A request line may hold a whole URL, with any host.
-    const { origin: shown } = given === undefined ? new URL(origin) : url;
+    const shown = given === undefined ? origin : url.origin;
     this.path = shown === NO_ORIGIN ? (text === '' ? '' : url.pathname.replace(/^\/+/, '/')) : shown + url.pathname;
     this.#query = url.searchParams;
   }

@@ -14,6 +14,7 @@ import { apiSection } from '../api/api-section.js';
 import { BUILT_IN_PREFIX, builtInEndpoint } from '../api/built-in-endpoints.js';
 import { admitJsonApi } from '../api/negotiation.js';
 import { acceptExtension, UrlExtensions, type NegotiatedTarget } from '../api/url-extensions.js';
+import { checkBasePath } from '../base-path.js';
 import { ErrorHandler } from '../errors/error-handler.js';
 import { CrossSiteGuard } from '../guards/cross-site.js';
 import { HttpError } from '../http-error.js';
@@ -59,6 +60,8 @@ export class IndexedRouter extends Router {
     this.#extensions = api?.urlExtensions ? new UrlExtensions(table, api.allowedExtensions) : undefined;
     mistakes.attempt(() => container.check(ErrorHandler, () => ({ origin: undefined })));
     this.#crossSite = new CrossSiteGuard(container, table, mistakes);
+    const ownPaths = (): string[] => [...table.routes.map(({ path }) => path), ...this.#files.topLevelPaths];
+    mistakes.attempt(() => checkBasePath(container, ownPaths));
     for (const route of table.routes) {
       mistakes.attempt(() => this.#endpoints.set(route, new Endpoint(route, container, references)));
     }

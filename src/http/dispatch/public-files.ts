@@ -16,6 +16,10 @@ export class PublicFiles {
     this.#topLevel = new Set(this.#folders.filter(existsSync).flatMap((folder) => readdirSync(folder)));
   }
 
+  get topLevelPaths(): string[] {
+    return [...this.#topLevel].map((name) => `/${name}`);
+  }
+
   /** Whether a file could have this path, judged without touching the disk. Such a file beats a route. */
   mayHave(segments: readonly string[]): boolean {
     return this.#topLevel.has(segments[0] ?? 'index.html');

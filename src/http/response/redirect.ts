@@ -1,6 +1,6 @@
 import { appSection, settingsOf } from '../../config/index.js';
 import { currentContainer } from '../../container/index.js';
-import { PhenomineError } from '../../support/index.js';
+import { basePathOf, hasBasePath, PhenomineError } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
 import { request } from '../request/request.js';
 import { ERRORS, INPUT, messageLists, oldInput, type FieldErrors } from '../session/form-state.js';
@@ -56,7 +56,9 @@ function redirectTo(ctx: Context, url: string): void {
 export function previousPage(ctx: Context): string | undefined {
   const referrer = ctx.get('Referer');
   if (!/^https?:\/\//i.test(referrer) || !URL.canParse(referrer)) return undefined;
-  const { host, href } = new URL(referrer);
+  const { host, pathname, href } = new URL(referrer);
   const { url } = settingsOf(currentContainer(), appSection);
+  // The rest of the host belongs to other applications.
+  if (!hasBasePath(basePathOf(url), pathname)) return undefined;
   return host === ctx.host.toLowerCase() || (url !== '' && host === new URL(url).host) ? href : undefined;
 }

@@ -6,6 +6,7 @@ import type { Context } from '../http-scope.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
 import { setCookie, type CookieOptions } from './cookie.js';
 import { sendAppFile, sendDownload } from './download.js';
+import { addHeader } from './headers.js';
 import { prepareView } from './view-preparation.js';
 
 interface Page {
@@ -48,8 +49,9 @@ export class Response {
     return this;
   }
 
+  /** Sets a header. `Set-Cookie` and `Vary` add to what is there. */
   header(name: string, value: string | number | readonly string[]): this {
-    return this.change((ctx) => ctx.set(name, typeof value === 'object' ? [...value] : String(value)));
+    return this.change((ctx) => addHeader(ctx, name, typeof value === 'object' ? [...value] : String(value)));
   }
 
   /** Sets a cookie. `null` deletes it. */

@@ -26,9 +26,19 @@ export function encode({ expires, entries }: Contents): string {
   return JSON.stringify({ format: FORMAT, expires, entries: rows });
 }
 
-/** Gives nothing for a session that has expired, or is of another format. */
+/** Gives nothing for a session that has expired, is of another format, or is damaged. */
 export function decode(text: string): Contents | undefined {
-  const { format, expires, entries } = JSON.parse(text) as Written;
-  if (format !== FORMAT || expires <= Date.now()) return undefined;
+  const { format, expires, entries } = parse(text);
+  if (format !== FORMAT || typeof expires !== 'number' || expires <= Date.now()) return undefined;
+  if (!Array.isArray(entries) || !entries.every((row) => Array.isArray(row) && typeof row[0] === 'string'))
+    return undefined;
   return { expires, entries: new Map(entries.map(([key, value, flash]) => [key, { value, flash }])) };
+}
+
+function parse(text: string): Partial<Written> {
+  try {
+    return Object(JSON.parse(text)) as Partial<Written>;
+  } catch {
+    return {};
+  }
 }

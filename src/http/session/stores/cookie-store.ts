@@ -3,12 +3,11 @@ import { appSection, settingsOf } from '../../../config/index.js';
 import type { Container } from '../../../container/index.js';
 import { encrypterOf } from '../../../crypto/index.js';
 import { PhenomineError } from '../../../support/index.js';
+import { COOKIE_LIMIT } from '../../response/cookie.js';
 import { decode, encode, type Contents } from '../contents.js';
 import type { Found, SessionStore } from './session-store.js';
 
 const PURPOSE = 'phenomine:session';
-/** Browsers drop a cookie whose name and value are longer, and tell nobody. */
-const LIMIT = 4096;
 /** No real text of this length shrinks enough, and trying would hold up the event loop. */
 const HOPELESS = 64 * 1024;
 
@@ -51,14 +50,14 @@ export class CookieStore implements SessionStore {
     const text = encode(contents);
     let sealed = encrypter.seal(text, PURPOSE);
     // Only as a last resort, because a compressed length says something about the text.
-    if (sizeOf(sealed) > LIMIT && text.length < HOPELESS) {
+    if (sizeOf(sealed) > COOKIE_LIMIT && text.length < HOPELESS) {
       const packed = brotliCompressSync(text, { params: { [constants.BROTLI_PARAM_QUALITY]: 6 } });
       sealed = encrypter.seal(packed.toString('base64'), PURPOSE);
     }
-    if (sizeOf(sealed) <= LIMIT) return sealed;
+    if (sizeOf(sealed) <= COOKIE_LIMIT) return sealed;
     throw new PhenomineError(
       'E_SESSION_TOO_LARGE',
-      `The session needs a cookie of ${sizeOf(sealed)} bytes, and browsers keep ${LIMIT}. It was left as it was.`,
+      `The session needs a cookie of ${sizeOf(sealed)} bytes, and browsers keep ${COOKIE_LIMIT}. It was left as it was.`,
       { remedy: 'Store less in it, or set SESSION_DRIVER to database or redis.' },
     );
   }

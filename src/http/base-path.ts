@@ -1,0 +1,40 @@
+// Serving under a path of the host. Routes and middleware see paths without it, and clients with it.
+import { appSection, Config, settingError, settingsOf } from '../config/index.js';
+import { currentContainer, type Container } from '../container/index.js';
+import { basePathOf, hasBasePath, withBasePath } from '../support/index.js';
+import type { Context } from './http-scope.js';
+
+export function currentBasePath(): string {
+  return basePathOf(settingsOf(currentContainer(), appSection).url);
+}
+
+/** Leaves `ctx.url` without the base path and `ctx.originalUrl` with it, whether or not the proxy has stripped it. */
+export function enterBasePath(ctx: Context, base: string, isStripped: boolean): void {
+  const { path } = ctx;
+  if (!path.startsWith('/')) return;
+  const isKept = !isStripped && hasBasePath(base, path);
+  const { search } = ctx;
+  if (isKept) ctx.url = (path.slice(base.length) || '/') + search;
+  else ctx.originalUrl = ctx.request.originalUrl = base + path + search;
+}
+
+/** On the header, so that it also holds for the redirects of Koa middleware. */
+export function prefixLocation(ctx: Context, base: string): void {
+  const location = ctx.res.getHeader('Location');
+  if (typeof location === 'string') ctx.set('Location', withBasePath(base, location));
+}
+
+/** Throws if a request for one of the application's paths could not be told from one that still has the base path. */
+export function checkBasePath(container: Container, paths: () => readonly string[]): void {
+  const { url, proxyPrefix } = settingsOf(container, appSection);
+  const base = basePathOf(url);
+  const twin = base && proxyPrefix === 'auto' && paths().find((path) => hasBasePath(base, path));
+  if (!twin) return;
+  throw settingError(
+    'E_CONFIG_VALUE',
+    `The application's own path ${twin} starts as the path of APP_URL does, so a request for it could mean two things.`,
+    container.make(Config).fileOf('app'),
+    'url',
+    `Routes are declared without ${base}. If you do mean ${base}${twin}, set PROXY_PREFIX to what your proxy does with the first ${base}: stripped or kept.`,
+  );
+}

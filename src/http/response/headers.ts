@@ -1,0 +1,9 @@
+import type { Context } from '../http-scope.js';
+
+/** Replaces a header, except for those to which middleware and the session contribute. */
+export function addHeader(ctx: Context, name: string, value: string | string[]): void {
+  const key = name.toLowerCase();
+  if (key === 'set-cookie') ctx.append(name, value);
+  else if (key === 'vary') ctx.vary(String(value));
+  else ctx.set(name, value);
+}
