@@ -1,10 +1,13 @@
-// Fails if the public API differs from its snapshot in .ci/api. With --update it rewrites the snapshot.
+// Fails if the public API differs from its snapshot in .ci/api. With --update it records additions.
+// Either way it fails if anything is gone that the snapshot or a release had.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { CompilerState, Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { removals } from '../scripts/api-removals.js';
 import { compile, root } from '../scripts/checkout.js';
+import { extract, RELEASES } from './releases.js';
 
 const snapshot = join(root, '.ci/api');
 const folder = mkdtempSync(join(tmpdir(), 'phenomine-api-'));
@@ -71,10 +74,27 @@ function compare() {
   const { status } = spawnSync('git', ['--no-pager', 'diff', '--no-index', snapshot, current], { stdio: 'inherit' });
   if (status === 0) return console.log('The public API is as recorded.');
   process.exitCode = 1;
-  console.error(`
-The public API differs from its snapshot in .ci/api.
-Only additions are allowed: what is public is kept for ever. Restore whatever was removed or changed.
-To record an addition, run: npm run api:update`);
+  console.error('\nThe public API has grown beyond its snapshot in .ci/api. To record that, run: npm run api:update');
+}
+
+const read = (path) =>
+  Object.fromEntries(readdirSync(path).map((name) => [basename(name, '.txt'), readFileSync(join(path, name), 'utf8')]));
+
+function findRemovals() {
+  const released = RELEASES.map((release) => {
+    const path = join(folder, release.version);
+    extract(release, '.ci/api', path);
+    return path;
+  });
+  return [...new Set([snapshot, ...released].flatMap((path) => removals(read(path), read(current))))];
+}
+
+function refuse(removed) {
+  process.exitCode = 1;
+  console.error(`These are gone from the public API, or have lost a part:
+${removed.map((line) => `  ${line}`).join('\n')}
+What is public is kept for ever. Restore them; a new signature can be an overload beside the old one.
+To withdraw what no release has had, delete its lines from .ci/api first.`);
 }
 
 try {
@@ -84,7 +104,9 @@ try {
   const additionalEntryPoints = entryPoints.map(({ file }) => file);
   writeReports(CompilerState.create(configOf(entryPoints[0]), { additionalEntryPoints }));
 
-  if (process.argv.includes('--update')) {
+  const removed = findRemovals();
+  if (removed.length > 0) refuse(removed);
+  else if (process.argv.includes('--update')) {
     rmSync(snapshot, { recursive: true, force: true });
     cpSync(current, snapshot, { recursive: true });
   } else compare();
