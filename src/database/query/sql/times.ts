@@ -56,7 +56,7 @@ function commonKind(left: ValueType, right: ValueType | undefined, operator: str
 
 export function compareTerms(left: Fragment, operator: string, right: Fragment, { dialect }: Writer): string {
   const kind = dialect.times && commonKind(left.type, right.type, operator);
-  return [left, right].map(({ sql }) => (kind ? dialect.times!.normalize(sql, kind) : sql)).join(` ${operator} `);
+  return [left, right].map(({ sql }) => (kind ? dialect.times.normalize(sql, kind) : sql)).join(` ${operator} `);
 }
 
 /** The two sides of a comparison with a subquery, with the times of both in one layout. */

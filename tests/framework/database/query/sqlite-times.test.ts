@@ -91,7 +91,7 @@ describe('an index', () => {
         [events().where('at', from), 'at>? AND at<?'],
         [events().whereIn('at', [from, to]), 'at>? AND at<?'],
         [events().whereBetween('at', [from, to]), 'at>? AND at<?'],
-      ]) {
+      ] as const) {
         const plan = await planOf(query);
         expect(plan).toContain(`SEARCH events USING INDEX by_time (${range})`);
         expect(plan).not.toContain('SCAN');
