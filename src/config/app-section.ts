@@ -1,5 +1,5 @@
 import { decodeKey } from './app-key.js';
-import { oneOf, type Overrides, type Section } from './settings.js';
+import { matchWord, oneOf, type Overrides, type Section } from './settings.js';
 
 export interface AppSettings {
   name: string;
@@ -48,6 +48,7 @@ export const appSection: Section<AppSettings> = {
     templateDriver: env('TEMPLATE_DRIVER', 'nunjucks'),
     ormDriver: env('ORM_DRIVER', 'knex'),
   }),
+  normalize: { env: (name) => matchWord(name, ['local', 'testing', 'production']) },
   rules: {
     url: (url) =>
       url === '' || (APP_URL.test(url) && URL.canParse(url))

@@ -2,7 +2,7 @@ import { basename, relative, sep } from 'node:path';
 import { runModule } from '../compiler/index.js';
 import { isPlainObject, listModules, Mistakes, PhenomineError } from '../support/index.js';
 import type { Environment } from './environment.js';
-import { mergeSettings, RELEASES, settingError, type Release, type Section } from './settings.js';
+import { mergeSettings, normalizeSettings, RELEASES, settingError, type Release, type Section } from './settings.js';
 
 const MISSING = Symbol('missing');
 
@@ -81,6 +81,7 @@ export class Config {
     const written = this.#values[section.name];
     const source = { file, prefix: `${section.name}.`, mistakes };
     const settings = mergeSettings(defaults, written ?? {}, source, section.open);
+    normalizeSettings(settings, section);
     for (const key of Object.keys(section.rules ?? {}) as (keyof T & string)[]) {
       const remedy = section.rules?.[key]?.(settings[key]);
       if (remedy === undefined) continue;

@@ -21,8 +21,9 @@ export class Environment {
   constructor(root: string, real: Variables, file: string = '.env') {
     this.#file = join(root, file);
     this.#entries = readEnvFile(this.#file);
-    const production = (real['NODE_ENV'] ?? this.#entries.get('NODE_ENV')?.value) === 'production';
-    this.#real = production && !real['APP_ENV'] ? { ...real, APP_ENV: 'production' } : real;
+    const mode = real['NODE_ENV'] ?? this.#entries.get('NODE_ENV')?.value;
+    const production = mode?.trim().toLowerCase() === 'production';
+    this.#real = production && !real['APP_ENV']?.trim() ? { ...real, APP_ENV: 'production' } : real;
   }
 
   /** The variable converted to the fallback's type, or the fallback if it is not set. */

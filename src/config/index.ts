@@ -4,4 +4,13 @@ export { Config } from './config.js';
 export { EnvEditor } from './env-editor.js';
 export { envFileForTests, Environment, TEST_ENV_FILE, type Variables } from './environment.js';
 export { config, env, isProduction, settingsOf } from './facades.js';
-export { mergeSettings, oneOf, RELEASES, settingError, timeLimit, type Overrides, type Section } from './settings.js';
+export {
+  matchWord,
+  mergeSettings,
+  oneOf,
+  RELEASES,
+  settingError,
+  timeLimit,
+  type Overrides,
+  type Section,
+} from './settings.js';

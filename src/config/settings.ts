@@ -24,13 +24,34 @@ export interface Section<T extends object> {
   readonly open?: boolean;
   /** The keys whose values no message may show. */
   readonly secrets?: readonly (keyof T)[];
+  /** By key, the value as the framework spells it. Runs before the rules. A key under `oneOf` needs none. */
+  readonly normalize?: { readonly [K in keyof T]?: (value: T[K], settings: T) => T[K] };
   /** Further rules: by key, what is wrong with its value, if anything. */
-  readonly rules?: { readonly [K in keyof T]?: (value: T[K]) => string | undefined };
+  readonly rules?: { readonly [K in keyof T]?: Rule<T[K]> };
 }
 
-/** A rule for a setting that has a few possible values. */
-export function oneOf(...allowed: string[]): (value: string) => string | undefined {
-  return (value) => (allowed.includes(value) ? undefined : `Use one of: ${allowed.join(', ')}.`);
+type Rule<V> = ((value: V) => string | undefined) & { readonly words?: readonly string[] };
+
+/** A rule for a setting that has a few possible values. They may be written in any case, and between spaces. */
+export function oneOf(...words: string[]): Rule<string> {
+  const check = (value: string): string | undefined =>
+    words.includes(value) ? undefined : `Use one of: ${words.join(', ')}.`;
+  return Object.assign(check, { words });
+}
+
+/** The one word that a text is but for its case and the spaces around it. Otherwise the text. */
+export function matchWord<W extends string>(text: W, words: readonly W[]): W {
+  const matches = words.filter((word) => word.toLowerCase() === text.trim().toLowerCase());
+  return matches.length === 1 ? matches[0]! : text;
+}
+
+/** Gives each of a section's values the spelling that the framework compares it with. */
+export function normalizeSettings<T extends object>(settings: T, { normalize, rules }: Section<T>): void {
+  for (const key of Object.keys(settings) as (keyof T)[]) {
+    const words = rules?.[key]?.words;
+    const value = normalize?.[key]?.(settings[key], settings) ?? settings[key];
+    settings[key] = words && typeof value === 'string' ? (matchWord<string>(value, words) as T[keyof T]) : value;
+  }
 }
 
 /** A check for a time limit, which a timer must be able to hold. */

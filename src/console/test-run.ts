@@ -6,7 +6,7 @@ import { constants } from 'node:os';
 import { join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Application, findRoot } from '../application/index.js';
-import { envFileForTests, Environment } from '../config/index.js';
+import { envFileForTests, Environment, matchWord } from '../config/index.js';
 import { formatOrigin, frameworkModule, isFolder, listFiles, PhenomineError, type AppPaths } from '../support/index.js';
 
 interface Selection {
@@ -106,7 +106,7 @@ function select(paths: AppPaths, module: string | undefined): Selection {
 /** Runs the tests in a process of their own, and gives its exit status. The application is not booted here. */
 export async function runTests(args: readonly string[], module: string | undefined): Promise<number> {
   const root = findRoot(process.cwd());
-  const name = setting(root, 'TEST_RUNNER') || 'jest';
+  const name = matchWord(setting(root, 'TEST_RUNNER') || 'jest', Object.keys(RUNNERS));
   if (!Object.hasOwn(RUNNERS, name)) {
     throw new PhenomineError('E_ENV_VALUE', `TEST_RUNNER cannot be ${JSON.stringify(name)}.`, {
       remedy: `Use one of: ${Object.keys(RUNNERS).join(', ')}.`,

@@ -16,6 +16,7 @@ export const logSection: Section<LogSettings> = {
     format: env('LOG_FORMAT', 'auto'),
     requests: env<boolean>('LOG_REQUESTS', false),
   }),
+  normalize: { level: (level) => (/^\s*warning\s*$/i.test(level) ? 'warn' : level) },
   rules: {
     level: oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'),
     format: oneOf('auto', 'json', 'pretty'),
