@@ -32,6 +32,7 @@ import { locateApp, type AppLocation } from './app-location.js';
 import { CORE_PROVIDERS } from './core-providers.js';
 import { findModules, loadModule, type LoadedModule } from './modules.js';
 import { Providers } from './providers.js';
+import { ShutdownDeadline } from './shutdown-deadline.js';
 import { loadWiring, type Wiring } from './wiring.js';
 
 const CHECKED_AT_BOOT = [appSection, logSection, httpSection, sessionSection, hashingSection] as Section<object>[];
@@ -67,6 +68,8 @@ export class Application {
   readonly addedCommands: { readonly command: Class; readonly place: () => Place }[] = [];
   /** @internal What runs for every request. Complete once the application has booted. */
   globalMiddleware: readonly Middleware[] = [];
+  /** @internal */
+  readonly shutdownDeadline = new ShutdownDeadline();
   readonly #servers: DrainingServer[] = [];
   readonly #providers = new Providers(this);
   /** Global middleware, for as long as more may be added. */
@@ -169,10 +172,14 @@ export class Application {
   /** Lets running requests finish, then shuts providers down and closes connections. */
   close(): Promise<void> {
     return (this.#closed ??= this.run(async () => {
+      const deadline = this.shutdownDeadline;
+      deadline.start();
       if (this.#servers.length > 0) await this.#drain();
       // First, while singletons and the database are still there for them.
-      const failures = await this.#providers.stop();
-      await this.container.close().catch((failure: unknown) => failures.push(failure));
+      const failures = await this.#providers.stop(deadline);
+      await deadline
+        .limit(this.container.close(), 'Closing the singletons and connections')
+        .catch((failure: unknown) => failures.push(failure));
       for (const failure of failures.slice(1)) this.#logShutdown(failure);
       if (failures.length > 0) throw failures[0];
     }));
@@ -186,7 +193,7 @@ export class Application {
     const { shutdownTimeout, trustedProxies } = settingsOf(this.container, httpSection);
     const isProxied = trustedProxies.length > 0 && isProduction(this.container);
     const inTime = await Promise.all(
-      this.#servers.map((server) => server.drain(shutdownTimeout, this.#running, isProxied)),
+      this.#servers.map((server) => server.drain(this.shutdownDeadline.remaining, this.#running, isProxied)),
     );
     if (inTime.every(Boolean)) return;
     loggerOf(this.container).warn(
@@ -198,6 +205,7 @@ export class Application {
     const { container } = this;
     const wiring = await this.#configure(location, options);
     await options.prepare?.(container);
+    this.shutdownDeadline.timeout = settingsOf(container, httpSection).shutdownTimeout;
     const modules = await this.#loadModules();
     const mistakes = new Mistakes();
     const listed = (): Place => ({ origin: { file: wiring.file }, label: 'middleware' });

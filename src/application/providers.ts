@@ -9,6 +9,7 @@ import {
   type Class,
 } from '../support/index.js';
 import type { Application, BootOptions } from './application.js';
+import type { ShutdownDeadline } from './shutdown-deadline.js';
 import type { ServiceProvider } from './wiring.js';
 
 /** The boot that is under way. */
@@ -60,10 +61,12 @@ export class Providers {
     for (const step of lastSteps) await boot.mistakes.attemptAsync(async () => step());
   }
 
-  /** Shuts down those that have booted, the last first, whichever of them fail. Gives the failures. */
-  stop(): Promise<unknown[]> {
+  /** Shuts down those that have booted, the last first, whichever of them fail or hang. Gives the failures. */
+  stop(deadline: ShutdownDeadline): Promise<unknown[]> {
+    const shutDown = (provider: ServiceProvider): Promise<void> =>
+      deadline.limit(provider.shutdown?.(this.app), `${provider.constructor.name}.shutdown()`);
     const lastFirst = this.#booted.splice(0).reverse();
-    return failuresOf(lastFirst.map((provider) => () => provider.shutdown?.(this.app)));
+    return failuresOf(lastFirst.map((provider) => () => shutDown(provider)));
   }
 }
 

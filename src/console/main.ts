@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { Cli } from './cli.js';
 import { builtInNames } from './command-names.js';
 import { addServerCommands } from './commands/servers.js';
+import { CrashHandler } from './crash-handler.js';
 import { Cancelled, describeFailure, UsageError } from './failure-report.js';
 import { frameworkManifest } from './framework-package.js';
 import { Terminal } from './terminal.js';
@@ -9,10 +10,9 @@ import { Terminal } from './terminal.js';
 /** Runs the `phenomine` command, and ends the process: with 0, 1 for a failure, or 2 for wrong usage. */
 export async function main(args: readonly string[]): Promise<never> {
   const terminal = new Terminal();
-  const status = await run(args, new Cli(terminal));
+  const crashHandler = new CrashHandler(terminal);
   // Application code may have left a timer or a socket open, which must not keep a finished command alive.
-  await Promise.all([terminal.out.flush(), terminal.err.flush()]);
-  process.exit(status);
+  return crashHandler.exit(await run(args, new Cli(terminal, undefined, crashHandler)));
 }
 
 /** Runs a command to its end, and gives its exit status. */

@@ -17,6 +17,8 @@ const MOST_WAITING = 10_000;
 const STEADY = 10_000;
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 10_000;
+// The replacement starts while such a worker is still finishing its requests.
+const CRASH = { how: 'met an error that nothing caught', clean: false };
 
 /** Serves from `count` workers until a stop signal. Sets the exit status to 1 if one fails to boot or to shut down. */
 export async function runPrimary(
@@ -107,11 +109,13 @@ class Pool {
   async #keepAlive(first: WorkerProcess): Promise<void> {
     for (let worker = first, deaths = 0; ; worker = this.#fork()) {
       const since = (await worker.booted) ? performance.now() : Infinity;
-      const { how } = await worker.ended;
+      const { how, clean } = await Promise.race([worker.ended, worker.crashed.then(() => CRASH)]);
       if (this.#phase !== 'running') return;
       deaths = performance.now() - since > STEADY ? 0 : deaths + 1;
       const pause = deaths === 0 ? 0 : Math.min(FIRST_PAUSE * 2 ** (deaths - 1), LONGEST_PAUSE);
-      this.#log?.[worker.signalled ? 'info' : 'error'](`Worker ${worker.pid} ${how}. Another starts in ${pause} ms.`);
+      this.#log?.[worker.wantsToStop && clean ? 'info' : 'error'](
+        `Worker ${worker.pid} ${how}. Another starts in ${pause} ms.`,
+      );
       await setTimeout(pause);
       if (this.#phase !== 'running') return;
     }
@@ -141,7 +145,7 @@ class Pool {
       return;
     }
     for (const worker of serving) {
-      if (worker.signalled) worker.stop();
+      if (worker.wantsToStop) worker.stop();
       // One at a time, so that connections do not queue behind a busy worker. It then goes to the back of the line.
       else if (worker.isFree && this.#waiting.length > 0) {
         worker.hand(this.#waiting.shift()!);

@@ -26,10 +26,13 @@ export class WorkerProcess {
   /** Undefined if the worker ended first. */
   readonly booted: Promise<Booted | undefined>;
   readonly ended: Promise<Ending>;
+  /** Resolves if the worker meets an error that nothing caught. It then finishes its requests, and ends. */
+  readonly crashed: Promise<void>;
   state: 'booting' | 'serving' | 'stopping' = 'booting';
-  signalled = false;
+  wantsToStop = false;
   readonly #child: ChildProcess;
   #rest: NodeJS.Timeout | undefined;
+  #patience = 0;
 
   constructor({ out, err }: Terminal, changed: (...missed: Socket[]) => void) {
     cluster.setupPrimary({ exec: frameworkModule('console/cluster/worker.js'), args: [], silent: true });
@@ -47,6 +50,7 @@ export class WorkerProcess {
         setTimeout(end, 500);
       });
     });
+    this.crashed = new Promise((resolve) => child.on('message', (report: Report) => report === 'crashed' && resolve()));
     this.booted = new Promise((resolve) => {
       void this.ended.then(() => resolve(undefined));
       child.on('message', (report: Report) => {
@@ -55,9 +59,10 @@ export class WorkerProcess {
           return changed(...this.handed.splice(0, 1));
         }
         if (report === 'taken') this.handed.shift()?.destroy();
-        else if (report === 'signalled') this.signalled = true;
+        else if (report === 'signalled' || report === 'crashed') this.wantsToStop = true;
         else if (this.state === 'booting' && Object.hasOwn(Object(report), 'hasKey')) {
           this.state = 'serving';
+          this.#patience = report.patience;
           resolve(report);
         }
         changed();
@@ -84,6 +89,9 @@ export class WorkerProcess {
   stop(): void {
     this.state = 'stopping';
     this.#send('stop');
+    // One whose event loop is blocked cannot keep its own deadline.
+    const deadline = setTimeout(() => this.#child.kill('SIGKILL'), this.#patience);
+    void this.ended.then(() => clearTimeout(deadline));
   }
 
   abandonBoot(): void {

@@ -5,6 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { config, settingsOf } from '../../config/index.js';
 import { logSection } from '../../log/index.js';
 import { Cli } from '../cli.js';
+import { CrashHandler } from '../crash-handler.js';
 import { describeFailure } from '../failure-report.js';
 import { stopSignal } from '../stop-signal.js';
 import { Terminal } from '../terminal.js';
@@ -15,17 +16,20 @@ export interface Booted {
   /** Its log settings, as the variables that would give them. */
   readonly logVariables: Readonly<Record<string, string>>;
   readonly hasKey: boolean;
+  /** The milliseconds after which a worker that was told to stop is taken to be stuck. */
+  readonly patience: number;
 }
 
-export type Report = Booted | 'taken' | 'missed' | 'signalled';
+export type Report = Booted | 'taken' | 'missed' | 'signalled' | 'crashed';
 export type Order = 'take' | 'check' | 'stop';
 
 // Sending fails only when the primary has gone, which `disconnect` deals with.
 const report = (message: Report): unknown => process.send!(message, undefined, {}, () => {});
 const terminal = new Terminal();
+const crashHandler = new CrashHandler(terminal);
 
 try {
-  await new Cli(terminal).withApp(
+  await new Cli(terminal, undefined, crashHandler).withApp(
     async (app) => {
       const server = app.createServer();
       // Node starts to enforce its time-outs at this event.
@@ -47,7 +51,13 @@ try {
         });
         const { level, format } = settingsOf(app.container, logSection);
         const logVariables = { LOG_LEVEL: level, LOG_FORMAT: format, APP_ENV: String(config('app.env')) };
-        report({ root: app.root, logVariables, hasKey: config('app.key') !== '' });
+        report({
+          root: app.root,
+          logVariables,
+          hasKey: config('app.key') !== '',
+          patience: app.shutdownDeadline.patience,
+        });
+        void crashHandler.crashed.then(() => report('crashed'));
       });
     },
     { build: true, routes: true, logTo: process.stdout },
@@ -56,5 +66,4 @@ try {
   terminal.err.line(describeFailure(error, terminal.err));
   process.exitCode = 1;
 }
-await Promise.all([terminal.out.flush(), terminal.err.flush()]);
-process.exit();
+await crashHandler.exit();

@@ -32,7 +32,9 @@ export function addQueueCommands(program: Command, cli: Cli): void {
     .action((flags: WorkFlags) => {
       const over = new AbortController();
       const options = { routes: true, buildIsProduction: true, logTo: out.stream };
-      return cli.withApp(({ container }) => work(container, flags, over.signal), options).finally(() => over.abort());
+      return cli
+        .withApp(({ container }) => work(container, flags, over.signal, cli.crashed), options)
+        .finally(() => over.abort());
     });
 
   program
@@ -86,10 +88,11 @@ async function work(
   container: Container,
   { queue: queues, concurrency, untilEmpty }: WorkFlags,
   over: AbortSignal,
+  crashed: Promise<void>,
 ): Promise<void> {
   const { Worker } = await loadQueue();
   const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty });
-  void stopSignal(over).then(() => worker.stop());
+  void Promise.race([stopSignal(over), crashed]).then(() => worker.stop());
   void insistence(over).then(() => {
     Log.warn('Stopped in the middle of tasks, which run again when their leases end');
     process.exit(1);

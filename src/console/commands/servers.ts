@@ -33,7 +33,7 @@ export function addServerCommands(program: Command, cli: Cli): void {
       }
       return cli.withApp(
         async (app) => {
-          const stopped = stopSignal();
+          const stopped = Promise.race([stopSignal(), cli.crashed]);
           announce(Log, await listen(app.createServer(), address), config('app.key') !== '');
           await stopped;
         },

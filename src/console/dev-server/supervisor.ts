@@ -13,6 +13,8 @@ import type { BootOrder, WorkerReport } from './worker.js';
 // How long a replaced worker may take to finish its requests, in milliseconds. Tasks get their time-out besides.
 const RETIREMENT = 3000;
 
+const STARTS_AGAIN = 'It starts again at the next request or change.';
+
 const FRAMEWORK_CODE = frameworkModule(sep);
 
 /** Serves until a stop signal. The port stays open across reloads: a request waits for the new code. */
@@ -90,6 +92,12 @@ class Supervisor {
     worker.on('message', (report: WorkerReport) => {
       if (worker !== this.#worker) return;
       if ('failure' in report) return this.#fail(report.failure);
+      if ('crashed' in report) {
+        err.line(`The application met an error that nothing caught. ${STARTS_AGAIN}`);
+        this.#retire(report.crashed);
+        this.#state = 'crashed';
+        return;
+      }
       if ('busy' in report) {
         this.#usesQueue = true;
         this.#busyUntil = performance.now() + report.busy;
@@ -104,7 +112,7 @@ class Supervisor {
       if (worker !== this.#worker || this.#state === 'failed') return;
       const failure = `The application exited with ${signal ?? `status ${status}`}.`;
       if (this.#state === 'starting') return this.#fail(`${failure} The terminal shows why.`);
-      if (status !== 0) err.line(`${failure} It starts again at the next request or change.`);
+      if (status !== 0) err.line(`${failure} ${STARTS_AGAIN}`);
       this.#state = 'crashed';
     });
   }
@@ -129,13 +137,13 @@ class Supervisor {
     return spare?.connected ? spare : undefined;
   }
 
-  #retire(): void {
+  #retire(asked?: number): void {
     const worker = this.#worker;
     if (!worker) return;
     const patience = this.#state === 'ready' ? RETIREMENT + Math.max(0, this.#busyUntil - performance.now()) : 0;
     this.#worker = undefined;
     this.#busyUntil = 0;
-    const ended = end(worker, patience).then(() => this.#retiring.delete(worker));
+    const ended = end(worker, asked ?? patience).then(() => this.#retiring.delete(worker));
     this.#retiring.set(worker, ended);
   }
 

@@ -5,6 +5,7 @@ import type { Socket } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
 import { importedFiles, prefetchModules, startCompiler } from '../../compiler/index.js';
 import { Cli } from '../cli.js';
+import { CrashHandler } from '../crash-handler.js';
 import { describeFailure } from '../failure-report.js';
 import { writeRouteTypes } from '../route-files.js';
 import { stopSignal } from '../stop-signal.js';
@@ -17,13 +18,16 @@ export type WorkerReport =
   | { readonly files: readonly string[]; readonly routes: number }
   | { readonly failure: string }
   /** The milliseconds that its running tasks may still take. */
-  | { readonly busy: number };
+  | { readonly busy: number }
+  /** It met an error that nothing caught, and needs at most so many milliseconds to finish its work. */
+  | { readonly crashed: number };
 
 const ENTRY_POINTS = ['phenomine', 'phenomine/database', 'phenomine/validation', 'phenomine/events', 'phenomine/mail'];
 
 const report = (message: WorkerReport): Promise<unknown> =>
   new Promise((resolve) => process.send!(message, undefined, {}, resolve));
 const terminal = new Terminal();
+const crashHandler = new CrashHandler(terminal);
 const stopped = Promise.race([stopSignal(), once(process, 'disconnect')]);
 const ordered = new Promise<BootOrder | void>((resolve) => {
   process.once('message', resolve);
@@ -37,7 +41,7 @@ const { files, usesQueue } = (await ordered) ?? process.exit();
 await prefetchModules(files);
 
 try {
-  await new Cli(terminal).withApp(
+  await new Cli(terminal, undefined, crashHandler).withApp(
     async (app) => {
       writeRouteTypes(app);
       // No connection is kept, so that every request goes through the supervisor to the newest code.
@@ -47,6 +51,8 @@ try {
       process.on('message', (_, socket) => socket && server.emit('connection', socket as Socket));
       const stopWorking = workBesideServer(app.container, usesQueue, (busy) => void report({ busy }));
       await report({ routes: app.routing.table.routes.length, files: importedFiles() });
+      // The supervisor answers by disconnecting, after the connections that are on their way here.
+      void crashHandler.crashed.then(() => report({ crashed: app.shutdownDeadline.patience }));
       await stopped;
       await stopWorking();
     },
@@ -57,5 +63,4 @@ try {
   terminal.err.line(`\n${failure}\n`);
   await report({ failure: stripVTControlCharacters(failure) });
 }
-await Promise.all([terminal.out.flush(), terminal.err.flush()]);
-process.exit();
+await crashHandler.exit();
