@@ -26,7 +26,15 @@ import {
 } from '../http/index.js';
 import { loggerOf, Logs, logSection, type LogOutput } from '../log/index.js';
 import { loadRoutes, requireAppUrl } from '../routing/index.js';
-import { AppPaths, captureOrigin, Mistakes, PhenomineError, type Class, type Place } from '../support/index.js';
+import {
+  AppPaths,
+  captureOrigin,
+  Mistakes,
+  PhenomineError,
+  ShutdownCutoff,
+  type Class,
+  type Place,
+} from '../support/index.js';
 import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
 import { CORE_PROVIDERS } from './core-providers.js';
@@ -69,7 +77,9 @@ export class Application {
   /** @internal What runs for every request. Complete once the application has booted. */
   globalMiddleware: readonly Middleware[] = [];
   /** @internal */
-  readonly shutdownDeadline = new ShutdownDeadline();
+  readonly shutdownDeadline = new ShutdownDeadline(() =>
+    this.container.service(ShutdownCutoff, () => new ShutdownCutoff()).abort(),
+  );
   readonly #servers: DrainingServer[] = [];
   readonly #providers = new Providers(this);
   /** Global middleware, for as long as more may be added. */
@@ -180,6 +190,7 @@ export class Application {
       await deadline
         .limit(this.container.close(), 'Closing the singletons and connections')
         .catch((failure: unknown) => failures.push(failure));
+      deadline.clear();
       for (const failure of failures.slice(1)) this.#logShutdown(failure);
       if (failures.length > 0) throw failures[0];
     }));

@@ -1,6 +1,6 @@
 import { PhenomineError } from '../support/index.js';
 
-/** Milliseconds that each step gets even when the time is up, so that one that hangs does not cost the others their turn. */
+/** Milliseconds that each step gets after the time is up: to cancel what it runs, or since an earlier step has hung. */
 const GRACE = 1000;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
@@ -8,6 +8,10 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 export class ShutdownDeadline {
   timeout = 0;
   #startedAt: number | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  /** `cutOff` is called when the time is up. */
+  constructor(private readonly cutOff: () => void) {}
 
   /** The milliseconds left. */
   get remaining(): number {
@@ -23,15 +27,22 @@ export class ShutdownDeadline {
   /** Only the first call counts. */
   start(): void {
     this.#startedAt ??= performance.now();
+    this.#timer ??= setTimeout(this.cutOff, Math.min(this.timeout, LONGEST_TIMER));
   }
 
-  /** Waits for a step, and rejects when its time is up. The step itself goes on. */
+  /** The shutdown is over. */
+  clear(): void {
+    clearTimeout(this.#timer);
+  }
+
+  /** Waits for a step of the shutdown, and rejects when its time is up. The step itself goes on. */
   async limit<T>(step: T, name: string): Promise<Awaited<T>> {
+    this.start();
     const failure = (): PhenomineError =>
       new PhenomineError('E_SHUTDOWN_TIMEOUT', `${name} had not finished ${this.timeout} ms into the shutdown.`, {
         remedy: 'Look for a wait that has no end. If it needs longer, raise shutdownTimeout in config/http.ts.',
       });
-    const wait = Math.min(Math.max(this.remaining, GRACE), LONGEST_TIMER);
+    const wait = Math.min(this.remaining + GRACE, LONGEST_TIMER);
     let timer: NodeJS.Timeout | undefined;
     const timeUp = new Promise<never>((_, reject) => (timer = setTimeout(() => reject(failure()), wait)));
     try {

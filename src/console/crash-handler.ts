@@ -44,10 +44,7 @@ export class CrashHandler {
   supervise<T>(app: Application, work: () => Promise<T>): Promise<T> {
     this.#hasBooted = true;
     const running = work();
-    const cutShort = async (): Promise<T> => {
-      app.shutdownDeadline.start();
-      return app.shutdownDeadline.limit(running, 'The work that was running');
-    };
+    const cutShort = (): Promise<T> => app.shutdownDeadline.limit(running, 'The work that was running');
     return Promise.race([running, this.crashed.then(cutShort)]);
   }
 

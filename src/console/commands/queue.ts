@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { InvalidArgumentError, type Command } from 'commander';
+import type { Application } from '../../application/index.js';
 import { isProduction } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import { Log } from '../../log/index.js';
@@ -32,9 +34,7 @@ export function addQueueCommands(program: Command, cli: Cli): void {
     .action((flags: WorkFlags) => {
       const over = new AbortController();
       const options = { routes: true, buildIsProduction: true, logTo: out.stream };
-      return cli
-        .withApp(({ container }) => work(container, flags, over.signal, cli.crashed), options)
-        .finally(() => over.abort());
+      return cli.withApp((app) => work(app, flags, over.signal, cli.crashed), options).finally(() => over.abort());
     });
 
   program
@@ -85,21 +85,30 @@ function queueNames(text: string, earlier: string[] = []): string[] {
 }
 
 async function work(
-  container: Container,
+  { container, shutdownDeadline }: Application,
   { queue: queues, concurrency, untilEmpty }: WorkFlags,
   over: AbortSignal,
   crashed: Promise<void>,
 ): Promise<void> {
   const { Worker } = await loadQueue();
-  const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty });
-  void Promise.race([stopSignal(over), crashed]).then(() => worker.stop());
+  let busyUntil = 0;
+  const onBusy = (milliseconds: number): void => void (busyUntil = performance.now() + milliseconds);
+  const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty, onBusy });
+  const stopped = Promise.race([stopSignal(over), crashed]);
   void insistence(over).then(() => {
     Log.warn('Stopped in the middle of tasks, which run again when their leases end');
     process.exit(1);
   });
   warnBesideBuild(container);
   Log.info(`Working on ${queues?.join(', ') ?? 'every queue'}, ${counted(concurrency, 'task')} at a time`);
-  Log.info(await worker.run(), 'Worker stopped');
+  const running = worker.run();
+  // Tasks have time-outs of their own. `shutdownTimeout` is for the rest, such as a store that does not answer.
+  const stop = async (): typeof running => {
+    worker.stop();
+    while (performance.now() < busyUntil) await setTimeout(100);
+    return shutdownDeadline.limit(running, 'The worker');
+  };
+  Log.info(await Promise.race([running, stopped.then(stop)]), 'Worker stopped');
 }
 
 /** The sources and a build are side by side on a developer's machine, but also on a server that runs `start`. */
