@@ -1,6 +1,7 @@
 import { HttpClientResponse } from './client-response.js';
 import type { Network, Outgoing } from './network.js';
 import type { Settings } from './options.js';
+import { transmit } from './transport.js';
 
 export interface Call {
   readonly request: Outgoing;
@@ -57,9 +58,7 @@ export async function attempt(call: Call): Promise<HttpClientResponse | Failure>
 /** Redirects are followed here, because fetch would take a header such as X-Api-Key along to any origin. */
 async function follow({ request, settings, standIn }: Call, signal: AbortSignal): Promise<Response> {
   for (let count = 0; ; count++) {
-    const { url, method, headers, body } = request;
-    const init = { method, headers, body, signal, redirect: 'manual' } as RequestInit;
-    const response = await (standIn ? standIn(request) : fetch(url, init));
+    const response = await (standIn ? standIn(request) : transmit(request, settings.timeout, signal));
     const next = count < MOST_REDIRECTS ? redirected(request, response, settings) : undefined;
     if (!next) return response;
     await response.body?.cancel();

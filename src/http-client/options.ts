@@ -100,7 +100,15 @@ function checkedHeader([name, value]: [string, string | undefined]): [string, st
   if (value !== undefined && (typeof value !== 'string' || /[^\t -~\u0080-\u00ff]/.test(value.trim()))) {
     refuse(`The header ${name} must be one line of Latin-1 text.`, 'Encode the value, or send it in the body.');
   }
+  if (value !== undefined && isForConnection(name.toLowerCase(), value.trim())) {
+    refuse(`The header ${name} cannot be sent: fetch manages the connection.`, 'Leave it out, or use node:http.');
+  }
   return [name.toLowerCase(), value?.trim()];
+}
+
+function isForConnection(name: string, value: string): boolean {
+  if (name === 'connection') return !/^(close|keep-alive)$/i.test(value);
+  return ['expect', 'keep-alive', 'upgrade'].includes(name);
 }
 
 export function encodeFields(fields: Fields): string {
