@@ -67,13 +67,19 @@ export function startCommand(
     throw site.failure(`${shown} did not ask for ${left}.\n${report(result)}`);
   }
 
+  // A command that broke off prints little, so what it did not print counts only if the test says more of it.
+  let isOnlyNegative = true;
+  const unexpectedFailure = ({ status }: CommandResult): string | false =>
+    isOnlyNegative && status !== 0 && 'to succeed. If it should fail, add assertFailed()';
+
   function pending(at: CallSite, running: Promise<CommandResult>): PendingCommand {
     const watched = new Watched(work, at, running);
     for (const [name, check] of Object.entries(CHECKS)) {
       const value = (...expected: never[]): PendingCommand => {
         const here = new CallSite(value);
+        isOnlyNegative &&= name === 'assertOutputMissing';
         const verify = (result: CommandResult): CommandResult => {
-          const wish = blamed(here, () => check(result, ...expected));
+          const wish = blamed(here, () => check(result, ...expected)) || unexpectedFailure(result);
           if (wish) throw here.failure(`Expected ${shown} ${wish}.\n${report(result)}`);
           return result;
         };

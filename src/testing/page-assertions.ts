@@ -59,7 +59,7 @@ export const PAGE_ASSERTIONS = {
   /** These fields, or without any, all fields, were accepted. A request that failed for another reason does not count. */
   assertValid(answer: Answer, fields?: string | readonly string[]): void {
     const errors = validationErrorsOf(answer);
-    if (errors.size === 0 && answer.status >= 400)
+    if (answer.status >= (errors.size === 0 ? 400 : 500))
       fail(`Expected valid input, but the status is ${statusText(answer.status)}.`);
     const named = fields === undefined ? undefined : listOf(fields);
     // An error for `tags.0` is one for `tags` too.

@@ -52,6 +52,17 @@ function checkArguments(name: string, assertion: Assertion, args: readonly unkno
   fail(`${name}() takes ${counted(most, 'argument')}, and would ignore ${args.slice(most).map(show).join(', ')}.`);
 }
 
+/** These say that something is not there, which is true of any error page. */
+const NEGATIVE = /Missing|DontSee|DoesNot|NotEquals/;
+
+/** The statuses that a test asserts of one response, wherever in its chain. */
+type AssertedStatuses = Set<unknown>;
+
+function refuseServerError(name: string, { status }: Answer, asserted: AssertedStatuses): void {
+  if (status < 500 || asserted.has(status)) return;
+  fail(`${name}() proves nothing of a request that failed. If it should fail, add assertStatus(${status}).`);
+}
+
 function checked<T>(answer: Answer, site: CallSite, check: () => T): T {
   try {
     return check();
@@ -60,7 +71,7 @@ function checked<T>(answer: Answer, site: CallSite, check: () => T): T {
   }
 }
 
-function responseOf(answer: Answer): TestResponse {
+function responseOf(answer: Answer, asserted: AssertedStatuses): TestResponse {
   const response = {
     status: answer.status,
     bytes: answer.bytes,
@@ -72,19 +83,26 @@ function responseOf(answer: Answer): TestResponse {
       return checked(answer, new CallSite(decode), () => jsonOf(answer));
     },
   } as TestResponse;
-  return withAssertions(response, (site, check) => {
+  return withAssertions(response, asserted, (site, check) => {
     checked(answer, site, () => check(answer));
     return response;
   });
 }
 
-function withAssertions<T extends object>(target: T, apply: (site: CallSite, check: (answer: Answer) => void) => T): T {
+function withAssertions<T extends object>(
+  target: T,
+  asserted: AssertedStatuses,
+  apply: (site: CallSite, check: (answer: Answer) => void) => T,
+): T {
   for (const [name, assertion] of ASSERTIONS) {
-    const value = (...args: never[]): T =>
-      apply(new CallSite(value), (answer) => {
+    const value = (...args: never[]): T => {
+      if (assertion === HTTP_ASSERTIONS.assertStatus) asserted.add(args[0]);
+      return apply(new CallSite(value), (answer) => {
         checkArguments(name, assertion, args);
+        if (NEGATIVE.test(name)) refuseServerError(name, answer, asserted);
         assertion(answer, ...args);
       });
+    };
     // Not enumerable, so that a response is short when printed.
     Object.defineProperty(target, name, { value });
   }
@@ -97,22 +115,33 @@ export interface Arrival {
   readonly follow: (destination: URL) => Promise<Arrival> | undefined;
 }
 
-export function pendingResponse(work: OpenWork, site: CallSite, arriving: Promise<Arrival>): PendingResponse {
-  const responding = arriving.then(({ answer }) => responseOf(answer));
+export function pendingResponse(
+  work: OpenWork,
+  site: CallSite,
+  arriving: Promise<Arrival>,
+  asserted: AssertedStatuses = new Set(),
+): PendingResponse {
+  const responding = arriving.then(({ answer }) => responseOf(answer, asserted));
   const pending = new Watched(work, site, responding);
   // Each link answers for the one before it, so only the last needs awaiting.
-  const link = (at: CallSite, step: (arrival: Arrival) => Arrival | Promise<Arrival>): PendingResponse =>
-    pendingResponse(work, at, pending.then(() => arriving).then(step));
+  const link = (
+    at: CallSite,
+    step: (arrival: Arrival) => Arrival | Promise<Arrival>,
+    statuses = asserted,
+  ): PendingResponse => pendingResponse(work, at, pending.then(() => arriving).then(step), statuses);
 
   function followRedirects(): PendingResponse {
     const at = new CallSite(followRedirects);
-    return link(at, (arrival) => lastArrival(arrival, at, MAX_REDIRECTS));
+    return link(at, (arrival) => lastArrival(arrival, at, MAX_REDIRECTS), new Set());
   }
-  return withAssertions(Object.assign(pending, { followRedirects }) as unknown as PendingResponse, (at, check) =>
-    link(at, (arrival) => {
-      checked(arrival.answer, at, () => check(arrival.answer));
-      return arrival;
-    }),
+  return withAssertions(
+    Object.assign(pending, { followRedirects }) as unknown as PendingResponse,
+    asserted,
+    (at, check) =>
+      link(at, (arrival) => {
+        checked(arrival.answer, at, () => check(arrival.answer));
+        return arrival;
+      }),
   );
 }
 
