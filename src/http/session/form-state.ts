@@ -24,6 +24,16 @@ export function messageLists(errors: FieldErrors): Record<string, string[]> {
   return Object.fromEntries(lists.filter(([, messages]) => messages.length > 0));
 }
 
+/** The messages of a field, then those of its items and members. `files[]` has those of `files` and `files.0`. */
+export function messagesOf(errors: FieldErrors, name: string): string[] {
+  const pathOf = (field: string): string => `${keysOf(field).join('.')}.`;
+  const path = pathOf(name);
+  const fields = Object.keys(errors);
+  const own = fields.filter((field) => pathOf(field) === path);
+  const within = fields.filter((field) => pathOf(field).startsWith(path));
+  return [...new Set([...own, ...within].flatMap((field) => errors[field] ?? []))];
+}
+
 /** The input without secrets and files. */
 export function oldInput(input: unknown): unknown {
   const listed = settingsOf(currentContainer(), sessionSection).secretFields.map(wordsOf);
@@ -69,5 +79,10 @@ export function oldValue(input: unknown, name: string, fallback: unknown): unkno
 function fieldOf(input: unknown, name: string): unknown {
   const own = (holder: unknown, key: string): unknown =>
     Object.getOwnPropertyDescriptor(typeof holder === 'object' ? (holder ?? {}) : {}, key)?.value;
-  return own(input, name) ?? (name.match(/[^.[\]]+/g) ?? [name]).reduce(own, input);
+  return own(input, name) ?? keysOf(name).reduce(own, input);
+}
+
+/** `lines[0][qty]` and `lines.0.qty` name the same field. */
+function keysOf(name: string): string[] {
+  return name.match(/[^.[\]]+/g) ?? [name];
 }

@@ -2,7 +2,7 @@ import { currentScope, type Container } from '../../container/index.js';
 import { viewsOf } from '../../views/index.js';
 import { currentHttpScope, HttpScope, type Context } from '../http-scope.js';
 import type { Entries } from './contents.js';
-import { ERRORS, INPUT, oldValue } from './form-state.js';
+import { ERRORS, INPUT, messagesOf, oldValue, type FieldErrors } from './form-state.js';
 import { RequestSession } from './request-session.js';
 import { valueIn, valuesIn } from './session.js';
 
@@ -17,6 +17,7 @@ function lookUp(source: Entries, key: string | undefined, fallback: unknown): un
 }
 
 const old = (name: string, fallback?: unknown): unknown => oldValue(entries().get(INPUT)?.value, name, fallback);
+const fieldErrors = (name: string): string[] => messagesOf((valueIn(entries(), ERRORS) ?? {}) as FieldErrors, name);
 const session = (key?: string, fallback?: unknown): unknown => lookUp(entries(), key, fallback);
 const flash = (key?: string, fallback?: unknown): unknown =>
   lookUp(new Map([...entries()].filter(([, entry]) => entry.flash)), key, fallback);
@@ -26,6 +27,7 @@ const GLOBALS: Record<string, () => unknown> = {
   old: () => old,
   session: () => session,
   flash: () => flash,
+  fieldErrors: () => fieldErrors,
   errors: () => valueIn(entries(), ERRORS),
 };
 const NAMES = Object.keys(GLOBALS);
