@@ -17,6 +17,7 @@ export {
   ErrorHandler,
   HttpError,
   HttpStatus,
+  parseBody,
   redirect,
   Request,
   request,

@@ -18,6 +18,7 @@ export { abort, HttpError } from './http-error.js';
 export { currentHttpScope, type Context } from './http-scope.js';
 export { defineHttp, httpSection } from './http-section.js';
 export { createKoa } from './koa-application.js';
+export { parseBody } from './request/parse-body.js';
 export { Request, request } from './request/request.js';
 export { stringify } from './response/body.js';
 export { HttpStatus } from './response/http-status.js';

@@ -4,6 +4,8 @@ import type { Container } from '../../container/index.js';
 import { isClass, PhenomineError, type Class, type Place } from '../../support/index.js';
 import { throttle } from '../guards/throttle.js';
 import { HttpScope, type Context } from '../http-scope.js';
+import { hasBody } from '../request/body-reader.js';
+import { warnOfUnparsedBody } from '../request/parse-body.js';
 import { isAnswered } from '../response/action-result.js';
 import { Response } from '../response/response.js';
 import { uploads } from '../uploads/request-uploads.js';
@@ -34,7 +36,11 @@ export type Chain = (ctx: Context) => unknown;
 
 export function chainOf(middleware: KoaMiddleware[]): Chain {
   const run = compose(middleware);
-  return (ctx) => run(HttpScope.of(ctx).reveal());
+  return (ctx) => {
+    const scope = HttpScope.of(ctx);
+    if (hasBody(ctx.req)) warnOfUnparsedBody(scope);
+    return run(scope.reveal());
+  };
 }
 
 export function middlewareName(middleware: Middleware): string {

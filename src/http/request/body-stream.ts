@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 
@@ -6,40 +7,83 @@ import type { Context } from '../http-scope.js';
 const DISCARD_BYTES = 64 * 1024 * 1024;
 const DISCARD_TIME = 5000;
 
-/** Koa's body parsers all keep the body here, so whichever runs first is respected by the others. */
-export function bodyHolder(ctx: Context): { body?: unknown; rawBody?: string } {
-  return ctx.request as { body?: unknown };
-}
+/** Gets a chunk, and tells whether it has had enough. */
+export type Take = (chunk: Buffer) => boolean;
 
 export function bodyTooLarge(limit: number, what = 'The body'): HttpError {
   return new HttpError(413, `${what} is larger than ${limit} bytes (http.limits.body).`);
 }
 
-export function cutShort(): HttpError {
+function cutShort(): HttpError {
   return new HttpError(400, 'The client stopped before the end of the body.');
+}
+
+/** Whether the body has gone by. An empty one is never lost. */
+export function wasConsumed(request: IncomingMessage): boolean {
+  return request.readableEnded && request.readableDidRead;
+}
+
+/** Takes the whole body out of the stream. */
+export function consume(request: IncomingMessage, limit: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const refuse = (): void => {
+      request.off('data', take).pause();
+      chunks.length = 0;
+      reject(bodyTooLarge(limit));
+    };
+    const take = (chunk: Buffer): void => {
+      size += chunk.length;
+      if (size > limit) refuse();
+      else chunks.push(chunk);
+    };
+    if (Number(request.headers['content-length']) > limit) return refuse();
+    if (request.readableEnded) return resolve(Buffer.alloc(0));
+    if (request.destroyed) return reject(cutShort());
+    request
+      .on('data', take)
+      .on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)))
+      .on('error', () => reject(cutShort()));
+  });
 }
 
 /**
  * Hands chunks to `take` until it returns true or throws, and leaves the rest in the stream. Gives false if the body
  * ends first.
  */
-export function pull(request: IncomingMessage, take: (chunk: Buffer) => boolean): Promise<boolean> {
+export function pull(body: Readable, take: Take): Promise<boolean> {
+  return readChunks(body, take, undefined);
+}
+
+/** Like `pull`, but puts the chunks back. */
+export function peek(body: Readable, take: Take): Promise<boolean> {
+  return readChunks(body, take, []);
+}
+
+function readChunks(body: Readable & { complete?: boolean }, take: Take, seen: Buffer[] | undefined): Promise<boolean> {
   return new Promise((resolve, reject) => {
     const settle = (outcome: boolean | Error): void => {
-      request.off('readable', read).off('end', stop).off('close', stop);
+      body.off('readable', read).off('end', stop).off('close', stop);
+      if (seen?.length && !body.readableEnded) body.unshift(Buffer.concat(seen));
       if (typeof outcome === 'boolean') resolve(outcome);
       else reject(outcome);
     };
-    const stop = (): void => settle(request.readableEnded ? false : cutShort());
+    const stop = (): void => settle(body.readableEnded ? false : cutShort());
     const read = (): void => {
       try {
-        for (let chunk; (chunk = request.read() as Buffer | null);) if (take(chunk)) return settle(true);
+        for (let chunk; (chunk = body.read() as Buffer | null);) {
+          seen?.push(chunk);
+          if (take(chunk)) return settle(true);
+        }
+        // After "end", which comes next, nothing could be put back.
+        if (seen && body.complete) settle(false);
       } catch (error) {
         settle(error as Error);
       }
     };
-    if (request.destroyed || request.readableEnded) return stop();
-    request.on('readable', read).on('end', stop).on('close', stop);
+    if (body.destroyed || body.readableEnded) return stop();
+    body.on('readable', read).on('end', stop).on('close', stop);
   });
 }
 

@@ -1,5 +1,6 @@
 import { HttpError } from '../http-error.js';
 import type { Limits } from '../http-section.js';
+import { Charset, CHARSET_FIELD, utf8 } from './charset.js';
 
 export type Fields = Record<string, unknown>;
 
@@ -13,14 +14,19 @@ interface Node {
 const newNode = (): Node => ({ values: [], children: new Map(), nextIndex: 0 });
 const INDEX = /^(0|[1-9]\d{0,8})$/;
 
-/** Parses `a=1&b[c]=2`. `text` has one character for each byte; `decode` turns bytes into text. */
-export function parseForm(text: string, decode: (bytes: Buffer) => string, limits: Limits, status: number): Fields {
+const [PERCENT, PLUS, SPACE] = [0x25, 0x2b, 0x20];
+/** By byte, its value as a hexadecimal digit, or -1. */
+const HEX = Int8Array.from({ length: 256 }, (_, byte) =>
+  '0123456789abcdef'.indexOf(String.fromCharCode(byte).toLowerCase()),
+);
+const NAMED_CHARSET = new RegExp(`(?:^|&)${CHARSET_FIELD}=([^&]*)`);
+
+/** Parses `a=1&b[c]=2`. `text` has one character for each byte. */
+export function parseForm(text: string, charset: Charset, limits: Limits, status: number): Fields {
   const pairs = text.split('&', limits.fields + 1);
   if (pairs.length > limits.fields) throw tooManyFields(limits, status);
-  const unescape = (piece: string): string => {
-    const spaced = piece.replaceAll('+', ' ');
-    return /[%\x80-\xff]/.test(spaced) ? decode(percentDecode(spaced)) : spaced;
-  };
+  const unescape = (piece: string): string =>
+    /[%+\x80-\xff]/.test(piece) ? charset.decode(percentDecode(piece, SPACE)) : piece;
   const entries = pairs.filter(Boolean).map((pair): [string, string] => {
     const equals = pair.indexOf('=');
     return equals === -1 ? [unescape(pair), ''] : [unescape(pair.slice(0, equals)), unescape(pair.slice(equals + 1))];
@@ -28,9 +34,27 @@ export function parseForm(text: string, decode: (bytes: Buffer) => string, limit
   return nestFields(entries, limits);
 }
 
-export function percentDecode(text: string): Buffer {
-  const bytes = text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-  return Buffer.from(bytes, 'latin1');
+/** The charset that the form's `_charset_` names, or else UTF-8. */
+export function charsetOfForm(text: string): Charset {
+  const label = text.includes(CHARSET_FIELD) ? NAMED_CHARSET.exec(text)?.[1] : undefined;
+  return label === undefined ? utf8 : Charset.ofField(percentDecode(label, SPACE));
+}
+
+/** `plus` is the byte that a `+` stands for. A `%` that begins no escape stands for itself. */
+export function percentDecode(text: string, plus: number = PLUS): Buffer {
+  const bytes = Buffer.from(text, 'latin1');
+  const { length } = bytes;
+  let written = 0;
+  for (let at = 0; at < length; at++) {
+    const byte = bytes[at]!;
+    const escaped = byte === PERCENT && at + 2 < length ? (HEX[bytes[at + 1]!]! << 4) | HEX[bytes[at + 2]!]! : -1;
+    if (escaped < 0) bytes[written++] = byte === PLUS ? plus : byte;
+    else {
+      bytes[written++] = escaped;
+      at += 2;
+    }
+  }
+  return bytes.subarray(0, written);
 }
 
 /**

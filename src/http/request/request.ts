@@ -7,9 +7,10 @@ import { currentHttpScope, type Context } from '../http-scope.js';
 import { httpSection } from '../http-section.js';
 import { RequestUploads } from '../uploads/request-uploads.js';
 import { filesIn, type FileTree, type StreamedFile, type UploadedFile } from '../uploads/uploaded-file.js';
-import { bodyFormat, bodyHolder, hasBody, readBody } from './body-reader.js';
-import { utf8 } from './charset.js';
-import { parseForm, type Fields } from './form-parser.js';
+import { parsedBody } from './body-holder.js';
+import { bodyFormat, hasBody, readBody } from './body-reader.js';
+import { charsetOfForm, parseForm, type Fields } from './form-parser.js';
+import { RawBody } from './raw-body.js';
 
 /** The route that answers the request. */
 export interface CurrentRoute {
@@ -57,8 +58,10 @@ export class Request {
     return {
       name: this.#ctx.routerName,
       integer: (name) => {
-        const value = CONVERSIONS.number(this.params(name) ?? '');
-        if (value === UNCONVERTIBLE || !Number.isInteger(value)) throw new HttpError(404);
+        const text = this.params(name) ?? '';
+        const value = CONVERSIONS.number(text);
+        // In many countries 1.000 is a thousand.
+        if (value === UNCONVERTIBLE || !Number.isInteger(value) || text.endsWith('.000')) throw new HttpError(404);
         return value as number;
       },
     };
@@ -72,7 +75,7 @@ export class Request {
     const text = this.#ctx.querystring;
     if (this.#query?.text !== text) {
       const { limits } = settingsOf(this.#scope.container, httpSection);
-      this.#query = { text, fields: parseForm(text, utf8.decode, limits, 414) };
+      this.#query = { text, fields: parseForm(text, charsetOfForm(text), limits, 414) };
     }
     return pick(this.#query.fields, name, fallback);
   }
@@ -82,7 +85,7 @@ export class Request {
   body(name: string, fallback: string): string;
   body(name: string, fallback?: unknown): unknown;
   body(name?: string, fallback?: unknown): unknown {
-    const { body } = bodyHolder(this.#ctx);
+    const body = parsedBody(this.#ctx);
     if (body !== undefined || !hasBody(this.#ctx.req)) return pick(body === undefined ? {} : body, name, fallback);
     if (bodyFormat(this.#ctx.req) === undefined) {
       throw new HttpError(
@@ -91,8 +94,13 @@ export class Request {
       );
     }
     throw new PhenomineError('E_BODY_NOT_READ', 'The body is read after middleware has run.', {
-      remedy: 'In middleware, call `await request().readBody()` first.',
+      remedy: 'In middleware, call `await request().readBody()` first, or put parseBody before it.',
     });
+  }
+
+  /** The body's bytes as they were sent, whatever its type. It works beside `body()`, and in middleware. */
+  rawBody(): Promise<Buffer> {
+    return RawBody.of(this.#ctx, settingsOf(this.#scope.container, httpSection).limits.body).bytes();
   }
 
   /** The file of a field, or the first of several: `photo`, `items.0.image`. */

@@ -2,7 +2,7 @@ import { AppPaths, PhenomineError } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import type { HttpScope } from '../http-scope.js';
 import type { Limits } from '../http-section.js';
-import { pull } from '../request/body-stream.js';
+import { RawBody } from '../request/raw-body.js';
 import { detectType, HEAD_SIZE, matchesType } from './file-type.js';
 import { MultipartForm } from './multipart-form.js';
 import { MAX_HEADER_SIZE, type Token } from './multipart-scanner.js';
@@ -116,12 +116,12 @@ export class FileReader {
   }
 
   async #token(): Promise<Token> {
-    const { req, res } = this.scope.ctx;
+    const { ctx } = this.scope;
     // Once the answer has gone, the rest of the body is being thrown away.
-    if (res.writableEnded) throw passed(this.#current);
+    if (ctx.res.writableEnded) throw passed(this.#current);
     let token = this.form.next();
     if (token !== undefined) return token;
-    await pull(req, (chunk) => {
+    await RawBody.of(ctx, this.limits.body).pull((chunk) => {
       this.form.scanner.push(chunk);
       return (token = this.form.next()) !== undefined;
     });

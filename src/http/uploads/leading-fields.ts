@@ -1,18 +1,14 @@
-import type { IncomingMessage } from 'node:http';
+import type { Context } from '../http-scope.js';
 import type { Limits } from '../http-section.js';
-import { pull } from '../request/body-stream.js';
+import { RawBody } from '../request/raw-body.js';
 import { MultipartForm } from './multipart-form.js';
 
 /** The text fields before the first file. The body stays whole in the stream, for whichever parser reads it. */
-export async function peekFields(request: IncomingMessage, limits: Limits): Promise<MultipartForm['fields']> {
-  const form = new MultipartForm(request.headers['content-type']!, limits);
-  const seen: Buffer[] = [];
-  const found = await pull(request, (chunk) => {
-    seen.push(chunk);
+export async function peekFields(ctx: Context, limits: Limits): Promise<MultipartForm['fields']> {
+  const form = new MultipartForm(ctx.req.headers['content-type']!, limits);
+  const found = await RawBody.of(ctx, limits.body).peek((chunk) => {
     form.scanner.push(chunk);
-    if (form.next() === undefined) return false;
-    request.unshift(Buffer.concat(seen));
-    return true;
+    return form.next() !== undefined;
   });
   if (!found) throw form.scanner.unfinished();
   return form.fields;

@@ -12,13 +12,18 @@ const LINE_ENDS = 'its lines must all end in CRLF';
 /** Cuts a multipart body (RFC 7578) into tokens as it arrives. What it cannot read it refuses, and never skips. */
 export class MultipartScanner {
   readonly #delimiter: Buffer;
-  readonly #charset: Charset;
+  /** If Content-Type names one. */
+  readonly charset: Charset | undefined;
   #buffer: Buffer = Buffer.alloc(0);
   #state: 'preamble' | 'header' | 'content' = 'preamble';
   /** Bytes at the start of the buffer that end a header. A part without content shares them with its boundary. */
   #lineBreak = 0;
 
-  constructor(contentType: string) {
+  /** `charsetOfNames` is asked before each header, once all of the part before has been handed on. */
+  constructor(
+    contentType: string,
+    private readonly charsetOfNames: () => Charset,
+  ) {
     const parameters = parametersOf(contentType);
     const boundary = parameters.get('boundary');
     if (!boundary) {
@@ -26,7 +31,8 @@ export class MultipartScanner {
     }
     if (boundary.length > 200) throw malformed('the boundary is longer than 200 characters');
     this.#delimiter = Buffer.from(`\n--${boundary}`, 'latin1');
-    this.#charset = new Charset(parameters.get('charset') ?? '');
+    const label = parameters.get('charset');
+    this.charset = label ? new Charset(label) : undefined;
   }
 
   push(chunk: Buffer): void {
@@ -42,7 +48,7 @@ export class MultipartScanner {
   /** The error for a body that stops here. */
   unfinished(): HttpError {
     if (this.#state !== 'preamble') return malformed('it stops before its closing boundary');
-    const isUtf16 = Charset.of(this.#buffer, '').charset.isUtf16 || this.#buffer.includes('-\0-\0');
+    const isUtf16 = Charset.of(this.#buffer, '').charset?.isUtf16 || this.#buffer.includes('-\0-\0');
     return malformed(
       isUtf16 ? 'it is UTF-16, and must be UTF-8' : 'it does not start with the boundary of Content-Type',
     );
@@ -77,7 +83,7 @@ export class MultipartScanner {
     this.#buffer = this.#buffer.subarray(end + 2);
     this.#lineBreak = 2;
     this.#state = 'content';
-    return { ...parsePartHeader(text.slice(padding.length), this.#charset), size: text.length };
+    return { ...parsePartHeader(text.slice(padding.length), this.charsetOfNames()), size: text.length };
   }
 
   #content(): Token | undefined {

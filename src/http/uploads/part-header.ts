@@ -6,7 +6,8 @@ export interface PartHeader {
   readonly field: string;
   /** Only a file has one. It is empty for a file input in which nothing was chosen. */
   readonly fileName: string | undefined;
-  readonly charset: Charset;
+  /** If the part names one. */
+  readonly charset: Charset | undefined;
   /** Bytes that the header took. */
   readonly size: number;
 }
@@ -44,7 +45,7 @@ export function parsePartHeader(text: string, charset: Charset): Omit<PartHeader
       ?.split(/[\\/]/)
       .at(-1)!
       .replace(/[\p{Cc}\p{Bidi_Control}]/gu, ''),
-    charset: label === undefined ? charset : new Charset(label),
+    charset: label === undefined ? undefined : new Charset(label),
   };
 }
 

@@ -3,7 +3,7 @@ import { PhenomineError } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import { currentHttpScope, type Context, type HttpScope } from '../http-scope.js';
 import type { Limits } from '../http-section.js';
-import { bodyHolder } from '../request/body-stream.js';
+import { bodyHolder } from '../request/body-holder.js';
 import { nestFields } from '../request/form-parser.js';
 import { FileReader } from './file-reader.js';
 import { peekFields } from './leading-fields.js';
@@ -34,7 +34,7 @@ export class RequestUploads {
   configure(options: UploadOptions): void {
     if (this.#began) {
       throw new PhenomineError('E_BODY_ALREADY_READ', 'The body was read before uploads() could set its rules.', {
-        remedy: 'Put uploads() before the middleware that calls request().readBody().',
+        remedy: 'Put uploads() before parseBody, and before any middleware that calls request().readBody().',
       });
     }
     this.options = { ...this.options, ...options };
@@ -43,7 +43,7 @@ export class RequestUploads {
   /** The `_method` among the fields before the first file. */
   async peekMethod(limits: Limits): Promise<unknown> {
     this.#routed = true;
-    return nestFields(await peekFields(this.scope.ctx.req, limits), limits)['_method'];
+    return nestFields(await peekFields(this.scope.ctx, limits), limits)['_method'];
   }
 
   /** Reads all of a buffered body, or the fields before the first file of a streamed one. */
@@ -51,7 +51,7 @@ export class RequestUploads {
     this.#began = true;
     const reader = new FileReader(this.scope, limits, this.options);
     if (this.options.stream) {
-      this.#publish(await peekFields(this.scope.ctx.req, limits), limits);
+      this.#publish(await peekFields(this.scope.ctx, limits), limits);
       this.#stream = this.#streamFrom(reader, limits);
       return;
     }
