@@ -17,6 +17,8 @@ export interface AppSettings {
   previousKeys: string[];
   /** The zone that templates show dates in. */
   timezone: string;
+  /** Whether a time without a zone, in a form or in the text that the `date` filter gets, is in `timezone` rather than UTC. */
+  localTimes: boolean;
   /** Whether `app/controllers` is scanned for route decorators. */
   pageRouter: boolean;
   /** Whether a build loads every controller at start, rather than each on first use. */
@@ -34,7 +36,7 @@ export const appSection: Section<AppSettings> = {
   name: 'app',
   open: true,
   secrets: ['key', 'previousKeys'],
-  defaults: (env) => ({
+  defaults: (env, since) => ({
     name: env('APP_NAME', 'Phenomine'),
     env: env('APP_ENV', 'local'),
     debug: env<boolean>('APP_DEBUG', false),
@@ -43,6 +45,7 @@ export const appSection: Section<AppSettings> = {
     key: env('APP_KEY', ''),
     previousKeys: env<string[]>('APP_PREVIOUS_KEYS', []),
     timezone: env('APP_TIMEZONE', 'UTC'),
+    localTimes: since('0.2'),
     pageRouter: env<boolean>('PAGE_ROUTER', true),
     preload: env<boolean>('APP_PRELOAD', false),
     templateDriver: env('TEMPLATE_DRIVER', 'nunjucks'),

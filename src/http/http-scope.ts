@@ -3,6 +3,7 @@ import { finished } from 'node:stream';
 import type { RouterContext } from '@koa/router';
 import { currentScope, runInScope, type Container, type RequestScope, type Scope } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
+import { HttpError } from './http-error.js';
 
 /** Koa's context, with what @koa/router adds to it. */
 export type Context = RouterContext;
@@ -16,6 +17,7 @@ export class HttpScope implements Scope, RequestScope {
   sent = false;
   #revealed = false;
   #id: string | undefined;
+  #abandoned: AbortSignal | undefined;
   #instances: Map<unknown, unknown> | undefined;
   #finishers: (() => unknown)[] | undefined;
   #endings: (() => unknown)[] | undefined;
@@ -67,6 +69,19 @@ export class HttpScope implements Scope, RequestScope {
 
   get instances(): Map<unknown, unknown> {
     return (this.#instances ??= new Map());
+  }
+
+  /** Aborted if the client leaves before it has been answered. The reason is an error that is not logged. */
+  get abandoned(): AbortSignal {
+    if (this.#abandoned) return this.#abandoned;
+    const { res } = this.ctx;
+    const controller = new AbortController();
+    const check = (): void => {
+      if (!res.writableEnded) controller.abort(new HttpError(499, 'The client left before it was answered.'));
+    };
+    if (res.destroyed) check();
+    else res.once('close', check);
+    return (this.#abandoned = controller.signal);
   }
 
   /** Calls back once the answer, or the error page, is ready, while headers can still be set. */

@@ -11,11 +11,14 @@ import { standingHeaders } from './guards/security-headers.js';
 import { trustProxies } from './guards/trusted-proxies.js';
 import { HttpScope, type Context } from './http-scope.js';
 import { httpSection } from './http-section.js';
+import { storedBody, takeOverRequests } from './koa-internals.js';
 import { logFailure, logWhenAnswered } from './request-log.js';
 import { hasBody } from './request/body-reader.js';
 import { discardRest } from './request/body-stream.js';
 import { serialiseBody } from './response/body.js';
-import { sendError, sendProblem } from './response/error-response.js';
+import { applyConditions } from './response/conditions.js';
+import { sendBareError, sendError, sendProblem } from './response/error-response.js';
+import { extendResponse } from './response/koa-response.js';
 import { respond } from './response/sending.js';
 import type { Running } from './server.js';
 
@@ -66,7 +69,8 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
       if (scope.sent) return;
       scope.reveal();
       if (ctx.respond !== false && !ctx.headerSent) {
-        if (ctx.body === undefined && ctx.status >= 400) await sendProblem(ctx, container, ctx.status);
+        applyConditions(ctx);
+        if (storedBody(ctx.response) === undefined && ctx.status >= 400) await sendProblem(ctx, container, ctx.status);
         else serialiseBody(ctx);
       }
       if (scope.hasFinishers) await scope.finish();
@@ -79,12 +83,31 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
       if (hasBody(ctx.req) && !ctx.req.readableEnded) discardRest(ctx);
       scope.handled();
     }
-    if (basePath) prefixLocation(ctx, basePath);
-    return respond(ctx);
+    return send(ctx, (error) => sendInstead(ctx, error));
+  }
+
+  /** Calls `recover` if sending fails, as when a stream does before its first byte. */
+  function send(ctx: Context, recover: (error: unknown) => void | Promise<void>): void | Promise<void> {
+    try {
+      if (basePath) prefixLocation(ctx, basePath);
+      return respond(ctx)?.catch(recover);
+    } catch (error) {
+      return recover(error);
+    }
+  }
+
+  async function sendInstead(ctx: Context, error: unknown): Promise<void> {
+    await sendError(ctx, error, container);
+    await send(ctx, (failure) => {
+      sendBareError(ctx, failure, container);
+      return send(ctx, () => void ctx.res.destroy());
+    });
   }
 
   const options = { env: isProduction(container) ? 'production' : 'development', compose: composeAll };
-  const koa = Object.assign(new Koa(options), { handleRequest });
+  const koa = new Koa(options);
+  takeOverRequests(koa, handleRequest);
+  extendResponse(koa);
   koa.on('error', (error: unknown, ctx?: Context) => logFailure(container, error, ctx));
   trustProxies(koa, settings.trustedProxies);
   // Now, so that a missing Redis client shows at boot.

@@ -1,9 +1,6 @@
 import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
-import type { HttpScope } from './http-scope.js';
-
-// The client went away, which is not the application's fault.
-const DISCONNECTS = /^(ECONNRESET|ECONNABORTED|EPIPE|ERR_STREAM_PREMATURE_CLOSE|HPE_\w+)$/;
+import type { Context, HttpScope } from './http-scope.js';
 
 /** Writes a line when the response ends. The query string is left out, because it may hold secrets. */
 export function logWhenAnswered({ ctx, container, id }: HttpScope): void {
@@ -14,8 +11,14 @@ export function logWhenAnswered({ ctx, container, id }: HttpScope): void {
   });
 }
 
-export function logFailure(container: Container, error: unknown, ctx: HttpScope['ctx'] | undefined): void {
-  const { code } = Object(error) as { code?: unknown };
-  if (typeof code === 'string' && DISCONNECTS.test(code) && ctx?.writable === false) return;
+export function logFailure(container: Container, error: unknown, ctx: Context | undefined): void {
+  if (ctx?.writable === false && isDisconnect(error, ctx)) return;
   loggerOf(container).error({ err: error }, ctx ? `${ctx.method} ${ctx.path} failed` : 'Request failed');
+}
+
+/** Whether the client went away, which is not the application's fault. A reset may also be another server's. */
+function isDisconnect(error: unknown, { req }: Context): boolean {
+  const { code = '', syscall } = Object(error) as NodeJS.ErrnoException;
+  if (/^(ECONNABORTED|ERR_STREAM_PREMATURE_CLOSE|HPE_\w+)$/.test(code)) return true;
+  return error === req.errored || (error === req.socket.errored && syscall !== undefined);
 }

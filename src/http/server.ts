@@ -6,6 +6,7 @@ import { messageOf, PhenomineError } from '../support/index.js';
 import { stallSweeper } from './guards/stalled-clients.js';
 import type { Timeouts } from './http-section.js';
 import { Server } from './node-http.js';
+import { endSubscription } from './response/event-stream.js';
 
 export interface ListenOptions {
   /** 0 picks a free port. */
@@ -135,6 +136,7 @@ export class DrainingServer extends Server {
     const closeIdle = this.#idleCloser(isProxied ? Math.min(PROXY_GRACE, timeout / 2) : IDLE_GRACE);
     let late = false;
     for (; this.#sockets.size > 0 || (running.count > 0 && !late); await setTimeout(10)) {
+      for (const response of [...this.#sockets].map(responseOn)) if (response) endSubscription(response);
       const now = performance.now();
       // Whatever had arrived by now is read before a connection is judged idle.
       await setImmediate();

@@ -1,6 +1,8 @@
+import { appSection, settingsOf } from '../config/index.js';
 import { currentContainer, type Container } from '../container/index.js';
-import { PhenomineError } from '../support/index.js';
+import { basePathOf, PhenomineError } from '../support/index.js';
 import type { Target } from './route-index.js';
+import { encodeLiteral } from './url-encoding.js';
 import { UrlGenerator } from './url-generator.js';
 import { checkSignedUrl, signUrl, type Expiry, type SignatureStatus } from './url-signature.js';
 
@@ -37,6 +39,16 @@ export function route<Name extends RouteName>(name: Name, ...parameters: RouteAr
 /** Like `route()`, without the origin. */
 route.path = <Name extends RouteName>(name: Name, ...parameters: RouteArguments<Name>): string =>
   generate(name, parameters, false);
+
+/**
+ * The path at which a file of `public/` is served.
+ *
+ * @example route.asset('css/app.css')
+ */
+route.asset = (file: string): string => {
+  const base = basePathOf(settingsOf(currentContainer(), appSection).url);
+  return `${base}/${file.replace(/^\/+/, '').split('/').map(encodeLiteral).join('/')}`;
+};
 
 /**
  * Like `route()`, with a signature for the `signed` middleware. Without an expiry it lasts as long as the key.

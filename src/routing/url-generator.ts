@@ -1,5 +1,5 @@
 import { appSection, isProduction, settingsOf } from '../config/index.js';
-import { currentContainer, currentScope, type Container } from '../container/index.js';
+import { currentScope, type Container } from '../container/index.js';
 import { basePathOf, counted, didYouMean, PhenomineError } from '../support/index.js';
 import type { RouteEntry } from './route-entry.js';
 import { splitPath } from './route-index.js';
@@ -21,16 +21,6 @@ export function requireAppUrl(container: Container): void {
       remedy: 'Set it in .env or in the environment, for example APP_URL=https://shop.example.com',
     },
   );
-}
-
-/**
- * The path at which a file of `public/` is served.
- *
- * @example route.asset('css/app.css')
- */
-export function assetPath(file: string): string {
-  const base = basePathOf(settingsOf(currentContainer(), appSection).url);
-  return `${base}/${file.replace(/^\/+/, '').split('/').map(encodeLiteral).join('/')}`;
 }
 
 /** Builds URLs from route names. Every URL that it gives routes back to the same route and values. */

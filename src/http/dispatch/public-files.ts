@@ -36,6 +36,7 @@ export class PublicFiles {
         const stats = await fileStats(path);
         if (!stats || !(await realpath(path)).startsWith((await realpath(folder)) + sep)) continue;
         if (!ctx.response.get('Cache-Control')) ctx.set('Cache-Control', 'no-cache');
+        ctx.status = 200;
         sendFile(ctx, path, stats);
         return true;
       }

@@ -1,5 +1,6 @@
 import { PhenomineError } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
+import { hasExplicitStatus, storedBody } from '../koa-internals.js';
 import { isStructure, setJson, setText, TEXT } from './body.js';
 import { Response } from './response.js';
 
@@ -22,15 +23,11 @@ export function applyResult(ctx: Context, result: unknown): void | Promise<void>
   } else if (typeof result !== 'object' || isStructure(result)) {
     setJson(ctx, result);
   } else {
-    ctx.body = result instanceof Uint8Array ? Buffer.from(result.buffer, result.byteOffset, result.byteLength) : result;
+    ctx.body = result;
   }
 }
 
 /** Whether something has answered through Koa's context by itself. */
 export function isAnswered(ctx: Context): boolean {
-  return (
-    ctx.body !== undefined ||
-    ctx.respond === false ||
-    (ctx.response as { _explicitStatus?: boolean })._explicitStatus === true
-  );
+  return storedBody(ctx.response) !== undefined || ctx.respond === false || hasExplicitStatus(ctx.response);
 }

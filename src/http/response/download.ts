@@ -1,29 +1,22 @@
-import { basename, resolve } from 'node:path';
-import type { Readable } from 'node:stream';
+import { resolve } from 'node:path';
 import { currentContainer } from '../../container/index.js';
 import { AppPaths } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
 import { fileStats, sendFile } from './file-sender.js';
 
-export async function sendDownload(
-  ctx: Context,
-  source: string | Buffer | Readable,
-  name: string | undefined,
-): Promise<void> {
-  if (typeof source !== 'string') {
-    ctx.attachment(name);
-    ctx.body = source;
-    return;
-  }
-  ctx.attachment(name ?? basename(source));
-  await sendAppFile(ctx, source);
+export function nameDownload(ctx: Context, name: string | undefined): void {
+  // No file's name can hold a slash, and Koa would drop all that comes before one.
+  ctx.attachment(name?.replace(/[/\\]/g, '_'));
 }
 
-/** Answers with the file at a path from the application's root, or with 404. */
-export async function sendAppFile(ctx: Context, path: string): Promise<void> {
+/**
+ * Finds the file at a path from the application's root, or throws 404. Gives the step that sends it, which must follow
+ * the response's own status and headers, since conditions and ranges depend on those.
+ */
+export async function findAppFile(ctx: Context, path: string): Promise<() => void> {
   const file = resolve(currentContainer().make(AppPaths).root, path);
   const stats = await fileStats(file);
   if (!stats) throw new HttpError(404);
-  sendFile(ctx, file, stats);
+  return () => sendFile(ctx, file, stats);
 }

@@ -4,12 +4,13 @@ import { answerByDefault, applyStatus, isUnexpected } from '../errors/default-an
 import { ErrorHandler } from '../errors/error-handler.js';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
+import { BodyStreams } from './body-streams.js';
 import { serialiseBody, setText, TEXT } from './body.js';
 import { Response } from './response.js';
 
 // These describe the answer that was being prepared, not the error.
 const STALE_HEADERS =
-  /^(content-(type|length|encoding|disposition|range)|etag|last-modified|cache-control|expires|location)$/;
+  /^(content-(type|length|encoding|disposition|range)|accept-ranges|etag|last-modified|cache-control|expires|location)$/;
 
 /** Answers a request that threw. Never rejects. */
 export async function sendError(ctx: Context, error: unknown, container: Container): Promise<void> {
@@ -39,13 +40,17 @@ async function answer(ctx: Context, error: unknown, container: Container): Promi
     await answerByDefault(ctx, unanswered, container);
     return unanswered !== error;
   } catch (failure) {
-    report(ctx, failure, container);
-    if (discardAnswer(ctx)) {
-      ctx.status = 500;
-      setText(ctx, TEXT, 'Internal Server Error');
-    }
+    sendBareError(ctx, failure, container);
     return false;
   }
+}
+
+/** The last resort, for when the answer to an error has failed too. */
+export function sendBareError(ctx: Context, failure: unknown, container: Container): void {
+  report(ctx, failure, container);
+  if (!discardAnswer(ctx)) return;
+  ctx.status = 500;
+  setText(ctx, TEXT, 'Internal Server Error');
 }
 
 async function answerByHandler(ctx: Context, error: unknown, container: Container): Promise<boolean> {
@@ -65,9 +70,13 @@ async function answerByHandler(ctx: Context, error: unknown, container: Containe
 
 /** Clears the way for another answer. If one has begun, breaks the connection so that it cannot pass for whole. */
 function discardAnswer(ctx: Context): boolean {
+  BodyStreams.ifAny(ctx)?.discard();
   ctx.respond = !ctx.headerSent;
   if (ctx.respond) {
+    // The session may have set its cookie already.
+    const isPrivate = String(ctx.res.getHeader('Cache-Control')).startsWith('private');
     for (const name of ctx.res.getHeaderNames()) if (STALE_HEADERS.test(name)) ctx.remove(name);
+    if (isPrivate) ctx.set('Cache-Control', 'private, no-cache');
   } else if (!ctx.res.writableEnded) ctx.res.destroy();
   return ctx.respond;
 }

@@ -7,3 +7,9 @@ export function addHeader(ctx: Context, name: string, value: string | string[]):
   else if (key === 'vary') ctx.vary(String(value));
   else ctx.set(name, value);
 }
+
+/** For a body whose bytes are no longer those that its ETag stands for. */
+export function weakenEtag(ctx: Context): void {
+  const etag = ctx.res.getHeader('ETag');
+  if (typeof etag === 'string' && etag.startsWith('"')) ctx.set('ETag', `W/${etag}`);
+}

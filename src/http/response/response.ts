@@ -1,11 +1,14 @@
-import type { Readable } from 'node:stream';
-import { currentContainer, neverInject } from '../../container/index.js';
+import { basename } from 'node:path';
+import { Stream, type Readable } from 'node:stream';
+import { currentContainer, currentScope, neverInject } from '../../container/index.js';
 import { captureOrigin, PhenomineError } from '../../support/index.js';
 import { disarmPromises, viewsOf } from '../../views/index.js';
-import type { Context } from '../http-scope.js';
+import { HttpScope, type Context } from '../http-scope.js';
+import { hasExplicitStatus } from '../koa-internals.js';
+import { BodyStreams } from './body-streams.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
 import { setCookie, type CookieOptions } from './cookie.js';
-import { sendAppFile, sendDownload } from './download.js';
+import { findAppFile, nameDownload } from './download.js';
 import { addHeader } from './headers.js';
 import { prepareView } from './view-preparation.js';
 
@@ -14,10 +17,13 @@ interface Page {
   readonly render: () => string;
 }
 
+/** Sets the body. It may give a last step, to run once the status and headers are set. */
+type Content = (ctx: Context) => void | Promise<void | (() => void)>;
+
 /** An answer in the making. It takes effect when an action returns it. */
 export class Response {
   #status: number | undefined;
-  #content: ((ctx: Context) => void | Promise<void>) | undefined;
+  #content: Content | undefined;
   readonly #changes: ((ctx: Context) => void)[] = [];
   #page: Page | undefined;
 
@@ -36,12 +42,24 @@ export class Response {
 
   /** Sends a file, by its path from the application's root, for the browser to show. */
   file(path: string): this {
-    return this.content((ctx) => sendAppFile(ctx, path));
+    return this.content((ctx) => findAppFile(ctx, path));
   }
 
   /** Sends a file (a path from the application's root), a buffer or a stream as an attachment. */
   download(source: string | Buffer | Readable, name?: string): this {
-    return this.content((ctx) => sendDownload(ctx, source, name));
+    if (typeof source === 'string') {
+      return this.content((ctx) => {
+        nameDownload(ctx, name ?? basename(source));
+        return findAppFile(ctx, source);
+      });
+    }
+    const scope = currentScope()?.request;
+    // Already, since the action may wait or throw before it returns this.
+    if (source instanceof Stream && scope instanceof HttpScope) BodyStreams.of(scope.ctx).watch(source);
+    return this.content((ctx) => {
+      nameDownload(ctx, name);
+      ctx.body = source;
+    });
   }
 
   status(status: number): this {
@@ -66,7 +84,7 @@ export class Response {
   }
 
   /** @internal */
-  content(write: (ctx: Context) => void | Promise<void>, status: number | undefined = this.#status): this {
+  content(write: Content, status: number | undefined = this.#status): this {
     this.#content = write;
     this.#page = undefined;
     this.#status = status;
@@ -95,12 +113,21 @@ export class Response {
   /** @internal */
   applyTo(ctx: Context): void | Promise<void> {
     if (!this.#content) ctx.body = null;
-    const finish = (): void => {
-      if (this.#status !== undefined) ctx.status = this.#status;
+    const finish = (lastStep?: void | (() => void)): void => {
+      const status = this.#status;
+      if (status !== undefined && (status !== ctx.status || !hasExplicitStatus(ctx.response))) ctx.status = status;
       for (const change of this.#changes) change(ctx);
+      lastStep?.();
     };
     const writing = this.#content?.(ctx);
     return writing ? writing.then(finish) : finish();
+  }
+
+  /** @internal Inside data, it would be sent as `{}`. */
+  toJSON(key: string): never {
+    throw new PhenomineError('E_INVALID_RESULT', `The data${key && ` at "${key}"`} is a response.`, {
+      remedy: 'Return the response itself. For the text of a view, use app.views.render().',
+    });
   }
 }
 

@@ -1,9 +1,12 @@
 // The two ways in which a response leaves. A client cannot tell them apart.
-import Koa from 'koa';
+import { Stream, type Readable } from 'node:stream';
 import type { Context, HttpScope } from '../http-scope.js';
+import { storedBody } from '../koa-internals.js';
 import { hasBody } from '../request/body-reader.js';
 import { HTML, isStructure, JSON_TYPE, setText, stringify, TEXT } from './body.js';
+import { mayFailWithoutValidator } from './conditions.js';
 import { Response } from './response.js';
+import { sendStream } from './stream-sender.js';
 import { viewMustWait } from './view-preparation.js';
 
 /**
@@ -14,6 +17,7 @@ import { viewMustWait } from './view-preparation.js';
 export function sendDirectly(scope: HttpScope, result: unknown): boolean {
   const { ctx } = scope;
   if (!isUntouched(scope) || (hasBody(ctx.req) && !ctx.req.readableEnded)) return false;
+  if (mayFailWithoutValidator(ctx.req.headers)) return false;
   if (typeof result === 'string') return write(scope, TEXT, result);
 
   if (result instanceof Response) {
@@ -42,25 +46,25 @@ function write(scope: HttpScope, type: string, body: string): true {
 }
 
 const NO_BODY = new Set([204, 205, 304]);
-const { handleRequest } = Koa.prototype as unknown as {
-  handleRequest: (this: Koa, ctx: Context, chain: () => Promise<void>) => Promise<void>;
-};
 
-/** The long path: sends what is in Koa's context. */
-export function respond(ctx: Context): Promise<void> | undefined {
+/** The long path: sends what is in Koa's context. Gives a promise for a stream. */
+export function respond(ctx: Context): Promise<void> | void {
   const { res, response } = ctx;
-  const { body } = response;
-  const { statusCode } = res;
-  const isPlain = typeof body === 'string' && ctx.req.method !== 'HEAD' && !NO_BODY.has(statusCode);
-  if (!isPlain || ctx.respond === false || !response.writable) {
-    // Koa's sending is not exported, and comes only after a chain that starts from 404.
-    return handleRequest.call(ctx.app, ctx, async () => void (res.statusCode = statusCode));
+  if (ctx.respond === false) return;
+  if (!response.writable) return void res.end();
+  if (NO_BODY.has(res.statusCode)) {
+    ctx.body = null;
+    return void res.end();
   }
-  // Koa would do just this, after attaching listeners that only a stream needs.
-  try {
-    res.end(body);
-  } catch (error) {
-    ctx.onerror(error as Error);
-  }
-  return undefined;
+  const body = storedBody(response);
+  if (typeof body === 'string' || Buffer.isBuffer(body)) return void res.end(body);
+  if (body instanceof Stream) return sendStream(ctx, body as Readable);
+  if (ctx.method === 'HEAD') return void res.end();
+
+  // What remains is answered as in Koa: null is empty, and a status alone has its name for a body.
+  if (body === null) ctx.remove('Content-Type');
+  if (body === undefined) ctx.type = 'text';
+  const text = body === undefined ? ctx.message || String(res.statusCode) : body === null ? '' : stringify(body);
+  ctx.length = Buffer.byteLength(text);
+  res.end(text);
 }

@@ -5,6 +5,7 @@ import type { Context, HttpScope } from '../http-scope.js';
 import { setCookie } from '../response/cookie.js';
 import { Changes } from './changes.js';
 import type { Contents, Entries } from './contents.js';
+import { mayShowFlash } from './flash-audience.js';
 import { sessionSection, type SessionSettings } from './session-section.js';
 import { SessionStore, type Found } from './stores/session-store.js';
 
@@ -94,8 +95,13 @@ export class RequestSession {
     return this.#found?.entries ?? NOTHING;
   }
 
+  /** The entries whose flash data has had its turn with this request. */
+  get #seen(): Entries {
+    return mayShowFlash(this.scope.ctx) ? this.#stored : NOTHING;
+  }
+
   #next(latest: Entries): Contents {
-    return { expires: Date.now() + this.#settings.lifetime, entries: this.#changes.after(latest, this.#stored) };
+    return { expires: Date.now() + this.#settings.lifetime, entries: this.#changes.after(latest, this.#seen) };
   }
 
   async #close(): Promise<void> {
@@ -122,7 +128,7 @@ export class RequestSession {
     if (!this.#found) return false;
     const { lifetime } = this.#settings;
     const age = Date.now() + lifetime - this.#found.expires;
-    return age >= Math.min(RENEWAL_INTERVAL, lifetime / 10) || [...this.#stored.values()].some(({ flash }) => flash);
+    return age >= Math.min(RENEWAL_INTERVAL, lifetime / 10) || [...this.#seen.values()].some(({ flash }) => flash);
   }
 
   /** Gives the cookie's value, `null` to delete it, or nothing to leave it. */

@@ -1,0 +1,103 @@
+import { AsyncResource } from 'node:async_hooks';
+import { finished, type Readable } from 'node:stream';
+import type { Context } from '../http-scope.js';
+
+const STREAMS = Symbol('streams');
+type Holder = Context & { [STREAMS]?: BodyStreams };
+
+/** The streams that were meant for one response. None of them outlives it, and no failure of one goes unheard. */
+export class BodyStreams {
+  /** Each with the error that it failed with. */
+  readonly #watched = new Map<Readable, unknown>();
+  readonly #discarded = new WeakSet<Readable>();
+  readonly #logged = new Set<unknown>();
+  /** The body, after the earlier bodies that it replaced and that may be piped into it. */
+  #bodies: Readable[] = [];
+  #isOver = false;
+  /** Resolves when the response has gone, or its client has. */
+  readonly over: Promise<void>;
+
+  private constructor(private readonly ctx: Context) {
+    this.over = whenClosed(ctx).then(() => {
+      this.#isOver = true;
+      for (const stream of this.#watched.keys()) this.#close(stream);
+    });
+  }
+
+  static of(ctx: Context): BodyStreams {
+    return ((ctx as Holder)[STREAMS] ??= new BodyStreams(ctx));
+  }
+
+  static ifAny(ctx: Context): BodyStreams | undefined {
+    return (ctx as Holder)[STREAMS];
+  }
+
+  /** Listens from now on, because an error that nobody listens for ends the process. */
+  watch(stream: Readable): void {
+    if (this.#watched.has(stream)) return;
+    this.#watched.set(stream, undefined);
+    const note = (error: unknown): void => {
+      this.#watched.set(stream, this.#watched.get(stream) ?? error);
+      // Once the client has left, a failure is most likely the result of that.
+      if (this.#isOver && this.ctx.res.writableEnded) this.#log(stream);
+    };
+    stream.on('error', AsyncResource.bind(note));
+    if (this.#isOver) this.#close(stream);
+  }
+
+  use(body: Readable): void {
+    this.watch(body);
+    this.#bodies.push(body);
+  }
+
+  useNone(): void {
+    this.#bodies = [];
+  }
+
+  /** Calls back if the body fails, or has failed; or a stream that is piped into it, as pipe() passes on no error. */
+  onFailure(fail: (error: unknown) => void): void {
+    const body = this.#bodies.at(-1);
+    for (const stream of this.#bodies) {
+      const check = (error: unknown): void => {
+        if (error && !this.#isOver && (stream === body || stream.listenerCount('data') > 0)) fail(error);
+      };
+      check(this.#watched.get(stream));
+      finished(stream, { writable: false }, check);
+    }
+  }
+
+  /** Closes the streams of an answer that an error has overtaken. That error is the one to log. */
+  discard(): void {
+    this.useNone();
+    for (const stream of this.#watched.keys()) {
+      this.#discarded.add(stream);
+      this.#close(stream);
+    }
+  }
+
+  #close(stream: Readable): void {
+    this.#log(stream);
+    stream.destroy?.();
+  }
+
+  #log(stream: Readable): void {
+    const error = this.#watched.get(stream);
+    if (!error || this.#discarded.has(stream) || this.#logged.has(error) || comesOfClosing(error)) return;
+    this.#logged.add(error);
+    this.ctx.app.emit('error', error, this.ctx);
+  }
+}
+
+function comesOfClosing(error: unknown): boolean {
+  const { code, name } = error as NodeJS.ErrnoException;
+  return code === 'ERR_STREAM_PREMATURE_CLOSE' || name === 'AbortError';
+}
+
+function whenClosed({ req, res }: Context): Promise<void> {
+  return new Promise((resolve) => {
+    if (res.closed || req.socket.destroyed) return resolve();
+    res.once('close', resolve);
+    // A response that waits behind another on its connection is not told when that closes.
+    if (!res.socket) req.once('close', () => req.socket.destroyed && resolve());
+  });
+}

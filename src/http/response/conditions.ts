@@ -1,0 +1,72 @@
+// Conditional requests, by RFC 9110, section 13.
+import type { IncomingHttpHeaders } from 'node:http';
+import { HttpError } from '../http-error.js';
+import type { Context } from '../http-scope.js';
+
+// The second form is for an ETag that was set without its quotes, and that clients send back so.
+const ENTITY_TAGS = /(?:W\/)?"[^"]*"|[^\s,]+/g;
+const HTTP_DATE = /^\w+, \d\d[ -]\w{3}[ -]\d{2,4} \d\d:\d\d:\d\d GMT$/;
+const ASCTIME_DATE = /^\w{3} \w{3} [ \d]\d \d\d:\d\d:\d\d \d{4}$/;
+
+/** Whether a response that has no validator could fail the request's conditions. */
+export function mayFailWithoutValidator(headers: IncomingHttpHeaders): boolean {
+  return headers['if-match'] !== undefined || headers['if-none-match'] === '*';
+}
+
+/**
+ * Turns a successful answer to a read into 304, or throws 412, as the request's conditions and the response's
+ * validators decide. A write has happened by now, so its conditions are the action's to check.
+ */
+export function applyConditions(ctx: Context): void {
+  const { method, headers } = ctx.req;
+  if ((method !== 'GET' && method !== 'HEAD') || ctx.res.statusCode < 200 || ctx.res.statusCode > 299) return;
+  const { 'if-match': match, 'if-none-match': noneMatch } = headers;
+
+  const holds = match === undefined ? !changedSince(ctx, headers['if-unmodified-since']) : lists(ctx, match, isStrong);
+  if (!holds) throw new HttpError(412);
+
+  const isCached =
+    noneMatch === undefined ? changedSince(ctx, headers['if-modified-since']) === false : lists(ctx, noneMatch, isWeak);
+  if (!isCached) return;
+  ctx.status = 304;
+  // A cache lays these over the ones that it has stored with the body.
+  for (const name of ['Content-Encoding', 'Content-Range']) ctx.remove(name);
+}
+
+/** Whether the client's part is of the present body, by `If-Range`. */
+export function mayResume(ctx: Context): boolean {
+  const condition = ctx.get('If-Range');
+  if (condition === '') return true;
+  const time = timeOf(condition);
+  return Number.isNaN(time) ? isStrong(condition, etagOf(ctx)) : time === modifiedAt(ctx);
+}
+
+const isStrong = (tag: string, etag: string): boolean => tag === etag && !tag.startsWith('W/');
+const isWeak = (tag: string, etag: string): boolean => tag.replace(/^W\//, '') === etag.replace(/^W\//, '');
+
+function lists(ctx: Context, header: string, matches: (tag: string, etag: string) => boolean): boolean {
+  if (header === '*') return true;
+  const etag = etagOf(ctx);
+  return etag !== '' && (header.match(ENTITY_TAGS) ?? []).some((tag) => matches(tag, etag));
+}
+
+/** Nothing where a date is missing or not valid: the condition is then ignored. */
+function changedSince(ctx: Context, header: string | undefined): boolean | undefined {
+  if (header === undefined) return undefined;
+  const difference = modifiedAt(ctx) - timeOf(header);
+  return Number.isNaN(difference) ? undefined : difference > 0;
+}
+
+function etagOf(ctx: Context): string {
+  return String(ctx.res.getHeader('ETag') ?? '');
+}
+
+function modifiedAt(ctx: Context): number {
+  return timeOf(String(ctx.res.getHeader('Last-Modified')));
+}
+
+/** `Date.parse()` alone finds a date in almost any text. */
+function timeOf(text: string): number {
+  if (ASCTIME_DATE.test(text)) return Date.parse(`${text} GMT`);
+  return HTTP_DATE.test(text) ? Date.parse(text) : NaN;
+}

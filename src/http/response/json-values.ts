@@ -1,0 +1,84 @@
+// Finds the values that JSON.stringify() refuses or empties.
+import { types } from 'node:util';
+import { isPlainObject, isPromise, PhenomineError } from '../../support/index.js';
+import { disarmPromises } from '../../views/index.js';
+
+interface Found {
+  readonly value: unknown;
+  readonly path: (string | number)[];
+}
+
+/** Data that is deeper than this may be circular. */
+const SUSPECT_DEPTH = 100;
+
+/** Throws if data that is known not to be circular holds a value whose content JSON would leave out. */
+export function refuseLostValues(data: unknown): void {
+  const found = find(data, '', false, 0);
+  if (!found) return;
+  // The promise that was forgotten could still reject.
+  disarmPromises(data as object);
+  const { value, path } = found;
+  const place = path.length === 0 ? 'The data' : `The data at "${path.join('.')}"`;
+  const [problem, remedy] = describe(value as object);
+  throw new PhenomineError('E_INVALID_RESULT', `${place} is ${problem}.`, { remedy });
+}
+
+/** Whether a bare `JSON.stringify()` is sure to give the right text. */
+export function isPlainJson(data: object): boolean {
+  try {
+    return find(data, '', true, 0) === undefined;
+  } catch {
+    // A getter or a toJSON() threw, and will again when the data is written.
+    return false;
+  }
+}
+
+/** Visits what JSON.stringify() would. If `strict`, it also stops at a bigint and at what may be a cycle. */
+function find(given: unknown, key: string | number, strict: boolean, depth: number): Found | undefined {
+  const value = hasToJson(given) && !types.isDate(given) ? given.toJSON(String(key)) : given;
+  if (typeof value !== 'object' || value === null) {
+    return strict && typeof value === 'bigint' ? { value, path: [] } : undefined;
+  }
+  if (strict && depth > SUSPECT_DEPTH) return { value, path: [] };
+
+  const keys = Array.isArray(value) ? undefined : Object.keys(value);
+  const { length } = keys ?? (value as unknown[]);
+  let isEmpty = keys !== undefined;
+  for (let index = 0; index < length; index++) {
+    const inner = keys ? keys[index]! : index;
+    const member = (value as Record<string | number, unknown>)[inner];
+    if (typeof member !== 'function') isEmpty = false;
+    if (typeof member !== 'object' && typeof member !== 'bigint') continue;
+    const found = find(member, inner, strict, depth + 1);
+    if (found) return { value: found.value, path: [inner, ...found.path] };
+  }
+  return isEmpty && hidesContent(value) ? { value, path: [] } : undefined;
+}
+
+function hasToJson(value: unknown): value is { toJSON(key: string): unknown } {
+  return typeof (value as { toJSON?: unknown } | null | undefined)?.toJSON === 'function';
+}
+
+/** For an object that has no fields. */
+function hidesContent(value: object): boolean {
+  if (types.isDate(value) || types.isBoxedPrimitive(value) || types.isTypedArray(value)) return false;
+  return isCollection(value) || isPromise(value) || (!isPlainObject(value) && classOf(value) !== 'Object');
+}
+
+function isCollection(value: object): boolean {
+  return Symbol.iterator in value || Symbol.asyncIterator in value;
+}
+
+function classOf(value: object): string {
+  return Object.prototype.toString.call(value).slice('[object '.length, -1);
+}
+
+function describe(value: object): [problem: string, remedy: string] {
+  if (isPromise(value)) return ['a promise, which would be sent as {}', 'Await it. For a list, await Promise.all().'];
+  const name = classOf(value) === 'Object' ? 'an iterator' : `an instance of ${classOf(value)}`;
+  if (!isCollection(value)) return [`${name}, which would be sent as {}`, 'Give its text or its fields instead.'];
+  return [
+    `${name}, which would be sent as {}, without its items`,
+    'Give an array or a plain object: [...set], Object.fromEntries(map), or get() in place of stream().',
+  ];
+}

@@ -1,0 +1,74 @@
+// What is added to Koa's `ctx.response`, so that it also holds for middleware and for actions that use the context.
+import { Readable, Stream } from 'node:stream';
+import type Koa from 'koa';
+import type { Context } from '../http-scope.js';
+import { storedBody } from '../koa-internals.js';
+import { BodyStreams } from './body-streams.js';
+import { isPipeable, isStructure, stringify } from './body.js';
+import { isEventStream, markEventStream } from './event-stream.js';
+import { isPlainJson } from './json-values.js';
+import { setWebBody } from './web-bodies.js';
+
+const SHOWN = Symbol('shown');
+type KoaResponse = Koa.Response & { [SHOWN]?: { readonly data: object; readonly shown: object } };
+
+export function extendResponse(koa: Koa): void {
+  const stock = Object.getPrototypeOf(koa.response) as Koa.Response;
+  const { set: setBody } = Object.getOwnPropertyDescriptor(stock, 'body') as { set: (body: unknown) => void };
+
+  Object.defineProperty(koa.response, 'body', {
+    configurable: true,
+    get(this: KoaResponse): unknown {
+      const body = storedBody(this);
+      // Here, since the type may be set after the body, and a compressor looks at the body first.
+      if (body instanceof Stream && isEventStream(this.res)) markEventStream(this.res);
+      if (!isStructure(body)) return body;
+      const data = body as object;
+      if (this[SHOWN]?.data !== data) this[SHOWN] = { data, shown: isPlainJson(data) ? data : withToJson(data) };
+      return this[SHOWN].shown;
+    },
+    set(this: KoaResponse, body: unknown): void {
+      const ctx = this.ctx as Context;
+      if (isForeign(body)) return setAsNodeBody(ctx, body);
+      if (body instanceof Stream) BodyStreams.of(ctx).use(body as Readable);
+      else BodyStreams.ifAny(ctx)?.useNone();
+      setBody.call(this, body);
+    },
+  });
+
+  koa.response.attachment = function (name, options) {
+    // Given a fallback that differs, Koa adds the name in UTF-8. Its own is Latin-1, which Node and browsers garble.
+    const fallback = name
+      ?.normalize('NFKD')
+      .replace(/\p{M}/gu, '')
+      .replace(/[^ -~]|["%\\/]/gu, '_');
+    stock.attachment.call(this, name?.replace(/\p{Surrogate}/gu, '\uFFFD') || undefined, { fallback, ...options });
+  };
+}
+
+/** Middleware knows text, buffers and Node's streams, and takes any other body for data. */
+function isForeign(body: unknown): body is object {
+  if (typeof body !== 'object' || body === null) return false;
+  return !isStructure(body) && !Buffer.isBuffer(body) && !(body instanceof Stream);
+}
+
+function setAsNodeBody(ctx: Context, body: object): void {
+  if (body instanceof Uint8Array) {
+    ctx.body = Buffer.from(body.buffer, body.byteOffset, body.byteLength);
+  } else if (isPipeable(body)) {
+    BodyStreams.of(ctx).watch(body as Readable);
+    ctx.body = new Readable({ objectMode: true, highWaterMark: 1 }).wrap(body);
+  } else setWebBody(ctx, body as Blob | ReadableStream | Response);
+}
+
+/** The data as it is, except that middleware's own `JSON.stringify()` gives what ours would, or throws what ours would. */
+function withToJson(data: object): object {
+  return new Proxy(data, {
+    get(_, key) {
+      if (key === 'toJSON') return () => JSON.parse(stringify(data)) as unknown;
+      const member: unknown = Reflect.get(data, key);
+      // The methods of a Map, or of a class with private fields, do not work on a proxy.
+      return typeof member === 'function' && key !== 'constructor' ? (member.bind(data) as unknown) : member;
+    },
+  });
+}
