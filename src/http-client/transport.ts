@@ -47,11 +47,9 @@ function exactDispatcher(restored: readonly (readonly [string, string])[]): Disp
 }
 
 function globalDispatcher(): Dispatcher {
-  // Node makes it when it loads undici, as it does for any of fetch's classes.
-  new Headers();
   const key = Symbol.for(`undici.globalDispatcher.${parseInt(process.versions['undici'] ?? '') >= 8 ? 2 : 1}`);
-  // Under jest, `globalThis` is not the one that fetch uses.
-  const dispatcher = (runInThisContext('globalThis') as Record<symbol, Dispatcher | undefined>)[key];
+  // Reading `Response` loads undici, which makes it. Under jest, our `globalThis` is not the one that fetch uses.
+  const dispatcher = (runInThisContext('Response; globalThis') as Record<symbol, Dispatcher | undefined>)[key];
   return (
     dispatcher ??
     refuse(

@@ -1,7 +1,7 @@
 import { createServer } from 'node:net';
 import { runInThisContext } from 'node:vm';
 import { HttpClient } from 'phenomine';
-import { defer } from '../../support/apps.js';
+import { checkout, defer, launch } from '../../support/apps.js';
 import { failureOf, service } from './fixture.js';
 
 const http = new HttpClient({ retries: 0 });
@@ -37,6 +37,14 @@ describe('headers', () => {
     expect(seen[0].headers).toMatchObject(GIVEN);
   });
 
+  test("Host arrives with a process's first request", async () => {
+    const { origin, seen } = await service();
+    const program = `import { HttpClient } from 'phenomine';
+      await new HttpClient().get('${origin}', { headers: { Host: 'shop.example.test' } });`;
+    const { stderr } = await launch(process.execPath, ['--input-type=module', '-e', program], { cwd: checkout }).done;
+    expect([stderr, seen[0]?.headers.host]).toEqual(['', 'shop.example.test']);
+  });
+
   test('Host goes along to the same origin, and to no other', async () => {
     const other = await service();
     const { origin, seen } = await service((response, _, count) =>
@@ -60,7 +68,7 @@ describe('headers', () => {
 });
 
 describe("undici's own limits, here made short, do not end a call", () => {
-  const global = runInThisContext('Response, globalThis');
+  const global = runInThisContext('Response; globalThis');
   const key = [2, 1].map((version) => Symbol.for(`undici.globalDispatcher.${version}`)).find((each) => global[each]);
   const usual = global[key];
   const impatient = new usual.constructor({ headersTimeout: 1, bodyTimeout: 1, connect: { timeout: 1 } });
