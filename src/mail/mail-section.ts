@@ -9,6 +9,7 @@ import {
   type Section,
 } from '../config/index.js';
 import type { Container } from '../container/index.js';
+import { ehloName } from './ehlo-name.js';
 import { oneLine, type Mailbox } from './letter.js';
 import { parseMailbox } from './mailbox.js';
 
@@ -28,6 +29,10 @@ export interface MailSettings {
   encryption: string;
   /** How long the server may stay silent, in milliseconds. */
   timeout: number;
+  /** How long one mail may take in all, in milliseconds. 0 stands for four times `timeout`. */
+  sendTimeout: number;
+  /** The name that this machine greets the server with. By default, the host of `app.url`. */
+  ehloDomain: string;
 }
 
 const mailSection: Section<MailSettings> = {
@@ -44,6 +49,8 @@ const mailSection: Section<MailSettings> = {
     password: env('MAIL_PASSWORD', ''),
     encryption: env('MAIL_ENCRYPTION', 'auto'),
     timeout: env('MAIL_TIMEOUT', 30_000),
+    sendTimeout: env('MAIL_SEND_TIMEOUT', 0),
+    ehloDomain: env('MAIL_EHLO_DOMAIN', ''),
   }),
   rules: {
     transport: oneOf('log', 'smtp'),
@@ -60,6 +67,9 @@ const mailSection: Section<MailSettings> = {
     port: (port) => (Number.isInteger(port) && port >= 0 && port <= 65_535 ? undefined : 'Give a port, such as 587.'),
     encryption: oneOf('auto', 'tls', 'starttls', 'none'),
     timeout: timeLimit(30000),
+    sendTimeout: (limit) => (limit === 0 ? undefined : timeLimit(120000)(limit)),
+    ehloDomain: (name) =>
+      name === '' || ehloName(name) ? undefined : 'Give a host name or an IP address, such as shop.example.com.',
   },
 };
 
@@ -81,7 +91,7 @@ function partsOf(text: string): Partial<MailSettings> | undefined {
   }
 }
 
-/** The settings with the URL taken apart. Throws if they are not enough to send with. */
+/** The settings with the URL taken apart, and the defaults that depend on other settings. Throws if they are not enough to send with. */
 export function mailSettings(container: Container): MailSettings {
   const written = settingsOf(container, mailSection);
   const settings = { ...written, ...partsOf(written.url) };
@@ -96,7 +106,12 @@ export function mailSettings(container: Container): MailSettings {
   need('from', 'Set MAIL_FROM, for example to Shop <shop@example.com>.');
   if (settings.user !== '') need('password', 'Set MAIL_PASSWORD, or give no user.');
   if (settings.password !== '') need('user', 'Set MAIL_USER, or give no password.');
-  return settings;
+  const { url } = settingsOf(container, appSection);
+  return {
+    ...settings,
+    sendTimeout: settings.sendTimeout || Math.min(4 * settings.timeout, 2 ** 31 - 1),
+    ehloDomain: ehloName(settings.ehloDomain || (url && new URL(url).hostname)) ?? '',
+  };
 }
 
 export function defaultSender(container: Container): Mailbox {

@@ -14,10 +14,12 @@ interface Failure {
 }
 
 const THIS_MACHINE = new Set(['localhost', '127.0.0.1', '::1']);
+/** Milliseconds that a server has to close its side of a connection. No mail waits for that. */
+const CLOSE_TIMEOUT = 1000;
 
 /** Hands each mail to an SMTP server, on a connection of its own. */
 export function smtpTransport(settings: MailSettings): Transport {
-  const { host, user, password, encryption, timeout } = settings;
+  const { host, user, password, encryption, timeout, sendTimeout, ehloDomain } = settings;
   const port = settings.port || (encryption === 'tls' ? 465 : 587);
   const isAuto = encryption === 'auto';
   // A relay on this machine seldom has a certificate for this name, and nobody is between the two.
@@ -25,6 +27,8 @@ export function smtpTransport(settings: MailSettings): Transport {
   const transporter = createTransport({
     host,
     port,
+    // Without one, nodemailer takes this machine's name if that has a dot, and otherwise [127.0.0.1].
+    name: ehloDomain,
     secure: encryption === 'tls' || (isAuto && port === 465),
     requireTLS: encryption === 'starttls' || (isAuto && !isLocal && password !== ''),
     ignoreTLS: encryption === 'none',
@@ -34,6 +38,7 @@ export function smtpTransport(settings: MailSettings): Transport {
     connectionTimeout: timeout,
     greetingTimeout: timeout,
     socketTimeout: timeout,
+    socketCloseTimeout: CLOSE_TIMEOUT,
     disableFileAccess: true,
     disableUrlAccess: true,
   });
@@ -41,10 +46,17 @@ export function smtpTransport(settings: MailSettings): Transport {
 
   return {
     async deliver(letter, recipients, signal) {
+      // A server that sends a byte now and then is never silent for long enough to meet the other limits.
+      const limit = AbortSignal.timeout(sendTimeout);
       const { accepted, rejected, rejectedErrors } = await transporter
-        .sendMail({ ...optionsOf(letter, recipients), signal })
+        .sendMail({ ...optionsOf(letter, recipients), signal: signal ? AbortSignal.any([signal, limit]) : limit })
         .catch((error: unknown) => {
-          throw failure(error, server, settings, recipients);
+          if (!limit.aborted) throw failure(error, server, settings, recipients);
+          throw new MailDeliveryError('E_MAIL_CONNECTION', `${server} did not take the mail in ${sendTimeout} ms.`, {
+            accepted: [],
+            undelivered: recipients,
+            remedy: 'If a mail of this size needs longer, raise MAIL_SEND_TIMEOUT.',
+          });
         });
       if (rejected.length === 0) return;
       throw new MailDeliveryError('E_MAIL_REFUSED', `${server} refused ${refusals(rejectedErrors ?? [])}.`, {
