@@ -27,7 +27,7 @@ export async function failedTasks(store: TaskStore): Promise<FailedTask[]> {
       payload,
       attempts: failures,
       error,
-      failedAt: new Date(failedAt).toISOString(),
+      failedAt: new Date(new Date(failedAt).getTime() || 0).toISOString(),
       requestId: textOrNull(requestId),
     };
   });

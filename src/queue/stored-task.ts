@@ -1,4 +1,5 @@
 import { exactJson, isPlainObject, PhenomineError, type Place } from '../support/index.js';
+import { RULES } from './task-options.js';
 
 const FORMAT = 1;
 
@@ -38,7 +39,7 @@ export function peekTask(text: string): Record<string, unknown> {
 export function readTask(text: string): StoredTask {
   const task = peekTask(text);
   const { format, name } = task;
-  if (format === FORMAT && typeof name === 'string') return { ...task, name };
+  if (format === FORMAT && typeof name === 'string' && hasValidOptions(task)) return { ...task, name };
   if (typeof format === 'number' && format > FORMAT) {
     throw new PhenomineError('E_TASK_FORMAT', `The task has format ${format}, and this worker reads ${FORMAT}.`, {
       remedy: 'Update Phenomine on the workers, then run `phenomine queue:retry`.',
@@ -51,4 +52,9 @@ export function readTask(text: string): StoredTask {
       remedy: 'Remove it with `phenomine queue:forget`.',
     },
   );
+}
+
+/** No count ever reaches `attempts` that are not a number, so such a task would be tried for ever. */
+function hasValidOptions({ attempts, requestId = '', origin = '' }: Record<string, unknown>): boolean {
+  return (attempts == null || !RULES.attempts(attempts)) && typeof requestId === 'string' && typeof origin === 'string';
 }

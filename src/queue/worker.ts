@@ -34,8 +34,8 @@ interface WorkerOptions extends WorkOptions {
 const SUSPECT_LOSSES = 2;
 const MOST_AT_ONCE = 100;
 const RECORD_PAUSE = 250;
-/** How often a worker that is ending tries to record an outcome. */
-const LAST_TRIES = 8;
+/** For how many milliseconds a worker that is ending starts further tries to record an outcome. */
+const LAST_TRIES = 2000;
 
 /** Takes tasks from a store and runs them. */
 export class Worker {
@@ -64,7 +64,7 @@ export class Worker {
     return runInScope({ container }, () =>
       connectionsOf(container).apart(async () => {
         await tasksOf(container).loadAll();
-        const stopListening = this.options.untilEmpty ? undefined : await this.store.listen?.(this.#wake);
+        const stopListening = this.options.untilEmpty ? undefined : this.store.listen?.(this.#wake);
         onQueued.add(this.#wake);
         try {
           await this.#takeTasks();
@@ -149,7 +149,10 @@ export class Worker {
   #keepRenewing(claim: Claim): () => void {
     let isOver = false;
     const renew = async (): Promise<void> => {
-      const isHeld = await claim.renew().catch((error: unknown) => (this.#noteOutage(error), true));
+      const isHeld = await claim.renew().catch((error: unknown) => {
+        this.#noteOutage(error);
+        return true;
+      });
       if (isOver) return;
       if (isHeld) timer.refresh();
       else Log.warn({ taskId: claim.id }, 'The lease of a running task ran out, so it may run twice (queue.lease)');
@@ -163,12 +166,13 @@ export class Worker {
 
   /** Outlasts an outage, since a task whose outcome is not recorded runs again. */
   async #record({ id }: Claim, step: () => Promise<unknown>): Promise<void> {
-    for (let tries = 0; ; await sleep(RECORD_PAUSE)) {
+    for (let deadline = Infinity; ; await sleep(RECORD_PAUSE)) {
       try {
         await step();
         return;
       } catch (error) {
-        if ((this.#stopping || this.options.untilEmpty) && ++tries === LAST_TRIES)
+        if (this.#stopping || this.options.untilEmpty) deadline = Math.min(deadline, performance.now() + LAST_TRIES);
+        if (performance.now() >= deadline)
           return Log.error(
             { err: error, taskId: id },
             'What came of a task could not be recorded, so it will run again',

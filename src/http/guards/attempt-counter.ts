@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
+import type { Redis } from 'ioredis';
 import type { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible';
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import { loggerOf } from '../../log/index.js';
 import { redisOf } from '../../redis/index.js';
+import { messageOf } from '../../support/index.js';
 import { httpSection } from '../http-section.js';
 
 // The package's index would load every store that it has.
@@ -13,12 +15,15 @@ const load = (name: string): unknown => createRequire(import.meta.url)(`rate-lim
 const UNLIMITED = { points: 1, duration: 1 };
 /** Raise the version when a key or a count changes its meaning: the old counts are then left to expire. */
 const KEY_PREFIX = 'throttle:v1';
+/** What Redis answers when a key holds something else, which may never expire. */
+const NOT_A_COUNT = /WRONGTYPE|not an integer|would overflow/;
 
 /** Counts events by key in fixed windows. While Redis is away, each process counts for itself. */
 class AttemptCounter {
   readonly #redis: ReturnType<typeof redisOf> | undefined;
   #inMemory: RateLimiterMemory | undefined;
-  #inRedis: RateLimiterRedis | undefined;
+  readonly #inRedis = new WeakMap<Redis, RateLimiterRedis>();
+  #isRefused = false;
   #warned = false;
 
   constructor(private readonly container: Container) {
@@ -36,7 +41,7 @@ class AttemptCounter {
 
   /** Forgets what this process has counted. */
   forget(): void {
-    this.#inMemory = this.#inRedis = undefined;
+    this.#inMemory = undefined;
   }
 
   /** Counts one more. The key may hold a client's text, of any length. */
@@ -49,19 +54,46 @@ class AttemptCounter {
     await this.#onStore(key, (store, digest) => store.delete(digest));
   }
 
-  #onStore<T>(
+  async #onStore<T>(
     key: string,
     work: (store: RateLimiterMemory | RateLimiterRedis, digest: string) => Promise<T>,
   ): Promise<T> {
     const digest = createHash('sha256').update(key).digest('base64url');
-    const memory = (this.#inMemory ??= new (load('RateLimiterMemory') as typeof RateLimiterMemory)(UNLIMITED));
     const redis = this.#redis;
-    if (!redis || redis.isAway) return work(memory, digest);
-    return redis.run((storeClient) => {
-      const options = { ...UNLIMITED, storeClient, keyPrefix: redis.prefix + KEY_PREFIX, insuranceLimiter: memory };
-      this.#inRedis ??= new (load('RateLimiterRedis') as typeof RateLimiterRedis)(options);
-      return work(this.#inRedis, digest);
-    });
+    if (redis && !redis.isAway) {
+      try {
+        const result = await redis.run((client) => {
+          const store = this.#storeOn(client, redis.prefix);
+          return work(store, digest).catch(async (error: unknown) => {
+            if (!NOT_A_COUNT.test(messageOf(error))) throw error;
+            await store.delete(digest);
+            return work(store, digest);
+          });
+        });
+        this.#isRefused = false;
+        return result;
+      } catch (error) {
+        // The connection reports an outage itself.
+        if ((error as { code?: unknown }).code !== 'E_REDIS_UNREACHABLE') this.#noteRefusal(error);
+      }
+    }
+    this.#inMemory ??= new (load('RateLimiterMemory') as typeof RateLimiterMemory)(UNLIMITED);
+    return work(this.#inMemory, digest);
+  }
+
+  #storeOn(storeClient: Redis, prefix: string): RateLimiterRedis {
+    let store = this.#inRedis.get(storeClient);
+    if (store) return store;
+    const options = { ...UNLIMITED, storeClient, keyPrefix: prefix + KEY_PREFIX };
+    store = new (load('RateLimiterRedis') as typeof RateLimiterRedis)(options);
+    this.#inRedis.set(storeClient, store);
+    return store;
+  }
+
+  #noteRefusal(error: unknown): void {
+    if (!this.#isRefused)
+      loggerOf(this.container).error({ err: error }, 'Redis does not take counts, so each process counts for itself');
+    this.#isRefused = true;
   }
 }
 

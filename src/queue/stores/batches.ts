@@ -7,23 +7,27 @@ interface Waiting {
   readonly task: NewTask;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
+  /** Whether a batch before it has failed. */
+  isLate?: boolean;
 }
 
 /**
- * Gives a function that sends a task. Those that come while a batch is under way go together in the next ones. A failure
- * is that of all who wait, so that nobody waits out one time-out after another.
+ * Returns a function that sends a task. Those that come while a batch is under way go together in the next ones. They
+ * outlast one failure, which a new connection may mend, but not two, so that nobody waits out one time-out after another.
  */
 export function inBatches(send: (tasks: NewTask[]) => Promise<void>): (task: NewTask) => Promise<void> {
   const waiting: Waiting[] = [];
   const flush = async (): Promise<void> => {
-    try {
-      while (waiting.length > 0) {
-        const batch = nextBatch(waiting);
+    while (waiting.length > 0) {
+      const batch = nextBatch(waiting);
+      try {
         await send(batch);
         for (const { resolve } of waiting.splice(0, batch.length)) resolve();
+      } catch (error) {
+        const failed = Math.max(batch.length, waiting.findLastIndex(({ isLate }) => isLate) + 1);
+        for (const { reject } of waiting.splice(0, failed)) reject(error);
+        for (const each of waiting) each.isLate = true;
       }
-    } catch (error) {
-      for (const { reject } of waiting.splice(0)) reject(error);
     }
   };
   return (task) =>

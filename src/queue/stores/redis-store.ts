@@ -3,10 +3,11 @@ import type * as Bull from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Container } from '../../container/index.js';
 import { redisOf } from '../../redis/index.js';
-import { AppPaths, findOptionalPackage } from '../../support/index.js';
+import { AppPaths, findOptionalPackage, QUEUE_NAME } from '../../support/index.js';
 import type { QueueSettings } from '../queue-section.js';
 import { peekTask } from '../stored-task.js';
 import { inBatches } from './batches.js';
+import { clearStalls, readJob, recoverJob, type JobRecord } from './bullmq-internals.js';
 import type { Claim, FailedRecord, NewTask, TaskStore } from './task-store.js';
 
 const NEEDED_BY = 'The queue driver "redis"';
@@ -14,6 +15,10 @@ const NEEDED_BY = 'The queue driver "redis"';
 /** BullMQ's own limits on attempts and stalls are out of reach: the worker decides, alike for every store. */
 const UNLIMITED = 2 ** 31 - 1;
 const JOB_OPTIONS: Bull.JobsOptions = { attempts: UNLIMITED, backoff: { type: 'given' }, removeOnComplete: true };
+
+const PAGE = 500;
+
+type TakenJob = Pick<JobRecord, 'id' | 'text' | 'failures' | 'losses'>;
 
 /** A failure as BullMQ takes it. Its back-off strategy reads `wait`, where -1 means never. */
 interface Failure extends Error {
@@ -28,14 +33,15 @@ interface Line {
   nextStallCheck: number;
 }
 
-/** A BullMQ queue for each name, all on the application's one Redis client, with its time-outs and reconnection. */
+/** A BullMQ queue for each name, all on the application's one Redis connection, with its time-outs and reconnection. */
 export class RedisStore implements TaskStore {
   readonly #redis: ReturnType<typeof redisOf>;
   readonly #loadLibrary: () => unknown;
+  #loaded: typeof Bull | undefined;
   readonly #lease: number;
   /** The set of every queue's name, and the channel on which pushes are announced. */
   readonly #names: string;
-  readonly #lines = new Map<string, Line>();
+  readonly #lines = new WeakMap<Redis, Map<string, Line>>();
   readonly #senders = new Map<string, ReturnType<typeof inBatches>>();
   #turn = 0;
 
@@ -44,9 +50,6 @@ export class RedisStore implements TaskStore {
     this.#redis = redisOf(container, NEEDED_BY);
     this.#lease = Math.ceil(settings.lease);
     this.#names = `${this.#redis.prefix}queues`;
-    container.onClose(() =>
-      Promise.all([...this.#lines.values()].flatMap(({ queue, worker }) => [queue.close(), worker.close(true)])),
-    );
   }
 
   /** In batches, or the last of many thousand pushes would time out. Each is for one queue, which Redis takes or refuses whole. */
@@ -59,63 +62,51 @@ export class RedisStore implements TaskStore {
 
   claim(queues: readonly string[] | undefined): Promise<Claim[]> {
     return this.#redis.run(async (client) => {
-      for (const name of queues ?? this.#inTurn(await client.smembers(this.#names))) {
+      for (const name of queues ?? this.#inTurn(await this.#queueNames(client))) {
         const line = this.#line(client, name);
         if (performance.now() >= line.nextStallCheck) {
           await line.worker.getBackend().moveStalledJobsToWait();
           line.nextStallCheck = performance.now() + this.#stallInterval;
         }
         const token = randomUUID();
-        const job = await line.worker.getNextJob(token, { block: false });
-        if (job) return [this.#claimOf(line, job, token)];
+        const job = await takeJob(client, line, token);
+        if (job) return [this.#claimOf(name, job, token)];
       }
       return [];
     });
   }
 
-  listen(callback: () => void): Promise<() => void> {
-    return this.#redis.run(async (client) => {
-      const subscriber = client.duplicate({ autoResubscribe: false });
-      // Polling makes up for what is missed, and the main client reports an outage.
-      subscriber
-        .on('error', () => {})
-        .on('message', callback)
-        .on('ready', () => void subscriber.subscribe(this.#names).then(callback, () => {}));
-      subscriber.connect().catch(() => {});
-      return () => subscriber.disconnect();
-    });
+  listen(callback: () => void): () => void {
+    return this.#redis.subscribe(this.#names, callback);
   }
 
   failed(): Promise<FailedRecord[]> {
     return this.#redis.run(async (client) => {
-      const names = await client.smembers(this.#names);
-      const jobs = await Promise.all(names.map((name) => this.#line(client, name).queue.getFailed()));
-      // A job that is removed during the reading leaves a gap.
-      return jobs
-        .flat()
-        .filter(Boolean)
-        .map((job) => ({
-          id: job.id!,
-          queue: job.queueName,
-          text: JSON.stringify(job.data),
-          failures: job.attemptsMade,
-          error: job.failedReason ?? '',
-          failedAt: job.finishedOn ?? 0,
-        }));
+      const records: FailedRecord[] = [];
+      for (const name of await this.#queueNames(client)) {
+        const { queue } = this.#line(client, name);
+        const ids = await queue.getRanges(['failed'], 0, -1);
+        // In pages, or the last of very many would time out.
+        for (let start = 0; start < ids.length; start += PAGE) {
+          const jobs = await Promise.all(ids.slice(start, start + PAGE).map((id) => readJob(client, queue, id)));
+          // A job that is removed during the reading leaves a gap.
+          for (const job of jobs) if (job) records.push({ ...job, queue: name });
+        }
+      }
+      return records;
     });
   }
 
   retry(id: string): Promise<boolean> {
-    return this.#withFailed(id, async (job, client) => {
-      // The count of stalls, which BullMQ has no call to reset.
-      await client.hdel(`${job.queueQualifiedName}:${id}`, 'stc');
-      await job.retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true });
+    return this.#withFailed(id, async (line, client) => {
+      await clearStalls(client, line.queue, id);
+      await this.#job(line, id).retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true });
       this.#announce(client);
     });
   }
 
   forget(id: string): Promise<boolean> {
-    return this.#withFailed(id, (job) => job.remove());
+    return this.#withFailed(id, (line) => this.#job(line, id).remove());
   }
 
   #addAll(name: string, tasks: readonly NewTask[]): Promise<void> {
@@ -126,32 +117,51 @@ export class RedisStore implements TaskStore {
     });
   }
 
-  #withFailed(id: string, step: (job: Bull.Job, client: Redis) => Promise<void>): Promise<boolean> {
+  #withFailed(id: string, step: (line: Line, client: Redis) => Promise<void>): Promise<boolean> {
     return this.#redis.run(async (client) => {
-      for (const name of await client.smembers(this.#names)) {
-        const { queue } = this.#line(client, name);
-        const job = (await queue.getJobState(id)) === 'failed' && (await queue.getJob(id));
-        if (job) return step(job, client).then(() => true, unlessMoved);
+      for (const name of await this.#queueNames(client)) {
+        const line = this.#line(client, name);
+        if ((await line.queue.getJobState(id)) === 'failed') return step(line, client).then(() => true, unlessMoved);
       }
       return false;
     });
   }
 
-  #claimOf({ queue }: Line, job: Bull.Job, token: string): Claim {
-    const step = (work: () => Promise<unknown>): Promise<unknown> => this.#redis.run(() => work().catch(unlessMoved));
+  #claimOf(name: string, { id, text, failures, losses }: TakenJob, token: string): Claim {
+    const step = (work: (job: Bull.Job, line: Line) => Promise<unknown>): Promise<unknown> =>
+      this.#redis.run((client) => {
+        const line = this.#line(client, name);
+        return work(this.#job(line, id), line).catch(unlessMoved);
+      });
     return {
-      id: job.id!,
-      text: JSON.stringify(job.data),
-      failures: job.attemptsMade,
-      losses: job.stalledCounter,
-      renew: async () => (await step(() => job.extendLock(token, this.#lease))) === 1,
+      id,
+      text,
+      failures,
+      losses,
+      renew: async () => (await step((job) => job.extendLock(token, this.#lease))) === 1,
       // The work is done even if the lease is lost. Only a job that another worker holds by now stays.
       complete: async () =>
-        (await step(() => job.moveToCompleted(null, token, false))) === false && step(() => queue.remove(job.id!)),
+        (await step((job) => job.moveToCompleted(null, token, false))) === false &&
+        step((_, { queue }) => queue.remove(id)),
       fail: (message, wait = -1) =>
-        step(() => job.moveToFailed({ name: 'Error', message, wait } satisfies Failure as Error, token, false)),
-      release: () => step(() => job.moveToWait(token)),
+        step((job) => job.moveToFailed({ name: 'Error', message, wait } satisfies Failure as Error, token, false)),
+      release: () => step((job) => job.moveToWait(token)),
     };
+  }
+
+  /** Stands for a stored job without reading it, so that neither its data nor its options can get in the way. */
+  #job({ worker }: Line, id: string): Bull.Job {
+    return new this.#library.Job(worker, '', undefined, JOB_OPTIONS, id);
+  }
+
+  /** Without what is no queue's name, which BullMQ would throw at. */
+  async #queueNames(client: Redis): Promise<string[]> {
+    return (await client.smembers(this.#names)).filter((name) => QUEUE_NAME.test(name));
+  }
+
+  get #library(): typeof Bull {
+    this.#loaded ??= this.#loadLibrary() as typeof Bull;
+    return this.#loaded;
   }
 
   get #stallInterval(): number {
@@ -168,10 +178,22 @@ export class RedisStore implements TaskStore {
     client.publish(this.#names, '').catch(() => {});
   }
 
-  #line(client: Redis, name: string): Line {
-    const known = this.#lines.get(name);
+  #linesOn(client: Redis): Map<string, Line> {
+    const known = this.#lines.get(client);
     if (known) return known;
-    const { Queue, Worker, createRedisBackend } = this.#loadLibrary() as typeof Bull;
+    const lines = new Map<string, Line>();
+    this.#lines.set(client, lines);
+    client.once('end', () => {
+      for (const { queue, worker } of lines.values()) void Promise.allSettled([queue.close(), worker.close(true)]);
+    });
+    return lines;
+  }
+
+  #line(client: Redis, name: string): Line {
+    const lines = this.#linesOn(client);
+    const known = lines.get(name);
+    if (known) return known;
+    const { Queue, Worker, createRedisBackend } = this.#library;
     // BullMQ would wait for Redis without end before its first command, and never get over a failure of that command.
     const options = {
       connection: client,
@@ -195,9 +217,26 @@ export class RedisStore implements TaskStore {
       ),
       nextStallCheck: 0,
     };
-    this.#lines.set(name, line);
+    lines.set(name, line);
     return line;
   }
+}
+
+/** BullMQ locks a job before it reads it, and so throws at a damaged one that nobody could then fail or remove. */
+async function takeJob(client: Redis, { queue, worker }: Line, token: string): Promise<TakenJob | undefined> {
+  let job: Bull.Job | undefined;
+  try {
+    job = await worker.getNextJob(token, { block: false });
+  } catch (error) {
+    const mayBeDamage = ['SyntaxError', 'TypeError', 'ReplyError'].includes((error as Error).name);
+    const recovered = mayBeDamage && (await recoverJob(client, queue, token));
+    if (!recovered) throw error;
+    return recovered;
+  }
+  if (!job) return undefined;
+  const { id, data, attemptsMade: failures, stalledCounter: losses } = job;
+  if (Number.isNaN(failures + losses) || job.parent) return recoverJob(client, queue, token);
+  return { id: id!, text: JSON.stringify(data), failures, losses };
 }
 
 function jobOf({ id, text, delay }: NewTask): { name: string; data: object; opts: Bull.JobsOptions } {

@@ -40,7 +40,7 @@ export interface TaskStore {
   /** Takes up to `count` tasks that are due, from the first of `queues` that has one, or from any. */
   claim(queues: readonly string[] | undefined, count: number): Promise<Claim[]>;
   /** Calls back when another process may have queued a task, until the returned function is called. */
-  listen?(callback: () => void): Promise<() => void>;
+  listen?(callback: () => void): () => void;
   failed(): Promise<FailedRecord[]>;
   /** Queues a failed task with all of its attempts. False, as from `forget`, if no failed task has that id. */
   retry(id: string): Promise<boolean>;

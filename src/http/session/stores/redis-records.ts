@@ -1,5 +1,6 @@
 import type { Container } from '../../../container/index.js';
 import { redisOf } from '../../../redis/index.js';
+import { messageOf } from '../../../support/index.js';
 import type { Records, SessionRecord } from './server-store.js';
 
 // A key that does not exist is at revision 0.
@@ -9,6 +10,7 @@ redis.call('hset', KEYS[2], 'revision', ARGV[2], 'payload', ARGV[3])
 redis.call('pexpire', KEYS[2], ARGV[4])
 if KEYS[1] ~= KEYS[2] then redis.call('del', KEYS[1]) end
 return 1`;
+const REVISION = /^[1-9]\d{0,14}$/;
 
 /** A hash for each session, which Redis drops when it expires. */
 export function redisRecords(container: Container): Records {
@@ -22,11 +24,19 @@ export function redisRecords(container: Container): Records {
 
   return {
     async read(key) {
-      const [revision, payload] = await redis.run((client) => client.hmget(nameOf(key), 'revision', 'payload'));
-      return payload ? { revision: Number(revision), payload } : undefined;
+      const [revision, payload] = await redis.run((client) =>
+        client.hmget(nameOf(key), 'revision', 'payload').catch(unlessWrongType),
+      );
+      // A damaged record counts as none. With a revision that REPLACE never matches, saving would try for ever.
+      return payload && REVISION.test(revision ?? '') ? { revision: Number(revision), payload } : undefined;
     },
     add: (record) => replace(record.key, 0, record),
     replace,
     remove: (key) => redis.run((client) => client.del(nameOf(key))),
   };
+}
+
+function unlessWrongType(error: unknown): null[] {
+  if (messageOf(error).startsWith('WRONGTYPE')) return [];
+  throw error;
 }
