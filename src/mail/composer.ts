@@ -1,12 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { currentScope, runInScope, type Container } from '../container/index.js';
-import { AppPaths, isClass, PhenomineError } from '../support/index.js';
+import { AppPaths, isClass, PhenomineError, asciiDomainOf } from '../support/index.js';
 import { viewsOf } from '../views/index.js';
 import { enclose } from './attachments.js';
 import { textOfHtml } from './html-text.js';
 import { oneLine, recipientsOf, type Enclosure, type Letter, type Mailbox } from './letter.js';
 import { Mailable, type Message } from './mailable.js';
-import { asciiDomainOf } from './mailbox.js';
 import { MessageChecks } from './message-checks.js';
 
 const KEYS: readonly (keyof Message)[] = [
