@@ -1,4 +1,4 @@
-export { backUp, restore } from './backups/index.js';
+export { backUp, restore, type BackupEvent } from './backups/index.js';
 export {
   ConnectionError,
   connectionsOf,

@@ -15,6 +15,7 @@ interface BackupFlags {
 interface RestoreFlags extends BackupFlags {
   file: string;
   fromElsewhere?: boolean;
+  allSchemas?: boolean;
   backup: boolean;
 }
 
@@ -48,6 +49,7 @@ export function addBackupCommands(program: Command, cli: Cli): void {
     .requiredOption('-f, --file <file>', 'a file that db:backup made')
     .option(...CONNECTION_OPTION)
     .option('--from-elsewhere', 'take a backup of another application or connection')
+    .option('--all-schemas', "on PostgreSQL, replace other connections' schemas too")
     .option('--no-backup', 'do not save what the restore replaces')
     .option(...FORCE_OPTION)
     .action((flags: RestoreFlags) =>
@@ -56,6 +58,7 @@ export function addBackupCommands(program: Command, cli: Cli): void {
         const connection = connectionsOf(container).get(flags.connection, () => undefined);
         const kept = await restore(connection, resolve(flags.file), {
           fromElsewhere: flags.fromElsewhere ?? false,
+          allSchemas: flags.allSchemas ?? false,
           keepCurrent: flags.backup,
           confirm: ({ madeAt }) =>
             guardProduction(

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { MigratorEvent, SeederEvent, StatusRow } from '../../database/index.js';
+import type { BackupEvent, MigratorEvent, SeederEvent, StatusRow } from '../../database/index.js';
 import { printable } from '../../support/index.js';
 import type { Output } from '../output.js';
 import type { Terminal } from '../terminal.js';
@@ -7,7 +7,7 @@ import type { Terminal } from '../terminal.js';
 const DONE = { migrated: 'Migrated', 'rolled-back': 'Rolled back', seeded: 'Seeded' };
 const COLOURS = { ran: 'green', pending: 'yellow', missing: 'red', modified: 'magenta', failed: 'red' } as const;
 
-export function printProgress({ out, err }: Terminal, event: MigratorEvent | SeederEvent): void {
+export function printProgress({ out, err }: Terminal, event: MigratorEvent | SeederEvent | BackupEvent): void {
   const notice = (text: string): void => err.line(`${err.style('yellow', 'Notice')} ${text}`);
   const { connection } = event;
   switch (event.kind) {
@@ -32,6 +32,12 @@ export function printProgress({ out, err }: Terminal, event: MigratorEvent | See
       );
     case 'dropped':
       return out.line(`${out.style('green', 'Dropped')} everything on "${connection}"`);
+    case 'not-saved':
+      return notice(`The backup of "${connection}" leaves out these schemas: ${printable(event.schemas.join(', '))}.`);
+    case 'not-restored':
+      return notice(
+        `These schemas were left as they are: ${printable(event.schemas.join(', '))}. To restore them too, pass --all-schemas.`,
+      );
     case 'waiting':
       return notice(`Waiting for another process that is migrating or seeding "${connection}".`);
     case 'seeders-forgotten':

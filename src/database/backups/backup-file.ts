@@ -5,8 +5,9 @@ import { pipeline } from 'node:stream/promises';
 import { messageOf, PhenomineError } from '../../support/index.js';
 
 // A backup is one line, `PHENOMINE-BACKUP <format> <sha256> <JSON label>`, and then the engine's own dump.
-// The checksum covers the label and the dump.
-const FORMAT = 1;
+// The checksum covers the label and the dump. Format 2 is a dump that leaves schemas out, which a reader of format 1
+// would drop.
+const FORMAT = 2;
 const MARK = 'PHENOMINE-BACKUP';
 const LONGEST_LINE = 4096;
 
@@ -16,6 +17,12 @@ export interface BackupLabel {
   readonly connection: string;
   readonly driver: string;
   readonly madeAt: string;
+  /** The connection's schema, if it named another than `public`. */
+  readonly schema?: string;
+  /** Other schemas are left out. */
+  readonly partial?: true;
+  /** Another tool keeps its history in the database. */
+  readonly foreignHistory?: true;
 }
 
 async function checksum(label: string, dump: string): Promise<string> {
@@ -27,7 +34,7 @@ async function checksum(label: string, dump: string): Promise<string> {
 export async function packBackup(label: BackupLabel, dump: string, file: string): Promise<void> {
   const text = JSON.stringify(label);
   const output = createWriteStream(file, { mode: 0o600, flush: true });
-  output.write(`${MARK} ${FORMAT} ${await checksum(text, dump)} ${text}\n`);
+  output.write(`${MARK} ${label.partial ? FORMAT : 1} ${await checksum(text, dump)} ${text}\n`);
   await pipeline(createReadStream(dump), output);
 }
 

@@ -4,14 +4,21 @@ import { dirname, join } from 'node:path';
 import { messageOf, PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { BackupJob } from '../dialects/index.js';
+import { ledgersOf } from '../migrations/index.js';
 import { withLocks, type Waiting } from '../scripts/index.js';
 import { packBackup, unpackBackup, type BackupLabel } from './backup-file.js';
 
-type Report = (event: Waiting) => void;
+export type BackupEvent =
+  | Waiting
+  | { readonly kind: 'not-saved' | 'not-restored'; readonly connection: string; readonly schemas: readonly string[] };
+
+type Report = (event: BackupEvent) => void;
 
 interface RestoreOptions {
   /** Takes a backup that another application or connection made. */
   readonly fromElsewhere: boolean;
+  /** Replaces also the schemas that are not the connection's own. */
+  readonly allSchemas: boolean;
   /** Whether to back up what the restore replaces. */
   readonly keepCurrent: boolean;
   /** Runs once the backup is known to be good, and may still refuse. */
@@ -22,7 +29,12 @@ interface RestoreOptions {
 /** Saves the database to `file`, or to a new file under db/backups. Gives the path. */
 export function backUp(connection: Connection, file: string | undefined, report: Report): Promise<string> {
   // A migration at the same time could leave the copy's schema and history out of step.
-  return withLocks([connection], report, () => save(connection, file ?? newPath(connection, '')));
+  return withLocks([connection], report, async () => {
+    const path = file ?? newPath(connection, '');
+    const schemas = await save(connection, path, false);
+    if (schemas.length > 0) report({ kind: 'not-saved', connection: connection.name, schemas });
+    return path;
+  });
 }
 
 /** Replaces the database by a backup. Gives the path at which what it replaced is kept. */
@@ -32,29 +44,51 @@ export function restore(connection: Connection, file: string, options: RestoreOp
     refuseForeign(file, label, connection, options.fromElsewhere);
     await options.confirm(label);
     return withLocks([connection], options.report, async () => {
-      const kept = options.keepCurrent ? await keepCurrent(connection) : undefined;
+      const failure = (cause: unknown, remedy: string): PhenomineError =>
+        new PhenomineError('E_RESTORE', `Restoring ${file} failed: ${messageOf(cause)}`, { remedy, cause });
+      if (!label.foreignHistory) await (await foreignLedger(connection))?.refuseForeign();
+      const scope = { dumpSchema: label.schema, isPartial: label.partial, allSchemas: options.allSchemas };
+      const restoration = await connection.dialect.backups.planRestore(job, scope).catch((cause: unknown) => {
+        const isRefusal = cause instanceof PhenomineError && cause.code.startsWith('E_FOREIGN_');
+        throw isRefusal ? cause : failure(cause, 'Nothing was changed.');
+      });
+      const kept = options.keepCurrent ? await keepCurrent(connection, options.allSchemas) : undefined;
       try {
-        await connection.dialect.backups.restore(job);
-        return kept;
+        await restoration.run();
       } catch (cause) {
-        const remedy = await recover(connection, job, kept);
-        throw new PhenomineError('E_RESTORE', `Restoring ${file} failed: ${messageOf(cause)}`, { remedy, cause });
+        throw failure(cause, await recover(connection, job, kept));
       }
+      const { skipped: schemas = [] } = restoration;
+      if (schemas.length > 0) options.report({ kind: 'not-restored', connection: connection.name, schemas });
+      return kept;
     });
   });
 }
 
-async function save(connection: Connection, file: string): Promise<string> {
+/** A database too damaged to answer has none. */
+async function foreignLedger(connection: Connection): Promise<{ refuseForeign(): Promise<void> } | undefined> {
+  for (const ledger of ledgersOf(connection)) if (await ledger.isForeign().catch(() => false)) return ledger;
+  return undefined;
+}
+
+/** Returns the schemas that it left out. */
+async function save(connection: Connection, file: string, allSchemas: boolean): Promise<readonly string[]> {
   try {
     mkdirSync(dirname(file), { recursive: true });
     // Beside the file, so that it appears whole or not at all.
-    await withJob(connection, dirname(file), async (job) => {
-      await connection.dialect.backups.dump(job);
+    return await withJob(connection, dirname(file), async (job) => {
+      const { schema, omitted = [] } = await connection.dialect.backups.dump(job, allSchemas);
+      const label: BackupLabel = {
+        ...labelOf(connection),
+        ...(schema !== undefined && { schema }),
+        ...(omitted.length > 0 && { partial: true }),
+        ...((await foreignLedger(connection)) && { foreignHistory: true }),
+      };
       const packed = join(job.scratch, 'backup');
-      await packBackup(labelOf(connection), job.dump, packed);
+      await packBackup(label, job.dump, packed);
       renameSync(packed, file);
+      return omitted;
     });
-    return file;
   } catch (cause) {
     if (cause instanceof PhenomineError) throw cause;
     throw new PhenomineError('E_BACKUP', `Saving "${connection.name}" to ${file} failed: ${messageOf(cause)}`, {
@@ -63,13 +97,15 @@ async function save(connection: Connection, file: string): Promise<string> {
   }
 }
 
-function keepCurrent(connection: Connection): Promise<string> {
-  return save(connection, newPath(connection, '-before-restore')).catch((cause: unknown) => {
+async function keepCurrent(connection: Connection, allSchemas: boolean): Promise<string> {
+  const file = newPath(connection, '-before-restore');
+  await save(connection, file, allSchemas).catch((cause: unknown) => {
     throw new PhenomineError('E_RESTORE', `What "${connection.name}" holds now cannot be saved: ${messageOf(cause)}`, {
       remedy: 'Nothing was changed. To restore all the same, as over a damaged database, pass --no-backup.',
       cause,
     });
   });
+  return file;
 }
 
 /** After a restore failed, returns the database to its earlier state if it can, and says what state it is in. */
@@ -78,7 +114,7 @@ async function recover({ dialect }: Connection, job: BackupJob, kept: string | u
   if (kept === undefined) return 'The database may be partly restored. Mend the cause, and restore again.';
   try {
     await unpackBackup(kept, job.dump);
-    await dialect.backups.restore(job);
+    await (await dialect.backups.planRestore(job, { allSchemas: false })).run();
     return `The database was put back as it was, from ${kept}`;
   } catch {
     return `The database may be partly restored. What it held is in ${kept}`;

@@ -1,1 +1,1 @@
-export { backUp, restore } from './backups.js';
+export { backUp, restore, type BackupEvent } from './backups.js';

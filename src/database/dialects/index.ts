@@ -21,4 +21,4 @@ export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
 export { decodeInteger, isInt64 } from './integers.js';
 export { definedColumns } from './schema-sql.js';
-export { serverAddress, withDatabase } from './server-address.js';
+export { locateDatabase, serverAddress, withDatabase } from './server-address.js';

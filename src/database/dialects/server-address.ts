@@ -1,72 +1,109 @@
 import { PhenomineError } from '../../support/index.js';
 import type { Target } from './contract/driver.js';
+import { mysqlUrls } from './mysql/url-parameters.js';
+import { pgsqlUrls } from './pgsql/url-parameters.js';
+import { parseServerUrl, SettingsProblem } from './server-url.js';
+import { resolveTls, type Tls, type TlsRequest } from './tls.js';
+import { readParameters, type UrlOptions, type UrlRules } from './url-parameters.js';
 
-/** Where a database server is, from `url` or from the separate settings. */
-export interface ServerAddress {
+/** Where a database server is and how to reach it, from `url` and the separate settings. */
+export interface ServerAddress extends Readonly<Omit<UrlOptions, keyof TlsRequest>> {
   /** A name, an address, or the path of a Unix socket. */
   readonly host: string;
   readonly port: number;
   readonly database: string;
   readonly username: string;
   readonly password: string;
-  /** The URL's query string, such as `sslmode=require`. */
-  readonly parameters: URLSearchParams;
+  readonly poolSize: number;
+  readonly connectTimeout: number;
+  /** The schema that the URL names for the connection's own tables. */
+  readonly schema: string | undefined;
+  /** False where it is turned off, and missing where nothing is said. */
+  readonly tls: Tls | false | undefined;
 }
+
+type ServerSettings = Pick<ServerAddress, 'host' | 'port' | 'database' | 'username' | 'password' | 'poolSize'> & {
+  readonly driver: keyof typeof URL_RULES;
+  readonly url: string;
+  readonly ssl: unknown;
+  /** Set by `withDatabase`. */
+  readonly otherDatabase?: string;
+};
 
 /** How long a server may take to accept a connection. */
 export const CONNECT_TIMEOUT_MS = 5000;
+/** What stands for the `connect_timeout=0` with which other clients wait for ever. */
+const LONGEST_CONNECT_MS = 30_000;
 
-const SCHEMES: Readonly<Record<string, readonly string[]>> = {
-  pgsql: ['postgres', 'postgresql', 'pgsql'],
-  mysql: ['mysql', 'mariadb'],
-};
+const URL_RULES = { pgsql: pgsqlUrls, mysql: mysqlUrls } satisfies Record<string, UrlRules>;
 
-export function serverAddress({ name, settings }: Target): ServerAddress {
-  const given = settings as unknown as Omit<ServerAddress, 'parameters'> & { driver: string; url: string };
-  const schemes = SCHEMES[given.driver]!;
-  // The URL is never quoted, since it may hold the password.
-  const refuse = (problem: string, hint: string = ''): never => {
-    throw new PhenomineError('E_CONNECTION_SETTINGS', `The connection "${name}" ${problem}.`, {
-      remedy: `Give it a url (DATABASE_URL in a new application) such as ${schemes[0]}://user:password@127.0.0.1:${given.port}/shop${hint}`,
+const addresses = new WeakMap<Target['settings'], ServerAddress>();
+const warnings = new Set<string>();
+
+export function serverAddress(target: Target): ServerAddress {
+  const { name, settings } = target;
+  const given = settings as unknown as ServerSettings;
+  try {
+    if (!addresses.has(settings)) addresses.set(settings, readAddress(given, target));
+    return addresses.get(settings)!;
+  } catch (error) {
+    if (!(error instanceof SettingsProblem)) throw error;
+    const example = `${URL_RULES[given.driver].schemes[0]}://user:password@127.0.0.1:${given.port}/shop`;
+    throw new PhenomineError('E_CONNECTION_SETTINGS', `The connection "${name}" ${error.message}.`, {
+      remedy: error.remedy ?? `Give it a url (DATABASE_URL in a new application) such as ${example}`,
     });
-  };
-  const unreadable = (): never =>
-    refuse('has a url that cannot be read', ', with / ? # % in the password percent-encoded.');
-  const decode = (text: string): string => {
-    try {
-      return decodeURIComponent(text);
-    } catch {
-      return unreadable();
-    }
-  };
+  }
+}
 
-  const url = given.url === '' ? undefined : URL.canParse(given.url) ? new URL(given.url) : unreadable();
-  if (url && !schemes.includes(url.protocol.slice(0, -1)))
-    refuse(`uses ${given.driver}, but its url is of another kind`);
-  // A bare / or # in the password leaves part of it where the port, path or fragment should be.
-  if (url && (url.hash !== '' || url.pathname.includes('@') || (url.pathname === '' && url.search.includes('@'))))
-    unreadable();
-  const address = {
-    host: url?.searchParams.get('host') || decode(url?.hostname ?? '').replace(/^\[|\]$/g, '') || given.host,
-    port: Number(url?.port) || given.port,
-    database: decode(url?.pathname.slice(1) ?? '') || given.database,
-    username: decode(url?.username ?? '') || given.username,
-    password: decode(url?.password ?? '') || given.password,
-    parameters: new URLSearchParams([...(url?.searchParams ?? [])].filter(([key]) => key !== 'host')),
+function readAddress(given: ServerSettings, { name, root }: Target): ServerAddress {
+  const rules = URL_RULES[given.driver];
+  const url = given.url === '' ? undefined : parseServerUrl(given.url);
+  if (url && !rules.schemes.includes(url.scheme)) {
+    throw new SettingsProblem(`uses ${given.driver}, but its url is of another kind`);
+  }
+  // A setting that comes from the environment is text, and means what it would in the URL.
+  const [ssl, sslWord] = typeof given.ssl === 'string' ? [undefined, given.ssl] : [given.ssl, ''];
+  const parameters = [...(url?.parameters ?? []), ...(sslWord ? [['ssl', sslWord] as const] : [])];
+  const { options: asked, unapplied } = readParameters(rules.parameters, parameters);
+  const host = asked.host ?? (url?.host || asked.hostAddress || given.host);
+  const options = rules.complete({ ...asked, host }, ssl);
+  const database = given.otherDatabase ?? options.database ?? (url?.database || given.database);
+  if (database === '') throw new SettingsProblem('names no database');
+  if (unapplied.length > 0) warnOnce(`The url of the connection "${name}" has no use for: ${unapplied.join(', ')}.`);
+
+  const [first] = options.searchPath ?? [];
+  return {
+    ...options,
+    host,
+    port: options.port ?? (Number(url?.port) || given.port),
+    database,
+    username: options.username ?? (url?.username || given.username),
+    password: options.password ?? (url?.password || given.password),
+    poolSize: options.poolSize ?? given.poolSize,
+    connectTimeout: (options.connectTimeout ?? CONNECT_TIMEOUT_MS) || LONGEST_CONNECT_MS,
+    schema: first === '$user' ? undefined : first,
+    tls: rules.encryptsSockets || !host.startsWith('/') ? resolveTls(options, ssl, name, root) : false,
   };
-  return address.database === '' ? refuse('names no database') : address;
+}
+
+function warnOnce(message: string): void {
+  if (!warnings.has(message)) process.emitWarning(message, { code: 'W_URL_PARAMETER' });
+  warnings.add(message);
+}
+
+/** Equal for two connections to one database, whatever their schemas. */
+export function locateDatabase(target: Target): string {
+  const { host: named, hostAddress: host = named, port, database } = serverAddress(target);
+  const server = host.startsWith('/') ? host.replace(/(.)\/+$/, '$1') : host.toLowerCase();
+  return `${server === 'localhost' ? '127.0.0.1' : server}:${port}/${database}`;
 }
 
 export function locateServer(target: Target): string {
-  const { host, port, database } = serverAddress(target);
-  return `${host === 'localhost' ? '127.0.0.1' : host}:${port}/${database}`;
+  const { schema = 'public' } = serverAddress(target);
+  return locateDatabase(target) + (schema === 'public' ? '' : `?schema=${schema}`);
 }
 
 /** The same settings, for another database in the same place. */
 export function withDatabase(settings: Target['settings'], database: string): Target['settings'] {
-  const { url: given } = settings;
-  if (typeof given !== 'string' || given === '') return { ...settings, database };
-  const url = new URL(given);
-  url.pathname = `/${encodeURIComponent(database)}`;
-  return { ...settings, url: url.href };
+  return { ...settings, database, otherDatabase: database };
 }

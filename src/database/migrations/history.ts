@@ -2,6 +2,7 @@ import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { Statement } from '../dialects/index.js';
 import { Ledger, type Entry, type LedgerRow, type Script } from '../scripts/index.js';
+import { seederLedger } from '../seeders/index.js';
 import type { Migration } from './migration.js';
 
 /** A row of a connection's `migrations` table. */
@@ -37,6 +38,11 @@ export function historyOf(connection: Connection): Ledger<HistoryRow> {
       table.text('detail').nullable();
     },
   });
+}
+
+/** The tables that tell whose database it is. */
+export function ledgersOf(connection: Connection): Pick<Ledger<LedgerRow>, 'isForeign' | 'refuseForeign'>[] {
+  return [historyOf(connection), seederLedger(connection)];
 }
 
 /** Written out, because it is sent on a handle that one of the migration's own statements holds. */

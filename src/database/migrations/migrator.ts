@@ -17,6 +17,7 @@ import {
 import { forgetSeeders } from '../seeders/index.js';
 import {
   historyOf,
+  ledgersOf,
   refuseUnfinished,
   remainsOf,
   statusOf,
@@ -145,6 +146,7 @@ export class Migrator {
   reset(selection: Omit<Selection, 'module'>): Promise<number> {
     const connections = this.catalogue.namedOrDefault(selection);
     const work = async (): Promise<number> => {
+      for (const ledger of connections.flatMap(ledgersOf)) await ledger.refuseForeign();
       for (const connection of connections) {
         await connection.dialect.maintenance.dropEverything(connection);
         this.report({ kind: 'dropped', connection: connection.name });

@@ -1,6 +1,6 @@
 // The changes that `Schema` makes. Each runs with a handle of its own, in a transaction if the engine has them for this.
 import type { Connection } from '../connection/index.js';
-import { SchemaRefusal } from '../dialects/index.js';
+import { SchemaRefusal, type TableShape } from '../dialects/index.js';
 import type { Command } from './commands.js';
 import { checkRows } from './row-rules.js';
 import { planTable, refusalOn } from './table-plan.js';
@@ -9,6 +9,11 @@ const NO_TABLE = 'Check its name, and that the migration that creates it sorts b
 
 async function exists(connection: Connection, table: string): Promise<boolean> {
   return (await connection.dialect.schema.columnNames(connection, table)).length > 0;
+}
+
+/** `describe` alone also finds the tables of other schemas, to which a foreign key may refer. */
+async function ownShape(connection: Connection, table: string): Promise<TableShape | undefined> {
+  return (await exists(connection, table)) ? connection.dialect.schema.describe(connection, table) : undefined;
 }
 
 export async function createTable(connection: Connection, table: string, commands: readonly Command[]): Promise<void> {
@@ -28,7 +33,7 @@ export async function createTable(connection: Connection, table: string, command
 }
 
 export async function alterTable(connection: Connection, table: string, commands: readonly Command[]): Promise<void> {
-  const shape = await connection.dialect.schema.describe(connection, table);
+  const shape = await ownShape(connection, table);
   if (!shape) refusalOn(connection)(`There is no table "${table}".`, NO_TABLE);
   const plan = await planTable(connection, table, shape, commands);
   if (!connection.pretending) await checkRows(connection, plan);
@@ -45,8 +50,7 @@ export async function renameTable(connection: Connection, from: string, to: stri
 
 export async function dropTable(connection: Connection, table: string, ifExists: boolean): Promise<void> {
   const refuse = refusalOn(connection);
-  const { schema } = connection.dialect;
-  const shape = await schema.describe(connection, table);
+  const shape = await ownShape(connection, table);
   if (!shape && ifExists && !connection.pretending) return;
   if (!shape) refuse(`There is no table "${table}".`, 'Check its name, or use Schema.dropIfExists().');
   // SQLite would delete the rows first, and that would cascade into these tables.
@@ -57,5 +61,5 @@ export async function dropTable(connection: Connection, table: string, ifExists:
       'Drop those first, or their foreign keys with table.dropForeign().',
     );
   }
-  await schema.drop(connection, table);
+  await connection.dialect.schema.drop(connection, table);
 }

@@ -41,26 +41,30 @@ export class Ledger<Row extends LedgerRow> {
 
   /** Oldest first. Reading creates nothing. */
   async read(): Promise<(Row & { name: string })[]> {
-    const columns = await this.#columns();
-    if (columns.length === 0) return [];
-    const subject = `The table "${this.layout.table}" on "${this.connection.name}"`;
-    if (!columns.includes('format') || !columns.includes('checksum')) {
-      throw new PhenomineError('E_FOREIGN_TABLE', `${subject} was not made by Phenomine.`, {
-        remedy: 'Rename that table, or use another database.',
-      });
-    }
+    const state = await this.#state();
+    if (state === 'missing') return [];
+    if (state === 'foreign') throw this.#foreignFailure();
     const rows = (await this.#query().orderBy('id').get()) as unknown as (Row & { format: number })[];
     if (rows.some(({ format }) => format > this.layout.format)) {
-      throw new PhenomineError('E_HISTORY_FORMAT', `${subject} was written by a newer version of Phenomine.`, {
+      throw new PhenomineError('E_HISTORY_FORMAT', `${this.#subject} was written by a newer version of Phenomine.`, {
         remedy: 'Upgrade the phenomine package.',
       });
     }
     return rows.map((row) => ({ ...row, name: row[this.layout.nameColumn as keyof Row] as string }));
   }
 
+  async isForeign(): Promise<boolean> {
+    return (await this.#state()) === 'foreign';
+  }
+
+  /** A table of this name that another tool made shows that the database is that tool's. */
+  async refuseForeign(): Promise<void> {
+    if (await this.isForeign()) throw this.#foreignFailure();
+  }
+
   /** Call it under the connection's lock, before `add`. */
   async prepare(): Promise<void> {
-    if ((await this.#columns()).length > 0) return;
+    if ((await this.#state()) !== 'missing') return;
     await new SchemaBuilder(() => this.connection).create(this.layout.table, (table) => {
       table.id();
       table.string(this.layout.nameColumn).unique();
@@ -99,7 +103,7 @@ export class Ledger<Row extends LedgerRow> {
 
   /** Forgets every row, or those that `choose` picks from them, and gives their number. */
   async clear(choose?: (rows: (Row & { name: string })[]) => { name: string }[]): Promise<number> {
-    if (!(await this.#columns()).includes('checksum')) return 0;
+    if ((await this.#state()) !== 'own') return 0;
     if (!choose) return this.#query().delete();
     const names = choose(await this.read()).map(({ name }) => name);
     return this.#query().whereIn(this.layout.nameColumn, names).delete();
@@ -109,7 +113,20 @@ export class Ledger<Row extends LedgerRow> {
     return new QueryBuilder(this.connection, this.layout.table);
   }
 
-  #columns(): Promise<string[]> {
-    return this.connection.dialect.schema.columnNames(this.connection, this.layout.table);
+  async #state(): Promise<'missing' | 'own' | 'foreign'> {
+    const columns = await this.connection.dialect.schema.columnNames(this.connection, this.layout.table);
+    if (columns.length === 0) return 'missing';
+    const marks = [this.layout.nameColumn, 'run_id', 'checksum', 'format'];
+    return marks.every((column) => columns.includes(column)) ? 'own' : 'foreign';
+  }
+
+  get #subject(): string {
+    return `The table "${this.layout.table}" on "${this.connection.name}"`;
+  }
+
+  #foreignFailure(): PhenomineError {
+    return new PhenomineError('E_FOREIGN_TABLE', `${this.#subject} was not made by Phenomine.`, {
+      remedy: 'Nothing was changed. Rename that table, or use another database.',
+    });
   }
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { counted, PhenomineError } from '../../support/index.js';
 import { openFailure, type Connection } from '../connection/index.js';
+import type { Target } from '../dialects/index.js';
 
 const TIMEOUT_SECONDS = 600;
 const POLL_MS = 50;
@@ -39,16 +40,20 @@ export async function withLocks<T>(
 }
 
 /** Takes all the locks or none. Nobody waits while holding one, so no two processes wait for each other. */
-async function tryAll<T>([connection, ...rest]: readonly Connection[], work: () => Promise<T>): Promise<Attempt<T>> {
+async function tryAll<T>(
+  [connection, ...rest]: readonly Connection[],
+  work: () => Promise<T>,
+  locked: readonly Target[] = [],
+): Promise<Attempt<T>> {
   if (!connection) return { result: await work() };
   const { dialect, target } = connection;
   const hold = async (): Promise<Attempt<T>> => {
-    const unlock = await dialect.maintenance.tryLock(target, connection).catch((error: unknown) => {
+    const unlock = await dialect.maintenance.tryLock(target, connection, locked).catch((error: unknown) => {
       throw openFailure(target, dialect, error);
     });
     if (!unlock) return { busy: connection };
     try {
-      return await tryAll(rest, work);
+      return await tryAll(rest, work, [...locked, target]);
     } finally {
       // It fails only on a handle that is lost or about to be closed, and the lock goes with that.
       await Promise.resolve(unlock()).catch(() => {});
@@ -64,6 +69,7 @@ function refuseAliases(ordered: readonly Connection[]): void {
   const [first, second] = ordered.slice(index) as [Connection, Connection];
   const summary = `The connections "${first.name}" and "${second.name}" are the same database: ${first.location}`;
   throw new PhenomineError('E_SAME_DATABASE', summary, {
-    remedy: 'Give each its own database in config/database.ts, or name only one of them in migrations and seeders.',
+    remedy:
+      'Give each its own database or schema in config/database.ts, or name only one of them in migrations and seeders.',
   });
 }

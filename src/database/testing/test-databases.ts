@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Container } from '../../container/index.js';
 import { digest, messageOf, PhenomineError } from '../../support/index.js';
 import { connectionsOf, openFailure, type Connection } from '../connection/index.js';
-import { serverAddress, withDatabase, type Target } from '../dialects/index.js';
+import { locateDatabase, serverAddress, withDatabase, type Target } from '../dialects/index.js';
 
 const MARKED = /(^|[^a-z])test(s|ing)?([^a-z]|$)/i;
 /** Leaves room for the suffix within the 63 bytes that a name may have. */
@@ -29,9 +29,11 @@ export async function claimTestDatabases(container: Container): Promise<void> {
   for (const connection of connections.asConfigured()) {
     const { name, target, dialect } = connection;
     try {
-      // Two names for one database stay so.
-      const place = `${dialect.driver.packageName} ${connection.location}`;
-      const claim = dialect.testing.server ? claimOnServer : claimFile;
+      // Two names for one database stay so, also where each has a schema of its own.
+      const [location, claim] = dialect.testing.server
+        ? [locateDatabase(target), claimOnServer]
+        : [connection.location, claimFile];
+      const place = `${dialect.driver.packageName} ${location}`;
       if (!places.has(place))
         places.set(
           place,

@@ -105,7 +105,7 @@ describe('a restore that is refused changes nothing', () => {
     ['cut in its first line', (good) => good.subarray(0, 30), 'E_CORRUPT_BACKUP'],
     ['with a changed byte', edited('saved', 'sawed'), 'E_CORRUPT_BACKUP'],
     ['with a changed label', edited('"main"', '"other"'), 'E_CORRUPT_BACKUP'],
-    ['of a later format', edited('BACKUP 1', 'BACKUP 2'), 'E_BACKUP_FORMAT'],
+    ['of a later format', edited('BACKUP 1', 'BACKUP 3'), 'E_BACKUP_FORMAT'],
     ['that is empty', () => '', 'E_FOREIGN_BACKUP'],
     ['of plain SQL', () => 'drop table accounts;\n', 'E_FOREIGN_BACKUP'],
   ])('a file %s', async (_name, spoil, code) => {
@@ -283,7 +283,7 @@ describeEngines(() => {
     expect(await directSql(settings, 'select * from "Log".lines')).toEqual([]);
   });
 
-  test('a connection with a schema of its own restores that and public', async () => {
+  test('with --all-schemas, a connection with a schema of its own restores that and public', async () => {
     const settings = await createDatabase('pgsql');
     const main = { ...settings, url: `${settings.url}?options=-c%20search_path%3Dshop` };
     const root = makeApp({ 'config/database.ts': connectionsFile({ main }) });
@@ -292,7 +292,7 @@ describeEngines(() => {
     }
     await succeed(root, ['db:backup', '-f', 'a.backup']);
     for (const table of ['shop.a', 'b']) await directSql(settings, `delete from ${table}`);
-    await succeed(root, ['db:restore', '-f', 'a.backup']);
+    await succeed(root, ['db:restore', '--all-schemas', '-f', 'a.backup']);
     expect(await directSql(settings, 'select a.n as a, b.n as b from shop.a, b')).toEqual([{ a: 1, b: 2 }]);
   });
 }, ['pgsql']);

@@ -11,8 +11,11 @@ export interface MaintenanceDialect {
    * outlive the lock, and the lock cannot end while the server still runs a dead process's last statement.
    */
   readonly locksHandle: boolean;
-  /** Takes the lock that keeps migrators apart, or gives nothing if it is held. It must die with its process. */
-  tryLock(target: Target, db: Executor): Promise<Unlock | undefined>;
+  /**
+   * Takes the lock that keeps migrators apart, or gives nothing if it is held. It must die with its process. `locked`
+   * are those whose locks the caller holds.
+   */
+  tryLock(target: Target, db: Executor, locked: readonly Target[]): Promise<Unlock | undefined>;
   /** Drops every table, view, type, sequence and routine of the connection's own, whatever their foreign keys. */
   dropEverything(db: Executor): Promise<void>;
   standIn(target: Target): Promise<StandIn>;

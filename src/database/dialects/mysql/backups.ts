@@ -1,72 +1,62 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { clientProgram, tlsFiles } from '../client-program.js';
-import type { BackupDialect, BackupJob } from '../contract/backups.js';
+import { closeSync, openSync } from 'node:fs';
+import { PhenomineError } from '../../../support/index.js';
+import type { BackupDialect } from '../contract/backups.js';
+import type { Executor } from '../contract/driver.js';
+import { selectNames } from '../schema-sql.js';
 import { serverAddress } from '../server-address.js';
-import { sslOf } from './client-options.js';
+import { flavourOf } from './columns.js';
 import { mysqlMaintenance } from './maintenance.js';
+import { mysqlProgram } from './programs.js';
 
-const PACKAGE = 'mariadb-client';
+/** What each server has that the other's program dumps without a word, and in a form that cannot be restored. */
+const UNKNOWN_TO_MARIADB = `select distinct table_name as name from information_schema.columns
+  where table_schema = database() and extra regexp '(VIRTUAL|STORED) GENERATED|INVISIBLE'`;
+const UNKNOWN_TO_MYSQL = `${UNKNOWN_TO_MARIADB}
+  union select table_name from information_schema.tables where table_schema = database() and table_type = 'SEQUENCE'`;
 
-/** The password goes in a private file, where other users cannot see it as they can a command line. */
-function optionsFile({ target, scratch }: BackupJob): string {
-  const { host, port, username, password, parameters } = serverAddress(target);
-  const ssl = sslOf(target, parameters);
-  const tls = ssl && tlsFiles(ssl, scratch);
-  // With `loose-`, MySQL's programs skip MariaDB's options, and the reverse.
-  const options = {
-    ...(host.startsWith('/') ? { socket: host } : { protocol: 'tcp', host, port }),
-    user: username || undefined,
-    password,
-    'default-character-set': 'utf8mb4',
-    'max-allowed-packet': '1G',
-    ...(tls && {
-      'loose-ssl': 1,
-      'loose-ssl-mode': tls.verify ? 'VERIFY_IDENTITY' : 'REQUIRED',
-      'loose-ssl-verify-server-cert': Number(tls.verify),
-      'ssl-ca': tls.ca,
-      'ssl-cert': tls.cert,
-      'ssl-key': tls.key,
-    }),
-  };
-  const quoted = (value: string): string => value.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
-  const lines = Object.entries(options).flatMap(([key, value]) =>
-    value === undefined ? [] : [`${key}="${quoted(String(value))}"`],
-  );
-  const file = join(scratch, 'client.cnf');
-  writeFileSync(file, `[client]\n${lines.join('\n')}\n`, { mode: 0o600 });
-  return `--defaults-file=${file}`;
+async function refuseMisreadTables(db: Executor, isMariaDb: boolean): Promise<void> {
+  const tables = await selectNames(db, isMariaDb ? UNKNOWN_TO_MYSQL : UNKNOWN_TO_MARIADB);
+  if (tables.length === 0) return;
+  const [own, other] = isMariaDb ? ["MariaDB's mariadb-dump", "MySQL's"] : ["MySQL's mysqldump", "MariaDB's"];
+  const summary = `${own} is not on PATH, and what ${other} saves of these tables cannot be restored: ${tables.join(', ')}.`;
+  throw new PhenomineError('E_MISSING_PROGRAM', summary, {
+    remedy: "Install the client programs of the server's own makers.",
+  });
 }
 
 export const mysqlBackups: BackupDialect = {
   restoresAtomically: false,
 
   async dump(job) {
-    await clientProgram(
-      ['mariadb-dump', 'mysqldump'],
-      PACKAGE,
-    )([
-      optionsFile(job),
+    const { isMariaDb } = await flavourOf(job.db);
+    const program = await mysqlProgram(['mariadb-dump', 'mysqldump'], job, isMariaDb);
+    if (program.isMariaDb !== isMariaDb) await refuseMisreadTables(job.db, isMariaDb);
+    await program.run([
       '--single-transaction',
       '--routines',
       '--triggers',
       '--events',
       '--hex-blob',
       '--no-tablespaces',
-      '--loose-set-gtid-purged=OFF',
+      ...(program.isMariaDb ? [] : ['--set-gtid-purged=OFF', '--loose-column-statistics=0']),
       `--result-file=${job.dump}`,
       '--',
       serverAddress(job.target).database,
     ]);
+    return {};
   },
 
-  async restore(job) {
-    const client = clientProgram(['mariadb', 'mysql'], PACKAGE);
-    const args = [optionsFile(job), '--binary-mode', `--database=${serverAddress(job.target).database}`];
+  async planRestore(job) {
+    const client = await mysqlProgram(['mariadb', 'mysql'], job, (await flavourOf(job.db)).isMariaDb);
+    const args = ['--binary-mode', `--database=${serverAddress(job.target).database}`];
     // Shows that the program can log in, while there is still nothing to regret.
-    await client([...args, '--execute=do 0']);
-    await mysqlMaintenance.dropEverything(job.db);
-    const stdin = openSync(job.dump, 'r');
-    await client(args, { stdin }).finally(() => closeSync(stdin));
+    await client.run([...args, '--execute=do 0']);
+    return {
+      async run() {
+        await mysqlMaintenance.dropEverything(job.db);
+        const stdin = openSync(job.dump, 'r');
+        await client.run(args, stdin).finally(() => closeSync(stdin));
+      },
+    };
   },
 };

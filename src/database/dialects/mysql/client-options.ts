@@ -1,27 +1,34 @@
+import { connect, isIP, type Socket } from 'node:net';
 import type Mysql from 'mysql2';
 import type { Target } from '../contract/driver.js';
-import { CONNECT_TIMEOUT_MS, serverAddress } from '../server-address.js';
+import { serverAddress, type ServerAddress } from '../server-address.js';
+import { readUrlFile } from '../tls.js';
 
-export function sslOf({ settings }: Target, parameters: URLSearchParams): object | undefined {
-  const mode = (
-    parameters.get('ssl-mode') ??
-    parameters.get('sslmode') ??
-    parameters.get('ssl') ??
-    'disabled'
-  ).toLowerCase();
-  const ssl = settings['ssl'] ?? !['disabled', 'disable', 'false', 'preferred'].includes(mode);
-  return ssl === true ? { verifyIdentity: true } : ssl || undefined;
+/**
+ * mysql2 tells TLS no IP address, and Node then verifies the certificate against the socket's `_host`, which it sets
+ * only for a name, or else against "localhost".
+ */
+function socketTo({ host, port, keepAlive = true, keepAliveDelay }: ServerAddress): Socket {
+  const socket = connect({ host, port, noDelay: true, keepAlive, keepAliveInitialDelay: keepAliveDelay });
+  return Object.assign(socket, { _host: host });
 }
 
 /** Where mysql2 connects, as whom, and how securely. */
 export function clientOptions(target: Target): Mysql.ConnectionOptions {
-  const { host, port, database, username, password, parameters } = serverAddress(target);
+  const address = serverAddress(target);
+  const { host, port, tls, publicKeyFile } = address;
+  const verifyIdentity = tls && tls.verify === 'identity';
   return {
+    ...address.client,
     ...(host.startsWith('/') ? { socketPath: host } : { host, port }),
-    database,
-    user: username,
-    password,
-    ssl: sslOf(target, parameters),
-    connectTimeout: CONNECT_TIMEOUT_MS,
+    database: address.database,
+    user: address.username,
+    password: address.password,
+    ...(tls && { ssl: { ...tls.options(), verifyIdentity } as Mysql.SslOptions }),
+    ...(verifyIdentity && isIP(host) !== 0 && { stream: () => socketTo(address) }),
+    ...(publicKeyFile && { serverPublicKey: readUrlFile(publicKeyFile, target.name, target.root) }),
+    connectTimeout: address.connectTimeout,
+    enableKeepAlive: address.keepAlive,
+    keepAliveInitialDelay: address.keepAliveDelay,
   };
 }

@@ -22,6 +22,7 @@ export function literal(value: DefaultValue): string {
 
 /** What MySQL and MariaDB spell differently. */
 export interface Flavour {
+  readonly isMariaDb: boolean;
   /** Tells "a" from "A" and from "a ", as the other engines do. */
   readonly collation: string;
   readonly uuid: string;
@@ -31,9 +32,13 @@ const RANDOM_UUID = `(lower(insert(insert(insert(insert(hex(random_bytes(16)), 9
 
 export async function flavourOf(db: Executor): Promise<Flavour> {
   const version = String((await db.execute({ sql: 'select version() as version' })).rows[0]?.['version']);
-  if (!version.includes('MariaDB')) return { collation: 'utf8mb4_0900_bin', uuid: RANDOM_UUID };
+  if (!version.includes('MariaDB')) return { isMariaDb: false, collation: 'utf8mb4_0900_bin', uuid: RANDOM_UUID };
   // random_bytes() came with 10.10.
-  return { collation: 'utf8mb4_nopad_bin', uuid: /^10\.\d\./.test(version) ? '(uuid())' : RANDOM_UUID };
+  return {
+    isMariaDb: true,
+    collation: 'utf8mb4_nopad_bin',
+    uuid: /^10\.\d\./.test(version) ? '(uuid())' : RANDOM_UUID,
+  };
 }
 
 const TYPES: Record<ColumnType, string> = {

@@ -1,74 +1,142 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { clientProgram, tlsFiles } from '../client-program.js';
 import type { BackupDialect, BackupJob } from '../contract/backups.js';
+import type { Executor } from '../contract/driver.js';
 import { selectNames } from '../schema-sql.js';
-import { CONNECT_TIMEOUT_MS, serverAddress } from '../server-address.js';
-import { dropStatements } from './maintenance.js';
+import { serverAddress } from '../server-address.js';
+import { omittedSchemas, planSchemas, type SchemaPlan } from './backup-scope.js';
+import { dropStatements, dropWithin } from './dropping.js';
+import { pgProgram } from './programs.js';
+import { parseNames, quoteName } from './search-path.js';
 
-const PACKAGE = 'postgresql-client';
+// Each matches lines of `pg_restore --list`, which begin with three numbers.
+const SCHEMA = /^\d+; \d+ \d+ SCHEMA - /;
+const EXTENSION = /^\d+; \d+ \d+ EXTENSION - /;
+const DATABASE_WIDE = /^\d+; \d+ \d+ (PUBLICATION|EVENT TRIGGER) - /;
+/** What only an object's owner may run, which the application's user seldom is. */
+const OWNER_ONLY = /^\d+; \d+ \d+ COMMENT - (EXTENSION|SCHEMA public) /;
 
-/** Entries of a dump that only an object's owner may run, which the application's user seldom is. */
-const OWNER_ONLY = /^.* (COMMENT - (EXTENSION|SCHEMA public)|SCHEMA - public) .*\n/gm;
-const OUTSIDE_OWN_SCHEMA = /^DROP (SCHEMA|PUBLICATION|EVENT TRIGGER) IF EXISTS .*(?=;$)/gm;
+/** Reads a dump with pg_restore, which connects to nothing for it. */
+class Archive {
+  readonly #restore: ReturnType<typeof pgProgram>;
 
-/** The user's other schemas. A dump does not name one that a later migration made. */
-const FURTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace n
-  where pg_get_userbyid(nspowner) = current_user and nspname is distinct from current_schema()
-    and nspname !~ '^(pg_|information_schema$|public$)'
-    and not exists (select from pg_depend where classid = n.tableoid and objid = n.oid and deptype = 'e')`;
+  constructor(private readonly job: BackupJob) {
+    this.#restore = pgProgram('pg_restore', job);
+  }
 
-/** The password goes in the environment, where other users cannot see it as they can a command line. */
-function environment({ target, scratch }: BackupJob): Record<string, string | undefined> {
-  const { host, port, database, username, password, parameters } = serverAddress(target);
-  const ssl = (target.settings['ssl'] as object | boolean | undefined) ?? parameters.get('ssl') === 'true';
-  const tls = ssl ? tlsFiles(ssl, scratch) : undefined;
-  const variables = {
-    PGHOST: host,
-    PGCLIENTENCODING: 'UTF8',
-    PGPORT: String(port),
-    PGDATABASE: database,
-    PGUSER: username,
-    PGPASSWORD: password,
-    PGOPTIONS: parameters.get('options'),
-    PGCONNECT_TIMEOUT: String(CONNECT_TIMEOUT_MS / 1000),
-    PGSSLMODE:
-      parameters.get('sslmode')?.replace('no-verify', 'require') ?? (tls && (tls.verify ? 'verify-full' : 'require')),
-    PGSSLROOTCERT: parameters.get('sslrootcert') ?? tls?.ca,
-    PGSSLCERT: parameters.get('sslcert') ?? tls?.cert,
-    PGSSLKEY: parameters.get('sslkey') ?? tls?.key,
-  };
-  // A service's settings would beat these.
-  return { ...Object.fromEntries(Object.entries(variables).filter(([, value]) => value)), PGSERVICE: undefined };
+  /** The lines that list what the dump holds, or what it holds in these schemas. */
+  async entries(schemas: readonly string[] = []): Promise<string[]> {
+    const file = join(this.job.scratch, 'entries');
+    await this.#restore(['--list', ...schemas.map((name) => `--schema=${name}`), `--file=${file}`, this.job.dump]);
+    return readFileSync(file, 'utf8').match(/^\d+;.*/gm) ?? [];
+  }
+
+  /** Writes the SQL for these entries, and returns the file's path. */
+  async script(name: string, entries: readonly string[], ...flags: string[]): Promise<string> {
+    const [list, file] = [join(this.job.scratch, 'list'), join(this.job.scratch, name)];
+    writeFileSync(list, entries.join('\n'));
+    await this.#restore([
+      '--no-owner',
+      '--no-privileges',
+      `--use-list=${list}`,
+      ...flags,
+      `--file=${file}`,
+      this.job.dump,
+    ]);
+    return file;
+  }
+
+  /** The statements that drop these entries. Unlike the list, they quote their names. */
+  async drops(entries: readonly string[]): Promise<string[]> {
+    const file = await this.script('drops.sql', entries, '--clean', '--if-exists', '--schema-only');
+    return readFileSync(file, 'utf8').match(/^DROP (SCHEMA|PUBLICATION|EVENT TRIGGER) IF EXISTS .*(?=;$)/gm) ?? [];
+  }
+}
+
+/** A script begins by setting what its pg_restore knows, such as `transaction_timeout` from 17. An older server fails. */
+async function dropUnknownSettings(db: Executor, script: string): Promise<void> {
+  const known = await selectNames(db, 'select lower(name) as name from pg_settings');
+  const file = await open(script, 'r+');
+  try {
+    const { buffer } = await file.read(Buffer.alloc(4096));
+    const [preamble] = buffer.toString('latin1').split('\n-- Name: ') as [string];
+    for (const { index, 1: name } of preamble.matchAll(/^SET (\w+) = .*;$/gm)) {
+      // Into a comment, in place: the script may be larger than memory.
+      if (!known.includes(name!)) await file.write('--', index);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+/** Runs the drops and takes them back, to refuse if they would reach into a schema that is to stay. */
+async function checkDrops(db: Executor, plan: SchemaPlan, statements: readonly string[]): Promise<void> {
+  const undo = new Error('undo');
+  await db
+    .transaction(async () => {
+      await dropWithin(db, {
+        schemas: [...plan.emptied, ...plan.dropped],
+        statements,
+        keepsForeignKeys: true,
+        remedy: 'Nothing was changed. Remove those first, or restore their schemas too with --all-schemas.',
+      });
+      throw undo;
+    })
+    .catch((error: unknown) => {
+      if (error !== undo) throw error;
+    });
 }
 
 export const pgsqlBackups: BackupDialect = {
   restoresAtomically: true,
 
-  async dump(job) {
-    const args = ['--no-password', '--format=custom', `--file=${job.dump}`];
-    await clientProgram(['pg_dump'], PACKAGE)(args, { env: environment(job) });
+  async dump(job, allSchemas) {
+    const dump = pgProgram('pg_dump', job);
+    const omitted = await omittedSchemas(job, allSchemas);
+    const exclusions = omitted.map((name) => `--exclude-schema=${quoteName(name)}`);
+    await dump(['--no-password', '--format=custom', ...exclusions, `--file=${job.dump}`]);
+    const { schema = 'public' } = serverAddress(job.target);
+    return schema === 'public' ? {} : { schema, omitted };
   },
 
   // pg_restore alone drops only what the dump names, and so would leave the tables of later migrations.
-  async restore(job) {
-    const [restore, psql] = [clientProgram(['pg_restore'], PACKAGE), clientProgram(['psql'], PACKAGE)];
-    const file = (name: string): string => join(job.scratch, name);
-    await restore(['--list', `--file=${file('list')}`, job.dump]);
-    writeFileSync(file('list'), readFileSync(file('list'), 'utf8').replace(OWNER_ONLY, ''));
-    const script = ['--no-owner', '--no-privileges', `--use-list=${file('list')}`, job.dump];
-    await restore(['--clean', '--if-exists', '--schema-only', `--file=${file('schema.sql')}`, ...script]);
-    await restore([`--file=${file('load.sql')}`, ...script]);
+  async planRestore(job, scope) {
+    const [archive, psql] = [new Archive(job), pgProgram('psql', job)];
+    const entries = (await archive.entries()).filter((line) => !OWNER_ONLY.test(line));
+    const made = (await archive.drops(entries.filter((line) => SCHEMA.test(line)))).flatMap((drop) =>
+      parseNames(drop.slice('DROP SCHEMA IF EXISTS'.length)),
+    );
+    // A dump fills `public` without making it.
+    const holdsPublic = !scope.isPartial || (await archive.entries(['public'])).length > 0;
+    const dumped = [...new Set([...made, ...(holdsPublic ? ['public'] : [])])];
+    const plan = await planSchemas(job, scope, dumped);
 
     const clear = [
-      // A dump fills `public` without making it, whichever schema is the connection's.
-      ...(await dropStatements(job.db, 'public')),
-      ...(await selectNames(job.db, FURTHER_SCHEMAS)).map((name) => `drop schema if exists ${name} cascade`),
-      ...(readFileSync(file('schema.sql'), 'utf8').match(OUTSIDE_OWN_SCHEMA) ?? []).map((drop) => `${drop} cascade`),
-      'select lo_unlink(oid) from pg_largeobject_metadata',
+      ...(await dropStatements(job.db, plan.emptied)),
+      ...plan.dropped.map((name) => `drop schema if exists ${quoteName(name)} cascade`),
     ];
-    writeFileSync(file('clear.sql'), clear.join(';\n'));
-    const args = ['--no-password', '--no-psqlrc', '--quiet', '--single-transaction', '--set=ON_ERROR_STOP=1'];
-    await psql([...args, `--file=${file('clear.sql')}`, `--file=${file('load.sql')}`], { env: environment(job) });
+    let restored = entries.filter((line) => !SCHEMA.test(line));
+    if (plan.kept.length > 0) {
+      // What lies in no schema may be another application's too.
+      await checkDrops(job.db, plan, clear);
+      const inSchemas = new Set(
+        await archive.entries([...plan.emptied, ...dumped.filter((name) => !plan.kept.includes(name))]),
+      );
+      restored = restored.filter((line) => inSchemas.has(line) || EXTENSION.test(line));
+    } else {
+      const drops = await archive.drops(entries.filter((line) => DATABASE_WIDE.test(line)));
+      clear.push(...drops.map((drop) => `${drop} cascade`), 'select lo_unlink(oid) from pg_largeobject_metadata');
+    }
+    const clearFile = join(job.scratch, 'clear.sql');
+    writeFileSync(clearFile, [...clear, ...plan.created.map((name) => `create schema ${quoteName(name)}`)].join(';\n'));
+    const load = await archive.script('load.sql', restored);
+    await dropUnknownSettings(job.db, load);
+
+    const flags = ['--no-password', '--no-psqlrc', '--quiet', '--single-transaction', '--set=ON_ERROR_STOP=1'];
+    return {
+      skipped: plan.kept.filter((name) => dumped.includes(name)),
+      run: () => psql([...flags, `--file=${clearFile}`, `--file=${load}`]),
+    };
   },
 };

@@ -2,9 +2,11 @@ import { parseType } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
 import type { ExistingColumn, ForeignKeyDefinition, IndexDefinition, TableShape } from '../contract/schema.js';
 import { select, selectNames } from '../schema-sql.js';
+import { OWN_SCHEMA } from './search-path.js';
 
 // Through the search path, as a statement would find it.
 const TABLE = `(select oid from pg_class where oid = to_regclass(quote_ident($1)) and relkind in ('r', 'p'))`;
+const HERE = `(select oid from pg_namespace where nspname = ${OWN_SCHEMA})`;
 const OF_TABLE = `attrelid = ${TABLE} and attnum > 0 and not attisdropped order by attnum`;
 
 const namesOf = (table: string, numbers: string): string => `array(
@@ -43,8 +45,10 @@ export async function describe(db: Executor, name: string): Promise<TableShape |
   };
 }
 
+/** Not of a table that lies further along the search path: that one is another schema's to make and to drop. */
 export function columnNames(db: Executor, table: string): Promise<string[]> {
-  return selectNames(db, `select attname as name from pg_attribute where ${OF_TABLE}`, table);
+  const isOwn = `(select relnamespace in (${HERE}, pg_my_temp_schema()) from pg_class where oid = ${TABLE})`;
+  return selectNames(db, `select attname as name from pg_attribute where ${isOwn} and ${OF_TABLE}`, table);
 }
 
 export function constraintNames(db: Executor, table: string): Promise<string[]> {
@@ -52,10 +56,9 @@ export function constraintNames(db: Executor, table: string): Promise<string[]> 
 }
 
 export function namesInUse(db: Executor): Promise<string[]> {
-  const here = '(select oid from pg_namespace where nspname = current_schema())';
   return selectNames(
     db,
-    `select relname as name from pg_class where relnamespace = ${here}
-      union all select conname from pg_constraint where connamespace = ${here} and contype in ('f', 'c')`,
+    `select relname as name from pg_class where relnamespace = ${HERE}
+      union all select conname from pg_constraint where connamespace = ${HERE} and contype in ('f', 'c')`,
   );
 }

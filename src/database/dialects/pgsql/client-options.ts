@@ -1,18 +1,35 @@
+import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import type Pg from 'pg';
 import type { Target } from '../contract/driver.js';
-import { CONNECT_TIMEOUT_MS, serverAddress } from '../server-address.js';
+import { serverAddress, type ServerAddress } from '../server-address.js';
+
+const KEEP_ALIVE_MS = 10_000;
+
+function sslOf({ tls, host, hostAddress }: ServerAddress): ConnectionOptions | false {
+  if (!tls) return false;
+  return {
+    ...tls.options(),
+    ...(hostAddress && !isIP(host) && { servername: host }),
+    ...(tls.verify === 'chain' && { checkServerIdentity: () => undefined }),
+  };
+}
 
 /** Where pg connects, as whom, and how securely. */
 export function clientOptions(target: Target): Pg.ClientConfig {
-  const { host, port, database, username, password, parameters } = serverAddress(target);
-  // As a URL, so that pg reads parameters such as sslmode and sslrootcert in its own way.
-  const query = new URLSearchParams([
-    ...parameters,
-    ...Object.entries({ host, port: String(port), user: username, password }),
-  ]);
+  const address = serverAddress(target);
   return {
-    connectionString: `postgres://server/${encodeURI(database)}?${query.toString()}`,
-    ssl: target.settings['ssl'] as Pg.ClientConfig['ssl'],
-    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    ...address.client,
+    host: address.hostAddress ?? address.host,
+    port: address.port,
+    database: address.database,
+    user: address.username,
+    password: address.password,
+    options: address.serverOptions,
+    ssl: sslOf(address),
+    enableChannelBinding: Boolean(address.tls) && (address.channelBinding ?? 'disable') !== 'disable',
+    connectionTimeoutMillis: address.connectTimeout,
+    keepAlive: address.keepAlive ?? true,
+    keepAliveInitialDelayMillis: address.keepAliveDelay || KEEP_ALIVE_MS,
   };
 }

@@ -1,7 +1,9 @@
-import type { SchemaDialect, TablePlan } from '../contract/schema.js';
-import { KeySql, runAll } from '../schema-sql.js';
+import type { Executor } from '../contract/driver.js';
+import { SchemaRefusal, type SchemaDialect, type TablePlan } from '../contract/schema.js';
+import { KeySql, runAll, select } from '../schema-sql.js';
 import { columnNames, constraintNames, describe, namesInUse } from './catalogue.js';
 import { changeSql, columnSql, identifier, literal } from './columns.js';
+import { OWN_SCHEMA } from './search-path.js';
 
 const keys = new KeySql(identifier, literal);
 
@@ -28,15 +30,32 @@ function finishing(plan: TablePlan): string[] {
   ];
 }
 
+/** Without its own schema, a connection would put a new table into the next one on its search path. */
+async function createOwnSchema(db: Executor): Promise<string[]> {
+  const [lacking] = await select<{ name: string; exists: boolean }>(
+    db,
+    `select name, exists (select from pg_namespace where nspname = name)
+      from (select ${OWN_SCHEMA} as name) own where name is distinct from current_schema()`,
+  );
+  if (!lacking) return [];
+  const schema = identifier(lacking.name);
+  if (!lacking.exists) return [`create schema if not exists ${schema}`];
+  throw new SchemaRefusal(
+    `This user may not use the schema ${schema}.`,
+    `As its owner, run: grant usage, create on schema ${schema} to <user>`,
+  );
+}
+
 export const pgsqlSchema: SchemaDialect = {
   identifier,
   describe,
   columnNames,
   namesInUse,
 
-  create(db, plan) {
+  async create(db, plan) {
     const parts = [...plan.columns.map(columnSql), ...keys.primaryKey(plan), ...keys.enumRules(plan)];
-    return runAll(db, [`create table ${identifier(plan.name)} (${parts.join(', ')})`, ...finishing(plan)]);
+    const table = `create table ${identifier(plan.name)} (${parts.join(', ')})`;
+    await runAll(db, [...(await createOwnSchema(db)), table, ...finishing(plan)]);
   },
 
   async alter(db, plan) {

@@ -1,14 +1,16 @@
 import { namesFrom, type TestingDialect } from '../contract/testing.js';
+import { runAll } from '../schema-sql.js';
+import { dropStatements } from './dropping.js';
 
-const OWN_SCHEMA = "nspname !~ '^pg_' and nspname <> 'information_schema'";
+const USER_SCHEMA = "nspname !~ '^pg_' and nspname <> 'information_schema'";
 
 // An extension's tables, such as PostGIS's list of projections, are not the application's.
 const TABLES = `select format('%I.%I', nspname, relname) as name from pg_class c join pg_namespace n on n.oid = relnamespace
-  where relkind in ('r', 'p') and ${OWN_SCHEMA} and (nspname, relname) <> (current_schema(), 'migrations')
+  where relkind in ('r', 'p') and ${USER_SCHEMA} and relname <> 'migrations'
     and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')`;
 
-const OTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace
-  where ${OWN_SCHEMA} and nspname not in ('public', current_schema())`;
+const FURTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace
+  where ${USER_SCHEMA} and nspname <> 'public'`;
 
 export const pgsqlTesting: TestingDialect = {
   server: {
@@ -27,6 +29,8 @@ export const pgsqlTesting: TestingDialect = {
   },
 
   async dropNeighbours(db) {
-    for (const schema of await namesFrom(db, OTHER_SCHEMAS)) await db.execute({ sql: `drop schema ${schema} cascade` });
+    for (const schema of await namesFrom(db, FURTHER_SCHEMAS))
+      await db.execute({ sql: `drop schema ${schema} cascade` });
+    await runAll(db, await dropStatements(db, ['public']));
   },
 };

@@ -59,11 +59,16 @@ export const sqliteBackups: BackupDialect = {
     // Opening it gives an empty database its first page.
     await db.execute({ sql: 'select 1' });
     await copy(target, file, dump);
+    return {};
   },
 
-  async restore({ target, dump }) {
+  async planRestore({ target, dump }) {
     const file = databaseFile(target);
-    if (existsSync(file)) setAsideIfUnreadable(target, file);
-    await copy(target, dump, file);
+    return {
+      async run() {
+        if (existsSync(file)) setAsideIfUnreadable(target, file);
+        await copy(target, dump, file);
+      },
+    };
   },
 };

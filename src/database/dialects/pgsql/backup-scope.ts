@@ -1,0 +1,86 @@
+// Which schemas a backup holds, and which a restore may replace. Several applications can share a database.
+import { PhenomineError } from '../../../support/index.js';
+import type { BackupJob, RestoreScope } from '../contract/backups.js';
+import { select } from '../schema-sql.js';
+import { serverAddress } from '../server-address.js';
+import { OBJECTS } from './dropping.js';
+import { OWN_SCHEMA } from './search-path.js';
+
+interface Schema {
+  readonly name: string;
+  readonly isOwn: boolean;
+  readonly isEmpty: boolean;
+  /** A table named `migrations` shows that another connection or tool looks after it. */
+  readonly hasHistory: boolean;
+  readonly isReadable: boolean;
+  /** The user owns it, and it is no part of an extension. */
+  readonly isUsers: boolean;
+}
+
+const SCHEMAS = `select nspname as name, nspname is not distinct from ${OWN_SCHEMA} as "isOwn",
+    nspname not in (select schema from (${OBJECTS}) objects) as "isEmpty",
+    exists (select from pg_class where relnamespace = n.oid and relname = 'migrations') as "hasHistory",
+    has_schema_privilege(n.oid, 'usage') and not exists (select from pg_class c where relnamespace = n.oid
+      and relkind in ('r', 'p', 'S', 'm') and not has_table_privilege(c.oid, 'select')) as "isReadable",
+    pg_get_userbyid(nspowner) = current_user
+      and not exists (select from pg_depend where classid = n.tableoid and objid = n.oid and deptype = 'e') as "isUsers"
+  from pg_namespace n where nspname !~ '^(pg_|information_schema$)' order by 1`;
+
+/** A connection with a schema of its own leaves out those that are plainly another's. Any other saves them all. */
+export async function omittedSchemas({ target, db }: BackupJob, allSchemas: boolean): Promise<string[]> {
+  const { schema = 'public', searchPath } = serverAddress(target);
+  if (schema === 'public') return [];
+  const isAnothers = ({ name, hasHistory }: Schema): boolean =>
+    hasHistory && !allSchemas && !searchPath!.includes(name);
+  return (await select<Schema>(db, SCHEMAS))
+    .filter((each) => !each.isOwn && (!each.isReadable || isAnothers(each)))
+    .map(({ name }) => name);
+}
+
+export interface SchemaPlan {
+  /** Emptied, and then filled from the dump. They keep their owner and their grants. */
+  readonly emptied: string[];
+  /** Dropped whole, before those in `created` are made. */
+  readonly dropped: string[];
+  readonly created: string[];
+  /** Those that hold something, and stay as they are. */
+  readonly kept: string[];
+}
+
+/** `dumped` are the schemas that the dump holds. */
+export async function planSchemas(job: BackupJob, scope: RestoreScope, dumped: readonly string[]): Promise<SchemaPlan> {
+  const { schema: named } = serverAddress(job.target);
+  const present = await select<Schema>(job.db, SCHEMAS);
+  const own = named ?? present.find(({ isOwn }) => isOwn)?.name ?? 'public';
+  const { dumpSchema, allSchemas } = scope;
+  const isOfOther = dumpSchema !== undefined && dumpSchema !== own;
+  // A backup from before the first migration lacks the schema too, but says that it was made for it.
+  if (isOfOther || (dumpSchema === undefined && !dumped.includes(own))) {
+    const held = isOfOther ? `is of "${dumpSchema}"` : 'has none of that name';
+    throw new PhenomineError(
+      'E_FOREIGN_BACKUP',
+      `"${job.target.name}" uses the schema "${own}", and the backup ${held}.`,
+      {
+        remedy:
+          "Nothing was changed. Restore it through a url that names the backup's schema, and rename that afterwards.",
+      },
+    );
+  }
+
+  const mayReplace = ({ name, hasHistory }: Schema): boolean => {
+    if (scope.isPartial) return allSchemas && dumped.includes(name);
+    return allSchemas || (named === undefined && !hasHistory);
+  };
+  const others = present.filter(({ name }) => name !== own);
+  const replaced = others.filter(mayReplace);
+  // One that a later migration made goes too, so that the migration can run again.
+  const dropped = replaced
+    .filter(({ name, isUsers }) => name !== 'public' && (isUsers || dumped.includes(name)))
+    .map(({ name }) => name);
+  return {
+    emptied: [own, ...(replaced.some(({ name }) => name === 'public') ? ['public'] : [])],
+    dropped,
+    created: dumped.filter((name) => dropped.includes(name) || !present.some((each) => each.name === name)),
+    kept: others.filter((each) => !mayReplace(each) && !each.isEmpty).map(({ name }) => name),
+  };
+}

@@ -1,0 +1,66 @@
+// PostgreSQL's client programs, connecting as the application does.
+import { isIP } from 'node:net';
+import { join } from 'node:path';
+import { clientProgram, missingProgram, programPaths } from '../client-program.js';
+import type { BackupJob } from '../contract/backups.js';
+import { serverAddress } from '../server-address.js';
+import { tlsFiles } from '../tls-files.js';
+
+type Variables = Record<string, string | undefined>;
+
+const SSL_MODES = { none: 'require', chain: 'verify-ca', identity: 'verify-full' };
+
+function tlsVariables({ target, scratch }: BackupJob): Variables {
+  const { tls, host } = serverAddress(target);
+  // libpq would otherwise verify against ~/.postgresql/root.crt, which the application does not read.
+  const noFile = join(scratch, 'none');
+  if (!tls) return { PGSSLMODE: tls === false ? 'disable' : 'prefer', PGSSLROOTCERT: noFile };
+  const { ca = noFile, crl = noFile, cert, key } = tlsFiles(tls, scratch);
+  const { checkServerIdentity, servername, minVersion, maxVersion } = tls.options();
+  // A function of the application's own cannot be handed over. It has accepted this server, for the lock.
+  const verify = tls.verify === 'identity' && checkServerIdentity ? 'chain' : tls.verify;
+  return {
+    ...(servername && isIP(host) !== 0 && { PGHOST: servername, PGHOSTADDR: host }),
+    PGSSLMODE: tls.isOptional ? 'prefer' : SSL_MODES[verify],
+    PGSSLROOTCERT: ca,
+    PGSSLCRL: crl,
+    PGSSLCERT: cert,
+    PGSSLKEY: key,
+    PGSSLMINPROTOCOLVERSION: minVersion,
+    PGSSLMAXPROTOCOLVERSION: maxVersion,
+  };
+}
+
+/**
+ * The password goes in the environment, where other users cannot see it as they can a command line. A variable without
+ * a value is taken away, since one that the application ignores could lead the program to another server.
+ */
+function environment(job: BackupJob): Variables {
+  const address = serverAddress(job.target);
+  const { username, password, client = {} } = address;
+  return {
+    PGSERVICE: undefined,
+    PGHOST: address.host,
+    PGHOSTADDR: address.hostAddress,
+    PGPORT: String(address.port),
+    PGDATABASE: address.database,
+    ...(username && { PGUSER: username }),
+    ...(password && { PGPASSWORD: password }),
+    PGCLIENTENCODING: 'UTF8',
+    PGOPTIONS: address.serverOptions || undefined,
+    PGCONNECT_TIMEOUT: String(Math.ceil(address.connectTimeout / 1000)),
+    PGCHANNELBINDING: address.channelBinding,
+    PGREQUIREAUTH: address.authentication?.filter((method) => method !== 'oauth').join(),
+    PGTARGETSESSIONATTRS: address.sessionKind,
+    ...(client['application_name'] !== undefined && { PGAPPNAME: client['application_name'] as string }),
+    ...(client['sslnegotiation'] !== undefined && { PGSSLNEGOTIATION: 'direct' }),
+    ...tlsVariables(job),
+  };
+}
+
+/** Throws at once if the program is missing. */
+export function pgProgram(name: string, job: BackupJob): (args: readonly string[]) => Promise<void> {
+  const [path] = programPaths([name]);
+  if (path === undefined) throw missingProgram([name], 'postgresql-client');
+  return (args) => clientProgram(path)(args, { env: environment(job) });
+}
