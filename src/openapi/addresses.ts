@@ -7,6 +7,7 @@ import {
   type RouteEntry,
   type Template,
 } from '../routing/index.js';
+import { basePathOf } from '../support/index.js';
 import { patternOf, type Schema } from './json-schema.js';
 import type { OperationParameter, Server } from './operation.js';
 import { claim } from './unique-names.js';
@@ -75,8 +76,9 @@ export function serverOf({ hostTemplate, declaration }: RouteEntry, appUrl: stri
   const names = namesIn(labels);
   const { protocol, port } = new URL(appUrl || 'https://localhost');
   const { scheme = protocol.slice(0, -1) } = declaration.group;
+  const host = `${textsOf(labels, names).join('.')}${port && `${scheme}:` === protocol ? `:${port}` : ''}`;
   return {
-    url: `${scheme}://${textsOf(labels, names).join('.')}${port && `${scheme}:` === protocol ? `:${port}` : ''}`,
+    url: `${scheme}://${host}${basePathOf(appUrl)}`,
     variables: names.length > 0 ? Object.fromEntries(names.map((name) => [name, { default: name }])) : undefined,
   };
 }

@@ -66,6 +66,12 @@ describe('paths', () => {
     ]);
   });
 
+  test("of a domain have APP_URL's path in their server", async () => {
+    const routes = `Route.group({ domain: 'api.example.test' }, () => { Route.get('/a', () => 'a'); });`;
+    const document = await documentOf(routes, { APP_URL: 'https://example.test/shop' });
+    expect(document.paths['/a'].get.servers).toEqual([{ url: 'https://api.example.test/shop' }]);
+  });
+
   test('that OpenAPI cannot tell apart are one operation, with a warning', () => {
     expect(paths['/items/{id}'].get.parameters[0].schema.anyOf).toHaveLength(2);
     const team = { url: 'https://{team}.example.test', variables: { team: { default: 'team' } } };
