@@ -1,5 +1,7 @@
 import { promisify } from 'node:util';
+import { currentScope } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
+import { HashQueue } from './hash-queue.js';
 import type { HashingSettings } from './hashing-section.js';
 import { loadSodium } from './sodium.js';
 
@@ -10,12 +12,11 @@ const HASH_BYTES = 128;
 export class Hasher {
   readonly #sodium = loadSodium();
   readonly #cost: readonly [passes: number, bytes: number];
-  readonly #waiting = new Set<() => void>();
-  #free: number;
+  readonly #queue: HashQueue;
 
-  constructor({ passes, memory, concurrency }: HashingSettings) {
+  constructor({ passes, memory, concurrency, maxWaiting }: HashingSettings) {
     this.#cost = [passes, memory * 1024];
-    this.#free = concurrency;
+    this.#queue = new HashQueue(concurrency, maxWaiting);
   }
 
   async make(password: unknown): Promise<string> {
@@ -26,10 +27,12 @@ export class Hasher {
     }
     const hash = Buffer.alloc(HASH_BYTES);
     const run = promisify(this.#sodium.crypto_pwhash_str_async);
-    await this.#inTurn(() => run(hash, Buffer.from(password), ...this.#cost)).catch((cause: unknown) => {
-      const remedy = 'Lower hashing.memory or hashing.concurrency.';
-      throw new PhenomineError('E_HASH', 'There is not enough memory to hash a password.', { remedy, cause });
-    });
+    await this.#inTurn(() =>
+      run(hash, Buffer.from(password), ...this.#cost).catch((cause: unknown) => {
+        const remedy = 'Lower hashing.memory or hashing.concurrency.';
+        throw new PhenomineError('E_HASH', 'There is not enough memory to hash a password.', { remedy, cause });
+      }),
+    );
     return hash.toString('latin1', 0, hash.indexOf(0));
   }
 
@@ -54,18 +57,9 @@ export class Hasher {
     return this.#sodium.crypto_pwhash_str_needs_rehash(padded(hash), ...this.#cost);
   }
 
-  async #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#free > 0) this.#free--;
-    else await new Promise<void>((resolve) => this.#waiting.add(resolve));
-    try {
-      return await work();
-    } finally {
-      const [next] = this.#waiting;
-      if (next) {
-        this.#waiting.delete(next);
-        next();
-      } else this.#free++;
-    }
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const request = currentScope()?.request as { abandoned?: AbortSignal } | undefined;
+    return this.#queue.run(work, request?.abandoned);
   }
 }
 

@@ -7,6 +7,8 @@ export interface HashingSettings {
   memory: number;
   /** How many hashes run at once. The others wait their turn. */
   concurrency: number;
+  /** How many requests may wait for their turn. Any more are answered with 503. */
+  maxWaiting: number;
 }
 
 const between = (least: number, most: number) => (value: number) =>
@@ -25,8 +27,14 @@ export const hashingSection: Section<HashingSettings> = {
       'HASH_CONCURRENCY',
       Math.max(1, Math.floor(Number(process.env['UV_THREADPOOL_SIZE'] ?? 4) / 2) || 1),
     ),
+    maxWaiting: env('HASH_MAX_WAITING', 100),
   }),
-  rules: { passes: between(1, 1000), memory: between(8, 2_097_152), concurrency: between(1, 1024) },
+  rules: {
+    passes: between(1, 1000),
+    memory: between(8, 2_097_152),
+    concurrency: between(1, 1024),
+    maxWaiting: between(1, 1_000_000),
+  },
 };
 
 /** Types `config/hashing.ts`. */
