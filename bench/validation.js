@@ -29,7 +29,7 @@ for (const [name, [value, ...decorators]] of Object.entries(FIELDS)) {
 
 const app = await Application.boot({ routes: false });
 const plan = new Planner(app.container, File).planOf(Person);
-const source = { isText: false, maxItems: 1000 };
+const source = { isText: false, maxItems: 1000, maxLookups: 10_000, refusesBlankText: true };
 const CONTENDERS = {
   'form request': () => {
     const form = new Person();

@@ -1,55 +1,36 @@
-import type { ValidationOptions } from 'class-validator';
-import type { Conditions, QueryBuilder } from '../database/index.js';
-import type { Request } from '../http/index.js';
-import { defineRule, type RuleContext } from './rules.js';
+import { BatchCheck } from '../validation/index.js';
+import type { Asked, ExistsOptions, UniqueOptions } from './row-lookup.js';
+import type { Answer } from './row-search.js';
+import { defineRule } from './rules.js';
 
-export interface ExistsOptions extends Omit<ValidationOptions, 'each'> {
-  /** A connection of `config/database.ts`. */
-  readonly connection?: string;
-  /** Narrows the rows that count. */
-  readonly where?: (query: Conditions<Record<string, unknown>>, context: RuleContext) => unknown;
-}
+let lookup: Promise<typeof import('./row-lookup.js')> | undefined;
 
-type Key = string | number | bigint | undefined;
+/** A rule that a value passes if the table gives the `wanted` answer for it. */
+function lookupRule(
+  name: string,
+  [table, column, options]: [string, string | undefined, UniqueOptions],
+  wanted: Answer,
+  message: (answer: Answer | undefined) => string,
+): PropertyDecorator {
+  // By object and value, for the messages.
+  const refusals = new WeakMap<object, Map<unknown, Answer>>();
 
-export interface UniqueOptions extends ExistsOptions {
-  /** Gives the key of the row being changed, which may keep its value. */
-  readonly ignore?: (request: Request) => Key | Promise<Key>;
-  /** The column of that key: `id` by default. */
-  readonly key?: string;
-}
-
-type Sought = string | number | bigint | boolean | Date;
-
-let database: Promise<typeof import('../database/index.js')> | undefined;
-
-/** Whether a row has the value. Nothing if the column could not hold it. */
-async function isStored(
-  table: string,
-  column: string | undefined,
-  value: Sought,
-  { connection, where, ignore, key = 'id' }: UniqueOptions,
-  context: RuleContext,
-): Promise<boolean | undefined> {
-  const { DB, QueryError } = await (database ??= import('../database/index.js'));
-  const rows = (): QueryBuilder =>
-    (connection === undefined ? DB : DB.connection(connection))
-      .table(table)
-      .whereEqual(column ?? context.property, value);
-  const query = rows();
-  const ignored = await ignore?.(context.request);
-  if (ignored !== undefined) query.where(key, '<>', ignored);
-  if (where) query.where((group) => where(group, context));
-  try {
-    if (await query.exists()) return true;
-  } catch (error) {
-    // In standard SQL, the states that start with 22 are about a value.
-    const { code, sqlState = code } = (error instanceof QueryError ? error.cause : {}) as Record<string, unknown>;
-    if (String(sqlState).startsWith('22')) return undefined;
-    throw error;
+  async function failures<T extends Asked>(all: readonly T[], enough: number): Promise<Set<T>> {
+    const { lookUp } = await (lookup ??= import('./row-lookup.js'));
+    const answers = await lookUp(table, column ?? all[0]!.property, options, all, enough);
+    const failed = [...answers].filter(([, answer]) => answer !== wanted);
+    for (const [{ object, value }, answer] of failed)
+      refusals.set(object, (refusals.get(object) ?? new Map<unknown, Answer>()).set(value, answer));
+    return new Set(failed.map(([asked]) => asked));
   }
-  // The builder, which now knows the column's type, binds no value that the column could not hold.
-  return rows().toSql().bindings.length > 0 ? false : undefined;
+
+  return defineRule({
+    name,
+    message: ({ object, value }) => message(refusals.get(object)?.get(value)),
+    constraints: [table, column, new BatchCheck(failures)],
+    // For class-validator's own validate(), which knows nothing of batches.
+    check: async (value, context) => (await failures([{ ...context, value }], 1)).size === 0,
+  })({ ...options, each: true });
 }
 
 /**
@@ -58,26 +39,12 @@ async function isStored(
  * @example @Unique('users', 'email', { ignore: (request) => request.params('id') })
  */
 export function Unique(table: string, column?: string, options: UniqueOptions = {}): PropertyDecorator {
-  // A message is made straight after its check, and says which way that failed.
-  const lastAnswers = new WeakMap<object, boolean | undefined>();
-  return defineRule<Sought>({
-    name: 'unique',
-    message: ({ object }) => (lastAnswers.get(object) ? '$property is already taken.' : '$property is not valid.'),
-    constraints: [table, column],
-    async check(value, context) {
-      const stored = await isStored(table, column, value, options, context);
-      lastAnswers.set(context.object, stored);
-      return stored === false;
-    },
-  })({ ...options, each: true });
+  return lookupRule('unique', [table, column, options], 'absent', (answer) =>
+    answer === 'stored' ? '$property is already taken.' : '$property is not valid.',
+  );
 }
 
 /** A row must have the value, or each value of a list. The column is named like the field by default. */
 export function Exists(table: string, column?: string, options: ExistsOptions = {}): PropertyDecorator {
-  return defineRule<Sought>({
-    name: 'exists',
-    message: '$property must be one that exists.',
-    constraints: [table, column],
-    check: async (value, context) => (await isStored(table, column, value, options, context)) === true,
-  })({ ...options, each: true });
+  return lookupRule('exists', [table, column, options], 'stored', () => '$property must be one that exists.');
 }

@@ -1,4 +1,4 @@
-import { settingsOf } from '../config/index.js';
+import { appSection, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { HttpError, Request, UploadedFile } from '../http/index.js';
 import { PREPARE_INPUT, type PreparedInput } from '../routing/index.js';
@@ -80,13 +80,16 @@ export abstract class FormRequest {
   /** @internal */
   static [PREPARE_INPUT](container: Container): PreparedInput {
     const plan = container.service(Planner, () => new Planner(container, UploadedFile)).planOf(this, MEMBERS);
-    const { maxItems } = settingsOf(container, validationSection);
+    const { maxItems, maxLookups, refusesBlankText } = settingsOf(container, validationSection);
+    const { localTimes, timezone } = settingsOf(container, appSection);
+    const timeZone = localTimes ? timezone : 'UTC';
     const make = (target: Class): object => container.make(target);
 
     const check = (form: FormRequest, request: Request, allowed: boolean): unknown => {
       if (!allowed) throw new HttpError(403);
       const { input, isText } = inputOf(request);
-      return after(validate(form, plan, input, { isText, maxItems, make, isFile }), (errors) => {
+      const source = { isText, timeZone, maxItems, maxLookups, refusesBlankText, make, isFile };
+      return after(validate(form, plan, input, source), (errors) => {
         form.#outcome = { plan, errors };
         if (errors && this.rejectsInvalid) throw new ValidationError(errors);
         return form;

@@ -26,6 +26,14 @@ export interface RuleDefinition<Value> {
   readonly check: (value: Value, context: RuleContext) => boolean | Promise<boolean>;
 }
 
+export function contextOf({
+  property,
+  object,
+  input,
+}: Pick<RuleArguments, 'property' | 'object' | 'input'>): RuleContext {
+  return { property, object, input, request: request(), container: currentHttpScope().container };
+}
+
 /**
  * Makes a decorator from a check.
  *
@@ -36,8 +44,7 @@ export function defineRule<Value>(
 ): (options?: ValidationOptions) => PropertyDecorator {
   const { name, message, constraints = [], check } = definition;
   const validator = {
-    validate: (value: Value, { property, object, input }: RuleArguments) =>
-      check(value, { property, object, input, request: request(), container: currentHttpScope().container }),
+    validate: (value: Value, args: RuleArguments) => check(value, contextOf(args)),
     defaultMessage: (args: RuleArguments) => (typeof message === 'string' ? message : message(args)),
   };
   return (options) => (prototype, property) =>

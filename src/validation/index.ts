@@ -1,6 +1,14 @@
 export { decoratorsIn, registerDecorator } from './class-validator.js';
 export { plainData } from './plain-data.js';
-export type { Field, FieldType, Message, Plan, Rule } from './plan.js';
+export {
+  BatchCheck,
+  type Field,
+  type FieldType,
+  type Message,
+  type Plan,
+  type Rule,
+  type RuleArguments,
+} from './plan.js';
 export { Planner } from './planner.js';
 export { defineValidation, validationSection } from './validation-section.js';
-export { validate, type FieldErrors, type RuleArguments } from './validator.js';
+export { validate, type FieldErrors } from './validator.js';

@@ -1,5 +1,6 @@
 import { counted } from '../support/index.js';
-import type { FieldType, Message, Rule } from './plan.js';
+import { readInstant } from './instants.js';
+import type { FieldType, Message } from './plan.js';
 
 export interface KnownRule {
   /** The only kinds of value that can pass it. */
@@ -77,7 +78,10 @@ export const KNOWN_RULES: ReadonlyMap<string, KnownRule> = new Map([
   }),
   ...family(['boolean'], { isBoolean: '$property must be true or false.' }),
   ...family(['date'], {
-    isDate: '$property must be a valid date.',
+    isDate: ({ value }) =>
+      readInstant(value, 'UTC')
+        ? '$property is a time that the clocks skip that day.'
+        : '$property must be a valid date.',
     minDate: '$property must not be before $constraint1.',
     maxDate: '$property must not be after $constraint1.',
   }),
@@ -93,16 +97,6 @@ export const KNOWN_RULES: ReadonlyMap<string, KnownRule> = new Map([
   ...family(['string', 'number', 'bigint', 'boolean', 'date'], { unique: undefined, exists: undefined }),
   ...family(['file'], { maxFileSize: undefined, fileType: undefined }),
 ]);
-
-/**
- * class-validator does not count variation selectors, as in ❤️, but a database column does. So text that passed one of
- * its rules may still be too long.
- */
-export function exceedsLength({ name, constraints, isClass }: Rule, value: unknown): boolean {
-  const most = name === 'maxLength' ? constraints[0] : name === 'isLength' && constraints[1];
-  if (isClass || typeof most !== 'number' || typeof value !== 'string') return false;
-  return value.length > most && Array.from(value).length > most;
-}
 
 export function knownRule({ name, isClass }: { name: string; isClass: boolean }): KnownRule | undefined {
   return isClass ? undefined : KNOWN_RULES.get(name);

@@ -38,6 +38,17 @@ export type FieldType = { readonly nullable: boolean } & (
   | { readonly kind: 'unknown' }
 );
 
+export interface RuleArguments extends ValidationArguments {
+  /** What the client sent for `object`, undeclared keys included. */
+  readonly input: Readonly<Record<string, unknown>>;
+}
+
+/** Among a rule's constraints, it checks all of an input's values for that rule at once. */
+export class BatchCheck {
+  /** `failures` gives those of the arguments that fail. It may stop once it has found `enough`. */
+  constructor(readonly failures: (all: readonly RuleArguments[], enough: number) => Promise<Set<RuleArguments>>) {}
+}
+
 export interface Rule {
   /** As class-validator has it: `isEmail`, `maxLength`. */
   readonly name: string;
@@ -45,6 +56,7 @@ export interface Rule {
   /** Whether it is for each item of a list. */
   readonly each: boolean;
   readonly async: boolean;
+  readonly batch: BatchCheck | undefined;
   readonly message: Message | undefined;
   readonly condition: ((object: object, value: unknown) => unknown) | undefined;
   /** Whether its code is a class of the application's, rather than given inline as class-validator's own rules are. */

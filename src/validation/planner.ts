@@ -15,7 +15,7 @@ import { getMetadataStorage, type Metadata } from './class-validator.js';
 import { fieldTypeOf, type TypeSource } from './field-type.js';
 import { knownRule } from './known-rules.js';
 import { labelOf } from './messages.js';
-import type { Field, FieldType, Message, Plan, Rule } from './plan.js';
+import { BatchCheck, type Field, type FieldType, type Message, type Plan, type Rule } from './plan.js';
 import { validationSection } from './validation-section.js';
 
 /** The static members by which a class words its messages. */
@@ -132,6 +132,7 @@ export class Planner {
         constraints: metadata.constraints ?? [],
         each: Boolean(metadata.each),
         async: registered.async,
+        batch: metadata.constraints?.find((each) => each instanceof BatchCheck),
         message: metadata.message,
         condition: metadata.validateIf,
         isClass: !inline,

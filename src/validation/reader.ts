@@ -1,11 +1,15 @@
 import { isPlainObject, type Class } from '../support/index.js';
 import type { Field, FieldType, Plan, Rule } from './plan.js';
-import { SCALARS } from './scalars.js';
+import { mayBeGrouped, SCALARS } from './scalars.js';
 
 export interface Source {
   /** Whether every value is text, as in a form or a query string. */
   readonly isText: boolean;
+  /** The zone of a time in such text that names none. */
+  readonly timeZone: string;
   readonly maxItems: number;
+  readonly maxLookups: number;
+  readonly refusesBlankText: boolean;
   readonly make: (target: Class) => object;
   readonly isFile: (value: unknown) => boolean;
 }
@@ -33,6 +37,8 @@ export interface Gate {
 export interface Step {
   readonly spot: Spot;
   readonly value: unknown;
+  /** The value before it was converted. */
+  readonly sent?: unknown;
   readonly rule: Rule | string;
   /** `missing` counts only if the field's conditions hold. */
   readonly failure?: 'missing' | 'unreadable';
@@ -123,13 +129,13 @@ export class Reader {
     const holdsItems = 'of' in type;
     for (const rule of field.rules) {
       if (isItem ? rule.each && type === (field.type as { of?: FieldType }).of : !(rule.each && holdsItems))
-        this.steps.push({ spot, value, rule });
+        this.steps.push({ spot, value, sent, rule });
     }
     return value;
   }
 
   #convert(type: FieldType, sent: unknown, spot: Spot): unknown {
-    const { isText, isFile, make } = this.source;
+    const { isText, timeZone, isFile, make } = this.source;
     let value: unknown;
     switch (type.kind) {
       case 'unknown':
@@ -147,9 +153,14 @@ export class Reader {
         if (isFile(sent)) value = sent;
         break;
       default:
-        value = SCALARS[type.kind](sent, isText);
+        value = SCALARS[type.kind](sent, isText, timeZone);
         if (spot.field.lowercased && typeof value === 'string') value = value.toLowerCase();
-        if (value === undefined || !type.oneOf || type.oneOf.includes(value)) break;
+        if (
+          value === undefined ||
+          !type.oneOf ||
+          (type.oneOf.includes(value) && !(Number.isInteger(value) && mayBeGrouped(sent)))
+        )
+          break;
         return type.oneOf.length === 1
           ? this.#unreadable(spot, value, ['equals'], [...type.oneOf])
           : this.#unreadable(spot, value, ['isIn', 'isEnum'], [type.oneOf]);
@@ -168,7 +179,7 @@ export class Reader {
     const entries: [string, unknown][] = [];
     for (const [key, item] of Object.entries(items)) {
       if (this.failures >= MAX_FAILURES) return FAILED;
-      if (SCALARS.string(key, true) === undefined) return undefined;
+      if (SCALARS.string(key, true, 'UTC') === undefined) return undefined;
       const value = this.#read(type.of, item, { ...spot, path: `${spot.path}.${key}`, isItem: true });
       if (value !== undefined) entries.push([key, value]);
     }

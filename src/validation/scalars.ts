@@ -1,11 +1,12 @@
 import { BOOLEAN_WORDS } from '../support/index.js';
+import { readInstant } from './instants.js';
 import type { ScalarKind } from './plan.js';
 
 /** Gives nothing for what is not a value of its type. */
-type Reader = (sent: unknown, isText: boolean) => unknown;
+type Reader = (sent: unknown, isText: boolean, timeZone: string) => unknown;
 
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const MOMENT = /^(\d{4}-\d\d-(\d\d))(?:[T ]((?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{1,9})?)?)(Z|[+-]\d\d:\d\d)?)?$/;
+const DIGITS = /^[+-]?(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
 // PostgreSQL cannot store a NUL, and half a surrogate pair has no UTF-8.
 const NOT_TEXT = /[\0\p{Surrogate}]/u;
 
@@ -30,11 +31,16 @@ export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Reader>> = {
     return typeof last === 'string' ? BOOLEAN_WORDS.get(last.toLowerCase()) : undefined;
   },
 
-  date(sent) {
-    const [, day, dayOfMonth, time = '00:00', zone = 'Z'] = (typeof sent === 'string' && MOMENT.exec(sent)) || [];
-    // Date would read 30 February as 1 March.
-    if (day === undefined || new Date(day).getUTCDate() !== Number(dayOfMonth)) return undefined;
-    const date = new Date(`${day}T${time}${zone}`);
-    return date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : undefined;
-  },
+  date: (sent, isText, timeZone) => readInstant(sent, isText ? timeZone : 'UTC'),
 };
+
+/** Whether a numeral may mean thousands, as `1.000` and `2.500` do in many countries. */
+export function mayBeGrouped(sent: unknown): boolean {
+  return typeof sent === 'string' && /^[+-]?(?!0+\.)\d{1,3}\.\d{3}$/.test(sent);
+}
+
+/** Whether a numeral has a fraction, even one that is too small for a number to keep. */
+export function hasFraction(sent: unknown): boolean {
+  const [, whole, fraction = '', exponent = 0] = (typeof sent === 'string' && DIGITS.exec(sent)) || [];
+  return whole !== undefined && /[1-9]/.test((whole + fraction).slice(Math.max(0, whole.length + Number(exponent))));
+}

@@ -8,12 +8,24 @@ export interface ValidationSettings {
   labels: Record<string, string>;
   /** The most items of a list that has no `@ArrayMaxSize()`. */
   maxItems: number;
+  /** The most values of one request that `@Exists()` and `@Unique()` look up. */
+  maxLookups: number;
+  /** Whether `@IsNotEmpty()` refuses JSON text that is only white space, as it does in a form. */
+  refusesBlankText: boolean;
 }
+
+const isAboveZero = (count: number): string | undefined => (count > 0 ? undefined : 'Give a number above zero.');
 
 export const validationSection: Section<ValidationSettings> = {
   name: 'validation',
-  defaults: () => ({ messages: {}, labels: {}, maxItems: 1000 }),
-  rules: { maxItems: (count) => (count > 0 ? undefined : 'Give a number above zero.') },
+  defaults: (_, since) => ({
+    messages: {},
+    labels: {},
+    maxItems: 1000,
+    maxLookups: 10_000,
+    refusesBlankText: since('0.2'),
+  }),
+  rules: { maxItems: isAboveZero, maxLookups: isAboveZero },
 };
 
 /** Types `config/validation.ts`. */

@@ -1,50 +1,95 @@
 import { types } from 'node:util';
-import type { ValidationArguments } from 'class-validator';
 import { isPlainObject, isPromise } from '../support/index.js';
-import { exceedsLength, knownRule } from './known-rules.js';
+import { knownRule } from './known-rules.js';
 import { messageFor } from './messages.js';
-import type { Plan, Rule } from './plan.js';
+import type { BatchCheck, Plan, Rule, RuleArguments } from './plan.js';
 import { MAX_FAILURES, Reader, type Gate, type Source, type Step } from './reader.js';
+import { isRefused } from './stricter-rules.js';
 
 /** Messages by the path of their field, such as `items.0.name`. */
 export type FieldErrors = Record<string, string[]>;
 
-export interface RuleArguments extends ValidationArguments {
-  /** What the client sent for `object`, undeclared keys included. */
-  readonly input: Readonly<Record<string, unknown>>;
-}
-
 type Outcome = FieldErrors | undefined;
+
+interface Gathered {
+  readonly batches: Map<BatchCheck, Step[]>;
+  /** Where their values are. */
+  readonly paths: Set<string>;
+  /** The async rules that follow at those paths, and run only for a value that has passed. */
+  readonly later: Step[];
+}
 
 /** Fills `object` from the input and checks it. Gives the errors, if any, and a promise only if a rule does. */
 export function validate(object: object, plan: Plan, input: unknown, source: Source): Outcome | PromiseLike<Outcome> {
   const reader = new Reader(source);
   const isObject = isPlainObject(input);
   reader.fill(object, plan, isObject ? input : {});
-  return new Run(reader, isObject ? undefined : new Map([['', ['The input must be an object.']]])).from(0);
+  const errors = isObject ? undefined : new Map([['', ['The input must be an object.']]]);
+  return new Run(reader, source, errors).take(reader.steps, 0);
 }
 
-/** Takes the steps one at a time, so that a long list never has many queries waiting at once. */
+/**
+ * Takes the steps one at a time, so that a long list never has many queries waiting at once. Those of a rule that has
+ * a batch check are gathered, and taken together at the end.
+ */
 class Run {
+  #gathered: Gathered | undefined;
+  #lookups = 0;
+
   constructor(
     private readonly reader: Reader,
+    private readonly source: Source,
     private errors: Map<string, string[]> | undefined,
   ) {}
 
-  from(start: number): Outcome | PromiseLike<Outcome> {
-    const { steps } = this.reader;
-    for (let index = start; index < steps.length && (this.errors?.size ?? 0) < MAX_FAILURES; index++) {
+  take(steps: readonly Step[], start: number): Outcome | PromiseLike<Outcome> {
+    for (let index = start; index < steps.length && this.#room > 0; index++) {
       const step = steps[index]!;
       const passed = this.#passes(step);
       if (isPromise(passed)) {
         return Promise.resolve(passed).then((result) => {
           if (!result) this.#report(step);
-          return this.from(index + 1);
+          return this.take(steps, index + 1);
         });
       }
       if (!passed) this.#report(step);
     }
-    return this.errors && Object.fromEntries(this.errors);
+    return this.#gathered ? this.#takeGathered(this.#gathered) : this.#outcome();
+  }
+
+  /** How many more values may fail. */
+  get #room(): number {
+    return this.#lookups > this.source.maxLookups ? 0 : MAX_FAILURES - (this.errors?.size ?? 0);
+  }
+
+  async #takeGathered({ batches, later }: Gathered): Promise<Outcome> {
+    this.#gathered = undefined;
+    for (const [batch, steps] of batches) {
+      if (this.#room === 0) break;
+      const all = steps.map(argumentsOf);
+      const failures = await batch.failures(all, this.#room);
+      for (const step of steps.filter((_, index) => failures.has(all[index]!)).slice(0, this.#room)) this.#report(step);
+    }
+    return this.take(later, 0);
+  }
+
+  #outcome(): Outcome {
+    const { errors } = this;
+    const { maxLookups } = this.source;
+    if (this.#lookups > maxLookups)
+      return { '': [`The input has more than ${maxLookups} values to look up (validation.maxLookups).`] };
+    if (!errors || this.#lookups === 0) return errors && Object.fromEntries(errors);
+    // In the order of the fields, whenever each was checked.
+    const paths = ['', ...this.reader.steps.map(({ spot }) => spot.path)].filter((path) => errors.has(path));
+    return Object.fromEntries(paths.map((path) => [path, errors.get(path)!]));
+  }
+
+  #gather(batch: BatchCheck, step: Step): void {
+    const { batches, paths } = (this.#gathered ??= { batches: new Map(), paths: new Set(), later: [] });
+    if (!batches.has(batch)) batches.set(batch, []);
+    batches.get(batch)!.push(step);
+    paths.add(step.spot.path);
+    this.#lookups++;
   }
 
   #passes(step: Step): unknown {
@@ -56,7 +101,10 @@ class Run {
       if (failure) return false;
       if (rule.async && this.errors?.has(spot.path)) return true;
       if (rule.condition && !rule.condition(spot.object, valueOf(spot))) return true;
-      return !exceedsLength(rule, value) && rule.constraint().validate(value, argumentsOf(step));
+      if (rule.async && this.#gathered?.paths.has(spot.path)) this.#gathered.later.push(step);
+      else if (rule.batch) this.#gather(rule.batch, step);
+      else return !isRefused(rule, step, this.source) && rule.constraint().validate(value, argumentsOf(step));
+      return true;
     } catch (error) {
       const thrown = types.isNativeError(error) && error.name;
       // @IsEmail() throws for half a surrogate pair, which a field of type `unknown` may hold.

@@ -1,0 +1,120 @@
+import { Functions, QueryError, type Database, type QueryBuilder } from '../database/index.js';
+
+/** `unfit` is for a value that the column could not hold. */
+export type Answer = 'stored' | 'absent' | 'unfit';
+
+export type Sought = string | number | bigint | boolean | Date;
+
+/** The rows that count for some of the values. */
+export interface Rows {
+  readonly query: QueryBuilder;
+  readonly bindings: number;
+  readonly probes: Map<unknown, Probe>;
+}
+
+/** One distinct value, to be looked for among some rows. */
+export interface Probe {
+  readonly rows: Rows;
+  readonly value: Sought;
+  answer?: Answer;
+}
+
+/** More values than this go in an IN list, which costs far less than a subquery for each. */
+const SHORT_LIST = 100;
+/** Well below what any engine allows in one statement. */
+const MAX_SUBQUERIES = 1000;
+const MAX_BINDINGS = 30_000;
+
+/** Asks a table for many values in few queries. The engine decides what is equal, as it does in a unique index. */
+export class RowSearch {
+  constructor(
+    private readonly database: Database,
+    private readonly table: string,
+    private readonly column: string,
+    private readonly abandoned: AbortSignal,
+    /** How many more values the engine may refuse. Finding each takes several queries. */
+    private patience: number,
+  ) {}
+
+  async run(groups: readonly Rows[]): Promise<void> {
+    const lists = groups.map(({ probes }) => [...probes.values()]);
+    for (const list of lists) if (list.length > SHORT_LIST) await this.#ask(list, (some) => this.#byList(some));
+    for (const some of chunked(lists.flat().filter(({ answer }) => !answer)))
+      await this.#ask(some, (fewer) => this.#bySubqueries(fewer));
+  }
+
+  /** PostgreSQL fails the whole statement for one value that a type of its own cannot read, so halves are tried. */
+  async #ask(probes: readonly Probe[], query: (probes: readonly Probe[]) => Promise<void>): Promise<void> {
+    if (this.patience <= 0) return;
+    this.abandoned.throwIfAborted();
+    try {
+      // Without a savepoint, that failure would be the end of a surrounding transaction.
+      await (this.database.getTransaction() ? this.database.transaction(() => query(probes)) : query(probes));
+    } catch (error) {
+      if (!isAboutValue(error)) throw error;
+      if (probes.length === 1) {
+        probes[0]!.answer = 'unfit';
+        this.patience--;
+        return;
+      }
+      await this.#ask(probes.slice(0, probes.length >> 1), query);
+      await this.#ask(probes.slice(probes.length >> 1), query);
+    }
+  }
+
+  /** Leaves open the values that may equal a row which is spelt differently, such as in another case. */
+  async #byList(probes: readonly Probe[]): Promise<void> {
+    const { column } = this;
+    const values = probes.map(({ value }) => value);
+    const found = await probes[0]!.rows.query.clone().select(column).distinct().whereIn(column, values).get();
+    const stored = new Set(found.map((row) => spelling(Object.values(row)[0])));
+    for (const probe of probes) if (stored.delete(spelling(probe.value))) probe.answer = 'stored';
+    const areWhole = values.every((value) => typeof value === 'bigint' || Number.isInteger(value));
+    if (found.length > 0 && !(areWhole && stored.size === 0)) return;
+    for (const probe of probes) probe.answer ??= this.#missing(probe);
+  }
+
+  async #bySubqueries(probes: readonly Probe[]): Promise<void> {
+    const columns = probes.map(({ rows, value }, index) =>
+      Functions.case()
+        .when((test) => test.whereExists(rows.query.clone().whereEqual(this.column, value)), true)
+        .as(`found_${index}`),
+    );
+    const [row] = await this.database.select(columns).get();
+    for (const [index, probe] of probes.entries())
+      probe.answer = row![`found_${index}`] ? 'stored' : this.#missing(probe);
+  }
+
+  /** The builder, which by now knows the column's type, binds no value that the column could not hold. */
+  #missing({ value }: Probe): Answer {
+    const { bindings } = this.database.table(this.table).whereEqual(this.column, value).toSql();
+    return bindings.length > 0 ? 'absent' : 'unfit';
+  }
+}
+
+/** The same for a value that was sent, and for that very value as a driver gives it. */
+export function spelling(value: unknown): string {
+  return typeof value === 'string' || typeof value === 'bigint' ? `${value}` : JSON.stringify(value);
+}
+
+function chunked(probes: readonly Probe[]): Probe[][] {
+  const chunks: Probe[][] = [];
+  let bindings = Infinity;
+  for (const probe of probes) {
+    // Beside those of its rows, it binds its value and its result.
+    const own = probe.rows.bindings + 2;
+    if (bindings + own > MAX_BINDINGS || chunks.at(-1)!.length === MAX_SUBQUERIES) {
+      chunks.push([]);
+      bindings = 0;
+    }
+    chunks.at(-1)!.push(probe);
+    bindings += own;
+  }
+  return chunks;
+}
+
+/** In standard SQL, the states that start with 22 are about a value. */
+function isAboutValue(error: unknown): boolean {
+  const { code, sqlState = code } = (error instanceof QueryError ? error.cause : {}) as Record<string, unknown>;
+  return String(sqlState).startsWith('22');
+}

@@ -1,0 +1,52 @@
+// What class-validator's rules let through, and must not.
+import { isIP } from 'node:net';
+import { isMailAddress, splitMailbox } from '../support/index.js';
+import type { Rule } from './plan.js';
+import type { Source, Step } from './reader.js';
+import { hasFraction, mayBeGrouped } from './scalars.js';
+
+type Refusal = (constraints: readonly unknown[], step: Step, source: Source) => boolean;
+
+interface EmailOptions {
+  readonly allow_display_name?: boolean;
+  readonly require_display_name?: boolean;
+  readonly allow_ip_domain?: boolean;
+  readonly ignore_max_length?: boolean;
+}
+
+const REFUSALS = new Map<string, Refusal>([
+  ['maxLength', ([most], { value }) => exceedsLength(value, most)],
+  ['isLength', ([, most], { value }) => exceedsLength(value, most)],
+  ['isInt', (_, { sent }) => mayBeGrouped(sent) || hasFraction(sent)],
+  [
+    'isNumber',
+    ([options], { sent }) =>
+      ((options as { maxDecimalPlaces?: number } | undefined)?.maxDecimalPlaces ?? 3) < 3 && mayBeGrouped(sent),
+  ],
+  ['isEmail', ([options], { value }) => typeof value === 'string' && !canBeMailed(value, options ?? {})],
+  [
+    'isNotEmpty',
+    (_, { value, spot }, { refusesBlankText }) =>
+      refusesBlankText && spot.field.trimmed && typeof value === 'string' && value.trim() === '',
+  ],
+]);
+
+/** Whether a value fails its rule, whatever the rule's own code says. */
+export function isRefused({ name, constraints, isClass }: Rule, step: Step, source: Source): boolean {
+  return !isClass && REFUSALS.get(name)?.(constraints, step, source) === true;
+}
+
+/** class-validator does not count variation selectors, as in ❤️, but a database column does. */
+function exceedsLength(value: unknown, most: unknown): boolean {
+  return (
+    typeof most === 'number' && typeof value === 'string' && value.length > most && Array.from(value).length > most
+  );
+}
+
+function canBeMailed(text: string, options: EmailOptions): boolean {
+  let email = options.allow_display_name || options.require_display_name ? splitMailbox(text).email : text;
+  // Whoever asks for these has another use for the address than mail.
+  if (options.allow_ip_domain)
+    email = email.replace(/@\[?([^@[\]]+)\]?$/, (all, host: string) => (isIP(host) ? '@ip' : all));
+  return isMailAddress(email) || (options.ignore_max_length === true && email.length > 254);
+}
