@@ -1,4 +1,3 @@
-import type { Layer } from '@koa/router';
 import type { Next } from 'koa';
 import {
   ALL_VERBS,
@@ -12,16 +11,11 @@ import {
 import { didYouMean } from '../support/index.js';
 import { currentBasePath } from './base-path.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
+import { layersOf, matchInstead, type KoaRouter } from './dispatch/koa-router-internals.js';
 import type { Context } from './http-scope.js';
 import { request } from './request/request.js';
 import { redirect } from './response/redirect.js';
 import { view } from './response/response.js';
-
-/** What `mount` needs of a @koa/router, so that any version and any context type fits. */
-interface KoaRouter {
-  readonly stack: readonly Pick<Layer, 'methods' | 'path' | 'name' | 'regexp'>[];
-  routes(): (ctx: never, next: Next) => unknown;
-}
 
 const PLACEHOLDER = /\{(\*?)(\w+)[^}]*\}/g;
 
@@ -64,16 +58,14 @@ const httpRoutes = {
     const depth = registrar.address(prefix).split('/').slice(1).filter(Boolean).length;
     const dispatch = router.routes();
     const run = (ctx: Context, next: Next): unknown => {
-      ctx.newRouterPath = `/${ctx.path
-        .split('/')
-        .slice(depth + 1)
-        .join('/')}`;
+      const rest = ctx.path.split('/').slice(depth + 1);
+      matchInstead(ctx, `/${rest.join('/')}`);
       return dispatch(ctx as never, next);
     };
 
     // A stock router may chain several handlers on one path. Here that is one route.
     const seen = new Set<string>();
-    const declarations = router.stack.flatMap(({ methods, path, name, regexp }) => {
+    const declarations = layersOf(router).flatMap(({ methods, path, name, regexp }) => {
       const own = fromKoaPath(path);
       const shape = own?.replace(/\{(\*?)\w+\}/g, '{$1}').replace(/\/$/, '') ?? String(regexp);
       const verbs = methods.filter(

@@ -1,4 +1,4 @@
-import { Router, type Layer, type MatchResult } from '@koa/router';
+import type { Layer, Router } from '@koa/router';
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import {
@@ -9,7 +9,7 @@ import {
   type RouteTable,
   type Target,
 } from '../../routing/index.js';
-import { AppPaths, captureOrigin, PhenomineError, type Mistakes } from '../../support/index.js';
+import { AppPaths, type Mistakes } from '../../support/index.js';
 import { apiSection } from '../api/api-section.js';
 import { BUILT_IN_PREFIX, builtInEndpoint } from '../api/built-in-endpoints.js';
 import { admitJsonApi } from '../api/negotiation.js';
@@ -23,6 +23,7 @@ import { httpSection } from '../http-section.js';
 import { setJson } from '../response/body.js';
 import { Endpoint } from './endpoint.js';
 import { toKoaPath } from './koa-paths.js';
+import { nameMatch, TableRouter } from './koa-router-internals.js';
 import { applyMethodOverride, mayOverrideMethod, OVERRIDABLE } from './method-override.js';
 import { PublicFiles } from './public-files.js';
 
@@ -37,9 +38,8 @@ interface Visited {
 }
 
 /** A @koa/router over the route table's index. The stock one tests every route and composes for each request. */
-export class IndexedRouter extends Router {
+export class IndexedRouter extends TableRouter {
   readonly #endpoints = new Map<RouteEntry, Endpoint>();
-  readonly #layers = new Map<RouteEntry, Layer>();
   readonly #visited = new Map<RouteEntry, Visited>();
   /** Routes with the same parameters share one list of them. */
   readonly #names = new Map<string, readonly string[]>();
@@ -48,11 +48,11 @@ export class IndexedRouter extends Router {
   readonly #crossSite: CrossSiteGuard;
 
   constructor(
-    readonly table: RouteTable,
+    table: RouteTable,
     private readonly container: Container,
     mistakes: Mistakes,
   ) {
-    super({ sensitive: true });
+    super(table);
     const paths = container.make(AppPaths);
     const references = new ControllerReferences(paths);
     this.#files = new PublicFiles(paths);
@@ -65,8 +65,6 @@ export class IndexedRouter extends Router {
     for (const route of table.routes) {
       mistakes.attempt(() => this.#endpoints.set(route, new Endpoint(route, container, references)));
     }
-    // A layer compiles a regular expression, so layers are made only for those who look.
-    Object.defineProperty(this, 'stack', { get: () => table.routes.map((route) => this.#layerOf(route)) });
   }
 
   get endpoints(): Endpoint[] {
@@ -76,16 +74,6 @@ export class IndexedRouter extends Router {
   /** A URL as the table is asked for it: without its extension, if that only chooses a format. */
   routed(method: string, target: Target): NegotiatedTarget {
     return this.#extensions?.resolve(method, target) ?? target;
-  }
-
-  override match(path: string, method: string): MatchResult {
-    const target = { scheme: 'http', hostname: '', segments: splitPath(path) ?? [''] };
-    const route = this.table.match(method.toUpperCase(), target)?.route;
-    return {
-      path: this.table.candidates(target).map((each) => this.#layerOf(each)),
-      pathAndMethod: route ? [this.#layerOf(route)] : [],
-      route: route !== undefined,
-    };
   }
 
   override middleware(): ReturnType<Router['middleware']> {
@@ -147,8 +135,7 @@ export class IndexedRouter extends Router {
     ctx.params = ctx.request.params = params;
     ctx.captures = values as string[];
     ctx.matched = [layer];
-    ctx._matchedRoute = ctx.routerPath = path;
-    ctx._matchedRouteName = ctx.routerName = name;
+    nameMatch(ctx, path, name);
     this.#crossSite.check(ctx, route);
     // A mounted router keeps its own rules.
     if (!isMounted) admitJsonApi(ctx);
@@ -156,13 +143,12 @@ export class IndexedRouter extends Router {
   }
 
   #visit(route: RouteEntry): Visited {
-    const layer = this.#layerOf(route);
     const names = route.parameters.map(({ name }) => name);
     if (!this.#names.has(names.join())) this.#names.set(names.join(), names);
     const visited = {
       endpoint: this.#endpoints.get(route)!,
-      layer,
-      path: layer.path as string,
+      layer: this.layerOf(route),
+      path: toKoaPath(route),
       name: route.name,
       names: this.#names.get(names.join())!,
       isMounted: route.declaration.handler.kind === 'middleware',
@@ -171,33 +157,14 @@ export class IndexedRouter extends Router {
     return visited;
   }
 
-  #layerOf(route: RouteEntry): Layer {
-    let layer = this.#layers.get(route);
-    if (!layer) {
-      const run = (ctx: Context): unknown => this.#endpoints.get(route)!.run(ctx);
-      // The Layer class is declared in the package's types, but not exported.
-      layer = new Router({ sensitive: true }).register(toKoaPath(route), [...route.methods], run, {
-        name: route.name ?? null,
-      }) as Layer;
-      this.#layers.set(route, layer);
-    }
-    return layer;
+  protected runRoute(route: RouteEntry, ctx: Context): unknown {
+    return this.#endpoints.get(route)!.run(ctx);
   }
 }
 
 function answerOtherVerb(ctx: Context, allowed: readonly string[]): void {
   ctx.status = ctx.method === 'OPTIONS' ? 204 : 405;
   ctx.set('Allow', allowed.join(', '));
-}
-
-// Whatever these added would be missing from the table, and so from dispatch, route() and route:list.
-for (const method of ['register', 'use', 'param', 'prefix']) {
-  Reflect.set(IndexedRouter.prototype, method, () => {
-    throw new PhenomineError('E_ROUTER_READ_ONLY', 'app.router shows the route table, and cannot change it.', {
-      at: [{ origin: captureOrigin()() }],
-      remedy: "Declare routes with Route, or make a router of your own and pass it to Route.mount('/', router).",
-    });
-  });
 }
 
 /** Reads the host only if some route asks for one. */

@@ -1,5 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
-import { finished, type Readable } from 'node:stream';
+import { finished, type Duplex, type Readable } from 'node:stream';
 import type { Context } from '../http-scope.js';
 
 const STREAMS = Symbol('streams');
@@ -47,6 +47,7 @@ export class BodyStreams {
 
   use(body: Readable): void {
     this.watch(body);
+    if (this.#bodies.at(-1)?.readableObjectMode && 'write' in body) failOnBadChunk(body as Duplex);
     this.#bodies.push(body);
   }
 
@@ -86,6 +87,19 @@ export class BodyStreams {
     this.#logged.add(error);
     this.ctx.app.emit('error', error, this.ctx);
   }
+}
+
+/** A compressor throws at a chunk that is an object, and inside pipe() that would end the process. */
+function failOnBadChunk(stream: Duplex): void {
+  const write = stream.write.bind(stream);
+  stream.write = (...parts: unknown[]) => {
+    try {
+      return write(...(parts as [unknown]));
+    } catch (error) {
+      stream.destroy(error as Error);
+      return false;
+    }
+  };
 }
 
 function comesOfClosing(error: unknown): boolean {

@@ -1,0 +1,84 @@
+import { brotliCompressSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
+import compress from 'koa-compress';
+import { request } from 'phenomine';
+import { serveActions, serveUpstream } from '../../support/actions.js';
+
+const TEXT = 'relayed '.repeat(500);
+
+let site, compressing, upstream, handle;
+beforeAll(async () => {
+  site = await serveActions();
+  compressing = await serveActions({ global: [compress()] });
+  upstream = await serveUpstream((_, res) => handle(res));
+});
+
+function upstreamGives(status, headers, body = '') {
+  handle = (res) => res.writeHead(status, { 'content-length': body.length, ...headers }).end(body);
+}
+
+test.each([
+  ['gzip', gzipSync(TEXT)],
+  ['deflate', deflateSync(TEXT)],
+  ['br', brotliCompressSync(TEXT)],
+  ['gzip, br', brotliCompressSync(gzipSync(TEXT))],
+])('an answer that fetch() decoded from %s is readable', async (encoding, bytes) => {
+  upstreamGives(200, { 'content-type': 'text/plain', 'content-encoding': encoding, etag: '"a"' }, bytes);
+  const { text, headers } = await site.answer(() => fetch(upstream));
+  expect([text, headers['content-encoding'], headers.etag]).toEqual([TEXT, undefined, 'W/"a"']);
+  const again = await compressing.answer(() => fetch(upstream), { 'accept-encoding': 'gzip' });
+  expect(gunzipSync(again.bytes).toString()).toBe(TEXT);
+});
+
+test('so is a copy of a gzipped one', async () => {
+  upstreamGives(200, { 'content-encoding': 'gzip' }, gzipSync(TEXT));
+  const { text, headers } = await site.answer(() => fetch(upstream).then((got) => new Response(got.body, got)));
+  expect([text, headers['content-encoding']]).toEqual([TEXT, undefined]);
+});
+
+test('bytes that are still encoded keep their encoding', async () => {
+  const made = await site.answer(() => new Response(gzipSync(TEXT), { headers: { 'content-encoding': 'gzip' } }));
+  expect([gunzipSync(made.bytes).toString(), made.headers['content-encoding']]).toEqual([TEXT, 'gzip']);
+  upstreamGives(200, { 'content-encoding': 'compress' }, 'abc');
+  expect((await site.answer(() => fetch(upstream))).headers).toMatchObject({
+    'content-encoding': 'compress',
+    'content-length': '3',
+  });
+});
+
+test("the status and headers pass, except those of the upstream's connection", async () => {
+  const cookies = ['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'];
+  const ofConnection = { 'x-hop': '1', 'proxy-authenticate': 'Basic', upgrade: 'h2c', 'alt-svc': 'h3=":443"' };
+  const sent = { connection: 'keep-alive, X-Hop', 'set-cookie': cookies, vary: 'Origin', 'x-kept': '1' };
+  upstreamGives(418, { ...sent, ...ofConnection }, 'tea');
+  const { status, text, headers } = await compressing.answer(() => {
+    request().ctx.cookies.set('own', '1');
+    return fetch(upstream);
+  });
+  expect([status, text]).toEqual([418, 'tea']);
+  expect(headers).toMatchObject({
+    connection: 'close',
+    'content-length': '3',
+    'set-cookie': [expect.stringMatching(/^own=1/), ...cookies],
+    vary: 'Accept-Encoding, Origin',
+    'x-kept': '1',
+  });
+  expect(Object.keys(ofConnection).filter((name) => name in headers)).toEqual([]);
+});
+
+test('an answer without a body passes', async () => {
+  upstreamGives(204, {});
+  expect((await site.answer(() => fetch(upstream))).status).toBe(204);
+  upstreamGives(200, {}, 'abc');
+  const head = () => fetch(upstream, { method: 'HEAD' });
+  expect((await site.answer(head, {}, 'HEAD')).headers['content-length']).toBe('3');
+  expect(await site.answer(head)).toMatchObject({ status: 200, text: '' });
+  const { status, headers } = await site.answer(() => Response.redirect('https://example.test/', 307));
+  expect([status, headers.location]).toEqual([307, 'https://example.test/']);
+});
+
+test('a Blob has its type and length', async () => {
+  expect(await site.answer(() => new Blob(['a,b'], { type: 'text/csv' }))).toMatchObject({
+    text: 'a,b',
+    headers: { 'content-type': 'text/csv; charset=utf-8', 'content-length': '3' },
+  });
+});
