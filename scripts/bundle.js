@@ -1,7 +1,7 @@
 // Joins the modules that tsc wrote into a few files. Node takes longer to find and link hundreds of small ones than to
 // run them.
 import { createHash } from 'node:crypto';
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { build } from 'rolldown';
 import { root } from './checkout.js';
@@ -46,12 +46,16 @@ function removeUnreachedDeclarations() {
     if (/\.d\.c?ts$/.test(name) && !reached.has(join(dist, name))) rmSync(join(dist, name));
 }
 
-const { output } = await build({
-  input: Object.fromEntries(ENTRIES.map((name) => [name, join(modules, `${name}.js`)])),
+const common = {
   platform: 'node',
   tsconfig: false,
   // Packages stay outside, except rolldown's own helpers.
   external: (id) => !/^([.\0]|@oxc-project\/)/.test(id) && !isAbsolute(id),
+};
+
+const { output } = await build({
+  ...common,
+  input: Object.fromEntries(ENTRIES.map((name) => [name, join(modules, `${name}.js`)])),
   preserveEntrySignatures: 'allow-extension',
   output: {
     dir: dist,
@@ -62,7 +66,14 @@ const { output } = await build({
   },
 });
 
-cpSync(join(modules, 'testing/jest-resolver.cjs'), join(dist, 'testing/jest-resolver.cjs'));
+// Jest loads a resolver with `require`. Nothing is kept of the modules that it takes nothing from.
+await build({
+  ...common,
+  input: join(modules, 'testing/jest-resolver.js'),
+  treeshake: { moduleSideEffects: false },
+  output: { file: join(dist, 'testing/jest-resolver.cjs'), format: 'cjs', comments: false },
+});
+
 rmSync(modules, { recursive: true });
 removeUnreachedDeclarations();
 const fingerprint = output.reduce((hash, { code }) => hash.update(code), createHash('sha256')).digest('hex');

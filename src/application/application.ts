@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import type { Router } from '@koa/router';
 import type Koa from 'koa';
 import { Scanner } from '../compiler/index.js';
@@ -29,6 +29,7 @@ import { loadRoutes, requireAppUrl } from '../routing/index.js';
 import {
   AppPaths,
   captureOrigin,
+  caseOnDisk,
   Mistakes,
   PhenomineError,
   ShutdownCutoff,
@@ -258,10 +259,10 @@ export class Application {
     container.instance(Logs, new Logs(container, options.logTo ?? process.stdout));
 
     const mistakes = new Mistakes();
-    await config.load(join(codeRoot, 'config'), mistakes);
+    await config.load(caseOnDisk(codeRoot, join(codeRoot, 'config')), mistakes);
     for (const section of CHECKED_AT_BOOT) mistakes.attempt(() => settingsOf(container, section));
     const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
-    const modules = wiring && findModules(resolve(codeRoot, wiring.paths.modules), wiring, mistakes);
+    const modules = wiring && findModules(new AppPaths(root, codeRoot, wiring.paths).code('modules'), wiring, mistakes);
     mistakes.throwIfAny();
     config.useDefaults(wiring!.defaults);
     container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths, modules));

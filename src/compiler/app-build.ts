@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { init, parse } from 'es-module-lexer';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { init } from 'es-module-lexer';
 import {
   BUILD_FOLDER,
+  caseOnDisk,
+  isInside,
   isModule,
   listFiles,
   listModules,
@@ -14,13 +15,14 @@ import {
 } from '../support/index.js';
 import { canWaitTest, type ImportGraph } from './boot-order.js';
 import { BUILD_MARKER, writeManifest } from './build-manifest.js';
+import { replaceBuild } from './build-replacement.js';
 import { compile } from './compile.js';
-import { resolveRelative } from './relative-import.js';
+import { builtName, ImportLinker } from './import-linker.js';
 import type { Scanner } from './scanner.js';
 
 const FOUND_AT_BOOT = ['controllers', 'listeners', 'tasks', 'commands', 'routes', 'migrations', 'seeders'] as const;
 
-const builtName = (path: string): string => (isModule(path) ? path.replace(/\.(m?)ts$/, '.$1js') : path);
+const folderIn = (root: string, name: string): string => caseOnDisk(root, join(root, name));
 
 /**
  * Compiles the application's folders, and whatever they import, into `build/`. The previous build stays until the
@@ -38,26 +40,26 @@ export async function buildApp(paths: AppPaths, wiringFile: string, scanner: Sca
   // Beside the target, so that the relative paths in source maps stay true.
   const staging = join(root, `.${BUILD_FOLDER}-${process.pid}`);
   try {
-    const { imports, id } = compileAll(paths, wiringFile, staging);
-    for (const folder of [join(root, 'resources'), paths.source('views'), paths.source('public')]) {
+    const linker = new ImportLinker();
+    const { imports, id } = compileAll(paths, wiringFile, staging, linker);
+    for (const folder of [folderIn(root, 'resources'), paths.source('views'), paths.source('public')]) {
       if (existsSync(folder) && isInside(root, folder))
         cpSync(folder, join(staging, relative(root, folder)), { recursive: true });
     }
-    writeManifest(staging, id, scanner.manifest(canWaitTest(imports), builtName));
-    rmSync(target, { recursive: true, force: true });
-    renameSync(staging, target);
+    writeManifest(staging, { id, conditions: linker.conditions }, scanner.manifest(canWaitTest(imports), builtName));
+    replaceBuild(staging, target, id);
     return imports.size;
   } finally {
     rmSync(staging, { recursive: true, force: true });
   }
 }
 
-function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
-}
-
-function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imports: ImportGraph; id: string } {
+function compileAll(
+  paths: AppPaths,
+  wiringFile: string,
+  staging: string,
+  linker: ImportLinker,
+): { imports: ImportGraph; id: string } {
   const { root } = paths;
   const codeFolders = FOUND_AT_BOOT.map((name) => paths.source(name));
   // Disabled ones too: which are on may depend on the server's environment.
@@ -66,8 +68,8 @@ function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imp
   );
   const files = new Set([
     wiringFile,
-    ...[...listFiles(join(root, 'app')), ...ofModules].filter((file) => isModule(file) || !/\.m?[jt]s$/.test(file)),
-    ...[join(root, 'config'), ...codeFolders].flatMap((folder) => listModules(folder)),
+    ...[...listFiles(folderIn(root, 'app')), ...ofModules].filter((file) => isModule(file) || !/\.m?[jt]s$/.test(file)),
+    ...[folderIn(root, 'config'), ...codeFolders].flatMap((folder) => listModules(folder)),
   ]);
 
   const mistakes = new Mistakes();
@@ -84,10 +86,12 @@ function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imp
       }
       const output = builtName(join(staging, relative(root, file)));
       mkdirSync(dirname(output), { recursive: true });
+      // JSON can be imported, and so counts as code.
+      if (file.endsWith('.json')) hash.update(`${relative(root, file)}\0${readFileSync(file, 'utf8')}\0`);
       if (!isModule(file)) return cpSync(file, output, { dereference: true });
       const { code, map } = compile(readFileSync(file, 'utf8'), file, output);
       imports.set(file, []);
-      const linked = linkImports(code, file, (imported, isDynamic) => {
+      const linked = linker.link(code, file, (imported, isDynamic) => {
         files.add(imported);
         if (!isDynamic) imports.get(file)!.push(imported);
       });
@@ -98,25 +102,4 @@ function compileAll(paths: AppPaths, wiringFile: string, staging: string): { imp
   }
   mistakes.throwIfAny();
   return { imports, id: hash.digest('hex') };
-}
-
-/** Points each relative import at the built file, so that plain Node can load the build. */
-function linkImports(code: string, file: string, found: (file: string, isDynamic: boolean) => void): string {
-  const [imports] = parse(code);
-  return imports.reduceRight((text, { type, specifier, start, end }) => {
-    const imported = specifier ? resolveRelative(specifier, pathToFileURL(file).href) : undefined;
-    if (imported === undefined) return text;
-    found(imported, type === 'dynamic');
-    const way = builtName(relative(dirname(file), imported))
-      .split(sep)
-      .map(encodeURIComponent)
-      .join('/');
-    // The range of a static import leaves out its quotes.
-    const margin = type === 'dynamic' ? 0 : 1;
-    return (
-      text.slice(0, start - margin) +
-      JSON.stringify(way.startsWith('../') ? way : `./${way}`) +
-      text.slice(end + margin)
-    );
-  }, code);
 }

@@ -1,6 +1,7 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PhenomineError } from '../support/index.js';
+import { activeConditions } from './conditions.js';
 
 export const BUILD_MARKER = 'phenomine-build.json';
 const MANIFEST = 'phenomine-manifest.json';
@@ -19,23 +20,57 @@ export interface ManifestEntry {
 /** What the scanner found, by kind of class and folder. */
 export type Manifest = Readonly<Record<string, readonly ManifestEntry[]>>;
 
-/** `id` is the same for two builds of the same code. */
-export function writeManifest(folder: string, id: string, manifest: Manifest): void {
+interface Marker {
+  readonly format?: number;
+  /** The same for two builds of the same code. */
+  readonly id?: string | undefined;
+  /** The conditions on which its imports depend, and whether each was given. */
+  readonly conditions?: Readonly<Record<string, boolean>>;
+  /** Set while one build's files are taking the place of another's. */
+  readonly incomplete?: boolean;
+}
+
+export function writeManifest(folder: string, marker: Marker, manifest: Manifest): void {
   writeFileSync(join(folder, MANIFEST), `${JSON.stringify(manifest)}\n`);
-  writeFileSync(join(folder, BUILD_MARKER), `${JSON.stringify({ format: FORMAT, id })}\n`);
+  writeMarker(folder, marker);
+}
+
+/** Keeps a process from starting with the build in a folder, and one that runs from loading other code than its own. */
+export function markIncomplete(folder: string, comingId: string): void {
+  writeMarker(folder, { id: holdsBuild(folder, comingId) ? comingId : undefined, incomplete: true });
+}
+
+function writeMarker(folder: string, marker: Marker): void {
+  const draft = join(folder, `${BUILD_MARKER}.draft`);
+  writeFileSync(draft, `${JSON.stringify({ format: FORMAT, ...marker })}\n`);
+  renameSync(draft, join(folder, BUILD_MARKER));
 }
 
 export function readManifest(folder: string): Manifest {
   return readJson(join(folder, MANIFEST)) as Manifest;
 }
 
-/** The id of the build in a folder, if there is one. Throws if this version cannot run it. */
+/** The id of the build in a folder, if there is one. Throws if this process cannot run it. */
 export function buildIdIn(folder: string): string | undefined {
   const file = join(folder, BUILD_MARKER);
   if (!existsSync(file)) return undefined;
-  const { format, id } = readJson(file) as { format?: number; id: string };
-  if (format === FORMAT) return id;
-  throw staleBuild('The build was made by another version of Phenomine.');
+  const { format, id, conditions = {}, incomplete } = readJson(file) as Marker;
+  if (format !== FORMAT) throw staleBuild('The build was made by another version of Phenomine.');
+  if (incomplete) throw staleBuild('The build is incomplete: it is being written, or that was interrupted.');
+  const active = activeConditions();
+  const differing = Object.keys(conditions).find((name) => conditions[name] !== active.includes(name));
+  if (differing === undefined) return id;
+  const summary = `The build was made ${conditions[differing] ? 'with' : 'without'} --conditions=${differing}, which chooses among the "imports" of package.json.`;
+  throw new PhenomineError('E_STALE_BUILD', summary, { remedy: 'Build and run it with the same conditions.' });
+}
+
+/** Whether the code in a folder is that of this build. */
+export function holdsBuild(folder: string, id: string): boolean {
+  try {
+    return (readJson(join(folder, BUILD_MARKER)) as Marker).id === id;
+  } catch {
+    return false;
+  }
 }
 
 function readJson(file: string): object {

@@ -1,4 +1,6 @@
 export { compilerVersion } from './compiler-version.js';
+export { activeConditions } from './conditions.js';
+export { ImportResolver } from './import-resolver.js';
 export { importedFiles, importModule, prefetchModules, runModule, startCompiler } from './module-import.js';
 export { namesReturnedBy } from './returned-names.js';
 export { Scanner, type ClassKind, type DeferredClass } from './scanner.js';

@@ -1,15 +1,18 @@
 // Runs in Node's module loader thread, or in the main one where Node allows; see `startCompiler`. So nothing here awaits.
 import type { LoadHook, ResolveHook } from 'node:module';
+import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isTypeScript } from '../support/index.js';
 import { compile } from './compile.js';
+import { ImportResolver } from './import-resolver.js';
 import { ModuleCache } from './module-cache.js';
-import { isTypeScript, resolveRelative } from './relative-import.js';
 
 export interface LoaderSettings {
   readonly folder: string;
   readonly warm: boolean;
 }
 
+const resolver = new ImportResolver();
 let cache: ModuleCache;
 
 export function initialize({ folder, warm }: LoaderSettings): void {
@@ -17,21 +20,20 @@ export function initialize({ folder, warm }: LoaderSettings): void {
   if (warm) compile('class Sample {}', 'sample.ts');
 }
 
-function typeScriptFile(url: string | undefined): string | undefined {
-  const file = url?.startsWith('file:') ? fileURLToPath(url) : undefined;
-  return file !== undefined && isTypeScript(file) ? file : undefined;
-}
+const fileAt = (url: string | undefined): string | undefined =>
+  url?.startsWith('file:') ? fileURLToPath(url) : undefined;
 
 export const resolve: ResolveHook = (specifier, context, nextResolve) => {
   const { parentURL, conditions } = context;
-  // In the main thread `require` comes here too, and it takes no URLs.
-  const file =
-    parentURL && typeScriptFile(parentURL) && conditions.includes('import') && resolveRelative(specifier, parentURL);
+  const parent = fileAt(parentURL);
+  // In the main thread `require` comes here too, and it takes no URLs. JavaScript's relative imports are Node's affair.
+  const isOurs = parent && conditions.includes('import') && (isTypeScript(parent) || !specifier.startsWith('.'));
+  const file = isOurs && resolver.resolve(specifier, dirname(parent), conditions);
   return nextResolve(file ? pathToFileURL(file).href : specifier, context);
 };
 
 export const load: LoadHook = (url, context, nextLoad) => {
-  const file = typeScriptFile(url);
-  if (file === undefined) return nextLoad(url, context);
+  const file = fileAt(url);
+  if (file === undefined || !isTypeScript(file)) return nextLoad(url, context);
   return { format: 'module', source: cache.codeOf(file), shortCircuit: true };
 };

@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { AppPaths, CompiledCache } from '../support/index.js';
+import { rootAbove } from './app-root.js';
 import { compile } from './compile.js';
 import { compilerVersion } from './compiler-version.js';
 
@@ -32,9 +32,4 @@ export class ModuleCache {
     this.#swept = true;
     return mapped;
   }
-}
-
-function rootAbove(folder: string): string | undefined {
-  if (['ts', 'js'].some((extension) => existsSync(join(folder, `phenomine.config.${extension}`)))) return folder;
-  return folder === dirname(folder) ? undefined : rootAbove(dirname(folder));
 }

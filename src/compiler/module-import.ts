@@ -2,9 +2,8 @@ import { existsSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { frameworkModule, messageOf, originInStack, PhenomineError } from '../support/index.js';
+import { frameworkModule, isTypeScript, messageOf, originInStack, PhenomineError } from '../support/index.js';
 import type { LoaderSettings } from './loader-hooks.js';
-import { isTypeScript } from './relative-import.js';
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
 
@@ -88,7 +87,8 @@ function explain(error: unknown, file: string): PhenomineError {
 function remedyFor(message: string): string {
   const missingPackage = /^Cannot find package '(.+?)'/.exec(message)?.[1];
   if (/^(@\/|~|src$|app$)/.test(missingPackage ?? ''))
-    return 'Use a relative path: aliases in tsconfig.json are not read.';
+    return 'Correct the path, or the alias under "paths" in tsconfig.json. It must lead to a file in the application.';
+  if (message.startsWith('Package import specifier')) return 'Add the alias to "imports" in package.json.';
   if (missingPackage) return `Install it: npm install ${missingPackage}`;
   if (message.startsWith('Cannot find module')) return 'Correct the path in the import.';
   if (message.includes('does not provide an export named')) {

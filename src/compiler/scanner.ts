@@ -8,7 +8,7 @@ import {
   type Class,
   type Mistakes,
 } from '../support/index.js';
-import { buildIdIn, readManifest, type Manifest, type ManifestEntry } from './build-manifest.js';
+import { buildIdIn, holdsBuild, readManifest, type Manifest, type ManifestEntry } from './build-manifest.js';
 import { importModule } from './module-import.js';
 
 /** A kind of class that is found by looking through a folder, such as controllers. */
@@ -40,6 +40,7 @@ type Exports = Map<string, [name: string, target: Class][]>;
 export class Scanner {
   readonly #buildId: string | undefined;
   readonly #scans = new Map<string, { kind: ClassKind<unknown>; exports: Exports }>();
+  readonly #unloaded = new Set<ManifestEntry>();
   #manifest: Manifest | undefined;
 
   constructor(
@@ -66,14 +67,19 @@ export class Scanner {
       if (module) exports.set(file, Object.entries(module).filter(isWanted));
     }
     this.#scans.set(key, { kind, exports });
+    const deferred = (entries ?? []).filter(({ facts }) => facts !== undefined);
+    for (const entry of deferred) this.#unloaded.add(entry);
 
     return {
       loaded: [...new Set([...exports.values()].flat().map(([, target]) => target))],
-      deferred: (entries ?? [])
-        .filter(({ facts }) => facts !== undefined)
-        .map((entry) => ({ facts: entry.facts as Facts, load: () => this.#load(entry) })),
+      deferred: deferred.map((entry) => ({ facts: entry.facts as Facts, load: () => this.#load(entry) })),
       isComplete: !entries && exports.size === files.length,
     };
+  }
+
+  /** Whether other code has taken the place of the build, while some of its classes are still to be loaded. */
+  get isReplaced(): boolean {
+    return this.#unloaded.size > 0 && !holdsBuild(this.codeRoot, this.#buildId!);
   }
 
   /** What has been found in the sources, for a build. */
@@ -90,15 +96,21 @@ export class Scanner {
     return relative(this.codeRoot, path).replaceAll(sep, '/');
   }
 
-  async #load({ file, exportName }: ManifestEntry): Promise<Class> {
-    // New code would otherwise run against the old modules that are in memory.
-    if (buildIdIn(this.codeRoot) !== this.#buildId) {
-      const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${file}.`;
-      throw new PhenomineError('E_BUILD_REPLACED', summary, {
-        remedy: 'Restart it. To build in the folder of a running server, start that with APP_PRELOAD=true.',
-      });
-    }
-    return (await importModule(join(this.codeRoot, file)))[exportName!] as Class;
+  async #load(entry: ManifestEntry): Promise<Class> {
+    this.#refuseIfReplaced(entry);
+    // A build may also arrive while the file is being read.
+    const module = await importModule(join(this.codeRoot, entry.file)).finally(() => this.#refuseIfReplaced(entry));
+    this.#unloaded.delete(entry);
+    return module[entry.exportName!] as Class;
+  }
+
+  /** New code would otherwise run against the old modules that are in memory. */
+  #refuseIfReplaced(entry: ManifestEntry): void {
+    if (!this.#unloaded.has(entry) || !this.isReplaced) return;
+    const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${entry.file}.`;
+    throw new PhenomineError('E_BUILD_REPLACED', summary, {
+      remedy: 'Restart it. To build in the folder of a running server, start that with APP_PRELOAD=true.',
+    });
   }
 }
 

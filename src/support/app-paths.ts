@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { caseOnDisk } from './files.js';
 import { PhenomineError } from './phenomine-error.js';
 import { didYouMean, kebabCase } from './words.js';
 
@@ -40,11 +40,11 @@ export class ModulePaths {
   ) {}
 
   code(folder: ModuleFolder): string {
-    return join(this.codeRoot, folder);
+    return caseOnDisk(this.codeRoot, join(this.codeRoot, folder));
   }
 
   source(folder: ModuleFolder): string {
-    return join(this.root, folder);
+    return caseOnDisk(this.root, join(this.root, folder));
   }
 }
 
@@ -106,9 +106,6 @@ export class AppPaths {
   }
 
   #under(base: string, folder: keyof Folders): string {
-    const path = resolve(base, this.folders[folder]);
-    if (this.folders[folder] !== DEFAULT_FOLDERS.controllers || existsSync(path)) return path;
-    const capitalised = join(base, 'app', 'Controllers');
-    return existsSync(capitalised) ? capitalised : path;
+    return caseOnDisk(base, resolve(base, this.folders[folder]));
   }
 }

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { isAbsolute, join, relative, sep } from 'node:path';
 
 /** Every file under a folder, at any depth, in an order that is the same on every system. Skips dotfiles. */
 export function listFiles(folder: string, ancestors: readonly string[] = []): string[] {
@@ -37,4 +37,39 @@ export function readSource(file: string): string {
 
 export function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+}
+
+export function isTypeScript(path: string): boolean {
+  return /\.m?ts$/.test(path);
+}
+
+/** Whether a path is a folder, or leads through it. */
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way.split(sep)[0] !== '..' && !isAbsolute(way);
+}
+
+const listings = new Map<string, ReadonlySet<string>>();
+
+/**
+ * A path with each name on the way from `base` spelt as it is on disk. The exact name wins, then one that differs only
+ * in case; a name with neither stays. The result is the same whether or not the file system ignores case.
+ */
+export function caseOnDisk(base: string, path: string): string {
+  const way = relative(base, path);
+  if (isAbsolute(way)) return path;
+  return way.split(sep).reduce((folder, name) => join(folder, entryLike(folder, name)), base);
+}
+
+function entryLike(folder: string, name: string): string {
+  if (name === '..' || listings.get(folder)?.has(name)) return name;
+  let entries: string[];
+  try {
+    entries = readdirSync(folder);
+  } catch {
+    return name;
+  }
+  listings.set(folder, new Set(entries));
+  const folded = (text: string): string => text.normalize().toLowerCase();
+  return entries.includes(name) ? name : (entries.find((entry) => folded(entry) === folded(name)) ?? name);
 }

@@ -10,7 +10,7 @@ export { basePathOf, hasBasePath, withBasePath } from './base-path.js';
 export { CompiledCache, digest } from './compiled-cache.js';
 export { exactJson } from './exact-json.js';
 export { failuresOf } from './failures.js';
-export { isFolder, isModule, listFiles, listModules, readSource } from './files.js';
+export { caseOnDisk, isFolder, isInside, isModule, isTypeScript, listFiles, listModules, readSource } from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { asciiDomainOf, isMailAddress, splitMailbox } from './mail-address.js';
 export { Mistakes } from './mistakes.js';

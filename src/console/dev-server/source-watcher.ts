@@ -10,6 +10,9 @@ const IGNORED = ['node_modules', '.git', '.phenomine', BUILD_FOLDER, 'public', '
 // A save is several system calls. This is how long the rest of them get, in milliseconds.
 const SETTLING = 10;
 
+/** Whether a path from the root is that of a file which says what imports mean. */
+export const isResolutionFile = (path: string): boolean => /^(package|tsconfig.*)\.json$/.test(path);
+
 /** Calls back with the paths whenever code or settings change. Gives a function that stops watching. */
 export async function watchSources(root: string, changed: (paths: string[]) => void): Promise<() => Promise<void>> {
   const matters = ({ path, type }: Event): boolean => {
@@ -21,8 +24,8 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
     // JSON elsewhere may be data that the application itself writes.
     if (extname(path) === '.json')
       return rest.length === 0
-        ? first === 'package.json'
-        : folder !== undefined || ['app', 'config', 'routes'].includes(first);
+        ? isResolutionFile(first)
+        : folder !== undefined || ['app', 'config', 'routes'].includes(first.toLowerCase());
     // A folder that is moved gives one event, and none for its files.
     return extname(path) === '' && (type === 'delete' || isFolder(path));
   };

@@ -7,7 +7,7 @@ import { listen, plainErrorPage, type ListenOptions } from '../../http/index.js'
 import { counted, frameworkModule } from '../../support/index.js';
 import { insistence, stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
-import { watchSources } from './source-watcher.js';
+import { isResolutionFile, watchSources } from './source-watcher.js';
 import type { BootOrder, WorkerReport } from './worker.js';
 
 // How long a replaced worker may take to finish its requests, in milliseconds. Tasks get their time-out besides.
@@ -74,7 +74,7 @@ class Supervisor {
 
   reload(paths: readonly string[]): void {
     const outdatesSpare = (path: string): boolean =>
-      path === 'package.json' || join(this.root, path).startsWith(FRAMEWORK_CODE);
+      isResolutionFile(path) || join(this.root, path).startsWith(FRAMEWORK_CODE);
     if (paths.some(outdatesSpare)) void end(this.#takeSpare(), 0);
     this.restart(`${paths[0]} changed`);
   }

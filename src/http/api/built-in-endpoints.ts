@@ -1,3 +1,4 @@
+import { Scanner } from '../../compiler/index.js';
 import { isProduction } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import type { Context } from '../http-scope.js';
@@ -7,7 +8,13 @@ export const BUILT_IN_PREFIX = '_phenomine';
 
 /** What answers `/_phenomine/<name>`, if anything does. These are not in the route table. */
 export function builtInEndpoint(name: string, container: Container): ((ctx: Context) => object) | undefined {
-  if (name === 'health') return () => ({ status: 'ok' });
+  if (name === 'health') return (ctx) => health(ctx, container);
   if (name === 'format' && !isProduction(container)) return (ctx) => ({ format: negotiateFormat(ctx) });
   return undefined;
+}
+
+function health(ctx: Context, container: Container): object {
+  if (!container.make(Scanner).isReplaced) return { status: 'ok' };
+  ctx.status = 503;
+  return { status: 'error', code: 'E_BUILD_REPLACED' };
 }

@@ -240,7 +240,7 @@ class Parent { @AsEventListener('a') on() {} }\nexport class Child extends Paren
   });
 
   test('checks config/events.ts', async () => {
-    const app = makeApp({ 'config/events.ts': `export default {\nresiliency: 'continue' };` });
+    const app = makeApp({ 'config/events.ts': `export default {\nresiliency: 'carry on' };` });
     expect(await mistakesOf(bootApp(app))).toEqual([
       expect.stringMatching(/events\.ts:2\nUse one of: FAIL_FAST, CONTINUE/),
     ]);

@@ -1,0 +1,64 @@
+import { dirname, extname, relative, sep } from 'node:path';
+import { parse } from 'es-module-lexer';
+import { isModule, listFiles } from '../support/index.js';
+import { activeConditions } from './conditions.js';
+import { ImportResolver } from './import-resolver.js';
+
+export const builtName = (path: string): string => (isModule(path) ? path.replace(/\.(m?)ts$/, '.$1js') : path);
+
+type Found = (file: string, isDynamic: boolean) => void;
+
+/** Points each import of an application's file at the built file, so that plain Node can load the build. */
+export class ImportLinker {
+  /** The conditions on which the links depend, and whether each was given. */
+  readonly conditions: Record<string, boolean> = {};
+  readonly #active = activeConditions();
+  readonly #resolver = new ImportResolver();
+
+  link(code: string, file: string, found: Found): string {
+    const folder = dirname(file);
+    const [imports] = parse(code);
+    return imports.reduceRight((text, each) => {
+      if (!each.specifier) return text;
+      const isDynamic = each.type === 'dynamic';
+      // The range of a static import leaves out its quotes.
+      const [start, end] = isDynamic ? [each.start, each.end] : [each.start - 1, each.end + 1];
+      const linked =
+        isDynamic && each.glob
+          ? this.#linkTemplate(each.specifier, text.slice(start, end), folder, found)
+          : this.#linkLiteral(each.specifier, folder, (imported) => found(imported, isDynamic));
+      return linked === undefined ? text : text.slice(0, start) + linked + text.slice(end);
+    }, code);
+  }
+
+  #linkLiteral(specifier: string, folder: string, found: (file: string) => void): string | undefined {
+    for (const name of this.#resolver.decisiveConditions(specifier, folder, this.#active))
+      this.conditions[name] = this.#active.includes(name);
+    const file = this.#resolver.resolve(specifier, folder, this.#active);
+    if (file === undefined) return undefined;
+    found(file);
+    return JSON.stringify(urlFrom(folder, builtName(file)));
+  }
+
+  /** For an alias such as `#reports/${name}`. In `glob`, a star stands for each substitution of the template. */
+  #linkTemplate(glob: string, template: string, folder: string, found: Found): string | undefined {
+    const computed = template.slice(template.indexOf('${'), template.lastIndexOf('}') + 1);
+    for (const target of this.#resolver.aliasTargets(glob.replace(/\*.*\*/, '*'), folder, this.#active)) {
+      const [head = '', tail = '', ...others] = target.split('*');
+      if (others.length > 0 || extname(`_${tail}`) === '') continue;
+      const ending = builtName(tail);
+      const files = listFiles(dirname(`${head}_`)).filter(
+        (file) => file.startsWith(head) && builtName(file).endsWith(ending) && !/\.(d|test|spec)\.m?[jt]s$/.test(file),
+      );
+      if (files.length === 0) continue;
+      for (const file of files) found(file, true);
+      return `${JSON.stringify(urlFrom(folder, `${head}_`).slice(0, -1))} + \`${computed}\` + ${JSON.stringify(ending)}`;
+    }
+    return undefined;
+  }
+}
+
+function urlFrom(folder: string, file: string): string {
+  const way = relative(folder, file).split(sep).map(encodeURIComponent).join('/');
+  return way.startsWith('../') ? way : `./${way}`;
+}
