@@ -2,38 +2,30 @@ import type { Context } from 'liquidjs';
 import { isPlainObject, isPromise, messageOf, PhenomineError } from '../../support/index.js';
 import { settled } from '../promises.js';
 import { isAnswer } from '../template-error.js';
+import { hookedContext } from './hooks.js';
 import type { LiquidJs } from './library.js';
 import type { Markup } from './markup.js';
 import type { MethodNames } from './method-names.js';
 
-type Key = string | number;
-
 /** How a template reads variables: it is refused a promise, and sees the getters and methods of a class. */
-export function contextClass(liquid: LiquidJs, markup: Markup, methods: MethodNames): typeof Context {
-  return class CheckedContext extends liquid.Context {
-    override spawn(scope?: object): Context {
-      return Object.setPrototypeOf(super.spawn(scope), CheckedContext.prototype) as Context;
-    }
-
-    override _getFromScope(scope: unknown, path: Key[] | string): unknown {
-      const keys = typeof path === 'string' ? path.split('.') : path;
-      let value = scope;
-      for (let index = 0; index < keys.length; index++) {
-        value = this.readProperty(value as object, keys[index]!);
-        if (isPromise(value)) settled(value, keys.slice(0, index + 1).join('.'));
-      }
-      return value;
-    }
-
-    override readProperty(owner: object, key: Key): unknown {
-      if (owner === this.globals) return readShared(owner as Record<string, unknown>, String(key));
+export function contextClass(
+  liquid: LiquidJs,
+  globals: Record<string, unknown>,
+  markup: Markup,
+  methods: MethodNames,
+): typeof Context {
+  return hookedContext(liquid, {
+    reached(value, keys, index) {
+      if (isPromise(value)) settled(value, keys.slice(0, index + 1).join('.'));
+    },
+    read(owner, key, readAsUsual) {
+      if (owner === globals) return readShared(globals, String(key));
       const isInstance = typeof owner === 'object' && owner !== null && !Array.isArray(owner) && !isPlainObject(owner);
       if (isInstance && methods.forbids(owner, String(key))) return undefined;
-      this.ownPropertyOnly = !isInstance || String(key) in Object.prototype;
-      const value: unknown = super.readProperty(owner, key);
+      const value = readAsUsual(isInstance && !(String(key) in Object.prototype));
       return key === 'super' && owner instanceof liquid.Drop ? markup.safe(liquid.toValueSync(value)) : value;
-    }
-  };
+    },
+  });
 }
 
 /** A shared function that is read as a variable is called with no arguments. */

@@ -4,8 +4,9 @@ import type { EngineSetup, Outline, Reference, TemplateEngine } from '../templat
 import { located, nameError } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
 import { contextClass } from './context.js';
-import { failureIn, noteFailures } from './failure.js';
+import { failureIn, noteFailure } from './failure.js';
 import { createFilters, type FilterImpl } from './filters.js';
+import { hookEngine } from './hooks.js';
 import { findLiquid, type LiquidJs } from './library.js';
 import { createMarkup } from './markup.js';
 import { MethodNames } from './method-names.js';
@@ -31,13 +32,10 @@ export class LiquidEngine implements TemplateEngine {
         return markup.print(value, quoted.has(this.token));
       },
     }));
-    // In place of Liquid's own loader, which makes names into paths.
-    const load = (name: unknown, _sync?: boolean, from = ''): Template[] =>
-      this.#templates(library.toValue(name), from);
-    Object.assign(liquid, {
-      filters: createFilters(library, markup, setup),
-      _parsePartialFile: load,
-      _parseLayoutFile: load,
+    hookEngine(liquid, {
+      load: (name, from = '') => this.#templates(library.toValue(name), from),
+      filter: createFilters(library, markup, setup),
+      failed: (error, templates) => noteFailure(library, error, templates),
     });
     liquid.registerTag(
       'capture',
@@ -50,10 +48,9 @@ export class LiquidEngine implements TemplateEngine {
         }
       },
     );
-    noteFailures(library, liquid);
     this.#folder = setup.folder;
     const methods = new MethodNames();
-    this.#Context = contextClass(library, markup, methods);
+    this.#Context = contextClass(library, setup.additions.globals, markup, methods);
     this.#parse = templateParser(library, liquid, quoted, methods);
   }
 

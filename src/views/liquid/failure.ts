@@ -1,4 +1,4 @@
-import type { Liquid, Token } from 'liquidjs';
+import type { Template, Token } from 'liquidjs';
 import { messageOf } from '../../support/index.js';
 import type { LiquidJs } from './library.js';
 
@@ -14,17 +14,9 @@ export interface Failure {
 const passed = new WeakMap<object, Token>();
 
 /** Liquid's token for a variable knows no file, so the renderer notes where each error came from. */
-export function noteFailures(library: LiquidJs, { renderer }: Liquid): void {
-  const render = renderer.renderTemplates.bind(renderer);
-  renderer.renderTemplates = function* (templates, context, emitter) {
-    try {
-      return (yield* render(templates, context, emitter)) as unknown;
-    } catch (error) {
-      const token = templates[0]?.token;
-      if (library.LiquidError.is(error) && token?.file && !passed.has(error)) passed.set(error, token);
-      throw error;
-    }
-  };
+export function noteFailure(library: LiquidJs, error: unknown, templates: readonly Template[]): void {
+  const token = templates[0]?.token;
+  if (library.LiquidError.is(error) && token?.file && !passed.has(error)) passed.set(error, token);
 }
 
 /** Takes one of Liquid's errors apart. An expression inside a string has no line of the view. */

@@ -16,7 +16,11 @@ type Callable = (this: unknown, ...args: unknown[]) => unknown;
  * The application's filters, then Liquid's, then the shared functions, since Liquid has no other way to pass arguments.
  * A name is looked up when its line runs, so a template need not be parsed again when a filter is added.
  */
-export function createFilters(liquid: LiquidJs, markup: Markup, { additions, timezone }: EngineSetup): Filters {
+export function createFilters(
+  liquid: LiquidJs,
+  markup: Markup,
+  { additions, timezone }: EngineSetup,
+): (name: string) => Filters[string] {
   const replaced = { ...markup.filters, ...characterFilters(liquid) };
   const builtIn = new Map(Object.entries({ ...liquid.filters, ...replaced }) as [string, Callable][]);
 
@@ -25,20 +29,22 @@ export function createFilters(liquid: LiquidJs, markup: Markup, { additions, tim
       return builtIn.get(name)!.apply(call, strftimeArguments(args.map(liquid.toValue), timezone));
     const added = additions.filters.get(name) as Callable | undefined;
     const stock = added ? undefined : builtIn.get(name);
-    if (stock) return liquid.toValueSync(stock.apply(call, [settledWithin(args[0], '(…)', 1), ...args.slice(1)]));
+    if (stock) {
+      settledWithin(args[0], '(…)', 1);
+      return markup.builtIn(name, args, (values) => liquid.toValueSync(stock.apply(call, values)));
+    }
     const callee = added ?? sharedFunction(additions.globals, name);
-    if (callee) return callee(...plainArguments(liquid, call, args));
+    if (callee) return markup.added(args, (values) => callee(...plainArguments(liquid, call, values)));
     if (name === 'safe')
       throw new PhenomineError('E_VIEW_FILTER', 'There is no filter "safe".', { remedy: 'Liquid has | raw for that.' });
     const shared = Object.getOwnPropertyNames(additions.globals);
     throw unknownFilter(name, [...additions.filters.keys(), ...builtIn.keys(), ...shared]);
   }
 
-  const named = (name: string): Filters[string] =>
+  return (name) =>
     function (this: FilterImpl, ...args: unknown[]): unknown {
       return settled(apply(this, name, args), `(…) | ${name}`);
     };
-  return new Proxy({}, { get: (_, name: string) => named(name) });
 }
 
 /** `route` is `route()`, and `route_path` is `route.path()`. */

@@ -1,5 +1,6 @@
 import type { FilterImpl } from './filters.js';
-import { escapeForHtml } from '../html-text.js';
+import { textFor, textOfResult, type CapturedText } from '../captured-text.js';
+import { escapeForHtml, unescapeHtml } from '../html-text.js';
 import { inertJson } from '../json-text.js';
 import { printable } from '../promises.js';
 import type { Output } from '../template-engine.js';
@@ -11,33 +12,42 @@ export interface Markup {
   readonly print: (value: unknown, inDoubleQuotes: boolean) => string;
   /** In place of those of Liquid's filters whose result is markup, and would be escaped a second time. */
   readonly filters: Readonly<Record<string, Filter>>;
+  /** Runs one of Liquid's filters, so that what was escaped in its arguments is not escaped again. */
+  readonly builtIn: (name: string, args: unknown[], run: Run) => unknown;
+  /** The same for one of the application's, which runs only once. */
+  readonly added: (args: unknown[], run: Run) => unknown;
 }
+
+type Run = (args: unknown[]) => unknown;
 
 export type Filter = (this: FilterImpl, ...args: unknown[]) => unknown;
 
-/** Everything that decides what is escaped. Any other filter gives plain text, even from markup. */
+/** Everything that decides what is escaped. Any other filter gives text, in which the tags of markup show. */
 export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Output): Markup {
   const escapeText = output === 'html' ? escapeForHtml : (text: string): string => text;
 
-  class Safe extends Drop {
-    constructor(readonly html: string) {
+  class Safe extends Drop implements CapturedText {
+    constructor(
+      readonly html: string,
+      readonly source = html,
+    ) {
       super();
     }
 
     override valueOf(): string {
-      return this.html;
+      return this.source;
     }
 
     override toString(): string {
-      return this.html;
+      return this.source;
     }
 
     get size(): number {
-      return this.html.length;
+      return this.source.length;
     }
 
     toJSON(): string {
-      return this.html;
+      return this.source;
     }
   }
 
@@ -49,12 +59,47 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
   const text = (value: unknown): string => written(value, text);
   const html = (value: unknown): string =>
     value instanceof Safe ? value.html : Array.isArray(value) ? written(value, html) : escapeText(text(value));
-  const escaped = (value: unknown): string => (value instanceof Json ? escapeText(value.html) : html(value));
+  const escaped = (value: unknown): string =>
+    value instanceof Json ? escapeText(value.html) : Array.isArray(value) ? written(value, escaped) : html(value);
   const escape = (value: unknown): Safe => new Safe(escaped(value));
   const json = (value: unknown, indent: unknown): Json => new Json(inertJson(toValue(value), indent));
   const safe = (value: unknown): Safe => new Safe(text(value));
 
+  const isSafe = (value: unknown): value is Safe => value instanceof Safe;
+  const hasMarkup = (value: unknown): boolean => isSafe(value) || (Array.isArray(value) && value.some(isSafe));
+  const replacing = (values: unknown[], replace: (markup: Safe) => string): unknown[] =>
+    values.map((value) =>
+      isSafe(value) ? replace(value) : hasMarkup(value) ? replacing(value as unknown[], replace) : value,
+    );
+  /** Prints `shown`, escaped. For `raw`, and for comparisons, it is `source`. */
+  const derived = (shown: string, source: string): Safe | string =>
+    shown === source ? source : new Safe(escapeText(shown), source);
+
+  /** Equal parts are one object, as `uniq` needs. */
+  function parts(shown: string[], sources: string[]): unknown[] {
+    const sourceAt = (index: number): string =>
+      sources.length === shown.length ? sources[index]! : escapeText(shown[index]!);
+    const bySource = new Map(shown.map((part, index) => [sourceAt(index), derived(part, sourceAt(index))]));
+    return shown.map((_, index) => bySource.get(sourceAt(index)));
+  }
+
   return {
+    builtIn(name, args, run) {
+      const result = run(args);
+      if (output !== 'html' || !args.some(hasMarkup)) return result;
+      const onText = (): unknown => run(replacing(args, (markup) => textFor(name, markup)));
+      if (name === 'split') return parts(onText() as string[], result as string[]);
+      if (typeof result !== 'string') return result;
+      // On text, strip_html would take what a user wrote for a tag.
+      if (name === 'strip_html') return derived(unescapeHtml(String(run(replacing(args, html)))), result);
+      return derived(text(onText()), result);
+    },
+    added(args, run) {
+      if (!args.some(hasMarkup)) return run(args);
+      const result = run(replacing(args, text));
+      if (output !== 'html' || typeof result !== 'string') return result;
+      return derived(textOfResult(result, args.flat().filter(isSafe), isSafe(args[0])), result);
+    },
     safe,
     print: (value, inDoubleQuotes) => (inDoubleQuotes ? escaped(value) : html(value)),
     filters: {

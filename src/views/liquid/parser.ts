@@ -1,10 +1,11 @@
-import type { Liquid, Parser, Template, Token, TopLevelToken } from 'liquidjs';
+import type { Liquid, Template, Token } from 'liquidjs';
 import { didYouMean } from '../../support/index.js';
 import { HtmlPosition } from '../html-position.js';
 import type { Outline, Reference } from '../template-engine.js';
 import { syntaxError } from '../template-error.js';
 import type { ViewFile } from '../view-folder.js';
 import { failureIn } from './failure.js';
+import { escapedToken, hookedParser } from './hooks.js';
 import type { LiquidJs } from './library.js';
 import type { MethodNames } from './method-names.js';
 
@@ -22,45 +23,39 @@ export function templateParser(
   methods: MethodNames,
 ): (view: ViewFile, source: string) => Parsed {
   const { isHTMLToken } = library.TypeGuards;
-
-  class OutliningParser extends library.Parser {
-    readonly symbols = new Set<string>();
-    readonly views: (string | null)[] = [];
-    readonly references: Reference[] = [];
-    readonly #html = new HtmlPosition();
-
-    /** Every word in a tag counts as a variable. Too many cost a session that is loaded for nothing. */
-    override parseTokens(tokens: TopLevelToken[]): Template[] {
-      const code = tokens.filter((token) => !isHTMLToken(token)).map((token) => token.getText());
-      for (const [word] of code.join(' ').matchAll(/\w(?:[\w/-]*\w)?/g)) this.symbols.add(word);
-      for (const text of code) methods.note(text);
-      return super.parseTokens(tokens);
-    }
-
-    override parseToken(token: TopLevelToken, rest: TopLevelToken[]): ReturnType<Parser['parseToken']> {
-      const { inDoubleQuotes } = this.#html;
-      const template = super.parseToken(token, rest);
-      refuseStrayValues(library, template);
-      if (inDoubleQuotes) quoted.add(token);
-      if (isHTMLToken(token)) this.#html.advance(token.getContent());
-      else if (template instanceof library.Output) {
-        // The last filter is the one that escapes, and it is told only its own token.
-        if (inDoubleQuotes) quoted.add(template.value.filters.at(-1)!['token'] as Token);
-        this.#html.advance('x');
-      } else if ([library.IncludeTag, library.RenderTag, library.LayoutTag].some((tag) => template instanceof tag)) {
-        const { file } = template as unknown as { file: unknown };
-        if (file !== undefined) this.views.push(typeof file === 'string' ? file : null);
-        if (typeof file === 'string') this.references.push({ name: file, line: token.getPosition()[0]! });
-      }
-      return template;
-    }
-  }
+  const usesView = (template: Template): boolean =>
+    [library.IncludeTag, library.RenderTag, library.LayoutTag].some((tag) => template instanceof tag);
 
   return (view, source) => {
-    const parser = new OutliningParser(liquid);
+    const symbols = new Set<string>();
+    const views: (string | null)[] = [];
+    const references: Reference[] = [];
+    const html = new HtmlPosition();
+    const parser = hookedParser(library, liquid, {
+      // Every word in a tag counts as a variable. Too many cost a session that is loaded for nothing.
+      tokens(tokens) {
+        const code = tokens.filter((token) => !isHTMLToken(token)).map((token) => token.getText());
+        for (const [word] of code.join(' ').matchAll(/\w(?:[\w/-]*\w)?/g)) symbols.add(word);
+        for (const text of code) methods.note(text);
+      },
+      token(token, parse) {
+        const { inDoubleQuotes } = html;
+        const template = parse();
+        refuseStrayValues(library, template);
+        if (inDoubleQuotes) quoted.add(escapedToken(library, template));
+        if (isHTMLToken(token)) html.advance(token.getContent());
+        else if (template instanceof library.Output) html.advance('x');
+        else if (usesView(template)) {
+          const name = template.partialScope?.()?.name;
+          views.push(name ?? null);
+          if (name !== undefined) references.push({ name, line: token.getPosition()[0]! });
+        }
+        return template;
+      },
+    });
     try {
       const templates = parser.parse(source, view.name);
-      return { source, templates, symbols: [...parser.symbols], views: parser.views, references: parser.references };
+      return { source, templates, symbols: [...symbols], views, references };
     } catch (error) {
       const { problem, line } = failureIn(library, error);
       const remedy = remedyFor(problem, source.split('\n')[(line ?? 0) - 1] ?? '', Object.keys(liquid.tags));

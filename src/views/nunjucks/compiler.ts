@@ -1,45 +1,56 @@
-import { Script } from 'node:vm';
-import { digest, frameworkFingerprint, messageOf } from '../../support/index.js';
 import { HtmlPosition } from '../html-position.js';
-import type { Outline, Reference } from '../template-engine.js';
-import { syntaxError } from '../template-error.js';
-import type { Nunjucks, SyntaxNode } from './library.js';
-import { parseTemplate } from './parser.js';
+import type { Reference } from '../template-engine.js';
+import type { Compiler as StockCompiler, Frame, Nunjucks, SyntaxNode } from './library.js';
+import { spelling } from './spelling.js';
 
-export interface Compiled {
-  /** The body of a function of `runtime` (see runtime.ts) and `view` (a `ViewFile`). It returns the template's functions and its `Outline`. */
-  readonly code: string;
+interface OutliningCompiler extends Pick<StockCompiler, 'compile' | 'getCode'> {
   readonly references: readonly Reference[];
+  readonly symbols: ReadonlySet<string>;
+  readonly views: readonly (string | null)[];
+  readonly line: number;
 }
 
-/** Changes whenever the same template could compile to other code. */
-export function compilerFingerprint(nunjucks: Nunjucks): string {
-  return digest(nunjucks.version + frameworkFingerprint());
-}
+const CATCH = 'catch (error) { throw runtime.located(error, { file: view.path, line: line }); }';
+
+/** By type of node, the function of the runtime that its value goes through. */
+const WRAPPERS: Record<string, string> = {
+  Capture: 'capture',
+  Array: 'collection',
+  Dict: 'collection',
+  KeywordArgs: 'collection',
+};
 
 /**
- * nunjucks' compiler, with three changes to the code that it writes. An error is thrown, never handed to a
- * callback that may drop or delay it. The current line is always known. Each value is checked for a promise.
+ * nunjucks' compiler, with these changes to the code that it writes. An error is thrown, never handed to a callback
+ * that may drop or delay it. The current line is always known. Each value is checked for a promise. Captured output
+ * is known for markup (see captured.ts). A macro sees the variables around its definition (see scopes.ts).
  */
-export function templateCompiler(nunjucks: Nunjucks): (source: string, file: string) => Compiled {
-  class Compiler extends nunjucks.compiler.Compiler {
+export function compilerClass(nunjucks: Nunjucks): new (file: string) => OutliningCompiler {
+  return class Compiler extends nunjucks.compiler.Compiler {
     readonly references: Reference[] = [];
     readonly symbols = new Set<string>();
     readonly views: (string | null)[] = [];
     line = 1;
     #html = new HtmlPosition();
+    #block: string | undefined;
+    readonly #compared = new Set<SyntaxNode>();
 
-    override compile(node: SyntaxNode, frame?: unknown): void {
+    override compile(node: SyntaxNode, frame?: Frame): void {
       if (node.lineno) this.line = node.lineno + 1;
+      for (const operand of comparedBy(node)) if (operand.typename !== 'Literal') this.#compared.add(operand);
+      const wrappers = [this.#compared.has(node) && 'plain', WRAPPERS[node.typename]].filter(Boolean);
+      for (const wrapper of wrappers) this._emit(`runtime.${wrapper}(`);
       super.compile(node, frame);
+      this._emit(')'.repeat(wrappers.length));
     }
 
     _emitFuncBegin(node: SyntaxNode, name: string): void {
       this.buffer = 'output';
       this._scopeClosers = '';
       this.#html = new HtmlPosition();
+      this.#block = node.typename === 'Block' ? String(node.name.value) : undefined;
       this._emitLine(`function ${name}(env, context, frame, stockRuntime, done) {`);
-      this._emitLine(`var ${mark(node)}, output = "", outcome;`);
+      this._emitLine(`var ${mark(node)}, output = "", outcome, outerFrame = frame;`);
       this._emitLine('function cb(error, text) { if (error) throw error; outcome = text; }');
       this._emitLine('try {');
     }
@@ -56,29 +67,93 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
       return 'view.name';
     }
 
-    // A macro is called after the function that defined it has returned, so it needs a catch of its own.
-    override _compileMacro(node: SyntaxNode, frame: unknown): string {
-      const id = super._compileMacro(node, frame);
-      this._emitLine(
-        `${id} = ((macro) => function () { try { return runtime.callMacro(macro, this, arguments); } ${CATCH} })(${id});`,
-      );
-      return id;
-    }
-
-    override _compileGetTemplate(node: SyntaxNode, frame: unknown, eager: boolean, ignoreMissing: boolean): string {
+    override _compileGetTemplate(node: SyntaxNode, frame: Frame, eager: boolean, ignoreMissing: boolean): string {
       this.#noteReference(node);
       this._emitLine(`${mark(node)};`);
       return super._compileGetTemplate(node, frame, eager, ignoreMissing);
     }
 
-    compileInclude(node: SyntaxNode, frame: unknown): void {
-      this.#noteReference(node);
-      this._emit(`${this.buffer} += runtime.include(`);
-      this._compileExpression(node.template, frame);
-      this._emitLine(`, view.name, ${node.ignoreMissing === true}, context.getVariables(), frame, ${mark(node)});`);
+    compileInclude(node: SyntaxNode, frame: Frame): void {
+      this._emit(`${this.buffer} += `);
+      this.#useTemplate('include', node, frame, node.ignoreMissing === true);
     }
 
-    compileOutput(node: SyntaxNode, frame: unknown): void {
+    compileImport(node: SyntaxNode, frame: Frame): void {
+      this.#define(node.target, this.#exportsOf(node, frame), frame);
+    }
+
+    compileFromImport(node: SyntaxNode, frame: Frame): void {
+      const exports = this.#exportsOf(node, frame);
+      for (const each of node.names.children) {
+        const [name, alias] = each.key ? [each.key, each.value as SyntaxNode] : [each, each];
+        this.#define(alias, `runtime.imported(${exports}, ${label(name)})`, frame);
+      }
+    }
+
+    compileMacro(node: SyntaxNode, frame: Frame): void {
+      const id = this._tmpid();
+      this._emit(`var ${id} = `);
+      this.compileCaller(node);
+      this._emitLine(';');
+      this.#define(node.name, id, frame);
+      if (!frame.parent && !spelling(node.name).startsWith('_'))
+        this._emitLine(`context.addExport(${label(node.name)});`);
+    }
+
+    compileCaller(node: SyntaxNode): void {
+      const required = [...node.args.children];
+      const optional = required.at(-1)?.typename === 'KeywordArgs' ? required.pop()!.children : [];
+      for (const parameter of required) this.assertType(parameter, nunjucks.nodes.Symbol);
+      const names = [required, optional.map(({ key }) => key!)].map((list) => JSON.stringify(list.map(spelling)));
+      // It knows no JavaScript variable from outside, which a `set` would change. Only a top level has no parent.
+      const frame = new nunjucks.runtime.Frame(new nunjucks.runtime.Frame());
+      this._emitLine(
+        `runtime.macro(frame, ${node.typename === 'Caller'}, ${names.join(', ')}, function (frame) { try {`,
+      );
+      for (const { key, value } of optional) {
+        this._emit(`if (!(${label(key!)} in frame.variables)) frame.variables[${label(key!)}] = `);
+        this._compileExpression(value as SyntaxNode, frame);
+        this._emitLine(';');
+      }
+      const buffer = this._pushBuffer();
+      this._withScopedSyntax(() => this.compile(node.body, frame));
+      this._popBuffer();
+      // It may be called after the function that defined it has returned, so it needs a catch of its own.
+      this._emit(`return ${buffer}; } ${CATCH} })`);
+    }
+
+    // A template that extends another skips the blocks at its top level. One that it captures is wanted.
+    override compileSet(node: SyntaxNode, frame: Frame): void {
+      const { inBlock } = this;
+      this.inBlock = true;
+      super.compileSet(node, frame);
+      this.inBlock = inBlock;
+    }
+
+    // nunjucks leaves a callback open after a block, which the `else` of a loop does not close.
+    override compileBlock(node: SyntaxNode, frame: Frame): void {
+      this._withScopedSyntax(() => super.compileBlock(node, frame));
+    }
+
+    // A function of its own, or `else` would go by the length that the list had the last time.
+    override compileFor(node: SyntaxNode, frame: Frame): void {
+      if (node.else_) this._emit('(function () {');
+      super.compileFor(node, frame);
+      if (node.else_) this._emitLine('})();');
+    }
+
+    _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void {
+      if (node.name.typename === 'Array') {
+        // `for a, b in pairs` takes each item apart, and nunjucks binds the names for the loop's own text only.
+        const item = `${list}[${index}]`;
+        const bindings = node.name.children.map((name, at) => `frame.variables[${label(name)}] = ${item}[${at}];`);
+        this._emitLine(`runtime.settled(${item}, ${JSON.stringify(`${spelling(node.arr)}[…]`)}, ${mark(node)});`);
+        this._emitLine(`if (Array.isArray(${list})) { ${bindings.join(' ')} }`);
+      }
+      this._emitLine(`runtime.loop(frame, ${index}, ${length});`);
+    }
+
+    compileOutput(node: SyntaxNode, frame: Frame): void {
       for (const child of node.children) {
         if (child.typename === 'TemplateData') {
           this._emitLine(`${this.buffer} += ${JSON.stringify(child.value)};`);
@@ -93,14 +168,14 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
       }
     }
 
-    override compileSymbol(node: SyntaxNode, frame: unknown): void {
+    override compileSymbol(node: SyntaxNode, frame: Frame): void {
       this.symbols.add(String(node.value));
       this._emit('runtime.settled(');
       super.compileSymbol(node, frame);
       this._emit(`, ${label(node)}, ${mark(node)})`);
     }
 
-    compileLookupVal(node: SyntaxNode, frame: unknown): void {
+    compileLookupVal(node: SyntaxNode, frame: Frame): void {
       this._emit('runtime.member((');
       this._compileExpression(node.target, frame);
       this._emit('), ');
@@ -108,43 +183,69 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
       this._emit(`, ${label(node)}, ${mark(node)})`);
     }
 
-    compileFunCall(node: SyntaxNode, frame: unknown): void {
+    compileFunCall(node: SyntaxNode, frame: Frame): void {
+      if (this.#block !== undefined && node.name.typename === 'Symbol' && node.name.value === 'super') {
+        this._emit(`runtime.superBlock("${this.#block}", b_${this.#block}, context, outerFrame, ${mark(node)})`);
+        return;
+      }
       this._emit('runtime.call(');
       this._compileExpression(node.name, frame);
       this._compileAggregate(node.args, frame, ', context, [', ']');
       this._emit(`, ${label(node)}, ${mark(node)})`);
     }
 
-    compileFilter(node: SyntaxNode, frame: unknown): void {
+    compileFilter(node: SyntaxNode, frame: Frame): void {
       this._emit(`runtime.filter(${label(node.name)}`);
       this._compileAggregate(node.args, frame, ', context, [', ']');
       this._emit(`, ${label(node.args.children[0]!)}, ${label(node)}, ${mark(node)})`);
     }
 
-    override compileIs(node: SyntaxNode, frame: unknown): void {
+    override compileIs(node: SyntaxNode, frame: Frame): void {
       this._emit(`(${mark(node)}, `);
       super.compileIs(node, frame);
       this._emit(')');
     }
 
-    _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void {
-      // `for a, b in pairs` takes each item apart before any name is bound to it.
-      if (node.name.typename === 'Array')
-        this._emitLine(
-          `runtime.settled(${list}[${index}], ${JSON.stringify(`${spelling(node.arr)}[…]`)}, ${mark(node)});`,
-        );
-      this._emitLine(`runtime.loop(frame, ${index}, ${length});`);
+    compileAdd(node: SyntaxNode, frame: Frame): void {
+      const [first, ...rest] = termsOf(node, 'add');
+      for (const { operation } of rest.toReversed()) this._emit(`runtime.${operation}(`);
+      for (const term of [first!, ...rest]) {
+        const { operand } = term;
+        // Joining a list to text prints its items.
+        const isPrinted = operand && ['Symbol', 'LookupVal', 'FunCall'].includes(operand.typename);
+        if (term !== first) this._emit(', ');
+        if (isPrinted) this._emit('runtime.printable(');
+        if (operand) this.compile(operand, frame);
+        else this._emit('""');
+        if (isPrinted) this._emit(`, ${label(operand)})`);
+        if (term !== first) this._emit(')');
+      }
     }
 
-    _binOpEmitter(node: { left: SyntaxNode; right: SyntaxNode }, frame: unknown, operator: string): void {
-      for (const operand of [node.left, node.right]) {
-        // Joining a list to text prints its items.
-        const printed = operator.includes('+') && ['Symbol', 'LookupVal', 'FunCall'].includes(operand.typename);
-        if (printed) this._emit('runtime.printable(');
-        this.compile(operand, frame);
-        if (printed) this._emit(`, ${label(operand)})`);
-        if (operand === node.left) this._emit(operator);
-      }
+    compileConcat(node: SyntaxNode, frame: Frame): void {
+      this.compileAdd(node, frame);
+    }
+
+    /** What is defined at a top level, or directly in a block, is also there for the other blocks. */
+    #define(name: SyntaxNode, value: string, frame: Frame): void {
+      const definition = `runtime.define(frame, ${label(name)}, ${value})`;
+      const loopVariable = frame.lookup(spelling(name)) as string | undefined;
+      if (loopVariable) this._emit(`${loopVariable} = `);
+      this._emitLine(frame.parent ? `${definition};` : `context.setVariable(${label(name)}, ${definition});`);
+    }
+
+    #exportsOf(node: SyntaxNode, frame: Frame): string {
+      const id = this._tmpid();
+      this._emit(`var ${id} = `);
+      this.#useTemplate('exportsOf', node, frame, node.withContext === true);
+      return id;
+    }
+
+    #useTemplate(use: string, node: SyntaxNode, frame: Frame, option: boolean): void {
+      this.#noteReference(node);
+      this._emit(`runtime.${use}(`);
+      this._compileExpression(node.template, frame);
+      this._emitLine(`, view.name, ${option}, context, frame, ${mark(node)});`);
     }
 
     #noteReference({ template, ignoreMissing, lineno }: SyntaxNode): void {
@@ -152,25 +253,41 @@ export function templateCompiler(nunjucks: Nunjucks): (source: string, file: str
       if (template.typename === 'Literal' && !ignoreMissing)
         this.references.push({ name: String(template.value), line: lineno + 1 });
     }
-  }
-
-  return (source, file) => {
-    const tree = parseTemplate(nunjucks, source, file);
-    const compiler = new Compiler(file);
-    try {
-      compiler.compile(tree);
-    } catch (error) {
-      const problem = (error as Error).name === 'TypeError' ? 'malformed expression' : messageOf(error);
-      throw syntaxError(problem, { file, line: compiler.line }, error);
-    }
-    const code = compiler.getCode();
-    refuseInvalidCode(code, file);
-    const outline: Outline = { symbols: [...compiler.symbols], views: compiler.views };
-    return { code: `return [(function () {${code}})(), ${JSON.stringify(outline)}];`, references: compiler.references };
   };
 }
 
-const CATCH = 'catch (error) { throw runtime.located(error, { file: view.path, line: line }); }';
+/** The operands that a node compares or tests, which should see captured output as a string. */
+function comparedBy(node: SyntaxNode): SyntaxNode[] {
+  switch (node.typename) {
+    case 'Compare':
+      return [node, ...node.ops].map(({ expr }) => expr);
+    case 'In':
+      return [node.left, node.right];
+    case 'Is':
+      return [node.left, ...(node.right.typename === 'FunCall' ? node.right.args.children : [])];
+    case 'Switch':
+      return [node.expr, ...node.cases.map(({ cond }) => cond)];
+    default:
+      return [];
+  }
+}
+
+interface Term {
+  readonly operation: 'add' | 'subtract';
+  /** Without one, the empty string. */
+  readonly operand?: SyntaxNode;
+}
+
+/** nunjucks writes `a ~ b + c - d` as `a + "" + b + c - d`, which runs from left to right whatever the tree says. */
+function termsOf(node: SyntaxNode, operation: Term['operation']): Term[] {
+  if (!['Add', 'Concat', 'Sub'].includes(node.typename)) return [{ operation, operand: node }];
+  const toText: Term[] = node.typename === 'Concat' ? [{ operation: 'add' }] : [];
+  return [
+    ...termsOf(node.left, operation),
+    ...toText,
+    ...termsOf(node.right, node.typename === 'Sub' ? 'subtract' : 'add'),
+  ];
+}
 
 /** Records the line. As the last argument of a call it runs after the others, which may span several lines. */
 function mark(node: SyntaxNode): string {
@@ -179,38 +296,4 @@ function mark(node: SyntaxNode): string {
 
 function label(node: SyntaxNode): string {
   return JSON.stringify(spelling(node));
-}
-
-function spelling(node: SyntaxNode): string {
-  switch (node.typename) {
-    case 'Symbol':
-    case 'Literal':
-      return String(node.value);
-    case 'LookupVal':
-      return node.val.typename === 'Literal' && typeof node.val.value === 'string'
-        ? `${spelling(node.target)}.${node.val.value}`
-        : `${spelling(node.target)}[${spelling(node.val)}]`;
-    case 'FunCall':
-      return `${spelling(node.name)}()`;
-    case 'Filter':
-      return `${spelling(node.args.children[0]!)} | ${spelling(node.name)}`;
-    default:
-      return '(…)';
-  }
-}
-
-/** nunjucks accepts a few things, such as `{{ () }}`, that it then turns into invalid JavaScript. */
-function refuseInvalidCode(code: string, file: string): void {
-  try {
-    new Script(`(function () {${code}})`, { filename: 'compiled' });
-  } catch (error) {
-    const failedAt = Number(/^compiled:(\d+)/.exec((error as Error).stack ?? '')?.[1]);
-    const marks = [
-      ...code
-        .split('\n', failedAt)
-        .join('\n')
-        .matchAll(/\bline = (\d+)/g),
-    ];
-    throw syntaxError('malformed expression', { file, line: Number(marks.at(-1)?.[1] ?? 1) }, error);
-  }
 }

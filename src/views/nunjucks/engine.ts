@@ -3,10 +3,12 @@ import { settled } from '../promises.js';
 import type { EngineSetup, Outline, Reference, TemplateEngine } from '../template-engine.js';
 import { nameError } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
-import { compilerFingerprint, templateCompiler } from './compiler.js';
+import { Captured, Captures } from './captured.js';
+import { compilerFingerprint, templateCompiler } from './compilation.js';
 import { loadNunjucks, type Template } from './library.js';
 import { createMarkup } from './markup.js';
 import { createRuntime } from './runtime.js';
+import { createScopes } from './scopes.js';
 
 interface Loaded extends Outline {
   readonly source: string;
@@ -30,12 +32,15 @@ export class NunjucksEngine implements TemplateEngine {
     const environment = this.#environment;
     environment.globals = Object.setPrototypeOf(globals, environment.globals) as typeof globals;
     environment.getTemplate = (name, _eager, from, _ignoreMissing, done) => done(null, this.#template(name, from));
-    this.#runtime = createRuntime(this.#nunjucks, {
-      markup: createMarkup(this.#nunjucks, environment.filters, output),
-      filters,
-      template: (name, from, ignoreMissing) =>
+    const captures = new Captures(this.#nunjucks, output);
+    // A copy of nunjucks' runtime, so that its other users see no change.
+    this.#runtime = {
+      ...this.#nunjucks.runtime,
+      ...createRuntime(createMarkup(this.#nunjucks, environment.filters, captures), captures, filters),
+      ...createScopes(this.#nunjucks, (name, from, ignoreMissing) =>
         ignoreMissing && !folder.find(this.#nameOf(name), from) ? undefined : this.#template(name, from),
-    });
+      ),
+    };
   }
 
   render(name: string, data: object): string {
@@ -52,7 +57,7 @@ export class NunjucksEngine implements TemplateEngine {
 
   #nameOf(name: unknown): string {
     if (typeof name === 'string') return name;
-    if (name instanceof this.#nunjucks.runtime.SafeString) return name.val;
+    if (name instanceof this.#nunjucks.runtime.SafeString || name instanceof Captured) return name.toString();
     throw nameError(name);
   }
 

@@ -1,4 +1,5 @@
-// The parts of nunjucks that this folder builds on. Its published types leave most of them out.
+// The parts of nunjucks that this folder builds on. Most are private, and only parser.ts, compiler.ts, scopes.ts and
+// engine.ts use those. tests/framework/views/private-hooks.test.ts fails when nunjucks no longer calls one of our hooks.
 import { createRequire } from 'node:module';
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -15,6 +16,17 @@ export interface SyntaxNode {
   readonly val: SyntaxNode;
   readonly arr: SyntaxNode;
   readonly template: SyntaxNode;
+  readonly body: SyntaxNode;
+  readonly else_?: SyntaxNode | null;
+  readonly key?: SyntaxNode;
+  readonly names: SyntaxNode;
+  readonly left: SyntaxNode;
+  readonly right: SyntaxNode;
+  readonly expr: SyntaxNode;
+  readonly cond: SyntaxNode;
+  readonly ops: SyntaxNode[];
+  readonly cases: SyntaxNode[];
+  readonly withContext?: boolean | null;
   readonly ignoreMissing?: boolean | null;
   findAll(type: unknown): SyntaxNode[];
 }
@@ -26,24 +38,52 @@ interface Parser {
   parseAsRoot(): SyntaxNode;
 }
 
-interface Compiler {
+export interface Compiler {
   buffer: string | null;
+  inBlock: boolean;
   _scopeClosers: string;
   _emit(code: string): void;
   _emitLine(code: string): void;
+  _tmpid(): string;
+  _pushBuffer(): string;
+  _popBuffer(): void;
   _closeScopeLevels(): void;
-  _compileExpression(node: SyntaxNode, frame: unknown): void;
-  _compileAggregate(node: SyntaxNode, frame: unknown, open: string, close: string): void;
-  _compileMacro(node: SyntaxNode, frame: unknown): string;
-  _compileGetTemplate(node: SyntaxNode, frame: unknown, eager: boolean, ignoreMissing: boolean): string;
-  compile(node: SyntaxNode, frame?: unknown): void;
-  compileSymbol(node: SyntaxNode, frame: unknown): void;
-  compileIs(node: SyntaxNode, frame: unknown): void;
+  _withScopedSyntax(emit: () => void): void;
+  _compileExpression(node: SyntaxNode, frame: Frame): void;
+  _compileAggregate(node: SyntaxNode, frame: Frame, open: string, close: string): void;
+  _compileGetTemplate(node: SyntaxNode, frame: Frame, eager: boolean, ignoreMissing: boolean): string;
+  assertType(node: SyntaxNode, type: unknown): void;
+  compile(node: SyntaxNode, frame?: Frame): void;
+  compileSymbol(node: SyntaxNode, frame: Frame): void;
+  compileIs(node: SyntaxNode, frame: Frame): void;
+  compileSet(node: SyntaxNode, frame: Frame): void;
+  compileFor(node: SyntaxNode, frame: Frame): void;
+  compileBlock(node: SyntaxNode, frame: Frame): void;
   getCode(): string;
 }
 
+/** One level of variables. While a template is compiled, their values are the names of JavaScript variables. */
+export interface Frame {
+  readonly variables: Record<string, unknown>;
+  readonly parent: Frame | undefined;
+  /** Ours: see scopes.ts. */
+  definitions?: Map<string, unknown>;
+  lookup(name: string): unknown;
+  /** The frame in which `set` changes a name, unless it makes a new variable. */
+  resolve(name: string): Frame | undefined;
+}
+
+/** The data and the blocks of one render. */
+export interface Context {
+  readonly env: Environment;
+  lookup(name: string): unknown;
+  getVariables(): object;
+  getSuper(env: Environment, name: string, block: Callable, frame: Frame, runtime: object, done: Callable): void;
+}
+
 export interface Template {
-  render(data: object, parentFrame?: unknown): string;
+  render(data: object, parentFrame?: Frame): string;
+  getExported(data: object, parentFrame: Frame | undefined, done: Callable): void;
 }
 
 export interface Environment {
@@ -54,6 +94,7 @@ export interface Environment {
 
 export interface SafeString {
   readonly val: string;
+  toString(): string;
 }
 
 export interface Nunjucks {
@@ -67,9 +108,16 @@ export interface Nunjucks {
   readonly compiler: { readonly Compiler: new (name: string) => Compiler };
   readonly parser: { readonly Parser: new (tokens: unknown) => Parser };
   readonly lexer: { lex(source: string): unknown };
-  readonly nodes: { readonly Block: unknown };
-  readonly runtime: { readonly SafeString: new (text: string) => SafeString };
-  readonly transform: (tree: SyntaxNode) => SyntaxNode;
+  readonly nodes: {
+    readonly Block: unknown;
+    readonly Symbol: unknown;
+    readonly Group: new (line: number, column: number, children: SyntaxNode[]) => SyntaxNode;
+  };
+  readonly runtime: {
+    readonly SafeString: new (text: string) => SafeString;
+    readonly Frame: new (parent?: Frame) => Frame;
+    makeMacro(names: string[], optional: string[], body: Callable): Callable;
+  };
   readonly version: string;
 }
 
@@ -79,7 +127,6 @@ const require = createRequire(import.meta.url);
 export function loadNunjucks(): Nunjucks {
   return {
     ...(require('nunjucks') as Nunjucks),
-    transform: (require('nunjucks/src/transformer.js') as Nunjucks).transform,
     version: (require('nunjucks/package.json') as Nunjucks).version,
   };
 }

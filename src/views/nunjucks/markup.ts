@@ -1,36 +1,39 @@
-import { characterAt, charactersOf, lengthOfFirst } from '../characters.js';
-import { escapeForHtml } from '../html-text.js';
+import { types } from 'node:util';
+import { textFor } from '../captured-text.js';
+import { escapeQuotes } from '../html-text.js';
 import { inertJson } from '../json-text.js';
 import { printable } from '../promises.js';
-import type { Output } from '../template-engine.js';
+import { Captured, type Captures } from './captured.js';
+import { characterFilters, markupFilters } from './filters.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
 
 export interface Markup {
   /** The HTML for a value. `name` is how the template spells it. */
   readonly print: (value: unknown, name: string, inDoubleQuotes: boolean) => string;
-  /** nunjucks' filters, less the ways in which they let text become markup or cut a character in two. */
+  /** JavaScript's `+`, except that text which is joined to markup is escaped, and the markup is not. */
+  readonly add: (left: unknown, right: unknown) => unknown;
+  /** nunjucks' filters, less the ways in which they escape text twice or not at all, or cut a character in two. */
   readonly filters: ReadonlyMap<string, Callable>;
 }
 
-/** nunjucks' own default. */
-const TRUNCATE_AT = 255;
+/** These pass their arguments on, or know what to do with markup. */
+const TAKE_MARKUP = new Set(['batch', 'd', 'default', 'e', 'escape', 'nl2br', 'slice', 'urlize']);
 
 /** Everything that decides what is escaped. */
-export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, output: Output): Markup {
-  const escapeText = output === 'html' ? escapeForHtml : (text: string): string => text;
+export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, captures: Captures): Markup {
+  const { capture, escape: escapeText, hasMarkup, html, isHtml, isMarkup, isSafe, plain } = captures;
 
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends runtime.SafeString {}
 
-  const isSafe = (value: unknown): value is SafeString => value instanceof runtime.SafeString;
-  const safe = (html: unknown): SafeString => new runtime.SafeString(String(html));
-  // oxlint-disable-next-line typescript/no-base-to-string -- a template may print anything
-  const escaped = (value: unknown): string => escapeText(String(value ?? ''));
-  const html = (value: unknown): string => (isSafe(value) ? value.val : escaped(value));
-  const escape = (value: unknown): SafeString => safe(value instanceof Json ? escaped(value) : html(value));
+  const safe = (text: unknown): SafeString => new runtime.SafeString(String(text));
+  const escaped = (value: unknown): string => (value instanceof Json ? escapeText(value.val) : html(value));
+  const escape = (value: unknown): SafeString => safe(escaped(value));
 
-  const replaced: Record<string, Callable> = {
-    json: (value, indent) => new Json(inertJson(isSafe(value) ? value.val : value, indent)),
+  const onText: Record<string, Callable> = {
+    ...stock,
+    ...characterFilters(stock),
+    json: (value, indent) => new Json(inertJson(value, indent)),
     // Often written as `dump | safe` in a script element.
     dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent)),
     escape,
@@ -38,35 +41,51 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     // The stock ones add tags to unescaped text, which is of use only with `| safe` after it.
     nl2br: (text) => stock['nl2br']!(escape(text)),
     urlize: (text, ...options) => safe(stock['urlize']!(html(text), ...options)),
-    join(list, separator, attribute) {
-      if (!Array.isArray(list)) return stock['join']!(list, separator, attribute);
-      const items = attribute ? list.map((item: Record<string, unknown>) => item[attribute as string]) : list;
-      return isSafe(separator) || items.some(isSafe)
-        ? safe(items.map(html).join(html(separator)))
-        : stock['join']!(items, separator);
-    },
-    // The stock ones put an argument into safe markup as it is, and call the result safe.
-    replace: (text, old, replacement, limit) =>
-      (isSafe(text) || isSafe(replacement)) && typeof old !== 'object'
-        ? stock['replace']!(safe(html(text)), isSafe(text) ? old : html(old), html(replacement), limit)
-        : stock['replace']!(text, old, replacement, limit),
-    truncate(text, length, midWord, end) {
-      const plain = isSafe(text) ? text.val : text;
-      const units = typeof plain === 'string' ? lengthOfFirst(Number(length) || TRUNCATE_AT, plain) : length;
-      return stock['truncate']!(text, units, midWord, isSafe(text) && end != null ? html(end) : end);
-    },
-    first: (value) => (typeof value === 'string' ? characterAt(value, 0) : stock['first']!(value)),
-    last: (value) => (typeof value === 'string' ? characterAt(value, value.length - 1) : stock['last']!(value)),
-    list: (value) => (typeof value === 'string' ? charactersOf(value) : stock['list']!(value)),
-    reverse: (value) => (typeof value === 'string' ? charactersOf(value).reverse().join('') : stock['reverse']!(value)),
   };
+  const onMarkup = markupFilters(onText, captures);
+
+  /** A filter runs twice on captured output: for what the result prints, and for its source. */
+  function apply(name: string, context: unknown, args: unknown[]): unknown {
+    const run = (values: unknown[]): unknown => onText[name]!.apply(context, values);
+    const [input, ...options] = args;
+    const isCollection = Array.isArray(input) || (hasMarkup(input) && !isMarkup(input));
+    // The other filters of a list pick or arrange its items.
+    if (isCollection && name !== 'join' && name !== 'urlencode') return run([input, ...options.map(plain)]);
+
+    const source = run(args.map((arg) => captures.map(arg, String)));
+    if (typeof source !== 'string' || !isHtml) return source;
+    if (!Object.hasOwn(onMarkup, name)) {
+      const text = run(args.map((arg) => captures.map(arg, (markup) => textFor(name, captures.textOf(markup)))));
+      return capture(html(text), source);
+    }
+    const result = onMarkup[name]!(...args);
+    if (input instanceof Json) return new Json(result);
+    return args.flat().some(isSafe) && !types.isRegExp(options[0]) ? safe(result) : capture(result, source);
+  }
+
+  const checked = (name: string, filter: Callable): Callable =>
+    function (...args) {
+      // A list that another filter has made is not known to hold markup yet.
+      if (name === 'join' && Array.isArray(args[0])) captures.collection(args[0]);
+      return args.some(hasMarkup) ? apply(name, this, args) : filter.apply(this, args);
+    };
+  const joined = (value: unknown): string => escaped(isMarkup(value) ? value : String(value));
 
   return {
-    filters: new Map(Object.entries({ ...stock, ...replaced })),
+    filters: new Map(
+      Object.entries(onText).map(([name, filter]) => [name, TAKE_MARKUP.has(name) ? filter : checked(name, filter)]),
+    ),
+    add(left, right) {
+      const source = (left as string) + (right as string);
+      return isHtml && source !== '' && (isMarkup(left) || isMarkup(right))
+        ? new Captured(joined(left) + joined(right), source)
+        : source;
+    },
     print(value, name, inDoubleQuotes) {
       if (typeof value === 'string') return escapeText(value);
       if (typeof value === 'number') return String(value);
-      return inDoubleQuotes && value instanceof Json ? escaped(value) : html(printable(value, name));
+      if (!inDoubleQuotes) return html(printable(value, name));
+      return value instanceof Captured ? escapeQuotes(value.html) : escaped(printable(value, name));
     },
   };
 }

@@ -11,13 +11,16 @@ export function parseTemplate(nunjucks: Nunjucks, source: string, file: string):
     openTags.push(parser.peekToken());
     const statement = parseStatement();
     openTags.pop();
+    // nunjucks does not look for blocks in the body of a `set`, but does in its value.
+    if (statement?.typename === 'Set' && !statement.value)
+      Object.assign(statement, { value: new nunjucks.nodes.Group(statement.lineno, 0, [statement.body]) });
     return statement;
   };
 
   try {
     const tree = parser.parseAsRoot();
     refuseRepeatedBlocks(tree.findAll(nunjucks.nodes.Block), file);
-    return nunjucks.transform(tree);
+    return tree;
   } catch (error) {
     if (error instanceof TemplateError) throw error;
     const { lineno, name } = error as { lineno?: number; name: string };

@@ -1,14 +1,10 @@
 import { PhenomineError } from '../../support/index.js';
 import { printable, settled, settledWithin } from '../promises.js';
 import { located, unknownFilter } from '../template-error.js';
-import type { Callable, Nunjucks, Template } from './library.js';
+import { Captured, type Captures } from './captured.js';
+import type { Callable } from './library.js';
 import type { Markup } from './markup.js';
-
-interface Surroundings {
-  readonly markup: Markup;
-  readonly filters: ReadonlyMap<string, (...args: never[]) => unknown>;
-  readonly template: (name: unknown, from: string, ignoreMissing: boolean) => Template | undefined;
-}
+import { isMacro } from './scopes.js';
 
 /** Built-in filters that read or print the items of a list, or the members of those items. */
 const READERS = new Set([
@@ -16,69 +12,75 @@ const READERS = new Set([
   ...'dump e escape forceescape join json nl2br safe string urlencode urlize'.split(' '),
 ]);
 
-const KEYWORDS = Symbol('keyword arguments');
+/** The methods with which a template builds a list. */
+const LIST_BUILDERS = new Set(['concat', 'push', 'unshift']);
 
-/** What compiled templates call: a copy of nunjucks' runtime, so that its other users see no change. */
-export function createRuntime(nunjucks: Nunjucks, { markup, filters, template }: Surroundings): object {
+/** What compiled templates call for their expressions. */
+export function createRuntime(
+  markup: Markup,
+  captures: Captures,
+  filters: ReadonlyMap<string, (...args: never[]) => unknown>,
+): object {
+  /** Methods that deal with markup themselves. */
+  const takeMarkup = new WeakSet<Callable>();
+  const takingMarkup = (callee: Callable): Callable => {
+    takeMarkup.add(callee);
+    return callee;
+  };
+
+  function methodOf(owner: unknown, key: string, method: Callable): Callable {
+    if (isMacro(method)) return method;
+    if (captures.isMarkup(owner)) {
+      const onSource: Callable = (source, ...args) => method.apply(source, args);
+      return takingMarkup((...args) => captures.call(onSource, undefined, [owner, ...args]));
+    }
+    if (!Array.isArray(owner) || !LIST_BUILDERS.has(key)) return method.bind(owner);
+    return takingMarkup((...args) => {
+      const result = method.apply(owner, args);
+      if (args.some(captures.hasMarkup)) captures.collection(Array.isArray(result) ? result : owner);
+      return result;
+    });
+  }
+
   return {
-    ...nunjucks.runtime,
     print: markup.print,
+    add: markup.add,
+    subtract: (left: number, right: number) => left - right,
+    capture: captures.capture,
+    collection: captures.collection,
+    plain: captures.plain,
     printable,
     settled,
     located,
-    member,
-    loop,
-    call,
-    callMacro,
-    makeKeywordArgs,
 
-    filter(name: string, context: unknown, args: unknown[], inputName: string, resultName: string): unknown {
-      const filter = (filters.get(name) as Callable | undefined) ?? markup.filters.get(name);
-      if (!filter) throw unknownFilter(name, [...filters.keys(), ...markup.filters.keys()]);
-      if (READERS.has(name)) settledWithin(args[0], inputName, 2);
-      return settled(filter.apply(context, args), resultName);
+    member(owner: unknown, key: string, name: string): unknown {
+      const value = ((owner instanceof Captured ? owner.source : owner) as Record<string, unknown> | undefined)?.[key];
+      return typeof value === 'function' ? methodOf(owner, key, value as Callable) : settled(value, name);
     },
 
-    include(name: unknown, from: string, ignoreMissing: boolean, data: object, frame: unknown): string {
-      return template(name, from, ignoreMissing)?.render(data, frame) ?? '';
+    call(value: unknown, context: unknown, args: unknown[], name: string): unknown {
+      if (typeof value !== 'function') throw notCallable(value, name);
+      const callee = value as Callable;
+      return settled(
+        isMacro(callee) || takeMarkup.has(callee) ? callee(...args) : captures.call(callee, context, args),
+        name,
+      );
+    },
+
+    filter(name: string, context: unknown, args: unknown[], inputName: string, resultName: string): unknown {
+      const added = filters.get(name) as Callable | undefined;
+      const filter = added ?? markup.filters.get(name);
+      if (!filter) throw unknownFilter(name, [...filters.keys(), ...markup.filters.keys()]);
+      if (READERS.has(name)) settledWithin(args[0], inputName, 2);
+      return settled(added ? captures.call(added, context, args) : filter.apply(context, args), resultName);
     },
   };
 }
 
-function member(owner: Record<string, unknown> | null | undefined, key: string, name: string): unknown {
-  const value = owner?.[key];
-  return typeof value === 'function' ? value.bind(owner) : settled(value, name);
-}
-
-/** Sets `loop` for one turn. nunjucks would split a dotted name for each of these members. */
-function loop({ variables }: { variables: { loop?: Record<string, unknown> } }, index: number, length: number): void {
-  const state = (variables.loop ||= {});
-  state['index'] = index + 1;
-  state['index0'] = index;
-  state['revindex'] = length - index;
-  state['revindex0'] = length - index - 1;
-  state['first'] = index === 0;
-  state['last'] = index === length - 1;
-  state['length'] = length;
-}
-
-function call(callee: unknown, context: unknown, args: unknown[], name: string): unknown {
-  if (typeof callee === 'function') return settled(callee.apply(context, args), name);
-  throw new PhenomineError(
+function notCallable(value: unknown, name: string): PhenomineError {
+  return new PhenomineError(
     'E_VIEW_FUNCTION',
-    `\`${name}\` cannot be called: it is ${callee === undefined ? 'not defined' : 'not a function'}.`,
+    `\`${name}\` cannot be called: it is ${value === undefined ? 'not defined' : 'not a function'}.`,
     { remedy: 'Check its spelling, then pass it to the view, import it, or add it with app.views.share().' },
   );
-}
-
-/** The marker is not enumerable, so `route('user', id=1)` gets no stray key. */
-function makeKeywordArgs(args: object): object {
-  return Object.defineProperty(args, '__keywords', { value: KEYWORDS });
-}
-
-/** nunjucks takes any last argument with a `__keywords` key for keyword arguments, even one from a request. */
-function callMacro(macro: Callable, context: unknown, args: ArrayLike<unknown>): unknown {
-  const marker = (args[args.length - 1] as Record<string, unknown> | null | undefined)?.['__keywords'];
-  const forged = marker !== undefined && marker !== KEYWORDS;
-  return Reflect.apply(macro, context, forged ? [...Array.from(args), makeKeywordArgs({})] : args);
 }

@@ -16,7 +16,7 @@ function inline(source, data = {}) {
 
 test.each([
   ['{% echo text %}{% cycle text %}{% liquid\necho text %}', '&lt;&lt;&lt;'],
-  ['{% capture c %}<i>{{ text }}{% endcapture %}{{ c }}{{ c | append: text }}', '<i>&lt;&lt;i&gt;&amp;lt;&lt;'],
+  ['{% capture c %}<i>{{ text }}{% endcapture %}{{ c }}{{ c | append: text }}', '<i>&lt;&lt;i&gt;&lt;&lt;'],
   ['{% capture c %}part{% endcapture %}{% include c %}{% if c == "part" %}{{ c.size }}{% endif %}', '&lt;4'],
   ['{% assign a = text | raw %}{{ a }}{{ a | upcase }}', '<&lt;'],
   ['{{ "&amp;<" | escape_once }}', '&amp;&lt;'],

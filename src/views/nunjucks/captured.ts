@@ -1,0 +1,100 @@
+import { textOfResult, type CapturedText } from '../captured-text.js';
+import { escapeForHtml } from '../html-text.js';
+import type { Output } from '../template-engine.js';
+import type { Callable, Nunjucks, SafeString } from './library.js';
+
+/**
+ * What a `set` or `filter` block printed, or a value made from markup. nunjucks has a plain string there, and
+ * escapes it again. This is no `SafeString`, so wherever it is not known it is taken for text.
+ */
+export class Captured implements CapturedText {
+  constructor(
+    readonly html: string,
+    readonly source: string,
+  ) {}
+
+  toString(): string {
+    return this.source;
+  }
+
+  toJSON(): string {
+    return this.source;
+  }
+
+  [Symbol.iterator](): Iterator<string> {
+    return this.source[Symbol.iterator]();
+  }
+}
+
+export type Marked = Captured | SafeString;
+
+/** Follows markup through a template's lists, dictionaries and calls. */
+export class Captures {
+  /** In plain text nothing is escaped, so nothing needs following. */
+  readonly isHtml: boolean;
+  readonly escape: (text: string) => string;
+  readonly #SafeString: Nunjucks['runtime']['SafeString'];
+  /** The template's own lists and dictionaries that hold markup. Data cannot, so it is never searched. */
+  readonly #holders = new WeakSet<object>();
+
+  constructor({ runtime }: Nunjucks, output: Output) {
+    this.#SafeString = runtime.SafeString;
+    this.isHtml = output === 'html';
+    this.escape = this.isHtml ? escapeForHtml : (text) => text;
+  }
+
+  readonly isSafe = (value: unknown): value is SafeString => value instanceof this.#SafeString;
+
+  readonly isMarkup = (value: unknown): value is Marked => value instanceof Captured || this.isSafe(value);
+
+  readonly hasMarkup = (value: unknown): boolean =>
+    typeof value === 'object' && value !== null && (this.isMarkup(value) || this.#holders.has(value));
+
+  /** The HTML for any value. */
+  readonly html = (value: unknown): string =>
+    // oxlint-disable-next-line typescript/no-base-to-string -- a template may print anything
+    value instanceof Captured ? value.html : this.isSafe(value) ? value.val : this.escape(String(value ?? ''));
+
+  /** A plain string, where that prints the same. */
+  readonly capture = (html: string, source = html): Captured | string =>
+    !this.isHtml || this.escape(source) === html ? source : new Captured(html, source);
+
+  /** Notes a list or a dictionary that the template has made or added to. */
+  readonly collection = <T extends object>(collection: T): T => {
+    if (Object.values(collection).some(this.hasMarkup)) this.#holders.add(collection);
+    return collection;
+  };
+
+  /** A value as code outside the template, or a comparison, should see it. */
+  readonly plain = (value: unknown): unknown =>
+    this.map(value, (markup) => (markup instanceof Captured ? markup.source : markup));
+
+  textOf(markup: Marked): CapturedText {
+    return { html: this.html(markup), source: String(markup) };
+  }
+
+  /** Replaces the markup in a value. A copy keeps the hidden mark of keyword arguments. */
+  map(value: unknown, replace: (markup: Marked) => unknown): unknown {
+    if (!this.hasMarkup(value)) return value;
+    if (this.isMarkup(value)) return replace(value);
+    if (Array.isArray(value)) return value.map((item) => this.map(item, replace));
+    const members = Object.entries(value as object).map(([key, member]) => [key, this.map(member, replace)]);
+    return Object.assign(
+      Object.create(Object.prototype, Object.getOwnPropertyDescriptors(value)),
+      Object.fromEntries(members),
+    );
+  }
+
+  /** Calls the application's code. The result is text, in which what was escaped already is not escaped again. */
+  call(callee: Callable, context: unknown, args: unknown[]): unknown {
+    if (!args.some(this.hasMarkup)) return callee.apply(context, args);
+    const result = callee.apply(context, args.map(this.plain));
+    const given: CapturedText[] = [];
+    for (const arg of args) this.map(arg, (markup) => given.push(this.textOf(markup)));
+    const printable = (text: string): unknown =>
+      this.capture(this.escape(textOfResult(text, given, this.isMarkup(args[0]))), text);
+    if (typeof result === 'string') return printable(result);
+    const isTexts = Array.isArray(result) && result.every((item) => typeof item === 'string');
+    return isTexts ? this.collection(result.map(printable)) : result;
+  }
+}
