@@ -23,6 +23,8 @@ export interface RequestScope {
   readonly url: string;
   /** The `@requestScoped()` services made so far. */
   readonly instances: Map<unknown, unknown>;
+  /** Aborted if the client leaves before it has been answered. */
+  readonly abandoned?: AbortSignal;
   /** Calls back once the handler has finished and the response is sent or given up. */
   onEnd(callback: () => unknown): void;
 }
