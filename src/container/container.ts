@@ -1,9 +1,9 @@
-import { isAbstract, messageOf, PhenomineError, type Class, type Place } from '../support/index.js';
+import { isAbstract, PhenomineError, type Class, type Place } from '../support/index.js';
 import { dependenciesOf, type Dependency } from './dependencies.js';
 import { isRequestScoped } from './request-scoped.js';
 import { currentScope } from './scope.js';
 import { Swaps } from './swaps.js';
-import { asInjectionToken, createInjector, Lifecycle, undelayed, type Token } from './tsyringe.js';
+import { Injector, undelayed, type Token } from './tsyringe.js';
 
 type Lifetime = 'transient' | 'singleton' | 'request';
 
@@ -13,8 +13,7 @@ const nameOf = (token: unknown): string => (typeof token === 'function' ? token.
 
 /** One application's services. tsyringe constructs them; this adds boot-time checks and the request lifetime. */
 export class Container {
-  readonly #injector = createInjector();
-  readonly #construct = this.#injector.resolve.bind(this.#injector);
+  readonly #injector = new Injector((token, context, optional) => this.#resolve(token, context, optional));
   readonly #checked = new Map<unknown, Lifetime>();
   readonly #values = new Map<unknown, unknown>();
   readonly #makers = new Map<unknown, Maker | undefined>();
@@ -25,19 +24,6 @@ export class Container {
     (token) => this.#dependencies(token, []),
     () => this.#forgetPlans(),
   );
-  #innerFailure: unknown;
-
-  /** @internal */
-  constructor() {
-    // tsyringe calls `resolve` for each dependency, so lifetimes hold at every depth.
-    this.#injector.resolve = (token, context, optional) => {
-      try {
-        return this.#resolve(token, context, optional);
-      } catch (error) {
-        throw (this.#innerFailure = error);
-      }
-    };
-  }
 
   /** Makes an instance with its dependencies, or returns the shared one. */
   make<T>(token: Token<T>): T {
@@ -48,14 +34,14 @@ export class Container {
   /** Answers a token with a class, which keeps its own lifetime. */
   bind<T>(token: Token<T>, implementation: Class<T>): void {
     if (token === implementation) return;
-    this.#injector.register(asInjectionToken(token), { useToken: asInjectionToken(implementation) });
+    this.#injector.register(token, { useToken: implementation });
     this.#values.delete(token);
     this.#forgetPlans();
   }
 
   /** Answers a token with a value. */
   instance<T>(token: Token<T>, value: T): void {
-    this.#injector.register(asInjectionToken(token), { useFactory: () => value });
+    this.#injector.register(token, { useFactory: () => value });
     this.#values.set(token, value);
     this.#forgetPlans();
   }
@@ -90,9 +76,7 @@ export class Container {
   /** @internal */
   async close(): Promise<void> {
     const failures: unknown[] = [];
-    this.onClose(() =>
-      Promise.all([...this.#injector.disposables].map((each) => (each as { dispose(): unknown }).dispose())),
-    );
+    this.onClose(() => this.#injector.dispose());
     for (let closer = this.#closers.pop(); closer; closer = this.#closers.pop()) {
       try {
         await closer();
@@ -121,11 +105,10 @@ export class Container {
       let instance: unknown;
       return () => (instance ??= this.#resolve(token));
     }
-    const registration = this.#injector.getRegistration(token);
-    if (registration) {
-      const { provider, options } = registration;
-      const isAlias = provider.useToken && lifetime === 'transient' && options.lifecycle === Lifecycle.Transient;
-      return isAlias ? this.#makerOf(provider.useToken) : undefined;
+    const binding = this.#injector.bindingOf(token);
+    if (binding) {
+      const isAlias = binding.useToken && lifetime === 'transient' && binding.lifetime === 'transient';
+      return isAlias ? this.#makerOf(binding.useToken) : undefined;
     }
     if (typeof token !== 'function') return undefined;
     const makers = dependenciesOf(token as Class).map((each) => (each.special ? undefined : this.#makerOf(each.token)));
@@ -138,23 +121,8 @@ export class Container {
     if (this.#swaps.values.has(token)) return this.#swaps.values.get(token);
     if (optional && this.#isUnbound(token)) return undefined;
     const lifetime = this.#checked.get(token) ?? this.#check(token, []);
-    const build = (): unknown => this.#build(token, context, lifetime);
+    const build = (): unknown => this.#injector.construct(token, context, lifetime === 'singleton');
     return lifetime === 'request' ? oncePerRequest(token, build) : build();
-  }
-
-  #build(token: unknown, context: unknown, lifetime: Lifetime): unknown {
-    const { disposables } = this.#injector;
-    try {
-      const known = disposables.size;
-      const instance = this.#construct(token, context);
-      // tsyringe keeps everything that has a dispose() for ever, which would leak with each request.
-      if (lifetime !== 'singleton' && disposables.size > known && instance?.constructor === token)
-        disposables.delete(instance);
-      return instance;
-    } catch (error) {
-      // tsyringe flattens a dependency's error into text, which would turn abort(401) into a 500.
-      throw messageOf(error).startsWith('Cannot inject the dependency') ? this.#innerFailure : error;
-    }
   }
 
   #check(token: unknown, path: readonly Dependency[]): Lifetime {
@@ -194,34 +162,26 @@ export class Container {
     return undefined;
   }
 
-  /** tsyringe's @singleton() registers with the whole process. Registering again here keeps applications apart. */
   #adopt(token: unknown): Lifetime {
     if (isRequestScoped(token)) return 'request';
-    const registration = this.#injector.getRegistration(token);
-    const lifecycle = registration?.options.lifecycle;
-    if (!registration || (lifecycle !== Lifecycle.Singleton && lifecycle !== Lifecycle.ContainerScoped))
-      return 'transient';
-    if (!this.#injector.isRegistered(asInjectionToken(token))) {
-      this.#injector.register(asInjectionToken(token), registration.provider as { useClass: new () => object }, {
-        lifecycle,
-      });
-    }
+    if (this.#injector.bindingOf(token)?.lifetime !== 'singleton') return 'transient';
+    this.#injector.adopt(token);
     this.#swaps.singletons.add(token);
     return 'singleton';
   }
 
   #isUnbound(token: unknown): boolean {
     const needsBinding = typeof token === 'function' ? isAbstract(token) : typeof token !== 'object';
-    return needsBinding && !this.#injector.getRegistration(token) && !this.#swaps.values.has(token);
+    return needsBinding && !this.#injector.bindingOf(token) && !this.#swaps.values.has(token);
   }
 
   #dependencies(token: unknown, path: readonly Dependency[]): Dependency[] {
     if (this.#swaps.values.has(token)) return [];
-    const provider = this.#injector.getRegistration(token)?.provider;
-    if (provider?.useToken) {
-      return [{ token: provider.useToken, optional: false, place: () => ({ origin: undefined }) }];
+    const binding = this.#injector.bindingOf(token);
+    if (binding?.useToken) {
+      return [{ token: binding.useToken, optional: false, place: () => ({ origin: undefined }) }];
     }
-    const target = provider ? provider.useClass : token;
+    const target = binding ? binding.useClass : token;
     if (typeof target === 'function' && !isAbstract(target)) {
       const isSkipped = ({ token: each, optional }: Dependency): boolean => optional && this.#isUnbound(each);
       return dependenciesOf(target as Class).filter((dependency) => !isSkipped(dependency));

@@ -6,7 +6,7 @@ import {
   type ParameterSignature,
   type Place,
 } from '../support/index.js';
-import { makeInjectable } from './tsyringe.js';
+import { injectionIn, makeInjectable } from './tsyringe.js';
 
 export interface Dependency {
   readonly token: unknown;
@@ -80,17 +80,14 @@ export function dependenciesOf(target: Class): Dependency[] {
     );
   }
 
-  // tsyringe writes the tokens of @inject() into the metadata's own array.
   makeInjectable(owner);
   makeInjectable(target);
   return (Reflect.getOwnMetadata('design:paramtypes', owner) as unknown[]).map((type, index) => {
     const declared = member?.parameters[index];
     const parameter = declared ? `"${declared.name}"` : `${index + 1}`;
     const place = (): Place => placeOf(`${owner.name}, parameter ${parameter}`);
-    if (typeof type === 'object' && type !== null && 'token' in type) {
-      const { token, isOptional, multiple } = type as { token: unknown; isOptional?: boolean; multiple?: boolean };
-      return { token, optional: isOptional === true, special: isOptional || multiple || 'transform' in type, place };
-    }
+    const injection = injectionIn(type);
+    if (injection) return { ...injection, place };
     const problem = injectionProblem(type, declared, 'name a token with @inject(token)');
     if (!problem) return { token: type, optional: false, place };
     throw new PhenomineError(

@@ -22,12 +22,11 @@ export class Swaps {
 
     return () => {
       const temporary = [...this.#takeHoldersOf(token).values()];
-      for (const [holder, instance] of originals) injector.getRegistration(holder)!.instance = instance;
+      for (const [holder, instance] of originals) injector.setInstance(holder, instance);
       if (earlier) values.set(token, earlier.value);
       else values.delete(token);
       this.onChange();
-      const disposable = temporary.filter((instance) => injector.disposables.delete(instance));
-      return Promise.all(disposable.map((instance) => (instance as { dispose(): unknown }).dispose()));
+      return injector.dispose(temporary);
     };
   }
 
@@ -35,10 +34,9 @@ export class Swaps {
   #takeHoldersOf(token: unknown): Map<unknown, unknown> {
     const taken = new Map<unknown, unknown>();
     for (const holder of this.singletons) {
-      const registration = this.injector.getRegistration(holder)!;
-      if (registration.instance === undefined || !this.#reaches(holder, token, new Set([token]))) continue;
-      taken.set(holder, registration.instance);
-      registration.instance = undefined;
+      if (this.injector.instanceOf(holder) === undefined || !this.#reaches(holder, token, new Set([token]))) continue;
+      taken.set(holder, this.injector.instanceOf(holder));
+      this.injector.setInstance(holder, undefined);
     }
     return taken;
   }
