@@ -18,6 +18,8 @@ export interface Observation {
 export interface Answer extends Observation {
   readonly method: string;
   readonly url: URL;
+  /** The path of `APP_URL`, which a test may leave out. */
+  readonly basePath: string;
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
   readonly bytes: Buffer;

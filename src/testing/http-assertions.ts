@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { escapeHtml } from '../support/index.js';
+import { escapeHtml, withBasePath } from '../support/index.js';
 import { destinationOf, fail, headerOf, isJson, mediaTypeOf, type Answer } from './answer.js';
 import { ABSENT, difference, isEqual, show } from './comparison.js';
 
@@ -60,7 +60,7 @@ export const HTTP_ASSERTIONS = {
   assertRedirect(answer: Answer, to?: string): void {
     const destination =
       destinationOf(answer) ?? fail(`Expected a redirect, but the status is ${statusText(answer.status)}.`);
-    const expected = to === undefined ? destination : new URL(to, answer.url);
+    const expected = to === undefined ? destination : new URL(withBasePath(answer.basePath, to), answer.url);
     if (destination.href !== expected.href)
       fail(`The redirect leads elsewhere.\n${difference(destination.href, expected.href)}`);
   },

@@ -11,6 +11,7 @@ export function testSettings(root: string, origin: string, given: Variables): Bo
     APP_KEY: `base64:${randomBytes(32).toString('base64')}`,
     APP_PREVIOUS_KEYS: '',
     MAIL_TRANSPORT: 'log',
+    PROXY_PREFIX: 'kept',
     QUEUE_DRIVER: 'sync',
     SESSION_DRIVER: 'cookie',
     THROTTLE_STORE: 'memory',

@@ -3,7 +3,7 @@ import type { Application } from '../application/index.js';
 import { credentialsFor, type Guard, type Identified } from '../auth/index.js';
 import { appSection, settingsOf } from '../config/index.js';
 import { peekSession, plantSession, sessionSection } from '../http/index.js';
-import { messageOf, PhenomineError } from '../support/index.js';
+import { basePathOf, messageOf, PhenomineError, withBasePath } from '../support/index.js';
 import { exceptionsIn } from './answer-report.js';
 import { mediaTypeOf, type Answer, type Observation } from './answer.js';
 import { encodeBody, fieldsOf, type RequestBody } from './request-body.js';
@@ -22,7 +22,8 @@ type Headers = Readonly<Record<string, string>>;
 export class Visitor {
   readonly #jar = new CookieJar(undefined, { rejectPublicSuffixes: false });
   readonly #headers: Record<string, string> = {};
-  readonly #base: string;
+  readonly #origin: string;
+  readonly #basePath: string;
   /** What must be done before the next request goes, and the headers that come of it. */
   #ready: Promise<Headers> = Promise.resolve({});
   /** The page that a browser would be showing. */
@@ -32,12 +33,15 @@ export class Visitor {
     private readonly application: Application,
     private readonly server: TestServer,
   ) {
-    this.#base = settingsOf(application.container, appSection).url || server.origin;
+    const url = settingsOf(application.container, appSection).url || server.origin;
+    this.#origin = new URL(url).origin;
+    this.#basePath = basePathOf(url);
     this.page = this.urlOf('/').href;
   }
 
   urlOf(path: string): URL {
-    return new URL(path.startsWith('/') ? new URL(this.#base).origin + path : path, this.#base);
+    const whole = path.startsWith('/') ? this.#origin + withBasePath(this.#basePath, path) : path;
+    return new URL(whole, `${this.#origin}${this.#basePath}/`);
   }
 
   addHeaders(headers: Readonly<Record<string, string>>): void {
@@ -46,7 +50,9 @@ export class Visitor {
 
   addCookie(name: string, value: string, domain?: string): void {
     const scope = domain ? `; Domain=${domain}` : '';
-    this.#jar.setCookieSync(`${name}=${encodeURIComponent(value)}; Path=/${scope}`, this.#base);
+    // The path that the application gives its own, which would otherwise be a second cookie.
+    const path = (!name.startsWith('__Host-') && this.#basePath) || '/';
+    this.#jar.setCookieSync(`${name}=${encodeURIComponent(value)}; Path=${path}${scope}`, this.urlOf('/').href);
   }
 
   addToSession(values: Readonly<Record<string, unknown>>): void {
@@ -114,7 +120,15 @@ export class Visitor {
     // A request that left the session alone still has the errors of an earlier one.
     const isSaved = written.some((each) => each?.key === settingsOf(container, sessionSection).cookie.name);
     const response = { status: statusCode!, headers, bytes, text: bytes.toString() };
-    return { ...observation, ...response, method, url, session: values, flashedErrors: isSaved ? errors : undefined };
+    return {
+      ...observation,
+      ...response,
+      method,
+      url,
+      basePath: this.#basePath,
+      session: values,
+      flashedErrors: isSaved ? errors : undefined,
+    };
   }
 
   #sessionCookie(url: URL): string | undefined {
