@@ -1,5 +1,5 @@
 import type { Provider } from '@openfeature/server-sdk';
-import { Config, settingError, settingsOf, timeLimit, type Section } from '../config/index.js';
+import { Config, matchWord, settingError, settingsOf, timeLimit, type Section } from '../config/index.js';
 import { currentContainer, type Container } from '../container/index.js';
 import type { Request } from '../http/index.js';
 import { didYouMean, isPlainObject, Mistakes } from '../support/index.js';
@@ -43,6 +43,7 @@ const flagsSection: Section<FlagSettings> = {
     providers: {},
     timeout: env('FLAGS_TIMEOUT', 1000),
   }),
+  normalize: { driver: (name, { providers }) => matchWord(name, ['config', ...Object.keys(providers)]) },
   rules: {
     timeout: timeLimit(1000),
   },

@@ -13,6 +13,7 @@ export async function openFeatureDriver(
   { driver, timeout }: FlagSettings,
 ): Promise<FlagDriver> {
   // The SDK's `OpenFeature` is one for the process, and even its domains share hooks, context and shutdown.
+  // It offers no other way to a second one than this constructor, which its types mark private.
   const api = (Reflect.construct(OpenFeatureAPI, []) as OpenFeatureAPI).setLogger(sdkLogger(container));
   const warn = (what: string) => (error: unknown) =>
     loggerOf(container).warn(`The flag provider "${driver}" has not ${what}: ${messageOf(error)}`);
