@@ -1,26 +1,38 @@
 import { inspect, types } from 'node:util';
-import { PhenomineError } from '../support/index.js';
+import { localInstant, PhenomineError } from '../support/index.js';
 
 type Options = Intl.DateTimeFormatOptions & { locale?: string };
 
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
+/** As a database writes a time, which is in UTC. */
+const SQL_TIME = / \d\d:\d\d:/;
 const FORMATS_KEPT = 200;
 
+export interface TimeSettings {
+  readonly timezone: string;
+  /** Whether a time without an offset, as a form sends it, is one of that zone. */
+  readonly localTimes: boolean;
+}
+
 /** `date`, `date('long')`, `date('long', 'short')` with the time, or `date(month='long', locale='fr')`. */
-export function dateFilter(timeZone: string): (value: unknown, ...args: (string | Options)[]) => string {
+export function dateFilter(settings: TimeSettings): (value: unknown, ...args: (string | Options)[]) => string {
   // Making a format takes far longer than using one.
   const formats = new Map<string, Intl.DateTimeFormat>();
 
   return (value, ...args) => {
     if (value === null || value === undefined || value === '') return '';
-    const { instant, wholeDay } = readDate(value);
+    const { instant, asWritten } = readDate(value, settings);
     const [dateStyle, timeStyle] = args.filter((arg) => typeof arg === 'string');
-    const { locale = 'en', timeZone: zone = timeZone, ...fields } = args.find((arg) => typeof arg === 'object') ?? {};
+    const {
+      locale = 'en',
+      timeZone: zone = settings.timezone,
+      ...fields
+    } = args.find((arg) => typeof arg === 'object') ?? {};
     const options = {
       dateStyle: dateStyle ?? (Object.keys(fields).length === 0 ? 'medium' : undefined),
       timeStyle,
       ...fields,
-      timeZone: wholeDay ? 'UTC' : zone,
+      timeZone: asWritten ? 'UTC' : zone,
     } as Intl.DateTimeFormatOptions;
 
     const key = JSON.stringify([locale, options]);
@@ -33,15 +45,27 @@ export function dateFilter(timeZone: string): (value: unknown, ...args: (string 
   };
 }
 
-export function readDate(value: unknown): { instant: number; wholeDay: boolean } {
+/** `asWritten` is for text that names no instant, and shows the same in every zone: a day, or a time that clocks skip. */
+export function readDate(
+  value: unknown,
+  { timezone, localTimes }: TimeSettings,
+): { instant: number; asWritten: boolean } {
   let instant = types.isDate(value) || typeof value === 'number' ? new Date(value).getTime() : NaN;
-  const [, day, time, offset = 'Z'] = (typeof value === 'string' && ISO.exec(value)) || [];
+  const [, day, time, givenOffset] = (typeof value === 'string' && ISO.exec(value)) || [];
+  const offset = givenOffset ?? 'Z';
   // Date.parse alone would take 30 February for a day in March, and a time without an offset for the server's.
   if (day && new Date(day).toJSON()?.startsWith(day))
     instant = Date.parse(`${day}T${time ?? '00:00'}${offset.length === 3 ? `${offset}:00` : offset}`);
-  if (!Number.isNaN(instant)) return { instant, wholeDay: day !== undefined && time === undefined };
+  if (Number.isNaN(instant)) throw unreadable(value);
+  if (!localTimes || !time || givenOffset || SQL_TIME.test(value as string))
+    return { instant, asWritten: day !== undefined && time === undefined };
+  const local = localInstant(instant, timezone);
+  return { instant: local ?? instant, asWritten: local === undefined };
+}
+
+function unreadable(value: unknown): PhenomineError {
   const shown = inspect(value, { depth: 0, maxStringLength: 60, breakLength: Infinity });
-  throw new PhenomineError('E_VIEW_DATE', `The date filter cannot read ${shown}.`, {
+  return new PhenomineError('E_VIEW_DATE', `The date filter cannot read ${shown}.`, {
     remedy: 'Give it a Date, or ISO text such as 2026-03-14 or 2026-03-14T09:30:00Z.',
   });
 }

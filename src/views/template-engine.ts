@@ -1,4 +1,5 @@
 import type { CompiledCache } from '../support/index.js';
+import type { TimeSettings } from './date-filter.js';
 import type { ViewFile, ViewFolder } from './view-folder.js';
 
 /** One template language. Rendering is synchronous, and every error names its template and line. */
@@ -39,5 +40,5 @@ export interface EngineSetup {
   readonly output: Output;
   /** The application's root, whose packages come first. */
   readonly root: string;
-  readonly timezone: string;
+  readonly times: TimeSettings;
 }

@@ -27,18 +27,19 @@ export class Views {
   /** @internal */
   constructor(container: Container) {
     const paths = container.make(AppPaths);
-    const { templateDriver, timezone } = settingsOf(container, appSection);
+    const { templateDriver, timezone, localTimes } = settingsOf(container, appSection);
+    const times = { timezone, localTimes };
     if (templateDriver === 'liquid') findLiquid(paths.root);
     this.#cache = new CompiledCache(paths.generated('views'));
     this.#reloads = !isProduction(container);
-    const setup = { cache: this.#cache, additions: this.#additions, root: paths.root, timezone };
+    const setup = { cache: this.#cache, additions: this.#additions, root: paths.root, times };
     const languages = new Set([LANGUAGES[templateDriver as keyof typeof LANGUAGES], ...Object.values(LANGUAGES)]);
     this.#drivers = [...languages].map(({ extension, Engine }) => {
       const others = (): ViewFolder[] =>
         this.#drivers.flatMap(({ folder }) => (folder.extension === extension ? [] : folder));
       return new TemplateDriver(Engine, { ...setup, folder: new ViewFolder(paths, extension, others) });
     });
-    this.filter('date', dateFilter(timezone));
+    this.filter('date', dateFilter(times));
   }
 
   /** @internal That of the configured language, with its dot. */

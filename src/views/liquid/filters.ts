@@ -1,6 +1,6 @@
 import type { Liquid } from 'liquidjs';
 import { PhenomineError } from '../../support/index.js';
-import { readDate } from '../date-filter.js';
+import { readDate, type TimeSettings } from '../date-filter.js';
 import { settled, settledWithin } from '../promises.js';
 import type { EngineSetup } from '../template-engine.js';
 import { unknownFilter } from '../template-error.js';
@@ -19,14 +19,14 @@ type Callable = (this: unknown, ...args: unknown[]) => unknown;
 export function createFilters(
   liquid: LiquidJs,
   markup: Markup,
-  { additions, timezone }: EngineSetup,
+  { additions, times }: EngineSetup,
 ): (name: string) => Filters[string] {
   const replaced = { ...markup.filters, ...characterFilters(liquid) };
   const builtIn = new Map(Object.entries({ ...liquid.filters, ...replaced }) as [string, Callable][]);
 
   function apply(call: FilterImpl, name: string, args: unknown[]): unknown {
     if (name === 'date' && String(liquid.toValue(args[1])).includes('%'))
-      return builtIn.get(name)!.apply(call, strftimeArguments(args.map(liquid.toValue), timezone));
+      return builtIn.get(name)!.apply(call, strftimeArguments(args.map(liquid.toValue), times));
     const added = additions.filters.get(name) as Callable | undefined;
     const stock = added ? undefined : builtIn.get(name);
     if (stock) {
@@ -67,8 +67,8 @@ function plainArguments({ toValue }: LiquidJs, { token }: FilterImpl, [input, ..
 }
 
 /** Liquid alone would show the server's zone, read ISO text in it, and move a bare day to the one before. */
-function strftimeArguments([value, format, zone]: unknown[], timezone: string): unknown[] {
-  if (typeof value !== 'string' || !/^\d{4}-/.test(value)) return [value, format, zone ?? timezone];
-  const { instant, wholeDay } = readDate(value);
-  return [new Date(instant), format, wholeDay ? 0 : (zone ?? timezone)];
+function strftimeArguments([value, format, zone]: unknown[], times: TimeSettings): unknown[] {
+  if (typeof value !== 'string' || !/^\d{4}-/.test(value)) return [value, format, zone ?? times.timezone];
+  const { instant, asWritten } = readDate(value, times);
+  return [new Date(instant), format, asWritten ? 0 : (zone ?? times.timezone)];
 }
