@@ -3,7 +3,7 @@ import { realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import type { AppPaths } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
-import { fileStats, sendFile } from '../response/file-sender.js';
+import { openFile, sendFile } from '../response/file-sender.js';
 
 /** The files under `public/`. Dotfiles, and links that lead outside it, are never served. */
 export class PublicFiles {
@@ -33,14 +33,23 @@ export class PublicFiles {
 
     for (const folder of this.#folders) {
       for (const path of [join(folder, ...segments), join(folder, ...segments, 'index.html')]) {
-        const stats = await fileStats(path);
-        if (!stats || !(await realpath(path)).startsWith((await realpath(folder)) + sep)) continue;
+        const file = (await isInside(folder, path)) && (await openFile(ctx, path));
+        if (!file) continue;
         if (!ctx.response.get('Cache-Control')) ctx.set('Cache-Control', 'no-cache');
         ctx.status = 200;
-        sendFile(ctx, path, stats);
+        sendFile(ctx, file);
         return true;
       }
     }
+    return false;
+  }
+}
+
+async function isInside(folder: string, path: string): Promise<boolean> {
+  try {
+    return (await realpath(path)).startsWith((await realpath(folder)) + sep);
+  } catch {
+    // There is no such file.
     return false;
   }
 }

@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { finished, type Duplex, type Readable } from 'node:stream';
 import type { Context } from '../http-scope.js';
+import { whenClosed } from './response-close.js';
 
 const STREAMS = Symbol('streams');
 type Holder = Context & { [STREAMS]?: BodyStreams };
@@ -14,7 +15,6 @@ export class BodyStreams {
   /** The body, after the earlier bodies that it replaced and that may be piped into it. */
   #bodies: Readable[] = [];
   #isOver = false;
-  /** Resolves when the response has gone, or its client has. */
   readonly over: Promise<void>;
 
   private constructor(private readonly ctx: Context) {
@@ -105,13 +105,4 @@ function failOnBadChunk(stream: Duplex): void {
 function comesOfClosing(error: unknown): boolean {
   const { code, name } = error as NodeJS.ErrnoException;
   return code === 'ERR_STREAM_PREMATURE_CLOSE' || name === 'AbortError';
-}
-
-function whenClosed({ req, res }: Context): Promise<void> {
-  return new Promise((resolve) => {
-    if (res.closed || req.socket.destroyed) return resolve();
-    res.once('close', resolve);
-    // A response that waits behind another on its connection is not told when that closes.
-    if (!res.socket) req.once('close', () => req.socket.destroyed && resolve());
-  });
 }

@@ -3,7 +3,7 @@ import { currentContainer } from '../../container/index.js';
 import { AppPaths } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
-import { fileStats, sendFile } from './file-sender.js';
+import { openFile, sendFile } from './file-sender.js';
 
 export function nameDownload(ctx: Context, name: string | undefined): void {
   // No file's name can hold a slash, and Koa would drop all that comes before one.
@@ -15,8 +15,10 @@ export function nameDownload(ctx: Context, name: string | undefined): void {
  * the response's own status and headers, since conditions and ranges depend on those.
  */
 export async function findAppFile(ctx: Context, path: string): Promise<() => void> {
-  const file = resolve(currentContainer().make(AppPaths).root, path);
-  const stats = await fileStats(file);
-  if (!stats) throw new HttpError(404);
-  return () => sendFile(ctx, file, stats);
+  const file = await openFile(ctx, resolve(currentContainer().make(AppPaths).root, path));
+  if (!file) throw new HttpError(404);
+  // These would be of an earlier answer, which middleware is replacing.
+  if (ctx.body !== undefined) for (const name of ['ETag', 'Last-Modified', 'Content-Range']) ctx.remove(name);
+  ctx.status = 200;
+  return () => sendFile(ctx, file);
 }

@@ -1,24 +1,39 @@
-import { createReadStream, type Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import type { Stats } from 'node:fs';
+import { open, stat, type FileHandle } from 'node:fs/promises';
 import { extname } from 'node:path';
 import parseRange from 'range-parser';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
-import { hasExplicitStatus } from '../koa-internals.js';
 import { applyConditions, mayResume } from './conditions.js';
+import { whenClosed } from './response-close.js';
 
-/** Nothing unless the path is a regular file. */
-export async function fileStats(file: string): Promise<Stats | undefined> {
-  const stats = await stat(file).catch(() => undefined);
-  return stats?.isFile() ? stats : undefined;
+/** The stats and the bytes come from one descriptor, so they agree even if the file is replaced meanwhile. */
+interface OpenFile {
+  readonly path: string;
+  readonly handle: FileHandle;
+  readonly stats: Stats;
+}
+
+/** Opens a file for as long as the response lasts. Nothing unless the path is a regular file. */
+export async function openFile(ctx: Context, path: string): Promise<OpenFile | undefined> {
+  // First, because opening a named pipe would wait for a writer.
+  if (!(await stat(path).catch(() => undefined))?.isFile()) return undefined;
+  const handle = await open(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw error;
+  });
+  if (!handle) return undefined;
+  const stats = handle.stat();
+  whenClosed(ctx)
+    .then(() => handle.close())
+    .catch((error: unknown) => ctx.app.emit('error', error, ctx));
+  return { path, handle, stats: await stats };
 }
 
 /**
- * Answers with a file, honouring conditional and range requests. A status, type or validator that the response has
+ * Answers with a file, honouring conditional and range requests. A type or validator that the response has
  * already is kept. The body is a stream that middleware can wrap.
  */
-export function sendFile(ctx: Context, file: string, { size, mtime }: Stats): void {
-  if (!hasExplicitStatus(ctx.response)) ctx.status = 200;
+export function sendFile(ctx: Context, { path, handle, stats: { size, mtime } }: OpenFile): void {
   const defaults = {
     ETag: `"${size.toString(36)}-${mtime.getTime().toString(36)}"`,
     // A date in the future would hide the changes made until then.
@@ -34,9 +49,10 @@ export function sendFile(ctx: Context, file: string, { size, mtime }: Stats): vo
     ctx.status = 206;
     ctx.set('Content-Range', `bytes ${range.start}-${range.end}/${size}`);
   }
-  if (!ctx.type) ctx.type = extname(file);
+  if (!ctx.type) ctx.type = extname(path);
   const { start, end } = range ?? { start: 0, end: size - 1 };
-  ctx.body = size === 0 ? Buffer.alloc(0) : createReadStream(file, { start, end });
+  // The descriptor is closed already if the client has left.
+  ctx.body = size === 0 || handle.fd === -1 ? Buffer.alloc(0) : handle.createReadStream({ start, end });
   ctx.length = end - start + 1;
 }
 

@@ -4,7 +4,6 @@ import { currentContainer, currentScope, neverInject } from '../../container/ind
 import { captureOrigin, PhenomineError } from '../../support/index.js';
 import { disarmPromises, viewsOf } from '../../views/index.js';
 import { HttpScope, type Context } from '../http-scope.js';
-import { hasExplicitStatus } from '../koa-internals.js';
 import { BodyStreams } from './body-streams.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
 import { setCookie, type CookieOptions } from './cookie.js';
@@ -114,8 +113,7 @@ export class Response {
   applyTo(ctx: Context): void | Promise<void> {
     if (!this.#content) ctx.body = null;
     const finish = (lastStep?: void | (() => void)): void => {
-      const status = this.#status;
-      if (status !== undefined && (status !== ctx.status || !hasExplicitStatus(ctx.response))) ctx.status = status;
+      if (this.#status !== undefined && this.#status !== ctx.status) ctx.status = this.#status;
       for (const change of this.#changes) change(ctx);
       lastStep?.();
     };

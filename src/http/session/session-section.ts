@@ -1,4 +1,4 @@
-import { oneOf, type Overrides, type Section } from '../../config/index.js';
+import { matchWord, oneOf, type Overrides, type Section } from '../../config/index.js';
 
 export interface SessionSettings {
   driver: 'cookie' | 'database' | 'redis';
@@ -32,6 +32,7 @@ export const sessionSection: Section<SessionSettings> = {
     table: 'phenomine_sessions',
     secretFields: [],
   }),
+  normalize: { cookie: (cookie) => ({ ...cookie, sameSite: matchWord(cookie.sameSite, ['lax', 'strict', 'none']) }) },
   rules: {
     driver: oneOf('cookie', 'database', 'redis'),
     lifetime: (lifetime) =>

@@ -146,3 +146,13 @@ test('an empty file is sent whole, and no file was modified in the future', asyn
   const { headers } = await site.get('/future.txt');
   expect(Date.parse(headers['last-modified'])).toBeLessThanOrEqual(Date.now());
 });
+
+test('a file with which middleware replaces an answer has its own status and validators', async () => {
+  const replace = async (_, next) => {
+    await next();
+    return response().file('a.txt');
+  };
+  const { answer } = await serveActions({ global: [replace], files: { 'a.txt': BODY } });
+  const got = await answer(() => validated(response().plain('Gone', 404)), { 'if-none-match': '"v,1"' });
+  expect([got.status, got.text]).toEqual([200, BODY]);
+});
