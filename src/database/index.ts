@@ -6,6 +6,7 @@ export {
   defineDatabase,
   ForeignKeyViolationError,
   QueryError,
+  StatementTimeoutError,
   UniqueViolationError,
 } from './connection/index.js';
 export { DB, TransactionContext, type Database } from './facade/index.js';

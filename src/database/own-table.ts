@@ -1,6 +1,14 @@
 import type { Container } from '../container/index.js';
 import { messageOf, PhenomineError } from '../support/index.js';
-import { connectionsOf, QueryError, type Connection, type Connections, type Session } from './connection/index.js';
+import {
+  connectionsOf,
+  QueryError,
+  SharedRead,
+  StatementTimeoutError,
+  type Connection,
+  type Connections,
+  type Session,
+} from './connection/index.js';
 import { QueryBuilder } from './query/index.js';
 import { SchemaBuilder, type Blueprint } from './schema/index.js';
 
@@ -18,6 +26,9 @@ interface Layout<Row> {
 
 type Work<Row extends object, T> = (rows: QueryBuilder<Row>) => Promise<T>;
 
+const mayLackTable = (error: unknown): boolean =>
+  error instanceof QueryError && !(error instanceof StatementTimeoutError);
+
 /**
  * A table of the framework's, created when it is first needed. Unless asked to join the application's transactions, it
  * uses a pool of its own: transactions that each waited for a second handle could use up a shared one.
@@ -27,7 +38,9 @@ export class OwnTable<Row extends object> {
   readonly #shared: Connection;
   readonly #connection: Connection;
   readonly #seenBy = new WeakSet<Session>();
-  #ready: Promise<boolean> | undefined;
+  readonly #preparing = new SharedRead();
+  /** Set while the table is known to be there. */
+  #ready: { readonly wasMissing: boolean } | undefined;
 
   constructor(
     container: Container,
@@ -36,9 +49,12 @@ export class OwnTable<Row extends object> {
     const connections = (this.#connections = connectionsOf(container));
     const shared = (this.#shared = connections.apart(() => connections.get(layout.connection, () => undefined)));
     const { driver, transactions } = shared.dialect;
+    const setUp = layout.locksRows ? transactions.withoutGapLocks : undefined;
     // A second pool would be a second database.
     const isInMemory = transactions.oneWriter && driver.poolSize(shared.target) === 1;
-    this.#connection = isInMemory ? shared : shared.openedBy(() => this.#open());
+    this.#connection = isInMemory
+      ? shared
+      : shared.openedBy((target, options) => driver.open(target, { ...options, setUp }));
     if (!isInMemory) container.onClose(() => this.#connection.close());
   }
 
@@ -50,15 +66,14 @@ export class OwnTable<Row extends object> {
   run<T>(statement: Work<Row, T>): Promise<T> {
     const attempt = (): Promise<T> => statement(new QueryBuilder(this.#connection, this.layout.name));
     return this.#connections.apart(async () => {
-      const ready = this.#prepare();
-      await ready;
+      const ready = this.#ready ?? (await this.#prepare());
       try {
         return await attempt();
       } catch (error) {
-        if (!(error instanceof QueryError)) throw error;
+        if (!mayLackTable(error)) throw error;
         // Restoring a backup may have taken the table away.
         if (this.#ready === ready) this.#ready = undefined;
-        if (await this.#prepare()) return attempt();
+        if ((await this.#prepare()).wasMissing) return attempt();
         throw error;
       }
     });
@@ -68,11 +83,11 @@ export class OwnTable<Row extends object> {
   runIfPresent<T>(statement: Work<Row, T>): Promise<T | undefined> {
     return this.#connections.apart(async () => {
       if (!this.#ready && !(await this.#isPresent(this.#connection))) return undefined;
-      this.#ready ??= Promise.resolve(false);
+      this.#ready ??= { wasMissing: false };
       try {
         return await statement(new QueryBuilder(this.#connection, this.layout.name));
       } catch (error) {
-        if (!(error instanceof QueryError) || (await this.#isPresent(this.#connection))) throw error;
+        if (!mayLackTable(error) || (await this.#isPresent(this.#connection))) throw error;
         return (this.#ready = undefined);
       }
     });
@@ -100,24 +115,12 @@ export class OwnTable<Row extends object> {
     return statement(new QueryBuilder(shared, this.layout.name));
   }
 
-  async #open(): Promise<unknown> {
-    const { driver, transactions } = this.#shared.dialect;
-    const handle = await driver.open(this.#shared.target);
-    const sql = this.layout.locksRows && transactions.withoutGapLocks;
-    try {
-      if (sql) await driver.execute(handle, { sql });
-      return handle;
-    } catch (error) {
-      await driver.close(handle);
-      throw error;
-    }
-  }
-
-  #prepare(): Promise<boolean> {
-    return (this.#ready ??= this.#createIfMissing(this.#connection).catch((error: unknown) => {
-      this.#ready = undefined;
-      throw error;
-    }));
+  async #prepare(): Promise<{ readonly wasMissing: boolean }> {
+    const reading = this.#preparing.wait();
+    if (reading) await reading;
+    const check = async (): Promise<{ readonly wasMissing: boolean }> =>
+      (this.#ready = { wasMissing: await this.#createIfMissing(this.#connection) });
+    return this.#ready ?? this.#preparing.run(check);
   }
 
   get #subject(): string {

@@ -5,6 +5,7 @@ export {
   defineDatabase,
   ForeignKeyViolationError,
   QueryError,
+  StatementTimeoutError,
   TransactionContext,
   UniqueViolationError,
   type Database,

@@ -1,4 +1,5 @@
 import type { Statement, TableColumn } from '../dialects/index.js';
+import { SharedRead } from './shared-read.js';
 
 /** How long a change that another process makes to a table can go unnoticed. */
 const FRESH_MS = 5000;
@@ -8,7 +9,7 @@ const TURNING_POINT = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
 /** The columns of the tables that queries have named. A schema change made through the connection empties it. */
 export class Catalogue {
   #tables = new Map<string, { readonly columns: readonly TableColumn[]; readonly readAt: number }>();
-  readonly #reading = new Map<string, Promise<unknown>>();
+  readonly #reading = new Map<string, SharedRead>();
   /** Handles whose schema changes a commit has yet to show to others, or a rollback may yet undo. */
   readonly #changing = new WeakSet<object>();
 
@@ -20,16 +21,18 @@ export class Catalogue {
     return entry && performance.now() - entry.readAt < maxAge ? entry.columns : undefined;
   }
 
-  /** The end of a shared reading of this table, if one is under way. Its failure is for its own caller to report. */
+  /** Waits for a shared reading of this table, if one is under way and not stuck. Its failure is its own caller's. */
   reading(table: string): Promise<unknown> | undefined {
-    return this.#reading.get(table)?.catch(() => {});
+    return this.#reading.get(table)?.wait();
   }
 
   learn(table: string, read: () => Promise<TableColumn[]>, shared: boolean): Promise<readonly TableColumn[]> {
     if (!shared) return this.#learn(table, read);
-    const reading = this.#learn(table, read).finally(() => this.#reading.delete(table));
+    const reading = this.#reading.get(table) ?? new SharedRead();
     this.#reading.set(table, reading);
-    return reading;
+    return reading.run(() =>
+      this.#learn(table, read).finally(() => this.#reading.get(table) === reading && this.#reading.delete(table)),
+    );
   }
 
   async #learn(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {

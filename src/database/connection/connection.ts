@@ -2,11 +2,20 @@ import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Knex } from 'knex';
 import { currentScope } from '../../container/index.js';
 import { PhenomineError } from '../../support/index.js';
-import type { Dialect, Executor, Result, Row, Statement, Target } from '../dialects/index.js';
+import {
+  routedKnex,
+  type Dialect,
+  type DriverDialect,
+  type Executor,
+  type Result,
+  type Row,
+  type Statement,
+  type Target,
+} from '../dialects/index.js';
 import { changesRows } from '../statement-kinds.js';
 import { Catalogue } from './catalogue.js';
 import type { Context, Tap } from './context.js';
-import { closedFailure, DeadlockError, statementFailure } from './errors.js';
+import { closedFailure, DeadlockError, nestedKnexFailure } from './errors.js';
 import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
 import { runAfterCommit, Session } from './session.js';
@@ -14,17 +23,20 @@ import { runAfterCommit, Session } from './session.js';
 /** What a connection shares with the views of it that are pinned to a transaction. */
 interface Shared {
   pool: Pool | undefined;
+  knex: Knex | undefined;
   closed: boolean;
   /** By handle, the failure that spoilt its transaction. */
   readonly fatal: WeakMap<object, PhenomineError>;
   readonly catalogue: Catalogue;
   readonly streams: Set<OpenStream>;
-  /** Also shared with the connections that `openedBy` makes. */
+  /** These two are also shared with the connections that `openedBy` makes. */
+  readonly cutoff: AbortSignal;
   readonly tap: { listener?: Tap | undefined };
 }
 
-function newShared(tap: Shared['tap'] = {}): Shared {
-  return { pool: undefined, closed: false, fatal: new WeakMap(), catalogue: new Catalogue(), streams: new Set(), tap };
+export function newShared(cutoff: AbortSignal, tap: Shared['tap'] = {}): Shared {
+  const [fatal, catalogue, streams] = [new WeakMap(), new Catalogue(), new Set<OpenStream>()];
+  return { pool: undefined, knex: undefined, closed: false, fatal, catalogue, streams, cutoff, tap };
 }
 
 /** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
@@ -33,7 +45,7 @@ export class Connection implements Executor {
     readonly target: Target,
     readonly dialect: Dialect,
     private readonly context: AsyncLocalStorage<Context>,
-    private readonly shared: Shared = newShared(),
+    private readonly shared: Shared,
     private readonly pinned?: Session,
   ) {}
 
@@ -46,7 +58,8 @@ export class Connection implements Executor {
   }
 
   get knex(): Knex {
-    return this.#openPool().knex;
+    const pool = this.#openPool();
+    return (this.shared.knex ??= this.pinnedTo(undefined).#makeKnex(pool));
   }
 
   get intercepted(): boolean {
@@ -81,9 +94,9 @@ export class Connection implements Executor {
   }
 
   /** A connection of this name with a pool of its own, whose handles `open` makes. The caller closes it. */
-  openedBy(open: () => Promise<unknown>): Connection {
+  openedBy(open: DriverDialect['open']): Connection {
     const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
-    return new Connection(this.target, dialect, this.context, newShared(this.shared.tap));
+    return new Connection(this.target, dialect, this.context, newShared(this.shared.cutoff, this.shared.tap));
   }
 
   async execute(statement: Statement): Promise<Result> {
@@ -99,19 +112,10 @@ export class Connection implements Executor {
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     const session = this.current;
     const lease = await this.#lease();
-    this.#tell(statement);
-    const batches = this.dialect.driver.stream(lease.handle, statement)[Symbol.asyncIterator]();
-    const stream = new OpenStream(batches, {
-      fail: (error) => {
-        throw this.#failure(lease.handle, statement, error);
-      },
-      release: () => {
-        this.shared.streams.delete(stream);
-        session?.streamEnded();
-        lease.release();
-      },
+    const stream = this.#openStream(lease.handle, statement, () => {
+      session?.streamEnded();
+      lease.release();
     });
-    this.shared.streams.add(stream);
     session?.streamBegan(stream);
     yield* stream.read();
   }
@@ -192,16 +196,14 @@ export class Connection implements Executor {
   async close(): Promise<void> {
     this.shared.closed = true;
     for (const stream of this.shared.streams) stream.cutOff();
-    await this.shared.pool?.knex.destroy();
+    await this.shared.pool?.close();
   }
 
   /** Every statement passes through here, those of `DB.knex()` included. */
   #send(handle: unknown, statement: Statement): Promise<Result> {
     const { driver, transactions } = this.dialect;
     const send = (sent: Statement = statement): Promise<Result> =>
-      this.catalogue.observe(handle, sent, driver.execute(handle, sent)).catch((error: unknown) => {
-        throw this.#failure(handle, sent, error);
-      });
+      this.#answer(handle, sent, this.catalogue.observe(handle, sent, driver.execute(handle, sent)));
     this.#tell(statement);
     const intercept = this.context.getStore()?.intercept;
     return intercept ? intercept(statement, this, send, transactions.state(handle) !== 'none') : send();
@@ -212,10 +214,25 @@ export class Connection implements Executor {
     if (listener && !this.context.getStore()?.untapped) listener(sql);
   }
 
-  #failure(handle: unknown, { sql }: Statement, cause: unknown): PhenomineError {
-    const failure = statementFailure(this.target, this.dialect, sql, cause);
-    if (this.dialect.transactions.state(handle) !== 'open') this.shared.fatal.set(handle as object, failure);
-    return failure;
+  /** Every wait for the database passes through here. */
+  #answer<T>(handle: unknown, statement: Statement, answer: Promise<T>): Promise<T> {
+    return this.shared.pool!.watchdog.watch(handle, statement, answer, (failure) => {
+      if (this.dialect.transactions.state(handle) !== 'open') this.shared.fatal.set(handle as object, failure);
+      throw failure;
+    });
+  }
+
+  #openStream(handle: unknown, statement: Statement, release?: () => void): OpenStream {
+    this.#tell(statement);
+    const stream = new OpenStream(this.dialect.driver.stream(handle, statement)[Symbol.asyncIterator](), {
+      watch: (step) => this.#answer(handle, statement, step),
+      release: () => {
+        this.shared.streams.delete(stream);
+        release?.();
+      },
+    });
+    this.shared.streams.add(stream);
+    return stream;
   }
 
   /** Takes its place in the queue before it first yields, which is what keeps calls in their written order. */
@@ -245,6 +262,8 @@ export class Connection implements Executor {
     try {
       return await this.context.run(this.#joining(session), () => session.untilTimeOut(async () => await work()));
     } finally {
+      // It would keep the transaction's locks for as long as it ran.
+      if (session.abandoned) void this.shared.pool!.watchdog.cancel(session.handle, 'abandoned');
       // A failure that nobody awaited replaces the one from `work`, which is usually its consequence.
       await session.end();
     }
@@ -256,7 +275,8 @@ export class Connection implements Executor {
       for (const sql of statements) await this.#send(handle, { sql });
       this.shared.fatal.delete(handle as object);
     } catch {
-      this.shared.pool?.discard(handle);
+      // An outer transaction must not commit what was to be undone.
+      this.dialect.driver.destroy(handle);
     }
   }
 
@@ -292,12 +312,23 @@ export class Connection implements Executor {
 
   #openPool(): Pool {
     if (this.shared.closed) throw closedFailure(this.target);
-    if (this.shared.pool) return this.shared.pool;
-    const unpinned = this.pinnedTo(undefined);
-    return (this.shared.pool = new Pool(this.target, this.dialect, {
-      lease: () => unpinned.#lease(),
-      send: (handle, statement) => unpinned.#send(handle, statement),
-      inSession: () => unpinned.current !== undefined,
-    }));
+    return (this.shared.pool ??= new Pool(this.target, this.dialect, this.shared.cutoff));
+  }
+
+  #makeKnex(pool: Pool): Knex {
+    return routedKnex(this.target, this.dialect.driver, {
+      pool: pool.handles,
+      open: () => pool.open(),
+      lease: () => this.#lease(),
+      send: (handle, statement) => this.#send(handle, statement),
+      stream: (handle, statement) => this.#openStream(handle, statement).read(),
+      cancel: (handle) => pool.watchdog.cancel(handle, 'abandoned'),
+      discard: (handle) => pool.discard(handle),
+      close: () => pool.close(),
+      beforeTransaction: () => {
+        // Its COMMIT would end the surrounding transaction too.
+        if (this.current) throw nestedKnexFailure();
+      },
+    });
   }
 }

@@ -1,8 +1,15 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentContainer, type Container } from '../../container/index.js';
-import { AppPaths, captureOrigin, loadOptionalPackage, PhenomineError, type Origin } from '../../support/index.js';
+import {
+  AppPaths,
+  captureOrigin,
+  loadOptionalPackage,
+  PhenomineError,
+  ShutdownCutoff,
+  type Origin,
+} from '../../support/index.js';
 import { DIALECTS, type Target } from '../dialects/index.js';
-import { Connection } from './connection.js';
+import { Connection, newShared } from './connection.js';
 import type { Context, Interceptor, Tap } from './context.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
 import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
@@ -15,15 +22,16 @@ export class Connections {
   readonly #manual = new Set<ManualControl>();
   readonly #settings: DatabaseSettings;
   readonly #root: string;
+  readonly #cutoff: AbortSignal;
   #diversion: ((name: string) => Target['settings']) | undefined;
   #tap: Tap | undefined;
 
   constructor(container: Container) {
     this.#settings = databaseSettings(container);
     this.#root = container.make(AppPaths).root;
+    this.#cutoff = container.service(ShutdownCutoff, () => new ShutdownCutoff()).signal;
     container.onClose(async () => {
-      await this.abandonTransactions();
-      await Promise.all([...this.#made.values()].map((connection) => connection.close()));
+      await Promise.all([this.abandonTransactions(), ...[...this.#made.values()].map((made) => made.close())]);
       this.#context.disable();
     });
   }
@@ -140,6 +148,7 @@ export class Connections {
       { name, settings: diversion?.(name) ?? { ...settings }, root, library },
       confined ? { ...dialect, driver: confined } : dialect,
       this.#context,
+      newShared(this.#cutoff),
     );
   }
 }

@@ -1,4 +1,4 @@
-import { Config, Environment, mergeSettings, settingError } from '../../config/index.js';
+import { Config, Environment, matchWord, mergeSettings, settingError, timeLimit } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import { captureOrigin, didYouMean, isPlainObject, Mistakes } from '../../support/index.js';
 import { DRIVER_DEFAULTS, type ConnectionSettings } from '../dialects/index.js';
@@ -15,6 +15,9 @@ export interface DatabaseSettings {
   readonly connections: ReadonlyMap<string, ConnectionSettings>;
 }
 
+const REQUEST_STATEMENT_TIMEOUT = 30_000;
+const TIME_LIMITS = ['statementTimeout', 'requestStatementTimeout', 'healthCheckInterval'];
+
 /** Types and checks `config/database.ts`. It opens nothing. */
 export function defineDatabase(config: DatabaseConfig): DatabaseConfig {
   // Checked as the file loads, so that a mistake stops the boot and not the first query.
@@ -26,27 +29,30 @@ export function defineDatabase(config: DatabaseConfig): DatabaseConfig {
 export function databaseSettings(container: Container): DatabaseSettings {
   const config = container.make(Config);
   const file = config.fileOf('database');
-  if (file) return parse(config.get('database') as object, file);
+  const forRequests = config.since('0.2') ? REQUEST_STATEMENT_TIMEOUT : 0;
+  if (file) return parse(config.get('database') as object, file, forRequests);
   const environment = container.make(Environment);
   const sqlite = { driver: 'sqlite', database: environment.get('DB_DATABASE') };
-  return parse({ default: environment.get('DB_CONNECTION'), connections: { sqlite } }, file);
+  return parse({ default: environment.get('DB_CONNECTION'), connections: { sqlite } }, file, forRequests);
 }
 
 export function connectionRemedy(name: string, known: readonly string[]): string {
   return didYouMean(name, known) ?? `Add it to config/database.ts, or use one of: ${known.join(', ')}.`;
 }
 
-function parse(values: object, file: string): DatabaseSettings {
+function parse(values: object, file: string, forRequests: number = 0): DatabaseSettings {
   const mistakes = new Mistakes();
   const refuse = (summary: string, key: string, remedy: string): void =>
     mistakes.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
   const top = mergeSettings({ default: '', connections: {} }, values, { file, prefix: 'database.', mistakes });
   mistakes.throwIfAny();
+  top.default = matchWord(top.default, Object.keys(top.connections));
 
   const connections = new Map<string, ConnectionSettings>();
   const drivers = Object.keys(DRIVER_DEFAULTS);
   for (const [name, entry] of Object.entries<unknown>(top.connections)) {
-    const driver = isPlainObject(entry) && typeof entry['driver'] === 'string' ? entry['driver'] : undefined;
+    const driver =
+      isPlainObject(entry) && typeof entry['driver'] === 'string' ? matchWord(entry['driver'], drivers) : undefined;
     if (driver === undefined || !drivers.includes(driver)) {
       const problem = driver === undefined ? 'names no driver' : `has the unknown driver "${driver}"`;
       const remedy = didYouMean(driver ?? '', drivers) ?? `Set "driver" to one of: ${drivers.join(', ')}.`;
@@ -55,13 +61,21 @@ function parse(values: object, file: string): DatabaseSettings {
     }
     const defaults: ConnectionSettings = DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS];
     const prefix = `database.connections.${name}.`;
-    const settings = mergeSettings(defaults, entry as object, { file, prefix, mistakes });
+    const settings = mergeSettings(defaults, { ...(entry as object), driver }, { file, prefix, mistakes });
     if (defaults.database && !settings.database?.trim()) {
       refuse(`"${prefix}database" is empty.`, name, `Give a path, such as ${defaults.database}.`);
     }
     if ('poolSize' in settings && !(Number.isInteger(settings.poolSize) && settings.poolSize! > 0)) {
       refuse(`"${prefix}poolSize" is ${settings.poolSize}.`, 'poolSize', 'Give a whole number, 1 or more.');
     }
+    for (const key of TIME_LIMITS) {
+      const value = Reflect.get(settings, key) as number | undefined;
+      const remedy = value !== undefined && value !== 0 && timeLimit(30_000)(value);
+      if (remedy) refuse(`"${prefix}${key}" is ${value}.`, key, `${remedy} 0 turns it off.`);
+    }
+    const given = entry as ConnectionSettings;
+    // A 0 for all statements is the default, and says nothing about requests.
+    settings.requestStatementTimeout = given.requestStatementTimeout ?? (settings.statementTimeout || forRequests);
     connections.set(name, settings);
   }
 

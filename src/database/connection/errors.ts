@@ -1,5 +1,6 @@
 import { messageOf, PhenomineError, printable, type Place } from '../../support/index.js';
 import type { Dialect, FailureKind, Target } from '../dialects/index.js';
+import { kindOf, mayStopHalfway } from '../statement-kinds.js';
 
 /** The database refused a statement. `cause` is the driver's error. */
 export class QueryError extends PhenomineError {
@@ -37,6 +38,23 @@ export class DeadlockError extends QueryError {
   override name = 'DeadlockError';
 }
 
+/** A statement was given up at its time limit. */
+export class StatementTimeoutError extends QueryError {
+  override name = 'StatementTimeoutError';
+
+  /** @internal */
+  constructor(
+    connection: string,
+    sql: string,
+    cause: unknown,
+    remedy: string,
+    /** False where the statement is known to have saved nothing. Otherwise look before you send it again. */
+    readonly mayHaveTakenEffect: boolean,
+  ) {
+    super(connection, sql, cause, remedy, 'E_STATEMENT_TIMEOUT');
+  }
+}
+
 /** The database cannot be reached. The message never holds the password. */
 export class ConnectionError extends PhenomineError {
   override name = 'ConnectionError';
@@ -50,19 +68,60 @@ const CLASSES = {
 
 export function statementFailure(target: Target, { driver }: Dialect, sql: string, cause: unknown): PhenomineError {
   const kind = driver.classify(cause);
-  if (kind === 'connection') {
-    return new ConnectionError(
-      'E_CONNECTION',
-      `The connection "${target.name}" to ${driver.locate(target)} was lost: ${reasonOf(cause)}`,
-      {
-        remedy:
-          'An open transaction is rolled back; a statement or commit that was under way may or may not have taken effect.',
-        cause,
-      },
-    );
-  }
+  if (kind === 'connection') return lostFailure(target, driver, cause);
   const [Failure, code] = kind ? CLASSES[kind] : [QueryError, undefined];
   return new Failure(target.name, sql, cause, driver.remedyFor(cause), code);
+}
+
+function lostFailure(target: Target, driver: Dialect['driver'], cause: unknown): PhenomineError {
+  return new ConnectionError(
+    'E_CONNECTION',
+    `The connection "${target.name}" to ${driver.locate(target)} was lost: ${reasonOf(cause)}`,
+    {
+      remedy:
+        'An open transaction is rolled back; a statement or commit that was under way may or may not have taken effect.',
+      cause,
+    },
+  );
+}
+
+/** Why a statement was stopped, and what came of that. */
+export interface Cancellation {
+  readonly reason: 'timeout' | 'lifeless' | 'abandoned' | 'closing';
+  readonly limit: number;
+  readonly inTransaction: boolean;
+  /** The driver's error, unless the statement hid its cancellation. */
+  readonly cause: unknown;
+}
+
+export function cancelledFailure(
+  target: Target,
+  dialect: Dialect,
+  sql: string,
+  { reason, limit, inTransaction, cause }: Cancellation,
+): PhenomineError {
+  const { name } = target;
+  const because = (text: string): Error => new Error(text, { cause });
+  if (reason === 'lifeless') return lostFailure(target, dialect.driver, because('the server stopped answering'));
+
+  const isLost = cause !== undefined && dialect.driver.classify(cause) === 'connection';
+  const kind = kindOf(sql);
+  const commits = kind === 'commit' || (kind === 'schema' && !dialect.transactions.coversSchema);
+  const couldSave = dialect.driver.server !== undefined && (!inTransaction || commits);
+  const isUnknown = couldSave && (isLost || kind === 'commit' || (cause !== undefined && mayStopHalfway(sql)));
+  const outcome = isUnknown
+    ? 'Its outcome is unknown: what it writes may have been saved, or may be yet.'
+    : isLost
+      ? 'The server did not answer, so its connection was closed and its transaction is not saved.'
+      : 'It was cancelled, and saved nothing.';
+
+  if (reason === 'closing') {
+    const summary = `The connection "${name}" was cut off by its application's shutdown, in the middle of a statement.`;
+    return new PhenomineError('E_CONNECTION_CLOSED', summary, { remedy: outcome, cause });
+  }
+  if (reason === 'abandoned') return new QueryError(name, sql, because('its caller stopped waiting.'), outcome);
+  const remedy = `${outcome} Look for a lock or a missing index, or raise the connection's statementTimeout or requestStatementTimeout.`;
+  return new StatementTimeoutError(name, sql, because(`it did not finish in ${limit} ms.`), remedy, isUnknown);
 }
 
 export function openFailure(target: Target, { driver }: Dialect, cause: unknown): PhenomineError {
@@ -82,6 +141,13 @@ export function openFailure(target: Target, { driver }: Dialect, cause: unknown)
 export function closedFailure({ name }: Target): PhenomineError {
   return new PhenomineError('E_CONNECTION_CLOSED', `The connection "${name}" closed with its application.`, {
     remedy: 'Await this work before the application closes.',
+  });
+}
+
+export function nestedKnexFailure(): PhenomineError {
+  const summary = 'knex cannot start a transaction inside one of DB, or in a migration.';
+  return new PhenomineError('E_KNEX_TRANSACTION', summary, {
+    remedy: 'Use DB.transaction(), which nests. Queries made with knex join it.',
   });
 }
 

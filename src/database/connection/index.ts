@@ -8,6 +8,8 @@ export {
   ForeignKeyViolationError,
   openFailure,
   QueryError,
+  StatementTimeoutError,
   UniqueViolationError,
 } from './errors.js';
 export type { ManualControl, Session } from './session.js';
+export { SharedRead } from './shared-read.js';

@@ -2,8 +2,8 @@ import { PhenomineError } from '../../support/index.js';
 import type { Row } from '../dialects/index.js';
 
 interface Owner {
-  /** Throws the application's error for one of the driver's. */
-  readonly fail: (error: unknown) => never;
+  /** Surrounds each wait for the driver, and turns its errors into the application's. */
+  readonly watch: <T>(step: Promise<T>) => Promise<T>;
   /** Called once, when the driver has let go of the handle. */
   readonly release: () => void;
 }
@@ -20,7 +20,7 @@ export class OpenStream {
   async *read(): AsyncGenerator<Row[]> {
     try {
       while (!this.#closed) {
-        const batch = await this.batches.next().catch(this.owner.fail);
+        const batch = await this.owner.watch(this.batches.next());
         if (batch.done) return;
         yield batch.value;
       }
@@ -38,7 +38,7 @@ export class OpenStream {
 
   async #close(): Promise<void> {
     try {
-      await this.batches.return?.().catch(this.owner.fail);
+      if (this.batches.return) await this.owner.watch(this.batches.return());
     } finally {
       this.owner.release();
     }

@@ -1,9 +1,11 @@
-import { createRequire } from 'node:module';
-import type { Knex } from 'knex';
-import { PhenomineError } from '../../support/index.js';
-import type { Dialect, Result, Statement, Target } from '../dialects/index.js';
+import { setMaxListeners } from 'node:events';
+import type { knex } from 'knex';
+import { counted, PhenomineError } from '../../support/index.js';
+import { loadKnex, type Dialect, type Target } from '../dialects/index.js';
 import { closedFailure, openFailure } from './errors.js';
+import { timeLimitsOf } from './time-limits.js';
 import { Turnstile } from './turnstile.js';
+import { Watchdog } from './watchdog.js';
 
 /** The sole use of a handle, until `release`. */
 export interface Lease {
@@ -11,125 +13,79 @@ export interface Lease {
   release(): void;
 }
 
-/** How queries made with knex itself come back to the connection, to join its transactions. */
-interface Route {
-  lease(): Promise<Lease>;
-  send(handle: unknown, statement: Statement): Promise<Result>;
-  inSession(): boolean;
-}
-
-/** knex's own pool, as opposed to one that it was given. */
-type Handles = Extract<Knex.Client['pool'], { numPendingAcquires: unknown }>;
-
-const ACQUIRE_TIMEOUT_MS = 30_000;
 const SPARE_MS = 1000;
 
-/** A knex instance and its pool of handles. knex is loaded here, so an application that never queries never loads it. */
+/** One connection's handles. */
 export class Pool {
-  readonly knex: Knex;
-  readonly #handles: Handles;
+  readonly handles: knex.KnexPool<unknown>;
+  readonly watchdog: Watchdog;
+  /** Every open handle, and whether it is lent. */
+  readonly #lent = new Map<unknown, boolean>();
   readonly #discarded = new WeakSet<object>();
+  /** How long a borrower waits for its turn. */
+  readonly #patience: number;
   readonly #borrowers: Turnstile;
   readonly #writers: Turnstile | undefined;
   /** Handles kept back from knex's pool for a moment, since borrowing from that costs more than a short query. */
   readonly #spare: unknown[] = [];
   #spareTimer: NodeJS.Timeout | undefined;
-  #closed = false;
+  /** Each gives up on a handle that is being opened. */
+  readonly #opening = new Set<AbortController>();
+  readonly #closed = new AbortController();
+  #closure: Promise<void> | undefined;
 
+  /** When `cutoff` aborts, the handles that are lent are taken back by force. */
   constructor(
     private readonly target: Target,
     private readonly dialect: Dialect,
-    route: Route,
+    private readonly cutoff: AbortSignal,
   ) {
     const { driver } = dialect;
-    const isUsable = (handle: unknown): boolean => this.#isUsable(handle);
-    const { knex } = createRequire(import.meta.url)('knex') as typeof import('knex');
-    // Without `connection`, knex loads no driver and makes no pool.
-    const StockClient = (knex(driver.knexConfig).client as object).constructor as new () => {
-      transaction(...args: unknown[]): unknown;
-    };
-    const leases = new Map<unknown, Lease>();
-    const discard = (handle: unknown): void => this.discard(handle);
-
-    class Client extends StockClient {
-      _driver(): unknown {
-        return target.library();
-      }
-
-      acquireRawConnection(): Promise<unknown> {
-        return driver.open(target).catch((error: unknown) => {
-          throw openFailure(target, dialect, error);
-        });
-      }
-
-      async destroyRawConnection(handle: unknown): Promise<void> {
-        await driver.close(handle);
-      }
-
-      validateConnection(handle: object): boolean {
-        return isUsable(handle);
-      }
-
-      database(): string | undefined {
-        return driver.databaseName?.(target);
-      }
-
-      positionBindings(sql: string): string {
-        return driver.placeholders(sql);
-      }
-
-      override transaction(...args: unknown[]): unknown {
-        // Its COMMIT would end the surrounding transaction too.
-        if (!route.inSession()) return super.transaction(...args);
-        throw new PhenomineError(
-          'E_KNEX_TRANSACTION',
-          'knex cannot start a transaction inside one of DB, or in a migration.',
-          {
-            remedy: 'Use DB.transaction(), which nests. Queries made with knex join it.',
-          },
-        );
-      }
-
-      async acquireConnection(): Promise<unknown> {
-        const lease = await route.lease();
-        leases.set(lease.handle, lease);
-        return lease.handle;
-      }
-
-      async releaseConnection(handle: { __knex__disposed?: unknown }): Promise<void> {
-        // knex's mark for a handle still busy with a query that timed out. Its pool would print it to the console.
-        if (handle.__knex__disposed) discard(handle);
-        handle.__knex__disposed = undefined;
-        const lease = leases.get(handle);
-        leases.delete(handle);
-        lease?.release();
-      }
-
-      async _query(handle: unknown, query: Statement): Promise<object> {
-        return Object.assign(query, driver.toKnexResponse(await route.send(handle, query)));
-      }
-    }
-
-    // Before knex asks for it, because knex would replace the error for a missing package with its own.
+    // A missing package is reported as such, and not as a failure to open.
     target.library();
+    const limits = timeLimitsOf(target, driver);
+    this.#patience = limits.acquire;
     const size = driver.poolSize(target);
     this.#borrowers = new Turnstile(size);
     this.#writers = dialect.transactions.oneWriter && size > 1 ? new Turnstile(size >> 1) : undefined;
-    this.knex = knex({
-      ...driver.knexConfig,
-      client: Client as unknown as typeof Knex.Client,
-      // knex makes a pool only if there is a `connection`, but the dialect is what connects.
-      connection: { filename: '' },
+    this.handles = new (loadKnex().knex.KnexPool)({
+      create: async () => {
+        const handle = await this.open();
+        this.#lent.set(handle, false);
+        return handle;
+      },
+      destroy: (handle) => {
+        this.#lent.delete(handle);
+        return driver.close(handle);
+      },
+      validate: (handle) => this.#isUsable(handle),
       // A sole handle is kept: it may hold a database in memory.
-      pool: { min: size === 1 ? 1 : 0, max: size },
-      acquireConnectionTimeout: ACQUIRE_TIMEOUT_MS,
-      compileSqlOnError: false,
+      min: size === 1 ? 1 : 0,
+      max: size,
+      // Whoever asks has had their turn, and the driver has a limit for opening.
+      acquireTimeoutMillis: limits.backstop,
+      createTimeoutMillis: limits.backstop,
+      propagateCreateError: true,
     });
-    this.#handles = (this.knex.client as Knex.Client).pool as Handles;
-    this.#handles.on('poolDestroyRequest', () => {
-      this.#closed = true;
-      this.#returnSpare();
+    this.watchdog = new Watchdog(target, dialect, limits, {
+      closed: this.#closed.signal,
+      discard: (handle) => this.discard(handle),
     });
+    setMaxListeners(0, cutoff, this.#closed.signal);
+    cutoff.addEventListener('abort', this.#cutOff);
+  }
+
+  /** A new handle, which the caller closes. */
+  async open(): Promise<unknown> {
+    const attempt = new AbortController();
+    this.#opening.add(attempt);
+    try {
+      return await this.dialect.driver.open(this.target, { signal: attempt.signal });
+    } catch (error) {
+      throw openFailure(this.target, this.dialect, error);
+    } finally {
+      this.#opening.delete(attempt);
+    }
   }
 
   /** Where writers wait for one another, they get only half of the handles, so that reads go on. */
@@ -142,24 +98,59 @@ export class Pool {
     this.#discarded.add(handle as object);
   }
 
+  /** Lends no more, and waits for the handles that are lent, but only until the cutoff. */
+  close(): Promise<void> {
+    return (this.#closure ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    for (const attempt of this.#opening) attempt.abort();
+    this.#writers?.admitAll();
+    this.#borrowers.admitAll();
+    this.#returnSpare();
+    if (this.cutoff.aborted) this.#cutOff();
+    await this.handles.destroy();
+    this.cutoff.removeEventListener('abort', this.#cutOff);
+    this.#closed.abort();
+  }
+
+  readonly #cutOff = (): void => {
+    for (const attempt of this.#opening) attempt.abort();
+    for (const [handle, isLent] of this.#lent) if (isLent) void this.#takeBack(handle);
+  };
+
+  /** Hanging up alone would leave the server running the statement, with its locks, and perhaps committing it. */
+  async #takeBack(handle: unknown): Promise<void> {
+    this.discard(handle);
+    await this.watchdog.cancel(handle, 'closing');
+    this.dialect.driver.destroy(handle);
+    this.handles.release(handle);
+  }
+
   async #acquire(): Promise<Lease> {
-    if (!this.#borrowers.tryEnter() && !(await this.#borrowers.enter(ACQUIRE_TIMEOUT_MS))) throw this.#busy();
+    if (!this.#borrowers.tryEnter() && !(await this.#borrowers.enter(this.#patience))) throw this.#busy();
     try {
-      if (this.#closed) throw closedFailure(this.target);
-      const handle: unknown = this.#takeSpare() ?? (await this.#handles.acquire().promise);
+      if (this.#closure) throw closedFailure(this.target);
+      const handle: unknown = this.#takeSpare() ?? (await this.handles.acquire().promise);
+      this.#lent.set(handle, true);
       return { handle, release: () => this.#release(handle) };
     } catch (error) {
       this.#borrowers.leave();
-      if ((error as object).constructor.name !== 'TimeoutError') throw error;
-      throw this.#busy(error);
+      if (this.#closure) throw closedFailure(this.target);
+      // Whatever else knex's pool throws is for having waited too long.
+      throw error instanceof PhenomineError ? error : this.#busy(error);
     }
   }
 
   async #acquireThrough(writers: Turnstile): Promise<Lease> {
-    if (!(await writers.enter(ACQUIRE_TIMEOUT_MS))) throw this.#busy();
+    if (!(await writers.enter(this.#patience))) throw this.#busy();
     try {
       const lease = await this.#acquire();
-      return { handle: lease.handle, release: () => (lease.release(), writers.leave()) };
+      const release = (): void => {
+        lease.release();
+        writers.leave();
+      };
+      return { handle: lease.handle, release };
     } catch (error) {
       writers.leave();
       throw error;
@@ -167,7 +158,7 @@ export class Pool {
   }
 
   #busy(cause?: unknown): PhenomineError {
-    const summary = `The connection "${this.target.name}" stayed busy for ${ACQUIRE_TIMEOUT_MS / 1000} seconds.`;
+    const summary = `The connection "${this.target.name}" stayed busy for ${counted(this.#patience / 1000, 'second')}.`;
     return new PhenomineError('E_CONNECTION_BUSY', summary, {
       remedy: 'Look for a transaction that is slow, or that waits for a query made outside it.',
       cause,
@@ -179,9 +170,10 @@ export class Pool {
     // The next borrower must not find itself in someone else's transaction, nor wait for its locks.
     if (this.#discarded.has(handle as object) || transactions.state(handle) !== 'none') {
       this.discard(handle);
+      this.#lent.delete(handle);
       Promise.resolve(driver.close(handle)).catch(() => {});
-    }
-    if (this.#closed || this.#handles.numPendingAcquires() > 0) this.#handles.release(handle);
+    } else this.#lent.set(handle, false);
+    if (this.#closure || this.handles.numPendingAcquires() > 0) this.handles.release(handle);
     else {
       this.#spare.push(handle);
       this.#spareTimer ??= setTimeout(() => this.#returnSpare(), SPARE_MS).unref();
@@ -197,7 +189,7 @@ export class Pool {
     while (this.#spare.length > 0) {
       const handle = this.#spare.pop();
       if (this.#isUsable(handle)) return handle;
-      this.#handles.release(handle);
+      this.handles.release(handle);
     }
     return undefined;
   }
@@ -206,6 +198,6 @@ export class Pool {
   #returnSpare(): void {
     clearTimeout(this.#spareTimer);
     this.#spareTimer = undefined;
-    for (const handle of this.#spare.splice(0)) this.#handles.release(handle);
+    for (const handle of this.#spare.splice(0)) this.handles.release(handle);
   }
 }

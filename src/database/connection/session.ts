@@ -61,7 +61,7 @@ export class Session {
   abandoned = false;
 
   constructor(
-    private readonly handle: unknown,
+    readonly handle: unknown,
     readonly parent: Session | undefined,
     readonly isTransaction: boolean,
     timeOut?: AbortSignal,

@@ -10,7 +10,7 @@ export class Turnstile {
 
   /** Takes a place if one is free now. */
   tryEnter(): boolean {
-    if (this.#free === 0) return false;
+    if (this.#free <= 0) return false;
     this.#free--;
     return true;
   }
@@ -26,6 +26,12 @@ export class Turnstile {
       );
       this.#waiting.push(admit);
     });
+  }
+
+  /** Lets in everyone who waits, places or not. */
+  admitAll(): void {
+    this.#free -= this.#waiting.length;
+    for (const admit of this.#waiting.splice(0)) admit();
   }
 
   leave(): void {

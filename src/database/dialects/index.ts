@@ -1,5 +1,5 @@
 export type { BackupJob } from './contract/backups.js';
-export type { Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
+export type { DriverDialect, Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { StandIn } from './contract/maintenance.js';
 export type { Bind, Comparison, QueryDialect, RowLock, TableColumn, TimeKind, ValueType } from './contract/queries.js';
 export {
@@ -20,5 +20,7 @@ export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
 export { decodeInteger, isInt64 } from './integers.js';
+export { copyKnex, loadKnex, routedKnex, type WriteParts } from './knex-internals.js';
 export { definedColumns } from './schema-sql.js';
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';
+export { isSilence } from './server-socket.js';

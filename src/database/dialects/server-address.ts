@@ -31,7 +31,7 @@ type ServerSettings = Pick<ServerAddress, 'host' | 'port' | 'database' | 'userna
 };
 
 /** How long a server may take to accept a connection. */
-export const CONNECT_TIMEOUT_MS = 5000;
+const CONNECT_TIMEOUT_MS = 5000;
 /** What stands for the `connect_timeout=0` with which other clients wait for ever. */
 const LONGEST_CONNECT_MS = 30_000;
 

@@ -1,10 +1,10 @@
-import type { Knex } from 'knex';
 import type * as Objection from 'objection';
 import { appSection, settingsOf } from '../../config/index.js';
 import { currentContainer, currentScope } from '../../container/index.js';
 import { importOptionalPackage, PhenomineError } from '../../support/index.js';
 import { connectionsOf, type Connection } from '../connection/index.js';
 import { modelKnex } from './model-knex.js';
+import { supplyKnex } from './objection-internals.js';
 
 /** A class that extends Objection's `Model`. */
 export interface ModelClass {
@@ -22,15 +22,9 @@ export async function connectModels(root: string): Promise<void> {
   const { Model } = (await importOptionalPackage('objection', 'ORM_DRIVER=objection', root)) as typeof Objection;
   if (connected.has(Model)) return;
   connected.add(Model);
-  const ownKnex = Reflect.get(Model, 'knex') as (this: unknown, ...args: unknown[]) => Knex | undefined;
-  Object.assign(Model, {
-    knex(this: ModelClass, ...args: unknown[]): Knex | undefined {
-      const own = ownKnex.apply(this, args);
-      return own || args.length > 0 || !currentScope() ? own : modelKnex(connectionOf(this));
-    },
-    // Every engine's JSON arrives parsed. Parsing again would turn the text "1" into a number.
-    jsonColumnFormat: 'json',
-  });
+  supplyKnex(Model, (model) => currentScope() && modelKnex(connectionOf(model)));
+  // Every engine's JSON arrives parsed. Parsing again would turn the text "1" into a number.
+  Model.jsonColumnFormat = 'json';
 }
 
 export function connectionOf(model: ModelClass): Connection {

@@ -1,12 +1,8 @@
 import type { Knex } from 'knex';
 import { captureOrigin, isPromise, PhenomineError } from '../../support/index.js';
 import { connectionsOf, type Connection } from '../connection/index.js';
-import { fittingRunner } from './fitting-runner.js';
-
-interface TransactionOptions {
-  readonly isolationLevel?: string;
-  readonly readOnly?: boolean;
-}
+import { copyKnex } from '../dialects/index.js';
+import { fittedWrite } from './fitted-write.js';
 
 const made = new WeakMap<Connection, Knex>();
 
@@ -18,21 +14,22 @@ export function modelKnex(connection: Connection): Knex {
 }
 
 function create(connection: Connection): Knex {
-  const shared = connection.knex.client as Knex.Client;
-  const knex = connection.knex.withUserParams({});
-  Object.assign(knex.client as object, {
-    acquireConnection: (): unknown => connection.joined(() => shared.acquireConnection() as unknown),
-    runner: fittingRunner(connection, knex.client as Knex.Client),
-    transaction: (work: (trx: Knex) => unknown, options: TransactionOptions) => transact(connection, work, options),
+  return copyKnex(connection.knex, {
+    aroundLease: (lease) => connection.joined(lease),
+    aroundWrite: (parts, run) => fittedWrite(connection, parts, run),
+    transaction: (work, options) => transact(connection, work, options),
   });
-  return knex;
 }
 
 /**
  * It ends with what `work` returns. Only a `work` that takes `trx` and returns nothing, as that of `startTransaction()`
  * does, is left to call `commit` or `rollback`. knex waits after any result but a promise, for ever and with its locks.
  */
-function transact(connection: Connection, work: (trx: Knex) => unknown, options: TransactionOptions): Promise<unknown> {
+function transact(
+  connection: Connection,
+  work: (trx: Knex) => unknown,
+  options: Knex.TransactionConfig,
+): Promise<unknown> {
   if (options.isolationLevel !== undefined || options.readOnly) {
     throw new PhenomineError('E_KNEX_TRANSACTION', "A model's transaction takes no isolationLevel or readOnly.", {
       remedy: 'Use DB.knex().transaction(), outside any other transaction, and pass its trx to each query.',

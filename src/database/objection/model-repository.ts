@@ -8,6 +8,7 @@ import {
   isWhole,
   pageOf,
   RowNotFoundError,
+  sealOverrides,
   writeAndRun,
   writtenColumn,
   type Id,
@@ -17,6 +18,7 @@ import {
   type Values,
 } from '../query/index.js';
 import { connectionOf } from './model-binding.js';
+import { groupConditions } from './objection-internals.js';
 
 /**
  * `Repository`'s methods over an Objection model. Rows are instances of the model, whose hooks and validation run.
@@ -26,6 +28,11 @@ import { connectionOf } from './model-binding.js';
 // Objection's own types stay out of the signatures, since an application need not have it.
 export abstract class ModelRepository<M extends { QueryBuilderType: unknown }> implements RepositoryContract<M> {
   protected abstract readonly model: new () => M;
+
+  /** @internal */
+  constructor() {
+    sealOverrides(this, ModelRepository.prototype, groupConditions);
+  }
 
   /** A new query on the model. Every method but `create` starts here, so an override narrows them all. */
   query(): M['QueryBuilderType'] {

@@ -36,6 +36,14 @@ test('without a config file there is one SQLite database, and applications do no
   expect([onDisk, inMemory].map(({ root }) => existsSync(join(root, 'db/database.sqlite')))).toEqual([true, false]);
 });
 
+test("a driver's name and the default connection's may be in any case", async () => {
+  const connections = { other: { driver: 'pgsql' }, main: { driver: 'SQLite', database: ':memory:' } };
+  await bootApp(
+    makeApp({ 'config/database.ts': `export default ${JSON.stringify({ default: 'MAIN ', connections })};` }),
+  );
+  expect(await DB.raw('select typeof(1) as type')).toEqual([{ type: 'integer' }]);
+});
+
 test('a file that is not a database is named', async () => {
   await bootApp(makeDatabaseApp({ 'db/main.sqlite': 'a text file, which is long enough to be read as a header' }));
   await expect(DB.raw('select 1')).rejects.toThrow(/"main" cannot open .*main.sqlite: file is not a database/);

@@ -6,6 +6,8 @@ export interface Statement {
   readonly bindings?: readonly unknown[];
   /** Lifts, for this statement only, the guard that keeps SQLite's catalogue read-only. */
   readonly editsCatalogue?: boolean;
+  /** Its time limit in milliseconds, or 0 for none, in place of the connection's. */
+  readonly timeout?: number;
 }
 
 export type Row = Record<string, unknown>;
@@ -41,6 +43,28 @@ export interface Target {
 /** The failures that have a class of their own, the same on every engine. */
 export type FailureKind = 'unique' | 'foreignKey' | 'deadlock' | 'connection';
 
+export interface OpenOptions {
+  /** Gives up on a handle that is not open yet. */
+  readonly signal?: AbortSignal | undefined;
+  /** A statement that completes the set-up of a server's session. */
+  readonly setUp?: string | undefined;
+}
+
+/** Lends a second handle, from outside the pool, for the length of `work`. */
+type WithSecondHandle = (work: (second: unknown) => Promise<void>) => Promise<void>;
+
+/** What it takes to deal with a server that is slow to answer, or silent. */
+export interface ServerControl<Handle = unknown> {
+  /** Has the server end the handle's session, even if that session is not listening. */
+  terminate(handle: Handle, second: Handle): Promise<unknown>;
+  /** Whether the server believes that it is waiting for the handle. False where that cannot be told. */
+  isIdle(handle: Handle, second: Handle): Promise<boolean>;
+  /** How many bytes the handle has received, or nothing while it is still sending. */
+  received(handle: Handle): number | undefined;
+  /** Whether the statement can report success though a cancellation cut it short. */
+  hidesCancellation?(sql: string): boolean;
+}
+
 /** Opens handles, which are the driver's own connection objects, and runs statements on them. */
 export interface DriverDialect<Handle = unknown> {
   readonly packageName: string;
@@ -51,16 +75,21 @@ export interface DriverDialect<Handle = unknown> {
   poolSize(target: Target): number;
   /** Where the database is: safe to print, and equal for two targets that are one database. */
   locate(target: Target): string;
-  open(target: Target): Promise<Handle>;
+  open(target: Target, options?: OpenOptions): Promise<Handle>;
+  /** Takes leave of the database, without waiting long for it. */
   close(handle: Handle): unknown;
+  /** Closes at once. A statement that is under way rejects, though a server may go on with it. */
+  destroy(handle: Handle): void;
+  /** Asks for the handle's running statement to fail. It resolves when the request is delivered, over a second handle if need be. */
+  cancel(handle: Handle, signal: AbortSignal, withSecond: WithSecondHandle): Promise<void>;
+  /** Missing where the engine runs in this process. */
+  readonly server?: ServerControl<Handle>;
   isAlive(handle: Handle): boolean;
   /** Rewrites each `?` outside quotes and comments in the driver's own style. */
   placeholders(sql: string): string;
   execute(handle: Handle, statement: Statement): Promise<Result>;
   /** A query's rows, a batch at a time and in constant memory. The handle is usable again once this ends. */
   stream(handle: Handle, statement: Statement): AsyncIterable<Row[]>;
-  /** The fields that knex's own client for this driver expects on a query that has run. */
-  toKnexResponse(result: Result): object;
   classify(error: unknown): FailureKind | undefined;
   remedyFor(error: unknown): string | undefined;
 }

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import type Mysql from 'mysql2';
 import {
   RUN_MIGRATIONS,
@@ -11,7 +10,9 @@ import {
   type TransactionDialect,
 } from '../contract/driver.js';
 import { locateServer, serverAddress } from '../server-address.js';
-import { clientOptions } from './client-options.js';
+import { closeSocket, destroySocket, openOnServer } from '../server-socket.js';
+import { connect, connectRemedy } from './connect.js';
+import { cancel, control, identify, streamOf } from './control.js';
 import { decodeRows, encode, VALUE_OPTIONS } from './values.js';
 
 /** mysql2 keeps neither fact, so the handle carries them. */
@@ -77,34 +78,47 @@ async function noteFailure(handle: Handle, error: unknown): Promise<void> {
   else if (handle.inTransaction) await run(handle, { sql: 'do 0' }).catch(() => (handle.ended = true));
 }
 
+function destroy(handle: Handle): void {
+  handle.ended = true;
+  destroySocket(handle);
+}
+
 export const mysqlDriver: DriverDialect<Handle> = {
   packageName: 'mysql2',
   knexConfig: { client: 'mysql2' },
   databaseName: (target) => serverAddress(target).database,
-  poolSize: ({ settings }) => settings['poolSize'] as number,
+  poolSize: (target) => serverAddress(target).poolSize,
   locate: locateServer,
 
-  async open(target) {
-    const handle: Handle = (target.library() as typeof Mysql).createConnection({
-      ...clientOptions(target),
-      ...VALUE_OPTIONS,
-      // The server allows 16,382 in all, for every client together.
-      maxPreparedStatements: 100,
-      // A stack trace for each query, taken in case it fails.
-      trace: false,
-    });
-    handle.on('error', () => (handle.ended = true)).on('end', () => (handle.ended = true));
-    try {
-      await once(handle, 'connect');
+  open: (target, { signal, setUp } = {}) =>
+    openOnServer<Handle>(target, signal, async (track) => {
+      const handle = await connect<Handle>(target, (options) => {
+        const made: Handle = (target.library() as typeof Mysql).createConnection({
+          ...options,
+          ...VALUE_OPTIONS,
+          // The server allows 16,382 in all, for every client together.
+          maxPreparedStatements: 100,
+          // A stack trace for each query, taken in case it fails.
+          trace: false,
+        });
+        track(made, streamOf(made));
+        return made.on('error', () => (made.ended = true)).on('end', () => (made.ended = true));
+      });
       await run(handle, { sql: SESSION });
+      if (setUp) await run(handle, { sql: setUp });
+      await identify(handle);
       return handle;
-    } catch (error) {
-      handle.destroy();
-      throw error;
-    }
+    }),
+
+  close(handle) {
+    if (!handle.ended) handle.end(() => {});
+    handle.ended = true;
+    return closeSocket(handle);
   },
 
-  close: (handle) => (handle.ended ? handle.destroy() : new Promise((resolve) => handle.end(resolve))),
+  destroy,
+  cancel: (handle, _signal, withSecond) => withSecond((second) => cancel(handle, second as Handle)),
+  server: control,
   isAlive: (handle) => !handle.ended,
   placeholders: (sql) => sql,
 
@@ -136,16 +150,12 @@ export const mysqlDriver: DriverDialect<Handle> = {
     } finally {
       handle.off('error', fail);
       // The server cannot be told to stop. Outside a transaction, hanging up beats reading the rest.
-      if (!rows.readableEnded && !handle.inTransaction) {
-        handle.ended = true;
-        handle.destroy();
-      }
+      if (!rows.readableEnded && !handle.inTransaction) destroy(handle);
     }
   },
 
-  toKnexResponse: ({ native }) => ({ response: native }),
   classify: (error) => (isDisconnect(error) ? 'connection' : KINDS[errnoOf(error)]),
-  remedyFor: (error) => REMEDIES[errnoOf(error)],
+  remedyFor: (error) => connectRemedy(error) ?? REMEDIES[errnoOf(error)],
 };
 
 export const mysqlTransactions: TransactionDialect<Handle> = {

@@ -10,8 +10,10 @@ import {
   type Statement,
   type TransactionDialect,
 } from '../contract/driver.js';
-import { locateServer } from '../server-address.js';
-import { clientOptions } from './client-options.js';
+import { locateServer, serverAddress } from '../server-address.js';
+import { closeSocket, destroySocket, openOnServer } from '../server-socket.js';
+import { connect, connectRemedy } from './connect.js';
+import { cancel, control, identify, streamOf } from './control.js';
 import { numberPlaceholders } from './placeholders.js';
 import { encode, typeParsers } from './values.js';
 
@@ -22,6 +24,8 @@ const KINDS: Readonly<Record<string, FailureKind>> = {
   '40P01': 'deadlock',
   '40001': 'deadlock',
 };
+
+const SESSION = "set time zone 'UTC'; set datestyle to iso; set standard_conforming_strings to on";
 
 const STATES = { I: 'none', T: 'open', E: 'failed' } as const;
 
@@ -62,29 +66,35 @@ export const pgsqlTransactions: TransactionDialect<Pg.Client> = {
 export const pgsqlDriver: DriverDialect<Pg.Client> = {
   packageName: 'pg',
   knexConfig: { client: 'pg' },
-  poolSize: ({ settings }) => settings['poolSize'] as number,
+  poolSize: (target) => serverAddress(target).poolSize,
   locate: locateServer,
 
-  async open(target) {
-    const pg = target.library() as typeof Pg;
-    const handle = new pg.Client({
-      ...clientOptions(target),
-      keepAlive: true,
-      keepAliveInitialDelayMillis: 10_000,
-      types: typeParsers(pg),
-    });
-    handle.on('error', () => ended.add(handle)).on('end', () => ended.add(handle));
-    try {
-      await handle.connect();
-      await handle.query("set time zone 'UTC'; set datestyle to iso; set standard_conforming_strings to on");
+  open: (target, { signal, setUp } = {}) =>
+    openOnServer<Pg.Client>(target, signal, async (track) => {
+      const pg = target.library() as typeof Pg;
+      const handle = await connect(target, (options) => {
+        const client = new pg.Client({ ...options, types: typeParsers(pg) });
+        track(client, streamOf(client));
+        return client.on('error', () => ended.add(client)).on('end', () => ended.add(client));
+      });
+      identify(handle);
+      await handle.query(SESSION);
+      if (setUp) await handle.query(setUp);
       return handle;
-    } catch (error) {
-      void handle.end();
-      throw error;
-    }
+    }),
+
+  close(handle) {
+    void handle.end();
+    return closeSocket(handle);
   },
 
-  close: (handle) => handle.end(),
+  destroy(handle) {
+    ended.add(handle);
+    destroySocket(handle);
+  },
+
+  cancel,
+  server: control,
   isAlive: (handle) => !ended.has(handle),
   placeholders: numberPlaceholders,
   execute,
@@ -108,11 +118,12 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
     }
   },
 
-  toKnexResponse: ({ native, rows }) => ({ response: Object.assign(native as object, { rows }) }),
   classify: (error) => (isDisconnect(error) ? 'connection' : KINDS[codeOf(error)]),
 
   remedyFor(error) {
     const code = codeOf(error);
+    const remedy = connectRemedy(error);
+    if (remedy) return remedy;
     if (code === '42P01') return RUN_MIGRATIONS;
     if (code === '3D000') return 'Create the database first, for example with createdb.';
     if (code.startsWith('28')) return "Check the connection's username and password.";

@@ -8,14 +8,18 @@ export function isBusy(error: unknown): boolean {
 export class LockQueue {
   readonly #waiting = new Set<() => void>();
 
-  /** Tries until the database is free. The driver is synchronous, so its own waiting would stop the whole process. */
-  async whenFree<T>(attempt: () => T): Promise<T> {
+  /**
+   * Tries until the database is free. The driver is synchronous, so its own waiting would stop the whole process.
+   * `isCancelled` ends the wait early.
+   */
+  async whenFree<T>(attempt: () => T, isCancelled: () => boolean): Promise<T> {
     let deadline: number | undefined;
     for (let pause = 1; ; pause = Math.min(pause * 2, 25)) {
       try {
         return attempt();
       } catch (error) {
-        if (!isBusy(error) || performance.now() > (deadline ??= performance.now() + BUSY_TIMEOUT_MS)) throw error;
+        deadline ??= performance.now() + BUSY_TIMEOUT_MS;
+        if (!isBusy(error) || isCancelled() || performance.now() > deadline) throw error;
       }
       // Another process cannot wake us, hence the timer.
       await new Promise<void>((resolve) => {

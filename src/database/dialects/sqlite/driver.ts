@@ -19,7 +19,7 @@ import { addFunctions } from './functions.js';
 import { prepareAnew, StatementCache, type Prepared } from './statement-cache.js';
 import { decoderFor, encode } from './values.js';
 
-type Handle = Sqlite.Database & { readonly queue: LockQueue; readonly statements: StatementCache };
+type Handle = Sqlite.Database & { readonly queue: LockQueue; readonly statements: StatementCache; cancelled: boolean };
 
 const queues = new WeakMap<Target, LockQueue>();
 
@@ -74,6 +74,11 @@ function run(handle: Handle, { sql, bindings = [], editsCatalogue }: Statement):
   }
 }
 
+function whenFree<T>(handle: Handle, attempt: () => T): Promise<T> {
+  handle.cancelled = false;
+  return handle.queue.whenFree(attempt, () => handle.cancelled);
+}
+
 export const sqliteDriver: DriverDialect<Handle> = {
   packageName: 'better-sqlite3',
   knexConfig: { client: 'better-sqlite3', useNullAsDefault: true },
@@ -81,16 +86,17 @@ export const sqliteDriver: DriverDialect<Handle> = {
   poolSize: (target) => (fileOf(target) === undefined ? 1 : 10),
   locate: (target) => fileOf(target) ?? `the memory of "${target.name}"`,
 
-  async open(target) {
+  async open(target, { signal } = {}) {
     const queue = queues.get(target) ?? new LockQueue();
     queues.set(target, queue);
     const database = openFile(target, fileOf(target)).defaultSafeIntegers();
-    const handle = Object.assign(database, { queue, statements: new StatementCache(database) });
+    const handle = Object.assign(database, { queue, statements: new StatementCache(database), cancelled: false });
     addFunctions(handle);
     try {
       // The driver's default for WAL lets a power cut undo commits.
-      await queue.whenFree(() =>
-        handle.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on'),
+      await queue.whenFree(
+        () => handle.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on'),
+        () => signal?.aborted === true,
       );
       return handle;
     } catch (error) {
@@ -100,12 +106,21 @@ export const sqliteDriver: DriverDialect<Handle> = {
   },
 
   close: (handle) => handle.close(),
+  destroy(handle) {
+    try {
+      handle.close();
+    } catch {
+      // A stream is being read. The pool closes the handle when that ends.
+    }
+  },
+  // Only a wait for the lock can be cancelled: a statement that runs does so in this thread.
+  cancel: async (handle) => void (handle.cancelled = true),
   isAlive: (handle) => handle.open,
   placeholders: (sql) => sql,
-  execute: (handle, statement) => handle.queue.whenFree(() => run(handle, statement)),
+  execute: (handle, statement) => whenFree(handle, () => run(handle, statement)),
 
   async *stream(handle, { sql, bindings = [] }) {
-    const prepared = await handle.queue.whenFree(() => prepareAnew(handle, sql));
+    const prepared = await whenFree(handle, () => prepareAnew(handle, sql));
     let batch: unknown[][] = [];
     for (const row of prepared.iterate(bindings.map(encode))) {
       if (batch.push(row) < STREAM_BATCH) continue;
@@ -116,11 +131,6 @@ export const sqliteDriver: DriverDialect<Handle> = {
     }
     yield decodeRows(batch, prepared);
   },
-
-  toKnexResponse: ({ rows, affected, insertId }) => ({
-    response: rows,
-    context: { lastID: insertId, changes: affected },
-  }),
 
   classify(error) {
     const { code } = error as { code?: unknown };

@@ -1,29 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import type { Knex } from 'knex';
 import { isPlainObject } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
+import type { WriteParts as Parts } from '../dialects/index.js';
 import { fitForWrite, writeAndRun, writtenColumn, type Writer } from '../query/index.js';
 
 type Values = Record<string, unknown>;
-
-/** Where a knex builder keeps what it will write. */
-interface Parts {
-  table?: unknown;
-  schema?: string;
-  insert?: unknown;
-  update?: unknown;
-  merge?: { updates?: unknown };
-  onConflict?: unknown;
-  returning?: unknown;
-}
-
-interface Builder {
-  readonly _single?: Parts;
-}
-
-interface Runner {
-  run(): Promise<unknown>;
-}
 
 interface Plan {
   readonly parts: Parts;
@@ -32,26 +13,21 @@ interface Plan {
 }
 
 /** Has knex write what `DB.table()` would. Left alone, SQLite would store text in a column of numbers, for example. */
-export function fittingRunner(connection: Connection, client: Knex.Client): (builder: Builder) => Runner {
-  const stockRunner = client.runner.bind(client) as (builder: unknown) => Runner;
-  return (builder) => {
-    const runner = stockRunner(builder);
-    const parts = builder._single;
-    if (typeof parts?.table !== 'string' || !(parts.insert ?? parts.update)) return runner;
-    const table = (parts.schema ? `${parts.schema}.` : '') + parts.table.replace(/\s+as\s.*$/i, '');
-    const run = runner.run.bind(runner);
-    runner.run = () =>
-      writeAndRun(
-        connection,
-        (writer) => withKey(writer, table, fittedParts(writer, table, parts)),
-        async (plan) => {
-          Object.assign(parts, plan.parts);
-          const reported = await run();
-          return plan.result ?? reported;
-        },
-      );
-    return runner;
-  };
+export function fittedWrite(
+  connection: Connection,
+  parts: Parts,
+  run: (parts: Parts) => Promise<unknown>,
+): Promise<unknown> {
+  if (typeof parts.table !== 'string') return run(parts);
+  const table = (parts.schema ? `${parts.schema}.` : '') + parts.table.replace(/\s+as\s.*$/i, '');
+  return writeAndRun(
+    connection,
+    (writer) => withKey(writer, table, fittedParts(writer, table, parts)),
+    async (plan) => {
+      const reported = await run(plan.parts);
+      return plan.result ?? reported;
+    },
+  );
 }
 
 function fittedParts(writer: Writer, table: string, given: Parts): Parts {

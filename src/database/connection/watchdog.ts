@@ -1,0 +1,196 @@
+import type { PhenomineError } from '../../support/index.js';
+import type { Dialect, Statement, Target } from '../dialects/index.js';
+import { cancelledFailure, statementFailure, type Cancellation } from './errors.js';
+import { lifelessAmong } from './health-check.js';
+import { withDeadline, withSecondHandle } from './second-handle.js';
+import { timeLimitOf, type TimeLimits } from './time-limits.js';
+
+/** How long the server has to confirm a cancellation, and then again to end the session. */
+const GRACE_MS = 1000;
+const CLOSING_GRACE_MS = 250;
+/** How long the attempt to tell the server goes on, after the statement's caller has had its error. */
+const DELIVERY_MS = 10_000;
+/** How many health checks in a row must fail. A server under load may miss one. */
+const STRIKES = 3;
+
+/** A statement that has been sent and not answered. */
+interface Pending {
+  readonly handle: unknown;
+  readonly sentAt: number;
+  /** 0 for none. */
+  readonly limit: number;
+  readonly inTransaction: boolean;
+  strikes: number;
+  /** How many bytes its handle had received at the last health check. */
+  received?: number | undefined;
+  stop: Stop | undefined;
+}
+
+interface Stop {
+  readonly reason: Cancellation['reason'];
+  readonly answered: () => void;
+  /** Resolves once no cancellation is left that could hit the handle's next statement. */
+  readonly over: Promise<void>;
+}
+
+type Fail = (error: PhenomineError) => never;
+
+/** What the watchdog needs of its pool. */
+interface Owner {
+  /** Aborts when the pool has closed. */
+  readonly closed: AbortSignal;
+  discard(handle: unknown): void;
+}
+
+/**
+ * Ends the wait for each statement: at its time limit, when its server shows no sign of life, or on demand. The limit
+ * is kept here and not by the server, which may be frozen, or shared through a pooler. One timer serves all statements.
+ */
+export class Watchdog {
+  /** Not a Set, whose outgrown tables would carry each statement into old memory. It has at most one for each handle. */
+  readonly #pending: Pending[] = [];
+  readonly #interval: number;
+  #timer: NodeJS.Timeout | undefined;
+  #wakesAt = Infinity;
+  #nextCheck = 0;
+
+  constructor(
+    private readonly target: Target,
+    private readonly dialect: Dialect,
+    private readonly limits: TimeLimits,
+    private readonly owner: Owner,
+  ) {
+    this.#interval = limits.healthCheck || Infinity;
+  }
+
+  /** Gives what `answer` gives. `fail` is given the application's error for a failure, and throws it. */
+  watch<T>(handle: unknown, statement: Statement, answer: Promise<T>, fail: Fail): Promise<T> {
+    const limit = timeLimitOf(statement, this.limits);
+    const inTransaction = this.dialect.transactions.state(handle) !== 'none';
+    const pending: Pending = { handle, sentAt: performance.now(), limit, inTransaction, strikes: 0, stop: undefined };
+    this.#pending.push(pending);
+    this.#wakeBy(this.#dueAt(pending));
+    return answer.then(
+      (value) => (this.#settle(pending) ? this.#afterStop(pending, statement, { value }, fail) : value),
+      (error: unknown) =>
+        this.#settle(pending)
+          ? this.#afterStop<T>(pending, statement, { error }, fail)
+          : fail(statementFailure(this.target, this.dialect, statement.sql, error)),
+    );
+  }
+
+  /** Cancels what runs on a handle, if anything. Resolves when it has stopped, or the handle is closed. */
+  async cancel(handle: unknown, reason: 'abandoned' | 'closing'): Promise<void> {
+    const running = this.#pending.filter((pending) => pending.handle === handle);
+    await Promise.all(running.map((pending) => this.#stop(pending, reason)));
+  }
+
+  /** Tells whether it was being stopped. */
+  #settle(pending: Pending): boolean {
+    const last = this.#pending.pop()!;
+    if (last !== pending) this.#pending[this.#pending.indexOf(pending)] = last;
+    pending.stop?.answered();
+    return pending.stop !== undefined;
+  }
+
+  async #afterStop<T>(
+    { limit, inTransaction, stop }: Pending,
+    { sql }: Statement,
+    outcome: { value: T } | { error: unknown },
+    fail: Fail,
+  ): Promise<T> {
+    const { driver } = this.dialect;
+    await stop!.over;
+    // It finished before the cancellation came, so to call it failed would be untrue.
+    if ('value' in outcome && !driver.server?.hidesCancellation?.(sql)) return outcome.value;
+    const cause = 'error' in outcome ? outcome.error : undefined;
+    return fail(
+      cancelledFailure(this.target, this.dialect, sql, { reason: stop!.reason, limit, inTransaction, cause }),
+    );
+  }
+
+  #dueAt({ sentAt, limit }: Pending): number {
+    return Math.min(sentAt + (limit || Infinity), Math.max(sentAt + this.#interval, this.#nextCheck));
+  }
+
+  #wakeBy(time: number): void {
+    if (time >= this.#wakesAt) return;
+    this.#wakesAt = time;
+    clearTimeout(this.#timer);
+    // Answers that came while the process was busy are read first.
+    this.#timer = setTimeout(() => setImmediate(() => this.#wake()), time - performance.now()).unref();
+  }
+
+  #wake(): void {
+    const now = performance.now();
+    this.#wakesAt = Infinity;
+    for (const pending of this.#watched()) {
+      if (pending.limit > 0 && now >= pending.sentAt + pending.limit) void this.#stop(pending, 'timeout');
+    }
+    const slow = this.#watched().filter(({ sentAt }) => now >= sentAt + this.#interval);
+    if (slow.length > 0 && now >= this.#nextCheck) {
+      this.#nextCheck = now + this.#interval;
+      void this.#check(slow);
+    }
+    for (const pending of this.#watched()) this.#wakeBy(this.#dueAt(pending));
+  }
+
+  #watched(): Pending[] {
+    return this.#pending.filter(({ stop }) => !stop);
+  }
+
+  async #check(slow: readonly Pending[]): Promise<void> {
+    const { driver } = this.dialect;
+    const handles = slow.map(({ handle }) => handle);
+    const lifeless = await lifelessAmong(handles, this.target, driver, [this.#interval, this.owner.closed]);
+    for (const pending of slow.filter((each) => this.#pending.includes(each))) {
+      const received = driver.server!.received(pending.handle);
+      // The server is idle, too, while a large statement or answer is on its way.
+      const isMoving = received === undefined || (pending.strikes > 0 && received !== pending.received);
+      pending.received = received;
+      pending.strikes = lifeless.includes(pending.handle) && !isMoving ? pending.strikes + 1 : 0;
+      if (pending.strikes === STRIKES) void this.#stop(pending, 'lifeless');
+    }
+  }
+
+  #stop(pending: Pending, reason: Cancellation['reason']): Promise<void> {
+    if (!pending.stop) {
+      let answered!: () => void;
+      const answer = new Promise<void>((resolve) => (answered = resolve));
+      pending.stop = { reason, answered, over: this.#escalate(pending.handle, reason, answer) };
+    }
+    return pending.stop.over;
+  }
+
+  /** Asks for the statement to be cancelled. Failing that, has the session ended, and hangs up. */
+  async #escalate(handle: unknown, reason: Cancellation['reason'], answer: Promise<void>): Promise<void> {
+    const { target, owner } = this;
+    const { driver } = this.dialect;
+    const grace = reason === 'closing' ? CLOSING_GRACE_MS : GRACE_MS;
+    const deliver = (send: (signal: AbortSignal) => Promise<unknown>): Promise<unknown> =>
+      withDeadline(DELIVERY_MS, owner.closed, send).catch(() => {});
+    const { server } = driver;
+
+    if (server) owner.discard(handle);
+    const cancelled = deliver((signal) =>
+      driver.cancel(handle, signal, (work) => withSecondHandle(target, driver, signal, work)),
+    );
+    if (await isOverWithin(grace, Promise.all([cancelled, answer]))) return;
+    if (!server) return answer;
+    const terminated = deliver((signal) =>
+      withSecondHandle(target, driver, signal, (second) => server.terminate(handle, second)),
+    );
+    await isOverWithin(grace, terminated);
+    driver.destroy(handle);
+  }
+}
+
+function isOverWithin(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, milliseconds, false);
+    void work.then(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+  });
+}

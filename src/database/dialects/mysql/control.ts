@@ -1,0 +1,58 @@
+// The only file that reads a member which mysql2 does not document: `stream`.
+import type { Socket } from 'node:net';
+import type Mysql from 'mysql2';
+import { kindOf } from '../../statement-kinds.js';
+import type { Row, ServerControl } from '../contract/driver.js';
+import { bytesReceived } from '../server-socket.js';
+
+type Handle = Mysql.Connection;
+
+const IDENTITY = "select connection_id() as id, concat_ws(':', @@hostname, @@port) as server";
+
+const identities = new WeakMap<Handle, Row | undefined>();
+
+/** The bare socket until the handle connects, and then perhaps a TLS socket over it. */
+export function streamOf(handle: Handle): Socket {
+  return (handle as Handle & { stream: Socket }).stream;
+}
+
+async function query(handle: Handle, sql: string): Promise<Row[]> {
+  return (await handle.promise().query(sql))[0] as Row[];
+}
+
+/** Notes which server the handle has reached. A proxy may refuse to say. */
+export async function identify(handle: Handle): Promise<void> {
+  const [identity] = await query(handle, IDENTITY).catch((error: { fatal?: boolean }) => {
+    if (error.fatal) throw error;
+    return [];
+  });
+  identities.set(handle, identity);
+}
+
+/** Behind a load balancer the second handle may reach another server, where the same id is a stranger's. */
+function areOnOneServer(handle: Handle, second: Handle): boolean {
+  return identities.get(handle)?.['server'] === identities.get(second)?.['server'];
+}
+
+async function kill(what: 'query' | 'connection', handle: Handle, second: Handle): Promise<void> {
+  if (areOnOneServer(handle, second)) await query(second, `kill ${what} ${handle.threadId}`);
+}
+
+export function cancel(handle: Handle, second: Handle): Promise<void> {
+  return kill('query', handle, second);
+}
+
+export const control: ServerControl<Handle> = {
+  terminate: (handle, second) => kill('connection', handle, second),
+
+  async isIdle(handle, second) {
+    // A proxy gives out ids of its own making.
+    if (Number(identities.get(handle)?.['id']) !== handle.threadId || !areOnOneServer(handle, second)) return false;
+    const sql = `select 1 from information_schema.processlist where id = ${handle.threadId} and command = 'Sleep'`;
+    return (await query(second, sql)).length > 0;
+  },
+
+  received: (handle) => bytesReceived(streamOf(handle)),
+  // sleep(), benchmark() and get_lock() return as if they had finished.
+  hidesCancellation: (sql) => ['read', 'setting'].includes(kindOf(sql)) || /^\s*do\b/i.test(sql),
+};

@@ -1,0 +1,176 @@
+// One test for each member in dialects/knex-internals.ts and objection/objection-internals.ts. It fails if a release of
+// the library stops calling or setting that member.
+import { Model } from 'objection';
+import { DB, ModelRepository, QueryError, Schema } from 'phenomine/database';
+import { bootApp, makeApp } from '../../support/apps.js';
+import { connectionsFile, createDatabase, describeEngines } from '../../support/engines.js';
+import { collect, failureOf, runningOn, sleepSql } from '../../support/slow-statements.js';
+import { until } from '../../support/waiting.js';
+
+class Ticket extends Model {
+  static tableName = 'tickets';
+}
+
+class Tickets extends ModelRepository<any> {
+  model = Ticket;
+
+  query() {
+    return super.query().whereNull('deleted_at');
+  }
+}
+
+class TeamTickets extends Tickets {
+  query() {
+    return super.query().where('team', 1).orWhere('team', 2);
+  }
+}
+
+const ids = async (query) => (await query.orderBy('id')).map(({ id }) => id);
+
+describeEngines((engine) => {
+  let settings, app;
+  const boot = () =>
+    bootApp(makeApp({ 'config/database.ts': connectionsFile({ main: settings }) }, ['objection']), {
+      env: { ORM_DRIVER: 'objection' },
+    });
+  beforeAll(async () => {
+    settings = { ...(await createDatabase(engine)), ...(engine !== 'sqlite' && { poolSize: 1 }) };
+    app = await boot();
+    await Schema.create('tickets', (table) => {
+      table.id();
+      table.integer('team');
+      table.dateTime('deleted_at').nullable();
+    });
+  });
+  beforeEach(async () => {
+    await DB.table('tickets').where('id', '>', 0).delete();
+    await DB.table('tickets').insert(
+      [1, 2, 3, 2].map((team, index) => ({ id: index + 1, team, deleted_at: index === 1 ? new Date() : null })),
+    );
+  });
+  afterAll(() => app.close());
+
+  test("initializeDriver: knex uses the application's copy of the driver", () => {
+    const stock = Object.getPrototypeOf(DB.knex().client.constructor.prototype);
+    const { _driver } = stock;
+    stock._driver = () => ({ loadedByKnex: true });
+    return boot()
+      .then(async (other) => {
+        const { driver } = DB.knex().client;
+        await other.close();
+        expect([driver === undefined, driver.loadedByKnex]).toEqual([false, undefined]);
+      })
+      .finally(() => (stock._driver = _driver));
+  });
+
+  test('database: columnInfo finds the table', async () => {
+    expect(Object.keys(await DB.knex()('tickets').columnInfo()).sort()).toEqual(['deleted_at', 'id', 'team']);
+  });
+
+  test('positionBindings: a question mark in quotes is text', async () => {
+    expect(await DB.knex().select(DB.knex().raw("'Why?' as a"))).toEqual([{ a: 'Why?' }]);
+  });
+
+  test("acquireRawConnection and destroyRawConnection: a handle of one's own leads to this database", async () => {
+    const knex = DB.knex();
+    const handle = await knex.client.acquireRawConnection();
+    expect(await ids(knex('tickets').connection(handle))).toEqual([1, 2, 3, 4]);
+    await knex.client.destroyRawConnection(handle);
+    await expect(ids(knex('tickets').connection(handle))).rejects.toThrow(/not open|was lost/);
+  });
+
+  test('acquireConnection and releaseConnection: queries join the transaction, and give it back', async () => {
+    const work = async () => {
+      await DB.knex()('tickets').delete();
+      throw new Error(`${await DB.table('tickets').count()} left`);
+    };
+    await expect(DB.transaction(work)).rejects.toThrow('0 left');
+    expect(await DB.table('tickets').count()).toBe(4);
+  });
+
+  test('__knexUid: events name the handle', async () => {
+    let seen;
+    await DB.knex()('tickets').on('query', (query) => (seen = query));
+    expect(seen.__knexUid).toMatch(/^__knexUid\d+$/);
+  });
+
+  test("transaction: knex's own is refused inside one of DB, and works outside", async () => {
+    const inner = () =>
+      DB.knex().transaction(async (trx) => Promise.all([1, 2].map((id) => trx('tickets').where({ id }).delete())));
+    await expect(DB.transaction(inner)).rejects.toMatchObject({ code: 'E_KNEX_TRANSACTION' });
+    expect(await inner()).toEqual([1, 1]);
+  });
+
+  test("_query and its response: results are knex's, and errors the framework's", async () => {
+    expect(await DB.knex()('tickets').where('team', 2).update({ team: 5 })).toBe(2);
+    expect(await DB.knex()('tickets').orderBy('id').pluck('team')).toEqual([1, 5, 3, 5]);
+    expect(await failureOf(DB.knex()('absent'))).toBeInstanceOf(QueryError);
+  });
+
+  test('_stream: a stream gives rows or an error, and may be left early', async () => {
+    const stream = () => DB.knex()('tickets').select('id').where('team', 2).orderBy('id').stream();
+    await DB.transaction(async () => {
+      for await (const row of stream()) if (row) break;
+      expect(await collect(stream())).toEqual([{ id: 2 }, { id: 4 }]);
+    });
+    expect(await failureOf(collect(DB.knex()('absent').stream()))).toBeInstanceOf(QueryError);
+  });
+
+  test('destroy: it closes the connection', async () => {
+    const other = await boot();
+    await DB.knex().destroy();
+    const error = await failureOf(DB.raw('select 1'));
+    await other.close();
+    expect(error.code).toBe('E_CONNECTION_CLOSED');
+  });
+
+  if (engine !== 'sqlite') {
+    test('cancelQuery: timeout() with cancel stops the statement, which is not run on', async () => {
+      const query = DB.knex().raw(sleepSql(engine, 600));
+      const errors = [];
+      DB.knex().once('query-error', (error) => errors.push(error));
+      await expect(query.timeout(300, { cancel: true })).rejects.toThrow('Defined query timeout');
+      await until(() => errors.length > 0, 5000);
+      expect(errors[0].message).toContain('its caller stopped waiting');
+      expect(await runningOn(settings)).toEqual([]);
+    });
+
+    test('__knex__disposed: the handle of a query that knex gave up on is not lent again', async () => {
+      const identity = `select ${engine === 'mysql' ? 'connection_id' : 'pg_backend_pid'}() as id`;
+      const before = await DB.raw(identity);
+      await expect(DB.knex().raw(sleepSql(engine, 0.3)).timeout(10)).rejects.toThrow('timeout');
+      expect(await DB.raw(identity)).not.toEqual(before);
+    });
+  }
+
+  test("runner and _single: a model's write is fitted to its column", async () => {
+    await expect(Ticket.query().patch({ team: 'many' } as any)).rejects.toMatchObject({ code: 'E_INVALID_QUERY' });
+  });
+
+  test("a copy's transaction and acquireConnection: a model's transaction is one of DB", async () => {
+    const trx = await Ticket.startTransaction();
+    await Ticket.query(trx).delete();
+    await trx.rollback();
+    expect(await Ticket.transaction(async () => DB.getTransaction() !== undefined)).toBe(true);
+    expect(await DB.table('tickets').count()).toBe(4);
+  });
+
+  test('Model.knex: a model needs no binding', async () => {
+    expect(await ids(Ticket.query())).toEqual([1, 2, 3, 4]);
+  });
+
+  test("whereGroup: an or does not reach past what a repository's query() adds", async () => {
+    const either = () => new Tickets().query().where('id', 1).orWhere('id', 2);
+    expect(await ids(either())).toEqual([1]);
+    expect(await ids(new Tickets().query().orWhere('id', 2).orWhereIn('id', [3]))).toEqual([3]);
+    expect(await ids(new Tickets().query().where('id', 1).clone().orWhereRaw('id = 2'))).toEqual([1]);
+    expect(await ids(Ticket.query().whereIn('id', either().select('id')))).toEqual([1]);
+    const team = new TeamTickets();
+    expect(await ids(team.query().where('id', 4).orWhere('id', 3).orWhere('id', 2))).toEqual([4]);
+    expect([await team.find(2), await team.find(3)]).toEqual([undefined, undefined]);
+    expect([await either().resultSize(), await either().patch({ team: 9 }), await either().delete()]).toEqual([
+      1, 1, 1,
+    ]);
+    expect(await ids(Ticket.query())).toEqual([2, 3, 4]);
+  });
+});
