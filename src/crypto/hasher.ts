@@ -58,8 +58,7 @@ export class Hasher {
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const request = currentScope()?.request as { abandoned?: AbortSignal } | undefined;
-    return this.#queue.run(work, request?.abandoned);
+    return this.#queue.run(work, currentScope()?.request?.abandoned);
   }
 }
 

@@ -115,7 +115,7 @@ describe("a form's time without a zone", () => {
     expect(all.map((date) => clock.format(date))).toEqual(shown);
   });
 
-  test('is shown by the date filter as it was typed', async () => {
+  test('is shown by the date filter as it was typed, once saved and through old()', async () => {
     class Titled extends Event {
       title!: string;
     }
@@ -136,5 +136,10 @@ describe("a form's time without a zone", () => {
       },
     });
     expect((await site.postForm('/', 'at=2026-03-01T10:00&title=a')).text).toBe('2026-03-01 10:00');
+    const refused = await site.postForm('/', 'at=2026-03-01T10:00', {
+      accept: 'text/html',
+      referer: `${site.origin}/`,
+    });
+    expect(await site.text('/', { cookie: refused.headers['set-cookie'][0].split(';')[0] })).toBe('2026-03-01 10:00');
   });
 });
