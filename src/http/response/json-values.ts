@@ -35,7 +35,11 @@ export function isPlainJson(data: object): boolean {
 
 /** Visits what JSON.stringify() would. If `strict`, it also stops at a bigint and at what may be a cycle. */
 function find(given: unknown, key: string | number, strict: boolean, depth: number): Found | undefined {
-  const value = hasToJson(given) && !types.isDate(given) ? given.toJSON(String(key)) : given;
+  let value = given;
+  if (hasToJson(given)) {
+    if (types.isDate(given)) return undefined;
+    value = given.toJSON(String(key));
+  }
   if (typeof value !== 'object' || value === null) {
     return strict && typeof value === 'bigint' ? { value, path: [] } : undefined;
   }
@@ -61,8 +65,8 @@ function hasToJson(value: unknown): value is { toJSON(key: string): unknown } {
 
 /** For an object that has no fields. */
 function hidesContent(value: object): boolean {
-  if (types.isDate(value) || types.isBoxedPrimitive(value) || types.isTypedArray(value)) return false;
-  return isCollection(value) || isPromise(value) || (!isPlainObject(value) && classOf(value) !== 'Object');
+  const isSpecial = isCollection(value) || isPromise(value) || (!isPlainObject(value) && classOf(value) !== 'Object');
+  return isSpecial && !types.isBoxedPrimitive(value) && !types.isTypedArray(value);
 }
 
 function isCollection(value: object): boolean {
