@@ -8,6 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { Application, findRoot } from '../application/index.js';
 import { envFileForTests, Environment, matchWord } from '../config/index.js';
 import { formatOrigin, frameworkModule, isFolder, listFiles, PhenomineError, type AppPaths } from '../support/index.js';
+import { confinePatterns, type ArgvBuilder } from './jest-patterns.js';
 
 interface Selection {
   readonly root: string;
@@ -20,15 +21,29 @@ const TAKES_VALUE =
   /^(-r|--(import|require|test-((name|skip)-pattern|reporter(-destination)?|concurrency|timeout|shard|coverage-\w+)))$/;
 
 /** By the value of `TEST_RUNNER`, the arguments with which Node runs it. */
-const RUNNERS: Readonly<Record<string, (selection: Selection, args: readonly string[]) => string[]>> = {
-  jest({ root, folders }, args) {
+const RUNNERS: Readonly<
+  Record<string, (selection: Selection, args: readonly string[]) => string[] | Promise<string[]>>
+> = {
+  async jest(selection, given) {
+    const { root, folders } = selection;
+    const buildArgv: ArgvBuilder = (words) =>
+      (requireFrom(root)('jest') as { buildArgv: ArgvBuilder }).buildArgv(words);
+    const inspect = given.filter((arg) => /^--inspect(-brk)?(=|$)/.test(arg));
+    const args = await confinePatterns(
+      given.filter((arg) => !inspect.includes(arg)),
+      selection,
+      buildArgv,
+    );
     const glob = (folder: string): string => slashed(relative(root, folder)).replace(/[()[\]{}*?!+@]/g, '\\$&');
     return [
       '--experimental-vm-modules',
       '--disable-warning=ExperimentalWarning',
+      ...inspect,
       jestIn(root),
       // First, since an option that takes a list would swallow a path after it.
       ...args,
+      // Jest's workers are other processes than the one that the debugger is attached to.
+      ...(inspect.length > 0 ? ['--runInBand'] : []),
       '--preset=phenomine',
       ...folders.map((folder) => `--testMatch=<rootDir>/${glob(folder) && `${glob(folder)}/`}**/*.test.ts`),
     ];
@@ -66,9 +81,11 @@ function setting(root: string, key: string): string {
   return (values.find(Boolean) as string | undefined)?.trim() ?? '';
 }
 
+const requireFrom = (root: string): NodeJS.Require => createRequire(join(root, 'package.json'));
+
 function jestIn(root: string): string {
   try {
-    return createRequire(join(root, 'package.json')).resolve('jest/bin/jest');
+    return requireFrom(root).resolve('jest/bin/jest');
   } catch {
     throw new PhenomineError('E_MISSING_PACKAGE', 'TEST_RUNNER=jest needs the package jest.', {
       remedy: 'Install it: npm install --save-dev jest @jest/globals. Or set TEST_RUNNER=node.',
@@ -115,7 +132,7 @@ export async function runTests(args: readonly string[], module: string | undefin
   const paths = await Application.pathsOf({ root, envFile: envFileForTests(root), env: { APP_ENV: 'testing' } });
   // With that variable, Node would take this for a test file's own process, and run nothing.
   const env = { ...process.env, NODE_ENV: 'test', NODE_TEST_CONTEXT: undefined };
-  const child = spawn(process.execPath, RUNNERS[name]!(select(paths, module), args), {
+  const child = spawn(process.execPath, await RUNNERS[name]!(select(paths, module), args), {
     cwd: root,
     env,
     stdio: 'inherit',

@@ -5,15 +5,26 @@ import { listen, type InheritedSocket, type ListenOptions } from '../../http/ind
 import { Log } from '../../log/index.js';
 import { PhenomineError } from '../../support/index.js';
 import type { Cli } from '../cli.js';
+import type { Inspection } from '../dev-server/inspector.js';
 import { stopSignal } from '../stop-signal.js';
+
+type ServeOptions = Partial<ListenOptions & Record<'inspect' | 'inspectBrk', ListenOptions | true>>;
+
+const DEBUGGER_ADDRESS: ListenOptions = { host: '127.0.0.1', port: 9229 };
 
 export function addServerCommands(program: Command, cli: Cli): void {
   withAddress(program.command('serve').alias('run'))
     .description('Serve the application for development, reloading on change')
-    .action(async (options: Partial<ListenOptions>) => {
+    .option(
+      '--inspect [address]',
+      'let a debugger attach, at a port or host:port (default: 127.0.0.1:9229)',
+      debuggerAddress,
+    )
+    .option('--inspect-brk [address]', 'as --inspect, and wait for the debugger before each boot', debuggerAddress)
+    .action(async (options: ServeOptions) => {
       const root = findRoot(process.cwd());
       const { serve } = await import('../dev-server/supervisor.js');
-      await serve(root, addressOf(options, new Environment(root, process.env)), cli.terminal);
+      await serve(root, addressOf(options, new Environment(root, process.env)), cli.terminal, inspectionOf(options));
     });
 
   withAddress(program.command('start'))
@@ -85,4 +96,18 @@ function addressOf(options: Partial<ListenOptions>, environment: Environment): L
   if (!isPort(port))
     throw new PhenomineError('E_ENV_VALUE', `PORT is ${port}.`, { remedy: 'Use a number from 0 to 65535.' });
   return { port, host: options.host || (environment.get('HOST', '') as string) || '127.0.0.1' };
+}
+
+/** The forms that Node's own flag takes: a port, a host, or both. */
+function debuggerAddress(text: string): ListenOptions {
+  const match = /^(?:\[([\da-f:]+)\]|([\w.-]+))?(?::(\d+))?$/i.exec(text.replace(/^\d+$/, ':$&'));
+  const port = Number(match?.[3] ?? DEBUGGER_ADDRESS.port);
+  if (match && isPort(port)) return { host: match[1] ?? match[2] ?? DEBUGGER_ADDRESS.host, port };
+  throw new InvalidArgumentError('Give a port, such as 9230, or a host and a port, such as 127.0.0.1:9230.');
+}
+
+function inspectionOf({ inspect, inspectBrk }: ServeOptions): Inspection | undefined {
+  if (!inspect && !inspectBrk) return undefined;
+  const given = [inspectBrk, inspect].find((address) => typeof address === 'object');
+  return { ...(given ?? DEBUGGER_ADDRESS), breaks: inspectBrk !== undefined };
 }

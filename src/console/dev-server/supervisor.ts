@@ -7,6 +7,7 @@ import { listen, plainErrorPage, type ListenOptions } from '../../http/index.js'
 import { counted, frameworkModule } from '../../support/index.js';
 import { insistence, stopSignal } from '../stop-signal.js';
 import type { Terminal } from '../terminal.js';
+import { becomesFree, checkInspection, type Inspection } from './inspector.js';
 import { isResolutionFile, watchSources } from './source-watcher.js';
 import type { BootOrder, WorkerReport } from './worker.js';
 
@@ -18,11 +19,17 @@ const STARTS_AGAIN = 'It starts again at the next request or change.';
 const FRAMEWORK_CODE = frameworkModule(sep);
 
 /** Serves until a stop signal. The port stays open across reloads: a request waits for the new code. */
-export async function serve(root: string, address: ListenOptions, terminal: Terminal): Promise<void> {
+export async function serve(
+  root: string,
+  address: ListenOptions,
+  terminal: Terminal,
+  asked?: Inspection,
+): Promise<void> {
+  const inspection = asked && (await checkInspection(asked));
   const stopped = stopSignal();
   const insisted = insistence();
   const front = createServer({ pauseOnConnect: true });
-  const supervisor = new Supervisor(root, await listen(front, address), terminal);
+  const supervisor = new Supervisor(root, await listen(front, address), terminal, inspection);
   front.on('connection', (socket) => supervisor.accept(socket));
   const stopWatching = await watchSources(root, (paths) => supervisor.reload(paths));
   supervisor.restart();
@@ -62,6 +69,7 @@ class Supervisor {
     private readonly root: string,
     private readonly url: string,
     private readonly terminal: Terminal,
+    private readonly inspection: Inspection | undefined,
   ) {}
 
   accept(socket: Socket): void {
@@ -86,8 +94,7 @@ class Supervisor {
     this.#retire();
     this.#state = 'starting';
     const worker = (this.#worker = this.#takeSpare() ?? this.#fork());
-    // Sending fails only if it has died, which `close` deals with.
-    worker.send({ files: this.#files, usesQueue: this.#usesQueue } satisfies BootOrder, () => {});
+    void this.#boot(worker);
 
     worker.on('message', (report: WorkerReport) => {
       if (worker !== this.#worker) return;
@@ -125,6 +132,16 @@ class Supervisor {
   /** Ends the wait for replaced workers. */
   kill(): void {
     for (const worker of this.#retiring.keys()) worker.kill('SIGKILL');
+  }
+
+  async #boot(worker: ChildProcess): Promise<void> {
+    const { inspection } = this;
+    if (inspection && !(await becomesFree(inspection)) && worker === this.#worker) {
+      this.kill();
+      await Promise.all(this.#retiring.values());
+    }
+    // Sending fails only if it has died, which `close` deals with.
+    worker.send({ files: this.#files, usesQueue: this.#usesQueue, inspection } satisfies BootOrder, () => {});
   }
 
   #fork(...args: string[]): ChildProcess {

@@ -10,10 +10,15 @@ import { describeFailure } from '../failure-report.js';
 import { writeRouteTypes } from '../route-files.js';
 import { stopSignal } from '../stop-signal.js';
 import { Terminal } from '../terminal.js';
+import { openInspector, type Inspection } from './inspector.js';
 import { workBesideServer } from './queue-work.js';
 
 /** The order to boot, with the files that the last boot imported, and whether an earlier one ran a task. */
-export type BootOrder = { readonly files: readonly string[]; readonly usesQueue: boolean };
+export type BootOrder = {
+  readonly files: readonly string[];
+  readonly usesQueue: boolean;
+  readonly inspection?: Inspection | undefined;
+};
 export type WorkerReport =
   | { readonly files: readonly string[]; readonly routes: number }
   | { readonly failure: string }
@@ -37,7 +42,8 @@ const ordered = new Promise<BootOrder | void>((resolve) => {
 // What fails here fails again, and is reported, if the application needs it.
 await Promise.allSettled(ENTRY_POINTS.map((name) => import(name)));
 await startCompiler(process.cwd(), { warm: process.argv.includes('--spare') }).catch(() => {});
-const { files, usesQueue } = (await ordered) ?? process.exit();
+const { files, usesQueue, inspection } = (await ordered) ?? process.exit();
+if (inspection) await openInspector(inspection, stopped);
 await prefetchModules(files);
 
 try {

@@ -1,0 +1,56 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import type { ListenOptions } from '../../http/index.js';
+import { messageOf, PhenomineError } from '../../support/index.js';
+
+/** Where each worker in turn listens for a debugger. */
+export interface Inspection extends ListenOptions {
+  /** Whether it waits for the debugger, and pauses before the application's first line. */
+  readonly breaks: boolean;
+}
+
+/** Milliseconds that a replaced worker gets to give up the port. One that is paused at a breakpoint never does. */
+const HANDOVER = 500;
+
+/** Listens for a moment, and returns the port that it got. */
+async function probe({ host, port }: ListenOptions): Promise<number> {
+  const server = createServer((socket) => socket.destroy());
+  await once(server.listen(port, host), 'listening');
+  const address = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return address.port;
+}
+
+/** Checks that the port can be had. For port 0 it picks the one that all workers will use. */
+export async function checkInspection(inspection: Inspection): Promise<Inspection> {
+  try {
+    return { ...inspection, port: await probe(inspection) };
+  } catch (error) {
+    throw new PhenomineError('E_CANNOT_LISTEN', `The debugger's port cannot be opened: ${messageOf(error)}`, {
+      remedy: `Stop what is using it, or choose another: --inspect=${inspection.port + 1}`,
+    });
+  }
+}
+
+/** Whether the port is free, or becomes so in the time that a worker gets to give it up. */
+export async function becomesFree(address: ListenOptions): Promise<boolean> {
+  for (const deadline = performance.now() + HANDOVER; performance.now() < deadline; await setTimeout(10)) {
+    if (await probe(address).catch(() => false)) return true;
+  }
+  return false;
+}
+
+/** Lets a debugger attach to this process, until `stopped` resolves. */
+export async function openInspector({ host, port, breaks }: Inspection, stopped: Promise<unknown>): Promise<void> {
+  const inspector = await import('node:inspector');
+  const close = (): void => inspector.close();
+  // It is open already where NODE_OPTIONS or an editor has seen to that.
+  close();
+  inspector.open(port, host, breaks);
+  // Node would not exit while a debugger is attached.
+  process.once('exit', close);
+  void stopped.then(close);
+  // oxlint-disable-next-line no-debugger -- The application has not begun. Set breakpoints, and continue.
+  if (breaks) debugger;
+}
