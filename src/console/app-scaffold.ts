@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import {
   cpSync,
   existsSync,
@@ -53,7 +54,13 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
   copyFromFramework(options.bare ? SKELETON : [...SKELETON, ...SAMPLES], root);
   for (const path of NAMING_FILES)
     write(path, readFileSync(join(root, path), 'utf8').replace(/(?<=APP_NAME\W+)Phenomine/, sentenceCase(name)));
+  // Two applications may have the same name.
+  const prefix = `${name}-${randomBytes(4).toString('hex')}:`;
+  write('.env.example', readFileSync(join(root, '.env.example'), 'utf8').replace(/(?<=^REDIS_PREFIX=).*/m, prefix));
   prepareEnvFile(root);
+  // A server that is given real variables has no .env, so these two files repeat its choices as their fallbacks.
+  write('config/redis.ts', renderStub('new-redis', { prefix }));
+  write('config/session.ts', renderStub('new-session'));
   // In the framework's own folder, the other tests are not the starter's.
   write('tsconfig.json', readFileSync(join(root, 'tsconfig.json'), 'utf8').replace('"tests/app"', '"tests"'));
   write('.gitignore', renderStub('new-gitignore'));

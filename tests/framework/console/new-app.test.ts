@@ -1,8 +1,11 @@
 import { execSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { cli, linkPackages, tempFolder, tsc, writeFiles } from '../../support/apps.js';
+import { config } from 'phenomine';
+import { bootApp, cli, linkPackages, startCli, tempFolder, tsc, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
+import { client } from '../../support/http.js';
 
 async function newApp(...flags) {
   const folder = tempFolder();
@@ -35,6 +38,42 @@ test('each new application has a key of its own, in a private file', async () =>
   expect(statSync(files[0]).mode & 0o777).toBe(0o600);
 });
 
+test('each new application has a Redis prefix of its own and sessions in the database, also without its .env', async () => {
+  const roots = await Promise.all([1, 2].map(() => newApp('--bare', '--framework', 'any')));
+  const prefixIn = (root, file) => /^REDIS_PREFIX=(shop-\w+:)$/m.exec(readFileSync(join(root, file), 'utf8'))[1];
+  const [prefix, other] = roots.map((root) => prefixIn(root, '.env'));
+  expect([prefix === other, prefixIn(roots[0], '.env.example')]).toEqual([false, prefix]);
+  expect(readFileSync(join(roots[0], '.env'), 'utf8')).toMatch(/^SESSION_DRIVER=database$/m);
+
+  rmSync(join(roots[0], '.env'));
+  const app = await bootApp(roots[0]);
+  expect(app.run(() => [config('redis.prefix'), config('session.driver')])).toEqual([prefix, 'database']);
+});
+
+test('in production, a new application returns a long invalid form, and refuses a cookie copied before logout', async () => {
+  const root = await newApp('--framework', 'any');
+  for (const name of ['build', 'migrate']) expect((await cli(root, [name])).status).toBe(0);
+  const server = startCli(root, ['start', '-p', '0'], { APP_URL: 'http://shop.test' });
+  const { get, call, postForm } = client((await server.waitFor(/"Listening on (\S+)"/))[1]);
+  const cookieOf = ({ headers }) => headers['set-cookie'][0].split(';')[0];
+  const cookie = cookieOf(await postForm('/register', 'name=Ada&email=ada@example.test&password=a+long+password'));
+  const page = { cookie, accept: 'text/html', referer: 'http://shop.test/products/create' };
+
+  const description = randomBytes(4000).toString('hex');
+  expect(
+    (await postForm('/products', `name=Tea&price=cheap&description=${description}`, page)).headers.location,
+  ).toMatch(/\/products\/create$/);
+  expect((await get('/products/create', page)).text).toContain(description);
+
+  const product = new URL(
+    (await postForm('/products', 'name=Tea&price=5&stock=1', page)).headers.location,
+    'http://shop.test',
+  ).pathname;
+  await postForm('/logout', '', page);
+  expect((await call('DELETE', product, { headers: { cookie, accept: 'application/json' } })).status).toBe(401);
+  expect([product, (await get(product)).status]).toEqual(['/products/1', 200]);
+});
+
 test('an application is named after its folder', async () => {
   const root = join(tempFolder(), 'tea-shop');
   await command(tempFolder(), ['new', root, '--bare', '--no-install', '--framework', 'any']);
@@ -49,7 +88,7 @@ test('--bare boots with no routes, and --framework is used as given', async () =
   expect(manifestOf(root).dependencies.phenomine).toBe('^9.0.0');
   expect(['app', 'config', 'resources/views'].map((folder) => readdirSync(join(root, folder)))).toEqual([
     ['controllers'],
-    ['app.ts', 'database.ts'],
+    ['app.ts', 'database.ts', 'redis.ts', 'session.ts'],
     ['.gitkeep'],
   ]);
   expect(await cli(root, ['route:list', '--json'])).toMatchObject({ status: 0, stdout: '[]\n' });
