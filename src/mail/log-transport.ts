@@ -1,4 +1,4 @@
-import { Environment, isProduction } from '../config/index.js';
+import { Environment, isProduction, matchWord } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import { counted } from '../support/index.js';
@@ -9,7 +9,7 @@ const IN_PRODUCTION = 'A mail was not sent. To send mail, set MAIL_TRANSPORT=smt
 /** Writes each mail to the application's log, and sends nothing. */
 export function logTransport(container: Container): Transport {
   // The variable and not the setting, which a config file may fill with a fallback that nobody chose.
-  const isChosen = container.make(Environment).get('MAIL_TRANSPORT') === 'log';
+  const isChosen = matchWord(String(container.make(Environment).get('MAIL_TRANSPORT', '')), ['log']) === 'log';
   return {
     async deliver(letter) {
       const { messageId, subject } = letter;

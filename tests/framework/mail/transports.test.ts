@@ -65,8 +65,8 @@ describe('the log transport', () => {
       expect(logs.join('')).not.toContain('secret');
     });
 
-    test('shows the text if MAIL_TRANSPORT asks for the log', async () => {
-      const logs = await send({ ...env, MAIL_TRANSPORT: 'log' }, fields);
+    test.each(['log', 'LOG'])('shows the text if MAIL_TRANSPORT is %s', async (MAIL_TRANSPORT) => {
+      const logs = await send({ ...env, MAIL_TRANSPORT }, fields);
       expect(logs.map((line) => JSON.parse(line))).toMatchObject([
         { ...warning, text: expect.stringContaining('/reset/secret') },
       ]);
