@@ -15,6 +15,8 @@ describeRedis('in Redis', () => {
     ['has no revision', (key) => client.hdel(key, 'revision')],
     ['has a revision that is no number', (key) => client.hset(key, 'revision', 'one')],
     ['has a revision in another spelling', (key) => client.hset(key, 'revision', '01')],
+    ['is not JSON', (key) => client.hset(key, 'payload', '{"format":1,"ent')],
+    ['is JSON of another shape', (key) => client.hset(key, 'payload', '{"format":1,"entries":5}')],
   ])('a session that %s is replaced by a new one', async (_, damage) => {
     await site.visit();
     await damage((await keys())[0]);
