@@ -187,7 +187,17 @@ async function ordinaryUser(settings, password) {
   defer(async () => {
     for (const sql of undo[settings.driver]) await directSql(settings, sql);
   });
-  return { driver: settings.driver, host: url.hostname, port: Number(url.port), database, username: user, password };
+  // MySQL 8 takes a user's first password only over TLS, or with its key.
+  const parameters = settings.driver === 'mysql' ? { url: 'mysql://?allowPublicKeyRetrieval=true' } : {};
+  return {
+    driver: settings.driver,
+    host: url.hostname,
+    port: Number(url.port),
+    database,
+    username: user,
+    password,
+    ...parameters,
+  };
 }
 
 describeEngines(

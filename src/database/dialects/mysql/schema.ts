@@ -1,8 +1,10 @@
-// A schema statement commits by itself here, so each change is a single one.
+// A schema statement commits by itself here, so each change is a single one wherever it can be.
 import type { IndexDefinition, SchemaDialect, TablePlan } from '../contract/schema.js';
 import { KeySql, runAll } from '../schema-sql.js';
 import { columnNames, describe, namesInUse } from './catalogue.js';
+import { renamedChecks } from './checks.js';
 import { columnSql, flavourOf, identifier, literal, type Flavour } from './columns.js';
+import { withUuidColumn } from './uuid-column.js';
 
 const keys = new KeySql(identifier, literal);
 
@@ -32,6 +34,25 @@ function replacementIndexes({ shape, dropForeignKeys, dropIndexes, dropPrimaryKe
     .map(({ name, columns }) => indexSql({ name, columns: columns.map(renamed), unique: false }));
 }
 
+function alterations(plan: TablePlan, flavour: Flavour): string[] {
+  const formerName = (name: string): string => plan.renames.find(({ to }) => to === name)?.from ?? name;
+  return [
+    ...plan.dropForeignKeys.map(({ name }) => `drop foreign key ${identifier(name)}`),
+    ...plan.dropIndexes.map(({ name }) => `drop index ${identifier(name)}`),
+    ...(plan.dropPrimaryKey ? ['drop primary key'] : []),
+    ...plan.changes.flatMap(({ before }) => (before?.enumRule ? `drop constraint ${identifier(before.enumRule)}` : [])),
+    ...plan.dropColumns.map((name) => `drop column ${identifier(name)}`),
+    ...plan.renames
+      .filter(({ to }) => !plan.changes.some(({ column }) => column.name === to))
+      .map(({ from, to }) => `rename column ${identifier(from)} to ${identifier(to)}`),
+    ...plan.changes.map(
+      ({ column, before }) =>
+        `change column ${identifier(formerName(column.name))} ${columnSql(column, flavour, before)}`,
+    ),
+    ...[...replacementIndexes(plan), ...additions(plan, flavour)].map((part) => `add ${part}`),
+  ];
+}
+
 export const mysqlSchema: SchemaDialect = {
   identifier,
   describe,
@@ -48,25 +69,20 @@ export const mysqlSchema: SchemaDialect = {
 
   async alter(db, plan) {
     const flavour = await flavourOf(db);
-    const formerName = (name: string): string => plan.renames.find(({ to }) => to === name)?.from ?? name;
-    const clauses = [
-      ...plan.dropForeignKeys.map(({ name }) => `drop foreign key ${identifier(name)}`),
-      ...plan.dropIndexes.map(({ name }) => `drop index ${identifier(name)}`),
-      ...(plan.dropPrimaryKey ? ['drop primary key'] : []),
-      ...plan.changes.flatMap(({ before }) =>
-        before?.enumRule ? `drop constraint ${identifier(before.enumRule)}` : [],
-      ),
-      ...plan.dropColumns.map((name) => `drop column ${identifier(name)}`),
-      ...plan.renames
-        .filter(({ to }) => !plan.changes.some(({ column }) => column.name === to))
-        .map(({ from, to }) => `rename column ${identifier(from)} to ${identifier(to)}`),
-      ...plan.changes.map(
-        ({ column, before }) =>
-          `change column ${identifier(formerName(column.name))} ${columnSql(column, flavour, before)}`,
-      ),
-      ...[...replacementIndexes(plan), ...additions(plan, flavour)].map((part) => `add ${part}`),
-    ];
-    if (clauses.length > 0) await db.execute({ sql: `alter table ${identifier(plan.name)} ${clauses.join(', ')}` });
+    const alter = async (clauses: readonly string[]): Promise<void> => {
+      if (clauses.length > 0) await db.execute({ sql: `alter table ${identifier(plan.name)} ${clauses.join(', ')}` });
+    };
+    if (flavour.isMariaDb) return alter(alterations(plan, flavour));
+    const clauses = [...alterations(plan, flavour), ...(await renamedChecks(db, plan))];
+    const uuidAt = plan.columns.findIndex((column) => column.default?.kind === 'uuid');
+    if (uuidAt === -1) return alter(clauses);
+    const column = plan.columns[uuidAt]!;
+    const [whole, bare] = [columnSql(column, flavour), columnSql({ ...column, default: undefined }, flavour)];
+    const place = uuidAt > 0 ? ` after ${identifier(plan.columns[uuidAt - 1]!.name)}` : '';
+    await withUuidColumn(db, plan.name, flavour, (temporary) =>
+      alter(clauses.map((each) => (each === `add ${whole}` ? `change column ${temporary} ${bare}${place}` : each))),
+    );
+    await alter([`modify column ${whole}`]);
   },
 
   drop: (db, table) => runAll(db, [`drop table ${identifier(table)}`]),

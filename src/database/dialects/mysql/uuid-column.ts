@@ -1,0 +1,45 @@
+// With its binary log on, MySQL refuses a statement that both adds a column and gives one a random default (1674).
+import type { Executor } from '../contract/driver.js';
+import { SchemaRefusal } from '../contract/schema.js';
+import { runAll, selectNames } from '../schema-sql.js';
+import { identifier, type Flavour } from './columns.js';
+
+const TEMPORARY = identifier('phenomine_new_uuid');
+
+const UPDATE_TRIGGERS = `select trigger_name as name from information_schema.triggers
+  where event_object_schema = database() and event_object_table = ? and event_manipulation = 'UPDATE'`;
+
+const SET_ON_UPDATE = `select column_name as name from information_schema.columns
+  where table_schema = database() and table_name = ? and extra like '%on update%'`;
+
+/** Gives each row a UUID in a temporary column, which `finish` turns into the real one. If that fails, it goes again. */
+export async function withUuidColumn(
+  db: Executor,
+  table: string,
+  { uuid }: Flavour,
+  finish: (temporary: string) => Promise<unknown>,
+): Promise<void> {
+  const triggers = await selectNames(db, UPDATE_TRIGGERS, table);
+  if (triggers.length > 0) {
+    throw new SchemaRefusal(
+      `MySQL can give the rows of "${table}" a UUID only by updating them, which would run: ${triggers.join(', ')}.`,
+      'Drop those triggers before this change, and create them again after it.',
+    );
+  }
+  // Assigning a column to itself keeps ON UPDATE CURRENT_TIMESTAMP from changing it.
+  const unchanged = (await selectNames(db, SET_ON_UPDATE, table)).map(identifier).map((name) => `, ${name} = ${name}`);
+  const alter = `alter table ${identifier(table)}`;
+  await db.execute({ sql: `${alter} add column ${TEMPORARY} char(36) null` });
+  try {
+    await runAll(db, [
+      // For the rows that others insert meanwhile.
+      `${alter} modify column ${TEMPORARY} char(36) null default ${uuid}`,
+      `update ${identifier(table)} set ${TEMPORARY} = ${uuid}${unchanged.join('')}`,
+    ]);
+    await finish(TEMPORARY);
+  } catch (error) {
+    // The first failure says more than one from a connection that is lost.
+    await db.execute({ sql: `${alter} drop column ${TEMPORARY}` }).catch(() => {});
+    throw error;
+  }
+}
