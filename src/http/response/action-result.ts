@@ -2,6 +2,7 @@ import { PhenomineError } from '../../support/index.js';
 import type { Context } from '../http-scope.js';
 import { hasExplicitStatus, storedBody } from '../koa-internals.js';
 import { isStructure, setJson, setText, TEXT } from './body.js';
+import { recheckData } from './koa-response.js';
 import { Response } from './response.js';
 
 /** Turns what an action returned into the response. */
@@ -27,7 +28,9 @@ export function applyResult(ctx: Context, result: unknown): void | Promise<void>
   }
 }
 
-/** Whether something has answered through Koa's context by itself. */
+/** Whether the action or middleware that has just finished, or one inside it, has answered through Koa's context. */
 export function isAnswered(ctx: Context): boolean {
+  // It may also have changed the data in place.
+  recheckData(ctx.response);
   return storedBody(ctx.response) !== undefined || ctx.respond === false || hasExplicitStatus(ctx.response);
 }

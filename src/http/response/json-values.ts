@@ -16,7 +16,7 @@ export function refuseLostValues(data: unknown): void {
   const found = find(data, '', false, 0);
   if (!found) return;
   // The promise that was forgotten could still reject.
-  disarmPromises(data as object);
+  disarmPromises(data);
   const { value, path } = found;
   const place = path.length === 0 ? 'The data' : `The data at "${path.join('.')}"`;
   const [problem, remedy] = describe(value as object);

@@ -10,7 +10,7 @@ import { isPlainJson } from './json-values.js';
 import { setWebBody } from './web-bodies.js';
 
 const SHOWN = Symbol('shown');
-type KoaResponse = Koa.Response & { [SHOWN]?: { readonly data: object; readonly shown: object } };
+type KoaResponse = Koa.Response & { [SHOWN]?: { readonly data: object; readonly shown: object } | undefined };
 
 export function extendResponse(koa: Koa): void {
   const stock = Object.getPrototypeOf(koa.response) as Koa.Response;
@@ -29,7 +29,10 @@ export function extendResponse(koa: Koa): void {
     },
     set(this: KoaResponse, body: unknown): void {
       const ctx = this.ctx as Context;
-      if (isForeign(body)) return setAsNodeBody(ctx, body);
+      if (isForeign(body)) {
+        setAsNodeBody(ctx, body);
+        return;
+      }
       if (body instanceof Stream) BodyStreams.of(ctx).use(body as Readable);
       else BodyStreams.ifAny(ctx)?.useNone();
       setBody.call(this, body);
@@ -44,6 +47,11 @@ export function extendResponse(koa: Koa): void {
       .replace(/[^ -~]|["%\\/]/gu, '_');
     stock.attachment.call(this, name?.replace(/\p{Surrogate}/gu, '\uFFFD') || undefined, { fallback, ...options });
   };
+}
+
+/** Has the next reader of `ctx.body` check the data again. Checking on every read would make a loop over it quadratic. */
+export function recheckData(response: KoaResponse): void {
+  if (response[SHOWN]) response[SHOWN] = undefined;
 }
 
 /** Middleware knows text, buffers and Node's streams, and takes any other body for data. */

@@ -152,7 +152,7 @@ test('a file with which middleware replaces an answer has its own status and val
     await next();
     return response().file('a.txt');
   };
-  const { answer } = await serveActions({ global: [replace], files: { 'a.txt': BODY } });
-  const got = await answer(() => validated(response().plain('Gone', 404)), { 'if-none-match': '"v,1"' });
+  const replacing = await serveActions({ global: [replace], files: { 'a.txt': BODY } });
+  const got = await replacing.answer(() => validated(response().plain('Gone', 404)), { 'if-none-match': '"v,1"' });
   expect([got.status, got.text]).toEqual([200, BODY]);
 });

@@ -40,5 +40,10 @@ function flashSurvives(env) {
 
 const cookieOf = ({ headers }) => ({ cookie: headers['set-cookie']?.[0].split(';')[0] });
 
-describe('in a cookie', () => flashSurvives({}));
-describeRedis('in Redis', () => flashSurvives({ ...ownRedis().env, SESSION_DRIVER: 'redis' }));
+describe('in a cookie', () => {
+  flashSurvives({});
+});
+
+describeRedis('in Redis', () => {
+  flashSurvives({ ...ownRedis().env, SESSION_DRIVER: 'redis' });
+});

@@ -35,6 +35,11 @@ describe.each([
     ['a frozen list', () => Object.freeze([[1n]]), '[["1"]]'],
     ['json()', () => response().json({ id: 1n }, 201), '{"id":"1"}'],
     ['ctx.body', () => void (request().ctx.body = { id: 1n }), '{"id":"1"}'],
+    [
+      'a body that is changed in place',
+      () => void (Object.assign(request().ctx, { body: {} }).body.id = 1n),
+      '{"id":"1"}',
+    ],
     ['a toJSON()', () => new Order(), '{"id":"1152921504606846976"}'],
   ])('a bigint in %s becomes text', async (_, action, json) => {
     expect(await bodyOf(action)).toBe(json);
