@@ -101,7 +101,7 @@ test('a port in use and a malformed address are refused', async () => {
   ]);
 });
 
-test.each(['jest', 'node'])('test --inspect-brk reaches a debugger statement under %s', async (TEST_RUNNER) => {
+test.each(['jest', 'node'])('phenomine test --inspect-brk reaches a debugger statement under %s', async (TEST_RUNNER) => {
   const source = `import { test } from 'phenomine/testing'; test('stops', () => { const word = 'here'; debugger; word; });`;
   const root = makeApp({ 'tests/stop.test.ts': source }, ['jest']);
   const port = await freePort();
