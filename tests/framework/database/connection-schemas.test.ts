@@ -203,7 +203,7 @@ describeEngines(() => {
       };
       const refusal = expect.stringContaining('set search_path = "shop"');
       expect(await schemaOf('', 'schema=public&pgbouncer=true', 'schema=shop', 'options=-csearch_path%3Dshop')).toEqual(
-        ['public', 'public', refusal, setting ? refusal : expect.stringContaining('unsupported startup parameter')],
+        ['public', 'public', refusal, expect.stringContaining(setting ? 'pooler' : 'unsupported startup parameter')],
       );
 
       const moved = await createDatabase('pgsql');

@@ -34,11 +34,11 @@ async function expectOutcomes(driver, cases) {
 
 async function expectBackupAndRestore(driver, cases) {
   const root = appWith(cases.map(([url, ssl]) => ({ driver, url: `${driver}://${url}`, ssl })));
+  const flags = (index) => ['--connection', `c${index}`, '-f', join(root, `${index}.backup`)];
   for (const [index, [url]] of cases.entries()) {
-    const flags = ['--connection', `c${index}`, '-f', join(root, `${index}.backup`)];
-    expect([url, (await command(root, ['db:backup', ...flags])).stderr]).toEqual([url, '']);
-    if (index === 0) expect((await command(root, ['db:restore', '--no-backup', ...flags])).stderr).toBe('');
+    expect([url, (await command(root, ['db:backup', ...flags(index)])).stderr]).toEqual([url, '']);
   }
+  expect((await command(root, ['db:restore', '--no-backup', ...flags(0)])).stderr).toBe('');
 }
 
 describeOpenssl('TLS', () => {
