@@ -57,6 +57,7 @@ class Pool {
   readonly #waiting: Socket[] = [];
   #phase: 'running' | 'holding' | 'stopping' = 'running';
   #log: typeof Log | undefined;
+  #patience = 0;
 
   constructor(private readonly terminal: Terminal) {}
 
@@ -65,6 +66,7 @@ class Pool {
     // One goes ahead, so that a mistake in the application is reported once.
     const first = await this.#boot();
     if (!first || this.#phase !== 'running') return undefined;
+    this.#patience = first.patience;
     const log = (this.#log = loggerLike(first, this.terminal));
     const others = await Promise.all(Array.from({ length: count - 1 }, () => this.#boot()));
     return others.every(Boolean) && this.#phase === 'running' ? { log, hasKey: first.hasKey } : undefined;
@@ -84,8 +86,10 @@ class Pool {
     this.#phase = 'stopping';
     this.#dispatch();
     const workers = [...this.#workers];
-    // A boot may hang, so it is waited for only if connections depend on it.
-    if (this.#waiting.length === 0 || !this.#log) for (const worker of workers) worker.abandonBoot();
+    const abandonBoots = (): void => workers.forEach((worker) => worker.abandonBoot());
+    // A boot may hang, so it is waited for only if connections depend on it, and only as long as a shutdown.
+    if (this.#waiting.length === 0 || !this.#log) abandonBoots();
+    else void setTimeout(this.#patience, undefined, { ref: false }).then(abandonBoots);
     for (const worker of workers) {
       const { clean, how } = await worker.ended;
       if (clean) continue;

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { cli, launch, makeApp, startCli, tempFolder, writeFiles } from '../../support/apps.js';
 import { client } from '../../support/http.js';
@@ -5,11 +7,13 @@ import { client } from '../../support/http.js';
 const root = makeApp(
   {
     'phenomine.config.ts': `
+import { existsSync } from 'node:fs';
 import { env } from 'phenomine';
 class First { shutdown() { console.log('first shut down'); } }
 class Second {
   async boot(app) {
     if (env('FAIL_IN_BOOT')) await new Promise(() => setInterval(() => Promise.reject('no error object')));
+    if (existsSync(env('SCRATCH') + '/stuck')) await new Promise(() => setInterval(() => console.log('stuck in boot'), 50));
     if (env('OWN_LISTENER')) process.on('uncaughtException', (error) => console.log('own listener:', error.message));
     if (env('HANG') === 'close') app.container.onClose(() => new Promise(() => {}));
   }
@@ -195,4 +199,15 @@ test('a worker whose event loop is blocked is killed', async () => {
   child.kill();
   expect(await done).toMatchObject({ status: 1, stdout: expect.stringContaining('SIGKILL during shutdown') });
   expect(await spinning).toBe('cut off');
+});
+
+test('a worker whose boot hangs does not hold the shutdown, though a connection waits for it', async () => {
+  const { child, done, text, waitFor, variables, origin } = await server(['start', '--workers', '1'], { LIMIT: '50' });
+  writeFiles(variables.SCRATCH, { stuck: '' });
+  await text('/throw');
+  await waitFor(/stuck in boot/);
+  const waiting = connect(Number(new URL(origin).port), '127.0.0.1').on('error', () => {});
+  await once(waiting, 'connect');
+  child.kill();
+  expect((await done).signal).toBeNull();
 });

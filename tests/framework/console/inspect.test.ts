@@ -101,17 +101,20 @@ test('a port in use and a malformed address are refused', async () => {
   ]);
 });
 
-test.each(['jest', 'node'])('phenomine test --inspect-brk reaches a debugger statement under %s', async (TEST_RUNNER) => {
-  const source = `import { test } from 'phenomine/testing'; test('stops', () => { const word = 'here'; debugger; word; });`;
-  const root = makeApp({ 'tests/stop.test.ts': source }, ['jest']);
-  const port = await freePort();
-  const { waitFor, done } = startCli(root, ['test', 'stop', `--inspect-brk=${port}`], { TEST_RUNNER });
-  await waitFor(/Debugger listening/);
-  const { session } = await attach(port);
-  await Promise.all([session.Debugger.paused(), session.Runtime.runIfWaitingForDebugger()]);
-  const [{ callFrames }] = await Promise.all([session.Debugger.paused(), session.Debugger.resume()]);
-  const { callFrameId } = callFrames[0];
-  expect((await session.Debugger.evaluateOnCallFrame({ callFrameId, expression: 'word' })).result.value).toBe('here');
-  await session.close();
-  expect((await done).status).toBe(0);
-});
+test.each(['jest', 'node'])(
+  'phenomine test --inspect-brk reaches a debugger statement under %s',
+  async (TEST_RUNNER) => {
+    const source = `import { test } from 'phenomine/testing'; test('stops', () => { const word = 'here'; debugger; word; });`;
+    const root = makeApp({ 'tests/stop.test.ts': source }, ['jest']);
+    const port = await freePort();
+    const { waitFor, done } = startCli(root, ['test', 'stop', `--inspect-brk=${port}`], { TEST_RUNNER });
+    await waitFor(/Debugger listening/);
+    const { session } = await attach(port);
+    await Promise.all([session.Debugger.paused(), session.Runtime.runIfWaitingForDebugger()]);
+    const [{ callFrames }] = await Promise.all([session.Debugger.paused(), session.Debugger.resume()]);
+    const { callFrameId } = callFrames[0];
+    expect((await session.Debugger.evaluateOnCallFrame({ callFrameId, expression: 'word' })).result.value).toBe('here');
+    await session.close();
+    expect((await done).status).toBe(0);
+  },
+);
