@@ -322,6 +322,7 @@ export class Connection implements Executor {
       lease: () => this.#lease(),
       send: (handle, statement) => this.#send(handle, statement),
       stream: (handle, statement) => this.#openStream(handle, statement).read(),
+      whenWanted: (handle, callback) => this.current?.handle === handle && this.current?.whenWanted(callback),
       cancel: (handle) => pool.watchdog.cancel(handle, 'abandoned'),
       discard: (handle) => pool.discard(handle),
       close: () => pool.close(),

@@ -44,6 +44,8 @@ export async function runAfterCommit(callbacks: readonly (() => unknown)[]): Pro
  */
 export class Session {
   #lastTurn: Promise<void> = Promise.resolve();
+  #queued = 0;
+  #onWanted: (() => void) | undefined;
   #ending = false;
   #ended = false;
   #stream: OpenStream | undefined;
@@ -106,6 +108,12 @@ export class Session {
     this.#stream = undefined;
   }
 
+  /** Tells whoever has the turn when someone waits for it, or the session is to end. */
+  whenWanted(callback: () => void): void {
+    if (this.#queued > 0 || this.#ending) callback();
+    else this.#onWanted = callback;
+  }
+
   /** Runs `work`, but gives up on it at the time-out, since work that hangs would hold its locks for ever. */
   untilTimeOut<T>(work: () => Promise<T>): Promise<T> {
     const signal = this.#timeOut;
@@ -134,7 +142,10 @@ export class Session {
     const previous = this.#lastTurn;
     let release!: () => void;
     this.#lastTurn = new Promise((resolve) => (release = resolve));
+    this.#queued++;
+    this.#onWanted?.();
     await previous;
+    this.#queued--;
     try {
       if (this.depth === 0) {
         // Nothing can be rolled back here, so a failure that nobody awaited must stop the very next statement.
@@ -166,6 +177,7 @@ export class Session {
   /** Cuts off a stream, waits for everything else that was started, then refuses more. */
   async end(): Promise<void> {
     this.#ending = true;
+    this.#onWanted?.();
     this.#stream?.cutOff();
     const forgotten = this.#manualChild?.ended === false ? this.#manualChild.#manual : undefined;
     await forgotten?.rollBack();

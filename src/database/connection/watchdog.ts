@@ -19,6 +19,7 @@ interface Pending {
   readonly sentAt: number;
   /** 0 for none. */
   readonly limit: number;
+  /** Asked of servers only, since only they can leave an outcome unknown. */
   readonly inTransaction: boolean;
   strikes: number;
   /** How many bytes its handle had received at the last health check. */
@@ -66,7 +67,8 @@ export class Watchdog {
   /** Gives what `answer` gives. `fail` is given the application's error for a failure, and throws it. */
   watch<T>(handle: unknown, statement: Statement, answer: Promise<T>, fail: Fail): Promise<T> {
     const limit = timeLimitOf(statement, this.limits);
-    const inTransaction = this.dialect.transactions.state(handle) !== 'none';
+    const { driver, transactions } = this.dialect;
+    const inTransaction = driver.server !== undefined && transactions.state(handle) !== 'none';
     const pending: Pending = { handle, sentAt: performance.now(), limit, inTransaction, strikes: 0, stop: undefined };
     this.#pending.push(pending);
     this.#wakeBy(this.#dueAt(pending));

@@ -2,7 +2,6 @@
 // test for each, and package.json allows only the versions that those have passed on.
 import { createRequire } from 'node:module';
 import type { Writable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import type { Knex } from 'knex';
 import { changesRows } from '../statement-kinds.js';
 import type { DriverDialect, Result, Row, Statement, Target } from './contract/driver.js';
@@ -14,6 +13,8 @@ export interface KnexRoute {
   lease(): Promise<{ readonly handle: unknown; release(): void }>;
   send(handle: unknown, statement: Statement): Promise<Result>;
   stream(handle: unknown, statement: Statement): AsyncIterable<Row[]>;
+  /** Calls back when the surrounding transaction waits for the handle. */
+  whenWanted(handle: unknown, callback: () => void): void;
   cancel(handle: unknown): Promise<void>;
   discard(handle: unknown): void;
   /** Throws where knex may not start a transaction of its own. */
@@ -45,7 +46,6 @@ interface StockClient {
   driver: unknown;
   readonly driverName: keyof typeof RESPONSES;
   transaction(...args: unknown[]): unknown;
-  _stream(handle: unknown, query: Statement, output: Writable): Promise<void>;
 }
 
 /** knex's notes on a handle: its name in events, and that it is still busy with a query that timed out. */
@@ -77,7 +77,7 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
   // Without `connection`, knex loads no driver and makes no pool.
   const Stock = (knex(driver.knexConfig).client as object).constructor as new () => StockClient;
   const releases = new Map<unknown, () => void>();
-  const streaming = new Set<unknown>();
+  let isStreamClosing = false;
   const lastSent = new WeakMap<object, Promise<unknown>>();
 
   class Client extends Stock {
@@ -97,10 +97,6 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
       return route.open();
     }
 
-    async destroyRawConnection(handle: unknown): Promise<void> {
-      await driver.close(handle);
-    }
-
     async acquireConnection(): Promise<unknown> {
       const lease = await route.lease();
       releases.set(lease.handle, () => lease.release());
@@ -109,8 +105,7 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     }
 
     async releaseConnection(handle: Marked): Promise<void> {
-      // knex releases a stream's handle twice, the first time while the driver may still be using it.
-      if (streaming.has(handle)) return;
+      if (isStreamClosing) return;
       if (handle.__knex__disposed) route.discard(handle);
       handle.__knex__disposed = undefined;
       const release = releases.get(handle);
@@ -145,23 +140,18 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
       }
     }
 
-    override async _stream(handle: unknown, query: Statement, output: Writable): Promise<void> {
-      streaming.add(handle);
-      const closed = new Promise((resolve) => (output.closed ? resolve(true) : output.once('close', resolve)));
+    async _stream(handle: unknown, query: Statement, output: Writable): Promise<void> {
+      // knex releases the handle once more when the stream closes, though it may be in use then, even by someone else.
+      output.prependOnceListener('close', () => (isStreamClosing = true));
+      output.once('close', () => (isStreamClosing = false));
+      const statement = { sql: query.sql, bindings: query.bindings ?? [] };
       try {
-        const statement = { sql: query.sql, bindings: query.bindings ?? [] };
         // A cursor takes no write, and SQLite no write beside a cursor.
         const isWhole = !driver.server || changesRows(query.sql);
-        await pipeline(async function* () {
-          if (isWhole) yield* (await route.send(handle, statement)).rows;
-          else for await (const batch of route.stream(handle, statement)) yield* batch;
-        }, output);
+        const batches = isWhole ? [(await route.send(handle, statement)).rows] : route.stream(handle, statement);
+        await writeRows(batches, output, (hurry) => (isWhole ? hurry() : route.whenWanted(handle, hurry)));
       } catch (error) {
-        // A reader may stop when it likes.
-        if ((error as { code?: unknown }).code !== 'ERR_STREAM_PREMATURE_CLOSE') throw error;
-      } finally {
-        await closed;
-        streaming.delete(handle);
+        output.destroy(error as Error);
       }
     }
   }
@@ -172,6 +162,27 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     connectionPool: route.pool,
     compileSqlOnError: false,
   });
+}
+
+/** Keeps to the reader's pace until told to hurry: a reader that waits for the same handle would wait for ever. */
+async function writeRows(
+  batches: AsyncIterable<Row[]> | Row[][],
+  output: Writable,
+  onHurry: (hurry: () => void) => void,
+): Promise<void> {
+  let isHurried = false;
+  let resume = (): void => {};
+  output.on('drain', () => resume()).on('close', () => resume());
+  onHurry(() => {
+    isHurried = true;
+    resume();
+  });
+  for await (const batch of batches) {
+    for (const row of batch) output.write(row);
+    if (output.writableNeedDrain && !isHurried) await new Promise<void>((resolve) => (resume = resolve));
+    if (output.destroyed) return;
+  }
+  output.end();
 }
 
 /** A copy of a knex instance, on the same handles. */

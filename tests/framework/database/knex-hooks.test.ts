@@ -1,5 +1,6 @@
 // One test for each member in dialects/knex-internals.ts and objection/objection-internals.ts. It fails if a release of
 // the library stops calling or setting that member.
+import { once } from 'node:events';
 import { Model } from 'objection';
 import { DB, ModelRepository, QueryError, Schema } from 'phenomine/database';
 import { bootApp, makeApp } from '../../support/apps.js';
@@ -71,7 +72,7 @@ describeEngines((engine) => {
     expect(await DB.knex().select(DB.knex().raw("'Why?' as a"))).toEqual([{ a: 'Why?' }]);
   });
 
-  test("acquireRawConnection and destroyRawConnection: a handle of one's own leads to this database", async () => {
+  test("acquireRawConnection: a handle of one's own leads to this database", async () => {
     const knex = DB.knex();
     const handle = await knex.client.acquireRawConnection();
     expect(await ids(knex('tickets').connection(handle))).toEqual([1, 2, 3, 4]);
@@ -116,6 +117,16 @@ describeEngines((engine) => {
     expect(await failureOf(collect(DB.knex()('absent').stream()))).toBeInstanceOf(QueryError);
   });
 
+  test("releaseConnection: a stream that closes late does not give away someone else's handle", async () => {
+    const stream = DB.knex()('tickets').stream();
+    await once(stream, 'finish');
+    const trx = await DB.knex().transaction();
+    await trx('tickets').delete();
+    expect(await collect(stream)).toHaveLength(4);
+    await trx.commit();
+    expect(await DB.table('tickets').count()).toBe(0);
+  });
+
   test('destroy: it closes the connection', async () => {
     const other = await boot();
     await DB.knex().destroy();
@@ -125,6 +136,18 @@ describeEngines((engine) => {
   });
 
   if (engine !== 'sqlite') {
+    test('_stream: a long stream cannot keep its transaction waiting', async () => {
+      const many = () =>
+        DB.knex().select('a.id').fromRaw('tickets a, tickets b, tickets c, tickets d, tickets e').stream();
+      let read = 0;
+      await DB.transaction(async () => {
+        for await (const { id } of many()) if (read++ === 0) await DB.raw(`select ${id}`);
+      });
+      let unread;
+      await DB.transaction(() => once((unread = many()), 'readable'));
+      expect([read, (await collect(unread)).length]).toEqual([1024, 1024]);
+    });
+
     test('cancelQuery: timeout() with cancel stops the statement, which is not run on', async () => {
       const query = DB.knex().raw(sleepSql(engine, 600));
       const errors = [];
