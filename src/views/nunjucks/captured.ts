@@ -28,6 +28,8 @@ export class Captured implements CapturedText {
 
 export type Marked = Captured | SafeString;
 
+const sourceOf = (markup: Marked): unknown => (markup instanceof Captured ? markup.source : markup);
+
 /** Follows markup through a template's lists, dictionaries and calls. */
 export class Captures {
   /** In plain text nothing is escaped, so nothing needs following. */
@@ -66,8 +68,7 @@ export class Captures {
   };
 
   /** A value as code outside the template, or a comparison, should see it. */
-  readonly plain = (value: unknown): unknown =>
-    this.map(value, (markup) => (markup instanceof Captured ? markup.source : markup));
+  readonly plain = (value: unknown): unknown => (typeof value === 'object' ? this.map(value, sourceOf) : value);
 
   textOf(markup: Marked): CapturedText {
     return { html: this.html(markup), source: String(markup) };

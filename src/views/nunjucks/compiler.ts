@@ -110,6 +110,11 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this._emitLine(
         `runtime.macro(frame, ${node.typename === 'Caller'}, ${names.join(', ')}, function (frame) { try {`,
       );
+      for (const parameter of required) {
+        const id = this._tmpid();
+        frame.variables[spelling(parameter)] = id;
+        this._emitLine(`var ${id} = frame.variables[${label(parameter)}];`);
+      }
       for (const { key, value } of optional) {
         this._emit(`if (!(${label(key!)} in frame.variables)) frame.variables[${label(key!)}] = `);
         this._compileExpression(value as SyntaxNode, frame);
@@ -229,8 +234,8 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
     /** What is defined at a top level, or directly in a block, is also there for the other blocks. */
     #define(name: SyntaxNode, value: string, frame: Frame): void {
       const definition = `runtime.define(frame, ${label(name)}, ${value})`;
-      const loopVariable = frame.lookup(spelling(name)) as string | undefined;
-      if (loopVariable) this._emit(`${loopVariable} = `);
+      const variable = frame.lookup(spelling(name)) as string | undefined;
+      if (variable) this._emit(`${variable} = `);
       this._emitLine(frame.parent ? `${definition};` : `context.setVariable(${label(name)}, ${definition});`);
     }
 

@@ -29,6 +29,7 @@ export function createRuntime(
   };
 
   function methodOf(owner: unknown, key: string, method: Callable): Callable {
+    if (typeof owner !== 'object') return method.bind(owner);
     if (isMacro(method)) return method;
     if (captures.isMarkup(owner)) {
       const onSource: Callable = (source, ...args) => method.apply(source, args);
@@ -61,10 +62,8 @@ export function createRuntime(
     call(value: unknown, context: unknown, args: unknown[], name: string): unknown {
       if (typeof value !== 'function') throw notCallable(value, name);
       const callee = value as Callable;
-      return settled(
-        isMacro(callee) || takeMarkup.has(callee) ? callee(...args) : captures.call(callee, context, args),
-        name,
-      );
+      const isForeign = args.some(captures.hasMarkup) && !isMacro(callee) && !takeMarkup.has(callee);
+      return settled(isForeign ? captures.call(callee, context, args) : callee.apply(context, args), name);
     },
 
     filter(name: string, context: unknown, args: unknown[], inputName: string, resultName: string): unknown {

@@ -42,12 +42,13 @@ export function createScopes({ runtime }: Nunjucks, template: FindTemplate): obj
       optional: string[],
       body: (frame: Frame) => string,
     ): Callable {
+      const hidesCaller = !isCallBody && outer.lookup('caller') !== undefined;
       const macro = runtime.makeMacro(names, optional, (...args) => {
         const frame = isCallBody ? new BodyFrame(outer) : new MacroFrame(outer);
         const { variables } = frame;
         const keywords = (args[names.length] ?? {}) as Values;
-        if (keywords['caller'] || (!isCallBody && outer.lookup('caller'))) variables['caller'] = keywords['caller'];
-        for (const [index, name] of names.entries()) variables[name] = args[index];
+        if (keywords['caller'] || hidesCaller) variables['caller'] = keywords['caller'];
+        for (let index = 0; index < names.length; index++) variables[names[index]!] = args[index];
         for (const name of optional) if (Object.hasOwn(keywords, name)) variables[name] = keywords[name];
         return new runtime.SafeString(body(frame));
       });
@@ -111,7 +112,7 @@ function makeKeywordArgs(args: object): object {
 
 /** nunjucks takes any last argument with a `__keywords` key for keyword arguments, even one from a request. */
 function withoutForgedKeywords(args: unknown[]): unknown[] {
-  const marker = (args.at(-1) as Values | null | undefined)?.['__keywords'];
+  const marker = (args[args.length - 1] as Values | null | undefined)?.['__keywords'];
   return marker === undefined || marker === KEYWORDS ? args : [...args, makeKeywordArgs({})];
 }
 

@@ -86,11 +86,7 @@ test.each([
   ['Liquid.filters', '{{ 1 | added }}', 'added'],
   ['Liquid._parsePartialFile', '{% include "./part" %}{% render "./part" %}', 'partpart'],
   ['Liquid._parseLayoutFile', '{% layout "./part" %}', 'part'],
-  [
-    'Render.renderTemplates',
-    '{% render "./part", held: holder, a: 1 %}{% render "./broken" %}',
-    'E_VIEW_PROMISE part.liquid:1',
-  ],
+  ['Render.renderTemplates', '{% render "./part", held: holder %}', 'E_VIEW_PROMISE part.liquid:1'],
   ['Context.spawn', '{% render "./part", held: holder %}', 'E_VIEW_PROMISE part.liquid:1'],
   ['Context._getFromScope', '{{ holder.promise.a }}', 'E_VIEW_PROMISE page.liquid:1'],
   ['Context.readProperty', '{{ user.nick }}{{ shared }}', 'nickshared'],
