@@ -17,7 +17,7 @@ export interface Markup {
 }
 
 /** These pass their arguments on, or know what to do with markup. */
-const TAKE_MARKUP = new Set(['batch', 'd', 'default', 'e', 'escape', 'nl2br', 'slice', 'urlize']);
+const TAKE_MARKUP = new Set(['batch', 'd', 'default', 'e', 'escape', 'forceescape', 'nl2br', 'slice', 'urlize']);
 
 /** Everything that decides what is escaped. */
 export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, captures: Captures): Markup {
@@ -38,6 +38,7 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent)),
     escape,
     e: escape,
+    forceescape: (value) => stock['forceescape']!(isMarkup(value) ? html(value) : value),
     // The stock ones add tags to unescaped text, which is of use only with `| safe` after it.
     nl2br: (text) => stock['nl2br']!(escape(text)),
     urlize: (text, ...options) => safe(stock['urlize']!(html(text), ...options)),

@@ -23,7 +23,7 @@ describe('in nunjucks', () => {
     ['{{ m() | replace(r/a/, "$&$`" ~ text) }}', '<i>a$&#96;a&lt;b&lt;b</i>'],
     ['{{ b | truncate(5, true) }}', '<i>a&lt;...'],
     ['{{ b | truncate(8, true, "&") }}', '<i>a&lt;b&amp;'],
-    ['{{ b | forceescape }}', '&lt;i&gt;a&amp;lt;b&lt;/i&gt;'],
+    ['{{ (b ~ text) | forceescape }}', '&lt;i&gt;a&amp;lt;b&lt;/i&gt;a&amp;lt;b'],
     ['{{ b | shout }} {{ b.toUpperCase() }}', '&lt;I&gt;A&lt;B&lt;/I&gt; &lt;I&gt;A&lt;B&lt;/I&gt;'],
     ['{% filter reverse %}{{ text }}{% endfilter %}', 'b&lt;a'],
     ['{% filter urlencode %}{{ text }}{% endfilter %} {{ b | urlencode }}', 'a%3Cb %3Ci%3Ea%26lt%3Bb%3C%2Fi%3E'],
