@@ -1,6 +1,8 @@
-// Many connections in one application, since booting one for each URL would be slow.
+// Trying connection URLs: many in one application, since booting one for each would be slow.
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { DB } from 'phenomine/database';
-import { bootApp, makeApp } from './apps.js';
+import { bootApp, defer, makeApp } from './apps.js';
 import { connectionsFile } from './engines.js';
 
 /** An application whose connections are `c0`, `c1` and so on. */
@@ -19,4 +21,12 @@ export async function askEach(connections, sql): Promise<any[]> {
   }
   await app.close();
   return answers;
+}
+
+/** The port of a server that is no database and hangs up at once, for the part of a URL that must not count. */
+export async function decoyPort() {
+  const server = createServer((socket) => socket.destroy());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  defer(() => void server.close());
+  return server.address().port;
 }

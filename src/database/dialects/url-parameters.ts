@@ -66,11 +66,7 @@ export function flag(read: (on: boolean) => ReturnType<Parameter>): Parameter {
   };
 }
 
-export function whole(
-  read: (number: number) => UrlOptions,
-  least: number = 0,
-  most: number = LONGEST_TIMER,
-): Parameter {
+function whole(read: (number: number) => UrlOptions, least: number = 0, most: number = LONGEST_TIMER): Parameter {
   return (value) => {
     const number = /^\d+$/.test(value) ? Number(value) : NaN;
     return number >= least && number <= most ? read(number) : `Give a whole number from ${least} to ${most}.`;
@@ -143,7 +139,7 @@ export const utf8: Parameter = (charset) =>
     ? {}
     : 'Connections use UTF-8, which the server converts for each column. Remove it.';
 
-const poolSize = whole((size) => ({ poolSize: size }), 1);
+export const poolSize = whole((size) => ({ poolSize: size }), 1);
 
 export const COMMON_PARAMETERS: ParameterTable = {
   host(host) {
@@ -162,11 +158,14 @@ export const COMMON_PARAMETERS: ParameterTable = {
   tcpKeepAlive: flag((keepAlive) => ({ keepAlive })),
 
   connection_limit: poolSize,
-  pool: poolSize,
+  // A size to Rails. Prisma's hosting marks the URL of its pooler with it.
+  pool: (value) => (value === 'true' ? {} : poolSize(value)),
   pool_size: poolSize,
   pool_max_conns: poolSize,
   pool_timeout: duration('acquireTimeout', 's'),
   pool_min_conns: noEffect,
+  pool_max_conn_lifetime: noEffect,
+  pool_max_conn_idle_time: noEffect,
   max_connection_lifetime: noEffect,
   max_idle_connection_lifetime: noEffect,
   statement_cache_size: (size) => (size === '0' ? {} : NO_EFFECT),

@@ -166,6 +166,15 @@ describeEngines(() => {
     expect(await names('shop.items')).toEqual(['seeded']);
   });
 
+  test("a restore takes no column from another role's schema", async () => {
+    const { sql, main } = await sharedDatabase();
+    const { file } = await backUp(main);
+    await sql(`create type mood as enum ('glad'); create schema theirs authorization pg_monitor;
+      create table theirs.people as select 'glad'::mood as mood`);
+    expect((await restore(main, file)).stderr).toMatch(/^E_FOREIGN_DEPENDENTS.*theirs\.people\.mood/);
+    expect(await sql('select mood from theirs.people')).toEqual([{ mood: 'glad' }]);
+  });
+
   test('a user who has only one schema saves it, and it restores into an empty database with its extensions', async () => {
     const { sql, appAt, names, add } = await sharedDatabase();
     const user = `phenomine_${randomBytes(4).toString('hex')}`;

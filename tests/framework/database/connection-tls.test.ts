@@ -5,7 +5,7 @@ import { cli } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { describeOwnMysql, describeOwnPostgres } from '../../support/own-servers.js';
 import { certificates, describeOpenssl, PASSWORD, tlsMysql, tlsPostgres } from '../../support/tls-servers.js';
-import { appWith, askEach } from '../../support/urls.js';
+import { appWith, askEach, decoyPort } from '../../support/urls.js';
 
 const IS_ENCRYPTED = {
   pgsql: 'select ssl as "Value" from pg_stat_ssl where pid = pg_backend_pid()',
@@ -67,6 +67,7 @@ describeOpenssl('TLS', () => {
           [wrong(`sslmode=${mode}&sslrootcert=${ca}`), 'wrong host'],
         ]),
         [right('ssl=true'), 'untrusted'],
+        [wrong('ssl=true&sslmode=require&uselibpqcompat=true'), 'TLS'],
         [right('sslrootcert=system'), 'untrusted'],
         [right('sslaccept=strict'), 'untrusted'],
         [right('ssl={"rejectUnauthorized":true}'), 'untrusted'],
@@ -110,8 +111,8 @@ describeOpenssl('TLS', () => {
         right('sslmode=require&channel_binding=prefer', 'app'),
         right('sslmode=require&ssl_min_protocol_version=TLSv1.3'),
         right('sslmode=require&ssl_min_protocol_version=TLSv1&ssl_max_protocol_version=TLSv1.1'),
-        at('db.invalid', `hostaddr=127.0.0.1&sslmode=verify-full&sslrootcert=${ca}`),
-        at('db.invalid', `hostaddr=127.0.0.1&sslmode=verify-ca&sslrootcert=${ca}`),
+        wrong(`hostaddr=127.0.0.1&sslmode=verify-full&sslrootcert=${ca}`),
+        wrong(`hostaddr=127.0.0.1&sslmode=verify-ca&sslrootcert=${ca}`),
         `postgres@/postgres?host=${server.folder}&port=${server.port}&sslmode=verify-full`,
       ];
       const byPsql = urls.map((url) => {
@@ -198,7 +199,11 @@ describeOpenssl('TLS', () => {
           `ssl-ca=${other}`,
           `ssl-mode=REQUIRED&ssl-ca=${other}`,
         ].map((query) => [right(query), 'untrusted']),
-        ...[`ssl-mode=VERIFY_IDENTITY&ssl-ca=${ca}`, `sslaccept=strict&sslcert=${ca}`].flatMap((query) => [
+        ...[
+          `ssl-mode=VERIFY_IDENTITY&ssl-ca=${ca}`,
+          `sslaccept=strict&sslcert=${ca}`,
+          `ssl_ca=${ca}&ssl_verify_cert=true&ssl_verify_identity=true`,
+        ].flatMap((query) => [
           [right(query), 'TLS'],
           [wrong(query), 'wrong host'],
         ]),
@@ -232,7 +237,7 @@ describeOpenssl('TLS', () => {
             'holder',
           ),
         ],
-        [`root@127.0.0.1:1/app?socket=${server.socket}`],
+        [`root@127.0.0.1:${await decoyPort()}/app?socket=${server.socket}`],
       ]);
       const root = appWith([{ driver: 'mysql', url: `mysql://${right('', 'app')}`, ssl: true }]);
       expect(await cli(root, ['db:backup'], { NODE_EXTRA_CA_CERTS: ca })).toMatchObject({ status: 0, stderr: '' });

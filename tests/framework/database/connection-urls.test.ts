@@ -7,8 +7,9 @@ import { command } from '../../support/console.js';
 import { createsTable } from '../../support/database.js';
 import { createDatabase, describeEngines, directSql } from '../../support/engines.js';
 import { inFolder } from '../../support/migrations.js';
-import { appWith, askEach } from '../../support/urls.js';
+import { appWith, askEach, decoyPort } from '../../support/urls.js';
 
+const decoy = await decoyPort();
 const shown = (answer) => answer.message ?? answer;
 
 describeEngines(() => {
@@ -22,15 +23,15 @@ describeEngines(() => {
     const [login, database] = [`${username}:${password}`, pathname.slice(1)];
     const [{ sockets }] = await directSql(settings, "select current_setting('unix_socket_directories') as sockets");
     const urls = [
-      `${login}@${hostname}:1/${database}?port=${port}`,
-      `${login}@db.invalid:1/absent?host=${hostname}&port=${port}&dbname=${database}`,
+      `${login}@127.0.0.1:${decoy}/${database}?port=${port}`,
+      `${login}@localhost:${decoy}/absent?host=${hostname}&port=${port}&dbname=${database}`,
       `nobody@${hostname}:${port}/${database}?user=${username}&password=${password}`,
       `${login}@:${port}/${database}?host=${hostname}`,
       `?host=${hostname}&port=${port}&user=${username}&password=${password}&dbname=${database}`,
       `${login}@/${database}?hostaddr=${hostname}&port=${port}`,
       `${login}@/${database}?host=${sockets.split(',')[0]}&port=${port}`,
       ...[
-        'port=1&port=' + port,
+        `port=${decoy}&port=${port}`,
         'options=-c%20work_mem%3D7MB',
         'options=-csearch_path%3DSHOP,public%20--work-mem%3D9MB',
         'options=--search_path%3D%22My%5C%20%22%22Shop%22',
@@ -89,7 +90,7 @@ describeEngines(() => {
     const settings = await createDatabase('mysql');
     const { username, password, hostname, port, pathname } = new URL(settings.url);
     const [{ socket }] = await directSql(settings, 'select @@socket as socket');
-    const nowhere = `mysql://${username}:${password}@${hostname}:1${pathname}`;
+    const nowhere = `mysql://${username}:${password}@127.0.0.1:${decoy}${pathname}`;
     const cases = {
       [`${nowhere}?port=${port}`]: {},
       ...Object.fromEntries(
@@ -127,7 +128,7 @@ describeEngines(
     test('two spellings of one database are known to be one', async () => {
       const { url } = await createDatabase(driver);
       const { port, pathname } = new URL(url);
-      const other = `${url.replace(`:${port}${pathname}`, ':1/absent')}?port=${port}&dbname=${pathname.slice(1)}`;
+      const other = `${url.replace(`:${port}${pathname}`, `:${decoy}/absent`)}?port=${port}&dbname=${pathname.slice(1)}`;
       const root = appWith(
         [url, other].map((each) => ({ driver, url: each })),
         inFolder({ '1_a': createsTable('a', 'c0'), '2_b': createsTable('b', 'c1') }),
@@ -168,7 +169,7 @@ test('what cannot be honoured is refused by name, and no value is shown', async 
     ['pgsql', '/shop?schema=a&options=-csearch_path%3Db', '"schema" and "options" in its url, which disagree'],
     ['pgsql', '/shop?password=a&s3cret', 'percent-encoded'],
     ['pgsql', '/a?s3cret@127.0.0.1/shop', 'percent-encoded'],
-    ['pgsql', ',127.0.0.1:2/shop', 'several hosts'],
+    ['pgsql', `,127.0.0.1:${decoy}/shop`, 'several hosts'],
     ['pgsql', '/shop?host=127.0.0.1,localhost', 'several hosts'],
     ['mysql', '/shop?schema=other', '"schema"'],
     ['mysql', '/shop?tls=s3cret', '"tls"'],
@@ -178,7 +179,10 @@ test('what cannot be honoured is refused by name, and no value is shown', async 
     ['mysql', '/shop?collation=utf8mb4_bin;s3cret', '"collation"'],
     ['mysql', '/shop?decimalNumbers=true', 'unknown parameter "decimalNumbers"'],
   ];
-  const connections = cases.map(([driver, rest]) => ({ driver, url: `${driver}://me:s3cret@127.0.0.1:1${rest}` }));
+  const connections = cases.map(([driver, rest]) => ({
+    driver,
+    url: `${driver}://me:s3cret@127.0.0.1:${decoy}${rest}`,
+  }));
   const errors = await askEach(connections, 'select 1');
   expect(errors.map(({ code, message }) => [code, message])).toEqual(
     cases.map(([, , words]) => ['E_CONNECTION_SETTINGS', expect.stringContaining(words)]),

@@ -8,7 +8,7 @@ import { command } from '../../support/console.js';
 import { succeed } from '../../support/database.js';
 import { createDatabase, describeEngines, directSql } from '../../support/engines.js';
 import { describeMysql8, describePostgres18, mysql8Server } from '../../support/programs.js';
-import { appWith } from '../../support/urls.js';
+import { appWith, decoyPort } from '../../support/urls.js';
 
 const ITEMS = [
   'create table items (price integer, total integer generated always as (price * 2) stored)',
@@ -33,7 +33,7 @@ describeEngines(() => {
     test('what a newer pg_dump saves is restored, whatever other server the environment names', async () => {
       const settings = await createDatabase('pgsql');
       for (const sql of ITEMS) await directSql(settings, sql);
-      const env = { PATH: `${programs}:${process.env.PATH}`, PGHOSTADDR: '127.0.0.2', PGSERVICE: 'other' };
+      const env = { PATH: `${programs}:${process.env.PATH}`, PGHOSTADDR: 'no address', PGSERVICE: 'other' };
       expect(await expectRoundTrip(settings, env)).toMatch(/\b18\.\d/);
     });
   });
@@ -52,7 +52,9 @@ describeMysql8((programs) => {
 
   test("MySQL's programs are chosen though MariaDB's come first, and ~/.mylogin.cnf leads them nowhere else", async () => {
     const HOME = tempFolder();
-    execFileSync(join(programs, 'mysql_config_editor'), ['set', '--host=127.0.0.1', '--port=1'], { env: { HOME } });
+    execFileSync(join(programs, 'mysql_config_editor'), ['set', '--host=127.0.0.1', `--port=${await decoyPort()}`], {
+      env: { HOME },
+    });
     expect(existsSync(join(HOME, '.mylogin.cnf'))).toBe(true);
     const { settings } = await database(...ITEMS);
     expect(await expectRoundTrip(settings, { HOME, PATH: `${process.env.PATH}:${programs}` })).toContain(

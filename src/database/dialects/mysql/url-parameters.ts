@@ -96,6 +96,10 @@ const PARAMETERS: UrlRules['parameters'] = {
   collation: (collation) => (/^utf8mb4_\w+$/.test(collation) ? { collation } : 'Give a collation of utf8mb4.'),
   strict: satisfiedIf(true),
 
+  // Python's
+  ssl_verify_cert: flag((on) => (on ? { tlsMode: 'verify-ca' } : { verification: 'no-verify' })),
+  ssl_verify_identity: flag((on) => (on ? { tlsMode: 'verify-full' } : {})),
+
   // JDBC's
   useSSL: flag((on) => ({ tlsMode: on ? 'required' : 'disabled' })),
   requireSSL: flag((on) => (on ? { tlsMode: 'required' } : {})),

@@ -79,7 +79,7 @@ async function checkDrops(db: Executor, plan: SchemaPlan, statements: readonly s
         schemas: [...plan.emptied, ...plan.dropped],
         statements,
         keepsForeignKeys: true,
-        remedy: 'Nothing was changed. Remove those first, or restore their schemas too with --all-schemas.',
+        remedy: 'Nothing was changed. Remove those first, or pass --all-schemas if the backup holds their schemas.',
       });
       throw undo;
     })
@@ -116,10 +116,10 @@ export const pgsqlBackups: BackupDialect = {
       ...(await dropStatements(job.db, plan.emptied)),
       ...plan.dropped.map((name) => `drop schema if exists ${quoteName(name)} cascade`),
     ];
+    await checkDrops(job.db, plan, clear);
     let restored = entries.filter((line) => !SCHEMA.test(line));
     if (plan.kept.length > 0) {
       // What lies in no schema may be another application's too.
-      await checkDrops(job.db, plan, clear);
       const inSchemas = new Set(
         await archive.entries([...plan.emptied, ...dumped.filter((name) => !plan.kept.includes(name))]),
       );

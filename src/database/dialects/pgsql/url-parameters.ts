@@ -6,13 +6,13 @@ import {
   flag,
   NO_EFFECT,
   noEffect,
+  poolSize,
   refused,
   satisfied,
   sslParameter,
   tlsModes,
   tlsVersions,
   utf8,
-  whole,
   type Parameter,
   type UrlOptions,
   type UrlRules,
@@ -112,11 +112,12 @@ const PARAMETERS: UrlRules['parameters'] = {
   lock_timeout: serverLimit('lock_timeout'),
   idle_in_transaction_session_timeout: serverLimit('idle_in_transaction_session_timeout'),
   query_timeout: duration('statementTimeout', 'ms'),
-  max: whole((poolSize) => ({ poolSize }), 1),
+  max: poolSize,
 
-  // Prisma's, whose names keep their case; Laravel's and Go's; JDBC's
+  // Prisma's, whose names keep their case; Laravel's and Go's; Rails's; JDBC's
   schema: (list) => searchPath(list.split(',').flatMap((name) => name.trim().replace(/^"(.*)"$/, '$1') || [])),
   search_path: (list) => searchPath(parseNames(list)),
+  schema_search_path: (list) => searchPath(parseNames(list)),
   currentSchema: (list) => searchPath(parseNames(list)),
   loginTimeout: duration('connectTimeout', 's'),
   targetServerType: choice({
@@ -138,6 +139,7 @@ const PARAMETERS: UrlRules['parameters'] = {
   pgbouncer: flag(() => ({})),
   prepareThreshold: satisfied,
   prepared_statements: satisfied,
+  binary_parameters: satisfied,
   default_query_exec_mode: satisfied,
   // Supabase's mark of where a URL came from.
   supa: satisfied,
@@ -152,7 +154,9 @@ export const pgsqlUrls: UrlRules = {
   complete(options, ssl) {
     const { PGOPTIONS, PGSSLMODE = '', NODE_TLS_REJECT_UNAUTHORIZED } = process.env;
     const modes: Readonly<Record<string, TlsMode>> = options.libpqModes ? LIBPQ_SSL_MODES : SSL_MODES;
-    const named = stricterMode(options.tlsMode, modes[options.sslMode ?? '']);
+    // `sslmode` says more than `ssl=true`, and replaces it.
+    const isReplaced = options.sslMode !== undefined && options.tlsMode === 'enabled';
+    const named = stricterMode(isReplaced ? undefined : options.tlsMode, modes[options.sslMode ?? '']);
     let tlsMode = requestedMode({ ...options, tlsMode: named }, 'enabled');
     if (ssl === undefined && PGSSLMODE !== 'allow') tlsMode ??= SSL_MODES[PGSSLMODE];
     if (options.channelBinding === 'require' && !ssl) tlsMode ??= 'required';
