@@ -2,15 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { accessSync, constants } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { PhenomineError } from '../../support/index.js';
+import type { BackupJob } from './contract/backups.js';
 
 interface RunOptions {
-  readonly env?: Readonly<Record<string, string | undefined>>;
+  readonly env: Readonly<Record<string, string | undefined>>;
   /** An open file for the program to read. */
   readonly stdin?: number | undefined;
 }
-
-type Program = (args: readonly string[], options?: RunOptions) => Promise<void>;
 
 /** Every program of these names that is on PATH, in the order of the names. */
 export function programPaths(names: readonly string[]): string[] {
@@ -25,16 +25,38 @@ export function missingProgram(names: readonly string[], debianPackage: string):
   });
 }
 
-/** One of an engine's own command-line programs. No shell is involved. */
-export function clientProgram(path: string): Program {
-  return async (args, { env, stdin }: RunOptions = {}) => {
-    const child = spawn(path, args, { env: { ...process.env, ...env }, stdio: [stdin ?? 'ignore', 'ignore', 'pipe'] });
-    let complaint = '';
-    child.stderr!.setEncoding('utf8').on('data', (text: string) => (complaint = (complaint + text).slice(-2000)));
-    const [status, signal] = (await once(child, 'close')) as [number | null, string | null];
-    if (status === 0) return;
-    throw new PhenomineError('E_CLIENT_PROGRAM', `${path} failed (${status ?? signal}).\n${complaint.trim()}`);
-  };
+/** Runs one of an engine's own command-line programs. No shell is involved. */
+export async function runProgram(
+  job: BackupJob,
+  path: string,
+  args: readonly string[],
+  { env, stdin }: RunOptions,
+): Promise<void> {
+  const child = spawn(path, args, { env: { ...process.env, ...env }, stdio: [stdin ?? 'ignore', 'ignore', 'pipe'] });
+  let complaint = '';
+  child.stderr!.setEncoding('utf8').on('data', (text: string) => (complaint = (complaint + text).slice(-2000)));
+  const closed = once(child, 'close') as Promise<[number | null, string | null]>;
+  try {
+    await watchServer(job, closed);
+  } catch (error) {
+    child.kill('SIGKILL');
+    await closed;
+    throw error;
+  }
+  const [status, signal] = await closed;
+  if (status === 0) return;
+  throw new PhenomineError('E_CLIENT_PROGRAM', `${path} failed (${status ?? signal}).\n${complaint.trim()}`);
+}
+
+/** The programs wait for ever on a server that has stopped answering. A statement of the connection's own does not. */
+async function watchServer({ target, db }: BackupJob, until: Promise<unknown>): Promise<void> {
+  const interval = target.settings['healthCheckInterval'] as number;
+  const ended = new AbortController();
+  const end = (): void => ended.abort();
+  until.then(end, end);
+  while (interval > 0 && (await sleep(interval, true, { signal: ended.signal }).catch(() => false))) {
+    await db.execute({ sql: 'select 1', timeout: 0 });
+  }
 }
 
 function isExecutable(path: string): boolean {

@@ -2,12 +2,15 @@
 import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { TLSSocket } from 'node:tls';
 import { promisify } from 'node:util';
-import { clientProgram, missingProgram, programPaths } from '../client-program.js';
+import { missingProgram, programPaths, runProgram } from '../client-program.js';
 import type { BackupJob } from '../contract/backups.js';
 import { serverAddress } from '../server-address.js';
 import { tlsFiles } from '../tls-files.js';
 import { readUrlFile, type Tls } from '../tls.js';
+import { streamOf } from './control.js';
+import { mysqlDriver } from './driver.js';
 
 type Options = Record<string, string | number | undefined>;
 
@@ -17,6 +20,18 @@ export interface MysqlProgram {
 }
 
 const SSL_MODES = { none: 'REQUIRED', chain: 'VERIFY_CA', identity: 'VERIFY_IDENTITY' };
+
+/** From 11.4, MariaDB's programs cannot verify a certificate's CA and not its host. They can expect one certificate. */
+const CHECKS_HOST_WITH_CA = /\b(11\.([4-9]|\d\d)|1[2-9]\.\d+|[2-9]\d\.\d+)\.\d+-MariaDB/;
+
+async function verifiedFingerprint({ target }: BackupJob): Promise<string> {
+  const handle = await mysqlDriver.open(target);
+  try {
+    return (streamOf(handle) as TLSSocket).getPeerCertificate().fingerprint256;
+  } finally {
+    await mysqlDriver.close(handle);
+  }
+}
 
 function tlsOptions(tls: Tls | false | undefined, isMariaDb: boolean, scratch: string): Options {
   // From 11.4, MariaDB's programs verify unless they are told not to. Given a CA, they always verify the chain.
@@ -53,8 +68,10 @@ function passwordOptions({ target, scratch }: BackupJob): Options {
 }
 
 /** The password goes in a private file, where other users cannot see it as they can a command line. */
-function optionsFile(job: BackupJob, isMariaDb: boolean): string {
+async function optionsFile(job: BackupJob, version: string): Promise<string> {
   const { host, port, username, password, tls } = serverAddress(job.target);
+  const isMariaDb = version.includes('MariaDB');
+  const needsPin = tls && tls.verify === 'chain' && CHECKS_HOST_WITH_CA.test(version);
   const options: Options = {
     ...(host.startsWith('/')
       ? { protocol: 'socket', host: 'localhost', socket: host }
@@ -64,6 +81,7 @@ function optionsFile(job: BackupJob, isMariaDb: boolean): string {
     'default-character-set': 'utf8mb4',
     'max-allowed-packet': '1G',
     ...tlsOptions(tls, isMariaDb, job.scratch),
+    ...(needsPin && { 'ssl-ca': undefined, 'ssl-crl': undefined, 'ssl-fp': await verifiedFingerprint(job) }),
     ...(!isMariaDb && passwordOptions(job)),
   };
   const quoted = (value: string): string => value.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
@@ -85,14 +103,14 @@ export async function mysqlProgram(
   const env = { MYSQL_TEST_LOGIN_FILE: join(job.scratch, 'none') };
   let first: MysqlProgram | undefined;
   for (const path of programPaths(names)) {
-    const { stdout } = await promisify(execFile)(path, ['--no-defaults', '--version'], {
+    const { stdout: version } = await promisify(execFile)(path, ['--no-defaults', '--version'], {
       env: { ...process.env, ...env },
     }).catch(() => ({ stdout: '' }));
-    const isMariaDb = stdout.includes('MariaDB');
+    const isMariaDb = version.includes('MariaDB');
     const program: MysqlProgram = {
       isMariaDb,
-      run: (args, stdin) =>
-        clientProgram(path)([`--defaults-file=${optionsFile(job, isMariaDb)}`, ...args], { env, stdin }),
+      run: async (args, stdin) =>
+        runProgram(job, path, [`--defaults-file=${await optionsFile(job, version)}`, ...args], { env, stdin }),
     };
     if (isMariaDb === forMariaDb) return program;
     first ??= program;

@@ -1,7 +1,7 @@
 // PostgreSQL's client programs, connecting as the application does.
 import { isIP } from 'node:net';
 import { join } from 'node:path';
-import { clientProgram, missingProgram, programPaths } from '../client-program.js';
+import { missingProgram, programPaths, runProgram } from '../client-program.js';
 import type { BackupJob } from '../contract/backups.js';
 import { serverAddress } from '../server-address.js';
 import { tlsFiles } from '../tls-files.js';
@@ -62,5 +62,5 @@ function environment(job: BackupJob): Variables {
 export function pgProgram(name: string, job: BackupJob): (args: readonly string[]) => Promise<void> {
   const [path] = programPaths([name]);
   if (path === undefined) throw missingProgram([name], 'postgresql-client');
-  return (args) => clientProgram(path)(args, { env: environment(job) });
+  return (args) => runProgram(job, path, args, { env: environment(job) });
 }
