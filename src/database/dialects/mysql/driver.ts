@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type Mysql from 'mysql2';
 import {
   RUN_MIGRATIONS,
@@ -48,15 +49,29 @@ function isDisconnect(error: unknown): boolean {
   return (error as { fatal?: boolean }).fatal === true || [1053, 1927].includes(errnoOf(error));
 }
 
+/**
+ * MySQL 8 keeps the type that a value of a prepared statement once had: after a 1, it would store '007' as 7. So each
+ * pattern of numbers and times gets a statement of its own.
+ */
+function keyedByTypes(sql: string, values: readonly unknown[]): string {
+  const pattern = values.map(letterOf).join('');
+  return /[nt]/.test(pattern) ? `/* ${pattern} */ ${sql}` : sql;
+}
+
+function letterOf(value: unknown): string {
+  if (typeof value === 'number' || typeof value === 'boolean') return 'n';
+  return types.isDate(value) ? 't' : '-';
+}
+
 /** Values always go in a prepared statement. mysql2's `query` would paste them in, even at a `?` inside quotes. */
 function send(
   handle: Handle,
   { sql, bindings = [] }: Statement,
   done?: (error: unknown, result: unknown, fields: Mysql.FieldPacket[]) => void,
 ): Mysql.Query {
-  return bindings.length === 0
-    ? handle.query(sql, done)
-    : handle.execute(sql, bindings.map(encode) as Mysql.ExecuteValues, done);
+  if (bindings.length === 0) return handle.query(sql, done);
+  const values = bindings.map(encode);
+  return handle.execute(keyedByTypes(sql, values), values as Mysql.ExecuteValues, done);
 }
 
 function run(handle: Handle, statement: Statement): Promise<Result> {
