@@ -13,8 +13,14 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { formatOrigin, frameworkRoot, kebabCase, PhenomineError, sentenceCase } from '../support/index.js';
-import { frameworkManifest } from './framework-package.js';
+import {
+  formatOrigin,
+  frameworkManifest,
+  frameworkRoot,
+  kebabCase,
+  PhenomineError,
+  sentenceCase,
+} from '../support/index.js';
 import { prepareEnvFile } from './key-writer.js';
 import { renderStub } from './stubs.js';
 import type { Terminal } from './terminal.js';

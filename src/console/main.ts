@@ -1,10 +1,10 @@
 import { Command, CommanderError } from 'commander';
+import { frameworkManifest } from '../support/index.js';
 import { Cli } from './cli.js';
 import { builtInNames } from './command-names.js';
 import { addServerCommands } from './commands/servers.js';
 import { CrashHandler } from './crash-handler.js';
 import { Cancelled, describeFailure, UsageError } from './failure-report.js';
-import { frameworkManifest } from './framework-package.js';
 import { Terminal } from './terminal.js';
 
 /** Runs the `phenomine` command, and ends the process: with 0, 1 for a failure, or 2 for wrong usage. */

@@ -12,6 +12,7 @@ export { exactJson } from './exact-json.js';
 export { failuresOf } from './failures.js';
 export { caseOnDisk, isFolder, isInside, isModule, isTypeScript, listFiles, listModules, readSource } from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
+export { frameworkManifest } from './framework-package.js';
 export { asciiDomainOf, isMailAddress, splitMailbox } from './mail-address.js';
 export { Mistakes } from './mistakes.js';
 export { findOptionalPackage, importOptionalPackage, loadOptionalPackage } from './optional-package.js';

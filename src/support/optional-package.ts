@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { frameworkManifest } from './framework-package.js';
 import { PhenomineError } from './phenomine-error.js';
 
 /** Loads a driver. */
@@ -29,6 +30,12 @@ function locate(packageName: string, neededBy: string, root: string): string {
     }
   }
   throw new PhenomineError('E_MISSING_PACKAGE', `${neededBy} needs the package ${packageName}.`, {
-    remedy: `Install it: npm install ${packageName}`,
+    remedy: `Install it: npm install ${installSpec(packageName)}`,
   });
+}
+
+/** Where only tested releases are accepted, npm would refuse the latest one as soon as there is another. */
+function installSpec(packageName: string): string {
+  const newest = /(?:^| - )(\d[\d.]*)$/.exec(frameworkManifest().peerDependencies[packageName] ?? '')?.[1];
+  return newest === undefined ? packageName : `--save-exact ${packageName}@${newest}`;
 }

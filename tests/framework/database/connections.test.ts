@@ -73,13 +73,14 @@ test('a missing driver gives the install command', async () => {
     if (!(name in NEEDED_BY)) symlinkSync(join(checkout, 'node_modules', name), join(root, 'node_modules', name));
   }
   for (const [name, env] of Object.entries(NEEDED_BY)) {
+    const spec = name === 'better-sqlite3' ? name : `--save-exact ${name}@\\d+\\.\\d+\\.\\d+`;
     const run = launch(process.execPath, [join(framework, 'bin/phenomine.js'), 'migrate'], {
       cwd: root,
       env: { NODE_PATH: '', ...env },
     });
     expect(await run.done).toMatchObject({
       status: 1,
-      stderr: expect.stringMatching(`^E_MISSING_PACKAGE .*\nInstall it: npm install ${name}\n$`),
+      stderr: expect.stringMatching(`^E_MISSING_PACKAGE .*\nInstall it: npm install ${spec}\n$`),
     });
   }
 });

@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { frameworkRoot } from '../support/index.js';
+import { frameworkRoot } from './framework-files.js';
 
 interface Manifest {
   readonly version: string;
   readonly engines: object;
   readonly files: readonly string[];
   readonly devDependencies: Readonly<Record<string, string>>;
+  readonly peerDependencies: Readonly<Record<string, string>>;
   readonly allowScripts: object;
 }
 
