@@ -19,12 +19,34 @@ type Part = keyof typeof PARTS;
 
 export type RedisUrl = Partial<Record<Part, string>>;
 
+/** ioredis's options for how it waits and retries, which the framework decides. They change neither address nor security. */
+const TUNING = new Set([
+  'autoResendUnfulfilledCommands',
+  'autoResubscribe',
+  'commandTimeout',
+  'connectTimeout',
+  'enableAutoPipelining',
+  'enableOfflineQueue',
+  'enableReadyCheck',
+  'keepAlive',
+  'lazyConnect',
+  'maxRetriesPerRequest',
+  'noDelay',
+  'showFriendlyErrorStack',
+  'socketTimeout',
+]);
+
 const EXAMPLE = 'Set REDIS_URL to one such as redis://:password@127.0.0.1:6379/0, or rediss://… for TLS.';
 
-/** Takes a URL apart, and refuses whatever would be ignored. No error shows a value, which could be part of a password. */
+/** Takes a URL apart, and names whatever cannot be honoured. No error shows a value, which could be part of a password. */
 export function parseRedisUrl(text: string): RedisUrl {
   const parts: RedisUrl = {};
   for (const [name, value] of entriesOf(text)) {
+    if (TUNING.has(name)) {
+      const warning = `"redis.url" has the parameter "${name}", which has no effect. REDIS_TIMEOUT sets the time limit.`;
+      process.emitWarning(warning, { code: 'W_URL_PARAMETER' });
+      continue;
+    }
     if (!isPart(name)) {
       throw refusal(
         `has the parameter "${name}", which is not supported`,

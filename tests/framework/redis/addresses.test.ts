@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'node:tls';
-import { bootApp, defer, makeApp, tempFolder } from '../../support/apps.js';
+import { bootApp, cli, defer, makeApp, tempFolder } from '../../support/apps.js';
 import { mistakesOf } from '../../support/http.js';
 import { describeIf } from '../../support/optional.js';
 import { describeOwnRedis } from '../../support/own-servers.js';
@@ -73,6 +73,12 @@ describeOwnRedis('a URL', () => {
     expect([await site.count(), await site.count()]).toEqual([1, 2]);
     expect(site.app.logs).toEqual([expect.stringMatching(/each process counts for itself[^]*NOPERM/)]);
   });
+});
+
+test("an option for ioredis's waiting is named in a warning, and the boot goes on", async () => {
+  const env = { QUEUE_DRIVER: 'redis', REDIS_URL: 'redis://127.0.0.1?connectTimeout=10000' };
+  const { status, stderr } = await cli(makeApp(), ['route:list'], env);
+  expect([status, stderr]).toEqual([0, expect.stringContaining('"connectTimeout", which has no effect')]);
 });
 
 describe('the boot stops', () => {
