@@ -227,6 +227,9 @@ export class Application {
 
     if (options.routes !== false) {
       this.#router = new IndexedRouter(await loadRoutes(container, modules, mistakes), container, mistakes);
+      // The scanner has loaded its controllers. This loads those that a route names in a string.
+      if (location.codeRoot !== location.root && settingsOf(container, appSection).preload)
+        for (const endpoint of this.#router.endpoints) await mistakes.attemptAsync(() => endpoint.load());
       for (const { middleware, place } of globalMiddleware) {
         mistakes.attempt(() => this.koa.use(toKoaMiddleware(middleware, container, place)));
       }

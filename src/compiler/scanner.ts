@@ -40,7 +40,9 @@ type Exports = Map<string, [name: string, target: Class][]>;
 export class Scanner {
   readonly #buildId: string | undefined;
   readonly #scans = new Map<string, { kind: ClassKind<unknown>; exports: Exports }>();
-  readonly #unloaded = new Set<ManifestEntry>();
+  /** Files of the build, by their full paths. */
+  readonly #unloaded = new Set<string>();
+  readonly #loaded = new Set<string>();
   #manifest: Manifest | undefined;
 
   constructor(
@@ -62,18 +64,33 @@ export class Scanner {
     // One at a time: with an import cycle, what is defined when would otherwise depend on timing.
     for (const file of files) {
       const module = await mistakes.attemptAsync(() => importModule(file));
+      this.#noteLoaded(file);
       const isWanted = (entry: [string, unknown]): entry is [string, Class] =>
         typeof entry[1] === 'function' && !isAbstract(entry[1]) && kind.includes(entry[1] as Class);
       if (module) exports.set(file, Object.entries(module).filter(isWanted));
     }
     this.#scans.set(key, { kind, exports });
     const deferred = (entries ?? []).filter(({ facts }) => facts !== undefined);
-    for (const entry of deferred) this.#unloaded.add(entry);
 
     return {
       loaded: [...new Set([...exports.values()].flat().map(([, target]) => target))],
-      deferred: deferred.map((entry) => ({ facts: entry.facts as Facts, load: () => this.#load(entry) })),
+      deferred: deferred.map(({ file, facts, exportName }) => {
+        const load = this.defer(join(this.codeRoot, file));
+        return { facts: facts as Facts, load: async () => (await load())[exportName!] as Class };
+      }),
       isComplete: !entries && exports.size === files.length,
+    };
+  }
+
+  /** Returns a function that imports a file on its first use, unless the build has been replaced by then. */
+  defer(file: string): () => Promise<Record<string, unknown>> {
+    if (this.#buildId && !this.#loaded.has(file)) this.#unloaded.add(file);
+    return async () => {
+      this.#refuseIfReplaced(file);
+      // A build may also arrive while the file is being read.
+      const module = await importModule(file).finally(() => this.#refuseIfReplaced(file));
+      this.#noteLoaded(file);
+      return module;
     };
   }
 
@@ -96,18 +113,15 @@ export class Scanner {
     return relative(this.codeRoot, path).replaceAll(sep, '/');
   }
 
-  async #load(entry: ManifestEntry): Promise<Class> {
-    this.#refuseIfReplaced(entry);
-    // A build may also arrive while the file is being read.
-    const module = await importModule(join(this.codeRoot, entry.file)).finally(() => this.#refuseIfReplaced(entry));
-    this.#unloaded.delete(entry);
-    return module[entry.exportName!] as Class;
+  #noteLoaded(file: string): void {
+    this.#unloaded.delete(file);
+    this.#loaded.add(file);
   }
 
   /** New code would otherwise run against the old modules that are in memory. */
-  #refuseIfReplaced(entry: ManifestEntry): void {
-    if (!this.#unloaded.has(entry) || !this.isReplaced) return;
-    const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${entry.file}.`;
+  #refuseIfReplaced(file: string): void {
+    if (!this.#unloaded.has(file) || !this.isReplaced) return;
+    const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${this.#shorten(file)}.`;
     throw new PhenomineError('E_BUILD_REPLACED', summary, {
       remedy: 'Restart it. To build in the folder of a running server, start that with APP_PRELOAD=true.',
     });

@@ -1,5 +1,5 @@
 import { relative, sep } from 'node:path';
-import { importModule } from '../compiler/index.js';
+import type { Scanner } from '../compiler/index.js';
 import {
   bareName,
   closest,
@@ -21,7 +21,10 @@ import type { RouteEntry } from './route-entry.js';
 export class ControllerReferences {
   readonly #files = new Map<string, Map<string, string>>();
 
-  constructor(private readonly paths: AppPaths) {}
+  constructor(
+    private readonly paths: AppPaths,
+    private readonly scanner: Scanner,
+  ) {}
 
   /** Checks now that the file exists. The returned function imports it. */
   locate(reference: string, route: RouteEntry): () => Promise<MethodHandler> {
@@ -47,8 +50,9 @@ export class ControllerReferences {
           : `Did you mean "${stem(folder, near).replace(/[^/]+$/, pascalCase)}@${method}"?`,
       );
     }
+    const load = this.scanner.defer(file);
     return async () => {
-      const module = await importModule(file);
+      const module = await load();
       const name = Object.keys(module).find((key) => bareName(key) === bareName(className)) ?? 'default';
       const target = module[name];
       if (isClass(target)) return { kind: 'method', target, method };

@@ -1,4 +1,5 @@
 import type { Layer, Router } from '@koa/router';
+import { Scanner } from '../../compiler/index.js';
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import {
@@ -54,7 +55,7 @@ export class IndexedRouter extends TableRouter {
   ) {
     super(table);
     const paths = container.make(AppPaths);
-    const references = new ControllerReferences(paths);
+    const references = new ControllerReferences(paths, container.make(Scanner));
     this.#files = new PublicFiles(paths);
     const api = mistakes.attempt(() => settingsOf(container, apiSection));
     this.#extensions = api?.urlExtensions ? new UrlExtensions(table, api.allowedExtensions) : undefined;

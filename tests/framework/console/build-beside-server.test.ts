@@ -52,6 +52,18 @@ test('health fails on just those servers whose routes would fail', async () => {
   expect(await states()).toEqual([503, 200, 200]);
 });
 
+test('a controller that a route names in a string counts too', async () => {
+  const root = await built({
+    'routes/web.ts': `import { Route } from 'phenomine'; Route.get('/named', 'Second@index');`,
+  });
+  const lazy = await start(root, { PAGE_ROUTER: 'false' });
+  const preloaded = await start(root, { PAGE_ROUTER: 'false', APP_PRELOAD: 'true' });
+  writeFiles(root, { 'app/controllers/second.ts': controller('Second', 'new') });
+  await cli(root, ['build']);
+  expect([await lazy.status('/_phenomine/health'), await lazy.status('/named')]).toEqual([503, 500]);
+  expect([await preloaded.status('/_phenomine/health'), await preloaded.text('/named')]).toEqual([200, 'old']);
+});
+
 test('assets and views are there throughout a build, and a failed one', async () => {
   const root = await built({
     ...PICTURES,
