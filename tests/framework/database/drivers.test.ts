@@ -49,14 +49,17 @@ describeEngines((engine) => {
 
   test('a value keeps its type, whatever the same statement was given before', async () => {
     await DB.raw('create table notes (id integer, body varchar(40))');
+    const texts = ['007', '2024-1-5'];
     const earlier = [1, 1.5, 2n, new Date(0), Buffer.from('a'), null];
     await DB.transaction(async () => {
       for (const value of earlier) {
         await DB.raw('insert into notes values (?, ?)', [0, value]);
-        await DB.raw('insert into notes values (?, ?)', [1, '0240105']);
+        for (const text of texts) await DB.raw('insert into notes values (?, ?)', [1, text]);
       }
     });
-    expect(await DB.raw('select body from notes where id = 1')).toEqual(earlier.map(() => ({ body: '0240105' })));
+    expect(await DB.raw('select body from notes where id = 1')).toEqual(
+      earlier.flatMap(() => texts.map((body) => ({ body }))),
+    );
   });
 
   test('counts are numbers, and integers beyond 2^53 keep their digits', async () => {
