@@ -49,7 +49,8 @@ export function restore(connection: Connection, file: string, options: RestoreOp
       if (!label.foreignHistory) await (await foreignLedger(connection))?.refuseForeign();
       const scope = { dumpSchema: label.schema, isPartial: label.partial, allSchemas: options.allSchemas };
       const restoration = await connection.dialect.backups.planRestore(job, scope).catch((cause: unknown) => {
-        const isRefusal = cause instanceof PhenomineError && cause.code.startsWith('E_FOREIGN_');
+        const isRefusal =
+          cause instanceof PhenomineError && ['E_FOREIGN_BACKUP', 'E_FOREIGN_DEPENDENTS'].includes(cause.code);
         throw isRefusal ? cause : failure(cause, 'Nothing was changed.');
       });
       const kept = options.keepCurrent ? await keepCurrent(connection, options.allSchemas) : undefined;

@@ -113,7 +113,7 @@ interface TlsWords {
 /** By the message, since mysql2 replaces the codes of Node's errors. */
 export function tlsRemedy(error: unknown, words: TlsWords): string | undefined {
   const message = messageOf(error);
-  const unverified = `To encrypt without verifying the server, use ${words.unverified}.`;
+  const unverified = `To encrypt without verifying the server, replace all TLS settings with ${words.unverified}.`;
   if (/does not match certificate's altnames/.test(message)) {
     return `Connect by a name that the certificate has. To verify only who signed it, give its CA and use ${words.chainOnly}.`;
   }
@@ -124,7 +124,7 @@ export function tlsRemedy(error: unknown, words: TlsWords): string | undefined {
     return `Renew the server's certificate, or correct this machine's clock. ${unverified}`;
   }
   if (/does not support (SSL|secure) connection/.test(message)) {
-    return `Turn on TLS on the server. To connect in clear text, use ${words.disabled} and no ssl setting.`;
+    return `Turn on TLS on the server. To connect in clear text, replace all TLS settings with ${words.disabled}.`;
   }
   return undefined;
 }

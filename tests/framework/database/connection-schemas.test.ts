@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DB, Schema } from 'phenomine/database';
 import { Queue } from 'phenomine/queue';
-import { bootApp, defer } from '../../support/apps.js';
+import { bootApp, checkout, defer } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { createsTable, migration, seeder, statuses, succeed } from '../../support/database.js';
 import { createDatabase, describeEngines, directSql } from '../../support/engines.js';
@@ -151,6 +151,16 @@ describeEngines(() => {
       expect((await restore(root, file, '--from-elsewhere')).stderr).toMatch(/^E_FOREIGN_BACKUP.*uses the schema/);
     }
     expect(await counts()).toEqual([1, 1, 0]);
+  });
+
+  test('a stored backup of format 2 restores its schema, and no other', async () => {
+    const { appAt, names } = await sharedDatabase();
+    const shop = appAt('schema=shop');
+    const file = join(checkout, 'tests/framework/formats/fixtures/samples/schema.backup');
+    expect(readFileSync(file, 'latin1')).toMatch(/^PHENOMINE-BACKUP 2 /);
+    expect(await restore(shop, file, '--all-schemas')).toMatchObject({ status: 0, stderr: '' });
+    expect([await names('shop.items'), await names('public.items')]).toEqual([['café'], ['seeded']]);
+    expect(await statuses(shop)).toEqual(['c0 1_items 1 ran']);
   });
 
   test('a restore is refused while another schema depends on this one', async () => {

@@ -89,6 +89,16 @@ describeMysql8((programs) => {
     }
   });
 
+  test('text stays text in a statement that has had a number in its place', async () => {
+    const { settings, sql } = await database('create table codes (code varchar(9), amount decimal(30, 2))');
+    await bootApp(appWith([{ ...settings, poolSize: 1 }]));
+    await DB.raw('insert into codes values (?, ?)', [1, 1.5]);
+    await DB.raw('insert into codes values (?, ?)', ['007', '12345678901234567.89']);
+    expect(await sql('select * from codes where amount > 2')).toEqual([
+      { code: '007', amount: '12345678901234567.89' },
+    ]);
+  });
+
   test('a renamed column keeps its checks', async () => {
     const { settings, sql } = await database();
     await bootApp(appWith([settings]));

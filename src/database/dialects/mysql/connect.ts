@@ -9,7 +9,7 @@ import { clientOptions } from './client-options.js';
 const TLS_WORDS = {
   ca: 'ssl-ca=<file>',
   chainOnly: 'ssl-mode=VERIFY_CA',
-  unverified: 'ssl-mode=REQUIRED and no ssl setting',
+  unverified: 'ssl-mode=REQUIRED',
   disabled: 'ssl-mode=DISABLED',
 };
 
