@@ -9,9 +9,10 @@ const NOT_RELAYED = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encodi
 // These describe the bytes before fetch decoded them.
 const OF_ENCODED_BYTES = ['Content-Encoding', 'Content-Length', 'Content-Digest', 'Repr-Digest', 'Accept-Ranges'];
 const DECODED_BY_FETCH = /^((x-)?gzip|deflate|br)( *, *((x-)?gzip|deflate|br))*$/i;
-const FIRST_BYTE = new Map([
-  ['gzip', 0x1f],
-  ['zstd', 0x28],
+// How encoded bytes start, in hex. zstd may start with a skippable frame.
+const STARTS = new Map([
+  ['gzip', /^1f/],
+  ['zstd', /^(28|5.2a4d18)/],
 ]);
 
 export function setWebBody(ctx: Context, body: Blob | ReadableStream | Response): void {
@@ -43,9 +44,10 @@ function relay(ctx: Context, { status, headers, body, url }: Response): void {
  * `new Response(upstream.body, upstream)`. It is also how zstd is told, which only some versions of Node decode.
  */
 export function checkEncoding(ctx: Context, firstChunk: unknown): void {
-  const expected = FIRST_BYTE.get(String(ctx.res.getHeader('Content-Encoding')));
+  const expected = STARTS.get(String(ctx.res.getHeader('Content-Encoding')));
   if (expected === undefined || ctx.status === 206 || !(firstChunk instanceof Uint8Array)) return;
-  if (firstChunk.length > 0 && firstChunk[0] !== expected) dropEncoding(ctx);
+  const start = Buffer.from(firstChunk.subarray(0, 4)).toString('hex');
+  if (start !== '' && !expected.test(start)) dropEncoding(ctx);
 }
 
 function dropEncoding(ctx: Context): void {

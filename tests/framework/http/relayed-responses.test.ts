@@ -45,6 +45,15 @@ test('bytes that are still encoded keep their encoding', async () => {
   });
 });
 
+test.each([
+  ['a frame', '28b52ffd', 'zstd'],
+  ['a skippable frame', '502a4d18', 'zstd'],
+  ['JSON', '5b315d0a', undefined],
+])('a body that is labelled zstd and starts with %s is labelled rightly', async (_, hex, encoding) => {
+  const action = () => new Response(Buffer.from(hex, 'hex'), { headers: { 'content-encoding': 'zstd' } });
+  expect((await site.answer(action)).headers['content-encoding']).toBe(encoding);
+});
+
 test("the status and headers pass, except those of the upstream's connection", async () => {
   const cookies = ['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'];
   const ofConnection = { 'x-hop': '1', 'proxy-authenticate': 'Basic', upgrade: 'h2c', 'alt-svc': 'h3=":443"' };
