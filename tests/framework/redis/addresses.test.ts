@@ -53,7 +53,9 @@ describeOwnRedis('a URL', () => {
       ['a wrong password', 'shop:wrong@', '', /WRONGPASS[^]*Correct the user and the password/],
       ['no password', '', '', /NOAUTH[^]*Correct the user and the password/],
     ])('with %s fails, and stores nothing', async (_, user, path, reason) => {
-      const site = await serveOnRedis({ REDIS_URL: `redis://${user}${address}${path}` }, { ioredis });
+      // ioredis 5.0 lets the timer of a refused command run out, and jest would wait for it.
+      const env = { REDIS_URL: `redis://${user}${address}${path}`, REDIS_TIMEOUT: '1500' };
+      const site = await serveOnRedis(env, { ioredis });
       await expect(site.push('a')).rejects.toMatchObject(unreachable(reason));
       expect([await site.visit(), await site.count(), await databases()]).toEqual([500, 1, []]);
       expect(site.app.logs.join('')).not.toMatch(/secret|wrong/);
