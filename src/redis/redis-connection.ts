@@ -54,17 +54,20 @@ class RedisConnection {
     return this.#isUsed;
   }
 
-  /** @internal Runs commands, which must be safe to repeat: if their connection is lost, they run once more on another. */
-  async run<T>(commands: (client: Redis) => Promise<T>): Promise<T> {
+  /**
+   * @internal Runs commands. If their connection is lost they run once more on another, with `isRepeat`: the server may
+   * have carried out any of them already.
+   */
+  async run<T>(commands: (client: Redis, isRepeat: boolean) => Promise<T>): Promise<T> {
     const deadline = performance.now() + this.#timeout;
-    for (let isLast = false; ; isLast = true) {
+    for (let isRepeat = false; ; isRepeat = true) {
       let client = this.#readyClient;
       try {
         client ??= await within(deadline - performance.now(), this.#open());
-        return await commands(client);
+        return await commands(client, isRepeat);
       } catch (error) {
         const failure = client ? this.#commandFailure(error, client) : unreachable(this.#server, error);
-        if (isLast || performance.now() >= deadline || isTimeout(error)) throw failure;
+        if (isRepeat || performance.now() >= deadline || isTimeout(error)) throw failure;
       }
     }
   }

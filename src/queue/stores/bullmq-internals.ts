@@ -1,5 +1,5 @@
-// All that depends on how BullMQ lays a job out in Redis: the fields of its hash, and the key of its lock. BullMQ has no
-// call that reads a damaged job, or that resets the count of stalls.
+// All that depends on how BullMQ lays a job out in Redis: the fields of its hash, the key of its lock, and the stream of
+// events. BullMQ has no call that reads a damaged job, resets the count of stalls, or knows of a job that is gone.
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { isPlainObject, messageOf } from '../../support/index.js';
@@ -44,6 +44,12 @@ export async function recoverJob(client: Redis, queue: Queue, token: string): Pr
     if (value !== undefined && !isValid(value)) await client.hdel(key, name);
   }
   return recordOf(id, fields ?? {});
+}
+
+/** The jobs that the queue's latest events name, some thousands of them, including those that are done and removed. */
+export async function recentJobIds(client: Redis, queue: Queue): Promise<Set<string | undefined>> {
+  const events = await client.xrange(queue.toKey('events'), '-', '+');
+  return new Set(events.map(([, fields]) => fields[fields.indexOf('jobId') + 1]));
 }
 
 export async function clearStalls(client: Redis, queue: Queue, id: string): Promise<void> {

@@ -7,7 +7,7 @@ import { AppPaths, findOptionalPackage, QUEUE_NAME } from '../../support/index.j
 import type { QueueSettings } from '../queue-section.js';
 import { peekTask } from '../stored-task.js';
 import { inBatches } from './batches.js';
-import { clearStalls, readJob, recoverJob, type JobRecord } from './bullmq-internals.js';
+import { clearStalls, readJob, recentJobIds, recoverJob, type JobRecord } from './bullmq-internals.js';
 import type { Claim, FailedRecord, NewTask, TaskStore } from './task-store.js';
 
 const NEEDED_BY = 'The queue driver "redis"';
@@ -61,14 +61,19 @@ export class RedisStore implements TaskStore {
   }
 
   claim(queues: readonly string[] | undefined): Promise<Claim[]> {
+    const token = randomUUID();
+    let asked: string | undefined;
     return this.#redis.run(async (client) => {
+      // Only a repeat has asked before. The answer that it lost may have held a job.
+      const taken = asked && (await recoverJob(client, this.#line(client, asked).queue, token));
+      if (taken) return [this.#claimOf(asked!, taken, token)];
       for (const name of queues ?? this.#inTurn(await this.#queueNames(client))) {
         const line = this.#line(client, name);
         if (performance.now() >= line.nextStallCheck) {
           await line.worker.getBackend().moveStalledJobsToWait();
           line.nextStallCheck = performance.now() + this.#stallInterval;
         }
-        const token = randomUUID();
+        asked = name;
         const job = await takeJob(client, line, token);
         if (job) return [this.#claimOf(name, job, token)];
       }
@@ -110,20 +115,27 @@ export class RedisStore implements TaskStore {
   }
 
   #addAll(name: string, tasks: readonly NewTask[]): Promise<void> {
-    return this.#redis.run(async (client) => {
+    return this.#redis.run(async (client, isRepeat) => {
+      const { queue } = this.#line(client, name);
       await client.sadd(this.#names, name);
-      await this.#line(client, name).queue.addBulk(tasks.map(jobOf));
+      // BullMQ ignores an id only while it has that job, and a worker may have done and removed it by now.
+      const added = isRepeat ? await recentJobIds(client, queue) : undefined;
+      await queue.addBulk(tasks.filter(({ id }) => !added?.has(id)).map(jobOf));
       this.#announce(client);
     });
   }
 
   #withFailed(id: string, step: (line: Line, client: Redis) => Promise<void>): Promise<boolean> {
+    // A repeat no longer finds the job that the first run has moved.
+    let wasFound = false;
     return this.#redis.run(async (client) => {
       for (const name of await this.#queueNames(client)) {
         const line = this.#line(client, name);
-        if ((await line.queue.getJobState(id)) === 'failed') return step(line, client).then(() => true, unlessMoved);
+        if ((await line.queue.getJobState(id)) !== 'failed') continue;
+        wasFound = true;
+        return step(line, client).then(() => true, unlessMoved);
       }
-      return false;
+      return wasFound;
     });
   }
 

@@ -87,13 +87,22 @@ function adminOf(port, options = {}) {
 
 /**
  * One address in front of a server, as a DNS name or a load balancer is. New connections go to `port`. `stall()` makes
- * those that are open carry nothing more, without closing them.
+ * those that are open carry nothing more, without closing them. `loseAnswer(pattern)` lets the next command that matches
+ * reach the server but keeps back the answer, and then resolves with a function that closes that connection.
  */
 export async function startRelay(port) {
   const sockets = [];
+  let loss;
   const server = createServer((near) => {
     const far = connect(relay.port, '127.0.0.1');
     relay.connections++;
+    near.on('data', (bytes) => {
+      if (!loss?.pattern.test(bytes.toString('latin1'))) return;
+      const { resolve } = loss;
+      loss = undefined;
+      far.unpipe();
+      far.once('data', () => resolve(() => near.destroy())).resume();
+    });
     for (const [from, to] of [
       [near, far],
       [far, near],
@@ -113,6 +122,7 @@ export async function startRelay(port) {
     connections: 0,
     url: `redis://127.0.0.1:${server.address().port}`,
     stall: () => sockets.forEach((socket) => socket.unpipe()),
+    loseAnswer: (pattern) => new Promise<() => void>((resolve) => (loss = { pattern, resolve })),
   };
   return relay;
 }

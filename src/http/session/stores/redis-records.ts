@@ -3,9 +3,12 @@ import { redisOf } from '../../../redis/index.js';
 import { messageOf } from '../../../support/index.js';
 import type { Records, SessionRecord } from './server-store.js';
 
-// A key that does not exist is at revision 0.
+// A key that does not exist is at revision 0. A repeat finds its own record, and counts as a success.
 const REPLACE = `
-if (redis.call('hget', KEYS[1], 'revision') or '0') ~= ARGV[1] then return 0 end
+if (redis.call('hget', KEYS[1], 'revision') or '0') ~= ARGV[1] then
+  local stored = redis.call('hmget', KEYS[2], 'revision', 'payload')
+  return stored[1] == ARGV[2] and stored[2] == ARGV[3] and 1 or 0
+end
 redis.call('hset', KEYS[2], 'revision', ARGV[2], 'payload', ARGV[3])
 redis.call('pexpire', KEYS[2], ARGV[4])
 if KEYS[1] ~= KEYS[2] then redis.call('del', KEYS[1]) end
