@@ -41,7 +41,7 @@ Route.get('/throw', () => { Log.error('asked'); throwLater(); return String(proc
 Route.get('/hold', hold);
 Route.get('/hold-and-throw', async () => { await hold(); throwLater(); await new Promise((resolve) => setTimeout(resolve, 20)); return 'finished'; });
 Route.get('/pid', () => String(process.pid));
-Route.get('/spin', () => { console.log('spinning'); for (;;); });`,
+Route.get('/block', () => { console.log('blocked'); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0); });`,
     'app/tasks/tasks.ts': `
 import { Task } from 'phenomine/queue';
 import { hold, reject } from '../faults.js';
@@ -156,13 +156,6 @@ test('a command runs to its end and exits 1, with a report even when the log is 
   expect(await done).toMatchObject({ status: 1, stdout: 'holding\nreleased\nfirst shut down\n' });
 });
 
-test('a command that outlasts shutdownTimeout after such an error is cut off', async () => {
-  const { status, stdout, stderr } = await run(['faulty'], { LIMIT: '50' }).done;
-  expect([status, stdout]).toEqual([1, 'holding\nfirst shut down\n']);
-  expect(fatalsOf(stderr)).toHaveLength(1);
-  expect(stderr).toContain('E_SHUTDOWN_TIMEOUT');
-});
-
 test('an error during the boot is logged, and nothing is served', async () => {
   const { status, stdout } = await run(['start', '-p', '0'], { FAIL_IN_BOOT: 'yes' }).done;
   expect([status, entriesOf(stdout)[0]]).toMatchObject([1, { level: 60, err: { code: 'ERR_UNHANDLED_REJECTION' } }]);
@@ -181,7 +174,15 @@ test('an embedded application listens for no errors of the process', async () =>
   expect(stderr).toContain('Error: not ours');
 });
 
-test.each([
+// Side by side, since each mostly waits out a limit.
+test.concurrent('a command that outlasts shutdownTimeout after such an error is cut off', async () => {
+  const { status, stdout, stderr } = await run(['faulty'], { LIMIT: '50' }).done;
+  expect([status, stdout]).toEqual([1, 'holding\nfirst shut down\n']);
+  expect(fatalsOf(stderr)).toHaveLength(1);
+  expect(stderr).toContain('E_SHUTDOWN_TIMEOUT');
+});
+
+test.concurrent.each([
   ['provider', 'Second.shutdown()'],
   ['close', 'Closing the singletons and connections'],
 ])('a %s that hangs is named and passed over', async (HANG, name) => {
@@ -192,16 +193,16 @@ test.each([
   expect(stdout).toContain('first shut down');
 });
 
-test('a worker whose event loop is blocked is killed', async () => {
+test.concurrent('a worker whose event loop is blocked is killed', async () => {
   const { child, done, text, waitFor } = await server(['start', '--workers', '1'], { LIMIT: '50' });
-  const spinning = text('/spin').catch(() => 'cut off');
-  await waitFor(/spinning/);
+  const blocked = text('/block').catch(() => 'cut off');
+  await waitFor(/blocked/);
   child.kill();
   expect(await done).toMatchObject({ status: 1, stdout: expect.stringContaining('SIGKILL during shutdown') });
-  expect(await spinning).toBe('cut off');
+  expect(await blocked).toBe('cut off');
 });
 
-test('a worker whose boot hangs does not hold the shutdown, though a connection waits for it', async () => {
+test.concurrent('a worker whose boot hangs does not hold the shutdown, though a connection waits for it', async () => {
   const { child, done, text, waitFor, variables, origin } = await server(['start', '--workers', '1'], { LIMIT: '50' });
   writeFiles(variables.SCRATCH, { stuck: '' });
   await text('/throw');

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Mail } from 'phenomine/mail';
-import { bootApp, checkout, cli, defer, launch, makeApp, startCli } from '../../support/apps.js';
+import { bootApp, checkout, defer, launch, makeApp, startCli } from '../../support/apps.js';
+import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
 import { startSmtp } from '../../support/smtp.js';
 import { until } from '../../support/waiting.js';
@@ -84,7 +85,7 @@ describe('a frozen server', () => {
   });
 
   test('does not keep a worker from stopping, and the mail is kept', async () => {
-    const env = { ...envFor(port), MAIL_TIMEOUT: '1000' };
+    const env = { ...envFor(port), MAIL_TIMEOUT: '700' };
     const app = await bootApp(root, { env });
     await app.run(() => Mail.queue(mail({ to: 'data@example.test' }), { attempts: 1 }));
     const worker = startCli(root, ['queue:work'], env);
@@ -96,13 +97,13 @@ describe('a frozen server', () => {
   test('does not keep `start` from stopping', async () => {
     const env = {
       ...envFor(port),
-      MAIL_TIMEOUT: '1000',
+      MAIL_TIMEOUT: '700',
       APP_KEY: `base64:${Buffer.alloc(32, 7).toString('base64')}`,
       APP_URL: 'http://127.0.0.1',
       PORT: '0',
       WORKERS: '1',
     };
-    expect(await cli(root, ['build'], env)).toMatchObject({ status: 0 });
+    expect(await command(root, 'build', env)).toMatchObject({ status: 0 });
     const started = startCli(root, ['start'], env);
     const answer = client((await started.waitFor(/http:\/\/127\.0\.0\.1:\d+/))[0]).status('/send');
     await isFrozen();

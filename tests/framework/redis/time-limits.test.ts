@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Queue } from 'phenomine/queue';
 import { cli, startCli, writeFiles } from '../../support/apps.js';
+import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
 import { describeOwnRedis } from '../../support/own-servers.js';
 import { linesOf } from '../../support/queue.js';
@@ -97,7 +98,7 @@ Route.get('/slow', () => { Log.info('Asking'); return session().all(); });`,
     const site = await serveOnRedis(env, { files });
     await site.visit();
     const variables = { ...ON_REDIS, ...env, APP_URL: 'http://127.0.0.1', PORT: '0', WORKERS: '1' };
-    expect(await cli(site.root, ['build'], variables)).toMatchObject({ status: 0 });
+    expect(await command(site.root, 'build', variables)).toMatchObject({ status: 0 });
     const started = startCli(site.root, ['start'], variables);
     const http = client((await started.waitFor(/http:\/\/127\.0\.0\.1:\d+/))[0]);
     expect(await http.text('/visit', { cookie: site.cookie })).toBe('2');
