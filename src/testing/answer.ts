@@ -18,7 +18,7 @@ export interface Observation {
 export interface Answer extends Observation {
   readonly method: string;
   readonly url: URL;
-  /** The path of `APP_URL`, which a test may leave out. */
+  /** @internal The path of `APP_URL`, which a test may leave out. */
   readonly basePath: string;
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
