@@ -15,7 +15,7 @@ export interface DatabaseSettings {
   readonly connections: ReadonlyMap<string, ConnectionSettings>;
 }
 
-const REQUEST_STATEMENT_TIMEOUT = 30_000;
+const DEFAULTS_OF_0_2 = { requestStatementTimeout: 30_000, keepsOtherSchemas: true };
 const TIME_LIMITS = ['statementTimeout', 'requestStatementTimeout', 'healthCheckInterval'];
 
 /** Types and checks `config/database.ts`. It opens nothing. */
@@ -29,18 +29,18 @@ export function defineDatabase(config: DatabaseConfig): DatabaseConfig {
 export function databaseSettings(container: Container): DatabaseSettings {
   const config = container.make(Config);
   const file = config.fileOf('database');
-  const forRequests = config.since('0.2') ? REQUEST_STATEMENT_TIMEOUT : 0;
-  if (file) return parse(config.get('database') as object, file, forRequests);
+  const newer = config.since('0.2') ? DEFAULTS_OF_0_2 : {};
+  if (file) return parse(config.get('database') as object, file, newer);
   const environment = container.make(Environment);
   const sqlite = { driver: 'sqlite', database: environment.get('DB_DATABASE') };
-  return parse({ default: environment.get('DB_CONNECTION'), connections: { sqlite } }, file, forRequests);
+  return parse({ default: environment.get('DB_CONNECTION'), connections: { sqlite } }, file, newer);
 }
 
 export function connectionRemedy(name: string, known: readonly string[]): string {
   return didYouMean(name, known) ?? `Add it to config/database.ts, or use one of: ${known.join(', ')}.`;
 }
 
-function parse(values: object, file: string, forRequests: number = 0): DatabaseSettings {
+function parse(values: object, file: string, newer: Partial<typeof DEFAULTS_OF_0_2> = {}): DatabaseSettings {
   const mistakes = new Mistakes();
   const refuse = (summary: string, key: string, remedy: string): void =>
     mistakes.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
@@ -59,7 +59,8 @@ function parse(values: object, file: string, forRequests: number = 0): DatabaseS
       refuse(`The connection "${name}" ${problem}.`, name, remedy);
       continue;
     }
-    const defaults: ConnectionSettings = DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS];
+    const defaults: ConnectionSettings = { ...DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS] };
+    if ('keepsOtherSchemas' in defaults) defaults.keepsOtherSchemas = newer.keepsOtherSchemas ?? false;
     const prefix = `database.connections.${name}.`;
     const settings = mergeSettings(defaults, { ...(entry as object), driver }, { file, prefix, mistakes });
     if (defaults.database && !settings.database?.trim()) {
@@ -75,7 +76,8 @@ function parse(values: object, file: string, forRequests: number = 0): DatabaseS
     }
     const given = entry as ConnectionSettings;
     // A 0 for all statements is the default, and says nothing about requests.
-    settings.requestStatementTimeout = given.requestStatementTimeout ?? (settings.statementTimeout || forRequests);
+    settings.requestStatementTimeout =
+      given.requestStatementTimeout ?? (settings.statementTimeout || (newer.requestStatementTimeout ?? 0));
     connections.set(name, settings);
   }
 

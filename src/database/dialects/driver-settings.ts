@@ -28,6 +28,8 @@ interface ServerSettings extends TimeLimits {
   poolSize?: number | undefined;
   /** Milliseconds between checks that the server is alive, while a statement waits for it. 10000 by default; 0 for none. */
   healthCheckInterval?: number | undefined;
+  /** On PostgreSQL, whether `db:restore` leaves other connections' schemas alone. True with `defaults: '0.2'`. */
+  keepsOtherSchemas?: boolean | undefined;
 }
 
 /** One entry of `connections` in `config/database.ts`. */
@@ -40,6 +42,6 @@ const server = { ...address, poolSize: 10, ...limits, healthCheckInterval: 10_00
 /** Each driver's keys. A key's default also gives its type. */
 export const DRIVER_DEFAULTS = {
   sqlite: { driver: 'sqlite', database: 'db/database.sqlite', ...limits },
-  pgsql: { driver: 'pgsql', ...server, port: 5432 },
+  pgsql: { driver: 'pgsql', ...server, port: 5432, keepsOtherSchemas: false },
   mysql: { driver: 'mysql', ...server, port: 3306 },
 } satisfies Record<ConnectionSettings['driver'], ConnectionSettings>;

@@ -293,7 +293,7 @@ describeEngines(() => {
     expect(await directSql(settings, 'select * from "Log".lines')).toEqual([]);
   });
 
-  test('with --all-schemas, a connection with a schema of its own restores that and public', async () => {
+  test('a connection with a schema of its own restores that and public', async () => {
     const settings = await createDatabase('pgsql');
     const main = { ...settings, url: `${settings.url}?options=-c%20search_path%3Dshop` };
     const root = makeApp({ 'config/database.ts': connectionsFile({ main }) });
@@ -302,7 +302,7 @@ describeEngines(() => {
     }
     await succeed(root, ['db:backup', '-f', 'a.backup']);
     for (const table of ['shop.a', 'b']) await directSql(settings, `delete from ${table}`);
-    await succeed(root, ['db:restore', '--all-schemas', '-f', 'a.backup']);
+    await succeed(root, ['db:restore', '-f', 'a.backup']);
     expect(await directSql(settings, 'select a.n as a, b.n as b from shop.a, b')).toEqual([{ a: 1, b: 2 }]);
   });
 }, ['pgsql']);

@@ -16,6 +16,8 @@ const FILES = {
   'db/seeders/items-seeder.ts': seeder("await DB.table('items').insert({ name: 'seeded' });"),
 };
 
+const SWITCH = { 'phenomine.config.ts': "export default { defaults: '0.2' };" };
+
 /** A database in whose `public` an application has been migrated and seeded. */
 async function sharedDatabase() {
   const settings = await createDatabase('pgsql');
@@ -110,7 +112,8 @@ describeEngines(() => {
   });
 
   test("a restore leaves the other connections' schemas as they are", async () => {
-    const { sql, appAt, main, names, add } = await sharedDatabase();
+    const { sql, appAt, names, add } = await sharedDatabase();
+    const main = appAt('', { ...FILES, ...SWITCH });
     const shop = appAt('schema=My Shop');
     await succeed(shop, 'migrate:reset --seed');
     await sql('create schema notes; create table notes.items (id serial, name text)');
@@ -151,6 +154,23 @@ describeEngines(() => {
       expect((await restore(root, file, '--from-elsewhere')).stderr).toMatch(/^E_FOREIGN_BACKUP.*uses the schema/);
     }
     expect(await counts()).toEqual([1, 1, 0]);
+  });
+
+  test.each([
+    ['', {}, [1, 1]],
+    ['schema=public', {}, [1, 1]],
+    ['options=-csearch_path%3Dshop', {}, [1, 1]],
+    ['options=-csearch_path%3Dshop', SWITCH, [2, 1]],
+  ])('a restore through ?%s with %j leaves %j rows in public and shop', async (query, files, counts) => {
+    const { sql, appAt, names, add } = await sharedDatabase();
+    await sql(`create schema shop; create table shop.migrations (like public.migrations);
+      create table shop.items (id serial, name text); insert into shop.items (name) values ('first')`);
+    const root = appAt(query, files);
+    const { file } = await backUp(root);
+    const tables = ['public.items', 'shop.items'];
+    for (const table of tables) await add(table, 'later');
+    expect((await restore(root, file)).status).toBe(0);
+    expect((await Promise.all(tables.map(names))).map(({ length }) => length)).toEqual(counts);
   });
 
   test('a stored backup of format 2 restores its schema, and no other', async () => {

@@ -1,10 +1,11 @@
 // Which schemas a backup holds, and which a restore may replace. Several applications can share a database.
 import { PhenomineError } from '../../../support/index.js';
 import type { BackupJob, RestoreScope } from '../contract/backups.js';
+import type { Target } from '../contract/driver.js';
 import { select } from '../schema-sql.js';
 import { serverAddress } from '../server-address.js';
 import { OBJECTS } from './dropping.js';
-import { OWN_SCHEMA } from './search-path.js';
+import { OWN_SCHEMA, searchPathIn } from './search-path.js';
 
 interface Schema {
   readonly name: string;
@@ -26,12 +27,18 @@ const SCHEMAS = `select nspname as name, nspname is not distinct from ${OWN_SCHE
       and not exists (select from pg_depend where classid = n.tableoid and objid = n.oid and deptype = 'e') as "isUsers"
   from pg_namespace n where nspname !~ '^(pg_|information_schema$)' order by 1`;
 
+/** Without `keepsOtherSchemas`, only a parameter such as `?schema=shop` confines a connection to its schema. */
+function coversAllSchemas(target: Target): boolean {
+  const { schema = 'public', serverOptions = '' } = serverAddress(target);
+  return !target.settings['keepsOtherSchemas'] && (schema === 'public' || searchPathIn(serverOptions)?.[0] === schema);
+}
+
 /** A connection with a schema of its own leaves out those that are plainly another's. Any other saves them all. */
 export async function omittedSchemas({ target, db }: BackupJob, allSchemas: boolean): Promise<string[]> {
   const { schema = 'public', searchPath } = serverAddress(target);
   if (schema === 'public') return [];
   const isAnothers = ({ name, hasHistory }: Schema): boolean =>
-    hasHistory && !allSchemas && !searchPath!.includes(name);
+    hasHistory && !allSchemas && !coversAllSchemas(target) && !searchPath!.includes(name);
   return (await select<Schema>(db, SCHEMAS))
     .filter((each) => !each.isOwn && (!each.isReadable || isAnothers(each)))
     .map(({ name }) => name);
@@ -52,8 +59,10 @@ export async function planSchemas(job: BackupJob, scope: RestoreScope, dumped: r
   const { schema: named } = serverAddress(job.target);
   const present = await select<Schema>(job.db, SCHEMAS);
   const own = named ?? present.find(({ isOwn }) => isOwn)?.name ?? 'public';
-  const { dumpSchema, allSchemas } = scope;
-  const isOfOther = dumpSchema !== undefined && dumpSchema !== own;
+  const { dumpSchema } = scope;
+  const allSchemas = scope.allSchemas || coversAllSchemas(job.target);
+  const restoresWhole = allSchemas && !scope.isPartial && dumped.includes(own);
+  const isOfOther = dumpSchema !== undefined && dumpSchema !== own && !restoresWhole;
   // A backup from before the first migration lacks the schema too, but says that it was made for it.
   if (isOfOther || (dumpSchema === undefined && !dumped.includes(own))) {
     const held = isOfOther ? `is of "${dumpSchema}"` : 'has none of that name';
