@@ -2,7 +2,6 @@ import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { bootApp, cli, makeApp, writeFiles } from '../../support/apps.js';
-import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
 
 const controller = (name, text) =>
@@ -17,7 +16,7 @@ async function built(files = {}) {
     'app/controllers/second.ts': controller('Second', 'old'),
     ...files,
   });
-  expect(await command(root, 'build')).toMatchObject({ status: 0 });
+  expect(await cli(root, ['build'])).toMatchObject({ status: 0 });
   return root;
 }
 
@@ -36,11 +35,11 @@ test('health fails on just those servers whose routes would fail', async () => {
   await Promise.all([partly.text('/First'), wholly.text('/First'), wholly.text('/Second')]);
   const states = () => Promise.all([partly, wholly, preloaded].map(({ status }) => status('/_phenomine/health')));
 
-  await command(root, 'build');
+  await cli(root, ['build']);
   expect(await states()).toEqual([200, 200, 200]);
 
   writeFiles(root, { 'app/controllers/second.ts': controller('Second', 'new') });
-  await command(root, 'build');
+  await cli(root, ['build']);
   expect(await states()).toEqual([503, 200, 200]);
   expect((await partly.get('/_phenomine/health')).json).toEqual({ status: 'error', code: 'E_BUILD_REPLACED' });
   expect([await partly.status('/Second'), await wholly.text('/Second'), await preloaded.text('/Second')]).toEqual([
@@ -60,7 +59,7 @@ test('a controller that a route names in a string counts too', async () => {
   const lazy = await start(root, { PAGE_ROUTER: 'false' });
   const preloaded = await start(root, { PAGE_ROUTER: 'false', APP_PRELOAD: 'true' });
   writeFiles(root, { 'app/controllers/second.ts': controller('Second', 'new') });
-  await command(root, 'build');
+  await cli(root, ['build']);
   expect([await lazy.status('/_phenomine/health'), await lazy.status('/named')]).toEqual([503, 500]);
   expect([await preloaded.status('/_phenomine/health'), await preloaded.text('/named')]).toEqual([200, 'old']);
 });
@@ -108,6 +107,6 @@ test('a build that was interrupted is refused, until the next one', async () => 
   const root = await built();
   writeFiles(root, { 'build/phenomine-build.json': '{ "format": 2, "incomplete": true }' });
   await expect(start(root)).rejects.toThrow(/incomplete.*phenomine build/s);
-  await command(root, 'build');
+  await cli(root, ['build']);
   expect(await (await start(root)).text('/First')).toBe('old');
 });
