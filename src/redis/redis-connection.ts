@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { settingsOf } from '../config/index.js';
 import { runInScope, type Container } from '../container/index.js';
@@ -55,8 +55,8 @@ class RedisConnection {
   }
 
   /**
-   * @internal Runs commands. If their connection is lost they run once more on another, with `isRepeat`: the server may
-   * have carried out any of them already.
+   * @internal Runs commands. If their connection or an answer is lost they run once more, with `isRepeat`: the server
+   * may have carried out any of them already.
    */
   async run<T>(commands: (client: Redis, isRepeat: boolean) => Promise<T>): Promise<T> {
     const deadline = performance.now() + this.#timeout;
@@ -66,6 +66,7 @@ class RedisConnection {
         client ??= await within(deadline - performance.now(), this.#open());
         return await commands(client, isRepeat);
       } catch (error) {
+        if (client && !isRepeat && isTimeout(error) && (await hasUnreadAnswer(client))) continue;
         const failure = client ? this.#commandFailure(error, client) : unreachable(this.#server, error);
         if (isRepeat || performance.now() >= deadline || isTimeout(error)) throw failure;
       }
@@ -161,6 +162,13 @@ class RedisConnection {
     clearTimeout(this.#reconnection);
     this.#reconnection = setTimeout(() => this.#isAway && void this.#open().catch(() => {}), RECONNECT_PAUSE).unref();
   }
+}
+
+/** A process that was blocked runs ioredis's timer before it reads the answer that came meanwhile, which is then dropped. */
+async function hasUnreadAnswer({ stream }: Redis): Promise<boolean> {
+  const { bytesRead } = stream;
+  await nextTurn();
+  return stream.bytesRead > bytesRead;
 }
 
 /** `neededBy` starts the message if ioredis is not installed, so call this at boot. */

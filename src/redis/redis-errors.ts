@@ -1,8 +1,8 @@
 import { messageOf, PhenomineError } from '../support/index.js';
 
-/** ioredis gives this error no class or code. */
+/** ioredis gives this error no code, and a longer message during a server's maintenance. */
 export function isTimeout(error: unknown): boolean {
-  return messageOf(error) === 'Command timed out';
+  return messageOf(error).startsWith('Command timed out');
 }
 
 /** What a primary answers once it has become a replica. Redis 6 puts a script's error after words of its own. */

@@ -21,6 +21,11 @@ export function bootOn(settings, env = {}) {
   return bootApp(makeApp({ 'config/database.ts': connectionsFile({ main: settings }) }, ['objection']), { env });
 }
 
+/** Keeps the event loop from turning, as heavy synchronous work does. */
+export function block(milliseconds) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
 export async function failureOf(work) {
   try {
     return { noFailure: await work };

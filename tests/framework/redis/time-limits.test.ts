@@ -1,11 +1,12 @@
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { Queue } from 'phenomine/queue';
 import { cli, startCli, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
 import { describeOwnRedis } from '../../support/own-servers.js';
 import { linesOf } from '../../support/queue.js';
+import { block } from '../../support/slow-statements.js';
 import { until } from '../../support/waiting.js';
 import { CLIENTS, ON_REDIS, serveOnRedis, startRedis, startRelay } from './fixture.js';
 
@@ -44,6 +45,19 @@ describeOwnRedis('a silent Redis', () => {
       await until(async () => (await site.count()) > 0 && Number(await server.admin.get(key)) > 2);
       expect(await site.useAll()).toEqual([2, expect.any(Number), 2]);
       expect(site.notes).toEqual(['all', 'all']);
+      await site.app.close();
+    });
+
+    test('is told from a process that was too busy to read the answer', async () => {
+      const site = await serveOnRedis(env, { ioredis });
+      expect(await site.useAll()).toEqual([1, 1, 1]);
+      const pushed = site.push('during');
+      await setImmediate();
+      block(500);
+      await pushed;
+      await site.drain();
+      expect(site.notes).toEqual(['all', 'during']);
+      expect(site.app.logs.join()).not.toContain('cannot be reached');
       await site.app.close();
     });
   });
