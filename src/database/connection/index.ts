@@ -13,3 +13,4 @@ export {
 } from './errors.js';
 export type { ManualControl, Session } from './session.js';
 export { SharedRead } from './shared-read.js';
+export { openUnpooled } from './unpooled-handle.js';

@@ -1,6 +1,6 @@
 import { messageOf, PhenomineError } from '../../support/index.js';
 import { QueryError, type Connection, type Connections, type Interceptor } from '../connection/index.js';
-import type { Result, StandIn, Statement } from '../dialects/index.js';
+import type { DriverDialect, Result, StandIn, Statement } from '../dialects/index.js';
 import { kindOf, scriptFailure, writes } from '../scripts/index.js';
 import type { MigrationFile, Remains } from './history.js';
 import { call, surround } from './steps.js';
@@ -57,13 +57,11 @@ export class Pretence {
   #replace(real: Connection): Connection {
     const { target, dialect } = real;
     let made: Promise<StandIn> | undefined;
-    const open = async (): Promise<unknown> => {
+    const open: DriverDialect['open'] = async (_, options) => {
       const standIn = await (made ??= dialect.maintenance.standIn(target));
       this.#standIns.set(real.name, standIn);
-      if ('copy' in standIn) return dialect.driver.open(standIn.copy);
-      const handle = await dialect.driver.open(target);
-      await dialect.driver.execute(handle, { sql: standIn.forbidWrites });
-      return handle;
+      if ('copy' in standIn) return dialect.driver.open(standIn.copy, options);
+      return dialect.driver.open(target, { ...options, setUp: standIn.forbidWrites });
     };
     if (!this.#replaced.has(real)) this.#replaced.set(real, real.openedBy(open));
     return this.#replaced.get(real)!;

@@ -3,12 +3,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Container } from '../../container/index.js';
 import { digest, messageOf, PhenomineError } from '../../support/index.js';
-import { connectionsOf, openFailure, type Connection } from '../connection/index.js';
+import { connectionsOf, openUnpooled, type Connection } from '../connection/index.js';
 import { locateDatabase, serverAddress, withDatabase, type Target } from '../dialects/index.js';
 
 const MARKED = /(^|[^a-z])test(s|ing)?([^a-z]|$)/i;
 /** Leaves room for the suffix within the 63 bytes that a name may have. */
 const LONGEST_STEM = 45;
+/** For making or dropping a database. MySQL would wait a day or more for a transaction that someone left open in it. */
+const TIME_LIMIT_MS = 60_000;
 
 type Settings = Target['settings'];
 type Defer = (release: () => unknown) => void;
@@ -69,11 +71,8 @@ async function claimOnServer(connection: Connection, defer: Defer): Promise<stri
   const server = dialect.testing.server!;
   const lobby: Target = { ...target, settings: withDatabase(target.settings, server.lobby) };
   // One handle for as long as the application runs: the reservation ends with it.
-  const handle = await dialect.driver.open(lobby).catch((error: unknown) => {
-    throw openFailure(lobby, dialect, error);
-  });
-  defer(() => dialect.driver.close(handle));
-  const db = { execute: dialect.driver.execute.bind(dialect.driver, handle) };
+  const db = await openUnpooled(lobby, dialect, TIME_LIMIT_MS);
+  defer(() => db.close());
 
   const stem = Buffer.byteLength(database) > LONGEST_STEM ? `test_${digest(database).slice(0, 16)}` : database;
   let number = 1;
@@ -84,7 +83,8 @@ async function claimOnServer(connection: Connection, defer: Defer): Promise<stri
   try {
     await drop();
     await db.execute({ sql: `create database ${quoted}` });
-  } catch (cause) {
+  } catch (error) {
+    const { cause } = error as PhenomineError;
     throw new PhenomineError('E_TEST_DATABASE', `The connection "${name}" cannot make ${own}: ${messageOf(cause)}`, {
       remedy: `Each running test file has a database of its own. Let this user create and drop those named ${stem}_phenomine_*.`,
       cause,

@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { DB, Schema } from 'phenomine/database';
 import { testApp } from 'phenomine/testing';
-import { makeApp, writeFiles } from '../../support/apps.js';
+import { defer, makeApp, writeFiles } from '../../support/apps.js';
 import { createsTable, migration, seeder } from '../../support/database.js';
 import { connectionsFile, createDatabase, describeEngines, directSql, SERVERS } from '../../support/engines.js';
 import { failureOf } from './fixture.js';
@@ -169,6 +171,36 @@ describeEngines(
       expect(await failureOf(() => app.assertDatabaseCount('users', 0))).toMatchObject({
         code: 'E_TEST_DATABASE',
         message: expect.stringContaining(`create and drop those named ${name}_test_phenomine_*`),
+      });
+    });
+  },
+  ['pgsql', 'mysql'],
+);
+
+describeEngines(
+  (driver) => {
+    const root = makeApp();
+    beforeAll(async () => {
+      const url = new URL(missingDatabase(driver, 'shop_test').url);
+      const address = { host: url.hostname, port: Number(url.port) || { pgsql: 5432, mysql: 3306 }[driver] };
+      const relay = createServer((near) => {
+        const far = connect(address).on('error', () => {});
+        near.on('data', (bytes) => bytes.includes('create database') || far.write(bytes));
+        near.on('error', () => {}).on('close', () => far.destroy());
+        far.pipe(near);
+      });
+      await once(relay.listen(0, '127.0.0.1'), 'listening');
+      defer(() => void relay.close());
+      url.host = `127.0.0.1:${relay.address().port}`;
+      const main = { driver, url: url.href, healthCheckInterval: 100 };
+      writeFiles(root, { 'config/database.ts': connectionsFile({ main }) });
+    });
+    const app = testApp({ root });
+
+    test('a server that never gets to answer is not waited for', async () => {
+      expect(await failureOf(() => app.assertDatabaseCount('users', 0))).toMatchObject({
+        code: 'E_TEST_DATABASE',
+        message: expect.stringContaining('stopped answering'),
       });
     });
   },
