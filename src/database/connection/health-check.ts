@@ -1,26 +1,38 @@
 import { isSilence, type DriverDialect, type Target } from '../dialects/index.js';
 import { withDeadline, withSecondHandle } from './second-handle.js';
 
-/**
- * Tells slow statements from those that will never be answered, by asking over a second handle. Gives the handles that
- * show no sign of life: all of them if the server is silent, or else those that it believes to be idle.
- */
-export async function lifelessAmong(
+/** Connecting takes several turns of the event loop. A process that had fewer than these was too busy to hear an answer. */
+const LEAST_TURNS = 8;
+const LONGEST_TICK_MS = 50;
+
+interface Health {
+  /** The server sent nothing at all. */
+  readonly isSilent: boolean;
+  /** The handles that the server believes it is waiting for. */
+  readonly idle: readonly unknown[];
+}
+
+/** Tells slow statements from those that will never be answered, by asking over a second handle. */
+export async function checkHealth(
   handles: readonly unknown[],
   target: Target,
   driver: DriverDialect,
   [milliseconds, closed]: readonly [number, AbortSignal],
-): Promise<readonly unknown[]> {
+): Promise<Health> {
   const idle: unknown[] = [];
+  let turns = 0;
+  const ticker = setInterval(() => turns++, Math.min(milliseconds / (4 * LEAST_TURNS), LONGEST_TICK_MS));
   try {
     await withDeadline(milliseconds, closed, (signal) =>
       withSecondHandle(target, driver, signal, async (second) => {
         for (const handle of handles) if (await driver.server!.isIdle(handle, second)) idle.push(handle);
       }),
     );
+    return { isSilent: false, idle };
   } catch (error) {
     // A server that is full, or a pooler that queues the question, is alive.
-    if (isSilence(error)) return handles;
+    return { isSilent: isSilence(error) && turns >= LEAST_TURNS, idle };
+  } finally {
+    clearInterval(ticker);
   }
-  return idle;
 }

@@ -1,7 +1,7 @@
 import type { PhenomineError } from '../../support/index.js';
 import type { Dialect, Statement, Target } from '../dialects/index.js';
 import { cancelledFailure, statementFailure, type Cancellation } from './errors.js';
-import { lifelessAmong } from './health-check.js';
+import { checkHealth } from './health-check.js';
 import { withDeadline, withSecondHandle } from './second-handle.js';
 import { timeLimitOf, type TimeLimits } from './time-limits.js';
 
@@ -144,13 +144,15 @@ export class Watchdog {
   async #check(slow: readonly Pending[]): Promise<void> {
     const { driver } = this.dialect;
     const handles = slow.map(({ handle }) => handle);
-    const lifeless = await lifelessAmong(handles, this.target, driver, [this.#interval, this.owner.closed]);
+    const { isSilent, idle } = await checkHealth(handles, this.target, driver, [this.#interval, this.owner.closed]);
     for (const pending of slow.filter((each) => this.#pending.includes(each))) {
       const received = driver.server!.received(pending.handle);
-      // The server is idle, too, while a large statement or answer is on its way.
-      const isMoving = received === undefined || (pending.strikes > 0 && received !== pending.received);
+      // A healthy server is idle, too, while a large statement or answer is on its way.
+      const isSending = received === undefined;
+      const isReceiving = pending.strikes > 0 && received !== pending.received;
+      const isLifeless = isSilent || (idle.includes(pending.handle) && !isSending);
       pending.received = received;
-      pending.strikes = lifeless.includes(pending.handle) && !isMoving ? pending.strikes + 1 : 0;
+      pending.strikes = isLifeless && !isReceiving ? pending.strikes + 1 : 0;
       if (pending.strikes === STRIKES) void this.#stop(pending, 'lifeless');
     }
   }

@@ -12,7 +12,7 @@ const CLOSE_TIMEOUT_MS = 100;
 const sockets = new WeakMap<object, Socket>();
 const silences = new WeakSet<object>();
 
-/** Whether opening a handle failed because the server sent nothing at all in the time it had. A refusal is an answer. */
+/** Whether opening a handle failed because the server sent nothing in its time, or has no route. A refusal is an answer. */
 export function isSilence(error: unknown): boolean {
   return silences.has(error as object);
 }
@@ -39,7 +39,8 @@ export async function openOnServer<Handle extends object>(
     return await Promise.race([open(track), givenUp]);
   } catch (error) {
     const isLate = signal?.aborted || /timeout|ETIMEDOUT/.test(messageOf(error));
-    if (isLate && latest?.bytesRead === 0) silences.add(error as object);
+    const isUnreachable = /^E(HOST|NET)UNREACH$/.test(String((error as { code?: unknown }).code));
+    if ((isLate || isUnreachable) && latest?.bytesRead === 0) silences.add(error as object);
     latest?.destroy();
     throw error;
   } finally {

@@ -42,7 +42,7 @@ function declareAlike(engine, own) {
   test('a frozen server ends every wait, with or without a limit, and the pool recovers', async () => {
     const { server, settings } = own;
     const unlimited = await bootOn({ ...settings, healthCheckInterval: 400 });
-    await DB.raw('select 1');
+    await warmUp(engine, 2);
     const app = await bootOn({ ...settings, statementTimeout: 600 });
     await DB.table('items').count();
     const [committing, writing] = [await DB.beginTransaction(), await DB.beginTransaction()];
@@ -57,6 +57,8 @@ function declareAlike(engine, own) {
       commit: committing.commit(),
       inTransaction: writing.raw('insert into items values (2)'),
       unlimited: unlimited.run(() => DB.raw('select 1')),
+      // More than the system's buffers take, so it is never sent whole.
+      large: unlimited.run(() => DB.raw(`select '${'x'.repeat(15e6)}'`)),
     };
     const outcomes = Object.entries(waits).map(async ([name, wait]) => [name, await failureOf(wait)]);
     expect(Object.fromEntries(await Promise.all(outcomes))).toMatchObject({
@@ -67,6 +69,7 @@ function declareAlike(engine, own) {
       commit: { ...TIMED_OUT, mayHaveTakenEffect: true },
       inTransaction: { ...TIMED_OUT, mayHaveTakenEffect: false },
       unlimited: { code: 'E_CONNECTION', message: expect.stringContaining('stopped answering') },
+      large: { code: 'E_CONNECTION' },
     });
     await expect(writing.commit()).rejects.toMatchObject({ code: 'E_TRANSACTION_LOST' });
 

@@ -1,13 +1,14 @@
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { Model } from 'objection';
 import { Route } from 'phenomine';
 import { DB, StatementTimeoutError } from 'phenomine/database';
 import { Queue } from 'phenomine/queue';
-import { bootApp, makeApp } from '../../support/apps.js';
+import { bootApp, makeApp, startCli } from '../../support/apps.js';
 import { connectionsFile, createDatabase, describeEngines, directSql } from '../../support/engines.js';
 import { mistakesOf, serveWith } from '../../support/http.js';
-import { bootOn, collect, failureOf, runningOn, sleepSql } from '../../support/slow-statements.js';
+import { block, bootOn, collect, failureOf, runningOn, sleepSql } from '../../support/slow-statements.js';
 import { until } from '../../support/waiting.js';
 
 const CANCELLED = { code: 'E_STATEMENT_TIMEOUT', mayHaveTakenEffect: false };
@@ -17,6 +18,9 @@ import { Task } from 'phenomine/queue';
 export class Plain extends Task<string> {
   static override timeout = 600_000;
   async handle(sql: string) { await DB.raw(sql); }
+}
+export class Careless extends Plain {
+  static override timeout = 300;
 }
 export class Hasty extends Task<string[]> {
   static override timeout = 700;
@@ -141,7 +145,16 @@ describeEngines(
 
     test('without a limit, a slow statement outlasts the health checks', async () => {
       const app = await bootOn({ ...(await createDatabase(engine)), healthCheckInterval: 300, poolSize: 1 });
-      expect(await DB.raw(sleepSql(engine, 1.6))).toHaveLength(1);
+      expect(await DB.raw(sleepSql(engine, 1.3))).toHaveLength(1);
+      await app.close();
+    });
+
+    test('a health check that the process was too busy to hear does not count', async () => {
+      const app = await bootOn({ ...(await createDatabase(engine)), healthCheckInterval: 50 });
+      await DB.raw('select 1');
+      const outcome = failureOf(DB.raw(sleepSql(engine, 0.6)));
+      for (let turn = 0; turn < 10; turn++) await setImmediate().then(() => block(60));
+      expect(await outcome).toMatchObject({ noFailure: [expect.anything()] });
       await app.close();
     });
   },
@@ -161,6 +174,26 @@ describeEngines(() => {
     expect(error).toMatchObject({ code: 'E_STATEMENT_TIMEOUT', sql: 'commit', mayHaveTakenEffect: true });
     expect(error.message).toContain('outcome is unknown');
     await app.close();
+  });
+
+  test("a stopping worker lets a task's statement outlast shutdownTimeout, and cancels one whose task timed out", async () => {
+    const settings = await createDatabase('pgsql');
+    const root = makeApp({
+      'config/database.ts': connectionsFile({ main: settings }),
+      'config/http.ts': 'export default { shutdownTimeout: 100 };',
+      'app/tasks/a.ts': RUNS_SQL,
+    });
+    const env = { QUEUE_DRIVER: 'database' };
+    const app = await bootApp(root, { env });
+    const { Plain, Careless } = await import(join(root, 'app/tasks/a.ts'));
+    await Queue.push(Plain, sleepSql('pgsql', 1));
+    await Queue.push(Careless, sleepSql('pgsql', 600), { attempts: 1 });
+    await app.close();
+    const worker = startCli(root, ['queue:work', '--concurrency', '2'], env);
+    await until(async () => (await runningOn(settings)).includes(sleepSql('pgsql', 600)));
+    worker.child.kill('SIGTERM');
+    expect(await worker.done).toMatchObject({ status: 0, stdout: expect.stringMatching(/completed\W+1/) });
+    await until(async () => (await runningOn(settings)).length === 0);
   });
 
   test.each([
