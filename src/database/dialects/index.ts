@@ -20,7 +20,7 @@ export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
 export { decodeInteger, isInt64 } from './integers.js';
-export { copyKnex, loadKnex, routedKnex, type WriteParts } from './knex-internals.js';
+export { copyKnex, loadKnex, routedKnex, type KnexCondition, type WriteParts } from './knex-internals.js';
 export { definedColumns } from './schema-sql.js';
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';
 export { isSilence } from './server-socket.js';

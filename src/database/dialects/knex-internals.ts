@@ -3,6 +3,7 @@
 import { createRequire } from 'node:module';
 import type { Writable } from 'node:stream';
 import type { Knex } from 'knex';
+import { isPlainObject } from '../../support/index.js';
 import { changesRows } from '../statement-kinds.js';
 import type { DriverDialect, Result, Row, Statement, Target } from './contract/driver.js';
 
@@ -33,12 +34,32 @@ export interface WriteParts {
   returning?: unknown;
 }
 
+/** A comparison of a column with values, less any `not`. */
+export interface KnexCondition {
+  /** Those of its own query first, and then those of the queries around it, each with any ` as alias`. */
+  readonly tables: readonly string[];
+  readonly column: string;
+  /** A sign, or a word such as `in` or `between`. */
+  readonly operator: string;
+  readonly values: readonly unknown[];
+}
+
+/** Returns the SQL to use in place of a condition, if there is any. */
+type Rewrite = (condition: KnexCondition) => Statement | undefined;
+
 /** What a copy of a knex instance does in its own way. */
 export interface KnexOverrides {
   /** Surrounds the borrowing of each handle. */
   aroundLease(lease: () => unknown): unknown;
   /** Surrounds each insert and update. `run` takes the parts to write in place of the given ones. */
   aroundWrite(parts: WriteParts, run: (parts: WriteParts) => Promise<unknown>): Promise<unknown>;
+  readonly conditions?:
+    | {
+        readonly rewrite: Rewrite;
+        /** Comes before a query with clauses is run. `rehearse` writes the query once, with the function that it is given. */
+        prepare(rehearse: (rewrite: Rewrite) => void, run: () => Promise<unknown>): Promise<unknown>;
+      }
+    | undefined;
   readonly transaction: (work: (trx: Knex) => unknown, options: Knex.TransactionConfig) => Promise<unknown>;
 }
 
@@ -46,6 +67,31 @@ interface StockClient {
   driver: unknown;
   readonly driverName: keyof typeof RESPONSES;
   transaction(...args: unknown[]): unknown;
+}
+
+interface Builder {
+  readonly _single?: WriteParts;
+  readonly _statements?: readonly Clause[];
+  toSQL(): unknown;
+}
+
+interface Clause {
+  readonly type?: string;
+  readonly column?: unknown;
+  readonly operator?: unknown;
+  readonly value?: unknown;
+  readonly asColumn?: boolean;
+}
+
+interface Source {
+  readonly table?: unknown;
+  readonly schema?: string;
+}
+
+interface Compiler {
+  readonly single: Source;
+  readonly grouped: { where?: Clause[]; readonly join?: readonly Source[] };
+  toSQL(...args: unknown[]): unknown;
 }
 
 /** knex's notes on a handle: its name in events, and that it is still busy with a query that timed out. */
@@ -191,14 +237,16 @@ export function copyKnex(original: Knex, overrides: KnexOverrides): Knex {
   const copy = original.withUserParams({});
   const client = copy.client as Knex.Client;
   const stockRunner = client.runner.bind(client) as (builder: unknown) => { run(): Promise<unknown> };
+  const prepare = overrides.conditions && rewriteConditions(client, overrides.conditions);
   Object.assign(client, {
     acquireConnection: () => overrides.aroundLease(() => shared.acquireConnection()),
     transaction: overrides.transaction,
-    runner(builder: { readonly _single?: WriteParts }) {
+    runner(builder: Builder) {
       const runner = stockRunner(builder);
+      const stockRun = runner.run.bind(runner);
+      const run = prepare && builder._statements?.length ? () => prepare(builder, stockRun) : stockRun;
       const parts = builder._single;
-      if (!(parts?.insert ?? parts?.update)) return runner;
-      const run = runner.run.bind(runner);
+      if (!(parts?.insert ?? parts?.update)) return Object.assign(runner, { run });
       runner.run = () =>
         overrides.aroundWrite(parts, (changed) => {
           Object.assign(parts, changed);
@@ -208,4 +256,63 @@ export function copyKnex(original: Knex, overrides: KnexOverrides): Knex {
     },
   });
   return copy;
+}
+
+/** Has the client's compilers offer each condition for rewriting. Returns the way to run a query of theirs. */
+function rewriteConditions(
+  client: Knex.Client,
+  conditions: NonNullable<KnexOverrides['conditions']>,
+): (builder: Builder, run: () => Promise<unknown>) => Promise<unknown> {
+  const stockCompiler = client.queryCompiler.bind(client) as (...args: unknown[]) => Compiler;
+  let { rewrite } = conditions;
+  let tables: readonly string[] = [];
+
+  const rewritten = (clause: Clause): Clause => {
+    const condition = conditionOf(clause, tables);
+    const statement = condition && rewrite(condition);
+    return statement ? { ...clause, type: 'whereRaw', value: client.raw(statement.sql, statement.bindings) } : clause;
+  };
+
+  function queryCompiler(...args: unknown[]): Compiler {
+    const compiler = stockCompiler(...args);
+    const { single, grouped } = compiler;
+    const stockToSql = compiler.toSQL.bind(compiler);
+    // A group of conditions, or a subquery, is compiled during this call for the query that it is part of.
+    compiler.toSQL = (...given) => {
+      const outer = tables;
+      tables = [...[single, ...(grouped.join ?? [])].flatMap(tablesOf), ...outer];
+      try {
+        if (grouped.where) grouped.where = grouped.where.map(rewritten);
+        return stockToSql(...given);
+      } finally {
+        tables = outer;
+      }
+    };
+    return compiler;
+  }
+  Object.assign(client, { queryCompiler });
+
+  return (builder, run) =>
+    conditions.prepare((rehearsed) => {
+      rewrite = rehearsed;
+      try {
+        builder.toSQL();
+      } finally {
+        ({ rewrite } = conditions);
+      }
+    }, run);
+}
+
+function tablesOf({ table, schema }: Source): string[] {
+  const aliased = isPlainObject(table) ? Object.entries(table) : [];
+  const names = aliased.flatMap(([alias, name]) => (typeof name === 'string' ? `${name} as ${alias}` : []));
+  return (typeof table === 'string' ? [table] : names).map((name) => (schema ? `${schema}.${name}` : name));
+}
+
+function conditionOf(clause: Clause, tables: readonly string[]): KnexCondition | undefined {
+  const { type, column, value, asColumn } = clause;
+  if (typeof column !== 'string' || asColumn) return undefined;
+  if (type === 'whereBasic') return { tables, column, operator: String(clause.operator), values: [value] };
+  if (!Array.isArray(value) || (type !== 'whereIn' && type !== 'whereBetween')) return undefined;
+  return { tables, column, operator: type === 'whereIn' ? 'in' : 'between', values: value };
 }

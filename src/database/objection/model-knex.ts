@@ -2,11 +2,13 @@ import type { Knex } from 'knex';
 import { captureOrigin, isPromise, PhenomineError } from '../../support/index.js';
 import { connectionsOf, type Connection } from '../connection/index.js';
 import { copyKnex } from '../dialects/index.js';
+import { writeAndRun, Writer } from '../query/index.js';
 import { fittedWrite } from './fitted-write.js';
+import { timeConditionSql } from './time-conditions.js';
 
 const made = new WeakMap<Connection, Knex>();
 
-/** The connection's knex, except that its transactions are those of `DB` and its writes are fitted to their columns. */
+/** The connection's knex, except that its transactions are those of `DB` and its values are fitted to their columns. */
 export function modelKnex(connection: Connection): Knex {
   let knex = made.get(connection);
   if (!knex) made.set(connection, (knex = create(connection)));
@@ -17,6 +19,12 @@ function create(connection: Connection): Knex {
   return copyKnex(connection.knex, {
     aroundLease: (lease) => connection.joined(lease),
     aroundWrite: (parts, run) => fittedWrite(connection, parts, run),
+    conditions: connection.dialect.queries.times && {
+      rewrite: (condition) => timeConditionSql(new Writer(connection), condition),
+      // Writing the query once shows which tables' columns must be read first.
+      prepare: (rehearse, run) =>
+        writeAndRun(connection, (writer) => rehearse((condition) => timeConditionSql(writer, condition)), run),
+    },
     transaction: (work, options) => transact(connection, work, options),
   });
 }

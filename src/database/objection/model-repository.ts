@@ -8,7 +8,7 @@ import {
   isWhole,
   pageOf,
   RowNotFoundError,
-  sealOverrides,
+  ScopedRepository,
   writeAndRun,
   writtenColumn,
   type Id,
@@ -26,12 +26,15 @@ import { groupConditions } from './objection-internals.js';
  * @example class UserRepository extends ModelRepository<User> { protected readonly model = User; }
  */
 // Objection's own types stay out of the signatures, since an application need not have it.
-export abstract class ModelRepository<M extends { QueryBuilderType: unknown }> implements RepositoryContract<M> {
+export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
+  extends ScopedRepository
+  implements RepositoryContract<M>
+{
   protected abstract readonly model: new () => M;
 
   /** @internal */
   constructor() {
-    sealOverrides(this, ModelRepository.prototype, groupConditions);
+    super(groupConditions);
   }
 
   /** A new query on the model. Every method but `create` starts here, so an override narrows them all. */

@@ -5,7 +5,7 @@ import type { Page, PageOptions } from './pagination.js';
 import { QueryBuilder } from './query-builder.js';
 import type { Id, RepositoryContract } from './repository-contract.js';
 import type { Values } from './row-types.js';
-import { sealOverrides } from './scoped-query.js';
+import { ScopedRepository } from './scoped-repository.js';
 import { RowNotFoundError } from './select-builder.js';
 
 const seal = (query: unknown): unknown => query instanceof QueryBuilder && query.seal();
@@ -15,7 +15,7 @@ const seal = (query: unknown): unknown => query instanceof QueryBuilder && query
  *
  * @example class UserRepository extends Repository<User> { protected readonly table = 'users'; }
  */
-export abstract class Repository<Row extends object> implements RepositoryContract<Row> {
+export abstract class Repository<Row extends object> extends ScopedRepository implements RepositoryContract<Row> {
   protected abstract readonly table: string;
   protected readonly primaryKey: string = 'id';
   /** The name of a connection other than the default. */
@@ -23,7 +23,7 @@ export abstract class Repository<Row extends object> implements RepositoryContra
 
   /** @internal */
   constructor() {
-    sealOverrides(this, Repository.prototype, seal);
+    super(seal);
   }
 
   /** A new query on the table. Every method but `create` starts here, so an override narrows them all. */
@@ -86,9 +86,8 @@ export abstract class Repository<Row extends object> implements RepositoryContra
     return `${columnTerm(this.table).name}.${this.primaryKey}`;
   }
 
-  /** An `or` in an overridden `query` must not reach past the key. */
   #withKey(id: Id): QueryBuilder<Row> {
-    return this.query().seal().where(this.#key(), id);
+    return this.query().where(this.#key(), id);
   }
 
   #stored(id: unknown): Promise<Row> {

@@ -21,9 +21,7 @@ class Tickets extends ModelRepository<any> {
 }
 
 class TeamTickets extends Tickets {
-  query() {
-    return super.query().where('team', 1).orWhere('team', 2);
-  }
+  query = () => super.query().where('team', 1).orWhere('team', 2);
 }
 
 const ids = async (query) => (await query.orderBy('id')).map(({ id }) => id);
@@ -176,6 +174,11 @@ describeEngines((engine) => {
     await trx.rollback();
     expect(await Ticket.transaction(async () => DB.getTransaction() !== undefined)).toBe(true);
     expect(await DB.table('tickets').count()).toBe(4);
+  });
+
+  test('queryCompiler and _statements: a model compares times as times', async () => {
+    await DB.raw("update tickets set deleted_at = '2021-01-01 00:00:00' where id = 2");
+    expect(await ids(Ticket.query().where('deleted_at', new Date('2021-01-01')))).toEqual([2]);
   });
 
   test('Model.knex: a model needs no binding', async () => {

@@ -33,6 +33,8 @@ export interface StoredTimes {
   /** Judged by a sample of its rows. `sortable` values are not written as ours are, but sort rightly among them. */
   readonly layout: 'own' | 'sortable' | 'mixed';
   readonly indexed: boolean;
+  /** The columns of a unique index that has it, or none. */
+  readonly uniqueKey: readonly string[];
   /** Its quoted names, if an index of every row begins with it. */
   readonly leads: { readonly table: string; readonly column: string } | undefined;
 }
@@ -43,6 +45,10 @@ export interface TimeDialect {
   normalize(sql: string, kind: TimeKind): string;
   /** What sorts as the times do. */
   sortKey(sql: string, type: ValueType): string;
+  /** A FROM clause for the few rows of a table, found by an index, in which a column may have this time. */
+  rowsNear(table: string, sql: string, time: number, kind: TimeKind, bind: Bind): string;
+  /** A test that an index of a column can serve, and that it passes where it equals another time, given normalized. */
+  near(sql: string, type: ValueType, other: string): string | undefined;
   /** A test that an index can serve, and that at least every value from this time on passes. */
   from(sql: string, time: number, type: ValueType, bind: Bind): string;
   /** The same for every value up to this time. */

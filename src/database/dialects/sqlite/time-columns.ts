@@ -1,14 +1,15 @@
 import type { Executor, Row } from '../contract/driver.js';
 import type { StoredTimes, TableColumn, TimeKind } from '../contract/queries.js';
 import { identifier } from './quoting.js';
-import { OWN_LAYOUTS } from './time-queries.js';
+import { hasOwnLayout } from './time-queries.js';
 
 /** How many of a table's first rows, and of its last, are looked at. */
 const SAMPLE = 100;
 
 const LAYOUTS = ['own', 'sortable', 'mixed'] as const;
 
-const INDEXED_COLUMNS = `select part.name, part.seqno = 0 and not list.partial and part.coll = 'BINARY' as leads,
+const INDEXED_COLUMNS = `select part.name, iif(list."unique", list.name, null) as unique_index,
+    part.seqno = 0 and not list.partial and part.coll = 'BINARY' as leads,
     tables.type = 'table' and not tables.wr as has_rowid
   from pragma_table_list(?) as tables
     left join pragma_index_list(tables.name, tables.schema) as list
@@ -18,7 +19,7 @@ const INDEXED_COLUMNS = `select part.name, part.seqno = 0 and not list.partial a
 /** The position in `LAYOUTS` of the worst value. Text with a space and no zone sorts rightly among our own. */
 function layoutSql({ name, type }: TableColumn): string {
   const value = identifier(name);
-  const isOwn = `${value} is null or ${value} glob '${OWN_LAYOUTS[type.kind as TimeKind]}'`;
+  const isOwn = `${value} is null or ${hasOwnLayout(value, type.kind as TimeKind)}`;
   const isSortable = `${value} glob '????-??-?? ??:??*' and substr(${value}, 12) not glob '*[^0-9:.]*'`;
   return `max(case when ${isOwn} then 0 when ${type.kind === 'instant' ? isSortable : 0} then 1 else 2 end) as ${value}`;
 }
@@ -48,9 +49,11 @@ export async function withStoredTimes(
   return columns.map((column) => {
     if (!times.includes(column)) return column;
     const indexes = parts.filter(({ name }) => name === column.name);
+    const unique = indexes.find((part) => part['unique_index'] !== null)?.['unique_index'];
     const stored: StoredTimes = {
       layout: layouts ? LAYOUTS[Number(layouts[column.name])]! : 'mixed',
       indexed: indexes.length > 0,
+      uniqueKey: parts.filter((part) => part['unique_index'] === unique).map(({ name }) => name as string),
       leads: indexes.some(({ leads }) => leads === 1) ? { table, column: identifier(column.name) } : undefined,
     };
     return { ...column, type: { ...column.type, stored } };

@@ -12,6 +12,7 @@ import {
 import { conditionSql } from './conditions.js';
 import { Scope, type Fragment, type Output } from './scope.js';
 import { termSql } from './terms.js';
+import { groupKey, isForeign } from './times.js';
 import type { Writer } from './writer.js';
 
 export interface Select {
@@ -117,6 +118,19 @@ function itemFor(term: Term, items: readonly Item[]): Item | undefined {
   );
 }
 
+function groupsOf(
+  query: QueryDescription,
+  scope: Scope,
+  items: readonly Item[],
+  outputs: readonly Output[],
+): Fragment[] {
+  // DISTINCT would keep each spelling of one time.
+  const mergesTimes =
+    query.distinct && outputs.some(({ type }) => isForeign(type)) && !isSummary({ ...query, distinct: false });
+  if (mergesTimes) return spelledOut(query.columns, scope).map(({ term }) => termSql(term, scope));
+  return query.groups.map((term) => itemFor(term, items) ?? termSql(term, scope));
+}
+
 function havingSql({ having }: QueryDescription, scope: Scope, items: readonly Item[]): string {
   const { dialect } = scope.writer;
   const seen = items.map((item): Item => {
@@ -160,10 +174,8 @@ export function selectSql(query: QueryDescription, writer: Writer, outer?: Scope
   const { sql: list, outputs, items } = listSql(query, scope, derived);
   let sql = `select ${query.distinct ? 'distinct ' : ''}${list}${from}`;
   if (query.where) sql += ` where ${conditionSql(query.where, scope)}`;
-  if (query.groups.length > 0) {
-    const groups = query.groups.map((term) => (itemFor(term, items) ?? termSql(term, scope)).sql);
-    sql += ` group by ${groups.join(', ')}`;
-  }
+  const groups = groupsOf(query, scope, items, outputs).map((group) => groupKey(group, writer));
+  if (groups.length > 0) sql += ` group by ${groups.join(', ')}`;
   if (query.having) sql += havingSql(query, scope, items);
   if (query.orders.length > 0)
     sql += ` order by ${query.orders.map((order) => orderSql(order, scope, items, outputs)).join(', ')}`;

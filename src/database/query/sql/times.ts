@@ -8,7 +8,7 @@ import type { Writer } from './writer.js';
 
 const INSTANT: ValueType = { kind: 'instant' };
 
-const isTime = (kind: ValueType['kind']): kind is TimeKind => kind === 'date' || kind === 'instant';
+export const isTime = (kind: ValueType['kind']): kind is TimeKind => kind === 'date' || kind === 'instant';
 
 /** The value in the one layout that the engine's own date functions, and our decoders, can be sure to read. */
 export function normalized({ sql, type }: Fragment, { dialect: { times } }: Writer): string {
@@ -17,6 +17,21 @@ export function normalized({ sql, type }: Fragment, { dialect: { times } }: Writ
 
 export function sortKey({ sql, type }: Fragment, { dialect: { times } }: Writer): string {
   return times ? times.sortKey(sql, type) : sql;
+}
+
+/** Whether its table has been seen to spell times in another way than ours. */
+export function isForeign({ stored }: ValueType): boolean {
+  return stored !== undefined && stored.layout !== 'own';
+}
+
+/** What is equal for two rows with the same value, however each spells it. */
+export function groupKey(fragment: Fragment, writer: Writer): string {
+  return isForeign(fragment.type) ? `coalesce(${normalized(fragment, writer)}, ${fragment.sql})` : fragment.sql;
+}
+
+/** Whether a column has the time that `value` was read from, which may have had more digits. */
+export function readsAs(column: Fragment, value: string, writer: Writer): string {
+  return `substr(${normalized(column, writer)}, 1, length(${value})) = ${value}`;
 }
 
 /** Many programs keep times in a column of text or of no type. Comparing one with a `Date` says that it is such. */
@@ -54,9 +69,19 @@ function commonKind(left: ValueType, right: ValueType | undefined, operator: str
   return areOurs && (operator === '=' || operator === 'in') ? undefined : left.kind;
 }
 
-export function compareTerms(left: Fragment, operator: string, right: Fragment, { dialect }: Writer): string {
-  const kind = dialect.times && commonKind(left.type, right.type, operator);
-  return [left, right].map(({ sql }) => (kind ? dialect.times.normalize(sql, kind) : sql)).join(` ${operator} `);
+export function compareTerms(
+  left: Fragment,
+  operator: string,
+  right: Fragment,
+  { dialect: { times } }: Writer,
+): string {
+  const kind = times && commonKind(left.type, right.type, operator);
+  if (!kind) return `${left.sql} ${operator} ${right.sql}`;
+  const [first, second] = [times.normalize(left.sql, kind), times.normalize(right.sql, kind)];
+  if (operator !== '=') return `${first} ${operator} ${second}`;
+  // Both ways round, so that a join can use an index of either table.
+  const bounds = [times.near(left.sql, left.type, second), times.near(right.sql, right.type, first)];
+  return `(${[`${first} = ${second}`, ...bounds].filter(Boolean).join(' and ')})`;
 }
 
 /** The two sides of a comparison with a subquery, with the times of both in one layout. */

@@ -5,7 +5,8 @@ import { fitForWrite } from '../fitting.js';
 import { conditionSql } from './conditions.js';
 import { writtenColumn } from './scope.js';
 import { fromSql, selectSql } from './selects.js';
-import { normalized } from './times.js';
+import { withStoredSpellings } from './stored-spellings.js';
+import { isForeign, readsAs } from './times.js';
 import type { Writer } from './writer.js';
 
 const MAX_ROWS = 1000;
@@ -59,18 +60,20 @@ export function insertSql(
   const statements: Insert[] = [];
   for (let next = 0; next < rows.length;) {
     const names = Object.keys(rows[next]!);
-    const types = names.map((name) => writtenColumn(writer, table, name).type);
-    const room = names.length === 0 ? 1 : Math.min(MAX_ROWS, Math.floor(dialect.maxBindings / names.length));
+    const written = names.map((name) => writtenColumn(writer, table, name));
+    const looksUp = written.some(({ type }) => isForeign(type) && (options.keys ?? type.stored!.uniqueKey).length > 0);
+    const room = names.length === 0 || looksUp ? 1 : Math.min(MAX_ROWS, Math.floor(dialect.maxBindings / names.length));
     const keysSeen = new Set<string>();
     const tuples: string[] = [];
     for (let length = 0; next < rows.length && tuples.length < room && length < MAX_LENGTH; next++) {
       const row = rows[next]!;
       if (Object.keys(row).length !== names.length || !names.every((name) => Object.hasOwn(row, name))) break;
-      const values = names.map((name, index) => fitForWrite(row[name], name, types[index]!, dialect));
+      const values = names.map((name, index) => fitForWrite(row[name], name, written[index]!.type, dialect));
       const key = options.keys && JSON.stringify(options.keys.map((name) => String(values[names.indexOf(name)])));
       if (key !== undefined && keysSeen.size === keysSeen.add(key).size) break;
       for (const value of values) length += (value as { length?: number } | null)?.length ?? 8;
-      tuples.push(`(${values.map(bind).join(', ')})`);
+      const parts = looksUp ? withStoredSpellings(writer, table, written, values, options.keys) : values.map(bind);
+      tuples.push(`(${parts.join(', ')})`);
     }
     const columns = names.map((name) => dialect.identifier(name)).join(', ');
     const body = names.length === 0 ? dialect.defaultRow : `(${columns}) values ${tuples.join(', ')}`;
@@ -114,8 +117,8 @@ export function updateSql(
       const sql = bind(value);
       if (!type.stored) return `${column} = ${sql}`;
       // A time that is written back as it was read stays as its own program stored it, to the last digit.
-      const before = normalized({ sql: column, type, nullable: true }, writer);
-      return `${column} = case when substr(${before}, 1, length(${sql})) = ${sql} then ${column} else ${sql} end`;
+      const isSame = readsAs({ sql: column, type, nullable: true }, sql, writer);
+      return `${column} = case when ${isSame} then ${column} else ${sql} end`;
     }
     // MySQL's driver binds a number as a float, which would make the sum one too.
     const amount = type.kind === 'integer' || type.kind === 'decimal' ? String(value) : value;

@@ -23,6 +23,20 @@ class OwnStart extends Repository<any> {
   }
 }
 
+class Arrow extends Repository<any> {
+  table = 'tickets';
+  query = () => super.query().whereNull('deleted_at');
+}
+
+class Assigned extends Repository<any> {
+  table = 'tickets';
+
+  constructor() {
+    super();
+    this.query = () => DB.table<any>('tickets').whereNull('deleted_at');
+  }
+}
+
 const ids = async (query) => (await query.orderBy('id').get()).map(({ id }) => id);
 
 describeEngines((engine) => {
@@ -37,16 +51,19 @@ describeEngines((engine) => {
     await DB.table('tickets').insert(rows);
   });
 
-  test.each([Tickets, OwnStart])('an or does not reach past what the query() of %p adds', async (Class) => {
-    const query = () => new Class().query();
-    expect(await ids(query().where('id', 1).orWhere('id', 2))).toEqual([1]);
-    expect(await ids(query().orWhere('id', 2).orWhereIn('id', [3]))).toEqual([3]);
-    expect(await ids(query().where('id', 1).clone().orWhereNotNull('deleted_at'))).toEqual([1]);
-    const either = () => query().where('id', 1).orWhere('id', 2);
-    expect(await ids(DB.table('tickets').whereIn('id', either().select('id')))).toEqual([1]);
-    expect([await either().count(), await either().update({ team: 9 }), await either().delete()]).toEqual([1, 1, 1]);
-    expect(await ids(DB.table('tickets'))).toEqual([2, 3, 4]);
-  });
+  test.each([Tickets, OwnStart, Arrow, Assigned])(
+    'an or does not reach past what the query() of %p adds',
+    async (Class) => {
+      const query = () => new Class().query();
+      expect(await ids(query().where('id', 1).orWhere('id', 2))).toEqual([1]);
+      expect(await ids(query().orWhere('id', 2).orWhereIn('id', [3]))).toEqual([3]);
+      expect(await ids(query().where('id', 1).clone().orWhereNotNull('deleted_at'))).toEqual([1]);
+      const either = () => query().where('id', 1).orWhere('id', 2);
+      expect(await ids(DB.table('tickets').whereIn('id', either().select('id')))).toEqual([1]);
+      expect([await either().count(), await either().update({ team: 9 }), await either().delete()]).toEqual([1, 1, 1]);
+      expect(await ids(DB.table('tickets'))).toEqual([2, 3, 4]);
+    },
+  );
 
   test('each class of a chain narrows the one before, and the caller narrows them all', async () => {
     const tickets = new TeamTickets();

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import knex from 'knex';
-import { DB, Functions } from 'phenomine/database';
-import { directSql, useEngine } from '../../../support/engines.js';
+import { Model } from 'objection';
+import { Alias, DB, Functions, UniqueViolationError } from 'phenomine/database';
+import { bootApp, makeApp } from '../../../support/apps.js';
+import { connectionsFile, directSql, useEngine } from '../../../support/engines.js';
 
 const current = useEngine('sqlite');
 const sql = (text) => directSql(current.settings, text);
@@ -96,6 +98,10 @@ describe('an index', () => {
         expect(plan).toContain(`SEARCH events USING INDEX by_time (${range})`);
         expect(plan).not.toContain('SCAN');
       }
+      const joined = events().innerJoin(Alias.of('events').as('other'), (join) =>
+        join.onEqual('other.at', 'events.at'),
+      );
+      expect(await planOf(joined)).toContain('USING INDEX by_time (at>? AND at<?)');
     },
   );
 
@@ -168,6 +174,18 @@ test('whatever the layouts, queries find what SQL finds in a column of plain sec
     ])
       expect([where, await ids(query)]).toEqual([where, await found(where)]);
 
+    const distinct = await DB.raw(`select truth, count(*) as count from ${name} group by truth order by truth`);
+    const times = distinct.map(({ truth, count }) => ({ at: truth && new Date(truth * 1000), count }));
+    expect(await table().select('at', Functions.count()).groupBy('at').orderBy('at').get()).toEqual(times);
+    expect(await table().select('at').distinct().orderBy('at').get()).toEqual(times.map(({ at }) => ({ at })));
+    expect(await DB.table(table().select('at')).distinct().count()).toBe(times.length);
+    const [{ pairs }] = await DB.raw(`select count(*) as pairs from ${name} join ${name} as other using (truth)`);
+    expect(
+      await table()
+        .innerJoin(Alias.of(name).as('other'), (join) => join.onEqual('other.at', `${name}.at`))
+        .count(),
+    ).toBe(pairs);
+
     const all = await table().orderBy('at').get();
     const truths = all.map(({ truth }) => truth);
     expect(all.map(({ at }) => at && at.getTime() / 1000)).toEqual(truths);
@@ -187,7 +205,82 @@ test('whatever the layouts, queries find what SQL finds in a column of plain sec
     const stored = () => DB.raw(`select quote(at) from ${name}`);
     const before = await stored();
     await DB.transaction(() => Promise.all(all.map((row) => table().where('id', row.id).update(row))));
+    await table().upsert(all, 'id');
     expect(await stored()).toEqual(before);
   };
   await fc.assert(fc.asyncProperty(tables, index, sign, second, second, agrees), { seed: 20_262, numRuns: 120 });
+});
+
+test.each(['datetime', 'date'])('a unique index on a %s knows a time in any layout', async (type) => {
+  await sql(`create table readings (sensor text, at ${type}, n integer, primary key (sensor, at))`);
+  const values = Object.entries(LAYOUTS).flatMap(([name, layout]) =>
+    [1_609_459_200, 1_709_459_207].map((second) => `('${name}', ${layout(second)}, 1)`),
+  );
+  await sql(`insert into readings values ${values.join(', ')}`);
+  const stored = () => sql('select sensor, quote(at), n from readings order by rowid');
+  const before = await stored();
+  const readings = () => DB.table<any>('readings');
+  const rows = (await readings().get()).map((row) => ({ ...row, n: 2 }));
+
+  await expect(readings().insert(rows.at(-1))).rejects.toThrow(UniqueViolationError);
+  expect(await readings().insertOrIgnore(rows)).toBe(0);
+  await readings().upsert(rows, ['sensor', 'at']);
+  expect(await stored()).toEqual(before.map((row) => ({ ...row, n: 2 })));
+  const later = { sensor: 'iso', at: new Date('2030-01-01'), n: 3 };
+  await readings().upsert([later, { ...later, n: 4 }, { ...later, at: null }], ['sensor', 'at']);
+  expect((await stored()).slice(before.length).map(({ n }) => n)).toEqual([4, 3]);
+});
+
+test("an Objection model's conditions find what SQL finds in a column of plain seconds", async () => {
+  await sql('create table events (id integer primary key, at datetime, day date, truth integer, note text)');
+  await sql('create index by_time on events (at)');
+  const values = SECONDS.flatMap((s) =>
+    Object.values(LAYOUTS).map((at) => `(${at(s)}, ${s} * 1000, ${s}, '2021-01-01')`),
+  );
+  await sql(`insert into events (at, day, truth, note) values ${values.join(', ')}`);
+  await sql('create view later as select id as event_id, at as seen from events');
+  const root = makeApp({ 'config/database.ts': connectionsFile({ main: current.settings }) }, ['objection']);
+  const app = await bootApp(root, { env: { ORM_DRIVER: 'objection' } });
+  class Event extends Model {
+    static tableName = 'events';
+  }
+  const [a, b] = [SECONDS[3], SECONDS[5]];
+  const [first, last] = [new Date(a * 1000), new Date(b * 1000)];
+  const found = (where) => sql(`select id from events where ${where} order by id`);
+
+  await app.run(async () => {
+    const seen = (query) => query.select('event_id').from('later').where('seen', '<', '2021-01-01');
+    for (const [query, where] of [
+      [Event.query().whereIn('id', seen), `truth < ${a}`],
+      [Event.query().where('at', '<', first), `truth < ${a}`],
+      [Event.query().where({ at: first }), `truth = ${a}`],
+      [Event.query().whereNot('events.at', '>=', first.toISOString()), `truth < ${a}`],
+      [Event.query().where('day', '<', '2021-01-01'), `truth < ${a}`],
+      [Event.query().whereNotIn('at', [first, last]), `truth not in (${a}, ${b})`],
+      [
+        Event.query().whereNotBetween('at', [first, last]).where('id', '>', 5),
+        `truth not between ${a} and ${b} and id > 5`,
+      ],
+      [
+        Event.query()
+          .alias('e')
+          .where((group) => void group.where('id', 1).orWhere('e.at', '2021-01-01')),
+        `id = 1 or truth = ${a}`,
+      ],
+      [Event.query().join('later as l', 'l.event_id', 'id').where('l.seen', '>', '2021-01-02'), `truth > ${b}`],
+      [Event.query().where('note', '<', '2021-01-01 00:00'), 'true'],
+    ] as const)
+      expect([where, await query.select('id').orderBy('id')]).toEqual([where, await found(where)]);
+
+    const kept = await found(`truth >= ${a}`);
+    await DB.raw('create table other (id integer)');
+    const changed = await Event.transaction((trx) =>
+      Event.query(trx)
+        .where('at', '>=', '2021-01-01')
+        .patch({ note: 'kept' } as any),
+    );
+    await Event.query().where('at', '<', first).delete();
+    expect([changed, await found('true')]).toEqual([kept.length, kept]);
+  });
+  await app.close();
 });

@@ -1,0 +1,45 @@
+// A unique index compares what is stored. So a new row clashes with another program's only if it spells the time alike.
+import type { TableColumn, TimeKind } from '../../dialects/index.js';
+import { isForeign, normalized, readsAs } from './times.js';
+import type { Writer } from './writer.js';
+
+interface Cell extends TableColumn {
+  readonly value: unknown;
+}
+
+/** SQL for the values of a new row. A time is spelled as in the stored row with the same key, if that has the same time. */
+export function withStoredSpellings(
+  writer: Writer,
+  table: string,
+  columns: readonly TableColumn[],
+  values: readonly unknown[],
+  upsertKeys: readonly string[] | undefined,
+): string[] {
+  const row = columns.map((column, index) => ({ ...column, value: values[index] }));
+  return row.map((cell) => storedSpelling(writer, table, cell, row, upsertKeys) ?? writer.bind(cell.value));
+}
+
+function storedSpelling(
+  writer: Writer,
+  table: string,
+  cell: Cell,
+  row: readonly Cell[],
+  upsertKeys: readonly string[] | undefined,
+): string | undefined {
+  if (!isForeign(cell.type) || cell.value === null) return undefined;
+  const names = upsertKeys ?? cell.type.stored!.uniqueKey;
+  const key = row.filter(({ name, value }) => names.includes(name) && value !== null);
+  if (key.length === 0 || key.length < names.length) return undefined;
+
+  const { dialect, bind } = writer;
+  const stored = (each: Cell): Cell & { sql: string } => ({ ...each, sql: `stored.${dialect.identifier(each.name)}` });
+  const tests = key.map((each) => `${normalized(stored(each), writer)} = ${bind(each.value)}`);
+  if (!key.includes(cell)) tests.push(readsAs(stored(cell), bind(cell.value), writer));
+  let source = `${writer.quote(table)} as stored`;
+  const time = key.find(({ type }) => type.stored);
+  if (time) {
+    const moment = new Date(time.value as Date | string).getTime();
+    source = dialect.times!.rowsNear(source, stored(time).sql, moment, time.type.kind as TimeKind, bind);
+  }
+  return `coalesce((select ${stored(cell).sql} from ${source} where ${tests.join(' and ')}), ${bind(cell.value)})`;
+}
