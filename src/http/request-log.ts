@@ -7,7 +7,9 @@ export function logWhenAnswered({ ctx, container, id }: HttpScope): void {
   const started = performance.now();
   ctx.res.once('close', () => {
     const duration = (performance.now() - started).toFixed(1);
-    loggerOf(container).info({ requestId: id }, `${ctx.method} ${ctx.path} ${ctx.status} ${duration} ms`);
+    // Until something answers, Koa's status is 404. nginx logs 499 for a connection that closed first.
+    const status = ctx.res.headersSent ? ctx.status : 499;
+    loggerOf(container).info({ requestId: id }, `${ctx.method} ${ctx.path} ${status} ${duration} ms`);
   });
 }
 

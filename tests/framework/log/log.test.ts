@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { Log, request, Route } from 'phenomine';
 import { bootWith, serveWith } from '../../support/http.js';
 
@@ -13,6 +14,18 @@ test('production writes JSON with the id of the request', async () => {
     { level: 40, msg: 'late', order: 1, requestId },
     { level: 30, msg: expect.stringMatching(/^GET \/ 200 [\d.]+ ms$/), requestId },
   ]);
+});
+
+test('a request whose connection closes before its answer is logged as 499', async () => {
+  const client = new AbortController();
+  const leave = async () => {
+    client.abort();
+    await once(request().ctx.res, 'close');
+  };
+  const { app, origin } = await serveWith(() => void Route.get('/', leave), { env: { LOG_REQUESTS: 'true' } });
+  await expect(fetch(origin, { signal: client.signal })).rejects.toThrow('aborted');
+  await app.close();
+  expect(app.logs).toEqual([expect.stringContaining('GET / 499 ')]);
 });
 
 test('development writes one readable line, whatever the text holds', async () => {
