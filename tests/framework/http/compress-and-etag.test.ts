@@ -5,6 +5,7 @@ import { Readable } from 'node:stream';
 import { brotliDecompressSync, constants, gunzipSync, inflateSync } from 'node:zlib';
 import etag from '@koa/etag';
 import compress from 'koa-compress';
+import conditional from 'koa-conditional-get';
 import { abort, request, response, view } from 'phenomine';
 import { serveActions } from '../../support/actions.js';
 
@@ -14,9 +15,12 @@ const GZIP = { 'accept-encoding': 'gzip' };
 const DECODERS = { gzip: gunzipSync, deflate: inflateSync, br: brotliDecompressSync };
 const asText = (body) => Object.assign(request().ctx, { type: 'text' }) && body;
 
-describe.each(['global', 'route'])('as %s middleware', (place) => {
+describe.each([
+  ['global middleware, with koa-conditional-get', { global: [compress(), conditional(), etag()] }],
+  ['route middleware, without koa-conditional-get', { route: [compress(), etag()] }],
+])('as %s', (_, middleware) => {
   let site;
-  beforeAll(async () => void (site = await serveActions({ files, [place]: [compress(), etag()] })));
+  beforeAll(async () => void (site = await serveActions({ files, ...middleware })));
 
   const TAGGED = [
     ['text', () => TEXT, TEXT],
