@@ -64,7 +64,7 @@ export function parseServerUrl(given: string): ServerUrl {
     if (pair === '') continue;
     const [[name, value]] = [...new URLSearchParams(pair)] as [[string, string]];
     // A bare ? or & in the password leaves part of it where a name should be, and errors show names.
-    if (!/^[\w.-]+$/.test(name) || (!pair.includes('=') && /password=/i.test(url.search))) throw unreadable();
+    if (!/^[\w.-]+(\[\w*\])?$/.test(name) || (!pair.includes('=') && /password=/i.test(url.search))) throw unreadable();
     parameters.set(name, KEEPS_PLUS.test(name) ? decode(pair.slice(name.length + 1)) : value);
   }
   return {

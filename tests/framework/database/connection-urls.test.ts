@@ -154,6 +154,7 @@ test('what cannot be honoured is refused by name, and no value is shown', async 
   const cases = [
     ['pgsql', '/shop?sslmod=require', 'unknown parameter "sslmod" in its url.\nDid you mean "sslmode"?'],
     ['pgsql', '/shop?constructor=s3cret', 'unknown parameter "constructor"'],
+    ['pgsql', '/shop?ssl[ca]=s3cret', 'unknown parameter "ssl[ca]"'],
     ['pgsql', '/shop?pasword=s3cret', 'unknown parameter "pasword"'],
     ['pgsql', '/shop?sslmode=s3cret', '"sslmode" of its url.\nGive one of: disable,'],
     ['pgsql', '/shop?sslmode=constructor', '"sslmode"'],

@@ -11,6 +11,7 @@ const OBJECTS = {
     "create type mood as enum ('glad')",
     'create type pair as (first mood)',
     'create type span as range (subtype = integer)',
+    'create operator === (leftarg = integer, rightarg = integer, function = int4eq)',
     'create domain positive as integer check (value > 0)',
     'create sequence counter',
     'create materialized view kept as select * from seen',

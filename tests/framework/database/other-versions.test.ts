@@ -75,6 +75,39 @@ describeMysql8((programs) => {
     expect((await command(root, 'db:backup')).stderr).toMatch(/^E_MISSING_PROGRAM.*MySQL's mysqldump.*: items\./);
   });
 
+  test('a trigger that was sent among other statements is restored', async () => {
+    const { settings, sql } = await database(...ITEMS);
+    await directSql(
+      { ...settings, url: `${settings.url}?multipleStatements=true` },
+      'create trigger fixed before insert on items for each row set new.price = 5; do 0',
+    );
+    await expectRoundTrip(settings, { PATH: `${programs}:${process.env.PATH}` });
+    await sql('insert into items (price) values (1)');
+    expect(await sql('select max(price) as price from items')).toEqual([{ price: 5 }]);
+  });
+
+  test.each([
+    'view cheap as select 1',
+    'procedure nothing() do 0',
+    'event tick on schedule every 1 day do do 0',
+    'definer = porter function one() returns integer deterministic return 1',
+    'definer = porter trigger fixed before insert on notes for each row set new.n = 5',
+  ])('a user who may not restore this is refused before anything is dropped: %s', async (object) => {
+    const { settings, sql } = await database('create user if not exists porter', 'create table notes (n integer)');
+    await sql(`grant all on shop_${count}.* to porter`);
+    await sql(`create ${object}`);
+    const root = appWith([settings, { ...settings, url: `${settings.url}?user=porter&ssl-mode=REQUIRED` }]);
+    const file = join(root, 'a.backup');
+    await succeed(root, ['db:backup', '--connection', 'c0', '-f', file]);
+    await sql('insert into notes values (1)');
+    const tables = await sql('show tables');
+    const flags = ['--connection', 'c1', '--from-elsewhere', '--no-backup', '-f', file];
+    expect((await command(root, ['db:restore', ...flags])).stderr).toMatch(
+      /as an administrator[^]*Nothing was changed/,
+    );
+    expect([await sql('show tables'), await sql('select * from notes')]).toEqual([tables, [{ n: expect.any(Number) }]]);
+  });
+
   test('a password without TLS is sent only where the url allows it', async () => {
     const { settings, sql } = await database();
     await sql("create user clerk identified by 'sesame'");

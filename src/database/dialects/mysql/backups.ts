@@ -7,6 +7,7 @@ import { serverAddress } from '../server-address.js';
 import { flavourOf } from './columns.js';
 import { mysqlMaintenance } from './maintenance.js';
 import { mysqlProgram } from './programs.js';
+import { prepareStoredPrograms } from './stored-programs.js';
 
 /** What each server has that the other's program dumps without a word, and in a form that cannot be restored. */
 const UNKNOWN_TO_MARIADB = `select distinct table_name as name from information_schema.columns
@@ -51,6 +52,7 @@ export const mysqlBackups: BackupDialect = {
     const args = ['--binary-mode', `--database=${serverAddress(job.target).database}`];
     // Shows that the program can log in, while there is still nothing to regret.
     await client.run([...args, '--execute=do 0']);
+    await prepareStoredPrograms(job.db, job.dump);
     return {
       async run() {
         await mysqlMaintenance.dropEverything(job.db);

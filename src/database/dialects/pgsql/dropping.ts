@@ -31,6 +31,7 @@ const DROPPED_AS: Readonly<Record<string, string>> = {
   aggregate: 'routine',
   function: 'routine',
   procedure: 'routine',
+  operator: 'operator',
   type: 'type',
   collation: 'collation',
   'text search configuration': 'text search configuration',
