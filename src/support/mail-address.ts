@@ -19,10 +19,10 @@ export function asciiDomainOf(email: string): string {
 }
 
 /** False for whatever a mail server could take for another address, or for several. */
-export function isMailAddress(email: string): boolean {
+export function isMailAddress(email: string, longest: number = LONGEST): boolean {
   const [local = '', domain = '', ...more] = email.split('@');
   return (
-    email.length <= LONGEST &&
+    email.length <= longest &&
     more.length === 0 &&
     LOCAL_PART.test(local) &&
     // Some servers decode an encoded word here, and then deliver to what it spells.

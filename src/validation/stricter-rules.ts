@@ -14,6 +14,9 @@ interface EmailOptions {
   readonly ignore_max_length?: boolean;
 }
 
+/** Mail would send these, but to an address that only looks like the one that was meant. */
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u;
+
 const REFUSALS = new Map<string, Refusal>([
   ['maxLength', ([most], { value }) => exceedsLength(value, most)],
   ['isLength', ([, most], { value }) => exceedsLength(value, most)],
@@ -48,5 +51,5 @@ function canBeMailed(text: string, options: EmailOptions): boolean {
   // Whoever asks for these has another use for the address than mail.
   if (options.allow_ip_domain)
     email = email.replace(/@\[?([^@[\]]+)\]?$/, (all, host: string) => (isIP(host) ? '@ip' : all));
-  return isMailAddress(email) || (options.ignore_max_length === true && email.length > 254);
+  return !INVISIBLE.test(email) && isMailAddress(email, options.ignore_max_length ? Infinity : undefined);
 }

@@ -17,6 +17,7 @@ class Fields extends FormRequest {
   @IsEmail() email?: string;
   @IsEmail({ allow_display_name: true, require_tld: false, allow_underscores: true }) mailbox?: string;
   @IsEmail({ allow_ip_domain: true }) literal?: string;
+  @IsEmail({ ignore_max_length: true }) long?: string;
 }
 
 let site;
@@ -90,6 +91,7 @@ describe('@IsEmail()', () => {
   test.each([
     'a\u200B@example.test',
     'a@exam\u200Bple.test',
+    'a\uFE0F@example.test',
     '"a b"@example.test',
     '=?x?q?a?=@example.test',
     '\u3000a@example.test',
@@ -103,6 +105,13 @@ describe('@IsEmail()', () => {
     { mailbox: '"Doe, Jo" <jo@localhost>' },
     { literal: 'a@[192.0.2.1]' },
   ])('accepts %j', async (fields) => expect(await site.json('fields', fields)).toEqual(fields));
+
+  test('with ignore_max_length, lets only the length pass', async () => {
+    const name = 'a'.repeat(300);
+    expect(await site.json('fields', { long: `${name}@example.test` })).toEqual({ long: `${name}@example.test` });
+    for (const long of [`"${name} b"@example.test`, `${name}\u200B@example.test`])
+      expect((await site.json('fields', { long })).errors).toEqual({ long: ['Long must be a valid email address.'] });
+  });
 
   test('accepts only what mail can send', async () => {
     const odd = fc.oneof(
