@@ -1,4 +1,4 @@
-// Parameters as Express, path-to-regexp, Flask and Django write them.
+// Parameters as Express, path-to-regexp, Hono, Fiber, Flask and Django write them.
 
 /** Our pattern for each usual way to write it. */
 const PATTERNS = new Map([
@@ -14,6 +14,8 @@ const ANY_PATH = ['.*', '.+', '*', 'path'];
 
 const ANGLED = /<(\w+)(?::(\w+))?(\??)>/g;
 const OPTIONAL_GROUP = /\{\/(:\w+|\*\w+)\}/g;
+/** `:id{\d+}` and `:id<int>`, but not the optional part of `:file{.:ext}`. */
+const BRACKETED = /(\/:\w+)(?:\{(?![^{}]*:\w+\})((?:[^{}]|\{[^{}]*\})+)\}|<([^<>]+)>)/g;
 const WITH_COLON = /(?<![\w}?]):([A-Za-z_]\w*)(?:\(((?:\\.|[^()\\]|\((?:\\.|[^()\\])*\))*)\))?([?*+]?)/g;
 const STAR = /\/(?:\*(\w*)|\(\.\*\))$/;
 
@@ -31,6 +33,7 @@ export function otherSyntaxRemedy(path: string): string | undefined {
 
   const corrected = path
     .replace(OPTIONAL_GROUP, (_, inner: string) => `/${inner}${inner.startsWith(':') ? '?' : ''}`)
+    .replace(BRACKETED, '$1($2$3)')
     .replace(WITH_COLON, (_, name: string, constraint: string | undefined, suffix: string) =>
       parameter(name, constraint, suffix),
     )
