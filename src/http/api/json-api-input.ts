@@ -1,7 +1,7 @@
 import { isPlainObject } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import type { Context } from '../http-scope.js';
-import { bodyHolder } from '../request/body-reader.js';
+import { bodyHolder } from '../request/body-holder.js';
 
 type Members = Record<string, unknown>;
 

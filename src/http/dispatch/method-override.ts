@@ -2,7 +2,8 @@ import { isPlainObject } from '../../support/index.js';
 import { HttpError } from '../http-error.js';
 import { currentHttpScope, type Context } from '../http-scope.js';
 import type { Limits } from '../http-section.js';
-import { bodyFormat, bodyHolder, readBody, unreadFormat } from '../request/body-reader.js';
+import { bodyHolder } from '../request/body-holder.js';
+import { bodyFormat, readBody, unreadFormat } from '../request/body-reader.js';
 import { LATE_METHOD, RequestUploads } from '../uploads/request-uploads.js';
 
 export const OVERRIDABLE = ['PUT', 'PATCH', 'DELETE'];

@@ -11,8 +11,6 @@ import { charsetOfForm, parseForm } from './form-parser.js';
 import { parseJson } from './json-parser.js';
 import { RawBody } from './raw-body.js';
 
-export { bodyHolder };
-
 type Format = 'json' | 'form' | 'multipart';
 
 const READING = Symbol('reading');
