@@ -14,12 +14,39 @@ const read = (page) => readFileSync(join(checkout, page), 'utf8');
 const samplesOf = (page) => [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
 const pathOf = (code) => /^\/\/ (\S+\.ts)\n/.exec(code)?.[1];
 
+/** What a page's JSON blocks that start with this key say under it, taken together. */
+function jsonUnder(page, key) {
+  const blocks = [...read(page).matchAll(/^```json\n(\{\s*"(\w+)".*?)^```/gms)].filter((block) => block[2] === key);
+  return Object.assign({}, ...blocks.map(([, json]) => JSON.parse(json)[key]));
+}
+
+const PACKAGES = [
+  '@apollo/server',
+  '@as-integrations/koa',
+  '@jest/globals',
+  '@koa/etag',
+  '@koa/router',
+  '@openfeature/server-sdk',
+  '@types/koa-passport',
+  '@types/node',
+  '@types/passport-local',
+  'koa-compress',
+  'koa-passport',
+  'koa-session',
+  'objection',
+  'passport-local',
+];
+
+test('every sample is marked as TypeScript, so that it is compiled', () => {
+  expect(pages.filter((page) => /^```(js|javascript|typescript)$/m.test(read(page)))).toEqual([]);
+});
+
 // The tutorial's own test compiles its samples.
 const sampled = pages.filter((page) => samplesOf(page).length > 0 && page !== 'docs/tutorial.md');
 
 // A sample that starts with `// some/path.ts` goes to that path in a copy of the starter.
 test.each(sampled)('the samples of %s compile', async (page) => {
-  const root = makeApp({}, ['@types/node', '@koa/router', '@jest/globals', '@openfeature/server-sdk', 'objection']);
+  const root = makeApp({}, PACKAGES);
   for (const path of ['app/events', 'app/models', 'app/services', 'tsconfig.json'])
     cpSync(join(checkout, path), join(root, path), { recursive: true });
   const taken = new Set();
@@ -28,7 +55,11 @@ test.each(sampled)('the samples of %s compile', async (page) => {
     writeFiles(root, { [taken.has(named) ? named.replace(/\.ts$/, `-${index + 1}.ts`) : named]: code });
     taken.add(named);
   });
-  writeFiles(root, { 'tsconfig.all.json': '{ "extends": "./tsconfig.json", "include": ["**/*.ts"] }' });
+  const compilerOptions = jsonUnder(page, 'compilerOptions');
+  writeFiles(root, {
+    'package.json': JSON.stringify({ type: 'module', imports: jsonUnder(page, 'imports') }),
+    'tsconfig.all.json': JSON.stringify({ extends: './tsconfig.json', compilerOptions, include: ['**/*.ts'] }),
+  });
   expect(await tsc(root, '-p', 'tsconfig.all.json')).toMatchObject({ status: 0, stdout: '' });
 });
 
@@ -38,7 +69,7 @@ const placedIn = (page) => samplesOf(page).flatMap((code) => (pathOf(code) ? [[p
 test.each(sampled.filter((page) => placedIn(page).length > 0))(
   'the starter boots with the files of %s',
   async (page) => {
-    const root = makeApp({}, ['@koa/router', 'objection']);
+    const root = makeApp({}, PACKAGES);
     for (const path of STARTER) cpSync(join(checkout, path), join(root, path), { recursive: true });
     writeFiles(root, Object.fromEntries(placedIn(page)));
     expect(await command(root, 'route:list')).toMatchObject({ status: 0, stderr: '' });

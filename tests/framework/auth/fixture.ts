@@ -52,7 +52,7 @@ Route.fallback(() => 'Private').middleware(auth);`,
   'resources/views/page.njk': '{% if currentUser %}{{ currentUser | dump }}{% else %}guest{% endif %}',
 };
 
-export const makeSite = (files = {}) => makeApp({ ...SITE, ...files });
+export const makeSite = (files = {}, packages = []) => makeApp({ ...SITE, ...files }, packages);
 
 export async function addUser(name, password = PASSWORD) {
   const email = `${name}@example.test`;
