@@ -1,22 +1,32 @@
-const ATTRIBUTES = String.raw`(?:"[^"]*"|'[^']*'|[^"'>])*`;
+import { ATTRIBUTES } from './html-tags.js';
+
+/** The quote around an attribute's value, or nothing outside one. */
+export type Quote = '"' | "'" | '';
+
 const MARKUP = new RegExp(
   [
     String.raw`<!--[^]*?(?:-->|$)`,
     String.raw`<script\b${ATTRIBUTES}>[^]*?(?:</script|$)`,
-    String.raw`<[a-z]${ATTRIBUTES}(?<openValue>(?<==\s*)"[^"]*$)?`,
+    String.raw`<[a-z]${ATTRIBUTES}(?<openValue>(?<==\s*)(?:"[^"]*|'[^']*)$)?`,
   ].join('|'),
   'gi',
 );
 
-/** Follows a template's own text, to tell whether it has stopped inside a double-quoted attribute. */
+/** Follows a template's own text, to tell whether it has stopped inside a quoted attribute. */
 export class HtmlPosition {
   #tail = '';
-  inDoubleQuotes = false;
+  quote: Quote = '';
+
+  copy(): HtmlPosition {
+    const position = new HtmlPosition();
+    position.advance(this.#tail);
+    return position;
+  }
 
   advance(text: string): void {
     const seen = this.#tail + text;
     const last = [...seen.matchAll(MARKUP)].at(-1);
     this.#tail = seen.slice(last?.index ?? -4);
-    this.inDoubleQuotes = last?.groups?.['openValue'] !== undefined;
+    this.quote = (last?.groups?.['openValue']?.[0] ?? '') as Quote;
   }
 }

@@ -29,8 +29,8 @@ export function unescapeHtml(html: string): string {
 }
 
 /** Markup keeps its meaning as an attribute's value, but its quotes would end that value. */
-export function escapeQuotes(html: string): string {
-  return html.replaceAll('"', '&quot;');
+export function escapeQuotes(html: string, quote: string): string {
+  return html.replaceAll(quote, escapeForHtml(quote));
 }
 
 const PRIVATE_USE = 0xe000;

@@ -1,4 +1,5 @@
 import type { Context, Liquid, Template, Token } from 'liquidjs';
+import type { Quote } from '../html-position.js';
 import { settled } from '../promises.js';
 import type { EngineSetup, Outline, Reference, TemplateEngine } from '../template-engine.js';
 import { located, nameError } from '../template-error.js';
@@ -24,12 +25,12 @@ export class LiquidEngine implements TemplateEngine {
   constructor(setup: EngineSetup) {
     const library = (this.#library = findLiquid(setup.root)());
     const markup = createMarkup(library, setup.output);
-    const quoted = new WeakSet<Token>();
+    const quoted = new WeakMap<Token, Quote>();
     const liquid = (this.#liquid = new library.Liquid({
       globals: setup.additions.globals,
       locale: 'en',
       outputEscape(this: FilterImpl, value: unknown): string {
-        return markup.print(value, quoted.has(this.token));
+        return markup.print(value, quoted.get(this.token) ?? '');
       },
     }));
     hookEngine(liquid, {

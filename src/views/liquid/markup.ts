@@ -1,6 +1,7 @@
 import type { FilterImpl } from './filters.js';
 import { textFor, textOfResult, type CapturedText } from '../captured-text.js';
-import { escapeForHtml, unescapeHtml } from '../html-text.js';
+import type { Quote } from '../html-position.js';
+import { escapeForHtml, escapeQuotes, unescapeHtml } from '../html-text.js';
 import { inertJson } from '../json-text.js';
 import { printable } from '../promises.js';
 import type { Output } from '../template-engine.js';
@@ -9,7 +10,7 @@ import type { LiquidJs } from './library.js';
 export interface Markup {
   /** Marks text as markup, which prints as it is. */
   readonly safe: (html: unknown) => unknown;
-  readonly print: (value: unknown, inDoubleQuotes: boolean) => string;
+  readonly print: (value: unknown, quote: Quote) => string;
   /** In place of those of Liquid's filters whose result is markup, and would be escaped a second time. */
   readonly filters: Readonly<Record<string, Filter>>;
   /** Runs one of Liquid's filters, so that what was escaped in its arguments is not escaped again. */
@@ -53,6 +54,8 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
 
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends Safe {}
+  /** What the template has marked `raw`. It prints as it is even in an attribute. */
+  class Verbatim extends Safe {}
 
   const written = (value: unknown, write: (item: unknown) => string): string =>
     Array.isArray(value) ? (printable(value, '(…)') as unknown[]).map(write).join('') : String(toValue(value) ?? '');
@@ -64,6 +67,12 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
   const escape = (value: unknown): Safe => new Safe(escaped(value));
   const json = (value: unknown, indent: unknown): Json => new Json(inertJson(toValue(value), indent));
   const safe = (value: unknown): Safe => new Safe(text(value));
+
+  function inAttribute(value: unknown, quote: Quote): string {
+    if (Array.isArray(value)) return written(value, (item) => inAttribute(item, quote));
+    if (value instanceof Verbatim) return value.html;
+    return escapeQuotes(quote === '"' ? escaped(value) : html(value), quote);
+  }
 
   const isSafe = (value: unknown): value is Safe => value instanceof Safe;
   const hasMarkup = (value: unknown): boolean => isSafe(value) || (Array.isArray(value) && value.some(isSafe));
@@ -101,9 +110,9 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
       return derived(textOfResult(result, args.flat().filter(isSafe), isSafe(args[0])), result);
     },
     safe,
-    print: (value, inDoubleQuotes) => (inDoubleQuotes ? escaped(value) : html(value)),
+    print: (value, quote) => (quote && output === 'html' ? inAttribute(value, quote) : html(value)),
     filters: {
-      raw: safe,
+      raw: (value) => new Verbatim(text(value)),
       json,
       jsonify: json,
       escape,

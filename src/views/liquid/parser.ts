@@ -1,6 +1,6 @@
 import type { Liquid, Template, Token } from 'liquidjs';
 import { didYouMean } from '../../support/index.js';
-import { HtmlPosition } from '../html-position.js';
+import { HtmlPosition, type Quote } from '../html-position.js';
 import type { Outline, Reference } from '../template-engine.js';
 import { syntaxError } from '../template-error.js';
 import type { ViewFile } from '../view-folder.js';
@@ -15,11 +15,11 @@ export interface Parsed extends Outline {
   readonly references: readonly Reference[];
 }
 
-/** A token's file is its view's name. `quoted` gathers the tokens that print inside a double-quoted attribute. */
+/** A token's file is its view's name. `quoted` gathers the tokens that print inside an attribute, with its quote. */
 export function templateParser(
   library: LiquidJs,
   liquid: Liquid,
-  quoted: WeakSet<Token>,
+  quoted: WeakMap<Token, Quote>,
   methods: MethodNames,
 ): (view: ViewFile, source: string) => Parsed {
   const { isHTMLToken } = library.TypeGuards;
@@ -39,10 +39,10 @@ export function templateParser(
         for (const text of code) methods.note(text);
       },
       token(token, parse) {
-        const { inDoubleQuotes } = html;
+        const { quote } = html;
         const template = parse();
         refuseStrayValues(library, template);
-        if (inDoubleQuotes) quoted.add(escapedToken(library, template));
+        if (quote) quoted.set(escapedToken(library, template), quote);
         if (isHTMLToken(token)) html.advance(token.getContent());
         else if (template instanceof library.Output) html.advance('x');
         else if (usesView(template)) {

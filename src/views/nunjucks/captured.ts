@@ -1,4 +1,5 @@
 import { textOfResult, type CapturedText } from '../captured-text.js';
+import { charactersOf } from '../characters.js';
 import { escapeForHtml } from '../html-text.js';
 import type { Output } from '../template-engine.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
@@ -21,8 +22,10 @@ export class Captured implements CapturedText {
     return this.source;
   }
 
-  [Symbol.iterator](): Iterator<string> {
-    return this.source[Symbol.iterator]();
+  /** Its characters, of which an entity is one. */
+  *[Symbol.iterator](): Iterator<Captured | string> {
+    for (const [at, part] of this.html.split(/(&#?\w+;)/).entries())
+      yield* at % 2 ? [new Captured(part, part)] : charactersOf(part);
   }
 }
 

@@ -32,11 +32,15 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
     readonly views: (string | null)[] = [];
     line = 1;
     #html = new HtmlPosition();
+    /** An `else` starts where its `if` did, not where the branch before it stopped. */
+    readonly #elseStarts = new Map<SyntaxNode, HtmlPosition>();
     #block: string | undefined;
     readonly #compared = new Set<SyntaxNode>();
 
     override compile(node: SyntaxNode, frame?: Frame): void {
       if (node.lineno) this.line = node.lineno + 1;
+      this.#html = this.#elseStarts.get(node) ?? this.#html;
+      if (node.else_) this.#elseStarts.set(node.else_, this.#html.copy());
       for (const operand of comparedBy(node)) if (operand.typename !== 'Literal') this.#compared.add(operand);
       const wrappers = [this.#compared.has(node) && 'plain', WRAPPERS[node.typename]].filter(Boolean);
       for (const wrapper of wrappers) this._emit(`runtime.${wrapper}(`);
@@ -164,10 +168,10 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
           this._emitLine(`${this.buffer} += ${JSON.stringify(child.value)};`);
           this.#html.advance(String(child.value));
         } else {
-          const { inDoubleQuotes } = this.#html;
+          const { quote } = this.#html;
           this._emit(`${this.buffer} += runtime.print(`);
           this.compile(child, frame);
-          this._emitLine(`, ${label(child)}, ${inDoubleQuotes}, ${mark(node)});`);
+          this._emitLine(`, ${label(child)}, ${JSON.stringify(quote)}, ${mark(node)});`);
           this.#html.advance('x');
         }
       }

@@ -30,13 +30,14 @@ export class NunjucksEngine implements TemplateEngine {
     this.#folder = folder;
     this.#cache = cache;
     const environment = this.#environment;
-    environment.globals = Object.setPrototypeOf(globals, environment.globals) as typeof globals;
+    const stockGlobals = environment.globals;
+    environment.globals = Object.setPrototypeOf(globals, stockGlobals) as typeof globals;
     environment.getTemplate = (name, _eager, from, _ignoreMissing, done) => done(null, this.#template(name, from));
     const captures = new Captures(this.#nunjucks, output);
     // A copy of nunjucks' runtime, so that its other users see no change.
     this.#runtime = {
       ...this.#nunjucks.runtime,
-      ...createRuntime(createMarkup(this.#nunjucks, environment.filters, captures), captures, filters),
+      ...createRuntime(createMarkup(this.#nunjucks, environment.filters, captures), captures, filters, stockGlobals),
       ...createScopes(this.#nunjucks, (name, from, ignoreMissing) =>
         ignoreMissing && !folder.find(this.#nameOf(name), from) ? undefined : this.#template(name, from),
       ),

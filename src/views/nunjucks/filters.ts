@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { characterAt, charactersOf, lengthOfFirst } from '../characters.js';
+import { cutOutsideTags } from '../html-tags.js';
 import { keepingEntities } from '../html-text.js';
 import type { Captures } from './captured.js';
 import type { Callable } from './library.js';
@@ -56,7 +57,7 @@ export function markupFilters(
         const whole = mask(html(text));
         const kept = String(filters['truncate']!(whole, length, midWord, ''));
         // What follows half of a tag would become its attributes.
-        return kept === whole ? whole : kept.replace(/<[^>]*$/, '') + mask(html(end ?? '...'));
+        return kept === whole ? whole : cutOutsideTags(whole, kept.length) + mask(html(end ?? '...'));
       }),
   };
 }

@@ -1,5 +1,7 @@
 import { types } from 'node:util';
 import { textFor } from '../captured-text.js';
+import type { Quote } from '../html-position.js';
+import { mapUnlinkedText } from '../html-tags.js';
 import { escapeQuotes } from '../html-text.js';
 import { inertJson } from '../json-text.js';
 import { printable } from '../promises.js';
@@ -9,7 +11,7 @@ import type { Callable, Nunjucks, SafeString } from './library.js';
 
 export interface Markup {
   /** The HTML for a value. `name` is how the template spells it. */
-  readonly print: (value: unknown, name: string, inDoubleQuotes: boolean) => string;
+  readonly print: (value: unknown, name: string, quote: Quote) => string;
   /** JavaScript's `+`, except that text which is joined to markup is escaped, and the markup is not. */
   readonly add: (left: unknown, right: unknown) => unknown;
   /** nunjucks' filters, less the ways in which they escape text twice or not at all, or cut a character in two. */
@@ -17,7 +19,18 @@ export interface Markup {
 }
 
 /** These pass their arguments on, or know what to do with markup. */
-const TAKE_MARKUP = new Set(['batch', 'd', 'default', 'e', 'escape', 'forceescape', 'nl2br', 'slice', 'urlize']);
+const TAKE_MARKUP = new Set([
+  'batch',
+  'd',
+  'default',
+  'e',
+  'escape',
+  'forceescape',
+  'nl2br',
+  'safe',
+  'slice',
+  'urlize',
+]);
 
 /** Everything that decides what is escaped. */
 export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, captures: Captures): Markup {
@@ -25,6 +38,8 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
 
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends runtime.SafeString {}
+  /** What the template has marked `safe`. It prints as it is even in an attribute. */
+  class Verbatim extends runtime.SafeString {}
 
   const safe = (text: unknown): SafeString => new runtime.SafeString(String(text));
   const escaped = (value: unknown): string => (value instanceof Json ? escapeText(value.val) : html(value));
@@ -36,12 +51,17 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     json: (value, indent) => new Json(inertJson(value, indent)),
     // Often written as `dump | safe` in a script element.
     dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent)),
+    // oxlint-disable-next-line typescript/no-base-to-string -- a template may print anything
+    safe: (value) => (value instanceof Json ? value : new Verbatim(String(value ?? ''))),
+    batch: (items, ...options) => stock['batch']!(isMarkup(items) ? plain(items) : items, ...options),
+    slice: (items, ...options) => stock['slice']!(isMarkup(items) ? plain(items) : items, ...options),
     escape,
     e: escape,
     forceescape: (value) => stock['forceescape']!(isMarkup(value) ? html(value) : value),
     // The stock ones add tags to unescaped text, which is of use only with `| safe` after it.
     nl2br: (text) => stock['nl2br']!(escape(text)),
-    urlize: (text, ...options) => safe(stock['urlize']!(html(text), ...options)),
+    urlize: (text, ...options) =>
+      safe(mapUnlinkedText(html(text), (part) => stock['urlize']!(escapeQuotes(part, '"'), ...options) as string)),
   };
   const onMarkup = markupFilters(onText, captures);
 
@@ -52,6 +72,7 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     const isCollection = Array.isArray(input) || (hasMarkup(input) && !isMarkup(input));
     // The other filters of a list pick or arrange its items.
     if (isCollection && name !== 'join' && name !== 'urlencode') return run([input, ...options.map(plain)]);
+    if (name === 'list' && input instanceof Captured) return captures.collection([...input]);
 
     const source = run(args.map((arg) => captures.map(arg, String)));
     if (typeof source !== 'string' || !isHtml) return source;
@@ -82,11 +103,13 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
         ? new Captured(joined(left) + joined(right), source)
         : source;
     },
-    print(value, name, inDoubleQuotes) {
+    print(value, name, quote) {
       if (typeof value === 'string') return escapeText(value);
       if (typeof value === 'number') return String(value);
-      if (!inDoubleQuotes) return html(printable(value, name));
-      return value instanceof Captured ? escapeQuotes(value.html) : escaped(printable(value, name));
+      if (quote === '"' && value instanceof Json) return escaped(value);
+      printable(value, name);
+      const printed = Array.isArray(value) && hasMarkup(value) ? value.map(html).join() : html(value);
+      return quote && isHtml && !(value instanceof Verbatim) ? escapeQuotes(printed, quote) : printed;
     },
   };
 }

@@ -20,13 +20,21 @@ export function createRuntime(
   markup: Markup,
   captures: Captures,
   filters: ReadonlyMap<string, (...args: never[]) => unknown>,
+  stockGlobals: Record<string, unknown>,
 ): object {
-  /** Methods that deal with markup themselves. */
-  const takeMarkup = new WeakSet<Callable>();
+  /** Functions that deal with markup themselves, or only hand it back. */
+  const takeMarkup = new WeakSet([stockGlobals['cycler'], stockGlobals['joiner']] as Callable[]);
   const takingMarkup = (callee: Callable): Callable => {
     takeMarkup.add(callee);
     return callee;
   };
+
+  /** An array's own `join`, whose items may be markup. */
+  function joined(items: unknown[], separator: unknown): unknown {
+    const source = items.join(separator as string);
+    if (!captures.isMarkup(separator) && !items.some(captures.isMarkup)) return source;
+    return captures.capture(items.map(captures.html).join(captures.html(separator)), source);
+  }
 
   function methodOf(owner: unknown, key: string, method: Callable): Callable {
     if (typeof owner !== 'object') return method.bind(owner);
@@ -35,6 +43,7 @@ export function createRuntime(
       const onSource: Callable = (source, ...args) => method.apply(source, args);
       return takingMarkup((...args) => captures.call(onSource, undefined, [owner, ...args]));
     }
+    if (Array.isArray(owner) && key === 'join') return takingMarkup((separator = ',') => joined(owner, separator));
     if (!Array.isArray(owner) || !LIST_BUILDERS.has(key)) return method.bind(owner);
     return takingMarkup((...args) => {
       const result = method.apply(owner, args);

@@ -31,6 +31,14 @@ describe('in nunjucks', () => {
     ['{% set list = [] %}{% set _ = list.push(b) %}{{ list[0] }}{{ list | join }}', '<i>a&lt;b</i><i>a&lt;b</i>'],
     ['{% set c %}{{ text | json }}{% endset %}<p title="{{ c }}">', '<p title="&quot;a\\u003cb&quot;">'],
     ['<p title="{{ "a" | json | trim }}{{ "f" ~ ("a" | json) }}">', '<p title="&quot;a&quot;f&quot;a&quot;">'],
+    ['{{ [b, text] }}', '<i>a&lt;b</i>,a&lt;b'],
+    ['{{ cycler(b).next() }}{% set j = joiner(b) %}{{ j() }}{{ j() }}', '<i>a&lt;b</i><i>a&lt;b</i>'],
+    ['{{ [b, text].join() }}|{{ [text, text].join(m()) }}', '<i>a&lt;b</i>,a&lt;b|a&lt;b<i>a&lt;b</i>a&lt;b'],
+    [
+      '{% set c %}{{ text }}{% endset %}{{ c | list | join("-") }}{% for each in c %} {{ each }}{% endfor %}',
+      'a-&lt;-b a &lt; b',
+    ],
+    ['{{ text | replace("<", "<mark>" | safe ~ "<" ~ "</mark>" | safe) }}', 'a<mark>&lt;</mark>b'],
     ['{{ m() | replace("a", text) | safe }}', '<i>a&lt;b&lt;b</i>'],
     ['{% set c %}\ue000{{ text }}{% endset %}{{ c | replace("a", "\ue001") }}', '\ue000\ue001&lt;b'],
   ])('%s is %s', (source, html) => {
@@ -39,10 +47,12 @@ describe('in nunjucks', () => {
 
   test.each([
     '{{ b | safe }}{{ (b ~ "<hr>") | safe }}{{ (m() + "<hr>") | safe }}{{ [b, b] | join("<hr>") | safe }}',
+    '{{ b | batch(2) | length }}{{ b | slice(2) | first | safe }}',
+    '{{ b | list | join | safe }}{{ [b, m(), none].join("<hr>") | safe }}',
     '{{ b | replace("a", "<hr>") | trim | safe }}{{ m() | replace(r/a/, "<hr>") | safe }}',
     '{% set c %}<i>{{ text }}</i>{% endset %}{{ b == c }}{{ b === c }}{{ b != c }}{{ b in [c] }}{{ b is sameas(c) }}',
     '{{ "a" in b }}{{ b in table }}{{ table[b] }}{{ b is string }}{{ b | length }}{{ b.length }}{{ b[1] }}',
-    '{% switch b %}{% case "<i>a&lt;b</i>" %}yes{% endswitch %}{% for each in b %}.{% endfor %}',
+    '{% switch b %}{% case "<i>a&lt;b</i>" %}yes{% endswitch %}',
     '{% set c %}{% endset %}{{ 1 if c else 0 }}{{ c | default("none", true) }}{{ 1 if (c ~ c) | trim else 0 }}',
     '{{ kind(b) }}{{ kind(q=b) }}{{ kind({ q: b }) }}{{ kind([b]) }}',
     '{{ 1 ~ 2 + 3 }} {{ 0.1 + 0.2 - 0.3 }} {{ 5 - 1 ~ 2 }} {{ 7 - 2 - 1 + 3 * 2 }} {{ missing ~ none }} {{ [1] + 2 }}',
