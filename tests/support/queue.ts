@@ -1,7 +1,7 @@
 // Applications with tasks, on each queue driver that keeps them.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { bootApp, makeApp } from './apps.js';
+import { bootApp, checkout, makeApp } from './apps.js';
 import { command } from './console.js';
 import { connectionsFile, createDatabase, describeEngines } from './engines.js';
 import { describeRedis, ownRedis } from './redis.js';
@@ -49,13 +49,14 @@ export class Patient extends Probe { static override backoff = [150, 60_000]; st
  * Boots one application for a suite. The result has its tasks, `probe`, `app`, `command(line)` and `failed()`. After each
  * test, what has failed is forgotten.
  */
-export function useProbes(store, files = {}, settings = {}) {
+export function useProbes(store, files = {}, settings = {}, bullmq = undefined) {
   const the: any = {};
   beforeAll(async () => {
     Object.assign(
       the,
       await makeQueueApp(store, { 'app/tasks/probes.ts': PROBES, ...files }, { backoff: 0, ...settings }),
     );
+    if (bullmq) symlinkSync(join(checkout, 'node_modules', bullmq), join(the.root, 'node_modules/bullmq'));
     the.app = await bootApp(the.root, { env: { ...the.env, LOG_FORMAT: 'json' } });
     Object.assign(the, await import(join(the.root, 'app/tasks/probes.ts')));
     the.command = (line, env = {}) => command(the.root, line, { ...the.env, ...env });

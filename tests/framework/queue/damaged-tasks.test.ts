@@ -2,11 +2,15 @@ import { Queue as BullQueue } from 'bullmq';
 import { Queue } from 'phenomine/queue';
 import { directSql } from '../../support/engines.js';
 import { describeStores, useProbes } from '../../support/queue.js';
+import { describeRedis } from '../../support/redis.js';
 
 const DAMAGED = { task: null, error: expect.stringMatching(/^E_TASK_FORMAT .*damaged/) };
 
-describeStores((store) => {
-  const the = useProbes(store);
+describeStores(declareTests);
+describeRedis('on the oldest BullMQ that the peer range allows', () => declareTests('redis', 'bullmq-oldest'));
+
+function declareTests(store, bullmq = undefined) {
+  const the = useProbes(store, {}, {}, bullmq);
   const keyOf = (id) => `${the.env.REDIS_PREFIX}queue:default:${id}`;
   const overwrite = (id, text) =>
     the.redis
@@ -132,4 +136,4 @@ describeStores((store) => {
       expect((await Queue.drain()).completed).toBe(1);
     });
   });
-});
+}

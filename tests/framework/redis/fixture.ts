@@ -35,13 +35,15 @@ Route.get('/visit', async () => {
 });`,
 };
 
-/** The packages that hold the newest release of ioredis, and the oldest that the peer range allows. */
+/** The packages that hold the newest release of ioredis, and the oldest that the peer range allows, which gets the oldest BullMQ. */
 export const CLIENTS = ['ioredis', 'ioredis-oldest'];
 
 /** An application with its sessions, throttles and queue on Redis, and one visitor. */
 export async function serveOnRedis(env, { settings = {}, files = {}, ioredis = 'ioredis' } = {}) {
   const root = makeApp({ ...FILES, 'config/redis.ts': `export default ${JSON.stringify(settings)};`, ...files });
   symlinkSync(join(checkout, 'node_modules', ioredis), join(root, 'node_modules/ioredis'));
+  if (ioredis === 'ioredis-oldest')
+    symlinkSync(join(checkout, 'node_modules/bullmq-oldest'), join(root, 'node_modules/bullmq'));
   const app = await bootApp(root, { env: { ...ON_REDIS, ...env } });
   const http = client(await app.listen({ port: 0 }));
   const { Note, notes } = await import(join(root, 'app/tasks/note.ts'));
