@@ -1,7 +1,9 @@
 // The bodies of the web platform, as Node's streams.
 import { Readable } from 'node:stream';
 import type { Context } from '../http-scope.js';
+import { storedBody } from '../koa-internals.js';
 import { webClassOf } from './body.js';
+import { failsToDecode, lacksSignature } from './encoded-bytes.js';
 import { addHeader, weakenEtag } from './headers.js';
 
 // These are about the connection to the upstream server (RFC 9110, section 7.6.1), or about its address.
@@ -9,17 +11,21 @@ const NOT_RELAYED = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encodi
 // These describe the bytes before fetch decoded them.
 const OF_ENCODED_BYTES = ['Content-Encoding', 'Content-Length', 'Content-Digest', 'Repr-Digest', 'Accept-Ranges'];
 const DECODED_BY_FETCH = /^((x-)?gzip|deflate|br)( *, *((x-)?gzip|deflate|br))*$/i;
-// How encoded bytes start, in hex. zstd may start with a skippable frame.
-const STARTS = new Map([
-  ['gzip', /^1f/],
-  ['zstd', /^(28|5.2a4d18)/],
-]);
+
+/** The bodies that may have come from fetch. */
+const webStreams = new WeakSet<object>();
 
 export function setWebBody(ctx: Context, body: Blob | ReadableStream | Response): void {
   const kind = webClassOf(body);
-  if (kind === 'ReadableStream') ctx.body = Readable.fromWeb(body as ReadableStream);
+  if (kind === 'ReadableStream') ctx.body = fromWeb(body as ReadableStream);
   else if (kind === 'Response') relay(ctx, body as Response);
   else setBlob(ctx, body as Blob);
+}
+
+function fromWeb(body: ReadableStream): Readable {
+  const stream = Readable.fromWeb(body);
+  webStreams.add(stream);
+  return stream;
 }
 
 function setBlob(ctx: Context, blob: Blob): void {
@@ -29,7 +35,7 @@ function setBlob(ctx: Context, blob: Blob): void {
 }
 
 function relay(ctx: Context, { status, headers, body, url }: Response): void {
-  ctx.body = body ? Readable.fromWeb(body) : Readable.from([]);
+  ctx.body = body ? fromWeb(body) : Readable.from([]);
   ctx.status = status;
   const ofConnection = (headers.get('Connection') ?? '').toLowerCase().split(/ *, */);
   for (const [name, value] of headers) {
@@ -44,10 +50,11 @@ function relay(ctx: Context, { status, headers, body, url }: Response): void {
  * `new Response(upstream.body, upstream)`. It is also how zstd is told, which only some versions of Node decode.
  */
 export function checkEncoding(ctx: Context, firstChunk: unknown): void {
-  const expected = STARTS.get(String(ctx.res.getHeader('Content-Encoding')));
-  if (expected === undefined || ctx.status === 206 || !(firstChunk instanceof Uint8Array)) return;
-  const start = Buffer.from(firstChunk.subarray(0, 4)).toString('hex');
-  if (start !== '' && !expected.test(start)) dropEncoding(ctx);
+  // The last coding is the outermost.
+  const coding = /[^\s,]+$/.exec(String(ctx.res.getHeader('Content-Encoding') ?? ''))?.[0].toLowerCase();
+  if (!coding || ctx.status === 206 || !(firstChunk instanceof Uint8Array) || firstChunk.length === 0) return;
+  const isWebStream = webStreams.has(storedBody(ctx.response) as object);
+  if (lacksSignature(coding, firstChunk) || (isWebStream && failsToDecode(coding, firstChunk))) dropEncoding(ctx);
 }
 
 function dropEncoding(ctx: Context): void {

@@ -1,4 +1,6 @@
-import { brotliCompressSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
+import { createHash } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { brotliCompressSync, deflateRawSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import compress from 'koa-compress';
 import { request } from 'phenomine';
 import { serveActions, serveUpstream } from '../../support/actions.js';
@@ -29,15 +31,37 @@ test.each([
   expect(gunzipSync(again.bytes).toString()).toBe(TEXT);
 });
 
-test('so is a copy of a gzipped one', async () => {
-  upstreamGives(200, { 'content-encoding': 'gzip' }, gzipSync(TEXT));
-  const { text, headers } = await site.answer(() => fetch(upstream).then((got) => new Response(got.body, got)));
-  expect([text, headers['content-encoding']]).toEqual([TEXT, undefined]);
+describe.each([
+  ['gzip', gzipSync],
+  ['br', brotliCompressSync],
+  ['deflate', deflateSync],
+  ['deflate', deflateRawSync],
+  ['deflate, BR', (plain) => brotliCompressSync(deflateSync(plain))],
+])('under Content-Encoding: %s (%#)', (encoding, encode) => {
+  const PNG = Buffer.from('89504e470d0a1a0a0000000d49484452', 'hex');
+  const BODIES = [TEXT, '[]', '{"a":1}', 'OK', '<p>Grüße</p>', PNG].map((body) => Buffer.from(body));
+  const NOISE = createHash('shake256', { outputLength: 5000 }).digest();
+  const headers = { 'content-encoding': encoding };
+
+  test('a copy of an answer that fetch() decoded is readable', async () => {
+    for (const body of BODIES) {
+      upstreamGives(200, headers, encode(body));
+      const copy = await site.answer(() => fetch(upstream).then((got) => new Response(got.body, got)));
+      expect([copy.bytes, copy.headers['content-encoding']]).toEqual([body, undefined]);
+    }
+  });
+
+  test('bytes that are still encoded keep their encoding, in one chunk or several', async () => {
+    for (const bytes of [...BODIES, '', NOISE].map((body) => encode(body))) {
+      for (const parts of [[bytes], [bytes.subarray(0, 8), bytes.subarray(8)]]) {
+        const made = await site.answer(() => new Response(Readable.toWeb(Readable.from(parts)), { headers }));
+        expect([made.bytes.equals(bytes), made.headers['content-encoding']]).toEqual([true, encoding]);
+      }
+    }
+  });
 });
 
-test('bytes that are still encoded keep their encoding', async () => {
-  const made = await site.answer(() => new Response(gzipSync(TEXT), { headers: { 'content-encoding': 'gzip' } }));
-  expect([gunzipSync(made.bytes).toString(), made.headers['content-encoding']]).toEqual([TEXT, 'gzip']);
+test('an encoding that fetch() does not know passes', async () => {
   upstreamGives(200, { 'content-encoding': 'compress' }, 'abc');
   expect((await site.answer(() => fetch(upstream))).headers).toMatchObject({
     'content-encoding': 'compress',
