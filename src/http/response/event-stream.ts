@@ -14,10 +14,11 @@ export function markEventStream(res: ServerResponse): void {
 
 /**
  * Ends the response if it is a subscription, which has no end of its own and whose client connects again. Events that
- * answer a POST cannot be asked for again, so they may finish.
+ * answer a POST cannot be asked for again, and those with a length have an end, so both may finish.
  */
 export function endSubscription(res: ServerResponse): void {
   if (!res.headersSent || res.writableEnded || res.req.method !== 'GET' || !isEventStream(res)) return;
+  if (res.hasHeader('Content-Length')) return;
   // An action that writes to the response itself does not know of this end.
   res.on('error', () => {}).end();
 }

@@ -295,3 +295,18 @@ test('shutdown ends an event stream that the action writes itself, and lets one 
   await closing;
   expect(site.app.logs).toEqual([]);
 });
+
+test('shutdown lets an event stream that has a length finish', async () => {
+  const site = await serveActions();
+  const events = new PassThrough();
+  const typed = () => response().download(events).header('Content-Type', 'text/event-stream');
+  const answer = await site.open(() => typed().header('Content-Length', 9));
+  const subscription = await site.open(
+    () => Object.assign(request().ctx, { type: 'text/event-stream' }) && new PassThrough(),
+  );
+  const closing = site.app.close();
+  await text(subscription);
+  events.end('data: 1\n\n');
+  expect(await text(answer)).toBe('data: 1\n\n');
+  await closing;
+});
