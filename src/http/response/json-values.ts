@@ -1,4 +1,5 @@
 // Finds the values that JSON.stringify() refuses or empties.
+import { Stream } from 'node:stream';
 import { types } from 'node:util';
 import { isPlainObject, isPromise, PhenomineError } from '../../support/index.js';
 import { disarmPromises } from '../../views/index.js';
@@ -43,7 +44,7 @@ function find(given: unknown, key: string | number, strict: boolean, depth: numb
   if (typeof value !== 'object' || value === null) {
     return strict && typeof value === 'bigint' ? { value, path: [] } : undefined;
   }
-  if (strict && depth > SUSPECT_DEPTH) return { value, path: [] };
+  if (value instanceof Stream || (strict && depth > SUSPECT_DEPTH)) return { value, path: [] };
 
   const keys = Array.isArray(value) ? undefined : Object.keys(value);
   const { length } = keys ?? (value as unknown[]);
@@ -79,6 +80,8 @@ function classOf(value: object): string {
 
 function describe(value: object): [problem: string, remedy: string] {
   if (isPromise(value)) return ['a promise, which would be sent as {}', 'Await it. For a list, await Promise.all().'];
+  if (value instanceof Stream)
+    return ['a stream, which would be sent without its content', 'Read it first, or return the stream itself.'];
   const name = classOf(value) === 'Object' ? 'an iterator' : `an instance of ${classOf(value)}`;
   if (!isCollection(value)) return [`${name}, which would be sent as {}`, 'Give its text or its fields instead.'];
   return [

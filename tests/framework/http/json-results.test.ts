@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import etag from '@koa/etag';
 import compress from 'koa-compress';
 import { request, response, view } from 'phenomine';
@@ -59,6 +60,7 @@ describe.each([
     ['"got" is an instance of Response', () => ({ got: new Response('a') })],
     ['"query" is an instance of URLSearchParams', () => ({ query: new URLSearchParams('a=1') })],
     ['"page" is a response', () => ({ page: view('home') })],
+    ['"file" is a stream', () => ({ file: Readable.from(['a']) })],
     ['circular', () => circular],
   ])('is refused: %s', async (message, action) => {
     expect((await site.answer(action, { 'accept-encoding': 'gzip' })).status).toBe(500);
