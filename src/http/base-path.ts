@@ -1,21 +1,40 @@
 // Serving under a path of the host. Routes and middleware see paths without it, and clients with it.
-import { appSection, Config, settingError, settingsOf } from '../config/index.js';
+import { appSection, Config, isProduction, settingError, settingsOf } from '../config/index.js';
 import { currentContainer, type Container } from '../container/index.js';
+import { loggerOf } from '../log/index.js';
 import { basePathOf, hasBasePath, withBasePath } from '../support/index.js';
+import { BUILT_IN_PREFIX } from './api/built-in-endpoints.js';
 import type { Context } from './http-scope.js';
 
 export function currentBasePath(): string {
   return basePathOf(settingsOf(currentContainer(), appSection).url);
 }
 
-/** Leaves `ctx.url` without the base path and `ctx.originalUrl` with it, whether or not the proxy has stripped it. */
-export function enterBasePath(ctx: Context, base: string, isStripped: boolean): void {
-  const { path } = ctx;
-  if (!path.startsWith('/')) return;
-  const isKept = !isStripped && hasBasePath(base, path);
-  const { search } = ctx;
-  if (isKept) ctx.url = (path.slice(base.length) || '/') + search;
-  else ctx.originalUrl = ctx.request.originalUrl = base + path + search;
+/**
+ * Returns a function that leaves `ctx.url` without the base path and `ctx.originalUrl` with it, whether or not the proxy
+ * has stripped it. Returns nothing for an application that has no base path.
+ */
+export function basePathRemover(container: Container): ((ctx: Context) => void) | undefined {
+  const { url, proxyPrefix } = settingsOf(container, appSection);
+  const base = basePathOf(url);
+  if (base === '') return undefined;
+  let mayWarn = proxyPrefix === 'auto' && isProduction(container);
+
+  return (ctx) => {
+    const { path, search } = ctx;
+    if (!path.startsWith('/')) return;
+    if (proxyPrefix !== 'stripped' && hasBasePath(base, path)) {
+      ctx.url = (path.slice(base.length) || '/') + search;
+      return;
+    }
+    ctx.originalUrl = ctx.request.originalUrl = base + path + search;
+    // A health check does not come through the proxy.
+    if (!mayWarn || path.startsWith(`/${BUILT_IN_PREFIX}/`)) return;
+    mayWarn = false;
+    loggerOf(container).warn(
+      `A request came without ${base}. If the proxy strips it, set PROXY_PREFIX=stripped. Until then, ${base}${base}/admin reaches /admin, past any rule that the proxy has for ${base}/admin.`,
+    );
+  };
 }
 
 /** On the header, so that it also holds for the redirects of Koa middleware. */

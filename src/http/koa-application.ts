@@ -3,7 +3,7 @@ import { appSection, isProduction, settingsOf } from '../config/index.js';
 import { runInScope, type Container } from '../container/index.js';
 import { logSection } from '../log/index.js';
 import { basePathOf, isPromise } from '../support/index.js';
-import { enterBasePath, prefixLocation } from './base-path.js';
+import { basePathRemover, prefixLocation } from './base-path.js';
 import { chainOf, type Chain, type KoaMiddleware } from './dispatch/middleware.js';
 import { attemptCounterOf } from './guards/attempt-counter.js';
 import { corsMiddleware } from './guards/cors.js';
@@ -32,8 +32,8 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
   const logsRequests = settingsOf(container, logSection).requests;
   const settings = settingsOf(container, httpSection);
   const headers = standingHeaders(settings.headers);
-  const { url, proxyPrefix } = settingsOf(container, appSection);
-  const basePath = basePathOf(url);
+  const basePath = basePathOf(settingsOf(container, appSection).url);
+  const removeBasePath = basePathRemover(container);
 
   function composeAll(added: KoaMiddleware[]): Chain {
     const middleware = [...corsMiddleware(settings.cors), ...added];
@@ -51,7 +51,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
   function begin(scope: HttpScope, chain: Chain): Promise<void> {
     let outcome: unknown;
     try {
-      if (basePath) enterBasePath(scope.ctx, basePath, proxyPrefix === 'stripped');
+      removeBasePath?.(scope.ctx);
       outcome = chain(scope.ctx);
     } catch (error) {
       outcome = Promise.reject(error);

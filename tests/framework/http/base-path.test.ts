@@ -212,6 +212,23 @@ describe('an application whose own paths start with /shop', () => {
   });
 });
 
+describe('in production, a request without the path', () => {
+  const serve = (PROXY_PREFIX) =>
+    serveWith(() => void Route.get('/admin', () => 'admin'), { env: { APP_URL, APP_ENV: 'production', PROXY_PREFIX } });
+
+  test('is warned of once, since the proxy may be stripping it', async () => {
+    const { app, status } = await serve('auto');
+    expect([await status('/shop/admin'), await status('/_phenomine/health'), app.logs]).toEqual([200, 200, []]);
+    expect([await status('/admin'), await status('/admin')]).toEqual([200, 200]);
+    expect(app.logs).toEqual([expect.stringContaining('PROXY_PREFIX=stripped')]);
+  });
+
+  test('is the only way to a route with PROXY_PREFIX=stripped', async () => {
+    const { app, status } = await serve('stripped');
+    expect([await status('/admin'), await status('/shop/admin'), app.logs]).toEqual([200, 404, []]);
+  });
+});
+
 test.each(['/a/../b', '//a', '/a b', '/a;b', '/a?b', '/a#b', '\\a'])('APP_URL may not end in %s', async (end) => {
   expect(await mistakesOf(bootWith(() => {}, { env: { APP_URL: HOST + end } }))).toEqual([
     expect.stringContaining('Set APP_URL'),
