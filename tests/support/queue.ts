@@ -49,7 +49,7 @@ export class Patient extends Probe { static override backoff = [150, 60_000]; st
  * Boots one application for a suite. The result has its tasks, `probe`, `app`, `command(line)` and `failed()`. After each
  * test, what has failed is forgotten.
  */
-export function useProbes(store, files = {}, settings = {}, bullmq = undefined) {
+export function useProbes(store, files = {}, settings = {}, bullmq?) {
   const the: any = {};
   beforeAll(async () => {
     Object.assign(

@@ -9,7 +9,7 @@ const DAMAGED = { task: null, error: expect.stringMatching(/^E_TASK_FORMAT .*dam
 describeStores(declareTests);
 describeRedis('on the oldest BullMQ that the peer range allows', () => declareTests('redis', 'bullmq-oldest'));
 
-function declareTests(store, bullmq = undefined) {
+function declareTests(store, bullmq?) {
   const the = useProbes(store, {}, {}, bullmq);
   const keyOf = (id) => `${the.env.REDIS_PREFIX}queue:default:${id}`;
   const overwrite = (id, text) =>
