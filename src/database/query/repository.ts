@@ -86,8 +86,9 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
     return `${columnTerm(this.table).name}.${this.primaryKey}`;
   }
 
+  /** An `or` must not reach past the key, even in a `query` that was put on the prototype after the constructor ran. */
   #withKey(id: Id): QueryBuilder<Row> {
-    return this.query().where(this.#key(), id);
+    return this.query().seal().where(this.#key(), id);
   }
 
   #stored(id: unknown): Promise<Row> {

@@ -2,20 +2,30 @@ type Seal = (query: unknown) => unknown;
 
 const wrappers = new WeakSet<object>();
 
+/** Passes a function's results through `change`, unless that is done already. */
+function wrap(method: unknown, change: (result: unknown) => unknown): unknown {
+  if (typeof method !== 'function' || wrappers.has(method)) return method;
+  // A proxy, so that a test's spy on the method is still a spy.
+  const wrapper = new Proxy(method, {
+    apply: (target, self, args: unknown[]) => change(Reflect.apply(target, self, args)),
+  });
+  wrappers.add(wrapper);
+  return wrapper;
+}
+
 /** The property as it is, unless it is a `query` whose results are not sealed yet. */
 function sealing(name: PropertyKey, property: PropertyDescriptor, seal: Seal): PropertyDescriptor {
-  const method: unknown = property.value;
-  if (name !== 'query' || typeof method !== 'function' || wrappers.has(method)) return property;
-  // A proxy, so that a test's spy on the method is still a spy.
-  const value = new Proxy(method, {
-    apply(target, self, args: unknown[]) {
-      const query: unknown = Reflect.apply(target, self, args);
+  if (name !== 'query') return property;
+  const sealed = (method: unknown): unknown =>
+    wrap(method, (query) => {
       seal(query);
       return query;
-    },
-  });
-  wrappers.add(value);
-  return { ...property, value };
+    });
+  // A decorator that binds the method turns it into a getter.
+  const key = 'get' in property ? 'get' : 'value';
+  const given: unknown = Reflect.get(property, key);
+  const wrapper = key === 'get' ? wrap(given, sealed) : sealed(given);
+  return wrapper === given ? property : { ...property, [key]: wrapper };
 }
 
 function sealMethods(repository: object, seal: Seal): void {

@@ -37,6 +37,15 @@ class Assigned extends Repository<any> {
   }
 }
 
+// What a decorator that binds a method leaves on the prototype.
+class Bound extends Repository<any> {
+  table = 'tickets';
+
+  get query() {
+    return () => super.query().whereNull('deleted_at');
+  }
+}
+
 const ids = async (query) => (await query.orderBy('id').get()).map(({ id }) => id);
 
 describeEngines((engine) => {
@@ -51,7 +60,7 @@ describeEngines((engine) => {
     await DB.table('tickets').insert(rows);
   });
 
-  test.each([Tickets, OwnStart, Arrow, Assigned])(
+  test.each([Tickets, OwnStart, Arrow, Assigned, Bound])(
     'an or does not reach past what the query() of %p adds',
     async (Class) => {
       const query = () => new Class().query();
@@ -64,6 +73,14 @@ describeEngines((engine) => {
       expect(await ids(DB.table('tickets'))).toEqual([2, 3, 4]);
     },
   );
+
+  test('an or in a query() that replaced the method later does not reach past a key', async () => {
+    class Patched extends Tickets {}
+    const tickets = new Patched();
+    Patched.prototype.query = () => DB.table<any>('tickets').where('team', 1).orWhere('team', 2);
+    await tickets.delete(4);
+    expect(await ids(DB.table('tickets'))).toEqual([1, 2, 3]);
+  });
 
   test('each class of a chain narrows the one before, and the caller narrows them all', async () => {
     const tickets = new TeamTickets();
