@@ -15,7 +15,7 @@ export interface DatabaseSettings {
   readonly connections: ReadonlyMap<string, ConnectionSettings>;
 }
 
-const DEFAULTS_OF_0_2 = { requestStatementTimeout: 30_000, keepsOtherSchemas: true };
+const REQUEST_STATEMENT_TIMEOUT = 30_000;
 const TIME_LIMITS = ['statementTimeout', 'requestStatementTimeout', 'healthCheckInterval'];
 
 /** Types and checks `config/database.ts`. It opens nothing. */
@@ -29,18 +29,19 @@ export function defineDatabase(config: DatabaseConfig): DatabaseConfig {
 export function databaseSettings(container: Container): DatabaseSettings {
   const config = container.make(Config);
   const file = config.fileOf('database');
-  const newer = config.since('0.2') ? DEFAULTS_OF_0_2 : {};
-  if (file) return parse(config.get('database') as object, file, newer);
+  const hasNewDefaults = config.since('0.2');
+  if (file) return parse(config.get('database') as object, file, hasNewDefaults);
   const environment = container.make(Environment);
   const sqlite = { driver: 'sqlite', database: environment.get('DB_DATABASE') };
-  return parse({ default: environment.get('DB_CONNECTION'), connections: { sqlite } }, file, newer);
+  return parse({ default: environment.get('DB_CONNECTION'), connections: { sqlite } }, file, hasNewDefaults);
 }
 
 export function connectionRemedy(name: string, known: readonly string[]): string {
   return didYouMean(name, known) ?? `Add it to config/database.ts, or use one of: ${known.join(', ')}.`;
 }
 
-function parse(values: object, file: string, newer: Partial<typeof DEFAULTS_OF_0_2> = {}): DatabaseSettings {
+function parse(values: object, file: string, hasNewDefaults: boolean = false): DatabaseSettings {
+  const forRequests = hasNewDefaults ? REQUEST_STATEMENT_TIMEOUT : 0;
   const mistakes = new Mistakes();
   const refuse = (summary: string, key: string, remedy: string): void =>
     mistakes.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
@@ -60,7 +61,7 @@ function parse(values: object, file: string, newer: Partial<typeof DEFAULTS_OF_0
       continue;
     }
     const defaults: ConnectionSettings = { ...DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS] };
-    if ('keepsOtherSchemas' in defaults) defaults.keepsOtherSchemas = newer.keepsOtherSchemas ?? false;
+    if ('keepsOtherSchemas' in defaults) defaults.keepsOtherSchemas = hasNewDefaults;
     const prefix = `database.connections.${name}.`;
     const settings = mergeSettings(defaults, { ...(entry as object), driver }, { file, prefix, mistakes });
     if (defaults.database && !settings.database?.trim()) {
@@ -76,8 +77,7 @@ function parse(values: object, file: string, newer: Partial<typeof DEFAULTS_OF_0
     }
     const given = entry as ConnectionSettings;
     // A 0 for all statements is the default, and says nothing about requests.
-    settings.requestStatementTimeout =
-      given.requestStatementTimeout ?? (settings.statementTimeout || (newer.requestStatementTimeout ?? 0));
+    settings.requestStatementTimeout = given.requestStatementTimeout ?? (settings.statementTimeout || forRequests);
     connections.set(name, settings);
   }
 

@@ -37,8 +37,8 @@ function coversAllSchemas(target: Target): boolean {
 export async function omittedSchemas({ target, db }: BackupJob, allSchemas: boolean): Promise<string[]> {
   const { schema = 'public', searchPath } = serverAddress(target);
   if (schema === 'public') return [];
-  const isAnothers = ({ name, hasHistory }: Schema): boolean =>
-    hasHistory && !allSchemas && !coversAllSchemas(target) && !searchPath!.includes(name);
+  const savesAll = allSchemas || coversAllSchemas(target);
+  const isAnothers = ({ name, hasHistory }: Schema): boolean => hasHistory && !savesAll && !searchPath!.includes(name);
   return (await select<Schema>(db, SCHEMAS))
     .filter((each) => !each.isOwn && (!each.isReadable || isAnothers(each)))
     .map(({ name }) => name);
