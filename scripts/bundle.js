@@ -25,10 +25,10 @@ const ENTRIES = [
   'testing/jest-transformer',
   'testing/node-preload',
   // Used by this repository's scripts, tests and benchmarks.
-  'console/cli',
+  'console/runtime/cli',
   'console/index',
-  'console/key-writer',
-  'console/terminal',
+  'console/generators/key-writer',
+  'console/terminal/terminal',
   'container/index',
   'database/dialects/index',
   'routing/index',

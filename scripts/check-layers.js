@@ -6,11 +6,18 @@ import { root } from './checkout.js';
 const LAYERS = [
   ['support', 'config', 'container', 'log', 'compiler'],
   ['routing', 'database', 'redis', 'events', 'crypto', 'views', 'validation', 'http-client', 'fakes'],
-  ['http', 'forms', 'auth', 'queue', 'mail', 'flags', 'openapi'],
+  ['http', 'form-requests', 'auth', 'queue', 'mail', 'flags', 'openapi'],
   ['application'],
   ['console', 'testing'],
   ['entry-points', 'index.ts'],
 ];
+
+// The subfolders of these folders, in order. Each may import from those before it, and not from the folder's own files.
+const STAGES = {
+  routing: ['paths', 'declaration', 'matching', 'registration', 'controllers', 'urls'],
+  http: ['core', 'body', 'request', 'session', 'api', 'response', 'errors', 'guards', 'controllers', 'dispatch'],
+  console: ['terminal', 'runtime', 'generators', 'user-commands', 'test-runner', 'cluster', 'dev-server', 'commands'],
+};
 
 // The lowest layer that may know of each package.
 const PACKAGES = [
@@ -24,10 +31,17 @@ const layerOf = (folder) => LAYERS.findIndex((folders) => folders.includes(folde
 const problems = [];
 const uses = new Map();
 
+/** A file's place among the stages of its folder: -1 if its subfolder is not listed, and last if it is in none. */
+function stageOf(folder, [subfolder, ...rest]) {
+  const stages = STAGES[folder];
+  return !stages || rest.length === 0 ? Infinity : stages.indexOf(subfolder);
+}
+
 for (const file of readdirSync(source, { recursive: true }).filter((path) => /\.[cm]?ts$/.test(path))) {
-  const [folder] = file.split(sep);
+  const [folder, ...path] = file.split(sep);
   const layer = layerOf(folder);
   if (layer === 0) problems.push(`${file}: ${folder} is in no layer`);
+  if (stageOf(folder, path) === -1) problems.push(`${file}: ${folder}/${path[0]} is in no stage`);
   const text = readFileSync(join(source, file), 'utf8').replace(/`[^`]*`|"[^"\n]*"/g, '');
 
   for (const [, specifier] of text.matchAll(/\b(?:from |import |import\(|require\()'([^']+)'/g)) {
@@ -36,7 +50,10 @@ for (const file of readdirSync(source, { recursive: true }).filter((path) => /\.
     }
     if (!specifier.startsWith('.')) continue;
     const [target, ...rest] = relative(source, join(source, dirname(file), specifier)).split(sep);
-    if (target === folder) continue;
+    if (target === folder) {
+      if (stageOf(folder, rest) > stageOf(folder, path)) problems.push(`${file}: ${specifier} is in a later stage`);
+      continue;
+    }
     if (rest.join('/') !== 'index.js') problems.push(`${file}: ${specifier} goes round ${target}/index.ts`);
     if (layerOf(target) > layer) problems.push(`${file}: ${target} is in a higher layer`);
     uses.set(folder, (uses.get(folder) ?? new Set()).add(target));

@@ -8,7 +8,7 @@ const app = args[0] === '--app' ? resolve(args.splice(0, 2)[1]) : root;
 process.chdir(app);
 install();
 compile();
-const { prepareEnvFile } = await import('../dist/console/key-writer.js');
+const { prepareEnvFile } = await import('../dist/console/generators/key-writer.js');
 try {
   prepareEnvFile(app);
 } catch (error) {

@@ -1,12 +1,12 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { BUILD_FOLDER, PhenomineError } from '../support/index.js';
-import { wiringFileIn } from './wiring.js';
+import { projectConfigFileIn } from './project-config.js';
 
 export interface AppLocation {
   readonly root: string;
   readonly codeRoot: string;
-  readonly wiringFile: string;
+  readonly projectConfigFile: string;
 }
 
 /** The nearest folder, from `start` upwards, that holds an application or its build. */
@@ -14,7 +14,8 @@ export function findRoot(start: string): string {
   for (let folder = resolve(start); ; folder = dirname(folder)) {
     // Data must never land inside the build, which the next build replaces.
     const isBuild = basename(folder) === BUILD_FOLDER && !existsSync(join(folder, 'package.json'));
-    if ((wiringFileIn(folder) && !isBuild) || wiringFileIn(join(folder, BUILD_FOLDER))) return realpathSync(folder);
+    if ((projectConfigFileIn(folder) && !isBuild) || projectConfigFileIn(join(folder, BUILD_FOLDER)))
+      return realpathSync(folder);
     if (folder === dirname(folder)) break;
   }
   throw new PhenomineError(
@@ -29,11 +30,11 @@ export function findRoot(start: string): string {
 /** Sources run when they are there, the build when it is asked for or is all there is. */
 export function locateApp(start: string, wantBuild: boolean): AppLocation {
   const root = findRoot(start);
-  const inRoot = wiringFileIn(root);
+  const inRoot = projectConfigFileIn(root);
   const build = join(root, BUILD_FOLDER);
-  const inBuild = wiringFileIn(build);
-  if (inBuild && (wantBuild || !inRoot)) return { root, codeRoot: build, wiringFile: inBuild };
-  if (inRoot && (!wantBuild || inRoot.endsWith('.js'))) return { root, codeRoot: root, wiringFile: inRoot };
+  const inBuild = projectConfigFileIn(build);
+  if (inBuild && (wantBuild || !inRoot)) return { root, codeRoot: build, projectConfigFile: inBuild };
+  if (inRoot && (!wantBuild || inRoot.endsWith('.js'))) return { root, codeRoot: root, projectConfigFile: inRoot };
   throw new PhenomineError('E_NO_BUILD', 'The application has not been built.', {
     remedy: 'Run `phenomine build` first, or `phenomine serve` for development.',
   });

@@ -3,34 +3,34 @@ import type { Router } from '@koa/router';
 import type Koa from 'koa';
 import { Scanner } from '../compiler/index.js';
 import {
-  appSection,
+  appConfig,
   Config,
   Environment,
   isProduction,
   settingsOf,
-  type Section,
+  type ConfigSchema,
   type Variables,
 } from '../config/index.js';
 import { Container, runInScope, useByDefault } from '../container/index.js';
-import { hashingSection } from '../crypto/index.js';
+import { hashingConfig } from '../crypto/index.js';
 import {
   createKoa,
   DrainingServer,
-  httpSection,
+  httpConfig,
   IndexedRouter,
   listen,
-  sessionSection,
+  sessionConfig,
   toKoaMiddleware,
   type ListenOptions,
   type Middleware,
 } from '../http/index.js';
-import { loggerOf, Logs, logSection, type LogOutput } from '../log/index.js';
+import { loggerOf, Logs, logConfig, type LogOutput } from '../log/index.js';
 import { loadRoutes, requireAppUrl } from '../routing/index.js';
 import {
   AppPaths,
   captureOrigin,
   caseOnDisk,
-  Mistakes,
+  ErrorCollector,
   PhenomineError,
   ShutdownCutoff,
   type Class,
@@ -38,13 +38,13 @@ import {
 } from '../support/index.js';
 import { viewsOf, type Views } from '../views/index.js';
 import { locateApp, type AppLocation } from './app-location.js';
-import { CORE_PROVIDERS } from './core-providers.js';
 import { findModules, loadModule, type LoadedModule } from './modules.js';
-import { Providers } from './providers.js';
+import { loadProjectConfig, type ProjectConfig } from './project-config.js';
+import { CORE_PROVIDERS } from './providers/core-providers.js';
+import { Providers } from './providers/provider-lifecycle.js';
 import { ShutdownDeadline } from './shutdown-deadline.js';
-import { loadWiring, type Wiring } from './wiring.js';
 
-const CHECKED_AT_BOOT = [appSection, logSection, httpSection, sessionSection, hashingSection] as Section<object>[];
+const CHECKED_AT_BOOT = [appConfig, logConfig, httpConfig, sessionConfig, hashingConfig] as ConfigSchema<object>[];
 
 /** What `Application.boot()` takes. */
 export interface BootOptions {
@@ -174,7 +174,7 @@ export class Application {
   createServer(): DrainingServer {
     requireAppUrl(this.container);
     const handle = this.koa.callback();
-    const { timeouts } = settingsOf(this.container, httpSection);
+    const { timeouts } = settingsOf(this.container, httpConfig);
     const server = new DrainingServer((request, response) => void handle(request, response), timeouts);
     this.#servers.push(server);
     return server;
@@ -202,7 +202,7 @@ export class Application {
   }
 
   async #drain(): Promise<void> {
-    const { shutdownTimeout, trustedProxies } = settingsOf(this.container, httpSection);
+    const { shutdownTimeout, trustedProxies } = settingsOf(this.container, httpConfig);
     const isProxied = trustedProxies.length > 0 && isProduction(this.container);
     const inTime = await Promise.all(
       this.#servers.map((server) => server.drain(this.shutdownDeadline.remaining, this.#running, isProxied)),
@@ -215,43 +215,43 @@ export class Application {
 
   async #boot(location: AppLocation, options: BootOptions): Promise<void> {
     const { container } = this;
-    const wiring = await this.#configure(location, options);
+    const projectConfig = await this.#configure(location, options);
     await options.prepare?.(container);
-    this.shutdownDeadline.timeout = settingsOf(container, httpSection).shutdownTimeout;
+    this.shutdownDeadline.timeout = settingsOf(container, httpConfig).shutdownTimeout;
     const modules = await this.#loadModules();
-    const mistakes = new Mistakes();
-    const listed = (): Place => ({ origin: { file: wiring.file }, label: 'middleware' });
-    const globalMiddleware = wiring.middleware.map((middleware) => ({ middleware, place: listed }));
+    const errors = new ErrorCollector();
+    const listed = (): Place => ({ origin: { file: projectConfig.file }, label: 'middleware' });
+    const globalMiddleware = projectConfig.middleware.map((middleware) => ({ middleware, place: listed }));
     this.#middleware = globalMiddleware;
-    await this.#providers.start(CORE_PROVIDERS, [wiring, ...modules], { options, mistakes });
+    await this.#providers.start(CORE_PROVIDERS, [projectConfig, ...modules], { options, errors });
 
     if (options.routes !== false) {
-      this.#router = new IndexedRouter(await loadRoutes(container, modules, mistakes), container, mistakes);
+      this.#router = new IndexedRouter(await loadRoutes(container, modules, errors), container, errors);
       // The scanner has loaded its controllers. This loads those that a route names in a string.
-      if (location.codeRoot !== location.root && settingsOf(container, appSection).preload)
-        for (const endpoint of this.#router.endpoints) await mistakes.attemptAsync(() => endpoint.load());
+      if (location.codeRoot !== location.root && settingsOf(container, appConfig).preload)
+        for (const endpoint of this.#router.endpoints) await errors.attemptAsync(() => endpoint.load());
       for (const { middleware, place } of globalMiddleware) {
-        mistakes.attempt(() => this.koa.use(toKoaMiddleware(middleware, container, place)));
+        errors.attempt(() => this.koa.use(toKoaMiddleware(middleware, container, place)));
       }
     }
     this.globalMiddleware = globalMiddleware.map(({ middleware }) => middleware);
     this.#middleware = undefined;
-    mistakes.throwIfAny();
+    errors.throwIfAny();
   }
 
   async #loadModules(): Promise<LoadedModule[]> {
-    const mistakes = new Mistakes();
+    const errors = new ErrorCollector();
     const modules: LoadedModule[] = [];
     for (const paths of this.container.make(AppPaths).modules) {
-      await mistakes.attemptAsync(async () => modules.push(await loadModule(paths)));
+      await errors.attemptAsync(async () => modules.push(await loadModule(paths)));
     }
-    mistakes.throwIfAny();
+    errors.throwIfAny();
     return modules;
   }
 
-  async #configure({ root, codeRoot, wiringFile }: AppLocation, options: BootOptions): Promise<Wiring> {
+  async #configure({ root, codeRoot, projectConfigFile }: AppLocation, options: BootOptions): Promise<ProjectConfig> {
     const { container } = this;
-    container.instance(Scanner, new Scanner(codeRoot, () => settingsOf(container, appSection).preload));
+    container.instance(Scanner, new Scanner(codeRoot, () => settingsOf(container, appConfig).preload));
     const implied = options.buildIsProduction && codeRoot !== root ? { NODE_ENV: 'production' } : {};
     const environment = new Environment(root, { ...process.env, ...options.env, ...implied }, options.envFile);
     if (options.exportEnv) environment.exportTo(process.env);
@@ -261,14 +261,16 @@ export class Application {
     container.instance(Config, config);
     container.instance(Logs, new Logs(container, options.logTo ?? process.stdout));
 
-    const mistakes = new Mistakes();
-    await config.load(caseOnDisk(codeRoot, join(codeRoot, 'config')), mistakes);
-    for (const section of CHECKED_AT_BOOT) mistakes.attempt(() => settingsOf(container, section));
-    const wiring = await mistakes.attemptAsync(() => loadWiring(wiringFile));
-    const modules = wiring && findModules(new AppPaths(root, codeRoot, wiring.paths).code('modules'), wiring, mistakes);
-    mistakes.throwIfAny();
-    config.useDefaults(wiring!.defaults);
-    container.instance(AppPaths, new AppPaths(root, codeRoot, wiring!.paths, modules));
-    return wiring!;
+    const errors = new ErrorCollector();
+    await config.load(caseOnDisk(codeRoot, join(codeRoot, 'config')), errors);
+    for (const section of CHECKED_AT_BOOT) errors.attempt(() => settingsOf(container, section));
+    const projectConfig = await errors.attemptAsync(() => loadProjectConfig(projectConfigFile));
+    const modules =
+      projectConfig &&
+      findModules(new AppPaths(root, codeRoot, projectConfig.paths).code('modules'), projectConfig, errors);
+    errors.throwIfAny();
+    config.useDefaults(projectConfig!.defaults);
+    container.instance(AppPaths, new AppPaths(root, codeRoot, projectConfig!.paths, modules));
+    return projectConfig!;
   }
 }

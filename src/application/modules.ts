@@ -10,11 +10,11 @@ import {
   listModules,
   PhenomineError,
   type Class,
-  type Mistakes,
+  type ErrorCollector,
   type ModuleFolder,
   type ModulePaths,
 } from '../support/index.js';
-import { loadDefinition, type ServiceProvider, type Wiring } from './wiring.js';
+import { loadDefinition, type ServiceProvider, type ProjectConfig } from './project-config.js';
 
 /** What a module's `module.ts` exports. */
 export interface ModuleConfig {
@@ -48,17 +48,17 @@ function moduleFileIn(folder: string): string | undefined {
 /** The names of the modules in a folder. Those in `modules.order` come first, and the rest by name. */
 export function findModules(
   folder: string,
-  wiring: Wiring,
-  mistakes: Mistakes,
+  projectConfig: ProjectConfig,
+  errors: ErrorCollector,
 ): Record<'enabled' | 'disabled', string[]> {
   const entries = isFolder(folder) ? readdirSync(folder).sort() : [];
-  const names = entries.filter((name) => !name.startsWith('.') && mistakes.attempt(() => holdsModule(folder, name)));
-  const listed = (key: keyof Wiring['modules']): string[] =>
-    wiring.modules[key].map(String).filter((name) => {
+  const names = entries.filter((name) => !name.startsWith('.') && errors.attempt(() => holdsModule(folder, name)));
+  const listed = (key: keyof ProjectConfig['modules']): string[] =>
+    projectConfig.modules[key].map(String).filter((name) => {
       if (names.includes(name)) return true;
       const summary = `"modules.${key}" has ${JSON.stringify(name)}, which is not a module.`;
       const remedy = didYouMean(name, names) ?? 'Remove it from the list.';
-      mistakes.add(settingError('E_UNKNOWN_MODULE', summary, wiring.file, key, remedy));
+      errors.add(settingError('E_UNKNOWN_MODULE', summary, projectConfig.file, key, remedy));
       return false;
     });
   const disabled = listed('disabled');

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Container } from '../container/index.js';
 import { Hash } from '../crypto/index.js';
 import { didYouMean, PhenomineError } from '../support/index.js';
-import { authSettings, type AuthSettings } from './auth-section.js';
+import { authSettings, type AuthSettings } from './auth-config.js';
 import type { CurrentUser } from './current-user.js';
 import { TableLookup, type Identified, type UserLookup } from './user-lookup.js';
 

@@ -1,7 +1,7 @@
 import type { Container } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
 import { accountsOf } from './accounts.js';
-import { authSettings, type Guard } from './auth-section.js';
+import { authSettings, type Guard } from './auth-config.js';
 import { loginValues } from './session-login.js';
 import { tokensOf } from './tokens.js';
 import type { Identified } from './user-lookup.js';

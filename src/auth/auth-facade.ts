@@ -1,6 +1,6 @@
 import { currentContainer } from '../container/index.js';
 import { accountsOf } from './accounts.js';
-import { authSettings } from './auth-section.js';
+import { authSettings } from './auth-config.js';
 import type { CurrentUser } from './current-user.js';
 import { checkPassword } from './password-check.js';
 import { RequestAuth } from './request-auth.js';

@@ -1,6 +1,6 @@
 export { credentialsFor } from './acting.js';
 export { Auth } from './auth-facade.js';
-export { defineAuth, type Guard } from './auth-section.js';
+export { defineAuth, type Guard } from './auth-config.js';
 export { CurrentUser } from './current-user.js';
 export { auth, guest, optionalAuth } from './middleware.js';
 export { authorize, can } from './policies.js';

@@ -6,13 +6,13 @@ import {
   declareSecurity,
   prefersHtml,
   redirect,
-  sessionSection,
+  sessionConfig,
   type Context,
   type KoaMiddleware,
   type Next,
 } from '../http/index.js';
 import { didYouMean, PhenomineError } from '../support/index.js';
-import { authSettings, GUARDS, type Guard } from './auth-section.js';
+import { authSettings, GUARDS, type Guard } from './auth-config.js';
 import { RequestAuth } from './request-auth.js';
 import { noteIntendedPage } from './session-login.js';
 
@@ -94,7 +94,7 @@ function guarded(name: string, security: { optional: boolean } | undefined, step
 /** A guard as OpenAPI describes it. Its `http` type is only for registered schemes. */
 function schemeOf(guard: Guard, container: Container): Record<string, unknown> {
   if (guard === 'session')
-    return { type: 'apiKey', in: 'cookie', name: settingsOf(container, sessionSection).cookie.name };
+    return { type: 'apiKey', in: 'cookie', name: settingsOf(container, sessionConfig).cookie.name };
   const { scheme } = authSettings(container).tokens;
   if (scheme.toLowerCase() === 'bearer') return { type: 'http', scheme: 'bearer' };
   return { type: 'apiKey', in: 'header', name: 'Authorization', description: `${scheme} <token>` };

@@ -2,7 +2,7 @@ import { currentScope, type Container } from '../container/index.js';
 import { Hash } from '../crypto/index.js';
 import { attemptCounterOf, networkOf, request, tooManyRequests } from '../http/index.js';
 import { accountsOf, type Account } from './accounts.js';
-import { authSettings } from './auth-section.js';
+import { authSettings } from './auth-config.js';
 import { RequestAuth } from './request-auth.js';
 import { tokensOf } from './tokens.js';
 

@@ -1,7 +1,7 @@
 import { currentScope } from '../container/index.js';
 import { currentHttpScope, HttpError, session } from '../http/index.js';
 import { accountsOf, type Account } from './accounts.js';
-import { authSettings, type Guard } from './auth-section.js';
+import { authSettings, type Guard } from './auth-config.js';
 import { sessionClaim, startLogin } from './session-login.js';
 import { tokensOf } from './tokens.js';
 
@@ -81,7 +81,7 @@ export class RequestAuth {
 
   async #byToken(): Promise<Identity | undefined> {
     const { container } = this.#scope;
-    const ctx = this.#scope.reveal();
+    const ctx = this.#scope.exposeContext();
     ctx.vary('Authorization');
     const [, scheme, token] = /^(\S+) +(.+)$/.exec(ctx.get('Authorization')) ?? [];
     if (token === undefined || scheme!.toLowerCase() !== this.#settings.tokens.scheme.toLowerCase()) return undefined;

@@ -2,8 +2,8 @@ import { Config } from '../config/index.js';
 import { currentScope, type Container, type RequestScope } from '../container/index.js';
 import { prepareViews } from '../http/index.js';
 import { viewsOf } from '../views/index.js';
+import { authSettings } from './auth-config.js';
 import { Auth } from './auth-facade.js';
-import { authSettings } from './auth-section.js';
 import { databaseOf } from './user-lookup.js';
 
 /** Gives templates `currentUser`. They cannot wait, so it is found before a page that mentions it renders. */

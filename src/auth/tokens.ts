@@ -1,9 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { Container } from '../container/index.js';
-import { OwnTable } from '../database/index.js';
+import { InternalTable } from '../database/index.js';
 import { PhenomineError } from '../support/index.js';
 import type { Claim } from './accounts.js';
-import { authSettings, lifetimeProblem, type AuthSettings } from './auth-section.js';
+import { authSettings, lifetimeProblem, type AuthSettings } from './auth-config.js';
 import { databaseOf } from './user-lookup.js';
 
 interface Row {
@@ -26,12 +26,12 @@ const hashOf = (token: string): string => createHash('sha256').update(token).dig
 /** A row for each token. Every statement joins the caller's transaction. */
 export class Tokens {
   readonly #settings: AuthSettings;
-  readonly #table: OwnTable<Row>;
+  readonly #table: InternalTable<Row>;
   #nextSweep = 0;
 
   constructor(container: Container) {
     const { connection, tokens } = (this.#settings = authSettings(container));
-    this.#table = new OwnTable<Row>(container, {
+    this.#table = new InternalTable<Row>(container, {
       connection: connection || undefined,
       name: tokens.table,
       setting: 'auth.tokens.table',

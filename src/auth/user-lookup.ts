@@ -1,5 +1,5 @@
 import { DB, type Database, type QueryBuilder } from '../database/index.js';
-import type { AuthSettings } from './auth-section.js';
+import type { AuthSettings } from './auth-config.js';
 
 /** Anything that has a user's id. */
 export interface Identified {

@@ -9,7 +9,7 @@ import {
   isModule,
   listFiles,
   listModules,
-  Mistakes,
+  ErrorCollector,
   PhenomineError,
   type AppPaths,
 } from '../support/index.js';
@@ -28,7 +28,7 @@ const folderIn = (root: string, name: string): string => caseOnDisk(root, join(r
  * Compiles the application's folders, and whatever they import, into `build/`. The previous build stays until the
  * new one is whole. Gives the number of files compiled.
  */
-export async function buildApp(paths: AppPaths, wiringFile: string, scanner: Scanner): Promise<number> {
+export async function buildApp(paths: AppPaths, projectConfigFile: string, scanner: Scanner): Promise<number> {
   const { root } = paths;
   const target = join(root, BUILD_FOLDER);
   if (existsSync(target) && readdirSync(target).length > 0 && !existsSync(join(target, BUILD_MARKER))) {
@@ -41,7 +41,7 @@ export async function buildApp(paths: AppPaths, wiringFile: string, scanner: Sca
   const staging = join(root, `.${BUILD_FOLDER}-${process.pid}`);
   try {
     const linker = new ImportLinker();
-    const { imports, id } = compileAll(paths, wiringFile, staging, linker);
+    const { imports, id } = compileAll(paths, projectConfigFile, staging, linker);
     for (const folder of [folderIn(root, 'resources'), paths.source('views'), paths.source('public')]) {
       if (existsSync(folder) && isInside(root, folder))
         cpSync(folder, join(staging, relative(root, folder)), { recursive: true });
@@ -56,7 +56,7 @@ export async function buildApp(paths: AppPaths, wiringFile: string, scanner: Sca
 
 function compileAll(
   paths: AppPaths,
-  wiringFile: string,
+  projectConfigFile: string,
   staging: string,
   linker: ImportLinker,
 ): { imports: ImportGraph; id: string } {
@@ -67,17 +67,17 @@ function compileAll(
     listFiles(module.root).filter((file) => !isInside(module.source('tests'), file)),
   );
   const files = new Set([
-    wiringFile,
+    projectConfigFile,
     ...[...listFiles(folderIn(root, 'app')), ...ofModules].filter((file) => isModule(file) || !/\.m?[jt]s$/.test(file)),
     ...[folderIn(root, 'config'), ...codeFolders].flatMap((folder) => listModules(folder)),
   ]);
 
-  const mistakes = new Mistakes();
+  const errors = new ErrorCollector();
   const imports = new Map<string, string[]>();
   const hash = createHash('sha256');
   // The set grows as imports are found, and iteration sees what is added.
   for (const file of files) {
-    mistakes.attempt(() => {
+    errors.attempt(() => {
       if (!isInside(root, file)) {
         throw new PhenomineError('E_OUTSIDE_APPLICATION', 'A build cannot hold a file from outside the application.', {
           at: [{ origin: { file } }],
@@ -100,6 +100,6 @@ function compileAll(
       writeFileSync(`${output}.map`, map);
     });
   }
-  mistakes.throwIfAny();
+  errors.throwIfAny();
   return { imports, id: hash.digest('hex') };
 }

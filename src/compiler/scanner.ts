@@ -6,7 +6,7 @@ import {
   listModules,
   PhenomineError,
   type Class,
-  type Mistakes,
+  type ErrorCollector,
 } from '../support/index.js';
 import { buildIdIn, holdsBuild, readManifest, type Manifest, type ManifestEntry } from './build-manifest.js';
 import { importModule } from './module-import.js';
@@ -52,7 +52,7 @@ export class Scanner {
     this.#buildId = buildIdIn(codeRoot);
   }
 
-  async scan<Facts>(kind: ClassKind<Facts>, folder: string, mistakes: Mistakes): Promise<Scan<Facts>> {
+  async scan<Facts>(kind: ClassKind<Facts>, folder: string, errors: ErrorCollector): Promise<Scan<Facts>> {
     const key = `${kind.name} in ${this.#shorten(folder)}`;
     const entries =
       this.#buildId && !this.preload() ? (this.#manifest ??= readManifest(this.codeRoot))[key] : undefined;
@@ -63,7 +63,7 @@ export class Scanner {
     const exports: Exports = new Map();
     // One at a time: with an import cycle, what is defined when would otherwise depend on timing.
     for (const file of files) {
-      const module = await mistakes.attemptAsync(() => importModule(file));
+      const module = await errors.attemptAsync(() => importModule(file));
       this.#noteLoaded(file);
       const isWanted = (entry: [string, unknown]): entry is [string, Class] =>
         typeof entry[1] === 'function' && !isAbstract(entry[1]) && kind.includes(entry[1] as Class);

@@ -1,8 +1,15 @@
 import { basename, relative, sep } from 'node:path';
 import { runModule } from '../compiler/index.js';
-import { isPlainObject, listModules, Mistakes, PhenomineError } from '../support/index.js';
+import { isPlainObject, listModules, ErrorCollector, PhenomineError } from '../support/index.js';
 import type { Environment } from './environment.js';
-import { mergeSettings, normalizeSettings, RELEASES, settingError, type Release, type Section } from './settings.js';
+import {
+  mergeSettings,
+  normalizeSettings,
+  RELEASES,
+  settingError,
+  type Release,
+  type ConfigSchema,
+} from './settings.js';
 
 const MISSING = Symbol('missing');
 
@@ -25,17 +32,17 @@ export class Config {
 
   constructor(private readonly environment: Environment) {}
 
-  async load(folder: string, mistakes: Mistakes): Promise<void> {
+  async load(folder: string, errors: ErrorCollector): Promise<void> {
     const modules = listModules(folder);
     for (const file of modules) {
-      const module = await mistakes.attemptAsync(() => runModule(file));
+      const module = await errors.attemptAsync(() => runModule(file));
       if (!module) continue;
       const name = relative(folder, file)
         .replace(/\.\w+$/, '')
         .replaceAll(sep, '.');
       const meant = MISNAMED.get(name);
       if (meant && !modules.some((other) => basename(other).startsWith(`${meant}.`))) {
-        mistakes.add(
+        errors.add(
           new PhenomineError('E_CONFIG_FILE', `The framework reads config/${meant}.ts, and would ignore this file.`, {
             at: [{ origin: { file } }],
             remedy: `Rename it to ${meant}.ts. If its settings are your own, give it another name.`,
@@ -46,7 +53,7 @@ export class Config {
         this.#files.set(name, file);
         this.#values[name] = module['default'];
       } else {
-        mistakes.add(
+        errors.add(
           new PhenomineError('E_CONFIG_FILE', 'A config file must export an object as its default.', {
             at: [{ origin: { file } }],
             remedy: 'Write: export default { key: value };',
@@ -65,11 +72,11 @@ export class Config {
   }
 
   /** A framework section: the file's values over the defaults, checked on first use. */
-  section<T extends object>(section: Section<T>): T {
+  section<T extends object>(section: ConfigSchema<T>): T {
     const known = this.#sections.get(section.name);
     if (known) return known.settings as T;
 
-    const mistakes = new Mistakes();
+    const errors = new ErrorCollector();
     const file = this.fileOf(section.name);
     const variables = new Map<unknown, string>();
     const env = <V>(key: string, fallback: V): V => {
@@ -79,7 +86,7 @@ export class Config {
     };
     const defaults = section.defaults(env, (release) => this.since(release));
     const written = this.#values[section.name];
-    const source = { file, prefix: `${section.name}.`, mistakes };
+    const source = { file, prefix: `${section.name}.`, errors };
     const settings = mergeSettings(defaults, written ?? {}, source, section.open);
     normalizeSettings(settings, section);
     for (const key of Object.keys(section.rules ?? {}) as (keyof T & string)[]) {
@@ -88,9 +95,9 @@ export class Config {
       const problem = section.secrets?.includes(key) ? 'is malformed' : `cannot be ${JSON.stringify(settings[key])}`;
       const variable = settings[key] === defaults[key] ? variables.get(settings[key]) : undefined;
       const name = `"${source.prefix}${key}"${variable ? ` (${variable})` : ''}`;
-      mistakes.add(settingError('E_CONFIG_VALUE', `${name} ${problem}.`, file, key, remedy));
+      errors.add(settingError('E_CONFIG_VALUE', `${name} ${problem}.`, file, key, remedy));
     }
-    mistakes.throwIfAny();
+    errors.throwIfAny();
     this.#values[section.name] = settings;
     const readAgain = (): void => {
       this.#values[section.name] = written;

@@ -1,8 +1,8 @@
 import { currentContainer, type Container } from '../container/index.js';
-import { appSection, type AppSettings } from './app-section.js';
+import { appConfig, type AppSettings } from './app-config.js';
 import { Config } from './config.js';
 import { Environment } from './environment.js';
-import type { Section } from './settings.js';
+import type { ConfigSchema } from './settings.js';
 
 /**
  * An environment variable, converted to the fallback's type. A list is separated by commas.
@@ -33,10 +33,10 @@ export function config(key: string, fallback?: unknown): unknown {
   return currentContainer().make(Config).get(key, fallback);
 }
 
-export function settingsOf<T extends object>(container: Container, section: Section<T>): T {
+export function settingsOf<T extends object>(container: Container, section: ConfigSchema<T>): T {
   return container.make(Config).section(section);
 }
 
 export function isProduction(container: Container): boolean {
-  return settingsOf(container, appSection).env === 'production';
+  return settingsOf(container, appConfig).env === 'production';
 }

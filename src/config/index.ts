@@ -1,5 +1,5 @@
 export { decodeKey } from './app-key.js';
-export { appSection, defineApp } from './app-section.js';
+export { appConfig, defineApp } from './app-config.js';
 export { Config } from './config.js';
 export { EnvEditor } from './env-editor.js';
 export { envFileForTests, Environment, TEST_ENV_FILE, type Variables } from './environment.js';
@@ -12,5 +12,5 @@ export {
   settingError,
   timeLimit,
   type Overrides,
-  type Section,
+  type ConfigSchema,
 } from './settings.js';

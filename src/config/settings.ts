@@ -5,7 +5,7 @@ import {
   isPlainObject,
   PhenomineError,
   readSource,
-  type Mistakes,
+  type ErrorCollector,
   type Origin,
 } from '../support/index.js';
 
@@ -15,7 +15,7 @@ export const RELEASES = ['0.1', '0.2'] as const;
 export type Release = (typeof RELEASES)[number];
 
 /** The framework's keys in one config file. */
-export interface Section<T extends object> {
+export interface ConfigSchema<T extends object> {
   /** The file's name under `config/`. */
   readonly name: string;
   /** A key's default also gives its type. A default that a release changed asks `since`. */
@@ -46,7 +46,7 @@ export function matchWord<W extends string>(text: W, words: readonly W[]): W {
 }
 
 /** Gives each of a section's values the spelling that the framework compares it with. */
-export function normalizeSettings<T extends object>(settings: T, { normalize, rules }: Section<T>): void {
+export function normalizeSettings<T extends object>(settings: T, { normalize, rules }: ConfigSchema<T>): void {
   for (const key of Object.keys(settings) as (keyof T)[]) {
     const words = rules?.[key]?.words;
     const value = normalize?.[key]?.(settings[key], settings) ?? settings[key];
@@ -69,7 +69,7 @@ export interface SettingsSource {
   /** The file that the values came from, and the dotted name of the object within it. */
   readonly file: string;
   readonly prefix: string;
-  readonly mistakes: Mistakes;
+  readonly errors: ErrorCollector;
 }
 
 /** Lays the user's values over the defaults, reporting misspelt keys and values of the wrong type. */
@@ -85,7 +85,7 @@ export function mergeSettings<T extends object>(defaults: T, values: object, sou
       if (meant === undefined && open) merged[key] = value;
       else {
         const remedy = meant === undefined ? `The keys here are: ${known.join(', ')}.` : `Write "${meant}".`;
-        source.mistakes.add(settingError('E_CONFIG_KEY', `"${name}" is not a setting.`, source.file, key, remedy));
+        source.errors.add(settingError('E_CONFIG_KEY', `"${name}" is not a setting.`, source.file, key, remedy));
       }
     } else if (isPlainObject(fallback) && isPlainObject(value)) {
       const free = Object.keys(fallback).length === 0;
@@ -95,7 +95,7 @@ export function mergeSettings<T extends object>(defaults: T, values: object, sou
       else {
         const remedy = 'If it comes from env(), give a fallback of the right type: env() converts by it.';
         const summary = `"${name}" must be ${kindOf(fallback)}, but is ${kindOf(value)}.`;
-        source.mistakes.add(settingError('E_CONFIG_VALUE', summary, source.file, key, remedy));
+        source.errors.add(settingError('E_CONFIG_VALUE', summary, source.file, key, remedy));
       }
     }
   }

@@ -1,11 +1,11 @@
 import { Command, CommanderError } from 'commander';
 import { frameworkManifest } from '../support/index.js';
-import { Cli } from './cli.js';
-import { builtInNames } from './command-names.js';
 import { addServerCommands } from './commands/servers.js';
-import { CrashHandler } from './crash-handler.js';
-import { Cancelled, describeFailure, UsageError } from './failure-report.js';
-import { Terminal } from './terminal.js';
+import { Cli } from './runtime/cli.js';
+import { builtInNames } from './runtime/command-names.js';
+import { CrashHandler } from './runtime/crash-handler.js';
+import { Cancelled, describeFailure, UsageError } from './terminal/failure-report.js';
+import { Terminal } from './terminal/terminal.js';
 
 /** Runs the `phenomine` command, and ends the process: with 0, 1 for a failure, or 2 for wrong usage. */
 export async function main(args: readonly string[]): Promise<never> {
@@ -46,11 +46,11 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
 async function dispatch(program: Command, cli: Cli, args: readonly string[]): Promise<number | undefined> {
   const name = args[0]!;
   if (name === '--help' || name === '-h') {
-    await (await import('./app-commands.js')).listAppCommands(program, cli, () => program.outputHelp());
+    await (await import('./user-commands/app-commands.js')).listAppCommands(program, cli, () => program.outputHelp());
   } else if (name.startsWith('-') || builtInNames(program).includes(name)) {
     await program.parseAsync(args, { from: 'user' });
   } else {
-    return (await import('./app-commands.js')).runAppCommand(program, cli, args);
+    return (await import('./user-commands/app-commands.js')).runAppCommand(program, cli, args);
   }
   return undefined;
 }

@@ -1,10 +1,10 @@
 import { Writable } from 'node:stream';
 import type { Application } from '../application/index.js';
 import { PhenomineError } from '../support/index.js';
-import { Cli } from './cli.js';
-import type { Answerer } from './keyboard.js';
 import { run } from './main.js';
-import { Terminal } from './terminal.js';
+import { Cli } from './runtime/cli.js';
+import type { Answerer } from './terminal/keyboard.js';
+import { Terminal } from './terminal/terminal.js';
 
 export interface ScriptedRun {
   readonly status: number;

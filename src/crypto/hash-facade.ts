@@ -1,10 +1,10 @@
 import { settingsOf } from '../config/index.js';
 import { currentContainer } from '../container/index.js';
 import { Hasher } from './hasher.js';
-import { hashingSection } from './hashing-section.js';
+import { hashingConfig } from './hashing-config.js';
 
 function hasher(): Hasher {
-  return currentContainer().service(Hasher, (container) => new Hasher(settingsOf(container, hashingSection)));
+  return currentContainer().service(Hasher, (container) => new Hasher(settingsOf(container, hashingConfig)));
 }
 
 /** Password hashing with Argon2id, off the event loop. It needs no key. */

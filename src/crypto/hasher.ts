@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { currentScope } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
 import { HashQueue } from './hash-queue.js';
-import type { HashingSettings } from './hashing-section.js';
+import type { HashingSettings } from './hashing-config.js';
 import { loadSodium } from './sodium.js';
 
 /** libsodium keeps a hash in a buffer of this size, ended by a zero. */

@@ -3,6 +3,6 @@ export { Crypto } from './crypto-facade.js';
 export { encrypterOf } from './encrypter.js';
 export { DecryptError, EncryptError, MissingKeyError } from './errors.js';
 export { Hash } from './hash-facade.js';
-export { defineHashing, hashingSection } from './hashing-section.js';
+export { defineHashing, hashingConfig } from './hashing-config.js';
 export { generateEncodedKey } from './keys.js';
 export { signerOf } from './signer.js';

@@ -1,5 +1,5 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { appSection, decodeKey, settingsOf } from '../config/index.js';
+import { appConfig, decodeKey, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { MissingKeyError } from './errors.js';
 
@@ -16,7 +16,7 @@ export function generateEncodedKey(): string {
 
 /** The application's keys are never used as they are: each algorithm gets keys of its own. */
 export function derivedKeys(container: Container, use: 'encryption' | 'signing'): Keys {
-  const { key, previousKeys } = settingsOf(container, appSection);
+  const { key, previousKeys } = settingsOf(container, appConfig);
   if (key === '') throw new MissingKeyError();
   const derive = (text: string): Buffer => createHmac('sha256', decodeKey(text)!).update(`phenomine:${use}`).digest();
   return [derive(key), ...previousKeys.map(derive)];

@@ -11,7 +11,7 @@ export {
 } from './connection/index.js';
 export { DB, TransactionContext, type Database } from './facade/index.js';
 export {
-  describeRemains,
+  describePartialFailure,
   Migration,
   Migrator,
   type MigrateOptions,
@@ -20,7 +20,7 @@ export {
   type StatusRow,
 } from './migrations/index.js';
 export { connectModels, ModelRepository } from './objection/index.js';
-export { OwnTable } from './own-table.js';
+export { InternalTable } from './internal-table.js';
 export {
   Alias,
   Functions,
@@ -41,6 +41,6 @@ export {
 } from './query/index.js';
 export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';
 export { Seeder, Seeding, type SeederEvent } from './seeders/index.js';
-export { Surroundings } from './surroundings.js';
+export { AmbientTransactions } from './ambient-transactions.js';
 export { claimTestDatabases, TestTables } from './testing/index.js';
-export type { Selection, UndoOptions } from './scripts/index.js';
+export type { Selection, UndoOptions } from './runner/index.js';

@@ -14,7 +14,7 @@ export {
   ValidationError,
   type RuleContext,
   type Validated,
-} from '../forms/index.js';
+} from '../form-requests/index.js';
 export { defineValidation, registerDecorator } from '../validation/index.js';
 
 // The decorators of class-validator

@@ -1,6 +1,6 @@
 import { namesReturnedBy } from '../compiler/index.js';
 import type { Container } from '../container/index.js';
-import { classOrigin, declaredMember, PhenomineError, type Class, type Mistakes } from '../support/index.js';
+import { classOrigin, declaredMember, PhenomineError, type Class, type ErrorCollector } from '../support/index.js';
 import { decoratedListenersOf, isSubscriber, type DecoratedListener, type SubscriberClass } from './decorators.js';
 import { ancestry } from './event-class.js';
 import { methodListener, type Listener } from './listener.js';
@@ -8,9 +8,14 @@ import { methodListener, type Listener } from './listener.js';
 type Declared = Omit<DecoratedListener, 'names'>;
 
 /** The listeners that a class declares, by decorators and as a subscriber. `owner` is the class or an instance. */
-export function listenersOfClass(target: Class, owner: object, container: Container, mistakes: Mistakes): Listener[] {
-  return (mistakes.attempt(() => declarationsOf(target)) ?? []).flatMap(
-    (declared) => mistakes.attempt(() => methodListener(owner, declared.method, declared, container)) ?? [],
+export function listenersOfClass(
+  target: Class,
+  owner: object,
+  container: Container,
+  errors: ErrorCollector,
+): Listener[] {
+  return (errors.attempt(() => declarationsOf(target)) ?? []).flatMap(
+    (declared) => errors.attempt(() => methodListener(owner, declared.method, declared, container)) ?? [],
   );
 }
 

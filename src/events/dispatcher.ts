@@ -5,7 +5,7 @@ import { loggerOf } from '../log/index.js';
 import { isPromise } from '../support/index.js';
 import { DispatchFailed } from './dispatch-failed.js';
 import { classOf, Envelope, type EventContext, type EventEnvelope } from './envelope.js';
-import { eventsSection } from './events-section.js';
+import { eventsConfig } from './events-config.js';
 import { ListenerTable, type Audience } from './listener-table.js';
 import type { Listener } from './listener.js';
 import { runMiddleware, type MiddlewareFunction } from './middleware.js';
@@ -32,7 +32,7 @@ export class Dispatcher {
   #call = callListener;
 
   constructor(private readonly container: Container) {
-    const settings = settingsOf(container, eventsSection);
+    const settings = settingsOf(container, eventsConfig);
     this.listeners = new ListenerTable(settings.markers);
     this.#continues = settings.resiliency === 'CONTINUE';
     if (!settings.telemetry) return;

@@ -1,5 +1,5 @@
 import { currentContainer } from '../container/index.js';
-import { captureOrigin, Mistakes, PhenomineError, type Class } from '../support/index.js';
+import { captureOrigin, ErrorCollector, PhenomineError, type Class } from '../support/index.js';
 import { listenersOfClass, subscribes } from './class-listeners.js';
 import { decoratedListenersOf } from './decorators.js';
 import { dispatcherOf } from './dispatcher.js';
@@ -83,10 +83,10 @@ export const Event: EventFacade = {
         },
       );
     }
-    const mistakes = new Mistakes();
-    const listeners = listenersOfClass(target, subscriber, container, mistakes);
-    for (const listener of listeners) mistakes.attempt(() => checkInjection(listener, container));
-    mistakes.throwIfAny();
+    const errors = new ErrorCollector();
+    const listeners = listenersOfClass(target, subscriber, container, errors);
+    for (const listener of listeners) errors.attempt(() => checkInjection(listener, container));
+    errors.throwIfAny();
     return dispatcherOf(container).listeners.add(listeners);
   },
 

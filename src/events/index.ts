@@ -6,7 +6,7 @@ export { AsEvent } from './event-class.js';
 export { Event } from './event-facade.js';
 export { eventRecorder, listenerCallsOf, type EventCondition } from './event-fake.js';
 export type { EventKey, EventOf, EventSubscription, Known, NamedEvents } from './event-types.js';
-export { defineEvents } from './events-section.js';
+export { defineEvents } from './events-config.js';
 export { checkKey, keyLabel } from './keys.js';
 export { scanListeners } from './listener-scanner.js';
 export { EventMarker } from './marker.js';

@@ -1,7 +1,15 @@
 import { join, relative, sep } from 'node:path';
 import { Scanner, type ClassKind, type DeferredClass } from '../compiler/index.js';
 import type { Container } from '../container/index.js';
-import { AppPaths, bareName, classOrigin, isAbstract, Mistakes, PhenomineError, type Class } from '../support/index.js';
+import {
+  AppPaths,
+  bareName,
+  classOrigin,
+  isAbstract,
+  ErrorCollector,
+  PhenomineError,
+  type Class,
+} from '../support/index.js';
 import { declarationsOf, listenersOfClass, namesUsedBy } from './class-listeners.js';
 import { decoratedClasses, decoratedListenersOf, isSubscriber } from './decorators.js';
 import { dispatcherOf } from './dispatcher.js';
@@ -35,35 +43,35 @@ const LISTENERS: ClassKind<ListenerFacts> = {
 export async function scanListeners(
   container: Container,
   folders: readonly string[],
-  mistakes: Mistakes,
+  errors: ErrorCollector,
 ): Promise<() => void> {
-  const table = mistakes.attempt(() => dispatcherOf(container).listeners);
+  const table = errors.attempt(() => dispatcherOf(container).listeners);
   const { root, codeRoot } = container.make(AppPaths);
   const classes = new Set<Class>();
   const fullyRead: string[] = [];
   for (const folder of folders) {
-    const { loaded, deferred, isComplete } = await container.make(Scanner).scan(LISTENERS, folder, mistakes);
+    const { loaded, deferred, isComplete } = await container.make(Scanner).scan(LISTENERS, folder, errors);
     for (const target of loaded) classes.add(target);
     if (table) for (const each of deferred) addStandIns(each, table, container);
     if (isComplete) fullyRead.push(join(root, relative(codeRoot, folder)));
   }
-  reportUnexported(new Set([...classes].flatMap(ancestry)), fullyRead, mistakes);
+  reportUnexported(new Set([...classes].flatMap(ancestry)), fullyRead, errors);
 
-  const listeners = [...classes].flatMap((target) => scannedListeners(target, container, mistakes));
+  const listeners = [...classes].flatMap((target) => scannedListeners(target, container, errors));
   table?.add(listeners);
-  return () => listeners.forEach((listener) => mistakes.attempt(() => checkInjection(listener, container)));
+  return () => listeners.forEach((listener) => errors.attempt(() => checkInjection(listener, container)));
 }
 
-function scannedListeners(target: Class, container: Container, mistakes: Mistakes): Listener[] {
+function scannedListeners(target: Class, container: Container, errors: ErrorCollector): Listener[] {
   const home = classOrigin(target);
-  return listenersOfClass(target, target, container, mistakes).map((listener) => ({ ...listener, home }));
+  return listenersOfClass(target, target, container, errors).map((listener) => ({ ...listener, home }));
 }
 
 function addStandIns(deferred: DeferredClass<ListenerFacts>, table: ListenerTable, container: Container): void {
   const replace = async (): Promise<void> => {
-    const mistakes = new Mistakes();
-    const listeners = scannedListeners(await deferred.load(), container, mistakes);
-    mistakes.throwIfAny();
+    const errors = new ErrorCollector();
+    const listeners = scannedListeners(await deferred.load(), container, errors);
+    errors.throwIfAny();
     removeStandIns();
     table.add(listeners);
   };
@@ -74,12 +82,12 @@ function addStandIns(deferred: DeferredClass<ListenerFacts>, table: ListenerTabl
   const removeStandIns = table.add(hints.map((key) => ({ ...standIn, key })));
 }
 
-function reportUnexported(reached: ReadonlySet<Class>, folders: readonly string[], mistakes: Mistakes): void {
+function reportUnexported(reached: ReadonlySet<Class>, folders: readonly string[], errors: ErrorCollector): void {
   for (const target of decoratedClasses()) {
     const origin = classOrigin(target);
     const isScanned = folders.some((folder) => origin?.file.startsWith(folder + sep));
     if (!isScanned || reached.has(target) || isAbstract(target)) continue;
-    mistakes.add(
+    errors.add(
       new PhenomineError('E_LISTENER_NOT_EXPORTED', `${target.name} listens to events, but is not exported.`, {
         at: [{ origin }],
         remedy: `Write: export class ${target.name}`,

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { FlagDriver } from './flag-types.js';
-import type { FlagSettings } from './flags-section.js';
+import type { FlagSettings } from './flags-config.js';
 
 /** Decides by the rules in `config/flags.ts`. */
 export function configDriver(flags: FlagSettings['flags']): FlagDriver {

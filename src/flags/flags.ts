@@ -7,7 +7,7 @@ import { didYouMean, messageOf, PhenomineError, type Place } from '../support/in
 import { configDriver } from './config-driver.js';
 import { inTime } from './deadline.js';
 import type { FlagDriver, FlagUser, Whom } from './flag-types.js';
-import { flagSettings, isUserId, type FlagSettings } from './flags-section.js';
+import { flagSettings, isUserId, type FlagSettings } from './flags-config.js';
 
 export type Answers = Record<string, boolean>;
 

@@ -4,7 +4,7 @@ import { loggerOf } from '../log/index.js';
 import { messageOf } from '../support/index.js';
 import { inTime } from './deadline.js';
 import type { FlagDriver, FlagUser } from './flag-types.js';
-import type { FlagSettings } from './flags-section.js';
+import type { FlagSettings } from './flags-config.js';
 
 /** Starts a provider. One that is slow or down is logged, and still asked for each flag, so that it can recover. */
 export async function openFeatureDriver(

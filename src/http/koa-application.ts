@@ -1,23 +1,23 @@
 import Koa from 'koa';
-import { appSection, isProduction, settingsOf } from '../config/index.js';
+import { appConfig, isProduction, settingsOf } from '../config/index.js';
 import { runInScope, type Container } from '../container/index.js';
-import { logSection } from '../log/index.js';
+import { logConfig } from '../log/index.js';
 import { basePathOf, isPromise } from '../support/index.js';
-import { basePathRemover, prefixLocation } from './base-path.js';
-import { chainOf, type Chain, type KoaMiddleware } from './dispatch/middleware.js';
+import { hasBody } from './body/body-reader.js';
+import { discardRest } from './body/body-stream.js';
+import { httpConfig } from './core/http-config.js';
+import { HttpScope, type Chain, type Context, type KoaMiddleware } from './core/http-scope.js';
+import { storedBody, takeOverRequests } from './core/koa-internals.js';
+import { basePathRemover, prefixLocation } from './dispatch/base-path.js';
+import { chainOf } from './dispatch/middleware.js';
+import { sendBareError, sendError, sendProblem } from './errors/error-response.js';
 import { attemptCounterOf } from './guards/attempt-counter.js';
 import { corsMiddleware } from './guards/cors.js';
 import { standingHeaders } from './guards/security-headers.js';
 import { trustProxies } from './guards/trusted-proxies.js';
-import { HttpScope, type Context } from './http-scope.js';
-import { httpSection } from './http-section.js';
-import { storedBody, takeOverRequests } from './koa-internals.js';
 import { logFailure, logWhenAnswered } from './request-log.js';
-import { hasBody } from './request/body-reader.js';
-import { discardRest } from './request/body-stream.js';
 import { serialiseBody } from './response/body.js';
 import { applyConditions } from './response/conditions.js';
-import { sendBareError, sendError, sendProblem } from './response/error-response.js';
 import { extendResponse } from './response/koa-response.js';
 import { respond } from './response/sending.js';
 import type { Running } from './server.js';
@@ -29,10 +29,10 @@ const DONE = Promise.resolve();
  * `dispatch`, and whatever goes wrong in any of them becomes an error response.
  */
 export function createKoa(container: Container, dispatch: () => KoaMiddleware, running: Running): Koa {
-  const logsRequests = settingsOf(container, logSection).requests;
-  const settings = settingsOf(container, httpSection);
+  const logsRequests = settingsOf(container, logConfig).requests;
+  const settings = settingsOf(container, httpConfig);
   const headers = standingHeaders(settings.headers);
-  const basePath = basePathOf(settingsOf(container, appSection).url);
+  const basePath = basePathOf(settingsOf(container, appConfig).url);
   const removeBasePath = basePathRemover(container);
 
   function composeAll(added: KoaMiddleware[]): Chain {
@@ -67,7 +67,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
     try {
       await outcome;
       if (scope.sent) return;
-      scope.reveal();
+      scope.exposeContext();
       if (ctx.respond !== false && !ctx.headerSent) {
         applyConditions(ctx);
         if (storedBody(ctx.response) === undefined && ctx.status >= 400) await sendProblem(ctx, container, ctx.status);
@@ -75,7 +75,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, r
       }
       if (scope.hasFinishers) await scope.finish();
     } catch (error) {
-      scope.reveal();
+      scope.exposeContext();
       await sendError(ctx, error, container);
       await scope.finish().catch((failure: unknown) => sendError(ctx, failure, container));
     } finally {

@@ -1,6 +1,6 @@
 import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
-import type { Context, HttpScope } from './http-scope.js';
+import type { Context, HttpScope } from './core/http-scope.js';
 
 /** Writes a line when the response ends. The query string is left out, because it may hold secrets. */
 export function logWhenAnswered({ ctx, container, id }: HttpScope): void {

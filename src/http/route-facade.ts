@@ -9,10 +9,10 @@ import {
   type Pattern,
 } from '../routing/index.js';
 import { didYouMean } from '../support/index.js';
-import { currentBasePath } from './base-path.js';
+import type { Context } from './core/http-scope.js';
+import { currentBasePath } from './dispatch/base-path.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
 import { layersOf, matchInstead, type KoaRouter } from './dispatch/koa-router-internals.js';
-import type { Context } from './http-scope.js';
 import { request } from './request/request.js';
 import { redirect } from './response/redirect.js';
 import { view } from './response/response.js';

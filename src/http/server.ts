@@ -3,9 +3,9 @@ import type { RequestListener, ServerResponse } from 'node:http';
 import { Server as SocketServer, type AddressInfo, type Socket } from 'node:net';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { messageOf, PhenomineError } from '../support/index.js';
+import type { Timeouts } from './core/http-config.js';
+import { Server } from './core/node-http.js';
 import { stallSweeper } from './guards/stalled-clients.js';
-import type { Timeouts } from './http-section.js';
-import { Server } from './node-http.js';
 import { endSubscription } from './response/event-stream.js';
 
 export interface ListenOptions {

@@ -1,2 +1,2 @@
-export { defineLog, logSection } from './log-section.js';
+export { defineLog, logConfig } from './log-config.js';
 export { Log, loggerOf, Logs, type LogOutput } from './logs.js';

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { Logger } from 'pino';
 import { isProduction, settingsOf } from '../config/index.js';
 import { currentContainer, currentScope, type Container } from '../container/index.js';
-import { logSection } from './log-section.js';
+import { logConfig } from './log-config.js';
 import { readableLine } from './readable-line.js';
 
 export interface LogOutput {
@@ -27,7 +27,7 @@ export class Logs {
   }
 
   #create(): Logger {
-    const { level, format } = settingsOf(this.container, logSection);
+    const { level, format } = settingsOf(this.container, logConfig);
     const json = format === 'auto' ? isProduction(this.container) : format === 'json';
     const { pino, stdSerializers } = require('pino') as typeof import('pino');
     const { output } = this;

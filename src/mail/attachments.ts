@@ -3,8 +3,8 @@ import { readFile, stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { types } from 'node:util';
 import { messageOf, printable, type AppPaths } from '../support/index.js';
-import { oneLine, type Enclosure } from './letter.js';
 import { shown, type MessageChecks } from './message-checks.js';
+import { oneLine, type Enclosure } from './rendered-message.js';
 
 const KEYS = ['path', 'content', 'filename', 'contentType', 'cid'];
 const MEDIA_TYPE = /^(?!multipart\/)[\w.+-]+\/[\w.+-]+( *; *[\w-]+=([\w.+-]+|"[\w .,+-]*"))*$/i;

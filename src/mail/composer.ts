@@ -4,9 +4,9 @@ import { AppPaths, isClass, PhenomineError, asciiDomainOf } from '../support/ind
 import { viewsOf } from '../views/index.js';
 import { enclose } from './attachments.js';
 import { textOfHtml } from './html-text.js';
-import { oneLine, recipientsOf, type Enclosure, type Letter, type Mailbox } from './letter.js';
 import { Mailable, type Message } from './mailable.js';
 import { MessageChecks } from './message-checks.js';
+import { oneLine, recipientsOf, type Enclosure, type RenderedMessage, type Mailbox } from './rendered-message.js';
 
 const KEYS: readonly (keyof Message)[] = [
   'to',
@@ -26,7 +26,7 @@ const KEYS: readonly (keyof Message)[] = [
 type Unchecked = Partial<Record<keyof Message, unknown>>;
 
 /** Builds a mailable, checks it, renders its views and reads its attachments. */
-export async function compose(container: Container, mailable: Mailable, sender: Mailbox): Promise<Letter> {
+export async function compose(container: Container, mailable: Mailable, sender: Mailbox): Promise<RenderedMessage> {
   if (!(mailable instanceof Mailable)) {
     throw new PhenomineError('E_MAIL_MESSAGE', 'Mail takes an instance of a class that extends Mailable.', {
       remedy: isClass(mailable)
@@ -60,7 +60,7 @@ async function render(
   container: Container,
   message: Unchecked,
   checks: MessageChecks,
-): Promise<Pick<Letter, 'text' | 'html'>> {
+): Promise<Pick<RenderedMessage, 'text' | 'html'>> {
   const [view, textView, text] = (['view', 'textView', 'text'] as const).map((key) =>
     checks.optionalText(message[key], `"${key}"`),
   );

@@ -2,7 +2,7 @@ import { Environment, isProduction, matchWord } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import { counted } from '../support/index.js';
-import { recipientsOf, type Letter, type Mailbox, type Transport } from './letter.js';
+import { recipientsOf, type RenderedMessage, type Mailbox, type Transport } from './rendered-message.js';
 
 const IN_PRODUCTION = 'A mail was not sent. To send mail, set MAIL_TRANSPORT=smtp.';
 
@@ -29,7 +29,7 @@ export function logTransport(container: Container): Transport {
   };
 }
 
-function describe({ from, to, cc, bcc, replyTo, subject, headers, attachments, text }: Letter): string {
+function describe({ from, to, cc, bcc, replyTo, subject, headers, attachments, text }: RenderedMessage): string {
   const fields: (readonly [string, string])[] = [
     ['From', listed([from])],
     ['To', listed(to)],

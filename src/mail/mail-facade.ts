@@ -1,5 +1,5 @@
 import { currentContainer } from '../container/index.js';
-import { Surroundings } from '../database/index.js';
+import { AmbientTransactions } from '../database/index.js';
 import type { PushOptions } from '../queue/index.js';
 import { mailFakes, type MailFakes } from './mail-fake.js';
 import type { Mailable } from './mailable.js';
@@ -22,7 +22,7 @@ const sending = {
    */
   queue(mail: Mailable, options?: PushOptions): Promise<void> {
     const container = currentContainer();
-    return new Surroundings(container).include('A mail was queued', () =>
+    return new AmbientTransactions(container).include('A mail was queued', () =>
       mailerOf(container).post(mail, options ?? {}),
     );
   },

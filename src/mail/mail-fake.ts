@@ -1,11 +1,11 @@
 import { currentContainer } from '../container/index.js';
-import { Surroundings } from '../database/index.js';
+import { AmbientTransactions } from '../database/index.js';
 import { blamingCaller, brief, expectationsOf, fakeModes, misuse, Recorder, type FakeModes } from '../fakes/index.js';
 import type { PushOptions } from '../queue/index.js';
 import { captureOrigin, type Class } from '../support/index.js';
-import type { Mailbox } from './letter.js';
 import { Mailable } from './mailable.js';
 import { mailerOf, type Post } from './mailer.js';
+import type { Mailbox } from './rendered-message.js';
 
 /** A mail as its recipients would get it. An address is without its name. */
 interface SentMail<M = Mailable> {
@@ -86,7 +86,7 @@ const recorder = new Recorder<SentMail>({
       const faked = recording.fakes(mail);
       if (!faked) await proceed();
       const record = (): void => recording.add(mail, faked);
-      await (mail.queued ? new Surroundings(container).afterCommit(record) : record());
+      await (mail.queued ? new AmbientTransactions(container).afterCommit(record) : record());
     };
     return () => (mailer.interceptor = undefined);
   },

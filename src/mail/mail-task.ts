@@ -1,24 +1,24 @@
 import { settingsOf } from '../config/index.js';
 import { currentContainer, type Container } from '../container/index.js';
 import { Log } from '../log/index.js';
-import { PermanentTaskError, pushBuiltIn, queueSection, Task, type PushOptions, type TaskRun } from '../queue/index.js';
+import { PermanentTaskError, pushBuiltIn, queueConfig, Task, type PushOptions, type TaskRun } from '../queue/index.js';
 import { MailDeliveryError } from './delivery-error.js';
-import { recipientsOf, type Letter } from './letter.js';
 import { mailerOf } from './mailer.js';
+import { recipientsOf, type RenderedMessage } from './rendered-message.js';
 
 const NAME = 'phenomine.mail';
 const FORMAT = 1;
 
 interface QueuedMail {
   readonly format: number;
-  readonly letter: Letter;
+  readonly letter: RenderedMessage;
   /** Those of the letter's recipients that it has yet to reach. */
   readonly recipients: readonly string[];
   /** For the task that takes over the recipients that are refused. */
   readonly options: Pick<PushOptions, 'queue' | 'attempts'>;
 }
 
-export async function queueLetter(container: Container, letter: Letter, options: PushOptions): Promise<void> {
+export async function queueLetter(container: Container, letter: RenderedMessage, options: PushOptions): Promise<void> {
   const { queue, attempts } = options;
   const kept = { ...(queue !== undefined && { queue }), ...(attempts !== undefined && { attempts }) };
   const payload: QueuedMail = { format: FORMAT, letter, recipients: recipientsOf(letter), options: kept };
@@ -37,7 +37,7 @@ export class MailTask extends Task<QueuedMail> {
     try {
       await mailerOf(container).deliver(mail.letter, mail.recipients, signal);
     } catch (error) {
-      const { driver, backoff } = settingsOf(container, queueSection);
+      const { driver, backoff } = settingsOf(container, queueConfig);
       const isPartial = error instanceof MailDeliveryError && error.accepted.length > 0;
       if (!isPartial || driver === 'sync') throw error;
       // Another attempt at this task would give a second copy to those who have one.

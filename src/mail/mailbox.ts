@@ -1,5 +1,5 @@
 import { isMailAddress, splitMailbox } from '../support/index.js';
-import { oneLine, type Mailbox } from './letter.js';
+import { oneLine, type Mailbox } from './rendered-message.js';
 
 /** Reads exactly one mailbox. Gives nothing for whatever a mail server could take for another, or for several. */
 export function parseMailbox(address: unknown): Mailbox | undefined {

@@ -1,14 +1,14 @@
 import type { Container } from '../container/index.js';
-import { Surroundings } from '../database/index.js';
+import { AmbientTransactions } from '../database/index.js';
 import type { PushOptions } from '../queue/index.js';
 import type { Class } from '../support/index.js';
-import { recipientsOf, type Letter, type Transport } from './letter.js';
-import { defaultSender, mailSettings } from './mail-section.js';
+import { defaultSender, mailSettings } from './mail-config.js';
 import type { Mailable } from './mailable.js';
+import { recipientsOf, type RenderedMessage, type Transport } from './rendered-message.js';
 
 export interface Post {
   readonly mailable: Mailable;
-  readonly letter: Letter;
+  readonly letter: RenderedMessage;
   readonly queued: PushOptions | undefined;
 }
 
@@ -25,7 +25,7 @@ export class Mailer {
     const { container } = this;
     const { compose } = await import('./composer.js');
     const letter = await compose(container, mailable, defaultSender(container));
-    if (new Surroundings(container).isPretence) return;
+    if (new AmbientTransactions(container).isDryRun) return;
     const proceed = async (): Promise<void> => {
       if (queued) await (await import('./mail-task.js')).queueLetter(container, letter, queued);
       else await this.deliver(letter, recipientsOf(letter));
@@ -33,7 +33,7 @@ export class Mailer {
     await (this.interceptor ? this.interceptor({ mailable, letter, queued }, proceed) : proceed());
   }
 
-  async deliver(letter: Letter, recipients: readonly string[], signal?: AbortSignal): Promise<void> {
+  async deliver(letter: RenderedMessage, recipients: readonly string[], signal?: AbortSignal): Promise<void> {
     const transport = await (this.#transport ??= this.#loadTransport());
     await transport.deliver(letter, recipients, signal);
   }

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import { classOrigin, didYouMean, isPlainObject, PhenomineError, type Class } from '../support/index.js';
-import { oneLine, type Letter, type Mailbox } from './letter.js';
 import type { Mailable } from './mailable.js';
 import { parseMailbox } from './mailbox.js';
+import { oneLine, type RenderedMessage, type Mailbox } from './rendered-message.js';
 
 const HEADER_NAME = /^[A-Za-z][\w.-]*$/;
 const OWN_HEADERS = /^(from|to|cc|bcc|reply-to|subject|date|message-id|mime-version|content-(?!language$).*)$/i;
@@ -56,7 +56,7 @@ export class MessageChecks {
     return Array.from(list, (each) => this.mailbox(each, field));
   }
 
-  headers(value: unknown = {}): Letter['headers'] {
+  headers(value: unknown = {}): RenderedMessage['headers'] {
     if (!isPlainObject(value))
       return this.refuse('E_MAIL_HEADER', '"headers" is not a plain object', "Write { 'X-Name': 'value' }.");
     return Object.entries(value).map(([name, text]) => {

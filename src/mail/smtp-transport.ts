@@ -2,8 +2,8 @@ import { createTransport, type SendMailOptions } from 'nodemailer';
 import { encodeWord } from 'nodemailer/lib/mime-funcs';
 import { messageOf, printable } from '../support/index.js';
 import { MailDeliveryError } from './delivery-error.js';
-import type { Letter, Mailbox, Transport } from './letter.js';
-import type { MailSettings } from './mail-section.js';
+import type { MailSettings } from './mail-config.js';
+import type { RenderedMessage, Mailbox, Transport } from './rendered-message.js';
 
 /** What nodemailer's errors may tell. */
 interface Failure {
@@ -68,7 +68,7 @@ export function smtpTransport(settings: MailSettings): Transport {
   };
 }
 
-function optionsOf(letter: Letter, recipients: readonly string[]): SendMailOptions {
+function optionsOf(letter: RenderedMessage, recipients: readonly string[]): SendMailOptions {
   // As objects, which nodemailer does not parse.
   const address = ({ email, name }: Mailbox): { address: string; name: string } => ({
     address: email,

@@ -1,4 +1,4 @@
-import { FormRequest } from '../forms/index.js';
+import { FormRequest } from '../form-requests/index.js';
 import { ApiController, ApiResponses, JSON_API, MEMBER_NAME, signed, titleOf } from '../http/index.js';
 import type { ApiFormat, Middleware } from '../http/index.js';
 import { isClass, isPlainObject, type Class } from '../support/index.js';

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { appSection, settingsOf } from '../config/index.js';
+import { appConfig, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import type { Endpoint, Middleware } from '../http/index.js';
 import { ALL_VERBS, soleParameter, variantsOf } from '../routing/index.js';
-import { AppPaths, compareText, formatOrigin, Mistakes, pascalCase } from '../support/index.js';
+import { AppPaths, compareText, formatOrigin, ErrorCollector, pascalCase } from '../support/index.js';
 import { namesIn, pathText } from './addresses.js';
 import { sortedObject } from './json-schema.js';
 import { grouped, mergedOperation } from './merged-operation.js';
@@ -28,12 +28,12 @@ export function openApiDocument(
   endpoints: readonly Endpoint[],
   globalMiddleware: readonly Middleware[],
 ): { document: object; warnings: string[] } {
-  const mistakes = new Mistakes();
-  const operations = new Operations(container, globalMiddleware, mistakes);
-  const { name: title, url } = settingsOf(container, appSection);
+  const errors = new ErrorCollector();
+  const operations = new Operations(container, globalMiddleware, errors);
+  const { name: title, url } = settingsOf(container, appConfig);
   const home = { url: url.replace(/\/$/, '') || '/' };
 
-  const slots = slotsOf(endpoints.flatMap((endpoint) => callsOf(endpoint, mistakes)));
+  const slots = slotsOf(endpoints.flatMap((endpoint) => callsOf(endpoint, errors)));
   const ids = operationIds(slots);
   const items = slots.map((slot) => {
     const { path, names, calls } = slot;
@@ -42,7 +42,7 @@ export function openApiDocument(
     const operation = each.length === 1 ? each[0] : mergedOperation(each, titles, home);
     return [path, [calls[0].verb.toLowerCase(), { operationId: ids.get(slot), ...operation }] as const] as const;
   });
-  mistakes.throwIfAny();
+  errors.throwIfAny();
 
   const document = {
     openapi: '3.1.0',
@@ -54,9 +54,9 @@ export function openApiDocument(
   return { document, warnings: slots.filter(({ calls }) => calls.length > 1).map(mergeWarning) };
 }
 
-function callsOf(endpoint: Endpoint, mistakes: Mistakes): Call[] {
+function callsOf(endpoint: Endpoint, errors: ErrorCollector): Call[] {
   const { route } = endpoint;
-  const description = descriptionOf(endpoint, mistakes);
+  const description = descriptionOf(endpoint, errors);
   if (description.hidden || route.declaration.fallback || route.declaration.developmentOnly) return [];
   // Every route answers these two, so they say nothing about one that takes any verb.
   const implied = ALL_VERBS.every((verb) => route.methods.includes(verb)) ? ['HEAD', 'OPTIONS'] : [];

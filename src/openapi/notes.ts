@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import type { Endpoint } from '../http/index.js';
 import { openApiNotesOf, type OpenApiNote, type OpenApiOptions } from '../routing/index.js';
-import { didYouMean, isPlainObject, PhenomineError, type Class, type Mistakes } from '../support/index.js';
+import { didYouMean, isPlainObject, PhenomineError, type Class, type ErrorCollector } from '../support/index.js';
 import type { Refuse } from './written-schema.js';
 
 /** What the notes on a route add up to. */
@@ -27,11 +27,11 @@ export function controllerOf({ action }: Endpoint): Class | undefined {
 }
 
 /** The group's notes, the controller's, the action's, then the route's. The later wins, for responses by status. */
-export function descriptionOf(endpoint: Endpoint, mistakes: Mistakes): Description {
+export function descriptionOf(endpoint: Endpoint, errors: ErrorCollector): Description {
   const { group, notes = [] } = endpoint.route.declaration;
   const controller = controllerOf(endpoint);
   const decorated = controller ? openApiNotesOf(controller, endpoint.action!.handler!.method) : [];
-  const sound = [...(group.notes ?? []), ...decorated, ...notes].filter((note) => mistakes.attempt(() => check(note)));
+  const sound = [...(group.notes ?? []), ...decorated, ...notes].filter((note) => errors.attempt(() => check(note)));
   const responses = sound.flatMap((note) =>
     Object.entries(note.options.responses ?? {}).map(
       ([status, written]) => [status, { written, refuse: refuser(note) }] as const,

@@ -1,9 +1,9 @@
-import { appSection, settingsOf } from '../config/index.js';
+import { appConfig, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { apiSection, titleOf, UploadedFile, type ApiFormat, type Endpoint, type Middleware } from '../http/index.js';
+import { apiConfig, titleOf, UploadedFile, type ApiFormat, type Endpoint, type Middleware } from '../http/index.js';
 import type { Template } from '../routing/index.js';
-import type { Mistakes } from '../support/index.js';
-import { Planner, validationSection, type Plan } from '../validation/index.js';
+import type { ErrorCollector } from '../support/index.js';
+import { Planner, validationConfig, type Plan } from '../validation/index.js';
 import { pathParameters, serverOf } from './addresses.js';
 import { Answers, refusalsOf } from './answers.js';
 import { ClassSchemas } from './class-schemas.js';
@@ -34,10 +34,10 @@ export class Operations {
   constructor(
     private readonly container: Container,
     private readonly globalMiddleware: readonly Middleware[],
-    private readonly mistakes: Mistakes,
+    private readonly errors: ErrorCollector,
   ) {
-    this.#format = settingsOf(container, apiSection).format;
-    this.#schemas = new ClassSchemas(settingsOf(container, validationSection).maxItems);
+    this.#format = settingsOf(container, apiConfig).format;
+    this.#schemas = new ClassSchemas(settingsOf(container, validationConfig).maxItems);
     this.#answers = new Answers(this.#schemas, new Planner(container, UploadedFile, false), this.#format);
     this.#security = new Security(container);
   }
@@ -52,7 +52,7 @@ export class Operations {
     const readsQuery = verb === 'GET' || verb === 'HEAD';
     const middleware = [...this.globalMiddleware, ...endpoint.middleware];
     const security = this.#security.waysIn(middleware, suppliers);
-    const server = serverOf(endpoint.route, settingsOf(this.container, appSection).url);
+    const server = serverOf(endpoint.route, settingsOf(this.container, appConfig).url);
     const subject = controllerOf(endpoint)?.name.replace(/Controller$/, '');
 
     const errors = refusalsOf(plans, middleware);
@@ -88,7 +88,7 @@ export class Operations {
   #responses({ endpoint, description, verb }: Call, errors: readonly number[]): Record<string, Answer> {
     const answers = new Map(errors.map((status) => [String(status), this.#answers.error(titleOf(status))]));
     for (const [status, { written, refuse }] of description.responses) {
-      this.mistakes.attempt(() =>
+      this.errors.attempt(() =>
         answers.set(status, this.#answers.described(status, written, controllerOf(endpoint), refuse)),
       );
     }

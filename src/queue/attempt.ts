@@ -1,14 +1,14 @@
 import { settingsOf } from '../config/index.js';
 import { runInScope } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
-import { queueSection } from './queue-section.js';
+import { queueConfig } from './queue-config.js';
 import type { TaskScope } from './task-scope.js';
 import { PermanentTaskError, type TaskClass } from './task.js';
 
 const LONGEST_BACKOFF = 3_600_000;
 
 export function timeoutOf(type: TaskClass, { container }: TaskScope): number {
-  return type.timeout ?? settingsOf(container, queueSection).timeout;
+  return type.timeout ?? settingsOf(container, queueConfig).timeout;
 }
 
 /** Runs a task once. At its time-out this rejects, whether or not the task heeds its signal. */
@@ -38,7 +38,7 @@ export function attemptTask(type: TaskClass, scope: TaskScope, attempt: number):
 
 /** Milliseconds until the attempt after one that failed. Nothing if there is to be none. */
 export function waitAfter(error: unknown, attempt: number, type: TaskClass, scope: TaskScope): number | undefined {
-  const settings = settingsOf(scope.container, queueSection);
+  const settings = settingsOf(scope.container, queueConfig);
   const attempts = scope.task.attempts ?? type.attempts ?? settings.attempts;
   if (error instanceof PermanentTaskError || attempt >= attempts) return undefined;
   const backoff = type.backoff ?? settings.backoff;

@@ -1,6 +1,6 @@
-import { appSection, settingsOf } from '../config/index.js';
+import { appConfig, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { Surroundings } from '../database/index.js';
+import { AmbientTransactions } from '../database/index.js';
 import { loggerOf } from '../log/index.js';
 import { captureOrigin, PhenomineError, TaskHooks, type Place } from '../support/index.js';
 import { attemptTask } from './attempt.js';
@@ -16,7 +16,9 @@ import { isTask, nameOf, Task, type TaskClass } from './task.js';
 /** Checks each push of an application, and hands it to the driver when its transactions allow. */
 class Dispatcher {
   /** Set by a test's fake, which sees each push that has passed its checks, and gives whether it has taken it. */
-  interceptor: ((type: TaskClass | undefined, task: NewTask, around: Surroundings) => Promise<boolean>) | undefined;
+  interceptor:
+    | ((type: TaskClass | undefined, task: NewTask, around: AmbientTransactions) => Promise<boolean>)
+    | undefined;
   readonly #nextId = taskIds();
 
   constructor(private readonly container: Container) {}
@@ -30,8 +32,8 @@ class Dispatcher {
   ): Promise<string> {
     const origin = captureOrigin();
     const place = (): Place => ({ origin: origin() });
-    const surroundings = new Surroundings(this.container);
-    return surroundings.include('A task was pushed', async () => {
+    const transactions = new AmbientTransactions(this.container);
+    return transactions.include('A task was pushed', async () => {
       const isClass = isTask(task);
       const name = isClass ? nameOf(task) : builtIn;
       if (name === undefined) throw notATask(place());
@@ -41,9 +43,9 @@ class Dispatcher {
       const queue = options.queue ?? (isClass ? task : Task).queue;
       const pushed = { id: this.#nextId(), queue, text, delay: Math.ceil(options.delay ?? 0) };
       if (isClass) await tasksOf(this.container).require(task, place);
-      if (surroundings.isPretence) return pushed.id;
-      const isFaked = this.interceptor && (await this.interceptor(isClass ? task : undefined, pushed, surroundings));
-      if (!isFaked) await this.#deliver(pushed, surroundings);
+      if (transactions.isDryRun) return pushed.id;
+      const isFaked = this.interceptor && (await this.interceptor(isClass ? task : undefined, pushed, transactions));
+      if (!isFaked) await this.#deliver(pushed, transactions);
       return pushed.id;
     });
   }
@@ -51,18 +53,18 @@ class Dispatcher {
   #request(): ReturnType<typeof pushingRequest> {
     const { requestId, origin } = pushingRequest();
     // A client chooses the origin, so it counts only where route() would use it in the request too.
-    return { requestId, origin: settingsOf(this.container, appSection).url === '' ? origin : undefined };
+    return { requestId, origin: settingsOf(this.container, appConfig).url === '' ? origin : undefined };
   }
 
-  async #deliver(task: NewTask, surroundings: Surroundings): Promise<void> {
+  async #deliver(task: NewTask, transactions: AmbientTransactions): Promise<void> {
     const store = await storeOf(this.container);
-    if (!store) return surroundings.afterCommit(() => this.#runNow(task));
+    if (!store) return transactions.afterCommit(() => this.#runNow(task));
     const announce = (): void => this.container.make(TaskHooks).onQueued.forEach((listener) => listener());
-    if (surroundings.areDecidedBy(store.connection)) {
+    if (transactions.areDecidedBy(store.connection)) {
       await store.add(task);
-      return surroundings.afterCommit(announce);
+      return transactions.afterCommit(announce);
     }
-    return surroundings.afterCommit(() => store.add(task).then(announce, (error: unknown) => this.#lost(task, error)));
+    return transactions.afterCommit(() => store.add(task).then(announce, (error: unknown) => this.#lost(task, error)));
   }
 
   async #runNow({ id, text }: NewTask): Promise<void> {

@@ -1,7 +1,7 @@
 export { pushBuiltIn } from './dispatcher.js';
 export { failedTasks } from './failed-tasks.js';
 export { Queue } from './queue-facade.js';
-export { defineQueue, queueSection } from './queue-section.js';
+export { defineQueue, queueConfig } from './queue-config.js';
 export { storeOf } from './stores/store-choice.js';
 export type { TaskStore } from './stores/task-store.js';
 export { checkPushOptions, type PushOptions } from './task-options.js';

@@ -64,11 +64,11 @@ const recorder = new Recorder<Push>({
 
   attach(container, recording) {
     const dispatcher = dispatcherOf(container);
-    dispatcher.interceptor = async (type, { id, queue, delay, text }, surroundings) => {
+    dispatcher.interceptor = async (type, { id, queue, delay, text }, transactions) => {
       const { name, payload, attempts } = readTask(text);
       const push = { type, name, payload, details: { id, queue, delay, attempts } };
       const faked = recording.fakes(push);
-      await surroundings.afterCommit(() => recording.add(push, faked));
+      await transactions.afterCommit(() => recording.add(push, faked));
       return faked;
     };
     return () => (dispatcher.interceptor = undefined);

@@ -6,7 +6,7 @@ import {
   classOrigin,
   classPlace,
   isAbstract,
-  Mistakes,
+  ErrorCollector,
   PhenomineError,
   type Place,
 } from '../support/index.js';
@@ -41,18 +41,18 @@ function factsOf(task: TaskClass, root: string): TaskFacts {
 /** The exported tasks of some folders, by name. Rejects with every mistake in them. */
 export async function scanTasks(container: Container, folders: readonly string[]): Promise<Map<string, FoundTask>> {
   const { root } = container.make(AppPaths);
-  const mistakes = new Mistakes();
+  const errors = new ErrorCollector();
   const found = new Map<string, FoundTask>();
   const exported = new Set<TaskClass>();
   const readWhole: string[] = [];
   const add = (name: string, task: FoundTask): void => {
     const other = found.get(name);
-    if (other) mistakes.add(duplicate(name, [other.place, task.place]));
+    if (other) errors.add(duplicate(name, [other.place, task.place]));
     else found.set(name, task);
   };
 
   for (const folder of folders) {
-    const { loaded, deferred, isComplete } = await container.make(Scanner).scan(TASKS, folder, mistakes);
+    const { loaded, deferred, isComplete } = await container.make(Scanner).scan(TASKS, folder, errors);
     for (const task of loaded) exported.add(task as TaskClass);
     for (const each of deferred) {
       const { name, className, file } = each.facts;
@@ -65,11 +65,11 @@ export async function scanTasks(container: Container, folders: readonly string[]
     if (isComplete) readWhole.push(folder);
   }
   for (const task of exported) {
-    mistakes.attempt(() => checkTask(task, container));
+    errors.attempt(() => checkTask(task, container));
     add(nameOf(task), { place: classPlace(task), is: (other) => other === task, load: async () => task });
   }
-  for (const task of definedTasks()) if (isForgotten(task, exported, readWhole)) mistakes.add(unexported(task));
-  mistakes.throwIfAny();
+  for (const task of definedTasks()) if (isForgotten(task, exported, readWhole)) errors.add(unexported(task));
+  errors.throwIfAny();
   return found;
 }
 

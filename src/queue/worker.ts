@@ -5,7 +5,7 @@ import { connectionsOf } from '../database/index.js';
 import { Log } from '../log/index.js';
 import { TaskHooks } from '../support/index.js';
 import { runClaim } from './claimed-task.js';
-import { queueSection, type QueueSettings } from './queue-section.js';
+import { queueConfig, type QueueSettings } from './queue-config.js';
 import type { Claim, TaskStore } from './stores/task-store.js';
 import { tasksOf } from './task-registry.js';
 
@@ -54,7 +54,7 @@ export class Worker {
     private readonly store: TaskStore,
     private readonly options: WorkerOptions,
   ) {
-    this.#settings = settingsOf(container, queueSection);
+    this.#settings = settingsOf(container, queueConfig);
   }
 
   /** Works until it is stopped, outside the request or transaction that called it. */

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { RedisOptions } from 'ioredis';
 import { PhenomineError } from '../support/index.js';
-import type { RedisSettings } from './redis-section.js';
+import type { RedisSettings } from './redis-config.js';
 import type { RedisUrl } from './redis-url.js';
 
 /** Milliseconds that a server has to close its side of a connection. */

@@ -1,7 +1,7 @@
 import type { Redis, RedisOptions } from 'ioredis';
 import { loadOptionalPackage, messageOf, PhenomineError } from '../support/index.js';
 import { clientOptions } from './client-options.js';
-import type { RedisSettings } from './redis-section.js';
+import type { RedisSettings } from './redis-config.js';
 import type { RedisUrl } from './redis-url.js';
 
 /** Opens a connection that is ready for commands, or rejects within the time limit. The signal closes it. */

@@ -1,2 +1,2 @@
 export { deleteRedisKeys, redisOf } from './redis-connection.js';
-export { defineRedis } from './redis-section.js';
+export { defineRedis } from './redis-config.js';

@@ -6,8 +6,8 @@ import { loggerOf } from '../log/index.js';
 import { AppPaths, type PhenomineError } from '../support/index.js';
 import { describeServer } from './client-options.js';
 import { connector, loadIoredis, within, type Connector } from './connector.js';
+import { redisConfig } from './redis-config.js';
 import { isFromReplica, isTimeout, outageSummary, readOnly, unreachable } from './redis-errors.js';
-import { redisSection } from './redis-section.js';
 import { parseRedisUrl } from './redis-url.js';
 
 /** Milliseconds between attempts to connect that no request is waiting for. */
@@ -35,7 +35,7 @@ class RedisConnection {
     private readonly container: Container,
     neededBy: string,
   ) {
-    const settings = settingsOf(container, redisSection);
+    const settings = settingsOf(container, redisConfig);
     const url = parseRedisUrl(settings.url);
     this.#connect = connector(url, settings, loadIoredis(neededBy, container.make(AppPaths).root));
     this.prefix = (url.keyPrefix ?? '') + settings.prefix;

@@ -1,13 +1,13 @@
 import { basename, dirname } from 'node:path';
 import { runModule } from '../compiler/index.js';
-import { appSection, isProduction, settingsOf } from '../config/index.js';
+import { appConfig, isProduction, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { AppPaths, listModules, type Mistakes, type ModulePaths } from '../support/index.js';
-import { scanControllers } from './controller-scanner.js';
-import type { RouteMiddleware } from './declaration.js';
-import { currentRegistrar, type Registrar } from './registrar.js';
-import type { RouteTable } from './route-table.js';
-import { UrlGenerator } from './url-generator.js';
+import { AppPaths, listModules, type ErrorCollector, type ModulePaths } from '../support/index.js';
+import { scanControllers } from './controllers/controller-scanner.js';
+import type { RouteMiddleware } from './declaration/declaration.js';
+import type { RouteTable } from './matching/route-table.js';
+import { currentRegistrar, type Registrar } from './registration/registrar.js';
+import { UrlGenerator } from './urls/url-generator.js';
 
 /** A module, and what its routes have in common. */
 interface Mount {
@@ -21,7 +21,7 @@ interface Mount {
 export async function loadRoutes(
   container: Container,
   modules: readonly Mount[],
-  mistakes: Mistakes,
+  errors: ErrorCollector,
 ): Promise<RouteTable> {
   const registrar = currentRegistrar();
   await declareRoutes(container, container.make(AppPaths), registrar);
@@ -32,19 +32,19 @@ export async function loadRoutes(
   }
 
   const table = registrar.close();
-  mistakes.attempt(() => registrar.mistakes.throwIfAny());
+  errors.attempt(() => registrar.errors.throwIfAny());
   container.service(UrlGenerator, () => new UrlGenerator(table, container));
   return table;
 }
 
 async function declareRoutes(container: Container, owner: AppPaths | ModulePaths, registrar: Registrar): Promise<void> {
-  if (settingsOf(container, appSection).pageRouter) await scanControllers(container, owner, registrar);
+  if (settingsOf(container, appConfig).pageRouter) await scanControllers(container, owner, registrar);
 
   const folder = owner.code('routes');
   for (const file of listModules(folder)) {
     const isDevelopmentOnly = dirname(file) === folder && /^dev\.m?[jt]s$/.test(basename(file));
     registrar.developmentOnly = isDevelopmentOnly;
-    if (!isDevelopmentOnly || !isProduction(container)) await registrar.mistakes.attemptAsync(() => runModule(file));
+    if (!isDevelopmentOnly || !isProduction(container)) await registrar.errors.attemptAsync(() => runModule(file));
   }
   registrar.developmentOnly = false;
 }

@@ -14,10 +14,11 @@ export { caseOnDisk, isFolder, isInside, isModule, isTypeScript, listFiles, list
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { frameworkManifest } from './framework-package.js';
 export { asciiDomainOf, isMailAddress, splitMailbox } from './mail-address.js';
-export { Mistakes } from './mistakes.js';
+export { ErrorCollector } from './error-collector.js';
 export { findOptionalPackage, importOptionalPackage, loadOptionalPackage } from './optional-package.js';
 export { captureOrigin, formatOrigin, originInStack, type Origin } from './origin.js';
 export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
+export { QUEUE_NAME } from './queue-name.js';
 export {
   classOrigin,
   classPlace,
@@ -53,7 +54,6 @@ export {
   pascalCase,
   plural,
   printable,
-  QUEUE_NAME,
   sentenceCase,
   snakeCase,
 } from './words.js';

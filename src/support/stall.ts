@@ -1,5 +1,5 @@
-import { classOrigin } from './signatures.js';
 import { PhenomineError } from './phenomine-error.js';
+import { classOrigin } from './signatures.js';
 
 /**
  * Waits for what a method of `owner` returned, and rejects if nothing is left that could settle it. Node would end the

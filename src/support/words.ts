@@ -100,9 +100,6 @@ export const BOOLEAN_WORDS: ReadonlyMap<string, boolean> = new Map([
   ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
 ]);
 
-/** Here because the command line checks it before it loads the queue. */
-export const QUEUE_NAME = /^[\w.-]{1,64}$/;
-
 /** By code unit, so that no locale changes an order. */
 export function compareText(a: string, b: string): number {
   return a === b ? 0 : a < b ? -1 : 1;

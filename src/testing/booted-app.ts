@@ -4,9 +4,9 @@ import { endTest } from '../container/index.js';
 import { TestTables } from '../database/index.js';
 import { attemptCounterOf } from '../http/index.js';
 import { deleteRedisKeys } from '../redis/index.js';
+import { TestClient } from './test-client.js';
 import { TestServer } from './test-server.js';
 import { testSettings } from './test-settings.js';
-import { Visitor } from './visitor.js';
 
 /** What `testApp()` takes. */
 export interface TestAppOptions {
@@ -22,14 +22,14 @@ export interface TestAppOptions {
 
 /** An application as it runs for one test file. */
 export class BootedApp {
-  visitor: Visitor;
+  visitor: TestClient;
 
   private constructor(
     readonly application: Application,
     readonly server: TestServer,
     readonly tables: TestTables,
   ) {
-    this.visitor = new Visitor(application, server);
+    this.visitor = new TestClient(application, server);
   }
 
   static async start(
@@ -58,7 +58,7 @@ export class BootedApp {
   /** Leaves nothing of a test for the next, apart from rows. */
   async reset(): Promise<void> {
     const { application } = this;
-    this.visitor = new Visitor(application, this.server);
+    this.visitor = new TestClient(application, this.server);
     attemptCounterOf(application.container).forget();
     await this.tables.abandonTransactions();
     await application.run(() => endTest(application.container));

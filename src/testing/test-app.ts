@@ -8,13 +8,13 @@ import { CallSite } from './call-site.js';
 import { startCommand, type CommandOptions, type PendingCommand } from './command-run.js';
 import { rowMismatch, type Criteria, type DatabaseOptions, type RowExpectation } from './database-assertions.js';
 import { OpenWork, Watched } from './open-work.js';
+import type { Faker } from './optional-types.js';
 import { formOf, type RequestBody } from './request-body.js';
 import { afterAll, afterEach, beforeAll, beforeEach, beforeEachNamed, HOOK_TIMEOUT } from './runner.js';
-import type { Faker } from './optional-types.js';
 import { SeededFaker } from './seeded-faker.js';
 import { swapForTest } from './swap.js';
+import type { RequestOptions } from './test-client.js';
 import { pendingResponse, type PendingResponse } from './test-response.js';
-import type { RequestOptions } from './visitor.js';
 
 const AS_BROWSER = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
 

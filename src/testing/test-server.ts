@@ -54,7 +54,7 @@ export class TestServer {
       this.#current()?.views.push({ name, data, html });
       return html;
     };
-    connectionsOf(application.container).tap((sql) => this.#current()?.queries.push(sql));
+    connectionsOf(application.container).setQueryListener((sql) => this.#current()?.queries.push(sql));
   }
 
   /** What is being noted for the request that the calling code is handling. */

@@ -10,5 +10,5 @@ export {
   type RuleArguments,
 } from './plan.js';
 export { Planner } from './planner.js';
-export { defineValidation, validationSection } from './validation-section.js';
+export { defineValidation, validationConfig } from './validation-config.js';
 export { validate, type FieldErrors } from './validator.js';

@@ -5,7 +5,7 @@ import {
   classOrigin,
   declaredFields,
   didYouMean,
-  Mistakes,
+  ErrorCollector,
   PhenomineError,
   type Class,
   type DeclaredField,
@@ -16,7 +16,7 @@ import { fieldTypeOf, type TypeSource } from './field-type.js';
 import { knownRule } from './known-rules.js';
 import { labelOf } from './messages.js';
 import { BatchCheck, type Field, type FieldType, type Message, type Plan, type Rule } from './plan.js';
-import { validationSection } from './validation-section.js';
+import { validationConfig } from './validation-config.js';
 
 /** The static members by which a class words its messages. */
 interface Wording {
@@ -53,16 +53,16 @@ export class Planner {
     // Known before it is filled, since the class may hold itself.
     this.#plans.set(target, plan);
 
-    const mistakes = new Mistakes();
+    const errors = new ErrorCollector();
     const metadata = metadataOf(target);
     const declarations = declarationsOf(target, metadata);
     for (const declared of declarations) {
       const own = metadata.filter(({ propertyName }) => propertyName === declared.name);
-      mistakes.attempt(() => fields.push(this.#field(target, declared, own, reserved)));
+      errors.attempt(() => fields.push(this.#field(target, declared, own, reserved)));
     }
-    mistakes.attempt(() => checkWording(target, declarations));
+    errors.attempt(() => checkWording(target, declarations));
     try {
-      mistakes.throwIfAny();
+      errors.throwIfAny();
     } catch (error) {
       this.#plans.delete(target);
       throw error;
@@ -101,7 +101,7 @@ export class Planner {
     const markedOptional = metadata.some(
       (each) => each.name === 'isOptional' && !(owner.prototype instanceof (each.target as Class)),
     );
-    const settings = settingsOf(this.container, validationSection);
+    const settings = settingsOf(this.container, validationConfig);
     const { labels, messages } = target as Wording;
     return {
       name,

@@ -1,4 +1,4 @@
-import type { Mistakes } from '../support/index.js';
+import type { ErrorCollector } from '../support/index.js';
 import type { EngineSetup, Output, TemplateEngine } from './template-engine.js';
 import { located } from './template-error.js';
 import type { ViewFolder } from './view-folder.js';
@@ -39,16 +39,16 @@ export class TemplateDriver {
     return reads(name, '');
   }
 
-  check(mistakes: Mistakes): void {
+  check(errors: ErrorCollector): void {
     const views = this.folder.all();
-    const engine = views.length > 0 && mistakes.attempt(() => this.engine('html'));
+    const engine = views.length > 0 && errors.attempt(() => this.engine('html'));
     if (!engine) return;
     for (const view of views) {
-      for (const { name, line } of mistakes.attempt(() => engine.references(view)) ?? []) {
+      for (const { name, line } of errors.attempt(() => engine.references(view)) ?? []) {
         try {
           this.folder.get(name, view.name);
         } catch (error) {
-          mistakes.add(located(error, { file: view.path, line }));
+          errors.add(located(error, { file: view.path, line }));
         }
       }
     }

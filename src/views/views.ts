@@ -1,6 +1,6 @@
-import { appSection, isProduction, settingsOf } from '../config/index.js';
+import { appConfig, isProduction, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { AppPaths, CompiledCache, messageOf, Mistakes, PhenomineError } from '../support/index.js';
+import { AppPaths, CompiledCache, messageOf, ErrorCollector, PhenomineError } from '../support/index.js';
 import { dateFilter } from './date-filter.js';
 import { LiquidEngine } from './liquid/engine.js';
 import { findLiquid } from './liquid/library.js';
@@ -27,7 +27,7 @@ export class Views {
   /** @internal */
   constructor(container: Container) {
     const paths = container.make(AppPaths);
-    const { templateDriver, timezone, localTimes } = settingsOf(container, appSection);
+    const { templateDriver, timezone, localTimes } = settingsOf(container, appConfig);
     const times = { timezone, localTimes };
     if (templateDriver === 'liquid') findLiquid(paths.root);
     this.#cache = new CompiledCache(paths.generated('views'));
@@ -94,9 +94,9 @@ export class Views {
   /** @internal Throws a `BootError` that lists every syntax error, and every reference to a missing view. */
   check(): void {
     this.#forget();
-    const mistakes = new Mistakes();
-    for (const driver of this.#drivers) driver.check(mistakes);
-    mistakes.throwIfAny();
+    const errors = new ErrorCollector();
+    for (const driver of this.#drivers) driver.check(errors);
+    errors.throwIfAny();
   }
 
   /** @internal Returns how many files were deleted. */

@@ -9,6 +9,9 @@ test.each([
     'cycle: config → log → config',
   ],
   [{ 'misc/a.ts': '' }, 'misc is in no layer'],
+  [{ 'http/body/a.ts': `import { b } from '../errors/b.js';` }, '../errors/b.js is in a later stage'],
+  [{ 'http/dispatch/a.ts': `import type { B } from '../b.js';` }, '../b.js is in a later stage'],
+  [{ 'http/misc/a.ts': '' }, 'http/misc is in no stage'],
 ])('the layer check refuses %j', async (files, problem) => {
   const folder = tempFolder();
   writeFiles(folder, files);

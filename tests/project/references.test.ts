@@ -114,8 +114,10 @@ describe('docs/configuration.md', () => {
   }
 
   const named = (names) => names.map((name) => ({ name }));
-  const sections = SOURCES.filter(({ text }) => /: Section<\w+> =/.test(text))
-    .flatMap(({ text }) => find(text, ({ id }) => id?.typeAnnotation?.typeAnnotation.typeName?.value === 'Section'))
+  const sections = SOURCES.filter(({ text }) => /: ConfigSchema<\w+> =/.test(text))
+    .flatMap(({ text }) =>
+      find(text, ({ id }) => id?.typeAnnotation?.typeAnnotation.typeName?.value === 'ConfigSchema'),
+    )
     .map(({ init }) => [`config/${member(init, 'name').value}.ts`, keysOf(literalIn(member(init, 'defaults').body))]);
 
   /** The members of an interface, or the keys of a constant. */
@@ -138,8 +140,8 @@ describe('docs/configuration.md', () => {
     [
       'phenomine.config.ts',
       [
-        ...declared('src/application/wiring.ts', 'PhenomineConfig'),
-        ...declared('src/application/wiring.ts', 'modules', 'modules.'),
+        ...declared('src/application/project-config.ts', 'PhenomineConfig'),
+        ...declared('src/application/project-config.ts', 'modules', 'modules.'),
         ...declared('src/support/app-paths.ts', 'DEFAULT_FOLDERS', 'paths.'),
       ].filter(({ name }) => name !== 'modules' && name !== 'paths'),
     ],

@@ -1,8 +1,8 @@
 // The `phenomine` command, run in this process: a few milliseconds where a new process takes most of a second.
 import { PassThrough } from 'node:stream';
-import { Cli } from '../../dist/console/cli.js';
+import { Cli } from '../../dist/console/runtime/cli.js';
 import { run } from '../../dist/console/main.js';
-import { Terminal } from '../../dist/console/terminal.js';
+import { Terminal } from '../../dist/console/terminal/terminal.js';
 
 /**
  * Starts `phenomine ...args` on an application. `seen` is its output so far, and `done` gives

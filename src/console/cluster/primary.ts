@@ -6,8 +6,8 @@ import { Config, Environment } from '../../config/index.js';
 import { Container } from '../../container/index.js';
 import { DrainingServer, listen, type InheritedSocket, type ListenOptions } from '../../http/index.js';
 import { Logs, type Log } from '../../log/index.js';
-import { stopSignal } from '../stop-signal.js';
-import type { Terminal } from '../terminal.js';
+import { stopSignal } from '../runtime/stop-signal.js';
+import type { Terminal } from '../terminal/terminal.js';
 import { WorkerProcess } from './worker-process.js';
 import type { Booted } from './worker.js';
 

@@ -1,10 +1,10 @@
-import cluster from 'node:cluster';
 import type { ChildProcess } from 'node:child_process';
+import cluster from 'node:cluster';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import type { Output } from '../output.js';
-import type { Terminal } from '../terminal.js';
 import { frameworkModule } from '../../support/index.js';
+import type { Output } from '../terminal/output.js';
+import type { Terminal } from '../terminal/terminal.js';
 import type { Booted, Order, Report } from './worker.js';
 
 interface Ending {

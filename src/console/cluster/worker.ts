@@ -3,12 +3,12 @@ import cluster from 'node:cluster';
 import type { Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { config, settingsOf } from '../../config/index.js';
-import { logSection } from '../../log/index.js';
-import { Cli } from '../cli.js';
-import { CrashHandler } from '../crash-handler.js';
-import { describeFailure } from '../failure-report.js';
-import { stopSignal } from '../stop-signal.js';
-import { Terminal } from '../terminal.js';
+import { logConfig } from '../../log/index.js';
+import { Cli } from '../runtime/cli.js';
+import { CrashHandler } from '../runtime/crash-handler.js';
+import { stopSignal } from '../runtime/stop-signal.js';
+import { describeFailure } from '../terminal/failure-report.js';
+import { Terminal } from '../terminal/terminal.js';
 
 /** What the primary needs to know of an application that it never loads. */
 export interface Booted {
@@ -49,7 +49,7 @@ try {
           report('taken');
           server.emit('connection', Object.assign(socket as Socket, { allowHalfOpen: true }));
         });
-        const { level, format } = settingsOf(app.container, logSection);
+        const { level, format } = settingsOf(app.container, logConfig);
         const logVariables = { LOG_LEVEL: level, LOG_FORMAT: format, APP_ENV: String(config('app.env')) };
         report({
           root: app.root,

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { Application } from '../../application/index.js';
 import { loadBuilder, Scanner } from '../../compiler/index.js';
-import { AppPaths, BUILD_FOLDER, counted, Mistakes, PhenomineError } from '../../support/index.js';
-import type { Cli } from '../cli.js';
-import { builtInNames } from '../command-names.js';
-import { loadEveryController, writeRouteTypes } from '../route-files.js';
+import { AppPaths, BUILD_FOLDER, counted, ErrorCollector, PhenomineError } from '../../support/index.js';
+import { loadEveryController, writeRouteTypes } from '../generators/route-files.js';
+import type { Cli } from '../runtime/cli.js';
+import { builtInNames } from '../runtime/command-names.js';
 
 export function addBuildCommands(program: Command, cli: Cli): void {
   const { out } = cli.terminal;
@@ -26,21 +26,21 @@ export function addBuildCommands(program: Command, cli: Cli): void {
 }
 
 async function build(app: Application, builtIn: readonly string[]): Promise<string> {
-  const wiringFile = join(app.root, 'phenomine.config.ts');
-  if (!existsSync(wiringFile)) {
+  const projectConfigFile = join(app.root, 'phenomine.config.ts');
+  if (!existsSync(projectConfigFile)) {
     throw new PhenomineError('E_NO_SOURCES', 'There is no phenomine.config.ts here, only a build.', {
       remedy: 'Build where the sources are.',
     });
   }
-  const mistakes = new Mistakes();
-  await mistakes.attemptAsync(() => loadEveryController(app));
-  mistakes.attempt(() => app.views.check());
-  await (await import('../command-scanner.js')).findCommands(app, builtIn, mistakes);
-  mistakes.throwIfAny();
+  const errors = new ErrorCollector();
+  await errors.attemptAsync(() => loadEveryController(app));
+  errors.attempt(() => app.views.check());
+  await (await import('../user-commands/command-scanner.js')).findCommands(app, builtIn, errors);
+  errors.throwIfAny();
 
   writeRouteTypes(app);
   const files = await (
     await loadBuilder()
-  ).buildApp(app.container.make(AppPaths), wiringFile, app.container.make(Scanner));
+  ).buildApp(app.container.make(AppPaths), projectConfigFile, app.container.make(Scanner));
   return `${counted(files, 'file')} and ${counted(app.routing.table.routes.length, 'route')} into ${BUILD_FOLDER}/`;
 }

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { Application } from '../../application/index.js';
 import { counted, formatOrigin } from '../../support/index.js';
-import type { Cli } from '../cli.js';
-import type { Output } from '../output.js';
-import { addMakeEventCommands } from './make-event.js';
+import type { Cli } from '../runtime/cli.js';
+import type { Output } from '../terminal/output.js';
+import { addMakeEventCommands } from './make/make-event.js';
 
 /** A row of `event:list`, and the shape of its JSON. */
 interface ListenerRow {

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { findRoot } from '../../application/index.js';
 import { generateEncodedKey } from '../../crypto/index.js';
-import type { Cli } from '../cli.js';
-import { writeKey, type EarlierKey } from '../key-writer.js';
+import { writeKey, type EarlierKey } from '../generators/key-writer.js';
+import type { Cli } from '../runtime/cli.js';
 
 const OUTCOMES: Record<EarlierKey, string> = {
   none: '',

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
 import { printable } from '../../support/index.js';
-import type { Cli } from '../cli.js';
-import type { Output } from '../output.js';
+import type { Cli } from '../runtime/cli.js';
+import type { Output } from '../terminal/output.js';
 
 export function addListCommand(program: Command, cli: Cli): void {
   program
     .command('list')
     .description('List the commands')
     .action(async () => {
-      const { listAppCommands } = await import('../app-commands.js');
+      const { listAppCommands } = await import('../user-commands/app-commands.js');
       await listAppCommands(program, cli, () => print(program, cli.terminal.out));
     });
 }

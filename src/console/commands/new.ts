@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { NewOptions } from '../app-scaffold.js';
-import type { Cli } from '../cli.js';
+import type { NewOptions } from '../generators/app-scaffold.js';
+import type { Cli } from '../runtime/cli.js';
 
 export function addNewCommand(program: Command, { terminal }: Cli): void {
   program
@@ -11,6 +11,6 @@ export function addNewCommand(program: Command, { terminal }: Cli): void {
     .option('--no-install', 'do not run npm install')
     .option('--framework <spec>', 'depend on this npm spec, not on a copy of the running framework')
     .action(async (dir: string, options: NewOptions) =>
-      (await import('../app-scaffold.js')).makeApp(dir, options, terminal),
+      (await import('../generators/app-scaffold.js')).makeApp(dir, options, terminal),
     );
 }

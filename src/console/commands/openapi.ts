@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { formatOrigin, messageOf, PhenomineError } from '../../support/index.js';
-import type { Cli } from '../cli.js';
-import { loadEveryController } from '../route-files.js';
+import { loadEveryController } from '../generators/route-files.js';
+import type { Cli } from '../runtime/cli.js';
 
 export function addOpenApiCommand(program: Command, cli: Cli): void {
   const { out, err } = cli.terminal;

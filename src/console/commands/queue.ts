@@ -8,11 +8,11 @@ import type { Container } from '../../container/index.js';
 import { Log } from '../../log/index.js';
 import type { TaskStore } from '../../queue/index.js';
 import { AppPaths, BUILD_FOLDER, counted, PhenomineError, printable, QUEUE_NAME } from '../../support/index.js';
-import type { Cli } from '../cli.js';
-import { UsageError } from '../failure-report.js';
-import { insistence, stopSignal } from '../stop-signal.js';
-import { FORCE_OPTION, guardProduction } from './database-guard.js';
-import { wholeNumber } from './database-options.js';
+import type { Cli } from '../runtime/cli.js';
+import { insistence, stopSignal } from '../runtime/stop-signal.js';
+import { UsageError } from '../terminal/failure-report.js';
+import { FORCE_OPTION, guardProduction } from './database/guard.js';
+import { wholeNumber } from './database/options.js';
 
 interface WorkFlags {
   queue?: string[];

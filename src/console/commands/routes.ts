@@ -4,11 +4,11 @@ import type { Application } from '../../application/index.js';
 import { config } from '../../config/index.js';
 import { nearMisses, splitPath } from '../../routing/index.js';
 import { formatOrigin, PhenomineError, printable } from '../../support/index.js';
-import type { Cli } from '../cli.js';
-import { UsageError } from '../failure-report.js';
-import { loadEveryController, writeRouteTypes } from '../route-files.js';
-import { printRoutes, routeRow } from '../route-listing.js';
-import type { Output } from '../output.js';
+import { loadEveryController, writeRouteTypes } from '../generators/route-files.js';
+import type { Cli } from '../runtime/cli.js';
+import { UsageError } from '../terminal/failure-report.js';
+import type { Output } from '../terminal/output.js';
+import { printRoutes, routeRow } from './route-listing.js';
 
 interface ListOptions {
   readonly full?: boolean;

@@ -4,9 +4,9 @@ import { config, Environment } from '../../config/index.js';
 import { listen, type InheritedSocket, type ListenOptions } from '../../http/index.js';
 import { Log } from '../../log/index.js';
 import { PhenomineError } from '../../support/index.js';
-import type { Cli } from '../cli.js';
 import type { Inspection } from '../dev-server/inspector.js';
-import { stopSignal } from '../stop-signal.js';
+import type { Cli } from '../runtime/cli.js';
+import { stopSignal } from '../runtime/stop-signal.js';
 
 type ServeOptions = Partial<ListenOptions & Record<'inspect' | 'inspectBrk', ListenOptions | true>>;
 

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { kebabCase } from '../../support/index.js';
-import { parseClassName } from '../class-name.js';
-import type { Cli } from '../cli.js';
-import { generate, generator, type GeneratorOptions } from '../generator.js';
-import { renderStub } from '../stubs.js';
+import { parseClassName } from '../generators/class-name.js';
+import { generate, generator, type GeneratorOptions } from '../generators/generator.js';
+import { renderStub } from '../generators/stubs.js';
+import type { Cli } from '../runtime/cli.js';
 
 export function addTestCommands(program: Command, cli: Cli): void {
   program
@@ -14,7 +14,7 @@ export function addTestCommands(program: Command, cli: Cli): void {
     .option('-m, --module <name>', 'run only the tests of this module')
     .allowUnknownOption()
     .action(async (args: string[], { module }: { module?: string }) => {
-      process.exitCode = await (await import('../test-run.js')).runTests(args, module);
+      process.exitCode = await (await import('../test-runner/test-run.js')).runTests(args, module);
     });
 
   generator(program, 'make:test')
@@ -26,7 +26,7 @@ export function addTestCommands(program: Command, cli: Cli): void {
         suffix: 'Test',
         examples: 'Checkout or billing/Invoice',
       });
-      const { testFoldersOf } = await import('../test-run.js');
+      const { testFoldersOf } = await import('../test-runner/test-run.js');
       return generate(cli, options, (target) => {
         const folder = target.module?.source('tests') ?? testFoldersOf(target.paths)[0]!;
         const file = join(folder, ...folders, `${kebabCase(subject)}.test.ts`);

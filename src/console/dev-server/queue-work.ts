@@ -24,8 +24,8 @@ export function workBesideServer(
   let isStopped = false;
 
   const work = async (): Promise<void> => {
-    const { queueSection, storeOf, Worker } = await import('../../queue/index.js');
-    const store = settingsOf(container, queueSection).workInServe && (await storeOf(container));
+    const { queueConfig, storeOf, Worker } = await import('../../queue/index.js');
+    const store = settingsOf(container, queueConfig).workInServe && (await storeOf(container));
     if (!store || isStopped) return;
     worker = new Worker(container, store, { onBusy });
     await worker.run();

@@ -4,12 +4,12 @@ import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
 import { importedFiles, prefetchModules, startCompiler } from '../../compiler/index.js';
-import { Cli } from '../cli.js';
-import { CrashHandler } from '../crash-handler.js';
-import { describeFailure } from '../failure-report.js';
-import { writeRouteTypes } from '../route-files.js';
-import { stopSignal } from '../stop-signal.js';
-import { Terminal } from '../terminal.js';
+import { writeRouteTypes } from '../generators/route-files.js';
+import { Cli } from '../runtime/cli.js';
+import { CrashHandler } from '../runtime/crash-handler.js';
+import { stopSignal } from '../runtime/stop-signal.js';
+import { describeFailure } from '../terminal/failure-report.js';
+import { Terminal } from '../terminal/terminal.js';
 import { openInspector, type Inspection } from './inspector.js';
 import { workBesideServer } from './queue-work.js';
 

@@ -4,8 +4,8 @@ import { dirname, join } from 'node:path';
 import { messageOf, PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { BackupJob } from '../dialects/index.js';
-import { ledgersOf } from '../migrations/index.js';
-import { withLocks, type Waiting } from '../scripts/index.js';
+import { historyTablesOf } from '../migrations/index.js';
+import { withLocks, type Waiting } from '../runner/index.js';
 import { packBackup, unpackBackup, type BackupLabel } from './backup-file.js';
 
 export type BackupEvent =
@@ -68,7 +68,8 @@ export function restore(connection: Connection, file: string, options: RestoreOp
 
 /** A database too damaged to answer has none. */
 async function foreignLedger(connection: Connection): Promise<{ refuseForeign(): Promise<void> } | undefined> {
-  for (const ledger of ledgersOf(connection)) if (await ledger.isForeign().catch(() => false)) return ledger;
+  for (const historyTable of historyTablesOf(connection))
+    if (await historyTable.isForeign().catch(() => false)) return historyTable;
   return undefined;
 }
 

@@ -13,12 +13,12 @@ import {
   type Target,
 } from '../dialects/index.js';
 import { changesRows } from '../statement-kinds.js';
-import { Catalogue } from './catalogue.js';
-import type { Context, Tap } from './context.js';
+import { ColumnCache } from './column-cache.js';
+import { runAfterCommit, ConnectionSession } from './connection-session.js';
+import type { DatabaseContext, QueryListener } from './database-context.js';
 import { closedFailure, DeadlockError, nestedKnexFailure } from './errors.js';
 import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
-import { runAfterCommit, Session } from './session.js';
 
 /** What a connection shares with the views of it that are pinned to a transaction. */
 interface Shared {
@@ -27,16 +27,16 @@ interface Shared {
   closed: boolean;
   /** By handle, the failure that spoilt its transaction. */
   readonly fatal: WeakMap<object, PhenomineError>;
-  readonly catalogue: Catalogue;
+  readonly columnCache: ColumnCache;
   readonly streams: Set<OpenStream>;
   /** These two are also shared with the connections that `openedBy` makes. */
   readonly cutoff: AbortSignal;
-  readonly tap: { listener?: Tap | undefined };
+  readonly queryListener: { listener?: QueryListener | undefined };
 }
 
-export function newShared(cutoff: AbortSignal, tap: Shared['tap'] = {}): Shared {
-  const [fatal, catalogue, streams] = [new WeakMap(), new Catalogue(), new Set<OpenStream>()];
-  return { pool: undefined, knex: undefined, closed: false, fatal, catalogue, streams, cutoff, tap };
+export function newShared(cutoff: AbortSignal, queryListener: Shared['queryListener'] = {}): Shared {
+  const [fatal, columnCache, streams] = [new WeakMap(), new ColumnCache(), new Set<OpenStream>()];
+  return { pool: undefined, knex: undefined, closed: false, fatal, columnCache, streams, cutoff, queryListener };
 }
 
 /** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
@@ -44,9 +44,9 @@ export class Connection implements Executor {
   constructor(
     readonly target: Target,
     readonly dialect: Dialect,
-    private readonly context: AsyncLocalStorage<Context>,
+    private readonly context: AsyncLocalStorage<DatabaseContext>,
     private readonly shared: Shared,
-    private readonly pinned?: Session,
+    private readonly pinned?: ConnectionSession,
   ) {}
 
   get name(): string {
@@ -70,12 +70,12 @@ export class Connection implements Executor {
     return this.context.getStore()?.pretending === true;
   }
 
-  get catalogue(): Catalogue {
-    return this.shared.catalogue;
+  get columnCache(): ColumnCache {
+    return this.shared.columnCache;
   }
 
   /** The session that a statement sent now would join. */
-  get current(): Session | undefined {
+  get current(): ConnectionSession | undefined {
     const joined = this.context.getStore()?.sessions?.get(this.name);
     const finished = joined?.session.ended === true && !joined.session.abandoned;
     const lapsed = joined?.adoptedIn !== undefined && (finished || joined.adoptedIn !== currentScope());
@@ -84,19 +84,19 @@ export class Connection implements Executor {
   }
 
   /** The session that this view is pinned to, or else the current one. */
-  get own(): Session | undefined {
+  get own(): ConnectionSession | undefined {
     return this.pinned ?? this.current;
   }
 
   /** This connection, with everything sent through it joining `session`. */
-  pinnedTo(session: Session | undefined): Connection {
+  pinnedTo(session: ConnectionSession | undefined): Connection {
     return new Connection(this.target, this.dialect, this.context, this.shared, session);
   }
 
   /** A connection of this name with a pool of its own, whose handles `open` makes. The caller closes it. */
   openedBy(open: DriverDialect['open']): Connection {
     const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
-    return new Connection(this.target, dialect, this.context, newShared(this.shared.cutoff, this.shared.tap));
+    return new Connection(this.target, dialect, this.context, newShared(this.shared.cutoff, this.shared.queryListener));
   }
 
   async execute(statement: Statement): Promise<Result> {
@@ -129,7 +129,7 @@ export class Connection implements Executor {
     const lease = await this.#lease(true);
     const { handle } = lease;
     if (!parent?.depth) this.shared.fatal.delete(handle as object);
-    const session = new Session(handle, parent, true, bound);
+    const session = new ConnectionSession(handle, parent, true, bound);
     const savepoint = `savepoint ${session.savepoint}`;
     const steps =
       session.savepoint === undefined
@@ -163,7 +163,7 @@ export class Connection implements Executor {
     const parent = this.current;
     const lease = await this.#lease();
     try {
-      return await this.#runIn(new Session(lease.handle, parent, false), work);
+      return await this.#runIn(new ConnectionSession(lease.handle, parent, false), work);
     } finally {
       lease.release();
     }
@@ -184,13 +184,15 @@ export class Connection implements Executor {
     this.context.enterWith(this.#joining(this.current!, currentScope()));
   }
 
-  tap(listener: Tap | undefined): void {
-    this.shared.tap.listener = listener;
+  setQueryListener(listener: QueryListener | undefined): void {
+    this.shared.queryListener.listener = listener;
   }
 
   /** Runs code whose statements the tap is not told of. */
-  untapped<T>(work: () => T): T {
-    return this.shared.tap.listener ? this.context.run({ ...this.context.getStore(), untapped: true }, work) : work();
+  withoutQueryListener<T>(work: () => T): T {
+    return this.shared.queryListener.listener
+      ? this.context.run({ ...this.context.getStore(), isQueryListenerOff: true }, work)
+      : work();
   }
 
   async close(): Promise<void> {
@@ -203,15 +205,15 @@ export class Connection implements Executor {
   #send(handle: unknown, statement: Statement): Promise<Result> {
     const { driver, transactions } = this.dialect;
     const send = (sent: Statement = statement): Promise<Result> =>
-      this.#answer(handle, sent, this.catalogue.observe(handle, sent, driver.execute(handle, sent)));
+      this.#answer(handle, sent, this.columnCache.observe(handle, sent, driver.execute(handle, sent)));
     this.#tell(statement);
     const intercept = this.context.getStore()?.intercept;
     return intercept ? intercept(statement, this, send, transactions.state(handle) !== 'none') : send();
   }
 
   #tell({ sql }: Statement): void {
-    const { listener } = this.shared.tap;
-    if (listener && !this.context.getStore()?.untapped) listener(sql);
+    const { listener } = this.shared.queryListener;
+    if (listener && !this.context.getStore()?.isQueryListenerOff) listener(sql);
   }
 
   /** Every wait for the database passes through here. */
@@ -241,7 +243,7 @@ export class Connection implements Executor {
     return session ? this.#leaseFrom(session) : this.#openPool().lease(toWrite);
   }
 
-  async #leaseFrom(session: Session): Promise<Lease> {
+  async #leaseFrom(session: ConnectionSession): Promise<Lease> {
     const lease = await session.lease();
     try {
       if (session.depth > 0) this.#assertUsable(lease.handle);
@@ -252,13 +254,13 @@ export class Connection implements Executor {
     }
   }
 
-  #joining(session: Session, adoptedIn?: ReturnType<typeof currentScope>): Context {
+  #joining(session: ConnectionSession, adoptedIn?: ReturnType<typeof currentScope>): DatabaseContext {
     const outer = this.context.getStore();
     const others = [...(outer?.sessions ?? [])].filter(([name]) => name !== this.name);
     return { ...outer, sessions: new Map(others).set(this.name, { session, adoptedIn }) };
   }
 
-  async #runIn<T>(session: Session, work: () => T | PromiseLike<T>): Promise<T> {
+  async #runIn<T>(session: ConnectionSession, work: () => T | PromiseLike<T>): Promise<T> {
     try {
       return await this.context.run(this.#joining(session), () => session.untilTimeOut(async () => await work()));
     } finally {

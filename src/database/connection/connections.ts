@@ -9,22 +9,22 @@ import {
   type Origin,
 } from '../../support/index.js';
 import { DIALECTS, type Target } from '../dialects/index.js';
+import type { ManualControl, ConnectionSession } from './connection-session.js';
 import { Connection, newShared } from './connection.js';
-import type { Context, Interceptor, Tap } from './context.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
+import type { DatabaseContext, Interceptor, QueryListener } from './database-context.js';
 import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
-import type { ManualControl, Session } from './session.js';
 
 /** One application's connections. Each is made when it is first named, and opened by its first statement. */
 export class Connections {
-  readonly #context = new AsyncLocalStorage<Context>();
+  readonly #context = new AsyncLocalStorage<DatabaseContext>();
   readonly #made = new Map<string, Connection>();
   readonly #manual = new Set<ManualControl>();
   readonly #settings: DatabaseSettings;
   readonly #root: string;
   readonly #cutoff: AbortSignal;
   #diversion: ((name: string) => Target['settings']) | undefined;
-  #tap: Tap | undefined;
+  #queryListener: QueryListener | undefined;
 
   constructor(container: Container) {
     this.#settings = databaseSettings(container);
@@ -47,7 +47,7 @@ export class Connections {
     let connection = this.#made.get(name);
     if (!connection) {
       this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin(), this.#diversion)));
-      connection.tap(this.#tap);
+      connection.setQueryListener(this.#queryListener);
     }
     return context?.replace?.(connection) ?? connection;
   }
@@ -68,9 +68,9 @@ export class Connections {
   }
 
   /** Tells the testing kit of the statements of every connection. */
-  tap(listener: Tap): void {
-    this.#tap = listener;
-    for (const connection of this.#made.values()) connection.tap(listener);
+  setQueryListener(listener: QueryListener): void {
+    this.#queryListener = listener;
+    for (const connection of this.#made.values()) connection.setQueryListener(listener);
   }
 
   /** Rolls back each transaction that `beginTransaction()` opened and nobody has ended. */
@@ -119,7 +119,7 @@ export class Connections {
     return names.map((name) => this.get(name)).filter(({ current }) => current);
   }
 
-  begin(connection: Connection): Promise<Session> {
+  begin(connection: Connection): Promise<ConnectionSession> {
     return beginManually(connection, this.#manual);
   }
 

@@ -1,6 +1,6 @@
 import { Config, Environment, matchWord, mergeSettings, settingError, timeLimit } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import { captureOrigin, didYouMean, isPlainObject, Mistakes } from '../../support/index.js';
+import { captureOrigin, didYouMean, isPlainObject, ErrorCollector } from '../../support/index.js';
 import { DRIVER_DEFAULTS, type ConnectionSettings } from '../dialects/index.js';
 
 /** What `config/database.ts` exports. */
@@ -42,11 +42,11 @@ export function connectionRemedy(name: string, known: readonly string[]): string
 
 function parse(values: object, file: string, hasNewDefaults: boolean = false): DatabaseSettings {
   const forRequests = hasNewDefaults ? REQUEST_STATEMENT_TIMEOUT : 0;
-  const mistakes = new Mistakes();
+  const errors = new ErrorCollector();
   const refuse = (summary: string, key: string, remedy: string): void =>
-    mistakes.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
-  const top = mergeSettings({ default: '', connections: {} }, values, { file, prefix: 'database.', mistakes });
-  mistakes.throwIfAny();
+    errors.add(settingError('E_CONFIG_VALUE', summary, file, key, remedy));
+  const top = mergeSettings({ default: '', connections: {} }, values, { file, prefix: 'database.', errors });
+  errors.throwIfAny();
   top.default = matchWord(top.default, Object.keys(top.connections));
 
   const connections = new Map<string, ConnectionSettings>();
@@ -63,7 +63,7 @@ function parse(values: object, file: string, hasNewDefaults: boolean = false): D
     const defaults: ConnectionSettings = { ...DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS] };
     if ('keepsOtherSchemas' in defaults) defaults.keepsOtherSchemas = hasNewDefaults;
     const prefix = `database.connections.${name}.`;
-    const settings = mergeSettings(defaults, { ...(entry as object), driver }, { file, prefix, mistakes });
+    const settings = mergeSettings(defaults, { ...(entry as object), driver }, { file, prefix, errors });
     if (defaults.database && !settings.database?.trim()) {
       refuse(`"${prefix}database" is empty.`, name, `Give a path, such as ${defaults.database}.`);
     }
@@ -87,6 +87,6 @@ function parse(values: object, file: string, hasNewDefaults: boolean = false): D
   } else if (top.default && !names.includes(top.default)) {
     refuse(`The default connection "${top.default}" is not defined.`, 'default', connectionRemedy(top.default, names));
   }
-  mistakes.throwIfAny();
+  errors.throwIfAny();
   return { default: top.default || names[0]!, connections };
 }

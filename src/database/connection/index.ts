@@ -1,6 +1,6 @@
 export type { Connection } from './connection.js';
 export { connectionsOf, type Connections } from './connections.js';
-export type { Interceptor } from './context.js';
+export type { Interceptor } from './database-context.js';
 export { defineDatabase } from './database-config.js';
 export {
   ConnectionError,
@@ -11,6 +11,6 @@ export {
   StatementTimeoutError,
   UniqueViolationError,
 } from './errors.js';
-export type { ManualControl, Session } from './session.js';
+export type { ManualControl, ConnectionSession } from './connection-session.js';
 export { SharedRead } from './shared-read.js';
 export { openUnpooled } from './unpooled-handle.js';

@@ -1,20 +1,20 @@
 import { currentScope } from '../../container/index.js';
 import { Log } from '../../log/index.js';
 import { captureOrigin, formatOrigin, type Origin } from '../../support/index.js';
+import type { ManualControl, ConnectionSession } from './connection-session.js';
 import type { Connection } from './connection.js';
-import type { ManualControl, Session } from './session.js';
 
 const ROLL_BACK = new Error('Rolled back.');
 
 /** A transaction that no callback bounds. `outcome` settles when it has ended. */
 export interface OpenTransaction extends Omit<ManualControl, 'abandon'> {
-  readonly session: Session;
+  readonly session: ConnectionSession;
   readonly outcome: Promise<unknown>;
   readonly origin: () => Origin | undefined;
 }
 
 /** Opens a transaction that lasts until its session's `manual` control ends it. */
-export function beginManually(connection: Connection, open: Set<ManualControl>): Promise<Session> {
+export function beginManually(connection: Connection, open: Set<ManualControl>): Promise<ConnectionSession> {
   const origin = captureOrigin();
 
   return new Promise((started, failed) => {

@@ -3,8 +3,8 @@ import type { knex } from 'knex';
 import { counted, PhenomineError } from '../../support/index.js';
 import { loadKnex, type Dialect, type Target } from '../dialects/index.js';
 import { closedFailure, openFailure } from './errors.js';
+import { Semaphore } from './semaphore.js';
 import { timeLimitsOf } from './time-limits.js';
-import { Turnstile } from './turnstile.js';
 import { Watchdog } from './watchdog.js';
 
 /** The sole use of a handle, until `release`. */
@@ -24,8 +24,8 @@ export class Pool {
   readonly #discarded = new WeakSet<object>();
   /** How long a borrower waits for its turn. */
   readonly #patience: number;
-  readonly #borrowers: Turnstile;
-  readonly #writers: Turnstile | undefined;
+  readonly #borrowers: Semaphore;
+  readonly #writers: Semaphore | undefined;
   /** Handles kept back from knex's pool for a moment, since borrowing from that costs more than a short query. */
   readonly #spare: unknown[] = [];
   #spareTimer: NodeJS.Timeout | undefined;
@@ -46,8 +46,8 @@ export class Pool {
     const limits = timeLimitsOf(target, driver);
     this.#patience = limits.acquire;
     const size = driver.poolSize(target);
-    this.#borrowers = new Turnstile(size);
-    this.#writers = dialect.transactions.oneWriter && size > 1 ? new Turnstile(size >> 1) : undefined;
+    this.#borrowers = new Semaphore(size);
+    this.#writers = dialect.transactions.oneWriter && size > 1 ? new Semaphore(size >> 1) : undefined;
     this.handles = new (loadKnex().knex.KnexPool)({
       create: async () => {
         const handle = await this.open();
@@ -142,7 +142,7 @@ export class Pool {
     }
   }
 
-  async #acquireThrough(writers: Turnstile): Promise<Lease> {
+  async #acquireThrough(writers: Semaphore): Promise<Lease> {
     if (!(await writers.enter(this.#patience))) throw this.#busy();
     try {
       const lease = await this.#acquire();

@@ -1,4 +1,4 @@
-import { connectionsOf, type Session } from '../connection/index.js';
+import { connectionsOf, type ConnectionSession } from '../connection/index.js';
 import { managerOf, type Database } from './db.js';
 
 /** One level of an open transaction. */
@@ -23,7 +23,7 @@ export interface TransactionChain {
 function levels(): TransactionNode[] {
   const connection = connectionsOf().inTransaction;
   const nodes: TransactionNode[] = [];
-  for (let session: Session | undefined = connection?.current; session; session = session.parent) {
+  for (let session: ConnectionSession | undefined = connection?.current; session; session = session.parent) {
     const { depth, savepoint, startedAt, isTransaction } = session;
     if (isTransaction)
       nodes.unshift({ connection: connection!.name, depth, savepoint, age: performance.now() - startedAt });

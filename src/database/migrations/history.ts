@@ -1,12 +1,12 @@
 import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { Statement } from '../dialects/index.js';
-import { Ledger, type Entry, type LedgerRow, type Script } from '../scripts/index.js';
+import { HistoryTable, type Entry, type HistoryTableRow, type Script } from '../runner/index.js';
 import { seederLedger } from '../seeders/index.js';
 import type { Migration } from './migration.js';
 
 /** A row of a connection's `migrations` table. */
-export interface HistoryRow extends LedgerRow {
+export interface HistoryRow extends HistoryTableRow {
   /** `failed` is a migration that no transaction covered, and that has not finished. */
   status: 'ran' | 'failed';
   /** Its `Remains`, as JSON. */
@@ -14,7 +14,7 @@ export interface HistoryRow extends LedgerRow {
 }
 
 /** What a failed migration left behind. */
-export interface Remains {
+export interface PartialFailure {
   readonly direction: 'up' | 'down';
   /** The statements whose changes are committed, without their values. */
   readonly stayed: readonly string[];
@@ -28,8 +28,8 @@ export type MigrationFile = Script<Migration>;
 export type MigrationEntry = Entry<Migration, HistoryRow>;
 export type Status = 'ran' | 'pending' | 'missing' | 'modified' | 'failed';
 
-export function historyOf(connection: Connection): Ledger<HistoryRow> {
-  return new Ledger(connection, {
+export function historyOf(connection: Connection): HistoryTable<HistoryRow> {
+  return new HistoryTable(connection, {
     table: 'migrations',
     nameColumn: 'migration',
     format: 1,
@@ -41,14 +41,16 @@ export function historyOf(connection: Connection): Ledger<HistoryRow> {
 }
 
 /** The tables that tell whose database it is. */
-export function ledgersOf(connection: Connection): Pick<Ledger<LedgerRow>, 'isForeign' | 'refuseForeign'>[] {
+export function historyTablesOf(
+  connection: Connection,
+): Pick<HistoryTable<HistoryTableRow>, 'isForeign' | 'refuseForeign'>[] {
   return [historyOf(connection), seederLedger(connection)];
 }
 
 /** Written out, because it is sent on a handle that one of the migration's own statements holds. */
-export function recordRemains({ connection, name }: MigrationFile, remains: Remains): Statement {
+export function recordPartialFailure({ connection, name }: MigrationFile, partialFailure: PartialFailure): Statement {
   const sql = connection.dialect.driver.placeholders('update migrations set detail = ? where migration = ?');
-  return { sql, bindings: [JSON.stringify(remains), name] };
+  return { sql, bindings: [JSON.stringify(partialFailure), name] };
 }
 
 export function statusOf({ row, file, isDisabled }: MigrationEntry): Status {
@@ -58,12 +60,12 @@ export function statusOf({ row, file, isDisabled }: MigrationEntry): Status {
   return file.checksum === row.checksum ? 'ran' : 'modified';
 }
 
-export function remainsOf({ row }: MigrationEntry): Remains | undefined {
-  return row?.status === 'failed' ? (JSON.parse(row.detail!) as Remains) : undefined;
+export function partialFailureOf({ row }: MigrationEntry): PartialFailure | undefined {
+  return row?.status === 'failed' ? (JSON.parse(row.detail!) as PartialFailure) : undefined;
 }
 
 /** What stayed, and the two ways to go on. */
-export function describeRemains({ direction, stayed, inFlight }: Remains): string {
+export function describePartialFailure({ direction, stayed, inFlight }: PartialFailure): string {
   const [before, after] = direction === 'up' ? ['pending', 'ran'] : ['ran', 'pending'];
   return [
     stayed.length > 0
@@ -79,10 +81,10 @@ export function describeRemains({ direction, stayed, inFlight }: Remains): strin
 export function refuseUnfinished(entries: readonly MigrationEntry[]): void {
   const failed = entries.find((entry) => statusOf(entry) === 'failed');
   if (!failed) return;
-  const remains = remainsOf(failed)!;
-  const summary = `${failed.name} did not finish on "${failed.connection.name}"${remains.error ? `: ${remains.error}` : '.'}`;
+  const partialFailure = partialFailureOf(failed)!;
+  const summary = `${failed.name} did not finish on "${failed.connection.name}"${partialFailure.error ? `: ${partialFailure.error}` : '.'}`;
   throw new PhenomineError('E_MIGRATION_UNFINISHED', summary, {
     at: [{ origin: failed.file?.origin }],
-    remedy: describeRemains(remains),
+    remedy: describePartialFailure(partialFailure),
   });
 }

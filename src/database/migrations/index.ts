@@ -1,5 +1,5 @@
-export { describeRemains } from './history.js';
+export { describePartialFailure } from './history.js';
 export { Migration } from './migration.js';
 export { Migrator, type MigrateOptions, type MigratorEvent, type StatusRow } from './migrator.js';
 export type { RepairOptions } from './repair.js';
-export { ledgersOf } from './history.js';
+export { historyTablesOf } from './history.js';

@@ -1,8 +1,8 @@
 import { PhenomineError } from '../../support/index.js';
 import { ConnectionError, type Interceptor } from '../connection/index.js';
 import type { Result } from '../dialects/index.js';
-import { kindOf, mayStopHalfway, writes } from '../scripts/index.js';
-import { recordRemains, type MigrationFile, type Remains } from './history.js';
+import { kindOf, mayStopHalfway, writes } from '../runner/index.js';
+import { recordPartialFailure, type MigrationFile, type PartialFailure } from './history.js';
 import { excerpt, StatementList } from './statement-list.js';
 
 type Send = Parameters<Interceptor>[2];
@@ -20,10 +20,10 @@ export class Journal {
 
   constructor(
     private readonly file: MigrationFile,
-    private readonly direction: Remains['direction'],
+    private readonly direction: PartialFailure['direction'],
   ) {}
 
-  get remains(): Remains {
+  get partialFailure(): PartialFailure {
     return { direction: this.direction, stayed: this.#stayed.lines(), inFlight: this.#inFlight, error: null };
   }
 
@@ -48,7 +48,7 @@ export class Journal {
 
   /** The record goes into the transaction that it describes. */
   async #commit(send: Send, commit: () => Promise<Result>): Promise<Result> {
-    await send(recordRemains(this.file, { ...this.remains, stayed: this.#ifCommitted.lines() }));
+    await send(recordPartialFailure(this.file, { ...this.partialFailure, stayed: this.#ifCommitted.lines() }));
     const result = await commit();
     this.#stayed = this.#ifCommitted;
     return result;
@@ -76,7 +76,7 @@ export class Journal {
 
   async #sendAlone(sql: string, send: Send): Promise<Result> {
     const line = excerpt(sql);
-    await send(recordRemains(this.file, { ...this.remains, inFlight: line }));
+    await send(recordPartialFailure(this.file, { ...this.partialFailure, inFlight: line }));
     try {
       const result = await send();
       this.#stayed = this.#stayed.with(line);
@@ -87,7 +87,7 @@ export class Journal {
       throw error;
     } finally {
       // If this fails the row still names the statement as under way, which is no lie.
-      await send(recordRemains(this.file, this.remains)).catch(() => {});
+      await send(recordPartialFailure(this.file, this.partialFailure)).catch(() => {});
     }
   }
 }

@@ -2,7 +2,7 @@ import type { Container } from '../../container/index.js';
 import { AppPaths, compareText } from '../../support/index.js';
 import { connectionsOf, type Connection, type Connections } from '../connection/index.js';
 import {
-  Catalogue,
+  HistoryIndex,
   isSelected,
   loadScripts,
   moduleOf,
@@ -13,22 +13,22 @@ import {
   type Selection,
   type UndoOptions,
   type Waiting,
-} from '../scripts/index.js';
+} from '../runner/index.js';
 import { forgetSeeders } from '../seeders/index.js';
+import { DryRun, type PretenceEvent } from './dry-run.js';
 import {
   historyOf,
-  ledgersOf,
+  historyTablesOf,
   refuseUnfinished,
-  remainsOf,
+  partialFailureOf,
   statusOf,
   type HistoryRow,
   type MigrationEntry,
   type MigrationFile,
-  type Remains,
+  type PartialFailure,
   type Status,
 } from './history.js';
 import type { Migration } from './migration.js';
-import { Pretence, type PretenceEvent } from './pretence.js';
 import { chooseRepairs, repair, type Repaired, type RepairOptions } from './repair.js';
 import { apply, revert } from './steps.js';
 
@@ -65,7 +65,7 @@ export interface StatusRow {
   readonly migration: string;
   readonly batch: number | null;
   readonly status: Status;
-  readonly failure?: Remains;
+  readonly failure?: PartialFailure;
 }
 
 export interface MigrateOptions extends Selection {
@@ -80,7 +80,7 @@ export class Migrator {
   private constructor(
     private readonly connections: Connections,
     private readonly paths: AppPaths,
-    private readonly catalogue: Catalogue<Migration, HistoryRow>,
+    private readonly historyIndex: HistoryIndex<Migration, HistoryRow>,
     private readonly report: (event: MigratorEvent) => void,
   ) {}
 
@@ -92,16 +92,21 @@ export class Migrator {
     files.sort((a, b) => compareText(stem(a), stem(b)));
     const connections = connectionsOf(container);
     const paths = container.make(AppPaths);
-    return new Migrator(connections, paths, new Catalogue(connections, paths, KIND.folder, files, historyOf), report);
+    return new Migrator(
+      connections,
+      paths,
+      new HistoryIndex(connections, paths, KIND.folder, files, historyOf),
+      report,
+    );
   }
 
   async status(selection: Selection): Promise<StatusRow[]> {
-    const entries = await this.catalogue.entries(await this.catalogue.withHistory(selection), selection);
+    const entries = await this.historyIndex.entries(await this.historyIndex.withHistory(selection), selection);
     return entries
       .filter((entry) => isSelected(entry, selection))
       .map((entry) => {
         const { connection, name, row } = entry;
-        const failure = remainsOf(entry);
+        const failure = partialFailureOf(entry);
         return {
           connection: connection.name,
           migration: name,
@@ -116,8 +121,8 @@ export class Migrator {
   migrate(options: MigrateOptions): Promise<number> {
     return this.#changing(
       options,
-      () => this.catalogue.named(options),
-      (entries, pretence) => this.#applyPending(entries, options, pretence),
+      () => this.historyIndex.named(options),
+      (entries, dryRun) => this.#applyPending(entries, options, dryRun),
     );
   }
 
@@ -125,13 +130,13 @@ export class Migrator {
   rollback(options: UndoOptions & Pick<MigrateOptions, 'pretend'>): Promise<number> {
     return this.#changing(
       options,
-      () => this.catalogue.withHistory(options),
-      async (entries, pretence) => {
+      () => this.historyIndex.withHistory(options),
+      async (entries, dryRun) => {
         refuseUnfinished(entries);
         const plan = planUndo(entries, options, KIND);
         this.#reportDrift(plan);
         for (const file of plan.map((entry) => entry.file!)) {
-          if (pretence) await pretence.show(file, 'down');
+          if (dryRun) await dryRun.show(file, 'down');
           else {
             await this.#timed('rolled-back', file, () => revert(this.connections, file));
             await this.#forgetSeedersIfLast(file);
@@ -144,14 +149,14 @@ export class Migrator {
 
   /** Drops everything on the migrations' connections, then applies them all. */
   reset(selection: Omit<Selection, 'module'>): Promise<number> {
-    const connections = this.catalogue.namedOrDefault(selection);
+    const connections = this.historyIndex.namedOrDefault(selection);
     const work = async (): Promise<number> => {
-      for (const ledger of connections.flatMap(ledgersOf)) await ledger.refuseForeign();
+      for (const historyTable of connections.flatMap(historyTablesOf)) await historyTable.refuseForeign();
       for (const connection of connections) {
         await connection.dialect.maintenance.dropEverything(connection);
         this.report({ kind: 'dropped', connection: connection.name });
       }
-      return this.#applyPending(await this.catalogue.entries(connections, {}), {});
+      return this.#applyPending(await this.historyIndex.entries(connections, {}), {});
     };
     return withLocks(connections, this.report, work, selection.lockTimeout);
   }
@@ -160,7 +165,7 @@ export class Migrator {
   repair(options: RepairOptions): Promise<number> {
     return this.#changing(
       options,
-      () => this.catalogue.withHistory(options),
+      () => this.historyIndex.withHistory(options),
       async (all) => {
         const entries = all.filter((entry) => isSelected(entry, options));
         const chosen = new Set(chooseRepairs(entries, options));
@@ -175,22 +180,22 @@ export class Migrator {
   async #changing(
     options: Omit<MigrateOptions, 'step'>,
     choose: () => Connection[] | Promise<Connection[]>,
-    work: (entries: MigrationEntry[], pretence?: Pretence) => Promise<number>,
+    work: (entries: MigrationEntry[], dryRun?: DryRun) => Promise<number>,
   ): Promise<number> {
     if (options.pretend) {
-      const pretence = new Pretence(this.connections, this.report);
-      return pretence.during(async () => work(await this.catalogue.entries(await choose(), options), pretence));
+      const dryRun = new DryRun(this.connections, this.report);
+      return dryRun.during(async () => work(await this.historyIndex.entries(await choose(), options), dryRun));
     }
     const connections = await choose();
     return withLocks(
       connections,
       this.report,
-      async () => work(await this.catalogue.entriesToChange(connections, options)),
+      async () => work(await this.historyIndex.entriesToChange(connections, options)),
       options.lockTimeout,
     );
   }
 
-  async #applyPending(entries: MigrationEntry[], options: MigrateOptions, pretence?: Pretence): Promise<number> {
+  async #applyPending(entries: MigrationEntry[], options: MigrateOptions, dryRun?: DryRun): Promise<number> {
     refuseUnfinished(entries);
     this.#reportDrift(entries.filter((entry) => isSelected(entry, options)));
     const run = placeRun(entries, options.step);
@@ -201,14 +206,14 @@ export class Migrator {
     for (const entry of entries) {
       if (entry.row && entry.name > (lastNames.get(line(entry)) ?? '')) lastNames.set(line(entry), entry.name);
     }
-    if (!pretence) {
+    if (!dryRun) {
       for (const connection of new Set(run.map(({ file }) => file.connection))) await historyOf(connection).prepare();
     }
     for (const { file, place } of run) {
       const connection = file.connection.name;
       if (file.name < (lastNames.get(line(file)) ?? ''))
         this.report({ kind: 'out-of-order', connection, name: file.name });
-      if (pretence) await pretence.show(file, 'up');
+      if (dryRun) await dryRun.show(file, 'up');
       else await this.#timed('migrated', file, () => apply(this.connections, file, place));
     }
     return run.length;

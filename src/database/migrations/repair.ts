@@ -1,7 +1,7 @@
 // Makes the history agree with what a person has decided. It runs no migration.
 import { didYouMean, PhenomineError } from '../../support/index.js';
-import type { Selection } from '../scripts/index.js';
-import { historyOf, remainsOf, statusOf, type MigrationEntry, type Status } from './history.js';
+import type { Selection } from '../runner/index.js';
+import { historyOf, partialFailureOf, statusOf, type MigrationEntry, type Status } from './history.js';
 
 /** With no `migration`, `modified` or `missing`, the failed migrations are repaired. */
 export interface RepairOptions extends Selection {
@@ -46,8 +46,10 @@ export function chooseRepairs(entries: readonly MigrationEntry[], options: Repai
 
 export async function repair(entry: MigrationEntry, { as }: RepairOptions): Promise<Repaired> {
   const { name, connection, file, row } = entry;
-  const remains = remainsOf(entry);
-  const keep = remains ? (as ?? (remains.direction === 'up' ? 'pending' : 'ran')) === 'ran' : file !== undefined;
+  const partialFailure = partialFailureOf(entry);
+  const keep = partialFailure
+    ? (as ?? (partialFailure.direction === 'up' ? 'pending' : 'ran')) === 'ran'
+    : file !== undefined;
   const history = historyOf(connection);
   if (keep) await history.update(name, { status: 'ran', detail: null, checksum: (file ?? row!).checksum });
   else await history.remove(name);

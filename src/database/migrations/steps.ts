@@ -1,15 +1,21 @@
 // Runs one migration in one direction, together with the change to its history row.
 import { messageOf, PhenomineError } from '../../support/index.js';
 import type { Connection, Connections, Interceptor } from '../connection/index.js';
-import { kindOf, scriptFailure, writes, type Place } from '../scripts/index.js';
-import { describeRemains, historyOf, type HistoryRow, type MigrationFile, type Remains } from './history.js';
+import { kindOf, scriptFailure, writes, type Place } from '../runner/index.js';
+import {
+  describePartialFailure,
+  historyOf,
+  type HistoryRow,
+  type MigrationFile,
+  type PartialFailure,
+} from './history.js';
 import { Journal } from './journal.js';
 import { excerpt } from './statement-list.js';
 
 const RAN = { status: 'ran', detail: null } as const;
 
 interface Step {
-  readonly direction: Remains['direction'];
+  readonly direction: PartialFailure['direction'];
   readonly start: (values: Pick<HistoryRow, 'status' | 'detail'>) => Promise<unknown>;
   readonly finish: () => Promise<unknown>;
   /** Puts the row back as it was before `start`. */
@@ -42,7 +48,11 @@ export function surround(connection: Connection, file: MigrationFile, work: () =
 }
 
 /** In a session of its own, so that calls left without `await` have ended when this does. */
-export function call(connections: Connections, file: MigrationFile, direction: Remains['direction']): Promise<unknown> {
+export function call(
+  connections: Connections,
+  file: MigrationFile,
+  direction: PartialFailure['direction'],
+): Promise<unknown> {
   return connections.using(file.connection, () => connections.get().session(() => file.instance[direction]!()));
 }
 
@@ -67,14 +77,14 @@ async function take(connections: Connections, file: MigrationFile, step: Step): 
 
   try {
     await surround(connection, file, async () => {
-      await step.start({ status: 'failed', detail: JSON.stringify(journal.remains) });
+      await step.start({ status: 'failed', detail: JSON.stringify(journal.partialFailure) });
       await connections.intercepting(intercept, () => call(connections, file, step.direction));
       await step.finish();
     });
   } catch (error) {
-    const remains = { ...journal.remains, error: excerpt(messageOf(error).split('\n')[0]!) };
+    const partialFailure = { ...journal.partialFailure, error: excerpt(messageOf(error).split('\n')[0]!) };
     // The migration's own error matters more than one from a database that has gone away.
-    const outcome = await settle(file, step, remains).catch(
+    const outcome = await settle(file, step, partialFailure).catch(
       () => 'Run `phenomine migrate:status` to see where the database stands.',
     );
     const outside = `\nWhat it wrote on ${[...elsewhere].join(' and ')}, outside its transaction, is not undone.`;
@@ -83,16 +93,20 @@ async function take(connections: Connections, file: MigrationFile, step: Step): 
 }
 
 /** Completes the record of a failure, and says where it leaves the database. */
-async function settle({ connection, instance, name }: MigrationFile, step: Step, remains: Remains): Promise<string> {
+async function settle(
+  { connection, instance, name }: MigrationFile,
+  step: Step,
+  partialFailure: PartialFailure,
+): Promise<string> {
   const history = historyOf(connection);
   const rolledBack = 'This migration was rolled back. Correct it, then run the command again.';
   if ((await history.read()).find((row) => row.name === name)?.status !== 'failed') return rolledBack;
-  if (instance.transaction !== false && remains.stayed.length === 0 && remains.inFlight === null) {
+  if (instance.transaction !== false && partialFailure.stayed.length === 0 && partialFailure.inFlight === null) {
     await step.cancel();
     return 'It had changed nothing yet. Correct it, then run the command again.';
   }
-  await history.update(name, { detail: JSON.stringify(remains) });
-  return describeRemains(remains);
+  await history.update(name, { detail: JSON.stringify(partialFailure) });
+  return describePartialFailure(partialFailure);
 }
 
 function ownTransaction(word: string): PhenomineError {

@@ -1,5 +1,5 @@
 import type * as Objection from 'objection';
-import { appSection, settingsOf } from '../../config/index.js';
+import { appConfig, settingsOf } from '../../config/index.js';
 import { currentContainer, currentScope } from '../../container/index.js';
 import { importOptionalPackage, PhenomineError } from '../../support/index.js';
 import { connectionsOf, type Connection } from '../connection/index.js';
@@ -29,8 +29,7 @@ export async function connectModels(root: string): Promise<void> {
 
 export function connectionOf(model: ModelClass): Connection {
   const container = currentContainer();
-  if (settingsOf(container, appSection).ormDriver === 'objection')
-    return connectionsOf(container).get(model.connection);
+  if (settingsOf(container, appConfig).ormDriver === 'objection') return connectionsOf(container).get(model.connection);
   throw new PhenomineError(
     'E_ORM_DRIVER',
     `${model.name} is an Objection model, and this application has none set up.`,

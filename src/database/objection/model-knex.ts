@@ -3,7 +3,7 @@ import { captureOrigin, isPromise, PhenomineError } from '../../support/index.js
 import { connectionsOf, type Connection } from '../connection/index.js';
 import { copyKnex } from '../dialects/index.js';
 import { writeAndRun, Writer } from '../query/index.js';
-import { fittedWrite } from './fitted-write.js';
+import { fittedWrite } from './coerced-write.js';
 import { timeConditionSql } from './time-conditions.js';
 
 const made = new WeakMap<Connection, Knex>();

@@ -3,7 +3,7 @@ import type { Connection } from '../connection/index.js';
 import {
   checkCount,
   checkValue,
-  fit,
+  coerce,
   invalidQuery,
   isWhole,
   pageOf,
@@ -127,7 +127,7 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
       this.#connection(),
       (writer) => {
         const { type } = writtenColumn(writer, tableName, idColumn as string);
-        const key = given === null ? undefined : fit(given, type, writer.dialect);
+        const key = given === null ? undefined : coerce(given, type, writer.dialect);
         return type.kind === 'integer' && !isWhole(key) ? undefined : key;
       },
       (key) => key,

@@ -1,6 +1,7 @@
 import type { Connection } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
 import { columnTerm, invalidQuery } from './arguments.js';
+import { coerce } from './coercion.js';
 import { InvalidCursorError, readCursor, writeCursor, type Cursor } from './cursor.js';
 import {
   all,
@@ -12,7 +13,6 @@ import {
   type Term,
   type Value,
 } from './description.js';
-import { fit } from './fitting.js';
 import { PageAddress, pageSize, type PageSettings } from './page-address.js';
 import { keysOf, withTiesBroken } from './pagination.js';
 import { read } from './reads.js';
@@ -67,7 +67,7 @@ function beyond(orders: readonly Ordering[], values: readonly Value[], scope: Sc
     const isNull: Condition = { kind: 'null', left, not: false };
     if (value === null)
       return { equal: isNull, after: direction === 'asc' ? { ...isNull, not: true } : any(), reached: all() };
-    if (fit(value, type, scope.writer.dialect) === undefined) throw new InvalidCursorError();
+    if (coerce(value, type, scope.writer.dialect) === undefined) throw new InvalidCursorError();
     const is = (operator: '=' | '>' | '>=' | '<' | '<='): Condition => ({ kind: 'position', left, operator, value });
     if (direction === 'asc') return { equal: is('='), after: is('>'), reached: is('>=') };
     return { equal: is('='), after: nullable ? any(is('<'), isNull) : is('<'), reached: nullable ? all() : is('<=') };

@@ -1,5 +1,5 @@
 import { decodeInteger, withScale, type Row, type ValueType } from '../dialects/index.js';
-import { instantOf } from './fitting.js';
+import { instantOf } from './coercion.js';
 import type { Output } from './sql/scope.js';
 
 const DECODERS: Partial<Record<ValueType['kind'], (value: never, type: ValueType) => unknown>> = {

@@ -4,7 +4,7 @@ export type { Conditions, Having, Join } from './conditions.js';
 export type { CursorPage } from './cursor-pagination.js';
 export { InvalidCursorError } from './cursor.js';
 export { Alias, Functions, type Expression } from './expressions.js';
-export { fit, fitForWrite, instantOf, isWhole } from './fitting.js';
+export { coerce, coerceForWrite, instantOf, isWhole } from './coercion.js';
 export { pageOf, type Page, type PageOptions } from './pagination.js';
 export { among, between, compareBy } from './predicates.js';
 export { QueryBuilder } from './query-builder.js';

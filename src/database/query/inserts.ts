@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { QueryError, UniqueViolationError, type Connection } from '../connection/index.js';
 import { assignments, checkName, invalidQuery } from './arguments.js';
+import { coerceForWrite } from './coercion.js';
 import { decode } from './decoding.js';
 import type { Assignments } from './description.js';
-import { fitForWrite } from './fitting.js';
 import { writtenColumn } from './sql/scope.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 import { insertSql, type Insert } from './sql/writes.js';
@@ -93,7 +93,10 @@ export function insertGetId(connection: Connection, table: string, given: unknow
         'Name an auto-incrementing or UUID key, or give its value.',
       );
     }
-    const [known] = decode([{ [key]: fitForWrite(value, key, column.type, dialect) }], [{ ...column, computed: true }]);
+    const [known] = decode(
+      [{ [key]: coerceForWrite(value, key, column.type, dialect) }],
+      [{ ...column, computed: true }],
+    );
     return { statement: insertSql(writer, table, [{ ...row, [key]: value }])[0]!, known: known![key] };
   };
 

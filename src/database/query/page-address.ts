@@ -1,4 +1,4 @@
-import { appSection, settingsOf } from '../../config/index.js';
+import { appConfig, settingsOf } from '../../config/index.js';
 import { currentScope } from '../../container/index.js';
 import { basePathOf, withBasePath } from '../../support/index.js';
 import { checkCount, invalidQuery } from './arguments.js';
@@ -25,7 +25,7 @@ export class PageAddress {
   ) {
     const scope = currentScope();
     const asked = scope?.request?.origin;
-    const configured = scope ? settingsOf(scope.container, appSection).url : '';
+    const configured = scope ? settingsOf(scope.container, appConfig).url : '';
     const base = basePathOf(configured);
     const { origin } = new URL(configured || (asked !== undefined && URL.canParse(asked) ? asked : NO_ORIGIN));
     const text = withBasePath(base, String(given ?? scope?.request?.url ?? ''));

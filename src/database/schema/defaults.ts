@@ -18,7 +18,7 @@ function instantOf(value: unknown): Date | undefined {
   return types.isDate(date) && !Number.isNaN(date.getTime()) ? date : undefined;
 }
 
-function fitted(column: ColumnDefinition, value: unknown): DefaultValue | undefined {
+function coerced(column: ColumnDefinition, value: unknown): DefaultValue | undefined {
   const { type } = column;
   if (value === null) return null;
   if (isInstant(type)) return instantOf(value);
@@ -39,7 +39,7 @@ function fitted(column: ColumnDefinition, value: unknown): DefaultValue | undefi
 }
 
 export function checkDefault(column: ColumnDefinition, value: unknown): DefaultValue {
-  const stored = fitted(column, value);
+  const stored = coerced(column, value);
   if (stored !== undefined) return stored;
   const remedies: Partial<Record<ColumnDefinition['type'], string>> = {
     enum: `Pass one of: ${column.values?.join(', ')}.`,

@@ -1,9 +1,16 @@
 import { readSource, type AppPaths } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
-import { checksumOf, isSameScript, Ledger, listScripts, moduleOf, type LedgerRow } from '../scripts/index.js';
+import {
+  checksumOf,
+  isSameScript,
+  HistoryTable,
+  listScripts,
+  moduleOf,
+  type HistoryTableRow,
+} from '../runner/index.js';
 
-export function seederLedger(connection: Connection): Ledger<LedgerRow> {
-  return new Ledger(connection, { table: 'seeders', nameColumn: 'seeder', format: 1 });
+export function seederLedger(connection: Connection): HistoryTable<HistoryTableRow> {
+  return new HistoryTable(connection, { table: 'seeders', nameColumn: 'seeder', format: 1 });
 }
 
 /**
@@ -11,13 +18,13 @@ export function seederLedger(connection: Connection): Ledger<LedgerRow> {
  * seeder cannot stop a rollback.
  */
 export function forgetSeeders(connection: Connection, paths: AppPaths, module: string | undefined): Promise<number> {
-  const ledger = seederLedger(connection);
-  if (module === undefined) return ledger.clear();
+  const historyTable = seederLedger(connection);
+  if (module === undefined) return historyTable.clear();
   const files = listScripts([paths, ...paths.modules, ...paths.disabledModules], 'seeders').map(({ file, name }) => ({
     name,
     checksum: checksumOf(readSource(file)),
   }));
-  return ledger.clear((rows) => {
+  return historyTable.clear((rows) => {
     const unrecorded = files.filter((file) => !rows.some(({ name }) => name === file.name));
     // The row of a seeder that has moved keeps its old name until the next db:seed.
     return rows.filter((row) => {

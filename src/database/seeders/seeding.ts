@@ -2,20 +2,20 @@ import type { Container } from '../../container/index.js';
 import { AppPaths, PhenomineError, printable } from '../../support/index.js';
 import { connectionsOf, type Connections, type Interceptor } from '../connection/index.js';
 import {
-  Catalogue,
+  HistoryIndex,
   kindOf,
   loadScripts,
   placeRun,
   planUndo,
   scriptFailure,
   withLocks,
-  type Ledger,
-  type LedgerRow,
+  type HistoryTable,
+  type HistoryTableRow,
   type Script,
   type Selection,
   type UndoOptions,
   type Waiting,
-} from '../scripts/index.js';
+} from '../runner/index.js';
 import { seederLedger } from './history.js';
 import type { Seeder } from './seeder.js';
 
@@ -58,7 +58,7 @@ const refuseImplicitCommits: Interceptor = ({ sql }, { name, dialect }, send, in
 export class Seeding {
   private constructor(
     private readonly connections: Connections,
-    private readonly catalogue: Catalogue<Seeder, LedgerRow>,
+    private readonly historyIndex: HistoryIndex<Seeder, HistoryTableRow>,
     private readonly report: (event: SeederEvent) => void,
   ) {}
 
@@ -67,20 +67,22 @@ export class Seeding {
     const connections = connectionsOf(container);
     return new Seeding(
       connections,
-      new Catalogue(connections, container.make(AppPaths), KIND.folder, files, seederLedger),
+      new HistoryIndex(connections, container.make(AppPaths), KIND.folder, files, seederLedger),
       report,
     );
   }
 
   /** Runs the seeders that have not run yet, and gives their number. */
   seed(selection: Selection): Promise<number> {
-    const connections = this.catalogue.named(selection);
+    const connections = this.historyIndex.named(selection);
     const work = async (): Promise<number> => {
-      const run = placeRun(await this.catalogue.entriesToChange(connections, selection));
+      const run = placeRun(await this.historyIndex.entriesToChange(connections, selection));
       for (const connection of new Set(run.map(({ file }) => file.connection)))
         await seederLedger(connection).prepare();
       for (const { file, place } of run) {
-        await this.#step('seeded', file, (ledger) => ledger.add(file.name, { ...place, checksum: file.checksum }));
+        await this.#step('seeded', file, (historyTable) =>
+          historyTable.add(file.name, { ...place, checksum: file.checksum }),
+        );
       }
       return run.length;
     };
@@ -89,10 +91,11 @@ export class Seeding {
 
   /** Undoes the latest run, or as much as `options` says, and gives the number undone. */
   async rollback(options: UndoOptions): Promise<number> {
-    const connections = await this.catalogue.withHistory(options);
+    const connections = await this.historyIndex.withHistory(options);
     const work = async (): Promise<number> => {
-      const plan = planUndo(await this.catalogue.entriesToChange(connections, options), options, KIND);
-      for (const { file, name } of plan) await this.#step('rolled-back', file!, (ledger) => ledger.remove(name));
+      const plan = planUndo(await this.historyIndex.entriesToChange(connections, options), options, KIND);
+      for (const { file, name } of plan)
+        await this.#step('rolled-back', file!, (historyTable) => historyTable.remove(name));
       return plan.length;
     };
     return withLocks(connections, this.report, work, options.lockTimeout);
@@ -101,7 +104,7 @@ export class Seeding {
   async #step(
     kind: 'seeded' | 'rolled-back',
     file: Script<Seeder>,
-    record: (ledger: Ledger<LedgerRow>) => Promise<void>,
+    record: (historyTable: HistoryTable<HistoryTableRow>) => Promise<void>,
   ): Promise<void> {
     const { connection, instance, name } = file;
     const started = performance.now();

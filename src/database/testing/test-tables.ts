@@ -54,7 +54,7 @@ export class TestTables {
   }
 
   #countSchemaChanges(): number {
-    return this.#connections.diverted.reduce((sum, { catalogue }) => sum + catalogue.changes, 0);
+    return this.#connections.diverted.reduce((sum, { columnCache }) => sum + columnCache.changes, 0);
   }
 }
 

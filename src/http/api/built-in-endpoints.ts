@@ -1,7 +1,7 @@
 import { Scanner } from '../../compiler/index.js';
 import { isProduction } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { negotiateFormat } from './negotiation.js';
 
 export const BUILT_IN_PREFIX = '_phenomine';

@@ -1,7 +1,7 @@
 import { isPlainObject } from '../../support/index.js';
-import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
-import { bodyHolder } from '../request/body-holder.js';
+import { bodyHolder } from '../body/body-holder.js';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
 
 type Members = Record<string, unknown>;
 

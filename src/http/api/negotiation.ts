@@ -1,8 +1,8 @@
 import { settingsOf } from '../../config/index.js';
 import { currentContainer } from '../../container/index.js';
-import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
-import { apiSection, type ApiFormat } from './api-section.js';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
+import { apiConfig, type ApiFormat } from './api-config.js';
 import { unwrapBodyOnceRead } from './json-api-input.js';
 import { JSON_API, namesJsonApi, parseMediaTypes, PROBLEM, type MediaType } from './media-types.js';
 
@@ -16,7 +16,7 @@ const RULE = `${JSON_API} takes no parameter but profile, and no extension is su
 export function negotiateFormat(ctx: Context): ApiFormat {
   ctx.vary('Accept');
   const { accept } = ctx.req.headers;
-  if (!namesJsonApi(accept)) return settingsOf(currentContainer(), apiSection).format;
+  if (!namesJsonApi(accept)) return settingsOf(currentContainer(), apiConfig).format;
   const ranges = parseAccept(accept);
   const quality = jsonApiQuality(ranges);
   // A client whose parameters cannot be met still reads JSON:API, and is refused in it.

@@ -1,5 +1,5 @@
 import { soleParameter, type RouteEntry, type RouteTable, type Target } from '../../routing/index.js';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { EXTENSION_TYPES, namesJsonApi } from './media-types.js';
 
 export interface NegotiatedTarget extends Target {

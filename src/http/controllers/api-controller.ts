@@ -1,7 +1,7 @@
 import { currentContainer } from '../../container/index.js';
 import { kebabCase, plural } from '../../support/index.js';
-import { ApiResponses, type ResourceOptions } from '../api/api-responses.js';
 import type { Response } from '../response/response.js';
+import { ApiResponses, type ResourceOptions } from './api-responses.js';
 
 const ACTION = '(?:index|list|show|create|store|update|destroy|delete)';
 const NOT_THE_SUBJECT = new RegExp(`^${ACTION}-|(?:-${ACTION})?(?:(?:^|-)api)?(?:^|-)controller$`, 'g');

@@ -2,13 +2,12 @@ import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import { UNCONVERTIBLE, type PreparedAction, type RouteEntry } from '../../routing/index.js';
 import { isPromise } from '../../support/index.js';
-import { HttpError } from '../http-error.js';
-import { HttpScope, type Context } from '../http-scope.js';
-import { httpSection } from '../http-section.js';
-import { hasBody, readBody } from '../request/body-reader.js';
+import { hasBody, readBody } from '../body/body-reader.js';
+import { httpConfig } from '../core/http-config.js';
+import { HttpError } from '../core/http-error.js';
+import { HttpScope, type Chain, type Context } from '../core/http-scope.js';
 import { applyResult } from '../response/action-result.js';
 import { sendDirectly } from '../response/sending.js';
-import type { Chain } from './middleware.js';
 
 type Call = PreparedAction['call'];
 type Runner = (ctx: Context, call: Call) => unknown;
@@ -37,7 +36,7 @@ class Runners {
 }
 
 function makeRunner(names: readonly string[], plan: PreparedAction['arguments'], container: Container): Runner {
-  const { limits } = settingsOf(container, httpSection);
+  const { limits } = settingsOf(container, httpConfig);
 
   const invoke = (scope: HttpScope, call: Call, args: unknown[], from: number): unknown => {
     for (let position = from; position < plan.length; position++) {
@@ -70,5 +69,5 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
 }
 
 function answer(scope: HttpScope, result: unknown): unknown {
-  return sendDirectly(scope, result) || applyResult(scope.reveal(), result);
+  return sendDirectly(scope, result) || applyResult(scope.exposeContext(), result);
 }

@@ -6,16 +6,9 @@ import {
   type PreparedAction,
   type RouteEntry,
 } from '../../routing/index.js';
-import type { Context } from '../http-scope.js';
+import type { Chain, Context, KoaMiddleware } from '../core/http-scope.js';
 import { actionStep } from './action-step.js';
-import {
-  chainOf,
-  middlewareName,
-  toKoaMiddleware,
-  type Chain,
-  type KoaMiddleware,
-  type Middleware,
-} from './middleware.js';
+import { chainOf, middlewareName, toKoaMiddleware, type Middleware } from './middleware.js';
 
 /** What runs for one route: its group, controller and route middleware, then its action. Composed once. */
 export class Endpoint {

@@ -10,18 +10,18 @@ import {
   type RouteTable,
   type Target,
 } from '../../routing/index.js';
-import { AppPaths, type Mistakes } from '../../support/index.js';
-import { apiSection } from '../api/api-section.js';
+import { AppPaths, type ErrorCollector } from '../../support/index.js';
+import { apiConfig } from '../api/api-config.js';
 import { BUILT_IN_PREFIX, builtInEndpoint } from '../api/built-in-endpoints.js';
 import { admitJsonApi } from '../api/negotiation.js';
 import { acceptExtension, UrlExtensions, type NegotiatedTarget } from '../api/url-extensions.js';
-import { checkBasePath } from '../base-path.js';
+import { httpConfig } from '../core/http-config.js';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
 import { ErrorHandler } from '../errors/error-handler.js';
-import { CrossSiteGuard } from '../guards/cross-site.js';
-import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
-import { httpSection } from '../http-section.js';
+import { CrossSiteGuard } from '../guards/csrf.js';
 import { setJson } from '../response/body.js';
+import { checkBasePath } from './base-path.js';
 import { Endpoint } from './endpoint.js';
 import { toKoaPath } from './koa-paths.js';
 import { nameMatch, TableRouter } from './koa-router-internals.js';
@@ -51,20 +51,20 @@ export class IndexedRouter extends TableRouter {
   constructor(
     table: RouteTable,
     private readonly container: Container,
-    mistakes: Mistakes,
+    errors: ErrorCollector,
   ) {
     super(table);
     const paths = container.make(AppPaths);
     const references = new ControllerReferences(paths, container.make(Scanner));
     this.#files = new PublicFiles(paths);
-    const api = mistakes.attempt(() => settingsOf(container, apiSection));
+    const api = errors.attempt(() => settingsOf(container, apiConfig));
     this.#extensions = api?.urlExtensions ? new UrlExtensions(table, api.allowedExtensions) : undefined;
-    mistakes.attempt(() => container.check(ErrorHandler, () => ({ origin: undefined })));
-    this.#crossSite = new CrossSiteGuard(container, table, mistakes);
+    errors.attempt(() => container.check(ErrorHandler, () => ({ origin: undefined })));
+    this.#crossSite = new CrossSiteGuard(container, table, errors);
     const ownPaths = (): string[] => [...table.routes.map(({ path }) => path), ...this.#files.topLevelPaths];
-    mistakes.attempt(() => checkBasePath(container, ownPaths));
+    errors.attempt(() => checkBasePath(container, ownPaths));
     for (const route of table.routes) {
-      mistakes.attempt(() => this.#endpoints.set(route, new Endpoint(route, container, references)));
+      errors.attempt(() => this.#endpoints.set(route, new Endpoint(route, container, references)));
     }
   }
 
@@ -84,7 +84,7 @@ export class IndexedRouter extends TableRouter {
       if (!segments) throw new HttpError(400, 'The path has broken percent-encoding.');
       const target = new RequestTarget(ctx, segments);
       if (mayOverrideMethod(ctx) && OVERRIDABLE.some((verb) => this.table.match(verb, this.routed(verb, target)))) {
-        return applyMethodOverride(ctx, settingsOf(this.container, httpSection).limits).then(() =>
+        return applyMethodOverride(ctx, settingsOf(this.container, httpConfig).limits).then(() =>
           this.#dispatch(ctx, target),
         );
       }

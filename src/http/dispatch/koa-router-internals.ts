@@ -4,7 +4,7 @@ import { Router, type Layer, type MatchResult } from '@koa/router';
 import type { Next } from 'koa';
 import { splitPath, type RouteEntry, type RouteTable } from '../../routing/index.js';
 import { captureOrigin, PhenomineError } from '../../support/index.js';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { toKoaPath } from './koa-paths.js';
 
 /** A @koa/router whose routes are those of the table, for the tools and middleware that look into a router. */

@@ -1,10 +1,10 @@
 import { isPlainObject } from '../../support/index.js';
-import { HttpError } from '../http-error.js';
-import { currentHttpScope, type Context } from '../http-scope.js';
-import type { Limits } from '../http-section.js';
-import { bodyHolder } from '../request/body-holder.js';
-import { bodyFormat, readBody, unreadFormat } from '../request/body-reader.js';
-import { LATE_METHOD, RequestUploads } from '../uploads/request-uploads.js';
+import { bodyHolder } from '../body/body-holder.js';
+import { bodyFormat, readBody, unreadFormat } from '../body/body-reader.js';
+import { LATE_METHOD, RequestUploads } from '../body/uploads/request-uploads.js';
+import type { Limits } from '../core/http-config.js';
+import { HttpError } from '../core/http-error.js';
+import { currentHttpScope, type Context } from '../core/http-scope.js';
 
 export const OVERRIDABLE = ['PUT', 'PATCH', 'DELETE'];
 

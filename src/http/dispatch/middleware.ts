@@ -1,16 +1,13 @@
-import type { Next } from 'koa';
 import compose from 'koa-compose';
 import type { Container } from '../../container/index.js';
 import { isClass, PhenomineError, type Class, type Place } from '../../support/index.js';
+import { hasBody } from '../body/body-reader.js';
+import { warnOfUnparsedBody } from '../body/parse-body.js';
+import { uploads } from '../body/uploads/request-uploads.js';
+import { HttpScope, type Chain, type KoaMiddleware } from '../core/http-scope.js';
 import { throttle } from '../guards/throttle.js';
-import { HttpScope, type Context } from '../http-scope.js';
-import { hasBody } from '../request/body-reader.js';
-import { warnOfUnparsedBody } from '../request/parse-body.js';
 import { isAnswered } from '../response/action-result.js';
 import { Response } from '../response/response.js';
-import { uploads } from '../uploads/request-uploads.js';
-
-export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
 
 /** Any Koa middleware, or a class with `handle(ctx, next)` that the container makes. */
 export type Middleware = KoaMiddleware | Class<{ handle: KoaMiddleware }>;
@@ -32,14 +29,12 @@ export function checkAtBoot(middleware: object, check: BootCheck): void {
   BOOT_CHECKS.set(middleware, check);
 }
 
-export type Chain = (ctx: Context) => unknown;
-
 export function chainOf(middleware: KoaMiddleware[]): Chain {
   const run = compose(middleware);
   return (ctx) => {
     const scope = HttpScope.of(ctx);
     if (hasBody(ctx.req)) warnOfUnparsedBody(scope);
-    return run(scope.reveal());
+    return run(scope.exposeContext());
   };
 }
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import type { AppPaths } from '../../support/index.js';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { openFile, sendFile } from '../response/file-sender.js';
 
 /** The files under `public/`. Dotfiles, and links that lead outside it, are never served. */

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Youch } from 'youch';
 import { escapeHtml, originInStack } from '../../support/index.js';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { HTML, setText } from '../response/body.js';
 import { traceText, type Trace } from './error-trace.js';
 import type { Problem } from './problem.js';

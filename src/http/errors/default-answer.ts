@@ -1,15 +1,15 @@
-import { appSection, isProduction, settingsOf } from '../../config/index.js';
+import { appConfig, isProduction, settingsOf } from '../../config/index.js';
 import { currentScope, type Container } from '../../container/index.js';
 import { messageOf } from '../../support/index.js';
 import { viewsOf } from '../../views/index.js';
 import { prefersHtml } from '../api/negotiation.js';
-import { isErrorStatus } from '../http-error.js';
-import type { Context } from '../http-scope.js';
+import { isErrorStatus } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
 import { HTML, setText } from '../response/body.js';
-import { plainErrorPage } from '../response/plain-error-page.js';
 import { prepareView } from '../response/view-preparation.js';
-import { answerInvalidForm } from '../session/invalid-form.js';
 import { traceText, tracesOf } from './error-trace.js';
+import { answerInvalidForm } from './invalid-form.js';
+import { plainErrorPage } from './plain-error-page.js';
 import { fieldErrorsIn, sendProblemDocument, titleOf, type Problem } from './problem.js';
 
 /** The members by which Koa and its middleware mark an error as an answer. */
@@ -46,7 +46,7 @@ export function applyStatus(ctx: Context, error: unknown): void {
 /** The answer to an error that the application's handler left alone. */
 export async function answerByDefault(ctx: Context, error: unknown, container: Container): Promise<void> {
   const problem = publicProblem(error);
-  const debugs = isUnexpected(error) && settingsOf(container, appSection).debug && !isProduction(container);
+  const debugs = isUnexpected(error) && settingsOf(container, appConfig).debug && !isProduction(container);
   if (!prefersHtml(ctx)) {
     if (!debugs) return sendProblemDocument(ctx, problem);
     return sendProblemDocument(ctx, { ...problem, detail: messageOf(error) }, { stack: traceText(tracesOf(error)) });

@@ -1,4 +1,4 @@
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import type { Response } from '../response/response.js';
 
 /**

@@ -3,9 +3,9 @@ import { toMeta } from '../api/json-api-document.js';
 import { sourceOf } from '../api/json-api-input.js';
 import { JSON_API, PROBLEM } from '../api/media-types.js';
 import { negotiateFormat } from '../api/negotiation.js';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
+import { STATUS_CODES } from '../core/node-http.js';
 import { setText, stringify } from '../response/body.js';
-import { STATUS_CODES } from '../node-http.js';
 
 /** Messages by the path of their field. */
 export type FieldErrors = Readonly<Record<string, readonly string[]>>;

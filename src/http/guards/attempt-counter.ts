@@ -7,7 +7,7 @@ import type { Container } from '../../container/index.js';
 import { loggerOf } from '../../log/index.js';
 import { redisOf } from '../../redis/index.js';
 import { messageOf } from '../../support/index.js';
-import { httpSection } from '../http-section.js';
+import { httpConfig } from '../core/http-config.js';
 
 // The package's index would load every store that it has.
 const load = (name: string): unknown => createRequire(import.meta.url)(`rate-limiter-flexible/lib/${name}.js`);
@@ -27,7 +27,7 @@ class AttemptCounter {
   #warned = false;
 
   constructor(private readonly container: Container) {
-    const { throttleStore } = settingsOf(container, httpSection);
+    const { throttleStore } = settingsOf(container, httpConfig);
     this.#redis = throttleStore === 'redis' ? redisOf(container, 'THROTTLE_STORE=redis') : undefined;
   }
 

@@ -1,25 +1,7 @@
 import { createRequire } from 'node:module';
-import type { KoaMiddleware } from '../dispatch/middleware.js';
-import type { Context } from '../http-scope.js';
-import { originMatcher, originsProblem } from './origins.js';
-
-export interface CorsSettings {
-  /** Sites whose scripts may call this one, or `*` for all. */
-  origins: string[];
-  /** Whether those scripts may send cookies. */
-  credentials: boolean;
-  /** Response headers that those scripts may read, beyond the basic ones. */
-  exposeHeaders: string[];
-  /** How long a browser may keep the answer to a preflight request, in seconds. */
-  maxAge: number;
-}
-
-export function corsProblem({ origins, credentials }: CorsSettings): string | undefined {
-  if (credentials && origins.includes('*')) {
-    return 'With credentials, "*" would let every site act as your users. List the origins.';
-  }
-  return originsProblem(origins.filter((origin) => origin !== '*'));
-}
+import type { CorsSettings } from '../core/http-config.js';
+import type { Context, KoaMiddleware } from '../core/http-scope.js';
+import { originMatcher } from './origins.js';
 
 /** Nothing unless origins are configured. */
 export function corsMiddleware({ origins, ...options }: CorsSettings): KoaMiddleware[] {

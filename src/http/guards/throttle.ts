@@ -1,8 +1,8 @@
 import { isIPv6 } from 'node:net';
 import { currentContainer } from '../../container/index.js';
 import { captureOrigin, counted, PhenomineError } from '../../support/index.js';
-import type { KoaMiddleware } from '../dispatch/middleware.js';
-import { HttpError } from '../http-error.js';
+import { HttpError } from '../core/http-error.js';
+import type { KoaMiddleware } from '../core/http-scope.js';
 import { request, type Request } from '../request/request.js';
 import { attemptCounterOf } from './attempt-counter.js';
 

@@ -1,23 +1,10 @@
-import { createRequire } from 'node:module';
 import type Koa from 'koa';
-import type proxyAddr from 'proxy-addr';
-import { messageOf } from '../../support/index.js';
-
-const library = (): typeof proxyAddr => createRequire(import.meta.url)('proxy-addr') as typeof proxyAddr;
-
-export function proxiesProblem(proxies: string[]): string | undefined {
-  try {
-    if (proxies.length > 0) library().compile(proxies);
-    return undefined;
-  } catch (error) {
-    return `List addresses, ranges such as 10.0.0.0/8, loopback or uniquelocal (${messageOf(error)}).`;
-  }
-}
+import { loadProxyAddr } from '../core/config-rules.js';
 
 /** Koa's own switch believes every client. This believes only the listed proxies, and only what they added. */
 export function trustProxies(koa: Koa, proxies: string[]): void {
   if (proxies.length === 0) return;
-  const { all, compile } = library();
+  const { all, compile } = loadProxyAddr();
   const isTrusted = compile(proxies);
   const stock = Object.getPrototypeOf(koa.request) as Koa.Request;
   const fromProxy = (name: 'host' | 'protocol'): PropertyDescriptor => ({

@@ -2,15 +2,15 @@ import { settingsOf } from '../../config/index.js';
 import { requestScoped } from '../../container/index.js';
 import { CONVERSIONS, UNCONVERTIBLE } from '../../routing/index.js';
 import { PhenomineError } from '../../support/index.js';
-import { HttpError } from '../http-error.js';
-import { currentHttpScope, type Context } from '../http-scope.js';
-import { httpSection } from '../http-section.js';
-import { RequestUploads } from '../uploads/request-uploads.js';
-import { filesIn, type FileTree, type StreamedFile, type UploadedFile } from '../uploads/uploaded-file.js';
-import { parsedBody } from './body-holder.js';
-import { bodyFormat, hasBody, readBody } from './body-reader.js';
-import { charsetOfForm, parseForm, type Fields } from './form-parser.js';
-import { RawBody } from './raw-body.js';
+import { parsedBody } from '../body/body-holder.js';
+import { bodyFormat, hasBody, readBody } from '../body/body-reader.js';
+import { charsetOfForm, parseForm, type Fields } from '../body/form-parser.js';
+import { RawBody } from '../body/raw-body.js';
+import { RequestUploads } from '../body/uploads/request-uploads.js';
+import { filesIn, type FileTree, type StreamedFile, type UploadedFile } from '../body/uploads/uploaded-file.js';
+import { httpConfig } from '../core/http-config.js';
+import { HttpError } from '../core/http-error.js';
+import { currentHttpScope, type Context } from '../core/http-scope.js';
 
 /** The route that answers the request. */
 export interface CurrentRoute {
@@ -27,7 +27,7 @@ export class Request {
 
   /** Koa's context. */
   get ctx(): Context {
-    return this.#scope.reveal();
+    return this.#scope.exposeContext();
   }
 
   /** Unique to this request, and part of each line that it logs. */
@@ -74,7 +74,7 @@ export class Request {
   query(name?: string, fallback?: unknown): unknown {
     const text = this.#ctx.querystring;
     if (this.#query?.text !== text) {
-      const { limits } = settingsOf(this.#scope.container, httpSection);
+      const { limits } = settingsOf(this.#scope.container, httpConfig);
       this.#query = { text, fields: parseForm(text, charsetOfForm(text), limits, 414) };
     }
     return pick(this.#query.fields, name, fallback);
@@ -100,7 +100,7 @@ export class Request {
 
   /** The body's bytes as they were sent, whatever its type. It works beside `body()`, and in middleware. */
   rawBody(): Promise<Buffer> {
-    return RawBody.of(this.#ctx, settingsOf(this.#scope.container, httpSection).limits.body).bytes();
+    return RawBody.of(this.#ctx, settingsOf(this.#scope.container, httpConfig).limits.body).bytes();
   }
 
   /** The file of a field, or the first of several: `photo`, `items.0.image`. */
@@ -145,7 +145,7 @@ export class Request {
 
   /** Reads the body now. Only middleware needs this: an action finds it read. */
   readBody(): Promise<void> {
-    return readBody(this.#ctx, settingsOf(this.#scope.container, httpSection).limits);
+    return readBody(this.#ctx, settingsOf(this.#scope.container, httpConfig).limits);
   }
 
   header(name: string): string | undefined {

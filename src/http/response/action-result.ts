@@ -1,6 +1,6 @@
 import { PhenomineError } from '../../support/index.js';
-import type { Context } from '../http-scope.js';
-import { hasExplicitStatus, storedBody } from '../koa-internals.js';
+import type { Context } from '../core/http-scope.js';
+import { hasExplicitStatus, storedBody } from '../core/koa-internals.js';
 import { isStructure, setJson, setText, TEXT } from './body.js';
 import { recheckData } from './koa-response.js';
 import { Response } from './response.js';

@@ -1,6 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { finished, type Duplex, type Readable } from 'node:stream';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { whenClosed } from './response-close.js';
 
 const STREAMS = Symbol('streams');

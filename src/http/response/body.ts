@@ -1,5 +1,5 @@
-import type { Context } from '../http-scope.js';
-import { storeData, storedBody } from '../koa-internals.js';
+import type { Context } from '../core/http-scope.js';
+import { storeData, storedBody } from '../core/koa-internals.js';
 import { refuseLostValues } from './json-values.js';
 
 export const TEXT = 'text/plain; charset=utf-8';

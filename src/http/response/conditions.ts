@@ -1,7 +1,7 @@
 // Conditional requests, by RFC 9110, section 13.
 import type { IncomingHttpHeaders } from 'node:http';
-import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
 
 // The second form is for an ETag that was set without its quotes, and that clients send back so.
 const ENTITY_TAGS = /(?:W\/)?"[^"]*"|[^\s,]+/g;

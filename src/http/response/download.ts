@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { currentContainer } from '../../container/index.js';
 import { AppPaths } from '../../support/index.js';
-import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
 import { openFile, sendFile } from './file-sender.js';
 
 export function nameDownload(ctx: Context, name: string | undefined): void {

@@ -2,8 +2,8 @@ import type { Stats } from 'node:fs';
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { extname } from 'node:path';
 import parseRange from 'range-parser';
-import { HttpError } from '../http-error.js';
-import type { Context } from '../http-scope.js';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
 import { applyConditions, mayResume } from './conditions.js';
 import { whenClosed } from './response-close.js';
 

@@ -1,4 +1,4 @@
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 
 /** Replaces a header, except for those to which middleware and the session contribute. */
 export function addHeader(ctx: Context, name: string, value: string | string[]): void {

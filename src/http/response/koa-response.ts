@@ -1,8 +1,8 @@
 // What is added to Koa's `ctx.response`, so that it also holds for middleware and for actions that use the context.
 import { Readable, Stream } from 'node:stream';
 import type Koa from 'koa';
-import type { Context } from '../http-scope.js';
-import { storedBody } from '../koa-internals.js';
+import type { Context } from '../core/http-scope.js';
+import { storedBody } from '../core/koa-internals.js';
 import { BodyStreams } from './body-streams.js';
 import { isPipeable, isStructure, stringify } from './body.js';
 import { isEventStream, markEventStream } from './event-stream.js';

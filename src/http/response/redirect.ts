@@ -1,7 +1,7 @@
-import { appSection, settingsOf } from '../../config/index.js';
+import { appConfig, settingsOf } from '../../config/index.js';
 import { currentContainer } from '../../container/index.js';
 import { basePathOf, hasBasePath, PhenomineError } from '../../support/index.js';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { request } from '../request/request.js';
 import { ERRORS, INPUT, messageLists, oldInput, type FieldErrors } from '../session/form-state.js';
 import { session } from '../session/session.js';
@@ -57,7 +57,7 @@ export function previousPage(ctx: Context): string | undefined {
   const referrer = ctx.get('Referer');
   if (!/^https?:\/\//i.test(referrer) || !URL.canParse(referrer)) return undefined;
   const { host, pathname, href } = new URL(referrer);
-  const { url } = settingsOf(currentContainer(), appSection);
+  const { url } = settingsOf(currentContainer(), appConfig);
   // The rest of the host belongs to other applications.
   if (!hasBasePath(basePathOf(url), pathname)) return undefined;
   return host === ctx.host.toLowerCase() || (url !== '' && host === new URL(url).host) ? href : undefined;

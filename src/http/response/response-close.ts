@@ -1,4 +1,4 @@
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 
 /** Resolves when the response has gone, or its client has. */
 export function whenClosed({ req, res }: Context): Promise<void> {

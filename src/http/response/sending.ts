@@ -1,8 +1,8 @@
 // The two ways in which a response leaves. A client cannot tell them apart.
 import { Stream, type Readable } from 'node:stream';
-import type { Context, HttpScope } from '../http-scope.js';
-import { storedBody } from '../koa-internals.js';
-import { hasBody } from '../request/body-reader.js';
+import { hasBody } from '../body/body-reader.js';
+import type { Context, HttpScope } from '../core/http-scope.js';
+import { storedBody } from '../core/koa-internals.js';
 import { HTML, isStructure, JSON_TYPE, setText, stringify, TEXT } from './body.js';
 import { mayFailWithoutValidator } from './conditions.js';
 import { Response } from './response.js';
@@ -26,7 +26,7 @@ export function sendDirectly(scope: HttpScope, result: unknown): boolean {
     const html = page.render();
     // A template's helpers may have used the session or the context.
     if (isUntouched(scope)) return write(scope, HTML, html);
-    setText(scope.reveal(), HTML, html);
+    setText(scope.exposeContext(), HTML, html);
     return true;
   }
 
@@ -36,7 +36,7 @@ export function sendDirectly(scope: HttpScope, result: unknown): boolean {
 }
 
 function isUntouched(scope: HttpScope): boolean {
-  return !scope.revealed && !scope.hasFinishers;
+  return !scope.isContextExposed && !scope.hasFinishers;
 }
 
 function write(scope: HttpScope, type: string, body: string): true {

@@ -1,5 +1,5 @@
 import { Writable, type Readable } from 'node:stream';
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 import { BodyStreams } from './body-streams.js';
 import { isEventStream, markEventStream } from './event-stream.js';
 import { weakenEtag } from './headers.js';

@@ -1,7 +1,7 @@
 // A template cannot wait, so whatever it may read is fetched first.
 import type { Container, RequestScope } from '../../container/index.js';
 import { viewsOf } from '../../views/index.js';
-import { HttpScope, type Context } from '../http-scope.js';
+import { HttpScope, type Context } from '../core/http-scope.js';
 import { loadSessionForView, viewAwaitsSession } from '../session/templates.js';
 
 type Prepare = (request: RequestScope) => Promise<void>;

@@ -1,7 +1,7 @@
 // The bodies of the web platform, as Node's streams.
 import { Readable } from 'node:stream';
-import type { Context } from '../http-scope.js';
-import { storedBody } from '../koa-internals.js';
+import type { Context } from '../core/http-scope.js';
+import { storedBody } from '../core/koa-internals.js';
 import { webClassOf } from './body.js';
 import { failsToDecode, lacksSignature } from './encoded-bytes.js';
 import { addHeader, weakenEtag } from './headers.js';

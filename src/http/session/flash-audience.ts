@@ -1,4 +1,4 @@
-import type { Context } from '../http-scope.js';
+import type { Context } from '../core/http-scope.js';
 
 // What a browser fetches for a page, by Sec-Fetch-Dest. A script's own fetch() is `empty`.
 const SUBRESOURCE = /^(image|style|script|font|audio|video|track|manifest|\w*worker|\w*worklet)$/;

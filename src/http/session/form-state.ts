@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { settingsOf } from '../../config/index.js';
 import { currentContainer } from '../../container/index.js';
 import { isPlainObject } from '../../support/index.js';
-import { sessionSection } from './session-section.js';
+import { sessionConfig } from './session-config.js';
 
 export const ERRORS = 'phenomine:errors';
 export const INPUT = 'phenomine:input';
@@ -36,7 +36,7 @@ export function messagesOf(errors: FieldErrors, name: string): string[] {
 
 /** The input without secrets and files. */
 export function oldInput(input: unknown): unknown {
-  const listed = settingsOf(currentContainer(), sessionSection).secretFields.map(wordsOf);
+  const listed = settingsOf(currentContainer(), sessionConfig).secretFields.map(wordsOf);
   const isLeftOut = (name: string): boolean => {
     const words = wordsOf(name);
     // An object with a field called toString cannot be printed.

@@ -3,7 +3,7 @@ import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import type { Entry } from './contents.js';
 import { ERRORS, isFormKey } from './form-state.js';
-import { sessionSection } from './session-section.js';
+import { sessionConfig } from './session-config.js';
 import { storable } from './storable.js';
 import { SessionStore } from './stores/session-store.js';
 
@@ -32,6 +32,6 @@ export async function plantSession(
 ): Promise<string> {
   const entries = await entriesOf(container, cookie);
   for (const [key, value] of Object.entries(values)) entries.set(key, { value: storable(key, value) });
-  const expires = Date.now() + settingsOf(container, sessionSection).lifetime;
+  const expires = Date.now() + settingsOf(container, sessionConfig).lifetime;
   return container.make(SessionStore).create({ expires, entries });
 }

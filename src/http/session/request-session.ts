@@ -1,12 +1,12 @@
 import { settingsOf } from '../../config/index.js';
 import { loggerOf } from '../../log/index.js';
 import { captureOrigin, PhenomineError, type Origin } from '../../support/index.js';
-import type { Context, HttpScope } from '../http-scope.js';
-import { setCookie } from '../response/cookie.js';
+import { setCookie } from '../core/cookie.js';
+import type { Context, HttpScope } from '../core/http-scope.js';
 import { Changes } from './changes.js';
 import type { Contents, Entries } from './contents.js';
 import { mayShowFlash } from './flash-audience.js';
-import { sessionSection, type SessionSettings } from './session-section.js';
+import { sessionConfig, type SessionSettings } from './session-config.js';
 import { SessionStore, type Found } from './stores/session-store.js';
 
 const NOTHING: Entries = new Map();
@@ -24,7 +24,7 @@ export class RequestSession {
   #stage: 'unused' | 'read' | 'written' | 'closed' = 'unused';
 
   private constructor(private readonly scope: HttpScope) {
-    this.#settings = settingsOf(scope.container, sessionSection);
+    this.#settings = settingsOf(scope.container, sessionConfig);
     this.#cookie = scope.ctx.cookies.get(this.#settings.cookie.name, { signed: false });
     this.#loaded = !this.#cookie;
   }

@@ -1,5 +1,5 @@
 import { requestScoped } from '../../container/index.js';
-import { currentHttpScope } from '../http-scope.js';
+import { currentHttpScope } from '../core/http-scope.js';
 import type { Entries } from './contents.js';
 import { isFormKey } from './form-state.js';
 import { RequestSession } from './request-session.js';

@@ -1,6 +1,6 @@
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import { sessionSection } from './session-section.js';
+import { sessionConfig } from './session-config.js';
 import { CookieStore } from './stores/cookie-store.js';
 import { redisRecords } from './stores/redis-records.js';
 import { ServerStore } from './stores/server-store.js';
@@ -12,7 +12,7 @@ export async function startSessions(container: Container): Promise<void> {
 }
 
 async function storeOf(container: Container): Promise<SessionStore> {
-  const settings = settingsOf(container, sessionSection);
+  const settings = settingsOf(container, sessionConfig);
   if (settings.driver === 'cookie') return new CookieStore(container, settings.cookie.name);
   if (settings.driver === 'redis') return new ServerStore(redisRecords(container));
   const { databaseRecords } = await import('./stores/database-records.js');

@@ -1,6 +1,6 @@
 import { currentScope, type Container } from '../../container/index.js';
 import { viewsOf } from '../../views/index.js';
-import { currentHttpScope, HttpScope, type Context } from '../http-scope.js';
+import { currentHttpScope, HttpScope, type Context } from '../core/http-scope.js';
 import type { Entries } from './contents.js';
 import { ERRORS, INPUT, messagesOf, oldValue, type FieldErrors } from './form-state.js';
 import { RequestSession } from './request-session.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Container } from '../../container/index.js';
-import { OwnTable, type QueryBuilder } from '../../database/index.js';
-import type { QueueSettings } from '../queue-section.js';
+import { InternalTable, type QueryBuilder } from '../../database/index.js';
+import type { QueueSettings } from '../queue-config.js';
 import type { Claim, FailedRecord, NewTask, TaskStore } from './task-store.js';
 
 interface Row {
@@ -29,13 +29,13 @@ const isLost = ({ lease }: Row): boolean => lease !== '';
 /** A row for each task, until it completes. */
 export class DatabaseStore implements TaskStore {
   readonly connection: string;
-  readonly #table: OwnTable<Row>;
+  readonly #table: InternalTable<Row>;
   readonly #lease: number;
   /** The queues, with `undefined` for all, in which the last claim found a task. */
   readonly #busy = new Set<string | undefined>();
 
   constructor(container: Container, settings: QueueSettings) {
-    this.#table = new OwnTable<Row>(container, {
+    this.#table = new InternalTable<Row>(container, {
       connection: settings.connection || undefined,
       name: settings.table,
       setting: 'queue.table',

@@ -4,7 +4,7 @@ import type { Redis } from 'ioredis';
 import type { Container } from '../../container/index.js';
 import { redisOf } from '../../redis/index.js';
 import { AppPaths, findOptionalPackage, QUEUE_NAME } from '../../support/index.js';
-import type { QueueSettings } from '../queue-section.js';
+import type { QueueSettings } from '../queue-config.js';
 import { peekTask } from '../stored-task.js';
 import { inBatches } from './batches.js';
 import { clearStalls, readJob, recentJobIds, recoverJob, type JobRecord } from './bullmq-internals.js';

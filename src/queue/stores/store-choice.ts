@@ -1,12 +1,12 @@
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import { queueSection } from '../queue-section.js';
+import { queueConfig } from '../queue-config.js';
 import { DatabaseStore } from './database-store.js';
 import type { TaskStore } from './task-store.js';
 
 /** The configured store; the sync driver has none. It connects to nothing, but a missing package shows now. */
 export async function storeOf(container: Container): Promise<TaskStore | undefined> {
-  const settings = settingsOf(container, queueSection);
+  const settings = settingsOf(container, queueConfig);
   if (settings.driver === 'sync') return undefined;
   if (settings.driver === 'redis') {
     const { RedisStore } = await import('./redis-store.js');

@@ -1,10 +1,10 @@
-import type { FilterImpl } from './filters.js';
 import { textFor, textOfResult, type CapturedText } from '../captured-text.js';
 import type { Quote } from '../html-position.js';
 import { escapeForHtml, escapeQuotes, unescapeHtml } from '../html-text.js';
 import { inertJson } from '../json-text.js';
 import { printable } from '../promises.js';
 import type { Output } from '../template-engine.js';
+import type { FilterImpl } from './filters.js';
 import type { LiquidJs } from './library.js';
 
 export interface Markup {

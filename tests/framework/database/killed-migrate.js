@@ -2,9 +2,9 @@
 // One process serves many kills, because starting it costs more than the migrations do.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { writeSync } from 'node:fs';
-import { Cli } from '../../../dist/console/cli.js';
+import { Cli } from '../../../dist/console/runtime/cli.js';
 import { run } from '../../../dist/console/main.js';
-import { Terminal } from '../../../dist/console/terminal.js';
+import { Terminal } from '../../../dist/console/terminal/terminal.js';
 import { DIALECTS } from '../../../dist/database/dialects/index.js';
 
 const lanes = new AsyncLocalStorage();

@@ -98,7 +98,7 @@ describe('@koa/router', () => {
 });
 
 test.each([
-  ['http/koa-internals.ts', /\b(_body|_explicit\w+|createContext)\b|\.(handleRequest|onerror)\b/],
+  ['http/core/koa-internals.ts', /\b(_body|_explicit\w+|createContext)\b|\.(handleRequest|onerror)\b/],
   ['http/dispatch/koa-router-internals.ts', /\b(_matchedRoute\w*|newRouterPath)\b|router\.stack\b/i],
 ])('only %s names those members', (file, members) => {
   const source = join(checkout, 'src');

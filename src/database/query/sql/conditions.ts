@@ -1,6 +1,6 @@
 import { invalidQuery, subjectOf } from '../arguments.js';
+import { coerce, isWhole } from '../coercion.js';
 import type { Condition, Term, Value } from '../description.js';
-import { fit, isWhole } from '../fitting.js';
 import type { Fragment, Scope } from './scope.js';
 import { selectSql } from './selects.js';
 import { termSql } from './terms.js';
@@ -31,13 +31,13 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     case 'position': {
       const { operator, value } = condition;
       const left = comparedWith(comparable(condition.left, scope), [value], writer);
-      const fitted = fitTo(left, value, scope, operator === '=' || operator === '<>');
-      if (fitted === undefined) return operator === '<>' ? `${left.sql} is not null` : NEVER;
+      const coerced = fitTo(left, value, scope, operator === '=' || operator === '<>');
+      if (coerced === undefined) return operator === '<>' ? `${left.sql} is not null` : NEVER;
       if (condition.kind === 'value') {
-        const compare = (sql: string): string => `${sql} ${operator} ${dialect.operand(fitted, left.type, bind)}`;
-        return timeCondition(left, operator, [fitted], writer, compare);
+        const compare = (sql: string): string => `${sql} ${operator} ${dialect.operand(coerced, left.type, bind)}`;
+        return timeCondition(left, operator, [coerced], writer, compare);
       }
-      const position = dialect.operand(left.type.kind === 'instant' ? value : fitted, left.type, bind);
+      const position = dialect.operand(left.type.kind === 'instant' ? value : coerced, left.type, bind);
       return `${sortKey(left, writer)} ${operator} ${sortKey({ ...left, sql: position }, writer)}`;
     }
     case 'list': {
@@ -90,6 +90,6 @@ function comparable(term: Term, scope: Scope): Fragment {
 
 /** Nothing for a value that no row can have. */
 function fitTo({ type }: Fragment, value: Value, scope: Scope, forEquality: boolean): Value | undefined {
-  const fitted = fit(value!, type, scope.writer.dialect);
-  return forEquality && type.kind === 'integer' && !isWhole(fitted) ? undefined : fitted;
+  const coerced = coerce(value!, type, scope.writer.dialect);
+  return forEquality && type.kind === 'integer' && !isWhole(coerced) ? undefined : coerced;
 }

@@ -32,8 +32,8 @@ export class Writer {
 
   /** Empty if there is no such table, which the database will then say. */
   columnsOf(table: string): readonly TableColumn[] {
-    if (!this.read) return this.connection.catalogue.columnsOf(table, Infinity) ?? [];
-    const columns = this.read.get(table) ?? this.connection.catalogue.columnsOf(table);
+    if (!this.read) return this.connection.columnCache.columnsOf(table, Infinity) ?? [];
+    const columns = this.read.get(table) ?? this.connection.columnCache.columnsOf(table);
     if (columns) return columns;
     throw new ColumnsWanted(table);
   }
@@ -89,12 +89,12 @@ export async function writeAndRun<T, R>(
       const { table } = written;
       // When this is due depends on the clock, so a test that counts queries must not see it.
       const ask = (): Promise<TableColumn[]> =>
-        connection.untapped(() => connection.dialect.queries.columnsOf(connection, table.split('.')));
+        connection.withoutQueryListener(() => connection.dialect.queries.columnsOf(connection, table.split('.')));
       // Under load, every waiting request would otherwise ask the same.
-      const reading = shared && !waitedFor.has(table) && connection.catalogue.reading(table);
+      const reading = shared && !waitedFor.has(table) && connection.columnCache.reading(table);
       waitedFor.add(table);
       if (reading) await reading;
-      else read.set(table, await connection.catalogue.learn(table, ask, shared));
+      else read.set(table, await connection.columnCache.learn(table, ask, shared));
       written = attempt(new Writer(connection, read), write);
     }
     return run(written);

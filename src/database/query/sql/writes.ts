@@ -1,7 +1,7 @@
 import type { Statement } from '../../dialects/index.js';
 import { invalidQuery } from '../arguments.js';
+import { coerceForWrite } from '../coercion.js';
 import type { Assignments, QueryDescription } from '../description.js';
-import { fitForWrite } from '../fitting.js';
 import { conditionSql } from './conditions.js';
 import { writtenColumn } from './scope.js';
 import { fromSql, selectSql } from './selects.js';
@@ -68,7 +68,7 @@ export function insertSql(
     for (let length = 0; next < rows.length && tuples.length < room && length < MAX_LENGTH; next++) {
       const row = rows[next]!;
       if (Object.keys(row).length !== names.length || !names.every((name) => Object.hasOwn(row, name))) break;
-      const values = names.map((name, index) => fitForWrite(row[name], name, written[index]!.type, dialect));
+      const values = names.map((name, index) => coerceForWrite(row[name], name, written[index]!.type, dialect));
       const key = options.keys && JSON.stringify(options.keys.map((name) => String(values[names.indexOf(name)])));
       if (key !== undefined && keysSeen.size === keysSeen.add(key).size) break;
       for (const value of values) length += (value as { length?: number } | null)?.length ?? 8;
@@ -112,7 +112,7 @@ export function updateSql(
       throw invalidQuery(`"${name}" is ${type.kind}, so nothing can be added to it.`, 'Name a column of numbers.');
     }
     const column = dialect.identifier(name);
-    const value = fitForWrite(given, name, type, dialect);
+    const value = coerceForWrite(given, name, type, dialect);
     if (!sign) {
       const sql = bind(value);
       if (!type.stored) return `${column} = ${sql}`;

@@ -1,9 +1,9 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
-import { appSection, settingsOf } from '../../../config/index.js';
+import { appConfig, settingsOf } from '../../../config/index.js';
 import type { Container } from '../../../container/index.js';
 import { encrypterOf } from '../../../crypto/index.js';
 import { PhenomineError } from '../../../support/index.js';
-import { COOKIE_LIMIT } from '../../response/cookie.js';
+import { COOKIE_LIMIT } from '../../core/cookie.js';
 import { decode, encode, type Contents } from '../contents.js';
 import type { Found, SessionStore } from './session-store.js';
 
@@ -19,7 +19,7 @@ export class CookieStore implements SessionStore {
   ) {}
 
   async find(cookie: string): Promise<Found | undefined> {
-    if (settingsOf(this.container, appSection).key === '') return undefined;
+    if (settingsOf(this.container, appConfig).key === '') return undefined;
     const text = encrypterOf(this.container).open(cookie, PURPOSE);
     if (text === undefined) return undefined;
     const contents = decode(text.startsWith('{') ? text : brotliDecompressSync(Buffer.from(text, 'base64')).toString());

@@ -1,6 +1,6 @@
 import type { Container } from '../../../container/index.js';
-import { OwnTable } from '../../../database/index.js';
-import type { SessionSettings } from '../session-section.js';
+import { InternalTable } from '../../../database/index.js';
+import type { SessionSettings } from '../session-config.js';
 import type { Records, SessionRecord } from './server-store.js';
 
 interface Row {
@@ -18,7 +18,7 @@ function rowOf({ key, revision, payload, expires }: SessionRecord): Row {
 
 /** A row for each session. Expired rows go as new ones come. */
 export function databaseRecords(container: Container, settings: SessionSettings): Records {
-  const table = new OwnTable<Row>(container, {
+  const table = new InternalTable<Row>(container, {
     connection: settings.connection || undefined,
     name: settings.table,
     setting: 'session.table',

@@ -1,0 +1,11 @@
+import { Config } from '../../config/index.js';
+import type { CoreProvider } from './provider-lifecycle.js';
+
+export const authProvider: CoreProvider = {
+  async register({ container }, boot) {
+    if (container.make(Config).fileOf('auth') === '') return;
+    const { checkAuth, shareCurrentUser } = await import('../../auth/index.js');
+    shareCurrentUser(container);
+    boot.afterProviders(() => checkAuth(container));
+  },
+};

@@ -1,0 +1,89 @@
+import { Config, settingsOf, type Overrides, type ConfigSchema } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { isClass, PhenomineError, type Class, type Place } from '../support/index.js';
+import type { UserLookup } from './user-lookup.js';
+
+export const GUARDS = ['session', 'token'] as const;
+
+/** How a request says whose it is. */
+export type Guard = (typeof GUARDS)[number];
+
+export interface AuthSettings {
+  /** Those that are asked, in this order, where a route names none. */
+  guards: readonly Guard[];
+  /** Where the users are. Its key is `id`. */
+  table: string;
+  /** That of the users and the tokens. The default connection if empty. */
+  connection: string;
+  /** The column that someone logs in with, the one that holds the hash, and others that the current user must lack. */
+  columns: { login: string; password: string; hidden: readonly string[] };
+  /** Finds users in place of the table. */
+  lookup: Class<UserLookup> | undefined;
+  /** Where `auth` sends a browser. */
+  loginPage: string;
+  /** Where `guest` sends a browser, and where a login leads if no page was intended. */
+  homePage: string;
+  /** How many passwords one address may try for one account in each window. */
+  attempts: { limit: number; seconds: number };
+  /** The word before a token in `Authorization`, how many milliseconds a token lasts, and the table that is made for them. */
+  tokens: { scheme: string; lifetime: number; table: string };
+}
+
+export function lifetimeProblem(lifetime: number): string | undefined {
+  return lifetime === Infinity || (Number.isSafeInteger(lifetime) && lifetime > 0)
+    ? undefined
+    : 'Give the lifetime in whole milliseconds, or Infinity. A day is 86_400_000.';
+}
+
+const pageProblem = (page: string): string | undefined =>
+  /^(\/|https?:\/\/)/.test(page) ? undefined : 'Give a path, such as /login, or a URL.';
+
+const authConfig: ConfigSchema<AuthSettings> = {
+  name: 'auth',
+  defaults: () => ({
+    guards: ['session'],
+    table: 'users',
+    connection: '',
+    columns: { login: 'email', password: 'password', hidden: [] },
+    lookup: undefined,
+    loginPage: '/login',
+    homePage: '/',
+    attempts: { limit: 5, seconds: 60 },
+    tokens: { scheme: 'Bearer', lifetime: 30 * 86_400_000, table: 'phenomine_tokens' },
+  }),
+  rules: {
+    guards: (guards) =>
+      guards.length > 0 && guards.every((guard) => GUARDS.includes(guard))
+        ? undefined
+        : "List 'session', 'token' or both.",
+    lookup: (lookup) =>
+      lookup === undefined ||
+      (isClass(lookup) && ['byId', 'byLogin', 'savePassword'].every((method) => method in lookup.prototype))
+        ? undefined
+        : 'Give a class with the methods byId(), byLogin() and savePassword().',
+    loginPage: pageProblem,
+    homePage: pageProblem,
+    attempts: ({ limit, seconds }) =>
+      [limit, seconds].every((value) => Number.isInteger(value) && value > 0) && seconds <= 86_400
+        ? undefined
+        : 'Give whole numbers, and a window of a day at most: { limit: 5, seconds: 60 }.',
+    tokens: ({ scheme, lifetime }) =>
+      /^[a-z][\w-]*$/i.test(scheme) ? lifetimeProblem(lifetime) : 'Give the scheme as one word, such as Bearer.',
+  },
+};
+
+/** The settings. `place` is what needs them. */
+export function authSettings(container: Container, place?: () => Place): AuthSettings {
+  if (container.make(Config).fileOf('auth') !== '') return settingsOf(container, authConfig);
+  throw new PhenomineError('E_NO_AUTH_CONFIG', 'Authentication is used, but there is no config/auth.ts.', {
+    at: place ? [place()] : [],
+    remedy: "Create it with: import { defineAuth } from 'phenomine/auth'; export default defineAuth({});",
+  });
+}
+
+type GivenSettings = Overrides<Omit<AuthSettings, 'lookup'>> & Partial<Pick<AuthSettings, 'lookup'>>;
+
+/** Types `config/auth.ts`. */
+export function defineAuth(settings: GivenSettings): GivenSettings {
+  return settings;
+}

@@ -1,0 +1,32 @@
+import { kebabCase, pascalCase } from '../../support/index.js';
+import { UsageError } from '../terminal/failure-report.js';
+
+/** With a suffix or a date added, it still fits a file system, and the history of migrations. */
+export const LONGEST_NAME = 100;
+
+/** What generated code, and the code that decorators compile to, takes from the global scope. */
+export const GLOBALS_IN_USE = ['Object', 'Promise', 'Reflect'];
+
+interface Naming {
+  readonly kind: string;
+  /** What the generated class's name ends in, whether or not the user types it. */
+  readonly suffix: string;
+  /** Subjects that would clash with a name that the generated file needs. */
+  readonly taken?: readonly string[];
+  /** What may stand between folders, if not just slashes. */
+  readonly separator?: RegExp;
+  readonly examples: string;
+}
+
+/** Reads a generator's argument: `shop/order-item` gives the folder `shop` and the subject `OrderItem`. */
+export function parseClassName(name: string, naming: Naming): { folders: string[]; subject: string } {
+  const parts = name.split(naming.separator ?? /[/\\]/);
+  const subject = pascalCase(parts.at(-1)!).replace(new RegExp(`${naming.suffix}$`), '');
+  const refusal = (remedy: string): UsageError =>
+    new UsageError(`${JSON.stringify(name)} cannot name a ${naming.kind}.`, remedy);
+  if (name.length > LONGEST_NAME || !parts.every((part) => /^[A-Za-z][\w-]*$/.test(part)))
+    throw refusal(`Use up to ${LONGEST_NAME} letters and digits, starting with a letter: ${naming.examples}.`);
+  if (subject === '' || naming.taken?.includes(subject))
+    throw refusal(`${pascalCase(parts.at(-1)!)} is taken. Choose a name such as ${naming.examples}.`);
+  return { folders: parts.slice(0, -1).map(kebabCase), subject };
+}

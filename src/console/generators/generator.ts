@@ -1,0 +1,77 @@
+import { join, relative, sep } from 'node:path';
+import type { Command } from 'commander';
+import type { Application } from '../../application/index.js';
+import { AppPaths, formatOrigin, type ModuleFolder, type ModulePaths } from '../../support/index.js';
+import type { Cli } from '../runtime/cli.js';
+import type { Terminal } from '../terminal/terminal.js';
+import { refuseBlocked, refuseExisting, writeGenerated } from './stubs.js';
+
+export const IN_MODULE_OPTION = ['-m, --module <name>', 'write into this module'] as const;
+
+export interface GeneratorOptions {
+  readonly module?: string;
+  readonly force?: boolean;
+}
+
+/** Declares a `make:` command, with the options that all of them have. Its action calls `generate`. */
+export function generator(program: Command, name: string): Command {
+  return program
+    .command(name)
+    .option(...IN_MODULE_OPTION)
+    .option('--force', 'overwrite what exists');
+}
+
+/** Boots the application, and gives `work` the place that the options name. */
+export function generate(
+  cli: Cli,
+  options: GeneratorOptions,
+  work: (target: Target) => void | Promise<void>,
+): Promise<void> {
+  // A listener may be broken for want of the very file that is about to be made.
+  return cli.withApp((app) => work(new Target(app, cli.terminal, options)), { listeners: false });
+}
+
+/** Where a generator writes: the application, or one of its modules. */
+export class Target {
+  readonly paths: AppPaths;
+  readonly module: ModulePaths | undefined;
+
+  constructor(
+    readonly app: Application,
+    private readonly terminal: Terminal,
+    private readonly options: GeneratorOptions,
+  ) {
+    this.paths = app.container.make(AppPaths);
+    this.module = options.module === undefined ? undefined : this.paths.module(options.module);
+  }
+
+  /** A path in one of its folders. */
+  path(folder: ModuleFolder, ...segments: string[]): string {
+    return join((this.module ?? this.paths).source(folder), ...segments);
+  }
+
+  /** What code calls the view at this path of its `views` folder. */
+  viewName(path: string): string {
+    return this.module ? `${this.module.name}::${path}` : path;
+  }
+
+  /** How to put a class into a list of its wiring file, which no generator edits. */
+  listing(list: 'providers' | 'middleware', className: string, file: string): string {
+    const { root } = this.module ?? this.paths;
+    const projectConfig = formatOrigin({ file: join(root, this.module ? 'module.ts' : 'phenomine.config.ts') });
+    const way = relative(root, file).replaceAll(sep, '/').replace(/ts$/, 'js');
+    return `add ${className} to ${list} in ${projectConfig}:\n  import { ${className} } from './${way}';`;
+  }
+
+  /** The file of a view, in the application's template language. */
+  viewPath(path: string): string {
+    return this.path('views', path + this.app.views.extension);
+  }
+
+  /** Writes texts by path: all of them or, if one exists and there is no `--force`, none. */
+  write(files: Readonly<Record<string, string>>): void {
+    if (!this.options.force) refuseExisting(...Object.keys(files));
+    Object.keys(files).forEach(refuseBlocked);
+    for (const [file, text] of Object.entries(files)) writeGenerated(this.terminal, file, text, this.options.force);
+  }
+}

@@ -1,0 +1,30 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Application } from '../../application/index.js';
+import { routeTypes } from '../../routing/index.js';
+import { AppPaths, ErrorCollector } from '../../support/index.js';
+import { flagTypes } from './flag-types.js';
+
+/** Writes the declarations that type `route()` and the flags' names, and gives the path of the first. */
+export function writeRouteTypes(app: Application): string {
+  const paths = app.container.make(AppPaths);
+  const file = paths.generated('routes.d.ts');
+  update(file, routeTypes(app.routing.table));
+  update(paths.generated('flags.d.ts'), flagTypes(app.container));
+  return file;
+}
+
+/** An unchanged file is left alone. */
+function update(file: string, text: string | undefined): void {
+  if (text === undefined) return rmSync(file, { force: true });
+  if (existsSync(file) && readFileSync(file, 'utf8') === text) return;
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, text);
+}
+
+/** Loads the controllers that would wait for their first request, so that their mistakes show now. */
+export async function loadEveryController(app: Application): Promise<void> {
+  const errors = new ErrorCollector();
+  for (const endpoint of app.routing.endpoints) await errors.attemptAsync(() => endpoint.load());
+  errors.throwIfAny();
+}

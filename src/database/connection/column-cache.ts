@@ -1,0 +1,58 @@
+import type { Statement, TableColumn } from '../dialects/index.js';
+import { SharedRead } from './shared-read.js';
+
+/** How long a change that another process makes to a table can go unnoticed. */
+const FRESH_MS = 5000;
+const MAX_TABLES = 2000;
+const TURNING_POINT = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
+
+/** The columns of the tables that queries have named. A schema change made through the connection empties it. */
+export class ColumnCache {
+  #tables = new Map<string, { readonly columns: readonly TableColumn[]; readonly readAt: number }>();
+  readonly #reading = new Map<string, SharedRead>();
+  /** Handles whose schema changes a commit has yet to show to others, or a rollback may yet undo. */
+  readonly #changing = new WeakSet<object>();
+
+  /** How many schema statements the connection has sent. */
+  changes = 0;
+
+  columnsOf(table: string, maxAge: number = FRESH_MS): readonly TableColumn[] | undefined {
+    const entry = this.#tables.get(table);
+    return entry && performance.now() - entry.readAt < maxAge ? entry.columns : undefined;
+  }
+
+  /** Waits for a shared reading of this table, if one is under way and not stuck. Its failure is its own caller's. */
+  reading(table: string): Promise<unknown> | undefined {
+    return this.#reading.get(table)?.wait();
+  }
+
+  learn(table: string, read: () => Promise<TableColumn[]>, shared: boolean): Promise<readonly TableColumn[]> {
+    if (!shared) return this.#learn(table, read);
+    const reading = this.#reading.get(table) ?? new SharedRead();
+    this.#reading.set(table, reading);
+    return reading.run(() =>
+      this.#learn(table, read).finally(() => this.#reading.get(table) === reading && this.#reading.delete(table)),
+    );
+  }
+
+  async #learn(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
+    // If the schema changes meanwhile, the answer goes into a map that is no longer in use.
+    const tables = this.#tables;
+    const columns = await read();
+    if (tables.size >= MAX_TABLES) tables.clear();
+    if (columns.length > 0) tables.set(table, { columns, readAt: performance.now() });
+    else tables.delete(table);
+    return columns;
+  }
+
+  observe<T>(handle: unknown, { sql }: Statement, running: Promise<T>): Promise<T> {
+    const match = TURNING_POINT.exec(sql);
+    if (!match) return running;
+    if (match[1]) {
+      this.changes++;
+      this.#changing.add(handle as object);
+    } else if (!this.#changing.has(handle as object)) return running;
+    else if (!sql.includes('savepoint')) this.#changing.delete(handle as object);
+    return running.finally(() => (this.#tables = new Map()));
+  }
+}

@@ -1,0 +1,207 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Log } from '../../log/index.js';
+import { PhenomineError } from '../../support/index.js';
+import type { OpenStream } from './open-stream.js';
+import type { Lease } from './pool.js';
+
+/** A promise that knows whether anyone has asked for its outcome. `await` calls `then` on a subclass. */
+class WatchedPromise<T> extends Promise<T> {
+  static override readonly [Symbol.species] = Promise;
+  awaited = false;
+
+  // oxlint-disable-next-line unicorn/no-thenable
+  override then<A = T, B = never>(
+    onValue?: ((value: T) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.awaited = true;
+    return super.then(onValue, onError);
+  }
+}
+
+/** Ends a transaction that `beginTransaction` opened. */
+export interface ManualControl {
+  commit(): Promise<void>;
+  rollBack(): Promise<void>;
+  /** Rolls back and says so, if it is still open. */
+  abandon(): Promise<void>;
+}
+
+/** The data is saved by now, so a failure here must not look like a failed transaction. */
+export async function runAfterCommit(callbacks: readonly (() => unknown)[]): Promise<void> {
+  for (const callback of callbacks) {
+    try {
+      await callback();
+    } catch (error) {
+      Log.error({ err: error }, 'An afterCommit callback failed. The transaction is committed.');
+    }
+  }
+}
+
+/**
+ * One handle, held for a piece of work: a transaction, a savepoint, or a migration without a transaction.
+ * Its statements and inner sessions take turns, in the order in which they were asked for.
+ */
+export class ConnectionSession {
+  #lastTurn: Promise<void> = Promise.resolve();
+  #queued = 0;
+  #onWanted: (() => void) | undefined;
+  #ending = false;
+  #ended = false;
+  #stream: OpenStream | undefined;
+  readonly #timeOut: AbortSignal | undefined;
+  readonly #running = new Set<Promise<unknown>>();
+  readonly #failures: { readonly promise: { readonly awaited: boolean }; readonly error: unknown }[] = [];
+
+  #manual: ManualControl | undefined;
+  #manualChild: ConnectionSession | undefined;
+  /** How many transactions are open, savepoints included. */
+  readonly depth: number;
+  readonly startedAt = performance.now();
+  readonly afterCommit: (() => unknown)[];
+  /** Rolled back unknown to the code that began it, whose later writes must not be saved alone. */
+  abandoned = false;
+
+  constructor(
+    readonly handle: unknown,
+    readonly parent: ConnectionSession | undefined,
+    readonly isTransaction: boolean,
+    timeOut?: AbortSignal,
+  ) {
+    this.#timeOut = (parent && parent.#timeOut) ?? timeOut;
+    this.depth = (parent?.depth ?? 0) + Number(isTransaction);
+    this.afterCommit = (!isTransaction && parent?.afterCommit) || [];
+  }
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  get savepoint(): string | undefined {
+    return this.isTransaction && this.depth > 1 ? `level_${this.depth}` : undefined;
+  }
+
+  get manual(): ManualControl | undefined {
+    return this.#manual;
+  }
+
+  /** A manual savepoint has no callback, so the work that goes on in this session belongs to it. */
+  get innermost(): ConnectionSession {
+    return this.#manualChild?.ended === false ? this.#manualChild.innermost : this;
+  }
+
+  controlBy(control: ManualControl): void {
+    this.#manual = control;
+    if (this.parent) this.parent.#manualChild = this;
+  }
+
+  isWithin(other: ConnectionSession): boolean {
+    return this === other || (this.parent?.isWithin(other) ?? false);
+  }
+
+  streamBegan(stream: OpenStream): void {
+    if (this.#ending) stream.cutOff();
+    else this.#stream = stream;
+  }
+
+  streamEnded(): void {
+    this.#stream = undefined;
+  }
+
+  /** Tells whoever has the turn when someone waits for it, or the session is to end. */
+  whenWanted(callback: () => void): void {
+    if (this.#queued > 0 || this.#ending) callback();
+    else this.#onWanted = callback;
+  }
+
+  /** Runs `work`, but gives up on it at the time-out, since work that hangs would hold its locks for ever. */
+  untilTimeOut<T>(work: () => Promise<T>): Promise<T> {
+    const signal = this.#timeOut;
+    if (!signal) return work();
+    return new Promise((resolve, reject) => {
+      const giveUp = (): void => {
+        this.abandoned = true;
+        reject(signal.reason as Error);
+      };
+      if (signal.aborted) return giveUp();
+      signal.addEventListener('abort', giveUp);
+      void work()
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', giveUp));
+    });
+  }
+
+  async lease(): Promise<Lease> {
+    this.#timeOut?.throwIfAborted();
+    if (this.#ended) {
+      throw new PhenomineError('E_TRANSACTION_ENDED', 'A query ran after its transaction had ended.', {
+        remedy: 'Await it inside the transaction, or start it with DB.afterCommit() or DB.outsideTransaction().',
+      });
+    }
+    if (this.#stream) throw streamOpen();
+    const previous = this.#lastTurn;
+    let release!: () => void;
+    this.#lastTurn = new Promise((resolve) => (release = resolve));
+    this.#queued++;
+    this.#onWanted?.();
+    await previous;
+    this.#queued--;
+    try {
+      if (this.depth === 0) {
+        // Nothing can be rolled back here, so a failure that nobody awaited must stop the very next statement.
+        await nextTurn();
+        this.#throwUnheardFailure();
+      }
+      return { handle: this.handle, release };
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+
+  /** Makes the session wait for `work`, and fail with it if nobody awaits it. An unused answer raises `ifUnused`. */
+  watch<T>(work: Promise<T>, ifUnused?: () => Error): Promise<T> {
+    if (this.#ended) return work;
+    const promise = new WatchedPromise<T>((resolve, reject) => void work.then(resolve, reject));
+    const settled: Promise<unknown> = Promise.prototype.then
+      .call(
+        promise,
+        () => ifUnused && !promise.awaited && this.#failures.push({ promise, error: ifUnused() }),
+        (error: unknown) => this.#failures.push({ promise, error }),
+      )
+      .then(() => this.#running.delete(settled));
+    this.#running.add(settled);
+    return promise;
+  }
+
+  /** Cuts off a stream, waits for everything else that was started, then refuses more. */
+  async end(): Promise<void> {
+    this.#ending = true;
+    this.#onWanted?.();
+    this.#stream?.cutOff();
+    const forgotten = this.#manualChild?.ended === false ? this.#manualChild.#manual : undefined;
+    await forgotten?.rollBack();
+    for (let seen; seen !== this.#lastTurn || this.#running.size > 0;) {
+      seen = this.#lastTurn;
+      await Promise.all([seen, ...this.#running]);
+    }
+    this.#ended = true;
+    this.#throwUnheardFailure();
+    if (forgotten) {
+      throw new PhenomineError('E_TRANSACTION_OPEN', 'A transaction ended while one begun inside it was still open.', {
+        remedy: 'Await commit() or rollBack() on what beginTransaction() returned.',
+      });
+    }
+  }
+
+  #throwUnheardFailure(): void {
+    const failure = this.#failures.find(({ promise }) => !promise.awaited);
+    if (failure) throw failure.error;
+  }
+}
+
+function streamOpen(): PhenomineError {
+  return new PhenomineError('E_STREAM_OPEN', 'A transaction cannot run a query while it streams another.', {
+    remedy: 'Read in pages with cursorPaginate(), or stream outside the transaction.',
+  });
+}

@@ -1,0 +1,162 @@
+import type { Container } from '../container/index.js';
+import { messageOf, PhenomineError } from '../support/index.js';
+import {
+  connectionsOf,
+  QueryError,
+  SharedRead,
+  StatementTimeoutError,
+  type Connection,
+  type Connections,
+  type ConnectionSession,
+} from './connection/index.js';
+import { QueryBuilder } from './query/index.js';
+import { SchemaBuilder, type Blueprint } from './schema/index.js';
+
+interface Layout<Row> {
+  readonly connection: string | undefined;
+  readonly name: string;
+  /** The config key that holds the name. */
+  readonly setting: string;
+  readonly columns: Record<keyof Row, (table: Blueprint, name: string) => unknown>;
+  /** Those of more than one column. */
+  readonly indexes?: readonly (readonly (keyof Row & string)[])[];
+  /** Whether it is read with row locks, which must not hold up the transactions that add rows. */
+  readonly locksRows?: boolean;
+}
+
+type Work<Row extends object, T> = (rows: QueryBuilder<Row>) => Promise<T>;
+
+const mayLackTable = (error: unknown): boolean =>
+  error instanceof QueryError && !(error instanceof StatementTimeoutError);
+
+/**
+ * A table of the framework's, created when it is first needed. Unless asked to join the application's transactions, it
+ * uses a pool of its own: transactions that each waited for a second handle could use up a shared one.
+ */
+export class InternalTable<Row extends object> {
+  readonly #connections: Connections;
+  readonly #shared: Connection;
+  readonly #connection: Connection;
+  readonly #seenBy = new WeakSet<ConnectionSession>();
+  readonly #preparing = new SharedRead();
+  /** Set while the table is known to be there. */
+  #ready: { readonly wasMissing: boolean } | undefined;
+
+  constructor(
+    container: Container,
+    private readonly layout: Layout<Row>,
+  ) {
+    const connections = (this.#connections = connectionsOf(container));
+    const shared = (this.#shared = connections.apart(() => connections.get(layout.connection, () => undefined)));
+    const { driver, transactions } = shared.dialect;
+    const setUp = layout.locksRows ? transactions.withoutGapLocks : undefined;
+    // A second pool would be a second database.
+    const isInMemory = transactions.oneWriter && driver.poolSize(shared.target) === 1;
+    this.#connection = isInMemory
+      ? shared
+      : shared.openedBy((target, options) => driver.open(target, { ...options, setUp }));
+    if (!isInMemory) container.onClose(() => this.#connection.close());
+  }
+
+  get connectionName(): string {
+    return this.#shared.name;
+  }
+
+  /** Runs one statement. */
+  run<T>(statement: Work<Row, T>): Promise<T> {
+    const attempt = (): Promise<T> => statement(new QueryBuilder(this.#connection, this.layout.name));
+    return this.#connections.apart(async () => {
+      const ready = this.#ready ?? (await this.#prepare());
+      try {
+        return await attempt();
+      } catch (error) {
+        if (!mayLackTable(error)) throw error;
+        // Restoring a backup may have taken the table away.
+        if (this.#ready === ready) this.#ready = undefined;
+        if ((await this.#prepare()).wasMissing) return attempt();
+        throw error;
+      }
+    });
+  }
+
+  /** Runs one statement, or gives nothing if there is no table. It creates none. */
+  runIfPresent<T>(statement: Work<Row, T>): Promise<T | undefined> {
+    return this.#connections.apart(async () => {
+      if (!this.#ready && !(await this.#isPresent(this.#connection))) return undefined;
+      this.#ready ??= { wasMissing: false };
+      try {
+        return await statement(new QueryBuilder(this.#connection, this.layout.name));
+      } catch (error) {
+        if (!mayLackTable(error) || (await this.#isPresent(this.#connection))) throw error;
+        return (this.#ready = undefined);
+      }
+    });
+  }
+
+  /** `runIfPresent`, for several statements in one transaction. */
+  transactIfPresent<T>(statements: Work<Row, T>): Promise<T | undefined> {
+    return this.runIfPresent((rows) => this.#connection.transaction(() => statements(rows)));
+  }
+
+  /** Runs one statement in the session that the calling code has on the table's connection, if it has one. */
+  async runJoined<T>(statement: Work<Row, T>): Promise<T> {
+    const shared = this.#shared;
+    const session = shared.current;
+    if (!session) return this.run(statement);
+    // Asked beforehand, because a statement that fails may spoil the transaction.
+    if (!this.#seenBy.has(session)) {
+      // Where there is one writer, another handle would wait for this one. Elsewhere, creating a table here would commit
+      // the transaction, or hold up others until it ends.
+      if (shared.dialect.transactions.oneWriter) await shared.session(() => this.#createIfMissing(shared));
+      else if (!(await this.#isPresent(shared)))
+        await this.#connections.apart(() => this.#createIfMissing(this.#connection));
+      this.#seenBy.add(session);
+    }
+    return statement(new QueryBuilder(shared, this.layout.name));
+  }
+
+  async #prepare(): Promise<{ readonly wasMissing: boolean }> {
+    const reading = this.#preparing.wait();
+    if (reading) await reading;
+    const check = async (): Promise<{ readonly wasMissing: boolean }> =>
+      (this.#ready = { wasMissing: await this.#createIfMissing(this.#connection) });
+    return this.#ready ?? this.#preparing.run(check);
+  }
+
+  get #subject(): string {
+    return `The table "${this.layout.name}" on "${this.connectionName}"`;
+  }
+
+  async #isPresent(connection: Connection): Promise<boolean> {
+    const { name, setting, columns } = this.layout;
+    const found = await connection.dialect.schema.columnNames(connection, name);
+    const lacking = Object.keys(columns).filter((column) => !found.includes(column));
+    if (found.length === 0 || lacking.length === 0) return found.length > 0;
+    const summary = `${this.#subject} was not made by Phenomine: it lacks ${lacking.join(', ')}.`;
+    throw new PhenomineError('E_FOREIGN_TABLE', summary, { remedy: `Set "${setting}" to a name that is free.` });
+  }
+
+  /** Tells whether it was missing. */
+  async #createIfMissing(connection: Connection): Promise<boolean> {
+    const { name, setting, columns, indexes = [] } = this.layout;
+    if (await this.#isPresent(connection)) return false;
+    try {
+      await new SchemaBuilder(() => connection).create(name, (table) => {
+        for (const column of Object.keys(columns)) columns[column as keyof Row](table, column);
+        for (const index of indexes) table.index(index);
+      });
+    } catch (cause) {
+      // Another process may have been first.
+      if (await this.#isPresent(connection)) return true;
+      throw new PhenomineError(
+        'E_MISSING_TABLE',
+        `${this.#subject} is missing, and could not be created. ${messageOf(cause)}`,
+        {
+          remedy: `Let this user create tables, or create it in a migration as the manual shows under "${setting}".`,
+          cause,
+        },
+      );
+    }
+    return true;
+  }
+}

@@ -1,0 +1,107 @@
+import { messageOf, PhenomineError } from '../../support/index.js';
+import { QueryError, type Connection, type Connections, type Interceptor } from '../connection/index.js';
+import type { DriverDialect, Result, StandIn, Statement } from '../dialects/index.js';
+import { kindOf, scriptFailure, writes } from '../runner/index.js';
+import type { MigrationFile, PartialFailure } from './history.js';
+import { call, surround } from './steps.js';
+
+export type PretenceEvent =
+  | { readonly kind: 'pretending'; readonly connection: string; readonly name: string }
+  | { readonly kind: 'statement'; readonly connection: string; readonly statement: Statement }
+  | { readonly kind: 'remark'; readonly connection: string; readonly text: string };
+
+/** A loop that waits for its own writes to show would never end. */
+const MAX_WITHHELD = 1000;
+const NOTHING: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
+
+/** Runs migrations against stand-ins for the connections, and reports the statements that would change something. */
+export class DryRun {
+  readonly #replaced = new Map<Connection, Connection>();
+  readonly #standIns = new Map<string, StandIn>();
+  /** Once a statement has been withheld, what follows may fail for that reason alone. */
+  #isBehind = false;
+  #withheld = 0;
+
+  constructor(
+    private readonly connections: Connections,
+    private readonly report: (event: PretenceEvent) => void,
+  ) {}
+
+  /** Every connection that `work` asks for is a stand-in. */
+  async during<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await this.connections.replacing((real) => this.#replace(real), work);
+    } finally {
+      for (const connection of this.#replaced.values()) await connection.close();
+      for (const standIn of this.#standIns.values()) if ('copy' in standIn) standIn.remove();
+    }
+  }
+
+  async show(file: MigrationFile, direction: PartialFailure['direction']): Promise<void> {
+    const connection = this.connections.get(file.connection.name);
+    this.report({ kind: 'pretending', connection: connection.name, name: file.name });
+    this.#withheld = 0;
+    // A copy keeps up with the migrations, so `Schema` can work on it as usual.
+    const how = this.#isCopy(connection) ? 'intercepting' : 'pretending';
+    try {
+      await surround(connection, file, () =>
+        this.connections[how](this.#intercept, () => call(this.connections, file, direction)),
+      );
+    } catch (error) {
+      if (!this.#isBehind) throw scriptFailure('E_MIGRATION_FAILED', file, error, 'Nothing was changed.');
+      const text = `Stopped here, perhaps because the statements above have not run: ${messageOf(error).split('\n')[0]}`;
+      this.report({ kind: 'remark', connection: connection.name, text });
+    }
+  }
+
+  #replace(real: Connection): Connection {
+    const { target, dialect } = real;
+    let made: Promise<StandIn> | undefined;
+    const open: DriverDialect['open'] = async (_, options) => {
+      const standIn = await (made ??= dialect.maintenance.standIn(target));
+      this.#standIns.set(real.name, standIn);
+      if ('copy' in standIn) return dialect.driver.open(standIn.copy, options);
+      return dialect.driver.open(target, { ...options, setUp: standIn.forbidWrites });
+    };
+    if (!this.#replaced.has(real)) this.#replaced.set(real, real.openedBy(open));
+    return this.#replaced.get(real)!;
+  }
+
+  #isCopy(connection: Connection): boolean {
+    // A connection that was asked for before the pretence began is the real one.
+    const isStandIn = [...this.#replaced.values()].some(({ dialect }) => dialect === connection.dialect);
+    return isStandIn && 'copy' in this.#standIns.get(connection.name)!;
+  }
+
+  readonly #intercept: Interceptor = async (statement, connection, send, inTransaction) => {
+    const kind = kindOf(statement.sql);
+    const show = (): void => this.report({ kind: 'statement', connection: connection.name, statement });
+    const isCopy = this.#isCopy(connection);
+
+    if (writes(kind) || kind === 'setting') {
+      show();
+      // These two reach files other than the copy.
+      if (isCopy && !/\battach\b(?!["`'\w])[^]*\bas\b|\bvacuum\b[^]*\binto\b/i.test(statement.sql)) return send();
+      this.#isBehind = true;
+      if (++this.#withheld <= MAX_WITHHELD) return NOTHING;
+      throw new PhenomineError('E_PRETEND_LIMIT', `--pretend shows ${MAX_WITHHELD} statements of a migration.`);
+    }
+    if (kind !== 'read' || isCopy) return send();
+
+    // It may read what a withheld statement would have made, or call a function that writes.
+    if (inTransaction) await send({ sql: 'savepoint pretence' });
+    try {
+      return await send();
+    } catch (error) {
+      if (!(error instanceof QueryError)) throw error;
+      if (inTransaction) await send({ sql: 'rollback to savepoint pretence' });
+      this.#isBehind = true;
+      const text = `The next query cannot run now, and is taken to find nothing: ${messageOf(error.cause)}`;
+      this.report({ kind: 'remark', connection: connection.name, text });
+      show();
+      return NOTHING;
+    } finally {
+      if (inTransaction) await send({ sql: 'release savepoint pretence' });
+    }
+  };
+}

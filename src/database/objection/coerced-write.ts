@@ -1,0 +1,68 @@
+import { randomUUID } from 'node:crypto';
+import { isPlainObject } from '../../support/index.js';
+import type { Connection } from '../connection/index.js';
+import type { WriteParts as Parts } from '../dialects/index.js';
+import { coerceForWrite, writeAndRun, writtenColumn, type Writer } from '../query/index.js';
+
+type Values = Record<string, unknown>;
+
+interface Plan {
+  readonly parts: Parts;
+  /** In place of what the engine reports. */
+  readonly result?: Values[];
+}
+
+/** Has knex write what `DB.table()` would. Left alone, SQLite would store text in a column of numbers, for example. */
+export function fittedWrite(
+  connection: Connection,
+  parts: Parts,
+  run: (parts: Parts) => Promise<unknown>,
+): Promise<unknown> {
+  if (typeof parts.table !== 'string') return run(parts);
+  const table = (parts.schema ? `${parts.schema}.` : '') + parts.table.replace(/\s+as\s.*$/i, '');
+  return writeAndRun(
+    connection,
+    (writer) => withKey(writer, table, fittedParts(writer, table, parts)),
+    async (plan) => {
+      const reported = await run(plan.parts);
+      return plan.result ?? reported;
+    },
+  );
+}
+
+function fittedParts(writer: Writer, table: string, given: Parts): Parts {
+  const parts = { ...given };
+  for (const kind of ['insert', 'update'] as const) parts[kind] &&= coerced(writer, table, parts[kind]);
+  parts.merge &&= { updates: coerced(writer, table, parts.merge.updates) };
+  return parts;
+}
+
+/** Of a new row, SQLite and MySQL report only a counter, which a model would take for its UUID. */
+function withKey(writer: Writer, table: string, parts: Parts): Plan {
+  const [row, ...others] = [parts.insert].flat();
+  if (!isPlainObject(row) || others.length > 0 || parts.onConflict) return { parts };
+  const [key, ...moreKeys] = writer.columnsOf(table).filter(({ primary }) => primary);
+  if (!key || moreKeys.length > 0 || key.type.kind === 'integer' || row[key.name] !== undefined) return { parts };
+  if (writer.dialect.returning) return { parts: { ...parts, returning: parts.returning ?? key.name } };
+  if (key.filledBy !== 'uuid') return { parts };
+  const made = { [key.name]: randomUUID() };
+  return { parts: { ...parts, insert: { ...row, ...made } }, result: [made] };
+}
+
+function coerced(writer: Writer, table: string, given: unknown): unknown {
+  if (Array.isArray(given)) return given.map((row) => coerced(writer, table, row));
+  if (!isPlainObject(given)) return given;
+  const row: Values = { ...given };
+  for (const [name, value] of Object.entries(given)) {
+    if (value === undefined || typeof value === 'function' || isSql(value)) continue;
+    const { type } = writtenColumn(writer, table, name);
+    // Objection has made JSON text of its `jsonAttributes` already.
+    if (type.kind === 'other' || (type.kind === 'json' && typeof value === 'string')) continue;
+    row[name] = coerceForWrite(value, name, type, writer.dialect);
+  }
+  return row;
+}
+
+function isSql(value: unknown): boolean {
+  return typeof (value as { toSQL?: unknown } | null)?.toSQL === 'function';
+}

@@ -1,0 +1,126 @@
+// Left to themselves, the engines each convert a value to a column's type in their own way, or refuse to.
+import { types } from 'node:util';
+import { decodeInteger, isInt64, withScale, type QueryDialect, type ValueType } from '../dialects/index.js';
+import { checkValue, invalidQuery } from './arguments.js';
+import type { Value } from './description.js';
+
+/** Gives nothing for a value that no column of the type could hold. */
+type Coercion = (value: NonNullable<Value>, type: ValueType) => Value | undefined;
+
+const NUMERAL = /^[+-]?(?:\d{1,300}(?:\.\d{0,300})?|\.\d{1,300})(?:e[+-]?\d{1,3})?$/i;
+const MOMENT =
+  /^(\d{4}-\d\d-\d\d)(?:[ T]((?:[01]\d|2[0-3]):[0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?(Z|[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?)?$/;
+const TIME = /^((?:[01]\d|2[0-3]):[0-5]\d)(:[0-5]\d(?:\.\d{1,6})?)?$/;
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const TRUTHS = new Map(Object.entries({ true: true, false: false, 1: true, 0: false }));
+
+const float: Coercion = (value, { single }) => {
+  if (typeof value === 'object' || (typeof value === 'string' && !NUMERAL.test(value))) return undefined;
+  const number = single ? Math.fround(Number(value)) : Number(value);
+  return Number.isFinite(number) ? number : undefined;
+};
+
+/** A safe integer as a number, and any other as its digits. */
+const exact: Coercion = (value, type) => {
+  if (Number.isSafeInteger(value)) return value;
+  if (typeof value === 'boolean') return Number(value);
+  if (typeof value === 'object' || float(value, type) === undefined) return undefined;
+  const numeral = String(value)
+    .toLowerCase()
+    .replace(/^\+/, '')
+    .replace(/(?<!\d)\./, '0.')
+    .replace(/\.(?!\d)/, '');
+  const digits = withScale(numeral, 40).replace(/\.?0*$/, '');
+  return digits.includes('.') ? digits : decodeInteger(digits);
+};
+
+/** Text without a zone is in UTC. */
+export function instantOf(value: unknown): Date | undefined {
+  const [, day, time = '00:00', seconds = '00', fraction = '0', zone = 'Z'] =
+    (typeof value === 'string' && MOMENT.exec(value)) || [];
+  // Date would read 30 February as 1 March.
+  if (day !== undefined && new Date(day).getUTCDate() !== Number(day.slice(8))) return undefined;
+  const offset = zone.replace(
+    /^(.\d\d):?(\d\d)?$/,
+    (_, hours: string, minutes: string = '00') => `${hours}:${minutes}`,
+  );
+  const date = day === undefined ? value : new Date(`${day}T${time}:${seconds}.${fraction}${offset}`);
+  return types.isDate(date) && date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : undefined;
+}
+
+const text: Coercion = (value, { choices }) => {
+  if (types.isUint8Array(value)) return undefined;
+  const written = types.isDate(value) ? value.toISOString() : String(value);
+  return choices?.includes(written) === false ? undefined : written;
+};
+
+const COERCIONS: Readonly<Record<ValueType['kind'], readonly [wanted: string, fit: Coercion]>> = {
+  integer: ['a whole number', exact],
+  decimal: ['a number', exact],
+  float: ['a number', float],
+  boolean: ['a boolean', (value) => (typeof value === 'object' ? undefined : TRUTHS.get(String(value)))],
+  text: ['text that the column allows', text],
+  uuid: ['a UUID', (value) => (typeof value === 'string' && UUID.test(value) ? value : undefined)],
+  date: ['a day such as 2024-03-10', (value) => instantOf(value)?.toISOString().slice(0, 10)],
+  instant: ['a Date, or a time in ISO 8601', instantOf],
+  time: [
+    'a time such as 09:05:00',
+    (value) => (typeof value === 'string' && TIME.test(value) ? value.padEnd(8, ':00') : undefined),
+  ],
+  binary: [
+    'a Buffer',
+    (value) => (typeof value === 'string' ? Buffer.from(value) : types.isUint8Array(value) ? value : undefined),
+  ],
+  json: ['JSON', () => undefined],
+  list: ['an array', (value) => value],
+  other: ['a value', (value) => value],
+};
+
+/** The value as the type has it, or nothing if it is not one of that type. */
+export function coerce(value: NonNullable<Value>, type: ValueType, { storesNul }: QueryDialect): Value | undefined {
+  const coerced = COERCIONS[type.kind][1](value, type);
+  return !storesNul && typeof coerced === 'string' && coerced.includes('\0') ? undefined : coerced;
+}
+
+/** Whether an integer column could hold a fitted number. */
+export function isWhole(coerced: unknown): boolean {
+  return typeof coerced === 'number' || /^-?\d{1,20}$/.test(coerced as string);
+}
+
+/** JSON.stringify would write these as null or {}. */
+function refuseLoss(_key: string, value: unknown): unknown {
+  if (types.isMap(value) || types.isSet(value) || (typeof value === 'number' && !Number.isFinite(value)))
+    throw new TypeError('JSON cannot hold it.');
+  return value;
+}
+
+function jsonOf(value: unknown, column: string): string {
+  try {
+    const json = JSON.stringify(value, refuseLoss) as string | undefined;
+    if (json !== undefined) return json;
+  } catch {
+    // The error below covers every cause.
+  }
+  throw invalidQuery(
+    `The value for "${column}" cannot be written as JSON.`,
+    'Pass plain data, without a Map, a Set, NaN, Infinity, a bigint or a cycle.',
+  );
+}
+
+/** The value to write to a column. */
+export function coerceForWrite(given: unknown, column: string, type: ValueType, dialect: QueryDialect): unknown {
+  if (given === null || (type.kind === 'list' && Array.isArray(given))) return given;
+  if (type.kind === 'json') return jsonOf(given, column);
+  const value = coerce(checkValue(given, `"${column}"`)!, type, dialect);
+  // SQLite would keep the digits beyond the scale, and compare by them.
+  if (type.kind === 'decimal' && typeof value === 'string' && type.scale !== undefined)
+    return withScale(value, type.scale);
+  if (type.kind === 'integer' && isWhole(value) && !dialect.refusesLargeIntegers && !isInt64(value)) {
+    throw invalidQuery(
+      `The value for "${column}" is beyond 64 bits, and would be rounded.`,
+      'Keep it in a text column.',
+    );
+  }
+  if (value !== undefined && (type.kind !== 'integer' || isWhole(value))) return value;
+  throw invalidQuery(`The value for "${column}" does not fit the column.`, `Pass ${COERCIONS[type.kind][0]}.`);
+}

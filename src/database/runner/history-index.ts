@@ -1,0 +1,124 @@
+import { kebabCase, type AppPaths } from '../../support/index.js';
+import type { Connection, Connections } from '../connection/index.js';
+import type { HistoryTable, HistoryTableRow } from './history-table.js';
+import { listScripts, type Script, type ScriptFolder } from './script-files.js';
+import { isSameScript, moduleOf } from './script-names.js';
+
+/** What every command can be narrowed by. */
+export interface Selection {
+  /** Opens and changes this connection alone. */
+  readonly connection?: string | undefined;
+  /** Runs, undoes or shows this module's scripts alone. */
+  readonly module?: string | undefined;
+  /** Seconds to wait for another process's lock. */
+  readonly lockTimeout?: number | undefined;
+}
+
+/** A migration or a seeder, as far as its file and its ledger row exist. */
+export interface Entry<T, Row> {
+  readonly name: string;
+  readonly connection: Connection;
+  readonly file: Script<T> | undefined;
+  readonly row: (Row & { readonly name: string }) | undefined;
+  /** Its module is switched off, so its file has not been read. */
+  readonly isDisabled?: boolean;
+}
+
+export function isSelected(script: { readonly name: string }, { module }: Selection): boolean {
+  return module === undefined || moduleOf(script) === kebabCase(module);
+}
+
+/** Matches the files of one kind with the ledgers of their connections. */
+export class HistoryIndex<T, Row extends HistoryTableRow> {
+  constructor(
+    private readonly connections: Connections,
+    private readonly paths: AppPaths,
+    private readonly folder: ScriptFolder,
+    private readonly files: readonly Script<T>[],
+    private readonly historyTableOf: (connection: Connection) => HistoryTable<Row>,
+  ) {}
+
+  /** The connections that files name. No other is opened unless their history leads to it. */
+  named(selection: Selection): Connection[] {
+    const { connection } = selection;
+    const files = this.files.filter((file) => isSelected(file, selection));
+    const names = connection === undefined ? files.map((file) => file.connection.name) : [connection];
+    return [...new Set(names)].map((name) => this.connections.get(name, () => undefined));
+  }
+
+  namedOrDefault(selection: Selection): Connection[] {
+    const named = this.named(selection);
+    if (named.length > 0) return named;
+    // A module whose files are all gone may have run anywhere.
+    return selection.module === undefined ? [this.connections.get()] : this.namedOrDefault({});
+  }
+
+  /** Adds the connections that their history mentions, so that deleting a connection's files does not hide it. */
+  async withHistory(selection: Selection): Promise<Connection[]> {
+    const found = new Set(this.namedOrDefault(selection));
+    if (selection.connection !== undefined) return [...found];
+    for (const connection of found) {
+      const lists = new Set((await this.historyTableOf(connection).read()).map((row) => row.run_connections));
+      for (const name of [...lists].flatMap((list) => JSON.parse(list) as string[])) {
+        if (this.connections.has(name)) found.add(this.connections.get(name));
+      }
+    }
+    return [...found];
+  }
+
+  /**
+   * What has run on these connections, in that order, then what has not, in the order that it will. `module` narrows
+   * only the second part: batches are counted over the whole history.
+   */
+  async entries(connections: readonly Connection[], selection: Selection): Promise<Entry<T, Row>[]> {
+    const key = (connection: Connection, name: string): string => JSON.stringify([connection.name, name]);
+    const unmatched = new Map(this.files.map((file) => [key(file.connection, file.name), file]));
+    const applied: Applied<T, Row>[] = [];
+    for (const connection of connections) {
+      for (const row of await this.historyTableOf(connection).read()) {
+        const isDisabled = this.paths.disabledModules.some(({ name }) => name === moduleOf(row));
+        applied.push({ name: row.name, connection, row, file: unmatched.get(key(connection, row.name)), isDisabled });
+        unmatched.delete(key(connection, row.name));
+      }
+    }
+    applied.sort(
+      ({ row: a }, { row: b }) => a.run - b.run || a.run_id.localeCompare(b.run_id) || a.position - b.position,
+    );
+    const unloaded = new Set(listScripts(this.paths.disabledModules, this.folder).map(({ name }) => name));
+    const matched = applied.map((entry) => {
+      if (entry.file || unloaded.has(entry.name)) return entry;
+      // A file that has moved must not run a second time for that.
+      const file = [...unmatched.values()].find(
+        (each) => each.connection.name === entry.connection.name && isSameScript(entry.row, each),
+      );
+      if (!file) return entry;
+      unmatched.delete(key(file.connection, file.name));
+      return { ...entry, name: file.name, file, isDisabled: false };
+    });
+    this.#checkModule(matched, selection);
+    const pending = [...unmatched.values()].flatMap((file) => {
+      const connection = connections.find(({ name }) => name === file.connection.name);
+      return connection && isSelected(file, selection) ? [{ name: file.name, connection, file, row: undefined }] : [];
+    });
+    return [...matched, ...pending];
+  }
+
+  /** The same, for a caller that holds the locks. The row of a file that has moved takes its new name. */
+  async entriesToChange(connections: readonly Connection[], selection: Selection): Promise<Entry<T, Row>[]> {
+    const entries = await this.entries(connections, selection);
+    for (const { name, connection, row } of entries.filter((entry) => isSelected(entry, selection))) {
+      if (row && row.name !== name) await this.historyTableOf(connection).rename(row.name, name);
+    }
+    return entries;
+  }
+
+  /** A module that has been removed may be named for as long as the history has it. */
+  #checkModule(applied: readonly Entry<T, Row>[], selection: Selection): void {
+    const isInHistory = applied.some((entry) => isSelected(entry, selection) && !entry.isDisabled);
+    if (selection.module !== undefined && !isInHistory) this.paths.module(selection.module);
+  }
+}
+
+interface Applied<T, Row> extends Entry<T, Row> {
+  readonly row: NonNullable<Entry<T, Row>['row']>;
+}

@@ -1,0 +1,131 @@
+import { createHash } from 'node:crypto';
+import { basename, extname } from 'node:path';
+import { importModule } from '../../compiler/index.js';
+import type { Container } from '../../container/index.js';
+import {
+  AppPaths,
+  classOrigin,
+  closest,
+  compareText,
+  isClass,
+  listModules,
+  messageOf,
+  ErrorCollector,
+  originInStack,
+  PhenomineError,
+  readSource,
+  type ModulePaths,
+  type Origin,
+} from '../../support/index.js';
+import { connectionsOf, type Connection } from '../connection/index.js';
+import { scriptName } from './script-names.js';
+
+export interface Script<T> {
+  /** Its key in the ledger: its module, and the file's name without extension, so that it is the same in a build. */
+  readonly name: string;
+  readonly origin: Origin;
+  readonly checksum: string;
+  readonly connection: Connection;
+  readonly instance: T;
+}
+
+export type ScriptFolder = 'migrations' | 'seeders';
+
+interface ScriptKind {
+  readonly folder: ScriptFolder;
+  readonly baseClass: string;
+  readonly codes: Record<'invalid' | 'duplicate', string>;
+  readonly method: string;
+  /** The properties that the class may set. */
+  readonly options: readonly string[];
+}
+
+/** The files of each owner, in the order of their names. None is loaded. */
+export function listScripts(
+  owners: readonly (AppPaths | ModulePaths)[],
+  folder: ScriptFolder,
+): { file: string; name: string }[] {
+  return owners.flatMap((owner) =>
+    listModules(owner.code(folder))
+      .map((file) => ({
+        file,
+        name: scriptName('name' in owner ? owner.name : undefined, basename(file, extname(file))),
+      }))
+      .sort((a, b) => compareText(a.name, b.name)),
+  );
+}
+
+export function checksumOf(source: string): string {
+  return createHash('sha256')
+    .update(source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'))
+    .digest('hex');
+}
+
+/**
+ * Loads the application's classes, then each module's, in the order of their names. Every mistake is reported before
+ * anything runs.
+ */
+export async function loadScripts<T>(container: Container, kind: ScriptKind): Promise<Script<T>[]> {
+  const paths = container.make(AppPaths);
+  const errors = new ErrorCollector();
+  const scripts = new Map<string, Script<T>>();
+  for (const { file, name } of listScripts([paths, ...paths.modules], kind.folder)) {
+    const script = await errors.attemptAsync(() => load<T>(container, file, name, kind));
+    if (!script) continue;
+    const twin = scripts.get(script.name);
+    if (twin) {
+      errors.add(
+        new PhenomineError(
+          kind.codes.duplicate,
+          `Two files are named ${script.name}, and the history can hold only one.`,
+          {
+            at: [{ origin: twin.origin }, { origin: script.origin }],
+            remedy: 'Rename or remove the one that has not run.',
+          },
+        ),
+      );
+    }
+    scripts.set(script.name, script);
+  }
+  errors.throwIfAny();
+  return [...scripts.values()];
+}
+
+async function load<T>(container: Container, file: string, name: string, kind: ScriptKind): Promise<Script<T>> {
+  const { default: exported } = await importModule(file);
+  const origin = (isClass(exported) && classOrigin(exported)) || { file };
+  const invalid = (summary: string, remedy: string): PhenomineError =>
+    new PhenomineError(kind.codes.invalid, summary, { at: [{ origin }], remedy });
+
+  const instance = (isClass(exported) ? container.make(exported) : {}) as Record<string, unknown>;
+  if (typeof instance[kind.method] !== 'function') {
+    throw invalid(
+      `This file must export, as its default, a class with the method ${kind.method}().`,
+      `Write: export default class extends ${kind.baseClass} { async ${kind.method}() {} }`,
+    );
+  }
+  // A misspelt `connection` would send the work to another database.
+  for (const key of Object.keys(instance)) {
+    const meant = closest(key, kind.options, 1);
+    if (meant && meant !== key && key !== `${meant}s`) throw invalid(`"${key}" is not an option.`, `Write "${meant}".`);
+  }
+
+  const source = readSource(file);
+  const connection = connectionsOf(container).get(instance['connection'] as string | undefined, () => {
+    const index = source.split('\n').findIndex((line) => /\bconnection\b[^=]*=/.test(line));
+    return index === -1 ? origin : { file: origin.file, line: index + 1 };
+  });
+  return { name, origin, checksum: checksumOf(source), connection, instance: instance as T };
+}
+
+/** Says which script failed and why, with the line that threw where the stack shows one. */
+export function scriptFailure(code: string, script: Script<unknown>, cause: unknown, remedy: string): PhenomineError {
+  const origin = originInStack((cause as Error | undefined)?.stack) ?? script.origin;
+  const message = messageOf(cause);
+  const isPlaced = cause instanceof PhenomineError && message.includes(`${basename(script.origin.file)}:`);
+  return new PhenomineError(code, `${script.name} failed on "${script.connection.name}".\n${message}`, {
+    at: isPlaced ? [] : [{ origin }],
+    remedy,
+    cause,
+  });
+}

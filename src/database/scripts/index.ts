@@ -1,8 +1,0 @@
-// What migrations and seeders share: classes loaded from a folder, run under a lock, and recorded in a ledger.
-export { Catalogue, isSelected, type Entry, type Selection } from './catalogue.js';
-export { Ledger, type LedgerRow, type Place } from './ledger.js';
-export { withLocks, type Waiting } from './lock.js';
-export { placeRun, planUndo, type UndoOptions } from './runs.js';
-export { checksumOf, listScripts, loadScripts, scriptFailure, type Script } from './script-files.js';
-export { isSameScript, moduleOf, parseScriptName } from './script-names.js';
-export { kindOf, mayStopHalfway, writes } from '../statement-kinds.js';

@@ -1,0 +1,118 @@
+import { appConfig, settingsOf } from '../config/index.js';
+import type { Container } from '../container/index.js';
+import { HttpError, Request, UploadedFile } from '../http/index.js';
+import { PREPARE_INPUT, type PreparedInput } from '../routing/index.js';
+import { classOrigin, isPromise, PhenomineError, type Class } from '../support/index.js';
+import {
+  plainData,
+  Planner,
+  validate,
+  validationConfig,
+  type FieldErrors,
+  type Message,
+  type Plan,
+} from '../validation/index.js';
+import { inputOf } from './request-input.js';
+import { ValidationError } from './validation-error.js';
+
+/** A class's fields without its methods, at every depth. */
+export type Validated<T> = T extends Date | UploadedFile
+  ? T
+  : T extends readonly (infer Item)[]
+    ? Validated<Item>[]
+    : T extends object
+      ? { [K in keyof T as IsMethod<T[K]> extends true ? never : K]: Validated<T[K]> }
+      : T;
+
+const MEMBERS = ['validated', 'errors', 'isValid', 'authorize'];
+
+// The first test keeps a field declared as `any`.
+type IsMethod<T> = unknown extends T ? false : T extends (...args: never[]) => unknown ? true : false;
+
+const isFile = (value: unknown): boolean => value instanceof UploadedFile;
+
+/**
+ * An action's input. Each public property is a field. Declared as a parameter, it is validated before the action runs.
+ *
+ * @example class StoreUserRequest extends FormRequest { @IsEmail() email!: string; }
+ */
+export abstract class FormRequest {
+  /** By rule (`isEmail`), or by field and rule (`email.isEmail`). */
+  static messages?: Readonly<Record<string, Message>>;
+  /** How messages name a field, by its name. */
+  static labels?: Readonly<Record<string, string>>;
+  /** With `false`, the action runs even if the input is not valid, and asks `isValid()`. */
+  static rejectsInvalid: boolean = true;
+
+  #taken = false;
+  #outcome: { readonly plan: Plan; readonly errors: FieldErrors | undefined } | undefined;
+
+  /** Runs before validation, so the fields have no values yet. `false` ends the request with 403. */
+  authorize(_request: Request): boolean | Promise<boolean> {
+    return true;
+  }
+
+  /** The fields as plain data, and nothing else that was sent. Throws a `ValidationError` if they are not valid. */
+  validated(): Validated<this> {
+    const { plan, errors } = this.#finished();
+    if (errors) throw new ValidationError(errors);
+    return plainData(plan, this) as Validated<this>;
+  }
+
+  /** Messages by the path of their field, such as `items.0.name`. */
+  errors(): FieldErrors {
+    return this.#finished().errors ?? {};
+  }
+
+  isValid(): boolean {
+    return this.#finished().errors === undefined;
+  }
+
+  #finished(): { readonly plan: Plan; readonly errors: FieldErrors | undefined } {
+    if (this.#outcome) return this.#outcome;
+    throw misuse(
+      this,
+      'has not been validated',
+      "Declare it as an action's parameter. In authorize(), use the request.",
+    );
+  }
+
+  /** @internal */
+  static [PREPARE_INPUT](container: Container): PreparedInput {
+    const plan = container.service(Planner, () => new Planner(container, UploadedFile)).planOf(this, MEMBERS);
+    const { maxItems, maxLookups, refusesBlankText } = settingsOf(container, validationConfig);
+    const { localTimes, timezone } = settingsOf(container, appConfig);
+    const timeZone = localTimes ? timezone : 'UTC';
+    const make = (target: Class): object => container.make(target);
+
+    const check = (form: FormRequest, request: Request, allowed: boolean): unknown => {
+      if (!allowed) throw new HttpError(403);
+      const { input, isText } = inputOf(request);
+      const source = { isText, timeZone, maxItems, maxLookups, refusesBlankText, make, isFile };
+      return after(validate(form, plan, input, source), (errors) => {
+        form.#outcome = { plan, errors };
+        if (errors && this.rejectsInvalid) throw new ValidationError(errors);
+        return form;
+      });
+    };
+
+    const read = (): unknown => {
+      const form = container.make(this);
+      if (form.#taken) throw misuse(form, 'is shared, so it holds the input of another', 'Make it @injectable().');
+      form.#taken = true;
+      const request = container.make(Request);
+      return after(form.authorize(request), (allowed) => check(form, request, allowed));
+    };
+    return { plan, read };
+  }
+}
+
+/** Like `then`, but at once for a value that is no promise. */
+function after<T>(value: T | PromiseLike<T>, next: (value: T) => unknown): unknown {
+  return isPromise(value) ? value.then(next) : next(value);
+}
+
+function misuse({ constructor }: FormRequest, reason: string, remedy: string): PhenomineError {
+  const at = [{ origin: classOrigin(constructor) }];
+  return new PhenomineError('E_FORM_REQUEST', `This ${constructor.name} ${reason}.`, { at, remedy });
+}

@@ -1,0 +1,108 @@
+import type { IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
+
+// Many clients read the answer only when they have sent everything, so they get this much more before being cut off.
+const DISCARD_BYTES = 64 * 1024 * 1024;
+const DISCARD_TIME = 5000;
+
+/** Gets a chunk, and tells whether it has had enough. */
+export type Take = (chunk: Buffer) => boolean;
+
+export function bodyTooLarge(limit: number, what = 'The body'): HttpError {
+  return new HttpError(413, `${what} is larger than ${limit} bytes (http.limits.body).`);
+}
+
+function cutShort(): HttpError {
+  return new HttpError(400, 'The client stopped before the end of the body.');
+}
+
+/** Whether the body has gone by. An empty one is never lost. */
+export function wasConsumed(request: IncomingMessage): boolean {
+  return request.readableEnded && request.readableDidRead;
+}
+
+/** Takes the whole body out of the stream. */
+export function consume(request: IncomingMessage, limit: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const refuse = (): void => {
+      request.off('data', take).pause();
+      chunks.length = 0;
+      reject(bodyTooLarge(limit));
+    };
+    const take = (chunk: Buffer): void => {
+      size += chunk.length;
+      if (size > limit) refuse();
+      else chunks.push(chunk);
+    };
+    if (Number(request.headers['content-length']) > limit) return refuse();
+    if (request.readableEnded) return resolve(Buffer.alloc(0));
+    if (request.destroyed) return reject(cutShort());
+    request
+      .on('data', take)
+      .on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)))
+      .on('error', () => reject(cutShort()));
+  });
+}
+
+/**
+ * Hands chunks to `take` until it returns true or throws, and leaves the rest in the stream. Gives false if the body
+ * ends first.
+ */
+export function pull(body: Readable, take: Take): Promise<boolean> {
+  return readChunks(body, take, undefined);
+}
+
+/** Like `pull`, but puts the chunks back. */
+export function peek(body: Readable, take: Take): Promise<boolean> {
+  return readChunks(body, take, []);
+}
+
+function readChunks(body: Readable & { complete?: boolean }, take: Take, seen: Buffer[] | undefined): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    const settle = (outcome: boolean | Error): void => {
+      body.off('readable', read).off('end', stop).off('close', stop);
+      if (seen?.length && !body.readableEnded) body.unshift(Buffer.concat(seen));
+      if (typeof outcome === 'boolean') resolve(outcome);
+      else reject(outcome);
+    };
+    const stop = (): void => settle(body.readableEnded ? false : cutShort());
+    const read = (): void => {
+      try {
+        for (let chunk; (chunk = body.read() as Buffer | null);) {
+          seen?.push(chunk);
+          if (take(chunk)) return settle(true);
+        }
+        // After "end", which comes next, nothing could be put back.
+        if (seen && body.complete) settle(false);
+      } catch (error) {
+        settle(error as Error);
+      }
+    };
+    if (body.destroyed || body.readableEnded) return stop();
+    body.on('readable', read).on('end', stop).on('close', stop);
+  });
+}
+
+/** Once the answer has gone, throws away what is left of the body, and hangs up on a client that will not stop. */
+export function discardRest({ req, res }: Context): void {
+  const { socket } = req;
+  res.prependOnceListener('finish', () => {
+    req.removeAllListeners('readable').resume();
+    if (req.complete) return;
+    // After "Connection: close" Node would close at once, and the reset would cost the client the answer.
+    socket.destroySoon = () => void socket.end();
+    const lastByte = socket.bytesRead + DISCARD_BYTES;
+    const deadline = performance.now() + DISCARD_TIME;
+    const watch = setInterval(() => {
+      if (!req.complete && !socket.destroyed && socket.bytesRead < lastByte && performance.now() < deadline) return;
+      clearInterval(watch);
+      if (!req.complete) req.destroy();
+      else if (socket.writableEnded) socket.destroy();
+    }, 20).unref();
+    setImmediate(() => Reflect.deleteProperty(socket, 'destroySoon'));
+  });
+}

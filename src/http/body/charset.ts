@@ -1,0 +1,85 @@
+import { createRequire } from 'node:module';
+import { TextDecoder } from 'node:util';
+import type Iconv from 'iconv-lite';
+import { HttpError } from '../core/http-error.js';
+
+const MARKS = [
+  ['utf-8', Buffer.from([0xef, 0xbb, 0xbf])],
+  ['utf-16le', Buffer.from([0xff, 0xfe])],
+  ['utf-16be', Buffer.from([0xfe, 0xff])],
+] as const;
+
+/** Where Node's tables are not those of browsers (the Encoding Standard), iconv-lite has them under these names. */
+const ICONV_NAMES = new Map([
+  ['big5', 'big5'],
+  ['euc-jp', 'euc-jp'],
+  ['euc-kr', 'euc-kr'],
+  ['gbk', 'gb18030'],
+  ['ibm866', 'ibm866'],
+  ['koi8-u', 'koi8-ru'],
+  ['shift_jis', 'shift_jis'],
+]);
+
+/** The hidden input that a browser fills with the name of the form's charset. */
+export const CHARSET_FIELD = '_charset_';
+
+const decoderFor = (charset: string): TextDecoder => new TextDecoder(charset, { fatal: true, ignoreBOM: true });
+const UTF8 = decoderFor('utf-8');
+
+let iconv: typeof Iconv | undefined;
+
+/** Turns a request's bytes into text. Bytes that are not in the charset are refused, never replaced. */
+export class Charset {
+  readonly #decoder: TextDecoder;
+
+  constructor(label: string) {
+    try {
+      this.#decoder = label === '' || label.toLowerCase() === 'utf-8' ? UTF8 : decoderFor(label);
+    } catch {
+      throw new HttpError(415, `The charset "${label}" is not supported. Send UTF-8.`);
+    }
+  }
+
+  /** A body without its byte-order mark, and its charset if that is stated. The mark outranks the header. */
+  static of(body: Buffer, declared: string): { charset: Charset | undefined; bytes: Buffer } {
+    const charset = declared === '' ? undefined : new Charset(declared);
+    const found = body[0]! >= 0xef ? MARKS.find(([, mark]) => body.subarray(0, mark.length).equals(mark)) : undefined;
+    return found ? { charset: new Charset(found[0]), bytes: body.subarray(found[1].length) } : { charset, bytes: body };
+  }
+
+  /** The charset that a form's `_charset_` names. A page in UTF-16 sends its forms in UTF-8. */
+  static ofField(value: Buffer): Charset {
+    const charset = new Charset(value.toString('latin1', 0, 100).trim());
+    return charset.isUtf16 ? utf8 : charset;
+  }
+
+  get isUtf16(): boolean {
+    return this.#decoder !== UTF8 && this.#decoder.encoding.startsWith('utf-16');
+  }
+
+  decode(bytes: Buffer): string {
+    const text = this.#read(bytes);
+    if (text !== undefined) return text;
+    throw new HttpError(
+      400,
+      `The input is not valid ${this.#decoder.encoding.toUpperCase()}. Send UTF-8, or name a body's charset in Content-Type.`,
+    );
+  }
+
+  #read(bytes: Buffer): string | undefined {
+    const decoder = this.#decoder;
+    const name = decoder === UTF8 ? undefined : ICONV_NAMES.get(decoder.encoding);
+    if (name !== undefined) {
+      const text = (iconv ??= createRequire(import.meta.url)('iconv-lite') as typeof Iconv).decode(bytes, name);
+      return text.includes('\uFFFD') ? undefined : text;
+    }
+    try {
+      // Unless it is streamed, Node 20 reads windows-1252 as Latin-1, in which € is a control character.
+      return decoder === UTF8 ? decoder.decode(bytes) : decoder.decode(bytes, { stream: true }) + decoder.decode();
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+export const utf8 = new Charset('');

@@ -1,0 +1,89 @@
+import type { IncomingMessage } from 'node:http';
+import { PassThrough, type Readable } from 'node:stream';
+import { PhenomineError } from '../../support/index.js';
+import type { Context } from '../core/http-scope.js';
+import { bodyTooLarge, consume, peek, pull, wasConsumed, type Take } from './body-stream.js';
+import { codingsOf, decompress } from './content-encoding.js';
+
+const RAW_BODY = Symbol('raw body');
+
+/** The bytes of one request's body. The parsers read through it, so that the bytes can be had before or after them. */
+export class RawBody {
+  #whole: Promise<Buffer> | undefined;
+  #decompressed: Promise<Readable> | undefined;
+  /** What `pull` has taken out of the stream, for as long as that is within the limit. */
+  readonly #pulled: Buffer[] = [];
+  #pulledSize = 0;
+  #turn: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly request: IncomingMessage,
+    private readonly limit: number,
+  ) {}
+
+  static of(ctx: Context, limit: number): RawBody {
+    return ((ctx.request as { [RAW_BODY]?: RawBody })[RAW_BODY] ??= new RawBody(ctx.req, limit));
+  }
+
+  /** The bytes as they were sent. What it reads stays in the stream, for whichever parser comes next. */
+  bytes(): Promise<Buffer> {
+    return (this.#whole ??= this.#inTurn(() => this.#peekAll()));
+  }
+
+  /** All of the body, decompressed. */
+  content(): Promise<Buffer> {
+    const codings = codingsOf(this.request);
+    const whole = (this.#whole ??= consume(this.request, this.limit));
+    return codings.length === 0 ? whole : whole.then((sent) => decompress(sent, codings, this.limit));
+  }
+
+  /** Hands the decompressed body to `take` in chunks, until that returns true. Gives false if the body ends first. */
+  pull(take: Take): Promise<boolean> {
+    return this.#readWith(pull, (chunk) => {
+      this.#pulledSize += chunk.length;
+      if (this.#pulledSize > this.limit) this.#pulled.length = 0;
+      else this.#pulled.push(chunk);
+      return take(chunk);
+    });
+  }
+
+  /** Like `pull`, but the chunks are there to be read again. */
+  peek(take: Take): Promise<boolean> {
+    return this.#readWith(peek, take);
+  }
+
+  async #readWith(read: typeof pull, take: Take): Promise<boolean> {
+    const codings = codingsOf(this.request);
+    if (codings.length === 0) return this.#inTurn(() => read(this.request, take));
+    this.#decompressed ??= this.bytes().then(async (sent) =>
+      new PassThrough().end(await decompress(sent, codings, this.limit)),
+    );
+    return read(await this.#decompressed, take);
+  }
+
+  /** Two readers at once would each get some of the chunks. */
+  #inTurn<T>(read: () => Promise<T>): Promise<T> {
+    const result = this.#turn ? this.#turn.then(read, read) : read();
+    this.#turn = result;
+    return result;
+  }
+
+  async #peekAll(): Promise<Buffer> {
+    const { request, limit } = this;
+    let size = this.#pulledSize;
+    if (request.readableFlowing || (size === 0 && wasConsumed(request))) {
+      throw new PhenomineError('E_BODY_ALREADY_READ', 'Other code has read the body, so its bytes are gone.', {
+        remedy: 'Call request().rawBody() before that code, or use parseBody in place of another body parser.',
+      });
+    }
+    if (size > limit || Number(request.headers['content-length']) > limit) throw bodyTooLarge(limit);
+    const chunks = [...this.#pulled];
+    const isTooLarge = await peek(request, (chunk) => {
+      chunks.push(chunk);
+      size += chunk.length;
+      return size > limit;
+    });
+    if (isTooLarge) throw bodyTooLarge(limit);
+    return Buffer.concat(chunks);
+  }
+}

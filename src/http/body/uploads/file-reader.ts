@@ -1,0 +1,148 @@
+import { AppPaths, PhenomineError } from '../../../support/index.js';
+import type { Limits } from '../../core/http-config.js';
+import { HttpError } from '../../core/http-error.js';
+import type { HttpScope } from '../../core/http-scope.js';
+import { RawBody } from '../raw-body.js';
+import { detectType, HEAD_SIZE, matchesType } from './file-type.js';
+import { MultipartForm } from './multipart-form.js';
+import { MAX_HEADER_SIZE, type Token } from './multipart-scanner.js';
+import type { PartHeader } from './part-header.js';
+import type { UploadOptions } from './upload-options.js';
+import type { FileSource } from './uploaded-file.js';
+
+/** Reads a request's files one after another, within their limits, and only as fast as they are asked for. */
+export class FileReader {
+  readonly form: MultipartForm;
+  /** The file being read. */
+  #current: PartHeader | undefined;
+  /** What follows the current file, once its end has been seen. */
+  #following: PartHeader | 'end' | undefined;
+  /** Reads take turns. After one has failed all fail, so that nothing can carry on past a refusal. */
+  #turn: Promise<unknown> = Promise.resolve();
+  #count = 0;
+  #fileSize = 0;
+  #totalSize = 0;
+
+  constructor(
+    private readonly scope: HttpScope,
+    private readonly limits: Limits,
+    private readonly options: UploadOptions,
+  ) {
+    const { headers } = scope.ctx.req;
+    this.form = new MultipartForm(headers['content-type']!, limits);
+    const besidesFiles = 2 * limits.body + (this.#maxFiles + 1) * MAX_HEADER_SIZE;
+    if (Number(headers['content-length']) > this.#maxSize + besidesFiles) throw this.#tooLarge();
+  }
+
+  get #maxFiles(): number {
+    return this.options.files ?? this.limits.files;
+  }
+
+  get #maxSize(): number {
+    return this.options.limit ?? this.limits.upload;
+  }
+
+  /** The next file, if there is one. What is left of the one before is skipped. */
+  next(): Promise<FileSource | undefined> {
+    return this.#inTurn(async () => {
+      while (await this.#piece());
+      const part = this.#following!;
+      this.#current = undefined;
+      if (part === 'end') return undefined;
+      if (++this.#count > this.#maxFiles)
+        throw new HttpError(413, `There are more than ${this.#maxFiles} files (${this.#setting('files', 'files')}).`);
+      this.#current = part;
+      this.#following = undefined;
+      this.#fileSize = 0;
+      return this.#open(part);
+    });
+  }
+
+  async #open(part: PartHeader): Promise<FileSource> {
+    const head: Buffer[] = [];
+    for (let piece; this.#fileSize < HEAD_SIZE && (piece = await this.#piece());) head.push(piece);
+    const name = part.fileName!;
+    const detected = detectType(Buffer.concat(head, Math.min(this.#fileSize, HEAD_SIZE)), name);
+    const { types } = this.options;
+    if (types && !types.some((pattern) => matchesType(detected.type, pattern)))
+      throw new HttpError(
+        415,
+        `"${name}" is ${detected.type}, and must be ${types.join(' or ')} (uploads({ types })).`,
+      );
+
+    let taken = false;
+    const chunks = (): AsyncIterable<Buffer> => {
+      if (taken || this.#current !== part) throw passed(part);
+      taken = true;
+      return this.#chunks(part, head);
+    };
+    return { ...detected, field: part.field, name, root: this.scope.container.make(AppPaths).root, chunks };
+  }
+
+  async *#chunks(part: PartHeader, head: Buffer[]): AsyncGenerator<Buffer> {
+    yield* head;
+    for (;;) {
+      const piece = await this.#inTurn(async () => (this.#current === part ? this.#piece() : 'passed'));
+      if (piece === 'passed') throw passed(part);
+      if (!piece) return;
+      yield piece;
+    }
+  }
+
+  #inTurn<T>(read: () => Promise<T>): Promise<T> {
+    const result = this.#turn.then(read);
+    this.#turn = result;
+    return result;
+  }
+
+  /** More of the current file, or nothing at its end. */
+  async #piece(): Promise<Buffer | undefined> {
+    if (this.#following) return undefined;
+    const token = await this.#token();
+    if (!Buffer.isBuffer(token)) {
+      this.#following = token;
+      return undefined;
+    }
+    this.#fileSize += token.length;
+    this.#totalSize += token.length;
+    if (this.#totalSize > this.#maxSize) throw this.#tooLarge();
+    const { fileSize = Infinity } = this.options;
+    if (this.#fileSize > fileSize)
+      throw new HttpError(
+        413,
+        `"${this.#current!.fileName}" is larger than ${fileSize} bytes (uploads({ fileSize })).`,
+      );
+    return token;
+  }
+
+  async #token(): Promise<Token> {
+    const { ctx } = this.scope;
+    // Once the answer has gone, the rest of the body is being thrown away.
+    if (ctx.res.writableEnded) throw passed(this.#current);
+    let token = this.form.next();
+    if (token !== undefined) return token;
+    await RawBody.of(ctx, this.limits.body).pull((chunk) => {
+      this.form.scanner.push(chunk);
+      return (token = this.form.next()) !== undefined;
+    });
+    if (token === undefined) throw this.form.scanner.unfinished();
+    return token;
+  }
+
+  #tooLarge(): HttpError {
+    return new HttpError(
+      413,
+      `The upload is larger than ${this.#maxSize} bytes (${this.#setting('limit', 'upload')}).`,
+    );
+  }
+
+  #setting(option: keyof UploadOptions, limit: keyof Limits): string {
+    return this.options[option] === undefined ? `http.limits.${limit}` : `uploads({ ${option} })`;
+  }
+}
+
+function passed(part: PartHeader | undefined): PhenomineError {
+  return new PhenomineError('E_UPLOAD_GONE', `The streamed file${part ? ` of "${part.field}"` : ''} has gone by.`, {
+    remedy: 'A streamed file can be read once. Await that inside the loop, before the next file and the answer.',
+  });
+}

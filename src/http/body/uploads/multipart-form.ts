@@ -1,0 +1,79 @@
+import type { Limits } from '../../core/http-config.js';
+import { bodyTooLarge } from '../body-stream.js';
+import { Charset, CHARSET_FIELD, utf8 } from '../charset.js';
+import { tooManyFields } from '../form-parser.js';
+import { MultipartScanner, type Token } from './multipart-scanner.js';
+import type { PartHeader } from './part-header.js';
+
+/** Gathers the text fields of a multipart body, within their limits, and hands on the tokens of its files. */
+export class MultipartForm {
+  readonly scanner: MultipartScanner;
+  /** Not yet decoded, since `_charset_` may come after them. */
+  readonly #texts: [part: PartHeader, value: Buffer][] = [];
+  /** The part being gathered: a text field, or a file without a name, which may prove to be an empty input. */
+  #part: PartHeader | undefined;
+  #pieces: Buffer[] = [];
+  /** From Content-Type, or else from the first `_charset_`. */
+  #charset: Charset | undefined;
+  #held: Token | undefined;
+  #count = 0;
+  #size = 0;
+
+  constructor(
+    contentType: string,
+    private readonly limits: Limits,
+  ) {
+    this.scanner = new MultipartScanner(contentType, () => {
+      this.#endPart();
+      return this.#charset ?? utf8;
+    });
+    this.#charset = this.scanner.charset;
+  }
+
+  /** The text fields so far. */
+  get fields(): [name: string, value: string][] {
+    return this.#texts.map(([{ field, charset = this.#charset ?? utf8 }, value]) => [field, charset.decode(value)]);
+  }
+
+  /** Nothing if more of the body is needed. */
+  next(): Token | undefined {
+    for (;;) {
+      const token = this.#held ?? this.scanner.next();
+      const part = this.#part;
+      this.#held = undefined;
+      if (token === undefined) return undefined;
+      if (Buffer.isBuffer(token)) {
+        if (!part) return token;
+        if (part.fileName === '') {
+          this.#held = token;
+          this.#part = undefined;
+          return part;
+        }
+        this.#spend(token.length);
+        this.#pieces.push(token);
+        continue;
+      }
+      if (token === 'end') this.#endPart();
+      if (token === 'end' || token.fileName) return token;
+      if (++this.#count > this.limits.fields) throw tooManyFields(this.limits, 413);
+      this.#spend(token.size);
+      this.#part = token;
+    }
+  }
+
+  #endPart(): void {
+    const part = this.#part;
+    if (part && part.fileName === undefined) {
+      const value = Buffer.concat(this.#pieces);
+      if (part.field === CHARSET_FIELD) this.#charset ??= Charset.ofField(value);
+      this.#texts.push([part, value]);
+    }
+    this.#pieces = [];
+    this.#part = undefined;
+  }
+
+  #spend(bytes: number): void {
+    this.#size += bytes;
+    if (this.#size > this.limits.body) throw bodyTooLarge(this.limits.body, "The form's text");
+  }
+}

@@ -1,0 +1,111 @@
+import type { Next } from 'koa';
+import { PhenomineError } from '../../../support/index.js';
+import type { Limits } from '../../core/http-config.js';
+import { HttpError } from '../../core/http-error.js';
+import { currentHttpScope, type Context, type HttpScope } from '../../core/http-scope.js';
+import { bodyHolder } from '../body-holder.js';
+import { nestFields } from '../form-parser.js';
+import { FileReader } from './file-reader.js';
+import { peekFields } from './leading-fields.js';
+import type { MultipartForm } from './multipart-form.js';
+import { Spool } from './spool.js';
+import { checkUploadOptions, type UploadOptions } from './upload-options.js';
+import { StreamedFile, UploadedFile, type FileTree } from './uploaded-file.js';
+
+export const LATE_METHOD = 'In a form with files, _method must come before the first file input.';
+
+/** The multipart body of one request. */
+export class RequestUploads {
+  options: UploadOptions = {};
+  /** Set once a buffered body is read. */
+  files: FileTree | undefined;
+  /** Whether `_method` has had its chance to choose the route. */
+  #routed = false;
+  #began = false;
+  #stream: AsyncGenerator<StreamedFile> | undefined;
+
+  constructor(private readonly scope: HttpScope) {}
+
+  static of(scope: HttpScope): RequestUploads {
+    if (!scope.instances.has(this)) scope.instances.set(this, new this(scope));
+    return scope.instances.get(this) as RequestUploads;
+  }
+
+  configure(options: UploadOptions): void {
+    if (this.#began) {
+      throw new PhenomineError('E_BODY_ALREADY_READ', 'The body was read before uploads() could set its rules.', {
+        remedy: 'Put uploads() before parseBody, and before any middleware that calls request().readBody().',
+      });
+    }
+    this.options = { ...this.options, ...options };
+  }
+
+  /** The `_method` among the fields before the first file. */
+  async peekMethod(limits: Limits): Promise<unknown> {
+    this.#routed = true;
+    return nestFields(await peekFields(this.scope.ctx, limits), limits)['_method'];
+  }
+
+  /** Reads all of a buffered body, or the fields before the first file of a streamed one. */
+  async read(limits: Limits): Promise<void> {
+    this.#began = true;
+    const reader = new FileReader(this.scope, limits, this.options);
+    if (this.options.stream) {
+      this.#publish(await peekFields(this.scope.ctx, limits), limits);
+      this.#stream = this.#streamFrom(reader, limits);
+      return;
+    }
+    const spool = new Spool();
+    this.scope.onEnd(() => spool.close());
+    const files: [string, UploadedFile][] = [];
+    for (let source; (source = await reader.next());) {
+      const { size, chunks } = await spool.add(source.chunks());
+      files.push([source.field, new UploadedFile({ ...source, chunks }, size)]);
+    }
+    this.#publish(reader.form.fields, limits);
+    this.files = nestFields(files, limits) as FileTree;
+  }
+
+  takeStream(): AsyncIterable<StreamedFile> {
+    const stream = this.#stream;
+    this.#stream = undefined;
+    if (stream) return stream;
+    throw new PhenomineError('E_BODY_ALREADY_READ', 'The files of this request are not there to be streamed.', {
+      remedy: 'Loop over request().streamedFiles() once, in the action, with no other multipart parser before it.',
+    });
+  }
+
+  async *#streamFrom(reader: FileReader, limits: Limits): AsyncGenerator<StreamedFile> {
+    for (;;) {
+      const source = await reader.next();
+      this.#publish(reader.form.fields, limits);
+      if (!source) return;
+      yield new StreamedFile(source);
+    }
+  }
+
+  #publish(fields: MultipartForm['fields'], limits: Limits): void {
+    const { ctx } = this.scope;
+    const body = nestFields(fields, limits);
+    if (this.#routed) {
+      if (fields.some(([name, value]) => name === '_method' && value.toUpperCase() !== ctx.method))
+        throw new HttpError(400, LATE_METHOD);
+      delete body['_method'];
+    }
+    bodyHolder(ctx).body = body;
+  }
+}
+
+/**
+ * Middleware that sets how a route takes files.
+ *
+ * @example Route.post('/videos', store).middleware(uploads({ stream: true, limit: 2 ** 30, types: ['video/*'] }));
+ */
+export function uploads(options: UploadOptions): (ctx: Context, next: Next) => unknown {
+  checkUploadOptions(options);
+  const middleware = (_: Context, next: Next): unknown => {
+    RequestUploads.of(currentHttpScope()).configure(options);
+    return next();
+  };
+  return Object.defineProperty(middleware, 'name', { value: 'uploads' });
+}

@@ -1,0 +1,131 @@
+import { randomUUID } from 'node:crypto';
+import { finished } from 'node:stream';
+import type { RouterContext } from '@koa/router';
+import type { Next } from 'koa';
+import { currentScope, runInScope, type Container, type RequestScope, type Scope } from '../../container/index.js';
+import { PhenomineError } from '../../support/index.js';
+import { HttpError } from './http-error.js';
+
+/** Koa's context, with what @koa/router adds to it. */
+export type Context = RouterContext;
+
+export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
+
+/** Middleware composed into one function. */
+export type Chain = (ctx: Context) => unknown;
+
+const SCOPE = Symbol('scope');
+type Scoped = Context & { [SCOPE]: HttpScope };
+
+/** One request as facades see it. Its parts are made when they are first asked for. */
+export class HttpScope implements Scope, RequestScope {
+  /** Set once the response has gone by the short path. */
+  sent = false;
+  #isContextExposed = false;
+  #id: string | undefined;
+  #abandoned: AbortSignal | undefined;
+  #instances: Map<unknown, unknown> | undefined;
+  #finishers: (() => unknown)[] | undefined;
+  #endings: (() => unknown)[] | undefined;
+
+  constructor(
+    readonly container: Container,
+    /** For the framework's own use. Application code gets it from `reveal`. */
+    readonly ctx: Context,
+    /** What every response has: a name, its value, the next name. */
+    readonly headers: readonly string[],
+  ) {
+    (ctx as Scoped)[SCOPE] = this;
+  }
+
+  static of(ctx: Context): HttpScope {
+    return (ctx as Scoped)[SCOPE];
+  }
+
+  get isContextExposed(): boolean {
+    return this.#isContextExposed;
+  }
+
+  /** Gives the context for others to read and change. Until then, the standing headers need not be in it. */
+  exposeContext(): Context {
+    const { ctx, headers } = this;
+    if (this.#isContextExposed) return ctx;
+    this.#isContextExposed = true;
+    for (let at = 0; at < headers.length && !ctx.res.headersSent; at += 2) {
+      if (!ctx.res.hasHeader(headers[at]!)) ctx.res.setHeader(headers[at]!, headers[at + 1]!);
+    }
+    return ctx;
+  }
+
+  get request(): this {
+    return this;
+  }
+
+  get id(): string {
+    return (this.#id ??= randomUUID());
+  }
+
+  get origin(): string {
+    return `${this.ctx.protocol}://${this.ctx.host}`;
+  }
+
+  get url(): string {
+    return this.ctx.originalUrl;
+  }
+
+  get instances(): Map<unknown, unknown> {
+    return (this.#instances ??= new Map());
+  }
+
+  /** Aborted if the client leaves before it has been answered. The reason is an error that is not logged. */
+  get abandoned(): AbortSignal {
+    if (this.#abandoned) return this.#abandoned;
+    const { res } = this.ctx;
+    const controller = new AbortController();
+    const check = (): void => {
+      if (!res.writableEnded) controller.abort(new HttpError(499, 'The client left before it was answered.'));
+    };
+    if (res.destroyed) check();
+    else res.once('close', check);
+    return (this.#abandoned = controller.signal);
+  }
+
+  /** Calls back once the answer, or the error page, is ready, while headers can still be set. */
+  beforeSend(callback: () => unknown): void {
+    (this.#finishers ??= []).push(callback);
+  }
+
+  get hasFinishers(): boolean {
+    return this.#finishers !== undefined;
+  }
+
+  /** Runs each `beforeSend` callback once. */
+  async finish(): Promise<void> {
+    for (let next; (next = this.#finishers?.shift());) await next();
+  }
+
+  onEnd(callback: () => unknown): void {
+    (this.#endings ??= []).push(callback);
+  }
+
+  /** Called when the handler has finished. A streamed response may still need what the callbacks release. */
+  handled(): void {
+    const endings = this.#endings;
+    if (!endings) return;
+    const end = async (): Promise<void> => {
+      for (const ending of endings)
+        await Promise.resolve()
+          .then(ending)
+          .catch((error: unknown) => this.ctx.app.emit('error', error, this.ctx));
+    };
+    finished(this.ctx.res, () => void runInScope(this, end));
+  }
+}
+
+export function currentHttpScope(): HttpScope {
+  const request = currentScope()?.request;
+  if (request instanceof HttpScope) return request;
+  throw new PhenomineError('E_NO_REQUEST', 'No request is being handled.', {
+    remedy: 'Call request() in a handler, in middleware, or in code that they call.',
+  });
+}

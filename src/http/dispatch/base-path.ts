@@ -1,0 +1,59 @@
+// Serving under a path of the host. Routes and middleware see paths without it, and clients with it.
+import { appConfig, Config, isProduction, settingError, settingsOf } from '../../config/index.js';
+import { currentContainer, type Container } from '../../container/index.js';
+import { loggerOf } from '../../log/index.js';
+import { basePathOf, hasBasePath, withBasePath } from '../../support/index.js';
+import { BUILT_IN_PREFIX } from '../api/built-in-endpoints.js';
+import type { Context } from '../core/http-scope.js';
+
+export function currentBasePath(): string {
+  return basePathOf(settingsOf(currentContainer(), appConfig).url);
+}
+
+/**
+ * Returns a function that leaves `ctx.url` without the base path and `ctx.originalUrl` with it, whether or not the proxy
+ * has stripped it. Returns nothing for an application that has no base path.
+ */
+export function basePathRemover(container: Container): ((ctx: Context) => void) | undefined {
+  const { url, proxyPrefix } = settingsOf(container, appConfig);
+  const base = basePathOf(url);
+  if (base === '') return undefined;
+  let mayWarn = proxyPrefix === 'auto' && isProduction(container);
+
+  return (ctx) => {
+    const { path, search } = ctx;
+    if (!path.startsWith('/')) return;
+    if (proxyPrefix !== 'stripped' && hasBasePath(base, path)) {
+      ctx.url = (path.slice(base.length) || '/') + search;
+      return;
+    }
+    ctx.originalUrl = ctx.request.originalUrl = base + path + search;
+    // A health check does not come through the proxy.
+    if (!mayWarn || path.startsWith(`/${BUILT_IN_PREFIX}/`)) return;
+    mayWarn = false;
+    loggerOf(container).warn(
+      `A request came without ${base}. If the proxy strips it, set PROXY_PREFIX=stripped. Until then, ${base}${base}/admin reaches /admin, past any rule that the proxy has for ${base}/admin.`,
+    );
+  };
+}
+
+/** On the header, so that it also holds for the redirects of Koa middleware. */
+export function prefixLocation(ctx: Context, base: string): void {
+  const location = ctx.res.getHeader('Location');
+  if (typeof location === 'string') ctx.set('Location', withBasePath(base, location));
+}
+
+/** Throws if a request for one of the application's paths could not be told from one that still has the base path. */
+export function checkBasePath(container: Container, paths: () => readonly string[]): void {
+  const { url, proxyPrefix } = settingsOf(container, appConfig);
+  const base = basePathOf(url);
+  const twin = base && proxyPrefix === 'auto' && paths().find((path) => hasBasePath(base, path));
+  if (!twin) return;
+  throw settingError(
+    'E_CONFIG_VALUE',
+    `The application's own path ${twin} starts as the path of APP_URL does, so a request for it could mean two things.`,
+    container.make(Config).fileOf('app'),
+    'url',
+    `Routes are declared without ${base}. If you do mean ${base}${twin}, set PROXY_PREFIX to what your proxy does with the first ${base}: stripped or kept.`,
+  );
+}

@@ -1,0 +1,95 @@
+import type { Container } from '../../container/index.js';
+import { PhenomineError } from '../../support/index.js';
+import { HttpError } from '../core/http-error.js';
+import type { Context } from '../core/http-scope.js';
+import { BodyStreams } from '../response/body-streams.js';
+import { serialiseBody, setText, TEXT } from '../response/body.js';
+import { Response } from '../response/response.js';
+import { answerByDefault, applyStatus, isUnexpected } from './default-answer.js';
+import { ErrorHandler } from './error-handler.js';
+
+// These describe the answer that was being prepared, not the error.
+const STALE_HEADERS =
+  /^(content-(type|length|encoding|disposition|range)|accept-ranges|etag|last-modified|cache-control|expires|location)$/;
+
+/** Answers a request that threw. Never rejects. */
+export async function sendError(ctx: Context, error: unknown, container: Container): Promise<void> {
+  // For the testing kit, which also shows the errors that are not logged.
+  ctx.app.emit('thrown', error, ctx);
+  const replaced = discardAnswer(ctx) && (await answer(ctx, error, container));
+  // An error that the handler turned into a lesser answer was expected after all.
+  if (!replaced || ctx.status >= 500) report(ctx, error, container);
+}
+
+/** Gives a body to an error status that has none, such as the router's 404. Never rejects. */
+export function sendProblem(ctx: Context, container: Container, status: number): Promise<unknown> {
+  return answer(ctx, new HttpError(status), container);
+}
+
+/** Tries the application's handler, then the default answer, then a bare 500. Tells whether the handler chose. */
+async function answer(ctx: Context, error: unknown, container: Container): Promise<boolean> {
+  try {
+    let unanswered = error;
+    try {
+      if (await answerByHandler(ctx, error, container)) return true;
+    } catch (thrown) {
+      if (thrown !== error) report(ctx, thrown, container);
+      if (!discardAnswer(ctx)) return false;
+      applyStatus(ctx, (unanswered = thrown));
+    }
+    await answerByDefault(ctx, unanswered, container);
+    return unanswered !== error;
+  } catch (failure) {
+    sendBareError(ctx, failure, container);
+    return false;
+  }
+}
+
+/** The last resort, for when the answer to an error has failed too. */
+export function sendBareError(ctx: Context, failure: unknown, container: Container): void {
+  report(ctx, failure, container);
+  if (!discardAnswer(ctx)) return;
+  ctx.status = 500;
+  setText(ctx, TEXT, 'Internal Server Error');
+}
+
+async function answerByHandler(ctx: Context, error: unknown, container: Container): Promise<boolean> {
+  applyStatus(ctx, error);
+  const handler = container.make(ErrorHandler);
+  const response = await handler.render(error, ctx);
+  if (response === undefined) return false;
+  if (!(response instanceof Response)) {
+    throw new PhenomineError('E_INVALID_RESULT', `${handler.constructor.name}.render() did not return a response.`, {
+      remedy: 'Return response(), view() or redirect(), call abort(), or return nothing.',
+    });
+  }
+  await response.applyTo(ctx);
+  serialiseBody(ctx);
+  return true;
+}
+
+/** Clears the way for another answer. If one has begun, breaks the connection so that it cannot pass for whole. */
+function discardAnswer(ctx: Context): boolean {
+  BodyStreams.ifAny(ctx)?.discard();
+  ctx.respond = !ctx.headerSent;
+  if (ctx.respond) {
+    // The session may have set its cookie already.
+    const isPrivate = String(ctx.res.getHeader('Cache-Control')).startsWith('private');
+    for (const name of ctx.res.getHeaderNames()) if (STALE_HEADERS.test(name)) ctx.remove(name);
+    if (isPrivate) ctx.set('Cache-Control', 'private, no-cache');
+  } else if (!ctx.res.writableEnded) ctx.res.destroy();
+  return ctx.respond;
+}
+
+/** Logs an unexpected error and tells the handler of it, without waiting. */
+function report(ctx: Context, error: unknown, container: Container): void {
+  const tell = async (): Promise<void> => {
+    if (!isUnexpected(error)) return;
+    ctx.app.emit('error', error, ctx);
+    await container.make(ErrorHandler).report(error, ctx);
+  };
+  tell()
+    .catch((failure: unknown) => ctx.app.emit('error', failure, ctx))
+    // The log itself has failed, so there is nowhere left to say so.
+    .catch(() => {});
+}

@@ -1,0 +1,173 @@
+import type { MetadataStorage } from 'class-validator';
+import { injectionProblem, type Container } from '../../container/index.js';
+import {
+  classOrigin,
+  declaredMember,
+  PhenomineError,
+  type Class,
+  type Origin,
+  type ParameterSignature,
+} from '../../support/index.js';
+import type { RouteEntry } from '../declaration/route-entry.js';
+import { CONVERSIONS, UNCONVERTIBLE, type Conversion } from './conversions.js';
+
+/** Where one argument of an action comes from. */
+export type Argument =
+  | { readonly from: 'route'; readonly index: number; readonly convert: Conversion; readonly absent: null | undefined }
+  | { readonly from: 'container'; readonly token: Class }
+  | { readonly from: 'supplier'; readonly read: () => unknown }
+  | ({ readonly from: 'input' } & PreparedInput);
+
+/** The key of a static method by which a class, such as a form request, supplies itself from the request's input. */
+export const PREPARE_INPUT = Symbol('prepare input');
+
+/**
+ * The key of a static method by which a class, such as the current user, supplies a parameter that may have to be
+ * awaited. It is told whether the parameter is optional, and gives the function that reads it for a request.
+ */
+export const SUPPLY_ARGUMENT = Symbol('supply argument');
+
+export interface PreparedInput {
+  /** Describes the input that the class accepts. */
+  readonly plan: object;
+  /** Gives the argument for the request being handled, or a promise of it. */
+  readonly read: () => unknown;
+}
+
+/** Turns the argument for such a class into one that reads the input. Throws if the class has mistakes. */
+export function prepareInput(argument: Argument, container: Container): Argument {
+  if (argument.from !== 'container' || !(PREPARE_INPUT in argument.token)) return argument;
+  const source = argument.token as { [PREPARE_INPUT](container: Container): PreparedInput };
+  return { from: 'input', ...source[PREPARE_INPUT](container) };
+}
+
+interface Method {
+  readonly parameters: readonly ParameterSignature[];
+  /** The classes that the compiler recorded, if the method has a decorator. */
+  readonly types: readonly unknown[] | undefined;
+  readonly origin: Origin | undefined;
+}
+
+const KINDS = new Map<unknown, ParameterSignature['kind']>([
+  [String, 'string'],
+  [Number, 'number'],
+  [BigInt, 'bigint'],
+  [Boolean, 'boolean'],
+  [undefined, 'untyped'],
+]);
+
+/** Works out, once, what to pass to a method. `holder` is the prototype, or the class for a static method. */
+export function planArguments(holder: object, name: string, label: string, route: RouteEntry): Argument[] {
+  const { parameters, types, origin } = describeMethod(holder, name);
+  if (Reflect.hasMetadata('injectionTokens', holder) && typeof holder !== 'function') {
+    throw new PhenomineError(
+      'E_UNRESOLVABLE_PARAMETER',
+      `${holder.constructor.name} has @inject() on a method's parameter.`,
+      {
+        at: [{ origin: classOrigin(holder.constructor) }],
+        remedy: 'Move that parameter to the constructor.',
+      },
+    );
+  }
+  let next = 0;
+
+  return parameters.flatMap((declared, position): Argument[] => {
+    const refuse = (code: string, reason: string, remedy: string): never => {
+      const at = [{ origin: origin ?? route.place.origin, label }];
+      throw new PhenomineError(code, `Parameter "${declared.name}" of ${label} ${reason}.`, { at, remedy });
+    };
+    const type = types?.[position];
+    const { kind } = declared;
+
+    if (kind === 'named' || kind === 'type-only' || kind === 'other') {
+      if (kind === 'named' && !types) {
+        refuse(
+          'E_ACTION_NOT_DECORATED',
+          `is declared as ${declared.type}, but the method has no decorator`,
+          `Put @Action() on ${name}(), so that the compiler records its types.`,
+        );
+      }
+      if (typeof type === 'function' && SUPPLY_ARGUMENT in type) {
+        const supply = type[SUPPLY_ARGUMENT] as (optional: boolean) => () => unknown;
+        return [{ from: 'supplier', read: supply(declared.optional === true) }];
+      }
+      if (kind === 'named' && type === Object && /^(Partial|Pick|Omit|Required|Readonly)</.test(declared.type)) {
+        refuse(
+          'E_UNRESOLVABLE_PARAMETER',
+          `is declared as ${declared.type}, which is only a type`,
+          'Declare it as a class. For input with other fields, write a form request of its own.',
+        );
+      }
+      const [, optionalType] = /^([A-Z]\w*) \| (?:undefined|null)$/.exec(declared.type) ?? [];
+      if (optionalType && type === Object) {
+        refuse(
+          'E_UNRESOLVABLE_PARAMETER',
+          `is declared as ${declared.type}, and no class is recorded for a union`,
+          `Write ${declared.name}?: ${optionalType}, after the parameters that are required.`,
+        );
+      }
+      if (hasRules(type) && !(PREPARE_INPUT in type)) {
+        refuse(
+          'E_UNRESOLVABLE_PARAMETER',
+          `is declared as ${type.name}, which has validation rules but would get no input`,
+          `Make ${type.name} extend FormRequest, from 'phenomine/validation'. If it is a service, take it in the constructor.`,
+        );
+      }
+      const problem = injectionProblem(
+        type,
+        declared,
+        "declare a route parameter as string, number, bigint, boolean or a union such as 'a' | 'b'",
+      );
+      if (problem) refuse('E_UNRESOLVABLE_PARAMETER', problem.reason, problem.remedy);
+      return [{ from: 'container', token: type as Class }];
+    }
+
+    const count = route.parameters.length;
+    if (next >= count && !declared.optional) {
+      const has = `${route.title} has ${count === 0 ? 'no parameters' : `only ${count}`}`;
+      refuse(
+        'E_UNRESOLVABLE_PARAMETER',
+        `gets no value: ${has}`,
+        `Add {${declared.name}} to the path, or declare a class to have it injected.`,
+      );
+    }
+    const convert = conversionFor(kind, declared.oneOf);
+    const absent = declared.nullable && !declared.optional ? null : undefined;
+    const length = declared.rest ? Math.max(0, count - next) : 1;
+    return Array.from({ length }, () => ({ from: 'route', index: next++, convert, absent }));
+  });
+}
+
+/** Asks the global in which class-validator keeps its rules, so that the library need not be loaded. */
+function hasRules(type: unknown): type is Class {
+  const storage = Reflect.get(globalThis, 'classValidatorMetadataStorage') as MetadataStorage | undefined;
+  return typeof type === 'function' && Boolean(storage?.getTargetValidationMetadatas(type, '', false, false).length);
+}
+
+function conversionFor(kind: keyof typeof CONVERSIONS | 'untyped', oneOf: readonly string[] | undefined): Conversion {
+  const convert = CONVERSIONS[kind === 'untyped' ? 'string' : kind];
+  return oneOf
+    ? Object.assign((text: string) => (oneOf.includes(text) ? convert(text) : UNCONVERTIBLE), { oneOf })
+    : convert;
+}
+
+/** An override without a decorator keeps the types of the method that it overrides. */
+function describeMethod(holder: object, name: string): Method {
+  const owners: object[] = [];
+  for (let level: object | null = holder; level; level = Object.getPrototypeOf(level) as object | null) {
+    if (Object.hasOwn(level, name)) owners.push(level);
+  }
+  const owner = owners.find((level) => Reflect.hasOwnMetadata('design:paramtypes', level, name)) ?? owners[0]!;
+  const types = Reflect.getOwnMetadata('design:paramtypes', owner, name) as unknown[] | undefined;
+  const member =
+    typeof owner === 'function' ? declaredMember(owner, `static ${name}`) : declaredMember(owner.constructor, name);
+  if (member) return { parameters: member.parameters, types, origin: member.origin };
+
+  // Compiled by something else, so metadata and the function's length are all there is.
+  const { length } = Reflect.get(owner, name) as () => unknown;
+  const parameters = (types ?? Array.from({ length })).map((type, index): ParameterSignature => {
+    return { name: `#${index + 1}`, type: '', kind: KINDS.get(type) ?? 'other', optional: index >= length };
+  });
+  const rest: ParameterSignature = { name: 'rest', type: '', kind: 'untyped', optional: true, rest: true };
+  return { parameters: types ? parameters : [...parameters, rest], types, origin: undefined };
+}

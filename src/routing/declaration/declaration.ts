@@ -1,0 +1,77 @@
+import type { Class, Origin } from '../../support/index.js';
+import type { Pattern } from '../paths/patterns.js';
+import type { OpenApiNote } from './open-api-notes.js';
+
+/** The HTTP layer adds `middleware` here, so that routing can carry it without knowing Koa. */
+export interface HttpBindings {}
+
+export type RouteMiddleware = HttpBindings extends { middleware: infer Middleware } ? Middleware : never;
+
+/** By parameter: a regular expression, its source, or the name of a pattern. */
+export type Constraints = Readonly<Record<string, RegExp | string>>;
+
+export const ALL_VERBS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
+
+/** A method of a class, or of an object that exists already. */
+export interface MethodHandler {
+  readonly kind: 'method';
+  readonly target: Class | object;
+  readonly method: string;
+}
+
+export type Handler =
+  /** Called with the route's values. */
+  | { readonly kind: 'closure'; readonly label: string; readonly call: (...values: never[]) => unknown }
+  | MethodHandler
+  /** A method of a controller that only the build's manifest has told of. */
+  | { readonly kind: 'deferred'; readonly label: string; readonly load: () => Promise<MethodHandler> }
+  /** `admin/StatsController@index`. */
+  | { readonly kind: 'reference'; readonly label: string }
+  /** Middleware that answers by itself. */
+  | { readonly kind: 'middleware'; readonly label: string; readonly run: RouteMiddleware };
+
+/** What the groups around a route add up to. */
+export interface Group {
+  readonly prefix: string;
+  readonly name: string;
+  readonly domain: string | undefined;
+  readonly scheme: string | undefined;
+  readonly middleware: readonly RouteMiddleware[];
+  readonly where: Constraints;
+  /** The module whose route it is. */
+  readonly module?: string | undefined;
+  readonly notes?: readonly OpenApiNote[] | undefined;
+}
+
+/** A route as a decorator or a route file states it, before anything is checked. */
+export interface RouteDeclaration {
+  readonly group: Group;
+  readonly methods: readonly string[];
+  readonly path: string;
+  readonly handler: Handler;
+  readonly origin: () => Origin | undefined;
+  readonly fallback: boolean;
+  /** Whether `routes/dev.ts` declared it. */
+  readonly developmentOnly: boolean;
+  notes?: readonly OpenApiNote[];
+  name: string | undefined;
+  middleware: readonly RouteMiddleware[];
+  where: Readonly<Record<string, RegExp | string | Pattern>>;
+}
+
+export function handlerLabel(handler: Handler): string {
+  if (handler.kind !== 'method') return handler.label;
+  const { target, method } = handler;
+  return `${(typeof target === 'function' ? target : target.constructor).name}.${method}`;
+}
+
+export function joinPaths(...paths: string[]): string {
+  return `/${paths
+    .flatMap((path) => path.split('/'))
+    .filter(Boolean)
+    .join('/')}`;
+}
+
+export function verbsLabel(methods: readonly string[]): string {
+  return ALL_VERBS.every((verb) => methods.includes(verb)) ? 'ANY' : methods.join('|');
+}

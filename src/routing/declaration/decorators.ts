@@ -1,0 +1,142 @@
+import { makeInjectable } from '../../container/index.js';
+import {
+  classOrigin,
+  decoratorOrigin,
+  isLiteralDecorator,
+  PhenomineError,
+  type Class,
+  type Origin,
+} from '../../support/index.js';
+import type { Constraints, RouteMiddleware } from './declaration.js';
+import { checkOptionKeys } from './option-keys.js';
+
+export interface ControllerOptions {
+  /** Runs for every action of the class and its subclasses, however the action is reached. */
+  readonly middleware?: readonly RouteMiddleware[];
+  /** Put before the name of each route, as it is: write the dot. */
+  readonly name?: string;
+  readonly domain?: string | undefined;
+}
+
+export interface RouteOptions {
+  readonly name?: string;
+  readonly middleware?: readonly RouteMiddleware[];
+  readonly where?: Constraints;
+}
+
+export interface DecoratedRoute extends RouteOptions {
+  readonly verb: string;
+  readonly path: string;
+  readonly method: string;
+  readonly origin: () => Origin | undefined;
+  /** Whether the route is written out in its decorator, and so is the same in every environment. */
+  readonly isLiteral: () => boolean;
+}
+
+// These describe classes, not an application, so every application may read them.
+const controllers = new WeakMap<object, ControllerOptions & { readonly prefix?: string }>();
+const routes = new Map<object, DecoratedRoute[]>();
+
+/**
+ * Makes a controller's constructor injectable, and gives its routes a prefix.
+ *
+ * @example @Controller('/users', { name: 'users.', middleware: [auth] })
+ */
+export function Controller(prefix?: string, options: ControllerOptions = {}): (target: Class) => void {
+  if (typeof prefix === 'function') throw wrongFirstArgument('Controller', prefix);
+  return (target) => {
+    if (typeof (prefix ?? '') !== 'string') throw wrongFirstArgument('Controller', target);
+    checkOptionKeys(options, ['middleware', 'name', 'domain'], '@Controller()', () => classOrigin(target));
+    makeInjectable(target);
+    controllers.set(target, prefix === undefined ? options : { ...options, prefix });
+  };
+}
+
+/** Lets a method that only a route file names have services injected into its parameters. */
+export function Action(): MethodDecorator {
+  // Any decorator makes the compiler record the parameters' classes.
+  return () => {};
+}
+
+/** Written without parentheses, a decorator gets what it stands on as its first argument. */
+function wrongFirstArgument(decorator: string, holder: object): PhenomineError {
+  return new PhenomineError('E_INVALID_ROUTE', `@${decorator} takes a path as its first argument.`, {
+    at: [{ origin: classOrigin(typeof holder === 'function' ? holder : holder.constructor) }],
+    remedy: `Write @${decorator}('/path'), with the parentheses. Options come second.`,
+  });
+}
+
+function routeDecorator(decorator: string): (path?: string, nameOrOptions?: string | RouteOptions) => MethodDecorator {
+  return (path = '/', nameOrOptions = {}) => {
+    if (typeof path !== 'string' && classOrigin((Object(path) as object).constructor))
+      throw wrongFirstArgument(decorator, path);
+    const options = typeof nameOrOptions === 'string' ? { name: nameOrOptions } : nameOrOptions;
+    const verb = decorator.toUpperCase();
+    return (holder, key) => {
+      if (typeof path !== 'string') throw wrongFirstArgument(decorator, holder);
+      const method = String(key);
+      const [owner, member] =
+        typeof holder === 'function' ? [holder, `static ${method}`] : [holder.constructor, method];
+      const earlier = routes.get(owner) ?? [];
+      const nth = earlier.filter((route) => route.verb === verb && route.method === method).length;
+      const origin = (): Origin | undefined => decoratorOrigin(owner, member, decorator, nth);
+      checkOptionKeys(options, ['name', 'middleware', 'where'], `@${decorator}()`, origin);
+      const isLiteral = (): boolean => isLiteralDecorator(owner, member, decorator, nth);
+      routes.set(owner, [...earlier, { ...options, verb, path, method, origin, isLiteral }]);
+    };
+  };
+}
+
+/**
+ * Declares a GET route: a path, then a name or `{ name, middleware, where }`.
+ *
+ * @example @Get('/{id}', 'user')
+ */
+export const Get = routeDecorator('Get');
+/** Declares a POST route. */
+export const Post = routeDecorator('Post');
+/** Declares a PUT route. */
+export const Put = routeDecorator('Put');
+/** Declares a PATCH route. */
+export const Patch = routeDecorator('Patch');
+/** Declares a DELETE route. */
+export const Delete = routeDecorator('Delete');
+/** Declares a HEAD route. GET routes answer HEAD without one. */
+export const Head = routeDecorator('Head');
+/** Declares an OPTIONS route. Other routes answer OPTIONS without one. */
+export const Options = routeDecorator('Options');
+
+/** A class and its ancestors, the oldest first. */
+export function lineageOf(target: object): object[] {
+  const parent: unknown = Object.getPrototypeOf(target);
+  return typeof parent === 'function' ? [...lineageOf(parent), target] : [target];
+}
+
+/** A subclass's options replace its parent's, except that middleware adds up. */
+export function controllerOptionsOf(
+  target: object,
+): ControllerOptions & { prefix?: string; middleware: RouteMiddleware[] } {
+  const levels = lineageOf(target).map((level) => controllers.get(level) ?? {});
+  return {
+    ...(Object.assign({}, ...levels) as ControllerOptions),
+    middleware: levels.flatMap((level) => level.middleware ?? []),
+  };
+}
+
+export function hasLiteralOptions(target: object): boolean {
+  return lineageOf(target).every(
+    (level) => !controllers.has(level) || isLiteralDecorator(level, undefined, 'Controller', 0),
+  );
+}
+
+/** A method that a subclass decorates anew loses the routes that it inherited. */
+export function decoratedRoutesOf(target: object): DecoratedRoute[] {
+  return lineageOf(target).reduce<DecoratedRoute[]>((inherited, level) => {
+    const own = routes.get(level) ?? [];
+    return [...inherited.filter(({ method }) => !own.some((route) => route.method === method)), ...own];
+  }, []);
+}
+
+export function classesWithRoutes(): Class[] {
+  return [...routes.keys()] as Class[];
+}

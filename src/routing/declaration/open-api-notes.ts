@@ -1,0 +1,61 @@
+import { classOrigin, declaredDecorator, decoratorOrigin, PhenomineError } from '../../support/index.js';
+import type { Class, Origin } from '../../support/index.js';
+import { lineageOf } from './decorators.js';
+
+/** A class with typed fields, a list of one such as `[User]`, or JSON Schema in which either may stand for a schema. */
+type Body = Class<unknown> | readonly [Body] | Readonly<Record<string, unknown>>;
+
+/** What `phenomine openapi` cannot see for itself. */
+export interface OpenApiOptions {
+  readonly summary?: string;
+  readonly description?: string;
+  readonly tags?: readonly string[];
+  readonly deprecated?: boolean;
+  /** Leaves the route out of the document. */
+  readonly hidden?: boolean;
+  /** By status: the body, or a description alone. */
+  readonly responses?: { readonly [status: number]: Body | string; readonly default?: Body | string };
+}
+
+/** Options as they were given. Only `phenomine openapi` reads and checks them. */
+export interface OpenApiNote {
+  readonly options: OpenApiOptions;
+  readonly origin: () => Origin | undefined;
+}
+
+// These describe classes, not an application, so every application may read them.
+const notes = new WeakMap<object, (OpenApiNote & { readonly method: string | undefined })[]>();
+
+/**
+ * Describes an action, or every action of a controller, for `phenomine openapi`.
+ *
+ * @example @OpenApi({ summary: 'Show a user', responses: { 200: User } })
+ */
+export function OpenApi(options: OpenApiOptions): ClassDecorator & MethodDecorator {
+  const ownerOf = (holder: object): object => (typeof holder === 'function' ? holder : holder.constructor);
+  // Written without parentheses, a decorator gets what it stands on.
+  const decorated = classOrigin(ownerOf(Object(options) as object));
+  if (decorated) {
+    throw new PhenomineError('E_INVALID_OPENAPI', '@OpenApi takes options.', {
+      at: [{ origin: decorated }],
+      remedy: "Write @OpenApi({ summary: '…' }).",
+    });
+  }
+  return (holder: object, key?: string | symbol) => {
+    const owner = ownerOf(holder);
+    const method = key === undefined ? undefined : String(key);
+    const earlier = notes.get(owner) ?? [];
+    const nth = earlier.filter((note) => note.method === method).length;
+    const origin = (): Origin | undefined =>
+      method === undefined
+        ? (declaredDecorator(owner, undefined, 'OpenApi', nth)?.origin ?? classOrigin(owner))
+        : decoratorOrigin(owner, owner === holder ? `static ${method}` : method, 'OpenApi', nth);
+    notes.set(owner, [...earlier, { options, origin, method }]);
+  };
+}
+
+/** Those on a class and its ancestors, then those on its method. */
+export function openApiNotesOf(controller: object, method: string): OpenApiNote[] {
+  const all = lineageOf(controller).flatMap((level) => notes.get(level) ?? []);
+  return [undefined, method].flatMap((member) => all.filter((note) => note.method === member));
+}

@@ -1,0 +1,42 @@
+import { soleParameter, type Parameter, type Segment } from '../paths/path-parser.js';
+
+/** Whether text fits a segment. If so, its parameters' values have been added to `values`. */
+export type SegmentMatcher = (text: string, values: string[]) => boolean;
+
+// Splitting a segment among several parameters takes quadratic time, so its length is bounded.
+const LONGEST_SHARED_SEGMENT = 512;
+
+const fits = ({ pattern }: Parameter, value: string): boolean =>
+  value !== '' && (pattern?.expression.test(value) ?? true);
+
+export function segmentMatcher(segment: Segment): SegmentMatcher {
+  const sole = soleParameter(segment);
+  if (sole) return (text, values) => fits(sole, text) && values.push(text) > 0;
+  const limit = segment.filter((part) => typeof part !== 'string').length > 1 ? LONGEST_SHARED_SEGMENT : Infinity;
+  return (text, values) => text.length <= limit && matchParts(segment, text, values);
+}
+
+/** Each parameter takes as much as it can while the rest still matches. */
+function matchParts(segment: Segment, text: string, values: string[]): boolean {
+  const failed = new Set<number>();
+  const from = (index: number, start: number): boolean => {
+    const part = segment[index];
+    if (part === undefined) return start === text.length;
+    if (typeof part === 'string') return text.startsWith(part, start) && from(index + 1, start + part.length);
+
+    const state = index * (text.length + 1) + start;
+    if (failed.has(state)) return false;
+    const separator = (segment[index + 1] as string | undefined) ?? '';
+    const isLast = index + 2 >= segment.length;
+    for (let end = text.lastIndexOf(separator); end > start; end = isLast ? 0 : text.lastIndexOf(separator, end - 1)) {
+      const value = text.slice(start, end);
+      if (!fits(part, value)) continue;
+      values.push(value);
+      if (from(index + 1, end)) return true;
+      values.pop();
+    }
+    failed.add(state);
+    return false;
+  };
+  return from(0, 0);
+}

@@ -1,0 +1,76 @@
+import { appConfig, settingsOf } from '../../config/index.js';
+import { currentContainer, type Container } from '../../container/index.js';
+import { basePathOf, PhenomineError } from '../../support/index.js';
+import type { Target } from '../matching/route-index.js';
+import { encodeLiteral } from './url-encoding.js';
+import { UrlGenerator } from './url-generator.js';
+import { checkSignedUrl, signUrl, type Expiry, type SignatureStatus } from './url-signature.js';
+
+/** By route name, the arguments that `route()` takes. `phenomine route:types` fills this in. */
+export interface NamedRoutes {}
+
+/** What `route()` accepts for a parameter. */
+export type RouteValue = string | number | bigint | boolean;
+
+type RouteName = [keyof NamedRoutes] extends [never] ? string : keyof NamedRoutes;
+
+type RouteArguments<Name> = Name extends keyof NamedRoutes
+  ? Extract<NamedRoutes[Name], unknown[]>
+  : [parameters?: RouteValue | readonly (RouteValue | undefined)[] | Readonly<Record<string, unknown>>];
+
+function urlsOf(container: Container): UrlGenerator {
+  return container.service(UrlGenerator, () => {
+    throw new PhenomineError('E_ROUTES_NOT_LOADED', 'route() was called before the routes were loaded.', {
+      remedy: 'Call it inside a handler, not while route files, controllers or providers are being loaded.',
+    });
+  });
+}
+
+/**
+ * The absolute URL of a named route. Keys that are not parameters become the query string.
+ *
+ * @example route('user', 1)
+ * @example route('user', { id: 1, tab: 'orders' })
+ */
+export function route<Name extends RouteName>(name: Name, ...parameters: RouteArguments<Name>): string {
+  return generate(name, parameters, true);
+}
+
+/** Like `route()`, without the origin. */
+route.path = <Name extends RouteName>(name: Name, ...parameters: RouteArguments<Name>): string =>
+  generate(name, parameters, false);
+
+/**
+ * The path at which a file of `public/` is served.
+ *
+ * @example route.asset('css/app.css')
+ */
+route.asset = (file: string): string => {
+  const base = basePathOf(settingsOf(currentContainer(), appConfig).url);
+  return `${base}/${file.replace(/^\/+/, '').split('/').map(encodeLiteral).join('/')}`;
+};
+
+/**
+ * Like `route()`, with a signature for the `signed` middleware. Without an expiry it lasts as long as the key.
+ *
+ * @example route.signed('invoice', 7, { expiresIn: 3600 })
+ */
+route.signed = <Name extends RouteName>(name: Name, ...rest: [...RouteArguments<Name>, expiry?: Expiry]): string => {
+  const container = currentContainer();
+  const urls = urlsOf(container);
+  const url = urls.generate(name, rest[0], true);
+  return signUrl(container, urls.table.named.get(name)!, url, rest[1]);
+};
+
+/** Whether `route.signed()` made the URL of a request, and it is still in time. */
+export function signatureStatus(method: string, target: Target, queryString: string): SignatureStatus {
+  const container = currentContainer();
+  const { table } = urlsOf(container);
+  const match = table.match(method, target) ?? table.fallback(method, target);
+  return checkSignedUrl(container, match?.route, target, queryString);
+}
+
+function generate(name: string, parameters: readonly unknown[], absolute: boolean): string {
+  // Templates are not type-checked, and route('post', 1, 2) can mean only one thing.
+  return urlsOf(currentContainer()).generate(name, parameters.length > 1 ? parameters : parameters[0], absolute);
+}

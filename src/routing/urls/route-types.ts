@@ -1,0 +1,36 @@
+import type { RouteEntry } from '../declaration/route-entry.js';
+import type { RouteTable } from '../matching/route-table.js';
+
+/** The text of a declaration file that makes a wrong name or a missing parameter a compile error. */
+export function routeTypes(table: RouteTable): string {
+  const names = [...table.named.keys()].sort();
+  return [
+    '// Written by `phenomine route:types`. Do not edit.',
+    "import type { RouteValue } from 'phenomine';",
+    '',
+    "declare module 'phenomine' {",
+    '  interface NamedRoutes {',
+    ...names.map((name) => `    ${JSON.stringify(name)}: ${argumentsType(table.named.get(name)!)};`),
+    '  }',
+    '}',
+    '',
+  ].join('\n');
+}
+
+function argumentsType({ parameters }: RouteEntry): string {
+  if (parameters.length === 0) return '[query?: Record<string, unknown>]';
+  const lastRequired = parameters.findLastIndex(({ optional }) => !optional);
+  const typed = parameters.map(({ name, optional }, index) => ({
+    name,
+    mark: index > lastRequired ? '?' : '',
+    type: optional ? 'RouteValue | undefined' : 'RouteValue',
+  }));
+  const fields = parameters.map(({ name, optional }, index) => `${name}${optional ? '?' : ''}: ${typed[index]!.type}`);
+  const forms = [
+    ...(lastRequired <= 0 ? ['RouteValue'] : []),
+    `readonly [${typed.map(({ mark, type }) => (mark ? `(${type})?` : type)).join(', ')}]`,
+    `{ ${fields.join('; ')}; [query: string]: unknown }`,
+  ];
+  const label = parameters.map(({ name }) => name).join('_');
+  return `[$${label}${lastRequired === -1 ? '?' : ''}: ${forms.join(' | ')}]`;
+}

@@ -1,0 +1,34 @@
+import type { ConfigSchema } from '../config/index.js';
+import type { Message } from './plan.js';
+
+export interface ValidationSettings {
+  /** By rule: `required`, `isEmail`. */
+  messages: Record<string, Message>;
+  /** How messages name a field, by its name. */
+  labels: Record<string, string>;
+  /** The most items of a list that has no `@ArrayMaxSize()`. */
+  maxItems: number;
+  /** The most values of one request that `@Exists()` and `@Unique()` look up. */
+  maxLookups: number;
+  /** Whether `@IsNotEmpty()` refuses JSON text that is only white space, as it does in a form. */
+  refusesBlankText: boolean;
+}
+
+const isAboveZero = (count: number): string | undefined => (count > 0 ? undefined : 'Give a number above zero.');
+
+export const validationConfig: ConfigSchema<ValidationSettings> = {
+  name: 'validation',
+  defaults: (_, since) => ({
+    messages: {},
+    labels: {},
+    maxItems: 1000,
+    maxLookups: 10_000,
+    refusesBlankText: since('0.2'),
+  }),
+  rules: { maxItems: isAboveZero, maxLookups: isAboveZero },
+};
+
+/** Types `config/validation.ts`. */
+export function defineValidation(settings: Partial<ValidationSettings>): Partial<ValidationSettings> {
+  return settings;
+}
