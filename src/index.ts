@@ -14,6 +14,7 @@ export {
   defineApi,
   defineHttp,
   defineSession,
+  describeMiddleware,
   ErrorHandler,
   HttpError,
   HttpStatus,

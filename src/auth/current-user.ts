@@ -1,7 +1,7 @@
 import { neverInject } from '../container/index.js';
-import { declareSecurity, securityOf } from '../http/index.js';
+import { describeMiddleware } from '../http/index.js';
 import { SUPPLY_ARGUMENT } from '../routing/index.js';
-import { auth, optionalAuth } from './middleware.js';
+import { describeAuth, describeOptionalAuth } from './descriptions.js';
 import { RequestAuth } from './request-auth.js';
 
 /**
@@ -20,8 +20,9 @@ export abstract class CurrentUser {
 
 neverInject(CurrentUser, 'Take it as a parameter of the action, or call `await Auth.user()`.');
 
-declareSecurity(requiredUser, (container) => securityOf(auth, container));
-declareSecurity(userIfAny, (container) => securityOf(optionalAuth, container));
+// For OpenAPI, a parameter of this type asks for the same credentials as the `auth` or `optionalAuth` middleware.
+describeMiddleware(requiredUser, () => describeAuth([]));
+describeMiddleware(userIfAny, () => describeOptionalAuth([]));
 
 async function userIfAny(): Promise<CurrentUser | undefined> {
   return (await RequestAuth.current().identity())?.account.user;

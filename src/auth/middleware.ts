@@ -1,18 +1,18 @@
-import { settingsOf } from '../config/index.js';
-import { currentContainer, type Container } from '../container/index.js';
+import { currentContainer } from '../container/index.js';
 import {
   abort,
   checkAtBoot,
-  declareSecurity,
+  describeMiddleware,
   prefersHtml,
   redirect,
-  sessionConfig,
   type Context,
   type KoaMiddleware,
+  type MiddlewareDescription,
   type Next,
 } from '../http/index.js';
 import { didYouMean, PhenomineError } from '../support/index.js';
 import { authSettings, GUARDS, type Guard } from './auth-config.js';
+import { describeAuth, describeGuest, describeOptionalAuth } from './descriptions.js';
 import { RequestAuth } from './request-auth.js';
 import { noteIntendedPage } from './session-login.js';
 
@@ -30,7 +30,7 @@ type Step = (visit: RequestAuth, ctx: Context, next: Next) => Promise<unknown>;
  * @example Route.group({ middleware: [auth] }, () => {});
  * @example Route.group({ middleware: [auth('token')] }, () => {});
  */
-export const auth: GuardedMiddleware = guarded('auth', { optional: false }, async (visit, ctx, next) => {
+export const auth: GuardedMiddleware = guarded('auth', describeAuth, async (visit, ctx, next) => {
   if (await visit.identity()) return next();
   if (!visit.guards.includes('session') || !prefersHtml(ctx)) throw visit.refusal();
   noteIntendedPage(ctx);
@@ -40,7 +40,7 @@ export const auth: GuardedMiddleware = guarded('auth', { optional: false }, asyn
 /** Lets users and guests through. A token that is not valid gets 401, so that its client learns of it. */
 export const optionalAuth: GuardedMiddleware = guarded(
   'optionalAuth',
-  { optional: true },
+  describeOptionalAuth,
   async (visit, _ctx, next) => {
     if (!(await visit.identity()) && visit.hasBadToken) throw visit.refusal();
     return next();
@@ -48,12 +48,16 @@ export const optionalAuth: GuardedMiddleware = guarded(
 );
 
 /** Lets only guests through. A user's browser is sent to `homePage`, and any other client gets 403. */
-export const guest: GuardedMiddleware = guarded('guest', undefined, async (visit, ctx, next) => {
+export const guest: GuardedMiddleware = guarded('guest', describeGuest, async (visit, ctx, next) => {
   if (!(await visit.identity())) return next();
   return prefersHtml(ctx) ? redirect(authSettings(currentContainer()).homePage) : abort(403, 'Log out first.');
 });
 
-function guarded(name: string, security: { optional: boolean } | undefined, step: Step): GuardedMiddleware {
+function guarded(
+  name: string,
+  describe: (guards: readonly Guard[]) => MiddlewareDescription,
+  step: Step,
+): GuardedMiddleware {
   const asking =
     (guards: readonly Guard[]): KoaMiddleware =>
     (ctx, next) => {
@@ -62,7 +66,7 @@ function guarded(name: string, security: { optional: boolean } | undefined, step
       return step(visit, ctx, next);
     };
 
-  function described<T extends object>(middleware: T, guards: readonly Guard[]): T {
+  function described(middleware: KoaMiddleware, guards: readonly Guard[]): KoaMiddleware {
     // For route:list.
     Object.defineProperty(middleware, 'name', { value: guards.length > 0 ? `${name}(${guards.join('|')})` : name });
     checkAtBoot(middleware, (container, place) => {
@@ -74,13 +78,7 @@ function guarded(name: string, security: { optional: boolean } | undefined, step
         });
       }
     });
-    if (security) {
-      declareSecurity(middleware, (container) => {
-        const asked = guards.length > 0 ? guards : authSettings(container).guards;
-        return asked.map((guard) => ({ name: guard, scheme: schemeOf(guard, container), ...security }));
-      });
-    }
-    return middleware;
+    return describeMiddleware(middleware, () => describe(guards));
   }
 
   const byDefault = asking([]);
@@ -89,13 +87,4 @@ function guarded(name: string, security: { optional: boolean } | undefined, step
       ? byDefault(args[0] as Context, args[1] as Next)
       : described(asking(args as Guard[]), args as Guard[]);
   return described(either, []) as GuardedMiddleware;
-}
-
-/** A guard as OpenAPI describes it. Its `http` type is only for registered schemes. */
-function schemeOf(guard: Guard, container: Container): Record<string, unknown> {
-  if (guard === 'session')
-    return { type: 'apiKey', in: 'cookie', name: settingsOf(container, sessionConfig).cookie.name };
-  const { scheme } = authSettings(container).tokens;
-  if (scheme.toLowerCase() === 'bearer') return { type: 'http', scheme: 'bearer' };
-  return { type: 'apiKey', in: 'header', name: 'Authorization', description: `${scheme} <token>` };
 }

@@ -8,14 +8,20 @@ export { ApiController } from './controllers/api-controller.js';
 export { View, ViewController } from './controllers/view-classes.js';
 export type { Endpoint } from './dispatch/endpoint.js';
 export { IndexedRouter } from './dispatch/indexed-router.js';
-export { checkAtBoot, toKoaMiddleware, type Middleware } from './dispatch/middleware.js';
-export { declareSecurity, securityOf, type SecurityNeed } from './dispatch/security-needs.js';
+export { checkAtBoot, toKoaMiddleware } from './dispatch/middleware.js';
+export type { KoaMiddleware, Middleware } from './core/middleware-types.js';
+export {
+  describeMiddleware,
+  middlewareNotesOf,
+  type MiddlewareDescription,
+  type SecurityScheme,
+} from './core/middleware-description.js';
 export { ErrorHandler } from './errors/error-handler.js';
 export { titleOf } from './errors/problem.js';
 export { attemptCounterOf } from './guards/attempt-counter.js';
 export { networkOf, throttle, tooManyRequests } from './guards/throttle.js';
 export { abort, HttpError } from './core/http-error.js';
-export { currentHttpScope, type Context, type KoaMiddleware } from './core/http-scope.js';
+export { currentHttpScope, type Context } from './core/http-scope.js';
 export { defineHttp, httpConfig } from './core/http-config.js';
 export { createKoa } from './koa-application.js';
 export { parseBody } from './body/parse-body.js';
@@ -25,7 +31,7 @@ export { HttpStatus } from './response/http-status.js';
 export { plainErrorPage } from './errors/plain-error-page.js';
 export { previousPage, redirect } from './response/redirect.js';
 export { Response, response, view } from './response/response.js';
-export { prepareViews } from './response/view-preparation.js';
+export { prepareViews } from './core/view-preparation.js';
 export { Route } from './route-facade.js';
 export { DrainingServer, listen, type InheritedSocket, type ListenOptions } from './server.js';
 export { signed } from './guards/signed-urls.js';

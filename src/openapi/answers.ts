@@ -1,6 +1,5 @@
 import { FormRequest } from '../form-requests/index.js';
-import { ApiController, ApiResponses, JSON_API, MEMBER_NAME, signed, titleOf } from '../http/index.js';
-import type { ApiFormat, Middleware } from '../http/index.js';
+import { ApiController, ApiResponses, JSON_API, MEMBER_NAME, titleOf, type ApiFormat } from '../http/index.js';
 import { isClass, isPlainObject, type Class } from '../support/index.js';
 import type { Plan, Planner } from '../validation/index.js';
 import { SCHEMAS, type ClassSchemas } from './class-schemas.js';
@@ -9,17 +8,13 @@ import { objectOf, type Schema } from './json-schema.js';
 import type { Answer } from './operation.js';
 import { writtenSchema, type Refuse } from './written-schema.js';
 
-/** The errors that form requests and middleware answer with, without the action's doing anything. */
-export function refusalsOf(plans: readonly Plan[], middleware: readonly Middleware[]): number[] {
+/** Returns the error statuses that an action's form requests may send before the action runs. */
+export function formErrorsOf(plans: readonly Plan[]): number[] {
   const forms = plans.map(({ target }) => target as typeof FormRequest);
-  const causes = {
-    403:
-      middleware.some((each) => each === signed || /^guest(\(|$)/.test(each.name)) ||
-      forms.some((form) => form.prototype.authorize !== FormRequest.prototype.authorize),
-    422: forms.some((form) => form.rejectsInvalid),
-    429: middleware.some(({ name }) => name === 'throttle'),
-  };
-  return Object.entries(causes).flatMap(([status, happens]) => (happens ? [Number(status)] : []));
+  const statuses: number[] = [];
+  if (forms.some((form) => form.prototype.authorize !== FormRequest.prototype.authorize)) statuses.push(403);
+  if (forms.some((form) => form.rejectsInvalid)) statuses.push(422);
+  return statuses;
 }
 
 /** Makes OpenAPI's response objects. */

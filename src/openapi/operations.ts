@@ -2,15 +2,15 @@ import { appConfig, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { apiConfig, titleOf, UploadedFile, type ApiFormat, type Endpoint, type Middleware } from '../http/index.js';
 import type { Template } from '../routing/index.js';
-import type { ErrorCollector } from '../support/index.js';
+import type { Class, ErrorCollector } from '../support/index.js';
 import { Planner, validationConfig, type Plan } from '../validation/index.js';
 import { pathParameters, serverOf } from './addresses.js';
-import { Answers, refusalsOf } from './answers.js';
+import { Answers, formErrorsOf } from './answers.js';
 import { ClassSchemas } from './class-schemas.js';
 import { ERROR_DOCUMENTS } from './error-documents.js';
 import { queryParameters, requestBody } from './inputs.js';
 import { sortedObject } from './json-schema.js';
-import { controllerOf, type Description } from './notes.js';
+import { controllerOf, middlewareDescriptionOf, type DescribedResponses, type Description } from './notes.js';
 import { unlessEmpty, type Answer, type Operation } from './operation.js';
 import { Security } from './security.js';
 
@@ -29,7 +29,7 @@ export class Operations {
   readonly #format: ApiFormat;
   readonly #schemas: ClassSchemas;
   readonly #answers: Answers;
-  readonly #security: Security;
+  readonly #security = new Security();
 
   constructor(
     private readonly container: Container,
@@ -39,7 +39,6 @@ export class Operations {
     this.#format = settingsOf(container, apiConfig).format;
     this.#schemas = new ClassSchemas(settingsOf(container, validationConfig).maxItems);
     this.#answers = new Answers(this.#schemas, new Planner(container, UploadedFile, false), this.#format);
-    this.#security = new Security(container);
   }
 
   /** `names` are what the document's path calls the parameters. */
@@ -50,16 +49,21 @@ export class Operations {
     const plans = taken.flatMap((each) => (each.from === 'input' ? [each.plan as Plan] : []));
     const suppliers = taken.flatMap((each) => (each.from === 'supplier' ? [each.read] : []));
     const readsQuery = verb === 'GET' || verb === 'HEAD';
-    const middleware = [...this.globalMiddleware, ...endpoint.middleware];
-    const security = this.#security.waysIn(middleware, suppliers);
+    const middleware = [...this.globalMiddleware, ...endpoint.middleware].map((each) =>
+      middlewareDescriptionOf(each, this.errors),
+    );
+    const security = this.#security.requirementsOf(
+      middleware,
+      suppliers.map((each) => middlewareDescriptionOf(each, this.errors)),
+    );
     const server = serverOf(endpoint.route, settingsOf(this.container, appConfig).url);
     const subject = controllerOf(endpoint)?.name.replace(/Controller$/, '');
 
-    const errors = refusalsOf(plans, middleware);
-    if (plans.length > 0 && !readsQuery) errors.push(400, 413, 415);
+    const errorStatuses = formErrorsOf(plans);
+    if (plans.length > 0 && !readsQuery) errorStatuses.push(400, 413, 415);
     // Optional credentials may still be wrong ones.
-    if (security) errors.push(401);
-    if (names.length > 0) errors.push(404);
+    if (security) errorStatuses.push(401);
+    if (names.length > 0) errorStatuses.push(404);
     return {
       summary,
       description,
@@ -72,7 +76,7 @@ export class Operations {
         ...(readsQuery ? queryParameters(plans, this.#schemas) : []),
       ]),
       requestBody: readsQuery ? undefined : requestBody(plans, this.#schemas, this.#format),
-      responses: this.#responses(call, errors),
+      responses: this.#responses(call, errorStatuses, middleware),
     };
   }
 
@@ -85,14 +89,21 @@ export class Operations {
     };
   }
 
-  #responses({ endpoint, description, verb }: Call, errors: readonly number[]): Record<string, Answer> {
-    const answers = new Map(errors.map((status) => [String(status), this.#answers.error(titleOf(status))]));
-    for (const [status, { written, refuse }] of description.responses) {
-      this.errors.attempt(() =>
-        answers.set(status, this.#answers.described(status, written, controllerOf(endpoint), refuse)),
-      );
-    }
-    if (![...answers.keys()].some((status) => Number(status) < 400)) answers.set('2XX', UNDESCRIBED);
+  /** For each status, the route's own description wins over its middleware's, and that over the framework's errors. */
+  #responses(
+    { endpoint, description, verb }: Call,
+    errorStatuses: readonly number[],
+    middleware: readonly Description<unknown>[],
+  ): Record<string, Answer> {
+    const answers = new Map(errorStatuses.map((status) => [String(status), this.#answers.error(titleOf(status))]));
+    const add = (responses: DescribedResponses, controller?: Class): void => {
+      for (const [status, { written, refuse }] of responses)
+        this.errors.attempt(() => answers.set(status, this.#answers.described(status, written, controller, refuse)));
+    };
+    for (const { responses } of middleware) add(responses);
+    add(description.responses, controllerOf(endpoint));
+    // A middleware's redirect says nothing about what the action returns.
+    if (![...description.responses.keys()].some((status) => Number(status) < 400)) answers.set('2XX', UNDESCRIBED);
     if (verb === 'HEAD') for (const [status, answer] of answers) answers.set(status, { ...answer, content: undefined });
     return Object.fromEntries(answers);
   }

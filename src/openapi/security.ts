@@ -1,45 +1,73 @@
-import type { Container } from '../container/index.js';
-import { securityOf, type Middleware, type SecurityNeed } from '../http/index.js';
+import { inspect } from 'node:util';
+import type { MiddlewareDescription, SecurityScheme } from '../http/index.js';
+import { isPlainObject } from '../support/index.js';
 import { distinct, sortedObject } from './json-schema.js';
 import type { Requirement } from './operation.js';
 import { claim } from './unique-names.js';
+import type { Refuse } from './written-schema.js';
 
-const isOpen = (way: Requirement): boolean => Object.keys(way).length === 0;
+type Credentials = Omit<MiddlewareDescription, 'responses'>;
 
-/** Gathers the schemes that middleware asks for. */
+/** By type of scheme, the fields that OpenAPI 3.1 requires. */
+const REQUIRED_FIELDS = new Map<unknown, readonly string[]>([
+  ['apiKey', ['in', 'name']],
+  ['http', ['scheme']],
+  ['mutualTLS', []],
+  ['oauth2', ['flows']],
+  ['openIdConnect', ['openIdConnectUrl']],
+]);
+
+export function checkScheme(name: string, scheme: unknown, refuse: Refuse): void {
+  if (!isPlainObject(scheme))
+    return refuse(`security.${name} is ${inspect(scheme)}`, "Give a scheme: { type: 'http', scheme: 'bearer' }.");
+  const required =
+    REQUIRED_FIELDS.get(scheme['type']) ??
+    refuse(
+      `security.${name}.type is ${inspect(scheme['type'])}`,
+      `Give one of ${[...REQUIRED_FIELDS.keys()].join(', ')}.`,
+    );
+  const missing = required.find((field) => !scheme[field]);
+  if (missing) refuse(`security.${name} has no "${missing}"`, `A scheme of this type needs: ${required.join(', ')}.`);
+  if (scheme['type'] === 'apiKey' && !['header', 'query', 'cookie'].includes(scheme['in'] as string))
+    refuse(`security.${name}.in is ${inspect(scheme['in'])}`, 'Give one of header, query, cookie.');
+}
+
+const isAnonymous = (requirement: Requirement): boolean => Object.keys(requirement).length === 0;
+
+/** Works out each operation's security requirements, and collects the schemes that they name. */
 export class Security {
   readonly #known = new Map<string, [name: string, scheme: object]>();
   readonly #names = new Set<string>();
-
-  constructor(private readonly container: Container) {}
 
   get schemes(): Record<string, object> | undefined {
     return this.#known.size > 0 ? sortedObject(this.#known.values()) : undefined;
   }
 
-  /** Each way to reach an action, where an empty one is to send nothing. `suppliers` give it arguments such as the user. */
-  waysIn(middleware: readonly Middleware[], suppliers: readonly object[]): Requirement[] | undefined {
-    const [guarded, supplied] = [this.#waysThrough(middleware), this.#waysThrough(suppliers)];
-    // Middleware chooses the schemes for all that comes after it, so a supplier can only insist on one of them.
-    if (!guarded || !supplied || supplied.some(isOpen)) return guarded ?? supplied;
-    return guarded.filter((way) => !isOpen(way));
+  /**
+   * Returns the alternatives that let a client reach an action. An empty one stands for sending no credentials.
+   * `suppliers` describe the action's parameters that need credentials, such as `CurrentUser`.
+   */
+  requirementsOf(middleware: readonly Credentials[], suppliers: readonly Credentials[]): Requirement[] | undefined {
+    const guarded = this.#combine(middleware);
+    const supplied = this.#combine(suppliers);
+    // Middleware chooses the schemes for everything after it, so a supplier can only make them mandatory.
+    if (!guarded || !supplied || supplied.some(isAnonymous)) return guarded ?? supplied;
+    return guarded.filter((requirement) => !isAnonymous(requirement));
   }
 
-  #waysThrough(steps: readonly object[]): Requirement[] | undefined {
-    const gates = steps.map((each) => securityOf(each, this.container)).filter((needs) => needs.length > 0);
-    if (gates.length === 0) return undefined;
-    const ways = gates.reduce<string[][]>(
-      (sofar, needs) => {
-        const choices = needs.map((need) => [this.#nameOf(need)]);
-        if (needs.some(({ optional }) => optional)) choices.push([]);
-        return sofar.flatMap((names) => choices.map((choice) => [...names, ...choice]));
-      },
-      [[]],
-    );
-    return distinct(ways.map((names) => sortedObject(names.map((name) => [name, []]))));
+  /** A client must satisfy every step, with any one of that step's schemes. */
+  #combine(steps: readonly Credentials[]): Requirement[] | undefined {
+    let combinations: string[][] | undefined;
+    for (const { security = {}, securityOptional } of steps) {
+      const choices = Object.entries(security).map(([name, scheme]) => [this.#nameOf(name, scheme)]);
+      if (choices.length === 0) continue;
+      if (securityOptional) choices.push([]);
+      combinations = (combinations ?? [[]]).flatMap((names) => choices.map((choice) => [...names, ...choice]));
+    }
+    return combinations && distinct(combinations.map((names) => sortedObject(names.map((name) => [name, []]))));
   }
 
-  #nameOf({ name, scheme }: SecurityNeed): string {
+  #nameOf(name: string, scheme: SecurityScheme): string {
     const key = JSON.stringify([name, scheme]);
     if (!this.#known.has(key)) this.#known.set(key, [claim(name.replace(/[^\w.-]/g, '_'), this.#names), scheme]);
     return this.#known.get(key)![0];

@@ -5,7 +5,18 @@ export { CONVERSIONS, UNCONVERTIBLE, type Conversion } from './controllers/conve
 export { ALL_VERBS, joinPaths, verbsLabel } from './declaration/declaration.js';
 /** @public Augmented by the HTTP layer. */
 export type { HttpBindings } from './declaration/declaration.js';
-export { Action, Controller, Delete, Get, Head, Options, Patch, Post, Put } from './declaration/decorators.js';
+export {
+  Action,
+  Controller,
+  Delete,
+  Get,
+  Head,
+  lineageOf,
+  Options,
+  Patch,
+  Post,
+  Put,
+} from './declaration/decorators.js';
 export { nearMisses } from './matching/match-explanation.js';
 export { OpenApi, openApiNotesOf, type OpenApiNote, type OpenApiOptions } from './declaration/open-api-notes.js';
 export type { Pattern } from './paths/patterns.js';

@@ -1,18 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { finished } from 'node:stream';
 import type { RouterContext } from '@koa/router';
-import type { Next } from 'koa';
 import { currentScope, runInScope, type Container, type RequestScope, type Scope } from '../../container/index.js';
 import { PhenomineError } from '../../support/index.js';
 import { HttpError } from './http-error.js';
 
 /** Koa's context, with what @koa/router adds to it. */
 export type Context = RouterContext;
-
-export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
-
-/** Middleware composed into one function. */
-export type Chain = (ctx: Context) => unknown;
 
 const SCOPE = Symbol('scope');
 type Scoped = Context & { [SCOPE]: HttpScope };

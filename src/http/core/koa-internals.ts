@@ -1,6 +1,7 @@
 // Every use of a member that Koa keeps private. tests/framework/http/koa-internals.test.ts fails if one stops working.
 import type Koa from 'koa';
-import type { Chain, Context } from './http-scope.js';
+import type { Context } from './http-scope.js';
+import type { Chain } from './middleware-types.js';
 
 interface PrivateResponse {
   _body?: unknown;

@@ -5,7 +5,8 @@ import { isPromise } from '../../support/index.js';
 import { hasBody, readBody } from '../body/body-reader.js';
 import { httpConfig } from '../core/http-config.js';
 import { HttpError } from '../core/http-error.js';
-import { HttpScope, type Chain, type Context } from '../core/http-scope.js';
+import { HttpScope, type Context } from '../core/http-scope.js';
+import type { Chain } from '../core/middleware-types.js';
 import { applyResult } from '../response/action-result.js';
 import { sendDirectly } from '../response/sending.js';
 

@@ -6,9 +6,10 @@ import {
   type PreparedAction,
   type RouteEntry,
 } from '../../routing/index.js';
-import type { Chain, Context, KoaMiddleware } from '../core/http-scope.js';
+import type { Context } from '../core/http-scope.js';
+import type { Chain, KoaMiddleware, Middleware } from '../core/middleware-types.js';
 import { actionStep } from './action-step.js';
-import { chainOf, middlewareName, toKoaMiddleware, type Middleware } from './middleware.js';
+import { chainOf, middlewareName, toKoaMiddleware } from './middleware.js';
 
 /** What runs for one route: its group, controller and route middleware, then its action. Composed once. */
 export class Endpoint {

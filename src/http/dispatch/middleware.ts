@@ -1,16 +1,14 @@
 import compose from 'koa-compose';
 import type { Container } from '../../container/index.js';
-import { isClass, PhenomineError, type Class, type Place } from '../../support/index.js';
+import { isClass, PhenomineError, type Place } from '../../support/index.js';
 import { hasBody } from '../body/body-reader.js';
 import { warnOfUnparsedBody } from '../body/parse-body.js';
 import { uploads } from '../body/uploads/request-uploads.js';
-import { HttpScope, type Chain, type KoaMiddleware } from '../core/http-scope.js';
+import { HttpScope } from '../core/http-scope.js';
+import type { Chain, KoaMiddleware, Middleware } from '../core/middleware-types.js';
 import { throttle } from '../guards/throttle.js';
 import { isAnswered } from '../response/action-result.js';
 import { Response } from '../response/response.js';
-
-/** Any Koa middleware, or a class with `handle(ctx, next)` that the container makes. */
-export type Middleware = KoaMiddleware | Class<{ handle: KoaMiddleware }>;
 
 declare module '../../routing/index.js' {
   interface HttpBindings {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { CorsSettings } from '../core/http-config.js';
-import type { Context, KoaMiddleware } from '../core/http-scope.js';
+import type { Context } from '../core/http-scope.js';
+import type { KoaMiddleware } from '../core/middleware-types.js';
 import { originMatcher } from './origins.js';
 
 /** Nothing unless origins are configured. */

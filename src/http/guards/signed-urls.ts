@@ -3,6 +3,7 @@ import { signatureStatus, splitPath } from '../../routing/index.js';
 import { captureOrigin, PhenomineError } from '../../support/index.js';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
+import { describeMiddleware } from '../core/middleware-description.js';
 
 const REFUSALS = { invalid: 'The signature of this link is not valid.', expired: 'This link has expired.' };
 
@@ -25,3 +26,5 @@ export function signed(ctx: Context, next: Next): Promise<unknown> {
   if (status !== 'valid') throw new HttpError(403, REFUSALS[status]);
   return next();
 }
+
+describeMiddleware(signed, { responses: { 403: 'Forbidden' } });

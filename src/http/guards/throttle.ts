@@ -2,7 +2,8 @@ import { isIPv6 } from 'node:net';
 import { currentContainer } from '../../container/index.js';
 import { captureOrigin, counted, PhenomineError } from '../../support/index.js';
 import { HttpError } from '../core/http-error.js';
-import type { KoaMiddleware } from '../core/http-scope.js';
+import { describeMiddleware } from '../core/middleware-description.js';
+import type { KoaMiddleware } from '../core/middleware-types.js';
 import { request, type Request } from '../request/request.js';
 import { attemptCounterOf } from './attempt-counter.js';
 
@@ -42,7 +43,7 @@ export function throttle(options: ThrottleOptions): KoaMiddleware {
   }
 
   // Named for route:list.
-  return async function throttle(ctx, next) {
+  const middleware: KoaMiddleware = async function throttle(ctx, next) {
     const route = ctx.routerPath === undefined ? [] : [ctx.method === 'HEAD' ? 'GET' : ctx.method, ctx.routerPath];
     const client = await by?.(request());
     const counter = attemptCounterOf(currentContainer());
@@ -54,6 +55,7 @@ export function throttle(options: ThrottleOptions): KoaMiddleware {
     if (consumedPoints <= requests) return next();
     throw tooManyRequests(msBeforeNext);
   };
+  return describeMiddleware(middleware, { responses: { 429: 'Too Many Requests' } });
 }
 
 export function tooManyRequests(millisecondsLeft: number): HttpError {

@@ -5,11 +5,11 @@ import { captureOrigin, PhenomineError } from '../../support/index.js';
 import { disarmPromises, viewsOf } from '../../views/index.js';
 import { setCookie, type CookieOptions } from '../core/cookie.js';
 import { HttpScope, type Context } from '../core/http-scope.js';
+import { prepareView } from '../core/view-preparation.js';
 import { BodyStreams } from './body-streams.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
 import { findAppFile, nameDownload } from './download.js';
 import { addHeader } from './headers.js';
-import { prepareView } from './view-preparation.js';
 
 interface Page {
   readonly name: string;

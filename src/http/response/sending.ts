@@ -3,11 +3,11 @@ import { Stream, type Readable } from 'node:stream';
 import { hasBody } from '../body/body-reader.js';
 import type { Context, HttpScope } from '../core/http-scope.js';
 import { storedBody } from '../core/koa-internals.js';
+import { viewMustWait } from '../core/view-preparation.js';
 import { HTML, isStructure, JSON_TYPE, setText, stringify, TEXT } from './body.js';
 import { mayFailWithoutValidator } from './conditions.js';
 import { Response } from './response.js';
 import { sendStream } from './stream-sender.js';
-import { viewMustWait } from './view-preparation.js';
 
 /**
  * The short path: writes an action's text, data or page straight to the socket, and tells whether it has dealt with the

@@ -1,6 +1,7 @@
 import { currentScope, type Container } from '../../container/index.js';
 import { viewsOf } from '../../views/index.js';
-import { currentHttpScope, HttpScope, type Context } from '../core/http-scope.js';
+import { HttpScope } from '../core/http-scope.js';
+import { prepareViews } from '../core/view-preparation.js';
 import type { Entries } from './contents.js';
 import { ERRORS, INPUT, messagesOf, oldValue, type FieldErrors } from './form-state.js';
 import { RequestSession } from './request-session.js';
@@ -30,20 +31,12 @@ const GLOBALS: Record<string, () => unknown> = {
   fieldErrors: () => fieldErrors,
   errors: () => valueIn(entries(), ERRORS),
 };
-const NAMES = Object.keys(GLOBALS);
 
 export function shareSessionHelpers(container: Container): void {
   for (const [name, read] of Object.entries(GLOBALS)) viewsOf(container).offer(name, read);
+  prepareViews(container, Object.keys(GLOBALS), (scope) => RequestSession.of(scope).load(), mayHaveUnloadedSession);
 }
 
-/** Whether there is a session that is not loaded yet, and the view may read it. */
-export function viewAwaitsSession(ctx: Context, name: string): boolean {
-  if (ctx.req.headers.cookie === undefined) return false;
-  const scope = currentHttpScope();
-  return !RequestSession.of(scope).loaded && viewsOf(scope.container).mayRead(name, NAMES);
-}
-
-/** A template cannot wait, so this comes first. Gives a promise only if there is something to load. */
-export function loadSessionForView(ctx: Context, name: string): Promise<void> | undefined {
-  return viewAwaitsSession(ctx, name) ? RequestSession.of(currentHttpScope()).load() : undefined;
+function mayHaveUnloadedSession(scope: HttpScope): boolean {
+  return scope.ctx.req.headers.cookie !== undefined && !RequestSession.of(scope).loaded;
 }

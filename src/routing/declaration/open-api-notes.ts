@@ -18,8 +18,8 @@ export interface OpenApiOptions {
 }
 
 /** Options as they were given. Only `phenomine openapi` reads and checks them. */
-export interface OpenApiNote {
-  readonly options: OpenApiOptions;
+export interface OpenApiNote<Options = OpenApiOptions> {
+  readonly options: Options;
   readonly origin: () => Origin | undefined;
 }
 

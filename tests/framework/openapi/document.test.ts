@@ -162,6 +162,7 @@ describe('security', () => {
       undefined,
     ]);
     expect(JSON.parse(printed.stdout).components.securitySchemes).toEqual({
+      partnerKey: { type: 'apiKey', in: 'header', name: 'X-Partner-Key' },
       session: { type: 'apiKey', in: 'cookie', name: expect.any(String) },
       token: { type: 'http', scheme: 'bearer' },
     });

@@ -184,12 +184,18 @@ export class MemberController {
 
   'routes/dev.ts': `import { Route } from 'phenomine'; Route.get('/debug', () => 'debug');`,
   'routes/web.ts': `
-import { Route } from 'phenomine';
+import { describeMiddleware, Route } from 'phenomine';
+
+const partnersWelcome = describeMiddleware((ctx, next) => next(), {
+  security: { partnerKey: { type: 'apiKey', in: 'header', name: 'X-Partner-Key' } },
+  securityOptional: true,
+  responses: { 402: 'The plan has expired' },
+});
 
 Route.view('/', 'home').name('home');
 Route.get('/files/{*path}', (path) => path).openApi({ summary: 'Read a file', responses: { 200: String } });
 Route.get('/any/*/{name}.txt', (name) => name);
-Route.get('/café', () => 'open');
+Route.get('/café', () => 'open').middleware(partnersWelcome);
 Route.get('/items/{id:num}', (id) => ({ id })).name('item');
 Route.get('/items/{slug:alpha}', (slug) => ({ slug }));
 Route.match(['PUT', 'PATCH', 'PROPFIND'], '/settings', () => ({})).name('settings');

@@ -1,0 +1,11 @@
+import type { Next } from 'koa';
+import type { Class } from '../../support/index.js';
+import type { Context } from './http-scope.js';
+
+export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
+
+/** Any Koa middleware, or a class with `handle(ctx, next)` that the container makes. */
+export type Middleware = KoaMiddleware | Class<{ handle: KoaMiddleware }>;
+
+/** Middleware composed into one function. */
+export type Chain = (ctx: Context) => unknown;
