@@ -20,7 +20,10 @@ const PASSWORD = 'a long enough password';
 
 let env, database, smtp, send, nodes;
 
-const startServer = (node) => (node.server = node.socket.start(argumentsOf('shop@.service'), { cwd: node.cwd, env }));
+function startServer(node) {
+  node.server = node.socket.start(argumentsOf('shop@.service'), { cwd: node.cwd, env });
+  return node.server;
+}
 
 async function startWorker(node) {
   node.worker = launch(process.execPath, argumentsOf('shop-worker.service'), { cwd: node.cwd, env });

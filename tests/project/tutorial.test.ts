@@ -54,7 +54,8 @@ class Reader {
     const terminal = { ...running, output: '' };
     for (const stream of [running.child.stdout, running.child.stderr])
       stream.on('data', (text) => (terminal.output += text));
-    return (this.terminal = terminal);
+    this.terminal = terminal;
+    return terminal;
   }
 
   async run(line, fails) {

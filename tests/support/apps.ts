@@ -77,7 +77,11 @@ export function launch(command, args, { cwd, env = {}, stdio = 'pipe' }) {
       resolve({ status, signal, ...seen });
     });
   });
-  defer(() => (exited ? undefined : (child.kill(), done)));
+  defer(async () => {
+    if (exited) return;
+    child.kill();
+    await done;
+  });
 
   async function waitFor(pattern) {
     for (const deadline = Date.now() + 45_000; ; await new Promise((resolve) => setTimeout(resolve, 10))) {

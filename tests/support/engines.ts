@@ -31,7 +31,9 @@ const OPEN = {
     const db = new Sqlite(database);
     const query = (text) => {
       const statement = db.prepare(text);
-      return statement.reader ? statement.all() : (statement.run(), []);
+      if (statement.reader) return statement.all();
+      statement.run();
+      return [];
     };
     return { query, close: () => db.close() };
   },

@@ -59,10 +59,9 @@ let plainRoot;
 /** Boots an application whose routes are declared by a function of the test. */
 export function bootWith(declare, { files, ...options } = {}) {
   globalThis.declare = declare;
-  return bootApp(
-    files ? makeApp({ ...RUN_DECLARATIONS, ...files }) : (plainRoot ??= makeApp(RUN_DECLARATIONS)),
-    options,
-  );
+  if (files) return bootApp(makeApp({ ...RUN_DECLARATIONS, ...files }), options);
+  plainRoot ??= makeApp(RUN_DECLARATIONS);
+  return bootApp(plainRoot, options);
 }
 
 export async function serveWith(declare, options = {}) {

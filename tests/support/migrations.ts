@@ -54,6 +54,9 @@ export function gate() {
   let open, arrive;
   const opened = new Promise((resolve) => (open = resolve));
   const reached = new Promise<any>((resolve) => (arrive = resolve));
-  globalThis[key] = (value) => (arrive(value), opened);
+  globalThis[key] = (value) => {
+    arrive(value);
+    return opened;
+  };
   return { code: (value = '') => `await globalThis['${key}'](${value});`, reached, open };
 }

@@ -14,8 +14,9 @@ export function describeIf(available, missing) {
 export function isListening(url) {
   const { hostname, port } = new URL(url);
   return new Promise((resolve) => {
-    const socket = connect(Number(port), hostname, () => (socket.destroy(), resolve(true))).on('error', () =>
-      resolve(false),
-    );
+    const socket = connect(Number(port), hostname, () => {
+      socket.destroy();
+      resolve(true);
+    }).on('error', () => resolve(false));
   });
 }

@@ -12,7 +12,10 @@ test('close() lets a running request finish, and waits for neither idle nor sile
   const { app, text, origin } = await serveWith(
     () => {
       Route.get('/quick', () => 'quick');
-      Route.get('/slow', () => ((closing = app.close()), setTimeout(200, 'finished')));
+      Route.get('/slow', () => {
+        closing = app.close();
+        return setTimeout(200, 'finished');
+      });
     },
     { files: { 'config/http.ts': 'export default { shutdownTimeout: 600_000 };' } },
   );
@@ -74,9 +77,19 @@ test('close() waits for an action whose client has left', async () => {
 
 test('close() cuts off what outlasts the time-out, and says so', async () => {
   let closing;
-  const { app, text } = await serveWith(() => Route.get('/', () => new Promise(() => void (closing = app.close()))), {
-    files: { 'config/http.ts': 'export default { shutdownTimeout: 30 };' },
-  });
+  const { app, text } = await serveWith(
+    () =>
+      Route.get(
+        '/',
+        () =>
+          new Promise(() => {
+            closing = app.close();
+          }),
+      ),
+    {
+      files: { 'config/http.ts': 'export default { shutdownTimeout: 30 };' },
+    },
+  );
   await expect(text('/')).rejects.toThrow('hang up');
   await closing;
   expect(app.logs).toEqual([expect.stringContaining('after 30 ms were cut off')]);

@@ -9,7 +9,7 @@ const module = (name, prefix) => ({
 export default defineModule({
   prefix: '${prefix}',
   namePrefix: '${name}.',
-  middleware: [(ctx, next) => (ctx.append('X-Module', '${name}'), next())],
+  middleware: [(ctx, next) => { ctx.append('X-Module', '${name}'); return next(); }],
 });`,
   [`modules/${name}/controllers/item-controller.ts`]: `import { Controller, Get } from 'phenomine';
 @Controller('/${name}')
@@ -96,7 +96,8 @@ test("a build runs without the sources, and the server's environment chooses the
 });
 
 test("a module's listeners and tasks are found", async () => {
-  const heard = (globalThis.heard = []);
+  const heard = [];
+  globalThis.heard = heard;
   const { text } = await serveFiles(
     {
       'modules/blog/module.ts': 'export default {};',
@@ -104,7 +105,7 @@ test("a module's listeners and tasks are found", async () => {
 export class Publish extends Task { async handle() { await Event.dispatch('post.published'); } }`,
       'modules/blog/routes/web.ts': `import { Route } from 'phenomine'; import { Queue } from 'phenomine/queue';
 import { Publish } from '../tasks/publish.js';
-Route.get('/', async () => (await Queue.push(Publish, {}), 'pushed'));`,
+Route.get('/', async () => { await Queue.push(Publish, {}); return 'pushed'; });`,
       'modules/shop/module.ts': 'export default {};',
       'modules/shop/listeners/note.ts': `import { AsEventListener } from 'phenomine/events';
 @AsEventListener('post.published') export class Note { handle() { heard.push('shop'); } }`,

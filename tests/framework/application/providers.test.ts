@@ -3,7 +3,10 @@ import { bootApp, makeApp } from '../../support/apps.js';
 import { mistakesOf, serveFiles } from '../../support/http.js';
 
 let steps;
-beforeEach(() => void (steps = globalThis.steps = []));
+beforeEach(() => {
+  steps = [];
+  globalThis.steps = steps;
+});
 
 /** A provider that notes its steps, and throws in the one that `fails` names. */
 const provider = (name, fails = '') => `class {
@@ -66,7 +69,7 @@ ${listing('class { boot(app) { app.container.make(Pool); } }', provider('a'), pr
 
 test("a module's provider adds a route, middleware and template helpers for the whole application", async () => {
   const { app, get } = await serveFiles({
-    'phenomine.config.ts': `export default { middleware: [(ctx, next) => (ctx.append('X-Ran', 'config'), next())] };`,
+    'phenomine.config.ts': `export default { middleware: [(ctx, next) => { ctx.append('X-Ran', 'config'); return next(); }] };`,
     'resources/views/page.njk': '{{ motto | shout }}',
     'modules/blog/module.ts': `import { inject, injectable, Route } from 'phenomine';
 @injectable() class Tag {

@@ -77,7 +77,9 @@ describe.each(['cookie', 'database'])('with the %s store', (SESSION_DRIVER) => {
 describe('logging in', () => {
   const app = testApp({ root: makeSite(), refreshDatabase: true, env: { TRUSTED_PROXIES: '127.0.0.1' } });
   let ada;
-  beforeEach(async () => void (ada = await addUser('ada')));
+  beforeEach(async () => {
+    ada = await addUser('ada');
+  });
   afterEach(() => jest.restoreAllMocks());
 
   test('an unknown account, or one without a password, gets the answer and the hashing of a wrong password', async () => {

@@ -17,7 +17,9 @@ describeEngines((engine) => {
   const statusesOf = (...tokens) =>
     Promise.all(tokens.map(async (token) => (await app.get('/me', sending(token))).status));
   let ada;
-  beforeEach(async () => void (ada = await addUser('ada')));
+  beforeEach(async () => {
+    ada = await addUser('ada');
+  });
 
   test('the first token joins a transaction, and goes if that is rolled back', async () => {
     let lost;

@@ -58,7 +58,7 @@ export class Wrapped { @Under('/wrapped') index() { return 'wrapped'; } }`,
     `const Live = (decorator) => (env('PREFIX') ? decorator : () => {});
 export class Flagged {
   @Live(Get('/beta')) beta() { return 'beta'; }
-  @Get('/guarded', { middleware: [(ctx) => void (ctx.status = 403)] }) guarded() { return 'secret'; }
+  @Get('/guarded', { middleware: [(ctx) => { ctx.status = 403; }] }) guarded() { return 'secret'; }
 }`,
   ),
   'app/controllers/constant.ts': file(
@@ -75,7 +75,7 @@ export class Constant { @Get('/constant') index() { return 'constant'; } }`,
     'chosen',
     `abstract class Extra { @Get('/extra') extra() { return 'extra'; } }
 export class Chosen extends (env('PREFIX') ? Extra : Object) {
-  @Get('/chosen', { middleware: [(ctx) => void (ctx.status = 403)] }) index() { return 'secret'; }
+  @Get('/chosen', { middleware: [(ctx) => { ctx.status = 403; }] }) index() { return 'secret'; }
 }`,
   ),
   'app/controllers/late.ts': file('late', `export class Late { @Get('/late') index() { return 'first build'; } }`),

@@ -241,7 +241,10 @@ describe('a progress bar', () => {
   });
 
   test('gives up its line at its last step', async () => {
-    const { stderr } = await started((it) => (it.progress(2).advance(2), it.warn('Done')), '');
+    const { stderr } = await started((it) => {
+      it.progress(2).advance(2);
+      it.warn('Done');
+    }, '');
     expect(stderr).toMatch(/2\/2 100%\nDone\n$/);
   });
 

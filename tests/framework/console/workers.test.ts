@@ -18,8 +18,8 @@ import { appendFileSync, closeSync, openSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { Log, Route } from 'phenomine';
 Route.get('/pid', () => String(process.pid));
-Route.get('/loud', () => (Log.info('x'.repeat(300_000)), String(process.pid)));
-Route.get('/slow', () => (console.log('slow began'), setTimeout(300, 'finished')));
+Route.get('/loud', () => { Log.info('x'.repeat(300_000)); return String(process.pid); });
+Route.get('/slow', () => { console.log('slow began'); return setTimeout(300, 'finished'); });
 Route.get('/hoard', async () => {
   const files = [];
   try {

@@ -31,7 +31,9 @@ async function serve(env) {
 
 describe('with a key', () => {
   let send, outcome;
-  beforeAll(async () => void ({ send, outcome } = await serve({ APP_KEY: v1.key })));
+  beforeAll(async () => {
+    ({ send, outcome } = await serve({ APP_KEY: v1.key }));
+  });
   const link = () =>
     route.signed('invoice', { id: 'é 1', note: 'a b+c', tag: ['x', 'y'], by: { name: 1 } }, { expiresIn: 60 });
 

@@ -97,7 +97,9 @@ describeEngines((engine) => {
 
 describe('a restore that is refused changes nothing', () => {
   let made;
-  beforeAll(async () => void (made = await backedUp('sqlite')));
+  beforeAll(async () => {
+    made = await backedUp('sqlite');
+  });
   const edited = (from, to) => (good) => Buffer.from(good.toString('latin1').replace(from, to), 'latin1');
 
   test.each([

@@ -50,7 +50,9 @@ describeOpenssl('TLS', () => {
 
   describeOwnPostgres('on PostgreSQL', () => {
     let server;
-    beforeAll(async () => void (server = await tlsPostgres(made)));
+    beforeAll(async () => {
+      server = await tlsPostgres(made);
+    });
     const at = (host, query, user = 'postgres') => `${user}:${PASSWORD}@${host}:${server.port}/postgres?${query}`;
     const right = (query, user?) => at('127.0.0.1', query, user);
     const wrong = (query, user?) => at('localhost', query, user);
@@ -164,7 +166,9 @@ describeOpenssl('TLS', () => {
 
   describeOwnMysql('on MySQL', () => {
     let server;
-    beforeAll(async () => void (server = await tlsMysql(made)));
+    beforeAll(async () => {
+      server = await tlsMysql(made);
+    });
     const at = (host, query, user) => `${user ? `${user}:${PASSWORD}` : 'root'}@${host}:${server.port}/app?${query}`;
     const right = (query, user?) => at('127.0.0.1', query, user);
     const wrong = (query, user?) => at('localhost', query, user);

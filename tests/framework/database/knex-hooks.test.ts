@@ -142,7 +142,10 @@ describeEngines((engine) => {
         for await (const { id } of many()) if (read++ === 0) await DB.raw(`select ${id}`);
       });
       let unread;
-      await DB.transaction(() => once((unread = many()), 'readable'));
+      await DB.transaction(() => {
+        unread = many();
+        return once(unread, 'readable');
+      });
       expect([read, (await collect(unread)).length]).toEqual([1024, 1024]);
     });
 

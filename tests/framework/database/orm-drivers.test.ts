@@ -99,7 +99,9 @@ describeEngines((engine) => {
   describe.each(['knex', 'objection'])('a repository bound by ORM_DRIVER=%s', (driver) => {
     const current = useApp(engine, driver);
     let items;
-    beforeAll(() => void (items = current.app.container.make(Items)));
+    beforeAll(() => {
+      items = current.app.container.make(Items);
+    });
 
     test('finds, creates, updates and deletes', async () => {
       expect(items).toBeInstanceOf(driver === 'knex' ? KnexItems : ObjectionItems);
@@ -213,7 +215,14 @@ describeEngines((engine) => {
 
     test('runs more transactions at once than there are connections', async () => {
       const names = Array.from({ length: 25 }, (_, index) => `n${index + 10}`);
-      await Promise.all(names.map((name) => Item.transaction(async () => void (await add(name), await Item.query()))));
+      await Promise.all(
+        names.map((name) =>
+          Item.transaction(async () => {
+            await add(name);
+            await Item.query();
+          }),
+        ),
+      );
       expect(await current.saved()).toEqual(names);
     });
 

@@ -42,7 +42,9 @@ describeEngines(() => {
 describeMysql8((programs) => {
   let server;
   let count = 0;
-  beforeAll(async () => void (server = await mysql8Server(programs)));
+  beforeAll(async () => {
+    server = await mysql8Server(programs);
+  });
   async function database(...statements) {
     const settings = { driver: 'mysql', url: new URL(`shop_${++count}`, server.url).href };
     await directSql({ driver: 'mysql', url: server.url }, `create database shop_${count}`);

@@ -18,15 +18,19 @@ describeEngines((engine) => {
     ];
 
     beforeEach(async () => {
-      await Schema.create(
-        'users',
-        (table) => (table.id(), table.string('name').unique(), table.text('note').nullable()),
-      );
+      await Schema.create('users', (table) => {
+        table.id();
+        table.string('name').unique();
+        table.text('note').nullable();
+      });
       await users().insert(rows.map(({ name, note }) => ({ name, note })));
     });
 
     test('gives them a default, NULL or the time in new columns', async () => {
-      await alter((table) => (table.string('nick').unique().nullable(), table.boolean('on').default(true)));
+      await alter((table) => {
+        table.string('nick').unique().nullable();
+        table.boolean('on').default(true);
+      });
       await alter((table) => table.timestamps());
       const [row] = await users().get();
       expect(row).toMatchObject({ nick: null, on: true });
@@ -44,17 +48,28 @@ describeEngines((engine) => {
         [(table) => table.text('nope').change(), /no column "nope"[^]*It has: id, name, note/],
         [(table) => table.bigInteger('id').change(), /Repeat \.autoIncrement/],
         [(table) => table.dropPrimary(), /must stay the primary key/],
-        [(table) => (table.renameColumn('name', 'note'), table.dropColumn('note')), /already has a column "note"/],
+        [
+          (table) => {
+            table.renameColumn('name', 'note');
+            table.dropColumn('note');
+          },
+          /already has a column "note"/,
+        ],
         [(table) => table.dropColumn('bio'), /changes "bio" twice/],
         [(table) => table.dropColumn('id', ['name', 'note']), /Schema\.drop\(\)/],
         [
-          (table) => (table.dropColumn('note'), table.unique(['bio', 'n']), table.integer('n').default(0)),
+          (table) => {
+            table.dropColumn('note');
+            table.unique(['bio', 'n']);
+            table.integer('n').default(0);
+          },
           /same values/,
         ],
       ]) {
-        const error: any = await alter((table) => (table.string('bio').default(''), define(table))).catch(
-          (thrown) => thrown,
-        );
+        const error: any = await alter((table) => {
+          table.string('bio').default('');
+          define(table);
+        }).catch((thrown) => thrown);
         expect(error).toMatchObject({ code: 'E_SCHEMA', message: expect.stringMatching(message) });
         expect(error.message).toMatch(/schema-changes\.test\.ts:\d+/);
         expect(await users().orderBy('id').get()).toEqual(rows);
@@ -127,7 +142,10 @@ describeEngines((engine) => {
   describe('change()', () => {
     const declare = (table, [type, ...size]) => table[type]('v', ...size).nullable();
     const prepare = async (from, v) => {
-      await Schema.create('t', (table) => (table.id(), declare(table, from)));
+      await Schema.create('t', (table) => {
+        table.id();
+        declare(table, from);
+      });
       await DB.table('t').insert([{ v }, { v: null }]);
     };
     const values = async () => (await DB.table('t').orderBy('id').get()).map(({ v }) => v);
@@ -177,7 +195,10 @@ describeEngines((engine) => {
     });
 
     test('replaces the values of an enum, also after a rename', async () => {
-      await Schema.create('t', (table) => (table.id(), table.enum('old', ['a', 'b']).default('a')));
+      await Schema.create('t', (table) => {
+        table.id();
+        table.enum('old', ['a', 'b']).default('a');
+      });
       await Schema.table('t', (table) => table.renameColumn('old', 'v'));
       await Schema.table('t', (table) => table.enum('v', ['a', 'c']).change());
       await DB.table('t').insert({ v: 'c' });
@@ -191,7 +212,10 @@ describeEngines((engine) => {
 
     test('that keeps the type works on a column that a view reads', async () => {
       const types = ['string', 'text', 'uuid', 'integer', 'decimal', 'float', 'time', 'dateTime', 'json'];
-      await Schema.create('t', (table) => (table.id(), types.forEach((type) => table[type](`a_${type}`))));
+      await Schema.create('t', (table) => {
+        table.id();
+        types.forEach((type) => table[type](`a_${type}`));
+      });
       await DB.raw('create view seen as select * from t');
       await Schema.table('t', (table) => types.forEach((type) => table[type](`a_${type}`).nullable().change()));
       await DB.table('t').insert({ id: 1 });

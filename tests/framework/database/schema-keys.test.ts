@@ -9,7 +9,10 @@ describeEngines((engine) => {
   useSchema(engine, ['posts', 'articles', 'users', 'people']);
 
   beforeEach(async () => {
-    await Schema.create('users', (table) => (table.id(), table.string('name').default('x')));
+    await Schema.create('users', (table) => {
+      table.id();
+      table.string('name').default('x');
+    });
     await DB.table('users').insert([{}, {}]);
   });
 
@@ -46,13 +49,21 @@ describeEngines((engine) => {
       await Schema.create('posts', (table) => table.foreignId('user_id'));
       await posts().insert([{ user_id: 1 }, { user_id: 9 }]);
       const add = (table) => table.foreign('user_id').on('users');
-      await expect(alter((table) => (table.text('more').nullable(), add(table)))).rejects.toThrow('no parent');
+      await expect(
+        alter((table) => {
+          table.text('more').nullable();
+          add(table);
+        }),
+      ).rejects.toThrow('no parent');
       expect(await Schema.hasColumn('posts', 'more')).toBe(false);
       await posts().where('user_id', 9).delete();
       await alter(add);
       await expect(alter(add)).rejects.toThrow("dropForeign('posts_user_id_foreign')");
       await expect(DB.table('users').where('id', 1).delete()).rejects.toThrow(ForeignKeyViolationError);
-      await alter((table) => (table.dropForeign('posts_user_id_foreign'), add(table).onDelete('cascade')));
+      await alter((table) => {
+        table.dropForeign('posts_user_id_foreign');
+        add(table).onDelete('cascade');
+      });
       await DB.table('users').where('id', 1).delete();
       await alter((table) => table.dropForeign(['user_id']));
       await posts().insert({ user_id: 9 });
@@ -60,7 +71,10 @@ describeEngines((engine) => {
     });
 
     test('follow renames, outlive their index, and go with their column', async () => {
-      await Schema.create('posts', (table) => (table.id(), table.foreignId('user_id').unique().constrained('users')));
+      await Schema.create('posts', (table) => {
+        table.id();
+        table.foreignId('user_id').unique().constrained('users');
+      });
       await alter((table) => table.dropUnique(['user_id']));
       await alter((table) => table.renameColumn('user_id', 'author'));
       await Schema.table('users', (table) => table.renameColumn('id', 'key'));
@@ -95,8 +109,20 @@ describeEngines((engine) => {
         [(table) => table.integer('a').constrained('users'), "table.bigInteger('a')"],
         [(table) => table.foreignId('a').constrained('users').onDelete('set null'), 'Make "a" .nullable()'],
         [(table) => table.foreignId('a').constrained('users').onDelete('explode'), 'Use one of: cascade'],
-        [(table) => (table.id(), table.foreign('id')), 'names no table'],
-        [(table) => (table.id(), table.foreign('id').references(['id', 'name']).on('users')), 'as many columns'],
+        [
+          (table) => {
+            table.id();
+            table.foreign('id');
+          },
+          'names no table',
+        ],
+        [
+          (table) => {
+            table.id();
+            table.foreign('id').references(['id', 'name']).on('users');
+          },
+          'as many columns',
+        ],
       ]) {
         await expect(Schema.create('posts', define)).rejects.toThrow(message);
       }
@@ -104,13 +130,19 @@ describeEngines((engine) => {
   });
 
   describe('indexes and primary keys', () => {
-    const pair = (table) => (table.integer('a'), table.integer('b'), table.integer('c').default(0));
+    const pair = (table) => {
+      table.integer('a');
+      table.integer('b');
+      table.integer('c').default(0);
+    };
 
     test('are added, and dropped by name or by columns', async () => {
-      await Schema.create(
-        'posts',
-        (table) => (pair(table), table.unique(['a', 'b']), table.index('b', 'by_b'), table.index('a')),
-      );
+      await Schema.create('posts', (table) => {
+        pair(table);
+        table.unique(['a', 'b']);
+        table.index('b', 'by_b');
+        table.index('a');
+      });
       await posts().insert([
         { a: 1, b: 1 },
         { a: 1, b: 2 },
@@ -118,8 +150,17 @@ describeEngines((engine) => {
       await expect(posts().insert({ a: 1, b: 2 })).rejects.toThrow(UniqueViolationError);
       await expect(alter((table) => table.dropColumn('b'))).rejects.toThrow("dropIndex('posts_a_b_unique')");
       await expect(alter((table) => table.dropIndex('b'))).rejects.toThrow('by_b (b)');
-      await expect(alter((table) => (table.dropIndex('by_b'), table.unique('a')))).rejects.toThrow('same values');
-      await alter((table) => (table.dropIndex('by_b'), table.dropIndex(['a']), table.dropUnique('posts_a_b_unique')));
+      await expect(
+        alter((table) => {
+          table.dropIndex('by_b');
+          table.unique('a');
+        }),
+      ).rejects.toThrow('same values');
+      await alter((table) => {
+        table.dropIndex('by_b');
+        table.dropIndex(['a']);
+        table.dropUnique('posts_a_b_unique');
+      });
       await posts().insert({ a: 1, b: 2 });
       await expect(alter((table) => table.dropIndex(['a']))).rejects.toThrow('It has: none');
     });
@@ -146,13 +187,22 @@ describeEngines((engine) => {
       ]);
       await alter((table) => table.primary(['a', 'b']));
       await expect(alter((table) => table.id())).rejects.toThrow('already has a primary key (a, b)');
-      await alter((table) => (table.dropPrimary(), table.primary('b')));
+      await alter((table) => {
+        table.dropPrimary();
+        table.primary('b');
+      });
       await expect(posts().insert({ a: 2, b: 5 })).rejects.toThrow(UniqueViolationError);
       await expect(posts().insert({ a: 2 })).rejects.toThrow(/null|default value/i);
-      await alter((table) => (table.dropPrimary(), table.id()));
+      await alter((table) => {
+        table.dropPrimary();
+        table.id();
+      });
       await posts().where('id', 2).delete();
       expect(await posts().insertGetId({ a: 1, b: 5 })).toBe(3);
-      await alter((table) => (table.dropColumn('id'), table.uuidPrimary()));
+      await alter((table) => {
+        table.dropColumn('id');
+        table.uuidPrimary();
+      });
       expect(new Set((await posts().get()).map(({ id }) => id)).size).toBe(2);
     });
   });

@@ -80,7 +80,10 @@ describe('a rebuild', () => {
   });
 
   test('removes keys that the table was declared with', async () => {
-    await Schema.table('users', (table) => (table.dropForeign(['boss']), table.dropUnique(['e,mail'])));
+    await Schema.table('users', (table) => {
+      table.dropForeign(['boss']);
+      table.dropUnique(['e,mail']);
+    });
     await run("update users set boss = 9, [e,mail] = 'same'");
     await expect(DB.raw('update users set [e,mail] = null')).rejects.toThrow('NOT NULL');
   });
@@ -88,7 +91,10 @@ describe('a rebuild', () => {
   test('refuses to drop a column that a view or a generated column needs', async () => {
     const before = await catalogue();
     await expect(
-      Schema.table('users', (table) => (table.dropUnique(['name', 'age']), table.dropColumn('age'))),
+      Schema.table('users', (table) => {
+        table.dropUnique(['name', 'age']);
+        table.dropColumn('age');
+      }),
     ).rejects.toThrow('age');
     await expect(Schema.table('users', (table) => table.text('shout').change())).rejects.toThrow('generated column');
     expect(await catalogue()).toEqual(before);
@@ -136,7 +142,10 @@ test('a decimal sorts as a number, and refuses what it could not give back', asy
 });
 
 test("knex's own table rebuild is refused inside a transaction, where it would cascade", async () => {
-  await Schema.create('users', (table) => (table.id(), table.string('name').nullable()));
+  await Schema.create('users', (table) => {
+    table.id();
+    table.string('name').nullable();
+  });
   await DB.raw('create table posts (user_id integer references users (id) on delete cascade)');
   await DB.table('posts').insert({ user_id: await DB.table('users').insertGetId({}) });
   const rebuild = () => DB.knex().schema.alterTable('users', (table) => table.dropColumn('name'));

@@ -48,7 +48,10 @@ describeEngines((engine) => {
     });
 
     test('a decimal comes back with the digits that it was given', async () => {
-      await Schema.create('t', (table) => (table.id(), table.decimal('amount', [19, 4])));
+      await Schema.create('t', (table) => {
+        table.id();
+        table.decimal('amount', [19, 4]);
+      });
       const units = fc.bigInt({ min: -(10n ** 15n) + 1n, max: 10n ** 15n - 1n });
       const amounts = fc.sample(units, { seed: 1, numRuns: 500 }).map((value) => {
         const digits = String(value < 0 ? -value : value).padStart(5, '0');
@@ -59,7 +62,10 @@ describeEngines((engine) => {
     });
 
     test('uuidPrimary() and timestamps() fill themselves in', async () => {
-      await Schema.create('t', (table) => (table.uuidPrimary(), table.timestamps()));
+      await Schema.create('t', (table) => {
+        table.uuidPrimary();
+        table.timestamps();
+      });
       const before = Date.now();
       await DB.table('t').insert(Array.from({ length: 50 }, () => ({})));
       for (const row of await DB.table('t').get()) {
@@ -81,10 +87,10 @@ describeEngines((engine) => {
     });
 
     test('primaryKey() and unique() refuse repeats, and a plain key needs a value', async () => {
-      await Schema.create(
-        't',
-        (table) => (table.integer('a').primaryKey(), table.string('b', 9).unique().nullable(false)),
-      );
+      await Schema.create('t', (table) => {
+        table.integer('a').primaryKey();
+        table.string('b', 9).unique().nullable(false);
+      });
       await DB.table('t').insert({ a: 1, b: 'x' });
       await expect(DB.table('t').insert({ a: 1, b: 'y' })).rejects.toThrow(UniqueViolationError);
       await expect(DB.table('t').insert({ a: 2, b: 'x' })).rejects.toThrow(UniqueViolationError);
@@ -92,7 +98,10 @@ describeEngines((engine) => {
     });
 
     test('several primaryKey() columns make one key', async () => {
-      await Schema.create('t', (table) => (table.integer('a').primaryKey(), table.integer('b').primaryKey()));
+      await Schema.create('t', (table) => {
+        table.integer('a').primaryKey();
+        table.integer('b').primaryKey();
+      });
       await DB.table('t').insert([1, 2].map((b) => ({ a: 1, b })));
       await expect(DB.table('t').insert({ a: 1, b: 2 })).rejects.toThrow(UniqueViolationError);
     });
@@ -143,16 +152,20 @@ describeEngines((engine) => {
     });
 
     test('an enum takes only its values, and a json column only JSON', async () => {
-      await Schema.create('t', (table) => (table.enum('a', ['x', '2']).nullable(), table.json('b').nullable()));
+      await Schema.create('t', (table) => {
+        table.enum('a', ['x', '2']).nullable();
+        table.json('b').nullable();
+      });
       for (const a of ['X', 'x ', '1', '']) await expect(DB.table('t').insert({ a })).rejects.toThrow(QueryError);
       await expect(DB.raw("insert into t (b) values ('{')")).rejects.toThrow(QueryError);
     });
 
     test('text is equal only to itself, and may be long', async () => {
-      await Schema.create(
-        't',
-        (table) => (table.string('a').unique(), table.text('b').nullable(), table.binary('c').nullable()),
-      );
+      await Schema.create('t', (table) => {
+        table.string('a').unique();
+        table.text('b').nullable();
+        table.binary('c').nullable();
+      });
       const long = { a: 'long', b: 'é'.repeat(70_000), c: Buffer.alloc(70_000, 1) };
       await DB.table('t').insert(['e', 'E', 'é', 'e ', '😀', '😁'].map((a) => ({ a })));
       await DB.table('t').insert(long);
@@ -163,7 +176,13 @@ describeEngines((engine) => {
 
     test.each([
       [(table) => table.string('a').autoIncrement(), 'only integers can auto-increment'],
-      [(table) => (table.id(), table.string('a').primaryKey()), 'Make "a" .unique() instead'],
+      [
+        (table) => {
+          table.id();
+          table.string('a').primaryKey();
+        },
+        'Make "a" .unique() instead',
+      ],
       [(table) => table.id().nullable(), 'cannot be NULL'],
       [(table) => table.id().default(1), 'cannot have a default'],
       [(table) => table.string('a').default(null), 'Add .nullable()'],
@@ -177,12 +196,31 @@ describeEngines((engine) => {
       [(table) => table.string('a').unsigned(), 'only numbers'],
       [(table) => table.string('a').change(), 'nothing to drop, rename or change'],
       [(table) => table.string('a'.repeat(64)), 'at most 63 bytes'],
-      [(table) => (table.id(), table.index('b')), 'has no column "b"'],
-      [(table) => (table.integer('a').nullable(), table.primary('a')), 'cannot be NULL'],
+      [
+        (table) => {
+          table.id();
+          table.index('b');
+        },
+        'has no column "b"',
+      ],
+      [
+        (table) => {
+          table.integer('a').nullable();
+          table.primary('a');
+        },
+        'cannot be NULL',
+      ],
       [(table) => table.string('a', 0), 'cannot have the length 0'],
       [(table) => table.decimal('a', 2, 10), 'Give all the digits first'],
       [(table) => table.string('a.b'), 'cannot be the name of a column'],
-      [(table) => (table.id(), table.text('a'), table.text('a')), 'already has a column "a"'],
+      [
+        (table) => {
+          table.id();
+          table.text('a');
+          table.text('a');
+        },
+        'already has a column "a"',
+      ],
       [async (table) => table.id(), 'cannot be async'],
       [() => {}, 'has no columns'],
     ])('mistake %# is refused with its line', async (define, message) => {

@@ -33,7 +33,12 @@ describeEngines((engine) => {
   test('closing waits for a running transaction, and refuses the queries that still wait for a handle', async () => {
     const finish = signal();
     const begun = Array.from({ length: engine === 'sqlite' ? 1 : 10 }, signal);
-    const running = begun.map(({ send }) => DB.transaction(() => (send(), finish)));
+    const running = begun.map(({ send }) =>
+      DB.transaction(() => {
+        send();
+        return finish;
+      }),
+    );
     await Promise.all(begun);
     const waiting = Promise.allSettled(
       Array.from({ length: 12 }, (_, n) => DB.raw(`delete from items where n = ${n}`)),
@@ -323,7 +328,10 @@ describe('on sqlite', () => {
     const deadlock = new DeadlockError('main', 'update', new Error('Deadlock'), undefined);
     const runsOf = async (error, around = (work) => work()) => {
       let runs = 0;
-      const work = () => (runs++, Promise.reject(error));
+      const work = () => {
+        runs++;
+        return Promise.reject(error);
+      };
       await expect(around(() => DB.transaction(work, { attempts: 3 }))).rejects.toBe(error);
       return runs;
     };

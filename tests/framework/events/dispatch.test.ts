@@ -119,7 +119,12 @@ test('a listener removed during a dispatch is not called, and one added waits fo
 });
 
 test('a stopped event goes no further', async () => {
-  listen(OrderPaid, (event) => turn().then(() => (heard.push('stopper'), event.stopPropagation())));
+  listen(OrderPaid, (event) =>
+    turn().then(() => {
+      heard.push('stopper');
+      event.stopPropagation();
+    }),
+  );
   listen('*', hear('never'), -1);
   const event = await Event.dispatch(new OrderPaid());
   await Event.dispatch(event);

@@ -6,13 +6,19 @@ export function eventsOfEachTest(env = {}) {
   const heard = [];
   const removers = [];
   let app;
-  beforeAll(async () => void (app = await bootWith(() => {}, { env: { LOG_FORMAT: 'json', ...env } })));
+  beforeAll(async () => {
+    app = await bootWith(() => {}, { env: { LOG_FORMAT: 'json', ...env } });
+  });
   afterAll(() => app.close());
   afterEach(() => {
     for (const remove of removers.splice(0)) remove();
-    heard.length = app.logs.length = 0;
+    heard.length = 0;
+    app.logs.length = 0;
   });
-  const keep = (remove) => (removers.push(remove), remove);
+  const keep = (remove) => {
+    removers.push(remove);
+    return remove;
+  };
   return {
     heard,
     keep,

@@ -39,7 +39,13 @@ describe('middleware', () => {
 
   test.each([
     ['leaving out next()', () => {}],
-    ['stopping it', ({ event }, next) => (event.stopPropagation(), next())],
+    [
+      'stopping it',
+      ({ event }, next) => {
+        event.stopPropagation();
+        return next();
+      },
+    ],
   ])('keeps an event from its listeners by %s', async (_, middleware) => {
     use(middleware);
     listen(Ping, hear('never'));

@@ -26,7 +26,10 @@ test('a fake and an expectation name events as a listener does', async () => {
 });
 
 test('a faked event passes no middleware, and is still checked', async () => {
-  const remove = Event.use((_envelope, next) => (done.push('middleware'), next()));
+  const remove = Event.use((_envelope, next) => {
+    done.push('middleware');
+    return next();
+  });
   Event.fake();
   await Event.dispatch('user.created');
   remove();
@@ -41,7 +44,8 @@ describe('a collector', () => {
   test('gathers events from its making on, and lets listeners run', async () => {
     Event.log();
     await Event.dispatch('too.early');
-    const collector = (early = new EventCollector());
+    const collector = new EventCollector();
+    early = collector;
     await app.post('/orders/1');
     await Event.dispatch('user.created', { id: 2 });
 

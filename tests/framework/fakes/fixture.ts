@@ -88,7 +88,9 @@ export async function openShop(files = {}, env = {}) {
   const root = makeApp({ ...SHOP, ...files }, ['@faker-js/faker']);
   const shop = await classesOf(root);
   const app = testApp({ root, env: { LOG_LEVEL: 'info', ...env } });
-  beforeEach(() => void (shop.done.length = 0));
+  beforeEach(() => {
+    shop.done.length = 0;
+  });
   const delivered = () => [...app.logs.join('').matchAll(/Subject: (\w+ \d+)/g)].map(([, subject]) => subject);
   return { ...shop, app, root, delivered };
 }

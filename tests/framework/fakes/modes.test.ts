@@ -66,11 +66,46 @@ describe.each(KINDS)(
       ['fakeOnce()', () => facade.fakeOnce(First), [2, 3, 4]],
       ['fakeTimes()', () => facade.fakeTimes(First, 2), [3, 4]],
       ['fakeWhen()', () => facade.fakeWhen(First, (each) => idOf(each) % 2 === 0), [1, 3, 4]],
-      ['fakeOnce() twice', () => (facade.fakeOnce(First), facade.fakeOnce(First)), [3, 4]],
-      ['fakeOnce() of two classes', () => (facade.fakeOnce(First), facade.fakeOnce(Second)), [2, 3]],
-      ['fakeOnce() after fake()', () => (facade.fake(), facade.fakeOnce(First)), [2, 3]],
-      ['fake() after fakeOnce()', () => (facade.fakeOnce(First), facade.fake()), []],
-      ['log() after fake()', () => (facade.fake(), facade.log()), [1, 2, 3, 4]],
+      [
+        'fakeOnce() twice',
+        () => {
+          facade.fakeOnce(First);
+          facade.fakeOnce(First);
+        },
+        [3, 4],
+      ],
+      [
+        'fakeOnce() of two classes',
+        () => {
+          facade.fakeOnce(First);
+          facade.fakeOnce(Second);
+        },
+        [2, 3],
+      ],
+      [
+        'fakeOnce() after fake()',
+        () => {
+          facade.fake();
+          facade.fakeOnce(First);
+        },
+        [2, 3],
+      ],
+      [
+        'fake() after fakeOnce()',
+        () => {
+          facade.fakeOnce(First);
+          facade.fake();
+        },
+        [],
+      ],
+      [
+        'log() after fake()',
+        () => {
+          facade.fake();
+          facade.log();
+        },
+        [1, 2, 3, 4],
+      ],
     ])('%s records everything, and lets the right ones through', async (_mode, set, through) => {
       set();
       await emitAll();

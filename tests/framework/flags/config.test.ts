@@ -69,7 +69,10 @@ test('mistakes in the settings stop the boot, together and with their lines', as
 
 test('a faked flag lasts for one test, and not at all in production', async () => {
   const flags = { a: false, b: true, c: true };
-  const fake = () => (Flag.fake({ a: true, b: false }), Flag.all());
+  const fake = () => {
+    Flag.fake({ a: true, b: false });
+    return Flag.all();
+  };
   const app = await bootFlags({ flags });
   expect(await app.run(fake)).toEqual({ a: true, b: false, c: true });
   expect(() => app.run(() => Flag.fake({ d: true }))).toThrow('no flag "d"');
@@ -126,7 +129,7 @@ test('a misspelt or unawaited flag does not compile', async () => {
 test('an application loads no flag code until it has flags, and no OpenFeature for the config driver', async () => {
   const hooks = `
     import { writeSync } from 'node:fs';
-    export const load = (url, context, next) => (writeSync(1, url + '\\n'), next(url, context));`;
+    export const load = (url, context, next) => { writeSync(1, url + '\\n'); return next(url, context); };`;
   const script = `
     import { writeSync } from 'node:fs';
     import { register } from 'node:module';

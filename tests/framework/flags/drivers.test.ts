@@ -175,7 +175,13 @@ describe('a provider', () => {
 
   test('waits for the first flag where no requests are served', async () => {
     let made = 0;
-    const app = await bootWithProvider(() => (made++, providerWith({})), { routes: false });
+    const app = await bootWithProvider(
+      () => {
+        made++;
+        return providerWith({});
+      },
+      { routes: false },
+    );
     expect(made).toBe(0);
     expect(await app.run(() => Promise.all([Flag.enabled('safe'), Flag.enabled('safe')]))).toEqual([false, false]);
     expect(made).toBe(1);
@@ -185,7 +191,10 @@ describe('a provider', () => {
     const events = [];
     const make = (name, value) => () =>
       providerWith({
-        resolveBooleanEvaluation: async (_name, _fallback, context) => (events.push([name, context]), { value }),
+        resolveBooleanEvaluation: async (_name, _fallback, context) => {
+          events.push([name, context]);
+          return { value };
+        },
         onClose: async () => void events.push([name, 'closed']),
       });
     OpenFeature.setContext({ global: true }).addHooks({ before: () => void events.push('global hook') });

@@ -13,7 +13,9 @@ beforeAll(async () => {
   client = new HttpClient({ baseUrl: real.origin, retryDelay: 600_000, maxRetryDelay: 600_000 });
   site = await serveWith(() => Route.get('/user', async () => (await client.get('/users/1')).json()));
 });
-beforeEach(() => void (real.seen.length = 0));
+beforeEach(() => {
+  real.seen.length = 0;
+});
 afterEach(() => endTest(site.app.container));
 
 test("answers and records a route's requests, until the test ends", async () => {

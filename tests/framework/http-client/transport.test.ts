@@ -74,7 +74,9 @@ describe("undici's own limits, here made short, do not end a call", () => {
   const impatient = new usual.constructor({ headersTimeout: 1, bodyTimeout: 1, connect: { timeout: 1 } });
   const patient = http.with({ timeout: 600_000 });
 
-  beforeAll(() => void (global[key] = impatient));
+  beforeAll(() => {
+    global[key] = impatient;
+  });
   afterAll(() => {
     global[key] = usual;
     return impatient.destroy();

@@ -15,7 +15,10 @@ function declare() {
   Route.get('/api/users/{id?}', () => responses.ok(given));
   Route.get('/keyed', () => responses.ok({ sku: 'a', id: 7 }, { type: 'products', key: 'sku' }));
   Route.get('/plain', () => ada);
-  Route.post('/users', () => (writes++, responses.created(ada, '/users/1')));
+  Route.post('/users', () => {
+    writes++;
+    return responses.created(ada, '/users/1');
+  });
   Route.delete('/users', () => responses.noContent());
   Route.get('/refused', () => responses.error(402, 'No credit', 'Top up.', { code: 'credit', balance: 3n }));
   Route.post('/echo', () => ({ body: request().body() }));

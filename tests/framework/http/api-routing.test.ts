@@ -33,7 +33,9 @@ describe('URL extensions', () => {
   }
   const env = { URL_EXTENSION_NEGOTIATION: 'true', URL_EXTENSION_WHITELIST: 'json,html' };
   let on;
-  beforeAll(async () => (on = await serveWith(declare, { env, files: { 'public/manifest.json': '"file"' } })));
+  beforeAll(async () => {
+    on = await serveWith(declare, { env, files: { 'public/manifest.json': '"file"' } });
+  });
 
   test.each([
     ['/users.json', '/users json'],

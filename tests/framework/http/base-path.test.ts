@@ -74,7 +74,9 @@ describeNginx('behind nginx', () => {
         }`,
       );
     });
-    beforeEach(() => void (jar = new CookieJar(undefined, { rejectPublicSuffixes: false })));
+    beforeEach(() => {
+      jar = new CookieJar(undefined, { rejectPublicSuffixes: false });
+    });
 
     /** As a browser: with the cookies whose path fits, and following redirects. */
     async function visit(address, form?, more = {}) {
@@ -151,7 +153,9 @@ describe('a response', () => {
     const declare = () => {
       Route.get('/', () => action()).name('home');
       Route.redirect('/old/{page}', '/{page}');
-      const mounted = new Router().get('/:id', (ctx) => void (ctx.body = ctx.params.id));
+      const mounted = new Router().get('/:id', (ctx) => {
+        ctx.body = ctx.params.id;
+      });
       Route.mount('/legacy', mounted);
     };
     site = await serveWith(declare, { env: { APP_URL: `${HOST}/eu/shop/` } });

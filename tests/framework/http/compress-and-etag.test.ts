@@ -20,7 +20,9 @@ describe.each([
   ['route middleware, without koa-conditional-get', { route: [compress(), etag()] }],
 ])('as %s', (_, middleware) => {
   let site;
-  beforeAll(async () => void (site = await serveActions({ files, ...middleware })));
+  beforeAll(async () => {
+    site = await serveActions({ files, ...middleware });
+  });
 
   const TAGGED = [
     ['text', () => TEXT, TEXT],

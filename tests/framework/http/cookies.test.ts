@@ -5,7 +5,9 @@ import { serveActions } from '../../support/actions.js';
 const SITE = 'https://shop.test/';
 
 let site;
-beforeAll(async () => void (site = await serveActions()));
+beforeAll(async () => {
+  site = await serveActions();
+});
 
 const linesOf = async (action) => (await site.answer(action)).headers['set-cookie'];
 

@@ -112,7 +112,14 @@ describe('CORS', () => {
 
   test.each([
     ['configured', () => serveWith(routes, { env: { CORS_ORIGINS: '*' } })],
-    ['as @koa/cors middleware', () => serveWith((app) => (app.koa.use(cors()), routes()))],
+    [
+      'as @koa/cors middleware',
+      () =>
+        serveWith((app) => {
+          app.koa.use(cors());
+          routes();
+        }),
+    ],
   ])('"*", %s, admits scripts but not forms', async (_, start) => {
     const site = await start();
     expect((await preflight(site, OTHER)).headers['access-control-allow-origin']).toBe('*');

@@ -15,7 +15,9 @@ beforeAll(async () => {
   };
   site = await serveActions({ global: [hook], files: { 'storage/résumé.pdf': 'pdf', 'public/a.txt': 'old' } });
 });
-afterEach(() => (afterAction = undefined));
+afterEach(() => {
+  afterAction = undefined;
+});
 
 const named = (name) => () => response().download(Buffer.from('a'), name);
 const dispositionOf = async (action) => (await site.answer(action)).headers['content-disposition'];

@@ -188,8 +188,13 @@ describe("an application's handler", () => {
     }
   }
   let served;
-  beforeAll(async () => (served = await throwing((name) => new Error(name), {}, Handler)));
-  beforeEach(() => void (reported.length = served.app.logs.length = 0));
+  beforeAll(async () => {
+    served = await throwing((name) => new Error(name), {}, Handler);
+  });
+  beforeEach(() => {
+    reported.length = 0;
+    served.app.logs.length = 0;
+  });
 
   const safe = { type: 'about:blank', title: 'Internal Server Error', status: 500, requestId: expect.any(String) };
   test.each([

@@ -24,7 +24,9 @@ describe.each([
   ['@koa/etag', [etag()]],
 ])('behind %s', (_, global) => {
   let site;
-  beforeAll(async () => void (site = await serveActions({ global })));
+  beforeAll(async () => {
+    site = await serveActions({ global });
+  });
 
   async function bodyOf(action) {
     const { headers, bytes } = await site.answer(action, { 'accept-encoding': 'gzip' });
@@ -35,10 +37,18 @@ describe.each([
     ['an object', () => ({ id: 1n }), '{"id":"1"}'],
     ['a frozen list', () => Object.freeze([[1n]]), '[["1"]]'],
     ['json()', () => response().json({ id: 1n }, 201), '{"id":"1"}'],
-    ['ctx.body', () => void (request().ctx.body = { id: 1n }), '{"id":"1"}'],
+    [
+      'ctx.body',
+      () => {
+        request().ctx.body = { id: 1n };
+      },
+      '{"id":"1"}',
+    ],
     [
       'a body that is changed in place',
-      () => void (Object.assign(request().ctx, { body: {} }).body.id = 1n),
+      () => {
+        Object.assign(request().ctx, { body: {} }).body.id = 1n;
+      },
       '{"id":"1"}',
     ],
     ['a toJSON()', () => new Order(), '{"id":"1152921504606846976"}'],

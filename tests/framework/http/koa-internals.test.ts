@@ -35,7 +35,9 @@ describe('Koa', () => {
   });
 
   test('marks a status that was chosen with _explicitStatus', async () => {
-    const choose = () => void (request().ctx.status = 404);
+    const choose = () => {
+      request().ctx.status = 404;
+    };
     const { status } = await serveWith(() => {
       Route.get('/nothing', choose);
       Route.get('/data', () => choose() ?? { a: 1 });
@@ -62,7 +64,10 @@ describe('@koa/router', () => {
     captures,
     matched: matched.map(({ path }) => path),
   });
-  const stockRouter = () => new Router().get('user', '/users/:id', (ctx) => void (ctx.body = facts(ctx)));
+  const stockRouter = () =>
+    new Router().get('user', '/users/:id', (ctx) => {
+      ctx.body = facts(ctx);
+    });
   const declare = () => void Route.get('/users/{id}', () => facts(request().ctx)).name('user');
 
   test('names a match on the context as we do', async () => {
@@ -87,8 +92,12 @@ describe('@koa/router', () => {
 
   test('describes its routes in stack, and matches newRouterPath', async () => {
     const router = new Router();
-    router.get('item', '/items/:id', (ctx) => void (ctx.body = [ctx.params.id, ctx.path]));
-    router.post(/^\/v\d+$/, (ctx) => void (ctx.body = 'by expression'));
+    router.get('item', '/items/:id', (ctx) => {
+      ctx.body = [ctx.params.id, ctx.path];
+    });
+    router.post(/^\/v\d+$/, (ctx) => {
+      ctx.body = 'by expression';
+    });
     const { app, get, call } = await serveWith(() => void Route.mount('/old', router));
     expect((await get('/old/items/7')).json).toEqual(['7', '/old/items/7']);
     expect(app.router.url('item', { id: 7 })).toBe('/old/items/7');

@@ -125,7 +125,10 @@ describe('Koa is real', () => {
   test('a mounted router keeps its middleware, chains, parameters and names', async () => {
     const legacy = new Router({ prefix: '/v1' });
     legacy.use(trace('use'));
-    legacy.param('id', (id, ctx, next) => ((ctx.state.id = Number(id)), next()));
+    legacy.param('id', (id, ctx, next) => {
+      ctx.state.id = Number(id);
+      return next();
+    });
     legacy.get('legacy.item', '/items/:id', trace('first'));
     legacy.get('/items/:id', (ctx) => (ctx.body = { id: ctx.state.id, team: ctx.params.team, path: ctx.path }));
     legacy.post('/files{/*rest}', (ctx) => (ctx.body = `files ${ctx.params.rest}`));

@@ -44,7 +44,15 @@ test.each([
   ['a status alone', () => response().status(201), 201, undefined, ''],
   ['a type of its own', () => response().header('Content-Type', 'text/csv').plain('a'), 200, 'text/csv', 'a'],
   ['a view', () => view('hello', { name: '<i>' }).status(203), 203, HTML, '<p>&lt;i&gt; / GET</p>'],
-  ["Koa's own body", () => void (request().ctx.body = 'koa'), 200, TEXT, 'koa'],
+  [
+    "Koa's own body",
+    () => {
+      request().ctx.body = 'koa';
+    },
+    200,
+    TEXT,
+    'koa',
+  ],
 ])('returning %s', async (_, given, status, type, text) => {
   const got = await answer(given);
   expect([got.status, got.headers['content-type'], got.text]).toEqual([status, type, text]);

@@ -15,7 +15,9 @@ const files = {
   'resources/views/values.njk': '{{ { flash: flash(), session: session() } | json }}',
 };
 let site;
-beforeAll(async () => void (site = await serveSessions({ files })));
+beforeAll(async () => {
+  site = await serveSessions({ files });
+});
 
 const textOf = async (visitor, name, data = {}) => (await visitor.run(() => view(name, data))).text;
 const oldOf = async (visitor, name, fallback?) => JSON.parse(await textOf(visitor, 'old', { name, fallback }));
@@ -77,9 +79,10 @@ describe('templates', () => {
   });
 
   it('lists flash data and values, without the state of a form', async () => {
-    const visitor = await after(
-      () => (session().put('a', 1), redirect('/').with('b', 2).withErrors({ c: 'd' }).withInput()),
-    );
+    const visitor = await after(() => {
+      session().put('a', 1);
+      return redirect('/').with('b', 2).withErrors({ c: 'd' }).withInput();
+    });
     expect(JSON.parse(await textOf(visitor, 'values'))).toEqual({ flash: { b: 2 }, session: { a: 1, b: 2 } });
   });
 

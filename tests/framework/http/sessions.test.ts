@@ -43,7 +43,12 @@ function held(visitor, rest) {
   return new Promise<() => Promise<any>>((started) => {
     const answer = visitor.run(async () => {
       await all();
-      await new Promise((resume) => started(() => (resume(undefined), answer)));
+      await new Promise((resume) =>
+        started(() => {
+          resume(undefined);
+          return answer;
+        }),
+      );
       rest();
     });
   });
@@ -85,7 +90,10 @@ function everyStore(site) {
 
   it('saves when the action fails, and renders the error page', async () => {
     const visitor = await signedIn(site());
-    const failing = () => (session().put('tried', true), abort(403));
+    const failing = () => {
+      session().put('tried', true);
+      return abort(403);
+    };
     expect((await visitor.run(failing, { headers: { accept: 'text/html' } })).text).toMatch(/\|403$/);
     expect(await visitor.read(all)).toEqual({ user: 'ann', tried: true });
   });
@@ -107,7 +115,11 @@ function everyStore(site) {
     await visitor.run(() => session().regenerate());
     expect(visitor.cookie).not.toBe(first);
     expect(await visitor.read(all)).toEqual({ user: 'ann' });
-    await visitor.run(() => (session().put('early', 1), session().invalidate(), redirect('/').with('status', 'Bye')));
+    await visitor.run(() => {
+      session().put('early', 1);
+      session().invalidate();
+      return redirect('/').with('status', 'Bye');
+    });
     expect(await visitor.read(all)).toEqual({ status: 'Bye' });
     await visitor.run(() => session().invalidate());
     expect(visitor.cookie).toBe('');
@@ -158,7 +170,9 @@ function everyServer(site) {
 
 describe('the cookie store', () => {
   let site;
-  beforeAll(async () => void (site = await serveSessions({ files: FILES })));
+  beforeAll(async () => {
+    site = await serveSessions({ files: FILES });
+  });
   everyStore(() => site);
 
   it.each(['cookie', 'compressedCookie'])('opens a %s of format 1', async (name) => {
@@ -168,7 +182,10 @@ describe('the cookie store', () => {
   it('refuses a session that is too large, and keeps the previous one', async () => {
     const visitor = await signedIn(site);
     const noise = Array.from({ length: 200 }, (_, index) => hashOf(String(index))).join('');
-    const action = () => (session().put('noise', noise), redirect('/').with('status', 'Saved'));
+    const action = () => {
+      session().put('noise', noise);
+      return redirect('/').with('status', 'Saved');
+    };
     const { status, text, headers } = await visitor.run(action, { headers: { accept: 'text/html' } });
     expect([status, text, headers['set-cookie'], headers.location]).toEqual([500, '|ann|500', undefined, undefined]);
     expect(site.logged()).toMatch(/a cookie of \d+ bytes, and browsers keep 4096[^]*SESSION_DRIVER/);
@@ -204,8 +221,20 @@ describe('the cookie store', () => {
   });
 
   it.each([
-    ['after the headers', () => (request().ctx.res.end(), session().put('a', 1))],
-    ['before headers that the action sends', () => (session().put('a', 1), void request().ctx.res.end())],
+    [
+      'after the headers',
+      () => {
+        request().ctx.res.end();
+        session().put('a', 1);
+      },
+    ],
+    [
+      'before headers that the action sends',
+      () => {
+        session().put('a', 1);
+        request().ctx.res.end();
+      },
+    ],
     [
       'in a streamed body',
       (injected = session()) =>
@@ -268,7 +297,10 @@ describeEngines((engine) => {
 
   it("stays out of the action's transaction", async () => {
     const visitor = await signedIn(site);
-    const work = async () => (session().put('copy', await session().get('user')), abort(409));
+    const work = async () => {
+      session().put('copy', await session().get('user'));
+      return abort(409);
+    };
     expect((await visitor.run(() => DB.transaction(work))).status).toBe(409);
     expect(await visitor.read(all)).toEqual({ user: 'ann', copy: 'ann' });
   });
@@ -335,7 +367,10 @@ describeRedis('the redis store', () => {
 
 it.each(['redis', 'database'])('fails only what uses the session while the %s store is down', async (driver) => {
   let attempts = 0;
-  const server = createServer((socket) => (attempts++, socket.resetAndDestroy()));
+  const server = createServer((socket) => {
+    attempts++;
+    socket.resetAndDestroy();
+  });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   const address = `127.0.0.1:${server.address().port}`;
   const main = { driver: 'pgsql', url: `postgres://nobody@${address}/none` };

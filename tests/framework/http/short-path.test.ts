@@ -30,7 +30,10 @@ async function watch(ctx, next) {
 let short, long, stock;
 beforeAll(async () => {
   short = await serveWith(declare, options);
-  long = await serveWith((app) => (app.koa.use(watch), declare()), options);
+  long = await serveWith((app) => {
+    app.koa.use(watch);
+    declare();
+  }, options);
   const koa = new Koa().use(watch).use((ctx) => {
     const result = action();
     if (typeof result === 'string') ctx.type = 'text';
@@ -91,13 +94,51 @@ circular.self = circular;
 test.each([
   ['reads the request', () => [request().params(), request().query(), request().route().name, request().ip]],
   ['reads a standing header', () => request().ctx.response.get('X-Team')],
-  ['removes one', () => (request().ctx.remove('X-Frame-Options'), 'embeddable')],
-  ['sets the status and type', () => (Object.assign(request().ctx, { status: 201, type: 'csv' }), 'a,b')],
-  ['sets an empty status', () => ((request().ctx.status = 304), 'unsent')],
-  ['sets a broken status message', () => (Object.assign(request().ctx, { status: 200, message: 'a\nb' }), 'text')],
+  [
+    'removes one',
+    () => {
+      request().ctx.remove('X-Frame-Options');
+      return 'embeddable';
+    },
+  ],
+  [
+    'sets the status and type',
+    () => {
+      Object.assign(request().ctx, { status: 201, type: 'csv' });
+      return 'a,b';
+    },
+  ],
+  [
+    'sets an empty status',
+    () => {
+      request().ctx.status = 304;
+      return 'unsent';
+    },
+  ],
+  [
+    'sets a broken status message',
+    () => {
+      Object.assign(request().ctx, { status: 200, message: 'a\nb' });
+      return 'text';
+    },
+  ],
   ['answers by itself', () => void Object.assign(request().ctx, { respond: false, status: 202 }).res.end('raw')],
-  ['sets a header in toJSON', () => ({ toJSON: () => (request().ctx.set('X-Late', '1'), 1) })],
-  ['writes the session', () => (session().put('a', 1), { done: true })],
+  [
+    'sets a header in toJSON',
+    () => ({
+      toJSON: () => {
+        request().ctx.set('X-Late', '1');
+        return 1;
+      },
+    }),
+  ],
+  [
+    'writes the session',
+    () => {
+      session().put('a', 1);
+      return { done: true };
+    },
+  ],
   ['replaces a standing header', () => response().json({}, 201).header('X-Team', 'other')],
   ['returns a page', () => view('plain', { text: () => '<é>' })],
   ['returns a page with a status', () => view('plain', { text: String }).status(202)],

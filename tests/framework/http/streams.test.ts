@@ -86,7 +86,9 @@ describe.each([
   ['@koa/etag', [etag()]],
 ])('behind %s, a failure before the first byte is a 500 that is logged once', (_, global) => {
   let site;
-  beforeAll(async () => void (site = await serveActions({ global })));
+  beforeAll(async () => {
+    site = await serveActions({ global });
+  });
   test.each(Object.entries(FAILING))('for %s', (_, action) => expectOne500(site, action));
   test('for HEAD', () => expectOne500(site, missing, 'HEAD'));
 });
@@ -124,7 +126,9 @@ describeRedis('with a Redis session', () => {
 
 describe('a stream that is not sent', () => {
   let site;
-  beforeAll(async () => void (site = await serveActions({ global: [linger] })));
+  beforeAll(async () => {
+    site = await serveActions({ global: [linger] });
+  });
 
   const replacedBy = (other) => (stream) => {
     request().ctx.body = stream;
@@ -159,7 +163,13 @@ describe('a stream that is not sent', () => {
   test('is closed after HEAD, as a web stream is', async () => {
     const stream = createReadStream(LARGE);
     let cancelled = false;
-    const endless = () => new ReadableStream({ pull: (to) => to.enqueue('a'), cancel: () => void (cancelled = true) });
+    const endless = () =>
+      new ReadableStream({
+        pull: (to) => to.enqueue('a'),
+        cancel: () => {
+          cancelled = true;
+        },
+      });
     for (const action of [() => stream, endless]) expect((await site.answer(action, {}, 'HEAD')).status).toBe(200);
     await until(() => stream.closed && cancelled);
   });
@@ -205,7 +215,10 @@ describe.each([
   let site, upstream, sending;
   beforeAll(async () => {
     site = await serveActions({ global });
-    upstream = await serveUpstream((_, res) => (sending = res).write('part'));
+    upstream = await serveUpstream((_, res) => {
+      sending = res;
+      res.write('part');
+    });
   });
   const incoming = () => new Promise((resolve, reject) => get(upstream, resolve).on('error', reject));
   const RELAYS = [

@@ -164,7 +164,9 @@ describe('files', () => {
 
   test('say so when used after the request', async () => {
     let kept;
-    action = () => void (kept = request().file('f'));
+    action = () => {
+      kept = request().file('f');
+    };
     await submit('/do', file('f', 'x'));
     await setTimeout(20);
     await expect(kept.bytes()).rejects.toMatchObject({ code: 'E_UPLOAD_GONE' });

@@ -5,7 +5,11 @@ import { bootWith, serveWith } from '../../support/http.js';
 test('production writes JSON with the id of the request', async () => {
   const env = { APP_ENV: 'production', APP_URL: 'https://a.test', LOG_REQUESTS: 'true' };
   const { app, text } = await serveWith(
-    () => void Route.get('/', () => (Log.warn({ order: 1 }, 'late'), request().id)),
+    () =>
+      void Route.get('/', () => {
+        Log.warn({ order: 1 }, 'late');
+        return request().id;
+      }),
     { env },
   );
   const requestId = await text('/?token=secret');

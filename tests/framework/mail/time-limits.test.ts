@@ -140,7 +140,10 @@ test.each([
 
 test('a mail that is stuck holds up no other', async () => {
   let release;
-  const onRcptTo = ({ address }, _session, done) => (address.startsWith('stuck') ? (release = done) : done());
+  const onRcptTo = ({ address }, _session, done) => {
+    if (address.startsWith('stuck')) release = done;
+    else done();
+  };
   const smtp = await startSmtp({ onRcptTo });
   const send = await senderWith(smtp.env);
   const stuck = send({ to: 'stuck@example.test' });

@@ -76,7 +76,9 @@ describe('the log transport', () => {
 
 describe('a refusal', () => {
   let smtp;
-  beforeAll(async () => (smtp = await startSmtp()));
+  beforeAll(async () => {
+    smtp = await startSmtp();
+  });
   beforeEach(() => void smtp.reset());
   const to = ['a@example.test', 'gone@example.test'];
 
@@ -132,7 +134,9 @@ describe('logging in', () => {
     });
   };
   const login = { MAIL_USER: 'shop', MAIL_PASSWORD: PASSWORD };
-  beforeEach(() => void (logins.length = 0));
+  beforeEach(() => {
+    logins.length = 0;
+  });
 
   test('by URL or by single settings, over STARTTLS', async () => {
     const { env, port, received } = await startSmtp({ onAuth, authOptional: false });

@@ -93,9 +93,15 @@ describeStores((store) => {
 
   test('attempts wait for their back-off', async () => {
     const times = [];
-    the.probe.handle = () => (times.push(Date.now()), Promise.reject(new Error('No')));
+    the.probe.handle = () => {
+      times.push(Date.now());
+      return Promise.reject(new Error('No'));
+    };
     await Queue.push(the.Patient, 1);
-    await until(async () => (await Queue.drain(), times.length === 2));
+    await until(async () => {
+      await Queue.drain();
+      return times.length === 2;
+    });
     expect(times[1] - times[0]).toBeGreaterThanOrEqual(150);
     expect(the.logs().map(({ msg }) => /in (\d+) ms/.exec(msg)[1])).toEqual(['150', '60000']);
   });
@@ -184,7 +190,10 @@ describeStores((store) => {
     await Queue.push(the.Probe, 'long');
     const first = Queue.drain();
     await until(() => the.probe.runs.length > 0);
-    await until(async () => (await Queue.drain(), isOver));
+    await until(async () => {
+      await Queue.drain();
+      return isOver;
+    });
     await first;
     expect(the.payloads()).toEqual(['long']);
   });

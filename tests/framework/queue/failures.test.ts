@@ -67,10 +67,25 @@ describeEngines((engine) => {
   test.each([
     ['hangs', forever],
     ['hangs in a savepoint', () => DB.transaction(forever)],
-    ['never stops querying', () => until(async () => (await DB.table('orders').get(), false), 45_000, 0)],
+    [
+      'never stops querying',
+      () =>
+        until(
+          async () => {
+            await DB.table('orders').get();
+            return false;
+          },
+          45_000,
+          0,
+        ),
+    ],
     ['would commit late', (aborted) => aborted.then(() => setTimeout(5))],
   ])('the time-out rolls back a transaction that %s', async (_, rest: any) => {
-    const work = (aborted) => DB.transaction(async () => (await order(1), rest(aborted)));
+    const work = (aborted) =>
+      DB.transaction(async () => {
+        await order(1);
+        return rest(aborted);
+      });
     expect(await timeOut(work)).toEqual(['E_TASK_TIMEOUT', 1]);
   });
 
@@ -85,7 +100,13 @@ describeEngines((engine) => {
   });
 
   test('a transaction that begins after the time-out commits', async () => {
-    const work = (aborted) => aborted.then(() => DB.transaction(async () => (await order(2), 'saved')));
+    const work = (aborted) =>
+      aborted.then(() =>
+        DB.transaction(async () => {
+          await order(2);
+          return 'saved';
+        }),
+      );
     expect(await timeOut(work)).toEqual(['saved', 1, 2]);
   });
 });

@@ -42,7 +42,13 @@ async function fill(store, settings, killers) {
   return { root, app, push, done, start, failed };
 }
 
-const stop = (workers) => Promise.all(workers.map(({ child, done }) => (child.kill('SIGTERM'), done)));
+const stop = (workers) =>
+  Promise.all(
+    workers.map(({ child, done }) => {
+      child.kill('SIGTERM');
+      return done;
+    }),
+  );
 
 describeStores((store) => {
   test('three workers run each of 5,000 tasks exactly once', async () => {

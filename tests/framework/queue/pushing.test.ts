@@ -23,7 +23,7 @@ export class LongReport extends Report {}`,
 import { request, Route } from 'phenomine';
 import { Queue } from 'phenomine/queue';
 import { Probe } from '../app/tasks/probes.js';
-Route.get('/push', async () => (await Queue.push(Probe, 'first'), request().id)).name('push');`,
+Route.get('/push', async () => { await Queue.push(Probe, 'first'); return request().id; }).name('push');`,
 };
 
 describe('with the database driver', () => {

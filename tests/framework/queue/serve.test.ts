@@ -11,7 +11,10 @@ const routes = (version) => `
 import { Route } from 'phenomine';
 import { Queue } from 'phenomine/queue';
 import { Gated } from '../app/tasks/gated.js';
-Route.get('/push/{name}', async (name) => (await Queue.push(Gated, { name, gate: name }), '${version}'));`;
+Route.get('/push/{name}', async (name) => {
+  await Queue.push(Gated, { name, gate: name });
+  return '${version}';
+});`;
 
 async function serve(files) {
   const root = makeApp(files);

@@ -12,11 +12,19 @@ const FILES = {
 };
 
 const undone = (work, db = DB) =>
-  expect(db.transaction(async () => (await work(), Promise.reject(new Error('Undone'))))).rejects.toThrow('Undone');
+  expect(
+    db.transaction(async () => {
+      await work();
+      return Promise.reject(new Error('Undone'));
+    }),
+  ).rejects.toThrow('Undone');
 
 function sharesTheFateOfTransactions(the) {
   const push = (payload) => Queue.push(the.Probe, payload);
-  const ran = async () => (await Queue.drain(), the.payloads());
+  const ran = async () => {
+    await Queue.drain();
+    return the.payloads();
+  };
 
   test('the very first push may be in a transaction that has read, and that rolls back', async () => {
     await Schema.create('orders', (table) => table.id());
@@ -80,7 +88,9 @@ function sharesTheFateOfTransactions(the) {
   test('a push after its transaction has ended is refused', async () => {
     let late;
     const { promise, resolve } = withResolvers();
-    await undone(() => void (late = promise.then(() => push('late'))));
+    await undone(() => {
+      late = promise.then(() => push('late'));
+    });
     resolve();
     await expect(late).rejects.toMatchObject({ code: 'E_TRANSACTION_ENDED' });
     await DB.transaction(() => DB.afterCommit(() => push('after')));

@@ -4,7 +4,9 @@ import { serveOnRedis } from './fixture.js';
 describeRedis('in Redis', () => {
   const { env, client, keys } = ownRedis();
   let site;
-  beforeAll(async () => (site = await serveOnRedis(env)));
+  beforeAll(async () => {
+    site = await serveOnRedis(env);
+  });
   beforeEach(async () => {
     for (const key of await keys()) await client.del(key);
   });

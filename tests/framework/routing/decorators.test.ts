@@ -42,7 +42,7 @@ test('the scanner finds classes at any depth, in any file, under Controllers too
 test('routes and middleware are inherited from an abstract class', async () => {
   const { get, text, status } = await serveFiles({
     'app/controllers/a.ts': `${IMPORT}
-      const mark = (ctx, next) => (ctx.set('X-Guard', 'yes'), next());
+      const mark = (ctx, next) => { ctx.set('X-Guard', 'yes'); return next(); };
       @Controller('/base', { middleware: [mark] })
       export abstract class Base {
         @Get('/{id}', 'show') show(id: number) { return 'base ' + typeof id; }
@@ -78,7 +78,8 @@ test('a class with routes that is not exported stops the boot', async () => {
 
 describe('with PAGE_ROUTER=false', () => {
   test('decorator routes are gone, route files work, and only named controllers are imported, on first use', async () => {
-    const loaded = (globalThis.loaded = []);
+    const loaded = [];
+    globalThis.loaded = loaded;
     const { text, status } = await serveFiles({
       '.env': 'PAGE_ROUTER=False',
       'app/controllers/unnamed.ts': `${IMPORT} loaded.push('unnamed'); export class U { @Get('/u') u() { return 'u'; } }`,

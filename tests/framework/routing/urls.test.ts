@@ -25,7 +25,9 @@ function declare() {
 
 describe('route()', () => {
   let app;
-  beforeAll(async () => void (app = await bootWith(declare, { env: { APP_URL: 'http://www.example.test:8080/' } })));
+  beforeAll(async () => {
+    app = await bootWith(declare, { env: { APP_URL: 'http://www.example.test:8080/' } });
+  });
 
   test.each([
     ['home', undefined, '/'],

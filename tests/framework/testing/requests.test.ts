@@ -139,7 +139,9 @@ const DEVELOPERS = 'APP_ENV=production\nQUEUE_DRIVER=redis\nSESSION_DRIVER=redis
 describe("beside a developer's settings", () => {
   const real = { ...process.env };
   beforeAll(() => void Object.assign(process.env, { THROTTLE_STORE: 'redis', APP_URL: 'https://live.test' }));
-  afterAll(() => void (process.env = real));
+  afterAll(() => {
+    process.env = real;
+  });
   const app = testApp({
     root: makeShop({ '.env': DEVELOPERS, 'config/mail.ts': "export default { transport: 'smtp' };" }),
   });

@@ -102,7 +102,7 @@ test('libraries load only as they are needed', async () => {
     await import('phenomine');
     const first = loaded();
     const { IsEmail, Unique } = await import('phenomine/validation');
-    IsEmail(), Unique('users');
+    IsEmail(); Unique('users');
     console.log(JSON.stringify([first, loaded()]));`;
   const { stdout } = await launch(process.execPath, ['--input-type=module', '-e', script], { cwd: checkout }).done;
   expect(JSON.parse(stdout)).toEqual([[], ['class-validator']]);

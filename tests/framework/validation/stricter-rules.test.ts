@@ -21,7 +21,9 @@ class Fields extends FormRequest {
 }
 
 let site;
-beforeAll(async () => (site = await serveForms({ fields: Fields })));
+beforeAll(async () => {
+  site = await serveForms({ fields: Fields });
+});
 
 describe('a numeral that may mean thousands, or that is not quite whole', () => {
   test.each(['1.000', '-12.000', '+250.000', '1,000', '1 000', '1.000.000', '1.00000000000000000001', '1e-400'])(

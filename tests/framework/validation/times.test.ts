@@ -21,7 +21,9 @@ const inForm = async (site, at) => {
 
 describe('a Date field', () => {
   let site;
-  beforeAll(async () => (site = await serve('0.2', 'Asia/Tokyo')));
+  beforeAll(async () => {
+    site = await serve('0.2', 'Asia/Tokyo');
+  });
 
   test.each([
     '2018-01-04T06:15:30Z',

@@ -6,7 +6,9 @@ import { makeViews } from './fixture.js';
 const text = 'x onclick=go() http://example.test/onclick=go()// y';
 let root, views;
 
-beforeAll(async () => ({ root, views } = await makeViews()));
+beforeAll(async () => {
+  ({ root, views } = await makeViews());
+});
 
 function render(extension, source, data = {}) {
   writeFiles(root, { [`resources/views/page.${extension}`]: source });

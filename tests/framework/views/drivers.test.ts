@@ -27,7 +27,10 @@ describe.each([
     const root = makeApp({ ...MODULES, ...filesOf(templates) });
     const { views } = await bootApp(root, { env: { ...env, ...more } });
     const write = (changed) => writeFiles(root, filesOf(changed));
-    const inline = (source, data = {}) => (write({ page: source }), views.render('page', data));
+    const inline = (source, data = {}) => {
+      write({ page: source });
+      return views.render('page', data);
+    };
     return { root, views, write, inline };
   }
 
@@ -180,7 +183,10 @@ describe.each([
       () => {
         Route.get('/users/{id}', () => view('page')).name('user');
         Route.post('/refuse', () => redirect('/').withErrors({ name: 'Too short.' }).withInput());
-        Route.post('/save', async () => (await session().flash('status', 'Saved'), 'ok'));
+        Route.post('/save', async () => {
+          await session().flash('status', 'Saved');
+          return 'ok';
+        });
       },
       { env, files: { ...MODULES, ...filesOf({ page, 'blog::form': form }) } },
     );

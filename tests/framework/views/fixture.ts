@@ -11,7 +11,10 @@ export async function makeViews(templates = {}, env = {}) {
     writeFiles(root, Object.fromEntries(Object.entries(files).map(([k, v]) => [`resources/views/${k}.njk`, v])));
   write(templates);
   const views = await bootViews(root, env);
-  const inline = (source, data = {}) => (write({ page: source }), views.render('page', data));
+  const inline = (source, data = {}) => {
+    write({ page: source });
+    return views.render('page', data);
+  };
   return { root, views, write, inline };
 }
 

@@ -7,7 +7,9 @@ const LIQUID = { TEMPLATE_DRIVER: 'liquid' };
 const root = makeApp({ 'resources/views/part.liquid': '{{ text }}{{ shop }}' });
 let views;
 
-beforeAll(async () => (views = await bootViews(root, { ...LIQUID, APP_TIMEZONE: 'America/New_York' })));
+beforeAll(async () => {
+  views = await bootViews(root, { ...LIQUID, APP_TIMEZONE: 'America/New_York' });
+});
 
 function inline(source, data = {}) {
   writeFiles(root, { 'resources/views/page.liquid': source });

@@ -12,7 +12,9 @@ const PARTS = {
 const DATA = { name: 'page' };
 let inline;
 
-beforeAll(async () => ({ inline } = await makeViews(PARTS)));
+beforeAll(async () => {
+  ({ inline } = await makeViews(PARTS));
+});
 
 // Each result is the one that Jinja2 3.1 gives.
 const CALLS = [
