@@ -1,7 +1,8 @@
 import { isProduction } from '../config/index.js';
-import { onTestEnd, type Container } from '../container/index.js';
+import type { Container } from '../container/index.js';
 import { pascalCase, PhenomineError } from '../support/index.js';
 import { listed, unmet } from './expectations.js';
+import { PerTest } from './per-test.js';
 
 export type Match<Item> = (item: Item) => boolean;
 
@@ -17,7 +18,7 @@ export interface Kind<Item> {
   argumentsOf(item: Item): unknown[];
   describe(item: Item): string;
   /** Has the application's items pass through a recording, and gives the function that ends that. */
-  attach(container: Container, recording: Recording<Item>): () => void;
+  readonly attach: (container: Container, recording: Recording<Item>) => () => void;
 }
 
 interface Entry<Item> {
@@ -68,31 +69,15 @@ export class Recording<Item> {
   }
 }
 
-/** Finds each application's recording of one kind. */
-export class Recorder<Item> {
-  // A class of its own, which is the key that a container keeps it under.
-  readonly #Slot = class {
-    recording: Recording<Item> | undefined;
-  };
-
-  constructor(readonly kind: Kind<Item>) {}
-
-  /** Records until the test ends. Gives nothing in production. */
-  start(container: Container): Recording<Item> | undefined {
-    const slot = this.#slotOf(container);
-    if (slot.recording || isProduction(container)) return slot.recording;
-    const recording = (slot.recording = new Recording(this.kind));
-    const detach = this.kind.attach(container, recording);
-    onTestEnd(container, () => {
-      slot.recording = undefined;
-      detach();
-    });
-    return recording;
+/** Holds each application's recording of one kind of item. */
+export class Recorder<Item> extends PerTest<Recording<Item>> {
+  constructor(readonly kind: Kind<Item>) {
+    super(() => new Recording(kind), kind.attach);
   }
 
-  /** Throws unless one is under way, since with nothing recorded every negative expectation would hold. */
+  /** Returns the test's recording. Throws if there is none, since every negative expectation would then pass. */
   require(container: Container): Recording<Item> {
-    const { recording } = this.#slotOf(container);
+    const recording = this.slotOf(container).fake;
     if (recording) return recording;
     const { facade, noun } = this.kind;
     throw new PhenomineError('E_NOT_RECORDING', `No ${noun} is being recorded, so nothing can be expected of one.`, {
@@ -100,9 +85,5 @@ export class Recorder<Item> {
         ? 'Fakes do nothing in production. Run the tests with APP_ENV=testing.'
         : `Call ${facade}.fake() or ${facade}.log() first, in the test or in beforeEach: each test starts without them.`,
     });
-  }
-
-  #slotOf(container: Container): { recording: Recording<Item> | undefined } {
-    return container.service(this.#Slot, () => new this.#Slot());
   }
 }

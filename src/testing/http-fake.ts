@@ -1,43 +1,35 @@
-import { isProduction } from '../config/index.js';
-import { currentContainer, onTestEnd, type Container } from '../container/index.js';
+import { currentContainer, type Container } from '../container/index.js';
+import { PerTest, unmet } from '../fakes/index.js';
 import { networkOf, type Outgoing } from '../http-client/index.js';
 import { counted, PhenomineError } from '../support/index.js';
 import { CallSite } from './call-site.js';
-import {
-  matcherOf,
-  routesOf,
-  sentRequestOf,
-  type FakeAnswers,
-  type FakeRoute,
-  type SentRequest,
-} from './http-answers.js';
+import { matcherOf, stubsOf, sentRequestOf, type FakeAnswers, type Stub, type SentRequest } from './http-stubs.js';
 
 type Test = (request: SentRequest) => boolean;
 
-/** What `HttpClient` has sent since the test first called `fakeHttp()`. */
+/** Records the requests that `HttpClient` has sent since the test first called `fakeHttp()`. */
 export class HttpFake {
   readonly #requests: SentRequest[] = [];
-  readonly #routes: FakeRoute[] = [];
-  #stray: PhenomineError | undefined;
+  readonly #stubs: Stub[] = [];
+  #strayError: PhenomineError | undefined;
   #isRecording = false;
 
-  /** @internal */
-  start(container: Container, onEnd: () => void): void {
+  /** @internal Intercepts the application's requests, and returns the function that stops doing so. */
+  attach(container: Container): () => void {
     const network = networkOf(container);
-    network.standIn = (request) => this.#answer(request);
+    network.standIn = (request) => this.#respond(request);
     this.#isRecording = true;
-    onTestEnd(container, () => {
+    return () => {
       network.standIn = undefined;
       this.#isRecording = false;
-      onEnd();
-      // The application may have caught it, and the test then passed for the wrong reason.
-      if (this.#stray) throw this.#stray;
-    });
+      // The application may have caught this error, and the test would then pass for the wrong reason.
+      if (this.#strayError) throw this.#strayError;
+    };
   }
 
-  /** @internal A test's own answers go before those of its beforeEach. */
-  add(routes: readonly FakeRoute[]): void {
-    this.#routes.unshift(...routes);
+  /** @internal Later stubs take precedence, so that a test can override those of its beforeEach. */
+  add(stubs: readonly Stub[]): void {
+    this.#stubs.unshift(...stubs);
   }
 
   /** Every request in order, retries and redirects included. */
@@ -50,20 +42,17 @@ export class HttpFake {
 
   /** @example http.assertSent('POST https://pay.example.com/*', (request) => request.body.includes('EUR')); */
   assertSent(pattern: string, test?: Test): void {
-    this.#assert('assertSent', this.#count(pattern, test) > 0, `a request to ${described(pattern, test)}`);
+    this.#assert('assertSent', this.#count(pattern, test) > 0, `a request to ${describeRequest(pattern, test)}`);
   }
 
   assertSentTimes(pattern: string, times: number, test?: Test): void {
     const count = this.#count(pattern, test);
-    this.#assert(
-      'assertSentTimes',
-      count === times,
-      `${counted(times, 'request')} to ${described(pattern, test)}, not ${count}`,
-    );
+    const expected = `${counted(times, 'request')} to ${describeRequest(pattern, test)}, not ${count}`;
+    this.#assert('assertSentTimes', count === times, expected);
   }
 
   assertNotSent(pattern: string, test?: Test): void {
-    this.#assert('assertNotSent', this.#count(pattern, test) === 0, `no request to ${described(pattern, test)}`);
+    this.#assert('assertNotSent', this.#count(pattern, test) === 0, `no request to ${describeRequest(pattern, test)}`);
   }
 
   assertNothingSent(): void {
@@ -82,48 +71,42 @@ export class HttpFake {
 
   #assert(member: keyof HttpFake, holds: boolean, expected: string): void {
     if (holds) return;
-    const sent = this.#requests.map(({ method, url }) => `\n  ${method} ${url}`).join('');
-    throw new CallSite(this[member] as () => unknown).failure(
-      `Expected ${expected}. ${sent ? `These were sent:${sent}` : 'None was sent.'}`,
-    );
+    const sent = this.#requests.map(({ method, url }) => `  ${method} ${url}`);
+    const summary = `Expected ${expected}. ${sent.length > 0 ? 'These were sent:' : 'None was sent.'}`;
+    throw new CallSite(this[member] as () => unknown).blame(unmet(summary, sent));
   }
 
-  async #answer(outgoing: Outgoing): Promise<Response> {
+  async #respond(outgoing: Outgoing): Promise<Response> {
     const request = await sentRequestOf(outgoing);
     this.#requests.push(request);
-    const route = this.#routes.find(({ matches }) => matches(request));
-    if (route) return route.respond(request);
-    const stray = new PhenomineError(
-      'E_STRAY_REQUEST',
-      `The test has no answer for ${request.method} ${request.url}.`,
-      {
-        remedy: `Nothing was sent. Add one: fakeHttp({ '${request.method} ${request.url.replace(/\?.*/, '')}': { json: {} } })`,
-      },
-    );
-    this.#stray ??= stray;
+    const stub = this.#stubs.find(({ matches }) => matches(request));
+    if (stub) return stub.respond(request);
+    const { method, url } = request;
+    const stray = new PhenomineError('E_STRAY_REQUEST', `The test has no answer for ${method} ${url}.`, {
+      remedy: `Nothing was sent. Add one: fakeHttp({ '${method} ${url.replace(/\?.*/, '')}': { json: {} } })`,
+    });
+    this.#strayError ??= stray;
     throw stray;
   }
 }
 
-class Slot {
-  fake: HttpFake | undefined;
-}
+const httpFakes = new PerTest(
+  () => new HttpFake(),
+  (container, fake) => fake.attach(container),
+);
 
-function described(pattern: string, test: Test | undefined): string {
+function describeRequest(pattern: string, test: Test | undefined): string {
   return test ? `${pattern} that passes the test` : pattern;
 }
 
 /**
- * Answers every `HttpClient` of the application until the test ends. A request with no answer fails the test.
+ * Stubs every `HttpClient` of the application until the test ends. A request that matches no pattern fails the test.
  *
  * @example const http = fakeHttp({ 'GET https://api.example.com/users/*': { json: { name: 'Ada' } } });
  */
 export function fakeHttp(answers: FakeAnswers = {}): HttpFake {
-  const routes = routesOf(answers);
-  const container = currentContainer();
-  if (isProduction(container)) return new HttpFake();
-  const slot = container.service(Slot, () => new Slot());
-  if (!slot.fake) (slot.fake = new HttpFake()).start(container, () => (slot.fake = undefined));
-  slot.fake.add(routes);
-  return slot.fake;
+  const stubs = stubsOf(answers);
+  const fake = httpFakes.start(currentContainer()) ?? new HttpFake();
+  fake.add(stubs);
+  return fake;
 }

@@ -1,5 +1,5 @@
 export type { TestAppOptions } from './booted-app.js';
-export type { SentRequest } from './http-answers.js';
+export type { SentRequest } from './http-stubs.js';
 export { fakeHttp, type HttpFake } from './http-fake.js';
 export type { CommandResult, PendingCommand } from './command-run.js';
 export { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from './runner.js';

@@ -1,14 +1,14 @@
 import type { Outgoing } from '../http-client/index.js';
 import { isPlainObject, PhenomineError } from '../support/index.js';
 
-/** A request as the service would have got it. */
+/** A recorded request, as the remote service would have received it. */
 export interface SentRequest {
   readonly method: string;
   readonly url: string;
-  /** By name in lower case. */
+  /** The header names are in lower case. */
   readonly headers: Readonly<Record<string, string>>;
   readonly body: string;
-  /** The body, if it is JSON. */
+  /** The parsed body, or `undefined` if the content type is not JSON. */
   readonly json: unknown;
 }
 
@@ -18,39 +18,41 @@ export interface FakeAnswer {
   headers?: Record<string, string>;
   json?: unknown;
   body?: string | Uint8Array;
-  /** Fails in place of answering. */
+  /** Simulates a failure instead of a response. */
   error?: 'timeout' | 'network';
 }
 
-/** By pattern: an answer, a function that gives one, or a list to go through, whose last answer then stays. */
+/** Maps a URL pattern to a response, a function that returns one, or a list of them, whose last entry repeats. */
 export type FakeAnswers = Readonly<
   Record<string, FakeAnswer | readonly FakeAnswer[] | ((request: SentRequest) => FakeAnswer | Promise<FakeAnswer>)>
 >;
 
-export interface FakeRoute {
+export interface Stub {
   readonly matches: (request: SentRequest) => boolean;
   readonly respond: (request: SentRequest) => Promise<Response>;
 }
 
 const KEYS = ['status', 'headers', 'json', 'body', 'error'];
 
-export function routesOf(answers: FakeAnswers): FakeRoute[] {
+export function stubsOf(answers: FakeAnswers): Stub[] {
   return Object.entries(answers).map(([pattern, given]) => {
     const matches = matcherOf(pattern);
     if (typeof given === 'function') {
-      return { matches, respond: async (request) => responseOf(checked(await given(request), pattern)) };
+      return { matches, respond: async (request) => responseOf(checkAnswer(await given(request), pattern)) };
     }
     const [first, ...rest] = [given].flat();
-    const left = [first, ...rest].map((answer) => checked(answer, pattern));
-    return { matches, respond: async () => responseOf(left.length > 1 ? left.shift()! : left[0]!) };
+    const remaining = [first, ...rest].map((answer) => checkAnswer(answer, pattern));
+    return { matches, respond: async () => responseOf(remaining.length > 1 ? remaining.shift()! : remaining[0]!) };
   });
 }
 
-/** `GET https://host/path/*`. The verb may be left out. The query string counts only if the pattern has one. */
+/**
+ * Compiles a pattern such as `GET https://host/*`. The method is optional. A query counts only if the pattern has one.
+ */
 export function matcherOf(pattern: string): (request: SentRequest) => boolean {
   const [, verb, address] = /^(?:(GET|HEAD|POST|PUT|PATCH|DELETE) +)?((?:https?:\/\/|\*)\S*)$/.exec(pattern) ?? [];
   if (address === undefined) {
-    // It would match nothing, and assertNotSent would always hold.
+    // Such a pattern would match no request, so assertNotSent() would always pass.
     throw new PhenomineError('E_HTTP_FAKE', `${JSON.stringify(pattern)} is not a pattern of requests.`, {
       remedy: "Write a whole URL, with * for any text: 'GET https://api.example.com/users/*' or '*/users'.",
     });
@@ -76,7 +78,7 @@ export async function sentRequestOf({ method, url, headers, body }: Outgoing): P
   };
 }
 
-function checked(answer: unknown, pattern: string): FakeAnswer {
+function checkAnswer(answer: unknown, pattern: string): FakeAnswer {
   const isAnswer = isPlainObject(answer) && Object.keys(answer).every((key) => KEYS.includes(key));
   if (isAnswer && [undefined, 'timeout', 'network'].includes(answer['error'] as string)) return answer;
   throw new PhenomineError('E_HTTP_FAKE', `The answer for "${pattern}" is malformed.`, {
@@ -84,7 +86,7 @@ function checked(answer: unknown, pattern: string): FakeAnswer {
   });
 }
 
-/** Fails as fetch does. */
+/** Builds the response, or throws the error that fetch would throw. */
 function responseOf({ status = 200, headers = {}, json, body, error }: FakeAnswer): Response {
   if (error === 'timeout') throw new DOMException('The time is up.', 'TimeoutError');
   if (error === 'network') throw new TypeError('fetch failed', { cause: { code: 'ECONNREFUSED' } });
