@@ -11,7 +11,7 @@ export const Bin2Base64Mode = {
 
 export type Bin2Base64Mode = (typeof Bin2Base64Mode)[keyof typeof Bin2Base64Mode];
 
-/** Bytes as base64 text that names its own variant. */
+/** Converts between bytes and base64 text with a prefix that names the variant. */
 export const Bin2Base64 = {
   /** @example Bin2Base64.encode(bytes, 'base64url_np') // 'base64url_np:3q2-7w' */
   encode(bytes: Uint8Array, mode: Bin2Base64Mode = 'base64'): string {
@@ -25,7 +25,7 @@ export const Bin2Base64 = {
     const mode = colon === -1 ? 'base64' : known(text.slice(0, colon));
     const encoded = text.slice(colon + 1);
     const bytes = Buffer.from(encoded, 'base64');
-    // Node's decoder skips what it does not know.
+    // Node's decoder skips invalid characters, so the text is valid only if it survives a round trip.
     if (encodeIn(mode, bytes) === encoded) return bytes;
     throw invalid(`The text is not valid ${mode}.`, 'Check its prefix, alphabet and padding, and that it is whole.');
   },

@@ -7,17 +7,17 @@ import { generateEncodedKey, generateKey } from './keys.js';
 const REMEDY = 'Encrypt only text, finite numbers, booleans, null, lists and plain objects. Convert the rest first.';
 const refusal = (summary: string): EncryptError => new EncryptError(summary, REMEDY);
 
-/** The purposes differ, so that text which a client chose can never be decrypted as an object. */
+/** The methods for each purpose. Separate purposes ensure that text chosen by a client never decrypts as an object. */
 const PAIRS = { json: 'encrypt() and decrypt()', text: 'encryptString() and decryptString()' };
 
 /** Authenticated encryption under `APP_KEY`. */
 export const Crypto = {
-  /** Encrypts a value that JSON holds exactly. Without `serialize`, the same as `encryptString`. */
+  /** Encrypts a value that JSON can represent exactly. With `serialize` false, the same as `encryptString`. */
   encrypt(value: unknown, serialize: boolean = true): string {
     return serialize ? seal(exactJson(value, 'value', refusal), 'json') : seal(value, 'text');
   },
 
-  /** Reverses `encrypt`, or throws `DecryptError`. Without `unserialize`, the same as `decryptString`. */
+  /** Reverses `encrypt`, or throws `DecryptError`. With `unserialize` false, the same as `decryptString`. */
   decrypt<T = unknown>(payload: string, unserialize: boolean = true): T {
     return (unserialize ? JSON.parse(open(payload, 'json')) : open(payload, 'text')) as T;
   },
@@ -32,10 +32,10 @@ export const Crypto = {
     return open(payload, 'text');
   },
 
-  /** 32 random bytes. */
+  /** Returns 32 random bytes. */
   generateKey,
 
-  /** A new key, written as `APP_KEY` takes it. */
+  /** Returns a new key in the format of `APP_KEY`. */
   generateEncodedKey,
 };
 

@@ -7,7 +7,7 @@ const VERSION = 'v1.';
 const NONCE_BYTES = 24;
 const TAG_BYTES = 16;
 
-/** XChaCha20-Poly1305 under the application's keys. What is sealed for one purpose opens for no other. */
+/** XChaCha20-Poly1305 under the application's keys. A ciphertext opens only for the purpose that it was sealed for. */
 class Encrypter {
   readonly #sodium = loadSodium();
   readonly #keys: Keys;
@@ -16,7 +16,7 @@ class Encrypter {
     this.#keys = keys;
   }
 
-  /** Gives only letters, digits, `-`, `_` and `.`, which cookies and URLs carry as they are. */
+  /** Encrypts text. The result has only letters, digits, `-`, `_` and `.`, which are safe in cookies and URLs. */
   seal(text: string, purpose: string): string {
     if (/\p{Surrogate}/u.test(text)) {
       throw new EncryptError(
@@ -33,10 +33,10 @@ class Encrypter {
     return VERSION + bytes.toString('base64url');
   }
 
-  /** Gives nothing unless the current key or a previous one sealed exactly this, for this purpose. */
+  /** Decrypts text. Returns `undefined` unless the current key or a previous key sealed it, for this purpose. */
   open(sealed: string, purpose: string): string | undefined {
     const bytes = Buffer.from(sealed.slice(VERSION.length), 'base64url');
-    // Node's decoder skips what it does not know, which would let many texts stand for one ciphertext.
+    // Node's decoder skips invalid characters, so without a round trip many texts would stand for one ciphertext.
     if (bytes.length < NONCE_BYTES + TAG_BYTES || VERSION + bytes.toString('base64url') !== sealed) return undefined;
     const [nonce, box] = split(bytes);
     const context = Buffer.from(VERSION + purpose);
@@ -46,7 +46,7 @@ class Encrypter {
         this.#sodium.crypto_aead_xchacha20poly1305_ietf_decrypt(message, null, box, context, nonce, key);
         return message.toString();
       } catch {
-        // Not this key.
+        // Try the next key.
       }
     }
     return undefined;
@@ -57,7 +57,7 @@ function split(bytes: Buffer): [nonce: Buffer, box: Buffer] {
   return [bytes.subarray(0, NONCE_BYTES), bytes.subarray(NONCE_BYTES)];
 }
 
-/** Loads libsodium, and throws `MissingKeyError` without a key, so call it when there is something to seal or open. */
+/** Loads libsodium and throws `MissingKeyError` without a key, so call it only when encryption is needed. */
 export function encrypterOf(container: Container): Encrypter {
   return container.service(Encrypter, () => new Encrypter(derivedKeys(container, 'encryption')));
 }

@@ -11,7 +11,7 @@ export class MissingKeyError extends PhenomineError {
   }
 }
 
-/** A value would not come back from its ciphertext as it went in. */
+/** A value cannot be encrypted, because decrypting would not restore it exactly. */
 export class EncryptError extends PhenomineError {
   override name = 'EncryptError';
 

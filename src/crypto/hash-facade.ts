@@ -9,13 +9,13 @@ function hasher(): Hasher {
 
 /** Password hashing with Argon2id, off the event loop. It needs no key. */
 export const Hash = {
-  /** A salted hash of at most 127 characters. */
+  /** Returns a salted hash of at most 127 characters. */
   make(password: string): Promise<string> {
     return hasher().make(password);
   },
 
   /**
-   * Whether the password made the hash. With no hash it takes as long, and gives false.
+   * Whether the password matches the hash. Without a hash it takes just as long, and returns false.
    *
    * @example if (!(await Hash.verify(user?.password, password))) abort(401);
    */
@@ -23,7 +23,7 @@ export const Hash = {
     return hasher().verify(hash, password);
   },
 
-  /** Whether the hash was made with another algorithm or cost than today's. */
+  /** Whether the hash was made with another algorithm or cost than the configured one. */
   needsRehash(hash: string): boolean {
     return hasher().needsRehash(hash);
   },

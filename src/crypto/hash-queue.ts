@@ -34,7 +34,7 @@ export class HashQueue {
     this.#free = concurrency;
   }
 
-  /** `request` aborts when its client leaves. Work that is for no request waits however long the queue is. */
+  /** `request` aborts when its client disconnects. Work outside a request is never refused, however long the queue. */
   async run<T>(work: () => Promise<T>, request: AbortSignal | undefined): Promise<T> {
     if (this.#free > 0) this.#free--;
     else await new Promise<void>((start, drop) => this.#add({ start, drop, request }));

@@ -47,7 +47,7 @@ export class Hasher {
         remedy: 'The hash comes first: Hash.verify(hash, password).',
       });
     }
-    // The same work, so that the time taken does not tell which accounts exist.
+    // Does the same amount of work, so that the timing does not reveal which accounts exist.
     await this.make(password);
     return false;
   }

@@ -3,11 +3,11 @@ import type { Overrides, ConfigSchema } from '../config/index.js';
 export interface HashingSettings {
   /** Argon2id's passes over its memory. */
   passes: number;
-  /** What one hash takes, in KiB. */
+  /** The memory for one hash, in KiB. */
   memory: number;
   /** How many hashes run at once. The others wait their turn. */
   concurrency: number;
-  /** How many requests may wait for their turn. Any more are answered with 503. */
+  /** How many requests may wait for their turn. Further requests get a 503. */
   maxWaiting: number;
 }
 

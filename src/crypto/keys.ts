@@ -14,7 +14,7 @@ export function generateEncodedKey(): string {
   return `base64:${generateKey().toString('base64')}`;
 }
 
-/** The application's keys are never used as they are: each algorithm gets keys of its own. */
+/** Derives separate keys for encryption and signing, so that no two algorithms share a key. */
 export function derivedKeys(container: Container, use: 'encryption' | 'signing'): Keys {
   const { key, previousKeys } = settingsOf(container, appConfig);
   if (key === '') throw new MissingKeyError();

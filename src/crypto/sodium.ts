@@ -7,7 +7,7 @@ export function loadSodium(): typeof Sodium {
   try {
     return createRequire(import.meta.url)('sodium-native') as typeof Sodium;
   } catch (cause) {
-    // sodium-native says only "Cannot load addon", and keeps the loader's words in the cause.
+    // sodium-native says only "Cannot load addon", and keeps the loader's message in the cause.
     const [reason] = messageOf((cause as Error).cause ?? cause).split('\n');
     const glibc = /GLIBC_([\d.]+)' not found/.exec(reason!)?.[1];
     const problem = glibc

@@ -7,7 +7,9 @@ import { methodListener, type Listener } from './listener.js';
 
 type Declared = Omit<DecoratedListener, 'names'>;
 
-/** The listeners that a class declares, by decorators and as a subscriber. `owner` is the class or an instance. */
+/**
+ * Returns the listeners that a class declares, by decorators and as a subscriber. `owner` is the class or an instance.
+ */
 export function listenersOfClass(
   target: Class,
   owner: object,
@@ -23,7 +25,7 @@ export function declarationsOf(target: Class): Declared[] {
   return [...decoratedListenersOf(target), ...(subscribes(target) ? subscriptionsOf(target) : [])];
 }
 
-/** The names that a class's declarations use, if they compute nothing else. */
+/** Returns the identifiers in a class's declarations, or `undefined` if a declaration computes anything else. */
 export function namesUsedBy(target: Class): string[] | undefined {
   const lists = decoratedListenersOf(target).map(({ names }) => names);
   if (subscribes(target)) lists.push(namesReturnedBy(Reflect.get(target, 'getSubscribedEvents')));

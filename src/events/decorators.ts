@@ -5,7 +5,7 @@ import type { Declaration } from './listener.js';
 
 export interface DecoratedListener extends Declaration {
   readonly method: string;
-  /** The names among the decorator's arguments, if it computes nothing else. */
+  /** The identifiers among the decorator's arguments, or `undefined` if the arguments compute anything else. */
   readonly names: readonly string[] | undefined;
 }
 
@@ -18,12 +18,12 @@ export interface SubscriberClass {
   getSubscribedEvents(): readonly EventSubscription[];
 }
 
-// These describe classes, not an application, so every application may read them.
+// These describe classes and hold no application's state, so all applications in a process can share them.
 const listeners = new Map<object, (DecoratedListener & { readonly member: string | undefined })[]>();
 const subscribers = new Set<object>();
 
 /**
- * Makes a method, or the `handle()` of a class, a listener. A higher priority runs first. Stackable.
+ * Makes a method, or the `handle()` of a class, a listener. A higher priority runs first. It may be repeated.
  *
  * @example @AsEventListener(StockRanLow, 10)
  */
@@ -46,7 +46,7 @@ export function AsEventListener(key: unknown, priority?: unknown): (holder: obje
   };
 }
 
-/** Written without parentheses, a decorator gets what it stands on as its arguments. */
+/** Throws for `@AsEventListener` without parentheses, which receives the decorated class or method as its arguments. */
 function refuseBareUse(first: unknown, second: unknown): void {
   if (Object(first) !== first) return;
   const owner = typeof first === 'function' ? first : (first as object).constructor;
@@ -69,7 +69,7 @@ export function AsSubscriber(bare?: object): (target: object) => void {
   });
 }
 
-/** A method that a subclass decorates anew loses the events that it inherited. */
+/** Includes inherited listeners. A method that a subclass decorates again loses the events that it inherited. */
 export function decoratedListenersOf(target: Class): DecoratedListener[] {
   return ancestry(target).reduceRight<DecoratedListener[]>((inherited, level) => {
     const own = listeners.get(level) ?? [];

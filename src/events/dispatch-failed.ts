@@ -4,7 +4,7 @@ import type { EventEnvelope } from './envelope.js';
 export class DispatchFailed {
   constructor(
     readonly error: unknown,
-    /** Such as `NotifyBuyerListener.handle`. */
+    /** The listener's name, such as `NotifyBuyerListener.handle`. */
     readonly listener: string,
     /** The event that the listener was given, with its name and context. */
     readonly envelope: EventEnvelope,

@@ -12,13 +12,15 @@ import { runMiddleware, type MiddlewareFunction } from './middleware.js';
 import { isStopped } from './stoppable-event.js';
 import { Telemetry } from './telemetry.js';
 
-/** Sees each dispatch and each call of a listener. Either is suppressed by not going on. */
+/** Wraps each dispatch, each listener call, or both. It suppresses one by not calling `next` or `proceed`. */
 interface Interceptor {
   readonly dispatch?: MiddlewareFunction;
   readonly call?: (listener: Listener, envelope: EventEnvelope, proceed: () => unknown) => unknown;
 }
 
-/** Set in all that a `DispatchFailed` leads to, including the events that its listeners dispatch. */
+/**
+ * Set while a `DispatchFailed` is handled, so that a failure in its listeners or their events causes no endless loop.
+ */
 const reporting = new AsyncLocalStorage<Dispatcher>();
 
 /** Takes an application's events through its middleware to its listeners. */
@@ -26,7 +28,7 @@ export class Dispatcher {
   readonly listeners: ListenerTable;
   readonly telemetry: Telemetry | undefined;
   readonly #continues: boolean;
-  // Replaced, never changed, so that a dispatch that is under way keeps its own.
+  // These are replaced and never mutated, so that a running dispatch keeps the lists that it started with.
   #interceptors: readonly Interceptor[] = [];
   #layers: readonly MiddlewareFunction[] = [];
   #call = callListener;
@@ -36,20 +38,21 @@ export class Dispatcher {
     this.listeners = new ListenerTable(settings.markers);
     this.#continues = settings.resiliency === 'CONTINUE';
     if (!settings.telemetry) return;
-    const telemetry = (this.telemetry = new Telemetry(container));
+    const telemetry = new Telemetry(container);
+    this.telemetry = telemetry;
     this.intercept({ call: (...args) => telemetry.measure(...args) }, 'inside');
   }
 
-  /** Puts an interceptor inside or outside those that are there, and gives the function that removes it. */
+  /** Adds an interceptor inside or outside the existing ones, and returns the function that removes it. */
   intercept(interceptor: Interceptor, side: 'inside' | 'outside'): () => void {
     const others = this.#interceptors;
     this.#arrange(side === 'inside' ? [...others, interceptor] : [interceptor, ...others]);
     return () => this.#arrange(this.#interceptors.filter((each) => each !== interceptor));
   }
 
-  /** Takes a name, its payload and a context; or an instance and a context. */
+  /** Takes either `(name, payload, context)` or `(instance, context)`. */
   dispatch(subject: unknown, second?: unknown, third?: unknown): Promise<unknown> {
-    // Not an async method: each further promise is a large part of what a dispatch costs.
+    // This method is not async, because each extra promise is a large part of the cost of a dispatch.
     try {
       const request = currentScope()?.request;
       const envelope =
@@ -110,7 +113,7 @@ function callListener(listener: Listener, envelope: EventEnvelope): unknown {
   return listener.call(envelope.event, envelope);
 }
 
-/** A stand-in whose class cannot load stays, and fails in its turn as any listener would. */
+/** Never rejects: a placeholder whose class fails to load stays, and throws when it is called, like any listener. */
 function loadStandIns({ entries }: Audience): Promise<unknown> {
   return Promise.allSettled(entries.flatMap(({ listener }) => listener.load?.() ?? []));
 }

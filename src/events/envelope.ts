@@ -4,26 +4,27 @@ import { keysOfClass } from './event-class.js';
 import { described, keyLabel } from './keys.js';
 
 /**
- * What travels beside an event. Add your own keys, as optional ones.
+ * Metadata that accompanies an event. Add your own keys, as optional ones.
  *
  * @example declare module 'phenomine/events' { interface EventContext { userId?: number } }
  */
 export interface EventContext {
   /** When the event was dispatched, in milliseconds since 1970. */
   timestamp: number;
-  /** The request that it was dispatched in. */
+  /** The id of the request that it was dispatched in. */
   requestId?: string;
 }
 
-/** An event with its name and context. It cannot be changed; its methods give copies. */
+/** An event with its name and context. It is immutable; its methods return copies. */
 export interface EventEnvelope<E = unknown> {
-  /** The name that was dispatched. For a class, the name that `@AsEvent` gives it, or else its own. */
+  /** The name that was dispatched. For a class, the name from `@AsEvent`, or else the class's name. */
   readonly name: string;
   /** The instance of an event class, or the payload of a named event. */
   readonly event: E;
   readonly context: Readonly<EventContext>;
+  /** Returns a copy with these values merged into its context. */
   withContext(context: Partial<EventContext>): EventEnvelope<E>;
-  /** Another payload, or another instance of the event's class. */
+  /** Returns a copy with another payload, or another instance of the event's class. */
   withEvent(event: E): EventEnvelope<E>;
 }
 
@@ -43,7 +44,7 @@ export class Envelope implements EventEnvelope {
     if (context !== undefined) this.#context = extended(this.context, context);
   }
 
-  /** The name or the class that decides who listens. */
+  /** The name or the class by which listeners are looked up. */
   get topic(): Class | string {
     return this.#topic;
   }
@@ -58,10 +59,11 @@ export class Envelope implements EventEnvelope {
     return this.#event;
   }
 
-  // Made on demand: few listeners ask, and a request has no id until somebody does.
+  // Built lazily: few listeners read it, and a request generates its id only when the id is first read.
   get context(): Readonly<EventContext> {
     const request = this.#request;
-    return (this.#context ??= Object.freeze({ timestamp: this.#timestamp, ...(request && { requestId: request.id }) }));
+    this.#context ??= Object.freeze({ timestamp: this.#timestamp, ...(request && { requestId: request.id }) });
+    return this.#context;
   }
 
   withContext(context: Partial<EventContext>): Envelope {
@@ -83,7 +85,7 @@ export class Envelope implements EventEnvelope {
   }
 }
 
-/** The class of an event. Throws for anything that is not an instance of one. */
+/** Returns the class of an event. Throws for a value that is not a class instance. */
 export function classOf(event: unknown): Class {
   if (typeof event === 'object' && event !== null && !isPlainObject(event))
     return (Object.getPrototypeOf(event) as object).constructor as Class;
@@ -108,7 +110,7 @@ function extended(context: EventContext, more: unknown): Readonly<EventContext> 
   return frozenCopy({ ...context, ...Object.fromEntries(given) }, new Map()) as EventContext;
 }
 
-/** Copies, so that the caller's own objects stay writable. An instance of a class is shared as it is. */
+/** Freezes a deep copy, so that the caller's objects stay writable. Class instances are shared, not copied. */
 function frozenCopy(value: unknown, copies: Map<unknown, object>): unknown {
   if (!isPlainObject(value) && !Array.isArray(value)) return value;
   const known = copies.get(value);

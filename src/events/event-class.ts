@@ -3,11 +3,11 @@ import type { EventName, EventOf } from './event-types.js';
 import { checkName, described, type Key } from './keys.js';
 import { EventMarker } from './marker.js';
 
-// This describes classes, not an application, so every application may read it.
+// This describes classes and holds no application's state, so all applications in a process can share it.
 const aliases = new WeakMap<object, (EventMarker | string)[]>();
 
 /**
- * Lets the listeners of a marker, or of a name and its patterns, hear an event class and its subclasses. Stackable.
+ * Also delivers an event class and its subclasses to the listeners of a marker or a name. It may be repeated.
  *
  * @example @AsEvent('stock.low') @AsEvent(Audited) export class StockRanLow {}
  */
@@ -33,7 +33,7 @@ export function ancestry(target: Class): Class[] {
   return parent ? [target, ...ancestry(parent.constructor as Class)] : [target];
 }
 
-/** Every key that an instance of the class answers to, the nearest first. */
+/** Returns the class, its ancestors and their `@AsEvent` aliases, the nearest first. */
 export function keysOfClass(target: Class): Key[] {
   return ancestry(target).flatMap((level) => [level, ...(aliases.get(level) ?? [])]);
 }

@@ -22,20 +22,20 @@ type ListenerFor<E, Method extends string> =
 
 interface EventFacade extends EventFakes {
   /**
-   * Calls the event's listeners one after another, and gives the event back.
+   * Calls the event's listeners one after another, and returns the event.
    *
    * @example await Event.dispatch(new StockRanLow(product))
    */
   dispatch<E extends object>(event: E, context?: Partial<EventContext>): Promise<E>;
   /**
-   * Calls the listeners of a name one after another, and gives the payload back.
+   * Calls the listeners of a name one after another, and returns the payload.
    *
    * @example await Event.dispatch('user.created', { id })
    */
   dispatch<Name extends EventName>(name: Name, ...rest: PayloadAndContext<EventOf<Name>>): Promise<EventOf<Name>>;
 
   /**
-   * Adds a listener, and gives the function that removes it. A higher priority runs first.
+   * Adds a listener, and returns the function that removes it. A higher priority runs first.
    *
    * @example Event.listen('user.*', (payload, { name }) => Log.info(name))
    */
@@ -45,17 +45,17 @@ interface EventFacade extends EventFakes {
     priority?: number,
   ): () => void;
 
-  /** Adds the listeners that a class or its instance declares, and gives the function that removes them. */
+  /** Adds the listeners that a class or its instance declares, and returns the function that removes them. */
   subscribe(subscriber: object): () => void;
 
-  /** Adds middleware inside what is there already, and gives the function that removes it. */
+  /** Adds middleware that runs inside the existing middleware, and returns the function that removes it. */
   use(middleware: DispatchMiddleware): () => void;
 
-  /** What each listener has cost in this process, the slowest in total first. Needs `events.telemetry`. */
+  /** Returns each listener's cost in this process, the slowest in total first. Needs `events.telemetry`. */
   telemetry(): ListenerTelemetry[];
 }
 
-/** The application's events. Unimported, the name means the global class of the DOM. */
+/** Dispatches and listens to events. Remember the import: without it, `Event` is the global DOM class. */
 export const Event: EventFacade = {
   ...eventFakes,
 

@@ -17,7 +17,7 @@ import { checkKey, checkName, isPattern, keyLabel, type Key } from './keys.js';
 import type { Listener } from './listener.js';
 import { PatternTree } from './pattern-tree.js';
 
-/** A method's parameters are compared loosely, so the condition of an undeclared name may state its own type. */
+/** Method parameters are bivariant, which lets the condition for an undeclared name declare its own payload type. */
 interface LooseCondition {
   check(event: unknown, envelope: EventEnvelope): boolean;
 }
@@ -27,7 +27,7 @@ export type EventCondition<E> = unknown extends E
   : (event: E, envelope: EventEnvelope<E>) => boolean;
 
 interface NoEventExpectation {
-  /** No event at all was dispatched. */
+  /** Asserts that no event at all was dispatched. */
   toDispatchNothing(): void;
 }
 
@@ -38,7 +38,7 @@ interface EventExpectation<E> extends NoEventExpectation {
 }
 
 export interface EventFakes extends FakeModes<EventKey> {
-  /** For tests: records everything, and fakes those of these that meet a condition. */
+  /** For tests: records everything, and fakes the matching events that meet the condition. */
   fakeWhen<const Key extends EventKey>(event: Known<Key>, condition: EventCondition<EventOf<Key>>): void;
   /**
    * For tests: checks what was dispatched since `fake()` or `log()`.
@@ -114,7 +114,7 @@ function callingPlace(): Place {
   return { origin: captureOrigin()() };
 }
 
-/** Whether a listener of the key would hear an event. */
+/** Returns a function that tells whether a listener of `key` would receive an event. */
 function answersTo(key: Key): (envelope: Envelope) => boolean {
   if (key === '*') return () => true;
   const patterns = new PatternTree();

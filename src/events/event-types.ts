@@ -3,7 +3,7 @@ import type { EventEnvelope } from './envelope.js';
 import type { EventMarker } from './marker.js';
 
 /**
- * By name, the payloads of named events. Once it has a member, any other name is a compile error.
+ * Maps event names to payload types. Once it has a member, any other name is a compile error.
  *
  * @example declare module 'phenomine/events' { interface NamedEvents { 'user.created': { id: number } } }
  */
@@ -33,15 +33,15 @@ export type EventOf<Key> =
           ? unknown
           : Payloads[Extract<EventName, Matching<Key>>];
 
-/** Refuses a pattern that matches no declared name. */
+/** Makes a pattern that matches no declared name a compile error. */
 export type Known<Key> = [EventOf<Key>] extends [never] ? never : Key;
 
-/** A method's parameters are compared loosely, so the listener of an undeclared name may state its own type. */
+/** Method parameters are bivariant, which lets the listener of an undeclared name declare its own payload type. */
 interface LooseHandler {
   handle(event: unknown, envelope: EventEnvelope): unknown;
 }
 
 export type Handler<E> = unknown extends E ? LooseHandler['handle'] : (event: E, envelope: EventEnvelope<E>) => unknown;
 
-/** A line of a subscriber's `getSubscribedEvents()`. */
+/** An entry of a subscriber's `getSubscribedEvents()`. */
 export type EventSubscription = readonly [event: EventKey, method: string, priority?: number];

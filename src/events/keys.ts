@@ -19,13 +19,13 @@ export function keyLabel(key: Key): string {
   return typeof key === 'string' ? key : key.name || '(anonymous class)';
 }
 
-/** A key as text, which is all that a manifest can hold. Two classes may share one; no event's name has a space. */
+/** Returns a key as text, for a build's manifest. Two classes may share a hint, but no name can: it has no space. */
 export function keyHint(key: Key): string {
   if (typeof key === 'string') return key;
   return `${key instanceof EventMarker ? 'marker' : 'class'} ${key.name}`;
 }
 
-/** What kind of value this is, for a message. */
+/** Describes a value for an error message. */
 export function described(value: unknown): string {
   if (typeof value === 'function') return value.name ? `the function or class ${value.name}` : 'a function';
   if (typeof value === 'string') return JSON.stringify(value);
@@ -33,7 +33,7 @@ export function described(value: unknown): string {
   return Array.isArray(value) ? 'a list' : 'an object';
 }
 
-/** Checks what somebody wants to listen to. */
+/** Validates a key to listen to, which may be a pattern. */
 export function checkKey(key: unknown, place: () => Place): Key {
   if (isConstructor(key) || key instanceof EventMarker) return key;
   if (typeof key === 'string') {
@@ -53,7 +53,7 @@ export function checkKey(key: unknown, place: () => Place): Key {
   });
 }
 
-/** Checks the name of one event. */
+/** Validates the name of a single event, which may not be a pattern. */
 export function checkName(name: string, place: () => Place): void {
   if (NAME.test(name)) return;
   throw new PhenomineError('E_EVENT_NAME', `${described(name)} cannot name an event.`, {

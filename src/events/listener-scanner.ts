@@ -18,7 +18,7 @@ import { isConstructor, keyHint, type Key } from './keys.js';
 import type { ListenerTable } from './listener-table.js';
 import { checkInjection, type Listener } from './listener.js';
 
-/** Enough to tell when a class has to be loaded. The class itself then says what it listens to. */
+/** What a build's manifest stores to tell when a listener class must be loaded. The loaded class has the details. */
 interface ListenerFacts {
   readonly className: string;
   readonly hints: readonly string[];
@@ -29,7 +29,7 @@ const LISTENERS: ClassKind<ListenerFacts> = {
   includes: (target) => isConstructor(target) && (decoratedListenersOf(target).length > 0 || isSubscriber(target)),
   factsOf(target) {
     const keys = declarationsOf(target).map(({ key }) => key as Key);
-    // A class or a marker written under its own name is the same everywhere. Any other name may be a variable.
+    // A class or marker under its own name is a constant. Any other identifier may differ between build and run.
     const ownNames = keys.flatMap((key) => (typeof key === 'string' ? [] : bareName(String(key.name))));
     if (!namesUsedBy(target)?.every((name) => ownNames.includes(bareName(name)))) return undefined;
     return { className: target.name, hints: [...new Set(keys.map(keyHint))] };
@@ -37,8 +37,8 @@ const LISTENERS: ClassKind<ListenerFacts> = {
 };
 
 /**
- * Adds the listeners of every exported, decorated class under the folders. Gives the check of their constructors,
- * which has to wait for the providers' bindings.
+ * Adds the listeners of every exported, decorated class under the folders. Returns a function that checks their
+ * constructors' dependencies, to be called once the providers have registered their bindings.
  */
 export async function scanListeners(
   container: Container,
@@ -67,6 +67,7 @@ function scannedListeners(target: Class, container: Container, errors: ErrorColl
   return listenersOfClass(target, target, container, errors).map((listener) => ({ ...listener, home }));
 }
 
+/** Registers placeholders for a class that a build has not loaded. The first matching dispatch loads the class. */
 function addStandIns(deferred: DeferredClass<ListenerFacts>, table: ListenerTable, container: Container): void {
   const replace = async (): Promise<void> => {
     const errors = new ErrorCollector();
@@ -76,7 +77,10 @@ function addStandIns(deferred: DeferredClass<ListenerFacts>, table: ListenerTabl
     table.add(listeners);
   };
   let loading: Promise<void> | undefined;
-  const load = (): Promise<void> => (loading ??= replace());
+  const load = (): Promise<void> => {
+    loading ??= replace();
+    return loading;
+  };
   const { className: label, hints } = deferred.facts;
   const standIn = { priority: 0, owner: deferred, method: undefined, label, origin: () => undefined, call: load, load };
   const removeStandIns = table.add(hints.map((key) => ({ ...standIn, key })));

@@ -8,18 +8,18 @@ import { PatternTree } from './pattern-tree.js';
 export interface Entry {
   readonly listener: Listener;
   readonly sequence: number;
-  /** A dispatch that is under way still holds the entry. */
+  /** Set on removal, because a running dispatch still holds the entry and must skip it. */
   removed: boolean;
 }
 
-/** Who hears one name or class. */
+/** The listeners that match one event name or class. */
 export interface Audience {
-  /** In the order of calling. */
+  /** In call order. */
   readonly entries: readonly Entry[];
   readonly hasStandIns: boolean;
 }
 
-// Names may be made from data, such as `order.17.paid`.
+// The cache needs a limit, because names may be made from data, such as `order.17.paid`.
 const MOST_REMEMBERED = 5000;
 
 /** An application's listeners, by key. */
@@ -31,9 +31,10 @@ export class ListenerTable {
 
   constructor(readonly followsMarkers: boolean) {}
 
-  /** Gives the function that removes them again. */
+  /** Adds listeners, and returns the function that removes them. */
   add(listeners: readonly Listener[]): () => void {
-    const entries = listeners.map((listener) => ({ listener, sequence: this.#added++, removed: false }));
+    const entries = listeners.map((listener, index) => ({ listener, sequence: this.#added + index, removed: false }));
+    this.#added += entries.length;
     for (const entry of entries) {
       const { key } = entry.listener;
       if (isPattern(key)) this.#patterns.add(key);
@@ -47,12 +48,13 @@ export class ListenerTable {
     let audience = this.#audiences.get(topic);
     if (!audience) {
       if (this.#audiences.size >= MOST_REMEMBERED) this.#audiences.clear();
-      this.#audiences.set(topic, (audience = this.#gather(topic)));
+      audience = this.#gather(topic);
+      this.#audiences.set(topic, audience);
     }
     return audience;
   }
 
-  /** Every listener in the order of calling, with those of a build loaded. */
+  /** Returns every listener in call order, after loading those that a build has deferred. */
   async all(): Promise<Listener[]> {
     const entries = (): Entry[] => [...this.#entries.values()].flatMap((each) => [...each]);
     for (const { listener } of entries()) await listener.load?.();
@@ -75,7 +77,7 @@ export class ListenerTable {
 
   #gather(topic: Class | string): Audience {
     if (typeof topic === 'string') checkName(topic, () => ({ origin: captureOrigin()() }));
-    // Not flatMap(), which is slow: a name that is new each time comes here with every dispatch.
+    // This avoids flatMap(), which is slow: a name that is new each time runs this code on every dispatch.
     const keys: Key[] = ['*'];
     for (const key of typeof topic === 'string' ? [topic] : keysOfClass(topic)) {
       if (typeof key === 'string') keys.push(key, ...this.#patterns.matching(key));
@@ -88,15 +90,17 @@ export class ListenerTable {
   }
 }
 
-/** Scanned listeners go by their place in the sources, because a build loads them in no particular order. */
+/** Orders by priority. Scanned listeners then go by source position, because a build loads them in any order. */
 function byTurn(first: Entry, second: Entry): number {
-  const [a, b] = [first.listener, second.listener];
+  const a = first.listener;
+  const b = second.listener;
   if (a.priority !== b.priority) return b.priority - a.priority;
   if (!a.home !== !b.home) return a.home ? -1 : 1;
   if (a.home && b.home && a.home.file !== b.home.file) return a.home.file < b.home.file ? -1 : 1;
   return (a.home?.line ?? 0) - (b.home?.line ?? 0) || first.sequence - second.sequence;
 }
 
+/** Removes duplicates. A listener that matches through several keys keeps its first position. */
 function onceEach(entries: readonly Entry[]): Entry[] {
   const seen = new Map<object, Set<string | undefined>>();
   return entries.filter(({ listener: { owner, method } }) => {

@@ -11,7 +11,7 @@ import {
 import type { EventEnvelope } from './envelope.js';
 import { checkKey, described, isConstructor, type Key } from './keys.js';
 
-/** Something to call for the events of one key. */
+/** A function or method to call for the events of one key. */
 export interface Listener {
   readonly key: Key;
   readonly priority: number;
@@ -21,13 +21,15 @@ export interface Listener {
   readonly label: string;
   readonly origin: () => Origin | undefined;
   readonly call: (event: unknown, envelope: EventEnvelope) => unknown;
-  /** Where the scanner found its class. */
+  /** Where the class is declared. Set only for listeners that the scanner found. */
   readonly home?: Origin | undefined;
-  /** Set on a stand-in for a class of a build. Loading puts the real listeners in its place. */
+  /**
+   * Set on a placeholder for a class that a build has not loaded. It replaces the placeholder with the real listeners.
+   */
   readonly load?: () => Promise<void>;
 }
 
-/** What a user wrote. Nothing of it has been checked, since `serve` checks no types. */
+/** A listener's arguments as the user wrote them. They are `unknown`, since `serve` does not check types. */
 export interface Declaration {
   readonly key: unknown;
   readonly priority: unknown;
@@ -36,7 +38,7 @@ export interface Declaration {
 
 type Methods = Record<string, Listener['call']>;
 
-/** A function, a class with `handle()`, or a class or an object with the name of a method. */
+/** Makes a listener from a function, a class with `handle()`, or a pair of a class or object and a method name. */
 export function listenerOf(given: unknown, declaration: Declaration, container: Container): Listener {
   if (isClass(given)) return methodListener(given, 'handle', declaration, container);
   if (Array.isArray(given) && Object(given[0]) === given[0])
@@ -64,7 +66,7 @@ export function methodListener(owner: object, name: unknown, declaration: Declar
     );
 
   const holder = isConstructor(owner) ? (owner.prototype as object) : (Object.getPrototypeOf(owner) as object | null);
-  // `handle` is the framework's word, so a near miss there is in the class.
+  // The user did not type the name `handle`, so suggesting a similar name would not help.
   const suggestion = method === 'handle' ? undefined : didYouMean(method, Object.getOwnPropertyNames(holder ?? owner));
   throw new PhenomineError('E_LISTENER_METHOD', `${label} is not a method.`, {
     at: [{ origin: declaration.origin() }],
@@ -72,7 +74,7 @@ export function methodListener(owner: object, name: unknown, declaration: Declar
   });
 }
 
-/** Throws now if the container could not make the listener's class. */
+/** Throws if the container would be unable to construct the listener's class. */
 export function checkInjection({ owner, method, origin, label }: Listener, container: Container): void {
   if (method !== undefined && needsInstance(owner, method)) container.check(owner, () => ({ origin: origin(), label }));
 }

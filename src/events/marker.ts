@@ -1,5 +1,5 @@
 /**
- * Stands at run time for an interface that event classes share.
+ * A run-time token for an interface that several event classes share, so that they can be listened to together.
  *
  * @example export const Audited = new EventMarker<{ userId: number }>('Audited');
  */

@@ -8,7 +8,7 @@ export type DispatchNext = (envelope?: EventEnvelope) => Promise<void>;
 
 export type MiddlewareFunction = (envelope: EventEnvelope, next: DispatchNext) => unknown;
 
-/** Surrounds every dispatch: a function, or a class that the container makes. */
+/** Wraps every dispatch: a function, or a class that the container constructs. */
 export type DispatchMiddleware = MiddlewareFunction | Class<{ handle: MiddlewareFunction }>;
 
 export function middlewareOf(given: DispatchMiddleware, container: Container, place: () => Place): MiddlewareFunction {
@@ -23,7 +23,7 @@ export function middlewareOf(given: DispatchMiddleware, container: Container, pl
   return (envelope, next) => container.make(given).handle(envelope, next);
 }
 
-/** Runs the onion, and gives the event that got furthest into it. */
+/** Runs the middleware and then `deliver`. Returns the event from the innermost envelope that was reached. */
 export async function runMiddleware(
   layers: readonly MiddlewareFunction[],
   first: Envelope,
@@ -36,7 +36,7 @@ export async function runMiddleware(
         remedy: 'Call next(), next(envelope.withContext(values)) or next(envelope.withEvent(event)).',
       });
     }
-    ({ event } = envelope);
+    event = envelope.event;
     const layer = layers[depth];
     await (layer ? layer(envelope, (changed = envelope) => enter(depth + 1, changed)) : deliver(envelope));
   };

@@ -1,4 +1,4 @@
-/** Patterns by their parts, so that matching a name visits only those that it could match. */
+/** A trie of patterns, split at the dots, so that matching a name visits only the patterns that could match. */
 export class PatternTree {
   readonly #children = new Map<string, PatternTree>();
   #pattern: string | undefined;
@@ -27,7 +27,7 @@ export class PatternTree {
     if (child.#pattern === undefined && child.#children.size === 0) this.#children.delete(part);
   }
 
-  /** The patterns that match a name, where a `*` takes one part or more. All ways are followed at once. */
+  /** Returns the patterns that match a name, where `*` matches one part or more. All branches advance together. */
   matching(name: string): string[] {
     let reached: PatternTree[] = [this];
     for (const part of name.split('.')) {

@@ -1,4 +1,4 @@
-/** An event that a listener can keep from the listeners after it. */
+/** An event whose listener can call `stopPropagation()` to skip the remaining listeners. */
 export abstract class StoppableEvent {
   #stopped = false;
 
@@ -11,7 +11,7 @@ export abstract class StoppableEvent {
   }
 }
 
-/** Any event with the method counts, since a class may need another parent. */
+/** Accepts any event with the method, since an event class may have to extend something other than `StoppableEvent`. */
 export function isStopped(event: unknown): boolean {
   const stoppable = event as Partial<StoppableEvent> | null | undefined;
   return typeof stoppable?.isPropagationStopped === 'function' && stoppable.isPropagationStopped();

@@ -15,17 +15,17 @@ export interface ListenerTelemetry {
   failures: number;
   totalMs: number;
   slowestMs: number;
-  /** How much the heap grew during its calls. One in which it shrank counts as 0. */
+  /** How much the heap grew during its calls. A call in which the heap shrank counts as 0. */
   heapBytes: number;
 }
 
 export class Telemetry {
-  // By text, so that a closure which is added anew for each request stays one row.
+  // Keyed by text and not by listener, so that a closure which is added again for each request stays one row.
   readonly #rows = new Map<string, ListenerTelemetry>();
 
   constructor(private readonly container: Container) {}
 
-  /** The costliest first. */
+  /** The rows, with the largest total time first. */
   get rows(): ListenerTelemetry[] {
     return [...this.#rows.values()].map((row) => ({ ...row })).sort((a, b) => b.totalMs - a.totalMs);
   }

@@ -4,17 +4,18 @@ import type { Kind, Match } from './recorder.js';
 
 const LONGEST = 400;
 
-/** A value on one line. */
+/** Formats a value on one line, shortened for an error message. */
 export function brief(value: unknown): string {
   const text = printable(inspect(value, { depth: 4, breakLength: Infinity, compact: true, maxStringLength: 120 }));
   return text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
 }
 
+/** Returns the error for a test that calls a testing API wrongly. */
 export function misuse(summary: string, remedy: string): PhenomineError {
   return new PhenomineError('E_TEST_USAGE', summary, { remedy });
 }
 
-/** Starts the stack of each function's complaints at its caller, which is the line that a test runner shows. */
+/** Wraps functions so that the stack of their errors starts at the caller, the line that a test runner shows. */
 export function blamingCaller<Functions extends Record<string, (...args: never[]) => unknown>>(
   functions: Functions,
 ): Functions {
@@ -35,7 +36,7 @@ export function checkCount(times: unknown): number {
   throw misuse(`The number of times is ${brief(times)}.`, 'Give a whole number, 0 or more.');
 }
 
-/** A test's own condition. One that gives a promise would match everything, and one that gives nothing, nothing. */
+/** Wraps a test's condition. It throws on a promise or `undefined`, which would silently match all items or none. */
 export function checkCondition<Item>(condition: unknown, kind: Kind<Item>): Match<Item> {
   const remedy = 'Give a function that is not async, and returns true or false.';
   if (typeof condition !== 'function') throw misuse(`The condition is ${brief(condition)}.`, remedy);

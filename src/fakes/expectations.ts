@@ -4,14 +4,14 @@ import type { Kind, Match, Recording } from './recorder.js';
 
 const MOST_SHOWN = 20;
 
-/** What can be expected of the items that a test has named, which the facades call by their own verbs. */
+/** The checks behind each facade's `expect()`. A facade exposes them under its own verb, such as `toBeSent`. */
 export interface Expectations {
   readonly some: (condition?: unknown) => void;
   readonly none: (condition?: unknown) => void;
   readonly times: (times: unknown, condition?: unknown) => void;
 }
 
-/** Narrows an expectation to the items that something more has happened to. */
+/** Narrows an expectation to some of the items, under another verb: "queued" among the mails that were "sent". */
 interface Deed<Item> {
   readonly verb: string;
   readonly matches: Match<Item>;
@@ -45,7 +45,7 @@ export function expectationsOf<Item>(
   };
 }
 
-/** Numbered lines under a heading. Of a long list, the lines at the `important` positions are shown first of all. */
+/** Formats numbered lines under a heading. When a long list is cut, the lines at the `important` indexes stay first. */
 export function listed(heading: string, lines: readonly string[], important: readonly number[] = []): string {
   if (lines.length === 0) return `${heading}: nothing.`;
   const shown = [...new Set([...important, ...lines.keys()])].slice(0, MOST_SHOWN).sort((a, b) => a - b);
@@ -53,7 +53,7 @@ export function listed(heading: string, lines: readonly string[], important: rea
   return [`${heading}:`, ...shown.map((index) => `  ${index + 1}. ${lines[index]}`), ...rest].join('\n');
 }
 
-/** A failed expectation, with what did happen. */
+/** Returns the error for a failed expectation. `details` are further lines that say what happened instead. */
 export function unmet(summary: string, facts: readonly string[]): PhenomineError {
   return new PhenomineError('E_ASSERTION', [summary, ...facts].join('\n'));
 }

@@ -2,19 +2,19 @@ import { currentContainer } from '../container/index.js';
 import { blamingCaller, checkCondition, checkCount, misuse } from './complaints.js';
 import type { Match, Recorder, Recording } from './recorder.js';
 
-/** The ways of faking that `Event`, `Queue` and `Mail` share. Each lasts for one test, and does nothing in production. */
+/** The fake modes that `Event`, `Queue` and `Mail` share. A mode lasts for one test, and does nothing in production. */
 export interface FakeModes<Key> {
-  /** For tests: records everything, and lets it take its course. */
+  /** For tests: records everything and fakes nothing. */
   log(): void;
-  /** For tests: records everything, and lets none of it go further. */
+  /** For tests: records everything and fakes everything, so nothing is delivered. */
   fake(): void;
-  /** For tests: records everything, and fakes only these. */
+  /** For tests: records everything, and fakes only what matches one of the keys. */
   fakeOnly(...keys: [Key, ...Key[]]): void;
-  /** For tests: records everything, and fakes all but these. */
+  /** For tests: records everything, and fakes all except what matches one of the keys. */
   fakeExcept(...keys: [Key, ...Key[]]): void;
-  /** For tests: records everything, and fakes the next one of these. */
+  /** For tests: records everything, and fakes the next item that matches the key. */
   fakeOnce(key: Key): void;
-  /** For tests: records everything, and fakes the next few of these. */
+  /** For tests: records everything, and fakes the next `times` items that match the key. */
   fakeTimes(key: Key, times: number): void;
 }
 
@@ -33,11 +33,14 @@ export function fakeModes<Item>(
   function fakeNext(key: unknown, times: number, method: string): void {
     const matches = anyOf([key], method);
     let left = checkCount(times);
-    start()?.addRule(matches, () => left-- > 0);
+    start()?.addRule(matches, () => {
+      left--;
+      return left >= 0;
+    });
   }
 
   function setForAll(isFaked: boolean, given: readonly unknown[], method: string): void {
-    // What a test runner passes to a hook is no mistake: beforeEach(Mail.fake).
+    // Objects are allowed because a test runner passes its context to a hook, as in beforeEach(Mail.fake).
     if (given.some((each) => typeof each !== 'object' || Array.isArray(each)))
       throw misuse(`${nameOf(method)} takes no arguments.`, `To fake some only, call ${nameOf('fakeOnly')}.`);
     start()?.setMode(() => isFaked);

@@ -6,18 +6,18 @@ import { PerTest } from './per-test.js';
 
 export type Match<Item> = (item: Item) => boolean;
 
-/** What a fake stands in for: events, pushes or mails. */
+/** Describes the items that a fake records: events, pushed tasks or mails. */
 export interface Kind<Item> {
-  /** The facade's name. */
+  /** The facade's name, such as `Mail`. It is used in messages, as are `noun` and `verb`. */
   readonly facade: string;
   readonly noun: string;
   readonly verb: string;
-  /** Checks what a test has named, such as a class, and tells its items from the others. */
+  /** Validates a key that a test passed, such as a class, and returns a matcher for the items of that key. */
   select(key: unknown, caller: string): { readonly label: string; readonly matches: Match<Item> };
-  /** What a test's function is called with. */
+  /** Returns the arguments for a test's condition. */
   argumentsOf(item: Item): unknown[];
   describe(item: Item): string;
-  /** Has the application's items pass through a recording, and gives the function that ends that. */
+  /** Routes the application's items through a recording, and returns the function that stops doing so. */
   readonly attach: (container: Container, recording: Recording<Item>) => () => void;
 }
 
@@ -26,7 +26,7 @@ interface Entry<Item> {
   readonly faked: boolean;
 }
 
-/** What one test has seen of one kind, and which of it goes no further. */
+/** The items of one kind that a test has recorded, and the rules for which items are faked. */
 export class Recording<Item> {
   readonly entries: Entry<Item>[] = [];
   #general: Match<Item> = () => false;
@@ -34,18 +34,18 @@ export class Recording<Item> {
 
   constructor(private readonly kind: Kind<Item>) {}
 
-  /** Replaces all that was set before. */
+  /** Sets the default for all items, and discards earlier rules. */
   setMode(fakes: Match<Item>): void {
     this.#general = fakes;
     this.#rules = [];
   }
 
-  /** Takes some items out of the mode's hands. */
+  /** Overrides the mode for the items that match. */
   addRule(matches: Match<Item>, fakes: Match<Item>): void {
     this.#rules.push({ matches, fakes });
   }
 
-  /** Ask once for each item: a rule may count. */
+  /** Decides whether to fake an item. Call it once per item, because a rule such as `fakeOnce` counts the calls. */
   fakes(item: Item): boolean {
     const rules = this.#rules.filter(({ matches }) => matches(item));
     return rules.length > 0 ? rules.some(({ fakes }) => fakes(item)) : this.#general(item);
@@ -60,7 +60,7 @@ export class Recording<Item> {
     if (this.entries.length > 0) throw unmet(`Expected no ${noun} to be ${verb}.`, [this.report()]);
   }
 
-  /** All that has happened, for a failure. */
+  /** Lists all recorded items, for a failure message. */
   report(important: readonly Entry<Item>[] = []): string {
     const { entries, kind } = this;
     const lines = entries.map(({ item, faked }) => `${kind.describe(item)}${faked ? ' (faked)' : ''}`);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { FlagDriver } from './flag-types.js';
 import type { FlagSettings } from './flags-config.js';
 
-/** Decides by the rules in `config/flags.ts`. */
+/** Evaluates flags by the rules in `config/flags.ts`. */
 export function configDriver(flags: FlagSettings['flags']): FlagDriver {
   return {
     async enabled(name, _fallback, user) {
@@ -17,7 +17,7 @@ export function configDriver(flags: FlagSettings['flags']): FlagDriver {
   };
 }
 
-/** A user's place in a flag's roll-out, from 0 up to 100. Changing this would move users in and out of every one. */
+/** Returns a user's stable bucket in a rollout, from 0 up to 100. Changing the hash would reshuffle every rollout. */
 function placeOf(name: string, id: string): number {
   return (createHash('sha256').update(`${name}\0${id}`).digest().readUInt32BE() / 2 ** 32) * 100;
 }

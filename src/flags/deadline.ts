@@ -1,4 +1,4 @@
-/** Settles as the work does, or rejects once the time is up. */
+/** Settles as `work` does, or rejects after the timeout. */
 export function inTime<T>(work: Promise<T>, milliseconds: number): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new Error(`no answer in ${milliseconds} ms (flags.timeout)`)), milliseconds);

@@ -3,28 +3,28 @@ import { currentContainer, onTestEnd } from '../container/index.js';
 import type { FlagName, Whom } from './flag-types.js';
 import { flagsOf } from './flags.js';
 
-/** The application's feature flags. Without a user, they are decided for whoever is making the request. */
+/** The application's feature flags. Without a user argument, they are evaluated for the current request's user. */
 export const Flag = {
   /**
-   * Whether a flag is on. If the driver fails, this is the flag's default.
+   * Whether a flag is on. Returns the flag's default if the driver fails.
    *
    * @example if (await Flag.enabled('new-checkout')) return view('checkout/new');
    */
   async enabled(name: FlagName, ...given: [user?: Whom]): Promise<boolean> {
     const flags = flagsOf(currentContainer());
     flags.check(name);
-    // By count, so that an order with no customer is not taken for the visitor's.
+    // Arguments are counted, so that an explicit `undefined`, such as a missing customer, is not the current user.
     return flags.enabled(name, given.length > 0 ? given[0] : await flags.currentUser());
   },
 
-  /** Every flag by name, for a mail or a script in the browser. */
+  /** Returns every flag's value by name, for example for a mail or a script in the browser. */
   async all(...given: [user?: Whom]): Promise<Record<FlagName, boolean>> {
     const flags = flagsOf(currentContainer());
     return flags.all(given.length > 0 ? given[0] : await flags.currentUser());
   },
 
   /**
-   * Fixes flags for everyone until the running test ends. It does nothing in production.
+   * Overrides flags for all users until the running test ends. It does nothing in production.
    *
    * @example Flag.fake({ 'new-checkout': true });
    */

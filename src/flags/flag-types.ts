@@ -5,16 +5,16 @@ export type FlagName = [keyof NamedFlags] extends [never] ? string : Extract<key
 
 export type UserId = string | number | bigint;
 
-/** Someone for whom a flag is decided. A provider is sent every attribute. */
+/** The user for whom a flag is evaluated. Every attribute is sent to the provider. */
 export interface FlagUser {
   readonly id: UserId;
   readonly [attribute: string]: unknown;
 }
 
-/** A user, a user's id, or nobody. An interface or a class has no index signature, and so is no `FlagUser`. */
+/** A user, a user's id, or nobody. `{ id }` admits interfaces and classes, which lack `FlagUser`'s index signature. */
 export type Whom = FlagUser | { readonly id: UserId } | UserId | null | undefined;
 
-/** What decides flags. It may throw or never answer: its caller then gives the flag's default. */
+/** Evaluates flags. It may throw or hang, in which case `Flags` returns the flag's default. */
 export interface FlagDriver {
   enabled(name: string, fallback: boolean, user: FlagUser | undefined): Promise<unknown>;
 }

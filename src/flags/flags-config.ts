@@ -5,7 +5,7 @@ import type { Request } from '../http/index.js';
 import { didYouMean, isPlainObject, ErrorCollector } from '../support/index.js';
 import type { FlagUser, UserId, Whom } from './flag-types.js';
 
-/** A flag is on for a user who meets any one of these. */
+/** A flag is on for a user who meets any one of these conditions. */
 export interface FlagRule {
   users?: readonly UserId[];
   when?: (user: FlagUser) => boolean | Promise<boolean>;
@@ -18,11 +18,11 @@ export interface FlagSettings {
   driver: string;
   /** Every flag that the application may ask for. A flag's default is its value, or `false` if it has a rule. */
   flags: Readonly<Record<string, boolean | FlagRule>>;
-  /** Who is making a request. By default, the current user of `phenomine/auth`. */
+  /** Returns the user who is making a request. By default, the current user of `phenomine/auth`. */
   user: (request: Request) => Whom | Promise<Whom>;
-  /** By name, functions that make an OpenFeature provider. Only the chosen one is called. */
+  /** Factories of OpenFeature providers, by name. Only the factory that `driver` names is called. */
   providers: Readonly<Record<string, () => Provider | Promise<Provider>>>;
-  /** How long an answer, or the provider's start, is waited for, in milliseconds. */
+  /** How long to wait for a flag's value, or for the provider to start, in milliseconds. */
   timeout: number;
 }
 
@@ -30,7 +30,7 @@ async function loggedInUser(): Promise<Whom> {
   const container = currentContainer();
   if (container.make(Config).fileOf('auth') === '') return undefined;
   const user = (await (await import('../auth/index.js')).Auth.user()) as FlagUser | undefined;
-  // A provider is another party, and gets no attribute unless the application gives it.
+  // A provider is a third party, so it gets only the id unless the application passes more.
   return settingsOf(container, flagsConfig).driver === 'config' ? user : user?.id;
 }
 
@@ -59,7 +59,7 @@ const RULE_KEYS = new Map<string, [isValid: (value: unknown) => boolean, expecte
   ['percentage', [(value) => typeof value === 'number' && value >= 0 && value <= 100, 'a number from 0 to 100']],
 ]);
 
-/** The settings. Throws a `BootError` that lists their mistakes. */
+/** Returns the validated settings, or throws a `BootError` that lists every error in them. */
 export function flagSettings(container: Container): FlagSettings {
   const settings = settingsOf(container, flagsConfig);
   const errors = new ErrorCollector();

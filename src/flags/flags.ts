@@ -11,12 +11,12 @@ import { flagSettings, isUserId, type FlagSettings } from './flags-config.js';
 
 export type Answers = Record<string, boolean>;
 
-/** A provider that is down would otherwise write a line for each flag of each request. */
+/** A flag's failure is logged once per interval. A provider that is down would otherwise log on every request. */
 const QUIET_MILLISECONDS = 60_000;
 
 /** An application's flags. */
 export class Flags {
-  /** What a test has fixed. */
+  /** The values that `Flag.fake()` has set. */
   readonly forced = new Map<string, boolean>();
   readonly #settings: FlagSettings;
   readonly #loggedAt = new Map<string, number>();
@@ -36,12 +36,16 @@ export class Flags {
     });
   }
 
-  /** Rejects only if the provider cannot be made. Outside the request, which a provider's timers must not hold on to. */
+  /**
+   * Creates the driver once, outside the request's scope, which a provider's timers would keep alive. Rejects only if
+   * the provider cannot be created.
+   */
   start(): Promise<FlagDriver> {
-    return (this.#driver ??= runInScope({ container: this.container }, () => this.#makeDriver()));
+    this.#driver ??= runInScope({ container: this.container }, () => this.#makeDriver());
+    return this.#driver;
   }
 
-  /** Asked anew each time, since someone may sign in during a request. */
+  /** The user is not cached, since someone may sign in during a request. */
   async currentUser(): Promise<Whom> {
     return currentScope()?.request ? await this.#settings.user(request()) : undefined;
   }

@@ -5,14 +5,14 @@ import type { FlagName } from './flag-types.js';
 import { flagsOf } from './flags.js';
 
 /**
- * Middleware that answers 404 while a flag is off. A name that is not declared stops the boot.
+ * Middleware that responds with 404 while a flag is off. A name that is not declared stops the boot.
  *
  * @example Route.get('/reports', [ReportController, 'index']).middleware(requireFlag('reports'));
  */
 export function requireFlag(name: FlagName): KoaMiddleware {
   const origin = captureOrigin();
   const middleware: KoaMiddleware = async (_ctx, next) => ((await Flag.enabled(name)) ? next() : abort(404));
-  // For route:list.
+  // `route:list` prints the function's name.
   Object.defineProperty(middleware, 'name', { value: `requireFlag(${name})` });
   checkAtBoot(middleware, (container) => flagsOf(container).check(name, () => ({ origin: origin() })));
   return middleware;

@@ -6,14 +6,14 @@ import { inTime } from './deadline.js';
 import type { FlagDriver, FlagUser } from './flag-types.js';
 import type { FlagSettings } from './flags-config.js';
 
-/** Starts a provider. One that is slow or down is logged, and still asked for each flag, so that it can recover. */
+/** Starts a provider. If it is slow or down, that is logged and it is still used, so that it can recover. */
 export async function openFeatureDriver(
   container: Container,
   provider: Provider,
   { driver, timeout }: FlagSettings,
 ): Promise<FlagDriver> {
-  // The SDK's `OpenFeature` is one for the process, and even its domains share hooks, context and shutdown.
-  // It offers no other way to a second one than this constructor, which its types mark private.
+  // The SDK's `OpenFeature` is a process-wide singleton, and even its domains share hooks, context and shutdown. The
+  // only way to get a separate instance is this constructor, which its types mark private.
   const api = (Reflect.construct(OpenFeatureAPI, []) as OpenFeatureAPI).setLogger(sdkLogger(container));
   const warn = (what: string) => (error: unknown) =>
     loggerOf(container).warn(`The flag provider "${driver}" has not ${what}: ${messageOf(error)}`);

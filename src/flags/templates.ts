@@ -4,13 +4,15 @@ import { PhenomineError } from '../support/index.js';
 import { viewsOf } from '../views/index.js';
 import { flagsOf, type Answers } from './flags.js';
 
-/** Gives templates `flag(name)`. They cannot wait, so the flags are decided before a page that mentions it renders. */
+/**
+ * Gives templates `flag(name)`. Templates cannot await, so all flags are evaluated before a view that uses it renders.
+ */
 export function shareFlags(container: Container): void {
   const flags = flagsOf(container);
   const decided = new WeakMap<RequestScope, Answers>();
 
   prepareViews(container, ['flag'], async (request) => {
-    // An error page does with the defaults if the user cannot be found.
+    // If looking up the user throws, the error page finds this empty entry and uses the defaults.
     if (!decided.has(request)) decided.set(request, {});
     decided.set(request, await flags.all(await flags.currentUser()));
   });

@@ -3,7 +3,7 @@ import { encodeFields, type Settings } from './options.js';
 
 export interface Address {
   readonly url: URL;
-  /** What a message may say of it. A query string, a parameter or the path of a webhook may be a secret. */
+  /** How messages name the URL. It omits the query, parameters and an absolute URL's path, which may be secret. */
   readonly shown: string;
 }
 
@@ -20,7 +20,7 @@ export function addressOf(path: string, { baseUrl, params = {}, query }: Setting
   const isAbsolute = ABSOLUTE.test(path);
   const written = path.replace(/[?#].*/s, '');
   const filled = fill(path, params);
-  // The URL parser would drop or reinterpret each of these, and so reach another resource.
+  // The URL parser would drop or reinterpret these characters and segments, and so request another resource.
   if (/[\p{Cc}\\]|(^|\/)(\.|%2e){1,2} *(\/|$)/iu.test(filled.replace(/[?#].*/s, ''))) {
     refuse('The path holds a "." or ".." segment, a backslash or a control character.', USE_PARAMS);
   }
@@ -37,7 +37,7 @@ export function addressOf(path: string, { baseUrl, params = {}, query }: Setting
   return { url, shown: isAbsolute || written === '' ? `to ${url.origin}` : `${written} to ${url.origin}` };
 }
 
-/** Joined as text: resolving would drop the base's own path. */
+/** Concatenates, because URL resolution would drop the base URL's own path. */
 function append(baseUrl: string | undefined, path: string): string {
   if (baseUrl === undefined) {
     refuse('The client has no base URL, and was given only a path.', 'Set baseUrl, or give a URL from https:// on.');
@@ -60,7 +60,7 @@ function fill(path: string, params: Readonly<Record<string, unknown>>): string {
   return filled;
 }
 
-/** What the URL has already keeps its spelling, which a signature may cover. */
+/** Adds parameters. Existing ones keep their exact encoding, since a signature may cover it. */
 function addQuery(url: URL, query: Settings['query']): void {
   const added = encodeFields(query);
   if (added === '') return;

@@ -15,14 +15,14 @@ export interface Failure {
   readonly code: string;
   readonly problem: string;
   readonly remedy: string;
-  /** Whether another attempt could end differently. */
+  /** Whether a retry might succeed. */
   readonly mayPass: boolean;
 }
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const MOST_REDIRECTS = 10;
 
-/** One attempt, from connecting to the last byte of the body, under one time limit. */
+/** Makes one attempt, from connecting to the last byte of the body, under one timeout. */
 export async function attempt(call: Call): Promise<HttpClientResponse | Failure> {
   const { signal, timeout } = call.settings;
   signal?.throwIfAborted();
@@ -45,7 +45,7 @@ export async function attempt(call: Call): Promise<HttpClientResponse | Failure>
       };
     }
     if (name !== 'TypeError' || cause === undefined) throw error;
-    // Only the code: the error itself may hold what was sent or received.
+    // Only the code is reported, because the error itself may hold data that was sent or received.
     const { code, message } = Object(cause) as NodeJS.ErrnoException;
     const remedy = 'Check the address, and that the service is up.';
     return { code: 'E_HTTP_NETWORK', problem: `failed (${code ?? message})`, remedy, mayPass: true };
@@ -55,7 +55,7 @@ export async function attempt(call: Call): Promise<HttpClientResponse | Failure>
   }
 }
 
-/** Redirects are followed here, because fetch would take a header such as X-Api-Key along to any origin. */
+/** Follows redirects by hand, because fetch would forward a header such as X-Api-Key to any origin. */
 async function follow({ request, settings, standIn }: Call, signal: AbortSignal): Promise<Response> {
   for (let count = 0; ; count++) {
     const response = await (standIn ? standIn(request) : transmit(request, settings.timeout, signal));
@@ -66,8 +66,9 @@ async function follow({ request, settings, standIn }: Call, signal: AbortSignal)
   }
 }
 
+/** Returns the request that follows a redirect, or `undefined` if the response is not one that may be followed. */
 function redirected(request: Outgoing, { status, headers }: Response, settings: Settings): Outgoing | undefined {
-  // A header arrives as one character for each byte, and some services send a path in bare UTF-8.
+  // Headers are decoded as Latin-1, and some services send a path as raw UTF-8, so those bytes are percent-encoded.
   const location = headers
     .get('location')
     ?.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
@@ -83,7 +84,7 @@ function redirected(request: Outgoing, { status, headers }: Response, settings: 
     return mayLeave ? { ...request, url, headers: {} } : undefined;
   }
   if (isRead || status >= 307) return { ...request, url };
-  // After a 301 or a 302, a GET in place of the write would succeed with nothing written.
+  // Following a 301 or 302 would turn the write into a GET, which would succeed with nothing written.
   if (status !== 303) return undefined;
   const kept = Object.entries(request.headers).filter(([name]) => !name.startsWith('content-'));
   return { method: 'GET', url, headers: Object.fromEntries(kept), body: undefined };
@@ -93,7 +94,8 @@ async function read(response: Response, { label, settings }: Call): Promise<Http
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-    if ((size += chunk.length) > settings.maxBytes) {
+    size += chunk.length;
+    if (size > settings.maxBytes) {
       const problem = `was answered with more than ${settings.maxBytes} bytes`;
       return {
         code: 'E_HTTP_TOO_LARGE',

@@ -12,13 +12,13 @@ export class HttpClientError extends PhenomineError {
     this.#response = response;
   }
 
-  /** What the service answered, if it did. The error has no `status`, which Koa would pass on to your own client. */
+  /** The service's response, if any. The error has no `status`, because Koa would pass that on to your own client. */
   get response(): HttpClientResponse | undefined {
     return this.#response;
   }
 }
 
-/** For a mistake in the calling code, found before anything is sent. */
+/** Throws the error for an invalid request, before anything is sent. */
 export function refuse(summary: string, remedy: string): never {
   throw new PhenomineError('E_HTTP_REQUEST', summary, { remedy });
 }

@@ -1,6 +1,6 @@
 import { HttpClientError } from './client-error.js';
 
-/** Another service's answer, read to its end. */
+/** A fully read response from another service. */
 export class HttpClientResponse {
   readonly status: number;
   readonly #headers: Headers;
@@ -43,7 +43,7 @@ export class HttpClientResponse {
     try {
       return JSON.parse(this.text()) as T;
     } catch {
-      // The parser's own message quotes the body.
+      // The parser's error is dropped, because its message quotes the body.
       const problem = this.#body.length === 0 ? 'an empty body' : 'a body that is not JSON';
       const summary = `${this.#label} was answered with ${this.status} and ${problem}.`;
       throw new HttpClientError('E_HTTP_JSON', summary, 'Look at error.response.text().', this);

@@ -5,7 +5,7 @@ import { encodeFields, plain, type Settings } from './options.js';
 
 type Content = Pick<Outgoing, 'headers' | 'body'>;
 
-/** A request's headers and body. The body can be sent any number of times. */
+/** Returns a request's headers and body. The body can be sent again on a retry. */
 export function contentOf(method: string, settings: Settings): Content {
   const given = (['json', 'form', 'body'] as const).filter((key) => settings[key] !== undefined);
   if (given.length > 1) refuse(`The request has both ${given.join(' and ')}.`, 'Give one of them.');
@@ -49,7 +49,7 @@ function jsonOf(data: unknown): string {
   return refuse(`"json" cannot be written as JSON: ${problem}.`, 'Pass plain data, and await a promise first.');
 }
 
-/** JSON.stringify would write these as {} or null. */
+/** A JSON replacer that throws for values which `JSON.stringify` would silently write as `{}` or `null`. */
 function refuseLoss(_key: string, value: unknown): unknown {
   if (typeof value === 'number' && !Number.isFinite(value)) throw new TypeError(`it holds ${value}`);
   if (typeof value !== 'object' || value === null) return value;

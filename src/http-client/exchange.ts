@@ -10,7 +10,7 @@ import type { Settings } from './options.js';
 
 const PASSING_STATUSES = new Set([408, 429, 500, 502, 503, 504]);
 
-/** Sends a request, and again while that is harmless and may help. */
+/** Sends a request, and retries it if it is idempotent and the failure may be temporary. */
 export async function send(method: string, { url, shown }: Address, settings: Settings): Promise<HttpClientResponse> {
   const container = currentScope()?.container;
   const call: Call = {
@@ -50,7 +50,7 @@ function statusFailure({ status }: HttpClientResponse): Failure {
 
 function waitAfter(count: number, response: HttpClientResponse | undefined, settings: Settings): number {
   const longest = Math.min(settings.retryDelay * 2 ** Math.min(count - 1, 31), settings.maxRetryDelay);
-  // Callers that failed together must not come back together.
+  // Adds jitter, so that callers which failed together do not retry together.
   const backOff = longest * (0.5 + Math.random() / 2);
   const retryAfter = response?.headers.get('retry-after') ?? '';
   const asked = /^\d+(\.\d+)?$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now();

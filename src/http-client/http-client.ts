@@ -23,7 +23,7 @@ export class HttpClient {
     this.#configure(DEFAULTS, options);
   }
 
-  /** A new client, with these options over this one's. */
+  /** Returns a new client with these options merged over this client's. */
   with(options: HttpClientOptions): HttpClient {
     const client = new HttpClient();
     client.#configure(this.#settings, options);
@@ -56,7 +56,7 @@ export class HttpClient {
 
   #configure(inherited: Settings, options: HttpClientOptions): void {
     this.#settings = withOptions(inherited, options, CLIENT_KEYS);
-    // An unset variable must not leave the client free to take its headers anywhere.
+    // An undefined baseUrl, as from an unset variable, is an error: the client could send its headers to any origin.
     if ('baseUrl' in options) checkBaseUrl(options.baseUrl ?? '');
   }
 

@@ -1,15 +1,15 @@
 import type { Container } from '../container/index.js';
 
-/** One request as it leaves. */
+/** A request that is ready to send. */
 export interface Outgoing {
   readonly method: string;
   readonly url: URL;
-  /** By name in lower case. */
+  /** The header names are in lower case. */
   readonly headers: Readonly<Record<string, string>>;
   readonly body: string | Uint8Array | Blob | FormData | undefined;
 }
 
-/** Where an application's requests go. A test's fake stands in here, so everything above it still runs. */
+/** The hook at which `fakeHttp()` replaces fetch, so that retries, redirects and errors still run in a test. */
 export class Network {
   standIn: ((request: Outgoing) => Promise<Response>) | undefined;
 }

@@ -3,7 +3,7 @@ import { refuse } from './client-error.js';
 
 type Value = string | number | bigint | boolean;
 
-/** A list repeats its name. `null` and `undefined` are left out. */
+/** Query or form fields. An array repeats its name, and `null` and `undefined` are left out. */
 export type Fields = Readonly<Record<string, Value | readonly Value[] | null | undefined>>;
 
 interface SharedOptions {
@@ -12,7 +12,7 @@ interface SharedOptions {
   query?: Fields;
   /** Milliseconds for each attempt, to the last byte of the body. 10,000 by default. */
   timeout?: number;
-  /** How often an idempotent request is repeated. 2 by default. */
+  /** How many times an idempotent request is retried. 2 by default. */
   retries?: number;
   /** Milliseconds before the first retry, doubled for each further one. 200 by default. */
   retryDelay?: number;
@@ -24,20 +24,20 @@ interface SharedOptions {
   allow?: readonly number[];
 }
 
-/** What every request of a client has. */
+/** The options that apply to every request of a client. */
 export interface HttpClientOptions extends SharedOptions {
   /** Paths are appended to it, and no request leaves its origin. */
   baseUrl?: string;
 }
 
-/** What one request has, over its client's options. */
+/** The options of one request. They override those of its client. */
 export interface HttpRequestOptions extends SharedOptions {
   /** Fills each `{name}` of the path, percent-encoded. */
   params?: Readonly<Record<string, string | number | bigint>>;
   json?: unknown;
   form?: Fields;
   body?: string | Uint8Array | Blob | FormData;
-  /** Whether sending it twice is harmless. By default, for every verb but POST and PATCH. */
+  /** Whether the request may be retried. By default, true for every method but POST and PATCH. */
   idempotent?: boolean;
   signal?: AbortSignal;
 }
@@ -59,10 +59,10 @@ export const CLIENT_KEYS = [...Object.keys(DEFAULTS), 'baseUrl'];
 export const REQUEST_KEYS = [...Object.keys(DEFAULTS), 'params', 'json', 'form', 'body', 'idempotent', 'signal'];
 
 const LEAST = { timeout: 1, retries: 0, retryDelay: 0, maxRetryDelay: 0, maxBytes: 0 };
-// A timer that is set for longer fires at once.
+// The largest delay of `setTimeout()`. A longer timer fires at once.
 const MOST = 2 ** 31 - 1;
 
-/** Checks options, and lays them over the settings so far. */
+/** Validates options, and returns them merged over `settings`. */
 export function withOptions(settings: Settings, options: HttpRequestOptions, keys: readonly string[]): Settings {
   for (const key of Object.keys(plain(options, 'The options'))) {
     if (keys.includes(key)) continue;
@@ -87,12 +87,12 @@ export function withOptions(settings: Settings, options: HttpRequestOptions, key
   return merged;
 }
 
-/** `Headers` and `URLSearchParams` have no keys of their own, and would pass for empty. */
+/** Refuses all but a plain object. `Headers` and `URLSearchParams` have no own keys, and would count as empty. */
 export function plain<T extends object>(value: T, name: string): T {
   return isPlainObject(value) ? value : refuse(`${name} must be a plain object.`, 'Write { name: value }.');
 }
 
-/** fetch would refuse the same headers, in a message that quotes the value. */
+/** Validates a header. fetch would refuse the same ones, but in a message that quotes the possibly secret value. */
 function checkedHeader([name, value]: [string, string | undefined]): [string, string | undefined] {
   if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
     refuse('The name of a header holds a character that no name may.', "Write headers: { 'X-Name': value }.");

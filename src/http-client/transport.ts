@@ -1,4 +1,4 @@
-// The only file that reaches past fetch, into the undici that Node builds it on.
+// This is the only file that uses undici, the library behind Node's fetch, directly.
 import { runInThisContext } from 'node:vm';
 import { refuse } from './client-error.js';
 import type { Outgoing } from './network.js';
@@ -9,14 +9,14 @@ interface Dispatcher {
   dispatch(options: { readonly headers: HeaderValues }, handler: unknown): boolean;
 }
 
-/** How long undici waits for the headers, and for each part of the body, less the second by which its timers err. */
+/** undici's timeout for the headers and for each chunk of the body, minus the second by which its timers can be off. */
 const UNDICI_WAITS = 299_000;
 
-/** fetch drops the first of these, writes over the second, and adds to the third beside a Range. */
+/** fetch drops Host, overwrites Sec-Fetch-Mode, and adds to Accept-Encoding when there is a Range. */
 const isAltered = (name: string, headers: HeaderValues): boolean =>
   name === 'host' || name === 'sec-fetch-mode' || (name === 'accept-encoding' && 'range' in headers);
 
-/** fetch, with every header as it was given, and with no time limit but the signal. */
+/** Calls fetch with every header exactly as given, and with no timeout other than the signal. */
 export async function transmit(request: Outgoing, timeout: number, signal: AbortSignal): Promise<Response> {
   const { url, method, headers, body } = request;
   const altered = Object.entries(headers).filter(([name]) => isAltered(name, headers));
@@ -26,14 +26,14 @@ export async function transmit(request: Outgoing, timeout: number, signal: Abort
     try {
       return await fetch(url, init);
     } catch (error) {
-      // undici gives up connecting after 10 seconds. Nothing has been sent by then, so a write may go on too.
+      // undici gives up connecting after 10 seconds. Nothing has been sent by then, so even a write can be retried.
       const { code } = Object((error as Error).cause) as NodeJS.ErrnoException;
       if (code !== 'UND_ERR_CONNECT_TIMEOUT') throw error;
     }
   }
 }
 
-/** Hands a request to the process's own dispatcher, which may be a proxy's, after fetch has had its say. */
+/** Wraps the global dispatcher, which may be a proxy's, to restore altered headers and turn off undici's timeouts. */
 function exactDispatcher(restored: readonly (readonly [string, string])[]): Dispatcher {
   const dispatcher = globalDispatcher();
   const names = restored.map(([name]) => name);
@@ -48,7 +48,7 @@ function exactDispatcher(restored: readonly (readonly [string, string])[]): Disp
 
 function globalDispatcher(): Dispatcher {
   const key = Symbol.for(`undici.globalDispatcher.${parseInt(process.versions['undici'] ?? '') >= 8 ? 2 : 1}`);
-  // Reading `Response` loads undici, which makes it. Under jest, our `globalThis` is not the one that fetch uses.
+  // Reading `Response` loads undici, which creates the dispatcher. Under jest, fetch uses another `globalThis`.
   const dispatcher = (runInThisContext('Response; globalThis') as Record<symbol, Dispatcher | undefined>)[key];
   return (
     dispatcher ??

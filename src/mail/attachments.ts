@@ -43,7 +43,7 @@ export async function enclose(attachment: unknown, checks: MessageChecks, paths:
 async function typeOf(filename: string): Promise<string> {
   const { detectMimeType } = await import('nodemailer/lib/mime-funcs');
   const type = detectMimeType(filename);
-  // A part of a multipart type would be read as more parts, and one of a message type is not sent byte for byte.
+  // A multipart attachment would be parsed as more parts, and a message attachment is not sent byte for byte.
   return /^(multipart|message)\//.test(type) ? 'application/octet-stream' : type;
 }
 

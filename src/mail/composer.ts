@@ -71,16 +71,16 @@ async function render(
 
   const views = viewsOf(container);
   const data = message.data ?? {};
-  // With no request in scope: its session and its Host header belong to the visitor, who is seldom the recipient.
+  // Renders outside the request, whose session and Host header belong to its user, who is seldom the recipient.
   const [html, plain] = runInScope({ container, origin: localOrigin() }, () => [
     view === undefined ? null : views.render(view, data),
     textView === undefined ? text : views.renderText(textView, data),
   ]);
-  // nodemailer leaves out a part that is empty.
+  // The text is never empty, because nodemailer would leave out an empty part.
   return { html: html ?? null, text: (plain ?? (await textOfHtml(html!))) || '\n' };
 }
 
-/** The request's origin if it is this machine, so that links work on any port of a development server. */
+/** Returns the request's origin if it is local, so that links work on any port of a development server. */
 function localOrigin(): string | undefined {
   const origin = currentScope()?.request?.origin ?? '';
   return /^https?:\/\/(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/.test(origin) ? origin : undefined;

@@ -1,11 +1,11 @@
 import { PhenomineError } from '../support/index.js';
 
-/** A mail did not reach the server for all of its recipients. It may have for some. */
+/** The server did not accept a mail for all of its recipients. It may have accepted it for some. */
 export class MailDeliveryError extends PhenomineError {
   override name = 'MailDeliveryError';
-  /** The addresses that the server took it for. Sending it again would give them a second copy. */
+  /** The addresses that the server accepted. Sending the mail again would give them a second copy. */
   readonly accepted: readonly string[];
-  /** The addresses that it has not gone to. */
+  /** The addresses that the mail was not delivered to. */
   readonly undelivered: readonly string[];
 
   /** @internal */

@@ -29,7 +29,7 @@ const OPTIONS: HtmlToTextOptions = {
   ],
 };
 
-/** The text part of a mail that has only an HTML view. */
+/** Derives the text part of a mail that has only an HTML view. */
 export async function textOfHtml(html: string): Promise<string> {
   const { convert } = await import('html-to-text');
   return `${convert(html, OPTIONS).trim()}\n`;

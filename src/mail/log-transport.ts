@@ -8,7 +8,7 @@ const IN_PRODUCTION = 'A mail was not sent. To send mail, set MAIL_TRANSPORT=smt
 
 /** Writes each mail to the application's log, and sends nothing. */
 export function logTransport(container: Container): Transport {
-  // The variable and not the setting, which a config file may fill with a fallback that nobody chose.
+  // Reads the variable and not the setting, which a config file may fill with a fallback that nobody chose.
   const isChosen = matchWord(String(container.make(Environment).get('MAIL_TRANSPORT', '')), ['log']) === 'log';
   return {
     async deliver(letter) {
@@ -16,14 +16,14 @@ export function logTransport(container: Container): Transport {
       const logger = loggerOf(container);
       if (!isProduction(container))
         return logger.info({ messageId, text: describe(letter) }, 'Mail, logged and not sent');
-      // The text and the headers may hold a secret link, and more people read a log than a mailbox.
+      // The text and headers may hold a secret link, so production logs them only if this transport was chosen.
       const entry = {
         messageId,
         recipients: recipientsOf(letter),
         subject,
         ...(isChosen && { text: describe(letter) }),
       };
-      // Whatever the log's level, since this line is all that is left of a mail that somebody is waiting for.
+      // Logged at any log level, since this line is the only trace of a mail that somebody is waiting for.
       logger.child({}, { level: 'warn' }).warn(entry, IN_PRODUCTION);
     },
   };

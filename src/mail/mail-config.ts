@@ -18,7 +18,7 @@ export interface MailSettings {
   transport: string;
   /** The sender of a mail that names none: `Shop <shop@example.com>`. */
   from: string;
-  /** `smtp://user:password@host:port`, or `smtps://` for TLS from the start. What it holds beats the keys below. */
+  /** `smtp://user:password@host:port`, or `smtps://` for implicit TLS. Its parts override the keys below. */
   url: string;
   host: string;
   /** 0 stands for 587, or for 465 with `tls`. */
@@ -37,7 +37,7 @@ export interface MailSettings {
 
 const mailConfig: ConfigSchema<MailSettings> = {
   name: 'mail',
-  // The host too, since a URL is easily put there.
+  // The host counts as a secret, since a URL with a password is easily put there by mistake.
   secrets: ['url', 'host', 'password'],
   defaults: (env) => ({
     transport: env('MAIL_TRANSPORT', 'log'),
@@ -73,7 +73,7 @@ const mailConfig: ConfigSchema<MailSettings> = {
   },
 };
 
-/** The settings that a URL gives. Nothing if it is malformed. */
+/** Returns the settings that a URL contains, or `undefined` if it is malformed. */
 function partsOf(text: string): Partial<MailSettings> | undefined {
   if (!/^smtps?:\/\/[^/?#]+\/?$/i.test(text)) return undefined;
   try {
@@ -91,7 +91,7 @@ function partsOf(text: string): Partial<MailSettings> | undefined {
   }
 }
 
-/** The settings with the URL taken apart, and the defaults that depend on other settings. Throws if they are not enough to send with. */
+/** Returns the settings with the URL's parts and the derived defaults filled in. Throws if SMTP lacks a setting. */
 export function mailSettings(container: Container): MailSettings {
   const written = settingsOf(container, mailConfig);
   const settings = { ...written, ...partsOf(written.url) };

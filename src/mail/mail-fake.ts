@@ -7,7 +7,7 @@ import { Mailable } from './mailable.js';
 import { mailerOf, type Post } from './mailer.js';
 import type { Mailbox } from './rendered-message.js';
 
-/** A mail as its recipients would get it. An address is without its name. */
+/** A mail as its recipients would get it. Addresses have no display names. */
 interface SentMail<M = Mailable> {
   readonly mailable: M;
   readonly from: string;
@@ -25,30 +25,30 @@ interface SentMail<M = Mailable> {
     readonly contentType: string;
     readonly content: Buffer;
   }[];
-  /** The options of `Mail.queue()`. Nothing after `Mail.send()`. */
+  /** The options of `Mail.queue()`, or `undefined` after `Mail.send()`. */
   readonly queued: PushOptions | undefined;
 }
 
 type Condition<M> = (mail: SentMail<M>) => boolean;
 
 interface NoMailExpectation {
-  /** No mail at all was sent or queued. */
+  /** Asserts that no mail at all was sent or queued. */
   toSendNothing(): void;
 }
 
 interface MailExpectation<M> extends NoMailExpectation {
-  /** By `Mail.send()` or `Mail.queue()`. */
+  /** Asserts that the mail went through `Mail.send()` or `Mail.queue()`. */
   toBeSent(condition?: Condition<M>): void;
   toNotBeSent(condition?: Condition<M>): void;
   toBeSentTimes(times: number, condition?: Condition<M>): void;
-  /** By `Mail.queue()`. */
+  /** Asserts that the mail went through `Mail.queue()`. */
   toBeQueued(condition?: Condition<M>): void;
   toNotBeQueued(condition?: Condition<M>): void;
   toBeQueuedTimes(times: number, condition?: Condition<M>): void;
 }
 
 export interface MailFakes extends FakeModes<Class<Mailable>> {
-  /** For tests: records everything, and fakes those of these that meet a condition. */
+  /** For tests: records everything, and fakes the mails of this class that meet the condition. */
   fakeWhen<M extends Mailable>(mailable: Class<M>, condition: Condition<M>): void;
   /**
    * For tests: checks what was sent or queued since `fake()` or `log()`.
@@ -88,7 +88,9 @@ const recorder = new Recorder<SentMail>({
       const record = (): void => recording.add(mail, faked);
       await (mail.queued ? new AmbientTransactions(container).afterCommit(record) : record());
     };
-    return () => (mailer.interceptor = undefined);
+    return () => {
+      mailer.interceptor = undefined;
+    };
   },
 });
 

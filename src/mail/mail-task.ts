@@ -9,23 +9,28 @@ import { recipientsOf, type RenderedMessage } from './rendered-message.js';
 const NAME = 'phenomine.mail';
 const FORMAT = 1;
 
+/** The task's payload. It is a stored format, so its keys must not change. */
 interface QueuedMail {
   readonly format: number;
   readonly letter: RenderedMessage;
-  /** Those of the letter's recipients that it has yet to reach. */
+  /** The recipients that have not received the message yet. */
   readonly recipients: readonly string[];
-  /** For the task that takes over the recipients that are refused. */
+  /** Used to queue a follow-up task for the recipients that the server refuses. */
   readonly options: Pick<PushOptions, 'queue' | 'attempts'>;
 }
 
-export async function queueLetter(container: Container, letter: RenderedMessage, options: PushOptions): Promise<void> {
+export async function queueMessage(
+  container: Container,
+  message: RenderedMessage,
+  options: PushOptions,
+): Promise<void> {
   const { queue, attempts } = options;
   const kept = { ...(queue !== undefined && { queue }), ...(attempts !== undefined && { attempts }) };
-  const payload: QueuedMail = { format: FORMAT, letter, recipients: recipientsOf(letter), options: kept };
+  const payload: QueuedMail = { format: FORMAT, letter: message, recipients: recipientsOf(message), options: kept };
   await pushBuiltIn(container, NAME, payload, options);
 }
 
-/** Delivers a mail that `Mail.queue()` has finished and stored. */
+/** Delivers a mail that `Mail.queue()` has rendered and stored. */
 export class MailTask extends Task<QueuedMail> {
   async handle(mail: QueuedMail, { signal }: TaskRun): Promise<void> {
     if (mail.format !== FORMAT) {
@@ -40,7 +45,7 @@ export class MailTask extends Task<QueuedMail> {
       const { driver, backoff } = settingsOf(container, queueConfig);
       const isPartial = error instanceof MailDeliveryError && error.accepted.length > 0;
       if (!isPartial || driver === 'sync') throw error;
-      // Another attempt at this task would give a second copy to those who have one.
+      // Retrying this task would send a second copy to the accepted recipients, so a new task takes the others.
       const rest: QueuedMail = { ...mail, recipients: error.undelivered };
       await pushBuiltIn(container, NAME, rest, { ...mail.options, delay: backoff });
       Log.warn({ err: error }, 'A mail was refused for some recipients, and is queued again for them alone');

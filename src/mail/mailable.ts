@@ -6,7 +6,7 @@ type Addresses = Address | readonly Address[];
 interface AttachmentDetails {
   /** By default, what the file name's extension suggests. */
   readonly contentType?: string | undefined;
-  /** Makes it part of the HTML, which shows it with `<img src="cid:…">`. */
+  /** Embeds the attachment in the HTML, which shows it with `<img src="cid:…">`. */
   readonly cid?: string | undefined;
 }
 
@@ -32,14 +32,14 @@ export interface Message {
   textView?: string | undefined;
   /** The text part itself, in place of `textView`. */
   text?: string | undefined;
-  /** What both views get. */
+  /** The data for both views. */
   data?: object | undefined;
   attachments?: readonly Attachment[] | undefined;
   /** Further headers, such as `List-Unsubscribe`. */
   headers?: Readonly<Record<string, string>> | undefined;
 }
 
-/** A kind of mail. Give an instance to `Mail.send()` or `Mail.queue()`. */
+/** The base class of mails. Pass an instance to `Mail.send()` or `Mail.queue()`. */
 export abstract class Mailable {
   abstract build(): Message | Promise<Message>;
 }

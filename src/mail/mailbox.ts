@@ -1,7 +1,7 @@
 import { isMailAddress, splitMailbox } from '../support/index.js';
 import { oneLine, type Mailbox } from './rendered-message.js';
 
-/** Reads exactly one mailbox. Gives nothing for whatever a mail server could take for another, or for several. */
+/** Parses exactly one mailbox. Returns `undefined` if a mail server could read it as another address, or as several. */
 export function parseMailbox(address: unknown): Mailbox | undefined {
   const { email, name } = typeof address === 'string' ? splitMailbox(address.trim()) : ((address ?? {}) as Fields);
   if (typeof email !== 'string' || (name != null && typeof name !== 'string')) return undefined;

@@ -12,29 +12,30 @@ export interface Post {
   readonly queued: PushOptions | undefined;
 }
 
-/** An application's mail. Every mail passes through `post`. */
+/** Renders and delivers an application's mail. Every mail passes through `submit`. */
 export class Mailer {
-  /** Set by a test's fake, which sees each finished mail and decides whether it goes on. */
+  /** Set by the mail fake, which sees each rendered mail and decides whether it proceeds. */
   interceptor: ((post: Post, proceed: () => Promise<void>) => Promise<void>) | undefined;
   #transport: Promise<Transport> | undefined;
 
   constructor(private readonly container: Container) {}
 
-  /** Finishes a mail, then sends it, or queues it if there are options for the queue. */
+  /** Renders a mail, then queues it if `queued` is given, and otherwise sends it. */
   async post(mailable: Mailable, queued?: PushOptions): Promise<void> {
     const { container } = this;
     const { compose } = await import('./composer.js');
     const letter = await compose(container, mailable, defaultSender(container));
     if (new AmbientTransactions(container).isDryRun) return;
     const proceed = async (): Promise<void> => {
-      if (queued) await (await import('./mail-task.js')).queueLetter(container, letter, queued);
+      if (queued) await (await import('./mail-task.js')).queueMessage(container, letter, queued);
       else await this.deliver(letter, recipientsOf(letter));
     };
     await (this.interceptor ? this.interceptor({ mailable, letter, queued }, proceed) : proceed());
   }
 
   async deliver(letter: RenderedMessage, recipients: readonly string[], signal?: AbortSignal): Promise<void> {
-    const transport = await (this.#transport ??= this.#loadTransport());
+    this.#transport ??= this.#loadTransport();
+    const transport = await this.#transport;
     await transport.deliver(letter, recipients, signal);
   }
 
@@ -46,7 +47,7 @@ export class Mailer {
   }
 }
 
-/** Apart from the rest, since it brings the queue with it. */
+/** Imports the task lazily, since it loads the queue. */
 export async function loadMailTask(): Promise<Class> {
   return (await import('./mail-task.js')).MailTask;
 }

@@ -7,7 +7,7 @@ import { oneLine, type RenderedMessage, type Mailbox } from './rendered-message.
 const HEADER_NAME = /^[A-Za-z][\w.-]*$/;
 const OWN_HEADERS = /^(from|to|cc|bcc|reply-to|subject|date|message-id|mime-version|content-(?!language$).*)$/i;
 
-/** Checks the values that one mailable built. Types do not, for what came from a request or a database. */
+/** Validates the message of one mailable at run time, since its values may come from a request or a database. */
 export class MessageChecks {
   constructor(private readonly mailable: Mailable) {}
 
@@ -20,7 +20,7 @@ export class MessageChecks {
     });
   }
 
-  /** An object that has no keys but these. */
+  /** Returns the value if it is a plain object that has only these keys. */
   fields(value: unknown, what: string, keys: readonly string[]): Record<string, unknown> {
     const listed = `The keys are: ${keys.join(', ')}.`;
     if (!isPlainObject(value)) return this.refuse('E_MAIL_MESSAGE', `${what} is not a plain object`, listed);
@@ -41,7 +41,7 @@ export class MessageChecks {
   mailbox(value: unknown, field: string): Mailbox {
     const mailbox = parseMailbox(value);
     if (mailbox) return mailbox;
-    // The rest of a user's row has no place in a log.
+    // Shows only these two fields, so that the rest of a user's row stays out of the log.
     const { email, name } = (value ?? {}) as { email?: unknown; name?: unknown };
     const given = typeof value === 'object' && value !== null && !Array.isArray(value) ? { email, name } : value;
     return this.refuse(

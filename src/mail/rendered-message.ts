@@ -1,6 +1,6 @@
 export interface Mailbox {
   readonly email: string;
-  /** Empty if it has none. */
+  /** The display name, which may be empty. */
   readonly name: string;
 }
 
@@ -11,7 +11,7 @@ export interface Enclosure {
   readonly base64: string;
 }
 
-/** A finished message: checked, rendered, and in need of no file or class. Queued mail is stored in this shape. */
+/** A validated, rendered message that needs no file or class to be sent. Queued mail is stored in this shape. */
 export interface RenderedMessage {
   readonly messageId: string;
   readonly from: Mailbox;
@@ -26,7 +26,7 @@ export interface RenderedMessage {
   readonly attachments: readonly Enclosure[];
 }
 
-/** Takes a letter to some of its recipients. Rejects with a `MailDeliveryError` unless it reached them all. */
+/** Delivers a message to the given recipients. Rejects with a `MailDeliveryError` unless it reached them all. */
 export interface Transport {
   deliver(letter: RenderedMessage, recipients: readonly string[], signal?: AbortSignal): Promise<void>;
 }
@@ -35,7 +35,7 @@ export function recipientsOf({ to, cc, bcc }: Pick<RenderedMessage, 'to' | 'cc' 
   return [...new Set([...to, ...cc, ...bcc].map(({ email }) => email))];
 }
 
-/** Text as a header can hold it. */
+/** Replaces line breaks and control characters with a space, so that the text is safe in a header. */
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').trim();
 }

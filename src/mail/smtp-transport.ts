@@ -5,7 +5,7 @@ import { MailDeliveryError } from './delivery-error.js';
 import type { MailSettings } from './mail-config.js';
 import type { RenderedMessage, Mailbox, Transport } from './rendered-message.js';
 
-/** What nodemailer's errors may tell. */
+/** The fields that nodemailer's errors may have. */
 interface Failure {
   readonly code?: string;
   readonly response?: string;
@@ -22,12 +22,12 @@ export function smtpTransport(settings: MailSettings): Transport {
   const { host, user, password, encryption, timeout, sendTimeout, ehloDomain } = settings;
   const port = settings.port || (encryption === 'tls' ? 465 : 587);
   const isAuto = encryption === 'auto';
-  // A relay on this machine seldom has a certificate for this name, and nobody is between the two.
+  // A local relay seldom has a certificate for this name, and loopback traffic cannot be intercepted.
   const isLocal = isAuto && THIS_MACHINE.has(host);
   const transporter = createTransport({
     host,
     port,
-    // Without one, nodemailer takes this machine's name if that has a dot, and otherwise [127.0.0.1].
+    // Without a name, nodemailer uses this machine's name if that has a dot, and otherwise [127.0.0.1].
     name: ehloDomain,
     secure: encryption === 'tls' || (isAuto && port === 465),
     requireTLS: encryption === 'starttls' || (isAuto && !isLocal && password !== ''),
@@ -46,7 +46,7 @@ export function smtpTransport(settings: MailSettings): Transport {
 
   return {
     async deliver(letter, recipients, signal) {
-      // A server that sends a byte now and then is never silent for long enough to meet the other limits.
+      // An overall limit, because a server that trickles bytes never triggers the idle timeouts.
       const limit = AbortSignal.timeout(sendTimeout);
       const { accepted, rejected, rejectedErrors } = await transporter
         .sendMail({ ...optionsOf(letter, recipients), signal: signal ? AbortSignal.any([signal, limit]) : limit })
@@ -69,7 +69,7 @@ export function smtpTransport(settings: MailSettings): Transport {
 }
 
 function optionsOf(letter: RenderedMessage, recipients: readonly string[]): SendMailOptions {
-  // As objects, which nodemailer does not parse.
+  // Addresses are passed as objects, so that nodemailer does not parse them again.
   const address = ({ email, name }: Mailbox): { address: string; name: string } => ({
     address: email,
     name: inert(name),
@@ -83,7 +83,7 @@ function optionsOf(letter: RenderedMessage, recipients: readonly string[]): Send
     to: letter.to.map(address),
     cc: letter.cc.map(address),
     replyTo: letter.replyTo.map(address),
-    // nodemailer would leave these as they are: what a reader takes for an encoded word, and a word too long to fold.
+    // nodemailer would not encode text that looks like an RFC 2047 encoded word, or a word too long to fold.
     subject: /=\?|\S{900}/.test(subject) ? encodeWord(subject, 'B', 52) : subject,
     headers: letter.headers.map(([key, value]) => ({ key, value })),
     text: letter.text,
@@ -98,8 +98,8 @@ function optionsOf(letter: RenderedMessage, recipients: readonly string[]): Send
 }
 
 /**
- * nodemailer only quotes an ASCII name. Readers decode an encoded word even there, to a line break if it spells one,
- * and a server may refuse a line that cannot be folded.
+ * Breaks up encoded words and very long words in a display name. nodemailer only quotes an ASCII name, but mail clients
+ * still decode an encoded word there, even to a line break, and a server may refuse an unfoldable line.
  */
 function inert(name: string): string {
   return name.replaceAll('=?', '= ?').replace(/\S{400}(?=\S)/gu, '$& ');
@@ -109,7 +109,7 @@ function refusals(errors: readonly Failure[]): string {
   return printable(errors.map(({ recipient, response }) => `${recipient} (${response})`).join(', '));
 }
 
-/** The result has no `cause`, which a log would print with whatever the server echoed. */
+/** Converts nodemailer's error. It is not kept as the `cause`, since a log would print whatever the server echoed. */
 function failure(error: unknown, server: string, settings: MailSettings, recipients: readonly string[]): Error {
   const { code, response, rejectedErrors } = error as Failure;
   const told = (ownCode: string, summary: string, remedy: string): Error =>

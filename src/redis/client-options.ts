@@ -8,7 +8,7 @@ import type { RedisUrl } from './redis-url.js';
 /** Milliseconds that a server has to close its side of a connection. */
 const CLOSE_TIMEOUT = 100;
 
-/** For a client that connects once. ioredis's own reconnection would send commands again long after they have timed out. */
+/** Returns options for a client that never reconnects: ioredis would resend commands long after they have timed out. */
 export function clientOptions(url: RedisUrl, settings: RedisSettings): RedisOptions {
   const { username = '', password = '', connectionName = '', family, protocol } = url;
   const tls = tlsOptions(url, settings);
@@ -28,7 +28,7 @@ export function clientOptions(url: RedisUrl, settings: RedisSettings): RedisOpti
   };
 }
 
-/** How messages name the server. */
+/** Names the server for error messages. */
 export function describeServer(url: RedisUrl, { sentinel }: RedisSettings): string {
   if (sentinel.hosts.length > 0) return `Redis "${sentinel.name}" of the Sentinels at ${sentinel.hosts.join(', ')}`;
   const { host, port } = addressOf(url);
@@ -50,7 +50,7 @@ function serverOptions(url: RedisUrl, tls: ConnectionOptions | undefined): Redis
     host,
     port,
     ...(url.path && { path: url.path }),
-    // Node sends no name unless it is given one, and RFC 6066 allows no address there.
+    // Node sends no SNI name unless it is given one, and RFC 6066 forbids an IP address there.
     ...(tls && { tls: { ...(!isIP(host) && { servername: host }), ...tls } }),
   };
 }
@@ -62,7 +62,7 @@ function sentinelOptions({ sentinel, timeout }: RedisSettings, tls: ConnectionOp
     name: sentinel.name,
     sentinelUsername: sentinel.username,
     sentinelPassword: sentinel.password,
-    // Silent Sentinels must leave time for the last one, and for the primary.
+    // The timeout is divided, so that unresponsive Sentinels leave time for the last Sentinel and for the primary.
     sentinelCommandTimeout: Math.ceil(timeout / (sentinel.hosts.length + 1)),
     sentinelRetryStrategy: () => null,
     // The old primary takes writes, which are then lost, for some seconds after the Sentinels have replaced it.

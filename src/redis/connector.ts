@@ -22,7 +22,7 @@ export function connector(url: RedisUrl, settings: RedisSettings, Client: RedisC
       // Some releases leave the connections to the Sentinels open.
       if (options.sentinels) close();
     });
-    // `connect()` itself says only that the connection is closed.
+    // The real error arrives as an event. `connect()` itself says only that the connection is closed.
     const failure = new Promise<never>((_, reject) => client.on('error', reject));
     try {
       await within(settings.timeout, Promise.race([failure, handshake(client, db)]));
@@ -34,7 +34,7 @@ export function connector(url: RedisUrl, settings: RedisSettings, Client: RedisC
   };
 }
 
-/** Given the option `db`, ioredis would go on in database 0 if the server refused that number. */
+/** Selects the database by hand. With the option `db`, ioredis would stay in database 0 if the server refused it. */
 async function handshake(client: Redis, db: number): Promise<void> {
   await client.connect();
   if (db === 0) return;
@@ -43,7 +43,7 @@ async function handshake(client: Redis, db: number): Promise<void> {
   });
 }
 
-/** Rejects if connecting takes longer than that. */
+/** Settles as `connecting` does, or rejects after the timeout. */
 export function within<T>(milliseconds: number, connecting: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new Error('connecting timed out')), Math.max(milliseconds, 1));

@@ -3,18 +3,18 @@ import { timeLimit, type Overrides, type ConfigSchema } from '../config/index.js
 
 export interface RedisSettings {
   url: string;
-  /** Starts every key, so that applications can share a server. */
+  /** The prefix of every key, so that applications can share a server. */
   prefix: string;
-  /** Milliseconds for connecting, and for the answer to each command. */
+  /** The timeout for connecting, and for the reply to each command, in milliseconds. */
   timeout: number;
   /** Options of Node's `tls.connect()`, such as `ca`. Giving one turns TLS on. */
   tls: ConnectionOptions;
   sentinel: {
-    /** Each `host` or `host:port`. If there are any, they are asked for the primary's address, in place of the URL's. */
+    /** Each is `host` or `host:port`. If any are given, they supply the primary's address in place of the URL. */
     hosts: string[];
     /** What the Sentinels call the primary. */
     name: string;
-    /** For the Sentinels themselves. The primary's are in the URL. */
+    /** The credentials for the Sentinels themselves. Those for the primary are in the URL. */
     username: string;
     password: string;
   };

@@ -10,15 +10,15 @@ import { redisConfig } from './redis-config.js';
 import { isFromReplica, isTimeout, outageSummary, readOnly, unreachable } from './redis-errors.js';
 import { parseRedisUrl } from './redis-url.js';
 
-/** Milliseconds between attempts to connect that no request is waiting for. */
+/** Milliseconds between background attempts to reconnect. */
 const RECONNECT_PAUSE = 500;
 
 /**
- * The application's one connection to Redis. It opens at first use, and is replaced when it closes, falls silent or
- * leads to a replica.
+ * The application's one connection to Redis. It opens at first use, and is replaced when it closes, times out or turns
+ * out to lead to a replica.
  */
 class RedisConnection {
-  /** Starts every key. */
+  /** The prefix of every key. */
   readonly prefix: string;
   readonly #connect: Connector;
   readonly #server: string;
@@ -44,7 +44,7 @@ class RedisConnection {
     container.onClose(() => this.#closing.abort(new Error('the application is closed')));
   }
 
-  /** From a failure until it has connected again. */
+  /** True from a connection failure until the next successful connection. */
   get isAway(): boolean {
     return this.#isAway;
   }
@@ -55,8 +55,8 @@ class RedisConnection {
   }
 
   /**
-   * @internal Runs commands. If their connection or an answer is lost they run once more, with `isRepeat`: the server
-   * may have carried out any of them already.
+   * @internal Runs commands. If the connection or a reply is lost, they run once more with `isRepeat` set, because the
+   * server may already have executed any of them.
    */
   async run<T>(commands: (client: Redis, isRepeat: boolean) => Promise<T>): Promise<T> {
     const deadline = performance.now() + this.#timeout;
@@ -73,12 +73,14 @@ class RedisConnection {
     }
   }
 
-  /** @internal Calls back at each message, and whenever some may have been missed, until the returned function is called. */
+  /**
+   * @internal Calls back on each message, and whenever some may have been missed. Returns a function to unsubscribe.
+   */
   subscribe(channel: string, callback: () => void): () => void {
     const stopping = new AbortController();
     const keepListening = async (): Promise<void> => {
       while (!stopping.signal.aborted && !this.#closing.signal.aborted) {
-        // The main connection reports an outage.
+        // Errors are ignored here, because the main connection reports an outage.
         await this.#listen(channel, callback, stopping.signal).catch(() => {});
         await sleep(RECONNECT_PAUSE, undefined, { ref: false });
       }
@@ -87,7 +89,10 @@ class RedisConnection {
     return () => stopping.abort();
   }
 
-  /** Lasts as long as a second connection, which sends nothing: only the main one can tell that the server is gone. */
+  /**
+   * Subscribes on a second connection, and resolves when that closes. It closes with the main connection, because it
+   * sends no commands and so cannot detect a dead server itself.
+   */
   async #listen(channel: string, callback: () => void, signal: AbortSignal): Promise<void> {
     const main = this.#readyClient ?? (await this.#open());
     const subscriber = await this.#connect(signal);
@@ -125,12 +130,12 @@ class RedisConnection {
     return this.#connecting;
   }
 
-  /** Mends what a new connection can mend, and returns the error for when it does not. Throws any other error. */
+  /** Drops the connection if a new one could help, and returns the error to throw if not. Rethrows unrelated errors. */
   #commandFailure(error: unknown, client: Redis): PhenomineError {
     // ioredis attaches the refused command, whose arguments would put users' data in the log.
     if (error instanceof Error) Reflect.deleteProperty(error, 'command');
     if (isFromReplica(error)) {
-      // While the address still leads to the replica, not every write is to open a connection.
+      // Reconnects are rate-limited, or every write would open a connection while the address leads to the replica.
       if (performance.now() - this.#leftReplicaAt > RECONNECT_PAUSE && this.#drop(client))
         this.#leftReplicaAt = performance.now();
       return readOnly(this.#server, error);
@@ -144,7 +149,7 @@ class RedisConnection {
     return unreachable(this.#server, error);
   }
 
-  /** False if it has been replaced already. */
+  /** Disconnects the current client. Returns false if it has been replaced already. */
   #drop(client: Redis): boolean {
     if (client !== this.#client) return false;
     this.#client = undefined;
@@ -155,28 +160,28 @@ class RedisConnection {
   #noteOutage(error: unknown): void {
     if (this.#closing.signal.aborted) return;
     const { container } = this;
-    // Outside the scope of the request that happened to meet it.
+    // Logs outside the scope of the request that happened to hit the outage.
     if (!this.#isAway) runInScope({ container }, () => loggerOf(container).error(outageSummary(this.#server, error)));
     this.#isAway = true;
-    // Throttles send nothing during an outage, and so would never learn of its end.
+    // Reconnects in the background: rate limiters send nothing during an outage, and would never notice its end.
     clearTimeout(this.#reconnection);
     this.#reconnection = setTimeout(() => this.#isAway && void this.#open().catch(() => {}), RECONNECT_PAUSE).unref();
   }
 }
 
-/** A process that was blocked runs ioredis's timer before it reads the answer that came meanwhile, which is then dropped. */
+/** Whether a reply arrived after all. After a blocked event loop, ioredis times out before it reads the socket. */
 async function hasUnreadAnswer({ stream }: Redis): Promise<boolean> {
   const { bytesRead } = stream;
   await nextTurn();
   return stream.bytesRead > bytesRead;
 }
 
-/** `neededBy` starts the message if ioredis is not installed, so call this at boot. */
+/** Throws if ioredis is not installed, so call this at boot. `neededBy` names the feature in that error. */
 export function redisOf(container: Container, neededBy: string): RedisConnection {
   return container.service(RedisConnection, () => new RedisConnection(container, neededBy));
 }
 
-/** Deletes every key under the application's prefix, which must be one that a test was given. */
+/** Deletes every key under the application's prefix. Call it only with the unique prefix of a test. */
 export async function deleteRedisKeys(container: Container): Promise<void> {
   const redis = container.serviceIfMade(RedisConnection);
   if (!redis?.isUsed) return;

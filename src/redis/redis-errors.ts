@@ -5,7 +5,7 @@ export function isTimeout(error: unknown): boolean {
   return messageOf(error).startsWith('Command timed out');
 }
 
-/** What a primary answers once it has become a replica. Redis 6 puts a script's error after words of its own. */
+/** Whether this is the error of a primary that has become a replica. Redis 6 prefixes it when a script causes it. */
 export function isFromReplica(error: unknown): boolean {
   return /(^|-)(READONLY|MASTERDOWN|LOADING) /.test(messageOf(error));
 }
@@ -17,7 +17,7 @@ export function readOnly(server: string, error: unknown): PhenomineError {
 }
 
 export function outageSummary(server: string, error: unknown): string {
-  // A name with several addresses fails with an error for each, and no message of its own.
+  // A host name with several addresses fails with an AggregateError, which has no message of its own.
   const { errors = [error] } = error as { errors?: unknown[] };
   return `${server} cannot be reached: ${errors.map(messageOf).join(', ').trim()}`;
 }

@@ -1,6 +1,6 @@
 import { PhenomineError } from '../support/index.js';
 
-/** What a URL may say, in its own parts or as parameters, with the values that each may have. */
+/** The settings that a URL may contain, in its own parts or as parameters, with the valid values of each. */
 const PARTS = {
   host: /./,
   port: /^\d{1,5}$/,
@@ -19,7 +19,7 @@ type Part = keyof typeof PARTS;
 
 export type RedisUrl = Partial<Record<Part, string>>;
 
-/** ioredis's options for how it waits and retries, which the framework decides. They change neither address nor security. */
+/** ioredis's timing and retry options, which the framework overrides. Ignoring them affects no address or security. */
 const TUNING = new Set([
   'autoResendUnfulfilledCommands',
   'autoResubscribe',
@@ -38,7 +38,7 @@ const TUNING = new Set([
 
 const EXAMPLE = 'Set REDIS_URL to one such as redis://:password@127.0.0.1:6379/0, or rediss://… for TLS.';
 
-/** Takes a URL apart, and names whatever cannot be honoured. No error shows a value, which could be part of a password. */
+/** Parses a URL, and reports what is unsupported. No error shows a value, which could be part of a password. */
 export function parseRedisUrl(text: string): RedisUrl {
   const parts: RedisUrl = {};
   for (const [name, value] of entriesOf(text)) {

@@ -6,7 +6,7 @@ import { validationErrorsOf } from './validation-errors.js';
 const MAX_LINES = 30;
 const MAX_WIDTH = 200;
 
-/** What a failure says below its first lines: the request, and the most telling thing about its answer. */
+/** Returns the context that follows a failure message: the request, and its validation errors, exceptions or body. */
 export function reportOn(answer: Answer): string {
   const { method, url, status } = answer;
   const destination = destinationOf(answer);
@@ -21,7 +21,7 @@ export function exceptionsIn(thrown: ReadonlySet<unknown>): string {
   return thrown.size === 0 ? '' : ` The server threw:\n${quoted([...thrown].flatMap((error) => errorLines(error)))}`;
 }
 
-/** Frames are written without `at`, or jest would show the first of them in place of the test's line. */
+/** Formats an error. Stack frames omit `at`, or jest would show the first frame in place of the test's line. */
 function errorLines(error: unknown, depth: number = 0): string[] {
   const { name = 'Error', stack, cause } = Object(error) as Partial<Error>;
   const origins = (stack ?? '').split('\n').flatMap((frame) => originInStack(frame) ?? []);
@@ -40,9 +40,9 @@ function bodyLines(answer: Answer): string[] {
   try {
     if (isJson(answer)) return JSON.stringify(JSON.parse(text), null, 2).split('\n');
   } catch {
-    // Shown as it came.
+    // Malformed JSON is shown as text.
   }
-  // The start of a page is its layout, which says nothing of this request.
+  // Skips the start of a page, which is its layout and says nothing about this request.
   const content = /<main\b[^]*<\/main>/i.exec(text) ?? /<body\b[^]*<\/body>/i.exec(text);
   return (content?.[0] ?? text).split(/\r?\n/).filter((line) => line.trim() !== '');
 }

@@ -8,13 +8,13 @@ export interface RenderedView {
 
 /** What happened in the server while it handled one request. */
 export interface Observation {
-  /** Whatever was thrown or reported, `abort()` included. */
+  /** Every error that was thrown or reported, including those of `abort()`. */
   readonly thrown: Set<unknown>;
   readonly views: RenderedView[];
   readonly queries: string[];
 }
 
-/** A response, read to its end, with what the server knows of it. */
+/** A fully read response, with its request and what the server observed. Every response assertion works on this. */
 export interface Answer extends Observation {
   readonly method: string;
   readonly url: URL;
@@ -24,13 +24,13 @@ export interface Answer extends Observation {
   readonly headers: IncomingHttpHeaders;
   readonly bytes: Buffer;
   readonly text: string;
-  /** The client's session as the request left it. */
+  /** The client's session after the request. */
   readonly session: Readonly<Record<string, unknown>>;
-  /** The messages that this request, or one that redirected to it, flashed for a form. */
+  /** The validation errors that were flashed by this request, or by a request that redirected to it. */
   readonly flashedErrors: unknown;
 }
 
-/** Thrown by an assertion. The caller adds the request and the test's line. */
+/** Thrown by an assertion. `test-response.ts` catches it, and adds the request and the test's line. */
 export class Mismatch extends Error {}
 
 export function fail(message: string): never {
@@ -58,7 +58,7 @@ export function jsonOf({ text }: Answer): unknown {
   }
 }
 
-/** Where a redirect leads. Nothing for any other response. */
+/** Returns the target of a redirect, or `undefined` for any other response. */
 export function destinationOf({ status, headers: { location }, url }: Answer): URL | undefined {
   return [301, 302, 303, 307, 308].includes(status) && location !== undefined ? new URL(location, url) : undefined;
 }

@@ -8,13 +8,13 @@ import { TestClient } from './test-client.js';
 import { TestServer } from './test-server.js';
 import { testSettings } from './test-settings.js';
 
-/** What `testApp()` takes. */
+/** The options of `testApp()`. */
 export interface TestAppOptions {
-  /** Before each test, puts the databases back as the migrations and, with `seed`, the seeders left them. */
+  /** Before each test, resets the databases to their state after the migrations and, with `seed`, the seeders. */
   readonly refreshDatabase?: boolean;
   /** Runs the seeders after the migrations. */
   readonly seed?: boolean;
-  /** Variables that beat all others. */
+  /** Environment variables that override those from every other source. */
   readonly env?: Variables;
   /** A folder in the application. The working directory by default. */
   readonly root?: string;
@@ -55,7 +55,7 @@ export class BootedApp {
     }
   }
 
-  /** Leaves nothing of a test for the next, apart from rows. */
+  /** Clears all state of the last test, except database rows. */
   async reset(): Promise<void> {
     const { application } = this;
     this.visitor = new TestClient(application, this.server);

@@ -1,6 +1,6 @@
 import { originInStack, PhenomineError, type Origin } from '../support/index.js';
 
-/** The line of a test that called the kit. What fails later is reported there. */
+/** The line of a test that called a testing API. A failure that happens later is reported at that line. */
 export class CallSite {
   readonly #trace = new Error();
 
@@ -13,7 +13,7 @@ export class CallSite {
     return originInStack(this.#trace.stack);
   }
 
-  /** Gives an error this stack in place of its own. */
+  /** Replaces an error's stack with that of the call site, and returns the error. */
   blame<T extends Error>(error: T): T {
     const frames = (this.#trace.stack ?? '').split('\n').filter((line) => /^\s+at /.test(line));
     error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n');

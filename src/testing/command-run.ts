@@ -6,11 +6,11 @@ import { CallSite } from './call-site.js';
 import { Watched, type OpenWork } from './open-work.js';
 
 export interface CommandOptions {
-  /** One for each question, in order. `''` takes the default, and `true` and `false` are yes and no. */
+  /** One answer for each prompt, in order. `''` accepts the default, and `true` and `false` mean yes and no. */
   readonly answers?: readonly (string | number | boolean)[];
 }
 
-/** What a command did. */
+/** The exit status and output of a command. */
 export interface CommandResult {
   readonly status: number;
   readonly stdout: string;
@@ -22,17 +22,17 @@ export interface CommandResult {
 
 /** A command that is running. Chain assertions to it, and await the chain. */
 export interface PendingCommand extends Promise<CommandResult> {
-  /** Its exit status is 0. */
+  /** Asserts that the exit status is 0. */
   assertSuccessful(): PendingCommand;
-  /** Its exit status is 1, or another that is not 0. Wrong usage, which is 2, does not count. */
+  /** Asserts that the exit status is neither 0 nor 2, which means wrong usage. */
   assertFailed(): PendingCommand;
   assertExitCode(status: number): PendingCommand;
-  /** On either stream. */
+  /** Asserts that stdout or stderr contains the text. */
   assertOutputContains(text: string | RegExp): PendingCommand;
   assertOutputMissing(text: string | RegExp): PendingCommand;
 }
 
-/** Gives what was expected, if it is not so. */
+/** Returns `false` if the check passes, and otherwise the words for what was expected. */
 type Check = (result: CommandResult, ...args: never[]) => string | false;
 
 const CHECKS: Record<Exclude<keyof PendingCommand, keyof Promise<unknown>>, Check> = {
@@ -44,7 +44,7 @@ const CHECKS: Record<Exclude<keyof PendingCommand, keyof Promise<unknown>>, Chec
   assertOutputMissing: ({ output }, text: unknown) => occurs(text, output) && `not to print ${brief(text)}`,
 };
 
-/** Runs a command on the test's application. It rejects unless the answers fit the questions exactly. */
+/** Runs a command on the test's application. Rejects if a prompt has no valid answer, or an answer is left over. */
 export function startCommand(
   app: Application,
   work: OpenWork,
@@ -67,7 +67,7 @@ export function startCommand(
     throw site.failure(`${shown} did not ask for ${left}.\n${report(result)}`);
   }
 
-  // A command that broke off prints little, so what it did not print counts only if the test says more of it.
+  // A command that crashed prints little, so a chain of only assertOutputMissing() also requires status 0.
   let isOnlyNegative = true;
   const unexpectedFailure = ({ status }: CommandResult): string | false =>
     isOnlyNegative && status !== 0 && 'to succeed. If it should fail, add assertFailed()';
@@ -106,7 +106,7 @@ function occurs(text: unknown, output: string): boolean {
   throw misuse(`The output cannot be searched for ${brief(text)}.`, 'Give some text or a regular expression.');
 }
 
-/** Splits at spaces, except between quotes. Nothing else is as in a shell. */
+/** Splits a command line at spaces outside quotes. No other shell syntax is supported. */
 function wordsOf(line: string): string[] {
   const QUOTED = /"([^"]*)"|'([^']*)'/g;
   if (/["']/.test(line.replace(QUOTED, '')))

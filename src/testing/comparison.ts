@@ -9,7 +9,9 @@ export function show(value: unknown): string {
   return inspect(value, { depth: 6, breakLength: 100, maxArrayLength: 20, maxStringLength: 300 });
 }
 
-/** A copy without classes or realms, which would make equal data differ. A key that is `undefined` stays. */
+/**
+ * Deep-copies into plain data, since classes and jest's realms would make equal data differ. Keeps `undefined` keys.
+ */
 function plain(value: unknown, ancestors: readonly unknown[] = []): unknown {
   if (typeof value !== 'object' || value === null || isPromise(value)) return value;
   if (ancestors.includes(value)) return '[Circular]';
@@ -19,7 +21,7 @@ function plain(value: unknown, ancestors: readonly unknown[] = []): unknown {
   if (types.isMap(value)) return new Map(Array.from(value, copy) as [unknown, unknown][]);
   if (types.isSet(value)) return new Set(Array.from(value, copy));
   if (Array.isArray(value)) return Array.from(value, copy);
-  // Such as a URL, which has no keys of its own.
+  // An object such as a URL has no keys of its own, so its JSON form is compared.
   if (Object.keys(value).length === 0 && typeof Reflect.get(value, 'toJSON') === 'function')
     return (value as { toJSON(): unknown }).toJSON();
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copy(item)]));
@@ -29,16 +31,17 @@ export function isEqual(actual: unknown, expected: unknown): boolean {
   return isDeepStrictEqual(plain(actual), plain(expected));
 }
 
-/** Two values that differ: in full if they are simple, otherwise line by line. */
+/** Describes how two values differ: both in full if either is a primitive, and otherwise as a line diff. */
 export function difference(actual: unknown, expected: unknown): string {
-  const [was, wanted] = [plain(actual), plain(expected)];
+  const was = plain(actual);
+  const wanted = plain(expected);
   if ([was, wanted].some((value) => typeof value !== 'object' || value === null))
     return `Expected: ${show(wanted)}\nReceived: ${actual === ABSENT ? 'nothing' : show(was)}`;
   const { message } = new AssertionError({ actual: was, expected: wanted, operator: 'deepStrictEqual' });
   return stripVTControlCharacters(message).split('\n').slice(1).join('\n').trimEnd();
 }
 
-/** What a path such as `data.0.name` leads to, or `ABSENT`. A key may itself hold dots. */
+/** Returns the value at a path such as `data.0.name`, or `ABSENT`. A key may itself contain dots. */
 export function valueAt(holder: unknown, path: string): unknown {
   if (path === '') return holder;
   if (typeof holder !== 'object' || holder === null) return ABSENT;
@@ -50,7 +53,7 @@ export function valueAt(holder: unknown, path: string): unknown {
   return ABSENT;
 }
 
-/** `valueAt`, where finding nothing passes. A path in another notation would never find anything. */
+/** `valueAt` for negative assertions. Fails on a path with `*` or `[`, which finds nothing and would always pass. */
 export function unwantedAt(holder: unknown, path: string): unknown {
   const value = typeof path === 'string' ? valueAt(holder, path) : ABSENT;
   if (value === ABSENT && (typeof path !== 'string' || /[*[]/.test(path)))
@@ -58,7 +61,10 @@ export function unwantedAt(holder: unknown, path: string): unknown {
   return value;
 }
 
-/** `actual` without the keys that `expected` does not name, at any depth. Lists keep their length, and `{}` means empty. */
+/**
+ * Drops from `actual`, at any depth, the keys that `expected` lacks. Arrays keep their length, and an expected `{}`
+ * matches only an empty object.
+ */
 export function narrowed(actual: unknown, expected: unknown): unknown {
   if (Array.isArray(actual) && Array.isArray(expected)) return actual.map((item, at) => narrowed(item, expected[at]));
   if (!isRecord(actual) || !isRecord(expected) || types.isUint8Array(expected)) return actual;

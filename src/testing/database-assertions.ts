@@ -6,7 +6,7 @@ import { show } from './comparison.js';
 export type Criteria = Readonly<Record<string, unknown>> | ((query: QueryBuilder) => unknown);
 
 export interface DatabaseOptions {
-  /** The default connection unless given. */
+  /** The connection's name. By default, the default connection. */
   readonly connection?: string;
 }
 
@@ -18,7 +18,7 @@ export interface RowExpectation extends DatabaseOptions {
 
 const SHOWN = 5;
 
-/** Says how the table differs from what is expected, if it does. */
+/** Returns a message that says how the table differs from the expectation, or `undefined` if it does not. */
 export async function rowMismatch({ table, criteria, count, connection }: RowExpectation): Promise<string | undefined> {
   if (count !== 'some' && !Number.isInteger(count)) return `The count is ${show(count)}. Give a whole number.`;
   if (typeof criteria !== 'function' && (!isRecord(criteria) || isPromise(criteria)))

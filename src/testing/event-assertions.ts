@@ -19,7 +19,7 @@ type EventAssertion = <const Key extends EventKey>(event: Known<Key>, condition?
 type ListenerAssertion = (listener: ListenerName, event?: EventKey) => void;
 
 /**
- * Gathers the events that are dispatched from now to the end of the test. It changes nothing about what they do.
+ * Collects the events that are dispatched from now until the test ends. Their listeners still run.
  *
  * @example const collector = new EventCollector(); …; collector.events(StockRanLow)
  */
@@ -28,12 +28,12 @@ export class EventCollector {
   readonly #recording = eventRecorder.start(this.#container);
   readonly #first = this.#recording?.entries.length;
 
-  /** The instances and payloads of a class, a marker, a name or a pattern, in the order of their dispatch. */
+  /** Returns the events that match a class, a marker, a name or a pattern, in dispatch order. */
   events<const Key extends EventKey = '*'>(event?: Known<Key>): EventOf<Key>[] {
     return this.envelopes(event).map((envelope) => envelope.event);
   }
 
-  /** The same, each with its name and context. */
+  /** Like `events()`, but returns envelopes, which also hold each event's name and context. */
   envelopes<const Key extends EventKey = '*'>(event?: Known<Key>): EventEnvelope<EventOf<Key>>[] {
     const recording = eventRecorder.require(this.#container);
     if (recording !== this.#recording)

@@ -25,7 +25,7 @@ function checkType(answer: Answer, fits: boolean, kind: string): void {
   if (!fits) fail(`Expected ${kind}, but the content type is ${mediaTypeOf(answer) || 'not given'}.`);
 }
 
-/** An assertion about nothing could never fail. */
+/** Returns the texts as a list. Fails on an empty list or text, with which an assertion could never fail. */
 export function listOf(texts: Texts): string[] {
   const list = [texts].flat();
   if (list.length > 0 && list.every((text) => typeof text === 'string' && text !== '')) return list;
@@ -39,7 +39,7 @@ function checkTexts(body: string, texts: Texts, wanted: boolean, spell: (text: s
 
 const NAMED = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&apos;': "'" } as Record<string, string>;
 
-/** Template engines spell the same entities differently. Quotes need none outside an attribute. */
+/** Normalises entities, which template engines spell differently, and escapes quotes, which a page may leave bare. */
 const inOneSpelling = (html: string): string =>
   html.replace(/&(amp|lt|gt|quot|apos);|["']/g, (found) => escapeHtml(NAMED[found] ?? found));
 
@@ -56,7 +56,7 @@ export const HTTP_ASSERTIONS = {
   assertNotAcceptable: hasStatus(406),
   assertUnprocessableEntity: hasStatus(422),
 
-  /** The response is a redirect, and if `to` is given, to that path or URL. */
+  /** Asserts a redirect and, if `to` is given, that it leads to that path or URL. */
   assertRedirect(answer: Answer, to?: string): void {
     const destination =
       destinationOf(answer) ?? fail(`Expected a redirect, but the status is ${statusText(answer.status)}.`);
@@ -65,19 +65,19 @@ export const HTTP_ASSERTIONS = {
       fail(`The redirect leads elsewhere.\n${difference(destination.href, expected.href)}`);
   },
 
-  /** The body has each text, exactly as given. */
+  /** Asserts that the body contains each text, exactly as given. */
   assertBodyContains: (answer: Answer, texts: Texts): void => checkTexts(answer.text, texts, true),
-  /** The body has none of the texts, exactly as given. */
+  /** Asserts that the body contains none of the texts, exactly as given. */
   assertBodyMissing: (answer: Answer, texts: Texts): void => checkTexts(answer.text, texts, false),
-  /** The page has each text, escaped as a template escapes it. */
+  /** Asserts that the page contains each text, HTML-escaped. */
   assertSee: (answer: Answer, texts: Texts): void => checkTexts(inOneSpelling(answer.text), texts, true, escapeHtml),
-  /** The page has none of the texts, escaped or not. */
+  /** Asserts that the page contains none of the texts, escaped or not. */
   assertDontSee(answer: Answer, texts: Texts): void {
     checkTexts(inOneSpelling(answer.text), texts, false, escapeHtml);
     checkTexts(answer.text, texts, false);
   },
 
-  /** Each header has exactly this value. Names are in any case. */
+  /** Asserts that each header has exactly this value. Names are case-insensitive. */
   assertHeaders(answer: Answer, headers: Readonly<Record<string, string>>): void {
     for (const name of listOf(Object.keys(headers))) {
       const value = headerOf(answer, name) ?? ABSENT;
@@ -86,7 +86,7 @@ export const HTTP_ASSERTIONS = {
   },
   assertHeaderIsMissing: (answer: Answer, name: string): void => assertHeadersMissing(answer, [name]),
   assertHeadersMissing,
-  /** The content type is `application/json`, or ends in `+json`. */
+  /** Asserts that the content type is `application/json`, or ends in `+json`. */
   assertIsJson: (answer: Answer): void => checkType(answer, isJson(answer), 'JSON'),
   assertIsHtml: (answer: Answer): void => checkType(answer, mediaTypeOf(answer) === 'text/html', 'HTML'),
   assertIsPlainText: (answer: Answer): void => checkType(answer, mediaTypeOf(answer) === 'text/plain', 'plain text'),

@@ -1,4 +1,4 @@
-// Bundled apart, as CommonJS: jest loads a resolver with `require`.
+// This file is bundled separately, as CommonJS, because jest loads a resolver with `require`.
 import { activeConditions, ImportResolver } from '../compiler/index.js';
 
 interface ResolverOptions {
@@ -10,7 +10,7 @@ interface ResolverOptions {
 const resolver = new ImportResolver();
 const conditions = activeConditions();
 
-/** Lets an import mean in jest what it means in the application. */
+/** Resolves an import under jest the way the application's compiler does. */
 export default function resolve(specifier: string, options: ResolverOptions): string {
   const { basedir } = options;
   const isInPackage = /[\\/]node_modules([\\/]|$)/.test(basedir);

@@ -12,7 +12,7 @@ interface TransformOptions {
 
 export default {
   process: (source: string, file: string) => compile(source, file),
-  /** Jest's own key knows nothing of the compiler. It keeps code with coverage counters under this one too. */
+  /** Adds the compiler's version, which jest's own key lacks. Jest caches instrumented code under this key too. */
   getCacheKey: (source: string, file: string, { configString, instrument, supportsStaticESM }: TransformOptions) =>
     digest(JSON.stringify([version, file, source, configString, instrument, supportsStaticESM])).slice(0, 32),
 };

@@ -3,7 +3,7 @@ import { counted, isPromise, isRecord } from '../support/index.js';
 import { fail, jsonOf, type Answer } from './answer.js';
 import { ABSENT, contains, difference, isEqual, narrowed, show, unwantedAt, valueAt } from './comparison.js';
 
-/** Keys that must be there. An object gives the structure under each of its keys, where `*` is every item. */
+/** The keys that must exist. An object gives the structure under each of its keys, where `*` means every item. */
 export type JsonStructure = readonly (string | NestedStructure)[] | NestedStructure;
 interface NestedStructure {
   readonly [key: string]: JsonStructure;
@@ -12,7 +12,7 @@ interface NestedStructure {
 const subjectOf = (path: string): string => (path === '' ? 'The JSON' : `The JSON at "${path}"`);
 const joined = (path: string, key: string): string => (path === '' ? key : `${path}.${key}`);
 
-/** A mistyped path fails every assertion, the negative ones too. */
+/** Returns the value at a path, or fails, so that a mistyped path fails negative assertions too. */
 function at(answer: Answer, path: string): unknown {
   const value = valueAt(jsonOf(answer), path);
   return value === ABSENT ? fail(`The JSON has nothing at "${path}".`) : value;
@@ -25,14 +25,14 @@ function collectionAt(answer: Answer, path: string): object {
     : fail(`${subjectOf(path)} is ${show(value)}, which has no items.`);
 }
 
-/** What `JSON.stringify()` would drop, or turn into `null` or `{}`. */
+/** Whether `JSON.stringify()` would drop the value, or turn it into `null` or `{}`. */
 function isLostInJson(value: unknown): boolean {
   if (typeof value === 'number') return !Number.isFinite(value);
   if (!isRecord(value)) return ['undefined', 'function', 'symbol'].includes(typeof value);
   return 'asymmetricMatch' in value || [isPromise, types.isRegExp, types.isMap, types.isSet].some((is) => is(value));
 }
 
-/** An expected value as it would be sent, so that a `Date` equals its text. */
+/** Round-trips an expected value through JSON, so that a `Date` equals its text. */
 function asSent(expected: unknown): unknown {
   const text = JSON.stringify(expected, (key, value: unknown) => {
     if (isLostInJson(value))
@@ -48,7 +48,7 @@ function membersOf(expected: object): object {
   return fail(`The assertion needs an object with a key or more, but was given ${show(expected)}.`);
 }
 
-/** The path of the first value, at any depth, that has all of the fragment. */
+/** Returns the path of the first value, at any depth, that contains the whole fragment. */
 function findFragment(value: unknown, fragment: object, path: string = ''): string | undefined {
   if (contains(value, fragment)) return path;
   if (typeof value !== 'object' || value === null) return undefined;
@@ -74,33 +74,36 @@ function missingPaths(value: unknown, structure: JsonStructure, path: string): s
 }
 
 export const JSON_ASSERTIONS = {
-  /** The value at a path such as `data.0.name` equals this one. The path `''` is the whole document. */
+  /** Asserts that the value at a path such as `data.0.name` equals `expected`. The path `''` is the whole document. */
   assertJsonPath(answer: Answer, path: string, expected: unknown): void {
-    const [actual, sent] = [at(answer, path), asSent(expected)];
+    const actual = at(answer, path);
+    const sent = asSent(expected);
     if (!isEqual(actual, sent)) fail(`${subjectOf(path)} differs.\n${difference(actual, sent)}`);
   },
 
-  /** There is a value at the path, and it is not this one. */
+  /** Asserts that the path exists, and that its value differs from `value`. */
   assertJsonPathNotEquals(answer: Answer, path: string, value: unknown): void {
     if (isEqual(at(answer, path), asSent(value))) fail(`${subjectOf(path)} should not be ${show(value)}.`);
   },
 
-  /** There is nothing at the path, not even `null`. */
+  /** Asserts that the path does not exist. A `null` there counts as existing. */
   assertJsonMissingPath(answer: Answer, path: string): void {
     const value = unwantedAt(jsonOf(answer), path);
     if (value !== ABSENT) fail(`Expected nothing at "${path}", but the JSON has ${show(value)}.`);
   },
 
-  /** The document, or the value at `path`, has these members. Objects may have others too. */
+  /** Asserts that the document, or the value at `path`, has these members. Objects may have others too. */
   assertJsonContains(answer: Answer, data: object, path: string = ''): void {
-    const [actual, expected] = [at(answer, path), membersOf(data)];
+    const actual = at(answer, path);
+    const expected = membersOf(data);
     if (!contains(actual, expected))
       fail(`${subjectOf(path)} differs.\n${difference(narrowed(actual, expected), expected)}`);
   },
 
-  /** The document, or the value at `path`, has not one of these members. In a list, no item has. */
+  /** Asserts that the document, or the value at `path`, has none of these members. In a list, each item is checked. */
   assertJsonDoesNotContain(answer: Answer, data: object, path: string = ''): void {
-    const [actual, unwanted] = [collectionAt(answer, path), membersOf(data)];
+    const actual = collectionAt(answer, path);
+    const unwanted = membersOf(data);
     const items: unknown[] = [actual].flat();
     const present = Object.entries(unwanted).filter(([key, value]) =>
       items.some((item) => contains(Array.isArray(unwanted) ? item : valueAt(item, key), value)),
@@ -109,13 +112,13 @@ export const JSON_ASSERTIONS = {
     if (present.length > 0) fail(`${subjectOf(path)} should not contain ${show(shown)}.`);
   },
 
-  /** Some object, at any depth, has all these members. */
+  /** Asserts that some object, at any depth, has all these members. */
   assertJsonFragment(answer: Answer, fragment: object): void {
     if (findFragment(jsonOf(answer), membersOf(fragment)) === undefined)
       fail(`No part of the JSON has ${show(fragment)}.`);
   },
 
-  /** No object, at any depth, has all these members. */
+  /** Asserts that no object, at any depth, has all these members. */
   assertJsonMissingFragment(answer: Answer, fragment: object): void {
     const path = findFragment(jsonOf(answer), membersOf(fragment));
     if (path !== undefined) fail(`${subjectOf(path)} should not have ${show(fragment)}.`);
@@ -127,7 +130,7 @@ export const JSON_ASSERTIONS = {
     if (missing.length > 0) fail(`The JSON lacks ${missing.slice(0, 20).join(', ')}.`);
   },
 
-  /** The document, or the value at `path`, has this many items or members. */
+  /** Asserts that the document, or the value at `path`, has this many items or members. */
   assertJsonCount(answer: Answer, count: number, path: string = ''): void {
     const { length } = Object.keys(collectionAt(answer, path));
     if (length !== count) fail(`${subjectOf(path)} has ${counted(length, 'item')}, not ${count}.`);

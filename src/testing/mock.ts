@@ -8,7 +8,7 @@ type MethodName<T> = { [Name in keyof T]-?: NonNullable<T[Name]> extends Method 
 type ArgumentsOf<Member> = Member extends (...args: infer Arguments) => unknown ? Arguments : never;
 
 export class MockPlan<T> {
-  /** Gives the mock, which has these methods and properties. To use any other is an error. */
+  /** Returns a mock with these methods and properties. Using any other member throws. */
   readonly expect: (members: Partial<T>) => T;
 
   /** @internal */
@@ -17,18 +17,18 @@ export class MockPlan<T> {
   }
 }
 
-/** What `await`, `JSON.stringify()` and test runners look for in any object. */
+/** Properties that `await`, `JSON.stringify()` and test runners read on any object, and that a mock must tolerate. */
 const PROBES = new Set(['then', 'toJSON', 'asymmetricMatch', '$$typeof', 'nodeType', 'tagName', 'hasAttribute']);
 
 interface Uses {
-  /** By method, the arguments of each call. */
+  /** The arguments of each call, by method name. */
   readonly calls: Map<PropertyKey, unknown[][]>;
   readonly unexpected: PhenomineError[];
 }
 
 const usesOfMocks = new WeakMap<object, Uses>();
 
-/** Stand-ins for services, to give to `app.swap()` or to a constructor. */
+/** Creates mocks of services, to pass to `app.swap()` or to a constructor. */
 export const Mock = blamingCaller({
   /**
    * Begins a mock of a class, whose constructor does not run. For an interface, write `Mock.of<Gateway>()`.
@@ -41,7 +41,7 @@ export const Mock = blamingCaller({
     return new MockPlan(type);
   },
 
-  /** The arguments of each call of a mock's method so far. */
+  /** Returns the arguments of each call so far to a mock's method. */
   calls<T extends object, Name extends MethodName<T>>(mock: T, method: Name): ArgumentsOf<T[Name]>[] {
     const calls = usesOfMocks.get(mock)?.calls.get(method);
     if (calls) return [...calls] as ArgumentsOf<T[Name]>[];
@@ -52,7 +52,7 @@ export const Mock = blamingCaller({
   },
 });
 
-/** Takes the first error that a mock has thrown since this was last asked. Nothing for any other value. */
+/** Returns the first error that a mock has thrown, if any, and clears its errors. Accepts values that are not mocks. */
 export function takeUnexpectedUse(mock: unknown): PhenomineError | undefined {
   return usesOfMocks.get(mock as object)?.unexpected.splice(0)[0];
 }
@@ -88,7 +88,7 @@ function createMock(type: Class | undefined, members: unknown): object {
     if (typeof name === 'symbol' || Object.hasOwn(target, name) || name in Object.prototype)
       return Reflect.get(target, name, mock);
     if (PROBES.has(name) || name.startsWith('@@')) return undefined;
-    // An abstract method leaves no trace at run time, so there any name may be one.
+    // An abstract method does not exist at run time, so on an abstract class any name may be a method.
     if (type && !isAbstract(type) && !isMethod(target, name))
       throw unexpected(`did not expect "${name}" to be read`, name, get);
     return function called(...args: unknown[]): never {
@@ -101,7 +101,7 @@ function createMock(type: Class | undefined, members: unknown): object {
   return mock;
 }
 
-/** Without running a getter. */
+/** Whether the property is a method. Reads descriptors, so that no getter runs. */
 function isMethod(holder: object | null, name: string): boolean {
   if (holder === null) return false;
   const descriptor = Object.getOwnPropertyDescriptor(holder, name);

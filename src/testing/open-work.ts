@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { messageOf, PhenomineError } from '../support/index.js';
 import type { CallSite } from './call-site.js';
 
-/** A promise that knows whether anyone has asked for its outcome. */
+/** A promise that records whether it has been awaited, so that a forgotten `await` can fail the test. */
 export class Watched<T> implements Promise<T> {
   readonly [Symbol.toStringTag] = 'Promise';
   readonly #promise: Promise<T>;
@@ -37,7 +37,7 @@ interface Started {
   readonly isHeard: () => boolean;
 }
 
-/** Milliseconds for forgotten work to end, so that the next test does not meet it. */
+/** Milliseconds to wait for unawaited work to end, so that it does not run into the next test. */
 const GRACE = 5000;
 
 /** The requests and assertions that the running test has started. */
@@ -51,7 +51,7 @@ export class OpenWork {
     started.promise.then(note, note);
   }
 
-  /** Throws if the test did not wait for one of them, or for a function that awaits one. */
+  /** Throws if the test did not await one of these promises, or a function that awaits one. */
   async close(): Promise<void> {
     const open = this.#started.splice(0).filter((each) => !each.isHeard() || !this.#settled.has(each));
     const unheard = open.filter(({ isHeard }) => !isHeard());

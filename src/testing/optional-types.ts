@@ -1,4 +1,4 @@
-// Types of optional packages. Only a comment in JSDoc form reaches the declaration file, where it is needed.
+// Types of optional packages. The directives below are JSDoc, since no other comment reaches the declaration file.
 
 /** @ts-ignore The package may not be installed. */
 export type Expect = import('expect').Expect;

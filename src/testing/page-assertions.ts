@@ -3,7 +3,7 @@ import { ABSENT, contains, difference, narrowed, show, unwantedAt, valueAt } fro
 import { listOf, statusText } from './http-assertions.js';
 import { validationErrorsOf } from './validation-errors.js';
 
-/** A request may also render views for mail, and middleware may change the page. */
+/** Finds the page's view. A request may also render views for mail, and middleware may have changed the HTML. */
 function viewOf(answer: Answer): RenderedView {
   const isPage = mediaTypeOf(answer) === 'text/html' && !destinationOf(answer);
   const view = answer.views.findLast(({ html }) => html === answer.text) ?? (isPage ? answer.views.at(-1) : undefined);
@@ -20,18 +20,18 @@ function checkMember(subject: string, holder: object, path: string, expected: re
 }
 
 export const PAGE_ASSERTIONS = {
-  /** The page is this view, named as in `view()`. */
+  /** Asserts that the page is this view, named as in `view()`. */
   assertViewIs(answer: Answer, name: string): void {
     const view = viewOf(answer);
     if (view.name !== name) fail(`The page is another view.\n${difference(view.name, name)}`);
   },
 
-  /** The view was given a value at this path, and if one follows, that value. Objects may have more keys. */
+  /** Asserts that the view's data has this path and, if given, this value there. Objects may have more keys. */
   assertViewHas(answer: Answer, path: string, ...value: [value?: unknown]): void {
     checkMember("The view's data", viewOf(answer).data, path, value);
   },
 
-  /** The session now has a value at this path, and if one follows, that value. Flash data counts. */
+  /** Asserts that the session has this path and, if given, this value there. Flash data counts. */
   assertSessionHas(answer: Answer, path: string, ...value: [value?: unknown]): void {
     checkMember('The session', answer.session, path, value);
   },
@@ -42,7 +42,7 @@ export const PAGE_ASSERTIONS = {
   },
 
   /**
-   * These fields were refused, in JSON or for a browser's form. An object gives part of a message for each.
+   * Asserts that these fields failed validation, in JSON or for a form. An object gives part of each message.
    *
    * @example assertInvalid({ price: 'Give a price' })
    */
@@ -56,7 +56,7 @@ export const PAGE_ASSERTIONS = {
     }
   },
 
-  /** These fields, or without any, all fields, were accepted. A request that failed for another reason does not count. */
+  /** Asserts that these fields, or all fields, passed validation. Fails if the request failed for another reason. */
   assertValid(answer: Answer, fields?: string | readonly string[]): void {
     const errors = validationErrorsOf(answer);
     if (answer.status >= (errors.size === 0 ? 400 : 500))

@@ -20,7 +20,7 @@ export async function encodeBody(body: RequestBody): Promise<EncodedBody | undef
   return { type: 'application/json', bytes: Buffer.from(stringify(body)) };
 }
 
-/** `{ tags: ['a'], user: { id: 1 } }` gives `tags[0]=a` and `user[id]=1`. */
+/** Flattens data into form fields: `{ tags: ['a'], user: { id: 1 } }` becomes `tags[0]=a` and `user[id]=1`. */
 export function fieldsOf(value: unknown, name: string = ''): [string, string | Blob][] {
   if (value === undefined) return [];
   if (value instanceof Blob) return [[name, value]];
@@ -30,7 +30,7 @@ export function fieldsOf(value: unknown, name: string = ''): [string, string | B
   return Object.entries(value).flatMap(([key, item]) => fieldsOf(item, name === '' ? key : `${name}[${key}]`));
 }
 
-/** Multipart if there is a file among the fields. */
+/** Builds a form, which is multipart if there is a file among the fields. */
 export function formOf(fields: object): URLSearchParams | FormData {
   const entries = fieldsOf(fields);
   const isMultipart = fields instanceof FormData || entries.some(([, value]) => value instanceof Blob);

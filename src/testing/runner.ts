@@ -8,7 +8,7 @@ import type { Expect } from './optional-types.js';
 type Body = () => unknown;
 /** `timeout` is in milliseconds. */
 type Hook = (body: Body, timeout?: number) => void;
-/** `timeout` holds under jest. Node has one limit for all, `--test-timeout`. */
+/** `timeout` applies only under jest. Node has one limit for all tests, `--test-timeout`. */
 type Test = (name: string, body: Body, timeout?: number) => void;
 type Suite = (name: string, declare: () => void) => unknown;
 type Skippable<T> = T & { readonly skip: T };
@@ -40,20 +40,24 @@ function nodeRunner(): Runner {
     (body, timeout) =>
       node[name](() => body(), { timeout });
 
-  // On first use, so that a file with no need of it runs without the package.
+  // Loaded on first use, so that a file which never calls expect() runs without the package.
   let loaded: Expect | undefined;
-  const expect = (): Expect =>
-    (loaded ??= (loadOptionalPackage('expect', 'expect()', process.cwd()) as { expect: Expect }).expect);
+  const expect = (): Expect => {
+    loaded ??= (loadOptionalPackage('expect', 'expect()', process.cwd()) as { expect: Expect }).expect;
+    return loaded;
+  };
 
-  // At the top of a file, Node would start each `before` at once, even if no test follows. What that opened would then
-  // keep the process alive, and `after` waits for the process to be idle. So they wait for the first test or suite.
+  // Node starts a top-level `before` at once, even if no test follows. Whatever it opened would keep the process alive,
+  // while `after` waits for the process to be idle. So top-level hooks are deferred to the first test or suite.
   const waiting: Body[] = [];
   let opening: Promise<unknown> = Promise.resolve();
-  const open = (): Promise<unknown> =>
-    (opening = waiting.splice(0).reduce<Promise<unknown>>((last, body) => last.then(body), opening));
+  const open = (): Promise<unknown> => {
+    opening = waiting.splice(0).reduce<Promise<unknown>>((last, body) => last.then(body), opening);
+    return opening;
+  };
 
   return {
-    // Unwrapped, since Node takes the caller's line for the test's.
+    // Not wrapped, because Node reports the caller's line as the test's location.
     test: node.test as unknown as Runner['test'],
     describe: node.describe,
     beforeAll(body, timeout) {
@@ -96,17 +100,17 @@ export const expect: Expect = runner.expect;
 /** Booting, migrating and closing may take far longer than a test is allowed. */
 export const HOOK_TIMEOUT = 120_000;
 
-/** The `afterAll` bodies of the suites that have begun, the innermost and latest last. */
+/** A stack of the `afterAll` bodies of the suites that have begun. */
 const endings: { readonly body: Body }[] = [];
 
 /**
- * These run in the reverse of the order written, so one that follows `testApp()` still has the application. All run
- * even if one throws, which Node alone would not do.
+ * Runs once, after the last test of the file or the group. These hooks run in reverse order, so a hook written after
+ * `testApp()` still has the application. All of them run even if one throws, unlike Node's own.
  */
 export function afterAll(body: Body): void {
   const ending = { body };
   runner.beforeAll(() => void endings.push(ending));
-  // The first of a suite's to be called runs them all.
+  // Whichever of a suite's hooks the runner calls first runs them all.
   runner.afterAll(async () => {
     const own = endings.includes(ending) ? endings.splice(endings.indexOf(ending)) : [];
     const failures = await failuresOf(own.reverse().map((each) => each.body));
@@ -114,7 +118,7 @@ export function afterAll(body: Body): void {
   }, HOOK_TIMEOUT);
 }
 
-/** Calls back before each test with its name, which follows those of its suites alike under both runners. */
+/** Calls `body` before each test with the test's full name, which is spelt the same under both runners. */
 export function beforeEachNamed(body: (name: string) => void): void {
   const begin = (name: string): void => body(name.replaceAll(' > ', ' '));
   if ('jest' in import.meta) beforeEach(() => begin(expect.getState().currentTestName ?? ''));

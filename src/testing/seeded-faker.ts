@@ -8,19 +8,20 @@ export class SeededFaker {
   #faker: Faker | undefined;
   #loading: Promise<Faker> | undefined;
 
-  /** An empty name stands for the time between tests. */
+  /** Seeds the faker for a test. The name is empty between tests. */
   begin(test: string): void {
     this.#test = test;
     this.#faker?.seed(createHash('sha256').update(test).digest().readUInt32BE());
   }
 
   load(root: string): Promise<Faker> {
-    return (this.#loading ??= this.#import(root));
+    this.#loading ??= this.#import(root);
+    return this.#loading;
   }
 
   async #import(root: string): Promise<Faker> {
     findOptionalPackage('@faker-js/faker', 'app.faker()', root);
-    // The package's main file loads every language.
+    // Only the English locale is imported, because the package's main file loads every language.
     const { faker } = (await importOptionalPackage('@faker-js/faker/locale/en', 'app.faker()', root)) as {
       faker: Faker;
     };

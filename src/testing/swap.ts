@@ -16,7 +16,7 @@ export function swapForTest(container: Container, token: Token, replacement: unk
   const undo = container.swap(token, replacement);
   onTestEnd(container, async () => {
     await undo();
-    // The application may have caught it, and the test then passed for the wrong reason.
+    // The application may have caught the mock's error, and the test would then pass for the wrong reason.
     const error = takeUnexpectedUse(replacement);
     if (error) throw error;
   });

@@ -44,12 +44,12 @@ export class TestApp {
     return this.#booted.application;
   }
 
-  /** Where it is served, such as `http://127.0.0.1:41234`, for a browser or another client. */
+  /** The server's origin, such as `http://127.0.0.1:41234`, for a browser or another client. */
   get origin(): string {
     return this.#booted.server.origin;
   }
 
-  /** Sends any request. A path is one of this application, and a URL gives the `Host` header. */
+  /** Sends a request with any method. If `path` is a full URL, its host is only used as the `Host` header. */
   call(method: string, path: string, body?: RequestBody, options?: RequestOptions): PendingResponse {
     return this.#send('call', method, path, body, options);
   }
@@ -78,7 +78,7 @@ export class TestApp {
     return this.#send('options', 'OPTIONS', path, body, options);
   }
 
-  /** Opens a page as a browser does, so that an error is a page too. */
+  /** Sends a GET with a browser's `Accept` header, so that an error comes back as an HTML page. */
   visit(path: string, options: RequestOptions = {}): PendingResponse {
     return this.#send('visit', 'GET', path, undefined, { ...options, headers: { ...AS_BROWSER, ...options.headers } });
   }
@@ -95,7 +95,7 @@ export class TestApp {
     return this;
   }
 
-  /** Puts cookies in the test's jar. */
+  /** Adds cookies to the test's cookie jar. */
   withCookies(cookies: Readonly<Record<string, string>>): this {
     for (const [name, value] of Object.entries(cookies)) this.#booted.visitor.addCookie(name, value);
     return this;
@@ -108,7 +108,7 @@ export class TestApp {
   }
 
   /**
-   * Makes the rest of the test's requests as a stored user, with a real session or token. By default, for the first guard.
+   * Sends the test's further requests as a stored user, with a real session or token. Defaults to the first guard.
    *
    * @example await app.actingAs({ id: 1 }).get('/account').assertOk()
    */
@@ -130,7 +130,7 @@ export class TestApp {
     return this.#assertRows('assertDatabaseCount', { table, criteria, count }, options);
   }
 
-  /** Does now what the option of this name does before each test. */
+  /** Resets the databases now, as the option `refreshDatabase` does before each test. */
   refreshDatabase(): Promise<void> {
     const { application, tables } = this.#booted;
     return this.#watch(
@@ -144,13 +144,13 @@ export class TestApp {
     return startCommand(this.application, this.#work, this.#siteOf('command'), line, options);
   }
 
-  /** Puts a value in the place of a service for the rest of the test, and gives it back. */
+  /** Replaces a service for the rest of the test, and returns the replacement. */
   swap<T, Replacement extends T>(token: Token<T>, replacement: Replacement): Replacement {
     swapForTest(this.application.container, token, replacement, this.#siteOf('swap'));
     return replacement;
   }
 
-  /** Made-up data, which is the same for a test in every run. Needs the package `@faker-js/faker`. */
+  /** Returns a faker whose data is the same for a test in every run. Needs the package `@faker-js/faker`. */
   faker(): Promise<Faker> {
     return this.#faker.load(this.application.root);
   }
@@ -166,7 +166,7 @@ export class TestApp {
     try {
       this.#started = await BootedApp.start(options, this.logs);
     } catch (error) {
-      // Its message has the place and the remedy. A runner would add the framework's stack, and repeat each cause.
+      // The message already has the location and the remedy. A runner would add the framework's stack and each cause.
       throw error instanceof PhenomineError ? site.blame(new PhenomineError(error.code, error.message)) : error;
     }
   }
@@ -220,7 +220,9 @@ export class TestApp {
   }
 }
 
-/** Test files are not type-checked when they run, and `get(path, { page: 2 })` would quietly test another request. */
+/**
+ * Throws on an unknown option. Tests run without type checks, so `get(path, { page: 2 })` would silently drop `page`.
+ */
 function checkOptions(
   options: object,
   known: readonly string[],

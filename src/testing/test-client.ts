@@ -24,9 +24,9 @@ export class TestClient {
   readonly #headers: Record<string, string> = {};
   readonly #origin: string;
   readonly #basePath: string;
-  /** What must be done before the next request goes, and the headers that come of it. */
+  /** Setup that the next request waits for, such as `actingAs()`. It resolves to the headers that the setup adds. */
   #ready: Promise<Headers> = Promise.resolve({});
-  /** The page that a browser would be showing. */
+  /** The URL of the page that a browser would be showing. It is the `Referer` of a submitted form. */
   page: string;
 
   constructor(
@@ -50,7 +50,7 @@ export class TestClient {
 
   addCookie(name: string, value: string, domain?: string): void {
     const scope = domain ? `; Domain=${domain}` : '';
-    // The path that the application gives its own, which would otherwise be a second cookie.
+    // Uses the same path as the application's cookies. With another path, the jar would hold two cookies of one name.
     const path = (!name.startsWith('__Host-') && this.#basePath) || '/';
     this.#jar.setCookieSync(`${name}=${encodeURIComponent(value)}; Path=${path}${scope}`, this.urlOf('/').href);
   }
@@ -78,7 +78,7 @@ export class TestClient {
 
   #prepare(step: () => Promise<Headers | void>): void {
     this.#ready = this.#ready.then(async (earlier) => ({ ...earlier, ...(await this.application.run(step)) }));
-    // The next request reports it.
+    // Prevents an unhandled rejection. The next request reports the error.
     this.#ready.catch(() => {});
   }
 
@@ -117,7 +117,7 @@ export class TestClient {
 
     const { container } = this.application;
     const { values, errors } = await this.application.run(() => peekSession(container, this.#sessionCookie(url)));
-    // A request that left the session alone still has the errors of an earlier one.
+    // If this request did not save the session, any errors in it belong to an earlier request.
     const isSaved = written.some((each) => each?.key === settingsOf(container, sessionConfig).cookie.name);
     const response = { status: statusCode!, headers, bytes, text: bytes.toString() };
     return {

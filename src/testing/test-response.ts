@@ -19,7 +19,7 @@ type Assertions<Self> = {
     : never;
 };
 
-/** A response that has arrived. Its assertions throw at once. */
+/** A response that has arrived. Its assertions throw synchronously. */
 export interface TestResponse extends Assertions<TestResponse> {
   readonly status: number;
   readonly bytes: Buffer;
@@ -28,34 +28,34 @@ export interface TestResponse extends Assertions<TestResponse> {
   getBody(): string;
   /** The body, parsed as JSON. */
   getDecodedBody<T = unknown>(): T;
-  /** By names in lower case. */
+  /** The headers, with their names in lower case. */
   getHeaders(): IncomingHttpHeaders;
   getHeader(name: string): string | undefined;
 }
 
-/** A request on its way. Chain assertions to it, and await the chain. */
+/** A request in flight. Chain assertions to it, and await the chain. */
 export interface PendingResponse extends Promise<TestResponse>, Assertions<PendingResponse> {
-  /** Goes on to the page at the end of the redirects. What follows in the chain is about that page. */
+  /** Follows all redirects. Later assertions in the chain apply to the final response. */
   followRedirects(): PendingResponse;
 }
 
 const ASSERTIONS = Object.entries<Assertion>({ ...HTTP_ASSERTIONS, ...JSON_ASSERTIONS, ...PAGE_ASSERTIONS });
 const MAX_REDIRECTS = 20;
 
-/** These end in a parameter that a function's `length` does not count. */
+/** The assertions whose last parameter is optional in a way that a function's `length` does not count. */
 const WITH_OPTIONAL = /^assert(JsonContains|JsonDoesNotContain|JsonCount|ViewHas|SessionHas)$/;
 
-/** Test files are not type-checked when they run, and `assertSee('a', 'b')` would pass without the `b`. */
+/** Fails on extra arguments. Tests run without type checks, so `assertSee('a', 'b')` would silently ignore `b`. */
 function checkArguments(name: string, assertion: Assertion, args: readonly unknown[]): void {
   const most = assertion.length - (WITH_OPTIONAL.test(name) ? 0 : 1);
   if (args.length <= most) return;
   fail(`${name}() takes ${counted(most, 'argument')}, and would ignore ${args.slice(most).map(show).join(', ')}.`);
 }
 
-/** These say that something is not there, which is true of any error page. */
+/** The assertions that something is absent. They would pass on any error page. */
 const NEGATIVE = /Missing|DontSee|DoesNot|NotEquals/;
 
-/** The statuses that a test asserts of one response, wherever in its chain. */
+/** The statuses that a test asserts for one response, anywhere in its chain. */
 type AssertedStatuses = Set<unknown>;
 
 function refuseServerError(name: string, { status }: Answer, asserted: AssertedStatuses): void {
@@ -109,7 +109,7 @@ function withAssertions<T extends object>(
   return target;
 }
 
-/** An answer, and the means to make the request that it redirects to. Nothing if that is on another site. */
+/** A response, and a function that follows its redirect. `follow` returns `undefined` for another site. */
 export interface Arrival {
   readonly answer: Answer;
   readonly follow: (destination: URL) => Promise<Arrival> | undefined;
@@ -123,7 +123,7 @@ export function pendingResponse(
 ): PendingResponse {
   const responding = arriving.then(({ answer }) => responseOf(answer, asserted));
   const pending = new Watched(work, site, responding);
-  // Each link answers for the one before it, so only the last needs awaiting.
+  // Each link of the chain awaits the previous link, so the test needs to await only the last.
   const link = (
     at: CallSite,
     step: (arrival: Arrival) => Arrival | Promise<Arrival>,
@@ -153,7 +153,7 @@ async function lastArrival(arrival: Arrival, site: CallSite, left: number): Prom
     return arrival.follow(destination) ?? fail('A redirect to another site is not followed. Use assertRedirect(url).');
   });
   const { answer, follow } = await next;
-  // The page has used them up, but the input was still refused.
+  // The redirect's target has consumed the flashed errors, but assertInvalid() must still see them.
   const flashedErrors = answer.flashedErrors ?? arrival.answer.flashedErrors;
   return lastArrival({ answer: { ...answer, flashedErrors }, follow }, site, left - 1);
 }

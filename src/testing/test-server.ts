@@ -15,7 +15,7 @@ export interface WireRequest {
   readonly body: Buffer | undefined;
 }
 
-/** Serves an application on a loopback port, and notes what it does for each request of the test's. */
+/** Serves an application on a loopback port, and records the errors, views and queries of each test request. */
 export class TestServer {
   // The port is opened before the boot, which needs it for APP_URL.
   readonly #port = createServer({ pauseOnConnect: true, allowHalfOpen: true, noDelay: true });
@@ -57,15 +57,16 @@ export class TestServer {
     connectionsOf(application.container).setQueryListener((sql) => this.#current()?.queries.push(sql));
   }
 
-  /** What is being noted for the request that the calling code is handling. */
+  /** Returns the observation of the request that the calling code is handling. */
   #current(): Observation | undefined {
     const { ctx } = (currentScope()?.request ?? {}) as { ctx?: Context };
     return ctx && this.#observed.get(ctx.req);
   }
 
-  /** Whatever host the URL names, the request goes to this server. */
+  /** Sends a request to this server, whatever host its URL names. */
   send({ method, url, headers, body }: WireRequest, observation: Observation): Promise<[IncomingMessage, Buffer]> {
-    const mark = String(++this.#sent);
+    this.#sent++;
+    const mark = String(this.#sent);
     this.#expected.set(mark, observation);
     const { hostname, port } = new URL(this.origin);
     const length = body && { 'content-length': body.length };

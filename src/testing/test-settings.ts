@@ -3,7 +3,10 @@ import type { BootOptions } from '../application/index.js';
 import { Config, envFileForTests, Environment, TEST_ENV_FILE, type Variables } from '../config/index.js';
 import { claimTestDatabases } from '../database/index.js';
 
-/** How to boot an application so that it sends no mail, and shares no database, session, task or count with its developer. */
+/**
+ * Returns boot options with which an application sends no mail, and shares no database, session, task or rate limit
+ * with its development instance.
+ */
 export function testSettings(root: string, origin: string, given: Variables): BootOptions {
   const harmless = {
     APP_ENV: 'testing',
@@ -16,7 +19,7 @@ export function testSettings(root: string, origin: string, given: Variables): Bo
     SESSION_DRIVER: 'cookie',
     THROTTLE_STORE: 'memory',
   };
-  // Only what is written for tests changes these. The shell's variables may be those of a real deployment.
+  // Only the test env file and the `env` option override these. The shell's variables may belong to a deployment.
   const file = new Environment(root, {}, TEST_ENV_FILE);
   const pinned = Object.entries(harmless).map(([key, value]) => [key, (file.get(key) as string | undefined) || value]);
   const env: Variables = { ...(Object.fromEntries(pinned) as Variables), ...given };
@@ -25,7 +28,7 @@ export function testSettings(root: string, origin: string, given: Variables): Bo
     env,
     envFile: envFileForTests(root),
     prepare(container) {
-      // These hold even where a config file does not read the variable.
+      // These overrides apply even where a config file does not read the variable.
       const config = container.make(Config);
       config.override('mail', { transport: env['MAIL_TRANSPORT'] ?? harmless.MAIL_TRANSPORT });
       config.override('redis', { prefix: `phenomine-test:${randomBytes(8).toString('hex')}:` });

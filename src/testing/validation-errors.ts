@@ -1,7 +1,7 @@
 import { isRecord } from '../support/index.js';
 import { isJson, type Answer } from './answer.js';
 
-/** Messages by field: from a problem document, a JSON:API document, a redirect to the form, or an error page. */
+/** Returns the messages by field, from a problem document, a JSON:API document, flash data or an error page. */
 export function validationErrorsOf(answer: Answer): Map<string, string[]> {
   const errors = answer.status === 422 ? refusalOf(answer) : answer.flashedErrors;
   const found = new Map<string, string[]>();

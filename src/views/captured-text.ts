@@ -1,16 +1,19 @@
 import { unescapeHtml } from './html-text.js';
 
-/** Output that a template has captured, or a value made from some. */
+/** Output that a template has captured, as with a `set` block, or a value derived from such output. */
 export interface CapturedText {
-  /** What it prints. */
+  /** The HTML that is printed. */
   readonly html: string;
-  /** What a function gets, and what `safe` or `raw` prints. Text that was joined to it is not escaped here. */
+  /**
+   * The string that a function receives, and that `safe` or `raw` prints. Text that was joined to it is unescaped here.
+   */
   readonly source: string;
 }
 
 /**
- * What the result of a function says, less the escaping that it took over from captured arguments. Either it holds
- * them as they were, or it is taken for a reworking of `input`, if that is one of them.
+ * Undoes the escaping that a function's result inherited from captured arguments, so that it is not escaped twice.
+ * Arguments that appear verbatim in the result are unescaped there. If none does and the first argument is captured,
+ * the result counts as a transformation of that argument, and all of it is unescaped.
  */
 export function textOfResult(result: string, captured: readonly CapturedText[], isInputCaptured: boolean): string {
   const held = captured.filter(({ source }) => source !== '' && result.includes(source));
@@ -18,7 +21,10 @@ export function textOfResult(result: string, captured: readonly CapturedText[], 
   return held.reduce((text, { source, html }) => text.split(source).join(unescapeHtml(html)), result);
 }
 
-/** What a built-in filter should work on. One that encodes keeps the escaping between tags, for whoever decodes them. */
+/**
+ * Returns the input for a built-in filter: unescaped text, except that an encoder gets HTML with tags still escaped as
+ * it was, since whoever decodes the result expects valid HTML.
+ */
 export function textFor(filter: string, { html, source }: CapturedText): string {
   const isEncoder = /encode$|^(cgi|uri)_escape$|sha256$|^(dump|inspect)$/.test(filter);
   return isEncoder && html.includes('<') ? source : unescapeHtml(html);

@@ -4,19 +4,19 @@ import { localInstant, PhenomineError } from '../support/index.js';
 type Options = Intl.DateTimeFormatOptions & { locale?: string };
 
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
-/** As a database writes a time, which is in UTC. */
+/** Matches a time as a database writes it, which is in UTC. */
 const SQL_TIME = / \d\d:\d\d:/;
 const FORMATS_KEPT = 200;
 
 export interface TimeSettings {
   readonly timezone: string;
-  /** Whether a time without an offset, as a form sends it, is one of that zone. */
+  /** Whether a time without an offset, as a form sends it, is in `timezone` and not in UTC. */
   readonly localTimes: boolean;
 }
 
 /** `date`, `date('long')`, `date('long', 'short')` with the time, or `date(month='long', locale='fr')`. */
 export function dateFilter(settings: TimeSettings): (value: unknown, ...args: (string | Options)[]) => string {
-  // Making a format takes far longer than using one.
+  // Formats are cached, because creating one takes far longer than using it.
   const formats = new Map<string, Intl.DateTimeFormat>();
 
   return (value, ...args) => {
@@ -39,13 +39,17 @@ export function dateFilter(settings: TimeSettings): (value: unknown, ...args: (s
     let format = formats.get(key);
     if (!format) {
       if (formats.size >= FORMATS_KEPT) formats.clear();
-      formats.set(key, (format = new Intl.DateTimeFormat(locale, options)));
+      format = new Intl.DateTimeFormat(locale, options);
+      formats.set(key, format);
     }
     return format.format(instant);
   };
 }
 
-/** `asWritten` is for text that names no instant, and shows the same in every zone: a day, or a time that clocks skip. */
+/**
+ * Parses a date. `asWritten` marks text that names no instant, and so must show the same in every zone: a bare day, or
+ * a time that daylight saving skips.
+ */
 export function readDate(
   value: unknown,
   { timezone, localTimes }: TimeSettings,
@@ -53,7 +57,7 @@ export function readDate(
   let instant = types.isDate(value) || typeof value === 'number' ? new Date(value).getTime() : NaN;
   const [, day, time, givenOffset] = (typeof value === 'string' && ISO.exec(value)) || [];
   const offset = givenOffset ?? 'Z';
-  // Date.parse alone would take 30 February for a day in March, and a time without an offset for the server's.
+  // Date.parse alone would roll 30 February into March, and read a time without an offset in the server's zone.
   if (day && new Date(day).toJSON()?.startsWith(day))
     instant = Date.parse(`${day}T${time ?? '00:00'}${offset.length === 3 ? `${offset}:00` : offset}`);
   if (Number.isNaN(instant)) throw unreadable(value);

@@ -1,6 +1,6 @@
 import { ATTRIBUTES } from './html-tags.js';
 
-/** The quote around an attribute's value, or nothing outside one. */
+/** The quote around an attribute's value, or `''` outside an attribute. */
 export type Quote = '"' | "'" | '';
 
 const MARKUP = new RegExp(
@@ -12,7 +12,7 @@ const MARKUP = new RegExp(
   'gi',
 );
 
-/** Follows a template's own text, to tell whether it has stopped inside a quoted attribute. */
+/** Tracks a template's literal text, to tell whether the current position is inside a quoted attribute. */
 export class HtmlPosition {
   #tail = '';
   quote: Quote = '';

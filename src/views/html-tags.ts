@@ -8,7 +8,7 @@ const TAG = String.raw`<!--[^]*?-->|<script\b[^]*?</script>|<style\b[^]*?</style
 const TAGS = new RegExp(TAG, 'gi');
 const LINKS_AND_TAGS = new RegExp(String.raw`(<a\b[^]*?</a>|${TAG})`, 'gi');
 
-/** Changes the text that is in no tag and no link. */
+/** Applies `change` to the text outside tags and links. */
 export function mapUnlinkedText(html: string, change: (html: string) => string): string {
   return html
     .split(LINKS_AND_TAGS)
@@ -16,7 +16,7 @@ export function mapUnlinkedText(html: string, change: (html: string) => string):
     .join('');
 }
 
-/** Cuts markup to a length, or before the tag in which that would end. */
+/** Cuts markup to a length. If the cut would fall inside a tag, cuts before that tag. */
 export function cutOutsideTags(html: string, length: number): string {
   const tag = [...html.matchAll(TAGS)].find(({ 0: text, index }) => index + text.length > length);
   return html.slice(0, Math.min(length, tag?.index ?? length));

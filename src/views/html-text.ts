@@ -1,12 +1,12 @@
 const SPECIAL = /[&"'<>\\]/;
 const NAMED: Record<string, string> = { '&': '&amp;', '"': '&quot;', '<': '&lt;', '>': '&gt;' };
-/** By character code. */
+/** The entity for each special character, indexed by character code. */
 const ENTITIES = Array.from({ length: 128 }, (_, code) => {
   const character = String.fromCharCode(code);
   return SPECIAL.test(character) ? (NAMED[character] ?? `&#${code};`) : undefined;
 });
 
-/** Gives what nunjucks' own escaping gives, without a callback for each character. */
+/** Escapes exactly as nunjucks does, but without the cost of a callback for each character. */
 export function escapeForHtml(text: string): string {
   const first = text.search(SPECIAL);
   if (first < 0) return text;
@@ -28,19 +28,25 @@ export function unescapeHtml(html: string): string {
   return html.replace(/&#?\w+;/g, (entity) => CHARACTERS.get(entity.toLowerCase()) ?? entity);
 }
 
-/** Markup keeps its meaning as an attribute's value, but its quotes would end that value. */
+/** Escapes one kind of quote in markup that is printed inside an attribute, where the quote would end the value. */
 export function escapeQuotes(html: string, quote: string): string {
   return html.replaceAll(quote, escapeForHtml(quote));
 }
 
 const PRIVATE_USE = 0xe000;
 
-/** Runs code that knows no HTML. To it, each entity in what it passes through `mask` is one character without case. */
+/**
+ * Protects entities from string code that knows no HTML. `mask` replaces each entity with one private-use character,
+ * which has no case and cannot be split. The entities are restored in the result.
+ */
 export function keepingEntities(work: (mask: (html: string) => string) => string): string {
   const masked: string[] = [];
   const standIns = new Map<string, string>();
   const standIn = (entity: string): string => {
-    if (!standIns.has(entity)) standIns.set(entity, String.fromCharCode(PRIVATE_USE + masked.push(entity) - 1));
+    if (!standIns.has(entity)) {
+      standIns.set(entity, String.fromCharCode(PRIVATE_USE + masked.length));
+      masked.push(entity);
+    }
     return standIns.get(entity)!;
   };
   const result = work((html) => html.replace(/&#?\w+;|[\ue000-\uf8ff]/g, standIn));

@@ -3,9 +3,9 @@ import { settled } from './promises.js';
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 const ACTIVE = /\\.|[<>&'=\u2028\u2029]/g;
 
-/** JSON in whose strings no character means anything to HTML. */
+/** Returns JSON that is safe to embed in HTML: special characters in its strings are written as Unicode escapes. */
 export function inertJson(value: unknown, indent?: unknown): string {
-  // JSON.stringify would write an indent that is text as it is.
+  // The indent is restricted, because JSON.stringify would write any string there unescaped.
   const spaces = indent === '\t' || /^ +$/.test(String(indent)) ? String(indent) : Number(indent);
   const json = JSON.stringify(value, (key, member: unknown) => settled(member, key), spaces) as string | undefined;
   return (json ?? 'null').replace(STRING, (text) => text.replace(ACTIVE, unicodeEscape));

@@ -3,7 +3,7 @@ import { isPromise, PhenomineError } from '../support/index.js';
 
 type Keys = readonly (string | number)[];
 
-/** Returns the value, unless it is a promise. `name` is how the template spells it. */
+/** Returns the value, or throws if it is a promise. `name` is the expression's text, for the error message. */
 export function settled<T>(value: T, name: string): T {
   if (typeof value !== 'object' || !isPromise(value)) return value;
   disarm(value);
@@ -12,7 +12,7 @@ export function settled<T>(value: T, name: string): T {
   });
 }
 
-/** The same for the members of a value, for code that reads them out of the template's sight. */
+/** Also refuses promises among a value's members, for code such as a filter that reads the members itself. */
 export function settledWithin<T>(value: T, name: string, depth: number): T {
   eachPromise(value, depth, [], (promise, keys) =>
     settled(promise, name + keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`)).join('')),
@@ -20,12 +20,12 @@ export function settledWithin<T>(value: T, name: string, depth: number): T {
   return value;
 }
 
-/** Returns the value, unless turning it into text would print a promise. */
+/** Returns the value, or throws if it is an array that would print a promise. */
 export function printable(value: unknown, name: string): unknown {
   return Array.isArray(value) ? settledWithin(value, name, 4) : value;
 }
 
-/** A render stops at its first mistake. A forgotten promise that then rejects must not end the process. */
+/** Marks the promises in a failed render's data as handled, so that a later rejection does not end the process. */
 export function disarmPromises(data: unknown): void {
   eachPromise(data, 3, [], disarm);
 }
@@ -46,7 +46,7 @@ function eachPromise(
   if (depth === 0 || ArrayBuffer.isView(value)) return;
   const list = Array.isArray(value);
   for (const key of list ? value.keys() : Object.keys(value)) {
-    // By descriptor, so that looking runs no getter.
+    // Reads descriptors, so that no getter runs.
     const member: unknown = list ? value[key as number] : Object.getOwnPropertyDescriptor(value, key)?.value;
     if (typeof member === 'object') eachPromise(member, depth - 1, [...keys, key], visit);
   }

@@ -16,7 +16,8 @@ export class TemplateDriver {
   }
 
   engine(output: Output): TemplateEngine {
-    return (this.#engines[output] ??= new this.Engine({ ...this.setup, output }));
+    this.#engines[output] ??= new this.Engine({ ...this.setup, output });
+    return this.#engines[output];
   }
 
   mayRead(name: string, variables: readonly string[]): boolean {

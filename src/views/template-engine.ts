@@ -13,7 +13,7 @@ export interface TemplateEngine {
 /** What a template mentions, whether or not those lines run. */
 export interface Outline {
   readonly symbols: readonly string[];
-  /** The views that it extends, includes or imports. `null` stands for a name that is worked out as it runs. */
+  /** The views that it extends, includes or imports. `null` stands for a name that is computed at run time. */
   readonly views: readonly (string | null)[];
 }
 
@@ -23,7 +23,7 @@ export interface Reference {
   readonly line: number;
 }
 
-/** What the application gives its templates. It may add more at any time. */
+/** The globals and filters that the application adds to its templates. It may add more at any time. */
 export interface Additions {
   readonly globals: Record<string, unknown>;
   readonly filters: Map<string, (...args: never[]) => unknown>;
@@ -32,13 +32,13 @@ export interface Additions {
 /** Only HTML is escaped. */
 export type Output = 'html' | 'text';
 
-/** What an engine is made with. */
+/** The options of an engine's constructor. */
 export interface EngineSetup {
   readonly folder: ViewFolder;
   readonly cache: CompiledCache;
   readonly additions: Additions;
   readonly output: Output;
-  /** The application's root, whose packages come first. */
+  /** The application's root, where an optional package is looked for first. */
   readonly root: string;
   readonly times: TimeSettings;
 }

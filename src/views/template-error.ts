@@ -8,7 +8,7 @@ export function isAnswer(error: unknown): boolean {
   return typeof (error as { status?: unknown } | null)?.status === 'number';
 }
 
-/** Adds a template's file and line to an error. The innermost template does so, and those around it pass it on. */
+/** Adds a template's file and line to an error. Only the innermost template does so; outer ones pass the error on. */
 export function located(error: unknown, origin: Origin): unknown {
   if (error instanceof TemplateError || isAnswer(error)) return error;
   const [summary = '', ...rest] = messageOf(error).split('\n');

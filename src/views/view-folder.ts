@@ -18,18 +18,18 @@ export interface ViewFile {
 
 const SEPARATOR = '::';
 
-/** `blog::` for a module's view, and nothing for the application's. */
+/** Returns `blog::` for a module's view, and `''` for the application's. */
 function prefixOf(name: string): string {
   const at = name.indexOf(SEPARATOR);
   return at < 1 ? '' : name.slice(0, at + SEPARATOR.length);
 }
 
 /**
- * The templates of one language in the folders of the application and its modules, as they were when first asked for.
- * A name is looked up in a folder's listing and never made into a path, so none can lead outside.
+ * The templates of one language in the folders of the application and its modules, cached on first use. A name is
+ * looked up in a folder's listing and never turned into a path, so that it cannot escape the folder.
  */
 export class ViewFolder {
-  /** By prefix. Each is listed when one of its views is first asked for. */
+  /** The folders by name prefix. Each is listed when one of its views is first needed. */
   readonly #folders: ReadonlyMap<string, string>;
   readonly #listed = new Set<string>();
   readonly #files = new Map<string, ViewFile>();
@@ -38,7 +38,7 @@ export class ViewFolder {
   constructor(
     private readonly paths: AppPaths,
     readonly extension: string,
-    /** The views of the other languages, which an error points to. */
+    /** Returns the folders of the other languages, for error messages. */
     private readonly others: () => readonly ViewFolder[],
   ) {
     this.#folders = new Map([
@@ -47,7 +47,7 @@ export class ViewFolder {
     ]);
   }
 
-  /** Makes the next question go to the disk. */
+  /** Clears the cache, so that the next lookup reads the disk. */
   forget(): void {
     this.#listed.clear();
     this.#files.clear();
@@ -93,7 +93,10 @@ export class ViewFolder {
 
   source({ name, path }: ViewFile): string {
     let source = this.#sources.get(name);
-    if (source === undefined) this.#sources.set(name, (source = read(path)));
+    if (source === undefined) {
+      source = read(path);
+      this.#sources.set(name, source);
+    }
     return source;
   }
 

@@ -19,7 +19,7 @@ const LANGUAGES = {
 /** An application's templates. */
 export class Views {
   readonly #additions: Additions = { globals: {}, filters: new Map() };
-  /** The configured one first. The others serve the views that it lacks, such as those of a borrowed module. */
+  /** The configured language comes first. The others serve the views that it lacks, such as a third-party module's. */
   readonly #drivers: readonly TemplateDriver[];
   readonly #cache: CompiledCache;
   readonly #reloads: boolean;
@@ -42,7 +42,7 @@ export class Views {
     this.filter('date', dateFilter(times));
   }
 
-  /** @internal That of the configured language, with its dot. */
+  /** @internal The file extension of the configured language, with its dot. */
   get extension(): string {
     return this.#drivers[0]!.folder.extension;
   }
@@ -52,7 +52,7 @@ export class Views {
     Object.defineProperty(this.#additions.globals, name, { value, configurable: true });
   }
 
-  /** @internal Shares a value that is worked out each time a template reads it. */
+  /** @internal Shares a value that is computed each time a template reads it. */
   offer(name: string, get: () => unknown): void {
     Object.defineProperty(this.#additions.globals, name, { get, configurable: true });
   }
@@ -120,7 +120,7 @@ export class Views {
     }
   }
 
-  /** Outside production, it looks at the disk afresh. */
+  /** Returns the driver that has the view, or else the configured driver. Outside production, it rereads the disk. */
   #driverOf(name: string): TemplateDriver {
     if (typeof name !== 'string') throw nameError(name);
     if (this.#reloads) this.#forget();

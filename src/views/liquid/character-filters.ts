@@ -4,7 +4,7 @@ import type { Filter } from './markup.js';
 
 const TRUNCATE_AT = 50;
 
-/** In place of Liquid's filters that cut text. Those count UTF-16 units or code points, and so split an emoji. */
+/** Replaces Liquid's filters that cut text. Those count UTF-16 units or code points, and so can split an emoji. */
 export function characterFilters({ filters, toValue }: LiquidJs): Record<string, Filter> {
   const forText = (name: string, cut: (text: string, ...args: unknown[]) => unknown): Filter =>
     function (value, ...args) {

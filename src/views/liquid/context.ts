@@ -7,7 +7,7 @@ import type { LiquidJs } from './library.js';
 import type { Markup } from './markup.js';
 import type { MethodNames } from './method-names.js';
 
-/** How a template reads variables: it is refused a promise, and sees the getters and methods of a class. */
+/** Returns a Context class whose variable lookup throws on a promise, and sees the getters and methods of a class. */
 export function contextClass(
   liquid: LiquidJs,
   globals: Record<string, unknown>,

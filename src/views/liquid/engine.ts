@@ -13,7 +13,7 @@ import { createMarkup } from './markup.js';
 import { MethodNames } from './method-names.js';
 import { templateParser, type Parsed } from './parser.js';
 
-/** Parses and runs Liquid templates. They are kept in memory only: there is no compiled form to store. */
+/** Parses and runs Liquid templates. They are cached in memory only, since Liquid has no compiled form to store. */
 export class LiquidEngine implements TemplateEngine {
   readonly #library: LiquidJs;
   readonly #liquid: Liquid;
@@ -23,16 +23,18 @@ export class LiquidEngine implements TemplateEngine {
   readonly #parsed = new Map<string, Parsed>();
 
   constructor(setup: EngineSetup) {
-    const library = (this.#library = findLiquid(setup.root)());
+    const library = findLiquid(setup.root)();
+    this.#library = library;
     const markup = createMarkup(library, setup.output);
     const quoted = new WeakMap<Token, Quote>();
-    const liquid = (this.#liquid = new library.Liquid({
+    const liquid = new library.Liquid({
       globals: setup.additions.globals,
       locale: 'en',
       outputEscape(this: FilterImpl, value: unknown): string {
         return markup.print(value, quoted.get(this.token) ?? '');
       },
-    }));
+    });
+    this.#liquid = liquid;
     hookEngine(liquid, {
       load: (name, from = '') => this.#templates(library.toValue(name), from),
       filter: createFilters(library, markup, setup),
@@ -41,7 +43,7 @@ export class LiquidEngine implements TemplateEngine {
     liquid.registerTag(
       'capture',
       class extends library.CaptureTag {
-        // What it printed is escaped already.
+        // Marks the captured output as safe, since it is escaped already.
         override *render(context: Context): Generator<unknown, void, string> {
           yield* super.render(context);
           const scope = context.bottom() as Record<string, unknown>;
@@ -58,7 +60,7 @@ export class LiquidEngine implements TemplateEngine {
   render(name: string, data: object): string {
     const liquid = this.#liquid;
     const templates = this.#templates(name, '');
-    // A copy, since {% increment %} writes to it.
+    // The data is copied, since {% increment %} writes to it.
     const scope = Object.assign(Object.create(null) as object, settled(data, `the data of ${name}`));
     try {
       return liquid.renderSync(
@@ -87,7 +89,10 @@ export class LiquidEngine implements TemplateEngine {
   #current(view: ViewFile): Parsed {
     const source = this.#folder.source(view);
     let parsed = this.#parsed.get(view.name);
-    if (parsed?.source !== source) this.#parsed.set(view.name, (parsed = this.#parse(view, source)));
+    if (parsed?.source !== source) {
+      parsed = this.#parse(view, source);
+      this.#parsed.set(view.name, parsed);
+    }
     return parsed;
   }
 }

@@ -10,16 +10,16 @@ export interface Failure {
   readonly line?: number | undefined;
 }
 
-/** By error, a token of the innermost template that it came through. */
+/** Maps an error to a token of the innermost template that it passed through. */
 const passed = new WeakMap<object, Token>();
 
-/** Liquid's token for a variable knows no file, so the renderer notes where each error came from. */
+/** Records which template an error came from, because Liquid's token for a variable has no file. */
 export function noteFailure(library: LiquidJs, error: unknown, templates: readonly Template[]): void {
   const token = templates[0]?.token;
   if (library.LiquidError.is(error) && token?.file && !passed.has(error)) passed.set(error, token);
 }
 
-/** Takes one of Liquid's errors apart. An expression inside a string has no line of the view. */
+/** Extracts the cause, view and line from a Liquid error. An expression inside a string has no line in the view. */
 export function failureIn(library: LiquidJs, error: unknown): Failure {
   if (!library.LiquidError.is(error)) return { cause: error, problem: messageOf(error) };
   const { token, originalError, message } = error;

@@ -13,8 +13,8 @@ export type FilterImpl = ThisParameterType<Extract<Filters[string], (...args: ne
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
 /**
- * The application's filters, then Liquid's, then the shared functions, since Liquid has no other way to pass arguments.
- * A name is looked up when its line runs, so a template need not be parsed again when a filter is added.
+ * Resolves a filter name to the application's filter, else Liquid's, else a shared function, since filters are Liquid's
+ * only way to pass arguments. The lookup happens at render time, so adding a filter needs no new parse.
  */
 export function createFilters(
   liquid: LiquidJs,
@@ -47,7 +47,7 @@ export function createFilters(
     };
 }
 
-/** `route` is `route()`, and `route_path` is `route.path()`. */
+/** Finds the shared function for a filter name: `route` is `route()`, and `route_path` is `route.path()`. */
 function sharedFunction(globals: Record<string, unknown>, name: string): Callable | undefined {
   const read = (key: string): unknown => (Object.hasOwn(globals, key) ? globals[key] : undefined);
   const whole = read(name);
@@ -58,7 +58,7 @@ function sharedFunction(globals: Record<string, unknown>, name: string): Callabl
   return typeof member === 'function' ? (member as Callable).bind(owner) : undefined;
 }
 
-/** Liquid hands each `key: value` over as a pair. They become one object, after the other arguments. */
+/** Collects Liquid's `key: value` arguments, which arrive as pairs, into one object after the positional arguments. */
 function plainArguments({ toValue }: LiquidJs, { token }: FilterImpl, [input, ...args]: unknown[]): unknown[] {
   const isNamed = (_: unknown, index: number): boolean => Array.isArray(token.args[index]);
   const named = (args.filter(isNamed) as [string, unknown][]).map(([key, value]) => [key, toValue(value) as unknown]);
@@ -66,7 +66,7 @@ function plainArguments({ toValue }: LiquidJs, { token }: FilterImpl, [input, ..
   return named.length > 0 ? [...positional, Object.fromEntries(named)] : positional;
 }
 
-/** Liquid alone would show the server's zone, read ISO text in it, and move a bare day to the one before. */
+/** Applies the application's zone. Liquid would parse and show dates in the server's, and shift a bare day back. */
 function strftimeArguments([value, format, zone]: unknown[], times: TimeSettings): unknown[] {
   if (typeof value !== 'string' || !/^\d{4}-/.test(value)) return [value, format, zone ?? times.timezone];
   const { instant, asWritten } = readDate(value, times);

@@ -1,4 +1,4 @@
-// Everything that overrides or changes a part of liquidjs which its manual does not offer for that.
+// All overrides of liquidjs's undocumented internals are in this file.
 // tests/framework/views/private-hooks.test.ts fails when liquidjs no longer calls one of these.
 import type { Context, Liquid, Parser, Template, Token, TopLevelToken } from 'liquidjs';
 import type { LiquidJs } from './library.js';
@@ -6,11 +6,11 @@ import type { LiquidJs } from './library.js';
 type Key = string | number;
 
 interface EngineHooks {
-  /** In place of Liquid's own loader, which makes names into paths. */
+  /** Replaces Liquid's own loader, which would turn names into paths. */
   readonly load: (name: unknown, from?: string) => Template[];
-  /** Asked for every name that a template uses as a filter. */
+  /** Called for every name that a template uses as a filter. */
   readonly filter: (name: string) => Liquid['filters'][string];
-  /** Told of an error for each list of templates that it passes through. */
+  /** Called with an error, once for each list of templates that the error passes through. */
   readonly failed: (error: unknown, templates: readonly Template[]) => void;
 }
 
@@ -38,9 +38,9 @@ export function hookEngine(liquid: Liquid, { load, filter, failed }: EngineHooks
 }
 
 interface ContextHooks {
-  /** Reads one member. `readAsUsual` is Liquid's way, which sees inherited members only if it is told to. */
+  /** Reads one member. `readAsUsual` is Liquid's own lookup, which sees inherited members only on request. */
   readonly read: (owner: object, key: Key, readAsUsual: (withInherited: boolean) => unknown) => unknown;
-  /** Told of the value at each step of a path such as `user.team.name`. */
+  /** Called with the value at each step of a path such as `user.team.name`. */
   readonly reached: (value: unknown, keys: readonly Key[], index: number) => void;
 }
 
@@ -70,7 +70,7 @@ export function hookedContext(library: LiquidJs, { read, reached }: ContextHooks
 }
 
 interface ParserHooks {
-  /** Told of tokens before any of them is parsed. */
+  /** Called with a list of tokens before any of them is parsed. */
   readonly tokens: (tokens: readonly TopLevelToken[]) => void;
   /** Called for each token, at any depth. `parse` parses it, with the body of a tag. */
   readonly token: <T extends Template>(token: TopLevelToken, parse: () => T) => T;
@@ -93,7 +93,9 @@ export function hookedParser(library: LiquidJs, liquid: Liquid, hooks: ParserHoo
   return new HookedParser(liquid);
 }
 
-/** `echo` and `cycle` make a plain string of markup before they escape it, unless it is in a list. */
+/**
+ * Wraps the values of `echo` and `cycle` in an array. Otherwise these tags stringify safe markup, and then escape it.
+ */
 function keepMarkup({ Tokenizer, TypeGuards, Value }: LiquidJs, liquid: Liquid, tag: Template): void {
   const wrapped = new Tokenizer('value | name').readFilteredValue();
   wrapped.filters[0]!.name = IN_LIST;
@@ -103,7 +105,7 @@ function keepMarkup({ Tokenizer, TypeGuards, Value }: LiquidJs, liquid: Liquid, 
   }
 }
 
-/** The token that `outputEscape` is told of when it escapes what a template prints. */
+/** Returns the token that `outputEscape` sees as `this.token` when it escapes this template's output. */
 export function escapedToken({ Output }: LiquidJs, template: Template): Token {
   return template instanceof Output ? (template.value.filters.at(-1)!['token'] as Token) : template.token;
 }

@@ -3,7 +3,7 @@ import { findOptionalPackage } from '../../support/index.js';
 
 export type LiquidJs = typeof Library;
 
-/** Throws the install command if the package is missing. Gives the means to load it. */
+/** Returns a function that loads liquidjs. If the package is missing, throws an error with the install command. */
 export function findLiquid(root: string): () => LiquidJs {
   return findOptionalPackage('liquidjs', 'A Liquid view', root) as () => LiquidJs;
 }

@@ -11,11 +11,11 @@ export interface Markup {
   /** Marks text as markup, which prints as it is. */
   readonly safe: (html: unknown) => unknown;
   readonly print: (value: unknown, quote: Quote) => string;
-  /** In place of those of Liquid's filters whose result is markup, and would be escaped a second time. */
+  /** Replacements for Liquid's filters that return markup, which would otherwise be escaped a second time. */
   readonly filters: Readonly<Record<string, Filter>>;
   /** Runs one of Liquid's filters, so that what was escaped in its arguments is not escaped again. */
   readonly builtIn: (name: string, args: unknown[], run: Run) => unknown;
-  /** The same for one of the application's, which runs only once. */
+  /** Like `builtIn`, for an application's filter. `builtIn` may run a filter twice; this runs it only once. */
   readonly added: (args: unknown[], run: Run) => unknown;
 }
 
@@ -23,7 +23,7 @@ type Run = (args: unknown[]) => unknown;
 
 export type Filter = (this: FilterImpl, ...args: unknown[]) => unknown;
 
-/** Everything that decides what is escaped. Any other filter gives text, in which the tags of markup show. */
+/** Holds all of Liquid's escaping rules. Any filter not replaced here returns text, whose tags are escaped. */
 export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Output): Markup {
   const escapeText = output === 'html' ? escapeForHtml : (text: string): string => text;
 
@@ -54,7 +54,7 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
 
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends Safe {}
-  /** What the template has marked `raw`. It prints as it is even in an attribute. */
+  /** A value that the template has marked `raw`. It prints as it is, even in an attribute. */
   class Verbatim extends Safe {}
 
   const written = (value: unknown, write: (item: unknown) => string): string =>
@@ -80,11 +80,11 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
     values.map((value) =>
       isSafe(value) ? replace(value) : hasMarkup(value) ? replacing(value as unknown[], replace) : value,
     );
-  /** Prints `shown`, escaped. For `raw`, and for comparisons, it is `source`. */
+  /** Returns a value that prints as `shown`, escaped, but is `source` for `raw` and for comparisons. */
   const derived = (shown: string, source: string): Safe | string =>
     shown === source ? source : new Safe(escapeText(shown), source);
 
-  /** Equal parts are one object, as `uniq` needs. */
+  /** Builds the result of `split`. Equal parts share one object, so that `uniq` can compare them. */
   function parts(shown: string[], sources: string[]): unknown[] {
     const sourceAt = (index: number): string =>
       sources.length === shown.length ? sources[index]! : escapeText(shown[index]!);
@@ -99,7 +99,7 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
       const onText = (): unknown => run(replacing(args, (markup) => textFor(name, markup)));
       if (name === 'split') return parts(onText() as string[], result as string[]);
       if (typeof result !== 'string') return result;
-      // On text, strip_html would take what a user wrote for a tag.
+      // strip_html runs on the escaped HTML. On unescaped text, it would mistake a user's `<` for a tag.
       if (name === 'strip_html') return derived(unescapeHtml(String(run(replacing(args, html)))), result);
       return derived(text(onText()), result);
     },

@@ -4,13 +4,13 @@ const IN_BRACKETS = /\[\s*["'][^\]]*/g;
 const FOR_FILTER = /\|\s*(?:map|sort|sum|where|reject|group_by|has|find)\w*\s*:[^|\n]*/g;
 
 /**
- * Liquid calls a method that it reads. These are the ones that it may: those that a template spells out. Otherwise the
- * key of `users | sort: key`, which may come from a request, could name `delete`.
+ * An allowlist of the method names that templates spell out. Liquid calls any method that it reads, so without this the
+ * key in `users | sort: key`, which may come from a request, could name `delete`.
  */
 export class MethodNames {
   readonly #spelt = new Set<string>();
 
-  /** Takes the names from the text of one tag. */
+  /** Adds the names found in the text of one tag. */
   note(code: string): void {
     const places = [code.replace(STRING, '').match(AFTER_DOT), code.match(IN_BRACKETS), code.match(FOR_FILTER)];
     for (const [name] of places.join(' ').matchAll(/[\p{L}\p{N}_$]+/gu)) this.#spelt.add(name);

@@ -15,7 +15,10 @@ export interface Parsed extends Outline {
   readonly references: readonly Reference[];
 }
 
-/** A token's file is its view's name. `quoted` gathers the tokens that print inside an attribute, with its quote. */
+/**
+ * Returns a parser that sets each token's file to its view's name. It records in `quoted` the tokens that print inside
+ * an attribute, with that attribute's quote.
+ */
 export function templateParser(
   library: LiquidJs,
   liquid: Liquid,
@@ -32,7 +35,7 @@ export function templateParser(
     const references: Reference[] = [];
     const html = new HtmlPosition();
     const parser = hookedParser(library, liquid, {
-      // Every word in a tag counts as a variable. Too many cost a session that is loaded for nothing.
+      // Every word in a tag counts as a variable. A false positive only loads something, like the session, needlessly.
       tokens(tokens) {
         const code = tokens.filter((token) => !isHTMLToken(token)).map((token) => token.getText());
         for (const [word] of code.join(' ').matchAll(/\w(?:[\w/-]*\w)?/g)) symbols.add(word);
@@ -64,7 +67,7 @@ export function templateParser(
   };
 }
 
-/** Liquid would take the first value of `{{ a b }}`, and pass over the rest. So `"admin" in roles` would be true. */
+/** Throws for `{{ a b }}`. Liquid would ignore all but the first value, so `"admin" in roles` would be true. */
 function refuseStrayValues({ TypeGuards, TokenizationError, Value }: LiquidJs, template: Template): void {
   for (const value of template.arguments?.() ?? []) {
     if (!(value instanceof Value)) continue;
@@ -73,7 +76,7 @@ function refuseStrayValues({ TypeGuards, TokenizationError, Value }: LiquidJs, t
       (count, each) => count + (!TypeGuards.isOperatorToken(each) ? 1 : each.operator === 'not' ? 0 : -1),
       0,
     );
-    // The value's own line, since it may be that of an `elsif`.
+    // Reports the value's own line and not the tag's, since the value may belong to an `elsif`.
     if (results > 1) throw new TokenizationError(STRAY, Object.assign(postfix[0]!, { file: template.token.file }));
   }
 }
@@ -91,7 +94,7 @@ const NUNJUCKS_TAGS = new Map(
   }),
 );
 
-/** Most mistakes are habits from another language. */
+/** Suggests a fix for a syntax error. Most errors are habits from another template language. */
 function remedyFor(problem: string, line: string, tags: readonly string[]): string | undefined {
   const [, tag] = /^tag "(.*)" not found/.exec(problem) ?? [];
   if (tag !== undefined)

@@ -5,8 +5,8 @@ import type { Output } from '../template-engine.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
 
 /**
- * What a `set` or `filter` block printed, or a value made from markup. nunjucks has a plain string there, and
- * escapes it again. This is no `SafeString`, so wherever it is not known it is taken for text.
+ * The output of a `set` or `filter` block, or a value derived from markup. nunjucks uses a plain string there, and
+ * escapes it twice. This is not a `SafeString`, so code that does not know the class escapes it as text.
  */
 export class Captured implements CapturedText {
   constructor(
@@ -22,7 +22,7 @@ export class Captured implements CapturedText {
     return this.source;
   }
 
-  /** Its characters, of which an entity is one. */
+  /** Iterates over the characters. An entity counts as one character. */
   *[Symbol.iterator](): Iterator<Captured | string> {
     for (const [at, part] of this.html.split(/(&#?\w+;)/).entries())
       yield* at % 2 ? [new Captured(part, part)] : charactersOf(part);
@@ -33,13 +33,13 @@ export type Marked = Captured | SafeString;
 
 const sourceOf = (markup: Marked): unknown => (markup instanceof Captured ? markup.source : markup);
 
-/** Follows markup through a template's lists, dictionaries and calls. */
+/** Tracks markup, meaning HTML that is already escaped, through a template's lists, dictionaries and calls. */
 export class Captures {
-  /** In plain text nothing is escaped, so nothing needs following. */
+  /** False for plain-text output, where nothing is escaped and so nothing needs tracking. */
   readonly isHtml: boolean;
   readonly escape: (text: string) => string;
   readonly #SafeString: Nunjucks['runtime']['SafeString'];
-  /** The template's own lists and dictionaries that hold markup. Data cannot, so it is never searched. */
+  /** The lists and dictionaries that the template built with markup in them. View data is never searched for markup. */
   readonly #holders = new WeakSet<object>();
 
   constructor({ runtime }: Nunjucks, output: Output) {
@@ -55,29 +55,29 @@ export class Captures {
   readonly hasMarkup = (value: unknown): boolean =>
     typeof value === 'object' && value !== null && (this.isMarkup(value) || this.#holders.has(value));
 
-  /** The HTML for any value. */
+  /** Returns the HTML for any value. */
   readonly html = (value: unknown): string =>
     // oxlint-disable-next-line typescript/no-base-to-string -- a template may print anything
     value instanceof Captured ? value.html : this.isSafe(value) ? value.val : this.escape(String(value ?? ''));
 
-  /** A plain string, where that prints the same. */
+  /** Wraps captured output, or returns a plain string if that would print the same. */
   readonly capture = (html: string, source = html): Captured | string =>
     !this.isHtml || this.escape(source) === html ? source : new Captured(html, source);
 
-  /** Notes a list or a dictionary that the template has made or added to. */
+  /** Records whether a list or a dictionary that the template has built or extended holds markup. */
   readonly collection = <T extends object>(collection: T): T => {
     if (Object.values(collection).some(this.hasMarkup)) this.#holders.add(collection);
     return collection;
   };
 
-  /** A value as code outside the template, or a comparison, should see it. */
+  /** Unwraps captured output, for a comparison or for code outside the template. */
   readonly plain = (value: unknown): unknown => (typeof value === 'object' ? this.map(value, sourceOf) : value);
 
   textOf(markup: Marked): CapturedText {
     return { html: this.html(markup), source: String(markup) };
   }
 
-  /** Replaces the markup in a value. A copy keeps the hidden mark of keyword arguments. */
+  /** Replaces the markup in a value. A copied object keeps the hidden marker of keyword arguments. */
   map(value: unknown, replace: (markup: Marked) => unknown): unknown {
     if (!this.hasMarkup(value)) return value;
     if (this.isMarkup(value)) return replace(value);
@@ -89,7 +89,7 @@ export class Captures {
     );
   }
 
-  /** Calls the application's code. The result is text, in which what was escaped already is not escaped again. */
+  /** Calls the application's code. Its result counts as text, but parts that were escaped are not escaped again. */
   call(callee: Callable, context: unknown, args: unknown[]): unknown {
     if (!args.some(this.hasMarkup)) return callee.apply(context, args);
     const result = callee.apply(context, args.map(this.plain));

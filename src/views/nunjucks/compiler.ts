@@ -12,7 +12,7 @@ interface OutliningCompiler extends Pick<StockCompiler, 'compile' | 'getCode'> {
 
 const CATCH = 'catch (error) { throw runtime.located(error, { file: view.path, line: line }); }';
 
-/** By type of node, the function of the runtime that its value goes through. */
+/** Maps a node type to the runtime function that wraps the node's value. */
 const WRAPPERS: Record<string, string> = {
   Capture: 'capture',
   Array: 'collection',
@@ -21,9 +21,12 @@ const WRAPPERS: Record<string, string> = {
 };
 
 /**
- * nunjucks' compiler, with these changes to the code that it writes. An error is thrown, never handed to a callback
- * that may drop or delay it. The current line is always known. Each value is checked for a promise. Captured output
- * is known for markup (see captured.ts). A macro sees the variables around its definition (see scopes.ts).
+ * Returns a subclass of nunjucks' compiler. The code that it generates differs in these ways:
+ * - An error is thrown, never passed to a callback that may drop or delay it.
+ * - The current line is always known.
+ * - Each value is checked for a promise.
+ * - Captured output is tracked as markup (see captured.ts).
+ * - A macro sees the variables around its definition (see scopes.ts).
  */
 export function compilerClass(nunjucks: Nunjucks): new (file: string) => OutliningCompiler {
   return class Compiler extends nunjucks.compiler.Compiler {
@@ -32,7 +35,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
     readonly views: (string | null)[] = [];
     line = 1;
     #html = new HtmlPosition();
-    /** An `else` starts where its `if` did, not where the branch before it stopped. */
+    /** The HTML position at each `else`, which is that of its `if`, not where the previous branch ended. */
     readonly #elseStarts = new Map<SyntaxNode, HtmlPosition>();
     #block: string | undefined;
     readonly #compared = new Set<SyntaxNode>();
@@ -62,7 +65,8 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
     _emitFuncEnd(hasCalledBack?: boolean): void {
       if (!hasCalledBack) this._emitLine(`cb(null, ${this.buffer});`);
       this._closeScopeLevels();
-      // `done` runs the rest of the calling template, whose errors are not this one's.
+      // `done` is outside the try block, because it runs the rest of the calling template, which reports its own
+      // errors.
       this._emitLine(`} ${CATCH} done(null, outcome); }`);
       this.buffer = null;
     }
@@ -109,7 +113,8 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       const optional = required.at(-1)?.typename === 'KeywordArgs' ? required.pop()!.children : [];
       for (const parameter of required) this.assertType(parameter, nunjucks.nodes.Symbol);
       const names = [required, optional.map(({ key }) => key!)].map((list) => JSON.stringify(list.map(spelling)));
-      // It knows no JavaScript variable from outside, which a `set` would change. Only a top level has no parent.
+      // A fresh frame hides the outer JavaScript variables, which a `set` would change. It has a parent, because a
+      // frame without one counts as the top level.
       const frame = new nunjucks.runtime.Frame(new nunjucks.runtime.Frame());
       this._emitLine(
         `runtime.macro(frame, ${node.typename === 'Caller'}, ${names.join(', ')}, function (frame) { try {`,
@@ -127,11 +132,11 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       const buffer = this._pushBuffer();
       this._withScopedSyntax(() => this.compile(node.body, frame));
       this._popBuffer();
-      // It may be called after the function that defined it has returned, so it needs a catch of its own.
+      // A macro may be called after the function that defined it has returned, so it needs its own catch.
       this._emit(`return ${buffer}; } ${CATCH} })`);
     }
 
-    // A template that extends another skips the blocks at its top level. One that it captures is wanted.
+    // A template that extends another skips its top-level blocks, but a block inside `set` must still render.
     override compileSet(node: SyntaxNode, frame: Frame): void {
       const { inBlock } = this;
       this.inBlock = true;
@@ -144,7 +149,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this._withScopedSyntax(() => super.compileBlock(node, frame));
     }
 
-    // A function of its own, or `else` would go by the length that the list had the last time.
+    // A loop with `else` gets its own function scope, or `else` would see the list's length from the previous run.
     override compileFor(node: SyntaxNode, frame: Frame): void {
       if (node.else_) this._emit('(function () {');
       super.compileFor(node, frame);
@@ -153,7 +158,8 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
 
     _emitLoopBindings(node: SyntaxNode, list: string, index: string, length: string): void {
       if (node.name.typename === 'Array') {
-        // `for a, b in pairs` takes each item apart, and nunjucks binds the names for the loop's own text only.
+        // `for a, b in pairs` destructures each item. nunjucks binds the names only for the loop's own code, not the
+        // frame.
         const item = `${list}[${index}]`;
         const bindings = node.name.children.map((name, at) => `frame.variables[${label(name)}] = ${item}[${at}];`);
         this._emitLine(`runtime.settled(${item}, ${JSON.stringify(`${spelling(node.arr)}[…]`)}, ${mark(node)});`);
@@ -235,7 +241,9 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this.compileAdd(node, frame);
     }
 
-    /** What is defined at a top level, or directly in a block, is also there for the other blocks. */
+    /**
+     * Defines a macro or an import. One at the top level, or directly in a block, is visible to the other blocks too.
+     */
     #define(name: SyntaxNode, value: string, frame: Frame): void {
       const definition = `runtime.define(frame, ${label(name)}, ${value})`;
       const variable = frame.lookup(spelling(name)) as string | undefined;
@@ -265,7 +273,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
   };
 }
 
-/** The operands that a node compares or tests, which should see captured output as a string. */
+/** Returns the operands that a node compares or tests. These must see captured output as a plain string. */
 function comparedBy(node: SyntaxNode): SyntaxNode[] {
   switch (node.typename) {
     case 'Compare':
@@ -283,7 +291,7 @@ function comparedBy(node: SyntaxNode): SyntaxNode[] {
 
 interface Term {
   readonly operation: 'add' | 'subtract';
-  /** Without one, the empty string. */
+  /** A missing operand stands for the empty string. */
   readonly operand?: SyntaxNode;
 }
 
@@ -298,7 +306,7 @@ function termsOf(node: SyntaxNode, operation: Term['operation']): Term[] {
   ];
 }
 
-/** Records the line. As the last argument of a call it runs after the others, which may span several lines. */
+/** Returns code that records the line. As a call's last argument it runs after the others, which may span lines. */
 function mark(node: SyntaxNode): string {
   return `line = ${node.lineno + 1}`;
 }

@@ -34,7 +34,7 @@ export class NunjucksEngine implements TemplateEngine {
     environment.globals = Object.setPrototypeOf(globals, stockGlobals) as typeof globals;
     environment.getTemplate = (name, _eager, from, _ignoreMissing, done) => done(null, this.#template(name, from));
     const captures = new Captures(this.#nunjucks, output);
-    // A copy of nunjucks' runtime, so that its other users see no change.
+    // This is a copy of nunjucks' runtime, so that other users of nunjucks see no change.
     this.#runtime = {
       ...this.#nunjucks.runtime,
       ...createRuntime(createMarkup(this.#nunjucks, environment.filters, captures), captures, filters, stockGlobals),
@@ -69,14 +69,20 @@ export class NunjucksEngine implements TemplateEngine {
   #current(view: ViewFile): Loaded {
     const source = this.#folder.source(view);
     let loaded = this.#loaded.get(view.name);
-    if (loaded?.source !== source) this.#loaded.set(view.name, (loaded = this.#load(view, source)));
+    if (loaded?.source !== source) {
+      loaded = this.#load(view, source);
+      this.#loaded.set(view.name, loaded);
+    }
     return loaded;
   }
 
   #load(view: ViewFile, source: string): Loaded {
     const inputs = this.#fingerprint + source;
     let code = this.#cache.read(view.name, inputs);
-    if (code === undefined) this.#cache.write(view.name, inputs, (code = this.#compile(source, view.path).code));
+    if (code === undefined) {
+      code = this.#compile(source, view.path).code;
+      this.#cache.write(view.name, inputs, code);
+    }
     // oxlint-disable-next-line typescript/no-implied-eval -- this is how a compiled template is run
     const [functions, outline] = new Function('runtime', 'view', code)(this.#runtime, view) as [unknown, Outline];
     const template = new this.#nunjucks.Template({ type: 'code', obj: functions }, this.#environment, view.path, true);

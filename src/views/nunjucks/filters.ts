@@ -10,7 +10,7 @@ type Filters = Record<string, Callable>;
 /** nunjucks' own default. */
 const TRUNCATE_AT = 255;
 
-/** In place of nunjucks' filters that would cut a character in two. */
+/** Replaces nunjucks' filters that would cut a character in two. */
 export function characterFilters(stock: Filters): Filters {
   return {
     truncate(text, length, ...rest) {
@@ -24,7 +24,7 @@ export function characterFilters(stock: Filters): Filters {
   };
 }
 
-/** The filters that keep markup, as they work on it. Each returns HTML, in which any text that it added is escaped. */
+/** Returns the versions of filters that preserve markup. Each returns HTML, and escapes any text that it adds. */
 export function markupFilters(
   filters: Filters,
   { html, isMarkup }: Captures,
@@ -44,7 +44,7 @@ export function markupFilters(
     replace: (text, old, replacement, limit) =>
       keepingEntities((mask) => {
         const subject = mask(html(text));
-        // $& puts the match in. $` would put in half of a tag.
+        // `$&` still inserts the match. $` is disabled, because it could insert half of a tag.
         if (types.isRegExp(old))
           return subject.replace(old, mask(html(replacement).replaceAll('$&amp;', '$$&').replaceAll('`', '&#96;')));
         const wanted = typeof old === 'string' && isMarkup(text) ? old : html(old);
@@ -56,7 +56,7 @@ export function markupFilters(
       keepingEntities((mask) => {
         const whole = mask(html(text));
         const kept = String(filters['truncate']!(whole, length, midWord, ''));
-        // What follows half of a tag would become its attributes.
+        // Never cuts inside a tag, since the text after it would become that tag's attributes.
         return kept === whole ? whole : cutOutsideTags(whole, kept.length) + mask(html(end ?? '...'));
       }),
   };

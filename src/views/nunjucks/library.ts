@@ -66,10 +66,10 @@ export interface Compiler {
 export interface Frame {
   readonly variables: Record<string, unknown>;
   readonly parent: Frame | undefined;
-  /** Ours: see scopes.ts. */
+  /** Added by this framework for macros and imports: see scopes.ts. */
   definitions?: Map<string, unknown>;
   lookup(name: string): unknown;
-  /** The frame in which `set` changes a name, unless it makes a new variable. */
+  /** Returns the frame in which `set` changes a name, or `undefined` if `set` makes a new variable. */
   resolve(name: string): Frame | undefined;
 }
 

@@ -10,15 +10,15 @@ import { characterFilters, markupFilters } from './filters.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
 
 export interface Markup {
-  /** The HTML for a value. `name` is how the template spells it. */
+  /** Returns the HTML for a value. `name` is the expression's text, for error messages. */
   readonly print: (value: unknown, name: string, quote: Quote) => string;
   /** JavaScript's `+`, except that text which is joined to markup is escaped, and the markup is not. */
   readonly add: (left: unknown, right: unknown) => unknown;
-  /** nunjucks' filters, less the ways in which they escape text twice or not at all, or cut a character in two. */
+  /** nunjucks' filters, corrected so that none escapes text twice or not at all, or cuts a character in two. */
   readonly filters: ReadonlyMap<string, Callable>;
 }
 
-/** These pass their arguments on, or know what to do with markup. */
+/** The filters that pass their arguments through, or handle markup themselves. */
 const TAKE_MARKUP = new Set([
   'batch',
   'd',
@@ -32,13 +32,13 @@ const TAKE_MARKUP = new Set([
   'urlize',
 ]);
 
-/** Everything that decides what is escaped. */
+/** Holds all the escaping rules for nunjucks. */
 export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, captures: Captures): Markup {
   const { capture, escape: escapeText, hasMarkup, html, isHtml, isMarkup, isSafe, plain } = captures;
 
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends runtime.SafeString {}
-  /** What the template has marked `safe`. It prints as it is even in an attribute. */
+  /** A value that the template has marked `safe`. It prints as it is, even in an attribute. */
   class Verbatim extends runtime.SafeString {}
 
   const safe = (text: unknown): SafeString => new runtime.SafeString(String(text));
@@ -49,7 +49,7 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     ...stock,
     ...characterFilters(stock),
     json: (value, indent) => new Json(inertJson(value, indent)),
-    // Often written as `dump | safe` in a script element.
+    // `dump` is made HTML-safe too, since it is often written as `dump | safe` in a script element.
     dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent)),
     // oxlint-disable-next-line typescript/no-base-to-string -- a template may print anything
     safe: (value) => (value instanceof Json ? value : new Verbatim(String(value ?? ''))),
@@ -58,19 +58,21 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     escape,
     e: escape,
     forceescape: (value) => stock['forceescape']!(isMarkup(value) ? html(value) : value),
-    // The stock ones add tags to unescaped text, which is of use only with `| safe` after it.
+    // The stock nl2br and urlize add tags to unescaped text, which works only with an unsafe `| safe` after them.
     nl2br: (text) => stock['nl2br']!(escape(text)),
     urlize: (text, ...options) =>
       safe(mapUnlinkedText(html(text), (part) => stock['urlize']!(escapeQuotes(part, '"'), ...options) as string)),
   };
   const onMarkup = markupFilters(onText, captures);
 
-  /** A filter runs twice on captured output: for what the result prints, and for its source. */
+  /**
+   * Runs a filter on arguments that hold markup. It runs twice: once for the result's source, and once for its HTML.
+   */
   function apply(name: string, context: unknown, args: unknown[]): unknown {
     const run = (values: unknown[]): unknown => onText[name]!.apply(context, values);
     const [input, ...options] = args;
     const isCollection = Array.isArray(input) || (hasMarkup(input) && !isMarkup(input));
-    // The other filters of a list pick or arrange its items.
+    // Other filters only pick or reorder a collection's items, so the items can stay as they are.
     if (isCollection && name !== 'join' && name !== 'urlencode') return run([input, ...options.map(plain)]);
     if (name === 'list' && input instanceof Captured) return captures.collection([...input]);
 

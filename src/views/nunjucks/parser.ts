@@ -2,7 +2,7 @@ import { messageOf } from '../../support/index.js';
 import { syntaxError, TemplateError } from '../template-error.js';
 import type { Nunjucks, SyntaxNode } from './library.js';
 
-/** Parses a template. Unlike nunjucks alone, it gives a line for every mistake. */
+/** Parses a template. Unlike nunjucks alone, it reports a line for every syntax error. */
 export function parseTemplate(nunjucks: Nunjucks, source: string, file: string): SyntaxNode {
   const parser = new nunjucks.parser.Parser(nunjucks.lexer.lex(source));
   const parseStatement = parser.parseStatement.bind(parser);
@@ -11,7 +11,7 @@ export function parseTemplate(nunjucks: Nunjucks, source: string, file: string):
     openTags.push(parser.peekToken());
     const statement = parseStatement();
     openTags.pop();
-    // nunjucks does not look for blocks in the body of a `set`, but does in its value.
+    // nunjucks looks for blocks in the value of a `set` but not in its body, so the body is made its value.
     if (statement?.typename === 'Set' && !statement.value)
       Object.assign(statement, { value: new nunjucks.nodes.Group(statement.lineno, 0, [statement.body]) });
     return statement;

@@ -15,21 +15,21 @@ const READERS = new Set([
 /** The methods with which a template builds a list. */
 const LIST_BUILDERS = new Set(['concat', 'push', 'unshift']);
 
-/** What compiled templates call for their expressions. */
+/** Returns the functions that compiled templates call to evaluate expressions. */
 export function createRuntime(
   markup: Markup,
   captures: Captures,
   filters: ReadonlyMap<string, (...args: never[]) => unknown>,
   stockGlobals: Record<string, unknown>,
 ): object {
-  /** Functions that deal with markup themselves, or only hand it back. */
+  /** The functions that handle markup themselves, or only return it unchanged. */
   const takeMarkup = new WeakSet([stockGlobals['cycler'], stockGlobals['joiner']] as Callable[]);
   const takingMarkup = (callee: Callable): Callable => {
     takeMarkup.add(callee);
     return callee;
   };
 
-  /** An array's own `join`, whose items may be markup. */
+  /** Replaces `Array.prototype.join` for items that may be markup. */
   function joined(items: unknown[], separator: unknown): unknown {
     const source = items.join(separator as string);
     if (!captures.isMarkup(separator) && !items.some(captures.isMarkup)) return source;

@@ -1,4 +1,4 @@
-// Which variables a part of a template sees and changes. This is all that touches nunjucks' frames and contexts.
+// Variable scoping for templates. Only this file touches nunjucks' frames and contexts at run time.
 import type { Callable, Context, Frame, Nunjucks, Template } from './library.js';
 
 type Values = Record<string, unknown>;
@@ -11,16 +11,16 @@ export function isMacro(value: object): boolean {
   return MACRO in value;
 }
 
-/** What compiled templates call for variables, macros and other templates. */
+/** Returns the functions that compiled templates call for variables, macros and other templates. */
 export function createScopes({ runtime }: Nunjucks, template: FindTemplate): object {
-  /** A `set` inside it, even in a loop, changes nothing outside it. */
+  /** A frame in which `set`, even in a loop, changes no outer variable. */
   class MacroFrame extends runtime.Frame {
     override resolve(name: string): Frame | undefined {
       return name in this.variables ? this : undefined;
     }
   }
 
-  /** The same, but a loop may count on from an outer variable, whose new value lasts to the end of this frame. */
+  /** Like `MacroFrame`, but a loop may update an outer variable. The new value lasts until this frame ends. */
   class BodyFrame extends runtime.Frame {
     override resolve(name: string): Frame | undefined {
       return this.lookup(name) === undefined ? undefined : this;
@@ -34,7 +34,7 @@ export function createScopes({ runtime }: Nunjucks, template: FindTemplate): obj
     loop,
     makeKeywordArgs,
 
-    /** A macro, or the body of a `call`. It sees the variables of the place where it is written, wherever it runs. */
+    /** Creates a macro, or the body of a `call`. It is lexically scoped: it sees the variables where it is written. */
     macro(
       outer: Frame,
       isCallBody: boolean,
@@ -72,7 +72,9 @@ export function createScopes({ runtime }: Nunjucks, template: FindTemplate): obj
   };
 }
 
-/** nunjucks passes over a variable whose value is undefined, and so shows an outer one of the same name. */
+/**
+ * Looks up a variable. nunjucks' own lookup skips an undefined value, and so exposes an outer variable of that name.
+ */
 function lookUp(context: Context, innermost: Frame, name: string): unknown {
   for (let frame: Frame | undefined = innermost; frame; frame = frame.parent) {
     if (name in frame.variables) return frame.variables[name];
@@ -81,10 +83,11 @@ function lookUp(context: Context, innermost: Frame, name: string): unknown {
   return context.lookup(name);
 }
 
-/** Names a macro or an import. They are kept apart from variables, which a `set` in a loop would overwrite. */
+/** Defines a macro or an import. These are stored apart from variables, which a `set` in a loop would overwrite. */
 function define(frame: Frame, name: string, value: unknown): unknown {
   if (name in frame.variables) frame.variables[name] = value;
-  (frame.definitions ??= new Map()).set(name, value);
+  frame.definitions ??= new Map();
+  frame.definitions.set(name, value);
   return value;
 }
 
@@ -93,9 +96,10 @@ function imported(exports: Values, name: string): unknown {
   throw new Error(`cannot import '${name}'`);
 }
 
-/** Sets `loop` for one turn. nunjucks would split a dotted name for each of these members. */
+/** Sets `loop` for one iteration. This is faster than nunjucks, which splits a dotted name for each member. */
 function loop({ variables }: Frame, index: number, length: number): void {
-  const state = (variables['loop'] ||= {}) as Values;
+  variables['loop'] ||= {};
+  const state = variables['loop'] as Values;
   state['index'] = index + 1;
   state['index0'] = index;
   state['revindex'] = length - index;
@@ -116,7 +120,7 @@ function withoutForgedKeywords(args: unknown[]): unknown[] {
   return marker === undefined || marker === KEYWORDS ? args : [...args, makeKeywordArgs({})];
 }
 
-/** A compiled template throws its errors, and calls back before it returns. */
+/** Returns the value passed to `done`. A compiled template throws its errors, and calls back synchronously. */
 function resultOf(run: (done: Callable) => void): unknown {
   let result: unknown;
   run((_error, value) => {

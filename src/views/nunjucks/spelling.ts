@@ -1,6 +1,6 @@
 import type { SyntaxNode } from './library.js';
 
-/** An expression, as an error names it. */
+/** Returns an expression as text, for error messages. */
 export function spelling(node: SyntaxNode): string {
   switch (node.typename) {
     case 'Symbol':
