@@ -6,11 +6,11 @@ const FRESH_MS = 5000;
 const MAX_TABLES = 2000;
 const TURNING_POINT = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
 
-/** The columns of the tables that queries have named. A schema change made through the connection empties it. */
+/** Caches the columns of each table that a query has used. A schema change made on the connection clears it. */
 export class ColumnCache {
   #tables = new Map<string, { readonly columns: readonly TableColumn[]; readonly readAt: number }>();
   readonly #reading = new Map<string, SharedRead>();
-  /** Handles whose schema changes a commit has yet to show to others, or a rollback may yet undo. */
+  /** Handles with an uncommitted schema change. Their next commit or rollback clears the cache again. */
   readonly #changing = new WeakSet<object>();
 
   /** How many schema statements the connection has sent. */
@@ -21,11 +21,14 @@ export class ColumnCache {
     return entry && performance.now() - entry.readAt < maxAge ? entry.columns : undefined;
   }
 
-  /** Waits for a shared reading of this table, if one is under way and not stuck. Its failure is its own caller's. */
+  /**
+   * Returns a promise to wait on if this table's columns are being read already. It resolves even if that read fails.
+   */
   reading(table: string): Promise<unknown> | undefined {
     return this.#reading.get(table)?.wait();
   }
 
+  /** Reads a table's columns and caches them. With `shared`, other callers may wait for this read. */
   learn(table: string, read: () => Promise<TableColumn[]>, shared: boolean): Promise<readonly TableColumn[]> {
     if (!shared) return this.#learn(table, read);
     const reading = this.#reading.get(table) ?? new SharedRead();
@@ -36,7 +39,7 @@ export class ColumnCache {
   }
 
   async #learn(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
-    // If the schema changes meanwhile, the answer goes into a map that is no longer in use.
+    // If the schema changes during the read, the stale result goes into a map that has been discarded.
     const tables = this.#tables;
     const columns = await read();
     if (tables.size >= MAX_TABLES) tables.clear();
@@ -45,6 +48,9 @@ export class ColumnCache {
     return columns;
   }
 
+  /**
+   * Clears the cache when `running` settles, if the statement changes the schema or commits or undoes such a change.
+   */
   observe<T>(handle: unknown, { sql }: Statement, running: Promise<T>): Promise<T> {
     const match = TURNING_POINT.exec(sql);
     if (!match) return running;
@@ -53,6 +59,8 @@ export class ColumnCache {
       this.#changing.add(handle as object);
     } else if (!this.#changing.has(handle as object)) return running;
     else if (!sql.includes('savepoint')) this.#changing.delete(handle as object);
-    return running.finally(() => (this.#tables = new Map()));
+    return running.finally(() => {
+      this.#tables = new Map();
+    });
   }
 }

@@ -4,7 +4,7 @@ import { PhenomineError } from '../../support/index.js';
 import type { OpenStream } from './open-stream.js';
 import type { Lease } from './pool.js';
 
-/** A promise that knows whether anyone has asked for its outcome. `await` calls `then` on a subclass. */
+/** A promise that records whether it was awaited. This works because `await` calls `then` on a Promise subclass. */
 class WatchedPromise<T> extends Promise<T> {
   static override readonly [Symbol.species] = Promise;
   awaited = false;
@@ -23,11 +23,11 @@ class WatchedPromise<T> extends Promise<T> {
 export interface ManualControl {
   commit(): Promise<void>;
   rollBack(): Promise<void>;
-  /** Rolls back and says so, if it is still open. */
+  /** Rolls back and logs an error, if the transaction is still open. */
   abandon(): Promise<void>;
 }
 
-/** The data is saved by now, so a failure here must not look like a failed transaction. */
+/** Logs a callback's error and does not throw it: the data is committed, so the transaction must not seem to fail. */
 export async function runAfterCommit(callbacks: readonly (() => unknown)[]): Promise<void> {
   for (const callback of callbacks) {
     try {
@@ -39,8 +39,8 @@ export async function runAfterCommit(callbacks: readonly (() => unknown)[]): Pro
 }
 
 /**
- * One handle, held for a piece of work: a transaction, a savepoint, or a migration without a transaction.
- * Its statements and inner sessions take turns, in the order in which they were asked for.
+ * Holds one handle for a piece of work: a transaction, a savepoint, or a migration without a transaction. Its
+ * statements and nested sessions run one at a time, in the order in which they were started.
  */
 export class ConnectionSession {
   #lastTurn: Promise<void> = Promise.resolve();
@@ -59,7 +59,7 @@ export class ConnectionSession {
   readonly depth: number;
   readonly startedAt = performance.now();
   readonly afterCommit: (() => unknown)[];
-  /** Rolled back unknown to the code that began it, whose later writes must not be saved alone. */
+  /** Set when the session is rolled back without its caller knowing. The caller's later writes must then fail. */
   abandoned = false;
 
   constructor(
@@ -85,7 +85,7 @@ export class ConnectionSession {
     return this.#manual;
   }
 
-  /** A manual savepoint has no callback, so the work that goes on in this session belongs to it. */
+  /** The deepest open manual savepoint, or else this session. Having no callback, it takes its parent's statements. */
   get innermost(): ConnectionSession {
     return this.#manualChild?.ended === false ? this.#manualChild.innermost : this;
   }
@@ -108,13 +108,13 @@ export class ConnectionSession {
     this.#stream = undefined;
   }
 
-  /** Tells whoever has the turn when someone waits for it, or the session is to end. */
+  /** Calls back when another statement queues for the handle or the session starts to end, so the holder can let go. */
   whenWanted(callback: () => void): void {
     if (this.#queued > 0 || this.#ending) callback();
     else this.#onWanted = callback;
   }
 
-  /** Runs `work`, but gives up on it at the time-out, since work that hangs would hold its locks for ever. */
+  /** Runs `work`, but rejects at the scope's time-out, since work that hangs would hold its locks for ever. */
   untilTimeOut<T>(work: () => Promise<T>): Promise<T> {
     const signal = this.#timeOut;
     if (!signal) return work();
@@ -131,6 +131,7 @@ export class ConnectionSession {
     });
   }
 
+  /** Resolves with a lease on the session's handle once every earlier lease has been released. */
   async lease(): Promise<Lease> {
     this.#timeOut?.throwIfAborted();
     if (this.#ended) {
@@ -141,7 +142,9 @@ export class ConnectionSession {
     if (this.#stream) throw streamOpen();
     const previous = this.#lastTurn;
     let release!: () => void;
-    this.#lastTurn = new Promise((resolve) => (release = resolve));
+    this.#lastTurn = new Promise((resolve) => {
+      release = resolve;
+    });
     this.#queued++;
     this.#onWanted?.();
     await previous;
@@ -159,7 +162,10 @@ export class ConnectionSession {
     }
   }
 
-  /** Makes the session wait for `work`, and fail with it if nobody awaits it. An unused answer raises `ifUnused`. */
+  /**
+   * Makes `end()` wait for `work`, and throw its error if nobody awaited it. With `ifUnused`, a result that nobody
+   * awaited is an error too.
+   */
   watch<T>(work: Promise<T>, ifUnused?: () => Error): Promise<T> {
     if (this.#ended) return work;
     const promise = new WatchedPromise<T>((resolve, reject) => void work.then(resolve, reject));
@@ -174,7 +180,7 @@ export class ConnectionSession {
     return promise;
   }
 
-  /** Cuts off a stream, waits for everything else that was started, then refuses more. */
+  /** Aborts any open stream, waits for all other work that was started, and then refuses further statements. */
   async end(): Promise<void> {
     this.#ending = true;
     this.#onWanted?.();

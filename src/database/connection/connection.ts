@@ -1,3 +1,19 @@
+// The database's terms:
+//
+// connection  An entry of config/database.ts, and the `Connection` that serves it. It has a pool, not one socket.
+// handle      The driver's own connection object: a pg client, a mysql2 connection or a better-sqlite3 database.
+// lease       The exclusive use of a handle until `release()`. A statement leases from its session, or else the pool.
+// session     A `ConnectionSession`: one handle, held for a transaction, a savepoint or a `session()` callback. Async
+//             context carries it, so the callback's statements "join" it: they run on its handle, one at a time.
+// manual      A transaction that no callback ends, as from `DB.beginTransaction()`: `commit()` or `rollBack()` does.
+// pinned      A view of a connection, from `pinnedTo()`, whose statements join one session (or the current session
+//             nested in it) wherever they are called from. The `Database` that a transaction hands out wraps one.
+// adopted     A session put into the caller's async context with no callback, by `DB.setTransaction()`. It applies
+//             only in the scope (the request, say) that adopted it, and only until it ends.
+// abandoned   A session that was given up without its caller knowing: at a time-out, or because it was left open. The
+//             caller's later statements still join it, and so throw where they would otherwise commit one by one.
+// target      A connection's name, settings and driver package: what a dialect needs to open a handle.
+// dialect     Everything that differs between engines (../dialects/).
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { Knex } from 'knex';
 import { currentScope } from '../../container/index.js';
@@ -25,21 +41,30 @@ interface Shared {
   pool: Pool | undefined;
   knex: Knex | undefined;
   closed: boolean;
-  /** By handle, the failure that spoilt its transaction. */
+  /** For each handle, the error that made its transaction unusable. */
   readonly fatal: WeakMap<object, PhenomineError>;
   readonly columnCache: ColumnCache;
   readonly streams: Set<OpenStream>;
-  /** These two are also shared with the connections that `openedBy` makes. */
+  /** Aborts when the application's shutdown stops waiting. Connections with their own pool share it too. */
   readonly cutoff: AbortSignal;
+  /** A box, so that connections with their own pool also see a listener that is set later. */
   readonly queryListener: { listener?: QueryListener | undefined };
 }
 
 export function newShared(cutoff: AbortSignal, queryListener: Shared['queryListener'] = {}): Shared {
-  const [fatal, columnCache, streams] = [new WeakMap(), new ColumnCache(), new Set<OpenStream>()];
-  return { pool: undefined, knex: undefined, closed: false, fatal, columnCache, streams, cutoff, queryListener };
+  return {
+    pool: undefined,
+    knex: undefined,
+    closed: false,
+    fatal: new WeakMap(),
+    columnCache: new ColumnCache(),
+    streams: new Set(),
+    cutoff,
+    queryListener,
+  };
 }
 
-/** One configured database. Work joins the session that async context carries, or else borrows from the pool. */
+/** One configured database. A statement joins the session in async context, or else leases a handle from the pool. */
 export class Connection implements Executor {
   constructor(
     readonly target: Target,
@@ -59,7 +84,8 @@ export class Connection implements Executor {
 
   get knex(): Knex {
     const pool = this.#openPool();
-    return (this.shared.knex ??= this.pinnedTo(undefined).#makeKnex(pool));
+    this.shared.knex ??= this.pinnedTo(undefined).#makeKnex(pool);
+    return this.shared.knex;
   }
 
   get intercepted(): boolean {
@@ -88,12 +114,12 @@ export class Connection implements Executor {
     return this.pinned ?? this.current;
   }
 
-  /** This connection, with everything sent through it joining `session`. */
+  /** Returns a view of this connection whose statements all join `session`. `undefined` returns an unpinned view. */
   pinnedTo(session: ConnectionSession | undefined): Connection {
     return new Connection(this.target, this.dialect, this.context, this.shared, session);
   }
 
-  /** A connection of this name with a pool of its own, whose handles `open` makes. The caller closes it. */
+  /** Returns a connection with the same name but its own pool, whose handles come from `open`. The caller closes it. */
   openedBy(open: DriverDialect['open']): Connection {
     const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
     return new Connection(this.target, dialect, this.context, newShared(this.shared.cutoff, this.shared.queryListener));
@@ -108,7 +134,7 @@ export class Connection implements Executor {
     }
   }
 
-  /** A query's rows in batches. Outside a transaction it has a handle of its own, so the reader may query too. */
+  /** Yields a query's rows in batches. Outside a session the stream has its own handle, so the reader may query too. */
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     const session = this.current;
     const lease = await this.#lease();
@@ -124,7 +150,7 @@ export class Connection implements Executor {
   async transaction<T>(work: () => T | PromiseLike<T>): Promise<T> {
     const parent = this.current;
     const { timeOut } = currentScope() ?? {};
-    // One that begins after the time-out may be tidying up.
+    // A transaction that begins after the time-out is not bound by it, since it may be cleaning up.
     const bound = timeOut?.aborted ? undefined : timeOut;
     const lease = await this.#lease(true);
     const { handle } = lease;
@@ -159,6 +185,7 @@ export class Connection implements Executor {
     return result;
   }
 
+  /** Runs `work` with all its statements on one handle, without starting a transaction. */
   async session<T>(work: () => T | PromiseLike<T>): Promise<T> {
     const parent = this.current;
     const lease = await this.#lease();
@@ -169,12 +196,12 @@ export class Connection implements Executor {
     }
   }
 
-  /** For promises handed to the application: a forgotten `await` must not let a transaction commit past a failure. */
+  /** Wraps a promise returned to the application, so that a missing `await` cannot let a failed transaction commit. */
   watch<T>(work: Promise<T>, ifUnused?: () => Error): Promise<T> {
     return this.current?.watch(work, ifUnused) ?? work;
   }
 
-  /** Runs code that joins this view's session, even through another view. */
+  /** Runs `work` with this view's pinned session in async context, so that unpinned views join the session too. */
   joined<T>(work: () => T): T {
     return this.pinned ? this.context.run(this.#joining(this.current!), work) : work();
   }
@@ -188,7 +215,7 @@ export class Connection implements Executor {
     this.shared.queryListener.listener = listener;
   }
 
-  /** Runs code whose statements the tap is not told of. */
+  /** Runs `work` without reporting its statements to the query listener. */
   withoutQueryListener<T>(work: () => T): T {
     return this.shared.queryListener.listener
       ? this.context.run({ ...this.context.getStore(), isQueryListenerOff: true }, work)
@@ -216,7 +243,7 @@ export class Connection implements Executor {
     if (listener && !this.context.getStore()?.isQueryListenerOff) listener(sql);
   }
 
-  /** Every wait for the database passes through here. */
+  /** Puts a pending driver call under the watchdog. Every statement and every batch of a stream passes through here. */
   #answer<T>(handle: unknown, statement: Statement, answer: Promise<T>): Promise<T> {
     return this.shared.pool!.watchdog.watch(handle, statement, answer, (failure) => {
       if (this.dialect.transactions.state(handle) !== 'open') this.shared.fatal.set(handle as object, failure);
@@ -237,7 +264,9 @@ export class Connection implements Executor {
     return stream;
   }
 
-  /** Takes its place in the queue before it first yields, which is what keeps calls in their written order. */
+  /**
+   * Must stay synchronous: queueing before the first `await` is what runs statements in the order they were written.
+   */
   #lease(toWrite: boolean = false): Promise<Lease> {
     const session = this.current;
     return session ? this.#leaseFrom(session) : this.#openPool().lease(toWrite);
@@ -264,9 +293,9 @@ export class Connection implements Executor {
     try {
       return await this.context.run(this.#joining(session), () => session.untilTimeOut(async () => await work()));
     } finally {
-      // It would keep the transaction's locks for as long as it ran.
+      // A statement that is still running would keep the abandoned transaction's locks.
       if (session.abandoned) void this.shared.pool!.watchdog.cancel(session.handle, 'abandoned');
-      // A failure that nobody awaited replaces the one from `work`, which is usually its consequence.
+      // An error that nobody awaited replaces the error from `work`, which is usually its consequence.
       await session.end();
     }
   }
@@ -277,14 +306,14 @@ export class Connection implements Executor {
       for (const sql of statements) await this.#send(handle, { sql });
       this.shared.fatal.delete(handle as object);
     } catch {
-      // An outer transaction must not commit what was to be undone.
+      // The handle is destroyed so that an outer transaction cannot commit what should have been rolled back.
       this.dialect.driver.destroy(handle);
     }
   }
 
   /**
-   * Without this, PostgreSQL would answer a commit by rolling back, and after an engine's own rollback each further
-   * statement would commit by itself.
+   * Throws unless the handle's transaction is still open. Otherwise PostgreSQL would turn the commit into a silent
+   * rollback, and after an engine's own rollback each further statement would commit by itself.
    */
   #assertUsable(handle: unknown): void {
     const state = this.dialect.transactions.state(handle);
@@ -314,7 +343,8 @@ export class Connection implements Executor {
 
   #openPool(): Pool {
     if (this.shared.closed) throw closedFailure(this.target);
-    return (this.shared.pool ??= new Pool(this.target, this.dialect, this.shared.cutoff));
+    this.shared.pool ??= new Pool(this.target, this.dialect, this.shared.cutoff);
+    return this.shared.pool;
   }
 
   #makeKnex(pool: Pool): Knex {
@@ -329,7 +359,7 @@ export class Connection implements Executor {
       discard: (handle) => pool.discard(handle),
       close: () => pool.close(),
       beforeTransaction: () => {
-        // Its COMMIT would end the surrounding transaction too.
+        // The COMMIT of knex's transaction would end the surrounding transaction too.
         if (this.current) throw nestedKnexFailure();
       },
     });

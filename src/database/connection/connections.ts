@@ -15,7 +15,7 @@ import { connectionRemedy, databaseSettings, type DatabaseSettings } from './dat
 import type { DatabaseContext, Interceptor, QueryListener } from './database-context.js';
 import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
 
-/** One application's connections. Each is made when it is first named, and opened by its first statement. */
+/** One application's connections. Each is created when it is first asked for, and opened by its first statement. */
 export class Connections {
   readonly #context = new AsyncLocalStorage<DatabaseContext>();
   readonly #made = new Map<string, Connection>();
@@ -40,34 +40,38 @@ export class Connections {
     return this.#settings.connections.has(name);
   }
 
-  /** Without a name: that of the running migration or seeder, or else the default. `origin` is who names it. */
+  /**
+   * Returns the named connection. Without a name, returns that of the running migration or seeder, or else the default.
+   * `origin` is the place to report if the name is unknown.
+   */
   get(name?: string, origin?: () => Origin | undefined): Connection {
     const context = this.#context.getStore();
     name ??= context?.defaultName ?? this.#settings.default;
     let connection = this.#made.get(name);
     if (!connection) {
-      this.#made.set(name, (connection = this.#make(name, origin ?? captureOrigin(), this.#diversion)));
+      connection = this.#make(name, origin ?? captureOrigin(), this.#diversion);
+      this.#made.set(name, connection);
       connection.setQueryListener(this.#queryListener);
     }
     return context?.replace?.(connection) ?? connection;
   }
 
-  /** Every connection of `config/database.ts`, to look at and not to open. */
+  /** Returns every connection as `config/database.ts` has it, for inspection only: nothing would close these. */
   asConfigured(): Connection[] {
     return [...this.#settings.connections.keys()].map((name) => this.#make(name, () => undefined));
   }
 
-  /** Gives each connection the settings that `diversion` has for its name. Call it before any is named. */
+  /** Replaces each connection's settings, so that tests use their own databases. Call it before the first `get()`. */
   divert(diversion: (name: string) => Target['settings']): void {
     this.#diversion = diversion;
   }
 
-  /** The connections that have been named so far, if they lead to other databases than the configured ones. */
+  /** The connections created so far, if their settings have been replaced. Otherwise empty. */
   get diverted(): Connection[] {
     return this.#diversion ? [...this.#made.values()] : [];
   }
 
-  /** Tells the testing kit of the statements of every connection. */
+  /** Reports the statements of every connection to `listener`, for the testing kit. */
   setQueryListener(listener: QueryListener): void {
     this.#queryListener = listener;
     for (const connection of this.#made.values()) connection.setQueryListener(listener);
@@ -88,12 +92,12 @@ export class Connections {
     return this.#context.run({ ...this.#context.getStore(), intercept }, work);
   }
 
-  /** `intercepting`, where writes are swallowed. `Schema` then expects the database to lag behind the migrations. */
+  /** Like `intercepting`, for a dry run that drops writes. `Schema` then accepts that the database lags behind. */
   pretending<T>(intercept: Interceptor, work: () => T): T {
     return this.#context.run({ ...this.#context.getStore(), intercept, pretending: true }, work);
   }
 
-  /** Runs code that is given, for each connection it asks for, what `replace` makes of it. */
+  /** Runs code in which `get()` passes each connection through `replace`. */
   replacing<T>(replace: (connection: Connection) => Connection, work: () => T): T {
     return this.#context.run({ ...this.#context.getStore(), replace }, work);
   }
@@ -103,12 +107,12 @@ export class Connections {
     return this.#context.run({ ...this.#context.getStore(), sessions: new Map() }, work);
   }
 
-  /** Runs code as if nothing had called it: in no session, and in no migration or seeder. */
+  /** Runs code with an empty database context: in no session, and in no migration or seeder. */
   apart<T>(work: () => T): T {
     return this.#context.run({}, work);
   }
 
-  /** Whether the calling code works on stand-ins, as under `--pretend`. */
+  /** Whether the calling code is inside `replacing()`, as under `--pretend`. */
   get areReplaced(): boolean {
     return this.#context.getStore()?.replace !== undefined;
   }
@@ -119,6 +123,7 @@ export class Connections {
     return names.map((name) => this.get(name)).filter(({ current }) => current);
   }
 
+  /** Opens a manual transaction. */
   begin(connection: Connection): Promise<ConnectionSession> {
     return beginManually(connection, this.#manual);
   }

@@ -20,7 +20,7 @@ const TIME_LIMITS = ['statementTimeout', 'requestStatementTimeout', 'healthCheck
 
 /** Types and checks `config/database.ts`. It opens nothing. */
 export function defineDatabase(config: DatabaseConfig): DatabaseConfig {
-  // Checked as the file loads, so that a mistake stops the boot and not the first query.
+  // Checked as the file loads, so that an invalid setting stops the boot and not the first query.
   parse(config, captureOrigin()()?.file ?? '');
   return config;
 }
@@ -76,7 +76,7 @@ function parse(values: object, file: string, hasNewDefaults: boolean = false): D
       if (remedy) refuse(`"${prefix}${key}" is ${value}.`, key, `${remedy} 0 turns it off.`);
     }
     const given = entry as ConnectionSettings;
-    // A 0 for all statements is the default, and says nothing about requests.
+    // A `statementTimeout` of 0 is the default, so it does not turn off the limit for requests.
     settings.requestStatementTimeout = given.requestStatementTimeout ?? (settings.statementTimeout || forRequests);
     connections.set(name, settings);
   }

@@ -3,7 +3,7 @@ import type { Result, Statement } from '../dialects/index.js';
 import type { ConnectionSession } from './connection-session.js';
 import type { Connection } from './connection.js';
 
-/** Stands between a statement and the database. `send` lets it through, or runs another on the same handle. */
+/** Intercepts a statement before it is sent. `send` sends that statement, or another one on the same handle. */
 export type Interceptor = (
   statement: Statement,
   connection: Connection,
@@ -11,13 +11,13 @@ export type Interceptor = (
   inTransaction: boolean,
 ) => Promise<Result>;
 
-/** Is told of each statement as it is sent. */
+/** Called with the SQL of each statement as it is sent. */
 export type QueryListener = (sql: string) => void;
 
 /** What async context carries for the database. */
 export interface DatabaseContext {
   readonly defaultName?: string;
-  /** By the name of the connection, the latest last. */
+  /** The sessions that statements join, by connection name. The one entered last comes last. */
   readonly sessions?: ReadonlyMap<string, Joined>;
   readonly intercept?: Interceptor;
   readonly replace?: (connection: Connection) => Connection;
@@ -27,6 +27,6 @@ export interface DatabaseContext {
 
 export interface Joined {
   readonly session: ConnectionSession;
-  /** Set where no callback bounds the joining. It then holds for that request only, and only until the session ends. */
+  /** Set for an adopted session, which applies only in this scope and only until the session ends. */
   readonly adoptedIn?: Scope | undefined;
 }

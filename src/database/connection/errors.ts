@@ -28,17 +28,17 @@ export class UniqueViolationError extends QueryError {
   override name = 'UniqueViolationError';
 }
 
-/** The row refers to one that is not there, or others still refer to it. */
+/** The row refers to a row that does not exist, or other rows still refer to it. */
 export class ForeignKeyViolationError extends QueryError {
   override name = 'ForeignKeyViolationError';
 }
 
-/** The database gave up this transaction so that another could go on. Running it again usually succeeds. */
+/** The database aborted this transaction so that another could go on. Running it again usually succeeds. */
 export class DeadlockError extends QueryError {
   override name = 'DeadlockError';
 }
 
-/** A statement was given up at its time limit. */
+/** A statement did not finish within its time limit. */
 export class StatementTimeoutError extends QueryError {
   override name = 'StatementTimeoutError';
 
@@ -48,7 +48,7 @@ export class StatementTimeoutError extends QueryError {
     sql: string,
     cause: unknown,
     remedy: string,
-    /** False where the statement is known to have saved nothing. Otherwise look before you send it again. */
+    /** False if the statement is known to have saved nothing. If true, check its effect before you retry it. */
     readonly mayHaveTakenEffect: boolean,
   ) {
     super(connection, sql, cause, remedy, 'E_STATEMENT_TIMEOUT');
@@ -85,12 +85,12 @@ function lostFailure(target: Target, driver: Dialect['driver'], cause: unknown):
   );
 }
 
-/** Why a statement was stopped, and what came of that. */
+/** Why the watchdog stopped a statement, and how the statement ended. */
 export interface Cancellation {
-  readonly reason: 'timeout' | 'lifeless' | 'abandoned' | 'closing';
+  readonly reason: 'timeout' | 'unresponsive' | 'abandoned' | 'closing';
   readonly limit: number;
   readonly inTransaction: boolean;
-  /** The driver's error, unless the statement hid its cancellation. */
+  /** The driver's error. Undefined if the statement reported success although it was cancelled. */
   readonly cause: unknown;
 }
 
@@ -102,7 +102,7 @@ export function cancelledFailure(
 ): PhenomineError {
   const { name } = target;
   const because = (text: string): Error => new Error(text, { cause });
-  if (reason === 'lifeless') return lostFailure(target, dialect.driver, because('the server stopped answering'));
+  if (reason === 'unresponsive') return lostFailure(target, dialect.driver, because('the server stopped answering'));
 
   const isLost = cause !== undefined && dialect.driver.classify(cause) === 'connection';
   const kind = kindOf(sql);
@@ -151,7 +151,7 @@ export function nestedKnexFailure(): PhenomineError {
   });
 }
 
-/** A host with several addresses fails with an error that has no message of its own. */
+/** Unwraps the AggregateError of a host with several addresses, which has no message of its own. */
 function reasonOf(cause: unknown): string {
   return printable(messageOf((cause as Partial<AggregateError>).errors?.[0] ?? cause));
 }

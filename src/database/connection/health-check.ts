@@ -1,18 +1,18 @@
 import { isSilence, type DriverDialect, type Target } from '../dialects/index.js';
 import { withDeadline, withSecondHandle } from './second-handle.js';
 
-/** Connecting takes several turns of the event loop. A process that had fewer than these was too busy to hear an answer. */
+/** Connecting takes several turns of the event loop. With fewer ticks than this, the process itself was too busy. */
 const LEAST_TURNS = 8;
 const LONGEST_TICK_MS = 50;
 
 interface Health {
   /** The server sent nothing at all. */
   readonly isSilent: boolean;
-  /** The handles that the server believes it is waiting for. */
+  /** The handles that the server reports as idle, so that no response to them is being prepared. */
   readonly idle: readonly unknown[];
 }
 
-/** Tells slow statements from those that will never be answered, by asking over a second handle. */
+/** Asks the server, over a second handle, whether slow statements are still running or will never get a response. */
 export async function checkHealth(
   handles: readonly unknown[],
   target: Target,
@@ -21,7 +21,9 @@ export async function checkHealth(
 ): Promise<Health> {
   const idle: unknown[] = [];
   let turns = 0;
-  const ticker = setInterval(() => turns++, Math.min(milliseconds / (4 * LEAST_TURNS), LONGEST_TICK_MS));
+  const ticker = setInterval(() => {
+    turns++;
+  }, Math.min(milliseconds / (4 * LEAST_TURNS), LONGEST_TICK_MS));
   try {
     await withDeadline(milliseconds, closed, (signal) =>
       withSecondHandle(target, driver, signal, async (second) => {
@@ -30,7 +32,7 @@ export async function checkHealth(
     );
     return { isSilent: false, idle };
   } catch (error) {
-    // A server that is full, or a pooler that queues the question, is alive.
+    // A server that refuses more connections, or a pooler that queues the check, is still alive.
     return { isSilent: isSilence(error) && turns >= LEAST_TURNS, idle };
   } finally {
     clearInterval(ticker);

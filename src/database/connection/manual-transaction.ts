@@ -6,7 +6,7 @@ import type { Connection } from './connection.js';
 
 const ROLL_BACK = new Error('Rolled back.');
 
-/** A transaction that no callback bounds. `outcome` settles when it has ended. */
+/** A manual transaction that is still open. `outcome` settles when it has ended. */
 export interface OpenTransaction extends Omit<ManualControl, 'abandon'> {
   readonly session: ConnectionSession;
   readonly outcome: Promise<unknown>;
@@ -26,9 +26,15 @@ export function beginManually(connection: Connection, open: Set<ManualControl>):
             session,
             outcome,
             origin,
-            commit: () => (commit(), outcome),
+            commit() {
+              commit();
+              return outcome;
+            },
             // After a failed commit this does nothing, so that it is safe in a catch block.
-            rollBack: () => (reject(ROLL_BACK), outcome.catch(() => {})),
+            rollBack() {
+              reject(ROLL_BACK);
+              return outcome.catch(() => {});
+            },
           });
           started(session);
         }),
@@ -37,7 +43,10 @@ export function beginManually(connection: Connection, open: Set<ManualControl>):
   });
 }
 
-/** One that is forgotten would hold its locks for ever, so it is rolled back when its request, or else `open`'s owner, ends. */
+/**
+ * Tracks a manual transaction in `open`. A forgotten transaction would hold its locks for ever, so it is rolled back
+ * when its request ends, or else when the owner of `open` abandons it.
+ */
 export function leaveOpen(open: Set<ManualControl>, transaction: OpenTransaction): void {
   const { session, outcome, origin } = transaction;
   const control: ManualControl = {

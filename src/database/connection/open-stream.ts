@@ -2,13 +2,13 @@ import { PhenomineError } from '../../support/index.js';
 import type { Row } from '../dialects/index.js';
 
 interface Owner {
-  /** Surrounds each wait for the driver, and turns its errors into the application's. */
+  /** Wraps each pending driver call, and converts the driver's errors to the framework's. */
   readonly watch: <T>(step: Promise<T>) => Promise<T>;
   /** Called once, when the driver has let go of the handle. */
   readonly release: () => void;
 }
 
-/** A driver's batches. It can be cut off, because a reader that merely stops asking would hold the handle for ever. */
+/** A driver's batches of rows. It can be aborted, because a reader that just stops would hold the handle for ever. */
 export class OpenStream {
   #closed: Promise<void> | undefined;
 
@@ -28,7 +28,8 @@ export class OpenStream {
         remedy: 'Finish the loop before then.',
       });
     } finally {
-      await (this.#closed ??= this.#close());
+      this.#closed ??= this.#close();
+      await this.#closed;
     }
   }
 

@@ -7,7 +7,7 @@ import { Semaphore } from './semaphore.js';
 import { timeLimitsOf } from './time-limits.js';
 import { Watchdog } from './watchdog.js';
 
-/** The sole use of a handle, until `release`. */
+/** The exclusive use of a handle, until `release()`. */
 export interface Lease {
   readonly handle: unknown;
   release(): void;
@@ -15,21 +15,21 @@ export interface Lease {
 
 const SPARE_MS = 1000;
 
-/** One connection's handles. */
+/** Lends one connection's handles. It wraps knex's pool, and adds a wait limit, a watchdog and a forced shutdown. */
 export class Pool {
   readonly handles: knex.KnexPool<unknown>;
   readonly watchdog: Watchdog;
   /** Every open handle, and whether it is lent. */
   readonly #lent = new Map<unknown, boolean>();
   readonly #discarded = new WeakSet<object>();
-  /** How long a borrower waits for its turn. */
+  /** How many milliseconds a borrower waits for a free handle. */
   readonly #patience: number;
   readonly #borrowers: Semaphore;
   readonly #writers: Semaphore | undefined;
   /** Handles kept back from knex's pool for a moment, since borrowing from that costs more than a short query. */
   readonly #spare: unknown[] = [];
   #spareTimer: NodeJS.Timeout | undefined;
-  /** Each gives up on a handle that is being opened. */
+  /** One controller for each handle that is being opened, to abort the attempt. */
   readonly #opening = new Set<AbortController>();
   readonly #closed = new AbortController();
   #closure: Promise<void> | undefined;
@@ -62,7 +62,7 @@ export class Pool {
       // A sole handle is kept: it may hold a database in memory.
       min: size === 1 ? 1 : 0,
       max: size,
-      // Whoever asks has had their turn, and the driver has a limit for opening.
+      // These limits are only a backstop: borrowers wait at the semaphore, and the driver limits opening.
       acquireTimeoutMillis: limits.backstop,
       createTimeoutMillis: limits.backstop,
       propagateCreateError: true,
@@ -75,7 +75,7 @@ export class Pool {
     cutoff.addEventListener('abort', this.#cutOff);
   }
 
-  /** A new handle, which the caller closes. */
+  /** Opens a handle that the pool does not track. The caller closes it. */
   async open(): Promise<unknown> {
     const attempt = new AbortController();
     this.#opening.add(attempt);
@@ -88,19 +88,20 @@ export class Pool {
     }
   }
 
-  /** Where writers wait for one another, they get only half of the handles, so that reads go on. */
+  /** On an engine with one writer at a time, writers get at most half of the handles, so that reads can go on. */
   lease(toWrite: boolean): Promise<Lease> {
     return toWrite && this.#writers ? this.#acquireThrough(this.#writers) : this.#acquire();
   }
 
-  /** Has the pool close a handle whose state is unknown, in place of lending it again. */
+  /** Marks a handle whose state is unknown, so that the pool closes it and does not lend it again. */
   discard(handle: unknown): void {
     this.#discarded.add(handle as object);
   }
 
-  /** Lends no more, and waits for the handles that are lent, but only until the cutoff. */
+  /** Stops lending, and waits for lent handles to come back. At the shutdown cutoff it takes them back by force. */
   close(): Promise<void> {
-    return (this.#closure ??= this.#close());
+    this.#closure ??= this.#close();
+    return this.#closure;
   }
 
   async #close(): Promise<void> {
@@ -119,7 +120,9 @@ export class Pool {
     for (const [handle, isLent] of this.#lent) if (isLent) void this.#takeBack(handle);
   };
 
-  /** Hanging up alone would leave the server running the statement, with its locks, and perhaps committing it. */
+  /**
+   * Cancels first: after a mere disconnect the server would go on with the statement, keep its locks, and might commit.
+   */
   async #takeBack(handle: unknown): Promise<void> {
     this.discard(handle);
     await this.watchdog.cancel(handle, 'closing');
@@ -137,7 +140,7 @@ export class Pool {
     } catch (error) {
       this.#borrowers.leave();
       if (this.#closure) throw closedFailure(this.target);
-      // Whatever else knex's pool throws is for having waited too long.
+      // Any other error from knex's pool is a time-out.
       throw error instanceof PhenomineError ? error : this.#busy(error);
     }
   }
@@ -194,7 +197,7 @@ export class Pool {
     return undefined;
   }
 
-  /** knex's pool closes the handles that stay idle. */
+  /** Hands the spare handles back to knex's pool, which closes those that stay idle. */
   #returnSpare(): void {
     clearTimeout(this.#spareTimer);
     this.#spareTimer = undefined;

@@ -1,6 +1,6 @@
 import type { DriverDialect, Target } from '../dialects/index.js';
 
-/** Opens a handle outside the pool, which may have none to spare, for the length of `work` or until `signal` aborts. */
+/** Runs `work` on a handle opened outside the pool, which may be exhausted. `signal` destroys the handle. */
 export async function withSecondHandle<T>(
   target: Target,
   driver: DriverDialect,
@@ -19,7 +19,7 @@ export async function withSecondHandle<T>(
   }
 }
 
-/** Runs `work` with a signal that aborts after so many milliseconds, or when `outer` does. */
+/** Runs `work` with a signal that aborts after `milliseconds`, or when `outer` aborts. */
 export async function withDeadline<T>(
   milliseconds: number,
   outer: AbortSignal,

@@ -1,6 +1,6 @@
-/** Lets so many through at once, and the others in the order of their coming. */
+/** A counting semaphore that serves waiters first in, first out. */
 export class Semaphore {
-  /** Not a Set, whose outgrown tables would carry each waiting request into old memory. */
+  /** An array, because a Set's outgrown tables would carry each waiting request into V8's old generation. */
   readonly #waiting: (() => void)[] = [];
   #free: number;
 
@@ -8,27 +8,30 @@ export class Semaphore {
     this.#free = places;
   }
 
-  /** Takes a place if one is free now. */
+  /** Takes a permit if one is free, without waiting. */
   tryEnter(): boolean {
     if (this.#free <= 0) return false;
     this.#free--;
     return true;
   }
 
-  /** Gives false if no place came free in time. */
+  /** Waits for a permit. Resolves with false if none came free in time. */
   enter(timeoutMs: number): Promise<boolean> {
     if (this.tryEnter()) return Promise.resolve(true);
     return new Promise((resolve) => {
-      const admit = (): void => (clearTimeout(timer), resolve(true));
-      const timer = setTimeout(
-        () => (this.#waiting.splice(this.#waiting.indexOf(admit), 1), resolve(false)),
-        timeoutMs,
-      );
+      const admit = (): void => {
+        clearTimeout(timer);
+        resolve(true);
+      };
+      const timer = setTimeout(() => {
+        this.#waiting.splice(this.#waiting.indexOf(admit), 1);
+        resolve(false);
+      }, timeoutMs);
       this.#waiting.push(admit);
     });
   }
 
-  /** Lets in everyone who waits, places or not. */
+  /** Grants every waiter a permit, even beyond the limit. */
   admitAll(): void {
     this.#free -= this.#waiting.length;
     for (const admit of this.#waiting.splice(0)) admit();

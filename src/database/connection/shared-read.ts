@@ -1,15 +1,15 @@
-/** How long a reading may take before the next caller starts another. */
+/** How long a read may take before the next waiter starts its own. */
 const PATIENCE_MS = 250;
 
 /**
- * Lets many callers wait for one reading, without depending on its handle: while no reading ends, they are let go one
- * by one to read for themselves.
+ * Lets many callers wait for one read. The read's handle may be stuck, so until a read ends, the waiters are woken one
+ * at a time to read for themselves.
  */
 export class SharedRead {
   readonly #waiting: (() => void)[] = [];
   #timer: NodeJS.Timeout | undefined;
 
-  /** Resolves when a reading has ended, well or badly, or the caller should start one. Nothing if none is under way. */
+  /** Resolves when a read has settled, or the caller should start its own. Returns undefined if no read is running. */
   wait(): Promise<void> | undefined {
     return this.#timer && new Promise((resolve) => this.#waiting.push(resolve));
   }

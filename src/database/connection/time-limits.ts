@@ -3,18 +3,18 @@ import { serverAddress, type DriverDialect, type Statement, type Target } from '
 
 const ACQUIRE_TIMEOUT_MS = 30_000;
 
-/** One connection's limits, in milliseconds. 0 is none. */
+/** One connection's time limits, in milliseconds. 0 means no limit. */
 export interface TimeLimits {
   readonly statement: number;
   readonly requestStatement: number;
   readonly healthCheck: number;
-  /** For a turn at the pool. */
+  /** How long a borrower waits for a free handle. */
   readonly acquire: number;
-  /** For getting a handle once it is one's turn. The driver's own limits end that wait sooner. */
+  /** How long knex's pool may then take to supply the handle. The driver's own limits end that wait sooner. */
   readonly backstop: number;
 }
 
-/** The URL's limits beat the settings, except that a request keeps a shorter one of its own. */
+/** A limit in the URL overrides the setting, except that requests keep a shorter `requestStatementTimeout`. */
 export function timeLimitsOf(target: Target, driver: DriverDialect): TimeLimits {
   const settings = target.settings as Readonly<Record<string, number | undefined>>;
   const address = driver.server && serverAddress(target);
@@ -33,7 +33,7 @@ export function timeLimitOf({ timeout }: Statement, { statement, requestStatemen
   return timeout ?? (statement !== requestStatement && isForRequest() ? requestStatement : statement);
 }
 
-/** A task stands in for a request, but has a time-out of its own. */
+/** A task's scope has a `request` too, but a task has its own time-out and so is not held to the request limit. */
 function isForRequest(): boolean {
   const scope = currentScope();
   return scope?.request !== undefined && scope.timeOut === undefined;

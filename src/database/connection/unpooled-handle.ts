@@ -7,7 +7,7 @@ interface UnpooledHandle extends Pick<Executor, 'execute'> {
   close(): Promise<void>;
 }
 
-/** Opens one handle that belongs to no pool. Its statements have the target's health checks, and `timeout` as their limit. */
+/** Opens a handle outside any pool. Its statements get the target's health checks, and `timeout` as their limit. */
 export async function openUnpooled(target: Target, dialect: Dialect, timeout: number): Promise<UnpooledHandle> {
   const { driver } = dialect;
   const handle = await driver.open(target).catch((error: unknown) => {

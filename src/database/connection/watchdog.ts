@@ -5,21 +5,21 @@ import { checkHealth } from './health-check.js';
 import { withDeadline, withSecondHandle } from './second-handle.js';
 import { timeLimitOf, type TimeLimits } from './time-limits.js';
 
-/** How long the server has to confirm a cancellation, and then again to end the session. */
+/** How long the server has to confirm a cancellation, and then as long again to terminate its session. */
 const GRACE_MS = 1000;
 const CLOSING_GRACE_MS = 250;
-/** How long the attempt to tell the server goes on, after the statement's caller has had its error. */
+/** How long a cancellation keeps trying to reach the server, even after the statement's caller has had its error. */
 const DELIVERY_MS = 10_000;
 /** How many health checks in a row must fail. A server under load may miss one. */
 const STRIKES = 3;
 
-/** A statement that has been sent and not answered. */
+/** A statement that has been sent and has no response yet. */
 interface Pending {
   readonly handle: unknown;
   readonly sentAt: number;
-  /** 0 for none. */
+  /** The time limit in milliseconds, or 0 for none. */
   readonly limit: number;
-  /** Asked of servers only, since only they can leave an outcome unknown. */
+  /** Always false on SQLite, since only a server can leave a statement's outcome unknown. */
   readonly inTransaction: boolean;
   strikes: number;
   /** How many bytes its handle had received at the last health check. */
@@ -44,11 +44,11 @@ interface Owner {
 }
 
 /**
- * Ends the wait for each statement: at its time limit, when its server shows no sign of life, or on demand. The limit
- * is kept here and not by the server, which may be frozen, or shared through a pooler. One timer serves all statements.
+ * Stops a statement at its time limit, when its server is unresponsive, or on demand. The client enforces the limit
+ * because the server may be frozen, or shared through a pooler. One timer serves all statements.
  */
 export class Watchdog {
-  /** Not a Set, whose outgrown tables would carry each statement into old memory. It has at most one for each handle. */
+  /** At most one per handle. A Set's outgrown tables would carry each statement into V8's old generation. */
   readonly #pending: Pending[] = [];
   readonly #interval: number;
   #timer: NodeJS.Timeout | undefined;
@@ -64,7 +64,7 @@ export class Watchdog {
     this.#interval = limits.healthCheck || Infinity;
   }
 
-  /** Gives what `answer` gives. `fail` is given the application's error for a failure, and throws it. */
+  /** Resolves as `result` does. On a failure it calls `fail` with the framework's error, and `fail` must throw. */
   watch<T>(handle: unknown, statement: Statement, answer: Promise<T>, fail: Fail): Promise<T> {
     const limit = timeLimitOf(statement, this.limits);
     const { driver, transactions } = this.dialect;
@@ -87,7 +87,7 @@ export class Watchdog {
     await Promise.all(running.map((pending) => this.#stop(pending, reason)));
   }
 
-  /** Tells whether it was being stopped. */
+  /** Stops watching a statement that has settled. Returns whether it was being cancelled. */
   #settle(pending: Pending): boolean {
     const last = this.#pending.pop()!;
     if (last !== pending) this.#pending[this.#pending.indexOf(pending)] = last;
@@ -103,7 +103,7 @@ export class Watchdog {
   ): Promise<T> {
     const { driver } = this.dialect;
     await stop!.over;
-    // It finished before the cancellation came, so to call it failed would be untrue.
+    // The statement finished before the cancellation arrived, so it succeeded.
     if ('value' in outcome && !driver.server?.hidesCancellation?.(sql)) return outcome.value;
     const cause = 'error' in outcome ? outcome.error : undefined;
     return fail(
@@ -119,7 +119,7 @@ export class Watchdog {
     if (time >= this.#wakesAt) return;
     this.#wakesAt = time;
     clearTimeout(this.#timer);
-    // Answers that came while the process was busy are read first.
+    // setImmediate lets responses that arrived while the process was busy be read first.
     this.#timer = setTimeout(() => setImmediate(() => this.#wake()), time - performance.now()).unref();
   }
 
@@ -147,26 +147,30 @@ export class Watchdog {
     const { isSilent, idle } = await checkHealth(handles, this.target, driver, [this.#interval, this.owner.closed]);
     for (const pending of slow.filter((each) => this.#pending.includes(each))) {
       const received = driver.server!.received(pending.handle);
-      // A healthy server is idle, too, while a large statement or answer is on its way.
+      // A healthy server also reports idle while a large statement or response is in transit.
       const isSending = received === undefined;
       const isReceiving = pending.strikes > 0 && received !== pending.received;
       const isLifeless = isSilent || (idle.includes(pending.handle) && !isSending);
       pending.received = received;
       pending.strikes = isLifeless && !isReceiving ? pending.strikes + 1 : 0;
-      if (pending.strikes === STRIKES) void this.#stop(pending, 'lifeless');
+      if (pending.strikes === STRIKES) void this.#stop(pending, 'unresponsive');
     }
   }
 
   #stop(pending: Pending, reason: Cancellation['reason']): Promise<void> {
     if (!pending.stop) {
       let answered!: () => void;
-      const answer = new Promise<void>((resolve) => (answered = resolve));
+      const answer = new Promise<void>((resolve) => {
+        answered = resolve;
+      });
       pending.stop = { reason, answered, over: this.#escalate(pending.handle, reason, answer) };
     }
     return pending.stop.over;
   }
 
-  /** Asks for the statement to be cancelled. Failing that, has the session ended, and hangs up. */
+  /**
+   * Asks the server to cancel the statement. If that fails, terminates the server's session and destroys the handle.
+   */
   async #escalate(handle: unknown, reason: Cancellation['reason'], answer: Promise<void>): Promise<void> {
     const { target, owner } = this;
     const { driver } = this.dialect;

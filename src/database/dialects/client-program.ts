@@ -12,7 +12,7 @@ interface RunOptions {
   readonly stdin?: number | undefined;
 }
 
-/** Every program of these names that is on PATH, in the order of the names. */
+/** Returns the path of every executable on PATH that has one of these names, in the order of the names. */
 export function programPaths(names: readonly string[]): string[] {
   const folders = (process.env['PATH'] ?? '').split(delimiter);
   const suffix = process.platform === 'win32' ? '.exe' : '';
@@ -34,7 +34,9 @@ export async function runProgram(
 ): Promise<void> {
   const child = spawn(path, args, { env: { ...process.env, ...env }, stdio: [stdin ?? 'ignore', 'ignore', 'pipe'] });
   let complaint = '';
-  child.stderr!.setEncoding('utf8').on('data', (text: string) => (complaint = (complaint + text).slice(-2000)));
+  child.stderr!.setEncoding('utf8').on('data', (text: string) => {
+    complaint = (complaint + text).slice(-2000);
+  });
   const closed = once(child, 'close') as Promise<[number | null, string | null]>;
   try {
     await watchServer(job, closed);
@@ -48,7 +50,7 @@ export async function runProgram(
   throw new PhenomineError('E_CLIENT_PROGRAM', `${path} failed (${status ?? signal}).\n${complaint.trim()}`);
 }
 
-/** The programs wait for ever on a server that has stopped answering. A statement of the connection's own does not. */
+/** Pings the server while a program runs. The program would wait for ever on a frozen server, but a ping throws. */
 async function watchServer({ target, db }: BackupJob, until: Promise<unknown>): Promise<void> {
   const interval = target.settings['healthCheckInterval'] as number;
   const ended = new AbortController();

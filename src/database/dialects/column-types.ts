@@ -13,7 +13,8 @@ export function sizeSql({ length, scale }: ColumnDefinition): string {
   return length === undefined ? '' : `(${scale === undefined ? length : `${length}, ${scale}`})`;
 }
 
-// Floats of 4 bytes and times finer than a millisecond are left out: rows do not show all that they hold.
+// 4-byte floats and times finer than a millisecond are left out, because their values are read with less precision than
+// they are stored.
 const DECLARED: readonly (readonly [RegExp, ColumnType])[] = [
   [/^char(?:acter)?\(36\)$/, 'uuid'],
   [/^(?:varchar|character varying|char|character)\((\d+)\)$/, 'string'],
@@ -30,7 +31,7 @@ const DECLARED: readonly (readonly [RegExp, ColumnType])[] = [
   [/^(?:(?:tiny|medium|long)?blob|bytea)$/, 'binary'],
 ];
 
-/** The blueprint's type for one that a catalogue names. */
+/** Maps a type as the engine's catalogue spells it to the blueprint's type. Returns `{}` if there is none. */
 export function parseType(declared: string): Pick<ExistingColumn, 'type' | 'length' | 'scale'> {
   for (const [pattern, type] of DECLARED) {
     const [found, length, scale] = pattern.exec(declared.toLowerCase()) ?? [];

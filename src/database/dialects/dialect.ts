@@ -35,7 +35,7 @@ export interface Dialect {
   readonly testing: TestingDialect;
 }
 
-/** By the name that `driver` has in `config/database.ts`. */
+/** The dialects, by the value of `driver` in `config/database.ts`. */
 export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> = {
   sqlite: {
     driver: sqliteDriver,

@@ -2,8 +2,8 @@ interface TimeLimits {
   /** Milliseconds after which a statement is cancelled. By default 0, which is no limit. */
   statementTimeout?: number | undefined;
   /**
-   * The same for a statement sent while a request is handled. By default `statementTimeout` where that is a limit, and
-   * otherwise 30000 with `defaults: '0.2'`.
+   * The time limit for a statement sent while a request is handled. It defaults to `statementTimeout` if that is not 0,
+   * and otherwise to 30000 with `defaults: '0.2'`.
    */
   requestStatementTimeout?: number | undefined;
 }
@@ -16,6 +16,7 @@ interface SqliteSettings extends TimeLimits {
 
 interface ServerSettings extends TimeLimits {
   driver: 'pgsql' | 'mysql';
+  /** A connection URL. Each part that it has overrides the separate setting. */
   url?: string | undefined;
   host?: string | undefined;
   port?: number | undefined;
@@ -39,7 +40,7 @@ const limits = { statementTimeout: 0, requestStatementTimeout: 0 };
 const address = { url: '', host: '127.0.0.1', database: '', username: '', password: '', ssl: undefined };
 const server = { ...address, poolSize: 10, ...limits, healthCheckInterval: 10_000 };
 
-/** Each driver's keys. A key's default also gives its type. */
+/** The settings that each driver accepts. A setting's default also determines its type. */
 export const DRIVER_DEFAULTS = {
   sqlite: { driver: 'sqlite', database: 'db/database.sqlite', ...limits },
   pgsql: { driver: 'pgsql', ...server, port: 5432, keepsOtherSchemas: false },

@@ -1,4 +1,4 @@
-/** A number where that is exact, and otherwise the digits. */
+/** Returns a number if the value is a safe integer, and otherwise a string of digits. */
 export function decodeInteger(value: bigint | string): number | string {
   const number = Number(value);
   return Number.isSafeInteger(number) ? number : String(value);

@@ -1,5 +1,5 @@
-// Every use of a member of knex that its manual does not describe. tests/framework/database/knex-hooks.test.ts has a
-// test for each, and package.json allows only the versions that those have passed on.
+// This file holds every use of knex's undocumented members. tests/framework/database/knex-hooks.test.ts has a test for
+// each, and package.json allows only the versions of knex that pass those tests.
 import { createRequire } from 'node:module';
 import type { Writable } from 'node:stream';
 import type { Knex } from 'knex';
@@ -7,7 +7,7 @@ import { isPlainObject } from '../../support/index.js';
 import { changesRows } from '../statement-kinds.js';
 import type { DriverDialect, Result, Row, Statement, Target } from './contract/driver.js';
 
-/** How the work of a knex instance comes back to its connection, to join its transactions and keep its limits. */
+/** Routes a knex instance's queries through a `Connection`, so that they join its transactions and obey its limits. */
 export interface KnexRoute {
   readonly pool: Knex.ConnectionPool;
   open(): Promise<unknown>;
@@ -23,7 +23,7 @@ export interface KnexRoute {
   close(): Promise<void>;
 }
 
-/** Where a builder keeps what it will write. */
+/** The part of a knex builder's `_single` that describes an insert or an update. */
 export interface WriteParts {
   table?: unknown;
   schema?: string;
@@ -34,29 +34,32 @@ export interface WriteParts {
   returning?: unknown;
 }
 
-/** A comparison of a column with values, less any `not`. */
+/** A comparison of a column with values, ignoring any `not`. */
 export interface KnexCondition {
-  /** Those of its own query first, and then those of the queries around it, each with any ` as alias`. */
+  /** The tables of the condition's query, then those of the enclosing queries, each with any ` as alias`. */
   readonly tables: readonly string[];
   readonly column: string;
-  /** A sign, or a word such as `in` or `between`. */
+  /** A symbol such as `>=`, or a word such as `in` or `between`. */
   readonly operator: string;
   readonly values: readonly unknown[];
 }
 
-/** Returns the SQL to use in place of a condition, if there is any. */
+/** Returns the SQL to use in place of a condition, or undefined to keep the condition. */
 type Rewrite = (condition: KnexCondition) => Statement | undefined;
 
-/** What a copy of a knex instance does in its own way. */
+/** The hooks that `copyKnex` installs on its copy. */
 export interface KnexOverrides {
-  /** Surrounds the borrowing of each handle. */
+  /** Wraps the leasing of each handle. */
   aroundLease(lease: () => unknown): unknown;
-  /** Surrounds each insert and update. `run` takes the parts to write in place of the given ones. */
+  /** Wraps each insert and update. `run` takes the parts to write in place of the original ones. */
   aroundWrite(parts: WriteParts, run: (parts: WriteParts) => Promise<unknown>): Promise<unknown>;
   readonly conditions?:
     | {
         readonly rewrite: Rewrite;
-        /** Comes before a query with clauses is run. `rehearse` writes the query once, with the function that it is given. */
+        /**
+         * Wraps each query that has clauses. `compileWith` compiles the query with a given `Rewrite`, without running
+         * it.
+         */
         prepare(rehearse: (rewrite: Rewrite) => void, run: () => Promise<unknown>): Promise<unknown>;
       }
     | undefined;
@@ -94,7 +97,7 @@ interface Compiler {
   toSQL(...args: unknown[]): unknown;
 }
 
-/** knex's notes on a handle: its name in events, and that it is still busy with a query that timed out. */
+/** Fields that knex keeps on a handle: its id in events, and a mark that a timed-out query still occupies it. */
 interface Marked {
   __knexUid?: string;
   __knex__disposed?: unknown;
@@ -117,7 +120,7 @@ export function loadKnex(): typeof import('knex') {
   return createRequire(import.meta.url)('knex') as typeof import('knex');
 }
 
-/** A knex instance that writes the driver's SQL, and leaves the handles and the sending to `route`. */
+/** Returns a knex instance that compiles SQL for this driver, and leaves handles and sending to `route`. */
 export function routedKnex(target: Target, driver: DriverDialect, route: KnexRoute): Knex {
   const { knex } = loadKnex();
   // Without `connection`, knex loads no driver and makes no pool.
@@ -146,7 +149,11 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     async acquireConnection(): Promise<unknown> {
       const lease = await route.lease();
       releases.set(lease.handle, () => lease.release());
-      (lease.handle as Marked).__knexUid ??= `__knexUid${++handlesNamed}`;
+      const marked = lease.handle as Marked;
+      if (marked.__knexUid === undefined) {
+        handlesNamed++;
+        marked.__knexUid = `__knexUid${handlesNamed}`;
+      }
       return lease.handle;
     }
 
@@ -174,9 +181,9 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     }
 
     async _query(handle: object, query: Statement): Promise<object> {
-      // Not `query` itself, whose `timeout` is for knex to keep.
+      // `query` itself is not passed on, because its `timeout` is for knex to enforce.
       const send = (): Promise<Result> => route.send(handle, { sql: query.sql, bindings: query.bindings ?? [] });
-      // knex's own transaction sends several at once. Each one's time starts with its turn.
+      // knex's own transaction sends several statements at once. Queueing them starts each time limit at its turn.
       const sent = lastSent.get(handle)?.then(send, send) ?? send();
       lastSent.set(handle, sent);
       try {
@@ -187,12 +194,17 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     }
 
     async _stream(handle: unknown, query: Statement, output: Writable): Promise<void> {
-      // knex releases the handle once more when the stream closes, though it may be in use then, even by someone else.
-      output.prependOnceListener('close', () => (isStreamClosing = true));
-      output.once('close', () => (isStreamClosing = false));
+      // knex releases the handle a second time when the stream closes. It may be in use by then, even by another
+      // caller.
+      output.prependOnceListener('close', () => {
+        isStreamClosing = true;
+      });
+      output.once('close', () => {
+        isStreamClosing = false;
+      });
       const statement = { sql: query.sql, bindings: query.bindings ?? [] };
       try {
-        // A cursor takes no write, and SQLite no write beside a cursor.
+        // These results are read whole: a cursor cannot run a write, and SQLite cannot write while a cursor is open.
         const isWhole = !driver.server || changesRows(query.sql);
         const batches = isWhole ? [(await route.send(handle, statement)).rows] : route.stream(handle, statement);
         await writeRows(batches, output, (hurry) => (isWhole ? hurry() : route.whenWanted(handle, hurry)));
@@ -210,7 +222,10 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
   });
 }
 
-/** Keeps to the reader's pace until told to hurry: a reader that waits for the same handle would wait for ever. */
+/**
+ * Writes rows to `output` with backpressure, until `onFlush` calls back. From then on it ignores backpressure, because
+ * a reader that waits for the same handle would wait for ever.
+ */
 async function writeRows(
   batches: AsyncIterable<Row[]> | Row[][],
   output: Writable,
@@ -225,13 +240,17 @@ async function writeRows(
   });
   for await (const batch of batches) {
     for (const row of batch) output.write(row);
-    if (output.writableNeedDrain && !isHurried) await new Promise<void>((resolve) => (resume = resolve));
+    if (output.writableNeedDrain && !isHurried) {
+      await new Promise<void>((resolve) => {
+        resume = resolve;
+      });
+    }
     if (output.destroyed) return;
   }
   output.end();
 }
 
-/** A copy of a knex instance, on the same handles. */
+/** Returns a copy of a knex instance that uses the same handles. */
 export function copyKnex(original: Knex, overrides: KnexOverrides): Knex {
   const shared = original.client as Knex.Client;
   const copy = original.withUserParams({});
@@ -258,7 +277,7 @@ export function copyKnex(original: Knex, overrides: KnexOverrides): Knex {
   return copy;
 }
 
-/** Has the client's compilers offer each condition for rewriting. Returns the way to run a query of theirs. */
+/** Passes each condition that the client compiles through `rewrite`. Returns a function that runs a builder's query. */
 function rewriteConditions(
   client: Knex.Client,
   conditions: NonNullable<KnexOverrides['conditions']>,
@@ -277,7 +296,7 @@ function rewriteConditions(
     const compiler = stockCompiler(...args);
     const { single, grouped } = compiler;
     const stockToSql = compiler.toSQL.bind(compiler);
-    // A group of conditions, or a subquery, is compiled during this call for the query that it is part of.
+    // Condition groups and subqueries are compiled inside this call, so they see the tables of the enclosing query.
     compiler.toSQL = (...given) => {
       const outer = tables;
       tables = [...[single, ...(grouped.join ?? [])].flatMap(tablesOf), ...outer];
@@ -298,7 +317,7 @@ function rewriteConditions(
       try {
         builder.toSQL();
       } finally {
-        ({ rewrite } = conditions);
+        rewrite = conditions.rewrite;
       }
     }, run);
 }

@@ -52,7 +52,7 @@ export async function selectNames(db: Executor, sql: string, ...bindings: string
   return (await select<{ name: string }>(db, sql, ...bindings)).map(({ name }) => name);
 }
 
-/** Catalogues give a row for each column of a key. This gives each key's rows, in their order. */
+/** Groups rows by key, in their order. A catalogue returns one row for each column of an index or a foreign key. */
 export function grouped<T>(rows: readonly T[], keyOf: (row: T) => string): [T, ...T[]][] {
   const groups = new Map<string, [T, ...T[]]>();
   for (const row of rows) {

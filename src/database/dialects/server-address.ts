@@ -18,7 +18,7 @@ export interface ServerAddress extends Readonly<Omit<UrlOptions, keyof TlsReques
   readonly connectTimeout: number;
   /** The schema that the URL names for the connection's own tables. */
   readonly schema: string | undefined;
-  /** False where it is turned off, and missing where nothing is said. */
+  /** False if TLS is turned off, and undefined if neither the URL nor the settings mention it. */
   readonly tls: Tls | false | undefined;
 }
 
@@ -32,7 +32,7 @@ type ServerSettings = Pick<ServerAddress, 'host' | 'port' | 'database' | 'userna
 
 /** How long a server may take to accept a connection. */
 const CONNECT_TIMEOUT_MS = 5000;
-/** What stands for the `connect_timeout=0` with which other clients wait for ever. */
+/** The limit used for `connect_timeout=0`, which in other clients means waiting for ever. */
 const LONGEST_CONNECT_MS = 30_000;
 
 const URL_RULES = { pgsql: pgsqlUrls, mysql: mysqlUrls } satisfies Record<string, UrlRules>;
@@ -61,8 +61,9 @@ function readAddress(given: ServerSettings, { name, root }: Target): ServerAddre
   if (url && !rules.schemes.includes(url.scheme)) {
     throw new SettingsProblem(`uses ${given.driver}, but its url is of another kind`);
   }
-  // A setting that comes from the environment is text, and means what it would in the URL.
-  const [ssl, sslWord] = typeof given.ssl === 'string' ? [undefined, given.ssl] : [given.ssl, ''];
+  // An `ssl` setting that comes from the environment is a string, and is read like the URL's `ssl` parameter.
+  const ssl = typeof given.ssl === 'string' ? undefined : given.ssl;
+  const sslWord = typeof given.ssl === 'string' ? given.ssl : '';
   const parameters = [...(url?.parameters ?? []), ...(sslWord ? [['ssl', sslWord] as const] : [])];
   const { options: asked, unapplied } = readParameters(rules.parameters, parameters);
   const host = asked.host ?? (url?.host || asked.hostAddress || given.host);
@@ -91,19 +92,20 @@ function warnOnce(message: string): void {
   warnings.add(message);
 }
 
-/** Equal for two connections to one database, whatever their schemas. */
+/** Returns `host:port/database`, which is equal for two connections to one database, whatever their schemas. */
 export function locateDatabase(target: Target): string {
   const { host: named, hostAddress: host = named, port, database } = serverAddress(target);
   const server = host.startsWith('/') ? host.replace(/(.)\/+$/, '$1') : host.toLowerCase();
   return `${server === 'localhost' ? '127.0.0.1' : server}:${port}/${database}`;
 }
 
+/** Like `locateDatabase`, with the schema added unless it is `public`. */
 export function locateServer(target: Target): string {
   const { schema = 'public' } = serverAddress(target);
   return locateDatabase(target) + (schema === 'public' ? '' : `?schema=${schema}`);
 }
 
-/** The same settings, for another database in the same place. */
+/** Returns the same settings for another database on the same server, overriding any database in the URL. */
 export function withDatabase(settings: Target['settings'], database: string): Target['settings'] {
   return { ...settings, database, otherDatabase: database };
 }

@@ -1,4 +1,4 @@
-/** The parts of a connection URL, decoded. What it leaves out is empty. */
+/** The decoded parts of a connection URL. A part that the URL leaves out is an empty string. */
 export interface ServerUrl {
   readonly scheme: string;
   readonly host: string;
@@ -6,11 +6,11 @@ export interface ServerUrl {
   readonly database: string;
   readonly username: string;
   readonly password: string;
-  /** Of two with one name, the later counts. */
+  /** If a name appears twice, the later value wins. */
   readonly parameters: ReadonlyMap<string, string>;
 }
 
-/** What is wrong with a connection's settings, to follow its name. It quotes no value, since one may be a password. */
+/** An invalid setting. The message completes 'The connection "x" …', and quotes no value, which might be a password. */
 export class SettingsProblem extends Error {
   constructor(
     problem: string,
@@ -20,12 +20,14 @@ export class SettingsProblem extends Error {
   }
 }
 
-/** Stands in for the host of `postgresql://me@/shop`, which libpq reads and `URL` does not. */
+/** A placeholder for the empty host of `postgresql://me@/shop`, which libpq accepts and `URL` does not. */
 const NO_HOST = 'no-host.invalid';
 const BEFORE_EMPTY_HOST = /^[^/]*\/\/([^/?#]*@)?(?=(:\d*)?([/?]|$))/;
 const SEVERAL_HOSTS = /^[^/]*\/\/([^/?#]*@)?[^/?#@]*,[^@]*$/;
 
-/** libpq reads `+` as itself. Elsewhere than here it is a space, as most programs that write URLs mean it. */
+/**
+ * In these parameters `+` stays `+`, as in libpq. In the others it is a space, as most programs that write URLs mean.
+ */
 const KEEPS_PLUS = /^(user(name)?|(ssl)?password|dbname|database)$/i;
 
 export function severalHosts(): SettingsProblem {
@@ -63,7 +65,7 @@ export function parseServerUrl(given: string): ServerUrl {
   for (const pair of url.search.slice(1).split('&')) {
     if (pair === '') continue;
     const [[name, value]] = [...new URLSearchParams(pair)] as [[string, string]];
-    // A bare ? or & in the password leaves part of it where a name should be, and errors show names.
+    // A bare ? or & in the password leaves part of it as a parameter name, which later errors would print.
     if (!/^[\w.-]+(\[\w*\])?$/.test(name) || (!pair.includes('=') && /password=/i.test(url.search))) throw unreadable();
     parameters.set(name, KEEPS_PLUS.test(name) ? decode(pair.slice(name.length + 1)) : value);
   }

@@ -1,6 +1,6 @@
 import type { QueryDialect } from './contract/queries.js';
 
-/** What at least two engines spell alike. */
+/** The members of `QueryDialect` that at least two engines share. */
 export const standardQueries = {
   numbered: false,
   storesNul: true,

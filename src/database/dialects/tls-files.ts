@@ -5,12 +5,13 @@ import { join } from 'node:path';
 import { PhenomineError } from '../../support/index.js';
 import type { Tls } from './tls.js';
 
+/** The paths of the files that `tlsFiles` wrote. */
 type TlsFiles = Readonly<Record<'ca' | 'crl' | 'cert' | 'key', string | undefined>>;
 
 /** Where OpenSSL's own list of CAs is on Debian and Alpine, on Red Hat, and on macOS. */
 const SYSTEM_LISTS = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt', '/etc/ssl/cert.pem'];
 
-/** The CAs that this process trusts where a connection names none. */
+/** Returns the CAs that this process trusts when a connection names none. */
 function trustedByNode(): string[] {
   const tls: { rootCertificates: readonly string[]; getCACertificates?(): string[] } =
     process.getBuiltinModule('node:tls');
@@ -26,6 +27,7 @@ function trustedByNode(): string[] {
   return [...roots, ...read(NODE_EXTRA_CA_CERTS)];
 }
 
+/** Writes a connection's certificates and key into the `scratch` folder. */
 export function tlsFiles(tls: Tls, scratch: string): TlsFiles {
   const { ca, crl, cert, key, pfx, passphrase } = tls.options();
   if (pfx) {

@@ -1,12 +1,12 @@
-// Whether a connection is encrypted and what is verified, from its URL and its `ssl` setting together.
+// Decides whether a connection is encrypted and what is verified, from its URL and its `ssl` setting together.
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { ConnectionOptions } from 'node:tls';
 import { messageOf, PhenomineError } from '../../support/index.js';
 
 /**
- * Where several are asked for, the last of this list counts. `required` verifies against a CA if one is given, and
- * `enabled` verifies everything unless something says not to.
+ * If several modes are requested, the one latest in this list wins. `required` verifies against a CA if one is given,
+ * and `enabled` verifies everything unless another option turns that off.
  */
 const MODES = ['disabled', 'preferred', 'required', 'enabled', 'no-verify', 'verify-ca', 'verify-full'] as const;
 
@@ -16,18 +16,18 @@ type TlsFiles = Readonly<Partial<Record<'ca' | 'cert' | 'key' | 'crl' | 'pfx', s
 /** What a URL says about TLS. */
 export interface TlsRequest {
   tlsMode?: TlsMode | undefined;
-  /** From a parameter that says what to verify, but not whether to encrypt. */
+  /** Set by a parameter that says what to verify, but not whether to encrypt. */
   verification?: 'no-verify' | 'verify-ca' | 'verify-full';
   tlsFiles?: TlsFiles;
   tlsOptions?: object;
 }
 
 export interface Tls {
-  /** `chain` is that a trusted CA signed the certificate; `identity` is also that it names the host. */
+  /** `chain` checks that a trusted CA signed the certificate; `identity` also checks that it names the host. */
   readonly verify: 'none' | 'chain' | 'identity';
-  /** Whether a server without TLS is spoken to in clear text. */
+  /** Whether to fall back to clear text if the server has no TLS. */
   readonly isOptional: boolean;
-  /** Node's TLS options. It reads the files each time, so that a renewed certificate needs no restart. */
+  /** Returns Node's TLS options. It reads the files each time, so that a renewed certificate needs no restart. */
   options(): ConnectionOptions;
 }
 
@@ -37,7 +37,7 @@ export function stricterMode(...modes: (TlsMode | undefined)[]): TlsMode | undef
   return MODES.findLast((mode) => modes.includes(mode));
 }
 
-/** The mode that a URL asks for. `implied` is that of one that only names files. */
+/** Returns the mode that a URL asks for. `implied` applies if the URL names TLS files but no mode. */
 export function requestedMode(
   { tlsMode, verification, tlsFiles = {} }: TlsRequest,
   implied: TlsMode,
@@ -47,7 +47,7 @@ export function requestedMode(
   return stricterMode(tlsMode, verification) ?? (Object.keys(tlsFiles).length > 0 ? implied : undefined);
 }
 
-/** Returns false where TLS is turned off, and nothing where nothing is said about it. */
+/** Returns false if TLS is turned off, and undefined if neither the URL nor the `ssl` setting mentions it. */
 export function resolveTls(request: TlsRequest, ssl: unknown, name: string, root: string): Tls | false | undefined {
   const setting: SslSetting | undefined = ssl === true ? {} : ssl || undefined;
   const isWeak = ['disabled', 'preferred', undefined].includes(request.tlsMode);
@@ -76,7 +76,7 @@ export function resolveTls(request: TlsRequest, ssl: unknown, name: string, root
 }
 
 function verificationOf(mode: TlsMode, ssl: unknown, given: SslSetting, hasCa: boolean): Tls['verify'] {
-  // Anyone can have a public CA sign a certificate, so the chain alone proves something only with a CA of one's own.
+  // Anyone can get a certificate from a public CA, so the chain alone proves something only with a private CA.
   const chain = hasCa && ssl !== true ? 'chain' : 'identity';
   if (mode === 'verify-full') return 'identity';
   if (mode === 'verify-ca') return chain;
@@ -86,13 +86,13 @@ function verificationOf(mode: TlsMode, ssl: unknown, given: SslSetting, hasCa: b
   return 'identity';
 }
 
-/** A relative path is tried from the working directory, and then from the application's root. */
+/** Reads a file that a URL names. A relative path is tried from the working directory, then the application's root. */
 export function readUrlFile(path: string, name: string, root: string): Buffer {
   try {
     return readFileSync(existsSync(path) ? path : resolve(root, path));
   } catch (cause) {
     const reason = (cause as { code?: string }).code ?? messageOf(cause);
-    // The text of a key is sometimes given in place of its path.
+    // A key's contents are sometimes given in place of its path, and must not be printed.
     const shown = /-----|\n/.test(path) ? 'a file' : path;
     throw new PhenomineError(
       'E_CONNECTION_SETTINGS',
@@ -102,7 +102,7 @@ export function readUrlFile(path: string, name: string, root: string): Buffer {
   }
 }
 
-/** How an engine's URLs spell the remedies for a failure of TLS. */
+/** The URL parameters that the remedies for a TLS error suggest, as one engine spells them. */
 interface TlsWords {
   readonly ca: string;
   readonly chainOnly: string;
@@ -110,7 +110,7 @@ interface TlsWords {
   readonly disabled: string;
 }
 
-/** By the message, since mysql2 replaces the codes of Node's errors. */
+/** Returns the remedy for a TLS error. It matches the message, since mysql2 replaces the codes of Node's errors. */
 export function tlsRemedy(error: unknown, words: TlsWords): string | undefined {
   const message = messageOf(error);
   const unverified = `To encrypt without verifying the server, replace all TLS settings with ${words.unverified}.`;

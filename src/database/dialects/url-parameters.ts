@@ -1,9 +1,9 @@
-// What the parameters of a connection URL can ask for, and the table of those that both engines have.
+// Reads the query parameters of a connection URL, and lists those that PostgreSQL and MySQL have in common.
 import { BOOLEAN_WORDS, didYouMean, isPlainObject } from '../../support/index.js';
 import { SettingsProblem, severalHosts } from './server-url.js';
 import { stricterMode, type TlsMode, type TlsRequest } from './tls.js';
 
-/** Times are in milliseconds. */
+/** The options that a URL's parameters set. Times are in milliseconds. */
 export interface UrlOptions extends TlsRequest {
   host?: string;
   port?: number;
@@ -12,9 +12,9 @@ export interface UrlOptions extends TlsRequest {
   password?: string;
   poolSize?: number;
   connectTimeout?: number;
-  /** How long a statement may wait for a connection of the pool. */
+  /** How long a statement may wait for a handle from the pool. */
   acquireTimeout?: number;
-  /** How long the client waits for a statement's answer. */
+  /** How long the client waits for a statement's result. */
   statementTimeout?: number;
   keepAlive?: boolean;
   keepAliveDelay?: number;
@@ -37,7 +37,10 @@ export interface UrlOptions extends TlsRequest {
   client?: Readonly<Record<string, unknown>>;
 }
 
-/** Returns what a value asks for, or else what to do instead. `NO_EFFECT` is for tuning that cannot be applied. */
+/**
+ * Parses one parameter's value. Returns the options that it sets, a remedy (a string) if the value is refused, or
+ * `NO_EFFECT` for tuning that cannot be applied, which causes a warning.
+ */
 export type Parameter = (value: string) => UrlOptions | string | typeof NO_EFFECT;
 export type ParameterTable = Readonly<Record<string, Parameter>>;
 
@@ -46,7 +49,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 const TLS_VERSIONS = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'];
 const JSON_TLS_OPTIONS = ['ca', 'cert', 'key', 'passphrase', 'ciphers', 'minVersion', 'maxVersion'];
 
-/** It asks for what holds anyway, or only describes the URL. */
+/** Accepts, without a warning, a parameter that asks for what is already so or only describes the URL. */
 export const satisfied: Parameter = () => ({});
 export const noEffect: Parameter = () => NO_EFFECT;
 
@@ -73,7 +76,7 @@ function whole(read: (number: number) => UrlOptions, least: number = 0, most: nu
   };
 }
 
-/** A number of `unit`, or one with its own unit, as Go writes it. */
+/** Parses a number of `unit`s, or a number with its own unit as Go writes it, such as `5s`. */
 export function duration(key: keyof UrlOptions, unit: 'ms' | 's'): Parameter {
   return (value) => {
     const [, amount, given = unit] = /^(\d+(?:\.\d+)?)(ms|s|m)?$/.exec(value) ?? [];
@@ -94,7 +97,7 @@ export function tlsModes(modes: Readonly<Record<string, TlsMode>>): Parameter {
   return choice(Object.fromEntries(Object.entries(modes).map(([word, tlsMode]) => [word, { tlsMode }])));
 }
 
-/** `read` is given the versions of a list, oldest first. */
+/** Parses a list of TLS versions, and passes them to `read`, oldest first. */
 export function tlsVersions(read: (versions: string[]) => object): Parameter {
   return (value) => {
     const given = value.replace(/[[\] ]/g, '').split(',');
@@ -158,7 +161,7 @@ export const COMMON_PARAMETERS: ParameterTable = {
   tcpKeepAlive: flag((keepAlive) => ({ keepAlive })),
 
   connection_limit: poolSize,
-  // A size to Rails. Prisma's hosting marks the URL of its pooler with it.
+  // Rails uses `pool` for the size. Prisma's hosting marks the URL of its pooler with `pool=true`.
   pool: (value) => (value === 'true' ? {} : poolSize(value)),
   pool_size: poolSize,
   pool_max_conns: poolSize,
@@ -188,7 +191,7 @@ export const COMMON_PARAMETERS: ParameterTable = {
 
   reconnect: satisfied,
   serverVersion: satisfied,
-  // TablePlus keeps the look of a connection in its URL.
+  // TablePlus stores a connection's display settings in its URL.
   ...Object.fromEntries(
     'statusColor env enviroment name usePrivateKey safeModeLevel advancedSafeModeLevel driverVersion lazyload'
       .split(' ')
@@ -197,7 +200,7 @@ export const COMMON_PARAMETERS: ParameterTable = {
   tLSMode: choice({ 0: {} }),
 };
 
-/** `ssl-mode`, `sslMode` and `ssl_mode` are one word. */
+/** Makes `ssl-mode`, `sslMode` and `ssl_mode` compare equal. */
 function simplified(word: string): string {
   return word.toLowerCase().replace(/[-_]/g, '');
 }
@@ -222,7 +225,8 @@ export function readParameters(
   const earlier = new Map<string, { name: string; value: string }>();
   const refuseConflicts = (name: string, asked: object): void => {
     for (const [key, each] of Object.entries(asked)) {
-      const [other, value] = [earlier.get(key), JSON.stringify(each)];
+      const other = earlier.get(key);
+      const value = JSON.stringify(each);
       if (other && other.value !== value) {
         throw new SettingsProblem(`has "${other.name}" and "${name}" in its url, which disagree`, 'Remove one.');
       }
@@ -232,7 +236,7 @@ export function readParameters(
 
   for (const [name, value] of parameters) {
     const asked = parameterNamed(table, name)(value);
-    // An empty value is left out, as by a template whose variable is not set.
+    // An empty value, as a template leaves for an unset variable, is ignored unless it selects a TLS mode.
     if (value === '' && !(typeof asked === 'object' && asked.tlsMode)) continue;
     if (typeof asked === 'string') throw new SettingsProblem(`cannot use the parameter "${name}" of its url`, asked);
     if (asked === NO_EFFECT) {
@@ -257,6 +261,6 @@ export interface UrlRules {
   readonly parameters: ParameterTable;
   /** Whether TLS applies on a Unix socket too. */
   readonly encryptsSockets: boolean;
-  /** Works out what depends on several parameters, or on the environment. `ssl` is the setting. */
+  /** Derives the options that depend on several parameters, or on the environment. `ssl` is the `ssl` setting. */
   complete(options: UrlOptions & { readonly host: string }, ssl: unknown): UrlOptions;
 }

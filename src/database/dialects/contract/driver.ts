@@ -21,7 +21,7 @@ export interface Result {
   readonly native?: unknown;
 }
 
-/** What a dialect is given to run statements with. They join the surrounding session. */
+/** Runs a dialect's statements, which join the surrounding session. `Connection` implements it. */
 export interface Executor {
   execute(statement: Statement): Promise<Result>;
   transaction<T>(work: () => Promise<T>): Promise<T>;
@@ -29,7 +29,7 @@ export interface Executor {
   session<T>(work: () => Promise<T>): Promise<T>;
 }
 
-/** One database, and the means to reach it. */
+/** What a driver needs to reach one database. */
 export interface Target {
   /** The connection's name in `config/database.ts`. */
   readonly name: string;
@@ -40,26 +40,26 @@ export interface Target {
   readonly library: () => unknown;
 }
 
-/** The failures that have a class of their own, the same on every engine. */
+/** The kinds of failure that have their own error class, the same on every engine. */
 export type FailureKind = 'unique' | 'foreignKey' | 'deadlock' | 'connection';
 
 export interface OpenOptions {
-  /** Gives up on a handle that is not open yet. */
+  /** Aborts the attempt to open. */
   readonly signal?: AbortSignal | undefined;
-  /** A statement that completes the set-up of a server's session. */
+  /** An extra statement to run on the new handle. SQLite ignores it. */
   readonly setUp?: string | undefined;
 }
 
 /** Lends a second handle, from outside the pool, for the length of `work`. */
 type WithSecondHandle = (work: (second: unknown) => Promise<void>) => Promise<void>;
 
-/** What it takes to deal with a server that is slow to answer, or silent. */
+/** What the watchdog needs to deal with a slow or unresponsive server. `second` is another handle to that server. */
 export interface ServerControl<Handle = unknown> {
-  /** Has the server end the handle's session, even if that session is not listening. */
+  /** Makes the server end the handle's session, even if that session is unresponsive. */
   terminate(handle: Handle, second: Handle): Promise<unknown>;
-  /** Whether the server believes that it is waiting for the handle. False where that cannot be told. */
+  /** Whether the server reports the handle's session as idle. False if that cannot be determined. */
   isIdle(handle: Handle, second: Handle): Promise<boolean>;
-  /** How many bytes the handle has received, or nothing while it is still sending. */
+  /** Returns how many bytes the handle has received, or undefined while it is still sending. */
   received(handle: Handle): number | undefined;
   /** Whether the statement can report success though a cancellation cut it short. */
   hidesCancellation?(sql: string): boolean;
@@ -70,17 +70,17 @@ export interface DriverDialect<Handle = unknown> {
   readonly packageName: string;
   /** What knex needs to write this engine's SQL. */
   readonly knexConfig: Knex.Config;
-  /** Where knex needs it to look up a table's columns. */
+  /** Defined for engines where knex needs the database's name to look up a table's columns. */
   databaseName?(target: Target): string;
   poolSize(target: Target): number;
   /** Where the database is: safe to print, and equal for two targets that are one database. */
   locate(target: Target): string;
   open(target: Target, options?: OpenOptions): Promise<Handle>;
-  /** Takes leave of the database, without waiting long for it. */
+  /** Closes a handle gracefully, without waiting long for the server. */
   close(handle: Handle): unknown;
   /** Closes at once. A statement that is under way rejects, though a server may go on with it. */
   destroy(handle: Handle): void;
-  /** Asks for the handle's running statement to fail. It resolves when the request is delivered, over a second handle if need be. */
+  /** Asks for the handle's running statement to be cancelled. Resolves once the request has been delivered. */
   cancel(handle: Handle, signal: AbortSignal, withSecond: WithSecondHandle): Promise<void>;
   /** Missing where the engine runs in this process. */
   readonly server?: ServerControl<Handle>;
@@ -88,7 +88,7 @@ export interface DriverDialect<Handle = unknown> {
   /** Rewrites each `?` outside quotes and comments in the driver's own style. */
   placeholders(sql: string): string;
   execute(handle: Handle, statement: Statement): Promise<Result>;
-  /** A query's rows, a batch at a time and in constant memory. The handle is usable again once this ends. */
+  /** Yields a query's rows in batches, in constant memory. The handle is usable again once the iteration ends. */
   stream(handle: Handle, statement: Statement): AsyncIterable<Row[]>;
   classify(error: unknown): FailureKind | undefined;
   remedyFor(error: unknown): string | undefined;
@@ -98,11 +98,11 @@ export interface TransactionDialect<Handle = unknown> {
   readonly begin: string;
   /** False where a schema statement commits the open transaction by itself. */
   readonly coversSchema: boolean;
-  /** Whether every transaction and write waits for the one before it. */
+  /** Whether the engine allows only one transaction or write at a time. */
   readonly oneWriter?: boolean;
-  /** Makes a handle lock rows alone, where it would otherwise lock the gaps between them too. */
+  /** A statement that makes a handle lock only rows, on an engine that also locks the gaps between them. */
   readonly withoutGapLocks?: string;
-  /** `failed` takes nothing but a rollback. `none` is also what remains when the engine rolls back by itself. */
+  /** A `failed` transaction accepts only a rollback. The state is also `none` after the engine's own rollback. */
   state(handle: Handle): 'none' | 'open' | 'failed';
 }
 

@@ -2,21 +2,24 @@ import type { Executor, Target } from './driver.js';
 
 export type Unlock = () => unknown;
 
-/** What `--pretend` works on, so that the database cannot change: a throwaway copy, or itself with writing forbidden. */
+/**
+ * What a dry run (`--pretend`) uses in place of the database: a throwaway copy, or the database itself after a
+ * statement that forbids writes.
+ */
 export type StandIn = { readonly copy: Target; remove(): void } | { readonly forbidWrites: string };
 
 export interface MaintenanceDialect {
   /**
-   * True where the lock belongs to the handle that took it. The locked work must then use that handle too: it cannot
-   * outlive the lock, and the lock cannot end while the server still runs a dead process's last statement.
+   * True if the lock belongs to the handle that took it. The locked work must then use that handle too, so that the
+   * work cannot outlive the lock, and the lock outlasts the last statement of a process that has died.
    */
   readonly locksHandle: boolean;
   /**
-   * Takes the lock that keeps migrators apart, or gives nothing if it is held. It must die with its process. `locked`
-   * are those whose locks the caller holds.
+   * Takes the migration lock, or returns undefined if it is held elsewhere. The lock must end when its process dies.
+   * `locked` lists the targets whose locks the caller already holds.
    */
   tryLock(target: Target, db: Executor, locked: readonly Target[]): Promise<Unlock | undefined>;
-  /** Drops every table, view, type, sequence and routine of the connection's own, whatever their foreign keys. */
+  /** Drops all the connection's tables, views, types, sequences and routines, regardless of foreign keys. */
   dropEverything(db: Executor): Promise<void>;
   standIn(target: Target): Promise<StandIn>;
 }

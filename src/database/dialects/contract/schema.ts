@@ -26,7 +26,7 @@ export interface ColumnDefinition {
   /** The characters of a string, or the digits of a decimal. */
   readonly length?: number;
   readonly scale?: number;
-  /** What an enum allows. */
+  /** The values that an enum allows. */
   readonly values?: readonly string[];
   /** The name of the constraint that keeps an enum to its values. */
   enumRule?: string;
@@ -59,12 +59,12 @@ export interface ForeignKeyDefinition {
   readonly onUpdate?: ReferentialAction;
 }
 
-/** A column as the catalogue has it. */
+/** A column as the engine's catalogue describes it. */
 export interface ExistingColumn {
   readonly name: string;
   /** Missing for a type that has no counterpart in a blueprint. */
   readonly type?: ColumnType;
-  /** The type in the catalogue's own words, for a dialect that needs them. */
+  /** The type as the catalogue spells it, for a dialect that needs that. */
   readonly declared?: string;
   readonly length?: number;
   readonly scale?: number;
@@ -72,7 +72,7 @@ export interface ExistingColumn {
   readonly autoIncrement: boolean;
   readonly generated: boolean;
   readonly enumRule?: string | undefined;
-  /** SQL that a blueprint cannot say, and that the column would lose if a change did not repeat it. */
+  /** `collation` and `check` are SQL that a blueprint cannot express. A change must repeat them, or they are lost. */
   readonly collation?: string | undefined;
   readonly check?: string | undefined;
 }
@@ -83,20 +83,20 @@ export interface TableShape {
   readonly primaryKey: Pick<IndexDefinition, 'name' | 'columns'> | undefined;
   readonly indexes: readonly IndexDefinition[];
   readonly foreignKeys: readonly ForeignKeyDefinition[];
-  /** The foreign keys that lead to this table, its own included. */
+  /** The foreign keys that refer to this table, including its references to itself. */
   readonly referrers: readonly ForeignKeyDefinition[];
 }
 
 export interface ColumnChange {
   readonly column: ColumnDefinition;
-  /** Missing only while pretending. */
+  /** Undefined only in a dry run. */
   readonly before: ExistingColumn | undefined;
 }
 
-/** One call's work, in the order in which it is done. After `renames`, columns go by their new names. */
+/** The changes of one `Schema` call, in the order of execution. Members after `renames` use the new column names. */
 export interface TablePlan {
   readonly name: string;
-  /** Missing for a new table, and while pretending. */
+  /** Undefined for a new table, and in a dry run that has not created the table. */
   readonly shape: TableShape | undefined;
   readonly dropForeignKeys: Pick<ForeignKeyDefinition, 'name' | 'columns'>[];
   readonly dropIndexes: Pick<IndexDefinition, 'name' | 'columns'>[];
@@ -120,17 +120,19 @@ export class SchemaRefusal extends Error {
   }
 }
 
-/** The caller holds a transaction if the engine's transactions cover its schema. If not, a change is one statement. */
+/**
+ * If the engine's transactions cover schema changes, the caller holds one. If not, each change is a single statement.
+ */
 export interface SchemaDialect {
   readonly identifier: (name: string) => string;
   create(db: Executor, plan: TablePlan): Promise<void>;
   alter(db: Executor, plan: TablePlan): Promise<void>;
   drop(db: Executor, table: string): Promise<void>;
-  /** Keeps other writers out of a table until the transaction ends, where that is possible and not yet so. */
+  /** Locks a table against other writers until the transaction ends. Missing where that is impossible or needless. */
   lock?(db: Executor, table: string): Promise<unknown>;
   describe(db: Executor, table: string): Promise<TableShape | undefined>;
-  /** The names, on any table, that a new index or constraint cannot have. */
+  /** Returns the names, on any table, that a new index or constraint cannot take. */
   namesInUse(db: Executor): Promise<string[]>;
-  /** Empty if there is no such table. It sends one statement, at once. */
+  /** Returns no names if there is no such table. It sends one statement, before its first `await`. */
   columnNames(db: Executor, table: string): Promise<string[]>;
 }

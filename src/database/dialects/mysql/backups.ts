@@ -9,7 +9,9 @@ import { mysqlMaintenance } from './maintenance.js';
 import { mysqlProgram } from './programs.js';
 import { prepareStoredPrograms } from './stored-programs.js';
 
-/** What each server has that the other's program dumps without a word, and in a form that cannot be restored. */
+/**
+ * These find tables that the other vendor's dump program saves, without a warning, in a form that cannot be restored.
+ */
 const UNKNOWN_TO_MARIADB = `select distinct table_name as name from information_schema.columns
   where table_schema = database() and extra regexp '(VIRTUAL|STORED) GENERATED|INVISIBLE'`;
 const UNKNOWN_TO_MYSQL = `${UNKNOWN_TO_MARIADB}
@@ -18,7 +20,8 @@ const UNKNOWN_TO_MYSQL = `${UNKNOWN_TO_MARIADB}
 async function refuseMisreadTables(db: Executor, isMariaDb: boolean): Promise<void> {
   const tables = await selectNames(db, isMariaDb ? UNKNOWN_TO_MYSQL : UNKNOWN_TO_MARIADB);
   if (tables.length === 0) return;
-  const [own, other] = isMariaDb ? ["MariaDB's mariadb-dump", "MySQL's"] : ["MySQL's mysqldump", "MariaDB's"];
+  const own = isMariaDb ? "MariaDB's mariadb-dump" : "MySQL's mysqldump";
+  const other = isMariaDb ? "MySQL's" : "MariaDB's";
   const summary = `${own} is not on PATH, and what ${other} saves of these tables cannot be restored: ${tables.join(', ')}.`;
   throw new PhenomineError('E_MISSING_PROGRAM', summary, {
     remedy: "Install the client programs of the server's own makers.",
@@ -50,7 +53,7 @@ export const mysqlBackups: BackupDialect = {
   async planRestore(job) {
     const client = await mysqlProgram(['mariadb', 'mysql'], job, (await flavourOf(job.db)).isMariaDb);
     const args = ['--binary-mode', `--database=${serverAddress(job.target).database}`];
-    // Shows that the program can log in, while there is still nothing to regret.
+    // Checks that the program can log in before anything is dropped.
     await client.run([...args, '--execute=do 0']);
     await prepareStoredPrograms(job.db, job.dump);
     return {

@@ -22,7 +22,9 @@ const FOREIGN_KEYS = `select constraint_name as name, table_name as child, colum
   where table_schema = database() and referenced_table_name is not null and ? in (table_name, referenced_table_name)
   order by ordinal_position`;
 
-/** Checks come from the lines of SHOW CREATE TABLE: the two servers' catalogues have no layout for them in common. */
+/**
+ * Reads checks from the `lines` of SHOW CREATE TABLE, because MySQL's and MariaDB's catalogues list them differently.
+ */
 function columnOf({ name, declared, nullable, extra, collated }: ColumnRow, lines: readonly string[]): ExistingColumn {
   const quoted = identifier(name);
   const unquoted = /^(?:`[^`]*`|'(?:[^'\\]|\\.)*'|[^`'])*? (CHECK \(.*\)),?$/;

@@ -1,25 +1,25 @@
-// MySQL, unlike MariaDB, renames no column that a check uses. The check has to go and come back in the same statement.
+// MySQL, unlike MariaDB, cannot rename a column that a check uses. The same statement must drop and re-add the check.
 import { isUtf8 } from 'node:buffer';
 import type { Executor } from '../contract/driver.js';
 import type { TablePlan } from '../contract/schema.js';
 import { select } from '../schema-sql.js';
 import { identifier } from './columns.js';
 
-// Not from SHOW CREATE TABLE, which turns an emoji into question marks.
+// Checks are not read from SHOW CREATE TABLE, which turns an emoji into question marks.
 const CHECKS = `select constraint_name as name, check_clause as clause, enforced as enforced
   from information_schema.table_constraints join information_schema.check_constraints using (constraint_schema, constraint_name)
   where table_schema = database() and table_name = ? and constraint_type = 'CHECK'`;
 
 const NAME_OR_TEXT = /`(?:[^`]|``)*`|'(?:[^'\\]|\\.)*'/gs;
 
-/** The catalogue escapes a clause once more, and shows each of its bytes as a character. */
+/** Decodes a check's clause, which the catalogue escapes a second time and returns with one character for each byte. */
 function sqlOf(clause: string): string {
   const text = clause.replace(/\\(.)/gs, '$1');
   const bytes = Buffer.from(text, 'latin1');
   return bytes.toString('latin1') === text && isUtf8(bytes) ? bytes.toString() : text;
 }
 
-/** The clauses that carry a table's checks over to its columns' new names. */
+/** Returns the ALTER TABLE clauses that recreate a table's checks with its columns' new names. */
 export async function renamedChecks(db: Executor, { name: table, renames, changes }: TablePlan): Promise<string[]> {
   if (renames.length === 0) return [];
   const newNames = new Map(renames.map(({ from, to }) => [identifier(from), identifier(to)]));

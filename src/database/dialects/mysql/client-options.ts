@@ -5,15 +5,15 @@ import { serverAddress, type ServerAddress } from '../server-address.js';
 import { readUrlFile } from '../tls.js';
 
 /**
- * mysql2 tells TLS no IP address, and Node then verifies the certificate against the socket's `_host`, which it sets
- * only for a name, or else against "localhost".
+ * Opens a socket to an IP address with `_host` set. mysql2 passes no IP address to TLS, so Node verifies the
+ * certificate against the socket's `_host`, which Node sets only for a host name, or else against "localhost".
  */
 function socketTo({ host, port, keepAlive = true, keepAliveDelay }: ServerAddress): Socket {
   const socket = connect({ host, port, noDelay: true, keepAlive, keepAliveInitialDelay: keepAliveDelay });
   return Object.assign(socket, { _host: host });
 }
 
-/** Where mysql2 connects, as whom, and how securely. */
+/** Returns mysql2's options for the address, the credentials and TLS. */
 export function clientOptions(target: Target): Mysql.ConnectionOptions {
   const address = serverAddress(target);
   const { host, port, tls, publicKeyFile } = address;

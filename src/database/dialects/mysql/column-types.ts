@@ -14,8 +14,14 @@ const KINDS: readonly (readonly [ValueType['kind'], readonly number[]])[] = [
   ['json', [245]],
   ['text', [15, 247, 248, 249, 250, 251, 252, 253, 254]],
 ];
-const [NOT_NULL, PRIMARY, ENUM, AUTO_INCREMENT, NO_DEFAULT] = [1, 2, 256, 512, 4096];
-const [TINY, FLOAT, CHAR] = [1, 4, 254];
+const NOT_NULL = 1;
+const PRIMARY = 2;
+const ENUM = 256;
+const AUTO_INCREMENT = 512;
+const NO_DEFAULT = 4096;
+const TINY = 1;
+const FLOAT = 4;
+const CHAR = 254;
 const BINARY_CHARSET = 63;
 const NO_SUCH_TABLE = 1146;
 
@@ -37,7 +43,9 @@ function fillerOf(field: Mysql.FieldPacket): TableColumn['filledBy'] {
   return holdsUuid && !has(field, NO_DEFAULT) ? 'uuid' : undefined;
 }
 
-/** From an empty result, not information_schema, which omits temporary tables and calls MariaDB's JSON text. */
+/**
+ * Reads the fields of an empty result. information_schema omits temporary tables, and reports MariaDB's JSON as text.
+ */
 export async function columnsOf(db: Executor, path: readonly string[]): Promise<TableColumn[]> {
   try {
     const { native } = await db.execute({ sql: `select * from ${path.map(identifier).join('.')} limit 0` });

@@ -13,7 +13,7 @@ export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-/** For schema statements, which take no bindings. The driver's sql_mode keeps backslash escapes on. */
+/** Quotes a value for a schema statement, which takes no bindings. The driver's sql_mode keeps backslash escapes on. */
 export function literal(value: DefaultValue): string {
   if (types.isUint8Array(value)) return `x'${Buffer.from(value).toString('hex')}'`;
   if (types.isDate(value)) return `'${value.toISOString().replace('T', ' ').slice(0, -1)}'`;
@@ -23,7 +23,7 @@ export function literal(value: DefaultValue): string {
 /** What MySQL and MariaDB spell differently. */
 export interface Flavour {
   readonly isMariaDb: boolean;
-  /** Tells "a" from "A" and from "a ", as the other engines do. */
+  /** A collation that distinguishes "a" from "A" and from "a ", as the other engines do. */
   readonly collation: string;
   readonly uuid: string;
 }
@@ -43,7 +43,7 @@ export async function flavourOf(db: Executor): Promise<Flavour> {
 
 const TYPES: Record<ColumnType, string> = {
   string: 'varchar',
-  // TEXT and BLOB end at 64 KB, FLOAT at 7 digits, and TIMESTAMP in 2038.
+  // These types avoid MySQL's limits: TEXT and BLOB end at 64 KB, FLOAT at 7 digits, and TIMESTAMP in 2038.
   text: 'longtext',
   integer: 'int',
   bigInteger: 'bigint',
@@ -56,7 +56,7 @@ const TYPES: Record<ColumnType, string> = {
   dateTime: 'datetime(3)',
   timestamp: 'datetime(3)',
   uuid: 'char(36)',
-  // ENUM sorts by position, and takes a number for a position.
+  // A native ENUM would sort by position, and would read a number as a position.
   enum: 'varchar(255)',
   json: 'json',
   binary: 'longblob',
@@ -64,7 +64,7 @@ const TYPES: Record<ColumnType, string> = {
 
 function defaultSql({ type, default: fallback }: ColumnDefinition, flavour: Flavour): string {
   if (fallback?.kind !== 'value') return fallback?.kind === 'now' ? 'current_timestamp(3)' : flavour.uuid;
-  // MySQL gives these types a default only as an expression.
+  // MySQL accepts a default for these types only as an expression.
   const isLarge = ['text', 'json', 'binary'].includes(type) && fallback.value !== null;
   return isLarge ? `(${literal(fallback.value)})` : literal(fallback.value);
 }

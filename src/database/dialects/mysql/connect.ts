@@ -13,7 +13,7 @@ const TLS_WORDS = {
   disabled: 'ssl-mode=DISABLED',
 };
 
-/** Returns a connected handle of which everything that the URL asks for holds. */
+/** Connects a handle and applies the URL's collation. Falls back to clear text if TLS is optional and unsupported. */
 export async function connect<Handle extends Mysql.Connection>(
   target: Target,
   create: (options: Mysql.ConnectionOptions) => Handle,
@@ -38,7 +38,7 @@ export async function connect<Handle extends Mysql.Connection>(
   });
 }
 
-/** The remedy for a failure to connect that the URL can mend. */
+/** Returns the remedy for a connection error that a change to the URL can fix. */
 export function connectRemedy(error: unknown): string | undefined {
   if (/allowPublicKeyRetrieval|insecure transport/.test(messageOf(error))) {
     return 'This server wants TLS. Add ssl-mode=VERIFY_IDENTITY to the url, or ssl-mode=REQUIRED to encrypt without verifying it.';

@@ -11,7 +11,7 @@ const IDENTITY = "select connection_id() as id, concat_ws(':', @@hostname, @@por
 
 const identities = new WeakMap<Handle, Row | undefined>();
 
-/** The bare socket until the handle connects, and then perhaps a TLS socket over it. */
+/** Returns the handle's stream: the bare socket until it connects, and then perhaps a TLS socket over that. */
 export function streamOf(handle: Handle): Socket {
   return (handle as Handle & { stream: Socket }).stream;
 }
@@ -20,7 +20,7 @@ async function query(handle: Handle, sql: string): Promise<Row[]> {
   return (await handle.promise().query(sql))[0] as Row[];
 }
 
-/** Notes which server the handle has reached. A proxy may refuse to say. */
+/** Records the handle's connection id and which server it has reached. A proxy may refuse the query. */
 export async function identify(handle: Handle): Promise<void> {
   const [identity] = await query(handle, IDENTITY).catch((error: { fatal?: boolean }) => {
     if (error.fatal) throw error;
@@ -29,7 +29,7 @@ export async function identify(handle: Handle): Promise<void> {
   identities.set(handle, identity);
 }
 
-/** Behind a load balancer the second handle may reach another server, where the same id is a stranger's. */
+/** Behind a load balancer the second handle may reach another server, where the same id belongs to another client. */
 function areOnOneServer(handle: Handle, second: Handle): boolean {
   return identities.get(handle)?.['server'] === identities.get(second)?.['server'];
 }
@@ -46,13 +46,13 @@ export const control: ServerControl<Handle> = {
   terminate: (handle, second) => kill('connection', handle, second),
 
   async isIdle(handle, second) {
-    // A proxy gives out ids of its own making.
+    // A proxy makes up its own connection ids, which mean nothing to the server.
     if (Number(identities.get(handle)?.['id']) !== handle.threadId || !areOnOneServer(handle, second)) return false;
     const sql = `select 1 from information_schema.processlist where id = ${handle.threadId} and command = 'Sleep'`;
     return (await query(second, sql)).length > 0;
   },
 
   received: (handle) => bytesReceived(streamOf(handle)),
-  // sleep(), benchmark() and get_lock() return as if they had finished.
+  // When cancelled, sleep(), benchmark() and get_lock() return as if they had finished.
   hidesCancellation: (sql) => ['read', 'setting'].includes(kindOf(sql)) || /^\s*do\b/i.test(sql),
 };

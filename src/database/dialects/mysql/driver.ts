@@ -16,7 +16,7 @@ import { connect, connectRemedy } from './connect.js';
 import { cancel, control, identify, streamOf } from './control.js';
 import { decodeRows, encode, VALUE_OPTIONS } from './values.js';
 
-/** mysql2 keeps neither fact, so the handle carries them. */
+/** mysql2 does not track whether a connection is in a transaction or has ended, so the driver records both here. */
 export type Handle = Mysql.Connection & { inTransaction?: boolean; ended?: boolean };
 
 const KINDS: Readonly<Record<number, FailureKind>> = {
@@ -36,7 +36,7 @@ const REMEDIES: Readonly<Record<number, string>> = {
   1153: "Send less at once, or raise the server's max_allowed_packet.",
 };
 
-// Strict, so that a value that does not fit is refused and not cut. An explicit id of 0 stays 0, as elsewhere.
+// Strict mode refuses a value that does not fit, and never truncates it. An explicit id of 0 stays 0, as elsewhere.
 const SESSION = `set time_zone = '+00:00', autocommit = 1,
   sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'`;
 
@@ -50,8 +50,8 @@ function isDisconnect(error: unknown): boolean {
 }
 
 /**
- * MySQL 8 keeps the type that a value of a prepared statement once had: after a 1, it would store '007' as 7. So each
- * pattern of numbers and times gets a statement of its own.
+ * Prefixes the SQL with a comment that encodes the values' types, so that each combination is prepared separately.
+ * MySQL 8 remembers a parameter's earlier type: after a 1, it would store '007' as 7.
  */
 function keyedByTypes(sql: string, values: readonly unknown[]): string {
   const pattern = values.map(letterOf).join('');
@@ -63,7 +63,7 @@ function letterOf(value: unknown): string {
   return types.isDate(value) ? 't' : '-';
 }
 
-/** Values always go in a prepared statement. mysql2's `query` would paste them in, even at a `?` inside quotes. */
+/** Sends values only in a prepared statement. mysql2's `query` would interpolate them, even at a `?` inside quotes. */
 function send(
   handle: Handle,
   { sql, bindings = [] }: Statement,
@@ -89,8 +89,12 @@ function run(handle: Handle, statement: Statement): Promise<Result> {
 
 async function noteFailure(handle: Handle, error: unknown): Promise<void> {
   if (isDisconnect(error)) handle.ended = true;
-  // An error does not say whether it ended the transaction, as a deadlock does. The next answer will.
-  else if (handle.inTransaction) await run(handle, { sql: 'do 0' }).catch(() => (handle.ended = true));
+  else if (handle.inTransaction) {
+    // An error does not say whether it ended the transaction, as a deadlock does. The next response has the status.
+    await run(handle, { sql: 'do 0' }).catch(() => {
+      handle.ended = true;
+    });
+  }
 }
 
 function destroy(handle: Handle): void {
@@ -111,13 +115,16 @@ export const mysqlDriver: DriverDialect<Handle> = {
         const made: Handle = (target.library() as typeof Mysql).createConnection({
           ...options,
           ...VALUE_OPTIONS,
-          // The server allows 16,382 in all, for every client together.
+          // By default the server allows 16,382 prepared statements for all its clients together.
           maxPreparedStatements: 100,
-          // A stack trace for each query, taken in case it fails.
+          // Otherwise mysql2 captures a stack trace for every query, in case it fails.
           trace: false,
         });
         track(made, streamOf(made));
-        return made.on('error', () => (made.ended = true)).on('end', () => (made.ended = true));
+        const markEnded = (): void => {
+          made.ended = true;
+        };
+        return made.on('error', markEnded).on('end', markEnded);
       });
       await run(handle, { sql: SESSION });
       if (setUp) await run(handle, { sql: setUp });
@@ -146,15 +153,18 @@ export const mysqlDriver: DriverDialect<Handle> = {
   async *stream(handle, statement) {
     let fields: Mysql.FieldPacket[] = [];
     const rows = send(handle, statement)
-      .on('fields', (sent) => (fields = sent as unknown as Mysql.FieldPacket[]))
+      .on('fields', (sent) => {
+        fields = sent as unknown as Mysql.FieldPacket[];
+      })
       .stream({ highWaterMark: STREAM_BATCH });
-    // mysql2 tells a query without a callback nothing about a lost connection.
+    // mysql2 does not report a lost connection to a query that has no callback.
     const fail = (error: Error): void => void rows.destroy(error);
     handle.once('error', fail);
     let batch: Row[] = [];
     try {
       for await (const row of rows) {
-        if (batch.push(row as Row) < STREAM_BATCH) continue;
+        batch.push(row as Row);
+        if (batch.length < STREAM_BATCH) continue;
         yield decodeRows(batch, fields);
         batch = [];
       }
@@ -164,7 +174,7 @@ export const mysqlDriver: DriverDialect<Handle> = {
       throw error;
     } finally {
       handle.off('error', fail);
-      // The server cannot be told to stop. Outside a transaction, hanging up beats reading the rest.
+      // The server cannot be told to stop sending. Outside a transaction, disconnecting is cheaper than reading on.
       if (!rows.readableEnded && !handle.inTransaction) destroy(handle);
     }
   },

@@ -1,6 +1,6 @@
 import type { MaintenanceDialect } from '../contract/maintenance.js';
 
-/** Lock names are shared by the whole server, and have at most 64 characters. Every version must use the same. */
+/** Lock names are server-wide, and have at most 64 characters. Every version of the framework must use this name. */
 const LOCK = "concat('migrate:', sha2(database(), 224))";
 
 const OWN_OBJECTS = [

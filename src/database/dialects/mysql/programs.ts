@@ -1,4 +1,4 @@
-// The client programs of MySQL and MariaDB, connecting as the application does.
+// Runs the client programs of MySQL and MariaDB with the same connection settings as the application.
 import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,7 +21,7 @@ export interface MysqlProgram {
 
 const SSL_MODES = { none: 'REQUIRED', chain: 'VERIFY_CA', identity: 'VERIFY_IDENTITY' };
 
-/** From 11.4, MariaDB's programs cannot verify a certificate's CA and not its host. They can expect one certificate. */
+/** From 11.4, MariaDB's programs cannot verify the CA without the host name too. They can pin a fingerprint instead. */
 const CHECKS_HOST_WITH_CA = /\b(11\.([4-9]|\d\d)|1[2-9]\.\d+|[2-9]\d\.\d+)\.\d+-MariaDB/;
 
 async function verifiedFingerprint({ target }: BackupJob): Promise<string> {
@@ -55,7 +55,7 @@ function tlsOptions(tls: Tls | false | undefined, isMariaDb: boolean, scratch: s
   };
 }
 
-/** What only MySQL's programs need to be told before they send a password without TLS. */
+/** Returns the options that MySQL's programs, unlike MariaDB's, need in order to send a password without TLS. */
 function passwordOptions({ target, scratch }: BackupJob): Options {
   const { client = {}, publicKeyFile } = serverAddress(target);
   const keyFile = publicKeyFile && join(scratch, 'public-key.pem');
@@ -67,7 +67,7 @@ function passwordOptions({ target, scratch }: BackupJob): Options {
   };
 }
 
-/** The password goes in a private file, where other users cannot see it as they can a command line. */
+/** Writes the options to a private file, because other users could read a password on the command line. */
 async function optionsFile(job: BackupJob, version: string): Promise<string> {
   const { host, port, username, password, tls } = serverAddress(job.target);
   const isMariaDb = version.includes('MariaDB');
@@ -93,13 +93,16 @@ async function optionsFile(job: BackupJob, version: string): Promise<string> {
   return file;
 }
 
-/** The first program of these names from the server's own makers, or else the first of any. A name does not tell. */
+/**
+ * Finds the first of these programs that comes from the server's vendor, or else the first of any vendor. It runs
+ * `--version`, since a program's name does not reveal its vendor.
+ */
 export async function mysqlProgram(
   names: readonly string[],
   job: BackupJob,
   forMariaDb: boolean,
 ): Promise<MysqlProgram> {
-  // MySQL's programs read ~/.mylogin.cnf whatever their options say, and its host would beat the connection's.
+  // MySQL's programs read ~/.mylogin.cnf whatever their options say, and its host would override the connection's.
   const env = { MYSQL_TEST_LOGIN_FILE: join(job.scratch, 'none') };
   let first: MysqlProgram | undefined;
   for (const path of programPaths(names)) {

@@ -5,7 +5,7 @@ import { standardQueries } from '../standard-queries.js';
 import { columnsOf } from './column-types.js';
 import { identifier, literal } from './columns.js';
 
-/** A longer list is written into the statement, which takes only so many bindings. */
+/** A longer list is inlined in the SQL, because a statement's bindings are limited. */
 const SHORT_LIST = 1000;
 const MAX_DIGITS = 65;
 const LARGEST_UNSIGNED = '18446744073709551615';
@@ -13,7 +13,7 @@ const OUT_OF_RANGE = 1690;
 
 const isExact = ({ kind }: ValueType): boolean => kind === 'integer' || kind === 'decimal';
 
-/** Text compared with a number would be read as a double, and so rounded. */
+/** Casts a numeric string to DECIMAL. Compared with a number, text would be read as a double, and so rounded. */
 function operand(value: unknown, type: ValueType, bind: Bind): string {
   if (typeof value !== 'string' || !isExact(type)) return bind(value);
   const [whole = '', fraction = ''] = value.replace('-', '').split('.');
@@ -21,7 +21,7 @@ function operand(value: unknown, type: ValueType, bind: Bind): string {
   return whole.length + scale > MAX_DIGITS ? bind(Number(value)) : `cast(${bind(value)} as decimal(65, ${scale}))`;
 }
 
-/** Text goes as hex digits, so that no setting of the session can make it anything else. */
+/** Returns a value as an SQL literal. Text is written in hex, so that no session setting can change its meaning. */
 function written(value: unknown, type: ValueType): string {
   if (typeof value !== 'string') return literal(value as DefaultValue);
   return isExact(type) && /^-?[\d.]+$/.test(value) ? value : `_utf8mb4 ${literal(Buffer.from(value))}`;
@@ -57,7 +57,8 @@ export const mysqlQueries: QueryDialect = {
   order: (sql, direction, { positional }) => `${positional ? `concat(${sql})` : sql} ${direction}`,
   lock: (mode) => (mode === 'share' ? ' lock in share mode' : ` for ${mode}`),
 
-  // INSERT IGNORE would also cut long values and invent missing ones. The server's own count includes duplicates.
+  // INSERT IGNORE would also truncate long values and invent missing ones. Duplicates are counted in a variable,
+  // because the server's own row count includes them.
   skipDuplicates: (column) =>
     `on duplicate key update ${column} = if(@phenomine_skipped := @phenomine_skipped + 1, ${column}, ${column})`,
 
@@ -68,7 +69,8 @@ export const mysqlQueries: QueryDialect = {
       return rows - Number((await db.execute({ sql: 'select @phenomine_skipped as n' })).rows[0]?.['n'] ?? 0);
     }),
 
-  // The clause fires for any unique index, and would overwrite some other row. An overflow is the one way to refuse.
+  // ON DUPLICATE KEY fires for any unique index, and would overwrite a row with other keys. The guard overflows in that
+  // case, which is the only way to make the statement fail.
   updateDuplicates(keys, changed) {
     const same = keys.map((key) => `${key} <=> values(${key})`).join(' and ');
     const guard = `${keys[0]} = if(${LARGEST_UNSIGNED} + (not (${same})), ${keys[0]}, ${keys[0]})`;

@@ -1,4 +1,4 @@
-// A schema statement commits by itself here, so each change is a single one wherever it can be.
+// On MySQL a schema statement commits by itself, so each change is a single statement wherever possible.
 import type { IndexDefinition, SchemaDialect, TablePlan } from '../contract/schema.js';
 import { KeySql, runAll } from '../schema-sql.js';
 import { columnNames, describe, namesInUse } from './catalogue.js';
@@ -22,7 +22,9 @@ function additions(plan: TablePlan, flavour: Flavour): string[] {
   ];
 }
 
-/** A foreign key cannot be without an index. One that loses its own gets back the one that it would have begun with. */
+/**
+ * A foreign key needs an index. For each key whose index is dropped, returns the index that MySQL would have created.
+ */
 function replacementIndexes({ shape, dropForeignKeys, dropIndexes, dropPrimaryKey, renames }: TablePlan): string[] {
   if (!shape) return [];
   const staying = shape.indexes.filter(({ name }) => !dropIndexes.some((dropped) => dropped.name === name));
@@ -77,7 +79,8 @@ export const mysqlSchema: SchemaDialect = {
     const uuidAt = plan.columns.findIndex((column) => column.default?.kind === 'uuid');
     if (uuidAt === -1) return alter(clauses);
     const column = plan.columns[uuidAt]!;
-    const [whole, bare] = [columnSql(column, flavour), columnSql({ ...column, default: undefined }, flavour)];
+    const whole = columnSql(column, flavour);
+    const bare = columnSql({ ...column, default: undefined }, flavour);
     const place = uuidAt > 0 ? ` after ${identifier(plan.columns[uuidAt - 1]!.name)}` : '';
     await withUuidColumn(db, plan.name, flavour, (temporary) =>
       alter(clauses.map((each) => (each === `add ${whole}` ? `change column ${temporary} ${bare}${place}` : each))),

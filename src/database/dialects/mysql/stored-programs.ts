@@ -1,4 +1,5 @@
-// The views, triggers and routines of a dump. The server would refuse one only after the restore has dropped everything.
+// Checks a dump's views, triggers and routines before a restore. The server would refuse them only after the restore
+// has dropped everything.
 import { open } from 'node:fs/promises';
 import { messageOf } from '../../../support/index.js';
 import type { Executor } from '../contract/driver.js';
@@ -8,7 +9,7 @@ const CHUNK = 1 << 20;
 /** Longer than any match of the patterns below. */
 const OVERLAP = 2048;
 
-// Each pattern has a line break, which no dumped row has.
+// Each pattern includes a line break, so it cannot match inside a dumped row.
 const DEFINER =
   /\n(?:CREATE|\/\*!\d+(?: CREATE\*\/ \/\*!\d+)?) DEFINER=((?:`(?:[^`\n]|``)*`@?){1,2})(?= |\*\/)(\*\/ \/\*!50003 trigger | function )?/gi;
 /** MySQL keeps the semicolon after a trigger that was sent among other statements, and cannot read it in a dump. */
@@ -43,7 +44,8 @@ export async function prepareStoredPrograms(db: Executor, dump: string): Promise
   const [user] = await selectNames(db, 'select current_user() as name');
   for (const [definer, hasTrigger] of await scan(dump)) {
     if (!hasTrigger && definer.replaceAll('`', '') === user) continue;
-    // With its binary log on, a server may refuse even a user's own triggers and functions, by one rule.
+    // With its binary log on, a server may refuse even a user's own triggers and functions. One rule covers both, so
+    // the probe needs only a trigger.
     const probe = hasTrigger
       ? [
           `create table ${PROBE} (n integer primary key)`,

@@ -4,7 +4,7 @@ import { mysqlSchema } from './schema.js';
 const TABLES = `select table_name as name from information_schema.tables
   where table_schema = database() and table_type = 'BASE TABLE' and table_name <> 'migrations'`;
 
-/** After any comments. MySQL runs what is in one that opens with `!`. */
+/** Matches a USE statement after any comments. MySQL executes the contents of a comment that opens with `!`. */
 const USE = /^(\s|\/\*!\d*|\/\*((?!\*\/)[^])*\*\/|(--|#).*\n)*use\b/i;
 
 export const mysqlTesting: TestingDialect = {

@@ -140,7 +140,7 @@ export const mysqlUrls: UrlRules = {
   complete(options, ssl) {
     const { ca, key } = options.tlsFiles ?? {};
     const tlsMode = requestedMode(options, ca && !ssl ? 'verify-ca' : key ? 'required' : 'enabled');
-    // Whether to verify is for the setting to say, where there is one.
+    // If there is an `ssl` setting, that setting decides whether to verify.
     return { ...options, tlsMode: tlsMode === 'no-verify' && ssl ? 'required' : tlsMode };
   },
 };

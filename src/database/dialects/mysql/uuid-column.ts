@@ -12,7 +12,7 @@ const UPDATE_TRIGGERS = `select trigger_name as name from information_schema.tri
 const SET_ON_UPDATE = `select column_name as name from information_schema.columns
   where table_schema = database() and table_name = ? and extra like '%on update%'`;
 
-/** Gives each row a UUID in a temporary column, which `finish` turns into the real one. If that fails, it goes again. */
+/** Gives each row a UUID in a temporary column, which `finish` turns into the real one. A failure drops the column. */
 export async function withUuidColumn(
   db: Executor,
   table: string,
@@ -32,13 +32,13 @@ export async function withUuidColumn(
   await db.execute({ sql: `${alter} add column ${TEMPORARY} char(36) null` });
   try {
     await runAll(db, [
-      // For the rows that others insert meanwhile.
+      // The default covers rows that other clients insert meanwhile.
       `${alter} modify column ${TEMPORARY} char(36) null default ${uuid}`,
       `update ${identifier(table)} set ${TEMPORARY} = ${uuid}${unchanged.join('')}`,
     ]);
     await finish(TEMPORARY);
   } catch (error) {
-    // The first failure says more than one from a connection that is lost.
+    // If the clean-up fails too, as on a lost connection, the original error is the more useful one.
     await db.execute({ sql: `${alter} drop column ${TEMPORARY}` }).catch(() => {});
     throw error;
   }

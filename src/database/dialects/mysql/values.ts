@@ -8,21 +8,23 @@ export const VALUE_OPTIONS = {
   supportBigNumbers: true,
 } satisfies Mysql.ConnectionOptions;
 
-const [TINY, FLOAT] = [1, 4];
+// The protocol's numbers for column types.
+const TINY = 1;
+const FLOAT = 4;
 
 export function encode(value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
   return value instanceof Uint8Array && !Buffer.isBuffer(value) ? Buffer.from(value) : value;
 }
 
-/** A prepared statement gives a float's binary value: 1.100000023841858 for 1.1. */
+/** Returns the shortest decimal for a 4-byte float. A prepared statement returns 1.1 as 1.100000023841858. */
 function shortestFloat(value: unknown): unknown {
   const candidates = [6, 7, 8, 9].map((digits) => Number((value as number).toPrecision(digits)));
   return candidates.find((candidate) => Math.fround(candidate) === Math.fround(value as number));
 }
 
 export function decodeRows(rows: Row[], fields: readonly Mysql.FieldPacket[] | undefined): Row[] {
-  // Of two columns with one name, a row holds the last. A procedure's several results have no flat list of fields.
+  // If two columns share a name, a row holds the last. A procedure with several results has no flat list of fields.
   for (const [name, field] of new Map(fields?.map((each) => [each?.name, each]))) {
     const isBoolean = field?.columnType === TINY && field.columnLength === 1;
     const decode = isBoolean ? Boolean : field?.columnType === FLOAT ? shortestFloat : undefined;

@@ -4,8 +4,8 @@ import type { ServerAddress } from '../server-address.js';
 const BOUND_SCRAM = 'SCRAM-SHA-256-PLUS';
 
 /**
- * Enforces `channel_binding=require` and `require_auth`, for which pg has no option. It hangs up before a password can
- * be sent in a way that they forbid. Call it before the client connects.
+ * Enforces `channel_binding=require` and `require_auth`, for which pg has no option. It disconnects before a password
+ * can be sent in a way that they forbid. Call it before the client connects.
  */
 export function guardAuthentication(client: Pg.Client, { channelBinding, authentication, tls }: ServerAddress): void {
   if (channelBinding !== 'require' && !authentication) return;
@@ -33,7 +33,9 @@ export function guardAuthentication(client: Pg.Client, { channelBinding, authent
     .on('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) =>
       begin('scram-sha-256', Boolean(tls) && mechanisms.includes(BOUND_SCRAM)),
     )
-    .on('authenticationSASLFinal', () => (isProven = true))
+    .on('authenticationSASLFinal', () => {
+      isProven = true;
+    })
     .once('readyForQuery', () => {
       // A server that breaks off SCRAM has not shown that it knows the password.
       if (method === 'none' || (method === 'scram-sha-256' && !isProven)) check('none', false);

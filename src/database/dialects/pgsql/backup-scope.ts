@@ -1,4 +1,4 @@
-// Which schemas a backup holds, and which a restore may replace. Several applications can share a database.
+// Decides which schemas a backup holds, and which a restore may replace. Several applications can share a database.
 import { PhenomineError } from '../../../support/index.js';
 import type { BackupJob, RestoreScope } from '../contract/backups.js';
 import type { Target } from '../contract/driver.js';
@@ -11,10 +11,10 @@ interface Schema {
   readonly name: string;
   readonly isOwn: boolean;
   readonly isEmpty: boolean;
-  /** A table named `migrations` shows that another connection or tool looks after it. */
+  /** Whether it has a `migrations` table, which shows that a connection or another tool manages it. */
   readonly hasHistory: boolean;
   readonly isReadable: boolean;
-  /** The user owns it, and it is no part of an extension. */
+  /** Whether the current user owns the schema, and it is not part of an extension. */
   readonly isUsers: boolean;
 }
 
@@ -33,7 +33,10 @@ function coversAllSchemas(target: Target): boolean {
   return !target.settings['keepsOtherSchemas'] && (schema === 'public' || searchPathIn(serverOptions)?.[0] === schema);
 }
 
-/** A connection with a schema of its own leaves out those that are plainly another's. Any other saves them all. */
+/**
+ * Returns the schemas to leave out of a dump: those that are unreadable or that another application manages. A
+ * connection that uses `public` leaves out none.
+ */
 export async function omittedSchemas({ target, db }: BackupJob, allSchemas: boolean): Promise<string[]> {
   const { schema = 'public', searchPath } = serverAddress(target);
   if (schema === 'public') return [];
@@ -45,16 +48,16 @@ export async function omittedSchemas({ target, db }: BackupJob, allSchemas: bool
 }
 
 export interface SchemaPlan {
-  /** Emptied, and then filled from the dump. They keep their owner and their grants. */
+  /** Schemas that are emptied, and then filled from the dump. They keep their owner and their grants. */
   readonly emptied: string[];
-  /** Dropped whole, before those in `created` are made. */
+  /** Schemas that are dropped whole, before those in `created` are created. */
   readonly dropped: string[];
   readonly created: string[];
-  /** Those that hold something, and stay as they are. */
+  /** Schemas that are not empty, and that the restore leaves alone. */
   readonly kept: string[];
 }
 
-/** `dumped` are the schemas that the dump holds. */
+/** Decides what a restore does to each schema. `dumped` lists the schemas that the dump holds. */
 export async function planSchemas(job: BackupJob, scope: RestoreScope, dumped: readonly string[]): Promise<SchemaPlan> {
   const { schema: named } = serverAddress(job.target);
   const present = await select<Schema>(job.db, SCHEMAS);
@@ -63,7 +66,7 @@ export async function planSchemas(job: BackupJob, scope: RestoreScope, dumped: r
   const allSchemas = scope.allSchemas || coversAllSchemas(job.target);
   const restoresWhole = allSchemas && !scope.isPartial && dumped.includes(own);
   const isOfOther = dumpSchema !== undefined && dumpSchema !== own && !restoresWhole;
-  // A backup from before the first migration lacks the schema too, but says that it was made for it.
+  // A backup made before the first migration lacks the schema too, but its `dumpSchema` names that schema.
   if (isOfOther || (dumpSchema === undefined && !dumped.includes(own))) {
     const held = isOfOther ? `is of "${dumpSchema}"` : 'has none of that name';
     throw new PhenomineError(
@@ -82,7 +85,7 @@ export async function planSchemas(job: BackupJob, scope: RestoreScope, dumped: r
   };
   const others = present.filter(({ name }) => name !== own);
   const replaced = others.filter(mayReplace);
-  // One that a later migration made goes too, so that the migration can run again.
+  // A schema that a later migration created is dropped too, so that the migration can run again.
   const dropped = replaced
     .filter(({ name, isUsers }) => name !== 'public' && (isUsers || dumped.includes(name)))
     .map(({ name }) => name);

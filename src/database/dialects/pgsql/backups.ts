@@ -14,10 +14,10 @@ import { parseNames, quoteName } from './search-path.js';
 const SCHEMA = /^\d+; \d+ \d+ SCHEMA - /;
 const EXTENSION = /^\d+; \d+ \d+ EXTENSION - /;
 const DATABASE_WIDE = /^\d+; \d+ \d+ (PUBLICATION|EVENT TRIGGER) - /;
-/** What only an object's owner may run, which the application's user seldom is. */
+/** Entries that only an object's owner may restore. The application's user is seldom that owner. */
 const OWNER_ONLY = /^\d+; \d+ \d+ COMMENT - (EXTENSION|SCHEMA public) /;
 
-/** Reads a dump with pg_restore, which connects to nothing for it. */
+/** Reads a dump with pg_restore, which needs no database connection for this. */
 class Archive {
   readonly #restore: ReturnType<typeof pgProgram>;
 
@@ -25,7 +25,7 @@ class Archive {
     this.#restore = pgProgram('pg_restore', job);
   }
 
-  /** The lines that list what the dump holds, or what it holds in these schemas. */
+  /** Returns the lines of the dump's table of contents, for all schemas or only for those given. */
   async entries(schemas: readonly string[] = []): Promise<string[]> {
     const file = join(this.job.scratch, 'entries');
     await this.#restore(['--list', ...schemas.map((name) => `--schema=${name}`), `--file=${file}`, this.job.dump]);
@@ -34,7 +34,8 @@ class Archive {
 
   /** Writes the SQL for these entries, and returns the file's path. */
   async script(name: string, entries: readonly string[], ...flags: string[]): Promise<string> {
-    const [list, file] = [join(this.job.scratch, 'list'), join(this.job.scratch, name)];
+    const list = join(this.job.scratch, 'list');
+    const file = join(this.job.scratch, name);
     writeFileSync(list, entries.join('\n'));
     await this.#restore([
       '--no-owner',
@@ -47,14 +48,16 @@ class Archive {
     return file;
   }
 
-  /** The statements that drop these entries. Unlike the list, they quote their names. */
+  /** Returns the statements that drop these entries. Unlike the table of contents, they quote names. */
   async drops(entries: readonly string[]): Promise<string[]> {
     const file = await this.script('drops.sql', entries, '--clean', '--if-exists', '--schema-only');
     return readFileSync(file, 'utf8').match(/^DROP (SCHEMA|PUBLICATION|EVENT TRIGGER) IF EXISTS .*(?=;$)/gm) ?? [];
   }
 }
 
-/** A script begins by setting what its pg_restore knows, such as `transaction_timeout` from 17. An older server fails. */
+/**
+ * Disables the script's opening SET statements that an older server would refuse, such as 17's `transaction_timeout`.
+ */
 async function dropUnknownSettings(db: Executor, script: string): Promise<void> {
   const known = await selectNames(db, 'select lower(name) as name from pg_settings');
   const file = await open(script, 'r+');
@@ -62,7 +65,7 @@ async function dropUnknownSettings(db: Executor, script: string): Promise<void> 
     const { buffer } = await file.read(Buffer.alloc(4096));
     const [preamble] = buffer.toString('latin1').split('\n-- Name: ') as [string];
     for (const { index, 1: name } of preamble.matchAll(/^SET (\w+) = .*;$/gm)) {
-      // Into a comment, in place: the script may be larger than memory.
+      // The line is commented out in place, because the script may be larger than memory.
       if (!known.includes(name!)) await file.write('--', index);
     }
   } finally {
@@ -70,7 +73,7 @@ async function dropUnknownSettings(db: Executor, script: string): Promise<void> 
   }
 }
 
-/** Runs the drops and takes them back, to refuse if they would reach into a schema that is to stay. */
+/** Runs the drops and rolls them back. Throws if they would cascade into a schema that must stay. */
 async function checkDrops(db: Executor, plan: SchemaPlan, statements: readonly string[]): Promise<void> {
   const undo = new Error('undo');
   await db
@@ -102,12 +105,13 @@ export const pgsqlBackups: BackupDialect = {
 
   // pg_restore alone drops only what the dump names, and so would leave the tables of later migrations.
   async planRestore(job, scope) {
-    const [archive, psql] = [new Archive(job), pgProgram('psql', job)];
+    const archive = new Archive(job);
+    const psql = pgProgram('psql', job);
     const entries = (await archive.entries()).filter((line) => !OWNER_ONLY.test(line));
     const made = (await archive.drops(entries.filter((line) => SCHEMA.test(line)))).flatMap((drop) =>
       parseNames(drop.slice('DROP SCHEMA IF EXISTS'.length)),
     );
-    // A dump fills `public` without making it.
+    // A dump fills `public` without creating it.
     const holdsPublic = !scope.isPartial || (await archive.entries(['public'])).length > 0;
     const dumped = [...new Set([...made, ...(holdsPublic ? ['public'] : [])])];
     const plan = await planSchemas(job, scope, dumped);
@@ -119,7 +123,7 @@ export const pgsqlBackups: BackupDialect = {
     await checkDrops(job.db, plan, clear);
     let restored = entries.filter((line) => !SCHEMA.test(line));
     if (plan.kept.length > 0) {
-      // What lies in no schema may be another application's too.
+      // Objects outside any schema may belong to another application too, so of those only extensions are restored.
       const inSchemas = new Set(
         await archive.entries([...plan.emptied, ...dumped.filter((name) => !plan.kept.includes(name))]),
       );

@@ -4,7 +4,7 @@ import type { ExistingColumn, ForeignKeyDefinition, IndexDefinition, TableShape 
 import { select, selectNames } from '../schema-sql.js';
 import { OWN_SCHEMA } from './search-path.js';
 
-// Through the search path, as a statement would find it.
+// Resolves the table through the search path, as a statement would.
 const TABLE = `(select oid from pg_class where oid = to_regclass(quote_ident($1)) and relkind in ('r', 'p'))`;
 const HERE = `(select oid from pg_namespace where nspname = ${OWN_SCHEMA})`;
 const OF_TABLE = `attrelid = ${TABLE} and attnum > 0 and not attisdropped order by attnum`;
@@ -45,7 +45,7 @@ export async function describe(db: Executor, name: string): Promise<TableShape |
   };
 }
 
-/** Not of a table that lies further along the search path: that one is another schema's to make and to drop. */
+/** Ignores a table found further along the search path, which belongs to another schema's migrations. */
 export function columnNames(db: Executor, table: string): Promise<string[]> {
   const isOwn = `(select relnamespace in (${HERE}, pg_my_temp_schema()) from pg_class where oid = ${TABLE})`;
   return selectNames(db, `select attname as name from pg_attribute where ${isOwn} and ${OF_TABLE}`, table);

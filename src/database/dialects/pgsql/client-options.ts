@@ -15,7 +15,7 @@ function sslOf({ tls, host, hostAddress }: ServerAddress): ConnectionOptions | f
   };
 }
 
-/** Where pg connects, as whom, and how securely. */
+/** Returns pg's options for the address, the credentials and TLS. */
 export function clientOptions(target: Target): Pg.ClientConfig {
   const address = serverAddress(target);
   return {

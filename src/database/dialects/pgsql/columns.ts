@@ -6,7 +6,7 @@ export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** For schema statements, which take no bindings. Quoted, a value takes the type of its column. */
+/** Quotes a value for a schema statement, which takes no bindings. A quoted value takes the type of its column. */
 export function literal(value: DefaultValue): string {
   if (value === null) return 'null';
   if (types.isUint8Array(value)) return `'\\x${Buffer.from(value).toString('hex')}'`;
@@ -26,7 +26,7 @@ const TYPES: Record<ColumnType, string> = {
   time: 'time(0)',
   dateTime: 'timestamptz(3)',
   timestamp: 'timestamptz(3)',
-  // The uuid type would answer a search for "abc" with an error, where other engines find no row.
+  // The native uuid type would make a search for "abc" an error, where other engines find no row.
   uuid: 'char(36)',
   enum: 'varchar(255)',
   json: 'jsonb',
@@ -38,7 +38,7 @@ const GENERATED = { now: `date_trunc('milliseconds', statement_timestamp())`, uu
 
 const typeSql = (column: ColumnDefinition): string => TYPES[column.type] + sizeSql(column);
 
-/** As the catalogue spells it. */
+/** Returns the column's type as the catalogue spells it. */
 function declaredType(column: ColumnDefinition): string {
   return typeSql(column)
     .replace(/^char/, 'character')
@@ -60,7 +60,7 @@ export function columnSql(column: ColumnDefinition): string {
   return parts.join(' ');
 }
 
-/** Never a cast to varchar(n), which would cut where an assignment fails. */
+/** Returns the USING clause for a change of type. It never casts to varchar(n), which would truncate and not fail. */
 function conversionSql({ column, before }: ColumnChange): string {
   const from = before?.type;
   if (from === column.type || (isText(from) && isText(column.type))) return '';
@@ -75,7 +75,7 @@ export function changeSql(change: ColumnChange): string[] {
   const { column, before } = change;
   const collation = before?.collation && isText(column.type) ? ` collate ${before.collation}` : '';
   return [
-    // The old default may not fit the new type. That of a serial column is what numbers it.
+    // The old default may not suit the new type. A serial column keeps its default, which generates its ids.
     !column.autoIncrement && 'drop default',
     // Even the same type is refused while a view, a trigger or a policy uses the column.
     before?.declared !== declaredType(column) && `type ${typeSql(column)}${collation}${conversionSql(change)}`,

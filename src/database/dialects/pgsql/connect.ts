@@ -26,15 +26,15 @@ const SESSION_KINDS: Readonly<Record<string, string>> = {
   standby: 'pg_is_in_recovery()',
 };
 
-/** Returns a connected client of which everything that the URL asks for holds. */
+/** Connects a client, and checks that it has the search path and the kind of server that the URL asks for. */
 export async function connect(target: Target, create: Create): Promise<Pg.Client> {
   const { searchPath, serverOptions } = serverAddress(target);
   const options = clientOptions(target);
   if (!searchPath) return open(target, create, options);
 
-  // Set as the connection starts: behind a pooler, SET would reach one server session, and other clients with it.
+  // The path is a startup option: behind a pooler, SET would reach only one server session, which other clients share.
   const withPath = { ...options, options: `${serverOptions} ${searchPathOption(searchPath)}`.trim() };
-  // Where the server's own path begins with `public`, its other schemas often hold the extensions.
+  // For `public`, the server's default path is tried first, since its other schemas often hold the extensions.
   const attempts = searchPath.join() === 'public' ? [options, withPath] : [withPath, options];
   for (const attempt of attempts) {
     const client = await open(target, create, attempt).catch((error: unknown) => {
@@ -67,7 +67,7 @@ async function open(target: Target, create: Create, options: Pg.ClientConfig): P
   throw new Error(`The server is not ${sessionKind}, as target_session_attrs asks`);
 }
 
-/** Ends the client unless the test passes. */
+/** Runs `test` and returns its result. Ends the client unless the test passes. */
 async function holds(client: Pg.Client, test: () => Promise<boolean>): Promise<boolean> {
   let passed = false;
   try {
@@ -84,7 +84,7 @@ async function hasSearchPath(client: Pg.Client, names: readonly string[]): Promi
   return (await client.query(sql, [searchPathSetting(names), names.filter((name) => name !== '$user')])).rowCount === 1;
 }
 
-/** The remedy for a failure to connect that the URL can mend. */
+/** Returns the remedy for a connection error that a change to the URL can fix. */
 export function connectRemedy(error: unknown): string | undefined {
   const message = messageOf(error);
   if (/no encryption|SSL off|(SSL|TLS).* required|connection is insecure/.test(message)) {

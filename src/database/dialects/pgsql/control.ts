@@ -10,27 +10,27 @@ type Handle = Pg.Client & { readonly processID: number; readonly secretKey: numb
 const CANCEL_REQUEST = 80_877_102;
 
 /**
- * The backend with process id $1, if it began $2 seconds ago. A pooler gives out ids of its own making, and the second
- * handle may have reached another server, so the id alone could be a stranger's.
+ * Selects the backend with process id $1, if it started $2 seconds ago. The id alone could be another client's: a
+ * pooler makes up its own ids, and the second handle may have reached another server.
  */
 const BACKEND = `from pg_stat_activity where pid = $1 and usename = session_user and datname = current_database()
   and abs(extract(epoch from now() - backend_start) - $2) < 10`;
 
 const openedAt = new WeakMap<Pg.Client, number>();
 
-/** The bare socket until the handle connects, and then perhaps a TLS socket over it. */
+/** Returns the handle's stream: the bare socket until it connects, and then perhaps a TLS socket over that. */
 export function streamOf(handle: Pg.Client): Socket {
   return handle.connection.stream as Socket;
 }
 
-/** Notes which backend the handle has reached. */
+/** Records when the handle connected, which identifies its backend together with the process id. */
 export function identify(handle: Pg.Client): void {
   openedAt.set(handle, Date.now());
 }
 
 /**
- * The protocol's own CancelRequest, which needs no free connection and which poolers pass on. It is never encrypted,
- * and holds only a key to this handle, which is not lent again.
+ * Sends the protocol's CancelRequest, which needs no free connection and which poolers pass on. The request is never
+ * encrypted, but it holds only this handle's key, and the handle is not lent again.
  */
 export async function cancel(handle: Pg.Client, signal: AbortSignal): Promise<void> {
   const { processID, secretKey, host, port } = handle as Handle;
@@ -38,14 +38,14 @@ export async function cancel(handle: Pg.Client, signal: AbortSignal): Promise<vo
   [packet.length, CANCEL_REQUEST, processID, secretKey].forEach((value, index) =>
     packet.writeInt32BE(value, index * 4),
   );
-  // By address, since the name may lead to several servers.
+  // Connects to the handle's IP address, since the host name may lead to several servers.
   const { remoteAddress } = socketOf(handle);
   const address: NetConnectOpts = host.startsWith('/')
     ? { path: `${host}/.s.PGSQL.${port}` }
     : { host: remoteAddress ?? host, port };
   const socket = connect(address).resume();
   try {
-    // The server hangs up when it has acted. PgBouncer drops the request of a client that hangs up first.
+    // The server closes the socket when it has acted. PgBouncer drops the request if the client closes first.
     socket.write(packet);
     await once(socket, 'close', { signal });
   } finally {
@@ -59,7 +59,7 @@ function selectBackend(what: string, handle: Pg.Client, second: Pg.Client): Prom
 }
 
 export const control: ServerControl<Pg.Client> = {
-  // A suspended backend forgets a cancellation that comes before it has read the statement, but not this.
+  // A suspended backend ignores a cancellation that arrives before it has read the statement, but not a termination.
   terminate: (handle, second) => selectBackend('pg_terminate_backend(pid)', handle, second),
   isIdle: async (handle, second) =>
     (await selectBackend('state', handle, second)).rows.some(({ state }) => state.startsWith('idle')),

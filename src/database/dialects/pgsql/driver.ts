@@ -41,17 +41,18 @@ function isDisconnect(error: unknown): boolean {
 
 async function execute(handle: Pg.Client, { sql, bindings = [] }: Statement): Promise<Result> {
   try {
-    // The simple protocol would run several statements from one string. pg avoids it by itself where there are
-    // values, and is slow to copy an object of settings.
+    // The simple protocol would run several statements from one string. With values, pg uses the extended protocol
+    // anyway, so the config object, which pg is slow to copy, is passed only without them.
     const result = await (bindings.length > 0
       ? handle.query(sql, bindings.map(encode))
       : handle.query({ text: sql, queryMode: 'extended' } as Pg.QueryConfig));
-    // Taken out of pg's result, which outlives minor collections and would carry every row into old memory.
+    // The rows are moved out of pg's result, which outlives minor collections and would carry them into V8's old
+    // generation.
     const rows = result.rows.splice(0);
     return { rows, affected: result.command === 'SELECT' ? 0 : (result.rowCount ?? 0), native: result };
   } catch (error) {
     if (isDisconnect(error)) ended.add(handle);
-    // pg reports an error before the server has said what became of the transaction.
+    // pg reports an error before the server sends the transaction's status. An empty query waits for that status.
     else await handle.query('').catch(() => ended.add(handle));
     throw error;
   }
@@ -100,7 +101,7 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
   execute,
 
   async *stream(handle, statement) {
-    // A cursor lives in a transaction.
+    // A cursor needs a transaction.
     const alone = pgsqlTransactions.state(handle) === 'none';
     const cursor = `"${randomUUID()}"`;
     if (alone) await execute(handle, { sql: 'begin' });

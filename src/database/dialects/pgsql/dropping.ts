@@ -1,16 +1,19 @@
-// Emptying schemas, without harm to the others.
+// Empties schemas without harming objects in other schemas.
 import { PhenomineError } from '../../../support/index.js';
 import type { Executor } from '../contract/driver.js';
 import { runAll } from '../schema-sql.js';
 
-/** What each schema holds, less the members of extensions and the parts of other objects. */
+/** Selects the objects of each schema, except members of extensions and internal parts of other objects. */
 export const OBJECTS = `select n.nspname as schema, o.type, o.identity
   from pg_depend d join pg_namespace n on n.oid = d.refobjid, pg_identify_object(d.classid, d.objid, 0) o
   where d.refclassid = 'pg_namespace'::regclass and d.deptype = 'n' and d.classid <> 'pg_extension'::regclass
     and not exists (select from pg_depend part where part.classid = d.classid and part.objid = d.objid
       and part.objsubid = 0 and part.deptype in ('e', 'i'))`;
 
-/** What CASCADE could take from other schemas than $1, of the catalogues $2. Lower numbers than 16384 are built in. */
+/**
+ * Selects the objects in the catalogues $2 that CASCADE could drop outside the schemas $1. OIDs below 16384 are built
+ * in.
+ */
 const OTHERS_OBJECTS = `select distinct o.type || ' ' || o.identity as name
   from pg_depend d, pg_identify_object(d.classid, d.objid, d.objsubid) o,
     pg_identify_object_as_address(d.classid, d.objid, d.objsubid) a
@@ -21,7 +24,7 @@ const OTHERS_OBJECTS = `select distinct o.type || ' ' || o.identity as name
 
 const CATALOGUES = ['pg_class', 'pg_type', 'pg_proc', 'pg_rewrite', 'pg_trigger', 'pg_attrdef', 'pg_policy'];
 
-/** By the name that `pg_identify_object` gives a kind of object, the word that drops it. */
+/** The keyword after DROP for each kind of object that `pg_identify_object` reports. */
 const DROPPED_AS: Readonly<Record<string, string>> = {
   view: 'view',
   'materialized view': 'materialized view',
@@ -56,7 +59,7 @@ interface Drops {
   readonly remedy: string;
 }
 
-/** Runs the statements, and throws if they took something from another schema. The caller holds a transaction. */
+/** Runs the statements, and throws if they dropped something in another schema. The caller holds a transaction. */
 export async function dropWithin(
   db: Executor,
   { schemas, statements, keepsForeignKeys, remedy }: Drops,

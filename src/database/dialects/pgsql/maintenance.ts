@@ -4,13 +4,13 @@ import { locateDatabase } from '../server-address.js';
 import { dropStatements, dropWithin } from './dropping.js';
 import { OWN_SCHEMA } from './search-path.js';
 
-/** "phenomin" as a number. Advisory locks belong to one database. Every version must use the same key. */
+/** "phenomin" as a number. Advisory locks are per database. Every version of the framework must use this key. */
 const LOCK = '8099835454816086382';
 
-/** For a further connection to a database whose lock this process holds. The first number is "phen". */
+/** The lock of a second connection to a database that this process has already locked. The first number is "phen". */
 const SCHEMA_LOCK = `1885889902, hashtext(coalesce(${OWN_SCHEMA}, ''))`;
 
-// Without these, the server notices a dead holder only when its statement ends, or after two hours of silence.
+// Without these settings, the server notices a dead lock holder only when its statement ends, or after two hours.
 const NOTICE_DEAD_CLIENT = `select set_config(name, value, false) from pg_settings
   join (values ('client_connection_check_interval', '1s'), ('tcp_keepalives_idle', '30s'), ('tcp_keepalives_interval', '10s'))
     wanted (name, value) using (name)`;
@@ -18,7 +18,7 @@ const NOTICE_DEAD_CLIENT = `select set_config(name, value, false) from pg_settin
 export const pgsqlMaintenance: MaintenanceDialect = {
   locksHandle: true,
 
-  // Never the blocking call: CREATE INDEX CONCURRENTLY waits for every statement older than itself.
+  // The blocking pg_advisory_lock could deadlock: CREATE INDEX CONCURRENTLY waits for every older statement.
   async tryLock(target, db, locked) {
     const isFurther = locked.some(
       (other) => other.settings['driver'] === 'pgsql' && locateDatabase(other) === locateDatabase(target),

@@ -9,10 +9,15 @@ const QUOTED = [
 ];
 const TOKEN = new RegExp([...QUOTED, String.raw`\\?\?`].join('|'), 'g');
 
-/** `?` becomes `$1`, `$2`…, and `\?` the JSON operator. knex would also rewrite the one in `'Why?'`. */
+/**
+ * Turns `?` into `$1`, `$2`…, and `\?` into the JSON operator. knex's version would also rewrite the `?` in `'Why?'`.
+ */
 export function numberPlaceholders(sql: string): string {
+  if (!sql.includes('?')) return sql;
   let count = 0;
-  return sql.includes('?')
-    ? sql.replace(TOKEN, (token) => (token === '?' ? `$${++count}` : token === '\\?' ? '?' : token))
-    : sql;
+  return sql.replace(TOKEN, (token) => {
+    if (token !== '?') return token === '\\?' ? '?' : token;
+    count++;
+    return `$${count}`;
+  });
 }

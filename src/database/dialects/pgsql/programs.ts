@@ -1,4 +1,4 @@
-// PostgreSQL's client programs, connecting as the application does.
+// Runs PostgreSQL's client programs with the same connection settings as the application.
 import { isIP } from 'node:net';
 import { join } from 'node:path';
 import { missingProgram, programPaths, runProgram } from '../client-program.js';
@@ -17,7 +17,7 @@ function tlsVariables({ target, scratch }: BackupJob): Variables {
   if (!tls) return { PGSSLMODE: tls === false ? 'disable' : 'prefer', PGSSLROOTCERT: noFile };
   const { ca = noFile, crl = noFile, cert, key } = tlsFiles(tls, scratch);
   const { checkServerIdentity, servername, minVersion, maxVersion } = tls.options();
-  // A function of the application's own cannot be handed over. It has accepted this server, for the lock.
+  // A custom `checkServerIdentity` cannot be passed to a program, but it accepted this server when the lock was taken.
   const verify = tls.verify === 'identity' && checkServerIdentity ? 'chain' : tls.verify;
   return {
     ...(servername && isIP(host) !== 0 && { PGHOST: servername, PGHOSTADDR: host }),
@@ -32,8 +32,8 @@ function tlsVariables({ target, scratch }: BackupJob): Variables {
 }
 
 /**
- * The password goes in the environment, where other users cannot see it as they can a command line. A variable without
- * a value is taken away, since one that the application ignores could lead the program to another server.
+ * The password goes in the environment, because other users could read it on the command line. An undefined value
+ * unsets a variable, since a variable that the application ignores could lead the program to another server.
  */
 function environment(job: BackupJob): Variables {
   const address = serverAddress(job.target);
@@ -58,7 +58,7 @@ function environment(job: BackupJob): Variables {
   };
 }
 
-/** Throws at once if the program is missing. */
+/** Returns a function that runs the program. Throws at once if the program is missing. */
 export function pgProgram(name: string, job: BackupJob): (args: readonly string[]) => Promise<void> {
   const [path] = programPaths([name]);
   if (path === undefined) throw missingProgram([name], 'postgresql-client');

@@ -12,7 +12,7 @@ const CASTS: Partial<Record<ValueType['kind'], string>> = {
   instant: '::timestamptz',
 };
 
-/** Without a cast a value takes its column's type, and one that is too large for that is an error. */
+/** Without a cast a value takes its column's type, so a value too large for that type would be an error. */
 function castFor(values: readonly unknown[], { kind }: ValueType): string {
   if (kind === 'integer') return values.every(isInt64) ? '::bigint' : '::numeric';
   return CASTS[kind] ?? '';
@@ -33,7 +33,7 @@ export const pgsqlQueries: QueryDialect = {
     return `${left} = any (${bind(values.map(encode))}${cast && `${cast}[]`})`;
   },
 
-  // As text, so that a char(n) is matched without its padding.
+  // The cast to text matches a char(n) without its padding.
   like: (text, pattern, caseSensitive, bind) => `${text}::text ${caseSensitive ? 'like' : 'ilike'} ${bind(pattern)}`,
   datePart: (part, sql) => (part === 'date' ? `cast(${sql} as date)` : `cast(extract(${part} from ${sql}) as integer)`),
 
@@ -43,7 +43,7 @@ export const pgsqlQueries: QueryDialect = {
     return name === 'sum' ? `sum(${sql}::integer)` : `${name === 'min' ? 'bool_and' : 'bool_or'}(${sql})`;
   },
 
-  // Only where it matters: a plain index cannot serve this order.
+  // NULLS FIRST or LAST is added only for a nullable value, because a plain index cannot serve that order.
   order: (sql, direction, _type, nullable) =>
     `${sql} ${direction}${nullable ? ` nulls ${direction === 'asc' ? 'first' : 'last'}` : ''}`,
   lock: (mode, only) => ` for ${mode.replace(/^\w+/, (strength) => (only ? `${strength} of ${only}` : strength))}`,

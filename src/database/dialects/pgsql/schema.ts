@@ -11,7 +11,10 @@ function alterTable({ name }: TablePlan, clauses: readonly string[]): string[] {
   return clauses.length > 0 ? [`alter table ${identifier(name)} ${clauses.join(', ')}`] : [];
 }
 
-/** Foreign keys come after indexes, because one may refer to a unique column of its own table. */
+/**
+ * Returns the SQL for indexes, foreign keys and comments. Indexes come first, because a foreign key may refer to a
+ * unique column of its own table.
+ */
 function finishing(plan: TablePlan): string[] {
   const commented = [
     ...plan.changes.map(({ column }) => column),
@@ -30,7 +33,10 @@ function finishing(plan: TablePlan): string[] {
   ];
 }
 
-/** Without its own schema, a connection would put a new table into the next one on its search path. */
+/**
+ * Returns the SQL to create the connection's schema if it is missing. Otherwise a new table would go into the next
+ * schema on the search path.
+ */
 async function createOwnSchema(db: Executor): Promise<string[]> {
   const [lacking] = await select<{ name: string; exists: boolean }>(
     db,
@@ -59,7 +65,7 @@ export const pgsqlSchema: SchemaDialect = {
   },
 
   async alter(db, plan) {
-    // The index of a UNIQUE constraint goes only with its constraint.
+    // The index of a UNIQUE constraint can be dropped only by dropping the constraint.
     const constraints = plan.dropIndexes.length > 0 ? await constraintNames(db, plan.name) : [];
     const indexes = plan.dropIndexes.map(({ name }) => name);
     const dropped = [

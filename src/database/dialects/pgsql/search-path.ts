@@ -1,8 +1,8 @@
-// A connection's own schema is the first of its search path. Others on the path are only read and written.
+// A connection's own schema is the first on its search path. In the others it only reads and writes rows.
 
 /**
- * SQL for the name of that schema. `current_schema()` alone would give the next one for as long as it does not exist.
- * A path that a URL names is always sent quoted, which tells it from the server's default.
+ * SQL for the name of the connection's own schema. `current_schema()` alone would return the next schema until this one
+ * exists. A path from a URL is always sent quoted, which distinguishes it from the server's default.
  */
 export const OWN_SCHEMA = `coalesce(
   nullif(replace(substring(current_setting('search_path') from '^"((?:[^"]|"")+)"'), '""', '"'), '$user')::name,
@@ -12,7 +12,7 @@ export function quoteName(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** Reads a list of names as the server does: one without quotes is in lower case. */
+/** Parses a list of names as the server does: an unquoted name is folded to lower case. */
 export function parseNames(list: string): string[] {
   return [...list.matchAll(/"((?:[^"]|"")*)"|[^\s,]+/g)]
     .map(([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare.replace(/[A-Z]/g, (letter) => letter.toLowerCase()))

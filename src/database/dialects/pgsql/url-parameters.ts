@@ -19,7 +19,7 @@ import {
 } from '../url-parameters.js';
 import { parseNames, searchPathIn } from './search-path.js';
 
-/** As pg reads them: every mode that encrypts also verifies, unless it says not to. */
+/** The modes as pg reads them: every mode that encrypts also verifies, except `no-verify`. */
 const SSL_MODES: Readonly<Record<string, TlsMode>> = {
   disable: 'disabled',
   allow: 'enabled',
@@ -30,7 +30,7 @@ const SSL_MODES: Readonly<Record<string, TlsMode>> = {
   'verify-full': 'verify-full',
 };
 
-/** With `uselibpqcompat=true`. */
+/** The modes with `uselibpqcompat=true`. */
 const LIBPQ_SSL_MODES = { ...SSL_MODES, prefer: 'no-verify', require: 'required', 'verify-ca': 'verify-ca' } as const;
 
 const AUTHENTICATION = ['none', 'password', 'md5', 'scram-sha-256', 'gss', 'sspi', 'oauth'];
@@ -114,7 +114,7 @@ const PARAMETERS: UrlRules['parameters'] = {
   query_timeout: duration('statementTimeout', 'ms'),
   max: poolSize,
 
-  // Prisma's, whose names keep their case; Laravel's and Go's; Rails's; JDBC's
+  // Prisma's `schema`, whose names keep their case; then the parameters of Laravel and Go, of Rails, and of JDBC
   schema: (list) => searchPath(list.split(',').flatMap((name) => name.trim().replace(/^"(.*)"$/, '$1') || [])),
   search_path: (list) => searchPath(parseNames(list)),
   schema_search_path: (list) => searchPath(parseNames(list)),
@@ -135,13 +135,13 @@ const PARAMETERS: UrlRules['parameters'] = {
   reWriteBatchedInserts: satisfied,
   stringtype: choice({ unspecified: {} }),
 
-  // For poolers. No statement is prepared under a name, so each of these holds as it is.
+  // These are for poolers. No statement is prepared under a name, so they need no action.
   pgbouncer: flag(() => ({})),
   prepareThreshold: satisfied,
   prepared_statements: satisfied,
   binary_parameters: satisfied,
   default_query_exec_mode: satisfied,
-  // Supabase's mark of where a URL came from.
+  // Supabase adds these to mark where a URL came from.
   supa: satisfied,
   workaround: satisfied,
 };
@@ -154,13 +154,13 @@ export const pgsqlUrls: UrlRules = {
   complete(options, ssl) {
     const { PGOPTIONS, PGSSLMODE = '', NODE_TLS_REJECT_UNAUTHORIZED } = process.env;
     const modes: Readonly<Record<string, TlsMode>> = options.libpqModes ? LIBPQ_SSL_MODES : SSL_MODES;
-    // `sslmode` says more than `ssl=true`, and replaces it.
+    // `sslmode` is more specific than `ssl=true`, and replaces it.
     const isReplaced = options.sslMode !== undefined && options.tlsMode === 'enabled';
     const named = stricterMode(isReplaced ? undefined : options.tlsMode, modes[options.sslMode ?? '']);
     let tlsMode = requestedMode({ ...options, tlsMode: named }, 'enabled');
     if (ssl === undefined && PGSSLMODE !== 'allow') tlsMode ??= SSL_MODES[PGSSLMODE];
     if (options.channelBinding === 'require' && !ssl) tlsMode ??= 'required';
-    // Node's own switch, which pg leaves in force.
+    // pg obeys NODE_TLS_REJECT_UNAUTHORIZED=0 unless the setting has `rejectUnauthorized: true`, and so does this.
     const insists = (ssl as { rejectUnauthorized?: boolean } | undefined)?.rejectUnauthorized === true;
     if (NODE_TLS_REJECT_UNAUTHORIZED === '0' && !insists && (ssl || (tlsMode ?? 'disabled') !== 'disabled')) {
       tlsMode = 'no-verify';

@@ -7,7 +7,7 @@ export function encode(value: unknown): unknown {
   return types.isDate(value) ? value.toISOString() : value;
 }
 
-/** For our handles only: pg's global parsers belong to everyone in the process. */
+/** Returns type parsers for the framework's handles only, since pg's global parsers affect the whole process. */
 export function typeParsers(pg: typeof Pg): Pg.CustomTypesConfig {
   const { INT8, DATE, TIMESTAMP, TIMESTAMPTZ } = pg.types.builtins;
   const instant = pg.types.getTypeParser(TIMESTAMPTZ) as (text: string) => unknown;

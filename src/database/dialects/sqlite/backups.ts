@@ -23,7 +23,7 @@ function open(target: Target, file: string): Sqlite.Database {
 async function copy(target: Target, from: string, to: string): Promise<void> {
   const source = open(target, from);
   const deadline = performance.now() + BUSY_SECONDS * 1000;
-  // All pages in one step: between steps, any write by another process would restart the copy.
+  // Copies all pages in one step: between steps, any write by another process would restart the copy.
   const progress = (): number => 2 ** 31 - 1;
   try {
     // The driver reports success, with no pages, when it found either file locked at its first step.
@@ -36,7 +36,7 @@ async function copy(target: Target, from: string, to: string): Promise<void> {
   }
 }
 
-/** The backup API cannot write into a file whose header is damaged. */
+/** Renames a damaged database file, because the backup API cannot write into a file whose header is damaged. */
 function setAsideIfUnreadable(target: Target, file: string): void {
   const handle = open(target, file);
   try {

@@ -9,8 +9,8 @@ export class LockQueue {
   readonly #waiting = new Set<() => void>();
 
   /**
-   * Tries until the database is free. The driver is synchronous, so its own waiting would stop the whole process.
-   * `isCancelled` ends the wait early.
+   * Retries `attempt` until the database is not busy. The driver is synchronous, so its own busy timeout would block
+   * the whole process. `isCancelled` ends the wait early.
    */
   async whenFree<T>(attempt: () => T, isCancelled: () => boolean): Promise<T> {
     let deadline: number | undefined;
@@ -21,7 +21,7 @@ export class LockQueue {
         deadline ??= performance.now() + BUSY_TIMEOUT_MS;
         if (!isBusy(error) || isCancelled() || performance.now() > deadline) throw error;
       }
-      // Another process cannot wake us, hence the timer.
+      // Another process cannot call `wake()` when it releases the lock, so a timer polls too.
       await new Promise<void>((resolve) => {
         const wake = (): void => {
           clearTimeout(timer);
@@ -34,7 +34,7 @@ export class LockQueue {
     }
   }
 
-  /** Called when a handle may have given the lock up. */
+  /** Wakes every waiter. Call it when a handle may have released the lock. */
   wake(): void {
     for (const wake of this.#waiting) wake();
   }

@@ -9,7 +9,7 @@ type Fields<Text extends string, Count extends string> = Readonly<Record<Text, s
 const INDEXES = `select list.name, list."unique", list.partial, list.origin, coalesce(info.name, '') as part
   from pragma_index_list(?) list, pragma_index_info(list.name) info order by info.seqno`;
 
-// A key that names no columns of its parent refers to the primary key. Names are given as their tables spell them.
+// A foreign key that names no parent columns refers to the primary key. Names are returned as their tables spell them.
 const FOREIGN_KEYS = `select t.name as child, f.id, f."from" as part, f."table" as parent,
   coalesce((select name from pragma_table_info(f."table")
     where iif(f."to" is null, pk = f.seq + 1, name = f."to" collate nocase)), '') as target
@@ -47,7 +47,7 @@ export async function describe(db: Executor, table: string): Promise<TableShape 
   const indexRows = await select<Fields<'name' | 'origin' | 'part', 'unique' | 'partial'>>(db, INDEXES, name);
   const keys = await foreignKeysOf(db, name, clauses);
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
-  // A primary key without an index of its own is the row's number.
+  // A primary key without an index of its own is an alias of the rowid.
   const numbered = indexRows.some(({ origin }) => origin === 'pk') ? undefined : key[0];
   const isNarrow = clauses.some((clause) => clause.name?.endsWith(' takes a 32-bit key'));
   return {

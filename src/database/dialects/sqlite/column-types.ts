@@ -2,7 +2,7 @@ import type { Executor } from '../contract/driver.js';
 import type { TableColumn, ValueType } from '../contract/queries.js';
 import { withStoredTimes } from './time-columns.js';
 
-/** The first that fits a declared type. */
+/** The first pattern that matches a declared type wins. */
 const KINDS: readonly (readonly [RegExp, ValueType['kind']])[] = [
   [/^boolean$/, 'boolean'],
   [/^json( text)?$/, 'json'],

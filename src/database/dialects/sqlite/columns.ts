@@ -1,4 +1,4 @@
-// Not knex's column compiler: that declares a decimal as `float`, and rows take their types from the declaration.
+// knex's column compiler is not used: it declares a decimal as `float`, and values are decoded by their declared type.
 import { isInstant } from '../column-types.js';
 import { SchemaRefusal, type ColumnChange, type ColumnDefinition, type ColumnType } from '../contract/schema.js';
 import { identifier, literal } from './quoting.js';
@@ -6,7 +6,7 @@ import { identifier, literal } from './quoting.js';
 const TYPES: Record<ColumnType, (column: ColumnDefinition) => string> = {
   string: ({ length }) => `varchar(${length})`,
   text: () => 'text',
-  // A key declared exactly `integer` numbers its rows by itself, asked or not.
+  // A primary key declared exactly `integer` becomes the rowid, and would auto-increment without being asked to.
   integer: ({ primary }) => (primary ? 'int' : 'integer'),
   bigInteger: () => 'bigint',
   float: () => 'float',
@@ -33,14 +33,14 @@ const GENERATED = {
 /** SQLite keeps a decimal as a float, which holds this many digits exactly. */
 const EXACT_DIGITS = 15;
 
-/** The names of the checks that stand in for types that SQLite lacks. Its errors quote them. */
+/** Matches the names of the checks that emulate types that SQLite lacks. SQLite's errors quote these names. */
 export const TYPE_RULE = / takes (a number with at most \d+ digits before the point|a 32-bit key|a listed value|JSON)$/;
 
 function rule(column: string, takes: string, condition: string): string {
   return `constraint ${identifier(`${column} takes ${takes}`)} check (${condition})`;
 }
 
-/** Refuses a value that would come back with other digits than it was given. */
+/** Returns a check that refuses a decimal too large for SQLite to store exactly. */
 function decimalCheck({ name, length = 0, scale = 0 }: ColumnDefinition): string {
   if (scale > EXACT_DIGITS) {
     throw new SchemaRefusal(
@@ -70,7 +70,7 @@ export function columnSql(column: ColumnDefinition): string {
   return parts.join(' ');
 }
 
-/** A changed column's values, in the form in which its new type keeps them. */
+/** Returns SQL that converts a changed column's values to the stored form of its new type. */
 export function convertedSql({ column, before }: ColumnChange): string {
   const value = identifier(column.name);
   if (before?.type === 'date' && isInstant(column.type)) return `strftime('%Y-%m-%d %H:%M:%f', ${value})`;

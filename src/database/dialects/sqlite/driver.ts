@@ -23,7 +23,7 @@ type Handle = Sqlite.Database & { readonly queue: LockQueue; readonly statements
 
 const queues = new WeakMap<Target, LockQueue>();
 
-/** Nothing for a database in memory. */
+/** Returns the real path of the database's file, or undefined for a database in memory. */
 export function fileOf({ settings, root }: Target): string | undefined {
   return settings['database'] === ':memory:' ? undefined : realPath(resolve(root, settings['database'] as string));
 }
@@ -34,7 +34,7 @@ function realPath(path: string): string {
     : join(realPath(dirname(path)), basename(path));
 }
 
-/** The handle never waits by itself; see `LockQueue`. */
+/** Opens a file with SQLite's busy timeout off, since `LockQueue` does the waiting. */
 export function openFile(target: Target, file: string | undefined): Sqlite.Database {
   const Database = target.library() as typeof Sqlite;
   if (file !== undefined) mkdirSync(dirname(file), { recursive: true });
@@ -43,7 +43,7 @@ export function openFile(target: Target, file: string | undefined): Sqlite.Datab
 
 function decodeRows(lists: unknown[][], prepared: Prepared): Row[] {
   if (lists.length === 0) return [];
-  // Asked each time, because another process may have changed the table.
+  // The columns are read each time, because another process may have changed the table.
   const columns = prepared.columns().map(({ name, type }) => ({ name, decode: decoderFor(type) }));
   return lists.map((values) => {
     const row: Row = {};
@@ -113,8 +113,10 @@ export const sqliteDriver: DriverDialect<Handle> = {
       // A stream is being read. The pool closes the handle when that ends.
     }
   },
-  // Only a wait for the lock can be cancelled: a statement that runs does so in this thread.
-  cancel: async (handle) => void (handle.cancelled = true),
+  // Only a wait for the lock can be cancelled, because a running statement blocks this thread.
+  async cancel(handle) {
+    handle.cancelled = true;
+  },
   isAlive: (handle) => handle.open,
   placeholders: (sql) => sql,
   execute: (handle, statement) => whenFree(handle, () => run(handle, statement)),
@@ -123,10 +125,11 @@ export const sqliteDriver: DriverDialect<Handle> = {
     const prepared = await whenFree(handle, () => prepareAnew(handle, sql));
     let batch: unknown[][] = [];
     for (const row of prepared.iterate(bindings.map(encode))) {
-      if (batch.push(row) < STREAM_BATCH) continue;
+      batch.push(row);
+      if (batch.length < STREAM_BATCH) continue;
       yield decodeRows(batch, prepared);
       batch = [];
-      // The driver never waits, so without this a long stream would keep every other request out.
+      // The driver is synchronous, so without this a long stream would block every other request.
       await nextTurn();
     }
     yield decodeRows(batch, prepared);
@@ -135,7 +138,7 @@ export const sqliteDriver: DriverDialect<Handle> = {
   classify(error) {
     const { code } = error as { code?: unknown };
     if (code === 'SQLITE_CONSTRAINT_UNIQUE' || code === 'SQLITE_CONSTRAINT_PRIMARYKEY') return 'unique';
-    // By its text: ON DELETE RESTRICT has the code of a trigger.
+    // This matches the message, because a violation of ON DELETE RESTRICT has the error code of a trigger.
     return messageOf(error) === 'FOREIGN KEY constraint failed' ? 'foreignKey' : undefined;
   },
 
@@ -150,7 +153,7 @@ export const sqliteDriver: DriverDialect<Handle> = {
 };
 
 export const sqliteTransactions: TransactionDialect<Handle> = {
-  // A transaction that reads first and asks to write later fails if another process wrote in between.
+  // Takes the write lock at once: a transaction that reads and later writes fails if another process wrote in between.
   begin: 'begin immediate',
   coversSchema: true,
   oneWriter: true,

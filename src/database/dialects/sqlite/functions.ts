@@ -2,9 +2,9 @@ import type Sqlite from 'better-sqlite3';
 import { instantText, storedDay, storedInstant } from './time-values.js';
 
 const FUNCTIONS: Readonly<Record<string, (value: unknown) => unknown>> = {
-  // SQLite's own lower() and LIKE know the case of ASCII letters only.
+  // SQLite's own lower() and LIKE fold the case of ASCII letters only.
   unicode_lower: (text) => (typeof text === 'string' ? text.toLowerCase() : text),
-  // Its date functions know no milliseconds. These read a value for a condition as it is read for a row.
+  // SQLite's date functions cannot read a number of milliseconds. These two parse a value just as rows are decoded.
   stored_date: (value) => storedDay(value) ?? null,
   stored_instant(value) {
     const date = storedInstant(value);

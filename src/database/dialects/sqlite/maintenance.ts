@@ -9,7 +9,7 @@ import { identifier } from './quoting.js';
 export const sqliteMaintenance: MaintenanceDialect = {
   locksHandle: false,
 
-  // A write transaction on an empty file beside the database: the system lifts its lock when the process ends.
+  // The lock is a write transaction on an empty file beside the database, which the OS releases when the process ends.
   // The file stays, because deleting it would let two processes lock two different files of that name.
   async tryLock(target) {
     const file = fileOf(target);
@@ -49,7 +49,7 @@ export const sqliteMaintenance: MaintenanceDialect = {
       await db.execute({ sql: 'pragma foreign_keys = off' });
       try {
         await db.transaction(async () => {
-          // Virtual tables first: they take their own storage tables with them.
+          // Virtual tables (rootpage 0) are dropped first, because they drop their own shadow tables.
           const { rows } = await db.execute({
             sql: `select type, name from sqlite_schema
               where type in ('table', 'view') and name not glob 'sqlite_*' order by rootpage`,

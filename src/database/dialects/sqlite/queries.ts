@@ -18,7 +18,7 @@ function jsonOf(value: unknown): string {
   return JSON.stringify(ArrayBuffer.isView(value) ? Buffer.from(value as Uint8Array).toString('hex') : value);
 }
 
-/** SQLite has neither ANY nor ALL. The set's least and greatest members decide both. */
+/** Emulates ANY and ALL, which SQLite lacks, by comparing with the set's minimum and maximum. */
 function quantified(left: string, operator: Comparison, quantifier: 'any' | 'all', set: string): string {
   const over = (sql: string): string => `(with phenomine_set(v) as ${set} select ${sql} from phenomine_set)`;
   const isAny = quantifier === 'any';
@@ -66,6 +66,6 @@ export const sqliteQueries: QueryDialect = {
   datePart: (part, sql) =>
     part === 'date' ? `date(${sql})` : `cast(strftime('${part === 'year' ? '%Y' : '%m'}', ${sql}) as integer)`,
   order: (sql, direction, type) => `${sqliteTimes.sortKey(sql, type)} ${direction}`,
-  // A transaction holds the only write lock from its start.
+  // No row lock is needed: a transaction holds the only write lock from its start.
   lock: () => '',
 };

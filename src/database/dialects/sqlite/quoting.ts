@@ -6,7 +6,7 @@ export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
 }
 
-/** For schema statements, which take no bindings. */
+/** Quotes a value for a schema statement, which takes no bindings. */
 export function literal(value: DefaultValue): string {
   if (types.isUint8Array(value)) return `x'${Buffer.from(value).toString('hex')}'`;
   const stored = encode(value) as string | number | bigint | null;

@@ -1,7 +1,8 @@
-// What ALTER TABLE cannot do takes a new table. The usual way, to drop the old one and rename the new, runs the
-// ON DELETE actions of its children unless foreign keys are off, and they cannot be switched off in a transaction.
-// Renaming the old one first is no better: its children follow it. So the two tables exchange names in the catalogue,
-// which children do not notice. What is then dropped has no children, and foreign keys stay on throughout.
+// A change that ALTER TABLE cannot make needs a new table. The usual way, to drop the old table and rename the new one,
+// runs the ON DELETE actions of child tables unless foreign keys are off, and they cannot be turned off in a
+// transaction. Renaming the old table first is no better, since the children's foreign keys follow the rename. So the
+// two tables swap names directly in the catalogue, which leaves those foreign keys untouched. The table that is then
+// dropped has no children, and foreign keys stay on throughout.
 import type { Executor } from '../contract/driver.js';
 import { SchemaRefusal } from '../contract/schema.js';
 import { runAll, select, selectNames } from '../schema-sql.js';
@@ -11,7 +12,10 @@ import { bodySql, parseTable, type TableText } from './table-text.js';
 
 const SPARE = 'phenomine_rebuild';
 
-/** `converted` has, by column, the SQL that gives its new values. The caller holds a transaction. */
+/**
+ * Recreates a table as `edit` defines it. `converted` maps columns to SQL for their new values. The caller holds a
+ * transaction.
+ */
 export async function rebuild(
   db: Executor,
   table: string,
@@ -31,7 +35,7 @@ export async function rebuild(
     name,
   );
   const stored = await selectNames(db, 'select name from pragma_table_xinfo(?) where hidden = 0', name);
-  // Full-text indexes know rows by their rowid.
+  // The rowid is copied too, because full-text indexes refer to rows by it.
   const copied = /without\s+rowid/i.test(before.options) ? stored : ['_rowid_', ...stored];
   const values = copied.map((column) => converted.get(column) ?? identifier(column));
   await runAll(db, [
@@ -45,7 +49,10 @@ export async function rebuild(
   await runAll(db, [`drop table ${identifier(SPARE)}`, ...attached.map((each) => each.sql)]);
 }
 
-/** Each table keeps its pages and its definition. The indexes of its constraints are named after it. */
+/**
+ * Swaps the names of the old and the new table in the catalogue. Each keeps its pages and its definition. The automatic
+ * indexes of constraints are named after their table, so they are renamed too.
+ */
 async function exchange(db: Executor, table: string, before: TableText, after: TableText): Promise<void> {
   const either = (ofOld: string, ofNew: string): string =>
     `iif(tbl_name = ${literal(SPARE)}, ${literal(ofNew)}, ${literal(ofOld)})`;
@@ -63,12 +70,14 @@ async function exchange(db: Executor, table: string, before: TableText, after: T
   try {
     await db.execute({ sql: update.join(' '), editsCatalogue: true });
   } finally {
-    // Switches it off, and reads the catalogue again.
+    // `reset` turns writable_schema off, and reloads the catalogue.
     await db.execute({ sql: 'pragma writable_schema = reset' });
   }
 }
 
-/** The AUTOINCREMENT counter goes by name, so an old one is in place. A table that had none takes that of the copy. */
+/**
+ * AUTOINCREMENT counters are kept by table name, so an existing one stays valid. A table without one takes the copy's.
+ */
 async function moveCounter(db: Executor, table: string): Promise<void> {
   if (!(await storedTable(db, 'sqlite_sequence'))) return;
   const counted = await selectNames(db, 'select name from sqlite_sequence where name in (?, ?)', table, SPARE);

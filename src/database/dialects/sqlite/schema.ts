@@ -8,7 +8,7 @@ import { rebuild } from './rebuild.js';
 import { addForeignKeys, defineColumns, dropKeys, isConstraintIndex, keys } from './table-edits.js';
 import { bodySql } from './table-text.js';
 
-/** Indexes and not constraints, because SQLite can add and drop only the former in place. */
+/** Unique keys are created as indexes, because SQLite cannot add or drop a constraint without a rebuild. */
 const createIndexes = (plan: TablePlan): string[] => plan.indexes.map((index) => keys.createIndex(plan.name, index));
 
 async function alter(db: Executor, plan: TablePlan): Promise<void> {
@@ -19,7 +19,7 @@ async function alter(db: Executor, plan: TablePlan): Promise<void> {
     await rebuild(db, name, (text) => dropKeys(text, plan));
   }
 
-  // SQLite's own statements, which follow a column into views and triggers.
+  // Drops and renames use SQLite's own statements, which also check or update the views and triggers that use a column.
   await runAll(db, [
     ...dropIndexes.filter((index) => !isConstraintIndex(index)).map((index) => `drop index ${identifier(index.name)}`),
     ...plan.dropColumns.map((column) => alterTable(`drop column ${identifier(column)}`)),
@@ -55,7 +55,7 @@ export const sqliteSchema: SchemaDialect = {
   },
 
   async drop(db, table) {
-    // SQLite deletes the rows first, and a table's RESTRICT on its own rows would stop that.
+    // DROP TABLE deletes the rows first, which a self-referencing ON DELETE RESTRICT would stop unless it is deferred.
     const restricting = `select 1 from pragma_foreign_key_list(?), pragma_defer_foreign_keys
       where "table" = ? collate nocase and on_delete = 'RESTRICT' and not defer_foreign_keys`;
     const defers = (await select(db, restricting, table, table)).length > 0;

@@ -4,16 +4,20 @@ export type Prepared = Sqlite.Statement<[unknown[]], unknown[]>;
 
 const MAX_STATEMENTS = 200;
 const MAX_LENGTH = 4000;
-/** Not a pragma, which may act while it is prepared. */
+/** A pragma is never cached, because it may take effect while it is prepared. */
 const REUSABLE = /^(select|insert|update|delete) /;
 
-/** Its rows come as lists of values: the objects that the driver makes are slow to make and to read. */
+/**
+ * Prepares a statement that returns rows as arrays, because the driver's row objects are slow to create and to read.
+ */
 export function prepareAnew(database: Sqlite.Database, sql: string): Prepared {
   const prepared: Prepared = database.prepare(sql);
   return prepared.reader ? prepared.raw() : prepared;
 }
 
-/** Preparing costs more than reading a row. SQLite prepares a kept statement anew when the schema changes. */
+/**
+ * Caches prepared statements, since preparing costs more than reading a row. SQLite re-prepares after a schema change.
+ */
 export class StatementCache {
   readonly #kept = new Map<string, Prepared>();
 

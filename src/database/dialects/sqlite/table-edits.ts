@@ -1,4 +1,4 @@
-// A plan's changes, made to the text of a table. Whatever they do not concern stays as it was written.
+// Applies a plan's changes to a parsed CREATE TABLE. Everything else in it stays as it was written.
 import type { ColumnDefinition, TablePlan } from '../contract/schema.js';
 import { KeySql } from '../schema-sql.js';
 import { columnSql, TYPE_RULE } from './columns.js';
@@ -7,7 +7,7 @@ import { isForeignKey, parseColumn, sameNames, type Clause, type ColumnText, typ
 
 export const keys = new KeySql(identifier, literal);
 
-/** Such an index belongs to a UNIQUE in the table's text. */
+/** Whether an index belongs to a UNIQUE constraint in the CREATE TABLE. */
 export const isConstraintIndex = ({ name }: { name: string }): boolean => name.startsWith('sqlite_autoindex_');
 
 function without(text: TableText, isDropped: (clause: Clause) => boolean): TableText {
@@ -38,7 +38,7 @@ function redefined(old: ColumnText, column: ColumnDefinition): ColumnText {
   return { ...old, clauses: [...clauses, ...old.clauses.filter((clause) => !isRestated(clause))] };
 }
 
-/** A key declared exactly `integer` would number its rows by itself. */
+/** Changes the type `integer` to `int`, since a primary key declared exactly `integer` would auto-increment. */
 function unnumbered(column: ColumnText): ColumnText {
   const isInteger = ({ kind, sql }: Clause): boolean => kind === 'type' && /^\s*integer$/i.test(sql);
   return {

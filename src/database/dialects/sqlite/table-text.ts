@@ -1,11 +1,11 @@
-// SQLite keeps a table's definition only as its CREATE TABLE. This takes that apart without rewording any of it.
+// SQLite stores a table's definition only as its CREATE TABLE. This file parses that, and preserves its exact text.
 
 /** A column's type, one of its constraints, or a constraint of the table. */
 export interface Clause {
-  /** Its first keyword after any name: `primary`, `not`, `check`, `references`, `foreign`… or `type`. */
+  /** The first keyword after any constraint name (`primary`, `not`, `check`, `references`, `foreign`…), or `type`. */
   readonly kind: string;
   readonly name?: string | undefined;
-  /** Those that a key is on. */
+  /** The columns that the clause applies to, if it is a key. */
   readonly columns: readonly string[];
   readonly sql: string;
 }
@@ -20,11 +20,11 @@ export interface ColumnText {
 export interface TableText {
   readonly columns: readonly ColumnText[];
   readonly constraints: readonly Clause[];
-  /** `without rowid`, `strict`. */
+  /** What follows the closing parenthesis, such as `without rowid` or `strict`. */
   readonly options: string;
 }
 
-/** A word, a quoted text, a sign or all of a pair of brackets, with the space and comments before it in `sql`. */
+/** A word, quoted text, a symbol or a whole parenthesised group. `sql` includes the space and comments before it. */
 interface Token {
   readonly text: string;
   readonly sql: string;
@@ -105,7 +105,7 @@ export function parseTable(sql: string): TableText {
   };
 }
 
-/** All of CREATE TABLE that follows the table's name. */
+/** Returns the part of CREATE TABLE that follows the table's name. */
 export function bodySql({ columns, constraints, options }: TableText): string {
   const spaced = ({ sql }: Clause): string => (/^\s/.test(sql) ? sql : ` ${sql}`);
   const parts = [
@@ -119,7 +119,7 @@ export function allClauses({ columns, constraints }: TableText): Clause[] {
   return [...columns.flatMap(({ clauses }) => clauses), ...constraints];
 }
 
-/** SQLite's names ignore case. */
+/** Compares two lists of names without regard to case, as SQLite does. */
 export function sameNames(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((name, at) => name.toLowerCase() === b[at]!.toLowerCase());
 }

@@ -3,7 +3,7 @@ import type { StoredTimes, TableColumn, TimeKind } from '../contract/queries.js'
 import { identifier } from './quoting.js';
 import { hasOwnLayout } from './time-queries.js';
 
-/** How many of a table's first rows, and of its last, are looked at. */
+/** How many rows are sampled from each end of a table. */
 const SAMPLE = 100;
 
 const LAYOUTS = ['own', 'sortable', 'mixed'] as const;
@@ -16,7 +16,7 @@ const INDEXED_COLUMNS = `select part.name, iif(list."unique", list.name, null) a
     left join pragma_index_xinfo(list.name, tables.schema) as part on part.key
   where tables.schema = coalesce(?, tables.schema) and tables.type <> 'view'`;
 
-/** The position in `LAYOUTS` of the worst value. Text with a space and no zone sorts rightly among our own. */
+/** Returns SQL for the worst value's index in `LAYOUTS`. Text with a space and no time zone counts as `sortable`. */
 function layoutSql({ name, type }: TableColumn): string {
   const value = identifier(name);
   const isOwn = `${value} is null or ${hasOwnLayout(value, type.kind as TimeKind)}`;
@@ -33,7 +33,7 @@ async function sample(db: Executor, table: string, columns: readonly TableColumn
   return (await db.execute({ sql })).rows[0]!;
 }
 
-/** Adds to each column of times how its values are stored, and whether an index has it. */
+/** Adds to each date or time column how its values are stored, and whether it is indexed. */
 export async function withStoredTimes(
   db: Executor,
   path: readonly string[],
@@ -43,7 +43,7 @@ export async function withStoredTimes(
   if (times.length === 0) return columns;
   const table = path.map(identifier).join('.');
   const { rows: parts } = await db.execute({ sql: INDEXED_COLUMNS, bindings: [path.at(-1), path.at(-2) ?? null] });
-  // Even a few rows of a view may take long to work out.
+  // A view is not sampled, since even a few of its rows may take long to compute.
   const layouts = parts[0] && (await sample(db, table, times, parts[0]['has_rowid'] === 1));
 
   return columns.map((column) => {

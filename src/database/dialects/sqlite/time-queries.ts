@@ -1,7 +1,7 @@
 import type { TimeDialect, TimeKind, ValueType } from '../contract/queries.js';
 import { DAY, JULIAN_DAYS, LEAST_MILLISECONDS } from './time-values.js';
 
-/** Whether a value is in the layout that we write. Not by GLOB, whose `?` knex would take for a placeholder. */
+/** Returns SQL that tests for the framework's format. It avoids GLOB, whose `?` knex would take for a placeholder. */
 export function hasOwnLayout(sql: string, kind: TimeKind): string {
   return kind === 'date'
     ? `${sql} like '____-__-__'`
@@ -12,7 +12,7 @@ const LAST_DAY = Date.UTC(9999, 11, 31);
 
 const dayOf = (time: number): string => new Date(time).toISOString().slice(0, 10);
 
-// A call into JavaScript costs many times what a pattern does.
+// Common formats are matched in SQL first, because a call to a `stored_*` function in JavaScript costs far more.
 function normalize(sql: string, kind: TimeKind): string {
   const wholeSeconds = kind === 'instant' ? ` when ${sql} like '____-__-__ __:__:__' then ${sql} || '.000'` : '';
   return `case when ${hasOwnLayout(sql, kind)} then ${sql}${wholeSeconds} else stored_${kind}(${sql}) end`;
@@ -26,7 +26,7 @@ function sortKey(sql: string, { kind, stored }: ValueType): string {
 /** From UTC-12 to UTC+14, by quarters of an hour. */
 const OFFSETS = Array.from({ length: 105 }, (_, index) => (index - 48) * 900_000);
 
-/** Ranges of stored values in which every spelling of a time lies. */
+/** Returns ranges of stored values that together cover every way of storing `time`. */
 function rangesOf(time: number, kind: TimeKind): (string | number)[][] {
   const ends = [time - 1, time + (kind === 'date' ? DAY : 1)];
   const numbers = [ends, ends.map((end) => end / 1000), ends.map((end) => end / DAY + JULIAN_DAYS.of1970)];
@@ -40,8 +40,9 @@ function rangesOf(time: number, kind: TimeKind): (string | number)[][] {
 }
 
 /**
- * Every number sorts before all text, so times from some day on lie in several ranges, and an index can give only one
- * in order. The index's own first and last values tell, as the statement runs, which of the ranges can be left out.
+ * SQLite sorts every number before all text, so the times after a given day lie in several ranges, and an index can
+ * scan only one range in order. `from` and `until` therefore read the index's minimum or maximum as the statement runs,
+ * to learn which ranges can be skipped.
  */
 export const sqliteTimes: TimeDialect = {
   normalize,

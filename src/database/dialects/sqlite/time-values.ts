@@ -6,7 +6,7 @@ const TEXT =
 
 export const DAY = 86_400_000;
 
-/** A number does not say its unit, but its size does, for every time but those within four months of 1970. */
+/** A number's unit is inferred from its size, which works for every time except those within four months of 1970. */
 export const LEAST_MILLISECONDS = 1e10;
 export const JULIAN_DAYS = { first: 1_721_425.5, last: 5_373_484.5, of1970: 2_440_587.5 } as const;
 
@@ -21,19 +21,19 @@ function millisecondsOf(value: unknown): number {
   return Math.round(Math.abs(number) < LEAST_MILLISECONDS ? number * 1000 : number);
 }
 
-/** The instant that a stored value stands for, if it is one. */
+/** Returns the instant that a stored value stands for, or undefined if it is not a time. */
 export function storedInstant(value: unknown): Date | undefined {
   const date = new Date(millisecondsOf(value));
   return date.getUTCFullYear() >= 0 && date.getUTCFullYear() <= 9999 ? date : undefined;
 }
 
-/** The day that a stored value stands for: the one that text begins with, or a number's day in UTC. */
+/** Returns the day that a stored value stands for: the date that text begins with, or a number's day in UTC. */
 export function storedDay(value: unknown): string | undefined {
   if (typeof value === 'string') return /^\d{4}-\d\d-\d\d(?=[ T]|$)/.exec(value)?.[0];
   return storedInstant(value)?.toISOString().slice(0, 10);
 }
 
-/** The layout of SQLite's own date functions, in which text sorts as time does. */
+/** Formats a date as SQLite's own date functions do, so that the text sorts chronologically. */
 export function instantText(date: Date): string {
   return date.toISOString().replace('T', ' ').slice(0, -1);
 }

@@ -27,10 +27,13 @@ const json: Decoder = (value) => {
 
 const decoders = new Map<string | null, Decoder>();
 
-/** A value that does not fit its column's type is passed on as it was stored. */
+/** Returns the decoder for a declared type. A value that does not match the type is passed on as it was stored. */
 export function decoderFor(declaredType: string | null): Decoder {
   let decoder = decoders.get(declaredType);
-  if (!decoder) decoders.set(declaredType, (decoder = chooseDecoder(declaredType?.toLowerCase() ?? '')));
+  if (!decoder) {
+    decoder = chooseDecoder(declaredType?.toLowerCase() ?? '');
+    decoders.set(declaredType, decoder);
+  }
   return decoder;
 }
 
