@@ -2,21 +2,21 @@ import type { Statement, TableColumn } from '../dialects/index.js';
 import { SharedRead } from './shared-read.js';
 
 /** How long a change that another process makes to a table can go unnoticed. */
-const FRESH_MS = 5000;
+const MAX_AGE_MS = 5000;
 const MAX_TABLES = 2000;
-const TURNING_POINT = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
+const DDL_OR_TRANSACTION_END = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
 
 /** Caches the columns of each table that a query has used. A schema change made on the connection clears it. */
 export class ColumnCache {
   #tables = new Map<string, { readonly columns: readonly TableColumn[]; readonly readAt: number }>();
-  readonly #reading = new Map<string, SharedRead>();
+  readonly #sharedReads = new Map<string, SharedRead>();
   /** Handles with an uncommitted schema change. Their next commit or rollback clears the cache again. */
-  readonly #changing = new WeakSet<object>();
+  readonly #uncommittedHandles = new WeakSet<object>();
 
   /** How many schema statements the connection has sent. */
   changes = 0;
 
-  columnsOf(table: string, maxAge: number = FRESH_MS): readonly TableColumn[] | undefined {
+  columnsOf(table: string, maxAge: number = MAX_AGE_MS): readonly TableColumn[] | undefined {
     const entry = this.#tables.get(table);
     return entry && performance.now() - entry.readAt < maxAge ? entry.columns : undefined;
   }
@@ -25,20 +25,22 @@ export class ColumnCache {
    * Returns a promise to wait on if this table's columns are being read already. It resolves even if that read fails.
    */
   reading(table: string): Promise<unknown> | undefined {
-    return this.#reading.get(table)?.wait();
+    return this.#sharedReads.get(table)?.wait();
   }
 
   /** Reads a table's columns and caches them. With `shared`, other callers may wait for this read. */
   learn(table: string, read: () => Promise<TableColumn[]>, shared: boolean): Promise<readonly TableColumn[]> {
-    if (!shared) return this.#learn(table, read);
-    const reading = this.#reading.get(table) ?? new SharedRead();
-    this.#reading.set(table, reading);
-    return reading.run(() =>
-      this.#learn(table, read).finally(() => this.#reading.get(table) === reading && this.#reading.delete(table)),
+    if (!shared) return this.#load(table, read);
+    const sharedRead = this.#sharedReads.get(table) ?? new SharedRead();
+    this.#sharedReads.set(table, sharedRead);
+    return sharedRead.run(() =>
+      this.#load(table, read).finally(
+        () => this.#sharedReads.get(table) === sharedRead && this.#sharedReads.delete(table),
+      ),
     );
   }
 
-  async #learn(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
+  async #load(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
     // If the schema changes during the read, the stale result goes into a map that has been discarded.
     const tables = this.#tables;
     const columns = await read();
@@ -52,13 +54,13 @@ export class ColumnCache {
    * Clears the cache when `running` settles, if the statement changes the schema or commits or undoes such a change.
    */
   observe<T>(handle: unknown, { sql }: Statement, running: Promise<T>): Promise<T> {
-    const match = TURNING_POINT.exec(sql);
+    const match = DDL_OR_TRANSACTION_END.exec(sql);
     if (!match) return running;
     if (match[1]) {
       this.changes++;
-      this.#changing.add(handle as object);
-    } else if (!this.#changing.has(handle as object)) return running;
-    else if (!sql.includes('savepoint')) this.#changing.delete(handle as object);
+      this.#uncommittedHandles.add(handle as object);
+    } else if (!this.#uncommittedHandles.has(handle as object)) return running;
+    else if (!sql.includes('savepoint')) this.#uncommittedHandles.delete(handle as object);
     return running.finally(() => {
       this.#tables = new Map();
     });

@@ -45,7 +45,7 @@ export async function runAfterCommit(callbacks: readonly (() => unknown)[]): Pro
 export class ConnectionSession {
   #lastTurn: Promise<void> = Promise.resolve();
   #queued = 0;
-  #onWanted: (() => void) | undefined;
+  #contentionCallback: (() => void) | undefined;
   #ending = false;
   #ended = false;
   #stream: OpenStream | undefined;
@@ -90,7 +90,7 @@ export class ConnectionSession {
     return this.#manualChild?.ended === false ? this.#manualChild.innermost : this;
   }
 
-  controlBy(control: ManualControl): void {
+  setManualControl(control: ManualControl): void {
     this.#manual = control;
     if (this.parent) this.parent.#manualChild = this;
   }
@@ -100,7 +100,7 @@ export class ConnectionSession {
   }
 
   streamBegan(stream: OpenStream): void {
-    if (this.#ending) stream.cutOff();
+    if (this.#ending) stream.abort();
     else this.#stream = stream;
   }
 
@@ -109,9 +109,9 @@ export class ConnectionSession {
   }
 
   /** Calls back when another statement queues for the handle or the session starts to end, so the holder can let go. */
-  whenWanted(callback: () => void): void {
+  onContention(callback: () => void): void {
     if (this.#queued > 0 || this.#ending) callback();
-    else this.#onWanted = callback;
+    else this.#contentionCallback = callback;
   }
 
   /** Runs `work`, but rejects at the scope's time-out, since work that hangs would hold its locks for ever. */
@@ -139,21 +139,21 @@ export class ConnectionSession {
         remedy: 'Await it inside the transaction, or start it with DB.afterCommit() or DB.outsideTransaction().',
       });
     }
-    if (this.#stream) throw streamOpen();
+    if (this.#stream) throw streamOpenError();
     const previous = this.#lastTurn;
     let release!: () => void;
     this.#lastTurn = new Promise((resolve) => {
       release = resolve;
     });
     this.#queued++;
-    this.#onWanted?.();
+    this.#contentionCallback?.();
     await previous;
     this.#queued--;
     try {
       if (this.depth === 0) {
         // Nothing can be rolled back here, so a failure that nobody awaited must stop the very next statement.
         await nextTurn();
-        this.#throwUnheardFailure();
+        this.#throwUnawaitedFailure();
       }
       return { handle: this.handle, release };
     } catch (error) {
@@ -183,30 +183,30 @@ export class ConnectionSession {
   /** Aborts any open stream, waits for all other work that was started, and then refuses further statements. */
   async end(): Promise<void> {
     this.#ending = true;
-    this.#onWanted?.();
-    this.#stream?.cutOff();
-    const forgotten = this.#manualChild?.ended === false ? this.#manualChild.#manual : undefined;
-    await forgotten?.rollBack();
+    this.#contentionCallback?.();
+    this.#stream?.abort();
+    const unfinishedManual = this.#manualChild?.ended === false ? this.#manualChild.#manual : undefined;
+    await unfinishedManual?.rollBack();
     for (let seen; seen !== this.#lastTurn || this.#running.size > 0;) {
       seen = this.#lastTurn;
       await Promise.all([seen, ...this.#running]);
     }
     this.#ended = true;
-    this.#throwUnheardFailure();
-    if (forgotten) {
+    this.#throwUnawaitedFailure();
+    if (unfinishedManual) {
       throw new PhenomineError('E_TRANSACTION_OPEN', 'A transaction ended while one begun inside it was still open.', {
         remedy: 'Await commit() or rollBack() on what beginTransaction() returned.',
       });
     }
   }
 
-  #throwUnheardFailure(): void {
+  #throwUnawaitedFailure(): void {
     const failure = this.#failures.find(({ promise }) => !promise.awaited);
     if (failure) throw failure.error;
   }
 }
 
-function streamOpen(): PhenomineError {
+function streamOpenError(): PhenomineError {
   return new PhenomineError('E_STREAM_OPEN', 'A transaction cannot run a query while it streams another.', {
     remedy: 'Read in pages with cursorPaginate(), or stream outside the transaction.',
   });

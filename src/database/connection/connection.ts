@@ -37,12 +37,12 @@ import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
 
 /** What a connection shares with the views of it that are pinned to a transaction. */
-interface Shared {
+interface SharedState {
   pool: Pool | undefined;
   knex: Knex | undefined;
   closed: boolean;
   /** For each handle, the error that made its transaction unusable. */
-  readonly fatal: WeakMap<object, PhenomineError>;
+  readonly fatalErrors: WeakMap<object, PhenomineError>;
   readonly columnCache: ColumnCache;
   readonly streams: Set<OpenStream>;
   /** Aborts when the application's shutdown stops waiting. Connections with their own pool share it too. */
@@ -51,12 +51,12 @@ interface Shared {
   readonly queryListener: { listener?: QueryListener | undefined };
 }
 
-export function newShared(cutoff: AbortSignal, queryListener: Shared['queryListener'] = {}): Shared {
+export function createSharedState(cutoff: AbortSignal, queryListener: SharedState['queryListener'] = {}): SharedState {
   return {
     pool: undefined,
     knex: undefined,
     closed: false,
-    fatal: new WeakMap(),
+    fatalErrors: new WeakMap(),
     columnCache: new ColumnCache(),
     streams: new Set(),
     cutoff,
@@ -70,7 +70,7 @@ export class Connection implements Executor {
     readonly target: Target,
     readonly dialect: Dialect,
     private readonly context: AsyncLocalStorage<DatabaseContext>,
-    private readonly shared: Shared,
+    private readonly shared: SharedState,
     private readonly pinned?: ConnectionSession,
   ) {}
 
@@ -102,11 +102,11 @@ export class Connection implements Executor {
 
   /** The session that a statement sent now would join. */
   get current(): ConnectionSession | undefined {
-    const joined = this.context.getStore()?.sessions?.get(this.name);
-    const finished = joined?.session.ended === true && !joined.session.abandoned;
-    const lapsed = joined?.adoptedIn !== undefined && (finished || joined.adoptedIn !== currentScope());
-    const carried = lapsed ? undefined : joined?.session;
-    return (this.pinned && !carried?.isWithin(this.pinned) ? this.pinned : carried)?.innermost;
+    const entry = this.context.getStore()?.sessions?.get(this.name);
+    const finished = entry?.session.ended === true && !entry.session.abandoned;
+    const isAdoptionOver = entry?.adoptedIn !== undefined && (finished || entry.adoptedIn !== currentScope());
+    const fromContext = isAdoptionOver ? undefined : entry?.session;
+    return (this.pinned && !fromContext?.isWithin(this.pinned) ? this.pinned : fromContext)?.innermost;
   }
 
   /** The session that this view is pinned to, or else the current one. */
@@ -122,7 +122,12 @@ export class Connection implements Executor {
   /** Returns a connection with the same name but its own pool, whose handles come from `open`. The caller closes it. */
   openedBy(open: DriverDialect['open']): Connection {
     const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
-    return new Connection(this.target, dialect, this.context, newShared(this.shared.cutoff, this.shared.queryListener));
+    return new Connection(
+      this.target,
+      dialect,
+      this.context,
+      createSharedState(this.shared.cutoff, this.shared.queryListener),
+    );
   }
 
   async execute(statement: Statement): Promise<Result> {
@@ -151,11 +156,11 @@ export class Connection implements Executor {
     const parent = this.current;
     const { timeOut } = currentScope() ?? {};
     // A transaction that begins after the time-out is not bound by it, since it may be cleaning up.
-    const bound = timeOut?.aborted ? undefined : timeOut;
+    const timeOutSignal = timeOut?.aborted ? undefined : timeOut;
     const lease = await this.#lease(true);
     const { handle } = lease;
-    if (!parent?.depth) this.shared.fatal.delete(handle as object);
-    const session = new ConnectionSession(handle, parent, true, bound);
+    if (!parent?.depth) this.shared.fatalErrors.delete(handle as object);
+    const session = new ConnectionSession(handle, parent, true, timeOutSignal);
     const savepoint = `savepoint ${session.savepoint}`;
     const steps =
       session.savepoint === undefined
@@ -203,12 +208,12 @@ export class Connection implements Executor {
 
   /** Runs `work` with this view's pinned session in async context, so that unpinned views join the session too. */
   joined<T>(work: () => T): T {
-    return this.pinned ? this.context.run(this.#joining(this.current!), work) : work();
+    return this.pinned ? this.context.run(this.#contextWith(this.current!), work) : work();
   }
 
   /** Makes the rest of the calling async flow join this view's session. */
   adopt(): void {
-    this.context.enterWith(this.#joining(this.current!, currentScope()));
+    this.context.enterWith(this.#contextWith(this.current!, currentScope()));
   }
 
   setQueryListener(listener: QueryListener | undefined): void {
@@ -224,7 +229,7 @@ export class Connection implements Executor {
 
   async close(): Promise<void> {
     this.shared.closed = true;
-    for (const stream of this.shared.streams) stream.cutOff();
+    for (const stream of this.shared.streams) stream.abort();
     await this.shared.pool?.close();
   }
 
@@ -232,29 +237,29 @@ export class Connection implements Executor {
   #send(handle: unknown, statement: Statement): Promise<Result> {
     const { driver, transactions } = this.dialect;
     const send = (sent: Statement = statement): Promise<Result> =>
-      this.#answer(handle, sent, this.columnCache.observe(handle, sent, driver.execute(handle, sent)));
-    this.#tell(statement);
+      this.#watchResult(handle, sent, this.columnCache.observe(handle, sent, driver.execute(handle, sent)));
+    this.#notifyListener(statement);
     const intercept = this.context.getStore()?.intercept;
     return intercept ? intercept(statement, this, send, transactions.state(handle) !== 'none') : send();
   }
 
-  #tell({ sql }: Statement): void {
+  #notifyListener({ sql }: Statement): void {
     const { listener } = this.shared.queryListener;
     if (listener && !this.context.getStore()?.isQueryListenerOff) listener(sql);
   }
 
   /** Puts a pending driver call under the watchdog. Every statement and every batch of a stream passes through here. */
-  #answer<T>(handle: unknown, statement: Statement, answer: Promise<T>): Promise<T> {
-    return this.shared.pool!.watchdog.watch(handle, statement, answer, (failure) => {
-      if (this.dialect.transactions.state(handle) !== 'open') this.shared.fatal.set(handle as object, failure);
+  #watchResult<T>(handle: unknown, statement: Statement, result: Promise<T>): Promise<T> {
+    return this.shared.pool!.watchdog.watch(handle, statement, result, (failure) => {
+      if (this.dialect.transactions.state(handle) !== 'open') this.shared.fatalErrors.set(handle as object, failure);
       throw failure;
     });
   }
 
   #openStream(handle: unknown, statement: Statement, release?: () => void): OpenStream {
-    this.#tell(statement);
+    this.#notifyListener(statement);
     const stream = new OpenStream(this.dialect.driver.stream(handle, statement)[Symbol.asyncIterator](), {
-      watch: (step) => this.#answer(handle, statement, step),
+      watch: (step) => this.#watchResult(handle, statement, step),
       release: () => {
         this.shared.streams.delete(stream);
         release?.();
@@ -283,7 +288,7 @@ export class Connection implements Executor {
     }
   }
 
-  #joining(session: ConnectionSession, adoptedIn?: ReturnType<typeof currentScope>): DatabaseContext {
+  #contextWith(session: ConnectionSession, adoptedIn?: ReturnType<typeof currentScope>): DatabaseContext {
     const outer = this.context.getStore();
     const others = [...(outer?.sessions ?? [])].filter(([name]) => name !== this.name);
     return { ...outer, sessions: new Map(others).set(this.name, { session, adoptedIn }) };
@@ -291,7 +296,7 @@ export class Connection implements Executor {
 
   async #runIn<T>(session: ConnectionSession, work: () => T | PromiseLike<T>): Promise<T> {
     try {
-      return await this.context.run(this.#joining(session), () => session.untilTimeOut(async () => await work()));
+      return await this.context.run(this.#contextWith(session), () => session.untilTimeOut(async () => await work()));
     } finally {
       // A statement that is still running would keep the abandoned transaction's locks.
       if (session.abandoned) void this.shared.pool!.watchdog.cancel(session.handle, 'abandoned');
@@ -304,7 +309,7 @@ export class Connection implements Executor {
     if (this.dialect.transactions.state(handle) === 'none') return;
     try {
       for (const sql of statements) await this.#send(handle, { sql });
-      this.shared.fatal.delete(handle as object);
+      this.shared.fatalErrors.delete(handle as object);
     } catch {
       // The handle is destroyed so that an outer transaction cannot commit what should have been rolled back.
       this.dialect.driver.destroy(handle);
@@ -318,7 +323,7 @@ export class Connection implements Executor {
   #assertUsable(handle: unknown): void {
     const state = this.dialect.transactions.state(handle);
     if (state === 'open') return;
-    const cause = this.shared.fatal.get(handle as object);
+    const cause = this.shared.fatalErrors.get(handle as object);
     if (cause instanceof DeadlockError) throw cause;
     const reason = cause ? ` ${cause.message.split('\n')[0]}` : '';
     throw state === 'failed'
@@ -354,7 +359,7 @@ export class Connection implements Executor {
       lease: () => this.#lease(),
       send: (handle, statement) => this.#send(handle, statement),
       stream: (handle, statement) => this.#openStream(handle, statement).read(),
-      whenWanted: (handle, callback) => this.current?.handle === handle && this.current?.whenWanted(callback),
+      onContention: (handle, callback) => this.current?.handle === handle && this.current?.onContention(callback),
       cancel: (handle) => pool.watchdog.cancel(handle, 'abandoned'),
       discard: (handle) => pool.discard(handle),
       close: () => pool.close(),

@@ -10,7 +10,7 @@ import {
 } from '../../support/index.js';
 import { DIALECTS, type Target } from '../dialects/index.js';
 import type { ManualControl, ConnectionSession } from './connection-session.js';
-import { Connection, newShared } from './connection.js';
+import { Connection, createSharedState } from './connection.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
 import type { DatabaseContext, Interceptor, QueryListener } from './database-context.js';
 import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
@@ -18,12 +18,12 @@ import { beginManually, leaveOpen, type OpenTransaction } from './manual-transac
 /** One application's connections. Each is created when it is first asked for, and opened by its first statement. */
 export class Connections {
   readonly #context = new AsyncLocalStorage<DatabaseContext>();
-  readonly #made = new Map<string, Connection>();
+  readonly #byName = new Map<string, Connection>();
   readonly #manual = new Set<ManualControl>();
   readonly #settings: DatabaseSettings;
   readonly #root: string;
   readonly #cutoff: AbortSignal;
-  #diversion: ((name: string) => Target['settings']) | undefined;
+  #settingsFor: ((name: string) => Target['settings']) | undefined;
   #queryListener: QueryListener | undefined;
 
   constructor(container: Container) {
@@ -31,7 +31,10 @@ export class Connections {
     this.#root = container.make(AppPaths).root;
     this.#cutoff = container.service(ShutdownCutoff, () => new ShutdownCutoff()).signal;
     container.onClose(async () => {
-      await Promise.all([this.abandonTransactions(), ...[...this.#made.values()].map((made) => made.close())]);
+      await Promise.all([
+        this.abandonTransactions(),
+        ...[...this.#byName.values()].map((connection) => connection.close()),
+      ]);
       this.#context.disable();
     });
   }
@@ -47,10 +50,10 @@ export class Connections {
   get(name?: string, origin?: () => Origin | undefined): Connection {
     const context = this.#context.getStore();
     name ??= context?.defaultName ?? this.#settings.default;
-    let connection = this.#made.get(name);
+    let connection = this.#byName.get(name);
     if (!connection) {
-      connection = this.#make(name, origin ?? captureOrigin(), this.#diversion);
-      this.#made.set(name, connection);
+      connection = this.#make(name, origin ?? captureOrigin(), this.#settingsFor);
+      this.#byName.set(name, connection);
       connection.setQueryListener(this.#queryListener);
     }
     return context?.replace?.(connection) ?? connection;
@@ -62,19 +65,19 @@ export class Connections {
   }
 
   /** Replaces each connection's settings, so that tests use their own databases. Call it before the first `get()`. */
-  divert(diversion: (name: string) => Target['settings']): void {
-    this.#diversion = diversion;
+  divert(settingsFor: (name: string) => Target['settings']): void {
+    this.#settingsFor = settingsFor;
   }
 
   /** The connections created so far, if their settings have been replaced. Otherwise empty. */
   get diverted(): Connection[] {
-    return this.#diversion ? [...this.#made.values()] : [];
+    return this.#settingsFor ? [...this.#byName.values()] : [];
   }
 
   /** Reports the statements of every connection to `listener`, for the testing kit. */
   setQueryListener(listener: QueryListener): void {
     this.#queryListener = listener;
-    for (const connection of this.#made.values()) connection.setQueryListener(listener);
+    for (const connection of this.#byName.values()) connection.setQueryListener(listener);
   }
 
   /** Rolls back each transaction that `beginTransaction()` opened and nobody has ended. */
@@ -137,7 +140,11 @@ export class Connections {
     return this.entered.findLast(({ current }) => current!.depth > 0 && !current!.ended);
   }
 
-  #make(name: string, origin: () => Origin | undefined, diversion?: (name: string) => Target['settings']): Connection {
+  #make(
+    name: string,
+    origin: () => Origin | undefined,
+    settingsFor?: (name: string) => Target['settings'],
+  ): Connection {
     const settings = this.#settings.connections.get(name);
     if (!settings) {
       throw new PhenomineError('E_UNKNOWN_CONNECTION', `There is no database connection named "${name}".`, {
@@ -147,13 +154,13 @@ export class Connections {
     }
     const dialect = DIALECTS[settings.driver];
     const root = this.#root;
-    const confined = diversion && dialect.testing.confine?.(dialect.driver);
+    const confined = settingsFor && dialect.testing.confine?.(dialect.driver);
     const library = (): unknown => loadOptionalPackage(dialect.driver.packageName, `The connection "${name}"`, root);
     return new Connection(
-      { name, settings: diversion?.(name) ?? { ...settings }, root, library },
+      { name, settings: settingsFor?.(name) ?? { ...settings }, root, library },
       confined ? { ...dialect, driver: confined } : dialect,
       this.#context,
-      newShared(this.#cutoff),
+      createSharedState(this.#cutoff),
     );
   }
 }

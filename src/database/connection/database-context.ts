@@ -18,14 +18,14 @@ export type QueryListener = (sql: string) => void;
 export interface DatabaseContext {
   readonly defaultName?: string;
   /** The sessions that statements join, by connection name. The one entered last comes last. */
-  readonly sessions?: ReadonlyMap<string, Joined>;
+  readonly sessions?: ReadonlyMap<string, JoinedSession>;
   readonly intercept?: Interceptor;
   readonly replace?: (connection: Connection) => Connection;
   readonly pretending?: boolean;
   readonly isQueryListenerOff?: boolean;
 }
 
-export interface Joined {
+export interface JoinedSession {
   readonly session: ConnectionSession;
   /** Set for an adopted session, which applies only in this scope and only until the session ends. */
   readonly adoptedIn?: Scope | undefined;

@@ -1,9 +1,9 @@
-import { isSilence, type DriverDialect, type Target } from '../dialects/index.js';
+import { isNoResponseError, type DriverDialect, type Target } from '../dialects/index.js';
 import { withDeadline, withSecondHandle } from './second-handle.js';
 
 /** Connecting takes several turns of the event loop. With fewer ticks than this, the process itself was too busy. */
-const LEAST_TURNS = 8;
-const LONGEST_TICK_MS = 50;
+const MIN_TICKS = 8;
+const MAX_TICK_MS = 50;
 
 interface Health {
   /** The server sent nothing at all. */
@@ -20,10 +20,13 @@ export async function checkHealth(
   [milliseconds, closed]: readonly [number, AbortSignal],
 ): Promise<Health> {
   const idle: unknown[] = [];
-  let turns = 0;
-  const ticker = setInterval(() => {
-    turns++;
-  }, Math.min(milliseconds / (4 * LEAST_TURNS), LONGEST_TICK_MS));
+  let ticks = 0;
+  const ticker = setInterval(
+    () => {
+      ticks++;
+    },
+    Math.min(milliseconds / (4 * MIN_TICKS), MAX_TICK_MS),
+  );
   try {
     await withDeadline(milliseconds, closed, (signal) =>
       withSecondHandle(target, driver, signal, async (second) => {
@@ -33,7 +36,7 @@ export async function checkHealth(
     return { isSilent: false, idle };
   } catch (error) {
     // A server that refuses more connections, or a pooler that queues the check, is still alive.
-    return { isSilent: isSilence(error) && turns >= LEAST_TURNS, idle };
+    return { isSilent: isNoResponseError(error) && ticks >= MIN_TICKS, idle };
   } finally {
     clearInterval(ticker);
   }

@@ -66,5 +66,5 @@ export function leaveOpen(open: Set<ManualControl>, transaction: OpenTransaction
   open.add(control);
   outcome.then(forget, forget);
   currentScope()?.request?.onEnd(() => control.abandon());
-  session.controlBy(control);
+  session.setManualControl(control);
 }

@@ -33,7 +33,7 @@ export class OpenStream {
     }
   }
 
-  cutOff(): void {
+  abort(): void {
     this.#closed ??= this.#close().catch(() => {});
   }
 

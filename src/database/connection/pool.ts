@@ -23,7 +23,7 @@ export class Pool {
   readonly #lent = new Map<unknown, boolean>();
   readonly #discarded = new WeakSet<object>();
   /** How many milliseconds a borrower waits for a free handle. */
-  readonly #patience: number;
+  readonly #acquireTimeout: number;
   readonly #borrowers: Semaphore;
   readonly #writers: Semaphore | undefined;
   /** Handles kept back from knex's pool for a moment, since borrowing from that costs more than a short query. */
@@ -32,7 +32,7 @@ export class Pool {
   /** One controller for each handle that is being opened, to abort the attempt. */
   readonly #opening = new Set<AbortController>();
   readonly #closed = new AbortController();
-  #closure: Promise<void> | undefined;
+  #closing: Promise<void> | undefined;
 
   /** When `cutoff` aborts, the handles that are lent are taken back by force. */
   constructor(
@@ -44,7 +44,7 @@ export class Pool {
     // A missing package is reported as such, and not as a failure to open.
     target.library();
     const limits = timeLimitsOf(target, driver);
-    this.#patience = limits.acquire;
+    this.#acquireTimeout = limits.acquire;
     const size = driver.poolSize(target);
     this.#borrowers = new Semaphore(size);
     this.#writers = dialect.transactions.oneWriter && size > 1 ? new Semaphore(size >> 1) : undefined;
@@ -100,14 +100,14 @@ export class Pool {
 
   /** Stops lending, and waits for lent handles to come back. At the shutdown cutoff it takes them back by force. */
   close(): Promise<void> {
-    this.#closure ??= this.#close();
-    return this.#closure;
+    this.#closing ??= this.#close();
+    return this.#closing;
   }
 
   async #close(): Promise<void> {
     for (const attempt of this.#opening) attempt.abort();
-    this.#writers?.admitAll();
-    this.#borrowers.admitAll();
+    this.#writers?.grantAll();
+    this.#borrowers.grantAll();
     this.#returnSpare();
     if (this.cutoff.aborted) this.#cutOff();
     await this.handles.destroy();
@@ -117,13 +117,13 @@ export class Pool {
 
   readonly #cutOff = (): void => {
     for (const attempt of this.#opening) attempt.abort();
-    for (const [handle, isLent] of this.#lent) if (isLent) void this.#takeBack(handle);
+    for (const [handle, isLent] of this.#lent) if (isLent) void this.#reclaim(handle);
   };
 
   /**
    * Cancels first: after a mere disconnect the server would go on with the statement, keep its locks, and might commit.
    */
-  async #takeBack(handle: unknown): Promise<void> {
+  async #reclaim(handle: unknown): Promise<void> {
     this.discard(handle);
     await this.watchdog.cancel(handle, 'closing');
     this.dialect.driver.destroy(handle);
@@ -131,37 +131,38 @@ export class Pool {
   }
 
   async #acquire(): Promise<Lease> {
-    if (!this.#borrowers.tryEnter() && !(await this.#borrowers.enter(this.#patience))) throw this.#busy();
+    if (!this.#borrowers.tryAcquire() && !(await this.#borrowers.acquire(this.#acquireTimeout)))
+      throw this.#busyError();
     try {
-      if (this.#closure) throw closedFailure(this.target);
+      if (this.#closing) throw closedFailure(this.target);
       const handle: unknown = this.#takeSpare() ?? (await this.handles.acquire().promise);
       this.#lent.set(handle, true);
       return { handle, release: () => this.#release(handle) };
     } catch (error) {
-      this.#borrowers.leave();
-      if (this.#closure) throw closedFailure(this.target);
+      this.#borrowers.release();
+      if (this.#closing) throw closedFailure(this.target);
       // Any other error from knex's pool is a time-out.
-      throw error instanceof PhenomineError ? error : this.#busy(error);
+      throw error instanceof PhenomineError ? error : this.#busyError(error);
     }
   }
 
   async #acquireThrough(writers: Semaphore): Promise<Lease> {
-    if (!(await writers.enter(this.#patience))) throw this.#busy();
+    if (!(await writers.acquire(this.#acquireTimeout))) throw this.#busyError();
     try {
       const lease = await this.#acquire();
       const release = (): void => {
         lease.release();
-        writers.leave();
+        writers.release();
       };
       return { handle: lease.handle, release };
     } catch (error) {
-      writers.leave();
+      writers.release();
       throw error;
     }
   }
 
-  #busy(cause?: unknown): PhenomineError {
-    const summary = `The connection "${this.target.name}" stayed busy for ${counted(this.#patience / 1000, 'second')}.`;
+  #busyError(cause?: unknown): PhenomineError {
+    const summary = `The connection "${this.target.name}" stayed busy for ${counted(this.#acquireTimeout / 1000, 'second')}.`;
     return new PhenomineError('E_CONNECTION_BUSY', summary, {
       remedy: 'Look for a transaction that is slow, or that waits for a query made outside it.',
       cause,
@@ -176,12 +177,12 @@ export class Pool {
       this.#lent.delete(handle);
       Promise.resolve(driver.close(handle)).catch(() => {});
     } else this.#lent.set(handle, false);
-    if (this.#closure || this.handles.numPendingAcquires() > 0) this.handles.release(handle);
+    if (this.#closing || this.handles.numPendingAcquires() > 0) this.handles.release(handle);
     else {
       this.#spare.push(handle);
       this.#spareTimer ??= setTimeout(() => this.#returnSpare(), SPARE_MS).unref();
     }
-    this.#borrowers.leave();
+    this.#borrowers.release();
   }
 
   #isUsable(handle: unknown): boolean {

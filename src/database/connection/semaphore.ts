@@ -4,40 +4,40 @@ export class Semaphore {
   readonly #waiting: (() => void)[] = [];
   #free: number;
 
-  constructor(places: number) {
-    this.#free = places;
+  constructor(permits: number) {
+    this.#free = permits;
   }
 
   /** Takes a permit if one is free, without waiting. */
-  tryEnter(): boolean {
+  tryAcquire(): boolean {
     if (this.#free <= 0) return false;
     this.#free--;
     return true;
   }
 
   /** Waits for a permit. Resolves with false if none came free in time. */
-  enter(timeoutMs: number): Promise<boolean> {
-    if (this.tryEnter()) return Promise.resolve(true);
+  acquire(timeoutMs: number): Promise<boolean> {
+    if (this.tryAcquire()) return Promise.resolve(true);
     return new Promise((resolve) => {
-      const admit = (): void => {
+      const grant = (): void => {
         clearTimeout(timer);
         resolve(true);
       };
       const timer = setTimeout(() => {
-        this.#waiting.splice(this.#waiting.indexOf(admit), 1);
+        this.#waiting.splice(this.#waiting.indexOf(grant), 1);
         resolve(false);
       }, timeoutMs);
-      this.#waiting.push(admit);
+      this.#waiting.push(grant);
     });
   }
 
   /** Grants every waiter a permit, even beyond the limit. */
-  admitAll(): void {
+  grantAll(): void {
     this.#free -= this.#waiting.length;
-    for (const admit of this.#waiting.splice(0)) admit();
+    for (const grant of this.#waiting.splice(0)) grant();
   }
 
-  leave(): void {
+  release(): void {
     const next = this.#waiting.shift();
     if (next) next();
     else this.#free++;

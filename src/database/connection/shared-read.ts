@@ -1,5 +1,5 @@
 /** How long a read may take before the next waiter starts its own. */
-const PATIENCE_MS = 250;
+const SLOW_READ_MS = 250;
 
 /**
  * Lets many callers wait for one read. The read's handle may be stuck, so until a read ends, the waiters are woken one
@@ -15,7 +15,7 @@ export class SharedRead {
   }
 
   async run<T>(read: () => Promise<T>): Promise<T> {
-    this.#timer ??= setInterval(() => this.#waiting.shift()?.(), PATIENCE_MS).unref();
+    this.#timer ??= setInterval(() => this.#waiting.shift()?.(), SLOW_READ_MS).unref();
     try {
       return await read();
     } finally {

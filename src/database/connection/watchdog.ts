@@ -11,17 +11,17 @@ const CLOSING_GRACE_MS = 250;
 /** How long a cancellation keeps trying to reach the server, even after the statement's caller has had its error. */
 const DELIVERY_MS = 10_000;
 /** How many health checks in a row must fail. A server under load may miss one. */
-const STRIKES = 3;
+const MAX_FAILED_CHECKS = 3;
 
 /** A statement that has been sent and has no response yet. */
-interface Pending {
+interface PendingStatement {
   readonly handle: unknown;
   readonly sentAt: number;
   /** The time limit in milliseconds, or 0 for none. */
   readonly limit: number;
   /** Always false on SQLite, since only a server can leave a statement's outcome unknown. */
   readonly inTransaction: boolean;
-  strikes: number;
+  failedChecks: number;
   /** How many bytes its handle had received at the last health check. */
   received?: number | undefined;
   stop: Stop | undefined;
@@ -29,9 +29,9 @@ interface Pending {
 
 interface Stop {
   readonly reason: Cancellation['reason'];
-  readonly answered: () => void;
+  readonly onSettled: () => void;
   /** Resolves once no cancellation is left that could hit the handle's next statement. */
-  readonly over: Promise<void>;
+  readonly done: Promise<void>;
 }
 
 type Fail = (error: PhenomineError) => never;
@@ -49,7 +49,7 @@ interface Owner {
  */
 export class Watchdog {
   /** At most one per handle. A Set's outgrown tables would carry each statement into V8's old generation. */
-  readonly #pending: Pending[] = [];
+  readonly #pending: PendingStatement[] = [];
   readonly #interval: number;
   #timer: NodeJS.Timeout | undefined;
   #wakesAt = Infinity;
@@ -65,14 +65,21 @@ export class Watchdog {
   }
 
   /** Resolves as `result` does. On a failure it calls `fail` with the framework's error, and `fail` must throw. */
-  watch<T>(handle: unknown, statement: Statement, answer: Promise<T>, fail: Fail): Promise<T> {
+  watch<T>(handle: unknown, statement: Statement, result: Promise<T>, fail: Fail): Promise<T> {
     const limit = timeLimitOf(statement, this.limits);
     const { driver, transactions } = this.dialect;
     const inTransaction = driver.server !== undefined && transactions.state(handle) !== 'none';
-    const pending: Pending = { handle, sentAt: performance.now(), limit, inTransaction, strikes: 0, stop: undefined };
+    const pending: PendingStatement = {
+      handle,
+      sentAt: performance.now(),
+      limit,
+      inTransaction,
+      failedChecks: 0,
+      stop: undefined,
+    };
     this.#pending.push(pending);
     this.#wakeBy(this.#dueAt(pending));
-    return answer.then(
+    return result.then(
       (value) => (this.#settle(pending) ? this.#afterStop(pending, statement, { value }, fail) : value),
       (error: unknown) =>
         this.#settle(pending)
@@ -88,21 +95,21 @@ export class Watchdog {
   }
 
   /** Stops watching a statement that has settled. Returns whether it was being cancelled. */
-  #settle(pending: Pending): boolean {
+  #settle(pending: PendingStatement): boolean {
     const last = this.#pending.pop()!;
     if (last !== pending) this.#pending[this.#pending.indexOf(pending)] = last;
-    pending.stop?.answered();
+    pending.stop?.onSettled();
     return pending.stop !== undefined;
   }
 
   async #afterStop<T>(
-    { limit, inTransaction, stop }: Pending,
+    { limit, inTransaction, stop }: PendingStatement,
     { sql }: Statement,
     outcome: { value: T } | { error: unknown },
     fail: Fail,
   ): Promise<T> {
     const { driver } = this.dialect;
-    await stop!.over;
+    await stop!.done;
     // The statement finished before the cancellation arrived, so it succeeded.
     if ('value' in outcome && !driver.server?.hidesCancellation?.(sql)) return outcome.value;
     const cause = 'error' in outcome ? outcome.error : undefined;
@@ -111,7 +118,7 @@ export class Watchdog {
     );
   }
 
-  #dueAt({ sentAt, limit }: Pending): number {
+  #dueAt({ sentAt, limit }: PendingStatement): number {
     return Math.min(sentAt + (limit || Infinity), Math.max(sentAt + this.#interval, this.#nextCheck));
   }
 
@@ -137,11 +144,11 @@ export class Watchdog {
     for (const pending of this.#watched()) this.#wakeBy(this.#dueAt(pending));
   }
 
-  #watched(): Pending[] {
+  #watched(): PendingStatement[] {
     return this.#pending.filter(({ stop }) => !stop);
   }
 
-  async #check(slow: readonly Pending[]): Promise<void> {
+  async #check(slow: readonly PendingStatement[]): Promise<void> {
     const { driver } = this.dialect;
     const handles = slow.map(({ handle }) => handle);
     const { isSilent, idle } = await checkHealth(handles, this.target, driver, [this.#interval, this.owner.closed]);
@@ -149,29 +156,29 @@ export class Watchdog {
       const received = driver.server!.received(pending.handle);
       // A healthy server also reports idle while a large statement or response is in transit.
       const isSending = received === undefined;
-      const isReceiving = pending.strikes > 0 && received !== pending.received;
-      const isLifeless = isSilent || (idle.includes(pending.handle) && !isSending);
+      const isReceiving = pending.failedChecks > 0 && received !== pending.received;
+      const isUnresponsive = isSilent || (idle.includes(pending.handle) && !isSending);
       pending.received = received;
-      pending.strikes = isLifeless && !isReceiving ? pending.strikes + 1 : 0;
-      if (pending.strikes === STRIKES) void this.#stop(pending, 'unresponsive');
+      pending.failedChecks = isUnresponsive && !isReceiving ? pending.failedChecks + 1 : 0;
+      if (pending.failedChecks === MAX_FAILED_CHECKS) void this.#stop(pending, 'unresponsive');
     }
   }
 
-  #stop(pending: Pending, reason: Cancellation['reason']): Promise<void> {
+  #stop(pending: PendingStatement, reason: Cancellation['reason']): Promise<void> {
     if (!pending.stop) {
-      let answered!: () => void;
-      const answer = new Promise<void>((resolve) => {
-        answered = resolve;
+      let onSettled!: () => void;
+      const result = new Promise<void>((resolve) => {
+        onSettled = resolve;
       });
-      pending.stop = { reason, answered, over: this.#escalate(pending.handle, reason, answer) };
+      pending.stop = { reason, onSettled, done: this.#escalate(pending.handle, reason, result) };
     }
-    return pending.stop.over;
+    return pending.stop.done;
   }
 
   /**
    * Asks the server to cancel the statement. If that fails, terminates the server's session and destroys the handle.
    */
-  async #escalate(handle: unknown, reason: Cancellation['reason'], answer: Promise<void>): Promise<void> {
+  async #escalate(handle: unknown, reason: Cancellation['reason'], result: Promise<void>): Promise<void> {
     const { target, owner } = this;
     const { driver } = this.dialect;
     const grace = reason === 'closing' ? CLOSING_GRACE_MS : GRACE_MS;
@@ -183,17 +190,17 @@ export class Watchdog {
     const cancelled = deliver((signal) =>
       driver.cancel(handle, signal, (work) => withSecondHandle(target, driver, signal, work)),
     );
-    if (await isOverWithin(grace, Promise.all([cancelled, answer]))) return;
-    if (!server) return answer;
+    if (await resolvesWithin(grace, Promise.all([cancelled, result]))) return;
+    if (!server) return result;
     const terminated = deliver((signal) =>
       withSecondHandle(target, driver, signal, (second) => server.terminate(handle, second)),
     );
-    await isOverWithin(grace, terminated);
+    await resolvesWithin(grace, terminated);
     driver.destroy(handle);
   }
 }
 
-function isOverWithin(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
+function resolvesWithin(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, milliseconds, false);
     void work.then(() => {

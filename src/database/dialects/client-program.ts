@@ -33,9 +33,9 @@ export async function runProgram(
   { env, stdin }: RunOptions,
 ): Promise<void> {
   const child = spawn(path, args, { env: { ...process.env, ...env }, stdio: [stdin ?? 'ignore', 'ignore', 'pipe'] });
-  let complaint = '';
+  let stderr = '';
   child.stderr!.setEncoding('utf8').on('data', (text: string) => {
-    complaint = (complaint + text).slice(-2000);
+    stderr = (stderr + text).slice(-2000);
   });
   const closed = once(child, 'close') as Promise<[number | null, string | null]>;
   try {
@@ -47,7 +47,7 @@ export async function runProgram(
   }
   const [status, signal] = await closed;
   if (status === 0) return;
-  throw new PhenomineError('E_CLIENT_PROGRAM', `${path} failed (${status ?? signal}).\n${complaint.trim()}`);
+  throw new PhenomineError('E_CLIENT_PROGRAM', `${path} failed (${status ?? signal}).\n${stderr.trim()}`);
 }
 
 /** Pings the server while a program runs. The program would wait for ever on a frozen server, but a ping throws. */

@@ -27,7 +27,7 @@ interface ServerSettings extends TimeLimits {
   ssl?: boolean | object | undefined;
   /** The most connections that one process opens. 10 by default. */
   poolSize?: number | undefined;
-  /** Milliseconds between checks that the server is alive, while a statement waits for it. 10000 by default; 0 for none. */
+  /** Milliseconds between health checks of the server while a statement waits. 10000 by default; 0 for none. */
   healthCheckInterval?: number | undefined;
   /** On PostgreSQL, whether `db:restore` leaves other connections' schemas alone. True with `defaults: '0.2'`. */
   keepsOtherSchemas?: boolean | undefined;

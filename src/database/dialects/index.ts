@@ -23,4 +23,4 @@ export { decodeInteger, isInt64 } from './integers.js';
 export { copyKnex, loadKnex, routedKnex, type KnexCondition, type WriteParts } from './knex-internals.js';
 export { definedColumns } from './schema-sql.js';
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';
-export { isSilence } from './server-socket.js';
+export { isNoResponseError } from './server-socket.js';

@@ -15,7 +15,7 @@ export interface KnexRoute {
   send(handle: unknown, statement: Statement): Promise<Result>;
   stream(handle: unknown, statement: Statement): AsyncIterable<Row[]>;
   /** Calls back when the surrounding transaction waits for the handle. */
-  whenWanted(handle: unknown, callback: () => void): void;
+  onContention(handle: unknown, callback: () => void): void;
   cancel(handle: unknown): Promise<void>;
   discard(handle: unknown): void;
   /** Throws where knex may not start a transaction of its own. */
@@ -60,13 +60,13 @@ export interface KnexOverrides {
          * Wraps each query that has clauses. `compileWith` compiles the query with a given `Rewrite`, without running
          * it.
          */
-        prepare(rehearse: (rewrite: Rewrite) => void, run: () => Promise<unknown>): Promise<unknown>;
+        prepare(compileWith: (rewrite: Rewrite) => void, run: () => Promise<unknown>): Promise<unknown>;
       }
     | undefined;
   readonly transaction: (work: (trx: Knex) => unknown, options: Knex.TransactionConfig) => Promise<unknown>;
 }
 
-interface StockClient {
+interface KnexClient {
   driver: unknown;
   readonly driverName: keyof typeof RESPONSES;
   transaction(...args: unknown[]): unknown;
@@ -98,7 +98,7 @@ interface Compiler {
 }
 
 /** Fields that knex keeps on a handle: its id in events, and a mark that a timed-out query still occupies it. */
-interface Marked {
+interface KnexHandleFields {
   __knexUid?: string;
   __knex__disposed?: unknown;
 }
@@ -113,7 +113,7 @@ const RESPONSES = {
   }),
 };
 
-let handlesNamed = 0;
+let lastHandleId = 0;
 
 /** Loaded on demand, so an application that never queries never loads it. */
 export function loadKnex(): typeof import('knex') {
@@ -124,12 +124,12 @@ export function loadKnex(): typeof import('knex') {
 export function routedKnex(target: Target, driver: DriverDialect, route: KnexRoute): Knex {
   const { knex } = loadKnex();
   // Without `connection`, knex loads no driver and makes no pool.
-  const Stock = (knex(driver.knexConfig).client as object).constructor as new () => StockClient;
+  const BaseClient = (knex(driver.knexConfig).client as object).constructor as new () => KnexClient;
   const releases = new Map<unknown, () => void>();
   let isStreamClosing = false;
   const lastSent = new WeakMap<object, Promise<unknown>>();
 
-  class Client extends Stock {
+  class Client extends BaseClient {
     initializeDriver(): void {
       this.driver = target.library();
     }
@@ -149,15 +149,15 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     async acquireConnection(): Promise<unknown> {
       const lease = await route.lease();
       releases.set(lease.handle, () => lease.release());
-      const marked = lease.handle as Marked;
-      if (marked.__knexUid === undefined) {
-        handlesNamed++;
-        marked.__knexUid = `__knexUid${handlesNamed}`;
+      const fields = lease.handle as KnexHandleFields;
+      if (fields.__knexUid === undefined) {
+        lastHandleId++;
+        fields.__knexUid = `__knexUid${lastHandleId}`;
       }
       return lease.handle;
     }
 
-    async releaseConnection(handle: Marked): Promise<void> {
+    async releaseConnection(handle: KnexHandleFields): Promise<void> {
       if (isStreamClosing) return;
       if (handle.__knex__disposed) route.discard(handle);
       handle.__knex__disposed = undefined;
@@ -205,9 +205,9 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
       const statement = { sql: query.sql, bindings: query.bindings ?? [] };
       try {
         // These results are read whole: a cursor cannot run a write, and SQLite cannot write while a cursor is open.
-        const isWhole = !driver.server || changesRows(query.sql);
-        const batches = isWhole ? [(await route.send(handle, statement)).rows] : route.stream(handle, statement);
-        await writeRows(batches, output, (hurry) => (isWhole ? hurry() : route.whenWanted(handle, hurry)));
+        const isBuffered = !driver.server || changesRows(query.sql);
+        const batches = isBuffered ? [(await route.send(handle, statement)).rows] : route.stream(handle, statement);
+        await writeRows(batches, output, (flush) => (isBuffered ? flush() : route.onContention(handle, flush)));
       } catch (error) {
         output.destroy(error as Error);
       }
@@ -229,18 +229,18 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
 async function writeRows(
   batches: AsyncIterable<Row[]> | Row[][],
   output: Writable,
-  onHurry: (hurry: () => void) => void,
+  onFlush: (flush: () => void) => void,
 ): Promise<void> {
-  let isHurried = false;
+  let isFlushing = false;
   let resume = (): void => {};
   output.on('drain', () => resume()).on('close', () => resume());
-  onHurry(() => {
-    isHurried = true;
+  onFlush(() => {
+    isFlushing = true;
     resume();
   });
   for await (const batch of batches) {
     for (const row of batch) output.write(row);
-    if (output.writableNeedDrain && !isHurried) {
+    if (output.writableNeedDrain && !isFlushing) {
       await new Promise<void>((resolve) => {
         resume = resolve;
       });
@@ -255,15 +255,15 @@ export function copyKnex(original: Knex, overrides: KnexOverrides): Knex {
   const shared = original.client as Knex.Client;
   const copy = original.withUserParams({});
   const client = copy.client as Knex.Client;
-  const stockRunner = client.runner.bind(client) as (builder: unknown) => { run(): Promise<unknown> };
+  const baseRunner = client.runner.bind(client) as (builder: unknown) => { run(): Promise<unknown> };
   const prepare = overrides.conditions && rewriteConditions(client, overrides.conditions);
   Object.assign(client, {
     acquireConnection: () => overrides.aroundLease(() => shared.acquireConnection()),
     transaction: overrides.transaction,
     runner(builder: Builder) {
-      const runner = stockRunner(builder);
-      const stockRun = runner.run.bind(runner);
-      const run = prepare && builder._statements?.length ? () => prepare(builder, stockRun) : stockRun;
+      const runner = baseRunner(builder);
+      const baseRun = runner.run.bind(runner);
+      const run = prepare && builder._statements?.length ? () => prepare(builder, baseRun) : baseRun;
       const parts = builder._single;
       if (!(parts?.insert ?? parts?.update)) return Object.assign(runner, { run });
       runner.run = () =>
@@ -282,7 +282,7 @@ function rewriteConditions(
   client: Knex.Client,
   conditions: NonNullable<KnexOverrides['conditions']>,
 ): (builder: Builder, run: () => Promise<unknown>) => Promise<unknown> {
-  const stockCompiler = client.queryCompiler.bind(client) as (...args: unknown[]) => Compiler;
+  const baseCompiler = client.queryCompiler.bind(client) as (...args: unknown[]) => Compiler;
   let { rewrite } = conditions;
   let tables: readonly string[] = [];
 
@@ -293,16 +293,16 @@ function rewriteConditions(
   };
 
   function queryCompiler(...args: unknown[]): Compiler {
-    const compiler = stockCompiler(...args);
+    const compiler = baseCompiler(...args);
     const { single, grouped } = compiler;
-    const stockToSql = compiler.toSQL.bind(compiler);
+    const baseToSql = compiler.toSQL.bind(compiler);
     // Condition groups and subqueries are compiled inside this call, so they see the tables of the enclosing query.
     compiler.toSQL = (...given) => {
       const outer = tables;
       tables = [...[single, ...(grouped.join ?? [])].flatMap(tablesOf), ...outer];
       try {
         if (grouped.where) grouped.where = grouped.where.map(rewritten);
-        return stockToSql(...given);
+        return baseToSql(...given);
       } finally {
         tables = outer;
       }
@@ -312,8 +312,8 @@ function rewriteConditions(
   Object.assign(client, { queryCompiler });
 
   return (builder, run) =>
-    conditions.prepare((rehearsed) => {
-      rewrite = rehearsed;
+    conditions.prepare((trialRewrite) => {
+      rewrite = trialRewrite;
       try {
         builder.toSQL();
       } finally {

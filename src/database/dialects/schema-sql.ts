@@ -27,7 +27,7 @@ export class KeySql {
     return `constraint ${this.identifier(name)} foreign key ${this.list(columns)} references ${target}${actions}`;
   }
 
-  enumRules(plan: TablePlan): string[] {
+  enumConstraints(plan: TablePlan): string[] {
     return definedColumns(plan).flatMap(({ name, values, enumRule }) => {
       if (!values || !enumRule) return [];
       const condition = `${this.identifier(name)} in (${values.map(this.literal).join(', ')})`;
@@ -53,7 +53,7 @@ export async function selectNames(db: Executor, sql: string, ...bindings: string
 }
 
 /** Groups rows by key, in their order. A catalogue returns one row for each column of an index or a foreign key. */
-export function grouped<T>(rows: readonly T[], keyOf: (row: T) => string): [T, ...T[]][] {
+export function groupBy<T>(rows: readonly T[], keyOf: (row: T) => string): [T, ...T[]][] {
   const groups = new Map<string, [T, ...T[]]>();
   for (const row of rows) {
     const group = groups.get(keyOf(row));

@@ -12,13 +12,13 @@ const CLOSE_TIMEOUT_MS = 100;
  * Each handle's socket, beneath any TLS. The drivers wait for the server to close it, and a frozen server never does.
  */
 const sockets = new WeakMap<object, Socket>();
-const silences = new WeakSet<object>();
+const noResponseErrors = new WeakSet<object>();
 
 /**
  * Whether opening a handle failed because the server sent nothing in time or is unreachable. A refusal is a response.
  */
-export function isSilence(error: unknown): boolean {
-  return silences.has(error as object);
+export function isNoResponseError(error: unknown): boolean {
+  return noResponseErrors.has(error as object);
 }
 
 /**
@@ -50,7 +50,7 @@ export async function openOnServer<Handle extends object>(
   } catch (error) {
     const isLate = signal?.aborted || /timeout|ETIMEDOUT/.test(messageOf(error));
     const isUnreachable = /^E(HOST|NET)UNREACH$/.test(String((error as { code?: unknown }).code));
-    if ((isLate || isUnreachable) && latest?.bytesRead === 0) silences.add(error as object);
+    if ((isLate || isUnreachable) && latest?.bytesRead === 0) noResponseErrors.add(error as object);
     latest?.destroy();
     throw error;
   } finally {

@@ -103,7 +103,7 @@ export function readUrlFile(path: string, name: string, root: string): Buffer {
 }
 
 /** The URL parameters that the remedies for a TLS error suggest, as one engine spells them. */
-interface TlsWords {
+interface TlsUrlSyntax {
   readonly ca: string;
   readonly chainOnly: string;
   readonly unverified: string;
@@ -111,20 +111,20 @@ interface TlsWords {
 }
 
 /** Returns the remedy for a TLS error. It matches the message, since mysql2 replaces the codes of Node's errors. */
-export function tlsRemedy(error: unknown, words: TlsWords): string | undefined {
+export function tlsRemedy(error: unknown, syntax: TlsUrlSyntax): string | undefined {
   const message = messageOf(error);
-  const unverified = `To encrypt without verifying the server, replace all TLS settings with ${words.unverified}.`;
+  const unverified = `To encrypt without verifying the server, replace all TLS settings with ${syntax.unverified}.`;
   if (/does not match certificate's altnames/.test(message)) {
-    return `Connect by a name that the certificate has. To verify only who signed it, give its CA and use ${words.chainOnly}.`;
+    return `Connect by a name that the certificate has. To verify only who signed it, give its CA and use ${syntax.chainOnly}.`;
   }
   if (/self.signed certificate|unable to (verify the first|get (local )?issuer) certificate/.test(message)) {
-    return `Give the server's CA with ${words.ca} in the url, or the setting ssl: { ca }. ${unverified}`;
+    return `Give the server's CA with ${syntax.ca} in the url, or the setting ssl: { ca }. ${unverified}`;
   }
   if (/certificate (has expired|is not yet valid|revoked)/.test(message)) {
     return `Renew the server's certificate, or correct this machine's clock. ${unverified}`;
   }
   if (/does not support (SSL|secure) connection/.test(message)) {
-    return `Turn on TLS on the server. To connect in clear text, replace all TLS settings with ${words.disabled}.`;
+    return `Turn on TLS on the server. To connect in clear text, replace all TLS settings with ${syntax.disabled}.`;
   }
   return undefined;
 }

@@ -45,7 +45,7 @@ export type Parameter = (value: string) => UrlOptions | string | typeof NO_EFFEC
 export type ParameterTable = Readonly<Record<string, Parameter>>;
 
 export const NO_EFFECT = Symbol('no effect');
-const LONGEST_TIMER = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 const TLS_VERSIONS = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'];
 const JSON_TLS_OPTIONS = ['ca', 'cert', 'key', 'passphrase', 'ciphers', 'minVersion', 'maxVersion'];
 
@@ -58,8 +58,9 @@ export function refused(remedy: string): Parameter {
 }
 
 export function choice(choices: Readonly<Record<string, UrlOptions>>): Parameter {
-  const found = new Map(Object.entries(choices).map(([word, options]) => [simplified(word), options]));
-  return (value) => found.get(simplified(value)) ?? `Give one of: ${Object.keys(choices).filter(Boolean).join(', ')}.`;
+  const found = new Map(Object.entries(choices).map(([word, options]) => [normalizeName(word), options]));
+  return (value) =>
+    found.get(normalizeName(value)) ?? `Give one of: ${Object.keys(choices).filter(Boolean).join(', ')}.`;
 }
 
 export function flag(read: (on: boolean) => ReturnType<Parameter>): Parameter {
@@ -69,7 +70,7 @@ export function flag(read: (on: boolean) => ReturnType<Parameter>): Parameter {
   };
 }
 
-function whole(read: (number: number) => UrlOptions, least: number = 0, most: number = LONGEST_TIMER): Parameter {
+function wholeNumber(read: (number: number) => UrlOptions, least: number = 0, most: number = MAX_TIMER_MS): Parameter {
   return (value) => {
     const number = /^\d+$/.test(value) ? Number(value) : NaN;
     return number >= least && number <= most ? read(number) : `Give a whole number from ${least} to ${most}.`;
@@ -81,7 +82,7 @@ export function duration(key: keyof UrlOptions, unit: 'ms' | 's'): Parameter {
   return (value) => {
     const [, amount, given = unit] = /^(\d+(?:\.\d+)?)(ms|s|m)?$/.exec(value) ?? [];
     const time = Math.ceil(Number(amount) * { ms: 1, s: 1000, m: 60_000 }[given as 'ms' | 's' | 'm']);
-    return time <= LONGEST_TIMER ? { [key]: time } : `Give a number of ${unit === 's' ? 'seconds' : 'milliseconds'}.`;
+    return time <= MAX_TIMER_MS ? { [key]: time } : `Give a number of ${unit === 's' ? 'seconds' : 'milliseconds'}.`;
   };
 }
 
@@ -142,14 +143,14 @@ export const utf8: Parameter = (charset) =>
     ? {}
     : 'Connections use UTF-8, which the server converts for each column. Remove it.';
 
-export const poolSize = whole((size) => ({ poolSize: size }), 1);
+export const poolSize = wholeNumber((size) => ({ poolSize: size }), 1);
 
 export const COMMON_PARAMETERS: ParameterTable = {
   host(host) {
     if (host.includes(',') && !host.startsWith('/')) throw severalHosts();
     return { host };
   },
-  port: whole((port) => ({ port }), 1, 65_535),
+  port: wholeNumber((port) => ({ port }), 1, 65_535),
   dbname: text('database'),
   database: text('database'),
   user: text('username'),
@@ -201,13 +202,13 @@ export const COMMON_PARAMETERS: ParameterTable = {
 };
 
 /** Makes `ssl-mode`, `sslMode` and `ssl_mode` compare equal. */
-function simplified(word: string): string {
+function normalizeName(word: string): string {
   return word.toLowerCase().replace(/[-_]/g, '');
 }
 
 function parameterNamed(table: ParameterTable, name: string): Parameter {
   const names = Object.keys(table);
-  const found = names.includes(name) ? name : names.find((each) => simplified(each) === simplified(name));
+  const found = names.includes(name) ? name : names.find((each) => normalizeName(each) === normalizeName(name));
   if (found !== undefined) return table[found]!;
   throw new SettingsProblem(
     `has the unknown parameter "${name}" in its url`,

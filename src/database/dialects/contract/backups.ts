@@ -9,7 +9,7 @@ export interface BackupJob {
   readonly scratch: string;
 }
 
-export interface Dumped {
+export interface DumpResult {
   /** The connection's schema, unless that is `public`. */
   readonly schema?: string;
   /** The schemas that the dump leaves out. */
@@ -26,7 +26,7 @@ export interface RestoreScope {
 }
 
 /** A restore that has been checked, and has changed nothing yet. */
-export interface Restoration {
+export interface RestorePlan {
   /** The schemas in the dump that will not be restored. */
   readonly skipped?: readonly string[];
   run(): Promise<void>;
@@ -36,7 +36,7 @@ export interface BackupDialect {
   /** Whether a restore that fails leaves the database as it was. */
   readonly restoresAtomically: boolean;
   /** Dumps a consistent snapshot of the database, without blocking writers. */
-  dump(job: BackupJob, allSchemas: boolean): Promise<Dumped>;
+  dump(job: BackupJob, allSchemas: boolean): Promise<DumpResult>;
   /** Prepares to replace what the database holds. */
-  planRestore(job: BackupJob, scope: RestoreScope): Promise<Restoration>;
+  planRestore(job: BackupJob, scope: RestoreScope): Promise<RestorePlan>;
 }

@@ -1,21 +1,21 @@
 import { parseType } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
 import type { ExistingColumn, TableShape } from '../contract/schema.js';
-import { grouped, select, selectNames } from '../schema-sql.js';
+import { groupBy, select, selectNames } from '../schema-sql.js';
 import { identifier } from './columns.js';
 
 type Text<Field extends string> = Readonly<Record<Field, string>>;
 type ColumnRow = Text<'name' | 'declared' | 'nullable' | 'extra'> & { readonly collated: string | null };
 
-const OF_TABLE = 'table_schema = database() and table_name = ?';
+const TABLE_FILTER = 'table_schema = database() and table_name = ?';
 
 const COLUMNS = `select column_name as name, column_type as declared, is_nullable as nullable, extra as extra,
-  collation_name as collated from information_schema.columns where ${OF_TABLE}
-  and exists (select 1 from information_schema.tables where ${OF_TABLE} and table_type <> 'VIEW')
+  collation_name as collated from information_schema.columns where ${TABLE_FILTER}
+  and exists (select 1 from information_schema.tables where ${TABLE_FILTER} and table_type <> 'VIEW')
   order by ordinal_position`;
 
 const INDEXES = `select index_name as name, coalesce(column_name, '') as part, non_unique as repeats
-  from information_schema.statistics where ${OF_TABLE} order by seq_in_index`;
+  from information_schema.statistics where ${TABLE_FILTER} order by seq_in_index`;
 
 const FOREIGN_KEYS = `select constraint_name as name, table_name as child, column_name as part,
   referenced_table_name as parent, referenced_column_name as target from information_schema.key_column_usage
@@ -51,13 +51,13 @@ export async function describe(db: Executor, name: string): Promise<TableShape |
   const [shown] = await select<Text<'Create Table'>>(db, `show create table ${identifier(name)}`);
   const lines = shown?.['Create Table'].split('\n').map((line) => line.trim()) ?? [];
   const indexRows = await select<Text<'name' | 'part'> & { repeats: number }>(db, INDEXES, name);
-  const indexes = grouped(indexRows, (row) => row.name).map((rows) => ({
+  const indexes = groupBy(indexRows, (row) => row.name).map((rows) => ({
     name: rows[0].name,
     columns: rows.map(({ part }) => part),
     unique: rows[0].repeats === 0,
   }));
   const keyRows = await select<Text<'name' | 'child' | 'part' | 'parent' | 'target'>>(db, FOREIGN_KEYS, name);
-  const keys = grouped(keyRows, (row) => `${row.child}.${row.name}`).map((rows) => ({
+  const keys = groupBy(keyRows, (row) => `${row.child}.${row.name}`).map((rows) => ({
     name: rows[0].name,
     table: rows[0].child,
     parent: rows[0].parent,

@@ -6,7 +6,7 @@ import { serverAddress } from '../server-address.js';
 import { tlsRemedy } from '../tls.js';
 import { clientOptions } from './client-options.js';
 
-const TLS_WORDS = {
+const TLS_URL_SYNTAX = {
   ca: 'ssl-ca=<file>',
   chainOnly: 'ssl-mode=VERIFY_CA',
   unverified: 'ssl-mode=REQUIRED',
@@ -43,5 +43,5 @@ export function connectRemedy(error: unknown): string | undefined {
   if (/allowPublicKeyRetrieval|insecure transport/.test(messageOf(error))) {
     return 'This server wants TLS. Add ssl-mode=VERIFY_IDENTITY to the url, or ssl-mode=REQUIRED to encrypt without verifying it.';
   }
-  return tlsRemedy(error, TLS_WORDS);
+  return tlsRemedy(error, TLS_URL_SYNTAX);
 }

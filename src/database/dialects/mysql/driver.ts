@@ -13,7 +13,7 @@ import {
 import { locateServer, serverAddress } from '../server-address.js';
 import { closeSocket, destroySocket, openOnServer } from '../server-socket.js';
 import { connect, connectRemedy } from './connect.js';
-import { cancel, control, identify, streamOf } from './control.js';
+import { cancel, control, recordIdentity, streamOf } from './server-control.js';
 import { decodeRows, encode, VALUE_OPTIONS } from './values.js';
 
 /** mysql2 does not track whether a connection is in a transaction or has ended, so the driver records both here. */
@@ -37,7 +37,7 @@ const REMEDIES: Readonly<Record<number, string>> = {
 };
 
 // Strict mode refuses a value that does not fit, and never truncates it. An explicit id of 0 stays 0, as elsewhere.
-const SESSION = `set time_zone = '+00:00', autocommit = 1,
+const SESSION_SETUP = `set time_zone = '+00:00', autocommit = 1,
   sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'`;
 
 const IN_TRANSACTION = 1;
@@ -54,11 +54,11 @@ function isDisconnect(error: unknown): boolean {
  * MySQL 8 remembers a parameter's earlier type: after a 1, it would store '007' as 7.
  */
 function keyedByTypes(sql: string, values: readonly unknown[]): string {
-  const pattern = values.map(letterOf).join('');
+  const pattern = values.map(typeCodeOf).join('');
   return /[nt]/.test(pattern) ? `/* ${pattern} */ ${sql}` : sql;
 }
 
-function letterOf(value: unknown): string {
+function typeCodeOf(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'boolean') return 'n';
   return types.isDate(value) ? 't' : '-';
 }
@@ -87,7 +87,7 @@ function run(handle: Handle, statement: Statement): Promise<Result> {
   });
 }
 
-async function noteFailure(handle: Handle, error: unknown): Promise<void> {
+async function updateStateAfterError(handle: Handle, error: unknown): Promise<void> {
   if (isDisconnect(error)) handle.ended = true;
   else if (handle.inTransaction) {
     // An error does not say whether it ended the transaction, as a deadlock does. The next response has the status.
@@ -126,9 +126,9 @@ export const mysqlDriver: DriverDialect<Handle> = {
         };
         return made.on('error', markEnded).on('end', markEnded);
       });
-      await run(handle, { sql: SESSION });
+      await run(handle, { sql: SESSION_SETUP });
       if (setUp) await run(handle, { sql: setUp });
-      await identify(handle);
+      await recordIdentity(handle);
       return handle;
     }),
 
@@ -146,7 +146,7 @@ export const mysqlDriver: DriverDialect<Handle> = {
 
   execute: (handle, statement) =>
     run(handle, statement).catch(async (error: unknown) => {
-      await noteFailure(handle, error);
+      await updateStateAfterError(handle, error);
       throw error;
     }),
 
@@ -170,7 +170,7 @@ export const mysqlDriver: DriverDialect<Handle> = {
       }
       yield decodeRows(batch, fields);
     } catch (error) {
-      await noteFailure(handle, error);
+      await updateStateAfterError(handle, error);
       throw error;
     } finally {
       handle.off('error', fail);

@@ -9,8 +9,8 @@ import type { BackupJob } from '../contract/backups.js';
 import { serverAddress } from '../server-address.js';
 import { tlsFiles } from '../tls-files.js';
 import { readUrlFile, type Tls } from '../tls.js';
-import { streamOf } from './control.js';
 import { mysqlDriver } from './driver.js';
+import { streamOf } from './server-control.js';
 
 type Options = Record<string, string | number | undefined>;
 

@@ -22,7 +22,7 @@ function operand(value: unknown, type: ValueType, bind: Bind): string {
 }
 
 /** Returns a value as an SQL literal. Text is written in hex, so that no session setting can change its meaning. */
-function written(value: unknown, type: ValueType): string {
+function inlineValue(value: unknown, type: ValueType): string {
   if (typeof value !== 'string') return literal(value as DefaultValue);
   return isExact(type) && /^-?[\d.]+$/.test(value) ? value : `_utf8mb4 ${literal(Buffer.from(value))}`;
 }
@@ -39,7 +39,9 @@ export const mysqlQueries: QueryDialect = {
   operand,
 
   inList(left, values, type, bind) {
-    const items = values.map((each) => (values.length > SHORT_LIST ? written(each, type) : operand(each, type, bind)));
+    const items = values.map((each) =>
+      values.length > SHORT_LIST ? inlineValue(each, type) : operand(each, type, bind),
+    );
     return `${left} in (${items.join(', ')})`;
   },
 

@@ -18,7 +18,7 @@ function additions(plan: TablePlan, flavour: Flavour): string[] {
     ...keys.primaryKey(plan),
     ...plan.indexes.map(indexSql),
     ...plan.foreignKeys.map((key) => keys.foreignKey(key)),
-    ...keys.enumRules(plan),
+    ...keys.enumConstraints(plan),
   ];
 }
 
@@ -79,13 +79,17 @@ export const mysqlSchema: SchemaDialect = {
     const uuidAt = plan.columns.findIndex((column) => column.default?.kind === 'uuid');
     if (uuidAt === -1) return alter(clauses);
     const column = plan.columns[uuidAt]!;
-    const whole = columnSql(column, flavour);
-    const bare = columnSql({ ...column, default: undefined }, flavour);
+    const withDefault = columnSql(column, flavour);
+    const withoutDefault = columnSql({ ...column, default: undefined }, flavour);
     const place = uuidAt > 0 ? ` after ${identifier(plan.columns[uuidAt - 1]!.name)}` : '';
     await withUuidColumn(db, plan.name, flavour, (temporary) =>
-      alter(clauses.map((each) => (each === `add ${whole}` ? `change column ${temporary} ${bare}${place}` : each))),
+      alter(
+        clauses.map((each) =>
+          each === `add ${withDefault}` ? `change column ${temporary} ${withoutDefault}${place}` : each,
+        ),
+      ),
     );
-    await alter([`modify column ${whole}`]);
+    await alter([`modify column ${withDefault}`]);
   },
 
   drop: (db, table) => runAll(db, [`drop table ${identifier(table)}`]),

@@ -4,7 +4,7 @@ import type { BackupJob, RestoreScope } from '../contract/backups.js';
 import type { Target } from '../contract/driver.js';
 import { select } from '../schema-sql.js';
 import { serverAddress } from '../server-address.js';
-import { OBJECTS } from './dropping.js';
+import { OBJECTS } from './drop-statements.js';
 import { OWN_SCHEMA, searchPathIn } from './search-path.js';
 
 interface Schema {
@@ -41,9 +41,10 @@ export async function omittedSchemas({ target, db }: BackupJob, allSchemas: bool
   const { schema = 'public', searchPath } = serverAddress(target);
   if (schema === 'public') return [];
   const savesAll = allSchemas || coversAllSchemas(target);
-  const isAnothers = ({ name, hasHistory }: Schema): boolean => hasHistory && !savesAll && !searchPath!.includes(name);
+  const isManagedElsewhere = ({ name, hasHistory }: Schema): boolean =>
+    hasHistory && !savesAll && !searchPath!.includes(name);
   return (await select<Schema>(db, SCHEMAS))
-    .filter((each) => !each.isOwn && (!each.isReadable || isAnothers(each)))
+    .filter((each) => !each.isOwn && (!each.isReadable || isManagedElsewhere(each)))
     .map(({ name }) => name);
 }
 
@@ -65,10 +66,10 @@ export async function planSchemas(job: BackupJob, scope: RestoreScope, dumped: r
   const { dumpSchema } = scope;
   const allSchemas = scope.allSchemas || coversAllSchemas(job.target);
   const restoresWhole = allSchemas && !scope.isPartial && dumped.includes(own);
-  const isOfOther = dumpSchema !== undefined && dumpSchema !== own && !restoresWhole;
+  const isOfOtherSchema = dumpSchema !== undefined && dumpSchema !== own && !restoresWhole;
   // A backup made before the first migration lacks the schema too, but its `dumpSchema` names that schema.
-  if (isOfOther || (dumpSchema === undefined && !dumped.includes(own))) {
-    const held = isOfOther ? `is of "${dumpSchema}"` : 'has none of that name';
+  if (isOfOtherSchema || (dumpSchema === undefined && !dumped.includes(own))) {
+    const held = isOfOtherSchema ? `is of "${dumpSchema}"` : 'has none of that name';
     throw new PhenomineError(
       'E_FOREIGN_BACKUP',
       `"${job.target.name}" uses the schema "${own}", and the backup ${held}.`,

@@ -6,7 +6,7 @@ import type { Executor } from '../contract/driver.js';
 import { selectNames } from '../schema-sql.js';
 import { serverAddress } from '../server-address.js';
 import { omittedSchemas, planSchemas, type SchemaPlan } from './backup-scope.js';
-import { dropStatements, dropWithin } from './dropping.js';
+import { dropStatements, dropWithin } from './drop-statements.js';
 import { pgProgram } from './programs.js';
 import { parseNames, quoteName } from './search-path.js';
 

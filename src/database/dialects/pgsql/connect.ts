@@ -9,7 +9,7 @@ import { searchPathOption, searchPathSetting } from './search-path.js';
 
 type Create = (options: Pg.ClientConfig) => Pg.Client;
 
-const TLS_WORDS = {
+const TLS_URL_SYNTAX = {
   ca: 'sslrootcert=<file>',
   chainOnly: 'sslmode=verify-ca&uselibpqcompat=true',
   unverified: 'sslmode=no-verify',
@@ -40,7 +40,7 @@ export async function connect(target: Target, create: Create): Promise<Pg.Client
     const client = await open(target, create, attempt).catch((error: unknown) => {
       if (attempt !== withPath || !/unsupported startup parameter/.test(messageOf(error))) throw error;
     });
-    if (client && (await holds(client, () => hasSearchPath(client, searchPath)))) return client;
+    if (client && (await endUnless(client, () => hasSearchPath(client, searchPath)))) return client;
   }
   const summary = `The connection "${target.name}" names a schema, but its pooler does not pass the search path on.`;
   throw new PhenomineError('E_CONNECTION_SETTINGS', summary, {
@@ -63,12 +63,12 @@ async function open(target: Target, create: Create, options: Pg.ClientConfig): P
   }
   const condition = SESSION_KINDS[sessionKind];
   const isOfKind = async (): Promise<boolean> => (await client.query(`select where ${condition}`)).rowCount === 1;
-  if (condition === undefined || (await holds(client, isOfKind))) return client;
+  if (condition === undefined || (await endUnless(client, isOfKind))) return client;
   throw new Error(`The server is not ${sessionKind}, as target_session_attrs asks`);
 }
 
 /** Runs `test` and returns its result. Ends the client unless the test passes. */
-async function holds(client: Pg.Client, test: () => Promise<boolean>): Promise<boolean> {
+async function endUnless(client: Pg.Client, test: () => Promise<boolean>): Promise<boolean> {
   let passed = false;
   try {
     passed = await test();
@@ -92,5 +92,5 @@ export function connectRemedy(error: unknown): string | undefined {
   }
   if (/requires a valid client certificate/.test(message))
     return 'Name it with sslcert=<file>&sslkey=<file> in the url.';
-  return tlsRemedy(error, TLS_WORDS);
+  return tlsRemedy(error, TLS_URL_SYNTAX);
 }

@@ -13,8 +13,8 @@ import {
 import { locateServer, serverAddress } from '../server-address.js';
 import { closeSocket, destroySocket, openOnServer } from '../server-socket.js';
 import { connect, connectRemedy } from './connect.js';
-import { cancel, control, identify, streamOf } from './control.js';
 import { numberPlaceholders } from './placeholders.js';
+import { cancel, control, recordIdentity, streamOf } from './server-control.js';
 import { encode, typeParsers } from './values.js';
 
 const KINDS: Readonly<Record<string, FailureKind>> = {
@@ -25,7 +25,7 @@ const KINDS: Readonly<Record<string, FailureKind>> = {
   '40001': 'deadlock',
 };
 
-const SESSION = "set time zone 'UTC'; set datestyle to iso; set standard_conforming_strings to on";
+const SESSION_SETUP = "set time zone 'UTC'; set datestyle to iso; set standard_conforming_strings to on";
 
 const STATES = { I: 'none', T: 'open', E: 'failed' } as const;
 
@@ -78,8 +78,8 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
         track(client, streamOf(client));
         return client.on('error', () => ended.add(client)).on('end', () => ended.add(client));
       });
-      identify(handle);
-      await handle.query(SESSION);
+      recordIdentity(handle);
+      await handle.query(SESSION_SETUP);
       if (setUp) await handle.query(setUp);
       return handle;
     }),
@@ -102,9 +102,9 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
 
   async *stream(handle, statement) {
     // A cursor needs a transaction.
-    const alone = pgsqlTransactions.state(handle) === 'none';
+    const ownsTransaction = pgsqlTransactions.state(handle) === 'none';
     const cursor = `"${randomUUID()}"`;
-    if (alone) await execute(handle, { sql: 'begin' });
+    if (ownsTransaction) await execute(handle, { sql: 'begin' });
     try {
       await execute(handle, { ...statement, sql: `declare ${cursor} no scroll cursor for ${statement.sql}` });
       for (let more = true; more;) {
@@ -114,7 +114,7 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
       }
     } finally {
       const state = pgsqlTransactions.state(handle);
-      if (alone && state !== 'none') await execute(handle, { sql: 'commit' });
+      if (ownsTransaction && state !== 'none') await execute(handle, { sql: 'commit' });
       else if (state === 'open') await execute(handle, { sql: `close ${cursor}` });
     }
   },

@@ -1,7 +1,7 @@
 import type { MaintenanceDialect } from '../contract/maintenance.js';
 import { selectNames } from '../schema-sql.js';
 import { locateDatabase } from '../server-address.js';
-import { dropStatements, dropWithin } from './dropping.js';
+import { dropStatements, dropWithin } from './drop-statements.js';
 import { OWN_SCHEMA } from './search-path.js';
 
 /** "phenomin" as a number. Advisory locks are per database. Every version of the framework must use this key. */
@@ -11,7 +11,7 @@ const LOCK = '8099835454816086382';
 const SCHEMA_LOCK = `1885889902, hashtext(coalesce(${OWN_SCHEMA}, ''))`;
 
 // Without these settings, the server notices a dead lock holder only when its statement ends, or after two hours.
-const NOTICE_DEAD_CLIENT = `select set_config(name, value, false) from pg_settings
+const DETECT_DEAD_CLIENT = `select set_config(name, value, false) from pg_settings
   join (values ('client_connection_check_interval', '1s'), ('tcp_keepalives_idle', '30s'), ('tcp_keepalives_interval', '10s'))
     wanted (name, value) using (name)`;
 
@@ -20,14 +20,14 @@ export const pgsqlMaintenance: MaintenanceDialect = {
 
   // The blocking pg_advisory_lock could deadlock: CREATE INDEX CONCURRENTLY waits for every older statement.
   async tryLock(target, db, locked) {
-    const isFurther = locked.some(
+    const holdsDatabaseLock = locked.some(
       (other) => other.settings['driver'] === 'pgsql' && locateDatabase(other) === locateDatabase(target),
     );
-    const key = isFurther ? SCHEMA_LOCK : LOCK;
+    const key = holdsDatabaseLock ? SCHEMA_LOCK : LOCK;
     const { rows } = await db.execute({ sql: `select pg_try_advisory_lock(${key}) as taken` });
     if (!rows[0]!['taken']) return undefined;
     // A server on Windows refuses the first of these settings.
-    await db.execute({ sql: NOTICE_DEAD_CLIENT }).catch(() => {});
+    await db.execute({ sql: DETECT_DEAD_CLIENT }).catch(() => {});
     return () => db.execute({ sql: `select pg_advisory_unlock(${key})` });
   },
 

@@ -15,7 +15,7 @@ function alterTable({ name }: TablePlan, clauses: readonly string[]): string[] {
  * Returns the SQL for indexes, foreign keys and comments. Indexes come first, because a foreign key may refer to a
  * unique column of its own table.
  */
-function finishing(plan: TablePlan): string[] {
+function followUpStatements(plan: TablePlan): string[] {
   const commented = [
     ...plan.changes.map(({ column }) => column),
     ...plan.columns.filter(({ comment }) => comment !== undefined),
@@ -59,9 +59,9 @@ export const pgsqlSchema: SchemaDialect = {
   namesInUse,
 
   async create(db, plan) {
-    const parts = [...plan.columns.map(columnSql), ...keys.primaryKey(plan), ...keys.enumRules(plan)];
+    const parts = [...plan.columns.map(columnSql), ...keys.primaryKey(plan), ...keys.enumConstraints(plan)];
     const table = `create table ${identifier(plan.name)} (${parts.join(', ')})`;
-    await runAll(db, [...(await createOwnSchema(db)), table, ...finishing(plan)]);
+    await runAll(db, [...(await createOwnSchema(db)), table, ...followUpStatements(plan)]);
   },
 
   async alter(db, plan) {
@@ -77,7 +77,7 @@ export const pgsqlSchema: SchemaDialect = {
     const added = [
       ...plan.columns.map((column) => `column ${columnSql(column)}`),
       ...keys.primaryKey(plan),
-      ...keys.enumRules(plan),
+      ...keys.enumConstraints(plan),
     ];
     await runAll(db, [
       ...alterTable(
@@ -97,7 +97,7 @@ export const pgsqlSchema: SchemaDialect = {
         plan,
         added.map((part) => `add ${part}`),
       ),
-      ...finishing(plan),
+      ...followUpStatements(plan),
     ]);
   },
 

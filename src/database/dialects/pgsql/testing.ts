@@ -1,6 +1,6 @@
 import { namesFrom, type TestingDialect } from '../contract/testing.js';
 import { runAll } from '../schema-sql.js';
-import { dropStatements } from './dropping.js';
+import { dropStatements } from './drop-statements.js';
 
 const USER_SCHEMA = "nspname !~ '^pg_' and nspname <> 'information_schema'";
 
@@ -9,7 +9,7 @@ const TABLES = `select format('%I.%I', nspname, relname) as name from pg_class c
   where relkind in ('r', 'p') and ${USER_SCHEMA} and relname <> 'migrations'
     and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')`;
 
-const FURTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace
+const OTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace
   where ${USER_SCHEMA} and nspname <> 'public'`;
 
 export const pgsqlTesting: TestingDialect = {
@@ -29,8 +29,7 @@ export const pgsqlTesting: TestingDialect = {
   },
 
   async dropNeighbours(db) {
-    for (const schema of await namesFrom(db, FURTHER_SCHEMAS))
-      await db.execute({ sql: `drop schema ${schema} cascade` });
+    for (const schema of await namesFrom(db, OTHER_SCHEMAS)) await db.execute({ sql: `drop schema ${schema} cascade` });
     await runAll(db, await dropStatements(db, ['public']));
   },
 };

@@ -161,8 +161,12 @@ export const pgsqlUrls: UrlRules = {
     if (ssl === undefined && PGSSLMODE !== 'allow') tlsMode ??= SSL_MODES[PGSSLMODE];
     if (options.channelBinding === 'require' && !ssl) tlsMode ??= 'required';
     // pg obeys NODE_TLS_REJECT_UNAUTHORIZED=0 unless the setting has `rejectUnauthorized: true`, and so does this.
-    const insists = (ssl as { rejectUnauthorized?: boolean } | undefined)?.rejectUnauthorized === true;
-    if (NODE_TLS_REJECT_UNAUTHORIZED === '0' && !insists && (ssl || (tlsMode ?? 'disabled') !== 'disabled')) {
+    const forcesVerification = (ssl as { rejectUnauthorized?: boolean } | undefined)?.rejectUnauthorized === true;
+    if (
+      NODE_TLS_REJECT_UNAUTHORIZED === '0' &&
+      !forcesVerification &&
+      (ssl || (tlsMode ?? 'disabled') !== 'disabled')
+    ) {
       tlsMode = 'no-verify';
     }
 

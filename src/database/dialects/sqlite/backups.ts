@@ -56,7 +56,7 @@ export const sqliteBackups: BackupDialect = {
 
   async dump({ target, db, dump }) {
     const file = databaseFile(target);
-    // Opening it gives an empty database its first page.
+    // Opening a handle writes the first page of an empty database.
     await db.execute({ sql: 'select 1' });
     await copy(target, file, dump);
     return {};

@@ -1,7 +1,7 @@
 import { parseType } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
 import type { ExistingColumn, ForeignKeyDefinition, TableShape } from '../contract/schema.js';
-import { grouped, select, selectNames } from '../schema-sql.js';
+import { groupBy, select, selectNames } from '../schema-sql.js';
 import { allClauses, isForeignKey, parseTable, sameNames, type Clause } from './table-text.js';
 
 type Fields<Text extends string, Count extends string> = Readonly<Record<Text, string> & Record<Count, number>>;
@@ -25,7 +25,7 @@ export const isVirtual = (sql: string): boolean => sql.startsWith('CREATE VIRTUA
 
 async function foreignKeysOf(db: Executor, table: string, clauses: readonly Clause[]): Promise<ForeignKeyDefinition[]> {
   const parts = await select<Fields<'child' | 'part' | 'parent' | 'target', 'id'>>(db, FOREIGN_KEYS, table, table);
-  return grouped(parts, ({ child, id }) => `${child}.${id}`).map((rows) => {
+  return groupBy(parts, ({ child, id }) => `${child}.${id}`).map((rows) => {
     const columns = rows.map(({ part }) => part);
     const clause = clauses.find((each) => isForeignKey(each) && sameNames(each.columns, columns));
     const { child, parent } = rows[0];
@@ -48,19 +48,19 @@ export async function describe(db: Executor, table: string): Promise<TableShape 
   const keys = await foreignKeysOf(db, name, clauses);
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   // A primary key without an index of its own is an alias of the rowid.
-  const numbered = indexRows.some(({ origin }) => origin === 'pk') ? undefined : key[0];
-  const isNarrow = clauses.some((clause) => clause.name?.endsWith(' takes a 32-bit key'));
+  const rowidAlias = indexRows.some(({ origin }) => origin === 'pk') ? undefined : key[0];
+  const is32Bit = clauses.some((clause) => clause.name?.endsWith(' takes a 32-bit key'));
   return {
     name,
     columns: columns.map((column): ExistingColumn => ({
       name: column.name,
-      ...parseType(column === numbered && !isNarrow ? 'bigint' : column.type.replace(/^(float|real)$/i, 'double')),
-      nullable: column.notnull === 0 && column !== numbered,
-      autoIncrement: column === numbered,
+      ...parseType(column === rowidAlias && !is32Bit ? 'bigint' : column.type.replace(/^(float|real)$/i, 'double')),
+      nullable: column.notnull === 0 && column !== rowidAlias,
+      autoIncrement: column === rowidAlias,
       generated: column.hidden > 1,
     })),
     primaryKey: key.length > 0 ? { name: 'primary', columns: key.map((column) => column.name) } : undefined,
-    indexes: grouped(
+    indexes: groupBy(
       indexRows.filter(({ origin }) => origin !== 'pk'),
       (row) => row.name,
     ).map((rows) => ({

@@ -34,9 +34,10 @@ const GENERATED = {
 const EXACT_DIGITS = 15;
 
 /** Matches the names of the checks that emulate types that SQLite lacks. SQLite's errors quote these names. */
-export const TYPE_RULE = / takes (a number with at most \d+ digits before the point|a 32-bit key|a listed value|JSON)$/;
+export const TYPE_CHECK_NAME =
+  / takes (a number with at most \d+ digits before the point|a 32-bit key|a listed value|JSON)$/;
 
-function rule(column: string, takes: string, condition: string): string {
+function typeCheck(column: string, takes: string, condition: string): string {
   return `constraint ${identifier(`${column} takes ${takes}`)} check (${condition})`;
 }
 
@@ -51,7 +52,7 @@ function decimalCheck({ name, length = 0, scale = 0 }: ColumnDefinition): string
   const digits = Math.min(length, EXACT_DIGITS) - scale;
   const column = identifier(name);
   const condition = `typeof(${column}) not in ('text', 'blob') and abs(${column}) < 1e${digits}`;
-  return rule(name, `a number with at most ${digits} digits before the point`, condition);
+  return typeCheck(name, `a number with at most ${digits} digits before the point`, condition);
 }
 
 export function columnSql(column: ColumnDefinition): string {
@@ -59,14 +60,14 @@ export function columnSql(column: ColumnDefinition): string {
   const quoted = identifier(name);
   if (column.autoIncrement) {
     const key = `${quoted} integer not null primary key autoincrement`;
-    return type === 'integer' ? `${key} ${rule(name, 'a 32-bit key', `${quoted} <= 2147483647`)}` : key;
+    return type === 'integer' ? `${key} ${typeCheck(name, 'a 32-bit key', `${quoted} <= 2147483647`)}` : key;
   }
   const parts = [quoted, TYPES[type](column)];
   if (!column.nullable) parts.push('not null');
   if (fallback) parts.push('default', fallback.kind === 'value' ? literal(fallback.value) : GENERATED[fallback.kind]);
   if (type === 'decimal') parts.push(decimalCheck(column));
-  if (values) parts.push(rule(name, 'a listed value', `${quoted} in (${values.map(literal).join(', ')})`));
-  if (type === 'json') parts.push(rule(name, 'JSON', `${quoted} is null or json_valid(${quoted})`));
+  if (values) parts.push(typeCheck(name, 'a listed value', `${quoted} in (${values.map(literal).join(', ')})`));
+  if (type === 'json') parts.push(typeCheck(name, 'JSON', `${quoted} is null or json_valid(${quoted})`));
   return parts.join(' ');
 }
 

@@ -14,9 +14,9 @@ import {
   type TransactionDialect,
 } from '../contract/driver.js';
 import { decodeInteger } from '../integers.js';
-import { isBusy, LockQueue } from './busy.js';
 import { addFunctions } from './functions.js';
-import { prepareAnew, StatementCache, type Prepared } from './statement-cache.js';
+import { isBusy, LockQueue } from './lock-queue.js';
+import { prepareUncached, StatementCache, type Prepared } from './statement-cache.js';
 import { decoderFor, encode } from './values.js';
 
 type Handle = Sqlite.Database & { readonly queue: LockQueue; readonly statements: StatementCache; cancelled: boolean };
@@ -122,7 +122,7 @@ export const sqliteDriver: DriverDialect<Handle> = {
   execute: (handle, statement) => whenFree(handle, () => run(handle, statement)),
 
   async *stream(handle, { sql, bindings = [] }) {
-    const prepared = await whenFree(handle, () => prepareAnew(handle, sql));
+    const prepared = await whenFree(handle, () => prepareUncached(handle, sql));
     let batch: unknown[][] = [];
     for (const row of prepared.iterate(bindings.map(encode))) {
       batch.push(row);

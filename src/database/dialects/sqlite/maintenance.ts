@@ -2,8 +2,8 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { MaintenanceDialect } from '../contract/maintenance.js';
-import { isBusy } from './busy.js';
 import { fileOf, openFile } from './driver.js';
+import { isBusy } from './lock-queue.js';
 import { identifier } from './quoting.js';
 
 export const sqliteMaintenance: MaintenanceDialect = {

@@ -10,7 +10,7 @@ import { isVirtual, storedTable } from './catalogue.js';
 import { identifier, literal } from './quoting.js';
 import { bodySql, parseTable, type TableText } from './table-text.js';
 
-const SPARE = 'phenomine_rebuild';
+const TEMPORARY_TABLE = 'phenomine_rebuild';
 
 /**
  * Recreates a table as `edit` defines it. `converted` maps columns to SQL for their new values. The caller holds a
@@ -39,32 +39,32 @@ export async function rebuild(
   const copied = /without\s+rowid/i.test(before.options) ? stored : ['_rowid_', ...stored];
   const values = copied.map((column) => converted.get(column) ?? identifier(column));
   await runAll(db, [
-    `create table ${identifier(SPARE)} ${bodySql(after)}`,
+    `create table ${identifier(TEMPORARY_TABLE)} ${bodySql(after)}`,
     // `or abort` overrules a column's ON CONFLICT IGNORE or REPLACE, which would leave rows out.
-    `insert or abort into ${identifier(SPARE)} (${copied.map(identifier).join(', ')}) select ${values.join(', ')} from ${identifier(name)}`,
+    `insert or abort into ${identifier(TEMPORARY_TABLE)} (${copied.map(identifier).join(', ')}) select ${values.join(', ')} from ${identifier(name)}`,
     ...attached.map((each) => `drop ${each.type} ${identifier(each.name)}`),
   ]);
-  await exchange(db, name, before, after);
+  await swapNames(db, name, before, after);
   await moveCounter(db, name);
-  await runAll(db, [`drop table ${identifier(SPARE)}`, ...attached.map((each) => each.sql)]);
+  await runAll(db, [`drop table ${identifier(TEMPORARY_TABLE)}`, ...attached.map((each) => each.sql)]);
 }
 
 /**
  * Swaps the names of the old and the new table in the catalogue. Each keeps its pages and its definition. The automatic
  * indexes of constraints are named after their table, so they are renamed too.
  */
-async function exchange(db: Executor, table: string, before: TableText, after: TableText): Promise<void> {
+async function swapNames(db: Executor, table: string, before: TableText, after: TableText): Promise<void> {
   const either = (ofOld: string, ofNew: string): string =>
-    `iif(tbl_name = ${literal(SPARE)}, ${literal(ofNew)}, ${literal(ofOld)})`;
-  const name = either(SPARE, table);
+    `iif(tbl_name = ${literal(TEMPORARY_TABLE)}, ${literal(ofNew)}, ${literal(ofOld)})`;
+  const name = either(TEMPORARY_TABLE, table);
   const sql = either(
-    `CREATE TABLE ${identifier(SPARE)} ${bodySql(before)}`,
+    `CREATE TABLE ${identifier(TEMPORARY_TABLE)} ${bodySql(before)}`,
     `CREATE TABLE ${identifier(table)} ${bodySql(after)}`,
   );
   const index = `'sqlite_autoindex_' || ${name} || substr(name, length('sqlite_autoindex_' || tbl_name) + 1)`;
   const update = [
     `update sqlite_schema set tbl_name = ${name}, name = iif(type = 'table', ${name}, ${index}),`,
-    `sql = iif(type = 'table', ${sql}, null) where tbl_name in (${literal(table)}, ${literal(SPARE)})`,
+    `sql = iif(type = 'table', ${sql}, null) where tbl_name in (${literal(table)}, ${literal(TEMPORARY_TABLE)})`,
   ];
   await db.execute({ sql: 'pragma writable_schema = on', editsCatalogue: true });
   try {
@@ -80,10 +80,15 @@ async function exchange(db: Executor, table: string, before: TableText, after: T
  */
 async function moveCounter(db: Executor, table: string): Promise<void> {
   if (!(await storedTable(db, 'sqlite_sequence'))) return;
-  const counted = await selectNames(db, 'select name from sqlite_sequence where name in (?, ?)', table, SPARE);
-  if (!counted.includes(SPARE)) return;
+  const counted = await selectNames(
+    db,
+    'select name from sqlite_sequence where name in (?, ?)',
+    table,
+    TEMPORARY_TABLE,
+  );
+  if (!counted.includes(TEMPORARY_TABLE)) return;
   const change = counted.includes(table)
     ? 'delete from sqlite_sequence'
     : `update sqlite_sequence set name = ${literal(table)}`;
-  await db.execute({ sql: `${change} where name = ${literal(SPARE)}` });
+  await db.execute({ sql: `${change} where name = ${literal(TEMPORARY_TABLE)}` });
 }

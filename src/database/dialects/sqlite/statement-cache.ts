@@ -10,7 +10,7 @@ const REUSABLE = /^(select|insert|update|delete) /;
 /**
  * Prepares a statement that returns rows as arrays, because the driver's row objects are slow to create and to read.
  */
-export function prepareAnew(database: Sqlite.Database, sql: string): Prepared {
+export function prepareUncached(database: Sqlite.Database, sql: string): Prepared {
   const prepared: Prepared = database.prepare(sql);
   return prepared.reader ? prepared.raw() : prepared;
 }
@@ -19,17 +19,17 @@ export function prepareAnew(database: Sqlite.Database, sql: string): Prepared {
  * Caches prepared statements, since preparing costs more than reading a row. SQLite re-prepares after a schema change.
  */
 export class StatementCache {
-  readonly #kept = new Map<string, Prepared>();
+  readonly #statements = new Map<string, Prepared>();
 
   constructor(private readonly database: Sqlite.Database) {}
 
   prepare(sql: string): Prepared {
-    if (sql.length > MAX_LENGTH || !REUSABLE.test(sql)) return prepareAnew(this.database, sql);
-    let prepared = this.#kept.get(sql);
+    if (sql.length > MAX_LENGTH || !REUSABLE.test(sql)) return prepareUncached(this.database, sql);
+    let prepared = this.#statements.get(sql);
     if (prepared) return prepared;
-    prepared = prepareAnew(this.database, sql);
-    if (this.#kept.size === MAX_STATEMENTS) this.#kept.delete(this.#kept.keys().next().value!);
-    this.#kept.set(sql, prepared);
+    prepared = prepareUncached(this.database, sql);
+    if (this.#statements.size === MAX_STATEMENTS) this.#statements.delete(this.#statements.keys().next().value!);
+    this.#statements.set(sql, prepared);
     return prepared;
   }
 }

@@ -1,7 +1,7 @@
 // Applies a plan's changes to a parsed CREATE TABLE. Everything else in it stays as it was written.
 import type { ColumnDefinition, TablePlan } from '../contract/schema.js';
 import { KeySql } from '../schema-sql.js';
-import { columnSql, TYPE_RULE } from './columns.js';
+import { columnSql, TYPE_CHECK_NAME } from './columns.js';
 import { identifier, literal } from './quoting.js';
 import { isForeignKey, parseColumn, sameNames, type Clause, type ColumnText, type TableText } from './table-text.js';
 
@@ -33,13 +33,13 @@ export function dropKeys(text: TableText, plan: TablePlan): TableText {
 
 function redefined(old: ColumnText, column: ColumnDefinition): ColumnText {
   const isRestated = ({ kind, name = '' }: Clause): boolean =>
-    ['type', 'not', 'null', 'default'].includes(kind) || TYPE_RULE.test(name);
+    ['type', 'not', 'null', 'default'].includes(kind) || TYPE_CHECK_NAME.test(name);
   const { clauses } = parseColumn(columnSql(column));
   return { ...old, clauses: [...clauses, ...old.clauses.filter((clause) => !isRestated(clause))] };
 }
 
 /** Changes the type `integer` to `int`, since a primary key declared exactly `integer` would auto-increment. */
-function unnumbered(column: ColumnText): ColumnText {
+function withoutRowidAlias(column: ColumnText): ColumnText {
   const isInteger = ({ kind, sql }: Clause): boolean => kind === 'type' && /^\s*integer$/i.test(sql);
   return {
     ...column,
@@ -54,7 +54,7 @@ export function defineColumns(text: TableText, plan: TablePlan): TableText {
   const columns = base.columns.map((old) => {
     const change = plan.changes.find(({ column }) => column.name === old.name);
     if (change) return redefined(old, change.column);
-    return plan.primaryKey?.includes(old.name) ? unnumbered(old) : old;
+    return plan.primaryKey?.includes(old.name) ? withoutRowidAlias(old) : old;
   });
   columns.push(...plan.columns.map((column) => parseColumn(columnSql(column))));
   const key = plan.columns.some(({ autoIncrement }) => autoIncrement) ? [] : keys.primaryKey(plan);

@@ -32,8 +32,8 @@ interface Token {
 
 const TOKEN =
   /(?:\s|--[^\n]*|\/\*[^]*?\*\/)*([xX]?'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S|$)/gy;
-const OF_TABLE = /^(constraint|primary|unique|check|foreign)$/;
-const OF_COLUMN = /^(constraint|primary|unique|check|not|null|default|collate|references|generated|as)$/;
+const TABLE_KEYWORDS = /^(constraint|primary|unique|check|foreign)$/;
+const COLUMN_KEYWORDS = /^(constraint|primary|unique|check|not|null|default|collate|references|generated|as)$/;
 
 function tokenize(source: string): Token[] {
   const tokens: Token[] = [];
@@ -90,17 +90,17 @@ function clausesOf(tokens: readonly Token[], keywords: RegExp, column?: string):
 
 export function parseColumn(sql: string): ColumnText {
   const [first, ...rest] = tokenize(sql) as [Token, ...Token[]];
-  return { name: nameOf(first), head: first.sql, clauses: clausesOf(rest, OF_COLUMN, nameOf(first)) };
+  return { name: nameOf(first), head: first.sql, clauses: clausesOf(rest, COLUMN_KEYWORDS, nameOf(first)) };
 }
 
 export function parseTable(sql: string): TableText {
   const tokens = tokenize(sql);
   const body = tokens.findIndex(isGroup);
   const items = itemsOf(tokens[body]!);
-  const isConstraint = ([first]: readonly Token[]): boolean => OF_TABLE.test(wordOf(first));
+  const isConstraint = ([first]: readonly Token[]): boolean => TABLE_KEYWORDS.test(wordOf(first));
   return {
     columns: items.filter((item) => !isConstraint(item)).map((item) => parseColumn(sqlOf(item))),
-    constraints: items.filter(isConstraint).flatMap((item) => clausesOf(item, OF_TABLE)),
+    constraints: items.filter(isConstraint).flatMap((item) => clausesOf(item, TABLE_KEYWORDS)),
     options: sqlOf(tokens.slice(body + 1)),
   };
 }

@@ -1,5 +1,5 @@
 import type { TimeDialect, TimeKind, ValueType } from '../contract/queries.js';
-import { DAY, JULIAN_DAYS, LEAST_MILLISECONDS } from './time-values.js';
+import { DAY, JULIAN_DAYS, MIN_MILLISECONDS } from './time-values.js';
 
 /** Returns SQL that tests for the framework's format. It avoids GLOB, whose `?` knex would take for a placeholder. */
 export function hasOwnLayout(sql: string, kind: TimeKind): string {
@@ -73,7 +73,7 @@ export const sqliteTimes: TimeDialect = {
     const least = `min(${stored.leads.column})`;
     const cases = [
       `when ${least} >= '' then ${text}`,
-      `when ${least} >= ${LEAST_MILLISECONDS} then ${bind(start)}`,
+      `when ${least} >= ${MIN_MILLISECONDS} then ${bind(start)}`,
       `when ${least} >= ${JULIAN_DAYS.last} then ${bind(start / 1000)}`,
     ];
     return `${sql} >= (select case ${cases.join(' ')} else ${least} end from ${stored.leads.table})`;
@@ -86,7 +86,7 @@ export const sqliteTimes: TimeDialect = {
     const greatest = `max(${stored.leads.column})`;
     const cases = [
       `when ${greatest} >= '' then ${text}`,
-      `when ${greatest} >= ${LEAST_MILLISECONDS} then ${bind(Math.max(end, LEAST_MILLISECONDS))}`,
+      `when ${greatest} >= ${MIN_MILLISECONDS} then ${bind(Math.max(end, MIN_MILLISECONDS))}`,
     ];
     const otherwise = bind(Math.max(end / 1000, JULIAN_DAYS.last));
     return `${sql} < (select case ${cases.join(' ')} else ${otherwise} end from ${stored.leads.table})`;

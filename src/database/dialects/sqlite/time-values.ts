@@ -7,7 +7,7 @@ const TEXT =
 export const DAY = 86_400_000;
 
 /** A number's unit is inferred from its size, which works for every time except those within four months of 1970. */
-export const LEAST_MILLISECONDS = 1e10;
+export const MIN_MILLISECONDS = 1e10;
 export const JULIAN_DAYS = { first: 1_721_425.5, last: 5_373_484.5, of1970: 2_440_587.5 } as const;
 
 function millisecondsOf(value: unknown): number {
@@ -18,7 +18,7 @@ function millisecondsOf(value: unknown): number {
   if (typeof value !== 'number' && typeof value !== 'bigint') return NaN;
   const number = Number(value);
   if (number >= JULIAN_DAYS.first && number < JULIAN_DAYS.last) return Math.round((number - JULIAN_DAYS.of1970) * DAY);
-  return Math.round(Math.abs(number) < LEAST_MILLISECONDS ? number * 1000 : number);
+  return Math.round(Math.abs(number) < MIN_MILLISECONDS ? number * 1000 : number);
 }
 
 /** Returns the instant that a stored value stands for, or undefined if it is not a time. */

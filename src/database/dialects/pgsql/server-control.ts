@@ -24,7 +24,7 @@ export function streamOf(handle: Pg.Client): Socket {
 }
 
 /** Records when the handle connected, which identifies its backend together with the process id. */
-export function identify(handle: Pg.Client): void {
+export function recordIdentity(handle: Pg.Client): void {
   openedAt.set(handle, Date.now());
 }
 

@@ -14,7 +14,7 @@ export const OBJECTS = `select n.nspname as schema, o.type, o.identity
  * Selects the objects in the catalogues $2 that CASCADE could drop outside the schemas $1. OIDs below 16384 are built
  * in.
  */
-const OTHERS_OBJECTS = `select distinct o.type || ' ' || o.identity as name
+const OBJECTS_ELSEWHERE = `select distinct o.type || ' ' || o.identity as name
   from pg_depend d, pg_identify_object(d.classid, d.objid, d.objsubid) o,
     pg_identify_object_as_address(d.classid, d.objid, d.objsubid) a
   where d.objid >= 16384 and d.deptype = 'n' and d.classid = any ($2::regclass[])
@@ -66,7 +66,7 @@ export async function dropWithin(
 ): Promise<void> {
   const bindings = [schemas, keepsForeignKeys ? [...CATALOGUES, 'pg_constraint'] : CATALOGUES];
   const others = async (): Promise<string[]> =>
-    (await db.execute({ sql: OTHERS_OBJECTS, bindings })).rows.map((row) => row['name'] as string);
+    (await db.execute({ sql: OBJECTS_ELSEWHERE, bindings })).rows.map((row) => row['name'] as string);
   const before = await others();
   await runAll(db, statements);
   const after = new Set(await others());

@@ -21,7 +21,7 @@ async function query(handle: Handle, sql: string): Promise<Row[]> {
 }
 
 /** Records the handle's connection id and which server it has reached. A proxy may refuse the query. */
-export async function identify(handle: Handle): Promise<void> {
+export async function recordIdentity(handle: Handle): Promise<void> {
   const [identity] = await query(handle, IDENTITY).catch((error: { fatal?: boolean }) => {
     if (error.fatal) throw error;
     return [];
@@ -30,12 +30,12 @@ export async function identify(handle: Handle): Promise<void> {
 }
 
 /** Behind a load balancer the second handle may reach another server, where the same id belongs to another client. */
-function areOnOneServer(handle: Handle, second: Handle): boolean {
+function areOnSameServer(handle: Handle, second: Handle): boolean {
   return identities.get(handle)?.['server'] === identities.get(second)?.['server'];
 }
 
 async function kill(what: 'query' | 'connection', handle: Handle, second: Handle): Promise<void> {
-  if (areOnOneServer(handle, second)) await query(second, `kill ${what} ${handle.threadId}`);
+  if (areOnSameServer(handle, second)) await query(second, `kill ${what} ${handle.threadId}`);
 }
 
 export function cancel(handle: Handle, second: Handle): Promise<void> {
@@ -47,7 +47,7 @@ export const control: ServerControl<Handle> = {
 
   async isIdle(handle, second) {
     // A proxy makes up its own connection ids, which mean nothing to the server.
-    if (Number(identities.get(handle)?.['id']) !== handle.threadId || !areOnOneServer(handle, second)) return false;
+    if (Number(identities.get(handle)?.['id']) !== handle.threadId || !areOnSameServer(handle, second)) return false;
     const sql = `select 1 from information_schema.processlist where id = ${handle.threadId} and command = 'Sleep'`;
     return (await query(second, sql)).length > 0;
   },
