@@ -1,9 +1,10 @@
+export { classId, isSameClass, type ClassId } from './class-id.js';
 export { compilerVersion } from './compiler-version.js';
 export { activeConditions } from './conditions.js';
 export { ImportResolver } from './import-resolver.js';
 export { importedFiles, importModule, prefetchModules, runModule, startCompiler } from './module-import.js';
 export { namesReturnedBy } from './returned-names.js';
-export { Scanner, type ClassKind, type DeferredClass } from './scanner.js';
+export { notExportedError, Scanner, type ClassKind, type DeferredClass } from './scanner.js';
 
 // A build runs without these, so they are loaded only by those who compile.
 

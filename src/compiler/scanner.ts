@@ -1,6 +1,7 @@
 import { join, relative, sep } from 'node:path';
 import {
   classOrigin,
+  classPlace,
   formatOrigin,
   isAbstract,
   listModules,
@@ -12,18 +13,18 @@ import { buildIdIn, holdsBuild, readManifest, type Manifest, type ManifestEntry 
 import { importModule } from './module-import.js';
 
 /** A kind of class that is found by looking through a folder, such as controllers. */
-export interface ClassKind<Facts> {
+export interface ClassKind<Facts, T extends Class = Class> {
   readonly name: string;
   /** Whether an exported class is of this kind. */
   includes(target: Class): boolean;
   /** What boot needs to know of a class, as JSON. Nothing if that may differ from one environment to another. */
-  factsOf(target: Class): Facts | undefined;
+  factsOf(target: T): Facts | undefined;
 }
 
 /** A class that a build has checked and described, and that is not loaded yet. */
-export interface DeferredClass<Facts> {
+export interface DeferredClass<Facts, T extends Class = Class> {
   readonly facts: Facts;
-  load(): Promise<Class>;
+  readonly load: () => Promise<T>;
 }
 
 export interface Scan<Facts> {
@@ -82,6 +83,26 @@ export class Scanner {
     };
   }
 
+  /** Scans folders in order. `onDeferred` is called for each class that a build leaves unloaded. */
+  async scanFolders<Facts, T extends Class>(
+    kind: ClassKind<Facts, T>,
+    folders: readonly string[],
+    errors: ErrorCollector,
+    onDeferred: (deferred: DeferredClass<Facts, T>) => void,
+  ): Promise<{ loaded: ReadonlySet<T>; isUnexported(target: Class): boolean }> {
+    const loaded = new Set<T>();
+    const fullyRead: string[] = [];
+    for (const folder of folders) {
+      const scan = await this.scan(kind, folder, errors);
+      for (const target of scan.loaded) loaded.add(target as T);
+      for (const deferred of scan.deferred) onDeferred(deferred as DeferredClass<Facts, T>);
+      if (scan.isComplete) fullyRead.push(folder + sep);
+    }
+    // In a folder that was read only in part, an unread file may export the class.
+    const isScanned = (target: Class): boolean => fullyRead.some((each) => classOrigin(target)?.file.startsWith(each));
+    return { loaded, isUnexported: (target) => !loaded.has(target as T) && !isAbstract(target) && isScanned(target) };
+  }
+
   /** Returns a function that imports a file on its first use, unless the build has been replaced by then. */
   defer(file: string): () => Promise<Record<string, unknown>> {
     if (this.#buildId && !this.#loaded.has(file)) this.#unloaded.add(file);
@@ -126,6 +147,11 @@ export class Scanner {
       remedy: 'Restart it. To build in the folder of a running server, start that with APP_PRELOAD=true.',
     });
   }
+}
+
+export function notExportedError(code: string, noun: string, target: Class): PhenomineError {
+  const summary = `${target.name} is a ${noun}, but is not exported.`;
+  return new PhenomineError(code, summary, { at: [classPlace(target)], remedy: `Write: export class ${target.name}` });
 }
 
 function entriesOf(kind: ClassKind<unknown>, exports: Exports, canWait: (file: string) => boolean): ManifestEntry[] {

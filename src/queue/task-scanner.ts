@@ -1,15 +1,6 @@
-import { relative, sep } from 'node:path';
-import { Scanner, type ClassKind } from '../compiler/index.js';
-import { currentContainer, type Container } from '../container/index.js';
-import {
-  AppPaths,
-  classOrigin,
-  classPlace,
-  isAbstract,
-  ErrorCollector,
-  PhenomineError,
-  type Place,
-} from '../support/index.js';
+import { classId, isSameClass, notExportedError, Scanner, type ClassId } from '../compiler/index.js';
+import type { Container } from '../container/index.js';
+import { AppPaths, classPlace, ErrorCollector, PhenomineError, type Place } from '../support/index.js';
 import { checkValues } from './task-options.js';
 import { definedTasks, isTask, nameOf, type TaskClass } from './task.js';
 
@@ -20,55 +11,34 @@ export interface FoundTask {
   load(): Promise<TaskClass>;
 }
 
-interface TaskFacts {
-  readonly name: string;
-  readonly className: string;
-  /** Relative to the application's root. */
-  readonly file: string;
-}
-
-const TASKS: ClassKind<TaskFacts> = {
-  name: 'tasks',
-  includes: isTask,
-  factsOf: (task) => factsOf(task as TaskClass, currentContainer().make(AppPaths).root),
-};
-
-function factsOf(task: TaskClass, root: string): TaskFacts {
-  const file = relative(root, classOrigin(task)?.file ?? root).replaceAll(sep, '/');
-  return { name: nameOf(task), className: task.name, file };
-}
+type TaskFacts = ClassId & { readonly name: string };
 
 /** The exported tasks of some folders, by name. Rejects with every mistake in them. */
 export async function scanTasks(container: Container, folders: readonly string[]): Promise<Map<string, FoundTask>> {
   const { root } = container.make(AppPaths);
   const errors = new ErrorCollector();
   const found = new Map<string, FoundTask>();
-  const exported = new Set<TaskClass>();
-  const readWhole: string[] = [];
   const add = (name: string, task: FoundTask): void => {
     const other = found.get(name);
     if (other) errors.add(duplicate(name, [other.place, task.place]));
     else found.set(name, task);
   };
 
-  for (const folder of folders) {
-    const { loaded, deferred, isComplete } = await container.make(Scanner).scan(TASKS, folder, errors);
-    for (const task of loaded) exported.add(task as TaskClass);
-    for (const each of deferred) {
-      const { name, className, file } = each.facts;
-      add(name, {
-        place: { origin: undefined, label: `${file}  ${className}` },
-        is: (task) => task.name === className && factsOf(task, root).file === file,
-        load: () => each.load() as Promise<TaskClass>,
-      });
-    }
-    if (isComplete) readWhole.push(folder);
-  }
-  for (const task of exported) {
+  const factsOf = (task: TaskClass): TaskFacts => ({ name: nameOf(task), ...classId(task, root) });
+  const kind = { name: 'tasks', includes: isTask, factsOf };
+  const scan = await container.make(Scanner).scanFolders(kind, folders, errors, ({ facts, load }) => {
+    const place = { origin: undefined, label: `${facts.file}  ${facts.className}` };
+    add(facts.name, { place, is: (task) => isSameClass(classId(task, root), facts), load });
+  });
+  for (const task of scan.loaded) {
     errors.attempt(() => checkTask(task, container));
     add(nameOf(task), { place: classPlace(task), is: (other) => other === task, load: async () => task });
   }
-  for (const task of definedTasks()) if (isForgotten(task, exported, readWhole)) errors.add(unexported(task));
+  const isBaseClass = (task: TaskClass): boolean => [...scan.loaded].some((each) => each.prototype instanceof task);
+  for (const task of definedTasks()) {
+    if (scan.isUnexported(task) && !isBaseClass(task))
+      errors.add(notExportedError('E_TASK_NOT_EXPORTED', 'task', task));
+  }
   errors.throwIfAny();
   return found;
 }
@@ -89,19 +59,6 @@ function checkTask(task: TaskClass, container: Container): void {
     );
   checkValues(task, ['queue', 'attempts', 'backoff', 'timeout'], task.name, place);
   container.check(task, place);
-}
-
-function isForgotten(task: TaskClass, exported: ReadonlySet<TaskClass>, folders: readonly string[]): boolean {
-  const file = classOrigin(task)?.file;
-  if (isAbstract(task) || !folders.some((folder) => file?.startsWith(folder + sep))) return false;
-  return ![...exported].some((each) => each === task || each.prototype instanceof task);
-}
-
-function unexported(task: TaskClass): PhenomineError {
-  return new PhenomineError('E_TASK_NOT_EXPORTED', `${task.name} is a task, but is not exported.`, {
-    at: [classPlace(task)],
-    remedy: `Write: export class ${task.name}`,
-  });
 }
 
 function duplicate(name: string, at: readonly Place[]): PhenomineError {

@@ -1,12 +1,10 @@
-import { join, relative, sep } from 'node:path';
+import { join } from 'node:path';
 import type { Application } from '../../application/index.js';
-import { Scanner, type ClassKind } from '../../compiler/index.js';
-import { currentContainer } from '../../container/index.js';
+import { classId, isSameClass, notExportedError, Scanner, type ClassId } from '../../compiler/index.js';
 import {
   AppPaths,
   classOrigin,
   classPlace,
-  isAbstract,
   PhenomineError,
   type ErrorCollector,
   type Place,
@@ -18,12 +16,9 @@ import type { Signature } from './signature.js';
 type CheckedCommand = CommandClass & { readonly signature: Signature };
 
 /** The rest of a signature may read the environment, so it comes from the class when the command runs. */
-interface CommandFacts {
+interface CommandFacts extends ClassId {
   readonly name: string;
   readonly description: string;
-  readonly className: string;
-  /** Relative to the application's root. */
-  readonly file: string;
   readonly line: number | undefined;
 }
 
@@ -32,17 +27,9 @@ interface FoundCommand extends CommandFacts {
   load(): Promise<CheckedCommand>;
 }
 
-const COMMANDS: ClassKind<CommandFacts> = {
-  name: 'commands',
-  includes: isCommand,
-  factsOf: (command) => factsOf(command as CheckedCommand, currentContainer().make(AppPaths).root),
-};
-
 function factsOf(command: CheckedCommand, root: string): CommandFacts {
   const { name, description } = command.signature;
-  const origin = classOrigin(command);
-  const file = relative(root, origin?.file ?? root).replaceAll(sep, '/');
-  return { name, description, className: command.name, file, line: origin?.line };
+  return { name, description, ...classId(command, root), line: classOrigin(command)?.line };
 }
 
 const nameOf = (command: CommandClass): unknown => (Object(command.signature) as Partial<Signature>).name;
@@ -67,36 +54,37 @@ export async function findCommands(
     refused.set(name, error);
   };
 
-  const classes = new Set<CommandClass>();
-  const found: FoundCommand[] = [];
-  const readWhole: string[] = [];
-  for (const folder of container.make(AppPaths).allCode('commands')) {
-    const { loaded, deferred, isComplete } = await container.make(Scanner).scan(COMMANDS, folder, errors);
-    for (const command of loaded) classes.add(command as CommandClass);
-    for (const each of deferred) found.push({ ...each.facts, load: () => each.load() as Promise<CheckedCommand> });
-    if (isComplete) readWhole.push(folder);
-  }
+  const deferred: FoundCommand[] = [];
+  const folders = container.make(AppPaths).allCode('commands');
+  const kind = { name: 'commands', includes: isCommand, factsOf: (each: CheckedCommand) => factsOf(each, root) };
+  const scan = await container.make(Scanner).scanFolders(kind, folders, errors, ({ facts, load }) => {
+    deferred.push({ ...facts, load });
+  });
+  const classes = new Set<CommandClass>(scan.loaded);
   for (const { command, place } of app.addedCommands) {
     if (isCommand(command)) classes.add(command);
     else errors.add(notACommand(place()));
   }
 
-  // A provider may add a class that the manifest has too.
-  const inManifest = new Set(found.map(({ file, className }) => `${file} ${className}`));
+  const found = [...deferred];
   for (const command of classes) {
     try {
       checkSignature(command.signature, classPlace(command));
       checkHandle(command);
       container.check(command, () => classPlace(command));
       const facts = factsOf(command as CheckedCommand, root);
-      if (!inManifest.has(`${facts.file} ${facts.className}`))
+      // A provider may add a class that the manifest has too.
+      if (!deferred.some((each) => isSameClass(each, facts)))
         found.push({ ...facts, load: async () => command as CheckedCommand });
     } catch (error) {
       refuse(nameOf(command), error);
     }
   }
-  for (const command of definedCommands)
-    if (isForgotten(command, classes, readWhole)) refuse(nameOf(command), unexported(command));
+  for (const command of definedCommands) {
+    // A class without a signature of its own is a base class. A class that a provider adds needs no export.
+    if (Object.hasOwn(command, 'signature') && !classes.has(command) && scan.isUnexported(command))
+      refuse(nameOf(command), notExportedError('E_COMMAND_NOT_EXPORTED', 'command', command));
+  }
   for (const { name } of found) {
     const namesakes = found.filter((other) => other.name === name);
     if (namesakes.length > 1 || builtIn.includes(name)) refuse(name, clash(namesakes, builtIn.includes(name), root));
@@ -112,23 +100,10 @@ function checkHandle(command: CommandClass): void {
   });
 }
 
-function isForgotten(command: CommandClass, known: ReadonlySet<CommandClass>, folders: readonly string[]): boolean {
-  const file = classOrigin(command)?.file ?? '';
-  const isMeantToRun = Object.hasOwn(command, 'signature') && !isAbstract(command);
-  return isMeantToRun && !known.has(command) && folders.some((folder) => file.startsWith(folder + sep));
-}
-
 function notACommand(place: Place): PhenomineError {
   return new PhenomineError('E_NOT_A_COMMAND', 'What is added here is not a command.', {
     at: [place],
     remedy: "Give the class itself, without `new`, and have it extend Command from 'phenomine/console'.",
-  });
-}
-
-function unexported(command: CommandClass): PhenomineError {
-  return new PhenomineError('E_COMMAND_NOT_EXPORTED', `${command.name} is a command, but is not exported.`, {
-    at: [classPlace(command)],
-    remedy: `Write: export class ${command.name}`,
   });
 }
 
