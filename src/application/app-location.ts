@@ -12,7 +12,7 @@ export interface AppLocation {
 /** The nearest folder, from `start` upwards, that holds an application or its build. */
 export function findRoot(start: string): string {
   for (let folder = resolve(start); ; folder = dirname(folder)) {
-    // Data must never land inside the build, which the next build replaces.
+    // A build is never the root: data would land inside it, and the next build would delete that data.
     const isBuild = basename(folder) === BUILD_FOLDER && !existsSync(join(folder, 'package.json'));
     if ((projectConfigFileIn(folder) && !isBuild) || projectConfigFileIn(join(folder, BUILD_FOLDER)))
       return realpathSync(folder);
@@ -27,7 +27,7 @@ export function findRoot(start: string): string {
   );
 }
 
-/** Sources run when they are there, the build when it is asked for or is all there is. */
+/** Chooses the sources if they exist, and the build if it is asked for or there are no sources. */
 export function locateApp(start: string, wantBuild: boolean): AppLocation {
   const root = findRoot(start);
   const inRoot = projectConfigFileIn(root);

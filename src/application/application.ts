@@ -50,7 +50,7 @@ const CHECKED_AT_BOOT = [appConfig, logConfig, httpConfig, sessionConfig, hashin
 export interface BootOptions {
   /** A folder in the application. The working directory by default. */
   root?: string;
-  /** Variables laid over the real environment and `.env`, for this application only. */
+  /** Variables that override the real environment and `.env`, for this application only. */
   env?: Variables;
   /** Runs the output of `phenomine build` in place of the sources. */
   build?: boolean;
@@ -62,7 +62,7 @@ export interface BootOptions {
   listeners?: boolean;
   /** @internal Where log lines go. Standard output by default. */
   logTo?: LogOutput;
-  /** @internal Puts `.env` into `process.env`, for libraries that look there. Only for the sole application of a process. */
+  /** @internal Copies `.env` into `process.env`, for libraries. Only for the sole application of a process. */
   exportEnv?: boolean;
   /** @internal The file to read in place of `.env`. */
   envFile?: string;
@@ -73,9 +73,9 @@ export interface BootOptions {
 /** A running application. It holds all state: two in one process share nothing. */
 export class Application {
   readonly container = new Container();
-  /** @internal What `addCommand` was given, unchecked: only the console knows what a command is. */
+  /** @internal The arguments of `addCommand`, unchecked: only the console knows what a command is. */
   readonly addedCommands: { readonly command: Class; readonly place: () => Place }[] = [];
-  /** @internal What runs for every request. Complete once the application has booted. */
+  /** @internal The middleware that runs for every request. Complete once the application has booted. */
   globalMiddleware: readonly Middleware[] = [];
   /** @internal */
   readonly shutdownDeadline = new ShutdownDeadline(() =>
@@ -83,7 +83,7 @@ export class Application {
   );
   readonly #servers: DrainingServer[] = [];
   readonly #providers = new Providers(this);
-  /** Global middleware, for as long as more may be added. */
+  /** The global middleware so far. It is `undefined` after boot, when no more may be added. */
   #middleware: { readonly middleware: Middleware; readonly place: () => Place }[] | undefined = [];
   readonly #running = { count: 0 };
   #koa: Koa | undefined;
@@ -92,7 +92,7 @@ export class Application {
 
   private constructor() {}
 
-  /** Loads an application. Rejects with a `BootError` that lists every mistake found. */
+  /** Loads an application. Rejects with a `BootError` that lists every error found. */
   static async boot(options: BootOptions = {}): Promise<Application> {
     const location = locateApp(options.root ?? process.cwd(), options.build ?? false);
     const app = new Application();
@@ -100,14 +100,14 @@ export class Application {
     try {
       await app.run(() => app.#boot(location, options));
     } catch (error) {
-      // Why it could not boot matters more than what went wrong in undoing that.
+      // The boot error is the one to throw, so an error in the clean-up is only logged.
       await app.close().catch((failure: unknown) => app.#logShutdown(failure));
       throw error;
     }
     return app;
   }
 
-  /** @internal Where an application's files are. It reads the configuration, and starts nothing. */
+  /** @internal Returns an application's paths. It reads the configuration, and starts nothing. */
   static async pathsOf(options: BootOptions): Promise<AppPaths> {
     const app = new Application();
     await app.run(() => app.#configure(locateApp(options.root ?? process.cwd(), false), options));
@@ -121,7 +121,8 @@ export class Application {
 
   /** The Koa application. Whatever `use` adds before the server starts runs ahead of the router. */
   get koa(): Koa {
-    return (this.#koa ??= createKoa(this.container, () => this.router.routes(), this.#running));
+    this.#koa ??= createKoa(this.container, () => this.router.routes(), this.#running);
+    return this.#koa;
   }
 
   /** A @koa/router that holds every route. */
@@ -142,7 +143,7 @@ export class Application {
     return viewsOf(this.container);
   }
 
-  /** Adds middleware for every request, after that of `phenomine.config.ts`. For a provider. */
+  /** Adds middleware for every request, after that of `phenomine.config.ts`. Call it from a provider. */
   use(middleware: Middleware): void {
     const origin = captureOrigin();
     if (!this.#middleware) {
@@ -154,7 +155,7 @@ export class Application {
     this.#middleware.push({ middleware, place: () => ({ origin: origin(), label: 'app.use()' }) });
   }
 
-  /** Adds a command that is in no `commands` folder, such as one from a package. For a provider. */
+  /** Adds a command that is in no `commands` folder, such as one from a package. Call it from a provider. */
   addCommand(command: Class): void {
     const origin = captureOrigin();
     this.addedCommands.push({ command, place: () => ({ origin: origin(), label: 'app.addCommand()' }) });
@@ -165,7 +166,7 @@ export class Application {
     return runInScope({ container: this.container }, work);
   }
 
-  /** Starts serving, on 127.0.0.1:3000 by default, and gives the URL. */
+  /** Starts serving, on 127.0.0.1:3000 by default, and returns the URL. */
   async listen({ port = 3000, host = '127.0.0.1' }: Partial<ListenOptions> = {}): Promise<string> {
     return listen(this.createServer(), { port, host });
   }
@@ -182,11 +183,11 @@ export class Application {
 
   /** Lets running requests finish, then shuts providers down and closes connections. */
   close(): Promise<void> {
-    return (this.#closed ??= this.run(async () => {
+    this.#closed ??= this.run(async () => {
       const deadline = this.shutdownDeadline;
       deadline.start();
       if (this.#servers.length > 0) await this.#drain();
-      // First, while singletons and the database are still there for them.
+      // Providers stop first, while they can still use singletons and the database.
       const failures = await this.#providers.stop(deadline);
       await deadline
         .limit(this.container.close(), 'Closing the singletons and connections')
@@ -194,7 +195,8 @@ export class Application {
       deadline.clear();
       for (const failure of failures.slice(1)) this.#logShutdown(failure);
       if (failures.length > 0) throw failures[0];
-    }));
+    });
+    return this.#closed;
   }
 
   #logShutdown(failure: unknown): void {
@@ -227,7 +229,7 @@ export class Application {
 
     if (options.routes !== false) {
       this.#router = new IndexedRouter(await loadRoutes(container, modules, errors), container, errors);
-      // The scanner has loaded its controllers. This loads those that a route names in a string.
+      // The scanner has preloaded the decorated controllers. This loads the controllers that routes name in a string.
       if (location.codeRoot !== location.root && settingsOf(container, appConfig).preload)
         for (const endpoint of this.#router.endpoints) await errors.attemptAsync(() => endpoint.load());
       for (const { middleware, place } of globalMiddleware) {

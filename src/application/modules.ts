@@ -18,11 +18,11 @@ import { loadDefinition, type ServiceProvider, type ProjectConfig } from './proj
 
 /** What a module's `module.ts` exports. */
 export interface ModuleConfig {
-  /** Put before the path of each of its routes. Modules may share one. */
+  /** Prefixes the path of each of the module's routes. Modules may share a prefix. */
   prefix?: string;
-  /** Put before the name of each of its routes, as it is: write the dot. */
+  /** Prefixes the name of each of the module's routes. No separator is added, so write `'blog.'`. */
   namePrefix?: string;
-  /** Runs for each of its routes, and for no other. */
+  /** Runs for the module's routes only. */
   middleware?: readonly Middleware[];
   providers?: readonly Class<ServiceProvider>[];
 }
@@ -38,14 +38,14 @@ export function defineModule(config: ModuleConfig): ModuleConfig {
 
 export type LoadedModule = Required<ModuleConfig> & { readonly file: string; readonly paths: ModulePaths };
 
-/** What does its work by being found, and so would be passed over in silence. */
+/** The folders whose files are discovered at boot. Without a `module.ts`, they would be ignored in silence. */
 const FOUND: readonly ModuleFolder[] = ['controllers', 'routes', 'migrations', 'seeders', 'listeners', 'commands'];
 
 function moduleFileIn(folder: string): string | undefined {
   return ['ts', 'js'].map((extension) => join(folder, `module.${extension}`)).find(existsSync);
 }
 
-/** The names of the modules in a folder. Those in `modules.order` come first, and the rest by name. */
+/** Returns the names of the modules in a folder. Those in `modules.order` come first, and the rest by name. */
 export function findModules(
   folder: string,
   projectConfig: ProjectConfig,
@@ -74,7 +74,7 @@ function holdsModule(parent: string, name: string): boolean {
       remedy: `Add one with: export default defineModule({ prefix: '/${kebabCase(name)}' });`,
     });
   }
-  // The name is stored with its migrations, so it must be the same on a system that ignores case.
+  // The name is stored with the module's migrations, so it must be the same on a case-insensitive file system.
   if (name === kebabCase(name)) return true;
   throw new PhenomineError('E_MODULE_NAME', `${JSON.stringify(name)} cannot name a module.`, {
     at: [{ origin: { file } }],

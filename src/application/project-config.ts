@@ -15,8 +15,11 @@ import type { Application } from './application.js';
 
 /** Sets up a part of an application. Every `register` runs before any `boot`; `shutdown` runs in reverse order. */
 export interface ServiceProvider {
+  /** Binds services in the container. It must not be async. */
   register?(app: Application): void;
+  /** Starts the provider's work, once every provider has registered. */
   boot?(app: Application): void | Promise<void>;
+  /** Releases what `boot` opened, when the application closes. */
   shutdown?(app: Application): void | Promise<void>;
 }
 
@@ -26,10 +29,11 @@ type ModuleChoice = Record<'order' | 'disabled', readonly string[]>;
 export interface PhenomineConfig {
   /** The release whose default settings the application uses: `'0.1'` unless it says otherwise. */
   defaults?: '0.1' | '0.2';
+  /** The service providers, in the order that they start. */
   providers?: readonly Class<ServiceProvider>[];
   /** Runs for every request, in this order, before routing. */
   middleware?: readonly Middleware[];
-  /** Every module is found by itself. Those in `order` boot first; those in `disabled` are not loaded. */
+  /** Modules are discovered automatically. Those in `order` boot first; those in `disabled` are not loaded. */
   modules?: Partial<ModuleChoice>;
   /** Folders, relative to the application's root. */
   paths?: Partial<Folders>;
@@ -55,7 +59,7 @@ export async function loadProjectConfig(file: string): Promise<ProjectConfig> {
   throw settingError('E_CONFIG_VALUE', `"defaults" cannot be ${JSON.stringify(defaults)}.`, file, 'defaults', remedy);
 }
 
-/** Lays a file's default export over the defaults. `definer` is the function that types such a file. */
+/** Merges a file's default export over the defaults. `definer` names the function that types such a file. */
 export async function loadDefinition<T extends object>(
   file: string,
   definer: string,

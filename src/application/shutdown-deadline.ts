@@ -1,16 +1,16 @@
 import { PhenomineError } from '../support/index.js';
 
-/** Milliseconds that each step gets after the time is up: to cancel what it runs, or since an earlier step has hung. */
+/** Extra milliseconds that each step gets after the deadline: to cancel its work, or because an earlier step hung. */
 const GRACE = 1000;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** The time that `http.shutdownTimeout` gives a shutdown. All its steps share it. */
+/** The deadline that `http.shutdownTimeout` sets for a shutdown. All the steps of the shutdown share it. */
 export class ShutdownDeadline {
   timeout = 0;
   #startedAt: number | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  /** `cutOff` is called when the time is up. */
+  /** `onTimeout` is called at the deadline. */
   constructor(private readonly cutOff: () => void) {}
 
   /** The milliseconds left. */
@@ -24,18 +24,18 @@ export class ShutdownDeadline {
     return Math.min(this.timeout + 3 * GRACE, LONGEST_TIMER);
   }
 
-  /** Only the first call counts. */
+  /** Starts the clock. Later calls have no effect. */
   start(): void {
     this.#startedAt ??= performance.now();
     this.#timer ??= setTimeout(this.cutOff, Math.min(this.timeout, LONGEST_TIMER));
   }
 
-  /** The shutdown is over. */
+  /** Cancels the timer, once the shutdown is over. */
   clear(): void {
     clearTimeout(this.#timer);
   }
 
-  /** Waits for a step of the shutdown, and rejects when its time is up. The step itself goes on. */
+  /** Awaits a step of the shutdown, and rejects when its time is up. The step itself is not cancelled. */
   async limit<T>(step: T, name: string): Promise<Awaited<T>> {
     this.start();
     const failure = (): PhenomineError =>
@@ -44,7 +44,9 @@ export class ShutdownDeadline {
       });
     const wait = Math.min(this.remaining + GRACE, LONGEST_TIMER);
     let timer: NodeJS.Timeout | undefined;
-    const timeUp = new Promise<never>((_, reject) => (timer = setTimeout(() => reject(failure()), wait)));
+    const timeUp = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(failure()), wait);
+    });
     try {
       return await Promise.race([step, timeUp]);
     } finally {

@@ -25,8 +25,8 @@ const FOUND_AT_BOOT = ['controllers', 'listeners', 'tasks', 'commands', 'routes'
 const folderIn = (root: string, name: string): string => caseOnDisk(root, join(root, name));
 
 /**
- * Compiles the application's folders, and whatever they import, into `build/`. The previous build stays until the
- * new one is whole. Gives the number of files compiled.
+ * Compiles the application's folders, and whatever they import, into `build/`. The previous build stays until the new
+ * one is complete. Returns the number of files compiled.
  */
 export async function buildApp(paths: AppPaths, projectConfigFile: string, scanner: Scanner): Promise<number> {
   const { root } = paths;
@@ -37,7 +37,7 @@ export async function buildApp(paths: AppPaths, projectConfigFile: string, scann
     });
   }
   await init();
-  // Beside the target, so that the relative paths in source maps stay true.
+  // The staging folder is beside the target, so that the relative paths in source maps stay correct.
   const staging = join(root, `.${BUILD_FOLDER}-${process.pid}`);
   try {
     const linker = new ImportLinker();
@@ -62,7 +62,7 @@ function compileAll(
 ): { imports: ImportGraph; id: string } {
   const { root } = paths;
   const codeFolders = FOUND_AT_BOOT.map((name) => paths.source(name));
-  // Disabled ones too: which are on may depend on the server's environment.
+  // Disabled modules are built too, since the server's environment may enable them.
   const ofModules = [...paths.modules, ...paths.disabledModules].flatMap((module) =>
     listFiles(module.root).filter((file) => !isInside(module.source('tests'), file)),
   );
@@ -86,7 +86,7 @@ function compileAll(
       }
       const output = builtName(join(staging, relative(root, file)));
       mkdirSync(dirname(output), { recursive: true });
-      // JSON can be imported, and so counts as code.
+      // JSON can be imported, so it counts towards the build's id.
       if (file.endsWith('.json')) hash.update(`${relative(root, file)}\0${readFileSync(file, 'utf8')}\0`);
       if (!isModule(file)) return cpSync(file, output, { dereference: true });
       const { code, map } = compile(readFileSync(file, 'utf8'), file, output);

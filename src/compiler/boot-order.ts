@@ -5,14 +5,15 @@ import { parseSync, type Decorator, type ImportDeclaration, type ModuleItem } fr
 export type ImportGraph = ReadonlyMap<string, readonly string[]>;
 
 /**
- * Tells whether it makes no difference when a file is loaded. It does if the file, or anything that it imports, runs
- * code of its own, or is part of an import cycle, whose outcome depends on where it is entered.
+ * Returns a predicate: whether a file can be loaded on first use rather than at boot. It cannot if the file, or
+ * anything that it imports, has side effects or is part of an import cycle, whose outcome depends on the order of
+ * loading.
  */
 export function canWaitTest(imports: ImportGraph): (file: string) => boolean {
   const known = new Map<string, boolean>();
   return function canWait(file: string): boolean {
     if (!known.has(file)) {
-      // What a cycle finds when it comes back here.
+      // An import cycle that leads back to this file reads this value.
       known.set(file, false);
       const imported = imports.get(file);
       known.set(file, !imported || (onlyDeclares(file) && imported.every(canWait)));
@@ -25,11 +26,11 @@ function onlyDeclares(file: string): boolean {
   const source = readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
   const { body } = parseSync(source, { syntax: 'typescript', decorators: true });
   const names = frameworkNames(body.filter((item) => item.type === 'ImportDeclaration'));
-  // `export const home = Route.get(...)` is a declaration in form only.
+  // `export const home = Route.get(...)` looks like a declaration, but registers a route.
   return body.every(isDeclaration) && ![...names.values()].includes('Route') && !classRunsCode(body, names);
 }
 
-/** What a file imports from the framework, by the name that it has in the file. */
+/** Maps the local name of each import from the framework to its exported name. */
 function frameworkNames(imports: readonly ImportDeclaration[]): Map<string, string> {
   return new Map(
     imports
@@ -50,7 +51,7 @@ function classRunsCode(node: object, names: ReadonlyMap<string, string>): boolea
     return callee.type !== 'Identifier' || !names.has(callee.value);
   };
   if (type === 'StaticBlock') return true;
-  // Those of fields and parameters, such as validation rules, say something of their own class alone.
+  // Decorators of fields and parameters, such as validation rules, affect only their own class.
   if (!/Property$|Parameter$/.test(type ?? '') && decorators?.some(isForeign)) return true;
   return Object.values(node).some(
     (child: unknown) => typeof child === 'object' && child !== null && classRunsCode(child, names),

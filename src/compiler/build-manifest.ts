@@ -6,10 +6,10 @@ import { activeConditions } from './conditions.js';
 export const BUILD_MARKER = 'phenomine-build.json';
 const MANIFEST = 'phenomine-manifest.json';
 
-/** Changes whenever compiled code and the framework that runs it would no longer understand each other. */
+/** Raise this whenever a build of the earlier format could not run on this version of the framework. */
 const FORMAT = 2;
 
-/** A class that a build found, or, without `facts`, a file that has to be read at each boot. */
+/** A class that a build found. An entry without `facts` is a file that has to be imported at each boot. */
 export interface ManifestEntry {
   /** Relative to the build. */
   readonly file: string;
@@ -20,13 +20,14 @@ export interface ManifestEntry {
 /** What the scanner found, by kind of class and folder. */
 export type Manifest = Readonly<Record<string, readonly ManifestEntry[]>>;
 
+/** The contents of the marker file, which identifies a folder as a build. */
 interface Marker {
   readonly format?: number;
-  /** The same for two builds of the same code. */
+  /** A hash of the code, so two builds of the same code have the same id. */
   readonly id?: string | undefined;
-  /** The conditions on which its imports depend, and whether each was given. */
+  /** The `--conditions` that the build's imports depend on, and whether each was set. */
   readonly conditions?: Readonly<Record<string, boolean>>;
-  /** Set while one build's files are taking the place of another's. */
+  /** Set while a new build's files are replacing those of the old build. */
   readonly incomplete?: boolean;
 }
 
@@ -35,7 +36,7 @@ export function writeManifest(folder: string, marker: Marker, manifest: Manifest
   writeMarker(folder, marker);
 }
 
-/** Keeps a process from starting with the build in a folder, and one that runs from loading other code than its own. */
+/** Stops a new process from booting the build, and a running process from loading code of a different build. */
 export function markIncomplete(folder: string, comingId: string): void {
   writeMarker(folder, { id: holdsBuild(folder, comingId) ? comingId : undefined, incomplete: true });
 }
@@ -50,7 +51,7 @@ export function readManifest(folder: string): Manifest {
   return readJson(join(folder, MANIFEST)) as Manifest;
 }
 
-/** The id of the build in a folder, if there is one. Throws if this process cannot run it. */
+/** Returns the id of the build in a folder, if there is one. Throws if this process cannot run that build. */
 export function buildIdIn(folder: string): string | undefined {
   const file = join(folder, BUILD_MARKER);
   if (!existsSync(file)) return undefined;
@@ -64,7 +65,7 @@ export function buildIdIn(folder: string): string | undefined {
   throw new PhenomineError('E_STALE_BUILD', summary, { remedy: 'Build and run it with the same conditions.' });
 }
 
-/** Whether the code in a folder is that of this build. */
+/** Whether a folder holds the build with this id. */
 export function holdsBuild(folder: string, id: string): boolean {
   try {
     return (readJson(join(folder, BUILD_MARKER)) as Marker).id === id;

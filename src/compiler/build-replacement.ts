@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { BUILD_MARKER, markIncomplete } from './build-manifest.js';
 
 /**
- * Puts a new build in the place of the old one, file by file: no system call that Node offers swaps two folders, and a
- * server that runs from the old one must find its assets and views throughout. The marker goes last.
+ * Replaces the old build file by file: Node has no system call that swaps two folders, and a server that runs from the
+ * old build must find its assets and views throughout. The marker file is replaced last.
  */
 export function replaceBuild(staging: string, target: string, id: string): void {
   if (!lstatSync(target, { throwIfNoEntry: false })?.isDirectory()) return move(staging, target);
@@ -15,21 +15,22 @@ export function replaceBuild(staging: string, target: string, id: string): void 
 
 function moveEntries(from: string, to: string, except?: string): void {
   const names = new Set(readdirSync(from));
-  // First, since a file system that ignores case takes an old `Logo.png` for the new `logo.png`.
+  // Deletes before it moves, since a case-insensitive file system takes an old `Logo.png` for the new `logo.png`.
   for (const name of readdirSync(to)) if (!names.has(name)) rmSync(join(to, name), { recursive: true });
   for (const name of names) if (name !== except) move(join(from, name), join(to, name));
 }
 
 function move(from: string, to: string): void {
-  const [fresh, old] = [lstatSync(from), lstatSync(to, { throwIfNoEntry: false })];
+  const fresh = lstatSync(from);
+  const old = lstatSync(to, { throwIfNoEntry: false });
   if (fresh.isDirectory() && old?.isDirectory()) return moveEntries(from, to);
-  // A file that stays keeps its time, and so its ETag.
+  // An unchanged file is left alone, so that it keeps its modification time and its ETag.
   if (old && mayBeEqual(fresh, old) && readFileSync(from).equals(readFileSync(to))) return;
   if (old && (fresh.isDirectory() || old.isDirectory())) rmSync(to, { recursive: true });
   renameSync(from, to);
 }
 
-/** Larger files are replaced unread. */
+/** Larger files are replaced without a comparison. */
 const LARGEST_COMPARED = 256 * 1024 * 1024;
 
 function mayBeEqual(fresh: Stats, old: Stats): boolean {

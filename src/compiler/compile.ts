@@ -20,9 +20,9 @@ const parser: TsParserConfig = { syntax: 'typescript', decorators: true };
 const TYPE_GUARD =
   /(?:typeof [\w$.]+ === "undefined" \|\| )*typeof ([\w$.]+) === "undefined" \? Object : \1(?=,?$|\))/gm;
 
-/** The one way that application code is compiled: for `serve`, `build`, commands and jest. */
+/** Compiles one file of an application. `serve`, `build`, commands and jest all use this function. */
 export function compile(text: string, file: string, outputFile: string = file): Compiled {
-  // A large native library, which a process that finds everything in a cache never needs.
+  // swc is a large native library, so it loads only when a file is missing from the cache.
   const { parseSync, transformSync } = require('@swc/core') as typeof import('@swc/core');
   const source = text.replace(/^\uFEFF/, '');
   const sourceUrl = relative(dirname(outputFile), file).split(sep).map(encodeURIComponent).join('/');

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { digest, frameworkFingerprint } from '../support/index.js';
 
-/** Changes whenever the same source might compile differently. */
+/** Returns a hash that changes whenever the same source might compile differently. */
 export function compilerVersion(): string {
   const swc = createRequire(import.meta.url)('@swc/core/package.json') as { version: string };
   return digest(swc.version + frameworkFingerprint());

@@ -1,6 +1,6 @@
 const BUILT_IN = ['node', 'import', 'module-sync', 'node-addons'];
 
-/** The conditions under which this process reads the `imports` of a package.json: Node's own, and `--conditions`. */
+/** Returns the conditions that select among the `imports` of a package.json: Node's own, and `--conditions`. */
 export function activeConditions(): string[] {
   const options = [process.env['NODE_OPTIONS'] ?? '', ...process.execArgv].join(' ');
   return [

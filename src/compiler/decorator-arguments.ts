@@ -17,7 +17,7 @@ export function describeDecorators(
   });
 }
 
-/** The plain names among items and in their lists, if all else is literal. */
+/** Returns the identifiers among arguments, nested arrays included, or `undefined` if any other is not a literal. */
 export function namesAmong(items: readonly (Argument | undefined)[]): string[] | undefined {
   const found = items.map((item) => {
     if (!item || item.spread) return undefined;
@@ -39,7 +39,7 @@ export function isLiteral(node: Expression): boolean {
   if (node.type === 'ArrayExpression') return node.elements.every(isLiteralItem);
   if (node.type !== 'ObjectExpression') return node.type.endsWith('Literal');
   return node.properties.every((property) => {
-    // Middleware is no part of a manifest: it is taken from the class when that loads.
+    // Middleware need not be literal: it is not in the manifest, but is read from the class once that is loaded.
     if (property.type === 'Identifier') return property.value === 'middleware';
     if (property.type !== 'KeyValueProperty' || property.key.type === 'Computed') return false;
     return property.key.value === 'middleware' || isLiteral(property.value);

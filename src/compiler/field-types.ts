@@ -6,7 +6,7 @@ import { allows, describeType, typeOfDefault, type TypeContext } from './paramet
 export interface FileScope extends TypeContext {
   readonly lineOf: (span: Span) => number;
   readonly aliases: ReadonlyMap<string, TsType>;
-  /** Imported names that only a decorated field may mention at run time. */
+  /** Imported names that are referenced at run time only if the field that mentions them is decorated. */
   readonly guarded: ReadonlySet<string>;
 }
 
@@ -18,7 +18,7 @@ export function fileScope(module: Module, context: TypeContext, lineOf: FileScop
     const node = item.type === 'ExportDeclaration' ? item.declaration : item;
     if (node.type === 'TsTypeAliasDeclaration' && !node.typeParams) aliases.set(node.id.value, node.typeAnnotation);
   }
-  // Mentioning a name keeps an import that swc would drop, so files that validate or describe nothing are left as they are.
+  // A reference keeps an import that swc would drop, so imports are guarded unless the file uses validation or OpenApi.
   const imports = module.body.filter((item) => item.type === 'ImportDeclaration');
   const validates = imports.some(({ source }) => ['phenomine/validation', 'class-validator'].includes(source.value));
   const names = imports.flatMap(({ specifiers }) => specifiers.map(({ local }) => local.value));
@@ -26,7 +26,7 @@ export function fileScope(module: Module, context: TypeContext, lineOf: FileScop
   return { ...context, lineOf, aliases, guarded: new Set(guarded) };
 }
 
-/** A class's public properties, and the names that their types refer to. */
+/** Describes a class's public properties, and lists the names that their types refer to. */
 export function describeFields(
   members: readonly ClassMember[],
   scope: FileScope,
@@ -59,7 +59,7 @@ function isField(member: ClassMember): member is ClassProperty {
   return member.value?.type !== 'ArrowFunctionExpression' && member.value?.type !== 'FunctionExpression';
 }
 
-/** As TypeScript infers it: `readonly role = 'user'` can hold nothing else. */
+/** Infers a field's type from its default, as TypeScript does: `readonly role = 'user'` has the type `'user'`. */
 function inferredType({ value, readonly }: ClassProperty, scope: FileScope): TypeSignature {
   const type = value && typeOfDefault(value);
   if (!type) return UNTYPED;
@@ -78,7 +78,7 @@ function describeFieldType(written: TsType, scope: FileScope, refer: (name: stri
     ...(allows(union, 'null') && { nullable: true }),
   };
   const holding = (kind: 'list' | 'record', item: TsType): TypeSignature => {
-    // Without the aliases just followed, since one may mention itself.
+    // Leaves out the aliases that were just followed, since a recursive alias would never end.
     const aliases = new Map([...scope.aliases].filter(([, { span }]) => !encloses(span, item.span)));
     return { ...declared, kind, of: describeFieldType(item, { ...scope, aliases }, refer) };
   };
@@ -98,7 +98,7 @@ const nameOf = (name: TsEntityName): string =>
 
 const encloses = (outer: Span, inner: Span): boolean => outer.start <= inner.start && inner.end <= outer.end;
 
-/** The members of a union, through parentheses, `readonly` and the file's own type aliases. */
+/** Flattens a union into its members, looking through parentheses, `readonly` and the file's own type aliases. */
 function membersOf(type: TsType, scope: FileScope, followed: readonly TsType[]): TsType[] {
   if (type.type === 'TsUnionType') return type.types.flatMap((member) => membersOf(member, scope, followed));
   if (type.type === 'TsParenthesizedType' || (type.type === 'TsTypeOperator' && type.op === 'readonly'))

@@ -8,9 +8,9 @@ export const builtName = (path: string): string => (isModule(path) ? path.replac
 
 type Found = (file: string, isDynamic: boolean) => void;
 
-/** Points each import of an application's file at the built file, so that plain Node can load the build. */
+/** Rewrites each import of an application's file to point at the built file, so that plain Node can load the build. */
 export class ImportLinker {
-  /** The conditions on which the links depend, and whether each was given. */
+  /** The `--conditions` that the rewritten imports depend on, and whether each was set. */
   readonly conditions: Record<string, boolean> = {};
   readonly #active = activeConditions();
   readonly #resolver = new ImportResolver();
@@ -40,7 +40,9 @@ export class ImportLinker {
     return JSON.stringify(urlFrom(folder, builtName(file)));
   }
 
-  /** For an alias such as `#reports/${name}`. In `glob`, a star stands for each substitution of the template. */
+  /**
+   * Links a dynamic import such as `#reports/${name}`. In `glob`, a star stands for each substitution of the template.
+   */
   #linkTemplate(glob: string, template: string, folder: string, found: Found): string | undefined {
     const computed = template.slice(template.indexOf('${'), template.lastIndexOf('}') + 1);
     for (const target of this.#resolver.aliasTargets(glob.replace(/\*.*\*/, '*'), folder, this.#active)) {

@@ -17,7 +17,7 @@ interface PackageImports {
 const require = createRequire(import.meta.url);
 
 /**
- * Finds the file that an import in an application means, alike for the loader, for `build` and for jest. It reads each
+ * Resolves an application's imports to files, in the same way for the loader, `build` and jest. It reads each
  * package.json and tsconfig.json once. Packages are left to Node.
  */
 export class ImportResolver {
@@ -25,17 +25,17 @@ export class ImportResolver {
   readonly #tsconfigPaths: (root: string) => PathsMatcher | undefined = memoized(readTsconfigPaths);
   readonly #packageImports = memoized(readPackageImports);
 
-  /** `folder` is that of the importing file. `./a.ts`, `./a.js`, `./a` and `./folder` all find TypeScript. */
+  /** `folder` holds the importing file. `./a.ts`, `./a.js`, `./a` and `./folder` all resolve to TypeScript files. */
   resolve(specifier: string, folder: string, conditions: readonly string[]): string | undefined {
     const paths = isRelative(specifier)
       ? [pathFrom(folder, specifier)]
       : this.aliasTargets(specifier, folder, conditions);
     const file = paths.flatMap(spellingsOf).find(isFile);
-    // Where case is ignored, Node would load a file once for each spelling.
+    // On a case-insensitive file system, Node would otherwise load a file once for each spelling.
     return file && caseOnDisk(folder, file);
   }
 
-  /** The paths in the application that an alias may stand for, the best first. They need not exist. */
+  /** Returns the paths in the application that an alias may stand for, the best first. They need not exist. */
   aliasTargets(specifier: string, folder: string, conditions: readonly string[]): string[] {
     if (isRelative(specifier) || isBuiltin(specifier) || isAbsolute(specifier) || URL.canParse(specifier)) return [];
     const root = this.#rootAbove(folder);
@@ -46,7 +46,7 @@ export class ImportResolver {
       .map((path) => (isInside(build, path) ? join(root, relative(build, path)) : path));
   }
 
-  /** The conditions that would lead an import to another file, if they were given or left out. */
+  /** Returns the conditions that would resolve an import to another file if they were toggled. */
   decisiveConditions(specifier: string, folder: string, conditions: readonly string[]): string[] {
     if (!specifier.startsWith('#')) return [];
     const file = this.resolve(specifier, folder, conditions);
@@ -66,7 +66,7 @@ export class ImportResolver {
         .filter((target) => target.startsWith('./') && !/\.(cjs|node)$/.test(target))
         .map((target) => pathFrom(base, target));
     } catch {
-      // Node meets the same mistake next, and reports it with the importing file.
+      // Node runs into the same error next, and reports it with the name of the importing file.
       return [];
     }
   }

@@ -6,7 +6,7 @@ export { importedFiles, importModule, prefetchModules, runModule, startCompiler 
 export { namesReturnedBy } from './returned-names.js';
 export { notExportedError, Scanner, type ClassKind, type DeferredClass } from './scanner.js';
 
-// A build runs without these, so they are loaded only by those who compile.
+// A build runs without the compiler, so these modules are imported on demand.
 
 export function loadCompiler(): Promise<typeof import('./compile.js')> {
   return import('./compile.js');

@@ -1,4 +1,5 @@
-// Runs in Node's module loader thread, or in the main one where Node allows; see `startCompiler`. So nothing here awaits.
+// These hooks run in Node's loader thread, or synchronously in the main thread where Node allows (see `startCompiler`),
+// so they must not await.
 import type { LoadHook, ResolveHook } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -26,7 +27,7 @@ const fileAt = (url: string | undefined): string | undefined =>
 export const resolve: ResolveHook = (specifier, context, nextResolve) => {
   const { parentURL, conditions } = context;
   const parent = fileAt(parentURL);
-  // In the main thread `require` comes here too, and it takes no URLs. JavaScript's relative imports are Node's affair.
+  // In the main thread `require` calls this hook too, and accepts no URLs. Node resolves JavaScript's relative imports.
   const isOurs = parent && conditions.includes('import') && (isTypeScript(parent) || !specifier.startsWith('.'));
   const file = isOurs && resolver.resolve(specifier, dirname(parent), conditions);
   return nextResolve(file ? pathToFileURL(file).href : specifier, context);

@@ -7,13 +7,13 @@ import { compilerVersion } from './compiler-version.js';
 // A file's entry is replaced when the file changes. This limit is for the entries of deleted and renamed files.
 const LIFETIME = 30 * 24 * 60 * 60 * 1000;
 
-/** TypeScript files as Node runs them, kept in `.phenomine/modules` from one process to the next. */
+/** Caches compiled TypeScript in `.phenomine/modules`, from one process to the next. */
 export class ModuleCache {
   readonly #version = compilerVersion();
   readonly #entries: CompiledCache | undefined;
   #swept = false;
 
-  /** `folder` is any folder of the application. Outside an application nothing is kept. */
+  /** `folder` is any folder of the application. Outside an application, nothing is cached. */
   constructor(folder: string) {
     const root = rootAbove(folder);
     if (root) this.#entries = new CompiledCache(new AppPaths(root, root).generated('modules'));

@@ -13,15 +13,17 @@ const imported = new Set<string>();
 const timesRun = new Map<string, number>();
 
 /**
- * Lets this process import TypeScript, with the cache of the application that `folder` is in. `warm` loads swc at
- * once, for a process that has time now and will have to compile later.
+ * Lets this process import TypeScript, with the cache of the application that `folder` is in. `warm` loads swc at once,
+ * for a process that is idle and will have to compile later.
  */
 export function startCompiler(folder: string, { warm = false } = {}): Promise<void> {
-  return (compilerStarted ??= registerHooks({ folder, warm }));
+  compilerStarted ??= registerHooks({ folder, warm });
+  return compilerStarted;
 }
 
 async function registerHooks(data: LoaderSettings): Promise<void> {
-  // Hooks in this thread save several round trips for each file. In their first releases they upset CommonJS packages.
+  // Hooks in the main thread save several round trips for each file, but before Node 24.12 they break CommonJS
+  // packages.
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
   if (major < 24 || (major === 24 && minor < 12))
     return Module.register(pathToFileURL(frameworkModule('compiler/loader-hooks.js')), { data });
@@ -42,24 +44,24 @@ export async function importModule(file: string, query: string = ''): Promise<Mo
   }
 }
 
-/** The files that `importModule` has been asked for. */
+/** Returns every file that was passed to `importModule`. */
 export function importedFiles(): string[] {
   return [...imported];
 }
 
 /**
- * Reads and compiles files, with all that they import, and runs none of them. Together they load far sooner than one
- * after another. A mistake in one is left for `importModule` to report.
+ * Reads and compiles files, with all that they import, and runs none of them. That is much faster than loading them one
+ * by one. Errors are left for `importModule` to report.
  */
 export async function prefetchModules(files: readonly string[]): Promise<void> {
   process.setSourceMapsEnabled(true);
-  // Node fetches a module's whole graph before it runs any of it, and the first import here ends the run.
+  // Node fetches a module's whole graph before it runs any of it. The first import throws, so no other file runs.
   const urls = ['data:text/javascript,throw null', ...files.filter(existsSync).map((file) => pathToFileURL(file).href)];
   const source = urls.map((url) => `import ${JSON.stringify(url)};`).join('');
   await import(`data:text/javascript,${encodeURIComponent(source)}`).catch(() => {});
 }
 
-/** Like `importModule`, but runs the file anew for each caller: route and config files belong to one application. */
+/** Like `importModule`, but runs the file again at each call: route and config files belong to one application. */
 export function runModule(file: string): Promise<ModuleExports> {
   const times = timesRun.get(file) ?? 0;
   timesRun.set(file, times + 1);

@@ -4,14 +4,17 @@ import { namesAmong } from './decorator-arguments.js';
 
 const require = createRequire(import.meta.url);
 
-/** The names in the list that a method returns, if it does nothing else and the rest is literal. For a build. */
+/**
+ * Returns the identifiers in the array that a method returns, for a build's manifest. Returns `undefined` if the method
+ * does anything else, or if the array holds more than identifiers and literals.
+ */
 export function namesReturnedBy(method: unknown): string[] | undefined {
   const { parseSync } = require('@swc/core') as typeof import('@swc/core');
   let holder: ClassDeclaration;
   try {
     holder = parseSync(`class Holder { ${String(method)} }`, { syntax: 'ecmascript' }).body[0] as ClassDeclaration;
   } catch {
-    // A function that was assigned to a property.
+    // The source is not that of a method, but of a function that was assigned to a property.
     return undefined;
   }
   const [first] = (holder.body[0] as Partial<ClassMethod> | undefined)?.function?.body?.stmts ?? [];

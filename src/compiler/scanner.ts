@@ -12,12 +12,12 @@ import {
 import { buildIdIn, holdsBuild, readManifest, type Manifest, type ManifestEntry } from './build-manifest.js';
 import { importModule } from './module-import.js';
 
-/** A kind of class that is found by looking through a folder, such as controllers. */
+/** A kind of class that is discovered by scanning a folder, such as controllers. */
 export interface ClassKind<Facts, T extends Class = Class> {
   readonly name: string;
   /** Whether an exported class is of this kind. */
   includes(target: Class): boolean;
-  /** What boot needs to know of a class, as JSON. Nothing if that may differ from one environment to another. */
+  /** Returns a class's metadata for the manifest, as JSON, or `undefined` if it may differ between environments. */
   factsOf(target: T): Facts | undefined;
 }
 
@@ -34,14 +34,14 @@ export interface Scan<Facts> {
   readonly isComplete: boolean;
 }
 
-/** What the files of a folder export. */
+/** The exported classes of a folder, by file. */
 type Exports = Map<string, [name: string, target: Class][]>;
 
 /** Finds an application's classes: from the manifest when a build runs, and otherwise by importing every file. */
 export class Scanner {
   readonly #buildId: string | undefined;
   readonly #scans = new Map<string, { kind: ClassKind<unknown>; exports: Exports }>();
-  /** Files of the build, by their full paths. */
+  /** The full paths of the build's deferred files that have not been imported yet. */
   readonly #unloaded = new Set<string>();
   readonly #loaded = new Set<string>();
   #manifest: Manifest | undefined;
@@ -55,14 +55,13 @@ export class Scanner {
 
   async scan<Facts>(kind: ClassKind<Facts>, folder: string, errors: ErrorCollector): Promise<Scan<Facts>> {
     const key = `${kind.name} in ${this.#shorten(folder)}`;
-    const entries =
-      this.#buildId && !this.preload() ? (this.#manifest ??= readManifest(this.codeRoot))[key] : undefined;
+    const entries = this.#entriesFromBuild(key);
     const files =
       entries?.filter(({ facts }) => facts === undefined).map(({ file }) => join(this.codeRoot, file)) ??
       listModules(folder);
 
     const exports: Exports = new Map();
-    // One at a time: with an import cycle, what is defined when would otherwise depend on timing.
+    // Imports one file at a time, since with an import cycle the order of definitions would depend on timing.
     for (const file of files) {
       const module = await errors.attemptAsync(() => importModule(file));
       this.#noteLoaded(file);
@@ -108,19 +107,19 @@ export class Scanner {
     if (this.#buildId && !this.#loaded.has(file)) this.#unloaded.add(file);
     return async () => {
       this.#refuseIfReplaced(file);
-      // A build may also arrive while the file is being read.
+      // The build may also be replaced while the file is being read.
       const module = await importModule(file).finally(() => this.#refuseIfReplaced(file));
       this.#noteLoaded(file);
       return module;
     };
   }
 
-  /** Whether other code has taken the place of the build, while some of its classes are still to be loaded. */
+  /** Whether the build on disk has been replaced while some of its classes are still to be loaded. */
   get isReplaced(): boolean {
     return this.#unloaded.size > 0 && !holdsBuild(this.codeRoot, this.#buildId!);
   }
 
-  /** What has been found in the sources, for a build. */
+  /** Returns the manifest for a build, from the scans of the sources so far. */
   manifest(canWait: (file: string) => boolean, builtName: (file: string) => string): Manifest {
     return Object.fromEntries(
       [...this.#scans].map(([key, { kind, exports }]) => [
@@ -128,6 +127,13 @@ export class Scanner {
         entriesOf(kind, exports, canWait).map((entry) => ({ ...entry, file: builtName(this.#shorten(entry.file)) })),
       ]),
     );
+  }
+
+  /** Returns `undefined` when the whole folder has to be imported, as from sources or with `app.preload`. */
+  #entriesFromBuild(key: string): readonly ManifestEntry[] | undefined {
+    if (!this.#buildId || this.preload()) return undefined;
+    this.#manifest ??= readManifest(this.codeRoot);
+    return this.#manifest[key];
   }
 
   #shorten(path: string): string {
@@ -139,7 +145,7 @@ export class Scanner {
     this.#loaded.add(file);
   }
 
-  /** New code would otherwise run against the old modules that are in memory. */
+  /** Throws if the build was replaced, since new code would otherwise run against the old modules in memory. */
   #refuseIfReplaced(file: string): void {
     if (!this.#unloaded.has(file) || !this.isReplaced) return;
     const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${this.#shorten(file)}.`;
@@ -154,6 +160,7 @@ export function notExportedError(code: string, noun: string, target: Class): Phe
   return new PhenomineError(code, summary, { at: [classPlace(target)], remedy: `Write: export class ${target.name}` });
 }
 
+/** Defers the classes of a file only if the file can be deferred and each of its classes has facts. */
 function entriesOf(kind: ClassKind<unknown>, exports: Exports, canWait: (file: string) => boolean): ManifestEntry[] {
   const described = new Map<Class, ManifestEntry>();
   for (const [file, classes] of exports) {

@@ -5,8 +5,8 @@ import { describeFields, fileScope } from './field-types.js';
 import { describeParameter, type TypeContext } from './parameter-types.js';
 
 /**
- * Gives every class a static block that holds its `ClassSignature`. The block goes on the line of the closing
- * brace, so no line number changes.
+ * Adds to every class a static block that holds its `ClassSignature`. The block goes on the line of the closing brace,
+ * so no line number changes.
  */
 export function recordSignatures(source: string, module: Module, sourceUrl: string): string {
   // swc counts positions in bytes, from 1.

@@ -6,7 +6,7 @@ import type { PathsMatcher, TsConfigJson } from 'get-tsconfig';
 
 const require = createRequire(import.meta.url);
 
-/** The aliases of an application's tsconfig.json. One that can have none does not load the library. */
+/** Reads the aliases of an application's tsconfig.json. get-tsconfig loads only if the file may define some. */
 export function readTsconfigPaths(root: string): PathsMatcher | undefined {
   return pathsIn(join(root, 'tsconfig.json'));
 }
@@ -18,7 +18,7 @@ function pathsIn(file: string, extending: readonly string[] = []): PathsMatcher 
   try {
     return createPathsMatcher({ path: file, config: parseTsconfig(file) }) ?? undefined;
   } catch {
-    // It may extend a package that `npm ci --omit=dev` left out. The application's own files still count.
+    // The file may extend a package that `npm ci --omit=dev` left out, so the code below follows local files alone.
   }
   try {
     // JSON with comments is a JavaScript expression.

@@ -29,7 +29,7 @@ export interface AppSettings {
   ormDriver: string;
 }
 
-// Only a path that has one spelling, since requests and cookies are compared with it as text.
+// Allows only a path that has one spelling, since request paths and cookie paths are compared with it as text.
 const APP_URL = /^https?:\/\/[^/\\?#@]+(\/(?!\.\.?(\/|$))[\w.~-]+)*\/?$/i;
 
 export const appConfig: ConfigSchema<AppSettings> = {

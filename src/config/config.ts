@@ -13,7 +13,7 @@ import {
 
 const MISSING = Symbol('missing');
 
-/** Names that other frameworks give these files, or that are easy to write. */
+/** Maps likely misnamings of a config file, such as other frameworks' names, to the name that this framework reads. */
 const MISNAMED = new Map([
   ['sessions', 'session'],
   ['databases', 'database'],
@@ -71,7 +71,7 @@ export class Config {
     return isVariable ? this.environment.get(key, value) : value;
   }
 
-  /** A framework section: the file's values over the defaults, checked on first use. */
+  /** Returns the settings for a schema: the file's values over the defaults, validated on first use. */
   section<T extends object>(section: ConfigSchema<T>): T {
     const known = this.#sections.get(section.name);
     if (known) return known.settings as T;
@@ -107,12 +107,16 @@ export class Config {
     return settings;
   }
 
-  /** Whether the application has asked for the defaults of this release or a later one. Only for giving a default. */
+  /**
+   * Whether the application has asked for the defaults of this release or a later one. Use it only to pick a default.
+   */
   since(release: Release): boolean {
     return RELEASES.indexOf(this.#release) >= RELEASES.indexOf(release);
   }
 
-  /** `phenomine.config.ts` names the release, and may itself read settings, so those read so far are read again. */
+  /**
+   * Sets the release, and rereads the settings read so far: `phenomine.config.ts` names it, but may itself read some.
+   */
   useDefaults(release: Release): void {
     this.#release = release;
     const read = [...this.#sections.values()];
@@ -120,12 +124,12 @@ export class Config {
     for (const { readAgain } of read) readAgain();
   }
 
-  /** Lays values over those of `config/<name>`, before its section is first used. */
+  /** Overrides values of `config/<name>`. Call it before those settings are first used. */
   override(name: string, values: object): void {
     this.#values[name] = { ...(this.#values[name] as object | undefined), ...values };
   }
 
-  /** The path of `config/<name>`, or an empty string if the application has no such file. */
+  /** Returns the path of `config/<name>`, or an empty string if the application has no such file. */
   fileOf(name: string): string {
     return this.#files.get(name) ?? '';
   }

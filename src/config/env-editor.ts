@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { PhenomineError } from '../support/index.js';
 import { encodingOf, parseEnv, type EnvEntry } from './env-file.js';
 
-/** Decoded, or as Latin-1 shows it. Matches the empty start of a line that has none. */
+/** Matches a byte order mark, decoded as Unicode or as Latin-1. Without one, matches the empty start of the line. */
 const BYTE_ORDER_MARK = /^(?:\uFEFF|\xEF\xBB\xBF)?/;
 
 /** Changes single values of a `.env` file. Every other byte stays as it is. Values are written without escapes. */
@@ -10,7 +10,7 @@ export class EnvEditor {
   readonly #file: string;
   readonly #encoding: 'utf8' | 'latin1' | 'utf16le';
   readonly #bigEndian: boolean;
-  /** Each with its line end. */
+  /** Each line includes its line ending. */
   readonly #lines: string[];
 
   constructor(file: string, bytes: Buffer) {
@@ -47,7 +47,7 @@ export class EnvEditor {
     this.#lines[entry.line - 1] = this.#lines[entry.line - 1]!.replace(start, (head) => head + text);
   }
 
-  /** Replaces text that stands literally in a value. */
+  /** Replaces a literal substring of an entry's value. */
   replace({ line }: EnvEntry, text: string, replacement: string): void {
     const index = this.#lines.findIndex((each, at) => at >= line - 1 && each.includes(text));
     this.#lines[index] = this.#lines[index]!.replace(text, () => replacement);

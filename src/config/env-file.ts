@@ -37,7 +37,10 @@ export function parseEnv(bytes: Buffer, file: string): Map<string, EnvEntry> {
     const quoted = QUOTED[rest.charAt(0)];
     let value: string;
     if (quoted) {
-      while (!quoted.test(rest) && index + 1 < lines.length) rest += `\n${lines[++index]!}`;
+      while (!quoted.test(rest) && index + 1 < lines.length) {
+        index++;
+        rest += `\n${lines[index]!}`;
+      }
       const [, inner, after = ''] = quoted.exec(rest) ?? [];
       if (inner === undefined || !/^\s*(#.*)?$/.test(after)) {
         throw invalid(

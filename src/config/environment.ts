@@ -12,7 +12,7 @@ export function envFileForTests(root: string): string {
 
 export const TEST_ENV_FILE = '.env.testing';
 
-/** The real environment, laid over the application's `.env` file. */
+/** An application's environment variables. The real environment overrides the `.env` file. */
 export class Environment {
   readonly #file: string;
   readonly #entries: ReadonlyMap<string, EnvEntry>;
@@ -26,7 +26,7 @@ export class Environment {
     this.#real = production && !real['APP_ENV']?.trim() ? { ...real, APP_ENV: 'production' } : real;
   }
 
-  /** The variable converted to the fallback's type, or the fallback if it is not set. */
+  /** Returns the variable coerced to the fallback's type, or the fallback if the variable is not set. */
   get(key: string, fallback?: unknown): unknown {
     const text = this.#real[key] ?? this.#entries.get(key)?.value;
     if (text === undefined) return fallback;

@@ -5,7 +5,7 @@ import { Environment } from './environment.js';
 import type { ConfigSchema } from './settings.js';
 
 /**
- * An environment variable, converted to the fallback's type. A list is separated by commas.
+ * Returns an environment variable, coerced to the fallback's type. A list is separated by commas.
  *
  * @example env('PORT', 3000)
  */
@@ -19,7 +19,7 @@ export function env(key: string, fallback?: unknown): unknown {
 }
 
 /**
- * A value from `config/`, by file and key or by the name of its variable.
+ * Returns a value from `config/`, by file and key or by the name of its variable.
  *
  * @example config('app.timezone')
  * @example config('APP_TIMEZONE', 'UTC')

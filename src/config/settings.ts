@@ -18,34 +18,34 @@ export type Release = (typeof RELEASES)[number];
 export interface ConfigSchema<T extends object> {
   /** The file's name under `config/`. */
   readonly name: string;
-  /** A key's default also gives its type. A default that a release changed asks `since`. */
+  /** Returns the defaults, which also fix each key's type. A default that changed in a release depends on `since`. */
   readonly defaults: (env: <V>(key: string, fallback: V) => V, since: (release: Release) => boolean) => T;
   /** Whether the application may keep keys of its own beside these. */
   readonly open?: boolean;
-  /** The keys whose values no message may show. */
+  /** The keys whose values must not appear in error messages. */
   readonly secrets?: readonly (keyof T)[];
-  /** By key, the value as the framework spells it. Runs before the rules. A key under `oneOf` needs none. */
+  /** By key, a function that returns a value's canonical form. Runs before the rules. A `oneOf` key needs none. */
   readonly normalize?: { readonly [K in keyof T]?: (value: T[K], settings: T) => T[K] };
-  /** Further rules: by key, what is wrong with its value, if anything. */
+  /** By key, a validator that returns the remedy for an invalid value, or `undefined` for a valid one. */
   readonly rules?: { readonly [K in keyof T]?: Rule<T[K]> };
 }
 
 type Rule<V> = ((value: V) => string | undefined) & { readonly words?: readonly string[] };
 
-/** A rule for a setting that has a few possible values. They may be written in any case, and between spaces. */
+/** A rule for a setting that has a few possible values. Case and surrounding spaces are ignored. */
 export function oneOf(...words: string[]): Rule<string> {
   const check = (value: string): string | undefined =>
     words.includes(value) ? undefined : `Use one of: ${words.join(', ')}.`;
   return Object.assign(check, { words });
 }
 
-/** The one word that a text is but for its case and the spaces around it. Otherwise the text. */
+/** Returns the one word that equals `text` when case and surrounding spaces are ignored, or else `text` itself. */
 export function matchWord<W extends string>(text: W, words: readonly W[]): W {
   const matches = words.filter((word) => word.toLowerCase() === text.trim().toLowerCase());
   return matches.length === 1 ? matches[0]! : text;
 }
 
-/** Gives each of a section's values the spelling that the framework compares it with. */
+/** Replaces each value, in place, by the canonical form that the framework compares it with. */
 export function normalizeSettings<T extends object>(settings: T, { normalize, rules }: ConfigSchema<T>): void {
   for (const key of Object.keys(settings) as (keyof T)[]) {
     const words = rules?.[key]?.words;
@@ -54,13 +54,13 @@ export function normalizeSettings<T extends object>(settings: T, { normalize, ru
   }
 }
 
-/** A check for a time limit, which a timer must be able to hold. */
+/** A rule for a time limit in milliseconds, which must be in the range of `setTimeout`. */
 export function timeLimit(example: number): (value: number) => string | undefined {
   return (value) =>
     Number.isInteger(value) && value > 0 && value < 2 ** 31 ? undefined : `Give milliseconds, such as ${example}.`;
 }
 
-/** What a user may write for a section: any of its keys, at any depth. */
+/** What a user may write in a config file: any of the settings' keys, at any depth. */
 export type Overrides<T> = {
   [K in keyof T]?: (T[K] extends readonly unknown[] ? T[K] : T[K] extends object ? Overrides<T[K]> : T[K]) | undefined;
 };
@@ -72,7 +72,7 @@ export interface SettingsSource {
   readonly errors: ErrorCollector;
 }
 
-/** Lays the user's values over the defaults, reporting misspelt keys and values of the wrong type. */
+/** Merges the user's values over the defaults, reporting misspelt keys and values of the wrong type. */
 export function mergeSettings<T extends object>(defaults: T, values: object, source: SettingsSource, open = false): T {
   const merged = { ...defaults } as Record<string, unknown>;
   const known = Object.keys(defaults);

@@ -15,18 +15,18 @@ export async function main(args: readonly string[]): Promise<never> {
   return crashHandler.exit(await run(args, new Cli(terminal, undefined, crashHandler)));
 }
 
-/** Runs a command to its end, and gives its exit status. */
+/** Runs a command to its end, and returns its exit status. */
 export async function run(args: readonly string[], cli: Cli): Promise<number> {
   const { out, err } = cli.terminal;
   const program = new Command('phenomine')
     .version(frameworkManifest().version)
     .helpCommand(false)
-    // So that a command may have a --version of its own.
+    // This lets a command have a --version of its own.
     .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ writeOut: (text) => out.stream.write(text), writeErr: (text) => err.stream.write(text) })
     .showHelpAfterError('Add --help to see how the command is used.');
-  // A production server has no use for the other commands, in time or in memory.
+  // `start` skips the other commands, to save a production server time and memory.
   const groups = args[0] === 'start' ? [addServerCommands] : (await import('./commands/all.js')).COMMAND_GROUPS;
   for (const addCommands of groups) addCommands(program, cli);
 
@@ -42,7 +42,7 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
   }
 }
 
-/** A built-in command runs without a look at the application's own, so they can neither slow nor break it. */
+/** A built-in command runs without loading the application's commands, so they can neither slow nor break it. */
 async function dispatch(program: Command, cli: Cli, args: readonly string[]): Promise<number | undefined> {
   const name = args[0]!;
   if (name === '--help' || name === '-h') {

@@ -13,13 +13,13 @@ export interface ScriptedRun {
   /** Both streams, in the order written. */
   readonly output: string;
   readonly unusedAnswers: readonly string[];
-  /** Set if a question found no answer, or one that will not do, even if the command caught that. */
+  /** Set if a question had no answer or an invalid one, even if the command caught that error. */
   readonly scriptError: PhenomineError | undefined;
 }
 
 /**
- * Runs a command in this process on an application that is booted, and leaves that open. Each question takes the next
- * of `answers`, where `''` is its default. One with no answer left, or an answer that will not do, fails the command.
+ * Runs a command in this process on a booted application, and leaves the application open. Each question takes the next
+ * of `answers`, where `''` picks the default. A missing or invalid answer fails the command.
  */
 export async function runScripted(
   app: Application,
@@ -39,7 +39,10 @@ export async function runScripted(
   const streams = { stdout: capture('stdout'), stderr: capture('stderr') };
   const unusedAnswers = [...answers];
   let scriptError: PhenomineError | undefined;
-  const answerer = script(unusedAnswers, streams.stderr, (error) => (scriptError ??= error));
+  const answerer = script(unusedAnswers, streams.stderr, (error) => {
+    scriptError ??= error;
+    return scriptError;
+  });
   const terminal = new Terminal(streams as NodeJS.Process, answerer);
 
   // The command's status is not that of the process which hosts it.

@@ -11,7 +11,7 @@ type Maker = () => unknown;
 
 const nameOf = (token: unknown): string => (typeof token === 'function' ? token.name : `"${String(token)}"`);
 
-/** One application's services. tsyringe constructs them; this adds boot-time checks and the request lifetime. */
+/** One application's dependency injection container. It adds boot-time checks and the request lifetime to tsyringe. */
 export class Container {
   readonly #injector = new Injector((token, context, optional) => this.#resolve(token, context, optional));
   readonly #checked = new Map<unknown, Lifetime>();
@@ -31,7 +31,7 @@ export class Container {
     return (maker ? maker() : this.#resolve(token)) as T;
   }
 
-  /** Answers a token with a class, which keeps its own lifetime. */
+  /** Binds a token to a class, which keeps its own lifetime. */
   bind<T>(token: Token<T>, implementation: Class<T>): void {
     if (token === implementation) return;
     this.#injector.register(token, { useToken: implementation });
@@ -39,36 +39,41 @@ export class Container {
     this.#forgetPlans();
   }
 
-  /** Answers a token with a value. */
+  /** Binds a token to a value. */
   instance<T>(token: Token<T>, value: T): void {
     this.#injector.register(token, { useFactory: () => value });
     this.#values.set(token, value);
     this.#forgetPlans();
   }
 
-  /** @internal Answers a token with a value, in the singletons that need it too, until the result is called. */
+  /** @internal Replaces a token's value for a test, also in singletons that depend on it. Returns the undo function. */
   swap<T>(token: Token<T>, value: T): () => Promise<unknown> {
     return this.#swaps.add(token, value);
   }
 
-  /** @internal A part of the framework, made on first use and once for each application. */
+  /**
+   * @internal Returns a service of the framework's own, which `create` makes once for each application, on first use.
+   */
   service<T>(key: Class<T>, create: (container: Container) => T): T {
     let service = this.#services.get(key) as T | undefined;
-    if (service === undefined) this.#services.set(key, (service = create(this)));
+    if (service === undefined) {
+      service = create(this);
+      this.#services.set(key, service);
+    }
     return service;
   }
 
-  /** @internal Such a part, if anything has used it. */
+  /** @internal Like `service`, but returns `undefined` if the service has not been made yet. */
   serviceIfMade<T>(key: Class<T>): T | undefined {
     return this.#services.get(key) as T | undefined;
   }
 
-  /** @internal Throws now whatever `make` would throw for a mistake in the token's dependencies. */
+  /** @internal Throws what `make` would throw for an error in the token's dependencies, but constructs nothing. */
   check(token: Token, place: () => Place): void {
     this.#check(token, [{ token, optional: false, place }]);
   }
 
-  /** @internal Closers run in reverse order when the application shuts down. */
+  /** @internal Registers a callback for the application's shutdown. The callbacks run in reverse order. */
   onClose(closer: () => unknown): void {
     this.#closers.push(closer);
   }
@@ -97,13 +102,19 @@ export class Container {
     return this.#makers.get(token);
   }
 
-  /** Does once the looking up that tsyringe does for each instance. Nothing if any part needs more of tsyringe. */
+  /**
+   * Builds a factory that does only once the look-ups that tsyringe repeats for each instance. Returns `undefined` if
+   * the token or a dependency needs another feature of tsyringe.
+   */
   #plan(token: unknown): Maker | undefined {
     if (this.#swaps.values.has(token)) return undefined;
     const lifetime = this.#check(token, []);
     if (lifetime === 'singleton' || (lifetime === 'transient' && this.#values.has(token))) {
       let instance: unknown;
-      return () => (instance ??= this.#resolve(token));
+      return () => {
+        instance ??= this.#resolve(token);
+        return instance;
+      };
     }
     const binding = this.#injector.bindingOf(token);
     if (binding) {
@@ -150,7 +161,7 @@ export class Container {
     return lifetime;
   }
 
-  /** The parameters through which a token reaches something that lives for one request, delay() or not. */
+  /** Returns the chain of dependencies from a token to a request-scoped class, if any. It follows delay() too. */
   #wayToRequest(token: unknown, path: readonly Dependency[], seen: Set<unknown>): readonly Dependency[] | undefined {
     if (isRequestScoped(token)) return path;
     if (seen.has(token)) return undefined;
@@ -162,6 +173,7 @@ export class Container {
     return undefined;
   }
 
+  /** Returns a token's lifetime. A singleton is also registered with this application, and with its swaps. */
   #adopt(token: unknown): Lifetime {
     if (isRequestScoped(token)) return 'request';
     if (this.#injector.bindingOf(token)?.lifetime !== 'singleton') return 'transient';

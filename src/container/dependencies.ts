@@ -11,9 +11,11 @@ import { injectionIn, makeInjectable } from './tsyringe.js';
 export interface Dependency {
   readonly token: unknown;
   readonly optional: boolean;
-  /** Set if more than a token is asked for: all of its bindings, a transformation, or one that may be absent. */
+  /**
+   * Set if the parameter asks for more than one plain token: all its bindings, a transformation or an optional value.
+   */
   readonly special?: boolean;
-  /** Where it is asked for. */
+  /** The location of the parameter. */
   readonly place: () => Place;
 }
 
@@ -26,13 +28,13 @@ export function neverInject(type: Class, remedy: string): void {
   REFUSED.set(type, remedy);
 }
 
-/** Why a parameter's run-time type cannot be injected, with the remedy. Nothing if it can. */
+/** Returns why a parameter's run-time type cannot be injected, with the remedy, or `undefined` if it can. */
 export function injectionProblem(
   type: unknown,
   declared: ParameterSignature | undefined,
   alternative: string,
 ): { reason: string; remedy: string } | undefined {
-  // By name first: reading either global makes Node load the whole of fetch.
+  // Compares the name first, since reading either global makes Node load the whole of fetch.
   const name = (type as Class | undefined)?.name;
   if ((name === 'Request' || name === 'Response') && type === globalThis[name]) {
     return { reason: `is the global ${name} of fetch`, remedy: `Add: import { ${name} } from 'phenomine';` };
@@ -58,7 +60,7 @@ export function injectionProblem(
   return { reason: written, remedy: `Declare it as a class, imported without \`type\`, or ${alternative}.` };
 }
 
-/** What a class's constructor needs. Throws if that cannot be known or supplied. */
+/** Returns the dependencies of a class's constructor. Throws if they cannot be known or injected. */
 export function dependenciesOf(target: Class): Dependency[] {
   const owner = constructorOwner(target);
   if (!owner) return [];

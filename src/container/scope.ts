@@ -2,14 +2,14 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { PhenomineError } from '../support/index.js';
 import type { Container } from './container.js';
 
-/** What facades see: whose code is running, and for which request. */
+/** The async context that facades read: the application whose code is running, and the request, if any. */
 export interface Scope {
   readonly container: Container;
   /** Set while a request is handled. */
   readonly request?: RequestScope;
-  /** Stands for a request's origin where there is no request. */
+  /** The origin for generated URLs where there is no request. */
   readonly origin?: string | undefined;
-  /** What each log line carries, in place of the request's id. */
+  /** The fields that are added to each log line, in place of the request's id. */
   readonly logged?: object;
   /** Aborted when nobody waits for the running code any longer, which rolls back its open transactions. */
   readonly timeOut?: AbortSignal;
@@ -23,7 +23,7 @@ export interface RequestScope {
   readonly url: string;
   /** The `@requestScoped()` services made so far. */
   readonly instances: Map<unknown, unknown>;
-  /** Aborted if the client leaves before it has been answered. */
+  /** Aborted if the client disconnects before it has the response. */
   readonly abandoned?: AbortSignal;
   /** Calls back once the handler has finished and the response is sent or given up. */
   onEnd(callback: () => unknown): void;

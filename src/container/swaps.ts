@@ -3,7 +3,7 @@ import { undelayed, type Injector } from './tsyringe.js';
 /** The values that a test has put in the place of an application's services. */
 export class Swaps {
   readonly values = new Map<unknown, unknown>();
-  /** The tokens of the application's singletons, as far as they have been asked for. */
+  /** The tokens of the singletons that have been checked or resolved so far. */
   readonly singletons = new Set<unknown>();
 
   constructor(
@@ -12,7 +12,7 @@ export class Swaps {
     private readonly onChange: () => void,
   ) {}
 
-  /** Gives the function that undoes it. Several are undone in reverse order. */
+  /** Swaps a value in, and returns the function that undoes the swap. Undo several swaps in reverse order. */
   add(token: unknown, value: unknown): () => Promise<unknown> {
     const { values, injector } = this;
     const earlier = values.has(token) ? { value: values.get(token) } : undefined;
@@ -30,7 +30,9 @@ export class Swaps {
     };
   }
 
-  /** Takes out the singletons that were made with a token, at any remove, so that their next use makes them anew. */
+  /**
+   * Removes and returns the singletons that depend on a token, directly or not, so that their next use remakes them.
+   */
   #takeHoldersOf(token: unknown): Map<unknown, unknown> {
     const taken = new Map<unknown, unknown>();
     for (const holder of this.singletons) {

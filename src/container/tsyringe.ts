@@ -1,5 +1,5 @@
-// The only file that imports tsyringe, which throws unless the polyfill is loaded first, or uses its private members.
-// tests/framework/container/private-hooks.test.ts fails when one of those changes.
+// This is the only file that imports tsyringe or uses its private members. tsyringe throws unless the polyfill is
+// loaded first. tests/framework/container/private-hooks.test.ts fails when one of those members changes.
 import 'reflect-metadata';
 import { container, injectable, Lifecycle, type DependencyContainer, type InjectionToken } from 'tsyringe';
 import { messageOf, type Class } from '../support/index.js';
@@ -9,7 +9,7 @@ export { delay, inject, injectable, singleton } from 'tsyringe';
 /** What the container can be asked for: a class, or a name that a provider bound. */
 export type Token<T = unknown> = Class<T> | string | symbol;
 
-/** How a token is answered. With neither a class nor another token, it is by a value or a factory. */
+/** What a token is bound to. With neither `useClass` nor `useToken`, that is a value or a factory. */
 export interface Binding {
   readonly useClass?: unknown;
   readonly useToken?: unknown;
@@ -53,7 +53,8 @@ export class Injector {
       try {
         return resolve(token, context, optional);
       } catch (error) {
-        throw (this.#innerFailure = error);
+        this.#innerFailure = error;
+        throw error;
       }
     };
   }
@@ -76,7 +77,7 @@ export class Injector {
     this.#container.register(token as InjectionToken, provider as { useClass: new () => object }, options);
   }
 
-  /** Has tsyringe answer a token. Only a singleton is kept for `dispose()`. */
+  /** Has tsyringe resolve a token. Only a singleton is kept for `dispose()`. */
   construct(token: unknown, context: unknown, isSingleton: boolean): unknown {
     const { disposables } = this.#container;
     try {
@@ -91,17 +92,17 @@ export class Injector {
     }
   }
 
-  /** A singleton, if it has been made. */
+  /** Returns a singleton's instance, if it has been made. */
   instanceOf(token: unknown): unknown {
     return this.#container.getRegistration(token)!.instance;
   }
 
-  /** Without an instance, a singleton's next use makes it anew. */
+  /** Sets a singleton's instance. After `undefined`, its next use makes a new one. */
   setInstance(token: unknown, instance: unknown): void {
     this.#container.getRegistration(token)!.instance = instance;
   }
 
-  /** Disposes of these instances, or of all, as far as they have a `dispose()` that has not been called. */
+  /** Disposes of these instances, or of all. Skips those that have no `dispose()` or are disposed of already. */
   dispose(instances: Iterable<unknown> = this.#container.disposables): Promise<unknown> {
     const disposable = [...instances].filter((instance) => this.#container.disposables.delete(instance));
     return Promise.all(disposable.map((instance) => (instance as { dispose(): unknown }).dispose()));
@@ -119,14 +120,16 @@ interface Injection {
   readonly special: boolean;
 }
 
-/** What `@inject()` or its like asks for. `makeInjectable()` writes that in the place of the parameter's type. */
+/**
+ * Reads what `@inject()` or a similar decorator asks for, which `makeInjectable()` writes over the parameter's type.
+ */
 export function injectionIn(parameterType: unknown): Injection | undefined {
   if (typeof parameterType !== 'object' || parameterType === null || !('token' in parameterType)) return undefined;
   const { token, isOptional, multiple } = parameterType as { token: unknown; isOptional?: boolean; multiple?: boolean };
   return { token, optional: isOptional === true, special: isOptional || multiple || 'transform' in parameterType };
 }
 
-/** The class behind `delay(() => SomeClass)`, or any other token as it is. */
+/** Returns the class behind `delay(() => SomeClass)`, or any other token as it is. */
 export function undelayed(token: unknown): unknown {
   const delayed = typeof token === 'object' && token !== null && 'wrap' in token;
   return delayed ? (token.wrap as () => unknown)() : token;

@@ -1,4 +1,4 @@
-// Apart from src/testing, so that jest's own process does not load the framework.
+// This file imports nothing from src/testing, so that jest's own process does not load the framework.
 import { createRequire } from 'node:module';
 import { frameworkModule } from '../support/index.js';
 

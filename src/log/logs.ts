@@ -10,7 +10,7 @@ export interface LogOutput {
   readonly isTTY?: boolean;
 }
 
-// pino takes longer to load than a small application, so it waits for the first line.
+// pino takes longer to load than a small application, so it is loaded only when the first line is logged.
 const require = createRequire(import.meta.url);
 
 /** An application's logger, made when it is first needed. */
@@ -23,7 +23,8 @@ export class Logs {
   ) {}
 
   get logger(): Logger {
-    return (this.#logger ??= this.#create());
+    this.#logger ??= this.#create();
+    return this.#logger;
   }
 
   #create(): Logger {
@@ -37,7 +38,7 @@ export class Logs {
       try {
         return stdSerializers.err(error);
       } catch {
-        // pino writes to the error and calls its getters, so a frozen one would throw at whoever is handling it.
+        // pino writes to the error and calls its getters, so logging a frozen error would otherwise throw.
         return { type: error.name, message: error.message, stack: error.stack };
       }
     };
@@ -47,7 +48,7 @@ export class Logs {
 
 function requestFields(): object {
   const scope = currentScope();
-  // A copy, because pino writes a line's own fields into it.
+  // Returns a copy, because pino writes a line's own fields into the object.
   if (scope?.logged) return { ...scope.logged };
   return scope?.request ? { requestId: scope.request.id } : {};
 }

@@ -11,7 +11,7 @@ const LEVELS = [
 ] as const;
 
 const HIDDEN = new Set(['pid', 'hostname']);
-// Below this level the id of a request or task would only be clutter. From it on, an error page may have shown the id.
+// pino's `error` level. The id of a request or task is shown only from this level up: an error page may have shown it.
 const ERROR = 50;
 
 interface Entry {
@@ -22,7 +22,7 @@ interface Entry {
   readonly err?: { readonly stack?: unknown; readonly message?: unknown } | null;
 }
 
-/** One of pino's JSON lines, for a person. Nothing that was logged can start a line of its own. */
+/** Formats one of pino's JSON lines for a person. Control characters are escaped, so no value can forge a log line. */
 export function readableLine(json: string, colour: boolean): string {
   const style = (name: Parameters<typeof styleText>[0], text: string): string =>
     colour ? styleText(name, text, { validateStream: false }) : text;

@@ -11,7 +11,7 @@ export function timeoutOf(type: TaskClass, { container }: TaskScope): number {
   return type.timeout ?? settingsOf(container, queueConfig).timeout;
 }
 
-/** Runs a task once. At its time-out this rejects, whether or not the task heeds its signal. */
+/** Runs a task once. Rejects at the task's time-out, whether or not the task heeds its signal. */
 export function attemptTask(type: TaskClass, scope: TaskScope, attempt: number): Promise<void> {
   const { container, taskId: id, task } = scope;
   const timeout = timeoutOf(type, scope);
@@ -36,7 +36,7 @@ export function attemptTask(type: TaskClass, scope: TaskScope, attempt: number):
   });
 }
 
-/** Milliseconds until the attempt after one that failed. Nothing if there is to be none. */
+/** Returns the milliseconds to wait after a failed attempt, or `undefined` if the task is not to be retried. */
 export function waitAfter(error: unknown, attempt: number, type: TaskClass, scope: TaskScope): number | undefined {
   const settings = settingsOf(scope.container, queueConfig);
   const attempts = scope.task.attempts ?? type.attempts ?? settings.attempts;

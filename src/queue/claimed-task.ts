@@ -8,16 +8,16 @@ import type { Claim } from './stores/task-store.js';
 import { tasksOf } from './task-registry.js';
 import { TaskScope } from './task-scope.js';
 
-/** How many workers may die with a task before it counts as the cause. */
+/** After this many workers have died while they held a task, the task is blamed and fails. */
 const MOST_LOSSES = 5;
 
-/** What came of a claim, and the step that tells the store. */
+/** The outcome of an attempt. `record` writes it to the store. */
 export interface Outcome {
   readonly kind: 'completed' | 'retried' | 'failed';
   record(): Promise<unknown>;
 }
 
-/** Makes an attempt at a claimed task, and logs how it went. `onStart` is told how long it may take. */
+/** Attempts a claimed task, and logs the outcome. `onStart` is called with the task's time-out. */
 export async function runClaim(
   container: Container,
   claim: Claim,

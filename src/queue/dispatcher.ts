@@ -13,9 +13,9 @@ import { tasksOf } from './task-registry.js';
 import { pushingRequest, TaskScope } from './task-scope.js';
 import { isTask, nameOf, Task, type TaskClass } from './task.js';
 
-/** Checks each push of an application, and hands it to the driver when its transactions allow. */
+/** Validates each push, and hands it to the store or, inside a transaction, makes it depend on the commit. */
 class Dispatcher {
-  /** Set by a test's fake, which sees each push that has passed its checks, and gives whether it has taken it. */
+  /** Set by the queue's fake. It sees each valid push, and returns true to keep that push from the store. */
   interceptor:
     | ((type: TaskClass | undefined, task: NewTask, around: AmbientTransactions) => Promise<boolean>)
     | undefined;
@@ -38,7 +38,7 @@ class Dispatcher {
       const name = isClass ? nameOf(task) : builtIn;
       if (name === undefined) throw notATask(place());
       checkPushOptions(options, isClass ? 'Queue.push()' : name, place);
-      // Before anything is awaited, since the caller may go on to change the payload.
+      // Serialises before anything is awaited, since the caller may go on to change the payload.
       const text = writeTask({ name, payload, attempts: options.attempts, ...this.#request() }, place);
       const queue = options.queue ?? (isClass ? task : Task).queue;
       const pushed = { id: this.#nextId(), queue, text, delay: Math.ceil(options.delay ?? 0) };
@@ -52,7 +52,7 @@ class Dispatcher {
 
   #request(): ReturnType<typeof pushingRequest> {
     const { requestId, origin } = pushingRequest();
-    // A client chooses the origin, so it counts only where route() would use it in the request too.
+    // The client controls the origin, so it is stored only without APP_URL, when route() uses it in the request too.
     return { requestId, origin: settingsOf(this.container, appConfig).url === '' ? origin : undefined };
   }
 
@@ -89,7 +89,7 @@ export function dispatcherOf(container: Container): Dispatcher {
   return container.service(Dispatcher, () => new Dispatcher(container));
 }
 
-/** Pushes a task of the framework's own, which workers find in `TaskHooks.builtIn`. Gives its id. */
+/** Pushes a task of the framework's own, which workers find in `TaskHooks.builtIn`. Returns its id. */
 export function pushBuiltIn(
   container: Container,
   name: string,

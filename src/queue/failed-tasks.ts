@@ -3,7 +3,7 @@ import type { TaskStore } from './stores/task-store.js';
 
 export interface FailedTask {
   readonly id: string;
-  /** Null, as is the payload, if it cannot be read. */
+  /** The task's name. Like `payload`, it is null if the stored task cannot be read. */
   readonly task: string | null;
   readonly queue: string;
   readonly payload: unknown;
@@ -15,7 +15,7 @@ export interface FailedTask {
 
 const textOrNull = (value: unknown): string | null => (typeof value === 'string' ? value : null);
 
-/** The tasks that are kept as failed, the earliest failure first. */
+/** Returns the tasks that are kept as failed, the earliest failure first. */
 export async function failedTasks(store: TaskStore): Promise<FailedTask[]> {
   const records = (await store.failed()).sort((a, b) => a.failedAt - b.failedAt || (a.id < b.id ? -1 : 1));
   return records.map(({ id, queue, text, failures, error, failedAt }) => {

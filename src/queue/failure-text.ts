@@ -12,7 +12,7 @@ interface Thrown {
   readonly errors?: unknown;
 }
 
-/** Whatever a task threw, with its causes, as text that every store can hold. */
+/** Formats whatever a task threw, with its causes, as text that every store can hold. */
 export function failureText(error: unknown): string {
   let text: string;
   try {
@@ -21,17 +21,17 @@ export function failureText(error: unknown): string {
   } catch {
     text = 'The task threw something that cannot be read.';
   }
-  // By way of bytes, which mends half a character.
+  // The round trip through UTF-8 replaces lone surrogates, such as one that `slice` has left.
   return Buffer.from(text.replaceAll('\0', '\\0')).toString();
 }
 
-/** Without the error's other properties, where HTTP clients keep the request with its credentials. */
+/** Leaves out the error's other properties, where HTTP clients keep the request with its credentials. */
 function headOf(error: unknown): string {
   if (error instanceof PhenomineError) return `${error.code}  ${error.message}`;
   const { stack } = Object(error) as Thrown;
   const summary = summaryOf(error);
   if (typeof stack !== 'string') return summary;
-  // A stack keeps the message that its error was made with.
+  // A stack holds the message that its error was constructed with, which may have been changed since.
   return stack.includes(summary) ? stack : `${summary}\n${stack}`;
 }
 
@@ -41,7 +41,7 @@ function summaryOf(error: unknown): string {
   return typeof error === 'string' ? error : inspect(error);
 }
 
-/** `fetch` says no more than "fetch failed". The reason is in its cause, or in that one's list of errors. */
+/** Follows `cause` and an AggregateError's `errors`. That is where `fetch` keeps the reason for "fetch failed". */
 function causesOf(error: unknown): unknown[] {
   const chain = new Set([error]);
   for (const link of chain) {

@@ -2,18 +2,21 @@ import { oneOf, type Overrides, type ConfigSchema } from '../config/index.js';
 import { between, RULES } from './task-options.js';
 
 export interface QueueSettings {
+  /** Where tasks wait. `sync` stores nothing, and runs each task as it is pushed. */
   driver: 'database' | 'redis' | 'sync';
-  /** For the database driver. The default connection if empty. */
+  /** The database driver's connection. The default connection if empty. */
   connection: string;
-  /** For the database driver, which creates it. */
+  /** The database driver's table, which the driver creates. */
   table: string;
-  /** For tasks that set none, as are `backoff` and `timeout`. */
+  /** The default for tasks that set no `attempts` of their own. */
   attempts: number;
+  /** The default milliseconds before a task's second attempt, doubled for each later one. */
   backoff: number;
+  /** The default milliseconds that one attempt may take. */
   timeout: number;
   /** Milliseconds of silence after which a worker counts as dead, and its tasks go to others. */
   lease: number;
-  /** Milliseconds between an idle worker's looks at the queue. */
+  /** Milliseconds between an idle worker's polls of the queue. */
   poll: number;
   /** Whether `phenomine serve` runs a worker. */
   workInServe: boolean;

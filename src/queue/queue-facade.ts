@@ -13,7 +13,7 @@ type PushArguments<Payload> = undefined extends Payload
 
 const queueing = {
   /**
-   * Queues a task, and gives its id. In a transaction, it is queued only if that commits.
+   * Queues a task, and returns its id. In a transaction, the task is queued only if the transaction commits.
    *
    * @example await Queue.push(SendReport, { id: 1 }, { delay: 60_000 })
    */
@@ -24,7 +24,7 @@ const queueing = {
     return dispatcherOf(currentContainer()).push(task, undefined, payload, options);
   },
 
-  /** Works in this process until no task is due, for scripts and tests. */
+  /** Runs tasks in this process until none is due, for scripts and tests. */
   async drain(options: WorkOptions = {}): Promise<WorkTally> {
     const origin = captureOrigin();
     checkOptions(options, ['queues', 'concurrency'], 'Queue.drain()', () => ({ origin: origin() }));

@@ -9,15 +9,15 @@ interface PushDetails {
   readonly queue: string;
   /** In milliseconds. */
   readonly delay: number;
-  /** If the push gave them. */
+  /** Set only if the push gave `attempts`. */
   readonly attempts: number | undefined;
 }
 
 interface Push {
-  /** Nothing for a task of the framework's own. */
+  /** `undefined` for a task of the framework's own. */
   readonly type: TaskClass | undefined;
   readonly name: string;
-  /** As the task would get it. */
+  /** The payload as the task would get it, after a round trip through JSON. */
   readonly payload: unknown;
   readonly details: PushDetails;
 }
@@ -25,7 +25,7 @@ interface Push {
 type Condition<Payload> = (payload: Payload, push: PushDetails) => boolean;
 
 interface NoPushExpectation {
-  /** No task at all was pushed. */
+  /** Asserts that no task at all was pushed. */
   toPushNothing(): void;
 }
 
@@ -36,7 +36,7 @@ interface PushExpectation<Payload> extends NoPushExpectation {
 }
 
 export interface QueueFakes extends FakeModes<TaskClass> {
-  /** For tests: records everything, and fakes those of these that meet a condition. */
+  /** For tests: records every push, and fakes the pushes of this task that meet the condition. */
   fakeWhen<Payload>(task: TaskClass<Payload>, condition: Condition<NoInfer<Payload>>): void;
   /**
    * For tests: checks what was pushed since `fake()` or `log()`.
@@ -71,7 +71,9 @@ const recorder = new Recorder<Push>({
       await transactions.afterCommit(() => recording.add(push, faked));
       return faked;
     };
-    return () => (dispatcher.interceptor = undefined);
+    return () => {
+      dispatcher.interceptor = undefined;
+    };
   },
 });
 

@@ -3,18 +3,18 @@ import { RULES } from './task-options.js';
 
 const FORMAT = 1;
 
-/** What a push leaves for a worker. */
+/** A task as it is stored for a worker. */
 export interface StoredTask {
   readonly name: string;
   readonly payload?: unknown;
-  /** If the push gave them. Otherwise the class decides, as it is when the task runs. */
+  /** Set only if the push gave `attempts`. Otherwise the worker reads the class's setting when the task runs. */
   readonly attempts?: number | undefined;
-  /** Of the request that pushed it. */
+  /** The id and origin of the request that pushed the task. */
   readonly requestId?: string | undefined;
   readonly origin?: string | undefined;
 }
 
-/** Refuses a payload that would not reach the task as it is. */
+/** Serialises a task as JSON. Throws if the payload would not survive the round trip. */
 export function writeTask({ payload, ...rest }: StoredTask, place: () => Place): string {
   const refusal = (summary: string): PhenomineError =>
     new PhenomineError('E_TASK_PAYLOAD', `${rest.name} cannot be queued: ${summary}`, {
@@ -26,7 +26,7 @@ export function writeTask({ payload, ...rest }: StoredTask, place: () => Place):
   return payload === undefined ? head : `${head.slice(0, -1)},"payload":${exactJson(payload, 'payload', refusal)}}`;
 }
 
-/** As much as can be read of a task of any format. */
+/** Parses a stored task of any format without validating it. Returns an empty object if it is unreadable. */
 export function peekTask(text: string): Record<string, unknown> {
   try {
     const value: unknown = JSON.parse(text);
@@ -54,7 +54,7 @@ export function readTask(text: string): StoredTask {
   );
 }
 
-/** No count ever reaches `attempts` that are not a number, so such a task would be tried for ever. */
+/** If `attempts` were not a number, no count would ever reach it, and the task would be retried for ever. */
 function hasValidOptions({ attempts, requestId = '', origin = '' }: Record<string, unknown>): boolean {
   return (attempts == null || !RULES.attempts(attempts)) && typeof requestId === 'string' && typeof origin === 'string';
 }

@@ -3,15 +3,15 @@ import { didYouMean, isPlainObject, PhenomineError, QUEUE_NAME, type Place } fro
 
 /** Settings for one push of a task. */
 export interface PushOptions {
-  /** In place of the task's own. */
+  /** Overrides the task's static `queue`. */
   readonly queue?: string | undefined;
-  /** Milliseconds before it may run. */
+  /** Milliseconds before the task may run. */
   readonly delay?: number | undefined;
-  /** In place of the task's own. */
+  /** Overrides the task's static `attempts`. */
   readonly attempts?: number | undefined;
 }
 
-/** What is wrong with a value, if anything. */
+/** Returns the remedy for an invalid value, or `undefined` for a valid one. */
 type Rule = (value: unknown) => string | undefined;
 
 const DAY = 86_400_000;
@@ -41,7 +41,7 @@ export const RULES = {
 
 type Key = keyof typeof RULES;
 
-/** Refuses a value that breaks the rule of its key. `owner` starts the message. */
+/** Throws if a value breaks the rule for its key. `owner` is the subject of the error message. */
 export function checkValues(values: object, keys: readonly Key[], owner: string, place: () => Place): void {
   for (const key of keys) {
     const value: unknown = Reflect.get(values, key);
@@ -50,7 +50,7 @@ export function checkValues(values: object, keys: readonly Key[], owner: string,
   }
 }
 
-/** `checkValues`, for an object that may have no other keys. */
+/** Like `checkValues`, but also throws at any key that is not in `keys`. */
 export function checkOptions(options: unknown, keys: readonly Key[], owner: string, place: () => Place): void {
   const remedy = `The options are: ${keys.join(', ')}.`;
   if (!isPlainObject(options)) throw invalid(`${owner} takes its options as an object.`, remedy, place);

@@ -3,7 +3,7 @@ import { AppPaths, classPlace, PhenomineError, TaskHooks, type Place } from '../
 import { scanTasks, type FoundTask } from './task-scanner.js';
 import { nameOf, type TaskClass } from './task.js';
 
-/** An application's tasks, by the name that they are stored under. They are looked for when first needed. */
+/** An application's tasks, by the name that they are stored under. The folders are scanned on first use. */
 class TaskRegistry {
   #found: Promise<ReadonlyMap<string, FoundTask>> | undefined;
   readonly #loaded = new Map<string, TaskClass>();
@@ -11,10 +11,11 @@ class TaskRegistry {
   constructor(private readonly container: Container) {}
 
   scan(): Promise<ReadonlyMap<string, FoundTask>> {
-    return (this.#found ??= scanTasks(this.container, this.container.make(AppPaths).allCode('tasks')));
+    this.#found ??= scanTasks(this.container, this.container.make(AppPaths).allCode('tasks'));
+    return this.#found;
   }
 
-  /** For a worker: a class that it loaded later might fail to load, or come from a later build. */
+  /** A worker loads every class at its start, since a later import might fail, or come from a newer build. */
   async loadAll(): Promise<void> {
     for (const name of (await this.scan()).keys()) await this.named(name);
   }
@@ -33,7 +34,7 @@ class TaskRegistry {
     return task;
   }
 
-  /** Refuses a class that a worker would not find by its name. */
+  /** Throws if a worker would not find this class by its name. */
   async require(task: TaskClass, pushedAt: () => Place): Promise<void> {
     if ((await this.scan()).get(nameOf(task))?.is(task)) return;
     throw new PhenomineError('E_UNKNOWN_TASK', `No worker could find ${task.name || 'this task'}.`, {

@@ -13,7 +13,7 @@ export interface FoundTask {
 
 type TaskFacts = ClassId & { readonly name: string };
 
-/** The exported tasks of some folders, by name. Rejects with every mistake in them. */
+/** Returns the exported tasks of the folders, by name. Rejects with a `BootError` that lists every error in them. */
 export async function scanTasks(container: Container, folders: readonly string[]): Promise<Map<string, FoundTask>> {
   const { root } = container.make(AppPaths);
   const errors = new ErrorCollector();
@@ -49,7 +49,7 @@ function checkTask(task: TaskClass, container: Container): void {
     throw new PhenomineError('E_TASK_CLASS', summary, { at: [place()], remedy });
   };
   const name: unknown = nameOf(task);
-  // The second and third are what a class without a name is called once compiled.
+  // An anonymous class is called `default` or `_class` once it is compiled.
   if (typeof name !== 'string' || ['', 'default', '_class'].includes(name))
     refuse('This task has no name to be stored under.', 'Name the class, or set its static taskName to some text.');
   if (nameOf(task).startsWith('phenomine.'))

@@ -3,7 +3,9 @@ import { currentScope, type Container, type RequestScope, type Scope } from '../
 import { loggerOf } from '../log/index.js';
 import type { StoredTask } from './stored-task.js';
 
-/** One attempt as facades see it. It stands in for the request that pushed the task, with services of its own. */
+/**
+ * The scope of one attempt. It stands in for the request that pushed the task, with its own request-scoped services.
+ */
 export class TaskScope implements Scope, RequestScope {
   readonly request = this;
   readonly id: string;
@@ -23,7 +25,7 @@ export class TaskScope implements Scope, RequestScope {
     this.id = task.requestId ?? taskId;
     this.origin = task.origin ?? '';
     this.logged = { task: task.name, taskId, requestId: task.requestId };
-    // Each open transaction listens.
+    // Each open transaction adds a listener, so there may be more than Node's default limit.
     setMaxListeners(0, this.timeOut);
   }
 
@@ -44,7 +46,7 @@ export class TaskScope implements Scope, RequestScope {
   }
 }
 
-/** The request that the calling code serves, even by way of other tasks. */
+/** Returns the id and origin of the current request or, inside a task, of the request that led to that task. */
 export function pushingRequest(): Pick<StoredTask, 'requestId' | 'origin'> {
   const request = currentScope()?.request;
   const { requestId, origin } =

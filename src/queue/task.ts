@@ -2,9 +2,9 @@ import { EXTENDED_KEY, PhenomineError, type Class } from '../support/index.js';
 
 /** What a task is told about the attempt that it is making. */
 export interface TaskRun {
-  /** The same in every attempt, so it can serve as a key against doing something twice. */
+  /** The same in every attempt, so it can serve as an idempotency key. */
   readonly id: string;
-  /** 1, and one more for each attempt that has failed. */
+  /** The number of this attempt, from 1. */
   readonly attempt: number;
   /** Aborted at the time-out. */
   readonly signal: AbortSignal;
@@ -21,10 +21,13 @@ declare const PAYLOAD: unique symbol;
  * }
  */
 export abstract class Task<Payload = void> {
-  /** The name that it is stored under, by default the class's. Set it to the old one when you rename the class. */
+  /**
+   * The name that the task is stored under, by default the class's. When you rename the class, set the old name here.
+   */
   static taskName: string | undefined;
+  /** The queue that the task is pushed to. */
   static queue: string = 'default';
-  /** How often it is tried in all. */
+  /** The maximum number of attempts, including the first. */
   static attempts: number | undefined;
   /** Milliseconds before the second attempt, doubled for each later one. Or a list, whose last wait repeats. */
   static backoff: number | readonly number[] | undefined;
@@ -40,7 +43,7 @@ export abstract class Task<Payload = void> {
 
 export type TaskClass<Payload = unknown> = Class<Task<Payload>> & Omit<typeof Task, 'prototype'>;
 
-/** Thrown by a task that no further attempt can help. It is kept as failed at once. */
+/** Throw this from a task when a retry cannot help. The task is kept as failed at once. */
 export class PermanentTaskError extends PhenomineError {
   override name = 'PermanentTaskError';
 
@@ -66,7 +69,7 @@ export function isTask(value: unknown): value is TaskClass {
   return typeof value === 'function' && value.prototype instanceof Task;
 }
 
-/** A subclass does not take over its parent's name. */
+/** Returns the name that a task is stored under. A subclass does not inherit its parent's `taskName`. */
 export function nameOf(task: TaskClass): string {
   return (Object.hasOwn(task, 'taskName') ? task.taskName : undefined) ?? task.name;
 }

@@ -10,13 +10,13 @@ import type { Claim, TaskStore } from './stores/task-store.js';
 import { tasksOf } from './task-registry.js';
 
 export interface WorkOptions {
-  /** The queues to take from, the most urgent first. By default, all alike. */
+  /** The queues to take from, the most urgent first. By default, all queues with equal priority. */
   readonly queues?: readonly string[] | undefined;
   /** How many tasks may run at once. 1 by default. */
   readonly concurrency?: number | undefined;
 }
 
-/** How many attempts ended in each way. `retried` are those that failed with more to come. */
+/** How many attempts ended in each way. `retried` counts the failed attempts that will be tried again. */
 export interface WorkTally {
   completed: number;
   retried: number;
@@ -24,17 +24,17 @@ export interface WorkTally {
 }
 
 interface WorkerOptions extends WorkOptions {
-  /** Ends when no task is due or running, and rejects where it would otherwise wait for the store. */
+  /** Stops when no task is due or running. If the store is unreachable, `run` rejects instead of waiting. */
   readonly untilEmpty?: boolean | undefined;
-  /** Told, whenever that changes, in how many milliseconds the last of the running tasks times out. */
+  /** Called whenever a task starts or ends, with the milliseconds until the last running task times out. */
   readonly onBusy?: (milliseconds: number) => void;
 }
 
-/** After this many workers have died with a task, it runs alone, so that a killer takes no others with it again. */
+/** After this many workers have died with a task, it runs alone, so that another crash takes no other task with it. */
 const SUSPECT_LOSSES = 2;
 const MOST_AT_ONCE = 100;
 const RECORD_PAUSE = 250;
-/** For how many milliseconds a worker that is ending starts further tries to record an outcome. */
+/** For how many milliseconds a worker that is stopping keeps retrying to record an outcome. */
 const LAST_TRIES = 2000;
 
 /** Takes tasks from a store and runs them. */
@@ -45,7 +45,7 @@ export class Worker {
   readonly #tally: WorkTally = { completed: 0, retried: 0, failed: 0 };
   #stopping = false;
   #storeIsAway = false;
-  /** Whether anything has happened since the last look at the queue began. */
+  /** Whether `#wake` was called since the last poll began. */
   #hasNews = false;
   #endRest: (() => void) | undefined;
 
@@ -78,7 +78,7 @@ export class Worker {
     );
   }
 
-  /** Takes no more tasks. `run` resolves when those that have begun are over. */
+  /** Takes no more tasks. `run` resolves when the running tasks have finished. */
   stop(): void {
     this.#stopping = true;
     this.#wake();
@@ -95,7 +95,7 @@ export class Worker {
       if (claims.length > 0) await this.#beginAll(claims);
       else if (untilEmpty && this.#held.size === 0 && !this.#hasNews) return;
       else await this.#rest();
-      // SQLite answers without yielding, which would keep out signals, timers and requests.
+      // SQLite's driver is synchronous, so without this the loop would starve signals, timers and requests.
       await nextTurn();
     }
   }
@@ -116,7 +116,7 @@ export class Worker {
   async #beginAll(claims: readonly Claim[]): Promise<void> {
     const [suspect, ...others] = claims.filter(({ losses }) => losses >= SUSPECT_LOSSES);
     for (const claim of claims) if (claim.losses < SUSPECT_LOSSES) void this.#begin(this.#hold(claim, []));
-    // While they waited their turn, they would be lost with the first.
+    // Further suspects are released: if they waited here, a crash by the first would count against them too.
     for (const claim of others) void this.#begin(this.#record(claim, () => claim.release()));
     if (suspect) await this.#begin(this.#hold(suspect, [...this.#held]));
   }
@@ -130,6 +130,7 @@ export class Worker {
     return done;
   }
 
+  /** Waits for `after`, runs the task and records its outcome, renewing the lease meanwhile. */
   async #hold(claim: Claim, after: readonly Promise<void>[]): Promise<void> {
     const stopRenewing = this.#keepRenewing(claim);
     try {
@@ -164,7 +165,7 @@ export class Worker {
     };
   }
 
-  /** Outlasts an outage, since a task whose outcome is not recorded runs again. */
+  /** Retries through an outage of the store, since a task whose outcome is not recorded runs again. */
   async #record({ id }: Claim, step: () => Promise<unknown>): Promise<void> {
     for (let deadline = Infinity; ; await sleep(RECORD_PAUSE)) {
       try {
@@ -197,7 +198,10 @@ export class Worker {
   async #rest(): Promise<void> {
     if (this.#hasNews) return;
     let timer: NodeJS.Timeout | undefined;
-    await new Promise<void>((resolve) => (timer = setTimeout((this.#endRest = resolve), this.#settings.poll)));
+    await new Promise<void>((resolve) => {
+      this.#endRest = resolve;
+      timer = setTimeout(resolve, this.#settings.poll);
+    });
     clearTimeout(timer);
   }
 

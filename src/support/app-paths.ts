@@ -26,7 +26,7 @@ export const DEFAULT_FOLDERS = {
 
 export type Folders = typeof DEFAULT_FOLDERS;
 
-/** A folder that a module has too, under this very name. */
+/** A folder that modules have too. In a module, the folder has the name of its key. */
 export type ModuleFolder = Exclude<keyof Folders, 'public' | 'modules'>;
 
 export const BUILD_FOLDER = 'build';
@@ -50,7 +50,7 @@ export class ModulePaths {
 
 /** Where an application's files are. */
 export class AppPaths {
-  /** The modules that are switched on, in the order that they boot. */
+  /** The enabled modules, in the order that they boot. */
   readonly modules: readonly ModulePaths[];
   readonly disabledModules: readonly ModulePaths[];
 
@@ -72,7 +72,7 @@ export class AppPaths {
     return this.#under(this.codeRoot, folder);
   }
 
-  /** The same folder of the application, then of each module. Any of them may not exist. */
+  /** Returns this folder of the application, then of each module. The folders need not exist. */
   allCode(folder: ModuleFolder): string[] {
     return [this, ...this.modules].map((owner) => owner.code(folder));
   }
@@ -82,12 +82,12 @@ export class AppPaths {
     return this.#under(this.root, folder);
   }
 
-  /** A path among the generated files, all of which may be deleted at any time. */
+  /** Returns a path under `.phenomine`, whose generated files may be deleted at any time. */
   generated(...segments: string[]): string {
     return join(this.root, '.phenomine', ...segments);
   }
 
-  /** The module that a user has named, as `blog` or `Blog`. Throws if none is switched on. */
+  /** Returns the module that a user has named, as `blog` or `Blog`. Throws if it is unknown or disabled. */
   module(given: string): ModulePaths {
     const isMeant = ({ name }: ModulePaths): boolean => name === kebabCase(given);
     const module = this.modules.find(isMeant);

@@ -1,6 +1,6 @@
 // An application may live under a path of its host. That base path is `/shop` for `https://example.test/shop`.
 
-/** Empty if the URL is empty or has no path. */
+/** Returns an empty string if the URL is empty or has no path. */
 export function basePathOf(appUrl: string): string {
   return appUrl.replace(/^https?:\/\/[^/]+/i, '').replace(/\/$/, '');
 }

@@ -1,8 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isFolder } from './files.js';
-import { listFiles } from './files.js';
+import { isFolder, listFiles } from './files.js';
 
 /**
  * Compiled code on disk, one file for each source. A file's first line is a digest of its code and of all that
@@ -36,7 +35,7 @@ export class CompiledCache {
     }
   }
 
-  /** Deletes what was written before a moment, drafts that a killed process left included. */
+  /** Deletes the files written before `time`, including drafts that a killed process left. */
   dropOlderThan(time: number): void {
     try {
       for (const file of listFiles(this.folder)) if (statSync(file).mtimeMs < time) rmSync(file);
@@ -45,7 +44,7 @@ export class CompiledCache {
     }
   }
 
-  /** Gives the number of files deleted. */
+  /** Deletes the cache, and returns the number of files deleted. */
   clear(): number {
     if (!isFolder(this.folder)) return 0;
     const count = listFiles(this.folder).length;

@@ -1,12 +1,15 @@
 import { messageOf, PhenomineError } from './phenomine-error.js';
 import { isPlainObject } from './values.js';
 
-/** JSON that parses back to an equal value. Otherwise `refusal` is told which part would not, by its path from `name`. */
+/**
+ * Returns JSON that parses back to an equal value. If some part would not, throws the error that `createError` makes
+ * from a summary, which gives that part's path, starting with `name`.
+ */
 export function exactJson(value: unknown, name: string, refusal: (summary: string) => PhenomineError): string {
   const holders: { part: unknown; path: string }[] = [];
   function check(this: Record<string, unknown>, key: string): unknown {
     while (holders.length > 0 && holders.at(-1)!.part !== this) holders.pop();
-    // Not the replacer's second argument, which toJSON() has already changed.
+    // The replacer's second argument is of no use, since toJSON() has already converted it.
     const part = this[key];
     const path = holders.length > 0 ? `${holders.at(-1)!.path}.${key}` : name;
     const problem = holders.some((holder) => holder.part === part) ? 'circular' : problemOf(part);

@@ -1,4 +1,4 @@
-/** Runs each step in turn, whichever of them fail, and gives what they threw. */
+/** Runs every step in turn, even if some fail, and returns the errors that they threw. */
 export async function failuresOf(steps: readonly (() => unknown)[]): Promise<unknown[]> {
   const failures: unknown[] = [];
   for (const step of steps) {

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, sep } from 'node:path';
 
-/** Every file under a folder, at any depth, in an order that is the same on every system. Skips dotfiles. */
+/** Lists the files under a folder, at any depth, in an order that is the same on every system. Skips dotfiles. */
 export function listFiles(folder: string, ancestors: readonly string[] = []): string[] {
   if (!existsSync(folder)) return [];
   const real = realpathSync(folder);
@@ -26,7 +26,7 @@ export function listModules(folder: string): string[] {
   return listFiles(folder).filter(isModule);
 }
 
-/** The text that the author wrote. For a file of a build, that is the source kept in its source map. */
+/** Returns a file's original source. For a file of a build, that is the source kept in its source map. */
 export function readSource(file: string): string {
   if (file.endsWith('js') && existsSync(`${file}.map`)) {
     const map = JSON.parse(readFileSync(`${file}.map`, 'utf8')) as { sourcesContent?: string[] };
@@ -43,7 +43,7 @@ export function isTypeScript(path: string): boolean {
   return /\.m?ts$/.test(path);
 }
 
-/** Whether a path is a folder, or leads through it. */
+/** Whether `path` is `folder` itself or lies under it. */
 export function isInside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way.split(sep)[0] !== '..' && !isAbsolute(way);
@@ -52,8 +52,9 @@ export function isInside(folder: string, path: string): boolean {
 const listings = new Map<string, ReadonlySet<string>>();
 
 /**
- * A path with each name on the way from `base` spelt as it is on disk. The exact name wins, then one that differs only
- * in case; a name with neither stays. The result is the same whether or not the file system ignores case.
+ * Returns `path` with each segment after `base` in the case that it has on disk. An exact match wins over one that
+ * differs only in case; a segment with no match stays. The result is the same whether or not the file system ignores
+ * case.
  */
 export function caseOnDisk(base: string, path: string): string {
   const way = relative(base, path);

@@ -1,4 +1,4 @@
-// What mail can be sent to. Validation asks the same, so that an address that it accepts never fails later.
+// Mail and validation share these rules, so that an address that passes validation is never refused when mail is sent.
 import { domainToASCII } from 'node:url';
 
 const LOCAL_PART = /^[^\s\p{C}"(),:;<>@[\\\]]+$/u;
@@ -8,7 +8,7 @@ const ASCII_DOMAIN = /^[\w-]+(\.[\w-]+)*$/;
 const NAMED = /^([^<>@]*)<([^<>]*)>$/;
 const LONGEST = 254;
 
-/** The parts of `Name <a@example.com>`. Any other text is the `email`. */
+/** Splits `Name <a@example.com>` into its parts. Any other text is returned whole as the `email`. */
 export function splitMailbox(text: string): { email: string; name: string | undefined } {
   const [, name, email = text] = NAMED.exec(text) ?? [];
   return { email, name: name?.trim().replace(/^"(.*)"$/s, '$1') };
@@ -18,7 +18,7 @@ export function asciiDomainOf(email: string): string {
   return domainToASCII(email.slice(email.indexOf('@') + 1));
 }
 
-/** False for whatever a mail server could take for another address, or for several. */
+/** Returns false for any text that a mail server could take for another address, or for several. */
 export function isMailAddress(email: string, longest: number = LONGEST): boolean {
   const [local = '', domain = '', ...more] = email.split('@');
   return (

@@ -4,29 +4,29 @@ import { pathToFileURL } from 'node:url';
 import { frameworkManifest } from './framework-package.js';
 import { PhenomineError } from './phenomine-error.js';
 
-/** Loads a driver. */
+/** Loads an optional peer dependency, such as a driver. Throws if it is not installed. */
 export function loadOptionalPackage(packageName: string, neededBy: string, root: string): unknown {
   return findOptionalPackage(packageName, neededBy, root)();
 }
 
-/** Gives the means to load a driver. */
+/** Throws at once if the package is not installed, and returns a function that loads it. */
 export function findOptionalPackage(packageName: string, neededBy: string, root: string): () => unknown {
   const path = locate(packageName, neededBy, root);
   return () => createRequire(import.meta.url)(path);
 }
 
-/** For a driver that the application imports too, and so must be the same ES module. */
+/** Imports a package that the application imports too, so that both get the same ES module. */
 export function importOptionalPackage(packageName: string, neededBy: string, root: string): Promise<unknown> {
   return import(pathToFileURL(locate(packageName, neededBy, root)).href);
 }
 
-/** The application's copy comes first: a linked framework cannot see its packages. */
+/** Prefers the application's copy, since a linked framework cannot see the application's packages. */
 function locate(packageName: string, neededBy: string, root: string): string {
   for (const from of [join(root, 'package.json'), import.meta.url]) {
     try {
       return createRequire(from).resolve(packageName);
     } catch {
-      // The next place may have it.
+      // The package may resolve from the next location.
     }
   }
   throw new PhenomineError('E_MISSING_PACKAGE', `${neededBy} needs the package ${packageName}.`, {
@@ -34,7 +34,7 @@ function locate(packageName: string, neededBy: string, root: string): string {
   });
 }
 
-/** Where only tested releases are accepted, npm would refuse the latest one as soon as there is another. */
+/** Pins a package whose range ends at the last tested release, since npm would refuse any later one. */
 function installSpec(packageName: string): string {
   const newest = /(?:^| - )(\d[\d.]*)$/.exec(frameworkManifest().peerDependencies[packageName] ?? '')?.[1];
   return newest === undefined ? packageName : `--save-exact ${packageName}@${newest}`;

@@ -24,13 +24,13 @@ export function originInStack(stack: string | undefined): Origin | undefined {
   return undefined;
 }
 
-/** Remembers the calling line. The costly part, applying source maps, waits until someone asks. */
+/** Captures the calling line. Source maps, which are costly, are applied only when the returned function is called. */
 export function captureOrigin(): () => Origin | undefined {
   const trace = new Error();
   return () => originInStack(trace.stack);
 }
 
-/** `app/x.ts:14` for a file under `base`, the full path otherwise. */
+/** Returns `app/x.ts:14` for a file under `base`, and the full path otherwise. */
 export function formatOrigin({ file, line }: Origin, base: string = process.cwd()): string {
   const short = relative(base, file);
   const path = short.startsWith('..') || isAbsolute(short) ? file : short.replaceAll(sep, '/');

@@ -1,15 +1,16 @@
 import { formatOrigin, type Origin } from './origin.js';
 import { counted } from './words.js';
 
+/** A source location that an error message points at. */
 export interface Place {
   readonly origin: Origin | undefined;
   readonly label?: string | undefined;
 }
 
 export interface ErrorDetails {
-  /** Where the mistake is. */
+  /** The source locations that the message lists. */
   readonly at?: readonly Place[];
-  /** What to do about it. */
+  /** What the user should do about the error. */
   readonly remedy?: string | undefined;
   readonly cause?: unknown;
 }
@@ -36,7 +37,7 @@ function placeLines(places: readonly Place[]): string[] {
   return rows.map(({ where, label }) => `  ${`${where.padEnd(width)}  ${label}`.trim()}`).filter((row) => row.trim());
 }
 
-/** Every mistake that one boot found. */
+/** Thrown when an application cannot boot. `errors` holds every error that the boot found. */
 export class BootError extends PhenomineError {
   override name = 'BootError';
 

@@ -1,5 +1,5 @@
 /**
- * Aborted when an application that is closing has waited long enough: whatever still runs is then to be cut off. It is
- * here so that the application need not load the parts that listen.
+ * Aborted when a shutdown has timed out, so that whatever still runs can cancel itself. It is in `support/` so that the
+ * application need not load the subsystems that listen.
  */
 export class ShutdownCutoff extends AbortController {}

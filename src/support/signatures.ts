@@ -3,8 +3,8 @@ import type { Origin } from './origin.js';
 import type { Place } from './phenomine-error.js';
 
 /**
- * What the compiler records about a class, because decorator metadata says too little: it has no names or lines,
- * and gives `Object` alike for `number | null`, an `import type` and an import cycle.
+ * What the compiler records about a class, because decorator metadata says too little: it has no names or lines, and is
+ * `Object` alike for `number | null`, an `import type` and an import cycle.
  */
 export interface ClassSignature {
   /** The source file, relative to `url`, the module that runs. */
@@ -15,9 +15,9 @@ export interface ClassSignature {
   readonly decorators: readonly DecoratorSignature[];
   /** By name: `constructor`, `show`, or `static show`. */
   readonly members: Readonly<Record<string, MemberSignature>>;
-  /** The public properties of instances, as written from the top. */
+  /** The public properties of instances, in source order. */
   readonly fields?: readonly FieldSignature[];
-  /** What the names in the fields' types stand for. One throws if its name does not exist at run time. */
+  /** A getter for each name in the fields' types. A getter throws if its name does not exist at run time. */
   readonly references?: readonly (() => unknown)[];
 }
 
@@ -27,7 +27,7 @@ export interface FieldSignature {
   readonly type: TypeSignature;
   /** Written with `?`, `| undefined` or a default. */
   readonly optional: boolean;
-  /** Whether it has a default that computes nothing. */
+  /** Whether the field's default value is a literal. */
   readonly literalDefault?: boolean;
 }
 
@@ -35,19 +35,19 @@ export interface TypeSignature extends Pick<ParameterSignature, 'type' | 'oneOf'
   readonly kind: ParameterSignature['kind'] | 'list' | 'record';
   /** The items of a list or the values of a record. */
   readonly of?: TypeSignature;
-  /** For a `named` type, its place among the class's `references`. */
+  /** For a `named` type, its index in the class's `references`. */
   readonly reference?: number;
 }
 
 /**
- * swc's source maps leave decorators out. `isLiteral` says that its arguments, middleware aside, compute nothing.
- * `names` are the plain names among its arguments, if all the others are literal.
+ * Recorded because swc's source maps leave decorators out. `isLiteral` says that all arguments, middleware aside, are
+ * literals. `names` are the identifiers among the arguments, if all the others are literals.
  */
 export type DecoratorSignature = readonly [name: string, line: number, isLiteral: boolean, names?: readonly string[]];
 
 export interface MemberSignature {
   readonly line: number;
-  /** From the top. */
+  /** In source order. */
   readonly decorators: readonly DecoratorSignature[];
   readonly parameters: readonly ParameterSignature[];
 }
@@ -83,7 +83,7 @@ function originAt(signature: ClassSignature, line: number): Origin {
   return { file: fileURLToPath(new URL(signature.source, signature.url)), line };
 }
 
-/** A member as this very class declares it. Nothing for inherited members and for code compiled elsewhere. */
+/** Returns a member as this very class declares it, or `undefined` if it is inherited or was compiled elsewhere. */
 export function declaredMember(target: object, member: string): DeclaredMember | undefined {
   const signature = ownSignature(target);
   if (!signature || !Object.hasOwn(signature.members, member)) return undefined;
@@ -102,7 +102,7 @@ export interface DeclaredField extends FieldSignature {
   readonly resolve: (type: TypeSignature) => unknown;
 }
 
-/** The fields that this very class declares. None for code compiled elsewhere. */
+/** Returns the fields that this very class declares. A class that was compiled elsewhere has none. */
 export function declaredFields(target: object): DeclaredField[] {
   const signature = ownSignature(target);
   if (!signature?.fields) return [];
@@ -121,7 +121,7 @@ export function classOrigin(target: object): Origin | undefined {
   return signature && originAt(signature, signature.line);
 }
 
-/** A class as an error points at it. */
+/** Returns a class's location and name, for an error message. */
 export function classPlace(target: { readonly name: string }): Place {
   return { origin: classOrigin(target), label: target.name };
 }
@@ -142,19 +142,21 @@ function findDecorator(
   return declared?.decorators?.filter(([written]) => written === name).at(-1 - nth);
 }
 
-/** Where a decorator stands, or else what it decorates. */
+/** Returns the location of a decorator, or failing that of the member or class that it decorates. */
 export function decoratorOrigin(target: object, member: string, name: string, nth: number): Origin | undefined {
   const signature = ownSignature(target);
   const line = findDecorator(target, member, name, nth)?.[1];
   return signature && originAt(signature, line ?? signature.members[member]?.line ?? signature.line);
 }
 
-/** Whether a decorator stands there under its own name, with arguments that are the same in every environment. */
+/** Whether a decorator is written under its own name, not an alias, and all its arguments are literals. */
 export function isLiteralDecorator(target: object, member: string | undefined, name: string, nth: number): boolean {
   return findDecorator(target, member, name, nth)?.[2] ?? false;
 }
 
-/** A decorator that stands there under its own name. It has `names` if its arguments are literals and plain names. */
+/**
+ * Finds a decorator that is written under its own name. It has `names` if its arguments are literals and identifiers.
+ */
 export function declaredDecorator(
   target: object,
   member: string | undefined,

@@ -2,8 +2,8 @@ import { PhenomineError } from './phenomine-error.js';
 import { classOrigin } from './signatures.js';
 
 /**
- * Waits for what a method of `owner` returned, and rejects if nothing is left that could settle it. Node would end the
- * process then, without a word or a shutdown.
+ * Awaits what a method of `owner` returned, and rejects if the event loop empties first. Node would otherwise exit
+ * silently, without a shutdown.
  */
 export async function unlessStalled<T>(result: T, code: string, owner: object, method: string): Promise<Awaited<T>> {
   const failure = (): PhenomineError =>
@@ -16,7 +16,10 @@ export async function unlessStalled<T>(result: T, code: string, owner: object, m
       },
     );
   let giveUp!: () => void;
-  const stalled = new Promise<never>((_, reject) => process.once('beforeExit', (giveUp = () => reject(failure()))));
+  const stalled = new Promise<never>((_, reject) => {
+    giveUp = () => reject(failure());
+    process.once('beforeExit', giveUp);
+  });
   try {
     return await Promise.race([result, stalled]);
   } finally {

@@ -1,6 +1,6 @@
 import type { Class } from './values.js';
 
-/** What the application gives the queue. It is here so that one that has no use for the queue need not load it. */
+/** The application's hooks into the queue. They are in `support/` so that registering one does not load the queue. */
 export class TaskHooks {
   /** The framework's own tasks, by the name that they are stored under. */
   readonly builtIn = new Map<string, () => Promise<Class>>();

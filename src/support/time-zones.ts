@@ -13,8 +13,8 @@ function offsetAt(instant: number, timeZone: string): number {
 }
 
 /**
- * The instant at which a zone's clocks show a time, given as if it were UTC. Of a time that they show twice, it is the
- * first. A time that they skip has none.
+ * Converts a wall-clock time in a zone, given as if it were UTC, to an instant. For a time that occurs twice, returns
+ * the first. Returns `undefined` for a time that the clocks skip.
  */
 export function localInstant(clockTime: number, timeZone: string): number | undefined {
   if (timeZone === 'UTC') return clockTime;

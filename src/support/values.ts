@@ -16,12 +16,12 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }
 
-/** Any object but a list. */
+/** Whether a value is an object other than an array. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** What every object has, such as `toString`, does not count. */
+/** Methods that every object has, such as `toString`, do not count. */
 export function hasMethod(holder: object, name: string): boolean {
   return !(name in Object.prototype) && typeof Reflect.get(holder, name) === 'function';
 }

@@ -21,7 +21,7 @@ export function pascalCase(text: string): string {
     .join('');
 }
 
-/** `OrderShipped` gives `Order shipped`. */
+/** Turns `OrderShipped` into `Order shipped`. */
 export function sentenceCase(text: string): string {
   return words(text)
     .join(' ')
@@ -29,7 +29,7 @@ export function sentenceCase(text: string): string {
     .replace(/^./, (first) => first.toUpperCase());
 }
 
-/** What stays of a name once case and separators are ignored: `page_router` and `pageRouter` give the same. */
+/** Lower-cases a name and strips its separators, so that `page_router` and `pageRouter` compare equal. */
 export function bareName(text: string): string {
   return text.replace(/[-_.\s]/g, '').toLowerCase();
 }
@@ -44,12 +44,15 @@ export function closest(
   let limit = tolerance + 1;
   for (const candidate of candidates) {
     const edits = distance(bareName(input), bareName(candidate));
-    if (edits < limit) [best, limit] = [candidate, edits];
+    if (edits < limit) {
+      best = candidate;
+      limit = edits;
+    }
   }
   return best;
 }
 
-/** `Did you mean "x"?`, or nothing. */
+/** Returns `Did you mean "x"?`, or `undefined` if no candidate is near enough. */
 export function didYouMean(input: string, candidates: Iterable<string>): string | undefined {
   const match = closest(input, candidates);
   return match === undefined ? undefined : `Did you mean "${match}"?`;
@@ -80,7 +83,7 @@ const IRREGULAR_PLURALS = Object.entries({
   analysis: 'analyses',
 });
 
-/** The English plural of a name's last word. One that ends in s is taken to be plural already, unless in ss or us. */
+/** Pluralises a name's last word. A word that ends in s, but not in ss or us, is taken to be plural already. */
 export function plural(word: string): string {
   const last = /[a-z]*$/.exec(word)![0];
   const irregular = IRREGULAR_PLURALS.find((forms) => forms.includes(last));
@@ -89,7 +92,7 @@ export function plural(word: string): string {
   return word.endsWith('s') ? word : `${word.replace(/(?<=[^aeiou])y$/, 'ie')}s`;
 }
 
-/** `1 route`, `2 routes`. */
+/** Formats a count with its noun: `1 route`, `2 routes`. */
 export function counted(count: number, noun: string): string {
   return `${count} ${count === 1 ? noun : plural(noun)}`;
 }
@@ -100,7 +103,7 @@ export const BOOLEAN_WORDS: ReadonlyMap<string, boolean> = new Map([
   ...['false', '0', 'no', 'off'].map((word) => [word, false] as const),
 ]);
 
-/** By code unit, so that no locale changes an order. */
+/** Compares by code unit, so that the order is the same in every locale. */
 export function compareText(a: string, b: string): number {
   return a === b ? 0 : a < b ? -1 : 1;
 }

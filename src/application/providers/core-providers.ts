@@ -18,8 +18,8 @@ const sessionsProvider: CoreProvider = {
 };
 
 /**
- * The framework's own parts, in the order that they start. Each looks for a sign that the application uses it before
- * it imports anything. The database and Redis need no provider: they open at their first use, and close last.
+ * The framework's own providers, in the order that they start. Each checks that the application uses its subsystem
+ * before it imports anything. The database and Redis need no provider: they open on first use, and close last.
  */
 export const CORE_PROVIDERS: readonly CoreProvider[] = [
   viewsProvider,

@@ -3,7 +3,7 @@ import { Config } from '../../config/index.js';
 import { AppPaths } from '../../support/index.js';
 import type { CoreProvider } from './provider-lifecycle.js';
 
-/** Finds the listeners before other providers can dispatch anything. With no sign of events, loads nothing. */
+/** Finds the listeners before other providers can dispatch. Loads nothing if the application does not use events. */
 export const eventsProvider: CoreProvider = {
   async register({ container }, boot) {
     if (boot.options.listeners === false) return;

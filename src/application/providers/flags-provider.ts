@@ -7,7 +7,8 @@ export const flagsProvider: CoreProvider = {
     if (driver === 'config' && container.make(Config).fileOf('flags') === '') return;
     const { flagsOf, shareFlags } = await import('../../flags/index.js');
     boot.errors.attempt(() => shareFlags(container));
-    // So that the first requests get real answers. Work that serves none starts the driver at its first flag.
+    // A server starts the driver at boot, so that its first requests get real values. Other work starts it on first
+    // use.
     if (boot.options.routes !== false) boot.afterProviders(() => flagsOf(container).start());
   },
 };

@@ -6,7 +6,7 @@ export const mailProvider: CoreProvider = {
   register: ({ container }, { errors }) => errors.attemptAsync(() => checkMailSettings(container)),
 };
 
-/** Shows a mistake in the mail settings at boot. An application that has none does not load the mail code for it. */
+/** Checks the mail settings at boot. Without such settings, the mail code is not loaded. */
 async function checkMailSettings(container: Container): Promise<void> {
   const environment = container.make(Environment);
   const isSet = environment.get('MAIL_TRANSPORT', 'log') !== 'log' || environment.get('MAIL_FROM', '') !== '';

@@ -12,16 +12,16 @@ import type { Application, BootOptions } from '../application.js';
 import type { ServiceProvider } from '../project-config.js';
 import type { ShutdownDeadline } from '../shutdown-deadline.js';
 
-/** The boot that is under way. */
+/** What a core provider gets of the boot that is under way. */
 export interface Boot {
   readonly options: BootOptions;
-  /** Reported together when it ends. */
+  /** Errors that are reported together when the boot ends. */
   readonly errors: ErrorCollector;
-  /** Puts off a step until every provider has booted, since it depends on what they bind. */
+  /** Defers a step until every provider has booted, for a step that depends on their bindings. */
   afterProviders(step: () => unknown): void;
 }
 
-/** A part of the framework. Unlike an application's provider, it may import its code while it registers. */
+/** A provider of the framework's own. Unlike an application's, its `register` may be async, to import its code. */
 export interface CoreProvider {
   register?(app: Application, boot: Boot): unknown;
   boot?(app: Application, boot: Boot): unknown;
@@ -33,13 +33,13 @@ interface ProviderList {
   readonly providers: readonly Class<ServiceProvider>[];
 }
 
-/** Takes an application's providers through their steps. */
+/** Registers, boots and shuts down an application's providers. */
 export class Providers {
   readonly #booted: ServiceProvider[] = [];
 
   constructor(private readonly app: Application) {}
 
-  /** Registers every provider, then boots each: the framework's first, then those of the lists. */
+  /** Registers every provider, then boots each. In both phases the framework's providers go first. */
   async start(
     core: readonly CoreProvider[],
     lists: readonly ProviderList[],
@@ -51,7 +51,7 @@ export class Providers {
     const boot: Boot = { ...given, afterProviders: (step) => void lastSteps.push(step) };
 
     for (const provider of core) await provider.register?.(app, boot);
-    // Each is made only now, so that its constructor may take what an earlier one has bound.
+    // Each provider is constructed just before it registers, so that it can inject what an earlier provider has bound.
     const listed = classes.map((type) => register(app.container.make(type), app));
     for (const provider of core) await provider.boot?.(app, boot);
     for (const provider of listed) {
@@ -61,7 +61,7 @@ export class Providers {
     for (const step of lastSteps) await boot.errors.attemptAsync(async () => step());
   }
 
-  /** Shuts down those that have booted, the last first, whichever of them fail or hang. Gives the failures. */
+  /** Shuts down the booted providers in reverse order, even if some fail or hang. Returns their errors. */
   stop(deadline: ShutdownDeadline): Promise<unknown[]> {
     const shutDown = (provider: ServiceProvider): Promise<void> =>
       deadline.limit(provider.shutdown?.(this.app), `${provider.constructor.name}.shutdown()`);
@@ -70,7 +70,7 @@ export class Providers {
   }
 }
 
-/** One that several lists name runs once, in its first place. */
+/** Checks the lists and removes duplicates. A provider that is listed twice keeps its first position. */
 function classesOf(lists: readonly ProviderList[]): Class<ServiceProvider>[] {
   const errors = new ErrorCollector();
   for (const { file, providers } of lists) {
@@ -92,7 +92,7 @@ function register(provider: ServiceProvider, app: Application): ServiceProvider 
   const outcome: unknown = provider.register?.(app);
   if (!isPromise(outcome)) return provider;
   outcome.then(undefined, () => {});
-  // What it bound after an await would be there for some boots and not for others.
+  // A binding made after an await would be in time for some boots and not for others.
   throw new PhenomineError('E_ASYNC_REGISTER', `${provider.constructor.name}.register() is async.`, {
     at: [{ origin: classOrigin(provider.constructor) }],
     remedy: 'Move what has to be awaited into boot().',

@@ -11,14 +11,14 @@ export const queueProvider: CoreProvider = {
   },
 };
 
-/** Tells workers where the framework's own tasks are. Each is imported when one of its name first runs. */
+/** Tells workers where the framework's own tasks are. Each task is imported when it first runs. */
 function registerBuiltInTasks(container: Container): void {
   const hooks = new TaskHooks();
   hooks.builtIn.set('phenomine.mail', async () => (await import('../../mail/index.js')).loadMailTask());
   container.instance(TaskHooks, hooks);
 }
 
-/** Finds the mistakes in tasks and in the queue's settings. An application with neither loads none of the queue. */
+/** Checks the tasks and the queue's settings. An application with neither loads none of the queue. */
 async function checkQueue(container: Container, errors: ErrorCollector): Promise<void> {
   const paths = container.make(AppPaths);
   // `build` has checked a build's tasks.

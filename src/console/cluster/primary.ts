@@ -13,11 +13,11 @@ import type { Booted } from './worker.js';
 
 // Connections that may wait for a worker. More are refused, so that the primary keeps descriptors to start one with.
 const MOST_WAITING = 10_000;
-// Milliseconds. A worker that lived for STEADY is replaced at once; each early death in a row doubles the pause.
+// Milliseconds. A worker that lived for STABLE_UPTIME is replaced at once; each early death in a row doubles the pause.
 const STEADY = 10_000;
 const FIRST_PAUSE = 100;
 const LONGEST_PAUSE = 10_000;
-// The replacement starts while such a worker is still finishing its requests.
+// A crash counts as an exit, so the replacement starts while the crashed worker is still finishing its requests.
 const CRASH = { how: 'met an error that nothing caught', clean: false };
 
 /** Serves from `count` workers until a stop signal. Sets the exit status to 1 if one fails to boot or to shut down. */
@@ -61,13 +61,14 @@ class Pool {
 
   constructor(private readonly terminal: Terminal) {}
 
-  /** Gives nothing if a worker failed to boot, or if a stop came first. */
+  /** Returns `undefined` if a worker failed to boot, or if a stop signal came first. */
   async start(count: number): Promise<{ log: typeof Log; hasKey: boolean } | undefined> {
-    // One goes ahead, so that a mistake in the application is reported once.
+    // One worker boots alone first, so that an error in the application is reported once.
     const first = await this.#boot();
     if (!first || this.#phase !== 'running') return undefined;
     this.#patience = first.patience;
-    const log = (this.#log = loggerLike(first, this.terminal));
+    const log = loggerLike(first, this.terminal);
+    this.#log = log;
     const others = await Promise.all(Array.from({ length: count - 1 }, () => this.#boot()));
     return others.every(Boolean) && this.#phase === 'running' ? { log, hasKey: first.hasKey } : undefined;
   }
@@ -77,7 +78,7 @@ class Pool {
     this.#dispatch();
   }
 
-  /** Hands nothing over and replaces nobody, while the port is being closed. */
+  /** Stops handing out connections and replacing workers, while the port is being closed. */
   hold(): void {
     if (this.#phase === 'running') this.#phase = 'holding';
   }
@@ -150,7 +151,8 @@ class Pool {
     }
     for (const worker of serving) {
       if (worker.wantsToStop) worker.stop();
-      // One at a time, so that connections do not queue behind a busy worker. It then goes to the back of the line.
+      // A worker gets one connection at a time, so that none waits behind a busy worker. The worker then moves to the
+      // end of the set, for round-robin.
       else if (worker.isFree && this.#waiting.length > 0) {
         worker.hand(this.#waiting.shift()!);
         this.#workers.delete(worker);

@@ -13,20 +13,20 @@ interface Ending {
   readonly clean: boolean;
 }
 
-// Milliseconds for which a worker that has no file descriptor left is passed over.
+// For how many milliseconds a worker that is out of file descriptors gets no connections.
 const REST = 100;
 
 /**
- * A worker, as the primary sees it. `changed` is called when it can take a connection or wants to stop, and with any
- * connection that it could not take.
+ * A worker, as the primary sees it. `changed` is called when the worker can take a connection or wants to stop, and
+ * with any connection that the worker could not take.
  */
 export class WorkerProcess {
   /** Connections sent and not yet confirmed. They stay open here, so that another worker can have them. */
   readonly handed: Socket[] = [];
-  /** Undefined if the worker ended first. */
+  /** Resolves to `undefined` if the worker exits before it has booted. */
   readonly booted: Promise<Booted | undefined>;
   readonly ended: Promise<Ending>;
-  /** Resolves if the worker meets an error that nothing caught. It then finishes its requests, and ends. */
+  /** Resolves if the worker has an uncaught error. The worker then finishes its requests, and exits. */
   readonly crashed: Promise<void>;
   state: 'booting' | 'serving' | 'stopping' = 'booting';
   wantsToStop = false;
@@ -37,7 +37,8 @@ export class WorkerProcess {
   constructor({ out, err }: Terminal, changed: (...missed: Socket[]) => void) {
     cluster.setupPrimary({ exec: frameworkModule('console/cluster/worker.js'), args: [], silent: true });
     const worker = cluster.fork();
-    const child = (this.#child = worker.process);
+    const child = worker.process;
+    this.#child = child;
     const relayed = Promise.all([relayLines(child.stdout, out), relayLines(child.stderr, err)]);
     this.ended = new Promise<Ending>((resolve) => {
       worker.on('error', (error) => child.pid ?? resolve({ how: `could not start (${error.message})`, clean: false }));
@@ -45,7 +46,7 @@ export class WorkerProcess {
         this.state = 'stopping';
         const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
         const end = (): void => resolve({ how, clean: status === 0 || signal === 'SIGINT' || signal === 'SIGTERM' });
-        // Its last words come first, but a process that it started may hold its output open for ever.
+        // Waits for the worker's last output, but not for long: a process that it started may hold the pipes open.
         void relayed.then(end);
         setTimeout(end, 500);
       });
@@ -55,7 +56,10 @@ export class WorkerProcess {
       void this.ended.then(() => resolve(undefined));
       child.on('message', (report: Report) => {
         if (report === 'missed') {
-          this.#rest ??= setTimeout(() => ((this.#rest = undefined), changed()), REST);
+          this.#rest ??= setTimeout(() => {
+            this.#rest = undefined;
+            changed();
+          }, REST);
           return changed(...this.handed.splice(0, 1));
         }
         if (report === 'taken') this.handed.shift()?.destroy();
@@ -81,15 +85,15 @@ export class WorkerProcess {
   hand(socket: Socket): void {
     this.handed.push(socket);
     this.#send('take', socket);
-    // Node drops that order, and tells neither side, if the worker has no file descriptor for the socket.
+    // Node silently drops 'take' if the worker has no file descriptor for the socket. 'check' lets the worker notice.
     this.#send('check');
   }
 
-  /** Orders keep their sequence, so the worker first gets every connection that it was handed. */
+  /** Messages arrive in order, so the worker first gets every connection that was sent to it. */
   stop(): void {
     this.state = 'stopping';
     this.#send('stop');
-    // One whose event loop is blocked cannot keep its own deadline.
+    // A worker whose event loop is blocked cannot enforce its own deadline.
     const deadline = setTimeout(() => this.#child.kill('SIGKILL'), this.#patience);
     void this.ended.then(() => clearTimeout(deadline));
   }
@@ -99,12 +103,12 @@ export class WorkerProcess {
   }
 
   #send(order: Order, socket?: Socket): void {
-    // Sending fails only when the worker has gone, which `ended` tells.
+    // Sending fails only when the worker has exited, which `ended` reports.
     this.#child.send(order, socket, { keepOpen: true }, () => {});
   }
 }
 
-/** Passes on whole lines only. Processes that share an output would cut into each other's long ones. */
+/** Relays whole lines only, since processes that share an output would otherwise interleave their long lines. */
 async function relayLines(from: Readable | null, to: Output): Promise<void> {
   let rest = '';
   for await (const text of (from?.setEncoding('utf8') ?? []) as AsyncIterable<string>) {

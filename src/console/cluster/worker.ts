@@ -10,20 +10,20 @@ import { stopSignal } from '../runtime/stop-signal.js';
 import { describeFailure } from '../terminal/failure-report.js';
 import { Terminal } from '../terminal/terminal.js';
 
-/** What the primary needs to know of an application that it never loads. */
+/** What the primary needs to know about the application, which it never loads itself. */
 export interface Booted {
   readonly root: string;
-  /** Its log settings, as the variables that would give them. */
+  /** The application's log settings, as environment variables. */
   readonly logVariables: Readonly<Record<string, string>>;
   readonly hasKey: boolean;
-  /** The milliseconds after which a worker that was told to stop is taken to be stuck. */
+  /** The milliseconds after which a worker that was told to stop is killed. */
   readonly patience: number;
 }
 
 export type Report = Booted | 'taken' | 'missed' | 'signalled' | 'crashed';
 export type Order = 'take' | 'check' | 'stop';
 
-// Sending fails only when the primary has gone, which `disconnect` deals with.
+// Sending fails only when the primary has exited, which the `disconnect` listener handles.
 const report = (message: Report): unknown => process.send!(message, undefined, {}, () => {});
 const terminal = new Terminal();
 const crashHandler = new CrashHandler(terminal);

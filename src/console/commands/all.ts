@@ -24,7 +24,7 @@ import { addRouteCommands } from './routes.js';
 import { addServerCommands } from './servers.js';
 import { addTestCommands } from './test.js';
 
-/** Every command. An action imports what is heavy itself, since each of these loads whichever command runs. */
+/** Every built-in command. All these modules load whichever command runs, so actions import heavy code on demand. */
 export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addNewCommand,
   addServerCommands,

@@ -11,7 +11,7 @@ interface ListenerRow {
   readonly listener: string;
   readonly priority: number;
   readonly origin: string | null;
-  /** Whether it listens to a marker while `events.markers` is off. */
+  /** Whether the listener listens to a marker while `events.markers` is off. */
   readonly skipped: boolean;
 }
 

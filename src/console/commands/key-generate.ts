@@ -10,7 +10,7 @@ const OUTCOMES: Record<EarlierKey, string> = {
   comment: ' The earlier value was not a key, and is kept as a comment.',
 };
 
-// It never boots the application, which a malformed key would stop.
+// This command never boots the application, since a malformed key would stop the boot.
 export function addKeyGenerateCommand(program: Command, { terminal: { out, err } }: Cli): void {
   program
     .command('key:generate')

@@ -92,7 +92,9 @@ async function work(
 ): Promise<void> {
   const { Worker } = await loadQueue();
   let busyUntil = 0;
-  const onBusy = (milliseconds: number): void => void (busyUntil = performance.now() + milliseconds);
+  const onBusy = (milliseconds: number): void => {
+    busyUntil = performance.now() + milliseconds;
+  };
   const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty, onBusy });
   const stopped = Promise.race([stopSignal(over), crashed]);
   void insistence(over).then(() => {
@@ -102,7 +104,7 @@ async function work(
   warnBesideBuild(container);
   Log.info(`Working on ${queues?.join(', ') ?? 'every queue'}, ${counted(concurrency, 'task')} at a time`);
   const running = worker.run();
-  // Tasks have time-outs of their own. `shutdownTimeout` is for the rest, such as a store that does not answer.
+  // Tasks have time-outs of their own. `shutdownTimeout` is for the rest, such as a store that does not respond.
   const stop = async (): typeof running => {
     worker.stop();
     while (performance.now() < busyUntil) await setTimeout(100);
@@ -111,7 +113,7 @@ async function work(
   Log.info(await Promise.race([running, stopped.then(stop)]), 'Worker stopped');
 }
 
-/** The sources and a build are side by side on a developer's machine, but also on a server that runs `start`. */
+/** Only warns, since a build lies beside the sources on a developer's machine as well as on a server. */
 function warnBesideBuild(container: Container): void {
   const { root, codeRoot } = container.make(AppPaths);
   if (isProduction(container) || codeRoot !== root || !existsSync(join(root, BUILD_FOLDER))) return;

@@ -19,7 +19,7 @@ const VERB_COLOURS: Readonly<Record<string, 'blue' | 'green' | 'red'>> = {
   DELETE: 'red',
 };
 
-/** With a `base`, the origin is a path from there; without one, the full path and line. */
+/** With a `base`, the row's origin is a path relative to it. Without one, it is the full path and line. */
 export function routeRow(route: RouteEntry, middleware: readonly string[], base: string | undefined): RouteRow {
   const { origin, label = '' } = route.place;
   return {

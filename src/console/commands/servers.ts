@@ -70,7 +70,9 @@ function workersOf(environment: Environment): string {
   throw new PhenomineError('E_ENV_VALUE', `WORKERS is ${JSON.stringify(text)}.`, { remedy: WORKERS_REMEDY });
 }
 
-/** systemd's socket activation. The variables reach child processes too, so they name the one that they are meant for. */
+/**
+ * Supports systemd's socket activation. Child processes inherit its variables, so LISTEN_PID names the right process.
+ */
 function inheritedSocket(): InheritedSocket | undefined {
   const { LISTEN_PID: pid, LISTEN_FDS: count } = process.env;
   if (pid !== String(process.pid)) return undefined;
@@ -98,7 +100,7 @@ function addressOf(options: Partial<ListenOptions>, environment: Environment): L
   return { port, host: options.host || (environment.get('HOST', '') as string) || '127.0.0.1' };
 }
 
-/** The forms that Node's own flag takes: a port, a host, or both. */
+/** Parses the forms that Node's own `--inspect` takes: a port, a host, or both. */
 function debuggerAddress(text: string): ListenOptions {
   const match = /^(?:\[([\da-f:]+)\]|([\w.-]+))?(?::(\d+))?$/i.exec(text.replace(/^\d+$/, ':$&'));
   const port = Number(match?.[3] ?? DEBUGGER_ADDRESS.port);

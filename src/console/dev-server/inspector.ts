@@ -6,14 +6,14 @@ import { messageOf, PhenomineError } from '../../support/index.js';
 
 /** Where each worker in turn listens for a debugger. */
 export interface Inspection extends ListenOptions {
-  /** Whether it waits for the debugger, and pauses before the application's first line. */
+  /** Whether the worker waits for the debugger, and pauses before the application's first line. */
   readonly breaks: boolean;
 }
 
-/** Milliseconds that a replaced worker gets to give up the port. One that is paused at a breakpoint never does. */
+/** Milliseconds that a replaced worker gets to release the port. A worker that is paused at a breakpoint never does. */
 const HANDOVER = 500;
 
-/** Listens for a moment, and returns the port that it got. */
+/** Opens and closes the port, to check that it is free. Returns the port number that was bound. */
 async function probe({ host, port }: ListenOptions): Promise<number> {
   const server = createServer((socket) => socket.destroy());
   await once(server.listen(port, host), 'listening');
@@ -22,7 +22,7 @@ async function probe({ host, port }: ListenOptions): Promise<number> {
   return address.port;
 }
 
-/** Checks that the port can be had. For port 0 it picks the one that all workers will use. */
+/** Throws if the debugger's port is not free. For port 0, picks the port that all workers will use. */
 export async function checkInspection(inspection: Inspection): Promise<Inspection> {
   try {
     return { ...inspection, port: await probe(inspection) };
@@ -33,7 +33,7 @@ export async function checkInspection(inspection: Inspection): Promise<Inspectio
   }
 }
 
-/** Whether the port is free, or becomes so in the time that a worker gets to give it up. */
+/** Whether the port is free, or becomes free within `PORT_RELEASE_TIMEOUT`. */
 export async function becomesFree(address: ListenOptions): Promise<boolean> {
   for (const deadline = performance.now() + HANDOVER; performance.now() < deadline; await setTimeout(10)) {
     if (await probe(address).catch(() => false)) return true;
@@ -45,7 +45,7 @@ export async function becomesFree(address: ListenOptions): Promise<boolean> {
 export async function openInspector({ host, port, breaks }: Inspection, stopped: Promise<unknown>): Promise<void> {
   const inspector = await import('node:inspector');
   const close = (): void => inspector.close();
-  // It is open already where NODE_OPTIONS or an editor has seen to that.
+  // NODE_OPTIONS or an editor may have opened the inspector already.
   close();
   inspector.open(port, host, breaks);
   // Node would not exit while a debugger is attached.

@@ -3,15 +3,15 @@ import { join } from 'node:path';
 import type { Event } from '@parcel/watcher';
 
 /**
- * On Linux, @parcel/watcher never learns of the folders that a new one held before it looked, as after `make:module`
- * or a change of branch. This watches them in its place.
+ * On Linux, @parcel/watcher misses the subfolders that a new folder already holds when it is first seen, as after
+ * `make:module` or a change of branch. This class watches those folders itself.
  */
 export class NewFolders {
   readonly #watchers = new Map<string, FSWatcher>();
 
   constructor(private readonly note: (events: Event[]) => void) {}
 
-  /** Watches a folder that has appeared, with all that it holds, and lets go of one that has gone. */
+  /** Starts watching a created folder and its subfolders, and stops watching a deleted one. */
   follow({ path, type }: Event): void {
     if (process.platform !== 'linux' || type === 'update') return;
     if (type === 'create') return this.#watch(path);
@@ -40,7 +40,7 @@ export class NewFolders {
           this.#watch(join(folder, entry.name));
       }
     } catch {
-      // It has gone again, which is an event of its own.
+      // The folder was deleted meanwhile, which causes an event of its own.
     }
   }
 }

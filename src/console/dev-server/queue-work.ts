@@ -5,12 +5,12 @@ import { Log } from '../../log/index.js';
 import type { Worker } from '../../queue/index.js';
 import { AppPaths, TaskHooks } from '../../support/index.js';
 
-/** Milliseconds in which the requests that waited for a reload have the process to themselves. */
+/** Milliseconds before the worker starts, so that the requests that waited for a reload are served first. */
 const HEAD_START = 300;
 
 /**
- * Runs a queue worker, from the first sign that the application has a use for one. Gives a function that stops it,
- * and resolves when its tasks are over.
+ * Runs a queue worker inside the development server, once the application seems to use the queue. Returns a function
+ * that stops the worker, and resolves when its tasks have finished.
  */
 export function workBesideServer(
   container: Container,

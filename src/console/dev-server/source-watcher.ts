@@ -7,13 +7,13 @@ import { NewFolders } from './new-folders.js';
 // Views and public files are read again at each request, so they need no restart.
 const IGNORED = ['node_modules', '.git', '.phenomine', BUILD_FOLDER, 'public', 'resources/views', 'storage', 'tests'];
 
-// A save is several system calls. This is how long the rest of them get, in milliseconds.
+// Saving a file takes several system calls. This is how many milliseconds to wait for the rest of them.
 const SETTLING = 10;
 
-/** Whether a path from the root is that of a file which says what imports mean. */
+/** Whether a path, relative to the root, names a file that affects how imports resolve. */
 export const isResolutionFile = (path: string): boolean => /^(package|tsconfig.*)\.json$/.test(path);
 
-/** Calls back with the paths whenever code or settings change. Gives a function that stops watching. */
+/** Calls back with the paths whenever code or settings change. Returns a function that stops watching. */
 export async function watchSources(root: string, changed: (paths: string[]) => void): Promise<() => Promise<void>> {
   const matters = ({ path, type }: Event): boolean => {
     const [first = '', ...rest] = relative(root, path).split(sep);
@@ -26,14 +26,14 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
       return rest.length === 0
         ? isResolutionFile(first)
         : folder !== undefined || ['app', 'config', 'routes'].includes(first.toLowerCase());
-    // A folder that is moved gives one event, and none for its files.
+    // A folder that is moved causes one event, and none for its files.
     return extname(path) === '' && (type === 'delete' || isFolder(path));
   };
 
   const pending = new Set<string>();
   let reported = new Map<string, string>();
   let timer: NodeJS.Timeout | undefined;
-  // The watcher tells of a save's first step at once and of the others later, when they have been acted on already.
+  // The watcher reports a save's first step at once and the others after the reload, so unchanged files are skipped.
   const report = (): void => {
     const states = new Map([...pending].map((path) => [path, stateOf(path)]));
     pending.clear();
@@ -60,18 +60,21 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
   };
 }
 
-/** The entry of a module that a path leads through. Where modules are kept is a setting, which only the worker reads. */
+/**
+ * For a path in a module, returns its first segment inside that module, such as `tests`. It looks for a `module.ts`,
+ * because the location of modules is a setting that only the worker reads.
+ */
 function folderInModule(root: string, segments: readonly string[]): string | undefined {
   return segments.find((_, depth) => depth > 1 && existsSync(join(root, ...segments.slice(0, depth), 'module.ts')));
 }
 
-/** Both time and text, since some file systems keep times only to the second. */
+/** Uses both the time and the contents, since some file systems keep times only to the second. */
 function stateOf(path: string): string {
   try {
     const stats = statSync(path);
     return `${stats.ctimeMs} ${stats.isFile() ? readFileSync(path, 'latin1') : ''}`;
   } catch {
-    // Never equal to an earlier state: the path may have come and gone in between.
+    // This never equals an earlier fingerprint, since the path may have been created and deleted in between.
     return `missing at ${performance.now()}`;
   }
 }

@@ -11,7 +11,7 @@ import { becomesFree, checkInspection, type Inspection } from './inspector.js';
 import { isResolutionFile, watchSources } from './source-watcher.js';
 import type { BootOrder, WorkerReport } from './worker.js';
 
-// How long a replaced worker may take to finish its requests, in milliseconds. Tasks get their time-out besides.
+// Milliseconds that a replaced worker gets to finish its requests. The time-outs of its running tasks are added.
 const RETIREMENT = 3000;
 
 const STARTS_AGAIN = 'It starts again at the next request or change.';
@@ -40,11 +40,11 @@ export async function serve(
   await supervisor.stop();
 }
 
-/** Asks a worker to finish, and kills it after so many milliseconds. */
+/** Asks a worker to finish, and kills it after `killTimeout` milliseconds. */
 async function end(worker: ChildProcess | undefined, patience: number): Promise<void> {
   if (!worker || worker.exitCode !== null || worker.signalCode !== null) return;
   const deadline = setTimeout(() => worker.kill('SIGKILL'), patience);
-  // Not a signal: this follows the connections that are still on their way to it.
+  // Unlike a signal, a disconnect arrives after the connections that are still on their way to the worker.
   if (worker.connected) worker.disconnect();
   await once(worker, 'exit');
   clearTimeout(deadline);
@@ -93,7 +93,8 @@ class Supervisor {
     if (reason) out.line(out.style('gray', reason));
     this.#retire();
     this.#state = 'starting';
-    const worker = (this.#worker = this.#takeSpare() ?? this.#fork());
+    const worker = this.#takeSpare() ?? this.#fork();
+    this.#worker = worker;
     void this.#boot(worker);
 
     worker.on('message', (report: WorkerReport) => {
@@ -129,7 +130,7 @@ class Supervisor {
     await Promise.all([...this.#retiring.values(), end(this.#takeSpare(), 0)]);
   }
 
-  /** Ends the wait for replaced workers. */
+  /** Kills the replaced workers that are still finishing. */
   kill(): void {
     for (const worker of this.#retiring.keys()) worker.kill('SIGKILL');
   }
@@ -140,7 +141,7 @@ class Supervisor {
       this.kill();
       await Promise.all(this.#retiring.values());
     }
-    // Sending fails only if it has died, which `close` deals with.
+    // Sending fails only if the worker has died, which the `close` listener handles.
     worker.send({ files: this.#files, usesQueue: this.#usesQueue, inspection } satisfies BootOrder, () => {});
   }
 
@@ -173,13 +174,13 @@ class Supervisor {
   #settle(state: 'ready' | 'failed'): void {
     this.#state = state;
     for (const socket of this.#waiting.splice(0)) this.accept(socket);
-    // Only now, so that it takes no processor time from the boot.
+    // The spare is forked after the boot, so that it takes no processor time from the boot.
     this.#spare ??= this.#fork('--spare');
   }
 
   #showFailure(request: IncomingMessage, response: ServerResponse): void {
     response.setHeader('Connection', 'close');
-    // A browser may have opened this connection before the mistake was mended.
+    // A browser may have opened this connection before the error was fixed.
     if (this.#state !== 'failed') return void response.writeHead(307, { Location: request.url }).end();
     const html = request.headers.accept?.includes('text/html') ?? false;
     response.writeHead(500, { 'Content-Type': `text/${html ? 'html' : 'plain'}; charset=utf-8` });

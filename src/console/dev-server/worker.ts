@@ -1,5 +1,5 @@
-// The process that runs the application under `phenomine serve`. It is started ahead of need, and loads all that
-// no edit can change. Its supervisor then tells it to boot, and hands it each connection.
+// The process that runs the application under `phenomine serve`. It is started in advance, and loads the framework,
+// which no edit changes. Its supervisor then tells it to boot, and hands it each connection.
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
@@ -13,7 +13,9 @@ import { Terminal } from '../terminal/terminal.js';
 import { openInspector, type Inspection } from './inspector.js';
 import { workBesideServer } from './queue-work.js';
 
-/** The order to boot, with the files that the last boot imported, and whether an earlier one ran a task. */
+/**
+ * Tells a worker to boot. `files` were imported by the last boot; `usesQueue` says that an earlier worker ran a task.
+ */
 export type BootOrder = {
   readonly files: readonly string[];
   readonly usesQueue: boolean;
@@ -22,9 +24,9 @@ export type BootOrder = {
 export type WorkerReport =
   | { readonly files: readonly string[]; readonly routes: number }
   | { readonly failure: string }
-  /** The milliseconds that its running tasks may still take. */
+  /** The milliseconds that the worker's running tasks may still take. */
   | { readonly busy: number }
-  /** It met an error that nothing caught, and needs at most so many milliseconds to finish its work. */
+  /** The worker had an uncaught error, and needs at most this many milliseconds to finish its work. */
   | { readonly crashed: number };
 
 const ENTRY_POINTS = ['phenomine', 'phenomine/database', 'phenomine/validation', 'phenomine/events', 'phenomine/mail'];
@@ -39,7 +41,7 @@ const ordered = new Promise<BootOrder | void>((resolve) => {
   void stopped.then(() => resolve());
 });
 
-// What fails here fails again, and is reported, if the application needs it.
+// Errors are ignored here. If the application needs what failed, it fails again and is reported then.
 await Promise.allSettled(ENTRY_POINTS.map((name) => import(name)));
 await startCompiler(process.cwd(), { warm: process.argv.includes('--spare') }).catch(() => {});
 const { files, usesQueue, inspection } = (await ordered) ?? process.exit();
@@ -50,14 +52,14 @@ try {
   await new Cli(terminal, undefined, crashHandler).withApp(
     async (app) => {
       writeRouteTypes(app);
-      // No connection is kept, so that every request goes through the supervisor to the newest code.
+      // Keep-alive is off, so that every request goes through the supervisor to the newest code.
       const server = app
         .createServer()
         .prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
       process.on('message', (_, socket) => socket && server.emit('connection', socket as Socket));
       const stopWorking = workBesideServer(app.container, usesQueue, (busy) => void report({ busy }));
       await report({ routes: app.routing.table.routes.length, files: importedFiles() });
-      // The supervisor answers by disconnecting, after the connections that are on their way here.
+      // The supervisor responds by disconnecting, after the connections that are on their way here.
       void crashHandler.crashed.then(() => report({ crashed: app.shutdownDeadline.patience }));
       await stopped;
       await stopWorking();

@@ -60,14 +60,14 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
   copyFromFramework(options.bare ? SKELETON : [...SKELETON, ...SAMPLES], root);
   for (const path of NAMING_FILES)
     write(path, readFileSync(join(root, path), 'utf8').replace(/(?<=APP_NAME\W+)Phenomine/, sentenceCase(name)));
-  // Two applications may have the same name.
+  // The prefix has a random part, since two applications may have the same name.
   const prefix = `${name}-${randomBytes(4).toString('hex')}:`;
   write('.env.example', readFileSync(join(root, '.env.example'), 'utf8').replace(/(?<=^REDIS_PREFIX=).*/m, prefix));
   prepareEnvFile(root);
-  // A server that is given real variables has no .env, so these two files repeat its choices as their fallbacks.
+  // A server that is given real variables has no .env, so these two files repeat the values of .env as fallbacks.
   write('config/redis.ts', renderStub('new-redis', { prefix }));
   write('config/session.ts', renderStub('new-session'));
-  // In the framework's own folder, the other tests are not the starter's.
+  // The framework's tsconfig.json covers only tests/app, since its other tests are not the starter's.
   write('tsconfig.json', readFileSync(join(root, 'tsconfig.json'), 'utf8').replace('"tests/app"', '"tests"'));
   write('.gitignore', renderStub('new-gitignore'));
   write('README.md', renderStub('new-readme', { name }));
@@ -96,7 +96,7 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
   );
 }
 
-/** A path as a shell must be given it. */
+/** Quotes a path for the shell, if it needs that. */
 function quoted(path: string): string {
   const word = path.startsWith('-') ? `./${path}` : path;
   if (/^[\w./:@+-]+$/.test(word)) return word;
@@ -130,7 +130,7 @@ function packageFor(name: string, framework: string): object {
   };
 }
 
-/** A path in a spec was written from the working directory, not from the new application. */
+/** Makes a path in an npm spec absolute, since it is relative to the working directory, not to the new application. */
 function anchored(spec: string): string {
   const path = spec.replace(/^file:/, '');
   return /^\.|\.tgz$/.test(path) && existsSync(path) ? `file:${resolve(path)}` : spec;
@@ -158,7 +158,7 @@ function packFramework(root: string): string {
   }
 }
 
-/** Through a shell, since npm is a script on Windows. `command` is therefore never a user's text. */
+/** Runs npm through a shell, since npm is a script on Windows. `command` must therefore never hold a user's text. */
 function npm(command: string, cwd: string, stdio: 'inherit' | ('ignore' | 'inherit')[], remedy: string): void {
   if (spawnSync(`npm ${command}`, { cwd, stdio, shell: true }).status === 0) return;
   throw new PhenomineError('E_NPM_FAILED', `npm ${command.split(' ')[0]} failed.`, { remedy });

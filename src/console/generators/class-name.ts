@@ -1,24 +1,24 @@
 import { kebabCase, pascalCase } from '../../support/index.js';
 import { UsageError } from '../terminal/failure-report.js';
 
-/** With a suffix or a date added, it still fits a file system, and the history of migrations. */
+/** With a suffix or a date added, a name of this length still fits in a file name and in the migration history. */
 export const LONGEST_NAME = 100;
 
-/** What generated code, and the code that decorators compile to, takes from the global scope. */
+/** The globals that generated code and compiled decorators use. A generated class must not shadow them. */
 export const GLOBALS_IN_USE = ['Object', 'Promise', 'Reflect'];
 
 interface Naming {
   readonly kind: string;
   /** What the generated class's name ends in, whether or not the user types it. */
   readonly suffix: string;
-  /** Subjects that would clash with a name that the generated file needs. */
+  /** Names, without the suffix, that would clash with a name that the generated file needs. */
   readonly taken?: readonly string[];
   /** What may stand between folders, if not just slashes. */
   readonly separator?: RegExp;
   readonly examples: string;
 }
 
-/** Reads a generator's argument: `shop/order-item` gives the folder `shop` and the subject `OrderItem`. */
+/** Parses a generator's argument. `shop/order-item` has the folder `shop` and the subject `OrderItem`. */
 export function parseClassName(name: string, naming: Naming): { folders: string[]; subject: string } {
   const parts = name.split(naming.separator ?? /[/\\]/);
   const subject = pascalCase(parts.at(-1)!).replace(new RegExp(`${naming.suffix}$`), '');

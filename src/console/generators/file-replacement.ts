@@ -19,8 +19,8 @@ import {
 import { messageOf, PhenomineError } from '../../support/index.js';
 
 /**
- * Replaces a file with what `change` makes of its bytes, wholly or not at all. It keeps its mode and owner, a link to
- * it stays a link, and a new file is for its owner only.
+ * Atomically replaces a file with what `change` makes of its bytes. The file keeps its mode and owner, and a link to it
+ * stays a link. A new file is accessible to its owner only.
  */
 export function replaceFile(path: string, change: (bytes: Buffer) => Buffer): void {
   try {
@@ -38,7 +38,7 @@ export function replaceFile(path: string, change: (bytes: Buffer) => Buffer): vo
 }
 
 function replace(file: string, change: (bytes: Buffer) => Buffer): void {
-  // The new file is also the lock, so that of two commands neither writes over what the other wrote.
+  // The temporary file is also the lock, so that two commands cannot overwrite each other's changes.
   const next = `${file}.lock`;
   const descriptor = openSync(next, 'wx', 0o600);
   try {

@@ -21,13 +21,13 @@ export function generator(program: Command, name: string): Command {
     .option('--force', 'overwrite what exists');
 }
 
-/** Boots the application, and gives `work` the place that the options name. */
+/** Boots the application, and calls `work` with the target that the options select. */
 export function generate(
   cli: Cli,
   options: GeneratorOptions,
   work: (target: Target) => void | Promise<void>,
 ): Promise<void> {
-  // A listener may be broken for want of the very file that is about to be made.
+  // Listeners are not loaded, since one may import the very file that is about to be generated.
   return cli.withApp((app) => work(new Target(app, cli.terminal, options)), { listeners: false });
 }
 
@@ -45,17 +45,17 @@ export class Target {
     this.module = options.module === undefined ? undefined : this.paths.module(options.module);
   }
 
-  /** A path in one of its folders. */
+  /** Returns a path in one of the target's folders. */
   path(folder: ModuleFolder, ...segments: string[]): string {
     return join((this.module ?? this.paths).source(folder), ...segments);
   }
 
-  /** What code calls the view at this path of its `views` folder. */
+  /** Returns the name that `view()` takes for this path in the target's `views` folder. */
   viewName(path: string): string {
     return this.module ? `${this.module.name}::${path}` : path;
   }
 
-  /** How to put a class into a list of its wiring file, which no generator edits. */
+  /** Tells the user how to list a class in `phenomine.config.ts` or `module.ts`, which no generator edits. */
   listing(list: 'providers' | 'middleware', className: string, file: string): string {
     const { root } = this.module ?? this.paths;
     const projectConfig = formatOrigin({ file: join(root, this.module ? 'module.ts' : 'phenomine.config.ts') });
@@ -68,7 +68,7 @@ export class Target {
     return this.path('views', path + this.app.views.extension);
   }
 
-  /** Writes texts by path: all of them or, if one exists and there is no `--force`, none. */
+  /** Writes the files, given as contents by path. Without `--force`, writes none of them if any exists. */
   write(files: Readonly<Record<string, string>>): void {
     if (!this.options.force) refuseExisting(...Object.keys(files));
     Object.keys(files).forEach(refuseBlocked);

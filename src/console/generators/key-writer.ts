@@ -8,7 +8,7 @@ import { replaceFile } from './file-replacement.js';
 /** What became of the key that was there. */
 export type EarlierKey = 'none' | 'previous' | 'comment';
 
-/** Writes a new `APP_KEY` into the application's `.env`. The one that was there is never lost. */
+/** Writes a new `APP_KEY` into the application's `.env`. The earlier key stays in the file. */
 export function writeKey(root: string, force: boolean): EarlierKey {
   const file = join(root, '.env');
   let earlier: EarlierKey = 'none';
@@ -33,7 +33,7 @@ function putKey(editor: EnvEditor, key: string): EarlierKey {
     editor.prepend('APP_KEY', key);
     return 'none';
   }
-  // Among the previous keys it would stop the boot, but someone may yet mend it.
+  // A malformed key in APP_PREVIOUS_KEYS would stop the boot. It is kept as a comment, since someone may yet repair it.
   if (!decodeKey(present.value)) {
     editor.supersede(present, `APP_KEY=${key}`);
     return 'comment';
@@ -46,7 +46,7 @@ function putKey(editor: EnvEditor, key: string): EarlierKey {
   return 'previous';
 }
 
-/** Gives an application a `.env`, from its example, and a key, unless it has them. */
+/** Creates an application's `.env` from `.env.example` and generates its key, unless these exist. */
 export function prepareEnvFile(root: string): void {
   const file = join(root, '.env');
   if (!existsSync(file)) writeFileSync(file, readFileSync(`${file}.example`), { mode: 0o600 });

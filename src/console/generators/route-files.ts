@@ -5,7 +5,7 @@ import { routeTypes } from '../../routing/index.js';
 import { AppPaths, ErrorCollector } from '../../support/index.js';
 import { flagTypes } from './flag-types.js';
 
-/** Writes the declarations that type `route()` and the flags' names, and gives the path of the first. */
+/** Writes the declarations that type `route()` and the flags' names. Returns the path of the routes' file. */
 export function writeRouteTypes(app: Application): string {
   const paths = app.container.make(AppPaths);
   const file = paths.generated('routes.d.ts');
@@ -14,7 +14,7 @@ export function writeRouteTypes(app: Application): string {
   return file;
 }
 
-/** An unchanged file is left alone. */
+/** Writes a file unless it is unchanged. Deletes the file if `text` is `undefined`. */
 function update(file: string, text: string | undefined): void {
   if (text === undefined) return rmSync(file, { force: true });
   if (existsSync(file) && readFileSync(file, 'utf8') === text) return;
@@ -22,7 +22,9 @@ function update(file: string, text: string | undefined): void {
   writeFileSync(file, text);
 }
 
-/** Loads the controllers that would wait for their first request, so that their mistakes show now. */
+/**
+ * Loads the controllers that would otherwise wait for their first request, so that their errors are reported at once.
+ */
 export async function loadEveryController(app: Application): Promise<void> {
   const errors = new ErrorCollector();
   for (const endpoint of app.routing.endpoints) await errors.attemptAsync(() => endpoint.load());

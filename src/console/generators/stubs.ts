@@ -18,7 +18,7 @@ export function refuseExisting(...files: string[]): void {
   });
 }
 
-/** Throws if a file stands where a folder on the way to this path should be. */
+/** Throws if one of the path's parent folders is a file. */
 export function refuseBlocked(path: string): void {
   const folder = dirname(path);
   if (!existsSync(folder)) return refuseBlocked(folder);
@@ -28,7 +28,7 @@ export function refuseBlocked(path: string): void {
   });
 }
 
-/** Writes a generator's file, and says so. Never overwrites without `force`. */
+/** Writes a generator's file, and prints its name. Never overwrites without `force`. */
 export function writeGenerated(terminal: Terminal, file: string, text: string, force: boolean = false): void {
   if (!force) refuseExisting(file);
   mkdirSync(dirname(file), { recursive: true });

@@ -4,11 +4,11 @@ import { describeFailure } from '../terminal/failure-report.js';
 import type { Terminal } from '../terminal/terminal.js';
 import type { CrashHandler } from './crash-handler.js';
 
-/** What every command is given. */
+/** The context of every built-in command: the terminal, and a way to boot the application. */
 export class Cli {
   /**
-   * `app` is how to boot the application, or one that runs already and stays open. `crashHandler` is for a process that
-   * is the command's own.
+   * `app` is either the boot options or a running application, which is left open. `crashHandler` is given only when
+   * the command has the process to itself.
    */
   constructor(
     readonly terminal: Terminal,
@@ -16,12 +16,12 @@ export class Cli {
     private readonly crashHandler?: CrashHandler,
   ) {}
 
-  /** Resolves at an error that nothing caught. Work that has no end of its own then stops, as at a signal. */
+  /** Resolves at an uncaught error. A long-running command then stops, as it does at a signal. */
   get crashed(): Promise<void> {
     return this.crashHandler?.crashed ?? new Promise(() => {});
   }
 
-  /** Boots the application for the length of one piece of work. Routes are loaded only when asked for. */
+  /** Boots the application, runs `work` and closes the application. Routes are loaded only when asked for. */
   async withApp<T>(work: (app: Application) => T | Promise<T>, options: BootOptions = {}): Promise<T> {
     const given = this.app;
     if (given instanceof Application) return given.run(() => work(given));
@@ -38,7 +38,7 @@ export class Cli {
       const run = async (): Promise<T> => app.run(() => work(app));
       result = await (this.crashHandler?.supervise(app, run) ?? run());
     } catch (error) {
-      // A failed shutdown must not take the place of the work's own failure, which may say where the data stands.
+      // A shutdown error must not replace the work's own error, which may say what state the data is in.
       const { err } = this.terminal;
       await app.close().catch((failure: unknown) => err.line(`${describeFailure(failure, err)}\n`));
       throw error;

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { closest } from '../../support/index.js';
 import { UsageError } from '../terminal/failure-report.js';
 
-/** Every word that `program` answers to by itself. */
+/** Returns the names and aliases of the commands in `program`, and `help`. */
 export function builtInNames(program: Command): string[] {
   return ['help', ...program.commands.flatMap((command) => [command.name(), ...command.aliases()])];
 }

@@ -10,8 +10,8 @@ const MESSAGES: Readonly<Record<NodeJS.UncaughtExceptionOrigin, string>> = {
 };
 
 /**
- * Turns an error that nothing caught into a log line and an orderly shutdown. It is for the processes of the `phenomine`
- * command: a program that embeds or tests an application decides for itself what such an error means.
+ * Turns an uncaught error into a log line and an orderly shutdown. It is for the processes of the `phenomine` command:
+ * a program that embeds or tests an application decides for itself what such an error means.
  */
 export class CrashHandler {
   /** Resolves at the first such error. */
@@ -22,9 +22,9 @@ export class CrashHandler {
 
   constructor(private readonly terminal: Terminal) {
     this.crashed = new Promise((resolve) => {
-      // A standing listener would be seen by error reporters, which then leave it to that one to end the process.
+      // Error reporters would see a permanent `uncaughtException` listener, and leave it to that to end the process.
       process.on('uncaughtExceptionMonitor', (error, origin) => {
-        // Until the settings are read there is no log, and Node's own report serves.
+        // Until the settings are read there is no logger, so Node reports the error itself.
         if (!this.#container || isHandledElsewhere()) return;
         process.once('uncaughtException', () => {});
         this.#hasCrashed = true;
@@ -35,7 +35,7 @@ export class CrashHandler {
     });
   }
 
-  /** Logs with this application's logger from here on. During its boot there is no work to finish. */
+  /** Logs with this application's logger from here on. A crash during the boot exits at once. */
   watch(container: Container): void {
     this.#container = container;
   }
@@ -48,7 +48,7 @@ export class CrashHandler {
     return Promise.race([running, this.crashed.then(cutShort)]);
   }
 
-  /** Ends the process once its output has gone. After a crash, the status is never 0. */
+  /** Ends the process once its output is flushed. After a crash, the status is never 0. */
   async exit(status: number = Number(process.exitCode ?? 0)): Promise<never> {
     await Promise.all([this.terminal.out.flush(), this.terminal.err.flush()]);
     process.exit(status === 0 && this.#hasCrashed ? 1 : status);

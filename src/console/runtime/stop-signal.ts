@@ -1,12 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 
-/** npm and a terminal may both send the same signal, within so many milliseconds. */
+/** npm and a terminal may both send the same signal. A repeat within this many milliseconds is such a duplicate. */
 const ECHO = 1000;
 const afterEchoes = (): Promise<void> => setTimeout(ECHO, undefined, { ref: false });
 
 /**
- * Resolves at SIGINT or SIGTERM, and ignores later ones. A command that the process may outlive gives `until`, which hands
- * the signals back.
+ * Resolves at SIGINT or SIGTERM, and ignores later signals. A command that the process may outlive passes `until`,
+ * whose abort removes the signal handlers.
  */
 export function stopSignal(until?: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
@@ -22,7 +22,7 @@ export function stopSignal(until?: AbortSignal): Promise<void> {
   });
 }
 
-/** Resolves at a stop signal that comes too long after the first to be an echo of it. */
+/** Resolves at a second stop signal, one that comes too long after the first to be a duplicate of it. */
 export async function insistence(until?: AbortSignal): Promise<void> {
   await stopSignal(until);
   await afterEchoes();

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { BootError, PhenomineError } from '../../support/index.js';
 import type { Output } from './output.js';
 
-/** A command was called wrongly. Exit status 2. */
+/** Throw this when a command is called wrongly. The exit status is 2. */
 export class UsageError extends PhenomineError {
   constructor(summary: string, remedy: string) {
     super('E_USAGE', summary, { remedy });
@@ -16,7 +16,7 @@ export class Cancelled extends PhenomineError {
   }
 }
 
-/** An expected failure is its cause and remedy. Anything else keeps its stack trace. */
+/** Formats a `PhenomineError` as its code and message. Any other error keeps its stack trace. */
 export function describeFailure(error: unknown, output: Pick<Output, 'style'>): string {
   if (error instanceof BootError) {
     const reports = error.errors.map((each) => describeFailure(each, output));

@@ -4,9 +4,9 @@ import { Cancelled } from './failure-report.js';
 
 /** Where the answers to a command's questions come from: a person, or a test's script. */
 export interface Answerer {
-  /** Shows `prompt` and gives the line typed after it. */
+  /** Shows `prompt`, and returns the line typed after it. */
   read(prompt: string, hidden: boolean): Promise<string>;
-  /** Told why an answer will not do, before the question is asked again. */
+  /** Called with the reason why an answer is invalid, before the question is asked again. */
   reject(reason: string): void;
 }
 
@@ -26,7 +26,7 @@ export class Keyboard implements Answerer {
     const keys = new PassThrough();
     const output = hidden ? new Writable({ write: (_text, _encoding, done) => done() }) : this.output;
     const editor = createInterface({ input: keys, output, prompt, terminal: true, historySize: 0 });
-    // Ctrl+C and Ctrl+D close it. Ctrl+Z would leave the terminal raw, so it is ignored.
+    // Ctrl+C and Ctrl+D close the editor. Ctrl+Z would leave the terminal raw, so it is ignored.
     const answer = new Promise<string | undefined>((resolve) =>
       editor
         .on('line', resolve)
@@ -34,7 +34,7 @@ export class Keyboard implements Answerer {
         .on('SIGTSTP', () => {}),
     );
 
-    // The editor shows all that it is given, and the next line may be a secret. So it gets one line.
+    // The editor echoes all its input, and the next line may be a secret, so the editor is given only one line.
     let isWhole = false;
     const decoder = new StringDecoder();
     const take = (chunk: Buffer | string): void => {

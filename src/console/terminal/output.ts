@@ -3,7 +3,7 @@ import { textWidth } from './text-width.js';
 
 type Style = Parameters<typeof styleText>[0];
 
-/** One of a command's two outputs. Colour is for terminals only. */
+/** A command's standard output or standard error. Colour is for terminals only. */
 export class Output {
   constructor(readonly stream: NodeJS.WriteStream) {
     // A reader such as `head` may leave early. That is no reason to stop in the middle of a migration.

@@ -2,10 +2,11 @@ import { PhenomineError, printable } from '../../support/index.js';
 import type { Terminal } from './terminal.js';
 import { textWidth } from './text-width.js';
 
-/** How far a command has got. */
+/** A command's progress bar. */
 export interface Progress {
+  /** Moves the bar on, by one step unless `steps` says otherwise. */
   advance(steps?: number): void;
-  /** Leaves the bar as it stands. Its last step, the next bar or the end of the command does so too. */
+  /** Stops updating the bar. Its last step, the next bar and the end of the command do so too. */
   finish(): void;
 }
 
@@ -46,7 +47,7 @@ export class ProgressBar implements Progress {
     this.#done += steps;
     if (this.#done >= this.total) this.finish();
     if (this.#state !== 'shown') return;
-    // By the clock as well as by a timer, which never fires during a loop that does not wait.
+    // Checks the clock as well as setting a timer, since no timer fires during a synchronous loop.
     if (performance.now() - this.#drawnAt >= FRAME_MS) this.#draw();
     else this.#nextFrame ??= setTimeout(() => this.#draw(), FRAME_MS).unref();
   }
@@ -58,7 +59,7 @@ export class ProgressBar implements Progress {
     for (const restore of this.#restorers.splice(0)) restore();
   }
 
-  /** On the stream itself, so that log lines and console.log() go above the bar too. */
+  /** Patches the stream's `write`, so that all output, log lines and console.log() included, goes above the bar. */
   #stayBelow(stream: NodeJS.WriteStream): void {
     const own = Object.getOwnPropertyDescriptor(stream, 'write');
     const write = stream.write.bind(stream) as (...args: unknown[]) => boolean;
@@ -83,7 +84,7 @@ export class ProgressBar implements Progress {
     this.#write(ERASE_LINE + this.#text());
   }
 
-  /** Never as wide as the terminal: a line that has wrapped cannot be erased. */
+  /** The text is always narrower than the terminal, since a line that has wrapped cannot be erased. */
   #text(): string {
     const room = (this.#screen.columns || 80) - 1;
     const share = this.total === 0 ? 1 : Math.max(0, Math.min(1, this.#done / this.total));

@@ -15,7 +15,7 @@ export class Terminal {
     this.err = new Output(streams.stderr);
   }
 
-  /** Asks for a line of text. `fallback` stands for an empty answer, and for any when nobody is at a terminal. */
+  /** Asks for a line of text. Returns `fallback` if the answer is empty, or if there is no terminal. */
   ask(question: string, fallback?: string): Promise<string> {
     return this.askFor(question, {
       fallback,
@@ -24,7 +24,7 @@ export class Terminal {
     });
   }
 
-  /** Asks until `parse` gives a value, and says what is `expected` each time that it does not. */
+  /** Asks until `parse` returns a value, and prints `expected` each time that it does not. */
   askFor(question: string, prompt: Pick<Prompt<string>, 'fallback' | 'parse' | 'expected'>): Promise<string> {
     return this.#prompt({ question, hint: prompt.fallback, ...prompt });
   }
@@ -95,7 +95,7 @@ interface Prompt<T> {
   readonly hint?: string | undefined;
   readonly fallback?: T | undefined;
   readonly hidden?: boolean;
-  /** Nothing for an answer that will not do. */
+  /** Returns `undefined` for an invalid answer. */
   readonly parse: (text: string) => T | undefined;
   readonly expected: string;
 }

@@ -3,12 +3,12 @@ import { isInside } from '../../support/index.js';
 
 const PATTERN_OPTION = /^--testPathPatterns?=/;
 
-/** Jest's own reading of its arguments. */
+/** Jest's own argument parser. */
 export type ArgvBuilder = (args: string[]) => Promise<{ _: (string | number)[]; testPathPatterns?: string[] }>;
 
 /**
- * Jest matches a pattern against a file's whole path too, so the name of the application's folder would choose every
- * file. This confines each pattern that reaches so far to the path inside the application.
+ * Jest also matches a pattern against a file's absolute path, so the name of the application's folder would select
+ * every file. This rewrites each such pattern to match only the path inside the application.
  */
 export async function confinePatterns(
   args: readonly string[],
@@ -31,7 +31,7 @@ export async function confinePatterns(
   });
 }
 
-/** A pattern that no absolute path matches. */
+/** Rewrites a pattern so that no absolute path matches it. */
 function confined(pattern: string): string {
   return `^(?!/|.:).*(?:${pattern.replace(/^\.\//, '^').replace(/^\//, '(?:^|/)')})`;
 }

@@ -23,11 +23,11 @@ interface Selection {
   readonly files: readonly string[];
 }
 
-/** Node's options whose value may stand apart, and is then no part of a file's path. */
+/** Node's options whose value may be the next argument, which must then not be taken for part of a file's path. */
 const TAKES_VALUE =
   /^(-r|--(import|require|test-((name|skip)-pattern|reporter(-destination)?|concurrency|timeout|shard|coverage-\w+)))$/;
 
-/** By the value of `TEST_RUNNER`, the arguments with which Node runs it. */
+/** By the value of `TEST_RUNNER`, a function that returns the arguments for Node. */
 const RUNNERS: Readonly<
   Record<string, (selection: Selection, args: readonly string[]) => string[] | Promise<string[]>>
 > = {
@@ -47,7 +47,7 @@ const RUNNERS: Readonly<
       '--disable-warning=ExperimentalWarning',
       ...inspect,
       jestIn(root),
-      // First, since an option that takes a list would swallow a path after it.
+      // The user's arguments come first, since an option that takes a list would swallow a path after it.
       ...args,
       // Jest's workers are other processes than the one that the debugger is attached to.
       ...(inspect.length > 0 ? ['--runInBand'] : []),
@@ -69,7 +69,7 @@ const RUNNERS: Readonly<
       '--enable-source-maps',
       `--import=${pathToFileURL(frameworkModule('testing/node-preload.js')).href}`,
       '--test',
-      // Away from a terminal, Node 20 would write TAP.
+      // Without a terminal, Node 20 would write TAP.
       ...(options.some((option) => option.startsWith('--test-reporter')) ? [] : ['--test-reporter=spec']),
       ...options,
       ...chosen.map((file) => relative(root, file)),
@@ -82,7 +82,7 @@ const slashed = (path: string): string => path.replaceAll(sep, '/');
 const noTests = (summary: string, remedy: string): PhenomineError =>
   new PhenomineError('E_NO_TESTS', summary, { remedy });
 
-/** From the real environment, `.env.testing` or `.env`, in that order. */
+/** Reads a variable from the real environment, `.env.testing` or `.env`, in that order. */
 function setting(root: string, key: string): string {
   const values = [envFileForTests(root), '.env'].map((file) => new Environment(root, process.env, file).get(key, ''));
   return (values.find(Boolean) as string | undefined)?.trim() ?? '';
@@ -100,7 +100,7 @@ function jestIn(root: string): string {
   }
 }
 
-/** Where the application's own tests are, apart from its modules'. */
+/** Returns the folders of the application's own tests, without those of its modules. */
 export function testFoldersOf(paths: AppPaths): string[] {
   const given = setting(paths.root, 'TEST_PATH')
     .split(',')
@@ -111,7 +111,7 @@ export function testFoldersOf(paths: AppPaths): string[] {
 
 function select(paths: AppPaths, module: string | undefined): Selection {
   const own = module === undefined ? testFoldersOf(paths) : [];
-  // Were it passed over, the modules' tests alone would make the run a success.
+  // If a mistyped folder were skipped, the modules' tests alone would make the run a success.
   const mistyped = setting(paths.root, 'TEST_PATH') && own.find((folder) => !isFolder(folder));
   if (mistyped) {
     const summary = `TEST_PATH has ${formatOrigin({ file: mistyped })}, which is not a folder.`;
@@ -127,7 +127,7 @@ function select(paths: AppPaths, module: string | undefined): Selection {
   );
 }
 
-/** Runs the tests in a process of their own, and gives its exit status. The application is not booted here. */
+/** Runs the tests in a child process, and returns its exit status. The application is not booted here. */
 export async function runTests(args: readonly string[], module: string | undefined): Promise<number> {
   const root = findRoot(process.cwd());
   const name = matchWord(setting(root, 'TEST_RUNNER') || 'jest', Object.keys(RUNNERS));
@@ -137,7 +137,7 @@ export async function runTests(args: readonly string[], module: string | undefin
     });
   }
   const paths = await Application.pathsOf({ root, envFile: envFileForTests(root), env: { APP_ENV: 'testing' } });
-  // With that variable, Node would take this for a test file's own process, and run nothing.
+  // With NODE_TEST_CONTEXT set, Node would take the child for a test file's own process, and run nothing.
   const env = { ...process.env, NODE_ENV: 'test', NODE_TEST_CONTEXT: undefined };
   const child = spawn(process.execPath, await RUNNERS[name]!(select(paths, module), args), {
     cwd: root,

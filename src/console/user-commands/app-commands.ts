@@ -9,7 +9,7 @@ import { applySignature } from './signature-parser.js';
 
 const isOutside = (error: unknown): boolean => error instanceof PhenomineError && error.code === 'E_NOT_AN_APPLICATION';
 
-/** Runs `show` with the application's commands in `program`, as far as they load, then says what is broken. */
+/** Adds the application's commands that load to `program`, calls `show`, then reports any that failed to load. */
 export async function listAppCommands(program: Command, cli: Cli, show: () => void): Promise<void> {
   const { err } = cli.terminal;
   let report: string | undefined;
@@ -30,7 +30,7 @@ export async function listAppCommands(program: Command, cli: Cli, show: () => vo
   if (report) err.line(`\nThe application's own commands may be missing from this list:\n\n${report}`);
 }
 
-/** Runs the application's command that `args` name. One that is broken does not stop another. */
+/** Runs the application's command that `args` name. A broken command does not stop another from running. */
 export async function runAppCommand(program: Command, cli: Cli, args: readonly string[]): Promise<number | undefined> {
   const name = args[0]!;
   const names = builtInNames(program);
@@ -57,7 +57,7 @@ export async function runAppCommand(program: Command, cli: Cli, args: readonly s
   } catch (error) {
     if (isSearched) throw error;
     if (isOutside(error)) throw unknownCommand(name, names);
-    // It may be one of those that did not load, or a slip of the finger.
+    // The name may belong to a command that failed to load, or be a typo.
     const notice = `"${printable(name)}" is not built in, and the application's own commands did not all load.`;
     cli.terminal.err.line(`${notice} ${didYouMean(name, names) ?? ''}`.trimEnd() + '\n');
     throw error;

@@ -15,7 +15,7 @@ import type { Signature } from './signature.js';
 
 type CheckedCommand = CommandClass & { readonly signature: Signature };
 
-/** The rest of a signature may read the environment, so it comes from the class when the command runs. */
+/** What the manifest keeps. The rest of a signature may read the environment, so it is read when the command runs. */
 interface CommandFacts extends ClassId {
   readonly name: string;
   readonly description: string;
@@ -35,13 +35,13 @@ function factsOf(command: CheckedCommand, root: string): CommandFacts {
 const nameOf = (command: CommandClass): unknown => (Object(command.signature) as Partial<Signature>).name;
 
 interface FoundCommands {
-  /** Those that can run. */
+  /** The commands that can run. */
   readonly commands: readonly FoundCommand[];
-  /** By name, why each of the others cannot, as far as their names are known. */
+  /** The error of each command that cannot run, by its name where that is known. */
   readonly refused: ReadonlyMap<unknown, unknown>;
 }
 
-/** The commands of the application, its modules and its providers. All that is wrong with them goes to `mistakes`. */
+/** Finds the commands of the application, its modules and its providers, and adds their errors to `errors`. */
 export async function findCommands(
   app: Application,
   builtIn: readonly string[],

@@ -46,10 +46,11 @@ export abstract class Command {
     const terminal = terminalOf(this);
     const run = runs.get(this)!;
     run.bar?.finish();
-    return (run.bar = new ProgressBar(terminal, total, label));
+    run.bar = new ProgressBar(terminal, total, label);
+    return run.bar;
   }
 
-  /** Asks for a line of text. `fallback` stands for an empty answer, and for any when nobody is at a terminal. */
+  /** Asks for a line of text. Returns `fallback` if the answer is empty, or if there is no terminal. */
   protected ask(question: string, fallback?: string): Promise<string> {
     return terminalOf(this).ask(question, fallback);
   }
@@ -89,13 +90,13 @@ function cellText(value: unknown): string {
   return printable(inspect(value, { breakLength: Infinity, compact: true }));
 }
 
-/** Runs a command, and gives its exit status if it chose one. */
+/** Runs a command, and returns its exit status if it chose one. */
 export async function execute(command: Command, input: object, terminal: Terminal): Promise<number | undefined> {
   runs.set(command, { terminal });
   try {
     const status = await unlessStalled(command.handle(input as never), 'E_COMMAND_STALLED', command, 'handle');
     if (typeof status !== 'number') return undefined;
-    // The system keeps eight bits, which would make 256 a success.
+    // The operating system keeps only eight bits of a status, which would make 256 a success.
     if (Number.isInteger(status) && status >= 0 && status <= 255) return status;
     throw new PhenomineError('E_EXIT_STATUS', `${command.constructor.name}.handle() returned ${status}.`, {
       remedy: 'Return nothing, or an exit status from 0 to 255.',

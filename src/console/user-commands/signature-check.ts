@@ -14,7 +14,9 @@ const FITS: Readonly<Record<string, (value: unknown) => boolean>> = {
 
 const COMMAND_NAME = /^[a-z][a-z\d]*([:-][a-z\d]+)*$/;
 
-/** Throws the first mistake in a signature. Nothing checks types before a command runs, so this repeats some of tsc. */
+/**
+ * Throws at the first error in a signature. Nothing checks types before a command runs, so this repeats some of tsc.
+ */
 export function checkSignature(signature: unknown, place: Place): asserts signature is Signature {
   const refuse: Refuse = (summary, remedy) => {
     throw new PhenomineError('E_COMMAND_SIGNATURE', summary, { at: [place], remedy });
@@ -98,7 +100,7 @@ function checkSpellings(positional: [string, Parameter][], named: [string, Param
   }
 }
 
-/** The ways to type an option. */
+/** Returns an option's flags, such as `-f` and `--force`. */
 export function flagsOf(key: string, { short, type, default: fallback }: Parameter): string[] {
   return [...(short ? [`-${short}`] : []), `--${type === 'boolean' && fallback ? 'no-' : ''}${kebabCase(key)}`];
 }

@@ -3,7 +3,7 @@ import { kebabCase } from '../../support/index.js';
 import { flagsOf } from './signature-check.js';
 import { isRequiredArgument, type Parameter, type Signature } from './signature.js';
 
-/** Teaches commander a signature. Gives a function that reads the values once it has parsed a line. */
+/** Declares a signature on a commander command. Returns a function that reads the values after parsing. */
 export function applySignature(command: Command, signature: Signature): () => Record<string, unknown> {
   const readers: [key: string, read: () => unknown][] = [];
   for (const [index, [key, parameter]] of Object.entries<Parameter>(signature.arguments ?? {}).entries()) {

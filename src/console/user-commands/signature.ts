@@ -24,7 +24,7 @@ type Option = (Argument | Flag) & { readonly short?: string };
 export interface Signature {
   readonly name: string;
   readonly description: string;
-  /** In the order that they are typed. */
+  /** The positional arguments, in the order that they are typed. */
   readonly arguments?: Readonly<Record<string, Argument>>;
   /** `dryRun` is typed as `--dry-run`. */
   readonly options?: Readonly<Record<string, Option>>;

@@ -7,13 +7,14 @@ interface Waiting {
   readonly task: NewTask;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
-  /** Whether a batch before it has failed. */
+  /** Whether an earlier batch has failed while this task waited. */
   isLate?: boolean;
 }
 
 /**
- * Returns a function that sends a task. Those that come while a batch is under way go together in the next ones. They
- * outlast one failure, which a new connection may mend, but not two, so that nobody waits out one time-out after another.
+ * Returns a function that sends a task. Tasks that arrive while a batch is being sent go together in the next batches.
+ * A waiting task survives one failed batch, since a new connection may work, but is rejected at the second, so that no
+ * caller sits through one time-out after another.
  */
 export function inBatches(send: (tasks: NewTask[]) => Promise<void>): (task: NewTask) => Promise<void> {
   const waiting: Waiting[] = [];
@@ -32,17 +33,19 @@ export function inBatches(send: (tasks: NewTask[]) => Promise<void>): (task: New
   };
   return (task) =>
     new Promise((resolve, reject) => {
-      if (waiting.push({ task, resolve, reject }) === 1) void flush();
+      waiting.push({ task, resolve, reject });
+      if (waiting.length === 1) void flush();
     });
 }
 
-/** No more than can be sent well within a command's time-out. */
+/** Limits a batch to what can be sent well within a Redis command's time-out. */
 function nextBatch(waiting: readonly Waiting[]): NewTask[] {
   const batch: NewTask[] = [];
   let characters = 0;
   for (const { task } of waiting) {
     characters += task.text.length;
-    if (batch.push(task) === MOST_TASKS || characters >= MOST_CHARACTERS) break;
+    batch.push(task);
+    if (batch.length === MOST_TASKS || characters >= MOST_CHARACTERS) break;
   }
   return batch;
 }

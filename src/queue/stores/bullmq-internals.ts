@@ -14,7 +14,7 @@ type Fields = Readonly<Record<string, string>>;
 const isCount = (text: string): boolean => /^(0|[1-9]\d{0,14})$/.test(text);
 const holdsObject = (text: string): boolean => isPlainObject(parsed(text));
 
-/** BullMQ's own fields, with the values that it can work with. A job does without any of them. */
+/** A validator for each of BullMQ's own fields. A job works without any of them, so an invalid one can be deleted. */
 const BOOKKEEPING: Readonly<Record<string, (text: string) => boolean>> = {
   opts: holdsObject,
   parent: holdsObject,
@@ -24,13 +24,13 @@ const BOOKKEEPING: Readonly<Record<string, (text: string) => boolean>> = {
   stc: isCount,
 };
 
-/** Reads a job, whatever state its fields are in. Nothing if it is gone. */
+/** Reads a job, even if its fields are damaged. Returns `undefined` if the job is gone. */
 export async function readJob(client: Redis, queue: Queue, id: string): Promise<JobRecord | undefined> {
   const fields = await fieldsOf(client, queue.toKey(id));
   return fields && Object.keys(fields).length === 0 ? undefined : recordOf(id, fields ?? {});
 }
 
-/** Finds the job that is locked with `token`, and makes it one that BullMQ can move. Its data stays as it is. */
+/** Finds the job that is locked with `token`, and repairs it so that BullMQ can move it. Its data stays as it is. */
 export async function recoverJob(client: Redis, queue: Queue, token: string): Promise<JobRecord | undefined> {
   const active = await queue.getRanges(['active'], 0, -1);
   const locks = active.length === 0 ? [] : await client.mget(active.map((id) => `${queue.toKey(id)}:lock`));
@@ -46,7 +46,7 @@ export async function recoverJob(client: Redis, queue: Queue, token: string): Pr
   return recordOf(id, fields ?? {});
 }
 
-/** The jobs that the queue's latest events name, some thousands of them, including those that are done and removed. */
+/** Returns the job ids in the queue's last few thousand events, including jobs that are done and removed. */
 export async function recentJobIds(client: Redis, queue: Queue): Promise<Set<string | undefined>> {
   const events = await client.xrange(queue.toKey('events'), '-', '+');
   return new Set(events.map(([, fields]) => fields[fields.indexOf('jobId') + 1]));
@@ -56,7 +56,7 @@ export async function clearStalls(client: Redis, queue: Queue, id: string): Prom
   await client.hdel(queue.toKey(id), 'stc');
 }
 
-/** Nothing if the key is not a hash. */
+/** Returns `undefined` if the key is not a hash. */
 function fieldsOf(client: Redis, key: string): Promise<Fields | undefined> {
   return client.hgetall(key).catch((error: unknown) => {
     if (messageOf(error).startsWith('WRONGTYPE')) return undefined;

@@ -8,25 +8,28 @@ interface Row {
   id: string;
   queue: string;
   task: string;
-  /** When it is due. While a worker holds it, that is when the lease ends. */
+  /** When the task is due. While a worker holds the task, this is when the lease ends. */
   available_at: number;
-  /** Empty unless a worker has taken it. */
+  /** The token of the claim that holds the task, or empty. */
   lease: string;
   failures: number;
+  /** How many workers let their lease on the task expire. */
   losses: number;
   error: string | null;
   failed_at: number | null;
 }
 
-/** When a failed task is due. Not null, which PostgreSQL's index would sort at the other end than the query does. */
+/**
+ * `available_at` of a failed task. Not null, which PostgreSQL's index would sort at the other end than the query does.
+ */
 const NEVER = Number.MAX_SAFE_INTEGER;
 const UNTRIED = { lease: '', failures: 0, losses: 0, error: null, failed_at: null };
 
 const idOf = ({ id }: Row): string => id;
-/** Of a row that is due: whether a worker took it and fell silent. */
+/** A row that is due and still has a lease was taken by a worker that stopped renewing it. */
 const isLost = ({ lease }: Row): boolean => lease !== '';
 
-/** A row for each task, until it completes. */
+/** Keeps each task in a row of a database table, until the task completes. */
 export class DatabaseStore implements TaskStore {
   readonly connection: string;
   readonly #table: InternalTable<Row>;
@@ -117,7 +120,7 @@ export class DatabaseStore implements TaskStore {
     return due.map((row) => this.#claimOf(row, lease));
   }
 
-  /** `row` is as it was before it was taken. */
+  /** `row` holds the values from before the claim. */
   #claimOf(row: Row, lease: string): Claim {
     const { id, task: text, failures } = row;
     const update = (changes: Partial<Row>): Promise<boolean> =>
@@ -128,7 +131,7 @@ export class DatabaseStore implements TaskStore {
       failures,
       losses: row.losses + Number(isLost(row)),
       renew: () => update({ available_at: Date.now() + this.#lease }),
-      // Whoever holds it by now: the work is done.
+      // Deletes the row even if another worker holds it by now, since the work is done.
       complete: () => this.#change(id, (rows) => rows.delete()),
       fail: (error, wait) =>
         update({

@@ -12,7 +12,7 @@ import type { Claim, FailedRecord, NewTask, TaskStore } from './task-store.js';
 
 const NEEDED_BY = 'The queue driver "redis"';
 
-/** BullMQ's own limits on attempts and stalls are out of reach: the worker decides, alike for every store. */
+/** Disables BullMQ's own limits on attempts and stalls. Our worker applies the limits, alike for every store. */
 const UNLIMITED = 2 ** 31 - 1;
 const JOB_OPTIONS: Bull.JobsOptions = { attempts: UNLIMITED, backoff: { type: 'given' }, removeOnComplete: true };
 
@@ -20,26 +20,26 @@ const PAGE = 500;
 
 type TakenJob = Pick<JobRecord, 'id' | 'text' | 'failures' | 'losses'>;
 
-/** A failure as BullMQ takes it. Its back-off strategy reads `wait`, where -1 means never. */
+/** The error that is passed to BullMQ. The back-off strategy reads `wait`, where -1 means no retry. */
 interface Failure extends Error {
   readonly wait: number;
 }
 
-/** One named queue. */
+/** The BullMQ objects for one named queue. */
 interface Line {
   readonly queue: Bull.Queue;
-  /** Never started: it only fetches jobs when asked. */
+  /** This worker is never started: it only fetches jobs when asked. */
   readonly worker: Bull.Worker;
   nextStallCheck: number;
 }
 
-/** A BullMQ queue for each name, all on the application's one Redis connection, with its time-outs and reconnection. */
+/** Keeps tasks in BullMQ queues. They share the application's Redis connection, with its time-outs and reconnection. */
 export class RedisStore implements TaskStore {
   readonly #redis: ReturnType<typeof redisOf>;
   readonly #loadLibrary: () => unknown;
   #loaded: typeof Bull | undefined;
   readonly #lease: number;
-  /** The set of every queue's name, and the channel on which pushes are announced. */
+  /** The key of the set of queue names. It also names the channel on which pushes are published. */
   readonly #names: string;
   readonly #lines = new WeakMap<Redis, Map<string, Line>>();
   readonly #senders = new Map<string, ReturnType<typeof inBatches>>();
@@ -52,11 +52,17 @@ export class RedisStore implements TaskStore {
     this.#names = `${this.#redis.prefix}queues`;
   }
 
-  /** In batches, or the last of many thousand pushes would time out. Each is for one queue, which Redis takes or refuses whole. */
+  /**
+   * Sends in batches, or the last of many thousand pushes would time out. Each batch is for one queue, so that Redis
+   * accepts or refuses it whole.
+   */
   add(task: NewTask): Promise<void> {
     const { queue: name } = task;
     let send = this.#senders.get(name);
-    if (!send) this.#senders.set(name, (send = inBatches((tasks) => this.#addAll(name, tasks))));
+    if (!send) {
+      send = inBatches((tasks) => this.#addAll(name, tasks));
+      this.#senders.set(name, send);
+    }
     return send(task);
   }
 
@@ -64,7 +70,7 @@ export class RedisStore implements TaskStore {
     const token = randomUUID();
     let asked: string | undefined;
     return this.#redis.run(async (client) => {
-      // Only a repeat has asked before. The answer that it lost may have held a job.
+      // `lastQueue` is set only when `run` retries this callback. The reply that was lost may have held a job.
       const taken = asked && (await recoverJob(client, this.#line(client, asked).queue, token));
       if (taken) return [this.#claimOf(asked!, taken, token)];
       for (const name of queues ?? this.#inTurn(await this.#queueNames(client))) {
@@ -91,7 +97,7 @@ export class RedisStore implements TaskStore {
       for (const name of await this.#queueNames(client)) {
         const { queue } = this.#line(client, name);
         const ids = await queue.getRanges(['failed'], 0, -1);
-        // In pages, or the last of very many would time out.
+        // Reads in pages, or the last of very many reads would time out.
         for (let start = 0; start < ids.length; start += PAGE) {
           const jobs = await Promise.all(ids.slice(start, start + PAGE).map((id) => readJob(client, queue, id)));
           // A job that is removed during the reading leaves a gap.
@@ -118,7 +124,8 @@ export class RedisStore implements TaskStore {
     return this.#redis.run(async (client, isRepeat) => {
       const { queue } = this.#line(client, name);
       await client.sadd(this.#names, name);
-      // BullMQ ignores an id only while it has that job, and a worker may have done and removed it by now.
+      // BullMQ ignores a duplicate id only while it has that job, and a worker may have completed and removed it by
+      // now.
       const added = isRepeat ? await recentJobIds(client, queue) : undefined;
       await queue.addBulk(tasks.filter(({ id }) => !added?.has(id)).map(jobOf));
       this.#announce(client);
@@ -126,7 +133,7 @@ export class RedisStore implements TaskStore {
   }
 
   #withFailed(id: string, step: (line: Line, client: Redis) => Promise<void>): Promise<boolean> {
-    // A repeat no longer finds the job that the first run has moved.
+    // If `run` retries the callback, the retry does not find a job that the first try has moved.
     let wasFound = false;
     return this.#redis.run(async (client) => {
       for (const name of await this.#queueNames(client)) {
@@ -151,7 +158,7 @@ export class RedisStore implements TaskStore {
       failures,
       losses,
       renew: async () => (await step((job) => job.extendLock(token, this.#lease))) === 1,
-      // The work is done even if the lease is lost. Only a job that another worker holds by now stays.
+      // The work is done even if the lease was lost, so the job is removed, unless another worker holds it by now.
       complete: async () =>
         (await step((job) => job.moveToCompleted(null, token, false))) === false &&
         step((_, { queue }) => queue.remove(id)),
@@ -161,12 +168,12 @@ export class RedisStore implements TaskStore {
     };
   }
 
-  /** Stands for a stored job without reading it, so that neither its data nor its options can get in the way. */
+  /** Makes a handle to a stored job without reading it, so that damaged data or options cannot throw. */
   #job({ worker }: Line, id: string): Bull.Job {
     return new this.#library.Job(worker, '', undefined, JOB_OPTIONS, id);
   }
 
-  /** Without what is no queue's name, which BullMQ would throw at. */
+  /** Leaves out invalid names, at which BullMQ would throw. */
   async #queueNames(client: Redis): Promise<string[]> {
     return (await client.smembers(this.#names)).filter((name) => QUEUE_NAME.test(name));
   }
@@ -180,9 +187,10 @@ export class RedisStore implements TaskStore {
     return Math.ceil(this.#lease / 4);
   }
 
-  /** Starts at another queue each time, so that a long one holds up no other. */
+  /** Rotates the names at each call, so that a long queue does not starve the others. */
   #inTurn(names: string[]): string[] {
-    const first = this.#turn++ % names.length;
+    const first = this.#turn % names.length;
+    this.#turn++;
     return [...names.sort().slice(first), ...names.slice(0, first)];
   }
 
@@ -206,7 +214,8 @@ export class RedisStore implements TaskStore {
     const known = lines.get(name);
     if (known) return known;
     const { Queue, Worker, createRedisBackend } = this.#library;
-    // BullMQ would wait for Redis without end before its first command, and never get over a failure of that command.
+    // Without the two `skip` options, BullMQ would wait for Redis for ever before its first command, and never recover
+    // from a failure of that command.
     const options = {
       connection: client,
       prefix: `${this.#redis.prefix}queue`,
@@ -222,7 +231,7 @@ export class RedisStore implements TaskStore {
     };
     const line: Line = {
       queue: new Queue(name, options).on('error', () => {}),
-      // Without the two further connections that a worker opens to wait on.
+      // This backend avoids the two extra connections that a BullMQ worker opens for blocking commands.
       worker: new Worker(name, null, workerOptions, (_, given) => createRedisBackend(name, given)).on(
         'error',
         () => {},
@@ -234,7 +243,7 @@ export class RedisStore implements TaskStore {
   }
 }
 
-/** BullMQ locks a job before it reads it, and so throws at a damaged one that nobody could then fail or remove. */
+/** BullMQ locks a job before it parses it. A damaged job is recovered here, or nobody could fail or remove it. */
 async function takeJob(client: Redis, { queue, worker }: Line, token: string): Promise<TakenJob | undefined> {
   let job: Bull.Job | undefined;
   try {
@@ -256,7 +265,7 @@ function jobOf({ id, text, delay }: NewTask): { name: string; data: object; opts
   return { name: String(data['name']), data, opts: { ...JOB_OPTIONS, jobId: id, delay } };
 }
 
-/** BullMQ's scripts answer with a negative code when a job is gone, in another state, or locked by someone else. */
+/** BullMQ's scripts return a negative code when a job is gone, in another state, or locked by another worker. */
 function unlessMoved(error: unknown): false {
   if (Number((error as { code?: unknown }).code) < 0) return false;
   throw error;

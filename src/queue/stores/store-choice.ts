@@ -4,7 +4,7 @@ import { queueConfig } from '../queue-config.js';
 import { DatabaseStore } from './database-store.js';
 import type { TaskStore } from './task-store.js';
 
-/** The configured store; the sync driver has none. It connects to nothing, but a missing package shows now. */
+/** Returns the configured store, or `undefined` for `sync`. Does not connect, but throws if a package is missing. */
 export async function storeOf(container: Container): Promise<TaskStore | undefined> {
   const settings = settingsOf(container, queueConfig);
   if (settings.driver === 'sync') return undefined;

@@ -6,7 +6,7 @@ import type { Terminal } from '../../terminal/terminal.js';
 
 export const FORCE_OPTION = ['--force', 'do not ask for confirmation in production'] as const;
 
-/** In production, lets a destructive command go on only with `--force` or a yes at a terminal. */
+/** In production, throws unless the user passed `--force` or confirms the destructive command at a terminal. */
 export async function guardProduction(
   container: Container,
   terminal: Terminal,
@@ -18,7 +18,7 @@ export async function guardProduction(
   try {
     if (await terminal.confirm(`${warning} Go on?`)) return;
   } catch (error) {
-    // Ctrl+C is a no, so that the user is told that nothing was changed.
+    // Ctrl+C counts as a no, so that the user is told that nothing was changed.
     if (!(error instanceof Cancelled)) throw error;
   }
   throw new PhenomineError('E_PRODUCTION_GUARD', warning, {

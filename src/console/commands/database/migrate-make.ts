@@ -6,7 +6,7 @@ import { renderStub } from '../../generators/stubs.js';
 import type { Cli } from '../../runtime/cli.js';
 import { UsageError } from '../../terminal/failure-report.js';
 
-/** The first pattern that fits a name chooses the stub, and captures the table. */
+/** The first pattern that matches a migration's name chooses the stub, and captures the table. */
 const GUESSES = [
   ['migration-alter', /^create_(?:\w+_)?(?:index|indexes|column|columns)_(?:\w+_)?(?:in|on)_(\w+?)(?:_table)?$/],
   ['migration-create', /^create_(?:table_)?(?!table$)(\w+?)(?:_table)?$/],
@@ -22,14 +22,16 @@ function stubFor(name: string): string {
   return renderStub('migration');
 }
 
-/** Those of the application and of every module, since they run in one order. */
+/** Lists the migrations of the application and of every module, since they all run in one order. */
 export function migrationFiles({ paths }: Target): string[] {
   return [paths, ...paths.modules, ...paths.disabledModules].flatMap((owner) =>
     listModules(owner.source('migrations')),
   );
 }
 
-/** Now in UTC, or a second after the newest migration if that is later, so that the new file always sorts last. */
+/**
+ * Returns the time in UTC, or a second after the newest migration if that is later, so that the new file sorts last.
+ */
 function nextStamp(files: readonly string[]): string {
   const time = files.reduce((latest, file) => {
     const [, year, month, day, hour, minute, second] =

@@ -59,7 +59,7 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
     .option(...FORCE_OPTION)
     .action((options: Selection & { seed?: boolean; force?: boolean }) =>
       withMigrator(async (migrator, container) => {
-        // Loaded first, so that a broken seeder is found while the data is still there.
+        // The seeders are loaded first, so that a broken seeder is found while the data is still there.
         const runSeeders = options.seed ? await prepareSeeding(container, terminal, options) : undefined;
         await guardProduction(container, terminal, options.force, 'drops every table with its data');
         await migrator.reset(options);

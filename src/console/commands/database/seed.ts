@@ -16,7 +16,7 @@ async function loadSeeding(container: Container, terminal: Terminal): Promise<Se
   return Seeding.load(container, (event) => printProgress(terminal, event));
 }
 
-/** Loads the seeders now, and gives the function that runs them. */
+/** Loads the seeders at once, and returns the function that runs them. */
 export async function prepareSeeding(
   container: Container,
   terminal: Terminal,

@@ -77,7 +77,7 @@ function classReference(name: string, target: Target, listenerFile: string): Ref
     imports: `import { ${subject} } from '${source}';\n`,
   });
   const { paths, module } = target;
-  // Modules hear of each other through events, so the class may be anywhere. The nearest wins.
+  // Modules listen to each other's events, so the class may be in any of them. The listener's own module wins.
   const places = [module ?? paths, paths, ...paths.modules].map((owner) => join(owner.source('events'), path));
   const file = places.find(existsSync);
   if (file !== undefined) {

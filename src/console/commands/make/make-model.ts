@@ -18,7 +18,7 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
       const { folders, subject } = parseClassName(name, {
         kind: 'model',
         suffix: 'Repository',
-        // The file itself needs the global Date.
+        // The generated file needs the global Date.
         taken: ['Date'],
         examples: 'OrderItem or shop/Order',
       });

@@ -66,7 +66,7 @@ export function addMakeModuleCommand(program: Command, cli: Cli): void {
 
 function parseName(given: string): string {
   const name = kebabCase(given);
-  // Its provider would be called ServiceProvider, like the type that it imports.
+  // A module named "service" would get a provider called ServiceProvider, like the type that the provider imports.
   if (/^[A-Za-z][\w-]{0,49}$/.test(given) && name !== 'service') return name;
   throw new UsageError(
     `${JSON.stringify(given)} cannot name a module.`,
@@ -85,7 +85,7 @@ function parsePrefix(given: string): string {
   throw new UsageError(`${JSON.stringify(given)} cannot be the prefix of a module.`, PREFIX_RULE);
 }
 
-/** At the prefix itself, unless another route is there: the application has to boot with the module as it is written. */
+/** Picks a path and a name for the sample route that no other route has, so that the application still boots. */
 function samplePage(app: Application, module: string, prefix: string): Record<'path' | 'url' | 'route', string> {
   const others = app.routing.table.routes.filter(({ declaration }) => declaration.group.module !== module);
   const isUsed = (path: string): boolean =>

@@ -18,7 +18,7 @@ export function addMakeTaskCommand(program: Command, cli: Cli): void {
       });
       return generate(cli, options, (target) => {
         const file = target.path('tasks', ...folders, `${kebabCase(subject)}.ts`);
-        // Tasks share one set of names, and another module may have a class of this one.
+        // Task names are global, and another module may have a class of the same name.
         const naming = target.module ? `  static override taskName = '${target.module.name}:${subject}';\n\n` : '';
         target.write({ [file]: renderStub('task', { class: subject, naming }) });
       });
