@@ -265,7 +265,7 @@ export class Application {
 
     const errors = new ErrorCollector();
     await config.load(caseOnDisk(codeRoot, join(codeRoot, 'config')), errors);
-    for (const section of CHECKED_AT_BOOT) errors.attempt(() => settingsOf(container, section));
+    for (const schema of CHECKED_AT_BOOT) errors.attempt(() => settingsOf(container, schema));
     const projectConfig = await errors.attemptAsync(() => loadProjectConfig(projectConfigFile));
     const modules =
       projectConfig &&

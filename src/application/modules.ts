@@ -39,7 +39,14 @@ export function defineModule(config: ModuleConfig): ModuleConfig {
 export type LoadedModule = Required<ModuleConfig> & { readonly file: string; readonly paths: ModulePaths };
 
 /** The folders whose files are discovered at boot. Without a `module.ts`, they would be ignored in silence. */
-const FOUND: readonly ModuleFolder[] = ['controllers', 'routes', 'migrations', 'seeders', 'listeners', 'commands'];
+const DISCOVERED_FOLDERS: readonly ModuleFolder[] = [
+  'controllers',
+  'routes',
+  'migrations',
+  'seeders',
+  'listeners',
+  'commands',
+];
 
 function moduleFileIn(folder: string): string | undefined {
   return ['ts', 'js'].map((extension) => join(folder, `module.${extension}`)).find(existsSync);
@@ -52,7 +59,7 @@ export function findModules(
   errors: ErrorCollector,
 ): Record<'enabled' | 'disabled', string[]> {
   const entries = isFolder(folder) ? readdirSync(folder).sort() : [];
-  const names = entries.filter((name) => !name.startsWith('.') && errors.attempt(() => holdsModule(folder, name)));
+  const names = entries.filter((name) => !name.startsWith('.') && errors.attempt(() => isModuleFolder(folder, name)));
   const listed = (key: keyof ProjectConfig['modules']): string[] =>
     projectConfig.modules[key].map(String).filter((name) => {
       if (names.includes(name)) return true;
@@ -65,11 +72,11 @@ export function findModules(
   return { enabled: [...new Set([...listed('order'), ...names])].filter((name) => !disabled.includes(name)), disabled };
 }
 
-function holdsModule(parent: string, name: string): boolean {
+function isModuleFolder(parent: string, name: string): boolean {
   const folder = join(parent, name);
   const file = moduleFileIn(folder);
   if (file === undefined) {
-    if (FOUND.every((each) => listModules(join(folder, each)).length === 0)) return false;
+    if (DISCOVERED_FOLDERS.every((each) => listModules(join(folder, each)).length === 0)) return false;
     throw new PhenomineError('E_MODULE_FILE', `${formatOrigin({ file: folder })} has no module.ts.`, {
       remedy: `Add one with: export default defineModule({ prefix: '/${kebabCase(name)}' });`,
     });

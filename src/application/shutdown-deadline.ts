@@ -2,7 +2,7 @@ import { PhenomineError } from '../support/index.js';
 
 /** Extra milliseconds that each step gets after the deadline: to cancel its work, or because an earlier step hung. */
 const GRACE = 1000;
-const LONGEST_TIMER = 2 ** 31 - 1;
+const MAX_TIMER = 2 ** 31 - 1;
 
 /** The deadline that `http.shutdownTimeout` sets for a shutdown. All the steps of the shutdown share it. */
 export class ShutdownDeadline {
@@ -11,7 +11,7 @@ export class ShutdownDeadline {
   #timer: NodeJS.Timeout | undefined;
 
   /** `onTimeout` is called at the deadline. */
-  constructor(private readonly cutOff: () => void) {}
+  constructor(private readonly onTimeout: () => void) {}
 
   /** The milliseconds left. */
   get remaining(): number {
@@ -20,14 +20,14 @@ export class ShutdownDeadline {
   }
 
   /** How many milliseconds another process should wait for this one's shutdown, before it kills it. */
-  get patience(): number {
-    return Math.min(this.timeout + 3 * GRACE, LONGEST_TIMER);
+  get killTimeout(): number {
+    return Math.min(this.timeout + 3 * GRACE, MAX_TIMER);
   }
 
   /** Starts the clock. Later calls have no effect. */
   start(): void {
     this.#startedAt ??= performance.now();
-    this.#timer ??= setTimeout(this.cutOff, Math.min(this.timeout, LONGEST_TIMER));
+    this.#timer ??= setTimeout(this.onTimeout, Math.min(this.timeout, MAX_TIMER));
   }
 
   /** Cancels the timer, once the shutdown is over. */
@@ -42,7 +42,7 @@ export class ShutdownDeadline {
       new PhenomineError('E_SHUTDOWN_TIMEOUT', `${name} had not finished ${this.timeout} ms into the shutdown.`, {
         remedy: 'Look for a wait that has no end. If it needs longer, raise shutdownTimeout in config/http.ts.',
       });
-    const wait = Math.min(this.remaining + GRACE, LONGEST_TIMER);
+    const wait = Math.min(this.remaining + GRACE, MAX_TIMER);
     let timer: NodeJS.Timeout | undefined;
     const timeUp = new Promise<never>((_, reject) => {
       timer = setTimeout(() => reject(failure()), wait);

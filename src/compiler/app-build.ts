@@ -13,14 +13,22 @@ import {
   PhenomineError,
   type AppPaths,
 } from '../support/index.js';
-import { canWaitTest, type ImportGraph } from './boot-order.js';
 import { BUILD_MARKER, writeManifest } from './build-manifest.js';
 import { replaceBuild } from './build-replacement.js';
 import { compile } from './compile.js';
+import { deferralCheck, type ImportGraph } from './deferral-check.js';
 import { builtName, ImportLinker } from './import-linker.js';
 import type { Scanner } from './scanner.js';
 
-const FOUND_AT_BOOT = ['controllers', 'listeners', 'tasks', 'commands', 'routes', 'migrations', 'seeders'] as const;
+const DISCOVERED_FOLDERS = [
+  'controllers',
+  'listeners',
+  'tasks',
+  'commands',
+  'routes',
+  'migrations',
+  'seeders',
+] as const;
 
 const folderIn = (root: string, name: string): string => caseOnDisk(root, join(root, name));
 
@@ -46,7 +54,7 @@ export async function buildApp(paths: AppPaths, projectConfigFile: string, scann
       if (existsSync(folder) && isInside(root, folder))
         cpSync(folder, join(staging, relative(root, folder)), { recursive: true });
     }
-    writeManifest(staging, { id, conditions: linker.conditions }, scanner.manifest(canWaitTest(imports), builtName));
+    writeManifest(staging, { id, conditions: linker.conditions }, scanner.manifest(deferralCheck(imports), builtName));
     replaceBuild(staging, target, id);
     return imports.size;
   } finally {
@@ -61,14 +69,16 @@ function compileAll(
   linker: ImportLinker,
 ): { imports: ImportGraph; id: string } {
   const { root } = paths;
-  const codeFolders = FOUND_AT_BOOT.map((name) => paths.source(name));
+  const codeFolders = DISCOVERED_FOLDERS.map((name) => paths.source(name));
   // Disabled modules are built too, since the server's environment may enable them.
-  const ofModules = [...paths.modules, ...paths.disabledModules].flatMap((module) =>
+  const moduleFiles = [...paths.modules, ...paths.disabledModules].flatMap((module) =>
     listFiles(module.root).filter((file) => !isInside(module.source('tests'), file)),
   );
   const files = new Set([
     projectConfigFile,
-    ...[...listFiles(folderIn(root, 'app')), ...ofModules].filter((file) => isModule(file) || !/\.m?[jt]s$/.test(file)),
+    ...[...listFiles(folderIn(root, 'app')), ...moduleFiles].filter(
+      (file) => isModule(file) || !/\.m?[jt]s$/.test(file),
+    ),
     ...[folderIn(root, 'config'), ...codeFolders].flatMap((folder) => listModules(folder)),
   ]);
 

@@ -37,8 +37,8 @@ export function writeManifest(folder: string, marker: Marker, manifest: Manifest
 }
 
 /** Stops a new process from booting the build, and a running process from loading code of a different build. */
-export function markIncomplete(folder: string, comingId: string): void {
-  writeMarker(folder, { id: holdsBuild(folder, comingId) ? comingId : undefined, incomplete: true });
+export function markIncomplete(folder: string, newId: string): void {
+  writeMarker(folder, { id: containsBuild(folder, newId) ? newId : undefined, incomplete: true });
 }
 
 function writeMarker(folder: string, marker: Marker): void {
@@ -66,7 +66,7 @@ export function buildIdIn(folder: string): string | undefined {
 }
 
 /** Whether a folder holds the build with this id. */
-export function holdsBuild(folder: string, id: string): boolean {
+export function containsBuild(folder: string, id: string): boolean {
   try {
     return (readJson(join(folder, BUILD_MARKER)) as Marker).id === id;
   } catch {

@@ -31,8 +31,8 @@ function move(from: string, to: string): void {
 }
 
 /** Larger files are replaced without a comparison. */
-const LARGEST_COMPARED = 256 * 1024 * 1024;
+const MAX_COMPARED_SIZE = 256 * 1024 * 1024;
 
 function mayBeEqual(fresh: Stats, old: Stats): boolean {
-  return fresh.isFile() && fresh.mode === old.mode && fresh.size === old.size && fresh.size <= LARGEST_COMPARED;
+  return fresh.isFile() && fresh.mode === old.mode && fresh.size === old.size && fresh.size <= MAX_COMPARED_SIZE;
 }

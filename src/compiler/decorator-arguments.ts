@@ -10,7 +10,7 @@ export function describeDecorators(
   return (decorators ?? []).map(({ span, expression }) => {
     const name = /\w+(?=\s*(\(|$))/.exec(context.textOf(span))?.[0] ?? '';
     if (expression.type !== 'CallExpression') return [name, lineOf(span), false];
-    const names = namesAmong(expression.arguments);
+    const names = identifiersIn(expression.arguments);
     return names?.length
       ? [name, lineOf(span), false, names]
       : [name, lineOf(span), expression.arguments.every(isLiteralItem)];
@@ -18,12 +18,12 @@ export function describeDecorators(
 }
 
 /** Returns the identifiers among arguments, nested arrays included, or `undefined` if any other is not a literal. */
-export function namesAmong(items: readonly (Argument | undefined)[]): string[] | undefined {
+export function identifiersIn(items: readonly (Argument | undefined)[]): string[] | undefined {
   const found = items.map((item) => {
     if (!item || item.spread) return undefined;
     const { expression } = item;
     if (expression.type === 'Identifier') return [expression.value];
-    if (expression.type === 'ArrayExpression') return namesAmong(expression.elements);
+    if (expression.type === 'ArrayExpression') return identifiersIn(expression.elements);
     return isLiteral(expression) ? [] : undefined;
   });
   return found.every((names) => names !== undefined) ? found.flat() : undefined;

@@ -35,10 +35,10 @@ export function describeFields(
   const fields = members.filter(isField).flatMap((field) => {
     const { key, value, typeAnnotation, isOptional, decorators } = field;
     if (key.type !== 'Identifier' && key.type !== 'StringLiteral') return [];
-    const refer = (name: string): number =>
+    const addReference = (name: string): number =>
       decorators?.length || !scope.guarded.has(name.split('.')[0]!) ? references.push(name) - 1 : -1;
     const written = typeAnnotation?.typeAnnotation;
-    const type = written ? describeFieldType(written, scope, refer) : inferredType(field, scope);
+    const type = written ? describeFieldType(written, scope, addReference) : inferredType(field, scope);
     const optional = isOptional || Boolean(value) || allows(written, 'undefined');
     return [
       {
@@ -67,7 +67,7 @@ function inferredType({ value, readonly }: ClassProperty, scope: FileScope): Typ
   return { ...type, oneOf: [value.type === 'StringLiteral' ? value.value : scope.textOf((value as HasSpan).span)] };
 }
 
-function describeFieldType(written: TsType, scope: FileScope, refer: (name: string) => number): TypeSignature {
+function describeFieldType(written: TsType, scope: FileScope, addReference: (name: string) => number): TypeSignature {
   const members = membersOf(written, scope, []);
   const union: TsType = { type: 'TsUnionType', span: written.span, types: members };
   const present = members.filter((member) => !allows(member, 'null') && !allows(member, 'undefined'));
@@ -77,20 +77,21 @@ function describeFieldType(written: TsType, scope: FileScope, refer: (name: stri
     type: scope.textOf(written.span),
     ...(allows(union, 'null') && { nullable: true }),
   };
-  const holding = (kind: 'list' | 'record', item: TsType): TypeSignature => {
+  const collectionOf = (kind: 'list' | 'record', item: TsType): TypeSignature => {
     // Leaves out the aliases that were just followed, since a recursive alias would never end.
     const aliases = new Map([...scope.aliases].filter(([, { span }]) => !encloses(span, item.span)));
-    return { ...declared, kind, of: describeFieldType(item, { ...scope, aliases }, refer) };
+    return { ...declared, kind, of: describeFieldType(item, { ...scope, aliases }, addReference) };
   };
 
-  if (only?.type === 'TsArrayType') return holding('list', only.elemType);
+  if (only?.type === 'TsArrayType') return collectionOf('list', only.elemType);
   if (only?.type !== 'TsTypeReference') return declared;
   const name = nameOf(only.typeName);
   const [first, second] = only.typeParams?.params ?? [];
-  if (first && (name === 'Array' || name === 'ReadonlyArray')) return holding('list', first);
-  if (first && second && name === 'Record' && scope.textOf(first.span) === 'string') return holding('record', second);
+  if (first && (name === 'Array' || name === 'ReadonlyArray')) return collectionOf('list', first);
+  if (first && second && name === 'Record' && scope.textOf(first.span) === 'string')
+    return collectionOf('record', second);
   if (first) return { ...declared, kind: 'other' };
-  return declared.kind === 'named' ? { ...declared, reference: refer(name) } : declared;
+  return declared.kind === 'named' ? { ...declared, reference: addReference(name) } : declared;
 }
 
 const nameOf = (name: TsEntityName): string =>

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { PathsMatcher } from 'get-tsconfig';
 import type { PathConditionsMap } from 'resolve-pkg-maps';
 import { BUILD_FOLDER, caseOnDisk, isInside } from '../support/index.js';
-import { rootAbove } from './app-root.js';
+import { findAppRoot } from './app-root.js';
 import { readTsconfigPaths } from './tsconfig-paths.js';
 
 /** The `imports` of a package.json, and the folder that its targets start from. */
@@ -21,7 +21,7 @@ const require = createRequire(import.meta.url);
  * package.json and tsconfig.json once. Packages are left to Node.
  */
 export class ImportResolver {
-  readonly #rootAbove = memoized(rootAbove);
+  readonly #findAppRoot = memoized(findAppRoot);
   readonly #tsconfigPaths: (root: string) => PathsMatcher | undefined = memoized(readTsconfigPaths);
   readonly #packageImports = memoized(readPackageImports);
 
@@ -30,7 +30,7 @@ export class ImportResolver {
     const paths = isRelative(specifier)
       ? [pathFrom(folder, specifier)]
       : this.aliasTargets(specifier, folder, conditions);
-    const file = paths.flatMap(spellingsOf).find(isFile);
+    const file = paths.flatMap(candidateFiles).find(isFile);
     // On a case-insensitive file system, Node would otherwise load a file once for each spelling.
     return file && caseOnDisk(folder, file);
   }
@@ -38,11 +38,11 @@ export class ImportResolver {
   /** Returns the paths in the application that an alias may stand for, the best first. They need not exist. */
   aliasTargets(specifier: string, folder: string, conditions: readonly string[]): string[] {
     if (isRelative(specifier) || isBuiltin(specifier) || isAbsolute(specifier) || URL.canParse(specifier)) return [];
-    const root = this.#rootAbove(folder);
-    if (root === undefined || !isOwn(root, folder)) return [];
+    const root = this.#findAppRoot(folder);
+    if (root === undefined || !isAppPath(root, folder)) return [];
     const build = join(root, BUILD_FOLDER);
     return [...(this.#tsconfigPaths(root)?.(specifier) ?? []), ...this.#importsTargets(specifier, folder, conditions)]
-      .filter((path) => isOwn(root, path) && !/\.d\.[cm]?ts$/.test(path))
+      .filter((path) => isAppPath(root, path) && !/\.d\.[cm]?ts$/.test(path))
       .map((path) => (isInside(build, path) ? join(root, relative(build, path)) : path));
   }
 
@@ -76,10 +76,10 @@ const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier
 
 const pathFrom = (folder: string, url: string): string => fileURLToPath(new URL(url, pathToFileURL(folder + sep)));
 
-const isOwn = (root: string, path: string): boolean =>
+const isAppPath = (root: string, path: string): boolean =>
   isInside(root, path) && !relative(root, path).split(sep).includes('node_modules');
 
-function spellingsOf(path: string): string[] {
+function candidateFiles(path: string): string[] {
   return [path.replace(/\.(m?)js$/, '.$1ts'), path, `${path}.ts`, `${path}.js`, join(path, 'index.ts')];
 }
 

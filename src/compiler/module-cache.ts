@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { AppPaths, CompiledCache } from '../support/index.js';
-import { rootAbove } from './app-root.js';
+import { findAppRoot } from './app-root.js';
 import { compile } from './compile.js';
 import { compilerVersion } from './compiler-version.js';
 
@@ -15,15 +15,15 @@ export class ModuleCache {
 
   /** `folder` is any folder of the application. Outside an application, nothing is cached. */
   constructor(folder: string) {
-    const root = rootAbove(folder);
+    const root = findAppRoot(folder);
     if (root) this.#entries = new CompiledCache(new AppPaths(root, root).generated('modules'));
   }
 
   codeOf(file: string): string {
     const text = readFileSync(file, 'utf8');
     const inputs = [this.#version, file, text].join('\0');
-    const kept = this.#entries?.read(file, inputs);
-    if (kept !== undefined) return kept;
+    const cached = this.#entries?.read(file, inputs);
+    if (cached !== undefined) return cached;
 
     const { code, map } = compile(text, file);
     const mapped = `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}`;

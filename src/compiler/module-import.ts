@@ -40,7 +40,7 @@ export async function importModule(file: string, query: string = ''): Promise<Mo
   try {
     return (await import(pathToFileURL(file).href + query)) as ModuleExports;
   } catch (error) {
-    throw explain(error, file);
+    throw loadError(error, file);
   }
 }
 
@@ -68,7 +68,7 @@ export function runModule(file: string): Promise<ModuleExports> {
   return importModule(file, times === 0 ? '' : `?load=${times}`);
 }
 
-function explain(error: unknown, file: string): PhenomineError {
+function loadError(error: unknown, file: string): PhenomineError {
   if (error instanceof PhenomineError) return error;
   const message = messageOf(error);
   const { code, stack } = Object(error) as { code?: unknown; stack?: string };

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { ClassDeclaration, ClassMethod } from '@swc/core';
-import { namesAmong } from './decorator-arguments.js';
+import { identifiersIn } from './decorator-arguments.js';
 
 const require = createRequire(import.meta.url);
 
@@ -19,5 +19,5 @@ export function namesReturnedBy(method: unknown): string[] | undefined {
   }
   const [first] = (holder.body[0] as Partial<ClassMethod> | undefined)?.function?.body?.stmts ?? [];
   if (first?.type !== 'ReturnStatement' || first.argument?.type !== 'ArrayExpression') return undefined;
-  return namesAmong(first.argument.elements);
+  return identifiersIn(first.argument.elements);
 }

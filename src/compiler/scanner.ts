@@ -9,7 +9,7 @@ import {
   type Class,
   type ErrorCollector,
 } from '../support/index.js';
-import { buildIdIn, holdsBuild, readManifest, type Manifest, type ManifestEntry } from './build-manifest.js';
+import { buildIdIn, containsBuild, readManifest, type Manifest, type ManifestEntry } from './build-manifest.js';
 import { importModule } from './module-import.js';
 
 /** A kind of class that is discovered by scanning a folder, such as controllers. */
@@ -54,7 +54,7 @@ export class Scanner {
   }
 
   async scan<Facts>(kind: ClassKind<Facts>, folder: string, errors: ErrorCollector): Promise<Scan<Facts>> {
-    const key = `${kind.name} in ${this.#shorten(folder)}`;
+    const key = `${kind.name} in ${this.#relativePath(folder)}`;
     const entries = this.#entriesFromBuild(key);
     const files =
       entries?.filter(({ facts }) => facts === undefined).map(({ file }) => join(this.codeRoot, file)) ??
@@ -64,7 +64,7 @@ export class Scanner {
     // Imports one file at a time, since with an import cycle the order of definitions would depend on timing.
     for (const file of files) {
       const module = await errors.attemptAsync(() => importModule(file));
-      this.#noteLoaded(file);
+      this.#markLoaded(file);
       const isWanted = (entry: [string, unknown]): entry is [string, Class] =>
         typeof entry[1] === 'function' && !isAbstract(entry[1]) && kind.includes(entry[1] as Class);
       if (module) exports.set(file, Object.entries(module).filter(isWanted));
@@ -109,22 +109,25 @@ export class Scanner {
       this.#refuseIfReplaced(file);
       // The build may also be replaced while the file is being read.
       const module = await importModule(file).finally(() => this.#refuseIfReplaced(file));
-      this.#noteLoaded(file);
+      this.#markLoaded(file);
       return module;
     };
   }
 
   /** Whether the build on disk has been replaced while some of its classes are still to be loaded. */
   get isReplaced(): boolean {
-    return this.#unloaded.size > 0 && !holdsBuild(this.codeRoot, this.#buildId!);
+    return this.#unloaded.size > 0 && !containsBuild(this.codeRoot, this.#buildId!);
   }
 
   /** Returns the manifest for a build, from the scans of the sources so far. */
-  manifest(canWait: (file: string) => boolean, builtName: (file: string) => string): Manifest {
+  manifest(canDefer: (file: string) => boolean, builtName: (file: string) => string): Manifest {
     return Object.fromEntries(
       [...this.#scans].map(([key, { kind, exports }]) => [
         key,
-        entriesOf(kind, exports, canWait).map((entry) => ({ ...entry, file: builtName(this.#shorten(entry.file)) })),
+        entriesOf(kind, exports, canDefer).map((entry) => ({
+          ...entry,
+          file: builtName(this.#relativePath(entry.file)),
+        })),
       ]),
     );
   }
@@ -136,11 +139,11 @@ export class Scanner {
     return this.#manifest[key];
   }
 
-  #shorten(path: string): string {
+  #relativePath(path: string): string {
     return relative(this.codeRoot, path).replaceAll(sep, '/');
   }
 
-  #noteLoaded(file: string): void {
+  #markLoaded(file: string): void {
     this.#unloaded.delete(file);
     this.#loaded.add(file);
   }
@@ -148,7 +151,7 @@ export class Scanner {
   /** Throws if the build was replaced, since new code would otherwise run against the old modules in memory. */
   #refuseIfReplaced(file: string): void {
     if (!this.#unloaded.has(file) || !this.isReplaced) return;
-    const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${this.#shorten(file)}.`;
+    const summary = `${formatOrigin({ file: this.codeRoot })} was replaced while this process ran, before it had loaded ${this.#relativePath(file)}.`;
     throw new PhenomineError('E_BUILD_REPLACED', summary, {
       remedy: 'Restart it. To build in the folder of a running server, start that with APP_PRELOAD=true.',
     });
@@ -161,17 +164,17 @@ export function notExportedError(code: string, noun: string, target: Class): Phe
 }
 
 /** Defers the classes of a file only if the file can be deferred and each of its classes has facts. */
-function entriesOf(kind: ClassKind<unknown>, exports: Exports, canWait: (file: string) => boolean): ManifestEntry[] {
+function entriesOf(kind: ClassKind<unknown>, exports: Exports, canDefer: (file: string) => boolean): ManifestEntry[] {
   const described = new Map<Class, ManifestEntry>();
   for (const [file, classes] of exports) {
     for (const [exportName, target] of classes) {
-      const isHome = classOrigin(target)?.file === file && [target.name, 'default'].includes(exportName);
-      const facts = isHome ? kind.factsOf(target) : undefined;
+      const isDefinedHere = classOrigin(target)?.file === file && [target.name, 'default'].includes(exportName);
+      const facts = isDefinedHere ? kind.factsOf(target) : undefined;
       if (facts !== undefined) described.set(target, { file, exportName, facts });
     }
   }
   const atBoot = [...exports].filter(
-    ([file, classes]) => !canWait(file) || classes.some(([, target]) => !described.has(target)),
+    ([file, classes]) => !canDefer(file) || classes.some(([, target]) => !described.has(target)),
   );
   for (const [, classes] of atBoot) for (const [, target] of classes) described.delete(target);
   return [...atBoot.map(([file]) => ({ file })), ...described.values()];

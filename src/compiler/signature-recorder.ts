@@ -32,10 +32,10 @@ export function recordSignatures(source: string, module: Module, sourceUrl: stri
       fields,
     });
     const thunks = references.map((name) => `() => ${name}`).join(', ');
-    const tellParent = node.superClass ? `this[globalThis.Symbol.for('${EXTENDED_KEY}')]?.(); ` : '';
+    const notifyParent = node.superClass ? `this[globalThis.Symbol.for('${EXTENDED_KEY}')]?.(); ` : '';
     const closingBrace = node.span.end - 2;
     output += bytes.toString('utf8', position, closingBrace);
-    output += `;static { ({}).constructor.defineProperty(this, globalThis.Symbol.for('${SIGNATURE_KEY}'), { value: { url: import.meta.url, references: [${thunks}], ...${signature} } }); ${tellParent}}`;
+    output += `;static { ({}).constructor.defineProperty(this, globalThis.Symbol.for('${SIGNATURE_KEY}'), { value: { url: import.meta.url, references: [${thunks}], ...${signature} } }); ${notifyParent}}`;
     position = closingBrace;
   }
   return output + bytes.toString('utf8', position);

@@ -17,7 +17,7 @@ export interface AppSettings {
   previousKeys: string[];
   /** The zone that templates show dates in. */
   timezone: string;
-  /** Whether a time without a zone, in a form or in the text that the `date` filter gets, is in `timezone` rather than UTC. */
+  /** Whether a time without a zone, in a form or in text given to the `date` filter, is in `timezone` and not UTC. */
   localTimes: boolean;
   /** Whether `app/controllers` is scanned for route decorators. */
   pageRouter: boolean;

@@ -27,7 +27,7 @@ const MISNAMED = new Map([
 export class Config {
   readonly #values: Record<string, unknown> = {};
   readonly #files = new Map<string, string>();
-  readonly #sections = new Map<string, { settings: object; readAgain: () => void }>();
+  readonly #loaded = new Map<string, { settings: object; reload: () => void }>();
   #release: Release = RELEASES[0];
 
   constructor(private readonly environment: Environment) {}
@@ -40,13 +40,17 @@ export class Config {
       const name = relative(folder, file)
         .replace(/\.\w+$/, '')
         .replaceAll(sep, '.');
-      const meant = MISNAMED.get(name);
-      if (meant && !modules.some((other) => basename(other).startsWith(`${meant}.`))) {
+      const intended = MISNAMED.get(name);
+      if (intended && !modules.some((other) => basename(other).startsWith(`${intended}.`))) {
         errors.add(
-          new PhenomineError('E_CONFIG_FILE', `The framework reads config/${meant}.ts, and would ignore this file.`, {
-            at: [{ origin: { file } }],
-            remedy: `Rename it to ${meant}.ts. If its settings are your own, give it another name.`,
-          }),
+          new PhenomineError(
+            'E_CONFIG_FILE',
+            `The framework reads config/${intended}.ts, and would ignore this file.`,
+            {
+              at: [{ origin: { file } }],
+              remedy: `Rename it to ${intended}.ts. If its settings are your own, give it another name.`,
+            },
+          ),
         );
       }
       if (isPlainObject(module['default'])) {
@@ -66,44 +70,44 @@ export class Config {
   /** `app.timezone` reads a config file. `APP_TIMEZONE` reads the environment, then that same key. */
   get(key: string, fallback?: unknown): unknown {
     const isVariable = /^[A-Z][A-Z\d_]*$/.test(key);
-    const found = isVariable ? find(this.#values, key, '_', variableSpelling) : find(this.#values, key, '.', String);
+    const found = isVariable ? find(this.#values, key, '_', toVariableName) : find(this.#values, key, '.', String);
     const value = found === MISSING || found === undefined ? fallback : found;
     return isVariable ? this.environment.get(key, value) : value;
   }
 
   /** Returns the settings for a schema: the file's values over the defaults, validated on first use. */
-  section<T extends object>(section: ConfigSchema<T>): T {
-    const known = this.#sections.get(section.name);
+  settings<T extends object>(schema: ConfigSchema<T>): T {
+    const known = this.#loaded.get(schema.name);
     if (known) return known.settings as T;
 
     const errors = new ErrorCollector();
-    const file = this.fileOf(section.name);
+    const file = this.fileOf(schema.name);
     const variables = new Map<unknown, string>();
     const env = <V>(key: string, fallback: V): V => {
       const value = this.environment.get(key, fallback) as V;
       if (value !== fallback) variables.set(value, key);
       return value;
     };
-    const defaults = section.defaults(env, (release) => this.since(release));
-    const written = this.#values[section.name];
-    const source = { file, prefix: `${section.name}.`, errors };
-    const settings = mergeSettings(defaults, written ?? {}, source, section.open);
-    normalizeSettings(settings, section);
-    for (const key of Object.keys(section.rules ?? {}) as (keyof T & string)[]) {
-      const remedy = section.rules?.[key]?.(settings[key]);
+    const defaults = schema.defaults(env, (release) => this.since(release));
+    const written = this.#values[schema.name];
+    const source = { file, prefix: `${schema.name}.`, errors };
+    const settings = mergeSettings(defaults, written ?? {}, source, schema.open);
+    normalizeSettings(settings, schema);
+    for (const key of Object.keys(schema.rules ?? {}) as (keyof T & string)[]) {
+      const remedy = schema.rules?.[key]?.(settings[key]);
       if (remedy === undefined) continue;
-      const problem = section.secrets?.includes(key) ? 'is malformed' : `cannot be ${JSON.stringify(settings[key])}`;
+      const problem = schema.secrets?.includes(key) ? 'is malformed' : `cannot be ${JSON.stringify(settings[key])}`;
       const variable = settings[key] === defaults[key] ? variables.get(settings[key]) : undefined;
       const name = `"${source.prefix}${key}"${variable ? ` (${variable})` : ''}`;
       errors.add(settingError('E_CONFIG_VALUE', `${name} ${problem}.`, file, key, remedy));
     }
     errors.throwIfAny();
-    this.#values[section.name] = settings;
-    const readAgain = (): void => {
-      this.#values[section.name] = written;
-      this.section(section);
+    this.#values[schema.name] = settings;
+    const reload = (): void => {
+      this.#values[schema.name] = written;
+      this.settings(schema);
     };
-    this.#sections.set(section.name, { settings, readAgain });
+    this.#loaded.set(schema.name, { settings, reload });
     return settings;
   }
 
@@ -119,9 +123,9 @@ export class Config {
    */
   useDefaults(release: Release): void {
     this.#release = release;
-    const read = [...this.#sections.values()];
-    this.#sections.clear();
-    for (const { readAgain } of read) readAgain();
+    const read = [...this.#loaded.values()];
+    this.#loaded.clear();
+    for (const { reload } of read) reload();
   }
 
   /** Overrides values of `config/<name>`. Call it before those settings are first used. */
@@ -135,7 +139,7 @@ export class Config {
   }
 }
 
-function variableSpelling(key: string): string {
+function toVariableName(key: string): string {
   return key
     .replace(/([a-z\d])([A-Z])/g, '$1_$2')
     .replace(/\W/g, '_')

@@ -25,13 +25,13 @@ export class EnvEditor {
     // Latin-1 carries any bytes through, such as those of a comment in a legacy code page.
     this.#encoding = encoding !== 'utf-8' ? 'utf16le' : isUtf8(bytes) ? 'utf8' : 'latin1';
     this.#bigEndian = encoding === 'utf-16be';
-    this.#lines = this.#ordered(Buffer.from(bytes))
+    this.#lines = this.#swapIfBigEndian(Buffer.from(bytes))
       .toString(this.#encoding)
       .split(/(?<=\n|\r(?!\n))/);
   }
 
   get bytes(): Buffer {
-    return this.#ordered(Buffer.from(this.#lines.join(''), this.#encoding));
+    return this.#swapIfBigEndian(Buffer.from(this.#lines.join(''), this.#encoding));
   }
 
   get(key: string): EnvEntry | undefined {
@@ -71,7 +71,7 @@ export class EnvEditor {
     else this.#lines[after - 1] = before + line;
   }
 
-  #ordered(bytes: Buffer): Buffer {
+  #swapIfBigEndian(bytes: Buffer): Buffer {
     return this.#bigEndian ? bytes.swap16() : bytes;
   }
 }

@@ -33,8 +33,8 @@ export function config(key: string, fallback?: unknown): unknown {
   return currentContainer().make(Config).get(key, fallback);
 }
 
-export function settingsOf<T extends object>(container: Container, section: ConfigSchema<T>): T {
-  return container.make(Config).section(section);
+export function settingsOf<T extends object>(container: Container, schema: ConfigSchema<T>): T {
+  return container.make(Config).settings(schema);
 }
 
 export function isProduction(container: Container): boolean {

@@ -81,10 +81,10 @@ export function mergeSettings<T extends object>(defaults: T, values: object, sou
     const fallback = merged[key];
     if (!known.includes(key)) {
       // Beside the application's own keys, only a very near miss counts: `game` is no misspelling of `name`.
-      const meant = open ? closest(key, known, bareName(key).length > 5 ? 1 : 0) : closest(key, known);
-      if (meant === undefined && open) merged[key] = value;
+      const intended = open ? closest(key, known, bareName(key).length > 5 ? 1 : 0) : closest(key, known);
+      if (intended === undefined && open) merged[key] = value;
       else {
-        const remedy = meant === undefined ? `The keys here are: ${known.join(', ')}.` : `Write "${meant}".`;
+        const remedy = intended === undefined ? `The keys here are: ${known.join(', ')}.` : `Write "${intended}".`;
         source.errors.add(settingError('E_CONFIG_KEY', `"${name}" is not a setting.`, source.file, key, remedy));
       }
     } else if (isPlainObject(fallback) && isPlainObject(value)) {

@@ -3,7 +3,7 @@ import type { Application } from '../application/index.js';
 import { PhenomineError } from '../support/index.js';
 import { run } from './main.js';
 import { Cli } from './runtime/cli.js';
-import type { Answerer } from './terminal/keyboard.js';
+import type { AnswerSource } from './terminal/keyboard.js';
 import { Terminal } from './terminal/terminal.js';
 
 export interface ScriptedRun {
@@ -39,11 +39,11 @@ export async function runScripted(
   const streams = { stdout: capture('stdout'), stderr: capture('stderr') };
   const unusedAnswers = [...answers];
   let scriptError: PhenomineError | undefined;
-  const answerer = script(unusedAnswers, streams.stderr, (error) => {
+  const answerSource = script(unusedAnswers, streams.stderr, (error) => {
     scriptError ??= error;
     return scriptError;
   });
-  const terminal = new Terminal(streams as NodeJS.Process, answerer);
+  const terminal = new Terminal(streams as NodeJS.Process, answerSource);
 
   // The command's status is not that of the process which hosts it.
   const { exitCode } = process;
@@ -57,20 +57,20 @@ export async function runScripted(
   }
 }
 
-function script(answers: string[], screen: Writable, noted: (error: PhenomineError) => PhenomineError): Answerer {
+function script(answers: string[], screen: Writable, record: (error: PhenomineError) => PhenomineError): AnswerSource {
   return {
     async read(prompt, hidden) {
       const answer = answers.shift();
       screen.write(`${prompt}${hidden ? '' : (answer ?? '')}\n`);
       if (answer !== undefined) return answer;
-      throw noted(
+      throw record(
         new PhenomineError('E_NO_ANSWER', `No answer is left for "${prompt.trim()}"`, {
           remedy: "Give the test one answer for each question, in order. '' takes the default.",
         }),
       );
     },
     reject(reason) {
-      throw noted(
+      throw record(
         new PhenomineError('E_WRONG_ANSWER', "The test's answer does not fit the question.", { remedy: reason }),
       );
     },

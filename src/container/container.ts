@@ -3,11 +3,11 @@ import { dependenciesOf, type Dependency } from './dependencies.js';
 import { isRequestScoped } from './request-scoped.js';
 import { currentScope } from './scope.js';
 import { Swaps } from './swaps.js';
-import { Injector, undelayed, type Token } from './tsyringe.js';
+import { Injector, unwrapDelayed, type Token } from './tsyringe.js';
 
 type Lifetime = 'transient' | 'singleton' | 'request';
 
-type Maker = () => unknown;
+type Factory = () => unknown;
 
 const nameOf = (token: unknown): string => (typeof token === 'function' ? token.name : `"${String(token)}"`);
 
@@ -16,7 +16,7 @@ export class Container {
   readonly #injector = new Injector((token, context, optional) => this.#resolve(token, context, optional));
   readonly #checked = new Map<unknown, Lifetime>();
   readonly #values = new Map<unknown, unknown>();
-  readonly #makers = new Map<unknown, Maker | undefined>();
+  readonly #factories = new Map<unknown, Factory | undefined>();
   readonly #closers: (() => unknown)[] = [];
   readonly #services = new Map<unknown, unknown>();
   readonly #swaps = new Swaps(
@@ -27,8 +27,8 @@ export class Container {
 
   /** Makes an instance with its dependencies, or returns the shared one. */
   make<T>(token: Token<T>): T {
-    const maker = this.#makers.get(token) ?? this.#makerOf(token);
-    return (maker ? maker() : this.#resolve(token)) as T;
+    const factory = this.#factories.get(token) ?? this.#factoryOf(token);
+    return (factory ? factory() : this.#resolve(token)) as T;
   }
 
   /** Binds a token to a class, which keeps its own lifetime. */
@@ -94,19 +94,19 @@ export class Container {
 
   #forgetPlans(): void {
     this.#checked.clear();
-    this.#makers.clear();
+    this.#factories.clear();
   }
 
-  #makerOf(token: unknown): Maker | undefined {
-    if (!this.#makers.has(token)) this.#makers.set(token, this.#plan(token));
-    return this.#makers.get(token);
+  #factoryOf(token: unknown): Factory | undefined {
+    if (!this.#factories.has(token)) this.#factories.set(token, this.#plan(token));
+    return this.#factories.get(token);
   }
 
   /**
    * Builds a factory that does only once the look-ups that tsyringe repeats for each instance. Returns `undefined` if
    * the token or a dependency needs another feature of tsyringe.
    */
-  #plan(token: unknown): Maker | undefined {
+  #plan(token: unknown): Factory | undefined {
     if (this.#swaps.values.has(token)) return undefined;
     const lifetime = this.#check(token, []);
     if (lifetime === 'singleton' || (lifetime === 'transient' && this.#values.has(token))) {
@@ -119,12 +119,14 @@ export class Container {
     const binding = this.#injector.bindingOf(token);
     if (binding) {
       const isAlias = binding.useToken && lifetime === 'transient' && binding.lifetime === 'transient';
-      return isAlias ? this.#makerOf(binding.useToken) : undefined;
+      return isAlias ? this.#factoryOf(binding.useToken) : undefined;
     }
     if (typeof token !== 'function') return undefined;
-    const makers = dependenciesOf(token as Class).map((each) => (each.special ? undefined : this.#makerOf(each.token)));
-    if (!makers.every((maker) => maker !== undefined)) return undefined;
-    const construct = constructorCall(token as Class, makers);
+    const factories = dependenciesOf(token as Class).map((each) =>
+      each.special ? undefined : this.#factoryOf(each.token),
+    );
+    if (!factories.every((factory) => factory !== undefined)) return undefined;
+    const construct = constructorCall(token as Class, factories);
     return lifetime === 'request' ? () => oncePerRequest(token, construct) : construct;
   }
 
@@ -139,18 +141,18 @@ export class Container {
   #check(token: unknown, path: readonly Dependency[]): Lifetime {
     const known = this.#checked.get(token);
     if (known) return known;
-    const lifetime = this.#adopt(token);
+    const lifetime = this.#registerLifetime(token);
     for (const dependency of this.#dependencies(token, path)) {
       const repeated = path.findIndex((step) => step.token === dependency.token);
       if (repeated !== -1) throw cycleError([...path.slice(repeated + 1), dependency]);
       this.#check(dependency.token, [...path, dependency]);
     }
 
-    const captive = lifetime === 'singleton' ? this.#wayToRequest(token, [], new Set()) : undefined;
+    const captive = lifetime === 'singleton' ? this.#pathToRequestScoped(token, [], new Set()) : undefined;
     if (captive) {
       throw new PhenomineError(
         'E_CAPTIVE_DEPENDENCY',
-        `${nameOf(token)} is a singleton, but depends on ${nameOf(undelayed(captive.at(-1)!.token))}, which lives for one request.`,
+        `${nameOf(token)} is a singleton, but depends on ${nameOf(unwrapDelayed(captive.at(-1)!.token))}, which lives for one request.`,
         {
           at: placesOf(captive),
           remedy: `Every request would see the first one's. Make ${nameOf(token)} @injectable() or @requestScoped(), or pass the value to its methods.`,
@@ -162,19 +164,23 @@ export class Container {
   }
 
   /** Returns the chain of dependencies from a token to a request-scoped class, if any. It follows delay() too. */
-  #wayToRequest(token: unknown, path: readonly Dependency[], seen: Set<unknown>): readonly Dependency[] | undefined {
+  #pathToRequestScoped(
+    token: unknown,
+    path: readonly Dependency[],
+    seen: Set<unknown>,
+  ): readonly Dependency[] | undefined {
     if (isRequestScoped(token)) return path;
     if (seen.has(token)) return undefined;
     seen.add(token);
     for (const dependency of this.#dependencies(token, path)) {
-      const way = this.#wayToRequest(undelayed(dependency.token), [...path, dependency], seen);
-      if (way) return way;
+      const chain = this.#pathToRequestScoped(unwrapDelayed(dependency.token), [...path, dependency], seen);
+      if (chain) return chain;
     }
     return undefined;
   }
 
   /** Returns a token's lifetime. A singleton is also registered with this application, and with its swaps. */
-  #adopt(token: unknown): Lifetime {
+  #registerLifetime(token: unknown): Lifetime {
     if (isRequestScoped(token)) return 'request';
     if (this.#injector.bindingOf(token)?.lifetime !== 'singleton') return 'transient';
     this.#injector.adopt(token);
@@ -212,14 +218,14 @@ export class Container {
   }
 }
 
-function constructorCall(target: Class, makers: readonly Maker[]): Maker {
+function constructorCall(target: Class, factories: readonly Factory[]): Factory {
   const Target = target as new (...args: unknown[]) => unknown;
-  const [only] = makers;
-  if (makers.length > 1) return () => new Target(...makers.map((make) => make()));
+  const [only] = factories;
+  if (factories.length > 1) return () => new Target(...factories.map((make) => make()));
   return only ? () => new Target(only()) : () => new Target();
 }
 
-function oncePerRequest(token: unknown, build: Maker): unknown {
+function oncePerRequest(token: unknown, build: Factory): unknown {
   const instances = currentScope()?.request?.instances;
   if (!instances) {
     throw new PhenomineError(

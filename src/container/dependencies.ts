@@ -21,11 +21,11 @@ export interface Dependency {
 
 const BUILT_IN = new Set<unknown>([Object, String, Number, Boolean, BigInt, Symbol, Array, Function, Promise, Date]);
 
-const REFUSED = new WeakMap<object, string>();
+const NEVER_INJECTED = new WeakMap<object, string>();
 
 /** Marks a class that users might expect to be injected, though an instance of it would do nothing. */
 export function neverInject(type: Class, remedy: string): void {
-  REFUSED.set(type, remedy);
+  NEVER_INJECTED.set(type, remedy);
 }
 
 /** Returns why a parameter's run-time type cannot be injected, with the remedy, or `undefined` if it can. */
@@ -39,7 +39,7 @@ export function injectionProblem(
   if ((name === 'Request' || name === 'Response') && type === globalThis[name]) {
     return { reason: `is the global ${name} of fetch`, remedy: `Add: import { ${name} } from 'phenomine';` };
   }
-  const remedy = REFUSED.get(type as object);
+  const remedy = NEVER_INJECTED.get(type as object);
   if (remedy) return { reason: `is a ${(type as Class).name}, which is never injected`, remedy };
   if (typeof type === 'function' && !BUILT_IN.has(type)) return undefined;
   if (declared?.kind === 'type-only') {

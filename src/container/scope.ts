@@ -10,7 +10,7 @@ export interface Scope {
   /** The origin for generated URLs where there is no request. */
   readonly origin?: string | undefined;
   /** The fields that are added to each log line, in place of the request's id. */
-  readonly logged?: object;
+  readonly logFields?: object;
   /** Aborted when nobody waits for the running code any longer, which rolls back its open transactions. */
   readonly timeOut?: AbortSignal;
 }
@@ -30,7 +30,7 @@ export interface RequestScope {
 }
 
 const storage = new AsyncLocalStorage<Scope>();
-const running: Scope[] = [];
+const defaultScopes: Scope[] = [];
 
 export function runInScope<A extends unknown[], R>(scope: Scope, work: (...args: A) => R, ...args: A): R {
   return storage.run(scope, work, ...args);
@@ -39,12 +39,12 @@ export function runInScope<A extends unknown[], R>(scope: Scope, work: (...args:
 /** Makes a container the one that facades use outside any scope, until the returned function is called. */
 export function useByDefault(container: Container): () => void {
   const scope: Scope = { container };
-  running.push(scope);
-  return () => void running.splice(running.indexOf(scope), 1);
+  defaultScopes.push(scope);
+  return () => void defaultScopes.splice(defaultScopes.indexOf(scope), 1);
 }
 
 export function currentScope(): Scope | undefined {
-  return storage.getStore() ?? running.at(-1);
+  return storage.getStore() ?? defaultScopes.at(-1);
 }
 
 export function currentContainer(): Container {

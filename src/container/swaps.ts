@@ -1,4 +1,4 @@
-import { undelayed, type Injector } from './tsyringe.js';
+import { unwrapDelayed, type Injector } from './tsyringe.js';
 
 /** The values that a test has put in the place of an application's services. */
 export class Swaps {
@@ -8,7 +8,7 @@ export class Swaps {
 
   constructor(
     private readonly injector: Injector,
-    private readonly needsOf: (token: unknown) => readonly { readonly token: unknown }[],
+    private readonly dependenciesOf: (token: unknown) => readonly { readonly token: unknown }[],
     private readonly onChange: () => void,
   ) {}
 
@@ -16,13 +16,13 @@ export class Swaps {
   add(token: unknown, value: unknown): () => Promise<unknown> {
     const { values, injector } = this;
     const earlier = values.has(token) ? { value: values.get(token) } : undefined;
-    const originals = this.#takeHoldersOf(token);
+    const originals = this.#evictDependents(token);
     values.set(token, value);
     this.onChange();
 
     return () => {
-      const temporary = [...this.#takeHoldersOf(token).values()];
-      for (const [holder, instance] of originals) injector.setInstance(holder, instance);
+      const temporary = [...this.#evictDependents(token).values()];
+      for (const [singleton, instance] of originals) injector.setInstance(singleton, instance);
       if (earlier) values.set(token, earlier.value);
       else values.delete(token);
       this.onChange();
@@ -33,20 +33,21 @@ export class Swaps {
   /**
    * Removes and returns the singletons that depend on a token, directly or not, so that their next use remakes them.
    */
-  #takeHoldersOf(token: unknown): Map<unknown, unknown> {
+  #evictDependents(token: unknown): Map<unknown, unknown> {
     const taken = new Map<unknown, unknown>();
-    for (const holder of this.singletons) {
-      if (this.injector.instanceOf(holder) === undefined || !this.#reaches(holder, token, new Set([token]))) continue;
-      taken.set(holder, this.injector.instanceOf(holder));
-      this.injector.setInstance(holder, undefined);
+    for (const singleton of this.singletons) {
+      if (this.injector.instanceOf(singleton) === undefined || !this.#dependsOn(singleton, token, new Set([token])))
+        continue;
+      taken.set(singleton, this.injector.instanceOf(singleton));
+      this.injector.setInstance(singleton, undefined);
     }
     return taken;
   }
 
-  #reaches(from: unknown, token: unknown, seen: Set<unknown>): boolean {
+  #dependsOn(from: unknown, token: unknown, seen: Set<unknown>): boolean {
     if (seen.has(from)) return false;
     seen.add(from);
-    const needs = this.needsOf(from).map((each) => undelayed(each.token));
-    return needs.some((each) => each === token || this.#reaches(each, token, seen));
+    const needs = this.dependenciesOf(from).map((each) => unwrapDelayed(each.token));
+    return needs.some((each) => each === token || this.#dependsOn(each, token, seen));
   }
 }

@@ -130,7 +130,7 @@ export function injectionIn(parameterType: unknown): Injection | undefined {
 }
 
 /** Returns the class behind `delay(() => SomeClass)`, or any other token as it is. */
-export function undelayed(token: unknown): unknown {
+export function unwrapDelayed(token: unknown): unknown {
   const delayed = typeof token === 'object' && token !== null && 'wrap' in token;
   return delayed ? (token.wrap as () => unknown)() : token;
 }

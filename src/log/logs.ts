@@ -49,7 +49,7 @@ export class Logs {
 function requestFields(): object {
   const scope = currentScope();
   // Returns a copy, because pino writes a line's own fields into the object.
-  if (scope?.logged) return { ...scope.logged };
+  if (scope?.logFields) return { ...scope.logFields };
   return scope?.request ? { requestId: scope.request.id } : {};
 }
 

@@ -27,16 +27,16 @@ export function readableLine(json: string, colour: boolean): string {
   const style = (name: Parameters<typeof styleText>[0], text: string): string =>
     colour ? styleText(name, text, { validateStream: false }) : text;
   const { level, time, msg = '', ...fields } = JSON.parse(json) as Entry;
-  const [label, tint] = LEVELS[level / 10 - 1] ?? LEVELS[2];
+  const [label, levelColour] = LEVELS[level / 10 - 1] ?? LEVELS[2];
   const stack = typeof fields.err?.stack === 'string' ? fields.err.stack.split('\n') : [];
-  const passage = typeof fields.text === 'string' && fields.text.includes('\n') ? fields.text.split(/\r?\n/) : [];
+  const textLines = typeof fields.text === 'string' && fields.text.includes('\n') ? fields.text.split(/\r?\n/) : [];
 
   const details = Object.entries(fields)
     .filter(([key]) => !HIDDEN.has(key) && (key !== 'err' || stack.length === 0))
-    .filter(([key]) => key !== 'text' || passage.length === 0)
+    .filter(([key]) => key !== 'text' || textLines.length === 0)
     .filter(([key]) => !['requestId', 'taskId'].includes(key) || level >= ERROR)
     .map(([key, value]) => style('gray', printable(`${key}=${JSON.stringify(value)}`)));
   const text = printable(typeof msg === 'string' ? msg : JSON.stringify(msg));
-  const head = [style('gray', new Date(time).toTimeString().slice(0, 8)), style(tint, label), text, ...details];
-  return `${[head.join(' '), ...[...passage, ...stack].map((line) => `    ${printable(line)}`)].join('\n')}\n`;
+  const head = [style('gray', new Date(time).toTimeString().slice(0, 8)), style(levelColour, label), text, ...details];
+  return `${[head.join(' '), ...[...textLines, ...stack].map((line) => `    ${printable(line)}`)].join('\n')}\n`;
 }

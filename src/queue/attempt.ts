@@ -5,7 +5,7 @@ import { queueConfig } from './queue-config.js';
 import type { TaskScope } from './task-scope.js';
 import { PermanentTaskError, type TaskClass } from './task.js';
 
-const LONGEST_BACKOFF = 3_600_000;
+const MAX_BACKOFF = 3_600_000;
 
 export function timeoutOf(type: TaskClass, { container }: TaskScope): number {
   return type.timeout ?? settingsOf(container, queueConfig).timeout;
@@ -37,12 +37,12 @@ export function attemptTask(type: TaskClass, scope: TaskScope, attempt: number):
 }
 
 /** Returns the milliseconds to wait after a failed attempt, or `undefined` if the task is not to be retried. */
-export function waitAfter(error: unknown, attempt: number, type: TaskClass, scope: TaskScope): number | undefined {
+export function retryDelay(error: unknown, attempt: number, type: TaskClass, scope: TaskScope): number | undefined {
   const settings = settingsOf(scope.container, queueConfig);
   const attempts = scope.task.attempts ?? type.attempts ?? settings.attempts;
   if (error instanceof PermanentTaskError || attempt >= attempts) return undefined;
   const backoff = type.backoff ?? settings.backoff;
   if (typeof backoff !== 'number') return Math.ceil(backoff[attempt - 1] ?? backoff.at(-1)!);
   const doubled = backoff * 2 ** Math.min(attempt - 1, 32);
-  return Math.ceil(Math.min(doubled, Math.max(backoff, LONGEST_BACKOFF)));
+  return Math.ceil(Math.min(doubled, Math.max(backoff, MAX_BACKOFF)));
 }

@@ -4,7 +4,7 @@ import { AmbientTransactions } from '../database/index.js';
 import { loggerOf } from '../log/index.js';
 import { captureOrigin, PhenomineError, TaskHooks, type Place } from '../support/index.js';
 import { attemptTask } from './attempt.js';
-import { readTask, writeTask } from './stored-task.js';
+import { parseTask, serializeTask } from './stored-task.js';
 import { storeOf } from './stores/store-choice.js';
 import type { NewTask } from './stores/task-store.js';
 import { taskIds } from './task-ids.js';
@@ -17,7 +17,7 @@ import { isTask, nameOf, Task, type TaskClass } from './task.js';
 class Dispatcher {
   /** Set by the queue's fake. It sees each valid push, and returns true to keep that push from the store. */
   interceptor:
-    | ((type: TaskClass | undefined, task: NewTask, around: AmbientTransactions) => Promise<boolean>)
+    | ((type: TaskClass | undefined, task: NewTask, transactions: AmbientTransactions) => Promise<boolean>)
     | undefined;
   readonly #nextId = taskIds();
 
@@ -39,10 +39,10 @@ class Dispatcher {
       if (name === undefined) throw notATask(place());
       checkPushOptions(options, isClass ? 'Queue.push()' : name, place);
       // Serialises before anything is awaited, since the caller may go on to change the payload.
-      const text = writeTask({ name, payload, attempts: options.attempts, ...this.#request() }, place);
+      const text = serializeTask({ name, payload, attempts: options.attempts, ...this.#request() }, place);
       const queue = options.queue ?? (isClass ? task : Task).queue;
       const pushed = { id: this.#nextId(), queue, text, delay: Math.ceil(options.delay ?? 0) };
-      if (isClass) await tasksOf(this.container).require(task, place);
+      if (isClass) await tasksOf(this.container).assertRegistered(task, place);
       if (transactions.isDryRun) return pushed.id;
       const isFaked = this.interceptor && (await this.interceptor(isClass ? task : undefined, pushed, transactions));
       if (!isFaked) await this.#deliver(pushed, transactions);
@@ -59,21 +59,23 @@ class Dispatcher {
   async #deliver(task: NewTask, transactions: AmbientTransactions): Promise<void> {
     const store = await storeOf(this.container);
     if (!store) return transactions.afterCommit(() => this.#runNow(task));
-    const announce = (): void => this.container.make(TaskHooks).onQueued.forEach((listener) => listener());
+    const notifyWorkers = (): void => this.container.make(TaskHooks).onQueued.forEach((listener) => listener());
     if (transactions.areDecidedBy(store.connection)) {
       await store.add(task);
-      return transactions.afterCommit(announce);
+      return transactions.afterCommit(notifyWorkers);
     }
-    return transactions.afterCommit(() => store.add(task).then(announce, (error: unknown) => this.#lost(task, error)));
+    return transactions.afterCommit(() =>
+      store.add(task).then(notifyWorkers, (error: unknown) => this.#logLostTask(task, error)),
+    );
   }
 
   async #runNow({ id, text }: NewTask): Promise<void> {
-    const task = readTask(text);
-    await attemptTask(await tasksOf(this.container).named(task.name), new TaskScope(this.container, id, task), 1);
+    const task = parseTask(text);
+    await attemptTask(await tasksOf(this.container).resolve(task.name), new TaskScope(this.container, id, task), 1);
   }
 
-  #lost({ id, text }: NewTask, error: unknown): void {
-    const fields = { err: error, task: readTask(text).name, taskId: id };
+  #logLostTask({ id, text }: NewTask, error: unknown): void {
+    const fields = { err: error, task: parseTask(text).name, taskId: id };
     loggerOf(this.container).error(fields, 'A transaction is committed, but a task pushed in it could not be queued.');
   }
 }

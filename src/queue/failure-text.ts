@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import { PhenomineError } from '../support/index.js';
 
-const LONGEST = 10_000;
-const LONGEST_CAUSE = 1000;
-const MOST_CAUSES = 10;
+const MAX_LENGTH = 10_000;
+const MAX_CAUSE_LENGTH = 1000;
+const MAX_CAUSES = 10;
 
 interface Thrown {
   readonly message?: unknown;
@@ -16,8 +16,8 @@ interface Thrown {
 export function failureText(error: unknown): string {
   let text: string;
   try {
-    const causes = causesOf(error).map((cause) => `\nCaused by: ${summaryOf(cause).slice(0, LONGEST_CAUSE)}`);
-    text = headOf(error).slice(0, LONGEST) + causes.join('');
+    const causes = causesOf(error).map((cause) => `\nCaused by: ${summaryOf(cause).slice(0, MAX_CAUSE_LENGTH)}`);
+    text = stackOf(error).slice(0, MAX_LENGTH) + causes.join('');
   } catch {
     text = 'The task threw something that cannot be read.';
   }
@@ -26,7 +26,7 @@ export function failureText(error: unknown): string {
 }
 
 /** Leaves out the error's other properties, where HTTP clients keep the request with its credentials. */
-function headOf(error: unknown): string {
+function stackOf(error: unknown): string {
   if (error instanceof PhenomineError) return `${error.code}  ${error.message}`;
   const { stack } = Object(error) as Thrown;
   const summary = summaryOf(error);
@@ -45,10 +45,10 @@ function summaryOf(error: unknown): string {
 function causesOf(error: unknown): unknown[] {
   const chain = new Set([error]);
   for (const link of chain) {
-    if (chain.size > MOST_CAUSES) break;
+    if (chain.size > MAX_CAUSES) break;
     const { cause, errors } = Object(link) as Thrown;
     if (cause !== undefined) chain.add(cause);
     if (Array.isArray(errors) && (link as Error).name === 'AggregateError') for (const each of errors) chain.add(each);
   }
-  return [...chain].slice(1, MOST_CAUSES + 1).filter((cause) => summaryOf(cause) !== '');
+  return [...chain].slice(1, MAX_CAUSES + 1).filter((cause) => summaryOf(cause) !== '');
 }

@@ -1,7 +1,7 @@
 import { currentContainer } from '../container/index.js';
 import { blamingCaller, brief, expectationsOf, fakeModes, misuse, Recorder, type FakeModes } from '../fakes/index.js';
 import { dispatcherOf } from './dispatcher.js';
-import { readTask } from './stored-task.js';
+import { parseTask } from './stored-task.js';
 import { isTask, Task, type TaskClass } from './task.js';
 
 interface PushDetails {
@@ -65,7 +65,7 @@ const recorder = new Recorder<Push>({
   attach(container, recording) {
     const dispatcher = dispatcherOf(container);
     dispatcher.interceptor = async (type, { id, queue, delay, text }, transactions) => {
-      const { name, payload, attempts } = readTask(text);
+      const { name, payload, attempts } = parseTask(text);
       const push = { type, name, payload, details: { id, queue, delay, attempts } };
       const faked = recording.fakes(push);
       await transactions.afterCommit(() => recording.add(push, faked));

@@ -15,15 +15,15 @@ export interface StoredTask {
 }
 
 /** Serialises a task as JSON. Throws if the payload would not survive the round trip. */
-export function writeTask({ payload, ...rest }: StoredTask, place: () => Place): string {
-  const refusal = (summary: string): PhenomineError =>
+export function serializeTask({ payload, ...rest }: StoredTask, place: () => Place): string {
+  const createError = (summary: string): PhenomineError =>
     new PhenomineError('E_TASK_PAYLOAD', `${rest.name} cannot be queued: ${summary}`, {
       at: [place()],
       remedy:
         'Give text, finite numbers, booleans, null, lists and plain objects. Use toISOString() for a date, and an id for a record.',
     });
   const head = JSON.stringify({ format: FORMAT, ...rest });
-  return payload === undefined ? head : `${head.slice(0, -1)},"payload":${exactJson(payload, 'payload', refusal)}}`;
+  return payload === undefined ? head : `${head.slice(0, -1)},"payload":${exactJson(payload, 'payload', createError)}}`;
 }
 
 /** Parses a stored task of any format without validating it. Returns an empty object if it is unreadable. */
@@ -36,7 +36,7 @@ export function peekTask(text: string): Record<string, unknown> {
   }
 }
 
-export function readTask(text: string): StoredTask {
+export function parseTask(text: string): StoredTask {
   const task = peekTask(text);
   const { format, name } = task;
   if (format === FORMAT && typeof name === 'string' && hasValidOptions(task)) return { ...task, name };

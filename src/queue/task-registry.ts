@@ -17,10 +17,10 @@ class TaskRegistry {
 
   /** A worker loads every class at its start, since a later import might fail, or come from a newer build. */
   async loadAll(): Promise<void> {
-    for (const name of (await this.scan()).keys()) await this.named(name);
+    for (const name of (await this.scan()).keys()) await this.resolve(name);
   }
 
-  async named(name: string): Promise<TaskClass> {
+  async resolve(name: string): Promise<TaskClass> {
     const known = this.#loaded.get(name);
     if (known) return known;
     const builtIn = this.container.make(TaskHooks).builtIn.get(name);
@@ -35,7 +35,7 @@ class TaskRegistry {
   }
 
   /** Throws if a worker would not find this class by its name. */
-  async require(task: TaskClass, pushedAt: () => Place): Promise<void> {
+  async assertRegistered(task: TaskClass, pushedAt: () => Place): Promise<void> {
     if ((await this.scan()).get(nameOf(task))?.is(task)) return;
     throw new PhenomineError('E_UNKNOWN_TASK', `No worker could find ${task.name || 'this task'}.`, {
       at: [pushedAt(), classPlace(task)],

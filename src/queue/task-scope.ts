@@ -12,10 +12,10 @@ export class TaskScope implements Scope, RequestScope {
   readonly origin: string;
   readonly url = '';
   readonly instances = new Map<unknown, unknown>();
-  readonly logged: object;
+  readonly logFields: object;
   readonly #controller = new AbortController();
   readonly timeOut: AbortSignal = this.#controller.signal;
-  readonly #endings: (() => unknown)[] = [];
+  readonly #endCallbacks: (() => unknown)[] = [];
 
   constructor(
     readonly container: Container,
@@ -24,7 +24,7 @@ export class TaskScope implements Scope, RequestScope {
   ) {
     this.id = task.requestId ?? taskId;
     this.origin = task.origin ?? '';
-    this.logged = { task: task.name, taskId, requestId: task.requestId };
+    this.logFields = { task: task.name, taskId, requestId: task.requestId };
     // Each open transaction adds a listener, so there may be more than Node's default limit.
     setMaxListeners(0, this.timeOut);
   }
@@ -34,13 +34,13 @@ export class TaskScope implements Scope, RequestScope {
   }
 
   onEnd(callback: () => unknown): void {
-    this.#endings.push(callback);
+    this.#endCallbacks.push(callback);
   }
 
   async end(): Promise<void> {
-    for (const ending of this.#endings.splice(0)) {
+    for (const callback of this.#endCallbacks.splice(0)) {
       await Promise.resolve()
-        .then(ending)
+        .then(callback)
         .catch((error: unknown) => loggerOf(this.container).error({ err: error }, 'Tidying up after a task failed.'));
     }
   }

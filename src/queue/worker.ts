@@ -32,22 +32,22 @@ interface WorkerOptions extends WorkOptions {
 
 /** After this many workers have died with a task, it runs alone, so that another crash takes no other task with it. */
 const SUSPECT_LOSSES = 2;
-const MOST_AT_ONCE = 100;
+const MAX_CLAIMS = 100;
 const RECORD_PAUSE = 250;
 /** For how many milliseconds a worker that is stopping keeps retrying to record an outcome. */
-const LAST_TRIES = 2000;
+const FINAL_RETRY_WINDOW = 2000;
 
 /** Takes tasks from a store and runs them. */
 export class Worker {
   readonly #settings: QueueSettings;
-  readonly #held = new Set<Promise<void>>();
+  readonly #inFlight = new Set<Promise<void>>();
   readonly #deadlines = new Map<Claim, number>();
   readonly #tally: WorkTally = { completed: 0, retried: 0, failed: 0 };
   #stopping = false;
-  #storeIsAway = false;
+  #storeIsDown = false;
   /** Whether `#wake` was called since the last poll began. */
-  #hasNews = false;
-  #endRest: (() => void) | undefined;
+  #wasWoken = false;
+  #endIdle: (() => void) | undefined;
 
   constructor(
     private readonly container: Container,
@@ -71,7 +71,7 @@ export class Worker {
         } finally {
           onQueued.delete(this.#wake);
           stopListening?.();
-          await Promise.all(this.#held);
+          await Promise.all(this.#inFlight);
         }
         return this.#tally;
       }),
@@ -89,12 +89,12 @@ export class Worker {
   async #takeTasks(): Promise<void> {
     const { concurrency = 1, untilEmpty } = this.options;
     while (!this.#stopping) {
-      this.#hasNews = false;
-      const room = Math.min(concurrency - this.#held.size, MOST_AT_ONCE);
-      const claims = room > 0 ? await this.#claim(room) : [];
-      if (claims.length > 0) await this.#beginAll(claims);
-      else if (untilEmpty && this.#held.size === 0 && !this.#hasNews) return;
-      else await this.#rest();
+      this.#wasWoken = false;
+      const freeSlots = Math.min(concurrency - this.#inFlight.size, MAX_CLAIMS);
+      const claims = freeSlots > 0 ? await this.#claim(freeSlots) : [];
+      if (claims.length > 0) await this.#startAll(claims);
+      else if (untilEmpty && this.#inFlight.size === 0 && !this.#wasWoken) return;
+      else await this.#idle();
       // SQLite's driver is synchronous, so without this the loop would starve signals, timers and requests.
       await nextTurn();
     }
@@ -103,35 +103,35 @@ export class Worker {
   async #claim(count: number): Promise<Claim[]> {
     try {
       const claims = await this.store.claim(this.options.queues, count);
-      if (this.#storeIsAway) Log.info('The worker can reach the queue again');
-      this.#storeIsAway = false;
+      if (this.#storeIsDown) Log.info('The worker can reach the queue again');
+      this.#storeIsDown = false;
       return claims;
     } catch (error) {
       if (this.options.untilEmpty) throw error;
-      this.#noteOutage(error);
+      this.#logOutage(error);
       return [];
     }
   }
 
-  async #beginAll(claims: readonly Claim[]): Promise<void> {
+  async #startAll(claims: readonly Claim[]): Promise<void> {
     const [suspect, ...others] = claims.filter(({ losses }) => losses >= SUSPECT_LOSSES);
-    for (const claim of claims) if (claim.losses < SUSPECT_LOSSES) void this.#begin(this.#hold(claim, []));
+    for (const claim of claims) if (claim.losses < SUSPECT_LOSSES) void this.#track(this.#process(claim, []));
     // Further suspects are released: if they waited here, a crash by the first would count against them too.
-    for (const claim of others) void this.#begin(this.#record(claim, () => claim.release()));
-    if (suspect) await this.#begin(this.#hold(suspect, [...this.#held]));
+    for (const claim of others) void this.#track(this.#record(claim, () => claim.release()));
+    if (suspect) await this.#track(this.#process(suspect, [...this.#inFlight]));
   }
 
-  #begin(work: Promise<void>): Promise<void> {
+  #track(work: Promise<void>): Promise<void> {
     const done = work.finally(() => {
-      this.#held.delete(done);
+      this.#inFlight.delete(done);
       this.#wake();
     });
-    this.#held.add(done);
+    this.#inFlight.add(done);
     return done;
   }
 
   /** Waits for `after`, runs the task and records its outcome, renewing the lease meanwhile. */
-  async #hold(claim: Claim, after: readonly Promise<void>[]): Promise<void> {
+  async #process(claim: Claim, after: readonly Promise<void>[]): Promise<void> {
     const stopRenewing = this.#keepRenewing(claim);
     try {
       await Promise.all(after);
@@ -151,7 +151,7 @@ export class Worker {
     let isOver = false;
     const renew = async (): Promise<void> => {
       const isHeld = await claim.renew().catch((error: unknown) => {
-        this.#noteOutage(error);
+        this.#logOutage(error);
         return true;
       });
       if (isOver) return;
@@ -172,13 +172,14 @@ export class Worker {
         await step();
         return;
       } catch (error) {
-        if (this.#stopping || this.options.untilEmpty) deadline = Math.min(deadline, performance.now() + LAST_TRIES);
+        if (this.#stopping || this.options.untilEmpty)
+          deadline = Math.min(deadline, performance.now() + FINAL_RETRY_WINDOW);
         if (performance.now() >= deadline)
           return Log.error(
             { err: error, taskId: id },
             'What came of a task could not be recorded, so it will run again',
           );
-        this.#noteOutage(error);
+        this.#logOutage(error);
       }
     }
   }
@@ -190,23 +191,23 @@ export class Worker {
     this.options.onBusy?.(Math.max(now, ...this.#deadlines.values()) - now);
   }
 
-  #noteOutage(error: unknown): void {
-    if (!this.#storeIsAway) Log.error({ err: error }, 'The worker cannot reach the queue, and keeps trying');
-    this.#storeIsAway = true;
+  #logOutage(error: unknown): void {
+    if (!this.#storeIsDown) Log.error({ err: error }, 'The worker cannot reach the queue, and keeps trying');
+    this.#storeIsDown = true;
   }
 
-  async #rest(): Promise<void> {
-    if (this.#hasNews) return;
+  async #idle(): Promise<void> {
+    if (this.#wasWoken) return;
     let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
-      this.#endRest = resolve;
+      this.#endIdle = resolve;
       timer = setTimeout(resolve, this.#settings.poll);
     });
     clearTimeout(timer);
   }
 
   readonly #wake = (): void => {
-    this.#hasNews = true;
-    this.#endRest?.();
+    this.#wasWoken = true;
+    this.#endIdle?.();
   };
 }

@@ -89,10 +89,10 @@ export class AppPaths {
 
   /** Returns the module that a user has named, as `blog` or `Blog`. Throws if it is unknown or disabled. */
   module(given: string): ModulePaths {
-    const isMeant = ({ name }: ModulePaths): boolean => name === kebabCase(given);
-    const module = this.modules.find(isMeant);
+    const matches = ({ name }: ModulePaths): boolean => name === kebabCase(given);
+    const module = this.modules.find(matches);
     if (module) return module;
-    if (this.disabledModules.some(isMeant)) {
+    if (this.disabledModules.some(matches)) {
       throw new PhenomineError('E_MODULE_DISABLED', `The module "${kebabCase(given)}" is disabled.`, {
         remedy: 'Take it out of modules.disabled in phenomine.config.ts.',
       });

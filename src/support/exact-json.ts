@@ -5,23 +5,23 @@ import { isPlainObject } from './values.js';
  * Returns JSON that parses back to an equal value. If some part would not, throws the error that `createError` makes
  * from a summary, which gives that part's path, starting with `name`.
  */
-export function exactJson(value: unknown, name: string, refusal: (summary: string) => PhenomineError): string {
-  const holders: { part: unknown; path: string }[] = [];
+export function exactJson(value: unknown, name: string, createError: (summary: string) => PhenomineError): string {
+  const ancestors: { part: unknown; path: string }[] = [];
   function check(this: Record<string, unknown>, key: string): unknown {
-    while (holders.length > 0 && holders.at(-1)!.part !== this) holders.pop();
+    while (ancestors.length > 0 && ancestors.at(-1)!.part !== this) ancestors.pop();
     // The replacer's second argument is of no use, since toJSON() has already converted it.
     const part = this[key];
-    const path = holders.length > 0 ? `${holders.at(-1)!.path}.${key}` : name;
-    const problem = holders.some((holder) => holder.part === part) ? 'circular' : problemOf(part);
-    if (problem) throw refusal(`${path} is ${problem}, which would not come back as it went in.`);
-    if (typeof part === 'object') holders.push({ part, path });
+    const path = ancestors.length > 0 ? `${ancestors.at(-1)!.path}.${key}` : name;
+    const problem = ancestors.some((ancestor) => ancestor.part === part) ? 'circular' : problemOf(part);
+    if (problem) throw createError(`${path} is ${problem}, which would not come back as it went in.`);
+    if (typeof part === 'object') ancestors.push({ part, path });
     return part;
   }
   try {
     return JSON.stringify(value, check);
   } catch (error) {
     if (error instanceof PhenomineError) throw error;
-    throw refusal(`The ${name} cannot be written as JSON: ${messageOf(error)}`);
+    throw createError(`The ${name} cannot be written as JSON: ${messageOf(error)}`);
   }
 }
 

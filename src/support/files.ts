@@ -45,8 +45,8 @@ export function isTypeScript(path: string): boolean {
 
 /** Whether `path` is `folder` itself or lies under it. */
 export function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way.split(sep)[0] !== '..' && !isAbsolute(way);
+  const relativePath = relative(folder, path);
+  return relativePath.split(sep)[0] !== '..' && !isAbsolute(relativePath);
 }
 
 const listings = new Map<string, ReadonlySet<string>>();
@@ -57,12 +57,12 @@ const listings = new Map<string, ReadonlySet<string>>();
  * case.
  */
 export function caseOnDisk(base: string, path: string): string {
-  const way = relative(base, path);
-  if (isAbsolute(way)) return path;
-  return way.split(sep).reduce((folder, name) => join(folder, entryLike(folder, name)), base);
+  const relativePath = relative(base, path);
+  if (isAbsolute(relativePath)) return path;
+  return relativePath.split(sep).reduce((folder, name) => join(folder, matchingEntry(folder, name)), base);
 }
 
-function entryLike(folder: string, name: string): string {
+function matchingEntry(folder: string, name: string): string {
   if (name === '..' || listings.get(folder)?.has(name)) return name;
   let entries: string[];
   try {

@@ -38,7 +38,7 @@ export {
   type TypeSignature,
 } from './signatures.js';
 export { ShutdownCutoff } from './shutdown-cutoff.js';
-export { unlessStalled } from './stall.js';
+export { rejectIfStalled } from './stall.js';
 export { TaskHooks } from './task-hooks.js';
 export { localInstant } from './time-zones.js';
 export { hasMethod, isClass, isPlainObject, isPromise, isRecord, type Class } from './values.js';

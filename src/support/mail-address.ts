@@ -6,7 +6,7 @@ const DOMAIN = /^[\p{L}\p{M}\p{N}._-]+$/u;
 const ASCII_DOMAIN = /^[\w-]+(\.[\w-]+)*$/;
 // A name with an @ in it is more likely a second address, or a disguise.
 const NAMED = /^([^<>@]*)<([^<>]*)>$/;
-const LONGEST = 254;
+const MAX_LENGTH = 254;
 
 /** Splits `Name <a@example.com>` into its parts. Any other text is returned whole as the `email`. */
 export function splitMailbox(text: string): { email: string; name: string | undefined } {
@@ -19,10 +19,10 @@ export function asciiDomainOf(email: string): string {
 }
 
 /** Returns false for any text that a mail server could take for another address, or for several. */
-export function isMailAddress(email: string, longest: number = LONGEST): boolean {
+export function isMailAddress(email: string, maxLength: number = MAX_LENGTH): boolean {
   const [local = '', domain = '', ...more] = email.split('@');
   return (
-    email.length <= longest &&
+    email.length <= maxLength &&
     more.length === 0 &&
     LOCAL_PART.test(local) &&
     // Some servers decode an encoded word here, and then deliver to what it spells.

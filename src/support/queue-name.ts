@@ -1,2 +1,2 @@
-/** A valid name for a queue. It is outside `queue/` so that the command line can check a flag without loading the queue. */
+/** A valid name for a queue. It is outside `queue/` so that a command can check a flag without loading the queue. */
 export const QUEUE_NAME = /^[\w.-]{1,64}$/;

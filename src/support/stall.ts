@@ -5,7 +5,7 @@ import { classOrigin } from './signatures.js';
  * Awaits what a method of `owner` returned, and rejects if the event loop empties first. Node would otherwise exit
  * silently, without a shutdown.
  */
-export async function unlessStalled<T>(result: T, code: string, owner: object, method: string): Promise<Awaited<T>> {
+export async function rejectIfStalled<T>(result: T, code: string, owner: object, method: string): Promise<Awaited<T>> {
   const failure = (): PhenomineError =>
     new PhenomineError(
       code,
@@ -15,14 +15,14 @@ export async function unlessStalled<T>(result: T, code: string, owner: object, m
         remedy: 'Look for a promise that is never resolved, or an event that has passed already.',
       },
     );
-  let giveUp!: () => void;
+  let onBeforeExit!: () => void;
   const stalled = new Promise<never>((_, reject) => {
-    giveUp = () => reject(failure());
-    process.once('beforeExit', giveUp);
+    onBeforeExit = () => reject(failure());
+    process.once('beforeExit', onBeforeExit);
   });
   try {
     return await Promise.race([result, stalled]);
   } finally {
-    process.off('beforeExit', giveUp);
+    process.off('beforeExit', onBeforeExit);
   }
 }

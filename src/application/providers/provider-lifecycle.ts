@@ -5,7 +5,7 @@ import {
   isPromise,
   ErrorCollector,
   PhenomineError,
-  unlessStalled,
+  rejectIfStalled,
   type Class,
 } from '../../support/index.js';
 import type { Application, BootOptions } from '../application.js';
@@ -46,19 +46,19 @@ export class Providers {
     given: Omit<Boot, 'afterProviders'>,
   ): Promise<void> {
     const { app } = this;
-    const classes = classesOf(lists);
-    const lastSteps: (() => unknown)[] = [];
-    const boot: Boot = { ...given, afterProviders: (step) => void lastSteps.push(step) };
+    const classes = uniqueProviders(lists);
+    const deferredSteps: (() => unknown)[] = [];
+    const boot: Boot = { ...given, afterProviders: (step) => void deferredSteps.push(step) };
 
     for (const provider of core) await provider.register?.(app, boot);
     // Each provider is constructed just before it registers, so that it can inject what an earlier provider has bound.
     const listed = classes.map((type) => register(app.container.make(type), app));
     for (const provider of core) await provider.boot?.(app, boot);
     for (const provider of listed) {
-      await unlessStalled(provider.boot?.(app), 'E_PROVIDER_STALLED', provider, 'boot');
+      await rejectIfStalled(provider.boot?.(app), 'E_PROVIDER_STALLED', provider, 'boot');
       this.#booted.push(provider);
     }
-    for (const step of lastSteps) await boot.errors.attemptAsync(async () => step());
+    for (const step of deferredSteps) await boot.errors.attemptAsync(async () => step());
   }
 
   /** Shuts down the booted providers in reverse order, even if some fail or hang. Returns their errors. */
@@ -71,7 +71,7 @@ export class Providers {
 }
 
 /** Checks the lists and removes duplicates. A provider that is listed twice keeps its first position. */
-function classesOf(lists: readonly ProviderList[]): Class<ServiceProvider>[] {
+function uniqueProviders(lists: readonly ProviderList[]): Class<ServiceProvider>[] {
   const errors = new ErrorCollector();
   for (const { file, providers } of lists) {
     providers.forEach((type, index) => {

@@ -9,14 +9,14 @@ import { Logs, type Log } from '../../log/index.js';
 import { stopSignal } from '../runtime/stop-signal.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { WorkerProcess } from './worker-process.js';
-import type { Booted } from './worker.js';
+import type { BootInfo } from './worker.js';
 
 // Connections that may wait for a worker. More are refused, so that the primary keeps descriptors to start one with.
-const MOST_WAITING = 10_000;
+const MAX_WAITING = 10_000;
 // Milliseconds. A worker that lived for STABLE_UPTIME is replaced at once; each early death in a row doubles the pause.
-const STEADY = 10_000;
+const STABLE_UPTIME = 10_000;
 const FIRST_PAUSE = 100;
-const LONGEST_PAUSE = 10_000;
+const MAX_PAUSE = 10_000;
 // A crash counts as an exit, so the replacement starts while the crashed worker is still finishing its requests.
 const CRASH = { how: 'met an error that nothing caught', clean: false };
 
@@ -25,20 +25,20 @@ export async function runPrimary(
   count: number,
   address: ListenOptions | InheritedSocket,
   terminal: Terminal,
-  announce: (log: typeof Log, url: string, hasKey: boolean) => void,
+  logListening: (log: typeof Log, url: string, hasKey: boolean) => void,
 ): Promise<void> {
   const pool = new Pool(terminal);
   const stopped = stopSignal().then(() => pool.hold());
-  const front = createServer({ pauseOnConnect: true, noDelay: true }, (socket) => pool.accept(socket));
-  front.maxConnections = MOST_WAITING;
-  const closePort = DrainingServer.portCloser(front);
-  const url = await listen(front, address);
+  const listener = createServer({ pauseOnConnect: true, noDelay: true }, (socket) => pool.accept(socket));
+  listener.maxConnections = MAX_WAITING;
+  const closePort = DrainingServer.portCloser(listener);
+  const url = await listen(listener, address);
 
   const serve = async (): Promise<void> => {
     const started = await pool.start(count);
     if (!started) return;
-    front.on('error', (error) => started.log.error(error));
-    announce(started.log, url, started.hasKey);
+    listener.on('error', (error) => started.log.error(error));
+    logListening(started.log, url, started.hasKey);
     await stopped;
   };
   await Promise.race([serve(), stopped]);
@@ -46,7 +46,7 @@ export async function runPrimary(
   await pool.stop();
 }
 
-function loggerLike({ root, logVariables }: Booted, { out }: Terminal): typeof Log {
+function createLogger({ root, logVariables }: BootInfo, { out }: Terminal): typeof Log {
   const container = new Container();
   container.instance(Config, new Config(new Environment(root, logVariables)));
   return new Logs(container, out.stream).logger;
@@ -57,7 +57,7 @@ class Pool {
   readonly #waiting: Socket[] = [];
   #phase: 'running' | 'holding' | 'stopping' = 'running';
   #log: typeof Log | undefined;
-  #patience = 0;
+  #killTimeout = 0;
 
   constructor(private readonly terminal: Terminal) {}
 
@@ -66,8 +66,8 @@ class Pool {
     // One worker boots alone first, so that an error in the application is reported once.
     const first = await this.#boot();
     if (!first || this.#phase !== 'running') return undefined;
-    this.#patience = first.patience;
-    const log = loggerLike(first, this.terminal);
+    this.#killTimeout = first.killTimeout;
+    const log = createLogger(first, this.terminal);
     this.#log = log;
     const others = await Promise.all(Array.from({ length: count - 1 }, () => this.#boot()));
     return others.every(Boolean) && this.#phase === 'running' ? { log, hasKey: first.hasKey } : undefined;
@@ -90,7 +90,7 @@ class Pool {
     const abandonBoots = (): void => workers.forEach((worker) => worker.abandonBoot());
     // A boot may hang, so it is waited for only if connections depend on it, and only as long as a shutdown.
     if (this.#waiting.length === 0 || !this.#log) abandonBoots();
-    else void setTimeout(this.#patience, undefined, { ref: false }).then(abandonBoots);
+    else void setTimeout(this.#killTimeout, undefined, { ref: false }).then(abandonBoots);
     for (const worker of workers) {
       const { clean, how } = await worker.ended;
       if (clean) continue;
@@ -99,7 +99,7 @@ class Pool {
     }
   }
 
-  async #boot(): Promise<Booted | undefined> {
+  async #boot(): Promise<BootInfo | undefined> {
     const worker = this.#fork();
     const booted = await worker.booted;
     if (booted) void this.#keepAlive(worker);
@@ -116,8 +116,8 @@ class Pool {
       const since = (await worker.booted) ? performance.now() : Infinity;
       const { how, clean } = await Promise.race([worker.ended, worker.crashed.then(() => CRASH)]);
       if (this.#phase !== 'running') return;
-      deaths = performance.now() - since > STEADY ? 0 : deaths + 1;
-      const pause = deaths === 0 ? 0 : Math.min(FIRST_PAUSE * 2 ** (deaths - 1), LONGEST_PAUSE);
+      deaths = performance.now() - since > STABLE_UPTIME ? 0 : deaths + 1;
+      const pause = deaths === 0 ? 0 : Math.min(FIRST_PAUSE * 2 ** (deaths - 1), MAX_PAUSE);
       this.#log?.[worker.wantsToStop && clean ? 'info' : 'error'](
         `Worker ${worker.pid} ${how}. Another starts in ${pause} ms.`,
       );
@@ -135,7 +135,7 @@ class Pool {
     this.#workers.add(worker);
     void worker.ended.then(() => {
       this.#workers.delete(worker);
-      redispatch(...worker.handed.splice(0));
+      redispatch(...worker.unconfirmed.splice(0));
     });
     return worker;
   }
@@ -145,7 +145,8 @@ class Pool {
     const serving = [...this.#workers].filter(({ state }) => state === 'serving');
     if (this.#phase === 'stopping') {
       if (serving.length === 0) return;
-      for (const [index, socket] of this.#waiting.splice(0).entries()) serving[index % serving.length]!.hand(socket);
+      for (const [index, socket] of this.#waiting.splice(0).entries())
+        serving[index % serving.length]!.sendConnection(socket);
       for (const worker of serving) worker.stop();
       return;
     }
@@ -154,7 +155,7 @@ class Pool {
       // A worker gets one connection at a time, so that none waits behind a busy worker. The worker then moves to the
       // end of the set, for round-robin.
       else if (worker.isFree && this.#waiting.length > 0) {
-        worker.hand(this.#waiting.shift()!);
+        worker.sendConnection(this.#waiting.shift()!);
         this.#workers.delete(worker);
         this.#workers.add(worker);
       }

@@ -5,16 +5,16 @@ import type { Readable } from 'node:stream';
 import { frameworkModule } from '../../support/index.js';
 import type { Output } from '../terminal/output.js';
 import type { Terminal } from '../terminal/terminal.js';
-import type { Booted, Order, Report } from './worker.js';
+import type { BootInfo, PrimaryMessage, WorkerMessage } from './worker.js';
 
-interface Ending {
+interface WorkerExit {
   /** For the log: "exited with status 1". */
   readonly how: string;
   readonly clean: boolean;
 }
 
 // For how many milliseconds a worker that is out of file descriptors gets no connections.
-const REST = 100;
+const BACKOFF = 100;
 
 /**
  * A worker, as the primary sees it. `changed` is called when the worker can take a connection or wants to stop, and
@@ -22,17 +22,17 @@ const REST = 100;
  */
 export class WorkerProcess {
   /** Connections sent and not yet confirmed. They stay open here, so that another worker can have them. */
-  readonly handed: Socket[] = [];
+  readonly unconfirmed: Socket[] = [];
   /** Resolves to `undefined` if the worker exits before it has booted. */
-  readonly booted: Promise<Booted | undefined>;
-  readonly ended: Promise<Ending>;
+  readonly booted: Promise<BootInfo | undefined>;
+  readonly ended: Promise<WorkerExit>;
   /** Resolves if the worker has an uncaught error. The worker then finishes its requests, and exits. */
   readonly crashed: Promise<void>;
   state: 'booting' | 'serving' | 'stopping' = 'booting';
   wantsToStop = false;
   readonly #child: ChildProcess;
-  #rest: NodeJS.Timeout | undefined;
-  #patience = 0;
+  #backoff: NodeJS.Timeout | undefined;
+  #killTimeout = 0;
 
   constructor({ out, err }: Terminal, changed: (...missed: Socket[]) => void) {
     cluster.setupPrimary({ exec: frameworkModule('console/cluster/worker.js'), args: [], silent: true });
@@ -40,7 +40,7 @@ export class WorkerProcess {
     const child = worker.process;
     this.#child = child;
     const relayed = Promise.all([relayLines(child.stdout, out), relayLines(child.stderr, err)]);
-    this.ended = new Promise<Ending>((resolve) => {
+    this.ended = new Promise<WorkerExit>((resolve) => {
       worker.on('error', (error) => child.pid ?? resolve({ how: `could not start (${error.message})`, clean: false }));
       child.once('exit', (status, signal) => {
         this.state = 'stopping';
@@ -51,22 +51,24 @@ export class WorkerProcess {
         setTimeout(end, 500);
       });
     });
-    this.crashed = new Promise((resolve) => child.on('message', (report: Report) => report === 'crashed' && resolve()));
+    this.crashed = new Promise((resolve) =>
+      child.on('message', (report: WorkerMessage) => report === 'crashed' && resolve()),
+    );
     this.booted = new Promise((resolve) => {
       void this.ended.then(() => resolve(undefined));
-      child.on('message', (report: Report) => {
+      child.on('message', (report: WorkerMessage) => {
         if (report === 'missed') {
-          this.#rest ??= setTimeout(() => {
-            this.#rest = undefined;
+          this.#backoff ??= setTimeout(() => {
+            this.#backoff = undefined;
             changed();
-          }, REST);
-          return changed(...this.handed.splice(0, 1));
+          }, BACKOFF);
+          return changed(...this.unconfirmed.splice(0, 1));
         }
-        if (report === 'taken') this.handed.shift()?.destroy();
+        if (report === 'taken') this.unconfirmed.shift()?.destroy();
         else if (report === 'signalled' || report === 'crashed') this.wantsToStop = true;
         else if (this.state === 'booting' && Object.hasOwn(Object(report), 'hasKey')) {
           this.state = 'serving';
-          this.#patience = report.patience;
+          this.#killTimeout = report.killTimeout;
           resolve(report);
         }
         changed();
@@ -79,11 +81,11 @@ export class WorkerProcess {
   }
 
   get isFree(): boolean {
-    return this.handed.length === 0 && !this.#rest;
+    return this.unconfirmed.length === 0 && !this.#backoff;
   }
 
-  hand(socket: Socket): void {
-    this.handed.push(socket);
+  sendConnection(socket: Socket): void {
+    this.unconfirmed.push(socket);
     this.#send('take', socket);
     // Node silently drops 'take' if the worker has no file descriptor for the socket. 'check' lets the worker notice.
     this.#send('check');
@@ -94,7 +96,7 @@ export class WorkerProcess {
     this.state = 'stopping';
     this.#send('stop');
     // A worker whose event loop is blocked cannot enforce its own deadline.
-    const deadline = setTimeout(() => this.#child.kill('SIGKILL'), this.#patience);
+    const deadline = setTimeout(() => this.#child.kill('SIGKILL'), this.#killTimeout);
     void this.ended.then(() => clearTimeout(deadline));
   }
 
@@ -102,9 +104,9 @@ export class WorkerProcess {
     if (this.state === 'booting') this.#child.kill();
   }
 
-  #send(order: Order, socket?: Socket): void {
+  #send(message: PrimaryMessage, socket?: Socket): void {
     // Sending fails only when the worker has exited, which `ended` reports.
-    this.#child.send(order, socket, { keepOpen: true }, () => {});
+    this.#child.send(message, socket, { keepOpen: true }, () => {});
   }
 }
 

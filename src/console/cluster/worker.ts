@@ -11,20 +11,22 @@ import { describeFailure } from '../terminal/failure-report.js';
 import { Terminal } from '../terminal/terminal.js';
 
 /** What the primary needs to know about the application, which it never loads itself. */
-export interface Booted {
+export interface BootInfo {
   readonly root: string;
   /** The application's log settings, as environment variables. */
   readonly logVariables: Readonly<Record<string, string>>;
   readonly hasKey: boolean;
   /** The milliseconds after which a worker that was told to stop is killed. */
-  readonly patience: number;
+  readonly killTimeout: number;
 }
 
-export type Report = Booted | 'taken' | 'missed' | 'signalled' | 'crashed';
-export type Order = 'take' | 'check' | 'stop';
+/** 'taken' and 'missed' say whether a connection arrived. 'signalled' and 'crashed' ask to be stopped. */
+export type WorkerMessage = BootInfo | 'taken' | 'missed' | 'signalled' | 'crashed';
+/** 'take' carries a connection. 'check' follows each 'take', so that the worker can tell when one was dropped. */
+export type PrimaryMessage = 'take' | 'check' | 'stop';
 
 // Sending fails only when the primary has exited, which the `disconnect` listener handles.
-const report = (message: Report): unknown => process.send!(message, undefined, {}, () => {});
+const report = (message: WorkerMessage): unknown => process.send!(message, undefined, {}, () => {});
 const terminal = new Terminal();
 const crashHandler = new CrashHandler(terminal);
 
@@ -36,16 +38,16 @@ try {
       server.emit('listening');
       // Without this, node:cluster exits in the middle of requests when the primary is killed.
       cluster.worker!.exitedAfterDisconnect = true;
-      // A terminal or a service manager signals the primary too, which still needs its workers for the backlog. So a worker
-      // only asks to be stopped, and late enough for the primary to have seen its own signal.
+      // A terminal or a service manager signals the primary too, which still needs its workers for the backlog. So a
+      // worker only asks to be stopped, and late enough for the primary to have seen its own signal.
       void stopSignal().then(() => setTimeout(100).then(() => report('signalled')));
-      let previous: Order | undefined;
+      let previous: PrimaryMessage | undefined;
       await new Promise<void>((stop) => {
-        process.once('disconnect', stop).on('message', (order: Order, socket) => {
-          if (order === 'stop') stop();
-          if (order === 'check' && previous !== 'take') report('missed');
-          previous = order;
-          if (order !== 'take') return;
+        process.once('disconnect', stop).on('message', (message: PrimaryMessage, socket) => {
+          if (message === 'stop') stop();
+          if (message === 'check' && previous !== 'take') report('missed');
+          previous = message;
+          if (message !== 'take') return;
           report('taken');
           server.emit('connection', Object.assign(socket as Socket, { allowHalfOpen: true }));
         });
@@ -55,7 +57,7 @@ try {
           root: app.root,
           logVariables,
           hasKey: config('app.key') !== '',
-          patience: app.shutdownDeadline.patience,
+          killTimeout: app.shutdownDeadline.killTimeout,
         });
         void crashHandler.crashed.then(() => report('crashed'));
       });

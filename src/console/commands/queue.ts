@@ -9,7 +9,7 @@ import { Log } from '../../log/index.js';
 import type { TaskStore } from '../../queue/index.js';
 import { AppPaths, BUILD_FOLDER, counted, PhenomineError, printable, QUEUE_NAME } from '../../support/index.js';
 import type { Cli } from '../runtime/cli.js';
-import { insistence, stopSignal } from '../runtime/stop-signal.js';
+import { secondStopSignal, stopSignal } from '../runtime/stop-signal.js';
 import { UsageError } from '../terminal/failure-report.js';
 import { FORCE_OPTION, guardProduction } from './database/guard.js';
 import { wholeNumber } from './database/options.js';
@@ -32,9 +32,11 @@ export function addQueueCommands(program: Command, cli: Cli): void {
     .option('--concurrency <count>', 'run this many tasks at once', wholeNumber(1), 1)
     .option('--until-empty', 'exit when no task is due')
     .action((flags: WorkFlags) => {
-      const over = new AbortController();
+      const finished = new AbortController();
       const options = { routes: true, buildIsProduction: true, logTo: out.stream };
-      return cli.withApp((app) => work(app, flags, over.signal, cli.crashed), options).finally(() => over.abort());
+      return cli
+        .withApp((app) => work(app, flags, finished.signal, cli.crashed), options)
+        .finally(() => finished.abort());
     });
 
   program
@@ -53,7 +55,7 @@ export function addQueueCommands(program: Command, cli: Cli): void {
       }),
     );
 
-  const ofFailed = (action: 'retry' | 'forget', report: (tasks: string) => string): Command =>
+  const failedTaskCommand = (action: 'retry' | 'forget', report: (tasks: string) => string): Command =>
     program
       .command(`queue:${action}`)
       .argument('[ids...]', 'as queue:failed shows them')
@@ -72,8 +74,8 @@ export function addQueueCommands(program: Command, cli: Cli): void {
           if (!all && missing.length > 0) throw notFailed(missing);
         });
       });
-  ofFailed('retry', (tasks) => `Queued ${tasks} again.`).description('Queue failed tasks again');
-  ofFailed('forget', (tasks) => `Deleted ${tasks}.`)
+  failedTaskCommand('retry', (tasks) => `Queued ${tasks} again.`).description('Queue failed tasks again');
+  failedTaskCommand('forget', (tasks) => `Deleted ${tasks}.`)
     .description('Delete failed tasks')
     .option(...FORCE_OPTION);
 }
@@ -87,7 +89,7 @@ function queueNames(text: string, earlier: string[] = []): string[] {
 async function work(
   { container, shutdownDeadline }: Application,
   { queue: queues, concurrency, untilEmpty }: WorkFlags,
-  over: AbortSignal,
+  finished: AbortSignal,
   crashed: Promise<void>,
 ): Promise<void> {
   const { Worker } = await loadQueue();
@@ -96,8 +98,8 @@ async function work(
     busyUntil = performance.now() + milliseconds;
   };
   const worker = new Worker(container, await requireStore(container), { queues, concurrency, untilEmpty, onBusy });
-  const stopped = Promise.race([stopSignal(over), crashed]);
-  void insistence(over).then(() => {
+  const stopped = Promise.race([stopSignal(finished), crashed]);
+  void secondStopSignal(finished).then(() => {
     Log.warn('Stopped in the middle of tasks, which run again when their leases end');
     process.exit(1);
   });

@@ -79,7 +79,7 @@ function match(app: Application, verb: string, address: string, out: Output): vo
       ({ name }, index) => `${name} = ${JSON.stringify(values[index]) ?? '(absent)'}`,
     );
     const middleware = app.routing.endpoints.find((endpoint) => endpoint.route === route)!.middlewareNames;
-    const facts = {
+    const details = {
       Action: label,
       Name: route.name,
       Parameters: parameters.join(', '),
@@ -87,7 +87,7 @@ function match(app: Application, verb: string, address: string, out: Output): vo
       Origin: origin && formatOrigin(origin),
     };
     out.line(out.style(['green', 'bold'], route.title));
-    for (const [fact, text] of Object.entries(facts)) if (text) out.line(`  ${fact.padEnd(10)}  ${text}`);
+    for (const [heading, text] of Object.entries(details)) if (text) out.line(`  ${heading.padEnd(10)}  ${text}`);
   } else if (verb === 'OPTIONS' && allowed) {
     out.line(`The router answers by itself: 204, Allow: ${allowed}`);
   }

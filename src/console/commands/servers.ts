@@ -40,12 +40,12 @@ export function addServerCommands(program: Command, cli: Cli): void {
       const workers = options.workers ?? workersOf(environment);
       if (workers) {
         const { runPrimary } = await import('../cluster/primary.js');
-        return runPrimary(Number(workers), address, cli.terminal, announce);
+        return runPrimary(Number(workers), address, cli.terminal, logListening);
       }
       return cli.withApp(
         async (app) => {
           const stopped = Promise.race([stopSignal(), cli.crashed]);
-          announce(Log, await listen(app.createServer(), address), config('app.key') !== '');
+          logListening(Log, await listen(app.createServer(), address), config('app.key') !== '');
           await stopped;
         },
         { build: true, routes: true, logTo: process.stdout },
@@ -53,7 +53,7 @@ export function addServerCommands(program: Command, cli: Cli): void {
     });
 }
 
-function announce(log: typeof Log, url: string, hasKey: boolean): void {
+function logListening(log: typeof Log, url: string, hasKey: boolean): void {
   log.info(`Listening on ${url}`);
   if (hasKey) return;
   log.warn(

@@ -11,7 +11,7 @@ export interface Inspection extends ListenOptions {
 }
 
 /** Milliseconds that a replaced worker gets to release the port. A worker that is paused at a breakpoint never does. */
-const HANDOVER = 500;
+const PORT_RELEASE_TIMEOUT = 500;
 
 /** Opens and closes the port, to check that it is free. Returns the port number that was bound. */
 async function probe({ host, port }: ListenOptions): Promise<number> {
@@ -35,7 +35,7 @@ export async function checkInspection(inspection: Inspection): Promise<Inspectio
 
 /** Whether the port is free, or becomes free within `PORT_RELEASE_TIMEOUT`. */
 export async function becomesFree(address: ListenOptions): Promise<boolean> {
-  for (const deadline = performance.now() + HANDOVER; performance.now() < deadline; await setTimeout(10)) {
+  for (const deadline = performance.now() + PORT_RELEASE_TIMEOUT; performance.now() < deadline; await setTimeout(10)) {
     if (await probe(address).catch(() => false)) return true;
   }
   return false;

@@ -2,20 +2,20 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { extname, join, relative, sep } from 'node:path';
 import watcher, { type Event } from '@parcel/watcher';
 import { BUILD_FOLDER, isFolder, isModule } from '../../support/index.js';
-import { NewFolders } from './new-folders.js';
+import { NewFolderWatcher } from './new-folder-watcher.js';
 
 // Views and public files are read again at each request, so they need no restart.
 const IGNORED = ['node_modules', '.git', '.phenomine', BUILD_FOLDER, 'public', 'resources/views', 'storage', 'tests'];
 
 // Saving a file takes several system calls. This is how many milliseconds to wait for the rest of them.
-const SETTLING = 10;
+const DEBOUNCE = 10;
 
 /** Whether a path, relative to the root, names a file that affects how imports resolve. */
 export const isResolutionFile = (path: string): boolean => /^(package|tsconfig.*)\.json$/.test(path);
 
 /** Calls back with the paths whenever code or settings change. Returns a function that stops watching. */
 export async function watchSources(root: string, changed: (paths: string[]) => void): Promise<() => Promise<void>> {
-  const matters = ({ path, type }: Event): boolean => {
+  const isRelevant = ({ path, type }: Event): boolean => {
     const [first = '', ...rest] = relative(root, path).split(sep);
     if (first.startsWith('.')) return first === '.env';
     const folder = folderInModule(root, [first, ...rest]);
@@ -35,24 +35,24 @@ export async function watchSources(root: string, changed: (paths: string[]) => v
   let timer: NodeJS.Timeout | undefined;
   // The watcher reports a save's first step at once and the others after the reload, so unchanged files are skipped.
   const report = (): void => {
-    const states = new Map([...pending].map((path) => [path, stateOf(path)]));
+    const states = new Map([...pending].map((path) => [path, fingerprintOf(path)]));
     pending.clear();
-    const news = [...states.keys()].filter((path) => states.get(path) !== reported.get(path));
-    if (news.length === 0) return;
+    const changedPaths = [...states.keys()].filter((path) => states.get(path) !== reported.get(path));
+    if (changedPaths.length === 0) return;
     reported = states;
-    changed(news.map((path) => relative(root, path)));
+    changed(changedPaths.map((path) => relative(root, path)));
   };
 
-  const note = (events: Event[]): void => {
-    for (const event of events.filter(matters)) {
+  const onEvents = (events: Event[]): void => {
+    for (const event of events.filter(isRelevant)) {
       pending.add(event.path);
       if (extname(event.path) === '') newFolders.follow(event);
     }
     clearTimeout(timer);
-    timer = setTimeout(report, SETTLING);
+    timer = setTimeout(report, DEBOUNCE);
   };
-  const newFolders = new NewFolders(note);
-  const subscription = await watcher.subscribe(root, (_, events) => note(events), { ignore: IGNORED });
+  const newFolders = new NewFolderWatcher(onEvents);
+  const subscription = await watcher.subscribe(root, (_, events) => onEvents(events), { ignore: IGNORED });
   return async () => {
     await subscription.unsubscribe();
     newFolders.close();
@@ -69,7 +69,7 @@ function folderInModule(root: string, segments: readonly string[]): string | und
 }
 
 /** Uses both the time and the contents, since some file systems keep times only to the second. */
-function stateOf(path: string): string {
+function fingerprintOf(path: string): string {
   try {
     const stats = statSync(path);
     return `${stats.ctimeMs} ${stats.isFile() ? readFileSync(path, 'latin1') : ''}`;

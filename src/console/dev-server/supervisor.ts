@@ -5,14 +5,14 @@ import { createServer, type Socket } from 'node:net';
 import { join, sep } from 'node:path';
 import { listen, plainErrorPage, type ListenOptions } from '../../http/index.js';
 import { counted, frameworkModule } from '../../support/index.js';
-import { insistence, stopSignal } from '../runtime/stop-signal.js';
+import { secondStopSignal, stopSignal } from '../runtime/stop-signal.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { becomesFree, checkInspection, type Inspection } from './inspector.js';
 import { isResolutionFile, watchSources } from './source-watcher.js';
-import type { BootOrder, WorkerReport } from './worker.js';
+import type { BootMessage, WorkerMessage } from './worker.js';
 
 // Milliseconds that a replaced worker gets to finish its requests. The time-outs of its running tasks are added.
-const RETIREMENT = 3000;
+const GRACE_PERIOD = 3000;
 
 const STARTS_AGAIN = 'It starts again at the next request or change.';
 
@@ -27,23 +27,23 @@ export async function serve(
 ): Promise<void> {
   const inspection = asked && (await checkInspection(asked));
   const stopped = stopSignal();
-  const insisted = insistence();
-  const front = createServer({ pauseOnConnect: true });
-  const supervisor = new Supervisor(root, await listen(front, address), terminal, inspection);
-  front.on('connection', (socket) => supervisor.accept(socket));
+  const stoppedAgain = secondStopSignal();
+  const listener = createServer({ pauseOnConnect: true });
+  const supervisor = new Supervisor(root, await listen(listener, address), terminal, inspection);
+  listener.on('connection', (socket) => supervisor.accept(socket));
   const stopWatching = await watchSources(root, (paths) => supervisor.reload(paths));
   supervisor.restart();
   await stopped;
-  front.close();
+  listener.close();
   await stopWatching();
-  void insisted.then(() => supervisor.kill());
+  void stoppedAgain.then(() => supervisor.kill());
   await supervisor.stop();
 }
 
 /** Asks a worker to finish, and kills it after `killTimeout` milliseconds. */
-async function end(worker: ChildProcess | undefined, patience: number): Promise<void> {
+async function end(worker: ChildProcess | undefined, killTimeout: number): Promise<void> {
   if (!worker || worker.exitCode !== null || worker.signalCode !== null) return;
-  const deadline = setTimeout(() => worker.kill('SIGKILL'), patience);
+  const deadline = setTimeout(() => worker.kill('SIGKILL'), killTimeout);
   // Unlike a signal, a disconnect arrives after the connections that are still on their way to the worker.
   if (worker.connected) worker.disconnect();
   await once(worker, 'exit');
@@ -97,7 +97,7 @@ class Supervisor {
     this.#worker = worker;
     void this.#boot(worker);
 
-    worker.on('message', (report: WorkerReport) => {
+    worker.on('message', (report: WorkerMessage) => {
       if (worker !== this.#worker) return;
       if ('failure' in report) return this.#fail(report.failure);
       if ('crashed' in report) {
@@ -142,7 +142,7 @@ class Supervisor {
       await Promise.all(this.#retiring.values());
     }
     // Sending fails only if the worker has died, which the `close` listener handles.
-    worker.send({ files: this.#files, usesQueue: this.#usesQueue, inspection } satisfies BootOrder, () => {});
+    worker.send({ files: this.#files, usesQueue: this.#usesQueue, inspection } satisfies BootMessage, () => {});
   }
 
   #fork(...args: string[]): ChildProcess {
@@ -158,10 +158,10 @@ class Supervisor {
   #retire(asked?: number): void {
     const worker = this.#worker;
     if (!worker) return;
-    const patience = this.#state === 'ready' ? RETIREMENT + Math.max(0, this.#busyUntil - performance.now()) : 0;
+    const killTimeout = this.#state === 'ready' ? GRACE_PERIOD + Math.max(0, this.#busyUntil - performance.now()) : 0;
     this.#worker = undefined;
     this.#busyUntil = 0;
-    const ended = end(worker, asked ?? patience).then(() => this.#retiring.delete(worker));
+    const ended = end(worker, asked ?? killTimeout).then(() => this.#retiring.delete(worker));
     this.#retiring.set(worker, ended);
   }
 

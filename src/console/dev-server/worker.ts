@@ -11,17 +11,17 @@ import { stopSignal } from '../runtime/stop-signal.js';
 import { describeFailure } from '../terminal/failure-report.js';
 import { Terminal } from '../terminal/terminal.js';
 import { openInspector, type Inspection } from './inspector.js';
-import { workBesideServer } from './queue-work.js';
+import { startQueueWorker } from './queue-worker.js';
 
 /**
  * Tells a worker to boot. `files` were imported by the last boot; `usesQueue` says that an earlier worker ran a task.
  */
-export type BootOrder = {
+export type BootMessage = {
   readonly files: readonly string[];
   readonly usesQueue: boolean;
   readonly inspection?: Inspection | undefined;
 };
-export type WorkerReport =
+export type WorkerMessage =
   | { readonly files: readonly string[]; readonly routes: number }
   | { readonly failure: string }
   /** The milliseconds that the worker's running tasks may still take. */
@@ -31,12 +31,12 @@ export type WorkerReport =
 
 const ENTRY_POINTS = ['phenomine', 'phenomine/database', 'phenomine/validation', 'phenomine/events', 'phenomine/mail'];
 
-const report = (message: WorkerReport): Promise<unknown> =>
+const report = (message: WorkerMessage): Promise<unknown> =>
   new Promise((resolve) => process.send!(message, undefined, {}, resolve));
 const terminal = new Terminal();
 const crashHandler = new CrashHandler(terminal);
 const stopped = Promise.race([stopSignal(), once(process, 'disconnect')]);
-const ordered = new Promise<BootOrder | void>((resolve) => {
+const bootMessage = new Promise<BootMessage | void>((resolve) => {
   process.once('message', resolve);
   void stopped.then(() => resolve());
 });
@@ -44,7 +44,7 @@ const ordered = new Promise<BootOrder | void>((resolve) => {
 // Errors are ignored here. If the application needs what failed, it fails again and is reported then.
 await Promise.allSettled(ENTRY_POINTS.map((name) => import(name)));
 await startCompiler(process.cwd(), { warm: process.argv.includes('--spare') }).catch(() => {});
-const { files, usesQueue, inspection } = (await ordered) ?? process.exit();
+const { files, usesQueue, inspection } = (await bootMessage) ?? process.exit();
 if (inspection) await openInspector(inspection, stopped);
 await prefetchModules(files);
 
@@ -57,10 +57,10 @@ try {
         .createServer()
         .prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
       process.on('message', (_, socket) => socket && server.emit('connection', socket as Socket));
-      const stopWorking = workBesideServer(app.container, usesQueue, (busy) => void report({ busy }));
+      const stopWorking = startQueueWorker(app.container, usesQueue, (busy) => void report({ busy }));
       await report({ routes: app.routing.table.routes.length, files: importedFiles() });
       // The supervisor responds by disconnecting, after the connections that are on their way here.
-      void crashHandler.crashed.then(() => report({ crashed: app.shutdownDeadline.patience }));
+      void crashHandler.crashed.then(() => report({ crashed: app.shutdownDeadline.killTimeout }));
       await stopped;
       await stopWorking();
     },

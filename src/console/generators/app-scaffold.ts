@@ -76,7 +76,7 @@ export function makeApp(dir: string, options: NewOptions, { out }: Terminal): vo
     write('routes/web.ts', renderStub('new-routes'));
     write('tests/app/example.test.ts', renderStub('test', { name: 'example' }));
   }
-  const framework = options.framework === undefined ? packFramework(root) : anchored(options.framework);
+  const framework = options.framework === undefined ? packFramework(root) : absoluteSpec(options.framework);
   write('package.json', `${JSON.stringify(packageFor(name, framework), null, 2)}\n`);
   out.line(`${out.style('green', 'Created')} ${formatOrigin({ file: root }) || root}`);
 
@@ -131,7 +131,7 @@ function packageFor(name: string, framework: string): object {
 }
 
 /** Makes a path in an npm spec absolute, since it is relative to the working directory, not to the new application. */
-function anchored(spec: string): string {
+function absoluteSpec(spec: string): string {
   const path = spec.replace(/^file:/, '');
   return /^\.|\.tgz$/.test(path) && existsSync(path) ? `file:${resolve(path)}` : spec;
 }

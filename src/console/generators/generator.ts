@@ -56,11 +56,11 @@ export class Target {
   }
 
   /** Tells the user how to list a class in `phenomine.config.ts` or `module.ts`, which no generator edits. */
-  listing(list: 'providers' | 'middleware', className: string, file: string): string {
+  registrationHint(list: 'providers' | 'middleware', className: string, file: string): string {
     const { root } = this.module ?? this.paths;
     const projectConfig = formatOrigin({ file: join(root, this.module ? 'module.ts' : 'phenomine.config.ts') });
-    const way = relative(root, file).replaceAll(sep, '/').replace(/ts$/, 'js');
-    return `add ${className} to ${list} in ${projectConfig}:\n  import { ${className} } from './${way}';`;
+    const relativePath = relative(root, file).replaceAll(sep, '/').replace(/ts$/, 'js');
+    return `add ${className} to ${list} in ${projectConfig}:\n  import { ${className} } from './${relativePath}';`;
   }
 
   /** The file of a view, in the application's template language. */

@@ -3,7 +3,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { Cancelled } from './failure-report.js';
 
 /** Where the answers to a command's questions come from: a person, or a test's script. */
-export interface Answerer {
+export interface AnswerSource {
   /** Shows `prompt`, and returns the line typed after it. */
   read(prompt: string, hidden: boolean): Promise<string>;
   /** Called with the reason why an answer is invalid, before the question is asked again. */
@@ -11,9 +11,9 @@ export interface Answerer {
 }
 
 /** A person at a terminal. */
-export class Keyboard implements Answerer {
+export class Keyboard implements AnswerSource {
   /** What was pasted or typed beyond the end of the last answer. */
-  #ahead = '';
+  #buffered = '';
 
   constructor(
     private readonly input: NodeJS.ReadStream,
@@ -35,14 +35,14 @@ export class Keyboard implements Answerer {
     );
 
     // The editor echoes all its input, and the next line may be a secret, so the editor is given only one line.
-    let isWhole = false;
+    let hasLine = false;
     const decoder = new StringDecoder();
     const take = (chunk: Buffer | string): void => {
-      this.#ahead += decoder.write(chunk);
-      if (isWhole) return;
-      const [line] = /^[^\r\n]*(\r\n?|\n)?/.exec(this.#ahead)!;
-      this.#ahead = this.#ahead.slice(line.length);
-      isWhole = /[\r\n]$/.test(line);
+      this.#buffered += decoder.write(chunk);
+      if (hasLine) return;
+      const [line] = /^[^\r\n]*(\r\n?|\n)?/.exec(this.#buffered)!;
+      this.#buffered = this.#buffered.slice(line.length);
+      hasLine = /[\r\n]$/.test(line);
       keys.write(line);
     };
     const end = (): void => void keys.end();

@@ -11,7 +11,7 @@ export interface Progress {
 }
 
 const ERASE_LINE = '\r\x1b[K';
-const WIDEST_BAR = 30;
+const MAX_BAR_WIDTH = 30;
 const FRAME_MS = 50;
 
 /** A bar on the last line of standard error. Unless that is a terminal, it writes nothing. */
@@ -91,7 +91,7 @@ export class ProgressBar implements Progress {
     const total = String(this.total);
     const count = `${String(this.#done).padStart(total.length)}/${total} ${String(Math.floor(share * 100)).padStart(3)}%`;
     const label = this.label && `${printable(this.label)} `;
-    const width = Math.min(WIDEST_BAR, room - textWidth(label) - count.length - 1);
+    const width = Math.min(MAX_BAR_WIDTH, room - textWidth(label) - count.length - 1);
     if (width < 5) return count.slice(0, room);
     const filled = Math.floor(share * width);
     return `${label}${'█'.repeat(filled)}${'░'.repeat(width - filled)} ${count}`;

@@ -1,5 +1,5 @@
 import { PhenomineError, printable } from '../../support/index.js';
-import { Keyboard, type Answerer } from './keyboard.js';
+import { Keyboard, type AnswerSource } from './keyboard.js';
 import { Output } from './output.js';
 
 /** Results go to `out`; errors, notices and questions to `err`. Ctrl+C at a question ends the command. */
@@ -9,7 +9,7 @@ export class Terminal {
 
   constructor(
     private readonly streams: Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr'> = process,
-    private answerer?: Answerer,
+    private answerSource?: AnswerSource,
   ) {
     this.out = new Output(streams.stdout);
     this.err = new Output(streams.stderr);
@@ -71,9 +71,9 @@ export class Terminal {
   }
 
   async #prompt<T>({ question, menu, hint, fallback, hidden = false, parse, expected }: Prompt<T>): Promise<T> {
-    if (!this.answerer && this.err.stream.isTTY && this.streams.stdin.isTTY)
-      this.answerer = new Keyboard(this.streams.stdin, this.err.stream);
-    if (!this.answerer) {
+    if (!this.answerSource && this.err.stream.isTTY && this.streams.stdin.isTTY)
+      this.answerSource = new Keyboard(this.streams.stdin, this.err.stream);
+    if (!this.answerSource) {
       if (fallback !== undefined) return fallback;
       throw new PhenomineError('E_NO_TERMINAL', `Nobody is at a terminal to answer "${question}"`, {
         remedy: 'Run the command at a terminal, or see whether it takes the value as an option: --help.',
@@ -81,10 +81,10 @@ export class Terminal {
     }
     for (const line of menu ?? []) this.err.line(line);
     for (;;) {
-      const text = await this.answerer.read(hint ? `${question} [${printable(hint)}] ` : `${question} `, hidden);
+      const text = await this.answerSource.read(hint ? `${question} [${printable(hint)}] ` : `${question} `, hidden);
       const value = text.trim() === '' && fallback !== undefined ? fallback : parse(text);
       if (value !== undefined) return value;
-      this.answerer.reject(expected);
+      this.answerSource.reject(expected);
     }
   }
 }

@@ -60,9 +60,9 @@ const RUNNERS: Readonly<
     const isOption = (arg: string, at: number): boolean => arg.startsWith('-') || TAKES_VALUE.test(args[at - 1] ?? '');
     const options = args.filter(isOption);
     const parts = args.filter((arg, at) => !isOption(arg, at));
-    const isMeant = (file: string, part: string): boolean =>
+    const matches = (file: string, part: string): boolean =>
       slashed(relative(root, file)).includes(slashed(part)) || (existsSync(part) && file.startsWith(resolve(part)));
-    const chosen = files.filter((file) => parts.length === 0 || parts.some((part) => isMeant(file, part)));
+    const chosen = files.filter((file) => parts.length === 0 || parts.some((part) => matches(file, part)));
     if (chosen.length === 0)
       throw noTests(`No test file has ${parts.join(' or ')} in its path.`, 'Check the spelling.');
     return [

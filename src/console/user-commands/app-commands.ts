@@ -7,7 +7,8 @@ import { findCommands } from './command-scanner.js';
 import { execute } from './command.js';
 import { applySignature } from './signature-parser.js';
 
-const isOutside = (error: unknown): boolean => error instanceof PhenomineError && error.code === 'E_NOT_AN_APPLICATION';
+const isOutsideApp = (error: unknown): boolean =>
+  error instanceof PhenomineError && error.code === 'E_NOT_AN_APPLICATION';
 
 /** Adds the application's commands that load to `program`, calls `show`, then reports any that failed to load. */
 export async function listAppCommands(program: Command, cli: Cli, show: () => void): Promise<void> {
@@ -24,7 +25,7 @@ export async function listAppCommands(program: Command, cli: Cli, show: () => vo
       { listeners: false },
     );
   } catch (error) {
-    if (!isOutside(error)) report = describeFailure(error, err);
+    if (!isOutsideApp(error)) report = describeFailure(error, err);
   }
   show();
   if (report) err.line(`\nThe application's own commands may be missing from this list:\n\n${report}`);
@@ -56,7 +57,7 @@ export async function runAppCommand(program: Command, cli: Cli, args: readonly s
     );
   } catch (error) {
     if (isSearched) throw error;
-    if (isOutside(error)) throw unknownCommand(name, names);
+    if (isOutsideApp(error)) throw unknownCommand(name, names);
     // The name may belong to a command that failed to load, or be a typo.
     const notice = `"${printable(name)}" is not built in, and the application's own commands did not all load.`;
     cli.terminal.err.line(`${notice} ${didYouMean(name, names) ?? ''}`.trimEnd() + '\n');

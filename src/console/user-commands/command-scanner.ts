@@ -86,8 +86,9 @@ export async function findCommands(
       refuse(nameOf(command), notExportedError('E_COMMAND_NOT_EXPORTED', 'command', command));
   }
   for (const { name } of found) {
-    const namesakes = found.filter((other) => other.name === name);
-    if (namesakes.length > 1 || builtIn.includes(name)) refuse(name, clash(namesakes, builtIn.includes(name), root));
+    const sameName = found.filter((other) => other.name === name);
+    if (sameName.length > 1 || builtIn.includes(name))
+      refuse(name, duplicateError(sameName, builtIn.includes(name), root));
   }
   return { commands: found.filter(({ name }) => !refused.has(name)), refused };
 }
@@ -107,7 +108,7 @@ function notACommand(place: Place): PhenomineError {
   });
 }
 
-function clash(commands: readonly CommandFacts[], isBuiltIn: boolean, root: string): PhenomineError {
+function duplicateError(commands: readonly CommandFacts[], isBuiltIn: boolean, root: string): PhenomineError {
   const { name } = commands[0]!;
   const summary = isBuiltIn
     ? `"${name}" is the name of a built-in command.`

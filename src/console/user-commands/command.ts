@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { EXTENDED_KEY, PhenomineError, printable, unlessStalled, type Class } from '../../support/index.js';
+import { EXTENDED_KEY, PhenomineError, printable, rejectIfStalled, type Class } from '../../support/index.js';
 import { ProgressBar, type Progress } from '../terminal/progress-bar.js';
 import type { Terminal } from '../terminal/terminal.js';
 
@@ -94,7 +94,7 @@ function cellText(value: unknown): string {
 export async function execute(command: Command, input: object, terminal: Terminal): Promise<number | undefined> {
   runs.set(command, { terminal });
   try {
-    const status = await unlessStalled(command.handle(input as never), 'E_COMMAND_STALLED', command, 'handle');
+    const status = await rejectIfStalled(command.handle(input as never), 'E_COMMAND_STALLED', command, 'handle');
     if (typeof status !== 'number') return undefined;
     // The operating system keeps only eight bits of a status, which would make 256 a success.
     if (Number.isInteger(status) && status >= 0 && status <= 255) return status;

@@ -5,7 +5,7 @@ type Refuse = (summary: string, remedy: string) => never;
 
 const SETTINGS = ['description', 'type', 'choices', 'multiple', 'required', 'default'];
 
-const FITS: Readonly<Record<string, (value: unknown) => boolean>> = {
+const TYPE_CHECKS: Readonly<Record<string, (value: unknown) => boolean>> = {
   string: (value) => typeof value === 'string',
   integer: Number.isSafeInteger,
   number: Number.isFinite,
@@ -58,19 +58,23 @@ function checkParameter(key: string, parameter: Parameter, isOption: boolean, re
   const subject = `The ${isOption ? 'option' : 'argument'} "${key}"`;
   const { type = 'string', choices, multiple, short } = parameter;
   if (!/^[a-z][a-zA-Z\d]*$/.test(key)) refuse(`${subject} is not in camel case.`, 'Write dryRun for --dry-run.');
-  const types = Object.keys(FITS).filter((each) => isOption || each !== 'boolean');
+  const types = Object.keys(TYPE_CHECKS).filter((each) => isOption || each !== 'boolean');
   if (!types.includes(type)) refuse(`${subject} cannot have the type "${type}".`, `Use one of ${types.join(', ')}.`);
   const settings = type === 'boolean' ? ['description', 'type', 'default'] : SETTINGS;
   checkKeys(parameter, isOption ? [...settings, 'short'] : settings, subject, refuse);
   if (short !== undefined && !/^[a-zA-Z]$/.test(short))
     refuse(`${subject} has "${short}" as its short form.`, 'Use one letter, without the dash.');
-  if (choices && (type !== 'string' || !Array.isArray(choices) || choices.length === 0 || !choices.every(FITS[type]!)))
+  if (
+    choices &&
+    (type !== 'string' || !Array.isArray(choices) || choices.length === 0 || !choices.every(TYPE_CHECKS[type]!))
+  )
     refuse(`${subject} has choices that are not a list of text.`, "Write choices: ['csv', 'json'], and no type.");
 
   if (parameter.default === undefined) return;
   if (parameter.required) refuse(`${subject} is required, so its default would never be used.`, 'Remove one of them.');
-  const fits = (value: unknown): boolean => choices?.includes(value) ?? FITS[type]!(value);
-  if (multiple ? Array.isArray(parameter.default) && parameter.default.every(fits) : fits(parameter.default)) return;
+  const isValid = (value: unknown): boolean => choices?.includes(value) ?? TYPE_CHECKS[type]!(value);
+  if (multiple ? Array.isArray(parameter.default) && parameter.default.every(isValid) : isValid(parameter.default))
+    return;
   const wanted = choices ? `one of ${choices.join(', ')}` : `of the type ${type}`;
   refuse(
     `${subject} has a default that is not ${multiple ? 'a list, each ' : ''}${wanted}.`,

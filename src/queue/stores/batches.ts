@@ -1,14 +1,14 @@
 import type { NewTask } from './task-store.js';
 
-const MOST_TASKS = 200;
-const MOST_CHARACTERS = 4_000_000;
+const MAX_TASKS = 200;
+const MAX_CHARACTERS = 4_000_000;
 
 interface Waiting {
   readonly task: NewTask;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
   /** Whether an earlier batch has failed while this task waited. */
-  isLate?: boolean;
+  hasSeenFailure?: boolean;
 }
 
 /**
@@ -25,9 +25,9 @@ export function inBatches(send: (tasks: NewTask[]) => Promise<void>): (task: New
         await send(batch);
         for (const { resolve } of waiting.splice(0, batch.length)) resolve();
       } catch (error) {
-        const failed = Math.max(batch.length, waiting.findLastIndex(({ isLate }) => isLate) + 1);
+        const failed = Math.max(batch.length, waiting.findLastIndex(({ hasSeenFailure }) => hasSeenFailure) + 1);
         for (const { reject } of waiting.splice(0, failed)) reject(error);
-        for (const each of waiting) each.isLate = true;
+        for (const each of waiting) each.hasSeenFailure = true;
       }
     }
   };
@@ -45,7 +45,7 @@ function nextBatch(waiting: readonly Waiting[]): NewTask[] {
   for (const { task } of waiting) {
     characters += task.text.length;
     batch.push(task);
-    if (batch.length === MOST_TASKS || characters >= MOST_CHARACTERS) break;
+    if (batch.length === MAX_TASKS || characters >= MAX_CHARACTERS) break;
   }
   return batch;
 }

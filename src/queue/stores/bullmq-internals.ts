@@ -1,5 +1,6 @@
-// All that depends on how BullMQ lays a job out in Redis: the fields of its hash, the key of its lock, and the stream of
-// events. BullMQ has no call that reads a damaged job, resets the count of stalls, or knows of a job that is gone.
+// Holds all the code that depends on how BullMQ lays a job out in Redis: the fields of its hash, the key of its lock,
+// and the stream of events. BullMQ has no call that reads a damaged job, resets the count of stalls, or finds a removed
+// job.
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { isPlainObject, messageOf } from '../../support/index.js';

@@ -23,11 +23,11 @@ interface Row {
  * `available_at` of a failed task. Not null, which PostgreSQL's index would sort at the other end than the query does.
  */
 const NEVER = Number.MAX_SAFE_INTEGER;
-const UNTRIED = { lease: '', failures: 0, losses: 0, error: null, failed_at: null };
+const INITIAL_STATE = { lease: '', failures: 0, losses: 0, error: null, failed_at: null };
 
 const idOf = ({ id }: Row): string => id;
 /** A row that is due and still has a lease was taken by a worker that stopped renewing it. */
-const isLost = ({ lease }: Row): boolean => lease !== '';
+const hasExpiredLease = ({ lease }: Row): boolean => lease !== '';
 
 /** Keeps each task in a row of a database table, until the task completes. */
 export class DatabaseStore implements TaskStore {
@@ -65,7 +65,7 @@ export class DatabaseStore implements TaskStore {
 
   add({ id, queue, text, delay }: NewTask): Promise<void> {
     return this.#table.runJoined((rows) =>
-      rows.insert({ id, queue, task: text, available_at: Date.now() + delay, ...UNTRIED }),
+      rows.insert({ id, queue, task: text, available_at: Date.now() + delay, ...INITIAL_STATE }),
     );
   }
 
@@ -103,7 +103,9 @@ export class DatabaseStore implements TaskStore {
   }
 
   retry(id: string): Promise<boolean> {
-    return this.#change(id, (row) => row.whereNotNull('failed_at').update({ available_at: Date.now(), ...UNTRIED }));
+    return this.#change(id, (row) =>
+      row.whereNotNull('failed_at').update({ available_at: Date.now(), ...INITIAL_STATE }),
+    );
   }
 
   forget(id: string): Promise<boolean> {
@@ -114,7 +116,7 @@ export class DatabaseStore implements TaskStore {
     if (due.length === 0) return [];
     const among = (chosen: readonly Row[]): QueryBuilder<Row> => rows.clone().whereIn('id', chosen.map(idOf));
     const lease = randomUUID();
-    const lost = due.filter(isLost);
+    const lost = due.filter(hasExpiredLease);
     if (lost.length > 0) await among(lost).increment('losses');
     await among(due).update({ lease, available_at: Date.now() + this.#lease });
     return due.map((row) => this.#claimOf(row, lease));
@@ -129,7 +131,7 @@ export class DatabaseStore implements TaskStore {
       id,
       text,
       failures,
-      losses: row.losses + Number(isLost(row)),
+      losses: row.losses + Number(hasExpiredLease(row)),
       renew: () => update({ available_at: Date.now() + this.#lease }),
       // Deletes the row even if another worker holds it by now, since the work is done.
       complete: () => this.#change(id, (rows) => rows.delete()),

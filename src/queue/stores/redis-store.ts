@@ -26,7 +26,7 @@ interface Failure extends Error {
 }
 
 /** The BullMQ objects for one named queue. */
-interface Line {
+interface NamedQueue {
   readonly queue: Bull.Queue;
   /** This worker is never started: it only fetches jobs when asked. */
   readonly worker: Bull.Worker;
@@ -40,8 +40,8 @@ export class RedisStore implements TaskStore {
   #loaded: typeof Bull | undefined;
   readonly #lease: number;
   /** The key of the set of queue names. It also names the channel on which pushes are published. */
-  readonly #names: string;
-  readonly #lines = new WeakMap<Redis, Map<string, Line>>();
+  readonly #namesKey: string;
+  readonly #queuesByClient = new WeakMap<Redis, Map<string, NamedQueue>>();
   readonly #senders = new Map<string, ReturnType<typeof inBatches>>();
   #turn = 0;
 
@@ -49,7 +49,7 @@ export class RedisStore implements TaskStore {
     this.#loadLibrary = findOptionalPackage('bullmq', NEEDED_BY, container.make(AppPaths).root);
     this.#redis = redisOf(container, NEEDED_BY);
     this.#lease = Math.ceil(settings.lease);
-    this.#names = `${this.#redis.prefix}queues`;
+    this.#namesKey = `${this.#redis.prefix}queues`;
   }
 
   /**
@@ -68,19 +68,19 @@ export class RedisStore implements TaskStore {
 
   claim(queues: readonly string[] | undefined): Promise<Claim[]> {
     const token = randomUUID();
-    let asked: string | undefined;
+    let lastQueue: string | undefined;
     return this.#redis.run(async (client) => {
       // `lastQueue` is set only when `run` retries this callback. The reply that was lost may have held a job.
-      const taken = asked && (await recoverJob(client, this.#line(client, asked).queue, token));
-      if (taken) return [this.#claimOf(asked!, taken, token)];
-      for (const name of queues ?? this.#inTurn(await this.#queueNames(client))) {
-        const line = this.#line(client, name);
-        if (performance.now() >= line.nextStallCheck) {
-          await line.worker.getBackend().moveStalledJobsToWait();
-          line.nextStallCheck = performance.now() + this.#stallInterval;
+      const taken = lastQueue && (await recoverJob(client, this.#namedQueue(client, lastQueue).queue, token));
+      if (taken) return [this.#claimOf(lastQueue!, taken, token)];
+      for (const name of queues ?? this.#roundRobin(await this.#queueNames(client))) {
+        const named = this.#namedQueue(client, name);
+        if (performance.now() >= named.nextStallCheck) {
+          await named.worker.getBackend().moveStalledJobsToWait();
+          named.nextStallCheck = performance.now() + this.#stallInterval;
         }
-        asked = name;
-        const job = await takeJob(client, line, token);
+        lastQueue = name;
+        const job = await takeJob(client, named, token);
         if (job) return [this.#claimOf(name, job, token)];
       }
       return [];
@@ -88,14 +88,14 @@ export class RedisStore implements TaskStore {
   }
 
   listen(callback: () => void): () => void {
-    return this.#redis.subscribe(this.#names, callback);
+    return this.#redis.subscribe(this.#namesKey, callback);
   }
 
   failed(): Promise<FailedRecord[]> {
     return this.#redis.run(async (client) => {
       const records: FailedRecord[] = [];
       for (const name of await this.#queueNames(client)) {
-        const { queue } = this.#line(client, name);
+        const { queue } = this.#namedQueue(client, name);
         const ids = await queue.getRanges(['failed'], 0, -1);
         // Reads in pages, or the last of very many reads would time out.
         for (let start = 0; start < ids.length; start += PAGE) {
@@ -109,48 +109,48 @@ export class RedisStore implements TaskStore {
   }
 
   retry(id: string): Promise<boolean> {
-    return this.#withFailed(id, async (line, client) => {
-      await clearStalls(client, line.queue, id);
-      await this.#job(line, id).retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true });
-      this.#announce(client);
+    return this.#withFailed(id, async (named, client) => {
+      await clearStalls(client, named.queue, id);
+      await this.#job(named, id).retry('failed', { resetAttemptsMade: true, resetAttemptsStarted: true });
+      this.#notifyWorkers(client);
     });
   }
 
   forget(id: string): Promise<boolean> {
-    return this.#withFailed(id, (line) => this.#job(line, id).remove());
+    return this.#withFailed(id, (named) => this.#job(named, id).remove());
   }
 
   #addAll(name: string, tasks: readonly NewTask[]): Promise<void> {
     return this.#redis.run(async (client, isRepeat) => {
-      const { queue } = this.#line(client, name);
-      await client.sadd(this.#names, name);
+      const { queue } = this.#namedQueue(client, name);
+      await client.sadd(this.#namesKey, name);
       // BullMQ ignores a duplicate id only while it has that job, and a worker may have completed and removed it by
       // now.
       const added = isRepeat ? await recentJobIds(client, queue) : undefined;
       await queue.addBulk(tasks.filter(({ id }) => !added?.has(id)).map(jobOf));
-      this.#announce(client);
+      this.#notifyWorkers(client);
     });
   }
 
-  #withFailed(id: string, step: (line: Line, client: Redis) => Promise<void>): Promise<boolean> {
+  #withFailed(id: string, step: (named: NamedQueue, client: Redis) => Promise<void>): Promise<boolean> {
     // If `run` retries the callback, the retry does not find a job that the first try has moved.
     let wasFound = false;
     return this.#redis.run(async (client) => {
       for (const name of await this.#queueNames(client)) {
-        const line = this.#line(client, name);
-        if ((await line.queue.getJobState(id)) !== 'failed') continue;
+        const named = this.#namedQueue(client, name);
+        if ((await named.queue.getJobState(id)) !== 'failed') continue;
         wasFound = true;
-        return step(line, client).then(() => true, unlessMoved);
+        return step(named, client).then(() => true, falseIfMoved);
       }
       return wasFound;
     });
   }
 
   #claimOf(name: string, { id, text, failures, losses }: TakenJob, token: string): Claim {
-    const step = (work: (job: Bull.Job, line: Line) => Promise<unknown>): Promise<unknown> =>
+    const step = (work: (job: Bull.Job, named: NamedQueue) => Promise<unknown>): Promise<unknown> =>
       this.#redis.run((client) => {
-        const line = this.#line(client, name);
-        return work(this.#job(line, id), line).catch(unlessMoved);
+        const named = this.#namedQueue(client, name);
+        return work(this.#job(named, id), named).catch(falseIfMoved);
       });
     return {
       id,
@@ -169,13 +169,13 @@ export class RedisStore implements TaskStore {
   }
 
   /** Makes a handle to a stored job without reading it, so that damaged data or options cannot throw. */
-  #job({ worker }: Line, id: string): Bull.Job {
+  #job({ worker }: NamedQueue, id: string): Bull.Job {
     return new this.#library.Job(worker, '', undefined, JOB_OPTIONS, id);
   }
 
   /** Leaves out invalid names, at which BullMQ would throw. */
   async #queueNames(client: Redis): Promise<string[]> {
-    return (await client.smembers(this.#names)).filter((name) => QUEUE_NAME.test(name));
+    return (await client.smembers(this.#namesKey)).filter((name) => QUEUE_NAME.test(name));
   }
 
   get #library(): typeof Bull {
@@ -188,30 +188,30 @@ export class RedisStore implements TaskStore {
   }
 
   /** Rotates the names at each call, so that a long queue does not starve the others. */
-  #inTurn(names: string[]): string[] {
+  #roundRobin(names: string[]): string[] {
     const first = this.#turn % names.length;
     this.#turn++;
     return [...names.sort().slice(first), ...names.slice(0, first)];
   }
 
-  #announce(client: Redis): void {
-    client.publish(this.#names, '').catch(() => {});
+  #notifyWorkers(client: Redis): void {
+    client.publish(this.#namesKey, '').catch(() => {});
   }
 
-  #linesOn(client: Redis): Map<string, Line> {
-    const known = this.#lines.get(client);
+  #queuesOn(client: Redis): Map<string, NamedQueue> {
+    const known = this.#queuesByClient.get(client);
     if (known) return known;
-    const lines = new Map<string, Line>();
-    this.#lines.set(client, lines);
+    const byName = new Map<string, NamedQueue>();
+    this.#queuesByClient.set(client, byName);
     client.once('end', () => {
-      for (const { queue, worker } of lines.values()) void Promise.allSettled([queue.close(), worker.close(true)]);
+      for (const { queue, worker } of byName.values()) void Promise.allSettled([queue.close(), worker.close(true)]);
     });
-    return lines;
+    return byName;
   }
 
-  #line(client: Redis, name: string): Line {
-    const lines = this.#linesOn(client);
-    const known = lines.get(name);
+  #namedQueue(client: Redis, name: string): NamedQueue {
+    const byName = this.#queuesOn(client);
+    const known = byName.get(name);
     if (known) return known;
     const { Queue, Worker, createRedisBackend } = this.#library;
     // Without the two `skip` options, BullMQ would wait for Redis for ever before its first command, and never recover
@@ -229,7 +229,7 @@ export class RedisStore implements TaskStore {
       maxStalledCount: UNLIMITED,
       settings: { backoffStrategy: (_attempts, _type, failure) => (failure as Failure).wait },
     };
-    const line: Line = {
+    const named: NamedQueue = {
       queue: new Queue(name, options).on('error', () => {}),
       // This backend avoids the two extra connections that a BullMQ worker opens for blocking commands.
       worker: new Worker(name, null, workerOptions, (_, given) => createRedisBackend(name, given)).on(
@@ -238,13 +238,13 @@ export class RedisStore implements TaskStore {
       ),
       nextStallCheck: 0,
     };
-    lines.set(name, line);
-    return line;
+    byName.set(name, named);
+    return named;
   }
 }
 
 /** BullMQ locks a job before it parses it. A damaged job is recovered here, or nobody could fail or remove it. */
-async function takeJob(client: Redis, { queue, worker }: Line, token: string): Promise<TakenJob | undefined> {
+async function takeJob(client: Redis, { queue, worker }: NamedQueue, token: string): Promise<TakenJob | undefined> {
   let job: Bull.Job | undefined;
   try {
     job = await worker.getNextJob(token, { block: false });
@@ -266,7 +266,7 @@ function jobOf({ id, text, delay }: NewTask): { name: string; data: object; opts
 }
 
 /** BullMQ's scripts return a negative code when a job is gone, in another state, or locked by another worker. */
-function unlessMoved(error: unknown): false {
+function falseIfMoved(error: unknown): false {
   if (Number((error as { code?: unknown }).code) < 0) return false;
   throw error;
 }

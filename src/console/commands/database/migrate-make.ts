@@ -7,7 +7,7 @@ import type { Cli } from '../../runtime/cli.js';
 import { UsageError } from '../../terminal/failure-report.js';
 
 /** The first pattern that matches a migration's name chooses the stub, and captures the table. */
-const GUESSES = [
+const STUB_PATTERNS = [
   ['migration-alter', /^create_(?:\w+_)?(?:index|indexes|column|columns)_(?:\w+_)?(?:in|on)_(\w+?)(?:_table)?$/],
   ['migration-create', /^create_(?:table_)?(?!table$)(\w+?)(?:_table)?$/],
   ['migration-alter', /^\w+_(?:to|from|in|on)_(?!table$)(\w+?)(?:_table)?$/],
@@ -15,7 +15,7 @@ const GUESSES = [
 ] as const;
 
 function stubFor(name: string): string {
-  for (const [stub, pattern] of GUESSES) {
+  for (const [stub, pattern] of STUB_PATTERNS) {
     const table = pattern.exec(name)?.[1];
     if (table) return renderStub(stub, { table });
   }
@@ -32,7 +32,7 @@ export function migrationFiles({ paths }: Target): string[] {
 /**
  * Returns the time in UTC, or a second after the newest migration if that is later, so that the new file sorts last.
  */
-function nextStamp(files: readonly string[]): string {
+function nextTimestamp(files: readonly string[]): string {
   const time = files.reduce((latest, file) => {
     const [, year, month, day, hour, minute, second] =
       /^(\d{4})_(\d\d)_(\d\d)_(\d\d)(\d\d)(\d\d)/.exec(basename(file)) ?? [];
@@ -44,7 +44,7 @@ function nextStamp(files: readonly string[]): string {
 
 /** `name` is in snake case. */
 export function writeMigration(target: Target, name: string, text: string = stubFor(name)): void {
-  target.write({ [target.path('migrations', `${nextStamp(migrationFiles(target))}_${name}.ts`)]: text });
+  target.write({ [target.path('migrations', `${nextTimestamp(migrationFiles(target))}_${name}.ts`)]: text });
 }
 
 export function addMakeMigrationCommand(program: Command, cli: Cli): void {

@@ -81,8 +81,8 @@ function classReference(name: string, target: Target, listenerFile: string): Ref
   const places = [module ?? paths, paths, ...paths.modules].map((owner) => join(owner.source('events'), path));
   const file = places.find(existsSync);
   if (file !== undefined) {
-    const way = relative(dirname(listenerFile), file).replaceAll(sep, '/').replace(/ts$/, 'js');
-    return from(way.startsWith('../') ? way : `./${way}`);
+    const relativePath = relative(dirname(listenerFile), file).replaceAll(sep, '/').replace(/ts$/, 'js');
+    return from(relativePath.startsWith('../') ? relativePath : `./${relativePath}`);
   }
   if (name === 'DispatchFailed') return from('phenomine/events');
   throw new PhenomineError('E_EVENT_NOT_FOUND', `There is no ${formatOrigin({ file: places[0]! }, paths.root)}.`, {

@@ -19,7 +19,7 @@ export function addMakeMiddlewareCommand(program: Command, cli: Cli): void {
       return generate(cli, options, (target) => {
         const file = target.path('middleware', ...folders, `${kebabCase(values.class)}.ts`);
         target.write({ [file]: renderStub('middleware', values) });
-        cli.terminal.out.line(`Give it to a route, or ${target.listing('middleware', values.class, file)}`);
+        cli.terminal.out.line(`Give it to a route, or ${target.registrationHint('middleware', values.class, file)}`);
       });
     });
 }

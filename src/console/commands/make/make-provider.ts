@@ -20,7 +20,7 @@ export function addMakeProviderCommand(program: Command, cli: Cli): void {
       return generate(cli, options, (target) => {
         const file = target.path('providers', ...folders, `${kebabCase(values.class)}.ts`);
         target.write({ [file]: renderStub('provider', values) });
-        cli.terminal.out.line(`To start it, ${target.listing('providers', values.class, file)}`);
+        cli.terminal.out.line(`To start it, ${target.registrationHint('providers', values.class, file)}`);
       });
     });
 }

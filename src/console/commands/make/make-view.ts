@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
 import { kebabCase, pascalCase, sentenceCase } from '../../../support/index.js';
-import { LONGEST_NAME } from '../../generators/class-name.js';
+import { MAX_NAME_LENGTH } from '../../generators/class-name.js';
 import { generate, generator, type GeneratorOptions } from '../../generators/generator.js';
 import { renderStub } from '../../generators/stubs.js';
 import type { Cli } from '../../runtime/cli.js';
@@ -14,10 +14,10 @@ export function addMakeViewCommand(program: Command, cli: Cli): void {
     .option('--class', 'and a View class that prepares its data')
     .action((given: string, options: GeneratorOptions & { class?: boolean }) => {
       const name = given.replaceAll('\\', '/').replace(/\.(njk|liquid)$/, '');
-      if (name.length > LONGEST_NAME || !name.split('/').every((part) => /^_?[A-Za-z\d][\w-]*$/.test(part))) {
+      if (name.length > MAX_NAME_LENGTH || !name.split('/').every((part) => /^_?[A-Za-z\d][\w-]*$/.test(part))) {
         throw new UsageError(
           `${JSON.stringify(given)} cannot name a view.`,
-          `Use up to ${LONGEST_NAME} letters, digits and dashes, with / between folders: users/show. For a module's view, add -m.`,
+          `Use up to ${MAX_NAME_LENGTH} letters, digits and dashes, with / between folders: users/show. For a module's view, add -m.`,
         );
       }
       const className = `${pascalCase(name).replace(/(?<=.)View$/, '')}View`;

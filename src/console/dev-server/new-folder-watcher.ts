@@ -6,10 +6,10 @@ import type { Event } from '@parcel/watcher';
  * On Linux, @parcel/watcher misses the subfolders that a new folder already holds when it is first seen, as after
  * `make:module` or a change of branch. This class watches those folders itself.
  */
-export class NewFolders {
+export class NewFolderWatcher {
   readonly #watchers = new Map<string, FSWatcher>();
 
-  constructor(private readonly note: (events: Event[]) => void) {}
+  constructor(private readonly onEvents: (events: Event[]) => void) {}
 
   /** Starts watching a created folder and its subfolders, and stops watching a deleted one. */
   follow({ path, type }: Event): void {
@@ -28,7 +28,7 @@ export class NewFolders {
     try {
       const watcher = watch(folder, (kind, name) => {
         const path = join(folder, name ?? '');
-        this.note([{ path, type: kind === 'change' ? 'update' : existsSync(path) ? 'create' : 'delete' }]);
+        this.onEvents([{ path, type: kind === 'change' ? 'update' : existsSync(path) ? 'create' : 'delete' }]);
       });
       this.#watchers.get(folder)?.close();
       this.#watchers.set(

@@ -9,14 +9,14 @@ export type ImportGraph = ReadonlyMap<string, readonly string[]>;
  * anything that it imports, has side effects or is part of an import cycle, whose outcome depends on the order of
  * loading.
  */
-export function canWaitTest(imports: ImportGraph): (file: string) => boolean {
+export function deferralCheck(imports: ImportGraph): (file: string) => boolean {
   const known = new Map<string, boolean>();
-  return function canWait(file: string): boolean {
+  return function canDefer(file: string): boolean {
     if (!known.has(file)) {
       // An import cycle that leads back to this file reads this value.
       known.set(file, false);
       const imported = imports.get(file);
-      known.set(file, !imported || (onlyDeclares(file) && imported.every(canWait)));
+      known.set(file, !imported || (onlyDeclares(file) && imported.every(canDefer)));
     }
     return known.get(file)!;
   };

@@ -6,13 +6,13 @@ import type { Worker } from '../../queue/index.js';
 import { AppPaths, TaskHooks } from '../../support/index.js';
 
 /** Milliseconds before the worker starts, so that the requests that waited for a reload are served first. */
-const HEAD_START = 300;
+const START_DELAY = 300;
 
 /**
  * Runs a queue worker inside the development server, once the application seems to use the queue. Returns a function
  * that stops the worker, and resolves when its tasks have finished.
  */
-export function workBesideServer(
+export function startQueueWorker(
   container: Container,
   usesQueue: boolean,
   onBusy: (milliseconds: number) => void,
@@ -38,7 +38,7 @@ export function workBesideServer(
 
   onQueued.add(start);
   const mayHaveTasks = usesQueue || [...paths.allCode('tasks'), ...paths.allCode('mail')].some(existsSync);
-  if (mayHaveTasks) setTimeout(start, HEAD_START);
+  if (mayHaveTasks) setTimeout(start, START_DELAY);
   return async () => {
     isStopped = true;
     worker?.stop();
