@@ -2,12 +2,12 @@ import type { Container } from '../container/index.js';
 import { PhenomineError } from '../support/index.js';
 import { connectionsOf, type Connection, type Connections, type ConnectionSession } from './connection/index.js';
 
-/** The transactions that the calling code is in, on every connection, for work that must share their fate. */
+/** The transactions that the calling code is in, on every connection, for work that commits or fails with them. */
 export class AmbientTransactions {
   readonly #connections: Connections;
   readonly #entered: readonly Connection[];
   readonly #transactions: readonly { readonly name: string; readonly session: ConnectionSession }[];
-  /** Under `--pretend`, where nothing may have an effect. */
+  /** True under `--pretend`, where work must have no side effects. */
   readonly isDryRun: boolean;
 
   constructor(container: Container) {
@@ -19,7 +19,7 @@ export class AmbientTransactions {
     this.isDryRun = this.#connections.areReplaced;
   }
 
-  /** Keeps the transactions open until `work` is done, and fails them with it if nobody awaits it. */
+  /** Keeps the transactions open until `work` is done. If it fails and nobody awaits it, they fail too. */
   include<T>(subject: string, work: () => Promise<T>): Promise<T> {
     if (!this.#transactions.some(({ session }) => session.ended))
       return this.#entered.reduce((promise, connection) => connection.watch(promise), work());
@@ -30,17 +30,20 @@ export class AmbientTransactions {
     );
   }
 
-  /** Whether a write on this connection, made now, would be saved exactly if all of them commit. */
+  /** Whether every transaction is on this connection, so that a write on it now is saved only if they all commit. */
   areDecidedBy(connection: string | undefined): boolean {
     return this.#transactions.every(({ name }) => name === connection);
   }
 
-  /** Calls back once all have committed, and never if one rolls back. With none, calls back now. */
+  /** Calls back once every transaction has committed, and never if one rolls back. With none, calls back at once. */
   async afterCommit(callback: () => unknown): Promise<void> {
     let open = this.#transactions.length;
     if (open === 0) await callback();
     for (const { session } of this.#transactions) {
-      session.afterCommit.push(() => (--open === 0 ? this.#connections.outsideSessions(callback) : undefined));
+      session.afterCommit.push(() => {
+        open--;
+        return open === 0 ? this.#connections.outsideSessions(callback) : undefined;
+      });
     }
   }
 }

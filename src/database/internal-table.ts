@@ -15,12 +15,12 @@ import { SchemaBuilder, type Blueprint } from './schema/index.js';
 interface Layout<Row> {
   readonly connection: string | undefined;
   readonly name: string;
-  /** The config key that holds the name. */
+  /** The config key that sets the table's name, for error messages. */
   readonly setting: string;
   readonly columns: Record<keyof Row, (table: Blueprint, name: string) => unknown>;
-  /** Those of more than one column. */
+  /** Indexes over more than one column. */
   readonly indexes?: readonly (readonly (keyof Row & string)[])[];
-  /** Whether it is read with row locks, which must not hold up the transactions that add rows. */
+  /** Whether the table is read with row locks, which must not block the transactions that insert rows. */
   readonly locksRows?: boolean;
 }
 
@@ -30,8 +30,8 @@ const mayLackTable = (error: unknown): boolean =>
   error instanceof QueryError && !(error instanceof StatementTimeoutError);
 
 /**
- * A table of the framework's, created when it is first needed. Unless asked to join the application's transactions, it
- * uses a pool of its own: transactions that each waited for a second handle could use up a shared one.
+ * A table that the framework owns, created on first use. Except in `runJoined`, it uses a pool of its own: if every
+ * transaction on a shared pool waited for a second handle, the pool would run dry.
  */
 export class InternalTable<Row extends object> {
   readonly #connections: Connections;
@@ -39,18 +39,20 @@ export class InternalTable<Row extends object> {
   readonly #connection: Connection;
   readonly #seenBy = new WeakSet<ConnectionSession>();
   readonly #preparing = new SharedRead();
-  /** Set while the table is known to be there. */
+  /** Set while the table is known to exist. */
   #ready: { readonly wasMissing: boolean } | undefined;
 
   constructor(
     container: Container,
     private readonly layout: Layout<Row>,
   ) {
-    const connections = (this.#connections = connectionsOf(container));
-    const shared = (this.#shared = connections.apart(() => connections.get(layout.connection, () => undefined)));
+    const connections = connectionsOf(container);
+    const shared = connections.apart(() => connections.get(layout.connection, () => undefined));
+    this.#connections = connections;
+    this.#shared = shared;
     const { driver, transactions } = shared.dialect;
     const setUp = layout.locksRows ? transactions.withoutGapLocks : undefined;
-    // A second pool would be a second database.
+    // A second pool on an in-memory database would open a second, empty database.
     const isInMemory = transactions.oneWriter && driver.poolSize(shared.target) === 1;
     this.#connection = isInMemory
       ? shared
@@ -62,7 +64,7 @@ export class InternalTable<Row extends object> {
     return this.#shared.name;
   }
 
-  /** Runs one statement. */
+  /** Runs one statement outside the caller's transactions, creating the table if it is missing. */
   run<T>(statement: Work<Row, T>): Promise<T> {
     const attempt = (): Promise<T> => statement(new QueryBuilder(this.#connection, this.layout.name));
     return this.#connections.apart(async () => {
@@ -71,7 +73,7 @@ export class InternalTable<Row extends object> {
         return await attempt();
       } catch (error) {
         if (!mayLackTable(error)) throw error;
-        // Restoring a backup may have taken the table away.
+        // Restoring a backup may have dropped the table.
         if (this.#ready === ready) this.#ready = undefined;
         if ((await this.#prepare()).wasMissing) return attempt();
         throw error;
@@ -79,7 +81,7 @@ export class InternalTable<Row extends object> {
     });
   }
 
-  /** Runs one statement, or gives nothing if there is no table. It creates none. */
+  /** Runs one statement. If the table is missing, returns `undefined` and does not create it. */
   runIfPresent<T>(statement: Work<Row, T>): Promise<T | undefined> {
     return this.#connections.apart(async () => {
       if (!this.#ready && !(await this.#isPresent(this.#connection))) return undefined;
@@ -88,25 +90,26 @@ export class InternalTable<Row extends object> {
         return await statement(new QueryBuilder(this.#connection, this.layout.name));
       } catch (error) {
         if (!mayLackTable(error) || (await this.#isPresent(this.#connection))) throw error;
-        return (this.#ready = undefined);
+        this.#ready = undefined;
+        return undefined;
       }
     });
   }
 
-  /** `runIfPresent`, for several statements in one transaction. */
+  /** Like `runIfPresent`, for several statements in one transaction. */
   transactIfPresent<T>(statements: Work<Row, T>): Promise<T | undefined> {
     return this.runIfPresent((rows) => this.#connection.transaction(() => statements(rows)));
   }
 
-  /** Runs one statement in the session that the calling code has on the table's connection, if it has one. */
+  /** Runs one statement in the caller's transaction or session on the table's connection. With none, like `run`. */
   async runJoined<T>(statement: Work<Row, T>): Promise<T> {
     const shared = this.#shared;
     const session = shared.current;
     if (!session) return this.run(statement);
-    // Asked beforehand, because a statement that fails may spoil the transaction.
+    // The table is checked first, because a failed statement may abort the transaction.
     if (!this.#seenBy.has(session)) {
-      // Where there is one writer, another handle would wait for this one. Elsewhere, creating a table here would commit
-      // the transaction, or hold up others until it ends.
+      // On an engine with a single writer, another handle would wait for this one. On the others, creating the table in
+      // the transaction would commit it, or block other sessions until it ends.
       if (shared.dialect.transactions.oneWriter) await shared.session(() => this.#createIfMissing(shared));
       else if (!(await this.#isPresent(shared)))
         await this.#connections.apart(() => this.#createIfMissing(this.#connection));
@@ -118,8 +121,10 @@ export class InternalTable<Row extends object> {
   async #prepare(): Promise<{ readonly wasMissing: boolean }> {
     const reading = this.#preparing.wait();
     if (reading) await reading;
-    const check = async (): Promise<{ readonly wasMissing: boolean }> =>
-      (this.#ready = { wasMissing: await this.#createIfMissing(this.#connection) });
+    const check = async (): Promise<{ readonly wasMissing: boolean }> => {
+      this.#ready = { wasMissing: await this.#createIfMissing(this.#connection) };
+      return this.#ready;
+    };
     return this.#ready ?? this.#preparing.run(check);
   }
 
@@ -136,7 +141,7 @@ export class InternalTable<Row extends object> {
     throw new PhenomineError('E_FOREIGN_TABLE', summary, { remedy: `Set "${setting}" to a name that is free.` });
   }
 
-  /** Tells whether it was missing. */
+  /** Returns whether the table was missing. */
   async #createIfMissing(connection: Connection): Promise<boolean> {
     const { name, setting, columns, indexes = [] } = this.layout;
     if (await this.#isPresent(connection)) return false;
@@ -146,7 +151,7 @@ export class InternalTable<Row extends object> {
         for (const index of indexes) table.index(index);
       });
     } catch (cause) {
-      // Another process may have been first.
+      // Another process may have created the table first.
       if (await this.#isPresent(connection)) return true;
       throw new PhenomineError(
         'E_MISSING_TABLE',

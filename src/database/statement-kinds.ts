@@ -1,4 +1,4 @@
-// What a statement does, judged by its words. Whatever is not recognised counts as a change to the schema.
+// Classifies a SQL statement by its keywords. A statement that is not recognised counts as a schema change.
 
 type Kind =
   | 'read'
@@ -13,7 +13,7 @@ type Kind =
   | 'release'
   | 'rollback-to';
 
-/** The first that fits decides. */
+/** The first pattern that matches decides. */
 const KINDS: readonly (readonly [Kind, RegExp])[] = [
   ['data', /^(with|explain)\b.*(?<!\b(for|key) )\b(insert|update|delete|merge)\b(?! ?\()/],
   ['data', /^(select|with)\b.*\b(into|setval|nextval)\b/],
@@ -30,7 +30,7 @@ const KINDS: readonly (readonly [Kind, RegExp])[] = [
   ['release', /^release\b/],
 ];
 
-/** In lower case, without comments and quoted text. MySQL runs what a comment with `!` holds, so that stays. */
+/** Returns the SQL in lower case, without comments and quoted text. `/*!` comments stay, since MySQL runs them. */
 function wordsOf(sql: string): string {
   return sql
     .replace(/'[^']*'|"[^"]*"|`[^`]*`|--.*|^\s*#.*|\/\*M?!\d*|\/\*[^]*?\*\//gm, ' ')
@@ -44,7 +44,7 @@ export function kindOf(sql: string): Kind {
   return KINDS.find(([, pattern]) => pattern.test(words))?.[0] ?? 'schema';
 }
 
-/** Quick for a plain select, as it is asked of every statement. */
+/** Has a fast path for a plain SELECT, because it is called for every statement. */
 export function changesRows(sql: string): boolean {
   return !/^select\b/i.test(sql) && (/^(insert|update|delete)\b/i.test(sql) || kindOf(sql) === 'data');
 }
@@ -53,7 +53,7 @@ export function writes(kind: Kind): boolean {
   return kind === 'data' || kind === 'call' || kind === 'schema';
 }
 
-/** Whether part of its work can stay when it fails outside a transaction. */
+/** Whether part of the statement's work can remain when it fails outside a transaction. */
 export function mayStopHalfway(sql: string): boolean {
   return /^(call|execute|do|begin|reindex)\b|^drop\b.*,|\bconcurrently\b|\bor fail\b/.test(wordsOf(sql));
 }

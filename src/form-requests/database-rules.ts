@@ -5,18 +5,19 @@ import { defineRule } from './rules.js';
 
 let lookup: Promise<typeof import('./row-lookup.js')> | undefined;
 
-/** A rule that a value passes if the table gives the `wanted` answer for it. */
+/** Makes a rule that passes when looking the value up in the table has the `wanted` result. */
 function lookupRule(
   name: string,
   [table, column, options]: [string, string | undefined, UniqueOptions],
   wanted: Answer,
   message: (answer: Answer | undefined) => string,
 ): PropertyDecorator {
-  // By object and value, for the messages.
+  // Remembers the result of each failed lookup, by object and value, so that the message can depend on it.
   const refusals = new WeakMap<object, Map<unknown, Answer>>();
 
   async function failures<T extends Asked>(all: readonly T[], enough: number): Promise<Set<T>> {
-    const { lookUp } = await (lookup ??= import('./row-lookup.js'));
+    lookup ??= import('./row-lookup.js');
+    const { lookUp } = await lookup;
     const answers = await lookUp(table, column ?? all[0]!.property, options, all, enough);
     const failed = [...answers].filter(([, answer]) => answer !== wanted);
     for (const [{ object, value }, answer] of failed)
@@ -28,13 +29,13 @@ function lookupRule(
     name,
     message: ({ object, value }) => message(refusals.get(object)?.get(value)),
     constraints: [table, column, new BatchCheck(failures)],
-    // For class-validator's own validate(), which knows nothing of batches.
+    // Used by class-validator's own validate(), which does not know about batches.
     check: async (value, context) => (await failures([{ ...context, value }], 1)).size === 0,
   })({ ...options, each: true });
 }
 
 /**
- * No row may have the value. The column is named like the field by default.
+ * Requires that no row of the table has the value. The column defaults to the field's name.
  *
  * @example @Unique('users', 'email', { ignore: (request) => request.params('id') })
  */
@@ -44,7 +45,11 @@ export function Unique(table: string, column?: string, options: UniqueOptions = 
   );
 }
 
-/** A row must have the value, or each value of a list. The column is named like the field by default. */
+/**
+ * Requires a row with the value, or with each value of a list. The column defaults to the field's name.
+ *
+ * @example @Exists('categories', 'id')
+ */
 export function Exists(table: string, column?: string, options: ExistsOptions = {}): PropertyDecorator {
   return lookupRule('exists', [table, column, options], 'stored', () => '$property must be one that exists.');
 }

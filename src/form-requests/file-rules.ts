@@ -7,7 +7,7 @@ type Options = Omit<ValidationOptions, 'each'>;
 
 const UNITS = { B: 1, KB: 1024, MB: 1024 ** 2, GB: 1024 ** 3 };
 
-/** The most that a file, or each file of a list, may hold: bytes, or text such as `2MB`. A KB is 1,024 bytes. */
+/** Limits the size of a file, or of each file of a list: bytes, or text such as `2MB`. A KB is 1,024 bytes. */
 export function MaxFileSize(size: number | `${number}${keyof typeof UNITS}`, options?: Options): PropertyDecorator {
   const [, amount, unit = 'B'] = /^([\d.]+) *([KMG]?B)?$/.exec(String(size)) ?? [];
   const bytes = Math.floor(Number(amount) * UNITS[unit as keyof typeof UNITS]);
@@ -25,7 +25,7 @@ export function MaxFileSize(size: number | `${number}${keyof typeof UNITS}`, opt
   })({ ...options, each: true });
 }
 
-/** The media types that a file, or each file of a list, may have: `image/png`, `image/*`. */
+/** Limits a file, or each file of a list, to these media types, such as `image/png` or `image/*`. */
 export function FileType(types: string | readonly string[], options?: Options): PropertyDecorator {
   const allowed = [types].flat();
   checkUploadOptions({ types: allowed });

@@ -26,7 +26,7 @@ export type Validated<T> = T extends Date | UploadedFile
 
 const MEMBERS = ['validated', 'errors', 'isValid', 'authorize'];
 
-// The first test keeps a field declared as `any`.
+// The `unknown extends T` test keeps a field that is declared as `any`.
 type IsMethod<T> = unknown extends T ? false : T extends (...args: never[]) => unknown ? true : false;
 
 const isFile = (value: unknown): boolean => value instanceof UploadedFile;
@@ -37,29 +37,29 @@ const isFile = (value: unknown): boolean => value instanceof UploadedFile;
  * @example class StoreUserRequest extends FormRequest { @IsEmail() email!: string; }
  */
 export abstract class FormRequest {
-  /** By rule (`isEmail`), or by field and rule (`email.isEmail`). */
+  /** Custom messages, keyed by rule (`isEmail`) or by field and rule (`email.isEmail`). */
   static messages?: Readonly<Record<string, Message>>;
-  /** How messages name a field, by its name. */
+  /** The names that messages use for fields, keyed by field. */
   static labels?: Readonly<Record<string, string>>;
-  /** With `false`, the action runs even if the input is not valid, and asks `isValid()`. */
+  /** With `false`, the action runs even if the input is invalid, and must check `isValid()` itself. */
   static rejectsInvalid: boolean = true;
 
   #taken = false;
   #outcome: { readonly plan: Plan; readonly errors: FieldErrors | undefined } | undefined;
 
-  /** Runs before validation, so the fields have no values yet. `false` ends the request with 403. */
+  /** Runs before validation, so the fields have no values yet. Return `false` to end the request with 403. */
   authorize(_request: Request): boolean | Promise<boolean> {
     return true;
   }
 
-  /** The fields as plain data, and nothing else that was sent. Throws a `ValidationError` if they are not valid. */
+  /** Returns the declared fields as plain data, without any other input. Throws a `ValidationError` if invalid. */
   validated(): Validated<this> {
     const { plan, errors } = this.#finished();
     if (errors) throw new ValidationError(errors);
     return plainData(plan, this) as Validated<this>;
   }
 
-  /** Messages by the path of their field, such as `items.0.name`. */
+  /** Returns the error messages, keyed by the path of their field, such as `items.0.name`. */
   errors(): FieldErrors {
     return this.#finished().errors ?? {};
   }
@@ -107,7 +107,7 @@ export abstract class FormRequest {
   }
 }
 
-/** Like `then`, but at once for a value that is no promise. */
+/** Like `then`, but calls `next` synchronously if the value is not a promise. */
 function after<T>(value: T | PromiseLike<T>, next: (value: T) => unknown): unknown {
   return isPromise(value) ? value.then(next) : next(value);
 }

@@ -6,24 +6,24 @@ import { RowSearch, spelling, type Answer, type Probe, type Rows, type Sought } 
 import { contextOf, type RuleContext } from './rules.js';
 
 export interface ExistsOptions extends Omit<ValidationOptions, 'each'> {
-  /** A connection of `config/database.ts`. */
+  /** The name of a connection in `config/database.ts`. */
   readonly connection?: string;
-  /** Narrows the rows that count. It may be async. */
+  /** Adds conditions that limit which rows are searched. It may be async. */
   readonly where?: (query: Conditions<Record<string, unknown>>, context: RuleContext) => unknown;
 }
 
 type Key = string | number | bigint | undefined;
 
 export interface UniqueOptions extends ExistsOptions {
-  /** Gives the key of the row being changed, which may keep its value. */
+  /** Returns the key of the row being updated, which may keep its own value. */
   readonly ignore?: (request: Request) => Key | Promise<Key>;
-  /** The column of that key: `id` by default. */
+  /** The column that `ignore` is compared with: `id` by default. */
   readonly key?: string;
 }
 
 export type Asked = Pick<RuleArguments, 'value' | 'property' | 'object' | 'input'>;
 
-/** Answers for each value of a database rule. Once `enough` values have proved unfit, the others may get no answer. */
+/** Looks up the values of a database rule. It may stop early, once `maxFailures` values have proved `invalid`. */
 export async function lookUp<T extends Asked>(
   table: string,
   column: string,
@@ -40,7 +40,7 @@ export async function lookUp<T extends Asked>(
     abandoned.throwIfAborted();
     const query = database.table(table);
     await where?.(query, contextOf(asked));
-    // So that an orWhere() stays among the callback's own conditions.
+    // Sealed, so that an orWhere() in the callback cannot bypass the conditions that are added later.
     query.seal();
     if (ignored !== undefined) query.where(key, '<>', ignored);
     const statement = query.toSql();

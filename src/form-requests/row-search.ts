@@ -1,18 +1,18 @@
 import { Functions, QueryError, type Database, type QueryBuilder } from '../database/index.js';
 
-/** `unfit` is for a value that the column could not hold. */
-export type Answer = 'stored' | 'absent' | 'unfit';
+/** `invalid` means that the column could not hold the value. */
+export type Answer = 'stored' | 'absent' | 'invalid';
 
 export type Sought = string | number | bigint | boolean | Date;
 
-/** The rows that count for some of the values. */
+/** The rows that a query selects, with the values to look for among them. */
 export interface Rows {
   readonly query: QueryBuilder;
   readonly bindings: number;
   readonly probes: Map<unknown, Probe>;
 }
 
-/** One distinct value, to be looked for among some rows. */
+/** One distinct value to look for, and the result once it is known. */
 export interface Probe {
   readonly rows: Rows;
   readonly value: Sought;
@@ -25,14 +25,14 @@ const SHORT_LIST = 100;
 const MAX_SUBQUERIES = 1000;
 const MAX_BINDINGS = 30_000;
 
-/** Asks a table for many values in few queries. The engine decides what is equal, as it does in a unique index. */
+/** Looks up many values in few queries. The engine decides which values are equal, as it does in a unique index. */
 export class RowSearch {
   constructor(
     private readonly database: Database,
     private readonly table: string,
     private readonly column: string,
     private readonly abandoned: AbortSignal,
-    /** How many more values the engine may refuse. Finding each takes several queries. */
+    /** How many more values the engine may reject before the search stops. Finding each takes several queries. */
     private patience: number,
   ) {}
 
@@ -43,17 +43,17 @@ export class RowSearch {
       await this.#ask(some, (fewer) => this.#bySubqueries(fewer));
   }
 
-  /** PostgreSQL fails the whole statement for one value that a type of its own cannot read, so halves are tried. */
+  /** PostgreSQL fails a whole statement if a column's type cannot parse one value, so a failed list is bisected. */
   async #ask(probes: readonly Probe[], query: (probes: readonly Probe[]) => Promise<void>): Promise<void> {
     if (this.patience <= 0) return;
     this.abandoned.throwIfAborted();
     try {
-      // Without a savepoint, that failure would be the end of a surrounding transaction.
+      // Without a savepoint, such a failure would abort the surrounding transaction.
       await (this.database.getTransaction() ? this.database.transaction(() => query(probes)) : query(probes));
     } catch (error) {
       if (!isAboutValue(error)) throw error;
       if (probes.length === 1) {
-        probes[0]!.answer = 'unfit';
+        probes[0]!.answer = 'invalid';
         this.patience--;
         return;
       }
@@ -62,7 +62,9 @@ export class RowSearch {
     }
   }
 
-  /** Leaves open the values that may equal a row which is spelt differently, such as in another case. */
+  /**
+   * Searches with IN. A value that may equal a row written differently, such as in another case, gets no result yet.
+   */
   async #byList(probes: readonly Probe[]): Promise<void> {
     const { column } = this;
     const values = probes.map(({ value }) => value);
@@ -85,14 +87,14 @@ export class RowSearch {
       probe.answer = row![`found_${index}`] ? 'stored' : this.#missing(probe);
   }
 
-  /** The builder, which by now knows the column's type, binds no value that the column could not hold. */
+  /** Tells `absent` from `invalid`: the builder knows the column's type by now, and does not bind an invalid value. */
   #missing({ value }: Probe): Answer {
     const { bindings } = this.database.table(this.table).whereEqual(this.column, value).toSql();
-    return bindings.length > 0 ? 'absent' : 'unfit';
+    return bindings.length > 0 ? 'absent' : 'invalid';
   }
 }
 
-/** The same for a value that was sent, and for that very value as a driver gives it. */
+/** Returns a key that is the same for a value from the input and for that value as a driver returns it. */
 export function spelling(value: unknown): string {
   return typeof value === 'string' || typeof value === 'bigint' ? `${value}` : JSON.stringify(value);
 }
@@ -101,7 +103,7 @@ function chunked(probes: readonly Probe[]): Probe[][] {
   const chunks: Probe[][] = [];
   let bindings = Infinity;
   for (const probe of probes) {
-    // Beside those of its rows, it binds its value and its result.
+    // Besides the bindings of its query, each probe binds its value and the result of its CASE.
     const own = probe.rows.bindings + 2;
     if (bindings + own > MAX_BINDINGS || chunks.at(-1)!.length === MAX_SUBQUERIES) {
       chunks.push([]);
@@ -113,7 +115,7 @@ function chunked(probes: readonly Probe[]): Probe[][] {
   return chunks;
 }
 
-/** In standard SQL, the states that start with 22 are about a value. */
+/** In standard SQL, a SQLSTATE that starts with 22 is a data exception: an error about a value. */
 function isAboutValue(error: unknown): boolean {
   const { code, sqlState = code } = (error instanceof QueryError ? error.cause : {}) as Record<string, unknown>;
   return String(sqlState).startsWith('22');

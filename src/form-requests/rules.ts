@@ -8,7 +8,7 @@ import { registerDecorator, type Message, type RuleArguments } from '../validati
 export interface RuleContext {
   /** The field's name. */
   readonly property: string;
-  /** The instance that has the field. A field that is missing or of the wrong type has no value in it. */
+  /** The instance that has the field. Fields that are missing or of the wrong type are not set on it. */
   readonly object: object;
   /** What the client sent for that instance, unchecked. */
   readonly input: Readonly<Record<string, unknown>>;
@@ -17,12 +17,12 @@ export interface RuleContext {
 }
 
 export interface RuleDefinition<Value> {
-  /** The key by which its message is replaced. */
+  /** The rule's name, which is its key in `messages`. */
   readonly name: string;
   readonly message: Message;
-  /** For `$constraint1`, `$constraint2`… in messages. */
+  /** The values of `$constraint1`, `$constraint2`… in messages. */
   readonly constraints?: readonly unknown[];
-  /** An `async` function runs last, and only for a value that passed the field's other rules. */
+  /** Returns whether the value is valid. An `async` check runs last, and only if the field's other rules passed. */
   readonly check: (value: Value, context: RuleContext) => boolean | Promise<boolean>;
 }
 
@@ -35,7 +35,7 @@ export function contextOf({
 }
 
 /**
- * Makes a decorator from a check.
+ * Defines a custom validation rule, and returns its decorator.
  *
  * @example const IsEven = defineRule({ name: 'even', message: '$property must be even.', check: (n: number) => n % 2 === 0 });
  */

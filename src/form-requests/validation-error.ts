@@ -2,13 +2,13 @@ import { HttpError } from '../http/index.js';
 import type { FieldErrors } from '../validation/index.js';
 
 /**
- * Refuses the request's input, with 422.
+ * Rejects the request's input with a 422 response.
  *
  * @example throw new ValidationError({ email: 'No account has this address.' });
  */
 export class ValidationError extends HttpError {
   override name = 'ValidationError';
-  /** Messages by the path of their field, such as `items.0.name`. */
+  /** The error messages, keyed by the path of their field, such as `items.0.name`. */
   readonly errors: FieldErrors;
 
   constructor(errors: Readonly<Record<string, string | readonly string[]>>) {

@@ -1,5 +1,5 @@
-// class-validator's index loads every rule and the world's phone numbers. Its files are loaded one by one instead,
-// as they are used. They keep their metadata in a global, so this and a plain import of the package agree.
+// Loads class-validator file by file, on first use, because its index loads every rule and a large table of phone
+// numbers. The library keeps its metadata in a global, so these files and a plain import of the package share it.
 import { createRequire } from 'node:module';
 import type * as ClassValidator from 'class-validator';
 
@@ -20,16 +20,18 @@ function load(file: string): Library {
 
 export const { getMetadataStorage }: Pick<Library, 'getMetadataStorage'> = load('metadata/MetadataStorage');
 
-/** Adds a rule from within a decorator of your own, as in class-validator. */
+/** Registers a rule from within a decorator of your own, as in class-validator. */
 export const registerDecorator: typeof ClassValidator.registerDecorator = load('register-decorator').registerDecorator;
 
-/** The decorators of one of class-validator's folders. Each is loaded when it is first called. */
+/** Returns the decorators in one of class-validator's folders. Each is loaded when it is first called. */
 export function decoratorsIn(folder: string): Library {
   return new Proxy({} as Library, {
     get: (_, name: keyof Library) => {
       let decorator: ((...args: unknown[]) => unknown) | undefined;
-      return (...args: unknown[]) =>
-        (decorator ??= load(`decorator/${folder}/${name}`)[name] as (...args: unknown[]) => unknown)(...args);
+      return (...args: unknown[]) => {
+        decorator ??= load(`decorator/${folder}/${name}`)[name] as (...args: unknown[]) => unknown;
+        return decorator(...args);
+      };
     },
   });
 }

@@ -2,12 +2,12 @@ import { isPlainObject, type Class, type TypeSignature } from '../support/index.
 import { knownRule } from './known-rules.js';
 import type { FieldType, Plan, Rule, ScalarKind } from './plan.js';
 
-/** What it takes to understand one field's type. */
+/** What `fieldTypeOf` needs to resolve one field's declared type. */
 export interface TypeSource {
   readonly rules: readonly Rule[];
   readonly fileClass: Class;
   readonly resolve: (type: TypeSignature) => unknown;
-  /** Nothing for a class without fields. */
+  /** Returns `undefined` for a class without fields. */
   readonly planOf: (target: Class) => Plan | undefined;
   readonly refuse: (reason: string, remedy: string) => never;
 }
@@ -16,7 +16,7 @@ const TYPES =
   'string, number, bigint, boolean, Date, UploadedFile, a union of literals, an enum, a class with fields, a list or ' +
   'Record<string, …> of these, or unknown';
 
-// By name: under jest, classes come from more than one realm.
+// Matched by name, because under jest the built-in classes come from more than one realm.
 const BUILT_IN = new Map<string, ScalarKind>([
   ['String', 'string'],
   ['Number', 'number'],
@@ -53,7 +53,7 @@ function namedType(value: unknown, { fileClass, planOf }: TypeSource): FieldType
   return plan && { kind: 'object', nullable: false, plan };
 }
 
-/** A numeric enum also maps each value back to its name. */
+/** Skips numeric keys, because a numeric enum also maps each value back to its name. */
 function enumValues(members: Record<string, unknown>): unknown[] {
   return Object.keys(members).flatMap((key) => (Number.isNaN(Number(key)) ? [members[key]] : []));
 }
@@ -64,7 +64,7 @@ function choiceOf(values: unknown): FieldType | undefined {
   return kind && { kind, nullable: false, oneOf: values };
 }
 
-/** Where the type cannot be read, as with an alias from another file, a rule may say what it is. */
+/** Infers a type from the field's rules when the declared type cannot be read, as with an alias from another file. */
 function impliedType(rules: readonly Rule[], isItem: boolean): FieldType | undefined {
   for (const rule of rules) {
     const needs = knownRule(rule)?.needs;

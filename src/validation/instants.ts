@@ -13,7 +13,7 @@ const OFFSET = String.raw`(?:gmt|utc)?(?<sign>[+−-])(?<hours>[01]\d|2[0-3]|\d(
 // After an offset, a name for it adds nothing: "CET", "(Central European Time)", "[Europe/Berlin]".
 const ZONE = String.raw`(?: ?(?<zone>z|utc?|gmt|${OFFSET}(?: (?![ap]m)[a-z]{2,5}| \([^()]+\))?)(?:\[[\w/+:!-]+\])?)?`;
 
-/** Those in which day and month cannot be taken for each other. */
+/** The accepted date formats: only those in which day and month cannot be confused. */
 const SPELLINGS = [
   // ISO 8601 and RFC 3339, and their relatives from databases, Ruby and Go
   String.raw`${YEAR}(?<mark>[-/])(?<month>\d\d)\k<mark>(?<day>\d\d)(?:[t ]${TIME}${ZONE})?`,
@@ -31,7 +31,7 @@ const LONGEST = 120;
 
 type Parts = Readonly<Record<string, string | undefined>>;
 
-/** Reads a day, which is its midnight in UTC, or a time, which is in `timeZone` unless it has a zone of its own. */
+/** Parses a date or a time. A date alone is midnight in UTC, and a time without a zone is in `timeZone`. */
 export function readInstant(sent: unknown, timeZone: string): Date | undefined {
   const parts = typeof sent === 'string' && sent.length <= LONGEST ? partsOf(sent) : undefined;
   if (!parts) return undefined;
@@ -47,7 +47,7 @@ function partsOf(sent: string): Parts | undefined {
   return SPELLINGS.find((spelling) => spelling.test(text))?.exec(text)!.groups;
 }
 
-/** NaN for a day that there is not, or that is not the weekday named. */
+/** Returns NaN for a date that does not exist, or that does not fall on the weekday named. */
 function midnightOf({ year, month = '', day, weekday = '' }: Parts): number {
   const index = /\d/.test(month) ? Number(month) - 1 : MONTHS.findIndex((name) => name.startsWith(month));
   const date = new Date(0);

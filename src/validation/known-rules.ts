@@ -3,9 +3,9 @@ import { readInstant } from './instants.js';
 import type { FieldType, Message } from './plan.js';
 
 export interface KnownRule {
-  /** The only kinds of value that can pass it. */
+  /** The only types of value that can pass the rule. */
   readonly needs?: readonly FieldType['kind'][];
-  /** Takes the place of class-validator's, which is written for programmers. */
+  /** Replaces class-validator's message, which is written for programmers. */
   readonly message?: Message;
 }
 
@@ -18,7 +18,7 @@ function family(needs: KnownRule['needs'], messages: Record<string, Message | un
   return Object.entries(messages).map(([name, message]) => [name, { needs, message }]);
 }
 
-/** By name. Failures that come from a field's type are named after the nearest rule, and share its message. */
+/** The built-in rules by name. A value of the wrong type is reported as failing the closest rule, with its message. */
 export const KNOWN_RULES: ReadonlyMap<string, KnownRule> = new Map([
   ...family(undefined, {
     required: '$property is required.',

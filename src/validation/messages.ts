@@ -4,7 +4,7 @@ import { isClass } from '../support/index.js';
 import { KNOWN_RULES, knownRule } from './known-rules.js';
 import type { Field, Rule } from './plan.js';
 
-/** `firstName` and `first_name` give `first name`. */
+/** Turns `firstName` and `first_name` into `first name`. */
 export function labelOf(name: string): string {
   return name
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
@@ -12,14 +12,14 @@ export function labelOf(name: string): string {
     .toLowerCase();
 }
 
-/** The most particular message: the decorator's, the class's, the application's, or the default. */
+/** Formats the most specific message: the decorator's, the class's, the application's, or the default. */
 export function messageFor(failed: Rule | string, field: Field, args: ValidationArguments, isItem: boolean): string {
   const message =
     typeof failed === 'string'
       ? (field.messages[failed] ?? KNOWN_RULES.get(failed)!.message!)
       : (failed.message ?? field.messages[failed.name] ?? knownRule(failed)?.message ?? ownMessage(failed, args));
   const label = isItem ? `each item in ${field.label}` : field.label;
-  // In one pass, so that a `$` in what the client sent stays text.
+  // Placeholders are replaced in one pass, so that a `$` in the client's input is not expanded.
   return (typeof message === 'string' ? message : message(args)).replace(
     /\$(?:property|value|target|constraint(\d+))/g,
     (token, index: string | undefined, offset: number) => {
@@ -37,7 +37,7 @@ function ownMessage(rule: Rule, args: ValidationArguments): string {
   );
 }
 
-/** `@MinDate()` and `@MaxDate()` take a function for a date that moves. */
+/** `@MinDate()` and `@MaxDate()` also take a function that returns the date. */
 function constraintText(constraint: unknown): string {
   return valueText(typeof constraint === 'function' && !isClass(constraint) ? constraint() : constraint);
 }

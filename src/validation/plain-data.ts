@@ -1,6 +1,6 @@
 import type { FieldType, Plan } from './plan.js';
 
-/** A copy of an instance's fields, in plain objects at every depth. A field with no value has no key. */
+/** Copies an instance's fields into plain objects, at every depth. Fields that are `undefined` are left out. */
 export function plainData({ fields }: Plan, instance: object): Record<string, unknown> {
   const data: Record<string, unknown> = {};
   for (const { name, type } of fields) {

@@ -1,10 +1,10 @@
 import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
 import type { Class } from '../support/index.js';
 
-/** Text in which `$property`, `$value` and `$constraint1` are filled in, or a function that gives such text. */
+/** Text in which `$property`, `$value` and `$constraint1` are filled in, or a function that returns such text. */
 export type Message = string | ((args: ValidationArguments) => string);
 
-/** What a class accepts. It holds itself if the class does. */
+/** The validation schema of a class: its fields, with their types and rules. A recursive class has a cyclic plan. */
 export interface Plan {
   readonly target: Class;
   readonly fields: readonly Field[];
@@ -12,20 +12,20 @@ export interface Plan {
 
 export interface Field {
   readonly name: string;
-  /** How messages name it. */
+  /** The name that messages use for the field. */
   readonly label: string;
   readonly type: FieldType;
-  /** Whether it may be left out. */
+  /** Whether the field may be left out. */
   readonly optional: boolean;
-  /** Whether form text loses the white space around it. */
+  /** Whether white space is trimmed from form text. */
   readonly trimmed: boolean;
   /** Whether text, from a form or from JSON, is put in lower case. */
   readonly lowercased: boolean;
-  /** From `@ValidateIf()`. Unless all hold, the field may be left out and its rules do not run. */
+  /** The conditions of `@ValidateIf()`. Unless all are true, the field may be left out and its rules do not run. */
   readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
-  /** In the order that they run: as written, with the async ones last. */
+  /** The rules in the order that they run: as written, with the async rules last. */
   readonly rules: readonly Rule[];
-  /** The messages that its class and the application give, by rule. */
+  /** The custom messages of the field's class and of the application, keyed by rule. */
   readonly messages: Readonly<Record<string, Message>>;
 }
 
@@ -43,24 +43,24 @@ export interface RuleArguments extends ValidationArguments {
   readonly input: Readonly<Record<string, unknown>>;
 }
 
-/** Among a rule's constraints, it checks all of an input's values for that rule at once. */
+/** A rule with a `BatchCheck` among its constraints checks all of its values in an input at once. */
 export class BatchCheck {
-  /** `failures` gives those of the arguments that fail. It may stop once it has found `enough`. */
+  /** `failures` returns the arguments that fail. It may stop once it has found `maxFailures`. */
   constructor(readonly failures: (all: readonly RuleArguments[], enough: number) => Promise<Set<RuleArguments>>) {}
 }
 
 export interface Rule {
-  /** As class-validator has it: `isEmail`, `maxLength`. */
+  /** The rule's name in class-validator, such as `isEmail` or `maxLength`. */
   readonly name: string;
   readonly constraints: readonly unknown[];
-  /** Whether it is for each item of a list. */
+  /** Whether the rule applies to each item of a list. */
   readonly each: boolean;
   readonly async: boolean;
   readonly batch: BatchCheck | undefined;
   readonly message: Message | undefined;
   readonly condition: ((object: object, value: unknown) => unknown) | undefined;
-  /** Whether its code is a class of the application's, rather than given inline as class-validator's own rules are. */
+  /** Whether the application implements the rule as a class. class-validator's own rules are inline objects. */
   readonly isClass: boolean;
-  /** Gives its code, for the request being handled. */
+  /** Returns the rule's implementation, resolved for the current request. */
   readonly constraint: () => ValidatorConstraintInterface;
 }

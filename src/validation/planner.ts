@@ -18,7 +18,7 @@ import { labelOf } from './messages.js';
 import { BatchCheck, type Field, type FieldType, type Message, type Plan, type Rule } from './plan.js';
 import { validationConfig } from './validation-config.js';
 
-/** The static members by which a class words its messages. */
+/** The static members by which a class customises its messages. */
 interface Wording {
   readonly messages?: Readonly<Record<string, Message>>;
   readonly labels?: Readonly<Record<string, string>>;
@@ -29,28 +29,31 @@ interface Declaration extends Pick<DeclaredField, 'name' | 'type' | 'optional' |
   readonly origin: Place['origin'];
 }
 
-/** Rules that, unlike class-validator's, count on a field's declared type. */
+/**
+ * These rules, unlike class-validator's, rely on the field's declared type, so they cannot check an `unknown` field.
+ */
 const TRUSTING = ['unique', 'exists', 'maxFileSize', 'fileType'];
+/** Fields with these names are not trimmed. */
 const SECRET = /pass(word|wd|phrase|code)|secret|^(pass|pwd)$/i;
 
-/** Makes each class's plan, once, from its declared types and class-validator's metadata. */
+/** Builds and caches the `Plan` of each class, from its declared types and class-validator's metadata. */
 export class Planner {
   readonly #plans = new Map<Class, Plan>();
 
   constructor(
     private readonly container: Container,
     private readonly fileClass: Class,
-    /** `false` for classes that only describe data, which the container never has to make. */
+    /** `false` for classes that only describe data, which the container never has to instantiate. */
     private readonly makesInstances: boolean = true,
   ) {}
 
-  /** Throws every mistake in the class and in those that it holds. No field may have a `reserved` name. */
+  /** Throws one error for all problems in the class and its nested classes. No field may have a `reserved` name. */
   planOf(target: Class, reserved: readonly string[] = []): Plan {
     const known = this.#plans.get(target);
     if (known) return known;
     const fields: Field[] = [];
     const plan = { target, fields };
-    // Known before it is filled, since the class may hold itself.
+    // Cached before it is filled, since the class may be recursive.
     this.#plans.set(target, plan);
 
     const errors = new ErrorCollector();
@@ -97,7 +100,7 @@ export class Planner {
 
     const has = (rule: string): boolean => rules.some((each) => each.name === rule);
     const conditions = metadata.filter((each) => each.type === 'conditionalValidation' && each.name !== 'isOptional');
-    // A class that declares the field again says for itself whether it is optional.
+    // A subclass that redeclares the field does not inherit `@IsOptional()`.
     const markedOptional = metadata.some(
       (each) => each.name === 'isOptional' && !(owner.prototype instanceof (each.target as Class)),
     );
@@ -123,7 +126,7 @@ export class Planner {
     if (!registered) {
       return refuse(`is checked by ${target.name}, which is not a constraint`, `Put @ValidatorConstraint() on it.`);
     }
-    // class-validator wraps code given inline in a class of this name, which has no state.
+    // class-validator wraps an inline validator in a stateless class of this name.
     const inline = target.name === 'CustomConstraint' && !classOrigin(target) ? new target() : undefined;
     if (!inline) this.container.check(target, () => place);
     return [
@@ -142,12 +145,12 @@ export class Planner {
   }
 }
 
-/** In the order written: decorators are applied from the bottom up. */
+/** Returns the metadata in the order written. It is reversed because decorators are applied from the bottom up. */
 function metadataOf(target: Class): Metadata[] {
   return getMetadataStorage().getTargetValidationMetadatas(target, '', false, false).toReversed();
 }
 
-/** Every public property, inherited ones first, and every decorated one. */
+/** Returns every public property, inherited ones first, and then any other property that has a decorator. */
 function declarationsOf(target: Class, metadata: readonly Metadata[]): Declaration[] {
   const lineage: Class[] = [];
   for (let owner: unknown = target; typeof owner === 'function'; owner = Object.getPrototypeOf(owner))
@@ -155,7 +158,7 @@ function declarationsOf(target: Class, metadata: readonly Metadata[]): Declarati
   const found = new Map<string, Declaration>();
   for (const owner of lineage) for (const field of declaredFields(owner)) found.set(field.name, { ...field, owner });
 
-  // Private, or compiled by something else, so decorator metadata is all there is.
+  // The remaining properties are private, or come from another compiler, so only decorator metadata describes them.
   for (const { propertyName: name, target: decorated } of metadata.toReversed()) {
     if (found.has(name)) continue;
     const owner = decorated as Class;
@@ -178,7 +181,7 @@ function checkFit(rule: Rule, type: FieldType, refuse: TypeSource['refuse']): vo
   );
 }
 
-/** `email.unique` is the message `unique` of the field `email`. */
+/** Picks a field's own messages: the key `email.unique` becomes `unique` for the field `email`. */
 function messagesFor(field: string, messages: Wording['messages'] = {}): Record<string, Message> {
   const own = Object.entries(messages).filter(([key]) => key.startsWith(`${field}.`));
   return Object.fromEntries(own.map(([key, message]) => [key.slice(field.length + 1), message]));

@@ -5,7 +5,7 @@ import { mayBeGrouped, SCALARS } from './scalars.js';
 export interface Source {
   /** Whether every value is text, as in a form or a query string. */
   readonly isText: boolean;
-  /** The zone of a time in such text that names none. */
+  /** The time zone for a time in such text that has no zone of its own. */
   readonly timeZone: string;
   readonly maxItems: number;
   readonly maxLookups: number;
@@ -14,7 +14,7 @@ export interface Source {
   readonly isFile: (value: unknown) => boolean;
 }
 
-/** One value's place in the input. */
+/** Where one value is in the input. */
 export interface Spot {
   readonly path: string;
   readonly field: Field;
@@ -22,10 +22,11 @@ export interface Spot {
   readonly object: object;
   readonly input: Readonly<Record<string, unknown>>;
   readonly isItem: boolean;
-  /** The nearest `@ValidateIf()` field, if this is one or is inside one. */
+  /** The nearest field with `@ValidateIf()`: this field, or one that contains it. */
   readonly gate: Gate | undefined;
 }
 
+/** A field with `@ValidateIf()`. `applies` caches the result of its conditions. */
 export interface Gate {
   readonly field: Field;
   readonly object: object;
@@ -33,14 +34,14 @@ export interface Gate {
   open?: boolean;
 }
 
-/** What is left to do for a value: run its rules, or report the failure that reading it met. */
+/** One thing to do for a value: run a rule, or report that the value is missing or could not be converted. */
 export interface Step {
   readonly spot: Spot;
   readonly value: unknown;
   /** The value before it was converted. */
   readonly sent?: unknown;
   readonly rule: Rule | string;
-  /** `missing` counts only if the field's conditions hold. */
+  /** `missing` is an error only if the field's `@ValidateIf()` conditions are true. */
   readonly failure?: 'missing' | 'unreadable';
   readonly constraints?: readonly unknown[];
 }
@@ -50,7 +51,9 @@ export const MAX_FAILURES = 100;
 
 const FAILED = Symbol('failed');
 
-/** A type's failure takes the name and message of the first of these rules that the field has, or else of the first. */
+/**
+ * A value of the wrong type is reported under the first of these rules that the field has, or else the first listed.
+ */
 const TYPE_RULES: Readonly<Record<Exclude<FieldType['kind'], 'unknown'>, readonly string[]>> = {
   string: ['isString'],
   number: ['isNumber', 'isInt'],
@@ -63,10 +66,10 @@ const TYPE_RULES: Readonly<Record<Exclude<FieldType['kind'], 'unknown'>, readonl
   object: ['isObject'],
 };
 
-/** Converts input into instances, and lists the steps that will check them. Rules wait until all is converted. */
+/** Converts input into instances, and lists the steps that will check them. No rule runs until all is converted. */
 export class Reader {
   readonly steps: Step[] = [];
-  /** Those that no condition can excuse. */
+  /** The number of failures so far that no `@ValidateIf()` can excuse. */
   failures = 0;
 
   constructor(private readonly source: Source) {}
@@ -77,7 +80,7 @@ export class Reader {
       const gate = field.conditions.length > 0 ? { field, object, outer } : outer;
       const spot = { path: prefix + field.name, field, object, input, isItem: false, gate };
       let value = this.#read(field.type, Object.hasOwn(input, field.name) ? input[field.name] : undefined, spot);
-      // What the instance holds already is a default.
+      // A value that the instance already has is the field's default.
       if (value === undefined && !field.optional && values[field.name] === undefined) value = this.#absent(spot);
       if (value !== undefined && value !== FAILED) values[field.name] = value;
     }
@@ -93,7 +96,7 @@ export class Reader {
   }
 
   #missing(spot: Spot): typeof FAILED {
-    // These rules speak for a missing value only where their author has worded them.
+    // A missing value is reported under one of these rules only if that rule has a custom message.
     const worded = spot.field.rules.find(
       ({ name, each, message }) =>
         each === spot.isItem &&
@@ -112,7 +115,7 @@ export class Reader {
     return FAILED;
   }
 
-  /** Gives `undefined` for a value that was left out or left blank. */
+  /** Converts a value and queues its rules. Returns `undefined` for a value that was left out or left blank. */
   #read(type: FieldType, given: unknown, spot: Spot): unknown {
     const { isText } = this.source;
     const { field, isItem } = spot;
@@ -191,7 +194,7 @@ export class Reader {
     const rule = field.rules.find(({ name, each }) => name === 'arrayMaxSize' && each === isItem);
     if (!rule) return this.source.maxItems;
     const most = rule.constraints[0] as number;
-    // A rule that may not apply cannot refuse a list unread.
+    // A conditional rule may not apply, so its limit alone cannot reject a list before the items are read.
     return gate || rule.condition ? Math.max(most, this.source.maxItems) : most;
   }
 }

@@ -2,7 +2,7 @@ import { BOOLEAN_WORDS } from '../support/index.js';
 import { readInstant } from './instants.js';
 import type { ScalarKind } from './plan.js';
 
-/** Gives nothing for what is not a value of its type. */
+/** Returns `undefined` for input that is not a value of the type. */
 type Reader = (sent: unknown, isText: boolean, timeZone: string) => unknown;
 
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -15,7 +15,7 @@ export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Reader>> = {
 
   number(sent, isText) {
     const value = isText && typeof sent === 'string' && NUMERAL.test(sent) ? Number(sent) : sent;
-    // Beyond this, digits have been lost.
+    // A number beyond the safe integers has already lost digits.
     return typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : undefined;
   },
 
@@ -34,7 +34,7 @@ export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Reader>> = {
   date: (sent, isText, timeZone) => readInstant(sent, isText ? timeZone : 'UTC'),
 };
 
-/** Whether a numeral may mean thousands, as `1.000` and `2.500` do in many countries. */
+/** Whether the dot may separate thousands, as it does in `1.000` and `2.500` in many countries. */
 export function mayBeGrouped(sent: unknown): boolean {
   return typeof sent === 'string' && /^[+-]?(?!0+\.)\d{1,3}\.\d{3}$/.test(sent);
 }

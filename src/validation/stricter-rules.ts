@@ -1,4 +1,4 @@
-// What class-validator's rules let through, and must not.
+// Extra checks for values that class-validator's rules accept but should not.
 import { isIP } from 'node:net';
 import { isMailAddress, splitMailbox } from '../support/index.js';
 import type { Rule } from './plan.js';
@@ -14,7 +14,7 @@ interface EmailOptions {
   readonly ignore_max_length?: boolean;
 }
 
-/** Mail would send these, but to an address that only looks like the one that was meant. */
+/** Mail to an address with invisible characters would go to a different address that only looks the same. */
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u;
 
 const REFUSALS = new Map<string, Refusal>([
@@ -34,7 +34,7 @@ const REFUSALS = new Map<string, Refusal>([
   ],
 ]);
 
-/** Whether a value fails its rule, whatever the rule's own code says. */
+/** Whether a value fails the extra check of its rule, whatever class-validator says. */
 export function isRefused({ name, constraints, isClass }: Rule, step: Step, source: Source): boolean {
   return !isClass && REFUSALS.get(name)?.(constraints, step, source) === true;
 }
@@ -48,7 +48,7 @@ function exceedsLength(value: unknown, most: unknown): boolean {
 
 function canBeMailed(text: string, options: EmailOptions): boolean {
   let email = options.allow_display_name || options.require_display_name ? splitMailbox(text).email : text;
-  // Whoever asks for these has another use for the address than mail.
+  // An application that allows IP addresses as domains has a use other than mail, so such a domain is not checked.
   if (options.allow_ip_domain)
     email = email.replace(/@\[?([^@[\]]+)\]?$/, (all, host: string) => (isIP(host) ? '@ip' : all));
   return !INVISIBLE.test(email) && isMailAddress(email, options.ignore_max_length ? Infinity : undefined);

@@ -2,13 +2,13 @@ import type { ConfigSchema } from '../config/index.js';
 import type { Message } from './plan.js';
 
 export interface ValidationSettings {
-  /** By rule: `required`, `isEmail`. */
+  /** Custom messages, keyed by rule, such as `required` or `isEmail`. */
   messages: Record<string, Message>;
-  /** How messages name a field, by its name. */
+  /** The names that messages use for fields, keyed by field. */
   labels: Record<string, string>;
-  /** The most items of a list that has no `@ArrayMaxSize()`. */
+  /** The maximum number of items in a list that has no `@ArrayMaxSize()`. */
   maxItems: number;
-  /** The most values of one request that `@Exists()` and `@Unique()` look up. */
+  /** The maximum number of values that `@Exists()` and `@Unique()` look up for one request. */
   maxLookups: number;
   /** Whether `@IsNotEmpty()` refuses JSON text that is only white space, as it does in a form. */
   refusesBlankText: boolean;

@@ -6,20 +6,20 @@ import type { BatchCheck, Plan, Rule, RuleArguments } from './plan.js';
 import { MAX_FAILURES, Reader, type Gate, type Source, type Step } from './reader.js';
 import { isRefused } from './stricter-rules.js';
 
-/** Messages by the path of their field, such as `items.0.name`. */
+/** Error messages, keyed by the path of their field, such as `items.0.name`. */
 export type FieldErrors = Record<string, string[]>;
 
 type Outcome = FieldErrors | undefined;
 
 interface Gathered {
   readonly batches: Map<BatchCheck, Step[]>;
-  /** Where their values are. */
+  /** The paths of the values in the batches. */
   readonly paths: Set<string>;
-  /** The async rules that follow at those paths, and run only for a value that has passed. */
+  /** The later async rules at those paths. They run only for a value that has passed its batch check. */
   readonly later: Step[];
 }
 
-/** Fills `object` from the input and checks it. Gives the errors, if any, and a promise only if a rule does. */
+/** Fills `object` from the input and validates it. Returns any errors, as a promise only if a rule returns one. */
 export function validate(object: object, plan: Plan, input: unknown, source: Source): Outcome | PromiseLike<Outcome> {
   const reader = new Reader(source);
   const isObject = isPlainObject(input);
@@ -29,8 +29,8 @@ export function validate(object: object, plan: Plan, input: unknown, source: Sou
 }
 
 /**
- * Takes the steps one at a time, so that a long list never has many queries waiting at once. Those of a rule that has
- * a batch check are gathered, and taken together at the end.
+ * Runs the steps one at a time, so that a long list never has many queries waiting at once. Steps whose rule has a
+ * batch check are collected, and run together at the end.
  */
 class Run {
   #gathered: Gathered | undefined;
@@ -79,13 +79,14 @@ class Run {
     if (this.#lookups > maxLookups)
       return { '': [`The input has more than ${maxLookups} values to look up (validation.maxLookups).`] };
     if (!errors || this.#lookups === 0) return errors && Object.fromEntries(errors);
-    // In the order of the fields, whenever each was checked.
+    // Batches run last, so the errors are put back in the order of the fields.
     const paths = ['', ...this.reader.steps.map(({ spot }) => spot.path)].filter((path) => errors.has(path));
     return Object.fromEntries(paths.map((path) => [path, errors.get(path)!]));
   }
 
   #gather(batch: BatchCheck, step: Step): void {
-    const { batches, paths } = (this.#gathered ??= { batches: new Map(), paths: new Set(), later: [] });
+    this.#gathered ??= { batches: new Map(), paths: new Set(), later: [] };
+    const { batches, paths } = this.#gathered;
     if (!batches.has(batch)) batches.set(batch, []);
     batches.get(batch)!.push(step);
     paths.add(step.spot.path);
@@ -110,7 +111,7 @@ class Run {
       // @IsEmail() throws for half a surrogate pair, which a field of type `unknown` may hold.
       if (thrown === 'URIError' && knownRule(rule)) return false;
       if (thrown !== 'TypeError') throw error;
-      // The code looked into a field that is missing or unreadable, and that failure is the one to report.
+      // The rule or its condition read a field that is missing or unreadable, which is the failure to report.
       if (this.reader.failures > 0) return true;
       // @IsNumber({ maxDecimalPlaces }) throws for a number that is written with an exponent, such as 1e-7.
       if (rule.name === 'isNumber' && !rule.isClass) return false;
@@ -121,7 +122,8 @@ class Run {
   #report(step: Step): void {
     const { path, field, isItem } = step.spot;
     const message = messageFor(step.rule, field, argumentsOf(step), isItem);
-    const messages = (this.errors ??= new Map()).get(path) as string[] | undefined;
+    this.errors ??= new Map();
+    const messages = this.errors.get(path);
     if (!messages) this.errors.set(path, [message]);
     else if (!messages.includes(message)) messages.push(message);
   }
@@ -133,8 +135,8 @@ function valueOf({ object, field }: Pick<Gate, 'object' | 'field'>): unknown {
 
 function isOpen(gate: Gate | undefined): boolean {
   if (!gate) return true;
-  return (gate.open ??=
-    isOpen(gate.outer) && gate.field.conditions.every((holds) => holds(gate.object, valueOf(gate))));
+  gate.open ??= isOpen(gate.outer) && gate.field.conditions.every((holds) => holds(gate.object, valueOf(gate)));
+  return gate.open;
 }
 
 function argumentsOf({ spot: { object, field, input }, value, rule, constraints = [] }: Step): RuleArguments {

@@ -4,24 +4,24 @@ import { open } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { messageOf, PhenomineError } from '../../support/index.js';
 
-// A backup is one line, `PHENOMINE-BACKUP <format> <sha256> <JSON label>`, and then the engine's own dump.
-// The checksum covers the label and the dump. Format 2 is a dump that leaves schemas out, which a reader of format 1
-// would drop.
+// A backup is one header line, `PHENOMINE-BACKUP <format> <sha256> <JSON label>`, and then the engine's own dump. The
+// checksum covers the label and the dump. Format 2 marks a dump that leaves out some schemas: a version that reads only
+// format 1 would drop those schemas when it restored the dump.
 const FORMAT = 2;
 const MARK = 'PHENOMINE-BACKUP';
 const LONGEST_LINE = 4096;
 
-/** Whose backup it is. */
+/** Says where a backup came from. Stored as JSON in the file's header, so the keys must keep their names. */
 export interface BackupLabel {
   readonly application: string;
   readonly connection: string;
   readonly driver: string;
   readonly madeAt: string;
-  /** The connection's schema, if it named another than `public`. */
+  /** The connection's schema, if it is not `public`. */
   readonly schema?: string;
-  /** Other schemas are left out. */
+  /** Set if the dump leaves out other schemas. */
   readonly partial?: true;
-  /** Another tool keeps its history in the database. */
+  /** Set if another tool keeps its migration or seeder history in the database. */
   readonly foreignHistory?: true;
 }
 
@@ -38,7 +38,7 @@ export async function packBackup(label: BackupLabel, dump: string, file: string)
   await pipeline(createReadStream(dump), output);
 }
 
-/** Writes the dump that a backup holds, having checked every byte of it. */
+/** Extracts a backup's dump to the path `dump`, verifies the checksum, and returns the label. */
 export async function unpackBackup(file: string, dump: string): Promise<BackupLabel> {
   const refuse = (code: string, problem: string, remedy: string): never => {
     throw new PhenomineError(code, `${file} ${problem}.`, { remedy: `Nothing was changed. ${remedy}` });

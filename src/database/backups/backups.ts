@@ -15,20 +15,20 @@ export type BackupEvent =
 type Report = (event: BackupEvent) => void;
 
 interface RestoreOptions {
-  /** Takes a backup that another application or connection made. */
+  /** Whether to accept a backup that another application or connection made. */
   readonly fromElsewhere: boolean;
-  /** Replaces also the schemas that are not the connection's own. */
+  /** Whether to replace other schemas as well as the connection's own. */
   readonly allSchemas: boolean;
   /** Whether to back up what the restore replaces. */
   readonly keepCurrent: boolean;
-  /** Runs once the backup is known to be good, and may still refuse. */
+  /** Called once the backup has been verified. It may throw to cancel the restore. */
   readonly confirm: (label: BackupLabel) => Promise<void>;
   readonly report: Report;
 }
 
-/** Saves the database to `file`, or to a new file under db/backups. Gives the path. */
+/** Saves the database to `file`, or to a new file under db/backups. Returns the path. */
 export function backUp(connection: Connection, file: string | undefined, report: Report): Promise<string> {
-  // A migration at the same time could leave the copy's schema and history out of step.
+  // A concurrent migration could leave the backup's schema and history out of step.
   return withLocks([connection], report, async () => {
     const path = file ?? newPath(connection, '');
     const schemas = await save(connection, path, false);
@@ -37,7 +37,7 @@ export function backUp(connection: Connection, file: string | undefined, report:
   });
 }
 
-/** Replaces the database by a backup. Gives the path at which what it replaced is kept. */
+/** Replaces the database with a backup. Returns the path of the backup of its earlier contents, if one was made. */
 export function restore(connection: Connection, file: string, options: RestoreOptions): Promise<string | undefined> {
   return withJob(connection, tmpdir(), async (job) => {
     const label = await unpackBackup(file, job.dump);
@@ -53,7 +53,7 @@ export function restore(connection: Connection, file: string, options: RestoreOp
           cause instanceof PhenomineError && ['E_FOREIGN_BACKUP', 'E_FOREIGN_DEPENDENTS'].includes(cause.code);
         throw isRefusal ? cause : failure(cause, 'Nothing was changed.');
       });
-      const kept = options.keepCurrent ? await keepCurrent(connection, options.allSchemas) : undefined;
+      const kept = options.keepCurrent ? await backUpCurrent(connection, options.allSchemas) : undefined;
       try {
         await restoration.run();
       } catch (cause) {
@@ -66,18 +66,18 @@ export function restore(connection: Connection, file: string, options: RestoreOp
   });
 }
 
-/** A database too damaged to answer has none. */
+/** Finds a history table that another tool made. A database too damaged to be queried counts as having none. */
 async function foreignLedger(connection: Connection): Promise<{ refuseForeign(): Promise<void> } | undefined> {
   for (const historyTable of historyTablesOf(connection))
     if (await historyTable.isForeign().catch(() => false)) return historyTable;
   return undefined;
 }
 
-/** Returns the schemas that it left out. */
+/** Writes a backup file, and returns the schemas that it left out. */
 async function save(connection: Connection, file: string, allSchemas: boolean): Promise<readonly string[]> {
   try {
     mkdirSync(dirname(file), { recursive: true });
-    // Beside the file, so that it appears whole or not at all.
+    // The backup is built beside the file and then renamed, so that it appears atomically.
     return await withJob(connection, dirname(file), async (job) => {
       const { schema, omitted = [] } = await connection.dialect.backups.dump(job, allSchemas);
       const label: BackupLabel = {
@@ -99,7 +99,7 @@ async function save(connection: Connection, file: string, allSchemas: boolean): 
   }
 }
 
-async function keepCurrent(connection: Connection, allSchemas: boolean): Promise<string> {
+async function backUpCurrent(connection: Connection, allSchemas: boolean): Promise<string> {
   const file = newPath(connection, '-before-restore');
   await save(connection, file, allSchemas).catch((cause: unknown) => {
     throw new PhenomineError('E_RESTORE', `What "${connection.name}" holds now cannot be saved: ${messageOf(cause)}`, {
@@ -110,7 +110,7 @@ async function keepCurrent(connection: Connection, allSchemas: boolean): Promise
   return file;
 }
 
-/** After a restore failed, returns the database to its earlier state if it can, and says what state it is in. */
+/** After a failed restore, tries to put the earlier contents back. Returns a sentence on the database's state. */
 async function recover({ dialect }: Connection, job: BackupJob, kept: string | undefined): Promise<string> {
   if (dialect.backups.restoresAtomically) return 'Nothing was changed.';
   if (kept === undefined) return 'The database may be partly restored. Mend the cause, and restore again.';

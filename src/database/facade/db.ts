@@ -4,9 +4,9 @@ import { PhenomineError } from '../../support/index.js';
 import { connectionsOf, DeadlockError, type Connection, type ManualControl } from '../connection/index.js';
 import { QuerySource } from '../query/index.js';
 
-/** Queries and transactions on one connection. A transaction's manager is one of these, tied to that transaction. */
+/** Queries and transactions on one connection. A transaction's callback gets an instance that is tied to it. */
 export class Database extends QuerySource {
-  /** Another connection of `config/database.ts`. */
+  /** Returns the `Database` of a named connection in `config/database.ts`. */
   connection(name: string): Database {
     const connection = connectionsOf().get(name);
     return new Database(() => connection);
@@ -14,7 +14,9 @@ export class Database extends QuerySource {
 
   /**
    * Commits when the callback returns, and rolls back when it throws. Transactions nest. With `attempts`, the outermost
-   * one runs again after a deadlock.
+   * transaction is retried after a deadlock.
+   *
+   * @example await DB.transaction(() => DB.table('stock').where('id', id).decrement('quantity'), { attempts: 3 })
    */
   transaction<T>(
     work: (transaction: Database) => T | PromiseLike<T>,
@@ -27,7 +29,7 @@ export class Database extends QuerySource {
     }
     const connection = this.target();
     const run = (): Promise<T> => connection.transaction(() => work(managerOf(connection)));
-    // An inner one would only meet the same locks, which its outer one holds.
+    // A nested transaction is not retried: the outer one still holds its locks, so it would deadlock again.
     return connection.watch(attempts === 1 || connection.current?.depth ? run() : despiteDeadlocks(run, attempts));
   }
 
@@ -52,7 +54,7 @@ export class Database extends QuerySource {
     return this.#manual('rollBack').manual.rollBack();
   }
 
-  /** The transaction that queries on this connection would join now. */
+  /** Returns the transaction that queries on this connection would join now, if there is one. */
   getTransaction(): Database | undefined {
     const connection = this.target();
     const session = connection.current;
@@ -67,7 +69,7 @@ export class Database extends QuerySource {
     });
   }
 
-  /** Calls back once the outermost transaction has committed, and never if it rolls back. With none, calls back now. */
+  /** Calls back once the outermost transaction commits, and never if it rolls back. With none, calls back at once. */
   async afterCommit(callback: () => unknown): Promise<void> {
     const connections = connectionsOf();
     const transaction = this.getTransaction()?.target().current;
@@ -81,7 +83,7 @@ export class Database extends QuerySource {
     return connectionsOf().outsideSessions(work);
   }
 
-  /** The connection's knex instance. Its queries join the surrounding transaction. */
+  /** Returns the connection's knex instance. Its queries join the surrounding transaction. */
   knex(): Knex {
     const connection = this.target();
     if (connection.current === connection.pinnedTo(undefined).current) return connection.knex;
@@ -105,13 +107,13 @@ async function despiteDeadlocks<T>(run: () => Promise<T>, attempts: number): Pro
       return await run();
     } catch (error) {
       if (!(error instanceof DeadlockError) || attempt === attempts) throw error;
-      // At random, or those that lost together would meet again.
+      // The backoff is random, so that transactions that failed together do not collide again.
       await pause(Math.random() * Math.min(10 * 2 ** attempt, 1000));
     }
   }
 }
 
-/** The manager of the transaction that the calling code is in. */
+/** Returns a `Database` that is tied to the transaction that the calling code is in. */
 export function managerOf(connection: Connection): Database {
   const pinned = connection.pinnedTo(connection.current);
   return new Database(() => pinned);

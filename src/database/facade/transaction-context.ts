@@ -6,17 +6,18 @@ export interface TransactionNode {
   readonly connection: string;
   /** 1 for the outermost. */
   readonly depth: number;
-  /** The name of its savepoint. The outermost has none. */
+  /** The name of its savepoint. The outermost level has none. */
   readonly savepoint: string | undefined;
   /** Milliseconds since it began. */
   readonly age: number;
 }
 
+/** The nested levels of an open transaction. */
 export interface TransactionChain {
-  /** The outermost first. */
+  /** The levels, outermost first. */
   readonly nodes: readonly TransactionNode[];
   readonly depth: number;
-  /** The levels that have been open for longer than this many milliseconds. */
+  /** Returns the levels that have been open for longer than this many milliseconds. */
   longRunning(milliseconds: number): TransactionNode[];
 }
 

@@ -10,15 +10,18 @@ export type PretenceEvent =
   | { readonly kind: 'statement'; readonly connection: string; readonly statement: Statement }
   | { readonly kind: 'remark'; readonly connection: string; readonly text: string };
 
-/** A loop that waits for its own writes to show would never end. */
+/** Stops a migration that loops until its own writes show, which in a dry run they never do. */
 const MAX_WITHHELD = 1000;
 const NOTHING: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
 
-/** Runs migrations against stand-ins for the connections, and reports the statements that would change something. */
+/**
+ * Implements `--pretend`. Runs migrations against stand-ins for the connections (a copy of the database, or a read-only
+ * connection to it), and reports the statements that would change something.
+ */
 export class DryRun {
   readonly #replaced = new Map<Connection, Connection>();
   readonly #standIns = new Map<string, StandIn>();
-  /** Once a statement has been withheld, what follows may fail for that reason alone. */
+  /** Once a write has been skipped, later statements may fail for that reason alone. */
   #isBehind = false;
   #withheld = 0;
 
@@ -27,7 +30,7 @@ export class DryRun {
     private readonly report: (event: PretenceEvent) => void,
   ) {}
 
-  /** Every connection that `work` asks for is a stand-in. */
+  /** Runs `work` with every connection replaced by a stand-in. */
   async during<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await this.connections.replacing((real) => this.#replace(real), work);
@@ -41,7 +44,7 @@ export class DryRun {
     const connection = this.connections.get(file.connection.name);
     this.report({ kind: 'pretending', connection: connection.name, name: file.name });
     this.#withheld = 0;
-    // A copy keeps up with the migrations, so `Schema` can work on it as usual.
+    // Writes do run on a copy, so its schema stays current and `Schema` can check it as usual.
     const how = this.#isCopy(connection) ? 'intercepting' : 'pretending';
     try {
       await surround(connection, file, () =>
@@ -58,7 +61,8 @@ export class DryRun {
     const { target, dialect } = real;
     let made: Promise<StandIn> | undefined;
     const open: DriverDialect['open'] = async (_, options) => {
-      const standIn = await (made ??= dialect.maintenance.standIn(target));
+      made ??= dialect.maintenance.standIn(target);
+      const standIn = await made;
       this.#standIns.set(real.name, standIn);
       if ('copy' in standIn) return dialect.driver.open(standIn.copy, options);
       return dialect.driver.open(target, { ...options, setUp: standIn.forbidWrites });
@@ -68,7 +72,7 @@ export class DryRun {
   }
 
   #isCopy(connection: Connection): boolean {
-    // A connection that was asked for before the pretence began is the real one.
+    // A connection that was obtained before the dry run began is the real one.
     const isStandIn = [...this.#replaced.values()].some(({ dialect }) => dialect === connection.dialect);
     return isStandIn && 'copy' in this.#standIns.get(connection.name)!;
   }
@@ -80,15 +84,16 @@ export class DryRun {
 
     if (writes(kind) || kind === 'setting') {
       show();
-      // These two reach files other than the copy.
+      // ATTACH and VACUUM INTO are skipped even on a copy, because they touch other files.
       if (isCopy && !/\battach\b(?!["`'\w])[^]*\bas\b|\bvacuum\b[^]*\binto\b/i.test(statement.sql)) return send();
       this.#isBehind = true;
-      if (++this.#withheld <= MAX_WITHHELD) return NOTHING;
+      this.#withheld++;
+      if (this.#withheld <= MAX_WITHHELD) return NOTHING;
       throw new PhenomineError('E_PRETEND_LIMIT', `--pretend shows ${MAX_WITHHELD} statements of a migration.`);
     }
     if (kind !== 'read' || isCopy) return send();
 
-    // It may read what a withheld statement would have made, or call a function that writes.
+    // A read may fail here: it may need what a skipped statement would have made, or call a function that writes.
     if (inTransaction) await send({ sql: 'savepoint pretence' });
     try {
       return await send();

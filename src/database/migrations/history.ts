@@ -7,20 +7,20 @@ import type { Migration } from './migration.js';
 
 /** A row of a connection's `migrations` table. */
 export interface HistoryRow extends HistoryTableRow {
-  /** `failed` is a migration that no transaction covered, and that has not finished. */
+  /** `failed` marks a migration that has not finished, and that no transaction covered. */
   status: 'ran' | 'failed';
-  /** Its `Remains`, as JSON. */
+  /** The `PartialFailure` of a failed migration, as JSON. */
   detail: string | null;
 }
 
-/** What a failed migration left behind. */
+/** What a failed migration left behind. Stored as JSON in the history, so the keys must keep their names. */
 export interface PartialFailure {
   readonly direction: 'up' | 'down';
-  /** The statements whose changes are committed, without their values. */
+  /** The statements whose changes are committed, without their bindings. */
   readonly stayed: readonly string[];
   /** A statement that was sent, and whose outcome is unknown. */
   readonly inFlight: string | null;
-  /** Null if the process or its connection ended first. */
+  /** The error's message. Null if the process or its connection ended before it could be recorded. */
   readonly error: string | null;
 }
 
@@ -40,14 +40,14 @@ export function historyOf(connection: Connection): HistoryTable<HistoryRow> {
   });
 }
 
-/** The tables that tell whose database it is. */
+/** Returns the migration and seeder history tables, which show whether another tool manages the database. */
 export function historyTablesOf(
   connection: Connection,
 ): Pick<HistoryTable<HistoryTableRow>, 'isForeign' | 'refuseForeign'>[] {
   return [historyOf(connection), seederLedger(connection)];
 }
 
-/** Written out, because it is sent on a handle that one of the migration's own statements holds. */
+/** Returns raw SQL, because it is sent on the handle that one of the migration's own statements is holding. */
 export function recordPartialFailure({ connection, name }: MigrationFile, partialFailure: PartialFailure): Statement {
   const sql = connection.dialect.driver.placeholders('update migrations set detail = ? where migration = ?');
   return { sql, bindings: [JSON.stringify(partialFailure), name] };
@@ -64,9 +64,10 @@ export function partialFailureOf({ row }: MigrationEntry): PartialFailure | unde
   return row?.status === 'failed' ? (JSON.parse(row.detail!) as PartialFailure) : undefined;
 }
 
-/** What stayed, and the two ways to go on. */
+/** Returns a message that lists the committed statements, and the two ways to recover. */
 export function describePartialFailure({ direction, stayed, inFlight }: PartialFailure): string {
-  const [before, after] = direction === 'up' ? ['pending', 'ran'] : ['ran', 'pending'];
+  const before = direction === 'up' ? 'pending' : 'ran';
+  const after = direction === 'up' ? 'ran' : 'pending';
   return [
     stayed.length > 0
       ? `These statements of its ${direction}() stayed:`

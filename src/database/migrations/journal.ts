@@ -8,12 +8,12 @@ import { excerpt, StatementList } from './statement-list.js';
 type Send = Parameters<Interceptor>[2];
 
 /**
- * Keeps a migration's history row true, statement by statement, where no transaction covers the whole of it.
- * Whenever the process dies, the row holds what was committed and the one statement that may have been.
+ * Updates a migration's history row after each statement, when no transaction covers the whole migration. If the
+ * process dies, the row lists the statements that were committed, and the one statement that may have been.
  */
 export class Journal {
   #stayed = new StatementList();
-  /** What will have stayed if the open transaction commits. */
+  /** What `#committed` becomes if the open transaction commits. */
   #ifCommitted = this.#stayed;
   #savepoints: StatementList[] = [];
   #inFlight: string | null = null;
@@ -46,7 +46,7 @@ export class Journal {
     return result;
   };
 
-  /** The record goes into the transaction that it describes. */
+  /** Updates the history row inside the transaction that it describes, so that both commit together. */
   async #commit(send: Send, commit: () => Promise<Result>): Promise<Result> {
     await send(recordPartialFailure(this.file, { ...this.partialFailure, stayed: this.#ifCommitted.lines() }));
     const result = await commit();
@@ -54,7 +54,10 @@ export class Journal {
     return result;
   }
 
-  /** The engine would commit by itself, and leave the statements that follow without a transaction. */
+  /**
+   * Commits, sends the statement, and begins a new transaction. The engine would otherwise commit implicitly, and leave
+   * the statements that follow without a transaction.
+   */
   async #sendBetweenTransactions(sql: string, send: Send): Promise<Result> {
     const { connection, instance } = this.file;
     if (this.#savepoints.length > 0 || instance.transaction === false) {
@@ -69,7 +72,7 @@ export class Journal {
       return await this.#sendAlone(sql, send);
     } finally {
       this.#ifCommitted = this.#stayed;
-      // If this fails the handle is lost, and the next statement says so.
+      // If this fails the handle is lost, which the next statement reports.
       await send({ sql: connection.dialect.transactions.begin }).catch(() => {});
     }
   }
@@ -86,7 +89,7 @@ export class Journal {
       else if (mayStopHalfway(sql)) this.#stayed = this.#stayed.with(`${line} -- failed, perhaps halfway`);
       throw error;
     } finally {
-      // If this fails the row still names the statement as under way, which is no lie.
+      // If this fails, the row still lists the statement as in flight, which is safe.
       await send(recordPartialFailure(this.file, this.partialFailure)).catch(() => {});
     }
   }

@@ -1,8 +1,8 @@
 /** The default export of a file in `db/migrations`. */
 export abstract class Migration {
-  /** The connection that it changes and is recorded on, if not the default. */
+  /** The name of the connection that the migration runs on and is recorded on, if not the default. */
   declare connection?: string;
-  /** `false` runs it without a transaction, for statements that cannot be in one. */
+  /** Set it to `false` to run without a transaction, for statements that cannot be in one. */
   declare transaction?: boolean;
 
   /** Makes the change. */

@@ -87,7 +87,7 @@ export class Migrator {
   /** Loads every file first, so that a broken one stops a command before it changes anything. */
   static async load(container: Container, report: (event: MigratorEvent) => void): Promise<Migrator> {
     const files = await loadScripts<Migration>(container, KIND);
-    // Modules refer to each other's tables, so all run in the one order in which they were written.
+    // Modules refer to each other's tables, so all migrations are sorted together by file name.
     const stem = ({ name }: MigrationFile): string => parseScriptName(name).stem;
     files.sort((a, b) => compareText(stem(a), stem(b)));
     const connections = connectionsOf(container);
@@ -117,7 +117,7 @@ export class Migrator {
       });
   }
 
-  /** Applies what is pending, and gives the number applied. */
+  /** Applies the pending migrations, and returns how many. */
   migrate(options: MigrateOptions): Promise<number> {
     return this.#changing(
       options,
@@ -126,7 +126,7 @@ export class Migrator {
     );
   }
 
-  /** Undoes the latest run, or as much as `options` says, and gives the number undone. */
+  /** Undoes the latest run, or as much as `options` says, and returns the number of migrations undone. */
   rollback(options: UndoOptions & Pick<MigrateOptions, 'pretend'>): Promise<number> {
     return this.#changing(
       options,
@@ -147,7 +147,7 @@ export class Migrator {
     );
   }
 
-  /** Drops everything on the migrations' connections, then applies them all. */
+  /** Drops everything on the migrations' connections, then applies every migration. */
   reset(selection: Omit<Selection, 'module'>): Promise<number> {
     const connections = this.historyIndex.namedOrDefault(selection);
     const work = async (): Promise<number> => {
@@ -161,7 +161,7 @@ export class Migrator {
     return withLocks(connections, this.report, work, selection.lockTimeout);
   }
 
-  /** Corrects the history, and gives the number of migrations concerned. */
+  /** Corrects the history, and returns the number of migrations repaired. */
   repair(options: RepairOptions): Promise<number> {
     return this.#changing(
       options,
@@ -176,7 +176,7 @@ export class Migrator {
     );
   }
 
-  /** Gives `work` the history as it is under the locks or, when pretending, as the stand-ins have it. */
+  /** Reads the history and passes it to `work`: under the locks or, in a dry run, through the stand-ins. */
   async #changing(
     options: Omit<MigrateOptions, 'step'>,
     choose: () => Connection[] | Promise<Connection[]>,
@@ -200,7 +200,7 @@ export class Migrator {
     this.#reportDrift(entries.filter((entry) => isSelected(entry, options)));
     const run = placeRun(entries, options.step);
     const lastNames = new Map<string, string>();
-    // Each module has an order of its own, since one may be added, or migrated alone, at any time.
+    // Order is checked within each module, since a module may be added, or migrated alone, at any time.
     const line = (script: MigrationEntry | MigrationFile): string =>
       `${script.connection.name} ${moduleOf(script) ?? ''}`;
     for (const entry of entries) {
@@ -219,7 +219,7 @@ export class Migrator {
     return run.length;
   }
 
-  /** With the last migration of a connection or a module went the tables that its seeders filled. */
+  /** Clears the seeder history once the last migration of a connection or a module is undone: its tables are gone. */
   async #forgetSeedersIfLast(undone: MigrationFile): Promise<void> {
     const { connection } = undone;
     const left = await historyOf(connection).read();

@@ -1,4 +1,4 @@
-// Makes the history agree with what a person has decided. It runs no migration.
+// `migrate:repair` corrects the history to match what the user has decided. It runs no migration.
 import { didYouMean, PhenomineError } from '../../support/index.js';
 import type { Selection } from '../runner/index.js';
 import { historyOf, partialFailureOf, statusOf, type MigrationEntry, type Status } from './history.js';
@@ -8,7 +8,7 @@ export interface RepairOptions extends Selection {
   readonly migration?: string | undefined;
   readonly modified?: boolean | undefined;
   readonly missing?: boolean | undefined;
-  /** What a failed migration becomes. By default, what it was before the attempt. */
+  /** The status to give a failed migration. By default, the status that it had before the attempt. */
   readonly as?: 'ran' | 'pending' | undefined;
 }
 

@@ -1,6 +1,6 @@
 import { counted, printable } from '../../support/index.js';
 
-// Together they keep a record within 64 KB, the smallest TEXT column, and its cost for each statement constant.
+// These limits keep the list within 64 KB, the smallest TEXT column, and the cost of recording a statement constant.
 const MAX_LINES = 60;
 const MAX_BYTES = 500;
 
@@ -9,7 +9,7 @@ interface Line {
   readonly times: number;
 }
 
-/** A statement or a message on one line, cut to a length that a history row can hold many of. */
+/** Puts a statement or a message on one line, and truncates it so that a history row can hold many. */
 export function excerpt(text: string): string {
   const bytes = Buffer.from(printable(text.trim().replace(/\s+/g, ' ')));
   return bytes.length > MAX_BYTES
@@ -17,7 +17,7 @@ export function excerpt(text: string): string {
     : bytes.toString();
 }
 
-/** An immutable list that counts repeats, and keeps the start and the end of a long series. */
+/** An immutable list of statements that counts repeats, and drops the middle of a long series. */
 export class StatementList {
   constructor(
     private readonly kept: readonly Line[] = [],
@@ -27,7 +27,8 @@ export class StatementList {
   with(sql: string): StatementList {
     const kept = [...this.kept];
     const times = kept.at(-1)?.sql === sql ? kept.pop()!.times + 1 : 1;
-    const dropped = kept.push({ sql, times }) > MAX_LINES ? kept.splice(MAX_LINES / 2, 1)[0]!.times : 0;
+    kept.push({ sql, times });
+    const dropped = kept.length > MAX_LINES ? kept.splice(MAX_LINES / 2, 1)[0]!.times : 0;
     return new StatementList(kept, this.omitted + dropped);
   }
 

@@ -42,12 +42,12 @@ export function revert(connections: Connections, file: MigrationFile): Promise<v
   });
 }
 
-/** Gives a migration the transaction that it asks for. */
+/** Runs `work` in a transaction, unless the migration sets `transaction = false`. */
 export function surround(connection: Connection, file: MigrationFile, work: () => Promise<unknown>): Promise<unknown> {
   return file.instance.transaction === false ? work() : connection.transaction(work);
 }
 
-/** In a session of its own, so that calls left without `await` have ended when this does. */
+/** Calls `up` or `down` in a session of its own, so that queries that were not awaited finish before this returns. */
 export function call(
   connections: Connections,
   file: MigrationFile,
@@ -57,8 +57,8 @@ export function call(
 }
 
 /**
- * The row says `failed` for as long as the change is under way. Inside a transaction nobody ever sees that.
- * Without one, it is what remains if the change throws or the process dies.
+ * The history row says `failed` while the migration runs. Inside a transaction nobody else sees that status. Without
+ * one, the status remains if the migration throws or the process dies.
  */
 async function take(connections: Connections, file: MigrationFile, step: Step): Promise<void> {
   const { connection, instance } = file;
@@ -92,7 +92,7 @@ async function take(connections: Connections, file: MigrationFile, step: Step): 
   }
 }
 
-/** Completes the record of a failure, and says where it leaves the database. */
+/** Completes the history row of a failed migration, and returns a message on the state of the database. */
 async function settle(
   { connection, instance, name }: MigrationFile,
   step: Step,

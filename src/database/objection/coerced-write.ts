@@ -8,11 +8,11 @@ type Values = Record<string, unknown>;
 
 interface Plan {
   readonly parts: Parts;
-  /** In place of what the engine reports. */
+  /** If set, the write returns this in place of the engine's result. */
   readonly result?: Values[];
 }
 
-/** Has knex write what `DB.table()` would. Left alone, SQLite would store text in a column of numbers, for example. */
+/** Makes knex write the values that `DB.table()` would. SQLite would otherwise store text in a numeric column. */
 export function fittedWrite(
   connection: Connection,
   parts: Parts,
@@ -37,7 +37,7 @@ function fittedParts(writer: Writer, table: string, given: Parts): Parts {
   return parts;
 }
 
-/** Of a new row, SQLite and MySQL report only a counter, which a model would take for its UUID. */
+/** Makes an insert report a non-integer key. SQLite and MySQL report a counter, which a model would take for its id. */
 function withKey(writer: Writer, table: string, parts: Parts): Plan {
   const [row, ...others] = [parts.insert].flat();
   if (!isPlainObject(row) || others.length > 0 || parts.onConflict) return { parts };
@@ -56,7 +56,7 @@ function coerced(writer: Writer, table: string, given: unknown): unknown {
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined || typeof value === 'function' || isSql(value)) continue;
     const { type } = writtenColumn(writer, table, name);
-    // Objection has made JSON text of its `jsonAttributes` already.
+    // Objection has already serialised its `jsonAttributes`.
     if (type.kind === 'other' || (type.kind === 'json' && typeof value === 'string')) continue;
     row[name] = coerceForWrite(value, name, type, writer.dialect);
   }

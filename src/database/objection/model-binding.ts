@@ -15,15 +15,15 @@ export interface ModelClass {
 const connected = new WeakSet<object>();
 
 /**
- * Makes every model that is bound to no knex of its own use the current application's. Like a facade, it keeps nothing:
- * `Model.knex(instance)` would give all the applications of a process one database.
+ * Makes every model without a knex of its own use the current application's. The knex is looked up on each use, as a
+ * facade is, because `Model.knex(instance)` would give all the applications of a process one database.
  */
 export async function connectModels(root: string): Promise<void> {
   const { Model } = (await importOptionalPackage('objection', 'ORM_DRIVER=objection', root)) as typeof Objection;
   if (connected.has(Model)) return;
   connected.add(Model);
   supplyKnex(Model, (model) => currentScope() && modelKnex(connectionOf(model)));
-  // Every engine's JSON arrives parsed. Parsing again would turn the text "1" into a number.
+  // JSON arrives parsed on every engine. Parsing it again would turn the text "1" into a number.
   Model.jsonColumnFormat = 'json';
 }
 

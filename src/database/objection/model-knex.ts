@@ -8,10 +8,13 @@ import { timeConditionSql } from './time-conditions.js';
 
 const made = new WeakMap<Connection, Knex>();
 
-/** The connection's knex, except that its transactions are those of `DB` and its values are fitted to their columns. */
+/** Returns a copy of the connection's knex that uses `DB`'s transactions and coerces values to their columns' types. */
 export function modelKnex(connection: Connection): Knex {
   let knex = made.get(connection);
-  if (!knex) made.set(connection, (knex = create(connection)));
+  if (!knex) {
+    knex = create(connection);
+    made.set(connection, knex);
+  }
   return knex;
 }
 
@@ -21,7 +24,7 @@ function create(connection: Connection): Knex {
     aroundWrite: (parts, run) => fittedWrite(connection, parts, run),
     conditions: connection.dialect.queries.times && {
       rewrite: (condition) => timeConditionSql(new Writer(connection), condition),
-      // Writing the query once shows which tables' columns must be read first.
+      // Compiling the query once shows which tables' columns must be read first.
       prepare: (rehearse, run) =>
         writeAndRun(connection, (writer) => rehearse((condition) => timeConditionSql(writer, condition)), run),
     },
@@ -30,8 +33,9 @@ function create(connection: Connection): Knex {
 }
 
 /**
- * It ends with what `work` returns. Only a `work` that takes `trx` and returns nothing, as that of `startTransaction()`
- * does, is left to call `commit` or `rollback`. knex waits after any result but a promise, for ever and with its locks.
+ * Runs a model's transaction, which ends when `work` does. Only a `work` that takes `trx` and returns `undefined`, as
+ * in `startTransaction()`, must call `commit` or `rollback` itself. knex's own transaction would stay open for ever,
+ * with its locks, whenever `work` returned anything but a promise.
  */
 function transact(
   connection: Connection,
@@ -75,7 +79,7 @@ function transact(
         });
       }),
   );
-  // In knex, a rollback that gives no reason is no failure.
+  // In knex, `rollback()` without an error resolves the transaction's promise.
   return connection.watch(outcome.catch((error: unknown) => (wasRolledBack ? undefined : Promise.reject(error))));
 }
 

@@ -21,11 +21,11 @@ import { connectionOf } from './model-binding.js';
 import { groupConditions } from './objection-internals.js';
 
 /**
- * `Repository`'s methods over an Objection model. Rows are instances of the model, whose hooks and validation run.
+ * The methods of `Repository` for an Objection model. Rows are model instances, so hooks and validation run.
  *
  * @example class UserRepository extends ModelRepository<User> { protected readonly model = User; }
  */
-// Objection's own types stay out of the signatures, since an application need not have it.
+// Objection's types stay out of the signatures, since an application may not have it installed.
 export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
   extends ScopedRepository
   implements RepositoryContract<M>
@@ -37,13 +37,14 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
     super(groupConditions);
   }
 
-  /** A new query on the model. Every method but `create` starts here, so an override narrows them all. */
+  /** Starts a query on the model. Every method but `create` calls it, so conditions in an override apply to all. */
   query(): M['QueryBuilderType'] {
+    // Throws unless the application has Objection set up.
     this.#connection();
     return this.#class.query();
   }
 
-  /** Every row, in the order of the key. */
+  /** Returns every row, sorted by primary key. */
   async all(): Promise<M[]> {
     return (await this.#ordered()) as unknown as M[];
   }
@@ -56,26 +57,27 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
     return pageOf(options, perPage, total, rowsFrom) as Promise<Page<M>>;
   }
 
+  /** Returns the row with this primary key, or `undefined`. */
   async find(id: Id): Promise<M | undefined> {
     const key = await this.#fitted(id);
     return key === undefined ? undefined : ((await this.#query().findById(key as string)) as M | undefined);
   }
 
-  /** Throws a `RowNotFoundError`, which is a 404 over HTTP, where `find` gives nothing. */
+  /** Like `find`, but throws a `RowNotFoundError`, which is a 404 over HTTP, if there is no such row. */
   async findOrFail(id: Id): Promise<M> {
     const row = await this.find(id);
     if (row === undefined) throw new RowNotFoundError(this.#class.tableName);
     return row;
   }
 
-  /** Adds a row, and gives it as it was stored, with its key and defaults. */
+  /** Inserts a row, and returns it as stored, with its key and defaults. */
   create(values: Values<M>): Promise<M> {
     return this.#atomically(
       async () => (await this.#class.query().insertAndFetch(this.#columnsOnly(values))) as unknown as M,
     );
   }
 
-  /** Changes a row, and gives it as it was stored. Throws a `RowNotFoundError` if there is none. */
+  /** Updates a row, and returns it as stored. Throws a `RowNotFoundError` if there is no such row. */
   update(id: Id, changes: Values<M>): Promise<M> {
     return this.#atomically(async () => {
       const row = (await this.findOrFail(id)) as unknown as Model;
@@ -84,7 +86,7 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
     });
   }
 
-  /** Deletes a row. Throws a `RowNotFoundError` if there is none. */
+  /** Deletes a row. Throws a `RowNotFoundError` if there is no such row. */
   delete(id: Id): Promise<void> {
     return this.#atomically(async () => {
       const row = (await this.findOrFail(id)) as unknown as Model;
@@ -109,7 +111,7 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
     return query.orderBy(`${query.tableRefFor(this.#class)}.${String(this.#class.idColumn)}`);
   }
 
-  /** Objection would pass over a relation, and give it back as if it had been saved. */
+  /** Throws if the values include a relation. Objection would ignore it, and return it as if it had been saved. */
   #columnsOnly(values: Values<M>): Values<M> {
     const relation = Object.keys(this.#class.getRelations()).find((name) => Reflect.get(values, name) !== undefined);
     if (relation === undefined) return values;
@@ -119,7 +121,7 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
     );
   }
 
-  /** Nothing for a key that no row could have. MySQL would find row 1 for `1abc`, and PostgreSQL would throw. */
+  /** Returns `undefined` for an id that no row can have. MySQL would find row 1 for `1abc`; PostgreSQL would throw. */
   #fitted(id: Id): Promise<unknown> {
     const { tableName, idColumn } = this.#class;
     const given = checkValue(id, `"${String(idColumn)}"`);

@@ -1,5 +1,5 @@
-// Every use of a member of Objection in a way that its manual does not describe. Each has a test in
-// tests/framework/database/knex-hooks.test.ts, and package.json allows only the versions that those have passed on.
+// Every undocumented use of Objection is in this file. Each has a test in tests/framework/database/knex-hooks.test.ts,
+// and package.json allows only the versions on which those tests have passed.
 import type { Knex } from 'knex';
 import type { Model } from 'objection';
 
@@ -7,7 +7,7 @@ interface Builder {
   forEachOperation?(selector: true, visit: (operation: { whereGroup: object | null }) => void): unknown;
 }
 
-/** Has every model that is bound to no knex ask `supply` for one, each time that it needs it. */
+/** Makes every model that is not bound to a knex call `supply` each time that it needs one. */
 export function supplyKnex(base: typeof Model, supply: (model: typeof Model) => Knex | undefined): void {
   const stock = Reflect.get(base, 'knex') as (this: unknown, ...args: unknown[]) => Knex | undefined;
   Object.assign(base, {
@@ -18,8 +18,10 @@ export function supplyKnex(base: typeof Model, supply: (model: typeof Model) => 
   });
 }
 
-/** Makes a group of the conditions that a query has so far. Objection joins groups with `and`, in parentheses. */
+/** Groups the conditions that a query has so far. Objection puts groups in parentheses and joins them with `and`. */
 export function groupConditions(query: unknown): void {
   const group = {};
-  (query as Builder | undefined)?.forEachOperation?.(true, (operation) => void (operation.whereGroup ??= group));
+  (query as Builder | undefined)?.forEachOperation?.(true, (operation) => {
+    operation.whereGroup ??= group;
+  });
 }

@@ -1,4 +1,5 @@
-// knex would compare a time with whatever SQLite has stored, where every number comes before all text.
+// Rewrites the time conditions of models on SQLite. knex would compare the stored values as they are, and there every
+// number sorts before all text.
 import { types } from 'node:util';
 import type { KnexCondition, Statement } from '../dialects/index.js';
 import {
@@ -15,7 +16,7 @@ import {
 
 const COMPARISON = /^([<>]=?|=|<>|!=)$/;
 
-/** Not text with more digits than a `Date` has, which only its own spelling finds. */
+/** Text with more precision than a `Date` does not count, because only a comparison of the text itself finds it. */
 const namesTime = (value: unknown): boolean => instantOf(value) !== undefined && !/\.\d{4}/.test(String(value));
 
 function scopeOf(writer: Writer, tables: readonly string[]): Scope {
@@ -27,7 +28,7 @@ function scopeOf(writer: Writer, tables: readonly string[]): Scope {
   return scope;
 }
 
-/** What `DB.table()` would write for a condition that compares a column with times. Nothing for any other. */
+/** Returns the SQL that `DB.table()` would write to compare a column with times. `undefined` for other conditions. */
 export function timeConditionSql(
   writer: Writer,
   { tables, column, operator, values }: KnexCondition,

@@ -1,4 +1,4 @@
-// Everything that enters a description is checked here, since it may come straight from a request.
+// Checks the query builder's arguments. Any of them may come straight from a request.
 import { inspect, types } from 'node:util';
 import { captureOrigin, isPromise, PhenomineError, printable } from '../../support/index.js';
 import type { Assignments, Term, Value } from './description.js';
@@ -10,14 +10,14 @@ export function invalidQuery(summary: string, remedy: string): PhenomineError {
 export const shown = (value: unknown): string =>
   inspect(value, { depth: 0, maxStringLength: 40, maxArrayLength: 5, breakLength: Infinity });
 
-/** One name, whatever characters it has. A driver would take `__proto__` for the prototype of a row. */
+/** Checks one identifier, which may hold any characters. A driver would take `__proto__` for a row's prototype. */
 export function checkName(name: unknown): string {
   if (typeof name === 'string' && name !== '' && name !== '*' && name !== '__proto__' && !name.includes('\0'))
     return name;
   throw invalidQuery(`${shown(name)} is not the name of a table or a column.`, 'Pass the name as a string.');
 }
 
-/** A name after at most `qualifiers` others, with dots between. */
+/** Checks a dotted name such as `table.column`, which may have at most `qualifiers` parts before the last. */
 export function checkPath(path: unknown, qualifiers: number): string {
   const name = checkName(path);
   if (!name.includes('.') || name.split('.').map(checkName).length <= qualifiers + 1) return name;
@@ -30,7 +30,7 @@ export function columnTerm(given: unknown): Term & { kind: 'column' } {
   return { kind: 'column', table: dot < 0 ? undefined : path.slice(0, dot), name: path.slice(dot + 1) };
 }
 
-/** How an error names a term. */
+/** Returns the name that error messages use for a term. */
 export function subjectOf(term: Term): string {
   if (term.kind === 'column') return `"${term.table === undefined ? '' : `${term.table}.`}${term.name}"`;
   return 'of' in term && term.of ? subjectOf(term.of) : `the ${'name' in term ? term.name : term.kind}`;
@@ -42,7 +42,7 @@ function isValue(value: unknown): value is Value {
   return value === null || types.isUint8Array(value) || (types.isDate(value) && !Number.isNaN(value.getTime()));
 }
 
-/** `subject` is the value's place, for the error. */
+/** Throws unless the value can be bound to a statement. `subject` says in the error what the value is for. */
 export function checkValue(value: unknown, subject: string | Term): Value {
   if (isValue(value)) return value;
   const isObject = typeof value === 'object' && !types.isDate(value);
@@ -53,7 +53,7 @@ export function checkValue(value: unknown, subject: string | Term): Value {
   );
 }
 
-/** A copy, in which a hole is `undefined`. */
+/** Returns a copy of the array, with `undefined` in any holes. */
 export function checkList(list: unknown, subject: string, length?: number): unknown[] {
   if (Array.isArray(list) && list.length === (length ?? list.length)) return Array.from(list as unknown[]);
   throw invalidQuery(
@@ -73,14 +73,14 @@ export function checkCount(count: unknown, method: string, least: number = 0): n
   throw invalidQuery(`${method} was given ${shown(count)}.`, `Pass a whole number, ${least} or more.`);
 }
 
-/** Lets a callback add clauses to `builder`. */
+/** Lets the user's callback add clauses to `builder`, and returns the builder. */
 export function filled<T>(builder: T, fill: unknown): T {
   if (typeof fill !== 'function') throw invalidQuery(`${shown(fill)} is not a callback.`, 'Pass a function.');
   if (!isPromise(fill(builder))) return builder;
   throw invalidQuery('A callback that adds clauses is async, so they would come too late.', 'Await values beforehand.');
 }
 
-/** A key whose value is `undefined` is left out. The values are checked once their columns' types are known. */
+/** Copies a row without its `undefined` values. The values are checked later, once the columns' types are known. */
 export function assignments(row: unknown): Assignments {
   const isRecord = Object.prototype.toString.call(row) === '[object Object]';
   if (!isRecord) throw invalidQuery(`${shown(row)} is not a row.`, 'Pass an object of columns and their values.');

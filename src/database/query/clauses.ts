@@ -57,7 +57,7 @@ function selectionOf(item: unknown): Selection {
   return { term: termOf(item), alias: aliasOf(item) };
 }
 
-/** The clauses that a query and a subquery share. Each adds to the builder that it is called on. */
+/** The clauses that a query and a subquery share. Each method changes the builder and returns it. */
 export class Clauses<Row extends object, Result> extends Conditions<Row> {
   #query: QueryDescription;
 
@@ -85,24 +85,28 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
     }
   }
 
-  /** Drops rows that repeat another. */
+  /** Removes duplicate rows from the result. */
   distinct(): this {
     return this.change({ distinct: true });
   }
 
-  /** Makes one row of those that agree in these columns, given one by one or as a list. */
+  /** Groups the rows by these columns, passed as separate arguments or as an array. */
   groupBy(...columns: (Operand<Row & Result> | readonly Operand<Row & Result>[])[]): this {
     return this.change({ groups: [...this.#query.groups, ...(columns.flat() as unknown[]).map(termOf)] });
   }
 
-  /** Keeps the groups that meet the conditions. */
+  /**
+   * Keeps the groups that meet the conditions.
+   *
+   * @example query.groupBy('user_id').having((having) => having.where(Functions.count(), '>', 5))
+   */
   having(group: (having: Having) => unknown): this {
     const { condition } = filled(new Conditions(blank), group);
     const before = this.#query.having;
     return this.change({ having: before && condition ? all(before, condition) : (condition ?? before) });
   }
 
-  /** Sorts by a column, or by several. Later calls break ties. Null comes before every value. */
+  /** Sorts by one or more columns. Later calls break ties. Null sorts before every other value. */
   orderBy(
     columns: Operand<Row & Result> | readonly Operand<Row & Result>[],
     order: Direction | Uppercase<Direction> = 'asc',
@@ -117,7 +121,7 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
     return this.change({ limit: checkCount(count, 'limit()') });
   }
 
-  /** Passes over this many rows first. */
+  /** Skips this many rows. */
   offset(count: number): this {
     return this.change({ offset: checkCount(count, 'offset()') });
   }
@@ -154,9 +158,13 @@ type SubqueryJoins = { [Name in JoinName | ShortJoinName]: <Self>(this: Self, ..
 
 export interface Subquery extends SubqueryJoins {}
 
-/** A query inside another. It may name the columns of the queries around it. */
+/**
+ * A query inside another query. It may refer to the columns of the outer queries.
+ *
+ * @example DB.table('users').whereIn('id', Subquery.make().select('user_id').from('orders'))
+ */
 export class Subquery<Name extends string = 'subquery'> extends Clauses<AnyRow, AnyRow> {
-  /** For the compiler only. */
+  /** Carries type information only. It has no value at run time. */
   declare readonly types?: { name: Name };
   /** @internal */
   alias: string | undefined;
@@ -182,7 +190,7 @@ export class Subquery<Name extends string = 'subquery'> extends Clauses<AnyRow, 
     return this.choose([]);
   }
 
-  /** Its name as a column or as a table. */
+  /** Sets the alias that the subquery has as a column or as a table. */
   as<const Other extends string>(name: Other): Subquery<Other> {
     this.alias = checkName(name);
     return this as Subquery<string> as Subquery<Other>;

@@ -1,10 +1,10 @@
-// Left to themselves, the engines each convert a value to a column's type in their own way, or refuse to.
+// Coerces values to their columns' types. Each engine would otherwise convert them in its own way, or refuse them.
 import { types } from 'node:util';
 import { decodeInteger, isInt64, withScale, type QueryDialect, type ValueType } from '../dialects/index.js';
 import { checkValue, invalidQuery } from './arguments.js';
 import type { Value } from './description.js';
 
-/** Gives nothing for a value that no column of the type could hold. */
+/** Returns `undefined` for a value that no column of the type could hold. */
 type Coercion = (value: NonNullable<Value>, type: ValueType) => Value | undefined;
 
 const NUMERAL = /^[+-]?(?:\d{1,300}(?:\.\d{0,300})?|\.\d{1,300})(?:e[+-]?\d{1,3})?$/i;
@@ -20,7 +20,7 @@ const float: Coercion = (value, { single }) => {
   return Number.isFinite(number) ? number : undefined;
 };
 
-/** A safe integer as a number, and any other as its digits. */
+/** Returns a safe integer as a number, and any other numeric value as a string of digits, so that none are lost. */
 const exact: Coercion = (value, type) => {
   if (Number.isSafeInteger(value)) return value;
   if (typeof value === 'boolean') return Number(value);
@@ -34,7 +34,7 @@ const exact: Coercion = (value, type) => {
   return digits.includes('.') ? digits : decodeInteger(digits);
 };
 
-/** Text without a zone is in UTC. */
+/** Reads a `Date` or ISO 8601 text, or returns `undefined`. Text without a time zone is taken as UTC. */
 export function instantOf(value: unknown): Date | undefined {
   const [, day, time = '00:00', seconds = '00', fraction = '0', zone = 'Z'] =
     (typeof value === 'string' && MOMENT.exec(value)) || [];
@@ -54,7 +54,7 @@ const text: Coercion = (value, { choices }) => {
   return choices?.includes(written) === false ? undefined : written;
 };
 
-const COERCIONS: Readonly<Record<ValueType['kind'], readonly [wanted: string, fit: Coercion]>> = {
+const COERCIONS: Readonly<Record<ValueType['kind'], readonly [expected: string, coerce: Coercion]>> = {
   integer: ['a whole number', exact],
   decimal: ['a number', exact],
   float: ['a number', float],
@@ -76,18 +76,18 @@ const COERCIONS: Readonly<Record<ValueType['kind'], readonly [wanted: string, fi
   other: ['a value', (value) => value],
 };
 
-/** The value as the type has it, or nothing if it is not one of that type. */
+/** Converts the value to the column's type. Returns `undefined` if it cannot be converted. */
 export function coerce(value: NonNullable<Value>, type: ValueType, { storesNul }: QueryDialect): Value | undefined {
   const coerced = COERCIONS[type.kind][1](value, type);
   return !storesNul && typeof coerced === 'string' && coerced.includes('\0') ? undefined : coerced;
 }
 
-/** Whether an integer column could hold a fitted number. */
+/** Whether a number that `coerce` returned could be stored in an integer column. */
 export function isWhole(coerced: unknown): boolean {
   return typeof coerced === 'number' || /^-?\d{1,20}$/.test(coerced as string);
 }
 
-/** JSON.stringify would write these as null or {}. */
+/** A JSON replacer that throws for the values that `JSON.stringify` would silently write as `null` or `{}`. */
 function refuseLoss(_key: string, value: unknown): unknown {
   if (types.isMap(value) || types.isSet(value) || (typeof value === 'number' && !Number.isFinite(value)))
     throw new TypeError('JSON cannot hold it.');
@@ -107,7 +107,7 @@ function jsonOf(value: unknown, column: string): string {
   );
 }
 
-/** The value to write to a column. */
+/** Returns the value to write to a column. Throws if the column cannot hold it. */
 export function coerceForWrite(given: unknown, column: string, type: ValueType, dialect: QueryDialect): unknown {
   if (given === null || (type.kind === 'list' && Array.isArray(given))) return given;
   if (type.kind === 'json') return jsonOf(given, column);

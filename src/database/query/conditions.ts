@@ -17,14 +17,14 @@ export interface Conditions<Row extends object = AnyRow> extends Methods<Operand
 
 /** The `where` methods. As in SQL, `and` binds more tightly than `or`. */
 export class Conditions<Row extends object = AnyRow> {
-  /** Alternatives, each a list of conditions that must all hold. */
+  /** The inner lists are joined with `and`, and the outer list with `or`. */
   #alternatives: readonly (readonly Condition[])[] = [];
-  /** Conditions that hold whatever follows them, an `or` included. */
+  /** The conditions that `seal` has fixed. They always apply, even if an `or` follows. */
   #scopes: readonly Condition[] = [];
   /** @internal */
   protected readonly blank: () => object;
 
-  /** @internal `blank` makes the subqueries that callbacks fill in. */
+  /** @internal `newSubquery` creates the builder that a subquery callback receives. */
   constructor(blank: () => object) {
     this.blank = blank;
   }
@@ -41,7 +41,12 @@ export class Conditions<Row extends object = AnyRow> {
     }
   }
 
-  /** Keeps the rows where a column equals a value, or compares with it by an operator. A callback makes a group. */
+  /**
+   * Keeps the rows where a column equals a value, or compares with it by an operator. A callback groups conditions in
+   * parentheses.
+   *
+   * @example query.where('age', '>=', 18).where((group) => group.where('role', 'admin').orWhere('role', 'editor'))
+   */
   where(group: (conditions: Conditions<Row>) => unknown): this;
   where(column: Operand<Row>, value: Value | SubqueryArgument): this;
   where(column: Operand<Row>, operator: Operator, value: Value): this;
@@ -50,7 +55,7 @@ export class Conditions<Row extends object = AnyRow> {
     return this.add(this.#read(args), false);
   }
 
-  /** Like `where`, as an alternative to the conditions before it. */
+  /** Like `where`, but joined to the earlier conditions with `or`. */
   orWhere(group: (conditions: Conditions<Row>) => unknown): this;
   orWhere(column: Operand<Row>, value: Value | SubqueryArgument): this;
   orWhere(column: Operand<Row>, operator: Operator, value: Value): this;
@@ -76,7 +81,7 @@ export class Conditions<Row extends object = AnyRow> {
     return this;
   }
 
-  /** @internal Makes a scope of the conditions so far: later ones can only narrow it. */
+  /** @internal Groups the conditions so far, so that later ones, even with `or`, can only narrow the result. */
   seal(): this {
     const { condition } = this;
     this.#scopes = condition ? [condition] : [];
@@ -103,6 +108,7 @@ export class Conditions<Row extends object = AnyRow> {
 
 /** The conditions of a join: every `where` method, and `on` methods that compare two columns. */
 export class Join extends Conditions {
+  /** Joins the rows where two columns are equal. */
   onEqual(column: Operand, other: Operand): this {
     return this.whereColumn(column, other);
   }
@@ -111,6 +117,7 @@ export class Join extends Conditions {
     return this.orWhereColumn(column, other);
   }
 
+  /** Joins the rows where two columns differ (`<>`). */
   onDistinct(column: Operand, other: Operand): this {
     return this.whereColumn(column, '<>', other);
   }
@@ -120,5 +127,5 @@ export class Join extends Conditions {
   }
 }
 
-/** The conditions on groups: every `where` method, with aliases and functions as columns too. */
+/** The conditions of `having()`: every `where` method. Aliases and `Functions` can be used as columns. */
 export type Having = Conditions;

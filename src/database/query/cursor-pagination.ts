@@ -21,13 +21,13 @@ import { fromSql, nameOf } from './sql/selects.js';
 import { termSql } from './sql/terms.js';
 
 export interface CursorOptions extends PageSettings {
-  /** By default, the URL's `cursor` parameter. Null is the first page. */
+  /** Defaults to the URL's `cursor` parameter. `null` selects the first page. */
   readonly cursor?: string | null | undefined;
-  /** A column that is unique in the result, in place of the tables' primary keys. */
+  /** A column that is unique in the result, to break ties in place of the tables' primary keys. */
   readonly key?: string | undefined;
 }
 
-/** One page of rows, with the ways to the pages beside it. */
+/** One page of rows, with the cursors and URLs of the previous and next pages. */
 export interface CursorPage<T> {
   path: string;
   per_page: number;
@@ -40,7 +40,7 @@ export interface CursorPage<T> {
 
 const positionName = (index: number): string => `cursor_position_${index}`;
 
-/** An order in which no two rows tie, without aliases, which WHERE cannot see. */
+/** Returns an ordering in which no two rows tie. Aliases are resolved, because WHERE cannot refer to them. */
 function totalOrder(query: QueryDescription, scope: Scope, key: string | undefined): Ordering[] {
   if (
     isSummary(query) ||
@@ -59,7 +59,7 @@ function totalOrder(query: QueryDescription, scope: Scope, key: string | undefin
   return withTiesBroken({ ...query, orders }, key === undefined ? keysOf(scope) : [columnTerm(key)], scope);
 }
 
-/** The rows that sort after the one with these values. */
+/** Returns the condition for the rows that sort after the row with these values. */
 function beyond(orders: readonly Ordering[], values: readonly Value[], scope: Scope): Condition {
   const steps = orders.map(({ term: left, direction }, index) => {
     const value = values[index]!;
@@ -73,7 +73,7 @@ function beyond(orders: readonly Ordering[], values: readonly Value[], scope: Sc
     return { equal: is('='), after: nullable ? any(is('<'), isNull) : is('<'), reached: nullable ? all() : is('<=') };
   });
   const later = any(...steps.map(({ after }, index) => all(...steps.slice(0, index).map(({ equal }) => equal), after)));
-  // `reached` follows from the rest, but it is what lets an index start at the cursor.
+  // `reached` is logically redundant, but it lets the engine start an index scan at the cursor.
   return steps.length > 1 ? all(steps[0]!.reached, later) : later;
 }
 

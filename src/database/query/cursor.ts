@@ -5,7 +5,7 @@ import type { Ordering, Value } from './description.js';
 
 const VERSION = 1;
 
-/** The cursor is damaged, or belongs to another order. Over HTTP it is a 400. */
+/** The cursor is malformed, or was made for a different sort order. Over HTTP it is a 400. */
 export class InvalidCursorError extends PhenomineError {
   override name = 'InvalidCursorError';
   readonly status = 400;
@@ -16,13 +16,16 @@ export class InvalidCursorError extends PhenomineError {
   }
 }
 
-/** A row's place in an order, and the side of it that a page lies on. */
+/** A row's values in the sorted columns, and whether the page comes before or after that row. */
 export interface Cursor {
   readonly side: 'after' | 'before';
   readonly values: readonly Value[];
 }
 
-/** Of the columns and directions only, so that it outlasts a value such as "now" in a case. */
+/**
+ * Hashes the columns and directions only, so that a cursor stays valid when a value such as "now" in a CASE changes.
+ * Clients hold cursors, so the keys listed here must keep their names.
+ */
 function fingerprint(orders: readonly Ordering[]): string {
   const outline = JSON.stringify(orders, ['term', 'direction', 'kind', 'table', 'name', 'of']);
   return createHash('sha256').update(outline).digest('base64url').slice(0, 8);

@@ -10,11 +10,11 @@ const DECODERS: Partial<Record<ValueType['kind'], (value: never, type: ValueType
   instant: (value) => instantOf(value) ?? value,
 };
 
-/** A driver knows the types of a table's columns only. This gives computed values theirs. */
+/** Converts computed columns to their JavaScript types, in place. A driver knows the types of table columns only. */
 export function decode(rows: Row[], outputs: readonly Output[]): Row[] {
   for (const { name, type, computed } of outputs) {
     const decoder = computed && DECODERS[type.kind];
-    // Of two columns with one name, a row holds the last.
+    // When two columns share a name, the row holds the value of the last.
     if (!decoder || outputs.findLast((output) => output.name === name)!.type !== type) continue;
     for (const row of rows) if (row[name] != null) row[name] = decoder(row[name] as never, type);
   }

@@ -1,21 +1,21 @@
-// A query as plain data, checked and never changed. The files in sql/ turn it into a statement.
+// A query as plain, immutable data that has already been checked. The files in sql/ turn it into a statement.
 import type { Comparison, RowLock, Target } from '../dialects/index.js';
 
-/** What can be compared with a column. */
+/** A value that can be compared with a column. */
 export type Value = string | number | bigint | boolean | Date | Uint8Array | null;
 
 export type Direction = 'asc' | 'desc';
 export type Aggregate = 'count' | 'sum' | 'avg' | 'min' | 'max';
 export type DatePart = 'date' | 'month' | 'year';
 
-/** Something that has a value in each row. */
+/** A SQL expression: anything that has a value in each row. */
 export type Term =
   | { readonly kind: 'column'; readonly table: string | undefined; readonly name: string }
   | { readonly kind: 'aggregate'; readonly name: Aggregate; readonly of: Term | undefined }
   | { readonly kind: 'part'; readonly name: DatePart; readonly of: Term }
   | { readonly kind: 'case'; readonly branches: readonly Branch[]; readonly otherwise: Value }
   | { readonly kind: 'subquery'; readonly query: QueryDescription }
-  /** A value in a form that can be sent back without loss. */
+  /** The value of `of` for a pagination cursor, in a form that can be bound again without losing precision. */
   | { readonly kind: 'position'; readonly of: Term };
 
 export interface Branch {
@@ -24,10 +24,10 @@ export interface Branch {
 }
 
 export type Condition =
-  /** `all` of nothing is true, and `any` of nothing is false. */
+  /** An empty `all` is true, and an empty `any` is false. */
   | { readonly kind: 'all' | 'any'; readonly of: readonly Condition[] }
   | { readonly kind: 'null'; readonly left: Term; readonly not: boolean }
-  /** A `position` is compared with the value of a term of that kind. */
+  /** A `position` condition compares with a cursor's value, which a `position` term selected. */
   | { readonly kind: 'value' | 'position'; readonly left: Term; readonly operator: Comparison; readonly value: Value }
   | { readonly kind: 'term'; readonly left: Term; readonly operator: Comparison; readonly right: Term }
   | { readonly kind: 'list'; readonly left: Term; readonly values: readonly Value[]; readonly not: boolean }
@@ -68,10 +68,10 @@ export interface Ordering {
 }
 
 export interface QueryDescription {
-  /** The database of the builder that made it. A `Subquery` belongs to none. */
+  /** The database of the builder that made the query. A `Subquery` has none. */
   readonly target: Target | undefined;
   readonly source: Source | undefined;
-  /** Empty for every column. */
+  /** An empty list selects every column. */
   readonly columns: readonly Selection[];
   readonly distinct: boolean;
   readonly joins: readonly JoinDescription[];
@@ -104,7 +104,7 @@ export type Assignments = Readonly<Record<string, unknown>>;
 export const all = (...of: Condition[]): Condition => ({ kind: 'all', of });
 export const any = (...of: Condition[]): Condition => ({ kind: 'any', of });
 
-/** Whether the rows of the result stand for several rows of the tables. */
+/** Whether a result row can stand for several table rows, through DISTINCT, GROUP BY, HAVING or an aggregate. */
 export function isSummary({ distinct, groups, having, columns }: QueryDescription): boolean {
   return distinct || groups.length > 0 || having !== undefined || columns.some(({ term }) => aggregates(term));
 }

@@ -7,9 +7,9 @@ import { TERM, termOf } from './operands.js';
 import { compare, COMPARISONS, type ComparisonName } from './predicates.js';
 import type { LastName, Operand, ValueOf } from './row-types.js';
 
-/** Something computed for each row or group. `T` is its value, and `Name` its key in a result. */
+/** A SQL expression, computed for each row or group. `T` is its value's type, and `Name` its key in a result row. */
 export class Expression<T = unknown, Name extends string = string> {
-  /** For the compiler only. */
+  /** Carries type information only. It has no value at run time. */
   declare readonly types?: { value: T; name: Name };
   /** @internal */
   readonly [TERM]: Term;
@@ -22,13 +22,13 @@ export class Expression<T = unknown, Name extends string = string> {
     this.alias = alias;
   }
 
-  /** The same, under another name. */
+  /** Returns a copy of the expression with an alias. */
   as<const Other extends string>(name: Other): Expression<T, Other> {
     return new Expression(this[TERM], checkName(name));
   }
 }
 
-/** A result's type, without its literal. */
+/** Widens a literal type: `'a'` becomes `string`. */
 type Wide<R> = R extends string ? string : R extends number ? number : R extends boolean ? boolean : R;
 
 type Branches<T> = {
@@ -45,7 +45,7 @@ const TESTS = { Null: ['=', null], NotNull: ['<>', null], True: ['=', true], Fal
 
 export interface Case<T> extends Branches<T> {}
 
-/** The result of the first branch that holds. Each method gives a new `Case`. */
+/** A SQL CASE: its value is the result of the first branch that matches. Each method returns a new expression. */
 export class Case<T> extends Expression<T | null, 'case'> {
   readonly #branches: readonly Branch[];
 
@@ -70,13 +70,13 @@ export class Case<T> extends Expression<T | null, 'case'> {
     }
   }
 
-  /** A branch with any conditions. */
+  /** Adds a branch whose conditions a callback builds with the `where` methods. */
   when<R extends Value>(group: (conditions: Conditions) => unknown, result: R): Case<T | Wide<R>> {
     const { condition } = filled(new Conditions(() => Subquery.make()), group);
     return this.#with(condition ?? { kind: 'all', of: [] }, result);
   }
 
-  /** The result where no branch holds, in place of null. */
+  /** Sets the result for when no branch matches, which is otherwise null. */
   defaultResult<R extends Value>(result: R): Expression<T | Wide<R>, 'case'> {
     return new Expression({ kind: 'case', branches: this.#branches, otherwise: checkValue(result, 'defaultResult()') });
   }
@@ -95,14 +95,14 @@ const part = <T, Name extends DatePart>(name: Name, column: Operand): Expression
   new Expression({ kind: 'part', name, of: termOf(column) });
 
 /**
- * SQL functions that give the same values on every engine.
+ * SQL functions that return the same values on every engine.
  *
  * @example DB.table('products').select('user_id', Functions.avg('price').as('average')).groupBy('user_id')
  */
 export const Functions = {
-  /** The number of rows, or of those where a column is not null. */
+  /** The number of rows, or of the rows where a column is not null. */
   count: (column: Operand = '*'): Expression<number, 'count'> => apply('count', column),
-  /** A string for a decimal column, and otherwise a number. */
+  /** The sum: a string for a decimal column, and otherwise a number. */
   sum: (column: Operand): Expression<number | string | null, 'sum'> => apply('sum', column),
   avg: (column: Operand): Expression<number | null, 'avg'> => apply('avg', column),
   min: <const C extends Operand>(column: C): Expression<Input<C> | null, 'min'> => apply('min', column),
@@ -111,11 +111,16 @@ export const Functions = {
   date: (column: Operand): Expression<string | null, 'date'> => part('date', column),
   month: (column: Operand): Expression<number | null, 'month'> => part('month', column),
   year: (column: Operand): Expression<number | null, 'year'> => part('year', column),
+  /**
+   * Starts a CASE expression.
+   *
+   * @example Functions.case().whenGreaterThan('price', 100, 'high').defaultResult('low').as('band')
+   */
   case: (): Case<never> => new Case([]),
 };
 
 /**
- * Another name for a column or a table.
+ * Gives a column or a table an alias.
  *
  * @example Alias.of('name').as('full_name')
  */

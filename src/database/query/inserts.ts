@@ -10,7 +10,7 @@ import { insertSql, type Insert } from './sql/writes.js';
 
 const rowsOf = (rows: unknown): Assignments[] => Array.from(Array.isArray(rows) ? rows : [rows], assignments);
 
-/** Runs all of the statements or none, and adds up what `send` gives. */
+/** Runs the inserts atomically, and returns the sum of the row counts that `send` returns. */
 function runAll(
   connection: Connection,
   write: (writer: Writer) => Insert[],
@@ -83,7 +83,7 @@ export function insertGetId(connection: Connection, table: string, given: unknow
     const column = writtenColumn(writer, table, key);
     const ending = (): string => `returning ${dialect.identifier(key)}`;
     if (dialect.returning) return { statement: insertSql(writer, table, [row], { ending })[0]! };
-    // Only a counter's value comes back from such an engine, so any other key must be known beforehand.
+    // An engine without RETURNING reports only an auto-increment value, so any other key must be known beforehand.
     const value = row[key] ?? (column.filledBy === 'uuid' ? randomUUID() : undefined);
     if (value === undefined) {
       if (column.filledBy || writer.columnsOf(table).length === 0)

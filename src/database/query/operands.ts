@@ -1,11 +1,11 @@
-// The builders take one another as arguments. They meet through these symbols, so that their files form no cycle.
+// The builders take one another as arguments. They read each other through these symbols, to avoid import cycles.
 import { columnTerm, filled, invalidQuery, shown } from './arguments.js';
 import type { QueryDescription, Term } from './description.js';
 
 export const TERM = Symbol('term');
 export const QUERY = Symbol('query');
 
-/** A column's name, an expression or a subquery. */
+/** Converts a column name, an expression or a subquery to a term. */
 export function termOf(operand: unknown): Term {
   if (typeof operand !== 'object' || operand === null) return columnTerm(operand);
   if (TERM in operand) return operand[TERM] as Term;
@@ -16,7 +16,7 @@ export function isQuery(operand: unknown): boolean {
   return typeof operand === 'function' || (typeof operand === 'object' && operand !== null && QUERY in operand);
 }
 
-/** Gives the builder that `operand` is, or that it fills in. */
+/** Returns `operand` if it is a builder. If it is a callback, returns a new subquery that the callback has built. */
 export function builderOf(operand: unknown, blank: () => object): { [QUERY]: QueryDescription; alias?: string } {
   if (!isQuery(operand)) {
     throw invalidQuery(`${shown(operand)} is not a subquery.`, 'Pass a callback, a Subquery or another query.');

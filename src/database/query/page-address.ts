@@ -5,16 +5,16 @@ import { checkCount, invalidQuery } from './arguments.js';
 import type { QueryDescription } from './description.js';
 
 export interface PageSettings {
-  /** 15 by default. */
+  /** The number of rows on a page: 15 by default. */
   readonly perPage?: number | undefined;
-  /** Where the pages are served. By default, the URL of the current request. */
+  /** The base URL of the page links. Defaults to the URL of the current request. */
   readonly url?: string | URL | undefined;
 }
 
-/** Stands in for an origin that is not known, and is left out of links. */
+/** A placeholder for an unknown origin, so that URLs can be parsed. It is left out of links. */
 const NO_ORIGIN = 'http://origin.invalid';
 
-/** The address of a list, whose links differ in one parameter. */
+/** The URL of a paginated list. Its links differ in one query parameter. */
 export class PageAddress {
   readonly path: string;
   readonly #query: URLSearchParams;
@@ -24,20 +24,22 @@ export class PageAddress {
     private readonly parameter: string,
   ) {
     const scope = currentScope();
-    const asked = scope?.request?.origin;
+    const requestOrigin = scope?.request?.origin;
     const configured = scope ? settingsOf(scope.container, appConfig).url : '';
     const base = basePathOf(configured);
-    const { origin } = new URL(configured || (asked !== undefined && URL.canParse(asked) ? asked : NO_ORIGIN));
+    const { origin } = new URL(
+      configured || (requestOrigin !== undefined && URL.canParse(requestOrigin) ? requestOrigin : NO_ORIGIN),
+    );
     const text = withBasePath(base, String(given ?? scope?.request?.url ?? ''));
-    // Joined as text: read as a reference, a path that starts with // would name another host.
+    // A path is appended as text: resolved as a relative URL, one that starts with // would name another host.
     const url = new URL(text.startsWith('/') ? origin + text : text, `${origin}${base}/`);
-    // A request line may hold a whole URL, with any host.
+    // A request line may hold an absolute URL with any host, so only a URL that the caller passed sets the origin.
     const shown = given === undefined ? origin : url.origin;
     this.path = shown === NO_ORIGIN ? (text === '' ? '' : url.pathname.replace(/^\/+/, '/')) : shown + url.pathname;
     this.#query = url.searchParams;
   }
 
-  /** The parameter's value in the address. */
+  /** The value that the parameter has in the URL. */
   get asked(): string | undefined {
     return this.#query.get(this.parameter) ?? undefined;
   }

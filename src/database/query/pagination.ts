@@ -7,9 +7,9 @@ import type { Scope } from './sql/scope.js';
 import { fromSql, spelledOut } from './sql/selects.js';
 import { termSql } from './sql/terms.js';
 
-/** What `paginate()` takes. */
+/** The options of `paginate()`. */
 export interface PageOptions extends PageSettings {
-  /** By default, the URL's `page` parameter. Anything but a whole number above 0 means 1. */
+  /** Defaults to the URL's `page` parameter. Anything but a whole number above 0 means page 1. */
   readonly page?: number | string | undefined;
 }
 
@@ -24,24 +24,23 @@ export interface Page<T> {
   last_page_url: string;
   prev_page_url: string | null;
   next_page_url: string | null;
-  /** The positions of the page's first and last rows, from 1. Null on an empty page. */
+  /** The positions of the page's first and last rows, counted from 1. Both are null on an empty page. */
   from: number | null;
   to: number | null;
   data: T[];
-  /** The first page, the last, and those near this one. */
+  /** Links to the first page, the last page, and up to three pages on each side of this one. */
   links: { url: string; label: number }[];
 }
 
 const NEIGHBOURS = [-3, -2, -1, 0, 1, 2, 3];
 
-/** The primary keys of the query's tables. */
 export function keysOf({ relations }: Scope): Term[] {
   return relations.flatMap(({ name: table, columns }) =>
     columns.filter(({ primary }) => primary).map(({ name }): Term => ({ kind: 'column', table, name })),
   );
 }
 
-/** The query's order, then `keys`. They take the last direction, so that one index can serve the whole order. */
+/** Appends `keys` to the query's ordering. They take its last direction, so that one index can serve the whole sort. */
 export function withTiesBroken({ orders }: QueryDescription, keys: readonly Term[], scope: Scope): Ordering[] {
   const same = (key: Term, term: Term): boolean =>
     key.kind === 'column' && term.kind === 'column'
@@ -51,7 +50,7 @@ export function withTiesBroken({ orders }: QueryDescription, keys: readonly Term
   return [...orders, ...added.map((term) => ({ term, direction: orders.at(-1)?.direction ?? 'asc' }))];
 }
 
-/** What tells one row of the result from another. Without it, a row could be on two pages or on none. */
+/** Returns the terms that identify a result row. Unless sorted by them, a row could be on two pages or on none. */
 function identityOf(query: QueryDescription, scope: Scope): readonly Term[] {
   if (!isSummary(query)) return keysOf(scope);
   if (!query.distinct) return query.groups;

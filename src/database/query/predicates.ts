@@ -1,4 +1,4 @@
-// Conditions from unchecked operands.
+// Builds conditions from the user's arguments, which it checks.
 import type { Comparison } from '../dialects/index.js';
 import { checkChoice, checkList, checkValue, invalidQuery, subjectOf } from './arguments.js';
 import { all, any, type Condition, type Term } from './description.js';
@@ -9,7 +9,7 @@ const OPERATORS = [...SIGNS, 'like', 'not like'] as const;
 export type Sign = (typeof SIGNS)[number];
 export type Operator = (typeof OPERATORS)[number];
 
-/** The ends of method names. */
+/** Operators by the suffix of their methods, as in `whereGreaterThan`. */
 export const COMPARISONS = {
   Equal: '=',
   Distinct: '<>',
@@ -45,7 +45,7 @@ export function checkText(left: Term, text: unknown): string {
 }
 
 export function like(left: Term, text: unknown, options: unknown, not: boolean = false): Condition {
-  // A backslash with nothing to escape stands for itself. PostgreSQL would refuse it.
+  // A trailing backslash is escaped to match itself, because PostgreSQL would reject the pattern.
   const pattern = checkText(left, text).replace(/\\[^]?/g, (escape) => (escape === '\\' ? '\\\\' : escape));
   const caseSensitive = (options as { caseSensitive?: unknown } | undefined)?.caseSensitive === true;
   return { kind: 'like', left, pattern, caseSensitive, not };
@@ -65,7 +65,7 @@ export function between(left: Term, range: unknown, not: boolean): Condition {
     : all(compare(left, '>=', low), compare(left, '<=', high));
 }
 
-/** Spelt out column by column, so that each value is fitted to its own column. */
+/** Expands a row comparison column by column, so that each value is coerced to its own column's type. */
 export function compareRow(columns: readonly Term[], operator: Comparison, row: unknown): Condition {
   const values = checkList(row, columns.map(subjectOf).join(', '), columns.length);
   const each = (sign: Comparison): Condition[] => columns.map((column, index) => compare(column, sign, values[index]));

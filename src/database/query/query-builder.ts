@@ -22,7 +22,7 @@ type Joins<Row extends object, Result> = {
 
 export interface QueryBuilder<Row extends object = AnyRow, Result = Row> extends Joins<Row, Result> {}
 
-/** A query on `Row`s that gives `Result`s. Clauses add to this builder; running it leaves it as it was. */
+/** The query builder: it reads `Row`s and returns `Result`s. Clauses change the builder, and running it does not. */
 export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends SelectBuilder<Row, Result> {
   /** Chooses the table, or a subquery to read from. */
   from(table: TableArgument): this {
@@ -34,7 +34,7 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     return this.readFrom(table);
   }
 
-  /** Chooses what to read, given one by one or as a list, in place of any earlier choice. */
+  /** Chooses the columns, passed as separate arguments or as an array. Replaces any earlier selection. */
   select<const Items extends readonly (Selectable<Row> | readonly Selectable<Row>[])[]>(
     ...columns: Items
   ): QueryBuilder<Row, Selected<Row, Items>> {
@@ -45,36 +45,43 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     return this.choose([]) as never;
   }
 
-  /** A builder with the same clauses, which can go its own way. */
+  /** Returns an independent copy of the builder, with the same clauses. */
   clone(): QueryBuilder<Row, Result> {
     const copy = new QueryBuilder<Row, Result>(this.connection).change(this[QUERY]);
     copy.copyConditions(this);
     return copy;
   }
 
-  /** Adds one row or many, all or none. A column that is left out gets its default. */
+  /** Inserts one or more rows atomically. A column that is left out gets its default. */
   insert(rows: Rows<Row>): Promise<void> {
     return this.#write('insert', (table) => insert(this.connection, table, rows));
   }
 
-  /** Adds one row and gives its `id`, or the key column that you name. */
+  /** Inserts one row and returns its `id`, or the value of the key column that you name. */
   insertGetId(row: Values<Row>): Promise<Row extends { id: infer Id } ? Id : number | string>;
   insertGetId<K extends Key<Row>>(row: Values<Row>, key: K): Promise<Row[K]>;
   insertGetId(row: Values<Row>, key: string = 'id'): Promise<unknown> {
     return this.#write('insertGetId', (table) => insertGetId(this.connection, table, row, key));
   }
 
-  /** Adds the rows that repeat no unique value, and gives their number. Any other fault still fails them all. */
+  /**
+   * Inserts rows, skipping duplicates of a unique key, and returns how many it inserted. Other errors fail them all.
+   */
   insertOrIgnore(rows: Rows<Row>): Promise<number> {
     return this.#write('insertOrIgnore', (table) => insertOrIgnore(this.connection, table, rows));
   }
 
-  /** Adds rows, or where one agrees in `uniqueBy`, a unique index, changes `update`: by default, every column given. */
+  /**
+   * Inserts rows, or updates those that exist. `uniqueBy` names the columns of a unique index, and `update` the columns
+   * to overwrite: by default, every column given.
+   *
+   * @example await DB.table('stock').upsert([{ sku: 'A1', quantity: 3 }], 'sku', ['quantity'])
+   */
   upsert(rows: Rows<Row>, uniqueBy: Key<Row> | readonly Key<Row>[], update?: readonly Key<Row>[]): Promise<void> {
     return this.#write('upsert', (table) => upsert(this.connection, table, rows, uniqueBy, update));
   }
 
-  /** Adds the rows of a subquery, whose columns fill these in order, and gives their number. */
+  /** Inserts the rows of a subquery, whose columns fill `columns` in order. Returns the number of rows. */
   insertFrom(columns: readonly Key<Row>[], subquery: SubqueryArgument): Promise<number> {
     return this.#write('insertFrom', (table) => {
       const names = checkList(columns, 'the columns of insertFrom()').map(checkName);
@@ -83,7 +90,7 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     });
   }
 
-  /** Changes the matching rows, and gives their number, whether or not their values differed. */
+  /** Updates the matching rows. Returns how many matched, whether or not their values changed. */
   update(changes: Values<Row>): Promise<number> {
     return this.#write('update', async (table, query) => {
       const values = assignments(changes);
@@ -91,16 +98,17 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     });
   }
 
-  /** Adds to a column of the matching rows in one step, and gives their number. */
+  /** Adds to a column of the matching rows atomically. Returns the number of rows. */
   increment(column: Key<Row>, amount: Amount = 1): Promise<number> {
     return this.#shift('increment', '+', column, amount);
   }
 
+  /** Subtracts from a column of the matching rows atomically. Returns the number of rows. */
   decrement(column: Key<Row>, amount: Amount = 1): Promise<number> {
     return this.#shift('decrement', '-', column, amount);
   }
 
-  /** Deletes the matching rows, and gives their number. */
+  /** Deletes the matching rows. Returns the number of rows. */
   delete(): Promise<number>;
   delete(...unexpected: unknown[]): Promise<number> {
     return this.#write('delete', (table, query) => {

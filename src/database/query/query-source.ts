@@ -4,7 +4,7 @@ import type { Value } from './description.js';
 import { QueryBuilder } from './query-builder.js';
 import type { AnyRow, Selectable, Selected, TableArgument } from './row-types.js';
 
-/** The ways to start a query on one connection. Each joins the surrounding transaction by itself. */
+/** The methods that start a query on one connection. Each query joins the surrounding transaction automatically. */
 export class QuerySource {
   /** @internal */
   protected readonly target: () => Connection;
@@ -24,19 +24,19 @@ export class QuerySource {
     return this.table<Row>(table);
   }
 
-  /** Starts a query with its columns. `from` comes next. */
+  /** Starts a query with its columns. Call `from` next. */
   select<const Items extends readonly (Selectable<AnyRow> | readonly Selectable<AnyRow>[])[]>(
     ...columns: Items
   ): QueryBuilder<AnyRow, Selected<AnyRow, Items>> {
     return this.getQueryBuilder().select(...columns);
   }
 
-  /** Starts a query for every column. `from` comes next. */
+  /** Starts a query for every column. Call `from` next. */
   selectAllColumns<Row extends object = AnyRow>(): QueryBuilder<Row> {
     return this.getQueryBuilder<Row>();
   }
 
-  /** A new builder with no table and no clauses. */
+  /** Returns a new builder with no table and no clauses. */
   getQueryBuilder<Row extends object = AnyRow>(): QueryBuilder<Row> {
     return new QueryBuilder<Row>(this.target());
   }
@@ -46,7 +46,7 @@ export class QuerySource {
     return this.getQueryBuilder<Row>();
   }
 
-  /** Runs one SQL statement exactly as written. Gives its rows, and how many it changed. */
+  /** Runs one SQL statement exactly as written. Returns its rows, and the number of rows that it changed. */
   unprepared<Row extends object = AnyRow>(sql: string): Promise<{ rows: Row[]; affected: number }> {
     const connection = this.target();
     return connection.watch(
@@ -54,7 +54,11 @@ export class QuerySource {
     );
   }
 
-  /** Runs one SQL statement, with a value for each `?`, and gives the rows that it returns. */
+  /**
+   * Runs one SQL statement, binding a value to each `?`, and returns its rows.
+   *
+   * @example await DB.raw('select * from users where email = ?', [email])
+   */
   raw<Row extends object = AnyRow>(sql: string, bindings: readonly Value[] = []): Promise<Row[]> {
     const connection = this.target();
     const run = async (): Promise<Row[]> => {

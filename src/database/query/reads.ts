@@ -14,7 +14,7 @@ import type { Output } from './sql/scope.js';
 import { selectSql } from './sql/selects.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 
-/** A query, or a way to make one once the columns of its tables are known. */
+/** A query, or a function that builds it once the columns of its tables are known. */
 type Plan = QueryDescription | ((writer: Writer) => QueryDescription);
 
 function prepare(writer: Writer, plan: Plan): { statement: Statement; outputs: readonly Output[] } {
@@ -45,13 +45,13 @@ export async function* stream(connection: Connection, query: QueryDescription): 
   for await (const rows of connection.stream(statement)) yield* decode(rows, outputs);
 }
 
-/** The query with no more columns than it takes to give the same number of rows. */
+/** Replaces `*` in a grouped query with the GROUP BY terms, for callers that only need the number of rows. */
 function narrowed(query: QueryDescription): QueryDescription {
   if (query.distinct || query.groups.length === 0 || query.columns.some(({ term }) => term)) return query;
   return { ...query, columns: query.groups.map((term, index) => ({ term, alias: `group_${index}` })) };
 }
 
-/** An aggregate over the rows that the query gives. */
+/** Computes an aggregate over the rows that the query returns. */
 export async function aggregate(
   connection: Connection,
   query: QueryDescription,
@@ -63,7 +63,7 @@ export async function aggregate(
   ];
   const limited = query.limit !== undefined || query.offset !== undefined;
   const rows = limited ? query : { ...query, orders: [] };
-  // A selected name is that column of the result, even where a table has one of the same name.
+  // An alias in the select list takes precedence over a table column of the same name.
   const inResult = of?.kind === 'column' && query.columns.some((each) => each.term && each.alias === of.name);
   const over = (from: QueryDescription, term: Term | undefined): QueryDescription => ({
     ...EMPTY_QUERY,
@@ -86,7 +86,7 @@ export async function aggregate(
 export async function exists(connection: Connection, query: QueryDescription): Promise<boolean> {
   const branches = [{ when: { kind: 'exists', query: narrowed(query), not: false }, result: true }] as const;
   const term: Term = { kind: 'case', branches, otherwise: false };
-  // Inside EXISTS, MySQL and SQLite take no notice of DISTINCT, which decides what an offset passes over.
+  // Inside EXISTS, MySQL and SQLite ignore DISTINCT, which affects the rows that an offset skips. So count instead.
   if (query.offset || query.limit === 0)
     return (await aggregate(connection, { ...query, limit: Math.min(1, query.limit ?? 1) }, 'count')) !== 0;
   return (await read(connection, { ...EMPTY_QUERY, columns: [{ term, alias: 'found' }] }))[0]?.['found'] === true;

@@ -1,11 +1,12 @@
 import type { Page, PageOptions } from './pagination.js';
 import type { Values } from './row-types.js';
 
-/** A key as it is stored, or as text from a URL. */
+/** A primary key value, as it is stored or as text from a URL. */
 export type Id = string | number | bigint | Uint8Array;
 
 /**
- * What a `Repository` and a `ModelRepository` have in common. Extend it for a token that a provider binds to either.
+ * The methods that `Repository` and `ModelRepository` share. Extend it to make a dependency injection token that a
+ * provider can bind to either.
  *
  * @example abstract class Orders extends RepositoryContract<Order> { abstract unpaid(): Promise<Order[]>; }
  */

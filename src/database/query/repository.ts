@@ -11,7 +11,7 @@ import { RowNotFoundError } from './select-builder.js';
 const seal = (query: unknown): unknown => query instanceof QueryBuilder && query.seal();
 
 /**
- * The usual queries on one table. Rows are plain objects, and a subclass can be injected.
+ * The usual queries on one table. Rows are plain objects. A subclass can be injected into constructors.
  *
  * @example class UserRepository extends Repository<User> { protected readonly table = 'users'; }
  */
@@ -26,12 +26,12 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
     super(seal);
   }
 
-  /** A new query on the table. Every method but `create` starts here, so an override narrows them all. */
+  /** Starts a query on the table. Every method but `create` calls it, so conditions in an override apply to all. */
   query(): QueryBuilder<Row> {
     return this.#table();
   }
 
-  /** Every row, in the order of the key. */
+  /** Returns every row, sorted by primary key. */
   all(): Promise<Row[]> {
     return this.query().orderBy(this.#key()).get();
   }
@@ -40,16 +40,17 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
     return this.query().paginate(options);
   }
 
+  /** Returns the row with this primary key, or `undefined`. */
   async find(id: Id): Promise<Row | undefined> {
     return this.#withKey(id).first();
   }
 
-  /** Throws a `RowNotFoundError`, which is a 404 over HTTP, where `find` gives nothing. */
+  /** Like `find`, but throws a `RowNotFoundError`, which is a 404 over HTTP, if there is no such row. */
   async findOrFail(id: Id): Promise<Row> {
     return this.#withKey(id).firstOrFail();
   }
 
-  /** Adds a row, and gives it as it was stored, with its key and defaults. */
+  /** Inserts a row, and returns it as stored, with its key and defaults. */
   create(values: Values<Row>): Promise<Row> {
     return this.#atomically(async () => {
       const id = await this.#table().insertGetId(values, this.primaryKey as keyof Row & string);
@@ -57,7 +58,7 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
     });
   }
 
-  /** Changes a row, and gives it as it was stored. Throws a `RowNotFoundError` if there is none. */
+  /** Updates a row, and returns it as stored. Throws a `RowNotFoundError` if there is no such row. */
   update(id: Id, changes: Values<Row>): Promise<Row> {
     return this.#atomically(async () => {
       if ((await this.#withKey(id).update(changes)) > 0)
@@ -66,7 +67,7 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
     });
   }
 
-  /** Deletes a row. Throws a `RowNotFoundError` if there is none. */
+  /** Deletes a row. Throws a `RowNotFoundError` if there is no such row. */
   delete(id: Id): Promise<void> {
     const run = async (): Promise<void> => {
       if ((await this.#withKey(id).delete()) === 0) throw new RowNotFoundError(this.table);
@@ -86,7 +87,7 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
     return `${columnTerm(this.table).name}.${this.primaryKey}`;
   }
 
-  /** An `or` must not reach past the key, even in a `query` that was put on the prototype after the constructor ran. */
+  /** Seals again, in case `query` was put on the prototype after the constructor ran: an `or` must not skip the key. */
   #withKey(id: Id): QueryBuilder<Row> {
     return this.query().seal().where(this.#key(), id);
   }

@@ -4,12 +4,12 @@ import type { Expression } from './expressions.js';
 
 export type AnyRow = Record<string, unknown>;
 
-/** A key of the row, or any name after a table's. */
+/** A key of the row, or any name qualified by a table. */
 export type Column<Row> = (keyof Row & string) | `${string}.${string}`;
 
 export type Operand<Row = AnyRow> = Column<Row> | Expression;
 
-/** A query or a `Subquery`, known by the least that they share. */
+/** A `QueryBuilder` or a `Subquery`, recognised by a minimal set of shared methods. */
 export interface Query {
   distinct(): unknown;
   offset(count: number): unknown;
@@ -22,7 +22,7 @@ export type TableArgument = string | Expression | SubqueryArgument;
 
 export type Selectable<Row> = Operand<Row> | '*' | Subquery<string>;
 
-/** Stands for the type of a column, where the row is not known yet. */
+/** A placeholder for the type of a column, resolved once the row's type is known. */
 export interface ValueOf<Name extends string> {
   readonly column: Name;
 }
@@ -49,12 +49,12 @@ type Picked<Row, Item> = [Extract<Item, '*' | `${string}.*`>] extends [never]
   ? { [I in Item as NameOf<I>]: ItemType<Row, I> }
   : Row & { [I in Item as NameOf<I>]: ItemType<Row, I> };
 
-/** The row that the arguments of `select` give. */
+/** The type of the result row for these arguments of `select`. */
 export type Selected<Row, Items extends readonly unknown[]> = Items extends readonly []
   ? Row
   : Picked<Row, Flat<Items[number]>>;
 
 export type Values<Row> = { readonly [K in keyof Row]?: Row[K] | undefined };
 
-/** What `sum` gives: text for decimals. */
+/** The type that `sum` returns: a string for a decimal column. */
 export type Total<T> = unknown extends T ? number | string : T extends boolean ? number : T;

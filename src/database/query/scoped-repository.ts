@@ -1,8 +1,9 @@
+/** Groups a query's conditions, so that those added later, even with `or`, can only narrow its result. */
 type Seal = (query: unknown) => unknown;
 
 const wrappers = new WeakSet<object>();
 
-/** Passes a function's results through `change`, unless that is done already. */
+/** Wraps a function so that its results pass through `change`. A function is wrapped only once. */
 function wrap(method: unknown, change: (result: unknown) => unknown): unknown {
   if (typeof method !== 'function' || wrappers.has(method)) return method;
   // A proxy, so that a test's spy on the method is still a spy.
@@ -13,7 +14,7 @@ function wrap(method: unknown, change: (result: unknown) => unknown): unknown {
   return wrapper;
 }
 
-/** The property as it is, unless it is a `query` whose results are not sealed yet. */
+/** For the property `query`, returns a descriptor whose function seals its results. Any other is left unchanged. */
 function sealing(name: PropertyKey, property: PropertyDescriptor, seal: Seal): PropertyDescriptor {
   if (name !== 'query') return property;
   const sealed = (method: unknown): unknown =>
@@ -36,12 +37,12 @@ function sealMethods(repository: object, seal: Seal): void {
   }
 }
 
-/** Makes the conditions of every `query()` hold, whatever a subclass or a caller adds to them. */
+/** Ensures that the conditions in a repository's `query()` always apply, whatever a subclass or a caller adds. */
 export abstract class ScopedRepository {
-  /** @internal `seal` is given what each `query()` returns, since only then is it known where its conditions end. */
+  /** @internal `seal` is called with each result of `query()`, since only then are its conditions complete. */
   constructor(seal: Seal) {
     sealMethods(this, seal);
-    // `query = () => …` is defined on the instance, after this constructor has returned.
+    // A class field `query = () => …` is defined after this constructor has returned, so a proxy intercepts it.
     return new Proxy(this, {
       defineProperty: (target, name, property) => Reflect.defineProperty(target, name, sealing(name, property, seal)),
     });

@@ -10,7 +10,7 @@ import type { Column, Operand, TableArgument, Total, TypeOf } from './row-types.
 import { selectSql } from './sql/selects.js';
 import { Writer } from './sql/writer.js';
 
-/** `firstOrFail` found nothing. Over HTTP it is a 404. */
+/** No row matched, in `firstOrFail` or in a repository. Over HTTP it is a 404. */
 export class RowNotFoundError extends PhenomineError {
   override name = 'RowNotFoundError';
   readonly status = 404;
@@ -25,9 +25,9 @@ function optionsOf<Options extends PageOptions | CursorOptions>(given: Options |
   return typeof given === 'string' || 'href' in given ? ({ url: given } as Options) : given;
 }
 
-/** The ways to read a query's rows. Running a query leaves it as it was. */
+/** The methods that read a query's rows. Running a query does not change the builder. */
 export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Result> {
-  // Private, since it holds the password, which an ordinary property would give to whatever prints the query.
+  // A private field, because the connection holds the password, which logging the query would otherwise print.
   readonly #connection: Connection;
 
   /** @internal */
@@ -41,7 +41,7 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return this.#connection;
   }
 
-  /** @internal A query in a response, at any depth, was meant to be its rows. */
+  /** @internal Throws, because a builder anywhere in a response means that someone forgot to run the query. */
   toJSON(): never {
     throw new PhenomineError('E_QUERY_NOT_RUN', 'A query that has not been run cannot be written as JSON.', {
       remedy: 'End it with get(), first() or paginate(), and await that.',
@@ -58,18 +58,18 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return this.change({ lock: 'share' });
   }
 
-  /** Every matching row. */
+  /** Returns every matching row. */
   async get(): Promise<Result[]> {
     return (await read(this.connection, this.#checked())) as Result[];
   }
 
-  /** The first matching row, if there is one. */
+  /** Returns the first matching row, or `undefined`. */
   async first(): Promise<Result | undefined> {
     const query = this.#checked();
     return (await read(this.connection, { ...query, limit: query.limit === 0 ? 0 : 1 }))[0] as Result | undefined;
   }
 
-  /** The first matching row. Without one it throws a `RowNotFoundError`, which is a 404 over HTTP. */
+  /** Returns the first matching row, or throws a `RowNotFoundError`, which is a 404 over HTTP. */
   async firstOrFail(): Promise<Result> {
     const from = this[QUERY].source?.from;
     const row = await this.first();
@@ -77,17 +77,21 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return row;
   }
 
-  /** The rows one at a time, in constant memory. Read it with `for await`. */
+  /** Yields the rows one at a time, in constant memory. Read them with `for await`. */
   stream(): AsyncGenerator<Result, void> {
     return stream(this.connection, this[QUERY]) as AsyncGenerator<Result, void>;
   }
 
-  /** One numbered page and the total. Takes options, or only the size of a page or the URL. */
+  /**
+   * Returns one numbered page and the total. Takes options, or just the page size or the URL.
+   *
+   * @example await DB.table('posts').orderBy('id').paginate({ perPage: 20 })
+   */
   async paginate(options: PageOptions | number | string | URL = {}): Promise<Page<Result>> {
     return (await paginate(this.connection, this.#checked(), optionsOf(options))) as Page<Result>;
   }
 
-  /** The page beside a cursor. It costs the same at any depth, and rows added meanwhile shift nothing. */
+  /** Returns the page before or after a cursor. Deep pages cost no more, and new rows do not shift the pages. */
   async cursorPaginate(options: CursorOptions | number | string | URL = {}): Promise<CursorPage<Result>> {
     return (await cursorPaginate(this.connection, this.#checked(), optionsOf(options))) as CursorPage<Result>;
   }
@@ -100,7 +104,7 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return !(await this.exists());
   }
 
-  /** How many rows `get` would give, or how many of them are not null in a column. */
+  /** Returns the number of rows that `get` would return, or of those that are not null in a column. */
   async count(column: Operand<Row & Result> | '*' = '*'): Promise<number> {
     return (await aggregate(
       this.connection,
@@ -110,7 +114,7 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     )) as number;
   }
 
-  /** A string for a decimal column, and otherwise a number. Null without values, as are `avg`, `min` and `max`. */
+  /** Returns a string for a decimal column, else a number. Like `avg`, `min` and `max`, null if there are no values. */
   sum<C extends Column<Row & Result>>(column: C): Promise<Total<TypeOf<Row & Result, C>> | null> {
     return this.#aggregate('sum', column);
   }
@@ -127,7 +131,7 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return this.#aggregate('max', column);
   }
 
-  /** The statement of `get`, without running it. Casts appear once the connection has read the table's columns. */
+  /** Returns the SQL of `get` without running it. Casts appear once the connection has read the table's columns. */
   toSql(): { sql: string; bindings: unknown[] } {
     const writer = new Writer(this.connection);
     return writer.finish(selectSql(this[QUERY], writer).sql) as { sql: string; bindings: unknown[] };

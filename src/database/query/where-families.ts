@@ -1,4 +1,4 @@
-// Each entry of FAMILIES becomes two methods, `whereX` and `orWhereX`. `Families` gives their types.
+// Each entry of FAMILIES becomes two methods, `whereX` and `orWhereX`. `Families` declares their arguments.
 import type { Comparison } from '../dialects/index.js';
 import { checkList, invalidQuery } from './arguments.js';
 import type { Condition, QueryDescription, Term, Value } from './description.js';
@@ -36,7 +36,7 @@ export type Families<C> = Each<Name, [column: C, value: Value | SubqueryArgument
   Each<'Contains' | 'StartsWith' | 'EndsWith', [column: C, text: string, options?: Matching]> &
   Each<'Column', [column: C, other: Operand] | [column: C, operator: Sign, other: Operand]>;
 
-/** Reads an argument as a subquery. */
+/** Converts an argument to the description of a subquery. */
 export type Describe = (operand: unknown) => QueryDescription;
 type Make = (args: readonly unknown[], describe: Describe) => Condition;
 
@@ -87,7 +87,8 @@ function comparisons(name: string, operator: Comparison): Record<string, Make> {
 }
 
 function negatable(not: boolean): Record<string, Make> {
-  const [prefix, operator] = not ? (['Not', 'not in'] as const) : (['', 'in'] as const);
+  const prefix = not ? 'Not' : '';
+  const operator = not ? 'not in' : 'in';
   return {
     [`${prefix}In`]: ([column, set], describe) =>
       isQuery(set)

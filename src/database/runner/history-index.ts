@@ -4,23 +4,23 @@ import type { HistoryTable, HistoryTableRow } from './history-table.js';
 import { listScripts, type Script, type ScriptFolder } from './script-files.js';
 import { isSameScript, moduleOf } from './script-names.js';
 
-/** What every command can be narrowed by. */
+/** The options that every migration and seeder command takes. */
 export interface Selection {
-  /** Opens and changes this connection alone. */
+  /** Opens and changes only this connection. */
   readonly connection?: string | undefined;
-  /** Runs, undoes or shows this module's scripts alone. */
+  /** Runs, undoes or shows only this module's scripts. */
   readonly module?: string | undefined;
   /** Seconds to wait for another process's lock. */
   readonly lockTimeout?: number | undefined;
 }
 
-/** A migration or a seeder, as far as its file and its ledger row exist. */
+/** A migration or a seeder. A pending one has no history row, and a deleted one has no file. */
 export interface Entry<T, Row> {
   readonly name: string;
   readonly connection: Connection;
   readonly file: Script<T> | undefined;
   readonly row: (Row & { readonly name: string }) | undefined;
-  /** Its module is switched off, so its file has not been read. */
+  /** Whether its module is disabled, so that its file has not been loaded. */
   readonly isDisabled?: boolean;
 }
 
@@ -28,7 +28,7 @@ export function isSelected(script: { readonly name: string }, { module }: Select
   return module === undefined || moduleOf(script) === kebabCase(module);
 }
 
-/** Matches the files of one kind with the ledgers of their connections. */
+/** Matches the migration files, or the seeder files, with the history tables of their connections. */
 export class HistoryIndex<T, Row extends HistoryTableRow> {
   constructor(
     private readonly connections: Connections,
@@ -38,7 +38,7 @@ export class HistoryIndex<T, Row extends HistoryTableRow> {
     private readonly historyTableOf: (connection: Connection) => HistoryTable<Row>,
   ) {}
 
-  /** The connections that files name. No other is opened unless their history leads to it. */
+  /** Returns the selected connection, or else those that the files use. Only `connectionsWithHistory` adds others. */
   named(selection: Selection): Connection[] {
     const { connection } = selection;
     const files = this.files.filter((file) => isSelected(file, selection));
@@ -49,11 +49,11 @@ export class HistoryIndex<T, Row extends HistoryTableRow> {
   namedOrDefault(selection: Selection): Connection[] {
     const named = this.named(selection);
     if (named.length > 0) return named;
-    // A module whose files are all gone may have run anywhere.
+    // A module whose files are all deleted may have run on any connection.
     return selection.module === undefined ? [this.connections.get()] : this.namedOrDefault({});
   }
 
-  /** Adds the connections that their history mentions, so that deleting a connection's files does not hide it. */
+  /** Adds the connections that the history mentions, so that deleting a connection's files does not hide it. */
   async withHistory(selection: Selection): Promise<Connection[]> {
     const found = new Set(this.namedOrDefault(selection));
     if (selection.connection !== undefined) return [...found];
@@ -67,8 +67,8 @@ export class HistoryIndex<T, Row extends HistoryTableRow> {
   }
 
   /**
-   * What has run on these connections, in that order, then what has not, in the order that it will. `module` narrows
-   * only the second part: batches are counted over the whole history.
+   * Returns the applied scripts in the order that they ran, then the pending scripts in the order that they will.
+   * `selection.module` filters only the pending scripts, because batches are counted over the whole history.
    */
   async entries(connections: readonly Connection[], selection: Selection): Promise<Entry<T, Row>[]> {
     const key = (connection: Connection, name: string): string => JSON.stringify([connection.name, name]);
@@ -87,7 +87,7 @@ export class HistoryIndex<T, Row extends HistoryTableRow> {
     const unloaded = new Set(listScripts(this.paths.disabledModules, this.folder).map(({ name }) => name));
     const matched = applied.map((entry) => {
       if (entry.file || unloaded.has(entry.name)) return entry;
-      // A file that has moved must not run a second time for that.
+      // A file that has moved to another module must not run a second time.
       const file = [...unmatched.values()].find(
         (each) => each.connection.name === entry.connection.name && isSameScript(entry.row, each),
       );
@@ -103,7 +103,7 @@ export class HistoryIndex<T, Row extends HistoryTableRow> {
     return [...matched, ...pending];
   }
 
-  /** The same, for a caller that holds the locks. The row of a file that has moved takes its new name. */
+  /** Like `entries`, for a caller that holds the locks. Also renames the history row of a file that has moved. */
   async entriesToChange(connections: readonly Connection[], selection: Selection): Promise<Entry<T, Row>[]> {
     const entries = await this.entries(connections, selection);
     for (const { name, connection, row } of entries.filter((entry) => isSelected(entry, selection))) {
@@ -112,7 +112,7 @@ export class HistoryIndex<T, Row extends HistoryTableRow> {
     return entries;
   }
 
-  /** A module that has been removed may be named for as long as the history has it. */
+  /** Throws for an unknown module. A removed module is accepted for as long as the history mentions it. */
   #checkModule(applied: readonly Entry<T, Row>[], selection: Selection): void {
     const isInHistory = applied.some((entry) => isSelected(entry, selection) && !entry.isDisabled);
     if (selection.module !== undefined && !isInHistory) this.paths.module(selection.module);

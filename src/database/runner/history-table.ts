@@ -12,21 +12,21 @@ interface Layout {
   readonly columns?: (table: Blueprint) => void;
 }
 
-/** When a script ran, relative to the others. */
+/** When a script ran, relative to the others. The keys are columns of the history table. */
 export interface Place {
-  /** Counts, from 1, the runs that changed this connection. */
+  /** The number of the run on this connection, counted from 1. */
   batch: number;
-  /** Orders runs across connections: the time in milliseconds, raised above every run that this one could see. */
+  /** Orders runs across connections: the time in milliseconds, raised above every run in the histories read. */
   run: number;
-  /** Tells apart two runs that got one number because neither saw the other's connections. */
+  /** Distinguishes two runs that got the same `run` because neither read the other's connections. */
   run_id: string;
-  /** A JSON list of the connections that the run knew to be in use. It leads to one whose files are all gone. */
+  /** A JSON list of the connections in use during the run. It reveals a connection whose files have been deleted. */
   run_connections: string;
   /** The order of application within the run, across its connections. */
   position: number;
 }
 
-/** The columns of every ledger. */
+/** The columns that the migration and seeder history tables share. */
 export interface HistoryTableRow extends Place {
   /** SHA-256 of the source, with LF line ends. */
   checksum: string;
@@ -39,7 +39,7 @@ export class HistoryTable<Row extends HistoryTableRow> {
     private readonly layout: Layout,
   ) {}
 
-  /** Oldest first. Reading creates nothing. */
+  /** Returns the rows, oldest first. A missing table is not created. */
   async read(): Promise<(Row & { name: string })[]> {
     const state = await this.#state();
     if (state === 'missing') return [];
@@ -57,12 +57,12 @@ export class HistoryTable<Row extends HistoryTableRow> {
     return (await this.#state()) === 'foreign';
   }
 
-  /** A table of this name that another tool made shows that the database is that tool's. */
+  /** Throws if another tool made a table of this name, which shows that the tool manages this database. */
   async refuseForeign(): Promise<void> {
     if (await this.isForeign()) throw this.#foreignFailure();
   }
 
-  /** Call it under the connection's lock, before `add`. */
+  /** Creates the table if it is missing. Call it under the connection's lock, before `add`. */
   async prepare(): Promise<void> {
     if ((await this.#state()) !== 'missing') return;
     await new SchemaBuilder(() => this.connection).create(this.layout.table, (table) => {
@@ -85,7 +85,7 @@ export class HistoryTable<Row extends HistoryTableRow> {
     await this.#query().insert({ ...row, [nameColumn]: name, format, applied_at: new Date() });
   }
 
-  /** Gives the number of rows changed: none if the script has no row. */
+  /** Returns the number of rows changed: 0 if the script has no row. */
   update(name: string, values: Partial<Row>): Promise<number> {
     return this.#query().where(this.layout.nameColumn, name).update(values);
   }
@@ -101,7 +101,7 @@ export class HistoryTable<Row extends HistoryTableRow> {
     await this.#query().where(this.layout.nameColumn, name).delete();
   }
 
-  /** Forgets every row, or those that `choose` picks from them, and gives their number. */
+  /** Deletes every row, or the rows that `choose` picks, and returns how many. */
   async clear(choose?: (rows: (Row & { name: string })[]) => { name: string }[]): Promise<number> {
     if ((await this.#state()) !== 'own') return 0;
     if (!choose) return this.#query().delete();

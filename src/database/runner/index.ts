@@ -1,4 +1,5 @@
-// What migrations and seeders share: classes loaded from a folder, run under a lock, and recorded in a ledger.
+// What migrations and seeders, together called scripts, share: each is a class that is loaded from a folder, run under
+// a lock, and recorded in a history table.
 export { HistoryIndex, isSelected, type Entry, type Selection } from './history-index.js';
 export { HistoryTable, type HistoryTableRow, type Place } from './history-table.js';
 export { withLocks, type Waiting } from './lock.js';

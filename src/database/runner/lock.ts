@@ -6,7 +6,7 @@ import type { Target } from '../dialects/index.js';
 const TIMEOUT_SECONDS = 600;
 const POLL_MS = 50;
 
-/** Another process holds a connection's lock. */
+/** Reports that another process holds a connection's lock. */
 export interface Waiting {
   readonly kind: 'waiting';
   readonly connection: string;
@@ -39,7 +39,7 @@ export async function withLocks<T>(
   }
 }
 
-/** Takes all the locks or none. Nobody waits while holding one, so no two processes wait for each other. */
+/** Takes all the locks or none. No process waits while it holds a lock, so processes cannot deadlock. */
 async function tryAll<T>(
   [connection, ...rest]: readonly Connection[],
   work: () => Promise<T>,
@@ -55,14 +55,14 @@ async function tryAll<T>(
     try {
       return await tryAll(rest, work, [...locked, target]);
     } finally {
-      // It fails only on a handle that is lost or about to be closed, and the lock goes with that.
+      // Unlocking fails only on a handle that is lost or about to be closed, which releases the lock anyway.
       await Promise.resolve(unlock()).catch(() => {});
     }
   };
   return dialect.maintenance.locksHandle ? connection.session(hold) : hold();
 }
 
-/** Two names for one database would share a history, and wait for each other's lock. */
+/** Throws if two connections are one database: they would share a history, and wait for each other's lock. */
 function refuseAliases(ordered: readonly Connection[]): void {
   const index = ordered.findIndex((connection, at) => connection.location === ordered[at + 1]?.location);
   if (index === -1) return;

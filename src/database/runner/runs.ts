@@ -1,4 +1,5 @@
-// What a run applies and what a rollback undoes. Nothing here touches a database.
+// Plans what a run applies and what a rollback undoes. A run is one `migrate` or `db:seed`, over any number of
+// connections. Nothing here touches a database.
 import { randomUUID } from 'node:crypto';
 import { ErrorCollector, PhenomineError } from '../../support/index.js';
 import { isSelected, type Entry, type Selection } from './history-index.js';
@@ -9,17 +10,17 @@ import { moduleOf } from './script-names.js';
 /** How far back a rollback goes. The latest run, by default. */
 export interface UndoOptions extends Selection {
   readonly all?: boolean | undefined;
-  /** This many scripts, whichever runs they belong to. */
+  /** Undoes this many scripts, whichever runs they belong to. */
   readonly step?: number | undefined;
 }
 
-/** Gives each pending script its place in a new run or, with `separately`, in a run of its own. */
+/** Assigns each pending script its position in a new run or, with `separately`, in a run of its own. */
 export function placeRun<T>(
   entries: readonly Entry<T, HistoryTableRow>[],
   separately: boolean = false,
 ): { file: Script<T>; place: Place }[] {
   const batches = new Map(entries.map(({ connection }) => [connection.name, 0]));
-  // The clock decides only between runs that could not see each other, such as two with different `--connection`.
+  // The clock orders only runs that did not read each other's history, such as two with different `--connection`.
   let run = Date.now();
   for (const { connection, row } of entries) {
     if (!row) continue;
@@ -33,13 +34,13 @@ export function placeRun<T>(
     .map((file, index) => {
       const batch = batches.get(file.connection.name)! + 1;
       if (separately) batches.set(file.connection.name, batch);
-      // Separate runs share a number, so their ids must sort as their positions do.
+      // Separate runs share one `run` number, so their ids must sort in the order of their positions.
       const run_id = separately ? `${runId.slice(0, 24)}${String(index).padStart(12, '0')}` : runId;
       return { file, place: { batch, run, run_id, run_connections, position: index + 1 } };
     });
 }
 
-/** What to undo, newest first. Throws if any of it cannot be undone, so that a rollback never stops halfway for that. */
+/** Returns the scripts to undo, newest first. Throws up front if any cannot be undone, rather than stopping halfway. */
 export function planUndo<T, Row extends HistoryTableRow>(
   entries: readonly Entry<T, Row>[],
   options: UndoOptions,

@@ -20,8 +20,9 @@ import {
 import { connectionsOf, type Connection } from '../connection/index.js';
 import { scriptName } from './script-names.js';
 
+/** A loaded migration or seeder. */
 export interface Script<T> {
-  /** Its key in the ledger: its module, and the file's name without extension, so that it is the same in a build. */
+  /** Its key in the history: the module, and the file's name without extension, so that it is the same in a build. */
   readonly name: string;
   readonly origin: Origin;
   readonly checksum: string;
@@ -40,7 +41,7 @@ interface ScriptKind {
   readonly options: readonly string[];
 }
 
-/** The files of each owner, in the order of their names. None is loaded. */
+/** Lists the script files of the application or of modules, each sorted by name. It loads none of them. */
 export function listScripts(
   owners: readonly (AppPaths | ModulePaths)[],
   folder: ScriptFolder,
@@ -62,8 +63,8 @@ export function checksumOf(source: string): string {
 }
 
 /**
- * Loads the application's classes, then each module's, in the order of their names. Every mistake is reported before
- * anything runs.
+ * Loads the application's classes, then each module's, in the order of their names. All errors are reported together,
+ * before anything runs.
  */
 export async function loadScripts<T>(container: Container, kind: ScriptKind): Promise<Script<T>[]> {
   const paths = container.make(AppPaths);
@@ -118,7 +119,7 @@ async function load<T>(container: Container, file: string, name: string, kind: S
   return { name, origin, checksum: checksumOf(source), connection, instance: instance as T };
 }
 
-/** Says which script failed and why, with the line that threw where the stack shows one. */
+/** Returns an error that says which script failed and why, with the line that threw if the stack shows it. */
 export function scriptFailure(code: string, script: Script<unknown>, cause: unknown, remedy: string): PhenomineError {
   const origin = originInStack((cause as Error | undefined)?.stack) ?? script.origin;
   const message = messageOf(cause);

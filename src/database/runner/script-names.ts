@@ -15,7 +15,7 @@ export function moduleOf({ name }: { readonly name: string }): string | undefine
 
 type Fingerprint = Readonly<Record<'name' | 'checksum', string>>;
 
-/** A script that moves into a module, out of one, or with one that is renamed, keeps its file's name and its text. */
+/** Recognises a script that moved between modules, or whose module was renamed, by its file name and checksum. */
 export function isSameScript(a: Fingerprint, b: Fingerprint): boolean {
   return a.checksum === b.checksum && parseScriptName(a.name).stem === parseScriptName(b.name).stem;
 }

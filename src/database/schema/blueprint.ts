@@ -25,7 +25,7 @@ export class Blueprint extends ColumnMethods {
     this.#commands.push({ kind: 'index', columns: checkColumnList(columns), name: checkKeyName(name) });
   }
 
-  /** Allows no two rows the same values in these columns. */
+  /** Adds a unique index on these columns. */
   unique(columns: Columns, name?: string): void {
     this.#commands.push({ kind: 'unique', columns: checkColumnList(columns), name: checkKeyName(name) });
   }
@@ -40,7 +40,7 @@ export class Blueprint extends ColumnMethods {
     this.#commands.push({ kind: 'renameColumn', from: checkName(from, 'column'), to: checkName(to, 'column') });
   }
 
-  /** Removes columns, with their values and the keys and indexes that are on no other column. */
+  /** Drops columns, along with the keys and indexes that cover only those columns. */
   dropColumn(...columns: [Columns, ...Columns[]]): void {
     for (const name of checkColumnList(columns.flat())) this.#commands.push({ kind: 'dropColumn', name });
   }

@@ -14,15 +14,16 @@ export class ColumnBuilder {
   constructor(column: ColumnDefinition, commands: Command[]) {
     this.#column = column;
     this.#commands = commands;
-    commands.push((this.#command = { kind: 'column', column, change: false }));
+    this.#command = { kind: 'column', column, change: false };
+    commands.push(this.#command);
   }
 
-  /** Allows NULL. Every other column is NOT NULL. */
+  /** Allows NULL. Columns are NOT NULL by default. */
   nullable(value: boolean = true): this {
     return this.#set({ nullable: value });
   }
 
-  /** The value of the column in rows that give none. A `json` column takes an object or a list too. */
+  /** Sets the column's default value. A `json` column also takes an object or an array. */
   default(value: string | number | bigint | boolean | object | null): this {
     return this.#set({ default: { kind: 'value', value: checkDefault(this.#column, value) } });
   }
@@ -33,7 +34,7 @@ export class ColumnBuilder {
     return this.#set({ default: { kind: 'now' } });
   }
 
-  /** Allows no two rows the same value. */
+  /** Adds a unique index on the column. */
   unique(name?: string): this {
     this.#commands.push({ kind: 'unique', columns: [this.#column.name], name: checkKeyName(name) });
     return this;
@@ -45,17 +46,17 @@ export class ColumnBuilder {
     return this;
   }
 
-  /** Makes the column the primary key, or part of it if several columns say so. */
+  /** Makes the column the primary key. If several columns call it, they form a composite key. */
   primaryKey(): this {
     return this.#set({ primary: true });
   }
 
-  /** Makes the column a foreign key. Other modifiers go before it. */
+  /** Makes the column a foreign key to `table`. Call other modifiers before this one. */
   constrained(table: string, column: string = 'id'): ForeignKeyBuilder {
     return new ForeignKeyBuilder([this.#column.name], undefined, this.#commands).references(column).on(table);
   }
 
-  /** Numbers new rows, and makes this integer column the primary key. */
+  /** Makes this integer column an auto-incrementing primary key. */
   autoIncrement(): this {
     const isInteger = ['integer', 'bigInteger'].includes(this.#column.type);
     this.#require(isInteger, 'integers can auto-increment', 'table.id(), table.integer() or table.bigInteger()');
@@ -68,12 +69,16 @@ export class ColumnBuilder {
     return this.#set({ unsigned: true });
   }
 
-  /** Describes the column in the database's catalogue. SQLite ignores it. */
+  /** Stores a comment on the column in the database. SQLite ignores it. */
   comment(text: string): this {
     return this.#set({ comment: String(text) });
   }
 
-  /** Gives an existing column this definition. Repeat the `nullable`, `default` and `comment` that it should keep. */
+  /**
+   * Redefines an existing column. Repeat the `nullable`, `default` and `comment` that it should keep.
+   *
+   * @example table.string('name', 100).nullable().change()
+   */
   change(): this {
     this.#command.change = true;
     return this;

@@ -17,12 +17,12 @@ export class ColumnMethods {
     return this.bigInteger(name).autoIncrement();
   }
 
-  /** A primary key that gets a random UUID in rows that give none. */
+  /** A UUID primary key that defaults to a random UUID. */
   uuidPrimary(name: string = 'id'): ColumnBuilder {
     return this.#add(name, 'uuid', { default: { kind: 'uuid' } }).primaryKey();
   }
 
-  /** `created_at` and `updated_at`, both set to the time of the insert in rows that give none. */
+  /** Adds `created_at` and `updated_at`, which both default to the time of the insert. */
   timestamps(): void {
     for (const name of ['created_at', 'updated_at']) this.timestamp(name).useCurrent();
   }

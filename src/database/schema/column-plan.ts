@@ -1,8 +1,9 @@
-// Follows a blueprint's columns in the order written, so that the fixed order of a plan gives the same result.
+// Plans a blueprint's column commands. It simulates them in the order written, to make sure that the plan, which runs
+// in a fixed order, has the same result.
 import { SchemaRefusal, type ColumnDefinition, type ExistingColumn, type TablePlan } from '../dialects/index.js';
 import type { ColumnCommand, Command } from './commands.js';
 
-/** Refuses because of what the database holds. While pretending that is out of date, so this returns. */
+/** Throws for a change that conflicts with the current schema. In a dry run that schema may be stale, so it returns. */
 export type Refuse = (summary: string, remedy: string) => void;
 
 /** The columns that the table has once the plan is carried out, by name. */

@@ -25,7 +25,7 @@ export interface IndexCommand {
 export interface DropKeyCommand {
   readonly kind: 'dropKey';
   readonly of: 'index' | 'unique' | 'foreign';
-  /** Its name, or its columns. */
+  /** The key's name, or its columns. */
   readonly key: string | readonly string[];
 }
 

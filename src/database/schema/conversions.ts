@@ -1,4 +1,4 @@
-// Which values survive a change of type. It is decided here because each engine would cut or round some in silence.
+// Decides which values survive a change of column type. Each engine would silently truncate or round some of them.
 import {
   isInstant,
   isNumeric,
@@ -26,7 +26,7 @@ export function isSameType(a: Typed, b: Typed): boolean {
   return storedType(a.type) === storedType(b.type) && lengthOf(a) === lengthOf(b) && a.scale === b.scale;
 }
 
-/** Whether every possible value survives, so that none need be read. */
+/** Whether the new type holds every possible value of the old, so that the rows need not be checked. */
 export function widens(from: Typed, to: ColumnDefinition): boolean {
   if (to.type === 'enum') return false;
   if (isText(from.type) && (to.type === 'string' || to.type === 'text')) return lengthOf(to) >= lengthOf(from);
@@ -43,14 +43,14 @@ export function isJson(text: string): boolean {
   }
 }
 
-/** `1e-7` as `0.0000001`. */
+/** Formats a number without an exponent: `1e-7` becomes `0.0000001`. */
 function plainDigits(value: number): string {
   return value.toLocaleString('en-US', { useGrouping: false, maximumSignificantDigits: 21 });
 }
 
 function holdsNumber(to: ColumnDefinition, from: ColumnType, value: unknown): boolean {
   const text = typeof value === 'string' ? value : plainDigits(Number(value));
-  // "007" and "+7" would come back as other text.
+  // Text such as "007" or "+7" is rejected, because it would not convert back to the same text.
   const [, sign, whole, written = ''] = /^(-?)(0|[1-9]\d*)(?:\.(\d+))?$/.exec(text) ?? [];
   if (whole === undefined) return false;
   const fraction = written.replace(/0+$/, '');
@@ -79,7 +79,7 @@ export function holds(to: ColumnDefinition, from: ColumnType | undefined, value:
   if (from === 'json') return to.type === 'text';
   if (isInstant(from)) return to.type === 'date' && Number(value) % 86_400_000 === 0;
   if (isInstant(to.type)) return from === 'date';
-  // Engines each write these as text in their own way.
+  // Each engine converts these types to text in its own way.
   if (['double', 'boolean', 'binary'].includes(storedType(from)!)) return false;
   if (typeof value !== 'string' && typeof value !== 'number') return false;
   const text = String(value);

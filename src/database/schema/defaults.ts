@@ -1,4 +1,4 @@
-// Engines differ in what they make of a default that does not fit, and SQLite takes any.
+// Checks column defaults. Engines differ in how they treat a default of the wrong type, and SQLite accepts any.
 import { types } from 'node:util';
 import {
   isInstant,
@@ -32,7 +32,7 @@ function coerced(column: ColumnDefinition, value: unknown): DefaultValue | undef
   const isNumber = typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value));
   if (typeof value !== 'string' && !isNumber) return undefined;
   const text = String(value);
-  // As in an insert, a decimal may have digits to round.
+  // As in an insert, a decimal may have extra digits, which are rounded.
   if (isNumeric(type) && !type.toLowerCase().endsWith('integer'))
     return /^-?\d+(\.\d+)?(e[+-]?\d+)?$/.test(text) ? text : undefined;
   return holds(column, 'text', text) && !(isText(type) && text.includes('\0')) ? text : undefined;

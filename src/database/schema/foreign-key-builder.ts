@@ -11,34 +11,39 @@ function checkAction(action: ReferentialAction): ReferentialAction {
   );
 }
 
-/** Where a foreign key leads, and what becomes of a row when its parent changes. */
+/**
+ * Sets the parent table of a foreign key, and what happens to a row when its parent changes.
+ *
+ * @example table.foreign('user_id').references('id').on('users').onDelete('cascade')
+ */
 export class ForeignKeyBuilder {
   readonly #key: ForeignCommand;
 
   /** @internal */
   constructor(columns: readonly string[], name: string | undefined, commands: Command[]) {
-    commands.push((this.#key = { kind: 'foreign', columns, name, references: ['id'] }));
+    this.#key = { kind: 'foreign', columns, name, references: ['id'] };
+    commands.push(this.#key);
   }
 
-  /** The parent's columns, if not `id`. */
+  /** Sets the referenced columns of the parent table: `id` by default. */
   references(columns: string | readonly string[]): this {
     this.#key.references = checkColumnList(columns);
     return this;
   }
 
-  /** The parent table. */
+  /** Sets the parent table. */
   on(table: string): this {
     this.#key.parent = checkName(table, 'table');
     return this;
   }
 
-  /** Without it, a parent that has children cannot be deleted. */
+  /** Sets the ON DELETE action. By default, a parent row that has children cannot be deleted. */
   onDelete(action: ReferentialAction): this {
     this.#key.onDelete = checkAction(action);
     return this;
   }
 
-  /** Without it, the key of a parent that has children cannot be changed. */
+  /** Sets the ON UPDATE action. By default, the key of a parent row that has children cannot be changed. */
   onUpdate(action: ReferentialAction): this {
     this.#key.onUpdate = checkAction(action);
     return this;

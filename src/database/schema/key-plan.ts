@@ -57,7 +57,7 @@ async function namesInUse(connection: Connection, plan: TablePlan): Promise<Set<
     ...indexes.map(({ name }) => name),
   ]);
   for (const { name } of plan.dropIndexes) names.delete(name);
-  // MySQL cannot drop and add a constraint of one name in one statement.
+  // Even a dropped constraint keeps its name taken: MySQL cannot drop and add the same name in one statement.
   for (const name of [...foreignKeys.map((key) => key.name), ...columns.flatMap(({ enumRule }) => enumRule ?? [])])
     names.add(name);
   return names;
@@ -71,7 +71,8 @@ export async function planKeys(
 ): Promise<void> {
   let taken: Set<string> | undefined;
   const nameFor = async (columns: readonly string[], kind: string): Promise<string> => {
-    const name = keyName(plan.name, columns, kind, (taken ??= await namesInUse(connection, plan)));
+    taken ??= await namesInUse(connection, plan);
+    const name = keyName(plan.name, columns, kind, taken);
     taken.add(name);
     return name;
   };
@@ -84,7 +85,7 @@ export async function planKeys(
     if (command.kind === 'index' || command.kind === 'unique') {
       const { columns, kind, name } = command;
       const unique = kind === 'unique';
-      // `.unique().change()` restates what is there.
+      // `.unique().change()` may repeat an index that exists, which must not be added twice.
       const isThere = [...existing, ...plan.indexes].some(
         (index) => index.unique === unique && sameColumns(index.columns, columns),
       );

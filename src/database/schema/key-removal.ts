@@ -1,4 +1,5 @@
-// Keys are found in the catalogue and not by the names that they would be given, which a rename leaves behind.
+// Plans the removal of keys and indexes. They are looked up in the table's actual schema, because a generated name goes
+// stale when a table or a column is renamed.
 import type { TablePlan } from '../dialects/index.js';
 import type { Refuse } from './column-plan.js';
 import type { Command, DropKeyCommand } from './commands.js';
@@ -30,7 +31,7 @@ function find({ name: table, shape }: TablePlan, { of, key }: DropKeyCommand, re
   return found[0] ?? (byName ? { name: key, columns: [] } : { name: keyName(table, key, of), columns: key });
 }
 
-/** Engines would each treat a key that loses some of its columns in their own way, so that is refused. */
+/** Drops the keys whose columns are all dropped. Losing only some is refused, because engines differ over it. */
 function followColumns(plan: TablePlan, refuse: Refuse): void {
   const goes = (key: Key, method: string): boolean => {
     const lost = key.columns.filter((column) => plan.dropColumns.includes(column));

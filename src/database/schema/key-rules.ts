@@ -1,4 +1,4 @@
-// New keys that one engine would accept and another would not.
+// Rejects the new keys that one engine would accept and another would not.
 import {
   isText,
   SchemaRefusal,
@@ -12,7 +12,7 @@ import { storedType } from './conversions.js';
 import { staying } from './key-removal.js';
 import { sameColumns } from './names.js';
 
-/** What a foreign key can lead to. */
+/** The columns and unique keys of a table that a foreign key refers to. */
 export interface Parent {
   readonly columns: FinalColumns;
   readonly keys: readonly (readonly string[])[];
@@ -27,7 +27,7 @@ export function afterRenames({ renames }: TablePlan, columns: readonly string[])
   return columns.map((name) => renames.find(({ from }) => from === name)?.to ?? name);
 }
 
-/** The table as its own parent, once the plan is carried out. */
+/** Describes the table as it will be after the plan, for a foreign key that refers to its own table. */
 export function ownParent(plan: TablePlan, columns: FinalColumns): Parent {
   const { shape, dropIndexes, dropPrimaryKey, primaryKey, indexes } = plan;
   const left = shape && {
@@ -74,7 +74,8 @@ export function checkForeignKey(
     );
   }
   for (const [at, name] of key.columns.entries()) {
-    const [ours, theirs] = [own.get(name)?.type, parent.columns.get(key.references[at]!)?.type];
+    const ours = own.get(name)?.type;
+    const theirs = parent.columns.get(key.references[at]!)?.type;
     if (ours && theirs && familyOf(ours) !== familyOf(theirs)) {
       refuse(`${subject} joins ${ours} to ${theirs}.`, `Declare it as table.${theirs}('${name}').`);
     }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { SchemaRefusal } from '../dialects/index.js';
 
-/** PostgreSQL's limit, the lowest. It cuts longer names without a word. */
+/** PostgreSQL's limit on a name, the lowest of the engines. It silently truncates longer names. */
 const MAX_BYTES = 63;
 
 export function checkName(name: unknown, what: 'table' | 'column' | 'key'): string {
@@ -26,7 +26,7 @@ export function checkColumnList(columns: string | readonly string[]): string[] {
   throw new SchemaRefusal(`[${names.join(', ')}] is not a list of columns.`, 'Name one or more, each once.');
 }
 
-/** `users_email_unique`. A long name is cut and gets a hash; a taken one, as after a rename, gets a number. */
+/** Returns a name such as `users_email_unique`. A long name is cut and gets a hash, and a taken name gets a number. */
 export function keyName(table: string, columns: readonly string[], kind: string, taken?: ReadonlySet<string>): string {
   const stem = [table, ...columns].join('_');
   for (let attempt = 1; ; attempt++) {

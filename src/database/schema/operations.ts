@@ -1,4 +1,4 @@
-// The changes that `Schema` makes. Each runs with a handle of its own, in a transaction if the engine has them for this.
+// The changes that `Schema` makes. Each runs on a single handle, in a transaction if the engine has transactional DDL.
 import type { Connection } from '../connection/index.js';
 import { SchemaRefusal, type TableShape } from '../dialects/index.js';
 import type { Command } from './commands.js';
@@ -11,7 +11,7 @@ async function exists(connection: Connection, table: string): Promise<boolean> {
   return (await connection.dialect.schema.columnNames(connection, table)).length > 0;
 }
 
-/** `describe` alone also finds the tables of other schemas, to which a foreign key may refer. */
+/** Describes a table of the connection's own schema. `describe` alone also finds other schemas' tables. */
 async function ownShape(connection: Connection, table: string): Promise<TableShape | undefined> {
   return (await exists(connection, table)) ? connection.dialect.schema.describe(connection, table) : undefined;
 }
@@ -53,7 +53,7 @@ export async function dropTable(connection: Connection, table: string, ifExists:
   const shape = await ownShape(connection, table);
   if (!shape && ifExists && !connection.pretending) return;
   if (!shape) refuse(`There is no table "${table}".`, 'Check its name, or use Schema.dropIfExists().');
-  // SQLite would delete the rows first, and that would cascade into these tables.
+  // SQLite would delete the rows first, and the delete would cascade into the child tables.
   const children = new Set(shape?.referrers.map((key) => key.table).filter((child) => child !== shape.name));
   if (children.size > 0) {
     refuse(

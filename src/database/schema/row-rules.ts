@@ -1,4 +1,4 @@
-// What a table's rows make impossible. Left to itself, MySQL would invent values for them, and any engine would round.
+// Refuses changes that a table's existing rows do not allow. MySQL would invent values, and any engine would round.
 import { inspect } from 'node:util';
 import type { Connection } from '../connection/index.js';
 import { SchemaRefusal, type ColumnChange, type TablePlan } from '../dialects/index.js';
@@ -43,7 +43,7 @@ async function checkChanged(connection: Connection, table: string, { column, bef
   }
   if (widens(before, column)) return;
   let misfit: { value?: unknown } | undefined;
-  // To the end, because MySQL can leave a stream early only by hanging up.
+  // Reads the stream to its end, because MySQL can stop one early only by closing the connection.
   for await (const rows of connection.stream({ sql: `${values} not null` })) {
     misfit ??= rows.find(({ value }) => !holds(column, before.type, value));
   }

@@ -33,12 +33,12 @@ export class SchemaBuilder {
     return this.#change(table, alterTable, () => record(define));
   }
 
-  /** Renames a table. Foreign keys to it follow. */
+  /** Renames a table. Foreign keys that refer to it are updated. */
   rename(from: string, to: string): Promise<void> {
     return this.#change(from, renameTable, () => checkName(to, 'table'));
   }
 
-  /** Drops a table with its rows. It refuses while another table refers to it. */
+  /** Drops a table with its rows. Throws if another table has a foreign key to it. */
   drop(table: string): Promise<void> {
     return this.#change(table, dropTable, () => false);
   }
@@ -61,7 +61,7 @@ export class SchemaBuilder {
   #ask(method: string, names: [string, ...string[]], answer: (columns: string[]) => boolean): Promise<boolean> {
     const connection = this.#connection();
     const origin = captureOrigin();
-    // `if (!Schema.hasTable('a'))` compiles, and would skip its block without a word.
+    // Without `await`, `if (!Schema.hasTable('a'))` compiles and silently skips its block, so that is an error.
     return connection.watch(connection.dialect.schema.columnNames(connection, names[0]).then(answer), () => {
       return new PhenomineError('E_SCHEMA', `The answer of Schema.${method}() is a promise, and it was not awaited.`, {
         at: [{ origin: origin() }],
@@ -70,7 +70,7 @@ export class SchemaBuilder {
     });
   }
 
-  /** It reaches the connection before it first yields, to keep its place in the order. */
+  /** Queues on the connection before its first `await`, so that calls run in the order written. */
   #change<T>(
     table: string,
     operation: (connection: Connection, table: string, argument: T) => Promise<void>,
@@ -93,7 +93,7 @@ export class SchemaBuilder {
 
 function atomically(connection: Connection, work: () => Promise<void>): Promise<void> {
   if (connection.dialect.transactions.coversSchema) return connection.transaction(work);
-  // The migrator and the seeders stand between a statement and the database, and deal with the commit themselves.
+  // The migrator and the seeders intercept each statement, and handle the implicit commit themselves.
   if (!connection.current?.depth || connection.intercepted) return connection.session(work);
   throw new SchemaRefusal(
     `On "${connection.name}", a change to the schema would commit the transaction that it is in.`,
@@ -122,5 +122,9 @@ function record(define: Define): Command[] {
   throw new SchemaRefusal('The function that defines a table cannot be async.', 'Await what it needs before the call.');
 }
 
-/** The schema of the default connection. In a migration, it is that of the migration's connection. */
+/**
+ * The schema builder of the default connection. In a migration, it uses the migration's connection.
+ *
+ * @example await Schema.table('users', (table) => table.string('phone').nullable())
+ */
 export const Schema = new SchemaBuilder(() => connectionsOf().get());

@@ -14,8 +14,8 @@ export function seederLedger(connection: Connection): HistoryTable<HistoryTableR
 }
 
 /**
- * Counts every seeder, or those of one module, as not run, and gives their number. It loads none, so that a broken
- * seeder cannot stop a rollback.
+ * Marks every seeder, or the seeders of one module, as not run, and returns how many. It loads no seeder, so that a
+ * broken one cannot stop a rollback.
  */
 export function forgetSeeders(connection: Connection, paths: AppPaths, module: string | undefined): Promise<number> {
   const historyTable = seederLedger(connection);

@@ -1,6 +1,6 @@
 /** The default export of a file in `db/seeders`. `db:seed` runs it once, in a transaction. */
 export abstract class Seeder {
-  /** The connection that it fills and is recorded on, if not the default. */
+  /** The name of the connection that the seeder runs on and is recorded on, if not the default. */
   declare connection?: string;
 
   /** Adds the rows. */

@@ -42,7 +42,7 @@ export type SeederEvent =
       readonly milliseconds: number;
     };
 
-/** The engine would commit the rows added so far, and the seeder would add them again when it next ran. */
+/** Without transactional DDL, a schema change would commit the rows so far, and a rerun would add them again. */
 const refuseImplicitCommits: Interceptor = ({ sql }, { name, dialect }, send, inTransaction) => {
   if (dialect.transactions.coversSchema || !inTransaction || kindOf(sql) !== 'schema') return send();
   const summary = `On "${name}", this statement would commit the seeder halfway.`;
@@ -72,7 +72,7 @@ export class Seeding {
     );
   }
 
-  /** Runs the seeders that have not run yet, and gives their number. */
+  /** Runs the seeders that have not run yet, and returns how many. */
   seed(selection: Selection): Promise<number> {
     const connections = this.historyIndex.named(selection);
     const work = async (): Promise<number> => {
@@ -89,7 +89,7 @@ export class Seeding {
     return withLocks(connections, this.report, work, selection.lockTimeout);
   }
 
-  /** Undoes the latest run, or as much as `options` says, and gives the number undone. */
+  /** Undoes the latest run, or as much as `options` says, and returns the number of seeders undone. */
   async rollback(options: UndoOptions): Promise<number> {
     const connections = await this.historyIndex.withHistory(options);
     const work = async (): Promise<number> => {

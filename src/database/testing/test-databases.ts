@@ -9,18 +9,18 @@ import { locateDatabase, serverAddress, withDatabase, type Target } from '../dia
 const MARKED = /(^|[^a-z])test(s|ing)?([^a-z]|$)/i;
 /** Leaves room for the suffix within the 63 bytes that a name may have. */
 const LONGEST_STEM = 45;
-/** For making or dropping a database. MySQL would wait a day or more for a transaction that someone left open in it. */
+/** For creating or dropping a database. MySQL would wait a day or more for a transaction that was left open in it. */
 const TIME_LIMIT_MS = 60_000;
 
 type Settings = Target['settings'];
 type Defer = (release: () => unknown) => void;
 
 /**
- * Gives each connection a new, empty database that goes when the application closes. The configured one is never
- * opened. A connection that cannot have one throws when it is first named, since it may never be.
+ * Gives each connection a new, empty database that is dropped when the application closes. The configured database is
+ * never opened. If a connection cannot get one, the error waits for its first use, since tests may never use it.
  */
 export async function claimTestDatabases(container: Container): Promise<void> {
-  // Registered before the connections' own, so that it runs once they have closed.
+  // Registered before the connections' own close hook, so that the databases are released after they have closed.
   const releases: (() => unknown)[] = [];
   container.onClose(() => {
     for (const release of releases) container.onClose(release);
@@ -31,10 +31,9 @@ export async function claimTestDatabases(container: Container): Promise<void> {
   for (const connection of connections.asConfigured()) {
     const { name, target, dialect } = connection;
     try {
-      // Two names for one database stay so, also where each has a schema of its own.
-      const [location, claim] = dialect.testing.server
-        ? [locateDatabase(target), claimOnServer]
-        : [connection.location, claimFile];
+      // Connections that share a database share its test database too, even if each has its own schema.
+      const location = dialect.testing.server ? locateDatabase(target) : connection.location;
+      const claim = dialect.testing.server ? claimOnServer : claimFile;
       const place = `${dialect.driver.packageName} ${location}`;
       if (!places.has(place))
         places.set(
@@ -58,7 +57,7 @@ async function claimFile(_connection: Connection, defer: Defer): Promise<string>
   return join(folder, 'test.sqlite');
 }
 
-/** The first of `shop_test_phenomine_1`, `_2`, … that no running test has. One left by a killed run is made anew. */
+/** Claims the first of `shop_test_phenomine_1`, `_2`, … that is free. A leftover from a killed run is recreated. */
 async function claimOnServer(connection: Connection, defer: Defer): Promise<string> {
   const { name, target, dialect } = connection;
   const { database } = serverAddress(target);
@@ -70,7 +69,7 @@ async function claimOnServer(connection: Connection, defer: Defer): Promise<stri
   }
   const server = dialect.testing.server!;
   const lobby: Target = { ...target, settings: withDatabase(target.settings, server.lobby) };
-  // One handle for as long as the application runs: the reservation ends with it.
+  // This handle stays open while the application runs, because the reservation ends when it closes.
   const db = await openUnpooled(lobby, dialect, TIME_LIMIT_MS);
   defer(() => db.close());
 

@@ -5,10 +5,10 @@ import { Seeding } from '../seeders/index.js';
 
 const quietly = (): void => {};
 
-/** The tables of an application under test. */
+/** Migrates, seeds and resets the tables of an application under test. */
 export class TestTables {
   readonly #connections: Connections;
-  /** Emptying would lose rows that migrations inserted. */
+  /** Whether the migrations insert rows, which emptying the tables would lose. */
   #migrationsLeaveRows = false;
   #schemaChanges = 0;
 
@@ -25,7 +25,7 @@ export class TestTables {
     await this.#seed();
   }
 
-  /** Empties the tables where that is enough, since it is far quicker than migrating again. */
+  /** Resets the tables. Where emptying them is enough it does that, which is far quicker than migrating again. */
   async refresh(): Promise<void> {
     const connections = this.#connections.diverted;
     if (!this.#migrationsLeaveRows && this.#countSchemaChanges() === this.#schemaChanges) {
@@ -33,7 +33,7 @@ export class TestTables {
         const tables = await connection.dialect.testing.tables(connection);
         if (tables.length > 0) await connection.dialect.testing.empty(connection, tables);
       }
-      // A trigger may answer a deletion with a new row.
+      // A delete trigger may have inserted new rows.
       if (!(await hasRows(connections))) return this.#seed();
     }
     for (const connection of connections) {
@@ -43,7 +43,7 @@ export class TestTables {
     await this.build();
   }
 
-  /** A transaction that a failed test left open would hold up every later one. */
+  /** Rolls back the transactions that a failed test left open, which would block every later test. */
   abandonTransactions(): Promise<void> {
     return this.#connections.abandonTransactions();
   }

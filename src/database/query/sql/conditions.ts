@@ -6,9 +6,10 @@ import { selectSql } from './selects.js';
 import { termSql } from './terms.js';
 import { alignedWithQuery, comparedWith, compareTerms, sortKey, timeCondition } from './times.js';
 
-const [ALWAYS, NEVER] = ['1 = 1', '1 = 0'];
+const ALWAYS = '1 = 1';
+const NEVER = '1 = 0';
 
-/** SQLite refuses an expression more than 1,000 deep, and a chain is as deep as it is long. */
+/** SQLite rejects an expression over 1,000 levels deep, and each `and` or `or` in a flat chain adds a level. */
 const LONGEST_CHAIN = 100;
 
 export function conditionSql(condition: Condition, scope: Scope): string {
@@ -53,7 +54,7 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     case 'like': {
       const { pattern, caseSensitive, not } = condition;
       const { sql, type } = comparable(condition.left, scope);
-      // SQLite would end the pattern there, and PostgreSQL would refuse it.
+      // SQLite would end the pattern at a NUL character, and PostgreSQL would reject it.
       if (pattern.includes('\0')) return not ? `${sql} is not null` : NEVER;
       return negated(dialect.like(type.kind === 'text' ? sql : dialect.asText(sql), pattern, caseSensitive, bind), not);
     }
@@ -88,7 +89,7 @@ function comparable(term: Term, scope: Scope): Fragment {
   );
 }
 
-/** Nothing for a value that no row can have. */
+/** Coerces a value that is compared with a term. Returns `undefined` for a value that no row can have. */
 function fitTo({ type }: Fragment, value: Value, scope: Scope, forEquality: boolean): Value | undefined {
   const coerced = coerce(value!, type, scope.writer.dialect);
   return forEquality && type.kind === 'integer' && !isWhole(coerced) ? undefined : coerced;

@@ -7,7 +7,7 @@ import type { Writer } from './writer.js';
 export interface Typed {
   readonly type: ValueType;
   readonly nullable: boolean;
-  /** Whether the driver cannot know its type. */
+  /** Whether the value is computed, so that the driver cannot know its type. */
   readonly computed?: boolean | undefined;
 }
 
@@ -17,7 +17,7 @@ export interface Output extends Typed {
   readonly primary?: boolean;
 }
 
-/** A term in SQL. */
+/** The SQL of a term, with its type. */
 export interface Fragment extends Typed {
   readonly sql: string;
 }
@@ -27,18 +27,18 @@ export interface Relation {
   readonly name: string;
   readonly table: string | undefined;
   readonly columns: readonly Output[];
-  /** Whether an outer join can leave it without a row. */
+  /** Whether an outer join can make all of its columns null. */
   optional: boolean;
 }
 
 export const UNKNOWN: Typed = { type: { kind: 'other' }, nullable: true };
 
-/** What the names in one query refer to. */
+/** Resolves the table names, column names and aliases of one query. */
 export class Scope {
   readonly relations: Relation[] = [];
-  /** The select list by alias, where a clause may use those names. */
+  /** The select list by alias. Set only while writing a clause that may use aliases. */
   aliases: ReadonlyMap<string, Fragment> | undefined;
-  /** PostgreSQL takes two uses of an expression for the same only if they share their placeholders. */
+  /** Reuses each term's SQL: PostgreSQL treats two expressions as the same only if they share their placeholders. */
   written: Map<Term, Fragment> | undefined;
   groups: readonly Term[] = [];
 
@@ -47,12 +47,12 @@ export class Scope {
     private readonly outer?: Scope,
   ) {}
 
-  /** The term of GROUP BY that computes the same, if there is one. */
+  /** Returns the equal term of GROUP BY, or else the term itself. */
   asGrouped(term: Term): Term {
     return this.groups.find((group) => isDeepStrictEqual(group, term)) ?? term;
   }
 
-  /** The relations that a qualifier names, or all of them. */
+  /** Returns the relations that a table qualifier matches, or all of them if there is no qualifier. */
   named(table: string | undefined): readonly Relation[] {
     if (table === undefined) return this.relations;
     return this.relations.filter(({ name }) => name === table || name.endsWith(`.${table}`));
@@ -66,7 +66,7 @@ export class Scope {
     return this.outer?.find(table, name);
   }
 
-  /** A column that is not there is left for the database to report. */
+  /** Returns a column's type. An unknown column gets `UNKNOWN`, and is left for the database to report. */
   column(table: string | undefined, name: string): Typed {
     return this.find(table, name) ?? this.#missing(table, name);
   }
@@ -81,13 +81,13 @@ export class Scope {
   }
 }
 
-/** SQLite and MySQL would take "ROLE" for "role", past any check that the application made of the name. */
+/** SQLite and MySQL would accept "ROLE" for "role", bypassing any check that the application made of the name. */
 function refuseOtherCase(known: readonly { name: string }[], name: string): void {
   const meant = known.find((each) => each.name !== name && each.name.toLowerCase() === name.toLowerCase());
   if (meant) throw invalidQuery(`There is no "${name}": names are case-sensitive.`, `Write "${meant.name}".`);
 }
 
-/** A column that a statement writes to. Its name is taken whole, dots and all. */
+/** Looks up a column that a statement writes to. A dot is part of the name, and not a qualifier. */
 export function writtenColumn(writer: Writer, table: string, name: string): TableColumn {
   const columns = writer.columnsOf(table);
   const column = columns.find((each) => each.name === name);

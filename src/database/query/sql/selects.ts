@@ -40,7 +40,7 @@ function addSource({ from, alias }: Source, scope: Scope, outer: Scope | undefin
   return `(${sql}) as ${writer.dialect.identifier(name)}`;
 }
 
-/** The FROM clause, and the names that it brings in. */
+/** Returns the FROM clause, and a scope with the tables that it names. */
 export function fromSql(query: QueryDescription, writer: Writer, outer?: Scope): { sql: string; scope: Scope } {
   if (query.target && query.target !== writer.connection.target) {
     throw invalidQuery(
@@ -67,7 +67,7 @@ export function nameOf({ term, alias }: Selection & { term: Term }): string {
   return alias ?? ('name' in term ? term.name : term.kind);
 }
 
-/** Each `*` spelt out. */
+/** Replaces each `*` with the columns that it stands for. */
 export function spelledOut(columns: readonly Selection[], scope: Scope): (Selection & { term: Term })[] {
   return (columns.length > 0 ? columns : EVERYTHING).flatMap((selection) =>
     selection.term
@@ -82,7 +82,7 @@ export function spelledOut(columns: readonly Selection[], scope: Scope): (Select
 
 function listSql(query: QueryDescription, scope: Scope, derived: boolean): Select & { items: Item[] } {
   const { writer, relations } = scope;
-  // A derived table cannot have two columns with one name. As in a row, the last one keeps it.
+  // A derived table cannot have two columns with one name. As in a result row, the last column keeps the name.
   const mayRepeat = derived && (relations.length > 1 || query.columns.length > 1);
   const known = mayRepeat && relations.every(({ columns }) => columns.length > 0);
   const selections = known ? spelledOut(query.columns, scope) : query.columns.length > 0 ? query.columns : EVERYTHING;
@@ -109,7 +109,7 @@ function listSql(query: QueryDescription, scope: Scope, derived: boolean): Selec
 
 const isPlain = ({ term, name }: Item): boolean => term.kind === 'column' && term.name === name;
 
-/** The entry of the select list that a bare name means, or that computes the same. */
+/** Finds the select list entry that an unqualified name refers to, or that has an equal term. */
 function itemFor(term: Term, items: readonly Item[]): Item | undefined {
   const isBare = term.kind === 'column' && term.table === undefined;
   const named = isBare ? items.findLast(({ name }) => name === term.name) : undefined;
@@ -124,7 +124,7 @@ function groupsOf(
   items: readonly Item[],
   outputs: readonly Output[],
 ): Fragment[] {
-  // DISTINCT would keep each spelling of one time.
+  // DISTINCT would keep one row for each format of the same time, so such a query is grouped too.
   const mergesTimes =
     query.distinct && outputs.some(({ type }) => isForeign(type)) && !isSummary({ ...query, distinct: false });
   if (mergesTimes) return spelledOut(query.columns, scope).map(({ term }) => termSql(term, scope));
@@ -154,7 +154,7 @@ function orderSql(
   const { dialect } = scope.writer;
   const item = itemFor(term, items);
   const { sql, type, nullable } = item ?? termSql(term, scope);
-  // A name that two results share would be ambiguous.
+  // Sorting by a name that two result columns share would be ambiguous.
   const byName = item && !isPlain(item) && outputs.filter(({ name }) => name === item.name).length === 1;
   return dialect.order(byName ? dialect.identifier(item.name) : sql, direction, type, nullable);
 }
@@ -167,7 +167,7 @@ function lockSql(query: QueryDescription, { writer, relations }: Scope): string 
   return writer.dialect.lock(query.lock!, present.length < relations.length ? present.join(', ') : undefined);
 }
 
-/** `derived` is for a subquery in FROM. */
+/** Writes a SELECT statement. `derived` is true for a subquery in FROM. */
 export function selectSql(query: QueryDescription, writer: Writer, outer?: Scope, derived: boolean = false): Select {
   const { sql: from, scope } = fromSql(query, writer, outer);
   scope.groups = query.groups;

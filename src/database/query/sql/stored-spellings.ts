@@ -1,4 +1,5 @@
-// A unique index compares what is stored. So a new row clashes with another program's only if it spells the time alike.
+// A unique index compares stored values. So a new row conflicts with a row that another program wrote only if both
+// store their times in the same format.
 import type { TableColumn, TimeKind } from '../../dialects/index.js';
 import { isForeign, normalized, readsAs } from './times.js';
 import type { Writer } from './writer.js';
@@ -7,7 +8,7 @@ interface Cell extends TableColumn {
   readonly value: unknown;
 }
 
-/** SQL for the values of a new row. A time is spelled as in the stored row with the same key, if that has the same time. */
+/** Returns SQL for a new row's values. A time is copied from the stored row with the same key, if the two are equal. */
 export function withStoredSpellings(
   writer: Writer,
   table: string,

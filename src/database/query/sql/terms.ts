@@ -22,16 +22,17 @@ export function termSql(term: Term, scope: Scope): Fragment {
       computed,
     };
   }
-  const written = (scope.written ??= new Map());
+  scope.written ??= new Map();
+  const cache = scope.written;
   const key = scope.asGrouped(term);
-  if (!written.has(key)) {
-    // Inside a function, a name is a column even where an alias has it too, unless there is no such column.
+  if (!cache.has(key)) {
+    // Inside a function, a column takes precedence over an alias of the same name.
     const { aliases } = scope;
     scope.aliases = aliases && new Map([...aliases].filter(([name]) => !scope.find(undefined, name)));
-    written.set(key, { ...computedSql(term, scope), computed: term.kind !== 'position' });
+    cache.set(key, { ...computedSql(term, scope), computed: term.kind !== 'position' });
     scope.aliases = aliases;
   }
-  return written.get(key)!;
+  return cache.get(key)!;
 }
 
 function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fragment {
@@ -54,7 +55,7 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fra
       return { sql: `(${sql})`, type: (outputs[0] ?? UNKNOWN).type, nullable: true };
     }
     case 'position': {
-      // A Date would lose microseconds, and on SQLite the layout that the row was written in.
+      // A time is selected as text: a Date would lose microseconds, and on SQLite the format that the row has.
       const inner = termSql(term.of, scope);
       const sql = sortKey(inner, scope.writer);
       return { ...inner, sql: inner.type.kind === 'instant' ? dialect.asText(sql) : sql };
@@ -62,7 +63,7 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fra
   }
 }
 
-/** One engine would refuse any other kind, and the others would each make something up. */
+/** Writes a function's argument, and throws unless its type is in `kinds`. Engines disagree about other types. */
 function argument({ name }: { name: string }, of: Term, scope: Scope, kinds: readonly ValueType['kind'][]): Fragment {
   const fragment = termSql(of, scope);
   const { kind } = fragment.type;
@@ -79,7 +80,7 @@ function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): Fragmen
     const column = termSql(of, scope);
     const sql = dialect.aggregate(name, sortKey(column, scope.writer), column.type);
     if (!column.type.stored) return { sql, type: column.type, nullable: true };
-    // The driver does not know the type of a computed value, so it would not decode a stored one.
+    // The driver does not decode a computed value, so the time is normalized to a format that `decode` reads.
     const time = normalized({ ...column, sql }, scope.writer);
     return { sql: `coalesce(${time}, ${sql})`, type: { kind: column.type.kind }, nullable: true };
   }
@@ -87,7 +88,7 @@ function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): Fragmen
   const sum = dialect.exact(dialect.aggregate('sum', type.single ? dialect.asDouble(sql) : sql, type), type);
   if (name === 'sum')
     return { sql: sum, type: type.kind === 'boolean' ? INTEGER : { ...type, single: false }, nullable: true };
-  // Each engine's own avg() keeps another number of digits.
+  // Computed as sum / count, because each engine's avg() keeps a different number of digits.
   return { sql: `(${dialect.asDouble(sum)} / nullif(count(${sql}), 0))`, type: { kind: 'float' }, nullable: true };
 }
 

@@ -1,4 +1,4 @@
-// Conditions on times, for an engine that stores a time in whichever way the program that wrote it chose.
+// Compares times on an engine that has no time type (SQLite), where each program stores them in a format of its own.
 import { types } from 'node:util';
 import type { TimeKind, ValueType } from '../../dialects/index.js';
 import type { Value } from '../description.js';
@@ -10,7 +10,7 @@ const INSTANT: ValueType = { kind: 'instant' };
 
 export const isTime = (kind: ValueType['kind']): kind is TimeKind => kind === 'date' || kind === 'instant';
 
-/** The value in the one layout that the engine's own date functions, and our decoders, can be sure to read. */
+/** Converts a time to the one format that both the engine's date functions and the framework's decoders read. */
 export function normalized({ sql, type }: Fragment, { dialect: { times } }: Writer): string {
   return times && isTime(type.kind) ? times.normalize(sql, type.kind) : sql;
 }
@@ -19,28 +19,28 @@ export function sortKey({ sql, type }: Fragment, { dialect: { times } }: Writer)
   return times ? times.sortKey(sql, type) : sql;
 }
 
-/** Whether its table has been seen to spell times in another way than ours. */
+/** Whether the column has been seen to hold times in a format other than the framework's. */
 export function isForeign({ stored }: ValueType): boolean {
   return stored !== undefined && stored.layout !== 'own';
 }
 
-/** What is equal for two rows with the same value, however each spells it. */
+/** Returns a GROUP BY key that is equal for equal times, whatever format each row stores. */
 export function groupKey(fragment: Fragment, writer: Writer): string {
   return isForeign(fragment.type) ? `coalesce(${normalized(fragment, writer)}, ${fragment.sql})` : fragment.sql;
 }
 
-/** Whether a column has the time that `value` was read from, which may have had more digits. */
+/** Returns SQL that tests whether a column holds the time `value`. The column may have more fractional digits. */
 export function readsAs(column: Fragment, value: string, writer: Writer): string {
   return `substr(${normalized(column, writer)}, 1, length(${value})) = ${value}`;
 }
 
-/** Many programs keep times in a column of text or of no type. Comparing one with a `Date` says that it is such. */
+/** Treats a text or untyped column as a time when it is compared with `Date`s. Many programs keep times in those. */
 export function comparedWith(left: Fragment, values: readonly Value[], { dialect }: Writer): Fragment {
   const isUntyped = left.type.kind === 'text' || left.type.kind === 'other';
   return dialect.times && isUntyped && values.every(types.isDate) ? { ...left, type: INSTANT } : left;
 }
 
-/** What `compare` makes of the column, beside wider bounds on its stored values, which an index can serve. */
+/** Applies `compare` to the normalized time, and adds wider bounds on the stored value so that an index is used. */
 export function timeCondition(
   left: Fragment,
   operator: string,
@@ -53,18 +53,19 @@ export function timeCondition(
   const exact = compare(times.normalize(sql, type.kind));
   if (computed || operator === '<>') return exact;
   const moments = values.map((value) => new Date(value as Date | string).getTime());
-  const [first, last] = [Math.min, Math.max].map((pick) => moments.reduce((a, b) => pick(a, b)));
+  const first = moments.reduce((a, b) => Math.min(a, b));
+  const last = moments.reduce((a, b) => Math.max(a, b));
   const parts = [exact];
-  if (!operator.startsWith('>')) parts.unshift(times.until(sql, last!, type, bind));
-  if (!operator.startsWith('<')) parts.unshift(times.from(sql, first!, type, bind));
+  if (!operator.startsWith('>')) parts.unshift(times.until(sql, last, type, bind));
+  if (!operator.startsWith('<')) parts.unshift(times.from(sql, first, type, bind));
   return `(${parts.join(' and ')})`;
 }
 
-/** The kind as which two sides must be normalized before they are compared, if they must. */
+/** Returns the kind of time to normalize both sides of a comparison to, or `undefined` if they need no normalizing. */
 function commonKind(left: ValueType, right: ValueType | undefined, operator: string): TimeKind | undefined {
   if (!right || !isTime(left.kind) || !isTime(right.kind)) return undefined;
   if (left.kind !== right.kind) return 'instant';
-  // A join on normalized values could use no index.
+  // Columns in the framework's own format are compared as stored, since a join on normalized values uses no index.
   const areOurs = left.stored?.layout === 'own' && right.stored?.layout === 'own';
   return areOurs && (operator === '=' || operator === 'in') ? undefined : left.kind;
 }
@@ -77,14 +78,15 @@ export function compareTerms(
 ): string {
   const kind = times && commonKind(left.type, right.type, operator);
   if (!kind) return `${left.sql} ${operator} ${right.sql}`;
-  const [first, second] = [times.normalize(left.sql, kind), times.normalize(right.sql, kind)];
+  const first = times.normalize(left.sql, kind);
+  const second = times.normalize(right.sql, kind);
   if (operator !== '=') return `${first} ${operator} ${second}`;
-  // Both ways round, so that a join can use an index of either table.
+  // Both columns get bounds, so that a join can use an index of either table.
   const bounds = [times.near(left.sql, left.type, second), times.near(right.sql, right.type, first)];
   return `(${[`${first} = ${second}`, ...bounds].filter(Boolean).join(' and ')})`;
 }
 
-/** The two sides of a comparison with a subquery, with the times of both in one layout. */
+/** Returns the two sides of a comparison with a subquery, with the times of both in one format. */
 export function alignedWithQuery(
   left: readonly Fragment[],
   operator: string,

@@ -1,17 +1,17 @@
 import type { Connection } from '../../connection/index.js';
 import type { Bind, QueryDialect, Statement, TableColumn } from '../../dialects/index.js';
 
-/** Stops the writing of a statement until a table's columns have been read. */
+/** Thrown to interrupt the writing of a statement. `writeAndRun` reads the table's columns and starts again. */
 class ColumnsWanted {
   constructor(readonly table: string) {}
 }
 
-/** Gathers a statement's values, and knows the columns of its tables. */
+/** The state for writing a SQL statement: it collects the bindings, and looks up the columns of tables. */
 export class Writer {
   readonly dialect: QueryDialect;
   #values: unknown[] = [];
 
-  /** `read` has the tables that were read for this statement. Without it, the writer makes do with what is known. */
+  /** `read` has the columns that were fetched for this statement. Without it, only the column cache is used. */
   constructor(
     readonly connection: Connection,
     private readonly read?: ReadonlyMap<string, readonly TableColumn[]>,
@@ -19,7 +19,7 @@ export class Writer {
     this.dialect = connection.dialect.queries;
   }
 
-  /** Gives a mark that no name can contain. So pieces of SQL can be written in any order, repeated or dropped. */
+  /** Returns a marker that no name can contain, so that pieces of SQL can be reordered, repeated or dropped. */
   readonly bind: Bind = (value) => `\0${this.#values.push(value) - 1}\0`;
 
   quote(path: string): string {
@@ -30,7 +30,7 @@ export class Writer {
       .join('.');
   }
 
-  /** Empty if there is no such table, which the database will then say. */
+  /** Returns a table's columns. The list is empty for a missing table, which the database will report. */
   columnsOf(table: string): readonly TableColumn[] {
     if (!this.read) return this.connection.columnCache.columnsOf(table, Infinity) ?? [];
     const columns = this.read.get(table) ?? this.connection.columnCache.columnsOf(table);
@@ -38,12 +38,14 @@ export class Writer {
     throw new ColumnsWanted(table);
   }
 
-  /** For a table that lacks a column that the statement names: another process may just have added it. */
+  /**
+   * Fetches a table's columns again when the statement names an unknown one: another process may just have added it.
+   */
   doubt(table: string): void {
     if (this.read?.has(table) === false) throw new ColumnsWanted(table);
   }
 
-  /** Ends a statement. The writer can then begin another. */
+  /** Replaces the markers of `bind` with placeholders, and returns the statement. The writer can then begin another. */
   finish(marked: string): Statement {
     const parts = marked.split('\0');
     const bindings: unknown[] = [];
@@ -51,8 +53,13 @@ export class Writer {
     let sql = parts[0]!;
     for (let at = 1; at < parts.length; at += 2) {
       const index = Number(parts[at]);
-      if (this.dialect.numbered) sql += `$${(numbers[index] ??= bindings.push(this.#values[index]))}`;
-      else sql += (bindings.push(this.#values[index]), '?');
+      if (this.dialect.numbered) {
+        numbers[index] ??= bindings.push(this.#values[index]);
+        sql += `$${numbers[index]}`;
+      } else {
+        bindings.push(this.#values[index]);
+        sql += '?';
+      }
       sql += parts[at + 1]!;
     }
     this.#values = [];
@@ -71,7 +78,7 @@ function attempt<T>(writer: Writer, write: (writer: Writer) => T): T | ColumnsWa
   }
 }
 
-/** Calls `write` until the columns of all its tables are known, then `run` with what it wrote. */
+/** Calls `write`, again after fetching the columns of each table that it needs, then passes its result to `run`. */
 export async function writeAndRun<T, R>(
   connection: Connection,
   write: (writer: Writer) => T,
@@ -80,17 +87,17 @@ export async function writeAndRun<T, R>(
   let written = attempt(new Writer(connection, NOTHING_READ), write);
   if (!(written instanceof ColumnsWanted)) return run(written);
 
-  // In a session, waiting for a query outside it could mean waiting for the session's own handle.
+  // A session does not share a lookup with other callers: theirs could be waiting for the session's own handle.
   const shared = !connection.current;
   const readFirst = async (): Promise<R> => {
     const read = new Map<string, readonly TableColumn[]>();
     const waitedFor = new Set<string>();
     while (written instanceof ColumnsWanted) {
       const { table } = written;
-      // When this is due depends on the clock, so a test that counts queries must not see it.
+      // This lookup depends on when the cache expires, so a test that counts queries must not see it.
       const ask = (): Promise<TableColumn[]> =>
         connection.withoutQueryListener(() => connection.dialect.queries.columnsOf(connection, table.split('.')));
-      // Under load, every waiting request would otherwise ask the same.
+      // Waits for a lookup that is under way. Under load, every request would otherwise send the same query.
       const reading = shared && !waitedFor.has(table) && connection.columnCache.reading(table);
       waitedFor.add(table);
       if (reading) await reading;
@@ -99,6 +106,6 @@ export async function writeAndRun<T, R>(
     }
     return run(written);
   };
-  // One turn for both steps, so that a transaction's statements still run in the order written.
+  // The lookup and the statement hold the handle together, so that a transaction's statements stay in order.
   return shared ? readFirst() : connection.session(readFirst);
 }

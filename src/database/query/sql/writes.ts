@@ -10,7 +10,7 @@ import { isForeign, readsAs } from './times.js';
 import type { Writer } from './writer.js';
 
 const MAX_ROWS = 1000;
-/** Well below MySQL's packet limit, even at three bytes to a character. */
+/** Caps the total length of an insert's values, well below MySQL's packet limit even at three bytes a character. */
 const MAX_LENGTH = 1_000_000;
 
 export interface Insert extends Statement {
@@ -18,13 +18,13 @@ export interface Insert extends Statement {
 }
 
 export interface InsertOptions {
-  /** What follows the values, given the names of the columns. */
+  /** Returns the SQL that follows the values, such as ON CONFLICT, given the names of the columns. */
   readonly ending?: (columns: readonly string[]) => string;
-  /** Rows that agree in these columns go in separate statements: PostgreSQL changes a row once in each. */
+  /** Rows that are equal in these columns go in separate statements: PostgreSQL cannot upsert a row twice in one. */
   readonly keys?: readonly string[];
 }
 
-/** The table that a write changes. Clauses that the write would pass over are refused. */
+/** Returns the table that a write changes. Throws if the query has a clause that the write would ignore. */
 export function tableToWrite(query: QueryDescription, method: string): string {
   const filters = ['update', 'increment', 'decrement', 'delete'].includes(method);
   const { source } = query;
@@ -49,7 +49,7 @@ export function tableToWrite(query: QueryDescription, method: string): string {
   );
 }
 
-/** Consecutive rows share a statement while they name the same columns. */
+/** Splits rows into INSERT statements. Consecutive rows share a statement while they have the same columns. */
 export function insertSql(
   writer: Writer,
   table: string,
@@ -70,7 +70,10 @@ export function insertSql(
       if (Object.keys(row).length !== names.length || !names.every((name) => Object.hasOwn(row, name))) break;
       const values = names.map((name, index) => coerceForWrite(row[name], name, written[index]!.type, dialect));
       const key = options.keys && JSON.stringify(options.keys.map((name) => String(values[names.indexOf(name)])));
-      if (key !== undefined && keysSeen.size === keysSeen.add(key).size) break;
+      if (key !== undefined) {
+        if (keysSeen.has(key)) break;
+        keysSeen.add(key);
+      }
       for (const value of values) length += (value as { length?: number } | null)?.length ?? 8;
       const parts = looksUp ? withStoredSpellings(writer, table, written, values, options.keys) : values.map(bind);
       tuples.push(`(${parts.join(', ')})`);
@@ -97,7 +100,7 @@ function whereSql(writer: Writer, query: QueryDescription): string {
   return query.where ? ` where ${conditionSql(query.where, fromSql(query, writer).scope)}` : '';
 }
 
-/** With a `sign`, each value is added to its column or taken from it. */
+/** Writes an UPDATE. With a `sign`, each value is added to its column or subtracted from it. */
 export function updateSql(
   writer: Writer,
   table: string,
@@ -116,11 +119,11 @@ export function updateSql(
     if (!sign) {
       const sql = bind(value);
       if (!type.stored) return `${column} = ${sql}`;
-      // A time that is written back as it was read stays as its own program stored it, to the last digit.
+      // A time that is written back unchanged keeps its stored format and precision.
       const isSame = readsAs({ sql: column, type, nullable: true }, sql, writer);
       return `${column} = case when ${isSame} then ${column} else ${sql} end`;
     }
-    // MySQL's driver binds a number as a float, which would make the sum one too.
+    // MySQL's driver binds a number as a float, which would make the sum a float too.
     const amount = type.kind === 'integer' || type.kind === 'decimal' ? String(value) : value;
     return `${column} = ${dialect.exact(`${column} ${sign} ${dialect.operand(amount, type, bind)}`, type)}`;
   });
