@@ -26,7 +26,7 @@ interface Layout<Row> {
 
 type Work<Row extends object, T> = (rows: QueryBuilder<Row>) => Promise<T>;
 
-const mayLackTable = (error: unknown): boolean =>
+const mayBeMissingTable = (error: unknown): boolean =>
   error instanceof QueryError && !(error instanceof StatementTimeoutError);
 
 /**
@@ -37,7 +37,7 @@ export class InternalTable<Row extends object> {
   readonly #connections: Connections;
   readonly #shared: Connection;
   readonly #connection: Connection;
-  readonly #seenBy = new WeakSet<ConnectionSession>();
+  readonly #checkedSessions = new WeakSet<ConnectionSession>();
   readonly #preparing = new SharedRead();
   /** Set while the table is known to exist. */
   #ready: { readonly wasMissing: boolean } | undefined;
@@ -72,7 +72,7 @@ export class InternalTable<Row extends object> {
       try {
         return await attempt();
       } catch (error) {
-        if (!mayLackTable(error)) throw error;
+        if (!mayBeMissingTable(error)) throw error;
         // Restoring a backup may have dropped the table.
         if (this.#ready === ready) this.#ready = undefined;
         if ((await this.#prepare()).wasMissing) return attempt();
@@ -89,7 +89,7 @@ export class InternalTable<Row extends object> {
       try {
         return await statement(new QueryBuilder(this.#connection, this.layout.name));
       } catch (error) {
-        if (!mayLackTable(error) || (await this.#isPresent(this.#connection))) throw error;
+        if (!mayBeMissingTable(error) || (await this.#isPresent(this.#connection))) throw error;
         this.#ready = undefined;
         return undefined;
       }
@@ -107,13 +107,13 @@ export class InternalTable<Row extends object> {
     const session = shared.current;
     if (!session) return this.run(statement);
     // The table is checked first, because a failed statement may abort the transaction.
-    if (!this.#seenBy.has(session)) {
+    if (!this.#checkedSessions.has(session)) {
       // On an engine with a single writer, another handle would wait for this one. On the others, creating the table in
       // the transaction would commit it, or block other sessions until it ends.
       if (shared.dialect.transactions.oneWriter) await shared.session(() => this.#createIfMissing(shared));
       else if (!(await this.#isPresent(shared)))
         await this.#connections.apart(() => this.#createIfMissing(this.#connection));
-      this.#seenBy.add(session);
+      this.#checkedSessions.add(session);
     }
     return statement(new QueryBuilder(shared, this.layout.name));
   }

@@ -1,33 +1,33 @@
 import { BatchCheck } from '../validation/index.js';
-import type { Asked, ExistsOptions, UniqueOptions } from './row-lookup.js';
-import type { Answer } from './row-search.js';
+import type { LookupArguments, ExistsOptions, UniqueOptions } from './row-lookup.js';
+import type { LookupResult } from './row-search.js';
 import { defineRule } from './rules.js';
 
-let lookup: Promise<typeof import('./row-lookup.js')> | undefined;
+let lookupModule: Promise<typeof import('./row-lookup.js')> | undefined;
 
 /** Makes a rule that passes when looking the value up in the table has the `wanted` result. */
 function lookupRule(
   name: string,
   [table, column, options]: [string, string | undefined, UniqueOptions],
-  wanted: Answer,
-  message: (answer: Answer | undefined) => string,
+  wanted: LookupResult,
+  message: (result: LookupResult | undefined) => string,
 ): PropertyDecorator {
   // Remembers the result of each failed lookup, by object and value, so that the message can depend on it.
-  const refusals = new WeakMap<object, Map<unknown, Answer>>();
+  const failedResults = new WeakMap<object, Map<unknown, LookupResult>>();
 
-  async function failures<T extends Asked>(all: readonly T[], enough: number): Promise<Set<T>> {
-    lookup ??= import('./row-lookup.js');
-    const { lookUp } = await lookup;
-    const answers = await lookUp(table, column ?? all[0]!.property, options, all, enough);
-    const failed = [...answers].filter(([, answer]) => answer !== wanted);
-    for (const [{ object, value }, answer] of failed)
-      refusals.set(object, (refusals.get(object) ?? new Map<unknown, Answer>()).set(value, answer));
-    return new Set(failed.map(([asked]) => asked));
+  async function failures<T extends LookupArguments>(all: readonly T[], maxFailures: number): Promise<Set<T>> {
+    lookupModule ??= import('./row-lookup.js');
+    const { lookUp } = await lookupModule;
+    const results = await lookUp(table, column ?? all[0]!.property, options, all, maxFailures);
+    const failed = [...results].filter(([, result]) => result !== wanted);
+    for (const [{ object, value }, result] of failed)
+      failedResults.set(object, (failedResults.get(object) ?? new Map<unknown, LookupResult>()).set(value, result));
+    return new Set(failed.map(([args]) => args));
   }
 
   return defineRule({
     name,
-    message: ({ object, value }) => message(refusals.get(object)?.get(value)),
+    message: ({ object, value }) => message(failedResults.get(object)?.get(value)),
     constraints: [table, column, new BatchCheck(failures)],
     // Used by class-validator's own validate(), which does not know about batches.
     check: async (value, context) => (await failures([{ ...context, value }], 1)).size === 0,
@@ -40,8 +40,8 @@ function lookupRule(
  * @example @Unique('users', 'email', { ignore: (request) => request.params('id') })
  */
 export function Unique(table: string, column?: string, options: UniqueOptions = {}): PropertyDecorator {
-  return lookupRule('unique', [table, column, options], 'absent', (answer) =>
-    answer === 'stored' ? '$property is already taken.' : '$property is not valid.',
+  return lookupRule('unique', [table, column, options], 'absent', (result) =>
+    result === 'stored' ? '$property is already taken.' : '$property is not valid.',
   );
 }
 

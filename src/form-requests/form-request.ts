@@ -24,7 +24,7 @@ export type Validated<T> = T extends Date | UploadedFile
       ? { [K in keyof T as IsMethod<T[K]> extends true ? never : K]: Validated<T[K]> }
       : T;
 
-const MEMBERS = ['validated', 'errors', 'isValid', 'authorize'];
+const RESERVED_NAMES = ['validated', 'errors', 'isValid', 'authorize'];
 
 // The `unknown extends T` test keeps a field that is declared as `any`.
 type IsMethod<T> = unknown extends T ? false : T extends (...args: never[]) => unknown ? true : false;
@@ -44,7 +44,7 @@ export abstract class FormRequest {
   /** With `false`, the action runs even if the input is invalid, and must check `isValid()` itself. */
   static rejectsInvalid: boolean = true;
 
-  #taken = false;
+  #isUsed = false;
   #outcome: { readonly plan: Plan; readonly errors: FieldErrors | undefined } | undefined;
 
   /** Runs before validation, so the fields have no values yet. Return `false` to end the request with 403. */
@@ -54,23 +54,23 @@ export abstract class FormRequest {
 
   /** Returns the declared fields as plain data, without any other input. Throws a `ValidationError` if invalid. */
   validated(): Validated<this> {
-    const { plan, errors } = this.#finished();
+    const { plan, errors } = this.#requireOutcome();
     if (errors) throw new ValidationError(errors);
     return plainData(plan, this) as Validated<this>;
   }
 
   /** Returns the error messages, keyed by the path of their field, such as `items.0.name`. */
   errors(): FieldErrors {
-    return this.#finished().errors ?? {};
+    return this.#requireOutcome().errors ?? {};
   }
 
   isValid(): boolean {
-    return this.#finished().errors === undefined;
+    return this.#requireOutcome().errors === undefined;
   }
 
-  #finished(): { readonly plan: Plan; readonly errors: FieldErrors | undefined } {
+  #requireOutcome(): { readonly plan: Plan; readonly errors: FieldErrors | undefined } {
     if (this.#outcome) return this.#outcome;
-    throw misuse(
+    throw usageError(
       this,
       'has not been validated',
       "Declare it as an action's parameter. In authorize(), use the request.",
@@ -79,7 +79,7 @@ export abstract class FormRequest {
 
   /** @internal */
   static [PREPARE_INPUT](container: Container): PreparedInput {
-    const plan = container.service(Planner, () => new Planner(container, UploadedFile)).planOf(this, MEMBERS);
+    const plan = container.service(Planner, () => new Planner(container, UploadedFile)).planOf(this, RESERVED_NAMES);
     const { maxItems, maxLookups, refusesBlankText } = settingsOf(container, validationConfig);
     const { localTimes, timezone } = settingsOf(container, appConfig);
     const timeZone = localTimes ? timezone : 'UTC';
@@ -88,8 +88,8 @@ export abstract class FormRequest {
     const check = (form: FormRequest, request: Request, allowed: boolean): unknown => {
       if (!allowed) throw new HttpError(403);
       const { input, isText } = inputOf(request);
-      const source = { isText, timeZone, maxItems, maxLookups, refusesBlankText, make, isFile };
-      return after(validate(form, plan, input, source), (errors) => {
+      const options = { isText, timeZone, maxItems, maxLookups, refusesBlankText, make, isFile };
+      return maybeThen(validate(form, plan, input, options), (errors) => {
         form.#outcome = { plan, errors };
         if (errors && this.rejectsInvalid) throw new ValidationError(errors);
         return form;
@@ -98,21 +98,21 @@ export abstract class FormRequest {
 
     const read = (): unknown => {
       const form = container.make(this);
-      if (form.#taken) throw misuse(form, 'is shared, so it holds the input of another', 'Make it @injectable().');
-      form.#taken = true;
+      if (form.#isUsed) throw usageError(form, 'is shared, so it holds the input of another', 'Make it @injectable().');
+      form.#isUsed = true;
       const request = container.make(Request);
-      return after(form.authorize(request), (allowed) => check(form, request, allowed));
+      return maybeThen(form.authorize(request), (allowed) => check(form, request, allowed));
     };
     return { plan, read };
   }
 }
 
 /** Like `then`, but calls `next` synchronously if the value is not a promise. */
-function after<T>(value: T | PromiseLike<T>, next: (value: T) => unknown): unknown {
+function maybeThen<T>(value: T | PromiseLike<T>, next: (value: T) => unknown): unknown {
   return isPromise(value) ? value.then(next) : next(value);
 }
 
-function misuse({ constructor }: FormRequest, reason: string, remedy: string): PhenomineError {
+function usageError({ constructor }: FormRequest, reason: string, remedy: string): PhenomineError {
   const at = [{ origin: classOrigin(constructor) }];
   return new PhenomineError('E_FORM_REQUEST', `This ${constructor.name} ${reason}.`, { at, remedy });
 }

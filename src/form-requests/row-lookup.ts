@@ -2,7 +2,7 @@ import type { ValidationOptions } from 'class-validator';
 import { DB, type Conditions } from '../database/index.js';
 import { currentHttpScope, request, type Request } from '../http/index.js';
 import type { RuleArguments } from '../validation/index.js';
-import { RowSearch, spelling, type Answer, type Probe, type Rows, type Sought } from './row-search.js';
+import { RowSearch, valueKey, type LookupResult, type Probe, type RowSet, type LookupValue } from './row-search.js';
 import { contextOf, type RuleContext } from './rules.js';
 
 export interface ExistsOptions extends Omit<ValidationOptions, 'each'> {
@@ -21,25 +21,25 @@ export interface UniqueOptions extends ExistsOptions {
   readonly key?: string;
 }
 
-export type Asked = Pick<RuleArguments, 'value' | 'property' | 'object' | 'input'>;
+export type LookupArguments = Pick<RuleArguments, 'value' | 'property' | 'object' | 'input'>;
 
 /** Looks up the values of a database rule. It may stop early, once `maxFailures` values have proved `invalid`. */
-export async function lookUp<T extends Asked>(
+export async function lookUp<T extends LookupArguments>(
   table: string,
   column: string,
   { connection, where, ignore, key = 'id' }: UniqueOptions,
   all: readonly T[],
-  enough: number,
-): Promise<Map<T, Answer>> {
+  maxFailures: number,
+): Promise<Map<T, LookupResult>> {
   const database = connection === undefined ? DB : DB.connection(connection);
   const { abandoned } = currentHttpScope();
   const ignored = await ignore?.(request());
-  const bySql = new Map<string, Rows>();
+  const bySql = new Map<string, RowSet>();
 
-  async function rowsFor(asked: Asked): Promise<Rows> {
+  async function rowsFor(args: LookupArguments): Promise<RowSet> {
     abandoned.throwIfAborted();
     const query = database.table(table);
-    await where?.(query, contextOf(asked));
+    await where?.(query, contextOf(args));
     // Sealed, so that an orWhere() in the callback cannot bypass the conditions that are added later.
     query.seal();
     if (ignored !== undefined) query.where(key, '<>', ignored);
@@ -49,17 +49,17 @@ export async function lookUp<T extends Asked>(
     return bySql.get(text)!;
   }
 
-  const byObject = new Map<object | undefined, Rows>();
+  const byObject = new Map<object | undefined, RowSet>();
   const probes = new Map<T, Probe>();
-  for (const asked of all) {
-    const owner = where && asked.object;
-    if (!byObject.has(owner)) byObject.set(owner, await rowsFor(asked));
+  for (const args of all) {
+    const owner = where && args.object;
+    if (!byObject.has(owner)) byObject.set(owner, await rowsFor(args));
     const rows = byObject.get(owner)!;
-    const value = asked.value as Sought;
-    if (!rows.probes.has(spelling(value))) rows.probes.set(spelling(value), { rows, value });
-    probes.set(asked, rows.probes.get(spelling(value))!);
+    const value = args.value as LookupValue;
+    if (!rows.probes.has(valueKey(value))) rows.probes.set(valueKey(value), { rows, value });
+    probes.set(args, rows.probes.get(valueKey(value))!);
   }
 
-  await new RowSearch(database, table, column, abandoned, enough).run([...bySql.values()]);
-  return new Map([...probes].flatMap(([asked, { answer }]) => (answer ? [[asked, answer]] : [])));
+  await new RowSearch(database, table, column, abandoned, maxFailures).run([...bySql.values()]);
+  return new Map([...probes].flatMap(([args, { result }]) => (result ? [[args, result]] : [])));
 }

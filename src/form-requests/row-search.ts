@@ -1,12 +1,12 @@
 import { Functions, QueryError, type Database, type QueryBuilder } from '../database/index.js';
 
 /** `invalid` means that the column could not hold the value. */
-export type Answer = 'stored' | 'absent' | 'invalid';
+export type LookupResult = 'stored' | 'absent' | 'invalid';
 
-export type Sought = string | number | bigint | boolean | Date;
+export type LookupValue = string | number | bigint | boolean | Date;
 
 /** The rows that a query selects, with the values to look for among them. */
-export interface Rows {
+export interface RowSet {
   readonly query: QueryBuilder;
   readonly bindings: number;
   readonly probes: Map<unknown, Probe>;
@@ -14,9 +14,9 @@ export interface Rows {
 
 /** One distinct value to look for, and the result once it is known. */
 export interface Probe {
-  readonly rows: Rows;
-  readonly value: Sought;
-  answer?: Answer;
+  readonly rows: RowSet;
+  readonly value: LookupValue;
+  result?: LookupResult;
 }
 
 /** More values than this go in an IN list, which costs far less than a subquery for each. */
@@ -33,32 +33,32 @@ export class RowSearch {
     private readonly column: string,
     private readonly abandoned: AbortSignal,
     /** How many more values the engine may reject before the search stops. Finding each takes several queries. */
-    private patience: number,
+    private invalidValuesLeft: number,
   ) {}
 
-  async run(groups: readonly Rows[]): Promise<void> {
+  async run(groups: readonly RowSet[]): Promise<void> {
     const lists = groups.map(({ probes }) => [...probes.values()]);
-    for (const list of lists) if (list.length > SHORT_LIST) await this.#ask(list, (some) => this.#byList(some));
-    for (const some of chunked(lists.flat().filter(({ answer }) => !answer)))
-      await this.#ask(some, (fewer) => this.#bySubqueries(fewer));
+    for (const list of lists) if (list.length > SHORT_LIST) await this.#search(list, (some) => this.#byList(some));
+    for (const some of chunked(lists.flat().filter(({ result }) => !result)))
+      await this.#search(some, (fewer) => this.#bySubqueries(fewer));
   }
 
   /** PostgreSQL fails a whole statement if a column's type cannot parse one value, so a failed list is bisected. */
-  async #ask(probes: readonly Probe[], query: (probes: readonly Probe[]) => Promise<void>): Promise<void> {
-    if (this.patience <= 0) return;
+  async #search(probes: readonly Probe[], query: (probes: readonly Probe[]) => Promise<void>): Promise<void> {
+    if (this.invalidValuesLeft <= 0) return;
     this.abandoned.throwIfAborted();
     try {
       // Without a savepoint, such a failure would abort the surrounding transaction.
       await (this.database.getTransaction() ? this.database.transaction(() => query(probes)) : query(probes));
     } catch (error) {
-      if (!isAboutValue(error)) throw error;
+      if (!isDataException(error)) throw error;
       if (probes.length === 1) {
-        probes[0]!.answer = 'invalid';
-        this.patience--;
+        probes[0]!.result = 'invalid';
+        this.invalidValuesLeft--;
         return;
       }
-      await this.#ask(probes.slice(0, probes.length >> 1), query);
-      await this.#ask(probes.slice(probes.length >> 1), query);
+      await this.#search(probes.slice(0, probes.length >> 1), query);
+      await this.#search(probes.slice(probes.length >> 1), query);
     }
   }
 
@@ -69,11 +69,11 @@ export class RowSearch {
     const { column } = this;
     const values = probes.map(({ value }) => value);
     const found = await probes[0]!.rows.query.clone().select(column).distinct().whereIn(column, values).get();
-    const stored = new Set(found.map((row) => spelling(Object.values(row)[0])));
-    for (const probe of probes) if (stored.delete(spelling(probe.value))) probe.answer = 'stored';
+    const stored = new Set(found.map((row) => valueKey(Object.values(row)[0])));
+    for (const probe of probes) if (stored.delete(valueKey(probe.value))) probe.result = 'stored';
     const areWhole = values.every((value) => typeof value === 'bigint' || Number.isInteger(value));
     if (found.length > 0 && !(areWhole && stored.size === 0)) return;
-    for (const probe of probes) probe.answer ??= this.#missing(probe);
+    for (const probe of probes) probe.result ??= this.#missing(probe);
   }
 
   async #bySubqueries(probes: readonly Probe[]): Promise<void> {
@@ -84,18 +84,18 @@ export class RowSearch {
     );
     const [row] = await this.database.select(columns).get();
     for (const [index, probe] of probes.entries())
-      probe.answer = row![`found_${index}`] ? 'stored' : this.#missing(probe);
+      probe.result = row![`found_${index}`] ? 'stored' : this.#missing(probe);
   }
 
   /** Tells `absent` from `invalid`: the builder knows the column's type by now, and does not bind an invalid value. */
-  #missing({ value }: Probe): Answer {
+  #missing({ value }: Probe): LookupResult {
     const { bindings } = this.database.table(this.table).whereEqual(this.column, value).toSql();
     return bindings.length > 0 ? 'absent' : 'invalid';
   }
 }
 
 /** Returns a key that is the same for a value from the input and for that value as a driver returns it. */
-export function spelling(value: unknown): string {
+export function valueKey(value: unknown): string {
   return typeof value === 'string' || typeof value === 'bigint' ? `${value}` : JSON.stringify(value);
 }
 
@@ -116,7 +116,7 @@ function chunked(probes: readonly Probe[]): Probe[][] {
 }
 
 /** In standard SQL, a SQLSTATE that starts with 22 is a data exception: an error about a value. */
-function isAboutValue(error: unknown): boolean {
+function isDataException(error: unknown): boolean {
   const { code, sqlState = code } = (error instanceof QueryError ? error.cause : {}) as Record<string, unknown>;
   return String(sqlState).startsWith('22');
 }

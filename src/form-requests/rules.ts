@@ -37,7 +37,8 @@ export function contextOf({
 /**
  * Defines a custom validation rule, and returns its decorator.
  *
- * @example const IsEven = defineRule({ name: 'even', message: '$property must be even.', check: (n: number) => n % 2 === 0 });
+ * @example
+ * const IsEven = defineRule({ name: 'even', message: '$property must be even.', check: (n: number) => n % 2 === 0 });
  */
 export function defineRule<Value>(
   definition: RuleDefinition<Value>,

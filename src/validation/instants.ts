@@ -14,7 +14,7 @@ const OFFSET = String.raw`(?:gmt|utc)?(?<sign>[+−-])(?<hours>[01]\d|2[0-3]|\d(
 const ZONE = String.raw`(?: ?(?<zone>z|utc?|gmt|${OFFSET}(?: (?![ap]m)[a-z]{2,5}| \([^()]+\))?)(?:\[[\w/+:!-]+\])?)?`;
 
 /** The accepted date formats: only those in which day and month cannot be confused. */
-const SPELLINGS = [
+const FORMATS = [
   // ISO 8601 and RFC 3339, and their relatives from databases, Ruby and Go
   String.raw`${YEAR}(?<mark>[-/])(?<month>\d\d)\k<mark>(?<day>\d\d)(?:[t ]${TIME}${ZONE})?`,
   String.raw`${YEAR}(?<month>\d\d)(?<day>\d\d)t(?<hour>\d\d)(?<minute>[0-5]\d)(?:${SECONDS})?${ZONE}`,
@@ -27,13 +27,13 @@ const SPELLINGS = [
   `${WEEKDAY}${MONTH} ${DAY} ${TIME} ${YEAR}${ZONE}`,
 ].map((source) => new RegExp(`^${source}$`));
 
-const LONGEST = 120;
+const MAX_LENGTH = 120;
 
 type Parts = Readonly<Record<string, string | undefined>>;
 
 /** Parses a date or a time. A date alone is midnight in UTC, and a time without a zone is in `timeZone`. */
 export function readInstant(sent: unknown, timeZone: string): Date | undefined {
-  const parts = typeof sent === 'string' && sent.length <= LONGEST ? partsOf(sent) : undefined;
+  const parts = typeof sent === 'string' && sent.length <= MAX_LENGTH ? partsOf(sent) : undefined;
   if (!parts) return undefined;
   const clockTime = midnightOf(parts) + timeOfDay(parts);
   if (Number.isNaN(clockTime)) return undefined;
@@ -44,7 +44,7 @@ export function readInstant(sent: unknown, timeZone: string): Date | undefined {
 
 function partsOf(sent: string): Parts | undefined {
   const text = sent.toLowerCase().replace(/\s+/g, ' ');
-  return SPELLINGS.find((spelling) => spelling.test(text))?.exec(text)!.groups;
+  return FORMATS.find((format) => format.test(text))?.exec(text)!.groups;
 }
 
 /** Returns NaN for a date that does not exist, or that does not fall on the weekday named. */

@@ -9,7 +9,7 @@ export interface KnownRule {
   readonly message?: Message;
 }
 
-const size =
+const sizeMessage =
   (words: string, noun: string): Message =>
   ({ constraints }) =>
     `$property must have ${words} ${counted(constraints[0] as number, noun)}.`;
@@ -35,11 +35,11 @@ export const KNOWN_RULES: ReadonlyMap<string, KnownRule> = new Map([
   }),
   ...family(['string'], {
     isString: '$property must be text.',
-    minLength: size('at least', 'character'),
-    maxLength: size('at most', 'character'),
-    isLength: ({ constraints: [least, most] }) => {
+    minLength: sizeMessage('at least', 'character'),
+    maxLength: sizeMessage('at most', 'character'),
+    isLength: ({ constraints: [min, max] }) => {
       const range =
-        most === undefined ? 'at least $constraint1' : least === most ? '$constraint1' : '$constraint1 to $constraint2';
+        max === undefined ? 'at least $constraint1' : min === max ? '$constraint1' : '$constraint1 to $constraint2';
       return `$property must have ${range} characters.`;
     },
     isEmail: '$property must be a valid email address.',
@@ -88,8 +88,8 @@ export const KNOWN_RULES: ReadonlyMap<string, KnownRule> = new Map([
   ...family(['list'], {
     isArray: '$property must be a list.',
     arrayNotEmpty: '$property must have at least 1 item.',
-    arrayMinSize: size('at least', 'item'),
-    arrayMaxSize: size('at most', 'item'),
+    arrayMinSize: sizeMessage('at least', 'item'),
+    arrayMaxSize: sizeMessage('at most', 'item'),
     arrayUnique: '$property must not have the same item twice.',
     arrayContains: '$property must include: $constraint1.',
     arrayNotContains: '$property must not include: $constraint1.',

@@ -17,7 +17,7 @@ export function messageFor(failed: Rule | string, field: Field, args: Validation
   const message =
     typeof failed === 'string'
       ? (field.messages[failed] ?? KNOWN_RULES.get(failed)!.message!)
-      : (failed.message ?? field.messages[failed.name] ?? knownRule(failed)?.message ?? ownMessage(failed, args));
+      : (failed.message ?? field.messages[failed.name] ?? knownRule(failed)?.message ?? defaultMessageOf(failed, args));
   const label = isItem ? `each item in ${field.label}` : field.label;
   // Placeholders are replaced in one pass, so that a `$` in the client's input is not expanded.
   return (typeof message === 'string' ? message : message(args)).replace(
@@ -30,7 +30,7 @@ export function messageFor(failed: Rule | string, field: Field, args: Validation
   );
 }
 
-function ownMessage(rule: Rule, args: ValidationArguments): string {
+function defaultMessageOf(rule: Rule, args: ValidationArguments): string {
   const message = rule.constraint().defaultMessage?.(args) || '$property is not valid.';
   return message.replace(/^(?:each value in )?(\$property.*?)\.?$/, (whole, sentence: string) =>
     /[!?]$/.test(sentence) ? whole : `${sentence}.`,

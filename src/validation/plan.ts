@@ -46,7 +46,7 @@ export interface RuleArguments extends ValidationArguments {
 /** A rule with a `BatchCheck` among its constraints checks all of its values in an input at once. */
 export class BatchCheck {
   /** `failures` returns the arguments that fail. It may stop once it has found `maxFailures`. */
-  constructor(readonly failures: (all: readonly RuleArguments[], enough: number) => Promise<Set<RuleArguments>>) {}
+  constructor(readonly failures: (all: readonly RuleArguments[], maxFailures: number) => Promise<Set<RuleArguments>>) {}
 }
 
 export interface Rule {

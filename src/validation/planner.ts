@@ -19,7 +19,7 @@ import { BatchCheck, type Field, type FieldType, type Message, type Plan, type R
 import { validationConfig } from './validation-config.js';
 
 /** The static members by which a class customises its messages. */
-interface Wording {
+interface CustomMessages {
   readonly messages?: Readonly<Record<string, Message>>;
   readonly labels?: Readonly<Record<string, string>>;
 }
@@ -32,7 +32,7 @@ interface Declaration extends Pick<DeclaredField, 'name' | 'type' | 'optional' |
 /**
  * These rules, unlike class-validator's, rely on the field's declared type, so they cannot check an `unknown` field.
  */
-const TRUSTING = ['unique', 'exists', 'maxFileSize', 'fileType'];
+const RULES_NEEDING_TYPE = ['unique', 'exists', 'maxFileSize', 'fileType'];
 /** Fields with these names are not trimmed. */
 const SECRET = /pass(word|wd|phrase|code)|secret|^(pass|pwd)$/i;
 
@@ -63,7 +63,7 @@ export class Planner {
       const own = metadata.filter(({ propertyName }) => propertyName === declared.name);
       errors.attempt(() => fields.push(this.#field(target, declared, own, reserved)));
     }
-    errors.attempt(() => checkWording(target, declarations));
+    errors.attempt(() => checkMessageKeys(target, declarations));
     try {
       errors.throwIfAny();
     } catch (error) {
@@ -96,7 +96,7 @@ export class Planner {
       return this.planOf(nested);
     };
     const type = fieldTypeOf(declared.type, { ...declared, rules, fileClass: this.fileClass, planOf, refuse });
-    for (const rule of rules) checkFit(rule, type, refuse);
+    for (const rule of rules) checkRuleMatchesType(rule, type, refuse);
 
     const has = (rule: string): boolean => rules.some((each) => each.name === rule);
     const conditions = metadata.filter((each) => each.type === 'conditionalValidation' && each.name !== 'isOptional');
@@ -105,7 +105,7 @@ export class Planner {
       (each) => each.name === 'isOptional' && !(owner.prototype instanceof (each.target as Class)),
     );
     const settings = settingsOf(this.container, validationConfig);
-    const { labels, messages } = target as Wording;
+    const { labels, messages } = target as CustomMessages;
     return {
       name,
       label: new Map(Object.entries({ ...settings.labels, ...labels })).get(name) ?? labelOf(name),
@@ -152,11 +152,11 @@ function metadataOf(target: Class): Metadata[] {
 
 /** Returns every public property, inherited ones first, and then any other property that has a decorator. */
 function declarationsOf(target: Class, metadata: readonly Metadata[]): Declaration[] {
-  const lineage: Class[] = [];
+  const classChain: Class[] = [];
   for (let owner: unknown = target; typeof owner === 'function'; owner = Object.getPrototypeOf(owner))
-    lineage.unshift(owner as Class);
+    classChain.unshift(owner as Class);
   const found = new Map<string, Declaration>();
-  for (const owner of lineage) for (const field of declaredFields(owner)) found.set(field.name, { ...field, owner });
+  for (const owner of classChain) for (const field of declaredFields(owner)) found.set(field.name, { ...field, owner });
 
   // The remaining properties are private, or come from another compiler, so only decorator metadata describes them.
   for (const { propertyName: name, target: decorated } of metadata.toReversed()) {
@@ -169,10 +169,10 @@ function declarationsOf(target: Class, metadata: readonly Metadata[]): Declarati
   return [...found.values()];
 }
 
-function checkFit(rule: Rule, type: FieldType, refuse: TypeSource['refuse']): void {
+function checkRuleMatchesType(rule: Rule, type: FieldType, refuse: TypeSource['refuse']): void {
   const needs = knownRule(rule)?.needs;
   const { kind } = rule.each && 'of' in type ? type.of : type;
-  if (!needs || needs.includes(kind) || (kind === 'unknown' && !TRUSTING.includes(rule.name))) return;
+  if (!needs || needs.includes(kind) || (kind === 'unknown' && !RULES_NEEDING_TYPE.includes(rule.name))) return;
   refuse(
     `can never pass ${rule.name}, which is a rule for a ${needs.join(' or a ')}`,
     'of' in type && needs.includes(type.of.kind)
@@ -182,23 +182,23 @@ function checkFit(rule: Rule, type: FieldType, refuse: TypeSource['refuse']): vo
 }
 
 /** Picks a field's own messages: the key `email.unique` becomes `unique` for the field `email`. */
-function messagesFor(field: string, messages: Wording['messages'] = {}): Record<string, Message> {
+function messagesFor(field: string, messages: CustomMessages['messages'] = {}): Record<string, Message> {
   const own = Object.entries(messages).filter(([key]) => key.startsWith(`${field}.`));
   return Object.fromEntries(own.map(([key, message]) => [key.slice(field.length + 1), message]));
 }
 
-function checkWording(target: Class, declarations: readonly Declaration[]): void {
-  const { labels = {}, messages = {} } = target as Wording;
+function checkMessageKeys(target: Class, declarations: readonly Declaration[]): void {
+  const { labels = {}, messages = {} } = target as CustomMessages;
   const names = declarations.map(({ name }) => name);
   const mentioned = [...Object.keys(labels), ...Object.keys(messages).flatMap((key) => /.*(?=\.)/.exec(key) ?? [])];
-  const stray = mentioned.find((name) => !names.includes(name));
-  if (stray === undefined) return;
+  const unknownField = mentioned.find((name) => !names.includes(name));
+  if (unknownField === undefined) return;
   throw new PhenomineError(
     'E_INVALID_FIELD',
-    `${target.name} has a label or a message for "${stray}", but no such field.`,
+    `${target.name} has a label or a message for "${unknownField}", but no such field.`,
     {
       at: [{ origin: classOrigin(target), label: target.name }],
-      remedy: didYouMean(stray, names) ?? 'Remove it. Those of a nested field belong on its own class.',
+      remedy: didYouMean(unknownField, names) ?? 'Remove it. Those of a nested field belong on its own class.',
     },
   );
 }

@@ -3,14 +3,14 @@ import { readInstant } from './instants.js';
 import type { ScalarKind } from './plan.js';
 
 /** Returns `undefined` for input that is not a value of the type. */
-type Reader = (sent: unknown, isText: boolean, timeZone: string) => unknown;
+type Parser = (sent: unknown, isText: boolean, timeZone: string) => unknown;
 
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const DIGITS = /^[+-]?(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
 // PostgreSQL cannot store a NUL, and half a surrogate pair has no UTF-8.
 const NOT_TEXT = /[\0\p{Surrogate}]/u;
 
-export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Reader>> = {
+export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Parser>> = {
   string: (sent) => (typeof sent === 'string' && !NOT_TEXT.test(sent) ? sent : undefined),
 
   number(sent, isText) {
@@ -35,7 +35,7 @@ export const SCALARS: Readonly<Record<Exclude<ScalarKind, 'file'>, Reader>> = {
 };
 
 /** Whether the dot may separate thousands, as it does in `1.000` and `2.500` in many countries. */
-export function mayBeGrouped(sent: unknown): boolean {
+export function mayHaveThousandsSeparator(sent: unknown): boolean {
   return typeof sent === 'string' && /^[+-]?(?!0+\.)\d{1,3}\.\d{3}$/.test(sent);
 }
 

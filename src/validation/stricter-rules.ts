@@ -1,11 +1,11 @@
 // Extra checks for values that class-validator's rules accept but should not.
 import { isIP } from 'node:net';
 import { isMailAddress, splitMailbox } from '../support/index.js';
+import type { InputOptions, Step } from './input-reader.js';
 import type { Rule } from './plan.js';
-import type { Source, Step } from './reader.js';
-import { hasFraction, mayBeGrouped } from './scalars.js';
+import { hasFraction, mayHaveThousandsSeparator } from './scalars.js';
 
-type Refusal = (constraints: readonly unknown[], step: Step, source: Source) => boolean;
+type ExtraCheck = (constraints: readonly unknown[], step: Step, inputOptions: InputOptions) => boolean;
 
 interface EmailOptions {
   readonly allow_display_name?: boolean;
@@ -17,33 +17,36 @@ interface EmailOptions {
 /** Mail to an address with invisible characters would go to a different address that only looks the same. */
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u;
 
-const REFUSALS = new Map<string, Refusal>([
-  ['maxLength', ([most], { value }) => exceedsLength(value, most)],
-  ['isLength', ([, most], { value }) => exceedsLength(value, most)],
-  ['isInt', (_, { sent }) => mayBeGrouped(sent) || hasFraction(sent)],
+const EXTRA_CHECKS = new Map<string, ExtraCheck>([
+  ['maxLength', ([max], { value }) => exceedsLength(value, max)],
+  ['isLength', ([, max], { value }) => exceedsLength(value, max)],
+  ['isInt', (_, { sent }) => mayHaveThousandsSeparator(sent) || hasFraction(sent)],
   [
     'isNumber',
     ([options], { sent }) =>
-      ((options as { maxDecimalPlaces?: number } | undefined)?.maxDecimalPlaces ?? 3) < 3 && mayBeGrouped(sent),
+      ((options as { maxDecimalPlaces?: number } | undefined)?.maxDecimalPlaces ?? 3) < 3 &&
+      mayHaveThousandsSeparator(sent),
   ],
   ['isEmail', ([options], { value }) => typeof value === 'string' && !canBeMailed(value, options ?? {})],
   [
     'isNotEmpty',
-    (_, { value, spot }, { refusesBlankText }) =>
-      refusesBlankText && spot.field.trimmed && typeof value === 'string' && value.trim() === '',
+    (_, { value, location }, { refusesBlankText }) =>
+      refusesBlankText && location.field.trimmed && typeof value === 'string' && value.trim() === '',
   ],
 ]);
 
 /** Whether a value fails the extra check of its rule, whatever class-validator says. */
-export function isRefused({ name, constraints, isClass }: Rule, step: Step, source: Source): boolean {
-  return !isClass && REFUSALS.get(name)?.(constraints, step, source) === true;
+export function failsStricterRule(
+  { name, constraints, isClass }: Rule,
+  step: Step,
+  inputOptions: InputOptions,
+): boolean {
+  return !isClass && EXTRA_CHECKS.get(name)?.(constraints, step, inputOptions) === true;
 }
 
 /** class-validator does not count variation selectors, as in ❤️, but a database column does. */
-function exceedsLength(value: unknown, most: unknown): boolean {
-  return (
-    typeof most === 'number' && typeof value === 'string' && value.length > most && Array.from(value).length > most
-  );
+function exceedsLength(value: unknown, max: unknown): boolean {
+  return typeof max === 'number' && typeof value === 'string' && value.length > max && Array.from(value).length > max;
 }
 
 function canBeMailed(text: string, options: EmailOptions): boolean {

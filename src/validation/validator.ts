@@ -1,17 +1,17 @@
 import { types } from 'node:util';
 import { isPlainObject, isPromise } from '../support/index.js';
+import { MAX_FAILURES, InputReader, type Conditional, type InputOptions, type Step } from './input-reader.js';
 import { knownRule } from './known-rules.js';
 import { messageFor } from './messages.js';
 import type { BatchCheck, Plan, Rule, RuleArguments } from './plan.js';
-import { MAX_FAILURES, Reader, type Gate, type Source, type Step } from './reader.js';
-import { isRefused } from './stricter-rules.js';
+import { failsStricterRule } from './stricter-rules.js';
 
 /** Error messages, keyed by the path of their field, such as `items.0.name`. */
 export type FieldErrors = Record<string, string[]>;
 
 type Outcome = FieldErrors | undefined;
 
-interface Gathered {
+interface PendingBatches {
   readonly batches: Map<BatchCheck, Step[]>;
   /** The paths of the values in the batches. */
   readonly paths: Set<string>;
@@ -20,91 +20,97 @@ interface Gathered {
 }
 
 /** Fills `object` from the input and validates it. Returns any errors, as a promise only if a rule returns one. */
-export function validate(object: object, plan: Plan, input: unknown, source: Source): Outcome | PromiseLike<Outcome> {
-  const reader = new Reader(source);
+export function validate(
+  object: object,
+  plan: Plan,
+  input: unknown,
+  options: InputOptions,
+): Outcome | PromiseLike<Outcome> {
+  const reader = new InputReader(options);
   const isObject = isPlainObject(input);
   reader.fill(object, plan, isObject ? input : {});
   const errors = isObject ? undefined : new Map([['', ['The input must be an object.']]]);
-  return new Run(reader, source, errors).take(reader.steps, 0);
+  return new ValidationRun(reader, options, errors).run(reader.steps, 0);
 }
 
 /**
  * Runs the steps one at a time, so that a long list never has many queries waiting at once. Steps whose rule has a
  * batch check are collected, and run together at the end.
  */
-class Run {
-  #gathered: Gathered | undefined;
+class ValidationRun {
+  #pending: PendingBatches | undefined;
   #lookups = 0;
 
   constructor(
-    private readonly reader: Reader,
-    private readonly source: Source,
+    private readonly reader: InputReader,
+    private readonly options: InputOptions,
     private errors: Map<string, string[]> | undefined,
   ) {}
 
-  take(steps: readonly Step[], start: number): Outcome | PromiseLike<Outcome> {
-    for (let index = start; index < steps.length && this.#room > 0; index++) {
+  run(steps: readonly Step[], start: number): Outcome | PromiseLike<Outcome> {
+    for (let index = start; index < steps.length && this.#failuresLeft > 0; index++) {
       const step = steps[index]!;
       const passed = this.#passes(step);
       if (isPromise(passed)) {
         return Promise.resolve(passed).then((result) => {
           if (!result) this.#report(step);
-          return this.take(steps, index + 1);
+          return this.run(steps, index + 1);
         });
       }
       if (!passed) this.#report(step);
     }
-    return this.#gathered ? this.#takeGathered(this.#gathered) : this.#outcome();
+    return this.#pending ? this.#runBatches(this.#pending) : this.#outcome();
   }
 
   /** How many more values may fail. */
-  get #room(): number {
-    return this.#lookups > this.source.maxLookups ? 0 : MAX_FAILURES - (this.errors?.size ?? 0);
+  get #failuresLeft(): number {
+    return this.#lookups > this.options.maxLookups ? 0 : MAX_FAILURES - (this.errors?.size ?? 0);
   }
 
-  async #takeGathered({ batches, later }: Gathered): Promise<Outcome> {
-    this.#gathered = undefined;
+  async #runBatches({ batches, later }: PendingBatches): Promise<Outcome> {
+    this.#pending = undefined;
     for (const [batch, steps] of batches) {
-      if (this.#room === 0) break;
+      if (this.#failuresLeft === 0) break;
       const all = steps.map(argumentsOf);
-      const failures = await batch.failures(all, this.#room);
-      for (const step of steps.filter((_, index) => failures.has(all[index]!)).slice(0, this.#room)) this.#report(step);
+      const failures = await batch.failures(all, this.#failuresLeft);
+      for (const step of steps.filter((_, index) => failures.has(all[index]!)).slice(0, this.#failuresLeft))
+        this.#report(step);
     }
-    return this.take(later, 0);
+    return this.run(later, 0);
   }
 
   #outcome(): Outcome {
     const { errors } = this;
-    const { maxLookups } = this.source;
+    const { maxLookups } = this.options;
     if (this.#lookups > maxLookups)
       return { '': [`The input has more than ${maxLookups} values to look up (validation.maxLookups).`] };
     if (!errors || this.#lookups === 0) return errors && Object.fromEntries(errors);
     // Batches run last, so the errors are put back in the order of the fields.
-    const paths = ['', ...this.reader.steps.map(({ spot }) => spot.path)].filter((path) => errors.has(path));
+    const paths = ['', ...this.reader.steps.map(({ location }) => location.path)].filter((path) => errors.has(path));
     return Object.fromEntries(paths.map((path) => [path, errors.get(path)!]));
   }
 
-  #gather(batch: BatchCheck, step: Step): void {
-    this.#gathered ??= { batches: new Map(), paths: new Set(), later: [] };
-    const { batches, paths } = this.#gathered;
+  #addToBatch(batch: BatchCheck, step: Step): void {
+    this.#pending ??= { batches: new Map(), paths: new Set(), later: [] };
+    const { batches, paths } = this.#pending;
     if (!batches.has(batch)) batches.set(batch, []);
     batches.get(batch)!.push(step);
-    paths.add(step.spot.path);
+    paths.add(step.location.path);
     this.#lookups++;
   }
 
   #passes(step: Step): unknown {
-    const { spot, value, failure } = step;
+    const { location, value, failure } = step;
     const rule = step.rule as Rule;
     if (failure === 'unreadable') return false;
     try {
-      if (!isOpen(spot.gate)) return true;
+      if (!conditionsApply(location.conditional)) return true;
       if (failure) return false;
-      if (rule.async && this.errors?.has(spot.path)) return true;
-      if (rule.condition && !rule.condition(spot.object, valueOf(spot))) return true;
-      if (rule.async && this.#gathered?.paths.has(spot.path)) this.#gathered.later.push(step);
-      else if (rule.batch) this.#gather(rule.batch, step);
-      else return !isRefused(rule, step, this.source) && rule.constraint().validate(value, argumentsOf(step));
+      if (rule.async && this.errors?.has(location.path)) return true;
+      if (rule.condition && !rule.condition(location.object, valueOf(location))) return true;
+      if (rule.async && this.#pending?.paths.has(location.path)) this.#pending.later.push(step);
+      else if (rule.batch) this.#addToBatch(rule.batch, step);
+      else return !failsStricterRule(rule, step, this.options) && rule.constraint().validate(value, argumentsOf(step));
       return true;
     } catch (error) {
       const thrown = types.isNativeError(error) && error.name;
@@ -120,7 +126,7 @@ class Run {
   }
 
   #report(step: Step): void {
-    const { path, field, isItem } = step.spot;
+    const { path, field, isItem } = step.location;
     const message = messageFor(step.rule, field, argumentsOf(step), isItem);
     this.errors ??= new Map();
     const messages = this.errors.get(path);
@@ -129,17 +135,19 @@ class Run {
   }
 }
 
-function valueOf({ object, field }: Pick<Gate, 'object' | 'field'>): unknown {
+function valueOf({ object, field }: Pick<Conditional, 'object' | 'field'>): unknown {
   return (object as Record<string, unknown>)[field.name];
 }
 
-function isOpen(gate: Gate | undefined): boolean {
-  if (!gate) return true;
-  gate.open ??= isOpen(gate.outer) && gate.field.conditions.every((holds) => holds(gate.object, valueOf(gate)));
-  return gate.open;
+function conditionsApply(conditional: Conditional | undefined): boolean {
+  if (!conditional) return true;
+  conditional.applies ??=
+    conditionsApply(conditional.outer) &&
+    conditional.field.conditions.every((holds) => holds(conditional.object, valueOf(conditional)));
+  return conditional.applies;
 }
 
-function argumentsOf({ spot: { object, field, input }, value, rule, constraints = [] }: Step): RuleArguments {
+function argumentsOf({ location: { object, field, input }, value, rule, constraints = [] }: Step): RuleArguments {
   return {
     value,
     constraints: (typeof rule === 'string' ? constraints : rule.constraints) as unknown[],

@@ -8,8 +8,8 @@ import { messageOf, PhenomineError } from '../../support/index.js';
 // checksum covers the label and the dump. Format 2 marks a dump that leaves out some schemas: a version that reads only
 // format 1 would drop those schemas when it restored the dump.
 const FORMAT = 2;
-const MARK = 'PHENOMINE-BACKUP';
-const LONGEST_LINE = 4096;
+const MAGIC = 'PHENOMINE-BACKUP';
+const MAX_HEADER_BYTES = 4096;
 
 /** Says where a backup came from. Stored as JSON in the file's header, so the keys must keep their names. */
 export interface BackupLabel {
@@ -34,7 +34,7 @@ async function checksum(label: string, dump: string): Promise<string> {
 export async function packBackup(label: BackupLabel, dump: string, file: string): Promise<void> {
   const text = JSON.stringify(label);
   const output = createWriteStream(file, { mode: 0o600, flush: true });
-  output.write(`${MARK} ${label.partial ? FORMAT : 1} ${await checksum(text, dump)} ${text}\n`);
+  output.write(`${MAGIC} ${label.partial ? FORMAT : 1} ${await checksum(text, dump)} ${text}\n`);
   await pipeline(createReadStream(dump), output);
 }
 
@@ -47,8 +47,8 @@ export async function unpackBackup(file: string, dump: string): Promise<BackupLa
     refuse('E_BACKUP_FILE', `cannot be read: ${messageOf(error)}`, 'Check the path.'),
   );
   const lineEnd = start.indexOf('\n');
-  const [mark, format, expected, ...words] = start.toString('utf8', 0, lineEnd < 0 ? undefined : lineEnd).split(' ');
-  if (mark !== MARK) {
+  const [magic, format, expected, ...words] = start.toString('utf8', 0, lineEnd < 0 ? undefined : lineEnd).split(' ');
+  if (magic !== MAGIC) {
     refuse('E_FOREIGN_BACKUP', 'was not made by db:backup', "Load any other dump with its engine's own program.");
   }
   if (Number(format) > FORMAT) {
@@ -65,7 +65,7 @@ export async function unpackBackup(file: string, dump: string): Promise<BackupLa
 async function readStart(file: string): Promise<Buffer> {
   const handle = await open(file);
   try {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(LONGEST_LINE));
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(MAX_HEADER_BYTES));
     return buffer.subarray(0, bytesRead);
   } finally {
     await handle.close();

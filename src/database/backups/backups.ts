@@ -5,11 +5,11 @@ import { messageOf, PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { BackupJob } from '../dialects/index.js';
 import { historyTablesOf } from '../migrations/index.js';
-import { withLocks, type Waiting } from '../runner/index.js';
+import { withLocks, type LockWaitEvent } from '../runner/index.js';
 import { packBackup, unpackBackup, type BackupLabel } from './backup-file.js';
 
 export type BackupEvent =
-  | Waiting
+  | LockWaitEvent
   | { readonly kind: 'not-saved' | 'not-restored'; readonly connection: string; readonly schemas: readonly string[] };
 
 type Report = (event: BackupEvent) => void;
@@ -46,28 +46,28 @@ export function restore(connection: Connection, file: string, options: RestoreOp
     return withLocks([connection], options.report, async () => {
       const failure = (cause: unknown, remedy: string): PhenomineError =>
         new PhenomineError('E_RESTORE', `Restoring ${file} failed: ${messageOf(cause)}`, { remedy, cause });
-      if (!label.foreignHistory) await (await foreignLedger(connection))?.refuseForeign();
+      if (!label.foreignHistory) await (await foreignHistoryTable(connection))?.refuseForeign();
       const scope = { dumpSchema: label.schema, isPartial: label.partial, allSchemas: options.allSchemas };
       const restoration = await connection.dialect.backups.planRestore(job, scope).catch((cause: unknown) => {
         const isRefusal =
           cause instanceof PhenomineError && ['E_FOREIGN_BACKUP', 'E_FOREIGN_DEPENDENTS'].includes(cause.code);
         throw isRefusal ? cause : failure(cause, 'Nothing was changed.');
       });
-      const kept = options.keepCurrent ? await backUpCurrent(connection, options.allSchemas) : undefined;
+      const safetyBackup = options.keepCurrent ? await backUpCurrent(connection, options.allSchemas) : undefined;
       try {
         await restoration.run();
       } catch (cause) {
-        throw failure(cause, await recover(connection, job, kept));
+        throw failure(cause, await recover(connection, job, safetyBackup));
       }
       const { skipped: schemas = [] } = restoration;
       if (schemas.length > 0) options.report({ kind: 'not-restored', connection: connection.name, schemas });
-      return kept;
+      return safetyBackup;
     });
   });
 }
 
 /** Finds a history table that another tool made. A database too damaged to be queried counts as having none. */
-async function foreignLedger(connection: Connection): Promise<{ refuseForeign(): Promise<void> } | undefined> {
+async function foreignHistoryTable(connection: Connection): Promise<{ refuseForeign(): Promise<void> } | undefined> {
   for (const historyTable of historyTablesOf(connection))
     if (await historyTable.isForeign().catch(() => false)) return historyTable;
   return undefined;
@@ -84,7 +84,7 @@ async function save(connection: Connection, file: string, allSchemas: boolean): 
         ...labelOf(connection),
         ...(schema !== undefined && { schema }),
         ...(omitted.length > 0 && { partial: true }),
-        ...((await foreignLedger(connection)) && { foreignHistory: true }),
+        ...((await foreignHistoryTable(connection)) && { foreignHistory: true }),
       };
       const packed = join(job.scratch, 'backup');
       await packBackup(label, job.dump, packed);
@@ -111,15 +111,15 @@ async function backUpCurrent(connection: Connection, allSchemas: boolean): Promi
 }
 
 /** After a failed restore, tries to put the earlier contents back. Returns a sentence on the database's state. */
-async function recover({ dialect }: Connection, job: BackupJob, kept: string | undefined): Promise<string> {
+async function recover({ dialect }: Connection, job: BackupJob, safetyBackup: string | undefined): Promise<string> {
   if (dialect.backups.restoresAtomically) return 'Nothing was changed.';
-  if (kept === undefined) return 'The database may be partly restored. Mend the cause, and restore again.';
+  if (safetyBackup === undefined) return 'The database may be partly restored. Mend the cause, and restore again.';
   try {
-    await unpackBackup(kept, job.dump);
+    await unpackBackup(safetyBackup, job.dump);
     await (await dialect.backups.planRestore(job, { allSchemas: false })).run();
-    return `The database was put back as it was, from ${kept}`;
+    return `The database was put back as it was, from ${safetyBackup}`;
   } catch {
-    return `The database may be partly restored. What it held is in ${kept}`;
+    return `The database may be partly restored. What it held is in ${safetyBackup}`;
   }
 }
 

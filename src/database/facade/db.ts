@@ -28,9 +28,9 @@ export class Database extends QuerySource {
       });
     }
     const connection = this.target();
-    const run = (): Promise<T> => connection.transaction(() => work(managerOf(connection)));
+    const run = (): Promise<T> => connection.transaction(() => work(currentTransactionOf(connection)));
     // A nested transaction is not retried: the outer one still holds its locks, so it would deadlock again.
-    return connection.watch(attempts === 1 || connection.current?.depth ? run() : despiteDeadlocks(run, attempts));
+    return connection.watch(attempts === 1 || connection.current?.depth ? run() : retryOnDeadlock(run, attempts));
   }
 
   /** Opens a transaction that you end with `commit()` or `rollBack()`. Only queries made through the result join it. */
@@ -58,7 +58,7 @@ export class Database extends QuerySource {
   getTransaction(): Database | undefined {
     const connection = this.target();
     const session = connection.current;
-    return session && session.depth > 0 && !session.ended ? managerOf(connection) : undefined;
+    return session && session.depth > 0 && !session.ended ? currentTransactionOf(connection) : undefined;
   }
 
   /** Makes the queries that follow in this async flow join a manual transaction, until it ends. */
@@ -101,7 +101,7 @@ export class Database extends QuerySource {
   }
 }
 
-async function despiteDeadlocks<T>(run: () => Promise<T>, attempts: number): Promise<T> {
+async function retryOnDeadlock<T>(run: () => Promise<T>, attempts: number): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await run();
@@ -114,7 +114,7 @@ async function despiteDeadlocks<T>(run: () => Promise<T>, attempts: number): Pro
 }
 
 /** Returns a `Database` that is tied to the transaction that the calling code is in. */
-export function managerOf(connection: Connection): Database {
+export function currentTransactionOf(connection: Connection): Database {
   const pinned = connection.pinnedTo(connection.current);
   return new Database(() => pinned);
 }

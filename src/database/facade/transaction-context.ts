@@ -1,5 +1,5 @@
 import { connectionsOf, type ConnectionSession } from '../connection/index.js';
-import { managerOf, type Database } from './db.js';
+import { currentTransactionOf, type Database } from './db.js';
 
 /** One level of an open transaction. */
 export interface TransactionNode {
@@ -41,7 +41,7 @@ export const TransactionContext = {
 
   get(): Database | undefined {
     const connection = connectionsOf().inTransaction;
-    return connection && managerOf(connection);
+    return connection && currentTransactionOf(connection);
   },
 
   getChain(): TransactionChain | undefined {

@@ -3,16 +3,16 @@ import { QueryError, type Connection, type Connections, type Interceptor } from 
 import type { DriverDialect, Result, StandIn, Statement } from '../dialects/index.js';
 import { kindOf, scriptFailure, writes } from '../runner/index.js';
 import type { MigrationFile, PartialFailure } from './history.js';
-import { call, surround } from './steps.js';
+import { callMigration, inMigrationTransaction } from './steps.js';
 
-export type PretenceEvent =
+export type DryRunEvent =
   | { readonly kind: 'pretending'; readonly connection: string; readonly name: string }
   | { readonly kind: 'statement'; readonly connection: string; readonly statement: Statement }
   | { readonly kind: 'remark'; readonly connection: string; readonly text: string };
 
 /** Stops a migration that loops until its own writes show, which in a dry run they never do. */
-const MAX_WITHHELD = 1000;
-const NOTHING: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
+const MAX_SKIPPED = 1000;
+const EMPTY_RESULT: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
 
 /**
  * Implements `--pretend`. Runs migrations against stand-ins for the connections (a copy of the database, or a read-only
@@ -22,16 +22,16 @@ export class DryRun {
   readonly #replaced = new Map<Connection, Connection>();
   readonly #standIns = new Map<string, StandIn>();
   /** Once a write has been skipped, later statements may fail for that reason alone. */
-  #isBehind = false;
-  #withheld = 0;
+  #isSchemaStale = false;
+  #skipped = 0;
 
   constructor(
     private readonly connections: Connections,
-    private readonly report: (event: PretenceEvent) => void,
+    private readonly report: (event: DryRunEvent) => void,
   ) {}
 
   /** Runs `work` with every connection replaced by a stand-in. */
-  async during<T>(work: () => Promise<T>): Promise<T> {
+  async withStandIns<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await this.connections.replacing((real) => this.#replace(real), work);
     } finally {
@@ -43,15 +43,15 @@ export class DryRun {
   async show(file: MigrationFile, direction: PartialFailure['direction']): Promise<void> {
     const connection = this.connections.get(file.connection.name);
     this.report({ kind: 'pretending', connection: connection.name, name: file.name });
-    this.#withheld = 0;
+    this.#skipped = 0;
     // Writes do run on a copy, so its schema stays current and `Schema` can check it as usual.
     const how = this.#isCopy(connection) ? 'intercepting' : 'pretending';
     try {
-      await surround(connection, file, () =>
-        this.connections[how](this.#intercept, () => call(this.connections, file, direction)),
+      await inMigrationTransaction(connection, file, () =>
+        this.connections[how](this.#intercept, () => callMigration(this.connections, file, direction)),
       );
     } catch (error) {
-      if (!this.#isBehind) throw scriptFailure('E_MIGRATION_FAILED', file, error, 'Nothing was changed.');
+      if (!this.#isSchemaStale) throw scriptFailure('E_MIGRATION_FAILED', file, error, 'Nothing was changed.');
       const text = `Stopped here, perhaps because the statements above have not run: ${messageOf(error).split('\n')[0]}`;
       this.report({ kind: 'remark', connection: connection.name, text });
     }
@@ -86,10 +86,10 @@ export class DryRun {
       show();
       // ATTACH and VACUUM INTO are skipped even on a copy, because they touch other files.
       if (isCopy && !/\battach\b(?!["`'\w])[^]*\bas\b|\bvacuum\b[^]*\binto\b/i.test(statement.sql)) return send();
-      this.#isBehind = true;
-      this.#withheld++;
-      if (this.#withheld <= MAX_WITHHELD) return NOTHING;
-      throw new PhenomineError('E_PRETEND_LIMIT', `--pretend shows ${MAX_WITHHELD} statements of a migration.`);
+      this.#isSchemaStale = true;
+      this.#skipped++;
+      if (this.#skipped <= MAX_SKIPPED) return EMPTY_RESULT;
+      throw new PhenomineError('E_PRETEND_LIMIT', `--pretend shows ${MAX_SKIPPED} statements of a migration.`);
     }
     if (kind !== 'read' || isCopy) return send();
 
@@ -100,11 +100,11 @@ export class DryRun {
     } catch (error) {
       if (!(error instanceof QueryError)) throw error;
       if (inTransaction) await send({ sql: 'rollback to savepoint pretence' });
-      this.#isBehind = true;
+      this.#isSchemaStale = true;
       const text = `The next query cannot run now, and is taken to find nothing: ${messageOf(error.cause)}`;
       this.report({ kind: 'remark', connection: connection.name, text });
       show();
-      return NOTHING;
+      return EMPTY_RESULT;
     } finally {
       if (inTransaction) await send({ sql: 'release savepoint pretence' });
     }

@@ -2,7 +2,7 @@ import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { Statement } from '../dialects/index.js';
 import { HistoryTable, type Entry, type HistoryTableRow, type Script } from '../runner/index.js';
-import { seederLedger } from '../seeders/index.js';
+import { seederHistory } from '../seeders/index.js';
 import type { Migration } from './migration.js';
 
 /** A row of a connection's `migrations` table. */
@@ -28,7 +28,7 @@ export type MigrationFile = Script<Migration>;
 export type MigrationEntry = Entry<Migration, HistoryRow>;
 export type Status = 'ran' | 'pending' | 'missing' | 'modified' | 'failed';
 
-export function historyOf(connection: Connection): HistoryTable<HistoryRow> {
+export function migrationHistory(connection: Connection): HistoryTable<HistoryRow> {
   return new HistoryTable(connection, {
     table: 'migrations',
     nameColumn: 'migration',
@@ -44,11 +44,14 @@ export function historyOf(connection: Connection): HistoryTable<HistoryRow> {
 export function historyTablesOf(
   connection: Connection,
 ): Pick<HistoryTable<HistoryTableRow>, 'isForeign' | 'refuseForeign'>[] {
-  return [historyOf(connection), seederLedger(connection)];
+  return [migrationHistory(connection), seederHistory(connection)];
 }
 
 /** Returns raw SQL, because it is sent on the handle that one of the migration's own statements is holding. */
-export function recordPartialFailure({ connection, name }: MigrationFile, partialFailure: PartialFailure): Statement {
+export function partialFailureStatement(
+  { connection, name }: MigrationFile,
+  partialFailure: PartialFailure,
+): Statement {
   const sql = connection.dialect.driver.placeholders('update migrations set detail = ? where migration = ?');
   return { sql, bindings: [JSON.stringify(partialFailure), name] };
 }

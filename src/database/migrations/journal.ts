@@ -2,7 +2,7 @@ import { PhenomineError } from '../../support/index.js';
 import { ConnectionError, type Interceptor } from '../connection/index.js';
 import type { Result } from '../dialects/index.js';
 import { kindOf, mayStopHalfway, writes } from '../runner/index.js';
-import { recordPartialFailure, type MigrationFile, type PartialFailure } from './history.js';
+import { partialFailureStatement, type MigrationFile, type PartialFailure } from './history.js';
 import { excerpt, StatementList } from './statement-list.js';
 
 type Send = Parameters<Interceptor>[2];
@@ -12,9 +12,9 @@ type Send = Parameters<Interceptor>[2];
  * process dies, the row lists the statements that were committed, and the one statement that may have been.
  */
 export class Journal {
-  #stayed = new StatementList();
+  #committed = new StatementList();
   /** What `#committed` becomes if the open transaction commits. */
-  #ifCommitted = this.#stayed;
+  #ifCommitted = this.#committed;
   #savepoints: StatementList[] = [];
   #inFlight: string | null = null;
 
@@ -24,15 +24,15 @@ export class Journal {
   ) {}
 
   get partialFailure(): PartialFailure {
-    return { direction: this.direction, stayed: this.#stayed.lines(), inFlight: this.#inFlight, error: null };
+    return { direction: this.direction, stayed: this.#committed.lines(), inFlight: this.#inFlight, error: null };
   }
 
   readonly intercept: Interceptor = async ({ sql }, connection, send, inTransaction) => {
     const kind = kindOf(sql);
     if (!inTransaction) {
-      this.#ifCommitted = this.#stayed;
+      this.#ifCommitted = this.#committed;
       this.#savepoints = [];
-      return writes(kind) ? this.#sendAlone(sql, send) : send();
+      return writes(kind) ? this.#sendOutsideTransaction(sql, send) : send();
     }
     if (kind === 'commit') return this.#commit(send, send);
     if (writes(kind) && kind !== 'data' && !connection.dialect.transactions.coversSchema)
@@ -48,9 +48,9 @@ export class Journal {
 
   /** Updates the history row inside the transaction that it describes, so that both commit together. */
   async #commit(send: Send, commit: () => Promise<Result>): Promise<Result> {
-    await send(recordPartialFailure(this.file, { ...this.partialFailure, stayed: this.#ifCommitted.lines() }));
+    await send(partialFailureStatement(this.file, { ...this.partialFailure, stayed: this.#ifCommitted.lines() }));
     const result = await commit();
-    this.#stayed = this.#ifCommitted;
+    this.#committed = this.#ifCommitted;
     return result;
   }
 
@@ -69,28 +69,28 @@ export class Journal {
     }
     await this.#commit(send, () => send({ sql: 'commit' }));
     try {
-      return await this.#sendAlone(sql, send);
+      return await this.#sendOutsideTransaction(sql, send);
     } finally {
-      this.#ifCommitted = this.#stayed;
+      this.#ifCommitted = this.#committed;
       // If this fails the handle is lost, which the next statement reports.
       await send({ sql: connection.dialect.transactions.begin }).catch(() => {});
     }
   }
 
-  async #sendAlone(sql: string, send: Send): Promise<Result> {
+  async #sendOutsideTransaction(sql: string, send: Send): Promise<Result> {
     const line = excerpt(sql);
-    await send(recordPartialFailure(this.file, { ...this.partialFailure, inFlight: line }));
+    await send(partialFailureStatement(this.file, { ...this.partialFailure, inFlight: line }));
     try {
       const result = await send();
-      this.#stayed = this.#stayed.with(line);
+      this.#committed = this.#committed.with(line);
       return result;
     } catch (error) {
       if (error instanceof ConnectionError) this.#inFlight = line;
-      else if (mayStopHalfway(sql)) this.#stayed = this.#stayed.with(`${line} -- failed, perhaps halfway`);
+      else if (mayStopHalfway(sql)) this.#committed = this.#committed.with(`${line} -- failed, perhaps halfway`);
       throw error;
     } finally {
       // If this fails, the row still lists the statement as in flight, which is safe.
-      await send(recordPartialFailure(this.file, this.partialFailure)).catch(() => {});
+      await send(partialFailureStatement(this.file, this.partialFailure)).catch(() => {});
     }
   }
 }

@@ -7,17 +7,17 @@ import {
   loadScripts,
   moduleOf,
   parseScriptName,
-  placeRun,
+  planRun,
   planUndo,
   withLocks,
   type Selection,
   type UndoOptions,
-  type Waiting,
+  type LockWaitEvent,
 } from '../runner/index.js';
-import { forgetSeeders } from '../seeders/index.js';
-import { DryRun, type PretenceEvent } from './dry-run.js';
+import { clearSeederHistory } from '../seeders/index.js';
+import { DryRun, type DryRunEvent } from './dry-run.js';
 import {
-  historyOf,
+  migrationHistory,
   historyTablesOf,
   refuseUnfinished,
   partialFailureOf,
@@ -29,7 +29,7 @@ import {
   type Status,
 } from './history.js';
 import type { Migration } from './migration.js';
-import { chooseRepairs, repair, type Repaired, type RepairOptions } from './repair.js';
+import { chooseRepairs, repair, type RepairEvent, type RepairOptions } from './repair.js';
 import { apply, revert } from './steps.js';
 
 const KIND = {
@@ -47,9 +47,9 @@ const KIND = {
 } as const;
 
 export type MigratorEvent =
-  | Waiting
-  | PretenceEvent
-  | Repaired
+  | LockWaitEvent
+  | DryRunEvent
+  | RepairEvent
   | { readonly kind: 'dropped'; readonly connection: string }
   | { readonly kind: 'seeders-forgotten'; readonly connection: string; readonly module: string | undefined }
   | { readonly kind: 'missing' | 'modified' | 'out-of-order'; readonly connection: string; readonly name: string }
@@ -95,13 +95,16 @@ export class Migrator {
     return new Migrator(
       connections,
       paths,
-      new HistoryIndex(connections, paths, KIND.folder, files, historyOf),
+      new HistoryIndex(connections, paths, KIND.folder, files, migrationHistory),
       report,
     );
   }
 
   async status(selection: Selection): Promise<StatusRow[]> {
-    const entries = await this.historyIndex.entries(await this.historyIndex.withHistory(selection), selection);
+    const entries = await this.historyIndex.entries(
+      await this.historyIndex.connectionsWithHistory(selection),
+      selection,
+    );
     return entries
       .filter((entry) => isSelected(entry, selection))
       .map((entry) => {
@@ -119,18 +122,18 @@ export class Migrator {
 
   /** Applies the pending migrations, and returns how many. */
   migrate(options: MigrateOptions): Promise<number> {
-    return this.#changing(
+    return this.#withEntries(
       options,
-      () => this.historyIndex.named(options),
+      () => this.historyIndex.connectionsInFiles(options),
       (entries, dryRun) => this.#applyPending(entries, options, dryRun),
     );
   }
 
   /** Undoes the latest run, or as much as `options` says, and returns the number of migrations undone. */
   rollback(options: UndoOptions & Pick<MigrateOptions, 'pretend'>): Promise<number> {
-    return this.#changing(
+    return this.#withEntries(
       options,
-      () => this.historyIndex.withHistory(options),
+      () => this.historyIndex.connectionsWithHistory(options),
       async (entries, dryRun) => {
         refuseUnfinished(entries);
         const plan = planUndo(entries, options, KIND);
@@ -139,7 +142,7 @@ export class Migrator {
           if (dryRun) await dryRun.show(file, 'down');
           else {
             await this.#timed('rolled-back', file, () => revert(this.connections, file));
-            await this.#forgetSeedersIfLast(file);
+            await this.#clearSeedersIfLast(file);
           }
         }
         return plan.length;
@@ -149,7 +152,7 @@ export class Migrator {
 
   /** Drops everything on the migrations' connections, then applies every migration. */
   reset(selection: Omit<Selection, 'module'>): Promise<number> {
-    const connections = this.historyIndex.namedOrDefault(selection);
+    const connections = this.historyIndex.connectionsOrDefault(selection);
     const work = async (): Promise<number> => {
       for (const historyTable of connections.flatMap(historyTablesOf)) await historyTable.refuseForeign();
       for (const connection of connections) {
@@ -163,9 +166,9 @@ export class Migrator {
 
   /** Corrects the history, and returns the number of migrations repaired. */
   repair(options: RepairOptions): Promise<number> {
-    return this.#changing(
+    return this.#withEntries(
       options,
-      () => this.historyIndex.withHistory(options),
+      () => this.historyIndex.connectionsWithHistory(options),
       async (all) => {
         const entries = all.filter((entry) => isSelected(entry, options));
         const chosen = new Set(chooseRepairs(entries, options));
@@ -177,14 +180,14 @@ export class Migrator {
   }
 
   /** Reads the history and passes it to `work`: under the locks or, in a dry run, through the stand-ins. */
-  async #changing(
+  async #withEntries(
     options: Omit<MigrateOptions, 'step'>,
     choose: () => Connection[] | Promise<Connection[]>,
     work: (entries: MigrationEntry[], dryRun?: DryRun) => Promise<number>,
   ): Promise<number> {
     if (options.pretend) {
       const dryRun = new DryRun(this.connections, this.report);
-      return dryRun.during(async () => work(await this.historyIndex.entries(await choose(), options), dryRun));
+      return dryRun.withStandIns(async () => work(await this.historyIndex.entries(await choose(), options), dryRun));
     }
     const connections = await choose();
     return withLocks(
@@ -198,34 +201,35 @@ export class Migrator {
   async #applyPending(entries: MigrationEntry[], options: MigrateOptions, dryRun?: DryRun): Promise<number> {
     refuseUnfinished(entries);
     this.#reportDrift(entries.filter((entry) => isSelected(entry, options)));
-    const run = placeRun(entries, options.step);
+    const run = planRun(entries, options.step);
     const lastNames = new Map<string, string>();
     // Order is checked within each module, since a module may be added, or migrated alone, at any time.
-    const line = (script: MigrationEntry | MigrationFile): string =>
+    const groupOf = (script: MigrationEntry | MigrationFile): string =>
       `${script.connection.name} ${moduleOf(script) ?? ''}`;
     for (const entry of entries) {
-      if (entry.row && entry.name > (lastNames.get(line(entry)) ?? '')) lastNames.set(line(entry), entry.name);
+      if (entry.row && entry.name > (lastNames.get(groupOf(entry)) ?? '')) lastNames.set(groupOf(entry), entry.name);
     }
     if (!dryRun) {
-      for (const connection of new Set(run.map(({ file }) => file.connection))) await historyOf(connection).prepare();
+      for (const connection of new Set(run.map(({ file }) => file.connection)))
+        await migrationHistory(connection).prepare();
     }
-    for (const { file, place } of run) {
+    for (const { file, runPosition } of run) {
       const connection = file.connection.name;
-      if (file.name < (lastNames.get(line(file)) ?? ''))
+      if (file.name < (lastNames.get(groupOf(file)) ?? ''))
         this.report({ kind: 'out-of-order', connection, name: file.name });
       if (dryRun) await dryRun.show(file, 'up');
-      else await this.#timed('migrated', file, () => apply(this.connections, file, place));
+      else await this.#timed('migrated', file, () => apply(this.connections, file, runPosition));
     }
     return run.length;
   }
 
   /** Clears the seeder history once the last migration of a connection or a module is undone: its tables are gone. */
-  async #forgetSeedersIfLast(undone: MigrationFile): Promise<void> {
+  async #clearSeedersIfLast(undone: MigrationFile): Promise<void> {
     const { connection } = undone;
-    const left = await historyOf(connection).read();
+    const left = await migrationHistory(connection).read();
     const module = left.length === 0 ? undefined : moduleOf(undone);
     if (left.some((row) => module === undefined || moduleOf(row) === module)) return;
-    if ((await forgetSeeders(connection, this.paths, module)) > 0)
+    if ((await clearSeederHistory(connection, this.paths, module)) > 0)
       this.report({ kind: 'seeders-forgotten', connection: connection.name, module });
   }
 

@@ -1,7 +1,7 @@
 // `migrate:repair` corrects the history to match what the user has decided. It runs no migration.
 import { didYouMean, PhenomineError } from '../../support/index.js';
 import type { Selection } from '../runner/index.js';
-import { historyOf, partialFailureOf, statusOf, type MigrationEntry, type Status } from './history.js';
+import { migrationHistory, partialFailureOf, statusOf, type MigrationEntry, type Status } from './history.js';
 
 /** With no `migration`, `modified` or `missing`, the failed migrations are repaired. */
 export interface RepairOptions extends Selection {
@@ -12,7 +12,7 @@ export interface RepairOptions extends Selection {
   readonly as?: 'ran' | 'pending' | undefined;
 }
 
-export interface Repaired {
+export interface RepairEvent {
   readonly kind: 'repaired';
   readonly connection: string;
   readonly name: string;
@@ -44,13 +44,13 @@ export function chooseRepairs(entries: readonly MigrationEntry[], options: Repai
   });
 }
 
-export async function repair(entry: MigrationEntry, { as }: RepairOptions): Promise<Repaired> {
+export async function repair(entry: MigrationEntry, { as }: RepairOptions): Promise<RepairEvent> {
   const { name, connection, file, row } = entry;
   const partialFailure = partialFailureOf(entry);
   const keep = partialFailure
     ? (as ?? (partialFailure.direction === 'up' ? 'pending' : 'ran')) === 'ran'
     : file !== undefined;
-  const history = historyOf(connection);
+  const history = migrationHistory(connection);
   if (keep) await history.update(name, { status: 'ran', detail: null, checksum: (file ?? row!).checksum });
   else await history.remove(name);
   const now = keep ? 'ran' : file ? 'pending' : 'forgotten';

@@ -1,10 +1,10 @@
 // Runs one migration in one direction, together with the change to its history row.
 import { messageOf, PhenomineError } from '../../support/index.js';
 import type { Connection, Connections, Interceptor } from '../connection/index.js';
-import { kindOf, scriptFailure, writes, type Place } from '../runner/index.js';
+import { kindOf, scriptFailure, writes, type RunPosition } from '../runner/index.js';
 import {
   describePartialFailure,
-  historyOf,
+  migrationHistory,
   type HistoryRow,
   type MigrationFile,
   type PartialFailure,
@@ -22,19 +22,19 @@ interface Step {
   readonly cancel: () => Promise<unknown>;
 }
 
-export function apply(connections: Connections, file: MigrationFile, place: Place): Promise<void> {
-  const history = historyOf(file.connection);
-  return take(connections, file, {
+export function apply(connections: Connections, file: MigrationFile, runPosition: RunPosition): Promise<void> {
+  const history = migrationHistory(file.connection);
+  return runStep(connections, file, {
     direction: 'up',
-    start: (values) => history.add(file.name, { ...place, ...values, checksum: file.checksum }),
+    start: (values) => history.add(file.name, { ...runPosition, ...values, checksum: file.checksum }),
     finish: () => history.update(file.name, RAN),
     cancel: () => history.remove(file.name),
   });
 }
 
 export function revert(connections: Connections, file: MigrationFile): Promise<void> {
-  const history = historyOf(file.connection);
-  return take(connections, file, {
+  const history = migrationHistory(file.connection);
+  return runStep(connections, file, {
     direction: 'down',
     start: (values) => history.update(file.name, values),
     finish: () => history.remove(file.name),
@@ -43,12 +43,16 @@ export function revert(connections: Connections, file: MigrationFile): Promise<v
 }
 
 /** Runs `work` in a transaction, unless the migration sets `transaction = false`. */
-export function surround(connection: Connection, file: MigrationFile, work: () => Promise<unknown>): Promise<unknown> {
+export function inMigrationTransaction(
+  connection: Connection,
+  file: MigrationFile,
+  work: () => Promise<unknown>,
+): Promise<unknown> {
   return file.instance.transaction === false ? work() : connection.transaction(work);
 }
 
 /** Calls `up` or `down` in a session of its own, so that queries that were not awaited finish before this returns. */
-export function call(
+export function callMigration(
   connections: Connections,
   file: MigrationFile,
   direction: PartialFailure['direction'],
@@ -60,45 +64,46 @@ export function call(
  * The history row says `failed` while the migration runs. Inside a transaction nobody else sees that status. Without
  * one, the status remains if the migration throws or the process dies.
  */
-async function take(connections: Connections, file: MigrationFile, step: Step): Promise<void> {
+async function runStep(connections: Connections, file: MigrationFile, step: Step): Promise<void> {
   const { connection, instance } = file;
-  const covered = instance.transaction !== false && connection.dialect.transactions.coversSchema;
+  const isAtomic = instance.transaction !== false && connection.dialect.transactions.coversSchema;
   const journal = new Journal(file, step.direction);
-  const elsewhere = new Set<string>();
+  const otherConnections = new Set<string>();
   const intercept: Interceptor = async (statement, on, send, inTransaction) => {
     const kind = kindOf(statement.sql);
     if (on.name === connection.name && on.current) {
-      if (instance.transaction !== false && ['begin', 'commit', 'rollback'].includes(kind)) throw ownTransaction(kind);
-      return covered ? send() : journal.intercept(statement, on, send, inTransaction);
+      if (instance.transaction !== false && ['begin', 'commit', 'rollback'].includes(kind))
+        throw transactionControlError(kind);
+      return isAtomic ? send() : journal.intercept(statement, on, send, inTransaction);
     }
-    if (writes(kind)) elsewhere.add(`"${on.name}"`);
+    if (writes(kind)) otherConnections.add(`"${on.name}"`);
     return send();
   };
 
   try {
-    await surround(connection, file, async () => {
+    await inMigrationTransaction(connection, file, async () => {
       await step.start({ status: 'failed', detail: JSON.stringify(journal.partialFailure) });
-      await connections.intercepting(intercept, () => call(connections, file, step.direction));
+      await connections.intercepting(intercept, () => callMigration(connections, file, step.direction));
       await step.finish();
     });
   } catch (error) {
     const partialFailure = { ...journal.partialFailure, error: excerpt(messageOf(error).split('\n')[0]!) };
     // The migration's own error matters more than one from a database that has gone away.
-    const outcome = await settle(file, step, partialFailure).catch(
+    const outcome = await recordFailure(file, step, partialFailure).catch(
       () => 'Run `phenomine migrate:status` to see where the database stands.',
     );
-    const outside = `\nWhat it wrote on ${[...elsewhere].join(' and ')}, outside its transaction, is not undone.`;
-    throw scriptFailure('E_MIGRATION_FAILED', file, error, outcome + (elsewhere.size > 0 ? outside : ''));
+    const outside = `\nWhat it wrote on ${[...otherConnections].join(' and ')}, outside its transaction, is not undone.`;
+    throw scriptFailure('E_MIGRATION_FAILED', file, error, outcome + (otherConnections.size > 0 ? outside : ''));
   }
 }
 
 /** Completes the history row of a failed migration, and returns a message on the state of the database. */
-async function settle(
+async function recordFailure(
   { connection, instance, name }: MigrationFile,
   step: Step,
   partialFailure: PartialFailure,
 ): Promise<string> {
-  const history = historyOf(connection);
+  const history = migrationHistory(connection);
   const rolledBack = 'This migration was rolled back. Correct it, then run the command again.';
   if ((await history.read()).find((row) => row.name === name)?.status !== 'failed') return rolledBack;
   if (instance.transaction !== false && partialFailure.stayed.length === 0 && partialFailure.inFlight === null) {
@@ -109,7 +114,7 @@ async function settle(
   return describePartialFailure(partialFailure);
 }
 
-function ownTransaction(word: string): PhenomineError {
+function transactionControlError(word: string): PhenomineError {
   return new PhenomineError('E_MIGRATION_TRANSACTION', `${word.toUpperCase()} would end the migration's transaction.`, {
     remedy: 'Use DB.transaction(), which nests, or set `transaction = false`.',
   });

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { isPlainObject } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { WriteParts as Parts } from '../dialects/index.js';
-import { coerceForWrite, writeAndRun, writtenColumn, type Writer } from '../query/index.js';
+import { coerceForWrite, writeAndRun, columnToWrite, type Writer } from '../query/index.js';
 
 type Values = Record<string, unknown>;
 
@@ -13,7 +13,7 @@ interface Plan {
 }
 
 /** Makes knex write the values that `DB.table()` would. SQLite would otherwise store text in a numeric column. */
-export function fittedWrite(
+export function coercedWrite(
   connection: Connection,
   parts: Parts,
   run: (parts: Parts) => Promise<unknown>,
@@ -22,7 +22,7 @@ export function fittedWrite(
   const table = (parts.schema ? `${parts.schema}.` : '') + parts.table.replace(/\s+as\s.*$/i, '');
   return writeAndRun(
     connection,
-    (writer) => withKey(writer, table, fittedParts(writer, table, parts)),
+    (writer) => withKey(writer, table, coerceParts(writer, table, parts)),
     async (plan) => {
       const reported = await run(plan.parts);
       return plan.result ?? reported;
@@ -30,10 +30,10 @@ export function fittedWrite(
   );
 }
 
-function fittedParts(writer: Writer, table: string, given: Parts): Parts {
+function coerceParts(writer: Writer, table: string, given: Parts): Parts {
   const parts = { ...given };
-  for (const kind of ['insert', 'update'] as const) parts[kind] &&= coerced(writer, table, parts[kind]);
-  parts.merge &&= { updates: coerced(writer, table, parts.merge.updates) };
+  for (const kind of ['insert', 'update'] as const) parts[kind] &&= coerceRows(writer, table, parts[kind]);
+  parts.merge &&= { updates: coerceRows(writer, table, parts.merge.updates) };
   return parts;
 }
 
@@ -49,13 +49,13 @@ function withKey(writer: Writer, table: string, parts: Parts): Plan {
   return { parts: { ...parts, insert: { ...row, ...made } }, result: [made] };
 }
 
-function coerced(writer: Writer, table: string, given: unknown): unknown {
-  if (Array.isArray(given)) return given.map((row) => coerced(writer, table, row));
+function coerceRows(writer: Writer, table: string, given: unknown): unknown {
+  if (Array.isArray(given)) return given.map((row) => coerceRows(writer, table, row));
   if (!isPlainObject(given)) return given;
   const row: Values = { ...given };
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined || typeof value === 'function' || isSql(value)) continue;
-    const { type } = writtenColumn(writer, table, name);
+    const { type } = columnToWrite(writer, table, name);
     // Objection has already serialised its `jsonAttributes`.
     if (type.kind === 'other' || (type.kind === 'json' && typeof value === 'string')) continue;
     row[name] = coerceForWrite(value, name, type, writer.dialect);

@@ -3,17 +3,17 @@ import { captureOrigin, isPromise, PhenomineError } from '../../support/index.js
 import { connectionsOf, type Connection } from '../connection/index.js';
 import { copyKnex } from '../dialects/index.js';
 import { writeAndRun, Writer } from '../query/index.js';
-import { fittedWrite } from './coerced-write.js';
+import { coercedWrite } from './coerced-write.js';
 import { timeConditionSql } from './time-conditions.js';
 
-const made = new WeakMap<Connection, Knex>();
+const knexByConnection = new WeakMap<Connection, Knex>();
 
 /** Returns a copy of the connection's knex that uses `DB`'s transactions and coerces values to their columns' types. */
 export function modelKnex(connection: Connection): Knex {
-  let knex = made.get(connection);
+  let knex = knexByConnection.get(connection);
   if (!knex) {
     knex = create(connection);
-    made.set(connection, knex);
+    knexByConnection.set(connection, knex);
   }
   return knex;
 }
@@ -21,12 +21,12 @@ export function modelKnex(connection: Connection): Knex {
 function create(connection: Connection): Knex {
   return copyKnex(connection.knex, {
     aroundLease: (lease) => connection.joined(lease),
-    aroundWrite: (parts, run) => fittedWrite(connection, parts, run),
+    aroundWrite: (parts, run) => coercedWrite(connection, parts, run),
     conditions: connection.dialect.queries.times && {
       rewrite: (condition) => timeConditionSql(new Writer(connection), condition),
       // Compiling the query once shows which tables' columns must be read first.
-      prepare: (rehearse, run) =>
-        writeAndRun(connection, (writer) => rehearse((condition) => timeConditionSql(writer, condition)), run),
+      prepare: (compile, run) =>
+        writeAndRun(connection, (writer) => compile((condition) => timeConditionSql(writer, condition)), run),
     },
     transaction: (work, options) => transact(connection, work, options),
   });

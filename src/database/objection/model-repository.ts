@@ -5,12 +5,12 @@ import {
   checkValue,
   coerce,
   invalidQuery,
-  isWhole,
+  isWholeNumber,
   pageOf,
   RowNotFoundError,
   ScopedRepository,
   writeAndRun,
-  writtenColumn,
+  columnToWrite,
   type Id,
   type Page,
   type PageOptions,
@@ -59,7 +59,7 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
 
   /** Returns the row with this primary key, or `undefined`. */
   async find(id: Id): Promise<M | undefined> {
-    const key = await this.#fitted(id);
+    const key = await this.#coerceId(id);
     return key === undefined ? undefined : ((await this.#query().findById(key as string)) as M | undefined);
   }
 
@@ -122,15 +122,15 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
   }
 
   /** Returns `undefined` for an id that no row can have. MySQL would find row 1 for `1abc`; PostgreSQL would throw. */
-  #fitted(id: Id): Promise<unknown> {
+  #coerceId(id: Id): Promise<unknown> {
     const { tableName, idColumn } = this.#class;
     const given = checkValue(id, `"${String(idColumn)}"`);
     return writeAndRun(
       this.#connection(),
       (writer) => {
-        const { type } = writtenColumn(writer, tableName, idColumn as string);
+        const { type } = columnToWrite(writer, tableName, idColumn as string);
         const key = given === null ? undefined : coerce(given, type, writer.dialect);
-        return type.kind === 'integer' && !isWhole(key) ? undefined : key;
+        return type.kind === 'integer' && !isWholeNumber(key) ? undefined : key;
       },
       (key) => key,
     );

@@ -9,10 +9,10 @@ interface Builder {
 
 /** Makes every model that is not bound to a knex call `supply` each time that it needs one. */
 export function supplyKnex(base: typeof Model, supply: (model: typeof Model) => Knex | undefined): void {
-  const stock = Reflect.get(base, 'knex') as (this: unknown, ...args: unknown[]) => Knex | undefined;
+  const original = Reflect.get(base, 'knex') as (this: unknown, ...args: unknown[]) => Knex | undefined;
   Object.assign(base, {
     knex(this: typeof Model, ...args: unknown[]): Knex | undefined {
-      const own = stock.apply(this, args);
+      const own = original.apply(this, args);
       return own || args.length > 0 ? own : supply(this);
     },
   });

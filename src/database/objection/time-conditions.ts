@@ -3,7 +3,7 @@
 import { types } from 'node:util';
 import type { KnexCondition, Statement } from '../dialects/index.js';
 import {
-  among,
+  inList,
   between,
   columnTerm,
   compareBy,
@@ -17,7 +17,7 @@ import {
 const COMPARISON = /^([<>]=?|=|<>|!=)$/;
 
 /** Text with more precision than a `Date` does not count, because only a comparison of the text itself finds it. */
-const namesTime = (value: unknown): boolean => instantOf(value) !== undefined && !/\.\d{4}/.test(String(value));
+const isTimeValue = (value: unknown): boolean => instantOf(value) !== undefined && !/\.\d{4}/.test(String(value));
 
 function scopeOf(writer: Writer, tables: readonly string[]): Scope {
   const scope = new Scope(writer);
@@ -34,11 +34,11 @@ export function timeConditionSql(
   { tables, column, operator, values }: KnexCondition,
 ): Statement | undefined {
   const isKnown = operator === 'in' || operator === 'between' || COMPARISON.test(operator);
-  if (!isKnown || values.length === 0 || !values.every(namesTime)) return undefined;
+  if (!isKnown || values.length === 0 || !values.every(isTimeValue)) return undefined;
   const scope = scopeOf(writer, tables);
   const left = columnTerm(column);
   if (!values.every(types.isDate) && !isTime(scope.column(left.table, left.name).type.kind)) return undefined;
-  const several = { in: among, between }[operator];
+  const several = { in: inList, between }[operator];
   const condition = several ? several(left, values, false) : compareBy(left, operator, values[0]);
   return writer.finish(`(${conditionSql(condition, scope)})`);
 }

@@ -7,21 +7,21 @@ export function invalidQuery(summary: string, remedy: string): PhenomineError {
   return new PhenomineError('E_INVALID_QUERY', printable(summary), { at: [{ origin: captureOrigin()() }], remedy });
 }
 
-export const shown = (value: unknown): string =>
+export const formatValue = (value: unknown): string =>
   inspect(value, { depth: 0, maxStringLength: 40, maxArrayLength: 5, breakLength: Infinity });
 
 /** Checks one identifier, which may hold any characters. A driver would take `__proto__` for a row's prototype. */
 export function checkName(name: unknown): string {
   if (typeof name === 'string' && name !== '' && name !== '*' && name !== '__proto__' && !name.includes('\0'))
     return name;
-  throw invalidQuery(`${shown(name)} is not the name of a table or a column.`, 'Pass the name as a string.');
+  throw invalidQuery(`${formatValue(name)} is not the name of a table or a column.`, 'Pass the name as a string.');
 }
 
 /** Checks a dotted name such as `table.column`, which may have at most `qualifiers` parts before the last. */
 export function checkPath(path: unknown, qualifiers: number): string {
   const name = checkName(path);
   if (!name.includes('.') || name.split('.').map(checkName).length <= qualifiers + 1) return name;
-  throw invalidQuery(`${shown(name)} has too many dots.`, 'Write "column", "table.column" or "schema.table".');
+  throw invalidQuery(`${formatValue(name)} has too many dots.`, 'Write "column", "table.column" or "schema.table".');
 }
 
 export function columnTerm(given: unknown): Term & { kind: 'column' } {
@@ -31,9 +31,9 @@ export function columnTerm(given: unknown): Term & { kind: 'column' } {
 }
 
 /** Returns the name that error messages use for a term. */
-export function subjectOf(term: Term): string {
+export function describeTerm(term: Term): string {
   if (term.kind === 'column') return `"${term.table === undefined ? '' : `${term.table}.`}${term.name}"`;
-  return 'of' in term && term.of ? subjectOf(term.of) : `the ${'name' in term ? term.name : term.kind}`;
+  return 'of' in term && term.of ? describeTerm(term.of) : `the ${'name' in term ? term.name : term.kind}`;
 }
 
 function isValue(value: unknown): value is Value {
@@ -46,9 +46,9 @@ function isValue(value: unknown): value is Value {
 export function checkValue(value: unknown, subject: string | Term): Value {
   if (isValue(value)) return value;
   const isObject = typeof value === 'object' && !types.isDate(value);
-  const what = isObject ? (Array.isArray(value) ? 'a list' : 'an object') : shown(value);
+  const what = isObject ? (Array.isArray(value) ? 'a list' : 'an object') : formatValue(value);
   throw invalidQuery(
-    `The value for ${typeof subject === 'string' ? subject : subjectOf(subject)} is ${what}.`,
+    `The value for ${typeof subject === 'string' ? subject : describeTerm(subject)} is ${what}.`,
     'Pass a string, a finite number, a bigint, a boolean, a Date, a Buffer or null.',
   );
 }
@@ -57,7 +57,7 @@ export function checkValue(value: unknown, subject: string | Term): Value {
 export function checkList(list: unknown, subject: string, length?: number): unknown[] {
   if (Array.isArray(list) && list.length === (length ?? list.length)) return Array.from(list as unknown[]);
   throw invalidQuery(
-    `The list for ${subject} is ${shown(list)}.`,
+    `The list for ${subject} is ${formatValue(list)}.`,
     `Pass an array${length === undefined ? '' : ` of ${length} values`}.`,
   );
 }
@@ -65,25 +65,25 @@ export function checkList(list: unknown, subject: string, length?: number): unkn
 export function checkChoice<T extends string>(value: unknown, choices: readonly T[], what: string): T {
   const choice = typeof value === 'string' && (value.toLowerCase() as T);
   if (choice && choices.includes(choice)) return choice;
-  throw invalidQuery(`${shown(value)} is not ${what}.`, `Use one of: ${choices.join(', ')}.`);
+  throw invalidQuery(`${formatValue(value)} is not ${what}.`, `Use one of: ${choices.join(', ')}.`);
 }
 
-export function checkCount(count: unknown, method: string, least: number = 0): number {
-  if (typeof count === 'number' && Number.isSafeInteger(count) && count >= least) return count;
-  throw invalidQuery(`${method} was given ${shown(count)}.`, `Pass a whole number, ${least} or more.`);
+export function checkCount(count: unknown, method: string, min: number = 0): number {
+  if (typeof count === 'number' && Number.isSafeInteger(count) && count >= min) return count;
+  throw invalidQuery(`${method} was given ${formatValue(count)}.`, `Pass a whole number, ${min} or more.`);
 }
 
 /** Lets the user's callback add clauses to `builder`, and returns the builder. */
-export function filled<T>(builder: T, fill: unknown): T {
-  if (typeof fill !== 'function') throw invalidQuery(`${shown(fill)} is not a callback.`, 'Pass a function.');
+export function applyCallback<T>(builder: T, fill: unknown): T {
+  if (typeof fill !== 'function') throw invalidQuery(`${formatValue(fill)} is not a callback.`, 'Pass a function.');
   if (!isPromise(fill(builder))) return builder;
   throw invalidQuery('A callback that adds clauses is async, so they would come too late.', 'Await values beforehand.');
 }
 
 /** Copies a row without its `undefined` values. The values are checked later, once the columns' types are known. */
-export function assignments(row: unknown): Assignments {
+export function checkRow(row: unknown): Assignments {
   const isRecord = Object.prototype.toString.call(row) === '[object Object]';
-  if (!isRecord) throw invalidQuery(`${shown(row)} is not a row.`, 'Pass an object of columns and their values.');
+  if (!isRecord) throw invalidQuery(`${formatValue(row)} is not a row.`, 'Pass an object of columns and their values.');
   const copy: Record<string, unknown> = {};
   for (const [column, value] of Object.entries(row as object)) if (value !== undefined) copy[checkName(column)] = value;
   return copy;

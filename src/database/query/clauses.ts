@@ -1,6 +1,6 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import type { Target } from '../dialects/index.js';
-import { checkChoice, checkCount, checkName, checkPath, filled, invalidQuery } from './arguments.js';
+import { checkChoice, checkCount, checkName, checkPath, applyCallback, invalidQuery } from './arguments.js';
 import { Conditions, Join, type Having } from './conditions.js';
 import {
   all,
@@ -34,13 +34,13 @@ export type JoinArguments<Name> = Name extends ShortJoinName
     ? [table: TableArgument, on?: (join: Join) => unknown]
     : [table: TableArgument, on: (join: Join) => unknown];
 
-const blank = (): Subquery => Subquery.make();
+const newSubquery = (): Subquery => Subquery.make();
 const aliasOf = (operand: unknown): string | undefined => (operand as { alias?: string }).alias;
 
 function sourceOf(table: unknown): Source {
   if (typeof table === 'string') return { from: checkPath(table, 1) };
   if (isQuery(table)) {
-    const builder = builderOf(table, blank);
+    const builder = builderOf(table, newSubquery);
     return { from: builder[QUERY], alias: builder.alias };
   }
   const term = termOf(table);
@@ -63,7 +63,7 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
 
   /** @internal */
   constructor(target?: Target, table?: TableArgument) {
-    super(blank);
+    super(newSubquery);
     this.#query = { ...EMPTY_QUERY, target, source: table === undefined ? undefined : sourceOf(table) };
   }
 
@@ -75,12 +75,12 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
         return this.#join(
           type,
           table,
-          type === 'cross' && on === undefined ? new Join(blank) : filled(new Join(blank), on),
+          type === 'cross' && on === undefined ? new Join(newSubquery) : applyCallback(new Join(newSubquery), on),
         );
       });
       if (name !== type || type === 'cross') continue;
       define(`${name}JoinOnEqual`, function (table, column, other) {
-        return this.#join(type, table, new Join(blank).onEqual(column as Operand, other as Operand));
+        return this.#join(type, table, new Join(newSubquery).onEqual(column as Operand, other as Operand));
       });
     }
   }
@@ -101,7 +101,7 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
    * @example query.groupBy('user_id').having((having) => having.where(Functions.count(), '>', 5))
    */
   having(group: (having: Having) => unknown): this {
-    const { condition } = filled(new Conditions(blank), group);
+    const { condition } = applyCallback(new Conditions(newSubquery), group);
     const before = this.#query.having;
     return this.change({ having: before && condition ? all(before, condition) : (condition ?? before) });
   }
@@ -138,12 +138,12 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
   }
 
   /** @internal */
-  protected readFrom(table: unknown): this {
+  protected setSource(table: unknown): this {
     return this.change({ source: sourceOf(table) });
   }
 
   /** @internal */
-  protected choose(columns: readonly unknown[]): this {
+  protected setColumns(columns: readonly unknown[]): this {
     return this.change({ columns: columns.flat().map(selectionOf) });
   }
 
@@ -174,20 +174,20 @@ export class Subquery<Name extends string = 'subquery'> extends Clauses<AnyRow, 
   }
 
   from(table: TableArgument): this {
-    return this.readFrom(table);
+    return this.setSource(table);
   }
 
   /** The same as `from`. */
   table(table: TableArgument): this {
-    return this.readFrom(table);
+    return this.setSource(table);
   }
 
   select(...columns: (Selectable<AnyRow> | readonly Selectable<AnyRow>[])[]): this {
-    return this.choose(columns);
+    return this.setColumns(columns);
   }
 
   selectAllColumns(): this {
-    return this.choose([]);
+    return this.setColumns([]);
   }
 
   /** Sets the alias that the subquery has as a column or as a table. */

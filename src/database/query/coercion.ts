@@ -8,23 +8,23 @@ import type { Value } from './description.js';
 type Coercion = (value: NonNullable<Value>, type: ValueType) => Value | undefined;
 
 const NUMERAL = /^[+-]?(?:\d{1,300}(?:\.\d{0,300})?|\.\d{1,300})(?:e[+-]?\d{1,3})?$/i;
-const MOMENT =
+const DATE_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[ T]((?:[01]\d|2[0-3]):[0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?(Z|[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?)?$/;
 const TIME = /^((?:[01]\d|2[0-3]):[0-5]\d)(:[0-5]\d(?:\.\d{1,6})?)?$/;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
-const TRUTHS = new Map(Object.entries({ true: true, false: false, 1: true, 0: false }));
+const BOOLEANS = new Map(Object.entries({ true: true, false: false, 1: true, 0: false }));
 
-const float: Coercion = (value, { single }) => {
+const coerceFloat: Coercion = (value, { single }) => {
   if (typeof value === 'object' || (typeof value === 'string' && !NUMERAL.test(value))) return undefined;
   const number = single ? Math.fround(Number(value)) : Number(value);
   return Number.isFinite(number) ? number : undefined;
 };
 
 /** Returns a safe integer as a number, and any other numeric value as a string of digits, so that none are lost. */
-const exact: Coercion = (value, type) => {
+const coerceExact: Coercion = (value, type) => {
   if (Number.isSafeInteger(value)) return value;
   if (typeof value === 'boolean') return Number(value);
-  if (typeof value === 'object' || float(value, type) === undefined) return undefined;
+  if (typeof value === 'object' || coerceFloat(value, type) === undefined) return undefined;
   const numeral = String(value)
     .toLowerCase()
     .replace(/^\+/, '')
@@ -37,7 +37,7 @@ const exact: Coercion = (value, type) => {
 /** Reads a `Date` or ISO 8601 text, or returns `undefined`. Text without a time zone is taken as UTC. */
 export function instantOf(value: unknown): Date | undefined {
   const [, day, time = '00:00', seconds = '00', fraction = '0', zone = 'Z'] =
-    (typeof value === 'string' && MOMENT.exec(value)) || [];
+    (typeof value === 'string' && DATE_TIME.exec(value)) || [];
   // Date would read 30 February as 1 March.
   if (day !== undefined && new Date(day).getUTCDate() !== Number(day.slice(8))) return undefined;
   const offset = zone.replace(
@@ -48,18 +48,18 @@ export function instantOf(value: unknown): Date | undefined {
   return types.isDate(date) && date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : undefined;
 }
 
-const text: Coercion = (value, { choices }) => {
+const coerceText: Coercion = (value, { choices }) => {
   if (types.isUint8Array(value)) return undefined;
   const written = types.isDate(value) ? value.toISOString() : String(value);
   return choices?.includes(written) === false ? undefined : written;
 };
 
 const COERCIONS: Readonly<Record<ValueType['kind'], readonly [expected: string, coerce: Coercion]>> = {
-  integer: ['a whole number', exact],
-  decimal: ['a number', exact],
-  float: ['a number', float],
-  boolean: ['a boolean', (value) => (typeof value === 'object' ? undefined : TRUTHS.get(String(value)))],
-  text: ['text that the column allows', text],
+  integer: ['a whole number', coerceExact],
+  decimal: ['a number', coerceExact],
+  float: ['a number', coerceFloat],
+  boolean: ['a boolean', (value) => (typeof value === 'object' ? undefined : BOOLEANS.get(String(value)))],
+  text: ['text that the column allows', coerceText],
   uuid: ['a UUID', (value) => (typeof value === 'string' && UUID.test(value) ? value : undefined)],
   date: ['a day such as 2024-03-10', (value) => instantOf(value)?.toISOString().slice(0, 10)],
   instant: ['a Date, or a time in ISO 8601', instantOf],
@@ -83,12 +83,12 @@ export function coerce(value: NonNullable<Value>, type: ValueType, { storesNul }
 }
 
 /** Whether a number that `coerce` returned could be stored in an integer column. */
-export function isWhole(coerced: unknown): boolean {
+export function isWholeNumber(coerced: unknown): boolean {
   return typeof coerced === 'number' || /^-?\d{1,20}$/.test(coerced as string);
 }
 
 /** A JSON replacer that throws for the values that `JSON.stringify` would silently write as `null` or `{}`. */
-function refuseLoss(_key: string, value: unknown): unknown {
+function refuseLossyValues(_key: string, value: unknown): unknown {
   if (types.isMap(value) || types.isSet(value) || (typeof value === 'number' && !Number.isFinite(value)))
     throw new TypeError('JSON cannot hold it.');
   return value;
@@ -96,7 +96,7 @@ function refuseLoss(_key: string, value: unknown): unknown {
 
 function jsonOf(value: unknown, column: string): string {
   try {
-    const json = JSON.stringify(value, refuseLoss) as string | undefined;
+    const json = JSON.stringify(value, refuseLossyValues) as string | undefined;
     if (json !== undefined) return json;
   } catch {
     // The error below covers every cause.
@@ -115,12 +115,12 @@ export function coerceForWrite(given: unknown, column: string, type: ValueType, 
   // SQLite would keep the digits beyond the scale, and compare by them.
   if (type.kind === 'decimal' && typeof value === 'string' && type.scale !== undefined)
     return withScale(value, type.scale);
-  if (type.kind === 'integer' && isWhole(value) && !dialect.refusesLargeIntegers && !isInt64(value)) {
+  if (type.kind === 'integer' && isWholeNumber(value) && !dialect.refusesLargeIntegers && !isInt64(value)) {
     throw invalidQuery(
       `The value for "${column}" is beyond 64 bits, and would be rounded.`,
       'Keep it in a text column.',
     );
   }
-  if (value !== undefined && (type.kind !== 'integer' || isWhole(value))) return value;
+  if (value !== undefined && (type.kind !== 'integer' || isWholeNumber(value))) return value;
   throw invalidQuery(`The value for "${column}" does not fit the column.`, `Pass ${COERCIONS[type.kind][0]}.`);
 }

@@ -1,5 +1,5 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
-import { filled } from './arguments.js';
+import { applyCallback } from './arguments.js';
 import type { Condition, Value } from './description.js';
 import { builderOf, isQuery, QUERY, termOf } from './operands.js';
 import { checkSign, compare, compareBy, type Operator, type Sign } from './predicates.js';
@@ -22,18 +22,18 @@ export class Conditions<Row extends object = AnyRow> {
   /** The conditions that `seal` has fixed. They always apply, even if an `or` follows. */
   #scopes: readonly Condition[] = [];
   /** @internal */
-  protected readonly blank: () => object;
+  protected readonly newSubquery: () => object;
 
   /** @internal `newSubquery` creates the builder that a subquery callback receives. */
-  constructor(blank: () => object) {
-    this.blank = blank;
+  constructor(newSubquery: () => object) {
+    this.newSubquery = newSubquery;
   }
 
   static {
     for (const [name, make] of Object.entries(FAMILIES)) {
       for (const prefix of ['where', 'orWhere']) {
         function value(this: Conditions, ...args: unknown[]): Conditions {
-          const condition = make(args, (operand) => builderOf(operand, this.blank)[QUERY]);
+          const condition = make(args, (operand) => builderOf(operand, this.newSubquery)[QUERY]);
           return this.add(condition, prefix === 'orWhere');
         }
         Object.defineProperty(this.prototype, prefix + name, { value, writable: true, configurable: true });
@@ -52,7 +52,7 @@ export class Conditions<Row extends object = AnyRow> {
   where(column: Operand<Row>, operator: Operator, value: Value): this;
   where(column: Operand<Row>, operator: Sign, subquery: SubqueryArgument): this;
   where(...args: unknown[]): this {
-    return this.add(this.#read(args), false);
+    return this.add(this.#parseArguments(args), false);
   }
 
   /** Like `where`, but joined to the earlier conditions with `or`. */
@@ -61,7 +61,7 @@ export class Conditions<Row extends object = AnyRow> {
   orWhere(column: Operand<Row>, operator: Operator, value: Value): this;
   orWhere(column: Operand<Row>, operator: Sign, subquery: SubqueryArgument): this;
   orWhere(...args: unknown[]): this {
-    return this.add(this.#read(args), true);
+    return this.add(this.#parseArguments(args), true);
   }
 
   /** @internal */
@@ -95,14 +95,15 @@ export class Conditions<Row extends object = AnyRow> {
     this.#scopes = from.#scopes;
   }
 
-  #read(args: readonly unknown[]): Condition | undefined {
+  #parseArguments(args: readonly unknown[]): Condition | undefined {
     const [first, second, third] = args;
-    if (typeof first === 'function' && args.length === 1) return filled(new Conditions(this.blank), first).condition;
+    if (typeof first === 'function' && args.length === 1)
+      return applyCallback(new Conditions(this.newSubquery), first).condition;
     const left = termOf(first);
     const operand = args.length > 2 ? third : second;
     if (!isQuery(operand)) return args.length > 2 ? compareBy(left, second, operand) : compare(left, '=', operand);
     const operator = args.length > 2 ? checkSign(second) : '=';
-    return { kind: 'query', left: [left], operator, query: builderOf(operand, this.blank)[QUERY] };
+    return { kind: 'query', left: [left], operator, query: builderOf(operand, this.newSubquery)[QUERY] };
   }
 }
 

@@ -6,15 +6,15 @@ import { InvalidCursorError, readCursor, writeCursor, type Cursor } from './curs
 import {
   all,
   any,
-  isSummary,
+  isAggregated,
   type Condition,
   type Ordering,
   type QueryDescription,
   type Term,
   type Value,
 } from './description.js';
-import { PageAddress, pageSize, type PageSettings } from './page-address.js';
-import { keysOf, withTiesBroken } from './pagination.js';
+import { PageUrl, pageSize, type PageSettings } from './page-url.js';
+import { primaryKeysOf, withTieBreakers } from './pagination.js';
 import { read } from './reads.js';
 import type { Scope } from './sql/scope.js';
 import { fromSql, nameOf } from './sql/selects.js';
@@ -43,7 +43,7 @@ const positionName = (index: number): string => `cursor_position_${index}`;
 /** Returns an ordering in which no two rows tie. Aliases are resolved, because WHERE cannot refer to them. */
 function totalOrder(query: QueryDescription, scope: Scope, key: string | undefined): Ordering[] {
   if (
-    isSummary(query) ||
+    isAggregated(query) ||
     (key === undefined &&
       !scope.relations.every(({ columns }) => columns.length === 0 || columns.some(({ primary }) => primary)))
   ) {
@@ -56,11 +56,11 @@ function totalOrder(query: QueryDescription, scope: Scope, key: string | undefin
     const name = term.kind === 'column' && term.table === undefined && term.name;
     return { term: query.columns.findLast((each) => each.term && nameOf(each) === name)?.term ?? term, direction };
   });
-  return withTiesBroken({ ...query, orders }, key === undefined ? keysOf(scope) : [columnTerm(key)], scope);
+  return withTieBreakers({ ...query, orders }, key === undefined ? primaryKeysOf(scope) : [columnTerm(key)], scope);
 }
 
 /** Returns the condition for the rows that sort after the row with these values. */
-function beyond(orders: readonly Ordering[], values: readonly Value[], scope: Scope): Condition {
+function afterCursor(orders: readonly Ordering[], values: readonly Value[], scope: Scope): Condition {
   const steps = orders.map(({ term: left, direction }, index) => {
     const value = values[index]!;
     const { type, nullable } = termSql(left, scope);
@@ -83,8 +83,8 @@ export async function cursorPaginate(
   options: CursorOptions,
 ): Promise<CursorPage<Row>> {
   const perPage = pageSize(query, options, 'cursorPaginate');
-  const address = new PageAddress(options.url, 'cursor');
-  const text = options.cursor === undefined ? address.asked : options.cursor;
+  const pageUrl = new PageUrl(options.url, 'cursor');
+  const text = options.cursor === undefined ? pageUrl.currentValue : options.cursor;
   let orders: Ordering[] = [];
   let cursor: Cursor | undefined;
 
@@ -96,7 +96,7 @@ export async function cursorPaginate(
       term,
       direction: direction === 'asc' ? 'desc' : 'asc',
     });
-    const walked = cursor?.side === 'before' ? orders.map(reverse) : orders;
+    const scanOrder = cursor?.side === 'before' ? orders.map(reverse) : orders;
     const positions = orders.map(({ term: of }, index) => ({
       term: { kind: 'position', of } satisfies Term,
       alias: positionName(index),
@@ -104,27 +104,27 @@ export async function cursorPaginate(
     return {
       ...query,
       columns: [...(query.columns.length > 0 ? query.columns : [{ table: undefined }]), ...positions],
-      where: cursor ? all(query.where ?? all(), beyond(walked, cursor.values, scope)) : query.where,
-      orders: walked,
+      where: cursor ? all(query.where ?? all(), afterCursor(scanOrder, cursor.values, scope)) : query.where,
+      orders: scanOrder,
       limit: perPage + 1,
     };
   });
 
   const backwards = cursor?.side === 'before';
-  const more = rows.splice(perPage).length > 0;
+  const hasMore = rows.splice(perPage).length > 0;
   if (backwards) rows.reverse();
   const at = (row: Row | undefined, side: Cursor['side']): string | null =>
     row ? writeCursor({ side, values: orders.map((_, index) => row[positionName(index)] as Value) }, orders) : null;
-  const previous = (backwards ? more : cursor) ? at(rows[0], 'before') : null;
-  const next = backwards || more ? at(rows.at(-1), 'after') : null;
+  const previous = (backwards ? hasMore : cursor) ? at(rows[0], 'before') : null;
+  const next = backwards || hasMore ? at(rows.at(-1), 'after') : null;
   for (const row of rows) orders.forEach((_, index) => delete row[positionName(index)]);
   return {
-    path: address.path,
+    path: pageUrl.path,
     per_page: perPage,
     prev_cursor: previous,
     next_cursor: next,
-    prev_page_url: previous && address.to(previous),
-    next_page_url: next && address.to(next),
+    prev_page_url: previous && pageUrl.linkTo(previous),
+    next_page_url: next && pageUrl.linkTo(next),
     data: rows,
   };
 }

@@ -52,8 +52,8 @@ function parse(text: unknown): unknown[] {
 }
 
 export function readCursor(text: unknown, orders: readonly Ordering[]): Cursor {
-  const [version, print, side, ...values] = parse(text);
-  const belongs = version === VERSION && print === fingerprint(orders) && values.length === orders.length;
-  if (belongs && (side === 'after' || side === 'before')) return { side, values: values.map(valueOf) };
+  const [version, cursorFingerprint, side, ...values] = parse(text);
+  const isValid = version === VERSION && cursorFingerprint === fingerprint(orders) && values.length === orders.length;
+  if (isValid && (side === 'after' || side === 'before')) return { side, values: values.map(valueOf) };
   throw new InvalidCursorError();
 }

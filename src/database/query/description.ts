@@ -105,15 +105,15 @@ export const all = (...of: Condition[]): Condition => ({ kind: 'all', of });
 export const any = (...of: Condition[]): Condition => ({ kind: 'any', of });
 
 /** Whether a result row can stand for several table rows, through DISTINCT, GROUP BY, HAVING or an aggregate. */
-export function isSummary({ distinct, groups, having, columns }: QueryDescription): boolean {
-  return distinct || groups.length > 0 || having !== undefined || columns.some(({ term }) => aggregates(term));
+export function isAggregated({ distinct, groups, having, columns }: QueryDescription): boolean {
+  return distinct || groups.length > 0 || having !== undefined || columns.some(({ term }) => hasAggregate(term));
 }
 
-export function aggregates(part: Term | Condition | undefined): boolean {
+export function hasAggregate(part: Term | Condition | undefined): boolean {
   if (part === undefined || part.kind === 'aggregate') return part !== undefined;
-  if (part.kind === 'case') return part.branches.some(({ when }) => aggregates(when));
-  if (part.kind === 'term' && aggregates(part.right)) return true;
+  if (part.kind === 'case') return part.branches.some(({ when }) => hasAggregate(when));
+  if (part.kind === 'term' && hasAggregate(part.right)) return true;
   const inner: readonly (Term | Condition)[] =
     'of' in part ? [part.of].flat() : 'left' in part ? [part.left].flat() : [];
-  return inner.some(aggregates);
+  return inner.some(hasAggregate);
 }

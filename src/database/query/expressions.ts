@@ -1,5 +1,5 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
-import { checkName, checkValue, columnTerm, filled } from './arguments.js';
+import { checkName, checkValue, columnTerm, applyCallback } from './arguments.js';
 import { Subquery } from './clauses.js';
 import { Conditions } from './conditions.js';
 import type { Aggregate, Branch, Condition, DatePart, Term, Value } from './description.js';
@@ -72,7 +72,7 @@ export class Case<T> extends Expression<T | null, 'case'> {
 
   /** Adds a branch whose conditions a callback builds with the `where` methods. */
   when<R extends Value>(group: (conditions: Conditions) => unknown, result: R): Case<T | Wide<R>> {
-    const { condition } = filled(new Conditions(() => Subquery.make()), group);
+    const { condition } = applyCallback(new Conditions(() => Subquery.make()), group);
     return this.#with(condition ?? { kind: 'all', of: [] }, result);
   }
 

@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { QueryError, UniqueViolationError, type Connection } from '../connection/index.js';
-import { assignments, checkName, invalidQuery } from './arguments.js';
+import { checkRow, checkName, invalidQuery } from './arguments.js';
 import { coerceForWrite } from './coercion.js';
 import { decode } from './decoding.js';
 import type { Assignments } from './description.js';
-import { writtenColumn } from './sql/scope.js';
+import { columnToWrite } from './sql/scope.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 import { insertSql, type Insert } from './sql/writes.js';
 
-const rowsOf = (rows: unknown): Assignments[] => Array.from(Array.isArray(rows) ? rows : [rows], assignments);
+const rowsOf = (rows: unknown): Assignments[] => Array.from(Array.isArray(rows) ? rows : [rows], checkRow);
 
 /** Runs the inserts atomically, and returns the sum of the row counts that `send` returns. */
 function runAll(
@@ -34,13 +34,13 @@ export async function insert(connection: Connection, table: string, given: unkno
 export function insertOrIgnore(connection: Connection, table: string, given: unknown): Promise<number> {
   const rows = rowsOf(given);
   const dialect = connection.dialect.queries;
-  const ending = ([column]: readonly string[]): string => {
+  const suffix = ([column]: readonly string[]): string => {
     if (column !== undefined) return dialect.skipDuplicates(dialect.identifier(column));
     throw invalidQuery('insertOrIgnore() was given an empty row.', 'Give at least one column, or use insert().');
   };
   return runAll(
     connection,
-    (writer) => insertSql(writer, table, rows, { ending }),
+    (writer) => insertSql(writer, table, rows, { suffix }),
     (statement) => dialect.countInserted(connection, statement, statement.rows),
   );
 }
@@ -58,7 +58,7 @@ export async function upsert(
   const dialect = connection.dialect.queries;
   const quoted = (names: readonly string[]): string[] => names.map((name) => dialect.identifier(name));
   if (keys.length === 0) throw invalidQuery('upsert() was given no key.', 'Name the columns of a unique index.');
-  const ending = (columns: readonly string[]): string => {
+  const suffix = (columns: readonly string[]): string => {
     const absent = [...keys, ...(chosen ?? [])].find((name) => !columns.includes(name));
     if (absent !== undefined) {
       throw invalidQuery(`A row for upsert() has no "${absent}".`, 'Give every row its key and the columns to update.');
@@ -66,7 +66,7 @@ export async function upsert(
     return dialect.updateDuplicates(quoted(keys), quoted((chosen ?? columns).filter((name) => !keys.includes(name))));
   };
   try {
-    await runAll(connection, (writer) => insertSql(writer, table, rows, { ending, keys }));
+    await runAll(connection, (writer) => insertSql(writer, table, rows, { suffix, keys }));
   } catch (error) {
     if (!(error instanceof QueryError) || !dialect.hitOtherIndex(error.cause)) throw error;
     const cause = new Error(`A row repeats a unique value other than ${keys.join(', ')}.`, { cause: error.cause });
@@ -75,14 +75,14 @@ export async function upsert(
 }
 
 export function insertGetId(connection: Connection, table: string, given: unknown, name: unknown): Promise<unknown> {
-  const row = assignments(given);
+  const row = checkRow(given);
   const key = checkName(name);
   const dialect = connection.dialect.queries;
 
   const write = (writer: Writer): { statement: Insert; known?: unknown } => {
-    const column = writtenColumn(writer, table, key);
-    const ending = (): string => `returning ${dialect.identifier(key)}`;
-    if (dialect.returning) return { statement: insertSql(writer, table, [row], { ending })[0]! };
+    const column = columnToWrite(writer, table, key);
+    const suffix = (): string => `returning ${dialect.identifier(key)}`;
+    if (dialect.returning) return { statement: insertSql(writer, table, [row], { suffix })[0]! };
     // An engine without RETURNING reports only an auto-increment value, so any other key must be known beforehand.
     const value = row[key] ?? (column.filledBy === 'uuid' ? randomUUID() : undefined);
     if (value === undefined) {

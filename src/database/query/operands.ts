@@ -1,5 +1,5 @@
 // The builders take one another as arguments. They read each other through these symbols, to avoid import cycles.
-import { columnTerm, filled, invalidQuery, shown } from './arguments.js';
+import { columnTerm, applyCallback, invalidQuery, formatValue } from './arguments.js';
 import type { QueryDescription, Term } from './description.js';
 
 export const TERM = Symbol('term');
@@ -17,9 +17,11 @@ export function isQuery(operand: unknown): boolean {
 }
 
 /** Returns `operand` if it is a builder. If it is a callback, returns a new subquery that the callback has built. */
-export function builderOf(operand: unknown, blank: () => object): { [QUERY]: QueryDescription; alias?: string } {
+export function builderOf(operand: unknown, newSubquery: () => object): { [QUERY]: QueryDescription; alias?: string } {
   if (!isQuery(operand)) {
-    throw invalidQuery(`${shown(operand)} is not a subquery.`, 'Pass a callback, a Subquery or another query.');
+    throw invalidQuery(`${formatValue(operand)} is not a subquery.`, 'Pass a callback, a Subquery or another query.');
   }
-  return (typeof operand === 'function' ? filled(blank(), operand) : operand) as { [QUERY]: QueryDescription };
+  return (typeof operand === 'function' ? applyCallback(newSubquery(), operand) : operand) as {
+    [QUERY]: QueryDescription;
+  };
 }

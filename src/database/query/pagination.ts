@@ -1,10 +1,10 @@
 import type { Connection } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
-import { isSummary, type Ordering, type QueryDescription, type Term } from './description.js';
-import { PageAddress, pageSize, type PageSettings } from './page-address.js';
+import { isAggregated, type Ordering, type QueryDescription, type Term } from './description.js';
+import { PageUrl, pageSize, type PageSettings } from './page-url.js';
 import { aggregate, read } from './reads.js';
 import type { Scope } from './sql/scope.js';
-import { fromSql, spelledOut } from './sql/selects.js';
+import { fromSql, expandStars } from './sql/selects.js';
 import { termSql } from './sql/terms.js';
 
 /** The options of `paginate()`. */
@@ -32,16 +32,16 @@ export interface Page<T> {
   links: { url: string; label: number }[];
 }
 
-const NEIGHBOURS = [-3, -2, -1, 0, 1, 2, 3];
+const LINK_OFFSETS = [-3, -2, -1, 0, 1, 2, 3];
 
-export function keysOf({ relations }: Scope): Term[] {
+export function primaryKeysOf({ relations }: Scope): Term[] {
   return relations.flatMap(({ name: table, columns }) =>
     columns.filter(({ primary }) => primary).map(({ name }): Term => ({ kind: 'column', table, name })),
   );
 }
 
 /** Appends `keys` to the query's ordering. They take its last direction, so that one index can serve the whole sort. */
-export function withTiesBroken({ orders }: QueryDescription, keys: readonly Term[], scope: Scope): Ordering[] {
+export function withTieBreakers({ orders }: QueryDescription, keys: readonly Term[], scope: Scope): Ordering[] {
   const same = (key: Term, term: Term): boolean =>
     key.kind === 'column' && term.kind === 'column'
       ? key.name === term.name && (key.table === term.table || scope.relations.length === 1)
@@ -51,10 +51,10 @@ export function withTiesBroken({ orders }: QueryDescription, keys: readonly Term
 }
 
 /** Returns the terms that identify a result row. Unless sorted by them, a row could be on two pages or on none. */
-function identityOf(query: QueryDescription, scope: Scope): readonly Term[] {
-  if (!isSummary(query)) return keysOf(scope);
+function uniqueTermsOf(query: QueryDescription, scope: Scope): readonly Term[] {
+  if (!isAggregated(query)) return primaryKeysOf(scope);
   if (!query.distinct) return query.groups;
-  const terms = spelledOut(query.columns, scope).map(({ term }) => term);
+  const terms = expandStars(query.columns, scope).map(({ term }) => term);
   return terms.filter((term) => termSql(term, scope).type.kind !== 'json');
 }
 
@@ -68,7 +68,7 @@ export async function paginate(
   return pageOf(options, perPage, total, (offset) =>
     read(connection, (writer) => {
       const { scope } = fromSql(query, writer);
-      return { ...query, orders: withTiesBroken(query, identityOf(query, scope), scope), limit: perPage, offset };
+      return { ...query, orders: withTieBreakers(query, uniqueTermsOf(query, scope), scope), limit: perPage, offset };
     }),
   );
 }
@@ -80,27 +80,27 @@ export async function pageOf<T>(
   total: number,
   rowsFrom: (offset: number) => Promise<T[]>,
 ): Promise<Page<T>> {
-  const address = new PageAddress(options.url, 'page');
-  const asked = String(options.page ?? address.asked);
-  const page = /^\d{1,15}$/.test(asked) ? Math.max(1, Number(asked)) : 1;
+  const pageUrl = new PageUrl(options.url, 'page');
+  const requested = String(options.page ?? pageUrl.currentValue);
+  const page = /^\d{1,15}$/.test(requested) ? Math.max(1, Number(requested)) : 1;
   const offset = (page - 1) * perPage;
   const data = offset >= total ? [] : await rowsFrom(offset);
 
   const last = Math.max(1, Math.ceil(total / perPage));
-  const near = NEIGHBOURS.map((step) => page + step).filter((number) => number > 1 && number < last);
+  const near = LINK_OFFSETS.map((step) => page + step).filter((number) => number > 1 && number < last);
   return {
-    path: address.path,
+    path: pageUrl.path,
     current_page: page,
     last_page: last,
     per_page: perPage,
     total,
-    first_page_url: address.to(1),
-    last_page_url: address.to(last),
-    prev_page_url: page > 1 ? address.to(Math.min(page - 1, last)) : null,
-    next_page_url: page < last ? address.to(page + 1) : null,
+    first_page_url: pageUrl.linkTo(1),
+    last_page_url: pageUrl.linkTo(last),
+    prev_page_url: page > 1 ? pageUrl.linkTo(Math.min(page - 1, last)) : null,
+    next_page_url: page < last ? pageUrl.linkTo(page + 1) : null,
     from: data.length > 0 ? offset + 1 : null,
     to: data.length > 0 ? offset + data.length : null,
     data,
-    links: [...new Set([1, ...near, last])].map((label) => ({ url: address.to(label), label })),
+    links: [...new Set([1, ...near, last])].map((label) => ({ url: pageUrl.linkTo(label), label })),
   };
 }

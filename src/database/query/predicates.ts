@@ -1,6 +1,6 @@
 // Builds conditions from the user's arguments, which it checks.
 import type { Comparison } from '../dialects/index.js';
-import { checkChoice, checkList, checkValue, invalidQuery, subjectOf } from './arguments.js';
+import { checkChoice, checkList, checkValue, invalidQuery, describeTerm } from './arguments.js';
 import { all, any, type Condition, type Term } from './description.js';
 
 const SIGNS = ['=', '!=', '<>', '<', '<=', '>', '>='] as const;
@@ -30,7 +30,7 @@ export function compare(left: Term, operator: Comparison, operand: unknown): Con
   const value = checkValue(operand, left);
   if (value !== null) return { kind: 'value', left, operator, value };
   if (operator === '=' || operator === '<>') return { kind: 'null', left, not: operator === '<>' };
-  throw invalidQuery(`${subjectOf(left)} ${operator} null is never true.`, 'Compare with null by = or != only.');
+  throw invalidQuery(`${describeTerm(left)} ${operator} null is never true.`, 'Compare with null by = or != only.');
 }
 
 export function compareBy(left: Term, given: unknown, operand: unknown): Condition {
@@ -41,7 +41,7 @@ export function compareBy(left: Term, given: unknown, operand: unknown): Conditi
 
 export function checkText(left: Term, text: unknown): string {
   if (typeof checkValue(text, left) === 'string') return text as string;
-  throw invalidQuery(`The text to look for in ${subjectOf(left)} is not a string.`, 'Pass a string.');
+  throw invalidQuery(`The text to look for in ${describeTerm(left)} is not a string.`, 'Pass a string.');
 }
 
 export function like(left: Term, text: unknown, options: unknown, not: boolean = false): Condition {
@@ -51,15 +51,15 @@ export function like(left: Term, text: unknown, options: unknown, not: boolean =
   return { kind: 'like', left, pattern, caseSensitive, not };
 }
 
-export function among(left: Term, list: unknown, not: boolean): Condition {
-  const given = checkList(list, subjectOf(left)).map((value) => checkValue(value, left));
+export function inList(left: Term, list: unknown, not: boolean): Condition {
+  const given = checkList(list, describeTerm(left)).map((value) => checkValue(value, left));
   const values = given.filter((value) => value !== null);
   const condition: Condition = { kind: 'list', left, values, not };
   return values.length === given.length ? condition : (not ? all : any)(condition, { kind: 'null', left, not });
 }
 
 export function between(left: Term, range: unknown, not: boolean): Condition {
-  const [low, high] = checkList(range, subjectOf(left), 2);
+  const [low, high] = checkList(range, describeTerm(left), 2);
   return not
     ? any(compare(left, '<', low), compare(left, '>', high))
     : all(compare(left, '>=', low), compare(left, '<=', high));
@@ -67,7 +67,7 @@ export function between(left: Term, range: unknown, not: boolean): Condition {
 
 /** Expands a row comparison column by column, so that each value is coerced to its own column's type. */
 export function compareRow(columns: readonly Term[], operator: Comparison, row: unknown): Condition {
-  const values = checkList(row, columns.map(subjectOf).join(', '), columns.length);
+  const values = checkList(row, columns.map(describeTerm).join(', '), columns.length);
   const each = (sign: Comparison): Condition[] => columns.map((column, index) => compare(column, sign, values[index]));
   if (operator === '=' || operator === '<>') return (operator === '=' ? all : any)(...each(operator));
   const equal = each('=');

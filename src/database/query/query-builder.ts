@@ -1,6 +1,6 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import type { Statement } from '../dialects/index.js';
-import { assignments, checkList, checkName, checkValue, invalidQuery } from './arguments.js';
+import { checkRow, checkList, checkName, checkValue, invalidQuery } from './arguments.js';
 import type { JoinArguments, JoinName, ShortJoinName } from './clauses.js';
 import type { QueryDescription } from './description.js';
 import { insert, insertGetId, insertOrIgnore, upsert } from './inserts.js';
@@ -26,23 +26,23 @@ export interface QueryBuilder<Row extends object = AnyRow, Result = Row> extends
 export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends SelectBuilder<Row, Result> {
   /** Chooses the table, or a subquery to read from. */
   from(table: TableArgument): this {
-    return this.readFrom(table);
+    return this.setSource(table);
   }
 
   /** The same as `from`. */
   table(table: TableArgument): this {
-    return this.readFrom(table);
+    return this.setSource(table);
   }
 
   /** Chooses the columns, passed as separate arguments or as an array. Replaces any earlier selection. */
   select<const Items extends readonly (Selectable<Row> | readonly Selectable<Row>[])[]>(
     ...columns: Items
   ): QueryBuilder<Row, Selected<Row, Items>> {
-    return this.choose(columns) as never;
+    return this.setColumns(columns) as never;
   }
 
   selectAllColumns(): QueryBuilder<Row> {
-    return this.choose([]) as never;
+    return this.setColumns([]) as never;
   }
 
   /** Returns an independent copy of the builder, with the same clauses. */
@@ -85,7 +85,7 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   insertFrom(columns: readonly Key<Row>[], subquery: SubqueryArgument): Promise<number> {
     return this.#write('insertFrom', (table) => {
       const names = checkList(columns, 'the columns of insertFrom()').map(checkName);
-      const query = builderOf(subquery, this.blank)[QUERY];
+      const query = builderOf(subquery, this.newSubquery)[QUERY];
       return this.#affected((writer) => insertFromSql(writer, table, names, query));
     });
   }
@@ -93,19 +93,19 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   /** Updates the matching rows. Returns how many matched, whether or not their values changed. */
   update(changes: Values<Row>): Promise<number> {
     return this.#write('update', async (table, query) => {
-      const values = assignments(changes);
+      const values = checkRow(changes);
       return Object.keys(values).length === 0 ? 0 : this.#affected((writer) => updateSql(writer, table, query, values));
     });
   }
 
   /** Adds to a column of the matching rows atomically. Returns the number of rows. */
   increment(column: Key<Row>, amount: Amount = 1): Promise<number> {
-    return this.#shift('increment', '+', column, amount);
+    return this.#addToColumn('increment', '+', column, amount);
   }
 
   /** Subtracts from a column of the matching rows atomically. Returns the number of rows. */
   decrement(column: Key<Row>, amount: Amount = 1): Promise<number> {
-    return this.#shift('decrement', '-', column, amount);
+    return this.#addToColumn('decrement', '-', column, amount);
   }
 
   /** Deletes the matching rows. Returns the number of rows. */
@@ -117,7 +117,7 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     });
   }
 
-  #shift(method: string, sign: '+' | '-', column: string, amount: Amount): Promise<number> {
+  #addToColumn(method: string, sign: '+' | '-', column: string, amount: Amount): Promise<number> {
     return this.#write(method, (table, query) => {
       const values = { [checkName(column)]: checkValue(amount ?? undefined, `"${column}"`) };
       return this.#affected((writer) => updateSql(writer, table, query, values, sign));

@@ -4,7 +4,7 @@ import { invalidQuery } from './arguments.js';
 import { decode } from './decoding.js';
 import {
   EMPTY_QUERY,
-  isSummary,
+  isAggregated,
   type Aggregate,
   type QueryDescription,
   type Selection,
@@ -15,9 +15,9 @@ import { selectSql } from './sql/selects.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 
 /** A query, or a function that builds it once the columns of its tables are known. */
-type Plan = QueryDescription | ((writer: Writer) => QueryDescription);
+type QueryOrFactory = QueryDescription | ((writer: Writer) => QueryDescription);
 
-function prepare(writer: Writer, plan: Plan): { statement: Statement; outputs: readonly Output[] } {
+function prepare(writer: Writer, plan: QueryOrFactory): { statement: Statement; outputs: readonly Output[] } {
   const { sql, outputs } = selectSql(typeof plan === 'function' ? plan(writer) : plan, writer);
   return { statement: writer.finish(sql), outputs };
 }
@@ -27,7 +27,7 @@ export function checkLock(connection: Connection, { lock }: QueryDescription): v
   throw invalidQuery('Outside a transaction, a row lock ends at once.', 'Run the query in DB.transaction().');
 }
 
-export function read(connection: Connection, plan: Plan): Promise<Row[]> {
+export function read(connection: Connection, plan: QueryOrFactory): Promise<Row[]> {
   return writeAndRun(
     connection,
     (writer) => prepare(writer, plan),
@@ -46,7 +46,7 @@ export async function* stream(connection: Connection, query: QueryDescription): 
 }
 
 /** Replaces `*` in a grouped query with the GROUP BY terms, for callers that only need the number of rows. */
-function narrowed(query: QueryDescription): QueryDescription {
+function withMinimalColumns(query: QueryDescription): QueryDescription {
   if (query.distinct || query.groups.length === 0 || query.columns.some(({ term }) => term)) return query;
   return { ...query, columns: query.groups.map((term, index) => ({ term, alias: `group_${index}` })) };
 }
@@ -72,8 +72,8 @@ export async function aggregate(
   });
 
   let whole: QueryDescription;
-  if (isSummary(query) || inResult)
-    whole = over(of ? rows : narrowed(rows), of?.kind === 'column' ? { ...of, table: undefined } : of);
+  if (isAggregated(query) || inResult)
+    whole = over(of ? rows : withMinimalColumns(rows), of?.kind === 'column' ? { ...of, table: undefined } : of);
   else if (!limited && !query.lock) whole = { ...rows, columns: total(of) };
   else if (!of) whole = over(rows, undefined);
   else {
@@ -84,7 +84,7 @@ export async function aggregate(
 }
 
 export async function exists(connection: Connection, query: QueryDescription): Promise<boolean> {
-  const branches = [{ when: { kind: 'exists', query: narrowed(query), not: false }, result: true }] as const;
+  const branches = [{ when: { kind: 'exists', query: withMinimalColumns(query), not: false }, result: true }] as const;
   const term: Term = { kind: 'case', branches, otherwise: false };
   // Inside EXISTS, MySQL and SQLite ignore DISTINCT, which affects the rows that an offset skips. So count instead.
   if (query.offset || query.limit === 0)

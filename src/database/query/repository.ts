@@ -54,7 +54,7 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
   create(values: Values<Row>): Promise<Row> {
     return this.#atomically(async () => {
       const id = await this.#table().insertGetId(values, this.primaryKey as keyof Row & string);
-      return this.#stored(id);
+      return this.#reload(id);
     });
   }
 
@@ -62,7 +62,7 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
   update(id: Id, changes: Values<Row>): Promise<Row> {
     return this.#atomically(async () => {
       if ((await this.#withKey(id).update(changes)) > 0)
-        return this.#stored(changes[this.primaryKey as keyof Row] ?? id);
+        return this.#reload(changes[this.primaryKey as keyof Row] ?? id);
       return this.findOrFail(id);
     });
   }
@@ -92,7 +92,7 @@ export abstract class Repository<Row extends object> extends ScopedRepository im
     return this.query().seal().where(this.#key(), id);
   }
 
-  #stored(id: unknown): Promise<Row> {
+  #reload(id: unknown): Promise<Row> {
     return this.#table()
       .where(this.#key(), id as Value)
       .firstOrFail();

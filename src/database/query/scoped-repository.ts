@@ -15,7 +15,7 @@ function wrap(method: unknown, change: (result: unknown) => unknown): unknown {
 }
 
 /** For the property `query`, returns a descriptor whose function seals its results. Any other is left unchanged. */
-function sealing(name: PropertyKey, property: PropertyDescriptor, seal: Seal): PropertyDescriptor {
+function sealedDescriptor(name: PropertyKey, property: PropertyDescriptor, seal: Seal): PropertyDescriptor {
   if (name !== 'query') return property;
   const sealed = (method: unknown): unknown =>
     wrap(method, (query) => {
@@ -32,7 +32,7 @@ function sealing(name: PropertyKey, property: PropertyDescriptor, seal: Seal): P
 function sealMethods(repository: object, seal: Seal): void {
   for (let level = repository; level !== ScopedRepository.prototype; level = Reflect.getPrototypeOf(level)!) {
     const property = Object.getOwnPropertyDescriptor(level, 'query');
-    const sealed = property && sealing('query', property, seal);
+    const sealed = property && sealedDescriptor('query', property, seal);
     if (sealed !== property) Object.defineProperty(level, 'query', sealed!);
   }
 }
@@ -44,7 +44,8 @@ export abstract class ScopedRepository {
     sealMethods(this, seal);
     // A class field `query = () => …` is defined after this constructor has returned, so a proxy intercepts it.
     return new Proxy(this, {
-      defineProperty: (target, name, property) => Reflect.defineProperty(target, name, sealing(name, property, seal)),
+      defineProperty: (target, name, property) =>
+        Reflect.defineProperty(target, name, sealedDescriptor(name, property, seal)),
     });
   }
 }

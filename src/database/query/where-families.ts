@@ -4,7 +4,7 @@ import { checkList, invalidQuery } from './arguments.js';
 import type { Condition, QueryDescription, Term, Value } from './description.js';
 import { isQuery, termOf } from './operands.js';
 import {
-  among,
+  inList,
   between,
   checkSign,
   checkText,
@@ -38,7 +38,7 @@ export type Families<C> = Each<Name, [column: C, value: Value | SubqueryArgument
 
 /** Converts an argument to the description of a subquery. */
 export type Describe = (operand: unknown) => QueryDescription;
-type Make = (args: readonly unknown[], describe: Describe) => Condition;
+type MakeCondition = (args: readonly unknown[], describe: Describe) => Condition;
 
 function termsOf(columns: unknown): Term[] {
   const terms = checkList(columns, 'the columns of a row').map(termOf);
@@ -47,14 +47,14 @@ function termsOf(columns: unknown): Term[] {
 }
 
 const plain =
-  (operator: Comparison): Make =>
+  (operator: Comparison): MakeCondition =>
   ([column, value], describe) =>
     isQuery(value)
       ? { kind: 'query', left: [termOf(column)], operator, query: describe(value) }
       : compare(termOf(column), operator, value);
 
 const quantified =
-  (operator: Comparison, quantifier: 'any' | 'all'): Make =>
+  (operator: Comparison, quantifier: 'any' | 'all'): MakeCondition =>
   ([column, set], describe) => {
     const left = termOf(column);
     if (isQuery(set)) return { kind: 'query', left: [left], operator, quantifier, query: describe(set) };
@@ -62,13 +62,13 @@ const quantified =
   };
 
 const search =
-  (before: string, after: string): Make =>
+  (before: string, after: string): MakeCondition =>
   ([column, text, options]) =>
     like(termOf(column), before + checkText(termOf(column), text).replace(/[\\%_]/g, '\\$&') + after, options);
 
-function comparisons(name: string, operator: Comparison): Record<string, Make> {
+function comparisons(name: string, operator: Comparison): Record<string, MakeCondition> {
   const part =
-    (which: 'date' | 'month' | 'year'): Make =>
+    (which: 'date' | 'month' | 'year'): MakeCondition =>
     ([column, value]) =>
       compare({ kind: 'part', name: which, of: termOf(column) }, operator, value);
   return {
@@ -86,14 +86,14 @@ function comparisons(name: string, operator: Comparison): Record<string, Make> {
   };
 }
 
-function negatable(not: boolean): Record<string, Make> {
+function negatable(not: boolean): Record<string, MakeCondition> {
   const prefix = not ? 'Not' : '';
   const operator = not ? 'not in' : 'in';
   return {
     [`${prefix}In`]: ([column, set], describe) =>
       isQuery(set)
         ? { kind: 'query', left: [termOf(column)], operator, query: describe(set) }
-        : among(termOf(column), set, not),
+        : inList(termOf(column), set, not),
     [`Row${prefix}In`]: ([columns, set], describe) => {
       const left = termsOf(columns);
       if (isQuery(set)) return { kind: 'query', left, operator, query: describe(set) };
@@ -108,7 +108,7 @@ function negatable(not: boolean): Record<string, Make> {
   };
 }
 
-export const FAMILIES: Readonly<Record<string, Make>> = Object.assign(
+export const FAMILIES: Readonly<Record<string, MakeCondition>> = Object.assign(
   {
     Contains: search('%', '%'),
     StartsWith: search('', '%'),
@@ -119,8 +119,8 @@ export const FAMILIES: Readonly<Record<string, Make>> = Object.assign(
       operator: rest.length < 2 ? '=' : checkSign(rest[0]),
       right: termOf(rest.at(-1)),
     }),
-  } satisfies Record<string, Make>,
+  } satisfies Record<string, MakeCondition>,
   negatable(false),
   negatable(true),
   ...Object.entries(COMPARISONS).map(([name, operator]) => comparisons(name, operator)),
-) as Record<string, Make>;
+) as Record<string, MakeCondition>;

@@ -39,23 +39,23 @@ export class HistoryIndex<T, Row extends HistoryTableRow> {
   ) {}
 
   /** Returns the selected connection, or else those that the files use. Only `connectionsWithHistory` adds others. */
-  named(selection: Selection): Connection[] {
+  connectionsInFiles(selection: Selection): Connection[] {
     const { connection } = selection;
     const files = this.files.filter((file) => isSelected(file, selection));
     const names = connection === undefined ? files.map((file) => file.connection.name) : [connection];
     return [...new Set(names)].map((name) => this.connections.get(name, () => undefined));
   }
 
-  namedOrDefault(selection: Selection): Connection[] {
-    const named = this.named(selection);
+  connectionsOrDefault(selection: Selection): Connection[] {
+    const named = this.connectionsInFiles(selection);
     if (named.length > 0) return named;
     // A module whose files are all deleted may have run on any connection.
-    return selection.module === undefined ? [this.connections.get()] : this.namedOrDefault({});
+    return selection.module === undefined ? [this.connections.get()] : this.connectionsOrDefault({});
   }
 
   /** Adds the connections that the history mentions, so that deleting a connection's files does not hide it. */
-  async withHistory(selection: Selection): Promise<Connection[]> {
-    const found = new Set(this.namedOrDefault(selection));
+  async connectionsWithHistory(selection: Selection): Promise<Connection[]> {
+    const found = new Set(this.connectionsOrDefault(selection));
     if (selection.connection !== undefined) return [...found];
     for (const connection of found) {
       const lists = new Set((await this.historyTableOf(connection).read()).map((row) => row.run_connections));

@@ -13,7 +13,7 @@ interface Layout {
 }
 
 /** When a script ran, relative to the others. The keys are columns of the history table. */
-export interface Place {
+export interface RunPosition {
   /** The number of the run on this connection, counted from 1. */
   batch: number;
   /** Orders runs across connections: the time in milliseconds, raised above every run in the histories read. */
@@ -27,7 +27,7 @@ export interface Place {
 }
 
 /** The columns that the migration and seeder history tables share. */
-export interface HistoryTableRow extends Place {
+export interface HistoryTableRow extends RunPosition {
   /** SHA-256 of the source, with LF line ends. */
   checksum: string;
 }
@@ -116,8 +116,8 @@ export class HistoryTable<Row extends HistoryTableRow> {
   async #state(): Promise<'missing' | 'own' | 'foreign'> {
     const columns = await this.connection.dialect.schema.columnNames(this.connection, this.layout.table);
     if (columns.length === 0) return 'missing';
-    const marks = [this.layout.nameColumn, 'run_id', 'checksum', 'format'];
-    return marks.every((column) => columns.includes(column)) ? 'own' : 'foreign';
+    const required = [this.layout.nameColumn, 'run_id', 'checksum', 'format'];
+    return required.every((column) => columns.includes(column)) ? 'own' : 'foreign';
   }
 
   get #subject(): string {

@@ -7,7 +7,7 @@ const TIMEOUT_SECONDS = 600;
 const POLL_MS = 50;
 
 /** Reports that another process holds a connection's lock. */
-export interface Waiting {
+export interface LockWaitEvent {
   readonly kind: 'waiting';
   readonly connection: string;
 }
@@ -17,7 +17,7 @@ type Attempt<T> = { readonly result: T } | { readonly busy: Connection };
 /** Runs `work` while no other process migrates or seeds these connections. */
 export async function withLocks<T>(
   connections: readonly Connection[],
-  report: (event: Waiting) => void,
+  report: (event: LockWaitEvent) => void,
   work: () => Promise<T>,
   timeoutSeconds: number = TIMEOUT_SECONDS,
 ): Promise<T> {

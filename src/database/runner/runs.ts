@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { ErrorCollector, PhenomineError } from '../../support/index.js';
 import { isSelected, type Entry, type Selection } from './history-index.js';
-import type { HistoryTableRow, Place } from './history-table.js';
+import type { HistoryTableRow, RunPosition } from './history-table.js';
 import type { Script } from './script-files.js';
 import { moduleOf } from './script-names.js';
 
@@ -15,10 +15,10 @@ export interface UndoOptions extends Selection {
 }
 
 /** Assigns each pending script its position in a new run or, with `separately`, in a run of its own. */
-export function placeRun<T>(
+export function planRun<T>(
   entries: readonly Entry<T, HistoryTableRow>[],
   separately: boolean = false,
-): { file: Script<T>; place: Place }[] {
+): { file: Script<T>; runPosition: RunPosition }[] {
   const batches = new Map(entries.map(({ connection }) => [connection.name, 0]));
   // The clock orders only runs that did not read each other's history, such as two with different `--connection`.
   let run = Date.now();
@@ -36,7 +36,7 @@ export function placeRun<T>(
       if (separately) batches.set(file.connection.name, batch);
       // Separate runs share one `run` number, so their ids must sort in the order of their positions.
       const run_id = separately ? `${runId.slice(0, 24)}${String(index).padStart(12, '0')}` : runId;
-      return { file, place: { batch, run, run_id, run_connections, position: index + 1 } };
+      return { file, runPosition: { batch, run, run_id, run_connections, position: index + 1 } };
     });
 }
 

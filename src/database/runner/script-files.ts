@@ -73,14 +73,14 @@ export async function loadScripts<T>(container: Container, kind: ScriptKind): Pr
   for (const { file, name } of listScripts([paths, ...paths.modules], kind.folder)) {
     const script = await errors.attemptAsync(() => load<T>(container, file, name, kind));
     if (!script) continue;
-    const twin = scripts.get(script.name);
-    if (twin) {
+    const duplicate = scripts.get(script.name);
+    if (duplicate) {
       errors.add(
         new PhenomineError(
           kind.codes.duplicate,
           `Two files are named ${script.name}, and the history can hold only one.`,
           {
-            at: [{ origin: twin.origin }, { origin: script.origin }],
+            at: [{ origin: duplicate.origin }, { origin: script.origin }],
             remedy: 'Rename or remove the one that has not run.',
           },
         ),
@@ -123,9 +123,9 @@ async function load<T>(container: Container, file: string, name: string, kind: S
 export function scriptFailure(code: string, script: Script<unknown>, cause: unknown, remedy: string): PhenomineError {
   const origin = originInStack((cause as Error | undefined)?.stack) ?? script.origin;
   const message = messageOf(cause);
-  const isPlaced = cause instanceof PhenomineError && message.includes(`${basename(script.origin.file)}:`);
+  const hasLocation = cause instanceof PhenomineError && message.includes(`${basename(script.origin.file)}:`);
   return new PhenomineError(code, `${script.name} failed on "${script.connection.name}".\n${message}`, {
-    at: isPlaced ? [] : [{ origin }],
+    at: hasLocation ? [] : [{ origin }],
     remedy,
     cause,
   });

@@ -27,7 +27,7 @@ export function planColumns(plan: TablePlan, commands: readonly Command[], refus
   );
   const defined = new Set<string>();
 
-  const take = (name: string, mayBeRenamed: boolean): ExistingColumn | undefined => {
+  const takeColumn = (name: string, mayBeRenamed: boolean): ExistingColumn | undefined => {
     if (defined.has(name) || (!mayBeRenamed && plan.renames.some(({ to }) => to === name))) {
       throw new SchemaRefusal(
         `This call changes "${name}" twice.`,
@@ -40,16 +40,19 @@ export function planColumns(plan: TablePlan, commands: readonly Command[], refus
     return column;
   };
 
-  const claim = (name: string, remedy: string): void => {
-    const rival = [...current.keys()].find((other) => other.toLowerCase() === name.toLowerCase());
-    if (rival !== undefined) refuse(`"${plan.name}" already has a column "${rival}".`, remedy);
+  const checkNameIsFree = (name: string, remedy: string): void => {
+    const conflict = [...current.keys()].find((other) => other.toLowerCase() === name.toLowerCase());
+    if (conflict !== undefined) refuse(`"${plan.name}" already has a column "${conflict}".`, remedy);
   };
 
   const define = ({ column, change }: ColumnCommand): void => {
     checkColumn(column);
-    if (change) plan.changes.push({ column, before: take(column.name, true) });
+    if (change) plan.changes.push({ column, before: takeColumn(column.name, true) });
     else {
-      claim(column.name, plan.shape ? 'To give it a new definition, add .change().' : 'Remove one of the two.');
+      checkNameIsFree(
+        column.name,
+        plan.shape ? 'To give it a new definition, add .change().' : 'Remove one of the two.',
+      );
       plan.columns.push(column);
     }
     defined.add(column.name);
@@ -59,11 +62,11 @@ export function planColumns(plan: TablePlan, commands: readonly Command[], refus
   for (const command of commands) {
     if (command.kind === 'column') define(command);
     else if (command.kind === 'dropColumn') {
-      take(command.name, false);
+      takeColumn(command.name, false);
       plan.dropColumns.push(command.name);
     } else if (command.kind === 'renameColumn') {
-      const column = take(command.from, false);
-      claim(command.to, 'Drop or rename that one first.');
+      const column = takeColumn(command.from, false);
+      checkNameIsFree(command.to, 'Drop or rename that one first.');
       if (column) current.set(command.to, column);
       plan.renames.push(command);
     }

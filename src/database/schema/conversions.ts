@@ -48,7 +48,7 @@ function plainDigits(value: number): string {
   return value.toLocaleString('en-US', { useGrouping: false, maximumSignificantDigits: 21 });
 }
 
-function holdsNumber(to: ColumnDefinition, from: ColumnType, value: unknown): boolean {
+function canHoldNumber(to: ColumnDefinition, from: ColumnType, value: unknown): boolean {
   const text = typeof value === 'string' ? value : plainDigits(Number(value));
   // Text such as "007" or "+7" is rejected, because it would not convert back to the same text.
   const [, sign, whole, written = ''] = /^(-?)(0|[1-9]\d*)(?:\.(\d+))?$/.exec(text) ?? [];
@@ -64,17 +64,17 @@ function holdsNumber(to: ColumnDefinition, from: ColumnType, value: unknown): bo
   return integer === (to.unsigned ? BigInt.asUintN(bits, integer) : BigInt.asIntN(bits, integer));
 }
 
-function holdsText(to: ColumnDefinition, text: string): boolean {
+function canHoldText(to: ColumnDefinition, text: string): boolean {
   if (to.values) return to.values.includes(text);
   if (to.type === 'uuid') return /^\S{36}$/.test(text);
   return text.length <= lengthOf(to) || Array.from(text).length <= lengthOf(to);
 }
 
 /** Whether `value`, read from a column of type `from`, means the same in `to` on every engine. */
-export function holds(to: ColumnDefinition, from: ColumnType | undefined, value: unknown): boolean {
+export function canHold(to: ColumnDefinition, from: ColumnType | undefined, value: unknown): boolean {
   if (from === undefined) return false;
   if (isNumeric(to.type) || to.type === 'boolean') {
-    return (isNumeric(from) || isText(from) || from === 'boolean') && holdsNumber(to, from, value);
+    return (isNumeric(from) || isText(from) || from === 'boolean') && canHoldNumber(to, from, value);
   }
   if (from === 'json') return to.type === 'text';
   if (isInstant(from)) return to.type === 'date' && Number(value) % 86_400_000 === 0;
@@ -83,7 +83,7 @@ export function holds(to: ColumnDefinition, from: ColumnType | undefined, value:
   if (['double', 'boolean', 'binary'].includes(storedType(from)!)) return false;
   if (typeof value !== 'string' && typeof value !== 'number') return false;
   const text = String(value);
-  if (isText(to.type)) return holdsText(to, text);
+  if (isText(to.type)) return canHoldText(to, text);
   if (!isText(from)) return false;
   if (to.type === 'date') return new Date(text).toJSON() === `${text}T00:00:00.000Z`;
   if (to.type === 'time') return /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$/.test(text);

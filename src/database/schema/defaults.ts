@@ -8,7 +8,7 @@ import {
   type ColumnDefinition,
   type DefaultValue,
 } from '../dialects/index.js';
-import { holds, isJson } from './conversions.js';
+import { canHold, isJson } from './conversions.js';
 
 const INSTANT = /^(\d{4}-\d\d-\d\d)(?:[ T]([\d:.]+)(Z|[+-]\d\d:\d\d)?)?$/;
 
@@ -18,7 +18,7 @@ function instantOf(value: unknown): Date | undefined {
   return types.isDate(date) && !Number.isNaN(date.getTime()) ? date : undefined;
 }
 
-function coerced(column: ColumnDefinition, value: unknown): DefaultValue | undefined {
+function coerceDefault(column: ColumnDefinition, value: unknown): DefaultValue | undefined {
   const { type } = column;
   if (value === null) return null;
   if (isInstant(type)) return instantOf(value);
@@ -35,11 +35,11 @@ function coerced(column: ColumnDefinition, value: unknown): DefaultValue | undef
   // As in an insert, a decimal may have extra digits, which are rounded.
   if (isNumeric(type) && !type.toLowerCase().endsWith('integer'))
     return /^-?\d+(\.\d+)?(e[+-]?\d+)?$/.test(text) ? text : undefined;
-  return holds(column, 'text', text) && !(isText(type) && text.includes('\0')) ? text : undefined;
+  return canHold(column, 'text', text) && !(isText(type) && text.includes('\0')) ? text : undefined;
 }
 
 export function checkDefault(column: ColumnDefinition, value: unknown): DefaultValue {
-  const stored = coerced(column, value);
+  const stored = coerceDefault(column, value);
   if (stored !== undefined) return stored;
   const remedies: Partial<Record<ColumnDefinition['type'], string>> = {
     enum: `Pass one of: ${column.values?.join(', ')}.`,

@@ -2,7 +2,7 @@ import type { Connection } from '../connection/index.js';
 import { definedColumns, SchemaRefusal, type TablePlan } from '../dialects/index.js';
 import type { FinalColumns, Refuse } from './column-plan.js';
 import type { Command } from './commands.js';
-import { staying } from './key-removal.js';
+import { remainingKeys } from './key-removal.js';
 import { afterRenames, checkKeyColumns } from './key-rules.js';
 import { keyName, sameColumns } from './names.js';
 
@@ -15,25 +15,25 @@ export function planPrimaryKey(
   const marked = definedColumns(plan)
     .filter(({ primary }) => primary)
     .map(({ name }) => name);
-  const asked = commands.flatMap((command) => (command.kind === 'primary' ? [command.columns] : []));
-  if (marked.length > 0 && !asked.some((key) => sameColumns(key, marked))) asked.push(marked);
+  const requested = commands.flatMap((command) => (command.kind === 'primary' ? [command.columns] : []));
+  if (marked.length > 0 && !requested.some((key) => sameColumns(key, marked))) requested.push(marked);
   const kept =
     plan.shape?.primaryKey && !plan.dropPrimaryKey ? afterRenames(plan, plan.shape.primaryKey.columns) : undefined;
-  const numbered = definedColumns(plan).find(({ autoIncrement }) => autoIncrement)?.name;
-  const rival = asked.flat().find((name) => name !== numbered);
-  if (numbered !== undefined && rival !== undefined) {
+  const autoIncremented = definedColumns(plan).find(({ autoIncrement }) => autoIncrement)?.name;
+  const conflict = requested.flat().find((name) => name !== autoIncremented);
+  if (autoIncremented !== undefined && conflict !== undefined) {
     throw new SchemaRefusal(
-      `"${numbered}" auto-increments, so it is the whole primary key, and "${rival}" cannot be part of it.`,
-      `Make "${rival}" .unique() instead.`,
+      `"${autoIncremented}" auto-increments, so it is the whole primary key, and "${conflict}" cannot be part of it.`,
+      `Make "${conflict}" .unique() instead.`,
     );
   }
-  if (asked.length > 1)
+  if (requested.length > 1)
     throw new SchemaRefusal(
       `"${plan.name}" is given two primary keys.`,
       "Make one of them: table.primary(['a', 'b']).",
     );
-  if (!kept) plan.primaryKey = asked[0];
-  else if (asked[0] && (asked[0] !== marked || marked.some((name) => !kept.includes(name)))) {
+  if (!kept) plan.primaryKey = requested[0];
+  else if (requested[0] && (requested[0] !== marked || marked.some((name) => !kept.includes(name)))) {
     refuse(
       `"${plan.name}" already has a primary key (${kept.join(', ')}).`,
       'Call table.dropPrimary() first, or use .unique().',
@@ -77,7 +77,7 @@ export async function planKeys(
     return name;
   };
   for (const column of definedColumns(plan)) if (column.values) column.enumRule = await nameFor([column.name], 'enum');
-  const existing = staying(staying(plan.shape?.indexes, plan.dropIndexes), plan.shape?.foreignKeys ?? [])
+  const existing = remainingKeys(remainingKeys(plan.shape?.indexes, plan.dropIndexes), plan.shape?.foreignKeys ?? [])
     .filter(({ partial }) => !partial)
     .map((index) => ({ ...index, columns: afterRenames(plan, index.columns) }));
 
@@ -86,23 +86,23 @@ export async function planKeys(
       const { columns, kind, name } = command;
       const unique = kind === 'unique';
       // `.unique().change()` may repeat an index that exists, which must not be added twice.
-      const isThere = [...existing, ...plan.indexes].some(
+      const exists = [...existing, ...plan.indexes].some(
         (index) => index.unique === unique && sameColumns(index.columns, columns),
       );
-      if (name !== undefined || !isThere)
+      if (name !== undefined || !exists)
         plan.indexes.push({ name: name ?? (await nameFor(columns, kind)), columns, unique });
     } else if (command.kind === 'foreign') {
       const { columns, parent, name } = command;
       if (parent === undefined) {
         throw new SchemaRefusal(`The foreign key on (${columns.join(', ')}) names no table.`, "Add .on('users').");
       }
-      const twin = staying(plan.shape?.foreignKeys, plan.dropForeignKeys).find(
+      const duplicate = remainingKeys(plan.shape?.foreignKeys, plan.dropForeignKeys).find(
         (key) => key.parent === parent && sameColumns(afterRenames(plan, key.columns), columns),
       );
-      if (twin) {
+      if (duplicate) {
         refuse(
           `${plan.name} (${columns.join(', ')}) already has a foreign key to "${parent}".`,
-          `To replace it, call table.dropForeign('${twin.name}') first. A change() keeps it without being told.`,
+          `To replace it, call table.dropForeign('${duplicate.name}') first. A change() keeps it without being told.`,
         );
       }
       plan.foreignKeys.push({

@@ -8,51 +8,51 @@ import { keyName, sameColumns } from './names.js';
 
 type Key = TablePlan['dropIndexes'][number];
 
-const WORDS = { index: 'index', unique: 'unique index', foreign: 'foreign key' };
-const shown = ({ name, columns }: Key): string => `${name} (${columns.join(', ')})`;
+const KEY_LABELS = { index: 'index', unique: 'unique index', foreign: 'foreign key' };
+const formatKey = ({ name, columns }: Key): string => `${name} (${columns.join(', ')})`;
 
-export const staying = <T extends Key>(keys: readonly T[] | undefined, dropped: readonly Key[]): T[] =>
+export const remainingKeys = <T extends Key>(keys: readonly T[] | undefined, dropped: readonly Key[]): T[] =>
   keys?.filter((key) => !dropped.some(({ name }) => name === key.name)) ?? [];
 
-function find({ name: table, shape }: TablePlan, { of, key }: DropKeyCommand, refuse: Refuse): Key {
+function findKey({ name: table, shape }: TablePlan, { of, key }: DropKeyCommand, refuse: Refuse): Key {
   const { foreignKeys = [], indexes = [] } = shape ?? {};
   const byName = typeof key === 'string';
   const candidates: readonly Key[] =
     of === 'foreign'
       ? foreignKeys
-      : staying(indexes, foreignKeys).filter(({ unique }) => (of === 'unique' ? unique : byName || !unique));
+      : remainingKeys(indexes, foreignKeys).filter(({ unique }) => (of === 'unique' ? unique : byName || !unique));
   const found = candidates.filter(({ name, columns }) => (byName ? name === key : sameColumns(columns, key)));
   if (found.length !== 1) {
     refuse(
-      `"${table}" has ${found.length > 1 ? 'more than one' : 'no'} ${WORDS[of]} ${byName ? `named "${key}"` : `on (${key.join(', ')})`}.`,
-      `Give a name, or a list such as ['email']. It has: ${candidates.map(shown).join(', ') || 'none'}.`,
+      `"${table}" has ${found.length > 1 ? 'more than one' : 'no'} ${KEY_LABELS[of]} ${byName ? `named "${key}"` : `on (${key.join(', ')})`}.`,
+      `Give a name, or a list such as ['email']. It has: ${candidates.map(formatKey).join(', ') || 'none'}.`,
     );
   }
   return found[0] ?? (byName ? { name: key, columns: [] } : { name: keyName(table, key, of), columns: key });
 }
 
 /** Drops the keys whose columns are all dropped. Losing only some is refused, because engines differ over it. */
-function followColumns(plan: TablePlan, refuse: Refuse): void {
-  const goes = (key: Key, method: string): boolean => {
+function dropKeysOfDroppedColumns(plan: TablePlan, refuse: Refuse): void {
+  const isDropped = (key: Key, method: string): boolean => {
     const lost = key.columns.filter((column) => plan.dropColumns.includes(column));
     if (lost.length > 0 && lost.length < key.columns.length) {
       refuse(
-        `"${lost[0]}" cannot be dropped while it is part of ${shown(key)}.`,
+        `"${lost[0]}" cannot be dropped while it is part of ${formatKey(key)}.`,
         `Drop that first, with table.${method}.`,
       );
     }
     return lost.length > 0;
   };
   const { foreignKeys, indexes, primaryKey } = plan.shape!;
-  for (const key of staying(foreignKeys, plan.dropForeignKeys)) {
-    if (goes(key, `dropForeign('${key.name}')`)) plan.dropForeignKeys.push(key);
+  for (const key of remainingKeys(foreignKeys, plan.dropForeignKeys)) {
+    if (isDropped(key, `dropForeign('${key.name}')`)) plan.dropForeignKeys.push(key);
   }
   // MySQL gives a foreign key an index of the same name.
   plan.dropIndexes.push(...indexes.filter(({ name }) => plan.dropForeignKeys.some((key) => key.name === name)));
-  for (const index of staying(indexes, plan.dropIndexes)) {
-    if (goes(index, `dropIndex('${index.name}')`)) plan.dropIndexes.push(index);
+  for (const index of remainingKeys(indexes, plan.dropIndexes)) {
+    if (isDropped(index, `dropIndex('${index.name}')`)) plan.dropIndexes.push(index);
   }
-  if (primaryKey && !plan.dropPrimaryKey) plan.dropPrimaryKey = goes(primaryKey, 'dropPrimary()');
+  if (primaryKey && !plan.dropPrimaryKey) plan.dropPrimaryKey = isDropped(primaryKey, 'dropPrimary()');
 }
 
 function protectForeignKeys(plan: TablePlan, refuse: Refuse): void {
@@ -60,9 +60,11 @@ function protectForeignKeys(plan: TablePlan, refuse: Refuse): void {
   const retyped = plan.changes.flatMap(({ column, before }) =>
     before && !isSameType(before, column) ? before.name : [],
   );
-  const outgoing = staying(shape.foreignKeys, plan.dropForeignKeys);
+  const outgoing = remainingKeys(shape.foreignKeys, plan.dropForeignKeys);
   const incoming = shape.referrers.filter((key) => key.table !== shape.name || outgoing.includes(key));
-  const uniques: Key[] = staying(shape.indexes, plan.dropIndexes).filter(({ unique, partial }) => unique && !partial);
+  const uniques: Key[] = remainingKeys(shape.indexes, plan.dropIndexes).filter(
+    ({ unique, partial }) => unique && !partial,
+  );
   if (shape.primaryKey && !plan.dropPrimaryKey) uniques.push(shape.primaryKey);
   const dropped = [...plan.dropIndexes, ...(plan.dropPrimaryKey && shape.primaryKey ? [shape.primaryKey] : [])];
 
@@ -87,20 +89,20 @@ function protectForeignKeys(plan: TablePlan, refuse: Refuse): void {
 export function planRemovals(plan: TablePlan, commands: readonly Command[], refuse: Refuse): void {
   for (const command of commands) {
     if (command.kind === 'dropKey') {
-      (command.of === 'foreign' ? plan.dropForeignKeys : plan.dropIndexes).push(find(plan, command, refuse));
+      (command.of === 'foreign' ? plan.dropForeignKeys : plan.dropIndexes).push(findKey(plan, command, refuse));
     } else if (command.kind === 'dropPrimary') {
       if (!plan.shape?.primaryKey) refuse(`"${plan.name}" has no primary key.`, 'Remove table.dropPrimary().');
       plan.dropPrimaryKey = true;
     }
   }
   if (!plan.shape) return;
-  followColumns(plan, refuse);
+  dropKeysOfDroppedColumns(plan, refuse);
   protectForeignKeys(plan, refuse);
-  const numbered = plan.shape.columns.find(({ autoIncrement }) => autoIncrement)?.name;
-  if (plan.dropPrimaryKey && numbered !== undefined && !plan.dropColumns.includes(numbered)) {
+  const autoIncremented = plan.shape.columns.find(({ autoIncrement }) => autoIncrement)?.name;
+  if (plan.dropPrimaryKey && autoIncremented !== undefined && !plan.dropColumns.includes(autoIncremented)) {
     refuse(
-      `"${numbered}" auto-increments, so it must stay the primary key.`,
-      `To replace it, use table.dropColumn('${numbered}').`,
+      `"${autoIncremented}" auto-increments, so it must stay the primary key.`,
+      `To replace it, use table.dropColumn('${autoIncremented}').`,
     );
   }
 }

@@ -9,16 +9,16 @@ import {
 } from '../dialects/index.js';
 import type { FinalColumns, Refuse } from './column-plan.js';
 import { storedType } from './conversions.js';
-import { staying } from './key-removal.js';
+import { remainingKeys } from './key-removal.js';
 import { sameColumns } from './names.js';
 
 /** The columns and unique keys of a table that a foreign key refers to. */
-export interface Parent {
+export interface ParentTable {
   readonly columns: FinalColumns;
   readonly keys: readonly (readonly string[])[];
 }
 
-export function parentOf({ columns, indexes, primaryKey }: TableShape): Parent {
+export function parentOf({ columns, indexes, primaryKey }: TableShape): ParentTable {
   const keys = [...indexes.filter(({ unique, partial }) => unique && !partial), ...(primaryKey ? [primaryKey] : [])];
   return { columns: new Map(columns.map((column) => [column.name, column])), keys: keys.map((key) => key.columns) };
 }
@@ -28,11 +28,11 @@ export function afterRenames({ renames }: TablePlan, columns: readonly string[])
 }
 
 /** Describes the table as it will be after the plan, for a foreign key that refers to its own table. */
-export function ownParent(plan: TablePlan, columns: FinalColumns): Parent {
+export function selfAsParent(plan: TablePlan, columns: FinalColumns): ParentTable {
   const { shape, dropIndexes, dropPrimaryKey, primaryKey, indexes } = plan;
   const left = shape && {
     ...shape,
-    indexes: staying(shape.indexes, dropIndexes),
+    indexes: remainingKeys(shape.indexes, dropIndexes),
     primaryKey: dropPrimaryKey ? undefined : shape.primaryKey,
   };
   const kept = left ? parentOf(left).keys.map((key) => afterRenames(plan, key)) : [];
@@ -50,7 +50,7 @@ const familyOf = (type: ColumnType): ColumnType | undefined => (isText(type) ? '
 export function checkForeignKey(
   key: ForeignKeyDefinition,
   own: FinalColumns,
-  parent: Parent | undefined,
+  parent: ParentTable | undefined,
   refuse: Refuse,
 ): void {
   const subject = `The foreign key on ${key.table} (${key.columns.join(', ')})`;

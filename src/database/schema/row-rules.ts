@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import type { Connection } from '../connection/index.js';
 import { SchemaRefusal, type ColumnChange, type TablePlan } from '../dialects/index.js';
-import { holds, widens } from './conversions.js';
+import { canHold, widens } from './conversions.js';
 
 async function checkAdded(connection: Connection, plan: TablePlan): Promise<void> {
   const sql = `select 1 from ${connection.dialect.schema.identifier(plan.name)} limit 2`;
@@ -42,13 +42,13 @@ async function checkChanged(connection: Connection, table: string, { column, bef
     );
   }
   if (widens(before, column)) return;
-  let misfit: { value?: unknown } | undefined;
+  let lossyRow: { value?: unknown } | undefined;
   // Reads the stream to its end, because MySQL can stop one early only by closing the connection.
   for await (const rows of connection.stream({ sql: `${values} not null` })) {
-    misfit ??= rows.find(({ value }) => !holds(column, before.type, value));
+    lossyRow ??= rows.find(({ value }) => !canHold(column, before.type, value));
   }
-  if (!misfit) return;
-  const shown = inspect(misfit.value, { depth: 0, maxStringLength: 40, breakLength: Infinity });
+  if (!lossyRow) return;
+  const shown = inspect(lossyRow.value, { depth: 0, maxStringLength: 40, breakLength: Infinity });
   throw new SchemaRefusal(
     before.type
       ? `"${column.name}" of "${table}" cannot be changed: its value ${shown} would not survive in the new ${column.type} column.`

@@ -50,19 +50,23 @@ export class SchemaBuilder {
 
   /** Whether a table exists. */
   hasTable(table: string): Promise<boolean> {
-    return this.#ask('hasTable', [table], (columns) => columns.length > 0);
+    return this.#inspectColumns('hasTable', [table], (columns) => columns.length > 0);
   }
 
   /** Whether a table exists and has this column. */
   hasColumn(table: string, column: string): Promise<boolean> {
-    return this.#ask('hasColumn', [table, column], (columns) => columns.includes(column));
+    return this.#inspectColumns('hasColumn', [table, column], (columns) => columns.includes(column));
   }
 
-  #ask(method: string, names: [string, ...string[]], answer: (columns: string[]) => boolean): Promise<boolean> {
+  #inspectColumns(
+    method: string,
+    names: [string, ...string[]],
+    test: (columns: string[]) => boolean,
+  ): Promise<boolean> {
     const connection = this.#connection();
     const origin = captureOrigin();
     // Without `await`, `if (!Schema.hasTable('a'))` compiles and silently skips its block, so that is an error.
-    return connection.watch(connection.dialect.schema.columnNames(connection, names[0]).then(answer), () => {
+    return connection.watch(connection.dialect.schema.columnNames(connection, names[0]).then(test), () => {
       return new PhenomineError('E_SCHEMA', `The answer of Schema.${method}() is a promise, and it was not awaited.`, {
         at: [{ origin: origin() }],
         remedy: `Write: await Schema.${method}('${names.join("', '")}')`,
@@ -84,7 +88,7 @@ export class SchemaBuilder {
         const argument = prepare();
         await atomically(connection, () => operation(connection, table, argument));
       } catch (error) {
-        throw explained(error, table, origin());
+        throw toSchemaError(error, table, origin());
       }
     };
     return connection.watch(run());
@@ -101,7 +105,7 @@ function atomically(connection: Connection, work: () => Promise<void>): Promise<
   );
 }
 
-function explained(error: unknown, table: string, origin: Origin | undefined): unknown {
+function toSchemaError(error: unknown, table: string, origin: Origin | undefined): unknown {
   const at = [{ origin }];
   if (error instanceof SchemaRefusal)
     return new PhenomineError('E_SCHEMA', error.message, { at, remedy: error.remedy });

@@ -5,7 +5,7 @@ import { planColumns, type Refuse } from './column-plan.js';
 import type { Command } from './commands.js';
 import { planKeys, planPrimaryKey } from './key-plan.js';
 import { planRemovals } from './key-removal.js';
-import { checkForeignKey, checkKeyColumns, ownParent, parentOf } from './key-rules.js';
+import { checkForeignKey, checkKeyColumns, selfAsParent, parentOf } from './key-rules.js';
 
 export function refusalOn(connection: Connection): Refuse {
   return (summary, remedy) => {
@@ -57,7 +57,7 @@ export async function planTable(
   for (const key of [...plan.indexes, ...plan.foreignKeys]) checkKeyColumns(name, key.columns, columns, refuse);
   for (const key of plan.foreignKeys) {
     const other = key.parent === name ? undefined : await connection.dialect.schema.describe(connection, key.parent);
-    checkForeignKey(key, columns, key.parent === name ? ownParent(plan, columns) : other && parentOf(other), refuse);
+    checkForeignKey(key, columns, key.parent === name ? selfAsParent(plan, columns) : other && parentOf(other), refuse);
   }
   return plan;
 }

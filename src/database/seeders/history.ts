@@ -9,7 +9,7 @@ import {
   type HistoryTableRow,
 } from '../runner/index.js';
 
-export function seederLedger(connection: Connection): HistoryTable<HistoryTableRow> {
+export function seederHistory(connection: Connection): HistoryTable<HistoryTableRow> {
   return new HistoryTable(connection, { table: 'seeders', nameColumn: 'seeder', format: 1 });
 }
 
@@ -17,8 +17,12 @@ export function seederLedger(connection: Connection): HistoryTable<HistoryTableR
  * Marks every seeder, or the seeders of one module, as not run, and returns how many. It loads no seeder, so that a
  * broken one cannot stop a rollback.
  */
-export function forgetSeeders(connection: Connection, paths: AppPaths, module: string | undefined): Promise<number> {
-  const historyTable = seederLedger(connection);
+export function clearSeederHistory(
+  connection: Connection,
+  paths: AppPaths,
+  module: string | undefined,
+): Promise<number> {
+  const historyTable = seederHistory(connection);
   if (module === undefined) return historyTable.clear();
   const files = listScripts([paths, ...paths.modules, ...paths.disabledModules], 'seeders').map(({ file, name }) => ({
     name,

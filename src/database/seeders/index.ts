@@ -1,3 +1,3 @@
-export { forgetSeeders, seederLedger } from './history.js';
+export { clearSeederHistory, seederHistory } from './history.js';
 export { Seeder } from './seeder.js';
 export { Seeding, type SeederEvent } from './seeding.js';

@@ -5,7 +5,7 @@ import {
   HistoryIndex,
   kindOf,
   loadScripts,
-  placeRun,
+  planRun,
   planUndo,
   scriptFailure,
   withLocks,
@@ -14,9 +14,9 @@ import {
   type Script,
   type Selection,
   type UndoOptions,
-  type Waiting,
+  type LockWaitEvent,
 } from '../runner/index.js';
-import { seederLedger } from './history.js';
+import { seederHistory } from './history.js';
 import type { Seeder } from './seeder.js';
 
 const KIND = {
@@ -34,7 +34,7 @@ const KIND = {
 } as const;
 
 export type SeederEvent =
-  | Waiting
+  | LockWaitEvent
   | {
       readonly kind: 'seeded' | 'rolled-back';
       readonly connection: string;
@@ -67,21 +67,21 @@ export class Seeding {
     const connections = connectionsOf(container);
     return new Seeding(
       connections,
-      new HistoryIndex(connections, container.make(AppPaths), KIND.folder, files, seederLedger),
+      new HistoryIndex(connections, container.make(AppPaths), KIND.folder, files, seederHistory),
       report,
     );
   }
 
   /** Runs the seeders that have not run yet, and returns how many. */
   seed(selection: Selection): Promise<number> {
-    const connections = this.historyIndex.named(selection);
+    const connections = this.historyIndex.connectionsInFiles(selection);
     const work = async (): Promise<number> => {
-      const run = placeRun(await this.historyIndex.entriesToChange(connections, selection));
+      const run = planRun(await this.historyIndex.entriesToChange(connections, selection));
       for (const connection of new Set(run.map(({ file }) => file.connection)))
-        await seederLedger(connection).prepare();
-      for (const { file, place } of run) {
+        await seederHistory(connection).prepare();
+      for (const { file, runPosition } of run) {
         await this.#step('seeded', file, (historyTable) =>
-          historyTable.add(file.name, { ...place, checksum: file.checksum }),
+          historyTable.add(file.name, { ...runPosition, checksum: file.checksum }),
         );
       }
       return run.length;
@@ -91,7 +91,7 @@ export class Seeding {
 
   /** Undoes the latest run, or as much as `options` says, and returns the number of seeders undone. */
   async rollback(options: UndoOptions): Promise<number> {
-    const connections = await this.historyIndex.withHistory(options);
+    const connections = await this.historyIndex.connectionsWithHistory(options);
     const work = async (): Promise<number> => {
       const plan = planUndo(await this.historyIndex.entriesToChange(connections, options), options, KIND);
       for (const { file, name } of plan)
@@ -114,7 +114,7 @@ export class Seeding {
         await this.connections.intercepting(refuseImplicitCommits, () =>
           this.connections.using(connection, () => connection.session(change)),
         );
-        await record(seederLedger(connection));
+        await record(seederHistory(connection));
       });
     } catch (error) {
       const isUnsure = error instanceof PhenomineError && ['E_TRANSACTION_LOST', 'E_CONNECTION'].includes(error.code);

@@ -6,9 +6,9 @@ import { digest, messageOf, PhenomineError } from '../../support/index.js';
 import { connectionsOf, openUnpooled, type Connection } from '../connection/index.js';
 import { locateDatabase, serverAddress, withDatabase, type Target } from '../dialects/index.js';
 
-const MARKED = /(^|[^a-z])test(s|ing)?([^a-z]|$)/i;
+const TEST_DATABASE_NAME = /(^|[^a-z])test(s|ing)?([^a-z]|$)/i;
 /** Leaves room for the suffix within the 63 bytes that a name may have. */
-const LONGEST_STEM = 45;
+const MAX_STEM_BYTES = 45;
 /** For creating or dropping a database. MySQL would wait a day or more for a transaction that was left open in it. */
 const TIME_LIMIT_MS = 60_000;
 
@@ -26,7 +26,7 @@ export async function claimTestDatabases(container: Container): Promise<void> {
     for (const release of releases) container.onClose(release);
   });
   const connections = connectionsOf(container);
-  const places = new Map<string, Promise<string>>();
+  const claims = new Map<string, Promise<string>>();
   const outcomes = new Map<string, () => Settings>();
   for (const connection of connections.asConfigured()) {
     const { name, target, dialect } = connection;
@@ -34,13 +34,13 @@ export async function claimTestDatabases(container: Container): Promise<void> {
       // Connections that share a database share its test database too, even if each has its own schema.
       const location = dialect.testing.server ? locateDatabase(target) : connection.location;
       const claim = dialect.testing.server ? claimOnServer : claimFile;
-      const place = `${dialect.driver.packageName} ${location}`;
-      if (!places.has(place))
-        places.set(
-          place,
+      const key = `${dialect.driver.packageName} ${location}`;
+      if (!claims.has(key))
+        claims.set(
+          key,
           claim(connection, (release) => releases.push(release)),
         );
-      const settings = withDatabase(target.settings, await places.get(place)!);
+      const settings = withDatabase(target.settings, await claims.get(key)!);
       outcomes.set(name, () => settings);
     } catch (error) {
       outcomes.set(name, () => {
@@ -61,7 +61,7 @@ async function claimFile(_connection: Connection, defer: Defer): Promise<string>
 async function claimOnServer(connection: Connection, defer: Defer): Promise<string> {
   const { name, target, dialect } = connection;
   const { database } = serverAddress(target);
-  if (!MARKED.test(database)) {
+  if (!TEST_DATABASE_NAME.test(database)) {
     const summary = `The connection "${name}" leads to ${connection.location}, which is not marked for tests.`;
     throw new PhenomineError('E_NOT_A_TEST_DATABASE', summary, {
       remedy: `It was not opened. In .env.testing, name a database with the word "test" in it, such as ${database}_test; it need not exist. A variable of the real environment beats that file.`,
@@ -73,7 +73,7 @@ async function claimOnServer(connection: Connection, defer: Defer): Promise<stri
   const db = await openUnpooled(lobby, dialect, TIME_LIMIT_MS);
   defer(() => db.close());
 
-  const stem = Buffer.byteLength(database) > LONGEST_STEM ? `test_${digest(database).slice(0, 16)}` : database;
+  const stem = Buffer.byteLength(database) > MAX_STEM_BYTES ? `test_${digest(database).slice(0, 16)}` : database;
   let number = 1;
   while (!(await server.reserve(db, `${stem}_phenomine_${number}`))) number++;
   const own = `${stem}_phenomine_${number}`;

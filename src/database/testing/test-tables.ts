@@ -3,7 +3,7 @@ import { connectionsOf, type Connection, type Connections } from '../connection/
 import { Migrator } from '../migrations/index.js';
 import { Seeding } from '../seeders/index.js';
 
-const quietly = (): void => {};
+const ignoreEvents = (): void => {};
 
 /** Migrates, seeds and resets the tables of an application under test. */
 export class TestTables {
@@ -20,7 +20,7 @@ export class TestTables {
   }
 
   async build(): Promise<void> {
-    await (await Migrator.load(this.container, quietly)).migrate({});
+    await (await Migrator.load(this.container, ignoreEvents)).migrate({});
     this.#migrationsLeaveRows = await hasRows(this.#connections.diverted);
     await this.#seed();
   }
@@ -49,7 +49,7 @@ export class TestTables {
   }
 
   async #seed(): Promise<void> {
-    if (this.seeds) await (await Seeding.load(this.container, quietly)).seed({});
+    if (this.seeds) await (await Seeding.load(this.container, ignoreEvents)).seed({});
     this.#schemaChanges = this.#countSchemaChanges();
   }
 

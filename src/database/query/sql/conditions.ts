@@ -1,16 +1,16 @@
-import { invalidQuery, subjectOf } from '../arguments.js';
-import { coerce, isWhole } from '../coercion.js';
+import { invalidQuery, describeTerm } from '../arguments.js';
+import { coerce, isWholeNumber } from '../coercion.js';
 import type { Condition, Term, Value } from '../description.js';
 import type { Fragment, Scope } from './scope.js';
 import { selectSql } from './selects.js';
 import { termSql } from './terms.js';
-import { alignedWithQuery, comparedWith, compareTerms, sortKey, timeCondition } from './times.js';
+import { alignedWithQuery, inferTimeType, compareTerms, sortKey, timeCondition } from './times.js';
 
 const ALWAYS = '1 = 1';
 const NEVER = '1 = 0';
 
 /** SQLite rejects an expression over 1,000 levels deep, and each `and` or `or` in a flat chain adds a level. */
-const LONGEST_CHAIN = 100;
+const MAX_CHAIN_LENGTH = 100;
 
 export function conditionSql(condition: Condition, scope: Scope): string {
   const { writer } = scope;
@@ -31,8 +31,8 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     case 'value':
     case 'position': {
       const { operator, value } = condition;
-      const left = comparedWith(comparable(condition.left, scope), [value], writer);
-      const coerced = fitTo(left, value, scope, operator === '=' || operator === '<>');
+      const left = inferTimeType(comparable(condition.left, scope), [value], writer);
+      const coerced = coerceOperand(left, value, scope, operator === '=' || operator === '<>');
       if (coerced === undefined) return operator === '<>' ? `${left.sql} is not null` : NEVER;
       if (condition.kind === 'value') {
         const compare = (sql: string): string => `${sql} ${operator} ${dialect.operand(coerced, left.type, bind)}`;
@@ -43,9 +43,9 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     }
     case 'list': {
       if (condition.values.length === 0) return condition.not ? ALWAYS : NEVER;
-      const left = comparedWith(comparable(condition.left, scope), condition.values, writer);
+      const left = inferTimeType(comparable(condition.left, scope), condition.values, writer);
       const values = condition.values
-        .map((value) => fitTo(left, value, scope, true))
+        .map((value) => coerceOperand(left, value, scope, true))
         .filter((each) => each !== undefined);
       if (values.length === 0) return condition.not ? `${left.sql} is not null` : NEVER;
       const compare = (sql: string): string => negated(dialect.inList(sql, values, left.type, bind), condition.not);
@@ -75,7 +75,7 @@ export function conditionSql(condition: Condition, scope: Scope): string {
 const negated = (sql: string, not: boolean): string => (not ? `not (${sql})` : sql);
 
 function chain(parts: readonly string[], word: string): string {
-  if (parts.length <= LONGEST_CHAIN) return parts.join(word);
+  if (parts.length <= MAX_CHAIN_LENGTH) return parts.join(word);
   const half = parts.length >> 1;
   return `(${chain(parts.slice(0, half), word)})${word}(${chain(parts.slice(half), word)})`;
 }
@@ -84,13 +84,13 @@ function comparable(term: Term, scope: Scope): Fragment {
   const fragment = termSql(term, scope);
   if (fragment.type.kind !== 'json') return fragment;
   throw invalidQuery(
-    `${subjectOf(term)} is JSON, which each engine compares in its own way.`,
+    `${describeTerm(term)} is JSON, which each engine compares in its own way.`,
     'Keep what you search by in a column of its own, or use DB.raw().',
   );
 }
 
 /** Coerces a value that is compared with a term. Returns `undefined` for a value that no row can have. */
-function fitTo({ type }: Fragment, value: Value, scope: Scope, forEquality: boolean): Value | undefined {
+function coerceOperand({ type }: Fragment, value: Value, scope: Scope, forEquality: boolean): Value | undefined {
   const coerced = coerce(value!, type, scope.writer.dialect);
-  return forEquality && type.kind === 'integer' && !isWhole(coerced) ? undefined : coerced;
+  return forEquality && type.kind === 'integer' && !isWholeNumber(coerced) ? undefined : coerced;
 }

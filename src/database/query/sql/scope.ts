@@ -39,7 +39,7 @@ export class Scope {
   /** The select list by alias. Set only while writing a clause that may use aliases. */
   aliases: ReadonlyMap<string, Fragment> | undefined;
   /** Reuses each term's SQL: PostgreSQL treats two expressions as the same only if they share their placeholders. */
-  written: Map<Term, Fragment> | undefined;
+  sqlByTerm: Map<Term, Fragment> | undefined;
   groups: readonly Term[] = [];
 
   constructor(
@@ -72,7 +72,7 @@ export class Scope {
   }
 
   #missing(table: string | undefined, name: string): Typed {
-    for (const relation of this.relations) if (relation.table !== undefined) this.writer.doubt(relation.table);
+    for (const relation of this.relations) if (relation.table !== undefined) this.writer.refetchColumns(relation.table);
     for (const relation of this.relations) {
       if (relation.name.toLowerCase() === table?.toLowerCase()) refuseOtherCase([relation], table);
     }
@@ -88,11 +88,11 @@ function refuseOtherCase(known: readonly { name: string }[], name: string): void
 }
 
 /** Looks up a column that a statement writes to. A dot is part of the name, and not a qualifier. */
-export function writtenColumn(writer: Writer, table: string, name: string): TableColumn {
+export function columnToWrite(writer: Writer, table: string, name: string): TableColumn {
   const columns = writer.columnsOf(table);
   const column = columns.find((each) => each.name === name);
   if (column) return column;
-  writer.doubt(table);
+  writer.refetchColumns(table);
   refuseOtherCase(columns, name);
   return { ...UNKNOWN, name, primary: false };
 }

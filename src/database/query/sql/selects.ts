@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { invalidQuery } from '../arguments.js';
 import {
-  aggregates,
-  isSummary,
+  hasAggregate,
+  isAggregated,
   type Ordering,
   type QueryDescription,
   type Selection,
@@ -12,7 +12,7 @@ import {
 import { conditionSql } from './conditions.js';
 import { Scope, type Fragment, type Output } from './scope.js';
 import { termSql } from './terms.js';
-import { groupKey, isForeign } from './times.js';
+import { groupKey, hasForeignTimeFormat } from './times.js';
 import type { Writer } from './writer.js';
 
 export interface Select {
@@ -26,7 +26,7 @@ interface Item extends Fragment {
   readonly term: Term;
 }
 
-const EVERYTHING: readonly Selection[] = [{ table: undefined }];
+const ALL_COLUMNS: readonly Selection[] = [{ table: undefined }];
 
 function addSource({ from, alias }: Source, scope: Scope, outer: Scope | undefined): string {
   const { writer, relations } = scope;
@@ -68,8 +68,8 @@ export function nameOf({ term, alias }: Selection & { term: Term }): string {
 }
 
 /** Replaces each `*` with the columns that it stands for. */
-export function spelledOut(columns: readonly Selection[], scope: Scope): (Selection & { term: Term })[] {
-  return (columns.length > 0 ? columns : EVERYTHING).flatMap((selection) =>
+export function expandStars(columns: readonly Selection[], scope: Scope): (Selection & { term: Term })[] {
+  return (columns.length > 0 ? columns : ALL_COLUMNS).flatMap((selection) =>
     selection.term
       ? [selection]
       : scope
@@ -85,7 +85,7 @@ function listSql(query: QueryDescription, scope: Scope, derived: boolean): Selec
   // A derived table cannot have two columns with one name. As in a result row, the last column keeps the name.
   const mayRepeat = derived && (relations.length > 1 || query.columns.length > 1);
   const known = mayRepeat && relations.every(({ columns }) => columns.length > 0);
-  const selections = known ? spelledOut(query.columns, scope) : query.columns.length > 0 ? query.columns : EVERYTHING;
+  const selections = known ? expandStars(query.columns, scope) : query.columns.length > 0 ? query.columns : ALL_COLUMNS;
   const items: Item[] = [];
   let outputs: readonly Output[] = [];
   const parts = selections.map((selection, index) => {
@@ -126,17 +126,19 @@ function groupsOf(
 ): Fragment[] {
   // DISTINCT would keep one row for each format of the same time, so such a query is grouped too.
   const mergesTimes =
-    query.distinct && outputs.some(({ type }) => isForeign(type)) && !isSummary({ ...query, distinct: false });
-  if (mergesTimes) return spelledOut(query.columns, scope).map(({ term }) => termSql(term, scope));
+    query.distinct &&
+    outputs.some(({ type }) => hasForeignTimeFormat(type)) &&
+    !isAggregated({ ...query, distinct: false });
+  if (mergesTimes) return expandStars(query.columns, scope).map(({ term }) => termSql(term, scope));
   return query.groups.map((term) => itemFor(term, items) ?? termSql(term, scope));
 }
 
 function havingSql({ having }: QueryDescription, scope: Scope, items: readonly Item[]): string {
   const { dialect } = scope.writer;
   const seen = items.map((item): Item => {
-    if (!dialect.havingNeedsAlias || item.term.kind === 'column' || aggregates(item.term)) return item;
+    if (!dialect.havingNeedsAlias || item.term.kind === 'column' || hasAggregate(item.term)) return item;
     const aliased = { ...item, sql: dialect.identifier(item.name) };
-    scope.written?.set(scope.asGrouped(item.term), aliased);
+    scope.sqlByTerm?.set(scope.asGrouped(item.term), aliased);
     return aliased;
   });
   scope.aliases = new Map(seen.map((item) => [item.name, item]));
@@ -160,7 +162,8 @@ function orderSql(
 }
 
 function lockSql(query: QueryDescription, { writer, relations }: Scope): string {
-  if (isSummary(query)) throw invalidQuery('Grouped or distinct rows cannot be locked.', 'Lock the rows themselves.');
+  if (isAggregated(query))
+    throw invalidQuery('Grouped or distinct rows cannot be locked.', 'Lock the rows themselves.');
   const present = relations
     .filter(({ optional }) => !optional)
     .map(({ name }) => writer.quote(name.split('.').at(-1)!));

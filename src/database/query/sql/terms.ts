@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { ValueType } from '../../dialects/index.js';
-import { invalidQuery, subjectOf } from '../arguments.js';
+import { invalidQuery, describeTerm } from '../arguments.js';
 import type { Term, Value } from '../description.js';
 import { conditionSql } from './conditions.js';
 import { UNKNOWN, type Fragment, type Scope } from './scope.js';
@@ -22,8 +22,8 @@ export function termSql(term: Term, scope: Scope): Fragment {
       computed,
     };
   }
-  scope.written ??= new Map();
-  const cache = scope.written;
+  scope.sqlByTerm ??= new Map();
+  const cache = scope.sqlByTerm;
   const key = scope.asGrouped(term);
   if (!cache.has(key)) {
     // Inside a function, a column takes precedence over an alias of the same name.
@@ -43,7 +43,7 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fra
     case 'case':
       return caseSql(term, scope);
     case 'part': {
-      const time = argument(term, term.of, scope, ['date', 'instant']);
+      const time = argumentSql(term, term.of, scope, ['date', 'instant']);
       return {
         sql: dialect.datePart(term.name, normalized(time, scope.writer)),
         type: term.name === 'date' ? { kind: 'date' } : INTEGER,
@@ -64,11 +64,16 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fra
 }
 
 /** Writes a function's argument, and throws unless its type is in `kinds`. Engines disagree about other types. */
-function argument({ name }: { name: string }, of: Term, scope: Scope, kinds: readonly ValueType['kind'][]): Fragment {
+function argumentSql(
+  { name }: { name: string },
+  of: Term,
+  scope: Scope,
+  kinds: readonly ValueType['kind'][],
+): Fragment {
   const fragment = termSql(of, scope);
   const { kind } = fragment.type;
   if (kind === 'other' || kinds.includes(kind)) return fragment;
-  throw invalidQuery(`${name}() cannot take ${subjectOf(of)}, which is ${kind}.`, `It takes: ${kinds.join(', ')}.`);
+  throw invalidQuery(`${name}() cannot take ${describeTerm(of)}, which is ${kind}.`, `It takes: ${kinds.join(', ')}.`);
 }
 
 function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): Fragment {
@@ -84,7 +89,7 @@ function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): Fragmen
     const time = normalized({ ...column, sql }, scope.writer);
     return { sql: `coalesce(${time}, ${sql})`, type: { kind: column.type.kind }, nullable: true };
   }
-  const { sql, type } = argument(term, of, scope, ['integer', 'decimal', 'float', 'boolean']);
+  const { sql, type } = argumentSql(term, of, scope, ['integer', 'decimal', 'float', 'boolean']);
   const sum = dialect.exact(dialect.aggregate('sum', type.single ? dialect.asDouble(sql) : sql, type), type);
   if (name === 'sum')
     return { sql: sum, type: type.kind === 'boolean' ? INTEGER : { ...type, single: false }, nullable: true };

@@ -20,22 +20,24 @@ export function sortKey({ sql, type }: Fragment, { dialect: { times } }: Writer)
 }
 
 /** Whether the column has been seen to hold times in a format other than the framework's. */
-export function isForeign({ stored }: ValueType): boolean {
+export function hasForeignTimeFormat({ stored }: ValueType): boolean {
   return stored !== undefined && stored.layout !== 'own';
 }
 
 /** Returns a GROUP BY key that is equal for equal times, whatever format each row stores. */
 export function groupKey(fragment: Fragment, writer: Writer): string {
-  return isForeign(fragment.type) ? `coalesce(${normalized(fragment, writer)}, ${fragment.sql})` : fragment.sql;
+  return hasForeignTimeFormat(fragment.type)
+    ? `coalesce(${normalized(fragment, writer)}, ${fragment.sql})`
+    : fragment.sql;
 }
 
 /** Returns SQL that tests whether a column holds the time `value`. The column may have more fractional digits. */
-export function readsAs(column: Fragment, value: string, writer: Writer): string {
+export function sameTimeSql(column: Fragment, value: string, writer: Writer): string {
   return `substr(${normalized(column, writer)}, 1, length(${value})) = ${value}`;
 }
 
 /** Treats a text or untyped column as a time when it is compared with `Date`s. Many programs keep times in those. */
-export function comparedWith(left: Fragment, values: readonly Value[], { dialect }: Writer): Fragment {
+export function inferTimeType(left: Fragment, values: readonly Value[], { dialect }: Writer): Fragment {
   const isUntyped = left.type.kind === 'text' || left.type.kind === 'other';
   return dialect.times && isUntyped && values.every(types.isDate) ? { ...left, type: INSTANT } : left;
 }
@@ -52,9 +54,9 @@ export function timeCondition(
   if (!times || !isTime(type.kind)) return compare(sql);
   const exact = compare(times.normalize(sql, type.kind));
   if (computed || operator === '<>') return exact;
-  const moments = values.map((value) => new Date(value as Date | string).getTime());
-  const first = moments.reduce((a, b) => Math.min(a, b));
-  const last = moments.reduce((a, b) => Math.max(a, b));
+  const timestamps = values.map((value) => new Date(value as Date | string).getTime());
+  const first = timestamps.reduce((a, b) => Math.min(a, b));
+  const last = timestamps.reduce((a, b) => Math.max(a, b));
   const parts = [exact];
   if (!operator.startsWith('>')) parts.unshift(times.until(sql, last, type, bind));
   if (!operator.startsWith('<')) parts.unshift(times.from(sql, first, type, bind));

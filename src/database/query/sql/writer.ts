@@ -2,7 +2,7 @@ import type { Connection } from '../../connection/index.js';
 import type { Bind, QueryDialect, Statement, TableColumn } from '../../dialects/index.js';
 
 /** Thrown to interrupt the writing of a statement. `writeAndRun` reads the table's columns and starts again. */
-class ColumnsWanted {
+class ColumnsNeeded {
   constructor(readonly table: string) {}
 }
 
@@ -35,14 +35,14 @@ export class Writer {
     if (!this.read) return this.connection.columnCache.columnsOf(table, Infinity) ?? [];
     const columns = this.read.get(table) ?? this.connection.columnCache.columnsOf(table);
     if (columns) return columns;
-    throw new ColumnsWanted(table);
+    throw new ColumnsNeeded(table);
   }
 
   /**
    * Fetches a table's columns again when the statement names an unknown one: another process may just have added it.
    */
-  doubt(table: string): void {
-    if (this.read?.has(table) === false) throw new ColumnsWanted(table);
+  refetchColumns(table: string): void {
+    if (this.read?.has(table) === false) throw new ColumnsNeeded(table);
   }
 
   /** Replaces the markers of `bind` with placeholders, and returns the statement. The writer can then begin another. */
@@ -69,11 +69,11 @@ export class Writer {
 
 const NOTHING_READ = new Map<string, readonly TableColumn[]>();
 
-function attempt<T>(writer: Writer, write: (writer: Writer) => T): T | ColumnsWanted {
+function attempt<T>(writer: Writer, write: (writer: Writer) => T): T | ColumnsNeeded {
   try {
     return write(writer);
   } catch (error) {
-    if (error instanceof ColumnsWanted) return error;
+    if (error instanceof ColumnsNeeded) return error;
     throw error;
   }
 }
@@ -85,23 +85,23 @@ export async function writeAndRun<T, R>(
   run: (written: T) => R | Promise<R>,
 ): Promise<R> {
   let written = attempt(new Writer(connection, NOTHING_READ), write);
-  if (!(written instanceof ColumnsWanted)) return run(written);
+  if (!(written instanceof ColumnsNeeded)) return run(written);
 
   // A session does not share a lookup with other callers: theirs could be waiting for the session's own handle.
   const shared = !connection.current;
   const readFirst = async (): Promise<R> => {
     const read = new Map<string, readonly TableColumn[]>();
     const waitedFor = new Set<string>();
-    while (written instanceof ColumnsWanted) {
+    while (written instanceof ColumnsNeeded) {
       const { table } = written;
       // This lookup depends on when the cache expires, so a test that counts queries must not see it.
-      const ask = (): Promise<TableColumn[]> =>
+      const fetchColumns = (): Promise<TableColumn[]> =>
         connection.withoutQueryListener(() => connection.dialect.queries.columnsOf(connection, table.split('.')));
       // Waits for a lookup that is under way. Under load, every request would otherwise send the same query.
       const reading = shared && !waitedFor.has(table) && connection.columnCache.reading(table);
       waitedFor.add(table);
       if (reading) await reading;
-      else read.set(table, await connection.columnCache.learn(table, ask, shared));
+      else read.set(table, await connection.columnCache.learn(table, fetchColumns, shared));
       written = attempt(new Writer(connection, read), write);
     }
     return run(written);

@@ -3,10 +3,10 @@ import { invalidQuery } from '../arguments.js';
 import { coerceForWrite } from '../coercion.js';
 import type { Assignments, QueryDescription } from '../description.js';
 import { conditionSql } from './conditions.js';
-import { writtenColumn } from './scope.js';
+import { columnToWrite } from './scope.js';
 import { fromSql, selectSql } from './selects.js';
-import { withStoredSpellings } from './stored-spellings.js';
-import { isForeign, readsAs } from './times.js';
+import { withStoredTimeFormats } from './stored-time-formats.js';
+import { hasForeignTimeFormat, sameTimeSql } from './times.js';
 import type { Writer } from './writer.js';
 
 const MAX_ROWS = 1000;
@@ -19,7 +19,7 @@ export interface Insert extends Statement {
 
 export interface InsertOptions {
   /** Returns the SQL that follows the values, such as ON CONFLICT, given the names of the columns. */
-  readonly ending?: (columns: readonly string[]) => string;
+  readonly suffix?: (columns: readonly string[]) => string;
   /** Rows that are equal in these columns go in separate statements: PostgreSQL cannot upsert a row twice in one. */
   readonly keys?: readonly string[];
 }
@@ -60,12 +60,15 @@ export function insertSql(
   const statements: Insert[] = [];
   for (let next = 0; next < rows.length;) {
     const names = Object.keys(rows[next]!);
-    const written = names.map((name) => writtenColumn(writer, table, name));
-    const looksUp = written.some(({ type }) => isForeign(type) && (options.keys ?? type.stored!.uniqueKey).length > 0);
-    const room = names.length === 0 || looksUp ? 1 : Math.min(MAX_ROWS, Math.floor(dialect.maxBindings / names.length));
+    const written = names.map((name) => columnToWrite(writer, table, name));
+    const needsLookup = written.some(
+      ({ type }) => hasForeignTimeFormat(type) && (options.keys ?? type.stored!.uniqueKey).length > 0,
+    );
+    const maxRows =
+      names.length === 0 || needsLookup ? 1 : Math.min(MAX_ROWS, Math.floor(dialect.maxBindings / names.length));
     const keysSeen = new Set<string>();
     const tuples: string[] = [];
-    for (let length = 0; next < rows.length && tuples.length < room && length < MAX_LENGTH; next++) {
+    for (let length = 0; next < rows.length && tuples.length < maxRows && length < MAX_LENGTH; next++) {
       const row = rows[next]!;
       if (Object.keys(row).length !== names.length || !names.every((name) => Object.hasOwn(row, name))) break;
       const values = names.map((name, index) => coerceForWrite(row[name], name, written[index]!.type, dialect));
@@ -75,13 +78,15 @@ export function insertSql(
         keysSeen.add(key);
       }
       for (const value of values) length += (value as { length?: number } | null)?.length ?? 8;
-      const parts = looksUp ? withStoredSpellings(writer, table, written, values, options.keys) : values.map(bind);
+      const parts = needsLookup
+        ? withStoredTimeFormats(writer, table, written, values, options.keys)
+        : values.map(bind);
       tuples.push(`(${parts.join(', ')})`);
     }
     const columns = names.map((name) => dialect.identifier(name)).join(', ');
     const body = names.length === 0 ? dialect.defaultRow : `(${columns}) values ${tuples.join(', ')}`;
-    const ending = options.ending ? ` ${options.ending(names)}` : '';
-    statements.push({ ...writer.finish(`insert into ${writer.quote(table)} ${body}${ending}`), rows: tuples.length });
+    const suffix = options.suffix ? ` ${options.suffix(names)}` : '';
+    statements.push({ ...writer.finish(`insert into ${writer.quote(table)} ${body}${suffix}`), rows: tuples.length });
   }
   return statements;
 }
@@ -92,7 +97,7 @@ export function insertFromSql(
   names: readonly string[],
   query: QueryDescription,
 ): Statement {
-  const columns = names.map((name) => writer.dialect.identifier(writtenColumn(writer, table, name).name));
+  const columns = names.map((name) => writer.dialect.identifier(columnToWrite(writer, table, name).name));
   return writer.finish(`insert into ${writer.quote(table)} (${columns.join(', ')}) ${selectSql(query, writer).sql}`);
 }
 
@@ -110,7 +115,7 @@ export function updateSql(
 ): Statement {
   const { dialect, bind } = writer;
   const changes = Object.entries(values).map(([name, given]) => {
-    const { type } = writtenColumn(writer, table, name);
+    const { type } = columnToWrite(writer, table, name);
     if (sign && !['integer', 'decimal', 'float', 'other'].includes(type.kind)) {
       throw invalidQuery(`"${name}" is ${type.kind}, so nothing can be added to it.`, 'Name a column of numbers.');
     }
@@ -120,7 +125,7 @@ export function updateSql(
       const sql = bind(value);
       if (!type.stored) return `${column} = ${sql}`;
       // A time that is written back unchanged keeps its stored format and precision.
-      const isSame = readsAs({ sql: column, type, nullable: true }, sql, writer);
+      const isSame = sameTimeSql({ sql: column, type, nullable: true }, sql, writer);
       return `${column} = case when ${isSame} then ${column} else ${sql} end`;
     }
     // MySQL's driver binds a number as a float, which would make the sum a float too.

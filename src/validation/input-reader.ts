@@ -1,8 +1,8 @@
 import { isPlainObject, type Class } from '../support/index.js';
 import type { Field, FieldType, Plan, Rule } from './plan.js';
-import { mayBeGrouped, SCALARS } from './scalars.js';
+import { mayHaveThousandsSeparator, SCALARS } from './scalars.js';
 
-export interface Source {
+export interface InputOptions {
   /** Whether every value is text, as in a form or a query string. */
   readonly isText: boolean;
   /** The time zone for a time in such text that has no zone of its own. */
@@ -15,7 +15,7 @@ export interface Source {
 }
 
 /** Where one value is in the input. */
-export interface Spot {
+export interface InputLocation {
   readonly path: string;
   readonly field: Field;
   /** The instance that has the field, and what the client sent for that instance. */
@@ -23,20 +23,20 @@ export interface Spot {
   readonly input: Readonly<Record<string, unknown>>;
   readonly isItem: boolean;
   /** The nearest field with `@ValidateIf()`: this field, or one that contains it. */
-  readonly gate: Gate | undefined;
+  readonly conditional: Conditional | undefined;
 }
 
 /** A field with `@ValidateIf()`. `applies` caches the result of its conditions. */
-export interface Gate {
+export interface Conditional {
   readonly field: Field;
   readonly object: object;
-  readonly outer: Gate | undefined;
-  open?: boolean;
+  readonly outer: Conditional | undefined;
+  applies?: boolean;
 }
 
 /** One thing to do for a value: run a rule, or report that the value is missing or could not be converted. */
 export interface Step {
-  readonly spot: Spot;
+  readonly location: InputLocation;
   readonly value: unknown;
   /** The value before it was converted. */
   readonly sent?: unknown;
@@ -67,78 +67,83 @@ const TYPE_RULES: Readonly<Record<Exclude<FieldType['kind'], 'unknown'>, readonl
 };
 
 /** Converts input into instances, and lists the steps that will check them. No rule runs until all is converted. */
-export class Reader {
+export class InputReader {
   readonly steps: Step[] = [];
   /** The number of failures so far that no `@ValidateIf()` can excuse. */
   failures = 0;
 
-  constructor(private readonly source: Source) {}
+  constructor(private readonly options: InputOptions) {}
 
-  fill(object: object, plan: Plan, input: Spot['input'], prefix: string = '', outer?: Gate): void {
+  fill(object: object, plan: Plan, input: InputLocation['input'], prefix: string = '', outer?: Conditional): void {
     const values = object as Record<string, unknown>;
     for (const field of plan.fields) {
-      const gate = field.conditions.length > 0 ? { field, object, outer } : outer;
-      const spot = { path: prefix + field.name, field, object, input, isItem: false, gate };
-      let value = this.#read(field.type, Object.hasOwn(input, field.name) ? input[field.name] : undefined, spot);
+      const conditional = field.conditions.length > 0 ? { field, object, outer } : outer;
+      const location = { path: prefix + field.name, field, object, input, isItem: false, conditional };
+      let value = this.#read(field.type, Object.hasOwn(input, field.name) ? input[field.name] : undefined, location);
       // A value that the instance already has is the field's default.
-      if (value === undefined && !field.optional && values[field.name] === undefined) value = this.#absent(spot);
+      if (value === undefined && !field.optional && values[field.name] === undefined) value = this.#absent(location);
       if (value !== undefined && value !== FAILED) values[field.name] = value;
     }
   }
 
   /** A form sends nothing for a checkbox that is not ticked, or a list from which nothing is chosen. */
-  #absent(spot: Spot): unknown {
-    const { type } = spot.field;
-    if (this.source.isText && type.kind === 'boolean') return this.#read(type, 'false', spot);
-    if (this.source.isText && type.kind === 'list' && type.of.kind !== 'object' && type.of.kind !== 'file')
-      return this.#read(type, [], spot);
-    return this.#missing(spot);
+  #absent(location: InputLocation): unknown {
+    const { type } = location.field;
+    if (this.options.isText && type.kind === 'boolean') return this.#read(type, 'false', location);
+    if (this.options.isText && type.kind === 'list' && type.of.kind !== 'object' && type.of.kind !== 'file')
+      return this.#read(type, [], location);
+    return this.#missing(location);
   }
 
-  #missing(spot: Spot): typeof FAILED {
+  #missing(location: InputLocation): typeof FAILED {
     // A missing value is reported under one of these rules only if that rule has a custom message.
-    const worded = spot.field.rules.find(
+    const customRule = location.field.rules.find(
       ({ name, each, message }) =>
-        each === spot.isItem &&
+        each === location.isItem &&
         /^(isDefined|isNotEmpty|arrayNotEmpty)$/.test(name) &&
-        (message ?? spot.field.messages[name]),
+        (message ?? location.field.messages[name]),
     );
-    this.steps.push({ spot, value: undefined, rule: worded ?? 'required', failure: 'missing' });
-    if (!spot.gate) this.failures++;
+    this.steps.push({ location, value: undefined, rule: customRule ?? 'required', failure: 'missing' });
+    if (!location.conditional) this.failures++;
     return FAILED;
   }
 
-  #unreadable(spot: Spot, value: unknown, names: readonly string[], constraints: unknown[] = []): typeof FAILED {
-    const rule = spot.field.rules.find(({ name, each }) => each === spot.isItem && names.includes(name));
-    this.steps.push({ spot, value, rule: rule ?? names[0]!, failure: 'unreadable', constraints });
+  #unreadable(
+    location: InputLocation,
+    value: unknown,
+    names: readonly string[],
+    constraints: unknown[] = [],
+  ): typeof FAILED {
+    const rule = location.field.rules.find(({ name, each }) => each === location.isItem && names.includes(name));
+    this.steps.push({ location, value, rule: rule ?? names[0]!, failure: 'unreadable', constraints });
     this.failures++;
     return FAILED;
   }
 
   /** Converts a value and queues its rules. Returns `undefined` for a value that was left out or left blank. */
-  #read(type: FieldType, given: unknown, spot: Spot): unknown {
-    const { isText } = this.source;
-    const { field, isItem } = spot;
+  #read(type: FieldType, given: unknown, location: InputLocation): unknown {
+    const { isText } = this.options;
+    const { field, isItem } = location;
     if (given === undefined) return undefined;
     const sent = isText && field.trimmed && typeof given === 'string' ? given.trim() : given;
     const mayBeBlank = type.kind === 'object' && (type.nullable || (field.optional && !isItem));
     if (isText && (mayBeBlank ? isBlank(sent) : sent === ''))
       return type.nullable && type.kind !== 'unknown' ? null : undefined;
     if (sent === null && type.nullable) return null;
-    if (sent === null && !field.optional && !isItem) return this.#missing(spot);
+    if (sent === null && !field.optional && !isItem) return this.#missing(location);
 
-    const value = this.#convert(type, sent, spot);
+    const value = this.#convert(type, sent, location);
     if (value === FAILED) return value;
     const holdsItems = 'of' in type;
     for (const rule of field.rules) {
       if (isItem ? rule.each && type === (field.type as { of?: FieldType }).of : !(rule.each && holdsItems))
-        this.steps.push({ spot, value, sent, rule });
+        this.steps.push({ location, value, sent, rule });
     }
     return value;
   }
 
-  #convert(type: FieldType, sent: unknown, spot: Spot): unknown {
-    const { isText, timeZone, isFile, make } = this.source;
+  #convert(type: FieldType, sent: unknown, location: InputLocation): unknown {
+    const { isText, timeZone, isFile, make } = this.options;
     let value: unknown;
     switch (type.kind) {
       case 'unknown':
@@ -146,56 +151,56 @@ export class Reader {
       case 'object':
         if (!isPlainObject(sent)) break;
         value = make(type.plan.target);
-        this.fill(value as object, type.plan, sent, `${spot.path}.`, spot.gate);
+        this.fill(value as object, type.plan, sent, `${location.path}.`, location.conditional);
         break;
       case 'list':
       case 'record':
-        value = this.#collection(type, sent, spot);
+        value = this.#collection(type, sent, location);
         break;
       case 'file':
         if (isFile(sent)) value = sent;
         break;
       default:
         value = SCALARS[type.kind](sent, isText, timeZone);
-        if (spot.field.lowercased && typeof value === 'string') value = value.toLowerCase();
+        if (location.field.lowercased && typeof value === 'string') value = value.toLowerCase();
         if (
           value === undefined ||
           !type.oneOf ||
-          (type.oneOf.includes(value) && !(Number.isInteger(value) && mayBeGrouped(sent)))
+          (type.oneOf.includes(value) && !(Number.isInteger(value) && mayHaveThousandsSeparator(sent)))
         )
           break;
         return type.oneOf.length === 1
-          ? this.#unreadable(spot, value, ['equals'], [...type.oneOf])
-          : this.#unreadable(spot, value, ['isIn', 'isEnum'], [type.oneOf]);
+          ? this.#unreadable(location, value, ['equals'], [...type.oneOf])
+          : this.#unreadable(location, value, ['isIn', 'isEnum'], [type.oneOf]);
     }
-    return value ?? this.#unreadable(spot, sent, TYPE_RULES[type.kind]);
+    return value ?? this.#unreadable(location, sent, TYPE_RULES[type.kind]);
   }
 
-  #collection(type: Extract<FieldType, { of: FieldType }>, sent: unknown, spot: Spot): unknown {
-    const items = itemsOf(type.kind, sent, this.source.isText);
+  #collection(type: Extract<FieldType, { of: FieldType }>, sent: unknown, location: InputLocation): unknown {
+    const items = itemsOf(type.kind, sent, this.options.isText);
     if (!items) return undefined;
     const count = Array.isArray(items) ? items.length : Object.keys(items).length;
-    const most = this.#mostItems(spot);
-    if (count > most) return this.#unreadable(spot, sent, ['arrayMaxSize'], [most]);
+    const max = this.#maxItems(location);
+    if (count > max) return this.#unreadable(location, sent, ['arrayMaxSize'], [max]);
 
     const before = this.failures;
     const entries: [string, unknown][] = [];
     for (const [key, item] of Object.entries(items)) {
       if (this.failures >= MAX_FAILURES) return FAILED;
       if (SCALARS.string(key, true, 'UTC') === undefined) return undefined;
-      const value = this.#read(type.of, item, { ...spot, path: `${spot.path}.${key}`, isItem: true });
+      const value = this.#read(type.of, item, { ...location, path: `${location.path}.${key}`, isItem: true });
       if (value !== undefined) entries.push([key, value]);
     }
     if (this.failures > before) return FAILED;
     return type.kind === 'list' ? entries.map(([, value]) => value) : Object.fromEntries(entries);
   }
 
-  #mostItems({ field, isItem, gate }: Spot): number {
+  #maxItems({ field, isItem, conditional }: InputLocation): number {
     const rule = field.rules.find(({ name, each }) => name === 'arrayMaxSize' && each === isItem);
-    if (!rule) return this.source.maxItems;
-    const most = rule.constraints[0] as number;
+    if (!rule) return this.options.maxItems;
+    const max = rule.constraints[0] as number;
     // A conditional rule may not apply, so its limit alone cannot reject a list before the items are read.
-    return gate || rule.condition ? Math.max(most, this.source.maxItems) : most;
+    return conditional || rule.condition ? Math.max(max, this.options.maxItems) : max;
   }
 }
 

@@ -15,7 +15,7 @@ export interface PageSettings {
 const NO_ORIGIN = 'http://origin.invalid';
 
 /** The URL of a paginated list. Its links differ in one query parameter. */
-export class PageAddress {
+export class PageUrl {
   readonly path: string;
   readonly #query: URLSearchParams;
 
@@ -34,17 +34,18 @@ export class PageAddress {
     // A path is appended as text: resolved as a relative URL, one that starts with // would name another host.
     const url = new URL(text.startsWith('/') ? origin + text : text, `${origin}${base}/`);
     // A request line may hold an absolute URL with any host, so only a URL that the caller passed sets the origin.
-    const shown = given === undefined ? origin : url.origin;
-    this.path = shown === NO_ORIGIN ? (text === '' ? '' : url.pathname.replace(/^\/+/, '/')) : shown + url.pathname;
+    const linkOrigin = given === undefined ? origin : url.origin;
+    this.path =
+      linkOrigin === NO_ORIGIN ? (text === '' ? '' : url.pathname.replace(/^\/+/, '/')) : linkOrigin + url.pathname;
     this.#query = url.searchParams;
   }
 
   /** The value that the parameter has in the URL. */
-  get asked(): string | undefined {
+  get currentValue(): string | undefined {
     return this.#query.get(this.parameter) ?? undefined;
   }
 
-  to(value: string | number): string {
+  linkTo(value: string | number): string {
     const query = new URLSearchParams(this.#query);
     query.set(this.parameter, String(value));
     return `${this.path}?${query.toString()}`;
