@@ -58,7 +58,7 @@ export async function bootApp(root, options = {}) {
   return Object.assign(app, { logs });
 }
 
-/** Starts a program. `done` resolves when it exits; `waitFor(pattern)` when new output matches. */
+/** Starts a program. `seen` is its output so far. `done` resolves when it exits; `waitFor(pattern)` when new output matches. */
 export function launch(command, args, { cwd, env = {}, stdio = 'pipe' }) {
   const { NODE_ENV: _mode, ...inherited } = process.env;
   const child = spawn(command, args, { cwd, stdio, env: { ...inherited, ...env } });
@@ -93,7 +93,7 @@ export function launch(command, args, { cwd, env = {}, stdio = 'pipe' }) {
       if (exited || Date.now() > deadline) throw new Error(`Never saw ${pattern} in:\n${seen.stdout}\n${seen.stderr}`);
     }
   }
-  return { child, done, waitFor };
+  return { child, seen, done, waitFor };
 }
 
 export function startCli(cwd, args, env = {}) {

@@ -3,18 +3,20 @@ import { Agent, get } from 'node:http';
 import { connect } from 'node:net';
 import { text as read } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
-import { Route } from 'phenomine';
+import { request, Route } from 'phenomine';
 import { launch, makeApp } from '../../support/apps.js';
 import { mistakesOf, serveWith } from '../../support/http.js';
+import { signal, silentConnection, until } from '../../support/waiting.js';
 
 test('close() lets a running request finish, and waits for neither idle nor silent connections', async () => {
   let closing;
   const { app, text, origin } = await serveWith(
     () => {
       Route.get('/quick', () => 'quick');
-      Route.get('/slow', () => {
+      Route.get('/slow', async () => {
         closing = app.close();
-        return setTimeout(200, 'finished');
+        await silent.closed;
+        return 'finished';
       });
     },
     { files: { 'config/http.ts': 'export default { shutdownTimeout: 600_000 };' } },
@@ -22,7 +24,7 @@ test('close() lets a running request finish, and waits for neither idle nor sile
   await new Promise((resolve) =>
     get(`${origin}/quick`, { agent: new Agent({ keepAlive: true }) }, (answer) => answer.resume().on('end', resolve)),
   );
-  connect(Number(new URL(origin).port), '127.0.0.1').on('error', () => {});
+  const silent = await silentConnection(origin);
   expect(await text('/slow')).toBe('finished');
   await closing;
   await expect(text('/quick')).rejects.toThrow('ECONNREFUSED');
@@ -49,9 +51,17 @@ test('close() answers connections in the backlog, and a request on its way over 
 });
 
 test('close() lets a slow client read all of a large answer', async () => {
-  const { app, origin } = await serveWith(() => Route.get('/', () => 'x'.repeat(20_000_000)));
+  let server;
+  const { app, origin } = await serveWith(() => {
+    Route.get('/', () => {
+      server = request().ctx.socket.server;
+      return 'x'.repeat(20_000_000);
+    });
+  });
   const [answer] = await once(get(origin, { agent: new Agent({ keepAlive: true }) }), 'response');
   const closing = app.close();
+  await until(() => !server.listening);
+  // Longer than an idle connection is kept once the port has closed.
   await setTimeout(400);
   expect((await read(answer)).length).toBe(20_000_000);
   await closing;
@@ -59,13 +69,14 @@ test('close() lets a slow client read all of a large answer', async () => {
 
 test('close() waits for an action whose client has left', async () => {
   const steps = [];
-  let arrived;
-  const left = new Promise((resolve) => (arrived = resolve));
+  const left = signal();
   const { app, origin } = await serveWith(({ container }) => {
     container.onClose(() => steps.push('closed'));
     Route.get('/', async () => {
-      arrived(client.destroy());
-      await setTimeout(150);
+      const { server } = request().ctx.socket.on('close', left.send);
+      client.destroy();
+      // With the port closed and no connection left, only this action holds up the shutdown.
+      await until(() => !server.listening);
       steps.push('saved');
     });
   });
@@ -77,19 +88,13 @@ test('close() waits for an action whose client has left', async () => {
 
 test('close() cuts off what outlasts the time-out, and says so', async () => {
   let closing;
-  const { app, text } = await serveWith(
-    () =>
-      Route.get(
-        '/',
-        () =>
-          new Promise(() => {
-            closing = app.close();
-          }),
-      ),
-    {
-      files: { 'config/http.ts': 'export default { shutdownTimeout: 30 };' },
-    },
-  );
+  const endless = () => {
+    closing = app.close();
+    return new Promise(() => {});
+  };
+  const { app, text } = await serveWith(() => Route.get('/', endless), {
+    files: { 'config/http.ts': 'export default { shutdownTimeout: 30 };' },
+  });
   await expect(text('/')).rejects.toThrow('hang up');
   await closing;
   expect(app.logs).toEqual([expect.stringContaining('after 30 ms were cut off')]);

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bootApp, cli, makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { client } from '../../support/http.js';
+import { silentConnection } from '../../support/waiting.js';
 
 const FILES = {
   'app/controllers/home.ts': `
@@ -22,7 +23,12 @@ export class HomeController {
   bug() { throw new Error('bug'); }
 
   @Get('/slow')
-  slow() { console.log('slow began'); return new Promise((resolve) => setTimeout(resolve, 300, 'finished')); }
+  slow() {
+    return new Promise((resolve) => {
+      process.once('SIGUSR2', () => resolve('finished'));
+      console.log('slow began');
+    });
+  }
 
   @Get('/compiler')
   compiler() { return process.report.getReport().sharedObjects.filter((path) => path.includes('swc')); }
@@ -50,7 +56,7 @@ test('a build serves, lists and reports source lines with the sources gone', asy
   });
 
   const server = startCli(root, ['start', '-p', '0'], { APP_URL: 'https://a.test' });
-  const { text, status } = client((await server.waitFor(/"Listening on (\S+)"/))[1]);
+  const { text, status, origin } = client((await server.waitFor(/"Listening on (\S+)"/))[1]);
   expect([await text('/'), await text('/app.js'), await text('/compiler'), await status('/dev')]).toEqual([
     'abcde',
     'untouched ( ',
@@ -60,9 +66,12 @@ test('a build serves, lists and reports source lines with the sources gone', asy
   expect(await status('/bug')).toBe(500);
   await server.waitFor(/app\/controllers\/home.ts:15:/);
 
+  const silent = await silentConnection(origin);
   const slow = text('/slow');
   await server.waitFor(/slow began/);
   server.child.kill('SIGTERM');
+  await silent.closed;
+  server.child.kill('SIGUSR2');
   expect([await slow, (await server.done).status]).toEqual(['finished', 0]);
 });
 

@@ -4,7 +4,7 @@ import { makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { client } from '../../support/http.js';
 
 const controller = (body) => `
-import { env, Get } from 'phenomine';
+import { env, Get, request } from 'phenomine';
 export class HomeController {
   @Get('/', 'home')
   index() { ${body} }
@@ -73,7 +73,7 @@ test('a reload checks the files that did not change, and runs each file once and
 });
 
 test('stack traces point at the TypeScript line, and a crash is survived', async () => {
-  const body = `setTimeout(() => { throw new Error('crash'); }, 50); throw new Error('bug');`;
+  const body = `request().ctx.res.on('close', () => setImmediate(() => { throw new Error('crash'); })); throw new Error('bug');`;
   const { root, waitFor, get } = await serve({ '.env': 'APP_DEBUG=true', 'app/controllers/home.ts': controller('') });
   writeFiles(root, { 'app/controllers/home.ts': controller(body) });
   await waitFor(/Serving/);

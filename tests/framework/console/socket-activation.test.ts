@@ -5,6 +5,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { checkout, cli, makeApp, startCli, tempFolder } from '../../support/apps.js';
 import { holdSocket } from '../../support/inherited-socket.js';
+import { until } from '../../support/waiting.js';
 
 const cwd = makeApp({
   'routes/web.ts': `import { Route } from 'phenomine'; Route.post('/pid', () => 'pid ' + process.pid);`,
@@ -34,12 +35,16 @@ test("a stopping server leaves a proxy's idle connection open, and answers what 
   const socket = holdSocket();
   const server = start(socket);
   await server.waitFor(/Listening/);
-  const client = connect(socket.port, '127.0.0.1');
-  client.write(post('keep-alive'));
-  await once(client, 'data');
+  const [client, other] = [connect(socket.port, '127.0.0.1'), connect(socket.port, '127.0.0.1')];
+  const ask = async (connection) => {
+    connection.write(post('keep-alive'));
+    return String(await once(connection, 'data'));
+  };
+  await Promise.all([ask(client), ask(other)]);
   const rest = text(client);
 
   server.child.kill();
+  await until(async () => (await ask(other)).includes('Connection: close'));
   // As long as the documented nginx keeps it.
   await setTimeout(1000);
   client.write(post('keep-alive'));

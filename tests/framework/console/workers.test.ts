@@ -4,22 +4,26 @@ import { readFileSync, rmSync } from 'node:fs';
 import { Agent, createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { setTimeout } from 'node:timers/promises';
 import { checkout, cli, defer, launch, makeApp, startCli, tempFolder, writeFiles } from '../../support/apps.js';
 import { client } from '../../support/http.js';
 import { succeed } from '../../support/database.js';
+import { silentConnection, until } from '../../support/waiting.js';
 
 const root = makeApp({
   'phenomine.config.ts': `
 import { existsSync } from 'node:fs';
 export default { providers: [class { boot() { if (existsSync(process.env.SCRATCH + '/broken')) throw new Error('no boot'); } }] };`,
   'routes/web.ts': `
-import { appendFileSync, closeSync, openSync } from 'node:fs';
+import { appendFileSync, closeSync, existsSync, openSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { Log, Route } from 'phenomine';
 Route.get('/pid', () => String(process.pid));
 Route.get('/loud', () => { Log.info('x'.repeat(300_000)); return String(process.pid); });
-Route.get('/slow', () => { console.log('slow began'); return setTimeout(300, 'finished'); });
+Route.get('/slow', async () => {
+  console.log('slow began');
+  while (!existsSync(process.env.SCRATCH + '/release')) await setTimeout(10);
+  return 'finished';
+});
 Route.get('/hoard', async () => {
   const files = [];
   try {
@@ -27,7 +31,14 @@ Route.get('/hoard', async () => {
   } catch {
     console.log('no descriptor is left');
   }
-  await setTimeout(300);
+  // Keeps them until this worker tells the primary that it could not take a connection.
+  const { send } = process;
+  await new Promise((resolve) => {
+    process.send = (message, ...rest) => {
+      if (message === 'missed') resolve();
+      return send.call(process, message, ...rest);
+    };
+  });
   for (const file of files) closeSync(file);
   return 'released';
 });
@@ -81,29 +92,34 @@ test.each([
 });
 
 test('workers share a port and a log, and Ctrl-C ends them cleanly', async () => {
+  const scratch = tempFolder();
   const child = spawn(process.execPath, [join(checkout, 'bin/phenomine.js'), 'start', '-p', '0'], {
     cwd: root,
-    env: { ...process.env, APP_URL, WORKERS: '2' },
+    env: { ...process.env, APP_URL, SCRATCH: scratch, WORKERS: '2' },
     stdio: ['ignore', 'pipe', 'inherit'],
     detached: true,
   });
   defer(() => child.kill());
   const lines = [];
   const output = createInterface({ input: child.stdout }).on('line', (line) => lines.push(line));
-  const { text } = client(LISTENING.exec((await once(output, 'line'))[0])[1]);
+  const { text, origin } = client(LISTENING.exec((await once(output, 'line'))[0])[1]);
   const pids = await Promise.all(Array.from({ length: 10 }, () => text('/loud')));
   expect(new Set(pids).size).toBe(2);
 
+  // One for each worker.
+  const silent = [await silentConnection(origin), await silentConnection(origin)];
   const slow = text('/slow');
-  while (!lines.includes('slow began')) await setTimeout(5);
+  await until(() => lines.includes('slow began'));
   process.kill(-child.pid!, 'SIGINT');
+  await Promise.all(silent.map(({ closed }) => closed));
+  writeFiles(scratch, { release: '' });
   expect(await Promise.all([slow, once(child, 'close')])).toEqual(['finished', [0, null]]);
   const messages = lines.filter((line) => line !== 'slow began').map((line) => JSON.parse(line).msg.slice(0, 9));
   expect(messages).toEqual(['Listening', 'APP_KEY i', ...Array(10).fill('xxxxxxxxx')]);
 });
 
 test('a dead worker is replaced while connections wait, and none outlives a killed primary', async () => {
-  const { child, waitFor, text, scratch } = await start(['--workers', '1']);
+  const { child, waitFor, text, origin, scratch } = await start(['--workers', '1']);
   const first = await text('/pid');
   writeFiles(scratch, { broken: '' });
   process.kill(Number(first), 'SIGKILL');
@@ -114,11 +130,14 @@ test('a dead worker is replaced while connections wait, and none outlives a kill
   const second = Number(await waiting);
   expect(second).not.toBe(Number(first));
 
+  const silent = await silentConnection(origin);
   const slow = text('/slow');
   await waitFor(/slow began/);
   child.kill('SIGKILL');
+  await silent.closed;
+  writeFiles(scratch, { release: '' });
   expect(await slow).toBe('finished');
-  while (isRunning(second)) await setTimeout(10);
+  await until(() => !isRunning(second));
 });
 
 test('a connection waits for a worker that has run out of file descriptors', async () => {

@@ -2,12 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { jest } from '@jest/globals';
 import Sqlite from 'better-sqlite3';
 import { DB } from 'phenomine/database';
 import { bootApp, cli, defer, makeApp, tempFolder, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { migration } from '../../support/database.js';
 import { connectionsFile, createDatabase, describeEngines, directSql, makeEngineApp } from '../../support/engines.js';
+import { until } from '../../support/waiting.js';
 
 const ACCOUNTS = {
   'db/migrations/2026_01_01_000000_accounts.ts': migration(`
@@ -155,8 +157,13 @@ describe('on sqlite', () => {
   test('a restore waits for a writer, and then happens', async () => {
     const { root, settings, notes } = await backedUp('sqlite');
     const writer = new Sqlite(settings.database).exec('begin immediate');
-    setTimeout(() => writer.exec('commit').close(), 300);
-    await succeed(root, ['db:restore', '--no-backup', '-f', 'a.backup']);
+    const copies = jest.spyOn(Sqlite.prototype, 'backup');
+    const restoring = succeed(root, ['db:restore', '--no-backup', '-f', 'a.backup']);
+    // A second try shows that the first met the lock.
+    await until(() => copies.mock.calls.length > 1);
+    copies.mockRestore();
+    writer.exec('commit').close();
+    await restoring;
     expect(await notes()).toEqual(['saved']);
   });
 

@@ -162,7 +162,7 @@ describeEngines((engine) => {
     test('__knex__disposed: the handle of a query that knex gave up on is not lent again', async () => {
       const identity = `select ${engine === 'mysql' ? 'connection_id' : 'pg_backend_pid'}() as id`;
       const before = await DB.raw(identity);
-      await expect(DB.knex().raw(sleepSql(engine, 0.3)).timeout(10)).rejects.toThrow('timeout');
+      await expect(DB.knex().raw(sleepSql(engine)).timeout(10)).rejects.toThrow('timeout');
       expect(await DB.raw(identity)).not.toEqual(before);
     });
   }

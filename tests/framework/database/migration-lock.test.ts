@@ -1,8 +1,9 @@
-import { cli, makeApp, startCli } from '../../support/apps.js';
+import { makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { command, startCommand } from '../../support/console.js';
 import { createsTable, makeDatabaseApp, migration, statuses, succeed } from '../../support/database.js';
 import { connectionsFile, describeEngines } from '../../support/engines.js';
 import { allTables, appOn, create, gate, inFolder, insert, plainAppOn, when } from '../../support/migrations.js';
+import { runningOn } from '../../support/slow-statements.js';
 import { until } from '../../support/waiting.js';
 
 async function startWaiter(root) {
@@ -27,9 +28,14 @@ describeEngines((engine) => {
   });
 
   test('five processes on an empty database run each migration once', async () => {
-    const slow = migration(`await ${create('a')} await new Promise((done) => setTimeout(done, 300));`);
+    const hold = `const { existsSync } = await import('node:fs');
+      while (!existsSync('release')) await new Promise((done) => setTimeout(done, 10));`;
+    const slow = migration(`await ${create('a')} ${hold}`);
     const app = await plainAppOn(engine, { '1_a': slow, '2_b': migration(insert('a', 'x')) });
-    const results = await Promise.all(Array.from({ length: 5 }, () => cli(app.root, ['migrate'])));
+    const runs = Array.from({ length: 5 }, () => startCli(app.root, ['migrate']));
+    await until(() => runs.filter(({ seen }) => seen.stderr.includes('Waiting for another process')).length === 4);
+    writeFiles(app.root, { release: '' });
+    const results = await Promise.all(runs.map(({ done }) => done));
     expect(results.map(({ status }) => status)).toEqual([0, 0, 0, 0, 0]);
     expect(results.flatMap(({ stdout }) => stdout.match(/\d_\w/g) ?? [])).toEqual(['1_a', '2_b']);
     expect(await app.names('a')).toEqual(['x']);
@@ -107,13 +113,10 @@ describeEngines(
     });
 
     test('the lock dies with a holder that is killed during a long statement', async () => {
-      const hang = when(
-        'HANG',
-        "const long = DB.raw('select pg_sleep(120)'); setTimeout(() => console.log('inside'), 100); await long;",
-      );
-      const { root } = await plainAppOn(engine, { '1_a': migration(hang) });
+      const hang = when('HANG', "await DB.raw('select pg_sleep(120)');");
+      const { root, settings } = await plainAppOn(engine, { '1_a': migration(hang) });
       const holder = startCli(root, ['migrate'], { HANG: 'true' });
-      await holder.waitFor(/inside/);
+      await until(async () => (await runningOn(settings)).includes('select pg_sleep(120)'));
       holder.child.kill('SIGKILL');
       expect((await succeed(root, 'migrate --lock-timeout 30')).stdout).toMatch(/^Migrated 1_a/);
     });

@@ -1,9 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { Route } from 'phenomine';
 import { DB, DeadlockError, TransactionContext, UniqueViolationError } from 'phenomine/database';
 import { bootApp, launch, makeApp } from '../../support/apps.js';
 import { connectionsFile, createDatabase, describeEngines, useEngine } from '../../support/engines.js';
 import { serveWith } from '../../support/http.js';
+import { signal } from '../../support/waiting.js';
 
 const add = (name, db = DB) => db.table('items').insert({ name });
 const names = async () => (await DB.table('items').orderBy('name').get()).map((row) => row.name);
@@ -13,11 +14,6 @@ function useItems(engine) {
   const current = useEngine(engine);
   beforeEach(() => DB.raw(ITEMS));
   return current;
-}
-
-function signal() {
-  let send;
-  return Object.assign(new Promise((resolve) => (send = resolve)), { send });
 }
 
 describeEngines((engine) => {
@@ -40,14 +36,12 @@ describeEngines((engine) => {
       }),
     );
     await Promise.all(begun);
-    const waiting = Promise.allSettled(
-      Array.from({ length: 12 }, (_, n) => DB.raw(`delete from items where n = ${n}`)),
-    );
+    const queries = Array.from({ length: 12 }, (_, n) => DB.raw(`delete from items where n = ${n}`));
+    const waiting = Promise.allSettled(queries);
     const closing = current.app.close();
-    await sleep(20);
+    await expect(queries.at(-1)).rejects.toMatchObject({ code: 'E_CONNECTION_CLOSED' });
     finish.send();
-    await Promise.all([...running, closing]);
-    expect((await waiting).at(-1)).toMatchObject({ reason: { code: 'E_CONNECTION_CLOSED' } });
+    await Promise.all([...running, waiting, closing]);
   });
 
   test('commits and gives the result, or rolls back and rethrows', async () => {
@@ -113,13 +107,15 @@ describeEngines((engine) => {
     expect([outcome, await names()]).toEqual(engine === 'pgsql' ? ['E_TRANSACTION_FAILED', []] : [undefined, ['a']]);
   });
 
-  test('a timer that queries after the end gets an error, and has two ways out', async () => {
+  test('a callback that queries after the end gets an error, and has two ways out', async () => {
     const later = [];
+    const ended = signal();
     await DB.transaction(async () => {
-      later.push(sleep(50).then(() => add('late')));
-      later.push(DB.outsideTransaction(() => sleep(50).then(() => add('outside'))));
+      later.push(ended.then(() => add('late')));
+      later.push(DB.outsideTransaction(() => ended.then(() => add('outside'))));
       await DB.afterCommit(() => add('after'));
     });
+    ended.send();
     const [late] = await Promise.allSettled(later);
     expect(late.reason.message).toMatch(/had ended.*afterCommit.*outsideTransaction/s);
     expect(await names()).toEqual(['after', 'outside']);
@@ -268,7 +264,7 @@ describeEngines(
     test('a handle whose knex query timed out is not lent again', async () => {
       const [identity, pause] = engine === 'mysql' ? ['connection_id()', 'sleep'] : ['pg_backend_pid()', 'pg_sleep'];
       const before = await DB.raw(`select ${identity} as id`);
-      await expect((async () => DB.knex().raw(`select ${pause}(0.3)`).timeout(10))()).rejects.toThrow('timeout');
+      await expect((async () => DB.knex().raw(`select ${pause}(25)`).timeout(10))()).rejects.toThrow('timeout');
       expect(await DB.raw(`select ${identity} as id`)).not.toEqual(before);
     });
 
@@ -351,7 +347,9 @@ describe('on sqlite', () => {
       await add('first');
       await DB.outsideTransaction(async () => {
         writers = Array.from({ length: 24 }, (_, n) => write(`w${n}`, n));
-        await sleep(20);
+        // SQLite works synchronously: after a later query and a turn of the event loop, each writer has asked for a handle.
+        await names();
+        await setImmediate();
         expect(await names()).toEqual([]);
       });
     });

@@ -1,4 +1,5 @@
 import { HttpClient } from 'phenomine';
+import { until } from '../../support/waiting.js';
 import { failureOf, service } from './fixture.js';
 
 const http = new HttpClient({ retryDelay: 1 });
@@ -80,12 +81,14 @@ test.each([
   ['the wait for a retry', (response) => response.writeHead(503, { 'Retry-After': '600' }).end()],
 ])('a signal ends %s, with its own reason', async (_what, answer) => {
   const controller = new AbortController();
-  const { origin, seen } = await service((response) => {
-    answer(response);
-    setTimeout(() => controller.abort('enough'), 50);
-  });
+  const { origin, seen } = await service(answer);
   const options = { signal: controller.signal, timeout: 600_000, maxRetryDelay: 600_000 };
-  expect(await failureOf(http.get(origin, options))).toBe('enough');
+  const calling = failureOf(http.get(origin, options));
+  await until(() => seen.length > 0);
+  // Once a later call has its answer, this one has read whatever was sent to it.
+  await http.get((await service()).origin);
+  controller.abort('enough');
+  expect(await calling).toBe('enough');
   expect(await failureOf(http.get(origin, options))).toBe('enough');
   expect(seen).toHaveLength(1);
 });

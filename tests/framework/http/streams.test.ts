@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import etag from '@koa/etag';
 import compress from 'koa-compress';
 import { abort, ErrorHandler, request, response, Route, session } from 'phenomine';
@@ -25,9 +25,11 @@ writeFileSync(LARGE, Buffer.alloc(16 * 1024 * 1024));
 const GZIP = { 'accept-encoding': 'gzip' };
 const missing = () => createReadStream(join(folder, 'nope'));
 const broken = () => new ReadableStream({ start: (controller) => controller.error(new Error('nope')) });
+/** Holds the answer back until a file that was opened after the action's has failed. */
 const linger = async (_, next) => {
   await next();
-  await setTimeout(20);
+  await once(missing(), 'error');
+  await setImmediate();
 };
 
 /** A stream of another library: it has the methods, but is no instance of Node's class. */
@@ -39,14 +41,16 @@ function foreign(stream) {
 const FAILING = {
   'a download': () => response().download(missing(), 'a.txt'),
   'a download that waits to be returned': async () => {
-    const answer = response().download(missing(), 'a.txt');
-    await setTimeout(20);
+    const stream = missing();
+    const answer = response().download(stream, 'a.txt');
+    await until(() => stream.closed);
     return answer;
   },
   'a returned stream': missing,
   'ctx.body': async () => {
-    request().ctx.body = missing();
-    await setTimeout(20);
+    const stream = missing();
+    request().ctx.body = stream;
+    await until(() => stream.closed);
   },
   "another library's stream": () => foreign(missing()),
   'a stream that is destroyed without an error': () => new PassThrough().destroy(),

@@ -4,6 +4,7 @@ import { setTimeout } from 'node:timers/promises';
 import { Route, throttle } from 'phenomine';
 import { bootWith, mistakesOf, serveWith } from '../../support/http.js';
 import { describeRedis, ownRedis } from '../../support/redis.js';
+import { until } from '../../support/waiting.js';
 
 function routes() {
   const ok = () => 'ok';
@@ -110,7 +111,7 @@ test('while its Redis is away, a request does not wait for it', async () => {
   const site = await serveWith(routes, { env });
   const order = [];
   const first = site.status('/a').then(() => order.push('first'));
-  while (sockets.length < 2) await setTimeout(5);
+  await until(() => sockets.length >= 2);
   order.push(await site.status('/b/1'));
   server.close();
   for (const socket of sockets) socket.destroy();

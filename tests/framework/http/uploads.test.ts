@@ -6,7 +6,6 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import busboy from 'busboy';
 import { abort, request, Route, UploadedFile, uploads } from 'phenomine';
@@ -168,7 +167,12 @@ describe('files', () => {
       kept = request().file('f');
     };
     await submit('/do', file('f', 'x'));
-    await setTimeout(20);
+    await until(() =>
+      kept.bytes().then(
+        () => false,
+        () => true,
+      ),
+    );
     await expect(kept.bytes()).rejects.toMatchObject({ code: 'E_UPLOAD_GONE' });
   });
 });
@@ -314,8 +318,14 @@ describe('streaming', () => {
 
   test('the client is held back while the action does not read', async () => {
     let taken;
-    action = () => eachStreamed(() => setTimeout(150).then(() => (taken ??= request().ctx.socket.bytesRead)));
-    await submit('/stream', file('f', Buffer.alloc(16 * MiB)));
+    const large = file('f', Buffer.alloc(16 * MiB));
+    action = () =>
+      eachStreamed(async () => {
+        // While a later upload of the same size arrives in full, this one could have too.
+        await submit('/echo', large);
+        taken = request().ctx.socket.bytesRead;
+      });
+    await submit('/stream', large);
     expect(taken).toBeLessThan(MiB);
   });
 

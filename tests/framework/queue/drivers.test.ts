@@ -64,16 +64,19 @@ describeStores((store) => {
   });
 
   test('so many tasks run at once as the concurrency allows', async () => {
-    let [running, most] = [0, 0];
-    the.probe.handle = async () => {
-      most = Math.max(most, ++running);
-      await until(() => most >= 3);
-      await setTimeout(20);
-      running--;
-    };
+    const finishers = [];
+    the.probe.handle = (payload) => payload === 'sentinel' || new Promise((finish) => finishers.push(finish));
     for (let number = 0; number < 7; number++) await Queue.push(the.Probe, number);
-    expect((await Queue.drain({ concurrency: 3 })).completed).toBe(7);
-    expect(most).toBe(3);
+    const draining = Queue.drain({ queues: ['default'], concurrency: 3 });
+    for (const [finished, started] of [3, 4, 5, 6, 7, 7, 7].entries()) {
+      await until(() => finishers.length >= started);
+      // By the time that another worker has run a later task, this one could have taken one too many.
+      await Queue.push(the.Urgent, 'sentinel');
+      await Queue.drain({ queues: ['urgent'] });
+      expect(finishers).toHaveLength(started);
+      finishers[finished]();
+    }
+    expect((await draining).completed).toBe(7);
   });
 
   test('a task that a task pushes is drained too', async () => {
@@ -186,7 +189,10 @@ describeStores((store) => {
 
   test('a task that outlasts its lease is not given to another worker', async () => {
     let isOver = false;
-    the.probe.handle = () => setTimeout(1200).then(() => (isOver = true));
+    the.probe.handle = async () => {
+      await setTimeout(1200);
+      isOver = true;
+    };
     await Queue.push(the.Probe, 'long');
     const first = Queue.drain();
     await until(() => the.probe.runs.length > 0);

@@ -1,9 +1,13 @@
-import { setTimeout } from 'node:timers/promises';
+import { once } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
+import { jest } from '@jest/globals';
 import { DB, Schema } from 'phenomine/database';
 import { PermanentTaskError, Queue } from 'phenomine/queue';
 import { describeEngines } from '../../support/engines.js';
 import { useProbes } from '../../support/queue.js';
-import { until } from '../../support/waiting.js';
+import { signal } from '../../support/waiting.js';
+
+const TIMEOUT = 654_321;
 
 const refuse = () => {
   throw new Error('Not to be read');
@@ -40,73 +44,85 @@ describe('what a task throws', () => {
 });
 
 describeEngines((engine) => {
-  const slow = `import { Probe } from './probes.js';\nexport class Slow extends Probe { static override timeout = 200; }`;
+  const slow = `import { Probe } from './probes.js';\nexport class Slow extends Probe { static override timeout = ${TIMEOUT}; }`;
   const the = useProbes(engine, { 'app/tasks/slow.ts': slow });
   const order = (id) => DB.table('orders').insert({ id });
   const forever = () => new Promise(() => {});
   beforeAll(() => Schema.create('orders', (table) => table.id()));
   beforeEach(() => DB.table('orders').where('id', '>', 0).delete());
+  afterEach(() => void jest.restoreAllMocks());
 
-  /** Gives what became of `work`, and the orders once the task's own id has been used again. */
+  /**
+   * Runs `work` in a task, and fires the task's timer when `work` calls `expire()`. That resolves when the task's signal is
+   * aborted, and `recorded` when its failure is stored. Returns what became of `work`, and the orders once the task's own
+   * id has been used again.
+   */
   async function timeOut(work) {
     const { Slow } = await import(`${the.root}/app/tasks/slow.ts`);
+    const timers = jest.spyOn(globalThis, 'setTimeout');
+    const [ready, recorded] = [signal(), signal()];
     let outcome;
-    the.probe.handle = (_, { signal }) => {
-      const aborted = new Promise((resolve) => signal.addEventListener('abort', resolve));
-      outcome = work(aborted).catch(({ code }) => code);
+    the.probe.handle = (_, run) => {
+      const expire = () => {
+        ready.send();
+        return once(run.signal, 'abort');
+      };
+      outcome = work({ expire, recorded }).catch(({ code }) => code);
       return forever();
     };
     await Queue.push(Slow, 1, { attempts: 1 });
-    await Queue.drain();
+    const draining = Queue.drain();
+    await ready;
+    const [fire] = timers.mock.calls.find(([, delay]) => delay === TIMEOUT);
+    fire();
+    await draining;
+    recorded.send();
     expect(await the.failed()).toMatchObject([{ error: expect.stringMatching(/^E_TASK_TIMEOUT/) }]);
     const code = await outcome;
     await order(1);
     return [code, ...(await DB.table('orders').orderBy('id').get()).map(({ id }) => id)];
   }
 
+  async function queryForever({ expire }) {
+    void expire();
+    for (;;) {
+      await DB.table('orders').get();
+      await setImmediate();
+    }
+  }
+
   test.each([
-    ['hangs', forever],
-    ['hangs in a savepoint', () => DB.transaction(forever)],
-    [
-      'never stops querying',
-      () =>
-        until(
-          async () => {
-            await DB.table('orders').get();
-            return false;
-          },
-          45_000,
-          0,
-        ),
-    ],
-    ['would commit late', (aborted) => aborted.then(() => setTimeout(5))],
+    ['hangs', ({ expire }) => expire().then(forever)],
+    ['hangs in a savepoint', ({ expire }) => DB.transaction(() => expire().then(forever))],
+    ['never stops querying', queryForever],
+    ['would commit at the abort', ({ expire }) => expire()],
+    ['would commit late', ({ expire, recorded }) => expire().then(() => recorded)],
   ])('the time-out rolls back a transaction that %s', async (_, rest: any) => {
-    const work = (aborted) =>
+    const work = (moments) =>
       DB.transaction(async () => {
         await order(1);
-        return rest(aborted);
+        return rest(moments);
       });
     expect(await timeOut(work)).toEqual(['E_TASK_TIMEOUT', 1]);
   });
 
   test('after the time-out, what was meant for a manual transaction is not saved alone', async () => {
-    const work = async (aborted) => {
+    const work = async ({ expire, recorded }) => {
       DB.setTransaction(await DB.beginTransaction());
       await order(1);
-      await aborted.then(() => setTimeout(20));
+      await expire();
+      await recorded;
       await order(2);
     };
     expect(await timeOut(work)).toEqual(['E_TASK_TIMEOUT', 1]);
   });
 
   test('a transaction that begins after the time-out commits', async () => {
-    const work = (aborted) =>
-      aborted.then(() =>
-        DB.transaction(async () => {
-          await order(2);
-          return 'saved';
-        }),
-      );
+    const work = async ({ expire }) => {
+      await expire();
+      await DB.transaction(() => order(2));
+      return 'saved';
+    };
     expect(await timeOut(work)).toEqual(['saved', 1, 2]);
   });
 });

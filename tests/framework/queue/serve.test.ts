@@ -11,10 +11,23 @@ const routes = (version) => `
 import { Route } from 'phenomine';
 import { Queue } from 'phenomine/queue';
 import { Gated } from '../app/tasks/gated.js';
+Route.get('/pid', () => String(process.pid));
+Route.get('/drain-sentinel', async () => {
+  await Queue.push(Gated, { name: 'sentinel' }, { queue: 'sentinel' });
+  return Queue.drain({ queues: ['sentinel'] });
+});
 Route.get('/push/{name}', async (name) => {
   await Queue.push(Gated, { name, gate: name });
   return '${version}';
 });`;
+
+function isRunning(pid) {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
 
 async function serve(files) {
   const root = makeApp(files);
@@ -42,8 +55,9 @@ test('serve runs tasks, and one that is running outlasts a reload and a stop wit
   await until(() => linesOf(root, 'done').includes('quick'));
   expect(await text('/push/quick')).toBe('new');
   await retirement;
+  const replacement = Number(await text('/pid'));
   child.kill('SIGTERM');
-  await setTimeout(100);
+  await until(() => !isRunning(replacement));
   writeFiles(root, { slow: '' });
 
   expect(await done).toMatchObject({ status: 0, stderr: '' });
@@ -60,17 +74,34 @@ test('a second signal ends serve in the middle of a task', async () => {
   expect((await done).status).toBe(0);
 });
 
-test('no worker runs without tasks, or with workInServe off', async () => {
-  const [bare, off] = await Promise.all([
-    serve({}),
-    serve({
-      'app/tasks/gated.ts': GATED,
-      'routes/web.ts': routes(''),
-      'config/queue.ts': queueConfig({ workInServe: false }),
-    }),
-  ]);
-  await off.text('/push/waiting');
-  await setTimeout(800);
-  expect(linesOf(off.root, 'started')).toEqual([]);
-  expect(existsSync(join(bare.root, 'db'))).toBe(false);
+// In these two, a worker that starts later in the same process shows that one of serve's would have had its turn.
+
+test('no worker runs with workInServe off', async () => {
+  const { root, text } = await serve({
+    'app/tasks/gated.ts': GATED,
+    'routes/web.ts': routes(''),
+    'config/queue.ts': queueConfig({ workInServe: false }),
+  });
+  await text('/push/waiting');
+  await text('/drain-sentinel');
+  expect(linesOf(root, 'started')).toEqual(['sentinel']);
+});
+
+test('no worker runs without tasks', async () => {
+  const otherRoot = makeApp();
+  const { root, text } = await serve({
+    'routes/web.ts': `
+import { setTimeout } from 'node:timers/promises';
+import { Application, Route } from 'phenomine';
+import { Queue } from 'phenomine/queue';
+Route.get('/drain-other', async () => {
+  // As long as serve waits before it starts a worker. Its timer was set first, so it fires first.
+  await setTimeout(300);
+  const other = await Application.boot({ root: ${JSON.stringify(otherRoot)} });
+  await other.run(() => Queue.drain());
+  await other.close();
+});`,
+  });
+  await text('/drain-other');
+  expect([existsSync(join(otherRoot, 'db')), existsSync(join(root, 'db'))]).toEqual([true, false]);
 });
