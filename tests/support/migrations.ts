@@ -2,6 +2,8 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { directSql, makeEngineApp } from './engines.js';
+import { startCommand } from './console.js';
+import { until } from './waiting.js';
 
 /** `{ '1_a': text }` as files of `db/migrations`. */
 export function inFolder(migrations) {
@@ -59,4 +61,11 @@ export function gate() {
     return opened;
   };
   return { code: (value = '') => `await globalThis['${key}'](${value});`, reached, open };
+}
+
+/** Starts `migrate` in this process, and resolves once it waits for the lock. */
+export async function startWaiter(root) {
+  const waiter = startCommand(root, ['migrate']);
+  await until(() => waiter.seen.stderr.includes('Waiting for another process'));
+  return waiter;
 }

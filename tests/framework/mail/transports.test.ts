@@ -5,6 +5,7 @@ import { bootApp, makeApp } from '../../support/apps.js';
 import { mistakesOf } from '../../support/http.js';
 import { describeIf } from '../../support/optional.js';
 import { refusal, startSmtp } from '../../support/smtp.js';
+import { until } from '../../support/waiting.js';
 import { failureOf, mail } from './fixture.js';
 
 const root = makeApp();
@@ -108,6 +109,23 @@ describe('a refusal', () => {
       undelivered: to,
     });
   });
+});
+
+test('a mail that is stuck holds up no other', async () => {
+  let release;
+  const onRcptTo = ({ address }, _session, done) => {
+    if (address.startsWith('stuck')) release = done;
+    else done();
+  };
+  const smtp = await startSmtp({ onRcptTo });
+  const app = await bootApp(root, { env: smtp.env });
+  const sendTo = (to) => app.run(() => Mail.send(mail({ to })));
+  const stuck = sendTo('stuck@example.test');
+  await until(() => release);
+  await sendTo('to@example.test');
+  release();
+  await stuck;
+  expect(smtp.received.map(({ recipients }) => recipients)).toEqual([['to@example.test'], ['stuck@example.test']]);
 });
 
 test('a server that is silent, or gone, fails the mail', async () => {

@@ -1,7 +1,14 @@
 import { startCli } from '../../support/apps.js';
 import { describeOwnRedis } from '../../support/own-servers.js';
 import { until } from '../../support/waiting.js';
-import { CLIENTS, ON_REDIS, serveOnRedis, startRedis, startRelay, startSentinel } from './fixture.js';
+import {
+  CLIENTS,
+  ON_REDIS,
+  serveOnRedis,
+  startRedis,
+  startRelay,
+  startSentinel,
+} from '../../framework/redis/fixture.js';
 
 async function primaryAndReplica() {
   const primary = await startRedis();

@@ -8,7 +8,7 @@ import { describeOwnRedis } from '../../support/own-servers.js';
 import { linesOf } from '../../support/queue.js';
 import { block } from '../../support/slow-statements.js';
 import { until } from '../../support/waiting.js';
-import { CLIENTS, ON_REDIS, serveOnRedis, startRedis, startRelay } from './fixture.js';
+import { CLIENTS, ON_REDIS, serveOnRedis, startRedis, startRelay } from '../../framework/redis/fixture.js';
 
 const UNREACHABLE = { code: 'E_REDIS_UNREACHABLE' };
 

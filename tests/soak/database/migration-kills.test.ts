@@ -9,7 +9,7 @@ import { allTables, plainAppOn } from '../../support/migrations.js';
 
 const KILLS = 50;
 const LANES = 5;
-const KILLER = join(checkout, 'tests/framework/database/killed-migrate.js');
+const KILLER = join(checkout, 'tests/soak/database/killed-migrate.js');
 const MIGRATIONS = Array.from({ length: 20 }, (_, n) => ({
   name: `${100 + n}_step`,
   statements: [

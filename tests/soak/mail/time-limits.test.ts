@@ -4,9 +4,8 @@ import { Mail } from 'phenomine/mail';
 import { bootApp, checkout, defer, launch, makeApp, startCli } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
-import { startSmtp } from '../../support/smtp.js';
 import { until } from '../../support/waiting.js';
-import { failureOf, mail } from './fixture.js';
+import { failureOf, mail } from '../../framework/mail/fixture.js';
 
 const root = makeApp({
   'app/mail/hello-mail.ts': `
@@ -136,20 +135,4 @@ test.each([
     undelivered: ['to@example.test'],
   });
   await until(() => isClosed);
-});
-
-test('a mail that is stuck holds up no other', async () => {
-  let release;
-  const onRcptTo = ({ address }, _session, done) => {
-    if (address.startsWith('stuck')) release = done;
-    else done();
-  };
-  const smtp = await startSmtp({ onRcptTo });
-  const send = await senderWith(smtp.env);
-  const stuck = send({ to: 'stuck@example.test' });
-  await until(() => release);
-  await send();
-  release();
-  await stuck;
-  expect(smtp.received.map(({ recipients }) => recipients)).toEqual([['to@example.test'], ['stuck@example.test']]);
 });
