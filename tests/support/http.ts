@@ -69,8 +69,8 @@ export async function serveWith(declare, options = {}) {
   return { app, ...client(await app.listen({ port: 0 })) };
 }
 
-/** The mistakes that stop a boot, each as `CODE  message`. */
-export async function mistakesOf(booting) {
+/** The errors that stop a boot, each as `CODE  message`. */
+export async function bootErrorsOf(booting) {
   const error = await booting.then(
     () => new Error('The application booted.'),
     (failure) => failure,

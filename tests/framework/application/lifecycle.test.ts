@@ -5,7 +5,7 @@ import { text as read } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { request, Route } from 'phenomine';
 import { launch, makeApp } from '../../support/apps.js';
-import { mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, serveWith } from '../../support/http.js';
 import { signal, silentConnection, until } from '../../support/waiting.js';
 
 test('close() lets a running request finish, and waits for neither idle nor silent connections', async () => {
@@ -102,7 +102,7 @@ test('close() cuts off what outlasts the time-out, and says so', async () => {
 
 test('a port in use is an error with a remedy', async () => {
   const { app, origin } = await serveWith(() => {});
-  expect(await mistakesOf(app.listen({ port: Number(new URL(origin).port) }))).toEqual([
+  expect(await bootErrorsOf(app.listen({ port: Number(new URL(origin).port) }))).toEqual([
     expect.stringMatching(/is in use.*--port/s),
   ]);
 });

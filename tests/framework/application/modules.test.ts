@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bootApp, makeApp } from '../../support/apps.js';
 import { succeed } from '../../support/database.js';
-import { client, mistakesOf, serveFiles } from '../../support/http.js';
+import { bootErrorsOf, client, serveFiles } from '../../support/http.js';
 
 const module = (name, prefix) => ({
   [`modules/${name}/module.ts`]: `import { defineModule } from 'phenomine';
@@ -146,5 +146,5 @@ test.each([
   ],
 ])('%j stops the boot', async (files, message) => {
   const root = makeApp({ ...module('blog', '/api'), ...files });
-  expect(await mistakesOf(bootApp(root))).toEqual([expect.stringMatching(message)]);
+  expect(await bootErrorsOf(bootApp(root))).toEqual([expect.stringMatching(message)]);
 });

@@ -1,6 +1,6 @@
 import { Application } from 'phenomine';
 import { bootApp, makeApp } from '../../support/apps.js';
-import { mistakesOf, serveFiles } from '../../support/http.js';
+import { bootErrorsOf, serveFiles } from '../../support/http.js';
 
 let steps;
 beforeEach(() => {
@@ -95,5 +95,5 @@ test.each([
   ["class { boot(app) { app.use('auth'); } }", /^E_INVALID_MIDDLEWARE.*module.ts:1 +app.use/s],
 ])('%s is a mistake, with its place', async (entry, message) => {
   const root = makeApp({ 'modules/blog/module.ts': listing(entry) });
-  expect(await mistakesOf(bootApp(root))).toEqual([expect.stringMatching(message)]);
+  expect(await bootErrorsOf(bootApp(root))).toEqual([expect.stringMatching(message)]);
 });

@@ -4,7 +4,7 @@ import { Auth, auth, guest, optionalAuth } from 'phenomine/auth';
 import { Hash } from 'phenomine/crypto';
 import { testApp } from 'phenomine/testing';
 import { bootApp, checkout, makeApp, tsc } from '../../support/apps.js';
-import { bootWith, mistakesOf } from '../../support/http.js';
+import { bootErrorsOf, bootWith } from '../../support/http.js';
 import { addUser, authConfig, makeSite, PASSWORD } from './fixture.js';
 
 const FLAG_ROUTE = {
@@ -154,11 +154,13 @@ describe('the boot stops for', () => {
       declaring(() => middleware('tokens')),
       { files: authConfig() },
     );
-    expect(await mistakesOf(booting)).toEqual([expect.stringMatching(/^E_UNKNOWN_GUARD.*"tokens".*\.ts:\d+.*token/s)]);
+    expect(await bootErrorsOf(booting)).toEqual([
+      expect.stringMatching(/^E_UNKNOWN_GUARD.*"tokens".*\.ts:\d+.*token/s),
+    ]);
   });
 
   test('middleware without config/auth.ts', async () => {
-    expect(await mistakesOf(bootWith(declaring(() => auth)))).toEqual([expect.stringMatching(/^E_NO_AUTH_CONFIG/)]);
+    expect(await bootErrorsOf(bootWith(declaring(() => auth)))).toEqual([expect.stringMatching(/^E_NO_AUTH_CONFIG/)]);
   });
 
   test.each([
@@ -171,7 +173,7 @@ describe('the boot stops for', () => {
     [{ lookup: {} }, 'byLogin()'],
     [{ connection: 'mian' }, 'E_UNKNOWN_CONNECTION'],
   ])('the setting %j', async (settings, text) => {
-    expect(await mistakesOf(bootApp(makeSite(authConfig(settings))))).toEqual([expect.stringContaining(text)]);
+    expect(await bootErrorsOf(bootApp(makeSite(authConfig(settings))))).toEqual([expect.stringContaining(text)]);
   });
 
   test.each([
@@ -184,7 +186,7 @@ import { Controller, Get } from 'phenomine';
 import { CurrentUser } from 'phenomine/auth';
 @Controller() export class WrongController { ${members} }`,
     });
-    expect(await mistakesOf(bootApp(root))).toEqual([expect.stringContaining(remedy)]);
+    expect(await bootErrorsOf(bootApp(root))).toEqual([expect.stringContaining(remedy)]);
   });
 });
 

@@ -1,6 +1,6 @@
 import { config } from 'phenomine';
 import { bootApp, makeApp } from '../../support/apps.js';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 
 test('config() reads by file and key, or by variable', async () => {
   const root = makeApp({
@@ -46,7 +46,7 @@ test('wrong keys and values are reported together, with line and remedy', async 
     'config/mine.ts': `export const a = 1;`,
     'phenomine.config.ts': 'export default { middlewares: [] };',
   });
-  expect(await mistakesOf(bootApp(root))).toEqual(
+  expect(await bootErrorsOf(bootApp(root))).toEqual(
     [
       /export an object as its default.*mine\.ts/s,
       /"app.page_router" is not a setting.*app\.ts:2.*Write "pageRouter"/s,
@@ -70,14 +70,14 @@ test('paths can be moved', async () => {
 });
 
 test('a wrong value names the variable that it came from', async () => {
-  expect(await mistakesOf(bootApp(makeApp(), { env: { SESSION_DRIVER: 'file' } }))).toEqual([
+  expect(await bootErrorsOf(bootApp(makeApp(), { env: { SESSION_DRIVER: 'file' } }))).toEqual([
     expect.stringContaining('"session.driver" (SESSION_DRIVER) cannot be "file"'),
   ]);
 });
 
 test("a file that is named nearly like one of the framework's stops the boot", async () => {
   const settings = 'export default { lifetime: 5000 };';
-  expect(await mistakesOf(bootApp(makeApp({ 'config/sessions.ts': settings })))).toEqual([
+  expect(await bootErrorsOf(bootApp(makeApp({ 'config/sessions.ts': settings })))).toEqual([
     expect.stringMatching(/^E_CONFIG_FILE[^]*config.sessions.ts[^]*Rename it to session.ts/),
   ]);
   await bootApp(makeApp({ 'config/sessions.ts': settings, 'config/session.ts': settings }));

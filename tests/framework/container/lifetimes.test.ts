@@ -11,7 +11,7 @@ import {
   Route,
   singleton,
 } from 'phenomine';
-import { bootWith, mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, bootWith, serveWith } from '../../support/http.js';
 
 @requestScoped()
 class CurrentUser {
@@ -83,7 +83,7 @@ describe('a request-scoped service', () => {
       constructor(readonly greeter: Greeter) {}
       handle() {}
     }
-    expect(await mistakesOf(bootWith(() => void Route.get('/', Cache)))).toEqual([
+    expect(await bootErrorsOf(bootWith(() => void Route.get('/', Cache)))).toEqual([
       expect.stringMatching(
         /E_CAPTIVE_DEPENDENCY {2}Cache is a singleton, but depends on CurrentUser.*parameter "greeter".*Greeter, parameter "user"/s,
       ),
@@ -142,7 +142,7 @@ describe('tokens', () => {
   });
 
   test('that nothing answers stop the boot', async () => {
-    expect(await mistakesOf(bootWith(() => void Route.get('/', Shop)))).toEqual([
+    expect(await bootErrorsOf(bootWith(() => void Route.get('/', Shop)))).toEqual([
       expect.stringMatching(/E_UNBOUND_TOKEN.*"currency".*Shop, parameter "currency"/s),
     ]);
   });
@@ -154,7 +154,7 @@ describe('tokens', () => {
       handle() {}
     }
     const booting = bootWith((app) => void [app.container.bind('loop', Loop), Route.get('/', Loop)]);
-    expect(await mistakesOf(booting)).toEqual([expect.stringContaining('E_DEPENDENCY_CYCLE')]);
+    expect(await bootErrorsOf(booting)).toEqual([expect.stringContaining('E_DEPENDENCY_CYCLE')]);
   });
 });
 
@@ -191,7 +191,7 @@ test('delay() does not hide a request-scoped service inside a singleton', async 
     constructor(@inject(delay(() => Greeter)) readonly greeter: Greeter) {}
     handle() {}
   }
-  expect(await mistakesOf(bootWith(() => void Route.get('/', Lazy)))).toEqual([
+  expect(await bootErrorsOf(bootWith(() => void Route.get('/', Lazy)))).toEqual([
     expect.stringContaining('E_CAPTIVE_DEPENDENCY'),
   ]);
 });

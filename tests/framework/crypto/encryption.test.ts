@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import sodium from 'libsodium-wrappers-sumo';
 import { Bin2Base64, Bin2Base64Mode, Crypto, DecryptError, EncryptError, MissingKeyError } from 'phenomine/crypto';
 import { bootApp, launch, makeApp } from '../../support/apps.js';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 import { v1 } from './fixture.js';
 
 const root = makeApp();
@@ -110,7 +110,7 @@ describe('keys', () => {
 
   test('a malformed one stops the boot, and is not shown', async () => {
     const short = v1.key.slice(0, -4);
-    const mistakes = await mistakesOf(boot({ APP_KEY: short, APP_PREVIOUS_KEYS: `${v1.key},${short}` }));
+    const mistakes = await bootErrorsOf(boot({ APP_KEY: short, APP_PREVIOUS_KEYS: `${v1.key},${short}` }));
     expect(mistakes).toEqual([expect.stringContaining('key:generate --force'), expect.stringContaining('Entry 2')]);
     expect(mistakes.join()).not.toContain(v1.key.slice(7, 15));
   });

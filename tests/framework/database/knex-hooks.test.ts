@@ -167,7 +167,7 @@ describeEngines((engine) => {
     });
   }
 
-  test("runner and _single: a model's write is fitted to its column", async () => {
+  test("runner and _single: a model's write is coerced to its column's type", async () => {
     await expect(Ticket.query().patch({ team: 'many' } as any)).rejects.toMatchObject({ code: 'E_INVALID_QUERY' });
   });
 

@@ -245,7 +245,7 @@ describeEngines((engine) => {
       expect(await current.saved()).toEqual(['a', 'b']);
     });
 
-    test('fits what it merges on a conflict', async () => {
+    test('coerces what it merges on a conflict', async () => {
       const merge = (values) => add('a').onConflict('name').merge(values);
       await add('a');
       await merge({ tags: [1, 2], at: '2024-03-11T08:30:00+09:00', big: 1 });

@@ -58,7 +58,7 @@ describe('a rebuild', () => {
     }
   });
 
-  test('is undone with its transaction, and leaves the catalogue read-only', async () => {
+  test('is undone with its transaction, and leaves the schema table read-only', async () => {
     const before = await catalogue();
     const failing = DB.transaction(async () => {
       await Schema.table('users', (table) => table.timestamps());

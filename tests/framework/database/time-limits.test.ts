@@ -5,7 +5,7 @@ import { DB, StatementTimeoutError } from 'phenomine/database';
 import { Queue } from 'phenomine/queue';
 import { bootApp, makeApp } from '../../support/apps.js';
 import { connectionsFile, createDatabase, describeEngines, directSql } from '../../support/engines.js';
-import { mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, serveWith } from '../../support/http.js';
 import { bootOn, failureOf, runningOn, sleepSql } from '../../support/slow-statements.js';
 import { until } from '../../support/waiting.js';
 import { CANCELLED, counts, RUNS_SQL, withItems } from './time-limits-fixture.js';
@@ -105,6 +105,6 @@ test.each([
   ['requestStatementTimeout', 1.5],
   ['healthCheckInterval', 2 ** 31],
 ])('%s cannot be %d', async (key, value) => {
-  const [mistake] = await mistakesOf(bootOn({ driver: 'pgsql', [key]: value }));
+  const [mistake] = await bootErrorsOf(bootOn({ driver: 'pgsql', [key]: value }));
   expect(mistake).toMatch(new RegExp(`^E_CONFIG_VALUE.*main.${key}" is ${value}[^]*Give milliseconds`));
 });

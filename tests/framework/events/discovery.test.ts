@@ -4,7 +4,7 @@ import { Event } from 'phenomine/events';
 import { bootApp, cli, makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { succeed } from '../../support/database.js';
-import { client, mistakesOf } from '../../support/http.js';
+import { bootErrorsOf, client } from '../../support/http.js';
 
 const IMPORTS = `import { env, inject } from 'phenomine'; import { AsEvent, AsEventListener, AsSubscriber, Event, EventMarker } from 'phenomine/events';`;
 
@@ -216,7 +216,7 @@ describe('boot', () => {
 
   test('reports every mistake together, with file, line and remedy', async () => {
     const files = Object.entries(WRONG).map(([name, [text]]) => [`app/listeners/${name}.ts`, `${IMPORTS}\n${text}`]);
-    const mistakes = await mistakesOf(bootApp(makeApp(Object.fromEntries(files)), { routes: false }));
+    const mistakes = await bootErrorsOf(bootApp(makeApp(Object.fromEntries(files)), { routes: false }));
     for (const [, pattern] of Object.values(WRONG)) expect(mistakes).toContainEqual(expect.stringMatching(pattern));
     expect(mistakes).toHaveLength(files.length);
   });
@@ -224,7 +224,7 @@ describe('boot', () => {
   test('reports a listener that is not exported, unless it is only a parent', async () => {
     const text = `${IMPORTS}\nclass Hidden { @AsEventListener('a') on() {} }
 class Parent { @AsEventListener('a') on() {} }\nexport class Child extends Parent {}`;
-    expect(await mistakesOf(bootApp(makeApp({ 'app/listeners/a.ts': text })))).toEqual([
+    expect(await bootErrorsOf(bootApp(makeApp({ 'app/listeners/a.ts': text })))).toEqual([
       expect.stringMatching(/^E_LISTENER_NOT_EXPORTED .*a\.ts:2\nWrite: export class Hidden/s),
     ]);
   });
@@ -241,7 +241,7 @@ class Parent { @AsEventListener('a') on() {} }\nexport class Child extends Paren
 
   test('checks config/events.ts', async () => {
     const app = makeApp({ 'config/events.ts': `export default {\nresiliency: 'carry on' };` });
-    expect(await mistakesOf(bootApp(app))).toEqual([
+    expect(await bootErrorsOf(bootApp(app))).toEqual([
       expect.stringMatching(/events\.ts:2\nUse one of: FAIL_FAST, CONTINUE/),
     ]);
   });

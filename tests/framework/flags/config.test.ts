@@ -4,7 +4,7 @@ import { Flag } from 'phenomine/flags';
 import { endTest } from '../../../dist/container/index.js';
 import { bootApp, checkout, launch, makeApp, tsc } from '../../support/apps.js';
 import { command } from '../../support/console.js';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 import { bootFlags } from './fixture.js';
 
 describe('a roll-out', () => {
@@ -55,7 +55,7 @@ test('mistakes in the settings stop the boot, together and with their lines', as
         d: { users: 7 },
       }, providers: { flagd: {} } };`,
   });
-  expect(await mistakesOf(bootApp(root, { env: { FLAGS_DRIVER: 'unleash' } }))).toEqual([
+  expect(await bootErrorsOf(bootApp(root, { env: { FLAGS_DRIVER: 'unleash' } }))).toEqual([
     expect.stringMatching(/"a" is neither a boolean nor a rule[^]*flags\.ts:2/),
     expect.stringMatching(/flags\.ts:3[^]*Did you mean "percentage"/),
     expect.stringMatching(/flags\.ts:4[^]*from 0 to 100/),
@@ -64,7 +64,7 @@ test('mistakes in the settings stop the boot, together and with their lines', as
     expect.stringMatching(/FLAGS_DRIVER\) cannot be "unleash"[^]*config, flagd/),
   ]);
   const bare = bootApp(makeApp(), { env: { FLAGS_DRIVER: 'unleash' } });
-  expect(await mistakesOf(bare)).toEqual([expect.stringContaining('add it to "providers"')]);
+  expect(await bootErrorsOf(bare)).toEqual([expect.stringContaining('add it to "providers"')]);
 });
 
 test('a faked flag lasts for one test, and not at all in production', async () => {
@@ -99,7 +99,7 @@ test("a misspelt flag in a route's or a controller's middleware stops the boot",
       });
       Route.get('/d', () => 'd').middleware(requireFlag);`,
   });
-  expect(await mistakesOf(bootApp(root))).toEqual([
+  expect(await bootErrorsOf(bootApp(root))).toEqual([
     expect.stringMatching(/E_UNKNOWN_FLAG[^]*a-controller\.ts:3[^]*Declare it/),
     expect.stringMatching(/E_UNKNOWN_FLAG[^]*web\.ts:3\nDid you mean "new-checkout"/),
     expect.stringMatching(/E_INVALID_MIDDLEWARE[^]*web\.ts:7/),

@@ -1,7 +1,7 @@
 import { InMemoryProvider, OpenFeature } from '@openfeature/server-sdk';
 import { abort, Route, session, view } from 'phenomine';
 import { Flag, requireFlag } from 'phenomine/flags';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 import { bootFlags, serveFlags } from './fixture.js';
 
 const remote = (decide) => ({
@@ -170,7 +170,7 @@ describe('a provider', () => {
     [() => ({}), 'no OpenFeature provider'],
     [() => providerWith({ runsOn: 'client' }), 'for servers'],
   ])('that cannot be made stops the boot (%#)', async (make, problem) => {
-    expect(await mistakesOf(bootWithProvider(make))).toEqual([expect.stringContaining(problem)]);
+    expect(await bootErrorsOf(bootWithProvider(make))).toEqual([expect.stringContaining(problem)]);
   });
 
   test('waits for the first flag where no requests are served', async () => {

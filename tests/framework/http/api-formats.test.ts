@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { ApiResponses, HttpError, request, Route } from 'phenomine';
-import { bootWith, mistakesOf, serveFiles, serveWith } from '../../support/http.js';
+import { bootErrorsOf, bootWith, serveFiles, serveWith } from '../../support/http.js';
 
 const TYPE = 'application/vnd.api+json';
 const asks = { accept: TYPE };
@@ -84,7 +84,7 @@ describe('negotiation', () => {
 
   test('a wrong setting stops the boot', async () => {
     const env = { API_FORMAT: 'xml', URL_EXTENSION_WHITELIST: 'php' };
-    expect(await mistakesOf(bootWith(() => {}, { env }))).toEqual([
+    expect(await bootErrorsOf(bootWith(() => {}, { env }))).toEqual([
       expect.stringContaining('rest, jsonapi'),
       expect.stringContaining('json, jsonapi, html'),
     ]);

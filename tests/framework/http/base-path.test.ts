@@ -6,7 +6,7 @@ import { DB } from 'phenomine/database';
 import { CookieJar } from 'tough-cookie';
 import { bootApp } from '../../support/apps.js';
 import { command } from '../../support/console.js';
-import { bootWith, mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, bootWith, serveWith } from '../../support/http.js';
 import { describeNginx, startNginx } from '../../support/nginx.js';
 import { startSmtp } from '../../support/smtp.js';
 import { addUser, makeSite, PASSWORD } from '../auth/fixture.js';
@@ -201,9 +201,9 @@ describe('an application whose own paths start with /shop', () => {
 
   test('does not boot until it is told what the proxy does', async () => {
     const refusal = [expect.stringMatching(/^E_CONFIG_VALUE .*\/shop[^]*PROXY_PREFIX/)];
-    expect(await mistakesOf(bootWith(declare, { env: { APP_URL } }))).toEqual(refusal);
+    expect(await bootErrorsOf(bootWith(declare, { env: { APP_URL } }))).toEqual(refusal);
     const files = { 'public/shop/a.css': '' };
-    expect(await mistakesOf(bootWith(() => {}, { env: { APP_URL }, files }))).toEqual(refusal);
+    expect(await bootErrorsOf(bootWith(() => {}, { env: { APP_URL }, files }))).toEqual(refusal);
   });
 
   test.each([
@@ -234,7 +234,7 @@ describe('in production, a request without the path', () => {
 });
 
 test.each(['/a/../b', '//a', '/a b', '/a;b', '/a?b', '/a#b', '\\a'])('APP_URL may not end in %s', async (end) => {
-  expect(await mistakesOf(bootWith(() => {}, { env: { APP_URL: HOST + end } }))).toEqual([
+  expect(await bootErrorsOf(bootWith(() => {}, { env: { APP_URL: HOST + end } }))).toEqual([
     expect.stringContaining('Set APP_URL'),
   ]);
 });

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { abort, ErrorHandler, HttpError, PhenomineError, redirect, request, response, Route, view } from 'phenomine';
-import { mistakesOf, serveFiles, serveWith } from '../../support/http.js';
+import { bootErrorsOf, serveFiles, serveWith } from '../../support/http.js';
 
 const browser = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
 
@@ -223,7 +223,7 @@ describe("an application's handler", () => {
     const config = `import { ErrorHandler } from 'phenomine';
       class Handler extends ErrorHandler { constructor(tracker: Map<string, string>) { super(); } }
       export default { providers: [class { register(app) { app.container.bind(ErrorHandler, Handler); } }] };`;
-    expect(await mistakesOf(serveFiles({ 'phenomine.config.ts': config }))).toEqual([
+    expect(await bootErrorsOf(serveFiles({ 'phenomine.config.ts': config }))).toEqual([
       expect.stringMatching(/^E_NOT_INJECTABLE/),
     ]);
   });

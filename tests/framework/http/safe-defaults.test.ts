@@ -2,7 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import compress from 'koa-compress';
 import helmet from 'koa-helmet';
 import { abort, request, response, Route } from 'phenomine';
-import { bootWith, mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, bootWith, serveWith } from '../../support/http.js';
 
 const httpConfig = (settings) => ({ 'config/http.ts': `export default ${JSON.stringify(settings)};` });
 
@@ -38,7 +38,7 @@ describe('response headers', () => {
   test.each([{ 'X Team': 'a' }, { 'X-Team': 'a\r\nB: c' }, { 'X-Team': true }])(
     '%j stops the boot',
     async (headers) => {
-      expect(await mistakesOf(bootWith(routes, { files: httpConfig({ headers }) }))).toEqual([
+      expect(await bootErrorsOf(bootWith(routes, { files: httpConfig({ headers }) }))).toEqual([
         expect.stringMatching(/^E_CONFIG_VALUE {2}"http.headers"/),
       ]);
     },
@@ -77,7 +77,7 @@ describe('forwarded headers', () => {
   });
 
   test('a proxy that is no address stops the boot', async () => {
-    expect(await mistakesOf(bootWith(declare, { env: { TRUSTED_PROXIES: 'true' } }))).toEqual([
+    expect(await bootErrorsOf(bootWith(declare, { env: { TRUSTED_PROXIES: 'true' } }))).toEqual([
       expect.stringContaining('ranges such as 10.0.0.0/8'),
     ]);
   });

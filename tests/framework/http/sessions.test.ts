@@ -6,7 +6,7 @@ import { jest } from '@jest/globals';
 import { abort, redirect, request, session, view } from 'phenomine';
 import { DB, Schema } from 'phenomine/database';
 import { connectionsFile, createDatabase, describeEngines, directSql } from '../../support/engines.js';
-import { bootWith, mistakesOf } from '../../support/http.js';
+import { bootErrorsOf, bootWith } from '../../support/http.js';
 import { describeRedis, ownRedis } from '../../support/redis.js';
 import { serveSessions } from '../../support/sessions.js';
 
@@ -401,5 +401,5 @@ it.each([
   [`driver: 'database', connection: 'nope'`, 'no database connection named "nope"'],
 ])('does not boot with %s', async (setting, message) => {
   const files = { 'config/session.ts': `export default { ${setting} };` };
-  expect(await mistakesOf(bootWith(() => {}, { files }))).toEqual([expect.stringContaining(message)]);
+  expect(await bootErrorsOf(bootWith(() => {}, { files }))).toEqual([expect.stringContaining(message)]);
 });

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { Route, throttle } from 'phenomine';
-import { bootWith, mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, bootWith, serveWith } from '../../support/http.js';
 import { describeRedis, ownRedis } from '../../support/redis.js';
 import { until } from '../../support/waiting.js';
 
@@ -146,7 +146,7 @@ test.each([[60], [{ requests: 5 }], [{ requests: 0, seconds: 1 }], [{ requests: 
 );
 
 test('throttle without a call stops the boot', async () => {
-  expect(await mistakesOf(bootWith(() => Route.get('/', () => 'ok').middleware(throttle)))).toEqual([
+  expect(await bootErrorsOf(bootWith(() => Route.get('/', () => 'ok').middleware(throttle)))).toEqual([
     expect.stringContaining('throttle makes middleware: call it'),
   ]);
 });

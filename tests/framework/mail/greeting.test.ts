@@ -1,6 +1,6 @@
 import { Mail } from 'phenomine/mail';
 import { bootApp, makeApp } from '../../support/apps.js';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 import { startSmtp } from '../../support/smtp.js';
 import { mail } from './fixture.js';
 
@@ -36,7 +36,7 @@ test.each([
 test.each(['my shop', 'a.test\r\nRSET', 'https://a.test', 'a.test:25', 'a..test', '[a.test]', '7'])(
   'the name %j stops the boot',
   async (MAIL_EHLO_DOMAIN) => {
-    expect(await mistakesOf(bootApp(root, { env: { ...smtp.env, MAIL_EHLO_DOMAIN } }))).toEqual([
+    expect(await bootErrorsOf(bootApp(root, { env: { ...smtp.env, MAIL_EHLO_DOMAIN } }))).toEqual([
       expect.stringMatching(/^E_CONFIG_VALUE .*MAIL_EHLO_DOMAIN/),
     ]);
   },

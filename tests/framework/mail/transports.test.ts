@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { Mail, MailDeliveryError } from 'phenomine/mail';
 import { bootApp, makeApp } from '../../support/apps.js';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 import { describeIf } from '../../support/optional.js';
 import { refusal, startSmtp } from '../../support/smtp.js';
 import { until } from '../../support/waiting.js';
@@ -207,14 +207,14 @@ describe('settings', () => {
     [{ ...smtp, MAIL_URL: 'smtp://shop:secret@127.0.0.1?debug=true' }, 'no path or query'],
     [{ ...smtp, MAIL_HOST: 'smtp://shop:secret@127.0.0.1' }, 'A URL goes in MAIL_URL'],
   ])('%j stops the boot, and shows no password', async (env, remedy) => {
-    const mistakes = await mistakesOf(bootApp(root, { env }));
+    const mistakes = await bootErrorsOf(bootApp(root, { env }));
     expect(mistakes).toEqual([expect.stringContaining(remedy)]);
     expect(mistakes[0]).not.toContain('secret');
   });
 
   test('config/mail.ts is checked at boot', async () => {
     const file = `import { defineMail } from 'phenomine/mail';\nexport default defineMail({ form: 'a@example.test' });`;
-    expect(await mistakesOf(bootApp(makeApp({ 'config/mail.ts': file })))).toEqual([
+    expect(await bootErrorsOf(bootApp(makeApp({ 'config/mail.ts': file })))).toEqual([
       expect.stringMatching(/config\/mail\.ts:2\nWrite "from"/),
     ]);
   });

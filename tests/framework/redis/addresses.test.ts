@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'node:tls';
 import { bootApp, cli, defer, makeApp, tempFolder } from '../../support/apps.js';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 import { describeIf } from '../../support/optional.js';
 import { describeOwnRedis } from '../../support/own-servers.js';
 import { freePort } from '../../support/ports.js';
@@ -99,7 +99,7 @@ describe('the boot stops', () => {
     [{ REDIS_SENTINEL_HOSTS: '127.0.0.1,redis://:secret@127.0.0.1' }, 'Entry 2 of "redis.sentinel.hosts"'],
     [{ REDIS_TIMEOUT: '0' }, 'Give milliseconds'],
   ])('at %j, and shows no password', async (env, message) => {
-    const mistakes = await mistakesOf(bootApp(root, { env: { QUEUE_DRIVER: 'redis', ...env } }));
+    const mistakes = await bootErrorsOf(bootApp(root, { env: { QUEUE_DRIVER: 'redis', ...env } }));
     expect(mistakes).toEqual([expect.stringContaining(message)]);
     expect(mistakes[0]).toMatch(/^E_CONFIG_VALUE(?![^]*secret)/);
   });
@@ -109,7 +109,7 @@ describe('the boot stops', () => {
       'node_modules/ioredis/package.json': '{ "version": "4.28.5" }',
       'node_modules/ioredis/index.js': 'module.exports = class {};',
     });
-    const [mistake] = await mistakesOf(bootApp(old, { env: ON_REDIS }));
+    const [mistake] = await bootErrorsOf(bootApp(old, { env: ON_REDIS }));
     expect(mistake).toMatch(/^E_MISSING_PACKAGE .*ioredis 5 or later, and 4.28.5 is installed/);
   });
 });

@@ -1,6 +1,6 @@
 import { Action, inject, Response, Route } from 'phenomine';
 import { cli, makeApp } from '../../support/apps.js';
-import { bootWith, mistakesOf } from '../../support/http.js';
+import { bootErrorsOf, bootWith } from '../../support/http.js';
 
 const handler = () => 'ok';
 
@@ -90,7 +90,7 @@ describe('a wrong declaration', () => {
     [() => [Route.any('/a', handler), Route.post('/a', handler)], 'POST /a is declared twice'],
     [() => [Route.get('/a', handler).name('n'), Route.get('/b', handler).name('n')], 'Two routes are named "n"'],
   ])('%# stops the boot with its line: %p %s', async (declare, remedy) => {
-    const mistakes = await mistakesOf(bootWith(() => void declare()));
+    const mistakes = await bootErrorsOf(bootWith(() => void declare()));
     expect(mistakes).toEqual([expect.stringContaining(remedy)]);
     expect(mistakes[0]).toMatch(/boot-errors\.test\.ts:\d+/);
   });

@@ -1,6 +1,6 @@
 import { route } from 'phenomine';
 import { bootApp, makeApp } from '../../support/apps.js';
-import { mistakesOf, serveFiles } from '../../support/http.js';
+import { bootErrorsOf, serveFiles } from '../../support/http.js';
 
 const IMPORT = `import { Action, Controller, Delete, Get, Head, Options, Patch, Post, Put, request, Route } from 'phenomine';`;
 
@@ -71,7 +71,7 @@ test('where and domain options apply', async () => {
 
 test('a class with routes that is not exported stops the boot', async () => {
   const root = makeApp({ 'app/controllers/a.ts': `${IMPORT}\nclass Hidden { @Get('/a') a() {} }` });
-  expect(await mistakesOf(bootApp(root))).toEqual([
+  expect(await bootErrorsOf(bootApp(root))).toEqual([
     expect.stringMatching(/E_CONTROLLER_NOT_EXPORTED.*a\.ts:2.*export class Hidden/s),
   ]);
 });
@@ -98,7 +98,7 @@ describe('with PAGE_ROUTER=false', () => {
 
 test('a mistake in a stacked decorator names its own line', async () => {
   const bootOne = (second) =>
-    mistakesOf(
+    bootErrorsOf(
       bootApp(
         makeApp({ 'app/controllers/a.ts': `${IMPORT} export class A {\n@Get('/a')\n${second}\n@Get('/c')\na() {} }` }),
       ),

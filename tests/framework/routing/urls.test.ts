@@ -1,5 +1,5 @@
 import { route, Route } from 'phenomine';
-import { bootWith, mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, bootWith, serveWith } from '../../support/http.js';
 
 function declare() {
   const named = {
@@ -92,7 +92,7 @@ describe('the origin', () => {
   });
 
   test('is required before production serves', async () => {
-    expect(await mistakesOf(serveWith(declare, { env: { APP_ENV: 'production' } }))).toEqual([
+    expect(await bootErrorsOf(serveWith(declare, { env: { APP_ENV: 'production' } }))).toEqual([
       expect.stringContaining('E_MISSING_APP_URL'),
     ]);
   });

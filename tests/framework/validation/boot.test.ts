@@ -2,7 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { bootApp, checkout, launch, makeApp, tsc, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
-import { client, mistakesOf } from '../../support/http.js';
+import { bootErrorsOf, client } from '../../support/http.js';
 
 const controller = (name, file) => `
 import { Post } from 'phenomine';
@@ -38,7 +38,7 @@ test('every field that cannot be understood is reported, with its line and a rem
       static messages = { 'mixd.required': 'x' };
     }`,
   });
-  const mistakes = await mistakesOf(bootApp(root));
+  const mistakes = await bootErrorsOf(bootApp(root));
   expect(mistakes).toHaveLength(fields.length + 2);
   fields.forEach(([, remedy], index) => {
     expect(mistakes[index]).toContain(`app/requests/bad.ts:${index + 4} `);
@@ -63,7 +63,7 @@ test.each([
       ${declaration}
       export class FormController { @Post('/') store(form: ${type}) {} }`,
   });
-  expect(await mistakesOf(bootApp(root))).toEqual([expect.stringMatching(message)]);
+  expect(await bootErrorsOf(bootApp(root))).toEqual([expect.stringMatching(message)]);
 });
 
 test('make:request writes a class that compiles and validates, and validated() has only the fields', async () => {

@@ -1,6 +1,6 @@
 import { jest } from '@jest/globals';
 import { bootApp, makeApp, writeFiles } from '../../support/apps.js';
-import { mistakesOf } from '../../support/http.js';
+import { bootErrorsOf } from '../../support/http.js';
 import { bootViews, failureOf } from './fixture.js';
 
 const LIQUID = { TEMPLATE_DRIVER: 'liquid' };
@@ -132,7 +132,7 @@ test('the driver decides between two views of one name, and either language serv
 });
 
 test('a wrong driver stops the boot, and the right ones are listed', async () => {
-  expect(await mistakesOf(bootApp(root, { env: { TEMPLATE_DRIVER: 'twig', ORM_DRIVER: 'prisma' } }))).toEqual([
+  expect(await bootErrorsOf(bootApp(root, { env: { TEMPLATE_DRIVER: 'twig', ORM_DRIVER: 'prisma' } }))).toEqual([
     expect.stringMatching(/TEMPLATE_DRIVER[^]*"twig"[^]*nunjucks, liquid/),
     expect.stringMatching(/ORM_DRIVER[^]*"prisma"[^]*knex, objection/),
   ]);

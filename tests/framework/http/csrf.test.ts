@@ -1,6 +1,6 @@
 import cors from '@koa/cors';
 import { abort, Route } from 'phenomine';
-import { bootWith, mistakesOf, serveWith } from '../../support/http.js';
+import { bootErrorsOf, bootWith, serveWith } from '../../support/http.js';
 
 const OTHER = 'https://other.test';
 const crossSite = (origin = OTHER) => ({ 'sec-fetch-site': 'cross-site', origin });
@@ -14,7 +14,7 @@ function routes() {
   Route.get('/missing', () => abort(404));
 }
 
-describe('cross-site writes', () => {
+describe('CSRF protection', () => {
   let site;
   beforeAll(async () => {
     site = await serveWith(routes, {
@@ -70,10 +70,10 @@ describe('cross-site writes', () => {
   });
 
   test('an exemption that is no route, and an origin with a path, stop the boot', async () => {
-    expect(await mistakesOf(bootWith(routes, httpConfig({ crossSite: { exempt: ['webhook.paid'] } })))).toEqual([
+    expect(await bootErrorsOf(bootWith(routes, httpConfig({ crossSite: { exempt: ['webhook.paid'] } })))).toEqual([
       expect.stringMatching(/^E_CONFIG_VALUE.*"webhook.paid", which is no route[^]*webhooks\.paid/),
     ]);
-    expect(await mistakesOf(bootWith(routes, { env: { TRUSTED_ORIGINS: 'https://a.test/app' } }))).toEqual([
+    expect(await bootErrorsOf(bootWith(routes, { env: { TRUSTED_ORIGINS: 'https://a.test/app' } }))).toEqual([
       expect.stringContaining('"https://a.test/app" is not an origin'),
     ]);
   });
@@ -137,6 +137,6 @@ describe('CORS', () => {
 
   test('"*" with credentials stops the boot', async () => {
     const booting = bootWith(routes, httpConfig({ cors: { origins: ['*'], credentials: true } }));
-    expect(await mistakesOf(booting)).toEqual([expect.stringContaining('List the origins')]);
+    expect(await bootErrorsOf(booting)).toEqual([expect.stringContaining('List the origins')]);
   });
 });
