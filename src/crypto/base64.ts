@@ -16,13 +16,13 @@ export const Bin2Base64 = {
   /** @example Bin2Base64.encode(bytes, 'base64url_np') // 'base64url_np:3q2-7w' */
   encode(bytes: Uint8Array, mode: Bin2Base64Mode = 'base64'): string {
     if (!types.isUint8Array(bytes)) throw invalid('Only bytes can be encoded.', 'For text, pass Buffer.from(text).');
-    return `${mode}:${encodeIn(known(mode), Buffer.from(bytes))}`;
+    return `${mode}:${encodeIn(checkMode(mode), Buffer.from(bytes))}`;
   },
 
   /** Text without a prefix is read as standard, padded base64. */
   decode(text: string): Buffer {
     const colon = text.indexOf(':');
-    const mode = colon === -1 ? 'base64' : known(text.slice(0, colon));
+    const mode = colon === -1 ? 'base64' : checkMode(text.slice(0, colon));
     const encoded = text.slice(colon + 1);
     const bytes = Buffer.from(encoded, 'base64');
     // Node's decoder skips invalid characters, so the text is valid only if it survives a round trip.
@@ -36,7 +36,7 @@ function encodeIn(mode: Bin2Base64Mode, bytes: Buffer): string {
   return mode.endsWith('_np') ? bare : bare.padEnd(Math.ceil(bare.length / 4) * 4, '=');
 }
 
-function known(name: string): Bin2Base64Mode {
+function checkMode(name: string): Bin2Base64Mode {
   const modes = Object.values(Bin2Base64Mode);
   const mode = modes.find((each) => each === name);
   if (mode) return mode;

@@ -8,7 +8,7 @@ const REMEDY = 'Encrypt only text, finite numbers, booleans, null, lists and pla
 const refusal = (summary: string): EncryptError => new EncryptError(summary, REMEDY);
 
 /** The methods for each purpose. Separate purposes ensure that text chosen by a client never decrypts as an object. */
-const PAIRS = { json: 'encrypt() and decrypt()', text: 'encryptString() and decryptString()' };
+const METHODS_BY_PURPOSE = { json: 'encrypt() and decrypt()', text: 'encryptString() and decryptString()' };
 
 /** Authenticated encryption under `APP_KEY`. */
 export const Crypto = {
@@ -39,19 +39,22 @@ export const Crypto = {
   generateEncodedKey,
 };
 
-function seal(text: unknown, purpose: keyof typeof PAIRS): string {
+function seal(text: unknown, purpose: keyof typeof METHODS_BY_PURPOSE): string {
   if (typeof text === 'string') return encrypterOf(currentContainer()).seal(text, purpose);
   throw new EncryptError('Only text can be encrypted without serializing.', 'Use Crypto.encrypt(value).');
 }
 
-function open(payload: unknown, purpose: keyof typeof PAIRS): string {
+function open(payload: unknown, purpose: keyof typeof METHODS_BY_PURPOSE): string {
   const encrypter = encrypterOf(currentContainer());
   const sealed = typeof payload === 'string' ? payload : '';
   const text = encrypter.open(sealed, purpose);
   if (text !== undefined) return text;
   const other = purpose === 'json' ? 'text' : 'json';
   if (encrypter.open(sealed, other) !== undefined) {
-    throw new DecryptError('The payload was encrypted by the other method.', `Use ${PAIRS[other]} together.`);
+    throw new DecryptError(
+      'The payload was encrypted by the other method.',
+      `Use ${METHODS_BY_PURPOSE[other]} together.`,
+    );
   }
   throw new DecryptError(
     'The payload cannot be decrypted: it was changed or cut short, or another key made it.',

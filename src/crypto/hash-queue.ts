@@ -7,8 +7,8 @@ class HashBusyError extends PhenomineError {
   readonly expose = true;
   readonly headers = { 'Retry-After': '5' };
 
-  constructor(most: number) {
-    super('E_HASH_BUSY', `${most} requests already wait for a password to be hashed (hashing.maxWaiting).`, {
+  constructor(maxWaiting: number) {
+    super('E_HASH_BUSY', `${maxWaiting} requests already wait for a password to be hashed (hashing.maxWaiting).`, {
       remedy: 'Try again in a few seconds.',
     });
   }

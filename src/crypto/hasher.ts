@@ -27,7 +27,7 @@ export class Hasher {
     }
     const hash = Buffer.alloc(HASH_BYTES);
     const run = promisify(this.#sodium.crypto_pwhash_str_async);
-    await this.#inTurn(() =>
+    await this.#enqueue(() =>
       run(hash, Buffer.from(password), ...this.#cost).catch((cause: unknown) => {
         const remedy = 'Lower hashing.memory or hashing.concurrency.';
         throw new PhenomineError('E_HASH', 'There is not enough memory to hash a password.', { remedy, cause });
@@ -40,7 +40,7 @@ export class Hasher {
     if (!isPassword(password)) return false;
     if (isHash(hash)) {
       const run = promisify(this.#sodium.crypto_pwhash_str_verify_async);
-      return this.#inTurn(() => run(padded(hash), Buffer.from(password)));
+      return this.#enqueue(() => run(padded(hash), Buffer.from(password)));
     }
     if (hash && isHash(password)) {
       throw new PhenomineError('E_HASH', 'Hash.verify() got a hash where the password belongs.', {
@@ -57,7 +57,7 @@ export class Hasher {
     return this.#sodium.crypto_pwhash_str_needs_rehash(padded(hash), ...this.#cost);
   }
 
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+  #enqueue<T>(work: () => Promise<T>): Promise<T> {
     return this.#queue.run(work, currentScope()?.request?.abandoned);
   }
 }

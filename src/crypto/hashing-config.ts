@@ -11,10 +11,8 @@ export interface HashingSettings {
   maxWaiting: number;
 }
 
-const between = (least: number, most: number) => (value: number) =>
-  Number.isInteger(value) && value >= least && value <= most
-    ? undefined
-    : `Use a whole number from ${least} to ${most}.`;
+const between = (min: number, max: number) => (value: number) =>
+  Number.isInteger(value) && value >= min && value <= max ? undefined : `Use a whole number from ${min} to ${max}.`;
 
 export const hashingConfig: ConfigSchema<HashingSettings> = {
   name: 'hashing',

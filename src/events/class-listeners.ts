@@ -42,9 +42,9 @@ function subscriptionsOf(target: Class & Partial<SubscriberClass>): Declared[] {
     .find(Boolean);
   const origin: Declared['origin'] = () => member?.origin ?? classOrigin(target);
   const exists = typeof target.getSubscribedEvents === 'function';
-  const lines: unknown = exists ? target.getSubscribedEvents?.() : undefined;
-  if (Array.isArray(lines) && lines.every((line): line is unknown[] => Array.isArray(line)))
-    return lines.map(([key, method, priority]) => ({ key, method: String(method), priority, origin }));
+  const subscriptions: unknown = exists ? target.getSubscribedEvents?.() : undefined;
+  if (Array.isArray(subscriptions) && subscriptions.every((line): line is unknown[] => Array.isArray(line)))
+    return subscriptions.map(([key, method, priority]) => ({ key, method: String(method), priority, origin }));
 
   const problem = exists ? '.getSubscribedEvents() must give a list of lists' : ' has no static getSubscribedEvents()';
   throw new PhenomineError('E_INVALID_LISTENER', `${target.name}${problem}.`, {

@@ -32,7 +32,7 @@ export function AsEventListener<const Key extends EventKey>(
   priority?: number,
 ): ListenerDecorator<EventOf<Key>>;
 export function AsEventListener(key: unknown, priority?: unknown): (holder: object, name?: string) => void {
-  refuseBareUse(key, priority);
+  requireParentheses(key, priority);
   return (holder, name) => {
     const isOnClass = typeof holder === 'function';
     const owner = isOnClass ? holder : holder.constructor;
@@ -47,7 +47,7 @@ export function AsEventListener(key: unknown, priority?: unknown): (holder: obje
 }
 
 /** Throws for `@AsEventListener` without parentheses, which receives the decorated class or method as its arguments. */
-function refuseBareUse(first: unknown, second: unknown): void {
+function requireParentheses(first: unknown, second: unknown): void {
   if (Object(first) !== first) return;
   const owner = typeof first === 'function' ? first : (first as object).constructor;
   const member = typeof second === 'string' ? `${owner === first ? 'static ' : ''}${second}` : undefined;

@@ -6,7 +6,7 @@ import { isPromise } from '../support/index.js';
 import { DispatchFailed } from './dispatch-failed.js';
 import { classOf, Envelope, type EventContext, type EventEnvelope } from './envelope.js';
 import { eventsConfig } from './events-config.js';
-import { ListenerTable, type Audience } from './listener-table.js';
+import { ListenerTable, type MatchedListeners } from './listener-table.js';
 import type { Listener } from './listener.js';
 import { runMiddleware, type MiddlewareFunction } from './middleware.js';
 import { isStopped } from './stoppable-event.js';
@@ -27,16 +27,16 @@ const reporting = new AsyncLocalStorage<Dispatcher>();
 export class Dispatcher {
   readonly listeners: ListenerTable;
   readonly telemetry: Telemetry | undefined;
-  readonly #continues: boolean;
+  readonly #continuesOnError: boolean;
   // These are replaced and never mutated, so that a running dispatch keeps the lists that it started with.
   #interceptors: readonly Interceptor[] = [];
-  #layers: readonly MiddlewareFunction[] = [];
+  #middleware: readonly MiddlewareFunction[] = [];
   #call = callListener;
 
   constructor(private readonly container: Container) {
     const settings = settingsOf(container, eventsConfig);
     this.listeners = new ListenerTable(settings.markers);
-    this.#continues = settings.resiliency === 'CONTINUE';
+    this.#continuesOnError = settings.resiliency === 'CONTINUE';
     if (!settings.telemetry) return;
     const telemetry = new Telemetry(container);
     this.telemetry = telemetry;
@@ -46,8 +46,8 @@ export class Dispatcher {
   /** Adds an interceptor inside or outside the existing ones, and returns the function that removes it. */
   intercept(interceptor: Interceptor, side: 'inside' | 'outside'): () => void {
     const others = this.#interceptors;
-    this.#arrange(side === 'inside' ? [...others, interceptor] : [interceptor, ...others]);
-    return () => this.#arrange(this.#interceptors.filter((each) => each !== interceptor));
+    this.#setInterceptors(side === 'inside' ? [...others, interceptor] : [interceptor, ...others]);
+    return () => this.#setInterceptors(this.#interceptors.filter((each) => each !== interceptor));
   }
 
   /** Takes either `(name, payload, context)` or `(instance, context)`. */
@@ -59,16 +59,16 @@ export class Dispatcher {
         typeof subject === 'string'
           ? new Envelope(subject, second, request, third as EventContext | undefined)
           : new Envelope(classOf(subject), subject, request, second as EventContext | undefined);
-      if (this.#layers.length === 0) return this.#deliver(envelope);
-      return runMiddleware(this.#layers, envelope, (last) => this.#deliver(last));
+      if (this.#middleware.length === 0) return this.#deliver(envelope);
+      return runMiddleware(this.#middleware, envelope, (last) => this.#deliver(last));
     } catch (error) {
       return Promise.reject(error);
     }
   }
 
-  #arrange(interceptors: readonly Interceptor[]): void {
+  #setInterceptors(interceptors: readonly Interceptor[]): void {
     this.#interceptors = interceptors;
-    this.#layers = interceptors.flatMap(({ dispatch }) => dispatch ?? []);
+    this.#middleware = interceptors.flatMap(({ dispatch }) => dispatch ?? []);
     this.#call = interceptors
       .flatMap(({ call }) => call ?? [])
       .reduceRight<typeof callListener>(
@@ -79,19 +79,19 @@ export class Dispatcher {
 
   async #deliver(envelope: Envelope): Promise<unknown> {
     const { topic, event } = envelope;
-    let audience = this.listeners.audienceOf(topic);
-    if (audience.hasStandIns) {
-      await loadStandIns(audience);
-      audience = this.listeners.audienceOf(topic);
+    let matched = this.listeners.matching(topic);
+    if (matched.hasPlaceholders) {
+      await loadPlaceholders(matched);
+      matched = this.listeners.matching(topic);
     }
-    for (const { listener, removed } of audience.entries) {
+    for (const { listener, removed } of matched.entries) {
       if (isStopped(event)) break;
       if (removed) continue;
       try {
         const result = this.#call(listener, envelope);
         if (isPromise(result)) await result;
       } catch (error) {
-        if (!this.#continues) throw error;
+        if (!this.#continuesOnError) throw error;
         await this.#report(error, listener.label, envelope);
       }
     }
@@ -114,7 +114,7 @@ function callListener(listener: Listener, envelope: EventEnvelope): unknown {
 }
 
 /** Never rejects: a placeholder whose class fails to load stays, and throws when it is called, like any listener. */
-function loadStandIns({ entries }: Audience): Promise<unknown> {
+function loadPlaceholders({ entries }: MatchedListeners): Promise<unknown> {
   return Promise.allSettled(entries.flatMap(({ listener }) => listener.load?.() ?? []));
 }
 

@@ -1,7 +1,7 @@
 import type { RequestScope } from '../container/index.js';
 import { isPlainObject, isPromise, PhenomineError, type Class } from '../support/index.js';
 import { keysOfClass } from './event-class.js';
-import { described, keyLabel } from './keys.js';
+import { describeValue, keyLabel } from './keys.js';
 
 /**
  * Metadata that accompanies an event. Add your own keys, as optional ones.
@@ -41,7 +41,7 @@ export class Envelope implements EventEnvelope {
     this.#topic = topic;
     this.#event = event;
     this.#request = request;
-    if (context !== undefined) this.#context = extended(this.context, context);
+    if (context !== undefined) this.#context = mergeContext(this.context, context);
   }
 
   /** The name or the class by which listeners are looked up. */
@@ -67,7 +67,7 @@ export class Envelope implements EventEnvelope {
   }
 
   withContext(context: Partial<EventContext>): Envelope {
-    return new Envelope(this.#topic, this.#event, undefined, extended(this.context, context));
+    return new Envelope(this.#topic, this.#event, undefined, mergeContext(this.context, context));
   }
 
   withEvent(event: unknown): Envelope {
@@ -90,7 +90,7 @@ export function classOf(event: unknown): Class {
   if (typeof event === 'object' && event !== null && !isPlainObject(event))
     return (Object.getPrototypeOf(event) as object).constructor as Class;
   throw invalidEvent(
-    `An event is a name or an instance of a class, and this is ${described(event)}.`,
+    `An event is a name or an instance of a class, and this is ${describeValue(event)}.`,
     "Write Event.dispatch(new SomeEvent()) or Event.dispatch('some.name', payload).",
   );
 }
@@ -99,10 +99,10 @@ function invalidEvent(summary: string, remedy: string): PhenomineError {
   return new PhenomineError('E_INVALID_EVENT', summary, { remedy });
 }
 
-function extended(context: EventContext, more: unknown): Readonly<EventContext> {
+function mergeContext(context: EventContext, more: unknown): Readonly<EventContext> {
   if (!isPlainObject(more)) {
     throw invalidEvent(
-      `An event's context must be a plain object, and this is ${described(more)}.`,
+      `An event's context must be a plain object, and this is ${describeValue(more)}.`,
       'An event has one payload: put several values into one object.',
     );
   }

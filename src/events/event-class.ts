@@ -1,6 +1,6 @@
 import { classPlace, PhenomineError, type Class } from '../support/index.js';
 import type { EventName, EventOf } from './event-types.js';
-import { checkName, described, type Key } from './keys.js';
+import { checkName, describeValue, type Key } from './keys.js';
 import { EventMarker } from './marker.js';
 
 // This describes classes and holds no application's state, so all applications in a process can share it.
@@ -21,7 +21,7 @@ export function AsEvent<Alias extends EventMarker | EventName>(alias: Alias): (t
 }
 
 function notAnAlias(alias: unknown, target: Class<unknown>): PhenomineError {
-  return new PhenomineError('E_INVALID_EVENT', `@AsEvent takes a name or a marker, and got ${described(alias)}.`, {
+  return new PhenomineError('E_INVALID_EVENT', `@AsEvent takes a name or a marker, and got ${describeValue(alias)}.`, {
     at: [classPlace(target)],
     remedy: "Write @AsEvent('stock.low') or @AsEvent(SomeMarker). A marker is undefined if its file imports this one.",
   });

@@ -6,7 +6,7 @@ import { dispatcherOf } from './dispatcher.js';
 import type { EventContext } from './envelope.js';
 import { eventFakes, type EventFakes } from './event-fake.js';
 import type { EventKey, EventName, EventOf, Handler, Known } from './event-types.js';
-import { described, isConstructor } from './keys.js';
+import { describeValue, isConstructor } from './keys.js';
 import { checkInjection, listenerOf } from './listener.js';
 import { middlewareOf, type DispatchMiddleware } from './middleware.js';
 import type { ListenerTelemetry } from './telemetry.js';
@@ -76,7 +76,7 @@ export const Event: EventFacade = {
     if (!isConstructor(target) || !(subscribes(target) || decoratedListenersOf(target).length > 0)) {
       throw new PhenomineError(
         'E_INVALID_LISTENER',
-        `Event.subscribe() got ${described(subscriber)}, with no events.`,
+        `Event.subscribe() got ${describeValue(subscriber)}, with no events.`,
         {
           at: [{ origin: captureOrigin()() }],
           remedy: 'Give its class a static getSubscribedEvents(), or put @AsEventListener() on its methods.',

@@ -62,7 +62,7 @@ export const eventRecorder = new Recorder<Envelope>({
   verb: 'dispatched',
   select(given) {
     const key = checkKey(given, callingPlace);
-    return { label: keyLabel(key), matches: answersTo(key) };
+    return { label: keyLabel(key), matches: matcherFor(key) };
   },
   argumentsOf: (envelope) => [envelope.event, envelope],
   describe: ({ topic, event }) =>
@@ -115,7 +115,7 @@ function callingPlace(): Place {
 }
 
 /** Returns a function that tells whether a listener of `key` would receive an event. */
-function answersTo(key: Key): (envelope: Envelope) => boolean {
+function matcherFor(key: Key): (envelope: Envelope) => boolean {
   if (key === '*') return () => true;
   const patterns = new PatternTree();
   if (isPattern(key)) patterns.add(key);

@@ -5,7 +5,7 @@ import { EventMarker } from './marker.js';
 export type Key = Class | EventMarker | string;
 
 const NAME = /^[\p{L}\p{M}\p{N}_:/-]+(?:\.[\p{L}\p{M}\p{N}_:/-]+)*$/u;
-const SPELLING = 'Join parts of letters, digits, _, -, : and / with dots, as in "user.created".';
+const NAME_SYNTAX = 'Join parts of letters, digits, _, -, : and / with dots, as in "user.created".';
 
 export function isPattern(key: Key): key is string {
   return typeof key === 'string' && key.includes('*');
@@ -26,7 +26,7 @@ export function keyHint(key: Key): string {
 }
 
 /** Describes a value for an error message. */
-export function described(value: unknown): string {
+export function describeValue(value: unknown): string {
   if (typeof value === 'function') return value.name ? `the function or class ${value.name}` : 'a function';
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value !== 'object' || value === null) return String(value);
@@ -38,12 +38,12 @@ export function checkKey(key: unknown, place: () => Place): Key {
   if (isConstructor(key) || key instanceof EventMarker) return key;
   if (typeof key === 'string') {
     if (key.split('.').every((part) => part === '*' || NAME.test(part))) return key;
-    throw new PhenomineError('E_EVENT_NAME', `${described(key)} is neither an event's name nor a pattern.`, {
+    throw new PhenomineError('E_EVENT_NAME', `${describeValue(key)} is neither an event's name nor a pattern.`, {
       at: [place()],
-      remedy: `${SPELLING} A * stands alone between dots, as in "user.*" or "*.created".`,
+      remedy: `${NAME_SYNTAX} A * stands alone between dots, as in "user.*" or "*.created".`,
     });
   }
-  throw new PhenomineError('E_INVALID_EVENT', `The event here is ${described(key)}.`, {
+  throw new PhenomineError('E_INVALID_EVENT', `The event here is ${describeValue(key)}.`, {
     at: [place()],
     remedy:
       key === undefined
@@ -56,8 +56,8 @@ export function checkKey(key: unknown, place: () => Place): Key {
 /** Validates the name of a single event, which may not be a pattern. */
 export function checkName(name: string, place: () => Place): void {
   if (NAME.test(name)) return;
-  throw new PhenomineError('E_EVENT_NAME', `${described(name)} cannot name an event.`, {
+  throw new PhenomineError('E_EVENT_NAME', `${describeValue(name)} cannot name an event.`, {
     at: [place()],
-    remedy: isPattern(name) ? 'A pattern is only for listening. Give one name.' : SPELLING,
+    remedy: isPattern(name) ? 'A pattern is only for listening. Give one name.' : NAME_SYNTAX,
   });
 }

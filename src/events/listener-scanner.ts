@@ -19,12 +19,12 @@ import type { ListenerTable } from './listener-table.js';
 import { checkInjection, type Listener } from './listener.js';
 
 /** What a build's manifest stores to tell when a listener class must be loaded. The loaded class has the details. */
-interface ListenerFacts {
+interface ListenerMetadata {
   readonly className: string;
   readonly hints: readonly string[];
 }
 
-const LISTENERS: ClassKind<ListenerFacts> = {
+const LISTENERS: ClassKind<ListenerMetadata> = {
   name: 'listeners',
   includes: (target) => isConstructor(target) && (decoratedListenersOf(target).length > 0 || isSubscriber(target)),
   factsOf(target) {
@@ -52,7 +52,7 @@ export async function scanListeners(
   for (const folder of folders) {
     const { loaded, deferred, isComplete } = await container.make(Scanner).scan(LISTENERS, folder, errors);
     for (const target of loaded) classes.add(target);
-    if (table) for (const each of deferred) addStandIns(each, table, container);
+    if (table) for (const each of deferred) addPlaceholders(each, table, container);
     if (isComplete) fullyRead.push(join(root, relative(codeRoot, folder)));
   }
   reportUnexported(new Set([...classes].flatMap(ancestry)), fullyRead, errors);
@@ -63,17 +63,17 @@ export async function scanListeners(
 }
 
 function scannedListeners(target: Class, container: Container, errors: ErrorCollector): Listener[] {
-  const home = classOrigin(target);
-  return listenersOfClass(target, target, container, errors).map((listener) => ({ ...listener, home }));
+  const scannedAt = classOrigin(target);
+  return listenersOfClass(target, target, container, errors).map((listener) => ({ ...listener, scannedAt }));
 }
 
 /** Registers placeholders for a class that a build has not loaded. The first matching dispatch loads the class. */
-function addStandIns(deferred: DeferredClass<ListenerFacts>, table: ListenerTable, container: Container): void {
+function addPlaceholders(deferred: DeferredClass<ListenerMetadata>, table: ListenerTable, container: Container): void {
   const replace = async (): Promise<void> => {
     const errors = new ErrorCollector();
     const listeners = scannedListeners(await deferred.load(), container, errors);
     errors.throwIfAny();
-    removeStandIns();
+    removePlaceholders();
     table.add(listeners);
   };
   let loading: Promise<void> | undefined;
@@ -82,8 +82,16 @@ function addStandIns(deferred: DeferredClass<ListenerFacts>, table: ListenerTabl
     return loading;
   };
   const { className: label, hints } = deferred.facts;
-  const standIn = { priority: 0, owner: deferred, method: undefined, label, origin: () => undefined, call: load, load };
-  const removeStandIns = table.add(hints.map((key) => ({ ...standIn, key })));
+  const placeholder = {
+    priority: 0,
+    owner: deferred,
+    method: undefined,
+    label,
+    origin: () => undefined,
+    call: load,
+    load,
+  };
+  const removePlaceholders = table.add(hints.map((key) => ({ ...placeholder, key })));
 }
 
 function reportUnexported(reached: ReadonlySet<Class>, folders: readonly string[], errors: ErrorCollector): void {

@@ -13,20 +13,20 @@ export interface Entry {
 }
 
 /** The listeners that match one event name or class. */
-export interface Audience {
+export interface MatchedListeners {
   /** In call order. */
   readonly entries: readonly Entry[];
-  readonly hasStandIns: boolean;
+  readonly hasPlaceholders: boolean;
 }
 
 // The cache needs a limit, because names may be made from data, such as `order.17.paid`.
-const MOST_REMEMBERED = 5000;
+const MAX_CACHED = 5000;
 
 /** An application's listeners, by key. */
 export class ListenerTable {
   readonly #entries = new Map<Key, Set<Entry>>();
   readonly #patterns = new PatternTree();
-  readonly #audiences = new Map<Class | string, Audience>();
+  readonly #matchCache = new Map<Class | string, MatchedListeners>();
   #added = 0;
 
   constructor(readonly followsMarkers: boolean) {}
@@ -40,18 +40,18 @@ export class ListenerTable {
       if (isPattern(key)) this.#patterns.add(key);
       this.#entries.set(key, (this.#entries.get(key) ?? new Set<Entry>()).add(entry));
     }
-    this.#audiences.clear();
+    this.#matchCache.clear();
     return () => entries.forEach((entry) => this.#remove(entry));
   }
 
-  audienceOf(topic: Class | string): Audience {
-    let audience = this.#audiences.get(topic);
-    if (!audience) {
-      if (this.#audiences.size >= MOST_REMEMBERED) this.#audiences.clear();
-      audience = this.#gather(topic);
-      this.#audiences.set(topic, audience);
+  matching(topic: Class | string): MatchedListeners {
+    let matched = this.#matchCache.get(topic);
+    if (!matched) {
+      if (this.#matchCache.size >= MAX_CACHED) this.#matchCache.clear();
+      matched = this.#match(topic);
+      this.#matchCache.set(topic, matched);
     }
-    return audience;
+    return matched;
   }
 
   /** Returns every listener in call order, after loading those that a build has deferred. */
@@ -59,14 +59,14 @@ export class ListenerTable {
     const entries = (): Entry[] => [...this.#entries.values()].flatMap((each) => [...each]);
     for (const { listener } of entries()) await listener.load?.();
     return entries()
-      .sort(byTurn)
+      .sort(byCallOrder)
       .map(({ listener }) => listener);
   }
 
   #remove(entry: Entry): void {
     if (entry.removed) return;
     entry.removed = true;
-    this.#audiences.clear();
+    this.#matchCache.clear();
     const { key } = entry.listener;
     const others = this.#entries.get(key)!;
     others.delete(entry);
@@ -75,7 +75,7 @@ export class ListenerTable {
     if (isPattern(key)) this.#patterns.delete(key);
   }
 
-  #gather(topic: Class | string): Audience {
+  #match(topic: Class | string): MatchedListeners {
     if (typeof topic === 'string') checkName(topic, () => ({ origin: captureOrigin()() }));
     // This avoids flatMap(), which is slow: a name that is new each time runs this code on every dispatch.
     const keys: Key[] = ['*'];
@@ -85,23 +85,24 @@ export class ListenerTable {
     }
     const found: Entry[] = [];
     for (const key of keys) for (const entry of this.#entries.get(key) ?? []) found.push(entry);
-    const entries = onceEach(found.sort(byTurn));
-    return { entries, hasStandIns: entries.some(({ listener }) => listener.load) };
+    const entries = withoutDuplicates(found.sort(byCallOrder));
+    return { entries, hasPlaceholders: entries.some(({ listener }) => listener.load) };
   }
 }
 
 /** Orders by priority. Scanned listeners then go by source position, because a build loads them in any order. */
-function byTurn(first: Entry, second: Entry): number {
+function byCallOrder(first: Entry, second: Entry): number {
   const a = first.listener;
   const b = second.listener;
   if (a.priority !== b.priority) return b.priority - a.priority;
-  if (!a.home !== !b.home) return a.home ? -1 : 1;
-  if (a.home && b.home && a.home.file !== b.home.file) return a.home.file < b.home.file ? -1 : 1;
-  return (a.home?.line ?? 0) - (b.home?.line ?? 0) || first.sequence - second.sequence;
+  if (!a.scannedAt !== !b.scannedAt) return a.scannedAt ? -1 : 1;
+  if (a.scannedAt && b.scannedAt && a.scannedAt.file !== b.scannedAt.file)
+    return a.scannedAt.file < b.scannedAt.file ? -1 : 1;
+  return (a.scannedAt?.line ?? 0) - (b.scannedAt?.line ?? 0) || first.sequence - second.sequence;
 }
 
 /** Removes duplicates. A listener that matches through several keys keeps its first position. */
-function onceEach(entries: readonly Entry[]): Entry[] {
+function withoutDuplicates(entries: readonly Entry[]): Entry[] {
   const seen = new Map<object, Set<string | undefined>>();
   return entries.filter(({ listener: { owner, method } }) => {
     const methods = seen.get(owner) ?? new Set();

@@ -9,7 +9,7 @@ import {
   type Place,
 } from '../support/index.js';
 import type { EventEnvelope } from './envelope.js';
-import { checkKey, described, isConstructor, type Key } from './keys.js';
+import { checkKey, describeValue, isConstructor, type Key } from './keys.js';
 
 /** A function or method to call for the events of one key. */
 export interface Listener {
@@ -22,7 +22,7 @@ export interface Listener {
   readonly origin: () => Origin | undefined;
   readonly call: (event: unknown, envelope: EventEnvelope) => unknown;
   /** Where the class is declared. Set only for listeners that the scanner found. */
-  readonly home?: Origin | undefined;
+  readonly scannedAt?: Origin | undefined;
   /**
    * Set on a placeholder for a class that a build has not loaded. It replaces the placeholder with the real listeners.
    */
@@ -44,13 +44,15 @@ export function listenerOf(given: unknown, declaration: Declaration, container: 
   if (Array.isArray(given) && Object(given[0]) === given[0])
     return methodListener(given[0] as object, given[1], declaration, container);
   if (typeof given !== 'function') {
-    throw new PhenomineError('E_INVALID_LISTENER', `The listener here is ${described(given)}.`, {
+    throw new PhenomineError('E_INVALID_LISTENER', `The listener here is ${describeValue(given)}.`, {
       at: [{ origin: declaration.origin() }],
       remedy: "Give a function, a class with a handle() method, or [SomeClass, 'method'].",
     });
   }
   const call = given as Listener['call'];
-  return checked(declaration, given, undefined, given.name || 'closure', (event, envelope) => call(event, envelope));
+  return createListener(declaration, given, undefined, given.name || 'closure', (event, envelope) =>
+    call(event, envelope),
+  );
 }
 
 export function methodListener(owner: object, name: unknown, declaration: Declaration, container: Container): Listener {
@@ -58,10 +60,10 @@ export function methodListener(owner: object, name: unknown, declaration: Declar
   const label = `${(typeof owner === 'function' ? owner : owner.constructor)?.name}.${method}`;
   if (needsInstance(owner, method)) {
     const call: Listener['call'] = (event, envelope) => (container.make(owner) as Methods)[method]!(event, envelope);
-    return checked(declaration, owner, method, label, call);
+    return createListener(declaration, owner, method, label, call);
   }
   if (hasMethod(owner, method))
-    return checked(declaration, owner, method, label, (event, envelope) =>
+    return createListener(declaration, owner, method, label, (event, envelope) =>
       (owner as Methods)[method]!(event, envelope),
     );
 
@@ -83,7 +85,7 @@ function needsInstance(owner: object, method: string): owner is Class {
   return isConstructor(owner) && hasMethod(owner.prototype as object, method);
 }
 
-function checked(
+function createListener(
   { key, priority = 0, origin }: Declaration,
   owner: object,
   method: string | undefined,
@@ -92,7 +94,7 @@ function checked(
 ): Listener {
   const place = (): Place => ({ origin: origin(), label });
   if (typeof priority !== 'number' || !Number.isFinite(priority)) {
-    throw new PhenomineError('E_INVALID_LISTENER', `The priority here is ${described(priority)}.`, {
+    throw new PhenomineError('E_INVALID_LISTENER', `The priority here is ${describeValue(priority)}.`, {
       at: [place()],
       remedy: 'Give a number, such as 10. Higher runs first.',
     });

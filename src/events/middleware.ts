@@ -1,7 +1,7 @@
 import type { Container } from '../container/index.js';
 import { hasMethod, isClass, PhenomineError, type Class, type Place } from '../support/index.js';
 import { Envelope, type EventEnvelope } from './envelope.js';
-import { described } from './keys.js';
+import { describeValue } from './keys.js';
 
 /** Runs the inner middleware and the listeners, with the same envelope or a changed copy. */
 export type DispatchNext = (envelope?: EventEnvelope) => Promise<void>;
@@ -14,10 +14,14 @@ export type DispatchMiddleware = MiddlewareFunction | Class<{ handle: Middleware
 export function middlewareOf(given: DispatchMiddleware, container: Container, place: () => Place): MiddlewareFunction {
   if (typeof given === 'function' && !isClass(given)) return given;
   if (!isClass(given) || !hasMethod(given.prototype as object, 'handle')) {
-    throw new PhenomineError('E_INVALID_MIDDLEWARE', `Event.use() got ${described(given)}, which is no middleware.`, {
-      at: [place()],
-      remedy: 'Give a function (envelope, next), or a class with such a handle() method.',
-    });
+    throw new PhenomineError(
+      'E_INVALID_MIDDLEWARE',
+      `Event.use() got ${describeValue(given)}, which is no middleware.`,
+      {
+        at: [place()],
+        remedy: 'Give a function (envelope, next), or a class with such a handle() method.',
+      },
+    );
   }
   container.check(given, place);
   return (envelope, next) => container.make(given).handle(envelope, next);
@@ -32,9 +36,13 @@ export async function runMiddleware(
   let { event } = first;
   const enter = async (depth: number, envelope: unknown): Promise<void> => {
     if (!(envelope instanceof Envelope)) {
-      throw new PhenomineError('E_INVALID_MIDDLEWARE', `next() takes an envelope, and got ${described(envelope)}.`, {
-        remedy: 'Call next(), next(envelope.withContext(values)) or next(envelope.withEvent(event)).',
-      });
+      throw new PhenomineError(
+        'E_INVALID_MIDDLEWARE',
+        `next() takes an envelope, and got ${describeValue(envelope)}.`,
+        {
+          remedy: 'Call next(), next(envelope.withContext(values)) or next(envelope.withEvent(event)).',
+        },
+      );
     }
     event = envelope.event;
     const layer = layers[depth];

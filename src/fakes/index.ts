@@ -1,5 +1,5 @@
-export { blamingCaller, brief, misuse } from './complaints.js';
-export { expectationsOf, listed, unmet, type Expectations } from './expectations.js';
+export { blamingCaller, brief, misuse } from './usage-errors.js';
+export { expectationsOf, numberedList, assertionError, type Expectations } from './expectations.js';
 export { fakeModes, type FakeModes } from './modes.js';
 export { PerTest } from './per-test.js';
 export { Recorder, type Recording } from './recorder.js';

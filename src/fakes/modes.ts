@@ -1,6 +1,6 @@
 import { currentContainer } from '../container/index.js';
-import { blamingCaller, checkCondition, checkCount, misuse } from './complaints.js';
 import type { Match, Recorder, Recording } from './recorder.js';
+import { blamingCaller, checkCondition, checkCount, misuse } from './usage-errors.js';
 
 /** The fake modes that `Event`, `Queue` and `Mail` share. A mode lasts for one test, and does nothing in production. */
 export interface FakeModes<Key> {
@@ -32,10 +32,10 @@ export function fakeModes<Item>(
 
   function fakeNext(key: unknown, times: number, method: string): void {
     const matches = anyOf([key], method);
-    let left = checkCount(times);
+    let remaining = checkCount(times);
     start()?.addRule(matches, () => {
-      left--;
-      return left >= 0;
+      remaining--;
+      return remaining >= 0;
     });
   }
 

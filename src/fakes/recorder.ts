@@ -1,13 +1,13 @@
 import { isProduction } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { pascalCase, PhenomineError } from '../support/index.js';
-import { listed, unmet } from './expectations.js';
+import { numberedList, assertionError } from './expectations.js';
 import { PerTest } from './per-test.js';
 
 export type Match<Item> = (item: Item) => boolean;
 
 /** Describes the items that a fake records: events, pushed tasks or mails. */
-export interface Kind<Item> {
+export interface ItemKind<Item> {
   /** The facade's name, such as `Mail`. It is used in messages, as are `noun` and `verb`. */
   readonly facade: string;
   readonly noun: string;
@@ -29,14 +29,14 @@ interface Entry<Item> {
 /** The items of one kind that a test has recorded, and the rules for which items are faked. */
 export class Recording<Item> {
   readonly entries: Entry<Item>[] = [];
-  #general: Match<Item> = () => false;
+  #mode: Match<Item> = () => false;
   #rules: { readonly matches: Match<Item>; readonly fakes: Match<Item> }[] = [];
 
-  constructor(private readonly kind: Kind<Item>) {}
+  constructor(private readonly kind: ItemKind<Item>) {}
 
   /** Sets the default for all items, and discards earlier rules. */
   setMode(fakes: Match<Item>): void {
-    this.#general = fakes;
+    this.#mode = fakes;
     this.#rules = [];
   }
 
@@ -48,7 +48,7 @@ export class Recording<Item> {
   /** Decides whether to fake an item. Call it once per item, because a rule such as `fakeOnce` counts the calls. */
   fakes(item: Item): boolean {
     const rules = this.#rules.filter(({ matches }) => matches(item));
-    return rules.length > 0 ? rules.some(({ fakes }) => fakes(item)) : this.#general(item);
+    return rules.length > 0 ? rules.some(({ fakes }) => fakes(item)) : this.#mode(item);
   }
 
   add(item: Item, faked: boolean): void {
@@ -57,7 +57,7 @@ export class Recording<Item> {
 
   expectNothing(): void {
     const { noun, verb } = this.kind;
-    if (this.entries.length > 0) throw unmet(`Expected no ${noun} to be ${verb}.`, [this.report()]);
+    if (this.entries.length > 0) throw assertionError(`Expected no ${noun} to be ${verb}.`, [this.report()]);
   }
 
   /** Lists all recorded items, for a failure message. */
@@ -65,13 +65,13 @@ export class Recording<Item> {
     const { entries, kind } = this;
     const lines = entries.map(({ item, faked }) => `${kind.describe(item)}${faked ? ' (faked)' : ''}`);
     const positions = important.map((entry) => entries.indexOf(entry));
-    return listed(`${pascalCase(kind.verb)} in this test`, lines, positions);
+    return numberedList(`${pascalCase(kind.verb)} in this test`, lines, positions);
   }
 }
 
 /** Holds each application's recording of one kind of item. */
 export class Recorder<Item> extends PerTest<Recording<Item>> {
-  constructor(readonly kind: Kind<Item>) {
+  constructor(readonly kind: ItemKind<Item>) {
     super(() => new Recording(kind), kind.attach);
   }
 

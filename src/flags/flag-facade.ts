@@ -32,10 +32,10 @@ export const Flag = {
     const container = currentContainer();
     if (isProduction(container)) return;
     const flags = flagsOf(container);
-    onTestEnd(container, () => flags.forced.clear());
+    onTestEnd(container, () => flags.overrides.clear());
     for (const [name, value] of Object.entries(values)) {
       flags.check(name);
-      if (value !== undefined) flags.forced.set(name, value);
+      if (value !== undefined) flags.overrides.set(name, value);
     }
   },
 };

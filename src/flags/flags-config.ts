@@ -7,9 +7,11 @@ import type { FlagUser, UserId, Whom } from './flag-types.js';
 
 /** A flag is on for a user who meets any one of these conditions. */
 export interface FlagRule {
+  /** The ids of the users for whom the flag is on. */
   users?: readonly UserId[];
+  /** Turns the flag on for a user by returning true. */
   when?: (user: FlagUser) => boolean | Promise<boolean>;
-  /** From 0 to 100. */
+  /** The share of users for whom the flag is on, from 0 to 100. Each user always gets the same result. */
   percentage?: number;
 }
 

@@ -5,19 +5,19 @@ import { request } from '../http/index.js';
 import { loggerOf } from '../log/index.js';
 import { didYouMean, messageOf, PhenomineError, type Place } from '../support/index.js';
 import { configDriver } from './config-driver.js';
-import { inTime } from './deadline.js';
 import type { FlagDriver, FlagUser, Whom } from './flag-types.js';
 import { flagSettings, isUserId, type FlagSettings } from './flags-config.js';
+import { withTimeout } from './timeout.js';
 
-export type Answers = Record<string, boolean>;
+export type FlagValues = Record<string, boolean>;
 
 /** A flag's failure is logged once per interval. A provider that is down would otherwise log on every request. */
-const QUIET_MILLISECONDS = 60_000;
+const LOG_INTERVAL = 60_000;
 
 /** An application's flags. */
 export class Flags {
   /** The values that `Flag.fake()` has set. */
-  readonly forced = new Map<string, boolean>();
+  readonly overrides = new Map<string, boolean>();
   readonly #settings: FlagSettings;
   readonly #loggedAt = new Map<string, number>();
   #driver: Promise<FlagDriver> | undefined;
@@ -52,13 +52,13 @@ export class Flags {
 
   async enabled(name: string, whom: Whom): Promise<boolean> {
     const user = userOf(whom);
-    const forced = this.forced.get(name);
-    if (forced !== undefined) return forced;
+    const overrides = this.overrides.get(name);
+    if (overrides !== undefined) return overrides;
     const fallback = this.defaultOf(name);
     try {
       const driver = await this.start();
-      const answer = await inTime(driver.enabled(name, fallback, user), this.#settings.timeout);
-      if (typeof answer === 'boolean') return answer;
+      const value = await withTimeout(driver.enabled(name, fallback, user), this.#settings.timeout);
+      if (typeof value === 'boolean') return value;
       this.#logFailure(name, 'the answer is not a boolean');
     } catch (error) {
       this.#logFailure(name, messageOf(error));
@@ -66,7 +66,7 @@ export class Flags {
     return fallback;
   }
 
-  async all(whom: Whom): Promise<Answers> {
+  async all(whom: Whom): Promise<FlagValues> {
     const names = Object.keys(this.#settings.flags);
     return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await this.enabled(name, whom)])));
   }
@@ -98,7 +98,7 @@ export class Flags {
 
   #logFailure(name: string, reason: string): void {
     const now = performance.now();
-    if (now - (this.#loggedAt.get(name) ?? -Infinity) < QUIET_MILLISECONDS) return;
+    if (now - (this.#loggedAt.get(name) ?? -Infinity) < LOG_INTERVAL) return;
     this.#loggedAt.set(name, now);
     loggerOf(this.container).warn(
       { flag: name, driver: this.#settings.driver },

@@ -2,9 +2,9 @@ import { OpenFeatureAPI, type EvaluationContext, type Logger, type Provider } fr
 import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import { messageOf } from '../support/index.js';
-import { inTime } from './deadline.js';
 import type { FlagDriver, FlagUser } from './flag-types.js';
 import type { FlagSettings } from './flags-config.js';
+import { withTimeout } from './timeout.js';
 
 /** Starts a provider. If it is slow or down, that is logged and it is still used, so that it can recover. */
 export async function openFeatureDriver(
@@ -17,8 +17,8 @@ export async function openFeatureDriver(
   const api = (Reflect.construct(OpenFeatureAPI, []) as OpenFeatureAPI).setLogger(sdkLogger(container));
   const warn = (what: string) => (error: unknown) =>
     loggerOf(container).warn(`The flag provider "${driver}" has not ${what}: ${messageOf(error)}`);
-  container.onClose(() => inTime(api.close(), timeout).catch(warn('closed')));
-  await inTime(api.setProviderAndWait(provider), timeout).catch(warn('started'));
+  container.onClose(() => withTimeout(api.close(), timeout).catch(warn('closed')));
+  await withTimeout(api.setProviderAndWait(provider), timeout).catch(warn('started'));
 
   const client = api.getClient();
   return {

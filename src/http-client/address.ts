@@ -4,7 +4,7 @@ import { encodeFields, type Settings } from './options.js';
 export interface Address {
   readonly url: URL;
   /** How messages name the URL. It omits the query, parameters and an absolute URL's path, which may be secret. */
-  readonly shown: string;
+  readonly label: string;
 }
 
 const ABSOLUTE = /^https?:\/\//i;
@@ -19,7 +19,7 @@ export function addressOf(path: string, { baseUrl, params = {}, query }: Setting
   if (typeof path !== 'string') refuse('The path of a request must be text.', "Write get('/users').");
   const isAbsolute = ABSOLUTE.test(path);
   const written = path.replace(/[?#].*/s, '');
-  const filled = fill(path, params);
+  const filled = fillParams(path, params);
   // The URL parser would drop or reinterpret these characters and segments, and so request another resource.
   if (/[\p{Cc}\\]|(^|\/)(\.|%2e){1,2} *(\/|$)/iu.test(filled.replace(/[?#].*/s, ''))) {
     refuse('The path holds a "." or ".." segment, a backslash or a control character.', USE_PARAMS);
@@ -29,12 +29,12 @@ export function addressOf(path: string, { baseUrl, params = {}, query }: Setting
   }
 
   const url = parse(isAbsolute ? filled : append(baseUrl, filled), 'The URL');
-  const home = baseUrl === undefined ? url.origin : new URL(baseUrl).origin;
-  if (url.origin !== home) {
-    refuse(`A client for ${home} was asked for a URL on ${url.origin}.`, 'Use another client for that service.');
+  const baseOrigin = baseUrl === undefined ? url.origin : new URL(baseUrl).origin;
+  if (url.origin !== baseOrigin) {
+    refuse(`A client for ${baseOrigin} was asked for a URL on ${url.origin}.`, 'Use another client for that service.');
   }
   addQuery(url, query);
-  return { url, shown: isAbsolute || written === '' ? `to ${url.origin}` : `${written} to ${url.origin}` };
+  return { url, label: isAbsolute || written === '' ? `to ${url.origin}` : `${written} to ${url.origin}` };
 }
 
 /** Concatenates, because URL resolution would drop the base URL's own path. */
@@ -45,7 +45,7 @@ function append(baseUrl: string | undefined, path: string): string {
   return /^(\?|$)/.test(path) ? baseUrl + path : `${baseUrl.replace(/\/$/, '')}/${path.replace(/^\//, '')}`;
 }
 
-function fill(path: string, params: Readonly<Record<string, unknown>>): string {
+function fillParams(path: string, params: Readonly<Record<string, unknown>>): string {
   const unused = new Set(Object.keys(params));
   const filled = path.replace(/\{(\w+)\}/g, (_, name: string) => {
     const value = params[name];

@@ -1,14 +1,14 @@
 import { HttpClientResponse } from './client-response.js';
-import type { Network, Outgoing } from './network.js';
+import type { Network, OutgoingRequest } from './network.js';
 import type { Settings } from './options.js';
 import { transmit } from './transport.js';
 
 export interface Call {
-  readonly request: Outgoing;
+  readonly request: OutgoingRequest;
   /** How messages name the request. */
   readonly label: string;
   readonly settings: Settings;
-  readonly standIn: Network['standIn'];
+  readonly interceptor: Network['interceptor'];
 }
 
 export interface Failure {
@@ -16,11 +16,11 @@ export interface Failure {
   readonly problem: string;
   readonly remedy: string;
   /** Whether a retry might succeed. */
-  readonly mayPass: boolean;
+  readonly isTransient: boolean;
 }
 
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
-const MOST_REDIRECTS = 10;
+const MAX_REDIRECTS = 10;
 
 /** Makes one attempt, from connecting to the last byte of the body, under one timeout. */
 export async function attempt(call: Call): Promise<HttpClientResponse | Failure> {
@@ -41,14 +41,14 @@ export async function attempt(call: Call): Promise<HttpClientResponse | Failure>
         code: 'E_HTTP_TIMEOUT',
         problem: `was not answered in full within ${timeout} ms`,
         remedy,
-        mayPass: true,
+        isTransient: true,
       };
     }
     if (name !== 'TypeError' || cause === undefined) throw error;
     // Only the code is reported, because the error itself may hold data that was sent or received.
     const { code, message } = Object(cause) as NodeJS.ErrnoException;
     const remedy = 'Check the address, and that the service is up.';
-    return { code: 'E_HTTP_NETWORK', problem: `failed (${code ?? message})`, remedy, mayPass: true };
+    return { code: 'E_HTTP_NETWORK', problem: `failed (${code ?? message})`, remedy, isTransient: true };
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener('abort', stop);
@@ -56,10 +56,10 @@ export async function attempt(call: Call): Promise<HttpClientResponse | Failure>
 }
 
 /** Follows redirects by hand, because fetch would forward a header such as X-Api-Key to any origin. */
-async function follow({ request, settings, standIn }: Call, signal: AbortSignal): Promise<Response> {
+async function follow({ request, settings, interceptor }: Call, signal: AbortSignal): Promise<Response> {
   for (let count = 0; ; count++) {
-    const response = await (standIn ? standIn(request) : transmit(request, settings.timeout, signal));
-    const next = count < MOST_REDIRECTS ? redirected(request, response, settings) : undefined;
+    const response = await (interceptor ? interceptor(request) : transmit(request, settings.timeout, signal));
+    const next = count < MAX_REDIRECTS ? redirectRequest(request, response, settings) : undefined;
     if (!next) return response;
     await response.body?.cancel();
     request = next;
@@ -67,7 +67,11 @@ async function follow({ request, settings, standIn }: Call, signal: AbortSignal)
 }
 
 /** Returns the request that follows a redirect, or `undefined` if the response is not one that may be followed. */
-function redirected(request: Outgoing, { status, headers }: Response, settings: Settings): Outgoing | undefined {
+function redirectRequest(
+  request: OutgoingRequest,
+  { status, headers }: Response,
+  settings: Settings,
+): OutgoingRequest | undefined {
   // Headers are decoded as Latin-1, and some services send a path as raw UTF-8, so those bytes are percent-encoded.
   const location = headers
     .get('location')
@@ -101,7 +105,7 @@ async function read(response: Response, { label, settings }: Call): Promise<Http
         code: 'E_HTTP_TOO_LARGE',
         problem,
         remedy: 'Raise "maxBytes", or stream it with fetch.',
-        mayPass: false,
+        isTransient: false,
       };
     }
     chunks.push(chunk);

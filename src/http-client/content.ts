@@ -1,9 +1,9 @@
 import { isPromise, messageOf } from '../support/index.js';
 import { refuse } from './client-error.js';
-import type { Outgoing } from './network.js';
-import { encodeFields, plain, type Settings } from './options.js';
+import type { OutgoingRequest } from './network.js';
+import { encodeFields, requirePlainObject, type Settings } from './options.js';
 
-type Content = Pick<Outgoing, 'headers' | 'body'>;
+type Content = Pick<OutgoingRequest, 'headers' | 'body'>;
 
 /** Returns a request's headers and body. The body can be sent again on a retry. */
 export function contentOf(method: string, settings: Settings): Content {
@@ -28,7 +28,7 @@ function encode({ json, form, body }: Settings): Content {
   if (json !== undefined) return { headers: { 'content-type': 'application/json' }, body: jsonOf(json) };
   if (form !== undefined) {
     const headers = { 'content-type': 'application/x-www-form-urlencoded' };
-    return { headers, body: encodeFields(plain(form, '"form"')) };
+    return { headers, body: encodeFields(requirePlainObject(form, '"form"')) };
   }
   const isBytes = ArrayBuffer.isView(body) || body instanceof Blob;
   if (body === undefined || typeof body === 'string' || isBytes || isMultipart(body)) return { headers: {}, body };
@@ -41,7 +41,7 @@ function encode({ json, form, body }: Settings): Content {
 function jsonOf(data: unknown): string {
   let problem = `it is a ${typeof data}`;
   try {
-    const json = JSON.stringify(data, refuseLoss) as string | undefined;
+    const json = JSON.stringify(data, refuseLossyValue) as string | undefined;
     if (json !== undefined) return json;
   } catch (error) {
     problem = messageOf(error).split('\n')[0]!;
@@ -50,7 +50,7 @@ function jsonOf(data: unknown): string {
 }
 
 /** A JSON replacer that throws for values which `JSON.stringify` would silently write as `{}` or `null`. */
-function refuseLoss(_key: string, value: unknown): unknown {
+function refuseLossyValue(_key: string, value: unknown): unknown {
   if (typeof value === 'number' && !Number.isFinite(value)) throw new TypeError(`it holds ${value}`);
   if (typeof value !== 'object' || value === null) return value;
   const kind = isPromise(value) ? 'Promise' : Object.prototype.toString.call(value).slice(8, -1);

@@ -8,16 +8,16 @@ import { contentOf } from './content.js';
 import { networkOf } from './network.js';
 import type { Settings } from './options.js';
 
-const PASSING_STATUSES = new Set([408, 429, 500, 502, 503, 504]);
+const TRANSIENT_STATUSES = new Set([408, 429, 500, 502, 503, 504]);
 
 /** Sends a request, and retries it if it is idempotent and the failure may be temporary. */
-export async function send(method: string, { url, shown }: Address, settings: Settings): Promise<HttpClientResponse> {
+export async function send(method: string, { url, label }: Address, settings: Settings): Promise<HttpClientResponse> {
   const container = currentScope()?.container;
   const call: Call = {
     request: { method, url, ...contentOf(method, settings) },
-    label: `${method} ${shown}`,
+    label: `${method} ${label}`,
     settings,
-    standIn: container && networkOf(container).standIn,
+    interceptor: container && networkOf(container).interceptor,
   };
   const { signal, idempotent = method !== 'POST' && method !== 'PATCH' } = settings;
 
@@ -27,14 +27,14 @@ export async function send(method: string, { url, shown }: Address, settings: Se
     if (response && (response.ok || settings.allow.includes(response.status))) return response;
 
     const failure = outcome instanceof HttpClientResponse ? statusFailure(outcome) : outcome;
-    const wait = waitAfter(count, response, settings);
-    if (!failure.mayPass || !idempotent || count > settings.retries || wait > settings.maxRetryDelay) {
+    const wait = retryDelayAfter(count, response, settings);
+    if (!failure.isTransient || !idempotent || count > settings.retries || wait > settings.maxRetryDelay) {
       const summary = `${call.label} ${failure.problem}${count > 1 ? `, at the last of ${count} attempts` : ''}.`;
-      const isUnknown = failure.mayPass && !response && !idempotent;
-      const remedy = isUnknown ? 'The service may have acted on it, so it was not sent again.' : failure.remedy;
+      const mayHaveActed = failure.isTransient && !response && !idempotent;
+      const remedy = mayHaveActed ? 'The service may have acted on it, so it was not sent again.' : failure.remedy;
       throw new HttpClientError(failure.code, summary, remedy, response);
     }
-    if (!call.standIn) await sleep(wait, undefined, signal && { signal }).catch(() => signal?.throwIfAborted());
+    if (!call.interceptor) await sleep(wait, undefined, signal && { signal }).catch(() => signal?.throwIfAborted());
   }
 }
 
@@ -44,11 +44,11 @@ function statusFailure({ status }: HttpClientResponse): Failure {
     code: 'E_HTTP_STATUS',
     problem: `was answered with ${status}${isRedirect ? ', a redirect that the client does not follow' : ''}`,
     remedy: `The answer is in error.response. To have it returned, pass allow: [${status}].`,
-    mayPass: PASSING_STATUSES.has(status),
+    isTransient: TRANSIENT_STATUSES.has(status),
   };
 }
 
-function waitAfter(count: number, response: HttpClientResponse | undefined, settings: Settings): number {
+function retryDelayAfter(count: number, response: HttpClientResponse | undefined, settings: Settings): number {
   const longest = Math.min(settings.retryDelay * 2 ** Math.min(count - 1, 31), settings.maxRetryDelay);
   // Adds jitter, so that callers which failed together do not retry together.
   const backOff = longest * (0.5 + Math.random() / 2);

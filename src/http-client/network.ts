@@ -1,7 +1,7 @@
 import type { Container } from '../container/index.js';
 
 /** A request that is ready to send. */
-export interface Outgoing {
+export interface OutgoingRequest {
   readonly method: string;
   readonly url: URL;
   /** The header names are in lower case. */
@@ -11,7 +11,7 @@ export interface Outgoing {
 
 /** The hook at which `fakeHttp()` replaces fetch, so that retries, redirects and errors still run in a test. */
 export class Network {
-  standIn: ((request: Outgoing) => Promise<Response>) | undefined;
+  interceptor: ((request: OutgoingRequest) => Promise<Response>) | undefined;
 }
 
 export function networkOf(container: Container): Network {

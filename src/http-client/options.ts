@@ -34,8 +34,11 @@ export interface HttpClientOptions extends SharedOptions {
 export interface HttpRequestOptions extends SharedOptions {
   /** Fills each `{name}` of the path, percent-encoded. */
   params?: Readonly<Record<string, string | number | bigint>>;
+  /** A value to send as a JSON body. */
   json?: unknown;
+  /** Fields to send as a URL-encoded body. */
   form?: Fields;
+  /** A body to send as it is. `FormData` is sent as multipart. */
   body?: string | Uint8Array | Blob | FormData;
   /** Whether the request may be retried. By default, true for every method but POST and PATCH. */
   idempotent?: boolean;
@@ -58,37 +61,37 @@ export const DEFAULTS: Settings = {
 export const CLIENT_KEYS = [...Object.keys(DEFAULTS), 'baseUrl'];
 export const REQUEST_KEYS = [...Object.keys(DEFAULTS), 'params', 'json', 'form', 'body', 'idempotent', 'signal'];
 
-const LEAST = { timeout: 1, retries: 0, retryDelay: 0, maxRetryDelay: 0, maxBytes: 0 };
+const MINIMUMS = { timeout: 1, retries: 0, retryDelay: 0, maxRetryDelay: 0, maxBytes: 0 };
 // The largest delay of `setTimeout()`. A longer timer fires at once.
-const MOST = 2 ** 31 - 1;
+const MAXIMUM = 2 ** 31 - 1;
 
 /** Validates options, and returns them merged over `settings`. */
 export function withOptions(settings: Settings, options: HttpRequestOptions, keys: readonly string[]): Settings {
-  for (const key of Object.keys(plain(options, 'The options'))) {
+  for (const key of Object.keys(requirePlainObject(options, 'The options'))) {
     if (keys.includes(key)) continue;
     const remedy =
       didYouMean(key, keys) ?? `The options are ${keys.join(', ')}. Data to send goes in a request's json.`;
     refuse(`The HTTP client has no option "${key}" here.`, remedy);
   }
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const headers = Object.entries(plain(options.headers ?? {}, '"headers"')).map(checkedHeader);
+  const headers = Object.entries(requirePlainObject(options.headers ?? {}, '"headers"')).map(checkedHeader);
   const merged: Settings = {
     ...settings,
     ...Object.fromEntries(given),
     headers: { ...settings.headers, ...Object.fromEntries(headers) },
-    query: { ...settings.query, ...plain(options.query ?? {}, '"query"') },
+    query: { ...settings.query, ...requirePlainObject(options.query ?? {}, '"query"') },
   };
-  for (const [key, least] of Object.entries(LEAST)) {
-    const value = merged[key as keyof typeof LEAST];
-    if (Number.isInteger(value) && value >= least && value <= MOST) continue;
-    refuse(`"${key}" cannot be ${String(value)}.`, `Give a whole number from ${least} to ${MOST}.`);
+  for (const [key, minimum] of Object.entries(MINIMUMS)) {
+    const value = merged[key as keyof typeof MINIMUMS];
+    if (Number.isInteger(value) && value >= minimum && value <= MAXIMUM) continue;
+    refuse(`"${key}" cannot be ${String(value)}.`, `Give a whole number from ${minimum} to ${MAXIMUM}.`);
   }
   if (!Array.isArray(merged.allow)) refuse('"allow" is not a list.', 'Write allow: [404].');
   return merged;
 }
 
 /** Refuses all but a plain object. `Headers` and `URLSearchParams` have no own keys, and would count as empty. */
-export function plain<T extends object>(value: T, name: string): T {
+export function requirePlainObject<T extends object>(value: T, name: string): T {
   return isPlainObject(value) ? value : refuse(`${name} must be a plain object.`, 'Write { name: value }.');
 }
 
@@ -100,13 +103,13 @@ function checkedHeader([name, value]: [string, string | undefined]): [string, st
   if (value !== undefined && (typeof value !== 'string' || /[^\t -~\u0080-\u00ff]/.test(value.trim()))) {
     refuse(`The header ${name} must be one line of Latin-1 text.`, 'Encode the value, or send it in the body.');
   }
-  if (value !== undefined && isForConnection(name.toLowerCase(), value.trim())) {
+  if (value !== undefined && isConnectionHeader(name.toLowerCase(), value.trim())) {
     refuse(`The header ${name} cannot be sent: fetch manages the connection.`, 'Leave it out, or use node:http.');
   }
   return [name.toLowerCase(), value?.trim()];
 }
 
-function isForConnection(name: string, value: string): boolean {
+function isConnectionHeader(name: string, value: string): boolean {
   if (name === 'connection') return !/^(close|keep-alive)$/i.test(value);
   return ['expect', 'keep-alive', 'upgrade'].includes(name);
 }

@@ -1,26 +1,26 @@
 // This is the only file that uses undici, the library behind Node's fetch, directly.
 import { runInThisContext } from 'node:vm';
 import { refuse } from './client-error.js';
-import type { Outgoing } from './network.js';
+import type { OutgoingRequest } from './network.js';
 
-type HeaderValues = Outgoing['headers'];
+type HeaderValues = OutgoingRequest['headers'];
 
 interface Dispatcher {
   dispatch(options: { readonly headers: HeaderValues }, handler: unknown): boolean;
 }
 
 /** undici's timeout for the headers and for each chunk of the body, minus the second by which its timers can be off. */
-const UNDICI_WAITS = 299_000;
+const UNDICI_TIMEOUT = 299_000;
 
 /** fetch drops Host, overwrites Sec-Fetch-Mode, and adds to Accept-Encoding when there is a Range. */
 const isAltered = (name: string, headers: HeaderValues): boolean =>
   name === 'host' || name === 'sec-fetch-mode' || (name === 'accept-encoding' && 'range' in headers);
 
 /** Calls fetch with every header exactly as given, and with no timeout other than the signal. */
-export async function transmit(request: Outgoing, timeout: number, signal: AbortSignal): Promise<Response> {
+export async function transmit(request: OutgoingRequest, timeout: number, signal: AbortSignal): Promise<Response> {
   const { url, method, headers, body } = request;
   const altered = Object.entries(headers).filter(([name]) => isAltered(name, headers));
-  const dispatcher = timeout > UNDICI_WAITS || altered.length > 0 ? exactDispatcher(altered) : undefined;
+  const dispatcher = timeout > UNDICI_TIMEOUT || altered.length > 0 ? exactDispatcher(altered) : undefined;
   const init = { method, headers, body, signal, redirect: 'manual', dispatcher } as RequestInit;
   for (;;) {
     try {

@@ -3,15 +3,19 @@ import { readFile, stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { types } from 'node:util';
 import { messageOf, printable, type AppPaths } from '../support/index.js';
-import { shown, type MessageChecks } from './message-checks.js';
-import { oneLine, type Enclosure } from './rendered-message.js';
+import { formatValue, type MessageChecks } from './message-checks.js';
+import { oneLine, type RenderedAttachment } from './rendered-message.js';
 
 const KEYS = ['path', 'content', 'filename', 'contentType', 'cid'];
 const MEDIA_TYPE = /^(?!multipart\/)[\w.+-]+\/[\w.+-]+( *; *[\w-]+=([\w.+-]+|"[\w .,+-]*"))*$/i;
 const CONTENT_ID = /^[\w.@+-]+$/;
 
 /** Reads an attachment into memory, so that nodemailer is never given a path or a URL. */
-export async function enclose(attachment: unknown, checks: MessageChecks, paths: AppPaths): Promise<Enclosure> {
+export async function loadAttachment(
+  attachment: unknown,
+  checks: MessageChecks,
+  paths: AppPaths,
+): Promise<RenderedAttachment> {
   const fields = checks.fields(attachment, 'an attachment', KEYS);
   const [path, given, type, cid] = ['path', 'filename', 'contentType', 'cid'].map((key) =>
     checks.optionalText(fields[key], `an attachment's ${key}`),
@@ -25,9 +29,9 @@ export async function enclose(attachment: unknown, checks: MessageChecks, paths:
   const filename = oneLine(given ?? basename(path ?? ''));
   if (filename === '') refuse('an attachment has no filename', "Give it one, such as 'report.csv'.");
   if (type !== undefined && !MEDIA_TYPE.test(type))
-    refuse(`an attachment cannot have the type ${shown(type)}`, "Give one such as 'application/pdf', or none.");
+    refuse(`an attachment cannot have the type ${formatValue(type)}`, "Give one such as 'application/pdf', or none.");
   if (cid !== undefined && !CONTENT_ID.test(cid))
-    refuse(`an attachment cannot have the cid ${shown(cid)}`, 'Use letters, digits, dots and hyphens.');
+    refuse(`an attachment cannot have the cid ${formatValue(cid)}`, 'Use letters, digits, dots and hyphens.');
 
   const bytes = isContent ? Buffer.from(content) : await read(path!, checks, paths);
   const contentType = type ?? (await typeOf(filename));
@@ -50,14 +54,14 @@ async function typeOf(filename: string): Promise<string> {
 async function read(path: string, checks: MessageChecks, { root, codeRoot }: AppPaths): Promise<Buffer> {
   const remedy = "Give the path of a file from the application's root, or an absolute path.";
   if (path.split(/[\\/]/).includes('..'))
-    checks.refuse('E_MAIL_ATTACHMENT', `the attachment ${shown(path)} has ".." in its path`, remedy);
+    checks.refuse('E_MAIL_ATTACHMENT', `the attachment ${formatValue(path)} has ".." in its path`, remedy);
   // Deployed without its sources, an application has resources/ and public/ only in the build.
   const file = [root, codeRoot].map((base) => resolve(base, path)).find(existsSync) ?? resolve(root, path);
   try {
     if (!(await stat(file)).isFile()) throw new Error('it is not a file');
     return await readFile(file);
   } catch (error) {
-    const problem = `the attachment ${shown(path)} cannot be read (${printable(messageOf(error))})`;
+    const problem = `the attachment ${formatValue(path)} cannot be read (${printable(messageOf(error))})`;
     return checks.refuse('E_MAIL_ATTACHMENT', problem, remedy, error);
   }
 }

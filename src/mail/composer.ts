@@ -2,11 +2,17 @@ import { randomUUID } from 'node:crypto';
 import { currentScope, runInScope, type Container } from '../container/index.js';
 import { AppPaths, isClass, PhenomineError, asciiDomainOf } from '../support/index.js';
 import { viewsOf } from '../views/index.js';
-import { enclose } from './attachments.js';
+import { loadAttachment } from './attachments.js';
 import { textOfHtml } from './html-text.js';
 import { Mailable, type Message } from './mailable.js';
 import { MessageChecks } from './message-checks.js';
-import { oneLine, recipientsOf, type Enclosure, type RenderedMessage, type Mailbox } from './rendered-message.js';
+import {
+  oneLine,
+  recipientsOf,
+  type RenderedAttachment,
+  type RenderedMessage,
+  type Mailbox,
+} from './rendered-message.js';
 
 const KEYS: readonly (keyof Message)[] = [
   'to',
@@ -50,9 +56,9 @@ export async function compose(container: Container, mailable: Mailable, sender: 
   if (recipientsOf(head).length === 0) checks.refuse('E_MAIL_ADDRESS', 'it has no recipient', 'Give to, cc or bcc.');
 
   const body = await render(container, message, checks);
-  const attachments: Enclosure[] = [];
+  const attachments: RenderedAttachment[] = [];
   for (const each of [message.attachments ?? []].flat())
-    attachments.push(await enclose(each, checks, container.make(AppPaths)));
+    attachments.push(await loadAttachment(each, checks, container.make(AppPaths)));
   return { ...head, ...body, attachments };
 }
 

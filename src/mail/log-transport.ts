@@ -11,17 +11,17 @@ export function logTransport(container: Container): Transport {
   // Reads the variable and not the setting, which a config file may fill with a fallback that nobody chose.
   const isChosen = matchWord(String(container.make(Environment).get('MAIL_TRANSPORT', '')), ['log']) === 'log';
   return {
-    async deliver(letter) {
-      const { messageId, subject } = letter;
+    async deliver(message) {
+      const { messageId, subject } = message;
       const logger = loggerOf(container);
       if (!isProduction(container))
-        return logger.info({ messageId, text: describe(letter) }, 'Mail, logged and not sent');
+        return logger.info({ messageId, text: describe(message) }, 'Mail, logged and not sent');
       // The text and headers may hold a secret link, so production logs them only if this transport was chosen.
       const entry = {
         messageId,
-        recipients: recipientsOf(letter),
+        recipients: recipientsOf(message),
         subject,
-        ...(isChosen && { text: describe(letter) }),
+        ...(isChosen && { text: describe(message) }),
       };
       // Logged at any log level, since this line is the only trace of a mail that somebody is waiting for.
       logger.child({}, { level: 'warn' }).warn(entry, IN_PRODUCTION);
@@ -31,11 +31,11 @@ export function logTransport(container: Container): Transport {
 
 function describe({ from, to, cc, bcc, replyTo, subject, headers, attachments, text }: RenderedMessage): string {
   const fields: (readonly [string, string])[] = [
-    ['From', listed([from])],
-    ['To', listed(to)],
-    ['Cc', listed(cc)],
-    ['Bcc', listed(bcc)],
-    ['Reply-To', listed(replyTo)],
+    ['From', formatMailboxes([from])],
+    ['To', formatMailboxes(to)],
+    ['Cc', formatMailboxes(cc)],
+    ['Bcc', formatMailboxes(bcc)],
+    ['Reply-To', formatMailboxes(replyTo)],
     ['Subject', subject],
     ...headers,
     ...attachments.map(
@@ -47,6 +47,6 @@ function describe({ from, to, cc, bcc, replyTo, subject, headers, attachments, t
   return [...head, '', text.trimEnd()].join('\n');
 }
 
-function listed(mailboxes: readonly Mailbox[]): string {
+function formatMailboxes(mailboxes: readonly Mailbox[]): string {
   return mailboxes.map(({ name, email }) => (name ? `${name} <${email}>` : email)).join(', ');
 }

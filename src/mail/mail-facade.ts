@@ -12,7 +12,7 @@ const sending = {
    * @example await Mail.send(new WelcomeMail(user));
    */
   async send(mail: Mailable): Promise<void> {
-    await mailerOf(currentContainer()).post(mail);
+    await mailerOf(currentContainer()).submit(mail);
   },
 
   /**
@@ -23,7 +23,7 @@ const sending = {
   queue(mail: Mailable, options?: PushOptions): Promise<void> {
     const container = currentContainer();
     return new AmbientTransactions(container).include('A mail was queued', () =>
-      mailerOf(container).post(mail, options ?? {}),
+      mailerOf(container).submit(mail, options ?? {}),
     );
   },
 };

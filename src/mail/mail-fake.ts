@@ -4,7 +4,7 @@ import { blamingCaller, brief, expectationsOf, fakeModes, misuse, Recorder, type
 import type { PushOptions } from '../queue/index.js';
 import { captureOrigin, type Class } from '../support/index.js';
 import { Mailable } from './mailable.js';
-import { mailerOf, type Post } from './mailer.js';
+import { mailerOf, type Submission } from './mailer.js';
 import type { Mailbox } from './rendered-message.js';
 
 /** A mail as its recipients would get it. Addresses have no display names. */
@@ -76,8 +76,8 @@ const recorder = new Recorder<SentMail>({
 
   attach(container, recording) {
     const mailer = mailerOf(container);
-    mailer.interceptor = async (post, proceed) => {
-      const mail = sentMail(post);
+    mailer.interceptor = async (submission, proceed) => {
+      const mail = sentMail(submission);
       if (mail.queued) {
         const origin = captureOrigin();
         const { checkPushOptions } = await import('../queue/index.js');
@@ -118,20 +118,20 @@ export const mailFakes: MailFakes = {
   }),
 };
 
-function sentMail({ mailable, letter, queued }: Post): SentMail {
+function sentMail({ mailable, message, queued }: Submission): SentMail {
   const emails = (mailboxes: readonly Mailbox[]): string[] => mailboxes.map(({ email }) => email);
   return {
     mailable,
-    from: letter.from.email,
-    to: emails(letter.to),
-    cc: emails(letter.cc),
-    bcc: emails(letter.bcc),
-    replyTo: emails(letter.replyTo),
-    subject: letter.subject,
-    text: letter.text,
-    html: letter.html ?? '',
-    headers: Object.fromEntries(letter.headers),
-    attachments: letter.attachments.map(({ filename, contentType, base64 }) => ({
+    from: message.from.email,
+    to: emails(message.to),
+    cc: emails(message.cc),
+    bcc: emails(message.bcc),
+    replyTo: emails(message.replyTo),
+    subject: message.subject,
+    text: message.text,
+    html: message.html ?? '',
+    headers: Object.fromEntries(message.headers),
+    attachments: message.attachments.map(({ filename, contentType, base64 }) => ({
       filename,
       contentType,
       content: Buffer.from(base64, 'base64'),

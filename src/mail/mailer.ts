@@ -6,37 +6,37 @@ import { defaultSender, mailSettings } from './mail-config.js';
 import type { Mailable } from './mailable.js';
 import { recipientsOf, type RenderedMessage, type Transport } from './rendered-message.js';
 
-export interface Post {
+export interface Submission {
   readonly mailable: Mailable;
-  readonly letter: RenderedMessage;
+  readonly message: RenderedMessage;
   readonly queued: PushOptions | undefined;
 }
 
 /** Renders and delivers an application's mail. Every mail passes through `submit`. */
 export class Mailer {
   /** Set by the mail fake, which sees each rendered mail and decides whether it proceeds. */
-  interceptor: ((post: Post, proceed: () => Promise<void>) => Promise<void>) | undefined;
+  interceptor: ((submission: Submission, proceed: () => Promise<void>) => Promise<void>) | undefined;
   #transport: Promise<Transport> | undefined;
 
   constructor(private readonly container: Container) {}
 
   /** Renders a mail, then queues it if `queued` is given, and otherwise sends it. */
-  async post(mailable: Mailable, queued?: PushOptions): Promise<void> {
+  async submit(mailable: Mailable, queued?: PushOptions): Promise<void> {
     const { container } = this;
     const { compose } = await import('./composer.js');
-    const letter = await compose(container, mailable, defaultSender(container));
+    const message = await compose(container, mailable, defaultSender(container));
     if (new AmbientTransactions(container).isDryRun) return;
     const proceed = async (): Promise<void> => {
-      if (queued) await (await import('./mail-task.js')).queueMessage(container, letter, queued);
-      else await this.deliver(letter, recipientsOf(letter));
+      if (queued) await (await import('./mail-task.js')).queueMessage(container, message, queued);
+      else await this.deliver(message, recipientsOf(message));
     };
-    await (this.interceptor ? this.interceptor({ mailable, letter, queued }, proceed) : proceed());
+    await (this.interceptor ? this.interceptor({ mailable, message, queued }, proceed) : proceed());
   }
 
-  async deliver(letter: RenderedMessage, recipients: readonly string[], signal?: AbortSignal): Promise<void> {
+  async deliver(message: RenderedMessage, recipients: readonly string[], signal?: AbortSignal): Promise<void> {
     this.#transport ??= this.#loadTransport();
     const transport = await this.#transport;
-    await transport.deliver(letter, recipients, signal);
+    await transport.deliver(message, recipients, signal);
   }
 
   async #loadTransport(): Promise<Transport> {

@@ -5,7 +5,7 @@ import { parseMailbox } from './mailbox.js';
 import { oneLine, type RenderedMessage, type Mailbox } from './rendered-message.js';
 
 const HEADER_NAME = /^[A-Za-z][\w.-]*$/;
-const OWN_HEADERS = /^(from|to|cc|bcc|reply-to|subject|date|message-id|mime-version|content-(?!language$).*)$/i;
+const RESERVED_HEADERS = /^(from|to|cc|bcc|reply-to|subject|date|message-id|mime-version|content-(?!language$).*)$/i;
 
 /** Validates the message of one mailable at run time, since its values may come from a request or a database. */
 export class MessageChecks {
@@ -24,14 +24,18 @@ export class MessageChecks {
   fields(value: unknown, what: string, keys: readonly string[]): Record<string, unknown> {
     const listed = `The keys are: ${keys.join(', ')}.`;
     if (!isPlainObject(value)) return this.refuse('E_MAIL_MESSAGE', `${what} is not a plain object`, listed);
-    const stray = Object.keys(value).find((key) => !keys.includes(key));
-    if (stray === undefined) return value;
-    return this.refuse('E_MAIL_MESSAGE', `${what} has the key ${shown(stray)}`, didYouMean(stray, keys) ?? listed);
+    const unknownKey = Object.keys(value).find((key) => !keys.includes(key));
+    if (unknownKey === undefined) return value;
+    return this.refuse(
+      'E_MAIL_MESSAGE',
+      `${what} has the key ${formatValue(unknownKey)}`,
+      didYouMean(unknownKey, keys) ?? listed,
+    );
   }
 
   text(value: unknown, what: string): string {
     if (typeof value === 'string') return value;
-    return this.refuse('E_MAIL_MESSAGE', `${what} is ${shown(value)}`, 'Give a string.');
+    return this.refuse('E_MAIL_MESSAGE', `${what} is ${formatValue(value)}`, 'Give a string.');
   }
 
   optionalText(value: unknown, what: string): string | undefined {
@@ -46,7 +50,7 @@ export class MessageChecks {
     const given = typeof value === 'object' && value !== null && !Array.isArray(value) ? { email, name } : value;
     return this.refuse(
       'E_MAIL_ADDRESS',
-      `"${field}" has ${Array.isArray(given) ? 'a list' : shown(given)} in place of one address`,
+      `"${field}" has ${Array.isArray(given) ? 'a list' : formatValue(given)} in place of one address`,
       "Write 'a@example.com', 'Name <a@example.com>' or { email, name }. Several recipients go in an array.",
     );
   }
@@ -61,8 +65,8 @@ export class MessageChecks {
       return this.refuse('E_MAIL_HEADER', '"headers" is not a plain object', "Write { 'X-Name': 'value' }.");
     return Object.entries(value).map(([name, text]) => {
       if (!HEADER_NAME.test(name))
-        this.refuse('E_MAIL_HEADER', `${shown(name)} cannot name a header`, 'Use letters, digits and hyphens.');
-      if (OWN_HEADERS.test(name)) {
+        this.refuse('E_MAIL_HEADER', `${formatValue(name)} cannot name a header`, 'Use letters, digits and hyphens.');
+      if (RESERVED_HEADERS.test(name)) {
         const remedy = "Leave it out. Addresses and the subject have keys of their own, beside 'headers'.";
         this.refuse('E_MAIL_HEADER', `the header ${name} is the framework's to write`, remedy);
       }
@@ -71,6 +75,6 @@ export class MessageChecks {
   }
 }
 
-export function shown(value: unknown): string {
+export function formatValue(value: unknown): string {
   return inspect(value, { depth: 0, maxStringLength: 100, breakLength: Infinity });
 }

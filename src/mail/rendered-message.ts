@@ -4,7 +4,7 @@ export interface Mailbox {
   readonly name: string;
 }
 
-export interface Enclosure {
+export interface RenderedAttachment {
   readonly filename: string;
   readonly contentType: string;
   readonly cid: string | null;
@@ -23,12 +23,12 @@ export interface RenderedMessage {
   readonly headers: readonly (readonly [name: string, value: string])[];
   readonly text: string;
   readonly html: string | null;
-  readonly attachments: readonly Enclosure[];
+  readonly attachments: readonly RenderedAttachment[];
 }
 
 /** Delivers a message to the given recipients. Rejects with a `MailDeliveryError` unless it reached them all. */
 export interface Transport {
-  deliver(letter: RenderedMessage, recipients: readonly string[], signal?: AbortSignal): Promise<void>;
+  deliver(message: RenderedMessage, recipients: readonly string[], signal?: AbortSignal): Promise<void>;
 }
 
 export function recipientsOf({ to, cc, bcc }: Pick<RenderedMessage, 'to' | 'cc' | 'bcc'>): string[] {

@@ -6,14 +6,14 @@ import type { MailSettings } from './mail-config.js';
 import type { RenderedMessage, Mailbox, Transport } from './rendered-message.js';
 
 /** The fields that nodemailer's errors may have. */
-interface Failure {
+interface SmtpError {
   readonly code?: string;
   readonly response?: string;
   readonly recipient?: string;
-  readonly rejectedErrors?: readonly Failure[];
+  readonly rejectedErrors?: readonly SmtpError[];
 }
 
-const THIS_MACHINE = new Set(['localhost', '127.0.0.1', '::1']);
+const LOOPBACK_HOSTS = new Set(['localhost', '127.0.0.1', '::1']);
 /** Milliseconds that a server has to close its side of a connection. No mail waits for that. */
 const CLOSE_TIMEOUT = 1000;
 
@@ -23,7 +23,7 @@ export function smtpTransport(settings: MailSettings): Transport {
   const port = settings.port || (encryption === 'tls' ? 465 : 587);
   const isAuto = encryption === 'auto';
   // A local relay seldom has a certificate for this name, and loopback traffic cannot be intercepted.
-  const isLocal = isAuto && THIS_MACHINE.has(host);
+  const isLocal = isAuto && LOOPBACK_HOSTS.has(host);
   const transporter = createTransport({
     host,
     port,
@@ -45,13 +45,13 @@ export function smtpTransport(settings: MailSettings): Transport {
   const server = `The mail server ${host}:${port}`;
 
   return {
-    async deliver(letter, recipients, signal) {
+    async deliver(message, recipients, signal) {
       // An overall limit, because a server that trickles bytes never triggers the idle timeouts.
       const limit = AbortSignal.timeout(sendTimeout);
       const { accepted, rejected, rejectedErrors } = await transporter
-        .sendMail({ ...optionsOf(letter, recipients), signal: signal ? AbortSignal.any([signal, limit]) : limit })
+        .sendMail({ ...optionsOf(message, recipients), signal: signal ? AbortSignal.any([signal, limit]) : limit })
         .catch((error: unknown) => {
-          if (!limit.aborted) throw failure(error, server, settings, recipients);
+          if (!limit.aborted) throw toDeliveryError(error, server, settings, recipients);
           throw new MailDeliveryError('E_MAIL_CONNECTION', `${server} did not take the mail in ${sendTimeout} ms.`, {
             accepted: [],
             undelivered: recipients,
@@ -59,7 +59,7 @@ export function smtpTransport(settings: MailSettings): Transport {
           });
         });
       if (rejected.length === 0) return;
-      throw new MailDeliveryError('E_MAIL_REFUSED', `${server} refused ${refusals(rejectedErrors ?? [])}.`, {
+      throw new MailDeliveryError('E_MAIL_REFUSED', `${server} refused ${describeRejections(rejectedErrors ?? [])}.`, {
         accepted,
         undelivered: rejected,
         remedy: `It took the mail for ${accepted.join(', ')}, who would get a second copy if it went to all again.`,
@@ -68,27 +68,27 @@ export function smtpTransport(settings: MailSettings): Transport {
   };
 }
 
-function optionsOf(letter: RenderedMessage, recipients: readonly string[]): SendMailOptions {
+function optionsOf(message: RenderedMessage, recipients: readonly string[]): SendMailOptions {
   // Addresses are passed as objects, so that nodemailer does not parse them again.
   const address = ({ email, name }: Mailbox): { address: string; name: string } => ({
     address: email,
-    name: inert(name),
+    name: safeDisplayName(name),
   });
   const bare = (email: string): ReturnType<typeof address> => address({ email, name: '' });
-  const { subject } = letter;
+  const { subject } = message;
   return {
-    envelope: { from: bare(letter.from.email), to: recipients.map(bare) },
-    messageId: letter.messageId,
-    from: address(letter.from),
-    to: letter.to.map(address),
-    cc: letter.cc.map(address),
-    replyTo: letter.replyTo.map(address),
+    envelope: { from: bare(message.from.email), to: recipients.map(bare) },
+    messageId: message.messageId,
+    from: address(message.from),
+    to: message.to.map(address),
+    cc: message.cc.map(address),
+    replyTo: message.replyTo.map(address),
     // nodemailer would not encode text that looks like an RFC 2047 encoded word, or a word too long to fold.
     subject: /=\?|\S{900}/.test(subject) ? encodeWord(subject, 'B', 52) : subject,
-    headers: letter.headers.map(([key, value]) => ({ key, value })),
-    text: letter.text,
-    html: letter.html ?? undefined,
-    attachments: letter.attachments.map(({ filename, contentType, cid, base64 }) => ({
+    headers: message.headers.map(([key, value]) => ({ key, value })),
+    text: message.text,
+    html: message.html ?? undefined,
+    attachments: message.attachments.map(({ filename, contentType, cid, base64 }) => ({
       filename,
       contentType,
       cid: cid ?? undefined,
@@ -101,18 +101,18 @@ function optionsOf(letter: RenderedMessage, recipients: readonly string[]): Send
  * Breaks up encoded words and very long words in a display name. nodemailer only quotes an ASCII name, but mail clients
  * still decode an encoded word there, even to a line break, and a server may refuse an unfoldable line.
  */
-function inert(name: string): string {
+function safeDisplayName(name: string): string {
   return name.replaceAll('=?', '= ?').replace(/\S{400}(?=\S)/gu, '$& ');
 }
 
-function refusals(errors: readonly Failure[]): string {
+function describeRejections(errors: readonly SmtpError[]): string {
   return printable(errors.map(({ recipient, response }) => `${recipient} (${response})`).join(', '));
 }
 
 /** Converts nodemailer's error. It is not kept as the `cause`, since a log would print whatever the server echoed. */
-function failure(error: unknown, server: string, settings: MailSettings, recipients: readonly string[]): Error {
-  const { code, response, rejectedErrors } = error as Failure;
-  const told = (ownCode: string, summary: string, remedy: string): Error =>
+function toDeliveryError(error: unknown, server: string, settings: MailSettings, recipients: readonly string[]): Error {
+  const { code, response, rejectedErrors } = error as SmtpError;
+  const deliveryError = (ownCode: string, summary: string, remedy: string): Error =>
     new MailDeliveryError(ownCode, `${server} ${printable(summary)}.`, {
       accepted: [],
       undelivered: recipients,
@@ -121,16 +121,16 @@ function failure(error: unknown, server: string, settings: MailSettings, recipie
 
   if (code === 'EAUTH') {
     const reply = withoutPassword(response ?? messageOf(error), settings);
-    return told('E_MAIL_LOGIN', `refused the login (${reply})`, 'Check the user and the password.');
+    return deliveryError('E_MAIL_LOGIN', `refused the login (${reply})`, 'Check the user and the password.');
   }
   if (response !== undefined && (code === 'EENVELOPE' || code === 'EMESSAGE')) {
-    const what = rejectedErrors?.length ? refusals(rejectedErrors) : `the mail (${response})`;
+    const what = rejectedErrors?.length ? describeRejections(rejectedErrors) : `the mail (${response})`;
     const remedy = response.startsWith('4')
       ? 'A reply of 4xx means that a later attempt may succeed.'
       : 'A reply of 5xx is final: correct what it names before sending again.';
-    return told('E_MAIL_REFUSED', `refused ${what}`, remedy);
+    return deliveryError('E_MAIL_REFUSED', `refused ${what}`, remedy);
   }
-  return told(
+  return deliveryError(
     'E_MAIL_CONNECTION',
     `did not take the mail (${withoutPassword(messageOf(error).trim(), settings)})`,
     code === 'ETLS' || /certificate|SSL|TLS/.test(messageOf(error))

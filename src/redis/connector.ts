@@ -25,7 +25,7 @@ export function connector(url: RedisUrl, settings: RedisSettings, Client: RedisC
     // The real error arrives as an event. `connect()` itself says only that the connection is closed.
     const failure = new Promise<never>((_, reject) => client.on('error', reject));
     try {
-      await within(settings.timeout, Promise.race([failure, handshake(client, db)]));
+      await withConnectTimeout(settings.timeout, Promise.race([failure, handshake(client, db)]));
       return client;
     } catch (error) {
       close();
@@ -44,7 +44,7 @@ async function handshake(client: Redis, db: number): Promise<void> {
 }
 
 /** Settles as `connecting` does, or rejects after the timeout. */
-export function within<T>(milliseconds: number, connecting: Promise<T>): Promise<T> {
+export function withConnectTimeout<T>(milliseconds: number, connecting: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new Error('connecting timed out')), Math.max(milliseconds, 1));
     void connecting.then(resolve, reject).finally(() => clearTimeout(timer));

@@ -5,7 +5,7 @@ import { runInScope, type Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import { AppPaths, type PhenomineError } from '../support/index.js';
 import { describeServer } from './client-options.js';
-import { connector, loadIoredis, within, type Connector } from './connector.js';
+import { connector, loadIoredis, withConnectTimeout, type Connector } from './connector.js';
 import { redisConfig } from './redis-config.js';
 import { isFromReplica, isTimeout, outageSummary, readOnly, unreachable } from './redis-errors.js';
 import { parseRedisUrl } from './redis-url.js';
@@ -26,8 +26,8 @@ class RedisConnection {
   readonly #closing = new AbortController();
   #client: Redis | undefined;
   #connecting: Promise<Redis> | undefined;
-  #isUsed = false;
-  #isAway = false;
+  #hasConnected = false;
+  #isDown = false;
   #reconnection: NodeJS.Timeout | undefined;
   #leftReplicaAt = -Infinity;
 
@@ -46,12 +46,12 @@ class RedisConnection {
 
   /** True from a connection failure until the next successful connection. */
   get isAway(): boolean {
-    return this.#isAway;
+    return this.#isDown;
   }
 
   /** Whether it has ever been connected. */
-  get isUsed(): boolean {
-    return this.#isUsed;
+  get hasConnected(): boolean {
+    return this.#hasConnected;
   }
 
   /**
@@ -63,10 +63,10 @@ class RedisConnection {
     for (let isRepeat = false; ; isRepeat = true) {
       let client = this.#readyClient;
       try {
-        client ??= await within(deadline - performance.now(), this.#open());
+        client ??= await withConnectTimeout(deadline - performance.now(), this.#open());
         return await commands(client, isRepeat);
       } catch (error) {
-        if (client && !isRepeat && isTimeout(error) && (await hasUnreadAnswer(client))) continue;
+        if (client && !isRepeat && isTimeout(error) && (await hasUnreadReply(client))) continue;
         const failure = client ? this.#commandFailure(error, client) : unreachable(this.#server, error);
         if (isRepeat || performance.now() >= deadline || isTimeout(error)) throw failure;
       }
@@ -117,13 +117,13 @@ class RedisConnection {
       (client) => {
         this.#connecting = undefined;
         this.#client = client;
-        this.#isUsed = true;
-        this.#isAway = false;
+        this.#hasConnected = true;
+        this.#isDown = false;
         return client;
       },
       (error: unknown) => {
         this.#connecting = undefined;
-        this.#noteOutage(error);
+        this.#handleOutage(error);
         throw error;
       },
     );
@@ -141,9 +141,9 @@ class RedisConnection {
       return readOnly(this.#server, error);
     }
     if (isTimeout(error)) {
-      const silence = new Error(`a command got no answer in ${this.#timeout} ms`);
-      if (this.#drop(client)) this.#noteOutage(silence);
-      return unreachable(this.#server, silence);
+      const timeout = new Error(`a command got no answer in ${this.#timeout} ms`);
+      if (this.#drop(client)) this.#handleOutage(timeout);
+      return unreachable(this.#server, timeout);
     }
     if (client === this.#readyClient) throw error;
     return unreachable(this.#server, error);
@@ -157,20 +157,20 @@ class RedisConnection {
     return true;
   }
 
-  #noteOutage(error: unknown): void {
+  #handleOutage(error: unknown): void {
     if (this.#closing.signal.aborted) return;
     const { container } = this;
     // Logs outside the scope of the request that happened to hit the outage.
-    if (!this.#isAway) runInScope({ container }, () => loggerOf(container).error(outageSummary(this.#server, error)));
-    this.#isAway = true;
+    if (!this.#isDown) runInScope({ container }, () => loggerOf(container).error(outageSummary(this.#server, error)));
+    this.#isDown = true;
     // Reconnects in the background: rate limiters send nothing during an outage, and would never notice its end.
     clearTimeout(this.#reconnection);
-    this.#reconnection = setTimeout(() => this.#isAway && void this.#open().catch(() => {}), RECONNECT_PAUSE).unref();
+    this.#reconnection = setTimeout(() => this.#isDown && void this.#open().catch(() => {}), RECONNECT_PAUSE).unref();
   }
 }
 
 /** Whether a reply arrived after all. After a blocked event loop, ioredis times out before it reads the socket. */
-async function hasUnreadAnswer({ stream }: Redis): Promise<boolean> {
+async function hasUnreadReply({ stream }: Redis): Promise<boolean> {
   const { bytesRead } = stream;
   await nextTurn();
   return stream.bytesRead > bytesRead;
@@ -184,7 +184,7 @@ export function redisOf(container: Container, neededBy: string): RedisConnection
 /** Deletes every key under the application's prefix. Call it only with the unique prefix of a test. */
 export async function deleteRedisKeys(container: Container): Promise<void> {
   const redis = container.serviceIfMade(RedisConnection);
-  if (!redis?.isUsed) return;
+  if (!redis?.hasConnected) return;
   await redis.run(async (client) => {
     for await (const keys of client.scanStream({ match: `${redis.prefix}*`, count: 1000 }) as AsyncIterable<string[]>) {
       if (keys.length > 0) await client.del(keys);

@@ -20,7 +20,7 @@ type Part = keyof typeof PARTS;
 export type RedisUrl = Partial<Record<Part, string>>;
 
 /** ioredis's timing and retry options, which the framework overrides. Ignoring them affects no address or security. */
-const TUNING = new Set([
+const IGNORED_OPTIONS = new Set([
   'autoResendUnfulfilledCommands',
   'autoResubscribe',
   'commandTimeout',
@@ -42,28 +42,28 @@ const EXAMPLE = 'Set REDIS_URL to one such as redis://:password@127.0.0.1:6379/0
 export function parseRedisUrl(text: string): RedisUrl {
   const parts: RedisUrl = {};
   for (const [name, value] of entriesOf(text)) {
-    if (TUNING.has(name)) {
+    if (IGNORED_OPTIONS.has(name)) {
       const warning = `"redis.url" has the parameter "${name}", which has no effect. REDIS_TIMEOUT sets the time limit.`;
       process.emitWarning(warning, { code: 'W_URL_PARAMETER' });
       continue;
     }
     if (!isPart(name)) {
-      throw refusal(
+      throw urlError(
         `has the parameter "${name}", which is not supported`,
         `The parameters are: ${Object.keys(PARTS).join(', ')}. Certificates and the time limit go in config/redis.ts, as "tls" and "timeout".`,
       );
     }
     if (value === '') continue;
-    if (!PARTS[name].test(value)) throw refusal(`has a malformed "${name}"`, EXAMPLE);
+    if (!PARTS[name].test(value)) throw urlError(`has a malformed "${name}"`, EXAMPLE);
     parts[name] ??= value;
-    if (parts[name] !== value) throw refusal(`gives "${name}" two values`, 'Remove one of them.');
+    if (parts[name] !== value) throw urlError(`gives "${name}" two values`, 'Remove one of them.');
   }
   return parts;
 }
 
 function entriesOf(text: string): [name: string, value: string][] {
   const malformed = (): PhenomineError =>
-    refusal('is not a Redis URL', `${EXAMPLE} Percent-encode the user and the password.`);
+    urlError('is not a Redis URL', `${EXAMPLE} Percent-encode the user and the password.`);
   if (!/^rediss?:\/\/[^#]*$/.test(text) || !URL.canParse(text)) throw malformed();
   const url = new URL(text);
   // A question mark in a password makes the rest of it look like a parameter.
@@ -87,6 +87,6 @@ function isPart(name: string): name is Part {
   return Object.hasOwn(PARTS, name);
 }
 
-function refusal(problem: string, remedy: string): PhenomineError {
+function urlError(problem: string, remedy: string): PhenomineError {
   return new PhenomineError('E_CONFIG_VALUE', `"redis.url" ${problem}.`, { remedy });
 }

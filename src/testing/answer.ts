@@ -59,6 +59,6 @@ export function jsonOf({ text }: Answer): unknown {
 }
 
 /** Returns the target of a redirect, or `undefined` for any other response. */
-export function destinationOf({ status, headers: { location }, url }: Answer): URL | undefined {
+export function redirectTargetOf({ status, headers: { location }, url }: Answer): URL | undefined {
   return [301, 302, 303, 307, 308].includes(status) && location !== undefined ? new URL(location, url) : undefined;
 }

@@ -22,14 +22,14 @@ export interface TestAppOptions {
 
 /** An application as it runs for one test file. */
 export class BootedApp {
-  visitor: TestClient;
+  client: TestClient;
 
   private constructor(
     readonly application: Application,
     readonly server: TestServer,
     readonly tables: TestTables,
   ) {
-    this.visitor = new TestClient(application, server);
+    this.client = new TestClient(application, server);
   }
 
   static async start(
@@ -58,7 +58,7 @@ export class BootedApp {
   /** Clears all state of the last test, except database rows. */
   async reset(): Promise<void> {
     const { application } = this;
-    this.visitor = new TestClient(application, this.server);
+    this.client = new TestClient(application, this.server);
     attemptCounterOf(application.container).forget();
     await this.tables.abandonTransactions();
     await application.run(() => endTest(application.container));

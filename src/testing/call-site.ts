@@ -14,13 +14,13 @@ export class CallSite {
   }
 
   /** Replaces an error's stack with that of the call site, and returns the error. */
-  blame<T extends Error>(error: T): T {
+  withStack<T extends Error>(error: T): T {
     const frames = (this.#trace.stack ?? '').split('\n').filter((line) => /^\s+at /.test(line));
     error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n');
     return error;
   }
 
-  failure(message: string): PhenomineError {
-    return this.blame(new PhenomineError('E_ASSERTION', message));
+  assertionError(message: string): PhenomineError {
+    return this.withStack(new PhenomineError('E_ASSERTION', message));
   }
 }

@@ -3,7 +3,7 @@ import type { Application } from '../application/index.js';
 import { brief, misuse } from '../fakes/index.js';
 import { counted, isPlainObject } from '../support/index.js';
 import { CallSite } from './call-site.js';
-import { Watched, type OpenWork } from './open-work.js';
+import { TrackedPromise, type PendingWork } from './pending-work.js';
 
 export interface CommandOptions {
   /** One answer for each prompt, in order. `''` accepts the default, and `true` and `false` mean yes and no. */
@@ -47,13 +47,13 @@ const CHECKS: Record<Exclude<keyof PendingCommand, keyof Promise<unknown>>, Chec
 /** Runs a command on the test's application. Rejects if a prompt has no valid answer, or an answer is left over. */
 export function startCommand(
   app: Application,
-  work: OpenWork,
+  work: PendingWork,
   site: CallSite,
   command: string | readonly string[],
   options: CommandOptions,
 ): PendingCommand {
-  const args = blamed(site, () => (typeof command === 'string' ? wordsOf(command) : command.map(String)));
-  const answers = blamed(site, () => answersOf(options));
+  const args = atCallSite(site, () => (typeof command === 'string' ? splitCommandLine(command) : command.map(String)));
+  const answers = atCallSite(site, () => answersOf(options));
   const shown = `\`${[command].flat().join(' ')}\``;
   const report = ({ status, output }: CommandResult): string =>
     `It exited with ${status}, and printed${output ? `:\n${output.trimEnd().replace(/^(?=.)/gm, '  ')}` : ' nothing.'}`;
@@ -61,10 +61,10 @@ export function startCommand(
   async function run(): Promise<CommandResult> {
     const { runScripted } = await import('../console/index.js');
     const { unusedAnswers, scriptError, ...result } = await runScripted(app, args, answers);
-    if (scriptError) throw site.failure(`The answers do not fit the questions of ${shown}.\n${report(result)}`);
+    if (scriptError) throw site.assertionError(`The answers do not fit the questions of ${shown}.\n${report(result)}`);
     if (unusedAnswers.length === 0) return result;
     const left = `${counted(unusedAnswers.length, 'answer')}: ${unusedAnswers.map(brief).join(', ')}`;
-    throw site.failure(`${shown} did not ask for ${left}.\n${report(result)}`);
+    throw site.assertionError(`${shown} did not ask for ${left}.\n${report(result)}`);
   }
 
   // A command that crashed prints little, so a chain of only assertOutputMissing() also requires status 0.
@@ -73,30 +73,30 @@ export function startCommand(
     isOnlyNegative && status !== 0 && 'to succeed. If it should fail, add assertFailed()';
 
   function pending(at: CallSite, running: Promise<CommandResult>): PendingCommand {
-    const watched = new Watched(work, at, running);
+    const tracked = new TrackedPromise(work, at, running);
     for (const [name, check] of Object.entries(CHECKS)) {
       const value = (...expected: never[]): PendingCommand => {
         const here = new CallSite(value);
         isOnlyNegative &&= name === 'assertOutputMissing';
         const verify = (result: CommandResult): CommandResult => {
-          const wish = blamed(here, () => check(result, ...expected)) || unexpectedFailure(result);
-          if (wish) throw here.failure(`Expected ${shown} ${wish}.\n${report(result)}`);
+          const expectation = atCallSite(here, () => check(result, ...expected)) || unexpectedFailure(result);
+          if (expectation) throw here.assertionError(`Expected ${shown} ${expectation}.\n${report(result)}`);
           return result;
         };
-        return pending(here, watched.then(verify));
+        return pending(here, tracked.then(verify));
       };
-      Object.defineProperty(watched, name, { value });
+      Object.defineProperty(tracked, name, { value });
     }
-    return watched as unknown as PendingCommand;
+    return tracked as unknown as PendingCommand;
   }
   return pending(site, run());
 }
 
-function blamed<T>(site: CallSite, work: () => T): T {
+function atCallSite<T>(site: CallSite, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw site.blame(error as Error);
+    throw site.withStack(error as Error);
   }
 }
 
@@ -107,7 +107,7 @@ function occurs(text: unknown, output: string): boolean {
 }
 
 /** Splits a command line at spaces outside quotes. No other shell syntax is supported. */
-function wordsOf(line: string): string[] {
+function splitCommandLine(line: string): string[] {
   const QUOTED = /"([^"]*)"|'([^']*)'/g;
   if (/["']/.test(line.replace(QUOTED, '')))
     throw misuse(`A quote is not closed in ${brief(line)}.`, "Give a list instead: ['greet', \"O'Brien\"].");

@@ -12,10 +12,10 @@ export function show(value: unknown): string {
 /**
  * Deep-copies into plain data, since classes and jest's realms would make equal data differ. Keeps `undefined` keys.
  */
-function plain(value: unknown, ancestors: readonly unknown[] = []): unknown {
+function toPlainData(value: unknown, ancestors: readonly unknown[] = []): unknown {
   if (typeof value !== 'object' || value === null || isPromise(value)) return value;
   if (ancestors.includes(value)) return '[Circular]';
-  const copy = (item: unknown): unknown => plain(item, [...ancestors, value]);
+  const copy = (item: unknown): unknown => toPlainData(item, [...ancestors, value]);
   if (types.isDate(value)) return new Date(value.getTime());
   if (types.isUint8Array(value)) return Buffer.from(value);
   if (types.isMap(value)) return new Map(Array.from(value, copy) as [unknown, unknown][]);
@@ -28,13 +28,13 @@ function plain(value: unknown, ancestors: readonly unknown[] = []): unknown {
 }
 
 export function isEqual(actual: unknown, expected: unknown): boolean {
-  return isDeepStrictEqual(plain(actual), plain(expected));
+  return isDeepStrictEqual(toPlainData(actual), toPlainData(expected));
 }
 
 /** Describes how two values differ: both in full if either is a primitive, and otherwise as a line diff. */
 export function difference(actual: unknown, expected: unknown): string {
-  const was = plain(actual);
-  const wanted = plain(expected);
+  const was = toPlainData(actual);
+  const wanted = toPlainData(expected);
   if ([was, wanted].some((value) => typeof value !== 'object' || value === null))
     return `Expected: ${show(wanted)}\nReceived: ${actual === ABSENT ? 'nothing' : show(was)}`;
   const { message } = new AssertionError({ actual: was, expected: wanted, operator: 'deepStrictEqual' });
@@ -54,7 +54,7 @@ export function valueAt(holder: unknown, path: string): unknown {
 }
 
 /** `valueAt` for negative assertions. Fails on a path with `*` or `[`, which finds nothing and would always pass. */
-export function unwantedAt(holder: unknown, path: string): unknown {
+export function strictValueAt(holder: unknown, path: string): unknown {
   const value = typeof path === 'string' ? valueAt(holder, path) : ABSENT;
   if (value === ABSENT && (typeof path !== 'string' || /[*[]/.test(path)))
     fail(`The assertion needs one path, such as data.0.name, but was given ${show(path)}.`);

@@ -16,7 +16,7 @@ export interface RowExpectation extends DatabaseOptions {
   readonly count: number | 'some';
 }
 
-const SHOWN = 5;
+const MAX_ROWS = 5;
 
 /** Returns a message that says how the table differs from the expectation, or `undefined` if it does not. */
 export async function rowMismatch({ table, criteria, count, connection }: RowExpectation): Promise<string | undefined> {
@@ -39,20 +39,20 @@ export async function rowMismatch({ table, criteria, count, connection }: RowExp
   const condition =
     typeof criteria === 'function' ? ' for the query' : columns.length > 0 ? ` with ${show(criteria)}` : '';
   const summary = `Expected ${wanted} in "${table}"${condition}, but found ${found === 0 ? 'none' : found}.`;
-  if (found > 0) return `${summary}\n${listed(await matching.limit(SHOWN).get(), found)}`;
+  if (found > 0) return `${summary}\n${formatRows(await matching.limit(MAX_ROWS).get(), found)}`;
 
   const total = Number(await all().count());
   if (total === 0) return `${summary} The table is empty.`;
   if (typeof criteria === 'function')
-    return `${summary} The table has:\n${listed(await all().limit(SHOWN).get(), total)}`;
-  const likeness = (row: Record<string, unknown>): number =>
+    return `${summary} The table has:\n${formatRows(await all().limit(MAX_ROWS).get(), total)}`;
+  const similarity = (row: Record<string, unknown>): number =>
     columns.filter((column) => show(row[column]) === show(criteria[column])).length;
   const rows = await all().select(columns).limit(1000).get();
-  const nearest = rows.sort((a, b) => likeness(b) - likeness(a)).slice(0, SHOWN);
-  return `${summary} The nearest rows:\n${listed(nearest, total)}`;
+  const nearest = rows.sort((a, b) => similarity(b) - similarity(a)).slice(0, MAX_ROWS);
+  return `${summary} The nearest rows:\n${formatRows(nearest, total)}`;
 }
 
-function listed(rows: readonly object[], total: number): string {
+function formatRows(rows: readonly object[], total: number): string {
   const rest = total > rows.length ? [`… and ${total - rows.length} more`] : [];
   return [...rows.map((row) => show({ ...row })), ...rest].join('\n').replace(/^/gm, '  ');
 }

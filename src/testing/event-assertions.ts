@@ -8,7 +8,15 @@ import {
   type EventOf,
   type Known,
 } from '../events/index.js';
-import { blamingCaller, brief, expectationsOf, listed, misuse, unmet, type Expectations } from '../fakes/index.js';
+import {
+  blamingCaller,
+  brief,
+  expectationsOf,
+  numberedList,
+  misuse,
+  assertionError,
+  type Expectations,
+} from '../fakes/index.js';
 import type { Class } from '../support/index.js';
 
 /** A function, a class for any of its methods, or a class or an object with one method. */
@@ -77,11 +85,14 @@ function expectCalls(isExpected: boolean, listener: unknown, event: unknown): vo
 
   const lines = calls.map((call) => `${call.listener.label} for ${call.envelope.name}`);
   const isFaked = isExpected && recording.entries.some(({ item, faked }) => faked && events.matches(item));
-  throw unmet(`Expected ${label} ${isExpected ? '' : 'not '}to be called${event ? ` for ${events.label}` : ''}.`, [
-    listed('Called in this test', lines, found),
-    recording.report(),
-    ...(isFaked ? ['A faked event reaches no listener. Event.log() records events and lets them through.'] : []),
-  ]);
+  throw assertionError(
+    `Expected ${label} ${isExpected ? '' : 'not '}to be called${event ? ` for ${events.label}` : ''}.`,
+    [
+      numberedList('Called in this test', lines, found),
+      recording.report(),
+      ...(isFaked ? ['A faked event reaches no listener. Event.log() records events and lets them through.'] : []),
+    ],
+  );
 }
 
 function checkListener(listener: unknown): { owner: unknown; method?: string; label: string } {

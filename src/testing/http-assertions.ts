@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { escapeHtml, withBasePath } from '../support/index.js';
-import { destinationOf, fail, headerOf, isJson, mediaTypeOf, type Answer } from './answer.js';
+import { redirectTargetOf, fail, headerOf, isJson, mediaTypeOf, type Answer } from './answer.js';
 import { ABSENT, difference, isEqual, show } from './comparison.js';
 
 type Texts = string | readonly string[];
@@ -21,8 +21,8 @@ function assertHeadersMissing(answer: Answer, names: readonly string[]): void {
   }
 }
 
-function checkType(answer: Answer, fits: boolean, kind: string): void {
-  if (!fits) fail(`Expected ${kind}, but the content type is ${mediaTypeOf(answer) || 'not given'}.`);
+function checkType(answer: Answer, matches: boolean, kind: string): void {
+  if (!matches) fail(`Expected ${kind}, but the content type is ${mediaTypeOf(answer) || 'not given'}.`);
 }
 
 /** Returns the texts as a list. Fails on an empty list or text, with which an assertion could never fail. */
@@ -32,15 +32,15 @@ export function listOf(texts: Texts): string[] {
   return fail(`The assertion needs text, or a list of texts, but was given ${show(texts)}.`);
 }
 
-function checkTexts(body: string, texts: Texts, wanted: boolean, spell: (text: string) => string = String): void {
-  const wrong = listOf(texts).filter((text) => body.includes(spell(text)) !== wanted);
+function checkTexts(body: string, texts: Texts, wanted: boolean, encode: (text: string) => string = String): void {
+  const wrong = listOf(texts).filter((text) => body.includes(encode(text)) !== wanted);
   if (wrong.length > 0) fail(`Expected the body ${wanted ? '' : 'not '}to contain ${wrong.map(show).join(' and ')}.`);
 }
 
 const NAMED = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&apos;': "'" } as Record<string, string>;
 
 /** Normalises entities, which template engines spell differently, and escapes quotes, which a page may leave bare. */
-const inOneSpelling = (html: string): string =>
+const normalizeEntities = (html: string): string =>
   html.replace(/&(amp|lt|gt|quot|apos);|["']/g, (found) => escapeHtml(NAMED[found] ?? found));
 
 export const HTTP_ASSERTIONS = {
@@ -59,7 +59,7 @@ export const HTTP_ASSERTIONS = {
   /** Asserts a redirect and, if `to` is given, that it leads to that path or URL. */
   assertRedirect(answer: Answer, to?: string): void {
     const destination =
-      destinationOf(answer) ?? fail(`Expected a redirect, but the status is ${statusText(answer.status)}.`);
+      redirectTargetOf(answer) ?? fail(`Expected a redirect, but the status is ${statusText(answer.status)}.`);
     const expected = to === undefined ? destination : new URL(withBasePath(answer.basePath, to), answer.url);
     if (destination.href !== expected.href)
       fail(`The redirect leads elsewhere.\n${difference(destination.href, expected.href)}`);
@@ -70,10 +70,11 @@ export const HTTP_ASSERTIONS = {
   /** Asserts that the body contains none of the texts, exactly as given. */
   assertBodyMissing: (answer: Answer, texts: Texts): void => checkTexts(answer.text, texts, false),
   /** Asserts that the page contains each text, HTML-escaped. */
-  assertSee: (answer: Answer, texts: Texts): void => checkTexts(inOneSpelling(answer.text), texts, true, escapeHtml),
+  assertSee: (answer: Answer, texts: Texts): void =>
+    checkTexts(normalizeEntities(answer.text), texts, true, escapeHtml),
   /** Asserts that the page contains none of the texts, escaped or not. */
   assertDontSee(answer: Answer, texts: Texts): void {
-    checkTexts(inOneSpelling(answer.text), texts, false, escapeHtml);
+    checkTexts(normalizeEntities(answer.text), texts, false, escapeHtml);
     checkTexts(answer.text, texts, false);
   },
 

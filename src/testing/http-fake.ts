@@ -1,6 +1,6 @@
 import { currentContainer, type Container } from '../container/index.js';
-import { PerTest, unmet } from '../fakes/index.js';
-import { networkOf, type Outgoing } from '../http-client/index.js';
+import { PerTest, assertionError } from '../fakes/index.js';
+import { networkOf, type OutgoingRequest } from '../http-client/index.js';
 import { counted, PhenomineError } from '../support/index.js';
 import { CallSite } from './call-site.js';
 import { matcherOf, stubsOf, sentRequestOf, type FakeAnswers, type Stub, type SentRequest } from './http-stubs.js';
@@ -17,10 +17,10 @@ export class HttpFake {
   /** @internal Intercepts the application's requests, and returns the function that stops doing so. */
   attach(container: Container): () => void {
     const network = networkOf(container);
-    network.standIn = (request) => this.#respond(request);
+    network.interceptor = (request) => this.#respond(request);
     this.#isRecording = true;
     return () => {
-      network.standIn = undefined;
+      network.interceptor = undefined;
       this.#isRecording = false;
       // The application may have caught this error, and the test would then pass for the wrong reason.
       if (this.#strayError) throw this.#strayError;
@@ -73,10 +73,10 @@ export class HttpFake {
     if (holds) return;
     const sent = this.#requests.map(({ method, url }) => `  ${method} ${url}`);
     const summary = `Expected ${expected}. ${sent.length > 0 ? 'These were sent:' : 'None was sent.'}`;
-    throw new CallSite(this[member] as () => unknown).blame(unmet(summary, sent));
+    throw new CallSite(this[member] as () => unknown).withStack(assertionError(summary, sent));
   }
 
-  async #respond(outgoing: Outgoing): Promise<Response> {
+  async #respond(outgoing: OutgoingRequest): Promise<Response> {
     const request = await sentRequestOf(outgoing);
     this.#requests.push(request);
     const stub = this.#stubs.find(({ matches }) => matches(request));

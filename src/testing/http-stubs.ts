@@ -1,4 +1,4 @@
-import type { Outgoing } from '../http-client/index.js';
+import type { OutgoingRequest } from '../http-client/index.js';
 import { isPlainObject, PhenomineError } from '../support/index.js';
 
 /** A recorded request, as the remote service would have received it. */
@@ -63,7 +63,7 @@ export function matcherOf(pattern: string): (request: SentRequest) => boolean {
     (verb ?? method) === method && expression.test(address.includes('?') ? url : url.replace(/\?.*/, ''));
 }
 
-export async function sentRequestOf({ method, url, headers, body }: Outgoing): Promise<SentRequest> {
+export async function sentRequestOf({ method, url, headers, body }: OutgoingRequest): Promise<SentRequest> {
   const request = new Request(url, { method, headers, body });
   const text = await request.text();
   const isJson = /[/+]json\b/.test(headers['content-type'] ?? '');

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { counted, isPromise, isRecord } from '../support/index.js';
 import { fail, jsonOf, type Answer } from './answer.js';
-import { ABSENT, contains, difference, isEqual, narrowed, show, unwantedAt, valueAt } from './comparison.js';
+import { ABSENT, contains, difference, isEqual, narrowed, show, strictValueAt, valueAt } from './comparison.js';
 
 /** The keys that must exist. An object gives the structure under each of its keys, where `*` means every item. */
 export type JsonStructure = readonly (string | NestedStructure)[] | NestedStructure;
@@ -13,13 +13,13 @@ const subjectOf = (path: string): string => (path === '' ? 'The JSON' : `The JSO
 const joined = (path: string, key: string): string => (path === '' ? key : `${path}.${key}`);
 
 /** Returns the value at a path, or fails, so that a mistyped path fails negative assertions too. */
-function at(answer: Answer, path: string): unknown {
+function requireAt(answer: Answer, path: string): unknown {
   const value = valueAt(jsonOf(answer), path);
   return value === ABSENT ? fail(`The JSON has nothing at "${path}".`) : value;
 }
 
 function collectionAt(answer: Answer, path: string): object {
-  const value = at(answer, path);
+  const value = requireAt(answer, path);
   return Array.isArray(value) || isRecord(value)
     ? value
     : fail(`${subjectOf(path)} is ${show(value)}, which has no items.`);
@@ -33,7 +33,7 @@ function isLostInJson(value: unknown): boolean {
 }
 
 /** Round-trips an expected value through JSON, so that a `Date` equals its text. */
-function asSent(expected: unknown): unknown {
+function viaJson(expected: unknown): unknown {
   const text = JSON.stringify(expected, (key, value: unknown) => {
     if (isLostInJson(value))
       fail(`The assertion was given ${show(value)}${key && ` for "${key}"`}, which JSON cannot hold.`);
@@ -43,7 +43,7 @@ function asSent(expected: unknown): unknown {
 }
 
 function membersOf(expected: object): object {
-  const sent = asSent(expected);
+  const sent = viaJson(expected);
   if (typeof sent === 'object' && sent !== null && Object.keys(sent).length > 0) return sent;
   return fail(`The assertion needs an object with a key or more, but was given ${show(expected)}.`);
 }
@@ -76,25 +76,25 @@ function missingPaths(value: unknown, structure: JsonStructure, path: string): s
 export const JSON_ASSERTIONS = {
   /** Asserts that the value at a path such as `data.0.name` equals `expected`. The path `''` is the whole document. */
   assertJsonPath(answer: Answer, path: string, expected: unknown): void {
-    const actual = at(answer, path);
-    const sent = asSent(expected);
+    const actual = requireAt(answer, path);
+    const sent = viaJson(expected);
     if (!isEqual(actual, sent)) fail(`${subjectOf(path)} differs.\n${difference(actual, sent)}`);
   },
 
   /** Asserts that the path exists, and that its value differs from `value`. */
   assertJsonPathNotEquals(answer: Answer, path: string, value: unknown): void {
-    if (isEqual(at(answer, path), asSent(value))) fail(`${subjectOf(path)} should not be ${show(value)}.`);
+    if (isEqual(requireAt(answer, path), viaJson(value))) fail(`${subjectOf(path)} should not be ${show(value)}.`);
   },
 
   /** Asserts that the path does not exist. A `null` there counts as existing. */
   assertJsonMissingPath(answer: Answer, path: string): void {
-    const value = unwantedAt(jsonOf(answer), path);
+    const value = strictValueAt(jsonOf(answer), path);
     if (value !== ABSENT) fail(`Expected nothing at "${path}", but the JSON has ${show(value)}.`);
   },
 
   /** Asserts that the document, or the value at `path`, has these members. Objects may have others too. */
   assertJsonContains(answer: Answer, data: object, path: string = ''): void {
-    const actual = at(answer, path);
+    const actual = requireAt(answer, path);
     const expected = membersOf(data);
     if (!contains(actual, expected))
       fail(`${subjectOf(path)} differs.\n${difference(narrowed(actual, expected), expected)}`);

@@ -74,12 +74,12 @@ function createMock(type: Class | undefined, members: unknown): object {
     };
   }
 
-  function unexpected(use: string, name: string, below: Method): PhenomineError {
+  function unexpected(use: string, name: string, callee: Method): PhenomineError {
     const error = new PhenomineError('E_UNEXPECTED_CALL', `The mock${type ? ` of ${type.name}` : ''} ${use}.`, {
       at: [{ origin: origin(), label: `expects ${Object.keys(own).join(', ') || 'nothing'}` }],
       remedy: `If that is right, add ${name} to its expect().`,
     });
-    Error.captureStackTrace(error, below);
+    Error.captureStackTrace(error, callee);
     uses.unexpected.push(error);
     return error;
   }

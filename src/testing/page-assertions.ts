@@ -1,11 +1,11 @@
-import { destinationOf, fail, mediaTypeOf, type Answer, type RenderedView } from './answer.js';
-import { ABSENT, contains, difference, narrowed, show, unwantedAt, valueAt } from './comparison.js';
+import { redirectTargetOf, fail, mediaTypeOf, type Answer, type RenderedView } from './answer.js';
+import { ABSENT, contains, difference, narrowed, show, strictValueAt, valueAt } from './comparison.js';
 import { listOf, statusText } from './http-assertions.js';
 import { validationErrorsOf } from './validation-errors.js';
 
 /** Finds the page's view. A request may also render views for mail, and middleware may have changed the HTML. */
 function viewOf(answer: Answer): RenderedView {
-  const isPage = mediaTypeOf(answer) === 'text/html' && !destinationOf(answer);
+  const isPage = mediaTypeOf(answer) === 'text/html' && !redirectTargetOf(answer);
   const view = answer.views.findLast(({ html }) => html === answer.text) ?? (isPage ? answer.views.at(-1) : undefined);
   return view ?? fail('The response is not a view.');
 }
@@ -37,7 +37,7 @@ export const PAGE_ASSERTIONS = {
   },
 
   assertSessionMissing(answer: Answer, path: string): void {
-    const value = unwantedAt(answer.session, path);
+    const value = strictValueAt(answer.session, path);
     if (value !== ABSENT) fail(`Expected nothing at "${path}", but the session has ${show(value)}.`);
   },
 

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { stringify } from '../http/index.js';
 
-/** Sent by its type: `URLSearchParams` as a form, `FormData` as multipart, text and bytes as they are, the rest as JSON. */
+/** `URLSearchParams` is sent as a form, `FormData` as multipart, text and bytes as they are, and the rest as JSON. */
 export type RequestBody = object | string | undefined;
 
 export interface EncodedBody {

@@ -25,7 +25,7 @@ interface Runner {
 
 const loadNode = (): typeof import('node:test') => createRequire(import.meta.url)('node:test') as never;
 
-async function within(timeout: number | undefined, body: Body): Promise<unknown> {
+async function withTimeout(timeout: number | undefined, body: Body): Promise<unknown> {
   if (timeout === undefined) return body();
   const late = setTimeout(timeout, undefined, { ref: false }).then(() => {
     throw new Error(`A beforeAll() took more than ${timeout} ms.`);
@@ -49,11 +49,11 @@ function nodeRunner(): Runner {
 
   // Node starts a top-level `before` at once, even if no test follows. Whatever it opened would keep the process alive,
   // while `after` waits for the process to be idle. So top-level hooks are deferred to the first test or suite.
-  const waiting: Body[] = [];
-  let opening: Promise<unknown> = Promise.resolve();
-  const open = (): Promise<unknown> => {
-    opening = waiting.splice(0).reduce<Promise<unknown>>((last, body) => last.then(body), opening);
-    return opening;
+  const deferred: Body[] = [];
+  let deferredDone: Promise<unknown> = Promise.resolve();
+  const runDeferred = (): Promise<unknown> => {
+    deferredDone = deferred.splice(0).reduce<Promise<unknown>>((last, body) => last.then(body), deferredDone);
+    return deferredDone;
   };
 
   return {
@@ -61,12 +61,12 @@ function nodeRunner(): Runner {
     test: node.test as unknown as Runner['test'],
     describe: node.describe,
     beforeAll(body, timeout) {
-      const limited = (): Promise<unknown> => within(timeout, body);
-      node.before(({ name }) => (name === '<root>' ? void waiting.push(limited) : open().then(limited)));
-      node.beforeEach(open);
+      const limited = (): Promise<unknown> => withTimeout(timeout, body);
+      node.before(({ name }) => (name === '<root>' ? void deferred.push(limited) : runDeferred().then(limited)));
+      node.beforeEach(runDeferred);
     },
     beforeEach(body, timeout) {
-      node.beforeEach(open);
+      node.beforeEach(runDeferred);
       hook('beforeEach')(body, timeout);
     },
     afterEach: hook('afterEach'),
@@ -101,18 +101,18 @@ export const expect: Expect = runner.expect;
 export const HOOK_TIMEOUT = 120_000;
 
 /** A stack of the `afterAll` bodies of the suites that have begun. */
-const endings: { readonly body: Body }[] = [];
+const afterAllStack: { readonly body: Body }[] = [];
 
 /**
  * Runs once, after the last test of the file or the group. These hooks run in reverse order, so a hook written after
  * `testApp()` still has the application. All of them run even if one throws, unlike Node's own.
  */
 export function afterAll(body: Body): void {
-  const ending = { body };
-  runner.beforeAll(() => void endings.push(ending));
+  const entry = { body };
+  runner.beforeAll(() => void afterAllStack.push(entry));
   // Whichever of a suite's hooks the runner calls first runs them all.
   runner.afterAll(async () => {
-    const own = endings.includes(ending) ? endings.splice(endings.indexOf(ending)) : [];
+    const own = afterAllStack.includes(entry) ? afterAllStack.splice(afterAllStack.indexOf(entry)) : [];
     const failures = await failuresOf(own.reverse().map((each) => each.body));
     if (failures.length > 0) throw failures[0];
   }, HOOK_TIMEOUT);

@@ -5,12 +5,12 @@ import { MockPlan, takeUnexpectedUse } from './mock.js';
 
 export function swapForTest(container: Container, token: Token, replacement: unknown, site: CallSite): void {
   if (!['function', 'string', 'symbol'].includes(typeof token)) {
-    throw site.blame(misuse(`app.swap() got ${brief(token)}.`, 'Give a class, or a name that a provider binds.'));
+    throw site.withStack(misuse(`app.swap() got ${brief(token)}.`, 'Give a class, or a name that a provider binds.'));
   }
   const remedy = remedyFor(token, replacement);
   if (remedy) {
     const name = typeof token === 'function' ? token.name : brief(token);
-    throw site.blame(misuse(`app.swap() cannot put ${brief(replacement)} in the place of ${name}.`, remedy));
+    throw site.withStack(misuse(`app.swap() cannot put ${brief(replacement)} in the place of ${name}.`, remedy));
   }
   takeUnexpectedUse(replacement);
   const undo = container.swap(token, replacement);

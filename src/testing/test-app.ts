@@ -7,8 +7,8 @@ import { BootedApp, type TestAppOptions } from './booted-app.js';
 import { CallSite } from './call-site.js';
 import { startCommand, type CommandOptions, type PendingCommand } from './command-run.js';
 import { rowMismatch, type Criteria, type DatabaseOptions, type RowExpectation } from './database-assertions.js';
-import { OpenWork, Watched } from './open-work.js';
 import type { Faker } from './optional-types.js';
+import { PendingWork, TrackedPromise } from './pending-work.js';
 import { formOf, type RequestBody } from './request-body.js';
 import { afterAll, afterEach, beforeAll, beforeEach, beforeEachNamed, HOOK_TIMEOUT } from './runner.js';
 import { SeededFaker } from './seeded-faker.js';
@@ -16,13 +16,13 @@ import { swapForTest } from './swap.js';
 import type { RequestOptions } from './test-client.js';
 import { pendingResponse, type PendingResponse } from './test-response.js';
 
-const AS_BROWSER = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
+const BROWSER_HEADERS = { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' };
 
 /** The application of a test file, and a client for it. */
 export class TestApp {
   /** The lines that the application has logged during this test. */
   readonly logs: string[] = [];
-  readonly #work = new OpenWork();
+  readonly #work = new PendingWork();
   readonly #faker = new SeededFaker();
   #started: BootedApp | undefined;
 
@@ -49,7 +49,7 @@ export class TestApp {
     return this.#booted.server.origin;
   }
 
-  /** Sends a request with any method. If `path` is a full URL, its host is only used as the `Host` header. */
+  /** Sends a request with any method. If `path` is a full URL, its host becomes the `Host` header. */
   call(method: string, path: string, body?: RequestBody, options?: RequestOptions): PendingResponse {
     return this.#send('call', method, path, body, options);
   }
@@ -80,30 +80,33 @@ export class TestApp {
 
   /** Sends a GET with a browser's `Accept` header, so that an error comes back as an HTML page. */
   visit(path: string, options: RequestOptions = {}): PendingResponse {
-    return this.#send('visit', 'GET', path, undefined, { ...options, headers: { ...AS_BROWSER, ...options.headers } });
+    return this.#send('visit', 'GET', path, undefined, {
+      ...options,
+      headers: { ...BROWSER_HEADERS, ...options.headers },
+    });
   }
 
   /** Posts a form as a browser does, from the last page opened. A `File` among the fields makes it multipart. */
   submit(path: string, fields: object = {}, options: RequestOptions = {}): PendingResponse {
-    const headers = { ...AS_BROWSER, referer: this.#booted.visitor.page, ...options.headers };
+    const headers = { ...BROWSER_HEADERS, referer: this.#booted.client.page, ...options.headers };
     return this.#send('submit', 'POST', path, formOf(fields), { ...options, headers });
   }
 
   /** Sends these headers for the rest of the test. */
   withHeaders(headers: Readonly<Record<string, string>>): this {
-    this.#booted.visitor.addHeaders(headers);
+    this.#booted.client.addHeaders(headers);
     return this;
   }
 
   /** Adds cookies to the test's cookie jar. */
   withCookies(cookies: Readonly<Record<string, string>>): this {
-    for (const [name, value] of Object.entries(cookies)) this.#booted.visitor.addCookie(name, value);
+    for (const [name, value] of Object.entries(cookies)) this.#booted.client.addCookie(name, value);
     return this;
   }
 
   /** Puts values in the test's session, as an earlier request might have. */
   withSession(values: Readonly<Record<string, unknown>>): this {
-    this.#booted.visitor.addToSession(values);
+    this.#booted.client.addToSession(values);
     return this;
   }
 
@@ -113,7 +116,7 @@ export class TestApp {
    * @example await app.actingAs({ id: 1 }).get('/account').assertOk()
    */
   actingAs(user: Identified, guard?: Guard): this {
-    this.#booted.visitor.actAs(user, guard);
+    this.#booted.client.actAs(user, guard);
     return this;
   }
 
@@ -122,10 +125,12 @@ export class TestApp {
     return this.#assertRows('assertDatabaseHas', { table, criteria, count: 'some' }, options);
   }
 
+  /** Asserts that no row matches the criteria. */
   assertDatabaseMissing(table: string, criteria: Criteria, options?: DatabaseOptions): Promise<void> {
     return this.#assertRows('assertDatabaseMissing', { table, criteria, count: 0 }, options);
   }
 
+  /** Asserts that exactly `count` rows match the criteria, or without criteria, are in the table. */
   assertDatabaseCount(table: string, count: number, criteria: Criteria = {}, options?: DatabaseOptions): Promise<void> {
     return this.#assertRows('assertDatabaseCount', { table, criteria, count }, options);
   }
@@ -133,7 +138,7 @@ export class TestApp {
   /** Resets the databases now, as the option `refreshDatabase` does before each test. */
   refreshDatabase(): Promise<void> {
     const { application, tables } = this.#booted;
-    return this.#watch(
+    return this.#track(
       this.#siteOf('refreshDatabase'),
       application.run(() => tables.refresh()),
     );
@@ -167,7 +172,7 @@ export class TestApp {
       this.#started = await BootedApp.start(options, this.logs);
     } catch (error) {
       // The message already has the location and the remedy. A runner would add the framework's stack and each cause.
-      throw error instanceof PhenomineError ? site.blame(new PhenomineError(error.code, error.message)) : error;
+      throw error instanceof PhenomineError ? site.withStack(new PhenomineError(error.code, error.message)) : error;
     }
   }
 
@@ -181,8 +186,8 @@ export class TestApp {
     return new CallSite(this[member] as () => unknown);
   }
 
-  #watch(site: CallSite, promise: Promise<void>): Promise<void> {
-    return new Watched(this.#work, site, promise);
+  #track(site: CallSite, promise: Promise<void>): Promise<void> {
+    return new TrackedPromise(this.#work, site, promise);
   }
 
   #send(
@@ -199,11 +204,11 @@ export class TestApp {
       site,
       (key) => `Write { query: { ${key}: … } } or { headers: { ${key}: … } }.`,
     );
-    const arriving = this.#booted.visitor.send(method, path, body, options);
+    const exchange = this.#booted.client.send(method, path, body, options);
     return pendingResponse(
       this.#work,
       site,
-      arriving.catch((error: Error) => Promise.reject(site.blame(error))),
+      exchange.catch((error: Error) => Promise.reject(site.withStack(error))),
     );
   }
 
@@ -213,10 +218,10 @@ export class TestApp {
     const checking = this.application
       .run(() => rowMismatch({ ...expectation, ...options }))
       .then(
-        (mismatch) => (mismatch === undefined ? undefined : Promise.reject(site.failure(mismatch))),
-        (error: Error) => Promise.reject(site.blame(error)),
+        (mismatch) => (mismatch === undefined ? undefined : Promise.reject(site.assertionError(mismatch))),
+        (error: Error) => Promise.reject(site.withStack(error)),
       );
-    return this.#watch(site, checking);
+    return this.#track(site, checking);
   }
 }
 
@@ -229,9 +234,9 @@ function checkOptions(
   site: CallSite,
   remedy: (key: string) => string,
 ): void {
-  const stray = typeof options === 'string' ? options : Object.keys(options).find((key) => !known.includes(key));
-  if (stray === undefined) return;
-  throw site.blame(misuse(`"${stray}" is not an option here.`, remedy(stray)));
+  const unknownKey = typeof options === 'string' ? options : Object.keys(options).find((key) => !known.includes(key));
+  if (unknownKey === undefined) return;
+  throw site.withStack(misuse(`"${unknownKey}" is not an option here.`, remedy(unknownKey)));
 }
 
 /**

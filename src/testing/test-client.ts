@@ -4,11 +4,11 @@ import { credentialsFor, type Guard, type Identified } from '../auth/index.js';
 import { appConfig, settingsOf } from '../config/index.js';
 import { peekSession, plantSession, sessionConfig } from '../http/index.js';
 import { basePathOf, messageOf, PhenomineError, withBasePath } from '../support/index.js';
-import { exceptionsIn } from './answer-report.js';
 import { mediaTypeOf, type Answer, type Observation } from './answer.js';
+import { describeThrown } from './failure-report.js';
 import { encodeBody, fieldsOf, type RequestBody } from './request-body.js';
-import type { Arrival } from './test-response.js';
-import type { TestServer, WireRequest } from './test-server.js';
+import type { RoundTrip } from './test-response.js';
+import type { TestServer, RawRequest } from './test-server.js';
 
 export interface RequestOptions {
   /** Added to the query string. Lists and objects get brackets. */
@@ -45,7 +45,7 @@ export class TestClient {
   }
 
   addHeaders(headers: Readonly<Record<string, string>>): void {
-    Object.assign(this.#headers, inLowerCase(headers));
+    Object.assign(this.#headers, lowerCaseNames(headers));
   }
 
   addCookie(name: string, value: string, domain?: string): void {
@@ -56,21 +56,21 @@ export class TestClient {
   }
 
   addToSession(values: Readonly<Record<string, unknown>>): void {
-    this.#prepare(() => this.#plant(values));
+    this.#prepare(() => this.#seedSession(values));
   }
 
   actAs(user: Identified, guard: Guard | undefined): void {
     this.#prepare(async () => {
       const credentials = await credentialsFor(this.application.container, user, guard);
-      if ('session' in credentials) return this.#plant(credentials.session);
+      if ('session' in credentials) return this.#seedSession(credentials.session);
       return credentials;
     });
   }
 
-  async send(method: string, path: string, body: RequestBody, options: RequestOptions): Promise<Arrival> {
+  async send(method: string, path: string, body: RequestBody, options: RequestOptions): Promise<RoundTrip> {
     const url = this.urlOf(path);
     for (const [name, value] of fieldsOf(options.query)) url.searchParams.append(name, value as string);
-    const given = { ...this.#headers, ...inLowerCase(options.headers ?? {}) };
+    const given = { ...this.#headers, ...lowerCaseNames(options.headers ?? {}) };
     const [encoded, prepared] = await Promise.all([encodeBody(body), this.#ready]);
     const headers = { ...(encoded?.type && { 'content-type': encoded.type }), ...prepared, ...given };
     return this.#exchange({ method: method.toUpperCase(), url, headers, body: encoded?.bytes });
@@ -82,17 +82,17 @@ export class TestClient {
     this.#ready.catch(() => {});
   }
 
-  async #plant(values: Readonly<Record<string, unknown>>): Promise<void> {
+  async #seedSession(values: Readonly<Record<string, unknown>>): Promise<void> {
     const { container } = this.application;
     const { name, domain } = settingsOf(container, sessionConfig).cookie;
     this.addCookie(name, await plantSession(container, this.#sessionCookie(this.urlOf('/')), values), domain);
   }
 
-  async #exchange(request: WireRequest): Promise<Arrival> {
-    const answer = await this.#answerTo(request);
+  async #exchange(request: RawRequest): Promise<RoundTrip> {
+    const answer = await this.#request(request);
     if (request.method === 'GET' && answer.status === 200 && mediaTypeOf(answer) === 'text/html')
       this.page = request.url.href;
-    const follow = (url: URL): Promise<Arrival> | undefined => {
+    const follow = (url: URL): Promise<RoundTrip> | undefined => {
       if (url.host !== request.url.host && url.host !== this.urlOf('/').host) return undefined;
       if (answer.status >= 307) return this.#exchange({ ...request, url });
       const { 'content-type': _type, ...headers } = request.headers;
@@ -101,7 +101,7 @@ export class TestClient {
     return { answer, follow };
   }
 
-  async #answerTo(request: WireRequest): Promise<Answer> {
+  async #request(request: RawRequest): Promise<Answer> {
     const { method, url } = request;
     const cookie = [request.headers['cookie'], this.#jar.getCookieStringSync(url.href)].filter(Boolean).join('; ');
     const observation: Observation = { thrown: new Set(), views: [], queries: [] };
@@ -109,7 +109,7 @@ export class TestClient {
       .send({ ...request, headers: { ...request.headers, ...(cookie && { cookie }) } }, observation)
       .catch((error: unknown) => {
         const summary = `${method} ${url.pathname} got no whole response: ${messageOf(error)}.`;
-        throw new PhenomineError('E_NO_RESPONSE', summary + exceptionsIn(observation.thrown));
+        throw new PhenomineError('E_NO_RESPONSE', summary + describeThrown(observation.thrown));
       });
     const written = (headers['set-cookie'] ?? []).map((line) =>
       this.#jar.setCookieSync(line, url.href, { ignoreError: true }),
@@ -137,6 +137,6 @@ export class TestClient {
   }
 }
 
-function inLowerCase(headers: Readonly<Record<string, string>>): Record<string, string> {
+function lowerCaseNames(headers: Readonly<Record<string, string>>): Record<string, string> {
   return Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
 }

@@ -1,13 +1,13 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { counted } from '../support/index.js';
-import { reportOn } from './answer-report.js';
-import { destinationOf, fail, headerOf, jsonOf, Mismatch, type Answer } from './answer.js';
+import { redirectTargetOf, fail, headerOf, jsonOf, Mismatch, type Answer } from './answer.js';
 import { CallSite } from './call-site.js';
 import { show } from './comparison.js';
+import { failureReport } from './failure-report.js';
 import { HTTP_ASSERTIONS } from './http-assertions.js';
 import { JSON_ASSERTIONS } from './json-assertions.js';
-import { Watched, type OpenWork } from './open-work.js';
 import { PAGE_ASSERTIONS } from './page-assertions.js';
+import { TrackedPromise, type PendingWork } from './pending-work.js';
 
 type Table = typeof HTTP_ASSERTIONS & typeof JSON_ASSERTIONS & typeof PAGE_ASSERTIONS;
 type Assertion = (answer: Answer, ...args: never[]) => void;
@@ -47,9 +47,11 @@ const WITH_OPTIONAL = /^assert(JsonContains|JsonDoesNotContain|JsonCount|ViewHas
 
 /** Fails on extra arguments. Tests run without type checks, so `assertSee('a', 'b')` would silently ignore `b`. */
 function checkArguments(name: string, assertion: Assertion, args: readonly unknown[]): void {
-  const most = assertion.length - (WITH_OPTIONAL.test(name) ? 0 : 1);
-  if (args.length <= most) return;
-  fail(`${name}() takes ${counted(most, 'argument')}, and would ignore ${args.slice(most).map(show).join(', ')}.`);
+  const maxArguments = assertion.length - (WITH_OPTIONAL.test(name) ? 0 : 1);
+  if (args.length <= maxArguments) return;
+  fail(
+    `${name}() takes ${counted(maxArguments, 'argument')}, and would ignore ${args.slice(maxArguments).map(show).join(', ')}.`,
+  );
 }
 
 /** The assertions that something is absent. They would pass on any error page. */
@@ -63,11 +65,11 @@ function refuseServerError(name: string, { status }: Answer, asserted: AssertedS
   fail(`${name}() proves nothing of a request that failed. If it should fail, add assertStatus(${status}).`);
 }
 
-function checked<T>(answer: Answer, site: CallSite, check: () => T): T {
+function runCheck<T>(answer: Answer, site: CallSite, check: () => T): T {
   try {
     return check();
   } catch (error) {
-    throw error instanceof Mismatch ? site.failure(`${error.message}\n\n${reportOn(answer)}`) : error;
+    throw error instanceof Mismatch ? site.assertionError(`${error.message}\n\n${failureReport(answer)}`) : error;
   }
 }
 
@@ -80,11 +82,11 @@ function responseOf(answer: Answer, asserted: AssertedStatuses): TestResponse {
     getHeaders: () => answer.headers,
     getHeader: (name: string) => headerOf(answer, name),
     getDecodedBody: function decode(): unknown {
-      return checked(answer, new CallSite(decode), () => jsonOf(answer));
+      return runCheck(answer, new CallSite(decode), () => jsonOf(answer));
     },
   } as TestResponse;
   return withAssertions(response, asserted, (site, check) => {
-    checked(answer, site, () => check(answer));
+    runCheck(answer, site, () => check(answer));
     return response;
   });
 }
@@ -110,50 +112,50 @@ function withAssertions<T extends object>(
 }
 
 /** A response, and a function that follows its redirect. `follow` returns `undefined` for another site. */
-export interface Arrival {
+export interface RoundTrip {
   readonly answer: Answer;
-  readonly follow: (destination: URL) => Promise<Arrival> | undefined;
+  readonly follow: (destination: URL) => Promise<RoundTrip> | undefined;
 }
 
 export function pendingResponse(
-  work: OpenWork,
+  work: PendingWork,
   site: CallSite,
-  arriving: Promise<Arrival>,
+  pendingTrip: Promise<RoundTrip>,
   asserted: AssertedStatuses = new Set(),
 ): PendingResponse {
-  const responding = arriving.then(({ answer }) => responseOf(answer, asserted));
-  const pending = new Watched(work, site, responding);
+  const responding = pendingTrip.then(({ answer }) => responseOf(answer, asserted));
+  const pending = new TrackedPromise(work, site, responding);
   // Each link of the chain awaits the previous link, so the test needs to await only the last.
   const link = (
     at: CallSite,
-    step: (arrival: Arrival) => Arrival | Promise<Arrival>,
+    step: (trip: RoundTrip) => RoundTrip | Promise<RoundTrip>,
     statuses = asserted,
-  ): PendingResponse => pendingResponse(work, at, pending.then(() => arriving).then(step), statuses);
+  ): PendingResponse => pendingResponse(work, at, pending.then(() => pendingTrip).then(step), statuses);
 
   function followRedirects(): PendingResponse {
     const at = new CallSite(followRedirects);
-    return link(at, (arrival) => lastArrival(arrival, at, MAX_REDIRECTS), new Set());
+    return link(at, (trip) => followToEnd(trip, at, MAX_REDIRECTS), new Set());
   }
   return withAssertions(
     Object.assign(pending, { followRedirects }) as unknown as PendingResponse,
     asserted,
     (at, check) =>
-      link(at, (arrival) => {
-        checked(arrival.answer, at, () => check(arrival.answer));
-        return arrival;
+      link(at, (trip) => {
+        runCheck(trip.answer, at, () => check(trip.answer));
+        return trip;
       }),
   );
 }
 
-async function lastArrival(arrival: Arrival, site: CallSite, left: number): Promise<Arrival> {
-  const destination = destinationOf(arrival.answer);
-  if (!destination) return arrival;
-  const next = checked(arrival.answer, site, () => {
+async function followToEnd(trip: RoundTrip, site: CallSite, left: number): Promise<RoundTrip> {
+  const destination = redirectTargetOf(trip.answer);
+  if (!destination) return trip;
+  const next = runCheck(trip.answer, site, () => {
     if (left === 0) fail(`There is no page after ${MAX_REDIRECTS} redirects.`);
-    return arrival.follow(destination) ?? fail('A redirect to another site is not followed. Use assertRedirect(url).');
+    return trip.follow(destination) ?? fail('A redirect to another site is not followed. Use assertRedirect(url).');
   });
   const { answer, follow } = await next;
   // The redirect's target has consumed the flashed errors, but assertInvalid() must still see them.
-  const flashedErrors = answer.flashedErrors ?? arrival.answer.flashedErrors;
-  return lastArrival({ answer: { ...answer, flashedErrors }, follow }, site, left - 1);
+  const flashedErrors = answer.flashedErrors ?? trip.answer.flashedErrors;
+  return followToEnd({ answer: { ...answer, flashedErrors }, follow }, site, left - 1);
 }

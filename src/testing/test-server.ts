@@ -6,9 +6,9 @@ import { connectionsOf } from '../database/index.js';
 import { listen, type Context } from '../http/index.js';
 import type { Observation } from './answer.js';
 
-const MARK = 'x-phenomine-test';
+const ID_HEADER = 'x-phenomine-test';
 
-export interface WireRequest {
+export interface RawRequest {
   readonly method: string;
   readonly url: URL;
   readonly headers: Readonly<Record<string, string>>;
@@ -18,7 +18,7 @@ export interface WireRequest {
 /** Serves an application on a loopback port, and records the errors, views and queries of each test request. */
 export class TestServer {
   // The port is opened before the boot, which needs it for APP_URL.
-  readonly #port = createServer({ pauseOnConnect: true, allowHalfOpen: true, noDelay: true });
+  readonly #listener = createServer({ pauseOnConnect: true, allowHalfOpen: true, noDelay: true });
   readonly #sockets = new Set<Socket>();
   readonly #expected = new Map<unknown, Observation>();
   readonly #observed = new WeakMap<object, Observation>();
@@ -26,27 +26,28 @@ export class TestServer {
   origin = '';
 
   async open(): Promise<void> {
-    this.origin = await listen(this.#port, { port: 0, host: '127.0.0.1' });
+    this.origin = await listen(this.#listener, { port: 0, host: '127.0.0.1' });
     // In a file with no tests, Node runs the closing hook only once nothing else keeps the process alive.
-    this.#port.unref();
+    this.#listener.unref();
   }
 
   serve(application: Application): void {
     const server = application.createServer();
     server.emit('listening');
-    this.#port.on('connection', (socket) => {
+    this.#listener.on('connection', (socket) => {
       this.#sockets.add(socket.once('close', () => this.#sockets.delete(socket)));
       server.emit('connection', socket);
       socket.resume();
     });
     server.prependListener('request', (incoming: IncomingMessage) => {
-      const observation = this.#expected.get(incoming.headers[MARK]);
+      const observation = this.#expected.get(incoming.headers[ID_HEADER]);
       if (observation) this.#observed.set(incoming, observation);
-      delete incoming.headers[MARK];
+      delete incoming.headers[ID_HEADER];
     });
 
-    const note = (error: unknown, ctx?: Context): unknown => ctx && this.#observed.get(ctx.req)?.thrown.add(error);
-    application.koa.on('thrown', note).on('error', note);
+    const recordError = (error: unknown, ctx?: Context): unknown =>
+      ctx && this.#observed.get(ctx.req)?.thrown.add(error);
+    application.koa.on('thrown', recordError).on('error', recordError);
     const { views } = application;
     const render = views.render.bind(views);
     views.render = (name, data = {}) => {
@@ -64,24 +65,24 @@ export class TestServer {
   }
 
   /** Sends a request to this server, whatever host its URL names. */
-  send({ method, url, headers, body }: WireRequest, observation: Observation): Promise<[IncomingMessage, Buffer]> {
+  send({ method, url, headers, body }: RawRequest, observation: Observation): Promise<[IncomingMessage, Buffer]> {
     this.#sent++;
-    const mark = String(this.#sent);
-    this.#expected.set(mark, observation);
+    const id = String(this.#sent);
+    this.#expected.set(id, observation);
     const { hostname, port } = new URL(this.origin);
     const length = body && { 'content-length': body.length };
-    const all = { host: url.host, ...length, ...headers, [MARK]: mark };
+    const all = { host: url.host, ...length, ...headers, [ID_HEADER]: id };
     return new Promise<[IncomingMessage, Buffer]>((resolve, reject) => {
       const options = { hostname, port, method, path: url.pathname + url.search, headers: all, agent: false };
       const outgoing = request(options, (incoming) => {
         incoming.toArray().then((chunks) => resolve([incoming, Buffer.concat(chunks as Buffer[])]), reject);
       });
       outgoing.on('error', reject).end(body);
-    }).finally(() => this.#expected.delete(mark));
+    }).finally(() => this.#expected.delete(id));
   }
 
   close(): void {
-    this.#port.close();
+    this.#listener.close();
     for (const socket of this.#sockets) socket.destroy();
   }
 }

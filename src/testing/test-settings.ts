@@ -8,7 +8,7 @@ import { claimTestDatabases } from '../database/index.js';
  * with its development instance.
  */
 export function testSettings(root: string, origin: string, given: Variables): BootOptions {
-  const harmless = {
+  const safeDefaults = {
     APP_ENV: 'testing',
     APP_URL: origin,
     APP_KEY: `base64:${randomBytes(32).toString('base64')}`,
@@ -21,7 +21,10 @@ export function testSettings(root: string, origin: string, given: Variables): Bo
   };
   // Only the test env file and the `env` option override these. The shell's variables may belong to a deployment.
   const file = new Environment(root, {}, TEST_ENV_FILE);
-  const pinned = Object.entries(harmless).map(([key, value]) => [key, (file.get(key) as string | undefined) || value]);
+  const pinned = Object.entries(safeDefaults).map(([key, value]) => [
+    key,
+    (file.get(key) as string | undefined) || value,
+  ]);
   const env: Variables = { ...(Object.fromEntries(pinned) as Variables), ...given };
   return {
     root,
@@ -30,7 +33,7 @@ export function testSettings(root: string, origin: string, given: Variables): Bo
     prepare(container) {
       // These overrides apply even where a config file does not read the variable.
       const config = container.make(Config);
-      config.override('mail', { transport: env['MAIL_TRANSPORT'] ?? harmless.MAIL_TRANSPORT });
+      config.override('mail', { transport: env['MAIL_TRANSPORT'] ?? safeDefaults.MAIL_TRANSPORT });
       config.override('redis', { prefix: `phenomine-test:${randomBytes(8).toString('hex')}:` });
       return claimTestDatabases(container);
     },

@@ -3,7 +3,7 @@ import { isJson, type Answer } from './answer.js';
 
 /** Returns the messages by field, from a problem document, a JSON:API document, flash data or an error page. */
 export function validationErrorsOf(answer: Answer): Map<string, string[]> {
-  const errors = answer.status === 422 ? refusalOf(answer) : answer.flashedErrors;
+  const errors = answer.status === 422 ? errorsOf422(answer) : answer.flashedErrors;
   const found = new Map<string, string[]>();
   const add = (field: string, messages: unknown): unknown =>
     found.set(field, [...(found.get(field) ?? []), ...[messages].flat().map(String)]);
@@ -15,7 +15,7 @@ export function validationErrorsOf(answer: Answer): Map<string, string[]> {
   return found;
 }
 
-function refusalOf(answer: Answer): unknown {
+function errorsOf422(answer: Answer): unknown {
   const errorsIn = (holder: unknown): unknown => (isRecord(holder) ? holder['errors'] : undefined);
   if (!isJson(answer)) return [...answer.thrown].map(errorsIn).find(isRecord);
   try {

@@ -22,8 +22,8 @@ export function textOfResult(result: string, captured: readonly CapturedText[], 
 }
 
 /**
- * Returns the input for a built-in filter: unescaped text, except that an encoder gets HTML with tags still escaped as
- * it was, since whoever decodes the result expects valid HTML.
+ * Returns the input for a built-in filter, which is normally unescaped text. If the text has tags, an encoding filter
+ * gets it still escaped, because whoever decodes the result expects valid HTML.
  */
 export function textFor(filter: string, { html, source }: CapturedText): string {
   const isEncoder = /encode$|^(cgi|uri)_escape$|sha256$|^(dump|inspect)$/.test(filter);

@@ -3,7 +3,7 @@
 /** Below U+0300, each UTF-16 unit is a character of its own. */
 const MAY_COMBINE = /[\u0300-\uffff]/;
 /** More UTF-16 units than any real character has. Text is segmented in pieces, since long text makes each step slow. */
-const LONGEST = 64;
+const MAX_CHARACTER_LENGTH = 64;
 
 let segmenter: Intl.Segmenter | undefined;
 function characters(text: string): Intl.Segments {
@@ -21,9 +21,10 @@ export function charactersOf(text: string): string[] {
   if (!MAY_COMBINE.test(text)) return text.split('');
   const found: string[] = [];
   for (let start = 0; start < text.length;) {
-    const piece = Array.from(characters(text.slice(start, start + 8 * LONGEST)), ({ segment }) => segment);
+    const piece = Array.from(characters(text.slice(start, start + 8 * MAX_CHARACTER_LENGTH)), ({ segment }) => segment);
     // The piece's last character may be cut, and so may the one before it, if the cut split a surrogate pair.
-    const whole = start + 8 * LONGEST >= text.length ? piece : piece.slice(0, Math.max(1, piece.length - 2));
+    const whole =
+      start + 8 * MAX_CHARACTER_LENGTH >= text.length ? piece : piece.slice(0, Math.max(1, piece.length - 2));
     found.push(...whole);
     start += whole.join('').length;
   }
@@ -35,7 +36,7 @@ export function lengthOfFirst(count: number, text: string): number {
   if (text.length <= count || !MAY_COMBINE.test(text.slice(0, count + 1))) return count;
   let length = 0;
   let seen = 0;
-  for (const { segment } of characters(text.slice(0, count * LONGEST))) {
+  for (const { segment } of characters(text.slice(0, count * MAX_CHARACTER_LENGTH))) {
     length += segment.length;
     seen++;
     if (seen >= count) break;

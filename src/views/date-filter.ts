@@ -6,7 +6,7 @@ type Options = Intl.DateTimeFormatOptions & { locale?: string };
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 /** Matches a time as a database writes it, which is in UTC. */
 const SQL_TIME = / \d\d:\d\d:/;
-const FORMATS_KEPT = 200;
+const MAX_CACHED_FORMATS = 200;
 
 export interface TimeSettings {
   readonly timezone: string;
@@ -38,7 +38,7 @@ export function dateFilter(settings: TimeSettings): (value: unknown, ...args: (s
     const key = JSON.stringify([locale, options]);
     let format = formats.get(key);
     if (!format) {
-      if (formats.size >= FORMATS_KEPT) formats.clear();
+      if (formats.size >= MAX_CACHED_FORMATS) formats.clear();
       format = new Intl.DateTimeFormat(locale, options);
       formats.set(key, format);
     }

@@ -39,16 +39,16 @@ const PRIVATE_USE = 0xe000;
  * Protects entities from string code that knows no HTML. `mask` replaces each entity with one private-use character,
  * which has no case and cannot be split. The entities are restored in the result.
  */
-export function keepingEntities(work: (mask: (html: string) => string) => string): string {
+export function withMaskedEntities(work: (mask: (html: string) => string) => string): string {
   const masked: string[] = [];
-  const standIns = new Map<string, string>();
-  const standIn = (entity: string): string => {
-    if (!standIns.has(entity)) {
-      standIns.set(entity, String.fromCharCode(PRIVATE_USE + masked.length));
+  const placeholders = new Map<string, string>();
+  const placeholderFor = (entity: string): string => {
+    if (!placeholders.has(entity)) {
+      placeholders.set(entity, String.fromCharCode(PRIVATE_USE + masked.length));
       masked.push(entity);
     }
-    return standIns.get(entity)!;
+    return placeholders.get(entity)!;
   };
-  const result = work((html) => html.replace(/&#?\w+;|[\ue000-\uf8ff]/g, standIn));
+  const result = work((html) => html.replace(/&#?\w+;|[\ue000-\uf8ff]/g, placeholderFor));
   return result.replace(/[\ue000-\uf8ff]/g, (character) => masked[character.charCodeAt(0) - PRIVATE_USE] ?? character);
 }

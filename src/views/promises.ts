@@ -4,33 +4,33 @@ import { isPromise, PhenomineError } from '../support/index.js';
 type Keys = readonly (string | number)[];
 
 /** Returns the value, or throws if it is a promise. `name` is the expression's text, for the error message. */
-export function settled<T>(value: T, name: string): T {
+export function refusePromise<T>(value: T, name: string): T {
   if (typeof value !== 'object' || !isPromise(value)) return value;
-  disarm(value);
+  markHandled(value);
   throw new PhenomineError('E_VIEW_PROMISE', `\`${name}\` is a promise, and a template cannot wait for one.`, {
     remedy: 'Use await in the controller, and pass the result to the view.',
   });
 }
 
 /** Also refuses promises among a value's members, for code such as a filter that reads the members itself. */
-export function settledWithin<T>(value: T, name: string, depth: number): T {
+export function refusePromisesWithin<T>(value: T, name: string, depth: number): T {
   eachPromise(value, depth, [], (promise, keys) =>
-    settled(promise, name + keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`)).join('')),
+    refusePromise(promise, name + keys.map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`)).join('')),
   );
   return value;
 }
 
 /** Returns the value, or throws if it is an array that would print a promise. */
-export function printable(value: unknown, name: string): unknown {
-  return Array.isArray(value) ? settledWithin(value, name, 4) : value;
+export function checkPrintable(value: unknown, name: string): unknown {
+  return Array.isArray(value) ? refusePromisesWithin(value, name, 4) : value;
 }
 
 /** Marks the promises in a failed render's data as handled, so that a later rejection does not end the process. */
 export function disarmPromises(data: unknown): void {
-  eachPromise(data, 3, [], disarm);
+  eachPromise(data, 3, [], markHandled);
 }
 
-function disarm(promise: unknown): void {
+function markHandled(promise: unknown): void {
   // Real promises only: `then` on a query builder would run the query.
   if (types.isPromise(promise)) promise.catch(() => {});
 }

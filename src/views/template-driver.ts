@@ -1,6 +1,6 @@
 import type { ErrorCollector } from '../support/index.js';
 import type { EngineSetup, Output, TemplateEngine } from './template-engine.js';
-import { located } from './template-error.js';
+import { withOrigin } from './template-error.js';
 import type { ViewFolder } from './view-folder.js';
 
 /** The views that are written in one language. Its library loads when the first of them is needed. */
@@ -20,6 +20,7 @@ export class TemplateDriver {
     return this.#engines[output];
   }
 
+  /** Whether a view, or any view that it uses, could read one of these variables. */
   mayRead(name: string, variables: readonly string[]): boolean {
     const seen = new Set<string>();
     const reads = (reference: string, from: string): boolean => {
@@ -40,6 +41,7 @@ export class TemplateDriver {
     return reads(name, '');
   }
 
+  /** Collects every syntax error, and every reference to a missing view. */
   check(errors: ErrorCollector): void {
     const views = this.folder.all();
     const engine = views.length > 0 && errors.attempt(() => this.engine('html'));
@@ -49,7 +51,7 @@ export class TemplateDriver {
         try {
           this.folder.get(name, view.name);
         } catch (error) {
-          errors.add(located(error, { file: view.path, line }));
+          errors.add(withOrigin(error, { file: view.path, line }));
         }
       }
     }

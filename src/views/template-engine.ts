@@ -24,7 +24,7 @@ export interface Reference {
 }
 
 /** The globals and filters that the application adds to its templates. It may add more at any time. */
-export interface Additions {
+export interface Extensions {
   readonly globals: Record<string, unknown>;
   readonly filters: Map<string, (...args: never[]) => unknown>;
 }
@@ -36,7 +36,7 @@ export type Output = 'html' | 'text';
 export interface EngineSetup {
   readonly folder: ViewFolder;
   readonly cache: CompiledCache;
-  readonly additions: Additions;
+  readonly extensions: Extensions;
   readonly output: Output;
   /** The application's root, where an optional package is looked for first. */
   readonly root: string;

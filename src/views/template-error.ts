@@ -4,13 +4,13 @@ import { didYouMean, messageOf, PhenomineError, type Origin } from '../support/i
 export class TemplateError extends PhenomineError {}
 
 /** Whether an error carries an HTTP status, as that of `abort(404)` does. */
-export function isAnswer(error: unknown): boolean {
+export function isHttpError(error: unknown): boolean {
   return typeof (error as { status?: unknown } | null)?.status === 'number';
 }
 
 /** Adds a template's file and line to an error. Only the innermost template does so; outer ones pass the error on. */
-export function located(error: unknown, origin: Origin): unknown {
-  if (error instanceof TemplateError || isAnswer(error)) return error;
+export function withOrigin(error: unknown, origin: Origin): unknown {
+  if (error instanceof TemplateError || isHttpError(error)) return error;
   const [summary = '', ...rest] = messageOf(error).split('\n');
   return new TemplateError(error instanceof PhenomineError ? error.code : 'E_VIEW_RENDER', summary, {
     at: [{ origin }],

@@ -48,7 +48,7 @@ export class ViewFolder {
   }
 
   /** Clears the cache, so that the next lookup reads the disk. */
-  forget(): void {
+  clearCache(): void {
     this.#listed.clear();
     this.#files.clear();
     this.#sources.clear();

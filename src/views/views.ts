@@ -7,7 +7,7 @@ import { findLiquid } from './liquid/library.js';
 import { NunjucksEngine } from './nunjucks/engine.js';
 import { disarmPromises } from './promises.js';
 import { TemplateDriver } from './template-driver.js';
-import type { Additions, Output } from './template-engine.js';
+import type { Extensions, Output } from './template-engine.js';
 import { nameError } from './template-error.js';
 import { ViewFolder } from './view-folder.js';
 
@@ -18,7 +18,7 @@ const LANGUAGES = {
 
 /** An application's templates. */
 export class Views {
-  readonly #additions: Additions = { globals: {}, filters: new Map() };
+  readonly #extensions: Extensions = { globals: {}, filters: new Map() };
   /** The configured language comes first. The others serve the views that it lacks, such as a third-party module's. */
   readonly #drivers: readonly TemplateDriver[];
   readonly #cache: CompiledCache;
@@ -32,7 +32,7 @@ export class Views {
     if (templateDriver === 'liquid') findLiquid(paths.root);
     this.#cache = new CompiledCache(paths.generated('views'));
     this.#reloads = !isProduction(container);
-    const setup = { cache: this.#cache, additions: this.#additions, root: paths.root, times };
+    const setup = { cache: this.#cache, extensions: this.#extensions, root: paths.root, times };
     const languages = new Set([LANGUAGES[templateDriver as keyof typeof LANGUAGES], ...Object.values(LANGUAGES)]);
     this.#drivers = [...languages].map(({ extension, Engine }) => {
       const others = (): ViewFolder[] =>
@@ -49,12 +49,12 @@ export class Views {
 
   /** Gives every template a value or a function. A view's own data of the same name wins. */
   share(name: string, value: unknown): void {
-    Object.defineProperty(this.#additions.globals, name, { value, configurable: true });
+    Object.defineProperty(this.#extensions.globals, name, { value, configurable: true });
   }
 
   /** @internal Shares a value that is computed each time a template reads it. */
   offer(name: string, get: () => unknown): void {
-    Object.defineProperty(this.#additions.globals, name, { get, configurable: true });
+    Object.defineProperty(this.#extensions.globals, name, { get, configurable: true });
   }
 
   /** @internal Whether a view, or one that it extends, includes or imports, could read any of these variables. */
@@ -69,7 +69,7 @@ export class Views {
    * @example app.views.filter('euros', (cents: number) => `€${(cents / 100).toFixed(2)}`)
    */
   filter(name: string, fn: (...args: never[]) => unknown): void {
-    this.#additions.filters.set(name, fn);
+    this.#extensions.filters.set(name, fn);
   }
 
   /** Whether there is a view of this name. */
@@ -93,7 +93,7 @@ export class Views {
 
   /** @internal Throws a `BootError` that lists every syntax error, and every reference to a missing view. */
   check(): void {
-    this.#forget();
+    this.#clearCache();
     const errors = new ErrorCollector();
     for (const driver of this.#drivers) driver.check(errors);
     errors.throwIfAny();
@@ -123,13 +123,13 @@ export class Views {
   /** Returns the driver that has the view, or else the configured driver. Outside production, it rereads the disk. */
   #driverOf(name: string): TemplateDriver {
     if (typeof name !== 'string') throw nameError(name);
-    if (this.#reloads) this.#forget();
+    if (this.#reloads) this.#clearCache();
     for (const driver of this.#drivers) if (driver.folder.find(name)) return driver;
     return this.#drivers[0]!;
   }
 
-  #forget(): void {
-    for (const { folder } of this.#drivers) folder.forget();
+  #clearCache(): void {
+    for (const { folder } of this.#drivers) folder.clearCache();
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Context } from 'liquidjs';
 import { isPlainObject, isPromise, messageOf, PhenomineError } from '../../support/index.js';
-import { settled } from '../promises.js';
-import { isAnswer } from '../template-error.js';
+import { refusePromise } from '../promises.js';
+import { isHttpError } from '../template-error.js';
 import { hookedContext } from './hooks.js';
 import type { LiquidJs } from './library.js';
 import type { Markup } from './markup.js';
@@ -16,13 +16,13 @@ export function contextClass(
 ): typeof Context {
   return hookedContext(liquid, {
     reached(value, keys, index) {
-      if (isPromise(value)) settled(value, keys.slice(0, index + 1).join('.'));
+      if (isPromise(value)) refusePromise(value, keys.slice(0, index + 1).join('.'));
     },
-    read(owner, key, readAsUsual) {
+    read(owner, key, defaultRead) {
       if (owner === globals) return readShared(globals, String(key));
       const isInstance = typeof owner === 'object' && owner !== null && !Array.isArray(owner) && !isPlainObject(owner);
       if (isInstance && methods.forbids(owner, String(key))) return undefined;
-      const value = readAsUsual(isInstance && !(String(key) in Object.prototype));
+      const value = defaultRead(isInstance && !(String(key) in Object.prototype));
       return key === 'super' && owner instanceof liquid.Drop ? markup.safe(liquid.toValueSync(value)) : value;
     },
   });
@@ -35,7 +35,7 @@ function readShared(globals: Record<string, unknown>, name: string): unknown {
   try {
     return (value as () => unknown)();
   } catch (cause) {
-    if (value.length === 0 || isAnswer(cause)) throw cause;
+    if (value.length === 0 || isHttpError(cause)) throw cause;
     const [reason] = messageOf(cause).split('\n');
     throw new PhenomineError('E_VIEW_FUNCTION', `\`${name}\` failed when it was given no arguments: ${reason}`, {
       remedy: `Liquid passes arguments through a filter: {{ first | ${name}: second }}`,

@@ -1,11 +1,11 @@
 import type { Context, Liquid, Template, Token } from 'liquidjs';
 import type { Quote } from '../html-position.js';
-import { settled } from '../promises.js';
+import { refusePromise } from '../promises.js';
 import type { EngineSetup, Outline, Reference, TemplateEngine } from '../template-engine.js';
-import { located, nameError } from '../template-error.js';
+import { withOrigin, nameError } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
 import { contextClass } from './context.js';
-import { failureIn, noteFailure } from './failure.js';
+import { failureIn, recordFailure } from './failure.js';
 import { createFilters, type FilterImpl } from './filters.js';
 import { hookEngine } from './hooks.js';
 import { findLiquid, type LiquidJs } from './library.js';
@@ -28,7 +28,7 @@ export class LiquidEngine implements TemplateEngine {
     const markup = createMarkup(library, setup.output);
     const quoted = new WeakMap<Token, Quote>();
     const liquid = new library.Liquid({
-      globals: setup.additions.globals,
+      globals: setup.extensions.globals,
       locale: 'en',
       outputEscape(this: FilterImpl, value: unknown): string {
         return markup.print(value, quoted.get(this.token) ?? '');
@@ -38,7 +38,7 @@ export class LiquidEngine implements TemplateEngine {
     hookEngine(liquid, {
       load: (name, from = '') => this.#templates(library.toValue(name), from),
       filter: createFilters(library, markup, setup),
-      failed: (error, templates) => noteFailure(library, error, templates),
+      failed: (error, templates) => recordFailure(library, error, templates),
     });
     liquid.registerTag(
       'capture',
@@ -53,7 +53,7 @@ export class LiquidEngine implements TemplateEngine {
     );
     this.#folder = setup.folder;
     const methods = new MethodNames();
-    this.#Context = contextClass(library, setup.additions.globals, markup, methods);
+    this.#Context = contextClass(library, setup.extensions.globals, markup, methods);
     this.#parse = templateParser(library, liquid, quoted, methods);
   }
 
@@ -61,7 +61,7 @@ export class LiquidEngine implements TemplateEngine {
     const liquid = this.#liquid;
     const templates = this.#templates(name, '');
     // The data is copied, since {% increment %} writes to it.
-    const scope = Object.assign(Object.create(null) as object, settled(data, `the data of ${name}`));
+    const scope = Object.assign(Object.create(null) as object, refusePromise(data, `the data of ${name}`));
     try {
       return liquid.renderSync(
         templates,
@@ -69,7 +69,7 @@ export class LiquidEngine implements TemplateEngine {
       ) as string;
     } catch (error) {
       const { cause, view = name, line } = failureIn(this.#library, error);
-      throw located(cause, { file: this.#folder.get(view).path, line });
+      throw withOrigin(cause, { file: this.#folder.get(view).path, line });
     }
   }
 

@@ -11,12 +11,12 @@ export interface Failure {
 }
 
 /** Maps an error to a token of the innermost template that it passed through. */
-const passed = new WeakMap<object, Token>();
+const innermostTokens = new WeakMap<object, Token>();
 
 /** Records which template an error came from, because Liquid's token for a variable has no file. */
-export function noteFailure(library: LiquidJs, error: unknown, templates: readonly Template[]): void {
+export function recordFailure(library: LiquidJs, error: unknown, templates: readonly Template[]): void {
   const token = templates[0]?.token;
-  if (library.LiquidError.is(error) && token?.file && !passed.has(error)) passed.set(error, token);
+  if (library.LiquidError.is(error) && token?.file && !innermostTokens.has(error)) innermostTokens.set(error, token);
 }
 
 /** Extracts the cause, view and line from a Liquid error. An expression inside a string has no line in the view. */
@@ -24,7 +24,7 @@ export function failureIn(library: LiquidJs, error: unknown): Failure {
   if (!library.LiquidError.is(error)) return { cause: error, problem: messageOf(error) };
   const { token, originalError, message } = error;
   const cause = originalError ?? message.replace(/(, file:.*)?, line:\d+, col:\d+$/, '');
-  const { file, input } = token.file ? token : (passed.get(error) ?? token);
+  const { file, input } = token.file ? token : (innermostTokens.get(error) ?? token);
   const line = file && input === token.input ? token.getPosition()[0] : undefined;
   return { cause, problem: messageOf(cause), view: file, line };
 }

@@ -1,7 +1,7 @@
 import type { Liquid } from 'liquidjs';
 import { PhenomineError } from '../../support/index.js';
 import { readDate, type TimeSettings } from '../date-filter.js';
-import { settled, settledWithin } from '../promises.js';
+import { refusePromise, refusePromisesWithin } from '../promises.js';
 import type { EngineSetup } from '../template-engine.js';
 import { unknownFilter } from '../template-error.js';
 import { characterFilters } from './character-filters.js';
@@ -19,7 +19,7 @@ type Callable = (this: unknown, ...args: unknown[]) => unknown;
 export function createFilters(
   liquid: LiquidJs,
   markup: Markup,
-  { additions, times }: EngineSetup,
+  { extensions, times }: EngineSetup,
 ): (name: string) => Filters[string] {
   const replaced = { ...markup.filters, ...characterFilters(liquid) };
   const builtIn = new Map(Object.entries({ ...liquid.filters, ...replaced }) as [string, Callable][]);
@@ -27,23 +27,23 @@ export function createFilters(
   function apply(call: FilterImpl, name: string, args: unknown[]): unknown {
     if (name === 'date' && String(liquid.toValue(args[1])).includes('%'))
       return builtIn.get(name)!.apply(call, strftimeArguments(args.map(liquid.toValue), times));
-    const added = additions.filters.get(name) as Callable | undefined;
+    const added = extensions.filters.get(name) as Callable | undefined;
     const stock = added ? undefined : builtIn.get(name);
     if (stock) {
-      settledWithin(args[0], '(…)', 1);
+      refusePromisesWithin(args[0], '(…)', 1);
       return markup.builtIn(name, args, (values) => liquid.toValueSync(stock.apply(call, values)));
     }
-    const callee = added ?? sharedFunction(additions.globals, name);
+    const callee = added ?? sharedFunction(extensions.globals, name);
     if (callee) return markup.added(args, (values) => callee(...plainArguments(liquid, call, values)));
     if (name === 'safe')
       throw new PhenomineError('E_VIEW_FILTER', 'There is no filter "safe".', { remedy: 'Liquid has | raw for that.' });
-    const shared = Object.getOwnPropertyNames(additions.globals);
-    throw unknownFilter(name, [...additions.filters.keys(), ...builtIn.keys(), ...shared]);
+    const shared = Object.getOwnPropertyNames(extensions.globals);
+    throw unknownFilter(name, [...extensions.filters.keys(), ...builtIn.keys(), ...shared]);
   }
 
   return (name) =>
     function (this: FilterImpl, ...args: unknown[]): unknown {
-      return settled(apply(this, name, args), `(…) | ${name}`);
+      return refusePromise(apply(this, name, args), `(…) | ${name}`);
     };
 }
 

@@ -1,5 +1,5 @@
 // All overrides of liquidjs's undocumented internals are in this file.
-// tests/framework/views/private-hooks.test.ts fails when liquidjs no longer calls one of these.
+// tests/framework/views/private-hooks.test.ts fails when liquidjs stops calling one of these.
 import type { Context, Liquid, Parser, Template, Token, TopLevelToken } from 'liquidjs';
 import type { LiquidJs } from './library.js';
 
@@ -38,8 +38,8 @@ export function hookEngine(liquid: Liquid, { load, filter, failed }: EngineHooks
 }
 
 interface ContextHooks {
-  /** Reads one member. `readAsUsual` is Liquid's own lookup, which sees inherited members only on request. */
-  readonly read: (owner: object, key: Key, readAsUsual: (withInherited: boolean) => unknown) => unknown;
+  /** Reads one member. `defaultRead` is Liquid's own lookup, which sees inherited members only on request. */
+  readonly read: (owner: object, key: Key, defaultRead: (withInherited: boolean) => unknown) => unknown;
   /** Called with the value at each step of a path such as `user.team.name`. */
   readonly reached: (value: unknown, keys: readonly Key[], index: number) => void;
 }

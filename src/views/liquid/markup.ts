@@ -1,8 +1,8 @@
 import { textFor, textOfResult, type CapturedText } from '../captured-text.js';
 import type { Quote } from '../html-position.js';
+import { htmlSafeJson } from '../html-safe-json.js';
 import { escapeForHtml, escapeQuotes, unescapeHtml } from '../html-text.js';
-import { inertJson } from '../json-text.js';
-import { printable } from '../promises.js';
+import { checkPrintable } from '../promises.js';
 import type { Output } from '../template-engine.js';
 import type { FilterImpl } from './filters.js';
 import type { LiquidJs } from './library.js';
@@ -58,14 +58,16 @@ export function createMarkup({ Drop, filters, toValue }: LiquidJs, output: Outpu
   class Verbatim extends Safe {}
 
   const written = (value: unknown, write: (item: unknown) => string): string =>
-    Array.isArray(value) ? (printable(value, '(…)') as unknown[]).map(write).join('') : String(toValue(value) ?? '');
+    Array.isArray(value)
+      ? (checkPrintable(value, '(…)') as unknown[]).map(write).join('')
+      : String(toValue(value) ?? '');
   const text = (value: unknown): string => written(value, text);
   const html = (value: unknown): string =>
     value instanceof Safe ? value.html : Array.isArray(value) ? written(value, html) : escapeText(text(value));
   const escaped = (value: unknown): string =>
     value instanceof Json ? escapeText(value.html) : Array.isArray(value) ? written(value, escaped) : html(value);
   const escape = (value: unknown): Safe => new Safe(escaped(value));
-  const json = (value: unknown, indent: unknown): Json => new Json(inertJson(toValue(value), indent));
+  const json = (value: unknown, indent: unknown): Json => new Json(htmlSafeJson(toValue(value), indent));
   const safe = (value: unknown): Safe => new Safe(text(value));
 
   function inAttribute(value: unknown, quote: Quote): string {

@@ -39,7 +39,7 @@ export function templateParser(
       tokens(tokens) {
         const code = tokens.filter((token) => !isHTMLToken(token)).map((token) => token.getText());
         for (const [word] of code.join(' ').matchAll(/\w(?:[\w/-]*\w)?/g)) symbols.add(word);
-        for (const text of code) methods.note(text);
+        for (const text of code) methods.addFrom(text);
       },
       token(token, parse) {
         const { quote } = html;

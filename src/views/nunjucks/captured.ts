@@ -34,13 +34,13 @@ export type Marked = Captured | SafeString;
 const sourceOf = (markup: Marked): unknown => (markup instanceof Captured ? markup.source : markup);
 
 /** Tracks markup, meaning HTML that is already escaped, through a template's lists, dictionaries and calls. */
-export class Captures {
+export class MarkupTracker {
   /** False for plain-text output, where nothing is escaped and so nothing needs tracking. */
   readonly isHtml: boolean;
   readonly escape: (text: string) => string;
   readonly #SafeString: Nunjucks['runtime']['SafeString'];
   /** The lists and dictionaries that the template built with markup in them. View data is never searched for markup. */
-  readonly #holders = new WeakSet<object>();
+  readonly #collectionsWithMarkup = new WeakSet<object>();
 
   constructor({ runtime }: Nunjucks, output: Output) {
     this.#SafeString = runtime.SafeString;
@@ -53,7 +53,7 @@ export class Captures {
   readonly isMarkup = (value: unknown): value is Marked => value instanceof Captured || this.isSafe(value);
 
   readonly hasMarkup = (value: unknown): boolean =>
-    typeof value === 'object' && value !== null && (this.isMarkup(value) || this.#holders.has(value));
+    typeof value === 'object' && value !== null && (this.isMarkup(value) || this.#collectionsWithMarkup.has(value));
 
   /** Returns the HTML for any value. */
   readonly html = (value: unknown): string =>
@@ -66,7 +66,7 @@ export class Captures {
 
   /** Records whether a list or a dictionary that the template has built or extended holds markup. */
   readonly collection = <T extends object>(collection: T): T => {
-    if (Object.values(collection).some(this.hasMarkup)) this.#holders.add(collection);
+    if (Object.values(collection).some(this.hasMarkup)) this.#collectionsWithMarkup.add(collection);
     return collection;
   };
 

@@ -7,7 +7,10 @@ import type { Nunjucks } from './library.js';
 import { parseTemplate } from './parser.js';
 
 export interface Compiled {
-  /** The body of a function of `runtime` (see runtime.ts) and `view` (a `ViewFile`). It returns the template's functions and its `Outline`. */
+  /**
+   * The body of a function with the parameters `runtime` (see runtime.ts) and `view` (a `ViewFile`). It returns the
+   * template's functions and its `Outline`.
+   */
   readonly code: string;
   readonly references: readonly Reference[];
 }

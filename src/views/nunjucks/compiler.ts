@@ -1,7 +1,7 @@
 import { HtmlPosition } from '../html-position.js';
 import type { Reference } from '../template-engine.js';
+import { expressionText } from './expression-text.js';
 import type { Compiler as StockCompiler, Frame, Nunjucks, SyntaxNode } from './library.js';
-import { spelling } from './spelling.js';
 
 interface OutliningCompiler extends Pick<StockCompiler, 'compile' | 'getCode'> {
   readonly references: readonly Reference[];
@@ -10,7 +10,7 @@ interface OutliningCompiler extends Pick<StockCompiler, 'compile' | 'getCode'> {
   readonly line: number;
 }
 
-const CATCH = 'catch (error) { throw runtime.located(error, { file: view.path, line: line }); }';
+const CATCH = 'catch (error) { throw runtime.withOrigin(error, { file: view.path, line: line }); }';
 
 /** Maps a node type to the runtime function that wraps the node's value. */
 const WRAPPERS: Record<string, string> = {
@@ -57,7 +57,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this.#html = new HtmlPosition();
       this.#block = node.typename === 'Block' ? String(node.name.value) : undefined;
       this._emitLine(`function ${name}(env, context, frame, stockRuntime, done) {`);
-      this._emitLine(`var ${mark(node)}, output = "", outcome, outerFrame = frame;`);
+      this._emitLine(`var ${lineMarker(node)}, output = "", outcome, outerFrame = frame;`);
       this._emitLine('function cb(error, text) { if (error) throw error; outcome = text; }');
       this._emitLine('try {');
     }
@@ -77,7 +77,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
 
     override _compileGetTemplate(node: SyntaxNode, frame: Frame, eager: boolean, ignoreMissing: boolean): string {
       this.#noteReference(node);
-      this._emitLine(`${mark(node)};`);
+      this._emitLine(`${lineMarker(node)};`);
       return super._compileGetTemplate(node, frame, eager, ignoreMissing);
     }
 
@@ -104,7 +104,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this.compileCaller(node);
       this._emitLine(';');
       this.#define(node.name, id, frame);
-      if (!frame.parent && !spelling(node.name).startsWith('_'))
+      if (!frame.parent && !expressionText(node.name).startsWith('_'))
         this._emitLine(`context.addExport(${label(node.name)});`);
     }
 
@@ -112,7 +112,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       const required = [...node.args.children];
       const optional = required.at(-1)?.typename === 'KeywordArgs' ? required.pop()!.children : [];
       for (const parameter of required) this.assertType(parameter, nunjucks.nodes.Symbol);
-      const names = [required, optional.map(({ key }) => key!)].map((list) => JSON.stringify(list.map(spelling)));
+      const names = [required, optional.map(({ key }) => key!)].map((list) => JSON.stringify(list.map(expressionText)));
       // A fresh frame hides the outer JavaScript variables, which a `set` would change. It has a parent, because a
       // frame without one counts as the top level.
       const frame = new nunjucks.runtime.Frame(new nunjucks.runtime.Frame());
@@ -121,7 +121,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       );
       for (const parameter of required) {
         const id = this._tmpid();
-        frame.variables[spelling(parameter)] = id;
+        frame.variables[expressionText(parameter)] = id;
         this._emitLine(`var ${id} = frame.variables[${label(parameter)}];`);
       }
       for (const { key, value } of optional) {
@@ -162,7 +162,9 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
         // frame.
         const item = `${list}[${index}]`;
         const bindings = node.name.children.map((name, at) => `frame.variables[${label(name)}] = ${item}[${at}];`);
-        this._emitLine(`runtime.settled(${item}, ${JSON.stringify(`${spelling(node.arr)}[…]`)}, ${mark(node)});`);
+        this._emitLine(
+          `runtime.refusePromise(${item}, ${JSON.stringify(`${expressionText(node.arr)}[…]`)}, ${lineMarker(node)});`,
+        );
         this._emitLine(`if (Array.isArray(${list})) { ${bindings.join(' ')} }`);
       }
       this._emitLine(`runtime.loop(frame, ${index}, ${length});`);
@@ -177,7 +179,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
           const { quote } = this.#html;
           this._emit(`${this.buffer} += runtime.print(`);
           this.compile(child, frame);
-          this._emitLine(`, ${label(child)}, ${JSON.stringify(quote)}, ${mark(node)});`);
+          this._emitLine(`, ${label(child)}, ${JSON.stringify(quote)}, ${lineMarker(node)});`);
           this.#html.advance('x');
         }
       }
@@ -185,9 +187,9 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
 
     override compileSymbol(node: SyntaxNode, frame: Frame): void {
       this.symbols.add(String(node.value));
-      this._emit('runtime.settled(');
+      this._emit('runtime.refusePromise(');
       super.compileSymbol(node, frame);
-      this._emit(`, ${label(node)}, ${mark(node)})`);
+      this._emit(`, ${label(node)}, ${lineMarker(node)})`);
     }
 
     compileLookupVal(node: SyntaxNode, frame: Frame): void {
@@ -195,28 +197,28 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this._compileExpression(node.target, frame);
       this._emit('), ');
       this._compileExpression(node.val, frame);
-      this._emit(`, ${label(node)}, ${mark(node)})`);
+      this._emit(`, ${label(node)}, ${lineMarker(node)})`);
     }
 
     compileFunCall(node: SyntaxNode, frame: Frame): void {
       if (this.#block !== undefined && node.name.typename === 'Symbol' && node.name.value === 'super') {
-        this._emit(`runtime.superBlock("${this.#block}", b_${this.#block}, context, outerFrame, ${mark(node)})`);
+        this._emit(`runtime.superBlock("${this.#block}", b_${this.#block}, context, outerFrame, ${lineMarker(node)})`);
         return;
       }
       this._emit('runtime.call(');
       this._compileExpression(node.name, frame);
       this._compileAggregate(node.args, frame, ', context, [', ']');
-      this._emit(`, ${label(node)}, ${mark(node)})`);
+      this._emit(`, ${label(node)}, ${lineMarker(node)})`);
     }
 
     compileFilter(node: SyntaxNode, frame: Frame): void {
       this._emit(`runtime.filter(${label(node.name)}`);
       this._compileAggregate(node.args, frame, ', context, [', ']');
-      this._emit(`, ${label(node.args.children[0]!)}, ${label(node)}, ${mark(node)})`);
+      this._emit(`, ${label(node.args.children[0]!)}, ${label(node)}, ${lineMarker(node)})`);
     }
 
     override compileIs(node: SyntaxNode, frame: Frame): void {
-      this._emit(`(${mark(node)}, `);
+      this._emit(`(${lineMarker(node)}, `);
       super.compileIs(node, frame);
       this._emit(')');
     }
@@ -229,7 +231,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
         // Joining a list to text prints its items.
         const isPrinted = operand && ['Symbol', 'LookupVal', 'FunCall'].includes(operand.typename);
         if (term !== first) this._emit(', ');
-        if (isPrinted) this._emit('runtime.printable(');
+        if (isPrinted) this._emit('runtime.checkPrintable(');
         if (operand) this.compile(operand, frame);
         else this._emit('""');
         if (isPrinted) this._emit(`, ${label(operand)})`);
@@ -246,7 +248,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
      */
     #define(name: SyntaxNode, value: string, frame: Frame): void {
       const definition = `runtime.define(frame, ${label(name)}, ${value})`;
-      const variable = frame.lookup(spelling(name)) as string | undefined;
+      const variable = frame.lookup(expressionText(name)) as string | undefined;
       if (variable) this._emit(`${variable} = `);
       this._emitLine(frame.parent ? `${definition};` : `context.setVariable(${label(name)}, ${definition});`);
     }
@@ -262,7 +264,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this.#noteReference(node);
       this._emit(`runtime.${use}(`);
       this._compileExpression(node.template, frame);
-      this._emitLine(`, view.name, ${option}, context, frame, ${mark(node)});`);
+      this._emitLine(`, view.name, ${option}, context, frame, ${lineMarker(node)});`);
     }
 
     #noteReference({ template, ignoreMissing, lineno }: SyntaxNode): void {
@@ -307,10 +309,10 @@ function termsOf(node: SyntaxNode, operation: Term['operation']): Term[] {
 }
 
 /** Returns code that records the line. As a call's last argument it runs after the others, which may span lines. */
-function mark(node: SyntaxNode): string {
+function lineMarker(node: SyntaxNode): string {
   return `line = ${node.lineno + 1}`;
 }
 
 function label(node: SyntaxNode): string {
-  return JSON.stringify(spelling(node));
+  return JSON.stringify(expressionText(node));
 }

@@ -1,9 +1,9 @@
 import type { CompiledCache } from '../../support/index.js';
-import { settled } from '../promises.js';
+import { refusePromise } from '../promises.js';
 import type { EngineSetup, Outline, Reference, TemplateEngine } from '../template-engine.js';
 import { nameError } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
-import { Captured, Captures } from './captured.js';
+import { Captured, MarkupTracker } from './captured.js';
 import { compilerFingerprint, templateCompiler } from './compilation.js';
 import { loadNunjucks, type Template } from './library.js';
 import { createMarkup } from './markup.js';
@@ -26,18 +26,18 @@ export class NunjucksEngine implements TemplateEngine {
   readonly #folder: ViewFolder;
   readonly #cache: CompiledCache;
 
-  constructor({ folder, cache, additions: { globals, filters }, output }: EngineSetup) {
+  constructor({ folder, cache, extensions: { globals, filters }, output }: EngineSetup) {
     this.#folder = folder;
     this.#cache = cache;
     const environment = this.#environment;
     const stockGlobals = environment.globals;
     environment.globals = Object.setPrototypeOf(globals, stockGlobals) as typeof globals;
     environment.getTemplate = (name, _eager, from, _ignoreMissing, done) => done(null, this.#template(name, from));
-    const captures = new Captures(this.#nunjucks, output);
+    const tracker = new MarkupTracker(this.#nunjucks, output);
     // This is a copy of nunjucks' runtime, so that other users of nunjucks see no change.
     this.#runtime = {
       ...this.#nunjucks.runtime,
-      ...createRuntime(createMarkup(this.#nunjucks, environment.filters, captures), captures, filters, stockGlobals),
+      ...createRuntime(createMarkup(this.#nunjucks, environment.filters, tracker), tracker, filters, stockGlobals),
       ...createScopes(this.#nunjucks, (name, from, ignoreMissing) =>
         ignoreMissing && !folder.find(this.#nameOf(name), from) ? undefined : this.#template(name, from),
       ),
@@ -45,7 +45,7 @@ export class NunjucksEngine implements TemplateEngine {
   }
 
   render(name: string, data: object): string {
-    return this.#template(name, '').render(settled(data, `the data of ${name}`));
+    return this.#template(name, '').render(refusePromise(data, `the data of ${name}`));
   }
 
   outline(view: ViewFile): Outline {

@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import { characterAt, charactersOf, lengthOfFirst } from '../characters.js';
 import { cutOutsideTags } from '../html-tags.js';
-import { keepingEntities } from '../html-text.js';
-import type { Captures } from './captured.js';
+import { withMaskedEntities } from '../html-text.js';
+import type { MarkupTracker } from './captured.js';
 import type { Callable } from './library.js';
 
 type Filters = Record<string, Callable>;
@@ -27,12 +27,12 @@ export function characterFilters(stock: Filters): Filters {
 /** Returns the versions of filters that preserve markup. Each returns HTML, and escapes any text that it adds. */
 export function markupFilters(
   filters: Filters,
-  { html, isMarkup }: Captures,
+  { html, isMarkup }: MarkupTracker,
 ): Record<string, (...args: unknown[]) => string> {
   const addingNoText =
     (name: string) =>
     (text: unknown, ...options: unknown[]): string =>
-      keepingEntities((mask) => String(filters[name]!(mask(html(text)), ...options)));
+      withMaskedEntities((mask) => String(filters[name]!(mask(html(text)), ...options)));
   const names = ['capitalize', 'center', 'indent', 'lower', 'string', 'striptags', 'title', 'trim', 'upper'];
 
   return {
@@ -42,7 +42,7 @@ export function markupFilters(
       return items.map((item) => html(attribute ? item[attribute as string] : item)).join(html(separator));
     },
     replace: (text, old, replacement, limit) =>
-      keepingEntities((mask) => {
+      withMaskedEntities((mask) => {
         const subject = mask(html(text));
         // `$&` still inserts the match. $` is disabled, because it could insert half of a tag.
         if (types.isRegExp(old))
@@ -53,7 +53,7 @@ export function markupFilters(
           : String(filters['replace']!(subject, mask(wanted), mask(html(replacement)), limit));
       }),
     truncate: (text, length, midWord, end) =>
-      keepingEntities((mask) => {
+      withMaskedEntities((mask) => {
         const whole = mask(html(text));
         const kept = String(filters['truncate']!(whole, length, midWord, ''));
         // Never cuts inside a tag, since the text after it would become that tag's attributes.

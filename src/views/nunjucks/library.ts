@@ -1,5 +1,5 @@
 // The parts of nunjucks that this folder builds on. Most are private, and only parser.ts, compiler.ts, scopes.ts and
-// engine.ts use those. tests/framework/views/private-hooks.test.ts fails when nunjucks no longer calls one of our hooks.
+// engine.ts use those. tests/framework/views/private-hooks.test.ts fails when nunjucks stops calling one of our hooks.
 import { createRequire } from 'node:module';
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;

@@ -1,11 +1,11 @@
 import { types } from 'node:util';
 import { textFor } from '../captured-text.js';
 import type { Quote } from '../html-position.js';
+import { htmlSafeJson } from '../html-safe-json.js';
 import { mapUnlinkedText } from '../html-tags.js';
 import { escapeQuotes } from '../html-text.js';
-import { inertJson } from '../json-text.js';
-import { printable } from '../promises.js';
-import { Captured, type Captures } from './captured.js';
+import { checkPrintable } from '../promises.js';
+import { Captured, type MarkupTracker } from './captured.js';
 import { characterFilters, markupFilters } from './filters.js';
 import type { Callable, Nunjucks, SafeString } from './library.js';
 
@@ -33,8 +33,8 @@ const TAKE_MARKUP = new Set([
 ]);
 
 /** Holds all the escaping rules for nunjucks. */
-export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, captures: Captures): Markup {
-  const { capture, escape: escapeText, hasMarkup, html, isHtml, isMarkup, isSafe, plain } = captures;
+export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callable>, tracker: MarkupTracker): Markup {
+  const { capture, escape: escapeText, hasMarkup, html, isHtml, isMarkup, isSafe, plain } = tracker;
 
   /** Safe in a script element and between single quotes, but not between double quotes. */
   class Json extends runtime.SafeString {}
@@ -48,9 +48,9 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
   const onText: Record<string, Callable> = {
     ...stock,
     ...characterFilters(stock),
-    json: (value, indent) => new Json(inertJson(value, indent)),
+    json: (value, indent) => new Json(htmlSafeJson(value, indent)),
     // `dump` is made HTML-safe too, since it is often written as `dump | safe` in a script element.
-    dump: (value, indent) => (value === undefined ? undefined : inertJson(value, indent)),
+    dump: (value, indent) => (value === undefined ? undefined : htmlSafeJson(value, indent)),
     // oxlint-disable-next-line typescript/no-base-to-string -- a template may print anything
     safe: (value) => (value instanceof Json ? value : new Verbatim(String(value ?? ''))),
     batch: (items, ...options) => stock['batch']!(isMarkup(items) ? plain(items) : items, ...options),
@@ -63,7 +63,7 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     urlize: (text, ...options) =>
       safe(mapUnlinkedText(html(text), (part) => stock['urlize']!(escapeQuotes(part, '"'), ...options) as string)),
   };
-  const onMarkup = markupFilters(onText, captures);
+  const onMarkup = markupFilters(onText, tracker);
 
   /**
    * Runs a filter on arguments that hold markup. It runs twice: once for the result's source, and once for its HTML.
@@ -74,12 +74,12 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
     const isCollection = Array.isArray(input) || (hasMarkup(input) && !isMarkup(input));
     // Other filters only pick or reorder a collection's items, so the items can stay as they are.
     if (isCollection && name !== 'join' && name !== 'urlencode') return run([input, ...options.map(plain)]);
-    if (name === 'list' && input instanceof Captured) return captures.collection([...input]);
+    if (name === 'list' && input instanceof Captured) return tracker.collection([...input]);
 
-    const source = run(args.map((arg) => captures.map(arg, String)));
+    const source = run(args.map((arg) => tracker.map(arg, String)));
     if (typeof source !== 'string' || !isHtml) return source;
     if (!Object.hasOwn(onMarkup, name)) {
-      const text = run(args.map((arg) => captures.map(arg, (markup) => textFor(name, captures.textOf(markup)))));
+      const text = run(args.map((arg) => tracker.map(arg, (markup) => textFor(name, tracker.textOf(markup)))));
       return capture(html(text), source);
     }
     const result = onMarkup[name]!(...args);
@@ -90,7 +90,7 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
   const checked = (name: string, filter: Callable): Callable =>
     function (...args) {
       // A list that another filter has made is not known to hold markup yet.
-      if (name === 'join' && Array.isArray(args[0])) captures.collection(args[0]);
+      if (name === 'join' && Array.isArray(args[0])) tracker.collection(args[0]);
       return args.some(hasMarkup) ? apply(name, this, args) : filter.apply(this, args);
     };
   const joined = (value: unknown): string => escaped(isMarkup(value) ? value : String(value));
@@ -109,7 +109,7 @@ export function createMarkup({ runtime }: Nunjucks, stock: Record<string, Callab
       if (typeof value === 'string') return escapeText(value);
       if (typeof value === 'number') return String(value);
       if (quote === '"' && value instanceof Json) return escaped(value);
-      printable(value, name);
+      checkPrintable(value, name);
       const printed = Array.isArray(value) && hasMarkup(value) ? value.map(html).join() : html(value);
       return quote && isHtml && !(value instanceof Verbatim) ? escapeQuotes(printed, quote) : printed;
     },

@@ -1,7 +1,7 @@
 import { PhenomineError } from '../../support/index.js';
-import { printable, settled, settledWithin } from '../promises.js';
-import { located, unknownFilter } from '../template-error.js';
-import { Captured, type Captures } from './captured.js';
+import { checkPrintable, refusePromise, refusePromisesWithin } from '../promises.js';
+import { withOrigin, unknownFilter } from '../template-error.js';
+import { Captured, type MarkupTracker } from './captured.js';
 import type { Callable } from './library.js';
 import type { Markup } from './markup.js';
 import { isMacro } from './scopes.js';
@@ -18,7 +18,7 @@ const LIST_BUILDERS = new Set(['concat', 'push', 'unshift']);
 /** Returns the functions that compiled templates call to evaluate expressions. */
 export function createRuntime(
   markup: Markup,
-  captures: Captures,
+  tracker: MarkupTracker,
   filters: ReadonlyMap<string, (...args: never[]) => unknown>,
   stockGlobals: Record<string, unknown>,
 ): object {
@@ -32,22 +32,22 @@ export function createRuntime(
   /** Replaces `Array.prototype.join` for items that may be markup. */
   function joined(items: unknown[], separator: unknown): unknown {
     const source = items.join(separator as string);
-    if (!captures.isMarkup(separator) && !items.some(captures.isMarkup)) return source;
-    return captures.capture(items.map(captures.html).join(captures.html(separator)), source);
+    if (!tracker.isMarkup(separator) && !items.some(tracker.isMarkup)) return source;
+    return tracker.capture(items.map(tracker.html).join(tracker.html(separator)), source);
   }
 
   function methodOf(owner: unknown, key: string, method: Callable): Callable {
     if (typeof owner !== 'object') return method.bind(owner);
     if (isMacro(method)) return method;
-    if (captures.isMarkup(owner)) {
+    if (tracker.isMarkup(owner)) {
       const onSource: Callable = (source, ...args) => method.apply(source, args);
-      return takingMarkup((...args) => captures.call(onSource, undefined, [owner, ...args]));
+      return takingMarkup((...args) => tracker.call(onSource, undefined, [owner, ...args]));
     }
     if (Array.isArray(owner) && key === 'join') return takingMarkup((separator = ',') => joined(owner, separator));
     if (!Array.isArray(owner) || !LIST_BUILDERS.has(key)) return method.bind(owner);
     return takingMarkup((...args) => {
       const result = method.apply(owner, args);
-      if (args.some(captures.hasMarkup)) captures.collection(Array.isArray(result) ? result : owner);
+      if (args.some(tracker.hasMarkup)) tracker.collection(Array.isArray(result) ? result : owner);
       return result;
     });
   }
@@ -56,31 +56,31 @@ export function createRuntime(
     print: markup.print,
     add: markup.add,
     subtract: (left: number, right: number) => left - right,
-    capture: captures.capture,
-    collection: captures.collection,
-    plain: captures.plain,
-    printable,
-    settled,
-    located,
+    capture: tracker.capture,
+    collection: tracker.collection,
+    plain: tracker.plain,
+    checkPrintable,
+    refusePromise,
+    withOrigin,
 
     member(owner: unknown, key: string, name: string): unknown {
       const value = ((owner instanceof Captured ? owner.source : owner) as Record<string, unknown> | undefined)?.[key];
-      return typeof value === 'function' ? methodOf(owner, key, value as Callable) : settled(value, name);
+      return typeof value === 'function' ? methodOf(owner, key, value as Callable) : refusePromise(value, name);
     },
 
     call(value: unknown, context: unknown, args: unknown[], name: string): unknown {
       if (typeof value !== 'function') throw notCallable(value, name);
       const callee = value as Callable;
-      const isForeign = args.some(captures.hasMarkup) && !isMacro(callee) && !takeMarkup.has(callee);
-      return settled(isForeign ? captures.call(callee, context, args) : callee.apply(context, args), name);
+      const isForeign = args.some(tracker.hasMarkup) && !isMacro(callee) && !takeMarkup.has(callee);
+      return refusePromise(isForeign ? tracker.call(callee, context, args) : callee.apply(context, args), name);
     },
 
     filter(name: string, context: unknown, args: unknown[], inputName: string, resultName: string): unknown {
       const added = filters.get(name) as Callable | undefined;
       const filter = added ?? markup.filters.get(name);
       if (!filter) throw unknownFilter(name, [...filters.keys(), ...markup.filters.keys()]);
-      if (READERS.has(name)) settledWithin(args[0], inputName, 2);
-      return settled(added ? captures.call(added, context, args) : filter.apply(context, args), resultName);
+      if (READERS.has(name)) refusePromisesWithin(args[0], inputName, 2);
+      return refusePromise(added ? tracker.call(added, context, args) : filter.apply(context, args), resultName);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { formatOrigin, messageOf, originInStack, printable } from '../support/index.js';
-import { destinationOf, isJson, mediaTypeOf, type Answer } from './answer.js';
+import { redirectTargetOf, isJson, mediaTypeOf, type Answer } from './answer.js';
 import { statusText } from './http-assertions.js';
 import { validationErrorsOf } from './validation-errors.js';
 
@@ -7,17 +7,17 @@ const MAX_LINES = 30;
 const MAX_WIDTH = 200;
 
 /** Returns the context that follows a failure message: the request, and its validation errors, exceptions or body. */
-export function reportOn(answer: Answer): string {
+export function failureReport(answer: Answer): string {
   const { method, url, status } = answer;
-  const destination = destinationOf(answer);
+  const destination = redirectTargetOf(answer);
   const heading = `${method} ${url.pathname}${url.search} answered ${statusText(status)}${destination ? `, to ${destination.href}` : ''}.`;
   const errors = [...validationErrorsOf(answer)].map(([field, messages]) => `${field}: ${messages.join(' ')}`);
   if (errors.length > 0) return `${heading} The input was refused:\n${quoted(errors)}`;
-  if (answer.thrown.size > 0) return `${heading}${exceptionsIn(answer.thrown)}`;
+  if (answer.thrown.size > 0) return `${heading}${describeThrown(answer.thrown)}`;
   return destination || answer.text === '' ? heading : `${heading} The body:\n${quoted(bodyLines(answer))}`;
 }
 
-export function exceptionsIn(thrown: ReadonlySet<unknown>): string {
+export function describeThrown(thrown: ReadonlySet<unknown>): string {
   return thrown.size === 0 ? '' : ` The server threw:\n${quoted([...thrown].flatMap((error) => errorLines(error)))}`;
 }
 

@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
 import { isPromise, PhenomineError, printable } from '../support/index.js';
-import type { Kind, Match } from './recorder.js';
+import type { ItemKind, Match } from './recorder.js';
 
-const LONGEST = 400;
+const MAX_LENGTH = 400;
 
 /** Formats a value on one line, shortened for an error message. */
 export function brief(value: unknown): string {
   const text = printable(inspect(value, { depth: 4, breakLength: Infinity, compact: true, maxStringLength: 120 }));
-  return text.length > LONGEST ? `${text.slice(0, LONGEST)}…` : text;
+  return text.length > MAX_LENGTH ? `${text.slice(0, MAX_LENGTH)}…` : text;
 }
 
 /** Returns the error for a test that calls a testing API wrongly. */
@@ -37,12 +37,12 @@ export function checkCount(times: unknown): number {
 }
 
 /** Wraps a test's condition. It throws on a promise or `undefined`, which would silently match all items or none. */
-export function checkCondition<Item>(condition: unknown, kind: Kind<Item>): Match<Item> {
+export function checkCondition<Item>(condition: unknown, kind: ItemKind<Item>): Match<Item> {
   const remedy = 'Give a function that is not async, and returns true or false.';
   if (typeof condition !== 'function') throw misuse(`The condition is ${brief(condition)}.`, remedy);
   return (item) => {
-    const answer: unknown = condition(...kind.argumentsOf(item));
-    if (answer !== undefined && !isPromise(answer)) return Boolean(answer);
-    throw misuse(`The condition returned ${answer === undefined ? 'undefined' : 'a promise'}.`, remedy);
+    const result: unknown = condition(...kind.argumentsOf(item));
+    if (result !== undefined && !isPromise(result)) return Boolean(result);
+    throw misuse(`The condition returned ${result === undefined ? 'undefined' : 'a promise'}.`, remedy);
   };
 }

@@ -1,14 +1,16 @@
-import { settled } from './promises.js';
+import { refusePromise } from './promises.js';
 
 const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
-const ACTIVE = /\\.|[<>&'=\u2028\u2029]/g;
+const SPECIAL = /\\.|[<>&'=\u2028\u2029]/g;
 
 /** Returns JSON that is safe to embed in HTML: special characters in its strings are written as Unicode escapes. */
-export function inertJson(value: unknown, indent?: unknown): string {
+export function htmlSafeJson(value: unknown, indent?: unknown): string {
   // The indent is restricted, because JSON.stringify would write any string there unescaped.
   const spaces = indent === '\t' || /^ +$/.test(String(indent)) ? String(indent) : Number(indent);
-  const json = JSON.stringify(value, (key, member: unknown) => settled(member, key), spaces) as string | undefined;
-  return (json ?? 'null').replace(STRING, (text) => text.replace(ACTIVE, unicodeEscape));
+  const json = JSON.stringify(value, (key, member: unknown) => refusePromise(member, key), spaces) as
+    | string
+    | undefined;
+  return (json ?? 'null').replace(STRING, (text) => text.replace(SPECIAL, unicodeEscape));
 }
 
 function unicodeEscape(match: string): string {

@@ -1,19 +1,19 @@
 import type { SyntaxNode } from './library.js';
 
 /** Returns an expression as text, for error messages. */
-export function spelling(node: SyntaxNode): string {
+export function expressionText(node: SyntaxNode): string {
   switch (node.typename) {
     case 'Symbol':
     case 'Literal':
       return String(node.value);
     case 'LookupVal':
       return node.val.typename === 'Literal' && typeof node.val.value === 'string'
-        ? `${spelling(node.target)}.${node.val.value}`
-        : `${spelling(node.target)}[${spelling(node.val)}]`;
+        ? `${expressionText(node.target)}.${node.val.value}`
+        : `${expressionText(node.target)}[${expressionText(node.val)}]`;
     case 'FunCall':
-      return `${spelling(node.name)}()`;
+      return `${expressionText(node.name)}()`;
     case 'Filter':
-      return `${spelling(node.args.children[0]!)} | ${spelling(node.name)}`;
+      return `${expressionText(node.args.children[0]!)} | ${expressionText(node.name)}`;
     default:
       return '(…)';
   }
