@@ -66,7 +66,7 @@ class Pool {
     // One worker boots alone first, so that an error in the application is reported once.
     const first = await this.#boot();
     if (!first || this.#phase !== 'running') return undefined;
-    this.#killTimeout = first.killTimeout;
+    this.#killTimeout = first.patience;
     const log = createLogger(first, this.terminal);
     this.#log = log;
     const others = await Promise.all(Array.from({ length: count - 1 }, () => this.#boot()));

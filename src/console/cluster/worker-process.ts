@@ -68,7 +68,7 @@ export class WorkerProcess {
         else if (report === 'signalled' || report === 'crashed') this.wantsToStop = true;
         else if (this.state === 'booting' && Object.hasOwn(Object(report), 'hasKey')) {
           this.state = 'serving';
-          this.#killTimeout = report.killTimeout;
+          this.#killTimeout = report.patience;
           resolve(report);
         }
         changed();

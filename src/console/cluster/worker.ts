@@ -16,8 +16,11 @@ export interface BootInfo {
   /** The application's log settings, as environment variables. */
   readonly logVariables: Readonly<Record<string, string>>;
   readonly hasKey: boolean;
-  /** The milliseconds after which a worker that was told to stop is killed. */
-  readonly killTimeout: number;
+  /**
+   * The milliseconds after which a worker that was told to stop is killed. The key keeps its name because, after an upgrade
+   * and a reload, a primary of an earlier release reads it.
+   */
+  readonly patience: number;
 }
 
 /** 'taken' and 'missed' say whether a connection arrived. 'signalled' and 'crashed' ask to be stopped. */
@@ -57,7 +60,7 @@ try {
           root: app.root,
           logVariables,
           hasKey: config('app.key') !== '',
-          killTimeout: app.shutdownDeadline.killTimeout,
+          patience: app.shutdownDeadline.killTimeout,
         });
         void crashHandler.crashed.then(() => report('crashed'));
       });
