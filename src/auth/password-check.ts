@@ -1,6 +1,6 @@
 import { currentScope, type Container } from '../container/index.js';
 import { Hash } from '../crypto/index.js';
-import { attemptCounterOf, networkOf, request, tooManyRequests } from '../http/index.js';
+import { attemptCounterOf, clientNetwork, request, tooManyRequests } from '../http/index.js';
 import { accountsOf, type Account } from './accounts.js';
 import { authSettings } from './auth-config.js';
 import { RequestAuth } from './request-auth.js';
@@ -15,7 +15,7 @@ export async function checkPassword(
   if (typeof login !== 'string' || typeof password !== 'string') return undefined;
   const { limit, seconds } = authSettings(container).attempts;
   const counter = attemptCounterOf(container);
-  const network = currentScope()?.request ? networkOf(request().ip) : '';
+  const network = currentScope()?.request ? clientNetwork(request().ip) : '';
   const loginKey = JSON.stringify(['login', login.normalize('NFKC').trim().toLowerCase(), network]);
   // Counted before the check, so that guesses sent all at once get no more turns.
   const { consumedPoints, msBeforeNext } = await counter.add(loginKey, seconds);

@@ -17,9 +17,9 @@ export {
   type SecurityScheme,
 } from './core/middleware-description.js';
 export { ErrorHandler } from './errors/error-handler.js';
-export { titleOf } from './errors/problem.js';
+export { statusTitle } from './errors/problem.js';
 export { attemptCounterOf } from './guards/attempt-counter.js';
-export { networkOf, throttle, tooManyRequests } from './guards/throttle.js';
+export { clientNetwork, throttle, tooManyRequests } from './guards/throttle.js';
 export { abort, HttpError } from './core/http-error.js';
 export { currentHttpScope, type Context } from './core/http-scope.js';
 export { defineHttp, httpConfig } from './core/http-config.js';

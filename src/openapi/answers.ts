@@ -1,5 +1,5 @@
 import { FormRequest } from '../form-requests/index.js';
-import { ApiController, ApiResponses, JSON_API, MEMBER_NAME, titleOf, type ApiFormat } from '../http/index.js';
+import { ApiController, ApiResponses, JSON_API, MEMBER_NAME, statusTitle, type ApiFormat } from '../http/index.js';
 import { isClass, isPlainObject, type Class } from '../support/index.js';
 import type { Plan, Planner } from '../validation/index.js';
 import { SCHEMAS, type ClassSchemas } from './class-schemas.js';
@@ -36,7 +36,7 @@ export class Answers {
     if (status === '204' || status === '304')
       refuse(`responses.${status} has a body, which that status cannot have`, `Give text: { ${status}: 'Done' }.`);
 
-    const title = status === 'default' ? 'Any other answer' : titleOf(Number(status));
+    const title = status === 'default' ? 'Any other answer' : statusTitle(Number(status));
     const isWrapped = this.format === 'jsonapi' && !isError && controller !== undefined && followsFormat(controller);
     const path = `responses.${status}`;
     const resources = isWrapped && this.#resources(written, path, refuse);

@@ -1,6 +1,6 @@
 import { appConfig, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
-import { apiConfig, titleOf, UploadedFile, type ApiFormat, type Endpoint, type Middleware } from '../http/index.js';
+import { apiConfig, statusTitle, UploadedFile, type ApiFormat, type Endpoint, type Middleware } from '../http/index.js';
 import type { Template } from '../routing/index.js';
 import type { Class, ErrorCollector } from '../support/index.js';
 import { Planner, validationConfig, type Plan } from '../validation/index.js';
@@ -95,7 +95,7 @@ export class Operations {
     errorStatuses: readonly number[],
     middleware: readonly Description<unknown>[],
   ): Record<string, Answer> {
-    const answers = new Map(errorStatuses.map((status) => [String(status), this.#answers.error(titleOf(status))]));
+    const answers = new Map(errorStatuses.map((status) => [String(status), this.#answers.error(statusTitle(status))]));
     const add = (responses: DescribedResponses, controller?: Class): void => {
       for (const [status, { written, refuse }] of responses)
         this.errors.attempt(() => answers.set(status, this.#answers.described(status, written, controller, refuse)));

@@ -5,7 +5,7 @@ import { JSON_API } from '../api/media-types.js';
 import { negotiateFormat } from '../api/negotiation.js';
 import { checkErrorStatus } from '../core/http-error.js';
 import { currentHttpScope, type Context } from '../core/http-scope.js';
-import { fieldErrorsIn, sendProblemDocument, titleOf } from '../errors/problem.js';
+import { fieldErrorsIn, sendProblemDocument, statusTitle } from '../errors/problem.js';
 import { setJson } from '../response/body.js';
 import { Response } from '../response/response.js';
 
@@ -45,7 +45,7 @@ export class ApiResponses {
   error(status: number, title?: string, detail?: string, extra: Readonly<Record<string, unknown>> = {}): Response {
     checkErrorStatus(status, 'error()');
     const errors = fieldErrorsIn(extra['errors']);
-    const problem = { status, title: title ?? titleOf(status), detail, errors };
+    const problem = { status, title: title ?? statusTitle(status), detail, errors };
     const { errors: _errors, ...others } = extra;
     return new Response().content((ctx) => sendProblemDocument(ctx, problem, errors ? others : extra), status);
   }

@@ -10,7 +10,7 @@ import { HTML, setText } from '../response/body.js';
 import { traceText, tracesOf } from './error-trace.js';
 import { answerInvalidForm } from './invalid-form.js';
 import { plainErrorPage } from './plain-error-page.js';
-import { fieldErrorsIn, sendProblemDocument, titleOf, type Problem } from './problem.js';
+import { fieldErrorsIn, sendProblemDocument, statusTitle, type Problem } from './problem.js';
 
 /** The members by which Koa and its middleware mark an error as an answer. */
 interface Marks {
@@ -60,7 +60,7 @@ export async function answerByDefault(ctx: Context, error: unknown, container: C
 /** All that any client may know of an error. */
 function publicProblem(error: unknown): Problem {
   const status = statusOf(error);
-  const title = titleOf(status);
+  const title = statusTitle(status);
   const requestId = status >= 500 ? currentScope()?.request?.id : undefined;
   const { expose, errors } = marksOf(error);
   if (expose !== true) return { status, title, requestId };

@@ -21,7 +21,7 @@ export interface Problem {
 
 type Members = Readonly<Record<string, unknown>>;
 
-export function titleOf(status: number): string {
+export function statusTitle(status: number): string {
   return STATUS_CODES[status] ?? 'Error';
 }
 

@@ -48,7 +48,7 @@ export function throttle(options: ThrottleOptions): KoaMiddleware {
     const client = await by?.(request());
     const counter = attemptCounterOf(currentContainer());
     if (client === undefined && ctx.get('X-Forwarded-For') && ctx.ips.length === 0) counter.warnOfProxy(ctx.ip);
-    const key = JSON.stringify([name ?? route, requests, seconds, client ?? [networkOf(ctx.ip)]]);
+    const key = JSON.stringify([name ?? route, requests, seconds, client ?? [clientNetwork(ctx.ip)]]);
     const { consumedPoints, msBeforeNext } = await counter.add(key, seconds);
     ctx.set('X-RateLimit-Limit', String(requests));
     ctx.set('X-RateLimit-Remaining', String(Math.max(0, requests - consumedPoints)));
@@ -68,7 +68,7 @@ function refuse(summary: string, remedy: string): never {
 }
 
 /** One IPv6 customer has a whole /64, and can take a new address in it for every request. */
-export function networkOf(address: string): string {
+export function clientNetwork(address: string): string {
   const ipv4 = /^(?:::ffff:)?([\d.]+)(?::\d+)?$/i.exec(address)?.[1];
   if (ipv4 !== undefined || !isIPv6(address)) return ipv4 ?? address;
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
