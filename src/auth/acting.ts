@@ -7,7 +7,7 @@ import { tokensOf } from './tokens.js';
 import type { Identified } from './user-lookup.js';
 
 /** What a client must have to be this user, for the testing kit. */
-export async function credentialsFor(
+export async function createCredentials(
   container: Container,
   user: Identified,
   guard: Guard = authSettings(container).guards[0]!,

@@ -17,7 +17,7 @@ export function shareCurrentUser(container: Container): void {
 }
 
 /** Throws for a mistake in `config/auth.ts`. It connects to nothing. */
-export function checkAuth(container: Container): void {
+export function checkAuthConfig(container: Container): void {
   const settings = authSettings(container);
   const file = container.make(Config).fileOf('auth');
   if (settings.lookup) container.check(settings.lookup, () => ({ origin: { file }, label: 'lookup' }));

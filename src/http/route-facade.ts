@@ -34,10 +34,10 @@ const httpRoutes = {
   /** Redirects every verb. The destination may repeat the path's parameters, and gets the query string. */
   redirect(path: string, destination: string, status: number = 302): RouteBuilder {
     const registrar = currentRegistrar();
-    const known = [...registrar.address(path).matchAll(PLACEHOLDER)].map((match) => match[2]!);
+    const known = [...registrar.urlPattern(path).matchAll(PLACEHOLDER)].map((match) => match[2]!);
     const stray = [...destination.matchAll(PLACEHOLDER)].find((match) => !known.includes(match[2]!));
     if (stray) {
-      registrar.refuse(
+      registrar.reportInvalid(
         `The redirect to ${destination} uses ${stray[0]}, which ${path} does not have.`,
         didYouMean(stray[2]!, known) ?? 'Add it to the path.',
       );
@@ -55,7 +55,7 @@ const httpRoutes = {
   /** Adds the routes that a @koa/router has by now. The router still runs them, with its own middleware. */
   mount(prefix: string, router: KoaRouter): RouteBuilder {
     const registrar = currentRegistrar();
-    const depth = registrar.address(prefix).split('/').slice(1).filter(Boolean).length;
+    const depth = registrar.urlPattern(prefix).split('/').slice(1).filter(Boolean).length;
     const dispatch = router.routes();
     const run = (ctx: Context, next: Next): unknown => {
       const rest = ctx.path.split('/').slice(depth + 1);

@@ -1,7 +1,7 @@
 import type { Endpoint } from '../http/index.js';
 import {
   CONVERSIONS,
-  parametersOf,
+  listParameters,
   type Conversion,
   type Parameter,
   type RouteEntry,
@@ -14,7 +14,7 @@ import { claim } from './unique-names.js';
 
 /** The names of a template's parameters. A `*` has none of its own, and OpenAPI needs one. */
 export function namesIn(template: Template): string[] {
-  const parameters = parametersOf(template);
+  const parameters = listParameters(template);
   const taken = new Set(parameters.map(({ name }) => name));
   return parameters.map(({ name }) => name || claim('any', taken));
 }
@@ -33,7 +33,7 @@ function textsOf(template: Template, names: readonly string[]): string[] {
 }
 
 export function pathParameters(endpoint: Endpoint, template: Template, names: readonly string[]): OperationParameter[] {
-  return parametersOf(template).map((parameter, position) => {
+  return listParameters(template).map((parameter, position) => {
     const schema = parameterSchema(parameter, conversionOf(endpoint, parameter));
     const { wildcard, pattern } = parameter;
     const isSaid = !pattern || ['pattern', 'minimum', 'enum'].some((keyword) => keyword in schema);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { appConfig, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import type { Endpoint, Middleware } from '../http/index.js';
-import { ALL_VERBS, soleParameter, variantsOf } from '../routing/index.js';
+import { ALL_VERBS, soleParameter, expandOptionals } from '../routing/index.js';
 import { AppPaths, compareText, formatOrigin, ErrorCollector, pascalCase } from '../support/index.js';
 import { namesIn, pathText } from './addresses.js';
 import { sortedObject } from './json-schema.js';
@@ -23,7 +23,7 @@ interface Slot {
 }
 
 /** The endpoints must be loaded. Throws every mistake in their descriptions. */
-export function openApiDocument(
+export function buildOpenApiDocument(
   container: Container,
   endpoints: readonly Endpoint[],
   globalMiddleware: readonly Middleware[],
@@ -38,7 +38,7 @@ export function openApiDocument(
   const items = slots.map((slot) => {
     const { path, names, calls } = slot;
     const each = calls.map((call) => operations.of(call, names));
-    const titles = calls.map(({ endpoint }) => endpoint.route.address);
+    const titles = calls.map(({ endpoint }) => endpoint.route.urlPattern);
     const operation = each.length === 1 ? each[0] : mergedOperation(each, titles, home);
     return [path, [calls[0].verb.toLowerCase(), { operationId: ids.get(slot), ...operation }] as const] as const;
   });
@@ -61,7 +61,7 @@ function callsOf(endpoint: Endpoint, errors: ErrorCollector): Call[] {
   // Every route answers these two, so they say nothing about one that takes any verb.
   const implied = ALL_VERBS.every((verb) => route.methods.includes(verb)) ? ['HEAD', 'OPTIONS'] : [];
   return VERBS.filter((verb) => route.methods.includes(verb) && !implied.includes(verb)).flatMap((verb) =>
-    variantsOf(route.pathTemplate).map((template) => ({ endpoint, description, verb, template })),
+    expandOptionals(route.pathTemplate).map((template) => ({ endpoint, description, verb, template })),
   );
 }
 
@@ -73,7 +73,7 @@ function slotsOf(calls: readonly Call[]): Slot[] {
       pathText(template),
       VERBS.indexOf(verb),
       Number(Boolean(route.hostTemplate)),
-      route.address,
+      route.urlPattern,
       ...patterns,
     ].join('\0');
   };

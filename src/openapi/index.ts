@@ -1,1 +1,1 @@
-export { openApiDocument } from './document.js';
+export { buildOpenApiDocument } from './document.js';

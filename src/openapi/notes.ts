@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { middlewareNotesOf, type Endpoint, type MiddlewareDescription } from '../http/index.js';
-import { openApiNotesOf, type OpenApiNote, type OpenApiOptions } from '../routing/index.js';
+import { getOpenApiAnnotations, type OpenApiAnnotation, type OpenApiOptions } from '../routing/index.js';
 import { didYouMean, isPlainObject, PhenomineError, type Class, type ErrorCollector } from '../support/index.js';
 import { checkScheme } from './security.js';
 import type { Refuse } from './written-schema.js';
@@ -44,10 +44,12 @@ export function controllerOf({ action }: Endpoint): Class | undefined {
 
 /** Merges the notes of the group, the controller, the action and the route, in that order. */
 export function descriptionOf(endpoint: Endpoint, errors: ErrorCollector): Description {
-  const { group, notes = [] } = endpoint.route.declaration;
+  const { group, annotations = [] } = endpoint.route.declaration;
   const controller = controllerOf(endpoint);
-  const decorated = controller ? openApiNotesOf(controller, endpoint.action!.handler!.method) : [];
-  return merge([...(group.notes ?? []), ...decorated, ...notes], errors, (note) => checkOptions(note, ROUTE_OPTIONS));
+  const decorated = controller ? getOpenApiAnnotations(controller, endpoint.action!.handler!.method) : [];
+  return merge([...(group.annotations ?? []), ...decorated, ...annotations], errors, (note) =>
+    checkOptions(note, ROUTE_OPTIONS),
+  );
 }
 
 export function middlewareDescriptionOf(
@@ -62,9 +64,9 @@ export function middlewareDescriptionOf(
 
 /** A later note overrides an earlier one, and responses are merged by status. Invalid notes are left out. */
 function merge<Options extends Notable>(
-  notes: readonly OpenApiNote<Options>[],
+  notes: readonly OpenApiAnnotation<Options>[],
   errors: ErrorCollector,
-  check: (note: OpenApiNote<Options>) => void,
+  check: (note: OpenApiAnnotation<Options>) => void,
 ): Description<Options> {
   const merged = {} as Options;
   const responses = new Map<string, { written: unknown; refuse: Refuse }>();
@@ -79,7 +81,7 @@ function merge<Options extends Notable>(
   return { ...merged, responses };
 }
 
-function refuser({ origin }: OpenApiNote<unknown>): Refuse {
+function refuser({ origin }: OpenApiAnnotation<unknown>): Refuse {
   return (problem, remedy) => {
     throw new PhenomineError('E_INVALID_OPENAPI', `In this OpenAPI description, ${problem}.`, {
       at: [{ origin: origin() }],
@@ -88,7 +90,7 @@ function refuser({ origin }: OpenApiNote<unknown>): Refuse {
   };
 }
 
-function checkOptions(note: OpenApiNote<Notable>, rules: OptionRules): void {
+function checkOptions(note: OpenApiAnnotation<Notable>, rules: OptionRules): void {
   const refuse = refuser(note);
   const names = [...rules.keys()];
   const options: unknown = note.options;

@@ -11,14 +11,19 @@ export {
   Delete,
   Get,
   Head,
-  lineageOf,
+  classHierarchy,
   Options,
   Patch,
   Post,
   Put,
 } from './declaration/decorators.js';
-export { nearMisses } from './matching/match-explanation.js';
-export { OpenApi, openApiNotesOf, type OpenApiNote, type OpenApiOptions } from './declaration/open-api-notes.js';
+export { findNearMisses } from './matching/match-explanation.js';
+export {
+  OpenApi,
+  getOpenApiAnnotations,
+  type OpenApiAnnotation,
+  type OpenApiOptions,
+} from './declaration/open-api-annotations.js';
 export type { Pattern } from './paths/patterns.js';
 export { currentRegistrar } from './registration/registrar.js';
 export { RouteBuilder } from './declaration/route-builder.js';
@@ -28,7 +33,7 @@ export { route, signatureStatus, type NamedRoutes, type RouteValue } from './url
 export { splitPath, type RouteMatch, type Target } from './matching/route-index.js';
 export { loadRoutes } from './route-loader.js';
 export type { RouteTable } from './matching/route-table.js';
-export { routeTypes } from './urls/route-types.js';
-export { parametersOf, soleParameter, variantsOf, type Parameter, type Template } from './paths/path-parser.js';
+export { generateRouteTypes } from './urls/route-types.js';
+export { listParameters, soleParameter, expandOptionals, type Parameter, type Template } from './paths/path-parser.js';
 export { encodeValue } from './urls/url-encoding.js';
 export { requireAppUrl } from './urls/url-generator.js';

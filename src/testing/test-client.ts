@@ -1,6 +1,6 @@
 import { CookieJar } from 'tough-cookie';
 import type { Application } from '../application/index.js';
-import { credentialsFor, type Guard, type Identified } from '../auth/index.js';
+import { createCredentials, type Guard, type Identified } from '../auth/index.js';
 import { appConfig, settingsOf } from '../config/index.js';
 import { peekSession, plantSession, sessionConfig } from '../http/index.js';
 import { basePathOf, messageOf, PhenomineError, withBasePath } from '../support/index.js';
@@ -61,7 +61,7 @@ export class TestClient {
 
   actAs(user: Identified, guard: Guard | undefined): void {
     this.#prepare(async () => {
-      const credentials = await credentialsFor(this.application.container, user, guard);
+      const credentials = await createCredentials(this.application.container, user, guard);
       if ('session' in credentials) return this.#seedSession(credentials.session);
       return credentials;
     });

@@ -4,8 +4,8 @@ import type { CoreProvider } from './provider-lifecycle.js';
 export const authProvider: CoreProvider = {
   async register({ container }, boot) {
     if (container.make(Config).fileOf('auth') === '') return;
-    const { checkAuth, shareCurrentUser } = await import('../../auth/index.js');
+    const { checkAuthConfig, shareCurrentUser } = await import('../../auth/index.js');
     shareCurrentUser(container);
-    boot.afterProviders(() => checkAuth(container));
+    boot.afterProviders(() => checkAuthConfig(container));
   },
 };

@@ -15,8 +15,12 @@ export function addOpenApiCommand(program: Command, cli: Cli): void {
       cli.withApp(
         async (app) => {
           await loadEveryController(app);
-          const { openApiDocument } = await import('../../openapi/index.js');
-          const { document, warnings } = openApiDocument(app.container, app.routing.endpoints, app.globalMiddleware);
+          const { buildOpenApiDocument } = await import('../../openapi/index.js');
+          const { document, warnings } = buildOpenApiDocument(
+            app.container,
+            app.routing.endpoints,
+            app.globalMiddleware,
+          );
           for (const warning of warnings) err.line(`${warning}\n`);
           if (output === undefined) return out.json(document);
           const file = resolve(output);

@@ -24,7 +24,7 @@ export function routeRow(route: RouteEntry, middleware: readonly string[], base:
   const { origin, label = '' } = route.place;
   return {
     methods: route.methods,
-    path: route.address,
+    path: route.urlPattern,
     name: route.name ?? null,
     action: label,
     middleware,

@@ -2,7 +2,7 @@ import { METHODS } from 'node:http';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Application } from '../../application/index.js';
 import { config } from '../../config/index.js';
-import { nearMisses, splitPath } from '../../routing/index.js';
+import { findNearMisses, splitPath } from '../../routing/index.js';
 import { formatOrigin, PhenomineError, printable } from '../../support/index.js';
 import { loadEveryController, writeRouteTypes } from '../generators/route-files.js';
 import type { Cli } from '../runtime/cli.js';
@@ -53,7 +53,7 @@ function parseVerb(text: string): string {
 
 function list(app: Application, { full = false, method, name, path = '', json }: ListOptions, out: Output): void {
   const rows = app.routing.endpoints
-    .filter(({ route }) => (method === undefined || route.takes(method)) && route.address.includes(path))
+    .filter(({ route }) => (method === undefined || route.acceptsMethod(method)) && route.urlPattern.includes(path))
     .filter(({ route }) => name === undefined || route.name?.includes(name))
     .map(({ route, middlewareNames }) => routeRow(route, middlewareNames, full ? undefined : app.root))
     .sort((a, b) => (a.path === b.path ? 0 : a.path < b.path ? -1 : 1));
@@ -71,7 +71,7 @@ function match(app: Application, verb: string, address: string, out: Output): vo
 
   const target = app.routing.routed(verb, { scheme: url.protocol.slice(0, -1), hostname: url.hostname, segments });
   const found = table.match(verb, target) ?? table.fallback(verb, target);
-  const allowed = table.allowed(target).join(', ');
+  const allowed = table.allowedMethods(target).join(', ');
   if (found) {
     const { route, values } = found;
     const { origin, label = '' } = route.place;
@@ -92,7 +92,7 @@ function match(app: Application, verb: string, address: string, out: Output): vo
     out.line(`The router answers by itself: 204, Allow: ${allowed}`);
   }
 
-  const misses = nearMisses(table, verb, target, found?.route);
+  const misses = findNearMisses(table, verb, target, found?.route);
   if (misses.length > 0) {
     if (found) out.line();
     out.table(

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Application } from '../../application/index.js';
-import { routeTypes } from '../../routing/index.js';
+import { generateRouteTypes } from '../../routing/index.js';
 import { AppPaths, ErrorCollector } from '../../support/index.js';
 import { flagTypes } from './flag-types.js';
 
@@ -9,7 +9,7 @@ import { flagTypes } from './flag-types.js';
 export function writeRouteTypes(app: Application): string {
   const paths = app.container.make(AppPaths);
   const file = paths.generated('routes.d.ts');
-  update(file, routeTypes(app.routing.table));
+  update(file, generateRouteTypes(app.routing.table));
   update(paths.generated('flags.d.ts'), flagTypes(app.container));
   return file;
 }

@@ -1,4 +1,4 @@
-import { lineageOf, type OpenApiNote, type OpenApiOptions } from '../../routing/index.js';
+import { classHierarchy, type OpenApiAnnotation, type OpenApiOptions } from '../../routing/index.js';
 import { captureOrigin, PhenomineError } from '../../support/index.js';
 import type { Middleware } from './middleware-types.js';
 
@@ -18,7 +18,7 @@ export interface MiddlewareDescription {
   readonly securityOptional?: boolean;
 }
 
-type Note = OpenApiNote<MiddlewareDescription>;
+type Note = OpenApiAnnotation<MiddlewareDescription>;
 
 const notes = new WeakMap<object, (() => Note)[]>();
 
@@ -46,5 +46,5 @@ export function describeMiddleware<T extends Middleware>(
 
 /** Returns a middleware's unchecked descriptions in the order they were given, those of its parent classes first. */
 export function middlewareNotesOf(middleware: object): Note[] {
-  return lineageOf(middleware).flatMap((level) => (notes.get(level) ?? []).map((note) => note()));
+  return classHierarchy(middleware).flatMap((level) => (notes.get(level) ?? []).map((note) => note()));
 }

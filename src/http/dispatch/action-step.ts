@@ -59,7 +59,7 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
       if (argument.from !== 'route') return undefined;
       const name = names[argument.index];
       const text = name !== undefined && Object.hasOwn(ctx.params, name) ? ctx.params[name] : undefined;
-      const value = text === undefined ? argument.absent : argument.convert(text);
+      const value = text === undefined ? argument.whenMissing : argument.convert(text);
       if (value === UNCONVERTIBLE) throw new HttpError(404);
       return value;
     });

@@ -121,7 +121,7 @@ export class IndexedRouter extends TableRouter {
     ctx.routeMatched = found !== undefined;
     if (found) return this.#run(ctx, found);
 
-    const allowed = this.table.allowed(target);
+    const allowed = this.table.allowedMethods(target);
     if (allowed.length > 0) answerOtherVerb(ctx, allowed);
     return undefined;
   }

@@ -38,7 +38,7 @@ export function prepareClosure(handler: Extract<Handler, { kind: 'closure' }>, r
       from: 'route',
       index,
       convert: CONVERSIONS.string,
-      absent: undefined,
+      whenMissing: undefined,
     })),
     call: (args) => call(...(args as never[])),
   };

@@ -13,7 +13,12 @@ import { CONVERSIONS, UNCONVERTIBLE, type Conversion } from './conversions.js';
 
 /** Where one argument of an action comes from. */
 export type Argument =
-  | { readonly from: 'route'; readonly index: number; readonly convert: Conversion; readonly absent: null | undefined }
+  | {
+      readonly from: 'route';
+      readonly index: number;
+      readonly convert: Conversion;
+      readonly whenMissing: null | undefined;
+    }
   | { readonly from: 'container'; readonly token: Class }
   | { readonly from: 'supplier'; readonly read: () => unknown }
   | ({ readonly from: 'input' } & PreparedInput);
@@ -132,9 +137,9 @@ export function planArguments(holder: object, name: string, label: string, route
       );
     }
     const convert = conversionFor(kind, declared.oneOf);
-    const absent = declared.nullable && !declared.optional ? null : undefined;
+    const whenMissing = declared.nullable && !declared.optional ? null : undefined;
     const length = declared.rest ? Math.max(0, count - next) : 1;
-    return Array.from({ length }, () => ({ from: 'route', index: next++, convert, absent }));
+    return Array.from({ length }, () => ({ from: 'route', index: next++, convert, whenMissing }));
   });
 }
 

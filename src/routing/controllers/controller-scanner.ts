@@ -9,7 +9,12 @@ import {
   type Class,
   type ModulePaths,
 } from '../../support/index.js';
-import { classesWithRoutes, controllerOptionsOf, decoratedRoutesOf, lineageOf } from '../declaration/decorators.js';
+import {
+  classesWithRoutes,
+  controllerOptionsOf,
+  decoratedRoutesOf,
+  classHierarchy,
+} from '../declaration/decorators.js';
 import type { Registrar } from '../registration/registrar.js';
 import { CONTROLLERS, declareDeferred } from './controller-manifest.js';
 
@@ -33,7 +38,7 @@ export async function scanControllers(
     });
   }
   for (const controller of deferred) declareDeferred(controller, paths, registrar);
-  if (isComplete) reportUnexported(new Set(loaded.flatMap(lineageOf)), owner.source('controllers'), registrar);
+  if (isComplete) reportUnexported(new Set(loaded.flatMap(classHierarchy)), owner.source('controllers'), registrar);
 }
 
 function reportUnexported(reached: ReadonlySet<object>, folder: string, registrar: Registrar): void {

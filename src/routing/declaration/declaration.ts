@@ -1,6 +1,6 @@
 import type { Class, Origin } from '../../support/index.js';
 import type { Pattern } from '../paths/patterns.js';
-import type { OpenApiNote } from './open-api-notes.js';
+import type { OpenApiAnnotation } from './open-api-annotations.js';
 
 /** The HTTP layer adds `middleware` here, so that routing can carry it without knowing Koa. */
 export interface HttpBindings {}
@@ -40,7 +40,7 @@ export interface Group {
   readonly where: Constraints;
   /** The module whose route it is. */
   readonly module?: string | undefined;
-  readonly notes?: readonly OpenApiNote[] | undefined;
+  readonly annotations?: readonly OpenApiAnnotation[] | undefined;
 }
 
 /** A route as a decorator or a route file states it, before anything is checked. */
@@ -53,7 +53,7 @@ export interface RouteDeclaration {
   readonly fallback: boolean;
   /** Whether `routes/dev.ts` declared it. */
   readonly developmentOnly: boolean;
-  notes?: readonly OpenApiNote[];
+  annotations?: readonly OpenApiAnnotation[];
   name: string | undefined;
   middleware: readonly RouteMiddleware[];
   where: Readonly<Record<string, RegExp | string | Pattern>>;

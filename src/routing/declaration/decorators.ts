@@ -107,16 +107,16 @@ export const Head = routeDecorator('Head');
 export const Options = routeDecorator('Options');
 
 /** A class and its ancestors, the oldest first. */
-export function lineageOf(target: object): object[] {
+export function classHierarchy(target: object): object[] {
   const parent: unknown = Object.getPrototypeOf(target);
-  return typeof parent === 'function' ? [...lineageOf(parent), target] : [target];
+  return typeof parent === 'function' ? [...classHierarchy(parent), target] : [target];
 }
 
 /** A subclass's options replace its parent's, except that middleware adds up. */
 export function controllerOptionsOf(
   target: object,
 ): ControllerOptions & { prefix?: string; middleware: RouteMiddleware[] } {
-  const levels = lineageOf(target).map((level) => controllers.get(level) ?? {});
+  const levels = classHierarchy(target).map((level) => controllers.get(level) ?? {});
   return {
     ...(Object.assign({}, ...levels) as ControllerOptions),
     middleware: levels.flatMap((level) => level.middleware ?? []),
@@ -124,14 +124,14 @@ export function controllerOptionsOf(
 }
 
 export function hasLiteralOptions(target: object): boolean {
-  return lineageOf(target).every(
+  return classHierarchy(target).every(
     (level) => !controllers.has(level) || isLiteralDecorator(level, undefined, 'Controller', 0),
   );
 }
 
 /** A method that a subclass decorates anew loses the routes that it inherited. */
 export function decoratedRoutesOf(target: object): DecoratedRoute[] {
-  return lineageOf(target).reduce<DecoratedRoute[]>((inherited, level) => {
+  return classHierarchy(target).reduce<DecoratedRoute[]>((inherited, level) => {
     const own = routes.get(level) ?? [];
     return [...inherited.filter(({ method }) => !own.some((route) => route.method === method)), ...own];
   }, []);

@@ -1,6 +1,6 @@
 import { captureOrigin } from '../../support/index.js';
 import type { Constraints, RouteDeclaration, RouteMiddleware } from './declaration.js';
-import type { OpenApiOptions } from './open-api-notes.js';
+import type { OpenApiOptions } from './open-api-annotations.js';
 
 /** Refines the route, or the routes of a resource, just declared. */
 export class RouteBuilder {
@@ -25,8 +25,9 @@ export class RouteBuilder {
 
   /** Describes the route for `phenomine openapi`, as `@OpenApi()` does. */
   openApi(options: OpenApiOptions): this {
-    const note = { options, origin: captureOrigin() };
-    for (const declaration of this.declarations) declaration.notes = [...(declaration.notes ?? []), note];
+    const annotation = { options, origin: captureOrigin() };
+    for (const declaration of this.declarations)
+      declaration.annotations = [...(declaration.annotations ?? []), annotation];
     return this;
   }
 

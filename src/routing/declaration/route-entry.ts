@@ -1,6 +1,6 @@
 import { didYouMean, PhenomineError, type Place } from '../../support/index.js';
 import {
-  parametersOf,
+  listParameters,
   parseHost,
   parsePath,
   TemplateError,
@@ -41,7 +41,7 @@ export class RouteEntry {
     try {
       this.pathTemplate = parsePath(this.path, lookup);
       this.hostTemplate = group.domain === undefined ? undefined : parseHost(group.domain, lookup);
-      const parameters = parametersOf([...(this.hostTemplate ?? []).toReversed(), ...this.pathTemplate]);
+      const parameters = listParameters([...(this.hostTemplate ?? []).toReversed(), ...this.pathTemplate]);
       this.parameters = parameters.filter((parameter) => parameter.name !== '');
       this.#check();
     } catch (error) {
@@ -58,17 +58,17 @@ export class RouteEntry {
   }
 
   /** The path, after the scheme and host if the route names them. */
-  get address(): string {
+  get urlPattern(): string {
     const { scheme, domain } = this.declaration.group;
     return (scheme ? `${scheme}://${domain ?? '*'}` : (domain ?? '')) + this.path;
   }
 
-  takes(method: string): boolean {
+  acceptsMethod(method: string): boolean {
     return this.methods.includes(method) || (method === 'HEAD' && this.methods.includes('GET'));
   }
 
   get title(): string {
-    return `${verbsLabel(this.methods)} ${this.address}`;
+    return `${verbsLabel(this.methods)} ${this.urlPattern}`;
   }
 
   get place(): Place {

@@ -1,5 +1,5 @@
 import type { RouteEntry } from '../declaration/route-entry.js';
-import { parametersOf, soleParameter, variantsOf, type Segment } from '../paths/path-parser.js';
+import { listParameters, soleParameter, expandOptionals, type Segment } from '../paths/path-parser.js';
 import type { Target } from './route-index.js';
 import type { RouteTable } from './route-table.js';
 import { segmentMatcher } from './segment-matcher.js';
@@ -10,7 +10,7 @@ export interface NearMiss {
 }
 
 /** The routes that come close to a URL without answering it, each with the reason. */
-export function nearMisses(
+export function findNearMisses(
   table: RouteTable,
   method: string,
   target: Target,
@@ -19,7 +19,7 @@ export function nearMisses(
   const fitting = table.candidates(target);
   const byVerbOrRank = fitting.map((route) => ({
     route,
-    reason: route.takes(method) ? 'fits too, but is less specific' : `does not take ${method}`,
+    reason: route.acceptsMethod(method) ? 'fits too, but is less specific' : `does not take ${method}`,
   }));
   const others = table.routes
     .filter((route) => !fitting.includes(route) && !route.declaration.fallback)
@@ -34,7 +34,7 @@ function singleDifference(route: RouteEntry, target: Target): string | undefined
   const { segments } = target;
   const endsInWildcard = (template: readonly Segment[]): boolean =>
     soleParameter(template.at(-1) ?? [])?.wildcard ?? false;
-  const template = variantsOf(route.pathTemplate).find(
+  const template = expandOptionals(route.pathTemplate).find(
     (variant) => variant.length === segments.length || (endsInWildcard(variant) && variant.length < segments.length),
   );
   if (!template) return undefined;
@@ -52,6 +52,6 @@ function differenceIn(segment: Segment, text: string): string | undefined {
   const sole = soleParameter(segment);
   if (sole?.pattern) return `{${sole.name}} must match /${sole.pattern.key}/, and "${text}" does not`;
   const written = segment.map((part) => (typeof part === 'string' ? part : `{${part.name}}`)).join('');
-  if (parametersOf([segment]).length > 0) return `"${text}" does not fit ${written}`;
+  if (listParameters([segment]).length > 0) return `"${text}" does not fit ${written}`;
   return written.toLowerCase() === text.toLowerCase() ? `has "${written}", and paths are case-sensitive` : undefined;
 }

@@ -1,6 +1,6 @@
 import { PhenomineError, type ErrorCollector } from '../../support/index.js';
 import type { RouteEntry } from '../declaration/route-entry.js';
-import { parametersOf, variantsOf } from '../paths/path-parser.js';
+import { listParameters, expandOptionals } from '../paths/path-parser.js';
 import { SegmentTree } from './segment-tree.js';
 
 /** The parts of a URL that routing looks at. */
@@ -61,13 +61,13 @@ export class RouteIndex {
     const scheme = route.declaration.group.scheme ?? '';
     this.#hasSchemes ||= scheme !== '';
     const clashes = new Map<RouteEntry, string>();
-    for (const host of route.hostTemplate ? variantsOf(route.hostTemplate) : [undefined]) {
+    for (const host of route.hostTemplate ? expandOptionals(route.hostTemplate) : [undefined]) {
       if (host) this.#hosts ??= new SegmentTree((labels) => labels.reverse().join('.'));
       const site = host ? this.#hosts!.update(host, (known) => known ?? {}) : this.#anyHost;
       const paths = (site[scheme] ??= new SegmentTree((segments) => segments.join('/')));
 
-      for (const path of variantsOf(route.pathTemplate)) {
-        const taken = parametersOf([...(host ?? []), ...path]);
+      for (const path of expandOptionals(route.pathTemplate)) {
+        const taken = listParameters([...(host ?? []), ...path]);
         const inOrder = taken.every((parameter, at) => parameter === route.parameters[at]);
         const slots = inOrder ? undefined : route.parameters.map((parameter) => taken.indexOf(parameter));
         for (const method of route.methods) {
@@ -118,9 +118,9 @@ function hostLabels(hostname: string): string[] {
 function duplicateRoute(method: string, first: RouteEntry, second: RouteEntry): PhenomineError {
   const loose = second.parameters.find(({ pattern, wildcard }) => !pattern && !wildcard);
   const summary =
-    first.address === second.address
-      ? `${method} ${first.address} is declared twice.`
-      : `${method} ${first.address} and ${method} ${second.address} answer the same URLs.`;
+    first.urlPattern === second.urlPattern
+      ? `${method} ${first.urlPattern} is declared twice.`
+      : `${method} ${first.urlPattern} and ${method} ${second.urlPattern} answer the same URLs.`;
   return new PhenomineError('E_DUPLICATE_ROUTE', summary, {
     at: [first.place, second.place],
     remedy: loose

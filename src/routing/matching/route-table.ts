@@ -42,7 +42,7 @@ export class RouteTable {
   }
 
   /** The verbs for an `Allow` header. Empty if no route has the URL. */
-  allowed(target: Target): string[] {
+  allowedMethods(target: Target): string[] {
     const verbs = new Set(this.candidates(target).flatMap(({ methods }) => methods));
     if (verbs.has('GET')) verbs.add('HEAD');
     if (verbs.size > 0) verbs.add('OPTIONS');

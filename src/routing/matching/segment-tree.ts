@@ -1,4 +1,4 @@
-import { parametersOf, soleParameter, type Segment, type Template } from '../paths/path-parser.js';
+import { listParameters, soleParameter, type Segment, type Template } from '../paths/path-parser.js';
 import { segmentMatcher, type SegmentMatcher } from './segment-matcher.js';
 
 /** One way of matching a segment, shared by every node that matches so. */
@@ -82,7 +82,7 @@ export class SegmentTree<T> {
     ]);
     let step = this.#steps.get(key);
     if (!step) {
-      const parameters = parametersOf([segment]);
+      const parameters = listParameters([segment]);
       const literal = segment.filter((part) => typeof part === 'string').join('');
       const looseness = parameters.reduce((sum, { pattern }) => sum + (pattern?.rank ?? UNCONSTRAINED), 0);
       // Static first and wildcards last; between them, more literal text first, then narrower patterns.

@@ -84,7 +84,7 @@ function parseSegment(text: string, lookup: PatternLookup, literal: (text: strin
   if (parts.some((part, index) => typeof part !== 'string' && typeof parts[index + 1] === 'object')) {
     throw new TemplateError(`has two parameters side by side in "${text}"`, 'Put a separator between them.');
   }
-  if (parts.length > 1 && parametersOf([parts]).some(({ optional, wildcard }) => optional || wildcard)) {
+  if (parts.length > 1 && listParameters([parts]).some(({ optional, wildcard }) => optional || wildcard)) {
     throw new TemplateError(`has an optional or wildcard parameter inside "${text}"`, 'Give it a segment of its own.');
   }
   return parts;
@@ -105,12 +105,12 @@ export function soleParameter(segment: Segment): Parameter | undefined {
   return segment.length === 1 && typeof segment[0] !== 'string' ? segment[0] : undefined;
 }
 
-export function parametersOf(template: Template): Parameter[] {
+export function listParameters(template: Template): Parameter[] {
   return template.flat().filter((part) => typeof part !== 'string');
 }
 
 /** The template itself, and each shorter one that leaving out optional parameters gives. */
-export function variantsOf(template: Template): Template[] {
+export function expandOptionals(template: Template): Template[] {
   const last = template.at(-1);
-  return last && soleParameter(last)?.optional ? [template, ...variantsOf(template.slice(0, -1))] : [template];
+  return last && soleParameter(last)?.optional ? [template, ...expandOptionals(template.slice(0, -1))] : [template];
 }

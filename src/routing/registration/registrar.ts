@@ -8,7 +8,7 @@ import {
   type RouteDeclaration,
   type RouteMiddleware,
 } from '../declaration/declaration.js';
-import type { OpenApiOptions } from '../declaration/open-api-notes.js';
+import type { OpenApiOptions } from '../declaration/open-api-annotations.js';
 import { RouteEntry } from '../declaration/route-entry.js';
 import { RouteTable } from '../matching/route-table.js';
 import { Patterns } from '../paths/patterns.js';
@@ -35,7 +35,7 @@ export class Registrar {
   #closed = false;
 
   /** A path with the host and prefix that the current group would give it. */
-  address(path: string): string {
+  urlPattern(path: string): string {
     return (this.#group.domain ?? '') + joinPaths(this.#group.prefix, path);
   }
 
@@ -71,7 +71,7 @@ export class Registrar {
     try {
       if (isPromise(declare())) {
         // Routes declared after an await would silently lose the group's prefix and middleware.
-        this.refuse(
+        this.reportInvalid(
           "A group's callback is async.",
           'Await what you need before the group, and make its callback synchronous.',
         );
@@ -102,15 +102,15 @@ export class Registrar {
       middleware: outer.middleware.concat(options.middleware ?? []),
       where: { ...outer.where, ...options.where },
       module,
-      notes: options.openApi
-        ? [...(outer.notes ?? []), { options: options.openApi, origin: captureOrigin() }]
-        : outer.notes,
+      annotations: options.openApi
+        ? [...(outer.annotations ?? []), { options: options.openApi, origin: captureOrigin() }]
+        : outer.annotations,
     };
     return outer;
   }
 
   /** Notes a mistake on the calling line. */
-  refuse(summary: string, remedy: string): void {
+  reportInvalid(summary: string, remedy: string): void {
     this.errors.add(new PhenomineError('E_INVALID_ROUTE', summary, { at: [{ origin: captureOrigin()() }], remedy }));
   }
 

@@ -36,13 +36,13 @@ export function resource(path: string, controller: Class, options: ResourceOptio
 
   const stray = [...only, ...except].find((action) => !all.includes(action));
   if (stray !== undefined || actions.length === 0) {
-    registrar.refuse(
+    registrar.reportInvalid(
       stray === undefined ? `The resource "${path}" has no actions.` : `A resource has no action "${stray}".`,
       `Pass a controller class with at least one of these methods: ${all.join(', ')}.`,
     );
   }
   if (/[a-z]\.[a-z]/i.test(path)) {
-    registrar.refuse(
+    registrar.reportInvalid(
       `The resource "${path}" has a dot in its path.`,
       `To nest it, write the path: ${path.replace('.', '/{parent}/')}`,
     );

@@ -36,7 +36,7 @@ function declare(methods: readonly string[], path: string, given: unknown, fallb
   const handler = toHandler(given);
   if (handler && typeof path === 'string')
     return new RouteBuilder([registrar.add(methods, path, handler, { fallback })]);
-  registrar.refuse(
+  registrar.reportInvalid(
     'A route needs a path and a handler.',
     "The handler is a function, [SomeController, 'method'], 'SomeController@method', or a class with a handle() method.",
   );
@@ -47,7 +47,7 @@ const verb =
   (...methods: string[]): Declare =>
   (path, handler, ...extra: unknown[]) => {
     if (extra.length > 0) {
-      currentRegistrar().refuse(
+      currentRegistrar().reportInvalid(
         `The route ${path} is given more than a path and a handler.`,
         'Chain the rest: .name(name).middleware(...).',
       );
@@ -85,7 +85,7 @@ export const routeFacade = {
   /** Gives the routes declared in the callback a prefix, a name prefix, middleware, a domain or constraints. */
   group(options: GroupOptions, routes: () => void): void {
     if (!isPlainObject(options) || typeof routes !== 'function') {
-      return currentRegistrar().refuse(
+      return currentRegistrar().reportInvalid(
         'A group takes options, then a callback.',
         "Write Route.group({ prefix: '/admin' }, () => { … }).",
       );
@@ -103,7 +103,7 @@ export const routeFacade = {
     const registrar = currentRegistrar();
     const parts = SCOPE.exec(url);
     if (!parts) {
-      registrar.refuse(
+      registrar.reportInvalid(
         `"${url}" is not a scope.`,
         "Write a path ('/blog') or a URL ('https://*', '*://example.test/blog').",
       );

@@ -2,7 +2,7 @@ import type { RouteEntry } from '../declaration/route-entry.js';
 import type { RouteTable } from '../matching/route-table.js';
 
 /** The text of a declaration file that makes a wrong name or a missing parameter a compile error. */
-export function routeTypes(table: RouteTable): string {
+export function generateRouteTypes(table: RouteTable): string {
   const names = [...table.named.keys()].sort();
   return [
     '// Written by `phenomine route:types`. Do not edit.',

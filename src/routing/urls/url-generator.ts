@@ -4,7 +4,7 @@ import { basePathOf, counted, didYouMean, PhenomineError } from '../../support/i
 import type { RouteEntry } from '../declaration/route-entry.js';
 import { splitPath } from '../matching/route-index.js';
 import type { RouteTable } from '../matching/route-table.js';
-import { parametersOf, soleParameter, type Parameter, type Template } from '../paths/path-parser.js';
+import { listParameters, soleParameter, type Parameter, type Template } from '../paths/path-parser.js';
 import { encodeLiteral, encodeQuery, encodeValue, isDotSegment } from './url-encoding.js';
 
 type Values = ReadonlyMap<Parameter, string>;
@@ -109,11 +109,11 @@ function requestOrigin(): URL | undefined {
 }
 
 function hostParameters({ hostTemplate }: RouteEntry): readonly Parameter[] {
-  return hostTemplate ? parametersOf(hostTemplate) : [];
+  return hostTemplate ? listParameters(hostTemplate) : [];
 }
 
 function invalid(route: RouteEntry, problem: string, remedy: string): PhenomineError {
-  return new PhenomineError('E_ROUTE_PARAMETER', `The route "${route.name}" (${route.address}) ${problem}.`, {
+  return new PhenomineError('E_ROUTE_PARAMETER', `The route "${route.name}" (${route.urlPattern}) ${problem}.`, {
     remedy,
   });
 }

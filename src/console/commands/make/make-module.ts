@@ -89,7 +89,7 @@ function parsePrefix(given: string): string {
 function samplePage(app: Application, module: string, prefix: string): Record<'path' | 'url' | 'route', string> {
   const others = app.routing.table.routes.filter(({ declaration }) => declaration.group.module !== module);
   const isUsed = (path: string): boolean =>
-    others.some((route) => route.takes('GET') && route.path === joinPaths(prefix, path));
+    others.some((route) => route.acceptsMethod('GET') && route.path === joinPaths(prefix, path));
   const path = isUsed('/') ? firstFree(`/${module}`, isUsed) : '/';
   const route = firstFree('home', (name) => others.some((each) => each.name === `${module}.${name}`));
   return { path, url: joinPaths(prefix, path), route };

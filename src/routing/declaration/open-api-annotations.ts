@@ -1,6 +1,6 @@
 import { classOrigin, declaredDecorator, decoratorOrigin, PhenomineError } from '../../support/index.js';
 import type { Class, Origin } from '../../support/index.js';
-import { lineageOf } from './decorators.js';
+import { classHierarchy } from './decorators.js';
 
 /** A class with typed fields, a list of one such as `[User]`, or JSON Schema in which either may stand for a schema. */
 type Body = Class<unknown> | readonly [Body] | Readonly<Record<string, unknown>>;
@@ -18,13 +18,13 @@ export interface OpenApiOptions {
 }
 
 /** Options as they were given. Only `phenomine openapi` reads and checks them. */
-export interface OpenApiNote<Options = OpenApiOptions> {
+export interface OpenApiAnnotation<Options = OpenApiOptions> {
   readonly options: Options;
   readonly origin: () => Origin | undefined;
 }
 
 // These describe classes, not an application, so every application may read them.
-const notes = new WeakMap<object, (OpenApiNote & { readonly method: string | undefined })[]>();
+const annotations = new WeakMap<object, (OpenApiAnnotation & { readonly method: string | undefined })[]>();
 
 /**
  * Describes an action, or every action of a controller, for `phenomine openapi`.
@@ -44,18 +44,18 @@ export function OpenApi(options: OpenApiOptions): ClassDecorator & MethodDecorat
   return (holder: object, key?: string | symbol) => {
     const owner = ownerOf(holder);
     const method = key === undefined ? undefined : String(key);
-    const earlier = notes.get(owner) ?? [];
-    const nth = earlier.filter((note) => note.method === method).length;
+    const earlier = annotations.get(owner) ?? [];
+    const nth = earlier.filter((annotation) => annotation.method === method).length;
     const origin = (): Origin | undefined =>
       method === undefined
         ? (declaredDecorator(owner, undefined, 'OpenApi', nth)?.origin ?? classOrigin(owner))
         : decoratorOrigin(owner, owner === holder ? `static ${method}` : method, 'OpenApi', nth);
-    notes.set(owner, [...earlier, { options, origin, method }]);
+    annotations.set(owner, [...earlier, { options, origin, method }]);
   };
 }
 
 /** Those on a class and its ancestors, then those on its method. */
-export function openApiNotesOf(controller: object, method: string): OpenApiNote[] {
-  const all = lineageOf(controller).flatMap((level) => notes.get(level) ?? []);
-  return [undefined, method].flatMap((member) => all.filter((note) => note.method === member));
+export function getOpenApiAnnotations(controller: object, method: string): OpenApiAnnotation[] {
+  const all = classHierarchy(controller).flatMap((level) => annotations.get(level) ?? []);
+  return [undefined, method].flatMap((member) => all.filter((annotation) => annotation.method === member));
 }
