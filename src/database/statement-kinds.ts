@@ -49,6 +49,10 @@ export function changesRows(sql: string): boolean {
   return !/^select\b/i.test(sql) && (/^(insert|update|delete)\b/i.test(sql) || kindOf(sql) === 'data');
 }
 
+export function isDdl(sql: string): boolean {
+  return /^(create|alter|drop|rename)\b/.test(wordsOf(sql));
+}
+
 export function writes(kind: Kind): boolean {
   return kind === 'data' || kind === 'call' || kind === 'schema';
 }

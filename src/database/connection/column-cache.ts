@@ -1,10 +1,12 @@
 import type { Statement, TableColumn } from '../dialects/index.js';
+import { isDdl, kindOf } from '../statement-kinds.js';
 import { SharedRead } from './shared-read.js';
 
 /** How long a change that another process makes to a table can go unnoticed. */
 const MAX_AGE_MS = 5000;
 const MAX_TABLES = 2000;
-const DDL_OR_TRANSACTION_END = /^\s*(?:(create|alter|drop|rename)|commit|rollback)\b/i;
+/** Spares the commonest statements the cost of being classified. */
+const PLAIN_QUERY = /^\s*(select|insert|update|delete)\b/i;
 
 /** Caches the columns of each table that a query has used. A schema change made on the connection clears it. */
 export class ColumnCache {
@@ -24,23 +26,23 @@ export class ColumnCache {
   /**
    * Returns a promise to wait on if this table's columns are being read already. It resolves even if that read fails.
    */
-  reading(table: string): Promise<unknown> | undefined {
+  pendingRead(table: string): Promise<unknown> | undefined {
     return this.#sharedReads.get(table)?.wait();
   }
 
   /** Reads a table's columns and caches them. With `shared`, other callers may wait for this read. */
-  learn(table: string, read: () => Promise<TableColumn[]>, shared: boolean): Promise<readonly TableColumn[]> {
-    if (!shared) return this.#load(table, read);
+  load(table: string, read: () => Promise<TableColumn[]>, shared: boolean): Promise<readonly TableColumn[]> {
+    if (!shared) return this.#readAndStore(table, read);
     const sharedRead = this.#sharedReads.get(table) ?? new SharedRead();
     this.#sharedReads.set(table, sharedRead);
     return sharedRead.run(() =>
-      this.#load(table, read).finally(
+      this.#readAndStore(table, read).finally(
         () => this.#sharedReads.get(table) === sharedRead && this.#sharedReads.delete(table),
       ),
     );
   }
 
-  async #load(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
+  async #readAndStore(table: string, read: () => Promise<TableColumn[]>): Promise<readonly TableColumn[]> {
     // If the schema changes during the read, the stale result goes into a map that has been discarded.
     const tables = this.#tables;
     const columns = await read();
@@ -54,13 +56,16 @@ export class ColumnCache {
    * Clears the cache when `running` settles, if the statement changes the schema or commits or undoes such a change.
    */
   observe<T>(handle: unknown, { sql }: Statement, running: Promise<T>): Promise<T> {
-    const match = DDL_OR_TRANSACTION_END.exec(sql);
-    if (!match) return running;
-    if (match[1]) {
+    if (PLAIN_QUERY.test(sql)) return running;
+    if (isDdl(sql)) {
       this.changes++;
       this.#uncommittedHandles.add(handle as object);
-    } else if (!this.#uncommittedHandles.has(handle as object)) return running;
-    else if (!sql.includes('savepoint')) this.#uncommittedHandles.delete(handle as object);
+    } else {
+      if (!this.#uncommittedHandles.has(handle as object)) return running;
+      const kind = kindOf(sql);
+      if (kind === 'commit' || kind === 'rollback') this.#uncommittedHandles.delete(handle as object);
+      else if (kind !== 'rollback-to') return running;
+    }
     return running.finally(() => {
       this.#tables = new Map();
     });

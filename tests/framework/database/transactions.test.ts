@@ -241,6 +241,35 @@ describeEngines((engine) => {
     );
   });
 
+  test('a column has its new type after a schema change that begins with a comment', async () => {
+    await DB.raw('create table codes (code integer)');
+    await DB.table('codes').insert({ code: 1 });
+    await DB.raw('-- Start again.\ndrop table codes');
+    await DB.raw('/* As text. */ create table codes (code varchar(5))');
+    await DB.table('codes').insert({ code: '007' });
+    expect(await DB.raw('select code from codes')).toEqual([{ code: '007' }]);
+  });
+
+  // MySQL commits at a schema change.
+  if (engine !== 'mysql') {
+    test.each(['ROLLBACK TO SAVEPOINT a', 'rollback to a', 'rollback transaction to a'])(
+      'a column has its old type again after a rollback that followed "%s"',
+      async (statement) => {
+        const undone = DB.transaction(async () => {
+          await DB.raw('drop table items');
+          await DB.raw('create table items (name integer)');
+          await DB.raw('savepoint a');
+          await DB.raw(statement);
+          await add(1);
+          throw new Error('undo');
+        });
+        await expect(undone).rejects.toThrow('undo');
+        await add('007');
+        expect(await DB.raw('select name from items')).toEqual([{ name: '007' }]);
+      },
+    );
+  }
+
   test('forty transactions at once, more than the pool holds, all commit', async () => {
     await Promise.all(
       Array.from({ length: 40 }, (_, index) => DB.transaction(() => add(`n${index}`).then(() => sleep(1)))),
