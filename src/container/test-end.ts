@@ -1,4 +1,4 @@
-import { failuresOf } from '../support/index.js';
+import { runAndCollectErrors } from '../support/index.js';
 import type { Container } from './container.js';
 
 /** The undo functions for what the running test has changed in an application. */
@@ -17,6 +17,6 @@ export function onTestEnd(container: Container, undo: () => unknown): void {
 
 /** Undoes all that a test has changed, the latest first. If one undo fails, the others still run. */
 export async function endTest(container: Container): Promise<void> {
-  const failures = await failuresOf(undosOf(container).splice(0).reverse());
+  const failures = await runAndCollectErrors(undosOf(container).splice(0).reverse());
   if (failures.length > 0) throw failures[0];
 }

@@ -31,7 +31,7 @@ export class AmbientTransactions {
   }
 
   /** Whether every transaction is on this connection, so that a write on it now is saved only if they all commit. */
-  areDecidedBy(connection: string | undefined): boolean {
+  areAllOn(connection: string | undefined): boolean {
     return this.#transactions.every(({ name }) => name === connection);
   }
 

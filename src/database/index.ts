@@ -40,7 +40,7 @@ export {
   type QueryBuilder,
 } from './query/index.js';
 export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';
-export { Seeder, Seeding, type SeederEvent } from './seeders/index.js';
+export { Seeder, SeederRunner, type SeederEvent } from './seeders/index.js';
 export { AmbientTransactions } from './ambient-transactions.js';
 export { claimTestDatabases, TestTables } from './testing/index.js';
 export type { Selection, UndoOptions } from './runner/index.js';

@@ -47,7 +47,7 @@ export class InternalTable<Row extends object> {
     private readonly layout: Layout<Row>,
   ) {
     const connections = connectionsOf(container);
-    const shared = connections.apart(() => connections.get(layout.connection, () => undefined));
+    const shared = connections.withEmptyContext(() => connections.get(layout.connection, () => undefined));
     this.#connections = connections;
     this.#shared = shared;
     const { driver, transactions } = shared.dialect;
@@ -56,7 +56,7 @@ export class InternalTable<Row extends object> {
     const isInMemory = transactions.oneWriter && driver.poolSize(shared.target) === 1;
     this.#connection = isInMemory
       ? shared
-      : shared.openedBy((target, options) => driver.open(target, { ...options, setUp }));
+      : shared.withOwnPool((target, options) => driver.open(target, { ...options, setUp }));
     if (!isInMemory) container.onClose(() => this.#connection.close());
   }
 
@@ -67,7 +67,7 @@ export class InternalTable<Row extends object> {
   /** Runs one statement outside the caller's transactions, creating the table if it is missing. */
   run<T>(statement: Work<Row, T>): Promise<T> {
     const attempt = (): Promise<T> => statement(new QueryBuilder(this.#connection, this.layout.name));
-    return this.#connections.apart(async () => {
+    return this.#connections.withEmptyContext(async () => {
       const ready = this.#ready ?? (await this.#prepare());
       try {
         return await attempt();
@@ -83,7 +83,7 @@ export class InternalTable<Row extends object> {
 
   /** Runs one statement. If the table is missing, returns `undefined` and does not create it. */
   runIfPresent<T>(statement: Work<Row, T>): Promise<T | undefined> {
-    return this.#connections.apart(async () => {
+    return this.#connections.withEmptyContext(async () => {
       if (!this.#ready && !(await this.#isPresent(this.#connection))) return undefined;
       this.#ready ??= { wasMissing: false };
       try {
@@ -112,7 +112,7 @@ export class InternalTable<Row extends object> {
       // the transaction would commit it, or block other sessions until it ends.
       if (shared.dialect.transactions.oneWriter) await shared.session(() => this.#createIfMissing(shared));
       else if (!(await this.#isPresent(shared)))
-        await this.#connections.apart(() => this.#createIfMissing(this.#connection));
+        await this.#connections.withEmptyContext(() => this.#createIfMissing(this.#connection));
       this.#checkedSessions.add(session);
     }
     return statement(new QueryBuilder(shared, this.layout.name));

@@ -60,7 +60,7 @@ class Dispatcher {
     const store = await storeOf(this.container);
     if (!store) return transactions.afterCommit(() => this.#runNow(task));
     const notifyWorkers = (): void => this.container.make(TaskHooks).onQueued.forEach((listener) => listener());
-    if (transactions.areDecidedBy(store.connection)) {
+    if (transactions.areAllOn(store.connection)) {
       await store.add(task);
       return transactions.afterCommit(notifyWorkers);
     }

@@ -62,7 +62,7 @@ export class Worker {
     const { container } = this;
     const { onQueued } = container.make(TaskHooks);
     return runInScope({ container }, () =>
-      connectionsOf(container).apart(async () => {
+      connectionsOf(container).withEmptyContext(async () => {
         await tasksOf(container).loadAll();
         const stopListening = this.options.untilEmpty ? undefined : this.store.listen?.(this.#wake);
         onQueued.add(this.#wake);

@@ -1,5 +1,5 @@
 /** Runs every step in turn, even if some fail, and returns the errors that they threw. */
-export async function failuresOf(steps: readonly (() => unknown)[]): Promise<unknown[]> {
+export async function runAndCollectErrors(steps: readonly (() => unknown)[]): Promise<unknown[]> {
   const failures: unknown[] = [];
   for (const step of steps) {
     try {

@@ -9,7 +9,7 @@ export {
 export { basePathOf, hasBasePath, withBasePath } from './base-path.js';
 export { CompiledCache, digest } from './compiled-cache.js';
 export { exactJson } from './exact-json.js';
-export { failuresOf } from './failures.js';
+export { runAndCollectErrors } from './failures.js';
 export { caseOnDisk, isFolder, isInside, isModule, isTypeScript, listFiles, listModules, readSource } from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { frameworkManifest } from './framework-package.js';

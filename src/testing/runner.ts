@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type { TestContext } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { failuresOf, loadOptionalPackage, PhenomineError } from '../support/index.js';
+import { runAndCollectErrors, loadOptionalPackage, PhenomineError } from '../support/index.js';
 import type { Expect } from './optional-types.js';
 
 type Body = () => unknown;
@@ -113,7 +113,7 @@ export function afterAll(body: Body): void {
   // Whichever of a suite's hooks the runner calls first runs them all.
   runner.afterAll(async () => {
     const own = afterAllStack.includes(entry) ? afterAllStack.splice(afterAllStack.indexOf(entry)) : [];
-    const failures = await failuresOf(own.reverse().map((each) => each.body));
+    const failures = await runAndCollectErrors(own.reverse().map((each) => each.body));
     if (failures.length > 0) throw failures[0];
   }, HOOK_TIMEOUT);
 }

@@ -1,6 +1,6 @@
 import {
   classOrigin,
-  failuresOf,
+  runAndCollectErrors,
   isClass,
   isPromise,
   ErrorCollector,
@@ -66,7 +66,7 @@ export class Providers {
     const shutDown = (provider: ServiceProvider): Promise<void> =>
       deadline.limit(provider.shutdown?.(this.app), `${provider.constructor.name}.shutdown()`);
     const lastFirst = this.#booted.splice(0).reverse();
-    return failuresOf(lastFirst.map((provider) => () => shutDown(provider)));
+    return runAndCollectErrors(lastFirst.map((provider) => () => shutDown(provider)));
   }
 }
 

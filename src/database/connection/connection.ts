@@ -120,7 +120,7 @@ export class Connection implements Executor {
   }
 
   /** Returns a connection with the same name but its own pool, whose handles come from `open`. The caller closes it. */
-  openedBy(open: DriverDialect['open']): Connection {
+  withOwnPool(open: DriverDialect['open']): Connection {
     const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
     return new Connection(
       this.target,

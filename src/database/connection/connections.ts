@@ -65,12 +65,12 @@ export class Connections {
   }
 
   /** Replaces each connection's settings, so that tests use their own databases. Call it before the first `get()`. */
-  divert(settingsFor: (name: string) => Target['settings']): void {
+  overrideSettings(settingsFor: (name: string) => Target['settings']): void {
     this.#settingsFor = settingsFor;
   }
 
   /** The connections created so far, if their settings have been replaced. Otherwise empty. */
-  get diverted(): Connection[] {
+  get overridden(): Connection[] {
     return this.#settingsFor ? [...this.#byName.values()] : [];
   }
 
@@ -101,7 +101,7 @@ export class Connections {
   }
 
   /** Runs code in which `get()` passes each connection through `replace`. */
-  replacing<T>(replace: (connection: Connection) => Connection, work: () => T): T {
+  withReplacements<T>(replace: (connection: Connection) => Connection, work: () => T): T {
     return this.#context.run({ ...this.#context.getStore(), replace }, work);
   }
 
@@ -111,11 +111,11 @@ export class Connections {
   }
 
   /** Runs code with an empty database context: in no session, and in no migration or seeder. */
-  apart<T>(work: () => T): T {
+  withEmptyContext<T>(work: () => T): T {
     return this.#context.run({}, work);
   }
 
-  /** Whether the calling code is inside `replacing()`, as under `--pretend`. */
+  /** Whether the calling code is inside `withReplacements()`, as under `--pretend`. */
   get areReplaced(): boolean {
     return this.#context.getStore()?.replace !== undefined;
   }

@@ -1,6 +1,6 @@
 export type { BackupJob } from './contract/backups.js';
 export type { DriverDialect, Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
-export type { StandIn } from './contract/maintenance.js';
+export type { DryRunTarget } from './contract/maintenance.js';
 export type { Bind, Comparison, QueryDialect, RowLock, TableColumn, TimeKind, ValueType } from './contract/queries.js';
 export {
   REFERENTIAL_ACTIONS,

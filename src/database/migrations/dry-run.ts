@@ -1,6 +1,6 @@
 import { messageOf, PhenomineError } from '../../support/index.js';
 import { QueryError, type Connection, type Connections, type Interceptor } from '../connection/index.js';
-import type { DriverDialect, Result, StandIn, Statement } from '../dialects/index.js';
+import type { DriverDialect, Result, DryRunTarget, Statement } from '../dialects/index.js';
 import { kindOf, scriptFailure, writes } from '../runner/index.js';
 import type { MigrationFile, PartialFailure } from './history.js';
 import { callMigration, inMigrationTransaction } from './steps.js';
@@ -20,7 +20,7 @@ const EMPTY_RESULT: Result = { rows: [], affected: 0, native: Object.assign([[],
  */
 export class DryRun {
   readonly #replaced = new Map<Connection, Connection>();
-  readonly #standIns = new Map<string, StandIn>();
+  readonly #targets = new Map<string, DryRunTarget>();
   /** Once a write has been skipped, later statements may fail for that reason alone. */
   #isSchemaStale = false;
   #skipped = 0;
@@ -31,12 +31,12 @@ export class DryRun {
   ) {}
 
   /** Runs `work` with every connection replaced by a stand-in. */
-  async withStandIns<T>(work: () => Promise<T>): Promise<T> {
+  async withDryRunConnections<T>(work: () => Promise<T>): Promise<T> {
     try {
-      return await this.connections.replacing((real) => this.#replace(real), work);
+      return await this.connections.withReplacements((real) => this.#replace(real), work);
     } finally {
       for (const connection of this.#replaced.values()) await connection.close();
-      for (const standIn of this.#standIns.values()) if ('copy' in standIn) standIn.remove();
+      for (const dryRunTarget of this.#targets.values()) if ('copy' in dryRunTarget) dryRunTarget.remove();
     }
   }
 
@@ -59,22 +59,22 @@ export class DryRun {
 
   #replace(real: Connection): Connection {
     const { target, dialect } = real;
-    let made: Promise<StandIn> | undefined;
+    let made: Promise<DryRunTarget> | undefined;
     const open: DriverDialect['open'] = async (_, options) => {
-      made ??= dialect.maintenance.standIn(target);
-      const standIn = await made;
-      this.#standIns.set(real.name, standIn);
-      if ('copy' in standIn) return dialect.driver.open(standIn.copy, options);
-      return dialect.driver.open(target, { ...options, setUp: standIn.forbidWrites });
+      made ??= dialect.maintenance.dryRunTarget(target);
+      const dryRunTarget = await made;
+      this.#targets.set(real.name, dryRunTarget);
+      if ('copy' in dryRunTarget) return dialect.driver.open(dryRunTarget.copy, options);
+      return dialect.driver.open(target, { ...options, setUp: dryRunTarget.forbidWrites });
     };
-    if (!this.#replaced.has(real)) this.#replaced.set(real, real.openedBy(open));
+    if (!this.#replaced.has(real)) this.#replaced.set(real, real.withOwnPool(open));
     return this.#replaced.get(real)!;
   }
 
   #isCopy(connection: Connection): boolean {
     // A connection that was obtained before the dry run began is the real one.
-    const isStandIn = [...this.#replaced.values()].some(({ dialect }) => dialect === connection.dialect);
-    return isStandIn && 'copy' in this.#standIns.get(connection.name)!;
+    const isReplacement = [...this.#replaced.values()].some(({ dialect }) => dialect === connection.dialect);
+    return isReplacement && 'copy' in this.#targets.get(connection.name)!;
   }
 
   readonly #intercept: Interceptor = async (statement, connection, send, inTransaction) => {

@@ -187,7 +187,9 @@ export class Migrator {
   ): Promise<number> {
     if (options.pretend) {
       const dryRun = new DryRun(this.connections, this.report);
-      return dryRun.withStandIns(async () => work(await this.historyIndex.entries(await choose(), options), dryRun));
+      return dryRun.withDryRunConnections(async () =>
+        work(await this.historyIndex.entries(await choose(), options), dryRun),
+      );
     }
     const connections = await choose();
     return withLocks(

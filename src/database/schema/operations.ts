@@ -3,7 +3,7 @@ import type { Connection } from '../connection/index.js';
 import { SchemaRefusal, type TableShape } from '../dialects/index.js';
 import type { Command } from './commands.js';
 import { checkRows } from './row-rules.js';
-import { planTable, refusalOn } from './table-plan.js';
+import { planTable, createRefuse } from './table-plan.js';
 
 const NO_TABLE = 'Check its name, and that the migration that creates it sorts before this one.';
 
@@ -27,21 +27,21 @@ export async function createTable(connection: Connection, table: string, command
     throw new SchemaRefusal(`"${table}" has no columns.`, 'Add one, such as table.id().');
   }
   if (await exists(connection, table)) {
-    refusalOn(connection)(`The table "${table}" already exists.`, 'Use Schema.table() to change it.');
+    createRefuse(connection)(`The table "${table}" already exists.`, 'Use Schema.table() to change it.');
   }
   await connection.dialect.schema.create(connection, await planTable(connection, table, undefined, commands));
 }
 
 export async function alterTable(connection: Connection, table: string, commands: readonly Command[]): Promise<void> {
   const shape = await ownShape(connection, table);
-  if (!shape) refusalOn(connection)(`There is no table "${table}".`, NO_TABLE);
+  if (!shape) createRefuse(connection)(`There is no table "${table}".`, NO_TABLE);
   const plan = await planTable(connection, table, shape, commands);
   if (!connection.pretending) await checkRows(connection, plan);
   await connection.dialect.schema.alter(connection, plan);
 }
 
 export async function renameTable(connection: Connection, from: string, to: string): Promise<void> {
-  const refuse = refusalOn(connection);
+  const refuse = createRefuse(connection);
   if (!(await exists(connection, from))) refuse(`There is no table "${from}".`, NO_TABLE);
   if (await exists(connection, to)) refuse(`The table "${to}" already exists.`, 'Drop or rename that one first.');
   const { identifier } = connection.dialect.schema;
@@ -49,7 +49,7 @@ export async function renameTable(connection: Connection, from: string, to: stri
 }
 
 export async function dropTable(connection: Connection, table: string, ifExists: boolean): Promise<void> {
-  const refuse = refusalOn(connection);
+  const refuse = createRefuse(connection);
   const shape = await ownShape(connection, table);
   if (!shape && ifExists && !connection.pretending) return;
   if (!shape) refuse(`There is no table "${table}".`, 'Check its name, or use Schema.dropIfExists().');

@@ -7,7 +7,7 @@ import { planKeys, planPrimaryKey } from './key-plan.js';
 import { planRemovals } from './key-removal.js';
 import { checkForeignKey, checkKeyColumns, selfAsParent, parentOf } from './key-rules.js';
 
-export function refusalOn(connection: Connection): Refuse {
+export function createRefuse(connection: Connection): Refuse {
   return (summary, remedy) => {
     if (!connection.pretending) throw new SchemaRefusal(summary, remedy);
   };
@@ -34,7 +34,7 @@ export async function planTable(
   shape: TableShape | undefined,
   commands: readonly Command[],
 ): Promise<TablePlan> {
-  const refuse = refusalOn(connection);
+  const refuse = createRefuse(connection);
   const plan: TablePlan = {
     name,
     shape,

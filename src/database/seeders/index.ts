@@ -1,3 +1,3 @@
 export { clearSeederHistory, seederHistory } from './history.js';
 export { Seeder } from './seeder.js';
-export { Seeding, type SeederEvent } from './seeding.js';
+export { SeederRunner, type SeederEvent } from './seeder-runner.js';

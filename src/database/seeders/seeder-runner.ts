@@ -55,17 +55,17 @@ const refuseImplicitCommits: Interceptor = ({ sql }, { name, dialect }, send, in
 };
 
 /** Runs and undoes an application's seeders. It prints nothing: progress goes to `report`. */
-export class Seeding {
+export class SeederRunner {
   private constructor(
     private readonly connections: Connections,
     private readonly historyIndex: HistoryIndex<Seeder, HistoryTableRow>,
     private readonly report: (event: SeederEvent) => void,
   ) {}
 
-  static async load(container: Container, report: (event: SeederEvent) => void): Promise<Seeding> {
+  static async load(container: Container, report: (event: SeederEvent) => void): Promise<SeederRunner> {
     const files = await loadScripts<Seeder>(container, KIND);
     const connections = connectionsOf(container);
-    return new Seeding(
+    return new SeederRunner(
       connections,
       new HistoryIndex(connections, container.make(AppPaths), KIND.folder, files, seederHistory),
       report,

@@ -48,7 +48,7 @@ export async function claimTestDatabases(container: Container): Promise<void> {
       });
     }
   }
-  connections.divert((name) => outcomes.get(name)!());
+  connections.overrideSettings((name) => outcomes.get(name)!());
 }
 
 async function claimFile(_connection: Connection, defer: Defer): Promise<string> {
@@ -68,9 +68,9 @@ async function claimOnServer(connection: Connection, defer: Defer): Promise<stri
     });
   }
   const server = dialect.testing.server!;
-  const lobby: Target = { ...target, settings: withDatabase(target.settings, server.lobby) };
+  const maintenanceTarget: Target = { ...target, settings: withDatabase(target.settings, server.maintenanceDatabase) };
   // This handle stays open while the application runs, because the reservation ends when it closes.
-  const db = await openUnpooled(lobby, dialect, TIME_LIMIT_MS);
+  const db = await openUnpooled(maintenanceTarget, dialect, TIME_LIMIT_MS);
   defer(() => db.close());
 
   const stem = Buffer.byteLength(database) > MAX_STEM_BYTES ? `test_${digest(database).slice(0, 16)}` : database;

@@ -1,7 +1,7 @@
 import type { Container } from '../../container/index.js';
 import { connectionsOf, type Connection, type Connections } from '../connection/index.js';
 import { Migrator } from '../migrations/index.js';
-import { Seeding } from '../seeders/index.js';
+import { SeederRunner } from '../seeders/index.js';
 
 const ignoreEvents = (): void => {};
 
@@ -21,13 +21,13 @@ export class TestTables {
 
   async build(): Promise<void> {
     await (await Migrator.load(this.container, ignoreEvents)).migrate({});
-    this.#migrationsLeaveRows = await hasRows(this.#connections.diverted);
+    this.#migrationsLeaveRows = await hasRows(this.#connections.overridden);
     await this.#seed();
   }
 
   /** Resets the tables. Where emptying them is enough it does that, which is far quicker than migrating again. */
   async refresh(): Promise<void> {
-    const connections = this.#connections.diverted;
+    const connections = this.#connections.overridden;
     if (!this.#migrationsLeaveRows && this.#countSchemaChanges() === this.#schemaChanges) {
       for (const connection of connections) {
         const tables = await connection.dialect.testing.tables(connection);
@@ -37,7 +37,7 @@ export class TestTables {
       if (!(await hasRows(connections))) return this.#seed();
     }
     for (const connection of connections) {
-      await connection.dialect.testing.dropNeighbours?.(connection);
+      await connection.dialect.testing.dropOtherSchemas?.(connection);
       await connection.dialect.maintenance.dropEverything(connection);
     }
     await this.build();
@@ -49,12 +49,12 @@ export class TestTables {
   }
 
   async #seed(): Promise<void> {
-    if (this.seeds) await (await Seeding.load(this.container, ignoreEvents)).seed({});
+    if (this.seeds) await (await SeederRunner.load(this.container, ignoreEvents)).seed({});
     this.#schemaChanges = this.#countSchemaChanges();
   }
 
   #countSchemaChanges(): number {
-    return this.#connections.diverted.reduce((sum, { columnCache }) => sum + columnCache.changes, 0);
+    return this.#connections.overridden.reduce((sum, { columnCache }) => sum + columnCache.changes, 0);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Container } from '../../../container/index.js';
-import type { Seeding, Selection, UndoOptions } from '../../../database/index.js';
+import type { SeederRunner, Selection, UndoOptions } from '../../../database/index.js';
 import { kebabCase, plural, snakeCase } from '../../../support/index.js';
 import { generate, generator, type GeneratorOptions } from '../../generators/generator.js';
 import { renderStub } from '../../generators/stubs.js';
@@ -11,9 +11,9 @@ import { guardProduction } from './guard.js';
 import { lockingCommand, MODULE_OPTION, undoingCommand } from './options.js';
 import { printProgress } from './output.js';
 
-async function loadSeeding(container: Container, terminal: Terminal): Promise<Seeding> {
-  const { Seeding } = await import('../../../database/index.js');
-  return Seeding.load(container, (event) => printProgress(terminal, event));
+async function loadSeederRunner(container: Container, terminal: Terminal): Promise<SeederRunner> {
+  const { SeederRunner } = await import('../../../database/index.js');
+  return SeederRunner.load(container, (event) => printProgress(terminal, event));
 }
 
 /** Loads the seeders at once, and returns the function that runs them. */
@@ -22,9 +22,9 @@ export async function prepareSeeding(
   terminal: Terminal,
   selection: Selection,
 ): Promise<() => Promise<void>> {
-  const seeding = await loadSeeding(container, terminal);
+  const runner = await loadSeederRunner(container, terminal);
   return async () => {
-    if ((await seeding.seed(selection)) === 0) terminal.out.line('Nothing to seed.');
+    if ((await runner.seed(selection)) === 0) terminal.out.line('Nothing to seed.');
   };
 }
 
@@ -42,9 +42,9 @@ export function addSeedCommands(program: Command, cli: Cli): void {
     .description('Undo the latest run of db:seed')
     .action((options: UndoOptions & { force?: boolean }) =>
       cli.withApp(async ({ container }) => {
-        const seeding = await loadSeeding(container, terminal);
+        const runner = await loadSeederRunner(container, terminal);
         await guardProduction(container, terminal, options.force, 'undoes seeders, which deletes data');
-        if ((await seeding.rollback(options)) === 0) terminal.out.line('Nothing to roll back.');
+        if ((await runner.rollback(options)) === 0) terminal.out.line('Nothing to roll back.');
       }),
     );
 

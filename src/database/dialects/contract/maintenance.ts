@@ -6,7 +6,7 @@ export type Unlock = () => unknown;
  * What a dry run (`--pretend`) uses in place of the database: a throwaway copy, or the database itself after a
  * statement that forbids writes.
  */
-export type StandIn = { readonly copy: Target; remove(): void } | { readonly forbidWrites: string };
+export type DryRunTarget = { readonly copy: Target; remove(): void } | { readonly forbidWrites: string };
 
 export interface MaintenanceDialect {
   /**
@@ -21,5 +21,5 @@ export interface MaintenanceDialect {
   tryLock(target: Target, db: Executor, locked: readonly Target[]): Promise<Unlock | undefined>;
   /** Drops all the connection's tables, views, types, sequences and routines, regardless of foreign keys. */
   dropEverything(db: Executor): Promise<void>;
-  standIn(target: Target): Promise<StandIn>;
+  dryRunTarget(target: Target): Promise<DryRunTarget>;
 }

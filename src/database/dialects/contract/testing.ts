@@ -5,7 +5,7 @@ export interface TestingDialect {
   /** Missing where a database is a file. */
   readonly server?: {
     /** A database that every server has, to connect to while creating or dropping others. */
-    readonly lobby: string;
+    readonly maintenanceDatabase: string;
     /** Reserves a database name until the handle closes. Returns whether the name was free. */
     reserve(db: Pick<Executor, 'execute'>, database: string): Promise<boolean>;
     /** SQL to append to `drop database if exists <name>`. */
@@ -18,7 +18,7 @@ export interface TestingDialect {
   /** Deletes every row, whatever the foreign keys, and starts ids from 1 again. */
   empty(db: Executor, tables: readonly string[]): Promise<void>;
   /** Drops the other schemas and empties `public`, which `dropEverything` spares since a database may be shared. */
-  dropNeighbours?(db: Executor): Promise<void>;
+  dropOtherSchemas?(db: Executor): Promise<void>;
 }
 
 export async function namesFrom(db: Executor, sql: string): Promise<string[]> {

@@ -19,7 +19,7 @@ export const mysqlMaintenance: MaintenanceDialect = {
     return () => db.execute({ sql: `select release_lock(${LOCK})` });
   },
 
-  standIn: async () => ({ forbidWrites: 'set session transaction read only' }),
+  dryRunTarget: async () => ({ forbidWrites: 'set session transaction read only' }),
 
   dropEverything: (db) =>
     db.session(async () => {

@@ -9,7 +9,7 @@ const USE = /^(\s|\/\*!\d*|\/\*((?!\*\/)[^])*\*\/|(--|#).*\n)*use\b/i;
 
 export const mysqlTesting: TestingDialect = {
   server: {
-    lobby: 'information_schema',
+    maintenanceDatabase: 'information_schema',
     async reserve(db, database) {
       const { rows } = await db.execute({ sql: 'select get_lock(?, 0) as taken', bindings: [database] });
       return Number(rows[0]!['taken']) === 1;

@@ -31,7 +31,7 @@ export const pgsqlMaintenance: MaintenanceDialect = {
     return () => db.execute({ sql: `select pg_advisory_unlock(${key})` });
   },
 
-  standIn: async () => ({ forbidWrites: 'set default_transaction_read_only = on' }),
+  dryRunTarget: async () => ({ forbidWrites: 'set default_transaction_read_only = on' }),
 
   dropEverything: (db) =>
     db.transaction(async () => {

@@ -14,7 +14,7 @@ const OTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace
 
 export const pgsqlTesting: TestingDialect = {
   server: {
-    lobby: 'postgres',
+    maintenanceDatabase: 'postgres',
     async reserve(db, database) {
       const sql = 'select pg_try_advisory_lock(hashtextextended($1, 0)) as taken';
       return (await db.execute({ sql, bindings: [database] })).rows[0]!['taken'] === true;
@@ -28,7 +28,7 @@ export const pgsqlTesting: TestingDialect = {
     await db.execute({ sql: `truncate ${tables.join(', ')} restart identity` });
   },
 
-  async dropNeighbours(db) {
+  async dropOtherSchemas(db) {
     for (const schema of await namesFrom(db, OTHER_SCHEMAS)) await db.execute({ sql: `drop schema ${schema} cascade` });
     await runAll(db, await dropStatements(db, ['public']));
   },

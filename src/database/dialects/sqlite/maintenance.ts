@@ -24,7 +24,7 @@ export const sqliteMaintenance: MaintenanceDialect = {
     }
   },
 
-  async standIn(target) {
+  async dryRunTarget(target) {
     const file = fileOf(target);
     const folder = mkdtempSync(join(tmpdir(), 'phenomine-pretend-'));
     const remove = (): void => rmSync(folder, { recursive: true, force: true });

@@ -98,10 +98,10 @@ export async function writeAndRun<T, R>(
       const fetchColumns = (): Promise<TableColumn[]> =>
         connection.withoutQueryListener(() => connection.dialect.queries.columnsOf(connection, table.split('.')));
       // Waits for a lookup that is under way. Under load, every request would otherwise send the same query.
-      const reading = shared && !waitedFor.has(table) && connection.columnCache.reading(table);
+      const reading = shared && !waitedFor.has(table) && connection.columnCache.pendingRead(table);
       waitedFor.add(table);
       if (reading) await reading;
-      else read.set(table, await connection.columnCache.learn(table, fetchColumns, shared));
+      else read.set(table, await connection.columnCache.load(table, fetchColumns, shared));
       written = attempt(new Writer(connection, read), write);
     }
     return run(written);
