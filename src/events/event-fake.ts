@@ -1,7 +1,7 @@
 import { currentContainer } from '../container/index.js';
 import {
-  blamingCaller,
-  brief,
+  withCallerStack,
+  formatValue,
   expectationsOf,
   fakeModes,
   Recorder,
@@ -66,7 +66,7 @@ export const eventRecorder = new Recorder<Envelope>({
   },
   argumentsOf: (envelope) => [envelope.event, envelope],
   describe: ({ topic, event }) =>
-    typeof topic === 'string' ? `${topic}${event === undefined ? '' : ` ${brief(event)}`}` : brief(event),
+    typeof topic === 'string' ? `${topic}${event === undefined ? '' : ` ${formatValue(event)}`}` : formatValue(event),
 
   attach(container, recording) {
     const called: ListenerCall[] = [];
@@ -96,11 +96,11 @@ export function listenerCallsOf(recording: Recording<Envelope>): readonly Listen
 
 export const eventFakes = {
   ...fakeModes(eventRecorder),
-  ...blamingCaller({
+  ...withCallerStack({
     expect(...keys: unknown[]) {
       const recording = eventRecorder.require(currentContainer());
       const { some, none, times } = expectationsOf(eventRecorder.kind, recording, keys.length > 0 ? keys[0] : '*');
-      return blamingCaller({
+      return withCallerStack({
         toBeDispatched: some,
         toNotBeDispatched: none,
         toBeDispatchedTimes: times,

@@ -1,6 +1,6 @@
 import { currentContainer } from '../container/index.js';
 import type { Match, Recorder, Recording } from './recorder.js';
-import { blamingCaller, checkCondition, checkCount, misuse } from './usage-errors.js';
+import { withCallerStack, checkCondition, checkCount, usageError } from './usage-errors.js';
 
 /** The fake modes that `Event`, `Queue` and `Mail` share. A mode lasts for one test, and does nothing in production. */
 export interface FakeModes<Key> {
@@ -42,11 +42,11 @@ export function fakeModes<Item>(
   function setForAll(isFaked: boolean, given: readonly unknown[], method: string): void {
     // Objects are allowed because a test runner passes its context to a hook, as in beforeEach(Mail.fake).
     if (given.some((each) => typeof each !== 'object' || Array.isArray(each)))
-      throw misuse(`${nameOf(method)} takes no arguments.`, `To fake some only, call ${nameOf('fakeOnly')}.`);
+      throw usageError(`${nameOf(method)} takes no arguments.`, `To fake some only, call ${nameOf('fakeOnly')}.`);
     start()?.setMode(() => isFaked);
   }
 
-  return blamingCaller({
+  return withCallerStack({
     log: (...given: unknown[]) => setForAll(false, given, 'log'),
     fake: (...given: unknown[]) => setForAll(true, given, 'fake'),
     fakeOnly(...keys: unknown[]) {

@@ -5,18 +5,18 @@ import type { ItemKind, Match } from './recorder.js';
 const MAX_LENGTH = 400;
 
 /** Formats a value on one line, shortened for an error message. */
-export function brief(value: unknown): string {
+export function formatValue(value: unknown): string {
   const text = printable(inspect(value, { depth: 4, breakLength: Infinity, compact: true, maxStringLength: 120 }));
   return text.length > MAX_LENGTH ? `${text.slice(0, MAX_LENGTH)}…` : text;
 }
 
 /** Returns the error for a test that calls a testing API wrongly. */
-export function misuse(summary: string, remedy: string): PhenomineError {
+export function usageError(summary: string, remedy: string): PhenomineError {
   return new PhenomineError('E_TEST_USAGE', summary, { remedy });
 }
 
 /** Wraps functions so that the stack of their errors starts at the caller, the line that a test runner shows. */
-export function blamingCaller<Functions extends Record<string, (...args: never[]) => unknown>>(
+export function withCallerStack<Functions extends Record<string, (...args: never[]) => unknown>>(
   functions: Functions,
 ): Functions {
   const wrap = (work: (...args: never[]) => unknown): unknown =>
@@ -33,16 +33,16 @@ export function blamingCaller<Functions extends Record<string, (...args: never[]
 
 export function checkCount(times: unknown): number {
   if (Number.isSafeInteger(times) && (times as number) >= 0) return times as number;
-  throw misuse(`The number of times is ${brief(times)}.`, 'Give a whole number, 0 or more.');
+  throw usageError(`The number of times is ${formatValue(times)}.`, 'Give a whole number, 0 or more.');
 }
 
 /** Wraps a test's condition. It throws on a promise or `undefined`, which would silently match all items or none. */
 export function checkCondition<Item>(condition: unknown, kind: ItemKind<Item>): Match<Item> {
   const remedy = 'Give a function that is not async, and returns true or false.';
-  if (typeof condition !== 'function') throw misuse(`The condition is ${brief(condition)}.`, remedy);
+  if (typeof condition !== 'function') throw usageError(`The condition is ${formatValue(condition)}.`, remedy);
   return (item) => {
     const result: unknown = condition(...kind.argumentsOf(item));
     if (result !== undefined && !isPromise(result)) return Boolean(result);
-    throw misuse(`The condition returned ${result === undefined ? 'undefined' : 'a promise'}.`, remedy);
+    throw usageError(`The condition returned ${result === undefined ? 'undefined' : 'a promise'}.`, remedy);
   };
 }

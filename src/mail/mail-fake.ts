@@ -1,6 +1,14 @@
 import { currentContainer } from '../container/index.js';
 import { AmbientTransactions } from '../database/index.js';
-import { blamingCaller, brief, expectationsOf, fakeModes, misuse, Recorder, type FakeModes } from '../fakes/index.js';
+import {
+  withCallerStack,
+  formatValue,
+  expectationsOf,
+  fakeModes,
+  usageError,
+  Recorder,
+  type FakeModes,
+} from '../fakes/index.js';
 import type { PushOptions } from '../queue/index.js';
 import { captureOrigin, type Class } from '../support/index.js';
 import { Mailable } from './mailable.js';
@@ -66,12 +74,12 @@ const recorder = new Recorder<SentMail>({
   select(key, caller) {
     if (typeof key === 'function' && (key === Mailable || key.prototype instanceof Mailable))
       return { label: key.name, matches: ({ mailable }) => mailable instanceof key };
-    throw misuse(`${caller} got ${brief(key)}.`, 'Give a class that extends Mailable, without `new`.');
+    throw usageError(`${caller} got ${formatValue(key)}.`, 'Give a class that extends Mailable, without `new`.');
   },
   argumentsOf: (mail) => [mail],
   describe({ mailable, to, cc, bcc, subject, text, queued }) {
     const given = Object.entries({ to, cc, bcc, subject, text }).filter(([, value]) => value.length > 0);
-    return `${mailable.constructor.name} ${brief(Object.fromEntries(given))}${queued ? ' (queued)' : ''}`;
+    return `${mailable.constructor.name} ${formatValue(Object.fromEntries(given))}${queued ? ' (queued)' : ''}`;
   },
 
   attach(container, recording) {
@@ -96,7 +104,7 @@ const recorder = new Recorder<SentMail>({
 
 export const mailFakes: MailFakes = {
   ...fakeModes(recorder),
-  ...blamingCaller({
+  ...withCallerStack({
     expect(...keys: unknown[]) {
       const recording = recorder.require(currentContainer());
       const key = keys.length > 0 ? keys[0] : Mailable;
@@ -105,7 +113,7 @@ export const mailFakes: MailFakes = {
         verb: 'queued',
         matches: (mail) => mail.queued !== undefined,
       });
-      return blamingCaller({
+      return withCallerStack({
         toBeSent: sent.some,
         toNotBeSent: sent.none,
         toBeSentTimes: sent.times,

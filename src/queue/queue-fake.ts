@@ -1,5 +1,13 @@
 import { currentContainer } from '../container/index.js';
-import { blamingCaller, brief, expectationsOf, fakeModes, misuse, Recorder, type FakeModes } from '../fakes/index.js';
+import {
+  withCallerStack,
+  formatValue,
+  expectationsOf,
+  fakeModes,
+  usageError,
+  Recorder,
+  type FakeModes,
+} from '../fakes/index.js';
 import { dispatcherOf } from './dispatcher.js';
 import { parseTask } from './stored-task.js';
 import { isTask, Task, type TaskClass } from './task.js';
@@ -54,11 +62,11 @@ const recorder = new Recorder<Push>({
   select(key, caller) {
     if (key === Task) return { label: 'a task', matches: () => true };
     if (isTask(key)) return { label: key.name, matches: ({ type }) => type === key || type?.prototype instanceof key };
-    throw misuse(`${caller} got ${brief(key)}.`, 'Give a class that extends Task, without `new`.');
+    throw usageError(`${caller} got ${formatValue(key)}.`, 'Give a class that extends Task, without `new`.');
   },
   argumentsOf: ({ payload, details }) => [payload, details],
   describe({ type, name, payload, details: { queue, delay } }) {
-    const what = type ? `${type.name}${payload === undefined ? '' : ` ${brief(payload)}`}` : name;
+    const what = type ? `${type.name}${payload === undefined ? '' : ` ${formatValue(payload)}`}` : name;
     return `${what} on "${queue}"${delay > 0 ? ` after ${delay} ms` : ''}`;
   },
 
@@ -79,11 +87,11 @@ const recorder = new Recorder<Push>({
 
 export const queueFakes: QueueFakes = {
   ...fakeModes(recorder),
-  ...blamingCaller({
+  ...withCallerStack({
     expect(...keys: unknown[]) {
       const recording = recorder.require(currentContainer());
       const { some, none, times } = expectationsOf(recorder.kind, recording, keys.length > 0 ? keys[0] : Task);
-      return blamingCaller({
+      return withCallerStack({
         toBePushed: some,
         toNotBePushed: none,
         toBePushedTimes: times,

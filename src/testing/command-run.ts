@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { Application } from '../application/index.js';
-import { brief, misuse } from '../fakes/index.js';
+import { formatValue, usageError } from '../fakes/index.js';
 import { counted, isPlainObject } from '../support/index.js';
 import { CallSite } from './call-site.js';
 import { TrackedPromise, type PendingWork } from './pending-work.js';
@@ -39,9 +39,9 @@ const CHECKS: Record<Exclude<keyof PendingCommand, keyof Promise<unknown>>, Chec
   assertSuccessful: ({ status }) => status !== 0 && 'to succeed',
   // A test with a misspelt command or option would otherwise pass.
   assertFailed: ({ status }) => (status === 2 ? 'to fail, and not for wrong usage' : status === 0 && 'to fail'),
-  assertExitCode: ({ status }, expected: number) => status !== expected && `to exit with ${brief(expected)}`,
-  assertOutputContains: ({ output }, text: unknown) => !occurs(text, output) && `to print ${brief(text)}`,
-  assertOutputMissing: ({ output }, text: unknown) => occurs(text, output) && `not to print ${brief(text)}`,
+  assertExitCode: ({ status }, expected: number) => status !== expected && `to exit with ${formatValue(expected)}`,
+  assertOutputContains: ({ output }, text: unknown) => !occurs(text, output) && `to print ${formatValue(text)}`,
+  assertOutputMissing: ({ output }, text: unknown) => occurs(text, output) && `not to print ${formatValue(text)}`,
 };
 
 /** Runs a command on the test's application. Rejects if a prompt has no valid answer, or an answer is left over. */
@@ -63,7 +63,7 @@ export function startCommand(
     const { unusedAnswers, scriptError, ...result } = await runScripted(app, args, answers);
     if (scriptError) throw site.assertionError(`The answers do not fit the questions of ${shown}.\n${report(result)}`);
     if (unusedAnswers.length === 0) return result;
-    const left = `${counted(unusedAnswers.length, 'answer')}: ${unusedAnswers.map(brief).join(', ')}`;
+    const left = `${counted(unusedAnswers.length, 'answer')}: ${unusedAnswers.map(formatValue).join(', ')}`;
     throw site.assertionError(`${shown} did not ask for ${left}.\n${report(result)}`);
   }
 
@@ -103,14 +103,17 @@ function atCallSite<T>(site: CallSite, work: () => T): T {
 function occurs(text: unknown, output: string): boolean {
   if (typeof text === 'string' && text !== '') return output.includes(text);
   if (types.isRegExp(text)) return output.search(text) !== -1;
-  throw misuse(`The output cannot be searched for ${brief(text)}.`, 'Give some text or a regular expression.');
+  throw usageError(
+    `The output cannot be searched for ${formatValue(text)}.`,
+    'Give some text or a regular expression.',
+  );
 }
 
 /** Splits a command line at spaces outside quotes. No other shell syntax is supported. */
 function splitCommandLine(line: string): string[] {
   const QUOTED = /"([^"]*)"|'([^']*)'/g;
   if (/["']/.test(line.replace(QUOTED, '')))
-    throw misuse(`A quote is not closed in ${brief(line)}.`, "Give a list instead: ['greet', \"O'Brien\"].");
+    throw usageError(`A quote is not closed in ${formatValue(line)}.`, "Give a list instead: ['greet', \"O'Brien\"].");
   return (line.match(/(?:"[^"]*"|'[^']*'|[^\s"'])+/g) ?? []).map((word) => word.replace(QUOTED, '$1$2'));
 }
 
@@ -118,8 +121,8 @@ function answersOf(options: unknown): string[] {
   const { answers = [], ...others } = isPlainObject(options) ? options : { answers: null };
   if (Array.isArray(answers) && Object.keys(others).length === 0)
     return answers.map((answer) => (typeof answer === 'boolean' ? (answer ? 'yes' : 'no') : String(answer)));
-  throw misuse(
-    `A command's options are ${brief(options)}.`,
+  throw usageError(
+    `A command's options are ${formatValue(options)}.`,
     "Put arguments in the line, and answers in a list: app.command('greet Ada --loud', { answers: ['yes'] }).",
   );
 }

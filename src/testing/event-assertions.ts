@@ -9,11 +9,11 @@ import {
   type Known,
 } from '../events/index.js';
 import {
-  blamingCaller,
-  brief,
+  withCallerStack,
+  formatValue,
   expectationsOf,
   numberedList,
-  misuse,
+  usageError,
   assertionError,
   type Expectations,
 } from '../fakes/index.js';
@@ -45,14 +45,14 @@ export class EventCollector {
   envelopes<const Key extends EventKey = '*'>(event?: Known<Key>): EventEnvelope<EventOf<Key>>[] {
     const recording = eventRecorder.require(this.#container);
     if (recording !== this.#recording)
-      throw misuse('This collector was made before the test began.', 'Make one in the test or in beforeEach.');
+      throw usageError('This collector was made before the test began.', 'Make one in the test or in beforeEach.');
     const { matches } = eventRecorder.kind.select(event ?? '*', 'EventCollector');
     const envelopes = recording.entries.slice(this.#first).map(({ item }) => item);
     return envelopes.filter(matches) as EventEnvelope[] as EventEnvelope<EventOf<Key>>[];
   }
 }
 
-const assertions = blamingCaller({
+const assertions = withCallerStack({
   dispatched: (event: unknown, condition?: unknown) => expecting(event).some(condition),
   notDispatched: (event: unknown, condition?: unknown) => expecting(event).none(condition),
   called: (listener: unknown, event?: unknown) => expectCalls(true, listener, event),
@@ -102,7 +102,10 @@ function checkListener(listener: unknown): { owner: unknown; method?: string; la
     const { name, prototype } = typeof owner === 'function' ? owner : (owner as object).constructor;
     const label = `${name}.${method}`;
     if (method in (owner as object) || method in Object(prototype)) return { owner, method, label };
-    throw misuse(`${label} is not a method.`, 'Name one of its methods, or give the class alone.');
+    throw usageError(`${label} is not a method.`, 'Name one of its methods, or give the class alone.');
   }
-  throw misuse(`The listener is ${brief(listener)}.`, "Give its class, [SomeClass, 'method'] or the function itself.");
+  throw usageError(
+    `The listener is ${formatValue(listener)}.`,
+    "Give its class, [SomeClass, 'method'] or the function itself.",
+  );
 }

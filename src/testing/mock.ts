@@ -1,4 +1,4 @@
-import { blamingCaller, brief, misuse } from '../fakes/index.js';
+import { withCallerStack, formatValue, usageError } from '../fakes/index.js';
 import { captureOrigin, isAbstract, isPlainObject, PhenomineError, type Class } from '../support/index.js';
 
 type Method = (...args: never[]) => unknown;
@@ -13,7 +13,7 @@ export class MockPlan<T> {
 
   /** @internal */
   constructor(type: Class | undefined) {
-    this.expect = blamingCaller({ expect: (members: unknown) => createMock(type, members) as T }).expect;
+    this.expect = withCallerStack({ expect: (members: unknown) => createMock(type, members) as T }).expect;
   }
 }
 
@@ -29,7 +29,7 @@ interface Uses {
 const usesOfMocks = new WeakMap<object, Uses>();
 
 /** Creates mocks of services, to pass to `app.swap()` or to a constructor. */
-export const Mock = blamingCaller({
+export const Mock = withCallerStack({
   /**
    * Begins a mock of a class, whose constructor does not run. For an interface, write `Mock.of<Gateway>()`.
    *
@@ -37,7 +37,10 @@ export const Mock = blamingCaller({
    */
   of<T extends object>(type?: Class<T>): MockPlan<T> {
     if (type !== undefined && typeof type !== 'function')
-      throw misuse(`Mock.of() got ${brief(type)}.`, 'Give a class, or nothing for an interface: Mock.of<Gateway>().');
+      throw usageError(
+        `Mock.of() got ${formatValue(type)}.`,
+        'Give a class, or nothing for an interface: Mock.of<Gateway>().',
+      );
     return new MockPlan(type);
   },
 
@@ -45,7 +48,7 @@ export const Mock = blamingCaller({
   calls<T extends object, Name extends MethodName<T>>(mock: T, method: Name): ArgumentsOf<T[Name]>[] {
     const calls = usesOfMocks.get(mock)?.calls.get(method);
     if (calls) return [...calls] as ArgumentsOf<T[Name]>[];
-    throw misuse(
+    throw usageError(
       `Mock.calls() got no mock that expects ${String(method)}().`,
       'Give what Mock.of().expect() returned, and the name of a method that it was given.',
     );
@@ -59,7 +62,10 @@ export function takeUnexpectedUse(mock: unknown): PhenomineError | undefined {
 
 function createMock(type: Class | undefined, members: unknown): object {
   if (!isPlainObject(members))
-    throw misuse(`A mock's expect() got ${brief(members)}.`, 'Give an object of methods: expect({ now: () => 0 }).');
+    throw usageError(
+      `A mock's expect() got ${formatValue(members)}.`,
+      'Give an object of methods: expect({ now: () => 0 }).',
+    );
   const origin = captureOrigin();
   const uses: Uses = { calls: new Map(), unexpected: [] };
   const own: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(members);
@@ -92,7 +98,7 @@ function createMock(type: Class | undefined, members: unknown): object {
     if (type && !isAbstract(type) && !isMethod(target, name))
       throw unexpected(`did not expect "${name}" to be read`, name, get);
     return function called(...args: unknown[]): never {
-      throw unexpected(`did not expect the call ${name}(${args.map(brief).join(', ')})`, name, called);
+      throw unexpected(`did not expect the call ${name}(${args.map(formatValue).join(', ')})`, name, called);
     };
   }
 

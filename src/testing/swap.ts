@@ -1,16 +1,20 @@
 import { onTestEnd, type Container, type Token } from '../container/index.js';
-import { brief, misuse } from '../fakes/index.js';
+import { formatValue, usageError } from '../fakes/index.js';
 import type { CallSite } from './call-site.js';
 import { MockPlan, takeUnexpectedUse } from './mock.js';
 
 export function swapForTest(container: Container, token: Token, replacement: unknown, site: CallSite): void {
   if (!['function', 'string', 'symbol'].includes(typeof token)) {
-    throw site.withStack(misuse(`app.swap() got ${brief(token)}.`, 'Give a class, or a name that a provider binds.'));
+    throw site.withStack(
+      usageError(`app.swap() got ${formatValue(token)}.`, 'Give a class, or a name that a provider binds.'),
+    );
   }
   const remedy = remedyFor(token, replacement);
   if (remedy) {
-    const name = typeof token === 'function' ? token.name : brief(token);
-    throw site.withStack(misuse(`app.swap() cannot put ${brief(replacement)} in the place of ${name}.`, remedy));
+    const name = typeof token === 'function' ? token.name : formatValue(token);
+    throw site.withStack(
+      usageError(`app.swap() cannot put ${formatValue(replacement)} in the place of ${name}.`, remedy),
+    );
   }
   takeUnexpectedUse(replacement);
   const undo = container.swap(token, replacement);

@@ -1,7 +1,7 @@
 import type { Application } from '../application/index.js';
 import type { Guard, Identified } from '../auth/index.js';
 import type { Token } from '../container/index.js';
-import { misuse } from '../fakes/index.js';
+import { usageError } from '../fakes/index.js';
 import { PhenomineError } from '../support/index.js';
 import { BootedApp, type TestAppOptions } from './booted-app.js';
 import { CallSite } from './call-site.js';
@@ -236,7 +236,7 @@ function checkOptions(
 ): void {
   const unknownKey = typeof options === 'string' ? options : Object.keys(options).find((key) => !known.includes(key));
   if (unknownKey === undefined) return;
-  throw site.withStack(misuse(`"${unknownKey}" is not an option here.`, remedy(unknownKey)));
+  throw site.withStack(usageError(`"${unknownKey}" is not an option here.`, remedy(unknownKey)));
 }
 
 /**

@@ -101,3 +101,10 @@ test('the README lists every page', () => {
   const table = read('README.md').split('## Manual')[1];
   expect(pages.filter((page) => page !== 'README.md' && !table.includes(`(${page})`))).toEqual([]);
 });
+
+test.each(['docs/architecture.md', 'docs/internals.md'])('the source files that %s names exist', (page) => {
+  const named = [...read(page).matchAll(/`([\w-]+\/[\w/-]+\.ts)`/g)].map(([, path]) => path);
+  const missing = named.filter((path) => ![`src/${path}`, path].some((each) => existsSync(join(checkout, each))));
+  expect(named.length).toBeGreaterThan(5);
+  expect(missing).toEqual([]);
+});
