@@ -28,31 +28,31 @@ export class Accounts {
   }
 
   /** Nothing if the user is gone, or has another password by now. */
-  async claimedBy({ id, stamp }: Claim): Promise<Account | undefined> {
-    const account = await this.#byId(id);
+  async findByClaim({ id, stamp }: Claim): Promise<Account | undefined> {
+    const account = await this.#findById(id);
     return account?.stamp === stamp ? account : undefined;
   }
 
   /** A user from `verify` keeps the stamp of the password that was checked, which may have changed since. */
-  async of(user: Identified): Promise<Account> {
-    return this.#verified.get(user) ?? this.#existing(idOf(user));
+  async forUser(user: Identified): Promise<Account> {
+    return this.#verified.get(user) ?? this.#findOrFail(readUserId(user));
   }
 
   /** The id as claims spell it. A database also finds a user by `01`, or by a UUID in capitals. */
   async storedId(user: Identified): Promise<string> {
-    return (await this.#byId(idOf(user)))?.id ?? idOf(user);
+    return (await this.#findById(readUserId(user)))?.id ?? readUserId(user);
   }
 
-  async byLogin(login: string): Promise<Account | undefined> {
-    return this.#accountOf(await this.#lookup.byLogin(login));
+  async findByLogin(login: string): Promise<Account | undefined> {
+    return this.#toAccount(await this.#lookup.byLogin(login));
   }
 
   /** Hashes a verified password at today's cost. Gives nothing if another password has been set meanwhile. */
   async rehash({ id, hash }: Account, password: string): Promise<Account | undefined> {
-    const made = await Hash.make(password);
-    await this.#lookup.savePassword(id, made, hash);
-    const latest = await this.#byId(id);
-    return latest?.hash === made || (await Hash.verify(latest?.hash, password)) ? latest : undefined;
+    const newHash = await Hash.make(password);
+    await this.#lookup.savePassword(id, newHash, hash);
+    const latest = await this.#findById(id);
+    return latest?.hash === newHash || (await Hash.verify(latest?.hash, password)) ? latest : undefined;
   }
 
   markVerified(account: Account): void {
@@ -60,10 +60,10 @@ export class Accounts {
   }
 
   async setPassword(user: Identified, password: string): Promise<Account> {
-    const id = idOf(user);
+    const id = readUserId(user);
     await this.#lookup.savePassword(id, await Hash.make(password));
     this.#verified.delete(user);
-    return this.#existing(id);
+    return this.#findOrFail(id);
   }
 
   get #lookup(): UserLookup {
@@ -71,19 +71,19 @@ export class Accounts {
     return lookup ? this.container.make(lookup) : new TableLookup(this.#settings);
   }
 
-  async #byId(id: string): Promise<Account | undefined> {
-    return this.#accountOf(await this.#lookup.byId(id));
+  async #findById(id: string): Promise<Account | undefined> {
+    return this.#toAccount(await this.#lookup.byId(id));
   }
 
-  async #existing(id: string): Promise<Account> {
-    const account = await this.#byId(id);
+  async #findOrFail(id: string): Promise<Account> {
+    const account = await this.#findById(id);
     if (account) return account;
     throw new PhenomineError('E_AUTH_USER', `There is no user with the id ${JSON.stringify(id)}.`, {
       remedy: 'Store the user first, where config/auth.ts looks for users.',
     });
   }
 
-  #accountOf(found: Identified | null | undefined): Account | undefined {
+  #toAccount(found: Identified | null | undefined): Account | undefined {
     if (!found) return undefined;
     const { login, password, hidden } = this.#settings.columns;
     // Under another name, the hash would stay in the user.
@@ -103,21 +103,21 @@ export class Accounts {
         },
       );
     }
-    const id = idOf(found);
+    const id = readUserId(found);
     const hash = (Reflect.get(found, password) as string | null) || undefined;
     const stamp = createHash('sha256')
       .update(JSON.stringify([id, hash ?? String(Reflect.get(found, login))]))
       .digest('base64url');
-    const shown = Object.entries(found).filter(([key]) => key !== password && !hidden.includes(key));
+    const visible = Object.entries(found).filter(([key]) => key !== password && !hidden.includes(key));
     const user = Object.setPrototypeOf(
-      Object.fromEntries(shown),
+      Object.fromEntries(visible),
       Object.getPrototypeOf(found) as object,
     ) as CurrentUser;
     return { id, stamp, user, hash };
   }
 }
 
-function idOf(user: Identified): string {
+function readUserId(user: Identified): string {
   const id = (user as Identified | undefined)?.id;
   if (typeof id === 'string' || typeof id === 'bigint' || Number.isSafeInteger(id)) return String(id);
   throw new PhenomineError('E_AUTH_USER', 'A user must be an object with an id.', {

@@ -29,13 +29,13 @@ export interface AuthSettings {
   tokens: { scheme: string; lifetime: number; table: string };
 }
 
-export function lifetimeProblem(lifetime: number): string | undefined {
+export function validateLifetime(lifetime: number): string | undefined {
   return lifetime === Infinity || (Number.isSafeInteger(lifetime) && lifetime > 0)
     ? undefined
     : 'Give the lifetime in whole milliseconds, or Infinity. A day is 86_400_000.';
 }
 
-const pageProblem = (page: string): string | undefined =>
+const validatePage = (page: string): string | undefined =>
   /^(\/|https?:\/\/)/.test(page) ? undefined : 'Give a path, such as /login, or a URL.';
 
 const authConfig: ConfigSchema<AuthSettings> = {
@@ -61,14 +61,14 @@ const authConfig: ConfigSchema<AuthSettings> = {
       (isClass(lookup) && ['byId', 'byLogin', 'savePassword'].every((method) => method in lookup.prototype))
         ? undefined
         : 'Give a class with the methods byId(), byLogin() and savePassword().',
-    loginPage: pageProblem,
-    homePage: pageProblem,
+    loginPage: validatePage,
+    homePage: validatePage,
     attempts: ({ limit, seconds }) =>
       [limit, seconds].every((value) => Number.isInteger(value) && value > 0) && seconds <= 86_400
         ? undefined
         : 'Give whole numbers, and a window of a day at most: { limit: 5, seconds: 60 }.',
     tokens: ({ scheme, lifetime }) =>
-      /^[a-z][\w-]*$/i.test(scheme) ? lifetimeProblem(lifetime) : 'Give the scheme as one word, such as Bearer.',
+      /^[a-z][\w-]*$/i.test(scheme) ? validateLifetime(lifetime) : 'Give the scheme as one word, such as Bearer.',
   },
 };
 

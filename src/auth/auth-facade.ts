@@ -12,7 +12,7 @@ import type { Identified } from './user-lookup.js';
 export const Auth = {
   /** Nothing for a guest, or outside a request. */
   async user(): Promise<CurrentUser | undefined> {
-    return (await RequestAuth.ifAny()?.identity())?.account.user;
+    return (await RequestAuth.currentIfAny()?.identity())?.account.user;
   },
 
   /**
@@ -26,7 +26,7 @@ export const Auth = {
 
   /** Makes the session this user's, under a new id. */
   async login(user: Identified): Promise<void> {
-    await RequestAuth.current().login(await accountsOf(currentContainer()).of(user));
+    await RequestAuth.current().login(await accountsOf(currentContainer()).forUser(user));
   },
 
   /** Revokes the request's token, or else ends its session. */
@@ -45,21 +45,21 @@ export const Auth = {
 
   /** Hashes and stores a password. The user's sessions and tokens end, except the one of this request. */
   async setPassword(user: Identified, password: string): Promise<void> {
-    const visit = RequestAuth.ifAny();
-    const identity = await visit?.identity();
+    const requestAuth = RequestAuth.currentIfAny();
+    const identity = await requestAuth?.identity();
     const account = await accountsOf(currentContainer()).setPassword(user, password);
-    if (identity?.account.id === account.id) await visit!.carryOver(identity, account);
+    if (identity?.account.id === account.id) await requestAuth!.keepLoggedIn(identity, account);
   },
 
   /** A new token. Only its hash is stored, so it cannot be had again. `lifetime` is in milliseconds, or `Infinity`. */
   async issueToken(user: Identified, options: { readonly lifetime?: number } = {}): Promise<string> {
     const container = currentContainer();
-    return tokensOf(container).issue(await accountsOf(container).of(user), options.lifetime);
+    return tokensOf(container).issue(await accountsOf(container).forUser(user), options.lifetime);
   },
 
   /** The token that showed whose the request is, if one did. */
   async token(): Promise<string | undefined> {
-    return (await RequestAuth.ifAny()?.identity())?.token;
+    return (await RequestAuth.currentIfAny()?.identity())?.token;
   },
 
   async revokeToken(token: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { neverInject } from '../container/index.js';
 import { describeMiddleware } from '../http/index.js';
 import { SUPPLY_ARGUMENT } from '../routing/index.js';
-import { describeAuth, describeOptionalAuth } from './descriptions.js';
+import { describeAuth, describeOptionalAuth } from './openapi-descriptions.js';
 import { RequestAuth } from './request-auth.js';
 
 /**
@@ -14,7 +14,7 @@ import { RequestAuth } from './request-auth.js';
 export abstract class CurrentUser {
   /** @internal */
   static [SUPPLY_ARGUMENT](optional: boolean): () => unknown {
-    return optional ? userIfAny : requiredUser;
+    return optional ? optionalUser : requiredUser;
   }
 }
 
@@ -22,15 +22,15 @@ neverInject(CurrentUser, 'Take it as a parameter of the action, or call `await A
 
 // For OpenAPI, a parameter of this type asks for the same credentials as the `auth` or `optionalAuth` middleware.
 describeMiddleware(requiredUser, () => describeAuth([]));
-describeMiddleware(userIfAny, () => describeOptionalAuth([]));
+describeMiddleware(optionalUser, () => describeOptionalAuth([]));
 
-async function userIfAny(): Promise<CurrentUser | undefined> {
+async function optionalUser(): Promise<CurrentUser | undefined> {
   return (await RequestAuth.current().identity())?.account.user;
 }
 
 /** Throws a 401 for a guest. */
 export async function requiredUser(): Promise<CurrentUser> {
-  const user = await userIfAny();
+  const user = await optionalUser();
   if (user) return user;
-  throw RequestAuth.current().refusal();
+  throw RequestAuth.current().unauthorizedError();
 }

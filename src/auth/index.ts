@@ -1,8 +1,8 @@
-export { createCredentials } from './acting.js';
+export { createCredentials } from './test-credentials.js';
 export { Auth } from './auth-facade.js';
 export { defineAuth, type Guard } from './auth-config.js';
 export { CurrentUser } from './current-user.js';
 export { auth, guest, optionalAuth } from './middleware.js';
 export { authorize, can } from './policies.js';
-export { checkAuthConfig, shareCurrentUser } from './start.js';
+export { checkAuthConfig, shareCurrentUser } from './boot-steps.js';
 export type { Identified, UserLookup } from './user-lookup.js';

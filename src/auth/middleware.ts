@@ -12,9 +12,9 @@ import {
 } from '../http/index.js';
 import { didYouMean, PhenomineError } from '../support/index.js';
 import { authSettings, GUARDS, type Guard } from './auth-config.js';
-import { describeAuth, describeGuest, describeOptionalAuth } from './descriptions.js';
+import { describeAuth, describeGuest, describeOptionalAuth } from './openapi-descriptions.js';
 import { RequestAuth } from './request-auth.js';
-import { noteIntendedPage } from './session-login.js';
+import { rememberIntendedPage } from './session-login.js';
 
 /** Middleware that asks the configured guards. Called with guards, it gives middleware that asks those. */
 interface GuardedMiddleware {
@@ -22,7 +22,7 @@ interface GuardedMiddleware {
   (ctx: Context, next: Next): unknown;
 }
 
-type Step = (visit: RequestAuth, ctx: Context, next: Next) => Promise<unknown>;
+type AuthHandler = (requestAuth: RequestAuth, ctx: Context, next: Next) => Promise<unknown>;
 
 /**
  * Lets only users through. A browser is sent to log in, and any other client gets 401.
@@ -30,43 +30,47 @@ type Step = (visit: RequestAuth, ctx: Context, next: Next) => Promise<unknown>;
  * @example Route.group({ middleware: [auth] }, () => {});
  * @example Route.group({ middleware: [auth('token')] }, () => {});
  */
-export const auth: GuardedMiddleware = guarded('auth', describeAuth, async (visit, ctx, next) => {
-  if (await visit.identity()) return next();
-  if (!visit.guards.includes('session') || !prefersHtml(ctx)) throw visit.refusal();
-  noteIntendedPage(ctx);
+export const auth: GuardedMiddleware = createGuardedMiddleware('auth', describeAuth, async (requestAuth, ctx, next) => {
+  if (await requestAuth.identity()) return next();
+  if (!requestAuth.guards.includes('session') || !prefersHtml(ctx)) throw requestAuth.unauthorizedError();
+  rememberIntendedPage(ctx);
   return redirect(authSettings(currentContainer()).loginPage);
 });
 
 /** Lets users and guests through. A token that is not valid gets 401, so that its client learns of it. */
-export const optionalAuth: GuardedMiddleware = guarded(
+export const optionalAuth: GuardedMiddleware = createGuardedMiddleware(
   'optionalAuth',
   describeOptionalAuth,
-  async (visit, _ctx, next) => {
-    if (!(await visit.identity()) && visit.hasBadToken) throw visit.refusal();
+  async (requestAuth, _ctx, next) => {
+    if (!(await requestAuth.identity()) && requestAuth.hasInvalidToken) throw requestAuth.unauthorizedError();
     return next();
   },
 );
 
 /** Lets only guests through. A user's browser is sent to `homePage`, and any other client gets 403. */
-export const guest: GuardedMiddleware = guarded('guest', describeGuest, async (visit, ctx, next) => {
-  if (!(await visit.identity())) return next();
-  return prefersHtml(ctx) ? redirect(authSettings(currentContainer()).homePage) : abort(403, 'Log out first.');
-});
+export const guest: GuardedMiddleware = createGuardedMiddleware(
+  'guest',
+  describeGuest,
+  async (requestAuth, ctx, next) => {
+    if (!(await requestAuth.identity())) return next();
+    return prefersHtml(ctx) ? redirect(authSettings(currentContainer()).homePage) : abort(403, 'Log out first.');
+  },
+);
 
-function guarded(
+function createGuardedMiddleware(
   name: string,
   describe: (guards: readonly Guard[]) => MiddlewareDescription,
-  step: Step,
+  handle: AuthHandler,
 ): GuardedMiddleware {
-  const asking =
+  const withGuards =
     (guards: readonly Guard[]): KoaMiddleware =>
     (ctx, next) => {
-      const visit = RequestAuth.current();
-      if (guards.length > 0) visit.guards = guards;
-      return step(visit, ctx, next);
+      const requestAuth = RequestAuth.current();
+      if (guards.length > 0) requestAuth.guards = guards;
+      return handle(requestAuth, ctx, next);
     };
 
-  function described(middleware: KoaMiddleware, guards: readonly Guard[]): KoaMiddleware {
+  function annotate(middleware: KoaMiddleware, guards: readonly Guard[]): KoaMiddleware {
     // For route:list.
     Object.defineProperty(middleware, 'name', { value: guards.length > 0 ? `${name}(${guards.join('|')})` : name });
     checkAtBoot(middleware, (container, place) => {
@@ -81,10 +85,10 @@ function guarded(
     return describeMiddleware(middleware, () => describe(guards));
   }
 
-  const byDefault = asking([]);
-  const either = (...args: unknown[]): unknown =>
+  const withConfiguredGuards = withGuards([]);
+  const middlewareOrFactory = (...args: unknown[]): unknown =>
     typeof args[1] === 'function'
-      ? byDefault(args[0] as Context, args[1] as Next)
-      : described(asking(args as Guard[]), args as Guard[]);
-  return described(either, []) as GuardedMiddleware;
+      ? withConfiguredGuards(args[0] as Context, args[1] as Next)
+      : annotate(withGuards(args as Guard[]), args as Guard[]);
+  return annotate(middlewareOrFactory, []) as GuardedMiddleware;
 }

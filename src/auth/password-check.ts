@@ -22,12 +22,12 @@ export async function checkPassword(
   if (consumedPoints > limit) throw tooManyRequests(msBeforeNext);
 
   const accounts = accountsOf(container);
-  const found = await accounts.byLogin(login);
+  const found = await accounts.findByLogin(login);
   // One spelling may be shared by two accounts, and one account found by many spellings, so it has its own count.
   const accountKey = JSON.stringify(['account', found?.id, network]);
-  const hasTurn = (await counter.add(accountKey, seconds)).consumedPoints <= limit;
+  const isWithinLimit = (await counter.add(accountKey, seconds)).consumedPoints <= limit;
   // Without a turn it is refused as an unknown account is, after the same hashing: a 429 would show that it exists.
-  let account = (await Hash.verify(hasTurn ? found?.hash : undefined, password)) ? found : undefined;
+  let account = (await Hash.verify(isWithinLimit ? found?.hash : undefined, password)) ? found : undefined;
   if (account && Hash.needsRehash(account.hash!)) account = await rehash(container, account, password);
   if (!account) return undefined;
   await Promise.all([counter.clear(loginKey), counter.clear(accountKey)]);
@@ -37,11 +37,11 @@ export async function checkPassword(
 
 /** The password is the same, so the user's tokens and this request's session go on. */
 async function rehash(container: Container, before: Account, password: string): Promise<Account | undefined> {
-  const visit = RequestAuth.ifAny();
-  const identity = await visit?.identity();
+  const requestAuth = RequestAuth.currentIfAny();
+  const identity = await requestAuth?.identity();
   const account = await accountsOf(container).rehash(before, password);
   if (!account) return undefined;
-  await tokensOf(container).keepAll(before, account);
-  if (identity?.account.id === account.id) await visit!.carryOver(identity, account);
+  await tokensOf(container).updateAllStamps(before, account);
+  if (identity?.account.id === account.id) await requestAuth!.keepLoggedIn(identity, account);
   return account;
 }

@@ -3,8 +3,8 @@ import type { Container } from '../container/index.js';
 import { InternalTable } from '../database/index.js';
 import { PhenomineError } from '../support/index.js';
 import type { Claim } from './accounts.js';
-import { authSettings, lifetimeProblem, type AuthSettings } from './auth-config.js';
-import { databaseOf } from './user-lookup.js';
+import { authSettings, validateLifetime, type AuthSettings } from './auth-config.js';
+import { authDatabase } from './user-lookup.js';
 
 interface Row {
   hash: string;
@@ -21,7 +21,7 @@ const TOKEN = /^pht_[\da-f]{64}$/;
 const SWEEP_INTERVAL = 5 * 60_000;
 
 /** A token is too random to be guessed from its hash, so it needs no salt and no slow function. */
-const hashOf = (token: string): string => createHash('sha256').update(token).digest('hex');
+const hashToken = (token: string): string => createHash('sha256').update(token).digest('hex');
 
 /** A row for each token. Every statement joins the caller's transaction. */
 export class Tokens {
@@ -47,33 +47,33 @@ export class Tokens {
   }
 
   async issue({ id, stamp }: Claim, lifetime: number = this.#settings.tokens.lifetime): Promise<string> {
-    const remedy = lifetimeProblem(lifetime);
+    const remedy = validateLifetime(lifetime);
     if (remedy) throw new PhenomineError('E_TOKEN_LIFETIME', `A token cannot last ${lifetime}.`, { remedy });
     const token = `pht_${randomBytes(32).toString('hex')}`;
     const now = Date.now();
     const times = { created_at: now, expires_at: lifetime === Infinity ? null : now + lifetime };
     await this.#table.runJoined((rows) =>
-      rows.insert({ hash: hashOf(token), format: FORMAT, user_id: id, stamp, ...times }),
+      rows.insert({ hash: hashToken(token), format: FORMAT, user_id: id, stamp, ...times }),
     );
     if (now >= this.#nextSweep) {
       this.#nextSweep = now + SWEEP_INTERVAL;
       // In the caller's transaction, its locks would hold up every other login.
-      await databaseOf(this.#settings).afterCommit(() =>
+      await authDatabase(this.#settings).afterCommit(() =>
         this.#table.run((rows) => rows.where('expires_at', '<', now).delete()),
       );
     }
     return token;
   }
 
-  async claimOf(token: string): Promise<Claim | undefined> {
+  async findClaim(token: string): Promise<Claim | undefined> {
     if (!TOKEN.test(token)) return undefined;
-    const row = await this.#table.runJoined((rows) => rows.where('hash', hashOf(token)).first());
+    const row = await this.#table.runJoined((rows) => rows.where('hash', hashToken(token)).first());
     const isValid = row?.format === FORMAT && (row.expires_at ?? Infinity) > Date.now();
     return isValid ? { id: row.user_id, stamp: row.stamp } : undefined;
   }
 
   async revoke(token: string): Promise<void> {
-    await this.#table.runJoined((rows) => rows.where('hash', hashOf(token)).delete());
+    await this.#table.runJoined((rows) => rows.where('hash', hashToken(token)).delete());
   }
 
   async revokeAll(id: string): Promise<void> {
@@ -81,13 +81,13 @@ export class Tokens {
   }
 
   /** Lets one token outlive a change of its user's password. */
-  async keep(token: string, { stamp }: Claim): Promise<void> {
-    await this.#table.runJoined((rows) => rows.where('hash', hashOf(token)).update({ stamp }));
+  async updateStamp(token: string, { stamp }: Claim): Promise<void> {
+    await this.#table.runJoined((rows) => rows.where('hash', hashToken(token)).update({ stamp }));
   }
 
   /** Lets a user's tokens outlive a new hash of the same password. An application without tokens gets no table. */
-  async keepAll(before: Claim, { stamp }: Claim): Promise<void> {
-    await databaseOf(this.#settings).afterCommit(() =>
+  async updateAllStamps(before: Claim, { stamp }: Claim): Promise<void> {
+    await authDatabase(this.#settings).afterCommit(() =>
       this.#table.runIfPresent((rows) =>
         rows.where('user_id', before.id).where('stamp', before.stamp).update({ stamp }),
       ),

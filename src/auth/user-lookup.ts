@@ -29,9 +29,9 @@ export class TableLookup implements UserLookup {
   /** As typed, or else in lower case. Compared again here, since a collation may take other spellings as equal. */
   async byLogin(login: string): Found {
     const column = this.settings.columns.login;
-    const spellings = [login, login.toLowerCase()];
-    const rows = await this.#rows().whereIn(column, spellings).get();
-    return spellings.map((spelling) => rows.find((row) => String(row[column]) === spelling)).find(Boolean);
+    const candidates = [login, login.toLowerCase()];
+    const rows = await this.#rows().whereIn(column, candidates).get();
+    return candidates.map((candidate) => rows.find((row) => String(row[column]) === candidate)).find(Boolean);
   }
 
   savePassword(id: string, hash: string, replaced?: string): Promise<unknown> {
@@ -41,10 +41,10 @@ export class TableLookup implements UserLookup {
   }
 
   #rows(): QueryBuilder<Row> {
-    return databaseOf(this.settings).table<Row>(this.settings.table);
+    return authDatabase(this.settings).table<Row>(this.settings.table);
   }
 }
 
-export function databaseOf({ connection }: AuthSettings): Database {
+export function authDatabase({ connection }: AuthSettings): Database {
   return connection === '' ? DB : DB.connection(connection);
 }

@@ -1,9 +1,9 @@
 import { classOrigin, compareText, type Class } from '../support/index.js';
 import type { Field, FieldType, Plan, Rule } from '../validation/index.js';
-import { asJson, defaultsOf } from './field-defaults.js';
-import { narrowed, objectOf, orNull, type Schema } from './json-schema.js';
-import { keywordsOf } from './rule-keywords.js';
-import { claim, pathOf, schemaName } from './unique-names.js';
+import { asJson, readDefaults } from './field-defaults.js';
+import { intersect, objectType, orNull, type Schema } from './json-schema.js';
+import { ruleKeywords } from './rule-keywords.js';
+import { reserveName, classFile, schemaName } from './unique-names.js';
 
 /** Input may leave out what has a default, and may write a date or a bigint in more ways than output does. */
 export type Direction = 'input' | 'output';
@@ -16,7 +16,7 @@ interface Component {
   schema: Schema;
 }
 
-export const SCHEMAS = '#/components/schemas/';
+export const SCHEMA_REF_PREFIX = '#/components/schemas/';
 
 const DATE_TIME = { type: 'string', format: 'date-time' };
 
@@ -44,8 +44,8 @@ export class ClassSchemas {
 
   referenceTo(plan: Plan, direction: Direction): Schema {
     const { target } = plan;
-    const known = this.#components.find((each) => each.target === target && each.direction === direction);
-    if (known) return known.reference;
+    const existing = this.#components.find((each) => each.target === target && each.direction === direction);
+    if (existing) return existing.reference;
     const component = { target, direction, reference: { $ref: String(this.#components.length) }, schema: {} };
     // Known before it is filled, since the class may hold itself.
     this.#components.push(component);
@@ -54,7 +54,7 @@ export class ClassSchemas {
   }
 
   objectSchema(plan: Plan, direction: Direction): Schema {
-    const defaults = defaultsOf(plan);
+    const defaults = readDefaults(plan);
     const properties = plan.fields.map((field): [string, Schema] => {
       const schema = this.#fieldSchema(field, direction);
       const value = direction === 'input' ? defaults.get(field.name) : undefined;
@@ -66,26 +66,29 @@ export class ClassSchemas {
         defaults.has(name) ? direction === 'output' : !optional && conditions.length === 0,
       )
       .map(({ name }) => name);
-    const repeats = direction === 'input' ? plan.fields.filter(isConfirmed) : [];
-    for (const field of repeats) {
-      const spellings = [`${field.name}_confirmation`, `${field.name}Confirmation`];
-      if (plan.fields.some(({ name }) => spellings.includes(name))) continue;
-      properties.push([spellings[0]!, this.#fieldSchema(field, direction)]);
-      if (required.includes(field.name)) required.push(spellings[0]!);
+    const confirmed = direction === 'input' ? plan.fields.filter(isConfirmed) : [];
+    for (const field of confirmed) {
+      const confirmationNames = [`${field.name}_confirmation`, `${field.name}Confirmation`];
+      if (plan.fields.some(({ name }) => confirmationNames.includes(name))) continue;
+      properties.push([confirmationNames[0]!, this.#fieldSchema(field, direction)]);
+      if (required.includes(field.name)) required.push(confirmationNames[0]!);
     }
-    return objectOf(Object.fromEntries(properties), required);
+    return objectType(Object.fromEntries(properties), required);
   }
 
   /** Names the components, whatever order they were met in, and points every reference at its own. */
-  named(taken: Set<string>): [string, Schema][] {
+  assignNames(taken: Set<string>): [string, Schema][] {
     const classes = this.#components.map(({ target }) => target);
     const lineOf = ({ target }: Component): number => classOrigin(target)?.line ?? 0;
     return this.#components
-      .toSorted((a, b) => compareText(pathOf(a.target), pathOf(b.target)) || lineOf(a) - lineOf(b))
+      .toSorted((a, b) => compareText(classFile(a.target), classFile(b.target)) || lineOf(a) - lineOf(b))
       .map(({ target, direction, reference, schema }) => {
-        const goesBothWays = classes.indexOf(target) !== classes.lastIndexOf(target);
-        const name = claim(schemaName(target, classes) + (goesBothWays && direction === 'input' ? 'Input' : ''), taken);
-        reference.$ref = SCHEMAS + name;
+        const isInputAndOutput = classes.indexOf(target) !== classes.lastIndexOf(target);
+        const name = reserveName(
+          schemaName(target, classes) + (isInputAndOutput && direction === 'input' ? 'Input' : ''),
+          taken,
+        );
+        reference.$ref = SCHEMA_REF_PREFIX + name;
         return [name, schema];
       });
   }
@@ -99,21 +102,21 @@ export class ClassSchemas {
       const reference = this.referenceTo(type.plan, direction);
       return type.nullable ? orNull(reference) : reference;
     }
-    const own = rules.filter(({ each }) => !each || !('of' in type));
+    const ownRules = rules.filter(({ each }) => !each || !('of' in type));
     // A rule sees these after they are converted, which is not how they are sent.
-    const said = type.kind === 'date' || type.kind === 'bigint' ? [] : own;
-    let schema = said
-      .map((rule) => keywordsOf(rule, type.kind === 'string'))
-      .reduce(narrowed, this.#base(type, rules, direction));
+    const expressible = type.kind === 'date' || type.kind === 'bigint' ? [] : ownRules;
+    let schema = expressible
+      .map((rule) => ruleKeywords(rule, type.kind === 'string'))
+      .reduce(intersect, this.#baseSchema(type, rules, direction));
     const limit = type.kind === 'list' ? 'maxItems' : 'maxProperties';
     if ('of' in type && direction === 'input') schema = { ...schema, [limit]: schema[limit] ?? this.maxItems };
     return type.nullable ? orNull(schema) : schema;
   }
 
-  #base(type: Exclude<FieldType, { kind: 'object' }>, rules: readonly Rule[], direction: Direction): Schema {
+  #baseSchema(type: Exclude<FieldType, { kind: 'object' }>, rules: readonly Rule[], direction: Direction): Schema {
     if ('of' in type) {
-      const ofItems = rules.filter(({ each }) => each).map((rule) => ({ ...rule, each: false }));
-      const items = this.#typeSchema(type.of, ofItems, direction);
+      const itemRules = rules.filter(({ each }) => each).map((rule) => ({ ...rule, each: false }));
+      const items = this.#typeSchema(type.of, itemRules, direction);
       return type.kind === 'list' ? { type: 'array', items } : { type: 'object', additionalProperties: items };
     }
     const values = 'oneOf' in type && type.oneOf;

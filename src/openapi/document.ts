@@ -5,21 +5,21 @@ import type { Container } from '../container/index.js';
 import type { Endpoint, Middleware } from '../http/index.js';
 import { ALL_VERBS, soleParameter, expandOptionals } from '../routing/index.js';
 import { AppPaths, compareText, formatOrigin, ErrorCollector, pascalCase } from '../support/index.js';
-import { namesIn, pathText } from './addresses.js';
+import { readRouteDescription } from './descriptions.js';
 import { sortedObject } from './json-schema.js';
-import { grouped, mergedOperation } from './merged-operation.js';
-import { descriptionOf } from './notes.js';
-import { Operations, type Call } from './operations.js';
-import { claim } from './unique-names.js';
+import { groupEntries, mergeOperations } from './merged-operation.js';
+import { OperationBuilder, type RouteVariant } from './operation-builder.js';
+import { parameterNames, formatPath } from './paths.js';
+import { reserveName } from './unique-names.js';
 
 /** OpenAPI has no place for any other. */
 const VERBS = [...ALL_VERBS, 'TRACE'];
 
 /** The calls that OpenAPI sees as one. */
-interface Slot {
+interface OperationGroup {
   readonly path: string;
   readonly names: readonly string[];
-  readonly calls: readonly [Call, ...Call[]];
+  readonly variants: readonly [RouteVariant, ...RouteVariant[]];
 }
 
 /** The endpoints must be loaded. Throws every mistake in their descriptions. */
@@ -29,34 +29,34 @@ export function buildOpenApiDocument(
   globalMiddleware: readonly Middleware[],
 ): { document: object; warnings: string[] } {
   const errors = new ErrorCollector();
-  const operations = new Operations(container, globalMiddleware, errors);
+  const operations = new OperationBuilder(container, globalMiddleware, errors);
   const { name: title, url } = settingsOf(container, appConfig);
-  const home = { url: url.replace(/\/$/, '') || '/' };
+  const defaultServer = { url: url.replace(/\/$/, '') || '/' };
 
-  const slots = slotsOf(endpoints.flatMap((endpoint) => callsOf(endpoint, errors)));
-  const ids = operationIds(slots);
-  const items = slots.map((slot) => {
-    const { path, names, calls } = slot;
-    const each = calls.map((call) => operations.of(call, names));
-    const titles = calls.map(({ endpoint }) => endpoint.route.urlPattern);
-    const operation = each.length === 1 ? each[0] : mergedOperation(each, titles, home);
-    return [path, [calls[0].verb.toLowerCase(), { operationId: ids.get(slot), ...operation }] as const] as const;
+  const groups = groupVariants(endpoints.flatMap((endpoint) => listVariants(endpoint, errors)));
+  const ids = assignOperationIds(groups);
+  const items = groups.map((group) => {
+    const { path, names, variants } = group;
+    const each = variants.map((variant) => operations.build(variant, names));
+    const titles = variants.map(({ endpoint }) => endpoint.route.urlPattern);
+    const operation = each.length === 1 ? each[0] : mergeOperations(each, titles, defaultServer);
+    return [path, [variants[0].verb.toLowerCase(), { operationId: ids.get(group), ...operation }] as const] as const;
   });
   errors.throwIfAny();
 
   const document = {
     openapi: '3.1.0',
-    info: { title, version: versionOf(container.make(AppPaths).root) },
-    servers: [home],
-    paths: sortedObject(grouped(items).map(([path, byVerb]) => [path, Object.fromEntries(byVerb)])),
+    info: { title, version: readPackageVersion(container.make(AppPaths).root) },
+    servers: [defaultServer],
+    paths: sortedObject(groupEntries(items).map(([path, byVerb]) => [path, Object.fromEntries(byVerb)])),
     components: operations.components(),
   };
-  return { document, warnings: slots.filter(({ calls }) => calls.length > 1).map(mergeWarning) };
+  return { document, warnings: groups.filter(({ variants }) => variants.length > 1).map(mergeWarning) };
 }
 
-function callsOf(endpoint: Endpoint, errors: ErrorCollector): Call[] {
+function listVariants(endpoint: Endpoint, errors: ErrorCollector): RouteVariant[] {
   const { route } = endpoint;
-  const description = descriptionOf(endpoint, errors);
+  const description = readRouteDescription(endpoint, errors);
   if (description.hidden || route.declaration.fallback || route.declaration.developmentOnly) return [];
   // Every route answers these two, so they say nothing about one that takes any verb.
   const implied = ALL_VERBS.every((verb) => route.methods.includes(verb)) ? ['HEAD', 'OPTIONS'] : [];
@@ -66,64 +66,70 @@ function callsOf(endpoint: Endpoint, errors: ErrorCollector): Call[] {
 }
 
 /** In an order that does not depend on the order of declaration. The first route of a shape names its parameters. */
-function slotsOf(calls: readonly Call[]): Slot[] {
-  const keyOf = ({ endpoint: { route }, verb, template }: Call): string => {
+function groupVariants(variants: readonly RouteVariant[]): OperationGroup[] {
+  const sortKey = ({ endpoint: { route }, verb, template }: RouteVariant): string => {
     const patterns = route.parameters.map(({ pattern }) => pattern?.key);
     return [
-      pathText(template),
+      formatPath(template),
       VERBS.indexOf(verb),
       Number(Boolean(route.hostTemplate)),
       route.urlPattern,
       ...patterns,
     ].join('\0');
   };
-  const sorted = calls.map((call) => [keyOf(call), call] as const).sort(([a], [b]) => compareText(a, b));
-  return grouped(sorted.map(([, call]) => [pathText(call.template), call])).flatMap(([, alike]) => {
-    const { template } = alike[0]!;
-    const names = namesIn(template);
-    const path = pathText(template, names);
-    return grouped(alike.map((call) => [call.verb, call])).map(([, same]) => ({ path, names, calls: same as [Call] }));
+  const sorted = variants.map((variant) => [sortKey(variant), variant] as const).sort(([a], [b]) => compareText(a, b));
+  return groupEntries(sorted.map(([, variant]) => [formatPath(variant.template), variant])).flatMap(([, sameShape]) => {
+    const { template } = sameShape[0]!;
+    const names = parameterNames(template);
+    const path = formatPath(template, names);
+    return groupEntries(sameShape.map((variant) => [variant.verb, variant])).map(([, sameVerb]) => ({
+      path,
+      names,
+      variants: sameVerb as [RouteVariant],
+    }));
   });
 }
 
 /** A route's own name is claimed first, so that no other route can take it away. */
-function operationIds(slots: readonly Slot[]): Map<Slot, string> {
+function assignOperationIds(groups: readonly OperationGroup[]): Map<OperationGroup, string> {
   const taken = new Set<string>();
-  const wishes = slots.map((slot) => {
-    const call = slot.calls.find(({ endpoint }) => endpoint.route.name) ?? slot.calls[0];
-    const id = preferredId(call, slot.path);
-    return { slot, id, isOwn: id === call.endpoint.route.name };
+  const preferences = groups.map((group) => {
+    const variant = group.variants.find(({ endpoint }) => endpoint.route.name) ?? group.variants[0];
+    const id = preferredId(variant, group.path);
+    return { group, id, isRouteName: id === variant.endpoint.route.name };
   });
   return new Map(
-    wishes.sort((a, b) => Number(b.isOwn) - Number(a.isOwn)).map(({ slot, id }) => [slot, claim(id, taken)]),
+    preferences
+      .sort((a, b) => Number(b.isRouteName) - Number(a.isRouteName))
+      .map(({ group, id }) => [group, reserveName(id, taken)]),
   );
 }
 
-function preferredId({ endpoint: { route }, verb, template }: Call, path: string): string {
+function preferredId({ endpoint: { route }, verb, template }: RouteVariant, path: string): string {
   if (!route.name) return verb.toLowerCase() + (pascalCase(path.replaceAll('{', ' by ')) || 'Root');
   const firstVerb = VERBS.find((each) => route.methods.includes(each));
-  const absent = route.pathTemplate[template.length];
+  const omitted = route.pathTemplate[template.length];
   const parts = [
     route.name,
     verb !== firstVerb && verb.toLowerCase(),
-    absent && `without${pascalCase(soleParameter(absent)!.name)}`,
+    omitted && `without${pascalCase(soleParameter(omitted)!.name)}`,
   ];
   return parts.filter(Boolean).join('.');
 }
 
-function mergeWarning({ path, calls }: Slot): string {
-  const rows = calls.map(({ endpoint: { route } }) => {
+function mergeWarning({ path, variants }: OperationGroup): string {
+  const rows = variants.map(({ endpoint: { route } }) => {
     const { origin } = route.place;
     return `  ${origin ? `${formatOrigin(origin)}  ` : ''}${route.title}`;
   });
   return [
-    `OpenAPI cannot tell these routes apart, so ${calls[0].verb} ${path} describes them together.`,
+    `OpenAPI cannot tell these routes apart, so ${variants[0].verb} ${path} describes them together.`,
     ...rows,
     'For exact types, change a path, or give all but one { hidden: true }.',
   ].join('\n');
 }
 
-function versionOf(root: string): string {
+function readPackageVersion(root: string): string {
   const file = join(root, 'package.json');
   const { version } = (existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : {}) as { version?: unknown };
   return typeof version === 'string' ? version : '0.0.0';

@@ -1,9 +1,9 @@
 import { JSON_API, PROBLEM } from '../http/index.js';
-import { objectOf } from './json-schema.js';
+import { objectType } from './json-schema.js';
 
 const text = { type: 'string' };
-const source = objectOf({ pointer: text, parameter: text });
-const errorObject = objectOf(
+const source = objectType({ pointer: text, parameter: text });
+const errorObject = objectType(
   {
     id: text,
     status: text,
@@ -21,7 +21,7 @@ export const ERROR_DOCUMENTS = {
   rest: {
     name: 'ProblemDocument',
     mediaType: PROBLEM,
-    schema: objectOf(
+    schema: objectType(
       {
         type: text,
         title: text,
@@ -40,6 +40,6 @@ export const ERROR_DOCUMENTS = {
   jsonapi: {
     name: 'ErrorDocument',
     mediaType: JSON_API,
-    schema: objectOf({ errors: { type: 'array', items: errorObject } }, ['errors']),
+    schema: objectType({ errors: { type: 'array', items: errorObject } }, ['errors']),
   },
 };

@@ -2,10 +2,10 @@ import { declaredFields, type Class } from '../support/index.js';
 import type { Field, Plan } from '../validation/index.js';
 
 /** The fields that a new instance has a value for, with that value if it is the same for every request. */
-export function defaultsOf({ target, fields }: Plan): Map<string, unknown> {
-  const instance = bareInstance(target);
+export function readDefaults({ target, fields }: Plan): Map<string, unknown> {
+  const instance = tryConstruct(target);
   const isConstant = ({ name, type }: Field): boolean =>
-    isLiteral(target, name) || ('oneOf' in type && Boolean(type.oneOf?.includes(instance[name])));
+    hasLiteralDefault(target, name) || ('oneOf' in type && Boolean(type.oneOf?.includes(instance[name])));
   return new Map(
     fields
       .filter(({ name }) => instance[name] !== undefined)
@@ -14,7 +14,7 @@ export function defaultsOf({ target, fields }: Plan): Map<string, unknown> {
 }
 
 /** There is no request to take services from, so a class that uses one as it is made shows no defaults. */
-function bareInstance(target: Class): Record<string, unknown> {
+function tryConstruct(target: Class): Record<string, unknown> {
   try {
     return Reflect.construct(target, []) as Record<string, unknown>;
   } catch {
@@ -22,10 +22,10 @@ function bareInstance(target: Class): Record<string, unknown> {
   }
 }
 
-function isLiteral(owner: unknown, name: string): boolean {
+function hasLiteralDefault(owner: unknown, name: string): boolean {
   if (typeof owner !== 'function') return false;
   const declared = declaredFields(owner).find((field) => field.name === name);
-  return declared ? Boolean(declared.literalDefault) : isLiteral(Object.getPrototypeOf(owner), name);
+  return declared ? Boolean(declared.literalDefault) : hasLiteralDefault(Object.getPrototypeOf(owner), name);
 }
 
 export function asJson(value: unknown): unknown {

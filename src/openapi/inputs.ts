@@ -1,12 +1,12 @@
 import { JSON_API, type ApiFormat } from '../http/index.js';
 import type { Field, FieldType, Plan } from '../validation/index.js';
 import type { ClassSchemas } from './class-schemas.js';
-import { narrowed, objectOf, type Schema } from './json-schema.js';
-import { unlessEmpty, type Content, type Operation, type OperationParameter } from './operation.js';
+import { intersect, objectType, type Schema } from './json-schema.js';
+import { unlessEmpty, type Content, type Operation, type OperationParameter } from './openapi-objects.js';
 
 const BRACKETS = { style: 'deepObject', explode: true };
 
-const itemOf = (type: FieldType): FieldType => ('of' in type ? itemOf(type.of) : type);
+const innermostType = (type: FieldType): FieldType => ('of' in type ? innermostType(type.of) : type);
 
 /** Whether a form or a query writes it as `name[key]=value`. */
 function hasBrackets(type: FieldType): boolean {
@@ -14,7 +14,7 @@ function hasBrackets(type: FieldType): boolean {
   return kind === 'object' || kind === 'record' || kind === 'list';
 }
 
-function requiredOf(schema: Schema): string[] {
+function requiredNames(schema: Schema): string[] {
   return (schema['required'] ?? []) as string[];
 }
 
@@ -22,24 +22,26 @@ export function queryParameters(plans: readonly Plan[], schemas: ClassSchemas): 
   const parameters = plans.flatMap((plan) => {
     // A query has neither files nor a way to write null.
     const fields = plan.fields
-      .filter(({ type }) => itemOf(type).kind !== 'file')
+      .filter(({ type }) => innermostType(type).kind !== 'file')
       .map((field) => ({ ...field, type: { ...field.type, nullable: false } }));
     const object = schemas.objectSchema({ ...plan, fields }, 'input');
-    return Object.entries(object['properties'] as Record<string, Schema>).map(([name, written]): OperationParameter => {
-      const type = plan.fields.find((field) => field.name === name)?.type;
-      const schema = written['default'] === null ? { ...written, default: undefined } : written;
-      const required = requiredOf(object).includes(name) && !(type && isImplied(type, schema));
-      // A blank counts as left out.
-      const needsText = required && type?.kind === 'string' && !type.nullable;
-      const taken = needsText ? narrowed(schema, { minLength: 1 }) : schema;
-      return { name, in: 'query', required, ...(type && hasBrackets(type) && BRACKETS), schema: taken };
-    });
+    return Object.entries(object['properties'] as Record<string, Schema>).map(
+      ([name, property]): OperationParameter => {
+        const type = plan.fields.find((field) => field.name === name)?.type;
+        const schema = property['default'] === null ? { ...property, default: undefined } : property;
+        const required = requiredNames(object).includes(name) && !(type && hasImplicitDefault(type, schema));
+        // A blank counts as left out.
+        const needsText = required && type?.kind === 'string' && !type.nullable;
+        const accepted = needsText ? intersect(schema, { minLength: 1 }) : schema;
+        return { name, in: 'query', required, ...(type && hasBrackets(type) && BRACKETS), schema: accepted };
+      },
+    );
   });
   return [...new Map(parameters.map((parameter) => [parameter.name, parameter])).values()];
 }
 
 /** Left out of a query, a boolean is false and a list of values is empty. */
-function isImplied(type: FieldType, schema: Schema): boolean {
+function hasImplicitDefault(type: FieldType, schema: Schema): boolean {
   if (type.kind === 'boolean') return (schema['enum'] as boolean[] | undefined)?.includes(false) ?? true;
   return type.kind === 'list' && type.of.kind !== 'object' && !schema['minItems'] && !schema['allOf'];
 }
@@ -51,36 +53,36 @@ export function requestBody(
 ): Operation['requestBody'] {
   if (plans.length === 0) return undefined;
   const references = plans.map((plan) => schemas.referenceTo(plan, 'input'));
-  const required = plans.flatMap((plan) => requiredOf(schemas.objectSchema(plan, 'input')));
+  const required = plans.flatMap((plan) => requiredNames(schemas.objectSchema(plan, 'input')));
   const fields = plans.flatMap((plan) => plan.fields);
-  const files = fields.filter(({ type }) => holdsFile(type, []));
+  const files = fields.filter(({ type }) => containsFile(type, []));
   const schema = references.length === 1 ? references[0]! : { allOf: references };
 
   const content: Content = {};
   if (!files.some(({ name }) => required.includes(name))) {
-    const noFiles = objectOf(Object.fromEntries(files.map(({ name }) => [name, { not: {} }])));
+    const noFiles = objectType(Object.fromEntries(files.map(({ name }) => [name, { not: {} }])));
     const plain = files.length > 0 ? { allOf: [...references, noFiles] } : schema;
     if (format === 'jsonapi') {
-      const resource = objectOf({ type: { type: 'string' }, attributes: plain }, ['attributes']);
-      content[JSON_API] = { schema: objectOf({ data: resource }, ['data']) };
+      const resource = objectType({ type: { type: 'string' }, attributes: plain }, ['attributes']);
+      content[JSON_API] = { schema: objectType({ data: resource }, ['data']) };
     }
     content['application/json'] = { schema: plain };
     content['application/x-www-form-urlencoded'] = {
       schema: plain,
-      encoding: encodingOf(fields.filter((field) => !files.includes(field))),
+      encoding: formEncoding(fields.filter((field) => !files.includes(field))),
     };
   }
-  if (files.length > 0) content['multipart/form-data'] = { schema, encoding: encodingOf(fields) };
+  if (files.length > 0) content['multipart/form-data'] = { schema, encoding: formEncoding(fields) };
   return { required: required.length > 0, content };
 }
 
-function holdsFile(type: FieldType, seen: readonly Plan[]): boolean {
-  const item = itemOf(type);
+function containsFile(type: FieldType, seen: readonly Plan[]): boolean {
+  const item = innermostType(type);
   if (item.kind !== 'object') return item.kind === 'file';
-  return !seen.includes(item.plan) && item.plan.fields.some((field) => holdsFile(field.type, [...seen, item.plan]));
+  return !seen.includes(item.plan) && item.plan.fields.some((field) => containsFile(field.type, [...seen, item.plan]));
 }
 
-function encodingOf(fields: readonly Field[]): object | undefined {
+function formEncoding(fields: readonly Field[]): object | undefined {
   const entries = fields.flatMap(({ name, type, rules }): [string, object][] => {
     if (hasBrackets(type)) return [[name, BRACKETS]];
     const allowed = rules.find((rule) => rule.name === 'fileType')?.constraints[0];

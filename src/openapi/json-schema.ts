@@ -17,7 +17,7 @@ export function anyOf(schemas: readonly Schema[]): Schema {
   return choices.length === 1 ? choices[0]! : { anyOf: choices };
 }
 
-export function objectOf(properties: Record<string, unknown>, required: readonly string[] = []): Schema {
+export function objectType(properties: Record<string, unknown>, required: readonly string[] = []): Schema {
   return { type: 'object', properties, ...(required.length > 0 && { required }) };
 }
 
@@ -33,7 +33,7 @@ export function orNull(schema: Schema): Schema {
 }
 
 /** A schema that holds only where both do. */
-export function narrowed(schema: Schema, keywords: Schema): Schema {
+export function intersect(schema: Schema, keywords: Schema): Schema {
   const result = { ...schema };
   for (const [keyword, value] of Object.entries(keywords)) {
     if (value === undefined) continue;
@@ -49,7 +49,7 @@ export function narrowed(schema: Schema, keywords: Schema): Schema {
 }
 
 /** Nothing where JSON Schema, whose patterns have the `u` flag and no other, would read the expression otherwise. */
-export function patternOf(expression: unknown): string | undefined {
+export function toSchemaPattern(expression: unknown): string | undefined {
   if (!types.isRegExp(expression) || /[^gud]/.test(expression.flags)) return undefined;
   try {
     return new RegExp(expression.source, 'u').source;

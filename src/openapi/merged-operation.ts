@@ -1,17 +1,21 @@
 import { anyOf, distinct } from './json-schema.js';
-import { unlessEmpty, type Content, type Operation, type Server } from './operation.js';
+import { unlessEmpty, type Content, type Operation, type Server } from './openapi-objects.js';
 
 /** One operation that takes and gives whatever any of several does. `home` is the document's own server. */
-export function mergedOperation(operations: readonly Operation[], titles: readonly string[], home: Server): Operation {
+export function mergeOperations(
+  operations: readonly Operation[],
+  titles: readonly string[],
+  defaultServer: Server,
+): Operation {
   const gather = <T>(pick: (operation: Operation) => readonly T[] | undefined): T[] =>
     distinct(operations.flatMap((operation) => pick(operation) ?? []));
   const bodies = operations.flatMap(({ requestBody }) => requestBody ?? []);
-  const parameters = grouped(
+  const parameters = groupEntries(
     operations.flatMap((operation) =>
       (operation.parameters ?? []).map((each) => [`${each.in} ${each.name}`, each] as const),
     ),
   );
-  const responses = grouped(operations.flatMap((operation) => Object.entries(operation.responses)));
+  const responses = groupEntries(operations.flatMap((operation) => Object.entries(operation.responses)));
   const list = operations.map(({ summary, description }, index) =>
     [`- \`${titles[index]}\``, summary, description].filter(Boolean).join(': '),
   );
@@ -20,7 +24,9 @@ export function mergedOperation(operations: readonly Operation[], titles: readon
     description: `Answered by whichever of these routes fits the request:\n\n${list.join('\n')}`,
     tags: unlessEmpty(gather(({ tags }) => tags)),
     deprecated: operations.every(({ deprecated }) => deprecated) || undefined,
-    servers: operations.some(({ servers }) => servers) ? gather(({ servers }) => servers ?? [home]) : undefined,
+    servers: operations.some(({ servers }) => servers)
+      ? gather(({ servers }) => servers ?? [defaultServer])
+      : undefined,
     security: operations.some(({ security }) => security) ? gather(({ security }) => security ?? [{}]) : undefined,
     parameters: unlessEmpty(
       parameters.map(([, all]) => ({
@@ -31,16 +37,16 @@ export function mergedOperation(operations: readonly Operation[], titles: readon
     ),
     requestBody: unlessEmpty(bodies) && {
       required: operations.every(({ requestBody }) => requestBody?.required),
-      content: mergedContent(bodies)!,
+      content: mergeContent(bodies)!,
     },
     responses: Object.fromEntries(
-      responses.map(([status, all]) => [status, { description: all[0]!.description, content: mergedContent(all) }]),
+      responses.map(([status, all]) => [status, { description: all[0]!.description, content: mergeContent(all) }]),
     ),
   };
 }
 
-function mergedContent(holders: readonly { readonly content?: Content | undefined }[]): Content | undefined {
-  const types = grouped(holders.flatMap(({ content = {} }) => Object.entries(content)));
+function mergeContent(holders: readonly { readonly content?: Content | undefined }[]): Content | undefined {
+  const types = groupEntries(holders.flatMap(({ content = {} }) => Object.entries(content)));
   const entries = types.map(
     ([type, all]) => [type, { ...all[0], schema: anyOf(all.map(({ schema }) => schema)) }] as const,
   );
@@ -48,7 +54,7 @@ function mergedContent(holders: readonly { readonly content?: Content | undefine
 }
 
 /** The values under each key, in the order that the keys first come. */
-export function grouped<T>(entries: readonly (readonly [string, T])[]): [string, T[]][] {
+export function groupEntries<T>(entries: readonly (readonly [string, T])[]): [string, T[]][] {
   const groups = new Map<string, T[]>();
   for (const [key, value] of entries) groups.set(key, [...(groups.get(key) ?? []), value]);
   return [...groups];

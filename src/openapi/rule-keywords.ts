@@ -1,5 +1,5 @@
 import type { Rule } from '../validation/index.js';
-import { patternOf, type Schema } from './json-schema.js';
+import { toSchemaPattern, type Schema } from './json-schema.js';
 
 /** Gives nothing for options that JSON Schema cannot express. */
 type Translation = (...constraints: never[]) => Schema | undefined;
@@ -12,7 +12,7 @@ const finite = (number: number | undefined): number | undefined => (Number.isFin
 const containing = (text: string): Schema => ({ pattern: text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&') });
 
 /** For a rule whose options would change what it takes. */
-const plain =
+const withoutOptions =
   (schema: Schema): Translation =>
   (...options: unknown[]) =>
     options.every((option) => option === undefined) ? schema : undefined;
@@ -29,7 +29,7 @@ const TRANSLATIONS: Readonly<Record<string, Translation>> = {
   maxLength: (most: number) => ({ maxLength: finite(most) }),
   isLength: (least: number, most?: number) => ({ minLength: least, maxLength: finite(most) }),
   matches: (source: RegExp | string, flags?: string) => ({
-    pattern: patternOf(typeof source === 'string' ? new RegExp(source, flags) : source),
+    pattern: toSchemaPattern(typeof source === 'string' ? new RegExp(source, flags) : source),
   }),
   contains: containing,
   notContains: (text: string) => not(containing(text)),
@@ -39,9 +39,9 @@ const TRANSLATIONS: Readonly<Record<string, Translation>> = {
   isFqdn: () => ({ format: 'hostname' }),
   isRFC3339: () => ({ format: 'date-time' }),
   isIp: (version?: number | string) => (version ? { format: `ipv${version}` } : undefined),
-  isAlpha: plain({ pattern: '^[A-Za-z]+$' }),
-  isAlphanumeric: plain({ pattern: '^[A-Za-z0-9]+$' }),
-  isNumberString: plain({ pattern: '^[+-]?([0-9]*[.])?[0-9]+$' }),
+  isAlpha: withoutOptions({ pattern: '^[A-Za-z]+$' }),
+  isAlphanumeric: withoutOptions({ pattern: '^[A-Za-z0-9]+$' }),
+  isNumberString: withoutOptions({ pattern: '^[+-]?([0-9]*[.])?[0-9]+$' }),
   isBooleanString: () => ({ enum: ['true', 'false', '1', '0'] }),
   isHexColor: () => ({ pattern: '^#?([0-9A-Fa-f]{3,4}|[0-9A-Fa-f]{6}|[0-9A-Fa-f]{8})$' }),
   isMilitaryTime: () => ({ pattern: '^([01][0-9]|2[0-3]):?[0-5][0-9]$' }),
@@ -70,7 +70,7 @@ const TRANSLATIONS: Readonly<Record<string, Translation>> = {
 };
 
 /** What JSON Schema can say of a rule. `isText` is whether the value is declared as a string. */
-export function keywordsOf({ name, constraints, isClass, condition }: Rule, isText: boolean): Schema {
+export function ruleKeywords({ name, constraints, isClass, condition }: Rule, isText: boolean): Schema {
   if (isClass || condition) return {};
   if (name === 'isNotEmpty') return isText ? { minLength: 1 } : {};
   return (Object.hasOwn(TRANSLATIONS, name) && TRANSLATIONS[name]!(...(constraints as never[]))) || {};

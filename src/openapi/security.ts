@@ -1,10 +1,10 @@
 import { inspect } from 'node:util';
 import type { MiddlewareDescription, SecurityScheme } from '../http/index.js';
 import { isPlainObject } from '../support/index.js';
+import type { Fail } from './declared-schema.js';
 import { distinct, sortedObject } from './json-schema.js';
-import type { Requirement } from './operation.js';
-import { claim } from './unique-names.js';
-import type { Refuse } from './written-schema.js';
+import type { SecurityRequirement } from './openapi-objects.js';
+import { reserveName } from './unique-names.js';
 
 type Credentials = Omit<MiddlewareDescription, 'responses'>;
 
@@ -17,22 +17,22 @@ const REQUIRED_FIELDS = new Map<unknown, readonly string[]>([
   ['openIdConnect', ['openIdConnectUrl']],
 ]);
 
-export function checkScheme(name: string, scheme: unknown, refuse: Refuse): void {
+export function checkScheme(name: string, scheme: unknown, fail: Fail): void {
   if (!isPlainObject(scheme))
-    return refuse(`security.${name} is ${inspect(scheme)}`, "Give a scheme: { type: 'http', scheme: 'bearer' }.");
+    return fail(`security.${name} is ${inspect(scheme)}`, "Give a scheme: { type: 'http', scheme: 'bearer' }.");
   const required =
     REQUIRED_FIELDS.get(scheme['type']) ??
-    refuse(
+    fail(
       `security.${name}.type is ${inspect(scheme['type'])}`,
       `Give one of ${[...REQUIRED_FIELDS.keys()].join(', ')}.`,
     );
   const missing = required.find((field) => !scheme[field]);
-  if (missing) refuse(`security.${name} has no "${missing}"`, `A scheme of this type needs: ${required.join(', ')}.`);
+  if (missing) fail(`security.${name} has no "${missing}"`, `A scheme of this type needs: ${required.join(', ')}.`);
   if (scheme['type'] === 'apiKey' && !['header', 'query', 'cookie'].includes(scheme['in'] as string))
-    refuse(`security.${name}.in is ${inspect(scheme['in'])}`, 'Give one of header, query, cookie.');
+    fail(`security.${name}.in is ${inspect(scheme['in'])}`, 'Give one of header, query, cookie.');
 }
 
-const isAnonymous = (requirement: Requirement): boolean => Object.keys(requirement).length === 0;
+const isAnonymous = (requirement: SecurityRequirement): boolean => Object.keys(requirement).length === 0;
 
 /** Works out each operation's security requirements, and collects the schemes that they name. */
 export class Security {
@@ -47,7 +47,10 @@ export class Security {
    * Returns the alternatives that let a client reach an action. An empty one stands for sending no credentials.
    * `suppliers` describe the action's parameters that need credentials, such as `CurrentUser`.
    */
-  requirementsOf(middleware: readonly Credentials[], suppliers: readonly Credentials[]): Requirement[] | undefined {
+  requirementsFor(
+    middleware: readonly Credentials[],
+    suppliers: readonly Credentials[],
+  ): SecurityRequirement[] | undefined {
     const guarded = this.#combine(middleware);
     const supplied = this.#combine(suppliers);
     // Middleware chooses the schemes for everything after it, so a supplier can only make them mandatory.
@@ -56,10 +59,10 @@ export class Security {
   }
 
   /** A client must satisfy every step, with any one of that step's schemes. */
-  #combine(steps: readonly Credentials[]): Requirement[] | undefined {
+  #combine(steps: readonly Credentials[]): SecurityRequirement[] | undefined {
     let combinations: string[][] | undefined;
     for (const { security = {}, securityOptional } of steps) {
-      const choices = Object.entries(security).map(([name, scheme]) => [this.#nameOf(name, scheme)]);
+      const choices = Object.entries(security).map(([name, scheme]) => [this.#registerScheme(name, scheme)]);
       if (choices.length === 0) continue;
       if (securityOptional) choices.push([]);
       combinations = (combinations ?? [[]]).flatMap((names) => choices.map((choice) => [...names, ...choice]));
@@ -67,9 +70,9 @@ export class Security {
     return combinations && distinct(combinations.map((names) => sortedObject(names.map((name) => [name, []]))));
   }
 
-  #nameOf(name: string, scheme: SecurityScheme): string {
+  #registerScheme(name: string, scheme: SecurityScheme): string {
     const key = JSON.stringify([name, scheme]);
-    if (!this.#known.has(key)) this.#known.set(key, [claim(name.replace(/[^\w.-]/g, '_'), this.#names), scheme]);
+    if (!this.#known.has(key)) this.#known.set(key, [reserveName(name.replace(/[^\w.-]/g, '_'), this.#names), scheme]);
     return this.#known.get(key)![0];
   }
 }

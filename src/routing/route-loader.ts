@@ -10,7 +10,7 @@ import { currentRegistrar, type Registrar } from './registration/registrar.js';
 import { UrlGenerator } from './urls/url-generator.js';
 
 /** A module, and what its routes have in common. */
-interface Mount {
+interface MountedModule {
   readonly paths: ModulePaths;
   readonly prefix: string;
   readonly namePrefix: string;
@@ -20,7 +20,7 @@ interface Mount {
 /** Merges the decorators and route files of the application and of its modules into one table. */
 export async function loadRoutes(
   container: Container,
-  modules: readonly Mount[],
+  modules: readonly MountedModule[],
   errors: ErrorCollector,
 ): Promise<RouteTable> {
   const registrar = currentRegistrar();

@@ -1,7 +1,7 @@
 import type { Container } from '../../container/index.js';
 import { counted, didYouMean, hasMethod, ErrorCollector, PhenomineError, type Class } from '../../support/index.js';
 import { handlerLabel, type Handler, type MethodHandler, type RouteMiddleware } from '../declaration/declaration.js';
-import { controllerOptionsOf } from '../declaration/decorators.js';
+import { getControllerOptions } from '../declaration/decorators.js';
 import type { RouteEntry } from '../declaration/route-entry.js';
 import { planArguments, prepareInput, type Argument } from './argument-plan.js';
 import { CONVERSIONS } from './conversions.js';
@@ -49,7 +49,7 @@ export function prepareMethod(handler: MethodHandler, route: RouteEntry, contain
   const prototype = typeof target === 'function' ? (target.prototype as object | undefined) : undefined;
   const perRequest = prototype !== undefined && hasMethod(prototype, method);
   const holder = perRequest ? prototype : target;
-  if (!hasMethod(holder, method)) throw missingMethod(handler, prototype ?? target, route);
+  if (!hasMethod(holder, method)) throw missingMethodError(handler, prototype ?? target, route);
 
   const errors = new ErrorCollector();
   if (perRequest) errors.attempt(() => container.check(target as Class, () => route.place));
@@ -60,14 +60,14 @@ export function prepareMethod(handler: MethodHandler, route: RouteEntry, contain
   errors.throwIfAny();
 
   return {
-    middleware: controllerOptionsOf(typeof target === 'function' ? target : target.constructor).middleware,
+    middleware: getControllerOptions(typeof target === 'function' ? target : target.constructor).middleware,
     arguments: prepared,
     handler,
     call: (args) => ((perRequest ? container.make(target as Class) : target) as Methods)[method]!(...args),
   };
 }
 
-function missingMethod(handler: MethodHandler, holder: object, route: RouteEntry): PhenomineError {
+function missingMethodError(handler: MethodHandler, holder: object, route: RouteEntry): PhenomineError {
   return new PhenomineError('E_ACTION_NOT_FOUND', `${handlerLabel(handler)} is not a method.`, {
     at: [route.place],
     remedy:

@@ -46,7 +46,7 @@ export function prepareInput(argument: Argument, container: Container): Argument
   return { from: 'input', ...source[PREPARE_INPUT](container) };
 }
 
-interface Method {
+interface MethodSignature {
   readonly parameters: readonly ParameterSignature[];
   /** The classes that the compiler recorded, if the method has a decorator. */
   readonly types: readonly unknown[] | undefined;
@@ -63,7 +63,7 @@ const KINDS = new Map<unknown, ParameterSignature['kind']>([
 
 /** Works out, once, what to pass to a method. `holder` is the prototype, or the class for a static method. */
 export function planArguments(holder: object, name: string, label: string, route: RouteEntry): Argument[] {
-  const { parameters, types, origin } = describeMethod(holder, name);
+  const { parameters, types, origin } = readSignature(holder, name);
   if (Reflect.hasMetadata('injectionTokens', holder) && typeof holder !== 'function') {
     throw new PhenomineError(
       'E_UNRESOLVABLE_PARAMETER',
@@ -74,10 +74,10 @@ export function planArguments(holder: object, name: string, label: string, route
       },
     );
   }
-  let next = 0;
+  let nextRouteIndex = 0;
 
   return parameters.flatMap((declared, position): Argument[] => {
-    const refuse = (code: string, reason: string, remedy: string): never => {
+    const fail = (code: string, reason: string, remedy: string): never => {
       const at = [{ origin: origin ?? route.place.origin, label }];
       throw new PhenomineError(code, `Parameter "${declared.name}" of ${label} ${reason}.`, { at, remedy });
     };
@@ -86,7 +86,7 @@ export function planArguments(holder: object, name: string, label: string, route
 
     if (kind === 'named' || kind === 'type-only' || kind === 'other') {
       if (kind === 'named' && !types) {
-        refuse(
+        fail(
           'E_ACTION_NOT_DECORATED',
           `is declared as ${declared.type}, but the method has no decorator`,
           `Put @Action() on ${name}(), so that the compiler records its types.`,
@@ -97,7 +97,7 @@ export function planArguments(holder: object, name: string, label: string, route
         return [{ from: 'supplier', read: supply(declared.optional === true) }];
       }
       if (kind === 'named' && type === Object && /^(Partial|Pick|Omit|Required|Readonly)</.test(declared.type)) {
-        refuse(
+        fail(
           'E_UNRESOLVABLE_PARAMETER',
           `is declared as ${declared.type}, which is only a type`,
           'Declare it as a class. For input with other fields, write a form request of its own.',
@@ -105,14 +105,14 @@ export function planArguments(holder: object, name: string, label: string, route
       }
       const [, optionalType] = /^([A-Z]\w*) \| (?:undefined|null)$/.exec(declared.type) ?? [];
       if (optionalType && type === Object) {
-        refuse(
+        fail(
           'E_UNRESOLVABLE_PARAMETER',
           `is declared as ${declared.type}, and no class is recorded for a union`,
           `Write ${declared.name}?: ${optionalType}, after the parameters that are required.`,
         );
       }
-      if (hasRules(type) && !(PREPARE_INPUT in type)) {
-        refuse(
+      if (hasValidationRules(type) && !(PREPARE_INPUT in type)) {
+        fail(
           'E_UNRESOLVABLE_PARAMETER',
           `is declared as ${type.name}, which has validation rules but would get no input`,
           `Make ${type.name} extend FormRequest, from 'phenomine/validation'. If it is a service, take it in the constructor.`,
@@ -123,14 +123,14 @@ export function planArguments(holder: object, name: string, label: string, route
         declared,
         "declare a route parameter as string, number, bigint, boolean or a union such as 'a' | 'b'",
       );
-      if (problem) refuse('E_UNRESOLVABLE_PARAMETER', problem.reason, problem.remedy);
+      if (problem) fail('E_UNRESOLVABLE_PARAMETER', problem.reason, problem.remedy);
       return [{ from: 'container', token: type as Class }];
     }
 
     const count = route.parameters.length;
-    if (next >= count && !declared.optional) {
+    if (nextRouteIndex >= count && !declared.optional) {
       const has = `${route.title} has ${count === 0 ? 'no parameters' : `only ${count}`}`;
-      refuse(
+      fail(
         'E_UNRESOLVABLE_PARAMETER',
         `gets no value: ${has}`,
         `Add {${declared.name}} to the path, or declare a class to have it injected.`,
@@ -138,13 +138,13 @@ export function planArguments(holder: object, name: string, label: string, route
     }
     const convert = conversionFor(kind, declared.oneOf);
     const whenMissing = declared.nullable && !declared.optional ? null : undefined;
-    const length = declared.rest ? Math.max(0, count - next) : 1;
-    return Array.from({ length }, () => ({ from: 'route', index: next++, convert, whenMissing }));
+    const length = declared.rest ? Math.max(0, count - nextRouteIndex) : 1;
+    return Array.from({ length }, () => ({ from: 'route', index: nextRouteIndex++, convert, whenMissing }));
   });
 }
 
 /** Asks the global in which class-validator keeps its rules, so that the library need not be loaded. */
-function hasRules(type: unknown): type is Class {
+function hasValidationRules(type: unknown): type is Class {
   const storage = Reflect.get(globalThis, 'classValidatorMetadataStorage') as MetadataStorage | undefined;
   return typeof type === 'function' && Boolean(storage?.getTargetValidationMetadatas(type, '', false, false).length);
 }
@@ -157,7 +157,7 @@ function conversionFor(kind: keyof typeof CONVERSIONS | 'untyped', oneOf: readon
 }
 
 /** An override without a decorator keeps the types of the method that it overrides. */
-function describeMethod(holder: object, name: string): Method {
+function readSignature(holder: object, name: string): MethodSignature {
   const owners: object[] = [];
   for (let level: object | null = holder; level; level = Object.getPrototypeOf(level) as object | null) {
     if (Object.hasOwn(level, name)) owners.push(level);

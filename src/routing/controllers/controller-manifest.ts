@@ -3,7 +3,7 @@ import type { ClassKind, DeferredClass } from '../../compiler/index.js';
 import { currentContainer } from '../../container/index.js';
 import { AppPaths, classOrigin, PhenomineError, type Class } from '../../support/index.js';
 import type { Constraints, Handler } from '../declaration/declaration.js';
-import { controllerOptionsOf, decoratedRoutesOf, hasLiteralOptions } from '../declaration/decorators.js';
+import { getControllerOptions, getDecoratedRoutes, hasLiteralOptions } from '../declaration/decorators.js';
 import type { Registrar } from '../registration/registrar.js';
 
 /** All of a controller that the route table needs. Middleware comes with the class. */
@@ -26,11 +26,11 @@ interface RouteFacts {
 
 export const CONTROLLERS: ClassKind<ControllerFacts> = {
   name: 'controllers',
-  includes: (target) => decoratedRoutesOf(target).length > 0,
+  includes: (target) => getDecoratedRoutes(target).length > 0,
   factsOf(target) {
-    const routes = decoratedRoutesOf(target);
+    const routes = getDecoratedRoutes(target);
     if (!hasLiteralOptions(target) || !routes.every((route) => route.isLiteral())) return undefined;
-    const { prefix = '', name = '', domain } = controllerOptionsOf(target);
+    const { prefix = '', name = '', domain } = getControllerOptions(target);
     const { root } = currentContainer().make(AppPaths);
     return {
       className: target.name,
@@ -63,7 +63,7 @@ export function declareDeferred(
         async load() {
           const target = await controller.load();
           checkUnchanged(target, controller.facts);
-          declaration.middleware = decoratedRoutesOf(target)[index]!.middleware ?? [];
+          declaration.middleware = getDecoratedRoutes(target)[index]!.middleware ?? [];
           return { kind: 'method', target, method };
         },
       };
@@ -81,9 +81,9 @@ export function declareDeferred(
 
 /** Middleware is taken by position, so a class with other routes than the manifest's must not answer. */
 function checkUnchanged(target: Class, built: ControllerFacts): void {
-  const outline = (facts: ControllerFacts | undefined): string =>
+  const fingerprint = (facts: ControllerFacts | undefined): string =>
     JSON.stringify([facts?.group, facts?.routes.map(({ file: _file, line: _line, ...route }) => route)]);
-  if (typeof target === 'function' && outline(CONTROLLERS.factsOf(target)) === outline(built)) return;
+  if (typeof target === 'function' && fingerprint(CONTROLLERS.factsOf(target)) === fingerprint(built)) return;
   throw new PhenomineError('E_ROUTES_CHANGED', `${built.className} has other routes here than where it was built.`, {
     at: [{ origin: classOrigin(Object(target) as object) }],
     remedy: 'Start with APP_PRELOAD=true, or build with the variables that the server has.',

@@ -36,18 +36,18 @@ export class ControllerReferences {
     const { module: moduleName } = route.declaration.group;
     const owner: AppPaths | ModulePaths = moduleName === undefined ? this.paths : this.paths.module(moduleName);
     const folder = owner.code('controllers');
-    const files = this.#list(folder);
+    const files = this.#listFiles(folder);
     const file = files.get(bareName(controller));
-    const missing = (summary: string, remedy: string): PhenomineError =>
+    const notFoundError = (summary: string, remedy: string): PhenomineError =>
       new PhenomineError('E_CONTROLLER_NOT_FOUND', summary, { at: [route.place], remedy });
 
     if (file === undefined) {
-      const near = files.get(closest(controller, files.keys()) ?? '');
-      throw missing(
+      const closestFile = files.get(closest(controller, files.keys()) ?? '');
+      throw notFoundError(
         `No file under ${formatOrigin({ file: owner.source('controllers') })} is named after "${controller}".`,
-        near === undefined
+        closestFile === undefined
           ? `Make it: phenomine make:controller ${controller}${moduleName ? ` -m ${moduleName}` : ''}`
-          : `Did you mean "${stem(folder, near).replace(/[^/]+$/, pascalCase)}@${method}"?`,
+          : `Did you mean "${relativeStem(folder, closestFile).replace(/[^/]+$/, pascalCase)}@${method}"?`,
       );
     }
     const load = this.scanner.defer(file);
@@ -56,21 +56,21 @@ export class ControllerReferences {
       const name = Object.keys(module).find((key) => bareName(key) === bareName(className)) ?? 'default';
       const target = module[name];
       if (isClass(target)) return { kind: 'method', target, method };
-      throw missing(
+      throw notFoundError(
         `${formatOrigin({ file })} does not export a class ${className}.`,
         `Write: export class ${className}`,
       );
     };
   }
 
-  #list(folder: string): Map<string, string> {
+  #listFiles(folder: string): Map<string, string> {
     if (!this.#files.has(folder))
-      this.#files.set(folder, new Map(listModules(folder).map((file) => [bareName(stem(folder, file)), file])));
+      this.#files.set(folder, new Map(listModules(folder).map((file) => [bareName(relativeStem(folder, file)), file])));
     return this.#files.get(folder)!;
   }
 }
 
-function stem(folder: string, file: string): string {
+function relativeStem(folder: string, file: string): string {
   return relative(folder, file)
     .replace(/\.\w+$/, '')
     .replaceAll(sep, '/');

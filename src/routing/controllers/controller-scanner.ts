@@ -11,8 +11,8 @@ import {
 } from '../../support/index.js';
 import {
   classesWithRoutes,
-  controllerOptionsOf,
-  decoratedRoutesOf,
+  getControllerOptions,
+  getDecoratedRoutes,
   classHierarchy,
 } from '../declaration/decorators.js';
 import type { Registrar } from '../registration/registrar.js';
@@ -30,9 +30,9 @@ export async function scanControllers(
     .scan(CONTROLLERS, owner.code('controllers'), registrar.errors);
 
   for (const target of loaded) {
-    const { prefix = '', name = '', domain } = controllerOptionsOf(target);
+    const { prefix = '', name = '', domain } = getControllerOptions(target);
     registrar.group({ prefix, name, domain }, () => {
-      for (const { verb, path, method, isLiteral: _, ...details } of decoratedRoutesOf(target)) {
+      for (const { verb, path, method, isLiteral: _, ...details } of getDecoratedRoutes(target)) {
         registrar.add([verb], path, { kind: 'method', target, method }, details);
       }
     });
@@ -41,10 +41,10 @@ export async function scanControllers(
   if (isComplete) reportUnexported(new Set(loaded.flatMap(classHierarchy)), owner.source('controllers'), registrar);
 }
 
-function reportUnexported(reached: ReadonlySet<object>, folder: string, registrar: Registrar): void {
-  const isForgotten = (target: Class): boolean =>
-    !reached.has(target) && !isAbstract(target) && (classOrigin(target)?.file.startsWith(folder + sep) ?? false);
-  for (const target of classesWithRoutes().filter(isForgotten)) {
+function reportUnexported(exported: ReadonlySet<object>, folder: string, registrar: Registrar): void {
+  const isUnexported = (target: Class): boolean =>
+    !exported.has(target) && !isAbstract(target) && (classOrigin(target)?.file.startsWith(folder + sep) ?? false);
+  for (const target of classesWithRoutes().filter(isUnexported)) {
     registrar.errors.add(
       new PhenomineError('E_CONTROLLER_NOT_EXPORTED', `${target.name} has routes, but is not exported.`, {
         at: [{ origin: classOrigin(target) }],

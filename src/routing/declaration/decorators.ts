@@ -43,9 +43,9 @@ const routes = new Map<object, DecoratedRoute[]>();
  * @example @Controller('/users', { name: 'users.', middleware: [auth] })
  */
 export function Controller(prefix?: string, options: ControllerOptions = {}): (target: Class) => void {
-  if (typeof prefix === 'function') throw wrongFirstArgument('Controller', prefix);
+  if (typeof prefix === 'function') throw firstArgumentError('Controller', prefix);
   return (target) => {
-    if (typeof (prefix ?? '') !== 'string') throw wrongFirstArgument('Controller', target);
+    if (typeof (prefix ?? '') !== 'string') throw firstArgumentError('Controller', target);
     checkOptionKeys(options, ['middleware', 'name', 'domain'], '@Controller()', () => classOrigin(target));
     makeInjectable(target);
     controllers.set(target, prefix === undefined ? options : { ...options, prefix });
@@ -59,7 +59,7 @@ export function Action(): MethodDecorator {
 }
 
 /** Written without parentheses, a decorator gets what it stands on as its first argument. */
-function wrongFirstArgument(decorator: string, holder: object): PhenomineError {
+function firstArgumentError(decorator: string, holder: object): PhenomineError {
   return new PhenomineError('E_INVALID_ROUTE', `@${decorator} takes a path as its first argument.`, {
     at: [{ origin: classOrigin(typeof holder === 'function' ? holder : holder.constructor) }],
     remedy: `Write @${decorator}('/path'), with the parentheses. Options come second.`,
@@ -69,11 +69,11 @@ function wrongFirstArgument(decorator: string, holder: object): PhenomineError {
 function routeDecorator(decorator: string): (path?: string, nameOrOptions?: string | RouteOptions) => MethodDecorator {
   return (path = '/', nameOrOptions = {}) => {
     if (typeof path !== 'string' && classOrigin((Object(path) as object).constructor))
-      throw wrongFirstArgument(decorator, path);
+      throw firstArgumentError(decorator, path);
     const options = typeof nameOrOptions === 'string' ? { name: nameOrOptions } : nameOrOptions;
     const verb = decorator.toUpperCase();
     return (holder, key) => {
-      if (typeof path !== 'string') throw wrongFirstArgument(decorator, holder);
+      if (typeof path !== 'string') throw firstArgumentError(decorator, holder);
       const method = String(key);
       const [owner, member] =
         typeof holder === 'function' ? [holder, `static ${method}`] : [holder.constructor, method];
@@ -113,7 +113,7 @@ export function classHierarchy(target: object): object[] {
 }
 
 /** A subclass's options replace its parent's, except that middleware adds up. */
-export function controllerOptionsOf(
+export function getControllerOptions(
   target: object,
 ): ControllerOptions & { prefix?: string; middleware: RouteMiddleware[] } {
   const levels = classHierarchy(target).map((level) => controllers.get(level) ?? {});
@@ -130,7 +130,7 @@ export function hasLiteralOptions(target: object): boolean {
 }
 
 /** A method that a subclass decorates anew loses the routes that it inherited. */
-export function decoratedRoutesOf(target: object): DecoratedRoute[] {
+export function getDecoratedRoutes(target: object): DecoratedRoute[] {
   return classHierarchy(target).reduce<DecoratedRoute[]>((inherited, level) => {
     const own = routes.get(level) ?? [];
     return [...inherited.filter(({ method }) => !own.some((route) => route.method === method)), ...own];

@@ -7,10 +7,10 @@ export function checkOptionKeys(
   owner: string,
   origin?: () => Origin | undefined,
 ): void {
-  const stray = Object.keys(options).find((key) => !known.includes(key));
-  if (stray === undefined) return;
-  throw new PhenomineError('E_INVALID_ROUTE', `${owner} has no option "${stray}".`, {
+  const unknownKey = Object.keys(options).find((key) => !known.includes(key));
+  if (unknownKey === undefined) return;
+  throw new PhenomineError('E_INVALID_ROUTE', `${owner} has no option "${unknownKey}".`, {
     at: [{ origin: (origin ?? captureOrigin())() }],
-    remedy: didYouMean(stray, known) ?? `Its options are: ${known.join(', ')}.`,
+    remedy: didYouMean(unknownKey, known) ?? `Its options are: ${known.join(', ')}.`,
   });
 }

@@ -41,8 +41,8 @@ export class RouteBuilder {
   where(first: string | Constraints, pattern: RegExp | string = ''): this {
     for (const [name, constraint] of Object.entries(typeof first === 'string' ? { [first]: pattern } : first)) {
       // Only some routes of a resource have its parameter. If none has, boot reports the name.
-      const having = this.declarations.filter(({ path }) => path.includes(`{${name}}`));
-      for (const declaration of having.length > 0 ? having : this.declarations) {
+      const withParameter = this.declarations.filter(({ path }) => path.includes(`{${name}}`));
+      for (const declaration of withParameter.length > 0 ? withParameter : this.declarations) {
         declaration.where = { ...declaration.where, [name]: constraint };
       }
     }

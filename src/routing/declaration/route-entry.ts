@@ -87,11 +87,11 @@ export class RouteEntry {
         "Rename one. A resource takes the option { parameter: 'name' }.",
       );
     }
-    const stray = Object.keys(this.declaration.where).find((name) => !names.includes(name));
-    if (stray) {
+    const unknownName = Object.keys(this.declaration.where).find((name) => !names.includes(name));
+    if (unknownName) {
       throw new TemplateError(
-        `constrains "${stray}", which is not one of its parameters`,
-        didYouMean(stray, names) ?? 'Remove the constraint.',
+        `constrains "${unknownName}", which is not one of its parameters`,
+        didYouMean(unknownName, names) ?? 'Remove the constraint.',
       );
     }
   }

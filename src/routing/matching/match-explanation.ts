@@ -2,7 +2,7 @@ import type { RouteEntry } from '../declaration/route-entry.js';
 import { listParameters, soleParameter, expandOptionals, type Segment } from '../paths/path-parser.js';
 import type { Target } from './route-index.js';
 import type { RouteTable } from './route-table.js';
-import { segmentMatcher } from './segment-matcher.js';
+import { createSegmentMatcher } from './segment-matcher.js';
 
 export interface NearMiss {
   readonly route: RouteEntry;
@@ -14,23 +14,23 @@ export function findNearMisses(
   table: RouteTable,
   method: string,
   target: Target,
-  winner: RouteEntry | undefined,
+  matched: RouteEntry | undefined,
 ): NearMiss[] {
-  const fitting = table.candidates(target);
-  const byVerbOrRank = fitting.map((route) => ({
+  const candidates = table.candidates(target);
+  const byVerbOrRank = candidates.map((route) => ({
     route,
     reason: route.acceptsMethod(method) ? 'fits too, but is less specific' : `does not take ${method}`,
   }));
   const others = table.routes
-    .filter((route) => !fitting.includes(route) && !route.declaration.fallback)
+    .filter((route) => !candidates.includes(route) && !route.declaration.fallback)
     .flatMap((route) => {
-      const reason = singleDifference(route, target);
+      const reason = explainSingleMismatch(route, target);
       return reason === undefined ? [] : [{ route, reason }];
     });
-  return [...byVerbOrRank, ...others].filter(({ route }) => route !== winner);
+  return [...byVerbOrRank, ...others].filter(({ route }) => route !== matched);
 }
 
-function singleDifference(route: RouteEntry, target: Target): string | undefined {
+function explainSingleMismatch(route: RouteEntry, target: Target): string | undefined {
   const { segments } = target;
   const endsInWildcard = (template: readonly Segment[]): boolean =>
     soleParameter(template.at(-1) ?? [])?.wildcard ?? false;
@@ -39,19 +39,19 @@ function singleDifference(route: RouteEntry, target: Target): string | undefined
   );
   if (!template) return undefined;
 
-  const differences = template.flatMap((segment, index) => {
+  const mismatches = template.flatMap((segment, index) => {
     const text = soleParameter(segment)?.wildcard ? segments.slice(index).join('/') : segments[index]!;
-    return segmentMatcher(segment)(text, []) ? [] : [differenceIn(segment, text)];
+    return createSegmentMatcher(segment)(text, []) ? [] : [explainSegmentMismatch(segment, text)];
   });
-  if (differences.length > 0) return differences.length === 1 ? differences[0] : undefined;
+  if (mismatches.length > 0) return mismatches.length === 1 ? mismatches[0] : undefined;
   const { scheme, domain } = route.declaration.group;
   return scheme && scheme !== target.scheme ? `is only for ${scheme}` : `is only for the host ${domain}`;
 }
 
-function differenceIn(segment: Segment, text: string): string | undefined {
+function explainSegmentMismatch(segment: Segment, text: string): string | undefined {
   const sole = soleParameter(segment);
   if (sole?.pattern) return `{${sole.name}} must match /${sole.pattern.key}/, and "${text}" does not`;
-  const written = segment.map((part) => (typeof part === 'string' ? part : `{${part.name}}`)).join('');
-  if (listParameters([segment]).length > 0) return `"${text}" does not fit ${written}`;
-  return written.toLowerCase() === text.toLowerCase() ? `has "${written}", and paths are case-sensitive` : undefined;
+  const source = segment.map((part) => (typeof part === 'string' ? part : `{${part.name}}`)).join('');
+  if (listParameters([segment]).length > 0) return `"${text}" does not fit ${source}`;
+  return source.toLowerCase() === text.toLowerCase() ? `has "${source}", and paths are case-sensitive` : undefined;
 }

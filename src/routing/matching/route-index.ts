@@ -18,16 +18,16 @@ export interface RouteMatch {
 }
 
 /** The routes under one shape, as a list with a link for each verb. */
-interface Ending {
+interface Leaf {
   readonly method: string;
   readonly route: RouteEntry;
   /** Where each parameter's value is among those that the search took, unless they are in order already. */
-  readonly slots: readonly number[] | undefined;
-  readonly next: Ending | undefined;
+  readonly valueIndexes: readonly number[] | undefined;
+  readonly next: Leaf | undefined;
 }
 
 /** By scheme; the empty string is any scheme. */
-type Site = Record<string, SegmentTree<Ending> | undefined>;
+type TreesByScheme = Record<string, SegmentTree<Leaf> | undefined>;
 
 /** Splits a URL's path and decodes each segment once. Nothing if its percent-encoding is broken. */
 export function splitPath(path: string): string[] | undefined {
@@ -45,69 +45,69 @@ export function splitPath(path: string): string[] | undefined {
   }
 }
 
-function endingFor(method: string, first: Ending | undefined): Ending | undefined {
-  let ending = first;
-  while (ending && ending.method !== method) ending = ending.next;
-  return ending;
+function findLeaf(method: string, first: Leaf | undefined): Leaf | undefined {
+  let leaf = first;
+  while (leaf && leaf.method !== method) leaf = leaf.next;
+  return leaf;
 }
 
 /** Routes by host, scheme, path and verb. */
 export class RouteIndex {
-  readonly #anyHost: Site = {};
-  #hosts: SegmentTree<Site> | undefined;
+  readonly #anyHost: TreesByScheme = {};
+  #hosts: SegmentTree<TreesByScheme> | undefined;
   #hasSchemes = false;
 
   add(route: RouteEntry, errors: ErrorCollector): void {
     const scheme = route.declaration.group.scheme ?? '';
     this.#hasSchemes ||= scheme !== '';
-    const clashes = new Map<RouteEntry, string>();
+    const conflicts = new Map<RouteEntry, string>();
     for (const host of route.hostTemplate ? expandOptionals(route.hostTemplate) : [undefined]) {
       if (host) this.#hosts ??= new SegmentTree((labels) => labels.reverse().join('.'));
-      const site = host ? this.#hosts!.update(host, (known) => known ?? {}) : this.#anyHost;
-      const paths = (site[scheme] ??= new SegmentTree((segments) => segments.join('/')));
+      const trees = host ? this.#hosts!.update(host, (known) => known ?? {}) : this.#anyHost;
+      const paths = (trees[scheme] ??= new SegmentTree((segments) => segments.join('/')));
 
       for (const path of expandOptionals(route.pathTemplate)) {
-        const taken = listParameters([...(host ?? []), ...path]);
-        const inOrder = taken.every((parameter, at) => parameter === route.parameters[at]);
-        const slots = inOrder ? undefined : route.parameters.map((parameter) => taken.indexOf(parameter));
+        const captured = listParameters([...(host ?? []), ...path]);
+        const inOrder = captured.every((parameter, at) => parameter === route.parameters[at]);
+        const valueIndexes = inOrder ? undefined : route.parameters.map((parameter) => captured.indexOf(parameter));
         for (const method of route.methods) {
           paths.update(path, (next) => {
-            const other = endingFor(method, next)?.route;
-            if (other && other !== route && !clashes.has(other)) clashes.set(other, method);
-            return { method, route, slots, next };
+            const other = findLeaf(method, next)?.route;
+            if (other && other !== route && !conflicts.has(other)) conflicts.set(other, method);
+            return { method, route, valueIndexes, next };
           });
         }
       }
     }
-    for (const [other, method] of clashes) errors.add(duplicateRoute(method, other, route));
+    for (const [other, method] of conflicts) errors.add(duplicateRouteError(method, other, route));
   }
 
   match(method: string, target: Target): RouteMatch | undefined {
-    const taken: string[] = [];
-    const ending = this.#search(
+    const captured: string[] = [];
+    const leaf = this.#search(
       target,
-      taken,
-      (first) => endingFor(method, first) ?? (method === 'HEAD' ? endingFor('GET', first) : undefined),
+      captured,
+      (first) => findLeaf(method, first) ?? (method === 'HEAD' ? findLeaf('GET', first) : undefined),
     );
-    return ending && { route: ending.route, values: ending.slots?.map((slot) => taken[slot]) ?? taken };
+    return leaf && { route: leaf.route, values: leaf.valueIndexes?.map((slot) => captured[slot]) ?? captured };
   }
 
   /** Every route that fits, whatever its verbs, most specific first. */
   candidates(target: Target): RouteEntry[] {
     const routes = new Set<RouteEntry>();
     this.#search(target, [], (first) => {
-      for (let ending: Ending | undefined = first; ending; ending = ending.next) routes.add(ending.route);
+      for (let leaf: Leaf | undefined = first; leaf; leaf = leaf.next) routes.add(leaf.route);
       return undefined;
     });
     return [...routes];
   }
 
-  #search(target: Target, taken: string[], accept: (first: Ending) => Ending | undefined): Ending | undefined {
-    const inSite = (site: Site): Ending | undefined =>
+  #search(target: Target, captured: string[], accept: (first: Leaf) => Leaf | undefined): Leaf | undefined {
+    const searchPaths = (trees: TreesByScheme): Leaf | undefined =>
       (this.#hasSchemes
-        ? site[target.scheme === 'https' ? 'https' : 'http']?.find(target.segments, taken, accept)
-        : undefined) ?? site['']?.find(target.segments, taken, accept);
-    return this.#hosts?.find(hostLabels(target.hostname), taken, inSite) ?? inSite(this.#anyHost);
+        ? trees[target.scheme === 'https' ? 'https' : 'http']?.find(target.segments, captured, accept)
+        : undefined) ?? trees['']?.find(target.segments, captured, accept);
+    return this.#hosts?.find(hostLabels(target.hostname), captured, searchPaths) ?? searchPaths(this.#anyHost);
   }
 }
 
@@ -115,16 +115,16 @@ function hostLabels(hostname: string): string[] {
   return hostname.toLowerCase().replace(/\.$/, '').split('.').reverse();
 }
 
-function duplicateRoute(method: string, first: RouteEntry, second: RouteEntry): PhenomineError {
-  const loose = second.parameters.find(({ pattern, wildcard }) => !pattern && !wildcard);
+function duplicateRouteError(method: string, first: RouteEntry, second: RouteEntry): PhenomineError {
+  const unconstrained = second.parameters.find(({ pattern, wildcard }) => !pattern && !wildcard);
   const summary =
     first.urlPattern === second.urlPattern
       ? `${method} ${first.urlPattern} is declared twice.`
       : `${method} ${first.urlPattern} and ${method} ${second.urlPattern} answer the same URLs.`;
   return new PhenomineError('E_DUPLICATE_ROUTE', summary, {
     at: [first.place, second.place],
-    remedy: loose
-      ? `Remove one, or constrain one of them, for example {${loose.name}:num}.`
+    remedy: unconstrained
+      ? `Remove one, or constrain one of them, for example {${unconstrained.name}:num}.`
       : 'Remove one, or change its path.',
   });
 }

@@ -17,7 +17,7 @@ export class RouteTable {
       (route.declaration.fallback ? this.#fallbacks : this.#index).add(route, errors);
       if (route.name === undefined) continue;
       const other = this.#named.get(route.name);
-      if (other) errors.add(duplicateName(other, route));
+      if (other) errors.add(duplicateNameError(other, route));
       else this.#named.set(route.name, route);
     }
   }
@@ -50,7 +50,7 @@ export class RouteTable {
   }
 }
 
-function duplicateName(first: RouteEntry, second: RouteEntry): PhenomineError {
+function duplicateNameError(first: RouteEntry, second: RouteEntry): PhenomineError {
   return new PhenomineError('E_DUPLICATE_ROUTE_NAME', `Two routes are named "${first.name}".`, {
     at: [first, second].map(({ place, title }) => ({ origin: place.origin, label: `${place.label}  ${title}` })),
     remedy: 'Rename one, or give its group or controller a `name` prefix.',

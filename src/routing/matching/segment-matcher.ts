@@ -4,25 +4,25 @@ import { soleParameter, type Parameter, type Segment } from '../paths/path-parse
 export type SegmentMatcher = (text: string, values: string[]) => boolean;
 
 // Splitting a segment among several parameters takes quadratic time, so its length is bounded.
-const LONGEST_SHARED_SEGMENT = 512;
+const MAX_MULTI_PARAMETER_LENGTH = 512;
 
-const fits = ({ pattern }: Parameter, value: string): boolean =>
+const acceptsValue = ({ pattern }: Parameter, value: string): boolean =>
   value !== '' && (pattern?.expression.test(value) ?? true);
 
-export function segmentMatcher(segment: Segment): SegmentMatcher {
+export function createSegmentMatcher(segment: Segment): SegmentMatcher {
   const sole = soleParameter(segment);
-  if (sole) return (text, values) => fits(sole, text) && values.push(text) > 0;
-  const limit = segment.filter((part) => typeof part !== 'string').length > 1 ? LONGEST_SHARED_SEGMENT : Infinity;
+  if (sole) return (text, values) => acceptsValue(sole, text) && values.push(text) > 0;
+  const limit = segment.filter((part) => typeof part !== 'string').length > 1 ? MAX_MULTI_PARAMETER_LENGTH : Infinity;
   return (text, values) => text.length <= limit && matchParts(segment, text, values);
 }
 
 /** Each parameter takes as much as it can while the rest still matches. */
 function matchParts(segment: Segment, text: string, values: string[]): boolean {
   const failed = new Set<number>();
-  const from = (index: number, start: number): boolean => {
+  const matchFrom = (index: number, start: number): boolean => {
     const part = segment[index];
     if (part === undefined) return start === text.length;
-    if (typeof part === 'string') return text.startsWith(part, start) && from(index + 1, start + part.length);
+    if (typeof part === 'string') return text.startsWith(part, start) && matchFrom(index + 1, start + part.length);
 
     const state = index * (text.length + 1) + start;
     if (failed.has(state)) return false;
@@ -30,13 +30,13 @@ function matchParts(segment: Segment, text: string, values: string[]): boolean {
     const isLast = index + 2 >= segment.length;
     for (let end = text.lastIndexOf(separator); end > start; end = isLast ? 0 : text.lastIndexOf(separator, end - 1)) {
       const value = text.slice(start, end);
-      if (!fits(part, value)) continue;
+      if (!acceptsValue(part, value)) continue;
       values.push(value);
-      if (from(index + 1, end)) return true;
+      if (matchFrom(index + 1, end)) return true;
       values.pop();
     }
     failed.add(state);
     return false;
   };
-  return from(0, 0);
+  return matchFrom(0, 0);
 }

@@ -1,4 +1,4 @@
-import { otherSyntaxRemedy } from './other-syntax.js';
+import { suggestBraceSyntax } from './foreign-syntax.js';
 import type { Pattern } from './patterns.js';
 
 export interface Parameter {
@@ -32,11 +32,11 @@ export class TemplateError extends Error {
 const PARAMETER = /^\{(\*)?([A-Za-z_]\w*)(\?)?(?::([\w-]+))?(\?)?\}$/;
 
 export function parsePath(path: string, lookup: PatternLookup): Template {
-  const remedy = otherSyntaxRemedy(path);
+  const remedy = suggestBraceSyntax(path);
   if (remedy) throw new TemplateError('writes a parameter without braces', remedy);
   const texts = path.split('/').filter(Boolean);
   return checkOrder(
-    texts.map((text) => parseSegment(text, lookup, pathLiteral)),
+    texts.map((text) => parseSegment(text, lookup, parsePathLiteral)),
     'end of the path',
   );
 }
@@ -44,12 +44,12 @@ export function parsePath(path: string, lookup: PatternLookup): Template {
 export function parseHost(host: string, lookup: PatternLookup): Template {
   const texts = host.split('.').map((text, index) => (index === 0 && text === '*' ? '**' : text));
   return checkOrder(
-    texts.reverse().map((text) => parseSegment(text, lookup, hostLiteral)),
+    texts.reverse().map((text) => parseSegment(text, lookup, parseHostLiteral)),
     'start of the host',
   );
 }
 
-function pathLiteral(text: string): string {
+function parsePathLiteral(text: string): string {
   if (/[?#]/.test(text)) {
     throw new TemplateError('has a query or a fragment', 'Leave it out, and read it with request().query().');
   }
@@ -60,25 +60,30 @@ function pathLiteral(text: string): string {
   }
 }
 
-function hostLiteral(text: string): string {
+function parseHostLiteral(text: string): string {
   if (/^[\w-]+$/.test(text)) return text.toLowerCase();
   throw new TemplateError(`has "${text}" in its host`, 'Give the host alone, in ASCII, with no scheme, port or path.');
 }
 
-function parseSegment(text: string, lookup: PatternLookup, literal: (text: string) => string): Segment {
+function parseSegment(text: string, lookup: PatternLookup, parseLiteral: (text: string) => string): Segment {
   if (text === '*' || text === '**')
     return [{ name: '', optional: false, wildcard: text === '**', pattern: undefined }];
   const pieces = text.split(/(\{[^{}]*\})/).filter(Boolean);
   const parts = pieces.map((piece): string | Parameter => {
-    if (!/[{}]/.test(piece)) return literal(piece);
-    const [, star, name, early, inline, late] = PARAMETER.exec(piece) ?? [];
+    if (!/[{}]/.test(piece)) return parseLiteral(piece);
+    const [, star, name, optionalBefore, inline, optionalAfter] = PARAMETER.exec(piece) ?? [];
     if (name === undefined) {
       throw new TemplateError(
         `has "${text}", which is not a parameter`,
         'Write {name}, {name?}, {name:pattern} or {*name}. A regular expression goes in `where` or Route.pattern().',
       );
     }
-    return { name, optional: Boolean(early ?? late), wildcard: Boolean(star), pattern: lookup(name, inline) };
+    return {
+      name,
+      optional: Boolean(optionalBefore ?? optionalAfter),
+      wildcard: Boolean(star),
+      pattern: lookup(name, inline),
+    };
   });
   if (parts.length === 0) throw new TemplateError('has an empty part in its host', 'Remove the extra dot.');
   if (parts.some((part, index) => typeof part !== 'string' && typeof parts[index + 1] === 'object')) {

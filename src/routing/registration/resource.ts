@@ -34,10 +34,12 @@ export function resource(path: string, controller: Class, options: ResourceOptio
     (action) => only.includes(action) && !except.includes(action) && typeof methods[action] === 'function',
   );
 
-  const stray = [...only, ...except].find((action) => !all.includes(action));
-  if (stray !== undefined || actions.length === 0) {
+  const unknownAction = [...only, ...except].find((action) => !all.includes(action));
+  if (unknownAction !== undefined || actions.length === 0) {
     registrar.reportInvalid(
-      stray === undefined ? `The resource "${path}" has no actions.` : `A resource has no action "${stray}".`,
+      unknownAction === undefined
+        ? `The resource "${path}" has no actions.`
+        : `A resource has no action "${unknownAction}".`,
       `Pass a controller class with at least one of these methods: ${all.join(', ')}.`,
     );
   }

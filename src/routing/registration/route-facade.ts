@@ -43,7 +43,7 @@ function declare(methods: readonly string[], path: string, given: unknown, fallb
   return new RouteBuilder([]);
 }
 
-const verb =
+const declarerFor =
   (...methods: string[]): Declare =>
   (path, handler, ...extra: unknown[]) => {
     if (extra.length > 0) {
@@ -58,14 +58,14 @@ const verb =
 const SCOPE = /^(?:(https?|\*):\/\/([^/]+))?(\/.*)?$/i;
 
 export const routeFacade = {
-  get: verb('GET'),
-  post: verb('POST'),
-  put: verb('PUT'),
-  patch: verb('PATCH'),
-  delete: verb('DELETE'),
-  head: verb('HEAD'),
-  options: verb('OPTIONS'),
-  any: verb(...ALL_VERBS),
+  get: declarerFor('GET'),
+  post: declarerFor('POST'),
+  put: declarerFor('PUT'),
+  patch: declarerFor('PATCH'),
+  delete: declarerFor('DELETE'),
+  head: declarerFor('HEAD'),
+  options: declarerFor('OPTIONS'),
+  any: declarerFor(...ALL_VERBS),
   resource,
 
   /** One route for several verbs. */

@@ -18,7 +18,7 @@ type RouteArguments<Name> = Name extends keyof NamedRoutes
   ? Extract<NamedRoutes[Name], unknown[]>
   : [parameters?: RouteValue | readonly (RouteValue | undefined)[] | Readonly<Record<string, unknown>>];
 
-function urlsOf(container: Container): UrlGenerator {
+function urlGeneratorOf(container: Container): UrlGenerator {
   return container.service(UrlGenerator, () => {
     throw new PhenomineError('E_ROUTES_NOT_LOADED', 'route() was called before the routes were loaded.', {
       remedy: 'Call it inside a handler, not while route files, controllers or providers are being loaded.',
@@ -57,7 +57,7 @@ route.asset = (file: string): string => {
  */
 route.signed = <Name extends RouteName>(name: Name, ...rest: [...RouteArguments<Name>, expiry?: Expiry]): string => {
   const container = currentContainer();
-  const urls = urlsOf(container);
+  const urls = urlGeneratorOf(container);
   const url = urls.generate(name, rest[0], true);
   return signUrl(container, urls.table.named.get(name)!, url, rest[1]);
 };
@@ -65,12 +65,16 @@ route.signed = <Name extends RouteName>(name: Name, ...rest: [...RouteArguments<
 /** Whether `route.signed()` made the URL of a request, and it is still in time. */
 export function signatureStatus(method: string, target: Target, queryString: string): SignatureStatus {
   const container = currentContainer();
-  const { table } = urlsOf(container);
+  const { table } = urlGeneratorOf(container);
   const match = table.match(method, target) ?? table.fallback(method, target);
   return checkSignedUrl(container, match?.route, target, queryString);
 }
 
 function generate(name: string, parameters: readonly unknown[], absolute: boolean): string {
   // Templates are not type-checked, and route('post', 1, 2) can mean only one thing.
-  return urlsOf(currentContainer()).generate(name, parameters.length > 1 ? parameters : parameters[0], absolute);
+  return urlGeneratorOf(currentContainer()).generate(
+    name,
+    parameters.length > 1 ? parameters : parameters[0],
+    absolute,
+  );
 }

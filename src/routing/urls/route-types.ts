@@ -22,13 +22,13 @@ function argumentsType({ parameters }: RouteEntry): string {
   const lastRequired = parameters.findLastIndex(({ optional }) => !optional);
   const typed = parameters.map(({ name, optional }, index) => ({
     name,
-    mark: index > lastRequired ? '?' : '',
+    optionalMark: index > lastRequired ? '?' : '',
     type: optional ? 'RouteValue | undefined' : 'RouteValue',
   }));
   const fields = parameters.map(({ name, optional }, index) => `${name}${optional ? '?' : ''}: ${typed[index]!.type}`);
   const forms = [
     ...(lastRequired <= 0 ? ['RouteValue'] : []),
-    `readonly [${typed.map(({ mark, type }) => (mark ? `(${type})?` : type)).join(', ')}]`,
+    `readonly [${typed.map(({ optionalMark, type }) => (optionalMark ? `(${type})?` : type)).join(', ')}]`,
     `{ ${fields.join('; ')}; [query: string]: unknown }`,
   ];
   const label = parameters.map(({ name }) => name).join('_');

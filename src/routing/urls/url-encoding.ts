@@ -9,8 +9,8 @@ export function isDotSegment(text: string): boolean {
 export function encodeValue(value: string, wildcard: boolean): string {
   if (!wildcard) return encodeURIComponent(value);
   const segments = value.split('/');
-  const survives = segments.every((segment) => segment !== '' && !isDotSegment(segment));
-  return (survives ? segments : [value]).map(encodeURIComponent).join('/');
+  const canKeepSlashes = segments.every((segment) => segment !== '' && !isDotSegment(segment));
+  return (canKeepSlashes ? segments : [value]).map(encodeURIComponent).join('/');
 }
 
 export function encodeLiteral(text: string): string {

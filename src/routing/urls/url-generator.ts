@@ -50,19 +50,21 @@ export class UrlGenerator {
       const remedy = didYouMean(String(name), this.table.named.keys()) ?? 'See the names: phenomine route:list';
       throw new PhenomineError('E_UNKNOWN_ROUTE', `No route is named "${name}".`, { remedy });
     }
-    const { values, query } = assign(route, given);
-    const path = `/${fill(route, route.pathTemplate, values, encodeLiteral, encodeValue).join('/')}`;
+    const { values, query } = bindParameters(route, given);
+    const path = `/${fillTemplate(route, route.pathTemplate, values, encodeLiteral, encodeValue).join('/')}`;
     const base = absolute ? this.base : (this.#appUrl ?? requestOrigin() ?? new URL(DEFAULT_ORIGIN));
     const scheme = route.declaration.group.scheme ?? base.protocol.slice(0, -1);
     const hasStar = hostParameters(route).some((parameter) => parameter.name === '');
     // A `*` in the host stands for whichever fitting host the application is on.
-    const hosts = hasStar ? [requestOrigin()?.hostname ?? '', base.hostname] : [hostOf(route, values) ?? base.hostname];
+    const hosts = hasStar
+      ? [requestOrigin()?.hostname ?? '', base.hostname]
+      : [buildHost(route, values) ?? base.hostname];
 
-    const hostname = hosts.find((host) => this.#routesBack(route, values, scheme, host, path));
-    if (hostname === undefined && !hasStar) throw this.#shadowed(route, scheme, hosts[0]!, path);
+    const hostname = hosts.find((host) => this.#roundTrips(route, values, scheme, host, path));
+    if (hostname === undefined && !hasStar) throw this.#roundTripError(route, scheme, hosts[0]!, path);
     if (!absolute) return this.#basePath + path + query;
     if (hostname === undefined)
-      throw invalid(
+      throw parameterError(
         route,
         'has a * in its host, which the current host does not fit',
         'Use route.path(), or name the part: {team}.example.test',
@@ -71,7 +73,7 @@ export class UrlGenerator {
     return `${scheme}://${hostname}${port}${this.#basePath}${path}${query}`;
   }
 
-  #routesBack(route: RouteEntry, values: Values, scheme: string, hostname: string, path: string): boolean {
+  #roundTrips(route: RouteEntry, values: Values, scheme: string, hostname: string, path: string): boolean {
     const target = { scheme, hostname, segments: splitPath(path)! };
     return route.methods.some((method) => {
       const match = route.declaration.fallback ? this.table.fallback(method, target) : this.table.match(method, target);
@@ -82,10 +84,10 @@ export class UrlGenerator {
     });
   }
 
-  #shadowed(route: RouteEntry, scheme: string, hostname: string, path: string): PhenomineError {
+  #roundTripError(route: RouteEntry, scheme: string, hostname: string, path: string): PhenomineError {
     const other = this.table.match(route.methods[0]!, { scheme, hostname, segments: splitPath(path)! })?.route;
     if (!other || other === route) {
-      return invalid(
+      return parameterError(
         route,
         `would give ${path}, which does not split back into the same values`,
         'Constrain the parameters, or separate them with a slash.',
@@ -112,27 +114,27 @@ function hostParameters({ hostTemplate }: RouteEntry): readonly Parameter[] {
   return hostTemplate ? listParameters(hostTemplate) : [];
 }
 
-function invalid(route: RouteEntry, problem: string, remedy: string): PhenomineError {
+function parameterError(route: RouteEntry, problem: string, remedy: string): PhenomineError {
   return new PhenomineError('E_ROUTE_PARAMETER', `The route "${route.name}" (${route.urlPattern}) ${problem}.`, {
     remedy,
   });
 }
 
-function listOf(given: unknown): readonly unknown[] {
+function toArray(given: unknown): readonly unknown[] {
   if (Array.isArray(given)) return given as unknown[];
   return given == null ? [] : [given];
 }
 
 /** Pairs what the caller gave (one value, a list, or an object) with the route's parameters. */
-function assign(route: RouteEntry, given: unknown): { values: Values; query: string } {
+function bindParameters(route: RouteEntry, given: unknown): { values: Values; query: string } {
   const { parameters } = route;
   const named =
     typeof given === 'object' && given !== null && !Array.isArray(given)
       ? (given as Record<string, unknown>)
       : undefined;
-  const ordered = named ? parameters.map(({ name }) => named[name]) : listOf(given);
+  const ordered = named ? parameters.map(({ name }) => named[name]) : toArray(given);
   if (ordered.length > parameters.length) {
-    throw invalid(
+    throw parameterError(
       route,
       `has ${counted(parameters.length, 'parameter')}, but got ${ordered.length}`,
       'Pass an object to add a query string.',
@@ -143,31 +145,40 @@ function assign(route: RouteEntry, given: unknown): { values: Values; query: str
   parameters.forEach((parameter, index) => {
     const value: unknown = ordered[index];
     if (value != null && value !== '')
-      values.set(parameter, textOf(route, parameter, value, inHost.includes(parameter)));
+      values.set(parameter, stringifyValue(route, parameter, value, inHost.includes(parameter)));
   });
   const extra = Object.entries(named ?? {}).filter(([key]) => !parameters.some(({ name }) => name === key));
   return { values, query: encodeQuery(extra) };
 }
 
-function textOf(route: RouteEntry, { name, pattern, wildcard }: Parameter, value: unknown, inHost: boolean): string {
+function stringifyValue(
+  route: RouteEntry,
+  { name, pattern, wildcard }: Parameter,
+  value: unknown,
+  inHost: boolean,
+): string {
   if (typeof value !== 'string' && typeof value !== 'bigint' && typeof value !== 'boolean' && !Number.isFinite(value)) {
     const got = typeof value === 'number' ? value : `a value of type ${typeof value}`;
-    throw invalid(route, `got ${got} for {${name}}`, 'Pass text or a number, such as user.id. Is an await missing?');
+    throw parameterError(
+      route,
+      `got ${got} for {${name}}`,
+      'Pass text or a number, such as user.id. Is an await missing?',
+    );
   }
   const text = inHost ? String(value).toLowerCase() : String(value);
-  const fitsUrl = inHost ? (wildcard ? /^[\w-]+(\.[\w-]+)*$/ : /^[\w-]+$/).test(text) : !/\p{Surrogate}/u.test(text);
-  if (fitsUrl && (pattern?.expression.test(text) ?? true)) return text;
-  const remedy = fitsUrl
+  const isUrlSafe = inHost ? (wildcard ? /^[\w-]+(\.[\w-]+)*$/ : /^[\w-]+$/).test(text) : !/\p{Surrogate}/u.test(text);
+  if (isUrlSafe && (pattern?.expression.test(text) ?? true)) return text;
+  const remedy = isUrlSafe
     ? `It must match /${pattern?.key}/.`
     : `It cannot be written in a ${inHost ? 'host name' : 'URL'}.`;
-  throw invalid(route, `got ${JSON.stringify(text)} for {${name}}`, remedy);
+  throw parameterError(route, `got ${JSON.stringify(text)} for {${name}}`, remedy);
 }
 
-function hostOf(route: RouteEntry, values: Values): string | undefined {
-  return route.hostTemplate && fill(route, route.hostTemplate, values, String, String).reverse().join('.');
+function buildHost(route: RouteEntry, values: Values): string | undefined {
+  return route.hostTemplate && fillTemplate(route, route.hostTemplate, values, String, String).reverse().join('.');
 }
 
-function fill(
+function fillTemplate(
   route: RouteEntry,
   template: Template,
   values: Values,
@@ -183,12 +194,16 @@ function fill(
       if (typeof part === 'string') return literal(part);
       const value = values.get(part);
       if (value !== undefined) return encode(value, part.wildcard);
-      if (part.name === '') throw invalid(route, 'has a * in its path', 'Name that part, as in {section}.');
-      throw invalid(route, `needs a value for {${part.name}}`, `Pass it: route('${route.name}', { ${part.name}: … })`);
+      if (part.name === '') throw parameterError(route, 'has a * in its path', 'Name that part, as in {section}.');
+      throw parameterError(
+        route,
+        `needs a value for {${part.name}}`,
+        `Pass it: route('${route.name}', { ${part.name}: … })`,
+      );
     });
     const text = pieces.join('');
     if (isDotSegment(text))
-      throw invalid(route, `would have "${text}" as a segment`, 'No URL can carry that value in its path.');
+      throw parameterError(route, `would have "${text}" as a segment`, 'No URL can carry that value in its path.');
     return text;
   });
 }

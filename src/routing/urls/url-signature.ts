@@ -19,13 +19,13 @@ export function signUrl(container: Container, route: RouteEntry, address: string
   const query = url.searchParams;
   for (const key of query.keys()) {
     if (/^(expires|signature)(\[|$)/.test(key))
-      throw invalid(`cannot take "${key}" as a query key: it sets that itself`, 'Give yours another name.');
+      throw signedUrlError(`cannot take "${key}" as a query key: it sets that itself`, 'Give yours another name.');
     if (key === 'expiresIn' || key === 'expiresAt')
-      throw invalid(`got ${key} among the parameters`, `It comes third: route.signed(name, {}, { ${key}: … }).`);
+      throw signedUrlError(`got ${key} among the parameters`, `It comes third: route.signed(name, {}, { ${key}: … }).`);
   }
-  if (expiry !== undefined) query.append('expires', String(unixTimeOf(expiry)));
+  if (expiry !== undefined) query.append('expires', String(toUnixTime(expiry)));
   const path = url.pathname.slice(basePathOf(settingsOf(container, appConfig).url).length);
-  const text = signedText(route, { hostname: url.hostname, segments: splitPath(path)! }, query);
+  const text = canonicalize(route, { hostname: url.hostname, segments: splitPath(path)! }, query);
   query.append('signature', signerOf(container).sign(text, PURPOSE));
   // A mail client that encodes the URL again may take a + for a plus sign.
   return `${url.origin}${url.pathname}?${query.toString().replaceAll('+', '%20')}`;
@@ -42,7 +42,7 @@ export function checkSignedUrl(
   const signatures = query.getAll('signature');
   query.delete('signature');
   const signature = signatures.length === 1 ? signatures[0]! : '';
-  if (!signerOf(container).verify(signedText(route, target, query), PURPOSE, signature)) return 'invalid';
+  if (!signerOf(container).verify(canonicalize(route, target, query), PURPOSE, signature)) return 'invalid';
   return Number(query.get('expires') ?? Infinity) * 1000 > Date.now() ? 'valid' : 'expired';
 }
 
@@ -50,26 +50,26 @@ export function checkSignedUrl(
  * What a URL means, not how it is spelt. Proxies change the scheme, port and host, so the host counts only where it
  * chooses the route. The sort is stable: the values of a repeated key keep their order.
  */
-function signedText(route: RouteEntry | undefined, target: Omit<Target, 'scheme'>, query: URLSearchParams): string {
+function canonicalize(route: RouteEntry | undefined, target: Omit<Target, 'scheme'>, query: URLSearchParams): string {
   const host = route?.hostTemplate ? target.hostname.toLowerCase().replace(/\.$/, '') : '';
   const sorted = new URLSearchParams(query);
   sorted.sort();
   return JSON.stringify([host, target.segments, [...sorted]]);
 }
 
-function unixTimeOf(expiry: unknown): number {
+function toUnixTime(expiry: unknown): number {
   const given = Object.entries(isPlainObject(expiry) ? expiry : {}).filter(([, value]) => value !== undefined);
   const [key, value] = given.length === 1 ? given[0]! : [];
   let time = NaN;
   if (key === 'expiresIn' && typeof value === 'number' && value > 0) time = Math.ceil(Date.now() / 1000 + value);
   if (key === 'expiresAt' && types.isDate(value)) time = Math.floor(value.getTime() / 1000);
   if (Number.isSafeInteger(time)) return time;
-  throw invalid(
+  throw signedUrlError(
     'got an expiry that it cannot read',
     'Pass either { expiresIn: seconds }, above 0, or { expiresAt: date }. Pass nothing for a link that never expires.',
   );
 }
 
-function invalid(problem: string, remedy: string): PhenomineError {
+function signedUrlError(problem: string, remedy: string): PhenomineError {
   return new PhenomineError('E_SIGNED_URL', `route.signed() ${problem}.`, { remedy });
 }

@@ -2,18 +2,18 @@ import { inspect } from 'node:util';
 import { middlewareNotesOf, type Endpoint, type MiddlewareDescription } from '../http/index.js';
 import { getOpenApiAnnotations, type OpenApiAnnotation, type OpenApiOptions } from '../routing/index.js';
 import { didYouMean, isPlainObject, PhenomineError, type Class, type ErrorCollector } from '../support/index.js';
+import type { Fail } from './declared-schema.js';
 import { checkScheme } from './security.js';
-import type { Refuse } from './written-schema.js';
 
 /** Responses by status, each with a function that throws an error at the line where it is written. */
-export type DescribedResponses = ReadonlyMap<string, { readonly written: unknown; readonly refuse: Refuse }>;
+export type DescribedResponses = ReadonlyMap<string, { readonly declared: unknown; readonly fail: Fail }>;
 
 /** Several notes merged into one. */
 export type Description<Options = OpenApiOptions> = Omit<Options, 'responses'> & {
   readonly responses: DescribedResponses;
 };
 
-type Notable = Pick<OpenApiOptions, 'responses'>;
+type WithResponses = Pick<OpenApiOptions, 'responses'>;
 type OptionRule = readonly [expected: string, isValid: (value: unknown) => boolean];
 type OptionRules = ReadonlyMap<string, OptionRule>;
 
@@ -37,51 +37,52 @@ const MIDDLEWARE_OPTIONS = new Map<string, OptionRule>([
   ['securityOptional', ['true or false', isBoolean]],
 ]);
 
-export function controllerOf({ action }: Endpoint): Class | undefined {
+export function controllerClass({ action }: Endpoint): Class | undefined {
   const target = action?.handler?.target;
   return target && ((typeof target === 'function' ? target : target.constructor) as Class);
 }
 
 /** Merges the notes of the group, the controller, the action and the route, in that order. */
-export function descriptionOf(endpoint: Endpoint, errors: ErrorCollector): Description {
+export function readRouteDescription(endpoint: Endpoint, errors: ErrorCollector): Description {
   const { group, annotations = [] } = endpoint.route.declaration;
-  const controller = controllerOf(endpoint);
+  const controller = controllerClass(endpoint);
   const decorated = controller ? getOpenApiAnnotations(controller, endpoint.action!.handler!.method) : [];
-  return merge([...(group.annotations ?? []), ...decorated, ...annotations], errors, (note) =>
-    checkOptions(note, ROUTE_OPTIONS),
+  return merge([...(group.annotations ?? []), ...decorated, ...annotations], errors, (annotation) =>
+    checkOptions(annotation, ROUTE_OPTIONS),
   );
 }
 
-export function middlewareDescriptionOf(
+export function readMiddlewareDescription(
   middleware: object,
   errors: ErrorCollector,
 ): Description<MiddlewareDescription> {
-  return merge(middlewareNotesOf(middleware), errors, (note) => {
-    checkOptions(note, MIDDLEWARE_OPTIONS);
-    for (const [name, scheme] of Object.entries(note.options.security ?? {})) checkScheme(name, scheme, refuser(note));
+  return merge(middlewareNotesOf(middleware), errors, (annotation) => {
+    checkOptions(annotation, MIDDLEWARE_OPTIONS);
+    for (const [name, scheme] of Object.entries(annotation.options.security ?? {}))
+      checkScheme(name, scheme, createFail(annotation));
   });
 }
 
 /** A later note overrides an earlier one, and responses are merged by status. Invalid notes are left out. */
-function merge<Options extends Notable>(
-  notes: readonly OpenApiAnnotation<Options>[],
+function merge<Options extends WithResponses>(
+  annotations: readonly OpenApiAnnotation<Options>[],
   errors: ErrorCollector,
-  check: (note: OpenApiAnnotation<Options>) => void,
+  check: (annotation: OpenApiAnnotation<Options>) => void,
 ): Description<Options> {
   const merged = {} as Options;
-  const responses = new Map<string, { written: unknown; refuse: Refuse }>();
-  for (const note of notes) {
+  const responses = new Map<string, { declared: unknown; fail: Fail }>();
+  for (const annotation of annotations) {
     errors.attempt(() => {
-      check(note);
-      Object.assign(merged, note.options);
-      for (const [status, written] of Object.entries(note.options.responses ?? {}))
-        responses.set(status, { written, refuse: refuser(note) });
+      check(annotation);
+      Object.assign(merged, annotation.options);
+      for (const [status, declared] of Object.entries(annotation.options.responses ?? {}))
+        responses.set(status, { declared, fail: createFail(annotation) });
     });
   }
   return { ...merged, responses };
 }
 
-function refuser({ origin }: OpenApiAnnotation<unknown>): Refuse {
+function createFail({ origin }: OpenApiAnnotation<unknown>): Fail {
   return (problem, remedy) => {
     throw new PhenomineError('E_INVALID_OPENAPI', `In this OpenAPI description, ${problem}.`, {
       at: [{ origin: origin() }],
@@ -90,20 +91,21 @@ function refuser({ origin }: OpenApiAnnotation<unknown>): Refuse {
   };
 }
 
-function checkOptions(note: OpenApiAnnotation<Notable>, rules: OptionRules): void {
-  const refuse = refuser(note);
+function checkOptions(annotation: OpenApiAnnotation<WithResponses>, rules: OptionRules): void {
+  const fail = createFail(annotation);
   const names = [...rules.keys()];
-  const options: unknown = note.options;
+  const options: unknown = annotation.options;
   if (!isPlainObject(options))
-    return refuse(`the options are ${inspect(options)}`, `Give an object: { ${names[0]}: … }.`);
+    return fail(`the options are ${inspect(options)}`, `Give an object: { ${names[0]}: … }.`);
   for (const [name, value] of Object.entries(options)) {
     const [expected, isValid] =
       rules.get(name) ??
-      refuse(`"${name}" is not an option`, didYouMean(name, names) ?? `The options are: ${names.join(', ')}.`);
-    if (value !== undefined && !isValid(value))
-      refuse(`${name} is ${inspect(value, { depth: 0 })}`, `Give ${expected}.`);
+      fail(`"${name}" is not an option`, didYouMean(name, names) ?? `The options are: ${names.join(', ')}.`);
+    if (value !== undefined && !isValid(value)) fail(`${name} is ${inspect(value, { depth: 0 })}`, `Give ${expected}.`);
   }
-  const stray = Object.keys(note.options.responses ?? {}).find((status) => !/^([1-5]\d\d|default)$/.test(status));
-  if (stray !== undefined)
-    refuse(`"${stray}" is not a status`, 'Key each response by 100 to 599, or by default: { 200: User }.');
+  const invalidStatus = Object.keys(annotation.options.responses ?? {}).find(
+    (status) => !/^([1-5]\d\d|default)$/.test(status),
+  );
+  if (invalidStatus !== undefined)
+    fail(`"${invalidStatus}" is not a status`, 'Key each response by 100 to 599, or by default: { 200: User }.');
 }

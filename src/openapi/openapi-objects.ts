@@ -14,7 +14,7 @@ export interface OperationParameter {
   readonly schema: Schema;
 }
 
-export interface Answer {
+export interface ResponseObject {
   readonly description: string;
   readonly content?: Content | undefined;
 }
@@ -25,7 +25,7 @@ export interface Server {
 }
 
 /** Schemes by name, all of which a client must satisfy. */
-export type Requirement = Record<string, never[]>;
+export type SecurityRequirement = Record<string, never[]>;
 
 export interface Operation {
   readonly summary: string | undefined;
@@ -33,10 +33,10 @@ export interface Operation {
   readonly tags: readonly string[] | undefined;
   readonly deprecated: true | undefined;
   readonly servers: readonly Server[] | undefined;
-  readonly security: readonly Requirement[] | undefined;
+  readonly security: readonly SecurityRequirement[] | undefined;
   readonly parameters: readonly OperationParameter[] | undefined;
   readonly requestBody: { readonly required: boolean; readonly content: Content } | undefined;
-  readonly responses: Readonly<Record<string, Answer>>;
+  readonly responses: Readonly<Record<string, ResponseObject>>;
 }
 
 export function unlessEmpty<T>(list: readonly T[]): readonly T[] | undefined {

@@ -7,8 +7,8 @@ import { authSettings, type Guard } from './auth-config.js';
 /** An empty list of guards stands for the configured ones. */
 export function describeAuth(guards: readonly Guard[]): MiddlewareDescription {
   const container = currentContainer();
-  const asked = guards.length > 0 ? guards : authSettings(container).guards;
-  return { security: Object.fromEntries(asked.map((guard) => [guard, schemeOf(guard, container)])) };
+  const effective = guards.length > 0 ? guards : authSettings(container).guards;
+  return { security: Object.fromEntries(effective.map((guard) => [guard, securitySchemeFor(guard, container)])) };
 }
 
 export function describeOptionalAuth(guards: readonly Guard[]): MiddlewareDescription {
@@ -20,7 +20,7 @@ export function describeGuest(): MiddlewareDescription {
 }
 
 /** OpenAPI's `http` type is only for registered schemes such as Bearer, so any other is described as an API key. */
-function schemeOf(guard: Guard, container: Container): SecurityScheme {
+function securitySchemeFor(guard: Guard, container: Container): SecurityScheme {
   if (guard === 'session')
     return { type: 'apiKey', in: 'cookie', name: settingsOf(container, sessionConfig).cookie.name };
   const { scheme } = authSettings(container).tokens;

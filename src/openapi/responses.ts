@@ -2,14 +2,14 @@ import { FormRequest } from '../form-requests/index.js';
 import { ApiController, ApiResponses, JSON_API, MEMBER_NAME, statusTitle, type ApiFormat } from '../http/index.js';
 import { isClass, isPlainObject, type Class } from '../support/index.js';
 import type { Plan, Planner } from '../validation/index.js';
-import { SCHEMAS, type ClassSchemas } from './class-schemas.js';
+import { SCHEMA_REF_PREFIX, type ClassSchemas } from './class-schemas.js';
+import { toJsonSchema, type Fail } from './declared-schema.js';
 import { ERROR_DOCUMENTS } from './error-documents.js';
-import { objectOf, type Schema } from './json-schema.js';
-import type { Answer } from './operation.js';
-import { writtenSchema, type Refuse } from './written-schema.js';
+import { objectType, type Schema } from './json-schema.js';
+import type { ResponseObject } from './openapi-objects.js';
 
 /** Returns the error statuses that an action's form requests may send before the action runs. */
-export function formErrorsOf(plans: readonly Plan[]): number[] {
+export function formErrorStatuses(plans: readonly Plan[]): number[] {
   const forms = plans.map(({ target }) => target as typeof FormRequest);
   const statuses: number[] = [];
   if (forms.some((form) => form.prototype.authorize !== FormRequest.prototype.authorize)) statuses.push(403);
@@ -18,68 +18,68 @@ export function formErrorsOf(plans: readonly Plan[]): number[] {
 }
 
 /** Makes OpenAPI's response objects. */
-export class Answers {
+export class ResponseBuilder {
   constructor(
     private readonly schemas: ClassSchemas,
     private readonly planner: Planner,
     private readonly format: ApiFormat,
   ) {}
 
-  error(description: string): Answer {
+  error(description: string): ResponseObject {
     const { name, mediaType } = ERROR_DOCUMENTS[this.format];
-    return { description, content: { [mediaType]: { schema: { $ref: SCHEMAS + name } } } };
+    return { description, content: { [mediaType]: { schema: { $ref: SCHEMA_REF_PREFIX + name } } } };
   }
 
-  described(status: string, written: unknown, controller: Class | undefined, refuse: Refuse): Answer {
+  fromDeclared(status: string, declared: unknown, controller: Class | undefined, fail: Fail): ResponseObject {
     const isError = status === 'default' || Number(status) >= 400;
-    if (typeof written === 'string') return isError ? this.error(written) : { description: written };
+    if (typeof declared === 'string') return isError ? this.error(declared) : { description: declared };
     if (status === '204' || status === '304')
-      refuse(`responses.${status} has a body, which that status cannot have`, `Give text: { ${status}: 'Done' }.`);
+      fail(`responses.${status} has a body, which that status cannot have`, `Give text: { ${status}: 'Done' }.`);
 
     const title = status === 'default' ? 'Any other answer' : statusTitle(Number(status));
-    const isWrapped = this.format === 'jsonapi' && !isError && controller !== undefined && followsFormat(controller);
+    const isWrapped = this.format === 'jsonapi' && !isError && controller !== undefined && usesApiResponses(controller);
     const path = `responses.${status}`;
-    const resources = isWrapped && this.#resources(written, path, refuse);
+    const resources = isWrapped && this.#resourceDocument(declared, path, fail);
     if (resources) return { description: title, content: { [JSON_API]: { schema: resources } } };
 
-    const ofClass = (target: Class, at: string): Schema =>
-      this.schemas.referenceTo(this.#planOf(target, at, refuse), 'output');
-    const body = writtenSchema(written, path, ofClass, refuse);
+    const schemaForClass = (target: Class, at: string): Schema =>
+      this.schemas.referenceTo(this.#requirePlan(target, at, fail), 'output');
+    const body = toJsonSchema(declared, path, schemaForClass, fail);
     const { description = title, contentMediaType } = body as Record<string, string | undefined>;
     // JSON Schema describes the whole document. What has no id goes into `meta`.
-    const meta = isClass(written) ? body : objectOf({ value: body }, ['value']);
-    const schema = isWrapped && !isPlainObject(written) ? objectOf({ meta }, ['meta']) : body;
+    const meta = isClass(declared) ? body : objectType({ value: body }, ['value']);
+    const schema = isWrapped && !isPlainObject(declared) ? objectType({ meta }, ['meta']) : body;
     const plainType = body['type'] === 'string' ? 'text/plain' : 'application/json';
     return { description, content: { [contentMediaType ?? (isWrapped ? JSON_API : plainType)]: { schema } } };
   }
 
-  #planOf(target: Class, path: string, refuse: Refuse): Plan {
+  #requirePlan(target: Class, path: string, fail: Fail): Plan {
     const plan = isClass(target) ? this.planner.planOf(target) : undefined;
     if (plan?.fields.length) return plan;
-    return refuse(
+    return fail(
       `${path} is ${target.name || 'a function'}, which ${plan ? 'has no fields' : 'is not a class of the application'}`,
       'Give a class with public, typed properties, or JSON Schema.',
     );
   }
 
   /** The JSON:API document for a class with an id, or for a list of one. */
-  #resources(written: unknown, path: string, refuse: Refuse): Schema | undefined {
-    const row: unknown = Array.isArray(written) && written.length === 1 ? written[0] : written;
-    const plan = isClass(row) ? this.#planOf(row, path, refuse) : undefined;
+  #resourceDocument(declared: unknown, path: string, fail: Fail): Schema | undefined {
+    const item: unknown = Array.isArray(declared) && declared.length === 1 ? declared[0] : declared;
+    const plan = isClass(item) ? this.#requirePlan(item, path, fail) : undefined;
     if (!plan?.fields.some(({ name }) => name === 'id')) return undefined;
     const fields = plan.fields.filter(({ name }) => name !== 'id' && name !== 'type' && MEMBER_NAME.test(name));
     const attributes = this.schemas.objectSchema({ ...plan, fields }, 'output');
-    const resource = objectOf({ type: { type: 'string' }, id: { type: 'string' }, attributes }, [
+    const resource = objectType({ type: { type: 'string' }, id: { type: 'string' }, attributes }, [
       'type',
       'id',
       'attributes',
     ]);
-    return objectOf({ data: row === written ? resource : { type: 'array', items: resource } }, ['data']);
+    return objectType({ data: item === declared ? resource : { type: 'array', items: resource } }, ['data']);
   }
 }
 
 /** Only the methods of `ApiResponses` put data into the API format. */
-function followsFormat(controller: Class): boolean {
+function usesApiResponses(controller: Class): boolean {
   const injected = (Reflect.getMetadata('design:paramtypes', controller) ?? []) as unknown[];
   return controller.prototype instanceof ApiController || injected.includes(ApiResponses);
 }

@@ -8,23 +8,23 @@ import {
   type Template,
 } from '../routing/index.js';
 import { basePathOf } from '../support/index.js';
-import { patternOf, type Schema } from './json-schema.js';
-import type { OperationParameter, Server } from './operation.js';
-import { claim } from './unique-names.js';
+import { toSchemaPattern, type Schema } from './json-schema.js';
+import type { OperationParameter, Server } from './openapi-objects.js';
+import { reserveName } from './unique-names.js';
 
 /** The names of a template's parameters. A `*` has none of its own, and OpenAPI needs one. */
-export function namesIn(template: Template): string[] {
+export function parameterNames(template: Template): string[] {
   const parameters = listParameters(template);
   const taken = new Set(parameters.map(({ name }) => name));
-  return parameters.map(({ name }) => name || claim('any', taken));
+  return parameters.map(({ name }) => name || reserveName('any', taken));
 }
 
 /** Without `names` this is the path's shape, which is all that OpenAPI tells paths apart by. */
-export function pathText(template: Template, names: readonly string[] = []): string {
-  return `/${textsOf(template, names).join('/')}`;
+export function formatPath(template: Template, names: readonly string[] = []): string {
+  return `/${formatSegments(template, names).join('/')}`;
 }
 
-function textsOf(template: Template, names: readonly string[]): string[] {
+function formatSegments(template: Template, names: readonly string[]): string[] {
   let next = 0;
   const literal = (text: string): string => encodeURI(text).replace(/[/?#]/g, encodeURIComponent);
   return template.map((segment) =>
@@ -34,19 +34,19 @@ function textsOf(template: Template, names: readonly string[]): string[] {
 
 export function pathParameters(endpoint: Endpoint, template: Template, names: readonly string[]): OperationParameter[] {
   return listParameters(template).map((parameter, position) => {
-    const schema = parameterSchema(parameter, conversionOf(endpoint, parameter));
+    const schema = parameterSchema(parameter, findConversion(endpoint, parameter));
     const { wildcard, pattern } = parameter;
-    const isSaid = !pattern || ['pattern', 'minimum', 'enum'].some((keyword) => keyword in schema);
+    const isPatternInSchema = !pattern || ['pattern', 'minimum', 'enum'].some((keyword) => keyword in schema);
     const remarks = [
       wildcard && 'The rest of the path, which may hold slashes.',
-      !isSaid && `Must match \`${pattern.key}\`.`,
+      !isPatternInSchema && `Must match \`${pattern.key}\`.`,
     ];
     const description = remarks.filter(Boolean).join(' ') || undefined;
     return { name: names[position]!, in: 'path', required: true, description, schema };
   });
 }
 
-function conversionOf({ route, action }: Endpoint, parameter: Parameter): Conversion {
+function findConversion({ route, action }: Endpoint, parameter: Parameter): Conversion {
   const index = route.parameters.indexOf(parameter);
   const argument = action?.arguments.find((each) => each.from === 'route' && each.index === index);
   return argument?.from === 'route' ? argument.convert : CONVERSIONS.string;
@@ -65,18 +65,19 @@ function parameterSchema({ pattern }: Parameter, convert: Conversion): Schema {
     if (pattern?.key === String.raw`\d+`) return { type: 'integer', minimum: 0 };
     return { type: 'number', ...(pattern?.key === String.raw`\d+(?:\.\d+)?` && { minimum: 0 }) };
   }
-  const source = patternOf(pattern?.expression) ?? (convert === CONVERSIONS.bigint ? '^(0|-?[1-9][0-9]*)$' : undefined);
+  const source =
+    toSchemaPattern(pattern?.expression) ?? (convert === CONVERSIONS.bigint ? '^(0|-?[1-9][0-9]*)$' : undefined);
   return { type: 'string', ...(source !== undefined && { pattern: source }) };
 }
 
 /** Nothing for a route that answers on any host. The scheme and port that it does not name are those of `appUrl`. */
-export function serverOf({ hostTemplate, declaration }: RouteEntry, appUrl: string): Server | undefined {
+export function routeServer({ hostTemplate, declaration }: RouteEntry, appUrl: string): Server | undefined {
   if (!hostTemplate) return undefined;
   const labels = hostTemplate.toReversed();
-  const names = namesIn(labels);
+  const names = parameterNames(labels);
   const { protocol, port } = new URL(appUrl || 'https://localhost');
   const { scheme = protocol.slice(0, -1) } = declaration.group;
-  const host = `${textsOf(labels, names).join('.')}${port && `${scheme}:` === protocol ? `:${port}` : ''}`;
+  const host = `${formatSegments(labels, names).join('.')}${port && `${scheme}:` === protocol ? `:${port}` : ''}`;
   return {
     url: `${scheme}://${host}${basePathOf(appUrl)}`,
     variables: names.length > 0 ? Object.fromEntries(names.map((name) => [name, { default: name }])) : undefined,

@@ -4,15 +4,15 @@ import { prepareViews } from '../http/index.js';
 import { viewsOf } from '../views/index.js';
 import { authSettings } from './auth-config.js';
 import { Auth } from './auth-facade.js';
-import { databaseOf } from './user-lookup.js';
+import { authDatabase } from './user-lookup.js';
 
 /** Gives templates `currentUser`. They cannot wait, so it is found before a page that mentions it renders. */
 export function shareCurrentUser(container: Container): void {
-  const found = new WeakMap<RequestScope, unknown>();
-  prepareViews(container, ['currentUser'], async (request) => void found.set(request, await Auth.user()));
+  const users = new WeakMap<RequestScope, unknown>();
+  prepareViews(container, ['currentUser'], async (request) => void users.set(request, await Auth.user()));
   viewsOf(container).offer('currentUser', () => {
     const request = currentScope()?.request;
-    return request && found.get(request);
+    return request && users.get(request);
   });
 }
 
@@ -21,5 +21,5 @@ export function checkAuthConfig(container: Container): void {
   const settings = authSettings(container);
   const file = container.make(Config).fileOf('auth');
   if (settings.lookup) container.check(settings.lookup, () => ({ origin: { file }, label: 'lookup' }));
-  databaseOf(settings);
+  authDatabase(settings);
 }

@@ -4,31 +4,36 @@ import { apiConfig, statusTitle, UploadedFile, type ApiFormat, type Endpoint, ty
 import type { Template } from '../routing/index.js';
 import type { Class, ErrorCollector } from '../support/index.js';
 import { Planner, validationConfig, type Plan } from '../validation/index.js';
-import { pathParameters, serverOf } from './addresses.js';
-import { Answers, formErrorsOf } from './answers.js';
 import { ClassSchemas } from './class-schemas.js';
+import {
+  controllerClass,
+  readMiddlewareDescription,
+  type DescribedResponses,
+  type Description,
+} from './descriptions.js';
 import { ERROR_DOCUMENTS } from './error-documents.js';
 import { queryParameters, requestBody } from './inputs.js';
 import { sortedObject } from './json-schema.js';
-import { controllerOf, middlewareDescriptionOf, type DescribedResponses, type Description } from './notes.js';
-import { unlessEmpty, type Answer, type Operation } from './operation.js';
+import { unlessEmpty, type ResponseObject, type Operation } from './openapi-objects.js';
+import { pathParameters, routeServer } from './paths.js';
+import { ResponseBuilder, formErrorStatuses } from './responses.js';
 import { Security } from './security.js';
 
 /** One way to call a route: one of its verbs, with or without its optional parameters. */
-export interface Call {
+export interface RouteVariant {
   readonly endpoint: Endpoint;
   readonly description: Description;
   readonly verb: string;
   readonly template: Template;
 }
 
-const UNDESCRIBED: Answer = { description: 'Not described.', content: { '*/*': { schema: {} } } };
+const UNDESCRIBED: ResponseObject = { description: 'Not described.', content: { '*/*': { schema: {} } } };
 
 /** Makes the operation for each call, and gathers the components that they refer to. */
-export class Operations {
+export class OperationBuilder {
   readonly #format: ApiFormat;
   readonly #schemas: ClassSchemas;
-  readonly #answers: Answers;
+  readonly #responseBuilder: ResponseBuilder;
   readonly #security = new Security();
 
   constructor(
@@ -38,28 +43,32 @@ export class Operations {
   ) {
     this.#format = settingsOf(container, apiConfig).format;
     this.#schemas = new ClassSchemas(settingsOf(container, validationConfig).maxItems);
-    this.#answers = new Answers(this.#schemas, new Planner(container, UploadedFile, false), this.#format);
+    this.#responseBuilder = new ResponseBuilder(
+      this.#schemas,
+      new Planner(container, UploadedFile, false),
+      this.#format,
+    );
   }
 
   /** `names` are what the document's path calls the parameters. */
-  of(call: Call, names: readonly string[]): Operation {
-    const { endpoint, verb, template } = call;
-    const { summary, description, tags, deprecated } = call.description;
-    const taken = endpoint.action?.arguments ?? [];
-    const plans = taken.flatMap((each) => (each.from === 'input' ? [each.plan as Plan] : []));
-    const suppliers = taken.flatMap((each) => (each.from === 'supplier' ? [each.read] : []));
+  build(variant: RouteVariant, names: readonly string[]): Operation {
+    const { endpoint, verb, template } = variant;
+    const { summary, description, tags, deprecated } = variant.description;
+    const actionArguments = endpoint.action?.arguments ?? [];
+    const plans = actionArguments.flatMap((each) => (each.from === 'input' ? [each.plan as Plan] : []));
+    const suppliers = actionArguments.flatMap((each) => (each.from === 'supplier' ? [each.read] : []));
     const readsQuery = verb === 'GET' || verb === 'HEAD';
     const middleware = [...this.globalMiddleware, ...endpoint.middleware].map((each) =>
-      middlewareDescriptionOf(each, this.errors),
+      readMiddlewareDescription(each, this.errors),
     );
-    const security = this.#security.requirementsOf(
+    const security = this.#security.requirementsFor(
       middleware,
-      suppliers.map((each) => middlewareDescriptionOf(each, this.errors)),
+      suppliers.map((each) => readMiddlewareDescription(each, this.errors)),
     );
-    const server = serverOf(endpoint.route, settingsOf(this.container, appConfig).url);
-    const subject = controllerOf(endpoint)?.name.replace(/Controller$/, '');
+    const server = routeServer(endpoint.route, settingsOf(this.container, appConfig).url);
+    const defaultTag = controllerClass(endpoint)?.name.replace(/Controller$/, '');
 
-    const errorStatuses = formErrorsOf(plans);
+    const errorStatuses = formErrorStatuses(plans);
     if (plans.length > 0 && !readsQuery) errorStatuses.push(400, 413, 415);
     // Optional credentials may still be wrong ones.
     if (security) errorStatuses.push(401);
@@ -67,7 +76,7 @@ export class Operations {
     return {
       summary,
       description,
-      tags: unlessEmpty(tags ?? (subject ? [subject] : [])),
+      tags: unlessEmpty(tags ?? (defaultTag ? [defaultTag] : [])),
       deprecated: deprecated || undefined,
       servers: server && [server],
       security,
@@ -76,7 +85,7 @@ export class Operations {
         ...(readsQuery ? queryParameters(plans, this.#schemas) : []),
       ]),
       requestBody: readsQuery ? undefined : requestBody(plans, this.#schemas, this.#format),
-      responses: this.#responses(call, errorStatuses, middleware),
+      responses: this.#buildResponses(variant, errorStatuses, middleware),
     };
   }
 
@@ -84,27 +93,32 @@ export class Operations {
   components(): object {
     const { name, schema } = ERROR_DOCUMENTS[this.#format];
     return {
-      schemas: sortedObject([[name, schema], ...this.#schemas.named(new Set([name]))]),
+      schemas: sortedObject([[name, schema], ...this.#schemas.assignNames(new Set([name]))]),
       securitySchemes: this.#security.schemes,
     };
   }
 
   /** For each status, the route's own description wins over its middleware's, and that over the framework's errors. */
-  #responses(
-    { endpoint, description, verb }: Call,
+  #buildResponses(
+    { endpoint, description, verb }: RouteVariant,
     errorStatuses: readonly number[],
     middleware: readonly Description<unknown>[],
-  ): Record<string, Answer> {
-    const answers = new Map(errorStatuses.map((status) => [String(status), this.#answers.error(statusTitle(status))]));
+  ): Record<string, ResponseObject> {
+    const byStatus = new Map(
+      errorStatuses.map((status) => [String(status), this.#responseBuilder.error(statusTitle(status))]),
+    );
     const add = (responses: DescribedResponses, controller?: Class): void => {
-      for (const [status, { written, refuse }] of responses)
-        this.errors.attempt(() => answers.set(status, this.#answers.described(status, written, controller, refuse)));
+      for (const [status, { declared, fail }] of responses)
+        this.errors.attempt(() =>
+          byStatus.set(status, this.#responseBuilder.fromDeclared(status, declared, controller, fail)),
+        );
     };
     for (const { responses } of middleware) add(responses);
-    add(description.responses, controllerOf(endpoint));
+    add(description.responses, controllerClass(endpoint));
     // A middleware's redirect says nothing about what the action returns.
-    if (![...description.responses.keys()].some((status) => Number(status) < 400)) answers.set('2XX', UNDESCRIBED);
-    if (verb === 'HEAD') for (const [status, answer] of answers) answers.set(status, { ...answer, content: undefined });
-    return Object.fromEntries(answers);
+    if (![...description.responses.keys()].some((status) => Number(status) < 400)) byStatus.set('2XX', UNDESCRIBED);
+    if (verb === 'HEAD')
+      for (const [status, response] of byStatus) byStatus.set(status, { ...response, content: undefined });
+    return Object.fromEntries(byStatus);
   }
 }

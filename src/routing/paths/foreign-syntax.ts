@@ -2,9 +2,9 @@
 
 /** Our pattern for each usual way to write it. */
 const PATTERNS = new Map([
-  ...[String.raw`\d+`, '[0-9]+', 'int'].map((written) => [written, 'num'] as const),
-  ...['[a-zA-Z]+', '[A-Za-z]+'].map((written) => [written, 'alpha'] as const),
-  ...['[a-zA-Z0-9]+', '[A-Za-z0-9]+'].map((written) => [written, 'alnum'] as const),
+  ...[String.raw`\d+`, '[0-9]+', 'int'].map((source) => [source, 'num'] as const),
+  ...['[a-zA-Z]+', '[A-Za-z]+'].map((source) => [source, 'alpha'] as const),
+  ...['[a-zA-Z0-9]+', '[A-Za-z0-9]+'].map((source) => [source, 'alnum'] as const),
   ['float', 'decimal'],
   ['uuid', 'uuid'],
 ]);
@@ -20,10 +20,10 @@ const WITH_COLON = /(?<![\w}?]):([A-Za-z_]\w*)(?:\(((?:\\.|[^()\\]|\((?:\\.|[^()
 const STAR = /\/(?:\*(\w*)|\(\.\*\))$/;
 
 /** What to write in place of a path that has another router's parameters. Nothing if it has none. */
-export function otherSyntaxRemedy(path: string): string | undefined {
+export function suggestBraceSyntax(path: string): string | undefined {
   const expressions: string[] = [];
 
-  function parameter(name: string, constraint: string | undefined, suffix: string): string {
+  function formatParameter(name: string, constraint: string | undefined, suffix: string): string {
     if (suffix === '*' || suffix === '+' || ANY_PATH.includes(constraint ?? '')) return `{*${name}}`;
     const pattern = PATTERNS.get(constraint ?? '');
     if (constraint && !pattern && !ANY_SEGMENT.includes(constraint))
@@ -35,11 +35,11 @@ export function otherSyntaxRemedy(path: string): string | undefined {
     .replace(OPTIONAL_GROUP, (_, inner: string) => `/${inner}${inner.startsWith(':') ? '?' : ''}`)
     .replace(BRACKETED, '$1($2$3)')
     .replace(WITH_COLON, (_, name: string, constraint: string | undefined, suffix: string) =>
-      parameter(name, constraint, suffix),
+      formatParameter(name, constraint, suffix),
     )
     .replace(ANGLED, (whole, first: string, second: string | undefined, suffix: string) => {
       const isConverter = PATTERNS.has(first) || [...ANY_SEGMENT, ...ANY_PATH].includes(first);
-      return second && isConverter ? parameter(second, first, suffix) : `{${whole.slice(1, -1)}}`;
+      return second && isConverter ? formatParameter(second, first, suffix) : `{${whole.slice(1, -1)}}`;
     })
     .replace(STAR, (_, name: string | undefined) => `/{*${name || 'rest'}}`);
   if (corrected === path) return undefined;

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import { didYouMean, isPlainObject, type Class } from '../support/index.js';
-import { patternOf, type Schema } from './json-schema.js';
+import { toSchemaPattern, type Schema } from './json-schema.js';
 
-export type Refuse = (problem: string, remedy: string) => never;
+export type Fail = (problem: string, remedy: string) => never;
 
 const TYPES = ['string', 'number', 'integer', 'boolean', 'array', 'object', 'null'];
 
@@ -18,7 +18,7 @@ const isText = (value: unknown): value is string => typeof value === 'string';
 
 function isPattern(value: unknown): boolean {
   try {
-    return isText(value) && patternOf(new RegExp(value, 'u')) !== undefined;
+    return isText(value) && toSchemaPattern(new RegExp(value, 'u')) !== undefined;
   } catch {
     return false;
   }
@@ -58,39 +58,40 @@ const KINDS: readonly [takes: string, fits: (value: unknown) => boolean, keyword
 ];
 
 const KEYWORDS = new Map(
-  KINDS.flatMap(([takes, fits, names]) => names.split(' ').map((name) => [name, { takes, fits }])),
+  KINDS.flatMap(([expected, isValid, names]) => names.split(' ').map((name) => [name, { expected, isValid }])),
 );
 
 /** Checks a response as its author wrote it, and puts a schema in the place of each class. `path` is for messages. */
-export function writtenSchema(
-  written: unknown,
+export function toJsonSchema(
+  declared: unknown,
   path: string,
-  ofClass: (target: Class, path: string) => Schema,
-  refuse: Refuse,
+  schemaForClass: (target: Class, path: string) => Schema,
+  fail: Fail,
 ): Schema {
-  const inner = (value: unknown, step: string): unknown =>
-    typeof value === 'boolean' ? value : writtenSchema(value, `${path}.${step}`, ofClass, refuse);
+  const convertNested = (value: unknown, step: string): unknown =>
+    typeof value === 'boolean' ? value : toJsonSchema(value, `${path}.${step}`, schemaForClass, fail);
 
-  if (typeof written === 'function') return BUILT_IN.get(written.name) ?? ofClass(written as Class, path);
-  if (Array.isArray(written) && written.length === 1) return { type: 'array', items: inner(written[0], '0') };
-  if (!isPlainObject(written)) {
-    return refuse(
-      `${path} is ${inspect(written, { depth: 0 })}`,
-      written === undefined
+  if (typeof declared === 'function') return BUILT_IN.get(declared.name) ?? schemaForClass(declared as Class, path);
+  if (Array.isArray(declared) && declared.length === 1)
+    return { type: 'array', items: convertNested(declared[0], '0') };
+  if (!isPlainObject(declared)) {
+    return fail(
+      `${path} is ${inspect(declared, { depth: 0 })}`,
+      declared === undefined
         ? 'If that is a class, it is not defined yet: look for an import cycle, or an import with `type`.'
         : 'Give a class with typed fields, a list of one such as [User], or JSON Schema.',
     );
   }
-  const entries = Object.entries(written).map(([keyword, value]) => {
+  const entries = Object.entries(declared).map(([keyword, value]) => {
     if (keyword.startsWith('x-')) return [keyword, value];
-    const { takes, fits } =
+    const { expected, isValid } =
       KEYWORDS.get(keyword) ??
-      refuse(`${path} has "${keyword}", which is not a keyword of JSON Schema`, remedyFor(keyword, value));
-    if (!fits(value)) refuse(`${path}.${keyword} is ${inspect(value, { depth: 0 })}`, `Give ${takes}.`);
-    if (takes === 'a schema') return [keyword, inner(value, keyword)];
-    if (takes !== 'a list of schemas' && takes !== 'schemas by name') return [keyword, value];
+      fail(`${path} has "${keyword}", which is not a keyword of JSON Schema`, remedyFor(keyword, value));
+    if (!isValid(value)) fail(`${path}.${keyword} is ${inspect(value, { depth: 0 })}`, `Give ${expected}.`);
+    if (expected === 'a schema') return [keyword, convertNested(value, keyword)];
+    if (expected !== 'a list of schemas' && expected !== 'schemas by name') return [keyword, value];
     const parts = Object.entries(value as object).map(
-      ([key, each]) => [key, inner(each, `${keyword}.${key}`)] as const,
+      ([key, each]) => [key, convertNested(each, `${keyword}.${key}`)] as const,
     );
     return [keyword, Array.isArray(value) ? parts.map(([, schema]) => schema) : Object.fromEntries(parts)];
   });
