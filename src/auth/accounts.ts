@@ -6,10 +6,13 @@ import { authSettings, type AuthSettings } from './auth-config.js';
 import type { CurrentUser } from './current-user.js';
 import { TableLookup, type Identified, type UserLookup } from './user-lookup.js';
 
-/** What a session or a token holds of its user. */
+/** What a session or a token stores to identify its user. */
 export interface Claim {
   readonly id: string;
-  /** Changes with the password. A hash is salted, so a later user who is given the same id has another stamp. */
+  /**
+   * A digest that changes with the password. Password hashes are salted, so a later user who is given the same id has a
+   * different stamp.
+   */
   readonly stamp: string;
 }
 
@@ -18,7 +21,7 @@ export interface Account extends Claim {
   readonly hash: string | undefined;
 }
 
-/** An application's users, each parted from its password's hash. */
+/** Loads users, and keeps each password hash apart from the user object that the application sees. */
 export class Accounts {
   readonly #settings: AuthSettings;
   readonly #verified = new WeakMap<object, Account>();
@@ -27,18 +30,21 @@ export class Accounts {
     this.#settings = authSettings(container);
   }
 
-  /** Nothing if the user is gone, or has another password by now. */
+  /** Returns undefined if the user no longer exists, or the password has changed since the claim was made. */
   async findByClaim({ id, stamp }: Claim): Promise<Account | undefined> {
     const account = await this.#findById(id);
     return account?.stamp === stamp ? account : undefined;
   }
 
-  /** A user from `verify` keeps the stamp of the password that was checked, which may have changed since. */
+  /**
+   * Returns a user's account. A user from `Auth.verify()` keeps the stamp of the password that was checked, even if the
+   * password has changed since.
+   */
   async forUser(user: Identified): Promise<Account> {
     return this.#verified.get(user) ?? this.#findOrFail(readUserId(user));
   }
 
-  /** The id as claims spell it. A database also finds a user by `01`, or by a UUID in capitals. */
+  /** Returns the id in the form that claims store. A database also finds a user by `01`, or by a UUID in upper case. */
   async storedId(user: Identified): Promise<string> {
     return (await this.#findById(readUserId(user)))?.id ?? readUserId(user);
   }
@@ -47,7 +53,7 @@ export class Accounts {
     return this.#toAccount(await this.#lookup.byLogin(login));
   }
 
-  /** Hashes a verified password at today's cost. Gives nothing if another password has been set meanwhile. */
+  /** Rehashes a verified password at the current cost. Returns undefined if the password was changed meanwhile. */
   async rehash({ id, hash }: Account, password: string): Promise<Account | undefined> {
     const newHash = await Hash.make(password);
     await this.#lookup.savePassword(id, newHash, hash);
@@ -86,13 +92,14 @@ export class Accounts {
   #toAccount(found: Identified | null | undefined): Account | undefined {
     if (!found) return undefined;
     const { login, password, hidden } = this.#settings.columns;
-    // Under another name, the hash would stay in the user.
+    // If the hash were under another name, it would be exposed on the user object.
     if (!Object.hasOwn(found, password)) {
       throw new PhenomineError('E_AUTH_USER', `A user has no "${password}".`, {
         remedy: 'Add it, with null for no password, or set columns.password in config/auth.ts to where the hash is.',
       });
     }
-    // A misspelling would show what it was to hide. An application's own lookup may leave a column out.
+    // A misspelt name would expose the column that it was meant to hide. A custom lookup is exempt, because it may omit
+    // columns.
     const unknown = this.#settings.lookup ? undefined : hidden.find((name) => !Object.hasOwn(found, name));
     if (unknown !== undefined) {
       throw new PhenomineError(

@@ -5,30 +5,31 @@ import type { UserLookup } from './user-lookup.js';
 
 export const GUARDS = ['session', 'token'] as const;
 
-/** How a request says whose it is. */
+/** A way to authenticate a request. */
 export type Guard = (typeof GUARDS)[number];
 
 export interface AuthSettings {
-  /** Those that are asked, in this order, where a route names none. */
+  /** The guards to try, in order, when a route's middleware names none. */
   guards: readonly Guard[];
-  /** Where the users are. Its key is `id`. */
+  /** The users table. Its primary key must be `id`. */
   table: string;
-  /** That of the users and the tokens. The default connection if empty. */
+  /** The database connection for users and tokens. An empty string means the default connection. */
   connection: string;
-  /** The column that someone logs in with, the one that holds the hash, and others that the current user must lack. */
+  /** The login column, the password hash column, and other columns to remove from the current user. */
   columns: { login: string; password: string; hidden: readonly string[] };
-  /** Finds users in place of the table. */
+  /** A class that finds users, to use instead of `table`. */
   lookup: Class<UserLookup> | undefined;
-  /** Where `auth` sends a browser. */
+  /** The page to which the `auth` middleware redirects a guest's browser. */
   loginPage: string;
-  /** Where `guest` sends a browser, and where a login leads if no page was intended. */
+  /** The page to which the `guest` middleware redirects a user, and the default for `Auth.intendedPage()`. */
   homePage: string;
-  /** How many passwords one address may try for one account in each window. */
+  /** The login rate limit: how many passwords one IP address may try for one account in each window. */
   attempts: { limit: number; seconds: number };
-  /** The word before a token in `Authorization`, how many milliseconds a token lasts, and the table that is made for them. */
+  /** The `Authorization` scheme, a token's lifetime in milliseconds, and the table that is created for tokens. */
   tokens: { scheme: string; lifetime: number; table: string };
 }
 
+/** Returns the remedy for an invalid token lifetime, or undefined for a valid one. */
 export function validateLifetime(lifetime: number): string | undefined {
   return lifetime === Infinity || (Number.isSafeInteger(lifetime) && lifetime > 0)
     ? undefined
@@ -72,7 +73,7 @@ const authConfig: ConfigSchema<AuthSettings> = {
   },
 };
 
-/** The settings. `place` is what needs them. */
+/** Returns the settings, or throws if `config/auth.ts` is missing. `place` locates the code that needs them. */
 export function authSettings(container: Container, place?: () => Place): AuthSettings {
   if (container.make(Config).fileOf('auth') !== '') return settingsOf(container, authConfig);
   throw new PhenomineError('E_NO_AUTH_CONFIG', 'Authentication is used, but there is no config/auth.ts.', {

@@ -8,15 +8,15 @@ import { pullIntendedPage } from './session-login.js';
 import { tokensOf } from './tokens.js';
 import type { Identified } from './user-lookup.js';
 
-/** Who is making the request, and the passwords, sessions and tokens that show it. */
+/** Authentication: the current user, passwords, login sessions and API tokens. */
 export const Auth = {
-  /** Nothing for a guest, or outside a request. */
+  /** Returns the current user, or undefined for a guest or outside a request. */
   async user(): Promise<CurrentUser | undefined> {
     return (await RequestAuth.currentIfAny()?.identity())?.account.user;
   },
 
   /**
-   * The user who has this login and password, if any. It logs nobody in. Too many failures end the request with 429.
+   * Returns the user with this login and password, if any, without logging in. Too many failures throw a 429.
    *
    * @example const user = (await Auth.verify(email, password)) ?? abort(401);
    */
@@ -24,18 +24,18 @@ export const Auth = {
     return (await checkPassword(currentContainer(), login, password))?.user;
   },
 
-  /** Makes the session this user's, under a new id. */
+  /** Logs the user in, and gives the session a new id. */
   async login(user: Identified): Promise<void> {
     await RequestAuth.current().login(await accountsOf(currentContainer()).forUser(user));
   },
 
-  /** Revokes the request's token, or else ends its session. */
+  /** Revokes the token that authenticated the request, or else invalidates the session. */
   async logout(): Promise<void> {
     await RequestAuth.current().logout();
   },
 
   /**
-   * The page from which `auth` sent this visitor to log in, or else `homePage`. It is given once.
+   * Returns and forgets the page from which `auth` redirected the visitor to log in. The default is `homePage`.
    *
    * @example return redirect(await Auth.intendedPage());
    */
@@ -43,7 +43,7 @@ export const Auth = {
     return (await pullIntendedPage()) ?? authSettings(currentContainer()).homePage;
   },
 
-  /** Hashes and stores a password. The user's sessions and tokens end, except the one of this request. */
+  /** Hashes and stores a password. This invalidates the user's sessions and tokens, except the current request's. */
   async setPassword(user: Identified, password: string): Promise<void> {
     const requestAuth = RequestAuth.currentIfAny();
     const identity = await requestAuth?.identity();
@@ -51,21 +51,26 @@ export const Auth = {
     if (identity?.account.id === account.id) await requestAuth!.keepLoggedIn(identity, account);
   },
 
-  /** A new token. Only its hash is stored, so it cannot be had again. `lifetime` is in milliseconds, or `Infinity`. */
+  /**
+   * Returns a new token. Only its hash is stored, so it cannot be retrieved later. `lifetime` is in milliseconds, or
+   * `Infinity`.
+   */
   async issueToken(user: Identified, options: { readonly lifetime?: number } = {}): Promise<string> {
     const container = currentContainer();
     return tokensOf(container).issue(await accountsOf(container).forUser(user), options.lifetime);
   },
 
-  /** The token that showed whose the request is, if one did. */
+  /** Returns the token that authenticated the current request, if any. */
   async token(): Promise<string | undefined> {
     return (await RequestAuth.currentIfAny()?.identity())?.token;
   },
 
+  /** Revokes one token. An unknown token is ignored. */
   async revokeToken(token: string): Promise<void> {
     await tokensOf(currentContainer()).revoke(token);
   },
 
+  /** Revokes all of a user's tokens. */
   async revokeAllTokens(user: Identified): Promise<void> {
     const container = currentContainer();
     await tokensOf(container).revokeAll(await accountsOf(container).storedId(user));

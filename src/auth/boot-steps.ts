@@ -6,7 +6,7 @@ import { authSettings } from './auth-config.js';
 import { Auth } from './auth-facade.js';
 import { authDatabase } from './user-lookup.js';
 
-/** Gives templates `currentUser`. They cannot wait, so it is found before a page that mentions it renders. */
+/** Exposes `currentUser` to templates. They cannot await, so the user is loaded before a page that uses it renders. */
 export function shareCurrentUser(container: Container): void {
   const users = new WeakMap<RequestScope, unknown>();
   prepareViews(container, ['currentUser'], async (request) => void users.set(request, await Auth.user()));
@@ -16,7 +16,7 @@ export function shareCurrentUser(container: Container): void {
   });
 }
 
-/** Throws for a mistake in `config/auth.ts`. It connects to nothing. */
+/** Throws if `config/auth.ts` is invalid. It opens no connection. */
 export function checkAuthConfig(container: Container): void {
   const settings = authSettings(container);
   const file = container.make(Config).fileOf('auth');

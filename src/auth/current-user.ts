@@ -5,8 +5,8 @@ import { describeAuth, describeOptionalAuth } from './openapi-descriptions.js';
 import { RequestAuth } from './request-auth.js';
 
 /**
- * The user of a request, without the password's hash. An action takes it as a parameter, optional if guests may come.
- * The application says which fields it has.
+ * The authenticated user, without the password hash. An action takes it as a parameter, optional to allow guests.
+ * The application declares its fields through module augmentation.
  *
  * @example declare module 'phenomine/auth' { interface CurrentUser extends User {} }
  */

@@ -16,7 +16,7 @@ import { describeAuth, describeGuest, describeOptionalAuth } from './openapi-des
 import { RequestAuth } from './request-auth.js';
 import { rememberIntendedPage } from './session-login.js';
 
-/** Middleware that asks the configured guards. Called with guards, it gives middleware that asks those. */
+/** Middleware that uses the configured guards. Called with guard names, it returns middleware that uses those. */
 interface GuardedMiddleware {
   (...guards: Guard[]): KoaMiddleware;
   (ctx: Context, next: Next): unknown;
@@ -25,7 +25,7 @@ interface GuardedMiddleware {
 type AuthHandler = (requestAuth: RequestAuth, ctx: Context, next: Next) => Promise<unknown>;
 
 /**
- * Lets only users through. A browser is sent to log in, and any other client gets 401.
+ * Requires a logged-in user. A guest's browser is redirected to `loginPage`, and any other client gets 401.
  *
  * @example Route.group({ middleware: [auth] }, () => {});
  * @example Route.group({ middleware: [auth('token')] }, () => {});
@@ -37,7 +37,7 @@ export const auth: GuardedMiddleware = createGuardedMiddleware('auth', describeA
   return redirect(authSettings(currentContainer()).loginPage);
 });
 
-/** Lets users and guests through. A token that is not valid gets 401, so that its client learns of it. */
+/** Allows both users and guests. An invalid token still gets 401, so that the client knows to replace it. */
 export const optionalAuth: GuardedMiddleware = createGuardedMiddleware(
   'optionalAuth',
   describeOptionalAuth,
@@ -47,7 +47,7 @@ export const optionalAuth: GuardedMiddleware = createGuardedMiddleware(
   },
 );
 
-/** Lets only guests through. A user's browser is sent to `homePage`, and any other client gets 403. */
+/** Allows only guests. A user's browser is redirected to `homePage`, and any other client gets 403. */
 export const guest: GuardedMiddleware = createGuardedMiddleware(
   'guest',
   describeGuest,
@@ -71,7 +71,7 @@ function createGuardedMiddleware(
     };
 
   function annotate(middleware: KoaMiddleware, guards: readonly Guard[]): KoaMiddleware {
-    // For route:list.
+    // `route:list` prints the function's name.
     Object.defineProperty(middleware, 'name', { value: guards.length > 0 ? `${name}(${guards.join('|')})` : name });
     checkAtBoot(middleware, (container, place) => {
       authSettings(container, place);

@@ -6,7 +6,7 @@ import { authSettings } from './auth-config.js';
 import { RequestAuth } from './request-auth.js';
 import { tokensOf } from './tokens.js';
 
-/** The account that has this login and password. Throws a 429 once the client has had its attempts. */
+/** Returns the account with this login and password, if any. Throws a 429 once the client exceeds the rate limit. */
 export async function checkPassword(
   container: Container,
   login: unknown,
@@ -17,16 +17,18 @@ export async function checkPassword(
   const counter = attemptCounterOf(container);
   const network = currentScope()?.request ? clientNetwork(request().ip) : '';
   const loginKey = JSON.stringify(['login', login.normalize('NFKC').trim().toLowerCase(), network]);
-  // Counted before the check, so that guesses sent all at once get no more turns.
+  // The attempt is counted before the password is checked, so that concurrent guesses cannot exceed the limit.
   const { consumedPoints, msBeforeNext } = await counter.add(loginKey, seconds);
   if (consumedPoints > limit) throw tooManyRequests(msBeforeNext);
 
   const accounts = accountsOf(container);
   const found = await accounts.findByLogin(login);
-  // One spelling may be shared by two accounts, and one account found by many spellings, so it has its own count.
+  // The account has its own counter, because two accounts may share a normalized login, and many logins may find one
+  // account.
   const accountKey = JSON.stringify(['account', found?.id, network]);
   const isWithinLimit = (await counter.add(accountKey, seconds)).consumedPoints <= limit;
-  // Without a turn it is refused as an unknown account is, after the same hashing: a 429 would show that it exists.
+  // Over this limit, the attempt fails as it does for an unknown account, after the same hashing work. A 429 would
+  // reveal that the account exists.
   let account = (await Hash.verify(isWithinLimit ? found?.hash : undefined, password)) ? found : undefined;
   if (account && Hash.needsRehash(account.hash!)) account = await rehash(container, account, password);
   if (!account) return undefined;
@@ -35,7 +37,7 @@ export async function checkPassword(
   return account;
 }
 
-/** The password is the same, so the user's tokens and this request's session go on. */
+/** Upgrades the hash. The password is unchanged, so the user's tokens and this request's session stay valid. */
 async function rehash(container: Container, before: Account, password: string): Promise<Account | undefined> {
   const requestAuth = RequestAuth.currentIfAny();
   const identity = await requestAuth?.identity();

@@ -6,7 +6,7 @@ import { requiredUser, type CurrentUser } from './current-user.js';
 
 type Verdict = boolean | Promise<boolean>;
 
-/** The names of a policy's methods that judge a user. */
+/** The names of the policy's methods that take a user and return whether an action is allowed. */
 type Ability<Policy> = {
   [Name in keyof Policy]: Policy[Name] extends (user: CurrentUser, ...subjects: never[]) => Verdict ? Name : never;
 }[keyof Policy] &
@@ -14,7 +14,7 @@ type Ability<Policy> = {
 
 type Subjects<Method> = Method extends (user: CurrentUser, ...subjects: infer Given) => Verdict ? Given : never;
 
-/** Whether a policy's method gives `true` for the current user. A guest can do nothing. */
+/** Returns whether a policy's method returns `true` for the current user. For a guest, the result is always false. */
 export async function can<Policy extends object, Name extends Ability<Policy>>(
   policy: Class<Policy>,
   ability: Name,

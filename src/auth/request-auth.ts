@@ -7,21 +7,21 @@ import { tokensOf } from './tokens.js';
 
 export interface Identity {
   readonly account: Account;
-  /** Set if a token showed it. */
+  /** The token that authenticated the request, if any. */
   readonly token?: string;
 }
 
-/** Whose one request is. Each guard is asked at most once, and only when someone wants to know. */
+/** The authentication state of one request. Each guard runs at most once, and only when the user is needed. */
 export class RequestAuth {
   readonly #scope = currentHttpScope();
   readonly #settings = authSettings(this.#scope.container);
   readonly #identities = new Map<Guard, Promise<Identity | undefined>>();
-  /** A route's middleware may name others than the configured ones. */
+  /** The guards to try, in order. A route's middleware may replace the configured ones. */
   guards: readonly Guard[] = this.#settings.guards;
   /** Whether a token was sent that is unknown, expired or revoked. */
   hasInvalidToken = false;
 
-  /** Nothing outside a request. */
+  /** Returns undefined outside a request. */
   static currentIfAny(): RequestAuth | undefined {
     return currentScope()?.request && RequestAuth.current();
   }
@@ -42,7 +42,7 @@ export class RequestAuth {
     return undefined;
   }
 
-  /** The 401 for a request that needs a user and has none. */
+  /** Returns the 401 error for a request that needs a user and has none. */
   unauthorizedError(): HttpError {
     if (!this.guards.includes('token')) return new HttpError(401, 'Log in first.');
     const { scheme } = this.#settings.tokens;

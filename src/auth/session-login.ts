@@ -5,10 +5,10 @@ import type { Claim } from './accounts.js';
 const LOGIN_KEY = 'phenomine:login';
 const INTENDED_KEY = 'phenomine:intended';
 const FORMAT = 1;
-/** A longer address could fill a cookie. */
+/** A longer URL could overflow the session cookie. */
 const MAX_PATH_LENGTH = 1000;
 
-/** The values that make a session this user's. */
+/** Returns the session data that marks this user as logged in. */
 export function loginSessionData({ id, stamp }: Claim): Record<string, unknown> {
   return { [LOGIN_KEY]: { format: FORMAT, id, stamp } };
 }
@@ -18,7 +18,7 @@ export async function readSessionClaim(): Promise<Claim | undefined> {
   return stored?.format === FORMAT ? stored : undefined;
 }
 
-/** A guest's data stays, under a new id. Another user's does not. */
+/** Logs in under a new session id. A guest's session data is kept, and another user's is discarded. */
 export async function startLogin(claim: Claim): Promise<void> {
   const earlier = await readSessionClaim();
   if (earlier && earlier.id !== claim.id) session().invalidate();
@@ -26,7 +26,9 @@ export async function startLogin(claim: Claim): Promise<void> {
   session().put(LOGIN_KEY, loginSessionData(claim)[LOGIN_KEY]);
 }
 
-/** Notes the page that was asked for, or that a form came from. It keeps no host, so it cannot lead to another site. */
+/**
+ * Stores the requested page, or the page that a form was sent from. The host is dropped, to prevent an open redirect.
+ */
 export function rememberIntendedPage(ctx: Context): void {
   const page = ctx.method === 'GET' || ctx.method === 'HEAD' ? ctx.originalUrl : previousPage(ctx);
   const url = page === undefined ? null : URL.parse(page, 'http://localhost');

@@ -6,7 +6,7 @@ import { loginSessionData } from './session-login.js';
 import { tokensOf } from './tokens.js';
 import type { Identified } from './user-lookup.js';
 
-/** What a client must have to be this user, for the testing kit. */
+/** Returns the session data or `Authorization` header that authenticates a test client as this user. */
 export async function createCredentials(
   container: Container,
   user: Identified,

@@ -16,14 +16,14 @@ interface Row {
 }
 
 const FORMAT = 1;
-// The prefix lets a scanner find a token that has leaked.
+// The prefix lets a secret scanner recognise a leaked token.
 const TOKEN = /^pht_[\da-f]{64}$/;
 const SWEEP_INTERVAL = 5 * 60_000;
 
 /** A token is too random to be guessed from its hash, so it needs no salt and no slow function. */
 const hashToken = (token: string): string => createHash('sha256').update(token).digest('hex');
 
-/** A row for each token. Every statement joins the caller's transaction. */
+/** Stores API tokens, one row each. Statements join the caller's transaction, or wait until it commits. */
 export class Tokens {
   readonly #settings: AuthSettings;
   readonly #table: InternalTable<Row>;
@@ -57,7 +57,8 @@ export class Tokens {
     );
     if (now >= this.#nextSweep) {
       this.#nextSweep = now + SWEEP_INTERVAL;
-      // In the caller's transaction, its locks would hold up every other login.
+      // Expired tokens are deleted after the commit. Inside the caller's transaction, the delete's locks would block
+      // every other login.
       await authDatabase(this.#settings).afterCommit(() =>
         this.#table.run((rows) => rows.where('expires_at', '<', now).delete()),
       );
@@ -80,12 +81,12 @@ export class Tokens {
     await this.#table.runJoined((rows) => rows.where('user_id', id).delete());
   }
 
-  /** Lets one token outlive a change of its user's password. */
+  /** Keeps one token valid after its user's password changes. */
   async updateStamp(token: string, { stamp }: Claim): Promise<void> {
     await this.#table.runJoined((rows) => rows.where('hash', hashToken(token)).update({ stamp }));
   }
 
-  /** Lets a user's tokens outlive a new hash of the same password. An application without tokens gets no table. */
+  /** Keeps a user's tokens valid after a rehash of the same password. It does not create the table if it is missing. */
   async updateAllStamps(before: Claim, { stamp }: Claim): Promise<void> {
     await authDatabase(this.#settings).afterCommit(() =>
       this.#table.runIfPresent((rows) =>

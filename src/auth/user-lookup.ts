@@ -8,11 +8,11 @@ export interface Identified {
 
 type Found = Promise<Identified | null | undefined>;
 
-/** Finds users. Each has an `id`, and its password's hash, or `null`, under the name in `columns.password`. */
+/** Finds users. Each user has an `id`, and a password hash or `null` in the property that `columns.password` names. */
 export interface UserLookup {
   byId(id: string): Found;
   byLogin(login: string): Found;
-  /** Stores a hash. If `replaced` is given, it does so only while that is the stored one. */
+  /** Stores a password hash. If `replaced` is given, the update applies only if the stored hash still equals it. */
   savePassword(id: string, hash: string, replaced?: string): Promise<unknown>;
 }
 
@@ -26,7 +26,10 @@ export class TableLookup implements UserLookup {
     return this.#rows().where('id', id).first();
   }
 
-  /** As typed, or else in lower case. Compared again here, since a collation may take other spellings as equal. */
+  /**
+   * Finds the login as typed, or else in lower case. The rows are compared again here, because a database collation may
+   * treat other strings as equal.
+   */
   async byLogin(login: string): Found {
     const column = this.settings.columns.login;
     const candidates = [login, login.toLowerCase()];

@@ -5,13 +5,13 @@ import { intersect, objectType, orNull, type Schema } from './json-schema.js';
 import { ruleKeywords } from './rule-keywords.js';
 import { reserveName, classFile, schemaName } from './unique-names.js';
 
-/** Input may leave out what has a default, and may write a date or a bigint in more ways than output does. */
+/** Schemas differ by direction: input may omit fields with defaults, and accepts more forms of dates and bigints. */
 export type Direction = 'input' | 'output';
 
 interface Component {
   readonly target: Class;
   readonly direction: Direction;
-  /** Shared by every use, so that it can be named last. */
+  /** Every use shares this object, so that `assignNames()` can set the name once all components are known. */
   readonly reference: { $ref: string };
   schema: Schema;
 }
@@ -36,7 +36,7 @@ const BY_DIRECTION = {
   output: { date: DATE_TIME, bigint: { type: 'string', pattern: '^-?[0-9]+$' } },
 };
 
-/** Turns plans into schemas, and gathers a component for each class. */
+/** Converts validation plans to JSON Schema, and collects a component for each class and direction. */
 export class ClassSchemas {
   readonly #components: Component[] = [];
 
@@ -47,7 +47,7 @@ export class ClassSchemas {
     const existing = this.#components.find((each) => each.target === target && each.direction === direction);
     if (existing) return existing.reference;
     const component = { target, direction, reference: { $ref: String(this.#components.length) }, schema: {} };
-    // Known before it is filled, since the class may hold itself.
+    // The component is registered before its schema is built, because the class may refer to itself.
     this.#components.push(component);
     component.schema = this.objectSchema(plan, direction);
     return component.reference;
@@ -76,7 +76,7 @@ export class ClassSchemas {
     return objectType(Object.fromEntries(properties), required);
   }
 
-  /** Names the components, whatever order they were met in, and points every reference at its own. */
+  /** Names the components, independently of the order in which they were found, and updates the references to them. */
   assignNames(taken: Set<string>): [string, Schema][] {
     const classes = this.#components.map(({ target }) => target);
     const lineOf = ({ target }: Component): number => classOrigin(target)?.line ?? 0;
@@ -103,7 +103,7 @@ export class ClassSchemas {
       return type.nullable ? orNull(reference) : reference;
     }
     const ownRules = rules.filter(({ each }) => !each || !('of' in type));
-    // A rule sees these after they are converted, which is not how they are sent.
+    // Rules check dates and bigints after coercion, so they do not describe the form in which those are sent.
     const expressible = type.kind === 'date' || type.kind === 'bigint' ? [] : ownRules;
     let schema = expressible
       .map((rule) => ruleKeywords(rule, type.kind === 'string'))

@@ -2,11 +2,12 @@ import { inspect } from 'node:util';
 import { didYouMean, isPlainObject, type Class } from '../support/index.js';
 import { toSchemaPattern, type Schema } from './json-schema.js';
 
+/** Throws `E_INVALID_OPENAPI` at the line of the description that is being read. */
 export type Fail = (problem: string, remedy: string) => never;
 
 const TYPES = ['string', 'number', 'integer', 'boolean', 'array', 'object', 'null'];
 
-// By name: under jest, classes come from more than one realm.
+// These are keyed by name, because under jest the built-in classes come from more than one realm.
 const BUILT_IN = new Map<string, Schema>([
   ['String', { type: 'string' }],
   ['Number', { type: 'number' }],
@@ -24,7 +25,7 @@ function isPattern(value: unknown): boolean {
   }
 }
 
-/** What a keyword takes, how to tell, and the keywords that take it. */
+/** Each row has a description of the expected value, a check for it, and the keywords that expect such a value. */
 const KINDS: readonly [takes: string, fits: (value: unknown) => boolean, keywords: string][] = [
   [
     'a schema',
@@ -61,7 +62,7 @@ const KEYWORDS = new Map(
   KINDS.flatMap(([expected, isValid, names]) => names.split(' ').map((name) => [name, { expected, isValid }])),
 );
 
-/** Checks a response as its author wrote it, and puts a schema in the place of each class. `path` is for messages. */
+/** Validates a declared response body, and replaces each class in it with a schema. `path` is for error messages. */
 export function toJsonSchema(
   declared: unknown,
   path: string,

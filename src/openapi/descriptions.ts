@@ -8,7 +8,7 @@ import { checkScheme } from './security.js';
 /** Responses by status, each with a function that throws an error at the line where it is written. */
 export type DescribedResponses = ReadonlyMap<string, { readonly declared: unknown; readonly fail: Fail }>;
 
-/** Several notes merged into one. */
+/** Several annotations merged into one. */
 export type Description<Options = OpenApiOptions> = Omit<Options, 'responses'> & {
   readonly responses: DescribedResponses;
 };
@@ -42,7 +42,7 @@ export function controllerClass({ action }: Endpoint): Class | undefined {
   return target && ((typeof target === 'function' ? target : target.constructor) as Class);
 }
 
-/** Merges the notes of the group, the controller, the action and the route, in that order. */
+/** Merges the annotations of the group, the controller, the action and the route, in that order. */
 export function readRouteDescription(endpoint: Endpoint, errors: ErrorCollector): Description {
   const { group, annotations = [] } = endpoint.route.declaration;
   const controller = controllerClass(endpoint);
@@ -63,7 +63,9 @@ export function readMiddlewareDescription(
   });
 }
 
-/** A later note overrides an earlier one, and responses are merged by status. Invalid notes are left out. */
+/**
+ * A later annotation overrides an earlier one, and responses are merged by status. Invalid annotations are left out.
+ */
 function merge<Options extends WithResponses>(
   annotations: readonly OpenApiAnnotation<Options>[],
   errors: ErrorCollector,

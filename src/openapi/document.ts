@@ -12,17 +12,17 @@ import { OperationBuilder, type RouteVariant } from './operation-builder.js';
 import { parameterNames, formatPath } from './paths.js';
 import { reserveName } from './unique-names.js';
 
-/** OpenAPI has no place for any other. */
+/** The only HTTP methods that an OpenAPI path can have. */
 const VERBS = [...ALL_VERBS, 'TRACE'];
 
-/** The calls that OpenAPI sees as one. */
+/** The route variants that share a method and a path shape, which OpenAPI treats as one operation. */
 interface OperationGroup {
   readonly path: string;
   readonly names: readonly string[];
   readonly variants: readonly [RouteVariant, ...RouteVariant[]];
 }
 
-/** The endpoints must be loaded. Throws every mistake in their descriptions. */
+/** Builds the document from endpoints that are already loaded. Errors in their descriptions are thrown together. */
 export function buildOpenApiDocument(
   container: Container,
   endpoints: readonly Endpoint[],
@@ -58,14 +58,17 @@ function listVariants(endpoint: Endpoint, errors: ErrorCollector): RouteVariant[
   const { route } = endpoint;
   const description = readRouteDescription(endpoint, errors);
   if (description.hidden || route.declaration.fallback || route.declaration.developmentOnly) return [];
-  // Every route answers these two, so they say nothing about one that takes any verb.
+  // Every route responds to HEAD and OPTIONS, so they are not listed for a route that accepts any method.
   const implied = ALL_VERBS.every((verb) => route.methods.includes(verb)) ? ['HEAD', 'OPTIONS'] : [];
   return VERBS.filter((verb) => route.methods.includes(verb) && !implied.includes(verb)).flatMap((verb) =>
     expandOptionals(route.pathTemplate).map((template) => ({ endpoint, description, verb, template })),
   );
 }
 
-/** In an order that does not depend on the order of declaration. The first route of a shape names its parameters. */
+/**
+ * Groups the variants, in an order that does not depend on the order of declaration. The first route with a given path
+ * shape names that path's parameters.
+ */
 function groupVariants(variants: readonly RouteVariant[]): OperationGroup[] {
   const sortKey = ({ endpoint: { route }, verb, template }: RouteVariant): string => {
     const patterns = route.parameters.map(({ pattern }) => pattern?.key);
@@ -90,7 +93,7 @@ function groupVariants(variants: readonly RouteVariant[]): OperationGroup[] {
   });
 }
 
-/** A route's own name is claimed first, so that no other route can take it away. */
+/** Route names are reserved first, so that a generated id can never take a route's name. */
 function assignOperationIds(groups: readonly OperationGroup[]): Map<OperationGroup, string> {
   const taken = new Set<string>();
   const preferences = groups.map((group) => {

@@ -16,7 +16,7 @@ const errorObject = objectType(
   ['status', 'title'],
 );
 
-/** What the framework answers an error with, in each API format. */
+/** The schema of the framework's error responses in each API format. */
 export const ERROR_DOCUMENTS = {
   rest: {
     name: 'ProblemDocument',

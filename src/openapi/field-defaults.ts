@@ -1,7 +1,7 @@
 import { declaredFields, type Class } from '../support/index.js';
 import type { Field, Plan } from '../validation/index.js';
 
-/** The fields that a new instance has a value for, with that value if it is the same for every request. */
+/** Returns the fields that have a default. The value is undefined unless the default is the same for every request. */
 export function readDefaults({ target, fields }: Plan): Map<string, unknown> {
   const instance = tryConstruct(target);
   const isConstant = ({ name, type }: Field): boolean =>
@@ -13,7 +13,7 @@ export function readDefaults({ target, fields }: Plan): Map<string, unknown> {
   );
 }
 
-/** There is no request to take services from, so a class that uses one as it is made shows no defaults. */
+/** No request exists to resolve services from, so a class that uses one during construction shows no defaults. */
 function tryConstruct(target: Class): Record<string, unknown> {
   try {
     return Reflect.construct(target, []) as Record<string, unknown>;

@@ -8,7 +8,7 @@ const BRACKETS = { style: 'deepObject', explode: true };
 
 const innermostType = (type: FieldType): FieldType => ('of' in type ? innermostType(type.of) : type);
 
-/** Whether a form or a query writes it as `name[key]=value`. */
+/** Returns whether a form or a query string encodes the type as `name[key]=value`. */
 function hasBrackets(type: FieldType): boolean {
   const { kind } = type.kind === 'list' ? type.of : type;
   return kind === 'object' || kind === 'record' || kind === 'list';
@@ -30,7 +30,7 @@ export function queryParameters(plans: readonly Plan[], schemas: ClassSchemas): 
         const type = plan.fields.find((field) => field.name === name)?.type;
         const schema = property['default'] === null ? { ...property, default: undefined } : property;
         const required = requiredNames(object).includes(name) && !(type && hasImplicitDefault(type, schema));
-        // A blank counts as left out.
+        // An empty string counts as a missing value.
         const needsText = required && type?.kind === 'string' && !type.nullable;
         const accepted = needsText ? intersect(schema, { minLength: 1 }) : schema;
         return { name, in: 'query', required, ...(type && hasBrackets(type) && BRACKETS), schema: accepted };
@@ -40,7 +40,7 @@ export function queryParameters(plans: readonly Plan[], schemas: ClassSchemas): 
   return [...new Map(parameters.map((parameter) => [parameter.name, parameter])).values()];
 }
 
-/** Left out of a query, a boolean is false and a list of values is empty. */
+/** When omitted from a query string, a boolean is false and a list of values is empty. */
 function hasImplicitDefault(type: FieldType, schema: Schema): boolean {
   if (type.kind === 'boolean') return (schema['enum'] as boolean[] | undefined)?.includes(false) ?? true;
   return type.kind === 'list' && type.of.kind !== 'object' && !schema['minItems'] && !schema['allOf'];

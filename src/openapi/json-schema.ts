@@ -7,7 +7,7 @@ export function sortedObject<T>(entries: Iterable<readonly [string, T]>): Record
   return Object.fromEntries([...entries].sort(([a], [b]) => compareText(a, b)));
 }
 
-/** Without repeats, by what each would be as JSON. */
+/** Removes duplicates, comparing the values as JSON. */
 export function distinct<T>(values: readonly T[]): T[] {
   return [...new Map(values.map((value) => [JSON.stringify(value), value])).values()];
 }
@@ -32,7 +32,7 @@ export function orNull(schema: Schema): Schema {
   };
 }
 
-/** A schema that holds only where both do. */
+/** Returns a schema that accepts only the values that both arguments accept. */
 export function intersect(schema: Schema, keywords: Schema): Schema {
   const result = { ...schema };
   for (const [keyword, value] of Object.entries(keywords)) {
@@ -48,7 +48,10 @@ export function intersect(schema: Schema, keywords: Schema): Schema {
   return result;
 }
 
-/** Nothing where JSON Schema, whose patterns have the `u` flag and no other, would read the expression otherwise. */
+/**
+ * Returns a RegExp's source, or undefined if JSON Schema would read it differently. JSON Schema's patterns have the `u`
+ * flag and no other.
+ */
 export function toSchemaPattern(expression: unknown): string | undefined {
   if (!types.isRegExp(expression) || /[^gud]/.test(expression.flags)) return undefined;
   try {

@@ -1,7 +1,7 @@
 import { anyOf, distinct } from './json-schema.js';
 import { unlessEmpty, type Content, type Operation, type Server } from './openapi-objects.js';
 
-/** One operation that takes and gives whatever any of several does. `home` is the document's own server. */
+/** Merges operations into one that covers the requests and responses of all. `defaultServer` is the document's own. */
 export function mergeOperations(
   operations: readonly Operation[],
   titles: readonly string[],
@@ -53,7 +53,7 @@ function mergeContent(holders: readonly { readonly content?: Content | undefined
   return unlessEmpty(entries) && Object.fromEntries(entries);
 }
 
-/** The values under each key, in the order that the keys first come. */
+/** Groups values by key, in the order in which the keys first appear. */
 export function groupEntries<T>(entries: readonly (readonly [string, T])[]): [string, T[]][] {
   const groups = new Map<string, T[]>();
   for (const [key, value] of entries) groups.set(key, [...(groups.get(key) ?? []), value]);

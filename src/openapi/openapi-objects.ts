@@ -1,6 +1,6 @@
 import type { Schema } from './json-schema.js';
 
-// The parts of OpenAPI's objects that are written here. What is undefined is left out of the JSON.
+// The parts of OpenAPI's objects that the generator uses. Undefined properties are left out of the JSON.
 
 export type Content = Record<string, { readonly schema: Schema; readonly encoding?: object | undefined }>;
 

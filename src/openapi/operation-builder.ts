@@ -19,7 +19,7 @@ import { pathParameters, routeServer } from './paths.js';
 import { ResponseBuilder, formErrorStatuses } from './responses.js';
 import { Security } from './security.js';
 
-/** One way to call a route: one of its verbs, with or without its optional parameters. */
+/** One way to call a route: one of its methods, with or without its optional parameters. */
 export interface RouteVariant {
   readonly endpoint: Endpoint;
   readonly description: Description;
@@ -29,7 +29,7 @@ export interface RouteVariant {
 
 const UNDESCRIBED: ResponseObject = { description: 'Not described.', content: { '*/*': { schema: {} } } };
 
-/** Makes the operation for each call, and gathers the components that they refer to. */
+/** Builds the operation for each route variant, and collects the components that the operations refer to. */
 export class OperationBuilder {
   readonly #format: ApiFormat;
   readonly #schemas: ClassSchemas;
@@ -50,7 +50,7 @@ export class OperationBuilder {
     );
   }
 
-  /** `names` are what the document's path calls the parameters. */
+  /** `names` are the names that the path parameters have in the document. */
   build(variant: RouteVariant, names: readonly string[]): Operation {
     const { endpoint, verb, template } = variant;
     const { summary, description, tags, deprecated } = variant.description;
@@ -70,7 +70,7 @@ export class OperationBuilder {
 
     const errorStatuses = formErrorStatuses(plans);
     if (plans.length > 0 && !readsQuery) errorStatuses.push(400, 413, 415);
-    // Optional credentials may still be wrong ones.
+    // Even where credentials are optional, invalid ones get 401.
     if (security) errorStatuses.push(401);
     if (names.length > 0) errorStatuses.push(404);
     return {
@@ -89,7 +89,7 @@ export class OperationBuilder {
     };
   }
 
-  /** For when every operation is made. */
+  /** Returns the Components Object. Call it after every operation has been built. */
   components(): object {
     const { name, schema } = ERROR_DOCUMENTS[this.#format];
     return {

@@ -12,14 +12,17 @@ import { toSchemaPattern, type Schema } from './json-schema.js';
 import type { OperationParameter, Server } from './openapi-objects.js';
 import { reserveName } from './unique-names.js';
 
-/** The names of a template's parameters. A `*` has none of its own, and OpenAPI needs one. */
+/** Returns the names of a template's parameters. OpenAPI needs a name for each, so one is generated for a bare `*`. */
 export function parameterNames(template: Template): string[] {
   const parameters = listParameters(template);
   const taken = new Set(parameters.map(({ name }) => name));
   return parameters.map(({ name }) => name || reserveName('any', taken));
 }
 
-/** Without `names` this is the path's shape, which is all that OpenAPI tells paths apart by. */
+/**
+ * Formats a path for OpenAPI. Without `names`, it returns the path's shape, which is all that OpenAPI uses to tell
+ * paths apart.
+ */
 export function formatPath(template: Template, names: readonly string[] = []): string {
   return `/${formatSegments(template, names).join('/')}`;
 }
@@ -70,7 +73,9 @@ function parameterSchema({ pattern }: Parameter, convert: Conversion): Schema {
   return { type: 'string', ...(source !== undefined && { pattern: source }) };
 }
 
-/** Nothing for a route that answers on any host. The scheme and port that it does not name are those of `appUrl`. */
+/**
+ * Returns the Server Object for a route with a host, or undefined. The default scheme and the port come from `appUrl`.
+ */
 export function routeServer({ hostTemplate, declaration }: RouteEntry, appUrl: string): Server | undefined {
   if (!hostTemplate) return undefined;
   const labels = hostTemplate.toReversed();

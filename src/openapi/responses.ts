@@ -17,7 +17,7 @@ export function formErrorStatuses(plans: readonly Plan[]): number[] {
   return statuses;
 }
 
-/** Makes OpenAPI's response objects. */
+/** Builds OpenAPI Response Objects. */
 export class ResponseBuilder {
   constructor(
     private readonly schemas: ClassSchemas,
@@ -46,7 +46,7 @@ export class ResponseBuilder {
       this.schemas.referenceTo(this.#requirePlan(target, at, fail), 'output');
     const body = toJsonSchema(declared, path, schemaForClass, fail);
     const { description = title, contentMediaType } = body as Record<string, string | undefined>;
-    // JSON Schema describes the whole document. What has no id goes into `meta`.
+    // Declared JSON Schema describes the whole JSON:API document. A class or list without an id is wrapped in `meta`.
     const meta = isClass(declared) ? body : objectType({ value: body }, ['value']);
     const schema = isWrapped && !isPlainObject(declared) ? objectType({ meta }, ['meta']) : body;
     const plainType = body['type'] === 'string' ? 'text/plain' : 'application/json';
@@ -62,7 +62,7 @@ export class ResponseBuilder {
     );
   }
 
-  /** The JSON:API document for a class with an id, or for a list of one. */
+  /** Returns the schema of the JSON:API document for a class with an id, or for a list of such a class. */
   #resourceDocument(declared: unknown, path: string, fail: Fail): Schema | undefined {
     const item: unknown = Array.isArray(declared) && declared.length === 1 ? declared[0] : declared;
     const plan = isClass(item) ? this.#requirePlan(item, path, fail) : undefined;

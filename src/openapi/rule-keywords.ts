@@ -1,7 +1,7 @@
 import type { Rule } from '../validation/index.js';
 import { toSchemaPattern, type Schema } from './json-schema.js';
 
-/** Gives nothing for options that JSON Schema cannot express. */
+/** Translates a validation rule to JSON Schema. It returns undefined for options that JSON Schema cannot express. */
 type Translation = (...constraints: never[]) => Schema | undefined;
 
 const isJsonScalar = (value: unknown): boolean => value === null || /^(string|number|boolean)$/.test(typeof value);
@@ -11,7 +11,7 @@ const not = (schema: Schema | undefined): Schema | undefined => schema && { not:
 const finite = (number: number | undefined): number | undefined => (Number.isFinite(number) ? number : undefined);
 const containing = (text: string): Schema => ({ pattern: text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&') });
 
-/** For a rule whose options would change what it takes. */
+/** Translates a rule only when it has no options, because options would change what it accepts. */
 const withoutOptions =
   (schema: Schema): Translation =>
   (...options: unknown[]) =>
@@ -69,7 +69,7 @@ const TRANSLATIONS: Readonly<Record<string, Translation>> = {
   maxFileSize: (_text: string, bytes: number) => ({ maxLength: bytes }),
 };
 
-/** What JSON Schema can say of a rule. `isText` is whether the value is declared as a string. */
+/** Returns the JSON Schema keywords that express a rule. `isText` is whether the value is declared as a string. */
 export function ruleKeywords({ name, constraints, isClass, condition }: Rule, isText: boolean): Schema {
   if (isClass || condition) return {};
   if (name === 'isNotEmpty') return isText ? { minLength: 1 } : {};

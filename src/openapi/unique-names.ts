@@ -1,6 +1,6 @@
 import { classOrigin, pascalCase, type Class } from '../support/index.js';
 
-/** Takes the name, or else the first free one of `name2`, `name3`… */
+/** Adds a name to `taken` and returns it. If the name is in use, it takes the first free one of `name2`, `name3`… */
 export function reserveName(name: string, taken: Set<string>): string {
   let free = name;
   for (let count = 2; taken.has(free); count++) free = `${name}${count}`;
@@ -12,7 +12,10 @@ export function classFile(target: Class): string {
   return classOrigin(target)?.file.replaceAll('\\', '/') ?? '';
 }
 
-/** A class's name, after the first folder or file that sets it apart from each namesake: `BlogStoreRequest`. */
+/**
+ * Returns a class's name. If other classes have the same name, it is prefixed with the first folder or file that
+ * differs from each of theirs, as in `BlogStoreRequest`.
+ */
 export function schemaName(target: Class, all: readonly Class[]): string {
   const pathSegments = (each: Class): string[] =>
     classFile(each)

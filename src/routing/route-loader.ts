@@ -9,7 +9,7 @@ import type { RouteTable } from './matching/route-table.js';
 import { currentRegistrar, type Registrar } from './registration/registrar.js';
 import { UrlGenerator } from './urls/url-generator.js';
 
-/** A module, and what its routes have in common. */
+/** A module, with the path prefix, name prefix and middleware that all its routes share. */
 interface MountedModule {
   readonly paths: ModulePaths;
   readonly prefix: string;

@@ -11,7 +11,7 @@ export interface PreparedAction {
   /** The controller's middleware. */
   readonly middleware: readonly RouteMiddleware[];
   readonly arguments: readonly Argument[];
-  /** Unless the action is a closure. */
+  /** The controller method. It is absent if the action is a closure. */
   readonly handler?: MethodHandler;
   readonly call: (args: unknown[]) => unknown;
 }

@@ -23,23 +23,26 @@ export type Argument =
   | { readonly from: 'supplier'; readonly read: () => unknown }
   | ({ readonly from: 'input' } & PreparedInput);
 
-/** The key of a static method by which a class, such as a form request, supplies itself from the request's input. */
+/** The key of the static method through which a class, such as a form request, is built from the request's input. */
 export const PREPARE_INPUT = Symbol('prepare input');
 
 /**
- * The key of a static method by which a class, such as the current user, supplies a parameter that may have to be
- * awaited. It is told whether the parameter is optional, and gives the function that reads it for a request.
+ * The key of the static method through which a class, such as `CurrentUser`, supplies an argument asynchronously.
+ * The method receives whether the parameter is optional, and returns a function that reads the value for a request.
  */
 export const SUPPLY_ARGUMENT = Symbol('supply argument');
 
 export interface PreparedInput {
   /** Describes the input that the class accepts. */
   readonly plan: object;
-  /** Gives the argument for the request being handled, or a promise of it. */
+  /** Returns the argument for the current request, or a promise of it. */
   readonly read: () => unknown;
 }
 
-/** Turns the argument for such a class into one that reads the input. Throws if the class has mistakes. */
+/**
+ * Makes an argument read the request's input if its class has a `PREPARE_INPUT` method. Throws if the class is declared
+ * incorrectly.
+ */
 export function prepareInput(argument: Argument, container: Container): Argument {
   if (argument.from !== 'container' || !(PREPARE_INPUT in argument.token)) return argument;
   const source = argument.token as { [PREPARE_INPUT](container: Container): PreparedInput };
@@ -61,7 +64,10 @@ const KINDS = new Map<unknown, ParameterSignature['kind']>([
   [undefined, 'untyped'],
 ]);
 
-/** Works out, once, what to pass to a method. `holder` is the prototype, or the class for a static method. */
+/**
+ * Decides, once per route, where each argument of a method comes from. `holder` is the prototype, or the class for a
+ * static method.
+ */
 export function planArguments(holder: object, name: string, label: string, route: RouteEntry): Argument[] {
   const { parameters, types, origin } = readSignature(holder, name);
   if (Reflect.hasMetadata('injectionTokens', holder) && typeof holder !== 'function') {
@@ -143,7 +149,7 @@ export function planArguments(holder: object, name: string, label: string, route
   });
 }
 
-/** Asks the global in which class-validator keeps its rules, so that the library need not be loaded. */
+/** Reads the global in which class-validator stores its rules, so that the check does not load the library. */
 function hasValidationRules(type: unknown): type is Class {
   const storage = Reflect.get(globalThis, 'classValidatorMetadataStorage') as MetadataStorage | undefined;
   return typeof type === 'function' && Boolean(storage?.getTargetValidationMetadatas(type, '', false, false).length);
@@ -168,7 +174,7 @@ function readSignature(holder: object, name: string): MethodSignature {
     typeof owner === 'function' ? declaredMember(owner, `static ${name}`) : declaredMember(owner.constructor, name);
   if (member) return { parameters: member.parameters, types, origin: member.origin };
 
-  // Compiled by something else, so metadata and the function's length are all there is.
+  // Another compiler built this class, so only the decorator metadata and the function's length are available.
   const { length } = Reflect.get(owner, name) as () => unknown;
   const parameters = (types ?? Array.from({ length })).map((type, index): ParameterSignature => {
     return { name: `#${index + 1}`, type: '', kind: KINDS.get(type) ?? 'other', optional: index >= length };

@@ -6,7 +6,9 @@ import type { Constraints, Handler } from '../declaration/declaration.js';
 import { getControllerOptions, getDecoratedRoutes, hasLiteralOptions } from '../declaration/decorators.js';
 import type { Registrar } from '../registration/registrar.js';
 
-/** All of a controller that the route table needs. Middleware comes with the class. */
+/**
+ * What the build manifest stores of a controller to declare its routes. Middleware is read once the class is loaded.
+ */
 interface ControllerFacts {
   readonly className: string;
   readonly group: { readonly prefix: string; readonly name: string; readonly domain: string | undefined };
@@ -19,7 +21,7 @@ interface RouteFacts {
   readonly method: string;
   readonly name: string | undefined;
   readonly where: Readonly<Record<string, string | readonly [source: string, flags: string]>> | undefined;
-  /** Relative to the application's root. */
+  /** The source file, relative to the application's root. */
   readonly file: string;
   readonly line: number | undefined;
 }
@@ -48,7 +50,7 @@ export const CONTROLLERS: ClassKind<ControllerFacts> = {
   },
 };
 
-/** Declares a controller's routes from what the build wrote down, without loading it. */
+/** Declares a controller's routes from the build manifest, without loading the controller. */
 export function declareDeferred(
   controller: DeferredClass<ControllerFacts>,
   paths: AppPaths,
@@ -79,7 +81,10 @@ export function declareDeferred(
   });
 }
 
-/** Middleware is taken by position, so a class with other routes than the manifest's must not answer. */
+/**
+ * Throws if the loaded class has different routes from the manifest. Middleware is matched to routes by position, so
+ * such a class could run a route with the wrong middleware.
+ */
 function checkUnchanged(target: Class, built: ControllerFacts): void {
   const fingerprint = (facts: ControllerFacts | undefined): string =>
     JSON.stringify([facts?.group, facts?.routes.map(({ file: _file, line: _line, ...route }) => route)]);

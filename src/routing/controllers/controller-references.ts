@@ -16,7 +16,7 @@ import type { RouteEntry } from '../declaration/route-entry.js';
 
 /**
  * Finds the classes behind handlers such as `admin/StatsController@index`, without reading any other file.
- * A module's route names a controller of that module.
+ * A reference in a module's routes resolves to a controller of the same module.
  */
 export class ControllerReferences {
   readonly #files = new Map<string, Map<string, string>>();
@@ -26,7 +26,7 @@ export class ControllerReferences {
     private readonly scanner: Scanner,
   ) {}
 
-  /** Checks now that the file exists. The returned function imports it. */
+  /** Checks that the controller's file exists, and returns a function that imports it. */
   locate(reference: string, route: RouteEntry): () => Promise<MethodHandler> {
     const [controller = '', method = 'handle'] = reference
       .replaceAll('\\', '/')

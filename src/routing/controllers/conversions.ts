@@ -1,9 +1,10 @@
-/** What a conversion gives for text that is not exactly a value of its type. */
+/** What a conversion returns for text that is not exactly a value of its type. */
 export const UNCONVERTIBLE = Symbol('unconvertible');
 
+/** Converts a route parameter's text to the type that the action declares. */
 export interface Conversion {
   (text: string): unknown;
-  /** The only texts that it takes, for a union of literals. */
+  /** The accepted strings, if the parameter is declared as a union of literals. */
   readonly oneOf?: readonly string[];
 }
 
@@ -16,7 +17,8 @@ const BOOLEANS = new Map([
 
 function toNumber(text: string): unknown {
   const value = Number(text);
-  // Written back, the number must give the same digits: no rounding, exponent, hexadecimal, sign or padding.
+  // The number must print as the same digits, which rules out rounding, exponents, hexadecimal, a plus sign and leading
+  // zeros.
   const digits = text.includes('.') ? text.replace(/\.?0+$/, '') : text;
   const exact = /^-?\d+(\.\d+)?$/.test(text) && String(value) === digits && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   return exact ? value : UNCONVERTIBLE;

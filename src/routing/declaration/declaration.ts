@@ -7,7 +7,7 @@ export interface HttpBindings {}
 
 export type RouteMiddleware = HttpBindings extends { middleware: infer Middleware } ? Middleware : never;
 
-/** By parameter: a regular expression, its source, or the name of a pattern. */
+/** Constraints by parameter name. Each is a regular expression, its source, or the name of a pattern. */
 export type Constraints = Readonly<Record<string, RegExp | string>>;
 
 export const ALL_VERBS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'] as const;
@@ -20,17 +20,17 @@ export interface MethodHandler {
 }
 
 export type Handler =
-  /** Called with the route's values. */
+  /** A function that is called with the route's parameter values. */
   | { readonly kind: 'closure'; readonly label: string; readonly call: (...values: never[]) => unknown }
   | MethodHandler
-  /** A method of a controller that only the build's manifest has told of. */
+  /** A method of a controller that is listed in the build manifest and not loaded yet. */
   | { readonly kind: 'deferred'; readonly label: string; readonly load: () => Promise<MethodHandler> }
-  /** `admin/StatsController@index`. */
+  /** A string such as `admin/StatsController@index`. */
   | { readonly kind: 'reference'; readonly label: string }
-  /** Middleware that answers by itself. */
+  /** Middleware that sends the response itself. */
   | { readonly kind: 'middleware'; readonly label: string; readonly run: RouteMiddleware };
 
-/** What the groups around a route add up to. */
+/** The merged options of all the groups that enclose a route. */
 export interface Group {
   readonly prefix: string;
   readonly name: string;
@@ -38,12 +38,12 @@ export interface Group {
   readonly scheme: string | undefined;
   readonly middleware: readonly RouteMiddleware[];
   readonly where: Constraints;
-  /** The module whose route it is. */
+  /** The name of the module that declares the route. */
   readonly module?: string | undefined;
   readonly annotations?: readonly OpenApiAnnotation[] | undefined;
 }
 
-/** A route as a decorator or a route file states it, before anything is checked. */
+/** A route as a decorator or a route file declares it, before validation. */
 export interface RouteDeclaration {
   readonly group: Group;
   readonly methods: readonly string[];

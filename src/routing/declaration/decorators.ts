@@ -13,7 +13,7 @@ import { checkOptionKeys } from './option-keys.js';
 export interface ControllerOptions {
   /** Runs for every action of the class and its subclasses, however the action is reached. */
   readonly middleware?: readonly RouteMiddleware[];
-  /** Put before the name of each route, as it is: write the dot. */
+  /** A prefix for each route's name. No separator is added, so include the dot: `'users.'`. */
   readonly name?: string;
   readonly domain?: string | undefined;
 }
@@ -29,11 +29,11 @@ export interface DecoratedRoute extends RouteOptions {
   readonly path: string;
   readonly method: string;
   readonly origin: () => Origin | undefined;
-  /** Whether the route is written out in its decorator, and so is the same in every environment. */
+  /** Returns whether the decorator's arguments are literals, so that the route is the same in every environment. */
   readonly isLiteral: () => boolean;
 }
 
-// These describe classes, not an application, so every application may read them.
+// These maps describe classes, not an application, so all applications in a process can share them.
 const controllers = new WeakMap<object, ControllerOptions & { readonly prefix?: string }>();
 const routes = new Map<object, DecoratedRoute[]>();
 
@@ -52,13 +52,13 @@ export function Controller(prefix?: string, options: ControllerOptions = {}): (t
   };
 }
 
-/** Lets a method that only a route file names have services injected into its parameters. */
+/** Enables dependency injection for the parameters of a method that is routed from a route file. */
 export function Action(): MethodDecorator {
   // Any decorator makes the compiler record the parameters' classes.
   return () => {};
 }
 
-/** Written without parentheses, a decorator gets what it stands on as its first argument. */
+/** A decorator that is written without parentheses receives the decorated class or prototype as its first argument. */
 function firstArgumentError(decorator: string, holder: object): PhenomineError {
   return new PhenomineError('E_INVALID_ROUTE', `@${decorator} takes a path as its first argument.`, {
     at: [{ origin: classOrigin(typeof holder === 'function' ? holder : holder.constructor) }],
@@ -101,18 +101,18 @@ export const Put = routeDecorator('Put');
 export const Patch = routeDecorator('Patch');
 /** Declares a DELETE route. */
 export const Delete = routeDecorator('Delete');
-/** Declares a HEAD route. GET routes answer HEAD without one. */
+/** Declares a HEAD route. Without one, a GET route also handles HEAD. */
 export const Head = routeDecorator('Head');
-/** Declares an OPTIONS route. Other routes answer OPTIONS without one. */
+/** Declares an OPTIONS route. Without one, the framework responds to OPTIONS for any URL that has a route. */
 export const Options = routeDecorator('Options');
 
-/** A class and its ancestors, the oldest first. */
+/** Returns a class and its ancestors, the base class first. */
 export function classHierarchy(target: object): object[] {
   const parent: unknown = Object.getPrototypeOf(target);
   return typeof parent === 'function' ? [...classHierarchy(parent), target] : [target];
 }
 
-/** A subclass's options replace its parent's, except that middleware adds up. */
+/** Returns a controller's options. A subclass's options replace its parent's, except that middleware is appended. */
 export function getControllerOptions(
   target: object,
 ): ControllerOptions & { prefix?: string; middleware: RouteMiddleware[] } {
@@ -129,7 +129,7 @@ export function hasLiteralOptions(target: object): boolean {
   );
 }
 
-/** A method that a subclass decorates anew loses the routes that it inherited. */
+/** Returns a class's own and inherited routes. A method that a subclass decorates again loses its inherited routes. */
 export function getDecoratedRoutes(target: object): DecoratedRoute[] {
   return classHierarchy(target).reduce<DecoratedRoute[]>((inherited, level) => {
     const own = routes.get(level) ?? [];

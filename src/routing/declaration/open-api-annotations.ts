@@ -2,10 +2,12 @@ import { classOrigin, declaredDecorator, decoratorOrigin, PhenomineError } from 
 import type { Class, Origin } from '../../support/index.js';
 import { classHierarchy } from './decorators.js';
 
-/** A class with typed fields, a list of one such as `[User]`, or JSON Schema in which either may stand for a schema. */
+/**
+ * A response body: a class with typed fields, a list of one such as `[User]`, or JSON Schema that may contain either.
+ */
 type Body = Class<unknown> | readonly [Body] | Readonly<Record<string, unknown>>;
 
-/** What `phenomine openapi` cannot see for itself. */
+/** The details of a route that `phenomine openapi` cannot infer from the code. */
 export interface OpenApiOptions {
   readonly summary?: string;
   readonly description?: string;
@@ -13,17 +15,19 @@ export interface OpenApiOptions {
   readonly deprecated?: boolean;
   /** Leaves the route out of the document. */
   readonly hidden?: boolean;
-  /** By status: the body, or a description alone. */
+  /** Responses by status. Each is a body, or a string that only describes the response. */
   readonly responses?: { readonly [status: number]: Body | string; readonly default?: Body | string };
 }
 
-/** Options as they were given. Only `phenomine openapi` reads and checks them. */
+/**
+ * Options as the application wrote them, with their source location. Only `phenomine openapi` reads and validates them.
+ */
 export interface OpenApiAnnotation<Options = OpenApiOptions> {
   readonly options: Options;
   readonly origin: () => Origin | undefined;
 }
 
-// These describe classes, not an application, so every application may read them.
+// This map describes classes, not an application, so all applications in a process can share it.
 const annotations = new WeakMap<object, (OpenApiAnnotation & { readonly method: string | undefined })[]>();
 
 /**
@@ -33,7 +37,7 @@ const annotations = new WeakMap<object, (OpenApiAnnotation & { readonly method: 
  */
 export function OpenApi(options: OpenApiOptions): ClassDecorator & MethodDecorator {
   const ownerOf = (holder: object): object => (typeof holder === 'function' ? holder : holder.constructor);
-  // Written without parentheses, a decorator gets what it stands on.
+  // A decorator that is written without parentheses receives the decorated class or prototype as its first argument.
   const decorated = classOrigin(ownerOf(Object(options) as object));
   if (decorated) {
     throw new PhenomineError('E_INVALID_OPENAPI', '@OpenApi takes options.', {
@@ -54,7 +58,7 @@ export function OpenApi(options: OpenApiOptions): ClassDecorator & MethodDecorat
   };
 }
 
-/** Those on a class and its ancestors, then those on its method. */
+/** Returns the annotations on a class and its ancestors, followed by those on the method. */
 export function getOpenApiAnnotations(controller: object, method: string): OpenApiAnnotation[] {
   const all = classHierarchy(controller).flatMap((level) => annotations.get(level) ?? []);
   return [undefined, method].flatMap((member) => all.filter((annotation) => annotation.method === member));

@@ -1,6 +1,9 @@
 import { captureOrigin, didYouMean, PhenomineError, type Origin } from '../../support/index.js';
 
-/** `serve` does not type-check, and a misspelt `middlewares` would leave a route unguarded. */
+/**
+ * Throws for an unknown option. `serve` does not type-check, and a misspelt `middlewares` would leave a route
+ * unprotected.
+ */
 export function checkOptionKeys(
   options: object,
   known: readonly string[],

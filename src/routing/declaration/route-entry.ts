@@ -14,13 +14,13 @@ import { ALL_VERBS, handlerLabel, joinPaths, verbsLabel, type RouteDeclaration }
 // Importing node:http would load fetch with it.
 const { METHODS } = process.getBuiltinModule('node:http');
 
-/** A row of the route table. */
+/** A route in the route table, with its path and host parsed and validated. */
 export class RouteEntry {
   readonly name: string | undefined;
   readonly path: string;
   readonly pathTemplate: Template;
   readonly hostTemplate: Template | undefined;
-  /** The named parameters as they are read, the host's first. Actions receive values in this order. */
+  /** The named parameters from left to right, the host's first. Actions receive their values in this order. */
   readonly parameters: readonly Parameter[];
 
   constructor(
@@ -57,7 +57,7 @@ export class RouteEntry {
     return this.declaration.methods;
   }
 
-  /** The path, after the scheme and host if the route names them. */
+  /** The path, preceded by the scheme and host if the route specifies them. */
   get urlPattern(): string {
     const { scheme, domain } = this.declaration.group;
     return (scheme ? `${scheme}://${domain ?? '*'}` : (domain ?? '')) + this.path;

@@ -9,7 +9,7 @@ export interface NearMiss {
   readonly reason: string;
 }
 
-/** The routes that come close to a URL without answering it, each with the reason. */
+/** Returns the routes that nearly match a URL, each with the reason why it does not handle the request. */
 export function findNearMisses(
   table: RouteTable,
   method: string,

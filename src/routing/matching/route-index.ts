@@ -7,29 +7,29 @@ import { SegmentTree } from './segment-tree.js';
 export interface Target {
   readonly scheme: string;
   readonly hostname: string;
-  /** Split, then decoded. */
+  /** The path's segments. They are decoded after splitting, so an encoded slash stays inside its segment. */
   readonly segments: readonly string[];
 }
 
 export interface RouteMatch {
   readonly route: RouteEntry;
-  /** In the order of `route.parameters`. An optional one that was left out is undefined. */
+  /** The values, in the order of `route.parameters`. An omitted optional parameter is undefined. */
   readonly values: (string | undefined)[];
 }
 
-/** The routes under one shape, as a list with a link for each verb. */
+/** The routes that share one path template, as a linked list with one item for each HTTP method. */
 interface Leaf {
   readonly method: string;
   readonly route: RouteEntry;
-  /** Where each parameter's value is among those that the search took, unless they are in order already. */
+  /** For each parameter, its index among the captured values. It is undefined if they are already in order. */
   readonly valueIndexes: readonly number[] | undefined;
   readonly next: Leaf | undefined;
 }
 
-/** By scheme; the empty string is any scheme. */
+/** One host's path trees, by scheme. The empty string is the key for routes that accept any scheme. */
 type TreesByScheme = Record<string, SegmentTree<Leaf> | undefined>;
 
-/** Splits a URL's path and decodes each segment once. Nothing if its percent-encoding is broken. */
+/** Splits a URL's path and decodes each segment once. Returns undefined if the percent-encoding is invalid. */
 export function splitPath(path: string): string[] | undefined {
   const segments: string[] = [];
   for (let start = 1, end; start < path.length; start = end + 1) {
@@ -51,7 +51,7 @@ function findLeaf(method: string, first: Leaf | undefined): Leaf | undefined {
   return leaf;
 }
 
-/** Routes by host, scheme, path and verb. */
+/** Looks up routes by host, then scheme, path and HTTP method. */
 export class RouteIndex {
   readonly #anyHost: TreesByScheme = {};
   #hosts: SegmentTree<TreesByScheme> | undefined;
@@ -92,7 +92,7 @@ export class RouteIndex {
     return leaf && { route: leaf.route, values: leaf.valueIndexes?.map((slot) => captured[slot]) ?? captured };
   }
 
-  /** Every route that fits, whatever its verbs, most specific first. */
+  /** Returns every route that matches the URL under any method, most specific first. */
   candidates(target: Target): RouteEntry[] {
     const routes = new Set<RouteEntry>();
     this.#search(target, [], (first) => {

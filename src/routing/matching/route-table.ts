@@ -26,22 +26,22 @@ export class RouteTable {
     return this.#named;
   }
 
-  /** The route for a verb and URL, leaving fallbacks aside. */
+  /** Returns the route for a method and URL. Fallback routes are not considered. */
   match(method: string, target: Target): RouteMatch | undefined {
     return this.#index.match(method, target);
   }
 
-  /** The fallback for a URL, which answers only where no route has that URL under any verb. */
+  /** Returns the fallback route for a URL, unless an ordinary route matches that URL under any method. */
   fallback(method: string, target: Target): RouteMatch | undefined {
     return this.candidates(target).length > 0 ? undefined : this.#fallbacks.match(method, target);
   }
 
-  /** Every route with this URL, whatever its verbs, most specific first. */
+  /** Returns every route that matches the URL under any method, most specific first. */
   candidates(target: Target): RouteEntry[] {
     return this.#index.candidates(target);
   }
 
-  /** The verbs for an `Allow` header. Empty if no route has the URL. */
+  /** Returns the methods for an `Allow` header. The list is empty if no route matches the URL. */
   allowedMethods(target: Target): string[] {
     const verbs = new Set(this.candidates(target).flatMap(({ methods }) => methods));
     if (verbs.has('GET')) verbs.add('HEAD');

@@ -1,6 +1,6 @@
 import { soleParameter, type Parameter, type Segment } from '../paths/path-parser.js';
 
-/** Whether text fits a segment. If so, its parameters' values have been added to `values`. */
+/** Returns whether the text matches a segment. On a match, it appends the parameters' values to `values`. */
 export type SegmentMatcher = (text: string, values: string[]) => boolean;
 
 // Splitting a segment among several parameters takes quadratic time, so its length is bounded.
@@ -16,7 +16,7 @@ export function createSegmentMatcher(segment: Segment): SegmentMatcher {
   return (text, values) => text.length <= limit && matchParts(segment, text, values);
 }
 
-/** Each parameter takes as much as it can while the rest still matches. */
+/** Matches greedily, with backtracking: each parameter captures as much as it can while the rest still matches. */
 function matchParts(segment: Segment, text: string, values: string[]): boolean {
   const failed = new Set<number>();
   const matchFrom = (index: number, start: number): boolean => {

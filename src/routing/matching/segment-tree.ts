@@ -1,23 +1,24 @@
 import { listParameters, soleParameter, type Segment, type Template } from '../paths/path-parser.js';
 import { createSegmentMatcher, type SegmentMatcher } from './segment-matcher.js';
 
-/** One way of matching a segment, shared by every node that matches so. */
+/** The test for one segment. All nodes with an equivalent segment share one edge. */
 interface Edge {
   readonly key: string;
-  /** Set for a static segment. */
+  /** The literal text, if the segment has no parameters. */
   readonly text: string | undefined;
   readonly precedence: readonly number[];
   readonly wildcard: boolean;
   readonly matches: SegmentMatcher;
 }
 
-// In a large table the time goes to cache misses, so a node is one small object and its children a linked list.
+// In a large table, matching time is dominated by cache misses, so a node is one small object and its children form a
+// linked list.
 interface Node<T> {
   readonly edge: Edge | undefined;
   /** The most specific child; the others follow through `sibling`. */
   child: Node<T> | undefined;
   sibling: Node<T> | undefined;
-  /** The static children that came after the list was full. */
+  /** The static children that were added after the linked list reached `MAX_LIST_LENGTH`. */
   overflow: Map<string, Node<T>> | undefined;
   leaf: T | undefined;
 }
@@ -33,21 +34,21 @@ const newNode = <T>(edge?: Edge): Node<T> => ({
   leaf: undefined,
 });
 
-/** Finds what is stored under a template in time that depends on the URL, not on how much is stored. */
+/** A trie of templates. Lookup time depends on the URL, not on the number of templates. */
 export class SegmentTree<T> {
   readonly #root = newNode<T>();
   readonly #edges = new Map<string, Edge>();
 
-  /** `join` makes a wildcard's value from the segments that it took. */
+  /** `join` builds a wildcard's value from the segments that it captured. */
   constructor(private readonly join: (segments: string[]) => string) {}
 
-  /** Sets the value under a template. Templates that differ only in the names of parameters share one. */
+  /** Sets and returns the value for a template. Templates that differ only in parameter names share one value. */
   update(template: Template, change: (current: T | undefined) => T): T {
     const node = template.reduce((parent, segment) => findOrAddChild(parent, this.#edgeFor(segment)), this.#root);
     return (node.leaf = change(node.leaf));
   }
 
-  /** Offers `accept` each leaf that fits, most specific first, until it returns something. */
+  /** Calls `accept` with each matching leaf, most specific first, and returns its first defined result. */
   find<R>(
     segments: readonly string[],
     values: string[],
@@ -85,7 +86,7 @@ export class SegmentTree<T> {
       const parameters = listParameters([segment]);
       const literal = segment.filter((part) => typeof part === 'string').join('');
       const rankSum = parameters.reduce((sum, { pattern }) => sum + (pattern?.rank ?? UNCONSTRAINED_RANK), 0);
-      // Static first and wildcards last; between them, more literal text first, then narrower patterns.
+      // Static segments come first and wildcards last. In between, more literal text wins, then narrower patterns.
       const precedence = [Math.sign(parameters.length), Number(wildcard), -literal.length, rankSum];
       edge = {
         key,

@@ -1,6 +1,6 @@
-// Parameters as Express, path-to-regexp, Hono, Fiber, Flask and Django write them.
+// Recognises the parameter syntax of Express, path-to-regexp, Hono, Fiber, Flask and Django, to suggest a correction.
 
-/** Our pattern for each usual way to write it. */
+/** Maps the constraints that are common in other routers to the names of built-in patterns. */
 const PATTERNS = new Map([
   ...[String.raw`\d+`, '[0-9]+', 'int'].map((source) => [source, 'num'] as const),
   ...['[a-zA-Z]+', '[A-Za-z]+'].map((source) => [source, 'alpha'] as const),
@@ -14,12 +14,12 @@ const ANY_PATH = ['.*', '.+', '*', 'path'];
 
 const ANGLED = /<(\w+)(?::(\w+))?(\??)>/g;
 const OPTIONAL_GROUP = /\{\/(:\w+|\*\w+)\}/g;
-/** `:id{\d+}` and `:id<int>`, but not the optional part of `:file{.:ext}`. */
+/** Matches `:id{\d+}` and `:id<int>`, but not the optional part of `:file{.:ext}`. */
 const BRACKETED = /(\/:\w+)(?:\{(?![^{}]*:\w+\})((?:[^{}]|\{[^{}]*\})+)\}|<([^<>]+)>)/g;
 const WITH_COLON = /(?<![\w}?]):([A-Za-z_]\w*)(?:\(((?:\\.|[^()\\]|\((?:\\.|[^()\\])*\))*)\))?([?*+]?)/g;
 const STAR = /\/(?:\*(\w*)|\(\.\*\))$/;
 
-/** What to write in place of a path that has another router's parameters. Nothing if it has none. */
+/** Returns the remedy for a path written in another router's parameter syntax, or undefined for any other path. */
 export function suggestBraceSyntax(path: string): string | undefined {
   const expressions: string[] = [];
 

@@ -2,10 +2,10 @@ import { suggestBraceSyntax } from './foreign-syntax.js';
 import type { Pattern } from './patterns.js';
 
 export interface Parameter {
-  /** Empty for a `*`, whose value goes nowhere. */
+  /** The name is empty for a bare `*`, whose value is discarded. */
   readonly name: string;
   readonly optional: boolean;
-  /** Takes every remaining segment. */
+  /** Whether the parameter captures every remaining segment. */
   readonly wildcard: boolean;
   readonly pattern: Pattern | undefined;
 }
@@ -19,7 +19,7 @@ export type Template = readonly Segment[];
 /** Finds a parameter's pattern from its name and what follows the colon. */
 export type PatternLookup = (parameter: string, inline: string | undefined) => Pattern | undefined;
 
-/** A mistake in a path or host. `message` continues the sentence "The route … ". */
+/** A syntax error in a path or host. `message` continues the sentence "The route … ". */
 export class TemplateError extends Error {
   constructor(
     problem: string,
@@ -106,6 +106,7 @@ function checkOrder(template: Template, end: string): Template {
   return template;
 }
 
+/** Returns the parameter that makes up the whole segment, as in `{id}` but not `{id}.json`. */
 export function soleParameter(segment: Segment): Parameter | undefined {
   return segment.length === 1 && typeof segment[0] !== 'string' ? segment[0] : undefined;
 }
@@ -114,7 +115,7 @@ export function listParameters(template: Template): Parameter[] {
   return template.flat().filter((part) => typeof part !== 'string');
 }
 
-/** The template itself, and each shorter one that leaving out optional parameters gives. */
+/** Returns the template, then each shorter one that results from omitting trailing optional parameters. */
 export function expandOptionals(template: Template): Template[] {
   const last = template.at(-1);
   return last && soleParameter(last)?.optional ? [template, ...expandOptionals(template.slice(0, -1))] : [template];

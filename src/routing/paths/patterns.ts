@@ -3,9 +3,9 @@ import { TemplateError } from './path-parser.js';
 
 /** A constraint on a parameter's whole value. */
 export interface Pattern {
-  /** Equal for equal constraints, however they were written. */
+  /** Identifies the constraint. It is the same for a pattern's name, its source and its RegExp. */
   readonly key: string;
-  /** Where several patterns fit a value, the lowest rank wins. */
+  /** When several patterns match a value, the lowest rank wins. */
   readonly rank: number;
   readonly expression: Pick<RegExp, 'test'>;
 }
@@ -23,7 +23,7 @@ const BUILT_IN = {
   nospace: String.raw`\S+`,
 };
 
-// Narrowest first. An application's own patterns take the gap.
+// The narrowest pattern comes first. `undefined` marks the rank of an application's own patterns.
 const RANKS = [
   BUILT_IN.uuid,
   BUILT_IN.version,

@@ -15,7 +15,7 @@ import { Patterns } from '../paths/patterns.js';
 
 export interface GroupOptions {
   readonly prefix?: string;
-  /** Put before the name of each route, as it is: write the dot. */
+  /** A prefix for each route's name. No separator is added, so include the dot: `'admin.'`. */
   readonly name?: string;
   readonly middleware?: readonly RouteMiddleware[];
   /** A host such as `api.example.test`, `{team}.example.test` or `*.example.test`. */
@@ -24,17 +24,17 @@ export interface GroupOptions {
   readonly openApi?: OpenApiOptions;
 }
 
-/** Gathers one application's declarations while it boots. */
+/** Collects an application's route declarations while it boots. */
 export class Registrar {
   readonly patterns = new Patterns();
   readonly errors = new ErrorCollector();
-  /** Set while `routes/dev.ts` runs. */
+  /** True while `routes/dev.ts` runs. */
   developmentOnly = false;
   readonly #declarations: RouteDeclaration[] = [];
   #group: Group = { prefix: '/', name: '', domain: undefined, scheme: undefined, middleware: [], where: {} };
   #closed = false;
 
-  /** A path with the host and prefix that the current group would give it. */
+  /** Returns the path with the current group's host and prefix in front of it. */
   urlPattern(path: string): string {
     return (this.#group.domain ?? '') + joinPaths(this.#group.prefix, path);
   }
@@ -81,7 +81,9 @@ export class Registrar {
     }
   }
 
-  /** Puts whatever a module declares into one group. Files load one at a time, so this may be async. */
+  /**
+   * Puts all of a module's routes into one group. Unlike `group()`, it can be async, because files load one at a time.
+   */
   async inModule(module: string, options: GroupOptions, load: () => Promise<void>): Promise<void> {
     const outer = this.#enter(options, module);
     try {
@@ -91,7 +93,7 @@ export class Registrar {
     }
   }
 
-  /** Gives the group to go back to. */
+  /** Enters a nested group, and returns the outer group for the caller to restore. */
   #enter(options: GroupOptions & { readonly scheme?: string | undefined }, module = this.#group.module): Group {
     const outer = this.#group;
     this.#group = {
@@ -109,12 +111,12 @@ export class Registrar {
     return outer;
   }
 
-  /** Notes a mistake on the calling line. */
+  /** Records an `E_INVALID_ROUTE` error that points at the application's calling line. */
   reportInvalid(summary: string, remedy: string): void {
     this.errors.add(new PhenomineError('E_INVALID_ROUTE', summary, { at: [{ origin: captureOrigin()() }], remedy }));
   }
 
-  /** Ends the declarations. Routes that are wrong are left out of the table and noted in `mistakes`. */
+  /** Builds the route table and rejects later declarations. Invalid routes are left out and recorded in `errors`. */
   close(): RouteTable {
     this.#closed = true;
     const entries = this.#declarations.flatMap(

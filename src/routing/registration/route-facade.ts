@@ -5,7 +5,10 @@ import { RouteBuilder } from '../declaration/route-builder.js';
 import { currentRegistrar, type GroupOptions } from './registrar.js';
 import { resource } from './resource.js';
 
-/** A path's parameters in order. A group's own come first and cannot be seen from here, hence the open end. */
+/**
+ * The types of a path's parameters, in order. The tuple is open-ended, because a group's parameters come first and this
+ * type cannot see them.
+ */
 type PathArguments<Path extends string> = Path extends `${string}{${infer Parameter}}${infer Rest}`
   ? [Parameter extends `${string}?${string}` ? string | undefined : string, ...PathArguments<Rest>]
   : string[];
@@ -68,7 +71,7 @@ export const routeFacade = {
   any: declarerFor(...ALL_VERBS),
   resource,
 
-  /** One route for several verbs. */
+  /** Declares one route for several HTTP methods. */
   match<Path extends string, T extends object>(
     verbs: readonly string[],
     path: Path,
@@ -77,7 +80,10 @@ export const routeFacade = {
     return declare([...new Set([verbs].flat().map((each) => each.toUpperCase()))], path, handler);
   },
 
-  /** Answers every URL under the current group that no route or public file has. Receives the rest of the path. */
+  /**
+   * Handles every URL in the current group that matches no route or public file. The handler receives the rest of the
+   * path.
+   */
   fallback<T extends object>(handler: RouteHandler<'{*fallback?}', T>): RouteBuilder {
     return declare(ALL_VERBS, '{*fallback?}', handler, true);
   },
@@ -95,7 +101,7 @@ export const routeFacade = {
   },
 
   /**
-   * A group given as a URL or a path, with `*` and parameters.
+   * Declares a group from a URL or a path, which may contain `*` and parameters.
    *
    * @example Route.scope('https://{team}.example.test/blog', () => {})
    */

@@ -6,7 +6,7 @@ import { encodeLiteral } from './url-encoding.js';
 import { UrlGenerator } from './url-generator.js';
 import { checkSignedUrl, signUrl, type Expiry, type SignatureStatus } from './url-signature.js';
 
-/** By route name, the arguments that `route()` takes. `phenomine route:types` fills this in. */
+/** The arguments that `route()` takes for each route name. `phenomine route:types` generates the members. */
 export interface NamedRoutes {}
 
 /** What `route()` accepts for a parameter. */
@@ -27,7 +27,7 @@ function urlGeneratorOf(container: Container): UrlGenerator {
 }
 
 /**
- * The absolute URL of a named route. Keys that are not parameters become the query string.
+ * Returns the absolute URL of a named route. Keys that are not parameters become the query string.
  *
  * @example route('user', 1)
  * @example route('user', { id: 1, tab: 'orders' })
@@ -41,7 +41,7 @@ route.path = <Name extends RouteName>(name: Name, ...parameters: RouteArguments<
   generate(name, parameters, false);
 
 /**
- * The path at which a file of `public/` is served.
+ * Returns the path at which a file in `public/` is served.
  *
  * @example route.asset('css/app.css')
  */
@@ -51,7 +51,7 @@ route.asset = (file: string): string => {
 };
 
 /**
- * Like `route()`, with a signature for the `signed` middleware. Without an expiry it lasts as long as the key.
+ * Like `route()`, with a signature for the `signed` middleware. Without an expiry, it is valid as long as the key is.
  *
  * @example route.signed('invoice', 7, { expiresIn: 3600 })
  */
@@ -62,7 +62,7 @@ route.signed = <Name extends RouteName>(name: Name, ...rest: [...RouteArguments<
   return signUrl(container, urls.table.named.get(name)!, url, rest[1]);
 };
 
-/** Whether `route.signed()` made the URL of a request, and it is still in time. */
+/** Checks that a request's URL was signed by `route.signed()` and has not expired. */
 export function signatureStatus(method: string, target: Target, queryString: string): SignatureStatus {
   const container = currentContainer();
   const { table } = urlGeneratorOf(container);

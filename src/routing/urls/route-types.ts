@@ -1,7 +1,7 @@
 import type { RouteEntry } from '../declaration/route-entry.js';
 import type { RouteTable } from '../matching/route-table.js';
 
-/** The text of a declaration file that makes a wrong name or a missing parameter a compile error. */
+/** Returns a declaration file that makes a wrong route name or a missing parameter a compile error. */
 export function generateRouteTypes(table: RouteTable): string {
   const names = [...table.named.keys()].sort();
   return [

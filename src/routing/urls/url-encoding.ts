@@ -1,11 +1,14 @@
 import { isPlainObject } from '../../support/index.js';
 
-/** A browser resolves these before it sends a URL, even when they are percent-encoded. */
+/** A browser resolves `.` and `..` segments before it sends a URL, even when they are percent-encoded. */
 export function isDotSegment(text: string): boolean {
   return text === '.' || text === '..';
 }
 
-/** A wildcard's slashes stay slashes, unless that would leave a segment that does not survive the trip. */
+/**
+ * Encodes a parameter's value. A wildcard keeps its slashes, unless that would produce an empty or dot segment, which
+ * would not reach the route unchanged.
+ */
 export function encodeValue(value: string, wildcard: boolean): string {
   if (!wildcard) return encodeURIComponent(value);
   const segments = value.split('/');
@@ -17,7 +20,7 @@ export function encodeLiteral(text: string): string {
   return /^[\w.-]*$/.test(text) ? text : encodeURI(text).replace(/[/?#]/g, encodeURIComponent);
 }
 
-/** `?a=1&tag=x&tag=y&filter[size]=2`, or nothing. Null and undefined are left out. */
+/** Returns a query string such as `?a=1&tag=x&tag=y&filter[size]=2`, or `''`. Null and undefined are left out. */
 export function encodeQuery(values: readonly (readonly [string, unknown])[]): string {
   if (values.length === 0) return '';
   const query = new URLSearchParams();

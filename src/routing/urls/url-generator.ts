@@ -11,7 +11,7 @@ type Values = ReadonlyMap<Parameter, string>;
 
 const DEFAULT_ORIGIN = 'http://127.0.0.1:3000';
 
-/** Throws unless the application knows its origin where it must. */
+/** Throws if `APP_URL` is not set in production. */
 export function requireAppUrl(container: Container): void {
   if (!isProduction(container) || settingsOf(container, appConfig).url !== '') return;
   throw new PhenomineError(
@@ -23,7 +23,7 @@ export function requireAppUrl(container: Container): void {
   );
 }
 
-/** Builds URLs from route names. Every URL that it gives routes back to the same route and values. */
+/** Builds URLs from route names. Each generated URL is checked to match the same route with the same values. */
 export class UrlGenerator {
   readonly #appUrl: URL | undefined;
   readonly #basePath: string;
@@ -55,7 +55,7 @@ export class UrlGenerator {
     const base = absolute ? this.base : (this.#appUrl ?? requestOrigin() ?? new URL(DEFAULT_ORIGIN));
     const scheme = route.declaration.group.scheme ?? base.protocol.slice(0, -1);
     const hasStar = hostParameters(route).some((parameter) => parameter.name === '');
-    // A `*` in the host stands for whichever fitting host the application is on.
+    // A `*` has no value to fill in, so the request's host or the application's is used, whichever matches the route.
     const hosts = hasStar
       ? [requestOrigin()?.hostname ?? '', base.hostname]
       : [buildHost(route, values) ?? base.hostname];
@@ -125,7 +125,7 @@ function toArray(given: unknown): readonly unknown[] {
   return given == null ? [] : [given];
 }
 
-/** Pairs what the caller gave (one value, a list, or an object) with the route's parameters. */
+/** Pairs the caller's argument (one value, an array or an object) with the route's parameters. */
 function bindParameters(route: RouteEntry, given: unknown): { values: Values; query: string } {
   const { parameters } = route;
   const named =

@@ -6,7 +6,7 @@ import { basePathOf, isPlainObject, PhenomineError } from '../../support/index.j
 import type { RouteEntry } from '../declaration/route-entry.js';
 import { splitPath, type Target } from '../matching/route-index.js';
 
-/** When a signed URL stops working: in so many seconds, or at a moment. */
+/** When a signed URL expires: after a number of seconds, or at a given time. */
 export type Expiry = { expiresIn: number; expiresAt?: never } | { expiresAt: Date; expiresIn?: never };
 
 export type SignatureStatus = 'valid' | 'invalid' | 'expired';
@@ -27,7 +27,7 @@ export function signUrl(container: Container, route: RouteEntry, address: string
   const path = url.pathname.slice(basePathOf(settingsOf(container, appConfig).url).length);
   const text = canonicalize(route, { hostname: url.hostname, segments: splitPath(path)! }, query);
   query.append('signature', signerOf(container).sign(text, PURPOSE));
-  // A mail client that encodes the URL again may take a + for a plus sign.
+  // Spaces are written as %20, because a mail client that re-encodes the URL may read a + as a literal plus sign.
   return `${url.origin}${url.pathname}?${query.toString().replaceAll('+', '%20')}`;
 }
 
@@ -37,7 +37,8 @@ export function checkSignedUrl(
   target: Target,
   queryString: string,
 ): SignatureStatus {
-  // URLSearchParams drops one leading ?, which must not be the client's: the action would see it as part of a key.
+  // URLSearchParams drops one leading "?". Adding one here preserves an extra "?" from the client, which the action
+  // would see as part of a key.
   const query = new URLSearchParams(`?${queryString}`);
   const signatures = query.getAll('signature');
   query.delete('signature');
@@ -47,8 +48,9 @@ export function checkSignedUrl(
 }
 
 /**
- * What a URL means, not how it is spelt. Proxies change the scheme, port and host, so the host counts only where it
- * chooses the route. The sort is stable: the values of a repeated key keep their order.
+ * Returns the text to sign, which does not depend on how the URL is encoded. Proxies change the scheme, port and host,
+ * so the host is included only if the route matches on it.
+ * The sort is stable, so the values of a repeated key keep their order.
  */
 function canonicalize(route: RouteEntry | undefined, target: Omit<Target, 'scheme'>, query: URLSearchParams): string {
   const host = route?.hostTemplate ? target.hostname.toLowerCase().replace(/\.$/, '') : '';
