@@ -9,7 +9,9 @@ import { authDatabase } from './user-lookup.js';
 /** Exposes `currentUser` to templates. They cannot await, so the user is loaded before a page that uses it renders. */
 export function shareCurrentUser(container: Container): void {
   const users = new WeakMap<RequestScope, unknown>();
-  prepareViews(container, ['currentUser'], async (request) => void users.set(request, await Auth.user()));
+  prepareViews(container, ['currentUser'], async (request) => {
+    users.set(request, await Auth.user());
+  });
   viewsOf(container).offer('currentUser', () => {
     const request = currentScope()?.request;
     return request && users.get(request);

@@ -30,7 +30,8 @@ export class Tokens {
   #nextSweep = 0;
 
   constructor(container: Container) {
-    const { connection, tokens } = (this.#settings = authSettings(container));
+    this.#settings = authSettings(container);
+    const { connection, tokens } = this.#settings;
     this.#table = new InternalTable<Row>(container, {
       connection: connection || undefined,
       name: tokens.table,

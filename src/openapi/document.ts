@@ -29,7 +29,7 @@ export function buildOpenApiDocument(
   globalMiddleware: readonly Middleware[],
 ): { document: object; warnings: string[] } {
   const errors = new ErrorCollector();
-  const operations = new OperationBuilder(container, globalMiddleware, errors);
+  const builder = new OperationBuilder(container, globalMiddleware, errors);
   const { name: title, url } = settingsOf(container, appConfig);
   const defaultServer = { url: url.replace(/\/$/, '') || '/' };
 
@@ -37,9 +37,9 @@ export function buildOpenApiDocument(
   const ids = assignOperationIds(groups);
   const items = groups.map((group) => {
     const { path, names, variants } = group;
-    const each = variants.map((variant) => operations.build(variant, names));
+    const built = variants.map((variant) => builder.build(variant, names));
     const titles = variants.map(({ endpoint }) => endpoint.route.urlPattern);
-    const operation = each.length === 1 ? each[0] : mergeOperations(each, titles, defaultServer);
+    const operation = built.length === 1 ? built[0] : mergeOperations(built, titles, defaultServer);
     return [path, [variants[0].verb.toLowerCase(), { operationId: ids.get(group), ...operation }] as const] as const;
   });
   errors.throwIfAny();
@@ -49,7 +49,7 @@ export function buildOpenApiDocument(
     info: { title, version: readPackageVersion(container.make(AppPaths).root) },
     servers: [defaultServer],
     paths: sortedObject(groupEntries(items).map(([path, byVerb]) => [path, Object.fromEntries(byVerb)])),
-    components: operations.components(),
+    components: builder.components(),
   };
   return { document, warnings: groups.filter(({ variants }) => variants.length > 1).map(mergeWarning) };
 }

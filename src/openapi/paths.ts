@@ -28,10 +28,10 @@ export function formatPath(template: Template, names: readonly string[] = []): s
 }
 
 function formatSegments(template: Template, names: readonly string[]): string[] {
-  let next = 0;
+  const remaining = [...names];
   const literal = (text: string): string => encodeURI(text).replace(/[/?#]/g, encodeURIComponent);
   return template.map((segment) =>
-    segment.map((part) => (typeof part === 'string' ? literal(part) : `{${names[next++] ?? ''}}`)).join(''),
+    segment.map((part) => (typeof part === 'string' ? literal(part) : `{${remaining.shift() ?? ''}}`)).join(''),
   );
 }
 

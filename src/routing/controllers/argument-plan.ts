@@ -145,7 +145,9 @@ export function planArguments(holder: object, name: string, label: string, route
     const convert = conversionFor(kind, declared.oneOf);
     const whenMissing = declared.nullable && !declared.optional ? null : undefined;
     const length = declared.rest ? Math.max(0, count - nextRouteIndex) : 1;
-    return Array.from({ length }, () => ({ from: 'route', index: nextRouteIndex++, convert, whenMissing }));
+    const firstIndex = nextRouteIndex;
+    nextRouteIndex += length;
+    return Array.from({ length }, (_, offset) => ({ from: 'route', index: firstIndex + offset, convert, whenMissing }));
   });
 }
 

@@ -63,8 +63,9 @@ export class RouteIndex {
     const conflicts = new Map<RouteEntry, string>();
     for (const host of route.hostTemplate ? expandOptionals(route.hostTemplate) : [undefined]) {
       if (host) this.#hosts ??= new SegmentTree((labels) => labels.reverse().join('.'));
-      const trees = host ? this.#hosts!.update(host, (known) => known ?? {}) : this.#anyHost;
-      const paths = (trees[scheme] ??= new SegmentTree((segments) => segments.join('/')));
+      const trees = host ? this.#hosts!.update(host, (existing) => existing ?? {}) : this.#anyHost;
+      trees[scheme] ??= new SegmentTree((segments) => segments.join('/'));
+      const paths = trees[scheme];
 
       for (const path of expandOptionals(route.pathTemplate)) {
         const captured = listParameters([...(host ?? []), ...path]);
@@ -89,7 +90,7 @@ export class RouteIndex {
       captured,
       (first) => findLeaf(method, first) ?? (method === 'HEAD' ? findLeaf('GET', first) : undefined),
     );
-    return leaf && { route: leaf.route, values: leaf.valueIndexes?.map((slot) => captured[slot]) ?? captured };
+    return leaf && { route: leaf.route, values: leaf.valueIndexes?.map((index) => captured[index]) ?? captured };
   }
 
   /** Returns every route that matches the URL under any method, most specific first. */

@@ -11,7 +11,13 @@ const acceptsValue = ({ pattern }: Parameter, value: string): boolean =>
 
 export function createSegmentMatcher(segment: Segment): SegmentMatcher {
   const sole = soleParameter(segment);
-  if (sole) return (text, values) => acceptsValue(sole, text) && values.push(text) > 0;
+  if (sole) {
+    return (text, values) => {
+      if (!acceptsValue(sole, text)) return false;
+      values.push(text);
+      return true;
+    };
+  }
   const limit = segment.filter((part) => typeof part !== 'string').length > 1 ? MAX_MULTI_PARAMETER_LENGTH : Infinity;
   return (text, values) => text.length <= limit && matchParts(segment, text, values);
 }

@@ -45,7 +45,8 @@ export class SegmentTree<T> {
   /** Sets and returns the value for a template. Templates that differ only in parameter names share one value. */
   update(template: Template, change: (current: T | undefined) => T): T {
     const node = template.reduce((parent, segment) => findOrAddChild(parent, this.#edgeFor(segment)), this.#root);
-    return (node.leaf = change(node.leaf));
+    node.leaf = change(node.leaf);
+    return node.leaf;
   }
 
   /** Calls `accept` with each matching leaf, most specific first, and returns its first defined result. */
@@ -111,10 +112,11 @@ function findOrAddChild<T>(parent: Node<T>, edge: Edge): Node<T> {
 
   const node = newNode<T>(edge);
   if (edge.text !== undefined && children.length >= MAX_LIST_LENGTH) {
-    (parent.overflow ??= new Map()).set(edge.text, node);
+    parent.overflow ??= new Map();
+    parent.overflow.set(edge.text, node);
   } else {
     const sorted = [...children, node].sort((a, b) => compareEdges(a.edge!, b.edge!));
-    sorted.forEach((child, at) => (child.sibling = sorted[at + 1]));
+    for (const [at, child] of sorted.entries()) child.sibling = sorted[at + 1];
     parent.child = sorted[0];
   }
   return node;

@@ -80,7 +80,10 @@ export class Patterns {
       throw new TemplateError(`uses the pattern "${name}", which does not exist`, remedy);
     }
     let pattern = this.#compiled.get(definition);
-    if (!pattern) this.#compiled.set(definition, (pattern = compilePattern(definition)));
+    if (!pattern) {
+      pattern = compilePattern(definition);
+      this.#compiled.set(definition, pattern);
+    }
     return pattern;
   }
 }
