@@ -27,7 +27,7 @@ function copyPackage() {
 }
 
 function configOf({ name, file }) {
-  const compilerOptions = { target: 'es2023', lib: ['es2023'], module: 'nodenext', types: ['node'], strict: true };
+  const compilerOptions = { target: 'esnext', lib: ['esnext'], module: 'nodenext', types: ['node'], strict: true };
   return ExtractorConfig.prepare({
     packageJsonFullPath: join(folder, 'package.json'),
     configObject: {

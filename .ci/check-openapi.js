@@ -53,7 +53,7 @@ try {
     '--default-non-nullable=false',
   ]);
   copyFileSync(join(root, '.ci/openapi-client.ts.stub'), join(shop, 'client.ts'));
-  const options = '--strict --target es2023 --module nodenext --skipDefaultLibCheck'.split(' ');
+  const options = '--strict --target esnext --module nodenext --skipDefaultLibCheck'.split(' ');
   node(shop, [join(tools, 'typescript/bin/tsc'), ...options, 'client.ts']);
 
   const { Application } = await import('../dist/index.js');

@@ -29,7 +29,7 @@ function writeProject(tarball) {
     .filter((path) => exports[path].types)
     .map((path, index) => `export * as entry${index} from 'phenomine${path.slice(1)}';\n`);
   writeFileSync(join(folder, 'main.mts'), imports.join(''));
-  const compilerOptions = { target: 'es2023', lib: ['es2023'], module: 'nodenext', types: ['node'], strict: true };
+  const compilerOptions = { target: 'esnext', lib: ['esnext'], module: 'nodenext', types: ['node'], strict: true };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['main.mts'] }));
 }
 

@@ -19,7 +19,6 @@ const ENTRIES = [
   ...PUBLIC,
   'console/main',
   // Started as a process or a thread, or loaded by jest.
-  'compiler/loader-hooks',
   'console/cluster/worker',
   'console/dev-server/worker',
   'testing/jest-transformer',

@@ -40,7 +40,7 @@ export function compile(text: string, file: string, outputFile: string = file): 
       inlineSourcesContent: false,
       jsc: {
         parser,
-        target: 'es2022',
+        target: 'es2024',
         keepClassNames: true,
         transform: { legacyDecorator: true, decoratorMetadata: true },
         experimental: { keepImportAttributes: true },

@@ -1,9 +1,7 @@
 import { existsSync } from 'node:fs';
-import Module from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { frameworkModule, isTypeScript, messageOf, originInStack, PhenomineError } from '../support/index.js';
-import type { LoaderSettings } from './loader-hooks.js';
+import { isTypeScript, messageOf, originInStack, PhenomineError } from '../support/index.js';
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
 
@@ -17,19 +15,8 @@ const timesRun = new Map<string, number>();
  * for a process that is idle and will have to compile later.
  */
 export function startCompiler(folder: string, { warm = false } = {}): Promise<void> {
-  compilerStarted ??= registerHooks({ folder, warm });
+  compilerStarted ??= import('./loader-hooks.js').then(({ installLoaderHooks }) => installLoaderHooks(folder, warm));
   return compilerStarted;
-}
-
-async function registerHooks(data: LoaderSettings): Promise<void> {
-  // Hooks in the main thread save several round trips for each file, but before Node 24.12 they break CommonJS
-  // packages.
-  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
-  if (major < 24 || (major === 24 && minor < 12))
-    return Module.register(pathToFileURL(frameworkModule('compiler/loader-hooks.js')), { data });
-  const { initialize, resolve, load } = await import('./loader-hooks.js');
-  initialize(data);
-  (Module as unknown as { registerHooks(hooks: object): void }).registerHooks({ resolve, load });
 }
 
 /** Imports a file of the application. The compiler starts with the first TypeScript file, so a build never loads it. */
@@ -71,10 +58,7 @@ export function runModule(file: string): Promise<ModuleExports> {
 function loadError(error: unknown, file: string): PhenomineError {
   if (error instanceof PhenomineError) return error;
   const message = messageOf(error);
-  const { code, stack } = Object(error) as { code?: unknown; stack?: string };
-  // An error from the loader thread arrives as a copy without its class.
-  if (code === 'E_SYNTAX') return new PhenomineError(code, message);
-
+  const { stack } = Object(error) as { stack?: string };
   const importer = / imported from (.+)$/m.exec(message)?.[1];
   const header = /^(\/.+|[A-Z]:\\.+):(\d+)$/m.exec(stack ?? '');
   const origin =

@@ -47,7 +47,7 @@ function exactDispatcher(restored: readonly (readonly [string, string])[]): Disp
 }
 
 function globalDispatcher(): Dispatcher {
-  const key = Symbol.for(`undici.globalDispatcher.${parseInt(process.versions['undici'] ?? '') >= 8 ? 2 : 1}`);
+  const key = Symbol.for('undici.globalDispatcher.2');
   // Reading `Response` loads undici, which creates the dispatcher. Under jest, fetch uses another `globalThis`.
   const dispatcher = (runInThisContext('Response; globalThis') as Record<symbol, Dispatcher | undefined>)[key];
   return (

@@ -19,8 +19,11 @@ export function logFailure(container: Container, error: unknown, ctx: Context | 
 }
 
 /** Whether the client went away, which is not the application's fault. A reset may also be another server's. */
-function isDisconnect(error: unknown, { req }: Context): boolean {
+function isDisconnect(error: unknown, { req, res }: Context): boolean {
   const { code = '', syscall } = Object(error) as NodeJS.ErrnoException;
   if (/^(ECONNABORTED|ERR_STREAM_PREMATURE_CLOSE|HPE_\w+)$/.test(code)) return true;
+  // When the client leaves, a pipeline() into the response aborts its upstream request and rejects with that abort. If
+  // the upstream broke off first, the pipeline has destroyed the response with its error.
+  if (code === 'ECONNRESET' && syscall === undefined && !res.writableEnded && !res.errored) return true;
   return error === req.errored || (error === req.socket.errored && syscall !== undefined);
 }

@@ -75,7 +75,9 @@ const httpRoutes = {
       if (verbs.length === 0) return [];
       const where: Record<string, Pattern> = own === undefined ? { path: layerPattern(regexp) } : {};
       const handler = { kind: 'middleware', label: 'Koa router', run } as const;
-      return [registrar.add([...new Set(verbs)], joinPaths(prefix, own ?? '{*path}'), handler, { name, where })];
+      // A @koa/router may name a route with a symbol, which route() cannot ask for.
+      const options = { name: typeof name === 'string' ? name : undefined, where };
+      return [registrar.add([...new Set(verbs)], joinPaths(prefix, own ?? '{*path}'), handler, options)];
     });
     return new RouteBuilder(declarations);
   },

@@ -69,8 +69,6 @@ const RUNNERS: Readonly<
       '--enable-source-maps',
       `--import=${pathToFileURL(frameworkModule('testing/node-preload.js')).href}`,
       '--test',
-      // Without a terminal, Node 20 would write TAP.
-      ...(options.some((option) => option.startsWith('--test-reporter')) ? [] : ['--test-reporter=spec']),
       ...options,
       ...chosen.map((file) => relative(root, file)),
     ];

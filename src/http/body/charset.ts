@@ -1,6 +1,5 @@
 import { createRequire } from 'node:module';
 import { TextDecoder } from 'node:util';
-import type Iconv from 'iconv-lite';
 import { HttpError } from '../core/http-error.js';
 
 const MARKS = [
@@ -15,8 +14,6 @@ const ICONV_NAMES = new Map([
   ['euc-jp', 'euc-jp'],
   ['euc-kr', 'euc-kr'],
   ['gbk', 'gb18030'],
-  ['ibm866', 'ibm866'],
-  ['koi8-u', 'koi8-ru'],
   ['shift_jis', 'shift_jis'],
 ]);
 
@@ -26,7 +23,7 @@ export const CHARSET_FIELD = '_charset_';
 const decoderFor = (charset: string): TextDecoder => new TextDecoder(charset, { fatal: true, ignoreBOM: true });
 const UTF8 = decoderFor('utf-8');
 
-let iconv: typeof Iconv | undefined;
+let iconv: typeof import('iconv-lite') | undefined;
 
 /** Turns a request's bytes into text. Bytes that are not in the charset are refused, never replaced. */
 export class Charset {
@@ -70,12 +67,12 @@ export class Charset {
     const decoder = this.#decoder;
     const name = decoder === UTF8 ? undefined : ICONV_NAMES.get(decoder.encoding);
     if (name !== undefined) {
-      const text = (iconv ??= createRequire(import.meta.url)('iconv-lite') as typeof Iconv).decode(bytes, name);
+      iconv ??= createRequire(import.meta.url)('iconv-lite') as typeof import('iconv-lite');
+      const text = iconv.decode(bytes, name);
       return text.includes('\uFFFD') ? undefined : text;
     }
     try {
-      // Unless it is streamed, Node 20 reads windows-1252 as Latin-1, in which € is a control character.
-      return decoder === UTF8 ? decoder.decode(bytes) : decoder.decode(bytes, { stream: true }) + decoder.decode();
+      return decoder.decode(bytes);
     } catch {
       return undefined;
     }

@@ -5,8 +5,11 @@ import { currentScope, runInScope, type Container, type RequestScope, type Scope
 import { PhenomineError } from '../../support/index.js';
 import { HttpError } from './http-error.js';
 
-/** Koa's context, with what @koa/router adds to it. */
-export type Context = RouterContext;
+// @koa/router allows a RegExp as a route's path and a symbol as its name, where the route table has only strings. Only
+// `any` lets middleware both use the two as strings and be passed to a @koa/router.
+/** Koa's context, with what @koa/router adds to it. `routerPath` and `routerName` are strings, or undefined. */
+// oxlint-disable-next-line typescript/no-explicit-any
+export type Context = RouterContext & { routerPath?: any; routerName?: any };
 
 const SCOPE = Symbol('scope');
 type Scoped = Context & { [SCOPE]: HttpScope };
@@ -24,7 +27,7 @@ export class HttpScope implements Scope, RequestScope {
 
   constructor(
     readonly container: Container,
-    /** For the framework's own use. Application code gets it from `reveal`. */
+    /** For the framework's own use. Application code gets it from `exposeContext()`. */
     readonly ctx: Context,
     /** What every response has: a name, its value, the next name. */
     readonly headers: readonly string[],

@@ -1,2 +1,2 @@
-// Not by `import`, which reads every export: from Node 22 on, that loads the whole of fetch for `WebSocket`.
+// An `import` would read every export of the module, and reading `WebSocket` loads the whole of fetch.
 export const { Server, STATUS_CODES, validateHeaderName, validateHeaderValue } = process.getBuiltinModule('node:http');

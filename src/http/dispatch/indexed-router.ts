@@ -134,7 +134,7 @@ export class IndexedRouter extends TableRouter {
       if (value !== undefined) params[names[index]!] = value;
     }
     ctx.params = ctx.request.params = params;
-    ctx.captures = values as string[];
+    ctx.captures = values;
     ctx.matched = [layer];
     nameMatch(ctx, path, name);
     this.#crossSite.check(ctx, route);

@@ -1,11 +1,14 @@
 import type { Stats } from 'node:fs';
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { extname } from 'node:path';
-import parseRange from 'range-parser';
+import { combineRanges, parse as parseRange, type Range } from 'range-parser';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 import { applyConditions, mayResume } from './conditions.js';
 import { whenClosed } from './response-close.js';
+
+/** The bit that range-parser sets in its result's code if the header is malformed. */
+const MALFORMED = 1;
 
 /** The stats and the bytes come from one descriptor, so they agree even if the file is replaced meanwhile. */
 interface OpenFile {
@@ -56,16 +59,14 @@ export function sendFile(ctx: Context, { path, handle, stats: { size, mtime } }:
   ctx.length = end - start + 1;
 }
 
-/** Nothing if the whole file is to be sent, as it also is for several ranges and for a header that is not valid. */
-function rangeOf(ctx: Context, size: number): parseRange.Range | undefined {
+/** Returns the range to send, or undefined for the whole file, which also answers several ranges or an invalid header. */
+function rangeOf(ctx: Context, size: number): Range | undefined {
   const header = ctx.get('Range');
   const applies = ctx.method === 'GET' && ctx.status === 200 && ctx.response.get('Accept-Ranges') === 'bytes';
   if (!applies || size === 0 || !/^bytes=/i.test(header) || !mayResume(ctx)) return undefined;
-  // The parser refuses a suffix that is longer than the file, which stands for the whole of it.
-  const clamped = header.replace(/([=,][ \t]*-)(\d+)/g, (_, start: string, length: string) => {
-    return start + Math.min(Number(length), size);
-  });
-  const ranges = parseRange(size, clamped, { combine: true });
-  if (ranges === -1) throw new HttpError(416, undefined, { 'Content-Range': `bytes */${size}` });
-  return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
+  const { code, ranges } = parseRange(size, header);
+  if ((code & MALFORMED) !== 0) return undefined;
+  if (ranges.length === 0) throw new HttpError(416, undefined, { 'Content-Range': `bytes */${size}` });
+  const combined = combineRanges(ranges);
+  return combined.length === 1 ? combined[0] : undefined;
 }
