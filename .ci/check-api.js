@@ -49,7 +49,9 @@ function configOf({ name, file }) {
 
 /** Without the report's notes on comments, so that only names and signatures can differ. */
 function declarationsOf(entryPoint, compilerState) {
-  const messageCallback = (message) => (message.handled = message.logLevel !== 'error');
+  const messageCallback = (message) => {
+    message.handled = message.logLevel !== 'error';
+  };
   const { succeeded } = Extractor.invoke(configOf(entryPoint), { compilerState, localBuild: true, messageCallback });
   if (!succeeded) throw new Error(`The entry point ${entryPoint.name} cannot be read.`);
   const [, code] = /```ts\n([^]*)```/.exec(readFileSync(join(folder, `${entryPoint.name}.api.md`), 'utf8'));

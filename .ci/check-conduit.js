@@ -109,8 +109,10 @@ async function check(name, ...args) {
   const exit = once(server, 'exit');
   try {
     let origin;
-    for await (const line of createInterface(server.stdout))
-      if ((origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0])) break;
+    for await (const line of createInterface(server.stdout)) {
+      origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
+      if (origin) break;
+    }
     assert(origin, `${args.join(' ')} did not start.`);
     server.stdout.resume();
     const documented = operations.flatMap(({ operationId, responses }) =>

@@ -45,7 +45,8 @@ const headers = { 'content-type': 'application/x-www-form-urlencoded' };
 
 const table = {};
 for (const [shape, body] of Object.entries(FORMS)) {
-  const best = (table[shape] = {});
+  const best = {};
+  table[shape] = best;
   for (let round = 0; round < ROUNDS; round++) {
     for (const name of Object.keys(CONTENDERS)) {
       const { time } = await (await fetch(`${origin}/${name}`, { method: 'POST', headers, body })).json();

@@ -55,7 +55,9 @@ async function send(port, [status, path, body], close = false) {
   const [answer] = await once(outgoing.end(body), 'response');
   let text = '';
   await once(
-    answer.on('data', (chunk) => (text += chunk)),
+    answer.on('data', (chunk) => {
+      text += chunk;
+    }),
     'end',
   );
   assert.equal(answer.statusCode, status, path);
@@ -68,7 +70,11 @@ async function measure(port) {
   for (let requests = STEP; requests <= STEP * STEPS; requests += STEP) {
     const client = async () => {
       // Now and then a connection is replaced, so that anything kept by socket shows.
-      for (let n; (n = sent) < requests;) await send(port, MIX[sent++ % MIX.length](n), n % 97 === 0);
+      while (sent < requests) {
+        const n = sent;
+        sent++;
+        await send(port, MIX[n % MIX.length](n), n % 97 === 0);
+      }
     };
     await Promise.all(Array.from({ length: CLIENTS }, client));
     const { heapUsed, rss } = JSON.parse(await send(port, [200, '/memory']));

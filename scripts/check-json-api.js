@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { compile } from './checkout.js';
 
 const TYPE = 'application/vnd.api+json';
@@ -76,7 +76,7 @@ const CASES = [
 
 // Rows of any shape. Only a ready-made document, which these names cannot form, is the application's to get right.
 const key = fc.constantFrom('id', 'type', 'data', 'value', 'name', '_x', 'a b', '');
-const SAMPLES = fc.sample(fc.anything({ key, maxDepth: 2, withBigInt: true, withDate: true }), {
+const SAMPLES = await fc.sample(fc.anything({ key, maxDepth: 2, withBigInt: true, withDate: true }), {
   seed: 1,
   numRuns: 200,
 });

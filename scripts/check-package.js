@@ -42,7 +42,8 @@ async function expectPages(command, env = {}) {
   try {
     let origin;
     for await (const line of createInterface({ input: server.stdout })) {
-      if ((origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0])) break;
+      origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
+      if (origin) break;
     }
     assert.deepEqual(await (await fetch(`${origin}/orders/41`)).json(), { next: 42 });
     assert.match(await (await fetch(`${origin}/products`)).text(), /Stoneware mug/);

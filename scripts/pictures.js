@@ -44,7 +44,8 @@ async function photograph(path, file) {
   try {
     let origin;
     for await (const line of createInterface({ input: server.stdout })) {
-      if ((origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0])) break;
+      origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
+      if (origin) break;
     }
     const page = await browser.newPage({ viewport: { width: 1000, height: 466 } });
     await page.goto(origin + path);

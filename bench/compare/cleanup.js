@@ -12,7 +12,8 @@ async function runSteps() {
 let running = Promise.resolve();
 
 export function cleanUp() {
-  return (running = running.then(runSteps, runSteps));
+  running = running.then(runSteps, runSteps);
+  return running;
 }
 
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {

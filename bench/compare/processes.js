@@ -52,10 +52,14 @@ export function launch({ label, folder, args, env, core, ipc }) {
   });
   let output = '';
   for (const stream of [child.stdout, child.stderr])
-    stream.on('data', (text) => (output = (output + text).slice(-4000)));
+    stream.on('data', (text) => {
+      output = (output + text).slice(-4000);
+    });
 
   let running = true;
-  const closed = once(child, 'close').then(() => (running = false));
+  const closed = once(child, 'close').then(() => {
+    running = false;
+  });
   async function stop() {
     if (!running) return;
     signalGroup(child.pid, 'SIGTERM');

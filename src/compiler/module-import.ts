@@ -43,7 +43,11 @@ export function importedFiles(): string[] {
 export async function prefetchModules(files: readonly string[]): Promise<void> {
   process.setSourceMapsEnabled(true);
   // Node fetches a module's whole graph before it runs any of it. The first import throws, so no other file runs.
-  const urls = ['data:text/javascript,throw null', ...files.filter(existsSync).map((file) => pathToFileURL(file).href)];
+  // It throws an Error, because Node prints a source line to stderr for any other value.
+  const urls = [
+    'data:text/javascript,throw new Error()',
+    ...files.filter(existsSync).map((file) => pathToFileURL(file).href),
+  ];
   const source = urls.map((url) => `import ${JSON.stringify(url)};`).join('');
   await import(`data:text/javascript,${encodeURIComponent(source)}`).catch(() => {});
 }

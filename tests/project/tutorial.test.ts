@@ -53,7 +53,9 @@ class Reader {
     const running = launch('sh', ['-c', script], { cwd: this.folder, env: { PATH, PORT: this.port } });
     const terminal = { ...running, output: '' };
     for (const stream of [running.child.stdout, running.child.stderr])
-      stream.on('data', (text) => (terminal.output += text));
+      stream.on('data', (text) => {
+        terminal.output += text;
+      });
     this.terminal = terminal;
     return terminal;
   }

@@ -17,7 +17,10 @@ export function startCommand(root, args, env = {}, answer?) {
   for (const name of ['stdin', 'stdout', 'stderr']) {
     streams[name] = Object.assign(new PassThrough(), { isTTY: answer !== undefined, hasColors: () => false });
     // A process started in the application's folder would give paths from there.
-    if (name in seen) streams[name].on('data', (text) => (seen[name] += String(text).replaceAll(`${root}/`, '')));
+    if (name in seen)
+      streams[name].on('data', (text) => {
+        seen[name] += String(text).replaceAll(`${root}/`, '');
+      });
   }
   if (answer !== undefined) streams.stdin.write(`${answer}\n`);
   const terminal = new Terminal(streams);

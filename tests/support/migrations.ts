@@ -53,9 +53,8 @@ export const when = (variable, code) => `if ((await import('phenomine')).env('${
 /** Holds a migration that runs in this process at `code`, until the test calls `open`. */
 export function gate() {
   const key = `gate${Math.random()}`;
-  let open, arrive;
-  const opened = new Promise((resolve) => (open = resolve));
-  const reached = new Promise<any>((resolve) => (arrive = resolve));
+  const { promise: opened, resolve: open } = Promise.withResolvers<void>();
+  const { promise: reached, resolve: arrive } = Promise.withResolvers<any>();
   globalThis[key] = (value) => {
     arrive(value);
     return opened;

@@ -26,7 +26,11 @@ export function flood(origin, path, { type, framing, start = '' }) {
     let answer = '';
     const socket = connect({ host: hostname, port: Number(port), allowHalfOpen: true });
     const send = () => socket.write(block, (error) => error || setImmediate(send));
-    socket.on('data', (data) => (answer += String(data))).on('error', () => {});
+    socket
+      .on('data', (data) => {
+        answer += String(data);
+      })
+      .on('error', () => {});
     socket.on('close', () => resolve(answer));
     socket.write(`POST ${path} HTTP/1.1\r\nHost: test\r\nContent-Type: ${type}\r\n${length}\r\n\r\n`);
     if (start) socket.write(frame(start));

@@ -11,11 +11,8 @@ export async function until(condition, patience = 45_000, pause = 10) {
 
 /** A promise that `send(value)` resolves. */
 export function signal() {
-  let send;
-  const sent = new Promise<any>((resolve) => {
-    send = resolve;
-  });
-  return Object.assign(sent, { send });
+  const { promise, resolve } = Promise.withResolvers<any>();
+  return Object.assign(promise, { send: resolve });
 }
 
 /** Opens a connection that sends nothing. `closed` resolves when the server's shutdown is well under way. */

@@ -141,10 +141,8 @@ export class ConnectionSession {
     }
     if (this.#stream) throw streamOpenError();
     const previous = this.#lastTurn;
-    let release!: () => void;
-    this.#lastTurn = new Promise((resolve) => {
-      release = resolve;
-    });
+    const { promise: turn, resolve: release } = Promise.withResolvers<void>();
+    this.#lastTurn = turn;
     this.#queued++;
     this.#contentionCallback?.();
     await previous;

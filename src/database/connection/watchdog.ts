@@ -166,10 +166,7 @@ export class Watchdog {
 
   #stop(pending: PendingStatement, reason: Cancellation['reason']): Promise<void> {
     if (!pending.stop) {
-      let onSettled!: () => void;
-      const result = new Promise<void>((resolve) => {
-        onSettled = resolve;
-      });
+      const { promise: result, resolve: onSettled } = Promise.withResolvers<void>();
       pending.stop = { reason, onSettled, done: this.#escalate(pending.handle, reason, result) };
     }
     return pending.stop.done;

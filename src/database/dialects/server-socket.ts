@@ -32,10 +32,7 @@ export async function openOnServer<Handle extends object>(
 ): Promise<Handle> {
   signal?.throwIfAborted();
   const limit = serverAddress(target).connectTimeout + SET_UP_TIMEOUT_MS;
-  let giveUp!: (reason: unknown) => void;
-  const givenUp = new Promise<never>((_, reject) => {
-    giveUp = reject;
-  });
+  const { promise: givenUp, reject: giveUp } = Promise.withResolvers<never>();
   const abort = (): void => giveUp(new Error('the attempt was given up'));
   const timer = setTimeout(() => giveUp(new Error(`the session was not set up in ${limit} ms`)), limit);
   signal?.addEventListener('abort', abort);

@@ -78,7 +78,9 @@ test('assets and views are there throughout a build, and a failed one', async ()
   async function missingDuringBuild() {
     const missing = new Set();
     const build = { status: undefined };
-    void cli(root, ['build']).then(({ status }) => (build.status = status));
+    void cli(root, ['build']).then(({ status }) => {
+      build.status = status;
+    });
     for (; build.status === undefined; await setImmediate()) {
       for (const path of [
         'public/site.css',

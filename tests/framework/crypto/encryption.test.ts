@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import sodium from 'libsodium-wrappers-sumo';
 import { Bin2Base64, Bin2Base64Mode, Crypto, DecryptError, EncryptError, MissingKeyError } from 'phenomine/crypto';
 import { bootApp, launch, makeApp } from '../../support/apps.js';
@@ -30,9 +30,9 @@ describe('with a key', () => {
     expect([open(Crypto.encryptString('né'), 'v1.text'), open(Crypto.encrypt([1]), 'v1.json')]).toEqual(['né', '[1]']);
   });
 
-  test('any text and any JSON value come back, from a payload that differs each time', () => {
+  test('any text and any JSON value come back, from a payload that differs each time', async () => {
     const json = fc.jsonValue({ stringUnit: 'binary' }).map((value) => JSON.parse(JSON.stringify(value)));
-    fc.assert(
+    await fc.assert(
       fc.property(fc.string({ unit: 'binary' }), json, (text, value) => {
         const payload = Crypto.encryptString(text);
         expect(payload).toMatch(/^v1\.[\w-]+$/);
@@ -140,7 +140,7 @@ describe('Bin2Base64', () => {
     ['base64url_np', 'URLSAFE_NO_PADDING'],
   ])("%s is libsodium's %s", async (mode, variant) => {
     await sodium.ready;
-    fc.assert(
+    await fc.assert(
       fc.property(fc.uint8Array(), (bytes) => {
         const text = Bin2Base64.encode(bytes, mode);
         expect(text).toBe(`${mode}:${sodium.to_base64(bytes, sodium.base64_variants[variant])}`);

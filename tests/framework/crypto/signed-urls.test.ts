@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { request, route, Route, signed } from 'phenomine';
 import { Bin2Base64, Crypto, MissingKeyError } from 'phenomine/crypto';
 import { serveWith } from '../../support/http.js';
@@ -102,7 +102,7 @@ describe('with a key', () => {
     const text = fc.string({ unit: fc.constantFrom(...Array.from('a1 +&=%?#/;é🌍')), minLength: 1 });
     const noise = fc.string({ unit: fc.constantFrom(...Array.from('aF0%&=[]+?')) });
     await fc.assert(
-      fc.asyncProperty(text, text, noise, async (id, note, added) => {
+      fc.property(text, text, noise, async (id, note, added) => {
         const url = route.signed('invoice', { id, note });
         expect((await send(url)).json).toMatchObject({ params: { id }, query: { note } });
         expect((await send(`${url}&x${added}`)).status).toBe(403);

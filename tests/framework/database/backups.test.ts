@@ -62,7 +62,9 @@ describeEngines((engine) => {
         });
       }
     })();
-    const { stdout } = await cli(root, ['db:backup']).finally(() => (backup.running = false));
+    const { stdout } = await cli(root, ['db:backup']).finally(() => {
+      backup.running = false;
+    });
     await writes;
     const file = resolve(root, /to (.*)\n/.exec(stdout)[1]);
     expect(readdirSync(join(root, 'db/backups'))).toHaveLength(1);

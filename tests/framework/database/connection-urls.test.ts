@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { inspect } from 'node:util';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { DB } from 'phenomine/database';
 import { bootApp, cli } from '../../support/apps.js';
 import { command } from '../../support/console.js';
@@ -77,7 +77,9 @@ describeEngines(() => {
   test('any name of a schema reaches the server as it is', async () => {
     const { url } = await createDatabase('pgsql');
     const unit = fc.constantFrom('a', 'B', 'é', ' ', '\\', '"', "'", '-', '=', '$', '.', '%', '&', '\t');
-    const names = fc.sample(fc.string({ unit, maxLength: 8 }), { seed: 12, numRuns: 12 }).map((name) => `s${name}z`);
+    const names = (await fc.sample(fc.string({ unit, maxLength: 8 }), { seed: 12, numRuns: 12 })).map(
+      (name) => `s${name}z`,
+    );
     const quoted = [...new Set(names)].map((name) => `create schema "${name.replaceAll('"', '""')}"`);
     await directSql({ driver: 'pgsql', url }, quoted.join(';'));
     const connections = names.map((name) => ({ driver: 'pgsql', url: `${url}?schema=${encodeURIComponent(name)}` }));

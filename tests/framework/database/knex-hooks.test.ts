@@ -59,7 +59,9 @@ describeEngines((engine) => {
         await other.close();
         expect([driver === undefined, driver.loadedByKnex]).toEqual([false, undefined]);
       })
-      .finally(() => (stock._driver = _driver));
+      .finally(() => {
+        stock._driver = _driver;
+      });
   });
 
   test('database: columnInfo finds the table', async () => {
@@ -89,7 +91,9 @@ describeEngines((engine) => {
 
   test('__knexUid: events name the handle', async () => {
     let seen;
-    await DB.knex()('tickets').on('query', (query) => (seen = query));
+    await DB.knex()('tickets').on('query', (query) => {
+      seen = query;
+    });
     expect(seen.__knexUid).toMatch(/^__knexUid\d+$/);
   });
 

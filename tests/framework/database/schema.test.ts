@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { DB, QueryError, Schema, UniqueViolationError } from 'phenomine/database';
 import { describeEngines } from '../../support/engines.js';
 import { useSchema } from '../../support/schema.js';
@@ -53,7 +53,7 @@ describeEngines((engine) => {
         table.decimal('amount', [19, 4]);
       });
       const units = fc.bigInt({ min: -(10n ** 15n) + 1n, max: 10n ** 15n - 1n });
-      const amounts = fc.sample(units, { seed: 1, numRuns: 500 }).map((value) => {
+      const amounts = (await fc.sample(units, { seed: 1, numRuns: 500 })).map((value) => {
         const digits = String(value < 0 ? -value : value).padStart(5, '0');
         return `${value < 0 ? '-' : ''}${digits.slice(0, -4)}.${digits.slice(-4)}`;
       });

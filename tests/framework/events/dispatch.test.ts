@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { inject, injectable, request, Route, singleton } from 'phenomine';
 import { AsEvent, AsEventListener, Event, EventMarker, StoppableEvent } from 'phenomine/events';
 import { bootWith, serveWith } from '../../support/http.js';
@@ -21,7 +21,9 @@ class OrderSent extends OrderEvent {}
 class Unrelated {}
 
 test('the event comes back as its listeners left it, or untouched if it has none', async () => {
-  listen(OrderPaid, (event) => (event.total += 5));
+  listen(OrderPaid, (event) => {
+    event.total += 5;
+  });
   const [paid, unrelated] = [new OrderPaid(), new Unrelated()];
   expect(await Event.dispatch(paid)).toBe(paid);
   expect(paid.total).toBe(5);
@@ -79,7 +81,7 @@ test('a * takes one part or more, whichever patterns come and go', async () => {
   const patterns = fc.array(fc.tuple(dotted('a', 'b', 'A', '*', '*'), fc.boolean()), { maxLength: 12 });
   let matches = 0;
   await fc.assert(
-    fc.asyncProperty(patterns, dotted('a', 'b', 'ab'), async (all, name) => {
+    fc.property(patterns, dotted('a', 'b', 'ab'), async (all, name) => {
       const removers = all.map(([pattern]) => Event.listen(pattern, hear(pattern)));
       await Event.dispatch(name);
       all.forEach(([, stays], index) => stays || removers[index]());
@@ -219,9 +221,13 @@ describe('the envelope', () => {
     expect([context.user.roles, context.user.self, 'requestId' in context]).toEqual([['admin'], context.user, false]);
     expect(context.timestamp).toBeGreaterThanOrEqual(before);
     expect(context.timestamp).toBeLessThanOrEqual(Date.now());
-    expect(() => (context.user = 1)).toThrow(/read only/);
+    expect(() => {
+      context.user = 1;
+    }).toThrow(/read only/);
     expect(() => context.user.roles.push('more')).toThrow(/not extensible/);
-    expect(() => (envelope.context = {})).toThrow(/only a getter/);
+    expect(() => {
+      envelope.context = {};
+    }).toThrow(/only a getter/);
     expect(JSON.parse(JSON.stringify(envelope.withContext({ user: 2 })))).toEqual({
       name: 'tick',
       event: 1,
@@ -231,7 +237,11 @@ describe('the envelope', () => {
 
   test('carries the id of its own request', async () => {
     const { app, get } = await serveWith(() => {
-      Event.listen(OrderPaid, (event, { context }) => turn().then(() => (event.total = context.requestId)));
+      Event.listen(OrderPaid, (event, { context }) =>
+        turn().then(() => {
+          event.total = context.requestId;
+        }),
+      );
       Route.get('/', async () => [(await Event.dispatch(new OrderPaid())).total, request().id]);
     });
     const [first, second] = (await Promise.all([get('/'), get('/')])).map(({ json }) => json);

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { HttpClient, HttpClientError } from 'phenomine';
 import { serveFiles } from '../../support/http.js';
 import { failureOf, service } from './fixture.js';
@@ -92,7 +92,7 @@ describe('a request', () => {
     const http = new HttpClient({ baseUrl: `${origin}/v1` });
     const pieces = fc.constantFrom('/', '\\', '.', '..', '%2e', '@', ':', '?', '#', ' ', '\n', 'a');
     const refusals = [];
-    for (const parts of fc.sample(fc.array(pieces, { maxLength: 5 }), { seed: 7, numRuns: 200 }))
+    for (const parts of await fc.sample(fc.array(pieces, { maxLength: 5 }), { seed: 7, numRuns: 200 }))
       await http.get(parts.join('')).catch((error) => refusals.push(error.code));
     expect([new Set(refusals), seen.length + refusals.length]).toEqual([new Set(['E_HTTP_REQUEST']), 200]);
     expect(new Set(seen.map(({ url }) => /^\/v1(\/|\?|$)/.test(url)))).toEqual(new Set([true]));

@@ -87,8 +87,7 @@ describe("undici's own limits, here made short, do not end a call", () => {
     ['UND_ERR_BODY_TIMEOUT', (response) => response.write(' ')],
   ])('with %s', async (code, begin) => {
     const waiting = [];
-    let arrived;
-    const arrival = new Promise((resolve) => (arrived = resolve));
+    const { promise: arrival, resolve: arrived } = Promise.withResolvers();
     const { origin } = await service((response) => {
       begin(response);
       arrived(waiting.push(response));

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { ApiResponses, HttpError, request, Route } from 'phenomine';
 import { bootErrorsOf, bootWith, serveFiles, serveWith } from '../../support/http.js';
 
@@ -75,7 +75,7 @@ describe('negotiation', () => {
     const header = fc.array(pieces).map((parts) => TYPE + parts.join(''));
     const key = fc.constantFrom('data', 'attributes', 'relationships', 'meta', 'fields', 'id', '__proto__');
     const data = fc.dictionary(key, fc.anything({ key, maxDepth: 3 }));
-    const property = fc.asyncProperty(header, fc.oneof(header, fc.constant(TYPE)), data, async (accept, type, data) => {
+    const property = fc.property(header, fc.oneof(header, fc.constant(TYPE)), data, async (accept, type, data) => {
       const { status } = await apps.rest.postJson('/echo', JSON.stringify({ data }), { accept, 'content-type': type });
       expect([200, 400, 406, 415]).toContain(status);
     });

@@ -28,7 +28,9 @@ describe('URL extensions', () => {
     Route.get('/secret', () => abort(403));
     Route.mount(
       '/old',
-      new Router().get('/item/:id', (ctx) => (ctx.body = ctx.params.id)),
+      new Router().get('/item/:id', (ctx) => {
+        ctx.body = ctx.params.id;
+      }),
     );
   }
   const env = { URL_EXTENSION_NEGOTIATION: 'true', URL_EXTENSION_WHITELIST: 'json,html' };

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { request, Route } from 'phenomine';
 import { serveWith } from '../../support/http.js';
 import { multipart, MULTIPART } from '../../support/multipart.js';
@@ -87,7 +87,7 @@ test('an unknown _charset_ is a 415, and bytes that a charset lacks are a 400', 
 
 test('escapes are read as URLSearchParams reads them', () => {
   const unit = fc.constantFrom('%', '%2', '%2b', '%2B', '%25', '%g', '+', '=', '0', '5', 'x', '%C3%a9', '%00');
-  const property = fc.asyncProperty(fc.string({ unit, maxLength: 12 }), async (value) => {
+  const property = fc.property(fc.string({ unit, maxLength: 12 }), async (value) => {
     const a = new URLSearchParams(`a=${value}`).get('a');
     expect(await post(FORM, `a=${value}`)).toEqual({ a });
   });

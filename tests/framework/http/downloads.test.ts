@@ -1,6 +1,6 @@
 import { readdirSync, readlinkSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { response } from 'phenomine';
 import { serveActions } from '../../support/actions.js';
 import { describeBrowser, openPage } from '../../support/browser.js';
@@ -29,7 +29,7 @@ const DISPOSITION =
 test('any name arrives whole, except that a slash becomes _', async () => {
   const names = fc.oneof(...['binary', 'binary-ascii', 'grapheme'].map((unit) => fc.string({ unit, minLength: 1 })));
   await fc.assert(
-    fc.asyncProperty(names, async (name) => {
+    fc.property(names, async (name) => {
       const [, plain, encoded] = DISPOSITION.exec(await dispositionOf(named(name)));
       expect(encoded ? decodeURIComponent(encoded) : plain).toBe(name.replace(/[/\\]/g, '_'));
     }),

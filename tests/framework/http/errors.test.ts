@@ -12,7 +12,11 @@ function declare() {
     throw new Error('secret <detail>');
   });
   Route.get('/text', () => Promise.reject('secret'));
-  Route.get('/cycle', () => (request().ctx.state.self ??= request().ctx.state));
+  Route.get('/cycle', () => {
+    const { state } = request().ctx;
+    state.self = state;
+    return state;
+  });
   Route.get('/late', () => Readable.from(halfway()));
 }
 

@@ -62,7 +62,9 @@ test('a middleware class is injected, and may answer in place of the action', as
 test('middleware sees data as data, and errors as exceptions', async () => {
   const { get } = await serveWith((app) => {
     app.koa.use(async (ctx, next) => {
-      await next().catch((error) => (ctx.body = { caught: error.message }));
+      await next().catch((error) => {
+        ctx.body = { caught: error.message };
+      });
       ctx.body = { data: ctx.body };
     });
     Route.get('/ok', () => [1]);
@@ -130,10 +132,18 @@ describe('Koa is real', () => {
       return next();
     });
     legacy.get('legacy.item', '/items/:id', trace('first'));
-    legacy.get('/items/:id', (ctx) => (ctx.body = { id: ctx.state.id, team: ctx.params.team, path: ctx.path }));
-    legacy.post('/files{/*rest}', (ctx) => (ctx.body = `files ${ctx.params.rest}`));
-    legacy.get('/doc{.:ext}', (ctx) => (ctx.body = `doc ${ctx.params.ext}`));
-    legacy.get(/^\/re(\d+)$/, (ctx) => (ctx.body = `re ${ctx.captures[0]}`));
+    legacy.get('/items/:id', (ctx) => {
+      ctx.body = { id: ctx.state.id, team: ctx.params.team, path: ctx.path };
+    });
+    legacy.post('/files{/*rest}', (ctx) => {
+      ctx.body = `files ${ctx.params.rest}`;
+    });
+    legacy.get('/doc{.:ext}', (ctx) => {
+      ctx.body = `doc ${ctx.params.ext}`;
+    });
+    legacy.get(/^\/re(\d+)$/, (ctx) => {
+      ctx.body = `re ${ctx.captures[0]}`;
+    });
 
     const { app, get, call, text, status } = await serveWith(() => {
       Route.group({ prefix: '/{team}', middleware: [trace('group')] }, () => void Route.mount('/legacy', legacy));

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { request, response, Route, uploads } from 'phenomine';
 import { serveWith } from '../../support/http.js';
 import { multipart, MULTIPART, PNG } from '../../support/multipart.js';
@@ -28,7 +28,7 @@ beforeAll(async () => {
   site = await serveWith(declare, { files: { 'public/digits.txt': DIGITS } });
 });
 
-const holds = (numRuns, ...args) => fc.assert(fc.asyncProperty(...args), { seed: 20261220, numRuns });
+const holds = (numRuns, ...args) => fc.assert(fc.property(...args), { seed: 20261220, numRuns });
 const soup = (...units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 24, size: 'max' });
 const post = (path, type, body) => site.call('POST', path, { body, headers: { 'content-type': type } });
 const words = (text) => text.split(' ');

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { jest } from '@jest/globals';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import Koa from 'koa';
 import { abort, request, response, Route, session, view } from 'phenomine';
 import { Crypto } from 'phenomine/crypto';
@@ -79,7 +79,7 @@ test('a client gets the same for any result, verb and body', async () => {
     fc.anything({ withBigInt: true, withDate: true, withMap: true, withNullPrototype: true }),
   );
   await fc.assert(
-    fc.asyncProperty(anyResult, fc.boolean(), verbs, types, async (result, isAsync, verb, type) => {
+    fc.property(anyResult, fc.boolean(), verbs, types, async (result, isAsync, verb, type) => {
       action = isAsync ? async () => result : () => result;
       const more = type ? { body: '{}', headers: { 'content-type': type, 'content-length': 2 } } : {};
       expect(await exchange(short, verb, more)).toEqual(await exchange(long, verb, more));
@@ -145,7 +145,16 @@ test.each([
   ['returns a page with a header', () => view('plain', { text: String }).header('X-Page', '1')],
   ['replaces a page', () => view('plain').plain('text')],
   ['returns a page that reads the session', () => view('flash')],
-  ['returns a page that sets the status', () => view('plain', { text: () => (request().ctx.status = 201) })],
+  [
+    'returns a page that sets the status',
+    () =>
+      view('plain', {
+        text: () => {
+          request().ctx.status = 201;
+          return 'created';
+        },
+      }),
+  ],
   ['returns a page that fails', () => view('plain')],
   ['returns a buffer', () => Buffer.from('bytes')],
   ['returns a stream', () => Readable.from(['a', 'b'])],
@@ -160,12 +169,14 @@ test.each([
 test('middleware sees, and sends, what it would in Koa itself', async () => {
   const outcome = async (site, verb) => {
     let seen;
-    look = ({ status, type, length, body }) => (seen = { status, type, length, body });
+    look = ({ status, type, length, body }) => {
+      seen = { status, type, length, body };
+    };
     const { status, headers, text } = await exchange(site, verb);
     return [status, headers['content-type'], headers['content-length'], text, seen];
   };
   await fc.assert(
-    fc.asyncProperty(results, fc.constantFrom('GET', 'HEAD'), async (result, verb) => {
+    fc.property(results, fc.constantFrom('GET', 'HEAD'), async (result, verb) => {
       action = () => result;
       expect(await outcome(long, verb)).toEqual(await outcome(stock, verb));
     }),

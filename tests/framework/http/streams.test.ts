@@ -180,8 +180,7 @@ describe('a stream that is not sent', () => {
 
   test('is closed when its client has left, also one that waited behind another', async () => {
     const streams = [];
-    let release;
-    const left = new Promise((resolve) => (release = resolve));
+    const { promise: left, resolve: release } = Promise.withResolvers<void>();
     site.use(async () => {
       const index = streams.push(createReadStream(LARGE)) - 1;
       if (index === 2) await left;

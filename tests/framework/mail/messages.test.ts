@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { request, Route, session } from 'phenomine';
 import { Crypto } from 'phenomine/crypto';
 import { Mail, Mailable } from 'phenomine/mail';
@@ -151,7 +151,7 @@ describe("users' text", () => {
     const expected = headerNames(await sent(everywhere('plain')));
     const pieces = ['\r\n', '\n', '\r', '\u2028', '\0', 'Bcc: x@example.test', '"', ',', '<', '>', '\\', 'é', '.'];
     const texts = fc.array(fc.constantFrom(...pieces), { maxLength: 8 }).map((parts) => `a${parts.join('')}z`);
-    const samples = ['a\r\nBcc: x@example.test\r\n\r\nz', ...fc.sample(texts, { seed: 6, numRuns: 25 })];
+    const samples = ['a\r\nBcc: x@example.test\r\n\r\nz', ...(await fc.sample(texts, { seed: 6, numRuns: 25 }))];
     await Promise.all(samples.map((text) => Mail.send(mail(everywhere(text)))));
 
     const arrived = smtp.received.slice(1);

@@ -1,6 +1,6 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { bootApp, makeApp } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { client } from '../../support/http.js';
@@ -79,7 +79,9 @@ const VALUES = [undefined, null, true, false, 0, 1, 2, 1.5, -2, -3, 91, ...TEXTS
 
 describe('the schema of a body takes what the server takes', () => {
   let api;
-  beforeAll(async () => (api = await shop()));
+  beforeAll(async () => {
+    api = await shop();
+  });
 
   async function expectAgreement(path, body) {
     const { status } = await api.send(path, body);
@@ -102,7 +104,7 @@ describe('the schema of a body takes what the server takes', () => {
   test('for fields in any combination', async () => {
     const key = fc.constantFrom('undeclared', ...Object.keys(api.components.schemas.OrderRequest.properties));
     const changes = fc.dictionary(key, fc.constantFrom(...VALUES.slice(1)), { maxKeys: 3 });
-    for (const change of fc.sample(changes, { seed: 1, numRuns: 100 }))
+    for (const change of await fc.sample(changes, { seed: 1, numRuns: 100 }))
       await expectAgreement('/orders', { ...ORDER, ...change });
   });
 

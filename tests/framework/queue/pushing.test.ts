@@ -139,7 +139,9 @@ describe('with the database driver', () => {
     const handlers = () => ['SIGINT', 'SIGTERM'].map((name) => process.listenerCount(name));
     const before = handlers();
     let during;
-    the.probe.handle = () => (during = handlers());
+    the.probe.handle = () => {
+      during = handlers();
+    };
     await Queue.push(the.Probe, 1);
     expect((await the.command('queue:work --until-empty')).status).toBe(0);
     expect(during[0]).toBeGreaterThan(before[0]);

@@ -87,7 +87,7 @@ function sharesTheFateOfTransactions(the) {
 
   test('a push after its transaction has ended is refused', async () => {
     let late;
-    const { promise, resolve } = withResolvers();
+    const { promise, resolve } = Promise.withResolvers();
     await undone(() => {
       late = promise.then(() => push('late'));
     });
@@ -108,11 +108,6 @@ function sharesTheFateOfTransactions(the) {
     expect(inherited).toBeUndefined();
     await DB.table('orders').insert({ id: 2 });
   });
-}
-
-function withResolvers() {
-  let resolve;
-  return { promise: new Promise((given) => (resolve = given)), resolve };
 }
 
 describe('with the sync driver', () => {

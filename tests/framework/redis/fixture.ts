@@ -124,7 +124,10 @@ export async function startRelay(port) {
     connections: 0,
     url: `redis://127.0.0.1:${server.address().port}`,
     stall: () => sockets.forEach((socket) => socket.unpipe()),
-    loseAnswer: (pattern) => new Promise<() => void>((resolve) => (loss = { pattern, resolve })),
+    loseAnswer: (pattern) =>
+      new Promise<() => void>((resolve) => {
+        loss = { pattern, resolve };
+      }),
   };
   return relay;
 }

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { request, route, Route } from 'phenomine';
 import { serveWith } from '../../support/http.js';
 
@@ -77,7 +77,7 @@ test('a generated URL routes back to the same route and values', async () => {
   const outcomes = { routed: 0, refused: 0 };
 
   await fc.assert(
-    fc.asyncProperty(tables, fc.gen(), async (table, draw) => {
+    fc.property(tables, fc.gen(), async (table, draw) => {
       const site = await serveTable(table);
       for (const { verb, domain, path, name } of table) {
         const parameters = [...path.matchAll(/\{\*?(\w+)(?::(\w+))?/g)];
@@ -117,7 +117,7 @@ test('shuffling the declarations never changes a match', async () => {
   const winners = new Set();
 
   await fc.assert(
-    fc.asyncProperty(orders, fc.array(probe, { minLength: 25, maxLength: 25 }), async ([table, shuffled], probes) => {
+    fc.property(orders, fc.array(probe, { minLength: 25, maxLength: 25 }), async ([table, shuffled], probes) => {
       const sites = [await serveTable(table), await serveTable(shuffled)];
       for (const { verb, host, path } of probes) {
         const answers = await Promise.all(

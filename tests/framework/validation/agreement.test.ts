@@ -1,6 +1,6 @@
 // The framework runs class-validator's rules from a plan of its own, so the two must give the same verdicts.
 import * as library from 'class-validator';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import * as ours from 'phenomine/validation';
 import { serveForms } from './forms.js';
 
@@ -62,7 +62,7 @@ test('the verdicts are those of validate(), with each, conditions, nesting and i
   const site = await serveForms(forms);
   const seen = new Set();
   const asPart = (data) => Object.assign(new Part(), data);
-  const property = fc.asyncProperty(fc.constantFrom(...Object.keys(forms)), inputs, async (name, input) => {
+  const property = fc.property(fc.constantFrom(...Object.keys(forms)), inputs, async (name, input) => {
     const instance = Object.assign(new forms[name](), input, {
       parts: input.parts.map(asPart),
       main: asPart(input.main),

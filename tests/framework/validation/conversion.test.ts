@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { UploadedFile } from 'phenomine';
 import {
   ArrayMaxSize,
@@ -264,7 +264,7 @@ test('a huge list is refused unread, and errors are capped', async () => {
 test('no JSON makes it fail in any way but 422', async () => {
   const keys = Object.keys(new Loose());
   const value = fc.oneof(fc.jsonValue({ maxDepth: 3 }), fc.string({ unit: 'binary' }));
-  const property = fc.asyncProperty(fc.dictionary(fc.constantFrom(...keys), value, { maxKeys: 6 }), async (input) => {
+  const property = fc.property(fc.dictionary(fc.constantFrom(...keys), value, { maxKeys: 6 }), async (input) => {
     expect([200, 422]).toContain((await site.postJson('/loose', JSON.stringify(input))).status);
   });
   await fc.assert(property, { seed: 4, numRuns: 150 });

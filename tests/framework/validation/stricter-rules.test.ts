@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { request, Route } from 'phenomine';
 import { Mail, Mailable } from 'phenomine/mail';
 import { FormRequest, IsEmail, IsInt, IsNotEmpty, IsNumber } from 'phenomine/validation';
@@ -143,7 +143,7 @@ describe('@IsEmail()', () => {
       .tuple(plain, fc.nat(22), odd)
       .map(([text, at, added]) => text.slice(0, at) + added + text.slice(at));
     let accepted = 0;
-    const property = fc.asyncProperty(addresses, fc.constantFrom('email', 'mailbox'), async (address, field) => {
+    const property = fc.property(addresses, fc.constantFrom('email', 'mailbox'), async (address, field) => {
       if ((await site.json('fields', { [field]: address })).errors) return;
       accepted++;
       await site.app.run(() => Mail.send(new Greeting(address)));

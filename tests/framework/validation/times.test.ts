@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { Action, Route, view } from 'phenomine';
 import { FormRequest } from 'phenomine/validation';
 import { serveWith } from '../../support/http.js';
@@ -76,7 +76,7 @@ describe('a Date field', () => {
 
   test("reads back each of JavaScript's own spellings", () => {
     const dates = fc.date({ min: new Date('1000-01-02'), max: new Date('9999-12-30'), noInvalidDate: true });
-    const property = fc.asyncProperty(dates, async (date) => {
+    const property = fc.property(dates, async (date) => {
       const all = [date.toISOString(), date.toUTCString(), date.toString()];
       expect(await site.json('event', { all })).toEqual({ all: all.map((text) => new Date(text)) });
     });

@@ -1,5 +1,5 @@
 // Random templates, each built together with the text that a reader should then see.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { writeFiles } from '../../support/apps.js';
 import { makeViews } from './fixture.js';
 
@@ -152,7 +152,7 @@ test.each([
   const quote = (first, second) => `${first}:${second}`;
   views.share('quote', quote);
   views.filter('quote', quote);
-  fc.assert(
+  await fc.assert(
     fc.property(sequences(tags, 3), (sequence) => {
       const files = new Files();
       const { source, prints } = build(sequence, tags, files);

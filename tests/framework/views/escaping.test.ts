@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import nunjucks from 'nunjucks';
 import { failureOf, makeViews } from './fixture.js';
 
@@ -52,7 +52,7 @@ describe('json', () => {
     ['<script data-v = "', '"></script>', /"/, decode],
   ])('stays data after %s', async (before, after, forbidden, read) => {
     const { views } = await makeViews({ page: `${before}{{ value | json }}${after}` });
-    fc.assert(
+    await fc.assert(
       fc.property(values, (value) => {
         const printed = views.render('page', { value }).slice(before.length, -after.length);
         expect(printed).not.toMatch(forbidden);
@@ -95,7 +95,7 @@ test('text is escaped, and loops are counted, exactly as nunjucks does it', asyn
   const { views } = await makeViews({ page: source });
   const stock = new nunjucks.Environment([], { autoescape: true });
   const texts = fc.string({ unit: fc.constantFrom('&', '<', '>', '"', "'", '\\', 'a', '`', 'é', '😀') });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(fc.array(texts)), (rows) => {
       expect(views.render('page', { rows })).toBe(stock.renderString(source, { rows }));
     }),

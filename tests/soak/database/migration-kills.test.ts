@@ -1,7 +1,7 @@
 // SIGKILL at 50 seeded points. Each `migrate` takes up the run where the last one died, and after every death the
 // database must be what a clean run has after as many migrations.
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { checkout, launch, writeFiles } from '../../support/apps.js';
 import { succeed } from '../../support/database.js';
 import { createDatabase, describeEngines, directSql } from '../../support/engines.js';
@@ -85,7 +85,7 @@ describeEngines((engine) => {
       nth: fc.integer({ min: 1, max: engine === 'mysql' ? 70 : 50 }),
       moment: fc.constantFrom('before', 'during', 'after'),
     });
-    const points = fc.sample(point, { seed: 3, numRuns: KILLS * 2, unbiased: true });
+    const points = await fc.sample(fc.noBias(point), { seed: 3, numRuns: KILLS * 2 });
     const seen = { kills: 0, failed: 0, depths: new Set() };
 
     while (seen.kills < KILLS) {

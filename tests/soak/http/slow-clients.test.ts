@@ -30,7 +30,9 @@ describe('slow clients', () => {
   async function trickle(pieces) {
     const socket = open();
     let answer = '';
-    socket.on('data', (chunk) => (answer += chunk));
+    socket.on('data', (chunk) => {
+      answer += chunk;
+    });
     const closed = new Promise((resolve) => socket.on('close', resolve));
     for (const piece of pieces) if (!socket.destroyed) await setTimeout(50, socket.write(piece));
     await closed;

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { DB } from 'phenomine/database';
 import { Queue } from 'phenomine/queue';
 import { bootApp, startCli } from '../../support/apps.js';
@@ -9,7 +9,7 @@ import { until } from '../../support/waiting.js';
 
 const COUNT = 5000;
 const NUMBERS = Array.from({ length: COUNT }, (_, number) => number);
-const MOMENTS = fc.sample(fc.integer({ min: 100, max: COUNT - 500 }), { seed: 6, numRuns: 6, unbiased: true });
+const MOMENTS = await fc.sample(fc.noBias(fc.integer({ min: 100, max: COUNT - 500 })), { seed: 6, numRuns: 6 });
 // A kill from outside may fall between two tasks. One from within is sure to leave a task half done.
 const FROM_WITHIN = MOMENTS.slice(0, 2);
 const FROM_OUTSIDE = MOMENTS.slice(2).sort((a, b) => a - b);

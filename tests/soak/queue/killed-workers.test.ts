@@ -43,7 +43,9 @@ describeStores(
         output += stdout;
       }
       const worker = start('--concurrency', '2');
-      worker.child.stdout.on('data', (text) => (output += text));
+      worker.child.stdout.on('data', (text) => {
+        output += text;
+      });
       await until(() => /Task done task="Bystander"/.test(output) && output.includes('Task failed'));
       const failed = async () => JSON.parse((await command(root, 'queue:failed --json', env)).stdout);
       await until(async () => (await failed()).length > 0);

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { DB, Functions, Schema } from 'phenomine/database';
 import { bootApp, makeApp } from '../../../support/apps.js';
 import { connectionsFile, createDatabase, describeAllEngines } from '../../../support/engines.js';
@@ -107,7 +107,7 @@ describeAllEngines('on every engine', () => {
     const connections = {};
     for (const engine of ENGINES) connections[engine] = await createDatabase(engine);
     const cells = Object.entries(VALUES).map(([name, values]) => [name, fc.option(oneOf(values), { freq: 6 })]);
-    const rows: any[] = fc.sample(fc.record(Object.fromEntries(cells)), { seed: SEED, numRuns: 30, unbiased: true });
+    const rows: any[] = await fc.sample(fc.noBias(fc.record(Object.fromEntries(cells))), { seed: SEED, numRuns: 30 });
     const databases = [];
     for (const engine of ENGINES) {
       await bootApp(makeApp({ 'config/database.ts': connectionsFile({ [engine]: connections[engine] }) }));
@@ -131,12 +131,17 @@ describeAllEngines('on every engine', () => {
     }
 
     let withRows = 0;
-    const agree = fc.asyncProperty(plans, async (plan) => {
+    const agree = fc.property(plans, async (plan) => {
       const [sqlite, pgsql, mysql] = await Promise.all(databases.map((db) => run(db, plan)));
       expect({ pgsql, mysql }).toEqual({ pgsql: sqlite, mysql: sqlite });
       if (sqlite?.length > 0) withRows++;
     });
-    await fc.assert(agree, { seed: SEED, numRuns: Number(process.env.QUERY_RUNS ?? 600), includeErrorInReport: true });
+    await fc.assert(agree, {
+      seed: SEED,
+      numRuns: Number(process.env.QUERY_RUNS ?? 600),
+      noDefaultPlugins: true,
+      plugins: [fc.defaultReporter({ includeErrorInReport: true })],
+    });
     expect(withRows).toBeGreaterThan(200);
   }, 300_000);
 });

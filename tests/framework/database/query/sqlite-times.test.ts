@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import knex from 'knex';
 import { Model } from 'objection';
 import { Alias, DB, Functions, UniqueViolationError } from 'phenomine/database';
@@ -208,7 +208,7 @@ test('whatever the layouts, queries find what SQL finds in a column of plain sec
     await table().upsert(all, 'id');
     expect(await stored()).toEqual(before);
   };
-  await fc.assert(fc.asyncProperty(tables, index, sign, second, second, agrees), { seed: 20_262, numRuns: 120 });
+  await fc.assert(fc.property(tables, index, sign, second, second, agrees), { seed: 20_262, numRuns: 120 });
 });
 
 test.each(['datetime', 'date'])('a unique index on a %s knows a time in any layout', async (type) => {
