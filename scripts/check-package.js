@@ -6,7 +6,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, renameSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { root } from './checkout.js';
 
@@ -76,23 +76,18 @@ async function expectForm(origin) {
   assert.match(await (await fetch(origin + pathname)).text(), /Teapot/);
 }
 
-/** The same application on Node 24, where any warning is a failure. better-sqlite3 13 comes with its binaries. */
-async function checkNode24() {
-  const tools = mkdtempSync(join(folder, 'node-24-'));
-  const node = `node-${process.platform}-${process.arch}`;
-  writeFileSync(join(tools, 'package.json'), '{}');
-  run(tools, 'npm', 'install', '--ignore-scripts', '--loglevel=error', '--no-audit', `${node}@24`, 'better-sqlite3@13');
-  const driver = 'node_modules/better-sqlite3';
-  rmSync(join(shop, driver), { recursive: true });
-  renameSync(join(tools, driver), join(shop, driver));
+/** The same application on better-sqlite3 12, which release 0.1 installed. Any warning from Node is a failure. */
+async function checkOldestSqlite() {
+  // Where its binary cannot be downloaded, it is compiled, and optimising takes minutes.
+  Object.assign(process.env, { CFLAGS: '-O0', CXXFLAGS: '-O0' });
+  run(shop, 'npm', 'pkg', 'set', '--json', 'allowScripts.better-sqlite3=true');
+  run(shop, 'npm', 'install', '--omit=dev', '--loglevel=error', 'better-sqlite3@12');
 
-  const warnings = join(tools, 'warnings.log');
+  const warnings = join(folder, 'warnings.log');
   Object.assign(process.env, {
-    PATH: join(tools, 'node_modules', node, 'bin') + delimiter + process.env.PATH,
     NODE_OPTIONS: `--redirect-warnings=${JSON.stringify(warnings)} --trace-warnings`,
-    DB_DATABASE: 'db/node-24.sqlite',
+    DB_DATABASE: 'db/oldest.sqlite',
   });
-  assert.match(run(shop, 'node', '--version'), /^v24\./);
   phenomine('migrate');
   phenomine('db:seed');
   await expectPages('serve');
@@ -101,17 +96,7 @@ async function checkNode24() {
   assert.equal(existsSync(warnings) ? readFileSync(warnings, 'utf8') : '', '');
 }
 
-/** Where no binary can be downloaded, this saves compiling SQLite a second time. */
-function offerSqliteBinary() {
-  const installed = join(root, 'node_modules/better-sqlite3');
-  const { version } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
-  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`;
-  execFileSync('tar', ['czf', join(folder, name), 'build/Release/better_sqlite3.node'], { cwd: installed });
-  process.env.npm_config_better_sqlite3_local_prebuilds = folder;
-}
-
 try {
-  offerSqliteBinary();
   const pack = () =>
     run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', folder).trim().split('\n').at(-1);
   run(folder, 'npx', '--yes', '--package', process.argv[2] ?? join(folder, pack()), 'phenomine', 'new', 'shop');
@@ -157,9 +142,7 @@ export class OrderController {
   await expectPages('start', { APP_URL: 'https://shop.test' });
 
   for (const path of sources) renameSync(aside(path), join(shop, path));
-  console.time('Node 24');
-  await checkNode24();
-  console.timeEnd('Node 24');
+  await checkOldestSqlite();
   console.log('The package works.');
 } finally {
   rmSync(folder, { recursive: true, force: true });

@@ -18,7 +18,7 @@ jobs:
     timeout-minutes: 30
     # .ci/run installs Debian's packages as root. The tests kill processes, and --init reaps the orphans.
     container:
-      image: node:20-bookworm
+      image: node:26-bookworm
       options: --init --shm-size=1g
     steps:
       - uses: actions/checkout@v5

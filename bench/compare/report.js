@@ -2,7 +2,7 @@
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { root } from '../../scripts/checkout.js';
 import { options } from './options.js';
-import { adonis, versionOf } from './setup.js';
+import { versionOf } from './setup.js';
 
 /** Headings by the keys of a sample. The first is the case's main figure, and is shown with its spread. */
 export const LOAD_COLUMNS = {
@@ -28,7 +28,7 @@ function printTable(headings, rows) {
 }
 
 export function printSetting() {
-  const peers = { Fastify: 'fastify', NestJS: '@nestjs/core', AdonisJS: adonis };
+  const peers = { Fastify: 'fastify', NestJS: '@nestjs/core', AdonisJS: '@adonisjs/core' };
   const versions = [
     ...Object.entries(peers).map(([label, name]) => `${label} ${versionOf(name)}`),
     ...['knex', 'pg', 'better-sqlite3', 'nunjucks'].map((name) => `${name} ${versionOf(name, root)}`),

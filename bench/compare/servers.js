@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/checkout.js';
 import { options } from './options.js';
-import { adonis, bench } from './setup.js';
+import { bench } from './setup.js';
 import { generate, template } from './workspace.js';
 
 export const LABELS = {
@@ -103,7 +103,7 @@ const RECIPES = {
   },
   node: plainPeer('node'),
   fastify: plainPeer('fastify', linked(bench, ['fastify'])),
-  adonis: plainPeer('adonis', { '@adonisjs/core': join(bench, 'node_modules', adonis) }),
+  adonis: plainPeer('adonis', linked(bench, ['@adonisjs/core'])),
 };
 
 /** The servers of a case that `--only` leaves. */

@@ -3,12 +3,8 @@ import { execSync, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compile, install, root } from '../../scripts/checkout.js';
-import { options } from './options.js';
 
 export const bench = join(root, 'bench');
-
-/** AdonisJS 7 needs Node 24. Both majors are installed, each under an alias. */
-export const adonis = parseInt(options.nodeVersion) >= 24 ? 'adonis-7' : 'adonis-6';
 
 const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
 

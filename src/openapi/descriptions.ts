@@ -48,7 +48,7 @@ export function readRouteDescription(endpoint: Endpoint, errors: ErrorCollector)
   const controller = controllerClass(endpoint);
   const decorated = controller ? getOpenApiAnnotations(controller, endpoint.action!.handler!.method) : [];
   return merge([...(group.annotations ?? []), ...decorated, ...annotations], errors, (annotation) =>
-    checkOptions(annotation, ROUTE_OPTIONS),
+    checkOptions(annotation, ROUTE_OPTIONS, "{ summary: '…' }"),
   );
 }
 
@@ -57,7 +57,7 @@ export function readMiddlewareDescription(
   errors: ErrorCollector,
 ): Description<MiddlewareDescription> {
   return merge(middlewareNotesOf(middleware), errors, (annotation) => {
-    checkOptions(annotation, MIDDLEWARE_OPTIONS);
+    checkOptions(annotation, MIDDLEWARE_OPTIONS, "{ responses: { 403: '…' } }");
     for (const [name, scheme] of Object.entries(annotation.options.security ?? {}))
       checkScheme(name, scheme, createFail(annotation));
   });
@@ -93,12 +93,11 @@ function createFail({ origin }: OpenApiAnnotation<unknown>): Fail {
   };
 }
 
-function checkOptions(annotation: OpenApiAnnotation<WithResponses>, rules: OptionRules): void {
+function checkOptions(annotation: OpenApiAnnotation<WithResponses>, rules: OptionRules, example: string): void {
   const fail = createFail(annotation);
   const names = [...rules.keys()];
   const options: unknown = annotation.options;
-  if (!isPlainObject(options))
-    return fail(`the options are ${inspect(options)}`, `Give an object: { ${names[0]}: … }.`);
+  if (!isPlainObject(options)) return fail(`the options are ${inspect(options)}`, `Give an object: ${example}.`);
   for (const [name, value] of Object.entries(options)) {
     const [expected, isValid] =
       rules.get(name) ??

@@ -1,6 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { root } from '../../../scripts/checkout.js';
 import { cleanUp } from '../cleanup.js';
 import { options } from '../options.js';
@@ -44,9 +43,6 @@ async function compare(folder, { engine, env }, atLeast) {
 
 export async function run() {
   const packages = { phenomine: root, ...linked(root, ['knex', 'pg', 'better-sqlite3']) };
-  // The checkout's better-sqlite3 12 is compiled for one version of Node. 13 suits any from 22 on.
-  if (parseInt(options.nodeVersion) >= 22)
-    packages['better-sqlite3'] = join(root, 'bench/node_modules/better-sqlite3-13');
   const folder = generate('row', { files: template('row'), packages });
   await compare(folder, await sqliteProducts(folder), 1.5);
   await compare(folder, await postgresProducts(), 0.95);

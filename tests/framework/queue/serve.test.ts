@@ -50,7 +50,7 @@ test('serve runs tasks, and one that is running outlasts a reload and a stop wit
 
   writeFiles(root, { 'routes/web.ts': routes('new') });
   await waitFor(/web.ts changed/);
-  // Longer than a replaced process gets for its requests.
+  // Longer than the supervisor's GRACE_PERIOD, which is all that a replaced process would get without a task.
   const retirement = setTimeout(3300);
   await until(() => linesOf(root, 'done').includes('quick'));
   expect(await text('/push/quick')).toBe('new');
@@ -91,12 +91,14 @@ test('no worker runs without tasks', async () => {
   const otherRoot = makeApp();
   const { root, text } = await serve({
     'routes/web.ts': `
-import { setTimeout } from 'node:timers/promises';
+import { mock } from 'node:test';
 import { Application, Route } from 'phenomine';
 import { Queue } from 'phenomine/queue';
+// serve starts its worker by a timer. This holds back every timer, so that the route can fire them all at once.
+mock.timers.enable({ apis: ['setTimeout'] });
 Route.get('/drain-other', async () => {
-  // As long as serve waits before it starts a worker. Its timer was set first, so it fires first.
-  await setTimeout(300);
+  mock.timers.runAll();
+  mock.timers.reset();
   const other = await Application.boot({ root: ${JSON.stringify(otherRoot)} });
   await other.run(() => Queue.drain());
   await other.close();
