@@ -70,7 +70,9 @@ const BACKLOG_WAIT = 1000;
  */
 function portCloser(server: SocketServer): () => Promise<Socket[]> {
   let latest = -Infinity;
-  server.on('connection', () => (latest = performance.now()));
+  server.on('connection', () => {
+    latest = performance.now();
+  });
   return async () => {
     const unread: Socket[] = [];
     if (!server.listening) return unread;
@@ -130,7 +132,9 @@ export class DrainingServer extends Server {
     for (const socket of await this.#closePort()) socket.resume();
 
     // Each connection's next answer says `Connection: close`, so that its client sends nothing more on it.
-    this.prependListener('request', (_, response) => (response.shouldKeepAlive = false));
+    this.prependListener('request', (_, response) => {
+      response.shouldKeepAlive = false;
+    });
     for (const response of [...this.#sockets].map(responseOn)) if (response) response.shouldKeepAlive = false;
 
     const closeIdle = this.#idleCloser(isProxied ? Math.min(PROXY_GRACE, timeout / 2) : IDLE_GRACE);

@@ -39,7 +39,9 @@ export function unreadFormat(ctx: Context): Format | undefined {
 
 /** Parses a JSON, form or multipart body, once. Other bodies stay in the stream for the action. */
 export function readBody(ctx: Context, limits: Limits): Promise<void> {
-  return ((ctx.request as { [READING]?: Promise<void> })[READING] ??= parse(ctx, limits));
+  const request = ctx.request as { [READING]?: Promise<void> };
+  request[READING] ??= parse(ctx, limits);
+  return request[READING];
 }
 
 async function parse(ctx: Context, limits: Limits): Promise<void> {

@@ -72,7 +72,9 @@ function readChunks(body: Readable & { complete?: boolean }, take: Take, seen: B
     const stop = (): void => settle(body.readableEnded ? false : cutShort());
     const read = (): void => {
       try {
-        for (let chunk; (chunk = body.read() as Buffer | null);) {
+        for (;;) {
+          const chunk = body.read() as Buffer | null;
+          if (!chunk) break;
           seen?.push(chunk);
           if (take(chunk)) return settle(true);
         }

@@ -48,11 +48,12 @@ export function percentDecode(text: string, plus: number = PLUS): Buffer {
   for (let at = 0; at < length; at++) {
     const byte = bytes[at]!;
     const escaped = byte === PERCENT && at + 2 < length ? (HEX[bytes[at + 1]!]! << 4) | HEX[bytes[at + 2]!]! : -1;
-    if (escaped < 0) bytes[written++] = byte === PLUS ? plus : byte;
+    if (escaped < 0) bytes[written] = byte === PLUS ? plus : byte;
     else {
-      bytes[written++] = escaped;
+      bytes[written] = escaped;
       at += 2;
     }
+    written++;
   }
   return bytes.subarray(0, written);
 }

@@ -22,18 +22,22 @@ export class RawBody {
   ) {}
 
   static of(ctx: Context, limit: number): RawBody {
-    return ((ctx.request as { [RAW_BODY]?: RawBody })[RAW_BODY] ??= new RawBody(ctx.req, limit));
+    const request = ctx.request as { [RAW_BODY]?: RawBody };
+    request[RAW_BODY] ??= new RawBody(ctx.req, limit);
+    return request[RAW_BODY];
   }
 
   /** The bytes as they were sent. What it reads stays in the stream, for whichever parser comes next. */
   bytes(): Promise<Buffer> {
-    return (this.#whole ??= this.#inTurn(() => this.#peekAll()));
+    this.#whole ??= this.#inTurn(() => this.#peekAll());
+    return this.#whole;
   }
 
   /** All of the body, decompressed. */
   content(): Promise<Buffer> {
     const codings = codingsOf(this.request);
-    const whole = (this.#whole ??= consume(this.request, this.limit));
+    this.#whole ??= consume(this.request, this.limit);
+    const whole = this.#whole;
     return codings.length === 0 ? whole : whole.then((sent) => decompress(sent, codings, this.limit));
   }
 

@@ -41,7 +41,8 @@ function typeNamedBy(controller: { readonly name: string }): string {
   let type = namedTypes.get(controller);
   if (type === undefined) {
     const subject = kebabCase(controller.name).replace(NOT_THE_SUBJECT, '');
-    namedTypes.set(controller, (type = subject && plural(subject)));
+    type = subject && plural(subject);
+    namedTypes.set(controller, type);
   }
   return type;
 }

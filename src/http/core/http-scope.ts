@@ -59,7 +59,8 @@ export class HttpScope implements Scope, RequestScope {
   }
 
   get id(): string {
-    return (this.#id ??= randomUUID());
+    this.#id ??= randomUUID();
+    return this.#id;
   }
 
   get origin(): string {
@@ -71,7 +72,8 @@ export class HttpScope implements Scope, RequestScope {
   }
 
   get instances(): Map<unknown, unknown> {
-    return (this.#instances ??= new Map());
+    this.#instances ??= new Map();
+    return this.#instances;
   }
 
   /** Aborted if the client leaves before it has been answered. The reason is an error that is not logged. */
@@ -84,12 +86,14 @@ export class HttpScope implements Scope, RequestScope {
     };
     if (res.destroyed) check();
     else res.once('close', check);
-    return (this.#abandoned = controller.signal);
+    this.#abandoned = controller.signal;
+    return this.#abandoned;
   }
 
   /** Calls back once the answer, or the error page, is ready, while headers can still be set. */
   beforeSend(callback: () => unknown): void {
-    (this.#finishers ??= []).push(callback);
+    this.#finishers ??= [];
+    this.#finishers.push(callback);
   }
 
   get hasFinishers(): boolean {
@@ -98,11 +102,16 @@ export class HttpScope implements Scope, RequestScope {
 
   /** Runs each `beforeSend` callback once. */
   async finish(): Promise<void> {
-    for (let next; (next = this.#finishers?.shift());) await next();
+    for (;;) {
+      const callback = this.#finishers?.shift();
+      if (!callback) return;
+      await callback();
+    }
   }
 
   onEnd(callback: () => unknown): void {
-    (this.#endings ??= []).push(callback);
+    this.#endings ??= [];
+    this.#endings.push(callback);
   }
 
   /** Called when the handler has finished. A streamed response may still need what the callbacks release. */

@@ -29,7 +29,10 @@ class Runners {
   constructor(private readonly container: Container) {}
 
   for(names: readonly string[], plan: PreparedAction['arguments']): Runner {
-    const idOf = (part: unknown): number => this.#ids.get(part) ?? this.#ids.set(part, this.#ids.size).size - 1;
+    const idOf = (part: unknown): number => {
+      if (!this.#ids.has(part)) this.#ids.set(part, this.#ids.size);
+      return this.#ids.get(part)!;
+    };
     const key = JSON.stringify([names, plan.map((argument) => Object.values(argument).map(idOf))]);
     if (!this.#runners.has(key)) this.#runners.set(key, makeRunner(names, plan, this.container));
     return this.#runners.get(key)!;
@@ -43,7 +46,8 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
     for (let position = from; position < plan.length; position++) {
       const argument = plan[position]!;
       if (argument.from !== 'input' && argument.from !== 'supplier') continue;
-      const input = (args[position] = argument.read());
+      const input = argument.read();
+      args[position] = input;
       if (isPromise(input)) return input.then((value) => invoke(scope, call, args.with(position, value), position + 1));
     }
     for (let position = 0; position < plan.length; position++) {

@@ -27,7 +27,9 @@ export function basePathRemover(container: Container): ((ctx: Context) => void) 
       ctx.url = (path.slice(base.length) || '/') + search;
       return;
     }
-    ctx.originalUrl = ctx.request.originalUrl = base + path + search;
+    const originalUrl = base + path + search;
+    ctx.request.originalUrl = originalUrl;
+    ctx.originalUrl = originalUrl;
     // A health check does not come through the proxy.
     if (!mayWarn || path.startsWith(`/${BUILT_IN_PREFIX}/`)) return;
     mayWarn = false;

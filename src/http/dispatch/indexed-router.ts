@@ -133,7 +133,8 @@ export class IndexedRouter extends TableRouter {
       const value = values[index];
       if (value !== undefined) params[names[index]!] = value;
     }
-    ctx.params = ctx.request.params = params;
+    ctx.request.params = params;
+    ctx.params = params;
     ctx.captures = values;
     ctx.matched = [layer];
     nameMatch(ctx, path, name);

@@ -55,8 +55,10 @@ for (const method of ['register', 'use', 'param', 'prefix']) {
 
 /** Names the matched route, also under the private names that tracing and metrics middleware reads. */
 export function nameMatch(ctx: Context, path: string, name: string | undefined): void {
-  ctx._matchedRoute = ctx.routerPath = path;
-  ctx._matchedRouteName = ctx.routerName = name;
+  ctx.routerPath = path;
+  ctx._matchedRoute = path;
+  ctx.routerName = name;
+  ctx._matchedRouteName = name;
 }
 
 /** What `mount` needs of a @koa/router, so that any version and any context type fits. */

@@ -35,7 +35,8 @@ async function answer(ctx: Context, error: unknown, container: Container): Promi
     } catch (thrown) {
       if (thrown !== error) report(ctx, thrown, container);
       if (!discardAnswer(ctx)) return false;
-      applyStatus(ctx, (unanswered = thrown));
+      unanswered = thrown;
+      applyStatus(ctx, thrown);
     }
     await answerByDefault(ctx, unanswered, container);
     return unanswered !== error;

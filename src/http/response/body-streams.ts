@@ -25,7 +25,9 @@ export class BodyStreams {
   }
 
   static of(ctx: Context): BodyStreams {
-    return ((ctx as Holder)[STREAMS] ??= new BodyStreams(ctx));
+    const holder = ctx as Holder;
+    holder[STREAMS] ??= new BodyStreams(ctx);
+    return holder[STREAMS];
   }
 
   static ifAny(ctx: Context): BodyStreams | undefined {

@@ -42,7 +42,8 @@ function isUntouched(scope: HttpScope): boolean {
 function write(scope: HttpScope, type: string, body: string): true {
   const length = String(Buffer.byteLength(body));
   scope.ctx.res.writeHead(200, [...scope.headers, 'Content-Type', type, 'Content-Length', length]).end(body);
-  return (scope.sent = true);
+  scope.sent = true;
+  return true;
 }
 
 const NO_BODY = new Set([204, 205, 304]);

@@ -50,6 +50,7 @@ export class Changes {
   }
 
   #flashed(value: unknown): Entry {
-    return { value, flash: (this.#mark ??= randomBytes(6).toString('base64url')) };
+    this.#mark ??= randomBytes(6).toString('base64url');
+    return { value, flash: this.#mark };
   }
 }

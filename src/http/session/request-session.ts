@@ -31,7 +31,10 @@ export class RequestSession {
 
   static of(scope: HttpScope): RequestSession {
     let session = scope.instances.get(RequestSession) as RequestSession | undefined;
-    if (!session) scope.instances.set(RequestSession, (session = new RequestSession(scope)));
+    if (!session) {
+      session = new RequestSession(scope);
+      scope.instances.set(RequestSession, session);
+    }
     return session;
   }
 
@@ -41,10 +44,13 @@ export class RequestSession {
 
   /** Loading alone is not a use: it neither ages flash data nor renews the session. */
   load(): Promise<void> {
-    return (this.#loading ??= (async () => {
-      if (this.#cookie) this.#found = await this.#store.find(this.#cookie);
-      this.#loaded = true;
-    })());
+    this.#loading ??= this.#loadFromStore();
+    return this.#loading;
+  }
+
+  async #loadFromStore(): Promise<void> {
+    if (this.#cookie) this.#found = await this.#store.find(this.#cookie);
+    this.#loaded = true;
   }
 
   /** The entries, as far as they are loaded. */

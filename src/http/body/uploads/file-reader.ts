@@ -49,7 +49,8 @@ export class FileReader {
       const part = this.#following!;
       this.#current = undefined;
       if (part === 'end') return undefined;
-      if (++this.#count > this.#maxFiles)
+      this.#count++;
+      if (this.#count > this.#maxFiles)
         throw new HttpError(413, `There are more than ${this.#maxFiles} files (${this.#setting('files', 'files')}).`);
       this.#current = part;
       this.#following = undefined;
@@ -60,7 +61,11 @@ export class FileReader {
 
   async #open(part: PartHeader): Promise<FileSource> {
     const head: Buffer[] = [];
-    for (let piece; this.#fileSize < HEAD_SIZE && (piece = await this.#piece());) head.push(piece);
+    while (this.#fileSize < HEAD_SIZE) {
+      const piece = await this.#piece();
+      if (!piece) break;
+      head.push(piece);
+    }
     const name = part.fileName!;
     const detected = detectType(Buffer.concat(head, Math.min(this.#fileSize, HEAD_SIZE)), name);
     const { types } = this.options;
@@ -123,7 +128,8 @@ export class FileReader {
     if (token !== undefined) return token;
     await RawBody.of(ctx, this.limits.body).pull((chunk) => {
       this.form.scanner.push(chunk);
-      return (token = this.form.next()) !== undefined;
+      token = this.form.next();
+      return token !== undefined;
     });
     if (token === undefined) throw this.form.scanner.unfinished();
     return token;

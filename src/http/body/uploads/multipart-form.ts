@@ -55,7 +55,8 @@ export class MultipartForm {
       }
       if (token === 'end') this.#endPart();
       if (token === 'end' || token.fileName) return token;
-      if (++this.#count > this.limits.fields) throw tooManyFields(this.limits, 413);
+      this.#count++;
+      if (this.#count > this.limits.fields) throw tooManyFields(this.limits, 413);
       this.#spend(token.size);
       this.#part = token;
     }

@@ -58,7 +58,9 @@ export class RequestUploads {
     const spool = new Spool();
     this.scope.onEnd(() => spool.close());
     const files: [string, UploadedFile][] = [];
-    for (let source; (source = await reader.next());) {
+    for (;;) {
+      const source = await reader.next();
+      if (!source) break;
       const { size, chunks } = await spool.add(source.chunks());
       files.push([source.field, new UploadedFile({ ...source, chunks }, size)]);
     }

@@ -40,7 +40,10 @@ export class Spool {
   }
 
   #handle(): Promise<FileHandle> {
-    if (!this.#closed) return (this.#opening ??= openNameless());
+    if (!this.#closed) {
+      this.#opening ??= openNameless();
+      return this.#opening;
+    }
     throw new PhenomineError('E_UPLOAD_GONE', 'An uploaded file was used after its request had ended.', {
       remedy: 'Await file.store() in the action, and hand the stored path to whatever runs later.',
     });
