@@ -12,7 +12,7 @@ export { checkAtBoot, toKoaMiddleware } from './dispatch/middleware.js';
 export type { KoaMiddleware, Middleware } from './core/middleware-types.js';
 export {
   describeMiddleware,
-  middlewareNotesOf,
+  middlewareAnnotationsOf,
   type MiddlewareDescription,
   type SecurityScheme,
 } from './core/middleware-description.js';
@@ -35,10 +35,10 @@ export { prepareViews } from './core/view-preparation.js';
 export { Route } from './route-facade.js';
 export { DrainingServer, listen, type InheritedSocket, type ListenOptions } from './server.js';
 export { signed } from './guards/signed-urls.js';
-export { peekSession, plantSession } from './session/outside-access.js';
+export { peekSession, seedSession } from './session/test-access.js';
 export { defineSession, sessionConfig } from './session/session-config.js';
 export { Session, session } from './session/session.js';
-export { startSessions } from './session/start.js';
+export { startSessions } from './session/session-setup.js';
 export { matchesType } from './body/uploads/file-type.js';
 export { uploads } from './body/uploads/request-uploads.js';
 export { checkUploadOptions, type UploadOptions } from './body/uploads/upload-options.js';

@@ -3,7 +3,7 @@ import { loggerOf } from '../log/index.js';
 import type { Context, HttpScope } from './core/http-scope.js';
 
 /** Writes a line when the response ends. The query string is left out, because it may hold secrets. */
-export function logWhenAnswered({ ctx, container, id }: HttpScope): void {
+export function logRequestOnClose({ ctx, container, id }: HttpScope): void {
   const started = performance.now();
   ctx.res.once('close', () => {
     const duration = (performance.now() - started).toFixed(1);

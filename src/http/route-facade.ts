@@ -12,7 +12,7 @@ import { didYouMean } from '../support/index.js';
 import type { Context } from './core/http-scope.js';
 import { currentBasePath } from './dispatch/base-path.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
-import { layersOf, matchInstead, type KoaRouter } from './dispatch/koa-router-internals.js';
+import { layersOf, setPathToMatch, type KoaRouter } from './dispatch/koa-router-internals.js';
 import { request } from './request/request.js';
 import { redirect } from './response/redirect.js';
 import { view } from './response/response.js';
@@ -35,11 +35,11 @@ const httpRoutes = {
   redirect(path: string, destination: string, status: number = 302): RouteBuilder {
     const registrar = currentRegistrar();
     const known = [...registrar.urlPattern(path).matchAll(PLACEHOLDER)].map((match) => match[2]!);
-    const stray = [...destination.matchAll(PLACEHOLDER)].find((match) => !known.includes(match[2]!));
-    if (stray) {
+    const unknown = [...destination.matchAll(PLACEHOLDER)].find((match) => !known.includes(match[2]!));
+    if (unknown) {
       registrar.reportInvalid(
-        `The redirect to ${destination} uses ${stray[0]}, which ${path} does not have.`,
-        didYouMean(stray[2]!, known) ?? 'Add it to the path.',
+        `The redirect to ${destination} uses ${unknown[0]}, which ${path} does not have.`,
+        didYouMean(unknown[2]!, known) ?? 'Add it to the path.',
       );
     }
     return closureRoute(ALL_VERBS, path, `redirect ${destination}`, () => {
@@ -59,7 +59,7 @@ const httpRoutes = {
     const dispatch = router.routes();
     const run = (ctx: Context, next: Next): unknown => {
       const rest = ctx.path.split('/').slice(depth + 1);
-      matchInstead(ctx, `/${rest.join('/')}`);
+      setPathToMatch(ctx, `/${rest.join('/')}`);
       return dispatch(ctx as never, next);
     };
 

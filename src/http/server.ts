@@ -20,7 +20,7 @@ export interface InheritedSocket {
 }
 
 /** The requests being handled. An action goes on after its client has left, so connections do not tell. */
-export interface Running {
+export interface InFlightRequests {
   count: number;
 }
 
@@ -28,7 +28,7 @@ const BACKLOG = 4096;
 
 /** Starts a server and gives its URL. */
 export async function listen(server: SocketServer, address: ListenOptions | InheritedSocket): Promise<string> {
-  if ('fd' in address) return adopt(server, address);
+  if ('fd' in address) return listenOnInherited(server, address);
   const { port, host } = address;
   try {
     await once(server.listen({ port, host, backlog: BACKLOG }), 'listening');
@@ -41,7 +41,7 @@ export async function listen(server: SocketServer, address: ListenOptions | Inhe
   return urlOf(host, (server.address() as AddressInfo).port);
 }
 
-async function adopt(server: SocketServer, { fd }: InheritedSocket): Promise<string> {
+async function listenOnInherited(server: SocketServer, { fd }: InheritedSocket): Promise<string> {
   try {
     await once(server.listen({ fd }, BACKLOG), 'listening');
     const address = server.address();
@@ -59,8 +59,8 @@ async function adopt(server: SocketServer, { fd }: InheritedSocket): Promise<str
 const urlOf = (host: string, port: number): string => `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
 
 // Milliseconds: a pause in new connections that is worth waiting for, and how long to wait for one.
-const LULL = 50;
-const LULL_WAIT = 250;
+const QUIET_PERIOD = 50;
+const QUIET_PERIOD_WAIT = 250;
 const BACKLOG_WAIT = 1000;
 
 /**
@@ -83,7 +83,7 @@ function portCloser(server: SocketServer): () => Promise<Socket[]> {
     for (let empty = false; !empty && performance.now() - started < BACKLOG_WAIT;) {
       const [turn, before] = [performance.now(), unread.length];
       await setImmediate();
-      empty = unread.length === before && (turn - latest > LULL || turn - started > LULL_WAIT);
+      empty = unread.length === before && (turn - latest > QUIET_PERIOD || turn - started > QUIET_PERIOD_WAIT);
     }
     // An HTTP server's own close() would also drop its idle connections.
     SocketServer.prototype.close.call(server);
@@ -127,7 +127,7 @@ export class DrainingServer extends Server {
   }
 
   /** Takes no new connections, and gives running requests `timeout` milliseconds. Tells whether that was enough. */
-  async drain(timeout: number, running: Running, isProxied: boolean): Promise<boolean> {
+  async drain(timeout: number, inFlight: InFlightRequests, isProxied: boolean): Promise<boolean> {
     const deadline = performance.now() + timeout;
     for (const socket of await this.#closePort()) socket.resume();
 
@@ -138,19 +138,19 @@ export class DrainingServer extends Server {
     for (const response of [...this.#sockets].map(responseOn)) if (response) response.shouldKeepAlive = false;
 
     const closeIdle = this.#idleCloser(isProxied ? Math.min(PROXY_GRACE, timeout / 2) : IDLE_GRACE);
-    let late = false;
-    for (; this.#sockets.size > 0 || (running.count > 0 && !late); await setTimeout(10)) {
+    let timedOut = false;
+    for (; this.#sockets.size > 0 || (inFlight.count > 0 && !timedOut); await setTimeout(10)) {
       for (const response of [...this.#sockets].map(responseOn)) if (response) endSubscription(response);
       const now = performance.now();
       // Whatever had arrived by now is read before a connection is judged idle.
       await setImmediate();
-      late ||= now > deadline && (running.count > 0 || [...this.#sockets].some(responseOn));
+      timedOut ||= now > deadline && (inFlight.count > 0 || [...this.#sockets].some(responseOn));
       if (now > deadline) for (const socket of this.#sockets) socket.destroy();
       else closeIdle(now);
     }
     clearInterval(this.#sweep);
     this.close();
-    return !late;
+    return !timedOut;
   }
 
   /** A connection that was busy may become idle later, and no event says so. The function is therefore polled. */

@@ -3,7 +3,7 @@ import type { Container } from '../container/index.js';
 import { route } from '../routing/index.js';
 import { viewsOf } from '../views/index.js';
 import { request } from './request/request.js';
-import { shareSessionHelpers } from './session/templates.js';
+import { shareSessionHelpers } from './session/template-helpers.js';
 
 /** The functions that every template has. */
 export function shareViewHelpers(container: Container): void {

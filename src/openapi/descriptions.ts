@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { middlewareNotesOf, type Endpoint, type MiddlewareDescription } from '../http/index.js';
+import { middlewareAnnotationsOf, type Endpoint, type MiddlewareDescription } from '../http/index.js';
 import { getOpenApiAnnotations, type OpenApiAnnotation, type OpenApiOptions } from '../routing/index.js';
 import { didYouMean, isPlainObject, PhenomineError, type Class, type ErrorCollector } from '../support/index.js';
 import type { Fail } from './declared-schema.js';
@@ -56,7 +56,7 @@ export function readMiddlewareDescription(
   middleware: object,
   errors: ErrorCollector,
 ): Description<MiddlewareDescription> {
-  return merge(middlewareNotesOf(middleware), errors, (annotation) => {
+  return merge(middlewareAnnotationsOf(middleware), errors, (annotation) => {
     checkOptions(annotation, MIDDLEWARE_OPTIONS);
     for (const [name, scheme] of Object.entries(annotation.options.security ?? {}))
       checkScheme(name, scheme, createFail(annotation));

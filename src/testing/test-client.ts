@@ -2,7 +2,7 @@ import { CookieJar } from 'tough-cookie';
 import type { Application } from '../application/index.js';
 import { createCredentials, type Guard, type Identified } from '../auth/index.js';
 import { appConfig, settingsOf } from '../config/index.js';
-import { peekSession, plantSession, sessionConfig } from '../http/index.js';
+import { peekSession, seedSession, sessionConfig } from '../http/index.js';
 import { basePathOf, messageOf, PhenomineError, withBasePath } from '../support/index.js';
 import { mediaTypeOf, type Answer, type Observation } from './answer.js';
 import { describeThrown } from './failure-report.js';
@@ -85,7 +85,7 @@ export class TestClient {
   async #seedSession(values: Readonly<Record<string, unknown>>): Promise<void> {
     const { container } = this.application;
     const { name, domain } = settingsOf(container, sessionConfig).cookie;
-    this.addCookie(name, await plantSession(container, this.#sessionCookie(this.urlOf('/')), values), domain);
+    this.addCookie(name, await seedSession(container, this.#sessionCookie(this.urlOf('/')), values), domain);
   }
 
   async #exchange(request: RawRequest): Promise<RoundTrip> {

@@ -3,7 +3,7 @@ import { isPlainObject, isRecord } from '../../support/index.js';
 type Members = Record<string, unknown>;
 
 /** How rows become resources. */
-export interface Naming {
+export interface ResourceNaming {
   readonly type: string;
   /** The field that identifies a row. */
   readonly key: string;
@@ -14,7 +14,7 @@ const DOCUMENT_MEMBERS = new Set(['data', 'errors', 'meta', 'links', 'included',
 const RESOURCE_MEMBERS = new Set(['type', 'id', 'attributes', 'relationships', 'links', 'meta']);
 
 /** Any data as a JSON:API document. What is not a resource, or a list of them, goes whole into `meta`. */
-export function toDocument(given: unknown, naming: Naming): object {
+export function toDocument(given: unknown, naming: ResourceNaming): object {
   const value = asSerialised(given);
   const data = primaryData(value, naming, false);
   if (data !== undefined) return { data };
@@ -27,7 +27,7 @@ export function toMeta(value: unknown): object {
 }
 
 /** The result of `paginate()` or `cursorPaginate()`. */
-function fromPage(page: Members, naming: Naming): object | undefined {
+function fromPage(page: Members, naming: ResourceNaming): object | undefined {
   if (!('per_page' in page && 'next_page_url' in page && Array.isArray(page['data']))) return undefined;
   const { data: rows, path: _path, links: _links, ...rest } = page;
   const { first_page_url: first, last_page_url: last, prev_page_url: prev, next_page_url: next, ...meta } = rest;
@@ -36,10 +36,10 @@ function fromPage(page: Members, naming: Naming): object | undefined {
 }
 
 /** A document that is ready, except that its `data` may still be rows. */
-function fromEnvelope(document: Members, naming: Naming): object | undefined {
+function fromEnvelope(document: Members, naming: ResourceNaming): object | undefined {
   const { data: rows, errors, included = [], meta, links = {} } = document;
-  const fits = hasOnly(DOCUMENT_MEMBERS, document) && isRecord(meta ?? {}) && isRecord(links);
-  if (!fits || !Array.isArray(included)) return undefined;
+  const isValid = hasOnly(DOCUMENT_MEMBERS, document) && isRecord(meta ?? {}) && isRecord(links);
+  if (!isValid || !Array.isArray(included)) return undefined;
   if (errors !== undefined)
     return rows === undefined && Array.isArray(errors) && errors.every(isRecord) ? document : undefined;
   if (rows === undefined) return meta ? document : undefined;
@@ -48,7 +48,7 @@ function fromEnvelope(document: Members, naming: Naming): object | undefined {
 }
 
 /** Nothing unless each row has an id of its own. */
-function primaryData(value: unknown, naming: Naming, inDocument: boolean): object | null | undefined {
+function primaryData(value: unknown, naming: ResourceNaming, inDocument: boolean): object | null | undefined {
   if (value == null) return null;
   if (!Array.isArray(value)) return toResource(value, naming, inDocument);
   const resources = value.map((row) => toResource(asSerialised(row), naming, inDocument));
@@ -56,7 +56,11 @@ function primaryData(value: unknown, naming: Naming, inDocument: boolean): objec
   return identities.size === value.length ? resources : undefined;
 }
 
-function toResource(row: unknown, { type, key }: Naming, inDocument: boolean): (Members & Identifier) | undefined {
+function toResource(
+  row: unknown,
+  { type, key }: ResourceNaming,
+  inDocument: boolean,
+): (Members & Identifier) | undefined {
   if (!isRecord(row)) return undefined;
   // Outside a document, `{ id, type }` alone is more likely a row with a column named type.
   if (isResource(row) && (inDocument || 'attributes' in row || 'relationships' in row)) return row;
@@ -64,13 +68,13 @@ function toResource(row: unknown, { type, key }: Naming, inDocument: boolean): (
   if (typeof id !== 'string' && typeof id !== 'number' && typeof id !== 'bigint') return undefined;
 
   const attributes: Members = {};
-  const misfits: [string, unknown][] = [];
+  const reservedFields: [string, unknown][] = [];
   for (const [name, value] of Object.entries(row)) {
     if (name === key) continue;
     if (name !== 'type' && name !== 'id' && MEMBER_NAME.test(name)) attributes[name] = value;
-    else misfits.push([name, value]);
+    else reservedFields.push([name, value]);
   }
-  const meta = misfits.length > 0 && { meta: { fields: Object.fromEntries(misfits) } };
+  const meta = reservedFields.length > 0 && { meta: { fields: Object.fromEntries(reservedFields) } };
   return { type, id: String(id), attributes, ...meta };
 }
 

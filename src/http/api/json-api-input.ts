@@ -6,10 +6,10 @@ import type { Context } from '../core/http-scope.js';
 type Members = Record<string, unknown>;
 
 /** The key in `ctx.state` for where the document had each field that was not an attribute. */
-const ORIGINS = Symbol('origins');
+const FIELD_PATHS = Symbol('field paths');
 
 /** Makes a body of `{ data: { attributes } }` read as plain fields, whoever parses it and whenever. */
-export function unwrapBodyOnceRead(ctx: Context): void {
+export function unwrapJsonApiBody(ctx: Context): void {
   const holder = bodyHolder(ctx);
   let body = unwrap(ctx, holder.body);
   Object.defineProperty(holder, 'body', {
@@ -17,19 +17,19 @@ export function unwrapBodyOnceRead(ctx: Context): void {
     enumerable: true,
     get: () => body,
     set(parsed: unknown) {
-      body = Reflect.has(ctx.state, ORIGINS) ? parsed : unwrap(ctx, parsed);
+      body = Reflect.has(ctx.state, FIELD_PATHS) ? parsed : unwrap(ctx, parsed);
     },
   });
 }
 
 /** Where the request had a field such as `address.city`: the `source` of a JSON:API error. */
-export function sourceOf(ctx: Context, field: string): { parameter: string } | { pointer: string } {
+export function errorSourceOf(ctx: Context, field: string): { parameter: string } | { pointer: string } {
   const steps = field === '' ? [] : field.split('.');
   const [first = '', ...rest] = steps;
   if (ctx.method === 'GET' || ctx.method === 'HEAD')
     return { parameter: first + rest.map((step) => `[${step}]`).join('') };
-  const origins = Reflect.get(ctx.state, ORIGINS) as Map<string, string[]> | undefined;
-  const path = origins ? ['data', ...(origins.get(first) ?? ['attributes', ...steps])] : steps;
+  const fieldPaths = Reflect.get(ctx.state, FIELD_PATHS) as Map<string, string[]> | undefined;
+  const path = fieldPaths ? ['data', ...(fieldPaths.get(first) ?? ['attributes', ...steps])] : steps;
   return { pointer: path.map((step) => `/${step.replaceAll('~', '~0').replaceAll('/', '~1')}`).join('') };
 }
 
@@ -37,10 +37,10 @@ function unwrap(ctx: Context, document: unknown): unknown {
   const resource = isPlainObject(document) ? document['data'] : undefined;
   if (!isPlainObject(resource)) return document;
   const fields = Object.entries(objectAt(resource, 'attributes'));
-  const origins = new Map<string, string[]>();
+  const fieldPaths = new Map<string, string[]>();
   const add = (name: string, value: unknown, ...path: string[]): void => {
     fields.push([name, value]);
-    origins.set(name, [...path, name]);
+    fieldPaths.set(name, [...path, name]);
   };
 
   for (const [name, value] of Object.entries(objectAt(objectAt(resource, 'meta'), 'fields')))
@@ -48,19 +48,20 @@ function unwrap(ctx: Context, document: unknown): unknown {
   for (const [name, relationship] of Object.entries(objectAt(resource, 'relationships'))) {
     const { data } = Object(relationship) as Members;
     const idOf = (identifier: unknown): unknown =>
-      (Object(identifier) as Members)['id'] ?? refuse(`The relationship "${name}" needs "data" with an id, or null.`);
+      (Object(identifier) as Members)['id'] ??
+      throwBadRequest(`The relationship "${name}" needs "data" with an id, or null.`);
     add(name, Array.isArray(data) ? data.map(idOf) : data === null ? null : idOf(data), 'relationships');
   }
   if (resource['id'] !== undefined) add('id', resource['id']);
-  Reflect.set(ctx.state, ORIGINS, origins);
+  Reflect.set(ctx.state, FIELD_PATHS, fieldPaths);
   return Object.fromEntries(fields);
 }
 
 function objectAt(holder: Members, name: string): Members {
   const value = holder[name] ?? {};
-  return isPlainObject(value) ? value : refuse(`In a JSON:API resource, "${name}" must be an object.`);
+  return isPlainObject(value) ? value : throwBadRequest(`In a JSON:API resource, "${name}" must be an object.`);
 }
 
-function refuse(detail: string): never {
+function throwBadRequest(detail: string): never {
   throw new HttpError(400, detail);
 }

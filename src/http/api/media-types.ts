@@ -16,11 +16,11 @@ export interface MediaType {
   readonly parameters: readonly (readonly [name: string, value: string])[];
 }
 
-const NAMES_JSON_API = /application\/vnd\.api\+json\s*(?:[;,]|$)/i;
+const JSON_API_PATTERN = /application\/vnd\.api\+json\s*(?:[;,]|$)/i;
 
 /** A quick look at a header, which spares other requests the parsing. */
-export function namesJsonApi(header: string | undefined): header is string {
-  return header !== undefined && NAMES_JSON_API.test(header);
+export function mentionsJsonApi(header: string | undefined): header is string {
+  return header !== undefined && JSON_API_PATTERN.test(header);
 }
 
 /** The entries of an `Accept` or `Content-Type` header. Koa's negotiator does not give their parameters. */

@@ -3,20 +3,20 @@ import { currentContainer } from '../../container/index.js';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 import { apiConfig, type ApiFormat } from './api-config.js';
-import { unwrapBodyOnceRead } from './json-api-input.js';
-import { JSON_API, namesJsonApi, parseMediaTypes, PROBLEM, type MediaType } from './media-types.js';
+import { unwrapJsonApiBody } from './json-api-input.js';
+import { JSON_API, mentionsJsonApi, parseMediaTypes, PROBLEM, type MediaType } from './media-types.js';
 
-interface Range extends MediaType {
+interface MediaRange extends MediaType {
   readonly quality: number;
 }
 
-const RULE = `${JSON_API} takes no parameter but profile, and no extension is supported.`;
+const PARAMETER_RULE = `${JSON_API} takes no parameter but profile, and no extension is supported.`;
 
 /** The API format of the answer. A client chooses by naming JSON:API in `Accept`; otherwise `api.format` holds. */
 export function negotiateFormat(ctx: Context): ApiFormat {
   ctx.vary('Accept');
   const { accept } = ctx.req.headers;
-  if (!namesJsonApi(accept)) return settingsOf(currentContainer(), apiConfig).format;
+  if (!mentionsJsonApi(accept)) return settingsOf(currentContainer(), apiConfig).format;
   const ranges = parseAccept(accept);
   const quality = jsonApiQuality(ranges);
   // A client whose parameters cannot be met still reads JSON:API, and is refused in it.
@@ -34,18 +34,18 @@ export function prefersHtml(ctx: Context): boolean {
 }
 
 /** Applies JSON:API's rules for requests. It runs before the route, so that a refused write changes nothing. */
-export function admitJsonApi(ctx: Context): void {
+export function checkJsonApiRequest(ctx: Context): void {
   const { accept, 'content-type': contentType } = ctx.req.headers;
-  const sent = namesJsonApi(contentType) ? parseMediaTypes(contentType)[0] : undefined;
+  const sent = mentionsJsonApi(contentType) ? parseMediaTypes(contentType)[0] : undefined;
   if (sent?.type === JSON_API) {
-    if (!isSupported(sent)) throw new HttpError(415, `In Content-Type, ${RULE}`);
-    unwrapBodyOnceRead(ctx);
+    if (!isSupported(sent)) throw new HttpError(415, `In Content-Type, ${PARAMETER_RULE}`);
+    unwrapJsonApiBody(ctx);
   }
-  if (namesJsonApi(accept) && jsonApiQuality(parseAccept(accept)) === undefined)
-    throw new HttpError(406, `In Accept, ${RULE}`);
+  if (mentionsJsonApi(accept) && jsonApiQuality(parseAccept(accept)) === undefined)
+    throw new HttpError(406, `In Accept, ${PARAMETER_RULE}`);
 }
 
-function parseAccept(header: string): Range[] {
+function parseAccept(header: string): MediaRange[] {
   return parseMediaTypes(header).map(({ type, parameters }) => {
     const at = parameters.findIndex(([name]) => name === 'q');
     if (at === -1) return { type, parameters, quality: 1 };
@@ -58,13 +58,13 @@ function isSupported({ parameters }: MediaType): boolean {
 }
 
 /** Nothing if every entry for JSON:API has a parameter that is not supported. */
-function jsonApiQuality(ranges: readonly Range[]): number | undefined {
+function jsonApiQuality(ranges: readonly MediaRange[]): number | undefined {
   const named = ranges.filter(({ type }) => type === JSON_API);
   const usable = named.filter(isSupported);
   return named.length > 0 && usable.length === 0 ? undefined : Math.max(0, ...usable.map(({ quality }) => quality));
 }
 
-function qualityOf(type: string, ranges: readonly Range[]): number {
+function qualityOf(type: string, ranges: readonly MediaRange[]): number {
   const patterns = [type, type.replace(/\/.*/, '/*'), '*/*'];
   return patterns.flatMap((pattern) => ranges.filter((range) => range.type === pattern))[0]?.quality ?? 0;
 }

@@ -1,6 +1,6 @@
 import { soleParameter, type RouteEntry, type RouteTable, type Target } from '../../routing/index.js';
 import type { Context } from '../core/http-scope.js';
-import { EXTENSION_TYPES, namesJsonApi } from './media-types.js';
+import { EXTENSION_TYPES, mentionsJsonApi } from './media-types.js';
 
 export interface NegotiatedTarget extends Target {
   /** Set if it was taken off the last segment. */
@@ -20,13 +20,13 @@ export class UrlExtensions {
     const dot = last.lastIndexOf('.');
     const extension = last.slice(dot + 1);
     if (dot < 1 || !this.allowed.includes(extension)) return target;
-    const whole = this.#routeFor(method, target);
-    if (whole && expectsExtension(whole, segments.length)) return target;
+    const literalRoute = this.#routeFor(method, target);
+    if (literalRoute && expectsExtension(literalRoute, segments.length)) return target;
 
     const { scheme, hostname } = target;
-    const bare = { scheme, hostname, segments: segments.with(-1, last.slice(0, dot)), extension };
-    const route = this.#routeFor(method, bare);
-    return route && !readsWholePath(route, segments.length) ? bare : target;
+    const stripped = { scheme, hostname, segments: segments.with(-1, last.slice(0, dot)), extension };
+    const route = this.#routeFor(method, stripped);
+    return route && !readsWholePath(route, segments.length) ? stripped : target;
   }
 
   /** Under another verb if need be, so that 405 and OPTIONS speak of the same route. */
@@ -37,7 +37,7 @@ export class UrlExtensions {
 
 /** Puts the extension's type in `Accept`, where Koa and middleware look. A JSON:API client keeps its kind of JSON. */
 export function acceptExtension({ req }: Context, extension: string): void {
-  if (extension !== 'json' || !namesJsonApi(req.headers.accept)) req.headers.accept = EXTENSION_TYPES.get(extension);
+  if (extension !== 'json' || !mentionsJsonApi(req.headers.accept)) req.headers.accept = EXTENSION_TYPES.get(extension);
 }
 
 /** Whether the route, which fits the URL as it is, spells out a dot or has a pattern that let the extension pass. */

@@ -1,12 +1,12 @@
 import type { Context } from '../core/http-scope.js';
 
-const STAND_IN = Symbol('stand-in');
+const PLACEHOLDER = Symbol('placeholder');
 const UNWATCH = Symbol('unwatch');
 
 interface BodyHolder {
   body?: unknown;
   rawBody?: string;
-  [STAND_IN]?: object;
+  [PLACEHOLDER]?: object;
   [UNWATCH]?: (() => void) | undefined;
 }
 
@@ -18,16 +18,16 @@ export function bodyHolder(ctx: Context): BodyHolder {
 }
 
 /** Koa middleware counts on `{}` where a parser has found nothing to parse. */
-export function standInForBody(ctx: Context): void {
+export function setPlaceholderBody(ctx: Context): void {
   const holder = bodyHolder(ctx);
-  holder[STAND_IN] = {};
-  holder.body = holder[STAND_IN];
+  holder[PLACEHOLDER] = {};
+  holder.body = holder[PLACEHOLDER];
 }
 
 /** Nothing unless a parser has read the body. */
 export function parsedBody(ctx: Context): unknown {
-  const { body, [STAND_IN]: standIn } = bodyHolder(ctx);
-  return body === standIn && Object.keys(standIn ?? {}).length === 0 ? undefined : body;
+  const { body, [PLACEHOLDER]: placeholder } = bodyHolder(ctx);
+  return body === placeholder && Object.keys(placeholder ?? {}).length === 0 ? undefined : body;
 }
 
 /** Watches a body that has not been parsed, until it is set or the framework turns to it. Gives whether it was read. */

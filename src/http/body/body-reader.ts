@@ -33,8 +33,8 @@ export function unreadFormat(ctx: Context): Format | undefined {
   const { body } = bodyHolder(ctx);
   if (format !== 'multipart') return body === undefined ? format : undefined;
   // Parsers of JSON and forms leave {} for a body that they pass over.
-  const passedOver = body === undefined || (isPlainObject(body) && Object.keys(body).length === 0);
-  return passedOver && !ctx.req.readableFlowing && hasBody(ctx.req) ? format : undefined;
+  const wasSkipped = body === undefined || (isPlainObject(body) && Object.keys(body).length === 0);
+  return wasSkipped && !ctx.req.readableFlowing && hasBody(ctx.req) ? format : undefined;
 }
 
 /** Parses a JSON, form or multipart body, once. Other bodies stay in the stream for the action. */
@@ -60,9 +60,9 @@ async function parse(ctx: Context, limits: Limits): Promise<void> {
     return;
   }
   const text = trimmed(charset?.isUtf16 ? Buffer.from(charset.decode(bytes)) : bytes);
-  const ofFields = charset?.isUtf16 ? utf8 : (charset ?? charsetOfForm(text));
-  holder.rawBody = (charset ?? ofFields).decode(bytes);
-  holder.body = parseForm(text, ofFields, limits, 413);
+  const fieldCharset = charset?.isUtf16 ? utf8 : (charset ?? charsetOfForm(text));
+  holder.rawBody = (charset ?? fieldCharset).decode(bytes);
+  holder.body = parseForm(text, fieldCharset, limits, 413);
 }
 
 /** A form sent from a file may have blank lines around it. White space inside a value is always encoded. */

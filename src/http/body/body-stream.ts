@@ -8,13 +8,13 @@ const DISCARD_BYTES = 64 * 1024 * 1024;
 const DISCARD_TIME = 5000;
 
 /** Gets a chunk, and tells whether it has had enough. */
-export type Take = (chunk: Buffer) => boolean;
+export type ChunkHandler = (chunk: Buffer) => boolean;
 
 export function bodyTooLarge(limit: number, what = 'The body'): HttpError {
   return new HttpError(413, `${what} is larger than ${limit} bytes (http.limits.body).`);
 }
 
-function cutShort(): HttpError {
+function incompleteBody(): HttpError {
   return new HttpError(400, 'The client stopped before the end of the body.');
 }
 
@@ -28,23 +28,23 @@ export function consume(request: IncomingMessage, limit: number): Promise<Buffer
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
-    const refuse = (): void => {
-      request.off('data', take).pause();
+    const rejectTooLarge = (): void => {
+      request.off('data', onChunk).pause();
       chunks.length = 0;
       reject(bodyTooLarge(limit));
     };
-    const take = (chunk: Buffer): void => {
+    const onChunk = (chunk: Buffer): void => {
       size += chunk.length;
-      if (size > limit) refuse();
+      if (size > limit) rejectTooLarge();
       else chunks.push(chunk);
     };
-    if (Number(request.headers['content-length']) > limit) return refuse();
+    if (Number(request.headers['content-length']) > limit) return rejectTooLarge();
     if (request.readableEnded) return resolve(Buffer.alloc(0));
-    if (request.destroyed) return reject(cutShort());
+    if (request.destroyed) return reject(incompleteBody());
     request
-      .on('data', take)
+      .on('data', onChunk)
       .on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)))
-      .on('error', () => reject(cutShort()));
+      .on('error', () => reject(incompleteBody()));
   });
 }
 
@@ -52,16 +52,20 @@ export function consume(request: IncomingMessage, limit: number): Promise<Buffer
  * Hands chunks to `take` until it returns true or throws, and leaves the rest in the stream. Gives false if the body
  * ends first.
  */
-export function pull(body: Readable, take: Take): Promise<boolean> {
-  return readChunks(body, take, undefined);
+export function pull(body: Readable, onChunk: ChunkHandler): Promise<boolean> {
+  return readChunks(body, onChunk, undefined);
 }
 
 /** Like `pull`, but puts the chunks back. */
-export function peek(body: Readable, take: Take): Promise<boolean> {
-  return readChunks(body, take, []);
+export function peek(body: Readable, onChunk: ChunkHandler): Promise<boolean> {
+  return readChunks(body, onChunk, []);
 }
 
-function readChunks(body: Readable & { complete?: boolean }, take: Take, seen: Buffer[] | undefined): Promise<boolean> {
+function readChunks(
+  body: Readable & { complete?: boolean },
+  onChunk: ChunkHandler,
+  seen: Buffer[] | undefined,
+): Promise<boolean> {
   return new Promise((resolve, reject) => {
     const settle = (outcome: boolean | Error): void => {
       body.off('readable', read).off('end', stop).off('close', stop);
@@ -69,14 +73,14 @@ function readChunks(body: Readable & { complete?: boolean }, take: Take, seen: B
       if (typeof outcome === 'boolean') resolve(outcome);
       else reject(outcome);
     };
-    const stop = (): void => settle(body.readableEnded ? false : cutShort());
+    const stop = (): void => settle(body.readableEnded ? false : incompleteBody());
     const read = (): void => {
       try {
         for (;;) {
           const chunk = body.read() as Buffer | null;
           if (!chunk) break;
           seen?.push(chunk);
-          if (take(chunk)) return settle(true);
+          if (onChunk(chunk)) return settle(true);
         }
         // After "end", which comes next, nothing could be put back.
         if (seen && body.complete) settle(false);
@@ -90,7 +94,7 @@ function readChunks(body: Readable & { complete?: boolean }, take: Take, seen: B
 }
 
 /** Once the answer has gone, throws away what is left of the body, and hangs up on a client that will not stop. */
-export function discardRest({ req, res }: Context): void {
+export function discardUnreadBody({ req, res }: Context): void {
   const { socket } = req;
   res.prependOnceListener('finish', () => {
     req.removeAllListeners('readable').resume();

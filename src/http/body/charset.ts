@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { TextDecoder } from 'node:util';
 import { HttpError } from '../core/http-error.js';
 
-const MARKS = [
+const BYTE_ORDER_MARKS = [
   ['utf-8', Buffer.from([0xef, 0xbb, 0xbf])],
   ['utf-16le', Buffer.from([0xff, 0xfe])],
   ['utf-16be', Buffer.from([0xfe, 0xff])],
@@ -40,7 +40,8 @@ export class Charset {
   /** A body without its byte-order mark, and its charset if that is stated. The mark outranks the header. */
   static of(body: Buffer, declared: string): { charset: Charset | undefined; bytes: Buffer } {
     const charset = declared === '' ? undefined : new Charset(declared);
-    const found = body[0]! >= 0xef ? MARKS.find(([, mark]) => body.subarray(0, mark.length).equals(mark)) : undefined;
+    const found =
+      body[0]! >= 0xef ? BYTE_ORDER_MARKS.find(([, mark]) => body.subarray(0, mark.length).equals(mark)) : undefined;
     return found ? { charset: new Charset(found[0]), bytes: body.subarray(found[1].length) } : { charset, bytes: body };
   }
 

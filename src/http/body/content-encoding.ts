@@ -35,9 +35,9 @@ export async function decompress(sent: Buffer, codings: readonly Coding[], limit
   for (const coding of sent.length === 0 ? [] : codings) {
     // Some clients leave out the zlib header that "deflate" stands for (RFC 9110, 8.4.1.2).
     const method = coding === 'deflate' && !hasZlibHeader(bytes) ? 'inflateRaw' : METHODS[coding];
-    const undo: typeof zlib.gunzip = zlib[method];
+    const decode: typeof zlib.gunzip = zlib[method];
     const outcome = await new Promise<Inflated | NodeJS.ErrnoException>((resolve) =>
-      undo(bytes, options, (error, result) => resolve(error ?? (result as unknown as Inflated))),
+      decode(bytes, options, (error, result) => resolve(error ?? (result as unknown as Inflated))),
     );
     if ('code' in outcome && outcome.code === 'ERR_BUFFER_TOO_LARGE')
       throw bodyTooLarge(limit, 'The decompressed body');

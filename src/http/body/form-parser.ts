@@ -81,7 +81,7 @@ export function tooManyFields(limits: Limits, status: number): HttpError {
   return new HttpError(status, `There are more than ${limits.fields} fields (http.limits.fields).`);
 }
 
-export function tooDeep(limits: Limits): HttpError {
+export function tooDeeplyNested(limits: Limits): HttpError {
   return new HttpError(400, `The input is nested more than ${limits.nesting} levels deep (http.limits.nesting).`);
 }
 
@@ -89,7 +89,7 @@ function keysOf(name: string, limits: Limits): string[] {
   const open = name.indexOf('[');
   if (open < 1 || !name.endsWith(']')) return [name];
   const keys = [name.slice(0, open), ...name.slice(open + 1, -1).split('][', limits.nesting)];
-  if (keys.length > limits.nesting) throw tooDeep(limits);
+  if (keys.length > limits.nesting) throw tooDeeplyNested(limits);
   return keys;
 }
 

@@ -3,7 +3,7 @@ import { isProduction, settingsOf } from '../../config/index.js';
 import { loggerOf } from '../../log/index.js';
 import { httpConfig } from '../core/http-config.js';
 import { currentHttpScope, type Context, type HttpScope } from '../core/http-scope.js';
-import { bodyHolder, parsedBody, standInForBody, watchBody } from './body-holder.js';
+import { bodyHolder, parsedBody, setPlaceholderBody, watchBody } from './body-holder.js';
 import { bodyFormat, readBody } from './body-reader.js';
 
 /**
@@ -14,10 +14,10 @@ import { bodyFormat, readBody } from './body-reader.js';
 export async function parseBody(ctx: Context, next: Next): Promise<unknown> {
   const scope = currentHttpScope();
   // Files wait for their route, whose middleware may refuse them or set their rules.
-  const waits = !ctx.routeMatched && bodyFormat(ctx.req) === 'multipart';
-  if (!waits) await readBody(ctx, settingsOf(scope.container, httpConfig).limits);
-  if (bodyHolder(ctx).body === undefined) standInForBody(ctx);
-  if (waits) warnOfUnparsedBody(scope);
+  const isDeferred = !ctx.routeMatched && bodyFormat(ctx.req) === 'multipart';
+  if (!isDeferred) await readBody(ctx, settingsOf(scope.container, httpConfig).limits);
+  if (bodyHolder(ctx).body === undefined) setPlaceholderBody(ctx);
+  if (isDeferred) warnOfUnparsedBody(scope);
   return next();
 }
 

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Readable } from 'node:stream';
 import { PhenomineError } from '../../support/index.js';
 import type { Context } from '../core/http-scope.js';
-import { bodyTooLarge, consume, peek, pull, wasConsumed, type Take } from './body-stream.js';
+import { bodyTooLarge, consume, peek, pull, wasConsumed, type ChunkHandler } from './body-stream.js';
 import { codingsOf, decompress } from './content-encoding.js';
 
 const RAW_BODY = Symbol('raw body');
@@ -14,7 +14,7 @@ export class RawBody {
   /** What `pull` has taken out of the stream, for as long as that is within the limit. */
   readonly #pulled: Buffer[] = [];
   #pulledSize = 0;
-  #turn: Promise<unknown> | undefined;
+  #lastRead: Promise<unknown> | undefined;
 
   constructor(
     private readonly request: IncomingMessage,
@@ -29,7 +29,7 @@ export class RawBody {
 
   /** The bytes as they were sent. What it reads stays in the stream, for whichever parser comes next. */
   bytes(): Promise<Buffer> {
-    this.#whole ??= this.#inTurn(() => this.#peekAll());
+    this.#whole ??= this.#enqueue(() => this.#peekAll());
     return this.#whole;
   }
 
@@ -42,33 +42,33 @@ export class RawBody {
   }
 
   /** Hands the decompressed body to `take` in chunks, until that returns true. Gives false if the body ends first. */
-  pull(take: Take): Promise<boolean> {
+  pull(onChunk: ChunkHandler): Promise<boolean> {
     return this.#readWith(pull, (chunk) => {
       this.#pulledSize += chunk.length;
       if (this.#pulledSize > this.limit) this.#pulled.length = 0;
       else this.#pulled.push(chunk);
-      return take(chunk);
+      return onChunk(chunk);
     });
   }
 
   /** Like `pull`, but the chunks are there to be read again. */
-  peek(take: Take): Promise<boolean> {
-    return this.#readWith(peek, take);
+  peek(onChunk: ChunkHandler): Promise<boolean> {
+    return this.#readWith(peek, onChunk);
   }
 
-  async #readWith(read: typeof pull, take: Take): Promise<boolean> {
+  async #readWith(read: typeof pull, onChunk: ChunkHandler): Promise<boolean> {
     const codings = codingsOf(this.request);
-    if (codings.length === 0) return this.#inTurn(() => read(this.request, take));
+    if (codings.length === 0) return this.#enqueue(() => read(this.request, onChunk));
     this.#decompressed ??= this.bytes().then(async (sent) =>
       new PassThrough().end(await decompress(sent, codings, this.limit)),
     );
-    return read(await this.#decompressed, take);
+    return read(await this.#decompressed, onChunk);
   }
 
   /** Two readers at once would each get some of the chunks. */
-  #inTurn<T>(read: () => Promise<T>): Promise<T> {
-    const result = this.#turn ? this.#turn.then(read, read) : read();
-    this.#turn = result;
+  #enqueue<T>(read: () => Promise<T>): Promise<T> {
+    const result = this.#lastRead ? this.#lastRead.then(read, read) : read();
+    this.#lastRead = result;
     return result;
   }
 

@@ -4,10 +4,10 @@ import type { Response } from '../response/response.js';
 import { ApiResponses, type ResourceOptions } from './api-responses.js';
 
 const ACTION = '(?:index|list|show|create|store|update|destroy|delete)';
-const NOT_THE_SUBJECT = new RegExp(`^${ACTION}-|(?:-${ACTION})?(?:(?:^|-)api)?(?:^|-)controller$`, 'g');
+const CLASS_NAME_AFFIXES = new RegExp(`^${ACTION}-|(?:-${ACTION})?(?:(?:^|-)api)?(?:^|-)controller$`, 'g');
 
 /** Each class's name as a type. It depends on nothing else, so applications may share it. */
-const namedTypes = new WeakMap<object, string>();
+const typesByClass = new WeakMap<object, string>();
 
 const responses = (): ApiResponses => currentContainer().make(ApiResponses);
 
@@ -33,16 +33,19 @@ export abstract class ApiController {
   }
 
   #withType(options: ResourceOptions | undefined): ResourceOptions {
-    return { ...options, type: options?.type ?? this.resourceType ?? (typeNamedBy(this.constructor) || undefined) };
+    return {
+      ...options,
+      type: options?.type ?? this.resourceType ?? (typeFromClassName(this.constructor) || undefined),
+    };
   }
 }
 
-function typeNamedBy(controller: { readonly name: string }): string {
-  let type = namedTypes.get(controller);
+function typeFromClassName(controller: { readonly name: string }): string {
+  let type = typesByClass.get(controller);
   if (type === undefined) {
-    const subject = kebabCase(controller.name).replace(NOT_THE_SUBJECT, '');
+    const subject = kebabCase(controller.name).replace(CLASS_NAME_AFFIXES, '');
     type = subject && plural(subject);
-    namedTypes.set(controller, type);
+    typesByClass.set(controller, type);
   }
   return type;
 }

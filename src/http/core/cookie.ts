@@ -27,13 +27,22 @@ export function setCookie(ctx: Context, name: string, value: string | null, opti
   const text = value === null ? null : encodeURIComponent(value);
   const size = name.length + (text?.length ?? 0);
   if (size > COOKIE_LIMIT) {
-    refuse(name, `has ${size} bytes, and browsers keep ${COOKIE_LIMIT}`, 'Keep the value in the session or a table.');
+    throwInvalidCookie(
+      name,
+      `has ${size} bytes, and browsers keep ${COOKIE_LIMIT}`,
+      'Keep the value in the session or a table.',
+    );
   }
   // Not left to Koa, which takes a maxAge of 0 for none.
   const end = typeof maxAge === 'number' ? new Date(maxAge <= 0 ? 0 : Date.now() + maxAge) : expires;
-  if (maxAge && typeof maxAge !== 'number') refuse(name, 'has a maxAge that is not a number', 'Give milliseconds.');
+  if (maxAge && typeof maxAge !== 'number')
+    throwInvalidCookie(name, 'has a maxAge that is not a number', 'Give milliseconds.');
   if (end && !(end.getUTCFullYear?.() <= 9999)) {
-    refuse(name, 'has an end that is not a date', 'Give maxAge in milliseconds, or expires as a valid Date.');
+    throwInvalidCookie(
+      name,
+      'has an end that is not a date',
+      'Give maxAge in milliseconds, or expires as a valid Date.',
+    );
   }
 
   // Browsers take these only if they are secure.
@@ -51,6 +60,6 @@ function pathOf(name: string, given: string | undefined, base: string): string {
   return base === '' || /^__Host-/i.test(name) ? '/' : base;
 }
 
-function refuse(name: string, problem: string, remedy: string): never {
+function throwInvalidCookie(name: string, problem: string, remedy: string): never {
   throw new PhenomineError('E_INVALID_COOKIE', `The cookie "${name}" ${problem}.`, { remedy });
 }

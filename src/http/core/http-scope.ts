@@ -17,13 +17,13 @@ type Scoped = Context & { [SCOPE]: HttpScope };
 /** One request as facades see it. Its parts are made when they are first asked for. */
 export class HttpScope implements Scope, RequestScope {
   /** Set once the response has gone by the short path. */
-  sent = false;
+  sentDirectly = false;
   #isContextExposed = false;
   #id: string | undefined;
   #abandoned: AbortSignal | undefined;
   #instances: Map<unknown, unknown> | undefined;
-  #finishers: (() => unknown)[] | undefined;
-  #endings: (() => unknown)[] | undefined;
+  #beforeSendCallbacks: (() => unknown)[] | undefined;
+  #endCallbacks: (() => unknown)[] | undefined;
 
   constructor(
     readonly container: Container,
@@ -92,36 +92,36 @@ export class HttpScope implements Scope, RequestScope {
 
   /** Calls back once the answer, or the error page, is ready, while headers can still be set. */
   beforeSend(callback: () => unknown): void {
-    this.#finishers ??= [];
-    this.#finishers.push(callback);
+    this.#beforeSendCallbacks ??= [];
+    this.#beforeSendCallbacks.push(callback);
   }
 
-  get hasFinishers(): boolean {
-    return this.#finishers !== undefined;
+  get hasBeforeSendCallbacks(): boolean {
+    return this.#beforeSendCallbacks !== undefined;
   }
 
   /** Runs each `beforeSend` callback once. */
-  async finish(): Promise<void> {
+  async runBeforeSendCallbacks(): Promise<void> {
     for (;;) {
-      const callback = this.#finishers?.shift();
+      const callback = this.#beforeSendCallbacks?.shift();
       if (!callback) return;
       await callback();
     }
   }
 
   onEnd(callback: () => unknown): void {
-    this.#endings ??= [];
-    this.#endings.push(callback);
+    this.#endCallbacks ??= [];
+    this.#endCallbacks.push(callback);
   }
 
   /** Called when the handler has finished. A streamed response may still need what the callbacks release. */
-  handled(): void {
-    const endings = this.#endings;
-    if (!endings) return;
+  scheduleEndCallbacks(): void {
+    const callbacks = this.#endCallbacks;
+    if (!callbacks) return;
     const end = async (): Promise<void> => {
-      for (const ending of endings)
+      for (const callback of callbacks)
         await Promise.resolve()
-          .then(ending)
+          .then(callback)
           .catch((error: unknown) => this.ctx.app.emit('error', error, this.ctx));
     };
     finished(this.ctx.res, () => void runInScope(this, end));

@@ -9,7 +9,7 @@ interface PrivateResponse {
 }
 
 /** Has `handle` run each request and send its answer. Koa's own method costs each request a listener and promises. */
-export function takeOverRequests(koa: Koa, handle: (ctx: Context, chain: Chain) => Promise<void>): void {
+export function overrideHandleRequest(koa: Koa, handle: (ctx: Context, chain: Chain) => Promise<void>): void {
   Object.assign(koa, { handleRequest: handle });
 }
 
@@ -24,7 +24,7 @@ export function storedBody(response: Koa.Response): unknown {
 }
 
 /** Sets a first body that is data. Koa's setter would search for other kinds of body, which is slow and loads fetch. */
-export function storeData(response: Koa.Response, data: unknown): void {
+export function storeJsonBody(response: Koa.Response, data: unknown): void {
   if (!hasExplicitStatus(response)) response.status = 200;
   response.remove('Content-Length');
   (response as PrivateResponse)._body = data;

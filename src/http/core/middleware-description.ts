@@ -18,9 +18,9 @@ export interface MiddlewareDescription {
   readonly securityOptional?: boolean;
 }
 
-type Note = OpenApiAnnotation<MiddlewareDescription>;
+type Annotation = OpenApiAnnotation<MiddlewareDescription>;
 
-const notes = new WeakMap<object, (() => Note)[]>();
+const annotations = new WeakMap<object, (() => Annotation)[]>();
 
 /**
  * Describes a middleware for `phenomine openapi`, and returns the middleware. A description that reads the
@@ -39,12 +39,17 @@ export function describeMiddleware<T extends Middleware>(
       remedy: "Write describeMiddleware(middleware, { responses: { 403: '…' } }).",
     });
   }
-  const note = (): Note => ({ options: typeof description === 'function' ? description() : description, origin });
-  notes.set(middleware, [...(notes.get(middleware) ?? []), note]);
+  const annotation = (): Annotation => ({
+    options: typeof description === 'function' ? description() : description,
+    origin,
+  });
+  annotations.set(middleware, [...(annotations.get(middleware) ?? []), annotation]);
   return middleware;
 }
 
 /** Returns a middleware's unchecked descriptions in the order they were given, those of its parent classes first. */
-export function middlewareNotesOf(middleware: object): Note[] {
-  return classHierarchy(middleware).flatMap((level) => (notes.get(level) ?? []).map((note) => note()));
+export function middlewareAnnotationsOf(middleware: object): Annotation[] {
+  return classHierarchy(middleware).flatMap((level) =>
+    (annotations.get(level) ?? []).map((annotation) => annotation()),
+  );
 }

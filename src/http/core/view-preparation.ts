@@ -34,7 +34,7 @@ function preparationsFor(scope: HttpScope, name: string): Preparation[] {
   return all.filter(({ variables, isNeeded }) => isNeeded(scope) && viewsOf(container).mayRead(name, variables));
 }
 
-export function viewMustWait(ctx: Context, name: string): boolean {
+export function viewNeedsPreparation(ctx: Context, name: string): boolean {
   return preparationsFor(HttpScope.of(ctx), name).length > 0;
 }
 

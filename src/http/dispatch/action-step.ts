@@ -17,12 +17,12 @@ type Runner = (ctx: Context, call: Call) => unknown;
 export function actionStep(action: PreparedAction, route: RouteEntry, container: Container): Chain {
   const names = route.parameters.map(({ name }) => name);
   const { call, arguments: plan } = action;
-  const run = container.service(Runners, () => new Runners(container)).for(names, plan);
+  const run = container.service(RunnerCache, () => new RunnerCache(container)).for(names, plan);
   return (ctx) => run(ctx, call);
 }
 
 /** Routes with like arguments share a runner, because in a large table the time goes to cache misses. */
-class Runners {
+class RunnerCache {
   readonly #ids = new Map<unknown, number>();
   readonly #runners = new Map<string, Runner>();
 
@@ -55,7 +55,7 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
       if (argument.from === 'container') args[position] = container.make(argument.token);
     }
     const result = call(args);
-    return isPromise(result) ? result.then((value) => answer(scope, value)) : answer(scope, result);
+    return isPromise(result) ? result.then((value) => respondWith(scope, value)) : respondWith(scope, result);
   };
 
   return (ctx, call) => {
@@ -73,6 +73,6 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
   };
 }
 
-function answer(scope: HttpScope, result: unknown): unknown {
+function respondWith(scope: HttpScope, result: unknown): unknown {
   return sendDirectly(scope, result) || applyResult(scope.exposeContext(), result);
 }

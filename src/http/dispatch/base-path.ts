@@ -49,13 +49,13 @@ export function prefixLocation(ctx: Context, base: string): void {
 export function checkBasePath(container: Container, paths: () => readonly string[]): void {
   const { url, proxyPrefix } = settingsOf(container, appConfig);
   const base = basePathOf(url);
-  const twin = base && proxyPrefix === 'auto' && paths().find((path) => hasBasePath(base, path));
-  if (!twin) return;
+  const ambiguous = base && proxyPrefix === 'auto' && paths().find((path) => hasBasePath(base, path));
+  if (!ambiguous) return;
   throw settingError(
     'E_CONFIG_VALUE',
-    `The application's own path ${twin} starts as the path of APP_URL does, so a request for it could mean two things.`,
+    `The application's own path ${ambiguous} starts as the path of APP_URL does, so a request for it could mean two things.`,
     container.make(Config).fileOf('app'),
     'url',
-    `Routes are declared without ${base}. If you do mean ${base}${twin}, set PROXY_PREFIX to what your proxy does with the first ${base}: stripped or kept.`,
+    `Routes are declared without ${base}. If you do mean ${base}${ambiguous}, set PROXY_PREFIX to what your proxy does with the first ${base}: stripped or kept.`,
   );
 }

@@ -61,9 +61,9 @@ export class Endpoint {
     this.#compose(action.middleware, actionStep(action, this.route, this.container));
   }
 
-  #compose(ofController: readonly Middleware[], last: KoaMiddleware): void {
+  #compose(controllerMiddleware: readonly Middleware[], last: KoaMiddleware): void {
     const { group, middleware } = this.route.declaration;
-    this.#middleware = group.middleware.concat(ofController, middleware);
+    this.#middleware = group.middleware.concat(controllerMiddleware, middleware);
     const steps = this.#middleware.map((each) => toKoaMiddleware(each, this.container, () => this.route.place));
     this.#chain = steps.length === 0 && last.length < 2 ? (last as Chain) : chainOf([...steps, last]);
   }

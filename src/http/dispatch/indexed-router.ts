@@ -13,23 +13,23 @@ import {
 import { AppPaths, type ErrorCollector } from '../../support/index.js';
 import { apiConfig } from '../api/api-config.js';
 import { BUILT_IN_PREFIX, builtInEndpoint } from '../api/built-in-endpoints.js';
-import { admitJsonApi } from '../api/negotiation.js';
+import { checkJsonApiRequest } from '../api/negotiation.js';
 import { acceptExtension, UrlExtensions, type NegotiatedTarget } from '../api/url-extensions.js';
 import { httpConfig } from '../core/http-config.js';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 import { ErrorHandler } from '../errors/error-handler.js';
-import { CrossSiteGuard } from '../guards/csrf.js';
+import { CsrfGuard } from '../guards/csrf.js';
 import { setJson } from '../response/body.js';
 import { checkBasePath } from './base-path.js';
 import { Endpoint } from './endpoint.js';
 import { toKoaPath } from './koa-paths.js';
-import { nameMatch, TableRouter } from './koa-router-internals.js';
-import { applyMethodOverride, mayOverrideMethod, OVERRIDABLE } from './method-override.js';
+import { setMatchedRoute, TableRouter } from './koa-router-internals.js';
+import { applyMethodOverride, mayOverrideMethod, OVERRIDABLE_METHODS } from './method-override.js';
 import { PublicFiles } from './public-files.js';
 
 /** All that a request needs of its route, in one object: in a large table the time goes to cache misses. */
-interface Visited {
+interface RouteDispatchData {
   readonly endpoint: Endpoint;
   readonly layer: Layer;
   readonly path: string;
@@ -41,12 +41,12 @@ interface Visited {
 /** A @koa/router over the route table's index. The stock one tests every route and composes for each request. */
 export class IndexedRouter extends TableRouter {
   readonly #endpoints = new Map<RouteEntry, Endpoint>();
-  readonly #visited = new Map<RouteEntry, Visited>();
+  readonly #dispatchCache = new Map<RouteEntry, RouteDispatchData>();
   /** Routes with the same parameters share one list of them. */
-  readonly #names = new Map<string, readonly string[]>();
+  readonly #parameterNames = new Map<string, readonly string[]>();
   readonly #files: PublicFiles;
   readonly #extensions: UrlExtensions | undefined;
-  readonly #crossSite: CrossSiteGuard;
+  readonly #csrf: CsrfGuard;
 
   constructor(
     table: RouteTable,
@@ -60,7 +60,7 @@ export class IndexedRouter extends TableRouter {
     const api = errors.attempt(() => settingsOf(container, apiConfig));
     this.#extensions = api?.urlExtensions ? new UrlExtensions(table, api.allowedExtensions) : undefined;
     errors.attempt(() => container.check(ErrorHandler, () => ({ origin: undefined })));
-    this.#crossSite = new CrossSiteGuard(container, table, errors);
+    this.#csrf = new CsrfGuard(container, table, errors);
     const ownPaths = (): string[] => [...table.routes.map(({ path }) => path), ...this.#files.topLevelPaths];
     errors.attempt(() => checkBasePath(container, ownPaths));
     for (const route of table.routes) {
@@ -83,7 +83,10 @@ export class IndexedRouter extends TableRouter {
       const segments = path.startsWith('/') ? splitPath(path) : [''];
       if (!segments) throw new HttpError(400, 'The path has broken percent-encoding.');
       const target = new RequestTarget(ctx, segments);
-      if (mayOverrideMethod(ctx) && OVERRIDABLE.some((verb) => this.table.match(verb, this.routed(verb, target)))) {
+      if (
+        mayOverrideMethod(ctx) &&
+        OVERRIDABLE_METHODS.some((verb) => this.table.match(verb, this.routed(verb, target)))
+      ) {
         return applyMethodOverride(ctx, settingsOf(this.container, httpConfig).limits).then(() =>
           this.#dispatch(ctx, target),
         );
@@ -93,28 +96,28 @@ export class IndexedRouter extends TableRouter {
     return Object.assign(dispatch, { router: this }) as unknown as ReturnType<Router['middleware']>;
   }
 
-  #dispatch(ctx: Context, asked: Target): unknown {
+  #dispatch(ctx: Context, requested: Target): unknown {
     const { method } = ctx.request;
-    const { segments } = asked;
-    const target = this.routed(method, asked);
+    const { segments } = requested;
+    const target = this.routed(method, requested);
     const match = this.table.match(method, target);
-    if (segments[0] === BUILT_IN_PREFIX && this.#answerBuiltIn(ctx, asked, match)) return undefined;
-    const reads = method === 'GET' || method === 'HEAD';
-    if (!reads || (match && !this.#files.mayHave(segments))) return this.#answer(ctx, target, match);
-    return this.#files.serve(ctx, segments).then((served) => served || this.#answer(ctx, target, match));
+    if (segments[0] === BUILT_IN_PREFIX && this.#serveBuiltIn(ctx, requested, match)) return undefined;
+    const isRead = method === 'GET' || method === 'HEAD';
+    if (!isRead || (match && !this.#files.mayExist(segments))) return this.#respond(ctx, target, match);
+    return this.#files.serve(ctx, segments).then((served) => served || this.#respond(ctx, target, match));
   }
 
   /** Only a route with the very same path takes the place of a built-in endpoint. */
-  #answerBuiltIn(ctx: Context, { segments }: Target, match: RouteMatch | undefined): boolean {
+  #serveBuiltIn(ctx: Context, { segments }: Target, match: RouteMatch | undefined): boolean {
     const endpoint = builtInEndpoint(segments.slice(1).join('/'), this.container);
     if (!endpoint || match?.route.path === `/${segments.join('/')}`) return false;
     ctx.set('Cache-Control', 'no-store');
     if (ctx.method === 'GET' || ctx.method === 'HEAD') setJson(ctx, endpoint(ctx));
-    else answerOtherVerb(ctx, ['GET', 'HEAD', 'OPTIONS']);
+    else respondWithAllowedMethods(ctx, ['GET', 'HEAD', 'OPTIONS']);
     return true;
   }
 
-  #answer(ctx: Context, target: NegotiatedTarget, match: RouteMatch | undefined): unknown {
+  #respond(ctx: Context, target: NegotiatedTarget, match: RouteMatch | undefined): unknown {
     if (target.extension !== undefined) acceptExtension(ctx, target.extension);
     const found = match ?? this.table.fallback(ctx.method, target);
     ctx.router = this;
@@ -122,12 +125,13 @@ export class IndexedRouter extends TableRouter {
     if (found) return this.#run(ctx, found);
 
     const allowed = this.table.allowedMethods(target);
-    if (allowed.length > 0) answerOtherVerb(ctx, allowed);
+    if (allowed.length > 0) respondWithAllowedMethods(ctx, allowed);
     return undefined;
   }
 
   #run(ctx: Context, { route, values }: RouteMatch): unknown {
-    const { endpoint, layer, path, name, names, isMounted } = this.#visited.get(route) ?? this.#visit(route);
+    const { endpoint, layer, path, name, names, isMounted } =
+      this.#dispatchCache.get(route) ?? this.#cacheDispatchData(route);
     const params: Record<string, string> = {};
     for (let index = 0; index < names.length; index++) {
       const value = values[index];
@@ -137,26 +141,26 @@ export class IndexedRouter extends TableRouter {
     ctx.params = params;
     ctx.captures = values;
     ctx.matched = [layer];
-    nameMatch(ctx, path, name);
-    this.#crossSite.check(ctx, route);
+    setMatchedRoute(ctx, path, name);
+    this.#csrf.check(ctx, route);
     // A mounted router keeps its own rules.
-    if (!isMounted) admitJsonApi(ctx);
+    if (!isMounted) checkJsonApiRequest(ctx);
     return endpoint.run(ctx);
   }
 
-  #visit(route: RouteEntry): Visited {
+  #cacheDispatchData(route: RouteEntry): RouteDispatchData {
     const names = route.parameters.map(({ name }) => name);
-    if (!this.#names.has(names.join())) this.#names.set(names.join(), names);
-    const visited = {
+    if (!this.#parameterNames.has(names.join())) this.#parameterNames.set(names.join(), names);
+    const data = {
       endpoint: this.#endpoints.get(route)!,
       layer: this.layerOf(route),
       path: toKoaPath(route),
       name: route.name,
-      names: this.#names.get(names.join())!,
+      names: this.#parameterNames.get(names.join())!,
       isMounted: route.declaration.handler.kind === 'middleware',
     };
-    this.#visited.set(route, visited);
-    return visited;
+    this.#dispatchCache.set(route, data);
+    return data;
   }
 
   protected runRoute(route: RouteEntry, ctx: Context): unknown {
@@ -164,7 +168,7 @@ export class IndexedRouter extends TableRouter {
   }
 }
 
-function answerOtherVerb(ctx: Context, allowed: readonly string[]): void {
+function respondWithAllowedMethods(ctx: Context, allowed: readonly string[]): void {
   ctx.status = ctx.method === 'OPTIONS' ? 204 : 405;
   ctx.set('Allow', allowed.join(', '));
 }

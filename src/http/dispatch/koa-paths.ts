@@ -7,8 +7,8 @@ export function toKoaPath({ pathTemplate }: RouteEntry): string {
     const parts = segment.map((part, index) => {
       if (typeof part === 'string') return part.replace(/[{}()[\]+?!:*\\]/g, '\\$&');
       const name = part.name || '_';
-      const runsOn = /^[\p{ID_Continue}$]/u.test((segment[index + 1] as string | undefined) ?? '');
-      return (part.wildcard ? '*' : ':') + (runsOn ? `"${name}"` : name);
+      const needsQuotes = /^[\p{ID_Continue}$]/u.test((segment[index + 1] as string | undefined) ?? '');
+      return (part.wildcard ? '*' : ':') + (needsQuotes ? `"${name}"` : name);
     });
     const text = `/${parts.join('')}${rest}`;
     return soleParameter(segment)?.optional ? `{${text}}` : text;
@@ -22,8 +22,8 @@ export function fromKoaPath(path: string | RegExp): string | undefined {
     return undefined;
   return path.replace(
     /\{\/([:*])(\w+)\}|([:*])(\w+)/g,
-    (_, early?: string, optional?: string, sign?: string, name?: string) => {
-      const star = (early ?? sign) === '*' ? '*' : '';
+    (_, optionalSign?: string, optional?: string, sign?: string, name?: string) => {
+      const star = (optionalSign ?? sign) === '*' ? '*' : '';
       return optional === undefined ? `{${star}${name}}` : `/{${star}${optional}?}`;
     },
   );

@@ -54,7 +54,7 @@ for (const method of ['register', 'use', 'param', 'prefix']) {
 }
 
 /** Names the matched route, also under the private names that tracing and metrics middleware reads. */
-export function nameMatch(ctx: Context, path: string, name: string | undefined): void {
+export function setMatchedRoute(ctx: Context, path: string, name: string | undefined): void {
   ctx.routerPath = path;
   ctx._matchedRoute = path;
   ctx.routerName = name;
@@ -73,6 +73,6 @@ export function layersOf(router: KoaRouter): KoaRouter['stack'] {
 }
 
 /** Has the routers that run next match this path. Rewriting `ctx.path` would also change it for their handlers. */
-export function matchInstead(ctx: Context, path: string): void {
+export function setPathToMatch(ctx: Context, path: string): void {
   ctx.newRouterPath = path;
 }

@@ -1,12 +1,12 @@
 import { isPlainObject } from '../../support/index.js';
 import { bodyHolder } from '../body/body-holder.js';
 import { bodyFormat, readBody, unreadFormat } from '../body/body-reader.js';
-import { LATE_METHOD, RequestUploads } from '../body/uploads/request-uploads.js';
+import { LATE_METHOD_MESSAGE, RequestUploads } from '../body/uploads/request-uploads.js';
 import type { Limits } from '../core/http-config.js';
 import { HttpError } from '../core/http-error.js';
 import { currentHttpScope, type Context } from '../core/http-scope.js';
 
-export const OVERRIDABLE = ['PUT', 'PATCH', 'DELETE'];
+export const OVERRIDABLE_METHODS = ['PUT', 'PATCH', 'DELETE'];
 
 export function mayOverrideMethod(ctx: Context): boolean {
   return ctx.req.method === 'POST' && (bodyFormat(ctx.req) ?? 'json') !== 'json';
@@ -17,8 +17,8 @@ export async function applyMethodOverride(ctx: Context, limits: Limits): Promise
   const given = await (unreadFormat(ctx) === 'multipart' ? peekMethod(ctx, limits) : takeMethod(ctx, limits));
   if (given === undefined) return;
   const verb = typeof given === 'string' ? given.toUpperCase() : '';
-  if (verb !== 'POST' && !OVERRIDABLE.includes(verb))
-    throw new HttpError(400, `_method must be one of ${OVERRIDABLE.join(', ')}.`);
+  if (verb !== 'POST' && !OVERRIDABLE_METHODS.includes(verb))
+    throw new HttpError(400, `_method must be one of ${OVERRIDABLE_METHODS.join(', ')}.`);
   ctx.method = verb;
 }
 
@@ -36,7 +36,7 @@ function peekMethod(ctx: Context, limits: Limits): Promise<unknown> {
   const scope = currentHttpScope();
   scope.beforeSend(() => {
     if (ctx.method === 'POST' && ctx.status === 405 && !ctx.routeMatched)
-      throw new HttpError(405, `This URL takes no POST. ${LATE_METHOD}`);
+      throw new HttpError(405, `This URL takes no POST. ${LATE_METHOD_MESSAGE}`);
   });
   return RequestUploads.of(scope).peekMethod(limits);
 }

@@ -7,7 +7,7 @@ import { uploads } from '../body/uploads/request-uploads.js';
 import { HttpScope } from '../core/http-scope.js';
 import type { Chain, KoaMiddleware, Middleware } from '../core/middleware-types.js';
 import { throttle } from '../guards/throttle.js';
-import { isAnswered } from '../response/action-result.js';
+import { hasResponse } from '../response/action-result.js';
 import { Response } from '../response/response.js';
 
 declare module '../../routing/index.js' {
@@ -42,35 +42,34 @@ export function middlewareName(middleware: Middleware): string {
 
 /** Checks middleware at boot and gives its Koa form, in which it may also return `redirect()` and the like. */
 export function toKoaMiddleware(middleware: Middleware, container: Container, place: () => Place): KoaMiddleware {
-  const refuse = (summary: string): never => {
+  const fail = (summary: string): never => {
     const remedy =
       'Middleware is a function (ctx, next), or a class with handle(ctx, next). It returns next(), a response(), or calls abort().';
     throw new PhenomineError('E_INVALID_MIDDLEWARE', summary, { at: [place()], remedy });
   };
-  if (typeof middleware !== 'function') refuse(`${JSON.stringify(middleware)} is not middleware.`);
-  if (FACTORIES.has(middleware))
-    refuse(`${middleware.name} makes middleware: call it, as in ${middleware.name}({ … }).`);
+  if (typeof middleware !== 'function') fail(`${JSON.stringify(middleware)} is not middleware.`);
+  if (FACTORIES.has(middleware)) fail(`${middleware.name} makes middleware: call it, as in ${middleware.name}({ … }).`);
   BOOT_CHECKS.get(middleware)?.(container, place);
   let run = middleware as KoaMiddleware;
   if (isClass(middleware)) {
     if (typeof Reflect.get(middleware.prototype as object, 'handle') !== 'function')
-      refuse(`${middleware.name} has no handle() method.`);
+      fail(`${middleware.name} has no handle() method.`);
     container.check(middleware, place);
     run = (ctx, next) => container.make(middleware).handle(ctx, next);
   }
   const name = middlewareName(middleware);
   return async (ctx, next) => {
-    let rest: Promise<unknown> | undefined;
+    let downstream: Promise<unknown> | undefined;
     const result = await run(ctx, () => {
-      rest = next();
-      rest.catch(() => {});
-      return rest;
+      downstream = next();
+      downstream.catch(() => {});
+      return downstream;
     });
     if (result instanceof Response) return result.applyTo(ctx);
-    if (isAnswered(ctx)) return;
+    if (hasResponse(ctx)) return;
     // Nothing has answered, so middleware that forgot to await next() would turn the action's outcome into a 404.
-    if (rest) return rest;
-    if (typeof result === 'function') refuse(`${name} makes middleware: call it, as in ${name}().`);
-    if (result !== undefined) refuse(`${name} returned a value, but neither called next() nor answered.`);
+    if (downstream) return downstream;
+    if (typeof result === 'function') fail(`${name} makes middleware: call it, as in ${name}().`);
+    if (result !== undefined) fail(`${name} returned a value, but neither called next() nor answered.`);
   };
 }

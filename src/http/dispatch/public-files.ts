@@ -21,15 +21,15 @@ export class PublicFiles {
   }
 
   /** Whether a file could have this path, judged without touching the disk. Such a file beats a route. */
-  mayHave(segments: readonly string[]): boolean {
+  mayExist(segments: readonly string[]): boolean {
     return this.#topLevel.has(segments[0] ?? 'index.html');
   }
 
   /** Answers with the file if there is one. */
   async serve(ctx: Context, segments: readonly string[]): Promise<boolean> {
-    const refused = (segment: string, index: number): boolean =>
+    const isForbidden = (segment: string, index: number): boolean =>
       /^\.|^$|[/\\\0]/.test(segment) && !(index === 0 && segment === '.well-known');
-    if (segments.some(refused)) return false;
+    if (segments.some(isForbidden)) return false;
 
     for (const folder of this.#folders) {
       for (const path of [join(folder, ...segments), join(folder, ...segments, 'index.html')]) {

@@ -9,7 +9,8 @@ import { traceText, type Trace } from './error-trace.js';
 import type { Problem } from './problem.js';
 
 // In place of any policy of the application's, which would block the page's inline styles.
-const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+const CONTENT_SECURITY_POLICY =
+  "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 const STYLES = '#error-hint { font-style: normal; white-space: pre-wrap; overflow-wrap: anywhere }';
 const SOURCE_FILE = /\.([cm]?[jt]sx?|njk|liquid)$/;
 
@@ -50,7 +51,7 @@ export async function sendDebugPage(ctx: Context, problem: Problem, traces: read
   youch.metadata.group('Request', { Summary: rows });
 
   setText(ctx, HTML, await youch.toHTML(shown, { title: `${problem.status} ${problem.title}` }));
-  ctx.set('Content-Security-Policy', POLICY);
+  ctx.set('Content-Security-Policy', CONTENT_SECURITY_POLICY);
 }
 
 function causeText(causes: readonly Trace[]): string {

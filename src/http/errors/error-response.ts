@@ -5,7 +5,7 @@ import type { Context } from '../core/http-scope.js';
 import { BodyStreams } from '../response/body-streams.js';
 import { serialiseBody, setText, TEXT } from '../response/body.js';
 import { Response } from '../response/response.js';
-import { answerByDefault, applyStatus, isUnexpected } from './default-answer.js';
+import { setDefaultErrorResponse, applyStatus, isUnexpected } from './default-response.js';
 import { ErrorHandler } from './error-handler.js';
 
 // These describe the answer that was being prepared, not the error.
@@ -16,45 +16,45 @@ const STALE_HEADERS =
 export async function sendError(ctx: Context, error: unknown, container: Container): Promise<void> {
   // For the testing kit, which also shows the errors that are not logged.
   ctx.app.emit('thrown', error, ctx);
-  const replaced = discardAnswer(ctx) && (await answer(ctx, error, container));
+  const replaced = discardResponse(ctx) && (await setErrorResponse(ctx, error, container));
   // An error that the handler turned into a lesser answer was expected after all.
   if (!replaced || ctx.status >= 500) report(ctx, error, container);
 }
 
 /** Gives a body to an error status that has none, such as the router's 404. Never rejects. */
-export function sendProblem(ctx: Context, container: Container, status: number): Promise<unknown> {
-  return answer(ctx, new HttpError(status), container);
+export function sendStatusError(ctx: Context, container: Container, status: number): Promise<unknown> {
+  return setErrorResponse(ctx, new HttpError(status), container);
 }
 
 /** Tries the application's handler, then the default answer, then a bare 500. Tells whether the handler chose. */
-async function answer(ctx: Context, error: unknown, container: Container): Promise<boolean> {
+async function setErrorResponse(ctx: Context, error: unknown, container: Container): Promise<boolean> {
   try {
-    let unanswered = error;
+    let unhandled = error;
     try {
-      if (await answerByHandler(ctx, error, container)) return true;
+      if (await renderWithHandler(ctx, error, container)) return true;
     } catch (thrown) {
       if (thrown !== error) report(ctx, thrown, container);
-      if (!discardAnswer(ctx)) return false;
-      unanswered = thrown;
+      if (!discardResponse(ctx)) return false;
+      unhandled = thrown;
       applyStatus(ctx, thrown);
     }
-    await answerByDefault(ctx, unanswered, container);
-    return unanswered !== error;
+    await setDefaultErrorResponse(ctx, unhandled, container);
+    return unhandled !== error;
   } catch (failure) {
-    sendBareError(ctx, failure, container);
+    sendFallbackError(ctx, failure, container);
     return false;
   }
 }
 
 /** The last resort, for when the answer to an error has failed too. */
-export function sendBareError(ctx: Context, failure: unknown, container: Container): void {
+export function sendFallbackError(ctx: Context, failure: unknown, container: Container): void {
   report(ctx, failure, container);
-  if (!discardAnswer(ctx)) return;
+  if (!discardResponse(ctx)) return;
   ctx.status = 500;
   setText(ctx, TEXT, 'Internal Server Error');
 }
 
-async function answerByHandler(ctx: Context, error: unknown, container: Container): Promise<boolean> {
+async function renderWithHandler(ctx: Context, error: unknown, container: Container): Promise<boolean> {
   applyStatus(ctx, error);
   const handler = container.make(ErrorHandler);
   const response = await handler.render(error, ctx);
@@ -70,8 +70,8 @@ async function answerByHandler(ctx: Context, error: unknown, container: Containe
 }
 
 /** Clears the way for another answer. If one has begun, breaks the connection so that it cannot pass for whole. */
-function discardAnswer(ctx: Context): boolean {
-  BodyStreams.ifAny(ctx)?.discard();
+function discardResponse(ctx: Context): boolean {
+  BodyStreams.existing(ctx)?.discard();
   ctx.respond = !ctx.headerSent;
   if (ctx.respond) {
     // The session may have set its cookie already.
@@ -84,12 +84,12 @@ function discardAnswer(ctx: Context): boolean {
 
 /** Logs an unexpected error and tells the handler of it, without waiting. */
 function report(ctx: Context, error: unknown, container: Container): void {
-  const tell = async (): Promise<void> => {
+  const notify = async (): Promise<void> => {
     if (!isUnexpected(error)) return;
     ctx.app.emit('error', error, ctx);
     await container.make(ErrorHandler).report(error, ctx);
   };
-  tell()
+  notify()
     .catch((failure: unknown) => ctx.app.emit('error', failure, ctx))
     // The log itself has failed, so there is nowhere left to say so.
     .catch(() => {});

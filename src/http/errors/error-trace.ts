@@ -9,7 +9,7 @@ export interface Trace {
   readonly frames: readonly string[];
 }
 
-const MOST_CAUSES = 5;
+const MAX_CAUSES = 5;
 
 /** The error, then its causes. */
 export function tracesOf(error: unknown, depth: number = 0): Trace[] {
@@ -22,7 +22,7 @@ export function tracesOf(error: unknown, depth: number = 0): Trace[] {
     message,
     frames: calls.split('\n').filter((line) => /^\s+at /.test(line)),
   };
-  return cause === undefined || depth === MOST_CAUSES ? [trace] : [trace, ...tracesOf(cause, depth + 1)];
+  return cause === undefined || depth === MAX_CAUSES ? [trace] : [trace, ...tracesOf(cause, depth + 1)];
 }
 
 export function traceText(traces: readonly Trace[]): string {

@@ -12,14 +12,14 @@ import { RequestSession } from '../session/request-session.js';
  * Sends a browser back to its form with the errors and what was typed, and tells whether it did. If not, the caller
  * shows the errors on a page, from which the browser's Back button leads to the form as it was filled in.
  */
-export async function answerInvalidForm(ctx: Context, errors: FieldErrors): Promise<boolean> {
+export async function redirectBackWithErrors(ctx: Context, errors: FieldErrors): Promise<boolean> {
   const { body } = bodyHolder(ctx);
   // Of a body that was not read, nothing could be given back.
   const page = isBrowserForm(ctx) && (body !== undefined || !hasBody(ctx.req)) ? previousPage(ctx) : undefined;
   if (page === undefined) return false;
   const scope = currentHttpScope();
   try {
-    await RequestSession.of(scope).flashIfRoom({
+    await RequestSession.of(scope).flashIfFits({
       [ERRORS]: messageLists(errors),
       [INPUT]: oldInput(body),
     });

@@ -1,6 +1,6 @@
 import { isPlainObject } from '../../support/index.js';
 import { toMeta } from '../api/json-api-document.js';
-import { sourceOf } from '../api/json-api-input.js';
+import { errorSourceOf } from '../api/json-api-input.js';
 import { JSON_API, PROBLEM } from '../api/media-types.js';
 import { negotiateFormat } from '../api/negotiation.js';
 import type { Context } from '../core/http-scope.js';
@@ -45,7 +45,7 @@ export function sendProblemDocument(ctx: Context, problem: Problem, extra: Membe
 function errorObjects(ctx: Context, problem: Problem, { code, ...others }: Members): object[] {
   const { status, title, detail, errors = {}, requestId } = problem;
   const meta = typeof code === 'string' || code === undefined ? others : { code, ...others };
-  const whole = {
+  const general = {
     id: requestId,
     status: String(status),
     code: typeof code === 'string' ? code : undefined,
@@ -54,7 +54,7 @@ function errorObjects(ctx: Context, problem: Problem, { code, ...others }: Membe
     meta: Object.keys(meta).length > 0 ? toMeta(meta) : undefined,
   };
   const byField = Object.entries(errors).flatMap(([field, messages]) =>
-    [...new Set(messages)].map((message) => ({ ...whole, detail: message, source: sourceOf(ctx, field) })),
+    [...new Set(messages)].map((message) => ({ ...general, detail: message, source: errorSourceOf(ctx, field) })),
   );
-  return byField.length > 0 ? byField : [whole];
+  return byField.length > 0 ? byField : [general];
 }

@@ -23,7 +23,7 @@ class AttemptCounter {
   readonly #redis: ReturnType<typeof redisOf> | undefined;
   #inMemory: RateLimiterMemory | undefined;
   readonly #inRedis = new WeakMap<Redis, RateLimiterRedis>();
-  #isRefused = false;
+  #isRedisFailing = false;
   #warned = false;
 
   constructor(private readonly container: Container) {
@@ -46,15 +46,15 @@ class AttemptCounter {
 
   /** Counts one more. The key may hold a client's text, of any length. */
   add(key: string, seconds: number): Promise<RateLimiterRes> {
-    return this.#onStore(key, (store, digest) => store.penalty(digest, 1, { customDuration: seconds }));
+    return this.#withStore(key, (store, digest) => store.penalty(digest, 1, { customDuration: seconds }));
   }
 
   /** Starts a key's count afresh. */
   async clear(key: string): Promise<void> {
-    await this.#onStore(key, (store, digest) => store.delete(digest));
+    await this.#withStore(key, (store, digest) => store.delete(digest));
   }
 
-  async #onStore<T>(
+  async #withStore<T>(
     key: string,
     work: (store: RateLimiterMemory | RateLimiterRedis, digest: string) => Promise<T>,
   ): Promise<T> {
@@ -63,25 +63,25 @@ class AttemptCounter {
     if (redis && !redis.isAway) {
       try {
         const result = await redis.run((client) => {
-          const store = this.#storeOn(client, redis.prefix);
+          const store = this.#storeFor(client, redis.prefix);
           return work(store, digest).catch(async (error: unknown) => {
             if (!NOT_A_COUNT.test(messageOf(error))) throw error;
             await store.delete(digest);
             return work(store, digest);
           });
         });
-        this.#isRefused = false;
+        this.#isRedisFailing = false;
         return result;
       } catch (error) {
         // The connection reports an outage itself.
-        if ((error as { code?: unknown }).code !== 'E_REDIS_UNREACHABLE') this.#noteRefusal(error);
+        if ((error as { code?: unknown }).code !== 'E_REDIS_UNREACHABLE') this.#logRedisFailure(error);
       }
     }
     this.#inMemory ??= new (load('RateLimiterMemory') as typeof RateLimiterMemory)(UNLIMITED);
     return work(this.#inMemory, digest);
   }
 
-  #storeOn(storeClient: Redis, prefix: string): RateLimiterRedis {
+  #storeFor(storeClient: Redis, prefix: string): RateLimiterRedis {
     let store = this.#inRedis.get(storeClient);
     if (store) return store;
     const options = { ...UNLIMITED, storeClient, keyPrefix: prefix + KEY_PREFIX };
@@ -90,10 +90,10 @@ class AttemptCounter {
     return store;
   }
 
-  #noteRefusal(error: unknown): void {
-    if (!this.#isRefused)
+  #logRedisFailure(error: unknown): void {
+    if (!this.#isRedisFailing)
       loggerOf(this.container).error({ err: error }, 'Redis does not take counts, so each process counts for itself');
-    this.#isRefused = true;
+    this.#isRedisFailing = true;
   }
 }
 

@@ -8,7 +8,7 @@ import type { Context } from '../core/http-scope.js';
 import { originMatcher } from './origins.js';
 
 /** Refuses a write that a page of another site made a browser send. */
-export class CrossSiteGuard {
+export class CsrfGuard {
   readonly #isTrusted: (origin: string) => boolean;
   readonly #exempt = new Set<RouteEntry>();
 
@@ -32,14 +32,14 @@ export class CrossSiteGuard {
 
   check(ctx: Context, route: RouteEntry): void {
     const { method, headers } = ctx.req;
-    if (method === 'GET' || method === 'HEAD' || method === 'OPTIONS' || isFromHere(ctx)) return;
+    if (method === 'GET' || method === 'HEAD' || method === 'OPTIONS' || isSameOrigin(ctx)) return;
     if (this.#exempt.has(route) || this.#isTrusted(headers.origin ?? '') || isAllowedByCors(ctx)) return;
     throw new HttpError(403, 'A page of another site may not write here (http.crossSite).');
   }
 }
 
 /** Browsers send Sec-Fetch-Site only to HTTPS and loopback addresses. A client that sends neither header is no browser. */
-function isFromHere(ctx: Context): boolean {
+function isSameOrigin(ctx: Context): boolean {
   const { origin, 'sec-fetch-site': site } = ctx.req.headers;
   if (site !== undefined) return site === 'same-origin' || site === 'none';
   return origin === undefined || (URL.canParse(origin) && new URL(origin).host === ctx.host.toLowerCase());

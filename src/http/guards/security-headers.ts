@@ -6,7 +6,7 @@ const BUILT_IN = {
 };
 
 /** The headers that every response starts with: a name, its value, the next name. */
-export function standingHeaders(configured: Readonly<Record<string, string | false>>): string[] {
+export function defaultHeaders(configured: Readonly<Record<string, string | false>>): string[] {
   const all = [...Object.entries(BUILT_IN), ...Object.entries(configured)];
   const byName = new Map(all.map((header) => [header[0].toLowerCase(), header]));
   return [...byName.values()].flatMap(([name, value]) => (value === false ? [] : [name, value]));

@@ -5,7 +5,7 @@ import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 import { describeMiddleware } from '../core/middleware-description.js';
 
-const REFUSALS = { invalid: 'The signature of this link is not valid.', expired: 'This link has expired.' };
+const ERROR_MESSAGES = { invalid: 'The signature of this link is not valid.', expired: 'This link has expired.' };
 
 /**
  * Middleware that answers 403 unless `route.signed()` made the URL and it has not expired.
@@ -23,7 +23,7 @@ export function signed(ctx: Context, next: Next): Promise<unknown> {
   const status = segments
     ? signatureStatus(ctx.method, { scheme: ctx.protocol, hostname: ctx.hostname, segments }, ctx.querystring)
     : 'invalid';
-  if (status !== 'valid') throw new HttpError(403, REFUSALS[status]);
+  if (status !== 'valid') throw new HttpError(403, ERROR_MESSAGES[status]);
   return next();
 }
 

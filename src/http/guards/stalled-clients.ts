@@ -18,8 +18,8 @@ export function stallSweeper(sockets: ReadonlySet<HttpSocket>, limit: number): (
     waits = new Map();
     for (const socket of sockets) {
       const response = socket._httpMessage;
-      const owesBody = response?.req.complete === false && !socket.isPaused();
-      if (!owesBody && socket.writableLength === 0) continue;
+      const awaitsBody = response?.req.complete === false && !socket.isPaused();
+      if (!awaitsBody && socket.writableLength === 0) continue;
 
       const progress = `${socket.bytesRead} ${socket.bytesWritten - socket.writableLength} ${socket._handle?.writeQueueSize}`;
       const wait = before.get(socket);

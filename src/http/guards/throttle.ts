@@ -21,7 +21,7 @@ export interface ThrottleOptions {
 type Client = string | number | undefined;
 
 // The memory store expires a count with a timer, which cannot wait much longer.
-const LONGEST = 24 * 86_400;
+const MAX_WINDOW_SECONDS = 24 * 86_400;
 
 /**
  * Middleware that answers 429 with `Retry-After` once a client has used up its requests.
@@ -30,16 +30,20 @@ const LONGEST = 24 * 86_400;
  */
 export function throttle(options: ThrottleOptions): KoaMiddleware {
   const { requests, seconds, name, by, ...others } = Object(options) as ThrottleOptions;
-  if (![requests, seconds].every((value) => Number.isInteger(value) && value > 0) || seconds > LONGEST) {
-    refuse(
+  if (![requests, seconds].every((value) => Number.isInteger(value) && value > 0) || seconds > MAX_WINDOW_SECONDS) {
+    throwInvalidOptions(
       'throttle() needs whole numbers of requests and seconds.',
       'Write throttle({ requests: 60, seconds: 60 }). The longest window is 24 days.',
     );
   }
   const [unknown] = Object.keys(others);
-  if (unknown) refuse(`throttle() has no option "${unknown}".`, 'Its options are requests, seconds, name and by.');
+  if (unknown)
+    throwInvalidOptions(`throttle() has no option "${unknown}".`, 'Its options are requests, seconds, name and by.');
   if (by !== undefined && typeof by !== 'function') {
-    refuse('throttle() needs a function as "by".', 'Write by: (request) => …, or leave it out to count by address.');
+    throwInvalidOptions(
+      'throttle() needs a function as "by".',
+      'Write by: (request) => …, or leave it out to count by address.',
+    );
   }
 
   // Named for route:list.
@@ -63,7 +67,7 @@ export function tooManyRequests(millisecondsLeft: number): HttpError {
   return new HttpError(429, `Try again in ${counted(wait, 'second')}.`, { 'Retry-After': String(wait) });
 }
 
-function refuse(summary: string, remedy: string): never {
+function throwInvalidOptions(summary: string, remedy: string): never {
   throw new PhenomineError('E_INVALID_MIDDLEWARE', summary, { at: [{ origin: captureOrigin()() }], remedy });
 }
 

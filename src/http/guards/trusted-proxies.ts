@@ -6,11 +6,11 @@ export function trustProxies(koa: Koa, proxies: string[]): void {
   if (proxies.length === 0) return;
   const { all, compile } = loadProxyAddr();
   const isTrusted = compile(proxies);
-  const stock = Object.getPrototypeOf(koa.request) as Koa.Request;
+  const koaRequest = Object.getPrototypeOf(koa.request) as Koa.Request;
   const fromProxy = (name: 'host' | 'protocol'): PropertyDescriptor => ({
     get(this: Koa.Request): string {
       const proxy = isTrusted(this.socket.remoteAddress ?? '', 0);
-      return Reflect.get(stock, name, Object.create(this, { app: { value: { proxy } } }));
+      return Reflect.get(koaRequest, name, Object.create(this, { app: { value: { proxy } } }));
     },
   });
   Object.defineProperties(koa.request, {

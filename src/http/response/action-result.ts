@@ -1,15 +1,15 @@
 import { PhenomineError } from '../../support/index.js';
 import type { Context } from '../core/http-scope.js';
 import { hasExplicitStatus, storedBody } from '../core/koa-internals.js';
-import { isStructure, setJson, setText, TEXT } from './body.js';
-import { recheckData } from './koa-response.js';
+import { isJsonBody, setJson, setText, TEXT } from './body.js';
+import { invalidateBodyCheck } from './koa-response.js';
 import { Response } from './response.js';
 
 /** Turns what an action returned into the response. */
 export function applyResult(ctx: Context, result: unknown): void | Promise<void> {
   if (result instanceof Response) return result.applyTo(ctx);
   if (result == null) {
-    if (!isAnswered(ctx)) ctx.status = 204;
+    if (!hasResponse(ctx)) ctx.status = 204;
   } else if (typeof result === 'string') {
     // Never guessed from the text, as Koa would: that makes markup of whatever starts with <.
     setText(ctx, ctx.response.get('Content-Type') || TEXT, result);
@@ -21,7 +21,7 @@ export function applyResult(ctx: Context, result: unknown): void | Promise<void>
         remedy: 'Return text, data, view(), redirect() or response(). Are the parentheses of a call missing?',
       },
     );
-  } else if (typeof result !== 'object' || isStructure(result)) {
+  } else if (typeof result !== 'object' || isJsonBody(result)) {
     setJson(ctx, result);
   } else {
     ctx.body = result;
@@ -29,8 +29,8 @@ export function applyResult(ctx: Context, result: unknown): void | Promise<void>
 }
 
 /** Whether the action or middleware that has just finished, or one inside it, has answered through Koa's context. */
-export function isAnswered(ctx: Context): boolean {
+export function hasResponse(ctx: Context): boolean {
   // It may also have changed the data in place.
-  recheckData(ctx.response);
+  invalidateBodyCheck(ctx.response);
   return storedBody(ctx.response) !== undefined || ctx.respond === false || hasExplicitStatus(ctx.response);
 }

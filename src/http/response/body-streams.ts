@@ -14,12 +14,12 @@ export class BodyStreams {
   readonly #logged = new Set<unknown>();
   /** The body, after the earlier bodies that it replaced and that may be piped into it. */
   #bodies: Readable[] = [];
-  #isOver = false;
-  readonly over: Promise<void>;
+  #isClosed = false;
+  readonly closed: Promise<void>;
 
   private constructor(private readonly ctx: Context) {
-    this.over = whenClosed(ctx).then(() => {
-      this.#isOver = true;
+    this.closed = whenClosed(ctx).then(() => {
+      this.#isClosed = true;
       for (const stream of this.#watched.keys()) this.#close(stream);
     });
   }
@@ -30,7 +30,7 @@ export class BodyStreams {
     return holder[STREAMS];
   }
 
-  static ifAny(ctx: Context): BodyStreams | undefined {
+  static existing(ctx: Context): BodyStreams | undefined {
     return (ctx as Holder)[STREAMS];
   }
 
@@ -38,13 +38,13 @@ export class BodyStreams {
   watch(stream: Readable): void {
     if (this.#watched.has(stream)) return;
     this.#watched.set(stream, undefined);
-    const note = (error: unknown): void => {
+    const recordError = (error: unknown): void => {
       this.#watched.set(stream, this.#watched.get(stream) ?? error);
       // Once the client has left, a failure is most likely the result of that.
-      if (this.#isOver && this.ctx.res.writableEnded) this.#log(stream);
+      if (this.#isClosed && this.ctx.res.writableEnded) this.#log(stream);
     };
-    stream.on('error', AsyncResource.bind(note));
-    if (this.#isOver) this.#close(stream);
+    stream.on('error', AsyncResource.bind(recordError));
+    if (this.#isClosed) this.#close(stream);
   }
 
   use(body: Readable): void {
@@ -53,7 +53,7 @@ export class BodyStreams {
     this.#bodies.push(body);
   }
 
-  useNone(): void {
+  clearBodies(): void {
     this.#bodies = [];
   }
 
@@ -62,7 +62,7 @@ export class BodyStreams {
     const body = this.#bodies.at(-1);
     for (const stream of this.#bodies) {
       const check = (error: unknown): void => {
-        if (error && !this.#isOver && (stream === body || stream.listenerCount('data') > 0)) fail(error);
+        if (error && !this.#isClosed && (stream === body || stream.listenerCount('data') > 0)) fail(error);
       };
       check(this.#watched.get(stream));
       finished(stream, { writable: false }, check);
@@ -71,7 +71,7 @@ export class BodyStreams {
 
   /** Closes the streams of an answer that an error has overtaken. That error is the one to log. */
   discard(): void {
-    this.useNone();
+    this.clearBodies();
     for (const stream of this.#watched.keys()) {
       this.#discarded.add(stream);
       this.#close(stream);
@@ -85,7 +85,7 @@ export class BodyStreams {
 
   #log(stream: Readable): void {
     const error = this.#watched.get(stream);
-    if (!error || this.#discarded.has(stream) || this.#logged.has(error) || comesOfClosing(error)) return;
+    if (!error || this.#discarded.has(stream) || this.#logged.has(error) || isCausedByClose(error)) return;
     this.#logged.add(error);
     this.ctx.app.emit('error', error, this.ctx);
   }
@@ -104,7 +104,7 @@ function failOnBadChunk(stream: Duplex): void {
   };
 }
 
-function comesOfClosing(error: unknown): boolean {
+function isCausedByClose(error: unknown): boolean {
   const { code, name } = error as NodeJS.ErrnoException;
   return code === 'ERR_STREAM_PREMATURE_CLOSE' || name === 'AbortError';
 }

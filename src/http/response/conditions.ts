@@ -22,11 +22,14 @@ export function applyConditions(ctx: Context): void {
   if ((method !== 'GET' && method !== 'HEAD') || ctx.res.statusCode < 200 || ctx.res.statusCode > 299) return;
   const { 'if-match': match, 'if-none-match': noneMatch } = headers;
 
-  const holds = match === undefined ? !changedSince(ctx, headers['if-unmodified-since']) : lists(ctx, match, isStrong);
+  const holds =
+    match === undefined ? !changedSince(ctx, headers['if-unmodified-since']) : listsEtag(ctx, match, isStrongMatch);
   if (!holds) throw new HttpError(412);
 
   const isCached =
-    noneMatch === undefined ? changedSince(ctx, headers['if-modified-since']) === false : lists(ctx, noneMatch, isWeak);
+    noneMatch === undefined
+      ? changedSince(ctx, headers['if-modified-since']) === false
+      : listsEtag(ctx, noneMatch, isWeakMatch);
   if (!isCached) return;
   ctx.status = 304;
   // A cache lays these over the ones that it has stored with the body.
@@ -34,17 +37,17 @@ export function applyConditions(ctx: Context): void {
 }
 
 /** Whether the client's part is of the present body, by `If-Range`. */
-export function mayResume(ctx: Context): boolean {
+export function matchesIfRange(ctx: Context): boolean {
   const condition = ctx.get('If-Range');
   if (condition === '') return true;
   const time = timeOf(condition);
-  return Number.isNaN(time) ? isStrong(condition, etagOf(ctx)) : time === modifiedAt(ctx);
+  return Number.isNaN(time) ? isStrongMatch(condition, etagOf(ctx)) : time === modifiedAt(ctx);
 }
 
-const isStrong = (tag: string, etag: string): boolean => tag === etag && !tag.startsWith('W/');
-const isWeak = (tag: string, etag: string): boolean => tag.replace(/^W\//, '') === etag.replace(/^W\//, '');
+const isStrongMatch = (tag: string, etag: string): boolean => tag === etag && !tag.startsWith('W/');
+const isWeakMatch = (tag: string, etag: string): boolean => tag.replace(/^W\//, '') === etag.replace(/^W\//, '');
 
-function lists(ctx: Context, header: string, matches: (tag: string, etag: string) => boolean): boolean {
+function listsEtag(ctx: Context, header: string, matches: (tag: string, etag: string) => boolean): boolean {
   if (header === '*') return true;
   const etag = etagOf(ctx);
   return etag !== '' && (header.match(ENTITY_TAGS) ?? []).some((tag) => matches(tag, etag));

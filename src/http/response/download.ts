@@ -5,7 +5,7 @@ import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 import { openFile, sendFile } from './file-sender.js';
 
-export function nameDownload(ctx: Context, name: string | undefined): void {
+export function setAttachment(ctx: Context, name: string | undefined): void {
   // No file's name can hold a slash, and Koa would drop all that comes before one.
   ctx.attachment(name?.replace(/[/\\]/g, '_'));
 }

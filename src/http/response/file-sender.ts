@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { combineRanges, parse as parseRange, type Range } from 'range-parser';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
-import { applyConditions, mayResume } from './conditions.js';
+import { applyConditions, matchesIfRange } from './conditions.js';
 import { whenClosed } from './response-close.js';
 
 /** The bit that range-parser sets in its result's code if the header is malformed. */
@@ -63,7 +63,7 @@ export function sendFile(ctx: Context, { path, handle, stats: { size, mtime } }:
 function rangeOf(ctx: Context, size: number): Range | undefined {
   const header = ctx.get('Range');
   const applies = ctx.method === 'GET' && ctx.status === 200 && ctx.response.get('Accept-Ranges') === 'bytes';
-  if (!applies || size === 0 || !/^bytes=/i.test(header) || !mayResume(ctx)) return undefined;
+  if (!applies || size === 0 || !/^bytes=/i.test(header) || !matchesIfRange(ctx)) return undefined;
   const { code, ranges } = parseRange(size, header);
   if ((code & MALFORMED) !== 0) return undefined;
   if (ranges.length === 0) throw new HttpError(416, undefined, { 'Content-Range': `bytes */${size}` });

@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import { isPlainObject, isPromise, PhenomineError } from '../../support/index.js';
 import { disarmPromises } from '../../views/index.js';
 
-interface Found {
+interface FoundValue {
   readonly value: unknown;
   readonly path: (string | number)[];
 }
@@ -13,7 +13,7 @@ interface Found {
 const SUSPECT_DEPTH = 100;
 
 /** Throws if data that is known not to be circular holds a value whose content JSON would leave out. */
-export function refuseLostValues(data: unknown): void {
+export function assertSerialisable(data: unknown): void {
   const found = find(data, '', false, 0);
   if (!found) return;
   // The promise that was forgotten could still reject.
@@ -35,7 +35,7 @@ export function isPlainJson(data: object): boolean {
 }
 
 /** Visits what JSON.stringify() would. If `strict`, it also stops at a bigint and at what may be a cycle. */
-function find(given: unknown, key: string | number, strict: boolean, depth: number): Found | undefined {
+function find(given: unknown, key: string | number, strict: boolean, depth: number): FoundValue | undefined {
   let value = given;
   if (hasToJson(given)) {
     if (types.isDate(given)) return undefined;

@@ -4,17 +4,17 @@ import type Koa from 'koa';
 import type { Context } from '../core/http-scope.js';
 import { storedBody } from '../core/koa-internals.js';
 import { BodyStreams } from './body-streams.js';
-import { isPipeable, isStructure, stringify } from './body.js';
+import { isPipeable, isJsonBody, stringify } from './body.js';
 import { isEventStream, markEventStream } from './event-stream.js';
 import { isPlainJson } from './json-values.js';
 import { setWebBody } from './web-bodies.js';
 
-const SHOWN = Symbol('shown');
-type KoaResponse = Koa.Response & { [SHOWN]?: { readonly data: object; readonly shown: object } | undefined };
+const CHECKED_BODY = Symbol('checked body');
+type KoaResponse = Koa.Response & { [CHECKED_BODY]?: { readonly data: object; readonly exposed: object } | undefined };
 
 export function extendResponse(koa: Koa): void {
-  const stock = Object.getPrototypeOf(koa.response) as Koa.Response;
-  const { set: setBody } = Object.getOwnPropertyDescriptor(stock, 'body') as { set: (body: unknown) => void };
+  const koaResponse = Object.getPrototypeOf(koa.response) as Koa.Response;
+  const { set: setBody } = Object.getOwnPropertyDescriptor(koaResponse, 'body') as { set: (body: unknown) => void };
 
   Object.defineProperty(koa.response, 'body', {
     configurable: true,
@@ -22,19 +22,20 @@ export function extendResponse(koa: Koa): void {
       const body = storedBody(this);
       // Here, since the type may be set after the body, and a compressor looks at the body first.
       if (body instanceof Stream && isEventStream(this.res)) markEventStream(this.res);
-      if (!isStructure(body)) return body;
+      if (!isJsonBody(body)) return body;
       const data = body as object;
-      if (this[SHOWN]?.data !== data) this[SHOWN] = { data, shown: isPlainJson(data) ? data : withToJson(data) };
-      return this[SHOWN].shown;
+      if (this[CHECKED_BODY]?.data !== data)
+        this[CHECKED_BODY] = { data, exposed: isPlainJson(data) ? data : withToJson(data) };
+      return this[CHECKED_BODY].exposed;
     },
     set(this: KoaResponse, body: unknown): void {
       const ctx = this.ctx as Context;
-      if (isForeign(body)) {
+      if (needsConversion(body)) {
         setAsNodeBody(ctx, body);
         return;
       }
       if (body instanceof Stream) BodyStreams.of(ctx).use(body as Readable);
-      else BodyStreams.ifAny(ctx)?.useNone();
+      else BodyStreams.existing(ctx)?.clearBodies();
       setBody.call(this, body);
     },
   });
@@ -45,19 +46,22 @@ export function extendResponse(koa: Koa): void {
       ?.normalize('NFKD')
       .replace(/\p{M}/gu, '')
       .replace(/[^ -~]|["%\\/]/gu, '_');
-    stock.attachment.call(this, name?.replace(/\p{Surrogate}/gu, '\uFFFD') || undefined, { fallback, ...options });
+    koaResponse.attachment.call(this, name?.replace(/\p{Surrogate}/gu, '\uFFFD') || undefined, {
+      fallback,
+      ...options,
+    });
   };
 }
 
 /** Has the next reader of `ctx.body` check the data again. Checking on every read would make a loop over it quadratic. */
-export function recheckData(response: KoaResponse): void {
-  if (response[SHOWN]) response[SHOWN] = undefined;
+export function invalidateBodyCheck(response: KoaResponse): void {
+  if (response[CHECKED_BODY]) response[CHECKED_BODY] = undefined;
 }
 
 /** Middleware knows text, buffers and Node's streams, and takes any other body for data. */
-function isForeign(body: unknown): body is object {
+function needsConversion(body: unknown): body is object {
   if (typeof body !== 'object' || body === null) return false;
-  return !isStructure(body) && !Buffer.isBuffer(body) && !(body instanceof Stream);
+  return !isJsonBody(body) && !Buffer.isBuffer(body) && !(body instanceof Stream);
 }
 
 function setAsNodeBody(ctx: Context, body: object): void {

@@ -4,8 +4,8 @@ import { basePathOf, hasBasePath, PhenomineError } from '../../support/index.js'
 import type { Context } from '../core/http-scope.js';
 import { request } from '../request/request.js';
 import { ERRORS, INPUT, messageLists, oldInput, type FieldErrors } from '../session/form-state.js';
+import { toSessionValue } from '../session/session-values.js';
 import { session } from '../session/session.js';
-import { storable } from '../session/storable.js';
 import { Response } from './response.js';
 
 /** A redirect: 302 for GET and HEAD, and 303 for other verbs, so that every client follows it with a GET. */
@@ -18,7 +18,7 @@ export class Redirect extends Response {
   /** Flashes a value for the page that follows. */
   with(key: string, value: unknown): this {
     // Checked now, while the stack still leads to the caller.
-    const copy = storable(key, value);
+    const copy = toSessionValue(key, value);
     return this.change(() => session().flash(key, copy));
   }
 

@@ -8,7 +8,7 @@ import { HttpScope, type Context } from '../core/http-scope.js';
 import { prepareView } from '../core/view-preparation.js';
 import { BodyStreams } from './body-streams.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
-import { findAppFile, nameDownload } from './download.js';
+import { findAppFile, setAttachment } from './download.js';
 import { addHeader } from './headers.js';
 
 interface Page {
@@ -17,12 +17,12 @@ interface Page {
 }
 
 /** Sets the body. It may give a last step, to run once the status and headers are set. */
-type Content = (ctx: Context) => void | Promise<void | (() => void)>;
+type BodyWriter = (ctx: Context) => void | Promise<void | (() => void)>;
 
 /** An answer in the making. It takes effect when an action returns it. */
 export class Response {
   #status: number | undefined;
-  #content: Content | undefined;
+  #content: BodyWriter | undefined;
   readonly #changes: ((ctx: Context) => void)[] = [];
   #page: Page | undefined;
 
@@ -48,7 +48,7 @@ export class Response {
   download(source: string | Buffer | Readable, name?: string): this {
     if (typeof source === 'string') {
       return this.content((ctx) => {
-        nameDownload(ctx, name ?? basename(source));
+        setAttachment(ctx, name ?? basename(source));
         return findAppFile(ctx, source);
       });
     }
@@ -56,7 +56,7 @@ export class Response {
     // Already, since the action may wait or throw before it returns this.
     if (source instanceof Stream && scope instanceof HttpScope) BodyStreams.of(scope.ctx).watch(source);
     return this.content((ctx) => {
-      nameDownload(ctx, name);
+      setAttachment(ctx, name);
       ctx.body = source;
     });
   }
@@ -83,7 +83,7 @@ export class Response {
   }
 
   /** @internal */
-  content(write: Content, status: number | undefined = this.#status): this {
+  content(write: BodyWriter, status: number | undefined = this.#status): this {
     this.#content = write;
     this.#page = undefined;
     this.#status = status;
@@ -105,7 +105,7 @@ export class Response {
   }
 
   /** @internal The page, if the answer is that and nothing more. */
-  get solePage(): Page | undefined {
+  get plainView(): Page | undefined {
     return this.#status === undefined && this.#changes.length === 0 ? this.#page : undefined;
   }
 
@@ -137,8 +137,8 @@ neverInject(Response, 'An action returns its response: return response().json(da
  * @example return response().json(user, HttpStatus.CREATED).header('Location', route('user', user.id));
  */
 export function response(): Response;
-export function response(...stray: unknown[]): Response {
-  if (stray.length === 0) return new Response();
+export function response(...extraArguments: unknown[]): Response {
+  if (extraArguments.length === 0) return new Response();
   throw new PhenomineError('E_INVALID_RESULT', 'response() takes no arguments.', {
     at: [{ origin: captureOrigin()() }],
     remedy: 'Write response().plain(text, status) or response().json(data, status).',

@@ -3,8 +3,8 @@ import { Stream, type Readable } from 'node:stream';
 import { hasBody } from '../body/body-reader.js';
 import type { Context, HttpScope } from '../core/http-scope.js';
 import { storedBody } from '../core/koa-internals.js';
-import { viewMustWait } from '../core/view-preparation.js';
-import { HTML, isStructure, JSON_TYPE, setText, stringify, TEXT } from './body.js';
+import { viewNeedsPreparation } from '../core/view-preparation.js';
+import { HTML, isJsonBody, JSON_TYPE, setText, stringify, TEXT } from './body.js';
 import { mayFailWithoutValidator } from './conditions.js';
 import { Response } from './response.js';
 import { sendStream } from './stream-sender.js';
@@ -21,8 +21,8 @@ export function sendDirectly(scope: HttpScope, result: unknown): boolean {
   if (typeof result === 'string') return write(scope, TEXT, result);
 
   if (result instanceof Response) {
-    const page = result.solePage;
-    if (!page || viewMustWait(ctx, page.name)) return false;
+    const page = result.plainView;
+    if (!page || viewNeedsPreparation(ctx, page.name)) return false;
     const html = page.render();
     // A template's helpers may have used the session or the context.
     if (isUntouched(scope)) return write(scope, HTML, html);
@@ -30,19 +30,19 @@ export function sendDirectly(scope: HttpScope, result: unknown): boolean {
     return true;
   }
 
-  const json = isStructure(result) ? stringify(result) : undefined;
+  const json = isJsonBody(result) ? stringify(result) : undefined;
   // A toJSON() is application code too.
   return json !== undefined && isUntouched(scope) && write(scope, JSON_TYPE, json);
 }
 
 function isUntouched(scope: HttpScope): boolean {
-  return !scope.isContextExposed && !scope.hasFinishers;
+  return !scope.isContextExposed && !scope.hasBeforeSendCallbacks;
 }
 
 function write(scope: HttpScope, type: string, body: string): true {
   const length = String(Buffer.byteLength(body));
   scope.ctx.res.writeHead(200, [...scope.headers, 'Content-Type', type, 'Content-Length', length]).end(body);
-  scope.sent = true;
+  scope.sentDirectly = true;
   return true;
 }
 

@@ -3,7 +3,7 @@ import type { Context } from '../core/http-scope.js';
 import { BodyStreams } from './body-streams.js';
 import { isEventStream, markEventStream } from './event-stream.js';
 import { weakenEtag } from './headers.js';
-import { checkEncoding } from './web-bodies.js';
+import { correctContentEncoding } from './web-bodies.js';
 
 /**
  * Sends the body, with the headers just before its first byte. Rejects if it fails before then, when another answer
@@ -32,7 +32,7 @@ export function sendStream(ctx: Context, body: Readable): Promise<void> {
       ctx.app.emit('error', error, ctx);
       res.destroy();
     };
-    void streams.over.then(resolve);
+    void streams.closed.then(resolve);
     streams.onFailure(fail);
     if (hasFailed) return;
     body.pipe(sink.on('error', fail));
@@ -59,7 +59,7 @@ function sinkFor(ctx: Context): Writable {
     highWaterMark: 1,
     write(chunk: string | Uint8Array, _, done) {
       attempt(() => {
-        if (!res.headersSent) checkEncoding(ctx, chunk);
+        if (!res.headersSent) correctContentEncoding(ctx, chunk);
         const hasRoom = res.write(chunk);
         // The first chunk has shown what GET would be answered with.
         if (ctx.method === 'HEAD') res.end();

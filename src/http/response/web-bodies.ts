@@ -3,13 +3,13 @@ import { Readable } from 'node:stream';
 import type { Context } from '../core/http-scope.js';
 import { storedBody } from '../core/koa-internals.js';
 import { webClassOf } from './body.js';
-import { failsToDecode, lacksSignature } from './encoded-bytes.js';
+import { failsToDecode, lacksSignature } from './encoding-detection.js';
 import { addHeader, weakenEtag } from './headers.js';
 
 // These are about the connection to the upstream server (RFC 9110, section 7.6.1), or about its address.
 const NOT_RELAYED = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|alt-svc)$/;
 // These describe the bytes before fetch decoded them.
-const OF_ENCODED_BYTES = ['Content-Encoding', 'Content-Length', 'Content-Digest', 'Repr-Digest', 'Accept-Ranges'];
+const ENCODING_HEADERS = ['Content-Encoding', 'Content-Length', 'Content-Digest', 'Repr-Digest', 'Accept-Ranges'];
 const DECODED_BY_FETCH = /^((x-)?gzip|deflate|br)( *, *((x-)?gzip|deflate|br))*$/i;
 
 /** The bodies that may have come from fetch. */
@@ -37,9 +37,9 @@ function setBlob(ctx: Context, blob: Blob): void {
 function relay(ctx: Context, { status, headers, body, url }: Response): void {
   ctx.body = body ? fromWeb(body) : Readable.from([]);
   ctx.status = status;
-  const ofConnection = (headers.get('Connection') ?? '').toLowerCase().split(/ *, */);
+  const hopByHop = (headers.get('Connection') ?? '').toLowerCase().split(/ *, */);
   for (const [name, value] of headers) {
-    if (!NOT_RELAYED.test(name) && !ofConnection.includes(name)) addHeader(ctx, name, value);
+    if (!NOT_RELAYED.test(name) && !hopByHop.includes(name)) addHeader(ctx, name, value);
   }
   if (url !== '' && DECODED_BY_FETCH.test(headers.get('Content-Encoding') ?? '')) dropEncoding(ctx);
   if (!body && ctx.method !== 'HEAD') ctx.remove('Content-Length');
@@ -49,7 +49,7 @@ function relay(ctx: Context, { status, headers, body, url }: Response): void {
  * Corrects headers that were copied from a fetch Response to go with its decoded body, as by
  * `new Response(upstream.body, upstream)`. It is also how zstd is told, which only some versions of Node decode.
  */
-export function checkEncoding(ctx: Context, firstChunk: unknown): void {
+export function correctContentEncoding(ctx: Context, firstChunk: unknown): void {
   // The last coding is the outermost.
   const coding = /[^\s,]+$/.exec(String(ctx.res.getHeader('Content-Encoding') ?? ''))?.[0].toLowerCase();
   if (!coding || ctx.status === 206 || !(firstChunk instanceof Uint8Array) || firstChunk.length === 0) return;
@@ -58,6 +58,6 @@ export function checkEncoding(ctx: Context, firstChunk: unknown): void {
 }
 
 function dropEncoding(ctx: Context): void {
-  for (const name of OF_ENCODED_BYTES) ctx.remove(name);
+  for (const name of ENCODING_HEADERS) ctx.remove(name);
   weakenEtag(ctx);
 }

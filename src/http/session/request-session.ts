@@ -3,13 +3,13 @@ import { loggerOf } from '../../log/index.js';
 import { captureOrigin, PhenomineError, type Origin } from '../../support/index.js';
 import { setCookie } from '../core/cookie.js';
 import type { Context, HttpScope } from '../core/http-scope.js';
-import { Changes } from './changes.js';
-import type { Contents, Entries } from './contents.js';
-import { mayShowFlash } from './flash-audience.js';
+import { mayShowFlash } from './flash-visibility.js';
+import { SessionChanges } from './session-changes.js';
 import { sessionConfig, type SessionSettings } from './session-config.js';
-import { SessionStore, type Found } from './stores/session-store.js';
+import type { SessionContents, Entries } from './session-contents.js';
+import { SessionStore, type StoredSession } from './stores/session-store.js';
 
-const NOTHING: Entries = new Map();
+const NO_ENTRIES: Entries = new Map();
 /** A request that only reads renews the session at most this often. */
 const RENEWAL_INTERVAL = 60_000;
 
@@ -19,8 +19,8 @@ export class RequestSession {
   readonly #cookie: string | undefined;
   #loading: Promise<void> | undefined;
   #loaded: boolean;
-  #found: Found | undefined;
-  #changes = new Changes();
+  #storedSession: StoredSession | undefined;
+  #changes = new SessionChanges();
   #stage: 'unused' | 'read' | 'written' | 'closed' = 'unused';
 
   private constructor(private readonly scope: HttpScope) {
@@ -49,7 +49,7 @@ export class RequestSession {
   }
 
   async #loadFromStore(): Promise<void> {
-    if (this.#cookie) this.#found = await this.#store.find(this.#cookie);
+    if (this.#cookie) this.#storedSession = await this.#store.find(this.#cookie);
     this.#loaded = true;
   }
 
@@ -61,35 +61,35 @@ export class RequestSession {
       keepPrivate(this.scope.ctx);
       this.scope.beforeSend(() => this.#close());
     }
-    return this.#changes.over(this.#stored);
+    return this.#changes.applyTo(this.#storedEntries);
   }
 
   /** Where to record a change. */
-  write(): Changes {
+  write(): SessionChanges {
     const { ctx } = this.scope;
-    if (this.#stage === 'closed' || ctx.headerSent) throw tooLate(captureOrigin()());
+    if (this.#stage === 'closed' || ctx.headerSent) throw sessionClosedError(captureOrigin()());
     if (this.#stage === 'written') return this.#changes;
     this.read();
     this.#stage = 'written';
     // Early, to tell a session that ends during this request from none at all. Saving reports a failure.
     this.load().catch(() => {});
     // A streamed body starts after the answer is ready, but before its headers have gone.
-    ctx.res.once('finish', () => this.#stage !== 'closed' && ctx.app.emit('error', tooLate(), ctx));
+    ctx.res.once('finish', () => this.#stage !== 'closed' && ctx.app.emit('error', sessionClosedError(), ctx));
     return this.#changes;
   }
 
   invalidate(): void {
     this.write();
-    this.#changes = new Changes(true);
+    this.#changes = new SessionChanges(true);
   }
 
   /** Flashes all of these, or rejects and changes nothing if the store would not take them. */
-  async flashIfRoom(values: Readonly<Record<string, unknown>>): Promise<void> {
+  async flashIfFits(values: Readonly<Record<string, unknown>>): Promise<void> {
     await this.load();
-    const trial = new Changes();
+    const trial = new SessionChanges();
     for (const [key, value] of Object.entries(values)) trial.flash(key, value);
-    const next = this.#next(this.#stored);
-    this.#store.check({ ...next, entries: trial.over(next.entries) });
+    const next = this.#nextContents(this.#storedEntries);
+    this.#store.check({ ...next, entries: trial.applyTo(next.entries) });
     for (const [key, value] of Object.entries(values)) this.write().flash(key, value);
   }
 
@@ -97,17 +97,20 @@ export class RequestSession {
     return this.scope.container.make(SessionStore);
   }
 
-  get #stored(): Entries {
-    return this.#found?.entries ?? NOTHING;
+  get #storedEntries(): Entries {
+    return this.#storedSession?.entries ?? NO_ENTRIES;
   }
 
   /** The entries whose flash data has had its turn with this request. */
-  get #seen(): Entries {
-    return mayShowFlash(this.scope.ctx) ? this.#stored : NOTHING;
+  get #seenEntries(): Entries {
+    return mayShowFlash(this.scope.ctx) ? this.#storedEntries : NO_ENTRIES;
   }
 
-  #next(latest: Entries): Contents {
-    return { expires: Date.now() + this.#settings.lifetime, entries: this.#changes.after(latest, this.#seen) };
+  #nextContents(latest: Entries): SessionContents {
+    return {
+      expires: Date.now() + this.#settings.lifetime,
+      entries: this.#changes.nextEntries(latest, this.#seenEntries),
+    };
   }
 
   async #close(): Promise<void> {
@@ -115,40 +118,42 @@ export class RequestSession {
     this.#stage = 'closed';
     keepPrivate(ctx);
     try {
-      if (this.#changes.any) {
-        if (ctx.headerSent) throw tooLate();
+      if (this.#changes.hasChanges) {
+        if (ctx.headerSent) throw sessionClosedError();
         await this.load();
-      } else if (ctx.headerSent || !this.#isDue()) return;
+      } else if (ctx.headerSent || !this.#needsSaving()) return;
       const value = await this.#save();
       const { name, ...flags } = this.#settings.cookie;
       if (value !== undefined) setCookie(ctx, name, value, { ...flags, maxAge: this.#settings.lifetime });
     } catch (error) {
       // The error page must not show what was not saved.
-      this.#changes = new Changes();
+      this.#changes = new SessionChanges();
       throw error;
     }
   }
 
   /** Whether a session that was only read has flash data to clear or a lifetime to renew. */
-  #isDue(): boolean {
-    if (!this.#found) return false;
+  #needsSaving(): boolean {
+    if (!this.#storedSession) return false;
     const { lifetime } = this.#settings;
-    const age = Date.now() + lifetime - this.#found.expires;
-    return age >= Math.min(RENEWAL_INTERVAL, lifetime / 10) || [...this.#seen.values()].some(({ flash }) => flash);
+    const age = Date.now() + lifetime - this.#storedSession.expires;
+    return (
+      age >= Math.min(RENEWAL_INTERVAL, lifetime / 10) || [...this.#seenEntries.values()].some(({ flash }) => flash)
+    );
   }
 
   /** Gives the cookie's value, `null` to delete it, or nothing to leave it. */
   async #save(): Promise<string | null | undefined> {
-    const { invalidates, regenerates, any } = this.#changes;
-    if (this.#found && !invalidates) {
-      const value = await this.#found.update((latest) => this.#next(latest), regenerates);
-      if (value === undefined && any) {
+    const { invalidates, regenerates, hasChanges } = this.#changes;
+    if (this.#storedSession && !invalidates) {
+      const value = await this.#storedSession.update((latest) => this.#nextContents(latest), regenerates);
+      if (value === undefined && hasChanges) {
         loggerOf(this.scope.container).warn('The session ended while this request ran, so its changes were not saved.');
       }
       return value;
     }
-    await this.#found?.destroy();
-    const contents = this.#next(NOTHING);
+    await this.#storedSession?.destroy();
+    const contents = this.#nextContents(NO_ENTRIES);
     if (contents.entries.size > 0) return this.#store.create(contents);
     return invalidates && this.#cookie ? null : undefined;
   }
@@ -164,7 +169,7 @@ function keepPrivate(ctx: Context): void {
   ctx.vary('Cookie');
 }
 
-function tooLate(origin?: Origin): PhenomineError {
+function sessionClosedError(origin?: Origin): PhenomineError {
   return new PhenomineError(
     'E_SESSION_CLOSED',
     'The response was already on its way, so a change to the session cannot be saved.',

@@ -20,7 +20,7 @@ export interface SessionSettings {
 }
 
 // Browsers keep no cookie for longer.
-const LONGEST = 400 * 24 * 3_600_000;
+const MAX_LIFETIME = 400 * 24 * 3_600_000;
 
 export const sessionConfig: ConfigSchema<SessionSettings> = {
   name: 'session',
@@ -36,7 +36,7 @@ export const sessionConfig: ConfigSchema<SessionSettings> = {
   rules: {
     driver: oneOf('cookie', 'database', 'redis'),
     lifetime: (lifetime) =>
-      Number.isInteger(lifetime) && lifetime >= 1000 && lifetime <= LONGEST
+      Number.isInteger(lifetime) && lifetime >= 1000 && lifetime <= MAX_LIFETIME
         ? undefined
         : 'Give whole milliseconds, from one second to 400 days. Two hours is 2 * 3_600_000.',
     cookie: cookieProblem,

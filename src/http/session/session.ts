@@ -1,9 +1,9 @@
 import { requestScoped } from '../../container/index.js';
 import { currentHttpScope } from '../core/http-scope.js';
-import type { Entries } from './contents.js';
 import { isFormKey } from './form-state.js';
 import { RequestSession } from './request-session.js';
-import { copyOf, storable } from './storable.js';
+import type { Entries } from './session-contents.js';
+import { copyOf, toSessionValue } from './session-values.js';
 
 /** The visitor's session. Inject it, or call `session()`. Reads are awaited; changes are saved with the response. */
 export class Session {
@@ -36,7 +36,7 @@ export class Session {
 
   /** Stores a value that JSON can hold. */
   put(key: string, value: unknown): void {
-    const copy = storable(key, value);
+    const copy = toSessionValue(key, value);
     this.#state.write().put(key, copy);
   }
 
@@ -46,7 +46,7 @@ export class Session {
 
   /** Stores a value until the end of the next request that uses the session. */
   flash(key: string, value: unknown): void {
-    const copy = storable(key, value);
+    const copy = toSessionValue(key, value);
     this.#state.write().flash(key, copy);
   }
 

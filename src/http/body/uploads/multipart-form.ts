@@ -12,10 +12,10 @@ export class MultipartForm {
   readonly #texts: [part: PartHeader, value: Buffer][] = [];
   /** The part being gathered: a text field, or a file without a name, which may prove to be an empty input. */
   #part: PartHeader | undefined;
-  #pieces: Buffer[] = [];
+  #chunks: Buffer[] = [];
   /** From Content-Type, or else from the first `_charset_`. */
   #charset: Charset | undefined;
-  #held: Token | undefined;
+  #pendingToken: Token | undefined;
   #count = 0;
   #size = 0;
 
@@ -38,26 +38,26 @@ export class MultipartForm {
   /** Nothing if more of the body is needed. */
   next(): Token | undefined {
     for (;;) {
-      const token = this.#held ?? this.scanner.next();
+      const token = this.#pendingToken ?? this.scanner.next();
       const part = this.#part;
-      this.#held = undefined;
+      this.#pendingToken = undefined;
       if (token === undefined) return undefined;
       if (Buffer.isBuffer(token)) {
         if (!part) return token;
         if (part.fileName === '') {
-          this.#held = token;
+          this.#pendingToken = token;
           this.#part = undefined;
           return part;
         }
-        this.#spend(token.length);
-        this.#pieces.push(token);
+        this.#addToSize(token.length);
+        this.#chunks.push(token);
         continue;
       }
       if (token === 'end') this.#endPart();
       if (token === 'end' || token.fileName) return token;
       this.#count++;
       if (this.#count > this.limits.fields) throw tooManyFields(this.limits, 413);
-      this.#spend(token.size);
+      this.#addToSize(token.size);
       this.#part = token;
     }
   }
@@ -65,15 +65,15 @@ export class MultipartForm {
   #endPart(): void {
     const part = this.#part;
     if (part && part.fileName === undefined) {
-      const value = Buffer.concat(this.#pieces);
+      const value = Buffer.concat(this.#chunks);
       if (part.field === CHARSET_FIELD) this.#charset ??= Charset.ofField(value);
       this.#texts.push([part, value]);
     }
-    this.#pieces = [];
+    this.#chunks = [];
     this.#part = undefined;
   }
 
-  #spend(bytes: number): void {
+  #addToSize(bytes: number): void {
     this.#size += bytes;
     if (this.#size > this.limits.body) throw bodyTooLarge(this.limits.body, "The form's text");
   }

@@ -22,7 +22,7 @@ export class MultipartScanner {
   /** `charsetOfNames` is asked before each header, once all of the part before has been handed on. */
   constructor(
     contentType: string,
-    private readonly charsetOfNames: () => Charset,
+    private readonly nameCharset: () => Charset,
   ) {
     const parameters = parametersOf(contentType);
     const boundary = parameters.get('boundary');
@@ -57,12 +57,12 @@ export class MultipartScanner {
   #preamble(): Token | undefined {
     const boundary = this.#delimiter.subarray(1);
     const at = this.#buffer.subarray(0, MAX_HEADER_SIZE).indexOf(boundary);
-    if (at !== -1) return this.#passBoundary(at + boundary.length);
+    if (at !== -1) return this.#skipBoundary(at + boundary.length);
     if (this.#buffer.length >= MAX_HEADER_SIZE) throw this.unfinished();
     return undefined;
   }
 
-  #passBoundary(end: number): Token | undefined {
+  #skipBoundary(end: number): Token | undefined {
     this.#buffer = this.#buffer.subarray(end);
     this.#state = 'header';
     return this.#header();
@@ -83,7 +83,7 @@ export class MultipartScanner {
     this.#buffer = this.#buffer.subarray(end + 2);
     this.#lineBreak = 2;
     this.#state = 'content';
-    return { ...parsePartHeader(text.slice(padding.length), this.charsetOfNames()), size: text.length };
+    return { ...parsePartHeader(text.slice(padding.length), this.nameCharset()), size: text.length };
   }
 
   #content(): Token | undefined {
@@ -93,7 +93,7 @@ export class MultipartScanner {
     // Without a boundary in sight, the last bytes are held back, as they may be the start of one.
     const end = at === -1 ? buffer.length - this.#delimiter.length : at - 1;
     const start = this.#lineBreak;
-    if (end <= start) return at === -1 ? undefined : this.#passBoundary(at + this.#delimiter.length);
+    if (end <= start) return at === -1 ? undefined : this.#skipBoundary(at + this.#delimiter.length);
     this.#buffer = buffer.subarray(end);
     this.#lineBreak = 0;
     return buffer.subarray(start, end);

@@ -5,14 +5,14 @@ import { HttpError } from '../../core/http-error.js';
 import { currentHttpScope, type Context, type HttpScope } from '../../core/http-scope.js';
 import { bodyHolder } from '../body-holder.js';
 import { nestFields } from '../form-parser.js';
-import { FileReader } from './file-reader.js';
 import { peekFields } from './leading-fields.js';
 import type { MultipartForm } from './multipart-form.js';
 import { Spool } from './spool.js';
 import { checkUploadOptions, type UploadOptions } from './upload-options.js';
+import { UploadReader } from './upload-reader.js';
 import { StreamedFile, UploadedFile, type FileTree } from './uploaded-file.js';
 
-export const LATE_METHOD = 'In a form with files, _method must come before the first file input.';
+export const LATE_METHOD_MESSAGE = 'In a form with files, _method must come before the first file input.';
 
 /** The multipart body of one request. */
 export class RequestUploads {
@@ -20,8 +20,8 @@ export class RequestUploads {
   /** Set once a buffered body is read. */
   files: FileTree | undefined;
   /** Whether `_method` has had its chance to choose the route. */
-  #routed = false;
-  #began = false;
+  #isMethodChecked = false;
+  #hasStartedReading = false;
   #stream: AsyncGenerator<StreamedFile> | undefined;
 
   constructor(private readonly scope: HttpScope) {}
@@ -32,7 +32,7 @@ export class RequestUploads {
   }
 
   configure(options: UploadOptions): void {
-    if (this.#began) {
+    if (this.#hasStartedReading) {
       throw new PhenomineError('E_BODY_ALREADY_READ', 'The body was read before uploads() could set its rules.', {
         remedy: 'Put uploads() before parseBody, and before any middleware that calls request().readBody().',
       });
@@ -42,16 +42,16 @@ export class RequestUploads {
 
   /** The `_method` among the fields before the first file. */
   async peekMethod(limits: Limits): Promise<unknown> {
-    this.#routed = true;
+    this.#isMethodChecked = true;
     return nestFields(await peekFields(this.scope.ctx, limits), limits)['_method'];
   }
 
   /** Reads all of a buffered body, or the fields before the first file of a streamed one. */
   async read(limits: Limits): Promise<void> {
-    this.#began = true;
-    const reader = new FileReader(this.scope, limits, this.options);
+    this.#hasStartedReading = true;
+    const reader = new UploadReader(this.scope, limits, this.options);
     if (this.options.stream) {
-      this.#publish(await peekFields(this.scope.ctx, limits), limits);
+      this.#setBody(await peekFields(this.scope.ctx, limits), limits);
       this.#stream = this.#streamFrom(reader, limits);
       return;
     }
@@ -64,7 +64,7 @@ export class RequestUploads {
       const { size, chunks } = await spool.add(source.chunks());
       files.push([source.field, new UploadedFile({ ...source, chunks }, size)]);
     }
-    this.#publish(reader.form.fields, limits);
+    this.#setBody(reader.form.fields, limits);
     this.files = nestFields(files, limits) as FileTree;
   }
 
@@ -77,21 +77,21 @@ export class RequestUploads {
     });
   }
 
-  async *#streamFrom(reader: FileReader, limits: Limits): AsyncGenerator<StreamedFile> {
+  async *#streamFrom(reader: UploadReader, limits: Limits): AsyncGenerator<StreamedFile> {
     for (;;) {
       const source = await reader.next();
-      this.#publish(reader.form.fields, limits);
+      this.#setBody(reader.form.fields, limits);
       if (!source) return;
       yield new StreamedFile(source);
     }
   }
 
-  #publish(fields: MultipartForm['fields'], limits: Limits): void {
+  #setBody(fields: MultipartForm['fields'], limits: Limits): void {
     const { ctx } = this.scope;
     const body = nestFields(fields, limits);
-    if (this.#routed) {
+    if (this.#isMethodChecked) {
       if (fields.some(([name, value]) => name === '_method' && value.toUpperCase() !== ctx.method))
-        throw new HttpError(400, LATE_METHOD);
+        throw new HttpError(400, LATE_METHOD_MESSAGE);
       delete body['_method'];
     }
     bodyHolder(ctx).body = body;

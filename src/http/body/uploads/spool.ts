@@ -41,7 +41,7 @@ export class Spool {
 
   #handle(): Promise<FileHandle> {
     if (!this.#closed) {
-      this.#opening ??= openNameless();
+      this.#opening ??= openUnlinked();
       return this.#opening;
     }
     throw new PhenomineError('E_UPLOAD_GONE', 'An uploaded file was used after its request had ended.', {
@@ -50,7 +50,7 @@ export class Spool {
   }
 }
 
-async function openNameless(): Promise<FileHandle> {
+async function openUnlinked(): Promise<FileHandle> {
   const path = join(tmpdir(), `phenomine-upload-${randomUUID()}`);
   const handle = await open(path, 'wx+', 0o600);
   await unlink(path);

@@ -20,20 +20,20 @@ const SIZES = ['limit', 'files', 'fileSize'] as const;
 const OPTIONS = ['stream', 'types', ...SIZES];
 
 export function checkUploadOptions(options: UploadOptions): void {
-  const refuse = (summary: string, remedy: string | undefined): never => {
+  const fail = (summary: string, remedy: string | undefined): never => {
     throw new PhenomineError('E_INVALID_UPLOADS', summary, { at: [{ origin: captureOrigin()() }], remedy });
   };
   for (const key of Object.keys(options)) {
-    if (!OPTIONS.includes(key)) refuse(`uploads() has no option "${key}".`, `It has ${OPTIONS.join(', ')}.`);
+    if (!OPTIONS.includes(key)) fail(`uploads() has no option "${key}".`, `It has ${OPTIONS.join(', ')}.`);
   }
   for (const key of SIZES) {
     const value = options[key];
     if (value !== undefined && !(typeof value === 'number' && value > 0))
-      refuse(`uploads() was given ${inspect(value)} as ${key}.`, 'Give a number above zero.');
+      fail(`uploads() was given ${inspect(value)} as ${key}.`, 'Give a number above zero.');
   }
   const known = FILE_TYPES.map(({ type }) => type);
   for (const pattern of options.types ?? []) {
     if (!known.some((type) => matchesType(type, pattern)))
-      refuse(`No file is ever found to be "${pattern}".`, didYouMean(pattern, known) ?? `Use ${known.join(', ')}.`);
+      fail(`No file is ever found to be "${pattern}".`, didYouMean(pattern, known) ?? `Use ${known.join(', ')}.`);
   }
 }

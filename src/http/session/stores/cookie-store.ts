@@ -4,12 +4,12 @@ import type { Container } from '../../../container/index.js';
 import { encrypterOf } from '../../../crypto/index.js';
 import { PhenomineError } from '../../../support/index.js';
 import { COOKIE_LIMIT } from '../../core/cookie.js';
-import { decode, encode, type Contents } from '../contents.js';
-import type { Found, SessionStore } from './session-store.js';
+import { decode, encode, type SessionContents } from '../session-contents.js';
+import type { StoredSession, SessionStore } from './session-store.js';
 
 const PURPOSE = 'phenomine:session';
 /** No real text of this length shrinks enough, and trying would hold up the event loop. */
-const HOPELESS = 64 * 1024;
+const MAX_COMPRESSIBLE_LENGTH = 64 * 1024;
 
 /** Keeps the whole session in its cookie, encrypted. */
 export class CookieStore implements SessionStore {
@@ -18,7 +18,7 @@ export class CookieStore implements SessionStore {
     private readonly name: string,
   ) {}
 
-  async find(cookie: string): Promise<Found | undefined> {
+  async find(cookie: string): Promise<StoredSession | undefined> {
     if (settingsOf(this.container, appConfig).key === '') return undefined;
     const text = encrypterOf(this.container).open(cookie, PURPOSE);
     if (text === undefined) return undefined;
@@ -36,21 +36,21 @@ export class CookieStore implements SessionStore {
     );
   }
 
-  async create(contents: Contents): Promise<string> {
+  async create(contents: SessionContents): Promise<string> {
     return this.#seal(contents);
   }
 
-  check(contents: Contents): void {
+  check(contents: SessionContents): void {
     this.#seal(contents);
   }
 
-  #seal(contents: Contents): string {
+  #seal(contents: SessionContents): string {
     const encrypter = encrypterOf(this.container);
     const sizeOf = (value: string): number => `${this.name}=`.length + value.length;
     const text = encode(contents);
     let sealed = encrypter.seal(text, PURPOSE);
     // Only as a last resort, because a compressed length says something about the text.
-    if (sizeOf(sealed) > COOKIE_LIMIT && text.length < HOPELESS) {
+    if (sizeOf(sealed) > COOKIE_LIMIT && text.length < MAX_COMPRESSIBLE_LENGTH) {
       const packed = brotliCompressSync(text, { params: { [constants.BROTLI_PARAM_QUALITY]: 6 } });
       sealed = encrypter.seal(packed.toString('base64'), PURPOSE);
     }

@@ -1,7 +1,7 @@
 import type { Container } from '../../../container/index.js';
 import { InternalTable } from '../../../database/index.js';
 import type { SessionSettings } from '../session-config.js';
-import type { Records, SessionRecord } from './server-store.js';
+import type { RecordStore, SessionRecord } from './server-store.js';
 
 interface Row {
   id: string;
@@ -17,7 +17,7 @@ function rowOf({ key, revision, payload, expires }: SessionRecord): Row {
 }
 
 /** A row for each session. Expired rows go as new ones come. */
-export function databaseRecords(container: Container, settings: SessionSettings): Records {
+export function databaseRecords(container: Container, settings: SessionSettings): RecordStore {
   const table = new InternalTable<Row>(container, {
     connection: settings.connection || undefined,
     name: settings.table,

@@ -1,7 +1,7 @@
 import type { Container } from '../../../container/index.js';
 import { redisOf } from '../../../redis/index.js';
 import { messageOf } from '../../../support/index.js';
-import type { Records, SessionRecord } from './server-store.js';
+import type { RecordStore, SessionRecord } from './server-store.js';
 
 // A key that does not exist is at revision 0. A repeat finds its own record, and counts as a success.
 const REPLACE = `
@@ -16,7 +16,7 @@ return 1`;
 const REVISION = /^[1-9]\d{0,14}$/;
 
 /** A hash for each session, which Redis drops when it expires. */
-export function redisRecords(container: Container): Records {
+export function redisRecords(container: Container): RecordStore {
   const redis = redisOf(container, 'The redis session store');
   const nameOf = (key: string): string => `${redis.prefix}session:${key}`;
 
@@ -28,7 +28,7 @@ export function redisRecords(container: Container): Records {
   return {
     async read(key) {
       const [revision, payload] = await redis.run((client) =>
-        client.hmget(nameOf(key), 'revision', 'payload').catch(unlessWrongType),
+        client.hmget(nameOf(key), 'revision', 'payload').catch(ignoreWrongType),
       );
       // A damaged record counts as none. With a revision that REPLACE never matches, saving would try for ever.
       return payload && REVISION.test(revision ?? '') ? { revision: Number(revision), payload } : undefined;
@@ -39,7 +39,7 @@ export function redisRecords(container: Container): Records {
   };
 }
 
-function unlessWrongType(error: unknown): null[] {
+function ignoreWrongType(error: unknown): null[] {
   if (messageOf(error).startsWith('WRONGTYPE')) return [];
   throw error;
 }

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { decode, encode, type Contents } from '../contents.js';
-import type { Found, SessionStore } from './session-store.js';
+import { decode, encode, type SessionContents } from '../session-contents.js';
+import type { StoredSession, SessionStore } from './session-store.js';
 
 export interface SessionRecord {
   /** A hash of the id, so that reading the store gives nobody a session. */
@@ -11,7 +11,7 @@ export interface SessionRecord {
 }
 
 /** What the database and Redis each provide. */
-export interface Records {
+export interface RecordStore {
   read(key: string): Promise<Pick<SessionRecord, 'revision' | 'payload'> | undefined>;
   add(record: SessionRecord): Promise<unknown>;
   /** In one step, and only if the record under `key` is still at `revision`. Tells whether it was. */
@@ -22,15 +22,15 @@ export interface Records {
 const makeId = (): string => randomBytes(32).toString('base64url');
 const keyOf = (id: string): string => createHash('sha256').update(id).digest('hex');
 
-function recordOf(id: string, revision: number, contents: Contents): SessionRecord {
+function recordOf(id: string, revision: number, contents: SessionContents): SessionRecord {
   return { key: keyOf(id), revision, payload: encode(contents), expires: contents.expires };
 }
 
 /** Keeps sessions on a server, and a random id in the cookie. */
 export class ServerStore implements SessionStore {
-  constructor(private readonly records: Records) {}
+  constructor(private readonly records: RecordStore) {}
 
-  async find(id: string): Promise<Found | undefined> {
+  async find(id: string): Promise<StoredSession | undefined> {
     const found = /^[\w-]{43}$/.test(id) ? await this.#read(id) : undefined;
     return (
       found && {
@@ -49,7 +49,7 @@ export class ServerStore implements SessionStore {
     );
   }
 
-  async create(contents: Contents): Promise<string> {
+  async create(contents: SessionContents): Promise<string> {
     const id = makeId();
     await this.records.add(recordOf(id, 1, contents));
     return id;
@@ -57,7 +57,7 @@ export class ServerStore implements SessionStore {
 
   check(): void {}
 
-  async #read(id: string): Promise<(Contents & { revision: number }) | undefined> {
+  async #read(id: string): Promise<(SessionContents & { revision: number }) | undefined> {
     const record = await this.records.read(keyOf(id));
     const contents = record && decode(record.payload);
     return contents && { ...contents, revision: record.revision };

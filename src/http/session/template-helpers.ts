@@ -2,9 +2,9 @@ import { currentScope, type Container } from '../../container/index.js';
 import { viewsOf } from '../../views/index.js';
 import { HttpScope } from '../core/http-scope.js';
 import { prepareViews } from '../core/view-preparation.js';
-import type { Entries } from './contents.js';
 import { ERRORS, INPUT, messagesOf, oldValue, type FieldErrors } from './form-state.js';
 import { RequestSession } from './request-session.js';
+import type { Entries } from './session-contents.js';
 import { valueIn, valuesIn } from './session.js';
 
 /** Empty outside a request, and where the session was not loaded. */

@@ -8,12 +8,12 @@ import type { Context } from '../core/http-scope.js';
 import { prepareView } from '../core/view-preparation.js';
 import { HTML, setText } from '../response/body.js';
 import { traceText, tracesOf } from './error-trace.js';
-import { answerInvalidForm } from './invalid-form.js';
+import { redirectBackWithErrors } from './invalid-form.js';
 import { plainErrorPage } from './plain-error-page.js';
 import { fieldErrorsIn, sendProblemDocument, statusTitle, type Problem } from './problem.js';
 
 /** The members by which Koa and its middleware mark an error as an answer. */
-interface Marks {
+interface HttpErrorFields {
   readonly status?: unknown;
   readonly statusCode?: unknown;
   readonly expose?: unknown;
@@ -21,16 +21,16 @@ interface Marks {
   readonly errors?: unknown;
 }
 
-const marksOf = (error: unknown): Marks => Object(error) as Marks;
+const httpFieldsOf = (error: unknown): HttpErrorFields => Object(error) as HttpErrorFields;
 
 function statusOf(error: unknown): number {
-  const stated = marksOf(error).status ?? marksOf(error).statusCode;
+  const stated = httpFieldsOf(error).status ?? httpFieldsOf(error).statusCode;
   return isErrorStatus(stated) ? stated : 500;
 }
 
 /** Whether an error is a fault, rather than an answer that something chose. */
 export function isUnexpected(error: unknown): boolean {
-  const { expose } = marksOf(error);
+  const { expose } = httpFieldsOf(error);
   const status = statusOf(error);
   // An HTTP client's error has the status that another service gave it, and no such mark. As in Koa, a 404 needs none.
   return status >= 500 ? expose !== true : expose === undefined && status !== 404;
@@ -38,22 +38,22 @@ export function isUnexpected(error: unknown): boolean {
 
 /** Sets the status and headers that an error asks for. */
 export function applyStatus(ctx: Context, error: unknown): void {
-  const { headers, expose } = marksOf(error);
+  const { headers, expose } = httpFieldsOf(error);
   ctx.status = statusOf(error);
   if (headers && expose !== undefined) ctx.set(headers);
 }
 
 /** The answer to an error that the application's handler left alone. */
-export async function answerByDefault(ctx: Context, error: unknown, container: Container): Promise<void> {
+export async function setDefaultErrorResponse(ctx: Context, error: unknown, container: Container): Promise<void> {
   const problem = publicProblem(error);
-  const debugs = isUnexpected(error) && settingsOf(container, appConfig).debug && !isProduction(container);
+  const showsDebugInfo = isUnexpected(error) && settingsOf(container, appConfig).debug && !isProduction(container);
   if (!prefersHtml(ctx)) {
-    if (!debugs) return sendProblemDocument(ctx, problem);
+    if (!showsDebugInfo) return sendProblemDocument(ctx, problem);
     return sendProblemDocument(ctx, { ...problem, detail: messageOf(error) }, { stack: traceText(tracesOf(error)) });
   }
 
-  if (debugs) return (await import('./debug-page.js')).sendDebugPage(ctx, problem, tracesOf(error));
-  if (problem.status === 422 && problem.errors && (await answerInvalidForm(ctx, problem.errors))) return;
+  if (showsDebugInfo) return (await import('./debug-page.js')).sendDebugPage(ctx, problem, tracesOf(error));
+  if (problem.status === 422 && problem.errors && (await redirectBackWithErrors(ctx, problem.errors))) return;
   setText(ctx, HTML, await errorPage(ctx, container, problem));
 }
 
@@ -62,7 +62,7 @@ function publicProblem(error: unknown): Problem {
   const status = statusOf(error);
   const title = statusTitle(status);
   const requestId = status >= 500 ? currentScope()?.request?.id : undefined;
-  const { expose, errors } = marksOf(error);
+  const { expose, errors } = httpFieldsOf(error);
   if (expose !== true) return { status, title, requestId };
   const message = messageOf(error);
   return { status, title, detail: message === title ? undefined : message, errors: fieldErrorsIn(errors), requestId };

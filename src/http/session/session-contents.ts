@@ -9,25 +9,25 @@ export interface Entry {
 export type Entries = ReadonlyMap<string, Entry>;
 
 /** A session as every store keeps it. */
-export interface Contents {
+export interface SessionContents {
   /** Milliseconds since 1970. */
   readonly expires: number;
   readonly entries: Entries;
 }
 
-interface Written {
+interface SerialisedSession {
   readonly format: number;
   readonly expires: number;
   readonly entries: [key: string, value: unknown, flash?: string][];
 }
 
-export function encode({ expires, entries }: Contents): string {
+export function encode({ expires, entries }: SessionContents): string {
   const rows = [...entries].map(([key, { value, flash }]) => (flash ? [key, value, flash] : [key, value]));
   return JSON.stringify({ format: FORMAT, expires, entries: rows });
 }
 
 /** Gives nothing for a session that has expired, is of another format, or is damaged. */
-export function decode(text: string): Contents | undefined {
+export function decode(text: string): SessionContents | undefined {
   const { format, expires, entries } = parse(text);
   if (format !== FORMAT || typeof expires !== 'number' || expires <= Date.now()) return undefined;
   if (!Array.isArray(entries) || !entries.every((row) => Array.isArray(row) && typeof row[0] === 'string'))
@@ -35,9 +35,9 @@ export function decode(text: string): Contents | undefined {
   return { expires, entries: new Map(entries.map(([key, value, flash]) => [key, { value, flash }])) };
 }
 
-function parse(text: string): Partial<Written> {
+function parse(text: string): Partial<SerialisedSession> {
   try {
-    return Object(JSON.parse(text)) as Partial<Written>;
+    return Object(JSON.parse(text)) as Partial<SerialisedSession>;
   } catch {
     return {};
   }

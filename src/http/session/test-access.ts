@@ -1,10 +1,10 @@
 // A session by its cookie, where there is no request: for the testing kit.
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import type { Entry } from './contents.js';
 import { ERRORS, isFormKey } from './form-state.js';
 import { sessionConfig } from './session-config.js';
-import { storable } from './storable.js';
+import type { Entry } from './session-contents.js';
+import { toSessionValue } from './session-values.js';
 import { SessionStore } from './stores/session-store.js';
 
 async function entriesOf(container: Container, cookie: string | undefined): Promise<Map<string, Entry>> {
@@ -25,13 +25,13 @@ export async function peekSession(
 }
 
 /** Stores a copy of a session with these values added, and gives its cookie. */
-export async function plantSession(
+export async function seedSession(
   container: Container,
   cookie: string | undefined,
   values: Readonly<Record<string, unknown>>,
 ): Promise<string> {
   const entries = await entriesOf(container, cookie);
-  for (const [key, value] of Object.entries(values)) entries.set(key, { value: storable(key, value) });
+  for (const [key, value] of Object.entries(values)) entries.set(key, { value: toSessionValue(key, value) });
   const expires = Date.now() + settingsOf(container, sessionConfig).lifetime;
   return container.make(SessionStore).create({ expires, entries });
 }

@@ -11,14 +11,14 @@ import type { UploadOptions } from './upload-options.js';
 import type { FileSource } from './uploaded-file.js';
 
 /** Reads a request's files one after another, within their limits, and only as fast as they are asked for. */
-export class FileReader {
+export class UploadReader {
   readonly form: MultipartForm;
   /** The file being read. */
   #current: PartHeader | undefined;
   /** What follows the current file, once its end has been seen. */
   #following: PartHeader | 'end' | undefined;
   /** Reads take turns. After one has failed all fail, so that nothing can carry on past a refusal. */
-  #turn: Promise<unknown> = Promise.resolve();
+  #lastRead: Promise<unknown> = Promise.resolve();
   #count = 0;
   #fileSize = 0;
   #totalSize = 0;
@@ -30,8 +30,8 @@ export class FileReader {
   ) {
     const { headers } = scope.ctx.req;
     this.form = new MultipartForm(headers['content-type']!, limits);
-    const besidesFiles = 2 * limits.body + (this.#maxFiles + 1) * MAX_HEADER_SIZE;
-    if (Number(headers['content-length']) > this.#maxSize + besidesFiles) throw this.#tooLarge();
+    const overhead = 2 * limits.body + (this.#maxFiles + 1) * MAX_HEADER_SIZE;
+    if (Number(headers['content-length']) > this.#maxSize + overhead) throw this.#tooLarge();
   }
 
   get #maxFiles(): number {
@@ -44,14 +44,17 @@ export class FileReader {
 
   /** The next file, if there is one. What is left of the one before is skipped. */
   next(): Promise<FileSource | undefined> {
-    return this.#inTurn(async () => {
-      while (await this.#piece());
+    return this.#enqueue(async () => {
+      while (await this.#nextChunk());
       const part = this.#following!;
       this.#current = undefined;
       if (part === 'end') return undefined;
       this.#count++;
       if (this.#count > this.#maxFiles)
-        throw new HttpError(413, `There are more than ${this.#maxFiles} files (${this.#setting('files', 'files')}).`);
+        throw new HttpError(
+          413,
+          `There are more than ${this.#maxFiles} files (${this.#settingName('files', 'files')}).`,
+        );
       this.#current = part;
       this.#following = undefined;
       this.#fileSize = 0;
@@ -62,9 +65,9 @@ export class FileReader {
   async #open(part: PartHeader): Promise<FileSource> {
     const head: Buffer[] = [];
     while (this.#fileSize < HEAD_SIZE) {
-      const piece = await this.#piece();
-      if (!piece) break;
-      head.push(piece);
+      const chunk = await this.#nextChunk();
+      if (!chunk) break;
+      head.push(chunk);
     }
     const name = part.fileName!;
     const detected = detectType(Buffer.concat(head, Math.min(this.#fileSize, HEAD_SIZE)), name);
@@ -77,7 +80,7 @@ export class FileReader {
 
     let taken = false;
     const chunks = (): AsyncIterable<Buffer> => {
-      if (taken || this.#current !== part) throw passed(part);
+      if (taken || this.#current !== part) throw uploadGoneError(part);
       taken = true;
       return this.#chunks(part, head);
     };
@@ -87,23 +90,23 @@ export class FileReader {
   async *#chunks(part: PartHeader, head: Buffer[]): AsyncGenerator<Buffer> {
     yield* head;
     for (;;) {
-      const piece = await this.#inTurn(async () => (this.#current === part ? this.#piece() : 'passed'));
-      if (piece === 'passed') throw passed(part);
-      if (!piece) return;
-      yield piece;
+      const chunk = await this.#enqueue(async () => (this.#current === part ? this.#nextChunk() : 'passed'));
+      if (chunk === 'passed') throw uploadGoneError(part);
+      if (!chunk) return;
+      yield chunk;
     }
   }
 
-  #inTurn<T>(read: () => Promise<T>): Promise<T> {
-    const result = this.#turn.then(read);
-    this.#turn = result;
+  #enqueue<T>(read: () => Promise<T>): Promise<T> {
+    const result = this.#lastRead.then(read);
+    this.#lastRead = result;
     return result;
   }
 
   /** More of the current file, or nothing at its end. */
-  async #piece(): Promise<Buffer | undefined> {
+  async #nextChunk(): Promise<Buffer | undefined> {
     if (this.#following) return undefined;
-    const token = await this.#token();
+    const token = await this.#nextToken();
     if (!Buffer.isBuffer(token)) {
       this.#following = token;
       return undefined;
@@ -120,10 +123,10 @@ export class FileReader {
     return token;
   }
 
-  async #token(): Promise<Token> {
+  async #nextToken(): Promise<Token> {
     const { ctx } = this.scope;
     // Once the answer has gone, the rest of the body is being thrown away.
-    if (ctx.res.writableEnded) throw passed(this.#current);
+    if (ctx.res.writableEnded) throw uploadGoneError(this.#current);
     let token = this.form.next();
     if (token !== undefined) return token;
     await RawBody.of(ctx, this.limits.body).pull((chunk) => {
@@ -138,16 +141,16 @@ export class FileReader {
   #tooLarge(): HttpError {
     return new HttpError(
       413,
-      `The upload is larger than ${this.#maxSize} bytes (${this.#setting('limit', 'upload')}).`,
+      `The upload is larger than ${this.#maxSize} bytes (${this.#settingName('limit', 'upload')}).`,
     );
   }
 
-  #setting(option: keyof UploadOptions, limit: keyof Limits): string {
+  #settingName(option: keyof UploadOptions, limit: keyof Limits): string {
     return this.options[option] === undefined ? `http.limits.${limit}` : `uploads({ ${option} })`;
   }
 }
 
-function passed(part: PartHeader | undefined): PhenomineError {
+function uploadGoneError(part: PartHeader | undefined): PhenomineError {
   return new PhenomineError('E_UPLOAD_GONE', `The streamed file${part ? ` of "${part.field}"` : ''} has gone by.`, {
     remedy: 'A streamed file can be read once. Await that inside the loop, before the next file and the answer.',
   });

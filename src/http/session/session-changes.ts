@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
-import type { Entries, Entry } from './contents.js';
+import type { Entries, Entry } from './session-contents.js';
 
 /** What one request does to its session, kept apart so that it can be laid over what others have done meanwhile. */
-export class Changes {
+export class SessionChanges {
   /** A key that is forgotten has no entry. */
   readonly #written = new Map<string, Entry | undefined>();
-  #mark: string | undefined;
+  #flashId: string | undefined;
   keepsFlash = false;
   regenerates = false;
 
   constructor(readonly invalidates: boolean = false) {}
 
-  get any(): boolean {
+  get hasChanges(): boolean {
     return this.#written.size > 0 || this.keepsFlash || this.regenerates || this.invalidates;
   }
 
@@ -28,7 +28,7 @@ export class Changes {
   }
 
   /** The entries as this request sees them. */
-  over(stored: Entries): Map<string, Entry> {
+  applyTo(stored: Entries): Map<string, Entry> {
     const entries = new Map(this.invalidates ? [] : stored);
     for (const [key, entry] of this.#written) {
       if (entry) entries.set(key, entry);
@@ -38,7 +38,7 @@ export class Changes {
   }
 
   /** The entries for the next request. The flash data that this one has `seen` has had its turn. */
-  after(latest: Entries, seen: Entries): Map<string, Entry> {
+  nextEntries(latest: Entries, seen: Entries): Map<string, Entry> {
     const aged = new Map(latest);
     for (const [key, { value, flash }] of seen) {
       const current = latest.get(key);
@@ -46,11 +46,11 @@ export class Changes {
       if (this.keepsFlash) aged.set(key, this.#flashed(value));
       else aged.delete(key);
     }
-    return this.over(aged);
+    return this.applyTo(aged);
   }
 
   #flashed(value: unknown): Entry {
-    this.#mark ??= randomBytes(6).toString('base64url');
-    return { value, flash: this.#mark };
+    this.#flashId ??= randomBytes(6).toString('base64url');
+    return { value, flash: this.#flashId };
   }
 }

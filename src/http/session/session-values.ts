@@ -1,8 +1,9 @@
 import { captureOrigin, isPlainObject, isPromise, PhenomineError } from '../../support/index.js';
 
 /** A copy of a value, which must be one that comes back from JSON as it went in. */
-export function storable(key: string, value: unknown): unknown {
-  if (typeof key !== 'string') refuse(`A session's key must be text, not ${typeof key}.`, 'Give the key first.');
+export function toSessionValue(key: string, value: unknown): unknown {
+  if (typeof key !== 'string')
+    throwInvalidValue(`A session's key must be text, not ${typeof key}.`, 'Give the key first.');
   check(value, key, []);
   return copyOf(value);
 }
@@ -11,11 +12,11 @@ export function copyOf(value: unknown): unknown {
   return typeof value === 'object' ? JSON.parse(JSON.stringify(value)) : value;
 }
 
-function check(value: unknown, path: string, holders: readonly unknown[]): void {
+function check(value: unknown, path: string, ancestors: readonly unknown[]): void {
   if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return;
   const isData = Array.isArray(value) || (isPlainObject(value) && !isPromise(value));
-  if (!isData || holders.includes(value)) {
-    refuse(
+  if (!isData || ancestors.includes(value)) {
+    throwInvalidValue(
       `The session cannot hold "${path}": it is ${isData ? 'circular' : kindOf(value)}.`,
       'Store text, numbers, booleans, null, lists and plain objects. Use toISOString() for a date, and forget() to remove a key.',
     );
@@ -23,7 +24,7 @@ function check(value: unknown, path: string, holders: readonly unknown[]): void 
   const members = Array.isArray(value)
     ? value.entries()
     : Object.entries(value).filter(([, member]) => member !== undefined);
-  for (const [key, member] of members) check(member, `${path}.${key}`, [...holders, value]);
+  for (const [key, member] of members) check(member, `${path}.${key}`, [...ancestors, value]);
 }
 
 function kindOf(value: unknown): string {
@@ -31,6 +32,6 @@ function kindOf(value: unknown): string {
   return typeof value === 'object' ? `an instance of ${value?.constructor?.name}` : `a ${typeof value}`;
 }
 
-function refuse(summary: string, remedy: string): never {
+function throwInvalidValue(summary: string, remedy: string): never {
   throw new PhenomineError('E_SESSION_VALUE', summary, { at: [{ origin: captureOrigin()() }], remedy });
 }
