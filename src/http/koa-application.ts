@@ -26,8 +26,8 @@ import type { InFlightRequests } from './server.js';
 const DONE = Promise.resolve();
 
 /**
- * A request's path, top to bottom: its scope opens, CORS and global middleware run in the order they were added, then
- * `dispatch`, and whatever goes wrong in any of them becomes an error response.
+ * Creates the Koa application. For each request it opens an `HttpScope`, then runs CORS, the global middleware in the
+ * order it was added, and `dispatch`. An error in any of them becomes an error response.
  */
 export function createKoa(container: Container, dispatch: () => KoaMiddleware, inFlight: InFlightRequests): Koa {
   const logsRequests = settingsOf(container, logConfig).requests;
@@ -48,7 +48,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, i
     return runInScope(scope, runChain, scope, chain);
   }
 
-  /** An action that answers at once, by the short path, costs no promise. */
+  /** Runs the chain. If a synchronous action's response was written by `sendDirectly()`, no promise is allocated. */
   function runChain(scope: HttpScope, chain: Chain): Promise<void> {
     let outcome: unknown;
     try {
@@ -88,7 +88,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, i
     return send(ctx, (error) => recoverFromSendFailure(ctx, error));
   }
 
-  /** Calls `recover` if sending fails, as when a stream does before its first byte. */
+  /** Sends the response. Calls `recover` if that fails, as when a stream fails before its first byte. */
   function send(ctx: Context, recover: (error: unknown) => void | Promise<void>): void | Promise<void> {
     try {
       if (basePath) prefixLocation(ctx, basePath);
@@ -112,7 +112,7 @@ export function createKoa(container: Container, dispatch: () => KoaMiddleware, i
   extendResponse(koa);
   koa.on('error', (error: unknown, ctx?: Context) => logFailure(container, error, ctx));
   trustProxies(koa, settings.trustedProxies);
-  // Now, so that a missing Redis client shows at boot.
+  // The counter is created now, so that a missing Redis client is reported at boot.
   attemptCounterOf(container);
   return koa;
 }

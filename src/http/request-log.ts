@@ -2,12 +2,12 @@ import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import type { Context, HttpScope } from './core/http-scope.js';
 
-/** Writes a line when the response ends. The query string is left out, because it may hold secrets. */
+/** Logs a line when the response ends. The query string is left out, because it may hold secrets. */
 export function logRequestOnClose({ ctx, container, id }: HttpScope): void {
   const started = performance.now();
   ctx.res.once('close', () => {
     const duration = (performance.now() - started).toFixed(1);
-    // Until something answers, Koa's status is 404. nginx logs 499 for a connection that closed first.
+    // If no response was sent, Koa's status may still be its initial 404. Log 499 instead, as nginx does.
     const status = ctx.res.headersSent ? ctx.status : 499;
     loggerOf(container).info({ requestId: id }, `${ctx.method} ${ctx.path} ${status} ${duration} ms`);
   });
@@ -18,7 +18,10 @@ export function logFailure(container: Container, error: unknown, ctx: Context | 
   loggerOf(container).error({ err: error }, ctx ? `${ctx.method} ${ctx.path} failed` : 'Request failed');
 }
 
-/** Whether the client went away, which is not the application's fault. A reset may also be another server's. */
+/**
+ * Returns whether an error means that the client disconnected, which is not the application's fault. `ECONNRESET` alone
+ * does not prove it, since it may come from a connection to another server.
+ */
 function isDisconnect(error: unknown, { req, res }: Context): boolean {
   const { code = '', syscall } = Object(error) as NodeJS.ErrnoException;
   if (/^(ECONNABORTED|ERR_STREAM_PREMATURE_CLOSE|HPE_\w+)$/.test(code)) return true;

@@ -24,14 +24,14 @@ function closureRoute(methods: readonly string[], path: string, label: string, c
 }
 
 const httpRoutes = {
-  /** A GET route that shows a view. The view also gets the route's parameters. */
+  /** Declares a GET route that renders a view. The view also receives the route's parameters. */
   view(path: string, name: string, data: object = {}): RouteBuilder {
     return closureRoute(['GET'], path, `view ${name}`, () => view(name, { ...request().params(), ...data })).openApi({
       responses: { 200: { type: 'string', contentMediaType: 'text/html' } },
     });
   },
 
-  /** Redirects every verb. The destination may repeat the path's parameters, and gets the query string. */
+  /** Redirects every method. The destination may use the path's parameters, and receives the query string. */
   redirect(path: string, destination: string, status: number = 302): RouteBuilder {
     const registrar = currentRegistrar();
     const known = [...registrar.urlPattern(path).matchAll(PLACEHOLDER)].map((match) => match[2]!);
@@ -52,7 +52,7 @@ const httpRoutes = {
     }).openApi({ responses: { [status]: `Redirects to ${destination}` } });
   },
 
-  /** Adds the routes that a @koa/router has by now. The router still runs them, with its own middleware. */
+  /** Adds the routes that a @koa/router has at this point. The router still runs them, with its own middleware. */
   mount(prefix: string, router: KoaRouter): RouteBuilder {
     const registrar = currentRegistrar();
     const depth = registrar.urlPattern(prefix).split('/').slice(1).filter(Boolean).length;
@@ -63,7 +63,7 @@ const httpRoutes = {
       return dispatch(ctx as never, next);
     };
 
-    // A stock router may chain several handlers on one path. Here that is one route.
+    // A @koa/router may chain several handlers on one path. They become one route in the table.
     const seen = new Set<string>();
     const declarations = layersOf(router).flatMap(({ methods, path, name, regexp }) => {
       const own = fromKoaPath(path);
@@ -86,7 +86,7 @@ const httpRoutes = {
 /** Declares routes in the files under `routes/` and in providers. */
 export const Route: typeof routeFacade & typeof httpRoutes = { ...routeFacade, ...httpRoutes };
 
-/** A constraint for a wildcard, whose value lacks the leading slash that the layer's expression expects. */
+/** Returns a constraint for a wildcard, whose value lacks the leading slash that the layer's expression expects. */
 function layerPattern(expression: RegExp): Pattern {
   return { key: expression.source, rank: 0, expression: { test: (value) => `/${value}`.search(expression) !== -1 } };
 }

@@ -19,14 +19,16 @@ export interface InheritedSocket {
   readonly fd: number;
 }
 
-/** The requests being handled. An action goes on after its client has left, so connections do not tell. */
+/**
+ * Counts the requests being handled. Open connections are no measure, as an action continues after its client leaves.
+ */
 export interface InFlightRequests {
   count: number;
 }
 
 const BACKLOG = 4096;
 
-/** Starts a server and gives its URL. */
+/** Starts a server and returns its URL. */
 export async function listen(server: SocketServer, address: ListenOptions | InheritedSocket): Promise<string> {
   if ('fd' in address) return listenOnInherited(server, address);
   const { port, host } = address;
@@ -46,7 +48,7 @@ async function listenOnInherited(server: SocketServer, { fd }: InheritedSocket):
     await once(server.listen({ fd }, BACKLOG), 'listening');
     const address = server.address();
     if (address && typeof address === 'object') return urlOf(address.address, address.port);
-    // Its clients would have no address for TRUSTED_PROXIES to match.
+    // The clients of a socket without a TCP port would have no address for TRUSTED_PROXIES to match.
     server.close();
     throw new Error('it has no TCP port');
   } catch (error) {
@@ -58,15 +60,16 @@ async function listenOnInherited(server: SocketServer, { fd }: InheritedSocket):
 
 const urlOf = (host: string, port: number): string => `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
 
-// Milliseconds: a pause in new connections that is worth waiting for, and how long to wait for one.
+// Before it closes the port, the server waits for QUIET_PERIOD without a new connection, but for no longer than
+// QUIET_PERIOD_WAIT. It spends at most BACKLOG_WAIT on emptying the backlog. All three are in milliseconds.
 const QUIET_PERIOD = 50;
 const QUIET_PERIOD_WAIT = 250;
 const BACKLOG_WAIT = 1000;
 
 /**
- * Gives a function that closes a server's port. The system resets connections that it has established and the server
- * has not accepted yet, so those are accepted first. They stay unread until the port is closed: that makes accepting
- * quick, and keeps their clients from coming back with more.
+ * Returns a function that closes a server's port. The operating system resets connections that it has established and
+ * the server has not accepted yet, so the function accepts those first. It returns them paused: not reading them makes
+ * accepting quick, and keeps their clients from coming back with more connections.
  */
 function portCloser(server: SocketServer): () => Promise<Socket[]> {
   let latest = -Infinity;
@@ -78,7 +81,7 @@ function portCloser(server: SocketServer): () => Promise<Socket[]> {
     if (!server.listening) return unread;
     Object.assign(server, { pauseOnConnect: true }).on('connection', (socket) => unread.push(socket));
     const started = performance.now();
-    // From here each turn of the event loop looks at the backlog, and may take as little as one connection from it.
+    // From here on, each turn of the event loop polls the backlog, and may accept as little as one connection.
     await setImmediate();
     for (let empty = false; !empty && performance.now() - started < BACKLOG_WAIT;) {
       const [turn, before] = [performance.now(), unread.length];
@@ -91,18 +94,18 @@ function portCloser(server: SocketServer): () => Promise<Socket[]> {
   };
 }
 
-// Milliseconds that a connection with no request is kept at shutdown, as one may be on its way.
+// How long an idle connection stays open at shutdown, in milliseconds, since a request may be on its way.
 const IDLE_GRACE = 250;
-// A proxy cannot repeat a POST that crossed our close, so it gets the time to be the side that closes.
+// A proxy cannot retry a POST that it sent just as the server closed the connection, so it gets time to close first.
 const PROXY_GRACE = 5000;
 
-// Node's own link from a connection to its response. Keeping another would cost every request.
+// Reads Node's private link from a socket to its response. Tracking that here would add work to every request.
 const responseOn = (socket: Socket): ServerResponse | null | undefined =>
   (socket as { _httpMessage?: ServerResponse | null })._httpMessage;
 
-/** An HTTP server that can finish what it has begun. */
+/** An HTTP server that can shut down gracefully, by letting running requests finish. */
 export class DrainingServer extends Server {
-  /** For a plain server that stands in front of these. */
+  /** Exposed for the cluster's primary process, whose plain TCP server stands in front of the workers. */
   static readonly portCloser = portCloser;
 
   readonly #sockets = new Set<Socket>();
@@ -126,12 +129,15 @@ export class DrainingServer extends Server {
     });
   }
 
-  /** Takes no new connections, and gives running requests `timeout` milliseconds. Tells whether that was enough. */
+  /**
+   * Stops accepting connections, and waits up to `timeout` milliseconds for running requests. Returns whether they all
+   * finished in time.
+   */
   async drain(timeout: number, inFlight: InFlightRequests, isProxied: boolean): Promise<boolean> {
     const deadline = performance.now() + timeout;
     for (const socket of await this.#closePort()) socket.resume();
 
-    // Each connection's next answer says `Connection: close`, so that its client sends nothing more on it.
+    // Each connection's next response says `Connection: close`, so that its client sends nothing more on it.
     this.prependListener('request', (_, response) => {
       response.shouldKeepAlive = false;
     });
@@ -142,7 +148,7 @@ export class DrainingServer extends Server {
     for (; this.#sockets.size > 0 || (inFlight.count > 0 && !timedOut); await setTimeout(10)) {
       for (const response of [...this.#sockets].map(responseOn)) if (response) endSubscription(response);
       const now = performance.now();
-      // Whatever had arrived by now is read before a connection is judged idle.
+      // Data that has already arrived is read before a connection is judged idle.
       await setImmediate();
       timedOut ||= now > deadline && (inFlight.count > 0 || [...this.#sockets].some(responseOn));
       if (now > deadline) for (const socket of this.#sockets) socket.destroy();
@@ -153,7 +159,10 @@ export class DrainingServer extends Server {
     return !timedOut;
   }
 
-  /** A connection that was busy may become idle later, and no event says so. The function is therefore polled. */
+  /**
+   * Returns a function that closes idle connections. It must be polled, because no event reports that a busy connection
+   * has become idle.
+   */
   #idleCloser(grace: number): (now: number) => void {
     const idle = new WeakSet<Socket>();
     let graceEnds = 0;

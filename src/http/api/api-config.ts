@@ -6,9 +6,9 @@ export type ApiFormat = 'rest' | 'jsonapi';
 export interface ApiSettings {
   /** The format for a client whose `Accept` header does not name JSON:API. */
   format: ApiFormat;
-  /** Whether `/users/1.json` stands for `/users/1`, asked for as JSON. */
+  /** Whether a request for `/users/1.json` is treated as a request for `/users/1` that accepts JSON. */
   urlExtensions: boolean;
-  /** The extensions that do so. */
+  /** The extensions that `urlExtensions` recognises. */
   allowedExtensions: readonly string[];
 }
 

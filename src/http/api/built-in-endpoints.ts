@@ -6,7 +6,7 @@ import { negotiateFormat } from './negotiation.js';
 
 export const BUILT_IN_PREFIX = '_phenomine';
 
-/** What answers `/_phenomine/<name>`, if anything does. These are not in the route table. */
+/** Returns the handler of `/_phenomine/<name>`, or undefined. Built-in endpoints are not in the route table. */
 export function builtInEndpoint(name: string, container: Container): ((ctx: Context) => object) | undefined {
   if (name === 'health') return (ctx) => health(ctx, container);
   if (name === 'format' && !isProduction(container)) return (ctx) => ({ format: negotiateFormat(ctx) });

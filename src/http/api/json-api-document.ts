@@ -2,7 +2,7 @@ import { isPlainObject, isRecord } from '../../support/index.js';
 
 type Members = Record<string, unknown>;
 
-/** How rows become resources. */
+/** The settings for converting rows to JSON:API resources. */
 export interface ResourceNaming {
   readonly type: string;
   /** The field that identifies a row. */
@@ -13,7 +13,7 @@ export const MEMBER_NAME = /^[a-z\d](?:[\w-]*[a-z\d])?$/i;
 const DOCUMENT_MEMBERS = new Set(['data', 'errors', 'meta', 'links', 'included', 'jsonapi']);
 const RESOURCE_MEMBERS = new Set(['type', 'id', 'attributes', 'relationships', 'links', 'meta']);
 
-/** Any data as a JSON:API document. What is not a resource, or a list of them, goes whole into `meta`. */
+/** Converts any data to a JSON:API document. Data that is not a resource or a list of resources goes into `meta`. */
 export function toDocument(given: unknown, naming: ResourceNaming): object {
   const value = asSerialised(given);
   const data = primaryData(value, naming, false);
@@ -21,12 +21,12 @@ export function toDocument(given: unknown, naming: ResourceNaming): object {
   return (isPlainObject(value) && (fromPage(value, naming) ?? fromEnvelope(value, naming))) || { meta: toMeta(value) };
 }
 
-/** `meta` is an object, and the names in it are restricted. */
+/** Wraps a value as `{ value }`, unless it is valid as `meta`: an object whose keys are JSON:API member names. */
 export function toMeta(value: unknown): object {
   return isRecord(value) && Object.keys(value).every((name) => MEMBER_NAME.test(name)) ? value : { value };
 }
 
-/** The result of `paginate()` or `cursorPaginate()`. */
+/** Converts the result of `paginate()` or `cursorPaginate()`. Returns undefined for other objects. */
 function fromPage(page: Members, naming: ResourceNaming): object | undefined {
   if (!('per_page' in page && 'next_page_url' in page && Array.isArray(page['data']))) return undefined;
   const { data: rows, path: _path, links: _links, ...rest } = page;
@@ -35,7 +35,10 @@ function fromPage(page: Members, naming: ResourceNaming): object | undefined {
   return data ? { data, links: { first, last, prev, next }, meta: toMeta(meta) } : undefined;
 }
 
-/** A document that is ready, except that its `data` may still be rows. */
+/**
+ * Converts an object that is already shaped like a document, though its `data` may still be plain rows. Returns
+ * undefined for other objects.
+ */
 function fromEnvelope(document: Members, naming: ResourceNaming): object | undefined {
   const { data: rows, errors, included = [], meta, links = {} } = document;
   const isValid = hasOnly(DOCUMENT_MEMBERS, document) && isRecord(meta ?? {}) && isRecord(links);
@@ -47,7 +50,7 @@ function fromEnvelope(document: Members, naming: ResourceNaming): object | undef
   return data === undefined ? undefined : { ...document, data };
 }
 
-/** Nothing unless each row has an id of its own. */
+/** Converts a row or a list of rows to resources. Returns undefined unless every row has a unique id. */
 function primaryData(value: unknown, naming: ResourceNaming, inDocument: boolean): object | null | undefined {
   if (value == null) return null;
   if (!Array.isArray(value)) return toResource(value, naming, inDocument);

@@ -5,10 +5,13 @@ import type { Context } from '../core/http-scope.js';
 
 type Members = Record<string, unknown>;
 
-/** The key in `ctx.state` for where the document had each field that was not an attribute. */
+/** The `ctx.state` key of a map from each field that was not an attribute to its path in the request document. */
 const FIELD_PATHS = Symbol('field paths');
 
-/** Makes a body of `{ data: { attributes } }` read as plain fields, whoever parses it and whenever. */
+/**
+ * Flattens a body of `{ data: { attributes } }` to plain fields. It installs a setter on `ctx.request.body`, so it also
+ * works if the body is parsed later or by another parser.
+ */
 export function unwrapJsonApiBody(ctx: Context): void {
   const holder = bodyHolder(ctx);
   let body = unwrap(ctx, holder.body);
@@ -22,7 +25,7 @@ export function unwrapJsonApiBody(ctx: Context): void {
   });
 }
 
-/** Where the request had a field such as `address.city`: the `source` of a JSON:API error. */
+/** Returns the `source` of a JSON:API error, which locates a field such as `address.city` in the request. */
 export function errorSourceOf(ctx: Context, field: string): { parameter: string } | { pointer: string } {
   const steps = field === '' ? [] : field.split('.');
   const [first = '', ...rest] = steps;

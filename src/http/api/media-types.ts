@@ -1,7 +1,7 @@
 export const JSON_API = 'application/vnd.api+json';
 export const PROBLEM = 'application/problem+json';
 
-/** What each URL extension asks for. */
+/** The media type that each URL extension requests. */
 export const EXTENSION_TYPES: ReadonlyMap<string, string> = new Map([
   ['json', 'application/json'],
   ['jsonapi', JSON_API],
@@ -18,12 +18,12 @@ export interface MediaType {
 
 const JSON_API_PATTERN = /application\/vnd\.api\+json\s*(?:[;,]|$)/i;
 
-/** A quick look at a header, which spares other requests the parsing. */
+/** Tests cheaply whether a header mentions JSON:API, so that other requests can skip `parseMediaTypes()`. */
 export function mentionsJsonApi(header: string | undefined): header is string {
   return header !== undefined && JSON_API_PATTERN.test(header);
 }
 
-/** The entries of an `Accept` or `Content-Type` header. Koa's negotiator does not give their parameters. */
+/** Parses an `Accept` or `Content-Type` header. Koa's negotiator does not return the entries' parameters. */
 export function parseMediaTypes(header: string): MediaType[] {
   return (header.match(/(?:[^,"]|"(?:[^"\\]|\\.?)*"?)+/g) ?? []).map((entry) => {
     const [type = '', ...parameters] = entry.match(/(?:[^;"]|"(?:[^"\\]|\\.?)*"?)+/g) ?? [];

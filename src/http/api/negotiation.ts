@@ -12,28 +12,31 @@ interface MediaRange extends MediaType {
 
 const PARAMETER_RULE = `${JSON_API} takes no parameter but profile, and no extension is supported.`;
 
-/** The API format of the answer. A client chooses by naming JSON:API in `Accept`; otherwise `api.format` holds. */
+/** Returns the API format of the response. The `api.format` setting applies unless `Accept` names JSON:API. */
 export function negotiateFormat(ctx: Context): ApiFormat {
   ctx.vary('Accept');
   const { accept } = ctx.req.headers;
   if (!mentionsJsonApi(accept)) return settingsOf(currentContainer(), apiConfig).format;
   const ranges = parseAccept(accept);
   const quality = jsonApiQuality(ranges);
-  // A client whose parameters cannot be met still reads JSON:API, and is refused in it.
+  // A client that asks for unsupported parameters still understands JSON:API, so its error uses that format.
   if (quality === undefined) return 'jsonapi';
   return quality > 0 && quality >= qualityOf('application/json', ranges) ? 'jsonapi' : 'rest';
 }
 
-/** Whether the client would rather have a page than JSON of any kind. */
+/** Returns whether the client prefers HTML to every kind of JSON. */
 export function prefersHtml(ctx: Context): boolean {
   ctx.vary('Accept');
   if (ctx.accepts('json', PROBLEM, JSON_API, 'html') !== 'html') return false;
-  // Koa overlooks an entry that has a profile.
+  // `ctx.accepts()` ignores a JSON:API entry that has a `profile` parameter.
   const ranges = parseAccept(ctx.get('Accept'));
   return qualityOf('text/html', ranges) >= (jsonApiQuality(ranges) ?? 0);
 }
 
-/** Applies JSON:API's rules for requests. It runs before the route, so that a refused write changes nothing. */
+/**
+ * Throws 415 or 406 if a request breaks JSON:API's rules for media types, and unwraps a JSON:API body. It runs before
+ * the route, so that a rejected write changes nothing.
+ */
 export function checkJsonApiRequest(ctx: Context): void {
   const { accept, 'content-type': contentType } = ctx.req.headers;
   const sent = mentionsJsonApi(contentType) ? parseMediaTypes(contentType)[0] : undefined;
@@ -57,7 +60,7 @@ function isSupported({ parameters }: MediaType): boolean {
   return parameters.every(([name, value]) => name === 'profile' || (name === 'ext' && value === ''));
 }
 
-/** Nothing if every entry for JSON:API has a parameter that is not supported. */
+/** Returns the client's q-value for JSON:API, or undefined if each JSON:API entry has an unsupported parameter. */
 function jsonApiQuality(ranges: readonly MediaRange[]): number | undefined {
   const named = ranges.filter(({ type }) => type === JSON_API);
   const usable = named.filter(isSupported);

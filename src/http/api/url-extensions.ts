@@ -3,11 +3,11 @@ import type { Context } from '../core/http-scope.js';
 import { EXTENSION_TYPES, mentionsJsonApi } from './media-types.js';
 
 export interface NegotiatedTarget extends Target {
-  /** Set if it was taken off the last segment. */
+  /** The extension that was removed from the last segment, if any. */
   readonly extension?: string;
 }
 
-/** Reads `/users/1.json` as `/users/1`, wherever no route has a use for the extension. */
+/** Treats `/users/1.json` as `/users/1`, unless the matching route expects the extension as part of its path. */
 export class UrlExtensions {
   constructor(
     private readonly table: RouteTable,
@@ -29,18 +29,24 @@ export class UrlExtensions {
     return route && !readsWholePath(route, segments.length) ? stripped : target;
   }
 
-  /** Under another verb if need be, so that 405 and OPTIONS speak of the same route. */
+  /** Falls back to a route of another method, so that 405 and OPTIONS responses describe the same route. */
   #routeFor(method: string, target: Target): RouteEntry | undefined {
     return this.table.match(method, target)?.route ?? this.table.candidates(target)[0];
   }
 }
 
-/** Puts the extension's type in `Accept`, where Koa and middleware look. A JSON:API client keeps its kind of JSON. */
+/**
+ * Writes the extension's media type to `Accept`, where Koa and middleware look for it. `.json` does not replace an
+ * `Accept` header that asks for JSON:API.
+ */
 export function acceptExtension({ req }: Context, extension: string): void {
   if (extension !== 'json' || !mentionsJsonApi(req.headers.accept)) req.headers.accept = EXTENSION_TYPES.get(extension);
 }
 
-/** Whether the route, which fits the URL as it is, spells out a dot or has a pattern that let the extension pass. */
+/**
+ * Takes a route that matches the URL with its extension, and returns whether the route means to: its segment has a
+ * literal dot, or ends in literal text or in a parameter whose pattern accepted the extension.
+ */
 function expectsExtension({ pathTemplate }: RouteEntry, depth: number): boolean {
   const segment = pathTemplate[depth - 1] ?? pathTemplate.at(-1)!;
   const end = segment.at(-1)!;
@@ -48,7 +54,10 @@ function expectsExtension({ pathTemplate }: RouteEntry, depth: number): boolean 
   return segment.some((part) => typeof part === 'string' && part.includes('.'));
 }
 
-/** A wildcard's value is a path, and a mounted router matches the URL again by itself. */
+/**
+ * Returns whether a route needs the path unchanged. A wildcard's value is a path, and a mounted router matches the URL
+ * again by itself.
+ */
 function readsWholePath({ pathTemplate, declaration }: RouteEntry, depth: number): boolean {
   return (
     declaration.handler.kind === 'middleware' ||

@@ -10,27 +10,33 @@ interface BodyHolder {
   [UNWATCH]?: (() => void) | undefined;
 }
 
-/** Koa's body parsers all keep the body here, so whichever runs first is respected by the others. */
+/**
+ * Returns `ctx.request`, and ends any `watchBody()`. Every Koa body parser stores the body there, so each parser can
+ * see that another has already run.
+ */
 export function bodyHolder(ctx: Context): BodyHolder {
   const holder = ctx.request as BodyHolder;
   holder[UNWATCH]?.();
   return holder;
 }
 
-/** Koa middleware counts on `{}` where a parser has found nothing to parse. */
+/** Sets the body to `{}`, which Koa middleware expects when a parser has found nothing to parse. */
 export function setPlaceholderBody(ctx: Context): void {
   const holder = bodyHolder(ctx);
   holder[PLACEHOLDER] = {};
   holder.body = holder[PLACEHOLDER];
 }
 
-/** Nothing unless a parser has read the body. */
+/** Returns the parsed body, or undefined if no parser has read it. An empty placeholder does not count. */
 export function parsedBody(ctx: Context): unknown {
   const { body, [PLACEHOLDER]: placeholder } = bodyHolder(ctx);
   return body === placeholder && Object.keys(placeholder ?? {}).length === 0 ? undefined : body;
 }
 
-/** Watches a body that has not been parsed, until it is set or the framework turns to it. Gives whether it was read. */
+/**
+ * Records reads of the unparsed `ctx.request.body`, until it is set or the framework calls `bodyHolder()`. Returns a
+ * function that reports whether it was read.
+ */
 export function watchBody(ctx: Context): () => boolean {
   const holder = bodyHolder(ctx);
   const before = Object.getOwnPropertyDescriptor(holder, 'body');
@@ -49,7 +55,7 @@ export function watchBody(ctx: Context): () => boolean {
       return body;
     },
     set(parsed: unknown) {
-      // That was another parser, which looked before it parsed.
+      // The earlier read came from another parser, which checked for a body before it parsed one.
       wasRead = false;
       unwatch();
       holder.body = parsed;

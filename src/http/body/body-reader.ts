@@ -26,13 +26,13 @@ export function bodyFormat({ headers }: IncomingMessage): Format | undefined {
   return /^multipart\/form-data\s*(;|$)/i.test(type) ? 'multipart' : undefined;
 }
 
-/** The format of a body that is ours to parse and that no parser has had. */
+/** Returns the body's format, or undefined if it is unsupported or another parser has already read the body. */
 export function unreadFormat(ctx: Context): Format | undefined {
   const format = bodyFormat(ctx.req);
   if (format === undefined || wasConsumed(ctx.req)) return undefined;
   const { body } = bodyHolder(ctx);
   if (format !== 'multipart') return body === undefined ? format : undefined;
-  // Parsers of JSON and forms leave {} for a body that they pass over.
+  // Other JSON and form parsers set the body to {} when they skip a multipart body.
   const wasSkipped = body === undefined || (isPlainObject(body) && Object.keys(body).length === 0);
   return wasSkipped && !ctx.req.readableFlowing && hasBody(ctx.req) ? format : undefined;
 }
@@ -65,7 +65,10 @@ async function parse(ctx: Context, limits: Limits): Promise<void> {
   holder.body = parseForm(text, fieldCharset, limits, 413);
 }
 
-/** A form sent from a file may have blank lines around it. White space inside a value is always encoded. */
+/**
+ * Removes the blank lines that a form sent from a file may have around it. Values lose nothing, because their white
+ * space is always encoded.
+ */
 function trimmed(form: Buffer): string {
   const isContent = (byte: number): boolean => byte !== 32 && byte !== 9 && byte !== 13 && byte !== 10;
   return form.toString('latin1', form.findIndex(isContent), form.findLastIndex(isContent) + 1);

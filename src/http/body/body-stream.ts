@@ -3,11 +3,12 @@ import type { Readable } from 'node:stream';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 
-// Many clients read the answer only when they have sent everything, so they get this much more before being cut off.
+// Many clients read the response only after they have sent the whole body. The server therefore discards up to this
+// many bytes, for up to this many milliseconds, before it closes the connection.
 const DISCARD_BYTES = 64 * 1024 * 1024;
 const DISCARD_TIME = 5000;
 
-/** Gets a chunk, and tells whether it has had enough. */
+/** Receives a chunk, and returns true to stop reading. */
 export type ChunkHandler = (chunk: Buffer) => boolean;
 
 export function bodyTooLarge(limit: number, what = 'The body'): HttpError {
@@ -18,12 +19,12 @@ function incompleteBody(): HttpError {
   return new HttpError(400, 'The client stopped before the end of the body.');
 }
 
-/** Whether the body has gone by. An empty one is never lost. */
+/** Returns whether the body has already been read from the stream. An empty body never counts, as no data is lost. */
 export function wasConsumed(request: IncomingMessage): boolean {
   return request.readableEnded && request.readableDidRead;
 }
 
-/** Takes the whole body out of the stream. */
+/** Reads the whole body from the stream. Rejects with 413 if it is larger than `limit`. */
 export function consume(request: IncomingMessage, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
@@ -49,14 +50,14 @@ export function consume(request: IncomingMessage, limit: number): Promise<Buffer
 }
 
 /**
- * Hands chunks to `take` until it returns true or throws, and leaves the rest in the stream. Gives false if the body
- * ends first.
+ * Passes chunks to `onChunk` until it returns true or throws, and leaves the rest in the stream. Resolves to false if
+ * the body ends first.
  */
 export function pull(body: Readable, onChunk: ChunkHandler): Promise<boolean> {
   return readChunks(body, onChunk, undefined);
 }
 
-/** Like `pull`, but puts the chunks back. */
+/** Works like `pull()`, but puts the chunks back into the stream. */
 export function peek(body: Readable, onChunk: ChunkHandler): Promise<boolean> {
   return readChunks(body, onChunk, []);
 }
@@ -82,7 +83,7 @@ function readChunks(
           seen?.push(chunk);
           if (onChunk(chunk)) return settle(true);
         }
-        // After "end", which comes next, nothing could be put back.
+        // Settle before the "end" event, because `unshift()` cannot put chunks back after it.
         if (seen && body.complete) settle(false);
       } catch (error) {
         settle(error as Error);
@@ -93,13 +94,14 @@ function readChunks(
   });
 }
 
-/** Once the answer has gone, throws away what is left of the body, and hangs up on a client that will not stop. */
+/** Discards the rest of the request body after the response is sent, and disconnects a client that keeps sending. */
 export function discardUnreadBody({ req, res }: Context): void {
   const { socket } = req;
   res.prependOnceListener('finish', () => {
     req.removeAllListeners('readable').resume();
     if (req.complete) return;
-    // After "Connection: close" Node would close at once, and the reset would cost the client the answer.
+    // After "Connection: close" Node would close the socket at once, and the TCP reset would make the client lose the
+    // response.
     socket.destroySoon = () => void socket.end();
     const lastByte = socket.bytesRead + DISCARD_BYTES;
     const deadline = performance.now() + DISCARD_TIME;

@@ -8,7 +8,7 @@ const BYTE_ORDER_MARKS = [
   ['utf-16be', Buffer.from([0xfe, 0xff])],
 ] as const;
 
-/** Where Node's tables are not those of browsers (the Encoding Standard), iconv-lite has them under these names. */
+/** The charsets that Node decodes differently from browsers (the Encoding Standard), with their iconv-lite names. */
 const ICONV_NAMES = new Map([
   ['big5', 'big5'],
   ['euc-jp', 'euc-jp'],
@@ -25,7 +25,7 @@ const UTF8 = decoderFor('utf-8');
 
 let iconv: typeof import('iconv-lite') | undefined;
 
-/** Turns a request's bytes into text. Bytes that are not in the charset are refused, never replaced. */
+/** Decodes a request's bytes. Bytes that are invalid in the charset cause a 400, and are never replaced. */
 export class Charset {
   readonly #decoder: TextDecoder;
 
@@ -37,7 +37,10 @@ export class Charset {
     }
   }
 
-  /** A body without its byte-order mark, and its charset if that is stated. The mark outranks the header. */
+  /**
+   * Returns the body without its byte-order mark, and its charset if the mark or the header states one. The mark takes
+   * precedence over the header.
+   */
   static of(body: Buffer, declared: string): { charset: Charset | undefined; bytes: Buffer } {
     const charset = declared === '' ? undefined : new Charset(declared);
     const found =
@@ -45,7 +48,7 @@ export class Charset {
     return found ? { charset: new Charset(found[0]), bytes: body.subarray(found[1].length) } : { charset, bytes: body };
   }
 
-  /** The charset that a form's `_charset_` names. A page in UTF-16 sends its forms in UTF-8. */
+  /** Returns the charset that a form's `_charset_` field names. A page in UTF-16 sends its forms in UTF-8. */
   static ofField(value: Buffer): Charset {
     const charset = new Charset(value.toString('latin1', 0, 100).trim());
     return charset.isUtf16 ? utf8 : charset;

@@ -4,18 +4,18 @@ import { HttpError } from '../core/http-error.js';
 import { bodyTooLarge } from './body-stream.js';
 
 const METHODS = { gzip: 'gunzip', 'x-gzip': 'gunzip', deflate: 'inflate', br: 'brotliDecompress' } as const;
-/** Each costs as much as a whole body. */
+/** The number of codings is limited, because decoding each one costs as much as a whole body. */
 const MAX_CODINGS = 2;
 
 type Coding = keyof typeof METHODS;
 
-/** What zlib calls back with, given the option `info`. */
+/** The result that zlib passes to its callback when the `info` option is set. */
 interface Inflated {
   readonly buffer: Buffer;
   readonly engine: Zlib.Zlib;
 }
 
-/** The content codings of a body, in the order in which to undo them. Refuses those that are not supported. */
+/** Returns the body's content codings in the order in which to decode them. Throws 415 if they are unsupported. */
 export function codingsOf({ headers }: IncomingMessage): Coding[] {
   const header = headers['content-encoding'];
   if (header === undefined) return [];
@@ -27,13 +27,13 @@ export function codingsOf({ headers }: IncomingMessage): Coding[] {
   });
 }
 
-/** Stops as soon as the result would be larger than `limit`. */
+/** Decompresses a body. Throws 413 as soon as the result would be larger than `limit`. */
 export async function decompress(sent: Buffer, codings: readonly Coding[], limit: number): Promise<Buffer> {
   const [zlib, { constants }] = await Promise.all([import('node:zlib'), import('node:buffer')]);
   const options = { info: true, maxOutputLength: Math.min(Math.ceil(limit), constants.MAX_LENGTH) };
   let bytes = sent;
   for (const coding of sent.length === 0 ? [] : codings) {
-    // Some clients leave out the zlib header that "deflate" stands for (RFC 9110, 8.4.1.2).
+    // Some clients leave out the zlib header that "deflate" requires (RFC 9110, 8.4.1.2).
     const method = coding === 'deflate' && !hasZlibHeader(bytes) ? 'inflateRaw' : METHODS[coding];
     const decode: typeof zlib.gunzip = zlib[method];
     const outcome = await new Promise<Inflated | NodeJS.ErrnoException>((resolve) =>
@@ -41,7 +41,7 @@ export async function decompress(sent: Buffer, codings: readonly Coding[], limit
     );
     if ('code' in outcome && outcome.code === 'ERR_BUFFER_TOO_LARGE')
       throw bodyTooLarge(limit, 'The decompressed body');
-    // zlib passes over whatever follows the compressed data.
+    // zlib ignores any bytes after the compressed data, so check that it consumed the whole input.
     if (!('engine' in outcome) || outcome.engine.bytesWritten < bytes.length)
       throw new HttpError(400, `The body is not valid ${coding}, which Content-Encoding says that it is.`);
     bytes = outcome.buffer;

@@ -4,7 +4,7 @@ import { Charset, CHARSET_FIELD, utf8 } from './charset.js';
 
 export type Fields = Record<string, unknown>;
 
-/** What one name holds: its values, or the names in brackets after it. */
+/** One field name in the tree of fields. It holds the name's values, and the keys in brackets that follow it. */
 interface Node {
   readonly values: unknown[];
   readonly children: Map<string, Node>;
@@ -15,7 +15,7 @@ const newNode = (): Node => ({ values: [], children: new Map(), nextIndex: 0 });
 const INDEX = /^(0|[1-9]\d{0,8})$/;
 
 const [PERCENT, PLUS, SPACE] = [0x25, 0x2b, 0x20];
-/** By byte, its value as a hexadecimal digit, or -1. */
+/** Maps each byte to its value as a hexadecimal digit, or to -1. */
 const HEX = Int8Array.from({ length: 256 }, (_, byte) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(byte).toLowerCase()),
 );
@@ -34,13 +34,13 @@ export function parseForm(text: string, charset: Charset, limits: Limits, status
   return nestFields(entries, limits);
 }
 
-/** The charset that the form's `_charset_` names, or else UTF-8. */
+/** Returns the charset that the form's `_charset_` field names, or else UTF-8. */
 export function charsetOfForm(text: string): Charset {
   const label = text.includes(CHARSET_FIELD) ? NAMED_CHARSET.exec(text)?.[1] : undefined;
   return label === undefined ? utf8 : Charset.ofField(percentDecode(label, SPACE));
 }
 
-/** `plus` is the byte that a `+` stands for. A `%` that begins no escape stands for itself. */
+/** Decodes percent escapes to bytes. A `+` becomes the byte `plus`, and a `%` that begins no escape is kept. */
 export function percentDecode(text: string, plus: number = PLUS): Buffer {
   const bytes = Buffer.from(text, 'latin1');
   const { length } = bytes;
@@ -59,8 +59,8 @@ export function percentDecode(text: string, plus: number = PLUS): Buffer {
 }
 
 /**
- * A repeated name, `name[]` and the indexes 0, 1, 2… give a list. Any other key in brackets gives an object, so
- * that `quantity[17]=2` keeps its 17.
+ * Builds nested fields from flat names. A repeated name, `name[]` and the indexes 0, 1, 2… produce an array. Any other
+ * key in brackets produces an object, so that `quantity[17]=2` keeps its 17.
  */
 export function nestFields(entries: readonly (readonly [string, unknown])[], limits: Limits): Fields {
   const root = newNode();
@@ -72,7 +72,7 @@ export function nestFields(entries: readonly (readonly [string, unknown])[], lim
   return objectOf(root);
 }
 
-/** The keys through which a later deep merge could reach a prototype. */
+/** Returns whether a key could cause prototype pollution in a later deep merge. */
 export function isPrototypeKey(key: string, holdsPrototype: boolean): boolean {
   return key === '__proto__' || (key === 'constructor' && holdsPrototype);
 }

@@ -15,6 +15,7 @@ export function parseJson(text: string, limits: Limits): unknown {
   return value;
 }
 
+/** Enforces the nesting limit, and deletes the keys that could cause prototype pollution. */
 function sanitise(value: unknown, depth: number, limits: Limits): void {
   if (typeof value !== 'object' || value === null) return;
   if (depth > limits.nesting) throw tooDeeplyNested(limits);

@@ -13,7 +13,7 @@ import { bodyFormat, readBody } from './body-reader.js';
  */
 export async function parseBody(ctx: Context, next: Next): Promise<unknown> {
   const scope = currentHttpScope();
-  // Files wait for their route, whose middleware may refuse them or set their rules.
+  // A multipart body is not read before routing, because the route's middleware may reject it or set its limits.
   const isDeferred = !ctx.routeMatched && bodyFormat(ctx.req) === 'multipart';
   if (!isDeferred) await readBody(ctx, settingsOf(scope.container, httpConfig).limits);
   if (bodyHolder(ctx).body === undefined) setPlaceholderBody(ctx);
@@ -21,7 +21,10 @@ export async function parseBody(ctx: Context, next: Next): Promise<unknown> {
   return next();
 }
 
-/** Middleware that finds no body tends to fail without a word, so outside production the log says why. */
+/**
+ * Logs a warning outside production if middleware reads the body before it is parsed. Such middleware tends to fail
+ * silently.
+ */
 export function warnOfUnparsedBody(scope: HttpScope): void {
   const { ctx, container } = scope;
   if (isProduction(container) || bodyFormat(ctx.req) === undefined || parsedBody(ctx) !== undefined) return;

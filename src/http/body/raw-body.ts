@@ -7,11 +7,14 @@ import { codingsOf, decompress } from './content-encoding.js';
 
 const RAW_BODY = Symbol('raw body');
 
-/** The bytes of one request's body. The parsers read through it, so that the bytes can be had before or after them. */
+/**
+ * The bytes of one request's body. Every parser reads through this class, so that `rawBody()` works both before and
+ * after parsing.
+ */
 export class RawBody {
   #whole: Promise<Buffer> | undefined;
   #decompressed: Promise<Readable> | undefined;
-  /** What `pull` has taken out of the stream, for as long as that is within the limit. */
+  /** The chunks that `pull()` has removed from the stream. They are dropped once their size exceeds the limit. */
   readonly #pulled: Buffer[] = [];
   #pulledSize = 0;
   #lastRead: Promise<unknown> | undefined;
@@ -27,13 +30,13 @@ export class RawBody {
     return request[RAW_BODY];
   }
 
-  /** The bytes as they were sent. What it reads stays in the stream, for whichever parser comes next. */
+  /** Returns the bytes as they were sent. The bytes that it reads stay in the stream for the next parser. */
   bytes(): Promise<Buffer> {
     this.#whole ??= this.#enqueue(() => this.#peekAll());
     return this.#whole;
   }
 
-  /** All of the body, decompressed. */
+  /** Returns the whole body, decompressed. */
   content(): Promise<Buffer> {
     const codings = codingsOf(this.request);
     this.#whole ??= consume(this.request, this.limit);
@@ -41,7 +44,7 @@ export class RawBody {
     return codings.length === 0 ? whole : whole.then((sent) => decompress(sent, codings, this.limit));
   }
 
-  /** Hands the decompressed body to `take` in chunks, until that returns true. Gives false if the body ends first. */
+  /** Passes the decompressed body to `onChunk` until it returns true. Resolves to false if the body ends first. */
   pull(onChunk: ChunkHandler): Promise<boolean> {
     return this.#readWith(pull, (chunk) => {
       this.#pulledSize += chunk.length;
@@ -51,7 +54,7 @@ export class RawBody {
     });
   }
 
-  /** Like `pull`, but the chunks are there to be read again. */
+  /** Works like `pull()`, but the chunks can be read again. */
   peek(onChunk: ChunkHandler): Promise<boolean> {
     return this.#readWith(peek, onChunk);
   }
@@ -65,7 +68,7 @@ export class RawBody {
     return read(await this.#decompressed, onChunk);
   }
 
-  /** Two readers at once would each get some of the chunks. */
+  /** Runs reads one at a time, because concurrent readers would each receive only some of the chunks. */
   #enqueue<T>(read: () => Promise<T>): Promise<T> {
     const result = this.#lastRead ? this.#lastRead.then(read, read) : read();
     this.#lastRead = result;

@@ -6,14 +6,14 @@ import { ApiResponses, type ResourceOptions } from './api-responses.js';
 const ACTION = '(?:index|list|show|create|store|update|destroy|delete)';
 const CLASS_NAME_AFFIXES = new RegExp(`^${ACTION}-|(?:-${ACTION})?(?:(?:^|-)api)?(?:^|-)controller$`, 'g');
 
-/** Each class's name as a type. It depends on nothing else, so applications may share it. */
+/** Caches each controller's resource type. It depends only on the class's name, so applications can share the cache. */
 const typesByClass = new WeakMap<object, string>();
 
 const responses = (): ApiResponses => currentContainer().make(ApiResponses);
 
-/** A controller with the methods of `ApiResponses`. Its own constructor takes nothing. */
+/** A controller with the methods of `ApiResponses`. A subclass passes no arguments to `super()`. */
 export abstract class ApiController {
-  /** The JSON:API type of this controller's rows. By default from the class's name: `users` for `UserController`. */
+  /** The JSON:API type of this controller's rows. It defaults to `users` for a class named `UserController`. */
   declare protected readonly resourceType?: string;
 
   protected ok(data: unknown, options?: ResourceOptions): Response {

@@ -9,9 +9,9 @@ import { fieldErrorsIn, sendProblemDocument, statusTitle } from '../errors/probl
 import { setJson } from '../response/body.js';
 import { Response } from '../response/response.js';
 
-/** How rows become JSON:API resources. Plain JSON ignores these. */
+/** The options for converting rows to JSON:API resources. Plain JSON responses ignore them. */
 export interface ResourceOptions {
-  /** By default, the last fixed segment of the route's path: `users` for `/users/{id}`. */
+  /** The resource type. It defaults to the last fixed segment of the route's path: `users` for `/users/{id}`. */
   readonly type?: string;
   /** The field that identifies a row. `id` by default. */
   readonly key?: string;
@@ -41,7 +41,7 @@ export class ApiResponses {
     return new Response().status(204);
   }
 
-  /** An error document. `extra` adds members to it, such as `code`, or `errors` with messages by field. */
+  /** Returns an error response. `extra` adds members to it, such as `code`, or `errors` with messages by field. */
   error(status: number, title?: string, detail?: string, extra: Readonly<Record<string, unknown>> = {}): Response {
     checkErrorStatus(status, 'error()');
     const errors = fieldErrorsIn(extra['errors']);

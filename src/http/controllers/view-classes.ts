@@ -3,15 +3,15 @@ import { kebabCase, PhenomineError, type Class } from '../../support/index.js';
 import { Response, view } from '../response/response.js';
 
 /**
- * Prepares the data of a page, and knows its template.
+ * Prepares the data of a page, and chooses its template.
  *
  * @example return profile.render({ user });
  */
 export abstract class View<Data extends object = Record<string, unknown>> {
-  /** By default from the class's name: `home-page` for `HomePageView`. */
+  /** The template's name. It defaults to `home-page` for a class named `HomePageView`. */
   declare protected readonly template?: string;
 
-  /** The page, from the default template unless another is named. */
+  /** Returns a response that renders the page, with the default template unless another is named. */
   render(data: Data, template?: string): Response {
     return new Response().content(async (ctx) => {
       const prepared = await this.transformData(data);
@@ -29,12 +29,12 @@ export abstract class View<Data extends object = Record<string, unknown>> {
     return this.template ?? kebabCase(this.constructor.name.replace(/View$/, ''));
   }
 
-  /** Gives what the template sees. It may be async. */
+  /** Returns the data that the template receives. It may be async. */
   protected transformData(data: Data): object | Promise<object> {
     return data;
   }
 
-  /** @internal Sent as JSON, a view would show the services that it holds. */
+  /** @internal Throws, because a view sent as JSON would expose the services that it holds. */
   toJSON(): never {
     throw new PhenomineError('E_INVALID_RESULT', `${this.constructor.name} is a view, not data.`, {
       remedy: 'Return its page: return view.render(data);',
@@ -42,9 +42,9 @@ export abstract class View<Data extends object = Record<string, unknown>> {
   }
 }
 
-/** A controller that answers with `View` classes. Its own constructor takes nothing. */
+/** A controller that responds with `View` classes. A subclass passes no arguments to `super()`. */
 export abstract class ViewController {
-  /** Renders a view, or a view's class, which the container then makes. */
+  /** Renders a view. If it is given a view's class, the container creates the instance. */
   protected renderView<Data extends object>(
     page: View<Data> | Class<View<Data>>,
     data: NoInfer<Data> = {} as Data,

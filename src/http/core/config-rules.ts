@@ -4,7 +4,7 @@ import type proxyAddr from 'proxy-addr';
 import { messageOf } from '../../support/index.js';
 import { validateHeaderName, validateHeaderValue } from './node-http.js';
 
-/** Loaded on first use, since most applications list no proxy. */
+/** Loads `proxy-addr` on first use, since most applications list no proxy. */
 export function loadProxyAddr(): typeof proxyAddr {
   return createRequire(import.meta.url)('proxy-addr') as typeof proxyAddr;
 }

@@ -4,7 +4,7 @@ import { basePathOf, PhenomineError, withBasePath } from '../../support/index.js
 import type { Context } from './http-scope.js';
 
 export interface CookieOptions {
-  /** In milliseconds, as in Koa. Without it or `expires`, the cookie ends with the browser's session. */
+  /** The lifetime in milliseconds, as in Koa. Without it or `expires`, the cookie ends with the browser's session. */
   readonly maxAge?: number;
   readonly expires?: Date;
   readonly path?: string;
@@ -17,10 +17,10 @@ export interface CookieOptions {
   readonly sameSite?: 'strict' | 'lax' | 'none';
 }
 
-/** Browsers drop a cookie whose name and value are longer, and tell nobody. */
+/** Browsers silently drop a cookie whose name and value together have more bytes than this. */
 export const COOKIE_LIMIT = 4096;
 
-/** `null` deletes the cookie. */
+/** Sets a cookie, or deletes it if the value is `null`. */
 export function setCookie(ctx: Context, name: string, value: string | null, options: CookieOptions): void {
   const { url } = settingsOf(currentContainer(), appConfig);
   const { maxAge, expires, path, httpOnly = true, sameSite = 'lax', ...others } = options;
@@ -33,7 +33,7 @@ export function setCookie(ctx: Context, name: string, value: string | null, opti
       'Keep the value in the session or a table.',
     );
   }
-  // Not left to Koa, which takes a maxAge of 0 for none.
+  // The expiry is computed here because Koa treats a maxAge of 0 as no maxAge.
   const end = typeof maxAge === 'number' ? new Date(maxAge <= 0 ? 0 : Date.now() + maxAge) : expires;
   if (maxAge && typeof maxAge !== 'number')
     throwInvalidCookie(name, 'has a maxAge that is not a number', 'Give milliseconds.');
@@ -45,10 +45,10 @@ export function setCookie(ctx: Context, name: string, value: string | null, opti
     );
   }
 
-  // Browsers take these only if they are secure.
+  // Browsers accept these cookies only with the Secure attribute.
   const mustBeSecure = sameSite === 'none' || /^__(Secure|Host)-/i.test(name);
   const secure = options.secure ?? (mustBeSecure || ctx.secure || /^https:/i.test(url));
-  // Behind a proxy that ends TLS, Koa would refuse a secure cookie.
+  // Behind a proxy that terminates TLS, Koa would refuse to set a secure cookie.
   if (secure) ctx.cookies.secure = true;
   const flags = { httpOnly, sameSite, secure, expires: end, path: pathOf(name, path, basePathOf(url)) };
   ctx.cookies.set(name, text, { signed: false, ...others, ...flags });
@@ -56,7 +56,7 @@ export function setCookie(ctx: Context, name: string, value: string | null, opti
 
 function pathOf(name: string, given: string | undefined, base: string): string {
   if (given !== undefined) return given === '/' ? given : withBasePath(base, given);
-  // Browsers take a __Host- cookie only for the whole host.
+  // Browsers accept a __Host- cookie only if its path is "/".
   return base === '' || /^__Host-/i.test(name) ? '/' : base;
 }
 

@@ -2,38 +2,38 @@ import { oneOf, type Overrides, type ConfigSchema } from '../../config/index.js'
 import { corsProblem, headersProblem, originsProblem, proxiesProblem } from './config-rules.js';
 
 export interface Limits {
-  /** Bytes of a JSON or form body. */
+  /** The maximum size of a JSON or form body, in bytes. */
   body: number;
-  /** Bytes of all the files of a request. */
+  /** The maximum total size of a request's files, in bytes. */
   upload: number;
-  /** Files in a request. */
+  /** The maximum number of files in a request. */
   files: number;
-  /** Fields of a form or a query string. */
+  /** The maximum number of fields in a form or a query string. */
   fields: number;
-  /** Levels of nesting in a body or a query string. */
+  /** The maximum depth of nesting in a body or a query string. */
   nesting: number;
 }
 
-/** How long a client may take, in milliseconds. None of them limits an action. */
+/** How long a client may take, in milliseconds. These timeouts do not limit how long an action runs. */
 export interface Timeouts {
-  /** To send the headers. */
+  /** The time to send the request's headers. */
   headers: number;
-  /** To send the whole request. */
+  /** The time to send the whole request. */
   request: number;
-  /** Without sending more of its body, or reading more of the response. */
+  /** How long a client may go without sending more of its body or reading more of the response. */
   stall: number;
-  /** To start another request on the same connection. */
+  /** The time to start another request on the same connection. */
   keepAlive: number;
 }
 
 export interface CorsSettings {
-  /** Sites whose scripts may call this one, or `*` for all. */
+  /** The origins whose scripts may call this application, or `*` for all. */
   origins: string[];
-  /** Whether those scripts may send cookies. */
+  /** Whether cross-origin scripts may send cookies. */
   credentials: boolean;
-  /** Response headers that those scripts may read, beyond the basic ones. */
+  /** The response headers that cross-origin scripts may read, besides the CORS-safelisted ones. */
   exposeHeaders: string[];
-  /** How long a browser may keep the answer to a preflight request, in seconds. */
+  /** How long a browser may cache the response to a preflight request, in seconds. */
   maxAge: number;
 }
 
@@ -42,18 +42,18 @@ export interface HttpSettings {
   timeouts: Timeouts;
   /** How long running requests may go on once shutdown begins, in milliseconds. */
   shutdownTimeout: number;
-  /** Sent with every response, beside the built-in ones. `false` takes one of those away. */
+  /** Headers to send with every response, besides the built-in ones. `false` removes a built-in header. */
   headers: Record<string, string | false>;
-  /** Addresses and ranges whose `X-Forwarded-*` headers count. */
+  /** The addresses and ranges of the proxies whose `X-Forwarded-*` headers are trusted. */
   trustedProxies: string[];
   crossSite: {
-    /** Other sites whose pages may write here. */
+    /** Other origins whose pages pass the CSRF check. */
     trustedOrigins: string[];
-    /** Names or paths of routes that any site may write to. `*` stands for any text. */
+    /** The names or paths of routes that skip the CSRF check. `*` matches any text. */
     exempt: string[];
   };
   cors: CorsSettings;
-  /** Where `throttle()` counts: `memory` or `redis`. */
+  /** Where `throttle()` stores its counts: `memory` or `redis`. */
   throttleStore: string;
 }
 

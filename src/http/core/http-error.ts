@@ -1,9 +1,9 @@
 import { STATUS_CODES } from './node-http.js';
 
-/** An error that is an answer: its status, message and headers are meant for the client. */
+/** An error that becomes a response. Its status, message and headers are meant for the client. */
 export class HttpError extends Error {
   override name = 'HttpError';
-  /** Koa's mark for a message that the client may see. */
+  /** Koa's flag for an error whose message the client may see. */
   readonly expose = true;
 
   constructor(

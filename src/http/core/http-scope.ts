@@ -14,9 +14,9 @@ export type Context = RouterContext & { routerPath?: any; routerName?: any };
 const SCOPE = Symbol('scope');
 type Scoped = Context & { [SCOPE]: HttpScope };
 
-/** One request as facades see it. Its parts are made when they are first asked for. */
+/** The state of one request, which facades find through `AsyncLocalStorage`. Its members are created on first use. */
 export class HttpScope implements Scope, RequestScope {
-  /** Set once the response has gone by the short path. */
+  /** Whether `sendDirectly()` has already written the response, bypassing Koa's context. */
   sentDirectly = false;
   #isContextExposed = false;
   #id: string | undefined;
@@ -27,9 +27,9 @@ export class HttpScope implements Scope, RequestScope {
 
   constructor(
     readonly container: Container,
-    /** For the framework's own use. Application code gets it from `exposeContext()`. */
+    /** Koa's context, for the framework's own use. Application code must get it from `exposeContext()`. */
     readonly ctx: Context,
-    /** What every response has: a name, its value, the next name. */
+    /** The default headers of every response, as a flat list: `[name, value, name, value]`. */
     readonly headers: readonly string[],
   ) {
     (ctx as Scoped)[SCOPE] = this;
@@ -43,7 +43,10 @@ export class HttpScope implements Scope, RequestScope {
     return this.#isContextExposed;
   }
 
-  /** Gives the context for others to read and change. Until then, the standing headers need not be in it. */
+  /**
+   * Returns the context for application code to read and change, which rules out `sendDirectly()`. The first call sets
+   * the default headers on the response, since until then no code could have looked for them.
+   */
   exposeContext(): Context {
     const { ctx, headers } = this;
     if (this.#isContextExposed) return ctx;
@@ -76,7 +79,7 @@ export class HttpScope implements Scope, RequestScope {
     return this.#instances;
   }
 
-  /** Aborted if the client leaves before it has been answered. The reason is an error that is not logged. */
+  /** Aborted if the client disconnects before the response has ended. The reason is an error that is not logged. */
   get abandoned(): AbortSignal {
     if (this.#abandoned) return this.#abandoned;
     const { res } = this.ctx;
@@ -90,7 +93,7 @@ export class HttpScope implements Scope, RequestScope {
     return this.#abandoned;
   }
 
-  /** Calls back once the answer, or the error page, is ready, while headers can still be set. */
+  /** Registers a callback to run once the response or error response is ready, while headers can still be set. */
   beforeSend(callback: () => unknown): void {
     this.#beforeSendCallbacks ??= [];
     this.#beforeSendCallbacks.push(callback);
@@ -114,7 +117,10 @@ export class HttpScope implements Scope, RequestScope {
     this.#endCallbacks.push(callback);
   }
 
-  /** Called when the handler has finished. A streamed response may still need what the callbacks release. */
+  /**
+   * Is called when the handler has finished. The `onEnd` callbacks wait until the response has ended, because a
+   * streamed response may still need what they release.
+   */
   scheduleEndCallbacks(): void {
     const callbacks = this.#endCallbacks;
     if (!callbacks) return;

@@ -4,7 +4,7 @@ import type { Context } from './http-scope.js';
 
 export type KoaMiddleware = (ctx: Context, next: Next) => unknown;
 
-/** Any Koa middleware, or a class with `handle(ctx, next)` that the container makes. */
+/** Any Koa middleware, or a class with `handle(ctx, next)`, which the container instantiates. */
 export type Middleware = KoaMiddleware | Class<{ handle: KoaMiddleware }>;
 
 /** Middleware composed into one function. */

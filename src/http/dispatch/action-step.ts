@@ -13,7 +13,10 @@ import { sendDirectly } from '../response/sending.js';
 type Call = PreparedAction['call'];
 type Runner = (ctx: Context, call: Call) => unknown;
 
-/** The end of a route's chain: converts parameters, reads the body, calls the action and answers with its result. */
+/**
+ * Returns the last step of a route's chain, which converts the parameters, reads the body, calls the action and turns
+ * its result into the response.
+ */
 export function actionStep(action: PreparedAction, route: RouteEntry, container: Container): Chain {
   const names = route.parameters.map(({ name }) => name);
   const { call, arguments: plan } = action;
@@ -21,7 +24,7 @@ export function actionStep(action: PreparedAction, route: RouteEntry, container:
   return (ctx) => run(ctx, call);
 }
 
-/** Routes with like arguments share a runner, because in a large table the time goes to cache misses. */
+/** Shares one runner among routes with the same arguments, because CPU cache misses dominate in a large route table. */
 class RunnerCache {
   readonly #ids = new Map<unknown, number>();
   readonly #runners = new Map<string, Runner>();

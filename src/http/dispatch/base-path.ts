@@ -1,4 +1,5 @@
-// Serving under a path of the host. Routes and middleware see paths without it, and clients with it.
+// Supports an application whose APP_URL has a path, the base path. Routes and middleware see paths without it, and
+// clients see paths with it.
 import { appConfig, Config, isProduction, settingError, settingsOf } from '../../config/index.js';
 import { currentContainer, type Container } from '../../container/index.js';
 import { loggerOf } from '../../log/index.js';
@@ -11,8 +12,8 @@ export function currentBasePath(): string {
 }
 
 /**
- * Returns a function that leaves `ctx.url` without the base path and `ctx.originalUrl` with it, whether or not the proxy
- * has stripped it. Returns nothing for an application that has no base path.
+ * Returns a function that leaves `ctx.url` without the base path and `ctx.originalUrl` with it, whether or not the
+ * proxy has stripped it. Returns undefined if the application has no base path.
  */
 export function basePathRemover(container: Container): ((ctx: Context) => void) | undefined {
   const { url, proxyPrefix } = settingsOf(container, appConfig);
@@ -39,13 +40,13 @@ export function basePathRemover(container: Container): ((ctx: Context) => void) 
   };
 }
 
-/** On the header, so that it also holds for the redirects of Koa middleware. */
+/** Adds the base path to a redirect. It edits the `Location` header, so it also covers redirects by Koa middleware. */
 export function prefixLocation(ctx: Context, base: string): void {
   const location = ctx.res.getHeader('Location');
   if (typeof location === 'string') ctx.set('Location', withBasePath(base, location));
 }
 
-/** Throws if a request for one of the application's paths could not be told from one that still has the base path. */
+/** Throws if one of the application's paths starts with the base path, which would make requests for it ambiguous. */
 export function checkBasePath(container: Container, paths: () => readonly string[]): void {
   const { url, proxyPrefix } = settingsOf(container, appConfig);
   const base = basePathOf(url);

@@ -11,9 +11,11 @@ import type { Chain, KoaMiddleware, Middleware } from '../core/middleware-types.
 import { actionStep } from './action-step.js';
 import { chainOf, middlewareName, toKoaMiddleware } from './middleware.js';
 
-/** What runs for one route: its group, controller and route middleware, then its action. Composed once. */
+/** Runs one route: its group, controller and route middleware, then its action. The chain is composed only once. */
 export class Endpoint {
-  /** Set once the endpoint is loaded, unless middleware answers by itself. */
+  /**
+   * The action, once the endpoint is loaded. It stays undefined if the handler is middleware, such as a mounted router.
+   */
   action: PreparedAction | undefined;
   #chain: Chain | undefined;
   #middleware: readonly Middleware[] = [];
@@ -34,7 +36,7 @@ export class Endpoint {
     }
   }
 
-  /** Complete once the endpoint is loaded. */
+  /** The route's middleware. The list is empty until the endpoint is loaded. */
   get middleware(): readonly Middleware[] {
     return this.#middleware;
   }
@@ -43,12 +45,12 @@ export class Endpoint {
     return this.#middleware.map(middlewareName);
   }
 
-  /** Imports and checks a controller that waits for its first use. */
+  /** Imports and checks a lazily loaded controller. */
   async load(): Promise<void> {
     if (this.#chain) return;
-    // Outside the request, which a module's constants must not hold on to.
+    // The import runs outside the request's scope, so that a module's constants cannot keep a reference to the request.
     const action = await runInScope({ container: this.container }, this.#loadAction!);
-    // Of requests that waited together, the first composes.
+    // If several requests were waiting for the import, only the first composes the chain.
     if (!this.#chain) this.#use(action);
   }
 

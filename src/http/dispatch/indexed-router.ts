@@ -28,7 +28,10 @@ import { setMatchedRoute, TableRouter } from './koa-router-internals.js';
 import { applyMethodOverride, mayOverrideMethod, OVERRIDABLE_METHODS } from './method-override.js';
 import { PublicFiles } from './public-files.js';
 
-/** All that a request needs of its route, in one object: in a large table the time goes to cache misses. */
+/**
+ * The cached data that dispatch needs for a route. It is one object because CPU cache misses dominate in a large route
+ * table.
+ */
 interface RouteDispatchData {
   readonly endpoint: Endpoint;
   readonly layer: Layer;
@@ -38,11 +41,14 @@ interface RouteDispatchData {
   readonly isMounted: boolean;
 }
 
-/** A @koa/router over the route table's index. The stock one tests every route and composes for each request. */
+/**
+ * A @koa/router that finds routes in the route table's index. The standard router tests every route and composes
+ * middleware on each request.
+ */
 export class IndexedRouter extends TableRouter {
   readonly #endpoints = new Map<RouteEntry, Endpoint>();
   readonly #dispatchCache = new Map<RouteEntry, RouteDispatchData>();
-  /** Routes with the same parameters share one list of them. */
+  /** Lets routes with the same parameter names share one array. */
   readonly #parameterNames = new Map<string, readonly string[]>();
   readonly #files: PublicFiles;
   readonly #extensions: UrlExtensions | undefined;
@@ -72,7 +78,7 @@ export class IndexedRouter extends TableRouter {
     return [...this.#endpoints.values()];
   }
 
-  /** A URL as the table is asked for it: without its extension, if that only chooses a format. */
+  /** Returns the target to look up in the route table: the URL without its extension, if that only selects a format. */
   routed(method: string, target: Target): NegotiatedTarget {
     return this.#extensions?.resolve(method, target) ?? target;
   }
@@ -107,7 +113,7 @@ export class IndexedRouter extends TableRouter {
     return this.#files.serve(ctx, segments).then((served) => served || this.#respond(ctx, target, match));
   }
 
-  /** Only a route with the very same path takes the place of a built-in endpoint. */
+  /** Serves a built-in endpoint and returns whether it did. Only a route with exactly the same path overrides one. */
   #serveBuiltIn(ctx: Context, { segments }: Target, match: RouteMatch | undefined): boolean {
     const endpoint = builtInEndpoint(segments.slice(1).join('/'), this.container);
     if (!endpoint || match?.route.path === `/${segments.join('/')}`) return false;
@@ -143,7 +149,7 @@ export class IndexedRouter extends TableRouter {
     ctx.matched = [layer];
     setMatchedRoute(ctx, path, name);
     this.#csrf.check(ctx, route);
-    // A mounted router keeps its own rules.
+    // A mounted router is exempt from the JSON:API rules.
     if (!isMounted) checkJsonApiRequest(ctx);
     return endpoint.run(ctx);
   }
@@ -173,7 +179,7 @@ function respondWithAllowedMethods(ctx: Context, allowed: readonly string[]): vo
   ctx.set('Allow', allowed.join(', '));
 }
 
-/** Reads the host only if some route asks for one. */
+/** Reads the scheme and host lazily, since only routes that are restricted to them need them. */
 class RequestTarget implements Target {
   constructor(
     private readonly ctx: Context,

@@ -1,7 +1,7 @@
 // Translates between this framework's paths and those of @koa/router.
 import { soleParameter, type RouteEntry } from '../../routing/index.js';
 
-/** `/posts/{id}/{page?}` as `/posts/:id{/:page}`. */
+/** Converts `/posts/{id}/{page?}` to `/posts/:id{/:page}`. */
 export function toKoaPath({ pathTemplate }: RouteEntry): string {
   const path = pathTemplate.reduceRight((rest, segment) => {
     const parts = segment.map((part, index) => {
@@ -16,7 +16,7 @@ export function toKoaPath({ pathTemplate }: RouteEntry): string {
   return path || '/';
 }
 
-/** The other way. Nothing for a path that has no such spelling. */
+/** Converts `/posts/:id` to `/posts/{id}`. Returns undefined if the framework's syntax cannot express the path. */
 export function fromKoaPath(path: string | RegExp): string | undefined {
   if (typeof path !== 'string' || !/^[^{}\\"$]*(\{\/[:*]\w+\})*$/.test(path) || /\*\w+[^\w}]|[^/]\*/.test(path))
     return undefined;

@@ -1,5 +1,5 @@
-// Every use of a member that @koa/router keeps private or does not document. tests/framework/http/koa-internals.test.ts
-// fails if one stops working.
+// This file holds every use of a member that @koa/router keeps private or does not document.
+// tests/framework/http/koa-internals.test.ts fails if one stops working.
 import { Router, type Layer, type MatchResult } from '@koa/router';
 import type { Next } from 'koa';
 import { splitPath, type RouteEntry, type RouteTable } from '../../routing/index.js';
@@ -7,13 +7,13 @@ import { captureOrigin, PhenomineError } from '../../support/index.js';
 import type { Context } from '../core/http-scope.js';
 import { toKoaPath } from './koa-paths.js';
 
-/** A @koa/router whose routes are those of the table, for the tools and middleware that look into a router. */
+/** Presents the route table as a @koa/router, for the tools and middleware that inspect a router. */
 export abstract class TableRouter extends Router {
   readonly #layers = new Map<RouteEntry, Layer>();
 
   constructor(readonly table: RouteTable) {
     super({ sensitive: true });
-    // A layer compiles a regular expression, so layers are made only for those who look.
+    // Each layer compiles a regular expression, so layers are created only on demand.
     Object.defineProperty(this, 'stack', { get: () => table.routes.map((route) => this.layerOf(route)) });
   }
 
@@ -43,7 +43,8 @@ export abstract class TableRouter extends Router {
   }
 }
 
-// Whatever these added would be missing from the table, and so from dispatch, route() and route:list.
+// These methods throw, because what they add would be missing from the route table, and so from dispatch, route() and
+// route:list.
 for (const method of ['register', 'use', 'param', 'prefix']) {
   Reflect.set(TableRouter.prototype, method, () => {
     throw new PhenomineError('E_ROUTER_READ_ONLY', 'app.router shows the route table, and cannot change it.', {
@@ -53,7 +54,9 @@ for (const method of ['register', 'use', 'param', 'prefix']) {
   });
 }
 
-/** Names the matched route, also under the private names that tracing and metrics middleware reads. */
+/**
+ * Records the matched route on the context, including the private members that tracing and metrics middleware reads.
+ */
 export function setMatchedRoute(ctx: Context, path: string, name: string | undefined): void {
   ctx.routerPath = path;
   ctx._matchedRoute = path;
@@ -61,18 +64,18 @@ export function setMatchedRoute(ctx: Context, path: string, name: string | undef
   ctx._matchedRouteName = name;
 }
 
-/** What `mount` needs of a @koa/router, so that any version and any context type fits. */
+/** The members of a @koa/router that `Route.mount()` needs, so that it accepts any version and context type. */
 export interface KoaRouter {
   readonly stack: readonly Pick<Layer, 'methods' | 'path' | 'name' | 'regexp'>[];
   routes(): (ctx: never, next: Next) => unknown;
 }
 
-/** Each route, and each middleware with no verbs, that a router has by now. */
+/** Returns a snapshot of a router's layers. A layer is a route, or middleware if it has no methods. */
 export function layersOf(router: KoaRouter): KoaRouter['stack'] {
   return router.stack.map(({ methods, path, name, regexp }) => ({ methods, path, name, regexp }));
 }
 
-/** Has the routers that run next match this path. Rewriting `ctx.path` would also change it for their handlers. */
+/** Makes the routers that run next match this path. Rewriting `ctx.path` would also change it for their handlers. */
 export function setPathToMatch(ctx: Context, path: string): void {
   ctx.newRouterPath = path;
 }

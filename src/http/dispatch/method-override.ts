@@ -12,7 +12,7 @@ export function mayOverrideMethod(ctx: Context): boolean {
   return ctx.req.method === 'POST' && (bodyFormat(ctx.req) ?? 'json') !== 'json';
 }
 
-/** HTML forms can only POST, so a `_method` field stands for the verb. It is looked for before routing. */
+/** Applies a form's `_method` field before routing, because HTML forms cannot send PUT, PATCH or DELETE. */
 export async function applyMethodOverride(ctx: Context, limits: Limits): Promise<void> {
   const given = await (unreadFormat(ctx) === 'multipart' ? peekMethod(ctx, limits) : takeMethod(ctx, limits));
   if (given === undefined) return;
@@ -31,7 +31,10 @@ async function takeMethod(ctx: Context, limits: Limits): Promise<unknown> {
   return given;
 }
 
-/** Files wait for the route's middleware, so a `_method` that follows one cannot be seen here. */
+/**
+ * Looks for `_method` before the first file. Files are not read until the route's middleware has run, so a `_method`
+ * that follows a file cannot be seen here.
+ */
 function peekMethod(ctx: Context, limits: Limits): Promise<unknown> {
   const scope = currentHttpScope();
   scope.beforeSend(() => {

@@ -22,7 +22,7 @@ type BootCheck = (container: Container, place: () => Place) => void;
 
 const BOOT_CHECKS = new WeakMap<object, BootCheck>();
 
-/** Has each application that uses a middleware run a check of it, which throws for a mistake. */
+/** Registers a check that runs at boot in each application that uses the middleware. The check throws on misuse. */
 export function checkAtBoot(middleware: object, check: BootCheck): void {
   BOOT_CHECKS.set(middleware, check);
 }
@@ -40,7 +40,9 @@ export function middlewareName(middleware: Middleware): string {
   return middleware.name || 'closure';
 }
 
-/** Checks middleware at boot and gives its Koa form, in which it may also return `redirect()` and the like. */
+/**
+ * Checks middleware at boot, and wraps it as Koa middleware that may also return a `Response`, such as `redirect()`.
+ */
 export function toKoaMiddleware(middleware: Middleware, container: Container, place: () => Place): KoaMiddleware {
   const fail = (summary: string): never => {
     const remedy =
@@ -67,7 +69,7 @@ export function toKoaMiddleware(middleware: Middleware, container: Container, pl
     });
     if (result instanceof Response) return result.applyTo(ctx);
     if (hasResponse(ctx)) return;
-    // Nothing has answered, so middleware that forgot to await next() would turn the action's outcome into a 404.
+    // There is no response yet, so wait for next(). If the middleware forgot to await it, the client would get a 404.
     if (downstream) return downstream;
     if (typeof result === 'function') fail(`${name} makes middleware: call it, as in ${name}().`);
     if (result !== undefined) fail(`${name} returned a value, but neither called next() nor answered.`);

@@ -20,12 +20,15 @@ export class PublicFiles {
     return [...this.#topLevel].map((name) => `/${name}`);
   }
 
-  /** Whether a file could have this path, judged without touching the disk. Such a file beats a route. */
+  /**
+   * Returns whether a public file could have this path, without reading the disk. Such a file takes precedence over a
+   * route.
+   */
   mayExist(segments: readonly string[]): boolean {
     return this.#topLevel.has(segments[0] ?? 'index.html');
   }
 
-  /** Answers with the file if there is one. */
+  /** Responds with the file at this path, and returns whether there is one. */
   async serve(ctx: Context, segments: readonly string[]): Promise<boolean> {
     const isForbidden = (segment: string, index: number): boolean =>
       /^\.|^$|[/\\\0]/.test(segment) && !(index === 0 && segment === '.well-known');

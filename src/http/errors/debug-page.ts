@@ -1,4 +1,4 @@
-// Imported on first use, and youch with it.
+// This module is imported on first use, so that youch loads only when it is needed.
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Youch } from 'youch';
@@ -8,21 +8,21 @@ import { HTML, setText } from '../response/body.js';
 import { traceText, type Trace } from './error-trace.js';
 import type { Problem } from './problem.js';
 
-// In place of any policy of the application's, which would block the page's inline styles.
+// This replaces the application's policy, which could block the page's inline styles.
 const CONTENT_SECURITY_POLICY =
   "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 const STYLES = '#error-hint { font-style: normal; white-space: pre-wrap; overflow-wrap: anywhere }';
 const SOURCE_FILE = /\.([cm]?[jt]sx?|njk|liquid)$/;
 
-/** Shows an error with its source lines. Of the request it shows no header, query string or body. */
+/** Shows an error with its source lines. The page leaves out the request's headers, query string and body. */
 export async function sendDebugPage(ctx: Context, problem: Problem, traces: readonly Trace[]): Promise<void> {
   const [{ name, message, frames }, ...causes] = traces as [Trace, ...Trace[]];
   const [summary = '', ...advice] = message.split('\n');
-  // A stand-in, because youch prints every member of the error that it is given.
+  // youch gets a copy, because it prints every member of the error that it is given.
   const shown = Object.assign(new Error(summary), {
     name,
     stack: ['Error', ...templateFrame(message), ...frames].join('\n'),
-    // youch takes a hint for markup.
+    // youch treats the hint as HTML.
     hint: escapeHtml(
       [advice.join('\n'), causes.length > 0 ? `Caused by ${causeText(causes)}` : ''].join('\n\n').trim(),
     ),
@@ -36,7 +36,7 @@ export async function sendDebugPage(ctx: Context, problem: Problem, traces: read
   youch.useTransformer((parsed) => {
     for (const frame of parsed.frames) {
       if (frame.type === 'app' && !originInStack(frame.raw)) frame.type = 'module';
-      // youch puts these in attributes as they are.
+      // youch writes these into HTML attributes without escaping them.
       frame.fileName = withoutQuery(frame.fileName ?? '').replaceAll('"', "'");
       frame.functionName = frame.functionName?.replaceAll('"', "'");
     }
@@ -58,7 +58,10 @@ function causeText(causes: readonly Trace[]): string {
   return traceText(causes.map((cause) => ({ ...cause, frames: cause.frames.slice(0, 1) })));
 }
 
-/** A template is not on the stack, but its errors name it on their second line. */
+/**
+ * Returns a stack frame for a template error. Templates are not on the stack, but the message's second line has the
+ * file and line.
+ */
 function templateFrame(message: string): string[] {
   const [, file, line] = /^.*\n {2}(.+\.(?:njk|liquid)):(\d+)$/m.exec(message) ?? [];
   return file === undefined ? [] : [`    at ${resolve(file)}:${line}:1`];

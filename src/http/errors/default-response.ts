@@ -12,7 +12,7 @@ import { redirectBackWithErrors } from './invalid-form.js';
 import { plainErrorPage } from './plain-error-page.js';
 import { fieldErrorsIn, sendProblemDocument, statusTitle, type Problem } from './problem.js';
 
-/** The members by which Koa and its middleware mark an error as an answer. */
+/** The members with which Koa and its middleware describe the response that an error should produce. */
 interface HttpErrorFields {
   readonly status?: unknown;
   readonly statusCode?: unknown;
@@ -28,11 +28,11 @@ function statusOf(error: unknown): number {
   return isErrorStatus(stated) ? stated : 500;
 }
 
-/** Whether an error is a fault, rather than an answer that something chose. */
+/** Returns whether an error is a failure, as opposed to an error response that code chose deliberately. */
 export function isUnexpected(error: unknown): boolean {
   const { expose } = httpFieldsOf(error);
   const status = statusOf(error);
-  // An HTTP client's error has the status that another service gave it, and no such mark. As in Koa, a 404 needs none.
+  // An HTTP client's error has another service's status but no `expose` flag. As in Koa, a 404 does not need the flag.
   return status >= 500 ? expose !== true : expose === undefined && status !== 404;
 }
 
@@ -43,7 +43,7 @@ export function applyStatus(ctx: Context, error: unknown): void {
   if (headers && expose !== undefined) ctx.set(headers);
 }
 
-/** The answer to an error that the application's handler left alone. */
+/** Sets the response to an error for which the application's `ErrorHandler` returned no response. */
 export async function setDefaultErrorResponse(ctx: Context, error: unknown, container: Container): Promise<void> {
   const problem = publicProblem(error);
   const showsDebugInfo = isUnexpected(error) && settingsOf(container, appConfig).debug && !isProduction(container);
@@ -57,7 +57,7 @@ export async function setDefaultErrorResponse(ctx: Context, error: unknown, cont
   setText(ctx, HTML, await errorPage(ctx, container, problem));
 }
 
-/** All that any client may know of an error. */
+/** Returns the parts of an error that are safe to show to any client. */
 function publicProblem(error: unknown): Problem {
   const status = statusOf(error);
   const title = statusTitle(status);
@@ -74,7 +74,7 @@ async function errorPage(ctx: Context, container: Container, problem: Problem): 
     const views = viewsOf(container);
     const name = [`errors/${status}`, 'errors/default'].find((each) => views.exists(each));
     if (name) {
-      // The error may be that the session's store is away, and the page can do without it.
+      // The original error may be that the session store is unreachable, so the page renders even if this fails.
       await prepareView(ctx, name)?.catch((failure: unknown) => ctx.app.emit('error', failure, ctx));
       return views.render(name, { status, title, detail, requestId, errors });
     }

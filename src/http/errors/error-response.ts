@@ -8,25 +8,28 @@ import { Response } from '../response/response.js';
 import { setDefaultErrorResponse, applyStatus, isUnexpected } from './default-response.js';
 import { ErrorHandler } from './error-handler.js';
 
-// These describe the answer that was being prepared, not the error.
+// These headers describe the response that was being prepared, so the error response drops them.
 const STALE_HEADERS =
   /^(content-(type|length|encoding|disposition|range)|accept-ranges|etag|last-modified|cache-control|expires|location)$/;
 
-/** Answers a request that threw. Never rejects. */
+/** Sets the response for a request that threw. It never rejects. */
 export async function sendError(ctx: Context, error: unknown, container: Container): Promise<void> {
-  // For the testing kit, which also shows the errors that are not logged.
+  // The testing kit listens for this event, because it also shows the errors that are not logged.
   ctx.app.emit('thrown', error, ctx);
   const replaced = discardResponse(ctx) && (await setErrorResponse(ctx, error, container));
-  // An error that the handler turned into a lesser answer was expected after all.
+  // An error that the handler replaced with a response below 500 counts as expected, and is not reported.
   if (!replaced || ctx.status >= 500) report(ctx, error, container);
 }
 
-/** Gives a body to an error status that has none, such as the router's 404. Never rejects. */
+/** Adds a body to an error status that has none, such as the router's 404. It never rejects. */
 export function sendStatusError(ctx: Context, container: Container, status: number): Promise<unknown> {
   return setErrorResponse(ctx, new HttpError(status), container);
 }
 
-/** Tries the application's handler, then the default answer, then a bare 500. Tells whether the handler chose. */
+/**
+ * Tries the application's `ErrorHandler`, then the default error response, then a plain 500. Returns whether the
+ * handler replaced the error, by returning a response or by throwing another error.
+ */
 async function setErrorResponse(ctx: Context, error: unknown, container: Container): Promise<boolean> {
   try {
     let unhandled = error;
@@ -46,7 +49,7 @@ async function setErrorResponse(ctx: Context, error: unknown, container: Contain
   }
 }
 
-/** The last resort, for when the answer to an error has failed too. */
+/** Sets a plain-text 500. This is the last resort when the error response has failed too. */
 export function sendFallbackError(ctx: Context, failure: unknown, container: Container): void {
   report(ctx, failure, container);
   if (!discardResponse(ctx)) return;
@@ -69,12 +72,15 @@ async function renderWithHandler(ctx: Context, error: unknown, container: Contai
   return true;
 }
 
-/** Clears the way for another answer. If one has begun, breaks the connection so that it cannot pass for whole. */
+/**
+ * Discards the prepared response, and returns whether another can be sent. If sending has begun, it destroys the
+ * connection, so that the client cannot mistake a partial response for a complete one.
+ */
 function discardResponse(ctx: Context): boolean {
   BodyStreams.existing(ctx)?.discard();
   ctx.respond = !ctx.headerSent;
   if (ctx.respond) {
-    // The session may have set its cookie already.
+    // The response stays private, because the session may already have set its cookie.
     const isPrivate = String(ctx.res.getHeader('Cache-Control')).startsWith('private');
     for (const name of ctx.res.getHeaderNames()) if (STALE_HEADERS.test(name)) ctx.remove(name);
     if (isPrivate) ctx.set('Cache-Control', 'private, no-cache');
@@ -82,7 +88,7 @@ function discardResponse(ctx: Context): boolean {
   return ctx.respond;
 }
 
-/** Logs an unexpected error and tells the handler of it, without waiting. */
+/** Logs an unexpected error and passes it to `ErrorHandler.report()`, without waiting. */
 function report(ctx: Context, error: unknown, container: Container): void {
   const notify = async (): Promise<void> => {
     if (!isUnexpected(error)) return;
@@ -91,6 +97,6 @@ function report(ctx: Context, error: unknown, container: Container): void {
   };
   notify()
     .catch((failure: unknown) => ctx.app.emit('error', failure, ctx))
-    // The log itself has failed, so there is nowhere left to say so.
+    // Logging itself has failed, so this error cannot be reported anywhere.
     .catch(() => {});
 }

@@ -1,6 +1,9 @@
 import { messageOf } from '../../support/index.js';
 
-/** The parts of an error that debugging shows. Its other members stay out: a failed HTTP call holds its credentials. */
+/**
+ * The parts of an error that debug output shows. Other members are left out, because they can hold secrets, such as the
+ * credentials of a failed HTTP call.
+ */
 export interface Trace {
   /** The name, and the code if there is one. */
   readonly name: string;
@@ -11,11 +14,11 @@ export interface Trace {
 
 const MAX_CAUSES = 5;
 
-/** The error, then its causes. */
+/** Returns the trace of an error, followed by the traces of its causes. */
 export function tracesOf(error: unknown, depth: number = 0): Trace[] {
   const { name, code, stack, cause } = Object(error) as Record<string, unknown>;
   const message = messageOf(error);
-  // A message may hold a client's text, written to look like a call in some file.
+  // The message is removed from the stack, because it may hold client input that imitates a stack frame.
   const calls = typeof stack === 'string' ? stack.replace(`: ${message}`, '') : '';
   const trace = {
     name: [name ?? 'Error', code].filter((part) => typeof part === 'string').join(' '),

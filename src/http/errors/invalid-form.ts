@@ -9,12 +9,12 @@ import { ERRORS, INPUT, messageLists, oldInput, type FieldErrors } from '../sess
 import { RequestSession } from '../session/request-session.js';
 
 /**
- * Sends a browser back to its form with the errors and what was typed, and tells whether it did. If not, the caller
- * shows the errors on a page, from which the browser's Back button leads to the form as it was filled in.
+ * Redirects a browser back to its form with the errors and the old input, and returns whether it did. If not, the
+ * caller shows the errors on a page, from which the browser's Back button leads to the form as it was filled in.
  */
 export async function redirectBackWithErrors(ctx: Context, errors: FieldErrors): Promise<boolean> {
   const { body } = bodyHolder(ctx);
-  // Of a body that was not read, nothing could be given back.
+  // If the body was not read, there is no old input with which to refill the form.
   const page = isBrowserForm(ctx) && (body !== undefined || !hasBody(ctx.req)) ? previousPage(ctx) : undefined;
   if (page === undefined) return false;
   const scope = currentHttpScope();

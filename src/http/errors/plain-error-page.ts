@@ -1,6 +1,6 @@
 import { escapeHtml } from '../../support/index.js';
 
-/** The page for an error when the application has none of its own, or cannot show it. */
+/** Returns the error page that is used when the application has none of its own, or cannot render it. */
 export function plainErrorPage(
   heading: string,
   text: string | undefined,

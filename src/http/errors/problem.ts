@@ -7,10 +7,10 @@ import type { Context } from '../core/http-scope.js';
 import { STATUS_CODES } from '../core/node-http.js';
 import { setText, stringify } from '../response/body.js';
 
-/** Messages by the path of their field. */
+/** Error messages, keyed by the path of their field. */
 export type FieldErrors = Readonly<Record<string, readonly string[]>>;
 
-/** What a client is told of an error, in whichever format. */
+/** The description of an error that a client receives, independent of the response's format. */
 export interface Problem {
   readonly status: number;
   readonly title: string;
@@ -25,13 +25,16 @@ export function statusTitle(status: number): string {
   return STATUS_CODES[status] ?? 'Error';
 }
 
-/** Nothing unless the value has that very shape: other libraries keep other things under the name `errors`. */
+/**
+ * Returns the value if it has the shape of `FieldErrors`, or else undefined. Other libraries store other data in a
+ * member named `errors`.
+ */
 export function fieldErrorsIn(value: unknown): FieldErrors | undefined {
   const isMessages = (list: unknown): boolean => Array.isArray(list) && list.every((each) => typeof each === 'string');
   return isPlainObject(value) && Object.values(value).every(isMessages) ? (value as FieldErrors) : undefined;
 }
 
-/** Answers with an RFC 9457 problem document or a JSON:API error document. */
+/** Responds with an RFC 9457 problem document or a JSON:API error document. */
 export function sendProblemDocument(ctx: Context, problem: Problem, extra: Members = {}): void {
   if (negotiateFormat(ctx) === 'jsonapi') {
     setText(ctx, JSON_API, stringify({ errors: errorObjects(ctx, problem, extra) }));

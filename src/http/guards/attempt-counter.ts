@@ -9,16 +9,16 @@ import { redisOf } from '../../redis/index.js';
 import { messageOf } from '../../support/index.js';
 import { httpConfig } from '../core/http-config.js';
 
-// The package's index would load every store that it has.
+// Loads one store of rate-limiter-flexible. The package's index would load all of them.
 const load = (name: string): unknown => createRequire(import.meta.url)(`rate-limiter-flexible/lib/${name}.js`);
-// Each call brings its own window, and compares the count itself.
+// These options have no effect, because each call passes its own window and the caller checks the count.
 const UNLIMITED = { points: 1, duration: 1 };
 /** Raise the version when a key or a count changes its meaning: the old counts are then left to expire. */
 const KEY_PREFIX = 'throttle:v1';
-/** What Redis answers when a key holds something else, which may never expire. */
+/** Matches the errors that Redis returns when a key holds something other than a count. Such a key may never expire. */
 const NOT_A_COUNT = /WRONGTYPE|not an integer|would overflow/;
 
-/** Counts events by key in fixed windows. While Redis is away, each process counts for itself. */
+/** Counts events by key in fixed windows. While Redis is unreachable, each process counts in its own memory. */
 class AttemptCounter {
   readonly #redis: ReturnType<typeof redisOf> | undefined;
   #inMemory: RateLimiterMemory | undefined;
@@ -39,17 +39,17 @@ class AttemptCounter {
     );
   }
 
-  /** Forgets what this process has counted. */
+  /** Clears the counts in this process's memory. */
   forget(): void {
     this.#inMemory = undefined;
   }
 
-  /** Counts one more. The key may hold a client's text, of any length. */
+  /** Increments a key's count. The key is hashed, so it may hold client input of any length. */
   add(key: string, seconds: number): Promise<RateLimiterRes> {
     return this.#withStore(key, (store, digest) => store.penalty(digest, 1, { customDuration: seconds }));
   }
 
-  /** Starts a key's count afresh. */
+  /** Resets a key's count. */
   async clear(key: string): Promise<void> {
     await this.#withStore(key, (store, digest) => store.delete(digest));
   }

@@ -7,7 +7,7 @@ import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 import { originMatcher } from './origins.js';
 
-/** Refuses a write that a page of another site made a browser send. */
+/** Protects against CSRF: it rejects a state-changing request that a browser sent from another site's page. */
 export class CsrfGuard {
   readonly #isTrusted: (origin: string) => boolean;
   readonly #exempt = new Set<RouteEntry>();
@@ -38,7 +38,10 @@ export class CsrfGuard {
   }
 }
 
-/** Browsers send Sec-Fetch-Site only to HTTPS and loopback addresses. A client that sends neither header is no browser. */
+/**
+ * Browsers send `Sec-Fetch-Site` only to HTTPS and loopback addresses, so `Origin` is the fallback. A client that sends
+ * neither header is not a browser.
+ */
 function isSameOrigin(ctx: Context): boolean {
   const { origin, 'sec-fetch-site': site } = ctx.req.headers;
   if (site !== undefined) return site === 'same-origin' || site === 'none';
@@ -46,14 +49,15 @@ function isSameOrigin(ctx: Context): boolean {
 }
 
 /**
- * Reads what CORS, configured or as middleware, has granted. `*` admits only what needed a preflight request, since a
- * browser then leaves the cookies out; a plain form would bring them.
+ * Returns whether CORS, from the configuration or from middleware, has allowed the request's origin. `*` allows only
+ * requests that needed a preflight, since a browser sends those without cookies. A plain form would include cookies.
  */
 function isAllowedByCors(ctx: Context): boolean {
   const granted = ctx.res.getHeader('Access-Control-Allow-Origin');
   const { origin, authorization = '', 'content-type': type = '' } = ctx.req.headers;
   if (granted !== '*') return origin !== undefined && origin !== 'null' && granted === origin;
-  // Browsers attach the other schemes by themselves. A form's _method must not count as the verb, hence the body's type.
+  // Browsers attach other authorization schemes automatically. A form's _method must not count as the method, so a
+  // request with a Content-Type is judged by that type.
   return (
     /^(Bearer|Token) /i.test(authorization) ||
     (type === ''

@@ -8,7 +8,7 @@ import { describeMiddleware } from '../core/middleware-description.js';
 const ERROR_MESSAGES = { invalid: 'The signature of this link is not valid.', expired: 'This link has expired.' };
 
 /**
- * Middleware that answers 403 unless `route.signed()` made the URL and it has not expired.
+ * Middleware that responds with 403 unless `route.signed()` made the URL and it has not expired.
  *
  * @example Route.get('/unsubscribe/{id}', unsubscribe).name('unsubscribe').middleware(signed);
  */

@@ -1,15 +1,15 @@
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
-/** What Node keeps on a socket: the response in progress, and how much of the current write is left. */
+/** Node's private members of a socket: the response in progress, and how much of the current write is left. */
 interface HttpSocket extends Socket {
   readonly _httpMessage?: ServerResponse | null;
   readonly _handle?: { readonly writeQueueSize: number } | null;
 }
 
 /**
- * Gives a function, to be called at intervals, that drops clients who have stopped sending their body or reading the
- * response. A socket time-out would also hit a slow action, and would cost each request a timer.
+ * Returns a function, to be called at intervals, that disconnects clients that have stopped sending their body or
+ * reading the response. A socket timeout would also end a slow action, and would cost a timer per request.
  */
 export function stallSweeper(sockets: ReadonlySet<HttpSocket>, limit: number): () => void {
   let waits = new Map<Socket, { readonly progress: string; readonly since: number }>();

@@ -14,7 +14,7 @@ export interface ThrottleOptions {
   readonly seconds: number;
   /** Routes with the same name share one count. Without it, each route has its own. */
   readonly name?: string;
-  /** Tells clients apart. By address if it is left out or gives nothing. */
+  /** Returns the key that identifies a client. If it is omitted or returns undefined, the client's address is used. */
   readonly by?: (request: Request) => Client | Promise<Client>;
 }
 
@@ -24,7 +24,7 @@ type Client = string | number | undefined;
 const MAX_WINDOW_SECONDS = 24 * 86_400;
 
 /**
- * Middleware that answers 429 with `Retry-After` once a client has used up its requests.
+ * Middleware that responds with 429 and `Retry-After` once a client has used up its requests.
  *
  * @example Route.post('/login', [LoginController, 'store']).middleware(throttle({ requests: 5, seconds: 60 }));
  */
@@ -46,7 +46,7 @@ export function throttle(options: ThrottleOptions): KoaMiddleware {
     );
   }
 
-  // Named for route:list.
+  // The function has a name so that route:list can show it.
   const middleware: KoaMiddleware = async function throttle(ctx, next) {
     const route = ctx.routerPath === undefined ? [] : [ctx.method === 'HEAD' ? 'GET' : ctx.method, ctx.routerPath];
     const client = await by?.(request());
@@ -71,7 +71,10 @@ function throwInvalidOptions(summary: string, remedy: string): never {
   throw new PhenomineError('E_INVALID_MIDDLEWARE', summary, { at: [{ origin: captureOrigin()() }], remedy });
 }
 
-/** One IPv6 customer has a whole /64, and can take a new address in it for every request. */
+/**
+ * Returns an IPv4 address, or the /64 prefix of an IPv6 address. An IPv6 customer has a whole /64, and can use a new
+ * address in it for every request.
+ */
 export function clientNetwork(address: string): string {
   const ipv4 = /^(?:::ffff:)?([\d.]+)(?::\d+)?$/i.exec(address)?.[1];
   if (ipv4 !== undefined || !isIPv6(address)) return ipv4 ?? address;

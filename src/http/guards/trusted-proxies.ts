@@ -1,7 +1,10 @@
 import type Koa from 'koa';
 import { loadProxyAddr } from '../core/config-rules.js';
 
-/** Koa's own switch believes every client. This believes only the listed proxies, and only what they added. */
+/**
+ * Trusts `X-Forwarded-*` headers only from the listed proxies, and only the addresses that those proxies added. Koa's
+ * own `proxy` option would trust every client.
+ */
 export function trustProxies(koa: Koa, proxies: string[]): void {
   if (proxies.length === 0) return;
   const { all, compile } = loadProxyAddr();

@@ -12,14 +12,14 @@ import { httpConfig } from '../core/http-config.js';
 import { HttpError } from '../core/http-error.js';
 import { currentHttpScope, type Context } from '../core/http-scope.js';
 
-/** The route that answers the request. */
+/** The route that matched the request. */
 export interface CurrentRoute {
   readonly name: string | undefined;
-  /** A parameter as a whole number. Anything else ends the request with 404. */
+  /** Returns a parameter as an integer. Any other value ends the request with 404. */
   integer(name: string): number;
 }
 
-/** The request being handled. Inject it, or call `request()`. */
+/** The current request. Inject it, or call `request()`. */
 export class Request {
   readonly #scope = currentHttpScope();
   readonly #ctx = this.#scope.ctx;
@@ -30,7 +30,7 @@ export class Request {
     return this.#scope.exposeContext();
   }
 
-  /** Unique to this request, and part of each line that it logs. */
+  /** An id that is unique to this request. Each line that is logged during the request includes it. */
   get id(): string {
     return this.#scope.id;
   }
@@ -47,7 +47,7 @@ export class Request {
     return this.#ctx.path;
   }
 
-  /** The route's parameters, decoded. */
+  /** Returns the route's decoded parameters, or one of them. */
   params(): Record<string, string>;
   params(name: string): string | undefined;
   params(name?: string): unknown {
@@ -60,14 +60,14 @@ export class Request {
       integer: (name) => {
         const text = this.params(name) ?? '';
         const value = CONVERSIONS.number(text);
-        // In many countries 1.000 is a thousand.
+        // "1.000" is rejected, because in many countries it means a thousand.
         if (value === UNCONVERTIBLE || !Number.isInteger(value) || text.endsWith('.000')) throw new HttpError(404);
         return value as number;
       },
     };
   }
 
-  /** The query string. With text as the fallback the result is text, whatever shape the client sent. */
+  /** Returns the parsed query string, or one field. A string fallback guarantees a string, whatever the client sent. */
   query(): Fields;
   query(name: string, fallback: string): string;
   query(name: string, fallback?: unknown): unknown;
@@ -80,7 +80,10 @@ export class Request {
     return pick(this.#query.fields, name, fallback);
   }
 
-  /** The JSON or form body, without its files, or one field: `address.city`. With text as the fallback the result is text. */
+  /**
+   * Returns the JSON or form body without its files, or one field, such as `address.city`. A string fallback guarantees
+   * a string.
+   */
   body(): unknown;
   body(name: string, fallback: string): string;
   body(name: string, fallback?: unknown): unknown;
@@ -98,17 +101,19 @@ export class Request {
     });
   }
 
-  /** The body's bytes as they were sent, whatever its type. It works beside `body()`, and in middleware. */
+  /**
+   * Returns the body's bytes as they were sent, whatever its type. It works together with `body()`, and in middleware.
+   */
   rawBody(): Promise<Buffer> {
     return RawBody.of(this.#ctx, settingsOf(this.#scope.container, httpConfig).limits.body).bytes();
   }
 
-  /** The file of a field, or the first of several: `photo`, `items.0.image`. */
+  /** Returns the first file of a field such as `photo` or `items.0.image`. */
   file(name: string): UploadedFile | undefined {
     return this.files(name)[0];
   }
 
-  /** All the files, nested as the body is; or those of one field, always as a list. */
+  /** Returns all the files, nested like the body. Given a field's name, it returns that field's files as an array. */
   files(): FileTree;
   files(name: string): UploadedFile[];
   files(name?: string): FileTree | UploadedFile[] {
@@ -128,7 +133,7 @@ export class Request {
   }
 
   /**
-   * The files as they arrive, on a route with `uploads({ stream: true })`. `body()` has the fields sent so far.
+   * Yields the files as they arrive, on a route with `uploads({ stream: true })`. `body()` has the fields sent so far.
    *
    * @example for await (const file of request().streamedFiles()) await file.store('storage/videos');
    */
@@ -143,7 +148,7 @@ export class Request {
     if (bodyFormat(this.#ctx.req) === 'multipart' && hasBody(this.#ctx.req)) yield* uploads.takeStream();
   }
 
-  /** Reads the body now. Only middleware needs this: an action finds it read. */
+  /** Reads the body now. Only middleware needs this, because the body is always read before an action runs. */
   readBody(): Promise<void> {
     return readBody(this.#ctx, settingsOf(this.#scope.container, httpConfig).limits);
   }
@@ -152,7 +157,7 @@ export class Request {
     return this.#ctx.get(name) || undefined;
   }
 
-  /** A cookie's value, as `response().cookie()` set it. */
+  /** Returns a cookie's value, decoded to what was passed to `response().cookie()`. */
   cookie(name: string): string | undefined {
     const value = this.#ctx.cookies.get(name, { signed: false });
     try {
@@ -165,7 +170,7 @@ export class Request {
 
 requestScoped()(Request);
 
-/** The request being handled. */
+/** Returns the current request. */
 export function request(): Request {
   return currentHttpScope().container.make(Request);
 }

@@ -11,7 +11,7 @@ export function applyResult(ctx: Context, result: unknown): void | Promise<void>
   if (result == null) {
     if (!hasResponse(ctx)) ctx.status = 204;
   } else if (typeof result === 'string') {
-    // Never guessed from the text, as Koa would: that makes markup of whatever starts with <.
+    // Koa would guess the type from the text, and send any string that starts with < as HTML.
     setText(ctx, ctx.response.get('Content-Type') || TEXT, result);
   } else if (typeof result === 'function' || typeof result === 'symbol') {
     throw new PhenomineError(
@@ -28,9 +28,9 @@ export function applyResult(ctx: Context, result: unknown): void | Promise<void>
   }
 }
 
-/** Whether the action or middleware that has just finished, or one inside it, has answered through Koa's context. */
+/** Returns whether the action or middleware that just finished, or one downstream, set a response on Koa's context. */
 export function hasResponse(ctx: Context): boolean {
-  // It may also have changed the data in place.
+  // That code may also have changed a JSON body in place.
   invalidateBodyCheck(ctx.response);
   return storedBody(ctx.response) !== undefined || ctx.respond === false || hasExplicitStatus(ctx.response);
 }

@@ -6,15 +6,19 @@ import { whenClosed } from './response-close.js';
 const STREAMS = Symbol('streams');
 type Holder = Context & { [STREAMS]?: BodyStreams };
 
-/** The streams that were meant for one response. None of them outlives it, and no failure of one goes unheard. */
+/**
+ * Tracks the streams that were meant for one response. It destroys them when the response closes, and makes sure that
+ * their errors are handled.
+ */
 export class BodyStreams {
-  /** Each with the error that it failed with. */
+  /** Maps each stream to its first error, or to undefined. */
   readonly #watched = new Map<Readable, unknown>();
   readonly #discarded = new WeakSet<Readable>();
   readonly #logged = new Set<unknown>();
-  /** The body, after the earlier bodies that it replaced and that may be piped into it. */
+  /** The streams that were set as the body, with the current one last. Earlier ones may be piped into it. */
   #bodies: Readable[] = [];
   #isClosed = false;
+  /** Resolves once the response has closed and its streams have been destroyed. */
   readonly closed: Promise<void>;
 
   private constructor(private readonly ctx: Context) {
@@ -34,13 +38,13 @@ export class BodyStreams {
     return (ctx as Holder)[STREAMS];
   }
 
-  /** Listens from now on, because an error that nobody listens for ends the process. */
+  /** Starts listening for a stream's errors, because an error event without a listener crashes the process. */
   watch(stream: Readable): void {
     if (this.#watched.has(stream)) return;
     this.#watched.set(stream, undefined);
     const recordError = (error: unknown): void => {
       this.#watched.set(stream, this.#watched.get(stream) ?? error);
-      // Once the client has left, a failure is most likely the result of that.
+      // If the client disconnected early, that most likely caused the error, so it is not logged.
       if (this.#isClosed && this.ctx.res.writableEnded) this.#log(stream);
     };
     stream.on('error', AsyncResource.bind(recordError));
@@ -57,7 +61,10 @@ export class BodyStreams {
     this.#bodies = [];
   }
 
-  /** Calls back if the body fails, or has failed; or a stream that is piped into it, as pipe() passes on no error. */
+  /**
+   * Calls `fail` if the body stream fails or has already failed. It does the same for a stream that is piped into the
+   * body, because `pipe()` does not forward errors.
+   */
   onFailure(fail: (error: unknown) => void): void {
     const body = this.#bodies.at(-1);
     for (const stream of this.#bodies) {
@@ -69,7 +76,9 @@ export class BodyStreams {
     }
   }
 
-  /** Closes the streams of an answer that an error has overtaken. That error is the one to log. */
+  /**
+   * Destroys the streams of a response that has failed. Their errors are not logged, as the caller reports the cause.
+   */
   discard(): void {
     this.clearBodies();
     for (const stream of this.#watched.keys()) {
@@ -91,7 +100,10 @@ export class BodyStreams {
   }
 }
 
-/** A compressor throws at a chunk that is an object, and inside pipe() that would end the process. */
+/**
+ * Turns an exception in `write()` into a stream error. A compressor throws if a chunk is an object, and inside `pipe()`
+ * that would crash the process.
+ */
 function failOnBadChunk(stream: Duplex): void {
   const write = stream.write.bind(stream);
   stream.write = (...parts: unknown[]) => {

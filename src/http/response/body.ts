@@ -11,7 +11,7 @@ export function setText(ctx: Context, type: string, text: string): void {
   ctx.body = text;
 }
 
-/** An object stays an object until middleware has seen it; see `serialiseBody`. */
+/** Sets a JSON body. An object stays an object so that middleware can change it, until `serialiseBody()` runs. */
 export function setJson(ctx: Context, data: unknown, type: string = JSON_TYPE): void {
   ctx.res.setHeader('Content-Type', type);
   if (!isJsonBody(data)) ctx.body = stringify(data ?? null);
@@ -19,7 +19,7 @@ export function setJson(ctx: Context, data: unknown, type: string = JSON_TYPE): 
   else ctx.body = data;
 }
 
-/** Whether a body is sent as JSON. */
+/** Returns whether a body is an object or array to be sent as JSON, as opposed to bytes or a stream. */
 export function isJsonBody(body: unknown): boolean {
   if (typeof body !== 'object' || body === null) return false;
   if (Array.isArray(body) || Object.getPrototypeOf(body) === Object.prototype) return true;
@@ -31,22 +31,25 @@ export function isPipeable(body: object): body is NodeJS.ReadableStream {
   return typeof pipe === 'function' && typeof on === 'function';
 }
 
-/** By tag: touching the global classes would load fetch. */
+/**
+ * Returns the class name of a web platform body. It reads the tag, because using the global classes would load fetch.
+ */
 export function webClassOf(body: object): string | undefined {
   const tag = (body as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
   return tag !== undefined && /^(Blob|File|ReadableStream|Response)$/.test(tag) ? tag : undefined;
 }
 
-/** Done before sending, so that the error handler can still answer for data that JSON cannot hold. */
+/** Serialises a JSON body. It runs before sending, so that data that JSON cannot hold still gets an error response. */
 export function serialiseBody(ctx: Context): void {
   const body = storedBody(ctx.response);
   if (isJsonBody(body)) ctx.body = stringify(body);
 }
 
-/** As JSON, with each bigint as text. */
+/** Serialises data as JSON, with each bigint as a string. Throws if a value's content would be lost. */
 export function stringify(data: unknown): string {
   const json = withBigints(data);
-  // Whatever JSON has no form for becomes {}, and searching the text costs far less than searching the data.
+  // A value that JSON cannot represent, such as a Map, becomes {}. Searching the text is far cheaper than searching the
+  // data.
   if (json?.includes('{}')) assertSerialisable(data);
   return json;
 }

@@ -1,21 +1,21 @@
-// Conditional requests, by RFC 9110, section 13.
+// Implements conditional requests (RFC 9110, section 13).
 import type { IncomingHttpHeaders } from 'node:http';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 
-// The second form is for an ETag that was set without its quotes, and that clients send back so.
+// The second alternative matches an ETag that was set without quotes, which clients send back unquoted.
 const ENTITY_TAGS = /(?:W\/)?"[^"]*"|[^\s,]+/g;
 const HTTP_DATE = /^\w+, \d\d[ -]\w{3}[ -]\d{2,4} \d\d:\d\d:\d\d GMT$/;
 const ASCTIME_DATE = /^\w{3} \w{3} [ \d]\d \d\d:\d\d:\d\d \d{4}$/;
 
-/** Whether a response that has no validator could fail the request's conditions. */
+/** Returns whether the request's conditions could affect a response that has no `ETag` or `Last-Modified`. */
 export function mayFailWithoutValidator(headers: IncomingHttpHeaders): boolean {
   return headers['if-match'] !== undefined || headers['if-none-match'] === '*';
 }
 
 /**
- * Turns a successful answer to a read into 304, or throws 412, as the request's conditions and the response's
- * validators decide. A write has happened by now, so its conditions are the action's to check.
+ * Turns a successful response to GET or HEAD into a 304, or throws 412, as the request's conditions require. For other
+ * methods the write has already happened, so the action must check the conditions itself.
  */
 export function applyConditions(ctx: Context): void {
   const { method, headers } = ctx.req;
@@ -32,11 +32,11 @@ export function applyConditions(ctx: Context): void {
       : listsEtag(ctx, noneMatch, isWeakMatch);
   if (!isCached) return;
   ctx.status = 304;
-  // A cache lays these over the ones that it has stored with the body.
+  // A cache would overwrite the headers of its stored body with these.
   for (const name of ['Content-Encoding', 'Content-Range']) ctx.remove(name);
 }
 
-/** Whether the client's part is of the present body, by `If-Range`. */
+/** Returns whether a range may be sent: `If-Range` is absent, or matches the current body. */
 export function matchesIfRange(ctx: Context): boolean {
   const condition = ctx.get('If-Range');
   if (condition === '') return true;
@@ -53,7 +53,7 @@ function listsEtag(ctx: Context, header: string, matches: (tag: string, etag: st
   return etag !== '' && (header.match(ENTITY_TAGS) ?? []).some((tag) => matches(tag, etag));
 }
 
-/** Nothing where a date is missing or not valid: the condition is then ignored. */
+/** Returns undefined if either date is missing or invalid, in which case the condition is ignored. */
 function changedSince(ctx: Context, header: string | undefined): boolean | undefined {
   if (header === undefined) return undefined;
   const difference = modifiedAt(ctx) - timeOf(header);
@@ -68,7 +68,9 @@ function modifiedAt(ctx: Context): number {
   return timeOf(String(ctx.res.getHeader('Last-Modified')));
 }
 
-/** `Date.parse()` alone finds a date in almost any text. */
+/**
+ * Parses an HTTP date, or returns NaN. It checks the format first, as `Date.parse()` finds a date in almost any text.
+ */
 function timeOf(text: string): number {
   if (ASCTIME_DATE.test(text)) return Date.parse(`${text} GMT`);
   return HTTP_DATE.test(text) ? Date.parse(text) : NaN;

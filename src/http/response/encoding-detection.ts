@@ -1,8 +1,8 @@
-// Tells from the first bytes of a body whether it is compressed as its Content-Encoding says.
+// Detects from the first bytes of a body whether it is really compressed as its Content-Encoding says.
 import { createRequire } from 'node:module';
 import type * as Zlib from 'node:zlib';
 
-// In hex. zstd may start with a skippable frame.
+// The patterns match the first bytes in hexadecimal. zstd may start with a skippable frame.
 const SIGNATURES = new Map([
   ['gzip', /^1f/],
   ['x-gzip', /^1f/],
@@ -24,7 +24,7 @@ export function lacksSignature(coding: string, start: Uint8Array): boolean {
   return SIGNATURES.get(coding)?.test(Buffer.from(start.subarray(0, 4)).toString('hex')) === false;
 }
 
-/** For the codings that have no signature. */
+/** Tries to decode the start of a body, for the codings that have no signature. Returns true if that fails. */
 export function failsToDecode(coding: string, start: Uint8Array): boolean {
   const sample = Buffer.from(start.subarray(0, SAMPLE_SIZE));
   return DECODERS.get(coding)?.some((decoder) => decodes(decoder, sample)) === false;
@@ -34,7 +34,8 @@ function decodes(decoder: Decoder, sample: Buffer): boolean {
   const zlib = require('node:zlib') as typeof Zlib;
   const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
   const finishFlush = decoder === 'brotliDecompressSync' ? BROTLI_OPERATION_FLUSH : Z_SYNC_FLUSH;
-  // Short text such as [] could be the start of compressed data, so text has to be the whole of it.
+  // Short text such as [] could be the start of compressed data, so a sample that looks like text must decode as a
+  // complete stream.
   const allowance = NOT_TEXT.test(sample.toString()) ? { finishFlush } : {};
   try {
     const result: unknown = zlib[decoder](sample, { ...allowance, info: true, maxOutputLength: SAMPLE_SIZE });

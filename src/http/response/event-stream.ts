@@ -4,7 +4,7 @@ export function isEventStream(res: ServerResponse): boolean {
   return /^text\/event-stream\b/i.test(String(res.getHeader('Content-Type')));
 }
 
-/** Keeps compressors and nginx from holding events back until they have a buffer's worth. */
+/** Sets the headers that stop compressors and nginx from buffering server-sent events. */
 export function markEventStream(res: ServerResponse): void {
   if (res.headersSent) return;
   const caching = String(res.getHeader('Cache-Control') ?? 'no-cache');
@@ -13,12 +13,13 @@ export function markEventStream(res: ServerResponse): void {
 }
 
 /**
- * Ends the response if it is a subscription, which has no end of its own and whose client connects again. Events that
- * answer a POST cannot be asked for again, and those with a length have an end, so both may finish.
+ * Ends the response if it is a subscription to server-sent events, which never ends by itself and whose client
+ * reconnects. Other event streams may finish: a response to POST cannot be requested again, and one with a
+ * `Content-Length` has an end.
  */
 export function endSubscription(res: ServerResponse): void {
   if (!res.headersSent || res.writableEnded || res.req.method !== 'GET' || !isEventStream(res)) return;
   if (res.hasHeader('Content-Length')) return;
-  // An action that writes to the response itself does not know of this end.
+  // An action that writes to the response itself may write after this end, so that error is ignored.
   res.on('error', () => {}).end();
 }

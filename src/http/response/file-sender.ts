@@ -17,9 +17,9 @@ interface OpenFile {
   readonly stats: Stats;
 }
 
-/** Opens a file for as long as the response lasts. Nothing unless the path is a regular file. */
+/** Opens a file until the response closes. Returns undefined unless the path is a regular file. */
 export async function openFile(ctx: Context, path: string): Promise<OpenFile | undefined> {
-  // First, because opening a named pipe would wait for a writer.
+  // stat() comes first, because opening a named pipe would wait for a writer.
   if (!(await stat(path).catch(() => undefined))?.isFile()) return undefined;
   const handle = await open(path).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT') throw error;
@@ -33,8 +33,8 @@ export async function openFile(ctx: Context, path: string): Promise<OpenFile | u
 }
 
 /**
- * Answers with a file, honouring conditional and range requests. A type or validator that the response has
- * already is kept. The body is a stream that middleware can wrap.
+ * Responds with a file, honouring conditional and range requests. It keeps a type or validator that the response
+ * already has. The body is a stream that middleware can wrap.
  */
 export function sendFile(ctx: Context, { path, handle, stats: { size, mtime } }: OpenFile): void {
   const defaults = {
@@ -59,7 +59,9 @@ export function sendFile(ctx: Context, { path, handle, stats: { size, mtime } }:
   ctx.length = end - start + 1;
 }
 
-/** Returns the range to send, or undefined for the whole file, which also answers several ranges or an invalid header. */
+/**
+ * Returns the range to send, or undefined for the whole file. Several ranges or an invalid header get the whole file.
+ */
 function rangeOf(ctx: Context, size: number): Range | undefined {
   const header = ctx.get('Range');
   const applies = ctx.method === 'GET' && ctx.status === 200 && ctx.response.get('Accept-Ranges') === 'bytes';

@@ -1,4 +1,4 @@
-// Finds the values that JSON.stringify() refuses or empties.
+// Finds the values that JSON.stringify() throws on, or writes without their content.
 import { Stream } from 'node:stream';
 import { types } from 'node:util';
 import { isPlainObject, isPromise, PhenomineError } from '../../support/index.js';
@@ -12,11 +12,11 @@ interface FoundValue {
 /** Data that is deeper than this may be circular. */
 const SUSPECT_DEPTH = 100;
 
-/** Throws if data that is known not to be circular holds a value whose content JSON would leave out. */
+/** Throws if the data holds a value whose content JSON would leave out. The data must not be circular. */
 export function assertSerialisable(data: unknown): void {
   const found = find(data, '', false, 0);
   if (!found) return;
-  // The promise that was forgotten could still reject.
+  // A promise in the data that was not awaited could still cause an unhandled rejection.
   disarmPromises(data);
   const { value, path } = found;
   const place = path.length === 0 ? 'The data' : `The data at "${path.join('.')}"`;
@@ -24,7 +24,7 @@ export function assertSerialisable(data: unknown): void {
   throw new PhenomineError('E_INVALID_RESULT', `${place} is ${problem}.`, { remedy });
 }
 
-/** Whether a bare `JSON.stringify()` is sure to give the right text. */
+/** Returns whether a plain `JSON.stringify()` is sure to serialise the data correctly. */
 export function isPlainJson(data: object): boolean {
   try {
     return find(data, '', true, 0) === undefined;
@@ -34,7 +34,10 @@ export function isPlainJson(data: object): boolean {
   }
 }
 
-/** Visits what JSON.stringify() would. If `strict`, it also stops at a bigint and at what may be a cycle. */
+/**
+ * Returns the first problematic value among those that `JSON.stringify()` would visit. If `strict` is set, a bigint and
+ * a possible cycle also count.
+ */
 function find(given: unknown, key: string | number, strict: boolean, depth: number): FoundValue | undefined {
   let value = given;
   if (hasToJson(given)) {
@@ -64,7 +67,7 @@ function hasToJson(value: unknown): value is { toJSON(key: string): unknown } {
   return typeof (value as { toJSON?: unknown } | null | undefined)?.toJSON === 'function';
 }
 
-/** For an object that has no fields. */
+/** Returns whether an object without enumerable fields has content that JSON would lose, as a Map or a promise does. */
 function hidesContent(value: object): boolean {
   const isSpecial = isCollection(value) || isPromise(value) || (!isPlainObject(value) && classOf(value) !== 'Object');
   return isSpecial && !types.isBoxedPrimitive(value) && !types.isTypedArray(value);

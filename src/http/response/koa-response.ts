@@ -1,4 +1,5 @@
-// What is added to Koa's `ctx.response`, so that it also holds for middleware and for actions that use the context.
+// Extends Koa's `ctx.response`, so that the framework's handling of bodies also applies to middleware and to actions
+// that use the context.
 import { Readable, Stream } from 'node:stream';
 import type Koa from 'koa';
 import type { Context } from '../core/http-scope.js';
@@ -20,7 +21,7 @@ export function extendResponse(koa: Koa): void {
     configurable: true,
     get(this: KoaResponse): unknown {
       const body = storedBody(this);
-      // Here, since the type may be set after the body, and a compressor looks at the body first.
+      // This is in the getter because the type may be set after the body, and a compressor reads the body first.
       if (body instanceof Stream && isEventStream(this.res)) markEventStream(this.res);
       if (!isJsonBody(body)) return body;
       const data = body as object;
@@ -41,7 +42,8 @@ export function extendResponse(koa: Koa): void {
   });
 
   koa.response.attachment = function (name, options) {
-    // Given a fallback that differs, Koa adds the name in UTF-8. Its own is Latin-1, which Node and browsers garble.
+    // Koa adds the name in UTF-8 if the fallback differs from it. Koa's default fallback is Latin-1, which Node and
+    // browsers garble.
     const fallback = name
       ?.normalize('NFKD')
       .replace(/\p{M}/gu, '')
@@ -53,12 +55,15 @@ export function extendResponse(koa: Koa): void {
   };
 }
 
-/** Has the next reader of `ctx.body` check the data again. Checking on every read would make a loop over it quadratic. */
+/**
+ * Makes the next read of `ctx.body` check the JSON data again. Checking on every read would make a loop over the data
+ * quadratic.
+ */
 export function invalidateBodyCheck(response: KoaResponse): void {
   if (response[CHECKED_BODY]) response[CHECKED_BODY] = undefined;
 }
 
-/** Middleware knows text, buffers and Node's streams, and takes any other body for data. */
+/** Koa middleware recognises strings, buffers and Node streams, and would mistake any other body for JSON data. */
 function needsConversion(body: unknown): body is object {
   if (typeof body !== 'object' || body === null) return false;
   return !isJsonBody(body) && !Buffer.isBuffer(body) && !(body instanceof Stream);
@@ -73,7 +78,7 @@ function setAsNodeBody(ctx: Context, body: object): void {
   } else setWebBody(ctx, body as Blob | ReadableStream | Response);
 }
 
-/** The data as it is, except that middleware's own `JSON.stringify()` gives what ours would, or throws what ours would. */
+/** Wraps data in a proxy, so that a middleware's own `JSON.stringify()` returns or throws what `stringify()` would. */
 function withToJson(data: object): object {
   return new Proxy(data, {
     get(_, key) {

@@ -10,25 +10,25 @@ import { Response } from './response.js';
 
 /** A redirect: 302 for GET and HEAD, and 303 for other verbs, so that every client follows it with a GET. */
 export class Redirect extends Response {
-  /** To the page that the client came from, if that is on this site. */
+  /** Redirects to the page that the client came from if it is on this site, or else to the fallback. */
   back(fallback: string = '/'): this {
     return this.content((ctx) => redirectTo(ctx, previousPage(ctx) ?? fallback));
   }
 
   /** Flashes a value for the page that follows. */
   with(key: string, value: unknown): this {
-    // Checked now, while the stack still leads to the caller.
+    // The value is checked now, so that an error's stack points at the caller.
     const copy = toSessionValue(key, value);
     return this.change(() => session().flash(key, copy));
   }
 
-  /** Flashes messages by field, which the next page has as `errors`. */
+  /** Flashes messages by field. The next page's template reads them as `errors`. */
   withErrors(errors: FieldErrors): this {
     const lists = messageLists(errors);
     return Object.keys(lists).length > 0 ? this.with(ERRORS, lists) : this;
   }
 
-  /** Flashes input for `old()`, by default the request's body. Passwords, like secrets and files are left out. */
+  /** Flashes input for `old()`, by default the request's body. Passwords, similar secrets and files are left out. */
   withInput(input?: object): this {
     return this.with(INPUT, oldInput(input ?? request().body()));
   }
@@ -58,7 +58,7 @@ export function previousPage(ctx: Context): string | undefined {
   if (!/^https?:\/\//i.test(referrer) || !URL.canParse(referrer)) return undefined;
   const { host, pathname, href } = new URL(referrer);
   const { url } = settingsOf(currentContainer(), appConfig);
-  // The rest of the host belongs to other applications.
+  // Paths outside the base path belong to other applications.
   if (!hasBasePath(basePathOf(url), pathname)) return undefined;
   return host === ctx.host.toLowerCase() || (url !== '' && host === new URL(url).host) ? href : undefined;
 }

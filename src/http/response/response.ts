@@ -16,10 +16,10 @@ interface Page {
   readonly render: () => string;
 }
 
-/** Sets the body. It may give a last step, to run once the status and headers are set. */
+/** Sets the body. It may resolve to a final step, which runs once the status and headers are set. */
 type BodyWriter = (ctx: Context) => void | Promise<void | (() => void)>;
 
-/** An answer in the making. It takes effect when an action returns it. */
+/** Builds a response. It takes effect when an action returns it. */
 export class Response {
   #status: number | undefined;
   #content: BodyWriter | undefined;
@@ -53,7 +53,7 @@ export class Response {
       });
     }
     const scope = currentScope()?.request;
-    // Already, since the action may wait or throw before it returns this.
+    // The stream is watched from now on, since the action may wait or throw before it returns this response.
     if (source instanceof Stream && scope instanceof HttpScope) BodyStreams.of(scope.ctx).watch(source);
     return this.content((ctx) => {
       setAttachment(ctx, name);
@@ -96,7 +96,7 @@ export class Response {
     this.content((ctx) => {
       const loading = prepareView(ctx, name);
       if (!loading) return setText(ctx, HTML, render());
-      // A promise forgotten in the data could reject during the wait.
+      // A promise in the data that was not awaited could cause an unhandled rejection during the wait.
       disarmPromises(data);
       return loading.then(() => setText(ctx, HTML, render()));
     });
@@ -104,7 +104,7 @@ export class Response {
     return this;
   }
 
-  /** @internal The page, if the answer is that and nothing more. */
+  /** @internal The view, if the response is a view with no status, header or other change. */
   get plainView(): Page | undefined {
     return this.#status === undefined && this.#changes.length === 0 ? this.#page : undefined;
   }
@@ -121,7 +121,7 @@ export class Response {
     return writing ? writing.then(finish) : finish();
   }
 
-  /** @internal Inside data, it would be sent as `{}`. */
+  /** @internal Throws, because a response that is nested in data would be sent as `{}`. */
   toJSON(key: string): never {
     throw new PhenomineError('E_INVALID_RESULT', `The data${key && ` at "${key}"`} is a response.`, {
       remedy: 'Return the response itself. For the text of a view, use app.views.render().',
@@ -145,7 +145,7 @@ export function response(...extraArguments: unknown[]): Response {
   });
 }
 
-/** A page from a template: `users/show` in `resources/views`, or `blog::index` in a module. */
+/** Returns a response that renders a template: `users/show` in `resources/views`, or `blog::index` in a module. */
 export function view(name: string, data: object = {}): Response {
   return new Response().page(name, data);
 }

@@ -1,4 +1,4 @@
-// The two ways in which a response leaves. A client cannot tell them apart.
+// The two ways to send a response: directly, or from Koa's context. A client cannot tell them apart.
 import { Stream, type Readable } from 'node:stream';
 import { hasBody } from '../body/body-reader.js';
 import type { Context, HttpScope } from '../core/http-scope.js';
@@ -10,9 +10,9 @@ import { Response } from './response.js';
 import { sendStream } from './stream-sender.js';
 
 /**
- * The short path: writes an action's text, data or page straight to the socket, and tells whether it has dealt with the
- * result. It is taken only if no application code has had Koa's context, so nothing can have changed the response or be
- * waiting to see it.
+ * Writes an action's text, data or view straight to Node's response, without Koa's setters, and returns whether it
+ * handled the result. docs/performance.md calls this the short path. It applies only if no application code has
+ * received Koa's context, so nothing can have changed the response or be waiting to see it.
  */
 export function sendDirectly(scope: HttpScope, result: unknown): boolean {
   const { ctx } = scope;
@@ -31,7 +31,7 @@ export function sendDirectly(scope: HttpScope, result: unknown): boolean {
   }
 
   const json = isJsonBody(result) ? stringify(result) : undefined;
-  // A toJSON() is application code too.
+  // A toJSON() method may also have used the session or the context.
   return json !== undefined && isUntouched(scope) && write(scope, JSON_TYPE, json);
 }
 
@@ -48,7 +48,7 @@ function write(scope: HttpScope, type: string, body: string): true {
 
 const NO_BODY = new Set([204, 205, 304]);
 
-/** The long path: sends what is in Koa's context. Gives a promise for a stream. */
+/** Sends the response that is in Koa's context. Returns a promise if the body is a stream. */
 export function respond(ctx: Context): Promise<void> | void {
   const { res, response } = ctx;
   if (ctx.respond === false) return;
@@ -62,7 +62,7 @@ export function respond(ctx: Context): Promise<void> | void {
   if (body instanceof Stream) return sendStream(ctx, body as Readable);
   if (ctx.method === 'HEAD') return void res.end();
 
-  // What remains is answered as in Koa: null is empty, and a status alone has its name for a body.
+  // The other cases work as in Koa: a null body is empty, and a missing body becomes the status text.
   if (body === null) ctx.remove('Content-Type');
   if (body === undefined) ctx.type = 'text';
   const text = body === undefined ? ctx.message || String(res.statusCode) : body === null ? '' : stringify(body);

@@ -6,15 +6,16 @@ import { weakenEtag } from './headers.js';
 import { correctContentEncoding } from './web-bodies.js';
 
 /**
- * Sends the body, with the headers just before its first byte. Rejects if it fails before then, when another answer
- * can still be given. A later failure is logged and breaks the connection, so that the part cannot pass for the whole.
+ * Sends a stream, and delays the headers until its first byte. Rejects if the stream fails before then, while an error
+ * response can still be sent. A later failure is logged and destroys the connection, so that the client cannot mistake
+ * a partial body for a complete one.
  */
 export function sendStream(ctx: Context, body: Readable): Promise<void> {
   const { res } = ctx;
   const streams = BodyStreams.of(ctx);
-  // A body that is shorter or longer than announced would hang the client, or spoil its next response.
+  // A body that differs from its Content-Length would hang the client, or corrupt its next response.
   res.strictContentLength = true;
-  // A file that middleware has compressed cannot be resumed: ranges are cut from the file as it is.
+  // A file that middleware has compressed cannot be resumed, because ranges refer to the uncompressed file.
   if (res.hasHeader('Accept-Ranges') && res.hasHeader('Content-Encoding') && !res.hasHeader('Content-Length')) {
     ctx.remove('Accept-Ranges');
     weakenEtag(ctx);
@@ -39,12 +40,16 @@ export function sendStream(ctx: Context, body: Readable): Promise<void> {
 
     if (!isEventStream(res)) return;
     markEventStream(res);
-    // Its first event may be hours away. One turn lets a stream that fails at once do so.
+    // The first event may be hours away, so the headers are sent without it. Waiting one turn of the event loop lets a
+    // stream that fails at once still get an error response.
     setImmediate(() => sink.writable && sink.write(''));
   });
 }
 
-/** Not the response itself: what that throws at a pipe, such as for a chunk that is an object, ends the process. */
+/**
+ * Returns a stream that forwards to the response. With a direct pipe, an exception from `res.write()`, such as for a
+ * chunk that is an object, would crash the process.
+ */
 function sinkFor(ctx: Context): Writable {
   const { res } = ctx;
   const attempt = (step: () => void, done: (error: Error) => void): void => {
@@ -61,7 +66,7 @@ function sinkFor(ctx: Context): Writable {
       attempt(() => {
         if (!res.headersSent) correctContentEncoding(ctx, chunk);
         const hasRoom = res.write(chunk);
-        // The first chunk has shown what GET would be answered with.
+        // After the first chunk, the status and headers are those that GET would receive.
         if (ctx.method === 'HEAD') res.end();
         else if (hasRoom) done();
         else res.once('drain', done);

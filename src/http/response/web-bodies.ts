@@ -1,4 +1,4 @@
-// The bodies of the web platform, as Node's streams.
+// Converts the web platform's bodies (Blob, ReadableStream and Response) to Node streams.
 import { Readable } from 'node:stream';
 import type { Context } from '../core/http-scope.js';
 import { storedBody } from '../core/koa-internals.js';
@@ -6,9 +6,9 @@ import { webClassOf } from './body.js';
 import { failsToDecode, lacksSignature } from './encoding-detection.js';
 import { addHeader, weakenEtag } from './headers.js';
 
-// These are about the connection to the upstream server (RFC 9110, section 7.6.1), or about its address.
+// These headers describe the connection to the upstream server (RFC 9110, section 7.6.1), or its address.
 const NOT_RELAYED = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|alt-svc)$/;
-// These describe the bytes before fetch decoded them.
+// These headers describe the bytes before fetch decoded them.
 const ENCODING_HEADERS = ['Content-Encoding', 'Content-Length', 'Content-Digest', 'Repr-Digest', 'Accept-Ranges'];
 const DECODED_BY_FETCH = /^((x-)?gzip|deflate|br)( *, *((x-)?gzip|deflate|br))*$/i;
 
@@ -46,8 +46,9 @@ function relay(ctx: Context, { status, headers, body, url }: Response): void {
 }
 
 /**
- * Corrects headers that were copied from a fetch Response to go with its decoded body, as by
- * `new Response(upstream.body, upstream)`. It is also how zstd is told, which only some versions of Node decode.
+ * Removes the encoding headers if the first chunk shows that the body is not encoded. That happens when the headers of
+ * a fetch response are copied to go with its decoded body, as in `new Response(upstream.body, upstream)`. It also
+ * detects decoded zstd, which `relay()` does not assume because only some versions of Node decode it.
  */
 export function correctContentEncoding(ctx: Context, firstChunk: unknown): void {
   // The last coding is the outermost.

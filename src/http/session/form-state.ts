@@ -1,4 +1,4 @@
-// What a refused form leaves in the session for the page that shows it again.
+// The errors and old input that a failed form stores in the session, for the page that shows the form again.
 import { types } from 'node:util';
 import { settingsOf } from '../../config/index.js';
 import { currentContainer } from '../../container/index.js';
@@ -8,10 +8,10 @@ import { sessionConfig } from './session-config.js';
 export const ERRORS = 'phenomine:errors';
 export const INPUT = 'phenomine:input';
 
-/** By the path of a field, its message or messages. */
+/** Maps the path of each field to its message or messages. */
 export type FieldErrors = Readonly<Record<string, string | readonly string[] | undefined>>;
 
-// Whole words, so that a passenger and a secretary keep what they typed.
+// Short words match only as whole words, so that fields such as "passenger" and "secretary" are not treated as secret.
 const SECRET =
   /passw(or)?d|\b(pass ?(phrase|code)?|pwd?|secret|token|credential|t?otp|pin|cv[cv]|ssn|(api|access|private|secret) ?key|(card|cc) ?(number|num|no)|credit ?card|(security|recovery|verification) ?code)s?\b/;
 
@@ -24,7 +24,7 @@ export function messageLists(errors: FieldErrors): Record<string, string[]> {
   return Object.fromEntries(lists.filter(([, messages]) => messages.length > 0));
 }
 
-/** The messages of a field, then those of its items and members. `files[]` has those of `files` and `files.0`. */
+/** Returns a field's messages, then those of its items and members. `files[]` has those of `files` and `files.0`. */
 export function messagesOf(errors: FieldErrors, name: string): string[] {
   const pathOf = (field: string): string => `${keysOf(field).join('.')}.`;
   const path = pathOf(name);
@@ -34,12 +34,12 @@ export function messagesOf(errors: FieldErrors, name: string): string[] {
   return [...new Set([...own, ...within].flatMap((field) => errors[field] ?? []))];
 }
 
-/** The input without secrets and files. */
+/** Returns the input without secrets and files. */
 export function oldInput(input: unknown): unknown {
   const listed = settingsOf(currentContainer(), sessionConfig).secretFields.map(wordsOf);
   const isLeftOut = (name: string): boolean => {
     const words = wordsOf(name);
-    // An object with a field called toString cannot be printed.
+    // A field named toString would make a template throw when it prints the object.
     return SECRET.test(words) || listed.some((field) => words.includes(field)) || name === 'toString';
   };
   const fieldsOf = (holder: object): object =>
@@ -59,13 +59,13 @@ export function oldInput(input: unknown): unknown {
   return typeof input === 'object' && input !== null ? fieldsOf(input) : {};
 }
 
-/** `newPassword2` and `new_password_2` both give ` new password 2 `. */
+/** Splits a name into words. Both `newPassword2` and `new_password_2` become ` new password 2 `. */
 function wordsOf(name: string): string {
   const spaced = name.replace(/(?<=\p{Ll})(?=\p{Lu})|(?<=\p{L})(?=\d)/gu, ' ');
   return ` ${spaced} `.replace(/[^\p{L}\d]+/gu, ' ').toLowerCase();
 }
 
-/** A field of the old input, in the shape of the fallback. */
+/** Returns a field of the old input. If the fallback is an array or a boolean, the result is converted to that type. */
 export function oldValue(input: unknown, name: string, fallback: unknown): unknown {
   const value = input === undefined ? fallback : fieldOf(input, name);
   // Browsers send nothing for an unchecked box or an empty list, so there the fallback would undo the user's choice.

@@ -13,7 +13,7 @@ const NO_ENTRIES: Entries = new Map();
 /** A request that only reads renews the session at most this often. */
 const RENEWAL_INTERVAL = 60_000;
 
-/** One request's dealings with its session: loaded at most once, and saved as the answer is about to go. */
+/** The session state of one request. The session is loaded at most once, and saved just before the response is sent. */
 export class RequestSession {
   readonly #settings: SessionSettings;
   readonly #cookie: string | undefined;
@@ -42,7 +42,7 @@ export class RequestSession {
     return this.#loaded;
   }
 
-  /** Loading alone is not a use: it neither ages flash data nor renews the session. */
+  /** Loads the session. Loading alone neither expires flash data nor renews the session. */
   load(): Promise<void> {
     this.#loading ??= this.#loadFromStore();
     return this.#loading;
@@ -53,27 +53,31 @@ export class RequestSession {
     this.#loaded = true;
   }
 
-  /** The entries, as far as they are loaded. */
+  /**
+   * Returns the entries with this request's changes applied. Stored entries are missing until `load()` has finished.
+   */
   read(): Entries {
     if (this.#stage === 'unused') {
       this.#stage = 'read';
-      // Now as well as at the end, for an action that sends its headers itself.
+      // This also runs when the session closes, but that is too late for an action that sends its headers itself.
       keepPrivate(this.scope.ctx);
       this.scope.beforeSend(() => this.#close());
     }
     return this.#changes.applyTo(this.#storedEntries);
   }
 
-  /** Where to record a change. */
+  /** Marks the session as written, and returns the object on which to record the change. */
   write(): SessionChanges {
     const { ctx } = this.scope;
     if (this.#stage === 'closed' || ctx.headerSent) throw sessionClosedError(captureOrigin()());
     if (this.#stage === 'written') return this.#changes;
     this.read();
     this.#stage = 'written';
-    // Early, to tell a session that ends during this request from none at all. Saving reports a failure.
+    // Loading now distinguishes a session that ends during this request from one that never existed. If loading fails,
+    // saving reports the error.
     this.load().catch(() => {});
-    // A streamed body starts after the answer is ready, but before its headers have gone.
+    // A streamed body can change the session after the beforeSend callbacks but before the headers are sent. Such a
+    // change is never saved, so it is reported.
     ctx.res.once('finish', () => this.#stage !== 'closed' && ctx.app.emit('error', sessionClosedError(), ctx));
     return this.#changes;
   }
@@ -83,7 +87,7 @@ export class RequestSession {
     this.#changes = new SessionChanges(true);
   }
 
-  /** Flashes all of these, or rejects and changes nothing if the store would not take them. */
+  /** Flashes all of the values. Rejects and changes nothing if they would not fit in the store. */
   async flashIfFits(values: Readonly<Record<string, unknown>>): Promise<void> {
     await this.load();
     const trial = new SessionChanges();
@@ -101,7 +105,7 @@ export class RequestSession {
     return this.#storedSession?.entries ?? NO_ENTRIES;
   }
 
-  /** The entries whose flash data has had its turn with this request. */
+  /** The entries whose flash data expires with this request. */
   get #seenEntries(): Entries {
     return mayShowFlash(this.scope.ctx) ? this.#storedEntries : NO_ENTRIES;
   }
@@ -132,7 +136,7 @@ export class RequestSession {
     }
   }
 
-  /** Whether a session that was only read has flash data to clear or a lifetime to renew. */
+  /** Returns whether a session that was only read has flash data to clear or a lifetime to renew. */
   #needsSaving(): boolean {
     if (!this.#storedSession) return false;
     const { lifetime } = this.#settings;
@@ -142,7 +146,7 @@ export class RequestSession {
     );
   }
 
-  /** Gives the cookie's value, `null` to delete it, or nothing to leave it. */
+  /** Returns the cookie's new value, `null` to delete the cookie, or undefined to leave it unchanged. */
   async #save(): Promise<string | null | undefined> {
     const { invalidates, regenerates, hasChanges } = this.#changes;
     if (this.#storedSession && !invalidates) {

@@ -1,9 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import type { Entries, Entry } from './session-contents.js';
 
-/** What one request does to its session, kept apart so that it can be laid over what others have done meanwhile. */
+/**
+ * One request's changes to its session. They are kept apart from the stored entries, so that they can be applied on top
+ * of what concurrent requests have saved.
+ */
 export class SessionChanges {
-  /** A key that is forgotten has no entry. */
+  /** A key that has been forgotten maps to undefined. */
   readonly #written = new Map<string, Entry | undefined>();
   #flashId: string | undefined;
   keepsFlash = false;
@@ -27,7 +30,7 @@ export class SessionChanges {
     this.#written.set(key, undefined);
   }
 
-  /** The entries as this request sees them. */
+  /** Returns the stored entries with this request's changes applied. */
   applyTo(stored: Entries): Map<string, Entry> {
     const entries = new Map(this.invalidates ? [] : stored);
     for (const [key, entry] of this.#written) {
@@ -37,7 +40,10 @@ export class SessionChanges {
     return entries;
   }
 
-  /** The entries for the next request. The flash data that this one has `seen` has had its turn. */
+  /**
+   * Returns the entries to save. Flash data that this request has `seen` is removed, unless it was reflashed or another
+   * request has replaced it.
+   */
   nextEntries(latest: Entries, seen: Entries): Map<string, Entry> {
     const aged = new Map(latest);
     for (const [key, { value, flash }] of seen) {

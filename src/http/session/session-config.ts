@@ -11,15 +11,15 @@ export interface SessionSettings {
     /** True by default when the application is on HTTPS. */
     secure: boolean | undefined;
   };
-  /** For the database store. The default connection if empty. */
+  /** The connection that the database store uses. If it is empty, the default connection is used. */
   connection: string;
-  /** For the database store, which creates it. */
+  /** The table that the database store creates and uses. */
   table: string;
-  /** Fields that old input leaves out, besides passwords and their like. */
+  /** Fields to leave out of old input, besides passwords and similar secrets. */
   secretFields: readonly string[];
 }
 
-// Browsers keep no cookie for longer.
+// Browsers keep a cookie for at most 400 days.
 const MAX_LIFETIME = 400 * 24 * 3_600_000;
 
 export const sessionConfig: ConfigSchema<SessionSettings> = {
@@ -43,7 +43,7 @@ export const sessionConfig: ConfigSchema<SessionSettings> = {
   },
 };
 
-/** Browsers drop a cookie with wrong attributes, and tell nobody. */
+/** Checks the cookie's settings, because browsers silently drop a cookie with invalid attributes. */
 function cookieProblem({ name, domain, sameSite, secure }: SessionSettings['cookie']): string | undefined {
   if (!/^[\w.-]+$/.test(name)) return 'Use letters, digits, _, - and . in its name.';
   if (domain && !/^[a-z\d.-]+$/i.test(domain)) return 'Give its domain without a scheme or a port: example.com.';

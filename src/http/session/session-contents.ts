@@ -2,15 +2,17 @@ const FORMAT = 1;
 
 export interface Entry {
   readonly value: unknown;
-  /** On flash data, a mark of the request that wrote it, so that a slower request clears only what it saw. */
+  /**
+   * Set only on flash data. It identifies the request that wrote it, so that a slower request clears only what it saw.
+   */
   readonly flash?: string | undefined;
 }
 
 export type Entries = ReadonlyMap<string, Entry>;
 
-/** A session as every store keeps it. */
+/** A session's data, in the form that every store uses. */
 export interface SessionContents {
-  /** Milliseconds since 1970. */
+  /** The time of expiry, in milliseconds since 1970. */
   readonly expires: number;
   readonly entries: Entries;
 }
@@ -26,7 +28,7 @@ export function encode({ expires, entries }: SessionContents): string {
   return JSON.stringify({ format: FORMAT, expires, entries: rows });
 }
 
-/** Gives nothing for a session that has expired, is of another format, or is damaged. */
+/** Returns undefined for a session that has expired, is of another format, or is corrupt. */
 export function decode(text: string): SessionContents | undefined {
   const { format, expires, entries } = parse(text);
   if (format !== FORMAT || typeof expires !== 'number' || expires <= Date.now()) return undefined;

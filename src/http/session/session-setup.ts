@@ -6,7 +6,7 @@ import { redisRecords } from './stores/redis-records.js';
 import { ServerStore } from './stores/server-store.js';
 import { SessionStore } from './stores/session-store.js';
 
-/** Chooses the store. It connects to nothing, but an unknown connection or a missing Redis client shows now. */
+/** Binds the session store. It opens no connection, but throws for an unknown connection or a missing Redis client. */
 export async function startSessions(container: Container): Promise<void> {
   container.instance(SessionStore, await storeOf(container));
 }

@@ -1,6 +1,6 @@
 import { captureOrigin, isPlainObject, isPromise, PhenomineError } from '../../support/index.js';
 
-/** A copy of a value, which must be one that comes back from JSON as it went in. */
+/** Returns a copy of a value for the session. Throws unless the value would survive a round trip through JSON. */
 export function toSessionValue(key: string, value: unknown): unknown {
   if (typeof key !== 'string')
     throwInvalidValue(`A session's key must be text, not ${typeof key}.`, 'Give the key first.');

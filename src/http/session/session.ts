@@ -5,11 +5,11 @@ import { RequestSession } from './request-session.js';
 import type { Entries } from './session-contents.js';
 import { copyOf, toSessionValue } from './session-values.js';
 
-/** The visitor's session. Inject it, or call `session()`. Reads are awaited; changes are saved with the response. */
+/** The visitor's session. Inject it, or call `session()`. Reads are async, and changes are saved with the response. */
 export class Session {
   readonly #state = RequestSession.of(currentHttpScope());
 
-  /** A copy of a value. To change it, `put` it back. */
+  /** Returns a copy of a value. To change the value, `put` it back. */
   get<T = unknown>(key: string): Promise<T | undefined>;
   get<T>(key: string, fallback: T): Promise<T>;
   async get(key: string, fallback?: unknown): Promise<unknown> {
@@ -20,12 +20,12 @@ export class Session {
     return (await this.#entries()).has(key);
   }
 
-  /** Every value, flash data included. */
+  /** Returns every value, including flash data. */
   async all(): Promise<Record<string, unknown>> {
     return valuesIn(await this.#entries());
   }
 
-  /** Gives a value and forgets it. */
+  /** Returns a value and removes it from the session. */
   pull<T = unknown>(key: string): Promise<T | undefined>;
   pull<T>(key: string, fallback: T): Promise<T>;
   async pull(key: string, fallback?: unknown): Promise<unknown> {
@@ -50,17 +50,17 @@ export class Session {
     this.#state.write().flash(key, copy);
   }
 
-  /** Keeps this request's flash data for one more. */
+  /** Keeps the current flash data for one more request. */
   reflash(): void {
     this.#state.write().keepsFlash = true;
   }
 
-  /** Moves the data to a new id and ends the old one. Call it when someone signs in. */
+  /** Moves the data to a new session id and invalidates the old id. Call it when someone signs in. */
   regenerate(): void {
     this.#state.write().regenerates = true;
   }
 
-  /** Ends the session. What is stored after this starts a new one. */
+  /** Ends the session. Storing a value afterwards starts a new session. */
   invalidate(): void {
     this.#state.invalidate();
   }
@@ -74,7 +74,7 @@ export class Session {
 requestScoped()(Session);
 
 /**
- * The visitor's session.
+ * Returns the visitor's session.
  *
  * @example session().put('visits', (await session().get('visits', 0)) + 1);
  */

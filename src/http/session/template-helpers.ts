@@ -7,7 +7,9 @@ import { RequestSession } from './request-session.js';
 import type { Entries } from './session-contents.js';
 import { valueIn, valuesIn } from './session.js';
 
-/** Empty outside a request, and where the session was not loaded. */
+/**
+ * Returns the session's entries. There are none outside a request, and no stored ones unless the session was loaded.
+ */
 function entries(): Entries {
   const scope = currentScope()?.request;
   return scope instanceof HttpScope ? RequestSession.of(scope).read() : new Map();
@@ -23,7 +25,9 @@ const session = (key?: string, fallback?: unknown): unknown => lookUp(entries(),
 const flash = (key?: string, fallback?: unknown): unknown =>
   lookUp(new Map([...entries()].filter(([, entry]) => entry.flash)), key, fallback);
 
-/** By name, what a template gets. `errors` is data, shaped as an error page and a problem document have it. */
+/**
+ * The template variables, by name. `errors` is data, with the same shape as on an error page or in a problem document.
+ */
 const GLOBALS: Record<string, () => unknown> = {
   old: () => old,
   session: () => session,

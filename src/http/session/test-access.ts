@@ -1,4 +1,4 @@
-// A session by its cookie, where there is no request: for the testing kit.
+// Lets the testing kit read and write a session by its cookie, outside any request.
 import { settingsOf } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
 import { ERRORS, isFormKey } from './form-state.js';
@@ -11,7 +11,7 @@ async function entriesOf(container: Container, cookie: string | undefined): Prom
   return new Map(cookie ? (await container.make(SessionStore).find(cookie))?.entries : []);
 }
 
-/** Reads a session without ageing its flash data. `errors` are those of a refused form. */
+/** Reads a session without expiring its flash data. `errors` holds the errors of a form that failed validation. */
 export async function peekSession(
   container: Container,
   cookie: string | undefined,
@@ -24,7 +24,7 @@ export async function peekSession(
   };
 }
 
-/** Stores a copy of a session with these values added, and gives its cookie. */
+/** Stores a copy of a session with these values added, and returns its cookie's value. */
 export async function seedSession(
   container: Container,
   cookie: string | undefined,

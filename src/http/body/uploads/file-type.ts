@@ -3,10 +3,13 @@ export interface FileType {
   readonly extension: string;
 }
 
-/** How much of a file's start tells its type. */
+/** The number of bytes at the start of a file that are used to detect its type. */
 export const HEAD_SIZE = 1024;
 
-/** `start` matches the bytes as Latin-1. Formats that share their first bytes are `named`: the name must agree too. */
+/**
+ * `start` matches the first bytes, read as Latin-1. Formats that share their first bytes are marked `named`, which
+ * means that the file name must also have the extension.
+ */
 type Row = readonly [extension: string, type: string, start: RegExp, named?: true];
 
 /* oxlint-disable no-control-regex -- file signatures are control characters */
@@ -15,7 +18,7 @@ const OPEN_DOCUMENT = /^PK\x03\x04.{26}mimetypeapplication\/vnd\.oasis\.opendocu
 const OLD_OFFICE = /^\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1/;
 const TEXT = /^(\xff\xfe|\xfe\xff|[^\x00-\x08\x0e-\x19\x1c-\x1f]*$)/;
 
-// Nothing here is a type that a browser runs. HTML, SVG, XML and scripts are plain text.
+// This list has no type that a browser executes. HTML, SVG, XML and scripts are detected as plain text.
 const TYPES: readonly Row[] = [
   ['png', 'image/png', /^\x89PNG\r\n\x1a\n/],
   ['jpg', 'image/jpeg', /^\xff\xd8\xff/],
@@ -62,7 +65,7 @@ const TYPES: readonly Row[] = [
 
 const UNKNOWN: FileType = { type: 'application/octet-stream', extension: 'bin' };
 
-/** Every type that a file can be found to have. */
+/** Every type that `detectType()` can return. */
 export const FILE_TYPES: readonly FileType[] = [...TYPES.map(([extension, type]) => ({ type, extension })), UNKNOWN];
 
 export function detectType(head: Buffer, name: string): FileType {
@@ -74,7 +77,7 @@ export function detectType(head: Buffer, name: string): FileType {
   return FILE_TYPES[index] ?? UNKNOWN;
 }
 
-/** Whether a type is `image/png`, or one of `image/*`. */
+/** Returns whether a type matches a pattern such as `image/png` or `image/*`. */
 export function matchesType(type: string, pattern: string): boolean {
   return pattern.endsWith('/*') ? type.startsWith(pattern.slice(0, -1)) : type === pattern;
 }

@@ -5,15 +5,15 @@ import { tooManyFields } from '../form-parser.js';
 import { MultipartScanner, type Token } from './multipart-scanner.js';
 import type { PartHeader } from './part-header.js';
 
-/** Gathers the text fields of a multipart body, within their limits, and hands on the tokens of its files. */
+/** Collects the text fields of a multipart body within their limits, and returns the tokens of its files. */
 export class MultipartForm {
   readonly scanner: MultipartScanner;
-  /** Not yet decoded, since `_charset_` may come after them. */
+  /** The text fields, which are kept as bytes because `_charset_` may come after them. */
   readonly #texts: [part: PartHeader, value: Buffer][] = [];
-  /** The part being gathered: a text field, or a file without a name, which may prove to be an empty input. */
+  /** The part being collected: a text field, or a file without a name, which may turn out to be an empty file input. */
   #part: PartHeader | undefined;
   #chunks: Buffer[] = [];
-  /** From Content-Type, or else from the first `_charset_`. */
+  /** The charset from `Content-Type`, or else from the first `_charset_` field. */
   #charset: Charset | undefined;
   #pendingToken: Token | undefined;
   #count = 0;
@@ -30,12 +30,12 @@ export class MultipartForm {
     this.#charset = this.scanner.charset;
   }
 
-  /** The text fields so far. */
+  /** The text fields that have been read so far. */
   get fields(): [name: string, value: string][] {
     return this.#texts.map(([{ field, charset = this.#charset ?? utf8 }, value]) => [field, charset.decode(value)]);
   }
 
-  /** Nothing if more of the body is needed. */
+  /** Returns the next token of a file, or `'end'`. Returns undefined if more of the body is needed. */
   next(): Token | undefined {
     for (;;) {
       const token = this.#pendingToken ?? this.scanner.next();

@@ -9,17 +9,23 @@ export const MAX_HEADER_SIZE = 16 * 1024;
 const CR = 13;
 const LINE_ENDS = 'its lines must all end in CRLF';
 
-/** Cuts a multipart body (RFC 7578) into tokens as it arrives. What it cannot read it refuses, and never skips. */
+/** Splits a multipart body (RFC 7578) into tokens as it arrives. Malformed input throws, and is never skipped. */
 export class MultipartScanner {
   readonly #delimiter: Buffer;
-  /** If Content-Type names one. */
+  /** The charset that `Content-Type` names, if any. */
   readonly charset: Charset | undefined;
   #buffer: Buffer = Buffer.alloc(0);
   #state: 'preamble' | 'header' | 'content' = 'preamble';
-  /** Bytes at the start of the buffer that end a header. A part without content shares them with its boundary. */
+  /**
+   * The number of bytes at the start of the buffer that are a header's final line break. They stay in the buffer
+   * because an empty part shares them with the next boundary.
+   */
   #lineBreak = 0;
 
-  /** `charsetOfNames` is asked before each header, once all of the part before has been handed on. */
+  /**
+   * `nameCharset` returns the charset of field and file names. It is called before each header is parsed, after all of
+   * the previous part has been returned.
+   */
   constructor(
     contentType: string,
     private readonly nameCharset: () => Charset,
@@ -39,13 +45,13 @@ export class MultipartScanner {
     this.#buffer = this.#buffer.length === 0 ? chunk : Buffer.concat([this.#buffer, chunk]);
   }
 
-  /** Nothing if more of the body is needed. */
+  /** Returns the next token, or undefined if more of the body is needed. */
   next(): Token | undefined {
     if (this.#state === 'preamble') return this.#preamble();
     return this.#state === 'header' ? this.#header() : this.#content();
   }
 
-  /** The error for a body that stops here. */
+  /** Returns the error to throw if the body ends at this point. */
   unfinished(): HttpError {
     if (this.#state !== 'preamble') return malformed('it stops before its closing boundary');
     const isUtf16 = Charset.of(this.#buffer, '').charset?.isUtf16 || this.#buffer.includes('-\0-\0');
@@ -90,7 +96,7 @@ export class MultipartScanner {
     const buffer = this.#buffer;
     const at = buffer.indexOf(this.#delimiter);
     if (at !== -1 && buffer[at - 1] !== CR) throw malformed(LINE_ENDS);
-    // Without a boundary in sight, the last bytes are held back, as they may be the start of one.
+    // If no boundary was found, the last bytes stay in the buffer, because they may be the start of one.
     const end = at === -1 ? buffer.length - this.#delimiter.length : at - 1;
     const start = this.#lineBreak;
     if (end <= start) return at === -1 ? undefined : this.#skipBoundary(at + this.#delimiter.length);

@@ -4,11 +4,11 @@ import { percentDecode } from '../form-parser.js';
 
 export interface PartHeader {
   readonly field: string;
-  /** Only a file has one. It is empty for a file input in which nothing was chosen. */
+  /** Undefined for a text field, and empty for a file input in which no file was chosen. */
   readonly fileName: string | undefined;
-  /** If the part names one. */
+  /** The charset that the part names, if any. */
   readonly charset: Charset | undefined;
-  /** Bytes that the header took. */
+  /** The size of the header, in bytes. */
   readonly size: number;
 }
 
@@ -16,7 +16,7 @@ export function malformed(cause: string): HttpError {
   return new HttpError(400, `The multipart body is malformed: ${cause}.`);
 }
 
-/** `text` has one character for each byte. `charset` is the request's. */
+/** Parses a part's header. `text` has one character for each byte, and `charset` is the request's charset. */
 export function parsePartHeader(text: string, charset: Charset): Omit<PartHeader, 'size'> {
   const headers = new Map<string, string>();
   for (const line of text.split(/\r\n(?![ \t])/).filter(Boolean)) {
@@ -40,7 +40,7 @@ export function parsePartHeader(text: string, charset: Charset): Omit<PartHeader
   const label = path === undefined ? parametersOf(type).get('charset') : undefined;
   return {
     field,
-    // Some clients send a whole path. Marks that reverse the text would make "gnp.exe" read as "exe.png".
+    // Some clients send a whole path. Bidirectional control characters could make "gnp.exe" display as "exe.png".
     fileName: path
       ?.split(/[\\/]/)
       .at(-1)!
@@ -49,7 +49,10 @@ export function parsePartHeader(text: string, charset: Charset): Omit<PartHeader
   };
 }
 
-/** Browsers escape nothing with a backslash, so a quoted value runs to the quote before a semicolon or the end. */
+/**
+ * Parses a header's parameters. Browsers do not escape with backslashes, so a quoted value ends at the first quote that
+ * is followed by a semicolon or the end of the header.
+ */
 export function parametersOf(header: string): Map<string, string> {
   const parameters = new Map<string, string>();
   let rest = header.replace(/^[^;]*/, '');
@@ -66,6 +69,6 @@ function nameIn(parameters: Map<string, string>, key: string, charset: Charset):
   const [, label, encoded] = /^([^']*)'[^']*'(.*)$/.exec(parameters.get(`${key}*`) ?? '') ?? [];
   if (encoded !== undefined) return new Charset(label!).decode(percentDecode(encoded));
   const plain = parameters.get(key);
-  // These three are all that browsers escape.
+  // Browsers escape only the double quote, CR and LF.
   return plain && charset.decode(Buffer.from(plain, 'latin1')).replace(/%(22|0D|0A)/g, decodeURIComponent);
 }

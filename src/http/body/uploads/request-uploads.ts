@@ -17,9 +17,9 @@ export const LATE_METHOD_MESSAGE = 'In a form with files, _method must come befo
 /** The multipart body of one request. */
 export class RequestUploads {
   options: UploadOptions = {};
-  /** Set once a buffered body is read. */
+  /** The uploaded files. It is set once a buffered body has been read. */
   files: FileTree | undefined;
-  /** Whether `_method` has had its chance to choose the route. */
+  /** Whether the router has already looked for a `_method` field. */
   #isMethodChecked = false;
   #hasStartedReading = false;
   #stream: AsyncGenerator<StreamedFile> | undefined;
@@ -40,7 +40,7 @@ export class RequestUploads {
     this.options = { ...this.options, ...options };
   }
 
-  /** The `_method` among the fields before the first file. */
+  /** Returns the `_method` field if it comes before the first file. */
   async peekMethod(limits: Limits): Promise<unknown> {
     this.#isMethodChecked = true;
     return nestFields(await peekFields(this.scope.ctx, limits), limits)['_method'];
@@ -99,7 +99,7 @@ export class RequestUploads {
 }
 
 /**
- * Middleware that sets how a route takes files.
+ * Middleware that sets a route's options for file uploads.
  *
  * @example Route.post('/videos', store).middleware(uploads({ stream: true, limit: 2 ** 30, types: ['video/*'] }));
  */

@@ -7,8 +7,8 @@ import { PhenomineError } from '../../../support/index.js';
 const CHUNK_SIZE = 64 * 1024;
 
 /**
- * One temporary file that holds a request's files end to end. It loses its name as soon as it is open, so nothing
- * else can open it, and even a killed process leaves nothing behind.
+ * One temporary file that stores all of a request's uploads back to back. It is unlinked as soon as it is open, so
+ * nothing else can open it, and even a killed process leaves nothing behind.
  */
 export class Spool {
   #opening: Promise<FileHandle> | undefined;

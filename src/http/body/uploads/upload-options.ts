@@ -2,15 +2,15 @@ import { inspect } from 'node:util';
 import { captureOrigin, didYouMean, PhenomineError } from '../../../support/index.js';
 import { FILE_TYPES, matchesType } from './file-type.js';
 
-/** What `uploads()` takes. */
+/** The options of `uploads()`. */
 export interface UploadOptions {
-  /** The action reads the files as they arrive, from `request().streamedFiles()`. */
+  /** Whether the action reads the files as they arrive, from `request().streamedFiles()`. */
   readonly stream?: boolean;
-  /** Bytes of all the files, in place of `http.limits.upload`. */
+  /** The maximum total size of the files, in bytes. It overrides `http.limits.upload`. */
   readonly limit?: number;
-  /** How many files, in place of `http.limits.files`. */
+  /** The maximum number of files. It overrides `http.limits.files`. */
   readonly files?: number;
-  /** Bytes of any one file. */
+  /** The maximum size of each file, in bytes. */
   readonly fileSize?: number;
   /** The types that a file's content may have: `application/pdf`, `image/*`. */
   readonly types?: readonly string[];

@@ -10,14 +10,17 @@ import type { PartHeader } from './part-header.js';
 import type { UploadOptions } from './upload-options.js';
 import type { FileSource } from './uploaded-file.js';
 
-/** Reads a request's files one after another, within their limits, and only as fast as they are asked for. */
+/** Reads a request's files one after another and enforces their limits. It reads only as fast as its caller does. */
 export class UploadReader {
   readonly form: MultipartForm;
   /** The file being read. */
   #current: PartHeader | undefined;
-  /** What follows the current file, once its end has been seen. */
+  /** The next file's header, or the end of the body. It is set once the current file has ended. */
   #following: PartHeader | 'end' | undefined;
-  /** Reads take turns. After one has failed all fail, so that nothing can carry on past a refusal. */
+  /**
+   * Each read waits for the previous one. After a failure all later reads fail, so a caught error cannot bypass a
+   * limit.
+   */
   #lastRead: Promise<unknown> = Promise.resolve();
   #count = 0;
   #fileSize = 0;
@@ -42,7 +45,7 @@ export class UploadReader {
     return this.options.limit ?? this.limits.upload;
   }
 
-  /** The next file, if there is one. What is left of the one before is skipped. */
+  /** Returns the next file, or undefined after the last. Any unread part of the previous file is skipped. */
   next(): Promise<FileSource | undefined> {
     return this.#enqueue(async () => {
       while (await this.#nextChunk());
@@ -103,7 +106,7 @@ export class UploadReader {
     return result;
   }
 
-  /** More of the current file, or nothing at its end. */
+  /** Returns the next chunk of the current file, or undefined at its end. */
   async #nextChunk(): Promise<Buffer | undefined> {
     if (this.#following) return undefined;
     const token = await this.#nextToken();
@@ -125,7 +128,7 @@ export class UploadReader {
 
   async #nextToken(): Promise<Token> {
     const { ctx } = this.scope;
-    // Once the answer has gone, the rest of the body is being thrown away.
+    // After the response is sent, `discardUnreadBody()` drops the rest of the body.
     if (ctx.res.writableEnded) throw uploadGoneError(this.#current);
     let token = this.form.next();
     if (token !== undefined) return token;

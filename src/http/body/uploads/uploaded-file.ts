@@ -8,7 +8,7 @@ import type { FileType } from './file-type.js';
 export interface FileSource extends FileType {
   readonly field: string;
   readonly name: string;
-  /** The application's root. */
+  /** The application's root folder. */
   readonly root: string;
   readonly chunks: () => AsyncIterable<Buffer>;
 }
@@ -17,11 +17,11 @@ export interface FileSource extends FileType {
 export class StreamedFile {
   /** The form field, as the client wrote it: `photos[]`. */
   readonly field: string;
-  /** The client's name for the file. It is text to show, never a path. */
+  /** The client's name for the file. Use it for display only, never as a path. */
   readonly name: string;
-  /** The media type that the content shows, whatever the client claimed. */
+  /** The media type detected from the content. The type that the client declared is ignored. */
   readonly type: string;
-  /** The extension of that type, without a dot. */
+  /** The extension of the detected type, without a dot. */
   readonly extension: string;
   readonly #source: FileSource;
 
@@ -34,7 +34,7 @@ export class StreamedFile {
     this.#source = source;
   }
 
-  /** The whole content, in memory. */
+  /** Reads the whole content into memory. */
   async bytes(): Promise<Buffer> {
     const chunks: Buffer[] = [];
     for await (const chunk of this.#source.chunks()) chunks.push(chunk);
@@ -42,12 +42,12 @@ export class StreamedFile {
   }
 
   stream(): Readable {
-    // A client that goes away must not bring down the process through a stream that nobody is watching.
+    // Without an error listener, a client that disconnects would crash the process.
     return Readable.from(this.#source.chunks(), { objectMode: false }).on('error', () => {});
   }
 
   /**
-   * Keeps the file under a random name in a folder, which is relative to the application's root, and gives its path.
+   * Saves the file under a random name and returns its path. The folder is relative to the application's root.
    *
    * @example await file.store('storage/photos'); // 'storage/photos/0b9c…e1.png'
    */
@@ -59,7 +59,7 @@ export class StreamedFile {
     }
     const name = `${randomUUID()}.${this.extension}`;
     const target = resolve(this.#source.root, folder);
-    // A dotfile is never served, and the file gets its name only once it is whole and on the disk.
+    // The file is written as a dotfile, which is never served, and renamed once it is complete and synced to disk.
     const partial = join(target, `.${name}.part`);
     await mkdir(target, { recursive: true });
     const handle = await open(partial, 'wx');
@@ -78,7 +78,7 @@ export class StreamedFile {
 
 /** A file that has arrived whole. It can be read and stored until the request ends. */
 export class UploadedFile extends StreamedFile {
-  /** In bytes. */
+  /** The file's size in bytes. */
   readonly size: number;
 
   /** @internal */
@@ -88,14 +88,14 @@ export class UploadedFile extends StreamedFile {
   }
 }
 
-/** A request's files, nested as its body is. */
+/** A request's files, nested by field name in the same way as its body. */
 export interface FileTree {
   [name: string]: FileBranch;
 }
 
 type FileBranch = UploadedFile | FileBranch[] | FileTree;
 
-/** The files at or under a place in the tree. */
+/** Returns all the files in a branch of a `FileTree`. */
 export function filesIn(branch: unknown): UploadedFile[] {
   if (branch instanceof UploadedFile) return [branch];
   return typeof branch === 'object' && branch !== null ? Object.values(branch).flatMap(filesIn) : [];

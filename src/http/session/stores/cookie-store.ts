@@ -8,7 +8,7 @@ import { decode, encode, type SessionContents } from '../session-contents.js';
 import type { StoredSession, SessionStore } from './session-store.js';
 
 const PURPOSE = 'phenomine:session';
-/** No real text of this length shrinks enough, and trying would hold up the event loop. */
+/** Realistic text of this length never compresses enough to fit, and trying would block the event loop. */
 const MAX_COMPRESSIBLE_LENGTH = 64 * 1024;
 
 /** Keeps the whole session in its cookie, encrypted. */
@@ -30,7 +30,7 @@ export class CookieStore implements SessionStore {
           const next = change(contents.entries);
           return next.entries.size === 0 ? null : this.#seal(next);
         },
-        // The server holds nothing.
+        // The server stores nothing, so there is nothing to delete.
         destroy: async () => {},
       }
     );
@@ -49,7 +49,7 @@ export class CookieStore implements SessionStore {
     const sizeOf = (value: string): number => `${this.name}=`.length + value.length;
     const text = encode(contents);
     let sealed = encrypter.seal(text, PURPOSE);
-    // Only as a last resort, because a compressed length says something about the text.
+    // Compression is a last resort, because the compressed length leaks information about the text.
     if (sizeOf(sealed) > COOKIE_LIMIT && text.length < MAX_COMPRESSIBLE_LENGTH) {
       const packed = brotliCompressSync(text, { params: { [constants.BROTLI_PARAM_QUALITY]: 6 } });
       sealed = encrypter.seal(packed.toString('base64'), PURPOSE);

@@ -16,7 +16,7 @@ function rowOf({ key, revision, payload, expires }: SessionRecord): Row {
   return { id: key, revision, payload, expires_at: expires };
 }
 
-/** A row for each session. Expired rows go as new ones come. */
+/** Stores each session as a row. Adding a session also deletes expired rows, at most once per `SWEEP_INTERVAL`. */
 export function databaseRecords(container: Container, settings: SessionSettings): RecordStore {
   const table = new InternalTable<Row>(container, {
     connection: settings.connection || undefined,

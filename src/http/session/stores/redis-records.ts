@@ -3,7 +3,8 @@ import { redisOf } from '../../../redis/index.js';
 import { messageOf } from '../../../support/index.js';
 import type { RecordStore, SessionRecord } from './server-store.js';
 
-// A key that does not exist is at revision 0. A repeat finds its own record, and counts as a success.
+// This script is a compare-and-set on the revision. A key that does not exist is at revision 0. If the command is
+// retried, it finds its own record and reports success.
 const REPLACE = `
 if (redis.call('hget', KEYS[1], 'revision') or '0') ~= ARGV[1] then
   local stored = redis.call('hmget', KEYS[2], 'revision', 'payload')
@@ -15,7 +16,7 @@ if KEYS[1] ~= KEYS[2] then redis.call('del', KEYS[1]) end
 return 1`;
 const REVISION = /^[1-9]\d{0,14}$/;
 
-/** A hash for each session, which Redis drops when it expires. */
+/** Stores each session as a hash, which Redis deletes when it expires. */
 export function redisRecords(container: Container): RecordStore {
   const redis = redisOf(container, 'The redis session store');
   const nameOf = (key: string): string => `${redis.prefix}session:${key}`;
@@ -30,7 +31,7 @@ export function redisRecords(container: Container): RecordStore {
       const [revision, payload] = await redis.run((client) =>
         client.hmget(nameOf(key), 'revision', 'payload').catch(ignoreWrongType),
       );
-      // A damaged record counts as none. With a revision that REPLACE never matches, saving would try for ever.
+      // A corrupt record counts as missing. With a revision that REPLACE never matches, saving would retry for ever.
       return payload && REVISION.test(revision ?? '') ? { revision: Number(revision), payload } : undefined;
     },
     add: (record) => replace(record.key, 0, record),

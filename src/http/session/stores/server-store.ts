@@ -3,18 +3,18 @@ import { decode, encode, type SessionContents } from '../session-contents.js';
 import type { StoredSession, SessionStore } from './session-store.js';
 
 export interface SessionRecord {
-  /** A hash of the id, so that reading the store gives nobody a session. */
+  /** A hash of the session id, so that someone who can read the store cannot hijack a session. */
   readonly key: string;
   readonly revision: number;
   readonly payload: string;
   readonly expires: number;
 }
 
-/** What the database and Redis each provide. */
+/** The storage behind a `ServerStore`, which the database and Redis each implement. */
 export interface RecordStore {
   read(key: string): Promise<Pick<SessionRecord, 'revision' | 'payload'> | undefined>;
   add(record: SessionRecord): Promise<unknown>;
-  /** In one step, and only if the record under `key` is still at `revision`. Tells whether it was. */
+  /** Replaces the record under `key` atomically, only if it is still at `revision`. Returns whether it did. */
   replace(key: string, revision: number, record: SessionRecord): Promise<boolean>;
   remove(key: string): Promise<unknown>;
 }
@@ -37,7 +37,7 @@ export class ServerStore implements SessionStore {
         ...found,
         update: async (change, newId) => {
           const next = newId ? makeId() : id;
-          // No lock is held: a request that loses a race makes its changes again, on what the winner left.
+          // This is optimistic locking: a request that loses a race reads the session again and reapplies its changes.
           for (let latest: typeof found | undefined = found; latest; latest = await this.#read(id)) {
             const record = recordOf(next, latest.revision + 1, change(latest.entries));
             if (await this.records.replace(keyOf(id), latest.revision, record)) return next;

@@ -1,10 +1,10 @@
 import type { SessionContents, Entries } from '../session-contents.js';
 
-/** A session that a cookie led to. */
+/** A session that a store has found by its cookie. */
 export interface StoredSession extends SessionContents {
   /**
-   * Stores what `change` makes of the session's latest entries. Gives the cookie's value, `null` if the cookie can go,
-   * or nothing if the session has ended meanwhile.
+   * Calls `change` with the session's latest entries, and stores the result. Returns the cookie's value, `null` if the
+   * cookie can be deleted, or undefined if the session has ended meanwhile.
    */
   update(change: (latest: Entries) => SessionContents, newId: boolean): Promise<string | null | undefined>;
   destroy(): Promise<unknown>;
@@ -13,8 +13,8 @@ export interface StoredSession extends SessionContents {
 /** Where an application keeps its sessions. */
 export abstract class SessionStore {
   abstract find(cookie: string): Promise<StoredSession | undefined>;
-  /** Gives the cookie's value. */
+  /** Stores a new session, and returns its cookie's value. */
   abstract create(contents: SessionContents): Promise<string>;
-  /** Throws what storing these contents is sure to throw. */
+  /** Throws if the store is sure to reject these contents, as when they are too large. It stores nothing. */
   abstract check(contents: SessionContents): void;
 }
