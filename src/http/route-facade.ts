@@ -12,7 +12,7 @@ import { didYouMean } from '../support/index.js';
 import type { Context } from './core/http-scope.js';
 import { currentBasePath } from './dispatch/base-path.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
-import { layersOf, matchInstead, type KoaRouter } from './dispatch/koa-router-internals.js';
+import { layersOf, setPathToMatch, type KoaRouter } from './dispatch/koa-router-internals.js';
 import { request } from './request/request.js';
 import { redirect } from './response/redirect.js';
 import { view } from './response/response.js';
@@ -24,22 +24,22 @@ function closureRoute(methods: readonly string[], path: string, label: string, c
 }
 
 const httpRoutes = {
-  /** A GET route that shows a view. The view also gets the route's parameters. */
+  /** Declares a GET route that renders a view. The view also receives the route's parameters. */
   view(path: string, name: string, data: object = {}): RouteBuilder {
     return closureRoute(['GET'], path, `view ${name}`, () => view(name, { ...request().params(), ...data })).openApi({
       responses: { 200: { type: 'string', contentMediaType: 'text/html' } },
     });
   },
 
-  /** Redirects every verb. The destination may repeat the path's parameters, and gets the query string. */
+  /** Redirects every method. The destination may use the path's parameters, and receives the query string. */
   redirect(path: string, destination: string, status: number = 302): RouteBuilder {
     const registrar = currentRegistrar();
     const known = [...registrar.urlPattern(path).matchAll(PLACEHOLDER)].map((match) => match[2]!);
-    const stray = [...destination.matchAll(PLACEHOLDER)].find((match) => !known.includes(match[2]!));
-    if (stray) {
+    const unknown = [...destination.matchAll(PLACEHOLDER)].find((match) => !known.includes(match[2]!));
+    if (unknown) {
       registrar.reportInvalid(
-        `The redirect to ${destination} uses ${stray[0]}, which ${path} does not have.`,
-        didYouMean(stray[2]!, known) ?? 'Add it to the path.',
+        `The redirect to ${destination} uses ${unknown[0]}, which ${path} does not have.`,
+        didYouMean(unknown[2]!, known) ?? 'Add it to the path.',
       );
     }
     return closureRoute(ALL_VERBS, path, `redirect ${destination}`, () => {
@@ -52,18 +52,18 @@ const httpRoutes = {
     }).openApi({ responses: { [status]: `Redirects to ${destination}` } });
   },
 
-  /** Adds the routes that a @koa/router has by now. The router still runs them, with its own middleware. */
+  /** Adds the routes that a @koa/router has at this point. The router still runs them, with its own middleware. */
   mount(prefix: string, router: KoaRouter): RouteBuilder {
     const registrar = currentRegistrar();
     const depth = registrar.urlPattern(prefix).split('/').slice(1).filter(Boolean).length;
     const dispatch = router.routes();
     const run = (ctx: Context, next: Next): unknown => {
       const rest = ctx.path.split('/').slice(depth + 1);
-      matchInstead(ctx, `/${rest.join('/')}`);
+      setPathToMatch(ctx, `/${rest.join('/')}`);
       return dispatch(ctx as never, next);
     };
 
-    // A stock router may chain several handlers on one path. Here that is one route.
+    // A @koa/router may chain several handlers on one path. They become one route in the table.
     const seen = new Set<string>();
     const declarations = layersOf(router).flatMap(({ methods, path, name, regexp }) => {
       const own = fromKoaPath(path);
@@ -86,7 +86,7 @@ const httpRoutes = {
 /** Declares routes in the files under `routes/` and in providers. */
 export const Route: typeof routeFacade & typeof httpRoutes = { ...routeFacade, ...httpRoutes };
 
-/** A constraint for a wildcard, whose value lacks the leading slash that the layer's expression expects. */
+/** Returns a constraint for a wildcard, whose value lacks the leading slash that the layer's expression expects. */
 function layerPattern(expression: RegExp): Pattern {
   return { key: expression.source, rank: 0, expression: { test: (value) => `/${value}`.search(expression) !== -1 } };
 }

@@ -2,8 +2,8 @@ import { isPlainObject, isRecord } from '../../support/index.js';
 
 type Members = Record<string, unknown>;
 
-/** How rows become resources. */
-export interface Naming {
+/** The settings for converting rows to JSON:API resources. */
+export interface ResourceNaming {
   readonly type: string;
   /** The field that identifies a row. */
   readonly key: string;
@@ -13,21 +13,21 @@ export const MEMBER_NAME = /^[a-z\d](?:[\w-]*[a-z\d])?$/i;
 const DOCUMENT_MEMBERS = new Set(['data', 'errors', 'meta', 'links', 'included', 'jsonapi']);
 const RESOURCE_MEMBERS = new Set(['type', 'id', 'attributes', 'relationships', 'links', 'meta']);
 
-/** Any data as a JSON:API document. What is not a resource, or a list of them, goes whole into `meta`. */
-export function toDocument(given: unknown, naming: Naming): object {
+/** Converts any data to a JSON:API document. Data that is not a resource or a list of resources goes into `meta`. */
+export function toDocument(given: unknown, naming: ResourceNaming): object {
   const value = asSerialised(given);
   const data = primaryData(value, naming, false);
   if (data !== undefined) return { data };
   return (isPlainObject(value) && (fromPage(value, naming) ?? fromEnvelope(value, naming))) || { meta: toMeta(value) };
 }
 
-/** `meta` is an object, and the names in it are restricted. */
+/** Wraps a value as `{ value }`, unless it is valid as `meta`: an object whose keys are JSON:API member names. */
 export function toMeta(value: unknown): object {
   return isRecord(value) && Object.keys(value).every((name) => MEMBER_NAME.test(name)) ? value : { value };
 }
 
-/** The result of `paginate()` or `cursorPaginate()`. */
-function fromPage(page: Members, naming: Naming): object | undefined {
+/** Converts the result of `paginate()` or `cursorPaginate()`. Returns undefined for other objects. */
+function fromPage(page: Members, naming: ResourceNaming): object | undefined {
   if (!('per_page' in page && 'next_page_url' in page && Array.isArray(page['data']))) return undefined;
   const { data: rows, path: _path, links: _links, ...rest } = page;
   const { first_page_url: first, last_page_url: last, prev_page_url: prev, next_page_url: next, ...meta } = rest;
@@ -35,11 +35,14 @@ function fromPage(page: Members, naming: Naming): object | undefined {
   return data ? { data, links: { first, last, prev, next }, meta: toMeta(meta) } : undefined;
 }
 
-/** A document that is ready, except that its `data` may still be rows. */
-function fromEnvelope(document: Members, naming: Naming): object | undefined {
+/**
+ * Converts an object that is already shaped like a document, though its `data` may still be plain rows. Returns
+ * undefined for other objects.
+ */
+function fromEnvelope(document: Members, naming: ResourceNaming): object | undefined {
   const { data: rows, errors, included = [], meta, links = {} } = document;
-  const fits = hasOnly(DOCUMENT_MEMBERS, document) && isRecord(meta ?? {}) && isRecord(links);
-  if (!fits || !Array.isArray(included)) return undefined;
+  const isValid = hasOnly(DOCUMENT_MEMBERS, document) && isRecord(meta ?? {}) && isRecord(links);
+  if (!isValid || !Array.isArray(included)) return undefined;
   if (errors !== undefined)
     return rows === undefined && Array.isArray(errors) && errors.every(isRecord) ? document : undefined;
   if (rows === undefined) return meta ? document : undefined;
@@ -47,8 +50,8 @@ function fromEnvelope(document: Members, naming: Naming): object | undefined {
   return data === undefined ? undefined : { ...document, data };
 }
 
-/** Nothing unless each row has an id of its own. */
-function primaryData(value: unknown, naming: Naming, inDocument: boolean): object | null | undefined {
+/** Converts a row or a list of rows to resources. Returns undefined unless every row has a unique id. */
+function primaryData(value: unknown, naming: ResourceNaming, inDocument: boolean): object | null | undefined {
   if (value == null) return null;
   if (!Array.isArray(value)) return toResource(value, naming, inDocument);
   const resources = value.map((row) => toResource(asSerialised(row), naming, inDocument));
@@ -56,7 +59,11 @@ function primaryData(value: unknown, naming: Naming, inDocument: boolean): objec
   return identities.size === value.length ? resources : undefined;
 }
 
-function toResource(row: unknown, { type, key }: Naming, inDocument: boolean): (Members & Identifier) | undefined {
+function toResource(
+  row: unknown,
+  { type, key }: ResourceNaming,
+  inDocument: boolean,
+): (Members & Identifier) | undefined {
   if (!isRecord(row)) return undefined;
   // Outside a document, `{ id, type }` alone is more likely a row with a column named type.
   if (isResource(row) && (inDocument || 'attributes' in row || 'relationships' in row)) return row;
@@ -64,13 +71,13 @@ function toResource(row: unknown, { type, key }: Naming, inDocument: boolean): (
   if (typeof id !== 'string' && typeof id !== 'number' && typeof id !== 'bigint') return undefined;
 
   const attributes: Members = {};
-  const misfits: [string, unknown][] = [];
+  const reservedFields: [string, unknown][] = [];
   for (const [name, value] of Object.entries(row)) {
     if (name === key) continue;
     if (name !== 'type' && name !== 'id' && MEMBER_NAME.test(name)) attributes[name] = value;
-    else misfits.push([name, value]);
+    else reservedFields.push([name, value]);
   }
-  const meta = misfits.length > 0 && { meta: { fields: Object.fromEntries(misfits) } };
+  const meta = reservedFields.length > 0 && { meta: { fields: Object.fromEntries(reservedFields) } };
   return { type, id: String(id), attributes, ...meta };
 }
 

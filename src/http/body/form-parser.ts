@@ -4,7 +4,7 @@ import { Charset, CHARSET_FIELD, utf8 } from './charset.js';
 
 export type Fields = Record<string, unknown>;
 
-/** What one name holds: its values, or the names in brackets after it. */
+/** One field name in the tree of fields. It holds the name's values, and the keys in brackets that follow it. */
 interface Node {
   readonly values: unknown[];
   readonly children: Map<string, Node>;
@@ -15,7 +15,7 @@ const newNode = (): Node => ({ values: [], children: new Map(), nextIndex: 0 });
 const INDEX = /^(0|[1-9]\d{0,8})$/;
 
 const [PERCENT, PLUS, SPACE] = [0x25, 0x2b, 0x20];
-/** By byte, its value as a hexadecimal digit, or -1. */
+/** Maps each byte to its value as a hexadecimal digit, or to -1. */
 const HEX = Int8Array.from({ length: 256 }, (_, byte) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(byte).toLowerCase()),
 );
@@ -34,13 +34,13 @@ export function parseForm(text: string, charset: Charset, limits: Limits, status
   return nestFields(entries, limits);
 }
 
-/** The charset that the form's `_charset_` names, or else UTF-8. */
+/** Returns the charset that the form's `_charset_` field names, or else UTF-8. */
 export function charsetOfForm(text: string): Charset {
   const label = text.includes(CHARSET_FIELD) ? NAMED_CHARSET.exec(text)?.[1] : undefined;
   return label === undefined ? utf8 : Charset.ofField(percentDecode(label, SPACE));
 }
 
-/** `plus` is the byte that a `+` stands for. A `%` that begins no escape stands for itself. */
+/** Decodes percent escapes to bytes. A `+` becomes the byte `plus`, and a `%` that begins no escape is kept. */
 export function percentDecode(text: string, plus: number = PLUS): Buffer {
   const bytes = Buffer.from(text, 'latin1');
   const { length } = bytes;
@@ -48,18 +48,19 @@ export function percentDecode(text: string, plus: number = PLUS): Buffer {
   for (let at = 0; at < length; at++) {
     const byte = bytes[at]!;
     const escaped = byte === PERCENT && at + 2 < length ? (HEX[bytes[at + 1]!]! << 4) | HEX[bytes[at + 2]!]! : -1;
-    if (escaped < 0) bytes[written++] = byte === PLUS ? plus : byte;
+    if (escaped < 0) bytes[written] = byte === PLUS ? plus : byte;
     else {
-      bytes[written++] = escaped;
+      bytes[written] = escaped;
       at += 2;
     }
+    written++;
   }
   return bytes.subarray(0, written);
 }
 
 /**
- * A repeated name, `name[]` and the indexes 0, 1, 2… give a list. Any other key in brackets gives an object, so
- * that `quantity[17]=2` keeps its 17.
+ * Builds nested fields from flat names. A repeated name, `name[]` and the indexes 0, 1, 2… produce an array. Any other
+ * key in brackets produces an object, so that `quantity[17]=2` keeps its 17.
  */
 export function nestFields(entries: readonly (readonly [string, unknown])[], limits: Limits): Fields {
   const root = newNode();
@@ -71,7 +72,7 @@ export function nestFields(entries: readonly (readonly [string, unknown])[], lim
   return objectOf(root);
 }
 
-/** The keys through which a later deep merge could reach a prototype. */
+/** Returns whether a key could cause prototype pollution in a later deep merge. */
 export function isPrototypeKey(key: string, holdsPrototype: boolean): boolean {
   return key === '__proto__' || (key === 'constructor' && holdsPrototype);
 }
@@ -80,7 +81,7 @@ export function tooManyFields(limits: Limits, status: number): HttpError {
   return new HttpError(status, `There are more than ${limits.fields} fields (http.limits.fields).`);
 }
 
-export function tooDeep(limits: Limits): HttpError {
+export function tooDeeplyNested(limits: Limits): HttpError {
   return new HttpError(400, `The input is nested more than ${limits.nesting} levels deep (http.limits.nesting).`);
 }
 
@@ -88,7 +89,7 @@ function keysOf(name: string, limits: Limits): string[] {
   const open = name.indexOf('[');
   if (open < 1 || !name.endsWith(']')) return [name];
   const keys = [name.slice(0, open), ...name.slice(open + 1, -1).split('][', limits.nesting)];
-  if (keys.length > limits.nesting) throw tooDeep(limits);
+  if (keys.length > limits.nesting) throw tooDeeplyNested(limits);
   return keys;
 }
 

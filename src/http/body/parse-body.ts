@@ -3,7 +3,7 @@ import { isProduction, settingsOf } from '../../config/index.js';
 import { loggerOf } from '../../log/index.js';
 import { httpConfig } from '../core/http-config.js';
 import { currentHttpScope, type Context, type HttpScope } from '../core/http-scope.js';
-import { bodyHolder, parsedBody, standInForBody, watchBody } from './body-holder.js';
+import { bodyHolder, parsedBody, setPlaceholderBody, watchBody } from './body-holder.js';
 import { bodyFormat, readBody } from './body-reader.js';
 
 /**
@@ -13,15 +13,18 @@ import { bodyFormat, readBody } from './body-reader.js';
  */
 export async function parseBody(ctx: Context, next: Next): Promise<unknown> {
   const scope = currentHttpScope();
-  // Files wait for their route, whose middleware may refuse them or set their rules.
-  const waits = !ctx.routeMatched && bodyFormat(ctx.req) === 'multipart';
-  if (!waits) await readBody(ctx, settingsOf(scope.container, httpConfig).limits);
-  if (bodyHolder(ctx).body === undefined) standInForBody(ctx);
-  if (waits) warnOfUnparsedBody(scope);
+  // A multipart body is not read before routing, because the route's middleware may reject it or set its limits.
+  const isDeferred = !ctx.routeMatched && bodyFormat(ctx.req) === 'multipart';
+  if (!isDeferred) await readBody(ctx, settingsOf(scope.container, httpConfig).limits);
+  if (bodyHolder(ctx).body === undefined) setPlaceholderBody(ctx);
+  if (isDeferred) warnOfUnparsedBody(scope);
   return next();
 }
 
-/** Middleware that finds no body tends to fail without a word, so outside production the log says why. */
+/**
+ * Logs a warning outside production if middleware reads the body before it is parsed. Such middleware tends to fail
+ * silently.
+ */
 export function warnOfUnparsedBody(scope: HttpScope): void {
   const { ctx, container } = scope;
   if (isProduction(container) || bodyFormat(ctx.req) === undefined || parsedBody(ctx) !== undefined) return;

@@ -2,19 +2,22 @@ import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Readable } from 'node:stream';
 import { PhenomineError } from '../../support/index.js';
 import type { Context } from '../core/http-scope.js';
-import { bodyTooLarge, consume, peek, pull, wasConsumed, type Take } from './body-stream.js';
+import { bodyTooLarge, consume, peek, pull, wasConsumed, type ChunkHandler } from './body-stream.js';
 import { codingsOf, decompress } from './content-encoding.js';
 
 const RAW_BODY = Symbol('raw body');
 
-/** The bytes of one request's body. The parsers read through it, so that the bytes can be had before or after them. */
+/**
+ * The bytes of one request's body. Every parser reads through this class, so that `rawBody()` works both before and
+ * after parsing.
+ */
 export class RawBody {
   #whole: Promise<Buffer> | undefined;
   #decompressed: Promise<Readable> | undefined;
-  /** What `pull` has taken out of the stream, for as long as that is within the limit. */
+  /** The chunks that `pull()` has removed from the stream. They are dropped once their size exceeds the limit. */
   readonly #pulled: Buffer[] = [];
   #pulledSize = 0;
-  #turn: Promise<unknown> | undefined;
+  #lastRead: Promise<unknown> | undefined;
 
   constructor(
     private readonly request: IncomingMessage,
@@ -22,49 +25,53 @@ export class RawBody {
   ) {}
 
   static of(ctx: Context, limit: number): RawBody {
-    return ((ctx.request as { [RAW_BODY]?: RawBody })[RAW_BODY] ??= new RawBody(ctx.req, limit));
+    const request = ctx.request as { [RAW_BODY]?: RawBody };
+    request[RAW_BODY] ??= new RawBody(ctx.req, limit);
+    return request[RAW_BODY];
   }
 
-  /** The bytes as they were sent. What it reads stays in the stream, for whichever parser comes next. */
+  /** Returns the bytes as they were sent. The bytes that it reads stay in the stream for the next parser. */
   bytes(): Promise<Buffer> {
-    return (this.#whole ??= this.#inTurn(() => this.#peekAll()));
+    this.#whole ??= this.#enqueue(() => this.#peekAll());
+    return this.#whole;
   }
 
-  /** All of the body, decompressed. */
+  /** Returns the whole body, decompressed. */
   content(): Promise<Buffer> {
     const codings = codingsOf(this.request);
-    const whole = (this.#whole ??= consume(this.request, this.limit));
+    this.#whole ??= consume(this.request, this.limit);
+    const whole = this.#whole;
     return codings.length === 0 ? whole : whole.then((sent) => decompress(sent, codings, this.limit));
   }
 
-  /** Hands the decompressed body to `take` in chunks, until that returns true. Gives false if the body ends first. */
-  pull(take: Take): Promise<boolean> {
+  /** Passes the decompressed body to `onChunk` until it returns true. Resolves to false if the body ends first. */
+  pull(onChunk: ChunkHandler): Promise<boolean> {
     return this.#readWith(pull, (chunk) => {
       this.#pulledSize += chunk.length;
       if (this.#pulledSize > this.limit) this.#pulled.length = 0;
       else this.#pulled.push(chunk);
-      return take(chunk);
+      return onChunk(chunk);
     });
   }
 
-  /** Like `pull`, but the chunks are there to be read again. */
-  peek(take: Take): Promise<boolean> {
-    return this.#readWith(peek, take);
+  /** Works like `pull()`, but the chunks can be read again. */
+  peek(onChunk: ChunkHandler): Promise<boolean> {
+    return this.#readWith(peek, onChunk);
   }
 
-  async #readWith(read: typeof pull, take: Take): Promise<boolean> {
+  async #readWith(read: typeof pull, onChunk: ChunkHandler): Promise<boolean> {
     const codings = codingsOf(this.request);
-    if (codings.length === 0) return this.#inTurn(() => read(this.request, take));
+    if (codings.length === 0) return this.#enqueue(() => read(this.request, onChunk));
     this.#decompressed ??= this.bytes().then(async (sent) =>
       new PassThrough().end(await decompress(sent, codings, this.limit)),
     );
-    return read(await this.#decompressed, take);
+    return read(await this.#decompressed, onChunk);
   }
 
-  /** Two readers at once would each get some of the chunks. */
-  #inTurn<T>(read: () => Promise<T>): Promise<T> {
-    const result = this.#turn ? this.#turn.then(read, read) : read();
-    this.#turn = result;
+  /** Runs reads one at a time, because concurrent readers would each receive only some of the chunks. */
+  #enqueue<T>(read: () => Promise<T>): Promise<T> {
+    const result = this.#lastRead ? this.#lastRead.then(read, read) : read();
+    this.#lastRead = result;
     return result;
   }
 

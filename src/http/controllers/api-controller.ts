@@ -4,16 +4,16 @@ import type { Response } from '../response/response.js';
 import { ApiResponses, type ResourceOptions } from './api-responses.js';
 
 const ACTION = '(?:index|list|show|create|store|update|destroy|delete)';
-const NOT_THE_SUBJECT = new RegExp(`^${ACTION}-|(?:-${ACTION})?(?:(?:^|-)api)?(?:^|-)controller$`, 'g');
+const CLASS_NAME_AFFIXES = new RegExp(`^${ACTION}-|(?:-${ACTION})?(?:(?:^|-)api)?(?:^|-)controller$`, 'g');
 
-/** Each class's name as a type. It depends on nothing else, so applications may share it. */
-const namedTypes = new WeakMap<object, string>();
+/** Caches each controller's resource type. It depends only on the class's name, so applications can share the cache. */
+const typesByClass = new WeakMap<object, string>();
 
 const responses = (): ApiResponses => currentContainer().make(ApiResponses);
 
-/** A controller with the methods of `ApiResponses`. Its own constructor takes nothing. */
+/** A controller with the methods of `ApiResponses`. A subclass passes no arguments to `super()`. */
 export abstract class ApiController {
-  /** The JSON:API type of this controller's rows. By default from the class's name: `users` for `UserController`. */
+  /** The JSON:API type of this controller's rows. It defaults to `users` for a class named `UserController`. */
   declare protected readonly resourceType?: string;
 
   protected ok(data: unknown, options?: ResourceOptions): Response {
@@ -33,15 +33,19 @@ export abstract class ApiController {
   }
 
   #withType(options: ResourceOptions | undefined): ResourceOptions {
-    return { ...options, type: options?.type ?? this.resourceType ?? (typeNamedBy(this.constructor) || undefined) };
+    return {
+      ...options,
+      type: options?.type ?? this.resourceType ?? (typeFromClassName(this.constructor) || undefined),
+    };
   }
 }
 
-function typeNamedBy(controller: { readonly name: string }): string {
-  let type = namedTypes.get(controller);
+function typeFromClassName(controller: { readonly name: string }): string {
+  let type = typesByClass.get(controller);
   if (type === undefined) {
-    const subject = kebabCase(controller.name).replace(NOT_THE_SUBJECT, '');
-    namedTypes.set(controller, (type = subject && plural(subject)));
+    const subject = kebabCase(controller.name).replace(CLASS_NAME_AFFIXES, '');
+    type = subject && plural(subject);
+    typesByClass.set(controller, type);
   }
   return type;
 }

@@ -13,23 +13,29 @@ import { sendDirectly } from '../response/sending.js';
 type Call = PreparedAction['call'];
 type Runner = (ctx: Context, call: Call) => unknown;
 
-/** The end of a route's chain: converts parameters, reads the body, calls the action and answers with its result. */
+/**
+ * Returns the last step of a route's chain, which converts the parameters, reads the body, calls the action and turns
+ * its result into the response.
+ */
 export function actionStep(action: PreparedAction, route: RouteEntry, container: Container): Chain {
   const names = route.parameters.map(({ name }) => name);
   const { call, arguments: plan } = action;
-  const run = container.service(Runners, () => new Runners(container)).for(names, plan);
+  const run = container.service(RunnerCache, () => new RunnerCache(container)).for(names, plan);
   return (ctx) => run(ctx, call);
 }
 
-/** Routes with like arguments share a runner, because in a large table the time goes to cache misses. */
-class Runners {
+/** Shares one runner among routes with the same arguments, because CPU cache misses dominate in a large route table. */
+class RunnerCache {
   readonly #ids = new Map<unknown, number>();
   readonly #runners = new Map<string, Runner>();
 
   constructor(private readonly container: Container) {}
 
   for(names: readonly string[], plan: PreparedAction['arguments']): Runner {
-    const idOf = (part: unknown): number => this.#ids.get(part) ?? this.#ids.set(part, this.#ids.size).size - 1;
+    const idOf = (part: unknown): number => {
+      if (!this.#ids.has(part)) this.#ids.set(part, this.#ids.size);
+      return this.#ids.get(part)!;
+    };
     const key = JSON.stringify([names, plan.map((argument) => Object.values(argument).map(idOf))]);
     if (!this.#runners.has(key)) this.#runners.set(key, makeRunner(names, plan, this.container));
     return this.#runners.get(key)!;
@@ -43,7 +49,8 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
     for (let position = from; position < plan.length; position++) {
       const argument = plan[position]!;
       if (argument.from !== 'input' && argument.from !== 'supplier') continue;
-      const input = (args[position] = argument.read());
+      const input = argument.read();
+      args[position] = input;
       if (isPromise(input)) return input.then((value) => invoke(scope, call, args.with(position, value), position + 1));
     }
     for (let position = 0; position < plan.length; position++) {
@@ -51,7 +58,7 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
       if (argument.from === 'container') args[position] = container.make(argument.token);
     }
     const result = call(args);
-    return isPromise(result) ? result.then((value) => answer(scope, value)) : answer(scope, result);
+    return isPromise(result) ? result.then((value) => respondWith(scope, value)) : respondWith(scope, result);
   };
 
   return (ctx, call) => {
@@ -69,6 +76,6 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
   };
 }
 
-function answer(scope: HttpScope, result: unknown): unknown {
+function respondWith(scope: HttpScope, result: unknown): unknown {
   return sendDirectly(scope, result) || applyResult(scope.exposeContext(), result);
 }

@@ -1,14 +1,14 @@
 // Translates between this framework's paths and those of @koa/router.
 import { soleParameter, type RouteEntry } from '../../routing/index.js';
 
-/** `/posts/{id}/{page?}` as `/posts/:id{/:page}`. */
+/** Converts `/posts/{id}/{page?}` to `/posts/:id{/:page}`. */
 export function toKoaPath({ pathTemplate }: RouteEntry): string {
   const path = pathTemplate.reduceRight((rest, segment) => {
     const parts = segment.map((part, index) => {
       if (typeof part === 'string') return part.replace(/[{}()[\]+?!:*\\]/g, '\\$&');
       const name = part.name || '_';
-      const runsOn = /^[\p{ID_Continue}$]/u.test((segment[index + 1] as string | undefined) ?? '');
-      return (part.wildcard ? '*' : ':') + (runsOn ? `"${name}"` : name);
+      const needsQuotes = /^[\p{ID_Continue}$]/u.test((segment[index + 1] as string | undefined) ?? '');
+      return (part.wildcard ? '*' : ':') + (needsQuotes ? `"${name}"` : name);
     });
     const text = `/${parts.join('')}${rest}`;
     return soleParameter(segment)?.optional ? `{${text}}` : text;
@@ -16,14 +16,14 @@ export function toKoaPath({ pathTemplate }: RouteEntry): string {
   return path || '/';
 }
 
-/** The other way. Nothing for a path that has no such spelling. */
+/** Converts `/posts/:id` to `/posts/{id}`. Returns undefined if the framework's syntax cannot express the path. */
 export function fromKoaPath(path: string | RegExp): string | undefined {
   if (typeof path !== 'string' || !/^[^{}\\"$]*(\{\/[:*]\w+\})*$/.test(path) || /\*\w+[^\w}]|[^/]\*/.test(path))
     return undefined;
   return path.replace(
     /\{\/([:*])(\w+)\}|([:*])(\w+)/g,
-    (_, early?: string, optional?: string, sign?: string, name?: string) => {
-      const star = (early ?? sign) === '*' ? '*' : '';
+    (_, optionalSign?: string, optional?: string, sign?: string, name?: string) => {
+      const star = (optionalSign ?? sign) === '*' ? '*' : '';
       return optional === undefined ? `{${star}${name}}` : `/{${star}${optional}?}`;
     },
   );

@@ -1,16 +1,16 @@
 import { isPlainObject } from '../../support/index.js';
 import { toMeta } from '../api/json-api-document.js';
-import { sourceOf } from '../api/json-api-input.js';
+import { errorSourceOf } from '../api/json-api-input.js';
 import { JSON_API, PROBLEM } from '../api/media-types.js';
 import { negotiateFormat } from '../api/negotiation.js';
 import type { Context } from '../core/http-scope.js';
 import { STATUS_CODES } from '../core/node-http.js';
 import { setText, stringify } from '../response/body.js';
 
-/** Messages by the path of their field. */
+/** Error messages, keyed by the path of their field. */
 export type FieldErrors = Readonly<Record<string, readonly string[]>>;
 
-/** What a client is told of an error, in whichever format. */
+/** The description of an error that a client receives, independent of the response's format. */
 export interface Problem {
   readonly status: number;
   readonly title: string;
@@ -25,13 +25,16 @@ export function statusTitle(status: number): string {
   return STATUS_CODES[status] ?? 'Error';
 }
 
-/** Nothing unless the value has that very shape: other libraries keep other things under the name `errors`. */
+/**
+ * Returns the value if it has the shape of `FieldErrors`, or else undefined. Other libraries store other data in a
+ * member named `errors`.
+ */
 export function fieldErrorsIn(value: unknown): FieldErrors | undefined {
   const isMessages = (list: unknown): boolean => Array.isArray(list) && list.every((each) => typeof each === 'string');
   return isPlainObject(value) && Object.values(value).every(isMessages) ? (value as FieldErrors) : undefined;
 }
 
-/** Answers with an RFC 9457 problem document or a JSON:API error document. */
+/** Responds with an RFC 9457 problem document or a JSON:API error document. */
 export function sendProblemDocument(ctx: Context, problem: Problem, extra: Members = {}): void {
   if (negotiateFormat(ctx) === 'jsonapi') {
     setText(ctx, JSON_API, stringify({ errors: errorObjects(ctx, problem, extra) }));
@@ -45,7 +48,7 @@ export function sendProblemDocument(ctx: Context, problem: Problem, extra: Membe
 function errorObjects(ctx: Context, problem: Problem, { code, ...others }: Members): object[] {
   const { status, title, detail, errors = {}, requestId } = problem;
   const meta = typeof code === 'string' || code === undefined ? others : { code, ...others };
-  const whole = {
+  const general = {
     id: requestId,
     status: String(status),
     code: typeof code === 'string' ? code : undefined,
@@ -54,7 +57,7 @@ function errorObjects(ctx: Context, problem: Problem, { code, ...others }: Membe
     meta: Object.keys(meta).length > 0 ? toMeta(meta) : undefined,
   };
   const byField = Object.entries(errors).flatMap(([field, messages]) =>
-    [...new Set(messages)].map((message) => ({ ...whole, detail: message, source: sourceOf(ctx, field) })),
+    [...new Set(messages)].map((message) => ({ ...general, detail: message, source: errorSourceOf(ctx, field) })),
   );
-  return byField.length > 0 ? byField : [whole];
+  return byField.length > 0 ? byField : [general];
 }

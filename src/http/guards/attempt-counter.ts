@@ -9,21 +9,21 @@ import { redisOf } from '../../redis/index.js';
 import { messageOf } from '../../support/index.js';
 import { httpConfig } from '../core/http-config.js';
 
-// The package's index would load every store that it has.
+// Loads one store of rate-limiter-flexible. The package's index would load all of them.
 const load = (name: string): unknown => createRequire(import.meta.url)(`rate-limiter-flexible/lib/${name}.js`);
-// Each call brings its own window, and compares the count itself.
+// These options have no effect, because each call passes its own window and the caller checks the count.
 const UNLIMITED = { points: 1, duration: 1 };
 /** Raise the version when a key or a count changes its meaning: the old counts are then left to expire. */
 const KEY_PREFIX = 'throttle:v1';
-/** What Redis answers when a key holds something else, which may never expire. */
+/** Matches the errors that Redis returns when a key holds something other than a count. Such a key may never expire. */
 const NOT_A_COUNT = /WRONGTYPE|not an integer|would overflow/;
 
-/** Counts events by key in fixed windows. While Redis is away, each process counts for itself. */
+/** Counts events by key in fixed windows. While Redis is unreachable, each process counts in its own memory. */
 class AttemptCounter {
   readonly #redis: ReturnType<typeof redisOf> | undefined;
   #inMemory: RateLimiterMemory | undefined;
   readonly #inRedis = new WeakMap<Redis, RateLimiterRedis>();
-  #isRefused = false;
+  #isRedisFailing = false;
   #warned = false;
 
   constructor(private readonly container: Container) {
@@ -39,22 +39,22 @@ class AttemptCounter {
     );
   }
 
-  /** Forgets what this process has counted. */
+  /** Clears the counts in this process's memory. */
   forget(): void {
     this.#inMemory = undefined;
   }
 
-  /** Counts one more. The key may hold a client's text, of any length. */
+  /** Increments a key's count. The key is hashed, so it may hold client input of any length. */
   add(key: string, seconds: number): Promise<RateLimiterRes> {
-    return this.#onStore(key, (store, digest) => store.penalty(digest, 1, { customDuration: seconds }));
+    return this.#withStore(key, (store, digest) => store.penalty(digest, 1, { customDuration: seconds }));
   }
 
-  /** Starts a key's count afresh. */
+  /** Resets a key's count. */
   async clear(key: string): Promise<void> {
-    await this.#onStore(key, (store, digest) => store.delete(digest));
+    await this.#withStore(key, (store, digest) => store.delete(digest));
   }
 
-  async #onStore<T>(
+  async #withStore<T>(
     key: string,
     work: (store: RateLimiterMemory | RateLimiterRedis, digest: string) => Promise<T>,
   ): Promise<T> {
@@ -63,25 +63,25 @@ class AttemptCounter {
     if (redis && !redis.isAway) {
       try {
         const result = await redis.run((client) => {
-          const store = this.#storeOn(client, redis.prefix);
+          const store = this.#storeFor(client, redis.prefix);
           return work(store, digest).catch(async (error: unknown) => {
             if (!NOT_A_COUNT.test(messageOf(error))) throw error;
             await store.delete(digest);
             return work(store, digest);
           });
         });
-        this.#isRefused = false;
+        this.#isRedisFailing = false;
         return result;
       } catch (error) {
         // The connection reports an outage itself.
-        if ((error as { code?: unknown }).code !== 'E_REDIS_UNREACHABLE') this.#noteRefusal(error);
+        if ((error as { code?: unknown }).code !== 'E_REDIS_UNREACHABLE') this.#logRedisFailure(error);
       }
     }
     this.#inMemory ??= new (load('RateLimiterMemory') as typeof RateLimiterMemory)(UNLIMITED);
     return work(this.#inMemory, digest);
   }
 
-  #storeOn(storeClient: Redis, prefix: string): RateLimiterRedis {
+  #storeFor(storeClient: Redis, prefix: string): RateLimiterRedis {
     let store = this.#inRedis.get(storeClient);
     if (store) return store;
     const options = { ...UNLIMITED, storeClient, keyPrefix: prefix + KEY_PREFIX };
@@ -90,10 +90,10 @@ class AttemptCounter {
     return store;
   }
 
-  #noteRefusal(error: unknown): void {
-    if (!this.#isRefused)
+  #logRedisFailure(error: unknown): void {
+    if (!this.#isRedisFailing)
       loggerOf(this.container).error({ err: error }, 'Redis does not take counts, so each process counts for itself');
-    this.#isRefused = true;
+    this.#isRedisFailing = true;
   }
 }
 

@@ -1,15 +1,15 @@
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
-/** What Node keeps on a socket: the response in progress, and how much of the current write is left. */
+/** Node's private members of a socket: the response in progress, and how much of the current write is left. */
 interface HttpSocket extends Socket {
   readonly _httpMessage?: ServerResponse | null;
   readonly _handle?: { readonly writeQueueSize: number } | null;
 }
 
 /**
- * Gives a function, to be called at intervals, that drops clients who have stopped sending their body or reading the
- * response. A socket time-out would also hit a slow action, and would cost each request a timer.
+ * Returns a function, to be called at intervals, that disconnects clients that have stopped sending their body or
+ * reading the response. A socket timeout would also end a slow action, and would cost a timer per request.
  */
 export function stallSweeper(sockets: ReadonlySet<HttpSocket>, limit: number): () => void {
   let waits = new Map<Socket, { readonly progress: string; readonly since: number }>();
@@ -18,8 +18,8 @@ export function stallSweeper(sockets: ReadonlySet<HttpSocket>, limit: number): (
     waits = new Map();
     for (const socket of sockets) {
       const response = socket._httpMessage;
-      const owesBody = response?.req.complete === false && !socket.isPaused();
-      if (!owesBody && socket.writableLength === 0) continue;
+      const awaitsBody = response?.req.complete === false && !socket.isPaused();
+      if (!awaitsBody && socket.writableLength === 0) continue;
 
       const progress = `${socket.bytesRead} ${socket.bytesWritten - socket.writableLength} ${socket._handle?.writeQueueSize}`;
       const wait = before.get(socket);

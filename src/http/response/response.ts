@@ -8,7 +8,7 @@ import { HttpScope, type Context } from '../core/http-scope.js';
 import { prepareView } from '../core/view-preparation.js';
 import { BodyStreams } from './body-streams.js';
 import { HTML, setJson, setText, TEXT } from './body.js';
-import { findAppFile, nameDownload } from './download.js';
+import { findAppFile, setAttachment } from './download.js';
 import { addHeader } from './headers.js';
 
 interface Page {
@@ -16,13 +16,13 @@ interface Page {
   readonly render: () => string;
 }
 
-/** Sets the body. It may give a last step, to run once the status and headers are set. */
-type Content = (ctx: Context) => void | Promise<void | (() => void)>;
+/** Sets the body. It may resolve to a final step, which runs once the status and headers are set. */
+type BodyWriter = (ctx: Context) => void | Promise<void | (() => void)>;
 
-/** An answer in the making. It takes effect when an action returns it. */
+/** Builds a response. It takes effect when an action returns it. */
 export class Response {
   #status: number | undefined;
-  #content: Content | undefined;
+  #content: BodyWriter | undefined;
   readonly #changes: ((ctx: Context) => void)[] = [];
   #page: Page | undefined;
 
@@ -48,15 +48,15 @@ export class Response {
   download(source: string | Buffer | Readable, name?: string): this {
     if (typeof source === 'string') {
       return this.content((ctx) => {
-        nameDownload(ctx, name ?? basename(source));
+        setAttachment(ctx, name ?? basename(source));
         return findAppFile(ctx, source);
       });
     }
     const scope = currentScope()?.request;
-    // Already, since the action may wait or throw before it returns this.
+    // The stream is watched from now on, since the action may wait or throw before it returns this response.
     if (source instanceof Stream && scope instanceof HttpScope) BodyStreams.of(scope.ctx).watch(source);
     return this.content((ctx) => {
-      nameDownload(ctx, name);
+      setAttachment(ctx, name);
       ctx.body = source;
     });
   }
@@ -83,7 +83,7 @@ export class Response {
   }
 
   /** @internal */
-  content(write: Content, status: number | undefined = this.#status): this {
+  content(write: BodyWriter, status: number | undefined = this.#status): this {
     this.#content = write;
     this.#page = undefined;
     this.#status = status;
@@ -96,7 +96,7 @@ export class Response {
     this.content((ctx) => {
       const loading = prepareView(ctx, name);
       if (!loading) return setText(ctx, HTML, render());
-      // A promise forgotten in the data could reject during the wait.
+      // A promise in the data that was not awaited could cause an unhandled rejection during the wait.
       disarmPromises(data);
       return loading.then(() => setText(ctx, HTML, render()));
     });
@@ -104,8 +104,8 @@ export class Response {
     return this;
   }
 
-  /** @internal The page, if the answer is that and nothing more. */
-  get solePage(): Page | undefined {
+  /** @internal The view, if the response is a view with no status, header or other change. */
+  get plainView(): Page | undefined {
     return this.#status === undefined && this.#changes.length === 0 ? this.#page : undefined;
   }
 
@@ -121,7 +121,7 @@ export class Response {
     return writing ? writing.then(finish) : finish();
   }
 
-  /** @internal Inside data, it would be sent as `{}`. */
+  /** @internal Throws, because a response that is nested in data would be sent as `{}`. */
   toJSON(key: string): never {
     throw new PhenomineError('E_INVALID_RESULT', `The data${key && ` at "${key}"`} is a response.`, {
       remedy: 'Return the response itself. For the text of a view, use app.views.render().',
@@ -137,15 +137,15 @@ neverInject(Response, 'An action returns its response: return response().json(da
  * @example return response().json(user, HttpStatus.CREATED).header('Location', route('user', user.id));
  */
 export function response(): Response;
-export function response(...stray: unknown[]): Response {
-  if (stray.length === 0) return new Response();
+export function response(...extraArguments: unknown[]): Response {
+  if (extraArguments.length === 0) return new Response();
   throw new PhenomineError('E_INVALID_RESULT', 'response() takes no arguments.', {
     at: [{ origin: captureOrigin()() }],
     remedy: 'Write response().plain(text, status) or response().json(data, status).',
   });
 }
 
-/** A page from a template: `users/show` in `resources/views`, or `blog::index` in a module. */
+/** Returns a response that renders a template: `users/show` in `resources/views`, or `blog::index` in a module. */
 export function view(name: string, data: object = {}): Response {
   return new Response().page(name, data);
 }

@@ -5,17 +5,17 @@ import { tooManyFields } from '../form-parser.js';
 import { MultipartScanner, type Token } from './multipart-scanner.js';
 import type { PartHeader } from './part-header.js';
 
-/** Gathers the text fields of a multipart body, within their limits, and hands on the tokens of its files. */
+/** Collects the text fields of a multipart body within their limits, and returns the tokens of its files. */
 export class MultipartForm {
   readonly scanner: MultipartScanner;
-  /** Not yet decoded, since `_charset_` may come after them. */
+  /** The text fields, which are kept as bytes because `_charset_` may come after them. */
   readonly #texts: [part: PartHeader, value: Buffer][] = [];
-  /** The part being gathered: a text field, or a file without a name, which may prove to be an empty input. */
+  /** The part being collected: a text field, or a file without a name, which may turn out to be an empty file input. */
   #part: PartHeader | undefined;
-  #pieces: Buffer[] = [];
-  /** From Content-Type, or else from the first `_charset_`. */
+  #chunks: Buffer[] = [];
+  /** The charset from `Content-Type`, or else from the first `_charset_` field. */
   #charset: Charset | undefined;
-  #held: Token | undefined;
+  #pendingToken: Token | undefined;
   #count = 0;
   #size = 0;
 
@@ -30,33 +30,34 @@ export class MultipartForm {
     this.#charset = this.scanner.charset;
   }
 
-  /** The text fields so far. */
+  /** The text fields that have been read so far. */
   get fields(): [name: string, value: string][] {
     return this.#texts.map(([{ field, charset = this.#charset ?? utf8 }, value]) => [field, charset.decode(value)]);
   }
 
-  /** Nothing if more of the body is needed. */
+  /** Returns the next token of a file, or `'end'`. Returns undefined if more of the body is needed. */
   next(): Token | undefined {
     for (;;) {
-      const token = this.#held ?? this.scanner.next();
+      const token = this.#pendingToken ?? this.scanner.next();
       const part = this.#part;
-      this.#held = undefined;
+      this.#pendingToken = undefined;
       if (token === undefined) return undefined;
       if (Buffer.isBuffer(token)) {
         if (!part) return token;
         if (part.fileName === '') {
-          this.#held = token;
+          this.#pendingToken = token;
           this.#part = undefined;
           return part;
         }
-        this.#spend(token.length);
-        this.#pieces.push(token);
+        this.#addToSize(token.length);
+        this.#chunks.push(token);
         continue;
       }
       if (token === 'end') this.#endPart();
       if (token === 'end' || token.fileName) return token;
-      if (++this.#count > this.limits.fields) throw tooManyFields(this.limits, 413);
-      this.#spend(token.size);
+      this.#count++;
+      if (this.#count > this.limits.fields) throw tooManyFields(this.limits, 413);
+      this.#addToSize(token.size);
       this.#part = token;
     }
   }
@@ -64,15 +65,15 @@ export class MultipartForm {
   #endPart(): void {
     const part = this.#part;
     if (part && part.fileName === undefined) {
-      const value = Buffer.concat(this.#pieces);
+      const value = Buffer.concat(this.#chunks);
       if (part.field === CHARSET_FIELD) this.#charset ??= Charset.ofField(value);
       this.#texts.push([part, value]);
     }
-    this.#pieces = [];
+    this.#chunks = [];
     this.#part = undefined;
   }
 
-  #spend(bytes: number): void {
+  #addToSize(bytes: number): void {
     this.#size += bytes;
     if (this.#size > this.limits.body) throw bodyTooLarge(this.limits.body, "The form's text");
   }

@@ -9,20 +9,26 @@ export const MAX_HEADER_SIZE = 16 * 1024;
 const CR = 13;
 const LINE_ENDS = 'its lines must all end in CRLF';
 
-/** Cuts a multipart body (RFC 7578) into tokens as it arrives. What it cannot read it refuses, and never skips. */
+/** Splits a multipart body (RFC 7578) into tokens as it arrives. Malformed input throws, and is never skipped. */
 export class MultipartScanner {
   readonly #delimiter: Buffer;
-  /** If Content-Type names one. */
+  /** The charset that `Content-Type` names, if any. */
   readonly charset: Charset | undefined;
   #buffer: Buffer = Buffer.alloc(0);
   #state: 'preamble' | 'header' | 'content' = 'preamble';
-  /** Bytes at the start of the buffer that end a header. A part without content shares them with its boundary. */
+  /**
+   * The number of bytes at the start of the buffer that are a header's final line break. They stay in the buffer
+   * because an empty part shares them with the next boundary.
+   */
   #lineBreak = 0;
 
-  /** `charsetOfNames` is asked before each header, once all of the part before has been handed on. */
+  /**
+   * `nameCharset` returns the charset of field and file names. It is called before each header is parsed, after all of
+   * the previous part has been returned.
+   */
   constructor(
     contentType: string,
-    private readonly charsetOfNames: () => Charset,
+    private readonly nameCharset: () => Charset,
   ) {
     const parameters = parametersOf(contentType);
     const boundary = parameters.get('boundary');
@@ -39,13 +45,13 @@ export class MultipartScanner {
     this.#buffer = this.#buffer.length === 0 ? chunk : Buffer.concat([this.#buffer, chunk]);
   }
 
-  /** Nothing if more of the body is needed. */
+  /** Returns the next token, or undefined if more of the body is needed. */
   next(): Token | undefined {
     if (this.#state === 'preamble') return this.#preamble();
     return this.#state === 'header' ? this.#header() : this.#content();
   }
 
-  /** The error for a body that stops here. */
+  /** Returns the error to throw if the body ends at this point. */
   unfinished(): HttpError {
     if (this.#state !== 'preamble') return malformed('it stops before its closing boundary');
     const isUtf16 = Charset.of(this.#buffer, '').charset?.isUtf16 || this.#buffer.includes('-\0-\0');
@@ -57,12 +63,12 @@ export class MultipartScanner {
   #preamble(): Token | undefined {
     const boundary = this.#delimiter.subarray(1);
     const at = this.#buffer.subarray(0, MAX_HEADER_SIZE).indexOf(boundary);
-    if (at !== -1) return this.#passBoundary(at + boundary.length);
+    if (at !== -1) return this.#skipBoundary(at + boundary.length);
     if (this.#buffer.length >= MAX_HEADER_SIZE) throw this.unfinished();
     return undefined;
   }
 
-  #passBoundary(end: number): Token | undefined {
+  #skipBoundary(end: number): Token | undefined {
     this.#buffer = this.#buffer.subarray(end);
     this.#state = 'header';
     return this.#header();
@@ -83,17 +89,17 @@ export class MultipartScanner {
     this.#buffer = this.#buffer.subarray(end + 2);
     this.#lineBreak = 2;
     this.#state = 'content';
-    return { ...parsePartHeader(text.slice(padding.length), this.charsetOfNames()), size: text.length };
+    return { ...parsePartHeader(text.slice(padding.length), this.nameCharset()), size: text.length };
   }
 
   #content(): Token | undefined {
     const buffer = this.#buffer;
     const at = buffer.indexOf(this.#delimiter);
     if (at !== -1 && buffer[at - 1] !== CR) throw malformed(LINE_ENDS);
-    // Without a boundary in sight, the last bytes are held back, as they may be the start of one.
+    // If no boundary was found, the last bytes stay in the buffer, because they may be the start of one.
     const end = at === -1 ? buffer.length - this.#delimiter.length : at - 1;
     const start = this.#lineBreak;
-    if (end <= start) return at === -1 ? undefined : this.#passBoundary(at + this.#delimiter.length);
+    if (end <= start) return at === -1 ? undefined : this.#skipBoundary(at + this.#delimiter.length);
     this.#buffer = buffer.subarray(end);
     this.#lineBreak = 0;
     return buffer.subarray(start, end);

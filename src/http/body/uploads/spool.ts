@@ -7,8 +7,8 @@ import { PhenomineError } from '../../../support/index.js';
 const CHUNK_SIZE = 64 * 1024;
 
 /**
- * One temporary file that holds a request's files end to end. It loses its name as soon as it is open, so nothing
- * else can open it, and even a killed process leaves nothing behind.
+ * One temporary file that stores all of a request's uploads back to back. It is unlinked as soon as it is open, so
+ * nothing else can open it, and even a killed process leaves nothing behind.
  */
 export class Spool {
   #opening: Promise<FileHandle> | undefined;
@@ -40,14 +40,17 @@ export class Spool {
   }
 
   #handle(): Promise<FileHandle> {
-    if (!this.#closed) return (this.#opening ??= openNameless());
+    if (!this.#closed) {
+      this.#opening ??= openUnlinked();
+      return this.#opening;
+    }
     throw new PhenomineError('E_UPLOAD_GONE', 'An uploaded file was used after its request had ended.', {
       remedy: 'Await file.store() in the action, and hand the stored path to whatever runs later.',
     });
   }
 }
 
-async function openNameless(): Promise<FileHandle> {
+async function openUnlinked(): Promise<FileHandle> {
   const path = join(tmpdir(), `phenomine-upload-${randomUUID()}`);
   const handle = await open(path, 'wx+', 0o600);
   await unlink(path);

@@ -1,20 +1,20 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { decode, encode, type Contents } from '../contents.js';
-import type { Found, SessionStore } from './session-store.js';
+import { decode, encode, type SessionContents } from '../session-contents.js';
+import type { StoredSession, SessionStore } from './session-store.js';
 
 export interface SessionRecord {
-  /** A hash of the id, so that reading the store gives nobody a session. */
+  /** A hash of the session id, so that someone who can read the store cannot hijack a session. */
   readonly key: string;
   readonly revision: number;
   readonly payload: string;
   readonly expires: number;
 }
 
-/** What the database and Redis each provide. */
-export interface Records {
+/** The storage behind a `ServerStore`, which the database and Redis each implement. */
+export interface RecordStore {
   read(key: string): Promise<Pick<SessionRecord, 'revision' | 'payload'> | undefined>;
   add(record: SessionRecord): Promise<unknown>;
-  /** In one step, and only if the record under `key` is still at `revision`. Tells whether it was. */
+  /** Replaces the record under `key` atomically, only if it is still at `revision`. Returns whether it did. */
   replace(key: string, revision: number, record: SessionRecord): Promise<boolean>;
   remove(key: string): Promise<unknown>;
 }
@@ -22,22 +22,22 @@ export interface Records {
 const makeId = (): string => randomBytes(32).toString('base64url');
 const keyOf = (id: string): string => createHash('sha256').update(id).digest('hex');
 
-function recordOf(id: string, revision: number, contents: Contents): SessionRecord {
+function recordOf(id: string, revision: number, contents: SessionContents): SessionRecord {
   return { key: keyOf(id), revision, payload: encode(contents), expires: contents.expires };
 }
 
 /** Keeps sessions on a server, and a random id in the cookie. */
 export class ServerStore implements SessionStore {
-  constructor(private readonly records: Records) {}
+  constructor(private readonly records: RecordStore) {}
 
-  async find(id: string): Promise<Found | undefined> {
+  async find(id: string): Promise<StoredSession | undefined> {
     const found = /^[\w-]{43}$/.test(id) ? await this.#read(id) : undefined;
     return (
       found && {
         ...found,
         update: async (change, newId) => {
           const next = newId ? makeId() : id;
-          // No lock is held: a request that loses a race makes its changes again, on what the winner left.
+          // This is optimistic locking: a request that loses a race reads the session again and reapplies its changes.
           for (let latest: typeof found | undefined = found; latest; latest = await this.#read(id)) {
             const record = recordOf(next, latest.revision + 1, change(latest.entries));
             if (await this.records.replace(keyOf(id), latest.revision, record)) return next;
@@ -49,7 +49,7 @@ export class ServerStore implements SessionStore {
     );
   }
 
-  async create(contents: Contents): Promise<string> {
+  async create(contents: SessionContents): Promise<string> {
     const id = makeId();
     await this.records.add(recordOf(id, 1, contents));
     return id;
@@ -57,7 +57,7 @@ export class ServerStore implements SessionStore {
 
   check(): void {}
 
-  async #read(id: string): Promise<(Contents & { revision: number }) | undefined> {
+  async #read(id: string): Promise<(SessionContents & { revision: number }) | undefined> {
     const record = await this.records.read(keyOf(id));
     const contents = record && decode(record.payload);
     return contents && { ...contents, revision: record.revision };

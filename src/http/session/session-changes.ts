@@ -1,17 +1,20 @@
 import { randomBytes } from 'node:crypto';
-import type { Entries, Entry } from './contents.js';
+import type { Entries, Entry } from './session-contents.js';
 
-/** What one request does to its session, kept apart so that it can be laid over what others have done meanwhile. */
-export class Changes {
-  /** A key that is forgotten has no entry. */
+/**
+ * One request's changes to its session. They are kept apart from the stored entries, so that they can be applied on top
+ * of what concurrent requests have saved.
+ */
+export class SessionChanges {
+  /** A key that has been forgotten maps to undefined. */
   readonly #written = new Map<string, Entry | undefined>();
-  #mark: string | undefined;
+  #flashId: string | undefined;
   keepsFlash = false;
   regenerates = false;
 
   constructor(readonly invalidates: boolean = false) {}
 
-  get any(): boolean {
+  get hasChanges(): boolean {
     return this.#written.size > 0 || this.keepsFlash || this.regenerates || this.invalidates;
   }
 
@@ -27,8 +30,8 @@ export class Changes {
     this.#written.set(key, undefined);
   }
 
-  /** The entries as this request sees them. */
-  over(stored: Entries): Map<string, Entry> {
+  /** Returns the stored entries with this request's changes applied. */
+  applyTo(stored: Entries): Map<string, Entry> {
     const entries = new Map(this.invalidates ? [] : stored);
     for (const [key, entry] of this.#written) {
       if (entry) entries.set(key, entry);
@@ -37,8 +40,11 @@ export class Changes {
     return entries;
   }
 
-  /** The entries for the next request. The flash data that this one has `seen` has had its turn. */
-  after(latest: Entries, seen: Entries): Map<string, Entry> {
+  /**
+   * Returns the entries to save. Flash data that this request has `seen` is removed, unless it was reflashed or another
+   * request has replaced it.
+   */
+  nextEntries(latest: Entries, seen: Entries): Map<string, Entry> {
     const aged = new Map(latest);
     for (const [key, { value, flash }] of seen) {
       const current = latest.get(key);
@@ -46,10 +52,11 @@ export class Changes {
       if (this.keepsFlash) aged.set(key, this.#flashed(value));
       else aged.delete(key);
     }
-    return this.over(aged);
+    return this.applyTo(aged);
   }
 
   #flashed(value: unknown): Entry {
-    return { value, flash: (this.#mark ??= randomBytes(6).toString('base64url')) };
+    this.#flashId ??= randomBytes(6).toString('base64url');
+    return { value, flash: this.#flashId };
   }
 }
