@@ -1,7 +1,17 @@
 // Fails if the public API differs from its snapshot in .ci/api. With --update it records additions.
 // Either way it fails if anything is gone that the snapshot or a release had.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { CompilerState, Extractor, ExtractorConfig } from '@microsoft/api-extractor';
@@ -47,6 +57,15 @@ function configOf({ name, file }) {
   });
 }
 
+/** api-extractor writes `Crypto_2` for an export once Node's types have a global `Crypto`. That is no change to the API. */
+function withRecordedNames(code, { name }) {
+  const file = join(snapshot, `${name}.txt`);
+  const recorded = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  return code.replace(/^const (\w+)_2(:[^]*?)\n+export \{ \1_2 as \1 \}/gm, (renamed, constant, type) =>
+    recorded.includes(`export const ${constant}:`) ? `export const ${constant}${type}` : renamed,
+  );
+}
+
 /** Without the report's notes on comments, so that only names and signatures can differ. */
 function declarationsOf(entryPoint, compilerState) {
   const messageCallback = (message) => {
@@ -56,7 +75,9 @@ function declarationsOf(entryPoint, compilerState) {
   if (!succeeded) throw new Error(`The entry point ${entryPoint.name} cannot be read.`);
   const [, code] = /```ts\n([^]*)```/.exec(readFileSync(join(folder, `${entryPoint.name}.api.md`), 'utf8'));
   const bare = code.replace(/^ *(\/\/.*|\/\*\*[^]*?\*\/)\n|\/\/ \(undocumented\)\n */gm, '');
-  return bare.trim().split(/\n{2,}|\n(?=export \{ \w+ as )/);
+  return withRecordedNames(bare, entryPoint)
+    .trim()
+    .split(/\n{2,}|\n(?=export \{ \w+ as )/);
 }
 
 /** A type that several entry points mention is written once: where it is exported, or else in the first of them. */

@@ -62,7 +62,10 @@ export function runModule(file: string): Promise<ModuleExports> {
 function loadError(error: unknown, file: string): PhenomineError {
   if (error instanceof PhenomineError) return error;
   const message = messageOf(error);
-  const { stack } = Object(error) as { stack?: string };
+  const { code, stack } = Object(error) as { code?: unknown; stack?: string };
+  // Jest's transformer runs outside the test's modules, so its errors are of another copy of the class.
+  if (code === 'E_SYNTAX') return new PhenomineError(code, message);
+
   const importer = / imported from (.+)$/m.exec(message)?.[1];
   const header = /^(\/.+|[A-Z]:\\.+):(\d+)$/m.exec(stack ?? '');
   const origin =

@@ -5,11 +5,13 @@ import { currentScope, runInScope, type Container, type RequestScope, type Scope
 import { PhenomineError } from '../../support/index.js';
 import { HttpError } from './http-error.js';
 
-// @koa/router allows a RegExp as a route's path and a symbol as its name, where the route table has only strings. Only
-// `any` lets middleware both use the two as strings and be passed to a @koa/router.
-/** Koa's context, with what @koa/router adds to it. `routerPath` and `routerName` are strings, or undefined. */
+// @koa/router's types allow a RegExp as a route's path and a symbol as its name, but the route table has only strings.
+// With `any`, middleware can use the two as strings, and can still be passed to a @koa/router.
 // oxlint-disable-next-line typescript/no-explicit-any
-export type Context = RouterContext & { routerPath?: any; routerName?: any };
+type MatchedRoute = Partial<Record<'routerPath' | 'routerName', any>>;
+
+/** Koa's context, with what @koa/router adds to it. `routerPath` and `routerName` are strings, or undefined. */
+export type Context = RouterContext & MatchedRoute;
 
 const SCOPE = Symbol('scope');
 type Scoped = Context & { [SCOPE]: HttpScope };

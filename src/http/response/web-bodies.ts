@@ -10,7 +10,7 @@ import { addHeader, weakenEtag } from './headers.js';
 const NOT_RELAYED = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|alt-svc)$/;
 // These headers describe the bytes before fetch decoded them.
 const ENCODING_HEADERS = ['Content-Encoding', 'Content-Length', 'Content-Digest', 'Repr-Digest', 'Accept-Ranges'];
-const DECODED_BY_FETCH = /^((x-)?gzip|deflate|br)( *, *((x-)?gzip|deflate|br))*$/i;
+const DECODED_BY_FETCH = /^((x-)?gzip|deflate|br|zstd)( *, *((x-)?gzip|deflate|br|zstd))*$/i;
 
 /** The bodies that may have come from fetch. */
 const webStreams = new WeakSet<object>();
@@ -47,8 +47,7 @@ function relay(ctx: Context, { status, headers, body, url }: Response): void {
 
 /**
  * Removes the encoding headers if the first chunk shows that the body is not encoded. That happens when the headers of
- * a fetch response are copied to go with its decoded body, as in `new Response(upstream.body, upstream)`. It also
- * detects decoded zstd, which `relay()` does not assume because only some versions of Node decode it.
+ * a fetch response are copied to go with its decoded body, as in `new Response(upstream.body, upstream)`.
  */
 export function correctContentEncoding(ctx: Context, firstChunk: unknown): void {
   // The last coding is the outermost.

@@ -4,6 +4,13 @@ import { cli, makeApp, tempFolder } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 
 describe('the command line', () => {
+  test('names the Node that it needs when it runs on an older one', async () => {
+    const pretend = encodeURIComponent("Object.defineProperty(process.versions, 'node', { value: '24.12.0' })");
+    const result = await cli(tempFolder(), ['list'], { NODE_OPTIONS: `--import=data:text/javascript,${pretend}` });
+    const message = expect.stringContaining('needs Node 26 or later, and this is Node 24.12.0');
+    expect(result).toMatchObject({ status: 1, stdout: '', stderr: message });
+  });
+
   test('lists every command, and each has --help', async () => {
     const folder = tempFolder();
     const names = [...(await cli(folder, ['list'])).stdout.matchAll(/^ {2}(\S+)/gm)].map((match) => match[1]);

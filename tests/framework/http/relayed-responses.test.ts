@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
-import { brotliCompressSync, deflateRawSync, deflateSync, gunzipSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateRawSync, deflateSync, gunzipSync, gzipSync, zstdCompressSync } from 'node:zlib';
 import compress from 'koa-compress';
 import { request } from 'phenomine';
 import { serveActions, serveUpstream } from '../../support/actions.js';
@@ -22,6 +22,7 @@ test.each([
   ['gzip', gzipSync(TEXT)],
   ['deflate', deflateSync(TEXT)],
   ['br', brotliCompressSync(TEXT)],
+  ['zstd', zstdCompressSync(TEXT)],
   ['gzip, br', brotliCompressSync(gzipSync(TEXT))],
 ])('an answer that fetch() decoded from %s is readable', async (encoding, bytes) => {
   upstreamGives(200, { 'content-type': 'text/plain', 'content-encoding': encoding, etag: '"a"' }, bytes);
@@ -29,6 +30,8 @@ test.each([
   expect([text, headers['content-encoding'], headers.etag]).toEqual([TEXT, undefined, 'W/"a"']);
   const again = await compressing.answer(() => fetch(upstream), { 'accept-encoding': 'gzip' });
   expect(gunzipSync(again.bytes).toString()).toBe(TEXT);
+  const head = await site.answer(() => fetch(upstream, { method: 'HEAD' }), {}, 'HEAD');
+  expect([head.headers['content-encoding'], head.headers['content-length']]).toEqual([undefined, undefined]);
 });
 
 describe.each([
