@@ -1,9 +1,9 @@
-import type { Provider } from '@openfeature/server-sdk';
 import { Config, matchWord, settingError, settingsOf, timeLimit, type ConfigSchema } from '../config/index.js';
 import { currentContainer, type Container } from '../container/index.js';
 import type { Request } from '../http/index.js';
 import { didYouMean, isPlainObject, ErrorCollector } from '../support/index.js';
 import type { FlagUser, UserId, Whom } from './flag-types.js';
+import type { Provider } from './open-feature-provider.js';
 
 /** A flag is on for a user who meets any one of these conditions. */
 export interface FlagRule {

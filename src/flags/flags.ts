@@ -1,4 +1,3 @@
-import type { Provider } from '@openfeature/server-sdk';
 import { Config, settingError } from '../config/index.js';
 import { currentScope, runInScope, type Container } from '../container/index.js';
 import { request } from '../http/index.js';
@@ -7,6 +6,7 @@ import { didYouMean, messageOf, PhenomineError, type Place } from '../support/in
 import { configDriver } from './config-driver.js';
 import type { FlagDriver, FlagUser, Whom } from './flag-types.js';
 import { flagSettings, isUserId, type FlagSettings } from './flags-config.js';
+import type { Provider } from './open-feature-provider.js';
 import { withTimeout } from './timeout.js';
 
 export type FlagValues = Record<string, boolean>;

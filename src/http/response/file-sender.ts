@@ -1,7 +1,8 @@
 import type { Stats } from 'node:fs';
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { combineRanges, parse as parseRange, type Range } from 'range-parser';
+// Installed under its own name, release 2 would hide the types of release 1, which @types/koa needs indirectly.
+import { combineRanges, parse as parseRange, type Range } from 'range-parser-2';
 import { HttpError } from '../core/http-error.js';
 import type { Context } from '../core/http-scope.js';
 import { applyConditions, matchesIfRange } from './conditions.js';
