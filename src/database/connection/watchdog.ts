@@ -126,8 +126,10 @@ export class Watchdog {
     if (time >= this.#wakesAt) return;
     this.#wakesAt = time;
     clearTimeout(this.#timer);
+    // Node prints a warning for a negative delay.
+    const delay = Math.max(0, time - performance.now());
     // setImmediate lets responses that arrived while the process was busy be read first.
-    this.#timer = setTimeout(() => setImmediate(() => this.#wake()), time - performance.now()).unref();
+    this.#timer = setTimeout(() => setImmediate(() => this.#wake()), delay).unref();
   }
 
   #wake(): void {

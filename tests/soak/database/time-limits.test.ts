@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { jest } from '@jest/globals';
 import { Model } from 'objection';
 import { DB } from 'phenomine/database';
 import { Queue } from 'phenomine/queue';
@@ -56,6 +57,25 @@ describeEngines(
       await failureOf(Queue.push(Hasty, ['update items set n = 1', sleepSql(engine, 600)]));
       await directSql(settings, 'update items set n = n + 10');
       expect(await counts(settings)).toEqual([10, 10]);
+      await app.close();
+    });
+
+    test('a limit that has passed before its timer is set gives Node no negative delay to warn of', async () => {
+      const app = await bootOn({ ...(await createDatabase(engine)), statementTimeout: 50 });
+      await DB.raw('select 1');
+      // As in a busy process, the limit passes between any two readings of the clock.
+      let time = performance.now();
+      const clock = jest.spyOn(performance, 'now').mockImplementation(() => {
+        time += 100;
+        return time;
+      });
+      const timers = jest.spyOn(globalThis, 'setTimeout');
+      const error = await failureOf(DB.raw(SLEEP));
+      const delays = timers.mock.calls.map(([, delay]) => delay);
+      clock.mockRestore();
+      timers.mockRestore();
+      expect(error).toMatchObject(CANCELLED);
+      expect(Math.min(...delays)).toBe(0);
       await app.close();
     });
 
