@@ -62,7 +62,8 @@ describeEngines(
 
     test('a limit that has passed before its timer is set gives Node no negative delay to warn of', async () => {
       const app = await bootOn({ ...(await createDatabase(engine)), statementTimeout: 50 });
-      await DB.raw('select 1');
+      // This opens the connection, and its time-out leaves the watchdog with no timer running.
+      await failureOf(DB.raw(SLEEP));
       // As in a busy process, the limit passes between any two readings of the clock.
       let time = performance.now();
       const clock = jest.spyOn(performance, 'now').mockImplementation(() => {
