@@ -106,7 +106,9 @@ function safeDisplayName(name: string): string {
 }
 
 function describeRejections(errors: readonly SmtpError[]): string {
-  return printable(errors.map(({ recipient, response }) => `${recipient} (${response})`).join(', '));
+  return printable(
+    errors.map(({ recipient, response }) => `${recipient} (${response ?? 'not a valid address'})`).join(', '),
+  );
 }
 
 /** Converts nodemailer's error. It is not kept as the `cause`, since a log would print whatever the server echoed. */
@@ -122,6 +124,11 @@ function toDeliveryError(error: unknown, server: string, settings: MailSettings,
   if (code === 'EAUTH') {
     const reply = withoutPassword(response ?? messageOf(error), settings);
     return deliveryError('E_MAIL_LOGIN', `refused the login (${reply})`, 'Check the user and the password.');
+  }
+  // nodemailer has refused the address itself. Only a mail that an earlier release queued can have such an address.
+  if (response === undefined && code === 'EENVELOPE') {
+    const what = rejectedErrors?.length ? describeRejections(rejectedErrors) : `the mail (${messageOf(error)})`;
+    return deliveryError('E_MAIL_ADDRESS', `was not sent ${what}`, 'Correct the address, and send the mail again.');
   }
   if (response !== undefined && (code === 'EENVELOPE' || code === 'EMESSAGE')) {
     const what = rejectedErrors?.length ? describeRejections(rejectedErrors) : `the mail (${response})`;

@@ -1,7 +1,7 @@
 // Mail and validation share these rules, so that an address that passes validation is never refused when mail is sent.
 import { domainToASCII } from 'node:url';
 
-const LOCAL_PART = /^[^\s\p{C}"(),:;<>@[\\\]]+$/u;
+const LOCAL_PART = /^(?!\.)[^\s\p{C}"(),:;<>@[\\\]]+$/u;
 const DOMAIN = /^[\p{L}\p{M}\p{N}._-]+$/u;
 const ASCII_DOMAIN = /^[\w-]+(\.[\w-]+)*$/;
 // A name with an @ in it is more likely a second address, or a disguise.
@@ -25,6 +25,8 @@ export function isMailAddress(email: string, maxLength: number = MAX_LENGTH): bo
     email.length <= maxLength &&
     more.length === 0 &&
     LOCAL_PART.test(local) &&
+    // Unicode normalisation turns ´ into a space and an accent, and a full-width comma into a comma.
+    LOCAL_PART.test(Array.from(local, (character) => character.normalize('NFKC')).join('')) &&
     // Some servers decode an encoded word here, and then deliver to what it spells.
     !local.includes('=?') &&
     DOMAIN.test(domain) &&

@@ -147,6 +147,13 @@ describe('on the default driver', () => {
     ]);
   });
 
+  test('a stored mail whose address is no longer valid is kept as failed, and the error names the address', async () => {
+    await workOn({ ...stored, recipients: ['o´brien@example.test'] });
+    expect(smtp.received).toEqual([]);
+    const error = expect.stringContaining('was not sent o´brien@example.test (not a valid address)');
+    expect(await the.failed()).toMatchObject([{ error }]);
+  });
+
   test('a mail of a later format is kept as failed', async () => {
     await workOn({ ...stored, format: 2 });
     expect(smtp.received).toEqual([]);

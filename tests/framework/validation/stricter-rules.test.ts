@@ -1,4 +1,5 @@
 import * as fc from 'fast-check';
+import { createTransport } from 'nodemailer';
 import { request, Route } from 'phenomine';
 import { Mail, Mailable } from 'phenomine/mail';
 import { FormRequest, IsEmail, IsInt, IsNotEmpty, IsNumber } from 'phenomine/validation';
@@ -97,6 +98,8 @@ describe('@IsEmail()', () => {
     '"a b"@example.test',
     '=?x?q?a?=@example.test',
     '\u3000a@example.test',
+    'o´brien@example.test',
+    'a，b@example.test',
   ])('refuses %j', async (email) =>
     expect((await site.json('fields', { email })).errors).toEqual({ email: ['Email must be a valid email address.'] }),
   );
@@ -130,6 +133,8 @@ describe('@IsEmail()', () => {
         '\u200B',
         '\u00AD',
         '\u202E',
+        '´',
+        '.',
         '⒈',
         '℀',
         '。',
@@ -142,11 +147,13 @@ describe('@IsEmail()', () => {
     const addresses = fc
       .tuple(plain, fc.nat(22), odd)
       .map(([text, at, added]) => text.slice(0, at) + added + text.slice(at));
+    const nodemailer = createTransport({ jsonTransport: true });
     let accepted = 0;
     const property = fc.property(addresses, fc.constantFrom('email', 'mailbox'), async (address, field) => {
       if ((await site.json('fields', { [field]: address })).errors) return;
       accepted++;
       await site.app.run(() => Mail.send(new Greeting(address)));
+      if (field === 'email') await nodemailer.sendMail({ from: 'shop@example.test', to: { address, name: '' } });
     });
     await fc.assert(property, { seed: 20261224, numRuns: 600 });
     expect(accepted).toBeGreaterThan(50);
