@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import type { Container } from '../container/index.js';
 import { loggerOf } from '../log/index.js';
 import type { Context, HttpScope } from './core/http-scope.js';
@@ -23,10 +24,15 @@ export function logFailure(container: Container, error: unknown, ctx: Context | 
  * does not prove it, since it may come from a connection to another server.
  */
 function isDisconnect(error: unknown, { req, res }: Context): boolean {
-  const { code = '', syscall } = Object(error) as NodeJS.ErrnoException;
+  const { code = '', message, syscall } = Object(error) as NodeJS.ErrnoException;
   if (/^(ECONNABORTED|ERR_STREAM_PREMATURE_CLOSE|HPE_\w+)$/.test(code)) return true;
-  // When the client leaves, a pipeline() into the response aborts its upstream request and rejects with that abort. If
-  // the upstream broke off first, the pipeline has destroyed the response with its error.
-  if (code === 'ECONNRESET' && syscall === undefined && !res.writableEnded && !res.errored) return true;
+  // When the client leaves, a pipeline() into the response aborts its upstream request, and rejects with that abort.
+  if (code === 'ECONNRESET' && message === 'aborted' && wasClosedByClient(req.socket) && !res.writableEnded)
+    return true;
   return error === req.errored || (error === req.socket.errored && syscall !== undefined);
+}
+
+/** Whether the client ended or reset the connection. Neither leaves these marks when the server destroys it. */
+function wasClosedByClient({ readableEnded, errored }: Socket): boolean {
+  return readableEnded || (errored !== null && 'syscall' in errored);
 }

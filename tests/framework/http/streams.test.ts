@@ -239,11 +239,24 @@ describe.each([
     expect(site.failures()).toHaveLength(1);
   });
 
+  test("is logged when the upstream closes while the action's own loop relays it", async () => {
+    const answer = await site.open(async () => {
+      const { res } = request().ctx;
+      for await (const chunk of await incoming()) res.write(chunk);
+    }, GZIP);
+    sending.socket.destroy();
+    await expect(text(answer)).rejects.toThrow('aborted');
+    await until(() => site.failures().length > 0, 5000);
+    expect(site.failures()).toEqual([expect.stringContaining('Error: aborted')]);
+  });
+
   test.each(RELAYS)('is not logged, and hangs up on the upstream, when the client of %s leaves', async (_, action) => {
-    (await site.open(action, GZIP)).socket.resetAndDestroy();
-    await once(sending, 'close');
-    await site.get('/_phenomine/health');
-    expect(site.failures()).toEqual([]);
+    for (const leave of ['resetAndDestroy', 'destroy']) {
+      (await site.open(action, GZIP)).socket[leave]();
+      await once(sending, 'close');
+      await site.get('/_phenomine/health');
+      expect(site.failures()).toEqual([]);
+    }
   });
 });
 
