@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isTypeScript, messageOf, originInStack, PhenomineError } from '../support/index.js';
@@ -7,7 +6,6 @@ export type ModuleExports = Readonly<Record<string, unknown>>;
 
 // Jest has its own module system, which reaches the same compiler through the preset.
 let compilerStarted: Promise<void> | undefined = 'jest' in import.meta ? Promise.resolve() : undefined;
-const imported = new Set<string>();
 const timesRun = new Map<string, number>();
 
 /**
@@ -22,34 +20,12 @@ export function startCompiler(folder: string, { warm = false } = {}): Promise<vo
 /** Imports a file of the application. The compiler starts with the first TypeScript file, so a build never loads it. */
 export async function importModule(file: string, query: string = ''): Promise<ModuleExports> {
   process.setSourceMapsEnabled(true);
-  imported.add(file);
   if (isTypeScript(file)) await startCompiler(dirname(file));
   try {
     return (await import(pathToFileURL(file).href + query)) as ModuleExports;
   } catch (error) {
     throw loadError(error, file);
   }
-}
-
-/** Returns every file that was passed to `importModule`. */
-export function importedFiles(): string[] {
-  return [...imported];
-}
-
-/**
- * Reads and compiles files, with all that they import, and runs none of them. That is much faster than loading them one
- * by one. Errors are left for `importModule` to report.
- */
-export async function prefetchModules(files: readonly string[]): Promise<void> {
-  process.setSourceMapsEnabled(true);
-  // Node fetches a module's whole graph before it runs any of it. The first import throws, so no other file runs.
-  // It throws an Error, because Node prints a source line to stderr for any other value.
-  const urls = [
-    'data:text/javascript,throw new Error()',
-    ...files.filter(existsSync).map((file) => pathToFileURL(file).href),
-  ];
-  const source = urls.map((url) => `import ${JSON.stringify(url)};`).join('');
-  await import(`data:text/javascript,${encodeURIComponent(source)}`).catch(() => {});
 }
 
 /** Like `importModule`, but runs the file again at each call: route and config files belong to one application. */

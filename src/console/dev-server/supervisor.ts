@@ -56,7 +56,6 @@ class Supervisor {
   #spare: ChildProcess | undefined;
   #state: 'starting' | 'ready' | 'failed' | 'crashed' = 'starting';
   #failure = '';
-  #files: readonly string[] = [];
   #usesQueue = false;
   /** When the last of the worker's running tasks times out. */
   #busyUntil = 0;
@@ -111,7 +110,6 @@ class Supervisor {
         this.#busyUntil = performance.now() + report.busy;
         return;
       }
-      this.#files = report.files;
       const took = `${counted(report.routes, 'route')}, ${Math.round(performance.now() - started)} ms`;
       out.line(`${out.style('green', 'Serving')} ${out.style('bold', this.url)} ${out.style('gray', `(${took})`)}`);
       this.#settle('ready');
@@ -142,7 +140,7 @@ class Supervisor {
       await Promise.all(this.#retiring.values());
     }
     // Sending fails only if the worker has died, which the `close` listener handles.
-    worker.send({ files: this.#files, usesQueue: this.#usesQueue, inspection } satisfies BootMessage, () => {});
+    worker.send({ usesQueue: this.#usesQueue, inspection } satisfies BootMessage, () => {});
   }
 
   #fork(...args: string[]): ChildProcess {

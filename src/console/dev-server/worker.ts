@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
-import { importedFiles, prefetchModules, startCompiler } from '../../compiler/index.js';
+import { startCompiler } from '../../compiler/index.js';
 import { writeRouteTypes } from '../generators/route-files.js';
 import { Cli } from '../runtime/cli.js';
 import { CrashHandler } from '../runtime/crash-handler.js';
@@ -13,16 +13,13 @@ import { Terminal } from '../terminal/terminal.js';
 import { openInspector, type Inspection } from './inspector.js';
 import { startQueueWorker } from './queue-worker.js';
 
-/**
- * Tells a worker to boot. `files` were imported by the last boot; `usesQueue` says that an earlier worker ran a task.
- */
+/** Tells a worker to boot. `usesQueue` says that an earlier worker ran a task. */
 export type BootMessage = {
-  readonly files: readonly string[];
   readonly usesQueue: boolean;
   readonly inspection?: Inspection | undefined;
 };
 export type WorkerMessage =
-  | { readonly files: readonly string[]; readonly routes: number }
+  | { readonly routes: number }
   | { readonly failure: string }
   /** The milliseconds that the worker's running tasks may still take. */
   | { readonly busy: number }
@@ -44,9 +41,8 @@ const bootMessage = new Promise<BootMessage | void>((resolve) => {
 // Errors are ignored here. If the application needs what failed, it fails again and is reported then.
 await Promise.allSettled(ENTRY_POINTS.map((name) => import(name)));
 await startCompiler(process.cwd(), { warm: process.argv.includes('--spare') }).catch(() => {});
-const { files, usesQueue, inspection } = (await bootMessage) ?? process.exit();
+const { usesQueue, inspection } = (await bootMessage) ?? process.exit();
 if (inspection) await openInspector(inspection, stopped);
-await prefetchModules(files);
 
 try {
   await new Cli(terminal, undefined, crashHandler).withApp(
@@ -58,7 +54,7 @@ try {
         .prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
       process.on('message', (_, socket) => socket && server.emit('connection', socket as Socket));
       const stopWorking = startQueueWorker(app.container, usesQueue, (busy) => void report({ busy }));
-      await report({ routes: app.routing.table.routes.length, files: importedFiles() });
+      await report({ routes: app.routing.table.routes.length });
       // The supervisor responds by disconnecting, after the connections that are on their way here.
       void crashHandler.crashed.then(() => report({ crashed: app.shutdownDeadline.killTimeout }));
       await stopped;
