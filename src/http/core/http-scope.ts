@@ -5,10 +5,10 @@ import { currentScope, runInScope, type Container, type RequestScope, type Scope
 import { PhenomineError } from '../../support/index.js';
 import { HttpError } from './http-error.js';
 
-// @koa/router's types allow a RegExp as a route's path and a symbol as its name, but the route table has only strings.
-// With `any`, middleware can use the two as strings, and can still be passed to a @koa/router.
+// @koa/router's types allow a RegExp as a route's path, a symbol as its name and undefined as a capture, but the route
+// table has only strings. With `any`, middleware can use them as strings, and can still be passed to a @koa/router.
 // oxlint-disable-next-line typescript/no-explicit-any
-type MatchedRoute = Partial<Record<'routerPath' | 'routerName', any>>;
+type MatchedRoute = Partial<Record<'routerPath' | 'routerName' | '_matchedRouteName' | 'captures', any>>;
 
 /** Koa's context, with what @koa/router adds to it. `routerPath` and `routerName` are strings, or undefined. */
 export type Context = RouterContext & MatchedRoute;
