@@ -7,7 +7,7 @@ export default {
   testPathIgnorePatterns: ['/node_modules/', '/tests/soak/'],
   // More would use up the database servers' connections.
   maxWorkers: Math.min(availableParallelism(), 4),
-  // Each test file leaves its modules behind, and with them an AsyncLocalStorage that makes every later promise dearer.
+  // Each test file leaves its modules behind in the worker.
   workerIdleMemoryLimit: '300MB',
   testTimeout: 60_000,
 };

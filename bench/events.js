@@ -1,5 +1,5 @@
 // A dispatch to 3 listeners, against emittery's serial emit: `node bench/events.js`, after `npm install` here and in
-// bench/. Both run inside an application, whose AsyncLocalStorage makes every promise dearer.
+// bench/. Both run inside an application.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
