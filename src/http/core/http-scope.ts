@@ -8,7 +8,7 @@ import { HttpError } from './http-error.js';
 // @koa/router's types allow a RegExp as a route's path, a symbol as its name and undefined as a capture, but the route
 // table has only strings. With `any`, middleware can use them as strings, and can still be passed to a @koa/router.
 // oxlint-disable-next-line typescript/no-explicit-any
-type MatchedRoute = Partial<Record<'routerPath' | 'routerName' | '_matchedRouteName' | 'captures', any>>;
+type MatchedRoute = Partial<Record<'routerPath' | 'routerName' | 'captures', any>>;
 
 /** Koa's context, with what @koa/router adds to it. `routerPath` and `routerName` are strings, or undefined. */
 export type Context = RouterContext & MatchedRoute;
