@@ -5,11 +5,11 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
 import { parse } from 'yaml';
 import { root, run } from '../scripts/checkout.js';
+import { originOf } from '../scripts/server-origin.js';
 
 const [file] = process.argv.slice(2);
 if (!file || !existsSync(file)) {
@@ -108,11 +108,7 @@ async function check(name, ...args) {
   const server = spawn(process.execPath, args, { ...options, stdio: ['ignore', 'pipe', 'inherit'] });
   const exit = once(server, 'exit');
   try {
-    let origin;
-    for await (const line of createInterface(server.stdout)) {
-      origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
-      if (origin) break;
-    }
+    const origin = await originOf(server);
     assert(origin, `${args.join(' ')} did not start.`);
     server.stdout.resume();
     const documented = operations.flatMap(({ operationId, responses }) =>

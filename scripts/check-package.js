@@ -7,8 +7,8 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, renameSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { root } from './checkout.js';
+import { originOf } from './server-origin.js';
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'phenomine-package-')));
 const shop = join(folder, 'shop');
@@ -40,11 +40,7 @@ async function expectPages(command, env = {}) {
   });
   const exit = once(server, 'exit');
   try {
-    let origin;
-    for await (const line of createInterface({ input: server.stdout })) {
-      origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
-      if (origin) break;
-    }
+    const origin = await originOf(server);
     assert.deepEqual(await (await fetch(`${origin}/orders/41`)).json(), { next: 42 });
     assert.match(await (await fetch(`${origin}/products`)).text(), /Stoneware mug/);
     await expectForm(origin);

@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { stripVTControlCharacters } from 'node:util';
 import { chromium } from 'playwright-core';
 import { compile, root } from './checkout.js';
+import { originOf } from './server-origin.js';
 
 const home = mkdtempSync(join(tmpdir(), 'phenomine-pictures-'));
 const folder = join(home, 'shop');
@@ -42,11 +42,7 @@ async function photograph(path, file) {
   const server = spawn(process.execPath, [bin, 'serve', '-p', '0'], { cwd: folder, stdio: ['ignore', 'pipe', 2] });
   const exit = once(server, 'exit');
   try {
-    let origin;
-    for await (const line of createInterface({ input: server.stdout })) {
-      origin = /http:\/\/127\.0\.0\.1:\d+/.exec(line)?.[0];
-      if (origin) break;
-    }
+    const origin = await originOf(server);
     const page = await browser.newPage({ viewport: { width: 1000, height: 466 } });
     await page.goto(origin + path);
     await page.screenshot({ path: file });
