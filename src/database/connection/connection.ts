@@ -72,6 +72,8 @@ export class Connection implements Executor {
     private readonly context: AsyncLocalStorage<DatabaseContext>,
     private readonly shared: SharedState,
     private readonly pinned?: ConnectionSession,
+    /** The time limit of this view's statements in milliseconds, in place of the connection's. */
+    readonly timeout?: number,
   ) {}
 
   get name(): string {
@@ -119,6 +121,11 @@ export class Connection implements Executor {
     return new Connection(this.target, this.dialect, this.context, this.shared, session);
   }
 
+  /** Returns a view of this connection whose statements have their own time limit. */
+  limitedTo(timeout: number): Connection {
+    return new Connection(this.target, this.dialect, this.context, this.shared, this.pinned, timeout);
+  }
+
   /** Returns a connection with the same name but its own pool, whose handles come from `open`. The caller closes it. */
   withOwnPool(open: DriverDialect['open']): Connection {
     const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
@@ -133,7 +140,7 @@ export class Connection implements Executor {
   async execute(statement: Statement): Promise<Result> {
     const lease = await this.#lease(this.dialect.transactions.oneWriter === true && changesRows(statement.sql));
     try {
-      return await this.#send(lease.handle, statement);
+      return await this.#send(lease.handle, this.#limited(statement));
     } finally {
       lease.release();
     }
@@ -143,7 +150,7 @@ export class Connection implements Executor {
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     const session = this.current;
     const lease = await this.#lease();
-    const stream = this.#openStream(lease.handle, statement, () => {
+    const stream = this.#openStream(lease.handle, this.#limited(statement), () => {
       session?.streamEnded();
       lease.release();
     });
@@ -231,6 +238,10 @@ export class Connection implements Executor {
     this.shared.closed = true;
     for (const stream of this.shared.streams) stream.abort();
     await this.shared.pool?.close();
+  }
+
+  #limited(statement: Statement): Statement {
+    return this.timeout === undefined ? statement : { ...statement, timeout: this.timeout };
   }
 
   /** Every statement passes through here, those of `DB.knex()` included. */
