@@ -8,6 +8,7 @@ export {
   QueryError,
   StatementTimeoutError,
   UniqueViolationError,
+  type QueryEvent,
 } from './connection/index.js';
 export { DB, TransactionContext, type Database } from './facade/index.js';
 export {

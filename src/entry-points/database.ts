@@ -9,6 +9,7 @@ export {
   TransactionContext,
   UniqueViolationError,
   type Database,
+  type QueryEvent,
 } from '../database/index.js';
 
 // Queries

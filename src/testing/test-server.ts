@@ -55,7 +55,7 @@ export class TestServer {
       this.#current()?.views.push({ name, data, html });
       return html;
     };
-    connectionsOf(application.container).setQueryListener((sql) => this.#current()?.queries.push(sql));
+    connectionsOf(application.container).queryListeners.onSend = (sql) => this.#current()?.queries.push(sql);
   }
 
   /** Returns the observation of the request that the calling code is handling. */

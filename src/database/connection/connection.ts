@@ -31,15 +31,16 @@ import {
 import { changesRows } from '../statement-kinds.js';
 import { ColumnCache } from './column-cache.js';
 import { runAfterCommit, ConnectionSession } from './connection-session.js';
-import type { DatabaseContext, QueryListener } from './database-context.js';
+import type { DatabaseContext } from './database-context.js';
 import { closedFailure, DeadlockError, nestedKnexFailure } from './errors.js';
 import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
+import { reportOutcome, type QueryListener, type QueryListeners, type RoutedKnex } from './query-listeners.js';
 
 /** What a connection shares with the views of it that are pinned to a transaction. */
 interface SharedState {
   pool: Pool | undefined;
-  knex: Knex | undefined;
+  routed: RoutedKnex | undefined;
   closed: boolean;
   /** For each handle, the error that made its transaction unusable. */
   readonly fatalErrors: WeakMap<object, PhenomineError>;
@@ -47,20 +48,22 @@ interface SharedState {
   readonly streams: Set<OpenStream>;
   /** Aborts when the application's shutdown stops waiting. Connections with their own pool share it too. */
   readonly cutoff: AbortSignal;
-  /** A box, so that connections with their own pool also see a listener that is set later. */
-  readonly queryListener: { listener?: QueryListener | undefined };
+  readonly listeners: QueryListeners;
+  /** For a connection with its own pool, the state of the connection that it was made from. */
+  readonly original: SharedState | undefined;
 }
 
-export function createSharedState(cutoff: AbortSignal, queryListener: SharedState['queryListener'] = {}): SharedState {
+export function createSharedState(cutoff: AbortSignal, listeners: QueryListeners, original?: SharedState): SharedState {
   return {
     pool: undefined,
-    knex: undefined,
+    routed: undefined,
     closed: false,
     fatalErrors: new WeakMap(),
     columnCache: new ColumnCache(),
     streams: new Set(),
     cutoff,
-    queryListener,
+    listeners,
+    original,
   };
 }
 
@@ -86,8 +89,8 @@ export class Connection implements Executor {
 
   get knex(): Knex {
     const pool = this.#openPool();
-    this.shared.knex ??= this.pinnedTo(undefined).#makeKnex(pool);
-    return this.shared.knex;
+    this.shared.routed ??= this.pinnedTo(undefined).#makeKnex(pool);
+    return this.shared.routed.knex;
   }
 
   get intercepted(): boolean {
@@ -129,12 +132,8 @@ export class Connection implements Executor {
   /** Returns a connection with the same name but its own pool, whose handles come from `open`. The caller closes it. */
   withOwnPool(open: DriverDialect['open']): Connection {
     const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
-    return new Connection(
-      this.target,
-      dialect,
-      this.context,
-      createSharedState(this.shared.cutoff, this.shared.queryListener),
-    );
+    const shared = createSharedState(this.shared.cutoff, this.shared.listeners, this.shared);
+    return new Connection(this.target, dialect, this.context, shared);
   }
 
   async execute(statement: Statement): Promise<Result> {
@@ -150,7 +149,7 @@ export class Connection implements Executor {
   async *stream(statement: Statement): AsyncGenerator<Row[]> {
     const session = this.current;
     const lease = await this.#lease();
-    const stream = this.#openStream(lease.handle, this.#limited(statement), () => {
+    const stream = this.#openStream(lease.handle, this.#limited(statement), this.#eventKnex, () => {
       session?.streamEnded();
       lease.release();
     });
@@ -223,13 +222,13 @@ export class Connection implements Executor {
     this.context.enterWith(this.#contextWith(this.current!, currentScope()));
   }
 
-  setQueryListener(listener: QueryListener | undefined): void {
-    this.shared.queryListener.listener = listener;
+  listen(listener: QueryListener): () => void {
+    return this.shared.listeners.add(listener, this.name);
   }
 
-  /** Runs `work` without reporting its statements to the query listener. */
+  /** Runs `work` without reporting its statements to query listeners. */
   withoutQueryListener<T>(work: () => T): T {
-    return this.shared.queryListener.listener
+    return this.shared.listeners.isAnyoneListening(this.#eventKnex)
       ? this.context.run({ ...this.context.getStore(), isQueryListenerOff: true }, work)
       : work();
   }
@@ -244,19 +243,23 @@ export class Connection implements Executor {
     return this.timeout === undefined ? statement : { ...statement, timeout: this.timeout };
   }
 
-  /** Every statement passes through here, those of `DB.knex()` included. */
-  #send(handle: unknown, statement: Statement): Promise<Result> {
+  /** Every statement passes through here, those of `DB.knex()` included. knex raises its own events. */
+  #send(handle: unknown, statement: Statement, isFromKnex: boolean = false): Promise<Result> {
     const { driver, transactions } = this.dialect;
-    const send = (sent: Statement = statement): Promise<Result> =>
-      this.#watchResult(handle, sent, this.columnCache.observe(handle, sent, driver.execute(handle, sent)));
-    this.#notifyListener(statement);
+    const send = (sent: Statement = statement): Promise<Result> => {
+      const knex = isFromKnex && sent === statement ? undefined : this.#eventKnex;
+      const end = this.shared.listeners.start(this.name, handle, sent, knex);
+      const result = this.columnCache.observe(handle, sent, driver.execute(handle, sent));
+      const watched = this.#watchResult(handle, sent, result);
+      return end ? reportOutcome(watched, end) : watched;
+    };
     const intercept = this.context.getStore()?.intercept;
     return intercept ? intercept(statement, this, send, transactions.state(handle) !== 'none') : send();
   }
 
-  #notifyListener({ sql }: Statement): void {
-    const { listener } = this.shared.queryListener;
-    if (listener && !this.context.getStore()?.isQueryListenerOff) listener(sql);
+  /** The knex that raises events for this connection's statements. Until it is made, nobody can be listening to it. */
+  get #eventKnex(): RoutedKnex | undefined {
+    return this.shared.routed ?? this.shared.original?.routed;
   }
 
   /** Puts a pending driver call under the watchdog. Every statement and every batch of a stream passes through here. */
@@ -267,13 +270,14 @@ export class Connection implements Executor {
     });
   }
 
-  #openStream(handle: unknown, statement: Statement, release?: () => void): OpenStream {
-    this.#notifyListener(statement);
+  #openStream(handle: unknown, statement: Statement, knex?: RoutedKnex, release?: () => void): OpenStream {
+    const end = this.shared.listeners.start(this.name, handle, statement, knex);
     const stream = new OpenStream(this.dialect.driver.stream(handle, statement)[Symbol.asyncIterator](), {
       watch: (step) => this.#watchResult(handle, statement, step),
-      release: () => {
+      release: (error) => {
         this.shared.streams.delete(stream);
         release?.();
+        end?.({ error });
       },
     });
     this.shared.streams.add(stream);
@@ -363,12 +367,13 @@ export class Connection implements Executor {
     return this.shared.pool;
   }
 
-  #makeKnex(pool: Pool): Knex {
+  #makeKnex(pool: Pool): RoutedKnex {
     return routedKnex(this.target, this.dialect.driver, {
       pool: pool.handles,
       open: () => pool.open(),
       lease: () => this.#lease(),
-      send: (handle, statement) => this.#send(handle, statement),
+      send: (handle, statement) => this.#send(handle, statement, true),
+      inTransaction: (handle) => this.dialect.transactions.state(handle) !== 'none',
       stream: (handle, statement) => this.#openStream(handle, statement).read(),
       onContention: (handle, callback) => this.current?.handle === handle && this.current?.onContention(callback),
       cancel: (handle) => pool.watchdog.cancel(handle, 'abandoned'),

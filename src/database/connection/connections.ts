@@ -12,8 +12,9 @@ import { DIALECTS, type Target } from '../dialects/index.js';
 import type { ManualControl, ConnectionSession } from './connection-session.js';
 import { Connection, createSharedState } from './connection.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
-import type { DatabaseContext, Interceptor, QueryListener } from './database-context.js';
+import type { DatabaseContext, Interceptor } from './database-context.js';
 import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
+import { QueryListeners } from './query-listeners.js';
 
 /** One application's connections. Each is created when it is first asked for, and opened by its first statement. */
 export class Connections {
@@ -24,10 +25,11 @@ export class Connections {
   readonly #root: string;
   readonly #cutoff: AbortSignal;
   #settingsFor: ((name: string) => Target['settings']) | undefined;
-  #queryListener: QueryListener | undefined;
+  readonly queryListeners: QueryListeners;
 
   constructor(container: Container) {
     this.#settings = databaseSettings(container);
+    this.queryListeners = new QueryListeners(container, this.#context);
     this.#root = container.make(AppPaths).root;
     this.#cutoff = container.service(ShutdownCutoff, () => new ShutdownCutoff()).signal;
     container.onClose(async () => {
@@ -54,7 +56,6 @@ export class Connections {
     if (!connection) {
       connection = this.#make(name, origin ?? captureOrigin(), this.#settingsFor);
       this.#byName.set(name, connection);
-      connection.setQueryListener(this.#queryListener);
     }
     return context?.replace?.(connection) ?? connection;
   }
@@ -72,12 +73,6 @@ export class Connections {
   /** The connections created so far, if their settings have been replaced. Otherwise empty. */
   get overridden(): Connection[] {
     return this.#settingsFor ? [...this.#byName.values()] : [];
-  }
-
-  /** Reports the statements of every connection to `listener`, for the testing kit. */
-  setQueryListener(listener: QueryListener): void {
-    this.#queryListener = listener;
-    for (const connection of this.#byName.values()) connection.setQueryListener(listener);
   }
 
   /** Rolls back each transaction that `beginTransaction()` opened and nobody has ended. */
@@ -112,7 +107,8 @@ export class Connections {
 
   /** Runs code with an empty database context: in no session, and in no migration or seeder. */
   withEmptyContext<T>(work: () => T): T {
-    return this.#context.run({}, work);
+    // A query listener that pushes a task, for example, must still not hear its own statements.
+    return this.#context.run({ isQueryListenerOff: this.#context.getStore()?.isQueryListenerOff }, work);
   }
 
   /** Whether the calling code is inside `withReplacements()`, as under `--pretend`. */
@@ -160,7 +156,7 @@ export class Connections {
       { name, settings: settingsFor?.(name) ?? { ...settings }, root, library },
       confined ? { ...dialect, driver: confined } : dialect,
       this.#context,
-      createSharedState(this.#cutoff),
+      createSharedState(this.#cutoff, this.queryListeners),
     );
   }
 }

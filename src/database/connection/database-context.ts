@@ -11,9 +11,6 @@ export type Interceptor = (
   inTransaction: boolean,
 ) => Promise<Result>;
 
-/** Called with the SQL of each statement as it is sent. */
-export type QueryListener = (sql: string) => void;
-
 /** What async context carries for the database. */
 export interface DatabaseContext {
   readonly defaultName?: string;
@@ -22,7 +19,7 @@ export interface DatabaseContext {
   readonly intercept?: Interceptor;
   readonly replace?: (connection: Connection) => Connection;
   readonly pretending?: boolean;
-  readonly isQueryListenerOff?: boolean;
+  readonly isQueryListenerOff?: boolean | undefined;
 }
 
 export interface JoinedSession {

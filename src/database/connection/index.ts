@@ -12,5 +12,6 @@ export {
   UniqueViolationError,
 } from './errors.js';
 export type { ManualControl, ConnectionSession } from './connection-session.js';
+export type { QueryEvent, QueryListener } from './query-listeners.js';
 export { SharedRead } from './shared-read.js';
 export { openUnpooled } from './unpooled-handle.js';

@@ -4,13 +4,14 @@ import type { Row } from '../dialects/index.js';
 interface Owner {
   /** Wraps each pending driver call, and converts the driver's errors to the framework's. */
   readonly watch: <T>(step: Promise<T>) => Promise<T>;
-  /** Called once, when the driver has let go of the handle. */
-  readonly release: () => void;
+  /** Called once, when the driver has let go of the handle. `error` is why the stream failed, if it did. */
+  readonly release: (error: Error | undefined) => void;
 }
 
 /** A driver's batches of rows. It can be aborted, because a reader that just stops would hold the handle for ever. */
 export class OpenStream {
   #closed: Promise<void> | undefined;
+  #error: Error | undefined;
 
   constructor(
     private readonly batches: AsyncIterator<Row[]>,
@@ -27,6 +28,9 @@ export class OpenStream {
       throw new PhenomineError('E_STREAM_CLOSED', 'A stream was read after its transaction or application had ended.', {
         remedy: 'Finish the loop before then.',
       });
+    } catch (error) {
+      this.#error = error as Error;
+      throw error;
     } finally {
       this.#closed ??= this.#close();
       await this.#closed;
@@ -41,7 +45,7 @@ export class OpenStream {
     try {
       if (this.batches.return) await this.owner.watch(this.batches.return());
     } finally {
-      this.owner.release();
+      this.owner.release(this.#error);
     }
   }
 }

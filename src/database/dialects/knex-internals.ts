@@ -1,10 +1,11 @@
 // This file holds every use of knex's undocumented members. tests/framework/database/knex-hooks.test.ts has a test for
 // each, and package.json allows only the versions of knex that pass those tests.
+import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type { Writable } from 'node:stream';
 import type { Knex } from 'knex';
 import { isPlainObject } from '../../support/index.js';
-import { changesRows } from '../statement-kinds.js';
+import { changesRows, kindOf } from '../statement-kinds.js';
 import type { DriverDialect, Result, Row, Statement, Target } from './contract/driver.js';
 
 /** Routes a knex instance's queries through a `Connection`, so that they join its transactions and obey its limits. */
@@ -14,6 +15,7 @@ export interface KnexRoute {
   lease(): Promise<{ readonly handle: unknown; release(): void }>;
   send(handle: unknown, statement: Statement): Promise<Result>;
   stream(handle: unknown, statement: Statement): AsyncIterable<Row[]>;
+  inTransaction(handle: unknown): boolean;
   /** Calls back when the surrounding transaction waits for the handle. */
   onContention(handle: unknown, callback: () => void): void;
   cancel(handle: unknown): Promise<void>;
@@ -21,6 +23,18 @@ export interface KnexRoute {
   /** Throws where knex may not start a transaction of its own. */
   beforeTransaction(): void;
   close(): Promise<void>;
+}
+
+/** A connection's knex, and a way to raise its events for the statements that it did not send. */
+interface RoutedKnex {
+  readonly knex: Knex;
+  hasListeners(): boolean;
+  /** Raises `query`, and returns a function that raises `query-response` or `query-error`. `call` runs each listener. */
+  raiseEvents(
+    handle: unknown,
+    statement: Statement,
+    call: (listen: () => unknown) => void,
+  ): (outcome: { readonly result?: Result; readonly error?: Error | undefined }) => void;
 }
 
 /** The part of a knex builder's `_single` that describes an insert or an update. */
@@ -70,6 +84,7 @@ interface KnexClient {
   driver: unknown;
   readonly driverName: keyof typeof RESPONSES;
   transaction(...args: unknown[]): unknown;
+  processResponse(query: object): unknown;
 }
 
 interface Builder {
@@ -97,9 +112,10 @@ interface Compiler {
   toSQL(...args: unknown[]): unknown;
 }
 
-/** Fields that knex keeps on a handle: its id in events, and a mark that a timed-out query still occupies it. */
+/** Fields that knex keeps on a handle: its ids in events, and a mark that a timed-out query still occupies it. */
 interface KnexHandleFields {
   __knexUid?: string;
+  __knexTxId?: string | undefined;
   __knex__disposed?: unknown;
 }
 
@@ -113,6 +129,8 @@ const RESPONSES = {
   }),
 };
 
+const EVENTS = ['start', 'query', 'query-response', 'query-error'];
+
 let lastHandleId = 0;
 
 /** Loaded on demand, so an application that never queries never loads it. */
@@ -121,7 +139,7 @@ export function loadKnex(): typeof import('knex') {
 }
 
 /** Returns a knex instance that compiles SQL for this driver, and leaves handles and sending to `route`. */
-export function routedKnex(target: Target, driver: DriverDialect, route: KnexRoute): Knex {
+export function routedKnex(target: Target, driver: DriverDialect, route: KnexRoute): RoutedKnex {
   const { knex } = loadKnex();
   // Without `connection`, knex loads no driver and makes no pool.
   const BaseClient = (knex(driver.knexConfig).client as object).constructor as new () => KnexClient;
@@ -149,12 +167,7 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     async acquireConnection(): Promise<unknown> {
       const lease = await route.lease();
       releases.set(lease.handle, () => lease.release());
-      const fields = lease.handle as KnexHandleFields;
-      if (fields.__knexUid === undefined) {
-        lastHandleId++;
-        fields.__knexUid = `__knexUid${lastHandleId}`;
-      }
-      return lease.handle;
+      return identify(lease.handle, route);
     }
 
     async releaseConnection(handle: KnexHandleFields): Promise<void> {
@@ -214,12 +227,79 @@ export function routedKnex(target: Target, driver: DriverDialect, route: KnexRou
     }
   }
 
-  return knex({
+  const instance = knex({
     ...driver.knexConfig,
     client: Client as unknown as typeof Knex.Client,
     connectionPool: route.pool,
     compileSqlOnError: false,
   });
+  return {
+    knex: instance,
+    hasListeners: () =>
+      instance.listenerCount('query') +
+        instance.listenerCount('query-response') +
+        instance.listenerCount('query-error') >
+      0,
+    raiseEvents: (...args) => raiseEvents(instance, route, ...args),
+  };
+}
+
+/** Gives a handle its id, and clears the id of a transaction that has ended. */
+function identify(handle: unknown, route: KnexRoute): KnexHandleFields {
+  const fields = handle as KnexHandleFields;
+  if (fields.__knexUid === undefined) {
+    lastHandleId++;
+    fields.__knexUid = `__knexUid${lastHandleId}`;
+  }
+  if (fields.__knexTxId !== undefined && !route.inTransaction(handle)) fields.__knexTxId = undefined;
+  return fields;
+}
+
+function raiseEvents(
+  knex: Knex,
+  route: KnexRoute,
+  ...[handle, { sql, bindings = [] }, call]: Parameters<RoutedKnex['raiseEvents']>
+): ReturnType<RoutedKnex['raiseEvents']> {
+  const fields = identify(handle, route);
+  if (route.inTransaction(handle) || kindOf(sql) === 'begin') fields.__knexTxId ??= `trx-${randomUUID()}`;
+  const query = {
+    __knexUid: fields.__knexUid,
+    __knexTxId: fields.__knexTxId,
+    __knexQueryUid: randomUUID(),
+    method: methodOf(sql),
+    sql,
+    bindings: [...bindings],
+    options: {},
+    timeout: false,
+    cancelOnTimeout: false,
+    queryContext: undefined,
+  };
+  const emit = (name: string, args: () => unknown[]): void => {
+    for (const listener of knex.rawListeners(name)) call(() => Reflect.apply(listener, knex, args()));
+  };
+  emit('query', () => [{ ...query }]);
+  return ({ result, error }) => {
+    if (error) emit('query-error', () => [error, { ...query }]);
+    else emit('query-response', () => [...responseTo(query, result, knex.client as KnexClient), knex.raw(sql)]);
+  };
+}
+
+/** Returns the name of the knex method that would have written this SQL. */
+function methodOf(sql: string): string {
+  const verb = /^[\s(]*(select|insert|update|delete|with)\b/i.exec(sql)?.[1]?.toLowerCase();
+  if (verb === 'with') return changesRows(sql) ? 'raw' : 'select';
+  return verb === 'delete' ? 'del' : (verb ?? 'raw');
+}
+
+/** Returns what knex would resolve the query with, and the query with its response. A stream has no `result`. */
+function responseTo(query: object, result: Result | undefined, client: KnexClient): [unknown, object] {
+  if (!result) return [[], { ...query }];
+  // The rows are copied, because the query builder goes on to change them in place, and so may a listener.
+  const rows = result.rows.map((row) => (Array.isArray(row) ? row : { ...row }));
+  const native =
+    Array.isArray(result.native) && Array.isArray(result.native[0]) ? result.native.with(0, rows) : result.native;
+  const answered = { ...query, ...RESPONSES[client.driverName]({ ...result, rows, native }) };
+  return [client.processResponse({ ...answered, returning: rows.length > 0 }), answered];
 }
 
 /**
@@ -250,11 +330,19 @@ async function writeRows(
   output.end();
 }
 
-/** Returns a copy of a knex instance that uses the same handles. */
+/** Returns a copy of a knex instance that uses the same handles, and raises its events on the original too. */
 export function copyKnex(original: Knex, overrides: KnexOverrides): Knex {
   const shared = original.client as Knex.Client;
   const copy = original.withUserParams({});
   const client = copy.client as Knex.Client;
+  for (const name of EVENTS) {
+    // knex gives a copy the listeners that the original has now, which would miss those added or removed later.
+    copy.removeAllListeners(name);
+    client.removeAllListeners(name).on(name, (...args: unknown[]) => {
+      copy.emit(name, ...args);
+      shared.emit(name, ...args);
+    });
+  }
   const baseRunner = client.runner.bind(client) as (builder: unknown) => { run(): Promise<unknown> };
   const prepare = overrides.conditions && rewriteConditions(client, overrides.conditions);
   Object.assign(client, {

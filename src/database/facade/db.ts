@@ -1,7 +1,13 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Knex } from 'knex';
 import { PhenomineError } from '../../support/index.js';
-import { connectionsOf, DeadlockError, type Connection, type ManualControl } from '../connection/index.js';
+import {
+  connectionsOf,
+  DeadlockError,
+  type Connection,
+  type ManualControl,
+  type QueryListener,
+} from '../connection/index.js';
 import { QuerySource } from '../query/index.js';
 
 /** Queries and transactions on one connection. A transaction's callback gets an instance that is tied to it. */
@@ -92,6 +98,15 @@ export class Database extends QuerySource {
     });
   }
 
+  /**
+   * Calls back after each statement, until the returned function is called. `DB` itself reports every connection.
+   *
+   * @example const stop = DB.listen(({ sql, duration }) => Log.debug({ duration }, sql))
+   */
+  listen(listener: QueryListener): () => void {
+    return this === DB ? connectionsOf().queryListeners.add(listener) : this.target().listen(listener);
+  }
+
   #manual(method: string): { manual: ManualControl; ended: boolean } {
     const session = this.target().own;
     if (session?.manual) return { manual: session.manual, ended: session.ended };
@@ -124,4 +139,4 @@ export function currentTransactionOf(connection: Connection): Database {
  *
  * @example await DB.table<User>('users').where('email', email).first()
  */
-export const DB = new Database(() => connectionsOf().get());
+export const DB: Database = new Database(() => connectionsOf().get());

@@ -97,6 +97,35 @@ describeEngines((engine) => {
     expect(seen.__knexUid).toMatch(/^__knexUid\d+$/);
   });
 
+  test("__knexTxId: knex's events name a transaction of DB", async () => {
+    const heard = [];
+    const record = (query) => heard.push(query.__knexTxId);
+    DB.knex().on('query', record);
+    await DB.transaction(() => DB.knex()('tickets'));
+    DB.knex().off('query', record);
+    expect(heard).toEqual([expect.any(String), heard[0], heard[0]]);
+  });
+
+  test("processResponse and __knexQueryUid: the query builder's events look like knex's", async () => {
+    const heard = [];
+    const record = (response, query) => heard.push([response, typeof query.__knexQueryUid]);
+    DB.knex().on('query-response', record);
+    await DB.knex()('tickets').where('team', 2).update({ team: 5 });
+    await DB.table('tickets').where('team', 5).update({ team: 2 });
+    DB.knex().off('query-response', record);
+    expect(heard).toEqual([
+      [2, 'string'],
+      [2, 'string'],
+    ]);
+  });
+
+  test("a copy's client events: a model's query reaches the original's listeners", async () => {
+    await Ticket.query();
+    const heard = once(DB.knex(), 'query-response');
+    await Ticket.query();
+    expect((await heard)[0]).toHaveLength(4);
+  });
+
   test("transaction: knex's own is refused inside one of DB, and works outside", async () => {
     const inner = () =>
       DB.knex().transaction(async (trx) => Promise.all([1, 2].map((id) => trx('tickets').where({ id }).delete())));
