@@ -30,6 +30,7 @@ export {
   Repository,
   RepositoryContract,
   RowNotFoundError,
+  sql,
   Subquery,
   type Conditions,
   type CursorPage,

@@ -22,6 +22,7 @@ export {
   Repository,
   RepositoryContract,
   RowNotFoundError,
+  sql,
   Subquery,
   type Conditions,
   type CursorPage,

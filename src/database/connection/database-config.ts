@@ -61,6 +61,7 @@ function parse(values: object, file: string, hasNewDefaults: boolean = false): D
       continue;
     }
     const defaults: ConnectionSettings = { ...DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS] };
+    defaults.refusesInvalidBounds = hasNewDefaults;
     if ('keepsOtherSchemas' in defaults) defaults.keepsOtherSchemas = hasNewDefaults;
     const prefix = `database.connections.${name}.`;
     const settings = mergeSettings(defaults, { ...(entry as object), driver }, { file, prefix, errors });

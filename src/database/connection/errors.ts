@@ -60,15 +60,21 @@ export class ConnectionError extends PhenomineError {
   override name = 'ConnectionError';
 }
 
+const CANCELLED = 'It was cancelled, and saved nothing.';
+const SLOW_REMEDY =
+  "Look for a lock or a missing index. To allow more time, use the query's timeout(), or the connection's statementTimeout or requestStatementTimeout.";
+
 const CLASSES = {
   unique: [UniqueViolationError, 'E_UNIQUE_VIOLATION'],
   foreignKey: [ForeignKeyViolationError, 'E_FOREIGN_KEY_VIOLATION'],
   deadlock: [DeadlockError, 'E_DEADLOCK'],
-} as const satisfies Record<Exclude<FailureKind, 'connection'>, unknown>;
+} as const satisfies Record<Exclude<FailureKind, 'connection' | 'timeout'>, unknown>;
 
 export function statementFailure(target: Target, { driver }: Dialect, sql: string, cause: unknown): PhenomineError {
   const kind = driver.classify(cause);
   if (kind === 'connection') return lostFailure(target, driver, cause);
+  if (kind === 'timeout')
+    return new StatementTimeoutError(target.name, sql, cause, `${CANCELLED} ${SLOW_REMEDY}`, false);
   const [Failure, code] = kind ? CLASSES[kind] : [QueryError, undefined];
   return new Failure(target.name, sql, cause, driver.remedyFor(cause), code);
 }
@@ -113,14 +119,14 @@ export function cancelledFailure(
     ? 'Its outcome is unknown: what it writes may have been saved, or may be yet.'
     : isLost
       ? 'The server did not answer, so its connection was closed and its transaction is not saved.'
-      : 'It was cancelled, and saved nothing.';
+      : CANCELLED;
 
   if (reason === 'closing') {
     const summary = `The connection "${name}" was cut off by its application's shutdown, in the middle of a statement.`;
     return new PhenomineError('E_CONNECTION_CLOSED', summary, { remedy: outcome, cause });
   }
   if (reason === 'abandoned') return new QueryError(name, sql, because('its caller stopped waiting.'), outcome);
-  const remedy = `${outcome} Look for a lock or a missing index, or raise the connection's statementTimeout or requestStatementTimeout.`;
+  const remedy = `${outcome} ${SLOW_REMEDY}`;
   return new StatementTimeoutError(name, sql, because(`it did not finish in ${limit} ms.`), remedy, isUnknown);
 }
 

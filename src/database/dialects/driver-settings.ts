@@ -8,13 +8,18 @@ interface TimeLimits {
   requestStatementTimeout?: number | undefined;
 }
 
-interface SqliteSettings extends TimeLimits {
+interface QuerySettings {
+  /** Whether a query throws for a range bound that the column's type cannot hold. True with `defaults: '0.2'`. */
+  refusesInvalidBounds?: boolean | undefined;
+}
+
+interface SqliteSettings extends TimeLimits, QuerySettings {
   driver: 'sqlite';
   /** A path from the application's root, or `:memory:`. */
   database?: string | undefined;
 }
 
-interface ServerSettings extends TimeLimits {
+interface ServerSettings extends TimeLimits, QuerySettings {
   driver: 'pgsql' | 'mysql';
   /** A connection URL. Each part that it has overrides the separate setting. */
   url?: string | undefined;
@@ -36,13 +41,13 @@ interface ServerSettings extends TimeLimits {
 /** One entry of `connections` in `config/database.ts`. */
 export type ConnectionSettings = SqliteSettings | ServerSettings;
 
-const limits = { statementTimeout: 0, requestStatementTimeout: 0 };
+const common = { statementTimeout: 0, requestStatementTimeout: 0, refusesInvalidBounds: false };
 const address = { url: '', host: '127.0.0.1', database: '', username: '', password: '', ssl: undefined };
-const server = { ...address, poolSize: 10, ...limits, healthCheckInterval: 10_000 };
+const server = { ...address, poolSize: 10, ...common, healthCheckInterval: 10_000 };
 
 /** The settings that each driver accepts. A setting's default also determines its type. */
 export const DRIVER_DEFAULTS = {
-  sqlite: { driver: 'sqlite', database: 'db/database.sqlite', ...limits },
+  sqlite: { driver: 'sqlite', database: 'db/database.sqlite', ...common },
   pgsql: { driver: 'pgsql', ...server, port: 5432, keepsOtherSchemas: false },
   mysql: { driver: 'mysql', ...server, port: 3306 },
 } satisfies Record<ConnectionSettings['driver'], ConnectionSettings>;

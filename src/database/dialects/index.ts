@@ -1,7 +1,18 @@
 export type { BackupJob } from './contract/backups.js';
 export type { DriverDialect, Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { DryRunTarget } from './contract/maintenance.js';
-export type { Bind, Comparison, QueryDialect, RowLock, TableColumn, TimeKind, ValueType } from './contract/queries.js';
+export type {
+  Bind,
+  Comparison,
+  Feature,
+  JsonKind,
+  Operands,
+  QueryDialect,
+  RowLock,
+  TableColumn,
+  TimeKind,
+  ValueType,
+} from './contract/queries.js';
 export {
   REFERENTIAL_ACTIONS,
   SchemaRefusal,
@@ -19,7 +30,10 @@ export { isInstant, isNumeric, isText } from './column-types.js';
 export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
+export { finerDigitsOf, instantText, keepFinerDigits } from './instants.js';
 export { decodeInteger, isInt64 } from './integers.js';
+export { isIndex } from './json-paths.js';
+export { encodeJson, JsonNumber } from './json-values.js';
 export { copyKnex, loadKnex, routedKnex, type KnexCondition, type WriteParts } from './knex-internals.js';
 export { definedColumns } from './schema-sql.js';
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';

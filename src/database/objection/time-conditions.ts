@@ -16,8 +16,7 @@ import {
 
 const COMPARISON = /^([<>]=?|=|<>|!=)$/;
 
-/** Text with more precision than a `Date` does not count, because only a comparison of the text itself finds it. */
-const isTimeValue = (value: unknown): boolean => instantOf(value) !== undefined && !/\.\d{4}/.test(String(value));
+const isTimeValue = (value: unknown): boolean => instantOf(value) !== undefined;
 
 function scopeOf(writer: Writer, tables: readonly string[]): Scope {
   const scope = new Scope(writer);

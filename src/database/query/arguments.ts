@@ -1,6 +1,7 @@
 // Checks the query builder's arguments. Any of them may come straight from a request.
 import { inspect, types } from 'node:util';
 import { captureOrigin, isPromise, PhenomineError, printable } from '../../support/index.js';
+import { JsonNumber } from '../dialects/index.js';
 import type { Assignments, Term, Value } from './description.js';
 
 export function invalidQuery(summary: string, remedy: string): PhenomineError {
@@ -45,6 +46,7 @@ function isValue(value: unknown): value is Value {
 /** Throws unless the value can be bound to a statement. `subject` says in the error what the value is for. */
 export function checkValue(value: unknown, subject: string | Term): Value {
   if (isValue(value)) return value;
+  if (value instanceof JsonNumber) return value.digits;
   const isObject = typeof value === 'object' && !types.isDate(value);
   const what = isObject ? (Array.isArray(value) ? 'a list' : 'an object') : formatValue(value);
   throw invalidQuery(

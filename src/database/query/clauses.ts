@@ -1,60 +1,46 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import type { Target } from '../dialects/index.js';
-import { checkChoice, checkCount, checkName, checkPath, applyCallback, invalidQuery } from './arguments.js';
-import { Conditions, Join, type Having } from './conditions.js';
+import { checkChoice, checkCount, checkList, checkName, checkPath, columnTerm, invalidQuery } from './arguments.js';
+import { limitArguments } from './arity.js';
+import { Conditions, type Having } from './conditions.js';
 import {
   all,
   EMPTY_QUERY,
+  isLimited,
+  isUnchangedSource,
+  unionOf,
   type Direction,
-  type JoinDescription,
+  type Ordering,
   type QueryDescription,
   type Selection,
-  type Source,
+  type Value,
 } from './description.js';
-import { builderOf, isQuery, QUERY, termOf } from './operands.js';
-import type { AnyRow, Operand, Selectable, TableArgument } from './row-types.js';
+import { wordsOf } from './fragment-text.js';
+import { aliasOf, QUERY, queryOf, termOf } from './operands.js';
+import type { Operator } from './predicates.js';
+import type { AnyRow, Operand, Selectable, Sql, SubqueryArgument, TableArgument } from './row-types.js';
+import { JOIN_METHODS, joinOf, sourceOf, type JoinArguments, type JoinName, type ShortJoinName } from './tables.js';
 
 /** Sort directions. The strings work too. */
 export const Order = { ASC: 'asc', DESC: 'desc' } as const;
 
-const JOINS = {
-  inner: 'inner',
-  left: 'left',
-  leftOuter: 'left',
-  right: 'right',
-  rightOuter: 'right',
-  cross: 'cross',
-} as const;
-
-export type JoinName = `${keyof typeof JOINS}Join`;
-export type ShortJoinName = `${'inner' | 'left' | 'right'}JoinOnEqual`;
-export type JoinArguments<Name> = Name extends ShortJoinName
-  ? [table: TableArgument, column: Operand, other: Operand]
-  : Name extends 'crossJoin'
-    ? [table: TableArgument, on?: (join: Join) => unknown]
-    : [table: TableArgument, on: (join: Join) => unknown];
+export type CteArguments = [query: SubqueryArgument] | [columns: readonly string[], query: SubqueryArgument];
 
 const newSubquery = (): Subquery => Subquery.make();
-const aliasOf = (operand: unknown): string | undefined => (operand as { alias?: string }).alias;
 
-function sourceOf(table: unknown): Source {
-  if (typeof table === 'string') return { from: checkPath(table, 1) };
-  if (isQuery(table)) {
-    const builder = builderOf(table, newSubquery);
-    return { from: builder[QUERY], alias: builder.alias };
-  }
-  const term = termOf(table);
-  if (term.kind !== 'column') throw invalidQuery('A function cannot stand for a table.', 'Pass a name or a subquery.');
-  return {
-    from: checkPath(term.table === undefined ? term.name : `${term.table}.${term.name}`, 1),
-    alias: aliasOf(table),
-  };
-}
-
-function selectionOf(item: unknown): Selection {
+export function selectionOf(item: unknown): Selection {
   if (item === '*') return { table: undefined };
   if (typeof item === 'string' && item.endsWith('.*')) return { table: checkPath(item.slice(0, -2), 1) };
   return { term: termOf(item), alias: aliasOf(item) };
+}
+
+function orderingOf(column: unknown, order: unknown): Ordering {
+  const term = termOf(column);
+  const direction = checkChoice(order === undefined ? 'asc' : order, ['asc', 'desc'], 'a sort direction');
+  const isComplete = term.kind === 'fragment' && /\b(?:asc|desc|nulls\s+(?:first|last))\s*$/i.test(wordsOf(term));
+  if (!isComplete) return { term, direction };
+  if (order === undefined) return { term, direction, isComplete };
+  throw invalidQuery('orderBy() was given a direction, and so has its fragment.', 'Remove one of them.');
 }
 
 /** The clauses that a query and a subquery share. Each method changes the builder and returns it. */
@@ -64,25 +50,19 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
   /** @internal */
   constructor(target?: Target, table?: TableArgument) {
     super(newSubquery);
-    this.#query = { ...EMPTY_QUERY, target, source: table === undefined ? undefined : sourceOf(table) };
+    this.#query = { ...EMPTY_QUERY, target, source: table === undefined ? undefined : sourceOf(table, newSubquery) };
   }
 
   static {
-    const define = (name: string, value: (this: Clauses<object, unknown>, ...args: unknown[]) => unknown): unknown =>
+    for (const [name, type] of JOIN_METHODS) {
+      function value(this: Clauses<object, unknown>, table: unknown, ...on: unknown[]): unknown {
+        return this.change({ joins: [...this.#query.joins, joinOf(type, table, on, newSubquery)] });
+      }
       Object.defineProperty(this.prototype, name, { value, writable: true, configurable: true });
-    for (const [name, type] of Object.entries(JOINS)) {
-      define(`${name}Join`, function (table, on) {
-        return this.#join(
-          type,
-          table,
-          type === 'cross' && on === undefined ? new Join(newSubquery) : applyCallback(new Join(newSubquery), on),
-        );
-      });
-      if (name !== type || type === 'cross') continue;
-      define(`${name}JoinOnEqual`, function (table, column, other) {
-        return this.#join(type, table, new Join(newSubquery).onEqual(column as Operand, other as Operand));
-      });
+      limitArguments(this.prototype, { [name]: name.endsWith('OnEqual') ? 3 : 4 });
     }
+    limitArguments(this.prototype, { distinct: 0, having: 3, orderBy: 2, latest: 1, reorder: 2, inRandomOrder: 0 });
+    limitArguments(this.prototype, { limit: 1, offset: 1, withCte: 3, withRecursive: 3 });
   }
 
   /** Removes duplicate rows from the result. */
@@ -98,10 +78,13 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
   /**
    * Keeps the groups that meet the conditions.
    *
-   * @example query.groupBy('user_id').having((having) => having.where(Functions.count(), '>', 5))
+   * @example query.groupBy('user_id').having(Functions.count(), '>', 5)
    */
-  having(group: (having: Having) => unknown): this {
-    const { condition } = applyCallback(new Conditions(newSubquery), group);
+  having(group: (having: Having) => unknown): this;
+  having(condition: Sql): this;
+  having(column: Operand, operator: Operator, value: Value | Sql): this;
+  having(...args: unknown[]): this {
+    const { condition } = new Conditions(newSubquery).where(...(args as [Sql]));
     const before = this.#query.having;
     return this.change({ having: before && condition ? all(before, condition) : (condition ?? before) });
   }
@@ -109,11 +92,47 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
   /** Sorts by one or more columns. Later calls break ties. Null sorts before every other value. */
   orderBy(
     columns: Operand<Row & Result> | readonly Operand<Row & Result>[],
-    order: Direction | Uppercase<Direction> = 'asc',
+    order?: Direction | Uppercase<Direction>,
   ): this {
-    const direction = checkChoice(order, ['asc', 'desc'], 'a sort direction');
-    const orders = ([columns].flat() as unknown[]).map((column) => ({ term: termOf(column), direction }));
+    const orders = ([columns].flat() as unknown[]).map((column) => orderingOf(column, order));
     return this.change({ orders: [...this.#query.orders, ...orders] });
+  }
+
+  /** Sorts the newest rows first, by `created_at` or by the column that you name. */
+  latest(column?: Operand<Row & Result>): this {
+    return this.change({ orders: [...this.#query.orders, orderingOf(column ?? 'created_at', 'desc')] });
+  }
+
+  /** Removes the order so far. With arguments, it then sorts as `orderBy` does. */
+  reorder(
+    columns: Operand<Row & Result> | readonly Operand<Row & Result>[] = [],
+    order?: Direction | Uppercase<Direction>,
+  ): this {
+    return this.change({ orders: [] }).orderBy(columns, order);
+  }
+
+  inRandomOrder(): this {
+    return this.change({ orders: [...this.#query.orders, { term: { kind: 'random' }, direction: 'asc' }] });
+  }
+
+  /** Adds the rows of other queries, and removes duplicates. Clauses that follow apply to the whole union. */
+  union(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): this {
+    return this.#unite(queries, false);
+  }
+
+  /** Like `union`, but keeps duplicates. */
+  unionAll(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): this {
+    return this.#unite(queries, true);
+  }
+
+  /** Adds a common table expression: a named subquery that the rest of the query can use as a table. */
+  withCte(name: string, ...definition: CteArguments): this {
+    return this.#addCte(name, definition, false);
+  }
+
+  /** Adds a common table expression that is a union whose later parts read from `name` itself. */
+  withRecursive(name: string, ...definition: CteArguments): this {
+    return this.#addCte(name, definition, true);
   }
 
   /** Reads at most this many rows. */
@@ -128,7 +147,7 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
 
   /** @internal */
   get [QUERY](): QueryDescription {
-    return { ...this.#query, where: this.condition };
+    return { ...this.#query, where: this.condition, hasEmptyWhere: this.hasEmptyWhere };
   }
 
   /** @internal */
@@ -139,7 +158,7 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
 
   /** @internal */
   protected setSource(table: unknown): this {
-    return this.change({ source: sourceOf(table) });
+    return this.change({ source: sourceOf(table, newSubquery) });
   }
 
   /** @internal */
@@ -147,10 +166,31 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
     return this.change({ columns: columns.flat().map(selectionOf) });
   }
 
-  #join(type: JoinDescription['type'], table: unknown, { condition: on }: Join): this {
-    if (!on && type !== 'cross') throw invalidQuery('A join has no condition.', 'Call onEqual(), or use crossJoin().');
-    const join = { type: on && type === 'cross' ? 'inner' : type, source: sourceOf(table), on };
-    return this.change({ joins: [...this.#query.joins, join] });
+  /** @internal */
+  protected addColumns(columns: readonly unknown[]): this {
+    const before = this.#query.columns.length > 0 ? this.#query.columns : [selectionOf('*')];
+    return this.change({ columns: [...before, ...columns.flat().map(selectionOf)] });
+  }
+
+  #addCte(name: string, args: readonly unknown[], recursive: boolean): this {
+    const columns = args.length > 1 ? checkList(args[0], `the columns of "${name}"`).map(checkName) : undefined;
+    const cte = { name: checkPath(name, 0), columns, query: queryOf(args.at(-1), newSubquery), recursive };
+    return this.change({ ctes: [...this.#query.ctes, cte] });
+  }
+
+  /** Starts again as a query whose table is the union, so that later clauses apply to all of it. */
+  #unite(others: readonly unknown[], all: boolean): this {
+    const query = this[QUERY];
+    const { target, ctes, source } = query;
+    // Unless the first part is limited, its order would be lost, so the union takes it over.
+    const orders = isLimited(query) ? [] : query.orders;
+    const first = { ...query, ctes: [], orders: isLimited(query) ? query.orders : [] };
+    const before =
+      isUnchangedSource(first) && unionOf(first).length > 0 ? unionOf(first) : [{ query: first, all: true }];
+    const union = [...before, ...others.flat().map((other) => ({ query: queryOf(other, newSubquery), all }))];
+    const alias = source?.alias ?? (typeof source?.from === 'string' ? columnTerm(source.from).name : undefined);
+    this.copyConditions(new Conditions(newSubquery));
+    return this.change({ ...EMPTY_QUERY, target, ctes, orders, source: { from: { ...EMPTY_QUERY, union }, alias } });
   }
 }
 
@@ -169,6 +209,10 @@ export class Subquery<Name extends string = 'subquery'> extends Clauses<AnyRow, 
   /** @internal */
   alias: string | undefined;
 
+  static {
+    limitArguments(this.prototype, { from: 1, table: 1, selectAllColumns: 0, as: 1 });
+  }
+
   static make(): Subquery {
     return new Subquery();
   }
@@ -184,6 +228,11 @@ export class Subquery<Name extends string = 'subquery'> extends Clauses<AnyRow, 
 
   select(...columns: (Selectable<AnyRow> | readonly Selectable<AnyRow>[])[]): this {
     return this.setColumns(columns);
+  }
+
+  /** Adds to the columns that the subquery returns. */
+  addSelect(...columns: (Selectable<AnyRow> | readonly Selectable<AnyRow>[])[]): this {
+    return this.addColumns(columns);
   }
 
   selectAllColumns(): this {

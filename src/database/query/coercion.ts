@@ -1,6 +1,15 @@
 // Coerces values to their columns' types. Each engine would otherwise convert them in its own way, or refuse them.
 import { types } from 'node:util';
-import { decodeInteger, isInt64, withScale, type QueryDialect, type ValueType } from '../dialects/index.js';
+import {
+  decodeInteger,
+  encodeJson,
+  finerDigitsOf,
+  isInt64,
+  keepFinerDigits,
+  withScale,
+  type QueryDialect,
+  type ValueType,
+} from '../dialects/index.js';
 import { checkValue, invalidQuery } from './arguments.js';
 import type { Value } from './description.js';
 
@@ -30,7 +39,8 @@ const coerceExact: Coercion = (value, type) => {
     .replace(/^\+/, '')
     .replace(/(?<!\d)\./, '0.')
     .replace(/\.(?!\d)/, '');
-  const digits = withScale(numeral, 40).replace(/\.?0*$/, '');
+  const exponent = Number(numeral.split('e')[1] ?? 0);
+  const digits = withScale(numeral, numeral.length + Math.abs(exponent)).replace(/\.?0*$/, '');
   return digits.includes('.') ? digits : decodeInteger(digits);
 };
 
@@ -44,7 +54,8 @@ export function instantOf(value: unknown): Date | undefined {
     /^(.\d\d):?(\d\d)?$/,
     (_, hours: string, minutes: string = '00') => `${hours}:${minutes}`,
   );
-  const date = day === undefined ? value : new Date(`${day}T${time}:${seconds}.${fraction}${offset}`);
+  const text = `${day}T${time}:${seconds}.${fraction}${offset}`;
+  const date = day === undefined ? value : keepFinerDigits(new Date(text), text);
   return types.isDate(date) && date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999 ? date : undefined;
 }
 
@@ -76,6 +87,9 @@ const COERCIONS: Readonly<Record<ValueType['kind'], readonly [expected: string, 
   other: ['a value', (value) => value],
 };
 
+/** Says what a column of this type takes, for an error's remedy. */
+export const expectedValue = ({ kind }: ValueType): string => COERCIONS[kind][0];
+
 /** Converts the value to the column's type. Returns `undefined` if it cannot be converted. */
 export function coerce(value: NonNullable<Value>, type: ValueType, { storesNul }: QueryDialect): Value | undefined {
   const coerced = COERCIONS[type.kind][1](value, type);
@@ -87,34 +101,35 @@ export function isWholeNumber(coerced: unknown): boolean {
   return typeof coerced === 'number' || /^-?\d{1,20}$/.test(coerced as string);
 }
 
-/** A JSON replacer that throws for the values that `JSON.stringify` would silently write as `null` or `{}`. */
-function refuseLossyValues(_key: string, value: unknown): unknown {
-  if (types.isMap(value) || types.isSet(value) || (typeof value === 'number' && !Number.isFinite(value)))
-    throw new TypeError('JSON cannot hold it.');
-  return value;
-}
-
 function jsonOf(value: unknown, column: string): string {
-  try {
-    const json = JSON.stringify(value, refuseLossyValues) as string | undefined;
-    if (json !== undefined) return json;
-  } catch {
-    // The error below covers every cause.
-  }
+  const json = encodeJson(value);
+  if (json !== undefined) return json;
   throw invalidQuery(
     `The value for "${column}" cannot be written as JSON.`,
     'Pass plain data, without a Map, a Set, NaN, Infinity, a bigint or a cycle.',
   );
 }
 
+/** Drops the digits that a column of milliseconds has no room for. One engine would round them, and another keep them. */
+function withinPrecision(date: Date, { scale, stored }: ValueType): Date {
+  const isCoarse = scale === undefined ? stored?.layout === 'own' : scale <= 3;
+  return isCoarse && finerDigitsOf(date) ? new Date(date) : date;
+}
+
 /** Returns the value to write to a column. Throws if the column cannot hold it. */
 export function coerceForWrite(given: unknown, column: string, type: ValueType, dialect: QueryDialect): unknown {
-  if (given === null || (type.kind === 'list' && Array.isArray(given))) return given;
+  if (given === null) return given;
+  const native = dialect.nativeValue?.(given, type);
+  if (native !== undefined) return native;
   if (type.kind === 'json') return jsonOf(given, column);
   const value = coerce(checkValue(given, `"${column}"`)!, type, dialect);
-  // SQLite would keep the digits beyond the scale, and compare by them.
-  if (type.kind === 'decimal' && typeof value === 'string' && type.scale !== undefined)
-    return withScale(value, type.scale);
+  if (type.kind === 'instant' && value) return withinPrecision(value as Date, type);
+  if (type.kind === 'decimal' && value !== undefined) {
+    // A column without a scale keeps trailing zeros.
+    if (type.scale === undefined) return typeof given === 'string' && /^-?\d+\.\d+$/.test(given) ? given : value;
+    // SQLite would keep the digits beyond the scale, and compare by them.
+    if (typeof value === 'string') return withScale(value, type.scale);
+  }
   if (type.kind === 'integer' && isWholeNumber(value) && !dialect.refusesLargeIntegers && !isInt64(value)) {
     throw invalidQuery(
       `The value for "${column}" is beyond 64 bits, and would be rounded.`,
@@ -122,5 +137,5 @@ export function coerceForWrite(given: unknown, column: string, type: ValueType, 
     );
   }
   if (value !== undefined && (type.kind !== 'integer' || isWholeNumber(value))) return value;
-  throw invalidQuery(`The value for "${column}" does not fit the column.`, `Pass ${COERCIONS[type.kind][0]}.`);
+  throw invalidQuery(`The value for "${column}" does not fit the column.`, `Pass ${expectedValue(type)}.`);
 }

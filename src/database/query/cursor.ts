@@ -27,7 +27,7 @@ export interface Cursor {
  * Clients hold cursors, so the keys listed here must keep their names.
  */
 function fingerprint(orders: readonly Ordering[]): string {
-  const outline = JSON.stringify(orders, ['term', 'direction', 'kind', 'table', 'name', 'of']);
+  const outline = JSON.stringify(orders, ['term', 'direction', 'kind', 'table', 'name', 'of', 'text']);
   return createHash('sha256').update(outline).digest('base64url').slice(0, 8);
 }
 

@@ -3,10 +3,10 @@ import { instantOf } from './coercion.js';
 import type { Output } from './sql/scope.js';
 
 const DECODERS: Partial<Record<ValueType['kind'], (value: never, type: ValueType) => unknown>> = {
-  integer: (value: number | string) => (typeof value === 'string' ? decodeInteger(value) : value),
+  integer: (value: number | string) => (typeof value === 'string' && value !== '' ? decodeInteger(value) : value),
   decimal: (value: number | string, { scale }) => (scale === undefined ? String(value) : withScale(value, scale)),
-  float: Number,
-  boolean: (value) => Number(value) !== 0,
+  float: (value) => (typeof value === 'string' && Number.isFinite(Number.parseFloat(value)) ? Number(value) : value),
+  boolean: (value) => (value === 0 || value === 1 || value === '0' || value === '1' ? Number(value) === 1 : value),
   instant: (value) => instantOf(value) ?? value,
 };
 

@@ -1,5 +1,5 @@
 // A query as plain, immutable data that has already been checked. The files in sql/ turn it into a statement.
-import type { Comparison, RowLock, Target } from '../dialects/index.js';
+import type { Comparison, JsonKind, RowLock, Target } from '../dialects/index.js';
 
 /** A value that can be compared with a column. */
 export type Value = string | number | bigint | boolean | Date | Uint8Array | null;
@@ -11,22 +11,49 @@ export type DatePart = 'date' | 'month' | 'year';
 /** A SQL expression: anything that has a value in each row. */
 export type Term =
   | { readonly kind: 'column'; readonly table: string | undefined; readonly name: string }
-  | { readonly kind: 'aggregate'; readonly name: Aggregate; readonly of: Term | undefined }
+  | {
+      readonly kind: 'aggregate';
+      readonly name: Aggregate;
+      readonly of: Term | undefined;
+      readonly distinct?: boolean | undefined;
+    }
   | { readonly kind: 'part'; readonly name: DatePart; readonly of: Term }
-  | { readonly kind: 'case'; readonly branches: readonly Branch[]; readonly otherwise: Value }
+  | { readonly kind: 'case'; readonly branches: readonly Branch[]; readonly otherwise: Term }
   | { readonly kind: 'subquery'; readonly query: QueryDescription }
+  | Fragment
+  | { readonly kind: 'value'; readonly value: unknown }
+  | { readonly kind: 'random' }
+  /** The value at a path in a JSON document. It is null unless its type is `as`, if that is set. */
+  | { readonly kind: 'json'; readonly of: Term; readonly path: readonly string[]; readonly as: JsonKind | undefined }
   /** The value of `of` for a pagination cursor, in a form that can be bound again without losing precision. */
   | { readonly kind: 'position'; readonly of: Term };
 
+/** SQL that the application wrote. Each of `values` goes between two pieces of `text`. */
+export interface Fragment {
+  readonly kind: 'fragment';
+  readonly text: readonly string[];
+  readonly values: readonly Term[];
+  /** For SQL that knex wrote, the dialect that it is in. */
+  readonly engine?: string | undefined;
+}
+
 export interface Branch {
   readonly when: Condition;
-  readonly result: Value;
+  readonly result: Term;
 }
 
 export type Condition =
   /** An empty `all` is true, and an empty `any` is false. */
   | { readonly kind: 'all' | 'any'; readonly of: readonly Condition[] }
-  | { readonly kind: 'null'; readonly left: Term; readonly not: boolean }
+  | { readonly kind: 'null' | 'true'; readonly left: Term; readonly not: boolean }
+  /** `part` is JSON text. */
+  | {
+      readonly kind: 'contains';
+      readonly left: Term;
+      readonly path: readonly string[];
+      readonly part: Term;
+      readonly not: boolean;
+    }
   /** A `position` condition compares with a cursor's value, which a `position` term selected. */
   | { readonly kind: 'value' | 'position'; readonly left: Term; readonly operator: Comparison; readonly value: Value }
   | { readonly kind: 'term'; readonly left: Term; readonly operator: Comparison; readonly right: Term }
@@ -35,7 +62,7 @@ export type Condition =
   | {
       readonly kind: 'like';
       readonly left: Term;
-      readonly pattern: string;
+      readonly pattern: string | Term;
       readonly caseSensitive: boolean;
       readonly not: boolean;
     }
@@ -43,7 +70,7 @@ export type Condition =
       readonly kind: 'query';
       readonly left: readonly Term[];
       readonly operator: Comparison | 'in' | 'not in';
-      readonly quantifier?: 'any' | 'all';
+      readonly quantifier?: 'any' | 'all' | undefined;
       readonly query: QueryDescription;
     };
 
@@ -52,12 +79,12 @@ export type Selection =
   | { readonly term?: undefined; readonly table: string | undefined };
 
 export interface Source {
-  readonly from: string | QueryDescription;
+  readonly from: string | QueryDescription | Fragment;
   readonly alias?: string | undefined;
 }
 
 export interface JoinDescription {
-  readonly type: 'inner' | 'left' | 'right' | 'cross';
+  readonly type: 'inner' | 'left' | 'right' | 'full' | 'cross';
   readonly source: Source;
   readonly on: Condition | undefined;
 }
@@ -65,17 +92,40 @@ export interface JoinDescription {
 export interface Ordering {
   readonly term: Term;
   readonly direction: Direction;
+  /** True for a fragment that ends in its own direction. */
+  readonly isComplete?: boolean;
+}
+
+/** A common table expression. */
+export interface Cte {
+  readonly name: string;
+  readonly columns: readonly string[] | undefined;
+  readonly query: QueryDescription;
+  readonly recursive: boolean;
+}
+
+export interface UnionPart {
+  readonly query: QueryDescription;
+  /** Whether duplicates are kept. */
+  readonly all: boolean;
 }
 
 export interface QueryDescription {
   /** The database of the builder that made the query. A `Subquery` has none. */
   readonly target: Target | undefined;
+  /** If set, this is the whole query. */
+  readonly fragment: Fragment | undefined;
+  /** If there are any, the query is the union of these and nothing more. */
+  readonly union: readonly UnionPart[];
+  readonly ctes: readonly Cte[];
   readonly source: Source | undefined;
   /** An empty list selects every column. */
   readonly columns: readonly Selection[];
   readonly distinct: boolean;
   readonly joins: readonly JoinDescription[];
   readonly where: Condition | undefined;
+  /** Whether `where()` was given an object with no keys, which a write refuses. */
+  readonly hasEmptyWhere: boolean;
   readonly groups: readonly Term[];
   readonly having: Condition | undefined;
   readonly orders: readonly Ordering[];
@@ -86,11 +136,15 @@ export interface QueryDescription {
 
 export const EMPTY_QUERY: QueryDescription = {
   target: undefined,
+  fragment: undefined,
+  union: [],
+  ctes: [],
   source: undefined,
   columns: [],
   distinct: false,
   joins: [],
   where: undefined,
+  hasEmptyWhere: false,
   groups: [],
   having: undefined,
   orders: [],
@@ -104,6 +158,27 @@ export type Assignments = Readonly<Record<string, unknown>>;
 export const all = (...of: Condition[]): Condition => ({ kind: 'all', of });
 export const any = (...of: Condition[]): Condition => ({ kind: 'any', of });
 
+export const isLimited = ({ limit, offset }: QueryDescription): boolean => limit !== undefined || offset !== undefined;
+
+/** Returns the parts of the union that a query reads from. The list is empty if it reads from something else. */
+export function unionOf({ source }: QueryDescription): readonly UnionPart[] {
+  return typeof source?.from === 'object' && 'union' in source.from ? source.from.union : [];
+}
+
+/** Whether a query returns the rows of its source as they are. */
+export function isUnchangedSource(query: QueryDescription): boolean {
+  const { columns, joins, orders, where, lock } = query;
+  const isPlain = columns.length + joins.length + orders.length === 0 && !where && !lock;
+  return isPlain && !isAggregated(query) && !isLimited(query);
+}
+
+/** Returns the fragments in a term, nested ones included. A subquery is not searched. */
+export function fragmentsOf(term: Term | undefined): Fragment[] {
+  if (term?.kind === 'fragment') return [term, ...term.values.flatMap(fragmentsOf)];
+  if (term?.kind === 'case') return [term.otherwise, ...term.branches.map(({ result }) => result)].flatMap(fragmentsOf);
+  return term && 'of' in term ? fragmentsOf(term.of) : [];
+}
+
 /** Whether a result row can stand for several table rows, through DISTINCT, GROUP BY, HAVING or an aggregate. */
 export function isAggregated({ distinct, groups, having, columns }: QueryDescription): boolean {
   return distinct || groups.length > 0 || having !== undefined || columns.some(({ term }) => hasAggregate(term));
@@ -112,6 +187,7 @@ export function isAggregated({ distinct, groups, having, columns }: QueryDescrip
 export function hasAggregate(part: Term | Condition | undefined): boolean {
   if (part === undefined || part.kind === 'aggregate') return part !== undefined;
   if (part.kind === 'case') return part.branches.some(({ when }) => hasAggregate(when));
+  if (part.kind === 'fragment') return false;
   if (part.kind === 'term' && hasAggregate(part.right)) return true;
   const inner: readonly (Term | Condition)[] =
     'of' in part ? [part.of].flat() : 'left' in part ? [part.left].flat() : [];

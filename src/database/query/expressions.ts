@@ -3,9 +3,9 @@ import { checkName, checkValue, columnTerm, applyCallback } from './arguments.js
 import { Subquery } from './clauses.js';
 import { Conditions } from './conditions.js';
 import type { Aggregate, Branch, Condition, DatePart, Term, Value } from './description.js';
-import { TERM, termOf } from './operands.js';
+import { isSql, TERM, termOf } from './operands.js';
 import { compare, COMPARISONS, type ComparisonName } from './predicates.js';
-import type { LastName, Operand, ValueOf } from './row-types.js';
+import type { LastName, Operand, Sql, ValueOf } from './row-types.js';
 
 /** A SQL expression, computed for each row or group. `T` is its value's type, and `Name` its key in a result row. */
 export class Expression<T = unknown, Name extends string = string> {
@@ -29,19 +29,33 @@ export class Expression<T = unknown, Name extends string = string> {
 }
 
 /** Widens a literal type: `'a'` becomes `string`. */
-type Wide<R> = R extends string ? string : R extends number ? number : R extends boolean ? boolean : R;
+type Wide<R> = R extends Sql
+  ? Input<R>
+  : R extends string
+    ? string
+    : R extends number
+      ? number
+      : R extends boolean
+        ? boolean
+        : R;
 
 type Branches<T> = {
-  [Name in ComparisonName as `when${Name}`]: <R extends Value>(
+  [Name in ComparisonName as `when${Name}`]: <R extends Value | Sql>(
     column: Operand,
-    value: Value,
+    value: Value | Sql,
     result: R,
   ) => Case<T | Wide<R>>;
 } & {
-  [Name in keyof typeof TESTS as `when${Name}`]: <R extends Value>(column: Operand, result: R) => Case<T | Wide<R>>;
+  [Name in keyof typeof TESTS as `when${Name}`]: <R extends Value | Sql>(
+    column: Operand,
+    result: R,
+  ) => Case<T | Wide<R>>;
 };
 
 const TESTS = { Null: ['=', null], NotNull: ['<>', null], True: ['=', true], False: ['=', false] } as const;
+
+const resultOf = (result: unknown, subject: string = 'the result of a case'): Term =>
+  isSql(result) ? termOf(result) : { kind: 'value', value: checkValue(result, subject) };
 
 export interface Case<T> extends Branches<T> {}
 
@@ -51,7 +65,7 @@ export class Case<T> extends Expression<T | null, 'case'> {
 
   /** @internal */
   constructor(branches: readonly Branch[]) {
-    super({ kind: 'case', branches, otherwise: null });
+    super({ kind: 'case', branches, otherwise: resultOf(null) });
     this.#branches = branches;
   }
 
@@ -71,18 +85,18 @@ export class Case<T> extends Expression<T | null, 'case'> {
   }
 
   /** Adds a branch whose conditions a callback builds with the `where` methods. */
-  when<R extends Value>(group: (conditions: Conditions) => unknown, result: R): Case<T | Wide<R>> {
+  when<R extends Value | Sql>(group: (conditions: Conditions) => unknown, result: R): Case<T | Wide<R>> {
     const { condition } = applyCallback(new Conditions(() => Subquery.make()), group);
     return this.#with(condition ?? { kind: 'all', of: [] }, result);
   }
 
   /** Sets the result for when no branch matches, which is otherwise null. */
-  defaultResult<R extends Value>(result: R): Expression<T | Wide<R>, 'case'> {
-    return new Expression({ kind: 'case', branches: this.#branches, otherwise: checkValue(result, 'defaultResult()') });
+  defaultResult<R extends Value | Sql>(result: R): Expression<T | Wide<R>, 'case'> {
+    return new Expression({ kind: 'case', branches: this.#branches, otherwise: resultOf(result, 'defaultResult()') });
   }
 
   #with<R>(when: Condition, result: unknown): Case<R> {
-    return new Case([...this.#branches, { when, result: checkValue(result, 'the result of a case') }]);
+    return new Case([...this.#branches, { when, result: resultOf(result) }]);
   }
 }
 
@@ -102,6 +116,9 @@ const part = <T, Name extends DatePart>(name: Name, column: Operand): Expression
 export const Functions = {
   /** The number of rows, or of the rows where a column is not null. */
   count: (column: Operand = '*'): Expression<number, 'count'> => apply('count', column),
+  /** The number of different values in a column, not counting null. */
+  countDistinct: (column: Operand): Expression<number, 'count'> =>
+    new Expression({ kind: 'aggregate', name: 'count', of: termOf(column), distinct: true }),
   /** The sum: a string for a decimal column, and otherwise a number. */
   sum: (column: Operand): Expression<number | string | null, 'sum'> => apply('sum', column),
   avg: (column: Operand): Expression<number | null, 'avg'> => apply('avg', column),

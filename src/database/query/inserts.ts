@@ -1,95 +1,163 @@
 import { randomUUID } from 'node:crypto';
 import { QueryError, UniqueViolationError, type Connection } from '../connection/index.js';
-import { checkRow, checkName, invalidQuery } from './arguments.js';
+import { checkList, checkRow, checkName, invalidQuery } from './arguments.js';
 import { coerceForWrite } from './coercion.js';
 import { decode } from './decoding.js';
-import type { Assignments } from './description.js';
+import { all, type Assignments, type Condition, type QueryDescription } from './description.js';
+import { isSql } from './operands.js';
+import { compare } from './predicates.js';
+import { exists } from './reads.js';
+import { refusedColumnOf } from './sql/assignments.js';
+import { insertSql, type Insert, type OnDuplicate } from './sql/inserts.js';
 import { columnToWrite } from './sql/scope.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
-import { insertSql, type Insert } from './sql/writes.js';
+import { insertFromSql } from './sql/writes.js';
+import { run, send, update, type Write, type Written } from './updates.js';
 
-const rowsOf = (rows: unknown): Assignments[] => Array.from(Array.isArray(rows) ? rows : [rows], checkRow);
+export const rowsOf = (rows: unknown): Assignments[] => Array.from(Array.isArray(rows) ? rows : [rows], checkRow);
 
-/** Runs the inserts atomically, and returns the sum of the row counts that `send` returns. */
-function runAll(
+/** Returns the condition that each of the named columns has the value that it has in `row`. */
+export function matching(row: Assignments, names: readonly string[] = Object.keys(row)): Condition {
+  return all(...names.map((name) => compare({ kind: 'column', table: undefined, name }, '=', row[name])));
+}
+
+/** Calls `write` for each item in turn, atomically, and adds up the results. */
+export function writeEach<T>(
   connection: Connection,
-  write: (writer: Writer) => Insert[],
-  send: (insert: Insert) => Promise<number> = async (insert) => (await connection.execute(insert)).affected,
-): Promise<number> {
-  return writeAndRun(connection, write, (inserts) => {
-    const sendAll = async (): Promise<number> => {
-      let total = 0;
-      for (const insert of inserts) total += await send(insert);
-      return total;
+  items: readonly T[],
+  write: (item: T) => Promise<Written>,
+): Promise<Written> {
+  if (items.length === 1) return write(items[0]!);
+  const writeAll = async (): Promise<Written> => {
+    const results: Written[] = [];
+    for (const item of items) results.push(await write(item));
+    return {
+      affected: results.reduce((sum, { affected }) => sum + affected, 0),
+      rows: results.flatMap(({ rows }) => rows),
     };
-    return inserts.length > 1 ? connection.transaction(sendAll) : sendAll();
-  });
-}
-
-export async function insert(connection: Connection, table: string, given: unknown): Promise<void> {
-  const rows = rowsOf(given);
-  await runAll(connection, (writer) => insertSql(writer, table, rows));
-}
-
-export function insertOrIgnore(connection: Connection, table: string, given: unknown): Promise<number> {
-  const rows = rowsOf(given);
-  const dialect = connection.dialect.queries;
-  const suffix = ([column]: readonly string[]): string => {
-    if (column !== undefined) return dialect.skipDuplicates(dialect.identifier(column));
-    throw invalidQuery('insertOrIgnore() was given an empty row.', 'Give at least one column, or use insert().');
   };
-  return runAll(
-    connection,
-    (writer) => insertSql(writer, table, rows, { suffix }),
-    (statement) => dialect.countInserted(connection, statement, statement.rows),
+  return items.length > 1 ? connection.transaction(writeAll) : writeAll();
+}
+
+function runAll(
+  write: Write,
+  rows: readonly Assignments[],
+  onDuplicate?: OnDuplicate,
+  sendOne: (insert: Insert) => Promise<Written> = (statement) => send(write.connection, statement),
+): Promise<Written> {
+  return writeAndRun(
+    write.connection,
+    (writer) => insertSql(writer, write, rows, onDuplicate),
+    (inserts) => writeEach(write.connection, inserts, sendOne),
   );
 }
 
-export async function upsert(
-  connection: Connection,
-  table: string,
-  given: unknown,
-  uniqueBy: unknown,
-  update: unknown,
-): Promise<void> {
-  const rows = rowsOf(given);
+export const insert = (write: Write, rows: readonly Assignments[]): Promise<Written> => runAll(write, rows);
+
+export function insertOrIgnore(write: Write, rows: readonly Assignments[]): Promise<Written> {
+  if (rows.some((row) => Object.keys(row).length === 0))
+    throw invalidQuery('insertOrIgnore() was given an empty row.', 'Give at least one column, or use insert().');
+  const { connection, returning } = write;
+  const count = async (statement: Insert): Promise<Written> => ({
+    affected: await connection.dialect.queries.countInserted(connection, statement, statement.rows),
+    rows: [],
+  });
+  return runAll(write, rows, { action: 'skip' }, returning ? undefined : count);
+}
+
+export function insertFrom(write: Write, columns: unknown, rows: QueryDescription): Promise<Written> {
+  const names = checkList(columns, 'the columns of insertFrom()').map(checkName);
+  return run(write, (writer) => insertFromSql(writer, write, names, rows));
+}
+
+/** The columns of an upsert's unique index, and those that it overwrites, if they were named. */
+export interface UpsertColumns {
+  readonly keys: readonly string[];
+  readonly chosen: readonly string[] | undefined;
+}
+
+export function upsertColumnsOf(uniqueBy: unknown, update: unknown): UpsertColumns {
   const keys = [uniqueBy].flat().map(checkName);
-  const chosen = update === undefined ? undefined : [update].flat().map(checkName);
-  const dialect = connection.dialect.queries;
-  const quoted = (names: readonly string[]): string[] => names.map((name) => dialect.identifier(name));
   if (keys.length === 0) throw invalidQuery('upsert() was given no key.', 'Name the columns of a unique index.');
-  const suffix = (columns: readonly string[]): string => {
-    const absent = [...keys, ...(chosen ?? [])].find((name) => !columns.includes(name));
-    if (absent !== undefined) {
+  return { keys, chosen: update === undefined ? undefined : [update].flat().map(checkName) };
+}
+
+export async function upsert(write: Write, rows: readonly Assignments[], columns: UpsertColumns): Promise<Written> {
+  const { connection, returning } = write;
+  const { keys, chosen } = columns;
+  const changed = (names: readonly string[]): readonly string[] => {
+    const absent = [...keys, ...(chosen ?? [])].find((name) => !names.includes(name));
+    if (absent !== undefined)
       throw invalidQuery(`A row for upsert() has no "${absent}".`, 'Give every row its key and the columns to update.');
-    }
-    return dialect.updateDuplicates(quoted(keys), quoted((chosen ?? columns).filter((name) => !keys.includes(name))));
+    const others = (chosen ?? names).filter((name) => !keys.includes(name));
+    // A row is returned only if something in it is set.
+    return others.length === 0 && returning ? keys : others;
   };
   try {
-    await runAll(connection, (writer) => insertSql(writer, table, rows, { suffix, keys }));
+    return await runAll(write, rows, { action: 'update', keys, changed });
   } catch (error) {
-    if (!(error instanceof QueryError) || !dialect.hitOtherIndex(error.cause)) throw error;
+    if (refusedColumnOf(error)) {
+      if (rows.length > 1) return writeEach(connection, rows, (row) => upsert(write, [row], columns));
+      return updateExisting(write, rows[0]!, keys, changed(Object.keys(rows[0]!)), error);
+    }
+    if (!(error instanceof QueryError) || !connection.dialect.queries.hitOtherIndex(error.cause)) throw error;
     const cause = new Error(`A row repeats a unique value other than ${keys.join(', ')}.`, { cause: error.cause });
     throw new UniqueViolationError(error.connection, error.sql, cause, undefined, 'E_UNIQUE_VIOLATION');
   }
 }
 
-export function insertGetId(connection: Connection, table: string, given: unknown, name: unknown): Promise<unknown> {
-  const row = checkRow(given);
-  const key = checkName(name);
-  const dialect = connection.dialect.queries;
+/** Upserts a row that cannot be inserted. `update` can still write it, if it is a row that was read from the table. */
+async function updateExisting(
+  write: Write,
+  row: Assignments,
+  keys: readonly string[],
+  changed: readonly string[],
+  refusal: unknown,
+): Promise<Written> {
+  const query = { ...write.query, where: matching(row, keys) };
+  if (keys.some((key) => row[key] === null) || !(await exists(write.connection, query))) throw refusal;
+  return update({ ...write, query }, Object.fromEntries(changed.map((name) => [name, row[name]])));
+}
 
-  const write = (writer: Writer): { statement: Insert; known?: unknown } => {
+/** Returns true if it inserted a row. */
+export async function updateOrInsert(write: Write, match: Assignments, values: Assignments): Promise<boolean> {
+  const { connection } = write;
+  const query = { ...write.query, where: all(write.query.where ?? all(), matching(match)) };
+  const isUpdated = async (): Promise<boolean> =>
+    Object.keys(values).length > 0
+      ? (await update({ ...write, query }, values)).affected > 0
+      : exists(connection, query);
+  if (await isUpdated()) return false;
+  const insertRow = (): Promise<Written> => insert(write, [{ ...match, ...values }]);
+  try {
+    // On PostgreSQL, a failed insert would spoil the surrounding transaction without a savepoint.
+    await (connection.current?.depth ? connection.transaction(insertRow) : insertRow());
+    return true;
+  } catch (error) {
+    // Someone else may have inserted the row meanwhile.
+    if (error instanceof UniqueViolationError && (await isUpdated())) return false;
+    throw error;
+  }
+}
+
+export function insertGetId(write: Write, row: Assignments, key: string): Promise<unknown> {
+  const { connection, table } = write;
+  const dialect = connection.dialect.queries;
+  const returning = dialect.returning
+    ? [{ term: { kind: 'column', table: undefined, name: key } } as const]
+    : undefined;
+
+  const plan = (writer: Writer): { statement: Insert; known?: unknown } => {
     const column = columnToWrite(writer, table, key);
-    const suffix = (): string => `returning ${dialect.identifier(key)}`;
-    if (dialect.returning) return { statement: insertSql(writer, table, [row], { suffix })[0]! };
+    const statementFor = (values: Assignments): Insert => insertSql(writer, { ...write, returning }, [values])[0]!;
+    if (returning) return { statement: statementFor(row) };
     // An engine without RETURNING reports only an auto-increment value, so any other key must be known beforehand.
     const value = row[key] ?? (column.filledBy === 'uuid' ? randomUUID() : undefined);
-    if (value === undefined) {
-      if (column.filledBy || writer.columnsOf(table).length === 0)
-        return { statement: insertSql(writer, table, [row])[0]! };
+    if (value === undefined || isSql(value)) {
+      if (column.filledBy === 'counter' || writer.columnsOf(table).length === 0)
+        return { statement: statementFor(row) };
       throw invalidQuery(
-        `insertGetId() cannot learn "${key}" on this engine.`,
+        `The new row's "${key}" cannot be learned on ${dialect.engine.name}.`,
         'Name an auto-incrementing or UUID key, or give its value.',
       );
     }
@@ -97,11 +165,11 @@ export function insertGetId(connection: Connection, table: string, given: unknow
       [{ [key]: coerceForWrite(value, key, column.type, dialect) }],
       [{ ...column, computed: true }],
     );
-    return { statement: insertSql(writer, table, [{ ...row, [key]: value }])[0]!, known: known![key] };
+    return { statement: statementFor({ ...row, [key]: value }), known: known![key] };
   };
 
-  return writeAndRun(connection, write, async ({ statement, known }) => {
+  return writeAndRun(connection, plan, async ({ statement, known }) => {
     const { rows, insertId } = await connection.execute(statement);
-    return known ?? (dialect.returning ? rows[0]?.[key] : insertId);
+    return known ?? (returning ? rows[0]?.[key] : insertId);
   });
 }

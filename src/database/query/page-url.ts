@@ -2,7 +2,7 @@ import { appConfig, settingsOf } from '../../config/index.js';
 import { currentScope } from '../../container/index.js';
 import { basePathOf, withBasePath } from '../../support/index.js';
 import { checkCount, invalidQuery } from './arguments.js';
-import type { QueryDescription } from './description.js';
+import { isLimited, type QueryDescription } from './description.js';
 
 export interface PageSettings {
   /** The number of rows on a page: 15 by default. */
@@ -52,7 +52,7 @@ export class PageUrl {
   }
 }
 
-export function pageSize({ limit, offset }: QueryDescription, { perPage = 15 }: PageSettings, method: string): number {
-  if (limit === undefined && offset === undefined) return checkCount(perPage, 'perPage', 1);
+export function pageSize(query: QueryDescription, { perPage = 15 }: PageSettings, method: string): number {
+  if (!isLimited(query)) return checkCount(perPage, 'perPage', 1);
   throw invalidQuery(`${method}() cannot be combined with limit() or offset().`, 'Pass { perPage }.');
 }

@@ -1,7 +1,8 @@
 // Builds conditions from the user's arguments, which it checks.
 import type { Comparison } from '../dialects/index.js';
 import { checkChoice, checkList, checkValue, invalidQuery, describeTerm } from './arguments.js';
-import { all, any, type Condition, type Term } from './description.js';
+import { all, any, type Condition, type Term, type Value } from './description.js';
+import { isSql, termOf } from './operands.js';
 
 const SIGNS = ['=', '!=', '<>', '<', '<=', '>', '>='] as const;
 const OPERATORS = [...SIGNS, 'like', 'not like'] as const;
@@ -27,7 +28,9 @@ export function checkSign(sign: unknown): Comparison {
 }
 
 export function compare(left: Term, operator: Comparison, operand: unknown): Condition {
-  const value = checkValue(operand, left);
+  if (isSql(operand)) return { kind: 'term', left, operator, right: termOf(operand) };
+  // Some columns can hold an infinite value, so that is checked once the column's type is known.
+  const value = operand === Infinity || operand === -Infinity ? (operand as number) : checkValue(operand, left);
   if (value !== null) return { kind: 'value', left, operator, value };
   if (operator === '=' || operator === '<>') return { kind: 'null', left, not: operator === '<>' };
   throw invalidQuery(`${describeTerm(left)} ${operator} null is never true.`, 'Compare with null by = or != only.');
@@ -46,16 +49,23 @@ export function checkText(left: Term, text: unknown): string {
 
 export function like(left: Term, text: unknown, options: unknown, not: boolean = false): Condition {
   // A trailing backslash is escaped to match itself, because PostgreSQL would reject the pattern.
-  const pattern = checkText(left, text).replace(/\\[^]?/g, (escape) => (escape === '\\' ? '\\\\' : escape));
+  const pattern = isSql(text)
+    ? termOf(text)
+    : checkText(left, text).replace(/\\[^]?/g, (escape) => (escape === '\\' ? '\\\\' : escape));
   const caseSensitive = (options as { caseSensitive?: unknown } | undefined)?.caseSensitive === true;
   return { kind: 'like', left, pattern, caseSensitive, not };
 }
 
 export function inList(left: Term, list: unknown, not: boolean): Condition {
-  const given = checkList(list, describeTerm(left)).map((value) => checkValue(value, left));
-  const values = given.filter((value) => value !== null);
+  const values: Value[] = [];
+  const others: Condition[] = [];
+  for (const item of checkList(list, describeTerm(left))) {
+    const comparison = compare(left, not ? '<>' : '=', item);
+    if (comparison.kind === 'value') values.push(comparison.value);
+    else others.push(comparison);
+  }
   const condition: Condition = { kind: 'list', left, values, not };
-  return values.length === given.length ? condition : (not ? all : any)(condition, { kind: 'null', left, not });
+  return others.length === 0 ? condition : { kind: not ? 'all' : 'any', of: [condition, ...others] };
 }
 
 export function between(left: Term, range: unknown, not: boolean): Condition {

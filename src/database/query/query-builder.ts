@@ -1,18 +1,35 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
-import type { Statement } from '../dialects/index.js';
-import { checkRow, checkList, checkName, checkValue, invalidQuery } from './arguments.js';
-import type { JoinArguments, JoinName, ShortJoinName } from './clauses.js';
-import type { QueryDescription } from './description.js';
-import { insert, insertGetId, insertOrIgnore, upsert } from './inserts.js';
-import { builderOf, QUERY } from './operands.js';
-import type { AnyRow, Selectable, Selected, SubqueryArgument, TableArgument, Values } from './row-types.js';
+import { checkRow, checkName, invalidQuery } from './arguments.js';
+import { limitArguments, WRITE_LIMITS } from './arity.js';
+import { selectionOf } from './clauses.js';
+import {
+  insert,
+  insertFrom,
+  insertGetId,
+  insertOrIgnore,
+  rowsOf,
+  updateOrInsert,
+  upsert,
+  upsertColumnsOf,
+} from './inserts.js';
+import { QUERY, queryOf } from './operands.js';
+import { Returning } from './returning.js';
+import type {
+  Amount,
+  AnyRow,
+  Key,
+  Rows,
+  Selectable,
+  Selected,
+  Sql,
+  SubqueryArgument,
+  TableArgument,
+  Values,
+} from './row-types.js';
 import { SelectBuilder } from './select-builder.js';
-import { writeAndRun, type Writer } from './sql/writer.js';
-import { deleteSql, insertFromSql, tableToWrite, updateSql } from './sql/writes.js';
-
-type Key<Row> = keyof Row & string;
-type Rows<Row> = Values<Row> | readonly Values<Row>[];
-type Amount = number | bigint | string;
+import { tableToWrite } from './sql/writes.js';
+import type { JoinArguments, JoinName, ShortJoinName } from './tables.js';
+import { add, remove, update, type Write, type Written } from './updates.js';
 
 type Joins<Row extends object, Result> = {
   [Name in JoinName | ShortJoinName]: <Other extends object = AnyRow>(
@@ -24,6 +41,12 @@ export interface QueryBuilder<Row extends object = AnyRow, Result = Row> extends
 
 /** The query builder: it reads `Row`s and returns `Result`s. Clauses change the builder, and running it does not. */
 export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends SelectBuilder<Row, Result> {
+  static {
+    limitArguments(this.prototype, { from: 1, table: 1, selectAllColumns: 0, clone: 0 });
+    const reject = (error: Error, query: QueryBuilder): unknown => query.connection.watch(Promise.reject(error));
+    limitArguments(this.prototype, { ...WRITE_LIMITS, insertGetId: 2, updateOrInsert: 2, truncate: 0 }, reject);
+  }
+
   /** Chooses the table, or a subquery to read from. */
   from(table: TableArgument): this {
     return this.setSource(table);
@@ -41,6 +64,13 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     return this.setColumns(columns) as never;
   }
 
+  /** Adds to the columns that the query returns, which are all of the table's until `select` chooses some. */
+  addSelect<const Items extends readonly (Selectable<Row> | readonly Selectable<Row>[])[]>(
+    ...columns: Items
+  ): QueryBuilder<Row, Items extends readonly [] ? Result : Result & Selected<Row, Items>> {
+    return this.addColumns(columns) as never;
+  }
+
   selectAllColumns(): QueryBuilder<Row> {
     return this.setColumns([]) as never;
   }
@@ -52,23 +82,34 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     return copy;
   }
 
+  /**
+   * Makes the write that follows resolve to these columns of the rows that it wrote, or to every column.
+   *
+   * @example const [order] = await DB.table('orders').returning('id', 'created_at').insert({ total: '9.90' })
+   */
+  returning<const Items extends readonly (Selectable<Row> | readonly Selectable<Row>[])[]>(
+    ...columns: Items
+  ): Returning<Row, Selected<Row, Items>> {
+    return new Returning(this, this.newSubquery, this.connection, (columns.flat() as unknown[]).map(selectionOf));
+  }
+
   /** Inserts one or more rows atomically. A column that is left out gets its default. */
   insert(rows: Rows<Row>): Promise<void> {
-    return this.#write('insert', (table) => insert(this.connection, table, rows));
+    return this.#write('insert', async (write) => void (await insert(write, rowsOf(rows))));
   }
 
   /** Inserts one row and returns its `id`, or the value of the key column that you name. */
-  insertGetId(row: Values<Row>): Promise<Row extends { id: infer Id } ? Id : number | string>;
-  insertGetId<K extends Key<Row>>(row: Values<Row>, key: K): Promise<Row[K]>;
-  insertGetId(row: Values<Row>, key: string = 'id'): Promise<unknown> {
-    return this.#write('insertGetId', (table) => insertGetId(this.connection, table, row, key));
+  insertGetId(row: Values<Row, Sql>): Promise<Row extends { id: infer Id } ? Id : number | string>;
+  insertGetId<K extends Key<Row>>(row: Values<Row, Sql>, key: K): Promise<Row[K]>;
+  insertGetId(row: Values<Row, Sql>, key: string = 'id'): Promise<unknown> {
+    return this.#write('insertGetId', (write) => insertGetId(write, checkRow(row), checkName(key)));
   }
 
   /**
    * Inserts rows, skipping duplicates of a unique key, and returns how many it inserted. Other errors fail them all.
    */
   insertOrIgnore(rows: Rows<Row>): Promise<number> {
-    return this.#write('insertOrIgnore', (table) => insertOrIgnore(this.connection, table, rows));
+    return this.#count('insertOrIgnore', (write) => insertOrIgnore(write, rowsOf(rows)));
   }
 
   /**
@@ -78,63 +119,70 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
    * @example await DB.table('stock').upsert([{ sku: 'A1', quantity: 3 }], 'sku', ['quantity'])
    */
   upsert(rows: Rows<Row>, uniqueBy: Key<Row> | readonly Key<Row>[], update?: readonly Key<Row>[]): Promise<void> {
-    return this.#write('upsert', (table) => upsert(this.connection, table, rows, uniqueBy, update));
+    return this.#write(
+      'upsert',
+      async (write) => void (await upsert(write, rowsOf(rows), upsertColumnsOf(uniqueBy, update))),
+    );
+  }
+
+  /** Updates the rows that have the values of `match`, or else inserts a row with both. Returns true if it inserted. */
+  updateOrInsert(match: Values<Row, Sql>, changes: Values<Row, Sql> = {}): Promise<boolean> {
+    return this.#write('updateOrInsert', (write) => {
+      const values = checkRow(match);
+      const count = Object.keys(values).length;
+      if (count > 0 && count === Object.keys(match).length) return updateOrInsert(write, values, checkRow(changes));
+      throw invalidQuery(
+        'What updateOrInsert() is to match is empty, or has an undefined value.',
+        'Give a value for each column.',
+      );
+    });
   }
 
   /** Inserts the rows of a subquery, whose columns fill `columns` in order. Returns the number of rows. */
   insertFrom(columns: readonly Key<Row>[], subquery: SubqueryArgument): Promise<number> {
-    return this.#write('insertFrom', (table) => {
-      const names = checkList(columns, 'the columns of insertFrom()').map(checkName);
-      const query = builderOf(subquery, this.newSubquery)[QUERY];
-      return this.#affected((writer) => insertFromSql(writer, table, names, query));
-    });
+    return this.#count('insertFrom', (write) => insertFrom(write, columns, queryOf(subquery, this.newSubquery)));
   }
 
   /** Updates the matching rows. Returns how many matched, whether or not their values changed. */
-  update(changes: Values<Row>): Promise<number> {
-    return this.#write('update', async (table, query) => {
-      const values = checkRow(changes);
-      return Object.keys(values).length === 0 ? 0 : this.#affected((writer) => updateSql(writer, table, query, values));
-    });
+  update(changes: Values<Row, Sql>): Promise<number> {
+    return this.#count('update', (write) => update(write, checkRow(changes)));
   }
 
   /** Adds to a column of the matching rows atomically. Returns the number of rows. */
   increment(column: Key<Row>, amount: Amount = 1): Promise<number> {
-    return this.#addToColumn('increment', '+', column, amount);
+    return this.#count('increment', (write) => add(write, column, '+', amount));
   }
 
   /** Subtracts from a column of the matching rows atomically. Returns the number of rows. */
   decrement(column: Key<Row>, amount: Amount = 1): Promise<number> {
-    return this.#addToColumn('decrement', '-', column, amount);
+    return this.#count('decrement', (write) => add(write, column, '-', amount));
   }
 
   /** Deletes the matching rows. Returns the number of rows. */
-  delete(): Promise<number>;
-  delete(...unexpected: unknown[]): Promise<number> {
-    return this.#write('delete', (table, query) => {
-      if (unexpected.length > 0) throw invalidQuery('delete() takes no arguments.', "Write where('id', id).delete().");
-      return this.#affected((writer) => deleteSql(writer, table, query));
+  delete(): Promise<number> {
+    return this.#count('delete', remove);
+  }
+
+  /** Deletes every row, and restarts the auto-incrementing key. It refuses a table that another table refers to. */
+  truncate(): Promise<void> {
+    return this.#write('truncate', async ({ connection, table }) => {
+      const reason = await connection.dialect.queries.truncate(
+        connection,
+        table.split('.'),
+        !!connection.current?.depth,
+      );
+      if (reason) throw invalidQuery(`"${table}" cannot be truncated, because ${reason}.`, 'Use delete().');
     });
   }
 
-  #addToColumn(method: string, sign: '+' | '-', column: string, amount: Amount): Promise<number> {
-    return this.#write(method, (table, query) => {
-      const values = { [checkName(column)]: checkValue(amount ?? undefined, `"${column}"`) };
-      return this.#affected((writer) => updateSql(writer, table, query, values, sign));
-    });
+  #count(method: string, work: (write: Write) => Promise<Written>): Promise<number> {
+    return this.#write(method, async (write) => (await work(write)).affected);
   }
 
-  #affected(write: (writer: Writer) => Statement): Promise<number> {
-    return writeAndRun(
-      this.connection,
-      write,
-      async (statement) => (await this.connection.execute(statement)).affected,
-    );
-  }
-
-  #write<T>(method: string, work: (table: string, query: QueryDescription) => Promise<T>): Promise<T> {
+  #write<T>(method: string, work: (write: Write) => Promise<T>): Promise<T> {
+    const { connection } = this;
     const query = this[QUERY];
-    const run = async (): Promise<T> => await work(tableToWrite(query, method), query);
-    return this.connection.watch(run());
+    const run = async (): Promise<T> => await work({ connection, query, table: tableToWrite(query, method) });
+    return connection.watch(run());
   }
 }

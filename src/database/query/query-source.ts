@@ -1,5 +1,7 @@
 import type { Connection } from '../connection/index.js';
 import { checkValue } from './arguments.js';
+import { limitArguments } from './arity.js';
+import type { CteArguments } from './clauses.js';
 import type { Value } from './description.js';
 import { QueryBuilder } from './query-builder.js';
 import type { AnyRow, Selectable, Selected, TableArgument } from './row-types.js';
@@ -12,6 +14,10 @@ export class QuerySource {
   /** @internal */
   constructor(connection: () => Connection) {
     this.target = connection;
+  }
+
+  static {
+    limitArguments(this.prototype, { table: 1, from: 1 });
   }
 
   /** Starts a query on a table. */
@@ -34,6 +40,16 @@ export class QuerySource {
   /** Starts a query for every column. Call `from` next. */
   selectAllColumns<Row extends object = AnyRow>(): QueryBuilder<Row> {
     return this.getQueryBuilder<Row>();
+  }
+
+  /** Starts a query with a common table expression. Call `from` next. */
+  withCte<Row extends object = AnyRow>(name: string, ...definition: CteArguments): QueryBuilder<Row> {
+    return this.getQueryBuilder<Row>().withCte(name, ...definition);
+  }
+
+  /** Starts a query with a recursive common table expression. Call `from` next. */
+  withRecursive<Row extends object = AnyRow>(name: string, ...definition: CteArguments): QueryBuilder<Row> {
+    return this.getQueryBuilder<Row>().withRecursive(name, ...definition);
   }
 
   /** Returns a new builder with no table and no clauses. */

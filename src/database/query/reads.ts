@@ -4,14 +4,16 @@ import { invalidQuery } from './arguments.js';
 import { decode } from './decoding.js';
 import {
   EMPTY_QUERY,
+  fragmentsOf,
   isAggregated,
+  isLimited,
   type Aggregate,
   type QueryDescription,
   type Selection,
   type Term,
 } from './description.js';
 import type { Output } from './sql/scope.js';
-import { selectSql } from './sql/selects.js';
+import { isUnnamed, nameOf, selectSql } from './sql/selects.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 
 /** A query, or a function that builds it once the columns of its tables are known. */
@@ -33,6 +35,18 @@ export function read(connection: Connection, plan: QueryOrFactory): Promise<Row[
     (writer) => prepare(writer, plan),
     async ({ statement, outputs }) => decode((await connection.execute(statement)).rows, outputs),
   );
+}
+
+/** Reads one term from every row. The query's own columns stay, because its other clauses may use their aliases. */
+export async function pluck(connection: Connection, query: QueryDescription, term: Term): Promise<unknown[]> {
+  const name = term.kind === 'column' && term.table === undefined ? term.name : undefined;
+  const isSelected = query.columns.some((each) => each.term && !isUnnamed(each) && nameOf(each) === name);
+  if (isSelected || (name !== undefined && query.columns.some(isUnnamed))) {
+    const rows = await read(connection, query);
+    if (rows.length === 0 || Object.hasOwn(rows[0]!, name!)) return rows.map((row) => row[name!]);
+  }
+  const rows = await read(connection, { ...query, columns: [...query.columns, { term, alias: 'plucked' }] });
+  return rows.map((row) => row['plucked']);
 }
 
 export async function* stream(connection: Connection, query: QueryDescription): AsyncGenerator<Row, void> {
@@ -57,11 +71,14 @@ export async function aggregate(
   query: QueryDescription,
   name: Aggregate,
   of?: Term,
+  distinct?: boolean,
 ): Promise<unknown> {
   const total = (term: Term | undefined): Selection[] => [
-    { term: { kind: 'aggregate', name, of: term }, alias: 'value' },
+    { term: { kind: 'aggregate', name, of: term, distinct }, alias: 'value' },
   ];
-  const limited = query.limit !== undefined || query.offset !== undefined;
+  const limited = isLimited(query);
+  // A fragment may be an aggregate, or change the number of rows in another way.
+  const hasFragment = query.columns.some(({ term }) => fragmentsOf(term).length > 0);
   const rows = limited ? query : { ...query, orders: [] };
   // An alias in the select list takes precedence over a table column of the same name.
   const inResult = of?.kind === 'column' && query.columns.some((each) => each.term && each.alias === of.name);
@@ -74,7 +91,7 @@ export async function aggregate(
   let whole: QueryDescription;
   if (isAggregated(query) || inResult)
     whole = over(of ? rows : withMinimalColumns(rows), of?.kind === 'column' ? { ...of, table: undefined } : of);
-  else if (!limited && !query.lock) whole = { ...rows, columns: total(of) };
+  else if (!limited && !query.lock && !hasFragment) whole = { ...rows, columns: total(of) };
   else if (!of) whole = over(rows, undefined);
   else {
     const columns = [...rows.columns, { term: of, alias: 'aggregated' }];
@@ -84,8 +101,10 @@ export async function aggregate(
 }
 
 export async function exists(connection: Connection, query: QueryDescription): Promise<boolean> {
-  const branches = [{ when: { kind: 'exists', query: withMinimalColumns(query), not: false }, result: true }] as const;
-  const term: Term = { kind: 'case', branches, otherwise: false };
+  const branches = [
+    { when: { kind: 'exists', query: withMinimalColumns(query), not: false }, result: { kind: 'value', value: true } },
+  ] as const;
+  const term: Term = { kind: 'case', branches, otherwise: { kind: 'value', value: false } };
   // Inside EXISTS, MySQL and SQLite ignore DISTINCT, which affects the rows that an offset skips. So count instead.
   if (query.offset || query.limit === 0)
     return (await aggregate(connection, { ...query, limit: Math.min(1, query.limit ?? 1) }, 'count')) !== 0;

@@ -1,13 +1,17 @@
 // The types that follow a row through a query. Nothing here exists at run time.
 import type { Subquery } from './clauses.js';
 import type { Expression } from './expressions.js';
+import type { KnexSql } from './fragment-text.js';
 
 export type AnyRow = Record<string, unknown>;
 
 /** A key of the row, or any name qualified by a table. */
 export type Column<Row> = (keyof Row & string) | `${string}.${string}`;
 
-export type Operand<Row = AnyRow> = Column<Row> | Expression;
+/** An `sql` fragment, a function, or SQL that knex wrote. */
+export type Sql = Expression | KnexSql;
+
+export type Operand<Row = AnyRow> = Column<Row> | Expression | KnexSql;
 
 /** A `QueryBuilder` or a `Subquery`, recognised by a minimal set of shared methods. */
 export interface Query {
@@ -15,9 +19,9 @@ export interface Query {
   offset(count: number): unknown;
 }
 
-export type SubqueryArgument = Query | ((subquery: Subquery) => unknown);
+export type SubqueryArgument = Query | Sql | ((subquery: Subquery) => unknown);
 
-/** A table's name, `Alias.of(name).as(alias)`, or a subquery. */
+/** A table's name, `Alias.of(name).as(alias)`, a fragment or a subquery. */
 export type TableArgument = string | Expression | SubqueryArgument;
 
 export type Selectable<Row> = Operand<Row> | '*' | Subquery<string>;
@@ -37,7 +41,7 @@ type Named<Item> = Item extends { readonly types?: { name: infer Name extends st
 
 type NameOf<Item> = Item extends string ? Exclude<LastName<Item>, '*'> : Named<Item>;
 
-type ItemType<Row, Item> = Item extends string
+export type ItemType<Row, Item> = Item extends string
   ? TypeOf<Row, Item>
   : Item extends Expression<infer T>
     ? Resolved<Row, T>
@@ -54,7 +58,11 @@ export type Selected<Row, Items extends readonly unknown[]> = Items extends read
   ? Row
   : Picked<Row, Flat<Items[number]>>;
 
-export type Values<Row> = { readonly [K in keyof Row]?: Row[K] | undefined };
+export type Values<Row, Other = never> = { readonly [K in keyof Row]?: Row[K] | Other | undefined };
 
 /** The type that `sum` returns: a string for a decimal column. */
 export type Total<T> = unknown extends T ? number | string : T extends boolean ? number : T;
+
+export type Key<Row> = keyof Row & string;
+export type Rows<Row> = Values<Row, Sql> | readonly Values<Row, Sql>[];
+export type Amount = number | bigint | string | Sql;

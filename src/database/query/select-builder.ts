@@ -1,12 +1,16 @@
+import { timeLimit } from '../../config/index.js';
 import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
+import { formatValue, invalidQuery } from './arguments.js';
+import { limitArguments } from './arity.js';
+import { chunksOf } from './chunks.js';
 import { Clauses } from './clauses.js';
 import { cursorPaginate, type CursorOptions, type CursorPage } from './cursor-pagination.js';
 import type { Aggregate, QueryDescription } from './description.js';
 import { QUERY, termOf } from './operands.js';
 import { paginate, type Page, type PageOptions } from './pagination.js';
-import { aggregate, checkLock, exists, read, stream } from './reads.js';
-import type { Column, Operand, TableArgument, Total, TypeOf } from './row-types.js';
+import { aggregate, checkLock, exists, pluck, read, stream } from './reads.js';
+import type { Column, ItemType, Operand, Sql, TableArgument, Total, TypeOf } from './row-types.js';
 import { selectSql } from './sql/selects.js';
 import { Writer } from './sql/writer.js';
 
@@ -28,12 +32,20 @@ function optionsOf<Options extends PageOptions | CursorOptions>(given: Options |
 /** The methods that read a query's rows. Running a query does not change the builder. */
 export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Result> {
   // A private field, because the connection holds the password, which logging the query would otherwise print.
-  readonly #connection: Connection;
+  #connection: Connection;
 
   /** @internal */
   constructor(connection: Connection, table?: TableArgument) {
     super(connection.target, table);
     this.#connection = connection;
+  }
+
+  static {
+    limitArguments(this.prototype, { lockForUpdate: 1, sharedLock: 0, timeout: 1, stream: 0, toSql: 0 });
+    const reject = (error: Error): unknown => Promise.reject(error);
+    limitArguments(this.prototype, { get: 0, first: 0, firstOrFail: 0, exists: 0, doesntExist: 0, chunk: 2 }, reject);
+    for (const name of 'pluck value paginate cursorPaginate count countDistinct sum avg min max'.split(' '))
+      limitArguments(this.prototype, { [name]: 1 }, reject);
   }
 
   /** @internal */
@@ -58,6 +70,14 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return this.change({ lock: 'share' });
   }
 
+  /** Cancels each of this query's statements after this many milliseconds. 0 lifts the connection's own limit. */
+  timeout(milliseconds: number): this {
+    const remedy = milliseconds !== 0 && timeLimit(2000)(milliseconds);
+    if (remedy) throw invalidQuery(`timeout() was given ${formatValue(milliseconds)}.`, remedy);
+    this.#connection = this.#connection.limitedTo(milliseconds);
+    return this;
+  }
+
   /** Returns every matching row. */
   async get(): Promise<Result[]> {
     return (await read(this.connection, this.#checked())) as Result[];
@@ -75,6 +95,28 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     const row = await this.first();
     if (row === undefined) throw new RowNotFoundError(typeof from === 'string' ? from : 'subquery');
     return row;
+  }
+
+  /** Returns one column's value from every matching row. */
+  async pluck<const C extends Operand<Row & Result>>(column: C): Promise<ItemType<Row & Result, C>[]> {
+    return (await pluck(this.connection, this.#checked(), termOf(column))) as never;
+  }
+
+  /** Returns one column's value from the first matching row, or `undefined` if there is no such row. */
+  async value<const C extends Operand<Row & Result>>(column: C): Promise<ItemType<Row & Result, C> | undefined> {
+    const query = this.#checked();
+    return (await pluck(this.connection, { ...query, limit: query.limit === 0 ? 0 : 1 }, termOf(column)))[0] as never;
+  }
+
+  /**
+   * Passes the rows to `callback` in batches, until it returns `false`. The callback may update or delete its rows
+   * without causing others to be skipped.
+   */
+  async chunk(size: number, callback: (rows: Result[]) => unknown): Promise<void> {
+    if (typeof callback !== 'function')
+      throw invalidQuery('chunk() was not given a callback.', 'Write chunk(500, (rows) => …).');
+    for await (const rows of chunksOf(this.connection, this.#checked(), size))
+      if ((await callback(rows as Result[])) === false) return;
   }
 
   /** Yields the rows one at a time, in constant memory. Read them with `for await`. */
@@ -114,8 +156,15 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     )) as number;
   }
 
+  /** Returns the number of different values in a column, not counting null. */
+  async countDistinct(column: Operand<Row & Result>): Promise<number> {
+    return (await aggregate(this.connection, this.#checked(), 'count', termOf(column), true)) as number;
+  }
+
   /** Returns a string for a decimal column, else a number. Like `avg`, `min` and `max`, null if there are no values. */
-  sum<C extends Column<Row & Result>>(column: C): Promise<Total<TypeOf<Row & Result, C>> | null> {
+  sum<C extends Column<Row & Result>>(column: C): Promise<Total<TypeOf<Row & Result, C>> | null>;
+  sum(expression: Sql): Promise<number | string | null>;
+  sum(column: unknown): Promise<unknown> {
     return this.#aggregate('sum', column);
   }
 
@@ -123,11 +172,15 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return this.#aggregate('avg', column);
   }
 
-  min<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null> {
+  min<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
+  min<E extends Sql>(expression: E): Promise<ItemType<Row & Result, E> | null>;
+  min(column: unknown): Promise<unknown> {
     return this.#aggregate('min', column);
   }
 
-  max<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null> {
+  max<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
+  max<E extends Sql>(expression: E): Promise<ItemType<Row & Result, E> | null>;
+  max(column: unknown): Promise<unknown> {
     return this.#aggregate('max', column);
   }
 

@@ -41,7 +41,7 @@ export interface Target {
 }
 
 /** The kinds of failure that have their own error class, the same on every engine. */
-export type FailureKind = 'unique' | 'foreignKey' | 'deadlock' | 'connection';
+export type FailureKind = 'unique' | 'foreignKey' | 'deadlock' | 'timeout' | 'connection';
 
 export interface OpenOptions {
   /** Aborts the attempt to open. */

@@ -16,6 +16,7 @@ export interface ValueType {
     | 'binary'
     | 'list'
     | 'other';
+  /** How many digits follow the point, in a decimal or in a time's seconds. */
   readonly scale?: number | undefined;
   /** True for a single-precision (4-byte) float. */
   readonly single?: boolean;
@@ -24,7 +25,32 @@ export interface ValueType {
   /** True for text that the engine would sort by its position in an enum. */
   readonly positional?: boolean;
   readonly stored?: StoredTimes | undefined;
+  /** The type of a list's items. */
+  readonly item?: ValueType | undefined;
+  /** The engine's name for a type of the kind `other`. */
+  readonly native?: string | undefined;
 }
+
+/** An SQL expression and its type. */
+export interface TypedExpression {
+  readonly sql: string;
+  readonly type: ValueType;
+}
+
+/** One side of a comparison, and the values for the other. An equality holds if any of the values is equal. */
+export interface Operands extends TypedExpression {
+  readonly values: readonly unknown[];
+}
+
+/** SQL for looking inside a JSON document. */
+export interface JsonDialect {
+  /** Returns SQL for the value at `path`, which is null unless it has that `kind`. With no `kind`, any value counts. */
+  scalar(document: string, path: readonly string[], kind: JsonKind | undefined, bind: Bind): string;
+  /** Returns SQL that tests whether the value at `path` contains `part`, which is SQL for JSON text. */
+  contains(document: string, path: readonly string[], part: string, bind: Bind): string;
+}
+
+export type JsonKind = 'text' | 'decimal' | 'float' | 'boolean';
 
 export type TimeKind = 'date' | 'instant';
 
@@ -63,6 +89,8 @@ export interface TableColumn {
   readonly type: ValueType;
   readonly nullable: boolean;
   readonly primary: boolean;
+  /** Whether the engine computes the column, and refuses a value for it. */
+  readonly generated?: boolean;
   /** How the column is generated when an insert omits it. Set only on engines without RETURNING. */
   readonly filledBy?: 'counter' | 'uuid' | undefined;
 }
@@ -71,6 +99,12 @@ export interface TableColumn {
 export type Bind = (value: unknown) => string;
 
 export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+
+export type Feature =
+  | 'arrays'
+  | 'full joins'
+  | 'simultaneous assignments'
+  | 'common table expressions in updates and deletes';
 
 export type RowLock = 'share' | 'update' | 'update skip locked';
 
@@ -85,12 +119,22 @@ export interface QueryDialect {
   readonly refusesLargeIntegers: boolean;
   /** Whether HAVING sees the aliases of the select list, and not the columns behind them. */
   readonly havingNeedsAlias: boolean;
-  /** Whether an insert can return its row. */
+  /** Whether a write can return its rows. */
   readonly returning: boolean;
   /** The LIMIT that means all rows, for a query that has only an OFFSET. */
   readonly noLimit: string;
   /** The end of an insert that names no columns. */
   readonly defaultRow: string;
+  /** Whether a column can hold a value of any type, whatever it is declared as. */
+  readonly dynamicTypes: boolean;
+  /** Whether a cursor needs checking: long values are sorted by their start, and a float's text is rounded. */
+  readonly sortsInexactly: boolean;
+  /** The features that the engine lacks. */
+  readonly lacks: readonly Feature[];
+  /** The engine's name, and the name that knex has for its dialect. */
+  readonly engine: { readonly name: string; readonly inKnex: string };
+  readonly random: string;
+  readonly json: JsonDialect;
   readonly times?: TimeDialect;
 
   identifier(name: string): string;
@@ -99,14 +143,31 @@ export interface QueryDialect {
 
   /** Binds a value that has been coerced to `type`. A number that a double would round arrives as a string. */
   operand(value: unknown, type: ValueType, bind: Bind): string;
+  /**
+   * Says how to compare with a value that the framework would not have stored in that way, but another program may have.
+   * `coerced` is the framework's form of `given`, if it has one. Returns `undefined` for an ordinary comparison.
+   */
+  foreignOperands(left: TypedExpression, operator: Comparison, given: unknown, coerced: unknown): Operands | undefined;
+  /** Returns what to write for a value of a type that only this engine has. Returns `undefined` for any other value. */
+  nativeValue?(value: unknown, type: ValueType): unknown;
+  /** Returns SQL that tests whether a column holds something that is read as `given`, yet is not what would be written. */
+  readsAs(
+    column: TypedExpression,
+    given: unknown,
+    written: { value: unknown; sql: string },
+    bind: Bind,
+  ): string | undefined;
+  /** Returns SQL for a cursor's value, in a form that can be bound again. `undefined` if the type has no such form. */
+  position(sorted: TypedExpression): string | undefined;
   inList(left: string, values: readonly unknown[], type: ValueType, bind: Bind): string;
   /** Returns a subquery in the form that IN takes, with its parentheses. `limited` means it has a LIMIT or OFFSET. */
   set(query: string, limited: boolean): string;
   quantified(left: string, operator: Comparison, quantifier: 'any' | 'all', set: string): string;
-  /** `pattern` is a value, in which a backslash escapes the next character. */
-  like(text: string, pattern: string, caseSensitive: boolean, bind: Bind): string;
+  /** `pattern` is a value or an expression, in which a backslash escapes the next character. */
+  like(text: string, pattern: string | TypedExpression, caseSensitive: boolean, bind: Bind): string;
 
   asText(sql: string): string;
+  asInteger(boolean: string): string;
   asDouble(sql: string): string;
   /** Wraps arithmetic on decimals so that its result has no floating-point error. */
   exact(sql: string, type: ValueType): string;
@@ -116,13 +177,19 @@ export interface QueryDialect {
   order(sql: string, direction: 'asc' | 'desc', type: ValueType, nullable: boolean): string;
   /** Returns the locking clause. `only` names the table to lock when an outer join has tables that cannot be locked. */
   lock(mode: RowLock, only: string | undefined): string;
+  /** Returns a condition that fails the statement at its time limit, where nothing else can interrupt it. */
+  beforeDeadline?(column: string): string;
+  /** Removes every row, and restarts the auto-incrementing key. Returns a reason instead if that is not safe. */
+  truncate(db: Executor, path: readonly string[], inTransaction: boolean): Promise<string | undefined>;
 
   /** Returns the end of an insert that skips duplicates but ignores no other error. `column` is any inserted column. */
   skipDuplicates(column: string): string;
   /** Runs an insert that ends in `skipDuplicates`, and returns the number of new rows. */
   countInserted(db: Executor, insert: Statement, rows: number): Promise<number>;
-  /** Returns the end of an upsert, which updates `changed` in an existing row with the same `keys`. */
-  updateDuplicates(keys: readonly string[], changed: readonly string[]): string;
+  /** Returns SQL for the value that an upsert would have inserted into a column. */
+  proposed(column: string): string;
+  /** Returns the end of an upsert, which makes `assignments` in an existing row with the same `keys`. */
+  updateDuplicates(keys: readonly string[], assignments: readonly string[]): string;
   /** Whether an upsert failed on a unique index other than that of `keys`, with an error that `classify` misses. */
   hitOtherIndex(cause: unknown): boolean;
 }

@@ -22,6 +22,8 @@ const NO_DEFAULT = 4096;
 const TINY = 1;
 const FLOAT = 4;
 const CHAR = 254;
+const SET = 2048;
+const NATIVE: Readonly<Record<number, string>> = { 16: 'bit', 242: 'vector', 255: 'geometry' };
 const BINARY_CHARSET = 63;
 const NO_SUCH_TABLE = 1146;
 
@@ -31,7 +33,8 @@ function typeOf(field: Mysql.FieldPacket): ValueType {
   if (field.extendedTypeName === 'uuid') return { kind: 'uuid' };
   if (field.columnType === TINY && field.columnLength === 1) return { kind: 'boolean' };
   if (kind === 'text' && field.characterSet === BINARY_CHARSET) return { kind: 'binary' };
-  return { kind, scale: field.decimals, single: field.columnType === FLOAT, positional: has(field, ENUM) };
+  if (kind === 'other') return { kind, native: NATIVE[field.columnType!] };
+  return { kind, scale: field.decimals, single: field.columnType === FLOAT, positional: has(field, ENUM | SET) };
 }
 
 const has = ({ flags }: Mysql.FieldPacket, flag: number): boolean => ((flags as number) & flag) !== 0;
@@ -48,12 +51,15 @@ function fillerOf(field: Mysql.FieldPacket): TableColumn['filledBy'] {
  */
 export async function columnsOf(db: Executor, path: readonly string[]): Promise<TableColumn[]> {
   try {
-    const { native } = await db.execute({ sql: `select * from ${path.map(identifier).join('.')} limit 0` });
+    const table = path.map(identifier).join('.');
+    const { native } = await db.execute({ sql: `select * from ${table} limit 0` });
+    const { rows } = await db.execute({ sql: `show columns from ${table} where \`Extra\` like '% GENERATED%'` });
     return ((native as [unknown, Mysql.FieldPacket[]?] | undefined)?.[1] ?? []).map((field) => ({
       name: field.name,
       type: typeOf(field),
       nullable: !has(field, NOT_NULL),
       primary: has(field, PRIMARY),
+      generated: rows.some((row) => row['Field'] === field.name),
       filledBy: fillerOf(field),
     }));
   } catch (error) {

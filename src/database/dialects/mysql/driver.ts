@@ -37,10 +37,12 @@ const REMEDIES: Readonly<Record<number, string>> = {
 };
 
 // Strict mode refuses a value that does not fit, and never truncates it. An explicit id of 0 stays 0, as elsewhere.
-const SESSION_SETUP = `set time_zone = '+00:00', autocommit = 1,
+// Only MariaDB runs the comment: by default it ends a recursive query after 1,000 rounds, with no error.
+const SESSION_SETUP = `set time_zone = '+00:00', autocommit = 1, /*M! max_recursive_iterations = 4294967295, */
   sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'`;
 
 const IN_TRANSACTION = 1;
+const SELECT = /^[\s(]*(?:select|with)\b/i;
 
 const errnoOf = (error: unknown): number => Number((error as { errno?: unknown }).errno);
 
@@ -63,13 +65,16 @@ function typeCodeOf(value: unknown): string {
   return types.isDate(value) ? 't' : '-';
 }
 
-/** Sends values only in a prepared statement. mysql2's `query` would interpolate them, even at a `?` inside quotes. */
+/**
+ * Sends values only in a prepared statement. mysql2's `query` would interpolate them, even at a `?` inside quotes. A
+ * SELECT with an empty list of values is prepared too, because otherwise the server rounds a FLOAT to six digits.
+ */
 function send(
   handle: Handle,
-  { sql, bindings = [] }: Statement,
+  { sql, bindings }: Statement,
   done?: (error: unknown, result: unknown, fields: Mysql.FieldPacket[]) => void,
 ): Mysql.Query {
-  if (bindings.length === 0) return handle.query(sql, done);
+  if (!bindings || (bindings.length === 0 && !SELECT.test(sql))) return handle.query(sql, done);
   const values = bindings.map(encode);
   return handle.execute(keyedByTypes(sql, values), values as Mysql.ExecuteValues, done);
 }

@@ -1,9 +1,12 @@
+import { types } from 'node:util';
 import { messageOf } from '../../../support/index.js';
 import type { Bind, QueryDialect, ValueType } from '../contract/queries.js';
 import type { DefaultValue } from '../contract/schema.js';
+import { instantText } from '../instants.js';
 import { standardQueries } from '../standard-queries.js';
 import { columnsOf } from './column-types.js';
 import { identifier, literal } from './columns.js';
+import { mysqlJson } from './json.js';
 
 /** A longer list is inlined in the SQL, because a statement's bindings are limited. */
 const SHORT_LIST = 1000;
@@ -23,20 +26,57 @@ function operand(value: unknown, type: ValueType, bind: Bind): string {
 
 /** Returns a value as an SQL literal. Text is written in hex, so that no session setting can change its meaning. */
 function inlineValue(value: unknown, type: ValueType): string {
+  if (types.isDate(value)) return `'${instantText(value)}'`;
   if (typeof value !== 'string') return literal(value as DefaultValue);
   return isExact(type) && /^-?[\d.]+$/.test(value) ? value : `_utf8mb4 ${literal(Buffer.from(value))}`;
 }
+
+const ZERO_DATE = /^0000-00-00(?: 00:00:00(?:\.0+)?)?$/;
+const PARTLY_ZERO_DATE = /^(?:0000-\d\d-\d\d|\d{4}-00-\d\d|\d{4}-\d\d-00)(?: \d\d:\d\d:\d\d(?:\.\d+)?)?$/;
+const DURATION = /^-?(?:[0-7]?\d?\d|8[0-2]\d|83[0-8]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?$/;
+
+const foreignOperands: QueryDialect['foreignOperands'] = ({ sql, type }, operator, given, coerced) => {
+  if (type.native === 'bit' && types.isUint8Array(given) && given.length <= 8) {
+    const number = BigInt(`0x0${Buffer.from(given).toString('hex')}`);
+    return { sql: `(${sql} + 0)`, type: { kind: 'integer' }, values: [String(number)] };
+  }
+  if (coerced !== undefined || typeof given !== 'string') return undefined;
+  if (type.kind === 'time' && DURATION.test(given)) return { sql, type, values: [given] };
+  const zeros = operator === '=' || operator === '<>' ? PARTLY_ZERO_DATE : ZERO_DATE;
+  if ((type.kind !== 'date' && type.kind !== 'instant') || !zeros.test(given)) return undefined;
+  // Strict mode refuses such a date as text, so both sides are compared as numbers: YYYYMMDDhhmmss.
+  const digits = given.replace(/[^\d.]/g, '').padEnd(14, '0');
+  return {
+    sql: `(${sql} + 0)`,
+    type: { kind: 'decimal' },
+    values: [type.kind === 'date' ? digits.slice(0, 8) : digits],
+  };
+};
 
 export const mysqlQueries: QueryDialect = {
   ...standardQueries,
   maxBindings: 65_535,
   havingNeedsAlias: true,
   returning: false,
+  sortsInexactly: true,
   noLimit: LARGEST_UNSIGNED,
   defaultRow: '() values ()',
   identifier,
   columnsOf,
+  engine: { name: 'MySQL', inKnex: 'mysql' },
+  lacks: ['arrays', 'full joins', 'simultaneous assignments', 'common table expressions in updates and deletes'],
+  random: 'rand()',
+  json: mysqlJson,
   operand,
+  foreignOperands,
+  readsAs: ({ sql, type }, given) =>
+    given === null && type.kind === 'json' ? `cast(json_type(${sql}) as binary) = 'NULL'` : undefined,
+
+  position({ sql, type }) {
+    if (type.native) return type.native === 'bit' ? sql : undefined;
+    // Unlike a cast, concat() keeps the collation.
+    return type.kind === 'instant' || type.kind === 'other' ? `concat(${sql})` : sql;
+  },
 
   inList(left, values, type, bind) {
     const items = values.map((each) =>
@@ -50,7 +90,8 @@ export const mysqlQueries: QueryDialect = {
 
   like(text, pattern, caseSensitive, bind) {
     const fold = (sql: string): string => (caseSensitive ? sql : `lower(${sql})`);
-    return `${fold(`convert(${text} using utf8mb4)`)} like ${fold(bind(pattern))} collate utf8mb4_bin`;
+    const sought = typeof pattern === 'string' ? bind(pattern) : `convert(${pattern.sql} using utf8mb4)`;
+    return `${fold(`convert(${text} using utf8mb4)`)} like ${fold(sought)} collate utf8mb4_bin`;
   },
 
   asText: (sql) => `cast(${sql} as char)`,
@@ -58,6 +99,12 @@ export const mysqlQueries: QueryDialect = {
   datePart: (part, sql) => `${part}(${sql})`,
   order: (sql, direction, { positional }) => `${positional ? `concat(${sql})` : sql} ${direction}`,
   lock: (mode) => (mode === 'share' ? ' lock in share mode' : ` for ${mode}`),
+
+  async truncate(db, path, inTransaction) {
+    if (inTransaction) return 'MySQL would commit the surrounding transaction';
+    await db.execute({ sql: `truncate table ${path.map(identifier).join('.')}` });
+    return undefined;
+  },
 
   // INSERT IGNORE would also truncate long values and invent missing ones. Duplicates are counted in a variable,
   // because the server's own row count includes them.
@@ -71,12 +118,14 @@ export const mysqlQueries: QueryDialect = {
       return rows - Number((await db.execute({ sql: 'select @phenomine_skipped as n' })).rows[0]?.['n'] ?? 0);
     }),
 
+  proposed: (column) => `values(${column})`,
+
   // ON DUPLICATE KEY fires for any unique index, and would overwrite a row with other keys. The guard overflows in that
   // case, which is the only way to make the statement fail.
-  updateDuplicates(keys, changed) {
+  updateDuplicates(keys, assignments) {
     const same = keys.map((key) => `${key} <=> values(${key})`).join(' and ');
     const guard = `${keys[0]} = if(${LARGEST_UNSIGNED} + (not (${same})), ${keys[0]}, ${keys[0]})`;
-    return `on duplicate key update ${[guard, ...changed.map((column) => `${column} = values(${column})`)].join(', ')}`;
+    return `on duplicate key update ${[guard, ...assignments].join(', ')}`;
   },
 
   hitOtherIndex: (cause) =>

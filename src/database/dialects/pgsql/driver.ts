@@ -12,6 +12,7 @@ import {
 } from '../contract/driver.js';
 import { locateServer, serverAddress } from '../server-address.js';
 import { closeSocket, destroySocket, openOnServer } from '../server-socket.js';
+import { ArrayDecoder } from './arrays.js';
 import { connect, connectRemedy } from './connect.js';
 import { numberPlaceholders } from './placeholders.js';
 import { cancel, control, recordIdentity, streamOf } from './server-control.js';
@@ -30,6 +31,7 @@ const SESSION_SETUP = "set time zone 'UTC'; set datestyle to iso; set standard_c
 const STATES = { I: 'none', T: 'open', E: 'failed' } as const;
 
 const ended = new WeakSet<Pg.Client>();
+const arrayDecoders = new WeakMap<Pg.Client, ArrayDecoder>();
 const codeOf = (error: unknown): string => String((error as { code?: unknown }).code);
 
 function isDisconnect(error: unknown): boolean {
@@ -49,6 +51,8 @@ async function execute(handle: Pg.Client, { sql, bindings = [] }: Statement): Pr
     // The rows are moved out of pg's result, which outlives minor collections and would carry them into V8's old
     // generation.
     const rows = result.rows.splice(0);
+    const arrays = arrayDecoders.get(handle)!;
+    if (rows.length > 0 && arrays.isNeededFor(result.fields)) await arrays.decode(handle, rows, result.fields);
     return { rows, affected: result.command === 'SELECT' ? 0 : (result.rowCount ?? 0), native: result };
   } catch (error) {
     if (isDisconnect(error)) ended.add(handle);
@@ -73,8 +77,10 @@ export const pgsqlDriver: DriverDialect<Pg.Client> = {
   open: (target, { signal, setUp } = {}) =>
     openOnServer<Pg.Client>(target, signal, async (track) => {
       const pg = target.library() as typeof Pg;
+      const arrays = new ArrayDecoder(pg, typeParsers(pg));
       const handle = await connect(target, (options) => {
-        const client = new pg.Client({ ...options, types: typeParsers(pg) });
+        const client = new pg.Client({ ...options, types: arrays.types });
+        arrayDecoders.set(client, arrays);
         track(client, streamOf(client));
         return client.on('error', () => ended.add(client)).on('end', () => ended.add(client));
       });

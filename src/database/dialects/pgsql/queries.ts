@@ -1,9 +1,11 @@
+import { types } from 'node:util';
 import type { QueryDialect, ValueType } from '../contract/queries.js';
 import { isInt64 } from '../integers.js';
 import { standardQueries } from '../standard-queries.js';
 import { columnsOf } from './column-types.js';
 import { identifier } from './columns.js';
-import { encode } from './values.js';
+import { pgsqlJson } from './json.js';
+import { nativeValue } from './values.js';
 
 const CASTS: Partial<Record<ValueType['kind'], string>> = {
   decimal: '::numeric',
@@ -18,6 +20,23 @@ function castFor(values: readonly unknown[], { kind }: ValueType): string {
   return CASTS[kind] ?? '';
 }
 
+const FAR_TIME = /^-?infinity$|^\d{4,7}-\d\d-\d\d(?: [\d:.+]+)? BC$|^[1-9]\d{4,6}-\d\d-\d\d(?: [\d:.+]+)?$/i;
+const NOT_FINITE = /^(?:nan|-?infinity)$/i;
+
+/** Text that PostgreSQL takes for a value of each kind, beyond what every engine takes. */
+const OWN_SPELLINGS: Partial<Record<ValueType['kind'], RegExp>> = {
+  date: FAR_TIME,
+  instant: FAR_TIME,
+  time: /^24:00(?::00)?$/,
+  float: NOT_FINITE,
+  decimal: NOT_FINITE,
+  boolean: /^(?:t|f|true|false|y|n|yes|no|on|off)$/i,
+  uuid: /^[\da-f]{32}$/i,
+};
+
+/** A cursor holds these as they are read. It holds every other type as text, which loses nothing. */
+const EXACT_KINDS = new Set(['integer', 'text', 'boolean', 'uuid', 'binary']);
+
 export const pgsqlQueries: QueryDialect = {
   ...standardQueries,
   maxBindings: 65_535,
@@ -26,15 +45,35 @@ export const pgsqlQueries: QueryDialect = {
   noLimit: 'all',
   identifier,
   columnsOf,
+  engine: { name: 'PostgreSQL', inKnex: 'postgresql' },
+  lacks: [],
+  json: pgsqlJson,
   operand: (value, type, bind) => bind(value) + castFor([value], type),
+  nativeValue,
+
+  foreignOperands({ sql, type }, _operator, given, coerced) {
+    if (coerced !== undefined) return undefined;
+    const isOwn = types.isDate(given) ? type.kind === 'instant' : OWN_SPELLINGS[type.kind]?.test(String(given));
+    return isOwn ? { sql, type: { kind: 'other' }, values: [given] } : undefined;
+  },
+
+  readsAs: ({ sql, type }, given) =>
+    given === null && type.kind === 'json' ? `json_typeof(${sql}::json) = 'null'` : undefined,
+
+  position({ sql, type }) {
+    if (type.native === 'composite') return undefined;
+    return EXACT_KINDS.has(type.kind) ? sql : `cast(${sql} as text)`;
+  },
 
   inList(left, values, type, bind) {
     const cast = castFor(values, type);
-    return `${left} = any (${bind(values.map(encode))}${cast && `${cast}[]`})`;
+    return `${left} = any (${bind(values)}${cast && `${cast}[]`})`;
   },
 
   // The cast to text matches a char(n) without its padding.
-  like: (text, pattern, caseSensitive, bind) => `${text}::text ${caseSensitive ? 'like' : 'ilike'} ${bind(pattern)}`,
+  like: (text, pattern, caseSensitive, bind) =>
+    `${text}::text ${caseSensitive ? 'like' : 'ilike'} ${typeof pattern === 'string' ? bind(pattern) : pattern.sql}`,
+  asInteger: (boolean) => `cast(${boolean} as integer)`,
   datePart: (part, sql) => (part === 'date' ? `cast(${sql} as date)` : `cast(extract(${part} from ${sql}) as integer)`),
 
   aggregate(name, sql, { kind }) {
@@ -47,4 +86,9 @@ export const pgsqlQueries: QueryDialect = {
   order: (sql, direction, _type, nullable) =>
     `${sql} ${direction}${nullable ? ` nulls ${direction === 'asc' ? 'first' : 'last'}` : ''}`,
   lock: (mode, only) => ` for ${mode.replace(/^\w+/, (strength) => (only ? `${strength} of ${only}` : strength))}`,
+
+  async truncate(db, path) {
+    await db.execute({ sql: `truncate table ${path.map(identifier).join('.')} restart identity` });
+    return undefined;
+  },
 };

@@ -18,12 +18,13 @@ const KINDS: readonly (readonly [RegExp, ValueType['kind']])[] = [
 
 function typeOf(declared: string): ValueType {
   const kind = KINDS.find(([pattern]) => pattern.test(declared))?.[1] ?? 'other';
-  return kind === 'decimal' ? { kind, scale: Number(/,\s*(\d+)/.exec(declared)?.[1]) } : { kind };
+  const scale = kind === 'decimal' || kind === 'instant' ? /(\d+)\s*\)/.exec(declared)?.[1] : undefined;
+  return scale === undefined ? { kind } : { kind, scale: Number(scale) };
 }
 
 export async function columnsOf(db: Executor, path: readonly string[]): Promise<TableColumn[]> {
   const { rows } = await db.execute({
-    sql: `select name, type, "notnull", pk from pragma_table_xinfo(${path.length > 1 ? '?, ?' : '?'}) where hidden <> 1`,
+    sql: `select name, type, "notnull", pk, hidden from pragma_table_xinfo(${path.length > 1 ? '?, ?' : '?'}) where hidden <> 1`,
     bindings: path.slice(-2).reverse(),
   });
   const columns = rows.map((row) => ({
@@ -31,6 +32,7 @@ export async function columnsOf(db: Executor, path: readonly string[]): Promise<
     type: typeOf((row['type'] as string).toLowerCase()),
     nullable: row['notnull'] === 0,
     primary: row['pk'] !== 0,
+    generated: row['hidden'] !== 0,
   }));
   return withStoredTimes(db, path, columns);
 }

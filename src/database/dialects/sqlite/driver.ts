@@ -14,6 +14,7 @@ import {
   type TransactionDialect,
 } from '../contract/driver.js';
 import { decodeInteger } from '../integers.js';
+import { beforeDeadline, DeadlineError, startClock } from './deadline.js';
 import { addFunctions } from './functions.js';
 import { isBusy, LockQueue } from './lock-queue.js';
 import { prepareUncached, StatementCache, type Prepared } from './statement-cache.js';
@@ -57,16 +58,19 @@ function decodeRows(lists: unknown[][], prepared: Prepared): Row[] {
   });
 }
 
-function run(handle: Handle, { sql, bindings = [], editsCatalogue }: Statement): Result {
+function run(handle: Handle, { sql, bindings = [], editsCatalogue, timeout }: Statement): Result {
   const wasLocking = handle.inTransaction;
   try {
     if (editsCatalogue) handle.unsafeMode(true);
     const prepared = handle.statements.prepare(sql);
+    startClock(timeout);
     if (!prepared.reader) {
       const { changes, lastInsertRowid } = prepared.run(bindings.map(encode));
       return { rows: [], affected: changes, insertId: decodeInteger(BigInt(lastInsertRowid)) };
     }
     const rows = decodeRows(prepared.all(bindings.map(encode)), prepared);
+    // A read fails for being late even if nothing could interrupt it. A write has taken effect by now.
+    if (prepared.readonly) beforeDeadline(null);
     return { rows, affected: prepared.readonly ? 0 : rows.length };
   } finally {
     if (editsCatalogue) handle.unsafeMode(false);
@@ -113,7 +117,7 @@ export const sqliteDriver: DriverDialect<Handle> = {
       // A stream is being read. The pool closes the handle when that ends.
     }
   },
-  // Only a wait for the lock can be cancelled, because a running statement blocks this thread.
+  // Only a wait for the lock can be cancelled, because a running statement blocks this thread. See `deadline.ts`.
   async cancel(handle) {
     handle.cancelled = true;
   },
@@ -121,8 +125,9 @@ export const sqliteDriver: DriverDialect<Handle> = {
   placeholders: (sql) => sql,
   execute: (handle, statement) => whenFree(handle, () => run(handle, statement)),
 
-  async *stream(handle, { sql, bindings = [] }) {
+  async *stream(handle, { sql, bindings = [], timeout }) {
     const prepared = await whenFree(handle, () => prepareUncached(handle, sql));
+    startClock(timeout);
     let batch: unknown[][] = [];
     for (const row of prepared.iterate(bindings.map(encode))) {
       batch.push(row);
@@ -131,11 +136,13 @@ export const sqliteDriver: DriverDialect<Handle> = {
       batch = [];
       // The driver is synchronous, so without this a long stream would block every other request.
       await nextTurn();
+      startClock(timeout);
     }
     yield decodeRows(batch, prepared);
   },
 
   classify(error) {
+    if (error instanceof DeadlineError) return 'timeout';
     const { code } = error as { code?: unknown };
     if (code === 'SQLITE_CONSTRAINT_UNIQUE' || code === 'SQLITE_CONSTRAINT_PRIMARYKEY') return 'unique';
     // This matches the message, because a violation of ON DELETE RESTRICT has the error code of a trigger.

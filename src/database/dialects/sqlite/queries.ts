@@ -2,7 +2,11 @@ import type { Comparison, QueryDialect, ValueType } from '../contract/queries.js
 import { isInt64 } from '../integers.js';
 import { standardQueries } from '../standard-queries.js';
 import { columnsOf } from './column-types.js';
+import { foreignOperands, readsAs } from './foreign-values.js';
+import { globOf } from './functions.js';
+import { sqliteJson } from './json.js';
 import { sqliteTimes } from './time-queries.js';
+import { truncate } from './truncation.js';
 import { encode } from './values.js';
 
 /** A longer list goes in one binding, as JSON. */
@@ -15,6 +19,7 @@ function stored(value: unknown, { kind }: ValueType): unknown {
 
 function jsonOf(value: unknown): string {
   if (typeof value === 'bigint') return String(value);
+  if (value === Infinity || value === -Infinity) return `${Math.sign(value)}e999`;
   return JSON.stringify(ArrayBuffer.isView(value) ? Buffer.from(value as Uint8Array).toString('hex') : value);
 }
 
@@ -30,23 +35,24 @@ function quantified(left: string, operator: Comparison, quantifier: 'any' | 'all
   return `(not exists ${set} or ${tests.join(' and ')})`;
 }
 
-function globOf(pattern: string): string {
-  return pattern.replace(/\\?[^]/g, (token) => {
-    if (token === '%' || token === '_') return token === '%' ? '*' : '?';
-    return token.at(-1)!.replace(/[*?[]/, '[$&]');
-  });
-}
-
 export const sqliteQueries: QueryDialect = {
   ...standardQueries,
   maxBindings: 32_766,
   refusesLargeIntegers: false,
   noLimit: '-1',
+  dynamicTypes: true,
+  engine: { name: 'SQLite', inKnex: 'sqlite3' },
+  lacks: ['arrays'],
+  json: sqliteJson,
   times: sqliteTimes,
   // Some builds of SQLite take an unknown name in double quotes for a string.
   identifier: (name) => `\`${name.replaceAll('`', '``')}\``,
   columnsOf,
   operand: (value, type, bind) => bind(stored(value, type)),
+  foreignOperands,
+  readsAs,
+  // The plus sign hides the declared type, so that the value is read as it is stored.
+  position: ({ sql }) => `+${sql}`,
 
   inList(left, values, type, bind) {
     if (values.length <= SHORT_LIST) return `${left} in (${values.map((each) => bind(stored(each, type))).join(', ')})`;
@@ -57,6 +63,10 @@ export const sqliteQueries: QueryDialect = {
   quantified,
 
   like(text, pattern, caseSensitive, bind) {
+    if (typeof pattern !== 'string') {
+      if (caseSensitive) return `${text} glob like_to_glob(${pattern.sql})`;
+      return `unicode_lower(${text}) like unicode_lower(${pattern.sql}) escape '\\'`;
+    }
     if (caseSensitive) return `${text} glob ${bind(globOf(pattern))}`;
     const folded = /\P{ASCII}/u.test(pattern) ? `unicode_lower(${text})` : text;
     return `${folded} like ${bind(pattern.toLowerCase())} escape '\\'`;
@@ -68,4 +78,6 @@ export const sqliteQueries: QueryDialect = {
   order: (sql, direction, type) => `${sqliteTimes.sortKey(sql, type)} ${direction}`,
   // No row lock is needed: a transaction holds the only write lock from its start.
   lock: () => '',
+  beforeDeadline: (column) => `before_deadline(${column})`,
+  truncate,
 };

@@ -1,5 +1,6 @@
 // SQLite has no type for times, so each program stores them in its own way: as text in one of several layouts, or as a
 // number of milliseconds (knex, Prisma), of seconds (unixepoch()) or of days (julianday()).
+import { keepFinerDigits } from '../instants.js';
 
 const TEXT =
   /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|([+-]\d\d)(?::?(\d\d))?(?: [A-Z]+)?)?)?$/;
@@ -24,16 +25,12 @@ function millisecondsOf(value: unknown): number {
 /** Returns the instant that a stored value stands for, or undefined if it is not a time. */
 export function storedInstant(value: unknown): Date | undefined {
   const date = new Date(millisecondsOf(value));
-  return date.getUTCFullYear() >= 0 && date.getUTCFullYear() <= 9999 ? date : undefined;
+  if (!(date.getUTCFullYear() >= 0 && date.getUTCFullYear() <= 9999)) return undefined;
+  return typeof value === 'string' ? keepFinerDigits(date, value) : date;
 }
 
 /** Returns the day that a stored value stands for: the date that text begins with, or a number's day in UTC. */
 export function storedDay(value: unknown): string | undefined {
   if (typeof value === 'string') return /^\d{4}-\d\d-\d\d(?=[ T]|$)/.exec(value)?.[0];
   return storedInstant(value)?.toISOString().slice(0, 10);
-}
-
-/** Formats a date as SQLite's own date functions do, so that the text sorts chronologically. */
-export function instantText(date: Date): string {
-  return date.toISOString().replace('T', ' ').slice(0, -1);
 }

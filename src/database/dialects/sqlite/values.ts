@@ -1,8 +1,10 @@
 // SQLite stores only numbers, text and bytes. A column's declared type says what they stand for.
 import { types } from 'node:util';
 import { withScale } from '../decimals.js';
+import { instantText } from '../instants.js';
 import { decodeInteger } from '../integers.js';
-import { instantText, storedDay, storedInstant } from './time-values.js';
+import { decodeJson } from '../json-values.js';
+import { storedDay, storedInstant } from './time-values.js';
 
 type Decoder = (value: unknown) => unknown;
 
@@ -13,13 +15,13 @@ export function encode(value: unknown): unknown {
 }
 
 const plain: Decoder = (value) => (typeof value === 'bigint' ? decodeInteger(value) : value);
-const boolean: Decoder = (value) => (typeof value === 'bigint' ? value !== 0n : value);
+const boolean: Decoder = (value) => (value === 0n || value === 1n ? value === 1n : plain(value));
 const day: Decoder = (value) => storedDay(value) ?? plain(value);
 const instant: Decoder = (value) => storedInstant(value) ?? plain(value);
 
 const json: Decoder = (value) => {
   try {
-    return typeof value === 'string' ? JSON.parse(value) : plain(value);
+    return typeof value === 'string' ? decodeJson(value) : plain(value);
   } catch {
     return value;
   }
@@ -44,5 +46,6 @@ function chooseDecoder(type: string): Decoder {
   if (type.startsWith('datetime') || type.startsWith('timestamp')) return instant;
   const scale = /^(?:decimal|numeric)\s*\(\s*\d+\s*,\s*(\d+)/.exec(type)?.[1];
   if (scale === undefined) return plain;
-  return (value) => (typeof value === 'number' || typeof value === 'bigint' ? withScale(value, Number(scale)) : value);
+  return (value) =>
+    Number.isFinite(value) || typeof value === 'bigint' ? withScale(value as number, Number(scale)) : value;
 }

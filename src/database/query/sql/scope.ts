@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TableColumn, ValueType } from '../../dialects/index.js';
-import { invalidQuery } from '../arguments.js';
+import { formatValue, invalidQuery } from '../arguments.js';
 import type { Term } from '../description.js';
 import type { Writer } from './writer.js';
 
@@ -18,8 +18,17 @@ export interface Output extends Typed {
 }
 
 /** The SQL of a term, with its type. */
-export interface Fragment extends Typed {
+export interface TypedSql extends Typed {
   readonly sql: string;
+  /** For a fragment, its SQL without the parentheses that `sql` has. */
+  readonly bare?: string | undefined;
+}
+
+/** The columns of a table or of a result. */
+export interface Columns {
+  readonly outputs: readonly Output[];
+  /** Whether there may be other columns too, which a fragment made. */
+  readonly isOpen: boolean;
 }
 
 /** A table or a subquery in FROM. */
@@ -27,20 +36,27 @@ export interface Relation {
   readonly name: string;
   readonly table: string | undefined;
   readonly columns: readonly Output[];
+  readonly isOpen?: boolean;
   /** Whether an outer join can make all of its columns null. */
   optional: boolean;
 }
 
 export const UNKNOWN: Typed = { type: { kind: 'other' }, nullable: true };
+/** The type of a fragment, which only the engine knows. */
+export const OPAQUE: Typed = { ...UNKNOWN, computed: true };
 
 /** Resolves the table names, column names and aliases of one query. */
 export class Scope {
   readonly relations: Relation[] = [];
   /** The select list by alias. Set only while writing a clause that may use aliases. */
-  aliases: ReadonlyMap<string, Fragment> | undefined;
+  aliases: ReadonlyMap<string, TypedSql> | undefined;
   /** Reuses each term's SQL: PostgreSQL treats two expressions as the same only if they share their placeholders. */
-  sqlByTerm: Map<Term, Fragment> | undefined;
+  sqlByTerm: Map<Term, TypedSql> | undefined;
   groups: readonly Term[] = [];
+  /** The columns of each common table expression that this query defines. */
+  ctes: Map<string, Columns> | undefined;
+  /** Whether the select list has a fragment that may give aliases of its own. */
+  hasUnknownAliases = false;
 
   constructor(
     readonly writer: Writer,
@@ -50,6 +66,10 @@ export class Scope {
   /** Returns the equal term of GROUP BY, or else the term itself. */
   asGrouped(term: Term): Term {
     return this.groups.find((group) => isDeepStrictEqual(group, term)) ?? term;
+  }
+
+  cte(name: string): Columns | undefined {
+    return this.ctes?.get(name) ?? this.outer?.cte(name);
   }
 
   /** Returns the relations that a table qualifier matches, or all of them if there is no qualifier. */
@@ -72,13 +92,29 @@ export class Scope {
   }
 
   #missing(table: string | undefined, name: string): Typed {
+    if (this.named(table).some(({ isOpen }) => isOpen) || (this.hasUnknownAliases && table === undefined))
+      return OPAQUE;
     for (const relation of this.relations) if (relation.table !== undefined) this.writer.refetchColumns(relation.table);
     for (const relation of this.relations) {
       if (relation.name.toLowerCase() === table?.toLowerCase()) refuseOtherCase([relation], table);
     }
     for (const { columns } of this.named(table)) refuseOtherCase(columns, name);
-    return this.outer ? this.outer.#missing(table, name) : UNKNOWN;
+    if (this.outer) return this.outer.#missing(table, name);
+    if (this.writer.readsColumns) refuseSqlInName(table === undefined ? name : `${table}.${name}`, 'column');
+    return UNKNOWN;
   }
+}
+
+/** Throws if the name of something that does not exist looks like SQL, as other query builders would take it. */
+export function refuseSqlInName(name: string, what: 'column' | 'table'): void {
+  const [, original, alias] = /^(\S+)\s+as\s+(\S+)$/i.exec(name) ?? [];
+  if (alias === undefined && !/\w\(.*\)/.test(name)) return;
+  throw invalidQuery(
+    `There is no ${what} named ${formatValue(name)}. A string is only ever a name, and never SQL.`,
+    alias === undefined || name.includes('(')
+      ? "Use one of Functions, or write a fragment, as in sql`count(*)`.as('total')."
+      : `Write Alias.of(${formatValue(original)}).as(${formatValue(alias)}).`,
+  );
 }
 
 /** SQLite and MySQL would accept "ROLE" for "role", bypassing any check that the application made of the name. */

@@ -3,13 +3,14 @@ import type { ValueType } from '../../dialects/index.js';
 import { invalidQuery, describeTerm } from '../arguments.js';
 import type { Term, Value } from '../description.js';
 import { conditionSql } from './conditions.js';
-import { UNKNOWN, type Fragment, type Scope } from './scope.js';
+import { fragmentSql } from './fragments.js';
+import { OPAQUE, type TypedSql, type Scope } from './scope.js';
 import { selectSql } from './selects.js';
-import { normalized, sortKey } from './times.js';
+import { groupKey, normalized, sortKey } from './times.js';
 
 const INTEGER: ValueType = { kind: 'integer' };
 
-export function termSql(term: Term, scope: Scope): Fragment {
+export function termSql(term: Term, scope: Scope): TypedSql {
   if (term.kind === 'column') {
     const aliased = term.table === undefined && scope.aliases?.get(term.name);
     if (aliased) return aliased;
@@ -35,8 +36,8 @@ export function termSql(term: Term, scope: Scope): Fragment {
   return cache.get(key)!;
 }
 
-function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fragment {
-  const { dialect } = scope.writer;
+function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): TypedSql {
+  const { dialect, bind } = scope.writer;
   switch (term.kind) {
     case 'aggregate':
       return aggregateSql(term, scope);
@@ -52,15 +53,34 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Fra
     }
     case 'subquery': {
       const { sql, outputs } = selectSql(term.query, scope.writer, scope);
-      return { sql: `(${sql})`, type: (outputs[0] ?? UNKNOWN).type, nullable: true };
+      return { sql: `(${sql})`, type: (outputs[0] ?? OPAQUE).type, nullable: true };
+    }
+    case 'fragment':
+      return fragmentSql(term, scope);
+    case 'value':
+      if (Array.isArray(term.value)) scope.writer.require('arrays', 'To list several values, use sql.join(values).');
+      return { ...OPAQUE, sql: bind(term.value) };
+    case 'random':
+      return { sql: dialect.random, type: { kind: 'float' }, nullable: false };
+    case 'json': {
+      const sql = dialect.json.scalar(documentSql('whereJson', term.of, scope), term.path, term.as, bind);
+      return { sql, type: { kind: term.as ?? 'other' }, nullable: true };
     }
     case 'position': {
-      // A time is selected as text: a Date would lose microseconds, and on SQLite the format that the row has.
       const inner = termSql(term.of, scope);
-      const sql = sortKey(inner, scope.writer);
-      return { ...inner, sql: inner.type.kind === 'instant' ? dialect.asText(sql) : sql };
+      const sql = inner.type.kind !== 'json' && dialect.position({ ...inner, sql: sortKey(inner, scope.writer) });
+      if (sql) return { ...inner, sql };
+      throw invalidQuery(
+        `A cursor cannot hold ${describeTerm(term.of)}, which is ${inner.type.native ?? inner.type.kind}.`,
+        'Sort by another column, or use paginate().',
+      );
     }
   }
+}
+
+/** Writes a term that holds a JSON document, whether or not it is declared as JSON. */
+export function documentSql(method: string, of: Term, scope: Scope): string {
+  return argumentSql({ name: method }, of, scope, ['json', 'text']).sql;
 }
 
 /** Writes a function's argument, and throws unless its type is in `kinds`. Engines disagree about other types. */
@@ -69,18 +89,21 @@ function argumentSql(
   of: Term,
   scope: Scope,
   kinds: readonly ValueType['kind'][],
-): Fragment {
+): TypedSql {
   const fragment = termSql(of, scope);
   const { kind } = fragment.type;
   if (kind === 'other' || kinds.includes(kind)) return fragment;
   throw invalidQuery(`${name}() cannot take ${describeTerm(of)}, which is ${kind}.`, `It takes: ${kinds.join(', ')}.`);
 }
 
-function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): Fragment {
+function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): TypedSql {
   const { name, of } = term;
   const { dialect } = scope.writer;
-  if (name === 'count' || !of)
-    return { sql: `count(${of ? termSql(of, scope).sql : '*'})`, type: INTEGER, nullable: false };
+  if (name === 'count' || !of) {
+    const counted = of && termSql(of, scope);
+    const sql = counted && term.distinct ? `distinct ${groupKey(counted, scope.writer)}` : (counted?.sql ?? '*');
+    return { sql: `count(${sql})`, type: INTEGER, nullable: false };
+  }
   if (name === 'min' || name === 'max') {
     const column = termSql(of, scope);
     const sql = dialect.aggregate(name, sortKey(column, scope.writer), column.type);
@@ -103,9 +126,10 @@ function kindOf(value: NonNullable<Value>): ValueType['kind'] {
   return typeof value === 'bigint' || Number.isSafeInteger(value) ? 'integer' : 'float';
 }
 
-function caseSql({ branches, otherwise }: Term & { kind: 'case' }, scope: Scope): Fragment {
+function caseSql({ branches, otherwise }: Term & { kind: 'case' }, scope: Scope): TypedSql {
   const results = [...branches.map(({ result }) => result), otherwise];
-  const kinds = new Set(results.filter((result) => result !== null).map(kindOf));
+  const values = results.flatMap((result) => (result.kind === 'value' ? [result.value as Value] : []));
+  const kinds = new Set(values.filter((value) => value !== null).map(kindOf));
   if (kinds.has('float')) kinds.delete('integer');
   if (kinds.size > 1 || kinds.has('binary') || branches.length === 0) {
     throw invalidQuery(
@@ -115,8 +139,12 @@ function caseSql({ branches, otherwise }: Term & { kind: 'case' }, scope: Scope)
   }
   const type: ValueType = { kind: [...kinds][0] ?? 'text' };
   const { dialect, bind } = scope.writer;
-  const value = (result: Value): string =>
-    result === null ? 'null' : dialect.operand(typeof result === 'bigint' ? String(result) : result, type, bind);
-  const cases = branches.map(({ when, result }) => `when ${conditionSql(when, scope)} then ${value(result)}`);
-  return { sql: `(case ${cases.join(' ')} else ${value(otherwise)} end)`, type, nullable: results.includes(null) };
+  const resultSql = (result: Term): string => {
+    if (result.kind !== 'value') return termSql(result, scope).sql;
+    const { value } = result;
+    return value === null ? 'null' : dialect.operand(typeof value === 'bigint' ? String(value) : value, type, bind);
+  };
+  const cases = branches.map(({ when, result }) => `when ${conditionSql(when, scope)} then ${resultSql(result)}`);
+  const sql = `(case ${cases.join(' ')} else ${resultSql(otherwise)} end)`;
+  return values.length < results.length ? { ...OPAQUE, sql } : { sql, type, nullable: values.includes(null) };
 }

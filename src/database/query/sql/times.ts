@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import type { TimeKind, ValueType } from '../../dialects/index.js';
 import type { Value } from '../description.js';
-import type { Fragment } from './scope.js';
+import type { TypedSql } from './scope.js';
 import type { Select } from './selects.js';
 import type { Writer } from './writer.js';
 
@@ -11,11 +11,11 @@ const INSTANT: ValueType = { kind: 'instant' };
 export const isTime = (kind: ValueType['kind']): kind is TimeKind => kind === 'date' || kind === 'instant';
 
 /** Converts a time to the one format that both the engine's date functions and the framework's decoders read. */
-export function normalized({ sql, type }: Fragment, { dialect: { times } }: Writer): string {
+export function normalized({ sql, type }: TypedSql, { dialect: { times } }: Writer): string {
   return times && isTime(type.kind) ? times.normalize(sql, type.kind) : sql;
 }
 
-export function sortKey({ sql, type }: Fragment, { dialect: { times } }: Writer): string {
+export function sortKey({ sql, type }: TypedSql, { dialect: { times } }: Writer): string {
   return times ? times.sortKey(sql, type) : sql;
 }
 
@@ -25,26 +25,26 @@ export function hasForeignTimeFormat({ stored }: ValueType): boolean {
 }
 
 /** Returns a GROUP BY key that is equal for equal times, whatever format each row stores. */
-export function groupKey(fragment: Fragment, writer: Writer): string {
+export function groupKey(fragment: TypedSql, writer: Writer): string {
   return hasForeignTimeFormat(fragment.type)
     ? `coalesce(${normalized(fragment, writer)}, ${fragment.sql})`
     : fragment.sql;
 }
 
 /** Returns SQL that tests whether a column holds the time `value`. The column may have more fractional digits. */
-export function sameTimeSql(column: Fragment, value: string, writer: Writer): string {
+export function sameTimeSql(column: TypedSql, value: string, writer: Writer): string {
   return `substr(${normalized(column, writer)}, 1, length(${value})) = ${value}`;
 }
 
 /** Treats a text or untyped column as a time when it is compared with `Date`s. Many programs keep times in those. */
-export function inferTimeType(left: Fragment, values: readonly Value[], { dialect }: Writer): Fragment {
+export function inferTimeType(left: TypedSql, values: readonly Value[], { dialect }: Writer): TypedSql {
   const isUntyped = left.type.kind === 'text' || left.type.kind === 'other';
   return dialect.times && isUntyped && values.every(types.isDate) ? { ...left, type: INSTANT } : left;
 }
 
 /** Applies `compare` to the normalized time, and adds wider bounds on the stored value so that an index is used. */
 export function timeCondition(
-  left: Fragment,
+  left: TypedSql,
   operator: string,
   values: readonly Value[],
   { dialect: { times }, bind }: Writer,
@@ -73,9 +73,9 @@ function commonKind(left: ValueType, right: ValueType | undefined, operator: str
 }
 
 export function compareTerms(
-  left: Fragment,
+  left: TypedSql,
   operator: string,
-  right: Fragment,
+  right: TypedSql,
   { dialect: { times } }: Writer,
 ): string {
   const kind = times && commonKind(left.type, right.type, operator);
@@ -90,7 +90,7 @@ export function compareTerms(
 
 /** Returns the two sides of a comparison with a subquery, with the times of both in one format. */
 export function alignedWithQuery(
-  left: readonly Fragment[],
+  left: readonly TypedSql[],
   operator: string,
   { sql, outputs }: Select,
   { dialect: { times } }: Writer,

@@ -1,5 +1,6 @@
 import type { Connection } from '../../connection/index.js';
-import type { Bind, QueryDialect, Statement, TableColumn } from '../../dialects/index.js';
+import type { Bind, Feature, QueryDialect, Statement, TableColumn } from '../../dialects/index.js';
+import { invalidQuery } from '../arguments.js';
 
 /** Thrown to interrupt the writing of a statement. `writeAndRun` reads the table's columns and starts again. */
 class ColumnsNeeded {
@@ -21,6 +22,22 @@ export class Writer {
 
   /** Returns a marker that no name can contain, so that pieces of SQL can be reordered, repeated or dropped. */
   readonly bind: Bind = (value) => `\0${this.#values.push(value) - 1}\0`;
+
+  /** How many values have been bound since the last statement was finished. */
+  get bindingCount(): number {
+    return this.#values.length;
+  }
+
+  /** False in `toSql()`, where a table may have columns that the writer does not know. */
+  get readsColumns(): boolean {
+    return this.read !== undefined;
+  }
+
+  /** Throws if the engine lacks the feature. */
+  require(feature: Feature, remedy: string): void {
+    if (this.dialect.lacks.includes(feature))
+      throw invalidQuery(`${this.dialect.engine.name} has no ${feature}.`, remedy);
+  }
 
   quote(path: string): string {
     if (!path.includes('.')) return this.dialect.identifier(path);

@@ -1,0 +1,112 @@
+// Writes the values of inserts and updates.
+import { PhenomineError } from '../../../support/index.js';
+import type { TableColumn } from '../../dialects/index.js';
+import { invalidQuery } from '../arguments.js';
+import { coerceForWrite } from '../coercion.js';
+import type { Assignments } from '../description.js';
+import { isSql, termOf } from '../operands.js';
+import { columnToWrite, type Scope } from './scope.js';
+import { termSql } from './terms.js';
+import { sameTimeSql } from './times.js';
+import type { Writer } from './writer.js';
+
+const columnsByError = new WeakMap<object, TableColumn>();
+
+/** Returns the column that a write was refused for, if that is what the error is about. */
+export const refusedColumnOf = (error: unknown): TableColumn | undefined => columnsByError.get(error as object);
+
+/** Returns the value to bind for a column. With `overwrites`, a value for a generated column is refused too. */
+export function valueToWrite(column: TableColumn, given: unknown, { dialect }: Writer, overwrites: boolean): unknown {
+  try {
+    if (!overwrites || !column.generated) return coerceForWrite(given, column.name, column.type, dialect);
+    throw invalidQuery(`The database generates "${column.name}", so it cannot be changed.`, 'Leave it out.');
+  } catch (error) {
+    if (error instanceof PhenomineError) columnsByError.set(error, column);
+    throw error;
+  }
+}
+
+/** Writes a fragment, a function or a subquery as a column's value. */
+export function expressionSql({ type }: TableColumn, given: object, scope: Scope): string {
+  const { sql, bare } = termSql(termOf(given), scope);
+  return bare !== undefined && /^\s*default\s*$/i.test(bare) ? bare : scope.writer.dialect.exact(sql, type);
+}
+
+/** Returns `column = value`, except that the column stays as it is in a row where one of `tests` holds. */
+export function unlessSame(
+  name: string,
+  stored: string,
+  value: string,
+  tests: readonly (string | undefined)[],
+): string {
+  const test = tests.filter((each) => each !== undefined).join(' or ');
+  return `${name} = ${test ? `case when ${test} then ${stored} else ${value} end` : value}`;
+}
+
+function assignmentSql(column: TableColumn, given: unknown, scope: Scope): string {
+  const { writer } = scope;
+  const { dialect, bind } = writer;
+  const { type } = column;
+  const sql = dialect.identifier(column.name);
+  if (isSql(given)) return `${sql} = ${expressionSql(column, given, scope)}`;
+  const value = valueToWrite(column, given, writer, true);
+  const bound = bind(value);
+  // A value that is written back unchanged keeps the spelling and the precision that it is stored with.
+  const isSame = type.stored
+    ? sameTimeSql({ sql, type, nullable: true }, bound, writer)
+    : dialect.readsAs({ sql, type }, given, { value, sql: bound }, bind);
+  return unlessSame(sql, sql, bound, [isSame]);
+}
+
+function additionSql(column: TableColumn, given: unknown, sign: '+' | '-', scope: Scope): string {
+  const { dialect, bind } = scope.writer;
+  const { name, type } = column;
+  if (!['integer', 'decimal', 'float', 'other'].includes(type.kind))
+    throw invalidQuery(`"${name}" is ${type.kind}, so nothing can be added to it.`, 'Name a column of numbers.');
+  const sql = dialect.identifier(name);
+  const add = (amount: string): string => `${sql} = ${dialect.exact(`${sql} ${sign} ${amount}`, type)}`;
+  if (isSql(given)) return add(termSql(termOf(given), scope).sql);
+  const value = coerceForWrite(given, name, type, dialect);
+  // MySQL's driver binds a number as a float, which would make the sum a float too.
+  return add(dialect.operand(type.kind === 'integer' || type.kind === 'decimal' ? String(value) : value, type, bind));
+}
+
+/** Orders the assignments so that no column is read after it has been set, where MySQL would give its new value. */
+function inSafeOrder(assignments: readonly Assignment[], writer: Writer): readonly Assignment[] {
+  if (!writer.dialect.lacks.includes('simultaneous assignments') || !assignments.some(({ reads }) => reads))
+    return assignments;
+  const isRead = ({ name }: Assignment, by: Assignment): boolean =>
+    by.name !== name && new RegExp(`(?<![\\w$])${RegExp.escape(name)}(?![\\w$])`, 'i').test(by.reads);
+  const next = assignments.find((each) => !assignments.some((other) => isRead(each, other)));
+  if (!next)
+    writer.require(
+      'simultaneous assignments',
+      'These values refer to one another. Read the row first, and pass plain values.',
+    );
+  return [
+    next!,
+    ...inSafeOrder(
+      assignments.filter((each) => each !== next),
+      writer,
+    ),
+  ];
+}
+
+interface Assignment {
+  readonly name: string;
+  readonly sql: string;
+  /** The SQL of the value, if it is an expression. */
+  readonly reads: string;
+}
+
+/** Writes what follows SET. With a `sign`, each value is added to its column or subtracted from it. */
+export function assignmentsSql(table: string, values: Assignments, scope: Scope, sign?: '+' | '-'): string {
+  const assignments = Object.entries(values).map(([name, given]): Assignment => {
+    const column = columnToWrite(scope.writer, table, name);
+    const sql = sign ? additionSql(column, given, sign, scope) : assignmentSql(column, given, scope);
+    return { name, sql, reads: isSql(given) ? sql : '' };
+  });
+  return inSafeOrder(assignments, scope.writer)
+    .map(({ sql }) => sql)
+    .join(', ');
+}
