@@ -24,6 +24,7 @@ import {
   type DriverDialect,
   type Executor,
   type Result,
+  type RoutedKnex,
   type Row,
   type Statement,
   type Target,
@@ -35,7 +36,7 @@ import type { DatabaseContext } from './database-context.js';
 import { closedFailure, DeadlockError, nestedKnexFailure } from './errors.js';
 import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
-import { reportOutcome, type QueryListener, type QueryListeners, type RoutedKnex } from './query-listeners.js';
+import { reportOutcome, type QueryListener, type QueryListeners } from './query-listeners.js';
 
 /** What a connection shares with the views of it that are pinned to a transaction. */
 interface SharedState {

@@ -1,5 +1,5 @@
 import { messageOf, PhenomineError, printable, type Place } from '../../support/index.js';
-import type { Dialect, FailureKind, Target } from '../dialects/index.js';
+import type { Dialect, FailureKind, Statement, Target } from '../dialects/index.js';
 import { kindOf, mayStopHalfway } from '../statement-kinds.js';
 
 /** The database refused a statement. `cause` is the driver's error. */
@@ -70,13 +70,18 @@ const CLASSES = {
   deadlock: [DeadlockError, 'E_DEADLOCK'],
 } as const satisfies Record<Exclude<FailureKind, 'connection' | 'timeout'>, unknown>;
 
-export function statementFailure(target: Target, { driver }: Dialect, sql: string, cause: unknown): PhenomineError {
+export function statementFailure(
+  target: Target,
+  { driver }: Dialect,
+  { sql, remedy }: Statement,
+  cause: unknown,
+): PhenomineError {
   const kind = driver.classify(cause);
   if (kind === 'connection') return lostFailure(target, driver, cause);
   if (kind === 'timeout')
     return new StatementTimeoutError(target.name, sql, cause, `${CANCELLED} ${SLOW_REMEDY}`, false);
   const [Failure, code] = kind ? CLASSES[kind] : [QueryError, undefined];
-  return new Failure(target.name, sql, cause, driver.remedyFor(cause), code);
+  return new Failure(target.name, sql, cause, remedy ?? driver.remedyFor(cause), code);
 }
 
 function lostFailure(target: Target, driver: Dialect['driver'], cause: unknown): PhenomineError {

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Container } from '../../container/index.js';
 import { loggerOf } from '../../log/index.js';
 import { PhenomineError } from '../../support/index.js';
-import type { Result, routedKnex, Statement } from '../dialects/index.js';
+import type { Result, RoutedKnex, Statement } from '../dialects/index.js';
 import type { DatabaseContext } from './database-context.js';
 
 /** A statement that has ended, as `DB.listen()` reports it. */
@@ -19,8 +19,6 @@ export interface QueryEvent {
 }
 
 export type QueryListener = (event: QueryEvent) => unknown;
-
-export type RoutedKnex = ReturnType<typeof routedKnex>;
 
 /** How a statement ended. A stream that succeeded has no result. */
 interface Outcome {

@@ -84,7 +84,7 @@ export class Watchdog {
       (error: unknown) =>
         this.#settle(pending)
           ? this.#afterStop<T>(pending, statement, { error }, fail)
-          : fail(statementFailure(this.target, this.dialect, statement.sql, error)),
+          : fail(statementFailure(this.target, this.dialect, statement, error)),
     );
   }
 

@@ -102,10 +102,10 @@ export class Conditions<Row extends object = AnyRow> {
    * @example query.when(search, (query, text) => query.whereContains('name', text))
    */
   when<T>(value: T, add: (query: this, value: NonNullable<T>) => unknown, otherwise?: (query: this) => unknown): this {
-    const callback = value ? add : (otherwise ?? (() => {}));
-    if (typeof add !== 'function' || typeof callback !== 'function')
+    if (typeof add !== 'function')
       throw invalidQuery('when() was not given a callback.', 'Write when(value, (query) => query.where(…)).');
-    return applyCallback(this, () => callback(this, value!));
+    if (value) return applyCallback(this, () => add(this, value));
+    return otherwise === undefined ? this : applyCallback(this, otherwise);
   }
 
   /** @internal */

@@ -120,7 +120,7 @@ export interface Slice {
   /** Whether there are more rows in the direction of reading. */
   readonly hasMore: boolean;
   /** Returns the sort values of the first or the last row. Throws if reading could not go on from that row. */
-  positionOf(end: 'first' | 'last'): Value[];
+  readonly positionOf: (end: 'first' | 'last') => Value[];
 }
 
 /** Reads up to `size` rows from where the result of `cursorFor` points, or else from the start. */

@@ -30,7 +30,7 @@ export function checkSign(sign: unknown): Comparison {
 export function compare(left: Term, operator: Comparison, operand: unknown): Condition {
   if (isSql(operand)) return { kind: 'term', left, operator, right: termOf(operand) };
   // Some columns can hold an infinite value, so that is checked once the column's type is known.
-  const value = operand === Infinity || operand === -Infinity ? (operand as number) : checkValue(operand, left);
+  const value = operand === Infinity || operand === -Infinity ? operand : checkValue(operand, left);
   if (value !== null) return { kind: 'value', left, operator, value };
   if (operator === '=' || operator === '<>') return { kind: 'null', left, not: operator === '<>' };
   throw invalidQuery(`${describeTerm(left)} ${operator} null is never true.`, 'Compare with null by = or != only.');

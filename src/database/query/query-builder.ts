@@ -95,7 +95,9 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
 
   /** Inserts one or more rows atomically. A column that is left out gets its default. */
   insert(rows: Rows<Row>): Promise<void> {
-    return this.#write('insert', async (write) => void (await insert(write, rowsOf(rows))));
+    return this.#write('insert', async (write) => {
+      await insert(write, rowsOf(rows));
+    });
   }
 
   /** Inserts one row and returns its `id`, or the value of the key column that you name. */
@@ -119,10 +121,9 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
    * @example await DB.table('stock').upsert([{ sku: 'A1', quantity: 3 }], 'sku', ['quantity'])
    */
   upsert(rows: Rows<Row>, uniqueBy: Key<Row> | readonly Key<Row>[], update?: readonly Key<Row>[]): Promise<void> {
-    return this.#write(
-      'upsert',
-      async (write) => void (await upsert(write, rowsOf(rows), upsertColumnsOf(uniqueBy, update))),
-    );
+    return this.#write('upsert', async (write) => {
+      await upsert(write, rowsOf(rows), upsertColumnsOf(uniqueBy, update));
+    });
   }
 
   /** Updates the rows that have the values of `match`, or else inserts a row with both. Returns true if it inserted. */

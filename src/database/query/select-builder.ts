@@ -11,8 +11,9 @@ import { QUERY, termOf } from './operands.js';
 import { paginate, type Page, type PageOptions } from './pagination.js';
 import { aggregate, checkLock, exists, pluck, read, stream } from './reads.js';
 import type { Column, ItemType, Operand, Sql, TableArgument, Total, TypeOf } from './row-types.js';
+import type { Output } from './sql/scope.js';
 import { selectSql } from './sql/selects.js';
-import { Writer } from './sql/writer.js';
+import { writeAndRun, Writer } from './sql/writer.js';
 
 /** No row matched, in `firstOrFail` or in a repository. Over HTTP it is a 404. */
 export class RowNotFoundError extends PhenomineError {
@@ -187,7 +188,16 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
   /** Returns the SQL of `get` without running it. Casts appear once the connection has read the table's columns. */
   toSql(): { sql: string; bindings: unknown[] } {
     const writer = new Writer(this.connection);
-    return writer.finish(selectSql(this[QUERY], writer).sql) as { sql: string; bindings: unknown[] };
+    const { sql, bindings } = writer.finish(selectSql(this[QUERY], writer).sql);
+    return { sql, bindings: bindings as unknown[] };
+  }
+
+  /** @internal Returns the names of the table's columns that hold JSON or an array, which `where` cannot compare. */
+  structuredColumns(): Promise<string[]> {
+    const columnsOf = (writer: Writer): readonly Output[] => selectSql(this[QUERY], writer).outputs;
+    return writeAndRun(this.connection, columnsOf, (columns) =>
+      columns.filter(({ type }) => type.kind === 'json' || type.kind === 'list').map(({ name }) => name),
+    );
   }
 
   async #aggregate<T>(name: Aggregate, column: unknown): Promise<T> {

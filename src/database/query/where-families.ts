@@ -24,12 +24,14 @@ type Matching = { readonly caseSensitive?: boolean };
 
 type Each<Names extends string, Arguments> = { [N in Names]: Arguments };
 
+type JsonArguments<C> =
+  | [column: C, path: JsonPath, value: Value | Sql]
+  | [column: C, path: JsonPath, operator: Operator, value: Value | Sql];
+
 /** The arguments of each family, where `C` is a column. */
+// prettier-ignore
 export type Families<C> = Each<Name, [column: C, value: Value | SubqueryArgument]> &
-  Each<
-    `${'Any' | 'All' | 'Some'}${Name}` | 'In' | 'NotIn',
-    [column: C, values: readonly (Value | Sql)[] | SubqueryArgument]
-  > &
+  Each<`${'Any' | 'All' | 'Some'}${Name}` | 'In' | 'NotIn', [column: C, values: readonly (Value | Sql)[] | SubqueryArgument]> &
   Each<`Date${Name}`, [column: C, day: string | Date | Sql]> &
   Each<`${'Month' | 'Year'}${Name}`, [column: C, value: number | string | Sql]> &
   Each<`Row${Name}`, [columns: readonly C[], row: readonly (Value | Sql)[] | SubqueryArgument]> &
@@ -40,11 +42,7 @@ export type Families<C> = Each<Name, [column: C, value: Value | SubqueryArgument
   Each<'Like' | 'NotLike', [column: C, pattern: string | Sql, options?: Matching]> &
   Each<'Contains' | 'StartsWith' | 'EndsWith', [column: C, text: string, options?: Matching]> &
   Each<'Column', [column: C, other: Operand] | [column: C, operator: Sign, other: Operand]> &
-  Each<
-    'Json',
-    | [column: C, path: JsonPath, value: Value | Sql]
-    | [column: C, path: JsonPath, operator: Operator, value: Value | Sql]
-  > &
+  Each<'Json', JsonArguments<C>> &
   Each<'JsonContains', [column: C, value: unknown] | [column: C, path: JsonPath, value: unknown]>;
 
 /** Converts an argument to the description of a subquery. */

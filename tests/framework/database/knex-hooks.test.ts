@@ -1,4 +1,4 @@
-// One test for each member in dialects/knex-internals.ts and objection/objection-internals.ts. It fails if a release of
+// One test for each member in dialects/knex/ and objection/objection-internals.ts. It fails if a release of
 // the library stops calling or setting that member.
 import { once } from 'node:events';
 import { Model } from 'objection';

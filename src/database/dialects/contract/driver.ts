@@ -8,6 +8,8 @@ export interface Statement {
   readonly editsCatalogue?: boolean;
   /** Its time limit in milliseconds, or 0 for none, in place of the connection's. */
   readonly timeout?: number;
+  /** What to advise if the statement fails, because whoever wrote it has seen a likely mistake. */
+  readonly remedy?: string | undefined;
 }
 
 export type Row = Record<string, unknown>;

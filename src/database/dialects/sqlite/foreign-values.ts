@@ -20,7 +20,7 @@ export const foreignOperands: QueryDialect['foreignOperands'] = ({ sql, type }, 
     const all = clockSpellings(coerced as string);
     return { sql, type, values: isEquality ? all : [operator === '<' || operator === '>=' ? all[0] : all.at(-1)] };
   }
-  if (Math.abs(given as number) === Infinity && typeof given === 'number')
+  if (given === Infinity || given === -Infinity)
     return type.kind === 'float' || type.kind === 'other' ? { sql, type: UNTYPED, values: [given] } : undefined;
   // A range is left out, because all text sorts after every number.
   if (!isEquality || types.isDate(given)) return undefined;

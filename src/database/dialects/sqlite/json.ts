@@ -34,6 +34,6 @@ function contains(whole: unknown, part: unknown): boolean {
 /** The SQL function `json_contains`, which SQLite lacks. It follows PostgreSQL's `@>`. */
 export function jsonContains(wholeText: unknown, partText: unknown): bigint | null {
   if (wholeText === null || partText === null) return null;
-  const [whole, part] = [wholeText, partText].map((text) => decodeJson(String(text)));
+  const [whole, part] = [wholeText, partText].map((text) => decodeJson(String(text as string | number)));
   return BigInt(contains(whole, Array.isArray(whole) && !Array.isArray(part) ? [part] : part));
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TableColumn, ValueType } from '../../dialects/index.js';
-import { formatValue, invalidQuery } from '../arguments.js';
+import { invalidQuery } from '../arguments.js';
 import type { Term } from '../description.js';
 import type { Writer } from './writer.js';
 
@@ -100,21 +100,9 @@ export class Scope {
     }
     for (const { columns } of this.named(table)) refuseOtherCase(columns, name);
     if (this.outer) return this.outer.#missing(table, name);
-    if (this.writer.readsColumns) refuseSqlInName(table === undefined ? name : `${table}.${name}`, 'column');
+    this.writer.reportUnknown(table === undefined ? name : `${table}.${name}`);
     return UNKNOWN;
   }
-}
-
-/** Throws if the name of something that does not exist looks like SQL, as other query builders would take it. */
-export function refuseSqlInName(name: string, what: 'column' | 'table'): void {
-  const [, original, alias] = /^(\S+)\s+as\s+(\S+)$/i.exec(name) ?? [];
-  if (alias === undefined && !/\w\(.*\)/.test(name)) return;
-  throw invalidQuery(
-    `There is no ${what} named ${formatValue(name)}. A string is only ever a name, and never SQL.`,
-    alias === undefined || name.includes('(')
-      ? "Use one of Functions, or write a fragment, as in sql`count(*)`.as('total')."
-      : `Write Alias.of(${formatValue(original)}).as(${formatValue(alias)}).`,
-  );
 }
 
 /** SQLite and MySQL would accept "ROLE" for "role", bypassing any check that the application made of the name. */

@@ -37,7 +37,8 @@ export function nameOf({ term, alias }: Selection & { term: Term }): string {
 }
 
 /** A fragment without an alias is written as it is, so it may be several columns with any names. */
-export const isUnnamed = (selection: Selection): boolean => selection.term !== undefined && selection.term.kind === 'fragment' && !selection.alias;
+export const isUnnamed = (selection: Selection): boolean =>
+  selection.term !== undefined && selection.term.kind === 'fragment' && !selection.alias;
 
 /** Replaces each `*` with the columns that it stands for. */
 export function expandStars(columns: readonly Selection[], scope: Scope): (Selection & { term: Term })[] {

@@ -3,7 +3,7 @@ import { invalidQuery } from '../arguments.js';
 import { isUnchangedSource, unionOf, type Cte, type QueryDescription, type Source } from '../description.js';
 import { conditionSql } from './conditions.js';
 import { fragmentSql } from './fragments.js';
-import { OPAQUE, refuseSqlInName, Scope, type Columns } from './scope.js';
+import { OPAQUE, Scope, type Columns } from './scope.js';
 import { selectSql, type Select } from './selects.js';
 import { recursiveUnionSql } from './unions.js';
 import type { Writer } from './writer.js';
@@ -55,7 +55,7 @@ function addSource({ from, alias }: Source, scope: Scope, outer: Scope | undefin
   if (typeof from === 'string') {
     const cte = scope.cte(from);
     const outputs = cte?.outputs ?? writer.columnsOf(from);
-    if (!cte && outputs.length === 0 && writer.readsColumns) refuseSqlInName(from, 'table');
+    if (!cte && outputs.length === 0) writer.reportUnknown(from);
     add(alias ?? from, cte ?? { outputs, isOpen: false }, cte ? undefined : from);
     return writer.quote(from) + as(alias);
   }

@@ -1,6 +1,6 @@
 import type { Connection } from '../../connection/index.js';
 import type { Bind, Feature, QueryDialect, Statement, TableColumn } from '../../dialects/index.js';
-import { invalidQuery } from '../arguments.js';
+import { formatValue, invalidQuery } from '../arguments.js';
 
 /** Thrown to interrupt the writing of a statement. `writeAndRun` reads the table's columns and starts again. */
 class ColumnsNeeded {
@@ -11,6 +11,7 @@ class ColumnsNeeded {
 export class Writer {
   readonly dialect: QueryDialect;
   #values: unknown[] = [];
+  #remedy: string | undefined;
 
   /** `read` has the columns that were fetched for this statement. Without it, only the column cache is used. */
   constructor(
@@ -28,9 +29,13 @@ export class Writer {
     return this.#values.length;
   }
 
-  /** False in `toSql()`, where a table may have columns that the writer does not know. */
-  get readsColumns(): boolean {
-    return this.read !== undefined;
+  /** Notes a name that no table or column has. If it looks like SQL, the database's error gets the right spelling. */
+  reportUnknown(name: string): void {
+    const [, original, alias] = /^([^\s(]+)\s+as\s+(\S+)$/i.exec(name) ?? [];
+    const rule = 'A string is only ever a name, and never SQL.';
+    if (alias) this.#remedy = `${rule} Write Alias.of(${formatValue(original)}).as(${formatValue(alias)}).`;
+    else if (/\w\(.*\)/.test(name))
+      this.#remedy = `${rule} Use Functions, or a fragment such as sql\`count(*)\`.as('total').`;
   }
 
   /** Throws if the engine lacks the feature. */
@@ -80,7 +85,7 @@ export class Writer {
       sql += parts[at + 1]!;
     }
     this.#values = [];
-    return { sql, bindings };
+    return this.#remedy === undefined ? { sql, bindings } : { sql, bindings, remedy: this.#remedy };
   }
 }
 

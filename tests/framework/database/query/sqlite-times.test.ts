@@ -46,7 +46,8 @@ test('digits finer than a Date count in a comparison, and outlast being written 
   await sql('create table events (id integer primary key, at datetime)');
   await sql(`insert into events values (1, '2021-01-01T00:00:00.707316Z')`);
   const row = await DB.table<any>('events').firstOrFail();
-  expect(await DB.table('events').where('at', '>', row.at).update(row)).toBe(1);
+  expect(await DB.table('events').where('at', '>', new Date(+row.at)).update(row)).toBe(1);
+  expect(await DB.table('events').where('at', row.at).update({ at: row.at.toISOString() })).toBe(1);
   expect(await sql('select at from events')).toEqual([{ at: '2021-01-01T00:00:00.707316Z' }]);
 });
 
