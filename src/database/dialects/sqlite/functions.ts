@@ -7,7 +7,7 @@ import { storedDay, storedInstant } from './time-values.js';
 const FUNCTIONS: Readonly<Record<string, (...values: unknown[]) => unknown>> = {
   // SQLite's own lower() and LIKE fold the case of ASCII letters only.
   unicode_lower: (text) => (typeof text === 'string' ? text.toLowerCase() : text),
-  like_to_glob: (pattern) => (pattern === null ? null : globOf(String(pattern as string | number))),
+  like_to_glob: (pattern) => (typeof pattern === 'string' ? globOf(pattern) : pattern),
   json_contains: jsonContains,
   // SQLite's date functions cannot read a number of milliseconds. These two parse a value just as rows are decoded.
   stored_date: (value) => storedDay(value) ?? null,
