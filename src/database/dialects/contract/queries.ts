@@ -138,8 +138,11 @@ export interface QueryDialect {
   readonly times?: TimeDialect;
 
   identifier(name: string): string;
-  /** Returns a table's columns, or none if there is no such table. `path` is `[table]` or `[schema, table]`. */
-  columnsOf(db: Executor, path: readonly string[]): Promise<TableColumn[]>;
+  /**
+   * Returns a table's columns, or none if there is no such table. `path` is `[table]` or `[schema, table]`. `earlier` is
+   * the last result for this table, if there is one.
+   */
+  columnsOf(db: Executor, path: readonly string[], earlier?: readonly TableColumn[]): Promise<TableColumn[]>;
 
   /** Binds a value that has been coerced to `type`. A number that a double would round arrives as a string. */
   operand(value: unknown, type: ValueType, bind: Bind): string;

@@ -28,6 +28,7 @@ function operand(value: unknown, type: ValueType, bind: Bind): string {
 function inlineValue(value: unknown, type: ValueType): string {
   if (types.isDate(value)) return `'${instantText(value)}'`;
   if (typeof value !== 'string') return literal(value as DefaultValue);
+  if (type.kind === 'time') return `time ${literal(value)}`;
   return isExact(type) && /^-?[\d.]+$/.test(value) ? value : `_utf8mb4 ${literal(Buffer.from(value))}`;
 }
 
@@ -79,9 +80,9 @@ export const mysqlQueries: QueryDialect = {
   },
 
   inList(left, values, type, bind) {
-    const items = values.map((each) =>
-      values.length > SHORT_LIST ? inlineValue(each, type) : operand(each, type, bind),
-    );
+    // MySQL 8 finds no time of day in a list of parameters.
+    const isInlined = values.length > SHORT_LIST || type.kind === 'time';
+    const items = values.map((each) => (isInlined ? inlineValue(each, type) : operand(each, type, bind)));
     return `${left} in (${items.join(', ')})`;
   },
 

@@ -22,7 +22,11 @@ function typeOf(declared: string): ValueType {
   return scale === undefined ? { kind } : { kind, scale: Number(scale) };
 }
 
-export async function columnsOf(db: Executor, path: readonly string[]): Promise<TableColumn[]> {
+export async function columnsOf(
+  db: Executor,
+  path: readonly string[],
+  earlier?: readonly TableColumn[],
+): Promise<TableColumn[]> {
   const { rows } = await db.execute({
     sql: `select name, type, "notnull", pk, hidden from pragma_table_xinfo(${path.length > 1 ? '?, ?' : '?'}) where hidden <> 1`,
     bindings: path.slice(-2).reverse(),
@@ -34,5 +38,5 @@ export async function columnsOf(db: Executor, path: readonly string[]): Promise<
     primary: row['pk'] !== 0,
     generated: row['hidden'] !== 0,
   }));
-  return withStoredTimes(db, path, columns);
+  return withStoredTimes(db, path, columns, earlier);
 }

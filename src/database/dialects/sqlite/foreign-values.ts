@@ -32,7 +32,7 @@ export const foreignOperands: QueryDialect['foreignOperands'] = ({ sql, type }, 
 export const readsAs: QueryDialect['readsAs'] = ({ sql, type }, given, written, bind) => {
   if (given === null) return type.kind === 'json' ? `trim(${sql}) = 'null'` : undefined;
   if (type.kind === 'decimal')
-    return `typeof(${sql}) <> 'text' and round(${sql}, ${type.scale}) = cast(${written.sql} as numeric)`;
+    return `with_scale(${sql}, ${type.scale}) = with_scale(cast(${written.sql} as real), ${type.scale})`;
   // Text that is not JSON is read as a string, and bytes as a Buffer.
   if (type.kind === 'json' && (typeof given === 'string' || types.isUint8Array(given)))
     return `${sql} is ${bind(given)} and not json_valid(${sql}, 1)`;

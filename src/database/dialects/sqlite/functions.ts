@@ -1,4 +1,5 @@
 import type Sqlite from 'better-sqlite3';
+import { withScale } from '../decimals.js';
 import { instantText } from '../instants.js';
 import { beforeDeadline } from './deadline.js';
 import { jsonContains } from './json.js';
@@ -9,6 +10,8 @@ const FUNCTIONS: Readonly<Record<string, (...values: unknown[]) => unknown>> = {
   unicode_lower: (text) => (typeof text === 'string' ? text.toLowerCase() : text),
   like_to_glob: (pattern) => (typeof pattern === 'string' ? globOf(pattern) : pattern),
   json_contains: jsonContains,
+  // SQLite's own round() rounds the binary value, and so not always as a row is decoded.
+  with_scale: (value, scale) => (typeof value === 'number' ? withScale(value, Number(scale)) : null),
   // SQLite's date functions cannot read a number of milliseconds. These two parse a value just as rows are decoded.
   stored_date: (value) => storedDay(value) ?? null,
   stored_instant(value) {

@@ -21,7 +21,7 @@ const instant: Decoder = (value) => storedInstant(value) ?? plain(value);
 
 const json: Decoder = (value) => {
   try {
-    return typeof value === 'string' ? decodeJson(value) : plain(value);
+    return typeof value === 'string' || typeof value === 'bigint' ? decodeJson(String(value)) : value;
   } catch {
     return value;
   }

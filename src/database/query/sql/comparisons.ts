@@ -48,11 +48,17 @@ export function operandsOf(
     return { sql: dialect.asInteger(sql), type: INTEGER, values: [coerce(value!, INTEGER, dialect)] };
   const foreign = dialect.foreignOperands({ sql, type }, operator, value, coerced);
   if (foreign) return foreign;
-  if (isInfinite) checkValue(value, 'a comparison');
   const needsWhole = type.kind === 'integer' && (operator === '=' || operator === '<>') && !dialect.dynamicTypes;
   return coerced === undefined || (needsWhole && !isWholeNumber(coerced))
     ? undefined
     : { sql, type, values: [coerced] };
+}
+
+/** Throws for an infinite number, unless the term's type can hold it. */
+function checkedOperandsOf(term: Term, ...args: Parameters<typeof operandsOf>): Operands | undefined {
+  const operands = operandsOf(...args);
+  if (!operands) checkValue(args[2], term);
+  return operands;
 }
 
 function comparisonSql(left: TypedSql, operator: Comparison, { values, ...side }: Operands, writer: Writer): string {
@@ -70,7 +76,7 @@ export function valueSql(
 ): string {
   const { writer } = scope;
   const left = inferTimeType(comparable(term, scope), [value], writer);
-  const operands = operandsOf(left, operator, value, writer);
+  const operands = checkedOperandsOf(term, left, operator, value, writer);
   if (operands) return comparisonSql(left, operator, operands, writer);
   if (operator === '<>') return `${left.sql} is not null`;
   if (operator === '=' || writer.connection.target.settings['refusesInvalidBounds'] !== true) return NEVER;
@@ -85,7 +91,9 @@ export function listSql({ left: term, values, not }: Condition & { kind: 'list' 
   const { writer } = scope;
   const operator = not ? '<>' : '=';
   const left = inferTimeType(comparable(term, scope), values, writer);
-  const found = values.map((value) => operandsOf(left, operator, value, writer)).filter((each) => each !== undefined);
+  const found = values
+    .map((value) => checkedOperandsOf(term, left, operator, value, writer))
+    .filter((each) => each !== undefined);
   if (found.length === 0) return not ? `${left.sql} is not null` : NEVER;
   // A long list is bound as one value, so its items must be of one type.
   const items = found.flatMap((operands) => operands.values.map((value) => ({ operands, value })));

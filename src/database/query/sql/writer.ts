@@ -118,7 +118,13 @@ export async function writeAndRun<T, R>(
       const { table } = written;
       // This lookup depends on when the cache expires, so a test that counts queries must not see it.
       const fetchColumns = (): Promise<TableColumn[]> =>
-        connection.withoutQueryListener(() => connection.dialect.queries.columnsOf(connection, table.split('.')));
+        connection.withoutQueryListener(() =>
+          connection.dialect.queries.columnsOf(
+            connection,
+            table.split('.'),
+            connection.columnCache.columnsOf(table, Infinity),
+          ),
+        );
       // Waits for a lookup that is under way. Under load, every request would otherwise send the same query.
       const reading = shared && !waitedFor.has(table) && connection.columnCache.pendingRead(table);
       waitedFor.add(table);
