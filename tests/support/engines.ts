@@ -48,9 +48,12 @@ const OPEN = {
   },
 };
 
+/** Connects to a database without the framework. Gives `{ query, close }`. */
+export const openDirectly = (settings) => OPEN[settings.driver](settings);
+
 /** Runs one statement on a database, without the framework. */
 export async function directSql(settings, text): Promise<any[]> {
-  const { query, close } = await OPEN[settings.driver](settings);
+  const { query, close } = await openDirectly(settings);
   try {
     return await query(text);
   } finally {
@@ -59,10 +62,10 @@ export async function directSql(settings, text): Promise<any[]> {
 }
 
 /** Makes an empty database that goes when the test file ends. Gives its entry for `config/database.ts`. */
-export async function createDatabase(driver): Promise<any> {
+export async function createDatabase(driver, url = SERVERS[driver]): Promise<any> {
   if (driver === 'sqlite') return { driver, database: join(tempFolder(), 'test.sqlite') };
   const name = `phenomine_test_${randomBytes(6).toString('hex')}`;
-  const server = { driver, url: SERVERS[driver] };
+  const server = { driver, url };
   await directSql(server, `create database ${name}`);
   defer(() => directSql(server, `drop database ${name} ${driver === 'pgsql' ? 'with (force)' : ''}`));
   return { driver, url: new URL(name, server.url).href };

@@ -222,3 +222,28 @@ describe('where a trigger answers a deletion', () => {
     await app.assertDatabaseCount('users', 0);
   });
 });
+
+describeEngines((engine) => {
+  const app = testApp({
+    root: makeApp({ 'config/database.ts': connectionsFile({ main: missingDatabase(engine, 'json_test') }) }),
+  });
+
+  test('a database assertion matches a whole JSON document, in any order of keys', async () => {
+    await Schema.create('tickets', (table) => {
+      table.id();
+      table.json('meta').nullable();
+    });
+    await DB.table('tickets').insert([{ meta: { a: 1, tags: ['x', 'y'] } }, { meta: '1' }, { meta: null }]);
+    await app.assertDatabaseHas('tickets', { id: 1, meta: { tags: ['x', 'y'], a: 1 } });
+    await app.assertDatabaseCount('tickets', 1, { meta: '1' });
+    await app.assertDatabaseCount('tickets', 1, { meta: null });
+    for (const meta of [{ a: 1 }, { a: 1, tags: ['y', 'x'] }, 1]) await app.assertDatabaseMissing('tickets', { meta });
+    const { message } = await failureOf(() =>
+      app.assertDatabaseHas('tickets', { id: 2, meta: { a: 1, tags: ['x', 'y'] } }),
+    );
+    expect(message).toContain('The nearest rows');
+    expect((await failureOf(() => app.assertDatabaseMissing('tickets', { meta: undefined }))).message).toContain(
+      '"meta"',
+    );
+  });
+});

@@ -41,3 +41,11 @@ export function useShop(engine, files = {}) {
   afterAll(() => shop.app.close());
   return shop;
 }
+
+/** Runs `work` in a transaction that is then rolled back, so that the shop stays as it was. */
+export async function rolledBack(work) {
+  const undo = new Error('Undo');
+  await DB.transaction(() => work().then(() => Promise.reject(undo))).catch((error) => {
+    if (error !== undo) throw error;
+  });
+}

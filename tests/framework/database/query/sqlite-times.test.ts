@@ -72,6 +72,26 @@ test('a view, and a table without rowids, are compared and sorted as instants', 
   }
 });
 
+test('one row in another layout, in the middle of many, is sorted and grouped with them', async () => {
+  await sql('create table events (id integer primary key, at datetime)');
+  await sql('create index by_time on events (at)');
+  await sql(`with recursive n (id) as (select 1 union all select id + 1 from n where id < 20000)
+    insert into events select id, iif(id = 9000, '2021-01-01T00:00:00Z', '2021-01-01 05:00:00.000') from n`);
+  const earliest = () => DB.table('events').orderBy('at').value('id');
+  expect(await earliest()).toBe(9000);
+  // An unknown name makes the connection read the columns again.
+  await expect(DB.table('events').value('absent')).rejects.toThrow('absent');
+  expect(await earliest()).toBe(9000);
+});
+
+test('a union takes equal times in different layouts for duplicates', async () => {
+  await sql('create table events (id integer primary key, at datetime)');
+  await sql(`insert into events values (1, '2021-01-01T00:00:00Z'), (2, 1609459200000)`);
+  const at = (id) => DB.table('events').select('at').where('id', id);
+  expect(await at(1).union(at(2)).get()).toEqual([{ at: new Date('2021-01-01') }]);
+  expect(await DB.table('events').countDistinct('at')).toBe(1);
+});
+
 describe('an index', () => {
   const from = new Date('2021-03-01');
   const to = new Date('2021-04-01');

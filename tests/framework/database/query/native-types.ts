@@ -1,0 +1,200 @@
+// Each engine's column types, with values as another program would write them in SQL.
+//
+// `refuses` lists what the builder may refuse for the type: `compare` for a condition with a value that it has read, and
+// `cursor`. `key` turns SQL for a value into SQL that the engine compares rightly, where the value itself is not.
+
+const JSON_TEXTS = [
+  `'{"id":9007199254740993}'`,
+  `'{"b": 1.10,  "2": 0, "1": [1e400, 0.1234567890123456789012]}'`,
+  `'[-12345678901234567890]'`,
+  `'9007199254740993'`,
+  `'null'`,
+  `'"text"'`,
+  `'"12"'`,
+  `'false'`,
+];
+const TEXTS = [`''`, `'a'`, `'A'`, `'a '`, `'é'`, `'007'`, `'it''s'`];
+const DOUBLES = ['0.1', '-1.25', '0.30000000000000004', '1e300', '5e-324', '1234567.875'];
+const FLOATS = ['1.1', '1234567.875', '-0.5', '16777216', '1e30'];
+const BIG = ['0', '-1', '9007199254740992', '9007199254740993', '9223372036854775807', '-9223372036854775808'];
+const MICROS = [
+  '2024-03-10 09:05:50.707316',
+  '2024-03-10 09:05:50.707317',
+  '2024-03-10 09:05:50.707',
+  '1969-12-31 23:59:59.999999',
+].map((text) => `'${text}'`);
+const UUIDS = [`'0f8fad5b-d9cb-469f-a165-70867728950e'`, `'7C9E6679-7425-40DE-944B-E07FC1F90AE7'`];
+const NEITHER = { refuses: ['compare', 'cursor'] };
+const OBJECTS = { refuses: ['compare'] };
+
+export const SET_UP = {
+  sqlite: [],
+  mysql: [],
+  pgsql: [
+    `create type mood as enum ('sad', 'ok', 'a, "b"')`,
+    'create type pair as (a integer, b text)',
+    'create domain document as jsonb',
+    'create domain price as numeric(8, 2)',
+    'create domain moment as timestamptz',
+    'create domain later as moment',
+    'create domain labels as text[]',
+  ],
+};
+
+export const NATIVE_TYPES: Record<string, [string, string[], any?][]> = {
+  sqlite: [
+    ['integer', BIG],
+    ['int', ['1', '2', '1.5', `''`, `'n/a'`, `x'00ff'`], NEITHER],
+    ['unsigned big int', BIG, { refuses: ['cursor'] }],
+    ['real', [...DOUBLES, '3']],
+    ['double', ['1', '9e999', '-9e999', `'n/a'`], NEITHER],
+    ['numeric', ['1', '1.5', `'text'`]],
+    ['numeric(10,2)', ['1.98', '2', '-0.5', '99999999.99']],
+    ['decimal(10,2)', ['1.005', '0.1 + 0.2', `''`], { compares: false, refuses: ['cursor'] }],
+    ['nvarchar(40)', TEXTS],
+    ['text collate nocase', TEXTS],
+    ['text', [`'a'`, `x'00ff'`], NEITHER],
+    ['blob', [`x''`, `x'00ff'`, `x'61'`]],
+    ['blob', [`x'00ff'`, `'text'`, '5'], { compares: false, refuses: ['cursor'] }],
+    ['', ['1', '1.0', '2.5', `'1'`, `'a'`, `x'00'`]],
+    ['', ['9007199254740993', '1'], { compares: false, refuses: ['cursor'] }],
+    ['boolean', ['0', '1', '2', '-1']],
+    ['boolean', [`'t'`, `'f'`, `'true'`], { compares: false, refuses: ['cursor'] }],
+    ['tinyint(1)', ['0', '1', '2']],
+    ['date', [`'2024-02-29'`, `'2023-12-31'`, `'0001-01-01'`]],
+    ['datetime', MICROS],
+    [
+      'timestamp',
+      [`'2021-01-01 00:00:00'`, `'2021-01-01T02:00:00+02:00'`, `'2020-12-31T23:00Z'`],
+      { key: (v) => `julianday(${v})` },
+    ],
+    ['datetime', ['4081734489123', '1609459200000']],
+    ['datetime', [`'2021-01-01'`, `''`, `'0000-00-00 00:00:00'`], { compares: false, refuses: ['cursor'] }],
+    [
+      'time',
+      [`'09:05'`, `'09:05:00'`, `'09:05:00.000'`, `'09:05:00.5'`, `'23:59:59'`],
+      { key: (v) => `strftime('%H:%M:%f', ${v})` },
+    ],
+    ['json', [...JSON_TEXTS, `'not json'`, `jsonb('[1]')`], NEITHER],
+    ['uuid', UUIDS],
+  ],
+
+  pgsql: [
+    ['smallint', ['0', '-32768', '7']],
+    ['bigint', BIG],
+    ['oid', ['0', '4294967295']],
+    ['numeric', ['1.500', '1.5', '1e-50', '0', '123456789012345678901234567890.123456789', `'NaN'`, `'Infinity'`]],
+    ['numeric(10, 2)', ['1.98', '2', '-0.5']],
+    ['price', ['1.98', '2']],
+    ['money', [`'1234.5'`, `'-0.01'`]],
+    ['real', FLOATS],
+    ['double precision', [...DOUBLES, `'-0'`, `'Infinity'`, `'-Infinity'`]],
+    ['float8', ['1', `'NaN'`], OBJECTS],
+    ['boolean', ['true', 'false']],
+    ['text', TEXTS],
+    ['char(5)', TEXTS],
+    ['name', TEXTS],
+    ['"char"', [`'a'`, `'b'`]],
+    ['bytea', [`''`, `'\\x00ff'`, `'a'`]],
+    ['uuid', UUIDS],
+    ['mood', [`'sad'`, `'ok'`]],
+    ['date', [`'2024-02-29'`, `'0001-01-01'`, `'0044-03-15 BC'`, `'12345-01-01'`, `'infinity'`, `'-infinity'`]],
+    [
+      'timestamptz',
+      [
+        ...MICROS,
+        `'0044-03-15 12:00:00.000001 BC'`,
+        `'0099-01-01'`,
+        `'12345-01-01'`,
+        `'294276-01-01'`,
+        `'infinity'`,
+        `'-infinity'`,
+      ],
+    ],
+    ['timestamp', [...MICROS, `'0044-03-15 BC'`, `'infinity'`]],
+    ['timestamp(0)', MICROS],
+    ['later', MICROS],
+    ['time', [`'09:05'`, `'09:05:00.707316'`, `'24:00'`]],
+    ['timetz', [`'09:05+02'`, `'09:05:00.707316-11:30'`]],
+    [
+      'interval',
+      [`'0'`, `'1 year -2 mons 3 days -04:05:06.707316'`, `'-1 day 02:00'`, `'1000000 hours 0.000001 s'`],
+      OBJECTS,
+    ],
+    ['inet', [`'10.0.0.1'`, `'10.0.0.0/8'`, `'::1'`]],
+    ['macaddr', [`'08:00:2b:01:02:03'`, `'08:00:2b:01:02:04'`]],
+    ['bit(3)', [`'101'`, `'000'`]],
+    ['varbit', [`'101'`, `''`]],
+    ['int4range', [`'[1,5)'`, `'empty'`, `'(,3)'`]],
+    ['tstzrange', [`'[2024-03-10 09:05:50.707316,)'`, `'empty'`]],
+    ['tsvector', [`'a:1 fat:2'`, `''`]],
+    ['xml', [`'<a>b</a>'`], { compares: false, sorts: false }],
+    ['point', [`'(1.5,-2)'`, `'(0.1,1e300)'`], { compares: false, sorts: false }],
+    ['circle', [`'<(1.5,-2),3>'`], { compares: false, sorts: false }],
+    ['polygon', [`'((0,0),(1,1),(1,0))'`], { compares: false, sorts: false }],
+    ['pair', [`'(1,"a b")'`, `'(,)'`], { compares: false, refuses: ['cursor'] }],
+    ['json', JSON_TEXTS, NEITHER],
+    ['jsonb', JSON_TEXTS, NEITHER],
+    ['document', JSON_TEXTS, NEITHER],
+    ['text[]', [`'{}'`, `'{a,NULL,"NULL","","x\\\\\\"y, z"}'`, `'{{a,b},{c,d}}'`, `'[0:1]={a,b}'`], OBJECTS],
+    ['labels', [`'{a,b}'`, `'{}'`], OBJECTS],
+    ['mood[]', [`'{sad,ok}'`, `array['a, "b"']::mood[]`], OBJECTS],
+    ['bigint[]', [`'{1,9007199254740993}'`], OBJECTS],
+    ['numeric[]', [`'{1.500,0.12345678901234567890123,NaN}'`], OBJECTS],
+    ['price[]', [`'{1.5}'`], OBJECTS],
+    ['float8[]', [`'{0.1,NaN,-0,Infinity}'`], OBJECTS],
+    ['boolean[]', [`'{t,f}'`], OBJECTS],
+    ['date[]', [`'{2024-02-29,infinity}'`], OBJECTS],
+    ['timestamp[]', [`'{"2024-03-10 09:05:50.707316",infinity}'`], OBJECTS],
+    ['timestamptz[]', [`'{"2024-03-10 09:05:50.707316"}'`], OBJECTS],
+    ['interval[]', [`'{"1 day",0}'`], OBJECTS],
+    ['bytea[]', [`array['\\x00ff', '']::bytea[]`], OBJECTS],
+    [
+      'jsonb[]',
+      [`array['"a"', '[1, 2]', 'null', null, '{"n": 9007199254740993}']::jsonb[]`, `'{{1,2},{3,4}}'`],
+      OBJECTS,
+    ],
+    ['point[]', [`'{"(1,2)"}'`], { compares: false, sorts: false }],
+    ['box[]', [`'{(1,1),(0,0);(2,2),(1,1)}'`], { compares: false, sorts: false }],
+  ],
+
+  mysql: [
+    ['tinyint(1)', ['0', '1', '2', '-128']],
+    ['tinyint unsigned', ['0', '255']],
+    ['int(5) zerofill', ['0', '42']],
+    ['bigint', BIG],
+    ['bigint unsigned', ['0', '18446744073709551615', '18446744073709551614']],
+    ['decimal(40, 20)', ['1.5', '1.00000000000000000001', '1.00000000000000000002', '-12345678901234567890']],
+    ['float', FLOATS],
+    ['float(7, 2)', ['1.1', '12345.67']],
+    ['double', DOUBLES.filter((value) => value !== '5e-324')],
+    ['bit(1)', ['0', '1']],
+    ['bit(64)', ['0', '49', '18446744073709551615', '18446744073709551614']],
+    ['varchar(40)', TEXTS],
+    ['char(5) character set latin1', TEXTS],
+    ['text', [...TEXTS, `concat(repeat('a', 2000), 'z')`, `concat(repeat('a', 2000), 'b')`], { refuses: ['cursor'] }],
+    ['binary(3)', [`x'00ff'`, `'a'`]],
+    ['blob', [`''`, `x'00ff'`, `'a'`]],
+    [`enum('sad', 'ok', '2', '1')`, [`'sad'`, `'ok'`, `'2'`, `'1'`], { key: (v) => `concat(${v})` }],
+    [`set('z', 'a')`, [`''`, `'z'`, `'a'`, `'z,a'`], { key: (v) => `concat(${v})` }],
+    ['year', ['0', '1901', '2024']],
+    ['date', [`'2024-02-29'`, `'0001-01-01'`, `'0000-00-00'`]],
+    ['date', [`'2024-02-29'`, `'2024-00-00'`], NEITHER],
+    ['datetime', [`'2024-03-10 09:05:50'`, `'0099-01-01'`, `'9999-12-31 23:59:59'`, `'0000-00-00 00:00:00'`]],
+    ['datetime(6)', [...MICROS, `'0000-00-00 00:00:00'`]],
+    ['timestamp(6) null', [...MICROS.slice(0, 3), `'0000-00-00 00:00:00'`]],
+    ['time', [`'09:05'`, `'838:59:59'`, `'-01:00'`]],
+    ['time(6)', [`'09:05:00.707316'`, `'100:00:00.5'`]],
+    ['json', JSON_TEXTS.map((text) => text.replace('1e400', '1e300')), NEITHER],
+    ['point', [`st_geomfromtext('point(1.5 2)', 4326)`], { compares: false, refuses: ['cursor'] }],
+    ['geometry', [`st_geomfromtext('linestring(0 0, 1 1)')`], { compares: false, refuses: ['cursor'] }],
+  ],
+};
+
+/** SQL for a column's stored value, in a form that shows every difference. */
+export const STORED = {
+  sqlite: (column) => `quote(${column})`,
+  pgsql: (column) => `${column}::text`,
+  mysql: (column, type = '') =>
+    /^(float|double)/.test(type) ? `hex(concat(${column} + 0e0))` : `hex(concat(${column}))`,
+};
