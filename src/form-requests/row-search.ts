@@ -73,7 +73,7 @@ export class RowSearch {
     for (const probe of probes) if (stored.delete(valueKey(probe.value))) probe.result = 'stored';
     const areWhole = values.every((value) => typeof value === 'bigint' || Number.isInteger(value));
     if (found.length > 0 && !(areWhole && stored.size === 0)) return;
-    for (const probe of probes) probe.result ??= this.#missing(probe);
+    for (const probe of probes) probe.result ??= this.#resultOf(probe, false);
   }
 
   async #bySubqueries(probes: readonly Probe[]): Promise<void> {
@@ -84,13 +84,13 @@ export class RowSearch {
     );
     const [row] = await this.database.select(columns).get();
     for (const [index, probe] of probes.entries())
-      probe.result = row![`found_${index}`] ? 'stored' : this.#missing(probe);
+      probe.result = this.#resultOf(probe, row![`found_${index}`] === true);
   }
 
-  /** Tells `absent` from `invalid`: the builder knows the column's type by now, and does not bind an invalid value. */
-  #missing({ value }: Probe): LookupResult {
-    const { bindings } = this.database.table(this.table).whereEqual(this.column, value).toSql();
-    return bindings.length > 0 ? 'absent' : 'invalid';
+  /** The builder knows the column's type by now, because it has just searched the column. */
+  #resultOf({ value }: Probe, isFound: boolean): LookupResult {
+    if (!this.database.table(this.table).canHold(this.column, value)) return 'invalid';
+    return isFound ? 'stored' : 'absent';
   }
 }
 

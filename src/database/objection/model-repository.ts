@@ -3,9 +3,8 @@ import type { Connection } from '../connection/index.js';
 import {
   checkCount,
   checkValue,
-  coerce,
+  coerceExactly,
   invalidQuery,
-  isWholeNumber,
   pageOf,
   RowNotFoundError,
   ScopedRepository,
@@ -129,8 +128,7 @@ export abstract class ModelRepository<M extends { QueryBuilderType: unknown }>
       this.#connection(),
       (writer) => {
         const { type } = columnToWrite(writer, tableName, idColumn as string);
-        const key = given === null ? undefined : coerce(given, type, writer.dialect);
-        return type.kind === 'integer' && !isWholeNumber(key) ? undefined : key;
+        return given === null ? undefined : coerceExactly(given, type, writer.dialect);
       },
       (key) => key,
     );

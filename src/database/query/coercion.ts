@@ -96,6 +96,12 @@ export function coerce(value: NonNullable<Value>, type: ValueType, { storesNul }
   return !storesNul && typeof coerced === 'string' && coerced.includes('\0') ? undefined : coerced;
 }
 
+/** Like `coerce`, but also returns `undefined` for a number that an integer column cannot equal. */
+export function coerceExactly(value: NonNullable<Value>, type: ValueType, dialect: QueryDialect): Value | undefined {
+  const coerced = coerce(value, type, dialect);
+  return type.kind === 'integer' && !isWholeNumber(coerced) ? undefined : coerced;
+}
+
 /** Whether a number that `coerce` returned could be stored in an integer column. */
 export function isWholeNumber(coerced: unknown): boolean {
   return typeof coerced === 'number' || /^-?\d{1,20}$/.test(coerced as string);

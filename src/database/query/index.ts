@@ -4,7 +4,7 @@ export type { Conditions, Having, Join } from './conditions.js';
 export type { CursorPage } from './cursor-pagination.js';
 export { InvalidCursorError } from './cursor.js';
 export { Alias, Functions, type Expression } from './expressions.js';
-export { coerce, coerceForWrite, instantOf, isWholeNumber } from './coercion.js';
+export { coerceExactly, coerceForWrite, instantOf } from './coercion.js';
 export { sql } from './fragments.js';
 export { pageOf, type Page, type PageOptions } from './pagination.js';
 export { inList, between, compareBy } from './predicates.js';

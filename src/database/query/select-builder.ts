@@ -5,14 +5,17 @@ import { formatValue, invalidQuery } from './arguments.js';
 import { limitArguments } from './arity.js';
 import { chunksOf } from './chunks.js';
 import { Clauses } from './clauses.js';
+import { coerceExactly } from './coercion.js';
 import { cursorPaginate, type CursorOptions, type CursorPage } from './cursor-pagination.js';
-import type { Aggregate, QueryDescription } from './description.js';
+import type { Aggregate, QueryDescription, Value } from './description.js';
 import { QUERY, termOf } from './operands.js';
 import { paginate, type Page, type PageOptions } from './pagination.js';
 import { aggregate, checkLock, exists, pluck, read, stream } from './reads.js';
 import type { Column, ItemType, Operand, Sql, TableArgument, Total, TypeOf } from './row-types.js';
 import type { Output } from './sql/scope.js';
 import { selectSql } from './sql/selects.js';
+import { fromSql } from './sql/sources.js';
+import { termSql } from './sql/terms.js';
 import { writeAndRun, Writer } from './sql/writer.js';
 
 /** No row matched, in `firstOrFail` or in a repository. Over HTTP it is a 404. */
@@ -197,6 +200,15 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     const columnsOf = (writer: Writer): readonly Output[] => selectSql(this[QUERY], writer).outputs;
     return writeAndRun(this.connection, columnsOf, (columns) =>
       columns.filter(({ type }) => type.kind === 'json' || type.kind === 'list').map(({ name }) => name),
+    );
+  }
+
+  /** @internal Whether a value is of the type of one of the table's columns, as far as the connection knows that type. */
+  canHold(column: string, value: NonNullable<Value>): boolean {
+    const writer = new Writer(this.connection);
+    return (
+      coerceExactly(value, termSql(termOf(column), fromSql(this[QUERY], writer).scope).type, writer.dialect) !==
+      undefined
     );
   }
 

@@ -24,6 +24,14 @@ export const foreignOperands: QueryDialect['foreignOperands'] = ({ sql, type }, 
     return type.kind === 'float' || type.kind === 'other' ? { sql, type: UNTYPED, values: [given] } : undefined;
   // A range is left out, because all text sorts after every number.
   if (!isEquality || types.isDate(given)) return undefined;
+  // SQLite would take a number with spaces around it for that number, which the other engines are not asked to do.
+  if (
+    coerced === undefined &&
+    typeof given === 'string' &&
+    /^\s*[-+.\d][-+.\de]*\s*$/i.test(given) &&
+    given !== given.trim()
+  )
+    return undefined;
   if (coerced === undefined) return { sql, type: UNTYPED, values: [given] };
   const isRespelled = typeof given === 'string' && (type.kind === 'boolean' || type.kind === 'binary');
   return isRespelled ? { sql, type: UNTYPED, values: [coerced, given] } : undefined;

@@ -1,7 +1,7 @@
 import knex from 'knex';
 import { Alias, DB, Functions, QueryError, sql, Subquery } from 'phenomine/database';
 import { describeEngines } from '../../../support/engines.js';
-import { attempt, ids, products, rolledBack, useShop } from './shop.js';
+import { attempt, ids, outcomeOf, products, rolledBack, useShop } from './shop.js';
 
 describeEngines((engine) => {
   useShop(engine);
@@ -122,9 +122,10 @@ describeEngines((engine) => {
       expect(await products().where('name', 'CUP').value('stock')).toBe(3);
 
       const swap = first().update({ stock: sql.ref('category_id'), category_id: sql.ref('stock') });
-      if (engine === 'mysql') return expect(swap).rejects.toThrow('MySQL has no simultaneous assignments');
-      await swap;
-      expect(await first().select('stock', 'category_id').first()).toEqual({ stock: 1, category_id: 12 });
+      const swapped = swap.then(() => first().select('stock', 'category_id').first());
+      expect(await outcomeOf(swapped)).toEqual(
+        engine === 'mysql' ? 'MySQL has no simultaneous assignments.' : { stock: 1, category_id: 12 },
+      );
     }));
 
   test('count(), paginate() and stream() see the rows that a fragment makes', async () => {
@@ -168,8 +169,7 @@ describeEngines((engine) => {
 
   test('an array is one value on PostgreSQL, and is refused elsewhere', async () => {
     const query = products().where(sql`id = any(${[1, 3]})`);
-    if (engine === 'pgsql') expect(await ids(query)).toEqual([1, 3]);
-    else await expect(query.get()).rejects.toThrow(/has no arrays[^]*sql\.join/);
+    expect(await outcomeOf(ids(query))).toEqual(engine === 'pgsql' ? [1, 3] : expect.stringContaining('has no arrays'));
   });
 
   test.each<any>([

@@ -1,5 +1,6 @@
 import { DB, Schema, sql, UniqueViolationError } from 'phenomine/database';
 import { describeEngines, useEngine } from '../../../support/engines.js';
+import { outcomeOf } from './shop.js';
 
 const notes = (): any => DB.table('notes');
 const byId = (rows) => rows.toSorted((a, b) => a.id - b.id);
@@ -77,8 +78,9 @@ describeEngines((engine) => {
       () => DB.table('lines_of_log').returning('body').insertFrom(['body'], notes().select('name').where('id', 1)),
     ];
     for (const write of writes) {
-      if (engine === 'mysql') await expect(write()).rejects.toThrow('MySQL has no RETURNING');
-      else expect(await write()).toEqual([{ body: 'a' }]);
+      expect(await outcomeOf(write())).toEqual(
+        engine === 'mysql' ? expect.stringContaining('MySQL has no RETURNING') : [{ body: 'a' }],
+      );
     }
   });
 

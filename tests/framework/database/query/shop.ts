@@ -49,3 +49,6 @@ export async function rolledBack(work) {
     if (error !== undo) throw error;
   });
 }
+
+/** Resolves to a query's result, or to the first line of its error, for a test that expects a refusal on some engine. */
+export const outcomeOf = (running) => running.catch((error) => error.message.split('\n')[0]);

@@ -9,7 +9,8 @@ function methodsOf(object) {
   for (let level = Object.getPrototypeOf(object); Object.getPrototypeOf(level); level = Object.getPrototypeOf(level))
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(level)))
       if (value) names.push(name);
-  const internal = /^(constructor|add|seal|change|copyConditions|(set|add)Columns|setSource|structuredColumns|toJSON)$/;
+  const internal =
+    /^(constructor|add|seal|change|copyConditions|(set|add)Columns|setSource|structuredColumns|canHold|toJSON)$/;
   return names.filter((name) => !internal.test(name));
 }
 
@@ -19,6 +20,7 @@ describeEngines((engine) => {
   test.each<any>([
     [() => products().where({ stock: 7, category_id: null }), [4]],
     [() => products().where('id', 1).orWhere({ stock: 7, active: false }), [1, 2]],
+    [() => products().where({ id: ' 1' }), []],
     [() => products().where({}), [1, 2, 3, 4]],
     [() => products().whereNot({ stock: 7, active: true }), [1, 2, 3]],
     [() => products().whereNot('category_id', 1), [3]],
@@ -88,7 +90,7 @@ describeEngines((engine) => {
 
   test('chunk() passes every row once, even to a callback that deletes them', () =>
     rolledBack(async () => {
-      const batchesOf = async (query, each = (_): any => {}) => {
+      const batchesOf = async (query, each: any = () => {}) => {
         const batches = [];
         await query.chunk(3, (rows) => {
           batches.push(rows.map(({ id }) => id));

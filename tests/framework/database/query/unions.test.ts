@@ -1,6 +1,6 @@
 import { Alias, DB, Functions, sql, Subquery } from 'phenomine/database';
 import { describeEngines } from '../../../support/engines.js';
-import { ids, products, rolledBack, useShop } from './shop.js';
+import { ids, outcomeOf, products, rolledBack, useShop } from './shop.js';
 
 const categories = (): any => DB.table('categories');
 
@@ -136,14 +136,15 @@ describeEngines((engine) => {
         .withCte('few', few)
         .whereIn('id', (query) => query.from('few').select('id'))
         .delete();
-      if (engine === 'mysql')
-        await expect(deleting).rejects.toThrow('MySQL has no common table expressions in updates');
-      else expect(await deleting).toBe(2);
+      expect(await outcomeOf(deleting)).toBe(
+        engine === 'mysql' ? 'MySQL has no common table expressions in updates and deletes.' : 2,
+      );
     }));
 
   test('fullJoin() keeps the rows of both sides, and MySQL refuses it', async () => {
     const query = products().fullJoin('categories', 'categories.id', 'category_id').orderBy(['products.id']);
-    if (engine === 'mysql') await expect(query.get()).rejects.toThrow('MySQL has no full joins');
-    else expect(await query.pluck('categories.id')).toEqual([3, 1, 1, 2, null]);
+    expect(await outcomeOf(query.pluck('categories.id'))).toEqual(
+      engine === 'mysql' ? 'MySQL has no full joins.' : [3, 1, 1, 2, null],
+    );
   });
 });
