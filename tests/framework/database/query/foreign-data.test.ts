@@ -90,8 +90,9 @@ function declare(engine, createSettings) {
               .orderBy('id')
               .pluck('id'),
           );
+          if (!found) return;
           const expected = idsOf(await direct.query(`select id from ${name} as t where ${where} order by id`));
-          expect(found ?? expected).toEqual(expected);
+          expect(found).toEqual(expected);
         };
         await fc.assert(fc.property(condition, agrees), {
           seed: SEED,

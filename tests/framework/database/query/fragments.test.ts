@@ -169,7 +169,8 @@ describeEngines((engine) => {
 
   test('an array is one value on PostgreSQL, and is refused elsewhere', async () => {
     const query = products().where(sql`id = any(${[1, 3]})`);
-    expect(await outcomeOf(ids(query))).toEqual(engine === 'pgsql' ? [1, 3] : expect.stringContaining('has no arrays'));
+    const refusal = expect.stringContaining('has no arrays');
+    expect(await outcomeOf(ids(query))).toEqual(engine === 'pgsql' ? [1, 3] : refusal);
   });
 
   test.each<any>([

@@ -77,10 +77,9 @@ describeEngines((engine) => {
       () => DB.table('lines_of_log').returning('body').insert({ body: 'a' }),
       () => DB.table('lines_of_log').returning('body').insertFrom(['body'], notes().select('name').where('id', 1)),
     ];
+    const refusal = expect.stringContaining('MySQL has no RETURNING');
     for (const write of writes) {
-      expect(await outcomeOf(write())).toEqual(
-        engine === 'mysql' ? expect.stringContaining('MySQL has no RETURNING') : [{ body: 'a' }],
-      );
+      expect(await outcomeOf(write())).toEqual(engine === 'mysql' ? refusal : [{ body: 'a' }]);
     }
   });
 
