@@ -3,25 +3,33 @@ import { SourceTexts } from './source-texts.js';
 
 /** A number in a JSON document that a JavaScript number would round. It is written out with all its digits. */
 export class JsonNumber {
-  constructor(readonly digits: string) {}
+  /** Named as in the result of `JSON.rawJSON()`, so that `encodeJson` knows a copy of either. */
+  constructor(readonly rawJSON: string) {}
 
   toString(): string {
-    return this.digits;
+    return this.rawJSON;
   }
 
   toJSON(): unknown {
-    return JSON.rawJSON(this.digits);
+    return JSON.rawJSON(this.rawJSON);
   }
 }
 
+const NUMERAL = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?$/i;
 const MAY_ROUND = /\d[\d.]{15}|\de[+-]?\d{3}/i;
 const documents = new SourceTexts();
 
 const significantDigits = (numeral: string): string => numeral.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
 
+/** Whether a double loses some of the numeral. A fraction that is a double printed with 17 digits loses nothing. */
+function isRounded(numeral: string): boolean {
+  const number = Number(numeral);
+  const spellings = Number.isInteger(number) ? [String(number)] : [String(number), number.toPrecision(17)];
+  return !spellings.map(significantDigits).includes(significantDigits(numeral));
+}
+
 function keepDigits(_key: string, value: unknown, { source }: { source?: string }): unknown {
-  const isRounded = typeof value === 'number' && significantDigits(source!) !== significantDigits(String(value));
-  return isRounded ? new JsonNumber(source!) : value;
+  return typeof value === 'number' && isRounded(source!) ? new JsonNumber(source!) : value;
 }
 
 /** A reviver makes parsing several times slower, so only text that has a long number gets one. */
@@ -31,11 +39,24 @@ export function decodeJson(text: string): unknown {
   return documents.read(text, parse);
 }
 
+/** Decodes a value from a column that need not hold JSON text. Any other value is returned as it is. */
+export function decodeStoredJson(value: unknown): unknown {
+  try {
+    return typeof value === 'string' || typeof value === 'bigint' ? decodeJson(String(value)) : value;
+  } catch {
+    return value;
+  }
+}
+
 /** A JSON replacer that throws for the values that `JSON.stringify` would silently write as `null` or `{}`. */
 function refuseLossyValues(_key: string, value: unknown): unknown {
   if (types.isMap(value) || types.isSet(value) || (typeof value === 'number' && !Number.isFinite(value)))
     throw new TypeError('JSON cannot hold it.');
-  return value;
+  // structuredClone() makes a plain object of a JsonNumber.
+  const digits = (value as Partial<JsonNumber> | null | undefined)?.rawJSON;
+  const isCopy =
+    typeof digits === 'string' && NUMERAL.test(digits) && Object.keys(value!).length === 1 && isRounded(digits);
+  return isCopy ? JSON.rawJSON(digits) : value;
 }
 
 /** Returns `undefined` for a value that JSON cannot hold. */

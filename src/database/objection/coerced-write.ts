@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import type { Knex } from 'knex';
 import { isPlainObject } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { WriteParts as Parts } from '../dialects/index.js';
-import { coerceForWrite, writeAndRun, columnToWrite, type Writer } from '../query/index.js';
+import { coerceForWrite, newValueSql, writeAndRun, columnToWrite, type Writer } from '../query/index.js';
 
 type Values = Record<string, unknown>;
 
@@ -32,7 +33,8 @@ export function coercedWrite(
 
 function coerceParts(writer: Writer, table: string, given: Parts): Parts {
   const parts = { ...given };
-  for (const kind of ['insert', 'update'] as const) parts[kind] &&= coerceRows(writer, table, parts[kind]);
+  for (const kind of ['insert', 'update'] as const)
+    parts[kind] &&= coerceRows(writer, table, parts[kind], kind === 'update');
   parts.merge &&= { updates: coerceRows(writer, table, parts.merge.updates) };
   return parts;
 }
@@ -49,16 +51,20 @@ function withKey(writer: Writer, table: string, parts: Parts): Plan {
   return { parts: { ...parts, insert: { ...row, ...made } }, result: [made] };
 }
 
-function coerceRows(writer: Writer, table: string, given: unknown): unknown {
+function coerceRows(writer: Writer, table: string, given: unknown, isUpdate: boolean = false): unknown {
   if (Array.isArray(given)) return given.map((row) => coerceRows(writer, table, row));
   if (!isPlainObject(given)) return given;
   const row: Values = { ...given };
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined || typeof value === 'function' || isSql(value)) continue;
-    const { type } = columnToWrite(writer, table, name);
+    const column = columnToWrite(writer, table, name);
+    const { type } = column;
     // Objection has already serialised its `jsonAttributes`.
     if (type.kind === 'other' || (type.kind === 'json' && typeof value === 'string')) continue;
     row[name] = coerceForWrite(value, name, type, writer.dialect);
+    if (!isUpdate) continue;
+    const { sql, bindings } = writer.finish(newValueSql(column, value, row[name], writer), false);
+    if (sql !== '?') row[name] = writer.connection.knex.raw(sql, bindings as Knex.RawBinding[]);
   }
   return row;
 }

@@ -46,7 +46,7 @@ function isValue(value: unknown): value is Value {
 /** Throws unless the value can be bound to a statement. `subject` says in the error what the value is for. */
 export function checkValue(value: unknown, subject: string | Term): Value {
   if (isValue(value)) return value;
-  if (value instanceof JsonNumber) return value.digits;
+  if (value instanceof JsonNumber) return value.rawJSON;
   const isObject = typeof value === 'object' && !types.isDate(value);
   const what = isObject ? (Array.isArray(value) ? 'a list' : 'an object') : formatValue(value);
   throw invalidQuery(

@@ -2,7 +2,7 @@ import type { Connection } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
 import { checkCount } from './arguments.js';
 import type { Cursor } from './cursor.js';
-import { isLimited, type QueryDescription } from './description.js';
+import { fragmentsOf, isLimited, type QueryDescription } from './description.js';
 import { keysetRefusal, readSlice } from './keyset.js';
 import { read, stream } from './reads.js';
 import { fromSql } from './sql/sources.js';
@@ -18,8 +18,15 @@ export async function* chunksOf(
   given: unknown,
 ): AsyncGenerator<Row[]> {
   const size = checkCount(given, 'chunk()', 1);
-  const hasKeyset = (writer: Writer): boolean => !keysetRefusal(query, fromSql(query, writer).scope, undefined);
-  const isPlain = !isLimited(query) && query.orders.every(({ term }) => term.kind === 'column');
+  const hasKeyset = (writer: Writer): boolean => {
+    const { scope } = fromSql(query, writer);
+    return (
+      !keysetRefusal(query, scope, undefined) &&
+      !scope.relations.some(({ columns }) => columns.some(({ mayRepeat }) => mayRepeat))
+    );
+  };
+  const hasFragment = query.columns.some(({ term }) => fragmentsOf(term).length > 0);
+  const isPlain = !isLimited(query) && !hasFragment && query.orders.every(({ term }) => term.kind === 'column');
   if (isPlain && (await writeAndRun(connection, hasKeyset, Boolean))) return yield* byKeyset(connection, query, size);
 
   // A stream would keep the reader from querying where there is only one handle.

@@ -15,7 +15,7 @@ import {
   type Selection,
   type Value,
 } from './description.js';
-import { wordsOf } from './fragment-text.js';
+import { endsInDirection } from './fragment-text.js';
 import { aliasOf, QUERY, queryOf, termOf } from './operands.js';
 import type { Operator } from './predicates.js';
 import type { AnyRow, Operand, Selectable, Sql, SubqueryArgument, TableArgument } from './row-types.js';
@@ -37,7 +37,7 @@ export function selectionOf(item: unknown): Selection {
 function orderingOf(column: unknown, order: unknown): Ordering {
   const term = termOf(column);
   const direction = checkChoice(order === undefined ? 'asc' : order, ['asc', 'desc'], 'a sort direction');
-  const isComplete = term.kind === 'fragment' && /\b(?:asc|desc|nulls\s+(?:first|last))\s*$/i.test(wordsOf(term));
+  const isComplete = term.kind === 'fragment' && endsInDirection(term);
   if (!isComplete) return { term, direction };
   if (order === undefined) return { term, direction, isComplete };
   throw invalidQuery('orderBy() was given a direction, and so has its fragment.', 'Remove one of them.');
@@ -115,16 +115,6 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
     return this.change({ orders: [...this.#query.orders, { term: { kind: 'random' }, direction: 'asc' }] });
   }
 
-  /** Adds the rows of other queries, and removes duplicates. Clauses that follow apply to the whole union. */
-  union(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): this {
-    return this.#unite(queries, false);
-  }
-
-  /** Like `union`, but keeps duplicates. */
-  unionAll(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): this {
-    return this.#unite(queries, true);
-  }
-
   /** Adds a common table expression: a named subquery that the rest of the query can use as a table. */
   withCte(name: string, ...definition: CteArguments): this {
     return this.#addCte(name, definition, false);
@@ -178,8 +168,8 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
     return this.change({ ctes: [...this.#query.ctes, cte] });
   }
 
-  /** Starts again as a query whose table is the union, so that later clauses apply to all of it. */
-  #unite(others: readonly unknown[], all: boolean): this {
+  /** @internal Starts again as a query whose table is the union, so that later clauses apply to all of it. */
+  protected unite(others: readonly unknown[], all: boolean): this {
     const query = this[QUERY];
     const { target, ctes, source } = query;
     // Unless the first part is limited, its order would be lost, so the union takes it over.
@@ -237,6 +227,16 @@ export class Subquery<Name extends string = 'subquery'> extends Clauses<AnyRow, 
 
   selectAllColumns(): this {
     return this.setColumns([]);
+  }
+
+  /** Adds the rows of other queries, and removes duplicates. Clauses that follow apply to the whole union. */
+  union(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): this {
+    return this.unite(queries, false);
+  }
+
+  /** Like `union`, but keeps duplicates. */
+  unionAll(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): this {
+    return this.unite(queries, true);
   }
 
   /** Sets the alias that the subquery has as a column or as a table. */

@@ -1,4 +1,4 @@
-import { decodeInteger, withScale, type Row, type ValueType } from '../dialects/index.js';
+import { decodeInteger, decodeStoredJson, withScale, type Row, type ValueType } from '../dialects/index.js';
 import { instantOf } from './coercion.js';
 import type { Output } from './sql/scope.js';
 
@@ -7,6 +7,7 @@ const DECODERS: Partial<Record<ValueType['kind'], (value: never, type: ValueType
   decimal: (value: number | string, { scale }) => (scale === undefined ? String(value) : withScale(value, scale)),
   float: (value) => (typeof value === 'string' && Number.isFinite(Number.parseFloat(value)) ? Number(value) : value),
   boolean: (value) => (value === 0 || value === 1 || value === '0' || value === '1' ? Number(value) === 1 : value),
+  json: (value: string | number, { encoded }) => (encoded ? decodeStoredJson(value) : value),
   instant: (value) => instantOf(value) ?? value,
 };
 

@@ -1,6 +1,6 @@
 // Checks the text of an SQL fragment, and turns knex's SQL into one.
 import { invalidQuery } from './arguments.js';
-import { EMPTY_QUERY, type Fragment, type Term } from './description.js';
+import { EMPTY_QUERY, fragmentsOf, type Fragment, type Term } from './description.js';
 
 /** Stands for a value while the text is scanned. */
 const GAP = '\0';
@@ -11,9 +11,22 @@ const QUOTED_WITH_ESCAPES = new RegExp(String.raw`'(?:\\[^]|[^'\\])*'|"(?:\\[^]|
 const KNEX_TOKEN = new RegExp(String.raw`${QUOTED.source}|\\?\?`, 'g');
 
 /** Returns the fragment's own SQL, without its values, quoted text and comments. */
-export const wordsOf = ({ text }: Pick<Fragment, 'text'>): string => text.join(GAP).replace(QUOTED, ' ');
+const wordsOf = ({ text }: Pick<Fragment, 'text'>): string => text.join(GAP).replace(QUOTED, ' ');
+
+/** Whether the term has a fragment whose own SQL matches the pattern. */
+export const mentions = (term: Term | undefined, pattern: RegExp): boolean =>
+  fragmentsOf(term).some((each) => pattern.test(wordsOf(each)));
 
 export const isSelect = (fragment: Fragment): boolean => /^\s*(?:select|with|values)\b/i.test(wordsOf(fragment));
+
+export const endsInDirection = (fragment: Fragment): boolean =>
+  /\b(?:asc|desc|nulls\s+(?:first|last))\s*$/i.test(wordsOf(fragment));
+
+/** Whether the term is a fragment that may give a column this name in its own text. */
+export function mayName(term: Term | undefined, name: string): boolean {
+  const alias = new RegExp(`\\bas\\s+["\`]?${RegExp.escape(name)}(?![\\w$])`, 'i');
+  return fragmentsOf(term).some(({ text }) => alias.test(text.join(GAP)));
+}
 
 /** Checks the pieces of text that surround a fragment's values. */
 export function checkText(given: readonly (string | undefined)[]): readonly string[] {

@@ -15,6 +15,7 @@ export { RepositoryContract, type Id } from './repository-contract.js';
 export type { Values } from './row-types.js';
 export { ScopedRepository } from './scoped-repository.js';
 export { RowNotFoundError } from './select-builder.js';
+export { newValueSql } from './sql/assignments.js';
 export { conditionSql } from './sql/conditions.js';
 export { Scope, columnToWrite } from './sql/scope.js';
 export { isTime } from './sql/times.js';

@@ -22,7 +22,7 @@ export function matching(row: Assignments, names: readonly string[] = Object.key
 }
 
 /** Calls `write` for each item in turn, atomically, and adds up the results. */
-export function writeEach<T>(
+function writeEach<T>(
   connection: Connection,
   items: readonly T[],
   write: (item: T) => Promise<Written>,
@@ -128,10 +128,20 @@ export async function updateOrInsert(write: Write, match: Assignments, values: A
       ? (await update({ ...write, query }, values)).affected > 0
       : exists(connection, query);
   if (await isUpdated()) return false;
-  const insertRow = (): Promise<Written> => insert(write, [{ ...match, ...values }]);
+  const row = { ...match, ...values };
+  const insertRow = async (): Promise<void> => {
+    await insert(write, [row]);
+    const { where } = write.query;
+    if (!where || (await exists(connection, { ...write.query, where: all(where, matching(row, Object.keys(match))) })))
+      return;
+    throw invalidQuery(
+      "updateOrInsert() would insert a row that does not meet the query's own conditions.",
+      'Give the row the values that they ask for.',
+    );
+  };
   try {
     // On PostgreSQL, a failed insert would spoil the surrounding transaction without a savepoint.
-    await (connection.current?.depth ? connection.transaction(insertRow) : insertRow());
+    await (connection.current?.depth || write.query.where ? connection.transaction(insertRow) : insertRow());
     return true;
   } catch (error) {
     // Someone else may have inserted the row meanwhile.

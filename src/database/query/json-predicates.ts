@@ -58,11 +58,22 @@ export function jsonComparison(column: unknown, path: unknown, operator: unknown
   return compareBy({ kind: 'json', of, path: stepsOf(path), as }, operator, value);
 }
 
+/** JSON would leave out such a part, and what remains is contained in more documents. */
+function hasGap(value: unknown, depth: number = 0): boolean {
+  if (typeof value !== 'object') return value === undefined || typeof value === 'function' || typeof value === 'symbol';
+  return depth > 100 || (value !== null && Object.values(value).some((each) => hasGap(each, depth + 1)));
+}
+
 export function jsonContainment(column: unknown, path: unknown, value: unknown): Condition {
   const left = termOf(column);
   const exact = typeof value === 'bigint' ? new JsonNumber(String(value)) : value;
-  const part: Term = isSql(value) ? termOf(value) : { kind: 'value', value: encodeJson(exact) };
+  const part: Term = isSql(value)
+    ? termOf(value)
+    : { kind: 'value', value: hasGap(value) ? undefined : encodeJson(exact) };
   if (part.kind !== 'value' || part.value !== undefined)
     return { kind: 'contains', left, path: stepsOf(path), part, not: false };
-  throw invalidQuery(`The value to look for in ${describeTerm(left)} is not JSON.`, 'Pass plain data.');
+  throw invalidQuery(
+    `The value to look for in ${describeTerm(left)} is not JSON.`,
+    'Pass plain data, without undefined.',
+  );
 }

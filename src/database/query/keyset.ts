@@ -1,4 +1,5 @@
 // Keyset pagination: reads the rows that sort after a given row, by comparing with that row's values.
+import { isDeepStrictEqual } from 'node:util';
 import type { Connection } from '../connection/index.js';
 import { isInt64, type Row } from '../dialects/index.js';
 import { columnTerm, describeTerm, formatValue, invalidQuery } from './arguments.js';
@@ -6,7 +7,6 @@ import { InvalidCursorError, type Cursor } from './cursor.js';
 import {
   all,
   any,
-  fragmentsOf,
   isAggregated,
   type Condition,
   type Ordering,
@@ -15,14 +15,14 @@ import {
   type Term,
   type Value,
 } from './description.js';
-import { wordsOf } from './fragment-text.js';
-import { primaryKeysOf, withTieBreakers } from './pagination.js';
+import { mayName, mentions } from './fragment-text.js';
 import { read } from './reads.js';
 import { operandsOf } from './sql/comparisons.js';
 import type { Scope } from './sql/scope.js';
-import { nameOf } from './sql/selects.js';
+import { isUnnamed, nameOf } from './sql/selects.js';
 import { fromSql } from './sql/sources.js';
 import { termSql } from './sql/terms.js';
+import { primaryKeysOf, withTieBreakers } from './tie-breakers.js';
 
 /** MySQL sorts by only the start of a longer value, but compares all of it. */
 const SORTED_LENGTH = 255;
@@ -40,21 +40,20 @@ export function keysetRefusal(
     ({ columns, isOpen }) => !isOpen && (columns.length === 0 || columns.some(({ primary }) => primary)),
   );
   // The cursor's condition would change the rows that a window function sees.
-  const fragments = [...query.columns, ...query.orders].flatMap(({ term }) => fragmentsOf(term));
-  if (
-    isAggregated(query) ||
-    fragments.some((each) => /\b(?:over|distinct|unnest)\b/i.test(wordsOf(each))) ||
-    (key === undefined && !hasKey)
-  ) {
+  const needsAllRows = [...query.columns, ...query.orders].some(({ term }) => mentions(term, /\b(?:over|distinct)\b/i));
+  if (isAggregated(query) || needsAllRows || (key === undefined && !hasKey)) {
     return invalidQuery(
       'cursorPaginate() needs rows that have a primary key.',
       'Name a unique column with { key }. If the query is grouped or distinct, or has a window function, make it the subquery of from() first.',
     );
   }
-  if (!query.orders.some(({ isComplete }) => isComplete)) return undefined;
+  const isHidden = ({ term, isComplete }: Ordering): boolean =>
+    isComplete === true ||
+    (term.kind === 'column' && query.columns.some((each) => isUnnamed(each) && mayName(each.term, term.name)));
+  if (!query.orders.some(isHidden)) return undefined;
   return invalidQuery(
-    'cursorPaginate() cannot reverse a direction inside a fragment.',
-    "Write orderBy(sql`…`, 'desc').",
+    'cursorPaginate() cannot sort by a direction or an alias that is inside a fragment.',
+    "Write orderBy(sql`…`, 'desc'), or sql`…`.as('name').",
   );
 }
 
@@ -159,6 +158,12 @@ export async function readSlice(
   const positionOf = (end: 'first' | 'last'): Value[] => {
     const at = (end === 'first') === backwards ? rows.length - 1 : 0;
     const values = positions[at]!;
+    if ([at - 1, at + 1].some((near) => isDeepStrictEqual(positions[near], values))) {
+      throw invalidQuery(
+        `Reading cannot go on from a row, because another row has the same key: ${formatValue(values.at(-1))}.`,
+        'Give cursorPaginate() a { key } that is unique in the result, or use paginate() or stream().',
+      );
+    }
     const isAmbiguous = (index: number): boolean =>
       scope.writer.dialect.sortsInexactly &&
       [at - 1, at + 1].some((near) => sharesSortedPart(values[index], positions[near]?.[index]));
@@ -167,7 +172,7 @@ export async function readSlice(
     );
     if (bad < 0) return values;
     throw invalidQuery(
-      `Reading cannot go on from the row whose ${describeTerm(orders[bad]!.term)} is ${formatValue(values[bad])}.`,
+      `Reading cannot go on from the row where ${describeTerm(orders[bad]!.term)} is ${formatValue(values[bad])}.`,
       'A cursor cannot hold that value exactly. Sort by another column, or use paginate().',
     );
   };

@@ -1,14 +1,11 @@
 import type { Connection } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
 import { invalidQuery } from './arguments.js';
-import { isAggregated, unionOf, type Ordering, type QueryDescription, type Term } from './description.js';
-import { wordsOf } from './fragment-text.js';
+import type { QueryDescription } from './description.js';
+import { mentions } from './fragment-text.js';
 import { PageUrl, pageSize, type PageSettings } from './page-url.js';
 import { aggregate, read } from './reads.js';
-import type { Scope } from './sql/scope.js';
-import { expandStars, isUnnamed } from './sql/selects.js';
-import { fromSql } from './sql/sources.js';
-import { termSql } from './sql/terms.js';
+import { stableOrder } from './tie-breakers.js';
 
 /** The options of `paginate()`. */
 export interface PageOptions extends PageSettings {
@@ -37,53 +34,8 @@ export interface Page<T> {
 
 const LINK_OFFSETS = [-3, -2, -1, 0, 1, 2, 3];
 
-export function primaryKeysOf({ relations }: Scope): Term[] {
-  return relations.flatMap(({ name: table, columns }) =>
-    columns.filter(({ primary }) => primary).map(({ name }): Term => ({ kind: 'column', table, name })),
-  );
-}
-
-/** Appends `keys` to the query's ordering. They take its last direction, so that one index can serve the whole sort. */
-export function withTieBreakers({ orders }: QueryDescription, keys: readonly Term[], scope: Scope): Ordering[] {
-  const same = (key: Term, term: Term): boolean =>
-    key.kind === 'column' && term.kind === 'column'
-      ? key.name === term.name && (key.table === term.table || scope.relations.length === 1)
-      : key === term;
-  const added = keys.filter((key) => !orders.some(({ term }) => same(key, term)));
-  return [...orders, ...added.map((term) => ({ term, direction: orders.at(-1)?.direction ?? 'asc' }))];
-}
-
-/** Returns the columns of the subqueries that have no key. A type that may not be sortable is sorted as text. */
-function keylessColumnsOf({ relations, writer }: Scope): Term[] {
-  const keyless = relations.filter(
-    ({ table, columns }) => table === undefined && !columns.some(({ primary }) => primary),
-  );
-  return keyless.flatMap(({ name: table, columns }) =>
-    columns.flatMap(({ name, type }): Term[] => {
-      const of: Term = { kind: 'column', table, name };
-      if (type.kind === 'json' || type.kind === 'list' || type.native) return [];
-      return [type.kind === 'other' && !writer.dialect.dynamicTypes ? { kind: 'position', of } : of];
-    }),
-  );
-}
-
-/** Returns the terms that identify a result row. Unless sorted by them, a row could be on two pages or on none. */
-function uniqueTermsOf(query: QueryDescription, scope: Scope): readonly Term[] {
-  if (!isAggregated(query)) {
-    // A query with no order of its own may rely on that of its subquery.
-    const mayBeSorted = query.orders.length > 0 || unionOf(query).length > 0;
-    return [...primaryKeysOf(scope), ...(mayBeSorted ? keylessColumnsOf(scope) : [])];
-  }
-  if (!query.distinct)
-    return query.groups.filter((term) => term.kind !== 'fragment' || !/\b(?:rollup|cube|sets)\b/i.test(wordsOf(term)));
-  const terms = expandStars(query.columns, scope)
-    .filter((each) => !isUnnamed(each))
-    .map(({ term }) => term);
-  return terms.filter((term) => termSql(term, scope).type.kind !== 'json');
-}
-
 export function refuseRandomOrder({ orders }: QueryDescription, method: string): void {
-  if (!orders.some(({ term }) => term.kind === 'random')) return;
+  if (!orders.some(({ term }) => term.kind === 'random' || mentions(term, /\brand(?:om)?\(\s*\)/i))) return;
   throw invalidQuery(
     `${method}() cannot follow inRandomOrder(), because each page would have its own order.`,
     'Use limit().',
@@ -98,14 +50,11 @@ export async function paginate(
   const perPage = pageSize(query, options, 'paginate');
   refuseRandomOrder(query, 'paginate');
   const total = (await aggregate(connection, { ...query, lock: undefined }, 'count')) as number;
-  return pageOf(options, perPage, total, (offset) =>
-    read(connection, (writer) => {
-      const { scope } = fromSql(query, writer);
-      // A single row has no ties. It may come from a fragment that aggregates, and then has no key to sort by.
-      const orders = total > 1 ? withTieBreakers(query, uniqueTermsOf(query, scope), scope) : query.orders;
-      return { ...query, orders, limit: perPage, offset };
-    }),
-  );
+  return pageOf(options, perPage, total, async (offset) => {
+    // A single row has no ties. It may come from a fragment that aggregates, and then has no key to sort by.
+    const orders = total > 1 ? await stableOrder(connection, query) : query.orders;
+    return read(connection, { ...query, orders, limit: perPage, offset });
+  });
 }
 
 /** Works out which page is asked for, reads its rows, and adds the links. */

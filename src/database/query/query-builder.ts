@@ -18,10 +18,11 @@ import type {
   Amount,
   AnyRow,
   Key,
+  Merged,
   Rows,
   Selectable,
   Selected,
-  Sql,
+  Computed,
   SubqueryArgument,
   TableArgument,
   Values,
@@ -67,12 +68,22 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   /** Adds to the columns that the query returns, which are all of the table's until `select` chooses some. */
   addSelect<const Items extends readonly (Selectable<Row> | readonly Selectable<Row>[])[]>(
     ...columns: Items
-  ): QueryBuilder<Row, Items extends readonly [] ? Result : Result & Selected<Row, Items>> {
+  ): QueryBuilder<Row, Items extends readonly [] ? Result : Merged<Result, Selected<Row, Items>>> {
     return this.addColumns(columns) as never;
   }
 
   selectAllColumns(): QueryBuilder<Row> {
     return this.setColumns([]) as never;
+  }
+
+  /** Adds the rows of other queries, and removes duplicates. Clauses that follow apply to the whole union. */
+  union(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): QueryBuilder<Result & object, Result> {
+    return this.unite(queries, false) as never;
+  }
+
+  /** Like `union`, but keeps duplicates. */
+  unionAll(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): QueryBuilder<Result & object, Result> {
+    return this.unite(queries, true) as never;
   }
 
   /** Returns an independent copy of the builder, with the same clauses. */
@@ -101,9 +112,9 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   }
 
   /** Inserts one row and returns its `id`, or the value of the key column that you name. */
-  insertGetId(row: Values<Row, Sql>): Promise<Row extends { id: infer Id } ? Id : number | string>;
-  insertGetId<K extends Key<Row>>(row: Values<Row, Sql>, key: K): Promise<Row[K]>;
-  insertGetId(row: Values<Row, Sql>, key: string = 'id'): Promise<unknown> {
+  insertGetId(row: Values<Row, Computed>): Promise<Row extends { id: infer Id } ? Id : number | string>;
+  insertGetId<K extends Key<Row>>(row: Values<Row, Computed>, key: K): Promise<Row[K]>;
+  insertGetId(row: Values<Row, Computed>, key: string = 'id'): Promise<unknown> {
     return this.#write('insertGetId', (write) => insertGetId(write, checkRow(row), checkName(key)));
   }
 
@@ -127,7 +138,7 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   }
 
   /** Updates the rows that have the values of `match`, or else inserts a row with both. Returns true if it inserted. */
-  updateOrInsert(match: Values<Row, Sql>, changes: Values<Row, Sql> = {}): Promise<boolean> {
+  updateOrInsert(match: Values<Row, Computed>, changes: Values<Row, Computed> = {}): Promise<boolean> {
     return this.#write('updateOrInsert', (write) => {
       const values = checkRow(match);
       const count = Object.keys(values).length;
@@ -145,7 +156,7 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   }
 
   /** Updates the matching rows. Returns how many matched, whether or not their values changed. */
-  update(changes: Values<Row, Sql>): Promise<number> {
+  update(changes: Values<Row, Computed>): Promise<number> {
     return this.#count('update', (write) => update(write, checkRow(changes)));
   }
 

@@ -34,9 +34,12 @@ function lockMatching({ connection, query }: Write, columns: readonly Selection[
   return read(connection, { ...query, columns, lock: 'update' });
 }
 
-async function readByKey(write: Write, rows: readonly Assignments[], key: readonly string[]): Promise<Row[]> {
+function checkKeys(write: Write, rows: readonly Assignments[], key: readonly string[]): void {
   if (rows.some((row) => key.some((name) => row[name] === null || isSql(row[name]))))
-    throw cannotReturn(write, 'where a key is null or a fragment');
+    throw cannotReturn(write, 'where a key is null or is computed');
+}
+
+async function readByKey(write: Write, rows: readonly Assignments[], key: readonly string[]): Promise<Row[]> {
   const found: Row[] = [];
   for (let start = 0; start < rows.length; start += KEYS_PER_QUERY) {
     const where = any(...rows.slice(start, start + KEYS_PER_QUERY).map((row) => matching(row, key)));
@@ -81,6 +84,7 @@ export async function upsertAndRead(
   rows: readonly Assignments[],
   columns: UpsertColumns,
 ): Promise<Row[]> {
+  checkKeys(write, rows, columns.keys);
   const found: Row[] = [];
   for (const row of rows) {
     await upsert(plain(write), [row], columns);
@@ -96,6 +100,7 @@ export async function updateAndRead(
   change: (write: Write) => Promise<Written>,
 ): Promise<Row[]> {
   const key = await primaryKeyOf(write);
+  checkKeys(write, [values], key);
   const before = await lockMatching(
     write,
     key.map((name) => ({ term: { kind: 'column', table: undefined, name } })),

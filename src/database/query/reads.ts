@@ -12,6 +12,7 @@ import {
   type Selection,
   type Term,
 } from './description.js';
+import { mayName } from './fragment-text.js';
 import type { Output } from './sql/scope.js';
 import { isUnnamed, nameOf, selectSql } from './sql/selects.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
@@ -40,10 +41,11 @@ export function read(connection: Connection, plan: QueryOrFactory): Promise<Row[
 /** Reads one term from every row. The query's own columns stay, because its other clauses may use their aliases. */
 export async function pluck(connection: Connection, query: QueryDescription, term: Term): Promise<unknown[]> {
   const name = term.kind === 'column' && term.table === undefined ? term.name : undefined;
-  const isSelected = query.columns.some((each) => each.term && !isUnnamed(each) && nameOf(each) === name);
-  if (isSelected || (name !== undefined && query.columns.some(isUnnamed))) {
+  const isNamed = (each: Selection): boolean =>
+    isUnnamed(each) ? mayName(each.term, name!) : !!each.term && nameOf(each) === name;
+  if (name !== undefined && query.columns.some(isNamed)) {
     const rows = await read(connection, query);
-    if (rows.length === 0 || Object.hasOwn(rows[0]!, name!)) return rows.map((row) => row[name!]);
+    if (rows.length === 0 || Object.hasOwn(rows[0]!, name)) return rows.map((row) => row[name]);
   }
   const rows = await read(connection, { ...query, columns: [...query.columns, { term, alias: 'plucked' }] });
   return rows.map((row) => row['plucked']);
@@ -81,7 +83,9 @@ export async function aggregate(
   const hasFragment = query.columns.some(({ term }) => fragmentsOf(term).length > 0);
   const rows = limited ? query : { ...query, orders: [] };
   // An alias in the select list takes precedence over a table column of the same name.
-  const inResult = of?.kind === 'column' && query.columns.some((each) => each.term && each.alias === of.name);
+  const inResult =
+    of?.kind === 'column' &&
+    query.columns.some((each) => (isUnnamed(each) ? mayName(each.term, of.name) : each.term && each.alias === of.name));
   const over = (from: QueryDescription, term: Term | undefined): QueryDescription => ({
     ...EMPTY_QUERY,
     source: { from },

@@ -4,10 +4,11 @@ import { checkRow } from './arguments.js';
 import { limitArguments, WRITE_LIMITS } from './arity.js';
 import { Conditions } from './conditions.js';
 import type { QueryDescription, Selection } from './description.js';
+import { sql } from './fragments.js';
 import { insert, insertFrom, insertOrIgnore, rowsOf, upsert, upsertColumnsOf } from './inserts.js';
 import { QUERY, queryOf } from './operands.js';
 import { cannotReturn, insertAndRead, readAndDelete, updateAndRead, upsertAndRead } from './read-back.js';
-import type { Amount, Key, Rows, Sql, SubqueryArgument, Values } from './row-types.js';
+import type { Amount, Key, Rows, Computed, SubqueryArgument, Values } from './row-types.js';
 import { tableToWrite } from './sql/writes.js';
 import { add, remove, update, type Write, type Written } from './updates.js';
 
@@ -72,7 +73,7 @@ export class Returning<Row extends object, Result> extends Conditions<Row> {
   }
 
   /** Updates the matching rows, and returns them as they are afterwards. */
-  update(changes: Values<Row, Sql>): Promise<Result[]> {
+  update(changes: Values<Row, Computed>): Promise<Result[]> {
     const change = (write: Write): Promise<Written> => update(write, checkRow(changes));
     return this.#write('update', change, async (write) =>
       Object.keys(checkRow(changes)).length === 0 ? [] : updateAndRead(write, checkRow(changes), change),
@@ -94,8 +95,8 @@ export class Returning<Row extends object, Result> extends Conditions<Row> {
 
   #add(method: string, sign: '+' | '-', column: string, amount: Amount): Promise<Result[]> {
     const change = (write: Write): Promise<Written> => add(write, column, sign, amount);
-    // The column's new value is not known, just as if it were null.
-    return this.#write(method, change, (write) => updateAndRead(write, { [column]: null }, change));
+    // The column is given as SQL, because its new value is not known beforehand.
+    return this.#write(method, change, (write) => updateAndRead(write, { [column]: sql.ref(column) }, change));
   }
 
   #write(

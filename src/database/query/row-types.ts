@@ -64,5 +64,11 @@ export type Values<Row, Other = never> = { readonly [K in keyof Row]?: Row[K] | 
 export type Total<T> = unknown extends T ? number | string : T extends boolean ? number : T;
 
 export type Key<Row> = keyof Row & string;
-export type Rows<Row> = Values<Row, Sql> | readonly Values<Row, Sql>[];
+export type Rows<Row> = Values<Row, Computed> | readonly Values<Row, Computed>[];
 export type Amount = number | bigint | string | Sql;
+
+/** The columns of both rows. Where they share a name, the later one wins, as in a result row. */
+export type Merged<Earlier, Later> = { [K in keyof Earlier as K extends keyof Later ? never : K]: Earlier[K] } & Later;
+
+/** What a write takes in place of a value. */
+export type Computed = Sql | Query;

@@ -11,7 +11,7 @@ import type { Aggregate, QueryDescription, Value } from './description.js';
 import { QUERY, termOf } from './operands.js';
 import { paginate, type Page, type PageOptions } from './pagination.js';
 import { aggregate, checkLock, exists, pluck, read, stream } from './reads.js';
-import type { Column, ItemType, Operand, Sql, TableArgument, Total, TypeOf } from './row-types.js';
+import type { Column, ItemType, Merged, Operand, Sql, TableArgument, Total, TypeOf } from './row-types.js';
 import type { Output } from './sql/scope.js';
 import { selectSql } from './sql/selects.js';
 import { fromSql } from './sql/sources.js';
@@ -102,12 +102,12 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
   }
 
   /** Returns one column's value from every matching row. */
-  async pluck<const C extends Operand<Row & Result>>(column: C): Promise<ItemType<Row & Result, C>[]> {
+  async pluck<const C extends Operand<Row & Result>>(column: C): Promise<ItemType<Merged<Row, Result>, C>[]> {
     return (await pluck(this.connection, this.#checked(), termOf(column))) as never;
   }
 
   /** Returns one column's value from the first matching row, or `undefined` if there is no such row. */
-  async value<const C extends Operand<Row & Result>>(column: C): Promise<ItemType<Row & Result, C> | undefined> {
+  async value<const C extends Operand<Row & Result>>(column: C): Promise<ItemType<Merged<Row, Result>, C> | undefined> {
     const query = this.#checked();
     return (await pluck(this.connection, { ...query, limit: query.limit === 0 ? 0 : 1 }, termOf(column)))[0] as never;
   }
@@ -177,13 +177,13 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
   }
 
   min<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
-  min<E extends Sql>(expression: E): Promise<ItemType<Row & Result, E> | null>;
+  min<E extends Sql>(expression: E): Promise<ItemType<Merged<Row, Result>, E> | null>;
   min(column: unknown): Promise<unknown> {
     return this.#aggregate('min', column);
   }
 
   max<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
-  max<E extends Sql>(expression: E): Promise<ItemType<Row & Result, E> | null>;
+  max<E extends Sql>(expression: E): Promise<ItemType<Merged<Row, Result>, E> | null>;
   max(column: unknown): Promise<unknown> {
     return this.#aggregate('max', column);
   }

@@ -8,6 +8,8 @@ export interface Statement {
   readonly editsCatalogue?: boolean;
   /** Its time limit in milliseconds, or 0 for none, in place of the connection's. */
   readonly timeout?: number;
+  /** Binds whole numbers as integers, where the driver would bind them as floats and so round arithmetic with them. */
+  readonly hasExactIntegers?: boolean;
   /** What to advise if the statement fails, because whoever wrote it has seen a likely mistake. */
   readonly remedy?: string | undefined;
 }

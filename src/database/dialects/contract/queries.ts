@@ -1,4 +1,4 @@
-import type { Executor, Statement } from './driver.js';
+import type { Executor, Result, Statement } from './driver.js';
 
 /** The type of a column or an expression. `other` is an engine-specific type, whose values pass unchecked. */
 export interface ValueType {
@@ -29,6 +29,10 @@ export interface ValueType {
   readonly item?: ValueType | undefined;
   /** The engine's name for a type of the kind `other`. */
   readonly native?: string | undefined;
+  /** True for a fragment, whose type only the engine knows. */
+  readonly opaque?: boolean;
+  /** True for JSON that the driver returns as text, because its declared type is hidden. */
+  readonly encoded?: boolean;
 }
 
 /** An SQL expression and its type. */
@@ -46,8 +50,8 @@ export interface Operands extends TypedExpression {
 export interface JsonDialect {
   /** Returns SQL for the value at `path`, which is null unless it has that `kind`. With no `kind`, any value counts. */
   scalar(document: string, path: readonly string[], kind: JsonKind | undefined, bind: Bind): string;
-  /** Returns SQL that tests whether the value at `path` contains `part`, which is SQL for JSON text. */
-  contains(document: string, path: readonly string[], part: string, bind: Bind): string;
+  /** Returns SQL that tests whether the value at `path` contains `part`, which is JSON text or SQL for it. */
+  contains(document: string, path: readonly string[], part: string | TypedExpression, bind: Bind): string;
 }
 
 export type JsonKind = 'text' | 'decimal' | 'float' | 'boolean';
@@ -89,6 +93,8 @@ export interface TableColumn {
   readonly type: ValueType;
   readonly nullable: boolean;
   readonly primary: boolean;
+  /** True for a primary key that is not unique here: it has nulls, or comes through a view or from several tables. */
+  readonly mayRepeat?: boolean;
   /** Whether the engine computes the column, and refuses a value for it. */
   readonly generated?: boolean;
   /** How the column is generated when an insert omits it. Set only on engines without RETURNING. */
@@ -145,7 +151,7 @@ export interface QueryDialect {
   columnsOf(db: Executor, path: readonly string[], earlier?: readonly TableColumn[]): Promise<TableColumn[]>;
 
   /** Binds a value that has been coerced to `type`. A number that a double would round arrives as a string. */
-  operand(value: unknown, type: ValueType, bind: Bind): string;
+  operand(value: unknown, type: ValueType, bind: Bind, comparedWith?: string): string;
   /**
    * Says how to compare with a value that the framework would not have stored in that way, but another program may have.
    * `coerced` is the framework's form of `given`, if it has one. Returns `undefined` for an ordinary comparison.
@@ -162,6 +168,8 @@ export interface QueryDialect {
   ): string | undefined;
   /** Returns SQL for a cursor's value, in a form that can be bound again. `undefined` if the type has no such form. */
   position(sorted: TypedExpression): string | undefined;
+  /** Returns, for each column of a result, whether the engine can sort by it. */
+  sortableColumns(result: Result): boolean[];
   inList(left: string, values: readonly unknown[], type: ValueType, bind: Bind): string;
   /** Returns a subquery in the form that IN takes, with its parentheses. `limited` means it has a LIMIT or OFFSET. */
   set(query: string, limited: boolean): string;

@@ -18,7 +18,6 @@ const NOT_NULL = 1;
 const PRIMARY = 2;
 const ENUM = 256;
 const AUTO_INCREMENT = 512;
-const NO_DEFAULT = 4096;
 const TINY = 1;
 const FLOAT = 4;
 const CHAR = 254;
@@ -32,18 +31,21 @@ function typeOf(field: Mysql.FieldPacket): ValueType {
   if (field.extendedFormat === 'json') return { kind: 'json' };
   if (field.extendedTypeName === 'uuid') return { kind: 'uuid' };
   if (field.columnType === TINY && field.columnLength === 1) return { kind: 'boolean' };
-  if (kind === 'text' && field.characterSet === BINARY_CHARSET) return { kind: 'binary' };
+  if (kind === 'text' && field.characterSet === BINARY_CHARSET)
+    return { kind: 'binary', positional: has(field, ENUM | SET) };
   if (kind === 'other') return { kind, native: NATIVE[field.columnType!] };
   return { kind, scale: field.decimals, single: field.columnType === FLOAT, positional: has(field, ENUM | SET) };
 }
 
 const has = ({ flags }: Mysql.FieldPacket, flag: number): boolean => ((flags as number) & flag) !== 0;
 
-function fillerOf(field: Mysql.FieldPacket): TableColumn['filledBy'] {
+function fillerOf(field: Mysql.FieldPacket, fallback: unknown): TableColumn['filledBy'] {
   if (has(field, AUTO_INCREMENT)) return 'counter';
   // A length is in bytes, four to a character.
   const holdsUuid = field.columnType === CHAR && field.columnLength === 36 * 4;
-  return holdsUuid && !has(field, NO_DEFAULT) ? 'uuid' : undefined;
+  return holdsUuid && /uuid|random_bytes/i.test(String(fallback)) && String(fallback).includes('(')
+    ? 'uuid'
+    : undefined;
 }
 
 /**
@@ -53,14 +55,16 @@ export async function columnsOf(db: Executor, path: readonly string[]): Promise<
   try {
     const table = path.map(identifier).join('.');
     const { native } = await db.execute({ sql: `select * from ${table} limit 0` });
-    const { rows } = await db.execute({ sql: `show columns from ${table} where \`Extra\` like '% GENERATED%'` });
+    const { rows } = await db.execute({ sql: `show columns from ${table}` });
+    const shown = new Map(rows.map((row) => [row['Field'], row]));
     return ((native as [unknown, Mysql.FieldPacket[]?] | undefined)?.[1] ?? []).map((field) => ({
       name: field.name,
       type: typeOf(field),
       nullable: !has(field, NOT_NULL),
       primary: has(field, PRIMARY),
-      generated: rows.some((row) => row['Field'] === field.name),
-      filledBy: fillerOf(field),
+      mayRepeat: has(field, PRIMARY) && shown.get(field.name)?.['Key'] !== 'PRI',
+      generated: /\bGENERATED/.test(String(shown.get(field.name)?.['Extra'])),
+      filledBy: fillerOf(field, shown.get(field.name)?.['Default']),
     }));
   } catch (error) {
     if ((error as { cause?: { errno?: number } }).cause?.errno === NO_SUCH_TABLE) return [];

@@ -10,6 +10,7 @@ import {
   type Statement,
   type TransactionDialect,
 } from '../contract/driver.js';
+import { isInt64 } from '../integers.js';
 import { locateServer, serverAddress } from '../server-address.js';
 import { closeSocket, destroySocket, openOnServer } from '../server-socket.js';
 import { connect, connectRemedy } from './connect.js';
@@ -17,7 +18,11 @@ import { cancel, control, recordIdentity, streamOf } from './server-control.js';
 import { decodeRows, encode, VALUE_OPTIONS } from './values.js';
 
 /** mysql2 does not track whether a connection is in a transaction or has ended, so the driver records both here. */
-export type Handle = Mysql.Connection & { inTransaction?: boolean; ended?: boolean };
+export type Handle = Mysql.Connection & {
+  inTransaction?: boolean;
+  ended?: boolean;
+  typed?: typeof Mysql.TypedParameter;
+};
 
 const KINDS: Readonly<Record<number, FailureKind>> = {
   1062: 'unique',
@@ -57,12 +62,13 @@ function isDisconnect(error: unknown): boolean {
  */
 function keyedByTypes(sql: string, values: readonly unknown[]): string {
   const pattern = values.map(typeCodeOf).join('');
-  return /[nt]/.test(pattern) ? `/* ${pattern} */ ${sql}` : sql;
+  return /[int]/.test(pattern) ? `/* ${pattern} */ ${sql}` : sql;
 }
 
 function typeCodeOf(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'boolean') return 'n';
-  return types.isDate(value) ? 't' : '-';
+  if (types.isDate(value)) return 't';
+  return typeof value === 'object' && value !== null && 'unsigned' in value ? 'i' : '-';
 }
 
 /**
@@ -71,11 +77,14 @@ function typeCodeOf(value: unknown): string {
  */
 function send(
   handle: Handle,
-  { sql, bindings }: Statement,
+  { sql, bindings, hasExactIntegers }: Statement,
   done?: (error: unknown, result: unknown, fields: Mysql.FieldPacket[]) => void,
 ): Mysql.Query {
   if (!bindings || (bindings.length === 0 && !SELECT.test(sql))) return handle.query(sql, done);
-  const values = bindings.map(encode);
+  const isExact = (value: unknown): boolean =>
+    hasExactIntegers === true &&
+    isInt64(typeof value === 'bigint' ? String(value) : typeof value === 'number' && value);
+  const values = bindings.map((value) => (isExact(value) ? handle.typed!.BIGINT(value as number) : encode(value)));
   return handle.execute(keyedByTypes(sql, values), values as Mysql.ExecuteValues, done);
 }
 
@@ -125,6 +134,7 @@ export const mysqlDriver: DriverDialect<Handle> = {
           // Otherwise mysql2 captures a stack trace for every query, in case it fails.
           trace: false,
         });
+        made.typed = (target.library() as typeof Mysql).TypedParameter;
         track(made, streamOf(made));
         const markEnded = (): void => {
           made.ended = true;

@@ -5,10 +5,31 @@ import { jsonPath } from '../json-paths.js';
 const hasType = (value: string, ...names: string[]): string =>
   `cast(json_type(${value}) as binary) in (${names.map((name) => `'${name}'`).join(', ')})`;
 
+const escaped = (text: string, toCase: 'toLowerCase' | 'toUpperCase'): string =>
+  text.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')[toCase]()}`);
+
+/** MariaDB compares strings as they are written. These are the ways of JavaScript, Python, .NET and PHP. */
+const SPELLINGS: readonly ((json: string) => string)[] = [
+  (json) => json,
+  (json) => escaped(json, 'toLowerCase'),
+  (json) => escaped(json, 'toUpperCase'),
+  (json) => json.replaceAll('/', '\\/'),
+  (json) => escaped(json, 'toLowerCase').replaceAll('/', '\\/'),
+];
+
+/** Returns the spellings that differ from one another for this text. */
+const spellingsFor = (text: string): typeof SPELLINGS => [
+  ...new Map(SPELLINGS.map((spell) => [spell(text), spell])).values(),
+];
+
 function valueAt(document: string, path: readonly string[], bind: Bind): string {
   const at = (pathSql: string): string => `json_extract(${document}, ${pathSql})`;
   const concat = (start: string, end: string): string => `concat(${start}, ${end})`;
-  return at(jsonPath(path, bind, { concat, isArray: (parent) => hasType(at(parent), 'ARRAY') }));
+  const syntax = { concat, isArray: (parent: string) => hasType(at(parent), 'ARRAY') };
+  const values = spellingsFor(path.join()).map((spell) =>
+    at(jsonPath(path, (text) => bind(spell(text as string)), syntax)),
+  );
+  return values.length === 1 ? values[0]! : `coalesce(${values.join(', ')})`;
 }
 
 export const mysqlJson: JsonDialect = {
@@ -24,5 +45,9 @@ export const mysqlJson: JsonDialect = {
     return `(case when ${hasType(value, 'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')} then ${number} end)`;
   },
 
-  contains: (document, path, part, bind) => `json_contains(${valueAt(document, path, bind)}, ${part})`,
+  contains(document, path, part, bind) {
+    const value = valueAt(document, path, bind);
+    const parts = typeof part === 'string' ? spellingsFor(part).map((spell) => bind(spell(part))) : [part.sql];
+    return `(${parts.map((each) => `json_contains(${value}, ${each})`).join(' or ')})`;
+  },
 };

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import type Mysql from 'mysql2';
 import { messageOf } from '../../../support/index.js';
 import type { Bind, QueryDialect, ValueType } from '../contract/queries.js';
 import type { DefaultValue } from '../contract/schema.js';
@@ -12,6 +13,7 @@ import { mysqlJson } from './json.js';
 const SHORT_LIST = 1000;
 const MAX_DIGITS = 65;
 const LARGEST_UNSIGNED = '18446744073709551615';
+const GEOMETRY = 255;
 const OUT_OF_RANGE = 1690;
 
 const isExact = ({ kind }: ValueType): boolean => kind === 'integer' || kind === 'decimal';
@@ -70,8 +72,17 @@ export const mysqlQueries: QueryDialect = {
   json: mysqlJson,
   operand,
   foreignOperands,
-  readsAs: ({ sql, type }, given) =>
-    given === null && type.kind === 'json' ? `cast(json_type(${sql}) as binary) = 'NULL'` : undefined,
+  // Long values are left out, because they can exhaust the server's memory for sorting.
+  sortableColumns: ({ native }) =>
+    (native as [unknown, Mysql.FieldPacket[]])[1].map(
+      ({ columnLength = 0, columnType }) => columnLength <= 262_144 && columnType !== GEOMETRY,
+    ),
+  readsAs({ sql, type }, given, written) {
+    // The first 23 characters end with the milliseconds. A zero date would be an error in date arithmetic.
+    const inFull = `concat(cast(concat(${written.sql}) as datetime(6)))`;
+    if (type.kind === 'instant' && type.scale! > 3) return `concat(left(concat(${sql}), 23), '000') = ${inFull}`;
+    return given === null && type.kind === 'json' ? `cast(json_type(${sql}) as binary) = 'NULL'` : undefined;
+  },
 
   position({ sql, type }) {
     if (type.native) return type.native === 'bit' ? sql : undefined;

@@ -35,7 +35,9 @@ function shortestFloat(value: number): unknown {
 /** A time that is on no calendar, such as `0000-00-00 00:00:00`, stays text. */
 function instant(text: string): Date | string {
   const date = new Date(`${text.replace(' ', 'T')}Z`);
-  return date.getUTCDate() === Number(text.slice(8, 10)) ? keepFinerDigits(date, text) : text;
+  return date.getUTCDate() === Number(text.slice(8, 10)) && date.getUTCFullYear() > 0
+    ? keepFinerDigits(date, text)
+    : text;
 }
 
 /** A `tinyint(1)` can hold more than 0 and 1. */

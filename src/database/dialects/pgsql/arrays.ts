@@ -11,7 +11,7 @@ type ArrayParser = { create(text: string, parseItem: Parse): { parse(): unknown[
 
 const ITEM_TYPE = `select item.oid, item.typname like 'json%' as is_json
 from pg_type list cross join lateral (${baseTypeSql('list.typelem', '-1')}) item
-where list.oid = $1 and list.typcategory = 'A' and list.typdelim = ','`;
+where list.oid = $1 and list.typinput = 'array_in'::regproc and list.typdelim = ','`;
 
 export const arrayTexts = new SourceTexts();
 

@@ -35,6 +35,7 @@ const COLUMNS = `select a.attname as name, t.typname as type, t.typcategory as c
   (select string_agg(to_json(enumlabel)::text, ',') from pg_enum where enumtypid = t.oid) as choices,
   (select typname from (${baseTypeSql('t.typelem', '-1')}) item) as item,
   a.attgenerated <> '' or a.attidentity = 'a' as generated,
+  (select relhassubclass and relkind = 'r' from pg_class where oid = a.attrelid) as has_children,
   exists (select from pg_constraint where conrelid = a.attrelid and contype = 'p' and a.attnum = any (conkey)) as key
 from pg_attribute a cross join lateral (${baseTypeSql('a.atttypid', 'a.atttypmod')}) t
 where a.attrelid = to_regclass($1) and a.attnum > 0 and not a.attisdropped order by a.attnum`;
@@ -58,6 +59,7 @@ export async function columnsOf(db: Executor, path: readonly string[]): Promise<
     type: typeOf(row),
     nullable: !row['required'],
     primary: row['key'] as boolean,
+    mayRepeat: row['has_children'] as boolean,
     generated: row['generated'] as boolean,
   }));
 }

@@ -18,7 +18,8 @@ export const pgsqlJson: JsonDialect = {
     return `(case when jsonb_typeof(${value}) = '${name}' then ${text}::${cast} end)`;
   },
 
-  contains(document, path, part, bind) {
+  contains(document, path, sought, bind) {
+    const part = typeof sought === 'string' ? bind(sought) : sought.sql;
     const value = valueAt(document, path, bind);
     // On its own, @> finds only a scalar among the items of an array.
     return `(${value} @> ${part}::jsonb or ${value} @> jsonb_build_array(${part}::jsonb) and jsonb_typeof(${part}::jsonb) = 'object')`;

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import type Pg from 'pg';
 import type { QueryDialect, ValueType } from '../contract/queries.js';
 import { isInt64 } from '../integers.js';
 import { standardQueries } from '../standard-queries.js';
@@ -37,6 +38,11 @@ const OWN_SPELLINGS: Partial<Record<ValueType['kind'], RegExp>> = {
 /** A cursor holds these as they are read. It holds every other type as text, which loses nothing. */
 const EXACT_KINDS = new Set(['integer', 'text', 'boolean', 'uuid', 'binary']);
 
+/** The ids of json, xml, jsonpath and the geometric types, and of their arrays. */
+const UNSORTABLE = new Set([
+  114, 142, 143, 199, 600, 601, 602, 603, 604, 628, 629, 718, 719, 1017, 1018, 1019, 1020, 1027, 4072, 4073,
+]);
+
 export const pgsqlQueries: QueryDialect = {
   ...standardQueries,
   maxBindings: 65_535,
@@ -50,6 +56,8 @@ export const pgsqlQueries: QueryDialect = {
   json: pgsqlJson,
   operand: (value, type, bind) => bind(value) + castFor([value], type),
   nativeValue,
+  sortableColumns: ({ native }) =>
+    (native as Pg.QueryResult).fields.map(({ dataTypeID }) => !UNSORTABLE.has(dataTypeID)),
 
   foreignOperands({ sql, type }, _operator, given, coerced) {
     if (coerced !== undefined) return undefined;
@@ -57,8 +65,10 @@ export const pgsqlQueries: QueryDialect = {
     return isOwn ? { sql, type: { kind: 'other' }, values: [given] } : undefined;
   },
 
-  readsAs: ({ sql, type }, given) =>
-    given === null && type.kind === 'json' ? `json_typeof(${sql}::json) = 'null'` : undefined,
+  readsAs({ sql, type }, given, written) {
+    if (type.kind === 'instant' && type.scale! > 3) return `date_trunc('milliseconds', ${sql}) = ${written.sql}`;
+    return given === null && type.kind === 'json' ? `json_typeof(${sql}::json) = 'null'` : undefined;
+  },
 
   position({ sql, type }) {
     if (type.native === 'composite') return undefined;

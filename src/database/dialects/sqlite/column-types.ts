@@ -36,6 +36,8 @@ export async function columnsOf(
     type: typeOf((row['type'] as string).toLowerCase()),
     nullable: row['notnull'] === 0,
     primary: row['pk'] !== 0,
+    // Only an INTEGER PRIMARY KEY refuses null without being told to.
+    mayRepeat: row['pk'] !== 0 && row['notnull'] === 0 && !/^integer$/i.test(row['type'] as string),
     generated: row['hidden'] !== 0,
   }));
   return withStoredTimes(db, path, columns, earlier);

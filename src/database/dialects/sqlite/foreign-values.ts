@@ -41,6 +41,9 @@ export const readsAs: QueryDialect['readsAs'] = ({ sql, type }, given, written, 
   if (given === null) return type.kind === 'json' ? `trim(${sql}) = 'null'` : undefined;
   if (type.kind === 'decimal')
     return `with_scale(${sql}, ${type.scale}) = with_scale(cast(${written.sql} as real), ${type.scale})`;
+  // Bytes that are not UTF-8 are read as replacement characters.
+  if (typeof given === 'string' && given.includes('\ufffd') && type.kind !== 'json')
+    return `as_read(${sql}) = ${bind(given)}`;
   // Text that is not JSON is read as a string, and bytes as a Buffer.
   if (type.kind === 'json' && (typeof given === 'string' || types.isUint8Array(given)))
     return `${sql} is ${bind(given)} and not json_valid(${sql}, 1)`;

@@ -9,6 +9,7 @@ const FUNCTIONS: Readonly<Record<string, (...values: unknown[]) => unknown>> = {
   // SQLite's own lower() and LIKE fold the case of ASCII letters only.
   unicode_lower: (text) => (typeof text === 'string' ? text.toLowerCase() : text),
   like_to_glob: (pattern) => (typeof pattern === 'string' ? globOf(pattern) : pattern),
+  as_read: (value) => value,
   json_contains: jsonContains,
   // SQLite's own round() rounds the binary value, and so not always as a row is decoded.
   with_scale: (value, scale) => (typeof value === 'number' ? withScale(value, Number(scale)) : null),

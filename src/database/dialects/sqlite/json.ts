@@ -19,11 +19,12 @@ export const sqliteJson: JsonDialect = {
     return kind ? `(case when json_type(${document}, ${at}) in (${TYPES[kind]}) then ${value} end)` : value;
   },
 
-  contains: (document, path, part, bind) => `json_contains(${document} -> ${pathSql(document, path, bind)}, ${part})`,
+  contains: (document, path, part, bind) =>
+    `json_contains(${document} -> ${pathSql(document, path, bind)}, ${typeof part === 'string' ? bind(part) : part.sql})`,
 };
 
 function contains(whole: unknown, part: unknown): boolean {
-  if (part instanceof JsonNumber) return whole instanceof JsonNumber && whole.digits === part.digits;
+  if (part instanceof JsonNumber) return whole instanceof JsonNumber && whole.rawJSON === part.rawJSON;
   if (Array.isArray(part))
     return Array.isArray(whole) && part.every((wanted) => whole.some((item) => contains(item, wanted)));
   if (!isRecord(part)) return whole === part;

@@ -1,4 +1,4 @@
-import type { Comparison, QueryDialect, ValueType } from '../contract/queries.js';
+import type { Bind, Comparison, QueryDialect, ValueType } from '../contract/queries.js';
 import { isInt64 } from '../integers.js';
 import { standardQueries } from '../standard-queries.js';
 import { columnsOf } from './column-types.js';
@@ -11,10 +11,17 @@ import { encode } from './values.js';
 
 /** A longer list goes in one binding, as JSON. */
 const SHORT_LIST = 100;
+const NUMERAL = /^-?\d+(?:\.\d+)?$/;
 
 function stored(value: unknown, { kind }: ValueType): unknown {
   if (typeof value !== 'string' || (kind !== 'integer' && kind !== 'decimal')) return value;
   return isInt64(value) ? BigInt(value) : Number(value);
+}
+
+/** The other engines take `'2'` for a number beside a number. SQLite does so only beside a column that is declared as one. */
+function operand(value: unknown, type: ValueType, bind: Bind, left?: string): string {
+  if (!type.opaque || !left || typeof value !== 'string' || !NUMERAL.test(value)) return bind(stored(value, type));
+  return `iif(typeof(${left}) = 'text', ${bind(value)}, ${bind(stored(value, { kind: 'decimal' }))})`;
 }
 
 function jsonOf(value: unknown): string {
@@ -48,14 +55,19 @@ export const sqliteQueries: QueryDialect = {
   // Some builds of SQLite take an unknown name in double quotes for a string.
   identifier: (name) => `\`${name.replaceAll('`', '``')}\``,
   columnsOf,
-  operand: (value, type, bind) => bind(stored(value, type)),
+  operand,
   foreignOperands,
   readsAs,
+  sortableColumns: ({ rows }) => Object.keys(rows[0] ?? {}).map(() => true),
   // The plus sign hides the declared type, so that the value is read as it is stored.
   position: ({ sql }) => `+${sql}`,
 
   inList(left, values, type, bind) {
-    if (values.length <= SHORT_LIST) return `${left} in (${values.map((each) => bind(stored(each, type))).join(', ')})`;
+    if (
+      values.length <= SHORT_LIST ||
+      (type.opaque && values.some((each) => typeof each === 'string' && NUMERAL.test(each)))
+    )
+      return `${left} in (${values.map((each) => operand(each, type, bind, left)).join(', ')})`;
     const list = bind(`[${values.map((each) => jsonOf(encode(stored(each, type)))).join(',')}]`);
     return `${left} in (select ${ArrayBuffer.isView(values[0]) ? 'unhex(value)' : 'value'} from json_each(${list}))`;
   },

@@ -32,5 +32,7 @@ export function storedInstant(value: unknown): Date | undefined {
 /** Returns the day that a stored value stands for: the date that text begins with, or a number's day in UTC. */
 export function storedDay(value: unknown): string | undefined {
   if (typeof value === 'string') return /^\d{4}-\d\d-\d\d(?=[ T]|$)/.exec(value)?.[0];
+  // A number such as 20240310 is far more likely a day written in digits than a second in August 1970.
+  if (/^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])$/.test(String(value))) return undefined;
   return storedInstant(value)?.toISOString().slice(0, 10);
 }

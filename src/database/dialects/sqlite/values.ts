@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { withScale } from '../decimals.js';
 import { instantText } from '../instants.js';
 import { decodeInteger } from '../integers.js';
-import { decodeJson } from '../json-values.js';
+import { decodeStoredJson } from '../json-values.js';
 import { storedDay, storedInstant } from './time-values.js';
 
 type Decoder = (value: unknown) => unknown;
@@ -19,14 +19,6 @@ const boolean: Decoder = (value) => (value === 0n || value === 1n ? value === 1n
 const day: Decoder = (value) => storedDay(value) ?? plain(value);
 const instant: Decoder = (value) => storedInstant(value) ?? plain(value);
 
-const json: Decoder = (value) => {
-  try {
-    return typeof value === 'string' || typeof value === 'bigint' ? decodeJson(String(value)) : value;
-  } catch {
-    return value;
-  }
-};
-
 const decoders = new Map<string | null, Decoder>();
 
 /** Returns the decoder for a declared type. A value that does not match the type is passed on as it was stored. */
@@ -41,7 +33,7 @@ export function decoderFor(declaredType: string | null): Decoder {
 
 function chooseDecoder(type: string): Decoder {
   if (type === 'boolean') return boolean;
-  if (type === 'json text' || type === 'json') return json;
+  if (type === 'json text' || type === 'json') return decodeStoredJson;
   if (type === 'date') return day;
   if (type.startsWith('datetime') || type.startsWith('timestamp')) return instant;
   const scale = /^(?:decimal|numeric)\s*\(\s*\d+\s*,\s*(\d+)/.exec(type)?.[1];

@@ -29,33 +29,32 @@ export function valueToWrite(column: TableColumn, given: unknown, { dialect }: W
 /** Writes a fragment, a function or a subquery as a column's value. */
 export function expressionSql({ type }: TableColumn, given: object, scope: Scope): string {
   const { sql, bare } = termSql(termOf(given), scope);
-  return bare !== undefined && /^\s*default\s*$/i.test(bare) ? bare : scope.writer.dialect.exact(sql, type);
+  return bare !== undefined && /^\s*default\s*$/i.test(bare) ? 'default' : scope.writer.dialect.exact(sql, type);
 }
 
-/** Returns `column = value`, except that the column stays as it is in a row where one of `tests` holds. */
-export function unlessSame(
-  name: string,
-  stored: string,
-  value: string,
-  tests: readonly (string | undefined)[],
-): string {
+/** Returns `value`, except that a row in which one of `tests` holds keeps what it has stored. */
+export function unlessSame(stored: string, value: string, tests: readonly (string | undefined)[]): string {
   const test = tests.filter((each) => each !== undefined).join(' or ');
-  return `${name} = ${test ? `case when ${test} then ${stored} else ${value} end` : value}`;
+  return test ? `case when ${test} then ${stored} else ${value} end` : value;
+}
+
+/** Returns a new value's SQL. A value that is written back unchanged keeps its stored spelling and precision. */
+export function newValueSql({ name, type }: TableColumn, given: unknown, value: unknown, writer: Writer): string {
+  const { dialect, bind } = writer;
+  const sql = dialect.identifier(name);
+  const bound = bind(value);
+  const isSame = type.stored
+    ? sameTimeSql({ sql, type, nullable: true }, bound, writer)
+    : dialect.readsAs({ sql, type }, given, { value, sql: bound }, bind);
+  return unlessSame(sql, bound, [isSame]);
 }
 
 function assignmentSql(column: TableColumn, given: unknown, scope: Scope): string {
   const { writer } = scope;
-  const { dialect, bind } = writer;
-  const { type } = column;
-  const sql = dialect.identifier(column.name);
-  if (isSql(given)) return `${sql} = ${expressionSql(column, given, scope)}`;
-  const value = valueToWrite(column, given, writer, true);
-  const bound = bind(value);
-  // A value that is written back unchanged keeps the spelling and the precision that it is stored with.
-  const isSame = type.stored
-    ? sameTimeSql({ sql, type, nullable: true }, bound, writer)
-    : dialect.readsAs({ sql, type }, given, { value, sql: bound }, bind);
-  return unlessSame(sql, sql, bound, [isSame]);
+  const value = isSql(given)
+    ? expressionSql(column, given, scope)
+    : newValueSql(column, given, valueToWrite(column, given, writer, true), writer);
+  return `${writer.dialect.identifier(column.name)} = ${value}`;
 }
 
 function additionSql(column: TableColumn, given: unknown, sign: '+' | '-', scope: Scope): string {
@@ -67,8 +66,7 @@ function additionSql(column: TableColumn, given: unknown, sign: '+' | '-', scope
   const add = (amount: string): string => `${sql} = ${dialect.exact(`${sql} ${sign} ${amount}`, type)}`;
   if (isSql(given)) return add(termSql(termOf(given), scope).sql);
   const value = coerceForWrite(given, name, type, dialect);
-  // MySQL's driver binds a number as a float, which would make the sum a float too.
-  return add(dialect.operand(type.kind === 'integer' || type.kind === 'decimal' ? String(value) : value, type, bind));
+  return add(dialect.operand(value, type, bind));
 }
 
 /** Orders the assignments so that no column is read after it has been set, where MySQL would give its new value. */

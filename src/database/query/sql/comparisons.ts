@@ -65,7 +65,7 @@ function comparisonSql(left: TypedSql, operator: Comparison, { values, ...side }
   const { dialect, bind } = writer;
   const compare = (sql: string): string =>
     values.length === 1
-      ? `${sql} ${operator} ${dialect.operand(values[0], side.type, bind)}`
+      ? `${sql} ${operator} ${dialect.operand(values[0], side.type, bind, sql)}`
       : negated(dialect.inList(sql, values, side.type, bind), operator === '<>');
   return timeCondition({ ...left, ...side }, operator, values as Value[], writer, compare);
 }
@@ -86,7 +86,7 @@ export function valueSql(
   );
 }
 
-export function listSql({ left: term, values, not }: Condition & { kind: 'list' }, scope: Scope): string {
+export function inListSql({ left: term, values, not }: Condition & { kind: 'list' }, scope: Scope): string {
   if (values.length === 0) return not ? ALWAYS : NEVER;
   const { writer } = scope;
   const operator = not ? '<>' : '=';

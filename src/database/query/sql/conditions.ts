@@ -1,5 +1,7 @@
+import type { JsonKind, ValueType } from '../../dialects/index.js';
 import { all, isLimited, type Condition } from '../description.js';
-import { ALWAYS, comparable, listSql, negated, NEVER, positionSql, valueSql } from './comparisons.js';
+import { mentions } from '../fragment-text.js';
+import { ALWAYS, comparable, inListSql, negated, NEVER, positionSql, valueSql } from './comparisons.js';
 import type { Scope } from './scope.js';
 import { selectSql } from './selects.js';
 import { documentSql, termSql } from './terms.js';
@@ -7,6 +9,14 @@ import { alignedWithQuery, compareTerms } from './times.js';
 
 /** SQLite rejects an expression over 1,000 levels deep, and each `and` or `or` in a flat chain adds a level. */
 const MAX_CHAIN_LENGTH = 100;
+
+/** The type of JSON value that each type of column is compared with. */
+const JSON_KINDS: Partial<Record<ValueType['kind'], JsonKind>> = {
+  integer: 'decimal',
+  decimal: 'decimal',
+  float: 'float',
+  boolean: 'boolean',
+};
 
 export function conditionSql(condition: Condition, scope: Scope): string {
   const { writer } = scope;
@@ -24,8 +34,12 @@ export function conditionSql(condition: Condition, scope: Scope): string {
       return `${termSql(condition.left, scope).sql} is ${condition.not ? 'not ' : ''}null`;
     case 'true':
       return negated(termSql(condition.left, scope).sql, condition.not);
-    case 'term':
-      return compareTerms(termSql(condition.left, scope), condition.operator, termSql(condition.right, scope), writer);
+    case 'term': {
+      const right = termSql(condition.right, scope);
+      const left =
+        condition.left.kind === 'json' ? { ...condition.left, as: JSON_KINDS[right.type.kind] } : condition.left;
+      return compareTerms(termSql(left, scope), condition.operator, right, writer);
+    }
     case 'value': {
       const { left, operator } = condition;
       if (left.kind !== 'json' || operator !== '<>') return valueSql(condition, scope);
@@ -39,7 +53,7 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     case 'position':
       return positionSql(condition, scope);
     case 'list':
-      return listSql(condition, scope);
+      return inListSql(condition, scope);
     case 'like': {
       const { pattern, caseSensitive, not } = condition;
       const { sql, type } = comparable(condition.left, scope);
@@ -51,7 +65,8 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     case 'contains': {
       const { left, path, part, not } = condition;
       const document = documentSql('whereJsonContains', left, scope);
-      return negated(dialect.json.contains(document, path, termSql(part, scope).sql, bind), not);
+      const sought = part.kind === 'value' ? (part.value as string) : termSql(part, scope);
+      return negated(dialect.json.contains(document, path, sought, bind), not);
     }
     case 'exists':
       return `${condition.not ? 'not ' : ''}exists (${selectSql(condition.query, writer, scope).sql})`;
@@ -60,7 +75,7 @@ export function conditionSql(condition: Condition, scope: Scope): string {
       const terms = condition.left.map((term) => termSql(term, scope));
       const { columns, query: sql } = alignedWithQuery(terms, operator, selectSql(query, writer, scope), writer);
       const left = columns.length > 1 ? `(${columns.join(', ')})` : columns[0]!;
-      const set = dialect.set(sql, isLimited(query));
+      const set = dialect.set(sql, isLimited(query) || mentions(query.fragment, /\blimit\b/i));
       if (operator === 'in' || operator === 'not in') return `${left} ${operator} ${set}`;
       return quantifier ? dialect.quantified(left, operator, quantifier, set) : `${left} ${operator} (${sql})`;
     }

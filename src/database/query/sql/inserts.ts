@@ -33,10 +33,11 @@ function upsertAssignments(writer: Writer, table: string, cells: readonly Cell[]
     const column = dialect.identifier(name);
     const stored = { sql: `${dialect.identifier(columnTerm(table).name)}.${column}`, type };
     const sql = dialect.proposed(column);
-    const readsAsNull = dialect.readsAs(stored, null, { value: null, sql }, bind);
-    const readsAsGiven =
-      given === null || isSql(given) ? undefined : dialect.readsAs(stored, given, { value, sql }, bind);
-    return unlessSame(column, stored.sql, sql, [readsAsNull && `${sql} is null and ${readsAsNull}`, readsAsGiven]);
+    // The rows of one statement share these tests, so that for JSON's null is there whatever this row has.
+    const readsAsNull = type.kind === 'json' && dialect.readsAs(stored, null, { value: null, sql }, bind);
+    const isTested = !isSql(given) && !(given === null && readsAsNull);
+    const readsAsGiven = isTested ? dialect.readsAs(stored, given, { value, sql }, bind) : undefined;
+    return `${column} = ${unlessSame(stored.sql, sql, [readsAsNull ? `${sql} is null and ${readsAsNull}` : undefined, readsAsGiven])}`;
   });
 }
 
@@ -106,7 +107,11 @@ export function insertSql(
       }
       const parts = cells.map((cell, index) => {
         length += (cell.value as { length?: number } | null | undefined)?.length ?? 8;
-        if (cell.value === undefined) return expressionSql(columns[index]!, cell.given as object, new Scope(writer));
+        if (cell.value === undefined) {
+          const sql = expressionSql(columns[index]!, cell.given as object, new Scope(writer));
+          // MySQL's default for a counter is 0, which this session would store.
+          return columns[index]!.filledBy === 'counter' && sql === 'default' ? 'null' : sql;
+        }
         const stored = (needsLookup || keys) && storedSpellingSql(writer, table, cell, cells, keys);
         return stored ? `coalesce(${stored}, ${bind(cell.value)})` : bind(cell.value);
       });

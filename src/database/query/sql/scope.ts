@@ -15,6 +15,7 @@ export interface Typed {
 export interface Output extends Typed {
   readonly name: string;
   readonly primary?: boolean;
+  readonly mayRepeat?: boolean;
 }
 
 /** The SQL of a term, with its type. */
@@ -41,9 +42,9 @@ export interface Relation {
   optional: boolean;
 }
 
-export const UNKNOWN: Typed = { type: { kind: 'other' }, nullable: true };
+const UNKNOWN: Typed = { type: { kind: 'other' }, nullable: true };
 /** The type of a fragment, which only the engine knows. */
-export const OPAQUE: Typed = { ...UNKNOWN, computed: true };
+export const OPAQUE: Typed = { type: { kind: 'other', opaque: true }, nullable: true, computed: true };
 
 /** Resolves the table names, column names and aliases of one query. */
 export class Scope {

@@ -38,8 +38,14 @@ export function sameTimeSql(column: TypedSql, value: string, writer: Writer): st
 
 /** Treats a text or untyped column as a time when it is compared with `Date`s. Many programs keep times in those. */
 export function inferTimeType(left: TypedSql, values: readonly Value[], { dialect }: Writer): TypedSql {
-  const isUntyped = left.type.kind === 'text' || left.type.kind === 'other';
-  return dialect.times && isUntyped && values.every(types.isDate) ? { ...left, type: INSTANT } : left;
+  if (!dialect.times) return left;
+  const { kind, stored } = left.type;
+  const isUntyped = kind === 'text' || kind === 'other';
+  // Another program may keep times of day in a `date` column, so text that has one is not cut to its day.
+  const hasClock = (value: Value): boolean => typeof value === 'string' && value.length > 10;
+  if (kind === 'date' && hasForeignTimeFormat(left.type) && values.some(hasClock))
+    return { ...left, type: { ...INSTANT, stored } };
+  return isUntyped && values.every(types.isDate) ? { ...left, type: INSTANT } : left;
 }
 
 /** Applies `compare` to the normalized time, and adds wider bounds on the stored value so that an index is used. */

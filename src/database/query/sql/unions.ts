@@ -1,7 +1,7 @@
 import type { ValueType } from '../../dialects/index.js';
 import { invalidQuery } from '../arguments.js';
 import { isLimited, unionOf, type UnionPart } from '../description.js';
-import { OPAQUE, type Columns, type Output, type Scope } from './scope.js';
+import { OPAQUE, type Columns, type Output, type Scope, type TypedSql } from './scope.js';
 import { selectSql, type Select } from './selects.js';
 import { hasForeignTimeFormat, isTime, normalized } from './times.js';
 import type { Writer } from './writer.js';
@@ -27,38 +27,57 @@ function commonType(types: readonly ValueType[]): ValueType {
     single: types.every(({ single }) => single),
     choices: types.every(({ choices }) => choices) ? first.choices : undefined,
     native: first.native,
+    opaque: types.some(({ opaque }) => opaque),
   };
 }
 
-/** Returns a union's columns, which have the names of its first part and the types that all its parts share. */
+/** Returns a union's columns, which have the names of its first part and the types that its known parts share. */
 function columnsOf(parts: readonly Select[]): Columns {
   const { outputs, isOpen } = parts[0]!;
-  const isKnown = parts.every((part) => !part.isOpen && part.outputs.length === outputs.length);
+  const known = isOpen ? [] : parts.filter((part) => !part.isOpen && part.outputs.length === outputs.length);
   const merged = outputs.map(({ name }, index): Output => {
-    if (!isKnown) return { ...OPAQUE, name };
-    const each = parts.map((part) => part.outputs[index]!);
+    const each = known.map((part) => part.outputs[index]!);
     const type = commonType(each.filter((output) => !isNull(output)).map((output) => output.type));
-    return { name, type, nullable: each.some(({ nullable }) => nullable), computed: true };
+    return {
+      name,
+      type,
+      nullable: known.length < parts.length || each.some(({ nullable }) => nullable),
+      computed: true,
+    };
   });
   return { outputs: merged, isOpen };
 }
 
-/**
- * Converts a part's columns, on an engine that does not. Times get one format, so that equal times are duplicates. A
- * plus sign hides a declared type that the other parts do not share, by which all their values would be decoded.
- */
-function convertedList({ outputs, isOpen }: Select, union: Columns, writer: Writer): string | undefined {
-  if (!writer.dialect.dynamicTypes || isOpen || outputs.length !== union.outputs.length) return undefined;
+/** Selects from `sql` with `convert` applied to each column. Returns `undefined` if that would change nothing. */
+function converted(
+  { sql, outputs, isOpen }: Select,
+  writer: Writer,
+  convert: (column: TypedSql, index: number) => string | undefined,
+): string | undefined {
   const names = outputs.map(({ name }) => writer.dialect.identifier(name));
-  const list = outputs.map((output, index) => {
-    const { type } = union.outputs[index]!;
-    const sql = names[index]!;
-    if (isTime(type.kind) && (type.kind !== output.type.kind || hasForeignTimeFormat(output.type)))
-      return `coalesce(${normalized({ ...output, sql, type }, writer)}, ${sql}) as ${sql}`;
-    const isShared = type.kind === output.type.kind && (type.kind !== 'decimal' || type.scale === output.type.scale);
-    return isShared || isNull(output) ? sql : `+${sql} as ${sql}`;
+  if (!writer.dialect.dynamicTypes || isOpen || new Set(names).size < names.length) return undefined;
+  const list = outputs.map((output, index) => convert({ ...output, sql: names[index]! }, index));
+  if (list.every((each) => each === undefined)) return undefined;
+  return `select ${names.map((name, index) => (list[index] ? `${list[index]} as ${name}` : name)).join(', ')} from (${sql}) as part`;
+}
+
+const asTime = (column: TypedSql, writer: Writer): string => `coalesce(${normalized(column, writer)}, ${column.sql})`;
+
+/**
+ * SQLite's driver decodes a union's column by the declared type of one part, which need not be that of the others. So a
+ * plus sign hides the type, and the builder decodes the column.
+ */
+function withoutDeclaredTypes(union: Select, writer: Writer): Select {
+  const sql = converted(union, writer, (column) => {
+    if (isTime(column.type.kind)) return asTime(column, writer);
+    return ['boolean', 'decimal', 'json', 'other'].includes(column.type.kind) ? `+${column.sql}` : undefined;
   });
-  return list.every((sql, index) => sql === names[index]) ? undefined : list.join(', ');
+  if (!sql) return union;
+  return {
+    ...union,
+    sql,
+    outputs: union.outputs.map((output) => ({ ...output, type: { ...output.type, encoded: true } })),
+  };
 }
 
 function partSql({ query }: UnionPart, writer: Writer, outer: Scope | undefined): Select {
@@ -75,18 +94,24 @@ function joined(parts: readonly UnionPart[], texts: readonly string[]): string {
   return texts.map((sql, index) => (index === 0 ? sql : ` union ${parts[index]!.all ? 'all ' : ''}${sql}`)).join('');
 }
 
+/** Returns a part in a form that can stand beside others. */
+function enclosed(part: UnionPart, { sql }: Select): string {
+  return needsSubquery(part) || part.query.fragment ? `select * from (${sql}) as part` : sql;
+}
+
 export function unionSql(parts: readonly UnionPart[], writer: Writer, outer: Scope | undefined): Select {
   const selects = parts.map((part) => partSql(part, writer, outer));
   const columns = columnsOf(selects);
-  const texts = selects.map((select, index) => {
-    const part = parts[index]!;
-    const list = convertedList(select, columns, writer);
-    if (!list && !needsSubquery(part) && !part.query.fragment) return select.sql;
-    // As a subquery, the part must have a different name for each column.
-    const derived = selectSql(part.query, writer, outer, true);
-    return `select ${convertedList(derived, columns, writer) ?? '*'} from (${derived.sql}) as part`;
-  });
-  return { ...columns, sql: joined(parts, texts) };
+  // Where times are stored in several formats, they get one, so that equal times are duplicates.
+  const inOneFormat = (column: TypedSql, index: number): string | undefined => {
+    const type = columns.outputs[index]?.type;
+    const differs = type && isTime(type.kind) && (type.kind !== column.type.kind || hasForeignTimeFormat(column.type));
+    return differs ? asTime({ ...column, type }, writer) : undefined;
+  };
+  const texts = selects.map(
+    (select, index) => converted(select, writer, inOneFormat) ?? enclosed(parts[index]!, select),
+  );
+  return withoutDeclaredTypes({ ...columns, sql: joined(parts, texts) }, writer);
 }
 
 /** `define` receives the columns of the first part, before the parts that read from it are written. */
@@ -96,19 +121,13 @@ export function recursiveUnionSql(
   outer: Scope | undefined,
   define: (columns: Columns) => unknown,
 ): Select {
-  const first = unionSql(parts.slice(0, 1), writer, outer);
-  const outputs = first.outputs.map((output) => ({ ...output, nullable: true }));
+  const first = partSql(parts[0]!, writer, outer);
+  const outputs = columnsOf([first]).outputs.map((output) => ({ ...output, nullable: true }));
   define({ ...first, outputs });
   // No engine lets the recursive reference be inside a subquery.
   const others = parts.slice(1).map((part) => partSql(part, writer, outer));
   if (parts.slice(1).some(needsSubquery))
     throw invalidQuery('A recursive part cannot be sorted or limited.', 'Sort and limit the query that reads from it.');
-  return {
-    ...first,
-    outputs,
-    sql: joined(
-      parts,
-      [first, ...others].map(({ sql }) => sql),
-    ),
-  };
+  const texts = [enclosed(parts[0]!, first), ...others.map(({ sql }) => sql)];
+  return { ...first, outputs, sql: joined(parts, texts) };
 }

@@ -68,14 +68,14 @@ export class Writer {
   }
 
   /** Replaces the markers of `bind` with placeholders, and returns the statement. The writer can then begin another. */
-  finish(marked: string): Statement {
+  finish(marked: string, numbered: boolean = this.dialect.numbered): Statement {
     const parts = marked.split('\0');
     const bindings: unknown[] = [];
     const numbers: number[] = [];
     let sql = parts[0]!;
     for (let at = 1; at < parts.length; at += 2) {
       const index = Number(parts[at]);
-      if (this.dialect.numbered) {
+      if (numbered) {
         numbers[index] ??= bindings.push(this.#values[index]);
         sql += `$${numbers[index]}`;
       } else {
@@ -85,7 +85,7 @@ export class Writer {
       sql += parts[at + 1]!;
     }
     this.#values = [];
-    return this.#remedy === undefined ? { sql, bindings } : { sql, bindings, remedy: this.#remedy };
+    return { sql, bindings, remedy: this.#remedy, hasExactIntegers: true };
   }
 }
 

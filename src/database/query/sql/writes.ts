@@ -31,9 +31,11 @@ export function tableToWrite(query: QueryDescription, method: string): string {
       'To change every row, leave where() out.',
     );
   }
+  const tableName = typeof source.from === 'string' && source.from.toLowerCase();
   const clauses = {
     'union()': unionOf(query).length > 0,
     'a subquery or a fragment as its table': typeof source.from !== 'string',
+    'a common table expression as its table': query.ctes.some(({ name }) => name.toLowerCase() === tableName),
     'an alias': source.alias !== undefined,
     'limit()': query.limit !== undefined,
     'offset()': query.offset !== undefined,

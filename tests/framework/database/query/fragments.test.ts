@@ -30,6 +30,11 @@ describeEngines((engine) => {
     ['a value', () => products().where('stock', '>', sql`id + ${2}`), [2, 4]],
     ['a name as a value', () => products().where({ id: sql.ref('category_id') }), [1]],
     ['an item of a list', () => products().whereIn('id', [4, sql`1 + 1`]), [2, 4]],
+    [
+      "knex's builder with a limit",
+      () => products().whereIn('id', DB.knex()('categories').select('id').orderBy('id').limit(1)),
+      [1],
+    ],
     ['a list', () => products().whereNotIn('id', sql.join([1, 3])), [2, 4]],
     ['the end of a range', () => products().whereBetween('id', [sql`1 + 1`, 3]), [2, 3]],
     ['a pattern', () => products().whereLike('name', sql`upper(${'m%'})`), [2]],
@@ -165,6 +170,64 @@ describeEngines((engine) => {
     const outer = DB.table(ranked).orderBy('place');
     const { next_cursor: cursor } = await outer.cursorPaginate({ perPage: 3, key: 'id' });
     expect((await outer.cursorPaginate({ cursor, key: 'id' })).data).toEqual([{ id: 1, place: 4 }]);
+  });
+
+  test('an alias inside a fragment is the column that an aggregate and chunk() mean', async () => {
+    const query = () =>
+      products()
+        .select('id', sql`0 - stock as stock`)
+        .orderBy('stock')
+        .orderBy('id');
+    expect(Number(await query().sum('stock'))).toBe(-17);
+    await expect(query().cursorPaginate()).rejects.toThrow('an alias that is inside a fragment');
+    const seen = [];
+    await query().chunk(1, ([row]) => seen.push(row.id));
+    expect(seen).toEqual([2, 4, 1, 3]);
+  });
+
+  test('whole numbers in a fragment are exact, and digits in a string are a number beside a number', async () => {
+    expect(await ids(products().where(sql`price * ${30} = 3`))).toEqual([2]);
+    expect(await products().value(sql`9007199254740993 + ${2}`)).toBe('9007199254740995');
+    const doubled = () => DB.table(products().select('id', sql`stock * 2`.as('twice'))).orderBy('id');
+    expect(await doubled().where('twice', '<=', '6').pluck('id')).toEqual([1, 3]);
+    expect(await doubled().whereIn('twice', ['6', '0']).pluck('id')).toEqual([1, 3]);
+    expect(await ids(products().where(sql`substr(name, 1, 3)`, '100'))).toEqual([3]);
+    expect(await ids(products().where(sql`substr(name, 1, 3)`, '0100'))).toEqual([]);
+  });
+
+  test('pages hold every row once, even where the builder knows no key', async () => {
+    const digits = sql`select 0 as n ${sql`union all select 1 union all select 2 union all select 3 union all select 4`}`;
+    const many = sql`select a.n * 25 + b.n * 5 + c.n as id, c.n % 2 as g from (${digits}) a, (${digits}) b, (${digits}) c`;
+    const queries = [
+      DB.table(many.as('many')).orderBy('g'),
+      DB.table(many.as('many'))
+        .select('g', sql`id + 0 as id`)
+        .distinct()
+        .orderBy('g'),
+      DB.table(many.as('many'))
+        .select(sql`distinct id, g`)
+        .orderBy('g'),
+    ];
+    for (const query of queries) {
+      const pages = await Promise.all(
+        Array.from({ length: 18 }, (_, page) => query.paginate({ page: page + 1, perPage: 7 })),
+      );
+      expect(new Set(pages.flatMap(({ data }) => data.map(({ id }) => id))).size).toBe(125);
+    }
+    expect(
+      (
+        await products()
+          .select(sql`distinct stock`)
+          .paginate()
+      ).data,
+    ).toHaveLength(3);
+    expect(
+      (
+        await products()
+          .addSelect(sql`1`.as('one'))
+          .paginate()
+      ).data,
+    ).toHaveLength(4);
   });
 
   test('an array is one value on PostgreSQL, and is refused elsewhere', async () => {

@@ -93,6 +93,22 @@ describeEngines((engine) => {
       await expect(notes().updateOrInsert(match, { price: 0 })).rejects.toThrow('is empty, or has an undefined value');
   });
 
+  test("updateOrInsert() inserts no row that the query's own conditions would not find", async () => {
+    expect(await notes().where('done', false).updateOrInsert({ name: 'c' })).toBe(true);
+    await expect(notes().where('done', true).updateOrInsert({ name: 'd' })).rejects.toThrow('own conditions');
+    expect(await notes().count()).toBe(3);
+  });
+
+  if (engine !== 'sqlite') {
+    test('a fragment can ask for the default of a key', async () => {
+      expect(
+        await notes()
+          .returning('id')
+          .insert({ id: sql`DEFAULT`, name: 'c' }),
+      ).toEqual([{ id: 3 }]);
+    });
+  }
+
   test('truncate() empties a table and restarts its ids', async () => {
     await expect(notes().where('id', 1).truncate()).rejects.toThrow('cannot be combined with where()');
     const inTransaction = DB.transaction(() =>

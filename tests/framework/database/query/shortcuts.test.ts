@@ -10,7 +10,7 @@ function methodsOf(object) {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(level)))
       if (value) names.push(name);
   const internal =
-    /^(constructor|add|seal|change|copyConditions|(set|add)Columns|setSource|structuredColumns|canHold|toJSON)$/;
+    /^(constructor|add|seal|change|copyConditions|(set|add)Columns|setSource|structuredColumns|canHold|unite|toJSON)$/;
   return names.filter((name) => !internal.test(name));
 }
 
@@ -48,6 +48,7 @@ describeEngines((engine) => {
     [() => products().whereJson('details', 'litres', '!=', 'two'), [1]],
     [() => products().whereJson('details', 'litres', null), [2, 3, 4]],
     [() => products().whereJson('details', 'litres[0]', 2), []],
+    [() => products().whereJson('details', 'litres', '>', sql.ref('id')), [1]],
     [() => products().whereJsonContains('details', { litres: 2 }), [1]],
   ])('condition %#', async (query, expected) => {
     expect(await ids(query())).toEqual(expected);
@@ -168,6 +169,20 @@ describeEngines((engine) => {
     [() => products().whereJson('stock', 'a', 1).get(), 'cannot take "stock"'],
     [() => products().whereJsonContains('details', undefined), 'is not JSON'],
     [() => products().inRandomOrder().paginate(), 'cannot follow inRandomOrder()'],
+    [
+      () =>
+        products()
+          .whereJsonContains('details', { a: [{ id: undefined }] })
+          .delete(),
+      'without undefined',
+    ],
+    [
+      () =>
+        products()
+          .orderBy(sql`random()`)
+          .paginate(),
+      'its own order',
+    ],
     [() => products().chunk(0, () => {}), 'whole number'],
     [() => products().timeout('5s'), 'Give milliseconds'],
   ])('mistake %# is refused', async (work, message) => {

@@ -1,4 +1,5 @@
 // What becomes of values that JavaScript's own types do not hold exactly.
+import { Model } from 'objection';
 import { DB, sql, UniqueViolationError } from 'phenomine/database';
 import { bootApp, makeApp } from '../../../support/apps.js';
 import { connectionsFile, createDatabase, describeEngines, directSql, useEngine } from '../../../support/engines.js';
@@ -39,6 +40,9 @@ describeEngines((engine) => {
     await expect(things().insert(row)).rejects.toThrow(UniqueViolationError);
     expect([await stored('at'), await things().pluck('n')]).toEqual([before, [2]]);
 
+    await things().update(structuredClone(row));
+    expect(await stored('at')).toEqual(before);
+
     row.at.setUTCHours(0, 0, 0, 0);
     await things().update(row);
     expect(await things().where('at', '2024-03-10').count()).toBe(1);
@@ -53,6 +57,7 @@ describeEngines((engine) => {
     expect([String(doc.id), BigInt(doc.id)]).toEqual(['9007199254740993', 9007199254740993n]);
     doc.n = 2;
     await things().where('id', doc.id).update({ doc });
+    await things().update(structuredClone(await things().first()));
     expect(await things().whereJson('doc', 'id', 9007199254740993n).whereJson('doc', 'n', 2).count()).toBe(1);
     expect(await things().whereJson('doc', 'id', 9007199254740992n).count()).toBe(0);
 
@@ -63,6 +68,44 @@ Route.get('/', () => DB.table('things').value('doc'));`;
       makeApp({ 'config/database.ts': connectionsFile({ main: current.settings }), 'routes/web.ts': routes }),
     );
     expect((await client(await app.listen({ port: 0 })).get('/')).text).toContain('"id":9007199254740993');
+  });
+
+  test("an Objection model's row is written back unchanged", async () => {
+    const type = { sqlite: 'datetime', pgsql: 'timestamptz', mysql: 'datetime(6)' }[engine];
+    await run(
+      `create table things (id integer primary key, at ${type}, doc json, n integer)`,
+      `insert into things values (1, '2024-03-10 09:05:50.707316', 'null', 1)`,
+    );
+    const before = [await stored('at'), await stored('doc')];
+    const root = makeApp({ 'config/database.ts': connectionsFile({ main: current.settings }) }, ['objection']);
+    const app = await bootApp(root, { env: { ORM_DRIVER: 'objection' } });
+    class Thing extends Model {
+      static tableName = 'things';
+    }
+    await app.run(async () => {
+      const thing: any = await Thing.query().first();
+      await thing.$query().update({ ...thing, n: 2 });
+      expect([await stored('at'), await stored('doc'), await things().value('n')]).toEqual([...before, 2]);
+      await thing.$query().patch({ at: new Date(0) });
+      expect(await things().value('at')).toEqual(new Date(0));
+    });
+  });
+
+  test('JSON is found however its strings are escaped, and a printed double is a number', async () => {
+    await run('create table things (doc json)');
+    const text = String.raw`{"\u00e9": ["a\/b", "\u00e9"], "x": 0.10000000000000001}`;
+    await DB.raw('insert into things values (?)', [text]);
+    expect(await things().whereJson('doc', 'é[0]', 'a/b').whereJsonContains('doc', 'é', ['é', 'a/b']).count()).toBe(1);
+    expect((await things().value('doc')).x).toBe(0.1);
+  });
+
+  test('a key that repeats stops a cursor, and chunk() still passes every row', async () => {
+    await run('create table things (id integer primary key)', 'insert into things values (1), (2)');
+    await run('create view pairs as select a.id, 0 as n from things a, things b');
+    await expect(DB.table('pairs').cursorPaginate({ perPage: 1, key: 'id' })).rejects.toThrow('has the same key');
+    const seen = [];
+    await DB.table('pairs').chunk(1, (rows) => seen.push(...rows));
+    expect(seen).toHaveLength(4);
   });
 
   test('null clears a JSON document, and a fragment clears even a JSON null', async () => {
@@ -115,6 +158,11 @@ Route.get('/', () => DB.table('things').value('doc'));`;
       expect((await Promise.all(reads)).flat().map(Math.fround)).toEqual([1234567.875, 1234567.875, 1234567.875]);
     });
 
+    test('a whole number is compared exactly with a long decimal', async () => {
+      await run('create table things (v decimal(36, 18))', 'insert into things values (1.000000000000000001), (1)');
+      expect([await things().where('v', 1).count(), await things().whereIn('v', ['1', 5]).count()]).toEqual([1, 1]);
+    });
+
     test("a procedure's rows are decoded", async () => {
       await run('create table things (at datetime, doc json)', `insert into things values ('2024-03-10', '[1]')`);
       await run('create procedure listed() select * from things');
@@ -123,6 +171,23 @@ Route.get('/', () => DB.table('things').value('doc'));`;
   }
 
   if (engine === 'sqlite') {
+    test('text that is not UTF-8 outlasts being written back', async () => {
+      await run('create table things (name text)', `insert into things values (cast(x'436166e9' as text))`);
+      await things().update(await things().first());
+      expect(await stored('hex(name)')).toEqual([`'436166E9'`]);
+    });
+
+    test('a date column that holds times of day, or a day in digits, is compared as it is', async () => {
+      await run(
+        'create table things (day date)',
+        `insert into things values ('2016-07-04 10:30:00'), ('2016-07-04 23:30:00'), (20240310)`,
+      );
+      expect(await things().where('day', '2016-07-04 10:30:00').count()).toBe(1);
+      expect(await things().where('day', '>', '2016-07-04 12:00:00').count()).toBe(1);
+      expect(await things().where('day', '<', '2020-01-01').delete()).toBe(2);
+      expect(await things().pluck('day')).toEqual([20240310]);
+    });
+
     test('an upsert finds a key that is spelled in another way', async () => {
       await run(
         'create table things (at time, tag blob, n integer, primary key (at, tag))',

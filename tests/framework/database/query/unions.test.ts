@@ -141,6 +141,30 @@ describeEngines((engine) => {
       );
     }));
 
+  test('a common table expression that has the name of a table is not a way to that table', async () => {
+    const shadowed = () => DB.withCte('products', categories()).from('products');
+    await expect(shadowed().delete()).rejects.toThrow('a common table expression as its table');
+    await expect(shadowed().update({ name: 'x' })).rejects.toThrow('a common table expression as its table');
+  });
+
+  test("a union keeps the types of its known part beside knex's part or a fragment", async () => {
+    const first = await products().where('id', 1).first();
+    const none = () => products().where('id', 0);
+    expect(await none().unionAll(DB.knex()('products').where('id', 1)).get()).toEqual([first]);
+    expect(
+      await none()
+        .unionAll(sql`select * from products`)
+        .where('sold_at', '<', '2024-03-11T00:00:00Z')
+        .get(),
+    ).toEqual([first]);
+    const blank = categories()
+      .select(sql`null`.as('details'))
+      .where('id', 0);
+    expect(await blank.unionAll(products().select('details').where('id', 1)).get()).toEqual([
+      { details: { litres: 2 } },
+    ]);
+  });
+
   test('fullJoin() keeps the rows of both sides, and MySQL refuses it', async () => {
     const query = products().fullJoin('categories', 'categories.id', 'category_id').orderBy(['products.id']);
     expect(await outcomeOf(query.pluck('categories.id'))).toEqual(
