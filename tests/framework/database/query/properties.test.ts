@@ -1,70 +1,23 @@
 import * as fc from 'fast-check';
-import { DB, Functions, Schema } from 'phenomine/database';
-import { bootApp, makeApp } from '../../../support/apps.js';
-import { connectionsFile, createDatabase, describeAllEngines } from '../../../support/engines.js';
-
-const ENGINES = ['sqlite', 'pgsql', 'mysql'];
-const SEED = 20_261;
-
-const VALUES = {
-  whole: [-2, 0, 1, 2, 3, 2_000_000_000],
-  large: [0, 1, '9007199254740992', '9007199254740993'],
-  money: ['0.10', '0.20', '0.30', '-1.05', '2.00', '99999.99'],
-  ratio: [0.5, -1.25, 2, 1024],
-  label: ['', 'a', 'A', 'a ', 'ab', 'é', 'É', 'e', '0', '10', '9', '50%', 'a_b', 'a\\b', "it's?", '😀'],
-  flag: [true, false],
-  day: ['2023-12-31', '2024-01-01', '2024-02-29'],
-  clock: ['00:00:00', '09:05:00', '23:59:59'],
-  moment: ['2023-12-31T23:59:59.999Z', '2024-01-01T00:00:00Z', '2024-02-29T12:00:00.5Z'].map((text) => new Date(text)),
-};
-const NAMES = Object.keys(VALUES);
-const COMPARISONS = ['Equal', 'Distinct', 'GreaterThan', 'GreaterThanOrEqual', 'LessThan', 'LessThanOrEqual'];
-
-const oneOf = (values) => fc.constantFrom<any>(...values);
-const anyValue = oneOf([...Object.values(VALUES).flat(), 1.5, '1abc', '2024-02-30', 1e30, 10n ** 19n, '-0', '1e0']);
-const valueFor = (name) => fc.oneof({ arbitrary: oneOf(VALUES[name]), weight: 3 }, { arbitrary: anyValue, weight: 1 });
-const comparison = (prefix = '') => oneOf(COMPARISONS.map((name) => prefix + name));
-const column = oneOf(NAMES);
-
-/** A subquery, as data that a failure can print. Low bounds give empty sets and sets without nulls. */
-const subquery = (...select) => fc.record({ select: fc.constant(select), upTo: fc.nat(8) });
-
-/** The end of a method's name, then its arguments. */
-const simple = column.chain((name) => {
-  const [self, value] = [fc.constant(name), valueFor(name)];
-  const pattern = fc.string({ unit: oneOf(['a', 'A', 'é', 'b', '%', '_', '\\', '?', '0']), maxLength: 3 });
-  const parts = fc.oneof(
-    fc.tuple(comparison('Date'), oneOf(['day', 'moment']), valueFor('day')),
-    fc.tuple(fc.oneof(comparison('Month'), comparison('Year')), oneOf(['day', 'moment']), oneOf([1, '02', 12, 2024])),
-  );
-  return fc.oneof(
-    fc.tuple(comparison(), self, value),
-    fc.tuple(oneOf(['In', 'NotIn']), self, fc.oneof(fc.array(fc.option(value), { maxLength: 4 }), subquery(name))),
-    fc.tuple(oneOf(['Between', 'NotBetween']), self, fc.tuple(value, value)),
-    fc.tuple(oneOf(['Null', 'NotNull']), self),
-    fc.tuple(oneOf(['Any', 'All', 'Some']).chain(comparison), self, subquery(name)),
-    fc.tuple(comparison('Row'), fc.constant([name, 'whole']), fc.tuple(value, valueFor('whole'))),
-    fc.tuple(oneOf(['RowIn', 'RowNotIn']), fc.constant([name, 'flag']), subquery(name, 'flag')),
-    fc.tuple(
-      oneOf(['Like', 'NotLike', 'Contains']),
-      fc.constant('label'),
-      pattern,
-      fc.record({ caseSensitive: fc.boolean() }),
-    ),
-    parts,
-  );
-});
-
-const clausesOf = (condition) => fc.array(fc.tuple(oneOf(['where', 'orWhere']), condition), { maxLength: 3 });
-const clauses = clausesOf(
-  fc.oneof(
-    { arbitrary: simple, weight: 5 },
-    { arbitrary: fc.tuple(fc.constant(''), fc.record({ group: clausesOf(simple) })), weight: 1 },
-  ),
-);
+import { Alias, Functions, sql } from 'phenomine/database';
+import { describeAllEngines } from '../../../support/engines.js';
+import {
+  argument,
+  clauses,
+  column,
+  comparison,
+  createSamples,
+  expectAgreement,
+  expectSameRows,
+  filter,
+  numberFragment,
+  oneOf,
+  orderFragment,
+  sign,
+} from './samples.js';
 
 const aggregate = fc.oneof(
-  fc.tuple(oneOf(['count', 'min', 'max']), column),
+  fc.tuple(oneOf(['count', 'countDistinct', 'min', 'max']), column),
   fc.tuple(oneOf(['sum', 'avg']), oneOf(['whole', 'large', 'money', 'ratio', 'flag'])),
 );
 
@@ -77,15 +30,6 @@ const plans = fc.record({
   having: fc.option(fc.tuple(comparison(), fc.nat(3))),
   offset: fc.nat(2),
 });
-
-function filter(query, list) {
-  const argument = (given) => {
-    if (given?.group) return (group) => filter(group, given.group);
-    return given?.select ? (inner) => inner.from('samples').select(given.select).where('id', '<=', given.upTo) : given;
-  };
-  for (const [prefix, [name, ...args]] of list) query[prefix + name](...args.map(argument));
-  return query;
-}
 
 function run(db, { clauses: list, shape, column: name, aggregate: [apply, of], direction, having, offset }) {
   const query = filter(db.table('samples'), list);
@@ -102,46 +46,155 @@ function run(db, { clauses: list, shape, column: name, aggregate: [apply, of], d
   return query.orderBy('value', direction).orderBy(name).get();
 }
 
-describeAllEngines('on every engine', () => {
-  test('random queries over the same rows give the same values and types', async () => {
-    const connections = {};
-    for (const engine of ENGINES) connections[engine] = await createDatabase(engine);
-    const cells = Object.entries(VALUES).map(([name, values]) => [name, fc.option(oneOf(values), { freq: 6 })]);
-    const rows: any[] = await fc.sample(fc.noBias(fc.record(Object.fromEntries(cells))), { seed: SEED, numRuns: 30 });
-    const databases = [];
-    for (const engine of ENGINES) {
-      await bootApp(makeApp({ 'config/database.ts': connectionsFile({ [engine]: connections[engine] }) }));
-      await Schema.create('samples', (table) => {
-        table.id();
-        const columns = [
-          table.integer('whole'),
-          table.bigInteger('large'),
-          table.decimal('money', 10, 2),
-          table.double('ratio'),
-          table.string('label'),
-          table.boolean('flag'),
-          table.date('day'),
-          table.time('clock'),
-          table.timestamp('moment'),
-        ];
-        for (const each of columns) each.nullable();
-      });
-      await DB.table('samples').insert(rows);
-      databases.push(DB.connection(engine));
-    }
+const samples = (db, list) => filter(db.table('samples'), list);
+const byId = (rows) => rows.toSorted((a, b) => a.id - b.id);
 
-    let withRows = 0;
-    const agree = fc.property(plans, async (plan) => {
-      const [sqlite, pgsql, mysql] = await Promise.all(databases.map((db) => run(db, plan)));
-      expect({ pgsql, mysql }).toEqual({ pgsql: sqlite, mysql: sqlite });
-      if (sqlite?.length > 0) withRows++;
-    });
-    await fc.assert(agree, {
-      seed: SEED,
-      numRuns: Number(process.env.QUERY_RUNS ?? 600),
-      noDefaultPlugins: true,
-      plugins: [fc.defaultReporter({ includeErrorInReport: true })],
-    });
-    expect(withRows).toBeGreaterThan(200);
+async function batchesOf(query, size) {
+  const batches = [];
+  await query.chunk(size, (rows) => batches.push(rows));
+  return batches;
+}
+
+/** Returns the query's rows, having checked that the other ways to read it agree with them. */
+async function readEveryWay(query, { column: name, size }) {
+  const rows = await query.get();
+  const values = rows.map((row) => row[name]);
+  const page = await query.paginate({ page: 2, perPage: size });
+  expect(await query.count()).toBe(rows.length);
+  expect([page.total, page.data]).toEqual([rows.length, rows.slice(size, 2 * size)]);
+  expect(await query.pluck(name)).toEqual(values);
+  expect(await query.value(name)).toEqual(values[0]);
+  const different = new Set(values.filter((value) => value !== null).map((value) => JSON.stringify(value)));
+  expect(await query.countDistinct(name)).toBe(different.size);
+  const batches = Array.from({ length: Math.ceil(rows.length / size) }, (_, at) =>
+    rows.slice(at * size, (at + 1) * size),
+  );
+  expect(await batchesOf(query, size)).toEqual(batches);
+  return rows;
+}
+
+function unite(db, { clauses: list, others, column: name, direction }) {
+  const part = (conditions) => samples(db, conditions).select(name, Alias.of('flag').as('other'));
+  const query = part(list);
+  for (const [method, conditions] of others) query[method](part(conditions));
+  return query.orderBy([name, 'other'], direction);
+}
+
+function join(method, db, { clauses: list, column: name, sign: operator, size }) {
+  const other = db
+    .table('samples')
+    .select(Alias.of('id').as('other_id'), Alias.of(name).as('other'))
+    .where('id', '<=', size);
+  return db
+    .withCte('chosen', samples(db, list))
+    .withCte('others', other)
+    .from('chosen')
+    [method]('others', `chosen.${name}`, operator, 'others.other')
+    .select('id', name, 'other_id', 'other')
+    .orderBy(['id', 'other_id']);
+}
+
+/** Each builds a query that has the plan's column, and whose order leaves no different rows tied. */
+const SHAPES = {
+  'latest and reorder': (db, { clauses: list, column: name, direction, size }) =>
+    samples(db, list)
+      .orderBy('ratio')
+      .when(
+        size % 2,
+        (query) => query.reorder().latest(name),
+        (query) => query.reorder(name, direction),
+      )
+      .orderBy('id'),
+  'fragments as columns and orders': (db, { clauses: list, column: name, number, order, direction }) =>
+    samples(db, list)
+      .select('id')
+      .addSelect(name, argument(number).as('computed'))
+      .orderBy(argument(order), direction)
+      .orderBy('id'),
+  addSelect: (db, { clauses: list, column: name, direction }) =>
+    samples(db, list).addSelect(Alias.of(name).as('again')).orderBy(['again', 'id'], direction),
+  'union and unionAll': unite,
+  withCte: (db, { clauses: list, others: [[, outer]], column: name, direction }) =>
+    filter(db.withCte('chosen', samples(db, list)).from('chosen'), outer).orderBy([name, 'id'], direction),
+  withRecursive(db, { clauses: list, others: [[method]], column: name, size }) {
+    const next = (query) =>
+      query
+        .from('samples')
+        .join('walk', 'samples.id', '=', sql`walk.id + ${size}`)
+        .select('samples.id', `samples.${name}`);
+    return db.withRecursive('walk', samples(db, list).select('id', name)[method](next)).from('walk').orderBy('id');
+  },
+  join: (db, plan) => join(plan.join, db, plan),
+};
+
+const shapePlans = fc.record({
+  clauses,
+  others: fc.array(fc.tuple(oneOf(['union', 'unionAll']), clauses), { minLength: 1, maxLength: 2 }),
+  column,
+  direction: oneOf(['asc', 'desc']),
+  number: numberFragment,
+  order: orderFragment,
+  join: oneOf(['join', 'leftJoin', 'rightJoin']),
+  sign,
+  size: fc.integer({ min: 5, max: 12 }),
+});
+
+describeAllEngines('on every engine', () => {
+  let databases;
+  beforeAll(async () => {
+    databases = await createSamples();
+  });
+
+  test('random queries over the same rows give the same values and types', async () => {
+    await expectSameRows(databases, plans, 600, run);
   }, 300_000);
+
+  test.each(['day', 'clock', 'moment'])('no %s equals a bigint beyond 64 bits', async (name) => {
+    expect(
+      await expectAgreement(databases, (db) =>
+        db
+          .table('samples')
+          .where(name, 10n ** 19n)
+          .get(),
+      ),
+    ).toEqual([]);
+  });
+
+  test('a case of strings that has no default result gives a string', async () => {
+    const read = (db) => db.table('samples').value(Functions.case().whenNotNull('id', 'yes'));
+    expect(await expectAgreement(databases, read)).toBe('yes');
+  });
+
+  test.each(Object.entries(SHAPES))('queries with %s give the same rows, however they are read', async (_, build) => {
+    await expectSameRows(databases, shapePlans, 40, (db, plan) => readEveryWay(build(db, plan), plan));
+  });
+
+  test('fullJoin() gives the same rows where the engine has it', async () => {
+    const { sqlite, pgsql } = databases;
+    // PostgreSQL makes a full join only on an equality.
+    const read = (db, plan) => readEveryWay(join('fullJoin', db, { ...plan, sign: '=' }), plan);
+    await expectSameRows({ sqlite, pgsql }, shapePlans, 40, read);
+  });
+
+  test('inRandomOrder() gives the same set of rows', async () => {
+    await expectSameRows(databases, clauses, 40, async (db, list) => {
+      const rows = await samples(db, list).orderBy('id').get();
+      expect(byId(await samples(db, list).inRandomOrder().get())).toEqual(rows);
+      expect(byId((await batchesOf(samples(db, list).inRandomOrder(), 7)).flat())).toEqual(rows);
+      return rows;
+    });
+  });
+
+  test('whereNot() keeps the rows for which SQL finds the conditions false', async () => {
+    const conditions = clauses.filter((list) => list.length > 0);
+    await expectSameRows(databases, conditions, 150, async (db, list) => {
+      const group = (inner) => filter(inner.whereNotNull('id'), list);
+      const ids = (query) => query.orderBy('id').pluck('id');
+      const kept = await ids(db.table('samples').where(group));
+      const negated = await ids(db.table('samples').whereNot(group));
+      expect(negated.filter((id) => kept.includes(id))).toEqual([]);
+      expect(await ids(db.table('samples').whereNot((outer) => outer.whereNot(group)))).toEqual(kept);
+      return [...kept, ...negated];
+    });
+  });
 });
