@@ -13,6 +13,7 @@ import {
   numberFragment,
   oneOf,
   orderFragment,
+  ROWS,
   sign,
 } from './samples.js';
 
@@ -163,6 +164,17 @@ describeAllEngines('on every engine', () => {
   test('a case of strings that has no default result gives a string', async () => {
     const read = (db) => db.table('samples').value(Functions.case().whenNotNull('id', 'yes'));
     expect(await expectAgreement(databases, read)).toBe('yes');
+  });
+
+  test('whereNotIn() a subquery gives the same rows, whatever values the statement last ran with', async () => {
+    const count = (db, upTo) =>
+      db
+        .table('samples')
+        .whereNotIn('ratio', db.table('samples').select('ratio').where('id', '<=', upTo))
+        .count();
+    // The transaction keeps both statements on one connection.
+    const read = (db) => db.transaction(async () => [await count(db, ROWS.length), await count(db, 0)]);
+    expect(await expectAgreement(databases, read)).toEqual([0, ROWS.length]);
   });
 
   test.each(Object.entries(SHAPES))('queries with %s give the same rows, however they are read', async (_, build) => {

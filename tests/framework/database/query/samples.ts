@@ -7,7 +7,7 @@ import { connectionsFile, createDatabase } from '../../../support/engines.js';
 const SEED = Number(process.env.QUERY_SEED ?? 20_261);
 const runsOr = (runs) => Number(process.env.QUERY_RUNS ?? runs);
 
-export const VALUES = {
+const VALUES = {
   whole: [-2, 0, 1, 2, 3, 2_000_000_000],
   large: [0, 1, '9007199254740992', '9007199254740993'],
   money: ['0.10', '0.20', '0.30', '-1.05', '2.00', '99999.99'],
