@@ -14,6 +14,7 @@ export const standardQueries = {
   set: (query) => `(${query})`,
   quantified: (left, operator, quantifier, set) => `${left} ${operator} ${quantifier} ${set}`,
   asText: (sql) => `cast(${sql} as text)`,
+  textValue: (bound) => bound,
   asInteger: (boolean) => boolean,
   asDouble: (sql) => `cast(${sql} as double precision)`,
   exact: (sql) => sql,

@@ -48,6 +48,8 @@ export interface Operands extends TypedExpression {
 
 /** SQL for looking inside a JSON document. */
 export interface JsonDialect {
+  /** Returns why the engine cannot follow the path, if it cannot. */
+  refusal?(path: readonly string[]): string | undefined;
   /** Returns SQL for the value at `path`, which is null unless it has that `kind`. With no `kind`, any value counts. */
   scalar(document: string, path: readonly string[], kind: JsonKind | undefined, bind: Bind): string;
   /** Returns SQL that tests whether the value at `path` contains `part`, which is JSON text or SQL for it. */
@@ -178,6 +180,8 @@ export interface QueryDialect {
   like(text: string, pattern: string | TypedExpression, caseSensitive: boolean, bind: Bind): string;
 
   asText(sql: string): string;
+  /** Marks a bound value as text, where nothing around it shows its type. */
+  textValue(bound: string): string;
   asInteger(boolean: string): string;
   asDouble(sql: string): string;
   /** Wraps arithmetic on decimals so that its result has no floating-point error. */

@@ -47,6 +47,8 @@ const SESSION_SETUP = `set time_zone = '+00:00', autocommit = 1, /*M! max_recurs
   sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'`;
 
 const IN_TRANSACTION = 1;
+/** MariaDB gives wrong rows when it runs such a prepared statement again: it remembers whether the subquery had nulls. */
+const NEGATED_SUBQUERY = /\b(?:not\s+in|all|not\s*\([^]*\bin)\s*\([\s(]*(?:select|with)\b/i;
 const SELECT = /^[\s(]*(?:select|with)\b/i;
 
 const errnoOf = (error: unknown): number => Number((error as { errno?: unknown }).errno);
@@ -85,7 +87,9 @@ function send(
     hasExactIntegers === true &&
     isInt64(typeof value === 'bigint' ? String(value) : typeof value === 'number' && value);
   const values = bindings.map((value) => (isExact(value) ? handle.typed!.BIGINT(value as number) : encode(value)));
-  return handle.execute(keyedByTypes(sql, values), values as Mysql.ExecuteValues, done);
+  const keyed = keyedByTypes(sql, values);
+  if (NEGATED_SUBQUERY.test(sql)) handle.unprepare(keyed);
+  return handle.execute(keyed, values as Mysql.ExecuteValues, done);
 }
 
 function run(handle: Handle, statement: Statement): Promise<Result> {

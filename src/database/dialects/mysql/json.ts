@@ -33,6 +33,9 @@ function valueAt(document: string, path: readonly string[], bind: Bind): string 
 }
 
 export const mysqlJson: JsonDialect = {
+  refusal: (path) =>
+    path.some((key) => key.startsWith('-')) ? 'MariaDB finds no JSON key that starts with a hyphen.' : undefined,
+
   scalar(document, path, kind, bind) {
     const value = valueAt(document, path, bind);
     const text = `json_unquote(${value})`;

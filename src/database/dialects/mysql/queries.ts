@@ -107,6 +107,7 @@ export const mysqlQueries: QueryDialect = {
   },
 
   asText: (sql) => `cast(${sql} as char)`,
+  textValue: (bound) => `concat(${bound})`,
   asDouble: (sql) => `cast(${sql} as double)`,
   datePart: (part, sql) => `${part}(${sql})`,
   order: (sql, direction, { positional }) => `${positional ? `concat(${sql})` : sql} ${direction}`,

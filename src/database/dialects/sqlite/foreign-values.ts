@@ -23,7 +23,7 @@ export const foreignOperands: QueryDialect['foreignOperands'] = ({ sql, type }, 
   if (given === Infinity || given === -Infinity)
     return type.kind === 'float' || type.kind === 'other' ? { sql, type: UNTYPED, values: [given] } : undefined;
   // A range is left out, because all text sorts after every number.
-  if (!isEquality || types.isDate(given)) return undefined;
+  if (!isEquality || types.isDate(given) || (typeof given === 'bigint' && !isInt64(String(given)))) return undefined;
   // SQLite would take a number with spaces around it for that number, which the other engines are not asked to do.
   if (
     coerced === undefined &&

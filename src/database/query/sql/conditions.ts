@@ -64,7 +64,7 @@ export function conditionSql(condition: Condition, scope: Scope): string {
     }
     case 'contains': {
       const { left, path, part, not } = condition;
-      const document = documentSql('whereJsonContains', left, scope);
+      const document = documentSql('whereJsonContains', left, path, scope);
       const sought = part.kind === 'value' ? (part.value as string) : termSql(part, scope);
       return negated(dialect.json.contains(document, path, sought, bind), not);
     }

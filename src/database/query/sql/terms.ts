@@ -63,7 +63,7 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Typ
     case 'random':
       return { sql: dialect.random, type: { kind: 'float' }, nullable: false };
     case 'json': {
-      const sql = dialect.json.scalar(documentSql('whereJson', term.of, scope), term.path, term.as, bind);
+      const sql = dialect.json.scalar(documentSql('whereJson', term.of, term.path, scope), term.path, term.as, bind);
       return { sql, type: { kind: term.as ?? 'other' }, nullable: true };
     }
     case 'position': {
@@ -79,7 +79,9 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Typ
 }
 
 /** Writes a term that holds a JSON document, whether or not it is declared as JSON. */
-export function documentSql(method: string, of: Term, scope: Scope): string {
+export function documentSql(method: string, of: Term, path: readonly string[], scope: Scope): string {
+  const refusal = scope.writer.dialect.json.refusal?.(path);
+  if (refusal) throw invalidQuery(refusal, 'Pass whereJsonContains() an object that has the key.');
   return argumentSql({ name: method }, of, scope, ['json', 'text']).sql;
 }
 
@@ -142,7 +144,8 @@ function caseSql({ branches, otherwise }: Term & { kind: 'case' }, scope: Scope)
   const resultSql = (result: Term): string => {
     if (result.kind !== 'value') return termSql(result, scope).sql;
     const { value } = result;
-    return value === null ? 'null' : dialect.operand(typeof value === 'bigint' ? String(value) : value, type, bind);
+    if (value === null || typeof value === 'string') return value === null ? 'null' : dialect.textValue(bind(value));
+    return dialect.operand(typeof value === 'bigint' ? String(value) : value, type, bind);
   };
   const cases = branches.map(({ when, result }) => `when ${conditionSql(when, scope)} then ${resultSql(result)}`);
   const sql = `(case ${cases.join(' ')} else ${resultSql(otherwise)} end)`;

@@ -1,6 +1,7 @@
 import * as fc from 'fast-check';
 import { DB, Functions, Schema, sql } from 'phenomine/database';
 import { describeEngines, directSql, useEngine } from '../../../support/engines.js';
+import { outcomeOf } from './shop.js';
 
 const SETTINGS = {
   seed: 20_262,
@@ -168,10 +169,16 @@ const STATES = {
   holding: (text) => [{ id: 2, body: text, meta: metaOf(text) }],
 };
 
+/** On MySQL, a JSON lookup is repeated for each way in which its bound text can be escaped. */
+const withoutRepeats = (text) =>
+  text
+    .replace(/coalesce\((json_extract\(`meta`, \?\))(?:, \1)+\)/g, '$1')
+    .replace(/(json_contains\(.*?\?\), \?\))(?: or \1)+/g, '$1');
+
 /** Returns what `work` resolves to, and the SQL that it sent. */
 async function record(work) {
   const statements = [];
-  const stop = DB.listen((event) => statements.push(event.sql));
+  const stop = DB.listen((event) => statements.push(withoutRepeats(event.sql)));
   try {
     return { result: await work(), statements };
   } finally {
@@ -239,9 +246,13 @@ describeEngines((engine) => {
     });
   });
 
-  test('a JSON key may start with a hyphen', async () => {
+  test('a JSON key that starts with a hyphen is found, or refused', async () => {
     await notes().insert({ id: 2, meta: { '-a': 1 } });
-    expect(await notes().whereJson('meta', ['-a'], 1).pluck('id')).toEqual([2]);
+    const refusal = 'MariaDB finds no JSON key that starts with a hyphen.';
+    expect(await outcomeOf(notes().whereJson('meta', ['-a'], 1).pluck('id'))).toEqual(
+      engine === 'mysql' ? refusal : [2],
+    );
+    expect(await notes().whereJsonContains('meta', { '-a': 1 }).pluck('id')).toEqual([2]);
   });
 
   test('sql.ref() stands for one column or table, whatever its name', async () => {

@@ -23,14 +23,12 @@ const COMPARISONS = ['Equal', 'Distinct', 'GreaterThan', 'GreaterThanOrEqual', '
 
 export const oneOf = (values) => fc.constantFrom<any>(...values);
 const anyValue = oneOf([...Object.values(VALUES).flat(), 1.5, '1abc', '2024-02-30', 1e30, 10n ** 19n, '-0', '1e0']);
-/** SQLite fails when a time is compared with a bigint beyond 64 bits. That has a test of its own. */
-const isExcluded = (name, value) => ['day', 'clock', 'moment'].includes(name) && typeof value === 'bigint';
 /** As the manual says, SQLite alone takes a column of text for times when it is compared with a Date. */
 const isTimeInText = (name, value) => name === 'label' && value instanceof Date;
 const valueFor = (name) =>
   fc
     .oneof({ arbitrary: oneOf(VALUES[name]), weight: 3 }, { arbitrary: anyValue, weight: 1 })
-    .filter((value) => !isExcluded(name, value) && !isTimeInText(name, value));
+    .filter((value) => !isTimeInText(name, value));
 export const comparison = (prefix = '') => oneOf(COMPARISONS.map((name) => prefix + name));
 export const column = oneOf(NAMES);
 
