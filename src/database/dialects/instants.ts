@@ -5,8 +5,10 @@ const finerDigits = new WeakMap<Date, { readonly time: number; readonly digits: 
 
 /** Records the digits that follow the milliseconds in `text`, the source of `date`. Returns `date`. */
 export function keepFinerDigits(date: Date, text: string): Date {
+  // This runs for every time that is read, so the pattern is tried only where a fourth digit follows the point.
   const dot = text.indexOf('.');
-  const digits = dot >= 0 && text.length > dot + 4 ? /\.\d{3}(\d*[1-9])/.exec(text)?.[1] : undefined;
+  const fourth = dot < 0 ? '' : text.charAt(dot + 4);
+  const digits = fourth >= '0' && fourth <= '9' ? /\.\d{3}(\d*[1-9])/.exec(text)?.[1] : undefined;
   if (digits) finerDigits.set(date, { time: date.getTime(), digits });
   return date;
 }

@@ -35,6 +35,11 @@ function keepDigits(_key: string, value: unknown, { source }: { source?: string 
 /** A reviver makes parsing several times slower, so only text that has a long number gets one. */
 const parse = (text: string): unknown => (MAY_ROUND.test(text) ? JSON.parse(text, keepDigits) : JSON.parse(text));
 
+/** Parses a document that the engine stores in a form of its own, where only a fraction's last zeros can get lost. */
+export function decodeBinaryJson(text: string): unknown {
+  return /\.\d*0\b/.test(text) ? decodeJson(text) : parse(text);
+}
+
 export function decodeJson(text: string): unknown {
   return documents.read(text, parse);
 }

@@ -4,7 +4,7 @@ import { isRecord } from '../../../support/index.js';
 import type { ValueType } from '../contract/queries.js';
 import { finerDigitsOf, keepFinerDigits } from '../instants.js';
 import { decodeInteger } from '../integers.js';
-import { decodeJson, encodeJson } from '../json-values.js';
+import { decodeBinaryJson, decodeJson, encodeJson } from '../json-values.js';
 import { arrayTexts } from './arrays.js';
 
 /** The only style of interval that pg can parse. It reads any other, and `infinity`, as zero. */
@@ -38,7 +38,7 @@ export function typeParsers(pg: typeof Pg): Pg.CustomTypesConfig {
     [TIMESTAMPTZ, instant],
     [INTERVAL, (text) => (POSTGRES_STYLE.test(text) ? parseInterval(text) : text)],
     [JSON, decodeJson],
-    [JSONB, decodeJson],
+    [JSONB, decodeBinaryJson],
   ]);
   return { getTypeParser: (type: number) => parsers.get(type) ?? pg.types.getTypeParser(type) };
 }
