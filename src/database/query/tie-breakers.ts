@@ -1,6 +1,6 @@
 // Unless a query's order has no ties, a row could be on two pages or on none.
 import type { Connection } from '../connection/index.js';
-import { fragmentsOf, isAggregated, unionOf, type Ordering, type QueryDescription, type Term } from './description.js';
+import { isAggregated, unionOf, type Ordering, type QueryDescription, type Term } from './description.js';
 import { mentions } from './fragment-text.js';
 import type { Scope } from './sql/scope.js';
 import { expandStars, isUnnamed, selectSql } from './sql/selects.js';
@@ -24,9 +24,12 @@ export function withTieBreakers({ orders }: QueryDescription, keys: readonly Ter
   return [...orders, ...added.map((term) => ({ term, direction: orders.at(-1)?.direction ?? 'asc' }))];
 }
 
+const hasDistinctFragment = (query: QueryDescription): boolean =>
+  query.columns.some(({ term }) => mentions(term, /^\s*distinct\b(?!\s+on\b)/i));
+
 /** Returns the terms that identify a result row, as far as the builder knows them. */
 function uniqueTermsOf(query: QueryDescription, scope: Scope): readonly Term[] {
-  if (query.columns.some(({ term }) => mentions(term, /^\s*distinct\b(?!\s+on\b)/i))) return [];
+  if (hasDistinctFragment(query)) return [];
   if (!isAggregated(query)) return primaryKeysOf(scope);
   if (!query.distinct) return query.groups.filter((term) => !mentions(term, /\b(?:rollup|cube|sets)\b/i));
   const named = expandStars(query.columns, scope).filter((each) => !isUnnamed(each));
@@ -35,8 +38,7 @@ function uniqueTermsOf(query: QueryDescription, scope: Scope): readonly Term[] {
 
 /** Whether rows can tie in all of those terms. An unsorted query is left alone, since it may rely on its subquery's order. */
 function mayStillTie(query: QueryDescription, { relations }: Scope): boolean {
-  if (query.columns.some((each) => fragmentsOf(each.term).length > 0 && (isUnnamed(each) || !isAggregated(query))))
-    return true;
+  if (hasDistinctFragment(query) || (query.distinct && query.columns.some(isUnnamed))) return true;
   const hasKeylessSubquery = relations.some(
     ({ table, columns }) => table === undefined && !columns.some(({ primary }) => primary),
   );

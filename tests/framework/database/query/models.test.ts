@@ -54,7 +54,7 @@ test('a bad name is wrong usage, and writes nothing', async () => {
 });
 
 test('the type of a row follows it through a query', async () => {
-  const source = `import { Alias, DB, Functions, Subquery } from 'phenomine/database';
+  const source = `import { Alias, DB, Functions, sql, Subquery } from 'phenomine/database';
 interface User { id: number; name: string; born: Date | null; balance: string }
 interface Team { title: string }
 type Same<A, B> = [A, B] extends [B, A] ? (unknown extends A ? false : true) : false;
@@ -73,6 +73,25 @@ is<string | null>()(await users().sum('balance'), true);
 is<number>()(await users().insertGetId({ name: 'a' }), true);
 users().whereIn('id', users().select('id')).whereExists((query) => query.from('teams').leftJoinOnEqual('a', 'b', 'c'));
 
+const place = sql<number>\`rank() over (order by id)\`;
+is<{ id: number; place: number }[]>()(await users().select('id', place.as('place')).orderBy('place').get(), true);
+is<number>()((await users().addSelect(place.as('name')).firstOrFail()).name, true);
+is<(Date | null)[]>()(await users().where({ name: 'a' }).pluck('born'), true);
+is<number | undefined>()(await users().value(place), true);
+is<{ id: number }[]>()(await users().returning('id').where('id', 1).update({ balance: sql\`balance * 2\` }), true);
+is<User[]>()(await users().returning().insert({ id: users().select(Functions.count()) }), true);
+is<string[]>()(await users().select(Alias.of('name').as('who')).union(users()).whereNotNull('who').pluck('who'), true);
+users().when('a' as string | undefined, (query, text) => query.whereContains('name', text));
+users().where(DB.knex().raw('id = 1')).whereIn('id', DB.knex()('teams').select('id'));
+
+// @ts-expect-error
+users().where('id = 1');
+// @ts-expect-error
+users().where({ nmae: 'a' });
+// @ts-expect-error
+users().pluck('nmae');
+// @ts-expect-error
+users().returning('nmae');
 // @ts-expect-error
 users().orWhereMonthLessThan('borm', 1);
 // @ts-expect-error
