@@ -33,8 +33,9 @@ export function coercedWrite(
 
 function coerceParts(writer: Writer, table: string, given: Parts): Parts {
   const parts = { ...given };
+  const nameInQuery = /[^\s.]+$/.exec(given.table as string)![0];
   for (const kind of ['insert', 'update'] as const)
-    parts[kind] &&= coerceRows(writer, table, parts[kind], kind === 'update');
+    parts[kind] &&= coerceRows(writer, table, parts[kind], kind === 'update' ? nameInQuery : undefined);
   parts.merge &&= { updates: coerceRows(writer, table, parts.merge.updates) };
   return parts;
 }
@@ -51,7 +52,8 @@ function withKey(writer: Writer, table: string, parts: Parts): Plan {
   return { parts: { ...parts, insert: { ...row, ...made } }, result: [made] };
 }
 
-function coerceRows(writer: Writer, table: string, given: unknown, isUpdate: boolean = false): unknown {
+/** `updatedAs` is the table's name or alias in an update, which may join other tables. */
+function coerceRows(writer: Writer, table: string, given: unknown, updatedAs?: string): unknown {
   if (Array.isArray(given)) return given.map((row) => coerceRows(writer, table, row));
   if (!isPlainObject(given)) return given;
   const row: Values = { ...given };
@@ -62,8 +64,8 @@ function coerceRows(writer: Writer, table: string, given: unknown, isUpdate: boo
     // Objection has already serialised its `jsonAttributes`.
     if (type.kind === 'other' || (type.kind === 'json' && typeof value === 'string')) continue;
     row[name] = coerceForWrite(value, name, type, writer.dialect);
-    if (!isUpdate) continue;
-    const { sql, bindings } = writer.finish(newValueSql(column, value, row[name], writer), false);
+    if (updatedAs === undefined) continue;
+    const { sql, bindings } = writer.finish(newValueSql(column, value, row[name], writer, updatedAs), false);
     if (sql !== '?') row[name] = writer.connection.knex.raw(sql, bindings as Knex.RawBinding[]);
   }
   return row;

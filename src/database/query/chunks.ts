@@ -5,6 +5,7 @@ import type { Cursor } from './cursor.js';
 import { fragmentsOf, isLimited, type QueryDescription } from './description.js';
 import { keysetRefusal, readSlice } from './keyset.js';
 import { read, stream } from './reads.js';
+import type { Output } from './sql/scope.js';
 import { fromSql } from './sql/sources.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 
@@ -20,10 +21,11 @@ export async function* chunksOf(
   const size = checkCount(given, 'chunk()', 1);
   const hasKeyset = (writer: Writer): boolean => {
     const { scope } = fromSql(query, writer);
-    return (
-      !keysetRefusal(query, scope, undefined) &&
-      !scope.relations.some(({ columns }) => columns.some(({ mayRepeat }) => mayRepeat))
-    );
+    const isSortable = ({ type }: Output): boolean => type.kind !== 'json' && !type.native;
+    const isUsable = (column: Output): boolean =>
+      !column.mayRepeat &&
+      (isSortable(column) || !query.orders.some(({ term }) => 'name' in term && term.name === column.name));
+    return !keysetRefusal(query, scope, undefined) && scope.relations.every(({ columns }) => columns.every(isUsable));
   };
   const hasFragment = query.columns.some(({ term }) => fragmentsOf(term).length > 0);
   const isPlain = !isLimited(query) && !hasFragment && query.orders.every(({ term }) => term.kind === 'column');

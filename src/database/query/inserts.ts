@@ -131,17 +131,15 @@ export async function updateOrInsert(write: Write, match: Assignments, values: A
   const row = { ...match, ...values };
   const insertRow = async (): Promise<void> => {
     await insert(write, [row]);
-    const { where } = write.query;
-    if (!where || (await exists(connection, { ...write.query, where: all(where, matching(row, Object.keys(match))) })))
-      return;
+    const where = all(write.query.where ?? all(), matching(row, Object.keys(match)));
+    if (await exists(connection, { ...write.query, where })) return;
     throw invalidQuery(
-      "updateOrInsert() would insert a row that does not meet the query's own conditions.",
-      'Give the row the values that they ask for.',
+      'updateOrInsert() would insert a row that it could not find again, and so insert it on every call.',
+      "Give the row the values that the query's own conditions ask for, with no more digits than its columns keep.",
     );
   };
   try {
-    // On PostgreSQL, a failed insert would spoil the surrounding transaction without a savepoint.
-    await (connection.current?.depth || write.query.where ? connection.transaction(insertRow) : insertRow());
+    await connection.transaction(insertRow);
     return true;
   } catch (error) {
     // Someone else may have inserted the row meanwhile.

@@ -22,7 +22,11 @@ type QueryOrFactory = QueryDescription | ((writer: Writer) => QueryDescription);
 
 function prepare(writer: Writer, plan: QueryOrFactory): { statement: Statement; outputs: readonly Output[] } {
   const { sql, outputs } = selectSql(typeof plan === 'function' ? plan(writer) : plan, writer);
-  return { statement: writer.finish(sql), outputs };
+  const statement = writer.finish(sql);
+  return {
+    statement: outputs.some(({ type }) => type.single) ? { ...statement, readsFloats: true } : statement,
+    outputs,
+  };
 }
 
 export function checkLock(connection: Connection, { lock }: QueryDescription): void {

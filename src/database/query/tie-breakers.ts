@@ -5,7 +5,6 @@ import { mentions } from './fragment-text.js';
 import type { Scope } from './sql/scope.js';
 import { expandStars, isUnnamed, selectSql } from './sql/selects.js';
 import { fromSql } from './sql/sources.js';
-import { termSql } from './sql/terms.js';
 import { writeAndRun } from './sql/writer.js';
 
 export function primaryKeysOf({ relations }: Scope): Term[] {
@@ -32,17 +31,18 @@ function uniqueTermsOf(query: QueryDescription, scope: Scope): readonly Term[] {
   if (hasDistinctFragment(query)) return [];
   if (!isAggregated(query)) return primaryKeysOf(scope);
   if (!query.distinct) return query.groups.filter((term) => !mentions(term, /\b(?:rollup|cube|sets)\b/i));
-  const named = expandStars(query.columns, scope).filter((each) => !isUnnamed(each));
-  return named.map(({ term }) => term).filter((term) => termSql(term, scope).type.kind !== 'json');
+  return expandStars(query.columns, scope)
+    .filter((each) => !isUnnamed(each))
+    .map(({ term }) => term);
 }
 
 /** Whether rows can tie in all of those terms. An unsorted query is left alone, since it may rely on its subquery's order. */
-function mayStillTie(query: QueryDescription, { relations }: Scope): boolean {
+function mayStillTie(query: QueryDescription, { relations }: Scope, orders: readonly Ordering[]): boolean {
   if (hasDistinctFragment(query) || (query.distinct && query.columns.some(isUnnamed))) return true;
   const hasKeylessSubquery = relations.some(
     ({ table, columns }) => table === undefined && !columns.some(({ primary }) => primary),
   );
-  return hasKeylessSubquery && !isAggregated(query) && (query.orders.length > 0 || unionOf(query).length > 0);
+  return hasKeylessSubquery && !isAggregated(query) && (orders.length > 0 || unionOf(query).length > 0);
 }
 
 /** Asks the database for the result's columns, and returns each that can be sorted as its number in the select list. */
@@ -67,7 +67,8 @@ export async function stableOrder(connection: Connection, query: QueryDescriptio
     connection,
     (writer) => {
       const { scope } = fromSql(query, writer);
-      return { orders: withTieBreakers(query, uniqueTermsOf(query, scope), scope), mayTie: mayStillTie(query, scope) };
+      const orders = withTieBreakers(query, uniqueTermsOf(query, scope), scope);
+      return { orders, mayTie: mayStillTie(query, scope, orders) };
     },
     async ({ orders, mayTie }) => {
       const columns = mayTie ? await resultColumnsOf(connection, query) : [];

@@ -10,6 +10,8 @@ export interface Statement {
   readonly timeout?: number;
   /** Binds whole numbers as integers, where the driver would bind them as floats and so round arithmetic with them. */
   readonly hasExactIntegers?: boolean;
+  /** Says that the result has a single-precision float, for a driver that must take care to return all its digits. */
+  readonly readsFloats?: boolean;
   /** What to advise if the statement fails, because whoever wrote it has seen a likely mistake. */
   readonly remedy?: string | undefined;
 }

@@ -55,9 +55,11 @@ export async function columnsOf(db: Executor, path: readonly string[]): Promise<
   try {
     const table = path.map(identifier).join('.');
     const { native } = await db.execute({ sql: `select * from ${table} limit 0` });
+    const fields = (native as [unknown, Mysql.FieldPacket[]?] | undefined)?.[1] ?? [];
+    if (fields.length === 0) return [];
     const { rows } = await db.execute({ sql: `show columns from ${table}` });
     const shown = new Map(rows.map((row) => [row['Field'], row]));
-    return ((native as [unknown, Mysql.FieldPacket[]?] | undefined)?.[1] ?? []).map((field) => ({
+    return fields.map((field) => ({
       name: field.name,
       type: typeOf(field),
       nullable: !has(field, NOT_NULL),

@@ -15,7 +15,7 @@ import { locateServer, serverAddress } from '../server-address.js';
 import { closeSocket, destroySocket, openOnServer } from '../server-socket.js';
 import { connect, connectRemedy } from './connect.js';
 import { cancel, control, recordIdentity, streamOf } from './server-control.js';
-import { decodeRows, encode, VALUE_OPTIONS } from './values.js';
+import { decodeRows, encode, isFullFloat, rowDecoder, VALUE_OPTIONS } from './values.js';
 
 /** mysql2 does not track whether a connection is in a transaction or has ended, so the driver records both here. */
 export type Handle = Mysql.Connection & {
@@ -47,9 +47,10 @@ const SESSION_SETUP = `set time_zone = '+00:00', autocommit = 1, /*M! max_recurs
   sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'`;
 
 const IN_TRANSACTION = 1;
-/** MariaDB gives wrong rows when it runs such a prepared statement again: it remembers whether the subquery had nulls. */
-const NEGATED_SUBQUERY = /\b(?:not\s+in|all|not\s*\([^]*\bin)\s*\([\s(]*(?:select|with)\b/i;
-const SELECT = /^[\s(]*(?:select|with)\b/i;
+/** MariaDB can give wrong rows when it runs such a prepared statement again: it remembers whether the list had nulls. */
+const IN_SUBQUERY = /\b(?:in|all|any|some)\s*\([\s(]*(?:select\b|with\b|--|\/\*)/i;
+/** A select that calls no function and sets no variable, so that running it twice does no harm. */
+const PLAIN_SELECT = /^\s*select\b(?![^]*(?:[\w`]\(|@))/i;
 
 const errnoOf = (error: unknown): number => Number((error as { errno?: unknown }).errno);
 
@@ -73,22 +74,19 @@ function typeCodeOf(value: unknown): string {
   return typeof value === 'object' && value !== null && 'unsigned' in value ? 'i' : '-';
 }
 
-/**
- * Sends values only in a prepared statement. mysql2's `query` would interpolate them, even at a `?` inside quotes. A
- * SELECT with an empty list of values is prepared too, because otherwise the server rounds a FLOAT to six digits.
- */
+/** Sends values only in a prepared statement. mysql2's `query` would interpolate them, even at a `?` inside quotes. */
 function send(
   handle: Handle,
-  { sql, bindings, hasExactIntegers }: Statement,
+  { sql, bindings = [], hasExactIntegers, readsFloats }: Statement,
   done?: (error: unknown, result: unknown, fields: Mysql.FieldPacket[]) => void,
 ): Mysql.Query {
-  if (!bindings || (bindings.length === 0 && !SELECT.test(sql))) return handle.query(sql, done);
+  if (bindings.length === 0 && !readsFloats) return handle.query(sql, done);
   const isExact = (value: unknown): boolean =>
     hasExactIntegers === true &&
     isInt64(typeof value === 'bigint' ? String(value) : typeof value === 'number' && value);
   const values = bindings.map((value) => (isExact(value) ? handle.typed!.BIGINT(value as number) : encode(value)));
   const keyed = keyedByTypes(sql, values);
-  if (NEGATED_SUBQUERY.test(sql)) handle.unprepare(keyed);
+  if (IN_SUBQUERY.test(sql)) handle.unprepare(keyed);
   return handle.execute(keyed, values as Mysql.ExecuteValues, done);
 }
 
@@ -96,6 +94,10 @@ function run(handle: Handle, statement: Statement): Promise<Result> {
   return new Promise((resolve, reject) => {
     send(handle, statement, (error, result, fields) => {
       if (error) return reject(error);
+      // As text, the server rounds a FLOAT to six digits. Only a prepared statement returns it whole.
+      const isRounded = statement.bindings?.length === 0 && !statement.readsFloats && fields?.some(isFullFloat);
+      if (isRounded && PLAIN_SELECT.test(statement.sql))
+        return resolve(run(handle, { ...statement, readsFloats: true }));
       const native = [result, fields];
       if (Array.isArray(result)) return resolve({ rows: decodeRows(result as Row[], fields), affected: 0, native });
       const { affectedRows, insertId, serverStatus } = result as Mysql.ResultSetHeader;
@@ -170,11 +172,13 @@ export const mysqlDriver: DriverDialect<Handle> = {
     }),
 
   async *stream(handle, statement) {
-    let fields: Mysql.FieldPacket[] = [];
+    let decode = rowDecoder([]);
+    // A row is decoded as it arrives, because a procedure's next result has other fields.
     const rows = send(handle, statement)
-      .on('fields', (sent) => {
-        fields = sent as unknown as Mysql.FieldPacket[];
+      .on('fields', (fields) => {
+        decode = rowDecoder((fields as unknown as Mysql.FieldPacket[] | undefined) ?? []);
       })
+      .on('result', (row) => decode(row as unknown as Row))
       .stream({ highWaterMark: STREAM_BATCH });
     // mysql2 does not report a lost connection to a query that has no callback.
     const fail = (error: Error): void => void rows.destroy(error);
@@ -184,10 +188,10 @@ export const mysqlDriver: DriverDialect<Handle> = {
       for await (const row of rows) {
         batch.push(row as Row);
         if (batch.length < STREAM_BATCH) continue;
-        yield decodeRows(batch, fields);
+        yield batch;
         batch = [];
       }
-      yield decodeRows(batch, fields);
+      yield batch;
     } catch (error) {
       await updateStateAfterError(handle, error);
       throw error;

@@ -44,13 +44,22 @@ export const mysqlJson: JsonDialect = {
     // Bytes are compared, because even a binary collation ignores trailing spaces.
     if (kind === 'text')
       return `(case when ${hasType(value, 'STRING')} then cast(convert(${text} using utf8mb4) as binary) end)`;
-    const number = kind === 'float' ? `${text} + 0e0` : `cast(${text} as decimal(65, 30))`;
+    const double = `${text} + 0e0`;
+    // A number that no decimal can hold would be an error in a write, so it counts as one that is merely huge.
+    const number =
+      kind === 'float'
+        ? double
+        : `cast(if(abs(${double}) < 1e34, ${text}, concat(sign(${double}), 'e34')) as decimal(65, 30))`;
     return `(case when ${hasType(value, 'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')} then ${number} end)`;
   },
 
   contains(document, path, part, bind) {
     const value = valueAt(document, path, bind);
     const parts = typeof part === 'string' ? spellingsFor(part).map((spell) => bind(spell(part))) : [part.sql];
-    return `(${parts.map((each) => `json_contains(${value}, ${each})`).join(' or ')})`;
+    const test = `(${parts.map((each) => `json_contains(${value}, ${each})`).join(' or ')})`;
+    // MariaDB compares numbers as doubles, so the digits of a long integer must be in the text as well.
+    const long =
+      typeof part === 'string' ? part.replace(/"(?:\\.|[^"\\])*"/g, '').match(/(?<![\d.])\d{16,19}(?![\d.e])/g) : null;
+    return long ? `(${test} and ${long.map((digits) => `locate(${bind(digits)}, ${value}) > 0`).join(' and ')})` : test;
   },
 };

@@ -72,11 +72,8 @@ export const mysqlQueries: QueryDialect = {
   json: mysqlJson,
   operand,
   foreignOperands,
-  // Long values are left out, because they can exhaust the server's memory for sorting.
   sortableColumns: ({ native }) =>
-    (native as [unknown, Mysql.FieldPacket[]])[1].map(
-      ({ columnLength = 0, columnType }) => columnLength <= 262_144 && columnType !== GEOMETRY,
-    ),
+    (native as [unknown, Mysql.FieldPacket[]])[1].map(({ columnType }) => columnType !== GEOMETRY),
   readsAs({ sql, type }, given, written) {
     // The first 23 characters end with the milliseconds. A zero date would be an error in date arithmetic.
     const inFull = `concat(cast(concat(${written.sql}) as datetime(6)))`;

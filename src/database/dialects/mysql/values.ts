@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import type Mysql from 'mysql2';
 import type { Row } from '../contract/driver.js';
 import { finerDigitsOf, instantText, keepFinerDigits } from '../instants.js';
-import { decodeJson } from '../json-values.js';
+import { decodeStoredJson } from '../json-values.js';
 
 /** Times and JSON arrive as text, because mysql2 would lose microseconds, zero dates and the digits of long numbers. */
 export const VALUE_OPTIONS = {
@@ -45,10 +45,24 @@ const boolean = (value: number): boolean | number => (value === 0 || value === 1
 
 function decoderFor(field: Mysql.FieldPacket): ((value: never) => unknown) | undefined {
   const { columnType } = field;
-  if (columnType === JSON || field.extendedFormat === 'json') return decodeJson;
+  if (columnType === JSON || field.extendedFormat === 'json') return decodeStoredJson;
   if (columnType === TIMESTAMP || columnType === DATETIME) return instant;
   if (columnType === TINY) return field.columnLength === 1 ? boolean : undefined;
   return columnType === FLOAT ? shortestFloat : undefined;
+}
+
+/** Whether the field is a FLOAT that was declared without a number of decimals. */
+export const isFullFloat = (field: Mysql.FieldPacket | undefined): boolean =>
+  field?.columnType === FLOAT && field.decimals > 30;
+
+/** Returns a function that decodes a row in place. */
+export function rowDecoder(fields: readonly Mysql.FieldPacket[]): (row: Row) => void {
+  // If two columns share a name, a row holds the last.
+  const byName = new Map(fields.map((field) => [field.name, decoderFor(field)]));
+  const decoders = [...byName].filter(([, decode]) => decode);
+  return (row) => {
+    for (const [name, decode] of decoders) if (row[name] !== null) row[name] = decode!(row[name] as never);
+  };
 }
 
 export function decodeRows(rows: Row[], fields: readonly Mysql.FieldPacket[] = []): Row[] {
@@ -57,10 +71,6 @@ export function decodeRows(rows: Row[], fields: readonly Mysql.FieldPacket[] = [
     fields.forEach((each, index) => Array.isArray(each) && decodeRows(rows[index] as unknown as Row[], each));
     return rows;
   }
-  // If two columns share a name, a row holds the last.
-  for (const [name, field] of new Map(fields.map((each) => [each?.name, each]))) {
-    const decode = field && decoderFor(field);
-    if (decode) for (const row of rows) row[name] = row[name] === null ? null : decode(row[name] as never);
-  }
+  rows.forEach(rowDecoder(fields));
   return rows;
 }

@@ -1,6 +1,6 @@
 // Writes the values of inserts and updates.
 import { PhenomineError } from '../../../support/index.js';
-import type { TableColumn } from '../../dialects/index.js';
+import type { TableColumn, ValueType } from '../../dialects/index.js';
 import { invalidQuery } from '../arguments.js';
 import { coerceForWrite } from '../coercion.js';
 import type { Assignments } from '../description.js';
@@ -38,11 +38,23 @@ export function unlessSame(stored: string, value: string, tests: readonly (strin
   return test ? `case when ${test} then ${stored} else ${value} end` : value;
 }
 
+/** Whether a value says exactly what to store, so that it replaces a stored value that is merely read as the same. */
+export function isExact(given: unknown, { kind, stored }: ValueType): boolean {
+  return isSql(given) || (kind === 'instant' && !stored && typeof given === 'string' && /\.\d{4}/.test(given));
+}
+
 /** Returns a new value's SQL. A value that is written back unchanged keeps its stored spelling and precision. */
-export function newValueSql({ name, type }: TableColumn, given: unknown, value: unknown, writer: Writer): string {
+export function newValueSql(
+  { name, type }: TableColumn,
+  given: unknown,
+  value: unknown,
+  writer: Writer,
+  table?: string,
+): string {
   const { dialect, bind } = writer;
-  const sql = dialect.identifier(name);
+  const sql = (table === undefined ? '' : `${dialect.identifier(table)}.`) + dialect.identifier(name);
   const bound = bind(value);
+  if (isExact(given, type)) return bound;
   const isSame = type.stored
     ? sameTimeSql({ sql, type, nullable: true }, bound, writer)
     : dialect.readsAs({ sql, type }, given, { value, sql: bound }, bind);

@@ -2,7 +2,7 @@ import type { TableColumn } from '../../dialects/index.js';
 import { columnTerm } from '../arguments.js';
 import type { Assignments } from '../description.js';
 import { isSql } from '../operands.js';
-import { expressionSql, unlessSame, valueToWrite } from './assignments.js';
+import { expressionSql, isExact, unlessSame, valueToWrite } from './assignments.js';
 import { columnToWrite, Scope } from './scope.js';
 import { storedSpellingSql, type Cell } from './stored-spellings.js';
 import { hasForeignTimeFormat } from './times.js';
@@ -33,9 +33,10 @@ function upsertAssignments(writer: Writer, table: string, cells: readonly Cell[]
     const column = dialect.identifier(name);
     const stored = { sql: `${dialect.identifier(columnTerm(table).name)}.${column}`, type };
     const sql = dialect.proposed(column);
+    if (isExact(given, type)) return `${column} = ${sql}`;
     // The rows of one statement share these tests, so that for JSON's null is there whatever this row has.
     const readsAsNull = type.kind === 'json' && dialect.readsAs(stored, null, { value: null, sql }, bind);
-    const isTested = !isSql(given) && !(given === null && readsAsNull);
+    const isTested = given !== null || !readsAsNull;
     const readsAsGiven = isTested ? dialect.readsAs(stored, given, { value, sql }, bind) : undefined;
     return `${column} = ${unlessSame(stored.sql, sql, [readsAsNull ? `${sql} is null and ${readsAsNull}` : undefined, readsAsGiven])}`;
   });
@@ -82,7 +83,8 @@ export function insertSql(
   };
 
   for (let next = 0; next < rows.length;) {
-    const names = Object.keys(rows[next]!);
+    const first = rows[next]!;
+    const names = Object.keys(first);
     const columns = names.map((name) => columnToWrite(writer, table, name));
     const needsLookup = columns.some(
       ({ type }) => hasForeignTimeFormat(type) && (keys ?? type.stored!.uniqueKey).length > 0,
@@ -97,10 +99,13 @@ export function insertSql(
       // The margin is for a row with fragments, which may bind more values than it has columns.
       if (writer.bindingCount > dialect.maxBindings * 0.9 - names.length) break;
       const cells = columns.map((column) => cellOf(column, row[column.name]));
-      if (suffix === undefined) suffix = duplicateSql(writer, table, cells, onDuplicate);
-      // Where a column can hold anything, what an upsert keeps depends on the row's values.
-      else if (keys && dialect.dynamicTypes && suffix !== duplicateSql(writer, table, cells, onDuplicate)) break;
+      suffix ??= duplicateSql(writer, table, cells, onDuplicate);
       if (keys) {
+        // What an upsert keeps depends on the row's values, above all where a column can hold anything.
+        const isAlike = dialect.dynamicTypes
+          ? suffix === duplicateSql(writer, table, cells, onDuplicate)
+          : cells.every(({ name, given, type }) => isExact(given, type) === isExact(first[name], type));
+        if (tuples.length > 0 && !isAlike) break;
         const key = JSON.stringify(keys.map((name) => String(cells[names.indexOf(name)]!.value)));
         if (keysSeen.has(key)) break;
         keysSeen.add(key);

@@ -208,6 +208,7 @@ describeEngines((engine) => {
         .select(sql`distinct id, g`)
         .orderBy('g'),
     ];
+    queries.push(DB.table('categories').crossJoin(many.as('many')).where('categories.id', 1).select('many.id'));
     for (const query of queries) {
       const pages = await Promise.all(
         Array.from({ length: 18 }, (_, page) => query.paginate({ page: page + 1, perPage: 7 })),

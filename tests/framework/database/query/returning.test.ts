@@ -96,6 +96,7 @@ describeEngines((engine) => {
   test("updateOrInsert() inserts no row that the query's own conditions would not find", async () => {
     expect(await notes().where('done', false).updateOrInsert({ name: 'c' })).toBe(true);
     await expect(notes().where('done', true).updateOrInsert({ name: 'd' })).rejects.toThrow('own conditions');
+    await expect(notes().updateOrInsert({ name: 'e', price: '1.005' })).rejects.toThrow('could not find again');
     expect(await notes().count()).toBe(3);
   });
 

@@ -100,6 +100,7 @@ describeEngines((engine) => {
         return batches;
       };
       expect(await batchesOf(products().orderBy('stock', 'desc'))).toEqual([[4, 2, 1], [3]]);
+      expect((await batchesOf(products().orderBy('details'))).flat()).toHaveLength(4);
       expect(await batchesOf(products(), () => false)).toEqual([[1, 2, 3]]);
       expect(await batchesOf(products().orderBy('id').offset(1).limit(2))).toEqual([[2, 3]]);
       const grouped = products().select('id').groupBy('id').orderBy('id');

@@ -108,6 +108,34 @@ Route.get('/', () => DB.table('things').value('doc'));`;
     expect(seen).toHaveLength(4);
   });
 
+  test('a fragment, or text with all its digits, replaces a stored value that is read as the same', async () => {
+    const type = { sqlite: 'datetime', pgsql: 'timestamptz', mysql: 'datetime(6)' }[engine];
+    await run(
+      `create table things (id integer primary key, at ${type}, doc json)`,
+      `insert into things values (1, '2024-03-10 09:05:50.707316', 'null')`,
+    );
+    const row = structuredClone(await things().first());
+    await things().upsert(
+      [
+        { ...row, id: 2, at: sql`current_timestamp` },
+        { ...row, doc: sql`null` },
+      ],
+      'id',
+    );
+    expect(await things().where({ at: '2024-03-10 09:05:50.707316', doc: null }).count()).toBe(1);
+    await things().update({ at: '2024-03-10 09:05:50.707001' });
+    expect(await things().where('at', '2024-03-10 09:05:50.707001').count()).toBe(2);
+  });
+
+  test('a long integer in JSON is told from its neighbours, even beside a huge number', async () => {
+    await run(
+      'create table things (doc json)',
+      `insert into things values ('[1234567890123456789]'), ('[1234567890123456790]'), ('[1e300]')`,
+    );
+    expect(await things().whereJsonContains('doc', 1234567890123456789n).count()).toBe(1);
+    expect(await things().whereJson('doc', '0', '>', 1234567890123456789n).delete()).toBe(2);
+  });
+
   test('null clears a JSON document, and a fragment clears even a JSON null', async () => {
     await run('create table things (doc json)', `insert into things values ('{"a":1}'), ('null')`);
     await things().update({ doc: null });
@@ -163,9 +191,19 @@ Route.get('/', () => DB.table('things').value('doc'));`;
       expect([await things().where('v', 1).count(), await things().whereIn('v', ['1', 5]).count()]).toEqual([1, 1]);
     });
 
+    test('a select without values is not answered from an earlier prepared statement', () =>
+      DB.transaction(async () => {
+        for (const value of [1, 'abc']) {
+          await DB.raw('set @kept = ?', [value]);
+          expect(await DB.raw('select @kept as kept')).toEqual([{ kept: value }]);
+        }
+      }));
+
     test("a procedure's rows are decoded", async () => {
       await run('create table things (at datetime, doc json)', `insert into things values ('2024-03-10', '[1]')`);
-      await run('create procedure listed() select * from things');
+      await run('create procedure listed() begin select * from things; select 1 as at; end');
+      const [streamed] = await Array.fromAsync(DB.knex().raw('call listed()').stream());
+      expect(streamed).toEqual({ at: new Date('2024-03-10'), doc: [1] });
       expect((await DB.raw('call listed()'))[0]).toEqual([{ at: new Date('2024-03-10'), doc: [1] }]);
     });
   }
