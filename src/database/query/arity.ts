@@ -38,6 +38,9 @@ export const WRITE_LIMITS = {
 /** Returns the error for a call that has more than `limit` arguments, not counting `undefined`. */
 function extraArgument(method: string, args: readonly unknown[], limit: number): Error | undefined {
   if (args.length <= limit || args.slice(limit).every((each) => each === undefined)) return undefined;
+  // A method that is passed to map() or forEach() gets an index and an array too, which nobody meant for it.
+  if (args.length === 3 && Array.isArray(args[2]) && typeof args[1] === 'number' && args[2][args[1]] === args[0])
+    return undefined;
   return invalidQuery(
     `${method}() takes ${limit === 0 ? 'no arguments' : `at most ${counted(limit, 'argument')}`}, and was given ${args.length}.`,
     REMEDIES[method] ?? 'Remove the others.',

@@ -129,6 +129,11 @@ describeEngines((engine) => {
     expect(await products().timeout(30_000).where('id', 0).delete()).toBe(0);
   });
 
+  test('a method can be passed to map()', async () => {
+    const query = products();
+    expect(await Promise.all(['id', 'price'].map(query.count.bind(query)))).toEqual([4, 3]);
+  });
+
   test('no method ignores an argument', async () => {
     const takesAny = /^(select|addSelect|groupBy|union|unionAll|returning)$/;
     for (const make of [products, () => products().returning(), () => Subquery.make()]) {
