@@ -80,9 +80,9 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
    *
    * @example query.groupBy('user_id').having(Functions.count(), '>', 5)
    */
-  having(group: (having: Having) => unknown): this;
   having(condition: Sql): this;
   having(column: Operand, operator: Operator, value: Value | Sql): this;
+  having(group: (having: Having) => unknown): this;
   having(...args: unknown[]): this {
     const { condition } = new Conditions(newSubquery).where(...(args as [Sql]));
     const before = this.#query.having;

@@ -77,12 +77,18 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   }
 
   /** Adds the rows of other queries, and removes duplicates. Clauses that follow apply to the whole union. */
-  union(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): QueryBuilder<Result & object, Result> {
+  union<R>(
+    this: QueryBuilder<Row, R>,
+    ...queries: (SubqueryArgument | readonly SubqueryArgument[])[]
+  ): QueryBuilder<R & object, R> {
     return this.unite(queries, false) as never;
   }
 
   /** Like `union`, but keeps duplicates. */
-  unionAll(...queries: (SubqueryArgument | readonly SubqueryArgument[])[]): QueryBuilder<Result & object, Result> {
+  unionAll<R>(
+    this: QueryBuilder<Row, R>,
+    ...queries: (SubqueryArgument | readonly SubqueryArgument[])[]
+  ): QueryBuilder<R & object, R> {
     return this.unite(queries, true) as never;
   }
 

@@ -166,8 +166,8 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
   }
 
   /** Returns a string for a decimal column, else a number. Like `avg`, `min` and `max`, null if there are no values. */
-  sum<C extends Column<Row & Result>>(column: C): Promise<Total<TypeOf<Row & Result, C>> | null>;
   sum(expression: Sql): Promise<number | string | null>;
+  sum<C extends Column<Row & Result>>(column: C): Promise<Total<TypeOf<Row & Result, C>> | null>;
   sum(column: unknown): Promise<unknown> {
     return this.#aggregate('sum', column);
   }
@@ -176,14 +176,14 @@ export class SelectBuilder<Row extends object, Result> extends Clauses<Row, Resu
     return this.#aggregate('avg', column);
   }
 
-  min<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
   min<E extends Sql>(expression: E): Promise<ItemType<Merged<Row, Result>, E> | null>;
+  min<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
   min(column: unknown): Promise<unknown> {
     return this.#aggregate('min', column);
   }
 
-  max<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
   max<E extends Sql>(expression: E): Promise<ItemType<Merged<Row, Result>, E> | null>;
+  max<C extends Column<Row & Result>>(column: C): Promise<TypeOf<Row & Result, C> | null>;
   max(column: unknown): Promise<unknown> {
     return this.#aggregate('max', column);
   }
