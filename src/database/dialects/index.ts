@@ -31,7 +31,7 @@ export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
 export { finerDigitsOf, keepFinerDigits } from './instants.js';
-export { decodeInteger, isInt64 } from './integers.js';
+export { decodeInteger, isInt64, isLongInteger } from './integers.js';
 export { isIndex } from './json-paths.js';
 export { decodeStoredJson, encodeJson, JsonNumber } from './json-values.js';
 export { loadKnex, routedKnex, type RoutedKnex } from './knex/client.js';

@@ -9,3 +9,8 @@ export function isInt64(value: unknown): boolean {
   if (typeof value !== 'string') return Number.isSafeInteger(value);
   return /^-?\d{1,19}$/.test(value) && BigInt.asIntN(64, BigInt(value)) === BigInt(value);
 }
+
+/** Whether a value is the string of digits that `decodeInteger` gives for a BIGINT beyond 2^53. */
+export function isLongInteger(value: unknown): value is string {
+  return typeof value === 'string' && isInt64(value) && !Number.isSafeInteger(Number(value));
+}

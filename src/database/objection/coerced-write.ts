@@ -3,7 +3,7 @@ import type { Knex } from 'knex';
 import { isPlainObject } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { WriteParts as Parts } from '../dialects/index.js';
-import { coerceForWrite, newValueSql, writeAndRun, columnToWrite, type Writer } from '../query/index.js';
+import { coerceForWrite, columnToWrite, isKnexSql, newValueSql, writeAndRun, type Writer } from '../query/index.js';
 
 type Values = Record<string, unknown>;
 
@@ -58,7 +58,7 @@ function coerceRows(writer: Writer, table: string, given: unknown, updatedAs?: s
   if (!isPlainObject(given)) return given;
   const row: Values = { ...given };
   for (const [name, value] of Object.entries(given)) {
-    if (value === undefined || typeof value === 'function' || isSql(value)) continue;
+    if (value === undefined || typeof value === 'function' || isKnexSql(value)) continue;
     const column = columnToWrite(writer, table, name);
     const { type } = column;
     // Objection has already serialised its `jsonAttributes`.
@@ -69,8 +69,4 @@ function coerceRows(writer: Writer, table: string, given: unknown, updatedAs?: s
     if (sql !== '?') row[name] = writer.connection.knex.raw(sql, bindings as Knex.RawBinding[]);
   }
   return row;
-}
-
-function isSql(value: unknown): boolean {
-  return typeof (value as { toSQL?: unknown } | null)?.toSQL === 'function';
 }

@@ -2,7 +2,7 @@
 import { inspect, types } from 'node:util';
 import { captureOrigin, isPromise, PhenomineError, printable } from '../../support/index.js';
 import { JsonNumber } from '../dialects/index.js';
-import type { Assignments, Term, Value } from './description.js';
+import { qualifiedName, type Assignments, type Term, type Value } from './description.js';
 
 export function invalidQuery(summary: string, remedy: string): PhenomineError {
   return new PhenomineError('E_INVALID_QUERY', printable(summary), { at: [{ origin: captureOrigin()() }], remedy });
@@ -33,7 +33,7 @@ export function columnTerm(given: unknown): Term & { kind: 'column' } {
 
 /** Returns the name that error messages use for a term. */
 export function describeTerm(term: Term): string {
-  if (term.kind === 'column') return `"${term.table === undefined ? '' : `${term.table}.`}${term.name}"`;
+  if (term.kind === 'column') return `"${qualifiedName(term)}"`;
   return 'of' in term && term.of ? describeTerm(term.of) : `the ${'name' in term ? term.name : term.kind}`;
 }
 

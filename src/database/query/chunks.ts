@@ -2,7 +2,7 @@ import type { Connection } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
 import { checkCount } from './arguments.js';
 import type { Cursor } from './cursor.js';
-import { fragmentsOf, isLimited, type QueryDescription } from './description.js';
+import { isLimited, selectsFragment, type QueryDescription } from './description.js';
 import { keysetRefusal, readSlice } from './keyset.js';
 import { read, stream } from './reads.js';
 import type { Output } from './sql/scope.js';
@@ -27,8 +27,8 @@ export async function* chunksOf(
       (isSortable(column) || !query.orders.some(({ term }) => 'name' in term && term.name === column.name));
     return !keysetRefusal(query, scope, undefined) && scope.relations.every(({ columns }) => columns.every(isUsable));
   };
-  const hasFragment = query.columns.some(({ term }) => fragmentsOf(term).length > 0);
-  const isPlain = !isLimited(query) && !hasFragment && query.orders.every(({ term }) => term.kind === 'column');
+  const isPlain =
+    !isLimited(query) && !selectsFragment(query) && query.orders.every(({ term }) => term.kind === 'column');
   if (isPlain && (await writeAndRun(connection, hasKeyset, Boolean))) return yield* byKeyset(connection, query, size);
 
   // A stream would keep the reader from querying where there is only one handle.

@@ -158,6 +158,13 @@ export type Assignments = Readonly<Record<string, unknown>>;
 export const all = (...of: Condition[]): Condition => ({ kind: 'all', of });
 export const any = (...of: Condition[]): Condition => ({ kind: 'any', of });
 
+/** Returns the term for a column without a table. A dot is part of the name. */
+export const columnNamed = (name: string): Term => ({ kind: 'column', table: undefined, name });
+
+/** Returns a column's name, after that of its table if it has one. */
+export const qualifiedName = ({ table, name }: { readonly table: string | undefined; readonly name: string }): string =>
+  table === undefined ? name : `${table}.${name}`;
+
 export const isLimited = ({ limit, offset }: QueryDescription): boolean => limit !== undefined || offset !== undefined;
 
 /** Returns the parts of the union that a query reads from. The list is empty if it reads from something else. */
@@ -179,6 +186,9 @@ export function fragmentsOf(term: Term | undefined): Fragment[] {
   return term && 'of' in term ? fragmentsOf(term.of) : [];
 }
 
+export const selectsFragment = ({ columns }: QueryDescription): boolean =>
+  columns.some(({ term }) => fragmentsOf(term).length > 0);
+
 /** Whether a result row can stand for several table rows, through DISTINCT, GROUP BY, HAVING or an aggregate. */
 export function isAggregated({ distinct, groups, having, columns }: QueryDescription): boolean {
   return distinct || groups.length > 0 || having !== undefined || columns.some(({ term }) => hasAggregate(term));
@@ -187,7 +197,6 @@ export function isAggregated({ distinct, groups, having, columns }: QueryDescrip
 export function hasAggregate(part: Term | Condition | undefined): boolean {
   if (part === undefined || part.kind === 'aggregate') return part !== undefined;
   if (part.kind === 'case') return part.branches.some(({ when }) => hasAggregate(when));
-  if (part.kind === 'fragment') return false;
   if (part.kind === 'term' && hasAggregate(part.right)) return true;
   const inner: readonly (Term | Condition)[] =
     'of' in part ? [part.of].flat() : 'left' in part ? [part.left].flat() : [];

@@ -5,6 +5,7 @@ export type { CursorPage } from './cursor-pagination.js';
 export { InvalidCursorError } from './cursor.js';
 export { Alias, Functions, type Expression } from './expressions.js';
 export { coerceExactly, coerceForWrite, instantOf } from './coercion.js';
+export { isKnexSql } from './fragment-text.js';
 export { sql } from './fragments.js';
 export { pageOf, type Page, type PageOptions } from './pagination.js';
 export { inList, between, compareBy } from './predicates.js';

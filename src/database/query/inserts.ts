@@ -3,7 +3,7 @@ import { QueryError, UniqueViolationError, type Connection } from '../connection
 import { checkList, checkRow, checkName, invalidQuery } from './arguments.js';
 import { coerceForWrite } from './coercion.js';
 import { decode } from './decoding.js';
-import { all, type Assignments, type Condition, type QueryDescription } from './description.js';
+import { all, columnNamed, type Assignments, type Condition, type QueryDescription } from './description.js';
 import { isSql } from './operands.js';
 import { compare } from './predicates.js';
 import { exists } from './reads.js';
@@ -18,7 +18,7 @@ export const rowsOf = (rows: unknown): Assignments[] => Array.from(Array.isArray
 
 /** Returns the condition that each of the named columns has the value that it has in `row`. */
 export function matching(row: Assignments, names: readonly string[] = Object.keys(row)): Condition {
-  return all(...names.map((name) => compare({ kind: 'column', table: undefined, name }, '=', row[name])));
+  return all(...names.map((name) => compare(columnNamed(name), '=', row[name])));
 }
 
 /** Calls `write` for each item in turn, atomically, and adds up the results. */
@@ -151,9 +151,7 @@ export async function updateOrInsert(write: Write, match: Assignments, values: A
 export function insertGetId(write: Write, row: Assignments, key: string): Promise<unknown> {
   const { connection, table } = write;
   const dialect = connection.dialect.queries;
-  const returning = dialect.returning
-    ? [{ term: { kind: 'column', table: undefined, name: key } } as const]
-    : undefined;
+  const returning = dialect.returning ? [{ term: columnNamed(key) }] : undefined;
 
   const plan = (writer: Writer): { statement: Insert; known?: unknown } => {
     const column = columnToWrite(writer, table, key);

@@ -1,7 +1,7 @@
 // Keyset pagination: reads the rows that sort after a given row, by comparing with that row's values.
 import { isDeepStrictEqual } from 'node:util';
 import type { Connection } from '../connection/index.js';
-import { isInt64, type Row } from '../dialects/index.js';
+import { isLongInteger, type Row } from '../dialects/index.js';
 import { columnTerm, describeTerm, formatValue, invalidQuery } from './arguments.js';
 import { InvalidCursorError, type Cursor } from './cursor.js';
 import {
@@ -75,8 +75,7 @@ function fits(term: Term, value: Value, scope: Scope): boolean {
   const { writer } = scope;
   if (value === Infinity || value === -Infinity) return false;
   // Such digits may have been read from an integer or from text, and the two sort apart.
-  const isAmbiguous = typeof value === 'string' && isInt64(value) && !Number.isSafeInteger(Number(value));
-  if (writer.dialect.dynamicTypes && left.type.kind === 'other' && isAmbiguous) return false;
+  if (writer.dialect.dynamicTypes && left.type.kind === 'other' && isLongInteger(value)) return false;
   return operandsOf(left, '>', value, writer) !== undefined;
 }
 

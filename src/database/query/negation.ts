@@ -1,4 +1,3 @@
-import type { Comparison } from '../dialects/index.js';
 import type { Condition } from './description.js';
 
 const OPPOSITES = { '=': '<>', '<>': '=', '<': '>=', '<=': '>', '>': '<=', '>=': '<' } as const;
@@ -12,7 +11,7 @@ const OTHER = { all: 'any', any: 'all' } as const;
 export function negate(condition: Condition): Condition {
   if ('not' in condition) return { ...condition, not: !condition.not };
   if ('of' in condition) return { kind: OTHER[condition.kind], of: condition.of.map(negate) };
-  if (condition.kind !== 'query') return { ...condition, operator: OPPOSITES[condition.operator] satisfies Comparison };
+  if (condition.kind !== 'query') return { ...condition, operator: OPPOSITES[condition.operator] };
   const { operator, quantifier } = condition;
   return { ...condition, operator: SET_OPPOSITES[operator], quantifier: quantifier && OTHER[quantifier] };
 }

@@ -2,7 +2,7 @@
 import { UniqueViolationError } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
 import { invalidQuery } from './arguments.js';
-import { any, EMPTY_QUERY, type Assignments, type Selection } from './description.js';
+import { any, columnNamed, EMPTY_QUERY, type Assignments, type Selection } from './description.js';
 import { insert, insertGetId, matching, upsert, type UpsertColumns } from './inserts.js';
 import { isSql } from './operands.js';
 import { read } from './reads.js';
@@ -103,7 +103,7 @@ export async function updateAndRead(
   checkKeys(write, [values], key);
   const before = await lockMatching(
     write,
-    key.map((name) => ({ term: { kind: 'column', table: undefined, name } })),
+    key.map((name) => ({ term: columnNamed(name) })),
   );
   const { affected } = await change(plain(write));
   return checked(

@@ -3,10 +3,11 @@ import type { Row, Statement } from '../dialects/index.js';
 import { invalidQuery } from './arguments.js';
 import { decode } from './decoding.js';
 import {
+  columnNamed,
   EMPTY_QUERY,
-  fragmentsOf,
   isAggregated,
   isLimited,
+  selectsFragment,
   type Aggregate,
   type QueryDescription,
   type Selection,
@@ -84,7 +85,7 @@ export async function aggregate(
   ];
   const limited = isLimited(query);
   // A fragment may be an aggregate, or change the number of rows in another way.
-  const hasFragment = query.columns.some(({ term }) => fragmentsOf(term).length > 0);
+  const hasFragment = selectsFragment(query);
   const rows = limited ? query : { ...query, orders: [] };
   // An alias in the select list takes precedence over a table column of the same name.
   const inResult =
@@ -103,7 +104,7 @@ export async function aggregate(
   else if (!of) whole = over(rows, undefined);
   else {
     const columns = [...rows.columns, { term: of, alias: 'aggregated' }];
-    whole = over({ ...rows, columns }, { kind: 'column', table: undefined, name: 'aggregated' });
+    whole = over({ ...rows, columns }, columnNamed('aggregated'));
   }
   return (await read(connection, whole))[0]?.['value'];
 }

@@ -1,7 +1,7 @@
 // Builds a query's table and its joins from the user's arguments, which it checks.
 import { applyCallback, checkPath, invalidQuery } from './arguments.js';
 import { Join } from './conditions.js';
-import type { JoinDescription, Source } from './description.js';
+import { qualifiedName, type JoinDescription, type Source } from './description.js';
 import { aliasOf, built, isSql, termOf } from './operands.js';
 import type { Sign } from './predicates.js';
 import type { Operand, Sql, TableArgument } from './row-types.js';
@@ -42,7 +42,7 @@ export function sourceOf(given: unknown, newSubquery: () => object): Source {
   if (term.kind === 'subquery' || term.kind === 'fragment')
     return { from: term.kind === 'fragment' ? term : term.query, alias };
   if (term.kind !== 'column') throw invalidQuery('A function cannot stand for a table.', 'Pass a name or a subquery.');
-  return { from: checkPath(term.table === undefined ? term.name : `${term.table}.${term.name}`, 1), alias };
+  return { from: checkPath(qualifiedName(term), 1), alias };
 }
 
 /** `args` is a callback, a fragment, two columns, or two columns with an operator between them. */

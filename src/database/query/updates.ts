@@ -3,7 +3,7 @@ import type { Connection } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
 import { checkName, checkValue } from './arguments.js';
 import { decode } from './decoding.js';
-import type { Assignments, QueryDescription } from './description.js';
+import { columnNamed, type Assignments, type QueryDescription } from './description.js';
 import { isSql } from './operands.js';
 import { read } from './reads.js';
 import { refusedColumnOf } from './sql/assignments.js';
@@ -43,7 +43,7 @@ async function countHolding(
   name: string,
   value: unknown,
 ): Promise<number | undefined> {
-  const columns = [{ term: { kind: 'column', table: undefined, name } }] as const;
+  const columns = [{ term: columnNamed(name) }];
   // One row is enough to refuse bad input, so the rest are read only if that row has the value.
   const holding = async (limit?: number): Promise<number | undefined> => {
     const rows = await read(connection, { ...query, columns, orders: [], limit });

@@ -1,7 +1,7 @@
 // SQLite lets any column hold any value, so another program may have stored what the framework would not have.
 import { types } from 'node:util';
 import type { QueryDialect, ValueType } from '../contract/queries.js';
-import { isInt64 } from '../integers.js';
+import { isInt64, isLongInteger } from '../integers.js';
 
 const UNTYPED: ValueType = { kind: 'other' };
 
@@ -48,8 +48,7 @@ export const readsAs: QueryDialect['readsAs'] = ({ sql, type }, given, written, 
   if (type.kind === 'json' && (typeof given === 'string' || types.isUint8Array(given)))
     return `${sql} is ${bind(given)} and not json_valid(${sql}, 1)`;
   // An integer beyond 2^53 is read as a string, and the float 1.0 as the integer 1.
-  if (type.kind === 'other' && typeof given === 'string' && isInt64(given) && !Number.isSafeInteger(Number(given)))
-    return `${sql} is ${bind(BigInt(given))}`;
+  if (type.kind === 'other' && isLongInteger(given)) return `${sql} is ${bind(BigInt(given))}`;
   const isRespelled =
     type.kind === 'other' ? typeof given === 'number' : typeof given === 'string' && given !== written.value;
   return isRespelled && ['other', 'time', 'boolean', 'binary'].includes(type.kind)

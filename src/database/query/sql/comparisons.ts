@@ -44,8 +44,8 @@ export function operandsOf(
   const isInfinite = value === Infinity || value === -Infinity;
   const coerced = isInfinite ? undefined : coerce(inIsoSpelling(value!, type), type, dialect);
   // MySQL and SQLite keep a boolean as an integer, which can be any number.
-  if (type.kind === 'boolean' && coerced === undefined && coerce(value!, INTEGER, dialect) !== undefined)
-    return { sql: dialect.asInteger(sql), type: INTEGER, values: [coerce(value!, INTEGER, dialect)] };
+  const number = type.kind === 'boolean' && coerced === undefined ? coerce(value!, INTEGER, dialect) : undefined;
+  if (number !== undefined) return { sql: dialect.asInteger(sql), type: INTEGER, values: [number] };
   const foreign = dialect.foreignOperands({ sql, type }, operator, value, coerced);
   if (foreign) return foreign;
   const needsWhole = type.kind === 'integer' && (operator === '=' || operator === '<>') && !dialect.dynamicTypes;

@@ -1,5 +1,5 @@
 import { invalidQuery } from '../arguments.js';
-import type { Fragment, Term } from '../description.js';
+import { qualifiedName, type Fragment, type Term } from '../description.js';
 import { isSelect } from '../fragment-text.js';
 import { OPAQUE, type Scope, type TypedSql } from './scope.js';
 import { termSql } from './terms.js';
@@ -20,7 +20,7 @@ function nestedSql(term: Term, scope: Scope): string {
   if (term.kind === 'fragment') return fragmentText(term, scope);
   if (term.kind !== 'column') return termSql(term, scope).sql;
   // Inside a fragment, a name need not be a column's, so it is not looked up.
-  return scope.writer.quote(term.table === undefined ? term.name : `${term.table}.${term.name}`);
+  return scope.writer.quote(qualifiedName(term));
 }
 
 /** The parentheses keep an `or` or an operator in the fragment from binding to what surrounds it. */

@@ -102,10 +102,11 @@ export function insertSql(
       suffix ??= duplicateSql(writer, table, cells, onDuplicate);
       if (keys) {
         // What an upsert keeps depends on the row's values, above all where a column can hold anything.
-        const isAlike = dialect.dynamicTypes
-          ? suffix === duplicateSql(writer, table, cells, onDuplicate)
-          : cells.every(({ name, given, type }) => isExact(given, type) === isExact(first[name], type));
-        if (tuples.length > 0 && !isAlike) break;
+        const isAlike = (): boolean =>
+          dialect.dynamicTypes
+            ? suffix === duplicateSql(writer, table, cells, onDuplicate)
+            : cells.every(({ name, given, type }) => isExact(given, type) === isExact(first[name], type));
+        if (tuples.length > 0 && !isAlike()) break;
         const key = JSON.stringify(keys.map((name) => String(cells[names.indexOf(name)]!.value)));
         if (keysSeen.has(key)) break;
         keysSeen.add(key);

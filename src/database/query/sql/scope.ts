@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TableColumn, ValueType } from '../../dialects/index.js';
 import { invalidQuery } from '../arguments.js';
-import type { Term } from '../description.js';
+import { qualifiedName, type Term } from '../description.js';
 import type { Writer } from './writer.js';
 
 export interface Typed {
@@ -101,7 +101,7 @@ export class Scope {
     }
     for (const { columns } of this.named(table)) refuseOtherCase(columns, name);
     if (this.outer) return this.outer.#missing(table, name);
-    this.writer.reportUnknown(table === undefined ? name : `${table}.${name}`);
+    this.writer.reportUnknown(qualifiedName({ table, name }));
     return UNKNOWN;
   }
 }

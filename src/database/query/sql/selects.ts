@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { invalidQuery } from '../arguments.js';
 import {
-  fragmentsOf,
   hasAggregate,
   isAggregated,
   isUnchangedSource,
+  selectsFragment,
   unionOf,
   type Ordering,
   type QueryDescription,
@@ -108,7 +108,7 @@ function groupsOf(
   const mergesTimes =
     query.distinct &&
     outputs.some(({ type }) => hasForeignTimeFormat(type)) &&
-    !query.columns.some(({ term }) => fragmentsOf(term).length > 0) &&
+    !selectsFragment(query) &&
     !isAggregated({ ...query, distinct: false });
   if (mergesTimes) return expandStars(query.columns, scope).map(({ term }) => termSql(term, scope));
   return query.groups.map((term) => itemFor(term, items) ?? termSql(term, scope));

@@ -6,7 +6,7 @@ import { conditionSql } from './conditions.js';
 import { fragmentSql } from './fragments.js';
 import { OPAQUE, type TypedSql, type Scope } from './scope.js';
 import { selectSql } from './selects.js';
-import { groupKey, normalized, sortKey } from './times.js';
+import { groupKey, normalized, normalizedOrStored, sortKey } from './times.js';
 
 const INTEGER: ValueType = { kind: 'integer' };
 
@@ -111,8 +111,11 @@ function aggregateSql(term: Term & { kind: 'aggregate' }, scope: Scope): TypedSq
     const sql = dialect.aggregate(name, sortKey(column, scope.writer), column.type);
     if (!column.type.stored) return { sql, type: column.type, nullable: true };
     // The driver does not decode a computed value, so the time is normalized to a format that `decode` reads.
-    const time = normalized({ ...column, sql }, scope.writer);
-    return { sql: `coalesce(${time}, ${sql})`, type: { kind: column.type.kind }, nullable: true };
+    return {
+      sql: normalizedOrStored({ ...column, sql }, scope.writer),
+      type: { kind: column.type.kind },
+      nullable: true,
+    };
   }
   const { sql, type } = argumentSql(term, of, scope, ['integer', 'decimal', 'float', 'boolean']);
   const sum = dialect.exact(dialect.aggregate('sum', type.single ? dialect.asDouble(sql) : sql, type), type);

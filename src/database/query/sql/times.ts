@@ -15,6 +15,11 @@ export function normalized({ sql, type }: TypedSql, { dialect: { times } }: Writ
   return times && isTime(type.kind) ? times.normalize(sql, type.kind) : sql;
 }
 
+/** Like `normalized`, but a value that is not a time stays as it is stored, and does not become null. */
+export function normalizedOrStored(time: TypedSql, writer: Writer): string {
+  return `coalesce(${normalized(time, writer)}, ${time.sql})`;
+}
+
 export function sortKey({ sql, type }: TypedSql, { dialect: { times } }: Writer): string {
   return times ? times.sortKey(sql, type) : sql;
 }
@@ -26,9 +31,7 @@ export function hasForeignTimeFormat({ stored }: ValueType): boolean {
 
 /** Returns a GROUP BY key that is equal for equal times, whatever format each row stores. */
 export function groupKey(fragment: TypedSql, writer: Writer): string {
-  return hasForeignTimeFormat(fragment.type)
-    ? `coalesce(${normalized(fragment, writer)}, ${fragment.sql})`
-    : fragment.sql;
+  return hasForeignTimeFormat(fragment.type) ? normalizedOrStored(fragment, writer) : fragment.sql;
 }
 
 /** Returns SQL that tests whether a column holds the time `value`. The column may have more fractional digits. */

@@ -3,7 +3,7 @@ import { invalidQuery } from '../arguments.js';
 import { isLimited, unionOf, type UnionPart } from '../description.js';
 import { OPAQUE, type Columns, type Output, type Scope, type TypedSql } from './scope.js';
 import { selectSql, type Select } from './selects.js';
-import { hasForeignTimeFormat, isTime, normalized } from './times.js';
+import { hasForeignTimeFormat, isTime, normalizedOrStored } from './times.js';
 import type { Writer } from './writer.js';
 
 /** Kinds that the engines convert to one another in a union, each to those after it. */
@@ -61,15 +61,13 @@ function converted(
   return `select ${names.map((name, index) => (list[index] ? `${list[index]} as ${name}` : name)).join(', ')} from (${sql}) as part`;
 }
 
-const asTime = (column: TypedSql, writer: Writer): string => `coalesce(${normalized(column, writer)}, ${column.sql})`;
-
 /**
  * SQLite's driver decodes a union's column by the declared type of one part, which need not be that of the others. So a
  * plus sign hides the type, and the builder decodes the column.
  */
 function withoutDeclaredTypes(union: Select, writer: Writer): Select {
   const sql = converted(union, writer, (column) => {
-    if (isTime(column.type.kind)) return asTime(column, writer);
+    if (isTime(column.type.kind)) return normalizedOrStored(column, writer);
     return ['boolean', 'decimal', 'json', 'other'].includes(column.type.kind) ? `+${column.sql}` : undefined;
   });
   if (!sql) return union;
@@ -106,7 +104,7 @@ export function unionSql(parts: readonly UnionPart[], writer: Writer, outer: Sco
   const inOneFormat = (column: TypedSql, index: number): string | undefined => {
     const type = columns.outputs[index]?.type;
     const differs = type && isTime(type.kind) && (type.kind !== column.type.kind || hasForeignTimeFormat(column.type));
-    return differs ? asTime({ ...column, type }, writer) : undefined;
+    return differs ? normalizedOrStored({ ...column, type }, writer) : undefined;
   };
   const texts = selects.map(
     (select, index) => converted(select, writer, inOneFormat) ?? enclosed(parts[index]!, select),
