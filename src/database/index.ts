@@ -41,7 +41,13 @@ export {
   type PageOptions,
   type QueryBuilder,
 } from './query/index.js';
-export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from './schema/index.js';
+export {
+  Schema,
+  type Blueprint,
+  type ColumnBuilder,
+  type ForeignKeyBuilder,
+  type IndexBuilder,
+} from './schema/index.js';
 export { Seeder, SeederRunner, type SeederEvent } from './seeders/index.js';
 export { AmbientTransactions } from './ambient-transactions.js';
 export { claimTestDatabases, TestTables } from './testing/index.js';

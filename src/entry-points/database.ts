@@ -35,7 +35,13 @@ export {
 } from '../database/index.js';
 
 // Schema
-export { Schema, type Blueprint, type ColumnBuilder, type ForeignKeyBuilder } from '../database/index.js';
+export {
+  Schema,
+  type Blueprint,
+  type ColumnBuilder,
+  type ForeignKeyBuilder,
+  type IndexBuilder,
+} from '../database/index.js';
 
 // Migrations and seeders
 export { Migration, Seeder } from '../database/index.js';

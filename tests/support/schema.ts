@@ -1,6 +1,6 @@
 import { Schema } from 'phenomine/database';
 import { bootApp } from './apps.js';
-import { makeEngineApp } from './engines.js';
+import { directSql, makeEngineApp } from './engines.js';
 
 /** One application and database for a suite. After each test it drops `tables`, in that order. */
 export function useSchema(engine, tables) {
@@ -14,4 +14,8 @@ export function useSchema(engine, tables) {
   });
   afterAll(() => current.app.close());
   return current;
+}
+
+export async function isMariaDb(settings) {
+  return settings.driver === 'mysql' && /MariaDB/.test((await directSql(settings, 'select version() as v'))[0].v);
 }

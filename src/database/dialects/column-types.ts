@@ -1,4 +1,4 @@
-import type { ColumnDefinition, ColumnType, ExistingColumn } from './contract/schema.js';
+import type { ColumnType, ExistingColumn } from './contract/schema.js';
 
 const oneOf =
   (...types: ColumnType[]) =>
@@ -6,36 +6,49 @@ const oneOf =
     types.includes(type!);
 
 export const isText = oneOf('string', 'text', 'uuid', 'enum');
-export const isNumeric = oneOf('integer', 'bigInteger', 'decimal', 'float', 'double');
+export const isInteger = oneOf('smallInteger', 'integer', 'bigInteger');
+export const isNumeric = oneOf('smallInteger', 'integer', 'bigInteger', 'decimal', 'float', 'double');
 export const isInstant = oneOf('dateTime', 'timestamp');
 
-export function sizeSql({ length, scale }: ColumnDefinition): string {
-  return length === undefined ? '' : `(${scale === undefined ? length : `${length}, ${scale}`})`;
+type ParsedType = Pick<ExistingColumn, 'type' | 'declared' | 'length' | 'scale' | 'precision'>;
+
+/** Returns how many digits after the second a time keeps. */
+export function precisionOf({ type, precision }: ParsedType): number {
+  return precision ?? (type === 'time' ? 0 : 3);
 }
 
-// 4-byte floats and times finer than a millisecond are left out, because their values are read with less precision than
-// they are stored.
+// 4-byte floats are left out, because they would be read as other numbers once they have 8 bytes.
 const DECLARED: readonly (readonly [RegExp, ColumnType])[] = [
   [/^char(?:acter)?\(36\)$/, 'uuid'],
-  [/^(?:varchar|character varying|char|character)\((\d+)\)$/, 'string'],
-  [/^(?:(?:tiny|medium|long)?text|varchar|character varying)$/, 'text'],
+  [/^uuid$/, 'nativeUuid'],
+  [/^(?:n?(?:var)?char|(?:varying |native )?character(?: varying)?) ?\((?<length>\d+)\)$/, 'string'],
+  [/^(?:(?:tiny|medium|long|n)?text|n?varchar|character varying|clob)$/, 'text'],
+  [/^enum\b/, 'enum'],
   [/^(?:boolean|tinyint\(1\))$/, 'boolean'],
-  [/^bigint\b/, 'bigInteger'],
-  [/^(?:tiny|small|medium)?int(?:eger)?\b/, 'integer'],
+  [/^bigint\b(?!.*\[)/, 'bigInteger'],
+  [/^smallint\b(?!.*\[)/, 'smallInteger'],
+  [/^(?:tiny|medium)?int(?:eger)?\b(?!.*\[)/, 'integer'],
   [/^double(?: precision| unsigned)?$/, 'double'],
-  [/^(?:decimal|numeric)\((\d+), ?(\d+)\)/, 'decimal'],
+  [/^(?:decimal|numeric)(?: ?\((?<length>\d+), ?(?<scale>\d+)\)|\(\d+\))?(?: unsigned)?(?: zerofill)?$/, 'decimal'],
   [/^date$/, 'date'],
-  [/^time(?:\(0\) without time zone)?$/, 'time'],
-  [/^(?:datetime|timestamp)(?:\([0-3]\)(?: with(?:out)? time zone)?)?$/, 'timestamp'],
+  [/^time(?:\((?<precision>\d)\))?(?: without time zone)?$/, 'time'],
+  [/^(?:datetime|timestamp(?:tz)?)(?:\((?<precision>\d)\))?(?: with(?:out)? time zone)?$/, 'timestamp'],
   [/^json(?:b| text)?$/, 'json'],
   [/^(?:(?:tiny|medium|long)?blob|bytea)$/, 'binary'],
 ];
 
-/** Maps a type as the engine's catalogue spells it to the blueprint's type. Returns `{}` if there is none. */
-export function parseType(declared: string): Pick<ExistingColumn, 'type' | 'length' | 'scale'> {
+/**
+ * Maps a type as the engine spells it to the blueprint's type, if there is one. `precision` is what the engine gives a
+ * time that states none.
+ */
+export function parseType(declared: string, precision?: number): ParsedType {
   for (const [pattern, type] of DECLARED) {
-    const [found, length, scale] = pattern.exec(declared.toLowerCase()) ?? [];
-    if (found) return { type, ...(length && { length: Number(length) }), ...(scale && { scale: Number(scale) }) };
+    const match = pattern.exec(declared.toLowerCase());
+    if (!match) continue;
+    const sizes = Object.entries(match.groups ?? {}).flatMap(([key, digits]) =>
+      digits ? [[key, Number(digits)]] : [],
+    );
+    return { type, declared, precision, ...(Object.fromEntries(sizes) as ParsedType) };
   }
-  return {};
+  return { declared };
 }

@@ -16,17 +16,20 @@ export type {
 export {
   REFERENTIAL_ACTIONS,
   SchemaRefusal,
+  type CheckDefinition,
   type ColumnChange,
   type ColumnDefinition,
   type ColumnType,
   type DefaultValue,
+  type DefineTable,
   type ExistingColumn,
   type ForeignKeyDefinition,
+  type KnexCall,
   type ReferentialAction,
   type TablePlan,
   type TableShape,
 } from './contract/schema.js';
-export { isInstant, isNumeric, isText } from './column-types.js';
+export { isInstant, isInteger, isNumeric, isText, precisionOf } from './column-types.js';
 export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
 export { DRIVER_DEFAULTS, type ConnectionSettings } from './driver-settings.js';
@@ -36,6 +39,6 @@ export { isIndex } from './json-paths.js';
 export { decodeStoredJson, encodeJson, JsonNumber } from './json-values.js';
 export { loadKnex, routedKnex, type RoutedKnex } from './knex/client.js';
 export { copyKnex, type KnexCondition, type WriteParts } from './knex/copy.js';
-export { definedColumns } from './schema-sql.js';
+export { besideTable, definedColumns, quoteTable, splitName } from './schema-sql.js';
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';
 export { isNoResponseError } from './server-socket.js';

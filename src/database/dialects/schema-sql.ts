@@ -1,39 +1,21 @@
-// The SQL of keys and indexes, in which engines differ only by their quoting.
+// What the engines share in reading their catalogues and running schema statements.
 import type { Executor } from './contract/driver.js';
-import type { ColumnDefinition, ForeignKeyDefinition, IndexDefinition, TablePlan } from './contract/schema.js';
+import type { ColumnDefinition, TablePlan } from './contract/schema.js';
 
-export class KeySql {
-  constructor(
-    private readonly identifier: (name: string) => string,
-    private readonly literal: (value: string) => string,
-  ) {}
+/** Splits a name such as `shop.items`. */
+export function splitName(name: string): { schema: string | undefined; table: string } {
+  const dot = name.indexOf('.');
+  return { schema: dot === -1 ? undefined : name.slice(0, dot), table: name.slice(dot + 1) };
+}
 
-  list(names: readonly string[]): string {
-    return `(${names.map(this.identifier).join(', ')})`;
-  }
+/** Returns `name` in the schema that `table` names, if it names one. */
+export function besideTable(table: string, name: string): string {
+  return table.slice(0, table.indexOf('.') + 1) + name;
+}
 
-  createIndex(table: string, { name, columns, unique }: IndexDefinition): string {
-    const kind = unique ? 'unique index' : 'index';
-    return `create ${kind} ${this.identifier(name)} on ${this.identifier(table)} ${this.list(columns)}`;
-  }
-
-  primaryKey({ primaryKey }: TablePlan): string[] {
-    return primaryKey ? [`primary key ${this.list(primaryKey)}`] : [];
-  }
-
-  foreignKey({ name, columns, parent, references, onDelete, onUpdate }: ForeignKeyDefinition): string {
-    const target = `${this.identifier(parent)} ${this.list(references)}`;
-    const actions = (onDelete ? ` on delete ${onDelete}` : '') + (onUpdate ? ` on update ${onUpdate}` : '');
-    return `constraint ${this.identifier(name)} foreign key ${this.list(columns)} references ${target}${actions}`;
-  }
-
-  enumConstraints(plan: TablePlan): string[] {
-    return definedColumns(plan).flatMap(({ name, values, enumRule }) => {
-      if (!values || !enumRule) return [];
-      const condition = `${this.identifier(name)} in (${values.map(this.literal).join(', ')})`;
-      return [`constraint ${this.identifier(enumRule)} check (${condition})`];
-    });
-  }
+export function quoteTable(name: string, identifier: (name: string) => string): string {
+  const { schema, table } = splitName(name);
+  return schema === undefined ? identifier(table) : `${identifier(schema)}.${identifier(table)}`;
 }
 
 export function definedColumns({ changes, columns }: TablePlan): ColumnDefinition[] {

@@ -1,18 +1,25 @@
+import type { Knex } from 'knex';
+import type { Sql } from '../query/index.js';
 import { ColumnMethods } from './column-methods.js';
-import type { Command, DropKeyCommand } from './commands.js';
+import type { Command, DropKeyCommand, Recording } from './commands.js';
+import { sqlOf } from './expressions.js';
 import { ForeignKeyBuilder } from './foreign-key-builder.js';
+import { IndexBuilder, type IndexParts } from './index-builder.js';
+import { addKnexCalls } from './knex-calls.js';
 import { checkColumnList, checkKeyName, checkName } from './names.js';
 
 type Columns = string | readonly string[];
 
 /** Describes a new table, or the changes to an existing one. */
 export class Blueprint extends ColumnMethods {
+  readonly #recording: Recording;
   readonly #commands: Command[];
 
   /** @internal */
-  constructor(commands: Command[]) {
-    super(commands);
-    this.#commands = commands;
+  constructor(recording: Recording) {
+    super(recording);
+    this.#recording = recording;
+    this.#commands = recording.commands;
   }
 
   /** Makes these columns the primary key. */
@@ -20,24 +27,48 @@ export class Blueprint extends ColumnMethods {
     this.#commands.push({ kind: 'primary', columns: checkColumnList(columns) });
   }
 
-  /** Adds an index, named `<table>_<columns>_index` by default. */
-  index(columns: Columns, name?: string): void {
-    this.#commands.push({ kind: 'index', columns: checkColumnList(columns), name: checkKeyName(name) });
+  /** Adds an index on columns or `sql` fragments, named `<table>_<columns>_index` by default. */
+  index(columns: Columns | IndexParts, name?: string): IndexBuilder {
+    return new IndexBuilder(this.#recording, 'index', columns, name);
   }
 
-  /** Adds a unique index on these columns. */
-  unique(columns: Columns, name?: string): void {
-    this.#commands.push({ kind: 'unique', columns: checkColumnList(columns), name: checkKeyName(name) });
+  /** Adds a unique index on columns or `sql` fragments. */
+  unique(columns: Columns | IndexParts, name?: string): IndexBuilder {
+    return new IndexBuilder(this.#recording, 'unique', columns, name);
+  }
+
+  /**
+   * Refuses rows for which a condition is false. The check is named `<table>_check` by default.
+   *
+   * @example table.check(sql`ends_at > starts_at`, 'ends_after_start')
+   */
+  check(condition: Sql | string, name?: string): void {
+    const sql = sqlOf(this.#recording, condition, 'check');
+    this.#commands.push({ kind: 'check', condition: sql, columns: [], name: checkKeyName(name) });
+  }
+
+  /**
+   * Adds what knex's table builder can say to this call.
+   *
+   * @example table.knex((t) => t.specificType('tags', 'text[]'))
+   */
+  knex(define: (table: Knex.CreateTableBuilder) => unknown): void {
+    addKnexCalls(this, this.#recording, define);
   }
 
   /** Adds a foreign key: `table.foreign('user_id').references('id').on('users')`. */
   foreign(columns: Columns, name?: string): ForeignKeyBuilder {
-    return new ForeignKeyBuilder(checkColumnList(columns), checkKeyName(name), this.#commands);
+    return new ForeignKeyBuilder(checkColumnList(columns), checkKeyName(name), this.#recording);
   }
 
   /** Renames a column. Its values, indexes and foreign keys stay. */
   renameColumn(from: string, to: string): void {
     this.#commands.push({ kind: 'renameColumn', from: checkName(from, 'column'), to: checkName(to, 'column') });
+  }
+
+  /** Renames an index or a unique index. */
+  renameIndex(from: string, to: string): void {
+    this.#commands.push({ kind: 'renameIndex', from, to: checkName(to, 'key') });
   }
 
   /** Drops columns, along with the keys and indexes that cover only those columns. */
@@ -63,6 +94,11 @@ export class Blueprint extends ColumnMethods {
   /** Removes a foreign key, given its name or the list of its columns. The columns stay. */
   dropForeign(key: string | readonly string[]): void {
     this.#dropKey('foreign', key);
+  }
+
+  /** Removes a check, given its name or the list of the columns that it mentions. */
+  dropCheck(key: string | readonly string[]): void {
+    this.#dropKey('check', key);
   }
 
   #dropKey(of: DropKeyCommand['of'], key: DropKeyCommand['key']): void {

@@ -1,6 +1,9 @@
-import { isInstant, isNumeric, SchemaRefusal, type ColumnDefinition } from '../dialects/index.js';
-import type { ColumnCommand, Command } from './commands.js';
+import { plural } from '../../support/index.js';
+import { besideTable, isInstant, isNumeric, SchemaRefusal, type ColumnDefinition } from '../dialects/index.js';
+import { isSql, type Sql } from '../query/index.js';
+import type { ColumnCommand, Command, Recording } from './commands.js';
 import { checkDefault } from './defaults.js';
+import { sqlOf } from './expressions.js';
 import { ForeignKeyBuilder } from './foreign-key-builder.js';
 import { checkKeyName } from './names.js';
 
@@ -8,14 +11,16 @@ import { checkKeyName } from './names.js';
 export class ColumnBuilder {
   readonly #column: ColumnDefinition;
   readonly #command: ColumnCommand;
+  readonly #recording: Recording;
   readonly #commands: Command[];
 
   /** @internal */
-  constructor(column: ColumnDefinition, commands: Command[]) {
+  constructor(column: ColumnDefinition, recording: Recording) {
     this.#column = column;
-    this.#commands = commands;
+    this.#recording = recording;
+    this.#commands = recording.commands;
     this.#command = { kind: 'column', column, change: false };
-    commands.push(this.#command);
+    this.#commands.push(this.#command);
   }
 
   /** Allows NULL. Columns are NOT NULL by default. */
@@ -23,8 +28,9 @@ export class ColumnBuilder {
     return this.#set({ nullable: value });
   }
 
-  /** Sets the column's default value. A `json` column also takes an object or an array. */
+  /** Sets the column's default value. It may be an `sql` fragment, and for a `json` column an object or an array. */
   default(value: string | number | bigint | boolean | object | null): this {
+    if (isSql(value)) return this.#set({ default: { kind: 'sql', sql: `(${this.#sqlOf(value as Sql, 'default')})` } });
     return this.#set({ default: { kind: 'value', value: checkDefault(this.#column, value) } });
   }
 
@@ -32,6 +38,39 @@ export class ColumnBuilder {
   useCurrent(): this {
     this.#require(isInstant(this.#column.type), 'times can default to now', 'table.timestamp() or table.dateTime()');
     return this.#set({ default: { kind: 'now' } });
+  }
+
+  /** Sets the column to the current time whenever its row is updated, unless the update changes the column itself. */
+  useCurrentOnUpdate(value: boolean = true): this {
+    if (value)
+      this.#require(isInstant(this.#column.type), 'times can be set to now', 'table.timestamp() or table.dateTime()');
+    return this.#set({ onUpdate: value });
+  }
+
+  /**
+   * Makes this a generated column, which the database computes whenever its row is written. It allows NULL.
+   *
+   * @example table.decimal('total', 10, 2).storedAs(sql`price * quantity`)
+   */
+  storedAs(expression: Sql | string): this {
+    return this.#set({ expression: { sql: this.#sqlOf(expression, 'storedAs'), stored: true }, nullable: true });
+  }
+
+  /** Makes this a generated column, which the database computes whenever it is read. It allows NULL. */
+  virtualAs(expression: Sql | string): this {
+    return this.#set({ expression: { sql: this.#sqlOf(expression, 'virtualAs'), stored: false }, nullable: true });
+  }
+
+  /** Refuses rows for which a condition is false. The check is named `<table>_<column>_check` by default. */
+  check(condition: Sql | string, name?: string): this {
+    const columns = [this.#column.name];
+    this.#commands.push({
+      kind: 'check',
+      condition: this.#sqlOf(condition, 'check'),
+      columns,
+      name: checkKeyName(name),
+    });
+    return this;
   }
 
   /** Adds a unique index on the column. */
@@ -51,9 +90,10 @@ export class ColumnBuilder {
     return this.#set({ primary: true });
   }
 
-  /** Makes the column a foreign key to `table`. Call other modifiers before this one. */
-  constrained(table: string, column: string = 'id'): ForeignKeyBuilder {
-    return new ForeignKeyBuilder([this.#column.name], undefined, this.#commands).references(column).on(table);
+  /** Makes the column a foreign key to `table`: by default, `user_id` refers to `users`. Call other modifiers first. */
+  constrained(table?: string, column: string = 'id'): ForeignKeyBuilder {
+    const key = new ForeignKeyBuilder([this.#column.name], undefined, this.#recording);
+    return key.references(column).on(table ?? this.#parentByConvention(column));
   }
 
   /** Makes this integer column an auto-incrementing primary key. */
@@ -82,6 +122,22 @@ export class ColumnBuilder {
   change(): this {
     this.#command.change = true;
     return this;
+  }
+
+  #parentByConvention(key: string): string {
+    const { name } = this.#column;
+    const ending = [`_${key}`, key.charAt(0).toUpperCase() + key.slice(1)].find(
+      (each) => name.endsWith(each) && name !== each,
+    );
+    if (ending) return besideTable(this.#recording.table, plural(name.slice(0, -ending.length)));
+    throw new SchemaRefusal(
+      `"${name}" does not end in "_${key}", so constrained() cannot tell which table it refers to.`,
+      "Name the table: constrained('users').",
+    );
+  }
+
+  #sqlOf(given: Sql | string, method: string): string {
+    return sqlOf(this.#recording, given, method);
   }
 
   #require(isSuitable: boolean, only: string, instead: string): void {

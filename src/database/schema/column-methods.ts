@@ -1,15 +1,15 @@
 import { SchemaRefusal, type ColumnDefinition, type ColumnType } from '../dialects/index.js';
 import { ColumnBuilder } from './column-builder.js';
-import type { Command } from './commands.js';
+import type { Recording } from './commands.js';
 import { checkName } from './names.js';
 
 /** The methods of a blueprint that declare a column. */
 export class ColumnMethods {
-  readonly #commands: Command[];
+  readonly #recording: Recording;
 
   /** @internal */
-  constructor(commands: Command[]) {
-    this.#commands = commands;
+  constructor(recording: Recording) {
+    this.#recording = recording;
   }
 
   /** An auto-incrementing BIGINT primary key. */
@@ -23,18 +23,18 @@ export class ColumnMethods {
   }
 
   /** Adds `created_at` and `updated_at`, which both default to the time of the insert. */
-  timestamps(): void {
-    for (const name of ['created_at', 'updated_at']) this.timestamp(name).useCurrent();
+  timestamps(precision?: number): void {
+    for (const name of ['created_at', 'updated_at']) this.timestamp(name, precision).useCurrent();
   }
 
   /** A nullable timestamp that says when the row was deleted. */
-  softDeletes(name: string = 'deleted_at'): ColumnBuilder {
-    return this.timestamp(name).nullable();
+  softDeletes(name: string = 'deleted_at', precision?: number): ColumnBuilder {
+    return this.timestamp(name, precision).nullable();
   }
 
-  /** A column of the type of `id()`: `table.foreignId('user_id').constrained('users')`. */
+  /** A column of the type of the key that it refers to, or else of `id()`: `table.foreignId('user_id').constrained()`. */
   foreignId(name: string): ColumnBuilder {
-    return this.bigInteger(name);
+    return this.#add(name, 'bigInteger', { takesParentType: true });
   }
 
   /** VARCHAR. */
@@ -60,6 +60,11 @@ export class ColumnMethods {
   /** TEXT. */
   text(name: string): ColumnBuilder {
     return this.#add(name, 'text');
+  }
+
+  /** SMALLINT: from -32,768 to 32,767. */
+  smallInteger(name: string): ColumnBuilder {
+    return this.#add(name, 'smallInteger');
   }
 
   /** INTEGER. */
@@ -92,24 +97,29 @@ export class ColumnMethods {
     return this.#add(name, 'date');
   }
 
-  /** TIME, written and read as `HH:MM:SS`. */
-  time(name: string): ColumnBuilder {
-    return this.#add(name, 'time');
+  /** TIME, written and read as `HH:MM:SS`. `precision` is the number of digits after the second: 0 by default. */
+  time(name: string, precision?: number): ColumnBuilder {
+    return this.#addTime(name, 'time', precision);
   }
 
-  /** DATETIME: a `Date`, stored in UTC. */
-  dateTime(name: string): ColumnBuilder {
-    return this.#add(name, 'dateTime');
+  /** DATETIME: a `Date`, stored in UTC. `precision` is the number of digits after the second: 3 by default. */
+  dateTime(name: string, precision?: number): ColumnBuilder {
+    return this.#addTime(name, 'dateTime', precision);
   }
 
-  /** TIMESTAMP: a `Date`, stored in UTC. */
-  timestamp(name: string): ColumnBuilder {
-    return this.#add(name, 'timestamp');
+  /** TIMESTAMP: a `Date`, stored in UTC. `precision` is the number of digits after the second: 3 by default. */
+  timestamp(name: string, precision?: number): ColumnBuilder {
+    return this.#addTime(name, 'timestamp', precision);
   }
 
   /** CHAR(36). */
   uuid(name: string): ColumnBuilder {
     return this.#add(name, 'uuid');
+  }
+
+  /** The UUID type of PostgreSQL and MariaDB, which takes 16 bytes. It is CHAR(36) on MySQL and SQLite. */
+  nativeUuid(name: string): ColumnBuilder {
+    return this.#add(name, 'nativeUuid');
   }
 
   /** A string that must be one of `values`. */
@@ -134,7 +144,16 @@ export class ColumnMethods {
     return this.#add(name, 'binary');
   }
 
+  #addTime(name: string, type: ColumnType, precision: number | undefined): ColumnBuilder {
+    if (precision === undefined || [0, 1, 2, 3, 4, 5, 6].includes(precision))
+      return this.#add(name, type, { precision });
+    throw new SchemaRefusal(
+      `"${name}" cannot have the precision ${JSON.stringify(precision)}.`,
+      `Give the number of digits after the second, from 0 to 6: table.${type}('${name}', 6).`,
+    );
+  }
+
   #add(name: string, type: ColumnType, details: Partial<ColumnDefinition> = {}): ColumnBuilder {
-    return new ColumnBuilder({ ...details, name: checkName(name, 'column'), type }, this.#commands);
+    return new ColumnBuilder({ ...details, name: checkName(name, 'column'), type }, this.#recording);
   }
 }

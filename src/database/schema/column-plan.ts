@@ -1,7 +1,15 @@
 // Plans a blueprint's column commands. It simulates them in the order written, to make sure that the plan, which runs
 // in a fixed order, has the same result.
-import { SchemaRefusal, type ColumnDefinition, type ExistingColumn, type TablePlan } from '../dialects/index.js';
+import {
+  isInstant,
+  precisionOf,
+  SchemaRefusal,
+  type ColumnDefinition,
+  type ExistingColumn,
+  type TablePlan,
+} from '../dialects/index.js';
 import type { ColumnCommand, Command } from './commands.js';
+import { keepsTime } from './conversions.js';
 
 /** Throws for a change that conflicts with the current schema. In a dry run that schema may be stale, so it returns. */
 export type Refuse = (summary: string, remedy: string) => void;
@@ -9,7 +17,14 @@ export type Refuse = (summary: string, remedy: string) => void;
 /** The columns that the table has once the plan is carried out, by name. */
 export type FinalColumns = ReadonlyMap<string, ColumnDefinition | ExistingColumn>;
 
-function checkColumn({ name, primary, nullable, autoIncrement, default: fallback }: ColumnDefinition): void {
+function checkColumn(column: ColumnDefinition): void {
+  const { name, primary, nullable, autoIncrement, default: fallback } = column;
+  if (column.expression && (fallback || primary || column.onUpdate)) {
+    throw new SchemaRefusal(
+      `"${name}" is a generated column, so it can have no default, and cannot be the primary key.`,
+      'Remove that modifier, or storedAs() or virtualAs().',
+    );
+  }
   if (primary && nullable) {
     throw new SchemaRefusal(`"${name}" is a primary key, so it cannot be NULL.`, 'Remove .nullable().');
   }
@@ -19,6 +34,13 @@ function checkColumn({ name, primary, nullable, autoIncrement, default: fallback
   if (autoIncrement && fallback) {
     throw new SchemaRefusal(`"${name}" auto-increments, so it cannot have a default.`, 'Remove .default().');
   }
+}
+
+/** Gives a redefined time what it had and does not state: a finer precision, and being set on update. */
+function keepUnstated(column: ColumnDefinition, before: ExistingColumn): void {
+  if (!keepsTime(before.type, column.type) || column.define) return;
+  column.precision ??= Math.max(precisionOf(column), precisionOf(before));
+  if (isInstant(column.type)) column.onUpdate ??= before.onUpdate;
 }
 
 export function planColumns(plan: TablePlan, commands: readonly Command[], refuse: Refuse): FinalColumns {
@@ -47,8 +69,11 @@ export function planColumns(plan: TablePlan, commands: readonly Command[], refus
 
   const define = ({ column, change }: ColumnCommand): void => {
     checkColumn(column);
-    if (change) plan.changes.push({ column, before: takeColumn(column.name, true) });
-    else {
+    if (change) {
+      const before = takeColumn(column.name, true);
+      if (before) keepUnstated(column, before);
+      plan.changes.push({ column, before });
+    } else {
       checkNameIsFree(
         column.name,
         plan.shape ? 'To give it a new definition, add .change().' : 'Remove one of the two.',
@@ -69,7 +94,7 @@ export function planColumns(plan: TablePlan, commands: readonly Command[], refus
       checkNameIsFree(command.to, 'Drop or rename that one first.');
       if (column) current.set(command.to, column);
       plan.renames.push(command);
-    }
+    } else if (command.kind === 'knex') plan.knexCalls.push(command.define);
   }
   if (plan.shape && plan.dropColumns.length === plan.shape.columns.length) {
     refuse(`"${plan.name}" would lose all of its columns.`, 'Use Schema.drop() to remove the table.');

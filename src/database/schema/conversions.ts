@@ -1,37 +1,63 @@
 // Decides which values survive a change of column type. Each engine would silently truncate or round some of them.
+import { types } from 'node:util';
 import {
+  finerDigitsOf,
   isInstant,
+  isInteger,
   isNumeric,
   isText,
+  precisionOf,
   type ColumnDefinition,
   type ColumnType,
   type ExistingColumn,
 } from '../dialects/index.js';
 
-type Typed = Pick<ExistingColumn, 'type' | 'length' | 'scale'>;
+type Typed = Pick<ExistingColumn, 'type' | 'length' | 'scale' | 'precision' | 'declared'>;
 
 /** The digits that a floating-point number is sure to keep. */
 const FLOAT_DIGITS = 15;
-const ALIASES: Partial<Record<ColumnType, ColumnType>> = { float: 'double', dateTime: 'timestamp', enum: 'string' };
+const ALIASES: Partial<Record<ColumnType, ColumnType>> = {
+  float: 'double',
+  dateTime: 'timestamp',
+  enum: 'string',
+  nativeUuid: 'uuid',
+  smallInteger: 'integer',
+};
+const BITS: Partial<Record<ColumnType, number>> = { smallInteger: 16, integer: 32, bigInteger: 64 };
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 export function storedType(type: ColumnType | undefined): ColumnType | undefined {
   return type && (ALIASES[type] ?? type);
 }
 
 function lengthOf({ type, length }: Typed): number {
-  return length ?? (type === 'enum' ? 255 : type === 'uuid' ? 36 : Infinity);
+  return length ?? (type === 'enum' ? 255 : storedType(type) === 'uuid' ? 36 : Infinity);
 }
 
 export function isSameType(a: Typed, b: Typed): boolean {
+  if (b.type === 'native') return a.declared?.toLowerCase() === b.declared?.toLowerCase();
   return storedType(a.type) === storedType(b.type) && lengthOf(a) === lengthOf(b) && a.scale === b.scale;
+}
+
+/** Whether both types are instants, or both are times of day. */
+export function keepsTime(from: ColumnType | undefined, to: ColumnType): boolean {
+  return isInstant(from) ? isInstant(to) : from === 'time' && to === 'time';
+}
+
+/** Returns the digits of a time after the second, without the zeros at the end. */
+function fractionOf(time: unknown): string {
+  const text = types.isDate(time) ? time.toISOString().slice(0, -1) + finerDigitsOf(time) : String(time);
+  return /\.(\d*[1-9])/.exec(text)?.[1] ?? '';
 }
 
 /** Whether the new type holds every possible value of the old, so that the rows need not be checked. */
 export function widens(from: Typed, to: ColumnDefinition): boolean {
   if (to.type === 'enum') return false;
+  if (to.type === 'nativeUuid') return from.type === 'nativeUuid';
+  if (isInteger(from.type) && isInteger(to.type)) return BITS[to.type]! >= BITS[from.type!]!;
   if (isText(from.type) && (to.type === 'string' || to.type === 'text')) return lengthOf(to) >= lengthOf(from);
   if (from.type === 'decimal' && to.type === 'decimal') return to.scale === from.scale && to.length! >= from.length!;
-  return isSameType(from, to) || (from.type === 'integer' && to.type === 'bigInteger');
+  return isSameType(from, to) && (!keepsTime(from.type, to.type) || precisionOf(to) >= precisionOf(from));
 }
 
 export function isJson(text: string): boolean {
@@ -60,7 +86,7 @@ function canHoldNumber(to: ColumnDefinition, from: ColumnType, value: unknown): 
   if ((isText(from) ? written : fraction) !== '') return false;
   const integer = BigInt(sign + whole);
   if (to.type === 'boolean') return integer === 0n || integer === 1n;
-  const bits = to.type === 'integer' ? 32 : 64;
+  const bits = BITS[to.type]!;
   return integer === (to.unsigned ? BigInt.asUintN(bits, integer) : BigInt.asIntN(bits, integer));
 }
 
@@ -72,12 +98,16 @@ function canHoldText(to: ColumnDefinition, text: string): boolean {
 
 /** Whether `value`, read from a column of type `from`, means the same in `to` on every engine. */
 export function canHold(to: ColumnDefinition, from: ColumnType | undefined, value: unknown): boolean {
-  if (from === undefined) return false;
+  if (from === undefined || to.type === 'native') return false;
+  // MySQL would convert the value of a native enum to its position.
+  if (from === 'enum' && !isText(to.type)) return false;
+  if (keepsTime(from, to.type)) return fractionOf(value).length <= precisionOf(to);
+  if (to.type === 'nativeUuid') return isText(from) && UUID.test(String(value));
   if (isNumeric(to.type) || to.type === 'boolean') {
     return (isNumeric(from) || isText(from) || from === 'boolean') && canHoldNumber(to, from, value);
   }
   if (from === 'json') return to.type === 'text';
-  if (isInstant(from)) return to.type === 'date' && Number(value) % 86_400_000 === 0;
+  if (isInstant(from)) return to.type === 'date' && Number(value) % 86_400_000 === 0 && fractionOf(value) === '';
   if (isInstant(to.type)) return from === 'date';
   // Each engine converts these types to text in its own way.
   if (['double', 'boolean', 'binary'].includes(storedType(from)!)) return false;
@@ -86,6 +116,7 @@ export function canHold(to: ColumnDefinition, from: ColumnType | undefined, valu
   if (isText(to.type)) return canHoldText(to, text);
   if (!isText(from)) return false;
   if (to.type === 'date') return new Date(text).toJSON() === `${text}T00:00:00.000Z`;
-  if (to.type === 'time') return /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d$/.test(text);
+  if (to.type === 'time')
+    return /^([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d*[1-9]0*)?$/.test(text) && fractionOf(text).length <= precisionOf(to);
   return to.type === 'json' && isJson(text);
 }

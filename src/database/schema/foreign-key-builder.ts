@@ -1,6 +1,7 @@
+import type { Connection } from '../connection/index.js';
 import { REFERENTIAL_ACTIONS, SchemaRefusal, type ReferentialAction } from '../dialects/index.js';
-import type { Command, ForeignCommand } from './commands.js';
-import { checkColumnList, checkName } from './names.js';
+import type { ForeignCommand, Recording } from './commands.js';
+import { checkColumnList, tableName } from './names.js';
 
 function checkAction(action: ReferentialAction): ReferentialAction {
   const known = REFERENTIAL_ACTIONS.find((each) => each === String(action).toLowerCase());
@@ -17,10 +18,12 @@ function checkAction(action: ReferentialAction): ReferentialAction {
  * @example table.foreign('user_id').references('id').on('users').onDelete('cascade')
  */
 export class ForeignKeyBuilder {
+  readonly #connection: Connection;
   readonly #key: ForeignCommand;
 
   /** @internal */
-  constructor(columns: readonly string[], name: string | undefined, commands: Command[]) {
+  constructor(columns: readonly string[], name: string | undefined, { connection, commands }: Recording) {
+    this.#connection = connection;
     this.#key = { kind: 'foreign', columns, name, references: ['id'] };
     commands.push(this.#key);
   }
@@ -33,7 +36,7 @@ export class ForeignKeyBuilder {
 
   /** Sets the parent table. */
   on(table: string): this {
-    this.#key.parent = checkName(table, 'table');
+    this.#key.parent = tableName(this.#connection, table);
     return this;
   }
 
@@ -41,6 +44,11 @@ export class ForeignKeyBuilder {
   onDelete(action: ReferentialAction): this {
     this.#key.onDelete = checkAction(action);
     return this;
+  }
+
+  /** Deletes a row when its parent is deleted. */
+  cascadeOnDelete(): this {
+    return this.onDelete('cascade');
   }
 
   /** Sets the ON UPDATE action. By default, the key of a parent row that has children cannot be changed. */

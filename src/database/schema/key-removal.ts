@@ -1,27 +1,35 @@
 // Plans the removal of keys and indexes. They are looked up in the table's actual schema, because a generated name goes
 // stale when a table or a column is renamed.
-import type { TablePlan } from '../dialects/index.js';
+import type { CheckDefinition, TablePlan } from '../dialects/index.js';
 import type { Refuse } from './column-plan.js';
 import type { Command, DropKeyCommand } from './commands.js';
 import { isSameType } from './conversions.js';
 import { keyName, sameColumns } from './names.js';
+import { keepKeyTypes } from './parent-types.js';
 
 type Key = TablePlan['dropIndexes'][number];
 
-const KEY_LABELS = { index: 'index', unique: 'unique index', foreign: 'foreign key' };
+const KEY_LABELS = { index: 'index', unique: 'unique index', foreign: 'foreign key', check: 'check' };
 const formatKey = ({ name, columns }: Key): string => `${name} (${columns.join(', ')})`;
 
 export const remainingKeys = <T extends Key>(keys: readonly T[] | undefined, dropped: readonly Key[]): T[] =>
   keys?.filter((key) => !dropped.some(({ name }) => name === key.name)) ?? [];
 
-function findKey({ name: table, shape }: TablePlan, { of, key }: DropKeyCommand, refuse: Refuse): Key {
-  const { foreignKeys = [], indexes = [] } = shape ?? {};
+function findKey({ name: table, shape }: TablePlan, { of, key }: Omit<DropKeyCommand, 'kind'>, refuse: Refuse): Key {
+  const { foreignKeys = [], indexes = [], checks = [] } = shape ?? {};
   const byName = typeof key === 'string';
-  const candidates: readonly Key[] =
-    of === 'foreign'
-      ? foreignKeys
-      : remainingKeys(indexes, foreignKeys).filter(({ unique }) => (of === 'unique' ? unique : byName || !unique));
-  const found = candidates.filter(({ name, columns }) => (byName ? name === key : sameColumns(columns, key)));
+  const ownIndexes = remainingKeys(indexes, foreignKeys);
+  const candidates: readonly Key[] = {
+    index: ownIndexes.filter(({ unique }) => byName || !unique),
+    unique: ownIndexes.filter(({ unique }) => unique),
+    foreign: foreignKeys,
+    check: checks,
+  }[of];
+  // The columns of a check have no order.
+  const inOrder = (columns: readonly string[]): readonly string[] => (of === 'check' ? columns.toSorted() : columns);
+  const found = candidates.filter(({ name, columns }) =>
+    byName ? name === key : sameColumns(inOrder(columns), inOrder(key)),
+  );
   if (found.length !== 1) {
     refuse(
       `"${table}" has ${found.length > 1 ? 'more than one' : 'no'} ${KEY_LABELS[of]} ${byName ? `named "${key}"` : `on (${key.join(', ')})`}.`,
@@ -43,7 +51,7 @@ function dropKeysOfDroppedColumns(plan: TablePlan, refuse: Refuse): void {
     }
     return lost.length > 0;
   };
-  const { foreignKeys, indexes, primaryKey } = plan.shape!;
+  const { foreignKeys, indexes, primaryKey, checks } = plan.shape!;
   for (const key of remainingKeys(foreignKeys, plan.dropForeignKeys)) {
     if (isDropped(key, `dropForeign('${key.name}')`)) plan.dropForeignKeys.push(key);
   }
@@ -53,6 +61,9 @@ function dropKeysOfDroppedColumns(plan: TablePlan, refuse: Refuse): void {
     if (isDropped(index, `dropIndex('${index.name}')`)) plan.dropIndexes.push(index);
   }
   if (primaryKey && !plan.dropPrimaryKey) plan.dropPrimaryKey = isDropped(primaryKey, 'dropPrimary()');
+  const isOrphan = ({ columns }: Key): boolean =>
+    columns.length > 0 && columns.every((name) => plan.dropColumns.includes(name));
+  plan.dropChecks.push(...checks.filter((check) => isOrphan(check) && !plan.dropChecks.includes(check)));
 }
 
 function protectForeignKeys(plan: TablePlan, refuse: Refuse): void {
@@ -86,10 +97,22 @@ function protectForeignKeys(plan: TablePlan, refuse: Refuse): void {
   }
 }
 
+function checkInlineChecks({ dropChecks, dropColumns, changes }: TablePlan, refuse: Refuse): void {
+  for (const { name, isInline } of dropChecks) {
+    if (!isInline || dropColumns.includes(name) || changes.some(({ before }) => before?.name === name)) continue;
+    refuse(`The check is part of the definition of "${name}".`, `Redefine "${name}" with .change() in the same call.`);
+  }
+}
+
 export function planRemovals(plan: TablePlan, commands: readonly Command[], refuse: Refuse): void {
   for (const command of commands) {
     if (command.kind === 'dropKey') {
-      (command.of === 'foreign' ? plan.dropForeignKeys : plan.dropIndexes).push(findKey(plan, command, refuse));
+      const key = findKey(plan, command, refuse);
+      if (command.of === 'check') plan.dropChecks.push(key as CheckDefinition);
+      else (command.of === 'foreign' ? plan.dropForeignKeys : plan.dropIndexes).push(key);
+    } else if (command.kind === 'renameIndex') {
+      findKey(plan, { of: 'index', key: command.from }, refuse);
+      plan.indexRenames.push(command);
     } else if (command.kind === 'dropPrimary') {
       if (!plan.shape?.primaryKey) refuse(`"${plan.name}" has no primary key.`, 'Remove table.dropPrimary().');
       plan.dropPrimaryKey = true;
@@ -97,6 +120,8 @@ export function planRemovals(plan: TablePlan, commands: readonly Command[], refu
   }
   if (!plan.shape) return;
   dropKeysOfDroppedColumns(plan, refuse);
+  checkInlineChecks(plan, refuse);
+  keepKeyTypes(plan);
   protectForeignKeys(plan, refuse);
   const autoIncremented = plan.shape.columns.find(({ autoIncrement }) => autoIncrement)?.name;
   if (plan.dropPrimaryKey && autoIncremented !== undefined && !plan.dropColumns.includes(autoIncremented)) {

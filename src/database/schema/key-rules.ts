@@ -1,21 +1,15 @@
 // Rejects the new keys that one engine would accept and another would not.
-import {
-  isText,
-  SchemaRefusal,
-  type ColumnType,
-  type ForeignKeyDefinition,
-  type TablePlan,
-  type TableShape,
-} from '../dialects/index.js';
+import { SchemaRefusal, type ForeignKeyDefinition, type TablePlan, type TableShape } from '../dialects/index.js';
 import type { FinalColumns, Refuse } from './column-plan.js';
-import { storedType } from './conversions.js';
 import { remainingKeys } from './key-removal.js';
 import { sameColumns } from './names.js';
+import { familyOf } from './parent-types.js';
 
 /** The columns and unique keys of a table that a foreign key refers to. */
 export interface ParentTable {
   readonly columns: FinalColumns;
-  readonly keys: readonly (readonly string[])[];
+  /** Undefined if `table.knex()` may have added some. */
+  readonly keys: readonly (readonly string[])[] | undefined;
 }
 
 export function parentOf({ columns, indexes, primaryKey }: TableShape): ParentTable {
@@ -35,17 +29,16 @@ export function selfAsParent(plan: TablePlan, columns: FinalColumns): ParentTabl
     indexes: remainingKeys(shape.indexes, dropIndexes),
     primaryKey: dropPrimaryKey ? undefined : shape.primaryKey,
   };
-  const kept = left ? parentOf(left).keys.map((key) => afterRenames(plan, key)) : [];
-  const added = indexes.filter(({ unique }) => unique).map((index) => index.columns);
-  return { columns, keys: [...kept, ...added, primaryKey ?? []] };
+  const kept = left ? parentOf(left).keys!.map((key) => afterRenames(plan, key)) : [];
+  const added = indexes.filter(({ unique, partial }) => unique && !partial).map((index) => index.columns);
+  const usesKnex = plan.knexCalls.length > 0 || plan.columns.some(({ define }) => define);
+  return { columns, keys: usesKnex ? undefined : [...kept, ...added, primaryKey ?? []] };
 }
 
 export function checkKeyColumns(table: string, names: readonly string[], columns: FinalColumns, refuse: Refuse): void {
-  const missing = names.find((name) => !columns.has(name));
+  const missing = names.find((name) => name !== '' && !columns.has(name));
   if (missing) refuse(`"${table}" has no column "${missing}".`, `It has: ${[...columns.keys()].join(', ')}.`);
 }
-
-const familyOf = (type: ColumnType): ColumnType | undefined => (isText(type) ? 'string' : storedType(type));
 
 export function checkForeignKey(
   key: ForeignKeyDefinition,
@@ -67,17 +60,16 @@ export function checkForeignKey(
   if (!parent)
     return refuse(`${subject} refers to "${key.parent}", and there is no such table.`, 'Create that table first.');
   checkKeyColumns(key.parent, key.references, parent.columns, refuse);
-  if (!parent.keys.some((columns) => sameColumns(columns, key.references))) {
+  if (parent.keys && !parent.keys.some((columns) => sameColumns(columns, key.references))) {
     refuse(
       `${subject} refers to ${key.parent} (${key.references.join(', ')}), which is neither its primary key nor unique.`,
       'Refer to such a key, with its columns in their order, or add a unique index first.',
     );
   }
   for (const [at, name] of key.columns.entries()) {
-    const ours = own.get(name)?.type;
-    const theirs = parent.columns.get(key.references[at]!)?.type;
-    if (ours && theirs && familyOf(ours) !== familyOf(theirs)) {
-      refuse(`${subject} joins ${ours} to ${theirs}.`, `Declare it as table.${theirs}('${name}').`);
-    }
+    const [ours, theirs] = [own.get(name), parent.columns.get(key.references[at]!)];
+    const families = [ours, theirs].map((column) => column && familyOf(column));
+    if (families.includes(undefined) || families[0] === families[1]) continue;
+    refuse(`${subject} joins ${ours!.type} to ${theirs!.type}.`, `Declare it as table.${theirs!.type}('${name}').`);
   }
 }

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import { SchemaRefusal } from '../dialects/index.js';
+import type { Connection } from '../connection/index.js';
+import { SchemaRefusal, splitName } from '../dialects/index.js';
 
 /** PostgreSQL's limit on a name, the lowest of the engines. It silently truncates longer names. */
 const MAX_BYTES = 63;
 
-export function checkName(name: unknown, what: 'table' | 'column' | 'key'): string {
+export function checkName(name: unknown, what: 'schema' | 'table' | 'column' | 'key'): string {
   // Queries read a dot as a qualifier and " as " as an alias, so they could never reach such a name.
   if (typeof name !== 'string' || name === '' || name !== name.trim() || /\.| as |\p{Cc}/iu.test(name)) {
     throw new SchemaRefusal(
@@ -14,6 +15,15 @@ export function checkName(name: unknown, what: 'table' | 'column' | 'key'): stri
   }
   if (Buffer.byteLength(name) <= MAX_BYTES) return name;
   throw new SchemaRefusal(`"${name}" is too long for the name of a ${what}.`, `Use at most ${MAX_BYTES} bytes.`);
+}
+
+/** Checks a name such as `items` or `shop.items`, and returns it as the connection's engine needs it. */
+export function tableName({ dialect }: Connection, name: unknown): string {
+  if (typeof name !== 'string') return checkName(name, 'table');
+  const { schema, table } = splitName(name);
+  if (schema !== undefined) checkName(schema, 'schema');
+  checkName(table, 'table');
+  return dialect.schema.localName?.(name) ?? name;
 }
 
 export function checkKeyName(name: string | undefined): string | undefined {
@@ -28,7 +38,7 @@ export function checkColumnList(columns: string | readonly string[]): string[] {
 
 /** Returns a name such as `users_email_unique`. A long name is cut and gets a hash, and a taken name gets a number. */
 export function keyName(table: string, columns: readonly string[], kind: string, taken?: ReadonlySet<string>): string {
-  const stem = [table, ...columns].join('_');
+  const stem = [splitName(table).table, ...columns].join('_');
   for (let attempt = 1; ; attempt++) {
     const ending = attempt === 1 ? `_${kind}` : `_${kind}_${attempt}`;
     const name = shortened(stem, MAX_BYTES - ending.length) + ending;

@@ -1,7 +1,10 @@
 // The changes that `Schema` makes. Each runs on a single handle, in a transaction if the engine has transactional DDL.
 import type { Connection } from '../connection/index.js';
-import { SchemaRefusal, type TableShape } from '../dialects/index.js';
+import { besideTable, SchemaRefusal, splitName, type TableShape } from '../dialects/index.js';
+import { inlineQuery } from '../query/index.js';
 import type { Command } from './commands.js';
+import { remainingKeys } from './key-removal.js';
+import { sameColumns, tableName } from './names.js';
 import { checkRows } from './row-rules.js';
 import { planTable, createRefuse } from './table-plan.js';
 
@@ -40,12 +43,18 @@ export async function alterTable(connection: Connection, table: string, commands
   await connection.dialect.schema.alter(connection, plan);
 }
 
-export async function renameTable(connection: Connection, from: string, to: string): Promise<void> {
+export async function renameTable(connection: Connection, from: string, given: string): Promise<void> {
+  const to = besideTable(from, splitName(given).table);
+  if (given !== to && splitName(given).schema !== undefined) {
+    throw new SchemaRefusal(
+      `Schema.rename() cannot move "${from}" to the schema of "${given}".`,
+      'Use DB.raw() for that.',
+    );
+  }
   const refuse = createRefuse(connection);
   if (!(await exists(connection, from))) refuse(`There is no table "${from}".`, NO_TABLE);
   if (await exists(connection, to)) refuse(`The table "${to}" already exists.`, 'Drop or rename that one first.');
-  const { identifier } = connection.dialect.schema;
-  await connection.execute({ sql: `alter table ${identifier(from)} rename to ${identifier(to)}` });
+  await connection.dialect.schema.rename(connection, from, to);
 }
 
 export async function dropTable(connection: Connection, table: string, ifExists: boolean): Promise<void> {
@@ -61,5 +70,33 @@ export async function dropTable(connection: Connection, table: string, ifExists:
       'Drop those first, or their foreign keys with table.dropForeign().',
     );
   }
-  await connection.dialect.schema.drop(connection, table);
+  const triggers = shape?.columns.flatMap(({ updateTrigger }) => updateTrigger ?? []) ?? [];
+  await connection.dialect.schema.drop(connection, table, triggers);
+}
+
+export async function hasIndex(
+  connection: Connection,
+  table: string,
+  key: string | readonly string[],
+): Promise<boolean> {
+  if (!(await exists(connection, table))) return false;
+  const shape = (await connection.dialect.schema.describe(connection, tableName(connection, table)))!;
+  // The index that MySQL adds for a foreign key is left out, since the other engines add none.
+  const indexes = remainingKeys(shape.indexes, shape.foreignKeys).filter(({ invalid }) => !invalid);
+  if (typeof key === 'string') return indexes.some(({ name }) => name === key);
+  return [...indexes, ...(shape.primaryKey ? [shape.primaryKey] : [])].some(({ columns }) => sameColumns(columns, key));
+}
+
+export async function createView(connection: Connection, view: string, query: unknown): Promise<void> {
+  if (await connection.dialect.schema.hasView(connection, view))
+    createRefuse(connection)(`The view "${view}" already exists.`, 'Drop it first, with Schema.dropView().');
+  await connection.dialect.schema.createView(connection, view, await inlineQuery(connection, query));
+}
+
+export async function dropView(connection: Connection, view: string, ifExists: boolean): Promise<void> {
+  if (!(await connection.dialect.schema.hasView(connection, view))) {
+    if (ifExists && !connection.pretending) return;
+    createRefuse(connection)(`There is no view "${view}".`, 'Check its name, or use Schema.dropViewIfExists().');
+  }
+  await connection.dialect.schema.dropView(connection, view);
 }

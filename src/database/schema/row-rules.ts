@@ -1,18 +1,22 @@
 // Refuses changes that a table's existing rows do not allow. MySQL would invent values, and any engine would round.
 import { inspect } from 'node:util';
 import type { Connection } from '../connection/index.js';
-import { SchemaRefusal, type ColumnChange, type TablePlan } from '../dialects/index.js';
+import { isText, quoteTable, SchemaRefusal, splitName, type ColumnChange, type TablePlan } from '../dialects/index.js';
 import { canHold, widens } from './conversions.js';
+import { sameColumns } from './names.js';
 
 async function checkAdded(connection: Connection, plan: TablePlan): Promise<void> {
-  const sql = `select 1 from ${connection.dialect.schema.identifier(plan.name)} limit 2`;
+  const sql = `select 1 from ${quoteTable(plan.name, connection.dialect.schema.identifier)} limit 2`;
   const count = (await connection.execute({ sql })).rows.length;
-  for (const { name, default: fallback, nullable, autoIncrement } of plan.columns) {
-    const keys = [...plan.indexes.filter(({ unique }) => unique).map(({ columns }) => columns), plan.primaryKey];
+  for (const { name, default: fallback, nullable, autoIncrement, expression } of plan.columns) {
+    const keys = [
+      ...plan.indexes.filter(({ unique, partial }) => unique && !partial).map(({ columns }) => columns),
+      plan.primaryKey,
+    ];
     const isUnique = keys.some((columns) => columns?.length === 1 && columns[0] === name);
     const isDistinct = isUnique || plan.foreignKeys.some(({ columns }) => columns.includes(name));
     const fillIn = 'then fill the column in with DB.table(), and make it NOT NULL with .change().';
-    if (count > 0 && !fallback && !nullable && !autoIncrement) {
+    if (count > 0 && !fallback && !nullable && !autoIncrement && !expression) {
       throw new SchemaRefusal(
         `"${name}" cannot be added to "${plan.name}": the table has rows, and they would have no value for it.`,
         isDistinct ? `Add .nullable(), ${fillIn}` : 'Add .default(value) or .nullable().',
@@ -30,7 +34,7 @@ async function checkAdded(connection: Connection, plan: TablePlan): Promise<void
 async function checkChanged(connection: Connection, table: string, { column, before }: ColumnChange): Promise<void> {
   if (!before) return;
   const { identifier } = connection.dialect.schema;
-  const values = `select ${identifier(before.name)} as value from ${identifier(table)} where ${identifier(before.name)} is`;
+  const values = `select ${identifier(before.name)} as value from ${quoteTable(table, identifier)} where ${identifier(before.name)} is`;
   if (
     before.nullable &&
     !column.nullable &&
@@ -50,15 +54,43 @@ async function checkChanged(connection: Connection, table: string, { column, bef
   if (!lossyRow) return;
   const shown = inspect(lossyRow.value, { depth: 0, maxStringLength: 40, breakLength: Infinity });
   throw new SchemaRefusal(
-    before.type
+    before.type && column.type !== 'native'
       ? `"${column.name}" of "${table}" cannot be changed: its value ${shown} would not survive in the new ${column.type} column.`
       : `"${column.name}" of "${table}" has a type that change() cannot convert safely.`,
     'Choose a type that holds every value, correct the rows first, or add a new column and fill it in with DB.table().',
   );
 }
 
+/** Refuses an enum that lists a value which a check on its column would go on refusing. */
+async function checkListedValues(
+  connection: Connection,
+  plan: TablePlan,
+  { column, before }: ColumnChange,
+): Promise<void> {
+  if (!before || !column.values || !isText(before.type)) return;
+  const { identifier, literal } = connection.dialect.schema;
+  const checks = plan.shape!.checks.filter(
+    (check) => !plan.dropChecks.includes(check) && sameColumns(check.columns, [before.name]),
+  );
+  const rows = column.values
+    .map((value) => `select ${literal(value)} as ${identifier(before.name)}`)
+    .join(' union all ');
+  for (const { name, condition } of checks) {
+    const sql = `select * from (${rows}) ${identifier(splitName(plan.name).table)} where not (${condition}\n)`;
+    const [refused] = (await connection.execute({ sql })).rows;
+    if (!refused) continue;
+    throw new SchemaRefusal(
+      `"${column.name}" of "${plan.name}" has the check "${name}", which would go on refusing ${inspect(refused[before.name])}.`,
+      `To replace the check with the enum's list, add table.dropCheck('${name}') to this call.`,
+    );
+  }
+}
+
 export async function checkRows(connection: Connection, plan: TablePlan): Promise<void> {
   if (plan.columns.length > 0) await checkAdded(connection, plan);
   if (plan.changes.length > 0) await connection.dialect.schema.lock?.(connection, plan.name);
-  for (const change of plan.changes) await checkChanged(connection, plan.name, change);
+  for (const change of plan.changes) {
+    await checkListedValues(connection, plan, change);
+    await checkChanged(connection, plan.name, change);
+  }
 }

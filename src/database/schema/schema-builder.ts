@@ -1,16 +1,13 @@
-import { captureOrigin, isPromise, messageOf, PhenomineError, type Origin } from '../../support/index.js';
-import {
-  connectionsOf,
-  ForeignKeyViolationError,
-  QueryError,
-  UniqueViolationError,
-  type Connection,
-} from '../connection/index.js';
+import { inspect } from 'node:util';
+import { captureOrigin, isPromise, PhenomineError } from '../../support/index.js';
+import { connectionsOf, type Connection } from '../connection/index.js';
 import { SchemaRefusal } from '../dialects/index.js';
+import type { SubqueryArgument } from '../query/index.js';
 import { Blueprint } from './blueprint.js';
-import type { Command } from './commands.js';
-import { checkName } from './names.js';
-import { alterTable, createTable, dropTable, renameTable } from './operations.js';
+import type { Command, Recording } from './commands.js';
+import { tableName } from './names.js';
+import { alterTable, createTable, createView, dropTable, dropView, hasIndex, renameTable } from './operations.js';
+import { runChange } from './schema-change.js';
 
 type Define = (table: Blueprint) => unknown;
 
@@ -25,105 +22,115 @@ export class SchemaBuilder {
 
   /** Creates a table. */
   create(table: string, define: Define): Promise<void> {
-    return this.#change(table, createTable, () => record(define));
+    const connection = this.#connection();
+    return runChange(connection, table, (name) => {
+      const commands = record({ connection, table: name, isNew: true, commands: [] }, define);
+      return { run: () => createTable(connection, name, commands) };
+    });
   }
 
   /** Changes an existing table, wholly or not at all. */
   table(table: string, define: Define): Promise<void> {
-    return this.#change(table, alterTable, () => record(define));
+    const connection = this.#connection();
+    return runChange(connection, table, (name) => {
+      const commands = record({ connection, table: name, isNew: false, commands: [] }, define);
+      return { run: () => alterTable(connection, name, commands), isConcurrent: isConcurrent(commands) };
+    });
   }
 
   /** Renames a table. Foreign keys that refer to it are updated. */
   rename(from: string, to: string): Promise<void> {
-    return this.#change(from, renameTable, () => checkName(to, 'table'));
+    return this.#change(from, (connection, name) => renameTable(connection, name, tableName(connection, to)));
   }
 
   /** Drops a table with its rows. Throws if another table has a foreign key to it. */
   drop(table: string): Promise<void> {
-    return this.#change(table, dropTable, () => false);
+    return this.#change(table, (connection, name) => dropTable(connection, name, false));
   }
 
   /** Drops a table if there is one. */
   dropIfExists(table: string): Promise<void> {
-    return this.#change(table, dropTable, () => true);
+    return this.#change(table, (connection, name) => dropTable(connection, name, true));
+  }
+
+  /**
+   * Creates a view of a query or an `sql` fragment. The query's values become part of the view.
+   *
+   * @example await Schema.createView('open_tickets', DB.table('tickets').where('status', 'open'))
+   */
+  createView(view: string, query: SubqueryArgument): Promise<void> {
+    return this.#change(view, (connection, name) => createView(connection, name, query));
+  }
+
+  /** Drops a view. */
+  dropView(view: string): Promise<void> {
+    return this.#change(view, (connection, name) => dropView(connection, name, false));
+  }
+
+  /** Drops a view if there is one. */
+  dropViewIfExists(view: string): Promise<void> {
+    return this.#change(view, (connection, name) => dropView(connection, name, true));
   }
 
   /** Whether a table exists. */
   hasTable(table: string): Promise<boolean> {
-    return this.#inspectColumns('hasTable', [table], (columns) => columns.length > 0);
+    return this.#ask('hasTable', [table], async (db) => (await db.dialect.schema.columnNames(db, table)).length > 0);
   }
 
   /** Whether a table exists and has this column. */
   hasColumn(table: string, column: string): Promise<boolean> {
-    return this.#inspectColumns('hasColumn', [table, column], (columns) => columns.includes(column));
+    return this.#ask('hasColumn', [table, column], async (db) =>
+      (await db.dialect.schema.columnNames(db, table)).includes(column),
+    );
   }
 
-  #inspectColumns(
+  /** Whether a table has an index, given its name or the list of its columns. */
+  hasIndex(table: string, key: string | readonly string[]): Promise<boolean> {
+    return this.#ask('hasIndex', [table, key], (db) => db.session(() => hasIndex(db, table, key)));
+  }
+
+  /** Whether a view exists. */
+  hasView(view: string): Promise<boolean> {
+    return this.#ask('hasView', [view], (db) => db.dialect.schema.hasView(db, view));
+  }
+
+  #ask(
     method: string,
-    names: [string, ...string[]],
-    test: (columns: string[]) => boolean,
+    args: readonly unknown[],
+    question: (connection: Connection) => Promise<boolean>,
   ): Promise<boolean> {
     const connection = this.#connection();
     const origin = captureOrigin();
     // Without `await`, `if (!Schema.hasTable('a'))` compiles and silently skips its block, so that is an error.
-    return connection.watch(connection.dialect.schema.columnNames(connection, names[0]).then(test), () => {
+    return connection.watch(question(connection), () => {
       return new PhenomineError('E_SCHEMA', `The answer of Schema.${method}() is a promise, and it was not awaited.`, {
         at: [{ origin: origin() }],
-        remedy: `Write: await Schema.${method}('${names.join("', '")}')`,
+        remedy: `Write: await Schema.${method}(${args.map((each) => inspect(each)).join(', ')})`,
       });
     });
   }
 
-  /** Queues on the connection before its first `await`, so that calls run in the order written. */
-  #change<T>(
-    table: string,
-    operation: (connection: Connection, table: string, argument: T) => Promise<void>,
-    prepare: () => T,
-  ): Promise<void> {
+  #change(table: string, operation: (connection: Connection, table: string) => Promise<void>): Promise<void> {
     const connection = this.#connection();
-    const origin = captureOrigin();
-    const run = async (): Promise<void> => {
-      try {
-        checkName(table, 'table');
-        const argument = prepare();
-        await atomically(connection, () => operation(connection, table, argument));
-      } catch (error) {
-        throw toSchemaError(error, table, origin());
-      }
-    };
-    return connection.watch(run());
+    return runChange(connection, table, (name) => ({ run: () => operation(connection, name) }));
   }
 }
 
-function atomically(connection: Connection, work: () => Promise<void>): Promise<void> {
-  if (connection.dialect.transactions.coversSchema) return connection.transaction(work);
-  // The migrator and the seeders intercept each statement, and handle the implicit commit themselves.
-  if (!connection.current?.depth || connection.intercepted) return connection.session(work);
-  throw new SchemaRefusal(
-    `On "${connection.name}", a change to the schema would commit the transaction that it is in.`,
-    'Make it before or after DB.transaction().',
-  );
-}
-
-function toSchemaError(error: unknown, table: string, origin: Origin | undefined): unknown {
-  const at = [{ origin }];
-  if (error instanceof SchemaRefusal)
-    return new PhenomineError('E_SCHEMA', error.message, { at, remedy: error.remedy });
-  if (!(error instanceof QueryError)) return error;
-  let remedy =
-    'Nothing was changed. Correct the call, or first remove the view, trigger or constraint that is in its way.';
-  if (error instanceof UniqueViolationError) remedy = 'Some rows have the same values. Correct or delete them first.';
-  if (error instanceof ForeignKeyViolationError) remedy = 'Some rows have no parent. Correct or delete them first.';
-  const summary = `The database refused the change to "${table}": ${messageOf(error.cause)}`;
-  return new PhenomineError('E_SCHEMA', summary, { at, remedy, cause: error });
-}
-
-function record(define: Define): Command[] {
-  const commands: Command[] = [];
-  const result = define(new Blueprint(commands));
-  if (!isPromise(result)) return commands;
+function record(recording: Recording, define: Define): Command[] {
+  const result = define(new Blueprint(recording));
+  if (!isPromise(result)) return recording.commands;
   result.then(undefined, () => {});
   throw new SchemaRefusal('The function that defines a table cannot be async.', 'Await what it needs before the call.');
+}
+
+/** No transaction covers an index that is built concurrently, so the call could not be whole if it did more. */
+function isConcurrent(commands: readonly Command[]): boolean {
+  const count = commands.filter((command) => 'concurrently' in command && command.concurrently).length;
+  if (count === 0 || count === commands.length) return count > 0;
+  throw new SchemaRefusal(
+    'A call that builds an index concurrently can do nothing else.',
+    'Give the index a Schema.table() of its own.',
+  );
 }
 
 /**

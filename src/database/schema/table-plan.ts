@@ -1,11 +1,13 @@
 // Turns what a blueprint recorded into a plan that has the same outcome on every engine, or refuses it.
 import type { Connection } from '../connection/index.js';
-import { SchemaRefusal, type TablePlan, type TableShape } from '../dialects/index.js';
+import { definedColumns, SchemaRefusal, type TablePlan, type TableShape } from '../dialects/index.js';
 import { planColumns, type Refuse } from './column-plan.js';
 import type { Command } from './commands.js';
-import { planKeys, planPrimaryKey } from './key-plan.js';
+import { createNameFor, planKeys, planPrimaryKey } from './key-plan.js';
 import { planRemovals } from './key-removal.js';
 import { checkForeignKey, checkKeyColumns, selfAsParent, parentOf } from './key-rules.js';
+import { takeParentType } from './parent-types.js';
+import { planTriggers } from './trigger-plan.js';
 
 export function createRefuse(connection: Connection): Refuse {
   return (summary, remedy) => {
@@ -15,10 +17,14 @@ export function createRefuse(connection: Connection): Refuse {
 
 function checkChanges({ changes }: TablePlan, refuse: Refuse): void {
   for (const {
-    column: { name, autoIncrement = false },
+    column: { name, autoIncrement = false, expression },
     before,
   } of changes) {
-    if (before?.generated) refuse(`"${name}" is a generated column, which change() cannot describe.`, 'Use DB.raw().');
+    if (before?.generated || expression)
+      refuse(
+        `change() cannot redefine a generated column, or make "${name}" one.`,
+        'Drop the column, and add it again.',
+      );
     if (before && before.autoIncrement !== autoIncrement) {
       refuse(
         `change() cannot make "${name}" ${autoIncrement ? 'start' : 'stop'} auto-incrementing.`,
@@ -41,6 +47,9 @@ export async function planTable(
     dropForeignKeys: [],
     dropIndexes: [],
     dropPrimaryKey: false,
+    dropChecks: [],
+    dropTriggers: [],
+    indexRenames: [],
     dropColumns: [],
     renames: [],
     changes: [],
@@ -48,16 +57,26 @@ export async function planTable(
     primaryKey: undefined,
     indexes: [],
     foreignKeys: [],
+    checks: [],
+    triggers: [],
+    knexCalls: [],
   };
   const columns = planColumns(plan, commands, refuse);
   checkChanges(plan, refuse);
   planRemovals(plan, commands, refuse);
   planPrimaryKey(plan, commands, columns, refuse);
-  await planKeys(connection, plan, commands, refuse);
+  const nameFor = createNameFor(connection, plan, commands);
+  await planKeys(plan, commands, nameFor, refuse);
+  await planTriggers(plan, nameFor);
   for (const key of [...plan.indexes, ...plan.foreignKeys]) checkKeyColumns(name, key.columns, columns, refuse);
   for (const key of plan.foreignKeys) {
     const other = key.parent === name ? undefined : await connection.dialect.schema.describe(connection, key.parent);
-    checkForeignKey(key, columns, key.parent === name ? selfAsParent(plan, columns) : other && parentOf(other), refuse);
+    const parent = key.parent === name ? selfAsParent(plan, columns) : other && parentOf(other);
+    for (const column of definedColumns(plan)) {
+      const target = parent?.columns.get(key.references[key.columns.indexOf(column.name)] ?? '');
+      if (target) takeParentType(column, target);
+    }
+    checkForeignKey(key, columns, parent, refuse);
   }
   return plan;
 }

@@ -247,7 +247,7 @@ describeEngines((engine) => {
         Schema.rename('users', 'people');`),
     });
     const { stdout } = await succeed(root, 'migrate --pretend');
-    expect(stdout).toMatch(/drop index .users_name_unique[^]*varchar\(3\)[^]*rename to .people/);
+    expect(stdout).toMatch(/drop index .users_name_unique[^]*varchar\(3\)[^]*rename.* to .people/);
     expect(await tablesIn(settings)).toEqual([]);
     await succeed(root, 'migrate');
     expect((await sql('select user_id from posts')).map((row) => Number(row.user_id))).toEqual([1]);

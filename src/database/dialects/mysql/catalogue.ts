@@ -1,87 +1,132 @@
 import { parseType } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
-import type { ExistingColumn, TableShape } from '../contract/schema.js';
-import { groupBy, select, selectNames } from '../schema-sql.js';
-import { identifier } from './columns.js';
+import type { CheckDefinition, ExistingColumn, ForeignKeyDefinition, TableShape } from '../contract/schema.js';
+import { groupBy, quoteTable, select, selectNames, splitName } from '../schema-sql.js';
+import { identifier, literal } from './columns.js';
 
 type Text<Field extends string> = Readonly<Record<Field, string>>;
 type ColumnRow = Text<'name' | 'declared' | 'nullable' | 'extra'> & { readonly collated: string | null };
+type KeyRow = Text<'name' | 'here' | 'childSchema' | 'child' | 'part' | 'parentSchema' | 'parent' | 'target'>;
 
-const TABLE_FILTER = 'table_schema = database() and table_name = ?';
+/** The digits after the second of a time that states none. */
+export const DEFAULT_PRECISION = 0;
 
-const COLUMNS = `select column_name as name, column_type as declared, is_nullable as nullable, extra as extra,
-  collation_name as collated from information_schema.columns where ${TABLE_FILTER}
-  and exists (select 1 from information_schema.tables where ${TABLE_FILTER} and table_type <> 'VIEW')
+/** Returns SQL for the database that a table's name gives, or else for the connection's own. */
+export function schemaSql(table: string): string {
+  const { schema } = splitName(table);
+  return schema === undefined ? 'database()' : literal(schema);
+}
+
+/** Returns the condition that finds a table in information_schema. */
+export function tableFilter(name: string): string {
+  return `table_schema = ${schemaSql(name)} and table_name = ${literal(splitName(name).table)}`;
+}
+
+const columnsSql = (table: string): string => `select column_name as name, column_type as declared,
+  is_nullable as nullable, extra as extra, collation_name as collated from information_schema.columns
+  where ${tableFilter(table)}
+  and exists (select 1 from information_schema.tables where ${tableFilter(table)} and table_type <> 'VIEW')
   order by ordinal_position`;
 
-const INDEXES = `select index_name as name, coalesce(column_name, '') as part, non_unique as repeats
-  from information_schema.statistics where ${TABLE_FILTER} order by seq_in_index`;
+const indexesSql = (table: string): string => `select index_name as name, coalesce(column_name, '') as part,
+  non_unique as repeats from information_schema.statistics where ${tableFilter(table)} order by seq_in_index`;
 
-const FOREIGN_KEYS = `select constraint_name as name, table_name as child, column_name as part,
+const foreignKeysSql = (table: string): string => `select constraint_name as name, database() as here,
+  table_schema as childSchema, table_name as child, column_name as part, referenced_table_schema as parentSchema,
   referenced_table_name as parent, referenced_column_name as target from information_schema.key_column_usage
-  where table_schema = database() and referenced_table_name is not null and ? in (table_name, referenced_table_name)
-  order by ordinal_position`;
+  where table_schema = ${schemaSql(table)} and referenced_table_name is not null
+  and ${literal(splitName(table).table)} in (table_name, referenced_table_name) order by ordinal_position`;
 
-/**
- * Reads checks from the `lines` of SHOW CREATE TABLE, because MySQL's and MariaDB's catalogues list them differently.
- */
-function columnOf({ name, declared, nullable, extra, collated }: ColumnRow, lines: readonly string[]): ExistingColumn {
-  const quoted = identifier(name);
-  const unquoted = /^(?:`[^`]*`|'(?:[^'\\]|\\.)*'|[^`'])*? (CHECK \(.*\)),?$/;
-  const check = unquoted.exec(lines.find((line) => line.startsWith(`${quoted} `)) ?? '')?.[1];
-  // MariaDB's JSON is text with this check.
-  const isJson = check === `CHECK (json_valid(${quoted}))`;
-  const enumRule = lines
-    .map((line) => /^CONSTRAINT `((?:[^`]|``)*_enum(?:_\d+)?)` CHECK \(+(.*)/.exec(line))
-    .find((match) => match?.[2]?.startsWith(`${quoted} `))?.[1];
+export const NAME_OR_TEXT = /`(?:[^`]|``)*`|'(?:[^'\\]|\\.)*'/gs;
+const TABLE_CHECK = /^CONSTRAINT `((?:[^`]|``)*)` CHECK \((.*)\)(?: \/\*.*\*\/)?,?$/;
+const COLUMN_CHECK = /^`((?:[^`]|``)*)` (?:`[^`]*`|'(?:[^'\\]|\\.)*'|[^`'])*? CHECK \((.*)\),?$/;
+
+/** Reads checks from SHOW CREATE TABLE, because MySQL's and MariaDB's catalogues list them differently. */
+async function checksOf(db: Executor, table: string, columns: readonly ColumnRow[]): Promise<CheckDefinition[]> {
+  const [shown] = await select<Text<'Create Table'>>(db, `show create table ${quoteTable(table, identifier)}`);
+  const lines = shown?.['Create Table'].split('\n').map((line) => line.trim()) ?? [];
+  return lines.flatMap((line) => {
+    const [, name, condition] = TABLE_CHECK.exec(line) ?? COLUMN_CHECK.exec(line) ?? [];
+    if (name === undefined || condition === undefined) return [];
+    const tokens: readonly string[] = condition.match(NAME_OR_TEXT) ?? [];
+    const mentioned = columns.map((column) => column.name).filter((column) => tokens.includes(identifier(column)));
+    return { name: name.replaceAll('``', '`'), condition, columns: mentioned, isInline: line.startsWith('`') };
+  });
+}
+
+/** MariaDB's JSON is text with this check. */
+const isJsonCheck = ({ name, condition, isInline }: CheckDefinition): boolean =>
+  isInline === true && condition === `json_valid(${identifier(name)})`;
+
+function columnOf(row: ColumnRow, checks: readonly CheckDefinition[]): ExistingColumn {
+  const { name, declared, nullable, extra, collated } = row;
+  const isJson = checks.some((check) => check.name === name && isJsonCheck(check));
+  const isEnumRule = (check: CheckDefinition): boolean =>
+    !check.isInline &&
+    /_enum(_\d+)?$/.test(check.name) &&
+    check.condition.replace(/^\(+/, '').startsWith(`${identifier(name)} `);
   return {
     name,
-    ...parseType(isJson ? 'json' : declared),
-    ...(!isJson && { check, collation: collated ?? undefined }),
+    ...parseType(isJson ? 'json' : declared, DEFAULT_PRECISION),
+    collation: (!isJson && collated) || undefined,
     nullable: nullable === 'YES',
     autoIncrement: extra.includes('auto_increment'),
     generated: /(VIRTUAL|STORED) GENERATED/.test(extra),
-    enumRule: enumRule?.replaceAll('``', '`'),
+    onUpdate: extra.includes('on update'),
+    invisible: extra.includes('INVISIBLE'),
+    enumRule: checks.find(isEnumRule)?.name,
   };
 }
 
+async function foreignKeysOf(db: Executor, asked: string): Promise<ForeignKeyDefinition[]> {
+  const keyRows = await select<KeyRow>(db, foreignKeysSql(asked));
+  return groupBy(keyRows, (row) => `${row.child}.${row.name}`).map((rows) => {
+    const [{ name, here, childSchema, child, parentSchema, parent }] = rows;
+    const nameOf = (schema: string, table: string): string =>
+      schema === here && asked !== `${schema}.${table}` ? table : `${schema}.${table}`;
+    return {
+      name,
+      table: nameOf(childSchema, child),
+      parent: nameOf(parentSchema, parent),
+      columns: rows.map(({ part }) => part),
+      references: rows.map(({ target }) => target),
+    };
+  });
+}
+
 export async function describe(db: Executor, name: string): Promise<TableShape | undefined> {
-  const columns = await select<ColumnRow>(db, COLUMNS, name, name);
-  if (columns.length === 0) return undefined;
-  const [shown] = await select<Text<'Create Table'>>(db, `show create table ${identifier(name)}`);
-  const lines = shown?.['Create Table'].split('\n').map((line) => line.trim()) ?? [];
-  const indexRows = await select<Text<'name' | 'part'> & { repeats: number }>(db, INDEXES, name);
+  const columnRows = await select<ColumnRow>(db, columnsSql(name));
+  if (columnRows.length === 0) return undefined;
+  const checks = await checksOf(db, name, columnRows);
+  const columns = columnRows.map((row) => columnOf(row, checks));
+  const indexRows = await select<Text<'name' | 'part'> & { repeats: number }>(db, indexesSql(name));
   const indexes = groupBy(indexRows, (row) => row.name).map((rows) => ({
     name: rows[0].name,
     columns: rows.map(({ part }) => part),
     unique: rows[0].repeats === 0,
   }));
-  const keyRows = await select<Text<'name' | 'child' | 'part' | 'parent' | 'target'>>(db, FOREIGN_KEYS, name);
-  const keys = groupBy(keyRows, (row) => `${row.child}.${row.name}`).map((rows) => ({
-    name: rows[0].name,
-    table: rows[0].child,
-    parent: rows[0].parent,
-    columns: rows.map(({ part }) => part),
-    references: rows.map(({ target }) => target),
-  }));
-  const foreignKeys = keys.filter(({ table }) => table === name);
+  const keys = await foreignKeysOf(db, name);
   return {
     name,
-    columns: columns.map((row) => columnOf(row, lines)),
+    columns,
     primaryKey: indexes.find((index) => index.name === 'PRIMARY'),
     indexes: indexes.filter((index) => index.name !== 'PRIMARY'),
-    foreignKeys,
+    foreignKeys: keys.filter(({ table }) => table === name),
+    checks: checks.filter((check) => !isJsonCheck(check) && !columns.some(({ enumRule }) => enumRule === check.name)),
     referrers: keys.filter(({ parent }) => parent === name),
   };
 }
 
 export function columnNames(db: Executor, table: string): Promise<string[]> {
-  return selectNames(db, COLUMNS, table, table);
+  return selectNames(db, columnsSql(table));
 }
 
-export function namesInUse(db: Executor): Promise<string[]> {
-  return selectNames(
-    db,
-    'select constraint_name as name from information_schema.table_constraints where table_schema = database()',
-  );
+export async function hasView(db: Executor, view: string): Promise<boolean> {
+  const sql = `select 1 from information_schema.tables where ${tableFilter(view)} and table_type = 'VIEW'`;
+  return (await select(db, sql)).length > 0;
+}
+
+export function namesInUse(db: Executor, table: string): Promise<string[]> {
+  const constraints = `information_schema.table_constraints where table_schema = ${schemaSql(table)}`;
+  return selectNames(db, `select constraint_name as name from ${constraints}`);
 }

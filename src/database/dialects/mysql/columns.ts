@@ -1,13 +1,10 @@
 import { types } from 'node:util';
-import { isText, sizeSql } from '../column-types.js';
+import { isInteger, isText, precisionOf } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
-import {
-  SchemaRefusal,
-  type ColumnDefinition,
-  type ColumnType,
-  type DefaultValue,
-  type ExistingColumn,
-} from '../contract/schema.js';
+import { SchemaRefusal, type ColumnDefinition, type DefaultValue, type ExistingColumn } from '../contract/schema.js';
+import { instantText } from '../instants.js';
+import { SchemaCompiler } from '../knex/schema-compiler.js';
+import { generatedSql, TableWriter } from '../table-writer.js';
 
 export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
@@ -16,7 +13,7 @@ export function identifier(name: string): string {
 /** Quotes a value for a schema statement, which takes no bindings. The driver's sql_mode keeps backslash escapes on. */
 export function literal(value: DefaultValue): string {
   if (types.isUint8Array(value)) return `x'${Buffer.from(value).toString('hex')}'`;
-  if (types.isDate(value)) return `'${value.toISOString().replace('T', ' ').slice(0, -1)}'`;
+  if (types.isDate(value)) return `'${instantText(value)}'`;
   return typeof value === 'string' ? `'${value.replaceAll('\\', '\\\\').replaceAll("'", "''")}'` : String(value);
 }
 
@@ -26,66 +23,77 @@ export interface Flavour {
   /** A collation that distinguishes "a" from "A" and from "a ", as the other engines do. */
   readonly collation: string;
   readonly uuid: string;
+  readonly hasUuidType: boolean;
 }
 
 const RANDOM_UUID = `(lower(insert(insert(insert(insert(hex(random_bytes(16)), 9, 0, '-'), 14, 1, '-4'), 19, 1, '-8'), 24, 0, '-')))`;
 
 export async function flavourOf(db: Executor): Promise<Flavour> {
   const version = String((await db.execute({ sql: 'select version() as version' })).rows[0]?.['version']);
-  if (!version.includes('MariaDB')) return { isMariaDb: false, collation: 'utf8mb4_0900_bin', uuid: RANDOM_UUID };
-  // random_bytes() came with 10.10.
+  if (!version.includes('MariaDB'))
+    return { isMariaDb: false, collation: 'utf8mb4_0900_bin', uuid: RANDOM_UUID, hasUuidType: false };
+  // The uuid type came with 10.7, and random_bytes() with 10.10.
   return {
     isMariaDb: true,
     collation: 'utf8mb4_nopad_bin',
     uuid: /^10\.\d\./.test(version) ? '(uuid())' : RANDOM_UUID,
+    hasUuidType: !/^10\.[0-6]\./.test(version),
   };
 }
 
-const TYPES: Record<ColumnType, string> = {
-  string: 'varchar',
-  // These types avoid MySQL's limits: TEXT and BLOB end at 64 KB, FLOAT at 7 digits, and TIMESTAMP in 2038.
-  text: 'longtext',
-  integer: 'int',
-  bigInteger: 'bigint',
-  float: 'double',
-  double: 'double',
-  decimal: 'decimal',
-  boolean: 'tinyint(1)',
-  date: 'date',
-  time: 'time',
-  dateTime: 'datetime(3)',
-  timestamp: 'datetime(3)',
-  uuid: 'char(36)',
-  // A native ENUM would sort by position, and would read a number as a position.
-  enum: 'varchar(255)',
-  json: 'json',
-  binary: 'longblob',
-};
+export const compiler = new SchemaCompiler({ client: 'mysql2' }, identifier);
 
-function defaultSql({ type, default: fallback }: ColumnDefinition, flavour: Flavour): string {
-  if (fallback?.kind !== 'value') return fallback?.kind === 'now' ? 'current_timestamp(3)' : flavour.uuid;
-  // MySQL accepts a default for these types only as an expression.
+const nowSql = (column: ColumnDefinition): string => `current_timestamp(${precisionOf(column)})`;
+
+function typeSql(column: ColumnDefinition, flavour: Flavour): string | undefined {
+  const { type, parent, precision } = column;
+  // A foreign key needs the size and the sign of the integer that it refers to.
+  if (isInteger(type)) return parent?.declared;
+  if (type === 'nativeUuid' && flavour.hasUuidType) return 'uuid';
+  if (type === 'time' && precision) return `time(${precision})`;
+  // knex's BLOB ends at 64 KB.
+  return type === 'binary' ? 'longblob' : undefined;
+}
+
+/** A change must repeat what a blueprint cannot express of the column `before`, or that is lost. */
+function attributes(column: ColumnDefinition, flavour: Flavour, before: ExistingColumn | undefined): string[] {
+  const { type, parent } = column;
+  const isUnsigned = isInteger(type) && parent ? parent.declared === undefined && parent.unsigned : column.unsigned;
+  const isCollated = isText(type) || (type === 'nativeUuid' && !flavour.hasUuidType);
+  return [
+    isUnsigned && 'unsigned',
+    isCollated && `collate ${parent?.collation ?? before?.collation ?? flavour.collation}`,
+    ...generatedSql(column),
+    column.autoIncrement && 'auto_increment',
+    column.onUpdate && `on update ${nowSql(column)}`,
+    before?.invisible && 'invisible',
+  ].flatMap((clause) => clause || []);
+}
+
+function defaultSql(column: ColumnDefinition, flavour: Flavour): string {
+  const { type, default: fallback } = column;
+  if (fallback?.kind !== 'value') return fallback?.kind === 'now' ? nowSql(column) : flavour.uuid;
+  // MySQL accepts a default for these types only as an expression, and knex leaves it out.
   const isLarge = ['text', 'json', 'binary'].includes(type) && fallback.value !== null;
   return isLarge ? `(${literal(fallback.value)})` : literal(fallback.value);
 }
 
-function commentSql(column: string, comment: string): string {
-  if (!/[\u{10000}-\u{10ffff}]/u.test(comment)) return `comment ${literal(comment)}`;
+/** knex does not escape a backslash in a comment. */
+function commentSql({ name, comment = '' }: ColumnDefinition): string {
+  if (!/[\u{10000}-\u{10ffff}]/u.test(comment)) return literal(comment).slice(1, -1);
   throw new SchemaRefusal(
-    `MySQL would turn a character of the comment on "${column}" into a question mark.`,
+    `MySQL would turn a character of the comment on "${name}" into a question mark.`,
     'Leave out emoji and other characters beyond U+FFFF.',
   );
 }
 
-export function columnSql(column: ColumnDefinition, flavour: Flavour, before?: ExistingColumn): string {
-  const { type } = column;
-  const parts = [identifier(column.name), TYPES[type] + sizeSql(column)];
-  if (column.unsigned) parts.push('unsigned');
-  if (isText(type)) parts.push(`collate ${before?.collation ?? flavour.collation}`);
-  parts.push(column.nullable ? 'null' : 'not null');
-  if (column.autoIncrement) parts.push('auto_increment');
-  if (column.default) parts.push(`default ${defaultSql(column, flavour)}`);
-  if (column.comment !== undefined) parts.push(commentSql(column.name, column.comment));
-  if (before?.check) parts.push(before.check);
-  return parts.join(' ');
+/** `before` is the column that the writer will redefine. */
+export function writerFor(flavour: Flavour, before?: ExistingColumn): TableWriter {
+  return new TableWriter(compiler, {
+    literal,
+    type: (column) => typeSql(column, flavour),
+    attributes: (column) => attributes(column, flavour, before),
+    default: (column) => defaultSql(column, flavour),
+    comment: commentSql,
+  });
 }

@@ -1,96 +1,88 @@
-// On MySQL a schema statement commits by itself, so each change is a single statement wherever possible.
-import type { IndexDefinition, SchemaDialect, TablePlan } from '../contract/schema.js';
-import { KeySql, runAll } from '../schema-sql.js';
-import { columnNames, describe, namesInUse } from './catalogue.js';
+import type { Executor } from '../contract/driver.js';
+import type { SchemaDialect, TablePlan } from '../contract/schema.js';
+import { withSetting } from '../contract/testing.js';
+import { recordCalls } from '../knex/table-calls.js';
+import { runAll, selectNames, splitName } from '../schema-sql.js';
+import { columnNames, DEFAULT_PRECISION, describe, hasView, namesInUse } from './catalogue.js';
 import { renamedChecks } from './checks.js';
-import { columnSql, flavourOf, identifier, literal, type Flavour } from './columns.js';
+import { compiler, flavourOf, identifier, literal, writerFor, type Flavour } from './columns.js';
+import { alterClauses, createStatements } from './table-clauses.js';
 import { withUuidColumn } from './uuid-column.js';
 
-const keys = new KeySql(identifier, literal);
+const INVALID_DEFAULT = 1067;
+const INVALID_VALUE = 1292;
 
-function indexSql({ name, columns, unique }: IndexDefinition): string {
-  return `${unique ? 'unique index' : 'index'} ${identifier(name)} ${keys.list(columns)}`;
+/** The connection refuses zero dates, even those that the table already has in a default or a row. Those may stay. */
+async function alterTable(db: Executor, table: string, clauses: readonly string[]): Promise<void> {
+  if (clauses.length === 0) return;
+  const alter = (): Promise<void> => runAll(db, [compiler.alterPrefix(table) + clauses.join(', ')]);
+  try {
+    await alter();
+  } catch (error) {
+    const { errno } = (error as { cause?: { errno?: number } }).cause ?? {};
+    if (errno !== INVALID_DEFAULT && errno !== INVALID_VALUE) throw error;
+    const [mode = ''] = await selectNames(db, 'select @@session.sql_mode as name');
+    const lenient = mode.split(',').filter((each) => !each.startsWith('NO_ZERO_'));
+    await withSetting(db, [`set sql_mode = ${literal(lenient.join(','))}`, `set sql_mode = ${literal(mode)}`], alter);
+  }
 }
 
-function additions(plan: TablePlan, flavour: Flavour): string[] {
-  return [
-    ...plan.columns.map((column) => columnSql(column, flavour)),
-    ...keys.primaryKey(plan),
-    ...plan.indexes.map(indexSql),
-    ...plan.foreignKeys.map((key) => keys.foreignKey(key)),
-    ...keys.enumConstraints(plan),
-  ];
+/** In a foreign key, MySQL looks for a parent without a database in the child's database, and not in the connection's. */
+async function withParentsQualified(db: Executor, plan: TablePlan): Promise<TablePlan> {
+  if (splitName(plan.name).schema === undefined) return plan;
+  const [own] = await selectNames(db, 'select database() as name');
+  const foreignKeys = plan.foreignKeys.map((key) =>
+    splitName(key.parent).schema === undefined ? { ...key, parent: `${own}.${key.parent}` } : key,
+  );
+  return { ...plan, foreignKeys };
 }
 
-/**
- * A foreign key needs an index. For each key whose index is dropped, returns the index that MySQL would have created.
- */
-function replacementIndexes({ shape, dropForeignKeys, dropIndexes, dropPrimaryKey, renames }: TablePlan): string[] {
-  if (!shape) return [];
-  const staying = shape.indexes.filter(({ name }) => !dropIndexes.some((dropped) => dropped.name === name));
-  const supports = shape.primaryKey && !dropPrimaryKey ? [...staying, shape.primaryKey] : staying;
-  const renamed = (column: string): string => renames.find(({ from }) => from === column)?.to ?? column;
-  return shape.foreignKeys
-    .filter(({ name }) => !dropForeignKeys.some((dropped) => dropped.name === name))
-    .filter((key) => !supports.some(({ columns }) => key.columns.every((column, at) => columns[at] === column)))
-    .map(({ name, columns }) => indexSql({ name, columns: columns.map(renamed), unique: false }));
-}
-
-function alterations(plan: TablePlan, flavour: Flavour): string[] {
-  const formerName = (name: string): string => plan.renames.find(({ to }) => to === name)?.from ?? name;
-  return [
-    ...plan.dropForeignKeys.map(({ name }) => `drop foreign key ${identifier(name)}`),
-    ...plan.dropIndexes.map(({ name }) => `drop index ${identifier(name)}`),
-    ...(plan.dropPrimaryKey ? ['drop primary key'] : []),
-    ...plan.changes.flatMap(({ before }) => (before?.enumRule ? `drop constraint ${identifier(before.enumRule)}` : [])),
-    ...plan.dropColumns.map((name) => `drop column ${identifier(name)}`),
-    ...plan.renames
-      .filter(({ to }) => !plan.changes.some(({ column }) => column.name === to))
-      .map(({ from, to }) => `rename column ${identifier(from)} to ${identifier(to)}`),
-    ...plan.changes.map(
-      ({ column, before }) =>
-        `change column ${identifier(formerName(column.name))} ${columnSql(column, flavour, before)}`,
-    ),
-    ...[...replacementIndexes(plan), ...additions(plan, flavour)].map((part) => `add ${part}`),
-  ];
+async function alterMysql(db: Executor, plan: TablePlan, flavour: Flavour): Promise<void> {
+  const checks = await renamedChecks(db, plan);
+  const at = plan.columns.findIndex((column) => column.default?.kind === 'uuid');
+  if (at === -1) return alterTable(db, plan.name, [...alterClauses(plan, flavour), ...checks]);
+  const column = plan.columns[at]!;
+  const writer = writerFor(flavour);
+  const clauses = alterClauses({ ...plan, columns: plan.columns.toSpliced(at, 1) }, flavour);
+  const withoutDefault = writer.columnSql({ ...column, default: undefined });
+  const place = at > 0 ? ` after ${identifier(plan.columns[at - 1]!.name)}` : '';
+  await withUuidColumn(db, plan, flavour, (temporary) =>
+    alterTable(db, plan.name, [...clauses, `change column ${temporary} ${withoutDefault}${place}`, ...checks]),
+  );
+  await alterTable(db, plan.name, [`modify column ${writer.columnSql(column)}`]);
 }
 
 export const mysqlSchema: SchemaDialect = {
   identifier,
+  literal,
   describe,
   columnNames,
+  hasView,
   namesInUse,
+  recordKnex: (table, isNew, define) => recordCalls(compiler, { table, isNew, precision: DEFAULT_PRECISION }, define),
 
   async create(db, plan) {
-    const flavour = await flavourOf(db);
-    const parts = additions(plan, flavour).join(', ');
-    await db.execute({
-      sql: `create table ${identifier(plan.name)} (${parts}) engine = InnoDB collate = ${flavour.collation}`,
+    const [create, ...rest] = createStatements(await withParentsQualified(db, plan), await flavourOf(db));
+    await db.execute({ sql: create! });
+    await runAll(db, rest).catch(async (error: unknown) => {
+      await runAll(db, compiler.drop(plan.name));
+      throw error;
     });
   },
 
-  async alter(db, plan) {
+  async alter(db, given) {
+    const plan = await withParentsQualified(db, given);
     const flavour = await flavourOf(db);
-    const alter = async (clauses: readonly string[]): Promise<void> => {
-      if (clauses.length > 0) await db.execute({ sql: `alter table ${identifier(plan.name)} ${clauses.join(', ')}` });
-    };
-    if (flavour.isMariaDb) return alter(alterations(plan, flavour));
-    const clauses = [...alterations(plan, flavour), ...(await renamedChecks(db, plan))];
-    const uuidAt = plan.columns.findIndex((column) => column.default?.kind === 'uuid');
-    if (uuidAt === -1) return alter(clauses);
-    const column = plan.columns[uuidAt]!;
-    const withDefault = columnSql(column, flavour);
-    const withoutDefault = columnSql({ ...column, default: undefined }, flavour);
-    const place = uuidAt > 0 ? ` after ${identifier(plan.columns[uuidAt - 1]!.name)}` : '';
-    await withUuidColumn(db, plan.name, flavour, (temporary) =>
-      alter(
-        clauses.map((each) =>
-          each === `add ${withDefault}` ? `change column ${temporary} ${withoutDefault}${place}` : each,
-        ),
-      ),
-    );
-    await alter([`modify column ${withDefault}`]);
+    await (flavour.isMariaDb ? alterTable(db, plan.name, alterClauses(plan, flavour)) : alterMysql(db, plan, flavour));
   },
 
-  drop: (db, table) => runAll(db, [`drop table ${identifier(table)}`]),
+  // knex's renameTable() ignores withSchema() on MySQL, so both names carry their database.
+  rename: (db, from, to) =>
+    runAll(
+      db,
+      compiler.compile(from, (schema) => schema.renameTable(from, to)),
+    ),
+  drop: (db, table) => runAll(db, compiler.drop(table)),
+  createView: (db, view, query) => runAll(db, compiler.createView(view, query)),
+  dropView: (db, view) => runAll(db, compiler.dropView(view)),
 };

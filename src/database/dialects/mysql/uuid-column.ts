@@ -1,25 +1,23 @@
 // With its binary log on, MySQL refuses a statement that both adds a column and gives one a random default (1674).
 import type { Executor } from '../contract/driver.js';
-import { SchemaRefusal } from '../contract/schema.js';
-import { runAll, selectNames } from '../schema-sql.js';
+import { SchemaRefusal, type TablePlan } from '../contract/schema.js';
+import { quoteTable, runAll, selectNames, splitName } from '../schema-sql.js';
+import { schemaSql } from './catalogue.js';
 import { identifier, type Flavour } from './columns.js';
 
 const TEMPORARY = identifier('phenomine_new_uuid');
 
-const UPDATE_TRIGGERS = `select trigger_name as name from information_schema.triggers
-  where event_object_schema = database() and event_object_table = ? and event_manipulation = 'UPDATE'`;
-
-const SET_ON_UPDATE = `select column_name as name from information_schema.columns
-  where table_schema = database() and table_name = ? and extra like '%on update%'`;
+const updateTriggersSql = (table: string): string => `select trigger_name as name from information_schema.triggers
+  where event_object_schema = ${schemaSql(table)} and event_object_table = ? and event_manipulation = 'UPDATE'`;
 
 /** Gives each row a UUID in a temporary column, which `finish` turns into the real one. A failure drops the column. */
 export async function withUuidColumn(
   db: Executor,
-  table: string,
+  { name: table, shape }: TablePlan,
   { uuid }: Flavour,
   finish: (temporary: string) => Promise<unknown>,
 ): Promise<void> {
-  const triggers = await selectNames(db, UPDATE_TRIGGERS, table);
+  const triggers = await selectNames(db, updateTriggersSql(table), splitName(table).table);
   if (triggers.length > 0) {
     throw new SchemaRefusal(
       `MySQL can give the rows of "${table}" a UUID only by updating them, which would run: ${triggers.join(', ')}.`,
@@ -27,14 +25,16 @@ export async function withUuidColumn(
     );
   }
   // Assigning a column to itself keeps ON UPDATE CURRENT_TIMESTAMP from changing it.
-  const unchanged = (await selectNames(db, SET_ON_UPDATE, table)).map(identifier).map((name) => `, ${name} = ${name}`);
-  const alter = `alter table ${identifier(table)}`;
+  const unchanged = (shape?.columns ?? [])
+    .filter(({ onUpdate }) => onUpdate)
+    .map(({ name }) => `, ${identifier(name)} = ${identifier(name)}`);
+  const alter = `alter table ${quoteTable(table, identifier)}`;
   await db.execute({ sql: `${alter} add column ${TEMPORARY} char(36) null` });
   try {
     await runAll(db, [
       // The default covers rows that other clients insert meanwhile.
       `${alter} modify column ${TEMPORARY} char(36) null default ${uuid}`,
-      `update ${identifier(table)} set ${TEMPORARY} = ${uuid}${unchanged.join('')}`,
+      `update ${quoteTable(table, identifier)} set ${TEMPORARY} = ${uuid}${unchanged.join('')}`,
     ]);
     await finish(TEMPORARY);
   } catch (error) {

@@ -1,43 +1,69 @@
 import type { Executor } from '../contract/driver.js';
-import { SchemaRefusal, type SchemaDialect, type TablePlan } from '../contract/schema.js';
-import { KeySql, runAll, select } from '../schema-sql.js';
-import { columnNames, constraintNames, describe, namesInUse } from './catalogue.js';
-import { changeSql, columnSql, identifier, literal } from './columns.js';
+import { SchemaRefusal, type DefineTable, type SchemaDialect, type TablePlan } from '../contract/schema.js';
+import { verbatim } from '../knex/schema-compiler.js';
+import { recordCalls } from '../knex/table-calls.js';
+import { besideTable, quoteTable, runAll, select, splitName } from '../schema-sql.js';
+import { columnNames, constraintNames, describe, hasView, namesInUse } from './catalogue.js';
+import { arrayLiteral, changeSql, compiler, DEFAULT_PRECISION, identifier, literal, writer } from './columns.js';
+import { indexConcurrently } from './concurrent-indexes.js';
 import { OWN_SCHEMA } from './search-path.js';
+import { createTrigger, dropTrigger } from './update-triggers.js';
 
-const keys = new KeySql(identifier, literal);
+/** knex always names a primary key `<table>_pkey`, which may be taken or too long. PostgreSQL picks a name that is free. */
+const UNNAMED = '\u0001';
 
-function alterTable({ name }: TablePlan, clauses: readonly string[]): string[] {
-  return clauses.length > 0 ? [`alter table ${identifier(name)} ${clauses.join(', ')}`] : [];
+/** Returns the statements that add the plan's columns, keys and triggers. */
+function additions(plan: TablePlan, method: 'create' | 'alter'): string[] {
+  const statements = compiler[method](plan.name, (table) => {
+    for (const column of plan.columns) writer.addColumn(table, column);
+    if (plan.primaryKey) table.primary([...plan.primaryKey], { constraintName: UNNAMED });
+    writer.addEnumChecks(table, plan);
+    writer.addKeys(table, plan);
+  });
+  return [
+    ...statements.map((sql) => sql.replace(`constraint ${identifier(UNNAMED)} primary key`, 'primary key')),
+    ...plan.triggers.flatMap((trigger) => createTrigger(plan.name, trigger)),
+  ];
 }
 
-/**
- * Returns the SQL for indexes, foreign keys and comments. Indexes come first, because a foreign key may refer to a
- * unique column of its own table.
- */
-function followUpStatements(plan: TablePlan): string[] {
-  const commented = [
-    ...plan.changes.map(({ column }) => column),
-    ...plan.columns.filter(({ comment }) => comment !== undefined),
+async function removals(db: Executor, plan: TablePlan): Promise<string[]> {
+  // The index of a UNIQUE constraint can be dropped only by dropping the constraint.
+  const constraints = plan.dropIndexes.length > 0 ? await constraintNames(db, plan.name) : [];
+  const checks = [
+    ...plan.dropChecks.map(({ name }) => name),
+    ...plan.changes.flatMap(({ before }) => before?.enumRule ?? []),
   ];
+  const define: DefineTable = (table) => {
+    for (const { name } of plan.dropForeignKeys) table.dropForeign([], verbatim(name));
+    for (const { name } of plan.dropIndexes)
+      table[constraints.includes(name) ? 'dropUnique' : 'dropIndex']([], verbatim(name));
+    if (plan.dropPrimaryKey) table.dropPrimary(plan.shape?.primaryKey && verbatim(plan.shape.primaryKey.name));
+    for (const name of checks) table.dropChecks(verbatim(identifier(name)));
+    if (plan.dropColumns.length > 0) table.dropColumns(...plan.dropColumns);
+  };
+  return [...plan.dropTriggers.flatMap((name) => dropTrigger(plan.name, name)), ...compiler.alter(plan.name, define)];
+}
+
+function changes({ name: table, changes, indexRenames, renames }: TablePlan): string[] {
+  const quoted = quoteTable(table, identifier);
   return [
-    ...plan.indexes.map((index) => keys.createIndex(plan.name, index)),
-    ...alterTable(
-      plan,
-      plan.foreignKeys.map((key) => `add ${keys.foreignKey(key)}`),
+    ...indexRenames.map(
+      ({ from, to }) => `alter index ${quoteTable(besideTable(table, from), identifier)} rename to ${identifier(to)}`,
     ),
-    ...commented.map(
-      ({ name, comment }) =>
-        `comment on column ${identifier(plan.name)}.${identifier(name)} is ${literal(comment ?? null)}`,
+    ...compiler.alter(table, (builder) => renames.map(({ from, to }) => builder.renameColumn(from, to))),
+    ...(changes.length > 0 ? [`alter table ${quoted} ${changes.flatMap(changeSql).join(', ')}`] : []),
+    ...changes.map(
+      ({ column }) => `comment on column ${quoted}.${identifier(column.name)} is ${literal(column.comment ?? null)}`,
     ),
   ];
 }
 
 /**
  * Returns the SQL to create the connection's schema if it is missing. Otherwise a new table would go into the next
- * schema on the search path.
+ * schema on the search path. A schema that the table's name gives must exist.
  */
-async function createOwnSchema(db: Executor): Promise<string[]> {
+async function createOwnSchema(db: Executor, table: string): Promise<string[]> {
+  if (splitName(table).schema !== undefined) return [];
   const [lacking] = await select<{ name: string; exists: boolean }>(
     db,
     `select name, exists (select from pg_namespace where nspname = name)
@@ -52,55 +78,44 @@ async function createOwnSchema(db: Executor): Promise<string[]> {
   );
 }
 
+async function refuseVirtualColumns(db: Executor, { columns }: TablePlan): Promise<void> {
+  const virtual = columns.find(({ expression }) => expression?.stored === false);
+  if (!virtual || (await select(db, "select where current_setting('server_version_num')::int >= 180000")).length > 0)
+    return;
+  throw new SchemaRefusal(`"${virtual.name}" is a virtual column, which needs PostgreSQL 18.`, 'Use .storedAs().');
+}
+
 export const pgsqlSchema: SchemaDialect = {
   identifier,
+  literal,
+  arrayLiteral,
   describe,
   columnNames,
+  hasView,
   namesInUse,
+  indexesOutsideTransaction: true,
+  recordKnex: (table, isNew, define) => recordCalls(compiler, { table, isNew, precision: DEFAULT_PRECISION }, define),
 
   async create(db, plan) {
-    const parts = [...plan.columns.map(columnSql), ...keys.primaryKey(plan), ...keys.enumConstraints(plan)];
-    const table = `create table ${identifier(plan.name)} (${parts.join(', ')})`;
-    await runAll(db, [...(await createOwnSchema(db)), table, ...followUpStatements(plan)]);
+    await refuseVirtualColumns(db, plan);
+    await runAll(db, [...(await createOwnSchema(db, plan.name)), ...additions(plan, 'create')]);
   },
 
   async alter(db, plan) {
-    // The index of a UNIQUE constraint can be dropped only by dropping the constraint.
-    const constraints = plan.dropIndexes.length > 0 ? await constraintNames(db, plan.name) : [];
-    const indexes = plan.dropIndexes.map(({ name }) => name);
-    const dropped = [
-      ...plan.dropForeignKeys.map(({ name }) => name),
-      ...indexes.filter((name) => constraints.includes(name)),
-      ...(plan.dropPrimaryKey ? [plan.shape?.primaryKey?.name ?? `${plan.name}_pkey`] : []),
-      ...plan.changes.flatMap(({ before }) => before?.enumRule ?? []),
-    ];
-    const added = [
-      ...plan.columns.map((column) => `column ${columnSql(column)}`),
-      ...keys.primaryKey(plan),
-      ...keys.enumConstraints(plan),
-    ];
-    await runAll(db, [
-      ...alterTable(
-        plan,
-        dropped.map((name) => `drop constraint ${identifier(name)}`),
-      ),
-      ...indexes.filter((name) => !constraints.includes(name)).map((name) => `drop index ${identifier(name)}`),
-      ...alterTable(
-        plan,
-        plan.dropColumns.map((name) => `drop column ${identifier(name)}`),
-      ),
-      ...plan.renames.flatMap(({ from, to }) =>
-        alterTable(plan, [`rename column ${identifier(from)} to ${identifier(to)}`]),
-      ),
-      ...alterTable(plan, plan.changes.flatMap(changeSql)),
-      ...alterTable(
-        plan,
-        added.map((part) => `add ${part}`),
-      ),
-      ...followUpStatements(plan),
-    ]);
+    if (plan.indexes.some(({ concurrently }) => concurrently)) return indexConcurrently(db, plan);
+    await refuseVirtualColumns(db, plan);
+    await runAll(db, [...(await removals(db, plan)), ...changes(plan), ...additions(plan, 'alter')]);
   },
 
-  drop: (db, table) => runAll(db, [`drop table ${identifier(table)}`]),
-  lock: (db, table) => db.execute({ sql: `lock table ${identifier(table)}` }),
+  rename: (db, from, to) =>
+    runAll(
+      db,
+      compiler.compile(from, (schema, name) => schema.renameTable(name, splitName(to).table)),
+    ),
+  drop: (db, table, triggers) =>
+    runAll(db, [...triggers.flatMap((name) => dropTrigger(table, name)), ...compiler.drop(table)]),
+  createView: async (db, view, query) =>
+    runAll(db, [...(await createOwnSchema(db, view)), ...compiler.createView(view, query)]),
+  dropView: (db, view) => runAll(db, compiler.dropView(view)),
+  lock: (db, table) => db.execute({ sql: `lock table ${quoteTable(table, identifier)}` }),
 };

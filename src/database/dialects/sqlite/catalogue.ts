@@ -1,8 +1,10 @@
 import { parseType } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
-import type { ExistingColumn, ForeignKeyDefinition, TableShape } from '../contract/schema.js';
-import { groupBy, select, selectNames } from '../schema-sql.js';
-import { allClauses, isForeignKey, parseTable, sameNames, type Clause } from './table-text.js';
+import type { CheckDefinition, ExistingColumn, ForeignKeyDefinition, TableShape } from '../contract/schema.js';
+import { groupBy, select, selectNames, splitName } from '../schema-sql.js';
+import { TYPE_CHECK_NAME } from './columns.js';
+import { allClauses, conditionOf, isForeignKey, namesIn, parseTable, sameNames, type Clause } from './table-text.js';
+import { updateTriggersOf } from './update-triggers.js';
 
 type Fields<Text extends string, Count extends string> = Readonly<Record<Text, string> & Record<Count, number>>;
 
@@ -34,6 +36,17 @@ async function foreignKeysOf(db: Executor, table: string, clauses: readonly Clau
   });
 }
 
+/** A check without a name gets one here, so that it can be dropped. */
+function checksOf(table: string, clauses: readonly Clause[], allColumns: readonly string[]): CheckDefinition[] {
+  return clauses
+    .filter(({ kind, name = '' }) => kind === 'check' && !TYPE_CHECK_NAME.test(name))
+    .map((clause) => {
+      const condition = conditionOf(clause);
+      const columns = allColumns.filter((column) => namesIn(condition).some((name) => sameNames([name], [column])));
+      return { name: clause.name ?? [table, ...columns, 'check'].join('_'), columns, condition };
+    });
+}
+
 export async function describe(db: Executor, table: string): Promise<TableShape | undefined> {
   const stored = await storedTable(db, table);
   if (!stored) return undefined;
@@ -49,15 +62,19 @@ export async function describe(db: Executor, table: string): Promise<TableShape 
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   // A primary key without an index of its own is an alias of the rowid.
   const rowidAlias = indexRows.some(({ origin }) => origin === 'pk') ? undefined : key[0];
+  const triggerOf = await updateTriggersOf(db, name);
   const is32Bit = clauses.some((clause) => clause.name?.endsWith(' takes a 32-bit key'));
   return {
     name,
     columns: columns.map((column): ExistingColumn => ({
       name: column.name,
       ...parseType(column === rowidAlias && !is32Bit ? 'bigint' : column.type.replace(/^(float|real)$/i, 'double')),
+      declared: column.type,
       nullable: column.notnull === 0 && column !== rowidAlias,
       autoIncrement: column === rowidAlias,
       generated: column.hidden > 1,
+      updateTrigger: triggerOf(column.name),
+      onUpdate: triggerOf(column.name) !== undefined,
     })),
     primaryKey: key.length > 0 ? { name: 'primary', columns: key.map((column) => column.name) } : undefined,
     indexes: groupBy(
@@ -70,14 +87,26 @@ export async function describe(db: Executor, table: string): Promise<TableShape 
       partial: rows[0].partial === 1,
     })),
     foreignKeys: keys.filter((each) => each.table === name),
+    checks: checksOf(
+      name,
+      clauses,
+      columns.map((column) => column.name),
+    ),
     referrers: keys.filter(({ parent }) => sameNames([parent], [name])),
   };
 }
 
-export function columnNames(db: Executor, table: string): Promise<string[]> {
-  const sql = `select c.name from sqlite_schema t, pragma_table_xinfo(t.name) c
-    where t.type = 'table' and t.name = ? collate nocase`;
-  return selectNames(db, sql, table);
+const NAMED = 'pragma_table_list t where t.name = ? collate nocase and t.schema = ? collate nocase';
+
+export function columnNames(db: Executor, name: string): Promise<string[]> {
+  const { schema = 'main', table } = splitName(name);
+  const sql = `select c.name from (select * from ${NAMED} and type <> 'view') t, pragma_table_xinfo(t.name, t.schema) c`;
+  return selectNames(db, sql, table, schema);
+}
+
+export async function hasView(db: Executor, name: string): Promise<boolean> {
+  const { schema = 'main', table } = splitName(name);
+  return (await select(db, `select 1 from ${NAMED} and type = 'view'`, table, schema)).length > 0;
 }
 
 export function namesInUse(db: Executor): Promise<string[]> {

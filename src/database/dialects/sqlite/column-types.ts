@@ -7,7 +7,7 @@ const KINDS: readonly (readonly [RegExp, ValueType['kind']])[] = [
   [/^boolean$/, 'boolean'],
   [/^json( text)?$/, 'json'],
   [/^date$/, 'date'],
-  [/^time$/, 'time'],
+  [/^time(\(\d\))?$/, 'time'],
   [/^(datetime|timestamp)/, 'instant'],
   [/^(decimal|numeric)\s*\(.*,/, 'decimal'],
   [/^(tiny|small|medium|big)?int(eger)?\b/, 'integer'],

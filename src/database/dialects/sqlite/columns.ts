@@ -1,34 +1,40 @@
-// knex's column compiler is not used: it declares a decimal as `float`, and values are decoded by their declared type.
-import { isInstant } from '../column-types.js';
-import { SchemaRefusal, type ColumnChange, type ColumnDefinition, type ColumnType } from '../contract/schema.js';
+import { isInstant, precisionOf } from '../column-types.js';
+import { SchemaRefusal, type ColumnChange, type ColumnDefinition } from '../contract/schema.js';
+import { SchemaCompiler } from '../knex/schema-compiler.js';
+import { generatedSql, TableWriter } from '../table-writer.js';
 import { identifier, literal } from './quoting.js';
 
-const TYPES: Record<ColumnType, (column: ColumnDefinition) => string> = {
-  string: ({ length }) => `varchar(${length})`,
-  text: () => 'text',
-  // A primary key declared exactly `integer` becomes the rowid, and would auto-increment without being asked to.
-  integer: ({ primary }) => (primary ? 'int' : 'integer'),
-  bigInteger: () => 'bigint',
-  float: () => 'float',
-  double: () => 'double',
-  decimal: ({ length, scale }) => `decimal(${length}, ${scale})`,
-  boolean: () => 'boolean',
-  date: () => 'date',
-  time: () => 'time',
-  dateTime: () => 'datetime',
-  timestamp: () => 'timestamp',
-  uuid: () => 'char(36)',
-  enum: () => 'varchar(255)',
-  // Without the word `text`, SQLite would turn a document that looks like a number into one.
-  json: () => 'json text',
-  binary: () => 'blob',
-};
+/** Values are decoded by their declared type, and knex declares several types alike: a decimal as `float`, say. */
+function typeSql({ type, length, scale, precision, primary, autoIncrement }: ColumnDefinition): string | undefined {
+  if (autoIncrement) return 'integer';
+  switch (type) {
+    // A primary key declared exactly `integer` becomes the rowid, and would auto-increment without being asked to.
+    case 'integer':
+      return primary ? 'int' : undefined;
+    case 'smallInteger':
+      return 'smallint';
+    case 'double':
+      return 'double';
+    case 'decimal':
+      return `decimal(${length}, ${scale})`;
+    case 'time':
+    case 'dateTime':
+    case 'timestamp':
+      return type.toLowerCase() + (precisionOf({ type, precision }) === precisionOf({ type }) ? '' : `(${precision})`);
+    // Without the word `text`, SQLite would turn a document that looks like a number into one.
+    case 'json':
+      return 'json text';
+    default:
+      return undefined;
+  }
+}
 
 const hex = (digits: number): string => `substr(hex(randomblob(6)), 1, ${digits})`;
-const GENERATED = {
-  now: `(strftime('%Y-%m-%d %H:%M:%f', 'now'))`,
-  uuid: `(lower(printf('%s-%s-4%s-%x%s-%s', ${hex(8)}, ${hex(4)}, ${hex(3)}, 8 + (random() & 3), ${hex(3)}, ${hex(12)})))`,
-};
+const RANDOM_UUID = `(lower(printf('%s-%s-4%s-%x%s-%s', ${hex(8)}, ${hex(4)}, ${hex(3)}, 8 + (random() & 3), ${hex(3)}, ${hex(12)})))`;
+
+export function nowSql(precision: number): string {
+  return `(strftime('%Y-%m-%d %H:%M:${precision < 3 ? '%S.000' : '%f'}', 'now'))`;
+}
 
 /** SQLite keeps a decimal as a float, which holds this many digits exactly. */
 const EXACT_DIGITS = 15;
@@ -55,27 +61,37 @@ function decimalCheck({ name, length = 0, scale = 0 }: ColumnDefinition): string
   return typeCheck(name, `a number with at most ${digits} digits before the point`, condition);
 }
 
-export function columnSql(column: ColumnDefinition): string {
-  const { name, type, values, default: fallback } = column;
+function attributes(column: ColumnDefinition): string[] {
+  const { name, type } = column;
   const quoted = identifier(name);
   if (column.autoIncrement) {
-    const key = `${quoted} integer not null primary key autoincrement`;
-    return type === 'integer' ? `${key} ${typeCheck(name, 'a 32-bit key', `${quoted} <= 2147483647`)}` : key;
+    const limit = type === 'integer' ? [typeCheck(name, 'a 32-bit key', `${quoted} <= 2147483647`)] : [];
+    return ['primary key autoincrement', ...limit];
   }
-  const parts = [quoted, TYPES[type](column)];
-  if (!column.nullable) parts.push('not null');
-  if (fallback) parts.push('default', fallback.kind === 'value' ? literal(fallback.value) : GENERATED[fallback.kind]);
-  if (type === 'decimal') parts.push(decimalCheck(column));
-  if (values) parts.push(typeCheck(name, 'a listed value', `${quoted} in (${values.map(literal).join(', ')})`));
-  if (type === 'json') parts.push(typeCheck(name, 'JSON', `${quoted} is null or json_valid(${quoted})`));
-  return parts.join(' ');
+  const clauses = generatedSql(column);
+  if (type === 'decimal') clauses.push(decimalCheck(column));
+  if (type === 'enum') clauses.push(typeCheck(name, 'a listed value', writer.enumCondition(column)));
+  if (type === 'json') clauses.push(typeCheck(name, 'JSON', `${quoted} is null or json_valid(${quoted})`));
+  return clauses;
 }
+
+export const compiler = new SchemaCompiler({ client: 'better-sqlite3', useNullAsDefault: true }, identifier);
+
+export const writer: TableWriter = new TableWriter(compiler, {
+  literal,
+  type: typeSql,
+  attributes,
+  default(column) {
+    if (column.default?.kind === 'value') return literal(column.default.value);
+    return column.default?.kind === 'now' ? nowSql(precisionOf(column)) : RANDOM_UUID;
+  },
+});
 
 /** Returns SQL that converts a changed column's values to the stored form of its new type. */
 export function convertedSql({ column, before }: ColumnChange): string {
   const value = identifier(column.name);
   if (before?.type === 'date' && isInstant(column.type)) return `strftime('%Y-%m-%d %H:%M:%f', ${value})`;
   if (isInstant(before?.type) && column.type === 'date') return `date(${value})`;
-  if (before?.type !== 'decimal' || column.type === 'decimal') return value;
+  if (before?.scale === undefined || column.type === 'decimal') return value;
   return `iif(${value} is null, null, printf('%.${before.scale}f', ${value}))`;
 }

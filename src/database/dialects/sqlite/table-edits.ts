@@ -1,11 +1,16 @@
 // Applies a plan's changes to a parsed CREATE TABLE. Everything else in it stays as it was written.
-import type { ColumnDefinition, TablePlan } from '../contract/schema.js';
-import { KeySql } from '../schema-sql.js';
-import { columnSql, TYPE_CHECK_NAME } from './columns.js';
-import { identifier, literal } from './quoting.js';
-import { isForeignKey, parseColumn, sameNames, type Clause, type ColumnText, type TableText } from './table-text.js';
-
-export const keys = new KeySql(identifier, literal);
+import type { ColumnDefinition, DefineTable, TablePlan } from '../contract/schema.js';
+import { compiler, TYPE_CHECK_NAME, writer } from './columns.js';
+import {
+  conditionOf,
+  isForeignKey,
+  parseColumn,
+  parseTable,
+  sameNames,
+  type Clause,
+  type ColumnText,
+  type TableText,
+} from './table-text.js';
 
 /** Whether an index belongs to a UNIQUE constraint in the CREATE TABLE. */
 export const isConstraintIndex = ({ name }: { name: string }): boolean => name.startsWith('sqlite_autoindex_');
@@ -16,15 +21,24 @@ function without(text: TableText, isDropped: (clause: Clause) => boolean): Table
   return { ...text, columns, constraints: kept(text.constraints) };
 }
 
-function withConstraints(text: TableText, kind: string, added: readonly string[]): TableText {
-  return { ...text, constraints: [...text.constraints, ...added.map((sql) => ({ kind, columns: [], sql }))] };
+/** Adds the constraints of `define`, as knex writes them for a new table. */
+function withConstraints(text: TableText, define: DefineTable): TableText {
+  const [sql] = compiler.create('t', (table) => {
+    table.text('c');
+    define(table);
+  });
+  return { ...text, constraints: [...text.constraints, ...parseTable(sql!).constraints] };
 }
 
-export function dropKeys(text: TableText, plan: TablePlan): TableText {
+export function dropConstraints(text: TableText, plan: TablePlan): TableText {
   const isAmong = (clause: Clause, dropped: TablePlan['dropIndexes']): boolean =>
     dropped.some(({ columns }) => sameNames(columns, clause.columns));
   return without(text, (clause) => {
     if (clause.kind === 'primary') return plan.dropPrimaryKey;
+    if (clause.kind === 'check')
+      return plan.dropChecks.some(
+        ({ name, condition }) => name === (clause.name ?? name) && condition === conditionOf(clause),
+      );
     if (clause.kind === 'unique') return isAmong(clause, plan.dropIndexes.filter(isConstraintIndex));
     const named = plan.dropForeignKeys.filter(({ name }) => name === (clause.name ?? name));
     return isForeignKey(clause) && isAmong(clause, named);
@@ -34,7 +48,7 @@ export function dropKeys(text: TableText, plan: TablePlan): TableText {
 function redefined(old: ColumnText, column: ColumnDefinition): ColumnText {
   const isRestated = ({ kind, name = '' }: Clause): boolean =>
     ['type', 'not', 'null', 'default'].includes(kind) || TYPE_CHECK_NAME.test(name);
-  const { clauses } = parseColumn(columnSql(column));
+  const { clauses } = parseColumn(writer.columnSql(column));
   return { ...old, clauses: [...clauses, ...old.clauses.filter((clause) => !isRestated(clause))] };
 }
 
@@ -56,15 +70,14 @@ export function defineColumns(text: TableText, plan: TablePlan): TableText {
     if (change) return redefined(old, change.column);
     return plan.primaryKey?.includes(old.name) ? withoutRowidAlias(old) : old;
   });
-  columns.push(...plan.columns.map((column) => parseColumn(columnSql(column))));
-  const key = plan.columns.some(({ autoIncrement }) => autoIncrement) ? [] : keys.primaryKey(plan);
-  return withConstraints({ ...base, columns }, 'primary', key);
+  columns.push(...plan.columns.map((column) => parseColumn(writer.columnSql(column))));
+  const key = plan.columns.some(({ autoIncrement }) => autoIncrement) ? undefined : plan.primaryKey;
+  return withConstraints({ ...base, columns }, (table) => key && table.primary([...key]));
 }
 
-export function addForeignKeys(text: TableText, plan: TablePlan): TableText {
-  return withConstraints(
-    text,
-    'foreign',
-    plan.foreignKeys.map((key) => keys.foreignKey(key)),
-  );
+export function addConstraints(text: TableText, plan: TablePlan): TableText {
+  return withConstraints(text, (table) => {
+    for (const key of plan.foreignKeys) writer.addForeignKey(table, key);
+    for (const check of plan.checks) writer.addCheck(table, check);
+  });
 }

@@ -127,3 +127,21 @@ export function sameNames(a: readonly string[], b: readonly string[]): boolean {
 export function isForeignKey({ kind }: Clause): boolean {
   return kind === 'foreign' || kind === 'references';
 }
+
+/** Returns what a check has between its parentheses. */
+export function conditionOf({ sql }: Clause): string {
+  return tokenize(sql).find(isGroup)!.text.slice(1, -1);
+}
+
+/** Returns every word of a piece of SQL that may be a column's name. */
+export function namesIn(sql: string): string[] {
+  const words = [...sql.matchAll(TOKEN)].map(([, text = '']) => text).filter((text) => !/^('|$)/.test(text));
+  return words.map((text) => nameOf({ text, sql: text }));
+}
+
+/** Returns a stored CREATE INDEX with another quoted name. */
+export function withIndexName(sql: string, name: string): string {
+  const tokens = tokenize(sql);
+  const at = tokens.findIndex((token) => wordOf(token) === 'index') + 1;
+  return sqlOf(tokens.with(at, { text: name, sql: ` ${name}` }));
+}

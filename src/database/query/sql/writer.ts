@@ -67,6 +67,11 @@ export class Writer {
     if (this.read?.has(table) === false) throw new ColumnsNeeded(table);
   }
 
+  /** Replaces the markers of `bind` with the values themselves, for a schema statement, which takes no bindings. */
+  inline(marked: string, literal: (value: unknown) => string): string {
+    return marked.replace(/\0(\d+)\0/g, (_, index: string) => literal(this.#values[Number(index)]));
+  }
+
   /** Replaces the markers of `bind` with placeholders, and returns the statement. The writer can then begin another. */
   finish(marked: string, numbered: boolean = this.dialect.numbered): Statement {
     const parts = marked.split('\0');

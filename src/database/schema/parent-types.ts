@@ -1,0 +1,29 @@
+// Gives the column of a foreign key the type of the column that it refers to, where the two could not be joined otherwise.
+import { isInteger, isText, type ColumnDefinition, type ExistingColumn, type TablePlan } from '../dialects/index.js';
+import { storedType } from './conversions.js';
+
+type Column = ColumnDefinition | ExistingColumn;
+
+/** Returns what two columns must share to be joined by a foreign key, or undefined if only the engine can tell. */
+export function familyOf({ type, length }: Pick<Column, 'type' | 'length'>): string | undefined {
+  if (type === 'native' || (type === 'decimal' && length === undefined)) return undefined;
+  return isText(storedType(type)) ? 'string' : storedType(type);
+}
+
+export function takeParentType(column: ColumnDefinition, parent: Column): void {
+  const family = familyOf(parent);
+  if (family === undefined || column.define) return;
+  const isKeyType = isInteger(parent.type) || family === 'string';
+  const isUuid = family === familyOf(column) && [column.type, parent.type].includes('nativeUuid');
+  if ((column.takesParentType && isKeyType) || isUuid) {
+    column.type = parent.type === 'enum' ? 'string' : parent.type!;
+    column.length = column.type === 'string' ? (parent.length ?? 255) : undefined;
+  }
+  if (family === familyOf(column)) column.parent = parent;
+}
+
+/** A redefined column that stays in a foreign key keeps the type that it took. */
+export function keepKeyTypes({ shape, changes, dropForeignKeys }: TablePlan): void {
+  const kept = shape?.foreignKeys.filter((key) => !dropForeignKeys.includes(key)).flatMap(({ columns }) => columns);
+  for (const { column, before } of changes) if (before && kept?.includes(before.name)) takeParentType(column, before);
+}
