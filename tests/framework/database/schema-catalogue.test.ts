@@ -17,6 +17,16 @@ function describeStep([method, table, ...args]) {
   return [`Schema${call([method, table])}`, ...args[0].map((calls) => `  table${calls.map(call).join('')}`)].join('\n');
 }
 
+/** Whether the step adds a UUID key or renames a checked column, which 0.1 could not do on MySQL 8. */
+function isNewOnMysql8([method, table, statements], { changes }) {
+  if (method !== 'table') return false;
+  const checks = Object.entries<string>(changes[table] ?? {}).filter(([part]) => part.startsWith('check '));
+  // MySQL reports a clause's bytes as Latin-1, and escapes its quotes and backslashes.
+  const spelled = (name) => Buffer.from(name.replaceAll('`', '``').replaceAll(/['\\]/g, '\\$&')).toString('latin1');
+  const isChecked = (name) => checks.some(([, clause]) => clause?.startsWith(`(\`${spelled(name)}\``));
+  return statements.some(([[call, , to]]) => call === 'uuidPrimary' || (call === 'renameColumn' && isChecked(to)));
+}
+
 function replayScenarios(newDatabase) {
   let app, db, recorded;
   beforeAll(async () => {
@@ -31,8 +41,11 @@ function replayScenarios(newDatabase) {
   test.each(scenarios.map((_, at) => at + 1))('scenario %i leaves the catalogue that 0.1 left', async (number) => {
     let at = 0;
     for await (const { step, outcome, reason } of play(Schema, db, scenarios[number - 1])) {
+      const expected = recorded[number - 1][at++];
+      // From here on the tables differ, so the later steps cannot be compared.
+      if (db.engine === 'mysql' && expected.refused && !outcome.refused && isNewOnMysql8(step, outcome)) return;
       try {
-        expect(outcome).toEqual(recorded[number - 1][at++]);
+        expect(outcome).toEqual(expected);
       } catch (error) {
         const context = [`Step ${at}: ${describeStep(step)}`, reason && `Refused: ${reason}`, error.message];
         throw new Error(context.filter(Boolean).join('\n\n'));
