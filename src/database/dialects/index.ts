@@ -24,7 +24,6 @@ export {
   type DefineTable,
   type ExistingColumn,
   type ForeignKeyDefinition,
-  type KnexCall,
   type ReferentialAction,
   type TablePlan,
   type TableShape,

@@ -14,7 +14,7 @@ export class IndexBuilder {
   /** @internal */
   constructor(recording: Recording, kind: IndexCommand['kind'], given: IndexParts, name: string | undefined) {
     const parts = [given].flat();
-    const names = parts.filter((part) => !isSql(part)) as string[];
+    const names = parts.filter((part): part is string => !isSql(part));
     if (names.length > 0 || parts.length === 0) checkColumnList(names);
     const expressions = parts.map((part) => (isSql(part) ? indexPart(sqlOf(recording, part, kind)) : undefined));
     const columns = parts.map((part) => (typeof part === 'string' ? part : ''));

@@ -1,6 +1,7 @@
 // Gives the column of a foreign key the type of the column that it refers to, where the two could not be joined otherwise.
 import { isInteger, isText, type ColumnDefinition, type ExistingColumn, type TablePlan } from '../dialects/index.js';
 import { storedType } from './conversions.js';
+import { checkDefault } from './defaults.js';
 
 type Column = ColumnDefinition | ExistingColumn;
 
@@ -18,6 +19,7 @@ export function takeParentType(column: ColumnDefinition, parent: Column): void {
   if ((column.takesParentType && isKeyType) || isUuid) {
     column.type = parent.type === 'enum' ? 'string' : parent.type!;
     column.length = column.type === 'string' ? (parent.length ?? 255) : undefined;
+    if (column.default?.kind === 'value') checkDefault(column, column.default.value);
   }
   if (family === familyOf(column)) column.parent = parent;
 }

@@ -72,9 +72,11 @@ async function checkListedValues(
   const checks = plan.shape!.checks.filter(
     (check) => !plan.dropChecks.includes(check) && sameColumns(check.columns, [before.name]),
   );
-  const rows = column.values
-    .map((value) => `select ${literal(value)} as ${identifier(before.name)}`)
-    .join(' union all ');
+  // The first part has no rows. It gives the values the column's collation.
+  const rows = [
+    `select ${identifier(before.name)} from ${quoteTable(plan.name, identifier)} where false`,
+    ...column.values.map((value) => `select ${literal(value)}`),
+  ].join(' union all ');
   for (const { name, condition } of checks) {
     const sql = `select * from (${rows}) ${identifier(splitName(plan.name).table)} where not (${condition}\n)`;
     const [refused] = (await connection.execute({ sql })).rows;

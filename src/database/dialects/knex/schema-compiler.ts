@@ -46,7 +46,7 @@ export class SchemaCompiler {
     const { schema, table } = splitName(name);
     const builder = schema === undefined ? this.knex.schema : this.knex.schema.withSchema(schema);
     build(builder, table);
-    return (builder.toSQL() as unknown as Knex.Sql[]).map((statement) => {
+    return builder.toSQL().map((statement) => {
       // knex attaches a callback to a statement if it must read the table first, and then send more.
       if (!Object.values(statement).some((member) => typeof member === 'function')) return restore(statement.sql);
       throw new SchemaRefusal(
