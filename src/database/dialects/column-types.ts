@@ -28,7 +28,7 @@ const DECLARED: readonly (readonly [RegExp, ColumnType])[] = [
   [/^bigint\b(?!.*\[)/, 'bigInteger'],
   [/^smallint\b(?!.*\[)/, 'smallInteger'],
   [/^(?:tiny|medium)?int(?:eger)?\b(?!.*\[)/, 'integer'],
-  [/^double(?: precision| unsigned)?$/, 'double'],
+  [/^double(?: precision|\(\d+,\d+\))?(?: unsigned)?$/, 'double'],
   [/^(?:decimal|numeric)(?: ?\((?<length>\d+), ?(?<scale>\d+)\)|\(\d+\))?(?: unsigned)?(?: zerofill)?$/, 'decimal'],
   [/^date$/, 'date'],
   [/^time(?:\((?<precision>\d)\))?(?: without time zone)?$/, 'time'],

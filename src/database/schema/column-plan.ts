@@ -38,7 +38,7 @@ function checkColumn(column: ColumnDefinition): void {
 
 /** Gives a redefined time what it had and does not state: a finer precision, and being set on update. */
 function keepUnstated(column: ColumnDefinition, before: ExistingColumn): void {
-  if (!keepsTime(before.type, column.type) || column.define) return;
+  if (!keepsTime(before.type, column.type)) return;
   column.precision ??= Math.max(precisionOf(column), precisionOf(before));
   if (isInstant(column.type)) column.onUpdate ??= before.onUpdate;
 }
@@ -87,8 +87,9 @@ export function planColumns(plan: TablePlan, commands: readonly Command[], refus
   for (const command of commands) {
     if (command.kind === 'column') define(command);
     else if (command.kind === 'dropColumn') {
-      takeColumn(command.name, false);
-      plan.dropColumns.push(command.name);
+      // A generated column must go before the columns that it is computed from.
+      if (takeColumn(command.name, false)?.generated) plan.dropColumns.unshift(command.name);
+      else plan.dropColumns.push(command.name);
     } else if (command.kind === 'renameColumn') {
       const column = takeColumn(command.from, false);
       checkNameIsFree(command.to, 'Drop or rename that one first.');

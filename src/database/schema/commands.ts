@@ -32,6 +32,7 @@ export interface DropKeyCommand {
   readonly of: 'index' | 'unique' | 'foreign' | 'check';
   /** The key's name, or its columns. */
   readonly key: string | readonly string[];
+  readonly ifExists?: boolean;
 }
 
 /** What a blueprint records, in the order written. */

@@ -35,7 +35,8 @@ function lengthOf({ type, length }: Typed): number {
 }
 
 export function isSameType(a: Typed, b: Typed): boolean {
-  if (b.type === 'native') return a.declared?.toLowerCase() === b.declared?.toLowerCase();
+  const spelling = ({ declared }: Typed): string | undefined => declared?.toLowerCase().replaceAll(' ', '');
+  if (b.type === 'native') return spelling(a) === spelling(b);
   return storedType(a.type) === storedType(b.type) && lengthOf(a) === lengthOf(b) && a.scale === b.scale;
 }
 
@@ -44,9 +45,11 @@ export function keepsTime(from: ColumnType | undefined, to: ColumnType): boolean
   return isInstant(from) ? isInstant(to) : from === 'time' && to === 'time';
 }
 
+export const timeText = (time: Date): string => `${time.toISOString().slice(0, -1)}${finerDigitsOf(time)}Z`;
+
 /** Returns the digits of a time after the second, without the zeros at the end. */
 function fractionOf(time: unknown): string {
-  const text = types.isDate(time) ? time.toISOString().slice(0, -1) + finerDigitsOf(time) : String(time);
+  const text = types.isDate(time) ? timeText(time) : String(time);
   return /\.(\d*[1-9])/.exec(text)?.[1] ?? '';
 }
 
@@ -99,8 +102,8 @@ function canHoldText(to: ColumnDefinition, text: string): boolean {
 /** Whether `value`, read from a column of type `from`, means the same in `to` on every engine. */
 export function canHold(to: ColumnDefinition, from: ColumnType | undefined, value: unknown): boolean {
   if (from === undefined || to.type === 'native') return false;
-  // MySQL would convert the value of a native enum to its position.
-  if (from === 'enum' && !isText(to.type)) return false;
+  // Between a native enum and a number, MySQL converts by position.
+  if ((from === 'enum' && !isText(to.type)) || (to.values && to.declared && !isText(from))) return false;
   if (keepsTime(from, to.type)) return fractionOf(value).length <= precisionOf(to);
   if (to.type === 'nativeUuid') return isText(from) && UUID.test(String(value));
   if (isNumeric(to.type) || to.type === 'boolean') {

@@ -45,7 +45,7 @@ export function planPrimaryKey(
   checkKeyColumns(plan.name, key, columns, refuse);
   for (const column of definedColumns(plan)) column.primary = key.includes(column.name);
   const optional = (plan.primaryKey ?? definedColumns(plan).map(({ name }) => name)).find(
-    (name) => key.includes(name) && columns.get(name)?.nullable,
+    (name) => key.includes(name) && columns.get(name)?.nullable && !('define' in columns.get(name)!),
   );
   if (optional)
     refuse(`"${optional}" is part of the primary key, so it cannot be NULL.`, 'Declare it without .nullable().');
@@ -129,12 +129,18 @@ export async function planKeys(
   nameFor: NameFor,
   refuse: Refuse,
 ): Promise<void> {
-  for (const column of definedColumns(plan)) if (column.values) column.enumRule = await nameFor([column.name], 'enum');
+  for (const column of definedColumns(plan))
+    if (column.values && !column.declared) column.enumRule = await nameFor([column.name], 'enum');
   for (const command of commands) {
     if (command.kind === 'index' || command.kind === 'unique') await planIndex(plan, command, nameFor);
     else if (command.kind === 'foreign') await planForeignKey(plan, command, nameFor, refuse);
     else if (command.kind === 'check') {
       const name = command.name ?? (await nameFor(command.columns, 'check'));
+      if (/_enum(_\d+)?$/.test(name))
+        throw new SchemaRefusal(
+          `"${name}" would be taken for the check of an enum column.`,
+          'Choose a name that does not end in _enum.',
+        );
       if ([...remainingKeys(plan.shape?.checks, plan.dropChecks), ...plan.checks].some((check) => check.name === name))
         refuse(
           `"${plan.name}" already has a check named "${name}".`,

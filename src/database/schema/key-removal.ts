@@ -15,7 +15,11 @@ const formatKey = ({ name, columns }: Key): string => `${name} (${columns.join('
 export const remainingKeys = <T extends Key>(keys: readonly T[] | undefined, dropped: readonly Key[]): T[] =>
   keys?.filter((key) => !dropped.some(({ name }) => name === key.name)) ?? [];
 
-function findKey({ name: table, shape }: TablePlan, { of, key }: Omit<DropKeyCommand, 'kind'>, refuse: Refuse): Key {
+/** Returns the keys of a kind, and those of them that have the name or the columns. */
+function lookUp(
+  { shape }: TablePlan,
+  { of, key }: Omit<DropKeyCommand, 'kind'>,
+): Record<'candidates' | 'found', readonly Key[]> {
   const { foreignKeys = [], indexes = [], checks = [] } = shape ?? {};
   const byName = typeof key === 'string';
   const ownIndexes = remainingKeys(indexes, foreignKeys);
@@ -30,6 +34,13 @@ function findKey({ name: table, shape }: TablePlan, { of, key }: Omit<DropKeyCom
   const found = candidates.filter(({ name, columns }) =>
     byName ? name === key : sameColumns(inOrder(columns), inOrder(key)),
   );
+  return { candidates, found };
+}
+
+function findKey(plan: TablePlan, { of, key }: Omit<DropKeyCommand, 'kind'>, refuse: Refuse): Key {
+  const { candidates, found } = lookUp(plan, { of, key });
+  const table = plan.name;
+  const byName = typeof key === 'string';
   if (found.length !== 1) {
     refuse(
       `"${table}" has ${found.length > 1 ? 'more than one' : 'no'} ${KEY_LABELS[of]} ${byName ? `named "${key}"` : `on (${key.join(', ')})`}.`,
@@ -107,6 +118,7 @@ function checkInlineChecks({ dropChecks, dropColumns, changes }: TablePlan, refu
 export function planRemovals(plan: TablePlan, commands: readonly Command[], refuse: Refuse): void {
   for (const command of commands) {
     if (command.kind === 'dropKey') {
+      if (command.ifExists && lookUp(plan, command).found.length === 0) continue;
       const key = findKey(plan, command, refuse);
       if (command.of === 'check') plan.dropChecks.push(key as CheckDefinition);
       else (command.of === 'foreign' ? plan.dropForeignKeys : plan.dropIndexes).push(key);

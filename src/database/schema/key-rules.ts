@@ -69,7 +69,14 @@ export function checkForeignKey(
   for (const [at, name] of key.columns.entries()) {
     const [ours, theirs] = [own.get(name), parent.columns.get(key.references[at]!)];
     const families = [ours, theirs].map((column) => column && familyOf(column));
-    if (families.includes(undefined) || families[0] === families[1]) continue;
+    if (families.includes(undefined)) continue;
+    // A column that this call declares has taken the sign of its parent.
+    if ('generated' in ours! && 'generated' in theirs! && ours.unsigned !== theirs.unsigned)
+      refuse(
+        `${subject} joins a signed number to an unsigned one.`,
+        `Add table.foreignId('${name}').change() to this call.`,
+      );
+    if (families[0] === families[1]) continue;
     refuse(`${subject} joins ${ours!.type} to ${theirs!.type}.`, `Declare it as table.${theirs!.type}('${name}').`);
   }
 }

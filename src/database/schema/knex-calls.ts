@@ -4,7 +4,7 @@ import type { Knex } from 'knex';
 import { isPromise } from '../../support/index.js';
 import { REFERENTIAL_ACTIONS, SchemaRefusal, type DefineTable, type ReferentialAction } from '../dialects/index.js';
 import type { Blueprint } from './blueprint.js';
-import type { Recording } from './commands.js';
+import type { DropKeyCommand, Recording } from './commands.js';
 
 type Columns = string | string[];
 
@@ -19,7 +19,7 @@ interface KnexForeignKey {
 }
 
 /** Makes a call of knex's on the blueprint. Returns `false` if the blueprint cannot say the same. */
-type Translation = (table: Blueprint, args: never, knex: Knex) => unknown;
+type Translation = (table: Blueprint, args: never, recording: Recording) => unknown;
 
 function foreign(table: Blueprint, [key]: [KnexForeignKey]): unknown {
   const { column, keyName, inTable, references, onDelete, onUpdate, deferrable } = key;
@@ -33,18 +33,25 @@ function foreign(table: Blueprint, [key]: [KnexForeignKey]): unknown {
   return onUpdate && builder.onUpdate(onUpdate);
 }
 
+function dropKey(of: DropKeyCommand['of'], ifExists: boolean = false): Translation {
+  return (_, [columns, name]: [Columns, string?], { commands }) =>
+    commands.push({ kind: 'dropKey', of, key: name ?? [columns].flat(), ifExists });
+}
+
 const TRANSLATIONS: Readonly<Record<string, Translation>> = {
   foreign,
   dropColumn: (table, columns: [Columns, ...Columns[]]) => table.dropColumn(...columns),
   renameColumn: (table, [from, to]: [string, string]) => table.renameColumn(from, to),
   primary: (table, [columns, options]: [Columns, unknown]) => options === undefined && table.primary(columns),
   dropPrimary: (table) => table.dropPrimary(),
-  dropIndex: (table, [columns, name]: [Columns, string?]) => table.dropIndex(name ?? [columns].flat()),
-  dropUnique: (table, [columns, name]: [Columns, string?]) => table.dropUnique(name ?? [columns].flat()),
-  dropForeign: (table, [columns, name]: [Columns, string?]) => table.dropForeign(name ?? [columns].flat()),
+  dropIndex: dropKey('index'),
+  dropUnique: dropKey('unique'),
+  dropUniqueIfExists: dropKey('unique', true),
+  dropForeign: dropKey('foreign'),
+  dropForeignIfExists: dropKey('foreign', true),
   dropChecks: (table, names: Columns[]) => names.flat().map((name) => table.dropCheck(name)),
-  check: (table, [sql, bindings, name]: [string, Knex.RawBinding[], string?], knex) =>
-    table.check(knex.raw(sql, bindings), name),
+  check: (table, [sql, bindings, name]: [string, Knex.RawBinding[], string?], { connection }) =>
+    table.check(connection.knex.raw(sql, bindings), name),
 };
 
 export function addKnexCalls(table: Blueprint, recording: Recording, define: DefineTable): void {
@@ -58,8 +65,9 @@ export function addKnexCalls(table: Blueprint, recording: Recording, define: Def
   for (const call of calls) {
     if (call.kind === 'column') commands.push({ ...call });
     else {
-      const translate = isNew && call.method !== 'check' ? undefined : TRANSLATIONS[call.method];
-      const isTranslated = translate && translate(table, call.args as never, connection.knex) !== false;
+      // In a new table, knex combines a primary key with its increments() in ways of its own.
+      const translate = isNew && call.method === 'primary' ? undefined : TRANSLATIONS[call.method];
+      const isTranslated = translate && translate(table, call.args as never, recording) !== false;
       if (!isTranslated) commands.push({ kind: 'knex', define: call.define });
     }
   }

@@ -13,7 +13,10 @@ export function familyOf({ type, length }: Pick<Column, 'type' | 'length'>): str
 
 export function takeParentType(column: ColumnDefinition, parent: Column): void {
   const family = familyOf(parent);
-  if (family === undefined || column.define) return;
+  if (column.declared !== undefined) return;
+  if (column.takesParentType && /^(var)?binary\(/.test(parent.declared ?? ''))
+    Object.assign(column, { type: 'native', declared: parent.declared });
+  if (family === undefined) return;
   const isKeyType = isInteger(parent.type) || family === 'string';
   const isUuid = family === familyOf(column) && [column.type, parent.type].includes('nativeUuid');
   if ((column.takesParentType && isKeyType) || isUuid) {
@@ -27,5 +30,8 @@ export function takeParentType(column: ColumnDefinition, parent: Column): void {
 /** A redefined column that stays in a foreign key keeps the type that it took. */
 export function keepKeyTypes({ shape, changes, dropForeignKeys }: TablePlan): void {
   const kept = shape?.foreignKeys.filter((key) => !dropForeignKeys.includes(key)).flatMap(({ columns }) => columns);
-  for (const { column, before } of changes) if (before && kept?.includes(before.name)) takeParentType(column, before);
+  for (const { column, before } of changes) {
+    const isKept = before && kept?.includes(before.name) && (column.takesParentType || column.type === before.type);
+    if (isKept) takeParentType(column, before);
+  }
 }

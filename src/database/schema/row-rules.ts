@@ -1,8 +1,8 @@
 // Refuses changes that a table's existing rows do not allow. MySQL would invent values, and any engine would round.
-import { inspect } from 'node:util';
+import { inspect, types } from 'node:util';
 import type { Connection } from '../connection/index.js';
 import { isText, quoteTable, SchemaRefusal, splitName, type ColumnChange, type TablePlan } from '../dialects/index.js';
-import { canHold, widens } from './conversions.js';
+import { canHold, timeText, widens } from './conversions.js';
 import { sameColumns } from './names.js';
 
 async function checkAdded(connection: Connection, plan: TablePlan): Promise<void> {
@@ -52,7 +52,10 @@ async function checkChanged(connection: Connection, table: string, { column, bef
     lossyRow ??= rows.find(({ value }) => !canHold(column, before.type, value));
   }
   if (!lossyRow) return;
-  const shown = inspect(lossyRow.value, { depth: 0, maxStringLength: 40, breakLength: Infinity });
+  const { value } = lossyRow;
+  const shown = types.isDate(value)
+    ? timeText(value)
+    : inspect(value, { depth: 0, maxStringLength: 40, breakLength: Infinity });
   throw new SchemaRefusal(
     before.type && column.type !== 'native'
       ? `"${column.name}" of "${table}" cannot be changed: its value ${shown} would not survive in the new ${column.type} column.`

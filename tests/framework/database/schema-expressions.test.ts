@@ -106,8 +106,10 @@ describeEngines((engine) => {
         { total: '4.50', label: 'A?' },
         { total: '8.00', label: 'A?' },
       ]);
+      await expect(alter((table) => table.check('price > 0', 'price_enum'))).rejects.toThrow('end in _enum');
       await expect(alter((table) => table.integer('total').change())).rejects.toThrow('generated column');
       await expect(alter((table) => table.integer('x').storedAs('1').default(1))).rejects.toThrow('no default');
+      await alter((table) => table.dropColumn('price', 'total'));
     });
 
     test('a virtual column is computed, or refused by name', async () => {

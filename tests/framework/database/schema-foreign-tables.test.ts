@@ -79,6 +79,17 @@ describeEngines((engine) => {
     await expect(DB.table('t').insert({ state: 'c', n: 0 })).rejects.toThrow(/constraint/i);
   });
 
+  test('a check stays through a rename with change(), and its emoji are read as they are', async () => {
+    await run("create table t (a int check (a > 0), s varchar(9) check (s in ('é', '😀')))");
+    await alter((table) => [
+      table.renameColumn('a', 'z'),
+      table.bigInteger('z').change(),
+      table.enum('s', ['é', '😀']).change(),
+    ]);
+    await DB.table('t').insert({ z: 1, s: '😀' });
+    await expect(DB.table('t').insert({ z: 0, s: 'é' })).rejects.toThrow(/constraint/i);
+  });
+
   const KEYS = {
     sqlite: [
       ['integer', 7],
@@ -132,7 +143,7 @@ describeEngines((engine) => {
 
 describeEngines(
   (engine) => {
-    const current = useSchema(engine, ['t']);
+    const current = useSchema(engine, ['t', 'parents']);
     const run = (text) => directSql(current.settings, text);
 
     test('a column is added beside a zero date, which stays, and new zero dates are still refused', async () => {
@@ -143,8 +154,23 @@ describeEngines(
       await close();
       await Schema.table('t', (table) => table.string('name').nullable());
       await Schema.table('t', (table) => table.bigInteger('n').change());
-      expect(await DB.table('t').get()).toEqual([{ at: '0000-00-00 00:00:00', n: 1, name: null }]);
+      await Schema.table('t', (table) => table.uuidPrimary());
+      expect(await DB.table('t').get()).toEqual([
+        { at: '0000-00-00 00:00:00', n: 1, name: null, id: expect.any(String) },
+      ]);
       await expect(DB.raw("insert into t (at, n) values ('0000-00-00', 2)")).rejects.toThrow('Incorrect datetime');
+    });
+
+    test('a foreign key takes a binary key, and an existing column is told how to take the sign of its parent', async () => {
+      await run('create table parents (id int unsigned primary key, code binary(16) unique)');
+      await Schema.create('t', (table) => [table.integer('a'), table.foreignId('b').constrained('parents', 'code')]);
+      const addKey = (table) => table.foreign('a').on('parents');
+      await expect(Schema.table('t', addKey)).rejects.toThrow("table.foreignId('a').change()");
+      await Schema.table('t', (table) => [table.foreignId('a').change(), addKey(table)]);
+      expect((await run('show columns from t')).map(({ Type }) => Type.replace('(10)', ''))).toEqual([
+        'int unsigned',
+        'binary(16)',
+      ]);
     });
 
     test('change() keeps ON UPDATE CURRENT_TIMESTAMP and INVISIBLE', async () => {
@@ -216,7 +242,30 @@ describeEngines(
 
 describeEngines(
   (engine) => {
-    useSchema(engine, ['items']);
+    const current = useSchema(engine, ['items']);
+
+    test("change() converts knex's milliseconds, and keeps digits beyond a decimal's scale", async () => {
+      const run = (text) => directSql(current.settings, text);
+      await run('create table items (a datetime, b date, c date, d numeric(10,2))');
+      await run(
+        'insert into items values (1704067200000, 1704067200000, 1704067200000, 1.239), (null, null, null, 1.2)',
+      );
+      await Schema.table('items', (table) => {
+        for (const column of [table.date('a'), table.timestamp('b'), table.string('c'), table.string('d')])
+          column.nullable().change();
+      });
+      expect(await run('select * from items')).toEqual([
+        { a: '2024-01-01', b: '2024-01-01 00:00:00.000', c: '2024-01-01', d: '1.239' },
+        { a: null, b: null, c: null, d: '1.20' },
+      ]);
+    });
+
+    test('a second column that is set on update is refused', async () => {
+      await Schema.create('items', (table) => table.timestamp('a').useCurrentOnUpdate());
+      await expect(Schema.table('items', (table) => table.timestamp('b').useCurrentOnUpdate())).rejects.toThrow(
+        'only one column',
+      );
+    });
 
     test('main.items is the table items, and another schema is refused by name', async () => {
       await Schema.create('main.items', (table) => table.id());
@@ -232,4 +281,21 @@ describeEngines(
     });
   },
   ['sqlite'],
+);
+
+describeEngines(
+  (engine) => {
+    const current = useSchema(engine, ['t']);
+
+    test('a serial key that becomes a bigint goes on counting past 32 bits', async () => {
+      await directSql(
+        current.settings,
+        "create table t (id serial primary key); select setval('t_id_seq', 2147483647)",
+      );
+      await Schema.table('t', (table) => table.id().change());
+      await DB.table('t').insert({});
+      expect(await DB.table('t').value('id')).toBe(2 ** 31);
+    });
+  },
+  ['pgsql'],
 );

@@ -43,6 +43,20 @@ describeEngines((engine) => {
     expect(await Schema.hasTable('t')).toBe(false);
   });
 
+  test("knex's alter() keeps a collation and an update time, and its other calls find the blueprint's keys", async () => {
+    await Schema.create('t', (table) => [
+      table.string('a').unique(),
+      table.timestamp('at').nullable().useCurrentOnUpdate(),
+    ]);
+    await DB.table('t').insert([{ a: 'x' }, { a: 'x ' }]);
+    await withKnex((t) => [t.string('a', 20).alter(), t.datetime('at', { precision: 6 }).alter()]);
+    await withKnex((t) => [t.dropUniqueIfExists(['a']), t.dropUniqueIfExists(['at'])]);
+    await DB.table('t').update({ a: 'y' });
+    expect(await DB.table('t').pluck('at')).toEqual([expect.any(Date), expect.any(Date)]);
+    const orphan = Schema.create('children', (table) => table.knex((t) => t.integer('a').references('nope.id')));
+    await expect(orphan).rejects.toThrow('there is no such table');
+  });
+
   describe('on a table with rows, children and a trigger', () => {
     const TRIGGER = {
       sqlite: ["create trigger guard before delete on t begin select raise(abort, 'guarded'); end"],
@@ -100,6 +114,14 @@ describeEngines((engine) => {
       [(t) => t.string('old'), 'already has a column'],
       [(t) => t.unique('name'), 'same values'],
       [async () => {}, 'cannot be async'],
+      [(t) => t.enu('name', ['annabel']).alter(), 'would not survive'],
+      [(t) => t.inherits('other'), 'knex cannot do this here'],
+      ...(engine === 'mysql'
+        ? [
+            [(t) => t.unique('id', { predicate: DB.knex().whereNull('old') }), 'no partial indexes'],
+            [(t) => t.text('note').defaultTo('hi'), 'would leave out the default'],
+          ]
+        : []),
       ...(engine === 'pgsql'
         ? []
         : [

@@ -125,6 +125,8 @@ export interface ExistingColumn extends Readonly<ColumnTypeDetails> {
   readonly enumRule?: string | undefined;
   readonly updateTrigger?: string | undefined;
   readonly invisible?: boolean;
+  /** The quoted name of a serial column's sequence, which has a type of its own. */
+  readonly sequence?: string | null;
 }
 
 export interface TableShape {

@@ -16,10 +16,22 @@ function restore(sql: string): string {
   return sql.replace(/\0([\da-f]*)\0/g, (_, hex: string) => Buffer.from(hex, 'hex').toString());
 }
 
+function unsupported(message: string): SchemaRefusal {
+  return new SchemaRefusal(`knex cannot do this here: ${restore(message)}`, 'Leave it out, or use DB.raw().');
+}
+
 /** knex only logs that it leaves out what an engine lacks. Its warning about a comment's length is out of date. */
 function refuseOmission(message: string): void {
-  if (/comment/.test(message)) return;
-  throw new SchemaRefusal(`knex cannot do this here: ${restore(message)}`, 'Leave it out, or use DB.raw().');
+  if (!/comment/.test(message)) throw unsupported(message);
+}
+
+/** knex throws a plain `Error` for what an engine lacks. */
+function statementsOf(builder: Knex.SchemaBuilder): Knex.Sql[] {
+  try {
+    return builder.toSQL();
+  } catch (error) {
+    throw Error.isError(error) && error.constructor.name === 'Error' ? unsupported(error.message) : error;
+  }
 }
 
 export class SchemaCompiler {
@@ -46,7 +58,7 @@ export class SchemaCompiler {
     const { schema, table } = splitName(name);
     const builder = schema === undefined ? this.knex.schema : this.knex.schema.withSchema(schema);
     build(builder, table);
-    return builder.toSQL().map((statement) => {
+    return statementsOf(builder).map((statement) => {
       // knex attaches a callback to a statement if it must read the table first, and then send more.
       if (!Object.values(statement).some((member) => typeof member === 'function')) return restore(statement.sql);
       throw new SchemaRefusal(

@@ -5,7 +5,8 @@ import { SchemaRefusal, type ColumnDefinition, type DefineTable, type KnexCall }
 import type { SchemaCompiler } from './schema-compiler.js';
 
 interface ColumnState {
-  readonly _args: readonly [name?: string];
+  readonly _type: string;
+  readonly _args: readonly [name?: string, values?: readonly string[]];
   readonly _method: 'add' | 'alter';
   readonly _modifiers: Readonly<Record<string, readonly unknown[]>>;
   readonly alterNullable?: boolean;
@@ -26,33 +27,46 @@ function redeclare(column: ColumnState, _modifiers: ColumnState['_modifiers']): 
   return (table) => stateOf(table)._statements.push({ grouping: 'columns', builder } as { builder: ColumnState });
 }
 
-function checkAltered(name: string, { _modifiers, alterNullable, alterType }: ColumnState): void {
-  if (alterNullable && alterType && !Object.keys(_modifiers).some((key) => key.startsWith('check'))) return;
-  throw new SchemaRefusal(
-    `In table.knex(), the alter() of "${name}" can take no options and no checks.`,
-    'State the whole column, and add a check with table.check().',
-  );
-}
-
-function columnOf(compiler: SchemaCompiler, state: ColumnState, precision: number | undefined): ColumnDefinition {
-  const { nullable, defaultTo, unsigned, comment } = state._modifiers;
+function columnOf(compiler: SchemaCompiler, state: ColumnState): ColumnDefinition {
+  const { nullable, defaultTo } = state._modifiers;
   const name = state._args[0] ?? 'id';
   const bare = compiler.columnSql(redeclare(state, {}));
-  const declared = bare.slice(compiler.identifier(name).length + 1);
-  const fallback = defaultTo && compiler.columnSql(redeclare(state, { defaultTo })).slice(`${bare} default `.length);
-  const column: ColumnDefinition = {
+  const sql = defaultTo && compiler.columnSql(redeclare(state, { defaultTo })).slice(`${bare} default `.length);
+  if (sql === '' && (defaultTo?.[0] ?? null) !== null) {
+    throw new SchemaRefusal(
+      `knex would leave out the default of "${name}" on this engine.`,
+      `Declare it outside table.knex(): table.text('${name}').default(value).`,
+    );
+  }
+  return {
     name,
     type: 'native',
-    declared,
+    declared: bare.slice(compiler.identifier(name).length + 1),
     nullable: nullable?.[0] !== false,
-    unsigned: unsigned !== undefined,
-    comment: comment?.[0] as string | undefined,
-    default: fallback ? { kind: 'sql', sql: fallback } : undefined,
-    define: redeclare(state, state._modifiers),
+    default: sql ? { kind: 'sql', sql } : undefined,
   };
-  if (state._method === 'add') return column;
-  checkAltered(name, state);
-  return { ...column, ...parseType(declared, precision) };
+}
+
+/** Describes a column with `alter()` so that `change()` can check it and make it. */
+function alteredColumn(column: ColumnDefinition, state: ColumnState, precision: number | undefined): ColumnDefinition {
+  const { _type, _args, _modifiers, alterNullable, alterType } = state;
+  if (!alterNullable || !alterType || Object.keys(_modifiers).some((key) => /^(check|first|after)/.test(key))) {
+    throw new SchemaRefusal(
+      `In table.knex(), the alter() of "${column.name}" can take no options, no checks and no position.`,
+      'State the whole column. Add a check with table.check(), and move a column with DB.raw().',
+    );
+  }
+  const parsed = parseType(column.declared!, precision);
+  // The rows cannot be checked against a list or a scale that is not known.
+  const isKnown = parsed.type !== 'enum' && (parsed.type !== 'decimal' || parsed.scale !== undefined);
+  return {
+    ...column,
+    ...(isKnown && parsed),
+    ...(_type === 'enu' && { type: 'enum', values: _args[1] }),
+    unsigned: 'unsigned' in _modifiers,
+    collation: _modifiers['collate']?.[0] as string | undefined,
+    comment: _modifiers['comment']?.[0] as string | undefined,
+  };
 }
 
 function optionsCall(options: TableState['_single']): KnexCall {
@@ -80,9 +94,12 @@ export function recordCalls(
   compiler[isNew ? 'create' : 'alter'](table, record);
   const calls = statements.map((statement): KnexCall => {
     const { builder, method = 'check', args = [] } = statement;
-    if (builder)
-      return { kind: 'column', column: columnOf(compiler, builder, precision), change: builder._method !== 'add' };
-    return { kind: 'other', method, args, define: (target) => stateOf(target)._statements.push(statement) };
+    if (!builder)
+      return { kind: 'other', method, args, define: (target) => stateOf(target)._statements.push(statement) };
+    const column = columnOf(compiler, builder);
+    return builder._method === 'add'
+      ? { kind: 'column', column: { ...column, define: redeclare(builder, builder._modifiers) }, change: false }
+      : { kind: 'column', column: alteredColumn(column, builder, precision), change: true };
   });
   return Object.keys(options).length > 0 ? [...calls, optionsCall(options)] : calls;
 }

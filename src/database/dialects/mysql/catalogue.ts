@@ -1,8 +1,10 @@
 import { parseType } from '../column-types.js';
 import type { Executor } from '../contract/driver.js';
 import type { CheckDefinition, ExistingColumn, ForeignKeyDefinition, TableShape } from '../contract/schema.js';
-import { groupBy, quoteTable, select, selectNames, splitName } from '../schema-sql.js';
+import { groupBy, select, selectNames, splitName } from '../schema-sql.js';
+import { checksOf } from './checks.js';
 import { identifier, literal } from './columns.js';
+import { schemaSql, tableFilter } from './table-filter.js';
 
 type Text<Field extends string> = Readonly<Record<Field, string>>;
 type ColumnRow = Text<'name' | 'declared' | 'nullable' | 'extra'> & { readonly collated: string | null };
@@ -10,17 +12,6 @@ type KeyRow = Text<'name' | 'here' | 'childSchema' | 'child' | 'part' | 'parentS
 
 /** The digits after the second of a time that states none. */
 export const DEFAULT_PRECISION = 0;
-
-/** Returns SQL for the database that a table's name gives, or else for the connection's own. */
-export function schemaSql(table: string): string {
-  const { schema } = splitName(table);
-  return schema === undefined ? 'database()' : literal(schema);
-}
-
-/** Returns the condition that finds a table in information_schema. */
-export function tableFilter(name: string): string {
-  return `table_schema = ${schemaSql(name)} and table_name = ${literal(splitName(name).table)}`;
-}
 
 const columnsSql = (table: string): string => `select column_name as name, column_type as declared,
   is_nullable as nullable, extra as extra, collation_name as collated from information_schema.columns
@@ -37,23 +28,6 @@ const foreignKeysSql = (table: string): string => `select constraint_name as nam
   where table_schema = ${schemaSql(table)} and referenced_table_name is not null
   and ${literal(splitName(table).table)} in (table_name, referenced_table_name) order by ordinal_position`;
 
-export const NAME_OR_TEXT = /`(?:[^`]|``)*`|'(?:[^'\\]|\\.)*'/gs;
-const TABLE_CHECK = /^CONSTRAINT `((?:[^`]|``)*)` CHECK \((.*)\)(?: \/\*.*\*\/)?,?$/;
-const COLUMN_CHECK = /^`((?:[^`]|``)*)` (?:`[^`]*`|'(?:[^'\\]|\\.)*'|[^`'])*? CHECK \((.*)\),?$/;
-
-/** Reads checks from SHOW CREATE TABLE, because MySQL's and MariaDB's catalogues list them differently. */
-async function checksOf(db: Executor, table: string, columns: readonly ColumnRow[]): Promise<CheckDefinition[]> {
-  const [shown] = await select<Text<'Create Table'>>(db, `show create table ${quoteTable(table, identifier)}`);
-  const lines = shown?.['Create Table'].split('\n').map((line) => line.trim()) ?? [];
-  return lines.flatMap((line) => {
-    const [, name, condition] = TABLE_CHECK.exec(line) ?? COLUMN_CHECK.exec(line) ?? [];
-    if (name === undefined || condition === undefined) return [];
-    const tokens: readonly string[] = condition.match(NAME_OR_TEXT) ?? [];
-    const mentioned = columns.map((column) => column.name).filter((column) => tokens.includes(identifier(column)));
-    return { name: name.replaceAll('``', '`'), condition, columns: mentioned, isInline: line.startsWith('`') };
-  });
-}
-
 /** MariaDB's JSON is text with this check. */
 const isJsonCheck = ({ name, condition, isInline }: CheckDefinition): boolean =>
   isInline === true && condition === `json_valid(${identifier(name)})`;
@@ -62,6 +36,7 @@ function columnOf(row: ColumnRow, checks: readonly CheckDefinition[]): ExistingC
   const { name, declared, nullable, extra, collated } = row;
   const isJson = checks.some((check) => check.name === name && isJsonCheck(check));
   const isEnumRule = (check: CheckDefinition): boolean =>
+    declared === 'varchar(255)' &&
     !check.isInline &&
     /_enum(_\d+)?$/.test(check.name) &&
     check.condition.replace(/^\(+/, '').startsWith(`${identifier(name)} `);
@@ -69,6 +44,7 @@ function columnOf(row: ColumnRow, checks: readonly CheckDefinition[]): ExistingC
     name,
     ...parseType(isJson ? 'json' : declared, DEFAULT_PRECISION),
     collation: (!isJson && collated) || undefined,
+    unsigned: / unsigned( zerofill)?$/.test(declared),
     nullable: nullable === 'YES',
     autoIncrement: extra.includes('auto_increment'),
     generated: /(VIRTUAL|STORED) GENERATED/.test(extra),
@@ -97,7 +73,11 @@ async function foreignKeysOf(db: Executor, asked: string): Promise<ForeignKeyDef
 export async function describe(db: Executor, name: string): Promise<TableShape | undefined> {
   const columnRows = await select<ColumnRow>(db, columnsSql(name));
   if (columnRows.length === 0) return undefined;
-  const checks = await checksOf(db, name, columnRows);
+  const checks = await checksOf(
+    db,
+    name,
+    columnRows.map((row) => row.name),
+  );
   const columns = columnRows.map((row) => columnOf(row, checks));
   const indexRows = await select<Text<'name' | 'part'> & { repeats: number }>(db, indexesSql(name));
   const indexes = groupBy(indexRows, (row) => row.name).map((rows) => ({

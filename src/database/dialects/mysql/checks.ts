@@ -1,17 +1,13 @@
-// MySQL, unlike MariaDB, cannot rename a column that a check uses. The same statement must drop and re-add the check.
 import { isUtf8 } from 'node:buffer';
 import type { Executor } from '../contract/driver.js';
-import type { TablePlan } from '../contract/schema.js';
-import { select } from '../schema-sql.js';
-import { NAME_OR_TEXT, tableFilter } from './catalogue.js';
-import { identifier } from './columns.js';
+import type { CheckDefinition, TablePlan } from '../contract/schema.js';
+import { quoteTable, select } from '../schema-sql.js';
+import { flavourOf, identifier } from './columns.js';
+import { tableFilter } from './table-filter.js';
 
-// Checks are not read from SHOW CREATE TABLE, which turns an emoji into question marks.
-const checksSql = (
-  table: string,
-): string => `select constraint_name as name, check_clause as clause, enforced as enforced
-  from information_schema.table_constraints join information_schema.check_constraints using (constraint_schema, constraint_name)
-  where ${tableFilter(table)} and constraint_type = 'CHECK'`;
+const NAME_OR_TEXT = /`(?:[^`]|``)*`|'(?:[^'\\]|\\.)*'/gs;
+const TABLE_CHECK = /^CONSTRAINT `((?:[^`]|``)*)` CHECK \((.*)\)(?: \/\*.*\*\/)?,?$/;
+const COLUMN_CHECK = /^`((?:[^`]|``)*)` (?:`[^`]*`|'(?:[^'\\]|\\.)*'|[^`'])*? CHECK \((.*)\),?$/;
 
 /** Decodes a check's clause, which the catalogue escapes a second time and returns with one character for each byte. */
 function sqlOf(clause: string): string {
@@ -20,19 +16,58 @@ function sqlOf(clause: string): string {
   return bytes.toString('latin1') === text && isUtf8(bytes) ? bytes.toString() : text;
 }
 
-/** Returns the ALTER TABLE clauses that recreate a table's checks with its columns' new names. */
-export async function renamedChecks(db: Executor, plan: TablePlan): Promise<string[]> {
-  const { name: table, renames, changes, dropChecks } = plan;
-  if (renames.length === 0) return [];
+/** Reads checks from MySQL's catalogue, which differs from MariaDB's. */
+async function listedChecks(db: Executor, table: string): Promise<Record<'name' | 'clause' | 'enforced', string>[]> {
+  const rows = await select<Record<'name' | 'clause' | 'enforced', string>>(
+    db,
+    `select constraint_name as name, check_clause as clause, enforced as enforced from information_schema.table_constraints
+      join information_schema.check_constraints using (constraint_schema, constraint_name)
+      where ${tableFilter(table)} and constraint_type = 'CHECK'`,
+  );
+  return rows.map((row) => ({ ...row, clause: sqlOf(row.clause) }));
+}
+
+/** Reads checks from SHOW CREATE TABLE, which is the same on MySQL and MariaDB. */
+export async function checksOf(db: Executor, table: string, columns: readonly string[]): Promise<CheckDefinition[]> {
+  const [shown] = await select<Record<'Create Table', string>>(
+    db,
+    `show create table ${quoteTable(table, identifier)}`,
+  );
+  const lines = shown?.['Create Table'].split('\n').map((line) => line.trim()) ?? [];
+  const checks = lines.flatMap((line) => {
+    const [, name, condition] = TABLE_CHECK.exec(line) ?? COLUMN_CHECK.exec(line) ?? [];
+    if (name === undefined || condition === undefined) return [];
+    const tokens: readonly string[] = condition.match(NAME_OR_TEXT) ?? [];
+    const mentioned = columns.filter((column) => tokens.includes(identifier(column)));
+    return { name: name.replaceAll('``', '`'), condition, columns: mentioned, isInline: line.startsWith('`') };
+  });
+  // There MySQL turns an emoji into question marks.
+  if (!checks.some(({ condition }) => condition.includes('?')) || (await flavourOf(db)).isMariaDb) return checks;
+  const listed = await listedChecks(db, table);
+  return checks.map((check) => ({
+    ...check,
+    condition: listed.find(({ name }) => name === check.name)?.clause ?? check.condition,
+  }));
+}
+
+/** Returns a check's condition with its columns' new names. */
+export function withRenames(condition: string, renames: TablePlan['renames']): string {
   const newNames = new Map(renames.map(({ from, to }) => [identifier(from), identifier(to)]));
-  const checks = await select<Record<'name' | 'clause' | 'enforced', string>>(db, checksSql(table));
-  return checks.flatMap(({ name, clause, enforced }) => {
-    const before = sqlOf(clause);
-    const after = before.replace(NAME_OR_TEXT, (token) => newNames.get(token) ?? token);
-    const isDropped =
-      changes.some((each) => each.before?.enumRule === name) || dropChecks.some((each) => each.name === name);
-    if (after === before || isDropped) return [];
+  return condition.replace(NAME_OR_TEXT, (token) => newNames.get(token) ?? token);
+}
+
+/**
+ * MySQL, unlike MariaDB, cannot rename a column that a check uses. Returns the clauses that drop such checks and add them
+ * again, in the same ALTER TABLE.
+ */
+export async function renamedChecks(db: Executor, plan: TablePlan): Promise<string[]> {
+  const { renames, changes, dropChecks } = plan;
+  if (renames.length === 0) return [];
+  const dropped = [...changes.map(({ before }) => before?.enumRule), ...dropChecks.map(({ name }) => name)];
+  return (await listedChecks(db, plan.name)).flatMap(({ name, clause, enforced }) => {
+    const renamed = withRenames(clause, renames);
+    if (renamed === clause || dropped.includes(name)) return [];
     const rule = `constraint ${identifier(name)}`;
-    return [`drop ${rule}`, `add ${rule} check (${after})${enforced === 'YES' ? '' : ' not enforced'}`];
+    return [`drop ${rule}`, `add ${rule} check (${renamed})${enforced === 'YES' ? '' : ' not enforced'}`];
   });
 }

@@ -62,7 +62,7 @@ function attributes(column: ColumnDefinition, flavour: Flavour, before: Existing
   const isCollated = isText(type) || (type === 'nativeUuid' && !flavour.hasUuidType);
   return [
     isUnsigned && 'unsigned',
-    isCollated && `collate ${parent?.collation ?? before?.collation ?? flavour.collation}`,
+    isCollated && `collate ${column.collation ?? parent?.collation ?? before?.collation ?? flavour.collation}`,
     ...generatedSql(column),
     column.autoIncrement && 'auto_increment',
     column.onUpdate && `on update ${nowSql(column)}`,

@@ -1,3 +1,4 @@
+import { isPlainObject } from '../../../support/index.js';
 import type { Executor } from '../contract/driver.js';
 import type { SchemaDialect, TablePlan } from '../contract/schema.js';
 import { withSetting } from '../contract/testing.js';
@@ -6,25 +7,27 @@ import { runAll, selectNames, splitName } from '../schema-sql.js';
 import { columnNames, DEFAULT_PRECISION, describe, hasView, namesInUse } from './catalogue.js';
 import { renamedChecks } from './checks.js';
 import { compiler, flavourOf, identifier, literal, writerFor, type Flavour } from './columns.js';
-import { alterClauses, createStatements } from './table-clauses.js';
+import { alterClauses, createStatements, noPartialIndexes } from './table-clauses.js';
 import { withUuidColumn } from './uuid-column.js';
 
 const INVALID_DEFAULT = 1067;
 const INVALID_VALUE = 1292;
 
-/** The connection refuses zero dates, even those that the table already has in a default or a row. Those may stay. */
-async function alterTable(db: Executor, table: string, clauses: readonly string[]): Promise<void> {
-  if (clauses.length === 0) return;
-  const alter = (): Promise<void> => runAll(db, [compiler.alterPrefix(table) + clauses.join(', ')]);
+/** The connection refuses zero dates, even those that a table already has in a default or a row. Those may stay. */
+async function allowingZeroDates(db: Executor, change: () => Promise<void>): Promise<void> {
   try {
-    await alter();
+    await change();
   } catch (error) {
     const { errno } = (error as { cause?: { errno?: number } }).cause ?? {};
     if (errno !== INVALID_DEFAULT && errno !== INVALID_VALUE) throw error;
     const [mode = ''] = await selectNames(db, 'select @@session.sql_mode as name');
     const lenient = mode.split(',').filter((each) => !each.startsWith('NO_ZERO_'));
-    await withSetting(db, [`set sql_mode = ${literal(lenient.join(','))}`, `set sql_mode = ${literal(mode)}`], alter);
+    await withSetting(db, [`set sql_mode = ${literal(lenient.join(','))}`, `set sql_mode = ${literal(mode)}`], change);
   }
+}
+
+async function alterTable(db: Executor, table: string, clauses: readonly string[]): Promise<void> {
+  if (clauses.length > 0) await db.execute({ sql: compiler.alterPrefix(table) + clauses.join(', ') });
 }
 
 /** In a foreign key, MySQL looks for a parent without a database in the child's database, and not in the connection's. */
@@ -59,7 +62,15 @@ export const mysqlSchema: SchemaDialect = {
   columnNames,
   hasView,
   namesInUse,
-  recordKnex: (table, isNew, define) => recordCalls(compiler, { table, isNew, precision: DEFAULT_PRECISION }, define),
+
+  recordKnex(table, isNew, define) {
+    const calls = recordCalls(compiler, { table, isNew, precision: DEFAULT_PRECISION }, define);
+    const args = calls.flatMap((call) => (call.kind === 'other' ? call.args : []));
+    // knex would index every row.
+    if (args.some((each) => isPlainObject(each) && each['predicate']))
+      throw noPartialIndexes('An index of table.knex()');
+    return calls;
+  },
 
   async create(db, plan) {
     const [create, ...rest] = createStatements(await withParentsQualified(db, plan), await flavourOf(db));
@@ -73,7 +84,9 @@ export const mysqlSchema: SchemaDialect = {
   async alter(db, given) {
     const plan = await withParentsQualified(db, given);
     const flavour = await flavourOf(db);
-    await (flavour.isMariaDb ? alterTable(db, plan.name, alterClauses(plan, flavour)) : alterMysql(db, plan, flavour));
+    await allowingZeroDates(db, () =>
+      flavour.isMariaDb ? alterTable(db, plan.name, alterClauses(plan, flavour)) : alterMysql(db, plan, flavour),
+    );
   },
 
   // knex's renameTable() ignores withSchema() on MySQL, so both names carry their database.

@@ -3,6 +3,7 @@
 import type { Knex } from 'knex';
 import { SchemaRefusal, type DefineTable, type IndexDefinition, type TablePlan } from '../contract/schema.js';
 import { verbatim } from '../knex/schema-compiler.js';
+import { withRenames } from './checks.js';
 import { compiler, identifier, writerFor, type Flavour } from './columns.js';
 
 /** A check that marks the end of the list in CREATE TABLE. */
@@ -12,12 +13,22 @@ function clausesOf(table: string, statements: readonly string[]): string[] {
   return statements.map((sql) => sql.slice(compiler.alterPrefix(table).length));
 }
 
-function checkIndexes({ indexes }: TablePlan, { isMariaDb }: Flavour): void {
-  const remedy = 'Add a generated column with .virtualAs(), which is NULL in the rows to leave out, and index that.';
+export function noPartialIndexes(index: string): SchemaRefusal {
+  return new SchemaRefusal(
+    `${index} has a condition, and MySQL has no partial indexes.`,
+    'Add a generated column with .virtualAs(), which is NULL in the rows to leave out, and index that.',
+  );
+}
+
+function refuseUnsupported({ indexes, columns }: TablePlan, { isMariaDb }: Flavour): void {
   const partial = indexes.find(({ where }) => where !== undefined);
-  if (partial) throw new SchemaRefusal(`MySQL has no partial indexes, and "${partial.name}" has a where().`, remedy);
+  if (partial) throw noPartialIndexes(`"${partial.name}"`);
+  if (!isMariaDb) return;
+  const required = columns.find(({ expression, nullable }) => expression && !nullable);
+  if (required)
+    throw new SchemaRefusal(`MariaDB cannot make the generated column "${required.name}" NOT NULL.`, 'Use a check.');
   const computed = indexes.find(({ expressions }) => expressions?.some((sql) => sql?.startsWith('(')));
-  if (!isMariaDb || !computed) return;
+  if (!computed) return;
   throw new SchemaRefusal(
     `MariaDB cannot index an expression, as "${computed.name}" does.`,
     'Add a generated column with .virtualAs(), and index that.',
@@ -25,7 +36,7 @@ function checkIndexes({ indexes }: TablePlan, { isMariaDb }: Flavour): void {
 }
 
 function addAll(table: Knex.CreateTableBuilder, plan: TablePlan, flavour: Flavour): void {
-  checkIndexes(plan, flavour);
+  refuseUnsupported(plan, flavour);
   const writer = writerFor(flavour);
   for (const column of plan.columns) writer.addColumn(table, column);
   writer.addEnumChecks(table, plan);
@@ -92,7 +103,7 @@ function changes({ shape, indexRenames, renames, changes, dropChecks }: TablePla
     ...changes.map(({ column, before }) => {
       const from = formerName(column.name);
       const kept = shape?.checks.find((check) => check.isInline && check.name === from && !dropChecks.includes(check));
-      const check = kept ? ` check (${kept.condition})` : '';
+      const check = kept ? ` check (${withRenames(kept.condition, renames)})` : '';
       return `change column ${identifier(from)} ${writerFor(flavour, before).columnSql(column)}${check}`;
     }),
   ];

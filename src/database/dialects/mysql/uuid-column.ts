@@ -2,8 +2,8 @@
 import type { Executor } from '../contract/driver.js';
 import { SchemaRefusal, type TablePlan } from '../contract/schema.js';
 import { quoteTable, runAll, selectNames, splitName } from '../schema-sql.js';
-import { schemaSql } from './catalogue.js';
 import { identifier, type Flavour } from './columns.js';
+import { schemaSql } from './table-filter.js';
 
 const TEMPORARY = identifier('phenomine_new_uuid');
 

@@ -36,10 +36,12 @@ const tableName = (oid: string): string => `(select case when c.oid = ${TABLE_OI
 
 const COLUMNS = `select attname as name, format_type(atttypid, atttypmod) as declared, not attnotnull as nullable,
   attgenerated <> '' as generated, pg_get_serial_sequence($1, attname) is not null as "autoIncrement",
+  case when attidentity = '' then pg_get_serial_sequence($1, attname) end as sequence,
   nullif(nullif(attcollation, 0), 100)::regcollation::text as collation,
   (select typtype = 'e' from pg_type where oid = atttypid) as "isEnum",
   (select min(conname::text) from pg_constraint where conrelid = attrelid and contype = 'c'
-    and conkey = array[attnum] and conname ~ '_enum(_[0-9]+)?$') as "enumRule",
+    and conkey = array[attnum] and format_type(atttypid, atttypmod) = 'character varying(255)'
+    and conname ~ '_enum(_[0-9]+)?$') as "enumRule",
   (select min(tgname::text) from pg_trigger t join pg_depend on classid = 'pg_trigger'::regclass and objid = t.oid
     join pg_proc p on p.oid = tgfoid and proname = tgname
     where tgrelid = attrelid and refobjid = attrelid and refobjsubid = attnum

@@ -52,6 +52,9 @@ function changes({ name: table, changes, indexRenames, renames }: TablePlan): st
     ),
     ...compiler.alter(table, (builder) => renames.map(({ from, to }) => builder.renameColumn(from, to))),
     ...(changes.length > 0 ? [`alter table ${quoted} ${changes.flatMap(changeSql).join(', ')}`] : []),
+    ...changes.flatMap(({ column, before }) =>
+      before?.sequence ? `alter sequence ${before.sequence} as ${writer.typeSql(column)}` : [],
+    ),
     ...changes.map(
       ({ column }) => `comment on column ${quoted}.${identifier(column.name)} is ${literal(column.comment ?? null)}`,
     ),

@@ -70,7 +70,8 @@ function attributes(column: ColumnDefinition): string[] {
   }
   const clauses = generatedSql(column);
   if (type === 'decimal') clauses.push(decimalCheck(column));
-  if (type === 'enum') clauses.push(typeCheck(name, 'a listed value', writer.enumCondition(column)));
+  if (type === 'enum' && !column.declared)
+    clauses.push(typeCheck(name, 'a listed value', writer.enumCondition(column)));
   if (type === 'json') clauses.push(typeCheck(name, 'JSON', `${quoted} is null or json_valid(${quoted})`));
   return clauses;
 }
@@ -90,8 +91,13 @@ export const writer: TableWriter = new TableWriter(compiler, {
 /** Returns SQL that converts a changed column's values to the stored form of its new type. */
 export function convertedSql({ column, before }: ColumnChange): string {
   const value = identifier(column.name);
-  if (before?.type === 'date' && isInstant(column.type)) return `strftime('%Y-%m-%d %H:%M:%f', ${value})`;
-  if (isInstant(before?.type) && column.type === 'date') return `date(${value})`;
+  // These functions read a time in any form that a program stores, such as knex's milliseconds.
+  const instant = `stored_instant(${value})`;
+  if (before?.type === 'date' && column.type !== 'date')
+    return `coalesce(${isInstant(column.type) ? instant : `stored_date(${value})`}, ${value})`;
+  if (isInstant(before?.type) && column.type === 'date') return `coalesce(date(${instant}), ${value})`;
   if (before?.scale === undefined || column.type === 'decimal') return value;
-  return `iif(${value} is null, null, printf('%.${before.scale}f', ${value}))`;
+  // Another program may have stored more digits than the column's scale.
+  const padded = `printf('%.${before.scale}f', ${value})`;
+  return `iif(cast(${padded} as real) = ${value}, ${padded}, ${value})`;
 }

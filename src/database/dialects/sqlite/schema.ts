@@ -15,9 +15,7 @@ import { identifier, literal } from './quoting.js';
 import { rebuild } from './rebuild.js';
 import { addConstraints, defineColumns, dropConstraints, isConstraintIndex } from './table-edits.js';
 import { withIndexName } from './table-text.js';
-import { createTrigger } from './update-triggers.js';
-
-const createTriggers = (plan: TablePlan): string[] => plan.triggers.flatMap((each) => createTrigger(plan.name, each));
+import { createTriggers } from './update-triggers.js';
 
 /** Whether ADD COLUMN can add the column. It cannot compute a value for each row, or add a primary key. */
 function canAdd({ default: fallback, expression, declared = '' }: ColumnDefinition): boolean {
