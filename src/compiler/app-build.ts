@@ -9,13 +9,15 @@ import {
   isModule,
   listFiles,
   listModules,
+  listScriptFiles,
   ErrorCollector,
   PhenomineError,
   type AppPaths,
 } from '../support/index.js';
 import { BUILD_MARKER, writeManifest } from './build-manifest.js';
 import { replaceBuild } from './build-replacement.js';
-import { compile } from './compile.js';
+import { isCommonJs, requiredFiles } from './common-js-files.js';
+import { compile, type Compiled } from './compile.js';
 import { deferralCheck, type ImportGraph } from './deferral-check.js';
 import { builtName, ImportLinker } from './import-linker.js';
 import type { Scanner } from './scanner.js';
@@ -74,9 +76,17 @@ function compileAll(
   const moduleFiles = [...paths.modules, ...paths.disabledModules].flatMap((module) =>
     listFiles(module.root).filter((file) => !isInside(module.source('tests'), file)),
   );
+  const scriptFolders = [paths, ...paths.modules, ...paths.disabledModules].flatMap((owner) => [
+    owner.source('migrations'),
+    owner.source('seeders'),
+  ]);
+  // The files that `require` loads, if they are CommonJS. This set grows too.
+  const required = new Set(scriptFolders.flatMap((folder) => listScriptFiles(folder)));
+  // A migration may read a file beside it, such as its SQL.
+  const besideScripts = scriptFolders.flatMap((folder) => listFiles(folder));
   const files = new Set([
     projectConfigFile,
-    ...[...listFiles(folderIn(root, 'app')), ...moduleFiles].filter(
+    ...[...listFiles(folderIn(root, 'app')), ...moduleFiles, ...besideScripts].filter(
       (file) => isModule(file) || !/\.m?[jt]s$/.test(file),
     ),
     ...[folderIn(root, 'config'), ...codeFolders].flatMap((folder) => listModules(folder)),
@@ -98,6 +108,17 @@ function compileAll(
       mkdirSync(dirname(output), { recursive: true });
       // JSON can be imported, so it counts towards the build's id.
       if (file.endsWith('.json')) hash.update(`${relative(root, file)}\0${readFileSync(file, 'utf8')}\0`);
+      if (required.has(file) && isCommonJs(file)) {
+        const code = writeCommonJs(file, output);
+        for (const each of requiredFiles(code, file).filter((found) => !required.has(found))) {
+          required.add(each);
+          // A file that has been built as an ES module is built again.
+          files.delete(each);
+          files.add(each);
+        }
+        imports.set(file, []);
+        return void hash.update(`${relative(root, file)}\0${code}\0`);
+      }
       if (!isModule(file)) return cpSync(file, output, { dereference: true });
       const { code, map } = compile(readFileSync(file, 'utf8'), file, output);
       imports.set(file, []);
@@ -106,10 +127,26 @@ function compileAll(
         if (!isDynamic) imports.get(file)!.push(imported);
       });
       hash.update(`${relative(root, file)}\0${linked}\0`);
-      writeFileSync(output, `${linked}\n//# sourceMappingURL=${encodeURIComponent(basename(output))}.map\n`);
-      writeFileSync(`${output}.map`, map);
+      writeCompiled(output, { code: linked, map });
     });
   }
   errors.throwIfAny();
   return { imports, id: hash.digest('hex') };
+}
+
+function writeCompiled(output: string, { code, map }: Compiled): void {
+  writeFileSync(output, `${code}\n//# sourceMappingURL=${encodeURIComponent(basename(output))}.map\n`);
+  writeFileSync(`${output}.map`, map);
+}
+
+/** Returns the code that it wrote. JavaScript is kept as it is, since it need not be valid in strict mode. */
+function writeCommonJs(file: string, output: string): string {
+  const source = readFileSync(file, 'utf8');
+  if (!file.endsWith('ts')) {
+    writeFileSync(output, source);
+    return source;
+  }
+  const compiled = compile(source, file, output, 'commonjs');
+  writeCompiled(output.replace(/\.cts$/, '.cjs'), compiled);
+  return compiled.code;
 }

@@ -21,7 +21,12 @@ const TYPE_GUARD =
   /(?:typeof [\w$.]+ === "undefined" \|\| )*typeof ([\w$.]+) === "undefined" \? Object : \1(?=,?$|\))/gm;
 
 /** Compiles one file of an application. `serve`, `build`, commands and jest all use this function. */
-export function compile(text: string, file: string, outputFile: string = file): Compiled {
+export function compile(
+  text: string,
+  file: string,
+  outputFile: string = file,
+  format: 'module' | 'commonjs' = 'module',
+): Compiled {
   // swc is a large native library, so it loads only when a file is missing from the cache.
   const { parseSync, transformSync } = require('@swc/core') as typeof import('@swc/core');
   const source = text.replace(/^\uFEFF/, '');
@@ -35,6 +40,7 @@ export function compile(text: string, file: string, outputFile: string = file): 
       swcrc: false,
       configFile: false,
       isModule: true,
+      ...(format === 'commonjs' && { module: { type: format, ignoreDynamic: true } }),
       sourceMaps: true,
       inputSourceMap: false,
       inlineSourcesContent: false,

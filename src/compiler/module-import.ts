@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isTypeScript, messageOf, originInStack, PhenomineError } from '../support/index.js';
+import { isCommonJs } from './common-js-files.js';
 
 export type ModuleExports = Readonly<Record<string, unknown>>;
 
@@ -23,6 +24,21 @@ export async function importModule(file: string, query: string = ''): Promise<Mo
   if (isTypeScript(file)) await startCompiler(dirname(file));
   try {
     return (await import(pathToFileURL(file).href + query)) as ModuleExports;
+  } catch (error) {
+    throw loadError(error, file);
+  }
+}
+
+/** Like `importModule`, for a migration or a seeder, which may be CommonJS whatever its package's type. */
+export async function importScript(file: string): Promise<ModuleExports> {
+  if (!isCommonJs(file)) return importModule(file);
+  process.setSourceMapsEnabled(true);
+  const { requireCommonJs, needsCompiler } = await import('./common-js.js');
+  const compiler = needsCompiler(file) ? await import('./compile.js') : undefined;
+  if (compiler) await startCompiler(dirname(file));
+  try {
+    const exports = requireCommonJs(file, compiler?.compile) as ModuleExports | undefined;
+    return exports?.['__esModule'] ? exports : { default: exports };
   } catch (error) {
     throw loadError(error, file);
   }

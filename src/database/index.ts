@@ -15,6 +15,7 @@ export {
   describePartialFailure,
   Migration,
   Migrator,
+  type AdoptOptions,
   type MigrateOptions,
   type MigratorEvent,
   type RepairOptions,

@@ -26,6 +26,11 @@ export function listModules(folder: string): string[] {
   return listFiles(folder).filter(isModule);
 }
 
+/** Lists migrations or seeders, which may be CommonJS files too. */
+export function listScriptFiles(folder: string): string[] {
+  return listFiles(folder).filter((file) => isModule(file.replace(/\.c([jt]s)$/, '.$1')));
+}
+
 /** Returns a file's original source. For a file of a build, that is the source kept in its source map. */
 export function readSource(file: string): string {
   if (file.endsWith('js') && existsSync(`${file}.map`)) {

@@ -10,7 +10,17 @@ export { basePathOf, hasBasePath, withBasePath } from './base-path.js';
 export { CompiledCache, digest } from './compiled-cache.js';
 export { exactJson } from './exact-json.js';
 export { runAndCollectErrors } from './failures.js';
-export { caseOnDisk, isFolder, isInside, isModule, isTypeScript, listFiles, listModules, readSource } from './files.js';
+export {
+  caseOnDisk,
+  isFolder,
+  isInside,
+  isModule,
+  isTypeScript,
+  listFiles,
+  listModules,
+  listScriptFiles,
+  readSource,
+} from './files.js';
 export { frameworkFingerprint, frameworkModule, frameworkRoot } from './framework-files.js';
 export { frameworkManifest } from './framework-package.js';
 export { asciiDomainOf, isMailAddress, splitMailbox } from './mail-address.js';

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { messageOf, PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { BackupJob } from '../dialects/index.js';
-import { historyTablesOf } from '../migrations/index.js';
+import { foreignHistoryError } from '../migrations/index.js';
 import { withLocks, type LockWaitEvent } from '../runner/index.js';
 import { packBackup, unpackBackup, type BackupLabel } from './backup-file.js';
 
@@ -46,7 +46,8 @@ export function restore(connection: Connection, file: string, options: RestoreOp
     return withLocks([connection], options.report, async () => {
       const failure = (cause: unknown, remedy: string): PhenomineError =>
         new PhenomineError('E_RESTORE', `Restoring ${file} failed: ${messageOf(cause)}`, { remedy, cause });
-      if (!label.foreignHistory) await (await foreignHistoryTable(connection))?.refuseForeign();
+      const foreign = label.foreignHistory ? undefined : await foreignHistory(connection);
+      if (foreign) throw foreign;
       const scope = { dumpSchema: label.schema, isPartial: label.partial, allSchemas: options.allSchemas };
       const restoration = await connection.dialect.backups.planRestore(job, scope).catch((cause: unknown) => {
         const isRefusal =
@@ -67,10 +68,8 @@ export function restore(connection: Connection, file: string, options: RestoreOp
 }
 
 /** Finds a history table that another tool made. A database too damaged to be queried counts as having none. */
-async function foreignHistoryTable(connection: Connection): Promise<{ refuseForeign(): Promise<void> } | undefined> {
-  for (const historyTable of historyTablesOf(connection))
-    if (await historyTable.isForeign().catch(() => false)) return historyTable;
-  return undefined;
+function foreignHistory(connection: Connection): Promise<PhenomineError | undefined> {
+  return foreignHistoryError(connection).catch(() => undefined);
 }
 
 /** Writes a backup file, and returns the schemas that it left out. */
@@ -84,7 +83,7 @@ async function save(connection: Connection, file: string, allSchemas: boolean): 
         ...labelOf(connection),
         ...(schema !== undefined && { schema }),
         ...(omitted.length > 0 && { partial: true }),
-        ...((await foreignHistoryTable(connection)) && { foreignHistory: true }),
+        ...((await foreignHistory(connection)) && { foreignHistory: true }),
       };
       const packed = join(job.scratch, 'backup');
       await packBackup(label, job.dump, packed);

@@ -16,6 +16,8 @@ export interface DatabaseSettings {
 }
 
 const REQUEST_STATEMENT_TIMEOUT = 30_000;
+/** A name that needs no quotes on any engine, leaves room for its index's name, and is no other history's. */
+const HISTORY_NAME = /^(?!(seeders|knex_migrations)$)[a-z_][a-z\d_]{0,39}$/;
 const TIME_LIMITS = ['statementTimeout', 'requestStatementTimeout', 'healthCheckInterval'];
 
 /** Types and checks `config/database.ts`. It opens nothing. */
@@ -63,6 +65,7 @@ function parse(values: object, file: string, hasNewDefaults: boolean = false): D
     const defaults: ConnectionSettings = { ...DRIVER_DEFAULTS[driver as keyof typeof DRIVER_DEFAULTS] };
     defaults.refusesInvalidBounds = hasNewDefaults;
     if ('keepsOtherSchemas' in defaults) defaults.keepsOtherSchemas = hasNewDefaults;
+    if ('retriesTableLocks' in defaults) defaults.retriesTableLocks = hasNewDefaults;
     const prefix = `database.connections.${name}.`;
     const settings = mergeSettings(defaults, { ...(entry as object), driver }, { file, prefix, errors });
     if (defaults.database && !settings.database?.trim()) {
@@ -70,6 +73,14 @@ function parse(values: object, file: string, hasNewDefaults: boolean = false): D
     }
     if ('poolSize' in settings && !(Number.isInteger(settings.poolSize) && settings.poolSize! > 0)) {
       refuse(`"${prefix}poolSize" is ${settings.poolSize}.`, 'poolSize', 'Give a whole number, 1 or more.');
+    }
+    if (!HISTORY_NAME.test(settings.migrationsTable!)) {
+      const remedy = 'Give up to 40 lower-case letters, digits and underscores, such as phenomine_migrations.';
+      refuse(
+        `"${prefix}migrationsTable" cannot be ${JSON.stringify(settings.migrationsTable)}.`,
+        'migrationsTable',
+        remedy,
+      );
     }
     for (const key of TIME_LIMITS) {
       const value = Reflect.get(settings, key) as number | undefined;

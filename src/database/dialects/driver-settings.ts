@@ -13,13 +13,20 @@ interface QuerySettings {
   refusesInvalidBounds?: boolean | undefined;
 }
 
-interface SqliteSettings extends TimeLimits, QuerySettings {
+interface MigrationSettings {
+  /** The table that records which migrations have run. `migrations` by default. */
+  migrationsTable?: string | undefined;
+  /** The table that `migrate:adopt` reads. By default `knex_migrations`, or else the only table with its columns. */
+  knexMigrationsTable?: string | undefined;
+}
+
+interface SqliteSettings extends TimeLimits, QuerySettings, MigrationSettings {
   driver: 'sqlite';
   /** A path from the application's root, or `:memory:`. */
   database?: string | undefined;
 }
 
-interface ServerSettings extends TimeLimits, QuerySettings {
+interface ServerSettings extends TimeLimits, QuerySettings, MigrationSettings {
   driver: 'pgsql' | 'mysql';
   /** A connection URL. Each part that it has overrides the separate setting. */
   url?: string | undefined;
@@ -34,6 +41,8 @@ interface ServerSettings extends TimeLimits, QuerySettings {
   poolSize?: number | undefined;
   /** Milliseconds between health checks of the server while a statement waits. 10000 by default; 0 for none. */
   healthCheckInterval?: number | undefined;
+  /** Whether a migration waits only briefly for a table's lock, and tries again. True with `defaults: '0.2'`. */
+  retriesTableLocks?: boolean | undefined;
   /** On PostgreSQL, whether `db:restore` leaves other connections' schemas alone. True with `defaults: '0.2'`. */
   keepsOtherSchemas?: boolean | undefined;
 }
@@ -41,9 +50,10 @@ interface ServerSettings extends TimeLimits, QuerySettings {
 /** One entry of `connections` in `config/database.ts`. */
 export type ConnectionSettings = SqliteSettings | ServerSettings;
 
-const common = { statementTimeout: 0, requestStatementTimeout: 0, refusesInvalidBounds: false };
+const histories = { migrationsTable: 'migrations', knexMigrationsTable: '' };
+const common = { statementTimeout: 0, requestStatementTimeout: 0, refusesInvalidBounds: false, ...histories };
 const address = { url: '', host: '127.0.0.1', database: '', username: '', password: '', ssl: undefined };
-const server = { ...address, poolSize: 10, ...common, healthCheckInterval: 10_000 };
+const server = { ...address, poolSize: 10, ...common, healthCheckInterval: 10_000, retriesTableLocks: false };
 
 /** The settings that each driver accepts. A setting's default also determines its type. */
 export const DRIVER_DEFAULTS = {

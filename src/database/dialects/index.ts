@@ -28,6 +28,7 @@ export {
   type TablePlan,
   type TableShape,
 } from './contract/schema.js';
+export type { LockHolder, TableLockDialect } from './contract/table-locks.js';
 export { isInstant, isInteger, isNumeric, isText, precisionOf } from './column-types.js';
 export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';
@@ -39,5 +40,6 @@ export { decodeStoredJson, encodeJson, JsonNumber } from './json-values.js';
 export { loadKnex, routedKnex, type RoutedKnex } from './knex/client.js';
 export { copyKnex, type KnexCondition, type WriteParts } from './knex/copy.js';
 export { besideTable, definedColumns, quoteTable, splitName } from './schema-sql.js';
+export { migrationKnex } from './knex/migration-knex.js';
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';
 export { isNoResponseError } from './server-socket.js';

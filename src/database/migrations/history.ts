@@ -2,10 +2,9 @@ import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import type { Statement } from '../dialects/index.js';
 import { HistoryTable, type Entry, type HistoryTableRow, type Script } from '../runner/index.js';
-import { seederHistory } from '../seeders/index.js';
 import type { Migration } from './migration.js';
 
-/** A row of a connection's `migrations` table. */
+/** A row of a connection's history of migrations. */
 export interface HistoryRow extends HistoryTableRow {
   /** `failed` marks a migration that has not finished, and that no transaction covered. */
   status: 'ran' | 'failed';
@@ -28,11 +27,21 @@ export type MigrationFile = Script<Migration>;
 export type MigrationEntry = Entry<Migration, HistoryRow>;
 export type Status = 'ran' | 'pending' | 'missing' | 'modified' | 'failed';
 
-export function migrationHistory(connection: Connection): HistoryTable<HistoryRow> {
+export const DEFAULT_TABLE = 'migrations';
+
+export function historyTableName({ target }: Connection): string {
+  return target.settings['migrationsTable'] as string;
+}
+
+export function migrationHistory(
+  connection: Connection,
+  name: string = historyTableName(connection),
+): HistoryTable<HistoryRow> {
   return new HistoryTable(connection, {
-    table: 'migrations',
+    table: name,
     nameColumn: 'migration',
     format: 1,
+    remedy: "In config/database.ts, give the connection a table of its own: migrationsTable: 'phenomine_migrations'",
     columns(table) {
       table.string('status', 16);
       table.text('detail').nullable();
@@ -40,19 +49,14 @@ export function migrationHistory(connection: Connection): HistoryTable<HistoryRo
   });
 }
 
-/** Returns the migration and seeder history tables, which show whether another tool manages the database. */
-export function historyTablesOf(
-  connection: Connection,
-): Pick<HistoryTable<HistoryTableRow>, 'isForeign' | 'refuseForeign'>[] {
-  return [migrationHistory(connection), seederHistory(connection)];
-}
-
 /** Returns raw SQL, because it is sent on the handle that one of the migration's own statements is holding. */
 export function partialFailureStatement(
   { connection, name }: MigrationFile,
   partialFailure: PartialFailure,
 ): Statement {
-  const sql = connection.dialect.driver.placeholders('update migrations set detail = ? where migration = ?');
+  const { driver, schema } = connection.dialect;
+  const table = schema.identifier(historyTableName(connection));
+  const sql = driver.placeholders(`update ${table} set detail = ? where migration = ?`);
   return { sql, bindings: [JSON.stringify(partialFailure), name] };
 }
 

@@ -2,4 +2,6 @@ export { describePartialFailure } from './history.js';
 export { Migration } from './migration.js';
 export { Migrator, type MigrateOptions, type MigratorEvent, type StatusRow } from './migrator.js';
 export type { RepairOptions } from './repair.js';
-export { historyTablesOf } from './history.js';
+export { historyTableName } from './history.js';
+export type { AdoptOptions } from './adoption.js';
+export { foreignHistoryError } from './other-histories.js';

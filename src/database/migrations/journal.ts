@@ -3,6 +3,7 @@ import { ConnectionError, type Interceptor } from '../connection/index.js';
 import type { Result } from '../dialects/index.js';
 import { kindOf, mayStopHalfway, writes } from '../runner/index.js';
 import { partialFailureStatement, type MigrationFile, type PartialFailure } from './history.js';
+import { KnexMigration } from './knex-migration.js';
 import { excerpt, StatementList } from './statement-list.js';
 
 type Send = Parameters<Interceptor>[2];
@@ -15,7 +16,7 @@ export class Journal {
   #committed = new StatementList();
   /** What `#committed` becomes if the open transaction commits. */
   #ifCommitted = this.#committed;
-  #savepoints: StatementList[] = [];
+  #savepoints: { readonly sql: string; readonly before: StatementList }[] = [];
   #inFlight: string | null = null;
 
   constructor(
@@ -40,9 +41,12 @@ export class Journal {
 
     const result = await send();
     if (writes(kind)) this.#ifCommitted = this.#ifCommitted.with(excerpt(sql));
-    else if (kind === 'savepoint') this.#savepoints.push(this.#ifCommitted);
-    else if (kind === 'rollback-to') this.#ifCommitted = this.#savepoints.at(-1) ?? this.#ifCommitted;
-    else if (kind === 'release') this.#savepoints.pop();
+    else if (kind === 'savepoint') this.#savepoints.push({ sql, before: this.#ifCommitted });
+    else if (kind === 'rollback-to') {
+      this.#ifCommitted = this.#savepoints.at(-1)?.before ?? this.#ifCommitted;
+      // knex does not release a savepoint that it has rolled back to.
+      if (this.file.instance instanceof KnexMigration) this.#savepoints.pop();
+    } else if (kind === 'release') this.#savepoints.pop();
     return result;
   };
 
@@ -60,7 +64,8 @@ export class Journal {
    */
   async #sendBetweenTransactions(sql: string, send: Send): Promise<Result> {
     const { connection, instance } = this.file;
-    if (this.#savepoints.length > 0 || instance.transaction === false) {
+    // knex lets a schema statement commit the transactions around it, and its migrations may rely on that.
+    if ((this.#savepoints.length > 0 || instance.transaction === false) && !(instance instanceof KnexMigration)) {
       const summary = `On "${connection.name}", this statement would commit the DB.transaction() around it.`;
       throw new PhenomineError('E_SCHEMA_IN_TRANSACTION', summary, {
         at: [{ origin: undefined, label: excerpt(sql) }],
@@ -74,6 +79,8 @@ export class Journal {
       this.#ifCommitted = this.#committed;
       // If this fails the handle is lost, which the next statement reports.
       await send({ sql: connection.dialect.transactions.begin }).catch(() => {});
+      this.#savepoints = this.#savepoints.map((savepoint) => ({ ...savepoint, before: this.#committed }));
+      for (const savepoint of this.#savepoints) await send({ sql: savepoint.sql }).catch(() => {});
     }
   }
 

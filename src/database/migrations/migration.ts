@@ -4,6 +4,8 @@ export abstract class Migration {
   declare connection?: string;
   /** Set it to `false` to run without a transaction, for statements that cannot be in one. */
   declare transaction?: boolean;
+  /** Why this migration's risks are accepted. `migrate:check` then lets them pass. */
+  declare acknowledged?: string;
 
   /** Makes the change. */
   abstract up(): unknown;

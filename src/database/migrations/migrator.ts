@@ -1,12 +1,11 @@
 import type { Container } from '../../container/index.js';
-import { AppPaths, compareText } from '../../support/index.js';
+import { AppPaths } from '../../support/index.js';
 import { connectionsOf, type Connection, type Connections } from '../connection/index.js';
 import {
   HistoryIndex,
   isSelected,
   loadScripts,
   moduleOf,
-  parseScriptName,
   planRun,
   planUndo,
   withLocks,
@@ -15,10 +14,10 @@ import {
   type LockWaitEvent,
 } from '../runner/index.js';
 import { clearSeederHistory } from '../seeders/index.js';
+import { adopt, type AdoptionEvent, type AdoptOptions } from './adoption.js';
 import { DryRun, type DryRunEvent } from './dry-run.js';
 import {
   migrationHistory,
-  historyTablesOf,
   refuseUnfinished,
   partialFailureOf,
   statusOf,
@@ -28,7 +27,11 @@ import {
   type PartialFailure,
   type Status,
 } from './history.js';
+import { knexMigrationFrom } from './knex-migration.js';
+import type { LockRetryOptions, TableLockEvent } from './lock-retry.js';
 import type { Migration } from './migration.js';
+import { outOfOrder, sortMigrations } from './order.js';
+import { refuseRerun, refuseShared, unadopted } from './other-histories.js';
 import { chooseRepairs, repair, type RepairEvent, type RepairOptions } from './repair.js';
 import { apply, revert } from './steps.js';
 
@@ -43,14 +46,19 @@ const KIND = {
   },
   method: 'up',
   undo: 'down',
-  options: ['connection', 'transaction'],
+  options: ['connection', 'transaction', 'acknowledged'],
+  adapt: knexMigrationFrom,
+  hint: 'Or export the function up(knex), as knex does. Code that migrations share belongs outside this folder.',
 } as const;
 
 export type MigratorEvent =
   | LockWaitEvent
   | DryRunEvent
   | RepairEvent
-  | { readonly kind: 'dropped'; readonly connection: string }
+  | AdoptionEvent
+  | TableLockEvent
+  | { readonly kind: 'unadopted'; readonly connection: string }
+  | { readonly kind: 'dropped'; readonly connection: string; readonly schema: string | undefined }
   | { readonly kind: 'seeders-forgotten'; readonly connection: string; readonly module: string | undefined }
   | { readonly kind: 'missing' | 'modified' | 'out-of-order'; readonly connection: string; readonly name: string }
   | {
@@ -86,10 +94,7 @@ export class Migrator {
 
   /** Loads every file first, so that a broken one stops a command before it changes anything. */
   static async load(container: Container, report: (event: MigratorEvent) => void): Promise<Migrator> {
-    const files = await loadScripts<Migration>(container, KIND);
-    // Modules refer to each other's tables, so all migrations are sorted together by file name.
-    const stem = ({ name }: MigrationFile): string => parseScriptName(name).stem;
-    files.sort((a, b) => compareText(stem(a), stem(b)));
+    const files = sortMigrations(await loadScripts<Migration>(container, KIND));
     const connections = connectionsOf(container);
     const paths = container.make(AppPaths);
     return new Migrator(
@@ -105,6 +110,8 @@ export class Migrator {
       await this.historyIndex.connectionsWithHistory(selection),
       selection,
     );
+    for (const { name } of new Set((await unadopted(entries)).map((entry) => entry.connection)))
+      this.report({ kind: 'unadopted', connection: name });
     return entries
       .filter((entry) => isSelected(entry, selection))
       .map((entry) => {
@@ -136,12 +143,13 @@ export class Migrator {
       () => this.historyIndex.connectionsWithHistory(options),
       async (entries, dryRun) => {
         refuseUnfinished(entries);
+        await refuseRerun(entries);
         const plan = planUndo(entries, options, KIND);
         this.#reportDrift(plan);
         for (const file of plan.map((entry) => entry.file!)) {
           if (dryRun) await dryRun.show(file, 'down');
           else {
-            await this.#timed('rolled-back', file, () => revert(this.connections, file));
+            await this.#timed('rolled-back', file, () => revert(this.connections, file, this.#retryOptions(options)));
             await this.#clearSeedersIfLast(file);
           }
         }
@@ -154,14 +162,23 @@ export class Migrator {
   reset(selection: Omit<Selection, 'module'>): Promise<number> {
     const connections = this.historyIndex.connectionsOrDefault(selection);
     const work = async (): Promise<number> => {
-      for (const historyTable of connections.flatMap(historyTablesOf)) await historyTable.refuseForeign();
+      for (const connection of connections)
+        await refuseShared(connection, () => this.historyIndex.entries([connection], {}));
       for (const connection of connections) {
-        await connection.dialect.maintenance.dropEverything(connection);
-        this.report({ kind: 'dropped', connection: connection.name });
+        const schema = (await connection.dialect.maintenance.dropEverything(connection)) ?? undefined;
+        this.report({ kind: 'dropped', connection: connection.name, schema });
       }
-      return this.#applyPending(await this.historyIndex.entries(connections, {}), {});
+      return this.#applyPending(await this.historyIndex.entries(connections, {}), {
+        lockTimeout: selection.lockTimeout,
+      });
     };
     return withLocks(connections, this.report, work, selection.lockTimeout);
+  }
+
+  /** Records the migrations that knex has run, and returns how many. */
+  adopt(options: AdoptOptions): Promise<number> {
+    const choose = (): Connection[] => this.historyIndex.connectionsOrDefault(options);
+    return this.#withEntries(options, choose, (entries) => adopt(choose(), entries, options, this.report));
   }
 
   /** Corrects the history, and returns the number of migrations repaired. */
@@ -172,7 +189,7 @@ export class Migrator {
       async (all) => {
         const entries = all.filter((entry) => isSelected(entry, options));
         const chosen = new Set(chooseRepairs(entries, options));
-        for (const entry of chosen) this.report(await repair(entry, options));
+        for (const entry of chosen) this.report(await repair(entry, all, options));
         this.#reportDrift(entries.filter((entry) => !chosen.has(entry)));
         return chosen.size;
       },
@@ -202,25 +219,22 @@ export class Migrator {
 
   async #applyPending(entries: MigrationEntry[], options: MigrateOptions, dryRun?: DryRun): Promise<number> {
     refuseUnfinished(entries);
+    await refuseRerun(entries);
     this.#reportDrift(entries.filter((entry) => isSelected(entry, options)));
     const run = planRun(entries, options.step);
-    const lastNames = new Map<string, string>();
-    // Order is checked within each module, since a module may be added, or migrated alone, at any time.
-    const groupOf = (script: MigrationEntry | MigrationFile): string =>
-      `${script.connection.name} ${moduleOf(script) ?? ''}`;
-    for (const entry of entries) {
-      if (entry.row && entry.name > (lastNames.get(groupOf(entry)) ?? '')) lastNames.set(groupOf(entry), entry.name);
-    }
+    const late = outOfOrder(entries);
     if (!dryRun) {
       for (const connection of new Set(run.map(({ file }) => file.connection)))
         await migrationHistory(connection).prepare();
     }
     for (const { file, runPosition } of run) {
       const connection = file.connection.name;
-      if (file.name < (lastNames.get(groupOf(file)) ?? ''))
-        this.report({ kind: 'out-of-order', connection, name: file.name });
+      if (late.has(file)) this.report({ kind: 'out-of-order', connection, name: file.name });
       if (dryRun) await dryRun.show(file, 'up');
-      else await this.#timed('migrated', file, () => apply(this.connections, file, runPosition));
+      else
+        await this.#timed('migrated', file, () =>
+          apply(this.connections, file, runPosition, this.#retryOptions(options)),
+        );
     }
     return run.length;
   }
@@ -233,6 +247,10 @@ export class Migrator {
     if (left.some((row) => module === undefined || moduleOf(row) === module)) return;
     if ((await clearSeederHistory(connection, this.paths, module)) > 0)
       this.report({ kind: 'seeders-forgotten', connection: connection.name, module });
+  }
+
+  #retryOptions({ lockTimeout }: Selection): LockRetryOptions {
+    return { lockTimeout, report: this.report };
   }
 
   #reportDrift(entries: readonly MigrationEntry[]): void {

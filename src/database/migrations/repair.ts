@@ -1,14 +1,18 @@
 // `migrate:repair` corrects the history to match what the user has decided. It runs no migration.
 import { didYouMean, PhenomineError } from '../../support/index.js';
-import type { Selection } from '../runner/index.js';
+import { planRun, type Selection } from '../runner/index.js';
 import { migrationHistory, partialFailureOf, statusOf, type MigrationEntry, type Status } from './history.js';
+import { removeFromKnexHistory } from './knex-history.js';
 
 /** With no `migration`, `modified` or `missing`, the failed migrations are repaired. */
 export interface RepairOptions extends Selection {
   readonly migration?: string | undefined;
   readonly modified?: boolean | undefined;
   readonly missing?: boolean | undefined;
-  /** The status to give a failed migration. By default, the status that it had before the attempt. */
+  /**
+   * The status to give a failed migration. By default, the status that it had before the attempt.
+   * `ran` also applies to a pending `migration`.
+   */
   readonly as?: 'ran' | 'pending' | undefined;
 }
 
@@ -33,26 +37,38 @@ export function chooseRepairs(entries: readonly MigrationEntry[], options: Repai
       remedy: didYouMean(migration, names) ?? 'Give its name as `phenomine migrate:status` shows it.',
     });
   }
-  const chosen = named.filter((entry) =>
-    (as ? ['failed'] : ['failed', 'modified', 'missing']).includes(statusOf(entry)),
-  );
+  const repairable = { ran: ['failed', 'pending'], pending: ['failed'], any: ['failed', 'modified', 'missing'] };
+  const chosen = named.filter((entry) => repairable[as ?? 'any'].includes(statusOf(entry)));
   if (chosen.length > 0) return chosen;
   throw new PhenomineError('E_NOTHING_TO_REPAIR', `The status of ${migration} is "${statusOf(named[0]!)}".`, {
     remedy: as
-      ? '--as is for a migration that has failed.'
-      : 'Only a failed, modified or missing migration is repaired.',
+      ? '--as is for a migration that has failed, and --as ran also for one that is pending.'
+      : 'Only a failed, modified or missing migration is repaired. To mark a pending one as run, pass --as ran.',
   });
 }
 
-export async function repair(entry: MigrationEntry, { as }: RepairOptions): Promise<RepairEvent> {
+/** `entries` is the whole history, after which a pending migration is recorded. */
+export async function repair(
+  entry: MigrationEntry,
+  entries: readonly MigrationEntry[],
+  { as }: RepairOptions,
+): Promise<RepairEvent> {
   const { name, connection, file, row } = entry;
   const partialFailure = partialFailureOf(entry);
   const keep = partialFailure
     ? (as ?? (partialFailure.direction === 'up' ? 'pending' : 'ran')) === 'ran'
     : file !== undefined;
   const history = migrationHistory(connection);
-  if (keep) await history.update(name, { status: 'ran', detail: null, checksum: (file ?? row!).checksum });
-  else await history.remove(name);
+  const ran = { status: 'ran', detail: null, checksum: (file ?? row!).checksum } as const;
+  if (!row) {
+    const [planned] = planRun(entries.filter((each) => each.row ?? each === entry));
+    await history.prepare();
+    await history.add(name, { ...planned!.runPosition, ...ran });
+  } else if (keep) await history.update(name, ran);
+  else {
+    if (partialFailure) await removeFromKnexHistory(connection, name);
+    await history.remove(name);
+  }
   const now = keep ? 'ran' : file ? 'pending' : 'forgotten';
   return { kind: 'repaired', connection: connection.name, name, was: statusOf(entry), now };
 }

@@ -10,6 +10,8 @@ import {
   type PartialFailure,
 } from './history.js';
 import { Journal } from './journal.js';
+import { removeFromKnexHistory } from './knex-history.js';
+import { withLockRetry, type LockRetry, type LockRetryOptions } from './lock-retry.js';
 import { excerpt } from './statement-list.js';
 
 const RAN = { status: 'ran', detail: null } as const;
@@ -22,24 +24,34 @@ interface Step {
   readonly cancel: () => Promise<unknown>;
 }
 
-export function apply(connections: Connections, file: MigrationFile, runPosition: RunPosition): Promise<void> {
+export function apply(
+  connections: Connections,
+  file: MigrationFile,
+  runPosition: RunPosition,
+  options: LockRetryOptions = {},
+): Promise<void> {
   const history = migrationHistory(file.connection);
-  return runStep(connections, file, {
+  const step: Step = {
     direction: 'up',
     start: (values) => history.add(file.name, { ...runPosition, ...values, checksum: file.checksum }),
     finish: () => history.update(file.name, RAN),
     cancel: () => history.remove(file.name),
-  });
+  };
+  return withLockRetry(file, options, (retry) => runStep(connections, file, step, retry));
 }
 
-export function revert(connections: Connections, file: MigrationFile): Promise<void> {
+export function revert(connections: Connections, file: MigrationFile, options: LockRetryOptions = {}): Promise<void> {
   const history = migrationHistory(file.connection);
-  return runStep(connections, file, {
+  const step: Step = {
     direction: 'down',
     start: (values) => history.update(file.name, values),
-    finish: () => history.remove(file.name),
+    async finish() {
+      await removeFromKnexHistory(file.connection, file.name);
+      await history.remove(file.name);
+    },
     cancel: () => history.update(file.name, RAN),
-  });
+  };
+  return withLockRetry(file, options, (retry) => runStep(connections, file, step, retry));
 }
 
 /** Runs `work` in a transaction, unless the migration sets `transaction = false`. */
@@ -64,7 +76,12 @@ export function callMigration(
  * The history row says `failed` while the migration runs. Inside a transaction nobody else sees that status. Without
  * one, the status remains if the migration throws or the process dies.
  */
-async function runStep(connections: Connections, file: MigrationFile, step: Step): Promise<void> {
+async function runStep(
+  connections: Connections,
+  file: MigrationFile,
+  step: Step,
+  retry: LockRetry | undefined,
+): Promise<void> {
   const { connection, instance } = file;
   const isAtomic = instance.transaction !== false && connection.dialect.transactions.coversSchema;
   const journal = new Journal(file, step.direction);
@@ -80,16 +97,24 @@ async function runStep(connections: Connections, file: MigrationFile, step: Step
     return send();
   };
 
-  try {
-    await inMigrationTransaction(connection, file, async () => {
+  const attempt = (): Promise<unknown> =>
+    inMigrationTransaction(connection, file, async () => {
       await step.start({ status: 'failed', detail: JSON.stringify(journal.partialFailure) });
-      await connections.intercepting(intercept, () => callMigration(connections, file, step.direction));
+      await connections.intercepting(retry?.beneath(intercept) ?? intercept, () =>
+        callMigration(connections, file, step.direction),
+      );
       await step.finish();
     });
+  const canRerun = (): boolean => isAtomic && otherConnections.size === 0;
+
+  try {
+    await (retry ? retry.run(connections, attempt, canRerun) : attempt());
   } catch (error) {
     const partialFailure = { ...journal.partialFailure, error: excerpt(messageOf(error).split('\n')[0]!) };
+    const isBlocked = error instanceof PhenomineError && error.code === 'E_TABLE_LOCK';
+    const next = isBlocked ? 'Run the command again.' : 'Correct it, then run the command again.';
     // The migration's own error matters more than one from a database that has gone away.
-    const outcome = await recordFailure(file, step, partialFailure).catch(
+    const outcome = await recordFailure(file, step, partialFailure, next).catch(
       () => 'Run `phenomine migrate:status` to see where the database stands.',
     );
     const outside = `\nWhat it wrote on ${[...otherConnections].join(' and ')}, outside its transaction, is not undone.`;
@@ -102,13 +127,14 @@ async function recordFailure(
   { connection, instance, name }: MigrationFile,
   step: Step,
   partialFailure: PartialFailure,
+  next: string,
 ): Promise<string> {
   const history = migrationHistory(connection);
-  const rolledBack = 'This migration was rolled back. Correct it, then run the command again.';
+  const rolledBack = `This migration was rolled back. ${next}`;
   if ((await history.read()).find((row) => row.name === name)?.status !== 'failed') return rolledBack;
   if (instance.transaction !== false && partialFailure.stayed.length === 0 && partialFailure.inFlight === null) {
     await step.cancel();
-    return 'It had changed nothing yet. Correct it, then run the command again.';
+    return `It had changed nothing yet. ${next}`;
   }
   await history.update(name, { detail: JSON.stringify(partialFailure) });
   return describePartialFailure(partialFailure);
@@ -116,6 +142,7 @@ async function recordFailure(
 
 function transactionControlError(word: string): PhenomineError {
   return new PhenomineError('E_MIGRATION_TRANSACTION', `${word.toUpperCase()} would end the migration's transaction.`, {
-    remedy: 'Use DB.transaction(), which nests, or set `transaction = false`.',
+    remedy:
+      'Use DB.transaction(), which nests, or set `transaction = false`. In a knex file, export `config = { transaction: false }`.',
   });
 }

@@ -10,7 +10,7 @@ export interface Selection {
   readonly connection?: string | undefined;
   /** Runs, undoes or shows only this module's scripts. */
   readonly module?: string | undefined;
-  /** Seconds to wait for another process's lock. */
+  /** Seconds to wait for another process's lock, or for a table's. */
   readonly lockTimeout?: number | undefined;
 }
 

@@ -9,6 +9,8 @@ interface Layout {
   readonly nameColumn: string;
   /** Written into each row. Raise it when the meaning of the columns changes. */
   readonly format: number;
+  /** What to do if another tool has a table of this name. */
+  readonly remedy?: string;
   readonly columns?: (table: Blueprint) => void;
 }
 
@@ -43,7 +45,11 @@ export class HistoryTable<Row extends HistoryTableRow> {
   async read(): Promise<(Row & { name: string })[]> {
     const state = await this.#state();
     if (state === 'missing') return [];
-    if (state === 'foreign') throw this.#foreignFailure();
+    if (state === 'foreign') {
+      throw new PhenomineError('E_FOREIGN_TABLE', `${this.#subject} was not made by Phenomine.`, {
+        remedy: `Nothing was changed. ${this.layout.remedy ?? 'Rename that table, or use another database.'}`,
+      });
+    }
     const rows = (await this.#query().orderBy('id').get()) as unknown as (Row & { format: number })[];
     if (rows.some(({ format }) => format > this.layout.format)) {
       throw new PhenomineError('E_HISTORY_FORMAT', `${this.#subject} was written by a newer version of Phenomine.`, {
@@ -57,9 +63,8 @@ export class HistoryTable<Row extends HistoryTableRow> {
     return (await this.#state()) === 'foreign';
   }
 
-  /** Throws if another tool made a table of this name, which shows that the tool manages this database. */
-  async refuseForeign(): Promise<void> {
-    if (await this.isForeign()) throw this.#foreignFailure();
+  async exists(): Promise<boolean> {
+    return (await this.#state()) !== 'missing';
   }
 
   /** Creates the table if it is missing. Call it under the connection's lock, before `add`. */
@@ -122,11 +127,5 @@ export class HistoryTable<Row extends HistoryTableRow> {
 
   get #subject(): string {
     return `The table "${this.layout.table}" on "${this.connection.name}"`;
-  }
-
-  #foreignFailure(): PhenomineError {
-    return new PhenomineError('E_FOREIGN_TABLE', `${this.#subject} was not made by Phenomine.`, {
-      remedy: 'Nothing was changed. Rename that table, or use another database.',
-    });
   }
 }

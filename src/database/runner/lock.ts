@@ -3,7 +3,7 @@ import { counted, PhenomineError } from '../../support/index.js';
 import { openFailure, type Connection } from '../connection/index.js';
 import type { Target } from '../dialects/index.js';
 
-const TIMEOUT_SECONDS = 600;
+export const LOCK_TIMEOUT_SECONDS = 600;
 const POLL_MS = 50;
 
 /** Reports that another process holds a connection's lock. */
@@ -19,7 +19,7 @@ export async function withLocks<T>(
   connections: readonly Connection[],
   report: (event: LockWaitEvent) => void,
   work: () => Promise<T>,
-  timeoutSeconds: number = TIMEOUT_SECONDS,
+  timeoutSeconds: number = LOCK_TIMEOUT_SECONDS,
 ): Promise<T> {
   const ordered = [...new Set(connections)].sort((a, b) => (a.location < b.location ? -1 : 1));
   refuseAliases(ordered);

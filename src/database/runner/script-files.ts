@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
-import { importModule } from '../../compiler/index.js';
+import { importScript } from '../../compiler/index.js';
 import type { Container } from '../../container/index.js';
 import {
   AppPaths,
@@ -8,7 +8,7 @@ import {
   closest,
   compareText,
   isClass,
-  listModules,
+  listScriptFiles,
   messageOf,
   ErrorCollector,
   originInStack,
@@ -39,6 +39,10 @@ interface ScriptKind {
   readonly method: string;
   /** The properties that the class may set. */
   readonly options: readonly string[];
+  /** Makes the script of a file that exports no class, if the file has another form that this kind accepts. */
+  readonly adapt?: (exports: Readonly<Record<string, unknown>>, source: string) => object | undefined;
+  /** What to tell someone whose file was written for knex. */
+  readonly hint: string;
 }
 
 /** Lists the script files of the application or of modules, each sorted by name. It loads none of them. */
@@ -47,7 +51,7 @@ export function listScripts(
   folder: ScriptFolder,
 ): { file: string; name: string }[] {
   return owners.flatMap((owner) =>
-    listModules(owner.code(folder))
+    listScriptFiles(owner.code(folder))
       .map((file) => ({
         file,
         name: scriptName('name' in owner ? owner.name : undefined, basename(file, extname(file))),
@@ -92,17 +96,28 @@ export async function loadScripts<T>(container: Container, kind: ScriptKind): Pr
   return [...scripts.values()];
 }
 
-async function load<T>(container: Container, file: string, name: string, kind: ScriptKind): Promise<Script<T>> {
-  const { default: exported } = await importModule(file);
+async function load<T>(
+  container: Container,
+  file: string,
+  name: string,
+  kind: ScriptKind,
+): Promise<Script<T> | undefined> {
+  const exports = await importScript(file);
+  const exported = exports['default'];
+  const source = readSource(file);
   const origin = (isClass(exported) && classOrigin(exported)) || { file };
   const invalid = (summary: string, remedy: string): PhenomineError =>
     new PhenomineError(kind.codes.invalid, summary, { at: [{ origin }], remedy });
 
-  const instance = (isClass(exported) ? container.make(exported) : {}) as Record<string, unknown>;
+  const instance = (isClass(exported) ? container.make(exported) : (kind.adapt?.(exports, source) ?? {})) as Record<
+    string,
+    unknown
+  >;
   if (typeof instance[kind.method] !== 'function') {
+    if (isHelper(file, exported ?? exports)) return undefined;
     throw invalid(
       `This file must export, as its default, a class with the method ${kind.method}().`,
-      `Write: export default class extends ${kind.baseClass} { async ${kind.method}() {} }`,
+      `Write: export default class extends ${kind.baseClass} { async ${kind.method}() {} }\n${kind.hint}`,
     );
   }
   // A misspelt `connection` would send the work to another database.
@@ -111,12 +126,18 @@ async function load<T>(container: Container, file: string, name: string, kind: S
     if (meant && meant !== key && key !== `${meant}s`) throw invalid(`"${key}" is not an option.`, `Write "${meant}".`);
   }
 
-  const source = readSource(file);
   const connection = connectionsOf(container).get(instance['connection'] as string | undefined, () => {
     const index = source.split('\n').findIndex((line) => /\bconnection\b[^=]*=/.test(line));
     return index === -1 ? origin : { file: origin.file, line: index + 1 };
   });
   return { name, origin, checksum: checksumOf(source), connection, instance: instance as T };
+}
+
+/** A `.cjs` file beside the scripts may be code that they share. Its name and its exports tell it from a faulty script. */
+function isHelper(file: string, exported: unknown): boolean {
+  const isScriptLike =
+    /^\d/.test(basename(file)) || ['up', 'down', 'run', 'seed'].some((key) => key in Object(exported));
+  return /\.c[jt]s$/.test(file) && !isScriptLike;
 }
 
 /** Returns an error that says which script failed and why, with the line that threw if the stack shows it. */

@@ -31,6 +31,7 @@ const KIND = {
   method: 'run',
   undo: 'rollback',
   options: ['connection'],
+  hint: 'To keep a knex seed file, move it out of this folder, and call its seed(DB.knex()) in run().',
 } as const;
 
 export type SeederEvent =

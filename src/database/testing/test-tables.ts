@@ -1,6 +1,6 @@
 import type { Container } from '../../container/index.js';
 import { connectionsOf, type Connection, type Connections } from '../connection/index.js';
-import { Migrator } from '../migrations/index.js';
+import { historyTableName, Migrator } from '../migrations/index.js';
 import { SeederRunner } from '../seeders/index.js';
 
 const ignoreEvents = (): void => {};
@@ -30,7 +30,7 @@ export class TestTables {
     const connections = this.#connections.overridden;
     if (!this.#migrationsLeaveRows && this.#countSchemaChanges() === this.#schemaChanges) {
       for (const connection of connections) {
-        const tables = await connection.dialect.testing.tables(connection);
+        const tables = await connection.dialect.testing.tables(connection, connections.map(historyTableName));
         if (tables.length > 0) await connection.dialect.testing.empty(connection, tables);
       }
       // A delete trigger may have inserted new rows.
@@ -58,9 +58,10 @@ export class TestTables {
   }
 }
 
+/** Connections may share a database, so the history of each is left out on all of them. */
 async function hasRows(connections: readonly Connection[]): Promise<boolean> {
   for (const connection of connections) {
-    for (const table of await connection.dialect.testing.tables(connection)) {
+    for (const table of await connection.dialect.testing.tables(connection, connections.map(historyTableName))) {
       if ((await connection.execute({ sql: `select 1 from ${table} limit 1` })).rows.length > 0) return true;
     }
   }

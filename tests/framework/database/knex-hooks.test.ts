@@ -4,7 +4,10 @@ import { once } from 'node:events';
 import { Model } from 'objection';
 import { DB, ModelRepository, QueryError, Schema } from 'phenomine/database';
 import { bootApp, makeApp } from '../../support/apps.js';
+import { command } from '../../support/console.js';
 import { connectionsFile, createDatabase, describeEngines } from '../../support/engines.js';
+import { knexCreates, knexFile } from '../../support/knex-projects.js';
+import { appOn } from '../../support/migrations.js';
 import { collect, failureOf, runningOn, sleepSql } from '../../support/slow-statements.js';
 import { until } from '../../support/waiting.js';
 
@@ -234,5 +237,51 @@ describeEngines((engine) => {
       1, 1, 1,
     ]);
     expect(await ids(Ticket.query())).toEqual([2, 3, 4]);
+  });
+});
+
+describeEngines((engine) => {
+  describe("a knex migration's knex", () => {
+    /** Runs `code` after the table `a` is made, and gives the names in that table, or else the error. */
+    async function namesAfter(code) {
+      const files = { 'db/migrations/1_a.js': knexCreates('a'), 'db/migrations/2_b.js': knexFile(code) };
+      const app = await appOn(engine, {}, files);
+      return (await command(app.root, 'migrate')).stderr || app.names('a');
+    }
+
+    test('transacting and _lastChild: its transactions are savepoints, and run in turn', async () => {
+      const code = `await Promise.allSettled(['x', 'y', 'z'].map((name) => knex.transaction(async (trx) => {
+        await trx('a').insert({ name });
+        if (name === 'y') throw new Error();
+      })));`;
+      expect(await namesAfter(code)).toEqual(['x', 'z']);
+    });
+
+    test('runner and ddl: schema changes that start together all take effect', async () => {
+      const code = `await knex.schema.table('a', (t) => { t.integer('b'); t.integer('c'); });
+        await Promise.all(['b', 'c'].map((name) => knex.schema.table('a', (t) => t.dropColumn(name))));
+        await knex('a').insert({ name: Object.keys(await knex('a').columnInfo()).sort().join() });`;
+      expect(await namesAfter(code)).toEqual(['id,name']);
+    });
+
+    test('_stream and processResponse: the reader of a stream can write', async () => {
+      const code = `await knex('a').insert({ name: 'x' });
+        for await (const { name } of knex('a').stream()) await knex('a').insert({ name: name + '!' });`;
+      expect(await namesAfter(code)).toEqual(['x', 'x!']);
+    });
+
+    if (engine !== 'sqlite') {
+      test('cancelQuery and cancelOnTimeout: timeout() with cancel stops the statement', async () => {
+        const code = `await knex.raw('${sleepSql(engine, 600)}').timeout(200, { cancel: true });`;
+        expect(await namesAfter(code)).toMatch(/^E_MIGRATION_FAILED[^]*200 ?ms/);
+      });
+    }
+
+    if (engine === 'mysql') {
+      test('isMariaDB: dropUniqueIfExists reaches the server', async () => {
+        const code = "await knex.schema.table('a', (t) => t.dropUniqueIfExists('name'));";
+        expect(String(await namesAfter(code))).not.toContain('is not supported for mysql');
+      });
+    }
   });
 });

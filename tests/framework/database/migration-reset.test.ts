@@ -48,7 +48,11 @@ describeEngines((engine) => {
       ]) {
         await app.sql(statement);
       }
-      expect((await succeed(app.root, 'migrate:reset')).stdout).toMatch(/^Dropped everything on "main"\nMigrated 1_a/);
+      expect((await succeed(app.root, 'migrate:reset')).stdout).toMatch(
+        new RegExp(
+          `^Dropped ${engine === 'pgsql' ? 'the contents of the schema "public"' : 'everything'} on "main"\nMigrated 1_a`,
+        ),
+      );
       expect([await app.tables(), await app.names('a')]).toEqual([['a'], []]);
     }
     expect(await tablesIn(other)).toEqual(['a']);

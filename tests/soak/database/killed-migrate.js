@@ -1,4 +1,4 @@
-// Runs `migrate` on several databases at once, holds each at its own statement, and then sends itself SIGKILL.
+// Runs `migrate`, or the command in `args`, on several databases at once, holds each at its own statement, and then sends itself SIGKILL.
 // One process serves many kills, because starting it costs more than the migrations do.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { writeSync } from 'node:fs';
@@ -26,9 +26,9 @@ for (const { driver } of Object.values(DIALECTS)) {
 const terminal = new Terminal();
 const outcomes = await Promise.all(
   JSON.parse(process.argv[2]).map(
-    ({ env, ...point }) =>
+    ({ env, args = ['migrate'], ...point }) =>
       new Promise((resolve) => {
-        const migrate = () => run(['migrate'], new Cli(terminal, { env }));
+        const migrate = () => run(args, new Cli(terminal, { env }));
         void lanes.run({ ...point, hold: () => resolve('killed') }, migrate).then(resolve);
       }),
   ),

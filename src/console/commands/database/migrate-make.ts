@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { listModules, snakeCase } from '../../../support/index.js';
+import { listScriptFiles, snakeCase } from '../../../support/index.js';
 import { generate, IN_MODULE_OPTION, type GeneratorOptions, type Target } from '../../generators/generator.js';
 import { renderStub } from '../../generators/stubs.js';
 import type { Cli } from '../../runtime/cli.js';
@@ -25,17 +25,18 @@ function stubFor(name: string): string {
 /** Lists the migrations of the application and of every module, since they all run in one order. */
 export function migrationFiles({ paths }: Target): string[] {
   return [paths, ...paths.modules, ...paths.disabledModules].flatMap((owner) =>
-    listModules(owner.source('migrations')),
+    listScriptFiles(owner.source('migrations')),
   );
 }
 
 /**
  * Returns the time in UTC, or a second after the newest migration if that is later, so that the new file sorts last.
+ * knex writes the same time without underscores.
  */
 function nextTimestamp(files: readonly string[]): string {
   const time = files.reduce((latest, file) => {
     const [, year, month, day, hour, minute, second] =
-      /^(\d{4})_(\d\d)_(\d\d)_(\d\d)(\d\d)(\d\d)/.exec(basename(file)) ?? [];
+      /^(\d{4})_?(\d\d)_?(\d\d)_?(\d\d)(\d\d)(\d\d)/.exec(basename(file)) ?? [];
     const written = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}Z`);
     return Number.isNaN(written) ? latest : Math.max(latest, written + 1000);
   }, Date.now());

@@ -1,6 +1,13 @@
 import { Option, type Command } from 'commander';
 import type { Container } from '../../../container/index.js';
-import type { MigrateOptions, Migrator, RepairOptions, Selection, UndoOptions } from '../../../database/index.js';
+import type {
+  AdoptOptions,
+  MigrateOptions,
+  Migrator,
+  RepairOptions,
+  Selection,
+  UndoOptions,
+} from '../../../database/index.js';
 import type { Cli } from '../../runtime/cli.js';
 import { FORCE_OPTION, guardProduction } from './guard.js';
 import { CONNECTION_OPTION, lockingCommand, MODULE_OPTION, undoingCommand } from './options.js';
@@ -67,11 +74,21 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
       }),
     );
 
+  lockingCommand(program, 'migrate:adopt')
+    .description('Record the migrations that knex has run')
+    .option('--pretend', 'list them, and change nothing')
+    .option('--ignore-missing', 'leave out those whose files are gone')
+    .action((options: AdoptOptions) =>
+      withMigrator(async (migrator) => {
+        if ((await migrator.adopt(options)) === 0) terminal.out.line('Nothing to adopt.');
+      }),
+    );
+
   lockingCommand(program, 'migrate:repair')
     .description('Correct the history of failed, modified or missing migrations')
     .argument('[migration]', 'the one to repair (default: those that failed)')
     .addOption(
-      new Option('--as <status>', 'what a failed one becomes (default: what it was before)').choices([
+      new Option('--as <status>', 'what a failed or pending one becomes (default: what it was before)').choices([
         'ran',
         'pending',
       ]),

@@ -16,7 +16,11 @@ export function lockingCommand(program: Command, name: string): Command {
   return program
     .command(name)
     .option(...CONNECTION_OPTION)
-    .option('--lock-timeout <seconds>', 'how long to wait for another process (default: 600)', wholeNumber(0));
+    .option(
+      '--lock-timeout <seconds>',
+      'how long to wait for another process, or for a table (default: 600)',
+      wholeNumber(0),
+    );
 }
 
 /** Declares a command that undoes migrations or seeders. */

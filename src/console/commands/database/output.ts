@@ -30,8 +30,24 @@ export function printProgress({ out, err }: Terminal, event: MigratorEvent | See
       return out.line(
         `${out.style('green', 'Repaired')} ${event.name} (${connection}): was ${event.was}, now ${event.now}`,
       );
-    case 'dropped':
-      return out.line(`${out.style('green', 'Dropped')} everything on "${connection}"`);
+    case 'adopted':
+    case 'adoptable': {
+      const verb = out.style('green', event.kind === 'adopted' ? 'Adopted' : 'Would adopt');
+      return out.line(`${verb} ${event.name} ${out.style('dim', `(${connection}, batch ${event.batch})`)}`);
+    }
+    case 'unadopted':
+      return notice(
+        `knex has run some of the pending migrations on "${connection}". To record them, run migrate:adopt.`,
+      );
+    case 'table-locked':
+      return notice(
+        `${event.name} is waiting for a lock on "${connection}", and will keep trying. ${event.holders}\n  ${event.sql}`,
+      );
+    case 'dropped': {
+      const what =
+        event.schema === undefined ? 'everything' : `the contents of the schema "${printable(event.schema)}"`;
+      return out.line(`${out.style('green', 'Dropped')} ${what} on "${connection}"`);
+    }
     case 'not-saved':
       return notice(`The backup of "${connection}" leaves out these schemas: ${printable(event.schemas.join(', '))}.`);
     case 'not-restored':

@@ -12,6 +12,8 @@ export interface Statement {
   readonly hasExactIntegers?: boolean;
   /** Says that the result has a single-precision float, for a driver that must take care to return all its digits. */
   readonly readsFloats?: boolean;
+  /** Returns SQLite's values as they are stored, and not as their columns' declared types suggest. */
+  readonly readsStoredValues?: boolean;
   /** What to advise if the statement fails, because whoever wrote it has seen a likely mistake. */
   readonly remedy?: string | undefined;
 }

@@ -1,4 +1,5 @@
 import type { Executor, Target } from './driver.js';
+import type { TableLockDialect } from './table-locks.js';
 
 export type Unlock = () => unknown;
 
@@ -19,7 +20,14 @@ export interface MaintenanceDialect {
    * `locked` lists the targets whose locks the caller already holds.
    */
   tryLock(target: Target, db: Executor, locked: readonly Target[]): Promise<Unlock | undefined>;
-  /** Drops all the connection's tables, views, types, sequences and routines, regardless of foreign keys. */
-  dropEverything(db: Executor): Promise<void>;
+  /** Missing where a writer never makes readers wait. */
+  readonly tableLocks?: TableLockDialect;
+  /** Lists the tables that have all these columns. A table outside the connection's own schema is `schema.table`. */
+  tablesWithColumns(db: Executor, columns: readonly string[]): Promise<string[]>;
+  /**
+   * Drops all the connection's tables, views, types, sequences and routines, regardless of foreign keys. Returns the
+   * name of its schema, on an engine where that is only a part of the database.
+   */
+  dropEverything(db: Executor): Promise<string | void>;
   dryRunTarget(target: Target): Promise<DryRunTarget>;
 }

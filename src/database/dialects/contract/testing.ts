@@ -13,16 +13,16 @@ export interface TestingDialect {
   };
   /** Wraps a driver so that a handle that has switched database (MySQL's USE) is not lent again. */
   confine?(driver: DriverDialect<unknown>): DriverDialect<unknown>;
-  /** The tables that hold the application's rows, apart from `migrations`. */
-  tables(db: Executor): Promise<string[]>;
+  /** The tables that hold the application's rows, which are all but those named in `histories`. */
+  tables(db: Executor, histories: readonly string[]): Promise<string[]>;
   /** Deletes every row, whatever the foreign keys, and starts ids from 1 again. */
   empty(db: Executor, tables: readonly string[]): Promise<void>;
   /** Drops the other schemas and empties `public`, which `dropEverything` spares since a database may be shared. */
   dropOtherSchemas?(db: Executor): Promise<void>;
 }
 
-export async function namesFrom(db: Executor, sql: string): Promise<string[]> {
-  return (await db.execute({ sql })).rows.map((row) => row['name'] as string);
+export async function namesFrom(db: Executor, sql: string, ...bindings: unknown[]): Promise<string[]> {
+  return (await db.execute({ sql, bindings })).rows.map((row) => row['name'] as string);
 }
 
 /** Runs `work` on one handle, between a statement that changes a setting and one that restores it. */

@@ -1,4 +1,6 @@
 import type { MaintenanceDialect } from '../contract/maintenance.js';
+import { selectNames } from '../schema-sql.js';
+import { mysqlTableLocks } from './table-locks.js';
 
 /** Lock names are server-wide, and have at most 64 characters. Every version of the framework must use this name. */
 const LOCK = "concat('migrate:', sha2(database(), 224))";
@@ -17,6 +19,15 @@ export const mysqlMaintenance: MaintenanceDialect = {
     const { rows } = await db.execute({ sql: `select get_lock(${LOCK}, 0) as taken` });
     if (Number(rows[0]!['taken']) !== 1) return undefined;
     return () => db.execute({ sql: `select release_lock(${LOCK})` });
+  },
+
+  tableLocks: mysqlTableLocks,
+
+  tablesWithColumns(db, columns) {
+    const sql = `select table_name as name from information_schema.columns
+      where table_schema = database() and find_in_set(column_name, ?)
+      group by table_name having count(*) = ${columns.length} order by 1`;
+    return selectNames(db, sql, columns.join());
   },
 
   dryRunTarget: async () => ({ forbidWrites: 'set session transaction read only' }),

@@ -2,7 +2,7 @@ import { namesFrom, withSetting, type TestingDialect } from '../contract/testing
 import { mysqlSchema } from './schema.js';
 
 const TABLES = `select table_name as name from information_schema.tables
-  where table_schema = database() and table_type = 'BASE TABLE' and table_name <> 'migrations'`;
+  where table_schema = database() and table_type = 'BASE TABLE'`;
 
 /** Matches a USE statement after any comments. MySQL executes the contents of a comment that opens with `!`. */
 const USE = /^(\s|\/\*!\d*|\/\*((?!\*\/)[^])*\*\/|(--|#).*\n)*use\b/i;
@@ -29,7 +29,8 @@ export const mysqlTesting: TestingDialect = {
     };
   },
 
-  tables: async (db) => (await namesFrom(db, TABLES)).map(mysqlSchema.identifier),
+  tables: async (db, histories) =>
+    (await namesFrom(db, TABLES)).filter((name) => !histories.includes(name)).map(mysqlSchema.identifier),
 
   empty: (db, tables) =>
     withSetting(db, ['set foreign_key_checks = 0', 'set foreign_key_checks = 1'], async () => {

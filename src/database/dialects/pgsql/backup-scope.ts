@@ -11,7 +11,7 @@ interface Schema {
   readonly name: string;
   readonly isOwn: boolean;
   readonly isEmpty: boolean;
-  /** Whether it has a `migrations` table, which shows that a connection or another tool manages it. */
+  /** Whether it has a table of migrations, which shows that a connection or another tool manages it. */
   readonly hasHistory: boolean;
   readonly isReadable: boolean;
   /** Whether the current user owns the schema, and it is not part of an extension. */
@@ -20,7 +20,8 @@ interface Schema {
 
 const SCHEMAS = `select nspname as name, nspname is not distinct from ${OWN_SCHEMA} as "isOwn",
     nspname not in (select schema from (${OBJECTS}) objects) as "isEmpty",
-    exists (select from pg_class where relnamespace = n.oid and relname = 'migrations') as "hasHistory",
+    exists (select from pg_class c where relnamespace = n.oid and (relname = 'migrations' or relname <> 'seeders'
+      and relkind = 'r' and exists (select from pg_attribute where attrelid = c.oid and attname = 'run_connections'))) as "hasHistory",
     has_schema_privilege(n.oid, 'usage') and not exists (select from pg_class c where relnamespace = n.oid
       and relkind in ('r', 'p', 'S', 'm') and not has_table_privilege(c.oid, 'select')) as "isReadable",
     pg_get_userbyid(nspowner) = current_user

@@ -3,6 +3,7 @@ import { selectNames } from '../schema-sql.js';
 import { locateDatabase } from '../server-address.js';
 import { dropStatements, dropWithin } from './drop-statements.js';
 import { OWN_SCHEMA } from './search-path.js';
+import { pgsqlTableLocks } from './table-locks.js';
 
 /** "phenomin" as a number. Advisory locks are per database. Every version of the framework must use this key. */
 const LOCK = '8099835454816086382';
@@ -31,6 +32,16 @@ export const pgsqlMaintenance: MaintenanceDialect = {
     return () => db.execute({ sql: `select pg_advisory_unlock(${key})` });
   },
 
+  tableLocks: pgsqlTableLocks,
+
+  tablesWithColumns(db, columns) {
+    const sql = `select concat(nullif(nspname, ${OWN_SCHEMA}) || '.', relname) as name
+      from pg_attribute join pg_class c on c.oid = attrelid join pg_namespace n on n.oid = relnamespace
+      where relkind = 'r' and attname = any (string_to_array($1, ',')::name[])
+      group by nspname, relname having count(*) = ${columns.length} order by 1`;
+    return selectNames(db, sql, columns.join());
+  },
+
   dryRunTarget: async () => ({ forbidWrites: 'set default_transaction_read_only = on' }),
 
   dropEverything: (db) =>
@@ -42,5 +53,6 @@ export const pgsqlMaintenance: MaintenanceDialect = {
         keepsForeignKeys: false,
         remedy: 'Nothing was dropped from this database. Remove those first, if they may go.',
       });
+      return schemas[0];
     }),
 };

@@ -6,7 +6,7 @@ const USER_SCHEMA = "nspname !~ '^pg_' and nspname <> 'information_schema'";
 
 // An extension's tables, such as PostGIS's list of projections, are not the application's.
 const TABLES = `select format('%I.%I', nspname, relname) as name from pg_class c join pg_namespace n on n.oid = relnamespace
-  where relkind in ('r', 'p') and ${USER_SCHEMA} and relname <> 'migrations'
+  where relkind in ('r', 'p') and ${USER_SCHEMA} and relname <> all ($1::name[])
     and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')`;
 
 const OTHER_SCHEMAS = `select quote_ident(nspname) as name from pg_namespace
@@ -22,7 +22,7 @@ export const pgsqlTesting: TestingDialect = {
     dropOptions: 'with (force)',
   },
 
-  tables: (db) => namesFrom(db, TABLES),
+  tables: (db, histories) => namesFrom(db, TABLES, histories),
 
   async empty(db, tables) {
     await db.execute({ sql: `truncate ${tables.join(', ')} restart identity` });

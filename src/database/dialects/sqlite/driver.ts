@@ -42,10 +42,10 @@ export function openFile(target: Target, file: string | undefined): Sqlite.Datab
   return new Database(file ?? ':memory:', { timeout: 0 });
 }
 
-function decodeRows(lists: unknown[][], prepared: Prepared): Row[] {
+function decodeRows(lists: unknown[][], prepared: Prepared, asStored: boolean = false): Row[] {
   if (lists.length === 0) return [];
   // The columns are read each time, because another process may have changed the table.
-  const columns = prepared.columns().map(({ name, type }) => ({ name, decode: decoderFor(type) }));
+  const columns = prepared.columns().map(({ name, type }) => ({ name, decode: decoderFor(asStored ? null : type) }));
   return lists.map((values) => {
     const row: Row = {};
     for (let index = 0; index < columns.length; index++) {
@@ -58,7 +58,7 @@ function decodeRows(lists: unknown[][], prepared: Prepared): Row[] {
   });
 }
 
-function run(handle: Handle, { sql, bindings = [], editsCatalogue, timeout }: Statement): Result {
+function run(handle: Handle, { sql, bindings = [], editsCatalogue, timeout, readsStoredValues }: Statement): Result {
   const wasLocking = handle.inTransaction;
   try {
     if (editsCatalogue) handle.unsafeMode(true);
@@ -68,7 +68,7 @@ function run(handle: Handle, { sql, bindings = [], editsCatalogue, timeout }: St
       const { changes, lastInsertRowid } = prepared.run(bindings.map(encode));
       return { rows: [], affected: changes, insertId: decodeInteger(BigInt(lastInsertRowid)) };
     }
-    const rows = decodeRows(prepared.all(bindings.map(encode)), prepared);
+    const rows = decodeRows(prepared.all(bindings.map(encode)), prepared, readsStoredValues);
     // A read fails for being late even if nothing could interrupt it. A write has taken effect by now.
     if (prepared.readonly) beforeDeadline(null);
     return { rows, affected: prepared.readonly ? 0 : rows.length };

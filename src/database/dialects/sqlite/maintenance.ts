@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { MaintenanceDialect } from '../contract/maintenance.js';
+import { selectNames } from '../schema-sql.js';
 import { fileOf, openFile } from './driver.js';
 import { isBusy } from './lock-queue.js';
 import { identifier } from './quoting.js';
@@ -22,6 +23,14 @@ export const sqliteMaintenance: MaintenanceDialect = {
       if (isBusy(error)) return undefined;
       throw error;
     }
+  },
+
+  // Virtual tables (rootpage 0) are left out, because reading their columns needs their extensions.
+  tablesWithColumns(db, columns) {
+    const sql = `select name from sqlite_schema t where type = 'table' and case when rootpage > 0 then
+      (select count(*) from pragma_table_info(t.name) c where c.name in (select value from json_each(?))) end
+        = ${columns.length} order by 1`;
+    return selectNames(db, sql, JSON.stringify(columns));
   },
 
   async dryRunTarget(target) {
