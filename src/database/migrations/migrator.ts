@@ -11,11 +11,11 @@ import {
   withLocks,
   type Selection,
   type UndoOptions,
-  type LockWaitEvent,
 } from '../runner/index.js';
 import { clearSeederHistory } from '../seeders/index.js';
-import { adopt, type AdoptionEvent, type AdoptOptions } from './adoption.js';
-import { DryRun, type DryRunEvent } from './dry-run.js';
+import { adopt, type AdoptOptions } from './adoption.js';
+import { DryRun } from './dry-run.js';
+import type { MigratorEvent } from './events.js';
 import {
   migrationHistory,
   refuseUnfinished,
@@ -27,46 +27,13 @@ import {
   type PartialFailure,
   type Status,
 } from './history.js';
-import { knexMigrationFrom } from './knex-migration.js';
-import type { LockRetryOptions, TableLockEvent } from './lock-retry.js';
+import type { LockRetryOptions } from './lock-retry.js';
+import { KIND } from './migration-kind.js';
 import type { Migration } from './migration.js';
 import { outOfOrder, sortMigrations } from './order.js';
 import { refuseRerun, refuseShared, unadopted } from './other-histories.js';
-import { chooseRepairs, repair, type RepairEvent, type RepairOptions } from './repair.js';
+import { chooseRepairs, repair, type RepairOptions } from './repair.js';
 import { apply, revert } from './steps.js';
-
-const KIND = {
-  folder: 'migrations',
-  baseClass: 'Migration',
-  codes: {
-    invalid: 'E_INVALID_MIGRATION',
-    duplicate: 'E_DUPLICATE_MIGRATION',
-    missing: 'E_MIGRATION_MISSING',
-    irreversible: 'E_MIGRATION_IRREVERSIBLE',
-  },
-  method: 'up',
-  undo: 'down',
-  options: ['connection', 'transaction', 'acknowledged'],
-  adapt: knexMigrationFrom,
-  hint: 'Or export the function up(knex), as knex does. Code that migrations share belongs outside this folder.',
-} as const;
-
-export type MigratorEvent =
-  | LockWaitEvent
-  | DryRunEvent
-  | RepairEvent
-  | AdoptionEvent
-  | TableLockEvent
-  | { readonly kind: 'unadopted'; readonly connection: string }
-  | { readonly kind: 'dropped'; readonly connection: string; readonly schema: string | undefined }
-  | { readonly kind: 'seeders-forgotten'; readonly connection: string; readonly module: string | undefined }
-  | { readonly kind: 'missing' | 'modified' | 'out-of-order'; readonly connection: string; readonly name: string }
-  | {
-      readonly kind: 'migrated' | 'rolled-back';
-      readonly connection: string;
-      readonly name: string;
-      readonly milliseconds: number;
-    };
 
 export interface StatusRow {
   readonly connection: string;

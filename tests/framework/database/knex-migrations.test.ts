@@ -110,6 +110,7 @@ describeEngines((engine) => {
     const probe = knexFile(`
       const see = (value) => knex('seen').insert({ name: JSON.stringify(value) });
       await see([knex.client.config.client, knex.client.dialect, knex.client.driverName, knex.isTransaction]);
+      await see(Object.keys(knex.client.config.connection).some((key) => ['database', 'filename'].includes(key)));
       await see(await knex('t').insert({ flag: true, doc: '{"a":1}', big: 5 }, ${engine === 'mysql' ? 'undefined' : "['id']"}));
       await knex.batchInsert('t', [{ big: 6 }, { big: 7 }], 1);
       await see([await knex('t').first('flag', 'doc', 'big').orderBy('id'), await knex('t').count({ n: '*' })]);
@@ -130,7 +131,7 @@ describeEngines((engine) => {
     await knexCli(theirs, 'migrate:up');
     await knexCli(theirs, 'migrate:latest');
     expect(await ours.names('seen')).toEqual(await theirs.names('seen'));
-    expect(await ours.names('seen')).toHaveLength(6);
+    expect(await ours.names('seen')).toHaveLength(7);
   });
 
   test('config.client is the name that the file compares it with', async () => {
@@ -272,6 +273,22 @@ describe("SQLite's rebuilds", () => {
     await succeed(app.root, 'migrate');
     await app.sql('delete from users where id = 2');
     expect(await app.names('posts')).toEqual(['Ann']);
+  });
+
+  test('a table that refers to its own unique column is changed, and parents can be dropped first', async () => {
+    const code = `await knex.schema.createTable('nodes', (t) => {
+        t.string('name').unique(); t.string('parent').references('nodes.name'); t.string('gone');
+      });
+      await knex('nodes').insert([{ name: 'root' }, { name: 'leaf', parent: 'root' }]);
+      await knex.schema.table('nodes', (t) => t.dropColumn('gone'));
+      await knex.raw('create view broken as select * from teams');
+      await knex.schema.dropTable('teams').dropTable('users').dropTable('posts');`;
+    const app = await appWith('sqlite', FAMILY, knexFile(code));
+    await succeed(app.root, 'migrate');
+    expect([await app.tables(), (await app.sql('select * from nodes')).length]).toEqual([
+      ['broken', 'names', 'nodes'],
+      2,
+    ]);
   });
 
   test('a column that a trigger needs is not dropped', async () => {

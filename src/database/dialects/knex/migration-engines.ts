@@ -87,7 +87,7 @@ export const ENGINES: Record<keyof typeof RESPONSES, (db: Executor) => Engine> =
   'better-sqlite3'(db) {
     const keptTriggers = new Set<string | undefined>();
     const atomically = (client: MigrationClient, work: () => Promise<unknown>): Promise<unknown> =>
-      db.session(async () => await client.transaction(work, { connection: {}, enforceForeignCheck: null }, undefined));
+      db.session(async () => client.transaction(work, { connection: {}, enforceForeignCheck: null }, undefined));
     return {
       aliases: ['better-sqlite3', 'sqlite3', 'sqlite'],
       async run(statement, client) {

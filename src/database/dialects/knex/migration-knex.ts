@@ -4,6 +4,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Writable } from 'node:stream';
 import type { Knex } from 'knex';
 import type { DriverDialect, Executor, Statement, Target } from '../contract/driver.js';
+import { serverAddress } from '../server-address.js';
 import { loadKnex } from './client.js';
 import type { KnexClient } from './events.js';
 import { ENGINES, type MigrationClient, type SqliteDdl } from './migration-engines.js';
@@ -21,7 +22,7 @@ interface MigrationKnexOptions {
 
 interface MigrationKnex {
   readonly knex: Knex;
-  hasOpenTransaction(): boolean;
+  readonly hasOpenTransaction: () => boolean;
 }
 
 interface Transaction {
@@ -49,6 +50,7 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
   const root = { _lastChild: Promise.resolve(), isCompleted: () => false };
   let lastSchemaChange: Promise<unknown> = Promise.resolve();
   const handle = {};
+  const database = driver.server && serverAddress(target).database;
 
   class Client extends (stock.constructor as new () => StockClient) {
     async acquireConnection(): Promise<object> {
@@ -61,7 +63,7 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
     async cancelQuery(): Promise<void> {}
 
     database(): string | undefined {
-      return driver.databaseName?.(target);
+      return database;
     }
 
     positionBindings(sql: string): string {
@@ -126,6 +128,7 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
   // Migrations compare this with the name in their knexfile, which only their own text can tell.
   client.config.client =
     engine.aliases.find((name) => new RegExp(`['"\`]${name}['"\`]`).test(source)) ?? engine.aliases[0];
+  client.config.connection = database ? { database } : { filename: driver.locate(target) };
   if (inTransaction) Object.assign(instance, { isTransaction: true });
   return { knex: instance, hasOpenTransaction: () => transactions.some((each) => !each.isCompleted()) };
 }

@@ -37,7 +37,8 @@ export const pgsqlMaintenance: MaintenanceDialect = {
   tablesWithColumns(db, columns) {
     const sql = `select concat(nullif(nspname, ${OWN_SCHEMA}) || '.', relname) as name
       from pg_attribute join pg_class c on c.oid = attrelid join pg_namespace n on n.oid = relnamespace
-      where relkind = 'r' and attname = any (string_to_array($1, ',')::name[])
+      where relkind = 'r' and has_table_privilege(c.oid, 'select')
+        and attname = any (string_to_array($1, ',')::name[])
       group by nspname, relname having count(*) = ${columns.length} order by 1`;
     return selectNames(db, sql, columns.join());
   },

@@ -1,4 +1,4 @@
-import { mayStopHalfway } from '../../statement-kinds.js';
+import { kindOf, mayStopHalfway } from '../../statement-kinds.js';
 import type { LockHolder, TableLockDialect } from '../contract/table-locks.js';
 
 const LOCK_NOT_AVAILABLE = '55P03';
@@ -16,7 +16,7 @@ export const pgsqlTableLocks: TableLockDialect = {
 
   // A time-out in CONCURRENTLY leaves an invalid index, and a procedure or a DO block may commit as it goes.
   isRepeatable(sql) {
-    if (!mayStopHalfway(sql)) return true;
+    if (!mayStopHalfway(sql) || kindOf(sql) === 'begin') return true;
     return /^\s*(drop|do)\b/i.test(sql) && !/\b(concurrently|commit|call)\b/i.test(sql);
   },
 

@@ -1,6 +1,7 @@
 // Carries out the table changes of a knex migration without running ON DELETE actions. knex drops a table in order to
 // change it, which deletes its children's rows if foreign keys are on, and always loses its triggers and its counter.
 import type { Executor } from '../contract/driver.js';
+import { withSetting } from '../contract/testing.js';
 import { runAll, select } from '../schema-sql.js';
 import { identifier, literal } from './quoting.js';
 import { rebuild } from './rebuild.js';
@@ -30,10 +31,6 @@ export async function redefineTable(
     table,
   );
   const namesOf = (wanted: string): string[] => attached.filter(({ type }) => type === wanted).map(({ name }) => name);
-  await runAll(
-    db,
-    namesOf('index').map((name) => `drop index ${identifier(name)}`),
-  );
   const after = parseTable(createTable);
   let dropped: ColumnText[] = [];
   // A dropped column only loses its constraints here. SQLite's own statement then checks that no trigger needs it.
@@ -42,7 +39,9 @@ export async function redefineTable(
     return { ...after, columns: [...after.columns, ...dropped.map(withOnlyType)] };
   });
   const drops = dropped.map(({ name }) => `alter table ${identifier(table)} drop column ${identifier(name)}`);
-  await runAll(db, [...drops, ...createIndexes]);
+  // knex changes indexes only to take dropped columns out of them.
+  const dropIndexes = namesOf('index').map((name) => `drop index ${identifier(name)}`);
+  if (drops.length > 0) await runAll(db, [...dropIndexes, ...drops, ...createIndexes]);
   return namesOf('trigger');
 }
 
@@ -68,7 +67,10 @@ export async function dropKeepingChildren(db: Executor, table: string): Promise<
   const others = `select type, name, sql from sqlite_schema
     where sql is not null and tbl_name collate nocase not in (?, ${literal(DROPPED_TABLE)})`;
   const before = await select<SchemaRow>(db, others, table);
-  await runAll(db, [`alter table ${identifier(table)} rename to ${identifier(DROPPED_TABLE)}`]);
+  // Without this pragma, a rename fails if any trigger or view refers to a table that has been dropped.
+  await withSetting(db, ['pragma legacy_alter_table = on', 'pragma legacy_alter_table = off'], () =>
+    runAll(db, [`alter table ${identifier(table)} rename to ${identifier(DROPPED_TABLE)}`]),
+  );
   const after = new Set((await select<SchemaRow>(db, others, table)).map(({ sql }) => sql));
   await db.execute({ sql: 'pragma writable_schema = on', editsCatalogue: true });
   try {
