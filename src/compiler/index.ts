@@ -2,7 +2,7 @@ export { classId, isSameClass, type ClassId } from './class-id.js';
 export { compilerVersion } from './compiler-version.js';
 export { activeConditions } from './conditions.js';
 export { ImportResolver } from './import-resolver.js';
-export { importModule, importScript, runModule, startCompiler } from './module-import.js';
+export { importScript, runModule, startCompiler } from './module-import.js';
 export { namesReturnedBy } from './returned-names.js';
 export { notExportedError, Scanner, type ClassKind, type DeferredClass } from './scanner.js';
 

@@ -33,6 +33,7 @@ const PACKAGES = [
   'koa-compress',
   'koa-passport',
   'koa-session',
+  'knex',
   'objection',
   'passport-local',
 ];
