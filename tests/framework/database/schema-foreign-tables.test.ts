@@ -80,7 +80,8 @@ describeEngines((engine) => {
   });
 
   test('a check stays through a rename with change(), and its emoji are read as they are', async () => {
-    await run("create table t (a int check (a > 0), s varchar(9) check (s in ('é', '😀')))");
+    const charset = engine === 'mysql' ? 'charset utf8mb4' : '';
+    await run(`create table t (a int check (a > 0), s varchar(9) check (s in ('é', '😀'))) ${charset}`);
     await alter((table) => [
       table.renameColumn('a', 'z'),
       table.bigInteger('z').change(),
