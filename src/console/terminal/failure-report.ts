@@ -11,8 +11,8 @@ export class UsageError extends PhenomineError {
 
 /** Ctrl+C or Ctrl+D at a question. Exit status 130, as when Ctrl+C ends a process. */
 export class Cancelled extends PhenomineError {
-  constructor() {
-    super('E_CANCELLED', 'The question was not answered, so the command stopped.');
+  constructor(summary: string = 'The question was not answered, so the command stopped.') {
+    super('E_CANCELLED', summary);
   }
 }
 

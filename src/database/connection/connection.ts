@@ -103,7 +103,7 @@ export class Connection implements Executor {
   }
 
   get columnCache(): ColumnCache {
-    return this.shared.columnCache;
+    return (this.#redirected ?? this).shared.columnCache;
   }
 
   /** The session that a statement sent now would join. */
@@ -132,8 +132,13 @@ export class Connection implements Executor {
 
   /** Returns a connection with the same name but its own pool, whose handles come from `open`. The caller closes it. */
   withOwnPool(open: DriverDialect['open']): Connection {
-    const dialect = { ...this.dialect, driver: { ...this.dialect.driver, open } };
-    const shared = createSharedState(this.shared.cutoff, this.shared.listeners, this.shared);
+    return this.withDriver({ open }, this.shared.cutoff);
+  }
+
+  /** Like `withOwnPool`, for any part of the driver. Its running statements are cancelled when `cutoff` aborts. */
+  withDriver(overrides: Partial<DriverDialect>, cutoff: AbortSignal): Connection {
+    const dialect = { ...this.dialect, driver: { ...this.dialect.driver, ...overrides } };
+    const shared = createSharedState(cutoff, this.shared.listeners, this.shared);
     return new Connection(this.target, dialect, this.context, shared);
   }
 
@@ -240,12 +245,20 @@ export class Connection implements Executor {
     await this.shared.pool?.close();
   }
 
+  /** The connection that runs this one's statements, inside `Connections.redirecting()`. */
+  get #redirected(): Connection | undefined {
+    const other = this.context.getStore()?.redirect?.(this);
+    return other?.shared === this.shared ? undefined : other;
+  }
+
   #limited(statement: Statement): Statement {
     return this.timeout === undefined ? statement : { ...statement, timeout: this.timeout };
   }
 
   /** Every statement passes through here, those of `DB.knex()` included. knex raises its own events. */
   #send(handle: unknown, statement: Statement, isFromKnex: boolean = false): Promise<Result> {
+    const other = this.#redirected;
+    if (other) return other.#send(handle, statement, isFromKnex);
     const { driver, transactions } = this.dialect;
     const send = (sent: Statement = statement): Promise<Result> => {
       const knex = isFromKnex && sent === statement ? undefined : this.#eventKnex;
@@ -272,6 +285,8 @@ export class Connection implements Executor {
   }
 
   #openStream(handle: unknown, statement: Statement, knex?: RoutedKnex, release?: () => void): OpenStream {
+    const other = this.#redirected;
+    if (other) return other.#openStream(handle, statement, knex, release);
     const end = this.shared.listeners.start(this.name, handle, statement, knex);
     const stream = new OpenStream(this.dialect.driver.stream(handle, statement)[Symbol.asyncIterator](), {
       watch: (step) => this.#watchResult(handle, statement, step),
@@ -290,7 +305,7 @@ export class Connection implements Executor {
    */
   #lease(toWrite: boolean = false): Promise<Lease> {
     const session = this.current;
-    return session ? this.#leaseFrom(session) : this.#openPool().lease(toWrite);
+    return session ? this.#leaseFrom(session) : (this.#redirected ?? this).#openPool().lease(toWrite);
   }
 
   async #leaseFrom(session: ConnectionSession): Promise<Lease> {

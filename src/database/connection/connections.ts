@@ -100,6 +100,14 @@ export class Connections {
     return this.#context.run({ ...this.#context.getStore(), replace }, work);
   }
 
+  /**
+   * Like `withReplacements`, and also for connections that were obtained earlier, so that no statement of `work` reaches
+   * the original. Query listeners hear nothing.
+   */
+  redirecting<T>(redirect: (connection: Connection) => Connection, work: () => T): T {
+    return this.#context.run({ replace: redirect, redirect, isQueryListenerOff: true }, work);
+  }
+
   /** Runs code that joins no session, on any connection. */
   outsideSessions<T>(work: () => T): T {
     return this.#context.run({ ...this.#context.getStore(), sessions: new Map() }, work);
@@ -108,7 +116,8 @@ export class Connections {
   /** Runs code with an empty database context: in no session, and in no migration or seeder. */
   withEmptyContext<T>(work: () => T): T {
     // A query listener that pushes a task, for example, must still not hear its own statements.
-    return this.#context.run({ isQueryListenerOff: this.#context.getStore()?.isQueryListenerOff }, work);
+    const { isQueryListenerOff, redirect } = this.#context.getStore() ?? {};
+    return this.#context.run({ isQueryListenerOff, redirect }, work);
   }
 
   /** Whether the calling code is inside `withReplacements()`, as under `--pretend`. */

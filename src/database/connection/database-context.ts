@@ -18,6 +18,8 @@ export interface DatabaseContext {
   readonly sessions?: ReadonlyMap<string, JoinedSession>;
   readonly intercept?: Interceptor;
   readonly replace?: (connection: Connection) => Connection;
+  /** Returns the connection that runs a connection's statements, even if that one was obtained outside this context. */
+  readonly redirect?: ((connection: Connection) => Connection) | undefined;
   readonly pretending?: boolean;
   readonly isQueryListenerOff?: boolean | undefined;
 }

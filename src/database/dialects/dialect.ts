@@ -1,4 +1,5 @@
 import type { BackupDialect } from './contract/backups.js';
+import type { CheckDialect } from './contract/checks.js';
 import type { DriverDialect, TransactionDialect } from './contract/driver.js';
 import type { MaintenanceDialect } from './contract/maintenance.js';
 import type { QueryDialect } from './contract/queries.js';
@@ -33,6 +34,8 @@ export interface Dialect {
   readonly maintenance: MaintenanceDialect;
   readonly backups: BackupDialect;
   readonly testing: TestingDialect;
+  /** Loaded on demand, since only `migrate:check` needs it. */
+  loadChecks(): Promise<CheckDialect>;
 }
 
 /** The dialects, by the value of `driver` in `config/database.ts`. */
@@ -45,6 +48,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     maintenance: sqliteMaintenance,
     backups: sqliteBackups,
     testing: sqliteTesting,
+    loadChecks: async () => (await import('./sqlite/migration-checks.js')).sqliteChecks,
   },
   pgsql: {
     driver: pgsqlDriver,
@@ -54,6 +58,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     maintenance: pgsqlMaintenance,
     backups: pgsqlBackups,
     testing: pgsqlTesting,
+    loadChecks: async () => (await import('./pgsql/migration-checks.js')).pgsqlChecks,
   },
   mysql: {
     driver: mysqlDriver,
@@ -63,5 +68,6 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     maintenance: mysqlMaintenance,
     backups: mysqlBackups,
     testing: mysqlTesting,
+    loadChecks: async () => (await import('./mysql/migration-checks.js')).mysqlChecks,
   },
 };

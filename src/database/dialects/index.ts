@@ -1,4 +1,5 @@
 export type { BackupJob } from './contract/backups.js';
+export type { CheckDialect, Definition, Runner, SchemaObject, Snapshot, TableChange } from './contract/checks.js';
 export type { DriverDialect, Executor, FailureKind, Result, Row, Statement, Target } from './contract/driver.js';
 export type { DryRunTarget } from './contract/maintenance.js';
 export type {
@@ -39,7 +40,9 @@ export { isIndex } from './json-paths.js';
 export { decodeStoredJson, encodeJson, JsonNumber } from './json-values.js';
 export { loadKnex, routedKnex, type RoutedKnex } from './knex/client.js';
 export { copyKnex, type KnexCondition, type WriteParts } from './knex/copy.js';
-export { besideTable, definedColumns, quoteTable, splitName } from './schema-sql.js';
 export { migrationKnex } from './knex/migration-knex.js';
+export { besideTable, definedColumns, quoteTable, splitName } from './schema-sql.js';
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';
 export { isNoResponseError } from './server-socket.js';
+export { outlineOf, type Outline } from './sql-outline.js';
+export { isWidening } from './type-widening.js';

@@ -72,6 +72,11 @@ export class Migrator {
     );
   }
 
+  /** Returns the applied migrations in the order that they ran, then the pending ones. It takes no lock. */
+  async entries(selection: Selection): Promise<MigrationEntry[]> {
+    return this.historyIndex.entries(await this.historyIndex.connectionsWithHistory(selection), selection);
+  }
+
   async status(selection: Selection): Promise<StatusRow[]> {
     const entries = await this.historyIndex.entries(
       await this.historyIndex.connectionsWithHistory(selection),

@@ -1,2 +1,2 @@
-export { claimTestDatabases } from './test-databases.js';
+export { claimDatabase, claimTestDatabases } from './test-databases.js';
 export { TestTables } from './test-tables.js';

@@ -57,9 +57,9 @@ async function claimFile(_connection: Connection, defer: Defer): Promise<string>
   return join(folder, 'test.sqlite');
 }
 
-/** Claims the first of `shop_test_phenomine_1`, `_2`, … that is free. A leftover from a killed run is recreated. */
+/** Claims a database such as `shop_test_phenomine_1`. */
 async function claimOnServer(connection: Connection, defer: Defer): Promise<string> {
-  const { name, target, dialect } = connection;
+  const { name, target } = connection;
   const { database } = serverAddress(target);
   if (!TEST_DATABASE_NAME.test(database)) {
     const summary = `The connection "${name}" leads to ${connection.location}, which is not marked for tests.`;
@@ -67,13 +67,31 @@ async function claimOnServer(connection: Connection, defer: Defer): Promise<stri
       remedy: `It was not opened. In .env.testing, name a database with the word "test" in it, such as ${database}_test; it need not exist. A variable of the real environment beats that file.`,
     });
   }
+  const stem = Buffer.byteLength(database) > MAX_STEM_BYTES ? `test_${digest(database).slice(0, 16)}` : database;
+  return claimDatabase(connection, { stem, options: '' }, defer, (own, cause) => {
+    return new PhenomineError('E_TEST_DATABASE', `The connection "${name}" cannot make ${own}: ${messageOf(cause)}`, {
+      remedy: `Each running test file has a database of its own. Let this user create and drop those named ${stem}_phenomine_*.`,
+      cause,
+    });
+  });
+}
+
+/**
+ * Creates the first of `<stem>_phenomine_1`, `_2`, … that is free, with `options` after its name, and returns that name.
+ * A leftover from a killed run is recreated. The deferred functions must be called in reverse order.
+ */
+export async function claimDatabase(
+  { target, dialect }: Connection,
+  { stem, options }: { readonly stem: string; readonly options: string },
+  defer: Defer,
+  failure: (database: string, cause: unknown) => Error,
+): Promise<string> {
   const server = dialect.testing.server!;
   const maintenanceTarget: Target = { ...target, settings: withDatabase(target.settings, server.maintenanceDatabase) };
-  // This handle stays open while the application runs, because the reservation ends when it closes.
+  // This handle stays open while the database is in use, because the reservation ends when it closes.
   const db = await openUnpooled(maintenanceTarget, dialect, TIME_LIMIT_MS);
   defer(() => db.close());
 
-  const stem = Buffer.byteLength(database) > MAX_STEM_BYTES ? `test_${digest(database).slice(0, 16)}` : database;
   let number = 1;
   while (!(await server.reserve(db, `${stem}_phenomine_${number}`))) number++;
   const own = `${stem}_phenomine_${number}`;
@@ -81,13 +99,9 @@ async function claimOnServer(connection: Connection, defer: Defer): Promise<stri
   const drop = (): Promise<unknown> => db.execute({ sql: `drop database if exists ${quoted} ${server.dropOptions}` });
   try {
     await drop();
-    await db.execute({ sql: `create database ${quoted}` });
+    await db.execute({ sql: `create database ${quoted} ${options}` });
   } catch (error) {
-    const { cause } = error as PhenomineError;
-    throw new PhenomineError('E_TEST_DATABASE', `The connection "${name}" cannot make ${own}: ${messageOf(cause)}`, {
-      remedy: `Each running test file has a database of its own. Let this user create and drop those named ${stem}_phenomine_*.`,
-      cause,
-    });
+    throw failure(own, (error as PhenomineError).cause);
   }
   defer(drop);
   return own;

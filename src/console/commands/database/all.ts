@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Cli } from '../../runtime/cli.js';
+import { addCheckCommand } from './migrate-check.js';
 import { addMakeMigrationCommand } from './migrate-make.js';
 import { addMigrateCommands } from './migrate.js';
 import { addSeedCommands } from './seed.js';
@@ -8,5 +9,6 @@ import { addSeedCommands } from './seed.js';
 export function addDatabaseCommands(program: Command, cli: Cli): void {
   addMakeMigrationCommand(program, cli);
   addMigrateCommands(program, cli);
+  addCheckCommand(program, cli);
   addSeedCommands(program, cli);
 }

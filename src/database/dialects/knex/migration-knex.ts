@@ -50,7 +50,7 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
   const root = { _lastChild: Promise.resolve(), isCompleted: () => false };
   let lastSchemaChange: Promise<unknown> = Promise.resolve();
   const handle = {};
-  const database = driver.server && serverAddress(target).database;
+  const database = driver.server && (driver.databaseName?.(target) ?? serverAddress(target).database);
 
   class Client extends (stock.constructor as new () => StockClient) {
     async acquireConnection(): Promise<object> {

@@ -1,0 +1,42 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Container } from '../../container/index.js';
+import { connectionsOf } from '../connection/index.js';
+import { Migrator } from '../migrations/index.js';
+import { isSelected, type Selection } from '../runner/index.js';
+import { internalTablesOf } from './drift.js';
+import type { Finding } from './findings.js';
+import { MigrationCheck } from './migration-check.js';
+import { readRealDatabases } from './real-databases.js';
+import { Rehearsal } from './rehearsal.js';
+import { Report } from './report.js';
+
+const GRACE_MS = 2000;
+
+interface CheckOptions extends Selection {
+  readonly notice: (text: string) => void;
+  /** When it rejects, the check removes its databases and rejects with the same reason. */
+  readonly interrupted: Promise<never>;
+}
+
+/** Implements `migrate:check`. `count` is the number of migrations that it covers. */
+export async function checkMigrations(
+  container: Container,
+  options: CheckOptions,
+): Promise<{ findings: Finding[]; count: number }> {
+  const connections = connectionsOf(container);
+  const rehearsal = new Rehearsal(connections);
+  const report = new Report(options.notice);
+  const reading = readRealDatabases(connections, await Migrator.load(container, () => {}), options);
+  const check = async (): Promise<number> => {
+    const { entries, databases } = await reading;
+    await new MigrationCheck(rehearsal, report, databases, options, internalTablesOf(container)).run(entries);
+    return entries.filter((entry) => entry.file && isSelected(entry, options)).length;
+  };
+  try {
+    return { count: await Promise.race([check(), options.interrupted]), findings: report.findings };
+  } finally {
+    await rehearsal.close();
+    // Reading removes its copy of a SQLite file when it ends, but on a server it may be waiting for a lock.
+    await Promise.race([Promise.allSettled([reading]), sleep(GRACE_MS, undefined, { ref: false })]);
+  }
+}

@@ -1,0 +1,2 @@
+export type { Finding } from './findings.js';
+export { checkMigrations } from './check-migrations.js';

@@ -1,0 +1,178 @@
+// On scratch databases, each migration runs up, down and up again: first those that have
+// run, whose result is compared with the real schema, and then the pending ones, whose steps are examined.
+import { PhenomineError } from '../../support/index.js';
+import { ConnectionError } from '../connection/index.js';
+import type { SchemaObject } from '../dialects/index.js';
+import { statusOf, type MigrationEntry, type MigrationFile } from '../migrations/index.js';
+import { isSelected, type Selection } from '../runner/index.js';
+import { compare, describeObject, isRelation } from './differences.js';
+import { SchemaHistory } from './drift.js';
+import type { RealDatabase } from './real-databases.js';
+import type { Rehearsal, Snapshots } from './rehearsal.js';
+import { causeOf, type Report } from './report.js';
+import { RiskFinder } from './risk-finder.js';
+import { databaseOf } from './scratch-databases.js';
+
+/** Returns an error that a migration caused, and throws any other again. */
+function migrationError(error: unknown): unknown {
+  const isOwn = error instanceof PhenomineError && error.code === 'E_MIGRATION_FAILED';
+  if (isOwn && !(error.cause instanceof ConnectionError)) return error;
+  throw error;
+}
+
+const objectsIn = (snapshots: Snapshots, database: string): readonly SchemaObject[] =>
+  snapshots.get(database)?.objects ?? [];
+
+export class MigrationCheck {
+  readonly #histories = new Map<string, SchemaHistory>();
+  #current: Snapshots = new Map();
+  /** Set when a migration that has run could not be repeated in full, so that the real schema may rightly have more. */
+  #isIncomplete = false;
+
+  constructor(
+    private readonly rehearsal: Rehearsal,
+    private readonly report: Report,
+    private readonly databases: ReadonlyMap<string, RealDatabase>,
+    private readonly selection: Selection,
+    private readonly isInternal: (table: string) => boolean,
+  ) {}
+
+  async run(entries: readonly MigrationEntry[]): Promise<void> {
+    for (const connection of new Set(entries.map((entry) => entry.connection)))
+      await this.rehearsal.createHistory(connection);
+    const empty = await this.rehearsal.snapshots();
+    this.#current = empty;
+    for (const [database, { objects, knexTables }] of this.databases) {
+      const history = new SchemaHistory(objects, (table) => this.isInternal(table) || knexTables.includes(table));
+      for (const { table } of objectsIn(this.#current, database)) history.unmanaged.add(table);
+      this.#histories.set(database, history);
+    }
+
+    const ran = entries.filter(({ row }) => row);
+    for (const entry of ran) if (!(await this.#repeat(entry))) return;
+    if (!ran.some((entry) => statusOf(entry) === 'missing')) this.#checkDrift();
+
+    if (ran.length === entries.length) return;
+    for (const database of this.databases.keys()) await this.#copyTables(database, () => true);
+    const finder = new RiskFinder(empty, this.#current);
+    for (const { row, file } of entries) if (!row && !(await this.#examine(file!, finder))) return;
+  }
+
+  /** Repeats a migration that has run. Returns whether the check can go on. */
+  async #repeat(entry: MigrationEntry): Promise<boolean> {
+    const { file, name, connection } = entry;
+    const status = statusOf(entry);
+    if (status === 'missing') this.report.missing(connection.name, name);
+    if (status === 'modified') this.report.notice(`${name} was modified after it ran, and is checked as it is now.`);
+    if (!file) {
+      this.#isIncomplete = true;
+      return true;
+    }
+    const database = databaseOf(connection);
+    const history = this.#histories.get(database)!;
+    for (;;) {
+      const error = await this.rehearsal.up(file).then(() => undefined, migrationError);
+      if (error === undefined) break;
+      const isNamed = (table: string): boolean =>
+        causeOf(error)
+          .split(/[\s"'`.,:()]+/)
+          .includes(table.split('.').at(-1)!);
+      if (!history.isShared && !this.#isIncomplete) return this.#stop(file, error, true);
+      // The migration may need another application's table.
+      await this.rehearsal.restore();
+      if (await this.#copyTables(database, isNamed)) continue;
+      if (![...history.unmanaged].some(isNamed)) return this.#stop(file, error, true);
+      this.report.notice(`${name} is not checked, since it changes a table that no migration makes.`);
+      this.#isIncomplete = true;
+      return true;
+    }
+    const before = this.#current;
+    this.#isIncomplete ||= this.rehearsal.withheld.length > 0;
+    await this.#checkDown(file);
+    for (const [key, each] of this.#histories) each.record(file, objectsIn(before, key), objectsIn(this.#current, key));
+    return true;
+  }
+
+  /** Finds the risks of a pending migration. Returns whether the check can go on. */
+  async #examine(file: MigrationFile, finder: RiskFinder): Promise<boolean> {
+    try {
+      // Recording is slow, and on a new database it could find nothing.
+      const steps = finder.isAnythingLive
+        ? await this.rehearsal.recordUp(file, this.#current)
+        : await this.rehearsal.up(file).then(() => []);
+      this.report.risks(file, await finder.risksOf(file, steps, this.rehearsal.withheld.splice(0)));
+    } catch (error) {
+      return this.#stop(file, migrationError(error), false);
+    }
+    await this.#checkDown(file);
+    return true;
+  }
+
+  /** Call it after `up`. It leaves the migration applied. */
+  async #checkDown(file: MigrationFile): Promise<void> {
+    const { rehearsal, report } = this;
+    const known = report.findings.length;
+    rehearsal.keep(file);
+    this.#noticeWithheld(file);
+    if (file.instance.down && isSelected(file, this.selection)) {
+      await rehearsal.down(file).catch((error: unknown) => report.downThrew(file, migrationError(error)));
+      this.#noticeWithheld(file);
+      for (const [database, { objects }] of report.findings.length === known ? await rehearsal.snapshots() : []) {
+        const differences = compare(objectsIn(this.#current, database), objects);
+        report.wrongDown(
+          file,
+          differences.filter(
+            ({ object, type }) => type !== 'extra' || !this.isInternal(object.table) || !isRelation(object),
+          ),
+        );
+      }
+      if (report.findings.length === known)
+        await rehearsal.up(file).catch((error: unknown) => report.upThrewAgain(file, migrationError(error)));
+      if (report.findings.length > known) await rehearsal.restore();
+      rehearsal.withheld.length = 0;
+    }
+    this.#current = await rehearsal.snapshots();
+  }
+
+  #checkDrift(): void {
+    for (const [database, history] of this.#histories) {
+      const { name } = this.databases.get(database)!.connection;
+      const skipped: string[] = [];
+      for (const difference of history.differences(objectsIn(this.#current, database))) {
+        const { object, type } = difference;
+        const isWanted =
+          this.selection.module === undefined ||
+          history.migrationsOf(object).some((file) => isSelected(file, this.selection));
+        if (!isWanted) continue;
+        const mayBelongToOthers = history.isUnknown(object) && (history.isShared || history.isEmpty);
+        if (type === 'extra' && (mayBelongToOthers || this.#isIncomplete)) skipped.push(describeObject(object));
+        else this.report.drift(name, difference, history.sourceOf(object));
+      }
+      this.report.notCompared(name, skipped);
+    }
+  }
+
+  /** Copies the real tables that `choose` picks and the scratch database lacks. Returns whether there were any. */
+  async #copyTables(database: string, choose: (table: string) => boolean): Promise<boolean> {
+    const { connection, definitions } = this.databases.get(database)!;
+    const { unmanaged } = this.#histories.get(database)!;
+    const present = new Set([...unmanaged, ...objectsIn(this.#current, database).map(({ table }) => table)]);
+    const chosen = definitions.filter(({ table }) => !present.has(table) && choose(table));
+    if (chosen.length === 0) return false;
+    for (const { table } of chosen) unmanaged.add(table);
+    await this.rehearsal.copyTables(connection, chosen);
+    this.#current = await this.rehearsal.snapshots();
+    return true;
+  }
+
+  #stop(file: MigrationFile, error: unknown, hasRun: boolean): false {
+    this.#noticeWithheld(file);
+    this.report.upThrew(file, error, hasRun);
+    return false;
+  }
+
+  #noticeWithheld({ name }: MigrationFile): void {
+    for (const { sql } of this.rehearsal.withheld.splice(0))
+      this.report.notice(`A statement of ${name} was not run, since it may reach beyond the scratch database: ${sql}`);
+  }
+}
