@@ -1,7 +1,7 @@
 import { createsTable, migration } from '../../support/database.js';
 import { describeEngines } from '../../support/engines.js';
 import { alter, check, migratedApp, oneWay, raw, SHOP } from '../../support/migration-checks.js';
-import { appOn } from '../../support/migrations.js';
+import { appOn, create } from '../../support/migrations.js';
 
 const change = (column) => alter(`table.${column}.change()`);
 const ownerKey = "table.foreign('owner_id').references('id').on('owners')";
@@ -166,6 +166,20 @@ describeEngines((engine) => {
     expect((await check((await appWith(2)).root)).messages).toEqual([]);
   }, 60_000);
 });
+
+describeEngines(
+  (engine) => {
+    test('long checks that differ only at their ends are told apart', async () => {
+      const add = (last) => raw(`alter table a add check (name not in ('${'x'.repeat(80)}', '${last}'))`);
+      const { root } = await appOn(engine, {
+        '1_a': oneWay([create('a'), add('one')], "acknowledged = 'it is the first';"),
+        '2_b': migration(add('two'), ''),
+      });
+      expect((await check(root)).messages).toEqual([expect.stringMatching(/'two'.* should not be there/)]);
+    });
+  },
+  ['pgsql'],
+);
 
 test('a faulty down() is found after it has run too, and cannot be acknowledged', async () => {
   const faulty = migration(alter("table.integer('n').nullable()", 'a'), '', "acknowledged = 'trust me';");

@@ -50,7 +50,7 @@ const OBJECTS = [
 
   // The server names a check that was given no name, and the framework names an enum's.
   `select case contype when 'c' then 'check' else 'foreign key' end as kind, label as table,
-    case when conname ~ '_(check|enum_?)\\d*$' then definition else conname end as name, c.oid as storage, definition,
+    case when conname ~ '_(check|enum_?)\\d*$' then definition else conname::text end as name, c.oid as storage, definition,
     conname as stored_name, nullif(convalidated, true) as valid, obj_description(c.oid, 'pg_constraint') as comment
   from ${RELATIONS} join pg_constraint c on conrelid = r.oid and contype in ('c', 'f') and conparentid = 0,
     regexp_replace(${stable('pg_get_constraintdef(c.oid, true)')}, ' NOT VALID$', '') definition`,
