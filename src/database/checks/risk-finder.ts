@@ -48,7 +48,7 @@ export class RiskFinder {
       risks.push(...found.map((risk) => ({ ...risk, origin: originOf(step.callSite) })));
     }
     risks.push(...withheld.map(({ sql, callSite }) => ({ ...RISKS.unchecked(sql), origin: originOf(callSite) })));
-    return file.instance.down ? risks : [...risks, { ...RISKS.irreversible(), origin: file.origin }];
+    return file.instance.down ? risks : [...risks, { ...RISKS.irreversible(), origin: originOfMethod(file, 'up') }];
   }
 }
 

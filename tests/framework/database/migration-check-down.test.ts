@@ -190,5 +190,5 @@ test('a faulty down() is found after it has run too, and cannot be acknowledged'
 test('the lack of down() is a risk of a pending migration only', async () => {
   const pending = { '2_b': oneWay(''), '3_c': oneWay('', "acknowledged = 'only data';") };
   const { root } = await migratedApp('sqlite', { '1_a': oneWay('') }, pending);
-  expect((await check(root)).findings).toMatchObject([{ kind: 'irreversible', migration: '2_b' }]);
+  expect((await check(root)).findings).toMatchObject([{ kind: 'irreversible', migration: '2_b', line: 4 }]);
 });
