@@ -124,7 +124,7 @@ export const RISKS = {
     kind: 'update-rows',
     message: isLocked
       ? `This updates "${table}" while an earlier step of this migration has the table locked, so writers wait for both.`
-      : `This updates every row of "${table}" at once, and blocks their writers until it commits.`,
+      : `This can update every row of "${table}" at once, and blocks their writers until it commits.`,
     steps: [
       'Move the update to a migration of its own, with `transaction = false`.',
       `Update a few thousand rows at a time, as in DB.table('${table}').whereIn('id', ids).update(values).`,

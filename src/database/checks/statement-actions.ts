@@ -4,7 +4,7 @@ import type { Outline } from '../dialects/index.js';
 
 export type Action =
   | { readonly type: 'alter' | 'drop-table' | 'delete-rows'; readonly table: string }
-  | { readonly type: 'update-rows'; readonly table: string; readonly hasCondition: boolean }
+  | { readonly type: 'update-rows'; readonly table: string; readonly isPartial: boolean }
   | { readonly type: 'rename-table'; readonly table: string; readonly to: string }
   | { readonly type: 'drop-column'; readonly table: string; readonly column: string }
   | { readonly type: 'rename-column'; readonly table: string; readonly column: string; readonly to: string };
@@ -66,17 +66,18 @@ export function actionsOf({ text, quoted }: Outline): Action[] {
     for (const table of tables(DROP_TABLES)) actions.push({ type: 'drop-table', table });
     for (const table of tables(DELETE)) actions.push({ type: 'delete-rows', table });
     for (const [, table, rest] of all(UPDATE))
-      actions.push({
-        type: 'update-rows',
-        table: unquote(table),
-        hasCondition: /\b(where|limit)\b/.test(withoutGroups(rest!)),
-      });
+      actions.push({ type: 'update-rows', table: unquote(table), isPartial: isPartial(rest!) });
     return actions;
   });
 }
 
+/** `where title is null` is how a new column is filled, and then it matches every row. */
+function isPartial(clauses: string): boolean {
+  return /\blimit\b|\bwhere (?!\S+ is null$)/.test(withoutGroups(clauses));
+}
+
 /** Removes what is in parentheses, such as a subquery with its own WHERE. */
 function withoutGroups(text: string): string {
-  const shorter = text.replace(/\([^()]*\)/g, '');
+  const shorter = text.replace(/\([^()]*\)/g, '_');
   return shorter === text ? text : withoutGroups(shorter);
 }

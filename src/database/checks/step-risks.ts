@@ -70,7 +70,7 @@ function follow(
     case 'delete-rows':
       return RISKS.deleteRows(name);
     case 'update-rows':
-      return locked.includes(name) || !action.hasCondition ? RISKS.updateRows(name, locked.includes(name)) : undefined;
+      return locked.includes(name) || !action.isPartial ? RISKS.updateRows(name, locked.includes(name)) : undefined;
     case 'drop-table':
       tables.delete(name);
       return RISKS.dropTable(name);

@@ -70,6 +70,8 @@ describeEngines((engine) => {
         [change("bigInteger('stock').default(0)"), 'rewrite-table'],
         [change("string('note', 150).nullable()"), on({ sqlite: 'rewrite-table' })],
         [raw('update items set stock = (select max(id) from owners where id > 1)'), 'update-rows'],
+        ["await DB.table('items').whereNull('note').update({ note: '' });", 'update-rows'],
+        ["await DB.table('items').whereNull('note').where('id', '<', 2000).update({ note: '' });"],
         ...on({
           sqlite: [],
           pgsql: [
