@@ -105,6 +105,12 @@ export const RISKS = {
     steps: safeSteps ?? ['Correct the rows that break it, and deploy code that keeps to it.', QUIET_TIME],
   }),
 
+  verifyRows: (constraint: SchemaObject, safeSteps: readonly string[] = [QUIET_TIME]): Risk => ({
+    kind: 'add-constraint',
+    message: `Adding ${describeObject(constraint)} blocks writers while every row is verified.`,
+    steps: safeSteps,
+  }),
+
   validateUnderLock: (constraint: SchemaObject): Risk => ({
     kind: 'add-constraint',
     message: `Validating ${describeObject(constraint)} blocks writers, because an earlier step of this migration has locked the table.`,

@@ -1,5 +1,5 @@
 import { originInStack, type Origin } from '../../support/index.js';
-import type { SchemaObject } from '../dialects/index.js';
+import { hasAllStrings, type SchemaObject } from '../dialects/index.js';
 import type { MigrationFile } from '../migrations/index.js';
 import { originOfMethod } from './call-sites.js';
 import { keyOf } from './differences.js';
@@ -54,11 +54,10 @@ export class RiskFinder {
 
 /** A view, say, is changed by dropping it and making it again, so the migration's `last` step must lack it too. */
 function lossOf(object: SchemaObject, step: Step, last: Step): Risk[] {
-  const valuesOf = ({ traits }: SchemaObject): string[] => traits['values']?.split(', ') ?? [];
   const find = (objects: readonly SchemaObject[]): SchemaObject | undefined =>
-    objects.find((each) => each.kind === object.kind && keyOf(each) === keyOf(object));
+    objects.find((each) => keyOf(each) === keyOf(object));
   const isWhole = (found: SchemaObject | undefined): boolean =>
-    found !== undefined && valuesOf(object).every((value) => valuesOf(found).includes(value));
+    found !== undefined && hasAllStrings(found.traits['values'] ?? '', object.traits['values'] ?? '');
   const [next, final] = [step, last].map(({ statements }) => find(statements.at(-1)!.after.objects));
   if (!isWhole(find(step.before.objects)) || isWhole(next) || isWhole(final)) return [];
   return [final ? RISKS.dropValue(object) : RISKS.dropObject(object)];

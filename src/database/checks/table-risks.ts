@@ -1,5 +1,11 @@
 // Compares a table that has rows before and after a step.
-import { isWidening, type CheckDialect, type SchemaObject, type TableChange } from '../dialects/index.js';
+import {
+  hasAllStrings,
+  isWidening,
+  type CheckDialect,
+  type SchemaObject,
+  type TableChange,
+} from '../dialects/index.js';
 import type { Risk } from './findings.js';
 import { RISKS } from './risk-advice.js';
 import type { Step } from './step-recorder.js';
@@ -26,6 +32,12 @@ interface Context {
 interface Change extends TableChange, Context {
   readonly table: TrackedTable;
 }
+
+/** Matches `check (state in ('a', 'b'))` as each engine spells it. */
+const LISTED_COLUMN =
+  /^check \(+([^\s:]+)(?:::text)? (?:in \(|= any \(array\[|= )(?:'(?:[^']|'')*'(?:::[a-z ]+)?,? ?)+[\])]+$/i;
+
+const definitionOf = ({ name, traits }: SchemaObject): string => traits['definition'] ?? name;
 
 export function tableRisks(name: string, table: TrackedTable, context: Context): Risk[] {
   const { before: start, statements } = context.step;
@@ -85,7 +97,7 @@ function* columnRisks(column: SchemaObject, change: Change): Generator<Risk> {
 }
 
 function* keyRisks(object: SchemaObject, change: Change): Generator<Risk> {
-  const { checks, step, table } = change;
+  const { checks, step } = change;
   const isIndex = object.kind === 'index' || object.kind === 'primary key';
   const former = formerOf(object, isIndex, change);
   if (former) {
@@ -99,12 +111,30 @@ function* keyRisks(object: SchemaObject, change: Change): Generator<Risk> {
     if (blocks) yield RISKS.addIndex(object, checks.safeSteps(object, change));
     return;
   }
-  const words = object.traits['definition']?.toLowerCase().split(/[\s(),:`"]+/) ?? [];
-  const limitsLiveColumn =
-    object.kind === 'check' &&
-    object.traits['valid'] !== 'false' &&
-    [...table.live].some((column) => words.includes(column.toLowerCase()));
-  if (blocks || limitsLiveColumn) yield RISKS.addConstraint(object, blocks, checks.safeSteps(object, change));
+  const safeSteps = checks.safeSteps(object, change);
+  const isVerified = blocks || (object.kind === 'check' && object.traits['valid'] !== 'false');
+  if (isVerified && canRefuseRows(object, change)) yield RISKS.addConstraint(object, blocks, safeSteps);
+  else if (blocks) yield RISKS.verifyRows(object, safeSteps);
+}
+
+/** Whether the rows that exist may break a new check or foreign key. */
+function canRefuseRows(constraint: SchemaObject, { before, after, table }: Change): boolean {
+  const definition = definitionOf(constraint);
+  if (before.some((old) => old.kind === 'check' && listsMore(definition, definitionOf(old)))) return false;
+  const words = definition
+    .toLowerCase()
+    .split(' references ')[0]!
+    .split(/[\s(),:`"]+/);
+  // A default gives every row a value, which may have no parent.
+  const hasValues = ({ name, traits }: SchemaObject): boolean =>
+    table.formerNames.has(name) || (constraint.kind === 'foreign key' && 'default' in traits);
+  return after.some((each) => each.kind === 'column' && words.includes(each.name.toLowerCase()) && hasValues(each));
+}
+
+/** Whether both checks list the values of one column, as an enum's does, and the first has all those of the second. */
+function listsMore(definition: string, former: string): boolean {
+  const [column, formerColumn] = [definition, former].map((text) => LISTED_COLUMN.exec(text)?.[1]);
+  return column !== undefined && column === formerColumn && hasAllStrings(definition, former);
 }
 
 /** Returns what a key, an index or a check was before the step, unless the step added it. */
@@ -116,7 +146,6 @@ function formerOf(object: SchemaObject, isIndex: boolean, change: Change): Schem
     return sameFamily.find(({ storage }) => storage === object.storage);
   }
   const candidates = before.filter(({ kind }) => kind === object.kind);
-  const definitionOf = ({ name, traits }: SchemaObject): string => traits['definition'] ?? name;
   const same = candidates.find((candidate) => definitionOf(candidate) === definitionOf(object));
   // A rename changes the text of every definition that has the name in it.
   const hasGrown = after.filter(({ kind }) => kind === object.kind).length > candidates.length;

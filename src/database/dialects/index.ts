@@ -45,4 +45,4 @@ export { besideTable, definedColumns, quoteTable, splitName } from './schema-sql
 export { locateDatabase, serverAddress, withDatabase } from './server-address.js';
 export { isNoResponseError } from './server-socket.js';
 export { outlineOf, type Outline } from './sql-outline.js';
-export { isWidening } from './type-widening.js';
+export { hasAllStrings, isWidening } from './type-widening.js';

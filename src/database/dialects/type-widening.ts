@@ -40,12 +40,15 @@ function capacityOf(type: string, engine: unknown): Capacity {
   return { family: type, limits: [] };
 }
 
+/** Whether one piece of SQL has every string literal of another. */
+export function hasAllStrings(sql: string, other: string): boolean {
+  const stringsOf = (text: string): string[] => text.match(/'(?:[^']|'')*'/g) ?? [];
+  return stringsOf(other).every((value) => stringsOf(sql).includes(value));
+}
+
 /** Whether every value of one type is kept, and read as the same kind of value, in another. */
 export function isWidening(from: string, to: string, engine: unknown): boolean {
-  if (/^(enum|set)\(/.test(from) && from.slice(0, 4) === to.slice(0, 4)) {
-    const valuesOf = (type: string): string[] => type.match(/'(?:[^']|'')*'/g) ?? [];
-    return valuesOf(from).every((value) => valuesOf(to).includes(value));
-  }
+  if (/^(enum|set)\(/.test(from) && from.slice(0, 4) === to.slice(0, 4)) return hasAllStrings(to, from);
   const before = capacityOf(from, engine);
   const after = capacityOf(to, engine);
   return before.family === after.family && before.limits.every((limit, at) => limit <= after.limits[at]!);

@@ -106,6 +106,22 @@ describeEngines((engine) => {
       ["await Schema.create('parts', (table) => { table.id(); table.foreignId('item_id').constrained('items'); });"],
     ]));
 
+  test('a constraint is said to fail only where a row can break it', async () => {
+    const steps = [
+      change("enum('state', ['new', 'old', 'lost']).default('new')"),
+      alter("table.enum('size', ['s', 'm']).default('s')"),
+      alter("table.foreignId('buyer_id').nullable().constrained('owners')"),
+      change("enum('state', ['new', 'lost', 'found']).default('new')"),
+      alter("table.foreignId('seller_id').default(1).constrained('owners')"),
+      makerKey,
+    ];
+    const { findings } = await check((await migratedApp(engine, { '1_shop': SHOP }, { '2_a': oneWay(steps) })).root);
+    expect(findings.filter(({ message }) => message.includes('fails if')).map(({ line }) => line)).toEqual([8, 9, 10]);
+    expect(findings.some(({ steps: [first] }) => first.startsWith('Add the column as a string'))).toBe(
+      engine === 'pgsql',
+    );
+  });
+
   test('a table that an earlier pending migration creates has no risks', async () => {
     const steps = [
       alter("table.index('name'); table.integer('size')", 'fresh'),

@@ -30,8 +30,11 @@ export function safeSteps(object: SchemaObject, { before, after }: TableChange):
       .filter((old) => !after.some(({ storage }) => storage === old.storage))
       .map((old) => `drop constraint ${quoteName(old.storedName)}, `);
     const constraint = quoteName(storedName);
+    const isNewEnum = after.some(
+      (column) => storedName.endsWith(`_${column.name}_enum`) && !before.some((old) => old.name === column.name),
+    );
     return [
-      `Instead, add it for new rows only: ${alter(`${drops.join('')}add constraint ${constraint} ${definition} not valid`)}`,
+      `${isNewEnum ? 'Add the column as a string(). Then add its check' : 'Instead, add it'} for new rows only: ${alter(`${drops.join('')}add constraint ${constraint} ${definition} not valid`)}`,
       validate(constraint),
     ];
   }
