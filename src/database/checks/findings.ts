@@ -23,6 +23,8 @@ export interface Risk {
   readonly message: string;
   /** What to do, in order. */
   readonly steps: readonly string[];
+  /** Set where the only harm is that writers wait. */
+  readonly onlyBlocks?: true;
 }
 
 export interface LocatedRisk extends Risk {

@@ -7,6 +7,7 @@ import { statusOf, type MigrationEntry, type MigrationFile } from '../migrations
 import { isSelected, type Selection } from '../runner/index.js';
 import { compare, describeObject, isRelation } from './differences.js';
 import { SchemaHistory } from './drift.js';
+import type { Risk } from './findings.js';
 import type { RealDatabase } from './real-databases.js';
 import type { Rehearsal, Snapshots } from './rehearsal.js';
 import { causeOf, type Report } from './report.js';
@@ -100,7 +101,15 @@ export class MigrationCheck {
       const steps = finder.isAnythingLive
         ? await this.rehearsal.recordUp(file, this.#current)
         : await this.rehearsal.up(file).then(() => []);
-      this.report.risks(file, await finder.risksOf(file, steps, this.rehearsal.withheld.splice(0)));
+      const risks = await finder.risksOf(file, steps, this.rehearsal.withheld.splice(0));
+      const isSmall = steps.every(({ connection }) => this.databases.get(databaseOf(connection))?.isSmall ?? true);
+      const isBrief = ({ onlyBlocks }: Risk): boolean => isSmall && onlyBlocks === true;
+      if (risks.some(isBrief))
+        this.report.notice(`${file.name} blocks writers, but only for a moment in a database as small as this one.`);
+      this.report.risks(
+        file,
+        risks.filter((risk) => !isBrief(risk)),
+      );
     } catch (error) {
       return this.#stop(file, migrationError(error), false);
     }

@@ -18,6 +18,8 @@ export interface RealDatabase {
   /** The history that knex left in a project that was adopted, and its lock. */
   readonly knexTables: readonly string[];
   readonly definitions: readonly Definition[];
+  /** Whether a step that only blocks writers is over too soon to be a finding. */
+  readonly isSmall: boolean;
 }
 
 /** Reads the histories and schemas as `--pretend` does: with no lock, and on connections that cannot write. */
@@ -40,6 +42,7 @@ export async function readRealDatabases(
         objects,
         knexTables: (await knexTables(connection)).flatMap((table) => [table, `${table}_lock`]),
         definitions: await checks.definitions(connection),
+        isSmall: (await checks.isSmall?.(connection)) ?? false,
       });
     }
     return all;

@@ -95,6 +95,7 @@ export const RISKS = {
 
   addIndex: (index: SchemaObject, safeSteps: readonly string[] = [QUIET_TIME]): Risk => ({
     kind: 'add-index',
+    onlyBlocks: true,
     message: `Building ${describeObject(index)} blocks writers until it has read every row.`,
     steps: safeSteps,
   }),
@@ -107,6 +108,7 @@ export const RISKS = {
 
   verifyRows: (constraint: SchemaObject, safeSteps: readonly string[] = [QUIET_TIME]): Risk => ({
     kind: 'add-constraint',
+    onlyBlocks: true,
     message: `Adding ${describeObject(constraint)} blocks writers while every row is verified.`,
     steps: safeSteps,
   }),
@@ -119,6 +121,7 @@ export const RISKS = {
 
   rewriteTable: (table: string): Risk => ({
     kind: 'rewrite-table',
+    onlyBlocks: true,
     message: `This step rewrites the table "${table}", and blocks writers until every row is done.`,
     steps: [
       `To give a column a new type or computed values, add a plain nullable column instead, and fill it ${FILL_IN_BATCHES}.`,
@@ -128,6 +131,7 @@ export const RISKS = {
 
   updateRows: (table: string, isLocked: boolean): Risk => ({
     kind: 'update-rows',
+    onlyBlocks: true,
     message: isLocked
       ? `This updates "${table}" while an earlier step of this migration has the table locked, so writers wait for both.`
       : `This can update every row of "${table}" at once, and blocks their writers until it commits.`,

@@ -68,10 +68,7 @@ describeEngines((engine) => {
       alter("table.dropIndex(['note'])"),
       'transaction = false;',
     );
-    const { findings } = await check((await migratedApp(engine, ran, { '6_index': index })).root);
-    expect(findings.map(({ kind, message }) => (kind === 'add-index' ? kind : message))).toEqual(
-      engine === 'sqlite' ? ['add-index'] : [],
-    );
+    expect((await check((await migratedApp(engine, ran, { '6_index': index })).root)).messages).toEqual([]);
   });
 });
 

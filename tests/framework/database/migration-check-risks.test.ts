@@ -11,6 +11,9 @@ const NO_TRANSACTION = 'transaction = false;';
 
 const SPARES = oneWay([...['a', 'b', 'c', 'd', 'e', 'f'].map(create), raw('create view v as select id from owners')]);
 
+/** Makes a SQLite database large enough for a step that blocks writers to be a finding. */
+const BALLAST = 'create table phenomine_ballast as select zeroblob(11000000)';
+
 /** Checks that each line of a pending migration has the kind of risk beside it, or none. */
 async function expectRisks(engine, steps, options = '') {
   const pending = {
@@ -19,7 +22,8 @@ async function expectRisks(engine, steps, options = '') {
       options,
     ),
   };
-  const { root } = await migratedApp(engine, { '1_shop': SHOP, '2_spares': SPARES }, pending);
+  const { root, sql } = await migratedApp(engine, { '1_shop': SHOP, '2_spares': SPARES }, pending);
+  if (engine === 'sqlite') await sql(BALLAST);
   const { findings } = await check(root);
   expect(risksIn(findings)).toEqual(steps.flatMap(([, kind], index) => (kind ? `${kind}:${index + 5}` : [])));
 }
@@ -145,6 +149,22 @@ test("knex's way to rebuild a SQLite table is one step, and drops no table", () 
     [rebuild('id integer primary key autoincrement, name varchar(300)'), 'rewrite-table'],
     [rebuild('id integer primary key autoincrement'), 'drop-column'],
   ]);
+});
+
+test('in a small SQLite database, a step that only blocks writers is a notice', async () => {
+  const steps = [
+    alter("table.index('note')"),
+    change("string('note', 150).nullable()"),
+    change("enum('state', ['new', 'old', 'lost']).default('new')"),
+    alter("table.foreignId('buyer_id').nullable().constrained('owners')"),
+    raw('update items set stock = 1'),
+    makerKey,
+    change("string('note', 150)"),
+  ];
+  const { root } = await migratedApp('sqlite', { '1_shop': SHOP }, { '2_steps': oneWay(steps) });
+  const { findings, stderr } = await check(root);
+  expect(risksIn(findings)).toEqual(['add-constraint:10', 'not-null:11']);
+  expect(stderr).toMatch(/^Notice 2_steps blocks writers, but only for a moment.*\n$/);
 });
 
 test('a reason acknowledges the risks, and a blank does not', async () => {

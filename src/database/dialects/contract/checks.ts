@@ -57,6 +57,8 @@ export interface CheckDialect {
   run(db: Runner, statement: Statement): Promise<Result & { readonly blockedWriters?: boolean }>;
   /** Whether writers wait while the engine builds a new index, or verifies a new key or check. */
   blocksWriters(object: SchemaObject, change: TableChange): boolean;
+  /** For an engine that has no way round blocking its writers: whether the database is so small that they hardly wait. */
+  isSmall?(real: Runner): Promise<boolean>;
   /** Whether one of a table's objects lets the engine make a column NOT NULL without reading the rows. */
   provesNotNull?(column: SchemaObject, objects: readonly SchemaObject[]): boolean;
   /** Returns the steps that add an index, a key, a check or a column's NOT NULL while writers go on, if the engine has a way. */
