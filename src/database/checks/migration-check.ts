@@ -21,6 +21,8 @@ function migrationError(error: unknown): unknown {
   throw error;
 }
 
+const failureOf = (work: Promise<void>): Promise<unknown> => work.then(() => undefined, migrationError);
+
 const objectsIn = (snapshots: Snapshots, database: string): readonly SchemaObject[] =>
   snapshots.get(database)?.objects ?? [];
 
@@ -72,15 +74,16 @@ export class MigrationCheck {
     const database = databaseOf(connection);
     const history = this.#histories.get(database)!;
     for (;;) {
-      const error = await this.rehearsal.up(file).then(() => undefined, migrationError);
+      const error = await failureOf(this.rehearsal.up(file));
       if (error === undefined) break;
+      if (this.rehearsal.withheld.length > 0) return this.#skip(file, error);
       const isNamed = (table: string): boolean =>
         causeOf(error)
           .split(/[\s"'`.,:()]+/)
           .includes(table.split('.').at(-1)!);
       if (!history.isShared && !this.#isIncomplete) return this.#stop(file, error, true);
       // The migration may need another application's table.
-      await this.rehearsal.restore();
+      await this.#restore();
       if (await this.#copyTables(database, isNamed)) continue;
       if (![...history.unmanaged].some(isNamed)) return this.#stop(file, error, true);
       this.report.notice(`${name} is not checked, since it changes a table that no migration makes.`);
@@ -110,8 +113,11 @@ export class MigrationCheck {
         file,
         risks.filter((risk) => !isBrief(risk)),
       );
-    } catch (error) {
-      return this.#stop(file, migrationError(error), false);
+    } catch (thrown) {
+      const error = migrationError(thrown);
+      if (this.rehearsal.withheld.length === 0) return this.#stop(file, error, false);
+      this.report.risks(file, await finder.risksOf(file, [], this.rehearsal.withheld.splice(0)));
+      return this.#skip(file, error);
     }
     await this.#checkDown(file);
     return true;
@@ -119,28 +125,33 @@ export class MigrationCheck {
 
   /** Call it after `up`. It leaves the migration applied. */
   async #checkDown(file: MigrationFile): Promise<void> {
-    const { rehearsal, report } = this;
-    const known = report.findings.length;
+    const { rehearsal } = this;
     rehearsal.keep(file);
     this.#noticeWithheld(file);
     if (file.instance.down && isSelected(file, this.selection)) {
-      await rehearsal.down(file).catch((error: unknown) => report.downThrew(file, migrationError(error)));
-      this.#noticeWithheld(file);
-      for (const [database, { objects }] of report.findings.length === known ? await rehearsal.snapshots() : []) {
-        const differences = compare(objectsIn(this.#current, database), objects);
-        report.wrongDown(
-          file,
-          differences.filter(
-            ({ object, type }) => type !== 'extra' || !this.isInternal(object.table) || !isRelation(object),
-          ),
-        );
-      }
-      if (report.findings.length === known)
-        await rehearsal.up(file).catch((error: unknown) => report.upThrewAgain(file, migrationError(error)));
-      if (report.findings.length > known) await rehearsal.restore();
+      if (!(await this.#undoAndRedo(file))) await rehearsal.restore();
       rehearsal.withheld.length = 0;
     }
     this.#current = await rehearsal.snapshots();
+  }
+
+  /** Runs `down` and `up`. Returns whether the schema is as it should be afterwards. */
+  async #undoAndRedo(file: MigrationFile): Promise<boolean> {
+    const { rehearsal, report } = this;
+    const downError = await failureOf(rehearsal.down(file));
+    if (downError && rehearsal.withheld.length === 0) report.downThrew(file, downError);
+    this.#noticeWithheld(file);
+    if (downError) return false;
+
+    const differences = [...(await rehearsal.snapshots())]
+      .flatMap(([database, { objects }]) => compare(objectsIn(this.#current, database), objects))
+      .filter(({ object, type }) => type !== 'extra' || !this.isInternal(object.table) || !isRelation(object));
+    report.wrongDown(file, differences);
+    if (differences.length > 0) return false;
+
+    const upError = await failureOf(rehearsal.up(file));
+    if (upError) report.upThrewAgain(file, upError);
+    return !upError;
   }
 
   #checkDrift(): void {
@@ -174,14 +185,31 @@ export class MigrationCheck {
     return true;
   }
 
+  /** Goes on without a migration whose failure may be due to a statement that was not run. */
+  async #skip(file: MigrationFile, error: unknown): Promise<true> {
+    this.rehearsal.withheld.length = 0;
+    this.report.notice(
+      `${file.name} is not checked, since it needs what is beyond the scratch database: ${causeOf(error)}`,
+    );
+    this.#isIncomplete = true;
+    await this.#restore();
+    return true;
+  }
+
+  /** The tables of a new database have other storage, which the old snapshots would show as rewrites. */
+  async #restore(): Promise<void> {
+    await this.rehearsal.restore();
+    this.#current = await this.rehearsal.snapshots();
+  }
+
   #stop(file: MigrationFile, error: unknown, hasRun: boolean): false {
-    this.#noticeWithheld(file);
     this.report.upThrew(file, error, hasRun);
     return false;
   }
 
   #noticeWithheld({ name }: MigrationFile): void {
-    for (const { sql } of this.rehearsal.withheld.splice(0))
-      this.report.notice(`A statement of ${name} was not run, since it may reach beyond the scratch database: ${sql}`);
+    const last = this.rehearsal.withheld.splice(0).at(-1);
+    if (last)
+      this.report.notice(`Part of ${name} was not run, since it may reach beyond the scratch database: ${last.sql}`);
   }
 }

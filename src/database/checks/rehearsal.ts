@@ -8,6 +8,13 @@ import { StepRecorder, type Step } from './step-recorder.js';
 
 const EMPTY_RESULT: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
 
+const MAX_SHOWN = 140;
+
+function shorten(sql: string): string {
+  const line = sql.replace(/\s+/g, ' ').replace(/^select .{20,}? from /i, 'select … from ');
+  return line.length > MAX_SHOWN ? `${line.slice(0, MAX_SHOWN)}…` : line;
+}
+
 /** The schema of each scratch database, by `databaseOf`. */
 export type Snapshots = ReadonlyMap<string, Snapshot>;
 
@@ -114,7 +121,7 @@ export class Rehearsal {
       const on = (handle: unknown): Runner => ({ execute: (statement) => dialect.driver.execute(handle, statement) });
       const withholds = async (handle: unknown, sql: string): Promise<boolean> => {
         const escapes = await (await dialect.loadChecks()).escapes(on(handle), sql);
-        if (escapes) this.withheld.push({ sql, callSite: this.#recorder?.callSite() });
+        if (escapes) this.withheld.push({ sql: shorten(sql), callSite: this.#recorder?.callSite() });
         return escapes;
       };
       return {

@@ -47,7 +47,9 @@ export class RiskFinder {
       ];
       risks.push(...found.map((risk) => ({ ...risk, origin: originOf(step.callSite) })));
     }
-    risks.push(...withheld.map(({ sql, callSite }) => ({ ...RISKS.unchecked(sql), origin: originOf(callSite) })));
+    // A call's last statement says the most, since the earlier ones only look things up.
+    const lastOfEach = new Map(withheld.map(({ sql, callSite }) => [callSite, sql]));
+    for (const [callSite, sql] of lastOfEach) risks.push({ ...RISKS.unchecked(sql), origin: originOf(callSite) });
     return file.instance.down ? risks : [...risks, { ...RISKS.irreversible(), origin: originOfMethod(file, 'up') }];
   }
 }

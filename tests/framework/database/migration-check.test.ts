@@ -200,6 +200,27 @@ describeEngines((engine) => {
   });
 });
 
+describeEngines(
+  (engine) => {
+    test('a migration that fails for want of such a statement does not stop the check', async () => {
+      const app = await migratedApp(engine, { '1_a': createsTable('a') });
+      const other = `${nameOf(app.settings)}x`;
+      const admin = (sql) => directSql({ driver: engine, url: SERVERS[engine] }, sql);
+      defer(() => admin(`drop ${engine === 'pgsql' ? 'role' : 'database'} if exists ${other}`));
+      const [up, down] = {
+        pgsql: [raw(`create role ${other}`, `revoke all on a from ${other}`), raw(`drop role ${other}`)],
+        mysql: [`${raw(`create schema ${other}`)} await ${create(`${other}.b`)}`, `await Schema.drop('${other}.b');`],
+      }[engine];
+      writeFiles(app.root, inFolder({ '2_other': migration(up, down), '3_c': migration(create('c'), '') }));
+      const { findings } = await check(app.root);
+      expect([...new Set(findings.map(({ kind }) => kind))]).toEqual(['unchecked', 'down']);
+      await succeed(app.root, 'migrate');
+      expect((await check(app.root)).findings).toMatchObject([{ kind: 'down', migration: '3_c' }]);
+    });
+  },
+  ['pgsql', 'mysql'],
+);
+
 test('a task that a migration pushes is dropped', async () => {
   const push = `const { Work } = await import('../../app/tasks/work.js');
     await (await import('phenomine/queue')).Queue.push(Work, {});`;

@@ -13,6 +13,7 @@ const ESCAPES = [
 
 const DATABASES = `select schema_name as name from information_schema.schemata
   where schema_name not in (database(), 'information_schema')`;
+const OWN_DATABASE = 'select quote(database()) as name';
 const COLUMNS = `select concat(table_name, '.', column_name) as name from information_schema.columns
   where table_schema = database() union select concat(table_name, '.*') from information_schema.tables where table_schema = database()`;
 
@@ -56,6 +57,10 @@ export const mysqlChecks: CheckDialect = {
     const { text, quoted } = outlineOf(sql, 'mysql');
     // In ALTER TABLE, `drop role` is about a column.
     if (!text.startsWith('alter table ') && ESCAPES.some((pattern) => pattern.test(text))) return true;
+    // `Schema` looks a table of another database up before it changes it, and would act on what is really there.
+    const schema = /\btable_schema = '(\d+)'/.exec(text)?.[1];
+    if (schema !== undefined && quoted[Number(schema)]!.toLowerCase() !== (await selectNames(db, OWN_DATABASE))[0])
+      return true;
     const unquote = (name: string): string =>
       name[0] === '"' ? quoted[Number(name.slice(1, -1))]!.toLowerCase() : name;
     const paths = text.split(' ').flatMap((token) => (token.includes('.') ? [token.split('.').map(unquote)] : []));
