@@ -116,6 +116,18 @@ describeEngines(
         await app.sql('select a.more, b.more from a, b');
       });
 
+      test('a migration steps back from a deadlock', async () => {
+        const app = await appWithPending(engine, migration(add('a') + ALTER_B));
+        const holder = await hold(app.settings);
+        await holder.query("set deadlock_timeout = '1min'");
+        const run = startCommand(app.root, ['migrate']);
+        await until(async () => (await runningOn(app.settings)).some((sql) => sql.startsWith('alter table b')));
+        await holder.query('select count(*) from a');
+        await holder.release();
+        expect(await run.done).toMatchObject({ status: 0 });
+        await app.sql('select a.more, b.more from a, b');
+      });
+
       test('such a transaction is not continued if what it read has changed', async () => {
         const app = await appWithPending(engine, inner("await DB.table('a').count();"));
         const meanwhile = (holder) => holder.query("insert into a (name) values ('new')");

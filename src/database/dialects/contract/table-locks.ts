@@ -15,7 +15,7 @@ export interface LockHolder {
 export interface TableLockDialect {
   /** Selects the session's `pid`, and its `timeout` for locks. */
   readonly selectSession: string;
-  /** Returns a statement that gives the session a time-out that `selectSession` returned, or else one of a second. */
+  /** Returns a statement that gives the session a time-out that `selectSession` returned, or else one of about a second. */
   setTimeout(timeout?: string): string;
   /** Whether a statement sets the session's time-out. */
   setsTimeout(sql: string): boolean;

@@ -25,7 +25,9 @@ export const mysqlTableLocks: TableLockDialect = {
   isTimeout: (error, sql) => (error as { errno?: unknown }).errno === LOCK_WAIT_TIMEOUT && !/\bnowait\b/i.test(sql),
 
   // A procedure may have done part of its work. OPTIMIZE and its like report a time-out in a row, and not as an error.
-  isRepeatable: (sql) => kindOf(sql) !== 'call' && !/^\s*(begin\s+not|optimize|analyze|repair|check)\b/i.test(sql),
+  // A COMMIT that times out behind a backup's lock is rolled back.
+  isRepeatable: (sql) =>
+    !['call', 'commit'].includes(kindOf(sql)) && !/^\s*(begin\s+not|optimize|analyze|repair|check)\b/i.test(sql),
 
   async holders(db, pid) {
     const certain = await db.execute({ sql: HOLDERS, bindings: [pid, pid] }).catch(() => undefined);

@@ -2,6 +2,10 @@ import { kindOf, mayStopHalfway } from '../../statement-kinds.js';
 import type { LockHolder, TableLockDialect } from '../contract/table-locks.js';
 
 const LOCK_NOT_AVAILABLE = '55P03';
+const DEADLOCK = '40P01';
+
+/** Longer than the default `deadlock_timeout`, after which the server cancels an autovacuum that is in the way. */
+const BRIEF_TIMEOUT = '1200ms';
 
 const HOLDERS = `select pid, usename as "user", state, true as "isCertain",
     extract(epoch from now() - coalesce(xact_start, state_change))::integer as seconds
@@ -9,10 +13,15 @@ const HOLDERS = `select pid, usename as "user", state, true as "isCertain",
 
 export const pgsqlTableLocks: TableLockDialect = {
   selectSession: "select pg_backend_pid() as pid, current_setting('lock_timeout') as timeout",
-  setTimeout: (timeout = '1s') => `set lock_timeout = '${timeout}'`,
+  setTimeout: (timeout = BRIEF_TIMEOUT) => `set lock_timeout = '${timeout}'`,
   setsTimeout: (sql) =>
     /^\s*(re)?set\s+((local|session)\s+)?lock_timeout\b|\bset_config\s*\(\s*'lock_timeout'/i.test(sql),
-  isTimeout: (error, sql) => (error as { code?: unknown }).code === LOCK_NOT_AVAILABLE && !/\bnowait\b/i.test(sql),
+
+  isTimeout(error, sql) {
+    const { code } = error as { code?: unknown };
+    // Stepping back ends a deadlock too.
+    return code === DEADLOCK || (code === LOCK_NOT_AVAILABLE && !/\bnowait\b/i.test(sql));
+  },
 
   // A time-out in CONCURRENTLY leaves an invalid index, and a procedure or a DO block may commit as it goes.
   isRepeatable(sql) {
