@@ -18,6 +18,8 @@ export interface DatabaseSettings {
 const REQUEST_STATEMENT_TIMEOUT = 30_000;
 /** A name that needs no quotes on any engine, leaves room for its index's name, and is no other history's. */
 const HISTORY_NAME = /^(?!(seeders|knex_migrations)$)[a-z_][a-z\d_]{0,39}$/;
+/** Only the types of these values matter. */
+const KNEX_OPTIONS = { knexMigrationsConfig: { client: '', wrapIdentifier() {}, postProcessResponse() {} } };
 const TIME_LIMITS = ['statementTimeout', 'requestStatementTimeout', 'healthCheckInterval'];
 
 /** Types and checks `config/database.ts`. It opens nothing. */
@@ -82,6 +84,7 @@ function parse(values: object, file: string, hasNewDefaults: boolean = false): D
         remedy,
       );
     }
+    mergeSettings(KNEX_OPTIONS, { knexMigrationsConfig: settings.knexMigrationsConfig }, { file, prefix, errors });
     for (const key of TIME_LIMITS) {
       const value = Reflect.get(settings, key) as number | undefined;
       const remedy = value !== undefined && value !== 0 && timeLimit(30_000)(value);

@@ -13,11 +13,21 @@ interface QuerySettings {
   refusesInvalidBounds?: boolean | undefined;
 }
 
+/** The options of a knexfile that knex migrations depend on. */
+export interface KnexMigrationsConfig {
+  /** What a migration finds in `knex.client.config.client`. It does not choose the driver. */
+  client?: string | undefined;
+  wrapIdentifier?(value: string, wrap: (value: string) => string, queryContext: unknown): string;
+  postProcessResponse?(result: unknown, queryContext: unknown): unknown;
+}
+
 interface MigrationSettings {
   /** The table that records which migrations have run. `migrations` by default. */
   migrationsTable?: string | undefined;
   /** The table that `migrate:adopt` reads. By default `knex_migrations`, or else the only table with its columns. */
   knexMigrationsTable?: string | undefined;
+  /** Options for the knex that a knex migration receives, such as Objection's `knexSnakeCaseMappers()`. */
+  knexMigrationsConfig?: KnexMigrationsConfig | undefined;
 }
 
 interface SqliteSettings extends TimeLimits, QuerySettings, MigrationSettings {
@@ -50,8 +60,8 @@ interface ServerSettings extends TimeLimits, QuerySettings, MigrationSettings {
 /** One entry of `connections` in `config/database.ts`. */
 export type ConnectionSettings = SqliteSettings | ServerSettings;
 
-const histories = { migrationsTable: 'migrations', knexMigrationsTable: '' };
-const common = { statementTimeout: 0, requestStatementTimeout: 0, refusesInvalidBounds: false, ...histories };
+const migrations = { migrationsTable: 'migrations', knexMigrationsTable: '', knexMigrationsConfig: undefined };
+const common = { statementTimeout: 0, requestStatementTimeout: 0, refusesInvalidBounds: false, ...migrations };
 const address = { url: '', host: '127.0.0.1', database: '', username: '', password: '', ssl: undefined };
 const server = { ...address, poolSize: 10, ...common, healthCheckInterval: 10_000, retriesTableLocks: false };
 

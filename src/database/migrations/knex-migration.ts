@@ -1,5 +1,4 @@
 import type { Knex } from 'knex';
-import { PhenomineError } from '../../support/index.js';
 import { connectionsOf, QueryError, type Connection } from '../connection/index.js';
 import { migrationKnex, type Executor } from '../dialects/index.js';
 import { kindOf } from '../runner/index.js';
@@ -22,6 +21,7 @@ export function knexMigrationFrom(module: Readonly<Record<string, unknown>>, sou
 export class KnexMigration extends Migration {
   readonly #exports: KnexExports;
   readonly #source: string;
+  #hasReturned = false;
 
   constructor(exports: KnexExports, source: string) {
     super();
@@ -34,6 +34,11 @@ export class KnexMigration extends Migration {
     if (typeof exports.down === 'function') this.down = () => this.#call('down');
   }
 
+  /** Whether the latest call has returned. Nothing would handle the error of a query that it left running. */
+  get hasReturned(): boolean {
+    return this.#hasReturned;
+  }
+
   up(): Promise<void> {
     return this.#call('up');
   }
@@ -44,7 +49,7 @@ export class KnexMigration extends Migration {
     const { target, dialect, current } = connection;
     // The migration may test the code of the driver's error. If it lets that error through, ours says more.
     const originals = new Map<unknown, QueryError>();
-    const { knex, hasOpenTransaction } = migrationKnex({
+    const { knex, finish } = migrationKnex({
       target,
       driver: dialect.driver,
       db: executorOf(connection),
@@ -57,8 +62,10 @@ export class KnexMigration extends Migration {
       },
     });
     try {
+      this.#hasReturned = false;
       await this.#exports[direction]!(knex);
-      if (hasOpenTransaction()) throw openTransactionError();
+      this.#hasReturned = true;
+      await finish();
     } catch (error) {
       // The history could not be written in a transaction that nobody will commit.
       if (current!.depth === 0 && dialect.transactions.state(current!.handle) !== 'none')
@@ -80,10 +87,4 @@ function executorOf(connection: Connection): Executor {
       return { rows: [], affected: 0, native: await connection.knex.raw(statement.sql).connection(handle) };
     },
   };
-}
-
-function openTransactionError(): PhenomineError {
-  return new PhenomineError('E_TRANSACTION_OPEN', 'The migration returned while a knex transaction was still open.', {
-    remedy: 'Await knex.transaction(), or the commit() of what it returned.',
-  });
 }

@@ -27,6 +27,7 @@ import {
   type PartialFailure,
   type Status,
 } from './history.js';
+import { refuseUnmappedNames } from './knexfile.js';
 import type { LockRetryOptions } from './lock-retry.js';
 import { KIND } from './migration-kind.js';
 import type { Migration } from './migration.js';
@@ -55,6 +56,7 @@ export class Migrator {
   private constructor(
     private readonly connections: Connections,
     private readonly paths: AppPaths,
+    private readonly files: readonly MigrationFile[],
     private readonly historyIndex: HistoryIndex<Migration, HistoryRow>,
     private readonly report: (event: MigratorEvent) => void,
   ) {}
@@ -67,6 +69,7 @@ export class Migrator {
     return new Migrator(
       connections,
       paths,
+      files,
       new HistoryIndex(connections, paths, KIND.folder, files, migrationHistory),
       report,
     );
@@ -117,6 +120,7 @@ export class Migrator {
         refuseUnfinished(entries);
         await refuseRerun(entries);
         const plan = planUndo(entries, options, KIND);
+        refuseUnmappedNames(plan.map((entry) => entry.file!));
         this.#reportDrift(plan);
         for (const file of plan.map((entry) => entry.file!)) {
           if (dryRun) await dryRun.show(file, 'down');
@@ -134,6 +138,7 @@ export class Migrator {
   reset(selection: Omit<Selection, 'module'>): Promise<number> {
     const connections = this.historyIndex.connectionsOrDefault(selection);
     const work = async (): Promise<number> => {
+      refuseUnmappedNames(this.files.filter((file) => connections.includes(file.connection)));
       for (const connection of connections)
         await refuseShared(connection, () => this.historyIndex.entries([connection], {}));
       for (const connection of connections) {
@@ -194,6 +199,7 @@ export class Migrator {
     await refuseRerun(entries);
     this.#reportDrift(entries.filter((entry) => isSelected(entry, options)));
     const run = planRun(entries, options.step);
+    refuseUnmappedNames(run.map(({ file }) => file));
     const late = outOfOrder(entries);
     if (!dryRun) {
       for (const connection of new Set(run.map(({ file }) => file.connection)))

@@ -11,6 +11,7 @@ import {
 } from './history.js';
 import { Journal } from './journal.js';
 import { removeFromKnexHistory } from './knex-history.js';
+import { KnexMigration } from './knex-migration.js';
 import { withLockRetry, type LockRetry, type LockRetryOptions } from './lock-retry.js';
 import { excerpt } from './statement-list.js';
 
@@ -105,7 +106,8 @@ async function runStep(
       );
       await step.finish();
     });
-  const canRerun = (): boolean => isAtomic && otherConnections.size === 0;
+  const canRerun = (): boolean =>
+    isAtomic && otherConnections.size === 0 && !(instance instanceof KnexMigration && instance.hasReturned);
 
   try {
     await (retry ? retry.run(connections, attempt, canRerun) : attempt());

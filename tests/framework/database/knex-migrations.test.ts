@@ -1,9 +1,9 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { cli, writeFiles } from '../../support/apps.js';
+import { cli, makeApp, writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { createsTable, makeDatabaseApp, migration, statuses, succeed, tables } from '../../support/database.js';
-import { describeEngines } from '../../support/engines.js';
+import { connectionsFile, describeEngines } from '../../support/engines.js';
 import { knexCli, knexCreates, knexFile } from '../../support/knex-projects.js';
 import { appOn } from '../../support/migrations.js';
 
@@ -69,6 +69,15 @@ describe('the forms of a file', () => {
   });
 });
 
+test.each([true, { wrapIdentifier: 'snake' }, { searchPath: 'a' }])(
+  'knexMigrationsConfig cannot be %j',
+  async (value) => {
+    const main = { driver: 'sqlite', knexMigrationsConfig: value };
+    const root = makeApp({ 'config/database.ts': connectionsFile({ main }) });
+    expect((await command(root, 'migrate')).stderr).toMatch(/^E_CONFIG_(KEY|VALUE).*knexMigrationsConfig/);
+  },
+);
+
 describe('order', () => {
   test("knex's names and ours run by their times, and make:migration sorts after both", async () => {
     const root = makeDatabaseApp({
@@ -110,6 +119,8 @@ describeEngines((engine) => {
     const probe = knexFile(`
       const see = (value) => knex('seen').insert({ name: JSON.stringify(value) });
       await see([knex.client.config.client, knex.client.dialect, knex.client.driverName, knex.isTransaction]);
+      await see([knex.client.constructor.name, knex.client.connectionSettings.user, typeof knex.savepoint]);
+      await see((await knex.raw('update seen set id = id')).changes ?? null);
       await see(Object.keys(knex.client.config.connection).some((key) => ['database', 'filename'].includes(key)));
       await see(await knex('t').insert({ flag: true, doc: '{"a":1}', big: 5 }, ${engine === 'mysql' ? 'undefined' : "['id']"}));
       await knex.batchInsert('t', [{ big: 6 }, { big: 7 }], 1);
@@ -131,7 +142,7 @@ describeEngines((engine) => {
     await knexCli(theirs, 'migrate:up');
     await knexCli(theirs, 'migrate:latest');
     expect(await ours.names('seen')).toEqual(await theirs.names('seen'));
-    expect(await ours.names('seen')).toHaveLength(7);
+    expect(await ours.names('seen')).toHaveLength(9);
   });
 
   test('config.client is the name that the file compares it with', async () => {
@@ -139,6 +150,53 @@ describeEngines((engine) => {
     const app = await appWith(engine, knexFile(`if (knex.client.config.client === '${alias}') await ${up("'a'")};`));
     await succeed(app.root, 'migrate');
     expect(await app.tables()).toEqual(['a']);
+  });
+
+  test('queries that were not awaited finish before the migration is recorded, or else fail it', async () => {
+    const chain = `knex.schema.hasTable('a')
+      .then((exists) => exists || knex.schema.createTable('a', (t) => { t.increments(); t.string('name'); }))
+      .then(() => knex.transaction((trx) => trx('a').insert({ name: 'x' })));`;
+    const fails = "knex('a').insert({ name: 'y' }).then(() => knex('absent')).catch(() => {});";
+    const app = await appWith(engine, knexFile(chain), knexFile(fails));
+    expect((await command(app.root, 'migrate')).stderr).toMatch(/^E_MIGRATION_FAILED {2}2_m/);
+    expect([await app.names('a'), (await statuses(app.root))[1]]).toEqual([['x'], 'main 2_m null pending']);
+  });
+
+  test('a knexfile that maps names stops knex files until knexMigrationsConfig does the same', async () => {
+    const file = knexFile(
+      `await knex.schema.createTable('userNames', (t) => { t.increments(); t.string('firstName'); t.string('oldName'); });
+      await knex('userNames').insert({ firstName: 'Ann' });
+      await knex.schema.table('userNames', (t) => t.dropColumn('oldName'));
+      await knex.schema.table('userNames', (t) => t.text('firstName').alter());
+      await knex('userNames').insert({ firstName: (await knex('userNames').first()).firstName + knex.client.config.client });`,
+      "await knex.schema.dropTable('userNames');",
+    );
+    const app = await appWith(engine, file);
+    await app.sql('create table kept (id integer)');
+    writeFiles(app.root, { 'knexfile.js': 'throw new Error();\nmodule.exports = { ...knexSnakeCaseMappers() };' });
+    for (const line of ['migrate', 'migrate:reset'])
+      expect((await command(app.root, line)).stderr).toMatch(
+        /^E_KNEX_CONFIG[^]*knexfile\.js:2[^]*knexMigrationsConfig/,
+      );
+    expect(await app.tables()).toEqual(['kept']);
+
+    const root = makeApp(
+      {
+        'knexfile.js': 'knexSnakeCaseMappers();',
+        'db/migrations/1_m.js': file,
+        'config/database.ts': `import { knexSnakeCaseMappers } from 'objection';
+          const knexMigrationsConfig = { client: '!', ...knexSnakeCaseMappers() };
+          export default { connections: { main: { ...${JSON.stringify(app.settings)}, knexMigrationsConfig } } };`,
+      },
+      ['objection'],
+    );
+    await succeed(root, 'migrate');
+    expect(await app.sql('select * from user_names order by id')).toEqual([
+      { id: 1, first_name: 'Ann' },
+      { id: 2, first_name: 'Ann!' },
+    ]);
+    await succeed(root, 'migrate:rollback');
+    expect(await app.tables()).toEqual(['kept']);
   });
 
   test('a failure is rolled back with its history row, unless config.transaction is false', async () => {
@@ -275,6 +333,15 @@ describe("SQLite's rebuilds", () => {
     expect(await app.names('posts')).toEqual(['Ann']);
   });
 
+  test.each(['', "await knex.schema.createTable('users', (t) => t.increments());"])(
+    'a table is not dropped from under its children, with %p after',
+    async (after) => {
+      const app = await appWith('sqlite', FAMILY, knexFile(`await knex.schema.dropTable('users'); ${after}`));
+      expect((await command(app.root, 'migrate')).stderr).toContain('leaves 2 rows of other tables with no parent');
+      expect(await app.names('users')).toEqual(['Ann', 'Bo']);
+    },
+  );
+
   test('a table that refers to its own unique column is changed, and parents can be dropped first', async () => {
     const code = `await knex.schema.createTable('nodes', (t) => {
         t.string('name').unique(); t.string('parent').references('nodes.name'); t.string('gone');
@@ -289,6 +356,14 @@ describe("SQLite's rebuilds", () => {
       ['broken', 'names', 'nodes'],
       2,
     ]);
+  });
+
+  test('generateDdlCommands() changes nothing', async () => {
+    const code =
+      "await knex.schema.table('users', (t) => t.string('extra').notNullable().alter()).generateDdlCommands();";
+    const app = await appWith('sqlite', FAMILY, knexFile(code));
+    await succeed(app.root, 'migrate');
+    expect(await app.sql("select 1 from pragma_table_info('users') where name = 'extra' and \"notnull\"")).toEqual([]);
   });
 
   test('a column that a trigger needs is not dropped', async () => {

@@ -75,6 +75,10 @@ describeEngines(
         knexFile(`await knex('a').insert({ name: 'x' });
           await knex.transaction((trx) => trx.schema.table('b', (t) => t.integer('more'))).catch(() => {});`),
       ],
+      [
+        'a knex file that does not await its queries',
+        knexFile("knex('a').insert({ name: 'x' }).then(() => knex.schema.table('b', (t) => t.integer('more')));"),
+      ],
     ])('%s writes each row once, and makes its change', async (_, file) => {
       const app = await appWithPending(engine, file);
       expect(await runPastLock(app)).toMatchObject({ status: 0, stderr: expect.stringContaining('is waiting') });

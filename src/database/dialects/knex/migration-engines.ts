@@ -8,7 +8,13 @@ import { kindOf } from '../../statement-kinds.js';
 import type { Executor, Result, Statement } from '../contract/driver.js';
 import { numberPlaceholders } from '../pgsql/placeholders.js';
 import { splitStatements } from '../pgsql/statement-splitter.js';
-import { dropKeepingChildren, hasChildren, redefineTable } from '../sqlite/knex-changes.js';
+import {
+  countOrphans,
+  dropKeepingChildren,
+  hasChildren,
+  redefineTable,
+  refuseOrphans,
+} from '../sqlite/knex-changes.js';
 import { identifier } from '../sqlite/quoting.js';
 import { RESPONSES } from './events.js';
 
@@ -18,14 +24,19 @@ export type MigrationClient = Knex.Client & { readonly transacting?: boolean };
 interface Engine {
   /** The names that a knexfile may have given this client. The first is the default. */
   readonly aliases: readonly [string, ...string[]];
+  /** The names of the classes of those clients, in the same way. */
+  readonly classNames: readonly [string, ...string[]];
   /** Runs a statement, and returns the fields that knex expects on a query that has run. */
   run(statement: Required<Pick<Statement, 'sql' | 'bindings'>> & Statement, client: MigrationClient): Promise<object>;
   /** Replaces methods of the helper with which knex rebuilds a SQLite table. */
   replaceRebuild?(ddl: SqliteDdl): void;
+  /** Throws if the migration, which has ended, did harm that the database did not refuse. */
+  check?(): Promise<void>;
 }
 
 export interface SqliteDdl {
   readonly client: MigrationClient;
+  readonly connection: object | undefined;
   tableName(): string;
   alter(createTable: string, createIndexes: string[]): Promise<void>;
   generateAlterCommands(createTable: string, createIndexes: string[]): Promise<object>;
@@ -47,6 +58,7 @@ const CREATE_TRIGGER = new RegExp(
 export const ENGINES: Record<keyof typeof RESPONSES, (db: Executor) => Engine> = {
   pg: (db) => ({
     aliases: ['pg', 'postgres', 'postgresql'],
+    classNames: ['Client_PG'],
     async run(statement, client) {
       // knex unescapes a question mark inside quotes too.
       const sql = numberPlaceholders(statement.sql).replaceAll('\\?', '?');
@@ -64,6 +76,7 @@ export const ENGINES: Record<keyof typeof RESPONSES, (db: Executor) => Engine> =
 
   mysql2: (db) => ({
     aliases: ['mysql2', 'mysql'],
+    classNames: ['Client_MySQL2', 'Client_MySQL'],
     async run(statement, client) {
       const { sql, bindings } = statement;
       // knex has the driver write values into the SQL. A prepared statement takes no list, and no value in DDL.
@@ -86,13 +99,16 @@ export const ENGINES: Record<keyof typeof RESPONSES, (db: Executor) => Engine> =
 
   'better-sqlite3'(db) {
     const keptTriggers = new Set<string | undefined>();
+    const orphansBeforeDrop = new Map<string, number>();
     const atomically = (client: MigrationClient, work: () => Promise<unknown>): Promise<unknown> =>
       db.session(async () => client.transaction(work, { connection: {}, enforceForeignCheck: null }, undefined));
     return {
       aliases: ['better-sqlite3', 'sqlite3', 'sqlite'],
+      classNames: ['Client_BetterSQLite3', 'Client_SQLite3'],
       async run(statement, client) {
         const table = nameIn(statement.sql, DROP_TABLE);
         if (table !== undefined && (await hasChildren(db, table))) {
+          if (!orphansBeforeDrop.has(table)) orphansBeforeDrop.set(table, await countOrphans(db, table));
           await atomically(client, () => dropKeepingChildren(db, table));
           return RESPONSES['better-sqlite3']({ rows: [], affected: 0 });
         }
@@ -100,7 +116,14 @@ export const ENGINES: Record<keyof typeof RESPONSES, (db: Executor) => Engine> =
         const trigger = nameIn(statement.sql, CREATE_TRIGGER);
         if (keptTriggers.delete(trigger)) await db.execute({ sql: `drop trigger if exists ${identifier(trigger!)}` });
         const bindings = statement.bindings.map((value) => (types.isDate(value) ? value.getTime() : value));
-        return RESPONSES['better-sqlite3'](await db.execute({ ...statement, bindings, readsStoredValues: true }));
+        const result = await db.execute({ ...statement, bindings, readsStoredValues: true });
+        const { affected: changes, insertId: lastInsertRowid } = result;
+        // Only a statement that returns no rows has an `insertId`.
+        const summary = lastInsertRowid !== undefined && { response: { changes, lastInsertRowid } };
+        return { ...RESPONSES['better-sqlite3'](result), ...summary };
+      },
+      async check() {
+        for (const [table, before] of orphansBeforeDrop) await refuseOrphans(db, table, before);
       },
       replaceRebuild(ddl) {
         ddl.alter = async (createTable, createIndexes) => {
@@ -109,6 +132,8 @@ export const ENGINES: Record<keyof typeof RESPONSES, (db: Executor) => Engine> =
               keptTriggers.add(name);
           });
         };
+        // knex gives no handle when it is asked only for the SQL, by `generateDdlCommands()`.
+        if (!ddl.connection) return;
         ddl.generateAlterCommands = async (createTable, createIndexes) => {
           await ddl.alter(createTable, createIndexes);
           return { pre: [], sql: [], post: [] };

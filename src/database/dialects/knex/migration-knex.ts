@@ -3,11 +3,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Writable } from 'node:stream';
 import type { Knex } from 'knex';
+import { PhenomineError } from '../../../support/index.js';
 import type { DriverDialect, Executor, Statement, Target } from '../contract/driver.js';
+import type { KnexMigrationsConfig } from '../driver-settings.js';
 import { serverAddress } from '../server-address.js';
 import { loadKnex } from './client.js';
 import type { KnexClient } from './events.js';
 import { ENGINES, type MigrationClient, type SqliteDdl } from './migration-engines.js';
+import { RunningQueries } from './migration-queries.js';
 
 interface MigrationKnexOptions {
   readonly target: Target;
@@ -22,7 +25,8 @@ interface MigrationKnexOptions {
 
 interface MigrationKnex {
   readonly knex: Knex;
-  readonly hasOpenTransaction: () => boolean;
+  /** Waits for the queries that the migration did not await, and throws if it has left something unfinished. */
+  readonly finish: () => Promise<void>;
 }
 
 interface Transaction {
@@ -50,7 +54,10 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
   const root = { _lastChild: Promise.resolve(), isCompleted: () => false };
   let lastSchemaChange: Promise<unknown> = Promise.resolve();
   const handle = {};
-  const database = driver.server && (driver.databaseName?.(target) ?? serverAddress(target).database);
+  const server = driver.server && serverAddress(target);
+  // A migration check sends the statements to a scratch database, which only the driver knows.
+  const address = server && { ...server, database: driver.databaseName?.(target) ?? server.database };
+  const running = new RunningQueries();
 
   class Client extends (stock.constructor as new () => StockClient) {
     async acquireConnection(): Promise<object> {
@@ -63,7 +70,7 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
     async cancelQuery(): Promise<void> {}
 
     database(): string | undefined {
-      return database;
+      return address?.database;
     }
 
     positionBindings(sql: string): string {
@@ -83,11 +90,11 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
     /** Schema changes that `Promise.all` starts together run in turn, since each may be many statements. */
     override runner(builder: object): { run(): Promise<unknown> } {
       const runner = super.runner(builder);
-      if (!('createTable' in builder)) return runner;
       const run = runner.run.bind(runner);
       runner.run = () => {
+        if (!('createTable' in builder)) return running.track(run());
         lastSchemaChange = lastSchemaChange.then(run, run);
-        return lastSchemaChange;
+        return running.track(lastSchemaChange);
       };
       return runner;
     }
@@ -102,7 +109,7 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
       const { sql, bindings = [], timeout, cancelOnTimeout } = query;
       const statement = { sql, bindings, ...(cancelOnTimeout && { timeout: timeout! }) };
       try {
-        return Object.assign(query, await engine.run(statement, this as unknown as MigrationClient));
+        return Object.assign(query, await running.track(engine.run(statement, this as unknown as MigrationClient)));
       } catch (error) {
         throw translateError(error);
       }
@@ -122,13 +129,30 @@ export function migrationKnex(options: MigrationKnexOptions): MigrationKnex {
 
   // knex would ask the server. This matters only to `dropUniqueIfExists`, which MySQL then refuses itself.
   Object.assign(Client.prototype, { isMariaDB: true });
-  const instance = knex({ ...driver.knexConfig, client: Client as never, compileSqlOnError: false });
+  // Migrations compare these names with those of their own project's client, which only their text can tell.
+  const nameInSource = (names: readonly [string, ...string[]]): string =>
+    names.find((name) => new RegExp(`['"\`]${name}['"\`]`).test(source)) ?? names[0];
+  Object.defineProperty(Client, 'name', { value: nameInSource(engine.classNames) });
+  const config = target.settings['knexMigrationsConfig'] as KnexMigrationsConfig | undefined;
+  const instance = knex({ ...driver.knexConfig, ...config, client: Client, compileSqlOnError: false } as never);
   const client = instance.client as Knex.Client;
-  Object.assign(client, { driver: target.library(), transacting: inTransaction });
-  // Migrations compare this with the name in their knexfile, which only their own text can tell.
-  client.config.client =
-    engine.aliases.find((name) => new RegExp(`['"\`]${name}['"\`]`).test(source)) ?? engine.aliases[0];
-  client.config.connection = database ? { database } : { filename: driver.locate(target) };
-  if (inTransaction) Object.assign(instance, { isTransaction: true });
-  return { knex: instance, hasOpenTransaction: () => transactions.some((each) => !each.isCompleted()) };
+  const connection = address
+    ? { database: address.database, user: address.username }
+    : { filename: driver.locate(target) };
+  Object.assign(client, { driver: target.library(), transacting: inTransaction, connectionSettings: connection });
+  Object.assign(client.config, { client: config?.client ?? nameInSource(engine.aliases), connection });
+  if (inTransaction) Object.assign(instance, { isTransaction: true, savepoint: instance.transaction.bind(instance) });
+
+  async function finish(): Promise<void> {
+    await running.drain();
+    if (transactions.some((each) => !each.isCompleted())) throw openTransactionError();
+    await engine.check?.();
+  }
+  return { knex: instance, finish };
+}
+
+function openTransactionError(): PhenomineError {
+  return new PhenomineError('E_TRANSACTION_OPEN', 'The migration returned while a knex transaction was still open.', {
+    remedy: 'Await knex.transaction(), or the commit() of what it returned.',
+  });
 }

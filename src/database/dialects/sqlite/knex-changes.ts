@@ -1,5 +1,6 @@
 // Carries out the table changes of a knex migration without running ON DELETE actions. knex drops a table in order to
 // change it, which deletes its children's rows if foreign keys are on, and always loses its triggers and its counter.
+import { counted, PhenomineError, printable } from '../../../support/index.js';
 import type { Executor } from '../contract/driver.js';
 import { withSetting } from '../contract/testing.js';
 import { runAll, select } from '../schema-sql.js';
@@ -82,4 +83,23 @@ export async function dropKeepingChildren(db: Executor, table: string): Promise<
     await db.execute({ sql: 'pragma writable_schema = reset' });
   }
   await runAll(db, [`drop table ${identifier(DROPPED_TABLE)}`]);
+}
+
+/** Counts the rows that refer to a row which `table` lacks. */
+export async function countOrphans(db: Executor, table: string): Promise<number> {
+  const children = `select distinct child.name from sqlite_schema child, pragma_foreign_key_list(child.name) f
+    where child.type = 'table' and f."table" = ? collate nocase`;
+  const sql = `select count(*) as count from (${children}) child, pragma_foreign_key_check(child.name) c
+    where c.parent = ? collate nocase`;
+  return (await select<{ count: number }>(db, sql, table, table))[0]!.count;
+}
+
+/** Throws if a table that `dropKeepingChildren` dropped has not come back with the rows that its children refer to. */
+export async function refuseOrphans(db: Executor, table: string, orphansBefore: number): Promise<void> {
+  const orphans = (await countOrphans(db, table)) - orphansBefore;
+  if (orphans <= 0) return;
+  const summary = `Dropping "${printable(table)}" leaves ${counted(orphans, 'row')} of other tables with no parent.`;
+  throw new PhenomineError('E_ORPHANED_ROWS', summary, {
+    remedy: 'In the same migration, delete those rows, drop their tables, or copy their parents into the new table.',
+  });
 }
