@@ -4,7 +4,7 @@ import { PhenomineError, printable } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import { parseScriptName, type RunPosition, type Selection } from '../runner/index.js';
 import { migrationHistory, type MigrationEntry, type MigrationFile } from './history.js';
-import { knexTables, readKnexRows, refuseKnexLock, type KnexRow } from './knex-history.js';
+import { knexTables, readKnexRows, refuseKnexLock, runIdPrefix, type KnexRow } from './knex-history.js';
 
 export interface AdoptOptions extends Omit<Selection, 'module'> {
   /** Reports what would be recorded, and changes nothing. */
@@ -57,7 +57,7 @@ export async function adopt(
     const matches = await matchKnexRows(connection, table, entries);
     const missing = matches.filter(({ entry }) => !entry);
     if (missing.length > 0 && !options.ignoreMissing) throw missingFilesError(connection, table, missing);
-    plans.set(connection, plan(connection, matches, entries));
+    plans.set(connection, plan(connection, table, matches, entries));
   }
   if (plans.size === 0) throw noTableError(connections);
 
@@ -71,9 +71,15 @@ export async function adopt(
 }
 
 /** Makes a run of each batch. The runs get knex's times, which places them among the runs of `migrate`. */
-function plan(connection: Connection, matches: readonly Match[], entries: readonly MigrationEntry[]): Adoption[] {
+function plan(
+  connection: Connection,
+  table: string,
+  matches: readonly Match[],
+  entries: readonly MigrationEntry[],
+): Adoption[] {
   const rows = entries.flatMap((entry) => (entry.connection.name === connection.name && entry.row) || []);
   const run_connections = JSON.stringify([connection.name]);
+  const prefix = runIdPrefix(table);
   let batch = Math.max(0, ...rows.map((row) => row.batch));
   let run = Math.max(0, ...matches.map(({ entry }) => entry?.row?.run ?? 0));
   const pending = matches.filter(({ entry }) => entry && !entry.row);
@@ -82,7 +88,8 @@ function plan(connection: Connection, matches: readonly Match[], entries: readon
     batch = Math.max(batch + 1, knexBatch);
     // MySQL keeps only whole seconds, so the batch may have ended up to a second later.
     run = Math.max(run + 1, Math.min(time % 1000 === 0 ? time + 999 : time, Date.now()));
-    const shared = { batch, run, run_id: randomUUID(), run_connections };
+    const run_id = prefix + randomUUID().slice(prefix.length);
+    const shared = { batch, run, run_id, run_connections };
     return members.map(({ entry }, index) => ({ file: entry!.file!, runPosition: { ...shared, position: index + 1 } }));
   });
 }

@@ -14,7 +14,11 @@ export type MigratorEvent =
   | { readonly kind: 'unadopted'; readonly connection: string }
   | { readonly kind: 'dropped'; readonly connection: string; readonly schema: string | undefined }
   | { readonly kind: 'seeders-forgotten'; readonly connection: string; readonly module: string | undefined }
-  | { readonly kind: 'missing' | 'modified' | 'out-of-order'; readonly connection: string; readonly name: string }
+  | {
+      readonly kind: 'missing' | 'modified' | 'out-of-order' | 'undone-by-knex';
+      readonly connection: string;
+      readonly name: string;
+    }
   | {
       readonly kind: 'migrated' | 'rolled-back';
       readonly connection: string;

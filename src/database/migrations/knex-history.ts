@@ -1,4 +1,5 @@
 // Reads the table in which knex records its migrations.
+import { createHash } from 'node:crypto';
 import { PhenomineError } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
 import { QueryBuilder } from '../query/index.js';
@@ -23,7 +24,8 @@ export async function allKnexTables(connection: Connection): Promise<string[]> {
   return (await tablesLikeKnex(connection)).filter((table) => !table.includes('.'));
 }
 
-function tablesLikeKnex(connection: Connection): Promise<string[]> {
+/** The same in every schema that the connection can see. */
+export function tablesLikeKnex(connection: Connection): Promise<string[]> {
   return connection.dialect.maintenance.tablesWithColumns(connection, ['id', 'name', 'batch', 'migration_time']);
 }
 
@@ -33,6 +35,22 @@ export async function knexTables(connection: Connection): Promise<string[]> {
   if (configured) return (await tablesLikeKnex(connection)).filter((table) => table === configured);
   const tables = await allKnexTables(connection);
   return tables.includes(DEFAULT_TABLE) ? [DEFAULT_TABLE] : tables;
+}
+
+/** Lists those tables, and the ones that a wrong or absent `knexMigrationsTable` would hide. */
+export async function possibleKnexTables(connection: Connection): Promise<string[]> {
+  const configured = connection.target.settings['knexMigrationsTable'] as string;
+  const all = await tablesLikeKnex(connection);
+  if (all.includes(configured)) return [configured];
+  const own = await allKnexTables(connection);
+  // Another schema may be another tenant's, so it counts only if nothing else does.
+  return configured || own.length > 0 ? own : all;
+}
+
+/** Returns how the `run_id` of a migration that was adopted from this table starts. The rest of that UUID is random. */
+export function runIdPrefix(table: string): string {
+  const hash = createHash('sha256').update(table).digest('hex');
+  return `${hash.slice(0, 8)}-${hash.slice(8, 12)}`;
 }
 
 /** Returns the rows in the order that they ran. */

@@ -32,7 +32,7 @@ import type { LockRetryOptions } from './lock-retry.js';
 import { KIND } from './migration-kind.js';
 import type { Migration } from './migration.js';
 import { outOfOrder, sortMigrations } from './order.js';
-import { refuseRerun, refuseShared, unadopted } from './other-histories.js';
+import { refuseRerun, refuseShared, refuseUndone, unadopted, undoneByKnex } from './other-histories.js';
 import { chooseRepairs, repair, type RepairOptions } from './repair.js';
 import { apply, revert } from './steps.js';
 
@@ -87,6 +87,8 @@ export class Migrator {
     );
     for (const { name } of new Set((await unadopted(entries)).map((entry) => entry.connection)))
       this.report({ kind: 'unadopted', connection: name });
+    for (const { connection, name } of await undoneByKnex(entries))
+      this.report({ kind: 'undone-by-knex', connection: connection.name, name });
     return entries
       .filter((entry) => isSelected(entry, selection))
       .map((entry) => {
@@ -119,6 +121,7 @@ export class Migrator {
       async (entries, dryRun) => {
         refuseUnfinished(entries);
         await refuseRerun(entries);
+        await refuseUndone(entries);
         const plan = planUndo(entries, options, KIND);
         refuseUnmappedNames(plan.map((entry) => entry.file!));
         this.#reportDrift(plan);
@@ -165,8 +168,9 @@ export class Migrator {
       () => this.historyIndex.connectionsWithHistory(options),
       async (all) => {
         const entries = all.filter((entry) => isSelected(entry, options));
-        const chosen = new Set(chooseRepairs(entries, options));
-        for (const entry of chosen) this.report(await repair(entry, all, options));
+        const undone = options.as === 'pending' ? await undoneByKnex(entries) : [];
+        const chosen = new Set(chooseRepairs(entries, options, undone));
+        for (const entry of chosen) this.report(await repair(entry, all, options, undone.includes(entry)));
         this.#reportDrift(entries.filter((entry) => !chosen.has(entry)));
         return chosen.size;
       },
@@ -197,6 +201,7 @@ export class Migrator {
   async #applyPending(entries: MigrationEntry[], options: MigrateOptions, dryRun?: DryRun): Promise<number> {
     refuseUnfinished(entries);
     await refuseRerun(entries);
+    await refuseUndone(entries);
     this.#reportDrift(entries.filter((entry) => isSelected(entry, options)));
     const run = planRun(entries, options.step);
     refuseUnmappedNames(run.map(({ file }) => file));

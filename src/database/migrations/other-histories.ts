@@ -1,34 +1,73 @@
 // Stops a command that would act as if the connection's history were the only one in its database.
 import { counted, PhenomineError, printable } from '../../support/index.js';
 import type { Connection } from '../connection/index.js';
+import { parseScriptName } from '../runner/index.js';
 import { seederHistory } from '../seeders/index.js';
 import { matchKnexRows } from './adoption.js';
 import { DEFAULT_TABLE, historyTableName, migrationHistory, type MigrationEntry } from './history.js';
-import { allKnexTables, knexTables } from './knex-history.js';
+import {
+  allKnexTables,
+  knexTables,
+  possibleKnexTables,
+  readKnexRows,
+  runIdPrefix,
+  tablesLikeKnex,
+} from './knex-history.js';
+import { KnexMigration } from './knex-migration.js';
 
-/** Returns the pending migrations that knex has already run. */
-export async function unadopted(entries: readonly MigrationEntry[]): Promise<MigrationEntry[]> {
-  const found = new Set<MigrationEntry>();
+/** A table of knex's that lists pending migrations. */
+interface Unadopted {
+  readonly connection: Connection;
+  readonly table: string;
+  readonly pending: readonly MigrationEntry[];
+}
+
+/** Finds the pending migrations that knex has already run, even in a table that `migrate:adopt` would not read. */
+export async function unadopted(entries: readonly MigrationEntry[]): Promise<Unadopted[]> {
+  const found: Unadopted[] = [];
   for (const connection of connectionsWithPending(entries)) {
-    for (const table of await knexTables(connection)) {
-      for (const { entry } of await matchKnexRows(connection, table, entries))
-        if (entry && !entry.row) found.add(entry);
+    const hasKnexFiles = entries.some(({ file }) => file?.instance instanceof KnexMigration);
+    for (const table of await (hasKnexFiles ? possibleKnexTables : knexTables)(connection)) {
+      const matches = await matchKnexRows(connection, table, entries);
+      const pending = matches.flatMap(({ entry }) => (entry && !entry.row ? [entry] : []));
+      if (pending.length > 0) found.push({ connection, table, pending });
     }
   }
-  return [...found];
+  return found;
+}
+
+/** Returns the adopted migrations that knex's table no longer lists, which means that knex has rolled them back. */
+export async function undoneByKnex(entries: readonly MigrationEntry[]): Promise<MigrationEntry[]> {
+  const undone: MigrationEntry[] = [];
+  const ran = entries.filter(({ row }) => row?.status === 'ran');
+  for (const [connection, own] of Map.groupBy(ran, (entry) => entry.connection)) {
+    for (const table of await tablesLikeKnex(connection)) {
+      const prefix = runIdPrefix(table);
+      const adopted = own.filter(({ row }) => row!.run_id.startsWith(prefix));
+      if (adopted.length === 0) continue;
+      const listed = new Set((await readKnexRows(connection, table)).map(({ stem }) => stem));
+      undone.push(...adopted.filter(({ name }) => !listed.has(parseScriptName(name).stem)));
+    }
+  }
+  return undone;
+}
+
+/** Throws if the history says that a migration has run, and knex has rolled it back. */
+export async function refuseUndone(entries: readonly MigrationEntry[]): Promise<void> {
+  const undone = await undoneByKnex(entries);
+  if (!undone[0]) return;
+  const summary = `knex has rolled back ${counted(undone.length, 'migration')} that the history on "${undone[0].connection.name}" lists as run.`;
+  throw new PhenomineError('E_KNEX_ROLLBACK', summary, {
+    at: undone.map(({ name }) => ({ origin: undefined, label: name })),
+    remedy:
+      "Nothing was changed. Run `phenomine migrate:repair --as pending` to record that. If knex's table was only emptied, drop it instead.",
+  });
 }
 
 /** Throws if a pending migration has run according to knex, or to the history's table from before it was renamed. */
 export async function refuseRerun(entries: readonly MigrationEntry[]): Promise<void> {
-  const ranByKnex = await unadopted(entries);
-  if (ranByKnex[0]) {
-    const { connection, file } = ranByKnex[0];
-    const summary = `knex has run ${counted(ranByKnex.length, 'migration')} that the history on "${connection.name}" lacks.`;
-    throw new PhenomineError('E_NOT_ADOPTED', summary, {
-      at: [{ origin: file!.origin }],
-      remedy: 'Nothing was changed. Run `phenomine migrate:adopt` to record what knex has run, then try again.',
-    });
-  }
+  const [ranByKnex] = await unadopted(entries);
+  if (ranByKnex) throw await notAdoptedError(ranByKnex);
   for (const connection of connectionsWithPending(entries)) {
     const table = historyTableName(connection);
     const former = migrationHistory(connection, DEFAULT_TABLE);
@@ -76,6 +115,17 @@ export async function refuseShared(connection: Connection, entries: () => Promis
       remedy: 'Nothing was changed. If the database belongs to this application, run `phenomine migrate:adopt` first.',
     });
   }
+}
+
+async function notAdoptedError({ connection, table, pending }: Unadopted): Promise<PhenomineError> {
+  const summary = `knex has run ${counted(pending.length, 'migration')} that the history on "${connection.name}" lacks.`;
+  const remedy = (await knexTables(connection)).includes(table)
+    ? 'Run `phenomine migrate:adopt` to record what knex has run, then try again.'
+    : `If "${printable(table)}" is this project's history, make it the connection's knexMigrationsTable, and run \`phenomine migrate:adopt\`. If not, set that to this project's table, such as 'knex_migrations'.`;
+  return new PhenomineError('E_NOT_ADOPTED', summary, {
+    at: [{ origin: pending[0]!.file!.origin }],
+    remedy: `Nothing was changed. ${remedy}`,
+  });
 }
 
 function connectionsWithPending(entries: readonly MigrationEntry[]): Set<Connection> {

@@ -11,7 +11,7 @@ export interface RepairOptions extends Selection {
   readonly missing?: boolean | undefined;
   /**
    * The status to give a failed migration. By default, the status that it had before the attempt.
-   * `ran` also applies to a pending `migration`.
+   * `ran` also applies to a pending `migration`, and `pending` to those that knex has rolled back.
    */
   readonly as?: 'ran' | 'pending' | undefined;
 }
@@ -24,11 +24,16 @@ export interface RepairEvent {
   readonly now: 'ran' | 'pending' | 'forgotten';
 }
 
-export function chooseRepairs(entries: readonly MigrationEntry[], options: RepairOptions): MigrationEntry[] {
+/** `undone` lists the migrations to forget because knex has rolled them back. */
+export function chooseRepairs(
+  entries: readonly MigrationEntry[],
+  options: RepairOptions,
+  undone: readonly MigrationEntry[] = [],
+): MigrationEntry[] {
   const { migration, modified, missing, as } = options;
   if (migration === undefined) {
     const wanted: Partial<Record<Status, unknown>> = { modified, missing, failed: as ?? !(modified || missing) };
-    return entries.filter((entry) => wanted[statusOf(entry)]);
+    return entries.filter((entry) => undone.includes(entry) || wanted[statusOf(entry)]);
   }
   const named = entries.filter(({ name }) => name === migration);
   if (named.length === 0) {
@@ -38,7 +43,7 @@ export function chooseRepairs(entries: readonly MigrationEntry[], options: Repai
     });
   }
   const repairable = { ran: ['failed', 'pending'], pending: ['failed'], any: ['failed', 'modified', 'missing'] };
-  const chosen = named.filter((entry) => repairable[as ?? 'any'].includes(statusOf(entry)));
+  const chosen = named.filter((entry) => undone.includes(entry) || repairable[as ?? 'any'].includes(statusOf(entry)));
   if (chosen.length > 0) return chosen;
   throw new PhenomineError('E_NOTHING_TO_REPAIR', `The status of ${migration} is "${statusOf(named[0]!)}".`, {
     remedy: as
@@ -52,12 +57,13 @@ export async function repair(
   entry: MigrationEntry,
   entries: readonly MigrationEntry[],
   { as }: RepairOptions,
+  isUndone: boolean = false,
 ): Promise<RepairEvent> {
   const { name, connection, file, row } = entry;
   const partialFailure = partialFailureOf(entry);
   const keep = partialFailure
     ? (as ?? (partialFailure.direction === 'up' ? 'pending' : 'ran')) === 'ran'
-    : file !== undefined;
+    : file !== undefined && !isUndone;
   const history = migrationHistory(connection);
   const ran = { status: 'ran', detail: null, checksum: (file ?? row!).checksum } as const;
   if (!row) {

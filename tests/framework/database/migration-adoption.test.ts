@@ -80,6 +80,34 @@ describeEngines((engine) => {
     expect(await ownTables(app)).toBe('abd');
   });
 
+  test('what knex rolls back after an adoption stops the commands until it is recorded', async () => {
+    const app = await migratedByKnex(engine);
+    await succeed(app.root, 'migrate:adopt');
+    writeFiles(app.root, knexFiles(C));
+    await succeed(app.root, 'migrate');
+    await knexCli(app, 'migrate:down');
+    for (const line of ['migrate', 'migrate:rollback'])
+      expect(await errorOf(app, line)).toMatch(new RegExp(`^E_KNEX_ROLLBACK.* 1 migration [^]*${B}[^]*--as pending`));
+    expect(await errorOf(app, 'migrate:status')).toContain(`knex has rolled back ${B}`);
+    expect((await succeed(app.root, 'migrate:repair --as pending')).stdout).toContain('was ran, now pending');
+    await succeed(app.root, 'migrate');
+    expect(await ownTables(app)).toBe('abc');
+
+    // Another project's table says nothing about what was adopted from a table that is gone.
+    await app.sql('create table theirs as select * from knex_migrations where id < 0');
+    await app.sql('drop table knex_migrations');
+    expect((await succeed(app.root, 'migrate')).stdout).toBe('Nothing to migrate.\n');
+  });
+
+  test('a history that the settings overlook still stops its migrations from running again', async () => {
+    const app = await migratedByKnex(engine, { tableName: 'ours' });
+    const refusal = /^E_NOT_ADOPTED[^]*"ours"[^]*knexMigrationsTable/;
+    const misspelt = withSettings(app, { knexMigrationsTable: 'uors' }, knexFiles(A, B));
+    expect(await errorOf(misspelt, 'migrate')).toMatch(refusal);
+    await app.sql('create table knex_migrations as select * from ours where id < 0');
+    expect(await errorOf(app, 'migrate')).toMatch(refusal);
+  });
+
   test("a file's extension may differ, and a missing file or knex's lock stops the adoption", async () => {
     const app = await migratedByKnex(engine);
     renameSync(join(app.root, `db/migrations/${A}.js`), join(app.root, `db/migrations/${A}.ts`));
@@ -121,6 +149,9 @@ describeEngines((engine) => {
       await app.sql('create schema meta');
       await knexCli(app, 'migrate:latest', { schemaName: 'meta' });
       expect(await errorOf(app, 'migrate:adopt')).toMatch(/^E_KNEX_HISTORY[^]*schema\.table/);
+      expect(await errorOf(app, 'migrate')).toMatch(/^E_NOT_ADOPTED[^]*meta\.knex_migrations/);
+      const tenant = withSettings(app, { knexMigrationsTable: 'knex_migrations' }, knexFiles(A));
+      await succeed(tenant.root, 'migrate --pretend');
       const { root } = withSettings(app, { knexMigrationsTable: 'meta.knex_migrations' }, knexFiles(A));
       await succeed(root, 'migrate:adopt');
       await succeed(root, 'migrate:rollback');

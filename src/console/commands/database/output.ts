@@ -39,6 +39,10 @@ export function printProgress({ out, err }: Terminal, event: MigratorEvent | See
       return notice(
         `knex has run some of the pending migrations on "${connection}". To record them, run migrate:adopt.`,
       );
+    case 'undone-by-knex':
+      return notice(
+        `knex has rolled back ${event.name} on "${connection}". To record that, run migrate:repair --as pending.`,
+      );
     case 'table-locked':
       return notice(
         `${event.name} is waiting for a lock on "${connection}", and will keep trying. ${event.holders}\n  ${event.sql}`,
