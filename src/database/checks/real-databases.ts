@@ -4,6 +4,7 @@ import {
   DryRun,
   knexTables,
   refuseRerun,
+  refuseUnmappedNames,
   refuseUnfinished,
   type MigrationEntry,
   type Migrator,
@@ -33,6 +34,7 @@ export async function readRealDatabases(
     const all = await migrator.entries(selection);
     refuseUnfinished(all);
     await refuseRerun(all);
+    refuseUnmappedNames(all.flatMap(({ file }) => file ?? []));
     for (const { connection } of all) {
       if (found.has(databaseOf(connection))) continue;
       const checks = await connection.dialect.loadChecks();

@@ -1,12 +1,10 @@
 import type { Connection, Connections } from '../connection/index.js';
-import type { Definition, Result, Runner, Snapshot } from '../dialects/index.js';
-import { apply, migrationHistory, revert, type MigrationFile } from '../migrations/index.js';
+import type { Definition, Runner, Snapshot } from '../dialects/index.js';
+import { apply, EMPTY_RESULT, migrationHistory, revert, type MigrationFile } from '../migrations/index.js';
 import { planRun } from '../runner/index.js';
 import { trackingCallSites } from './call-sites.js';
 import { ScratchDatabases } from './scratch-databases.js';
 import { StepRecorder, type Step } from './step-recorder.js';
-
-const EMPTY_RESULT: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
 
 const MAX_SHOWN = 140;
 

@@ -12,7 +12,8 @@ export type DryRunEvent =
 
 /** Stops a migration that loops until its own writes show, which in a dry run they never do. */
 const MAX_SKIPPED = 1000;
-const EMPTY_RESULT: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
+/** What a withheld statement returns, in a form that each of knex's clients can read too. */
+export const EMPTY_RESULT: Result = { rows: [], affected: 0, native: Object.assign([[], []], { rows: [] }) };
 
 /**
  * Implements `--pretend`. Runs migrations against stand-ins for the connections (a copy of the database, or a read-only

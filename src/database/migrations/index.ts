@@ -1,12 +1,19 @@
-export { describePartialFailure } from './history.js';
+export type { AdoptOptions } from './adoption.js';
+export { DryRun, EMPTY_RESULT } from './dry-run.js';
+export type { MigratorEvent } from './events.js';
+export {
+  describePartialFailure,
+  historyTableName,
+  migrationHistory,
+  refuseUnfinished,
+  statusOf,
+  type MigrationEntry,
+  type MigrationFile,
+} from './history.js';
+export { knexTables } from './knex-history.js';
+export { refuseUnmappedNames } from './knexfile.js';
 export { Migration } from './migration.js';
 export { Migrator, type MigrateOptions, type StatusRow } from './migrator.js';
-export type { MigratorEvent } from './events.js';
-export type { RepairOptions } from './repair.js';
-export { historyTableName } from './history.js';
-export type { AdoptOptions } from './adoption.js';
-export { knexTables } from './knex-history.js';
 export { foreignHistoryError, refuseRerun } from './other-histories.js';
-export { DryRun } from './dry-run.js';
-export { migrationHistory, refuseUnfinished, statusOf, type MigrationEntry, type MigrationFile } from './history.js';
+export type { RepairOptions } from './repair.js';
 export { apply, revert } from './steps.js';

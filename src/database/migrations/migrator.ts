@@ -81,10 +81,7 @@ export class Migrator {
   }
 
   async status(selection: Selection): Promise<StatusRow[]> {
-    const entries = await this.historyIndex.entries(
-      await this.historyIndex.connectionsWithHistory(selection),
-      selection,
-    );
+    const entries = await this.entries(selection);
     for (const { name } of new Set((await unadopted(entries)).map((entry) => entry.connection)))
       this.report({ kind: 'unadopted', connection: name });
     for (const { connection, name } of await undoneByKnex(entries))

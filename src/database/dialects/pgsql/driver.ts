@@ -35,6 +35,8 @@ const arrayDecoders = new WeakMap<Pg.Client, ArrayDecoder>();
 const codeOf = (error: unknown): string => String((error as { code?: unknown }).code);
 
 function isDisconnect(error: unknown): boolean {
+  // The server reports a wrong number of values as a fault of the connection, which stays open.
+  if (/^bind message /.test(messageOf(error))) return false;
   return (
     /^(08...|57P0[1-5]|ECONN\w+|EPIPE|ETIMEDOUT)$/.test(codeOf(error)) ||
     /^Connection terminated|not queryable/.test(messageOf(error))
