@@ -151,3 +151,16 @@ test.each([
   expect(error.message).toContain(problem);
   expect(inspect(error)).not.toContain('s3cret');
 });
+
+describeEngines(
+  (engine) => {
+    useEngine(engine);
+
+    test('a wrong number of values is an error of the query, and not of the connection', async () => {
+      const error = await failureOf(DB.raw('select ?::int', [1, 2]));
+      expect(error).toBeInstanceOf(QueryError);
+      expect(error).not.toBeInstanceOf(ConnectionError);
+    });
+  },
+  ['pgsql'],
+);
