@@ -30,43 +30,14 @@ import {
   type Target,
 } from '../dialects/index.js';
 import { changesRows } from '../statement-kinds.js';
-import { ColumnCache } from './column-cache.js';
+import type { ColumnCache } from './column-cache.js';
 import { runAfterCommit, ConnectionSession } from './connection-session.js';
 import type { DatabaseContext } from './database-context.js';
 import { closedFailure, DeadlockError, nestedKnexFailure } from './errors.js';
 import { OpenStream } from './open-stream.js';
 import { Pool, type Lease } from './pool.js';
-import { reportOutcome, type QueryListener, type QueryListeners } from './query-listeners.js';
-
-/** What a connection shares with the views of it that are pinned to a transaction. */
-interface SharedState {
-  pool: Pool | undefined;
-  routed: RoutedKnex | undefined;
-  closed: boolean;
-  /** For each handle, the error that made its transaction unusable. */
-  readonly fatalErrors: WeakMap<object, PhenomineError>;
-  readonly columnCache: ColumnCache;
-  readonly streams: Set<OpenStream>;
-  /** Aborts when the application's shutdown stops waiting. Connections with their own pool share it too. */
-  readonly cutoff: AbortSignal;
-  readonly listeners: QueryListeners;
-  /** For a connection with its own pool, the state of the connection that it was made from. */
-  readonly original: SharedState | undefined;
-}
-
-export function createSharedState(cutoff: AbortSignal, listeners: QueryListeners, original?: SharedState): SharedState {
-  return {
-    pool: undefined,
-    routed: undefined,
-    closed: false,
-    fatalErrors: new WeakMap(),
-    columnCache: new ColumnCache(),
-    streams: new Set(),
-    cutoff,
-    listeners,
-    original,
-  };
-}
+import { reportOutcome, type QueryListener } from './query-listeners.js';
+import { createSharedState, type SharedState } from './shared-state.js';
 
 /** One configured database. A statement joins the session in async context, or else leases a handle from the pool. */
 export class Connection implements Executor {

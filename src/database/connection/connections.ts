@@ -10,11 +10,12 @@ import {
 } from '../../support/index.js';
 import { DIALECTS, type Target } from '../dialects/index.js';
 import type { ManualControl, ConnectionSession } from './connection-session.js';
-import { Connection, createSharedState } from './connection.js';
+import { Connection } from './connection.js';
 import { connectionRemedy, databaseSettings, type DatabaseSettings } from './database-config.js';
 import type { DatabaseContext, Interceptor } from './database-context.js';
 import { beginManually, leaveOpen, type OpenTransaction } from './manual-transaction.js';
 import { QueryListeners } from './query-listeners.js';
+import { createSharedState } from './shared-state.js';
 
 /** One application's connections. Each is created when it is first asked for, and opened by its first statement. */
 export class Connections {

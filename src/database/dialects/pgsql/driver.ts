@@ -36,7 +36,7 @@ const codeOf = (error: unknown): string => String((error as { code?: unknown }).
 
 function isDisconnect(error: unknown): boolean {
   // The server reports a wrong number of values as a fault of the connection, which stays open.
-  if (/^bind message /.test(messageOf(error))) return false;
+  if (messageOf(error).startsWith('bind message ')) return false;
   return (
     /^(08...|57P0[1-5]|ECONN\w+|EPIPE|ETIMEDOUT)$/.test(codeOf(error)) ||
     /^Connection terminated|not queryable/.test(messageOf(error))
