@@ -1,4 +1,4 @@
-// SIGKILL at each statement of `migrate:adopt` in turn.
+// SIGKILL at each statement of `migrate:adopt` in turn. Reads are passed over, since they leave the database as it was.
 import { join } from 'node:path';
 import { checkout, launch, writeFiles } from '../../support/apps.js';
 import { statuses, succeed } from '../../support/database.js';
@@ -20,7 +20,7 @@ describeEngines((engine) => {
 
     let nth = 1;
     for (; ; nth++) {
-      const plan = JSON.stringify([{ nth, moment: 'during', args: ['migrate:adopt'] }]);
+      const plan = JSON.stringify([{ nth, moment: 'during', skipsReads: true, args: ['migrate:adopt'] }]);
       const { stderr } = await launch(process.execPath, [KILLER, plan], { cwd: app.root }).done;
       // This takes the lock, so it waits until the server has finished the dead process's last statement.
       await succeed(app.root, 'migrate:repair');
@@ -31,6 +31,6 @@ describeEngines((engine) => {
       if (stderr !== '["killed"]') break;
       await app.sql('drop table migrations');
     }
-    expect(nth).toBeGreaterThan(10);
+    expect(nth).toBeGreaterThan(5);
   }, 180_000);
 });

@@ -15,6 +15,7 @@ for (const { driver } of Object.values(DIALECTS)) {
   const execute = driver.execute.bind(driver);
   driver.execute = async (...args) => {
     const lane = lanes.getStore();
+    if (lane.skipsReads && /^\s*(select|show)\b/i.test(args[1].sql)) return execute(...args);
     if (--lane.nth !== 0) return execute(...args);
     if (lane.moment === 'after') await execute(...args);
     if (lane.moment === 'during') lastActs.push(() => execute(...args));
