@@ -21,14 +21,11 @@ function linesOf(snapshot) {
   );
 }
 
-/** Users can neither construct nor extend these, so a method of theirs that returned nothing may return something. */
-const SEALED_CLASSES = ['Blueprint'];
-
 /** A line may gain words, such as an optional parameter or a member of a union, but lose none. */
 function isKeptIn(line, later) {
   if (line.owner !== later.owner || nameOf(line.text) !== nameOf(later.text)) return false;
   if (line.exportedBy !== undefined && line.exportedBy !== later.exportedBy) return false;
-  const wanted = tokensOf(SEALED_CLASSES.includes(line.owner) ? line.text.replace(/\): void;$/, ');') : line.text);
+  const wanted = tokensOf(line.text);
   for (const token of tokensOf(later.text)) if (token === wanted[0]) wanted.shift();
   return wanted.length === 0;
 }

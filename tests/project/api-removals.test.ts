@@ -42,11 +42,3 @@ test('an export must stay in its entry point, while a type that is only mentione
   expect(lostBy(sign, '', { auth: sign })).toEqual([]);
   expect(lostBy(route, '', { auth: route })).toEqual([`index: route: ${route}`]);
 });
-
-test.each([
-  ['Blueprint', 0],
-  ['Seeder', 1],
-])('a method of %s that starts to return a value counts as %i losses', (name, count) => {
-  const snapshot = (type) => ({ index: `export class ${name} {\n    run(): ${type};\n}` });
-  expect(removals(snapshot('void'), snapshot('Builder'))).toHaveLength(count);
-});

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import type { Sql } from '../query/index.js';
 import { ColumnMethods } from './column-methods.js';
-import type { Command, DropKeyCommand, Recording } from './commands.js';
+import type { Command, DropKeyCommand, IndexCommand, Recording } from './commands.js';
 import { sqlOf } from './expressions.js';
 import { ForeignKeyBuilder } from './foreign-key-builder.js';
 import { IndexBuilder, type IndexParts } from './index-builder.js';
@@ -28,13 +28,13 @@ export class Blueprint extends ColumnMethods {
   }
 
   /** Adds an index on columns or `sql` fragments, named `<table>_<columns>_index` by default. */
-  index(columns: Columns | IndexParts, name?: string): IndexBuilder {
-    return new IndexBuilder(this.#recording, 'index', columns, name);
+  index(columns: Columns | IndexParts, name?: string): IndexBuilder & void {
+    return this.#addIndex('index', columns, name);
   }
 
   /** Adds a unique index on columns or `sql` fragments. */
-  unique(columns: Columns | IndexParts, name?: string): IndexBuilder {
-    return new IndexBuilder(this.#recording, 'unique', columns, name);
+  unique(columns: Columns | IndexParts, name?: string): IndexBuilder & void {
+    return this.#addIndex('unique', columns, name);
   }
 
   /**
@@ -99,6 +99,11 @@ export class Blueprint extends ColumnMethods {
   /** Removes a check, given its name or the list of the columns that it mentions. */
   dropCheck(key: string | readonly string[]): void {
     this.#dropKey('check', key);
+  }
+
+  /** In 0.1 an index returned `void`. The type still is one, so that `(table): void => table.index('a')` compiles. */
+  #addIndex(kind: IndexCommand['kind'], columns: IndexParts, name: string | undefined): IndexBuilder & void {
+    return new IndexBuilder(this.#recording, kind, columns, name) as IndexBuilder & void;
   }
 
   #dropKey(of: DropKeyCommand['of'], key: DropKeyCommand['key']): void {

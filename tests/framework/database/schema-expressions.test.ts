@@ -1,4 +1,7 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
 import { DB, Schema, sql, UniqueViolationError } from 'phenomine/database';
+import { checkout, makeApp, tsc } from '../../support/apps.js';
 import { describeEngines, directSql } from '../../support/engines.js';
 import { isMariaDb, useSchema } from '../../support/schema.js';
 
@@ -288,3 +291,19 @@ describeEngines(
   },
   ['pgsql'],
 );
+
+test('an index has options, and may still be returned where void is expected', async () => {
+  const root = makeApp(
+    {
+      'app/keys.ts': `import type { Blueprint } from 'phenomine/database';
+export const index = (table: Blueprint): void => table.index('a');
+export const unique = (table: Blueprint): void => table.unique('a');
+export const partial = (table: Blueprint): unknown => table.index('a').where('a > 0').concurrently();
+// @ts-expect-error
+export const misspelt = (table: Blueprint): unknown => table.index('a').concurrent();`,
+    },
+    ['@types/node'],
+  );
+  cpSync(join(checkout, 'tsconfig.json'), join(root, 'tsconfig.json'));
+  expect(await tsc(root)).toMatchObject({ status: 0, stdout: '' });
+});
