@@ -1,7 +1,7 @@
 // Compares a real schema with the one that the migrations which have run make.
 import { Config } from '../../config/index.js';
 import type { Container } from '../../container/index.js';
-import type { SchemaObject } from '../dialects/index.js';
+import { splitName, type SchemaObject } from '../dialects/index.js';
 import type { MigrationFile } from '../migrations/index.js';
 import { compare, isRelation, keyOf, type Difference } from './differences.js';
 
@@ -13,7 +13,7 @@ const OWN_TABLE = /^(phenomine_.*|seeders|knex_migrations(_lock)?)$/;
 const OTHER_HISTORY =
   /migrations?(history)?$|^(flyway_schema_history|alembic_version|databasechangelog|sequelizemeta)$/i;
 
-const bareName = (table: string): string => table.slice(table.indexOf('.') + 1);
+const bareName = (table: string): string => splitName(table).table;
 const schemaOf = ({ table, name }: SchemaObject): string => /^[^.( ]*\./.exec(table || name)?.[0] ?? '';
 
 /** Returns a test for the tables that the framework makes by itself, when it first needs them. */

@@ -5,6 +5,7 @@ import { ConnectionError } from '../connection/index.js';
 import type { SchemaObject } from '../dialects/index.js';
 import { statusOf, type MigrationEntry, type MigrationFile } from '../migrations/index.js';
 import { isSelected, type Selection } from '../runner/index.js';
+import { databaseOf } from '../testing/index.js';
 import { compare, describeObject, isRelation } from './differences.js';
 import { SchemaHistory } from './drift.js';
 import type { Risk } from './findings.js';
@@ -12,7 +13,6 @@ import type { RealDatabase } from './real-databases.js';
 import type { Rehearsal, Snapshots } from './rehearsal.js';
 import { causeOf, type Report } from './report.js';
 import { RiskFinder } from './risk-finder.js';
-import { databaseOf } from './scratch-databases.js';
 
 /** Returns an error that a migration caused, and throws any other again. */
 function migrationError(error: unknown): unknown {

@@ -10,7 +10,7 @@ import {
   type Migrator,
 } from '../migrations/index.js';
 import type { Selection } from '../runner/index.js';
-import { databaseOf } from './scratch-databases.js';
+import { databaseOf } from '../testing/index.js';
 
 export interface RealDatabase {
   /** The first connection that leads to it. */

@@ -1,12 +1,12 @@
 import { originInStack, type Origin } from '../../support/index.js';
 import { hasAllStrings, type SchemaObject } from '../dialects/index.js';
 import type { MigrationFile } from '../migrations/index.js';
+import { databaseOf } from '../testing/index.js';
 import { originOfMethod } from './call-sites.js';
 import { keyOf } from './differences.js';
 import type { LocatedRisk, Risk } from './findings.js';
 import type { Rehearsal, Snapshots } from './rehearsal.js';
 import { RISKS } from './risk-advice.js';
-import { databaseOf } from './scratch-databases.js';
 import type { Step } from './step-recorder.js';
 import { columnsByTable, stepRisks, type LiveTables } from './step-risks.js';
 

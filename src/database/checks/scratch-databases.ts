@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { digest, messageOf, PhenomineError } from '../../support/index.js';
 import { openUnpooled, type Connection, type Connections } from '../connection/index.js';
-import { locateDatabase, serverAddress, withDatabase, type Target } from '../dialects/index.js';
-import { claimDatabase } from '../testing/index.js';
+import { serverAddress, withDatabase, type Target } from '../dialects/index.js';
+import { claimDatabase, databaseOf } from '../testing/index.js';
 
 /** Leaves room for the suffix within the 63 bytes that a name may have. */
 const MAX_NAME_BYTES = 40;
@@ -13,11 +13,6 @@ const TIME_LIMIT_MS = 60_000;
 const FOLDER = /^phenomine-check-(\d+)-/;
 
 type Driver = Connection['dialect']['driver'];
-
-/** Returns a key that is equal for connections to one database, whatever their schemas. */
-export function databaseOf({ dialect, target, location }: Connection): string {
-  return `${dialect.driver.packageName} ${dialect.testing.server ? locateDatabase(target) : location}`;
-}
 
 /** An empty database in place of each real one. Each is made by its first statement, and removed by `close()`. */
 export class ScratchDatabases {

@@ -1,7 +1,7 @@
 import type { Connection } from '../connection/index.js';
 import { outlineOf, type Runner, type Snapshot } from '../dialects/index.js';
 import { kindOf } from '../runner/index.js';
-import { databaseOf } from './scratch-databases.js';
+import { databaseOf } from '../testing/index.js';
 import { actionsOf, type Action } from './statement-actions.js';
 
 const EMPTY_SNAPSHOT: Snapshot = { objects: [], prefixes: [''], locked: [] };

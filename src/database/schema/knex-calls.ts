@@ -1,9 +1,9 @@
 // Turns the calls of a `table.knex()` callback into commands. A change that a blueprint can make too goes through the
 // blueprint, so that it is checked, and so that knex neither copies a table nor redefines a column for it.
 import type { Knex } from 'knex';
-import { isPromise } from '../../support/index.js';
-import { REFERENTIAL_ACTIONS, SchemaRefusal, type DefineTable, type ReferentialAction } from '../dialects/index.js';
+import { REFERENTIAL_ACTIONS, type DefineTable, type ReferentialAction } from '../dialects/index.js';
 import type { Blueprint } from './blueprint.js';
+import { refuseAsync } from './callbacks.js';
 import type { DropKeyCommand, Recording } from './commands.js';
 
 type Columns = string | string[];
@@ -56,12 +56,9 @@ const TRANSLATIONS: Readonly<Record<string, Translation>> = {
 
 export function addKnexCalls(table: Blueprint, recording: Recording, define: DefineTable): void {
   const { connection, commands, isNew } = recording;
-  const calls = connection.dialect.schema.recordKnex(recording.table, isNew, (builder) => {
-    const result = define(builder);
-    if (!isPromise(result)) return;
-    result.then(undefined, () => {});
-    throw new SchemaRefusal('The function of table.knex() cannot be async.', 'Await what it needs before the call.');
-  });
+  const calls = connection.dialect.schema.recordKnex(recording.table, isNew, (builder) =>
+    refuseAsync(define(builder), 'The function of table.knex()'),
+  );
   for (const call of calls) {
     if (call.kind === 'column') commands.push({ ...call });
     else {

@@ -1,9 +1,10 @@
 import { inspect } from 'node:util';
-import { captureOrigin, isPromise, PhenomineError } from '../../support/index.js';
+import { captureOrigin, PhenomineError } from '../../support/index.js';
 import { connectionsOf, type Connection } from '../connection/index.js';
 import { SchemaRefusal } from '../dialects/index.js';
 import type { SubqueryArgument } from '../query/index.js';
 import { Blueprint } from './blueprint.js';
+import { refuseAsync } from './callbacks.js';
 import type { Command, Recording } from './commands.js';
 import { tableName } from './names.js';
 import { alterTable, createTable, createView, dropTable, dropView, hasIndex, renameTable } from './operations.js';
@@ -117,10 +118,8 @@ export class SchemaBuilder {
 }
 
 function record(recording: Recording, define: Define): Command[] {
-  const result = define(new Blueprint(recording));
-  if (!isPromise(result)) return recording.commands;
-  result.then(undefined, () => {});
-  throw new SchemaRefusal('The function that defines a table cannot be async.', 'Await what it needs before the call.');
+  refuseAsync(define(new Blueprint(recording)), 'The function that defines a table');
+  return recording.commands;
 }
 
 /** No transaction covers an index that is built concurrently, so the call could not be whole if it did more. */

@@ -1,2 +1,2 @@
-export { claimDatabase, claimTestDatabases } from './test-databases.js';
+export { claimDatabase, claimTestDatabases, databaseOf } from './test-databases.js';
 export { TestTables } from './test-tables.js';

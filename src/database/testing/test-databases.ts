@@ -15,6 +15,11 @@ const TIME_LIMIT_MS = 60_000;
 type Settings = Target['settings'];
 type Defer = (release: () => unknown) => void;
 
+/** Returns a key that is equal for connections to one database, whatever their schemas. */
+export function databaseOf({ dialect, target, location }: Connection): string {
+  return `${dialect.driver.packageName} ${dialect.testing.server ? locateDatabase(target) : location}`;
+}
+
 /**
  * Gives each connection a new, empty database that is dropped when the application closes. The configured database is
  * never opened. If a connection cannot get one, the error waits for its first use, since tests may never use it.
@@ -32,9 +37,8 @@ export async function claimTestDatabases(container: Container): Promise<void> {
     const { name, target, dialect } = connection;
     try {
       // Connections that share a database share its test database too, even if each has its own schema.
-      const location = dialect.testing.server ? locateDatabase(target) : connection.location;
+      const key = databaseOf(connection);
       const claim = dialect.testing.server ? claimOnServer : claimFile;
-      const key = `${dialect.driver.packageName} ${location}`;
       if (!claims.has(key))
         claims.set(
           key,
