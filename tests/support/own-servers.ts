@@ -85,6 +85,8 @@ export async function mysqlServer({ args = [] } = {}) {
   const common = [
     '--no-defaults',
     `--datadir=${join(folder, 'data')}`,
+    // A starting server deletes the temporary tables in its tmpdir, those of other servers included.
+    `--tmpdir=${folder}`,
     '--innodb-buffer-pool-size=16M',
     '--innodb-flush-log-at-trx-commit=0',
     isMaria ? '--innodb-log-file-size=8M' : '--mysqlx=OFF',

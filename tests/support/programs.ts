@@ -27,10 +27,12 @@ export function describePgbouncer(declare) {
 /** Starts the MySQL of that folder with its own defaults, which turn on the binary log and TLS. */
 export async function mysql8Server(programs) {
   const [folder, port] = [tempFolder(), await freePort()];
+  // A starting server deletes the temporary tables in its tmpdir, those of other servers included.
+  const temporary = tempFolder();
   const mysqld = (...args) =>
     launch(
       join(programs, 'mysqld'),
-      ['--no-defaults', `--datadir=${folder}`, `--user=${userInfo().username}`, ...args],
+      ['--no-defaults', `--datadir=${folder}`, `--tmpdir=${temporary}`, `--user=${userInfo().username}`, ...args],
       { cwd: folder },
     );
   await mysqld('--initialize-insecure', '--innodb-flush-method=nosync').done;
