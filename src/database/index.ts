@@ -53,7 +53,11 @@ export { Seeder, SeederRunner, type SeederEvent } from './seeders/index.js';
 export { AmbientTransactions } from './ambient-transactions.js';
 export { claimTestDatabases, TestTables } from './testing/index.js';
 export type { Selection, UndoOptions } from './runner/index.js';
+export type { DatabaseSchema, Tables } from './models/schema-format.js';
 export type { Finding } from './checks/index.js';
 
 /** Loads the code of `migrate:check`, which nothing else needs. */
 export const loadMigrationChecks = (): Promise<typeof import('./checks/index.js')> => import('./checks/index.js');
+
+/** Loads the code that writes and reads `db/schema.ts`, which only commands need. */
+export const loadSchemaTypes = (): Promise<typeof import('./types/index.js')> => import('./types/index.js');

@@ -45,3 +45,6 @@ export {
 
 // Migrations and seeders
 export { Migration, Seeder } from '../database/index.js';
+
+// Models
+export type { Tables } from '../database/index.js';

@@ -82,6 +82,11 @@ export class AppPaths {
     return this.#under(this.root, folder);
   }
 
+  /** The file that `db:types` writes. */
+  get schemaFile(): string {
+    return join(this.root, 'db', 'schema.ts');
+  }
+
   /** Returns a path under `.phenomine`, whose generated files may be deleted at any time. */
   generated(...segments: string[]): string {
     return join(this.root, '.phenomine', ...segments);

@@ -65,5 +65,6 @@ export {
   plural,
   printable,
   sentenceCase,
+  singular,
   snakeCase,
 } from './words.js';

@@ -92,6 +92,25 @@ export function plural(word: string): string {
   return word.endsWith('s') ? word : `${word.replace(/(?<=[^aeiou])y$/, 'ie')}s`;
 }
 
+/** The first pattern that matches a word gives its singular. */
+const SINGULARS: readonly (readonly [RegExp, string])[] = [
+  [/^(news|series|species|alias|canvas|gas|lens)$/, '$1'],
+  [/^(movie|cookie|tie|pie|calorie|cache|niche|menu|sku|guru|cpu|api|taxi|wiki|emoji)s$/, '$1'],
+  [/^(status|bus|bonus|campus|census|virus|alias|canvas|gas|lens|hero|potato|tomato)es$/, '$1'],
+  [/(ss|x|zz|ch|sh)es$/, '$1'],
+  [/ies$/, 'y'],
+  [/(?<=[^siu])s$/, ''],
+];
+
+/** Returns a name with its last word in the singular. */
+export function singular(name: string): string {
+  return name.replace(/[a-z]+$/, (last) => {
+    const irregular = IRREGULAR_PLURALS.find((forms) => forms.includes(last));
+    const rule = SINGULARS.find(([pattern]) => pattern.test(last));
+    return irregular?.[0] ?? (rule ? last.replace(...rule) : last);
+  });
+}
+
 /** Formats a count with its noun: `1 route`, `2 routes`. */
 export function counted(count: number, noun: string): string {
   return `${count} ${count === 1 ? noun : plural(noun)}`;

@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Container } from '../../container/index.js';
 import { connectionsOf } from '../connection/index.js';
+import { internalTablesOf } from '../internal-table-names.js';
 import { Migrator } from '../migrations/index.js';
 import { isSelected, type Selection } from '../runner/index.js';
-import { internalTablesOf } from './drift.js';
 import type { Finding } from './findings.js';
 import { MigrationCheck } from './migration-check.js';
 import { readRealDatabases } from './real-databases.js';
 import { Rehearsal } from './rehearsal.js';
 import { Report } from './report.js';
+import { checkSchemaFile } from './stale-schema.js';
 
 const GRACE_MS = 2000;
 
@@ -29,7 +30,11 @@ export async function checkMigrations(
   const reading = readRealDatabases(connections, await Migrator.load(container, () => {}), options);
   const check = async (): Promise<number> => {
     const { entries, databases } = await reading;
-    await new MigrationCheck(rehearsal, report, databases, options, internalTablesOf(container)).run(entries);
+    const migrationCheck = new MigrationCheck(rehearsal, report, databases, options, internalTablesOf(container));
+    const migrated = await migrationCheck.run(entries);
+    // The file describes every connection and module, so a narrower check cannot judge it.
+    if (options.connection === undefined && options.module === undefined)
+      await checkSchemaFile(container, { rehearsal, report }, entries, migrated);
     return entries.filter((entry) => entry.file && isSelected(entry, options)).length;
   };
   try {

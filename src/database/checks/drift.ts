@@ -1,26 +1,14 @@
 // Compares a real schema with the one that the migrations which have run make.
-import { Config } from '../../config/index.js';
-import type { Container } from '../../container/index.js';
 import { splitName, type SchemaObject } from '../dialects/index.js';
 import type { MigrationFile } from '../migrations/index.js';
 import { compare, isRelation, keyOf, type Difference } from './differences.js';
 
-/** The settings that can give one of the framework's tables a name that does not start with `phenomine_`. */
-const TABLE_SETTINGS = ['session.table', 'queue.table', 'auth.tokens.table'];
-/** The framework's own tables, and those that knex leaves in a project that was adopted. */
-const OWN_TABLE = /^(phenomine_.*|seeders|knex_migrations(_lock)?)$/;
 /** The history tables of Laravel, TypeORM, Rails, Django, Prisma, Flyway, Alembic, Liquibase, Sequelize and others. */
 const OTHER_HISTORY =
   /migrations?(history)?$|^(flyway_schema_history|alembic_version|databasechangelog|sequelizemeta)$/i;
 
 const bareName = (table: string): string => splitName(table).table;
 const schemaOf = ({ table, name }: SchemaObject): string => /^[^.( ]*\./.exec(table || name)?.[0] ?? '';
-
-/** Returns a test for the tables that the framework makes by itself, when it first needs them. */
-export function internalTablesOf(container: Container): (table: string) => boolean {
-  const configured = TABLE_SETTINGS.map((setting) => container.make(Config).get(setting, ''));
-  return (table) => OWN_TABLE.test(bareName(table)) || configured.includes(bareName(table));
-}
 
 /** What the migrations that have run did to one database. */
 export class SchemaHistory {
@@ -45,6 +33,11 @@ export class SchemaHistory {
   /** The migrations that made, changed or dropped an object or its table, oldest first. */
   migrationsOf({ table, name }: SchemaObject): MigrationFile[] {
     return [...(this.#changedBy.get(table || name) ?? [])];
+  }
+
+  /** Whether a migration made, changed or dropped a table. */
+  touches(table: string): boolean {
+    return this.#changedBy.has(table);
   }
 
   /** The migration that last changed an object, or else the one that made its table. */

@@ -33,7 +33,7 @@ export interface LocatedRisk extends Risk {
 
 /** The kinds are in the output of `--json`, so they keep their names. */
 export interface Finding extends Omit<Risk, 'kind'> {
-  readonly kind: RiskKind | 'down' | 'drift' | 'failed' | 'missing';
+  readonly kind: RiskKind | 'down' | 'drift' | 'failed' | 'missing' | 'stale-schema';
   readonly connection: string;
   readonly migration: string | undefined;
   readonly origin: Origin | undefined;

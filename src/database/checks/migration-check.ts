@@ -13,6 +13,7 @@ import type { RealDatabase } from './real-databases.js';
 import type { Rehearsal, Snapshots } from './rehearsal.js';
 import { causeOf, type Report } from './report.js';
 import { RiskFinder } from './risk-finder.js';
+import type { MigratedTables } from './stale-schema.js';
 
 /** Returns an error that a migration caused, and throws any other again. */
 function migrationError(error: unknown): unknown {
@@ -40,7 +41,8 @@ export class MigrationCheck {
     private readonly isInternal: (table: string) => boolean,
   ) {}
 
-  async run(entries: readonly MigrationEntry[]): Promise<void> {
+  /** Returns the tables that the migrations touch, if the scratch databases end with the result of them all. */
+  async run(entries: readonly MigrationEntry[]): Promise<MigratedTables | undefined> {
     for (const connection of new Set(entries.map((entry) => entry.connection)))
       await this.rehearsal.createHistory(connection);
     const empty = await this.rehearsal.snapshots();
@@ -52,13 +54,24 @@ export class MigrationCheck {
     }
 
     const ran = entries.filter(({ row }) => row);
-    for (const entry of ran) if (!(await this.#repeat(entry))) return;
+    for (const entry of ran) if (!(await this.#repeat(entry))) return undefined;
     if (!ran.some((entry) => statusOf(entry) === 'missing')) this.#checkDrift();
 
-    if (ran.length === entries.length) return;
+    if (ran.length === entries.length) return this.#migratedTables();
     for (const database of this.databases.keys()) await this.#copyTables(database, () => true);
     const finder = new RiskFinder(empty, this.#current);
-    for (const { row, file } of entries) if (!row && !(await this.#examine(file!, finder))) return;
+    for (const { row, file } of entries) if (!row && !(await this.#examine(file!, finder))) return undefined;
+    return this.#migratedTables();
+  }
+
+  #migratedTables(): MigratedTables | undefined {
+    if (this.#isIncomplete) return undefined;
+    return new Map(
+      this.#histories.entries().map(([database, history]) => {
+        const prefixes = ['', ...(this.#current.get(database)?.prefixes ?? [])];
+        return [database, (table: string) => prefixes.some((prefix) => history.touches(prefix + table))];
+      }),
+    );
   }
 
   /** Repeats a migration that has run. Returns whether the check can go on. */
@@ -90,10 +103,8 @@ export class MigrationCheck {
       this.#isIncomplete = true;
       return true;
     }
-    const before = this.#current;
     this.#isIncomplete ||= this.rehearsal.withheld.length > 0;
     await this.#checkDown(file);
-    for (const [key, each] of this.#histories) each.record(file, objectsIn(before, key), objectsIn(this.#current, key));
     return true;
   }
 
@@ -126,6 +137,7 @@ export class MigrationCheck {
   /** Call it after `up`. It leaves the migration applied. */
   async #checkDown(file: MigrationFile): Promise<void> {
     const { rehearsal } = this;
+    const before = this.#current;
     rehearsal.keep(file);
     this.#noticeWithheld(file);
     if (file.instance.down && isSelected(file, this.selection)) {
@@ -133,6 +145,7 @@ export class MigrationCheck {
       rehearsal.withheld.length = 0;
     }
     this.#current = await rehearsal.snapshots();
+    for (const [key, each] of this.#histories) each.record(file, objectsIn(before, key), objectsIn(this.#current, key));
   }
 
   /** Runs `down` and `up`. Returns whether the schema is as it should be afterwards. */

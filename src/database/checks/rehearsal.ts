@@ -31,7 +31,7 @@ export class Rehearsal {
 
   async createHistory(connection: Connection): Promise<void> {
     const create = (): Promise<void> => migrationHistory(this.connections.get(connection.name)).prepare();
-    await this.#run(create);
+    await this.run(create);
     this.#kept.push(create);
   }
 
@@ -41,12 +41,12 @@ export class Rehearsal {
       connection.session(async () => {
         for (const { sql } of definitions) await connection.execute({ sql }).catch(() => {});
       });
-    await this.#run(copy);
+    await this.run(copy);
     this.#kept.push(copy);
   }
 
   up(file: MigrationFile): Promise<void> {
-    return this.#run(() => this.#apply(file));
+    return this.run(() => this.#apply(file));
   }
 
   /** Like `up`, and returns the migration's steps. */
@@ -66,7 +66,7 @@ export class Rehearsal {
   }
 
   down(file: MigrationFile): Promise<void> {
-    return this.#run(() => revert(this.connections, file));
+    return this.run(() => revert(this.connections, file));
   }
 
   /** Makes a migration part of the state that `restore` brings back. */
@@ -80,12 +80,12 @@ export class Rehearsal {
     if (this.#isClosed) throw new Error('The check was stopped.');
     this.#scratch = this.#newScratch();
     const reported = this.withheld.length;
-    for (const work of this.#kept) await this.#run(work);
+    for (const work of this.#kept) await this.run(work);
     this.withheld.length = reported;
   }
 
   snapshots(): Promise<Snapshots> {
-    return this.#run(async () => {
+    return this.run(async () => {
       const snapshots = new Map<string, Snapshot>();
       for (const [database, connection] of this.#scratch.opened)
         snapshots.set(database, await (await connection.dialect.loadChecks()).snapshot(connection));
@@ -103,7 +103,8 @@ export class Rehearsal {
     return apply(this.connections, file, planned!.runPosition);
   }
 
-  async #run<T>(work: () => Promise<T>): Promise<T> {
+  /** Runs code whose every statement goes to a scratch database. */
+  async run<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await this.#scratch.run(work);
     } finally {

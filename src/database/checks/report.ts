@@ -91,6 +91,17 @@ export class Report {
     });
   }
 
+  staleSchema(connection: string, file: string, hasPending: boolean): void {
+    this.findings.push({
+      kind: 'stale-schema',
+      connection,
+      migration: undefined,
+      origin: { file },
+      message: 'db/schema.ts does not describe the tables that the migrations make.',
+      steps: [`Rewrite it with \`phenomine ${hasPending ? 'migrate' : 'db:types'}\` in development, and commit it.`],
+    });
+  }
+
   notCompared(connection: string, subjects: readonly string[]): void {
     const rest = subjects.length > MAX_LISTED ? `, and ${subjects.length - MAX_LISTED} more` : '';
     const list = subjects.slice(0, MAX_LISTED).join(', ') + rest;

@@ -5,6 +5,7 @@ import type { MaintenanceDialect } from './contract/maintenance.js';
 import type { QueryDialect } from './contract/queries.js';
 import type { SchemaDialect } from './contract/schema.js';
 import type { TestingDialect } from './contract/testing.js';
+import type { TypeDialect } from './contract/types.js';
 import type { ConnectionSettings } from './driver-settings.js';
 import { mysqlBackups } from './mysql/backups.js';
 import { mysqlDriver, mysqlTransactions } from './mysql/driver.js';
@@ -36,6 +37,8 @@ export interface Dialect {
   readonly testing: TestingDialect;
   /** Loaded on demand, since only `migrate:check` needs it. */
   loadChecks(): Promise<CheckDialect>;
+  /** Loaded on demand, since only `db:types` needs it. */
+  loadTypes(): Promise<TypeDialect>;
 }
 
 /** The dialects, by the value of `driver` in `config/database.ts`. */
@@ -49,6 +52,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     backups: sqliteBackups,
     testing: sqliteTesting,
     loadChecks: async () => (await import('./sqlite/migration-checks.js')).sqliteChecks,
+    loadTypes: async () => (await import('./sqlite/types.js')).sqliteTypes,
   },
   pgsql: {
     driver: pgsqlDriver,
@@ -59,6 +63,7 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     backups: pgsqlBackups,
     testing: pgsqlTesting,
     loadChecks: async () => (await import('./pgsql/migration-checks.js')).pgsqlChecks,
+    loadTypes: async () => (await import('./pgsql/types.js')).pgsqlTypes,
   },
   mysql: {
     driver: mysqlDriver,
@@ -69,5 +74,6 @@ export const DIALECTS: Readonly<Record<ConnectionSettings['driver'], Dialect>> =
     backups: mysqlBackups,
     testing: mysqlTesting,
     loadChecks: async () => (await import('./mysql/migration-checks.js')).mysqlChecks,
+    loadTypes: async () => (await import('./mysql/types.js')).mysqlTypes,
   },
 };

@@ -30,6 +30,7 @@ export {
   type TableShape,
 } from './contract/schema.js';
 export type { LockHolder, TableLockDialect } from './contract/table-locks.js';
+export type { ColumnRules, ListedTable, TypeDialect } from './contract/types.js';
 export { isInstant, isInteger, isNumeric, isText, precisionOf } from './column-types.js';
 export { withScale } from './decimals.js';
 export { DIALECTS, type Dialect } from './dialect.js';

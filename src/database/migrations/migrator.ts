@@ -80,6 +80,16 @@ export class Migrator {
     return this.historyIndex.entries(await this.historyIndex.connectionsWithHistory(selection), selection);
   }
 
+  /** Returns the names of the connections, besides the default, on which a migration has run. */
+  async otherMigratedConnections(): Promise<string[]> {
+    const names: string[] = [];
+    for (const connection of this.historyIndex.connectionsInFiles({})) {
+      if (connection.name === this.connections.get().name) continue;
+      if ((await migrationHistory(connection).read()).length > 0) names.push(connection.name);
+    }
+    return names;
+  }
+
   async status(selection: Selection): Promise<StatusRow[]> {
     const entries = await this.entries(selection);
     for (const { name } of new Set((await unadopted(entries)).map((entry) => entry.connection)))

@@ -11,10 +11,13 @@ export function invalidQuery(summary: string, remedy: string): PhenomineError {
 export const formatValue = (value: unknown): string =>
   inspect(value, { depth: 0, maxStringLength: 40, maxArrayLength: 5, breakLength: Infinity });
 
-/** Checks one identifier, which may hold any characters. A driver would take `__proto__` for a row's prototype. */
+/** An identifier may hold any characters. A driver would take `__proto__` for a row's prototype. */
+export function isName(name: unknown): boolean {
+  return typeof name === 'string' && name !== '' && name !== '*' && name !== '__proto__' && !name.includes('\0');
+}
+
 export function checkName(name: unknown): string {
-  if (typeof name === 'string' && name !== '' && name !== '*' && name !== '__proto__' && !name.includes('\0'))
-    return name;
+  if (isName(name)) return name as string;
   throw invalidQuery(`${formatValue(name)} is not the name of a table or a column.`, 'Pass the name as a string.');
 }
 

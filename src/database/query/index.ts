@@ -1,3 +1,4 @@
+export { isName } from './arguments.js';
 export { checkCount, checkValue, columnTerm, invalidQuery } from './arguments.js';
 export { Order, Subquery } from './clauses.js';
 export type { Conditions, Having, Join } from './conditions.js';

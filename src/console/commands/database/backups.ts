@@ -5,6 +5,7 @@ import { PhenomineError } from '../../../support/index.js';
 import type { Cli } from '../../runtime/cli.js';
 import { FORCE_OPTION, guardProduction } from './guard.js';
 import { printProgress } from './output.js';
+import { refreshSchemaFile } from './types.js';
 
 interface BackupFlags {
   file?: string;
@@ -71,6 +72,7 @@ export function addBackupCommands(program: Command, cli: Cli): void {
         });
         out.line(`${out.style('green', 'Restored')} "${connection.name}" from ${flags.file}`);
         if (kept !== undefined) out.line(`What it replaced is in ${kept}`);
+        await refreshSchemaFile(container, terminal);
       }),
     );
 }

@@ -8,11 +8,13 @@ import type {
   Selection,
   UndoOptions,
 } from '../../../database/index.js';
+import { PhenomineError } from '../../../support/index.js';
 import type { Cli } from '../../runtime/cli.js';
 import { FORCE_OPTION, guardProduction } from './guard.js';
 import { CONNECTION_OPTION, lockingCommand, MODULE_OPTION, undoingCommand } from './options.js';
 import { printProgress, printStatus } from './output.js';
 import { prepareSeeding } from './seed.js';
+import { refreshSchemaFile } from './types.js';
 
 const PRETEND_OPTION = ['--pretend', 'print the SQL, and change nothing'] as const;
 
@@ -24,15 +26,34 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
       await work(await Migrator.load(container, (event) => printProgress(terminal, event)), container);
     });
 
+  /** Runs work that may change the schema, and then brings `db/schema.ts` up to date. */
+  const changeSchema = async (
+    container: Container,
+    { pretend }: { readonly pretend?: boolean | undefined },
+    work: () => Promise<unknown>,
+  ): Promise<void> => {
+    try {
+      await work();
+    } catch (error) {
+      // The migrations before the one that failed have stayed. Any other error is a refusal to start.
+      const hasStarted = error instanceof PhenomineError && error.code === 'E_MIGRATION_FAILED';
+      if (hasStarted && !pretend) await refreshSchemaFile(container, terminal);
+      throw error;
+    }
+    if (!pretend) await refreshSchemaFile(container, terminal);
+  };
+
   lockingCommand(program, 'migrate')
     .description('Run the pending migrations')
     .option(...MODULE_OPTION)
     .option(...PRETEND_OPTION)
     .option('--step', 'give each migration a batch of its own, to roll back one at a time')
     .action((options: MigrateOptions) =>
-      withMigrator(async (migrator) => {
-        if ((await migrator.migrate(options)) === 0) terminal.out.line('Nothing to migrate.');
-      }),
+      withMigrator((migrator, container) =>
+        changeSchema(container, options, async () => {
+          if ((await migrator.migrate(options)) === 0) terminal.out.line('Nothing to migrate.');
+        }),
+      ),
     );
 
   program
@@ -56,7 +77,9 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
       withMigrator(async (migrator, container) => {
         if (!options.pretend)
           await guardProduction(container, terminal, options.force, 'undoes migrations, which can delete data');
-        if ((await migrator.rollback(options)) === 0) terminal.out.line('Nothing to roll back.');
+        await changeSchema(container, options, async () => {
+          if ((await migrator.rollback(options)) === 0) terminal.out.line('Nothing to roll back.');
+        });
       }),
     );
 
@@ -69,7 +92,7 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
         // The seeders are loaded first, so that a broken seeder is found while the data is still there.
         const runSeeders = options.seed ? await prepareSeeding(container, terminal, options) : undefined;
         await guardProduction(container, terminal, options.force, 'drops every table with its data');
-        await migrator.reset(options);
+        await changeSchema(container, {}, () => migrator.reset(options));
         await runSeeders?.();
       }),
     );
@@ -79,9 +102,11 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
     .option('--pretend', 'list them, and change nothing')
     .option('--ignore-missing', 'leave out those whose files are gone')
     .action((options: AdoptOptions) =>
-      withMigrator(async (migrator) => {
-        if ((await migrator.adopt(options)) === 0) terminal.out.line('Nothing to adopt.');
-      }),
+      withMigrator((migrator, container) =>
+        changeSchema(container, options, async () => {
+          if ((await migrator.adopt(options)) === 0) terminal.out.line('Nothing to adopt.');
+        }),
+      ),
     );
 
   lockingCommand(program, 'migrate:repair')
@@ -97,8 +122,10 @@ export function addMigrateCommands(program: Command, cli: Cli): void {
     .option('--modified', 'accept every modified file as it is now')
     .option('--missing', 'forget every migration whose file is gone')
     .action((migration: string | undefined, options: RepairOptions) =>
-      withMigrator(async (migrator) => {
-        if ((await migrator.repair({ ...options, migration })) === 0) terminal.out.line('Nothing was repaired.');
-      }),
+      withMigrator((migrator, container) =>
+        changeSchema(container, {}, async () => {
+          if ((await migrator.repair({ ...options, migration })) === 0) terminal.out.line('Nothing was repaired.');
+        }),
+      ),
     );
 }
