@@ -66,3 +66,4 @@ export {
   type RouteValue,
 } from './routing/index.js';
 export { BootError, PhenomineError } from './support/index.js';
+export type { Routable } from './support/index.js';

@@ -60,6 +60,8 @@ export interface BootOptions {
   routes?: boolean;
   /** @internal `false` leaves listeners unread, for a generator. */
   listeners?: boolean;
+  /** @internal `false` leaves `db/schema.ts` and the models unread, for a generator. */
+  models?: boolean;
   /** @internal Where log lines go. Standard output by default. */
   logTo?: LogOutput;
   /** @internal Copies `.env` into `process.env`, for libraries. Only for the sole application of a process. */

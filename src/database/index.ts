@@ -21,6 +21,15 @@ export {
   type RepairOptions,
   type StatusRow,
 } from './migrations/index.js';
+export {
+  model,
+  modelsOf,
+  scanModels,
+  type ModelQuery,
+  type Models,
+  type TableRow,
+  type Tables,
+} from './models/index.js';
 export { connectModels, ModelRepository } from './objection/index.js';
 export { InternalTable } from './internal-table.js';
 export {
@@ -53,7 +62,6 @@ export { Seeder, SeederRunner, type SeederEvent } from './seeders/index.js';
 export { AmbientTransactions } from './ambient-transactions.js';
 export { claimTestDatabases, TestTables } from './testing/index.js';
 export type { Selection, UndoOptions } from './runner/index.js';
-export type { DatabaseSchema, Tables } from './models/schema-format.js';
 export type { Finding } from './checks/index.js';
 
 /** Loads the code of `migrate:check`, which nothing else needs. */

@@ -47,4 +47,4 @@ export {
 export { Migration, Seeder } from '../database/index.js';
 
 // Models
-export type { Tables } from '../database/index.js';
+export { model, type ModelQuery, type Models, type TableRow, type Tables } from '../database/index.js';

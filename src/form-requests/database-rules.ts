@@ -1,3 +1,4 @@
+import type { Class, Routable } from '../support/index.js';
 import { BatchCheck } from '../validation/index.js';
 import type { LookupArguments, ExistsOptions, UniqueOptions } from './row-lookup.js';
 import type { LookupResult } from './row-search.js';
@@ -8,7 +9,7 @@ let lookupModule: Promise<typeof import('./row-lookup.js')> | undefined;
 /** Makes a rule that passes when looking the value up in the table has the `wanted` result. */
 function lookupRule(
   name: string,
-  [table, column, options]: [string, string | undefined, UniqueOptions],
+  [table, column, options]: [string | Class, string | undefined, UniqueOptions],
   wanted: LookupResult,
   message: (result: LookupResult | undefined) => string,
 ): PropertyDecorator {
@@ -18,7 +19,7 @@ function lookupRule(
   async function failures<T extends LookupArguments>(all: readonly T[], maxFailures: number): Promise<Set<T>> {
     lookupModule ??= import('./row-lookup.js');
     const { lookUp } = await lookupModule;
-    const results = await lookUp(table, column ?? all[0]!.property, options, all, maxFailures);
+    const results = await lookUp(table, column, options, all, maxFailures);
     const failed = [...results].filter(([, result]) => result !== wanted);
     for (const [{ object, value }, result] of failed)
       failedResults.set(object, (failedResults.get(object) ?? new Map<unknown, LookupResult>()).set(value, result));
@@ -46,10 +47,18 @@ export function Unique(table: string, column?: string, options: UniqueOptions = 
 }
 
 /**
- * Requires a row with the value, or with each value of a list. The column defaults to the field's name.
+ * Requires a row with the value, or with each value of a list. A model's rows are searched within its scope, and by
+ * default by their key. For a table's name, the column defaults to the field's name.
  *
+ * @example @Exists(Category)
  * @example @Exists('categories', 'id')
  */
-export function Exists(table: string, column?: string, options: ExistsOptions = {}): PropertyDecorator {
+export function Exists<Row extends Routable>(
+  model: Class<Row>,
+  column?: NoInfer<keyof Row & string>,
+  options?: Omit<ExistsOptions, 'connection'>,
+): PropertyDecorator;
+export function Exists(table: string, column?: string, options?: ExistsOptions): PropertyDecorator;
+export function Exists(table: string | Class, column?: string, options: ExistsOptions = {}): PropertyDecorator {
   return lookupRule('exists', [table, column, options], 'stored', () => '$property must be one that exists.');
 }

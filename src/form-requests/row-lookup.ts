@@ -1,6 +1,7 @@
 import type { ValidationOptions } from 'class-validator';
-import { DB, type Conditions } from '../database/index.js';
+import { DB, modelsOf, type Conditions } from '../database/index.js';
 import { currentHttpScope, request, type Request } from '../http/index.js';
+import type { Class } from '../support/index.js';
 import type { RuleArguments } from '../validation/index.js';
 import { RowSearch, valueKey, type LookupResult, type Probe, type RowSet, type LookupValue } from './row-search.js';
 import { contextOf, type RuleContext } from './rules.js';
@@ -25,13 +26,17 @@ export type LookupArguments = Pick<RuleArguments, 'value' | 'property' | 'object
 
 /** Looks up the values of a database rule. It may stop early, once `maxFailures` values have proved `invalid`. */
 export async function lookUp<T extends LookupArguments>(
-  table: string,
-  column: string,
+  source: string | Class,
+  givenColumn: string | undefined,
   { connection, where, ignore, key = 'id' }: UniqueOptions,
   all: readonly T[],
   maxFailures: number,
 ): Promise<Map<T, LookupResult>> {
-  const database = connection === undefined ? DB : DB.connection(connection);
+  const model = typeof source === 'string' ? undefined : modelsOf().tableOf(source);
+  const table = model?.name ?? (source as string);
+  const column = givenColumn ?? model?.soleKey('@Exists() without a column') ?? all[0]!.property;
+  const connectionName = model ? model.definition.connection : connection;
+  const database = connectionName === undefined ? DB : DB.connection(connectionName);
   const { abandoned } = currentHttpScope();
   const ignored = await ignore?.(request());
   const bySql = new Map<string, RowSet>();
@@ -45,7 +50,12 @@ export async function lookUp<T extends LookupArguments>(
     if (ignored !== undefined) query.where(key, '<>', ignored);
     const statement = query.toSql();
     const text = JSON.stringify(statement, (_, value: unknown) => (typeof value === 'bigint' ? [`${value}`] : value));
-    if (!bySql.has(text)) bySql.set(text, { query, bindings: statement.bindings.length, probes: new Map() });
+    if (!bySql.has(text))
+      bySql.set(text, {
+        query: model?.filtered(query) ?? query,
+        bindings: statement.bindings.length,
+        probes: new Map(),
+      });
     return bySql.get(text)!;
   }
 

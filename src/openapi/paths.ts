@@ -64,6 +64,8 @@ function parameterSchema({ pattern }: Parameter, convert: Conversion): Schema {
       : { type: 'string', enum: texts };
   }
   if (convert === CONVERSIONS.boolean) return { type: 'boolean' };
+  if (convert === CONVERSIONS.integer)
+    return { type: 'integer', ...(pattern?.key === String.raw`\d+` && { minimum: 0 }) };
   if (convert === CONVERSIONS.number) {
     if (pattern?.key === String.raw`\d+`) return { type: 'integer', minimum: 0 };
     return { type: 'number', ...(pattern?.key === String.raw`\d+(?:\.\d+)?` && { minimum: 0 }) };

@@ -87,6 +87,11 @@ export class AppPaths {
     return join(this.root, 'db', 'schema.ts');
   }
 
+  /** The schema that the running application reads, which in a build is compiled. */
+  get schemaCode(): string {
+    return this.codeRoot === this.root ? this.schemaFile : join(this.codeRoot, 'db', 'schema.js');
+  }
+
   /** Returns a path under `.phenomine`, whose generated files may be deleted at any time. */
   generated(...segments: string[]): string {
     return join(this.root, '.phenomine', ...segments);

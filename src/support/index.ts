@@ -30,6 +30,14 @@ export { captureOrigin, formatOrigin, originInStack, type Origin } from './origi
 export { BootError, messageOf, PhenomineError, type Place } from './phenomine-error.js';
 export { QUEUE_NAME } from './queue-name.js';
 export {
+  BIND_ROUTE,
+  isRoutable,
+  ROUTE_VALUE,
+  type BindingRequest,
+  type Routable,
+  type RouteBinding,
+} from './route-models.js';
+export {
   classOrigin,
   classPlace,
   declaredDecorator,

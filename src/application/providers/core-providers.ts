@@ -3,6 +3,7 @@ import { authProvider } from './auth-provider.js';
 import { eventsProvider } from './events-provider.js';
 import { flagsProvider } from './flags-provider.js';
 import { mailProvider } from './mail-provider.js';
+import { modelsProvider } from './models-provider.js';
 import { ormProvider } from './orm-provider.js';
 import type { CoreProvider } from './provider-lifecycle.js';
 import { queueProvider } from './queue-provider.js';
@@ -24,6 +25,7 @@ const sessionsProvider: CoreProvider = {
 export const CORE_PROVIDERS: readonly CoreProvider[] = [
   viewsProvider,
   ormProvider,
+  modelsProvider,
   mailProvider,
   eventsProvider,
   sessionsProvider,

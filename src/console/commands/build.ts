@@ -38,7 +38,7 @@ async function build(app: Application, builtIn: readonly string[]): Promise<stri
   await (await import('../user-commands/command-scanner.js')).findCommands(app, builtIn, errors);
   errors.throwIfAny();
 
-  writeRouteTypes(app);
+  await writeRouteTypes(app);
   const files = await (
     await loadBuilder()
   ).buildApp(app.container.make(AppPaths), projectConfigFile, app.container.make(Scanner));

@@ -43,7 +43,7 @@ export function addRouteCommands(program: Command, cli: Cli): void {
   program
     .command('route:types')
     .description('Write the types that check route() calls')
-    .action(() => withRoutes((app) => out.line(`Wrote ${formatOrigin({ file: writeRouteTypes(app) })}`)));
+    .action(() => withRoutes(async (app) => out.line(`Wrote ${formatOrigin({ file: await writeRouteTypes(app) })}`)));
 }
 
 function parseVerb(text: string): string {

@@ -47,7 +47,7 @@ if (inspection) await openInspector(inspection, stopped);
 try {
   await new Cli(terminal, undefined, crashHandler).withApp(
     async (app) => {
-      writeRouteTypes(app);
+      await writeRouteTypes(app);
       // Keep-alive is off, so that every request goes through the supervisor to the newest code.
       const server = app
         .createServer()

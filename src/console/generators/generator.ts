@@ -28,7 +28,7 @@ export function generate(
   work: (target: Target) => void | Promise<void>,
 ): Promise<void> {
   // Listeners are not loaded, since one may import the very file that is about to be generated.
-  return cli.withApp((app) => work(new Target(app, cli.terminal, options)), { listeners: false });
+  return cli.withApp((app) => work(new Target(app, cli.terminal, options)), { listeners: false, models: false });
 }
 
 /** Where a generator writes: the application, or one of its modules. */

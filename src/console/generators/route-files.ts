@@ -4,13 +4,15 @@ import type { Application } from '../../application/index.js';
 import { generateRouteTypes } from '../../routing/index.js';
 import { AppPaths, ErrorCollector } from '../../support/index.js';
 import { flagTypes } from './flag-types.js';
+import { modelTypes } from './model-types.js';
 
 /** Writes the declarations that type `route()` and the flags' names. Returns the path of the routes' file. */
-export function writeRouteTypes(app: Application): string {
+export async function writeRouteTypes(app: Application): Promise<string> {
   const paths = app.container.make(AppPaths);
   const file = paths.generated('routes.d.ts');
   update(file, generateRouteTypes(app.routing.table));
   update(paths.generated('flags.d.ts'), flagTypes(app.container));
+  update(paths.generated('models.d.ts'), await modelTypes(app.container));
   return file;
 }
 

@@ -42,6 +42,10 @@ export class Connections {
     });
   }
 
+  get defaultName(): string {
+    return this.#settings.default;
+  }
+
   has(name: string): boolean {
     return this.#settings.connections.has(name);
   }

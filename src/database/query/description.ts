@@ -23,6 +23,8 @@ export type Term =
   | Fragment
   | { readonly kind: 'value'; readonly value: unknown }
   | { readonly kind: 'random' }
+  /** A row's place, from 1, among the rows that are equal to it in `partition`. */
+  | { readonly kind: 'rowNumber'; readonly partition: readonly Term[]; readonly orders: readonly Ordering[] }
   /** The value at a path in a JSON document. It is null unless its type is `as`, if that is set. */
   | { readonly kind: 'json'; readonly of: Term; readonly path: readonly string[]; readonly as: JsonKind | undefined }
   /** The value of `of` for a pagination cursor, in a form that can be bound again without losing precision. */
@@ -110,6 +112,20 @@ export interface UnionPart {
   readonly all: boolean;
 }
 
+/** A condition on a query's own table. */
+export type Filter = Condition | LateCondition;
+
+/** Returns a condition. It is called for each statement, so it may depend on the request. */
+export type LateCondition = () => Condition | undefined | Promise<Condition | undefined>;
+
+/** The columns that a write sets to the current time, unless it is given a value for them. */
+export interface Timestamps {
+  readonly onInsert: readonly string[];
+  readonly onUpdate: readonly string[];
+  /** If set, a delete sets this column and keeps the row. */
+  readonly onDelete?: string | undefined;
+}
+
 export interface QueryDescription {
   /** The database of the builder that made the query. A `Subquery` has none. */
   readonly target: Target | undefined;
@@ -124,6 +140,9 @@ export interface QueryDescription {
   readonly distinct: boolean;
   readonly joins: readonly JoinDescription[];
   readonly where: Condition | undefined;
+  /** A model's scope and soft deletes. They are apart from `where`, so that no other clause can undo them. */
+  readonly filters: readonly Filter[];
+  readonly timestamps: Timestamps;
   /** Whether `where()` was given an object with no keys, which a write refuses. */
   readonly hasEmptyWhere: boolean;
   readonly groups: readonly Term[];
@@ -144,6 +163,8 @@ export const EMPTY_QUERY: QueryDescription = {
   distinct: false,
   joins: [],
   where: undefined,
+  filters: [],
+  timestamps: { onInsert: [], onUpdate: [] },
   hasEmptyWhere: false,
   groups: [],
   having: undefined,
@@ -174,8 +195,8 @@ export function unionOf({ source }: QueryDescription): readonly UnionPart[] {
 
 /** Whether a query returns the rows of its source as they are. */
 export function isUnchangedSource(query: QueryDescription): boolean {
-  const { columns, joins, orders, where, lock } = query;
-  const isPlain = columns.length + joins.length + orders.length === 0 && !where && !lock;
+  const { columns, joins, orders, filters, where, lock } = query;
+  const isPlain = columns.length + joins.length + orders.length + filters.length === 0 && !where && !lock;
   return isPlain && !isAggregated(query) && !isLimited(query);
 }
 

@@ -12,6 +12,7 @@ import { insertSql, type Insert, type OnDuplicate } from './sql/inserts.js';
 import { columnToWrite } from './sql/scope.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 import { insertFromSql } from './sql/writes.js';
+import { stamped } from './timestamps.js';
 import { run, send, update, type Write, type Written } from './updates.js';
 
 export const rowsOf = (rows: unknown): Assignments[] => Array.from(Array.isArray(rows) ? rows : [rows], checkRow);
@@ -45,9 +46,11 @@ function runAll(
   onDuplicate?: OnDuplicate,
   sendOne: (insert: Insert) => Promise<Written> = (statement) => send(write.connection, statement),
 ): Promise<Written> {
+  const { onInsert } = write.query.timestamps;
+  const stampedRows = onInsert.length > 0 ? rows.map((row) => stamped(row, onInsert)) : rows;
   return writeAndRun(
     write.connection,
-    (writer) => insertSql(writer, write, rows, onDuplicate),
+    (writer) => insertSql(writer, write, stampedRows, onDuplicate),
     (inserts) => writeEach(write.connection, inserts, sendOne),
   );
 }
@@ -85,16 +88,25 @@ export function upsertColumnsOf(uniqueBy: unknown, update: unknown): UpsertColum
 export async function upsert(write: Write, rows: readonly Assignments[], columns: UpsertColumns): Promise<Written> {
   const { connection, returning } = write;
   const { keys, chosen } = columns;
+  const { onInsert, onUpdate } = write.query.timestamps;
+  // An existing row keeps the time of its creation.
+  const kept = onInsert.filter((name) => !onUpdate.includes(name) && !rows.every((row) => name in row));
   const changed = (names: readonly string[]): readonly string[] => {
     const absent = [...keys, ...(chosen ?? [])].find((name) => !names.includes(name));
     if (absent !== undefined)
       throw invalidQuery(`A row for upsert() has no "${absent}".`, 'Give every row its key and the columns to update.');
-    const others = (chosen ?? names).filter((name) => !keys.includes(name));
+    const others = (chosen ? [...chosen, ...onUpdate] : names).filter(
+      (name) => !keys.includes(name) && !kept.includes(name),
+    );
     // A row is returned only if something in it is set.
     return others.length === 0 && returning ? keys : others;
   };
   try {
-    return await runAll(write, rows, { action: 'update', keys, changed });
+    return await runAll(
+      write,
+      rows.map((row) => stamped(row, onUpdate)),
+      { action: 'update', keys, changed },
+    );
   } catch (error) {
     if (refusedColumnOf(error)) {
       if (rows.length > 1) return writeEach(connection, rows, (row) => upsert(write, [row], columns));
@@ -155,7 +167,8 @@ export function insertGetId(write: Write, row: Assignments, key: string): Promis
 
   const plan = (writer: Writer): { statement: Insert; known?: unknown } => {
     const column = columnToWrite(writer, table, key);
-    const statementFor = (values: Assignments): Insert => insertSql(writer, { ...write, returning }, [values])[0]!;
+    const statementFor = (values: Assignments): Insert =>
+      insertSql(writer, { ...write, returning }, [stamped(values, write.query.timestamps.onInsert)])[0]!;
     if (returning) return { statement: statementFor(row) };
     // An engine without RETURNING reports only an auto-increment value, so any other key must be known beforehand.
     const value = row[key] ?? (column.filledBy === 'uuid' ? randomUUID() : undefined);

@@ -1,7 +1,9 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
+import type { Connection } from '../connection/index.js';
 import { checkRow, checkName, invalidQuery } from './arguments.js';
 import { limitArguments, WRITE_LIMITS } from './arity.js';
 import { selectionOf } from './clauses.js';
+import type { QueryDescription, Selection } from './description.js';
 import {
   insert,
   insertFrom,
@@ -13,7 +15,7 @@ import {
   upsertColumnsOf,
 } from './inserts.js';
 import { QUERY, queryOf } from './operands.js';
-import { Returning } from './returning.js';
+import { Returning, type ConvertRows } from './returning.js';
 import type {
   Amount,
   AnyRow,
@@ -46,6 +48,13 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
     limitArguments(this.prototype, { from: 1, table: 1, selectAllColumns: 0, clone: 0 });
     const reject = (error: Error, query: QueryBuilder): unknown => query.connection.watch(Promise.reject(error));
     limitArguments(this.prototype, { ...WRITE_LIMITS, insertGetId: 2, updateOrInsert: 2, truncate: 0 }, reject);
+  }
+
+  /** @internal Returns a builder that continues from a description. */
+  static of(connection: Connection, query: QueryDescription): QueryBuilder {
+    const builder = new QueryBuilder(connection).change(query).add(query.where, false);
+    builder.hasEmptyWhere = query.hasEmptyWhere;
+    return builder;
   }
 
   /** Chooses the table, or a subquery to read from. */
@@ -107,8 +116,12 @@ export class QueryBuilder<Row extends object = AnyRow, Result = Row> extends Sel
   returning<const Items extends readonly (Selectable<Row> | readonly Selectable<Row>[])[]>(
     ...columns: Items
   ): Returning<Row, Selected<Row, Items>> {
-    return new Returning(this, this.newSubquery, this.connection, (columns.flat() as unknown[]).map(selectionOf));
+    const selections = (columns.flat() as unknown[]).map(selectionOf);
+    return new Returning(this, this.newSubquery, this.connection, selections, this.converterFor?.(selections));
   }
+
+  /** @internal Lets a subclass convert the rows that a write returns. */
+  protected converterFor?(columns: readonly Selection[]): ConvertRows;
 
   /** Inserts one or more rows atomically. A column that is left out gets its default. */
   insert(rows: Rows<Row>): Promise<void> {

@@ -7,6 +7,7 @@ import { insert, insertGetId, matching, upsert, type UpsertColumns } from './ins
 import { isSql } from './operands.js';
 import { read } from './reads.js';
 import { writeAndRun } from './sql/writer.js';
+import { notYetDeleted } from './timestamps.js';
 import { remove, type Write, type Written } from './updates.js';
 
 const KEYS_PER_QUERY = 500;
@@ -119,6 +120,8 @@ export async function updateAndRead(
 }
 
 export async function readAndDelete(write: Write): Promise<Row[]> {
+  const { onDelete } = write.query.timestamps;
+  if (onDelete !== undefined) return updateAndRead(notYetDeleted(write, onDelete), {}, remove);
   const rows = await lockMatching(write, write.returning!);
   return checked(write, rows, (await remove(plain(write))).affected);
 }

@@ -12,11 +12,15 @@ import type { Amount, Key, Rows, Computed, SubqueryArgument, Values } from './ro
 import { tableToWrite } from './sql/writes.js';
 import { add, remove, update, type Write, type Written } from './updates.js';
 
+/** Turns the driver's rows into what the caller gets, such as a model's instances. */
+export type ConvertRows = (rows: AnyResult[]) => object[];
+
 /** What `returning()` gives: the `where` methods, and writes that resolve to the rows that they wrote. */
 export class Returning<Row extends object, Result> extends Conditions<Row> {
   readonly #connection: Connection;
   readonly #query: QueryDescription;
   readonly #columns: readonly Selection[];
+  readonly #convert: ConvertRows | undefined;
 
   /** @internal */
   constructor(
@@ -24,12 +28,14 @@ export class Returning<Row extends object, Result> extends Conditions<Row> {
     newSubquery: () => object,
     connection: Connection,
     columns: readonly Selection[],
+    convert?: ConvertRows,
   ) {
     super(newSubquery);
     this.copyConditions(from);
     this.#query = from[QUERY];
     this.#connection = connection;
     this.#columns = columns;
+    this.#convert = convert;
   }
 
   static {
@@ -106,11 +112,12 @@ export class Returning<Row extends object, Result> extends Conditions<Row> {
   ): Promise<Result[]> {
     const connection = this.#connection;
     const query = { ...this.#query, where: this.condition, hasEmptyWhere: this.hasEmptyWhere };
-    const work = async (): Promise<AnyResult[]> => {
+    const work = async (): Promise<object[]> => {
       const write = { connection, query, table: tableToWrite(query, method), returning: this.#columns };
-      return connection.dialect.queries.returning
+      const rows = connection.dialect.queries.returning
         ? (await native(write)).rows
-        : connection.transaction(() => readBack(write));
+        : await connection.transaction(() => readBack(write));
+      return this.#convert?.(rows) ?? rows;
     };
     return connection.watch(work()) as Promise<Result[]>;
   }

@@ -9,6 +9,7 @@ import { read } from './reads.js';
 import { refusedColumnOf } from './sql/assignments.js';
 import { writeAndRun, type Writer } from './sql/writer.js';
 import { deleteSql, updateSql, type WriteStatement, type WriteTarget } from './sql/writes.js';
+import { notYetDeleted, stamped } from './timestamps.js';
 
 export interface Write extends WriteTarget {
   readonly connection: Connection;
@@ -29,11 +30,17 @@ export function run({ connection }: Write, write: (writer: Writer) => WriteState
   return writeAndRun(connection, write, (statement) => send(connection, statement));
 }
 
-export const remove = (write: Write): Promise<Written> => run(write, (writer) => deleteSql(writer, write));
+export function remove(write: Write): Promise<Written> {
+  const { onDelete } = write.query.timestamps;
+  if (onDelete !== undefined) return update(notYetDeleted(write, onDelete), stamped({}, [onDelete]));
+  return run(write, (writer) => deleteSql(writer, write));
+}
 
 export function add(write: Write, column: string, sign: '+' | '-', amount: unknown): Promise<Written> {
   const values = { [checkName(column)]: isSql(amount) ? amount : checkValue(amount ?? undefined, `"${column}"`) };
-  return run(write, (writer) => updateSql(writer, write, values, sign));
+  return run(write, (writer) =>
+    updateSql(writer, write, stamped(values, write.query.timestamps.onUpdate), { column, sign }),
+  );
 }
 
 /** Returns the number of rows that match, or `undefined` unless the column is read as `value` in all of them. */
@@ -61,7 +68,7 @@ export async function update(write: Write, values: Assignments): Promise<Written
   if (Object.keys(values).length === 0) return { affected: 0, rows: [] };
   const { connection, query, returning } = write;
   try {
-    return await run(write, (writer) => updateSql(writer, write, values));
+    return await run(write, (writer) => updateSql(writer, write, stamped(values, query.timestamps.onUpdate)));
   } catch (error) {
     const column = refusedColumnOf(error);
     if (!column) throw error;

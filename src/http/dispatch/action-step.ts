@@ -14,8 +14,8 @@ type Call = PreparedAction['call'];
 type Runner = (ctx: Context, call: Call) => unknown;
 
 /**
- * Returns the last step of a route's chain, which converts the parameters, reads the body, calls the action and turns
- * its result into the response.
+ * Returns the last step of a route's chain, which converts the parameters, finds their models, reads the body, calls the
+ * action and turns its result into the response.
  */
 export function actionStep(action: PreparedAction, route: RouteEntry, container: Container): Chain {
   const names = route.parameters.map(({ name }) => name);
@@ -61,6 +61,26 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
     return isPromise(result) ? result.then((value) => respondWith(scope, value)) : respondWith(scope, result);
   };
 
+  const proceed = (ctx: Context, call: Call, args: unknown[]): unknown => {
+    const scope = HttpScope.of(ctx);
+    if (!hasBody(ctx.req)) return invoke(scope, call, args, 0);
+    return readBody(ctx, limits).then(() => invoke(scope, call, args, 0));
+  };
+
+  // In the path's order, because a row may have to belong to an earlier one.
+  const bindings = plan
+    .flatMap((each, position) =>
+      each.from === 'route' && each.find ? { position, index: each.index, find: each.find } : [],
+    )
+    .sort((a, b) => a.index - b.index);
+  const bind = async (args: unknown[]): Promise<void> => {
+    const rows: unknown[] = [];
+    for (const { position, find } of bindings) {
+      if (args[position] !== undefined) args[position] = await find(args[position], rows);
+      rows.push(args[position]);
+    }
+  };
+
   return (ctx, call) => {
     const args = plan.map((argument) => {
       if (argument.from !== 'route') return undefined;
@@ -70,9 +90,7 @@ function makeRunner(names: readonly string[], plan: PreparedAction['arguments'],
       if (value === UNCONVERTIBLE) throw new HttpError(404);
       return value;
     });
-    const scope = HttpScope.of(ctx);
-    if (!hasBody(ctx.req)) return invoke(scope, call, args, 0);
-    return readBody(ctx, limits).then(() => invoke(scope, call, args, 0));
+    return bindings.length === 0 ? proceed(ctx, call, args) : bind(args).then(() => proceed(ctx, call, args));
   };
 }
 

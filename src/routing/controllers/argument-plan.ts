@@ -7,9 +7,11 @@ import {
   type Class,
   type Origin,
   type ParameterSignature,
+  type RouteBinding,
 } from '../../support/index.js';
 import type { RouteEntry } from '../declaration/route-entry.js';
 import { CONVERSIONS, UNCONVERTIBLE, type Conversion } from './conversions.js';
+import { isBindable, planBindings } from './route-bindings.js';
 
 /** Where one argument of an action comes from. */
 export type Argument =
@@ -18,6 +20,8 @@ export type Argument =
       readonly index: number;
       readonly convert: Conversion;
       readonly whenMissing: null | undefined;
+      /** Set if the argument is the row that the value stands for. */
+      readonly find?: RouteBinding['find'];
     }
   | { readonly from: 'container'; readonly token: Class }
   | { readonly from: 'supplier'; readonly read: () => unknown }
@@ -80,17 +84,32 @@ export function planArguments(holder: object, name: string, label: string, route
       },
     );
   }
+  const failAt = ({ name: parameter }: ParameterSignature, code: string, reason: string, remedy: string): never => {
+    const at = [{ origin: origin ?? route.place.origin, label }];
+    throw new PhenomineError(code, `Parameter "${parameter}" of ${label} ${reason}.`, { at, remedy });
+  };
+  const takers = parameters.flatMap((declared, position) => {
+    const type = types?.[position];
+    return isBindable(type) || !isClassKind(declared.kind)
+      ? [{ declared, model: isBindable(type) ? type : undefined }]
+      : [];
+  });
+  const bindings = planBindings(route, takers, (declared, ...problem) =>
+    failAt(declared, 'E_UNRESOLVABLE_PARAMETER', ...problem),
+  );
+  // The parameters that no model has taken go to the other arguments, in order.
+  const free = route.parameters
+    .map((_, index) => index)
+    .filter((index) => ![...bindings.values()].some((each) => each.index === index));
   let nextRouteIndex = 0;
 
   return parameters.flatMap((declared, position): Argument[] => {
-    const fail = (code: string, reason: string, remedy: string): never => {
-      const at = [{ origin: origin ?? route.place.origin, label }];
-      throw new PhenomineError(code, `Parameter "${declared.name}" of ${label} ${reason}.`, { at, remedy });
-    };
+    const fail = (code: string, reason: string, remedy: string): never => failAt(declared, code, reason, remedy);
     const type = types?.[position];
     const { kind } = declared;
 
-    if (kind === 'named' || kind === 'type-only' || kind === 'other') {
+    if (bindings.has(declared)) return [bindings.get(declared)!];
+    if (isClassKind(kind)) {
       if (kind === 'named' && !types) {
         fail(
           'E_ACTION_NOT_DECORATED',
@@ -133,8 +152,8 @@ export function planArguments(holder: object, name: string, label: string, route
       return [{ from: 'container', token: type as Class }];
     }
 
-    const count = route.parameters.length;
-    if (nextRouteIndex >= count && !declared.optional) {
+    if (nextRouteIndex >= free.length && !declared.optional) {
+      const count = route.parameters.length;
       const has = `${route.title} has ${count === 0 ? 'no parameters' : `only ${count}`}`;
       fail(
         'E_UNRESOLVABLE_PARAMETER',
@@ -144,11 +163,20 @@ export function planArguments(holder: object, name: string, label: string, route
     }
     const convert = conversionFor(kind, declared.oneOf);
     const whenMissing = declared.nullable && !declared.optional ? null : undefined;
-    const length = declared.rest ? Math.max(0, count - nextRouteIndex) : 1;
+    const length = declared.rest ? Math.max(0, free.length - nextRouteIndex) : 1;
     const firstIndex = nextRouteIndex;
     nextRouteIndex += length;
-    return Array.from({ length }, (_, offset) => ({ from: 'route', index: firstIndex + offset, convert, whenMissing }));
+    return Array.from({ length }, (_, offset) => ({
+      from: 'route',
+      index: free[firstIndex + offset] ?? -1,
+      convert,
+      whenMissing,
+    }));
   });
+}
+
+function isClassKind(kind: ParameterSignature['kind']): kind is 'named' | 'type-only' | 'other' {
+  return kind === 'named' || kind === 'type-only' || kind === 'other';
 }
 
 /** Reads the global in which class-validator stores its rules, so that the check does not load the library. */

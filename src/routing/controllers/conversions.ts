@@ -15,6 +15,8 @@ const BOOLEANS = new Map([
   ['0', false],
 ]);
 
+const WHOLE_NUMBER = /^(0|-?[1-9]\d*)$/;
+
 function toNumber(text: string): unknown {
   const value = Number(text);
   // The number must print as the same digits, which rules out rounding, exponents, hexadecimal, a plus sign and leading
@@ -27,6 +29,8 @@ function toNumber(text: string): unknown {
 export const CONVERSIONS = {
   string: (text) => text,
   number: toNumber,
-  bigint: (text) => (/^(0|-?[1-9]\d*)$/.test(text) ? BigInt(text) : UNCONVERTIBLE),
+  bigint: (text) => (WHOLE_NUMBER.test(text) ? BigInt(text) : UNCONVERTIBLE),
+  /** A model's key, which stays text so that no digit is lost. */
+  integer: (text) => (WHOLE_NUMBER.test(text) ? text : UNCONVERTIBLE),
   boolean: (text) => BOOLEANS.get(text) ?? UNCONVERTIBLE,
 } satisfies Record<string, Conversion>;

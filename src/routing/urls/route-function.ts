@@ -1,6 +1,6 @@
 import { appConfig, settingsOf } from '../../config/index.js';
 import { currentContainer, type Container } from '../../container/index.js';
-import { basePathOf, PhenomineError } from '../../support/index.js';
+import { basePathOf, PhenomineError, type Routable } from '../../support/index.js';
 import type { Target } from '../matching/route-index.js';
 import { encodeLiteral } from './url-encoding.js';
 import { UrlGenerator } from './url-generator.js';
@@ -16,7 +16,13 @@ type RouteName = [keyof NamedRoutes] extends [never] ? string : keyof NamedRoute
 
 type RouteArguments<Name> = Name extends keyof NamedRoutes
   ? Extract<NamedRoutes[Name], unknown[]>
-  : [parameters?: RouteValue | readonly (RouteValue | undefined)[] | Readonly<Record<string, unknown>>];
+  : [
+      parameters?:
+        | RouteValue
+        | Routable
+        | readonly (RouteValue | Routable | undefined)[]
+        | Readonly<Record<string, unknown>>,
+    ];
 
 function urlGeneratorOf(container: Container): UrlGenerator {
   return container.service(UrlGenerator, () => {

@@ -1,12 +1,14 @@
 import type { RouteEntry } from '../declaration/route-entry.js';
 import type { RouteTable } from '../matching/route-table.js';
 
+const VALUE = 'RouteValue | Routable';
+
 /** Returns a declaration file that makes a wrong route name or a missing parameter a compile error. */
 export function generateRouteTypes(table: RouteTable): string {
   const names = [...table.named.keys()].sort();
   return [
     '// Written by `phenomine route:types`. Do not edit.',
-    "import type { RouteValue } from 'phenomine';",
+    "import type { Routable, RouteValue } from 'phenomine';",
     '',
     "declare module 'phenomine' {",
     '  interface NamedRoutes {',
@@ -23,11 +25,11 @@ function argumentsType({ parameters }: RouteEntry): string {
   const typed = parameters.map(({ name, optional }, index) => ({
     name,
     optionalMark: index > lastRequired ? '?' : '',
-    type: optional ? 'RouteValue | undefined' : 'RouteValue',
+    type: optional ? `${VALUE} | undefined` : VALUE,
   }));
   const fields = parameters.map(({ name, optional }, index) => `${name}${optional ? '?' : ''}: ${typed[index]!.type}`);
   const forms = [
-    ...(lastRequired <= 0 ? ['RouteValue'] : []),
+    ...(lastRequired <= 0 ? [VALUE] : []),
     `readonly [${typed.map(({ optionalMark, type }) => (optionalMark ? `(${type})?` : type)).join(', ')}]`,
     `{ ${fields.join('; ')}; [query: string]: unknown }`,
   ];

@@ -1,6 +1,6 @@
 import { appConfig, isProduction, settingsOf } from '../../config/index.js';
 import { currentScope, type Container } from '../../container/index.js';
-import { basePathOf, counted, didYouMean, PhenomineError } from '../../support/index.js';
+import { basePathOf, counted, didYouMean, isRoutable, ROUTE_VALUE, PhenomineError } from '../../support/index.js';
 import type { RouteEntry } from '../declaration/route-entry.js';
 import { splitPath } from '../matching/route-index.js';
 import type { RouteTable } from '../matching/route-table.js';
@@ -125,11 +125,13 @@ function toArray(given: unknown): readonly unknown[] {
   return given == null ? [] : [given];
 }
 
+const routeValueOf = (given: unknown): unknown => (isRoutable(given) ? given[ROUTE_VALUE]() : given);
+
 /** Pairs the caller's argument (one value, an array or an object) with the route's parameters. */
 function bindParameters(route: RouteEntry, given: unknown): { values: Values; query: string } {
   const { parameters } = route;
   const named =
-    typeof given === 'object' && given !== null && !Array.isArray(given)
+    typeof given === 'object' && given !== null && !Array.isArray(given) && !isRoutable(given)
       ? (given as Record<string, unknown>)
       : undefined;
   const ordered = named ? parameters.map(({ name }) => named[name]) : toArray(given);
@@ -143,12 +145,12 @@ function bindParameters(route: RouteEntry, given: unknown): { values: Values; qu
   const inHost = hostParameters(route);
   const values = new Map<Parameter, string>();
   parameters.forEach((parameter, index) => {
-    const value: unknown = ordered[index];
+    const value = routeValueOf(ordered[index]);
     if (value != null && value !== '')
       values.set(parameter, stringifyValue(route, parameter, value, inHost.includes(parameter)));
   });
   const extra = Object.entries(named ?? {}).filter(([key]) => !parameters.some(({ name }) => name === key));
-  return { values, query: encodeQuery(extra) };
+  return { values, query: encodeQuery(extra.map(([key, value]) => [key, routeValueOf(value)])) };
 }
 
 function stringifyValue(

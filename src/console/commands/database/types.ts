@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { appConfig, settingsOf } from '../../../config/index.js';
 import type { Container } from '../../../container/index.js';
-import type { DatabaseSchema } from '../../../database/index.js';
 import { AppPaths, counted, messageOf, printable } from '../../../support/index.js';
 import type { Cli } from '../../runtime/cli.js';
 import type { Terminal } from '../../terminal/terminal.js';
@@ -35,28 +34,28 @@ export function addTypesCommand(program: Command, cli: Cli): void {
     )
     // Listeners are not loaded, since one may import a model that needs the file which is about to be written.
     .action(({ connection }: { connection?: string[] }) =>
-      cli.withApp(({ container }) => write(container, connection), { listeners: false }),
+      cli.withApp(({ container }) => write(container, connection), { listeners: false, models: false }),
     );
 }
 
 /**
- * Rewrites `db/schema.ts` after a command has changed the database, and returns the new schema. It does nothing without
- * that file, nor in production, a build or a test. It never throws, because the command's own work is done.
+ * Rewrites `db/schema.ts` after a command has changed the database, and gives the models the new schema. It does nothing
+ * without that file, nor in production, a build or a test. It never throws, because the command's own work is done.
  */
-export async function refreshSchemaFile(container: Container, terminal: Terminal): Promise<DatabaseSchema | undefined> {
+export async function refreshSchemaFile(container: Container, terminal: Terminal): Promise<void> {
   const { root, codeRoot, schemaFile } = container.make(AppPaths);
   const { env } = settingsOf(container, appConfig);
-  if (env === 'production' || env === 'testing' || codeRoot !== root || !existsSync(schemaFile)) return undefined;
+  if (env === 'production' || env === 'testing' || codeRoot !== root || !existsSync(schemaFile)) return;
   try {
-    const { writeSchemaFile } = await (await import('../../../database/index.js')).loadSchemaTypes();
+    const { loadSchemaTypes, modelsOf } = await import('../../../database/index.js');
+    const { writeSchemaFile } = await loadSchemaTypes();
     const notices: string[] = [];
     const { schema, isChanged } = await writeSchemaFile(container, { notice: (text) => notices.push(text) });
     const hint = notices.length > 0 ? ` (\`phenomine db:types\` has ${counted(notices.length, 'notice')})` : '';
     if (isChanged) terminal.out.line(`${terminal.out.style('green', 'Updated')} db/schema.ts${hint}`);
-    return schema;
+    modelsOf(container).useSchema(schema);
   } catch (error) {
     const reason = messageOf(error).split('\n')[0];
     printNotice(terminal, `db/schema.ts may be stale, so run \`phenomine db:types\`. ${reason}`);
-    return undefined;
   }
 }

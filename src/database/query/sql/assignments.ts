@@ -109,11 +109,20 @@ interface Assignment {
   readonly reads: string;
 }
 
-/** Writes what follows SET. With a `sign`, each value is added to its column or subtracted from it. */
-export function assignmentsSql(table: string, values: Assignments, scope: Scope, sign?: '+' | '-'): string {
+/** The column whose value is added to it or subtracted from it, and does not replace it. */
+export interface Addition {
+  readonly column: string;
+  readonly sign: '+' | '-';
+}
+
+/** Writes what follows SET. */
+export function assignmentsSql(table: string, values: Assignments, scope: Scope, addition?: Addition): string {
   const assignments = Object.entries(values).map(([name, given]): Assignment => {
     const column = columnToWrite(scope.writer, table, name);
-    const sql = sign ? additionSql(column, given, sign, scope) : assignmentSql(column, given, scope);
+    const sql =
+      name === addition?.column
+        ? additionSql(column, given, addition.sign, scope)
+        : assignmentSql(column, given, scope);
     return { name, sql, reads: isSql(given) ? sql : '' };
   });
   return inSafeOrder(assignments, scope.writer)

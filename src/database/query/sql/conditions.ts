@@ -1,5 +1,6 @@
 import type { JsonKind, ValueType } from '../../dialects/index.js';
-import { all, isLimited, type Condition } from '../description.js';
+import { invalidQuery } from '../arguments.js';
+import { all, isLimited, type Condition, type Filter, type QueryDescription } from '../description.js';
 import { mentions } from '../fragment-text.js';
 import { ALWAYS, comparable, inListSql, negated, NEVER, positionSql, valueSql } from './comparisons.js';
 import type { Scope } from './scope.js';
@@ -88,13 +89,31 @@ function chain(parts: readonly string[], word: string): string {
   return `(${chain(parts.slice(0, half), word)})${word}(${chain(parts.slice(half), word)})`;
 }
 
+function filterSql(filter: Filter, scope: Scope): string {
+  const { writer } = scope;
+  if (writer.openFilters.includes(filter)) {
+    throw invalidQuery(
+      `The scope of "${scope.relations[0]!.name}" depends on itself, through a subquery or a relation.`,
+      'Call withoutScope() on the inner query.',
+    );
+  }
+  const condition = writer.conditionOf(filter);
+  writer.openFilters.push(filter);
+  const sql = condition ? conditionSql(condition, scope.ofOwnTable()) : ALWAYS;
+  writer.openFilters.pop();
+  return sql;
+}
+
 /** Returns the WHERE clause, with a check of the query's time limit on an engine that needs one. */
-export function whereSql(where: Condition | undefined, scope: Scope): string {
+export function whereSql({ where, filters }: QueryDescription, scope: Scope): string {
   const { writer, relations } = scope;
   const { dialect } = writer;
-  if (!writer.connection.timeout || !dialect.beforeDeadline) return where ? ` where ${conditionSql(where, scope)}` : '';
-  const checks = relations.map(({ name, columns: [column] }) =>
+  const hasDeadline = writer.connection.timeout && dialect.beforeDeadline;
+  if (!hasDeadline && filters.length === 0) return where ? ` where ${conditionSql(where, scope)}` : '';
+  const parts = (hasDeadline ? relations : []).map(({ name, columns: [column] }) =>
     dialect.beforeDeadline!(column ? `${writer.quote(name)}.${dialect.identifier(column.name)}` : 'null'),
   );
-  return ` where ${[...checks, `(${conditionSql(where ?? all(), scope)})`].join(' and ')}`;
+  for (const filter of filters) parts.push(`(${filterSql(filter, scope)})`);
+  if (where) parts.push(`(${conditionSql(where, scope)})`);
+  return ` where ${parts.join(' and ') || ALWAYS}`;
 }

@@ -58,6 +58,8 @@ export class Scope {
   ctes: Map<string, Columns> | undefined;
   /** Whether the select list has a fragment that may give aliases of its own. */
   hasUnknownAliases = false;
+  /** The table that qualifies every column whose name has none. */
+  qualifier: string | undefined;
 
   constructor(
     readonly writer: Writer,
@@ -67,6 +69,15 @@ export class Scope {
   /** Returns the equal term of GROUP BY, or else the term itself. */
   asGrouped(term: Term): Term {
     return this.groups.find((group) => isDeepStrictEqual(group, term)) ?? term;
+  }
+
+  /** Returns a scope in which a column without a table is the first table's, even if a joined table has one too. */
+  ofOwnTable(): Scope {
+    if (this.relations.length === 1) return this;
+    const scope = new Scope(this.writer, this.outer);
+    scope.relations.push(this.relations[0]!);
+    scope.qualifier = this.relations[0]!.name;
+    return scope;
   }
 
   cte(name: string): Columns | undefined {

@@ -128,7 +128,7 @@ function havingSql({ having }: QueryDescription, scope: Scope, items: readonly I
   return ` having ${sql}`;
 }
 
-function orderSql(
+export function orderSql(
   { term, direction, isComplete }: Ordering,
   scope: Scope,
   items: readonly Item[],
@@ -169,7 +169,7 @@ export function selectSql(query: QueryDescription, writer: Writer, outer?: Scope
   scope.groups = query.groups;
   const { sql: list, outputs, isOpen, items } = listSql(query, scope, derived);
   scope.hasUnknownAliases = isOpen;
-  let sql = `${prefix}select ${query.distinct ? 'distinct ' : ''}${list}${from}${whereSql(query.where, scope)}`;
+  let sql = `${prefix}select ${query.distinct ? 'distinct ' : ''}${list}${from}${whereSql(query, scope)}`;
   const groups = groupsOf(query, scope, items, outputs).map((group) => group.bare ?? groupKey(group, writer));
   if (groups.length > 0) sql += ` group by ${groups.join(', ')}`;
   if (query.having) sql += havingSql(query, scope, items);

@@ -5,7 +5,7 @@ import type { Term, Value } from '../description.js';
 import { conditionSql } from './conditions.js';
 import { fragmentSql } from './fragments.js';
 import { OPAQUE, type TypedSql, type Scope } from './scope.js';
-import { selectSql } from './selects.js';
+import { orderSql, selectSql } from './selects.js';
 import { groupKey, normalized, normalizedOrStored, sortKey } from './times.js';
 
 const INTEGER: ValueType = { kind: 'integer' };
@@ -14,10 +14,11 @@ export function termSql(term: Term, scope: Scope): TypedSql {
   if (term.kind === 'column') {
     const aliased = term.table === undefined && scope.aliases?.get(term.name);
     if (aliased) return aliased;
-    const { type, nullable, computed } = scope.column(term.table, term.name);
+    const table = term.table ?? scope.qualifier;
+    const { type, nullable, computed } = scope.column(table, term.name);
     const name = scope.writer.dialect.identifier(term.name);
     return {
-      sql: term.table === undefined ? name : `${scope.writer.quote(term.table)}.${name}`,
+      sql: table === undefined ? name : `${scope.writer.quote(table)}.${name}`,
       type,
       nullable,
       computed,
@@ -62,6 +63,8 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Typ
       return { ...OPAQUE, sql: bind(term.value) };
     case 'random':
       return { sql: dialect.random, type: { kind: 'float' }, nullable: false };
+    case 'rowNumber':
+      return { sql: rowNumberSql(term, scope), type: INTEGER, nullable: false };
     case 'json': {
       const sql = dialect.json.scalar(documentSql('whereJson', term.of, term.path, scope), term.path, term.as, bind);
       return { sql, type: { kind: term.as ?? 'other' }, nullable: true };
@@ -76,6 +79,12 @@ function computedSql(term: Exclude<Term, { kind: 'column' }>, scope: Scope): Typ
       );
     }
   }
+}
+
+function rowNumberSql({ partition, orders }: Term & { kind: 'rowNumber' }, scope: Scope): string {
+  const groups = partition.map((term) => termSql(term, scope).sql).join(', ');
+  const sorts = orders.map((order) => orderSql(order, scope, [], [])).join(', ');
+  return `row_number() over (partition by ${groups}${sorts && ` order by ${sorts}`})`;
 }
 
 /** Writes a term that holds a JSON document, whether or not it is declared as JSON. */

@@ -1,15 +1,26 @@
+import { isPromise } from '../../../support/index.js';
 import type { Connection } from '../../connection/index.js';
 import type { Bind, Feature, QueryDialect, Statement, TableColumn } from '../../dialects/index.js';
 import { formatValue, invalidQuery } from '../arguments.js';
+import type { Condition, Filter, LateCondition } from '../description.js';
 
 /** Thrown to interrupt the writing of a statement. `writeAndRun` reads the table's columns and starts again. */
 class ColumnsNeeded {
   constructor(readonly table: string) {}
 }
 
+/** Like `ColumnsNeeded`, for a filter that has not been called yet. */
+class FilterNeeded {
+  constructor(readonly filter: LateCondition) {}
+}
+
+type FilterResults = ReadonlyMap<Filter, Condition | undefined>;
+
 /** The state for writing a SQL statement: it collects the bindings, and looks up the columns of tables. */
 export class Writer {
   readonly dialect: QueryDialect;
+  /** The filters whose conditions are being written, the innermost last. */
+  readonly openFilters: Filter[] = [];
   #values: unknown[] = [];
   #remedy: string | undefined;
 
@@ -17,6 +28,7 @@ export class Writer {
   constructor(
     readonly connection: Connection,
     private readonly read?: ReadonlyMap<string, readonly TableColumn[]>,
+    private readonly filterResults?: FilterResults,
   ) {
     this.dialect = connection.dialect.queries;
   }
@@ -67,6 +79,19 @@ export class Writer {
     if (this.read?.has(table) === false) throw new ColumnsNeeded(table);
   }
 
+  conditionOf(filter: Filter): Condition | undefined {
+    if (typeof filter !== 'function') return filter;
+    if (this.filterResults?.has(filter)) return this.filterResults.get(filter);
+    if (this.filterResults) throw new FilterNeeded(filter);
+    const condition = filter();
+    if (!isPromise(condition)) return condition;
+    condition.then(undefined, () => {});
+    throw invalidQuery(
+      "The query's SQL is not known until it runs, because its model's scope is async.",
+      'Watch it with DB.listen(), or call withoutScope().',
+    );
+  }
+
   /** Replaces the markers of `bind` with the values themselves, for a schema statement, which takes no bindings. */
   inline(marked: string, literal: (value: unknown) => string): string {
     return marked.replace(/\0(\d+)\0/g, (_, index: string) => literal(this.#values[Number(index)]));
@@ -95,50 +120,63 @@ export class Writer {
 }
 
 const NOTHING_READ = new Map<string, readonly TableColumn[]>();
+const NO_FILTERS: FilterResults = new Map();
 
-function attempt<T>(writer: Writer, write: (writer: Writer) => T): T | ColumnsNeeded {
+function attempt<T>(writer: Writer, write: (writer: Writer) => T): T | ColumnsNeeded | FilterNeeded {
   try {
     return write(writer);
   } catch (error) {
-    if (error instanceof ColumnsNeeded) return error;
+    if (error instanceof ColumnsNeeded || error instanceof FilterNeeded) return error;
     throw error;
   }
 }
 
-/** Calls `write`, again after fetching the columns of each table that it needs, then passes its result to `run`. */
+/**
+ * Calls `write`, again after fetching the columns of each table and calling each filter that it needs, then passes its
+ * result to `run`.
+ */
 export async function writeAndRun<T, R>(
   connection: Connection,
   write: (writer: Writer) => T,
   run: (written: T) => R | Promise<R>,
+  filterResults: FilterResults = NO_FILTERS,
 ): Promise<R> {
-  let written = attempt(new Writer(connection, NOTHING_READ), write);
-  if (!(written instanceof ColumnsNeeded)) return run(written);
+  let written = attempt(new Writer(connection, NOTHING_READ, filterResults), write);
+  if (written instanceof ColumnsNeeded) {
+    // A session does not share a lookup with other callers: theirs could be waiting for the session's own handle.
+    const shared = !connection.current;
+    const readFirst = async (): Promise<R | FilterNeeded> => {
+      const read = new Map<string, readonly TableColumn[]>();
+      const waitedFor = new Set<string>();
+      while (written instanceof ColumnsNeeded) {
+        const { table } = written;
+        // This lookup depends on when the cache expires, so a test that counts queries must not see it.
+        const fetchColumns = (): Promise<TableColumn[]> =>
+          connection.withoutQueryListener(() =>
+            connection.dialect.queries.columnsOf(
+              connection,
+              table.split('.'),
+              connection.columnCache.columnsOf(table, Infinity),
+            ),
+          );
+        // Waits for a lookup that is under way. Under load, every request would otherwise send the same query.
+        const reading = shared && !waitedFor.has(table) && connection.columnCache.pendingRead(table);
+        waitedFor.add(table);
+        if (reading) await reading;
+        else read.set(table, await connection.columnCache.load(table, fetchColumns, shared));
+        written = attempt(new Writer(connection, read, filterResults), write);
+      }
+      return written instanceof FilterNeeded ? written : run(written);
+    };
+    // The lookup and the statement hold the handle together, so that a transaction's statements stay in order.
+    const result = await (shared ? readFirst() : connection.session(readFirst));
+    if (!(result instanceof FilterNeeded)) return result;
+    written = result;
+  }
+  if (!(written instanceof FilterNeeded)) return run(written);
 
-  // A session does not share a lookup with other callers: theirs could be waiting for the session's own handle.
-  const shared = !connection.current;
-  const readFirst = async (): Promise<R> => {
-    const read = new Map<string, readonly TableColumn[]>();
-    const waitedFor = new Set<string>();
-    while (written instanceof ColumnsNeeded) {
-      const { table } = written;
-      // This lookup depends on when the cache expires, so a test that counts queries must not see it.
-      const fetchColumns = (): Promise<TableColumn[]> =>
-        connection.withoutQueryListener(() =>
-          connection.dialect.queries.columnsOf(
-            connection,
-            table.split('.'),
-            connection.columnCache.columnsOf(table, Infinity),
-          ),
-        );
-      // Waits for a lookup that is under way. Under load, every request would otherwise send the same query.
-      const reading = shared && !waitedFor.has(table) && connection.columnCache.pendingRead(table);
-      waitedFor.add(table);
-      if (reading) await reading;
-      else read.set(table, await connection.columnCache.load(table, fetchColumns, shared));
-      written = attempt(new Writer(connection, read), write);
-    }
-    return run(written);
-  };
-  // The lookup and the statement hold the handle together, so that a transaction's statements stay in order.
-  return shared ? readFirst() : connection.session(readFirst);
+  // No handle is held here, because the filter may send queries of its own.
+  const pending = written.filter();
+  const condition = isPromise(pending) ? await pending : pending;
+  return writeAndRun(connection, write, run, new Map(filterResults).set(written.filter, condition));
 }

@@ -1,7 +1,7 @@
 import type { Statement } from '../../dialects/index.js';
 import { invalidQuery } from '../arguments.js';
 import { EMPTY_QUERY, unionOf, type Assignments, type QueryDescription, type Selection } from '../description.js';
-import { assignmentsSql } from './assignments.js';
+import { assignmentsSql, type Addition } from './assignments.js';
 import { whereSql } from './conditions.js';
 import { columnToWrite, type Output } from './scope.js';
 import { listSql, selectSql } from './selects.js';
@@ -29,6 +29,12 @@ export function tableToWrite(query: QueryDescription, method: string): string {
     throw invalidQuery(
       `${method}() follows a where() whose object is empty.`,
       'To change every row, leave where() out.',
+    );
+  }
+  if (query.filters.length > 0 && (method === 'upsert' || method === 'truncate')) {
+    throw invalidQuery(
+      `${method}() could change rows that the model's scope or soft deletes leave out.`,
+      `Use ${method === 'upsert' ? 'updateOrInsert' : 'delete'}(), or call withoutScope() and withTrashed() first.`,
     );
   }
   const tableName = typeof source.from === 'string' && source.from.toLowerCase();
@@ -83,20 +89,20 @@ function scopeOf(writer: Writer, query: QueryDescription): ReturnType<typeof fro
   return fromSql(query, writer);
 }
 
-/** Writes an UPDATE. With a `sign`, each value is added to its column or subtracted from it. */
-export function updateSql(writer: Writer, target: WriteTarget, values: Assignments, sign?: '+' | '-'): WriteStatement {
+export function updateSql(
+  writer: Writer,
+  target: WriteTarget,
+  values: Assignments,
+  addition?: Addition,
+): WriteStatement {
   const { table, query } = target;
   const { prefix, scope } = scopeOf(writer, query);
-  const changes = assignmentsSql(table, values, scope, sign);
-  return finishWrite(
-    writer,
-    `${prefix}update ${writer.quote(table)} set ${changes}${whereSql(query.where, scope)}`,
-    target,
-  );
+  const changes = assignmentsSql(table, values, scope, addition);
+  return finishWrite(writer, `${prefix}update ${writer.quote(table)} set ${changes}${whereSql(query, scope)}`, target);
 }
 
 export function deleteSql(writer: Writer, target: WriteTarget): WriteStatement {
   const { table, query } = target;
   const { prefix, scope } = scopeOf(writer, query);
-  return finishWrite(writer, `${prefix}delete from ${writer.quote(table)}${whereSql(query.where, scope)}`, target);
+  return finishWrite(writer, `${prefix}delete from ${writer.quote(table)}${whereSql(query, scope)}`, target);
 }

@@ -1,0 +1,135 @@
+// Loads a relation for any number of rows with one query.
+import type { Row } from '../dialects/index.js';
+import { invalidQuery } from '../query/arguments.js';
+import {
+  all,
+  columnNamed,
+  EMPTY_QUERY,
+  isAggregated,
+  isLimited,
+  type Condition,
+  type Ordering,
+  type QueryDescription,
+  type Term,
+  type Value,
+} from '../query/description.js';
+import { between } from '../query/predicates.js';
+import { checkLock, read } from '../query/reads.js';
+import { nameOf } from '../query/sql/selects.js';
+import type { ModelBuilder } from './model-builder.js';
+import { withOwnStar } from './model-description.js';
+import { constrainedQuery, type Loads } from './relation-loads.js';
+import { aliased, columns, INTERNAL, linked, narrowed, parentName, type Linked } from './relation-queries.js';
+import { isToMany, type Relation } from './relation.js';
+
+const ROW_NUMBER = `${INTERNAL}row_number`;
+
+/** Returns a value that is the same for equal keys, whichever of its forms the driver gave. */
+export function comparable(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return typeof value === 'string' ? value : String(value);
+  return ArrayBuffer.isView(value) ? Buffer.from(value as Uint8Array).toString('hex') : JSON.stringify(value);
+}
+
+function keyOf(row: Row, names: readonly string[]): unknown {
+  return names.length === 1 ? comparable(row[names[0]!]) : JSON.stringify(names.map((name) => comparable(row[name])));
+}
+
+/** For a key of several columns this finds more rows than are wanted, and no parent takes the others. */
+function inLists(terms: readonly Term[], rows: readonly Row[], names: readonly string[]): Condition {
+  const valuesOf = (name: string): Value[] => [...new Set(rows.map((row) => row[name] as Value))];
+  return all(
+    ...terms.map((left, index): Condition => ({ kind: 'list', left, values: valuesOf(names[index]!), not: false })),
+  );
+}
+
+/**
+ * Whether only the database can say which keys are equal, as under a collation that ignores case. The parents' own table
+ * is then joined, and their primary keys say which row is whose.
+ */
+export function needsDatabaseEquality({ owner, related, columns: names }: Relation): boolean {
+  const isText = names.some((name) => owner.schema.columns[name]!.type !== 'integer');
+  return isText && owner.schema.key.length > 0 && owner.definition.connection === related.definition.connection;
+}
+
+/** Returns the query for the parents' related rows, and the parents' columns that its `parents` terms are equal to. */
+function queryFor(relation: Relation, query: QueryDescription, parents: readonly Row[]): [Linked, readonly string[]] {
+  const { owner } = relation;
+  const { key } = owner.schema;
+  if (!needsDatabaseEquality(relation) || !key.every((name) => parents.every((row) => (row[name] ?? null) !== null))) {
+    const link = linked(relation, query);
+    return [
+      { ...link, query: narrowed(link.query, inLists(link.parents, parents, relation.columns)) },
+      relation.columns,
+    ];
+  }
+  const terms = columns(owner, key);
+  const own = { ...EMPTY_QUERY, source: { from: owner.name }, where: inLists(terms, parents, key) };
+  return [linked(relation, query, { query: own, parents: terms, next: columns(owner, relation.columns) }), key];
+}
+
+/** Makes a query's limit and offset apply to each parent. */
+function limitedForEach({ query, parents }: Linked): QueryDescription {
+  // A window cannot see the aliases of its own select list.
+  const orders = query.orders.map((order): Ordering => {
+    const name = order.term.kind === 'column' && order.term.table === undefined && order.term.name;
+    return { ...order, term: query.columns.findLast((each) => each.term && nameOf(each) === name)?.term ?? order.term };
+  });
+  const numbered = { term: { kind: 'rowNumber', partition: parents, orders }, alias: ROW_NUMBER } as const;
+  const from = { ...query, columns: [...query.columns, numbered], orders: [], limit: undefined, offset: undefined };
+  const { limit = Number.MAX_SAFE_INTEGER, offset = 0 } = query;
+  const term = columnNamed(ROW_NUMBER);
+  const where = between(term, [offset + 1, Math.min(offset + limit, Number.MAX_SAFE_INTEGER)], false);
+  return { ...EMPTY_QUERY, source: { from }, where, orders: [{ term, direction: 'asc' }] };
+}
+
+/** Returns the related rows of each parent. */
+async function load(relation: Relation, builder: ModelBuilder, parents: readonly Row[]): Promise<Row[][]> {
+  const { related } = relation;
+  const reader = builder.reader();
+  const given = reader.query;
+  if (isAggregated({ ...given, distinct: given.distinct && isLimited(given) })) {
+    throw invalidQuery(
+      `The callback for "${relation.name}" groups rows, which would mix those of different parents.`,
+      'Use withCount(), or add a subquery with addSelect().',
+    );
+  }
+  const hasKey = (row: Row): boolean => relation.columns.every((name) => row[name] !== null);
+  const keyed = parents.filter(hasKey);
+  if (keyed.length === 0) return parents.map(() => []);
+
+  const tieBreakers = given.distinct || relation.kind === 'belongsTo' ? [] : columns(related, related.schema.key);
+  const orders = [...given.orders, ...tieBreakers.map((term): Ordering => ({ term, direction: 'asc' }))];
+  const [link, names] = queryFor(relation, { ...given, orders }, keyed);
+  const query = {
+    ...link.query,
+    columns: [...withOwnStar(related, given.columns), ...aliased(link.parents, parentName)],
+  };
+  checkLock(reader.connection, query);
+  const found = await read(reader.connection, isLimited(query) ? limitedForEach({ ...link, query }) : query);
+  const rows = await reader.complete(found);
+
+  const parentNames = names.map((_, index) => parentName(index));
+  const groups = Map.groupBy(rows, (_, index) => keyOf(found[index]!, parentNames));
+  return parents.map((row) => (hasKey(row) && groups.get(keyOf(row, names))) || []);
+}
+
+/** Sets each relation on `rows`. `keys` has, at the same places, the values of the columns that the relations need. */
+export async function loadRelations(
+  loads: Loads,
+  rows: readonly Row[],
+  keys: readonly Row[],
+  timeout?: number,
+): Promise<void> {
+  const loading = [...loads].map(async ([relation, constraints]) => {
+    const limited = timeout === undefined ? [] : [(query: ModelBuilder) => query.timeout(timeout)];
+    return load(relation, constrainedQuery(relation, [...limited, ...constraints]), keys);
+  });
+  // Every query is awaited, so that none is still running when an error ends the transaction.
+  await Promise.allSettled(loading);
+  for (const [index, relation] of [...loads.keys()].entries()) {
+    const groups = await loading[index]!;
+    const isList = isToMany(relation);
+    for (const [place, row] of rows.entries())
+      row[relation.name] = isList ? groups[place] : (groups[place]![0] ?? null);
+  }
+}
