@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Container } from '../container/index.js';
 import { Hash } from '../crypto/index.js';
+import { Model } from '../database/index.js';
 import { didYouMean, PhenomineError } from '../support/index.js';
 import { authSettings, type AuthSettings } from './auth-config.js';
 import type { CurrentUser } from './current-user.js';
@@ -115,13 +116,16 @@ export class Accounts {
     const stamp = createHash('sha256')
       .update(JSON.stringify([id, hash ?? String(Reflect.get(found, login))]))
       .digest('base64url');
-    const visible = Object.entries(found).filter(([key]) => key !== password && !hidden.includes(key));
-    const user = Object.setPrototypeOf(
-      Object.fromEntries(visible),
-      Object.getPrototypeOf(found) as object,
-    ) as CurrentUser;
-    return { id, stamp, user, hash };
+    return { id, stamp, user: copyWithout(found, [password, ...hidden]) as CurrentUser, hash };
   }
+}
+
+function copyWithout(user: object, columns: readonly string[]): object {
+  const visible = Object.entries(user).filter(([key]) => !columns.includes(key));
+  return (
+    Model.copyWithout(user, columns) ??
+    (Object.setPrototypeOf(Object.fromEntries(visible), Object.getPrototypeOf(user) as object) as object)
+  );
 }
 
 function readUserId(user: Identified): string {

@@ -1,4 +1,4 @@
-import { DB, type Database, type QueryBuilder } from '../database/index.js';
+import { DB, modelsOf, type Database, type QueryBuilder } from '../database/index.js';
 import type { AuthSettings } from './auth-config.js';
 
 /** Anything that has a user's id. */
@@ -18,7 +18,7 @@ export interface UserLookup {
 
 type Row = Identified & Record<string, unknown>;
 
-/** Finds users in `auth.table`. */
+/** Finds users in `auth.table`, through its model if it has one. */
 export class TableLookup implements UserLookup {
   constructor(private readonly settings: AuthSettings) {}
 
@@ -44,7 +44,16 @@ export class TableLookup implements UserLookup {
   }
 
   #rows(): QueryBuilder<Row> {
-    return authDatabase(this.settings).table<Row>(this.settings.table);
+    const { table, connection } = this.settings;
+    // A scope usually asks who the user is, so it cannot apply to finding that user.
+    const ofModel = modelsOf()
+      .modelTable(table, connection || undefined)
+      ?.query()
+      .withoutScope();
+    return (
+      (ofModel as QueryBuilder<object> as QueryBuilder<Row> | undefined) ??
+      authDatabase(this.settings).table<Row>(table)
+    );
   }
 }
 

@@ -22,6 +22,7 @@ export {
   type StatusRow,
 } from './migrations/index.js';
 export {
+  Model,
   model,
   modelsOf,
   scanModels,

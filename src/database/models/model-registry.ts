@@ -57,6 +57,13 @@ export class ModelRegistry implements TableLookup {
     return [...new Set(this.#models.map((model) => this.table(this.tableOf(model).id)!))];
   }
 
+  /** Returns the table if it has a model. An application without `db/schema.ts` has none. */
+  modelTable(table: string, connection: string | undefined): ModelTable | undefined {
+    if (this.#loadError) throw this.#loadError;
+    const found = this.#schema && this.table(this.#idOf({ table, connection }));
+    return found?.model && found;
+  }
+
   tableOf(model: Class): ModelTable {
     return this.#tables.get(model) ?? this.#add(model);
   }

@@ -27,6 +27,13 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
     this.#origin = origin;
   }
 
+  /** @internal Returns a copy of a model's row that lacks some columns, or `undefined` for any other object. */
+  static copyWithout(row: object, columns: readonly string[]): object | undefined {
+    if (!(#origin in row)) return undefined;
+    const kept = Object.entries(Object.getOwnPropertyDescriptors(row)).filter(([name]) => !columns.includes(name));
+    return Object.defineProperties(new (row.constructor as typeof Model)(row.#origin), Object.fromEntries(kept));
+  }
+
   /** Writes these columns and `updated_at`, and takes the row's new values. */
   update<Names extends PropertyKey = never>(changes: Changes<Table, Names>): Promise<this> {
     return this.#write(async (query) => {
@@ -111,7 +118,7 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
       if (!stored) throw new RowNotFoundError(table.name);
       const isChanged = (name: string): boolean => comparable(row[name]) !== comparable(stored[name]);
       const stale = new Map([...loads].filter(([relation]) => relation.columns.some(isChanged)));
-      for (const name of Object.keys(table.schema.columns)) row[name] = stored[name];
+      for (const name of Object.keys(table.schema.columns)) if (Object.hasOwn(row, name)) row[name] = stored[name];
       await loadRelations(stale, [row], [row]);
       return this;
     };
