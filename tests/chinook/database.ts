@@ -44,5 +44,5 @@ export function useChinook(engine) {
 
   const spell = (word) => (engine === 'pgsql' && !word.startsWith("'") ? snakeCase(word) : word);
   const n = (text) => text.replace(/'[^']*'|\w+/g, spell);
-  return { n, plain: (text) => directSql(settings, n(text)) };
+  return { n, root: () => app.root, plain: (text) => directSql(settings, n(text)) };
 }

@@ -27,7 +27,8 @@ export function tableColumn(column: TableColumn, shape: TableShape, rules: Colum
     ...(length !== undefined && { length }),
     ...(values && { values }),
   };
-  return { name, schema, item: type.item?.kind, isBigInteger: existing.type === 'bigInteger', autoIncrement };
+  const item = rules.textArrays?.includes(name) ? 'text' : type.item?.kind;
+  return { name, schema, item, isBigInteger: existing.type === 'bigInteger', autoIncrement };
 }
 
 /** Only MySQL knows which columns of a view can be null, and no engine passes on a table's checks. */

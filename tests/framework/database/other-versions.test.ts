@@ -8,7 +8,9 @@ import { command } from '../../support/console.js';
 import { succeed } from '../../support/database.js';
 import { createDatabase, describeEngines, directSql } from '../../support/engines.js';
 import { describeMysql8, describePostgres18, mysql8Server } from '../../support/programs.js';
+import { schemaText } from '../../support/schema-types.js';
 import { appWith, decoyPort } from '../../support/urls.js';
+import { SAMPLE, typedSampleApp } from './schema-types-fixture.js';
 
 const ITEMS = [
   'create table items (price integer, total integer generated always as (price * 2) stored)',
@@ -51,6 +53,10 @@ describeMysql8((programs) => {
     for (const sql of statements) await directSql(settings, sql);
     return { settings, sql: (text) => directSql(settings, text) };
   }
+
+  test('db:types writes the same file as on the other engines', async () => {
+    expect(schemaText(await typedSampleApp((await database()).settings))).toBe(SAMPLE);
+  });
 
   test("MySQL's programs are chosen though MariaDB's come first, and ~/.mylogin.cnf leads them nowhere else", async () => {
     const HOME = tempFolder();

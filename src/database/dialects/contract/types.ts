@@ -11,6 +11,8 @@ export interface ColumnRules {
   readonly defaults: readonly string[];
   /** The columns that hold only listed strings, by their type or by a check. A column may have several lists. */
   readonly lists: readonly ValueList[];
+  /** The arrays whose items are strings. Missing where the engine has no arrays. */
+  readonly textArrays?: readonly string[];
 }
 
 export interface ValueList {

@@ -12,6 +12,7 @@ const TABLES = `select relname as name, relkind in ('v', 'm', 'f') as "isView"
 
 // A domain may bring a default of its own.
 const COLUMNS = `select attname as name, coalesce(pg_get_expr(adbin, adrelid), typdefault) !~ '^NULL(::|$)' as "hasDefault",
+    (select typcategory in ('S', 'E') from pg_type where oid = t.typelem) as "hasTextItems",
     array(select pg_get_expr(conbin, conrelid) from pg_constraint
       where conrelid = attrelid and contype = 'c' and convalidated and conkey = array[attnum]) as checks
   from pg_attribute join pg_type t on t.oid = atttypid left join pg_attrdef on adrelid = attrelid and adnum = attnum
@@ -20,6 +21,7 @@ const COLUMNS = `select attname as name, coalesce(pg_get_expr(adbin, adrelid), t
 interface ColumnRow {
   readonly name: string;
   readonly hasDefault: boolean | null;
+  readonly hasTextItems: boolean | null;
   readonly checks: readonly string[];
 }
 
@@ -30,6 +32,7 @@ export const pgsqlTypes: TypeDialect = {
     const rows = await select<ColumnRow>(db, COLUMNS, quoteTable(table, identifier));
     return {
       defaults: rows.filter(({ hasDefault }) => hasDefault).map(({ name }) => name),
+      textArrays: rows.filter(({ hasTextItems }) => hasTextItems).map(({ name }) => name),
       lists: rows.flatMap(({ name, checks }) => checks.flatMap((check) => valueListOf(check, 'pgsql', [name]))),
     };
   },
