@@ -7,6 +7,9 @@ import type { ForeignKeySchema } from '../models/schema-format.js';
 import { isName } from '../query/index.js';
 import { tableColumn, viewColumn, type Column } from './columns.js';
 
+/** How many tables are read at once. Each takes several round trips. */
+const CONCURRENCY = 4;
+
 export interface Table {
   readonly name: string;
   /** Those of the key come first, and the rest are in order of name. */
@@ -43,17 +46,20 @@ export async function readTables(
   }
 
   const tables: Table[] = [];
-  for (const listedTable of queue) {
-    const table = await readTable(connection, dialect, listedTable).catch(reasonOf);
-    if (typeof table === 'string') {
-      leaveOut(listedTable.name, table);
-      continue;
-    }
-    tables.push(table);
-    for (const { table: parent } of table.foreignKeys) {
-      if (seen.has(parent) || splitName(parent).schema === undefined) continue;
-      seen.add(parent);
-      queue.push({ name: parent, isView: false });
+  while (queue.length > 0) {
+    const batch = queue.splice(0, CONCURRENCY);
+    const results = await Promise.all(batch.map((each) => readTable(connection, dialect, each).catch(reasonOf)));
+    for (const [at, table] of results.entries()) {
+      if (typeof table === 'string') {
+        leaveOut(batch[at]!.name, table);
+        continue;
+      }
+      tables.push(table);
+      for (const { table: parent } of table.foreignKeys) {
+        if (seen.has(parent) || splitName(parent).schema === undefined) continue;
+        seen.add(parent);
+        queue.push({ name: parent, isView: false });
+      }
     }
   }
   return tables;

@@ -30,7 +30,7 @@ export function addTypesCommand(program: Command, cli: Cli): void {
     .option(
       '--connection <name>',
       'include this connection too, from now on (repeatable)',
-      (name: string, earlier: string[] = []) => [...earlier, name],
+      (name: string, earlier: string[] | undefined) => [...(earlier ?? []), name],
     )
     // Listeners are not loaded, since one may import a model that needs the file which is about to be written.
     .action(({ connection }: { connection?: string[] }) =>
