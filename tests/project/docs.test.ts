@@ -1,5 +1,5 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { checkout, makeApp, tsc, writeFiles } from '../support/apps.js';
 import { command } from '../support/console.js';
 
@@ -45,8 +45,8 @@ test('every sample is marked as TypeScript, so that it is compiled', () => {
 // The tutorial's own test compiles its samples.
 const sampled = pages.filter((page) => samplesOf(page).length > 0 && page !== 'docs/tutorial.md');
 
-// A sample that starts with `// some/path.ts` goes to that path in a copy of the starter.
-test.each(sampled)('the samples of %s compile', async (page) => {
+/** A sample that starts with `// some/path.ts` goes to that path in a copy of the starter. Gives its root. */
+function writeProject(page) {
   const root = makeApp({}, PACKAGES);
   for (const path of ['app/events', 'app/models', 'app/services', 'tsconfig.json'])
     cpSync(join(checkout, path), join(root, path), { recursive: true });
@@ -61,8 +61,17 @@ test.each(sampled)('the samples of %s compile', async (page) => {
     'package.json': JSON.stringify({ type: 'module', imports: jsonUnder(page, 'imports') }),
     'tsconfig.all.json': JSON.stringify({ extends: './tsconfig.json', compilerOptions, include: ['**/*.ts'] }),
   });
-  expect(await tsc(root, '-p', 'tsconfig.all.json')).toMatchObject({ status: 0, stdout: '' });
-});
+  return root;
+}
+
+// Each page is a project of its own. One build of them all reads the declarations that they share only once.
+test('the samples of each page compile', async () => {
+  const roots = sampled.map(writeProject);
+  const projects = roots.map((root) => join(root, 'tsconfig.all.json'));
+  const { status, stdout } = await tsc(dirname(roots[0]), '--build', ...projects);
+  const errors = roots.reduce((text, root, at) => text.replaceAll(`${basename(root)}/`, `${sampled[at]}: `), stdout);
+  expect({ status, errors }).toEqual({ status: 0, errors: '' });
+}, 180_000);
 
 const STARTER = ['app', 'config', 'db/migrations', 'resources', 'routes', 'phenomine.config.ts'];
 const placedIn = (page) => samplesOf(page).flatMap((code) => (pathOf(code) ? [[pathOf(code), code]] : []));

@@ -106,7 +106,7 @@ export function cli(cwd, args, env = {}) {
 }
 
 export function tsc(cwd, ...args) {
-  return launch(process.execPath, [join(checkout, 'node_modules/typescript/bin/tsc'), '--pretty', 'false', ...args], {
+  return launch(process.execPath, [join(checkout, 'node_modules/typescript/bin/tsc'), ...args, '--pretty', 'false'], {
     cwd,
   }).done;
 }
