@@ -8,7 +8,9 @@ const entriesOf = (root) => readdirSync(cacheOf(root)).map((name) => join(cacheO
 
 /** The paths that `route:list` shows, and whether any thread loaded swc for it. */
 async function list(root) {
-  const { stdout, stderr } = await cli(root, ['route:list', '--json'], { NODE_DEBUG: 'module' });
+  // Without the test run's own cache of V8's code, the command uses the one in `.phenomine`.
+  const env = { NODE_DEBUG: 'module', NODE_COMPILE_CACHE: undefined };
+  const { stdout, stderr } = await cli(root, ['route:list', '--json'], env);
   return { paths: JSON.parse(stdout).map(({ path }) => path), compiled: /load .*@swc\/core\/index\.js/.test(stderr) };
 }
 
