@@ -71,8 +71,12 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
    *
    * @example const { comments } = await ticket.load('comments.author')
    */
-  load<Given extends Constraints<this, Given>>(relations: Given): Promise<this & Constrained<this, Given>>;
-  load<Path extends string>(...relations: RelationPath<this, Path>[]): Promise<this & Loaded<this, Path>>;
+  load<Given extends Constraints<ModelTypes<Table, Relations>, Given>>(
+    relations: Given,
+  ): Promise<this & Constrained<ModelTypes<Table, Relations>, Given>>;
+  load<Path extends string>(
+    ...relations: RelationPath<ModelTypes<Table, Relations>, Path>[]
+  ): Promise<this & Loaded<ModelTypes<Table, Relations>, Path>>;
   async load(...relations: unknown[]): Promise<unknown> {
     const origin = this.#origin;
     const loads = addLoads(origin.table, new Map(), relations);
@@ -86,7 +90,9 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
    *
    * @example await ticket.related('tags').sync([1, 2])
    */
-  related<Name extends RelationName<this>>(name: Name): RelatedRowsOf<this, Name> {
+  related<Name extends RelationName<ModelTypes<Table, Relations>>>(
+    name: Name,
+  ): RelatedRowsOf<ModelTypes<Table, Relations>, Name> {
     return new RelatedRows(this.#origin.table.relation(name), this.#columns, () => this.#query()) as never;
   }
 
