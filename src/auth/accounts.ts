@@ -116,7 +116,7 @@ export class Accounts {
     const stamp = createHash('sha256')
       .update(JSON.stringify([id, hash ?? String(Reflect.get(found, login))]))
       .digest('base64url');
-    return { id, stamp, user: copyWithout(found, [password, ...hidden]) as CurrentUser, hash };
+    return { id, stamp, user: copyWithout(found, [password, ...hidden]), hash };
   }
 }
 

@@ -20,7 +20,7 @@ interface ListOptions {
 
 export function addRouteCommands(program: Command, cli: Cli): void {
   const { out } = cli.terminal;
-  const withRoutes = (work: (app: Application) => void): Promise<void> =>
+  const withRoutes = (work: (app: Application) => void | Promise<void>): Promise<void> =>
     cli.withApp((app) => loadEveryController(app).then(() => work(app)), { routes: true });
 
   program

@@ -42,13 +42,11 @@ export function checkModel(table: ModelTable): void {
     );
   }
 
-  const taken = [...columns, ...Object.keys(schema.relations).filter((each) => table.relations.has(each))].find(
-    (each) => hasAccessor(table.model!.prototype as object, each),
-  );
+  // Reading the relations also checks them.
+  const members = [...columns, ...table.relations.keys()];
+  const taken = members.find((each) => hasAccessor(table.model!.prototype as object, each));
   if (taken !== undefined)
     throw table.error(`${label} has a getter or a setter named like its "${taken}".`, 'Give it another name.');
-  // Reading the relations checks them.
-  void table.relations;
 }
 
 function hasAccessor(prototype: object | null, name: string): boolean {

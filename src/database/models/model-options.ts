@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-redundant-type-constituents -- until an application declares its tables, a column's name is never
 import type { ModelQuery } from './query-types.js';
 import type { Changes, ColumnName } from './table-types.js';
 

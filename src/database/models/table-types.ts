@@ -1,3 +1,4 @@
+// oxlint-disable typescript/no-redundant-type-constituents, typescript/no-duplicate-type-constituents -- until an application declares its tables, a column's name is never
 // The types that `db/schema.ts` gives a table. Nothing here exists at run time.
 import type { Computed } from '../query/row-types.js';
 import type { Tables } from './schema-format.js';

@@ -16,13 +16,9 @@ type RouteName = [keyof NamedRoutes] extends [never] ? string : keyof NamedRoute
 
 type RouteArguments<Name> = Name extends keyof NamedRoutes
   ? Extract<NamedRoutes[Name], unknown[]>
-  : [
-      parameters?:
-        | RouteValue
-        | Routable
-        | readonly (RouteValue | Routable | undefined)[]
-        | Readonly<Record<string, unknown>>,
-    ];
+  : [parameters?: RouteValue | readonly (RouteValue | undefined)[] | Readonly<Record<string, unknown>> | WithModels];
+
+type WithModels = Routable | readonly (RouteValue | Routable | undefined)[];
 
 function urlGeneratorOf(container: Container): UrlGenerator {
   return container.service(UrlGenerator, () => {

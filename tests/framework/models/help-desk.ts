@@ -10,7 +10,7 @@ const team = new AsyncLocalStorage<number>();
 Object.assign(globalThis, { currentTeam: team });
 export const asTeam = (id, work) => team.run(id, work);
 
-export const MIGRATION = `
+const MIGRATION = `
 import { Migration, Schema } from 'phenomine/database';
 export default class extends Migration {
   async up(): Promise<void> {
@@ -115,7 +115,7 @@ export class Team extends model('teams', { relations: { members: 'users' } }) {}
 const TABLES = ['ticket_tags', 'tags', 'comments', 'tickets', 'profiles', 'users', 'teams'];
 
 /** Two teams. Rows 1 to 3 of each table are the first team's, and row 3 of tickets and tags is soft-deleted. */
-export async function seed() {
+async function seed() {
   await DB.table('users').update({ manager_id: null });
   for (const table of TABLES) await DB.table(table).delete();
   const old = new Date('2020-01-01T00:00:00Z');

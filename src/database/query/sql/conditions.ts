@@ -108,7 +108,7 @@ function filterSql(filter: Filter, scope: Scope): string {
 export function whereSql({ where, filters }: QueryDescription, scope: Scope): string {
   const { writer, relations } = scope;
   const { dialect } = writer;
-  const hasDeadline = writer.connection.timeout && dialect.beforeDeadline;
+  const hasDeadline = writer.connection.timeout && dialect.beforeDeadline !== undefined;
   if (!hasDeadline && filters.length === 0) return where ? ` where ${conditionSql(where, scope)}` : '';
   const parts = (hasDeadline ? relations : []).map(({ name, columns: [column] }) =>
     dialect.beforeDeadline!(column ? `${writer.quote(name)}.${dialect.identifier(column.name)}` : 'null'),
