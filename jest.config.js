@@ -5,9 +5,10 @@ export default {
   roots: ['<rootDir>/tests', '<rootDir>/examples'],
   // The soak and Chinook suites each have a configuration of their own.
   testPathIgnorePatterns: ['/node_modules/', '/tests/soak/', '<rootDir>/tests/chinook/'],
-  // More would use up the database servers' connections.
-  maxWorkers: Math.min(availableParallelism(), 4),
+  // A worker often waits, so an extra one keeps the cores busy. More than four would use up the servers' connections.
+  maxWorkers: Math.min(availableParallelism() + 1, 4),
   // Each test file leaves its modules behind in the worker.
-  workerIdleMemoryLimit: '300MB',
+  workerIdleMemoryLimit: '1GB',
+  testSequencer: '<rootDir>/tests/support/jest-sequencer.js',
   testTimeout: 60_000,
 };
