@@ -16,7 +16,17 @@ const LAYERS = [
 const STAGES = {
   routing: ['paths', 'declaration', 'matching', 'registration', 'controllers', 'urls'],
   http: ['core', 'body', 'request', 'session', 'api', 'response', 'errors', 'guards', 'controllers', 'dispatch'],
-  console: ['terminal', 'runtime', 'generators', 'user-commands', 'test-runner', 'cluster', 'dev-server', 'commands'],
+  console: [
+    'terminal',
+    'runtime',
+    'generators',
+    'checks',
+    'user-commands',
+    'test-runner',
+    'cluster',
+    'dev-server',
+    'commands',
+  ],
 };
 
 // The lowest layer that may know of each package.

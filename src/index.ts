@@ -65,5 +65,5 @@ export {
   type NamedRoutes,
   type RouteValue,
 } from './routing/index.js';
-export { BootError, PhenomineError } from './support/index.js';
-export type { Routable } from './support/index.js';
+export { BootError, PhenomineError, type Routable } from './support/index.js';
+export type { NamedViews } from './views/index.js';

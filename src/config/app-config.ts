@@ -25,6 +25,12 @@ export interface AppSettings {
   preload: boolean;
   /** `nunjucks` or `liquid`: the language of new views, and of a view that exists in both. */
   templateDriver: string;
+  /** Whether the compiler checks the name and the data of `view()`. */
+  typedViews: boolean;
+  /** Whether an undefined variable in a nunjucks template throws, rather than printing nothing. */
+  strictVariables: boolean;
+  /** Whether `phenomine build` fails on what `phenomine check` finds. */
+  checksBuild: boolean;
   /** `knex`, or `objection` to give Objection's models the application's connections. */
   ormDriver: string;
 }
@@ -49,6 +55,9 @@ export const appConfig: ConfigSchema<AppSettings> = {
     pageRouter: env<boolean>('PAGE_ROUTER', true),
     preload: env<boolean>('APP_PRELOAD', false),
     templateDriver: env('TEMPLATE_DRIVER', 'nunjucks'),
+    typedViews: since('0.2'),
+    strictVariables: since('0.2'),
+    checksBuild: since('0.2'),
     ormDriver: env('ORM_DRIVER', 'knex'),
   }),
   normalize: { env: (name) => matchWord(name, ['local', 'testing', 'production']) },

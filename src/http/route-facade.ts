@@ -9,6 +9,7 @@ import {
   type Pattern,
 } from '../routing/index.js';
 import { didYouMean } from '../support/index.js';
+import type { ViewData, ViewName, ViewReads } from '../views/index.js';
 import type { Context } from './core/http-scope.js';
 import { currentBasePath } from './dispatch/base-path.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
@@ -25,8 +26,14 @@ function closureRoute(methods: readonly string[], path: string, label: string, c
 
 const httpRoutes = {
   /** Declares a GET route that renders a view. The view also receives the route's parameters. */
-  view(path: string, name: string, data: object = {}): RouteBuilder {
-    return closureRoute(['GET'], path, `view ${name}`, () => view(name, { ...request().params(), ...data })).openApi({
+  view<Name extends string, Data extends object>(
+    path: string,
+    name: ViewName<Name>,
+    data?: ViewData<Data, Partial<ViewReads<Name>>>,
+  ): RouteBuilder {
+    return closureRoute(['GET'], path, `view ${name}`, () =>
+      view<string, object>(name, { ...request().params(), ...data }),
+    ).openApi({
       responses: { 200: { type: 'string', contentMediaType: 'text/html' } },
     });
   },

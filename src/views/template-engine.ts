@@ -8,6 +8,8 @@ export interface TemplateEngine {
   outline(view: ViewFile): Outline;
   /** Reads a template without running it, and throws its syntax error if it has one. */
   references(view: ViewFile): readonly Reference[];
+  /** Throws if there is no filter of this name. */
+  checkFilter(name: string): void;
 }
 
 /** What a template mentions, whether or not those lines run. */
@@ -41,4 +43,5 @@ export interface EngineSetup {
   /** The application's root, where an optional package is looked for first. */
   readonly root: string;
   readonly times: TimeSettings;
+  readonly strictVariables: boolean;
 }

@@ -1,7 +1,18 @@
 import { didYouMean, messageOf, PhenomineError, type Origin } from '../support/index.js';
 
 /** A failure that names its template and line. */
-export class TemplateError extends PhenomineError {}
+export class TemplateError extends PhenomineError {
+  readonly #origin: Origin | undefined;
+
+  constructor(...[code, summary, details]: ConstructorParameters<typeof PhenomineError>) {
+    super(code, summary, details);
+    this.#origin = details?.at?.[0]?.origin;
+  }
+
+  get origin(): Origin | undefined {
+    return this.#origin;
+  }
+}
 
 /** Whether an error carries an HTTP status, as that of `abort(404)` does. */
 export function isHttpError(error: unknown): boolean {

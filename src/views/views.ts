@@ -1,6 +1,7 @@
 import { appConfig, isProduction, settingsOf } from '../config/index.js';
 import type { Container } from '../container/index.js';
 import { AppPaths, CompiledCache, messageOf, ErrorCollector, PhenomineError } from '../support/index.js';
+import type { NameUse } from './analysis/names.js';
 import { dateFilter } from './date-filter.js';
 import { LiquidEngine } from './liquid/engine.js';
 import { findLiquid } from './liquid/library.js';
@@ -10,6 +11,7 @@ import { TemplateDriver } from './template-driver.js';
 import type { Extensions, Output } from './template-engine.js';
 import { nameError } from './template-error.js';
 import { ViewFolder } from './view-folder.js';
+import type { ViewArguments, ViewName } from './view-types.js';
 
 const LANGUAGES = {
   nunjucks: { extension: '.njk', Engine: NunjucksEngine },
@@ -27,12 +29,12 @@ export class Views {
   /** @internal */
   constructor(container: Container) {
     const paths = container.make(AppPaths);
-    const { templateDriver, timezone, localTimes } = settingsOf(container, appConfig);
+    const { templateDriver, timezone, localTimes, strictVariables } = settingsOf(container, appConfig);
     const times = { timezone, localTimes };
     if (templateDriver === 'liquid') findLiquid(paths.root);
     this.#cache = new CompiledCache(paths.generated('views'));
     this.#reloads = !isProduction(container);
-    const setup = { cache: this.#cache, extensions: this.#extensions, root: paths.root, times };
+    const setup = { cache: this.#cache, extensions: this.#extensions, root: paths.root, times, strictVariables };
     const languages = new Set([LANGUAGES[templateDriver as keyof typeof LANGUAGES], ...Object.values(LANGUAGES)]);
     this.#drivers = [...languages].map(({ extension, Engine }) => {
       const others = (): ViewFolder[] =>
@@ -82,6 +84,7 @@ export class Views {
    *
    * @example app.views.render('users/show', { user })
    */
+  render<Name extends string, Data extends object>(name: ViewName<Name>, ...data: ViewArguments<Name, Data>): string;
   render(name: string, data: object = {}): string {
     return this.#render('html', name, data);
   }
@@ -97,6 +100,22 @@ export class Views {
     const errors = new ErrorCollector();
     for (const driver of this.#drivers) driver.check(errors);
     errors.throwIfAny();
+  }
+
+  /** @internal Like `check()`, and also for every other literal name. `checkUrl` throws for a wrong route or asset. */
+  async checkNames(checkUrl: (use: NameUse) => void): Promise<void> {
+    const { checkNames } = await import('./analysis/view-analysis.js');
+    const errors = new ErrorCollector();
+    errors.attempt(() => this.check());
+    for (const driver of this.#drivers) checkNames(driver, checkUrl, errors);
+    errors.throwIfAny();
+  }
+
+  /** @internal Returns, for each view's name, the TypeScript type of the data that it reads. */
+  async dataTypes(): Promise<Map<string, string>> {
+    const { dataTypes } = await import('./analysis/view-analysis.js');
+    this.#clearCache();
+    return dataTypes(this.#drivers, this.#extensions);
   }
 
   /** @internal Returns how many files were deleted. */

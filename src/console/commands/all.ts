@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Cli } from '../runtime/cli.js';
 import { addBuildCommands } from './build.js';
+import { addCheckCommand } from './check.js';
 import { addDatabaseCommands } from './database/all.js';
 import { addBackupCommands } from './database/backups.js';
 import { addEventCommands } from './events.js';
@@ -29,6 +30,7 @@ export const COMMAND_GROUPS: ((program: Command, cli: Cli) => void)[] = [
   addNewCommand,
   addServerCommands,
   addBuildCommands,
+  addCheckCommand,
   addRouteCommands,
   addOpenApiCommand,
   addMakeCommandCommand,

@@ -42,7 +42,7 @@ export function addRouteCommands(program: Command, cli: Cli): void {
 
   program
     .command('route:types')
-    .description('Write the types that check route() calls')
+    .description('Write the types that check route() and view() calls')
     .action(() => withRoutes(async (app) => out.line(`Wrote ${formatOrigin({ file: await writeRouteTypes(app) })}`)));
 }
 

@@ -121,7 +121,7 @@ function packageFor(name: string, framework: string): object {
       build: 'phenomine build',
       start: 'phenomine start',
       test: 'phenomine test',
-      typecheck: 'phenomine route:types && tsc',
+      typecheck: 'phenomine check',
     },
     dependencies: { ...versions('better-sqlite3'), phenomine: framework },
     devDependencies: versions('@jest/globals', '@types/node', 'expect', 'jest', 'typescript'),

@@ -5,14 +5,16 @@ import { generateRouteTypes } from '../../routing/index.js';
 import { AppPaths, ErrorCollector } from '../../support/index.js';
 import { flagTypes } from './flag-types.js';
 import { modelTypes } from './model-types.js';
+import { viewTypes } from './view-types.js';
 
-/** Writes the declarations that type `route()` and the flags' names. Returns the path of the routes' file. */
+/** Writes the declarations that type routes, flags, related rows and views. Returns the path of the routes' file. */
 export async function writeRouteTypes(app: Application): Promise<string> {
   const paths = app.container.make(AppPaths);
   const file = paths.generated('routes.d.ts');
   update(file, generateRouteTypes(app.routing.table));
   update(paths.generated('flags.d.ts'), flagTypes(app.container));
   update(paths.generated('models.d.ts'), await modelTypes(app.container));
+  update(paths.generated('views.d.ts'), await viewTypes(app));
   return file;
 }
 

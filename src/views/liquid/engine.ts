@@ -15,7 +15,8 @@ import { templateParser, type Parsed } from './parser.js';
 
 /** Parses and runs Liquid templates. They are cached in memory only, since Liquid has no compiled form to store. */
 export class LiquidEngine implements TemplateEngine {
-  readonly #library: LiquidJs;
+  readonly library: LiquidJs;
+  readonly checkFilter: (name: string) => void;
   readonly #liquid: Liquid;
   readonly #folder: ViewFolder;
   readonly #Context: typeof Context;
@@ -24,7 +25,7 @@ export class LiquidEngine implements TemplateEngine {
 
   constructor(setup: EngineSetup) {
     const library = findLiquid(setup.root)();
-    this.#library = library;
+    this.library = library;
     const markup = createMarkup(library, setup.output);
     const quoted = new WeakMap<Token, Quote>();
     const liquid = new library.Liquid({
@@ -35,9 +36,11 @@ export class LiquidEngine implements TemplateEngine {
       },
     });
     this.#liquid = liquid;
+    const filters = createFilters(library, markup, setup);
+    this.checkFilter = filters.check;
     hookEngine(liquid, {
       load: (name, from = '') => this.#templates(library.toValue(name), from),
-      filter: createFilters(library, markup, setup),
+      filter: filters.get,
       failed: (error, templates) => recordFailure(library, error, templates),
     });
     liquid.registerTag(
@@ -68,7 +71,7 @@ export class LiquidEngine implements TemplateEngine {
         new this.#Context(scope, liquid.options, { sync: true }, { liquid }),
       ) as string;
     } catch (error) {
-      const { cause, view = name, line } = failureIn(this.#library, error);
+      const { cause, view = name, line } = failureIn(this.library, error);
       throw withOrigin(cause, { file: this.#folder.get(view).path, line });
     }
   }
@@ -79,6 +82,11 @@ export class LiquidEngine implements TemplateEngine {
 
   references(view: ViewFile): readonly Reference[] {
     return this.#current(view).references;
+  }
+
+  /** Returns every tag and output of a template, at any depth. */
+  tags(view: ViewFile): readonly Template[] {
+    return this.#current(view).tags;
   }
 
   #templates(name: unknown, from: string): Template[] {

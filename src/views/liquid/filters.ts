@@ -12,15 +12,17 @@ type Filters = Liquid['filters'];
 export type FilterImpl = ThisParameterType<Extract<Filters[string], (...args: never[]) => unknown>>;
 type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
+export interface FilterTable {
+  readonly get: (name: string) => Filters[string];
+  /** Throws if there is no filter of this name. */
+  readonly check: (name: string) => void;
+}
+
 /**
  * Resolves a filter name to the application's filter, else Liquid's, else a shared function, since filters are Liquid's
  * only way to pass arguments. The lookup happens at render time, so adding a filter needs no new parse.
  */
-export function createFilters(
-  liquid: LiquidJs,
-  markup: Markup,
-  { extensions, times }: EngineSetup,
-): (name: string) => Filters[string] {
+export function createFilters(liquid: LiquidJs, markup: Markup, { extensions, times }: EngineSetup): FilterTable {
   const replaced = { ...markup.filters, ...characterFilters(liquid) };
   const builtIn = new Map(Object.entries({ ...liquid.filters, ...replaced }) as [string, Callable][]);
 
@@ -35,16 +37,28 @@ export function createFilters(
     }
     const callee = added ?? sharedFunction(extensions.globals, name);
     if (callee) return markup.added(args, (values) => callee(...plainArguments(liquid, call, values)));
-    if (name === 'safe')
-      throw new PhenomineError('E_VIEW_FILTER', 'There is no filter "safe".', { remedy: 'Liquid has | raw for that.' });
-    const shared = Object.getOwnPropertyNames(extensions.globals);
-    throw unknownFilter(name, [...extensions.filters.keys(), ...builtIn.keys(), ...shared]);
+    throw missingFilter(name);
   }
 
-  return (name) =>
-    function (this: FilterImpl, ...args: unknown[]): unknown {
-      return refusePromise(apply(this, name, args), `(…) | ${name}`);
-    };
+  function missingFilter(name: string): PhenomineError {
+    if (name === 'safe')
+      return new PhenomineError('E_VIEW_FILTER', 'There is no filter "safe".', {
+        remedy: 'Liquid has | raw for that.',
+      });
+    const shared = Object.getOwnPropertyNames(extensions.globals);
+    return unknownFilter(name, [...extensions.filters.keys(), ...builtIn.keys(), ...shared]);
+  }
+
+  return {
+    get: (name) =>
+      function (this: FilterImpl, ...args: unknown[]): unknown {
+        return refusePromise(apply(this, name, args), `(…) | ${name}`);
+      },
+    check(name) {
+      if (!extensions.filters.has(name) && !builtIn.has(name) && !sharedFunction(extensions.globals, name))
+        throw missingFilter(name);
+    },
+  };
 }
 
 /** Finds the shared function for a filter name: `route` is `route()`, and `route_path` is `route.path()`. */

@@ -12,6 +12,7 @@ import type { MethodNames } from './method-names.js';
 export interface Parsed extends Outline {
   readonly source: string;
   readonly templates: Template[];
+  readonly tags: readonly Template[];
   readonly references: readonly Reference[];
 }
 
@@ -33,6 +34,7 @@ export function templateParser(
     const symbols = new Set<string>();
     const views: (string | null)[] = [];
     const references: Reference[] = [];
+    const tags: Template[] = [];
     const html = new HtmlPosition();
     const parser = hookedParser(library, liquid, {
       // Every word in a tag counts as a variable. A false positive only loads something, like the session, needlessly.
@@ -45,6 +47,7 @@ export function templateParser(
         const { quote } = html;
         const template = parse();
         refuseStrayValues(library, template);
+        tags.push(template);
         if (quote) quoted.set(escapedToken(library, template), quote);
         if (isHTMLToken(token)) html.advance(token.getContent());
         else if (template instanceof library.Output) html.advance('x');
@@ -58,7 +61,7 @@ export function templateParser(
     });
     try {
       const templates = parser.parse(source, view.name);
-      return { source, templates, symbols: [...symbols], views, references };
+      return { source, templates, tags, symbols: [...symbols], views, references };
     } catch (error) {
       const { problem, line } = failureIn(library, error);
       const remedy = remedyFor(problem, source.split('\n')[(line ?? 0) - 1] ?? '', Object.keys(liquid.tags));

@@ -2,6 +2,8 @@ import { HtmlPosition } from '../html-position.js';
 import type { Reference } from '../template-engine.js';
 import { expressionText } from './expression-text.js';
 import type { Compiler as StockCompiler, Frame, Nunjucks, SyntaxNode } from './library.js';
+import { optionalReads } from './optional-reads.js';
+import { importedNames, splitArguments, textOf } from './syntax-tree.js';
 
 interface OutliningCompiler extends Pick<StockCompiler, 'compile' | 'getCode'> {
   readonly references: readonly Reference[];
@@ -25,6 +27,7 @@ const WRAPPERS: Record<string, string> = {
  * - An error is thrown, never passed to a callback that may drop or delay it.
  * - The current line is always known.
  * - Each value is checked for a promise.
+ * - A variable or a member that must exist is read through a function of its own (see optional-reads.ts).
  * - Captured output is tracked as markup (see captured.ts).
  * - A macro sees the variables around its definition (see scopes.ts).
  */
@@ -39,8 +42,10 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
     readonly #elseStarts = new Map<SyntaxNode, HtmlPosition>();
     #block: string | undefined;
     readonly #compared = new Set<SyntaxNode>();
+    #optional = new Set<SyntaxNode>();
 
     override compile(node: SyntaxNode, frame?: Frame): void {
+      if (node.typename === 'Root') this.#optional = optionalReads(node);
       if (node.lineno) this.line = node.lineno + 1;
       this.#html = this.#elseStarts.get(node) ?? this.#html;
       if (node.else_) this.#elseStarts.set(node.else_, this.#html.copy());
@@ -92,10 +97,8 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
 
     compileFromImport(node: SyntaxNode, frame: Frame): void {
       const exports = this.#exportsOf(node, frame);
-      for (const each of node.names.children) {
-        const [name, alias] = each.key ? [each.key, each.value as SyntaxNode] : [each, each];
+      for (const [name, alias] of node.names.children.map(importedNames))
         this.#define(alias, `runtime.imported(${exports}, ${label(name)})`, frame);
-      }
     }
 
     compileMacro(node: SyntaxNode, frame: Frame): void {
@@ -109,8 +112,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
     }
 
     compileCaller(node: SyntaxNode): void {
-      const required = [...node.args.children];
-      const optional = required.at(-1)?.typename === 'KeywordArgs' ? required.pop()!.children : [];
+      const [required, optional] = splitArguments(node);
       for (const parameter of required) this.assertType(parameter, nunjucks.nodes.Symbol);
       const names = [required, optional.map(({ key }) => key!)].map((list) => JSON.stringify(list.map(expressionText)));
       // A fresh frame hides the outer JavaScript variables, which a `set` would change. It has a parent, because a
@@ -188,12 +190,14 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
     override compileSymbol(node: SyntaxNode, frame: Frame): void {
       this.symbols.add(String(node.value));
       this._emit('runtime.refusePromise(');
-      super.compileSymbol(node, frame);
+      if (this.#optional.has(node) || frame.lookup(String(node.value))) super.compileSymbol(node, frame);
+      else this._emit(`runtime.requiredVariable(context, frame, ${label(node)}, ${lineMarker(node)})`);
       this._emit(`, ${label(node)}, ${lineMarker(node)})`);
     }
 
     compileLookupVal(node: SyntaxNode, frame: Frame): void {
-      this._emit('runtime.member((');
+      const isRequired = textOf(node.val) !== undefined && !this.#optional.has(node);
+      this._emit(`runtime.${isRequired ? 'requiredMember' : 'member'}((`);
       this._compileExpression(node.target, frame);
       this._emit('), ');
       this._compileExpression(node.val, frame);

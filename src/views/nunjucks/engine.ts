@@ -1,7 +1,7 @@
 import type { CompiledCache } from '../../support/index.js';
 import { refusePromise } from '../promises.js';
 import type { EngineSetup, Outline, Reference, TemplateEngine } from '../template-engine.js';
-import { nameError } from '../template-error.js';
+import { nameError, unknownFilter } from '../template-error.js';
 import type { ViewFile, ViewFolder } from '../view-folder.js';
 import { Captured, MarkupTracker } from './captured.js';
 import { compilerFingerprint, templateCompiler } from './compilation.js';
@@ -23,10 +23,11 @@ export class NunjucksEngine implements TemplateEngine {
   readonly #environment = new this.#nunjucks.Environment([], { autoescape: true });
   readonly #loaded = new Map<string, Loaded>();
   readonly #runtime: object;
+  readonly #filterNames: () => string[];
   readonly #folder: ViewFolder;
   readonly #cache: CompiledCache;
 
-  constructor({ folder, cache, extensions: { globals, filters }, output }: EngineSetup) {
+  constructor({ folder, cache, extensions: { globals, filters }, output, strictVariables }: EngineSetup) {
     this.#folder = folder;
     this.#cache = cache;
     const environment = this.#environment;
@@ -34,11 +35,13 @@ export class NunjucksEngine implements TemplateEngine {
     environment.globals = Object.setPrototypeOf(globals, stockGlobals) as typeof globals;
     environment.getTemplate = (name, _eager, from, _ignoreMissing, done) => done(null, this.#template(name, from));
     const tracker = new MarkupTracker(this.#nunjucks, output);
+    const markup = createMarkup(this.#nunjucks, environment.filters, tracker);
+    this.#filterNames = () => [...filters.keys(), ...markup.filters.keys()];
     // This is a copy of nunjucks' runtime, so that other users of nunjucks see no change.
     this.#runtime = {
       ...this.#nunjucks.runtime,
-      ...createRuntime(createMarkup(this.#nunjucks, environment.filters, tracker), tracker, filters, stockGlobals),
-      ...createScopes(this.#nunjucks, (name, from, ignoreMissing) =>
+      ...createRuntime(markup, tracker, filters, stockGlobals, strictVariables),
+      ...createScopes(this.#nunjucks, strictVariables, (name, from, ignoreMissing) =>
         ignoreMissing && !folder.find(this.#nameOf(name), from) ? undefined : this.#template(name, from),
       ),
     };
@@ -54,6 +57,11 @@ export class NunjucksEngine implements TemplateEngine {
 
   references(view: ViewFile): readonly Reference[] {
     return this.#compile(this.#folder.source(view), view.path).references;
+  }
+
+  checkFilter(name: string): void {
+    const known = this.#filterNames();
+    if (!known.includes(name)) throw unknownFilter(name, known);
   }
 
   #nameOf(name: unknown): string {

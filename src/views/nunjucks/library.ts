@@ -1,5 +1,5 @@
-// The parts of nunjucks that this folder builds on. Most are private, and only parser.ts, compiler.ts, scopes.ts and
-// engine.ts use those. tests/framework/views/private-hooks.test.ts fails when nunjucks stops calling one of our hooks.
+// The parts of nunjucks that this folder builds on. Most are private, and only this folder and ../analysis use
+// those. tests/framework/views/private-hooks.test.ts fails when nunjucks stops calling one of our hooks.
 import { createRequire } from 'node:module';
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -8,6 +8,8 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 export interface SyntaxNode {
   readonly typename: string;
   readonly lineno: number;
+  /** The names of the members that hold this node's operands. */
+  readonly fields: readonly (keyof SyntaxNode)[];
   readonly value: unknown;
   readonly children: SyntaxNode[];
   readonly name: SyntaxNode;
@@ -25,6 +27,9 @@ export interface SyntaxNode {
   readonly expr: SyntaxNode;
   readonly cond: SyntaxNode;
   readonly ops: SyntaxNode[];
+  /** The operator of an entry in `ops`. */
+  readonly type: string;
+  readonly targets: SyntaxNode[];
   readonly cases: SyntaxNode[];
   readonly withContext?: boolean | null;
   readonly ignoreMissing?: boolean | null;
@@ -89,6 +94,7 @@ export interface Template {
 export interface Environment {
   globals: Record<string, unknown>;
   readonly filters: Record<string, Callable>;
+  readonly tests: Record<string, Callable>;
   getTemplate(name: unknown, eager: boolean, from: string, ignoreMissing: boolean, done: Callable): void;
 }
 

@@ -5,6 +5,7 @@ import { Captured, type MarkupTracker } from './captured.js';
 import type { Callable } from './library.js';
 import type { Markup } from './markup.js';
 import { isMacro } from './scopes.js';
+import { refuseMisspelledMember } from './strict-variables.js';
 
 /** Built-in filters that read or print the items of a list, or the members of those items. */
 const READERS = new Set([
@@ -21,6 +22,7 @@ export function createRuntime(
   tracker: MarkupTracker,
   filters: ReadonlyMap<string, (...args: never[]) => unknown>,
   stockGlobals: Record<string, unknown>,
+  isStrict: boolean,
 ): object {
   /** The functions that handle markup themselves, or only return it unchanged. */
   const takeMarkup = new WeakSet([stockGlobals['cycler'], stockGlobals['joiner']] as Callable[]);
@@ -52,6 +54,17 @@ export function createRuntime(
     });
   }
 
+  function member(owner: unknown, key: string, name: string): unknown {
+    const value = ((owner instanceof Captured ? owner.source : owner) as Record<string, unknown> | undefined)?.[key];
+    return typeof value === 'function' ? methodOf(owner, key, value as Callable) : refusePromise(value, name);
+  }
+
+  function strictMember(owner: unknown, key: string, name: string): unknown {
+    const value = member(owner, key, name);
+    if (value === undefined) refuseMisspelledMember(owner, key, name);
+    return value;
+  }
+
   return {
     print: markup.print,
     add: markup.add,
@@ -62,11 +75,8 @@ export function createRuntime(
     checkPrintable,
     refusePromise,
     withOrigin,
-
-    member(owner: unknown, key: string, name: string): unknown {
-      const value = ((owner instanceof Captured ? owner.source : owner) as Record<string, unknown> | undefined)?.[key];
-      return typeof value === 'function' ? methodOf(owner, key, value as Callable) : refusePromise(value, name);
-    },
+    member,
+    requiredMember: isStrict ? strictMember : member,
 
     call(value: unknown, context: unknown, args: unknown[], name: string): unknown {
       if (typeof value !== 'function') throw notCallable(value, name);

@@ -1,5 +1,6 @@
 // Variable scoping for templates. Only this file touches nunjucks' frames and contexts at run time.
 import type { Callable, Context, Frame, Nunjucks, Template } from './library.js';
+import { undefinedVariable } from './strict-variables.js';
 
 type Values = Record<string, unknown>;
 type FindTemplate = (name: unknown, from: string, ignoreMissing: boolean) => Template | undefined;
@@ -12,7 +13,7 @@ export function isMacro(value: object): boolean {
 }
 
 /** Returns the functions that compiled templates call for variables, macros and other templates. */
-export function createScopes({ runtime }: Nunjucks, template: FindTemplate): object {
+export function createScopes({ runtime }: Nunjucks, isStrict: boolean, template: FindTemplate): object {
   /** A frame in which `set`, even in a loop, changes no outer variable. */
   class MacroFrame extends runtime.Frame {
     override resolve(name: string): Frame | undefined {
@@ -29,6 +30,7 @@ export function createScopes({ runtime }: Nunjucks, template: FindTemplate): obj
 
   return {
     contextOrFrameLookup: lookUp,
+    requiredVariable: isStrict ? lookUpStrictly : lookUp,
     define,
     imported,
     loop,
@@ -81,6 +83,17 @@ function lookUp(context: Context, innermost: Frame, name: string): unknown {
     if (frame.definitions?.has(name)) return frame.definitions.get(name);
   }
   return context.lookup(name);
+}
+
+/** Throws for a variable that was never given. One that was given as `undefined` is defined. */
+function lookUpStrictly(context: Context, innermost: Frame, name: string): unknown {
+  const value = lookUp(context, innermost, name);
+  if (value !== undefined) return value;
+  const holders = [context.getVariables(), context.env.globals];
+  for (let frame: Frame | undefined = innermost; frame; frame = frame.parent)
+    holders.push(frame.variables, ...(frame.definitions ? [Object.fromEntries(frame.definitions)] : []));
+  if (holders.some((holder) => name in holder)) return undefined;
+  throw undefinedVariable(name, holders.flatMap(Object.getOwnPropertyNames));
 }
 
 /** Defines a macro or an import. These are stored apart from variables, which a `set` in a loop would overwrite. */

@@ -1,0 +1,31 @@
+import type { FilteredValueToken, Template, Value } from 'liquidjs';
+import type { LiquidJs } from '../liquid/library.js';
+import type { NameUse } from './names.js';
+
+const ROUTE_FILTERS = new Set(['route', 'route_path', 'route_signed']);
+
+/** Returns the filters, routes and assets that a template's tags name. */
+export function liquidNames({ TypeGuards, Value }: LiquidJs, tags: readonly Template[], file: string): NameUse[] {
+  const uses: NameUse[] = [];
+  for (const tag of tags) {
+    for (const value of tag.arguments?.() ?? []) {
+      if (!(value instanceof Value) && !TypeGuards.isFilteredValueToken(value)) continue;
+      const { initial, filters }: Value | FilteredValueToken = value;
+      const [input] = initial.postfix;
+      // The tag's line is not that of a value in its `elsif`. A value that Liquid parsed apart has no line of its own.
+      const origin = { file, line: (input?.input === tag.token.input ? input : tag.token).getPosition()[0] };
+      // The filters that the engine itself appends have a space in their names.
+      for (const { name } of filters) if (!name.includes(' ')) uses.push({ kind: 'filter', name, origin });
+
+      const [filter] = filters;
+      if (!filter || initial.postfix.length > 1 || !TypeGuards.isQuotedToken(input)) continue;
+      const use = { name: input.content, origin };
+      if (filter.name === 'route_asset') uses.push({ ...use, kind: 'asset' });
+      if (!ROUTE_FILTERS.has(filter.name)) continue;
+      const keys = filter.args.flatMap((argument) => (Array.isArray(argument) ? String(argument[0]) : []));
+      // A positional value may be an object or a list, which holds any number of parameters.
+      uses.push({ ...use, kind: 'route', parameters: keys.length === filter.args.length ? keys : undefined });
+    }
+  }
+  return uses;
+}
