@@ -9,7 +9,7 @@ import {
   type Pattern,
 } from '../routing/index.js';
 import { didYouMean } from '../support/index.js';
-import type { ViewData, ViewName, ViewReads } from '../views/index.js';
+import type { IfTyped, ViewData, ViewName, ViewReads } from '../views/index.js';
 import type { Context } from './core/http-scope.js';
 import { currentBasePath } from './dispatch/base-path.js';
 import { fromKoaPath } from './dispatch/koa-paths.js';
@@ -28,8 +28,8 @@ const httpRoutes = {
   /** Declares a GET route that renders a view. The view also receives the route's parameters. */
   view<Name extends string, Data extends object>(
     path: string,
-    name: ViewName<Name>,
-    data?: ViewData<Data, Partial<ViewReads<Name>>>,
+    name: IfTyped<ViewName<Name>, string>,
+    data?: IfTyped<ViewData<Data, Partial<ViewReads<Name>>>, object>,
   ): RouteBuilder {
     return closureRoute(['GET'], path, `view ${name}`, () =>
       view<string, object>(name, { ...request().params(), ...data }),

@@ -1,5 +1,5 @@
 export type { NameUse } from './analysis/names.js';
 export { disarmPromises } from './promises.js';
 export { TemplateError } from './template-error.js';
-export type { NamedViews, ViewArguments, ViewData, ViewName, ViewReads } from './view-types.js';
+export type { IfTyped, NamedViews, ViewArguments, ViewData, ViewName, ViewReads } from './view-types.js';
 export { Views, viewsOf } from './views.js';

@@ -1,14 +1,13 @@
 /** The data that each view reads, by the view's name. `phenomine route:types` generates the members. */
 export interface NamedViews {}
 
-type Spellings<Name extends string> = Name | `${Name}.njk` | `${Name}.liquid`;
+/** Chooses by whether the application has types for its views. */
+export type IfTyped<Typed, Untyped> = [keyof NamedViews] extends [never] ? Untyped : Typed;
 
 /** Accepts a view's name, and any name that is known only at run time. */
-export type ViewName<Name extends string> = [keyof NamedViews] extends [never]
-  ? Name
-  : [UnknownName<Name>] extends [never]
-    ? Name
-    : keyof NamedViews;
+export type ViewName<Name extends string> = [UnknownName<Name>] extends [never] ? Name : keyof NamedViews;
+
+type Spellings<Name extends string> = Name | `${Name}.njk` | `${Name}.liquid`;
 
 /** A `string`, or a pattern such as `pages/${string}`, makes a record with no required key. */
 type UnknownName<Name extends string> =
@@ -18,20 +17,18 @@ type UnknownName<Name extends string> =
 export type ViewReads<Name> = Name extends keyof NamedViews ? NamedViews[Name] : {};
 
 /** The data argument, which may be left out if the view needs none. */
-export type ViewArguments<Name, Data> = [keyof NamedViews] extends [never]
-  ? [data?: object]
-  : {} extends ViewReads<Name>
-    ? [data?: ViewData<Data, ViewReads<Name>>]
-    : [data: ViewData<Data, ViewReads<Name>>];
+export type ViewArguments<Name, Data> =
+  {} extends ViewReads<Name> ? [data?: ViewData<Data, ViewReads<Name>>] : [data: ViewData<Data, ViewReads<Name>>];
 
 /**
- * Accepts data that has what a view reads. Assignability alone would refuse an optional member, an index signature, a
- * union and `unknown`, so `Lacks` decides. Data that it refuses is compared with `Reads`, which words the error.
+ * Accepts data that has what a view reads. Assignability is quick and settles most calls, but it would refuse an
+ * optional member, an index signature, a union and `unknown`, so `Lacks` has the last word. Data that it refuses is
+ * compared with `Reads` after all, so that tsc words the error.
  */
-export type ViewData<Data, Reads> = [keyof NamedViews] extends [never]
+export type ViewData<Data, Reads> = [keyof Reads] extends [never]
   ? object
-  : [keyof Reads] extends [never]
-    ? object
+  : [Data] extends [Reads]
+    ? Data
     : true extends LacksVariable<Data, Reads>
       ? { [Key in keyof WithOtherKeys<Reads>]: WithOtherKeys<Reads>[Key] }
       : Data;

@@ -11,7 +11,7 @@ import { TemplateDriver } from './template-driver.js';
 import type { Extensions, Output } from './template-engine.js';
 import { nameError } from './template-error.js';
 import { ViewFolder } from './view-folder.js';
-import type { ViewArguments, ViewName } from './view-types.js';
+import type { IfTyped, ViewArguments, ViewName } from './view-types.js';
 
 const LANGUAGES = {
   nunjucks: { extension: '.njk', Engine: NunjucksEngine },
@@ -84,7 +84,10 @@ export class Views {
    *
    * @example app.views.render('users/show', { user })
    */
-  render<Name extends string, Data extends object>(name: ViewName<Name>, ...data: ViewArguments<Name, Data>): string;
+  render<Name extends string, Data extends object>(
+    name: IfTyped<ViewName<Name>, string>,
+    ...data: IfTyped<ViewArguments<Name, Data>, [data?: object]>
+  ): string;
   render(name: string, data: object = {}): string {
     return this.#render('html', name, data);
   }

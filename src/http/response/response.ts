@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { Stream, type Readable } from 'node:stream';
 import { currentContainer, currentScope, neverInject } from '../../container/index.js';
 import { captureOrigin, PhenomineError } from '../../support/index.js';
-import { disarmPromises, viewsOf, type ViewArguments, type ViewName } from '../../views/index.js';
+import { disarmPromises, viewsOf, type IfTyped, type ViewArguments, type ViewName } from '../../views/index.js';
 import { setCookie, type CookieOptions } from '../core/cookie.js';
 import { HttpScope, type Context } from '../core/http-scope.js';
 import { prepareView } from '../core/view-preparation.js';
@@ -147,8 +147,8 @@ export function response(...extraArguments: unknown[]): Response {
 
 /** Returns a response that renders a template: `users/show` in `resources/views`, or `blog::index` in a module. */
 export function view<Name extends string, Data extends object>(
-  name: ViewName<Name>,
-  ...data: ViewArguments<Name, Data>
+  name: IfTyped<ViewName<Name>, string>,
+  ...data: IfTyped<ViewArguments<Name, Data>, [data?: object]>
 ): Response;
 export function view(name: string, data: object = {}): Response {
   return new Response().page(name, data);
