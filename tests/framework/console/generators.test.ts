@@ -48,7 +48,7 @@ function followAdvice(root, output, owner) {
 async function generatedApp(env = {}, only?) {
   const root = tempFolder();
   await succeed(root, ['new', root, '--bare', '--no-install', '--framework', 'any']);
-  linkPackages(root, ['@types/node', '@jest/globals', 'better-sqlite3', 'liquidjs']);
+  linkPackages(root, ['@types/node', '@jest/globals', 'better-sqlite3', 'liquidjs', 'typescript']);
   const lines = only ?? (await everyLine(root));
   const withViews = new Set();
   let output = await succeed(root, 'make:module Blog', env);
@@ -73,7 +73,7 @@ async function expectViewsToRender(root, files, extension, env = {}) {
   expect([...new Set(templates.map(extname))]).toEqual([extension]);
   for (const file of templates) {
     const name = file.replace(/^resources\/views\//, '').replace(/^modules\/(.+?)\/views\//, '$1::');
-    expect(app.run(() => app.views.render(name))).toMatch(/^<!doctype html>[^{}]*<h1[^{}]*$/);
+    expect(app.run(() => app.views.render(name, { greeting: 'Hello' }))).toMatch(/^<!doctype html>[^{}]*<h1[^{}]*$/);
   }
 }
 
