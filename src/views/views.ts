@@ -24,6 +24,7 @@ export class Views {
   /** The configured language comes first. The others serve the views that it lacks, such as a third-party module's. */
   readonly #drivers: readonly TemplateDriver[];
   readonly #cache: CompiledCache;
+  readonly #typesCache: CompiledCache;
   readonly #reloads: boolean;
 
   /** @internal */
@@ -33,6 +34,7 @@ export class Views {
     const times = { timezone, localTimes };
     if (templateDriver === 'liquid') findLiquid(paths.root);
     this.#cache = new CompiledCache(paths.generated('views'));
+    this.#typesCache = new CompiledCache(paths.generated('view-types'));
     this.#reloads = !isProduction(container);
     const setup = { cache: this.#cache, extensions: this.#extensions, root: paths.root, times, strictVariables };
     const languages = new Set([LANGUAGES[templateDriver as keyof typeof LANGUAGES], ...Object.values(LANGUAGES)]);
@@ -115,10 +117,10 @@ export class Views {
   }
 
   /** @internal Returns, for each view's name, the TypeScript type of the data that it reads. */
-  async dataTypes(): Promise<Map<string, string>> {
+  async dataTypes(): Promise<[string, string][]> {
     const { dataTypes } = await import('./analysis/view-analysis.js');
     this.#clearCache();
-    return dataTypes(this.#drivers, this.#extensions);
+    return dataTypes(this.#drivers, this.#extensions, this.#typesCache);
   }
 
   /** @internal Returns how many files were deleted. */

@@ -5,7 +5,7 @@ import { compareText } from '../../support/index.js';
 /** Returns a declaration file that checks the name and data of `view()`, or `undefined` if views are not typed. */
 export async function viewTypes(app: Application): Promise<string | undefined> {
   if (!settingsOf(app.container, appConfig).typedViews) return undefined;
-  const views = [...(await app.views.dataTypes())].sort(([a], [b]) => compareText(a, b));
+  const views = (await app.views.dataTypes()).sort(([a], [b]) => compareText(a, b));
   return [
     '// Written by `phenomine route:types`. Do not edit.',
     "import 'phenomine';",

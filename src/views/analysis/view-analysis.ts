@@ -1,4 +1,4 @@
-import type { ErrorCollector } from '../../support/index.js';
+import { ErrorCollector, frameworkFingerprint, type CompiledCache } from '../../support/index.js';
 import { LiquidEngine } from '../liquid/engine.js';
 import type { TemplateDriver } from '../template-driver.js';
 import type { Extensions } from '../template-engine.js';
@@ -9,8 +9,28 @@ import type { NameUse } from './names.js';
 import { checkNunjucksNames, nunjucksNames } from './nunjucks-names.js';
 import { TemplateTrees } from './template-trees.js';
 
-/** Returns, for each view's name, the TypeScript type of the data that it reads. */
-export function dataTypes(drivers: readonly TemplateDriver[], extensions: Extensions): Map<string, string> {
+/**
+ * Returns, for each view's name, the TypeScript type of the data that it reads. The result is cached, because the
+ * development server asks for it at every restart.
+ */
+export function dataTypes(
+  drivers: readonly TemplateDriver[],
+  extensions: Extensions,
+  cache: CompiledCache,
+): [string, string][] {
+  const sources = drivers.map(({ folder }) =>
+    folder.all().map((view) => [view.name, new ErrorCollector().attempt(() => folder.source(view))]),
+  );
+  const provided = [Object.getOwnPropertyNames(extensions.globals), [...extensions.filters.keys()]];
+  const inputs = JSON.stringify([frameworkFingerprint(), provided, sources]);
+  const cached = cache.read('types', inputs);
+  if (cached !== undefined) return JSON.parse(cached) as [string, string][];
+  const types = [...inferTypes(drivers, extensions)];
+  cache.write('types', inputs, JSON.stringify(types));
+  return types;
+}
+
+function inferTypes(drivers: readonly TemplateDriver[], extensions: Extensions): Map<string, string> {
   const types = new Map<string, string>();
   // Where a view exists in two languages, the first driver renders it.
   for (const { folder } of drivers.toReversed()) {

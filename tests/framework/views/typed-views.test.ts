@@ -1,5 +1,6 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { writeFiles } from '../../support/apps.js';
 import { command } from '../../support/console.js';
 import { makeTypedApp, viewFiles } from './typed-app.js';
 
@@ -218,4 +219,17 @@ test('without the defaults of 0.2, every call compiles', async () => {
 
   expect(await command(root, 'check --json')).toMatchObject({ status: 0, stdout: '[]\n' });
   expect(existsSync(join(root, '.phenomine/views.d.ts'))).toBe(false);
+});
+
+test("route:types follows an edit to a view's layout", async () => {
+  const root = makeTypedApp(viewFiles({ page: '{% extends "layout" %}', layout: '{{ before }}' }));
+  const types = async () => {
+    await command(root, 'route:types');
+    return readFileSync(join(root, '.phenomine/views.d.ts'), 'utf8');
+  };
+
+  expect(await types()).toContain('"page": { before: unknown };');
+  expect(await types()).toContain('"page": { before: unknown };');
+  writeFiles(root, viewFiles({ layout: '{{ after }}' }));
+  expect(await types()).toContain('"page": { after: unknown };');
 });
