@@ -31,11 +31,15 @@ describeEngines((engine) => {
     await succeed(app.root, 'migrate');
     writeFiles(app.root, inFolder({ '2_awaits': awaits, '3_returns': returns }));
     const { findings } = await check(app.root);
-    // To rename any column on MySQL, knex drops the keys that refer to its table, and adds them again.
-    const renaming = engine === 'mysql' ? ['rewrite-table:4', 'rename-column:4'] : ['rename-column:4'];
-    const around = (risks) => ['drop-column:2', 'change-type:3', ...risks, 'drop-column:2', 'down:3'];
-    // The two are about different tables, which MariaDB lists in the order that the file system gives.
-    expect([around(renaming), around(renaming.toReversed())]).toContainEqual(risksIn(findings));
+    expect(risksIn(findings)).toEqual([
+      'drop-column:2',
+      'change-type:3',
+      // To rename any column on MySQL, knex drops the keys that refer to its table, and adds them again.
+      ...(engine === 'mysql' ? ['rewrite-table:4'] : []),
+      'rename-column:4',
+      'drop-column:2',
+      'down:3',
+    ]);
   });
 
   test('views, checks, generated columns and update times are restored by the calls that undo them', async () => {
