@@ -34,14 +34,8 @@ async function fill(store, settings, killers) {
   const { root, env } = await makeQueueApp(store, { 'app/tasks/count.ts': TASK }, { poll: 50, ...settings });
   const app = await bootApp(root, { env });
   const { Count } = await import(join(root, 'app/tasks/count.ts'));
-  const pushEach = (numbers) =>
-    Promise.all(numbers.map((number) => Queue.push(Count, { number, kills: killers.includes(number) })));
-  // In a transaction, each push that starts before the table is known looks it up. A few of those are enough.
-  const pushAll = async () => {
-    await pushEach(NUMBERS.slice(0, 50));
-    await pushEach(NUMBERS.slice(50));
-  };
-  const push = () => (store === 'redis' ? pushEach(NUMBERS) : DB.transaction(pushAll));
+  const pushAll = () => NUMBERS.map((number) => Queue.push(Count, { number, kills: killers.includes(number) }));
+  const push = () => (store === 'redis' ? Promise.all(pushAll()) : DB.transaction(() => Promise.all(pushAll())));
   const done = () => linesOf(root, 'done').map((line) => Number.parseInt(line));
   const start = () => startCli(root, ['queue:work', '--concurrency', '10'], { ...env, LOG_LEVEL: 'warn' });
   const failed = async () => JSON.parse((await command(root, 'queue:failed --json', env)).stdout);
