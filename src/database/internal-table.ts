@@ -38,6 +38,7 @@ export class InternalTable<Row extends object> {
   readonly #shared: Connection;
   readonly #connection: Connection;
   readonly #checkedSessions = new WeakSet<ConnectionSession>();
+  readonly #sessionChecks = new WeakMap<object, Promise<void>>();
   readonly #preparing = new SharedRead();
   /** Set while the table is known to exist. */
   #ready: { readonly wasMissing: boolean } | undefined;
@@ -108,14 +109,23 @@ export class InternalTable<Row extends object> {
     if (!session) return this.run(statement);
     // The table is checked first, because a failed statement may abort the transaction.
     if (!this.#checkedSessions.has(session)) {
-      // On an engine with a single writer, another handle would wait for this one. On the others, creating the table in
-      // the transaction would commit it, or block other sessions until it ends.
-      if (shared.dialect.transactions.oneWriter) await shared.session(() => this.#createIfMissing(shared));
-      else if (!(await this.#isPresent(shared)))
-        await this.#connections.withEmptyContext(() => this.#createIfMissing(this.#connection));
+      // The session's other statements wait for this check, and do not send their own.
+      const check = (): Promise<void> => this.#createBeside(shared).finally(() => this.#sessionChecks.delete(session));
+      if (!this.#sessionChecks.has(session)) this.#sessionChecks.set(session, check());
+      await this.#sessionChecks.get(session);
       this.#checkedSessions.add(session);
     }
     return statement(new QueryBuilder(shared, this.layout.name));
+  }
+
+  /**
+   * Creates the table if the current session lacks it. On an engine with a single writer, another handle would wait for
+   * the session's. On the others, creating it in the transaction would commit that, or block other sessions until it ends.
+   */
+  async #createBeside(shared: Connection): Promise<void> {
+    if (shared.dialect.transactions.oneWriter) await shared.session(() => this.#createIfMissing(shared));
+    else if (!(await this.#isPresent(shared)))
+      await this.#connections.withEmptyContext(() => this.#createIfMissing(this.#connection));
   }
 
   async #prepare(): Promise<{ readonly wasMissing: boolean }> {

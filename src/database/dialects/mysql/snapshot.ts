@@ -8,7 +8,7 @@ const TABLES = `${from('tables', 'table_schema')} and table_type <> 'VIEW'`;
 
 const OBJECTS = [
   `select if(table_type = 'SEQUENCE', 'sequence', 'table') as kind, table_name as \`table\`, '' as name, engine as engine,
-    table_collation as collation, table_comment as comment, create_options as options ${TABLES}`,
+    table_collation as collation, table_comment as comment, create_options as options ${TABLES} order by table_name`,
   `select 'view' as kind, table_name as \`table\`, '' as name, check_option as \`check option\`, security_type as security,
     replace(view_definition, concat('\`', database(), '\`.'), '') as definition ${from('views', 'table_schema')}`,
   `select 'column' as kind, table_name as \`table\`, column_name as name, column_type as type, lower(is_nullable) as nullable,
@@ -38,7 +38,7 @@ const GENERATED_NAME = /_(chk|ibfk)_\d+$|^CONSTRAINT_\d+$|^\d+$|_enum(_?\d+)?$/;
 
 async function createStatements(db: Runner): Promise<Definition[]> {
   const found: Definition[] = [];
-  for (const { name } of (await db.execute({ sql: `select table_name as name ${TABLES}` })).rows) {
+  for (const { name } of (await db.execute({ sql: `select table_name as name ${TABLES} order by table_name` })).rows) {
     const { rows } = await db.execute({ sql: `show create table ${identifier(name as string)}` });
     found.push({ table: name as string, sql: rows[0]!['Create Table'] as string });
   }

@@ -148,6 +148,8 @@ export async function writeAndRun<T, R>(
     const readFirst = async (): Promise<R | FilterNeeded> => {
       const read = new Map<string, readonly TableColumn[]>();
       const waitedFor = new Set<string>();
+      // A statement that held the session's handle before this one may have read the columns.
+      if (!shared) written = attempt(new Writer(connection, read, filterResults), write);
       while (written instanceof ColumnsNeeded) {
         const { table } = written;
         // This lookup depends on when the cache expires, so a test that counts queries must not see it.
