@@ -86,7 +86,7 @@ function compileAll(
   const besideScripts = scriptFolders.flatMap((folder) => listFiles(folder));
   const files = new Set([
     projectConfigFile,
-    ...(existsSync(paths.schemaFile) ? [paths.schemaFile, ...listModules(paths.source('models'))] : []),
+    ...(paths.hasSchemaFile ? [paths.schemaFile, ...listModules(paths.source('models'))] : []),
     ...[...listFiles(folderIn(root, 'app')), ...moduleFiles, ...besideScripts].filter(
       (file) => isModule(file) || !/\.m?[jt]s$/.test(file),
     ),

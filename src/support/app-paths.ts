@@ -1,3 +1,4 @@
+import { readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { caseOnDisk } from './files.js';
 import { PhenomineError } from './phenomine-error.js';
@@ -30,6 +31,12 @@ export type Folders = typeof DEFAULT_FOLDERS;
 export type ModuleFolder = Exclude<keyof Folders, 'public' | 'modules'>;
 
 export const BUILD_FOLDER = 'build';
+
+/** The comment by which `db/schema.ts` is known as the framework's. */
+export const SCHEMA_HEADER = '// Written by `phenomine db:types`. Do not edit.';
+
+const isSchemaFile = (file: string): boolean =>
+  statSync(file, { throwIfNoEntry: false })?.isFile() === true && readFileSync(file, 'utf8').includes(SCHEMA_HEADER);
 
 /** Where a module's files are. */
 export class ModulePaths {
@@ -87,9 +94,15 @@ export class AppPaths {
     return join(this.root, 'db', 'schema.ts');
   }
 
-  /** The schema that the running application reads, which in a build is compiled. */
-  get schemaCode(): string {
-    return this.codeRoot === this.root ? this.schemaFile : join(this.codeRoot, 'db', 'schema.js');
+  /** Whether `db:types` has written that file. Other tools, such as Drizzle, keep a schema of their own there. */
+  get hasSchemaFile(): boolean {
+    return isSchemaFile(this.schemaFile);
+  }
+
+  /** The schema that the running application reads, which in a build is compiled. `undefined` if it has none. */
+  get schemaCode(): string | undefined {
+    const file = this.codeRoot === this.root ? this.schemaFile : join(this.codeRoot, 'db', 'schema.js');
+    return isSchemaFile(file) ? file : undefined;
   }
 
   /** Returns a path under `.phenomine`, whose generated files may be deleted at any time. */

@@ -2,6 +2,7 @@ export {
   AppPaths,
   BUILD_FOLDER,
   DEFAULT_FOLDERS,
+  SCHEMA_HEADER,
   type Folders,
   type ModuleFolder,
   type ModulePaths,

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { AppPaths } from '../../support/index.js';
 import type { CoreProvider } from './provider-lifecycle.js';
 
@@ -6,7 +5,7 @@ import type { CoreProvider } from './provider-lifecycle.js';
 export const modelsProvider: CoreProvider = {
   async register({ container }, { options, errors }) {
     const file = container.make(AppPaths).schemaCode;
-    if (options.models === false || !existsSync(file)) return;
+    if (options.models === false || file === undefined) return;
     const { scanModels } = await import('../../database/index.js');
     await scanModels(container, file, options.routes === false ? undefined : errors);
   },

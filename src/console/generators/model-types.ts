@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { Scanner } from '../../compiler/index.js';
 import type { Container } from '../../container/index.js';
@@ -7,7 +6,7 @@ import { AppPaths, classOrigin, compareText } from '../../support/index.js';
 /** Returns a declaration file that gives related rows the types of their models, or `undefined` if there is no schema. */
 export async function modelTypes(container: Container): Promise<string | undefined> {
   const paths = container.make(AppPaths);
-  if (!existsSync(paths.schemaFile)) return undefined;
+  if (!paths.hasSchemaFile) return undefined;
   const { modelsOf } = await import('../../database/index.js');
   const members: string[] = [];
   for (const { id, model } of modelsOf(container)

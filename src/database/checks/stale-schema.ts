@@ -1,5 +1,5 @@
 // Compares `db/schema.ts` with what it will be once every migration has run.
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import type { Container } from '../../container/index.js';
 import { AppPaths } from '../../support/index.js';
 import { connectionsOf } from '../connection/index.js';
@@ -29,8 +29,8 @@ export async function checkSchemaFile(
   entries: readonly MigrationEntry[],
   migrated: MigratedTables | undefined,
 ): Promise<void> {
-  const file = container.make(AppPaths).schemaFile;
-  if (!existsSync(file)) return;
+  const { schemaFile: file, hasSchemaFile } = container.make(AppPaths);
+  if (!hasSchemaFile) return;
   if (!migrated) return report.notice('db/schema.ts is not checked, since not every migration was.');
 
   const present = readFileSync(file, 'utf8');

@@ -22,9 +22,18 @@ export async function writeSchemaFile(
   container: Container,
   { connections: named = [], notice }: WriteOptions,
 ): Promise<{ schema: DatabaseSchema; isChanged: boolean }> {
-  const file = container.make(AppPaths).schemaFile;
+  const { schemaFile: file, hasSchemaFile } = container.make(AppPaths);
   const connections = connectionsOf(container);
   const present = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  if (!hasSchemaFile && present.trim() !== '') {
+    throw new PhenomineError(
+      'E_FILE_NOT_WRITTEN',
+      `${formatOrigin({ file })} exists, and \`db:types\` did not write it.`,
+      {
+        remedy: 'Move it elsewhere, or delete it, and run `phenomine db:types` again.',
+      },
+    );
+  }
   for (const name of connectionsIn(present).filter((each) => !connections.has(each)))
     notice(`The connection "${name}" is no longer configured, so its tables are left out.`);
 

@@ -1,5 +1,5 @@
 // Writes the text of `db/schema.ts`.
-import { pascalCase } from '../../support/index.js';
+import { pascalCase, SCHEMA_HEADER } from '../../support/index.js';
 import type { TableSchema } from '../models/schema-format.js';
 import { isIdentifier, literal, propertyName } from './literals.js';
 import type { SchemaModel } from './schema-model.js';
@@ -52,7 +52,7 @@ export function schemaText({ schema, rows, connections }: SchemaModel): string {
     return `${propertyName(id)}: { row: ${names[at]}; schema: ${type} };`;
   });
   return [
-    '// Written by `phenomine db:types`. Do not edit.',
+    SCHEMA_HEADER,
     ...connections.map((name) => CONNECTION_COMMENT + literal(name)),
     // TypeScript augments only a module that something imports.
     "import type {} from 'phenomine/database';",

@@ -10,6 +10,8 @@ import { inFolder } from '../../support/migrations.js';
 import { schemaIn, schemaText } from '../../support/schema-types.js';
 import { SAMPLE } from '../database/schema-types-fixture.js';
 
+const STALE = '// Written by `phenomine db:types`. Do not edit.';
+
 const tablesOf = (root) => Object.keys(schemaIn(schemaText(root)).tables);
 const BROKEN = "throw new Error('broken');";
 
@@ -37,7 +39,8 @@ describe('db:types', () => {
     const broken = ['app/models/a.ts', 'app/controllers/a-controller.ts', 'app/listeners/a.ts', 'db/migrations/1_a.ts'];
     const root = makeDatabaseApp({
       ...Object.fromEntries(broken.map((file) => [file, BROKEN])),
-      'db/schema.ts': "<<<<<<< ours\n// Includes the connection 'audit'\n=======\n'\n>>>>>>> theirs\n",
+      'db/schema.ts':
+        "// Written by `phenomine db:types`. Do not edit.\n<<<<<<< ours\n// Includes the connection 'audit'\n=======\n'\n>>>>>>> theirs\n",
     });
     sql(root, 'create table logs (id integer)', 'audit');
     expect((await succeed(root, 'db:types')).stderr).toContain('were not searched for other connections');
@@ -104,16 +107,18 @@ describe('a migration command', () => {
     ['migrate', { APP_ENV: 'production' }],
     ['migrate', { APP_ENV: 'testing' }],
   ])('leaves it alone as %s with %j', async (line, env) => {
-    const root = makeDatabaseApp({ ...inFolder({ '1_a': createsTable('a') }), 'db/schema.ts': '// stale' });
+    const root = makeDatabaseApp({ ...inFolder({ '1_a': createsTable('a') }), 'db/schema.ts': STALE });
     await succeed(root, line, env);
-    expect(schemaText(root)).toBe('// stale');
+    expect(schemaText(root)).toBe(STALE);
   });
 
   test('makes no file, and succeeds where the file cannot be written', async () => {
     const root = makeDatabaseApp(inFolder({ '1_a': createsTable('a') }));
     await succeed(root, 'migrate');
     expect(existsSync(join(root, 'db/schema.ts'))).toBe(false);
-    mkdirSync(join(root, 'db/schema.ts'));
+    writeFiles(root, { 'db/schema.ts': STALE });
+    // A folder stands where the new text would be written first.
+    mkdirSync(join(root, `db/schema.ts.${process.pid}.tmp`));
     expect((await succeed(root, 'migrate:rollback')).stderr).toContain('db/schema.ts may be stale');
     expect(tables(root)).toEqual([]);
   });

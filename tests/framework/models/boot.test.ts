@@ -154,3 +154,21 @@ test('the seeders of migrate:reset --seed see a table that the same command has 
   });
   expect(await get(root, '/')).toEqual([1, 2]);
 });
+
+test("another tool's db/schema.ts is neither read nor overwritten", async () => {
+  const text = "export const users = 'a table of another ORM';\n";
+  const root = makeApp({
+    'db/schema.ts': text,
+    'routes/web.ts': `
+      import { Route } from 'phenomine';
+      import { users } from '../db/schema.js';
+      Route.get('/', () => [users]);`,
+  });
+  for (const line of ['make:model Note --migration', 'migrate', 'migrate:check', 'migrate:rollback'])
+    expect(await command(root, line)).toMatchObject({ status: 0 });
+  expect((await command(root, 'db:types')).stderr).toContain('`db:types` did not write it');
+  expect(readFileSync(join(root, 'db/schema.ts'), 'utf8')).toBe(text);
+  expect(readFileSync(join(root, 'app/models/note.ts'), 'utf8')).toContain('extends Repository');
+  expect((await cli(root, ['build'])).status).toBe(0);
+  for (const build of [false, true]) expect(await get(root, '/', { build })).toEqual(['a table of another ORM']);
+});

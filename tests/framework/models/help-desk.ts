@@ -162,7 +162,10 @@ async function seed() {
 
 /** Writes the help desk with `files` added, migrates it and writes its db/schema.ts. */
 export async function makeHelpDesk(engine, files = {}) {
-  const made = await makeEngineApp(engine, { ...FILES, 'db/schema.ts': '' });
+  const made = await makeEngineApp(engine, {
+    ...FILES,
+    'db/schema.ts': '// Written by `phenomine db:types`. Do not edit.',
+  });
   const { status, stdout, stderr } = await cli(made.root, ['migrate']);
   if (status !== 0 || !stdout.includes('db/schema.ts')) throw new Error(stdout + stderr);
   writeFiles(made.root, files);

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { appConfig, settingsOf } from '../../../config/index.js';
 import type { Container } from '../../../container/index.js';
@@ -43,9 +42,9 @@ export function addTypesCommand(program: Command, cli: Cli): void {
  * without that file, nor in production, a build or a test. It never throws, because the command's own work is done.
  */
 export async function refreshSchemaFile(container: Container, terminal: Terminal): Promise<void> {
-  const { root, codeRoot, schemaFile } = container.make(AppPaths);
+  const { root, codeRoot, hasSchemaFile } = container.make(AppPaths);
   const { env } = settingsOf(container, appConfig);
-  if (env === 'production' || env === 'testing' || codeRoot !== root || !existsSync(schemaFile)) return;
+  if (env === 'production' || env === 'testing' || codeRoot !== root || !hasSchemaFile) return;
   try {
     const { loadSchemaTypes, modelsOf } = await import('../../../database/index.js');
     const { writeSchemaFile } = await loadSchemaTypes();

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { appConfig, settingsOf } from '../../../config/index.js';
@@ -31,7 +31,7 @@ export function addMakeModelCommand(program: Command, cli: Cli): void {
         const isObjection = settingsOf(target.app.container, appConfig).ormDriver === 'objection';
         if (isObjection && subject === 'Model')
           throw new UsageError('"Model" is the name of Objection\'s own class.', 'Choose another, such as CarModel.');
-        if (isObjection || options.repository || !existsSync(target.paths.schemaFile)) {
+        if (isObjection || options.repository || !target.paths.hasSchemaFile) {
           const stub = isObjection ? 'model-objection' : 'model-repository';
           target.write({ [file]: renderStub(stub, { name: subject, table }) });
         } else {
