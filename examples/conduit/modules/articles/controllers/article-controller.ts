@@ -1,61 +1,60 @@
 import { Controller, Delete, Get, Post, Put, response, type Response } from 'phenomine';
 import { auth, authorize, CurrentUser, optionalAuth } from 'phenomine/auth';
-import { DB } from 'phenomine/database';
 import { AuthorPolicy } from '../../../app/author-policy.js';
 import { presentArticle, presentPage } from '../article-json.js';
-import { ArticleRepository } from '../models/article.js';
+import { Article } from '../models/article.js';
 import { ArticleFilters, Paging, StoreArticleRequest, UpdateArticleRequest } from '../requests/article-requests.js';
 
 @Controller('/articles')
 export class ArticleController {
-  constructor(private readonly articles: ArticleRepository) {}
-
   @Get('/', { middleware: [optionalAuth] })
   index(filters: ArticleFilters): Promise<object> {
-    return presentPage(this.articles.matching(filters), filters);
+    const { tag, author, favorited } = filters;
+    const query = Article.query();
+    if (tag) query.whereHas('tags', (tags) => tags.where('name', tag));
+    if (author) query.whereHas('author', (users) => users.where('username', author));
+    if (favorited) query.whereHas('fans', (users) => users.where('username', favorited));
+    return presentPage(query, filters);
   }
 
   @Get('/feed', { middleware: [auth] })
   feed(user: CurrentUser, paging: Paging): Promise<object> {
-    return presentPage(this.articles.feedOf(user.id), paging);
+    const followed = Article.query().whereHas('author.followers', (users) => users.where('id', user.id));
+    return presentPage(followed, paging);
   }
 
-  @Get('/{slug}')
-  async show(slug: string): Promise<object> {
-    return presentArticle(await this.articles.withSlug(slug));
+  @Get('/{article}')
+  show(article: Article): Promise<object> {
+    return presentArticle(article);
   }
 
   @Post('/', { middleware: [auth] })
   async store(user: CurrentUser, form: StoreArticleRequest): Promise<Response> {
-    const article = await this.articles.publish(user.id, form.validated().article);
-    return response().json(await presentArticle(article), 201);
+    return response().json(await presentArticle(await Article.publish(user, form.validated().article)), 201);
   }
 
-  @Put('/{slug}', { middleware: [auth] })
-  async update(slug: string, form: UpdateArticleRequest): Promise<object> {
-    const article = await this.articles.withSlug(slug);
+  @Put('/{article}', { middleware: [auth] })
+  async update(article: Article, form: UpdateArticleRequest): Promise<object> {
     await authorize(AuthorPolicy, 'change', article);
-    return presentArticle(await this.articles.revise(article, form.validated().article));
-  }
-
-  @Delete('/{slug}', { middleware: [auth] })
-  async destroy(slug: string): Promise<void> {
-    const article = await this.articles.withSlug(slug);
-    await authorize(AuthorPolicy, 'change', article);
-    await this.articles.delete(article.id);
-  }
-
-  @Post('/{slug}/favorite', { middleware: [auth] })
-  async favorite(slug: string, user: CurrentUser): Promise<object> {
-    const article = await this.articles.withSlug(slug);
-    await DB.table('favorites').insertOrIgnore({ article_id: article.id, user_id: user.id });
+    await article.revise(form.validated().article);
     return presentArticle(article);
   }
 
-  @Delete('/{slug}/favorite', { middleware: [auth] })
-  async unfavorite(slug: string, user: CurrentUser): Promise<object> {
-    const article = await this.articles.withSlug(slug);
-    await DB.table('favorites').where('article_id', article.id).where('user_id', user.id).delete();
+  @Delete('/{article}', { middleware: [auth] })
+  async destroy(article: Article): Promise<void> {
+    await authorize(AuthorPolicy, 'change', article);
+    await article.delete();
+  }
+
+  @Post('/{article}/favorite', { middleware: [auth] })
+  async favorite(article: Article, user: CurrentUser): Promise<object> {
+    await article.related('fans').attach(user);
+    return presentArticle(article);
+  }
+
+  @Delete('/{article}/favorite', { middleware: [auth] })
+  async unfavorite(article: Article, user: CurrentUser): Promise<object> {
+    await article.related('fans').detach(user);
     return presentArticle(article);
   }
 }

@@ -1,64 +1,33 @@
 import { randomBytes } from 'node:crypto';
-import { DB, Repository, type QueryBuilder } from 'phenomine/database';
-import type { ArticleChanges, ArticleFilters, NewArticle } from '../requests/article-requests.js';
-
-export interface Article {
-  id: number;
-  author_id: number;
-  slug: string;
-  title: string;
-  description: string;
-  body: string;
-  created_at: Date;
-  updated_at: Date;
-}
+import { DB, model } from 'phenomine/database';
+import type { User } from '../../users/models/user.js';
+import type { ArticleChanges, NewArticle } from '../requests/article-requests.js';
+import { Tag } from './tag.js';
 
 /** MySQL locks the gaps between rows, so writing the tags of different articles at once can deadlock. */
 const RETRY = { attempts: 10 };
 
-export class ArticleRepository extends Repository<Article> {
-  protected readonly table = 'articles';
-
-  withSlug(slug: string): Promise<Article> {
-    return this.query().where('slug', slug).firstOrFail();
-  }
-
-  matching({ tag, author, favorited }: ArticleFilters): QueryBuilder<Article> {
-    const query = this.query();
-    const user = (username: string): QueryBuilder => DB.table('users').select('id').where('username', username);
-    if (tag) query.whereIn('id', DB.table('tags').select('article_id').where('name', tag));
-    if (author) query.whereIn('author_id', user(author));
-    if (favorited) query.whereIn('id', DB.table('favorites').select('article_id').whereIn('user_id', user(favorited)));
-    return query;
-  }
-
-  feedOf(userId: number): QueryBuilder<Article> {
-    return this.query().whereIn('author_id', DB.table('follows').select('followed_id').where('follower_id', userId));
-  }
-
-  publish(authorId: number, { tagList, ...fields }: NewArticle): Promise<Article> {
+export class Article extends model('articles', { routeKey: 'slug', relations: { fans: 'users' } }) {
+  static publish(author: User, { tagList, ...fields }: NewArticle): Promise<Article> {
     return DB.transaction(async () => {
-      const article = await this.create({ ...fields, author_id: authorId, slug: slugOf(fields.title) });
-      await addTags(article, tagList);
+      const article = await Article.create({ ...fields, author_id: author.id, slug: slugOf(fields.title) });
+      await article.setTags(tagList);
       return article;
     }, RETRY);
   }
 
-  revise(article: Article, { tagList, ...fields }: ArticleChanges): Promise<Article> {
-    const slug = fields.title && fields.title !== article.title ? slugOf(fields.title) : undefined;
+  revise({ tagList, ...fields }: ArticleChanges): Promise<void> {
+    const slug = fields.title && fields.title !== this.title ? slugOf(fields.title) : this.slug;
     return DB.transaction(async () => {
-      const revised = await this.update(article.id, { ...fields, slug, updated_at: new Date() });
-      if (tagList) {
-        await DB.table('tags').where('article_id', article.id).delete();
-        await addTags(article, tagList);
-      }
-      return revised;
+      await this.update({ ...fields, slug });
+      if (tagList) await this.setTags(tagList);
     }, RETRY);
   }
-}
 
-function addTags({ id }: Article, names: string[]): Promise<number> {
-  return DB.table('tags').insertOrIgnore(names.map((name) => ({ article_id: id, name: name.trim() })));
+  private async setTags(names: string[]): Promise<void> {
+    await this.related('tags').query().delete();
+    await Tag.query().insertOrIgnore(names.map((name) => ({ article_id: this.id, name: name.trim() })));
+  }
 }
 
 /** The random end tells equal titles apart, and is all there is for a title without Latin letters. */

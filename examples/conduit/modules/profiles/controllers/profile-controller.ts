@@ -1,35 +1,25 @@
 import { abort, Controller, Delete, Get, Post } from 'phenomine';
 import { auth, CurrentUser, optionalAuth } from 'phenomine/auth';
-import { DB } from 'phenomine/database';
-import { UserRepository } from '../../users/models/user.js';
-import { profilesOf } from '../models/profile.js';
+import { User } from '../../users/models/user.js';
+import { profileJson, profiles } from '../profile-json.js';
 
-@Controller('/profiles/{username}')
+@Controller('/profiles/{user}')
 export class ProfileController {
-  constructor(private readonly users: UserRepository) {}
-
   @Get('/', { middleware: [optionalAuth] })
-  async show(username: string): Promise<object> {
-    const { id } = await this.users.named(username);
-    return present(id);
+  async show(user: User, viewer?: CurrentUser): Promise<object> {
+    return { profile: profileJson(await profiles(User.query(), viewer).findOrFail(user.id)) };
   }
 
   @Post('/follow', { middleware: [auth] })
-  async follow(username: string, user: CurrentUser): Promise<object> {
-    const { id } = await this.users.named(username);
-    if (id === user.id) abort(422, 'You cannot follow yourself.');
-    await DB.table('follows').insertOrIgnore({ follower_id: user.id, followed_id: id });
-    return present(id);
+  async follow(user: User, viewer: CurrentUser): Promise<object> {
+    if (user.id === viewer.id) abort(422, 'You cannot follow yourself.');
+    await user.related('followers').attach(viewer);
+    return this.show(user, viewer);
   }
 
   @Delete('/follow', { middleware: [auth] })
-  async unfollow(username: string, user: CurrentUser): Promise<object> {
-    const { id } = await this.users.named(username);
-    await DB.table('follows').where('follower_id', user.id).where('followed_id', id).delete();
-    return present(id);
+  async unfollow(user: User, viewer: CurrentUser): Promise<object> {
+    await user.related('followers').detach(viewer);
+    return this.show(user, viewer);
   }
-}
-
-async function present(id: number): Promise<object> {
-  return { profile: (await profilesOf([id])).get(id) };
 }

@@ -1,18 +1,15 @@
-import { abort, Controller, Get, Post, Put, response, type Response } from 'phenomine';
+import { abort, Get, Post, Put, response, type Response } from 'phenomine';
 import { Auth, auth, CurrentUser } from 'phenomine/auth';
 import { Hash } from 'phenomine/crypto';
 import { DB } from 'phenomine/database';
-import { UserRepository, type User } from '../models/user.js';
+import { User } from '../models/user.js';
 import { LoginRequest, RegisterRequest, UpdateUserRequest } from '../requests/user-requests.js';
 
-@Controller()
 export class UserController {
-  constructor(private readonly users: UserRepository) {}
-
   @Post('/users')
   async register(form: RegisterRequest): Promise<Response> {
     const fields = form.validated().user;
-    const user = await this.users.create({ ...fields, password: await Hash.make(fields.password) });
+    const user = await User.create({ ...fields, password: await Hash.make(fields.password) });
     return response().json(present(user, await Auth.issueToken(user)), 201);
   }
 
@@ -33,9 +30,9 @@ export class UserController {
     const { password, bio, image, ...names } = form.validated().user;
     const changes = { ...names, bio: bio === null ? '' : bio, image: image === null ? '' : image };
     return DB.transaction(async () => {
-      const changed = await this.users.update(user.id, changes);
+      await user.update(changes);
       if (password) await Auth.setPassword(user, password);
-      return present(changed, await Auth.token());
+      return present(user, await Auth.token());
     });
   }
 }

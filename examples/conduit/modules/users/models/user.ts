@@ -1,17 +1,3 @@
-import { Repository } from 'phenomine/database';
+import { model } from 'phenomine/database';
 
-export interface User {
-  id: number;
-  email: string;
-  username: string;
-  bio: string;
-  image: string;
-}
-
-export class UserRepository extends Repository<User & { password: string }> {
-  protected readonly table = 'users';
-
-  named(username: string): Promise<User> {
-    return this.query().where('username', username).firstOrFail();
-  }
-}
+export class User extends model('users', { routeKey: 'username' }) {}

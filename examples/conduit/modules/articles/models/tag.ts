@@ -1,0 +1,3 @@
+import { model } from 'phenomine/database';
+
+export class Tag extends model('tags') {}
