@@ -126,6 +126,7 @@ export class OrderController {
     'app',
     'config',
     'db/migrations',
+    'db/schema.ts',
     'db/seeders',
     'public',
     'resources',

@@ -1,17 +1,16 @@
-import { Controller, Get, Post, redirect, route, throttle, view, type Response } from 'phenomine';
+import { Get, Post, redirect, route, throttle, view, type Response } from 'phenomine';
 import { Auth, guest } from 'phenomine/auth';
+import { Hash } from 'phenomine/crypto';
+import { UniqueViolationError } from 'phenomine/database';
 import { ValidationError } from 'phenomine/validation';
+import { User } from '../models/user.js';
 import { LoginRequest } from '../requests/login-request.js';
 import { RegisterRequest } from '../requests/register-request.js';
-import { UserService } from '../services/user-service.js';
 
 // Auth.verify() limits the guesses at one account. This limits what one address can try over all of them.
 const limited = throttle({ requests: 30, seconds: 60 });
 
-@Controller()
 export class AuthController {
-  constructor(private readonly users: UserService) {}
-
   @Get('/register', { name: 'register', middleware: [guest] })
   registerPage(): Response {
     return view('auth/register');
@@ -19,7 +18,12 @@ export class AuthController {
 
   @Post('/register', { middleware: [guest, limited] })
   async register(form: RegisterRequest): Promise<Response> {
-    await Auth.login({ id: await this.users.add(form.validated()) });
+    const fields = { name: form.name, email: form.email.toLowerCase(), password: await Hash.make(form.password) };
+    try {
+      await Auth.login(await User.create(fields));
+    } catch (error) {
+      throw error instanceof UniqueViolationError ? new ValidationError({ email: 'Email is already taken.' }) : error;
+    }
     return redirect(await Auth.intendedPage()).with('status', `Welcome, ${form.name}.`);
   }
 

@@ -1,20 +1,17 @@
 import { abort, Controller, Delete, Get, Post, Put, redirect, response, route, view, type Response } from 'phenomine';
 import { auth, authorize, can, CurrentUser } from 'phenomine/auth';
+import { Product } from '../models/product.js';
 import { ProductPolicy } from '../policies/product-policy.js';
 import { ProductRequest } from '../requests/product-request.js';
 import { ProductService } from '../services/product-service.js';
-import { UserService } from '../services/user-service.js';
 
 @Controller('/products', { name: 'products.' })
 export class ProductController {
-  constructor(
-    private readonly products: ProductService,
-    private readonly users: UserService,
-  ) {}
+  constructor(private readonly products: ProductService) {}
 
   @Get('/', 'index')
   async index(): Promise<Response> {
-    return view('products/index', { products: await this.products.all() });
+    return view('products/index', { products: await Product.query().orderBy('id', 'desc').get() });
   }
 
   @Get('/create', { name: 'create', middleware: [auth] })
@@ -24,43 +21,40 @@ export class ProductController {
 
   @Post('/', { name: 'store', middleware: [auth] })
   async store(form: ProductRequest, user: CurrentUser): Promise<Response> {
-    const id = await this.products.add(user.id, form.validated());
-    return redirect(route('products.show', id)).with('status', 'The product was added.');
+    const product = await this.products.add(user, form);
+    return redirect(route('products.show', product)).with('status', 'The product was added.');
   }
 
-  @Get('/{id}', 'show')
-  async show(id: number): Promise<Response> {
-    const product = await this.products.findOrFail(id);
-    const seller = await this.users.findOrFail(product.user_id);
-    return view('products/show', { product, seller, mayChange: await can(ProductPolicy, 'change', product) });
+  @Get('/{product}', 'show')
+  async show(product: Product): Promise<Response> {
+    const mayChange = await can(ProductPolicy, 'change', product);
+    return view('products/show', { product: await product.load('user'), mayChange });
   }
 
-  @Get('/{id}/image', 'image')
-  async image(id: number): Promise<Response> {
-    const { image } = await this.products.findOrFail(id);
+  @Get('/{product}/image', 'image')
+  image(product: Product): Response {
     return response()
-      .file(image ?? abort(404))
+      .file(product.image ?? abort(404))
       .header('Cache-Control', 'no-cache');
   }
 
-  @Get('/{id}/edit', { name: 'edit', middleware: [auth] })
-  async edit(id: number): Promise<Response> {
-    const product = await this.products.findOrFail(id);
+  @Get('/{product}/edit', { name: 'edit', middleware: [auth] })
+  async edit(product: Product): Promise<Response> {
     await authorize(ProductPolicy, 'change', product);
     return view('products/form', { product });
   }
 
-  @Put('/{id}', { name: 'update', middleware: [auth] })
-  async update(id: number, form: ProductRequest): Promise<Response> {
-    await authorize(ProductPolicy, 'change', await this.products.findOrFail(id));
-    await this.products.update(id, form.validated());
-    return redirect(route('products.show', id)).with('status', 'Your changes were saved.');
+  @Put('/{product}', { name: 'update', middleware: [auth] })
+  async update(product: Product, form: ProductRequest): Promise<Response> {
+    await authorize(ProductPolicy, 'change', product);
+    await this.products.update(product, form);
+    return redirect(route('products.show', product)).with('status', 'Your changes were saved.');
   }
 
-  @Delete('/{id}', { name: 'destroy', middleware: [auth] })
-  async destroy(id: number): Promise<Response> {
-    await authorize(ProductPolicy, 'change', await this.products.findOrFail(id));
-    const { name } = await this.products.remove(id);
-    return redirect(route('products.index')).with('status', `${name} was deleted.`);
+  @Delete('/{product}', { name: 'destroy', middleware: [auth] })
+  async destroy(product: Product): Promise<Response> {
+    await authorize(ProductPolicy, 'change', product);
+    await this.products.remove(product);
+    return redirect(route('products.index')).with('status', `${product.name} was deleted.`);
   }
 }

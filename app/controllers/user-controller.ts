@@ -1,21 +1,15 @@
 import { Controller, Get, view, type Response } from 'phenomine';
-import { ProductService } from '../services/product-service.js';
-import { UserService } from '../services/user-service.js';
+import { User } from '../models/user.js';
 
 @Controller('/users')
 export class UserController {
-  constructor(
-    private readonly users: UserService,
-    private readonly products: ProductService,
-  ) {}
-
   @Get('/', 'users')
   async index(): Promise<Response> {
-    return view('users/index', { users: await this.users.all() });
+    return view('users/index', { users: await User.query().orderBy('name').get() });
   }
 
-  @Get('/{id}', 'user')
-  async show(id: number): Promise<Response> {
-    return view('users/show', { user: await this.users.findOrFail(id), products: await this.products.soldBy(id) });
+  @Get('/{user}', 'user')
+  async show(user: User): Promise<Response> {
+    return view('users/show', { user, products: await user.related('products').query().orderBy('name').get() });
   }
 }

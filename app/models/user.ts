@@ -1,6 +1,3 @@
-export interface User {
-  id: number;
-  name: string;
-  email: string;
-  created_at: Date;
-}
+import { model } from 'phenomine/database';
+
+export class User extends model('users') {}

@@ -1,5 +1,5 @@
-import { DB, Seeder } from 'phenomine/database';
-import type { User } from '../../app/models/user.js';
+import { Seeder } from 'phenomine/database';
+import { User } from '../../app/models/user.js';
 
 const CATALOGUE = {
   'Kiln Studio': [
@@ -21,24 +21,23 @@ const emailOf = (seller: string): string => `${seller.toLowerCase().replace(' ',
 export default class extends Seeder {
   async run(): Promise<void> {
     for (const [seller, products] of Object.entries(CATALOGUE)) {
+      const email = emailOf(seller);
       // A sample seller gets no password, so nobody can log in as one, wherever this database ends up.
-      const kept = await DB.table<User>('users').where('email', emailOf(seller)).first();
-      const userId = kept?.id ?? (await DB.table('users').insertGetId({ name: seller, email: emailOf(seller) }));
-      await DB.table('products').insert(
-        products.map(([name, description, price, stock]) => ({ user_id: userId, name, description, price, stock })),
-      );
+      const user = (await User.query().where('email', email).first()) ?? (await User.create({ name: seller, email }));
+      for (const [name, description, price, stock] of products) {
+        await user.related('products').create({ name, description, price, stock });
+      }
     }
   }
 
   async rollback(): Promise<void> {
     for (const [seller, products] of Object.entries(CATALOGUE)) {
-      const account = DB.table('users').where('email', emailOf(seller));
-      const sold = DB.table('products').whereIn('user_id', account.clone().select('id'));
-      for (const [name, description] of products) {
-        await sold.clone().where('name', name).where('description', description).delete();
-      }
+      const user = await User.query().where('email', emailOf(seller)).first();
+      if (!user) continue;
+      const sold = user.related('products');
+      for (const [name, description] of products) await sold.query().where({ name, description }).delete();
       // Products added since are not this seeder's to delete, and they need their seller.
-      if (!(await sold.exists())) await account.delete();
+      if (!(await sold.query().exists())) await user.delete();
     }
   }
 }

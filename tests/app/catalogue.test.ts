@@ -1,5 +1,6 @@
 import { route } from 'phenomine';
 import { expect, test, testApp } from 'phenomine/testing';
+import { User } from '../../app/models/user.js';
 
 // Each test starts from a migrated and seeded database that is not yours.
 const app = testApp({ refreshDatabase: true, seed: true });
@@ -12,7 +13,7 @@ test('a product links to its seller, whose page lists it', async () => {
   await app
     .visit(route('products.show', 1))
     .assertOk()
-    .assertViewHas('seller.name', 'Kiln Studio')
+    .assertViewHas('product.user.name', 'Kiln Studio')
     .assertBodyContains(`href="${route('user', 1)}"`);
   await app.visit(route('user', 1)).assertSee('Stoneware mug');
 });
@@ -44,7 +45,8 @@ test('a guest changes nothing, and a seller only their own products', async () =
   await app.put('/products/1', kettle).assertUnauthorized();
   await app.delete('/products/1').assertUnauthorized();
 
-  await app.actingAs({ id: 2 }).visit('/products/1').assertDontSee('Edit');
+  const stranger = await User.factory().create();
+  await app.actingAs(stranger).visit('/products/1').assertDontSee('Edit');
   await app.visit('/products/1/edit').assertForbidden();
   await app.put('/products/1', kettle).assertForbidden();
   await app.delete('/products/1').assertForbidden();

@@ -40,7 +40,17 @@ const SKELETON = [
   'phenomine.config.ts',
   'tsconfig.json',
 ];
-const SAMPLES = ['app', 'config', 'db/migrations', 'db/seeders', 'public', 'resources', 'routes', 'tests/app'];
+const SAMPLES = [
+  'app',
+  'config',
+  'db/migrations',
+  'db/schema.ts',
+  'db/seeders',
+  'public',
+  'resources',
+  'routes',
+  'tests/app',
+];
 const NAMING_FILES = ['config/app.ts', '.env.example', '.env.testing'];
 const BARE_FOLDERS = ['app/controllers', 'db/migrations', 'public', 'resources/views'];
 

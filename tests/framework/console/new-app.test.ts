@@ -24,7 +24,7 @@ test('new copies the starter and the framework that made it, and nothing else of
     '.env .env.example .env.testing .gitignore README.md app config db node_modules package.json phenomine.config.ts public resources routes tests tsconfig.json vendor',
   );
   expect([readdirSync(join(root, 'db')), readdirSync(join(root, 'tests'))]).toEqual([
-    ['migrations', 'seeders'],
+    ['migrations', 'schema.ts', 'seeders'],
     ['app'],
   ]);
 });
@@ -118,7 +118,7 @@ test('with generated types, exactly the wrong lines fail tsc', async () => {
   const root = await newApp('--framework', 'any');
   const lines = [
     `import { route, Route } from 'phenomine'; import { UserController } from './controllers/user-controller.js';`,
-    `route('user', 1); route('user', { id: 1, tab: 'a' }); route('user', [1]); route.path('hello'); route('home', { q: 1 });`,
+    `route('user', 1); route('user', { user: 1, tab: 'a' }); route('user', [1]); route.path('hello'); route('home', { q: 1 });`,
     `Route.get('/{a}/{b?}', (a, b) => a.length + (b?.length ?? 0)); Route.get('/', [UserController, 'show']);`,
     `Route.get('/', () => 1).middleware((ctx, next) => ctx.params.id ?? next());`,
     `route.signed('user', 1, { expiresIn: 60 }); route.signed('home'); route.signed('home', {}, { expiresAt: new Date() });`,

@@ -88,7 +88,8 @@ test('make:seeder writes seeders that run, and never overwrites', async () => {
 
 test("a new application's seeder rolls back its own rows", async () => {
   const root = makeDatabaseApp();
-  for (const folder of ['db/migrations', 'db/seeders']) cpSync(folder, join(root, folder), { recursive: true });
+  for (const path of ['app/models', 'db/migrations', 'db/schema.ts', 'db/seeders'])
+    cpSync(path, join(root, path), { recursive: true });
   for (const line of ['migrate', 'db:seed']) await succeed(root, line);
   sql(root, "insert into users (name, email) values ('Own', 'own@example.test')");
   sql(root, "insert into products (user_id, name, description, price) values (1, 'Own bowl', '', '9.00')");

@@ -77,7 +77,16 @@ const mailedAbout = () => smtp.received.map(({ subject }) => subject.replace(' i
 
 async function deploy() {
   const source = makeApp();
-  for (const path of ['app', 'config', 'db/migrations', 'public', 'resources', 'routes', 'phenomine.config.ts'])
+  for (const path of [
+    'app',
+    'config',
+    'db/migrations',
+    'db/schema.ts',
+    'public',
+    'resources',
+    'routes',
+    'phenomine.config.ts',
+  ])
     cpSync(join(checkout, path), join(source, path), { recursive: true });
   const built = cli(source, ['build']);
   [database, smtp] = await Promise.all([createDatabase('pgsql'), startSmtp({ disabledCommands: ['STARTTLS'] })]);
