@@ -2,6 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { checkout, makeApp, tsc, writeFiles } from '../support/apps.js';
 import { command } from '../support/console.js';
+import { succeed } from '../support/database.js';
 
 const pages = [
   'README.md',
@@ -45,11 +46,39 @@ test('every sample is marked as TypeScript, so that it is compiled', () => {
 // The tutorial's own test compiles its samples.
 const sampled = pages.filter((page) => samplesOf(page).length > 0 && page !== 'docs/tutorial.md');
 
-/** A sample that starts with `// some/path.ts` goes to that path in a copy of the starter. Gives its root. */
-function writeProject(page) {
+const STARTER = ['app', 'config', 'db/migrations', 'db/schema.ts', 'resources', 'routes', 'phenomine.config.ts'];
+const placedIn = (page) => samplesOf(page).flatMap((code) => (pathOf(code) ? [[pathOf(code), code]] : []));
+
+function copyFiles(from, to, paths) {
+  for (const path of paths) cpSync(join(from, path), join(to, path), { recursive: true });
+}
+
+/** Whether the page's samples use models of tables that its own migration makes. */
+const addsModelTables = (page) =>
+  placedIn(page).some(([path]) => path.startsWith('db/migrations/')) &&
+  samplesOf(page).some((code) => code.includes(' extends model('));
+
+/** Gives the root of a starter with the page's files, and with the types of the tables and models that they add. */
+async function starterWith(page) {
   const root = makeApp({}, PACKAGES);
-  for (const path of ['app/events', 'app/models', 'app/services', 'tsconfig.json'])
-    cpSync(join(checkout, path), join(root, path), { recursive: true });
+  copyFiles(checkout, root, STARTER);
+  writeFiles(root, Object.fromEntries(placedIn(page)));
+  if (addsModelTables(page)) for (const line of ['migrate', 'db:types', 'route:types']) await succeed(root, line);
+  return root;
+}
+
+/** A sample that starts with `// some/path.ts` goes to that path in a copy of the starter. Gives its root. */
+async function writeProject(page) {
+  const root = makeApp({}, PACKAGES);
+  copyFiles(checkout, root, [
+    'app/events',
+    'app/models',
+    'app/requests',
+    'app/services',
+    'db/schema.ts',
+    'tsconfig.json',
+  ]);
+  if (addsModelTables(page)) copyFiles(await starterWith(page), root, ['db/schema.ts', '.phenomine/models.d.ts']);
   const taken = new Set();
   samplesOf(page).forEach((code, index) => {
     const named = pathOf(code) ?? `app/sample-${index + 1}.ts`;
@@ -59,30 +88,29 @@ function writeProject(page) {
   const compilerOptions = jsonUnder(page, 'compilerOptions');
   writeFiles(root, {
     'package.json': JSON.stringify({ type: 'module', imports: jsonUnder(page, 'imports') }),
-    'tsconfig.all.json': JSON.stringify({ extends: './tsconfig.json', compilerOptions, include: ['**/*.ts'] }),
+    'tsconfig.all.json': JSON.stringify({
+      extends: './tsconfig.json',
+      compilerOptions,
+      include: ['**/*.ts', '.phenomine/*.d.ts'],
+    }),
   });
   return root;
 }
 
 // Each page is a project of its own. One build of them all reads the declarations that they share only once.
 test('the samples of each page compile', async () => {
-  const roots = sampled.map(writeProject);
+  const roots = [];
+  for (const page of sampled) roots.push(await writeProject(page));
   const projects = roots.map((root) => join(root, 'tsconfig.all.json'));
   const { status, stdout } = await tsc(dirname(roots[0]), '--build', ...projects);
   const errors = roots.reduce((text, root, at) => text.replaceAll(`${basename(root)}/`, `${sampled[at]}: `), stdout);
   expect({ status, errors }).toEqual({ status: 0, errors: '' });
 }, 180_000);
 
-const STARTER = ['app', 'config', 'db/migrations', 'resources', 'routes', 'phenomine.config.ts'];
-const placedIn = (page) => samplesOf(page).flatMap((code) => (pathOf(code) ? [[pathOf(code), code]] : []));
-
 test.each(sampled.filter((page) => placedIn(page).length > 0))(
   'the starter boots with the files of %s',
   async (page) => {
-    const root = makeApp({}, PACKAGES);
-    for (const path of STARTER) cpSync(join(checkout, path), join(root, path), { recursive: true });
-    writeFiles(root, Object.fromEntries(placedIn(page)));
-    expect(await command(root, 'route:list')).toMatchObject({ status: 0, stderr: '' });
+    expect(await command(await starterWith(page), 'route:list')).toMatchObject({ status: 0, stderr: '' });
   },
 );
 
