@@ -14,7 +14,7 @@ export class ProductService {
 
   async add(seller: User, form: ProductRequest): Promise<Product> {
     const { image, ...fields } = form.validated();
-    return seller.related('products').create({ ...fields, image: await this.images.store(image) });
+    return Product.create({ ...fields, user_id: seller.id, image: await this.images.store(image) });
   }
 
   /** Without a new image, the product keeps the one that it has. */
