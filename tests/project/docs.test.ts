@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { checkout, makeApp, tsc, writeFiles } from '../support/apps.js';
 import { command } from '../support/console.js';
@@ -63,7 +63,11 @@ async function starterWith(page) {
   const root = makeApp({}, PACKAGES);
   copyFiles(checkout, root, STARTER);
   writeFiles(root, Object.fromEntries(placedIn(page)));
-  if (addsModelTables(page)) for (const line of ['migrate', 'db:types', 'route:types']) await succeed(root, line);
+  if (addsModelTables(page)) {
+    // This process imports a file only once, so it must not meet the schema from before the migration.
+    rmSync(join(root, 'db/schema.ts'));
+    for (const line of ['migrate', 'db:types', 'route:types']) await succeed(root, line);
+  }
   return root;
 }
 
@@ -78,7 +82,8 @@ async function writeProject(page) {
     'db/schema.ts',
     'tsconfig.json',
   ]);
-  if (addsModelTables(page)) copyFiles(await starterWith(page), root, ['db/schema.ts', '.phenomine/models.d.ts']);
+  if (addsModelTables(page))
+    copyFiles(await starterWith(page), root, ['config/auth.ts', 'db/schema.ts', '.phenomine/models.d.ts']);
   const taken = new Set();
   samplesOf(page).forEach((code, index) => {
     const named = pathOf(code) ?? `app/sample-${index + 1}.ts`;
