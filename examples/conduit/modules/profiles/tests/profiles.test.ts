@@ -19,6 +19,13 @@ test('following several times at once is following once', async () => {
   await app.assertDatabaseCount('follows', 1);
 });
 
+test('two users follow each other at once', async () => {
+  const [ada, bo] = [await register('ada'), await register('bo')];
+  const follow = (n: number) => (n % 2 ? ada.post('/profiles/bo/follow') : bo.post('/profiles/ada/follow'));
+  expect(await atOnce(4, follow)).toEqual([200, 200, 200, 200]);
+  await app.assertDatabaseCount('follows', 2);
+});
+
 test('nobody follows themselves, or someone who is not there', async () => {
   const ada = await register('ada');
   await ada.post('/profiles/ada/follow').assertStatus(422);
