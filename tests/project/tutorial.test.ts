@@ -6,22 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { checkout, launch, linkPackages, tempFolder, writeFiles } from '../support/apps.js';
 import { describeBrowser, openPage } from '../support/browser.js';
 import { freePort } from '../support/ports.js';
+import { patternOf, TIMESTAMP } from '../support/shown-output.js';
 
 const STEP = /^```(\w+)\n(.*?)^```|^\d+\. (.*?)(?=\n\d+\. |\n\n)/gms;
 const ACTION = /Open <(.+?)>|`([^`]+)` into \*\*(.+?)\*\*|[Cc]lick \*\*(.+?)\*\*|The page says "(.+?)"/g;
-const TIMESTAMP = /\d{4}_\d\d_\d\d_\d{6}/g;
-
-/** Whole lines in a row. `…` is any text, and times may differ. */
-function patternOf(shown) {
-  const source = shown
-    .trimEnd()
-    .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
-    .replace(TIMESTAMP, TIMESTAMP.source)
-    .replace(/\d+ ms/g, '\\d+ ms')
-    .replace(/^…$/gm, '[^]*?')
-    .replace(/ ?… ?/g, '.*');
-  return new RegExp(`^${source}$`, 'm');
-}
 
 class Reader {
   home = tempFolder();
