@@ -1,5 +1,6 @@
 import { isPlainObject } from '../../support/index.js';
 import type { Row } from '../dialects/index.js';
+import { Database } from '../facade/db.js';
 import { checkRow, checkValue, invalidQuery } from '../query/arguments.js';
 import type { Value } from '../query/description.js';
 import type { AnyRow, Values } from '../query/row-types.js';
@@ -53,6 +54,19 @@ export type RelatedRowsOf<Subject, Name> =
       ? Readable<Related<Subject, Name>>
       : Creatable<Related<Subject, Name>, ForeignKeyOf<RelationOf<Subject, Name>>>;
 
+/** How often a write is tried that deadlocks, unless it is part of the caller's transaction. */
+const ATTEMPTS = 5;
+
+/** Whether the pair of keys is unique in the pivot table, and nothing else is but an id that the database fills. */
+function refusesDuplicates({ table, columns: own, relatedColumns }: Pivot): boolean {
+  const { key, unique, columns: described } = table.schema;
+  const pair = [...own, ...relatedColumns].toSorted().join();
+  const indexes = [key, ...unique].filter((names) => names.some((name) => !described[name]!.hasDefault));
+  // A link that the pivot's own model leaves out would count as a duplicate, and yet not be seen.
+  const isFiltered = table.scope !== undefined || table.timestamps.onDelete !== undefined;
+  return !isFiltered && indexes.length > 0 && indexes.every((names) => names.toSorted().join() === pair);
+}
+
 /** The rows that one row is related to. Its users see it as a `RelatedRowsOf`. */
 export class RelatedRows {
   readonly #relation: Relation;
@@ -94,7 +108,10 @@ export class RelatedRows {
   }
 
   attach(targets: unknown, pivot: unknown = {}): Promise<void> {
-    return this.#write(async () => this.#link(this.#pivot('attach'), await this.#existing(targets), checkRow(pivot)));
+    const { through } = this.#relation;
+    const link = async (): Promise<void> =>
+      this.#link(this.#pivot('attach'), await this.#existing(targets), checkRow(pivot));
+    return this.#write(link, { isExclusive: through && !refusesDuplicates(through) });
   }
 
   detach(targets: unknown): Promise<void> {
@@ -104,12 +121,15 @@ export class RelatedRows {
   }
 
   sync(targets: unknown, pivot: unknown = {}): Promise<void> {
-    return this.#write(async () => {
-      const through = this.#pivot('sync');
-      const keys = await this.#existing(targets);
-      await this.#links(through, this.#visible().whereNotIn(this.#key, keys)).delete();
-      await this.#link(through, keys, checkRow(pivot));
-    });
+    return this.#write(
+      async () => {
+        const through = this.#pivot('sync');
+        const keys = await this.#existing(targets);
+        await this.#links(through, this.#visible().whereNotIn(this.#key, keys)).delete();
+        await this.#link(through, keys, checkRow(pivot));
+      },
+      { isExclusive: true },
+    );
   }
 
   get #key(): string {
@@ -124,16 +144,18 @@ export class RelatedRows {
     return this.#scoped(this.#relation.related.query());
   }
 
-  /** Locks the row first, so that two calls cannot interleave, and so that a row outside the scope gets no new rows. */
-  #write<T>(work: () => Promise<T>): Promise<T> {
+  /**
+   * Checks the row first, so that one outside the scope gets no new rows. Locking it keeps two calls from interleaving,
+   * but can deadlock with a call that links in the other direction, so it is done only where it is needed.
+   */
+  #write<T>(work: () => Promise<T>, { isExclusive = false } = {}): Promise<T> {
     const { owner } = this.#relation;
-    const { connection } = owner;
-    const locked = async (): Promise<T> => {
-      const found = await this.#ownQuery().lockForUpdate().pluck(owner.schema.key[0]!);
-      if (found.length === 0) throw new RowNotFoundError(owner.name);
+    const checked = async (): Promise<T> => {
+      const query = isExclusive ? this.#ownQuery().lockForUpdate() : this.#ownQuery();
+      if ((await query.pluck(owner.schema.key[0]!)).length === 0) throw new RowNotFoundError(owner.name);
       return work();
     };
-    return connection.watch(connection.transaction(locked));
+    return new Database(() => owner.connection).transaction(checked, { attempts: ATTEMPTS });
   }
 
   #pivot(method: string): Pivot {
@@ -177,6 +199,9 @@ export class RelatedRows {
     const linked = new Set((await this.query().withoutScope().pluck(this.#key)).map(comparable));
     const added = keys.filter((key) => !linked.has(comparable(key)));
     const own = this.#keysAs(through.columns);
-    await through.table.query().insert(added.map((key) => ({ ...values, ...own, [through.relatedColumns[0]!]: key })));
+    const rows = added.map((key) => ({ ...values, ...own, [through.relatedColumns[0]!]: key }));
+    const links = through.table.query();
+    // Another call may be adding the same link. With any other unique key, a duplicate is an error to report.
+    await (refusesDuplicates(through) ? links.insertOrIgnore(rows) : links.insert(rows));
   }
 }

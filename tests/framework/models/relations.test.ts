@@ -187,6 +187,16 @@ describeEngines((engine) => {
       expect(json(await links(102))).toEqual([102]);
     });
 
+    test('two rows can link to each other at the same time, and twice', async () => {
+      const [ticket, tag] = [await desk.Ticket.find(102), await desk.Tag.find(101)];
+      const both = () => [ticket.related('tags').attach(tag), tag.related('tickets').attach(ticket)];
+      await Promise.all([...both(), ...both()]);
+      expect(await links(102)).toEqual([101, 102]);
+      await Promise.all([ticket.related('tags').sync([]), tag.related('tickets').sync([])]);
+      await Promise.all([ticket.related('tags').sync([tag]), tag.related('tickets').sync([ticket])]);
+      expect(await links(102)).toEqual([101]);
+    });
+
     test('calls to sync() at the same time leave the list of one of them', async () => {
       const tags = (await desk.Ticket.find(102)).related('tags');
       await Promise.all([[101], [102], [101], [102]].map((list) => tags.sync(list)));
