@@ -2,7 +2,7 @@ import { HtmlPosition } from '../html-position.js';
 import type { Reference } from '../template-engine.js';
 import { expressionText } from './expression-text.js';
 import type { Compiler as StockCompiler, Frame, Nunjucks, SyntaxNode } from './library.js';
-import { optionalReads } from './optional-reads.js';
+import { conditionalVariables, optionalReads } from './optional-reads.js';
 import { importedNames, splitArguments, textOf } from './syntax-tree.js';
 
 interface OutliningCompiler extends Pick<StockCompiler, 'compile' | 'getCode'> {
@@ -50,6 +50,7 @@ export function compilerClass(nunjucks: Nunjucks): new (file: string) => Outlini
       this.#html = this.#elseStarts.get(node) ?? this.#html;
       if (node.else_) this.#elseStarts.set(node.else_, this.#html.copy());
       for (const operand of comparedBy(node)) if (operand.typename !== 'Literal') this.#compared.add(operand);
+      for (const name of conditionalVariables(node)) this._emitLine(`runtime.declare(frame, ${JSON.stringify(name)});`);
       const wrappers = [this.#compared.has(node) && 'plain', WRAPPERS[node.typename]].filter(Boolean);
       for (const wrapper of wrappers) this._emit(`runtime.${wrapper}(`);
       super.compile(node, frame);

@@ -73,6 +73,8 @@ export interface Frame {
   readonly parent: Frame | undefined;
   /** Added by this framework for macros and imports: see scopes.ts. */
   definitions?: Map<string, unknown>;
+  /** Added by this framework for the variables that a template sets under a condition: see scopes.ts. */
+  declared?: Set<string>;
   lookup(name: string): unknown;
   /** Returns the frame in which `set` changes a name, or `undefined` if `set` makes a new variable. */
   resolve(name: string): Frame | undefined;

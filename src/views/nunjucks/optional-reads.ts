@@ -21,6 +21,15 @@ export function optionalReads(tree: SyntaxNode): Set<SyntaxNode> {
   return optional;
 }
 
+/** For an `if` or a `switch`, returns the names that its branches set in the scope around it. */
+export function conditionalVariables(node: SyntaxNode): string[] {
+  const setBy = (each: SyntaxNode): string[] => {
+    if (['For', 'AsyncEach', 'AsyncAll', 'Macro', 'Caller', 'Block'].includes(each.typename)) return [];
+    return [...(each.typename === 'Set' ? each.targets.map(nameOf) : []), ...childrenOf(each).flatMap(setBy)];
+  };
+  return node.typename === 'If' || node.typename === 'Switch' ? setBy(node) : [];
+}
+
 /** For `x == none` and the like, returns `x`. */
 export function comparedWithNothing({ expr, ops }: SyntaxNode): SyntaxNode | undefined {
   return ops.length === 1 && isNothing(ops[0]!.expr) ? expr : undefined;

@@ -5,7 +5,7 @@ import { Captured, type MarkupTracker } from './captured.js';
 import type { Callable } from './library.js';
 import type { Markup } from './markup.js';
 import { isMacro } from './scopes.js';
-import { refuseMisspelledMember } from './strict-variables.js';
+import { refuseMissingMember } from './strict-variables.js';
 
 /** Built-in filters that read or print the items of a list, or the members of those items. */
 const READERS = new Set([
@@ -61,7 +61,7 @@ export function createRuntime(
 
   function strictMember(owner: unknown, key: string, name: string): unknown {
     const value = member(owner, key, name);
-    if (value === undefined) refuseMisspelledMember(owner, key, name);
+    if (value === undefined) refuseMissingMember(owner, key, name);
     return value;
   }
 

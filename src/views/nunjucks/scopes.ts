@@ -31,6 +31,7 @@ export function createScopes({ runtime }: Nunjucks, isStrict: boolean, template:
   return {
     contextOrFrameLookup: lookUp,
     requiredVariable: isStrict ? lookUpStrictly : lookUp,
+    declare,
     define,
     imported,
     loop,
@@ -90,10 +91,18 @@ function lookUpStrictly(context: Context, innermost: Frame, name: string): unkno
   const value = lookUp(context, innermost, name);
   if (value !== undefined) return value;
   const holders = [context.getVariables(), context.env.globals];
-  for (let frame: Frame | undefined = innermost; frame; frame = frame.parent)
+  for (let frame: Frame | undefined = innermost; frame; frame = frame.parent) {
+    if (frame.declared?.has(name)) return undefined;
     holders.push(frame.variables, ...(frame.definitions ? [Object.fromEntries(frame.definitions)] : []));
+  }
   if (holders.some((holder) => name in holder)) return undefined;
   throw undefinedVariable(name, holders.flatMap(Object.getOwnPropertyNames));
+}
+
+/** Lets a template's layouts and includes read a variable that it sets under a condition, even while unset. */
+function declare(frame: Frame, name: string): void {
+  frame.declared ??= new Set();
+  frame.declared.add(name);
 }
 
 /** Defines a macro or an import. These are stored apart from variables, which a `set` in a loop would overwrite. */

@@ -1,6 +1,6 @@
-import { bareName, didYouMean, PhenomineError } from '../../support/index.js';
+import { bareName, didYouMean, isPlainObject, isRoutable, PhenomineError } from '../../support/index.js';
 
-/** In a shorter name, one letter often makes another word: `date` and `data`. */
+/** In a shorter name, one more letter often makes another word: `cost` and `coast`. */
 const LONG_NAME = 6;
 
 export function undefinedVariable(name: string, known: readonly string[]): PhenomineError {
@@ -12,11 +12,16 @@ export function undefinedVariable(name: string, known: readonly string[]): Pheno
 }
 
 /**
- * Throws if a value lacks a member but has one that is spelled almost the same. Any other missing member may be an
- * optional one, which only the compiler can tell.
+ * Throws if an instance of a class lacks a member by an evident mistake. Any other missing member may be an optional
+ * one, which only the compiler can tell. A plain object is never refused, because a visitor may have chosen its keys.
  */
-export function refuseMisspelledMember(owner: unknown, key: string, expression: string): void {
-  if (typeof owner !== 'object' || owner === null || key in owner) return;
+export function refuseMissingMember(owner: unknown, key: string, expression: string): void {
+  if (typeof owner !== 'object' || owner === null || key in owner || isPlainObject(owner)) return;
+  if (isRoutable(owner) && `${key}_id` in owner) {
+    throw new PhenomineError('E_VIEW_VARIABLE', `\`${expression}\` is not loaded.`, {
+      remedy: `Add with('${key}') to the query. If it is optional, test it: {% if ${expression} %}.`,
+    });
+  }
   const meant = membersOf(owner).find((member) => isMisspelling(key, member));
   if (meant === undefined) return;
   throw new PhenomineError('E_VIEW_VARIABLE', `\`${expression}\` is not defined.`, {
@@ -30,7 +35,7 @@ function membersOf(owner: object | null): string[] {
   return [...own, ...membersOf(Object.getPrototypeOf(owner) as object | null)];
 }
 
-/** Whether two names differ only in case and separators, by two swapped letters, or by one inner letter. */
+/** Whether two names differ only in case and separators, by two swapped letters, or by one extra inner letter. */
 function isMisspelling(written: string, member: string): boolean {
   if (Math.abs(written.length - member.length) > 2 || written[0]?.toLowerCase() !== member[0]?.toLowerCase())
     return false;
@@ -44,5 +49,6 @@ function isMisspelling(written: string, member: string): boolean {
   // `line1` and `line2` are different members, and so are `role` and `roles`.
   if (/\d/.test(x + y)) return false;
   if (x.length === 2) return y === x[1]! + x[0]!;
-  return x.length <= 1 && y.length <= 1 && end > 0 && b.length >= LONG_NAME;
+  // A replaced letter does not count, because it often makes another name: `expires_at` and `expired_at`.
+  return x.length + y.length === 1 && end > 0 && b.length >= LONG_NAME;
 }

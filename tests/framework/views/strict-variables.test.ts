@@ -3,7 +3,10 @@ import { failureOf } from './fixture.js';
 import { viewFiles } from './typed-app.js';
 
 async function renderer(files) {
-  const root = makeApp({ ...viewFiles({ part: '\n\n{{ titel }}' }), ...files });
+  const root = makeApp({
+    ...viewFiles({ part: '\n\n{{ titel }}', layout: '{{ style }}{% block a %}{% endblock %}' }),
+    ...files,
+  });
   const { views } = await bootApp(root);
   return (source, data = {}) => {
     writeFiles(root, viewFiles({ page: source }));
@@ -52,6 +55,8 @@ test.each([
   ['{{ x | default("a") }}{{ x.y | d("b") }}{{ x or y or "c" }}{{ x and x.y }}{{ x if x }}', 'abc'],
   ['{% if (x or y) and z %}a{% endif %}', ''],
   ['{% if x %}{% set style = "a" %}{% endif %}{{ style }}', ''],
+  ['{% for a in [1] %}{% if x %}{% set style = "a" %}{% endif %}{% include "layout" %}{% endfor %}', ''],
+  ['{% extends "layout" %}{% if x %}{% set style = "a" %}{% endif %}', ''],
   ['{% macro m(a) %}{{ a }}{{ caller() if caller }}{% endmacro %}{{ m() }}', ''],
   ['{{ errors.name }}{{ given }}{{ nothing }}{{ nothing.name }}', ''],
 ])('%s renders', (source, output) => {
@@ -62,6 +67,7 @@ describe('a missing member', () => {
   class Ticket {
     subject = 'a';
     created_at = 1;
+    expires_at = 1;
     line1 = 'a';
     roles = [];
     data = null;
@@ -69,13 +75,13 @@ describe('a missing member', () => {
       return 1;
     }
   }
-  const data = { ticket: new Ticket(), row: { subject: 'a' } };
+  const data = { ticket: new Ticket(), query: { Status: 'a', stauts: 'a' } };
 
   test.each([
-    ['row.subjcet', 'subject'],
+    ['ticket.subjcet', 'subject'],
     ['ticket.subjet', 'subject'],
     ['ticket.createdAt', 'created_at'],
-    ['ticket.priorety', 'priority'],
+    ['ticket.priorty', 'priority'],
     ['ticket.roles.lenght', 'length'],
   ])('%s throws, because it is a misspelling of %s', (expression, meant) => {
     const { code, message } = failureOf(() => render(`{{ ${expression} }}`, data));
@@ -88,6 +94,8 @@ describe('a missing member', () => {
   test.each([
     'ticket.nickname',
     'ticket.line2',
+    'ticket.expired_at',
+    'query.status',
     'ticket.role',
     'ticket.date',
     'ticket.created_by',
@@ -103,5 +111,5 @@ test.each([
   ['without the defaults of 0.2', {}],
   ['with strictVariables: false', { ...NEW_DEFAULTS, 'config/app.ts': 'export default { strictVariables: false };' }],
 ])('%s, what is undefined prints nothing', async (_, files) => {
-  expect((await renderer(files))('{{ x }}{{ row.subjcet }}', { row: { subject: 'a' } })).toBe('');
+  expect((await renderer(files))('{{ x }}{{ list.lenght }}', { list: [] })).toBe('');
 });

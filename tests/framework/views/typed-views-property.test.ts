@@ -93,6 +93,13 @@ const views = fc.record({
   ),
 });
 
+/** The renderer looks for misspellings only in an instance of a class. */
+class Row {
+  constructor(members) {
+    Object.assign(this, Object.fromEntries(members));
+  }
+}
+
 // A member that is left out gets a misspelled twin, so that the renderer throws where it reads that member.
 function valueOf(depth) {
   const leaf = fc.constantFrom(null, 'a', '', false);
@@ -105,7 +112,7 @@ function valueOf(depth) {
       member('owner', 'onwer', inner),
       member('list', 'lsit', fc.array(inner, { maxLength: 1 })),
     )
-    .map(Object.fromEntries);
+    .map((members) => new Row(members));
   return fc.oneof({ weight: 4, arbitrary: object }, { weight: 1, arbitrary: leaf });
 }
 
