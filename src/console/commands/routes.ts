@@ -43,7 +43,11 @@ export function addRouteCommands(program: Command, cli: Cli): void {
   program
     .command('route:types')
     .description('Write the types that check route() and view() calls')
-    .action(() => withRoutes(async (app) => out.line(`Wrote ${formatOrigin({ file: await writeRouteTypes(app) })}`)));
+    .action(() =>
+      withRoutes(async (app) => {
+        for (const file of await writeRouteTypes(app)) out.line(`Wrote ${formatOrigin({ file })}`);
+      }),
+    );
 }
 
 function parseVerb(text: string): string {

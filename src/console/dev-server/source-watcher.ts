@@ -4,8 +4,8 @@ import watcher, { type Event } from '@parcel/watcher';
 import { BUILD_FOLDER, isFolder, isModule } from '../../support/index.js';
 import { NewFolderWatcher } from './new-folder-watcher.js';
 
-// Views and public files are read again at each request, so they need no restart.
-const IGNORED = ['node_modules', '.git', '.phenomine', BUILD_FOLDER, 'public', 'resources/views', 'storage', 'tests'];
+// Public files are read again at each request, so they need no restart.
+const IGNORED = ['node_modules', '.git', '.phenomine', BUILD_FOLDER, 'public', 'storage', 'tests'];
 
 // Saving a file takes several system calls. This is how many milliseconds to wait for the rest of them.
 const DEBOUNCE = 10;
@@ -13,14 +13,18 @@ const DEBOUNCE = 10;
 /** Whether a path, relative to the root, names a file that affects how imports resolve. */
 export const isResolutionFile = (path: string): boolean => /^(package|tsconfig.*)\.json$/.test(path);
 
-/** Calls back with the paths whenever code or settings change. Returns a function that stops watching. */
+/** Whether a path, relative to the root, names a template or anything else in the application's views. */
+export const isViewPath = (path: string): boolean =>
+  /\.(njk|liquid)$/.test(path) || path.startsWith(join('resources', 'views', sep));
+
+/** Calls back with the paths whenever code, settings or templates change. Returns a function that stops watching. */
 export async function watchSources(root: string, changed: (paths: string[]) => void): Promise<() => Promise<void>> {
   const isRelevant = ({ path, type }: Event): boolean => {
     const [first = '', ...rest] = relative(root, path).split(sep);
     if (first.startsWith('.')) return first === '.env';
     const folder = folderInModule(root, [first, ...rest]);
     if (folder === 'tests') return false;
-    if (isModule(path)) return true;
+    if (isModule(path) || isViewPath(relative(root, path))) return true;
     // JSON elsewhere may be data that the application itself writes.
     if (extname(path) === '.json')
       return rest.length === 0

@@ -8,7 +8,7 @@ import { counted, frameworkModule } from '../../support/index.js';
 import { secondStopSignal, stopSignal } from '../runtime/stop-signal.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { becomesFree, checkInspection, type Inspection } from './inspector.js';
-import { isResolutionFile, watchSources } from './source-watcher.js';
+import { isResolutionFile, isViewPath, watchSources } from './source-watcher.js';
 import type { BootMessage, WorkerMessage } from './worker.js';
 
 // Milliseconds that a replaced worker gets to finish its requests. The time-outs of its running tasks are added.
@@ -79,7 +79,13 @@ class Supervisor {
     if (this.#state === 'crashed') this.restart('Restarting after the crash');
   }
 
-  reload(paths: readonly string[]): void {
+  reload(changed: readonly string[]): void {
+    const paths = changed.filter((path) => !isViewPath(path));
+    // Templates are read again at each request, so they need no restart. Only their types are out of date.
+    if (paths.length === 0) {
+      if (this.#state === 'ready') this.#worker!.send('views', () => {});
+      return;
+    }
     const outdatesSpare = (path: string): boolean =>
       isResolutionFile(path) || join(this.root, path).startsWith(FRAMEWORK_CODE);
     if (paths.some(outdatesSpare)) void end(this.#takeSpare(), 0);

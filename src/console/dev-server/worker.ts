@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { stripVTControlCharacters } from 'node:util';
 import { startCompiler } from '../../compiler/index.js';
-import { writeRouteTypes } from '../generators/route-files.js';
+import { writeRouteTypes, writeViewTypes } from '../generators/route-files.js';
 import { Cli } from '../runtime/cli.js';
 import { CrashHandler } from '../runtime/crash-handler.js';
 import { stopSignal } from '../runtime/stop-signal.js';
@@ -53,6 +53,8 @@ try {
         .createServer()
         .prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
       process.on('message', (_, socket) => socket && server.emit('connection', socket as Socket));
+      // A file may vanish while it is read. That is a change too, after which the types are written again.
+      process.on('message', (message) => message === 'views' && void writeViewTypes(app).catch(() => {}));
       const stopWorking = startQueueWorker(app.container, usesQueue, (busy) => void report({ busy }));
       await report({ routes: app.routing.table.routes.length });
       // The supervisor responds by disconnecting, after the connections that are on their way here.

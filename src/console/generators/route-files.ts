@@ -7,23 +7,32 @@ import { flagTypes } from './flag-types.js';
 import { modelTypes } from './model-types.js';
 import { viewTypes } from './view-types.js';
 
-/** Writes the declarations that type routes, flags, related rows and views. Returns the path of the routes' file. */
-export async function writeRouteTypes(app: Application): Promise<string> {
-  const paths = app.container.make(AppPaths);
-  const file = paths.generated('routes.d.ts');
-  update(file, generateRouteTypes(app.routing.table));
-  update(paths.generated('flags.d.ts'), flagTypes(app.container));
-  update(paths.generated('models.d.ts'), await modelTypes(app.container));
-  update(paths.generated('views.d.ts'), await viewTypes(app));
-  return file;
+/** Writes the declarations that type routes, flags, related rows and views. Returns the paths of their files. */
+export async function writeRouteTypes(app: Application): Promise<string[]> {
+  const files = [
+    update(app, 'routes.d.ts', generateRouteTypes(app.routing.table)),
+    update(app, 'flags.d.ts', flagTypes(app.container)),
+    update(app, 'models.d.ts', await modelTypes(app.container)),
+    await writeViewTypes(app),
+  ];
+  return files.filter((file) => existsSync(file));
 }
 
-/** Writes a file unless it is unchanged. Deletes the file if `text` is `undefined`. */
-function update(file: string, text: string | undefined): void {
-  if (text === undefined) return rmSync(file, { force: true });
-  if (existsSync(file) && readFileSync(file, 'utf8') === text) return;
-  mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(file, text);
+/** Writes only the declarations that type views. Returns the path of their file. */
+export async function writeViewTypes(app: Application): Promise<string> {
+  return update(app, 'views.d.ts', await viewTypes(app));
+}
+
+/** Writes a generated file unless it is unchanged, or deletes it if `text` is `undefined`. Returns its path. */
+function update(app: Application, name: string, text: string | undefined): string {
+  const file = app.container.make(AppPaths).generated(name);
+  if (text === undefined) {
+    rmSync(file, { force: true });
+  } else if (!existsSync(file) || readFileSync(file, 'utf8') !== text) {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text);
+  }
+  return file;
 }
 
 /**

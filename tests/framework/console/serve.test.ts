@@ -2,6 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { makeApp, startCli, writeFiles } from '../../support/apps.js';
 import { client } from '../../support/http.js';
+import { until } from '../../support/waiting.js';
 
 const controller = (body) => `
 import { env, Get, request } from 'phenomine';
@@ -44,6 +45,20 @@ test('reloads on change, shows a syntax error, and recovers', async () => {
   rmSync(join(root, 'app'), { recursive: true });
   await waitFor(/0 routes/);
   expect((await get('/')).status).toBe(404);
+});
+
+test("saving a template rewrites the views' types without a restart", async () => {
+  const { root, text } = await serve({
+    'phenomine.config.ts': "export default { defaults: '0.2' };",
+    'app/controllers/home.ts': controller('return process.pid;'),
+    'resources/views/page.njk': '{{ before }}',
+  });
+  const pid = await text('/');
+
+  writeFiles(root, { 'resources/views/page.njk': '{{ after }}' });
+
+  await until(() => readFileSync(join(root, '.phenomine/views.d.ts'), 'utf8').includes('after'));
+  expect(await text('/')).toBe(pid);
 });
 
 test('starts with a mistake, and picks up a file in a new folder', async () => {
