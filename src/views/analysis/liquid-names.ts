@@ -1,6 +1,10 @@
 import type { FilteredValueToken, Template, Value } from 'liquidjs';
+import { ErrorCollector } from '../../support/index.js';
+import type { LiquidEngine } from '../liquid/engine.js';
 import type { LiquidJs } from '../liquid/library.js';
+import type { ViewFile, ViewFolder } from '../view-folder.js';
 import type { NameUse } from './names.js';
+import { unknownBlock } from './unknown-block.js';
 
 const ROUTE_FILTERS = new Set(['route', 'route_path', 'route_signed']);
 
@@ -28,4 +32,37 @@ export function liquidNames({ TypeGuards, Value }: LiquidJs, tags: readonly Temp
     }
   }
   return uses;
+}
+
+/** Collects the blocks that a template fills but that no layout shows. */
+export function checkLiquidBlocks(
+  view: ViewFile,
+  engine: LiquidEngine,
+  folder: ViewFolder,
+  errors: ErrorCollector,
+): void {
+  const { BlockTag, LayoutTag } = engine.library;
+  const layout = engine.tags(view).find((tag) => tag instanceof LayoutTag);
+  const filled = layout?.templates.filter((tag) => tag instanceof BlockTag) ?? [];
+  // A broken or missing view is reported elsewhere.
+  const tags = filled.length > 0 && new ErrorCollector().attempt(() => reachableTags(view, engine, folder));
+  if (!tags) return;
+  const shown = tags.flatMap((tag) => (tag instanceof BlockTag && !filled.includes(tag) ? tag.block : []));
+  for (const { block, token } of filled) {
+    if (!shown.includes(block))
+      errors.add(unknownBlock(block, shown, { file: view.path, line: token.getPosition()[0] }));
+  }
+}
+
+/** Returns the tags of a view and of every view that it uses, or `undefined` if one of their names is computed. */
+function reachableTags(start: ViewFile, engine: LiquidEngine, folder: ViewFolder): Template[] | undefined {
+  const views = new Map([[start.name, start]]);
+  for (const view of views.values()) {
+    for (const name of engine.outline(view).views) {
+      if (name === null) return undefined;
+      const used = folder.get(name, view.name);
+      views.set(used.name, used);
+    }
+  }
+  return [...views.values()].flatMap((view) => engine.tags(view));
 }

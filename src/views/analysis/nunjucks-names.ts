@@ -5,6 +5,7 @@ import { descendantsOf, importedNames, nameOf, splitArguments, textOf } from '..
 import { TemplateError } from '../template-error.js';
 import type { NameUse } from './names.js';
 import type { TemplateTree, TemplateTrees } from './template-trees.js';
+import { unknownBlock } from './unknown-block.js';
 
 const ROUTE_FUNCTIONS = new Set(['route', 'route.path', 'route.signed']);
 
@@ -21,20 +22,30 @@ export function nunjucksNames(tree: TemplateTree): NameUse[] {
   const configured = new Set(
     descendantsOf(root, 'If', 'InlineIf')
       .filter(({ cond }) => descendantsOf(cond, 'Symbol').some(({ value }) => value === 'config'))
-      .flatMap((branch) => descendantsOf(branch, 'FunCall')),
+      .flatMap((branch) => descendantsOf(branch, 'Literal')),
   );
   for (const call of descendantsOf(root, 'FunCall')) {
     const callee = expressionText(call.name);
     const [first, ...rest] = call.args.children;
-    const name = textOf(first);
-    if (name === undefined) continue;
-    const use = { name, origin: originOf(first!, tree), dependsOnConfig: configured.has(call) };
-    if (callee === 'route.asset') uses.push({ ...use, kind: 'asset' });
     // The second value of route.signed() is the expiry.
     const values = callee === 'route.signed' ? rest.slice(0, 1) : rest;
-    if (ROUTE_FUNCTIONS.has(callee)) uses.push({ ...use, kind: 'route', parameters: parametersOf(values) });
+    const literals = literalsOf(first);
+    const isLiteral = literals[0] === first;
+    for (const literal of literals) {
+      const use = { name: nameOf(literal), origin: originOf(literal, tree), dependsOnConfig: configured.has(literal) };
+      if (callee === 'route.asset') uses.push({ ...use, kind: 'asset' });
+      // Where a condition chooses the name, another may choose the parameters.
+      const parameters = isLiteral ? parametersOf(values) : undefined;
+      if (ROUTE_FUNCTIONS.has(callee)) uses.push({ ...use, kind: 'route', parameters });
+    }
   }
   return uses;
+}
+
+/** Returns the quoted strings that an expression may give, such as both of `'a' if condition else 'b'`. */
+function literalsOf(node: SyntaxNode | null | undefined): SyntaxNode[] {
+  if (node?.typename === 'InlineIf') return [node.body, node.else_].flatMap(literalsOf);
+  return node && textOf(node) !== undefined ? [node] : [];
 }
 
 function parametersOf(values: readonly SyntaxNode[]): NameUse['parameters'] {
@@ -47,14 +58,8 @@ function parametersOf(values: readonly SyntaxNode[]): NameUse['parameters'] {
 
 /** Collects the tests, blocks and imported macros that a template names but that do not exist. */
 export function checkNunjucksNames(tree: TemplateTree, trees: TemplateTrees, errors: ErrorCollector): void {
-  const check = (
-    code: string,
-    node: SyntaxNode,
-    known: string[] | undefined,
-    summary: string,
-    remedy: string,
-  ): void => {
-    if (!known || known.includes(nameOf(node))) return;
+  const check = (code: string, node: SyntaxNode, known: string[], summary: string, remedy: string): void => {
+    if (known.includes(nameOf(node))) return;
     const at = [{ origin: originOf(node, tree) }];
     errors.add(new TemplateError(code, summary, { at, remedy: didYouMean(nameOf(node), known) ?? remedy }));
   };
@@ -67,8 +72,8 @@ export function checkNunjucksNames(tree: TemplateTree, trees: TemplateTrees, err
   const inherited = layout && blocksOf(trees.namedBy(layout, tree), trees, [tree]);
   const rendered = descendantsOf(tree.root, 'Block', 'Set', 'Macro').flatMap((node) => descendantsOf(node, 'Block'));
   for (const block of descendantsOf(tree.root, 'Block').filter((each) => !rendered.includes(each))) {
-    const summary = `No layout of this view has a block "${nameOf(block)}", so its content is never shown.`;
-    check('E_VIEW_BLOCK', block, inherited, summary, 'Add the block to the layout, or move it inside another block.');
+    if (inherited && !inherited.includes(nameOf(block)))
+      errors.add(unknownBlock(nameOf(block), inherited, originOf(block, tree)));
   }
 
   for (const tag of descendantsOf(tree.root, 'Import', 'FromImport')) {

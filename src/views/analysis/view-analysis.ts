@@ -4,7 +4,7 @@ import type { TemplateDriver } from '../template-driver.js';
 import type { Extensions } from '../template-engine.js';
 import { withOrigin } from '../template-error.js';
 import { DataReader } from './data-reader.js';
-import { liquidNames } from './liquid-names.js';
+import { checkLiquidBlocks, liquidNames } from './liquid-names.js';
 import type { NameUse } from './names.js';
 import { checkNunjucksNames, nunjucksNames } from './nunjucks-names.js';
 import { TemplateTrees } from './template-trees.js';
@@ -52,7 +52,10 @@ export function checkNames(driver: TemplateDriver, checkUrl: (use: NameUse) => v
   const trees = new TemplateTrees(driver.folder);
   for (const view of views) {
     const uses = errors.attempt(() => {
-      if (engine instanceof LiquidEngine) return liquidNames(engine.library, engine.tags(view), view.path);
+      if (engine instanceof LiquidEngine) {
+        checkLiquidBlocks(view, engine, driver.folder, errors);
+        return liquidNames(engine.library, engine.tags(view), view.path);
+      }
       const tree = trees.of(view);
       if (tree) checkNunjucksNames(tree, trees, errors);
       return tree && nunjucksNames(tree);

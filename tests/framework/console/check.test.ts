@@ -11,6 +11,8 @@ const BASE = {
     Route.get('/posts/{post}/comments/{comment}', () => '').name('comment');
     Route.get('/generated.css', () => '');`,
   'public/css/app.css': '',
+  'resources/views/frame.liquid': '{% block content %}{% endblock %}{% include "side" %}',
+  'resources/views/side.liquid': '{% block side %}{% endblock %}',
   ...viewFiles({
     base: '{% block content %}{% endblock %}',
     layout: '{% extends "base" %}{% block content %}{% block main %}{% endblock %}{% endblock %}',
@@ -23,6 +25,7 @@ const WRONG = {
   njk: [
     ['{{ route("hmoe") }}', 'E_UNKNOWN_ROUTE', 'Did you mean "home"?'],
     ['{% if config("a") %}{{ route.path("hmoe") }}{% endif %}', 'E_UNKNOWN_ROUTE', 'Did you mean "home"?'],
+    ['{{ route("home" if a else "coment") }}', 'E_UNKNOWN_ROUTE', 'Did you mean "comment"?'],
     ['{{ route("comment") }}', 'E_ROUTE_PARAMETER', '"post"'],
     ['{{ route.signed("comment", [a], { expiresIn: 1 }) }}', 'E_ROUTE_PARAMETER', '"comment"'],
     ['{{ route("comment", { post: 1, coment: 2 }) }}', 'E_ROUTE_PARAMETER', '"comment"'],
@@ -42,6 +45,7 @@ const WRONG = {
     ['{{ "comment" | route: post: 1 }}', 'E_ROUTE_PARAMETER', '"comment"'],
     ['{% assign a = "css/ap.css" | route_asset %}', 'E_VIEW_ASSET', 'Did you mean "css/app.css"?'],
     ['{% if a %}{% echo a | upcas %}{% endif %}', 'E_VIEW_FILTER', 'Did you mean "upcase"?'],
+    ['{% layout "frame" %}{% block contnet %}{% endblock %}', 'E_VIEW_BLOCK', 'Did you mean "content"?'],
     ['{% render "rigth0" %}', 'E_VIEW_NOT_FOUND', 'Did you mean "right0"?'],
   ],
 };
@@ -51,6 +55,7 @@ const RIGHT = {
     '{{ route("home") }}{{ route(name) }}{{ route("home", { page: 2 }) }}{{ route("comment", both) }}',
     '{{ route("comment", 1, 2) }}{{ route.path("comment", [a, b]) }}{{ route("comment", post=1, comment=2) }}',
     '{% if config("app.debug") %}{{ route("debugging.panel") }}{% endif %}',
+    '{{ route("home" if a else "comment", none if a else [1, 2]) }}{{ route("panel" if config("a") else "home") }}',
     '{% macro link(route) %}{{ route("x") }}{% endmacro %}',
     '{{ route.asset("/css/app.css") }}{{ route.asset("generated.css") }}{{ route.asset(file) }}',
     '{{ a | json | date }}{{ a is none }}{{ a is not divisibleby(2) }}',
@@ -62,6 +67,8 @@ const RIGHT = {
   liquid: [
     '{{ "home" | route }}{{ "comment" | route: both }}{{ "comment" | route_path: post: 1, comment: 2 }}',
     '{{ "css/app.css" | route_asset }}{{ "x" | append: a | route }}{% echo "a" | old | raw %}{% cycle "a", "b" %}',
+    '{% layout "frame" %}{% block content %}{% block own %}{% endblock %}{% endblock %}{% block side %}{% endblock %}',
+    '{% layout chosen %}{% block anything %}{% endblock %}',
   ],
 };
 
