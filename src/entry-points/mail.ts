@@ -1,5 +1,6 @@
 export {
   defineMail,
+  defineMessage,
   Mail,
   Mailable,
   MailDeliveryError,

@@ -1,3 +1,5 @@
+import type { IfTyped, ViewData, ViewName, ViewReads } from '../views/index.js';
+
 /** One mailbox: `a@example.com`, `Name <a@example.com>`, or anything with an `email`, such as a user's row. */
 export type Address = string | { readonly email: string; readonly name?: string | null | undefined };
 
@@ -37,6 +39,28 @@ export interface Message {
   attachments?: readonly Attachment[] | undefined;
   /** Further headers, such as `List-Unsubscribe`. */
   headers?: Readonly<Record<string, string>> | undefined;
+}
+
+/** Both views get the same data, so it must have what each of them reads. */
+type MessageReads<Html, Text> = ViewReads<Html> & ViewReads<Text>;
+
+type CheckedViews<Html extends string, Text extends string, Data> = {
+  view?: ViewName<Html> | undefined;
+  textView?: ViewName<Text> | undefined;
+} & ({} extends MessageReads<Html, Text>
+  ? { data?: ViewData<Data, MessageReads<Html, Text>> | undefined }
+  : { data: ViewData<Data, MessageReads<Html, Text>> });
+
+/**
+ * Returns the message as it is. The compiler checks its views' names and its data, as it does for `view()`.
+ *
+ * @example return defineMessage({ to: user, subject: 'Welcome', view: 'mail/welcome', data: { user } });
+ */
+export function defineMessage<Html extends string, Text extends string, Data extends object>(
+  message: IfTyped<Omit<Message, 'view' | 'textView' | 'data'> & CheckedViews<Html, Text, Data>, Message>,
+): Message;
+export function defineMessage(message: Message): Message {
+  return message;
 }
 
 /** The base class of mails. Pass an instance to `Mail.send()` or `Mail.queue()`. */

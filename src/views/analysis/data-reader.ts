@@ -8,6 +8,10 @@ import type { TemplateTree, TemplateTrees } from './template-trees.js';
 
 /** The built-in filters whose result is their input, or has the same items. */
 const PRESERVING_FILTERS = new Set(['d', 'default', 'reverse', 'sort']);
+/** The built-in filters whose result is one of their input's items. */
+const PICKING_FILTERS = new Set(['first', 'last', 'random']);
+/** The built-in filters that read a member of each item, with the position of the argument that names it. */
+const ATTRIBUTE_POSITIONS = new Map(Object.entries({ groupby: 1, join: 2, sort: 3, sum: 1 }));
 /** How often a macro or a template is followed into itself. */
 const MAX_NESTING = 2;
 /** Macros that call each other have more paths than can be followed. */
@@ -65,6 +69,7 @@ export class DataReader {
       case 'LookupVal': {
         const owner = this.#run(node.target, place);
         this.#run(node.val, place);
+        if (node.val.value === 0 && owner instanceof DataShape) return owner.item;
         const key = textOf(node.val);
         if (key === undefined) return undefined;
         return owner instanceof Scope ? owner.variables.get(key) : this.#member(owner, key, node, place);
@@ -77,11 +82,8 @@ export class DataReader {
         this.#run(node.left, place);
         if (node.right.args) this.#run(node.right.args, place);
         return undefined;
-      case 'Filter': {
-        const [input] = node.args.children.map((argument) => this.#run(argument, place));
-        const preserves = PRESERVING_FILTERS.has(nameOf(node)) && !this.extensions.filters.has(nameOf(node));
-        return preserves && input instanceof DataShape ? input : undefined;
-      }
+      case 'Filter':
+        return this.#filter(node, place);
       case 'And':
       case 'Or': {
         const left = this.#run(node.left, place);
@@ -149,6 +151,17 @@ export class DataReader {
     const member = owner.member(key);
     if (!tree.optional.has(node)) this.#reads.add(member);
     return member;
+  }
+
+  #filter(node: SyntaxNode, place: Place): Value {
+    const name = nameOf(node);
+    const [input] = node.args.children.map((argument) => this.#run(argument, place));
+    if (!(input instanceof DataShape) || this.extensions.filters.has(name)) return undefined;
+    const attribute = attributeOf(node);
+    // Some filters take a name with dots as a path, and others as one key.
+    if (attribute && !attribute.includes('.')) this.#member(input.item, attribute, node, place);
+    if (PICKING_FILTERS.has(name)) return input.item;
+    return PRESERVING_FILTERS.has(name) ? input : undefined;
   }
 
   /** Runs the branches of a condition that has run. What both branches read is read in any case. */
@@ -247,4 +260,13 @@ export class DataReader {
     run();
     this.#running.pop();
   }
+}
+
+/** Returns the member that a built-in filter reads from each item, such as `name` in `tags | join(', ', 'name')`. */
+function attributeOf(filter: SyntaxNode): string | undefined {
+  const position = ATTRIBUTE_POSITIONS.get(nameOf(filter));
+  if (position === undefined) return undefined;
+  const [positional, keywords] = splitArguments(filter);
+  const named = keywords.find(({ key }) => nameOf(key!) === 'attribute')?.value as SyntaxNode | undefined;
+  return textOf(positional[position] ?? named);
 }

@@ -6,12 +6,15 @@ import { makeTypedApp, viewFiles } from './typed-app.js';
 
 const DECLARATIONS = `
 import { Route, view, type Application } from 'phenomine';
+import { defineMessage } from 'phenomine/mail';
 interface User { id: number; name: string }
 interface Product { id: number; name: string; stock: number }
 interface Renamed { id: number; name: string; quantity: number }
 interface Ticket { subject: string }
 type Json = string | number | null | Json[] | { [key: string]: Json };
 declare class Model { readonly id: number; get label(): string; isOpen(): boolean }
+declare class Secretive { private stock: number; protected name: string; id: number }
+declare const head: { to: string; subject: string };
 declare const user: User, product: Product, renamed: Renamed, ticket: Ticket, app: Application, text: string;
 declare function a<T>(): T;`;
 
@@ -27,6 +30,7 @@ const SHARED = {
     {% macro card(p, full=true) %}{% if full %}{{ p.stock }}{% endif %}{% endmacro %}
     {% macro box() %}{{ caller() }}{% endmacro %}
     {% macro own() %}{{ product.stock }}{% endmacro %}`,
+  mixed: '{{ user.nickname }}{{ meta.a }}{{ filters.b }}{% for p in list %}{{ p.stock }}{% endfor %}',
   'tickets/show': '{{ ticket.subject }} {{ ticket.author.name }}',
 };
 
@@ -37,6 +41,12 @@ const READS_STOCK = [
   ['{% for p in page.data %}{{ p.stock }}{% endfor %}', '{ page: { data: [$] } }'],
   ['{% for p in list %}{{ p.stock }}{% endfor %}{{ list.length }}', '{ list: [$] }'],
   ['{% for p in list | sort(false, false, "id") %}{{ p.stock }}{% endfor %}', '{ list: [$] as const }'],
+  ['{{ list | join(", ", "stock") }}', '{ list: [$] }'],
+  ['{{ list | sum("stock") }}', '{ list: [$] }'],
+  ['{% for p in list | sort(attribute="stock") %}{% endfor %}', '{ list: [$] }'],
+  ['{% for stock, some in list | groupby("stock") %}{% endfor %}', '{ list: [$] }'],
+  ['{% if list | length %}{{ (list | first).stock }}{% endif %}', '{ list: [$] }'],
+  ['{{ list[0].stock }}', '{ list: [$] }'],
   ['{% for p in list or [] %}{{ p.stock }}{% endfor %}', '{ list: [$] }'],
   ['{% if list | length %}{% for p in list %}{{ p.stock }}{% endfor %}{% endif %}', '{ list: [$] }'],
   ['{% if list.length > 0 %}{% for p in list %}{{ p.stock }}{% endfor %}{% endif %}', '{ list: [$] }'],
@@ -85,6 +95,13 @@ const ACCEPTED = [
   ['{% for x in list %}{{ x.name }}{% endfor %}', '{ list: a<readonly (User | null)[]>() }'],
   ['{{ m.id }}{{ m.label }}{{ m.isOpen() }}{{ m.toString() }}', '{ m: new Model() }'],
   ['{{ day.getFullYear() }}{{ format(1) }}{{ format.name }}', '{ day: new Date(), format: (n: number) => n }'],
+  ['{{ p.stock }}{{ p.name }}', '{ p: new Secretive() }'],
+  [
+    '{{ byId[0].name }}{{ pair[0].name }}{{ (name | first).length }}',
+    '{ byId: { 0: user }, pair: [user, ticket] as const, name: text }',
+  ],
+  ['{{ list | sort(attribute="author.name") | join(",", key) }}{{ list[0].x or 1 }}', '{ list: [user], key: text }'],
+  ['{{ filters.status }}{{ user.nickname }}', '{ filters: {}, user: a<{ nickname?: string }>() }'],
   ['{% include partial %}', '{ partial: text, extra: 1 }'],
   ['{% include "nowhere" ignore missing %}', '{}'],
   ['{% extends parent %}{% block content %}{{ heading }}{% endblock %}', '{ parent: "titled" }'],
@@ -117,6 +134,11 @@ const ACCEPTED_CALLS = [
   'view(text)',
   'view(text, { anything: 1 })',
   'view(`tickets/${text}`, { ticket })',
+  '<N extends string>(name: N) => view(name, { anything: 1 })',
+  '<N extends "row" | "parts">(name: N) => [view(name, { p: product }), Route.view("/", name)]',
+  'view(JSON.parse(text), { anything: 1 })',
+  'view(a<string & { brand: 1 }>(), { anything: 1 })',
+  '() => { enum Pages { Row = "row" } return view(Pages.Row, { p: product }); }',
   'view("row.njk", { p: product })',
   'view("parts")',
   'view(text ? "row" : "parts", { p: product })',
@@ -130,6 +152,11 @@ const ACCEPTED_CALLS = [
   'class extends Model { stock = 1; show() { return view("row", { p: this }); } }',
   '["parts"].map((name) => view(name))',
   '() => Route.view("/{p}", "row")',
+  'defineMessage({ ...head, view: "row", textView: "rows", data: { p: product, list: [product], extra: 1 } })',
+  'defineMessage({ ...head, view: "parts" })',
+  'defineMessage({ ...head, view: text, data: { anything: 1 } })',
+  'defineMessage({ ...head, text })',
+  'defineMessage({ ...head, view: text ? "row" : undefined, text, data: { p: product } })',
 ];
 
 const REFUSED_CALLS = [
@@ -138,12 +165,24 @@ const REFUSED_CALLS = [
   'view("tickets/show", { ticket })',
   'view("row", { p: renamed })',
   'view("row")',
+  'view(text ? "row" : "rwo", { p: product })',
   'view("rows", { list: new Set([renamed]) })',
   'view("blog::post", { post: user })',
   'view("dorp")',
   'app.views.render("row", { p: renamed })',
   '() => Route.view("/", "rwo")',
+  'defineMessage({ ...head, view: "rwo" })',
+  'defineMessage({ ...head, view: "row" })',
+  'defineMessage({ ...head, view: "row", data: { p: renamed } })',
+  'defineMessage({ ...head, view: "row", textView: "rows", data: { p: product, list: [renamed] } })',
   '() => Route.view("/", "row", { p: renamed })',
+];
+
+/** Each call lacks only `stock`, though its data is not assignable to what the view reads in other ways too. */
+const MIXED_CALLS = [
+  'view("mixed", { user: a<{ nickname?: string }>(), meta: a<unknown>(), filters: {}, list: [renamed] })',
+  'view("mixed", { user: a<{ nickname?: string }>(), meta: 1, filters: {}, list: new Set([renamed]), extra: 1 })',
+  'view("mixed", a<{ user: { nickname?: string }; meta: unknown; filters?: {}; list: Renamed[] | null }>())',
 ];
 
 const templates = [...new Set([...READS_STOCK, ...ACCEPTED, ...REFUSED].map(([template]) => template))];
@@ -155,6 +194,7 @@ const calls = [
   ...[...ACCEPTED, ...REFUSED].map(([template, data]) => callOf(template, data)),
   ...ACCEPTED_CALLS,
   ...REFUSED_CALLS,
+  ...MIXED_CALLS,
 ];
 const FILES = {
   ...viewFiles({ ...SHARED, ...Object.fromEntries(templates.map((text, index) => [`case${index}`, text])) }),
@@ -200,6 +240,11 @@ describe('with the defaults of 0.2', () => {
     expect(errorOf(call)).toBeDefined();
   });
 
+  test.each(MIXED_CALLS)('%s gets one error, about what it lacks', (call) => {
+    const errors = findings.filter(({ line }) => line === calls.indexOf(call) + 1);
+    expect(errors.map(({ message }) => message)).toEqual([expect.stringContaining("Property 'stock' is missing")]);
+  });
+
   test('a wrong name, a missing variable and a missing relation each get one line that names the mistake', () => {
     const messages = REFUSED_CALLS.slice(0, 3).map(errorOf);
     expect(messages).toEqual([
@@ -219,6 +264,12 @@ test('without the defaults of 0.2, every call compiles', async () => {
 
   expect(await command(root, 'check --json')).toMatchObject({ status: 0, stdout: '[]\n' });
   expect(existsSync(join(root, '.phenomine/views.d.ts'))).toBe(false);
+});
+
+test('route:types names each file that it writes', async () => {
+  const { stdout } = await command(makeTypedApp(viewFiles({ page: '' })), 'route:types');
+
+  expect(stdout).toMatch(/^Wrote \S*routes\.d\.ts\nWrote \S*views\.d\.ts\n$/);
 });
 
 test("route:types follows an edit to a view's layout", async () => {
