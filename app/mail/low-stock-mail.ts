@@ -1,4 +1,4 @@
-import { Mailable, type Message } from 'phenomine/mail';
+import { defineMessage, Mailable, type Message } from 'phenomine/mail';
 import type { Product } from '../models/product.js';
 import type { User } from '../models/user.js';
 
@@ -13,6 +13,6 @@ export class LowStockMail extends Mailable {
   build(): Message {
     const { product, seller } = this;
     const subject = `${product.name} is ${product.stock === 0 ? 'sold out' : 'running low'}`;
-    return { to: seller, subject, view: 'mail/low-stock', data: { subject, product, seller } };
+    return defineMessage({ to: seller, subject, view: 'mail/low-stock', data: { subject, product, seller } });
   }
 }

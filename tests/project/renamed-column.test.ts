@@ -62,6 +62,7 @@ test('the compiler fails at each query, action and view() call that used the col
     at('shop-controller', 'index', 'products: page.data'),
     at('user-controller', 'show', "products: await user.related('products')"),
     at('low-stock-mail', 'build', 'stock === 0'),
+    at('low-stock-mail', 'build', 'product, seller }'),
     at('product-service', 'add', '{ ...fields'),
     at('product-service', 'update', '{ ...fields'),
     at('product-service', 'update', 'stock >= LOW_STOCK'),

@@ -12,15 +12,17 @@ export function undefinedVariable(name: string, known: readonly string[]): Pheno
 }
 
 /**
- * Throws if an instance of a class lacks a member by an evident mistake. Any other missing member may be an optional
- * one, which only the compiler can tell. A plain object is never refused, because a visitor may have chosen its keys.
+ * Throws if a model's row lacks a member, or if another instance of a class lacks one by an evident mistake. Any other
+ * missing member may be an optional one, which only the compiler can tell. A plain object is never refused, because a
+ * visitor may have chosen its keys.
  */
 export function refuseMissingMember(owner: unknown, key: string, expression: string): void {
   if (typeof owner !== 'object' || owner === null || key in owner || isPlainObject(owner)) return;
-  if (isRoutable(owner) && `${key}_id` in owner) {
-    throw new PhenomineError('E_VIEW_VARIABLE', `\`${expression}\` is not loaded.`, {
-      remedy: `Add with('${key}') to the query. If it is optional, test it: {% if ${expression} %}.`,
-    });
+  if (isRoutable(owner)) {
+    const summary = `\`${expression}\` is neither a column of ${owner.constructor.name} nor a relation that was loaded.`;
+    const remedy = `If it is a relation, add with('${key}') to the query. If it is optional, write ${expression} | default('').`;
+    const hint = `${key}_id` in owner ? undefined : didYouMean(key, membersOf(owner));
+    throw new PhenomineError('E_VIEW_VARIABLE', summary, { remedy: hint ? `${hint} ${remedy}` : remedy });
   }
   const meant = membersOf(owner).find((member) => isMisspelling(key, member));
   if (meant === undefined) return;
