@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 
-const CASES = ['json', 'routes', 'post', 'row', 'page', 'boot', 'reload'];
-const SERVERS = ['phenomine', 'node', 'fastify', 'nest', 'adonis', 'knex'];
+const CASES = ['json', 'routes', 'post', 'row', 'relations', 'page', 'boot', 'reload'];
+const SERVERS = ['phenomine', 'node', 'fastify', 'nest', 'adonis', 'knex', 'drizzle', 'drizzle-prepared', 'objection'];
 const USAGE = `npm run bench -- [${CASES.join(' ')}] [options]
 
   --rounds N      Interleaved rounds (5)

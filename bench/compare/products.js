@@ -1,14 +1,11 @@
 // The table that the database cases read.
-import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import knex from 'knex';
-import { defer } from './cleanup.js';
+import { postgresDatabase } from './postgres.js';
 
 export const SHELVES = 100;
 export const PRODUCTS = SHELVES * 12;
-
-const SERVER = process.env.TEST_PGSQL_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
 
 async function fill(db) {
   await db.schema.createTable('products', (table) => {
@@ -43,20 +40,4 @@ export async function sqliteProducts(folder) {
 }
 
 /** The same, in a database that goes when the case ends. */
-export async function postgresProducts() {
-  const server = knex({ client: 'pg', connection: SERVER });
-  defer(() => server.destroy());
-  const { rows } = await server.raw('show server_version').catch((cause) => {
-    throw new Error('This case needs PostgreSQL on this machine. Start it, or set TEST_PGSQL_URL.', { cause });
-  });
-  const name = `phenomine_bench_${randomBytes(6).toString('hex')}`;
-  await server.raw('create database ??', [name]);
-  defer(() => server.raw('drop database ?? with (force)', [name]));
-  const url = new URL(name, SERVER).href;
-  const db = knex({ client: 'pg', connection: url });
-  await fill(db).finally(() => db.destroy());
-  return {
-    engine: `PostgreSQL ${rows[0].server_version.split(' ')[0]}`,
-    env: { DB_CONNECTION: 'pgsql', DATABASE_URL: url },
-  };
-}
+export const postgresProducts = () => postgresDatabase(fill);

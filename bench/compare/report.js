@@ -28,10 +28,10 @@ function printTable(headings, rows) {
 }
 
 export function printSetting() {
-  const peers = { Fastify: 'fastify', NestJS: '@nestjs/core', AdonisJS: '@adonisjs/core' };
+  const peers = { Fastify: 'fastify', NestJS: '@nestjs/core', AdonisJS: '@adonisjs/core', Drizzle: 'drizzle-orm' };
   const versions = [
     ...Object.entries(peers).map(([label, name]) => `${label} ${versionOf(name)}`),
-    ...['knex', 'pg', 'better-sqlite3', 'nunjucks'].map((name) => `${name} ${versionOf(name, root)}`),
+    ...['knex', 'objection', 'pg', 'better-sqlite3', 'nunjucks'].map((name) => `${name} ${versionOf(name, root)}`),
   ];
   console.log(`Node ${options.nodeVersion} on ${availableParallelism()} cores of ${cpus()[0].model}, with ${Math.round(totalmem() / 2 ** 30)} GiB.
 ${versions.join(', ')}.

@@ -13,6 +13,9 @@ export const LABELS = {
   nest: 'NestJS on Fastify',
   adonis: 'AdonisJS',
   knex: 'knex',
+  drizzle: 'Drizzle',
+  'drizzle-prepared': 'Drizzle, prepared',
+  objection: 'Objection',
 };
 
 export const PRODUCTION = {

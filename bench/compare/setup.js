@@ -3,6 +3,9 @@ import { execSync, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compile, install, root } from '../../scripts/checkout.js';
+import { options } from './options.js';
+
+const HTTP_LOAD_CASES = ['json', 'routes', 'post', 'page'];
 
 export const bench = join(root, 'bench');
 
@@ -25,7 +28,8 @@ function allowedCores() {
 export const cores = {};
 
 export function setUp() {
-  for (const [tool, from] of Object.entries({ wrk: 'wrk', taskset: 'util-linux' })) {
+  const needsWrk = options.cases.some((name) => HTTP_LOAD_CASES.includes(name));
+  for (const [tool, from] of Object.entries({ ...(needsWrk && { wrk: 'wrk' }), taskset: 'util-linux' })) {
     if (spawnSync(tool, ['--version']).error) {
       throw new Error(`${tool} is missing. The benchmark needs Linux and that tool: apt-get install ${from}`);
     }
