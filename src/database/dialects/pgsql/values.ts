@@ -6,6 +6,7 @@ import { finerDigitsOf, keepFinerDigits } from '../instants.js';
 import { decodeInteger } from '../integers.js';
 import { decodeBinaryJson, decodeJson, encodeJson } from '../json-values.js';
 import { arrayTexts } from './arrays.js';
+import { parseUtcTime } from './utc-times.js';
 
 /** The only style of interval that pg can parse. It reads any other, and `infinity`, as zero. */
 const POSTGRES_STYLE = /^(?:[+-]?\d+ (?:years?|mons?|days?) ?)*(?:[+-]?\d+:\d\d:\d\d(?:\.\d+)?)?$/;
@@ -26,7 +27,11 @@ export function typeParsers(pg: typeof Pg): Pg.CustomTypesConfig {
   const { INT8, DATE, TIMESTAMP, TIMESTAMPTZ, INTERVAL, JSON, JSONB } = pg.types.builtins;
   const parseTime = pg.types.getTypeParser(TIMESTAMPTZ) as (text: string) => unknown;
   const parseInterval = pg.types.getTypeParser(INTERVAL) as (text: string) => unknown;
+  // An application may have replaced pg's parser with one that returns something else.
+  const returnsDates = types.isDate(parseTime('2000-01-01 00:00:00+00'));
   const instant = (text: string): unknown => {
+    const usual = returnsDates && parseUtcTime(text);
+    if (usual) return keepFinerDigits(usual, text);
     const date = parseTime(text);
     if (!types.isDate(date)) return date;
     return Number.isNaN(date.getTime()) ? text : keepFinerDigits(date, text);

@@ -237,6 +237,25 @@ Route.get('/', () => DB.table('things').value('doc'));`;
   }
 
   if (engine === 'pgsql') {
+    test.each([
+      '2024-03-10T09:05:50Z',
+      '2024-03-10T09:05:50.5Z',
+      '2024-03-10T09:05:50.05Z',
+      '2024-03-10T09:05:50.000999Z',
+      '2000-02-29T00:00:00Z',
+      '1900-03-01T00:00:00Z',
+      '1969-12-31T23:59:59.999Z',
+      '9999-12-31T23:59:59.999999Z',
+      '1000-01-01T00:00:00Z',
+      '0012-03-10T09:05:50Z',
+    ])('the time %s is read as that instant, with or without a zone', async (time) => {
+      await run(
+        'create table things (zoned timestamptz, plain timestamp)',
+        `insert into things values ('${time}', '${time}')`,
+      );
+      expect(await things().first()).toEqual({ zoned: new Date(time), plain: new Date(time) });
+    });
+
     test("an array's items are read as that type's columns are", async () => {
       await run(`create type mood as enum ('sad', 'ok')`, 'create domain amount as bigint');
       const values = {
