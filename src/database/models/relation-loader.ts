@@ -100,15 +100,15 @@ async function load(relation: Relation, builder: ModelBuilder, parents: readonly
   const tieBreakers = given.distinct || relation.kind === 'belongsTo' ? [] : columns(related, related.schema.key);
   const orders = [...given.orders, ...tieBreakers.map((term): Ordering => ({ term, direction: 'asc' }))];
   const [link, names] = queryFor(relation, { ...given, orders }, keyed);
-  const query = {
-    ...link.query,
-    columns: [...withOwnStar(related, given.columns), ...aliased(link.parents, parentName)],
-  };
+  // Whole rows that are linked without a join hold their parents' keys, which need not be read a second time.
+  const holdsKeys = given.columns.length === 0 && link.query.joins.length === given.joins.length;
+  const keys = holdsKeys ? [] : aliased(link.parents, parentName);
+  const query = { ...link.query, columns: [...withOwnStar(related, given.columns), ...keys] };
   checkLock(reader.connection, query);
   const found = await read(reader.connection, isLimited(query) ? limitedForEach({ ...link, query }) : query);
   const rows = await reader.complete(found);
 
-  const parentNames = names.map((_, index) => parentName(index));
+  const parentNames = holdsKeys ? relation.relatedColumns : names.map((_, index) => parentName(index));
   const groups = Map.groupBy(rows, (_, index) => keyOf(found[index]!, parentNames));
   return parents.map((row) => (hasKey(row) && groups.get(keyOf(row, names))) || []);
 }
