@@ -5,4 +5,4 @@ export { CurrentUser } from './current-user.js';
 export { auth, guest, optionalAuth } from './middleware.js';
 export { authorize, can } from './policies.js';
 export { checkAuthConfig, shareCurrentUser } from './boot-steps.js';
-export type { Identified, UserLookup } from './user-lookup.js';
+export { hidePasswordHashes, type Identified, type UserLookup } from './user-lookup.js';

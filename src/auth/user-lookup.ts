@@ -1,5 +1,6 @@
+import type { Container } from '../container/index.js';
 import { DB, modelsOf, type Database, type QueryBuilder } from '../database/index.js';
-import type { AuthSettings } from './auth-config.js';
+import { authSettings, type AuthSettings } from './auth-config.js';
 
 /** Anything that has a user's id. */
 export interface Identified {
@@ -17,6 +18,14 @@ export interface UserLookup {
 }
 
 type Row = Identified & Record<string, unknown>;
+
+/** Makes models hide the column that `auth.columns.password` names, as they hide one named `password`. */
+export function hidePasswordHashes(container: Container): void {
+  modelsOf(container).useHashColumn(() => {
+    const { table, connection, columns } = authSettings(container);
+    return { table, connection: connection || undefined, column: columns.password };
+  });
+}
 
 /** Finds users in `auth.table`, through its model if it has one. */
 export class TableLookup implements UserLookup {

@@ -34,6 +34,7 @@ export {
   BIND_ROUTE,
   isRoutable,
   ROUTE_VALUE,
+  ROW_KEY,
   type BindingRequest,
   type Routable,
   type RouteBinding,

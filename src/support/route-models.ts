@@ -12,6 +12,9 @@ export interface Routable {
 export const isRoutable = (value: unknown): value is Routable =>
   typeof value === 'object' && value !== null && ROUTE_VALUE in value;
 
+/** The key under which a model's row has the name of the column that identifies it in JSON:API. */
+export const ROW_KEY = Symbol('row key');
+
 /** The key of the static method, `(request: BindingRequest) => RouteBinding`, through which a class is found by a route. */
 export const BIND_ROUTE = Symbol('bind route');
 

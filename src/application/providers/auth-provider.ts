@@ -4,8 +4,9 @@ import type { CoreProvider } from './provider-lifecycle.js';
 export const authProvider: CoreProvider = {
   async register({ container }, boot) {
     if (container.make(Config).fileOf('auth') === '') return;
-    const { checkAuthConfig, shareCurrentUser } = await import('../../auth/index.js');
+    const { checkAuthConfig, hidePasswordHashes, shareCurrentUser } = await import('../../auth/index.js');
     shareCurrentUser(container);
+    hidePasswordHashes(container);
     boot.afterProviders(() => checkAuthConfig(container));
   },
 };

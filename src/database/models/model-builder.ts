@@ -15,6 +15,7 @@ import type { ModelTable } from './model-table.js';
 import { addLoads, constrainedQuery, type Loads } from './relation-loads.js';
 import { column, countOf, hasRelated } from './relation-queries.js';
 import { RowReader } from './row-reader.js';
+import { refuseHiddenCursor } from './row-shape.js';
 
 /** How many rows of a stream have their relations loaded together. */
 const STREAM_BATCH = 500;
@@ -56,7 +57,10 @@ export class ModelBuilder extends QueryBuilder {
     const counts = [...addLoads(this.#table, new Map(), relations, false)].map(([relation, constraints]) =>
       countOf(relation, constrainedQuery(relation, constraints)),
     );
-    return this.#set({ counts: [...this.#state.counts, ...counts] });
+    const kept = this.#state.counts.filter(
+      (old) => !counts.some((each) => each.term && old.term && each.alias === old.alias),
+    );
+    return this.#set({ counts: [...kept, ...counts] });
   }
 
   whereHas(path: unknown, constrain?: unknown): this {
@@ -149,6 +153,12 @@ export class ModelBuilder extends QueryBuilder {
 
   override async cursorPaginate(...args: Arguments<'cursorPaginate'>): Promise<CursorPage<Row>> {
     const reader = this.reader();
+    const [options] = args;
+    refuseHiddenCursor(
+      this.#table,
+      reader.query,
+      typeof options === 'object' && 'key' in options ? options.key : undefined,
+    );
     const page = await reader.builder.cursorPaginate(...args);
     return { ...page, data: await reader.complete(page.data) };
   }

@@ -42,6 +42,15 @@ export function checkModel(table: ModelTable): void {
     );
   }
 
+  const deletedAt = timestamps.onDelete === undefined ? undefined : schema.columns[timestamps.onDelete]!;
+  // A flag is never null, so every row would count as deleted.
+  if (deletedAt && (!deletedAt.nullable || ['boolean', 'integer'].includes(deletedAt.type))) {
+    throw table.error(
+      `The option "softDeletes" of ${label} needs a nullable timestamp, and "${timestamps.onDelete}" is not one.`,
+      'Add one in a migration, with table.softDeletes(). To leave out rows by a flag, give the model a scope.',
+    );
+  }
+
   // Reading the relations also checks them.
   const members = [...columns, ...table.relations.keys()];
   const taken = members.find((each) => hasAccessor(table.model!.prototype as object, each));

@@ -1,13 +1,17 @@
 // Adds what a model means to the description of a query, so that it holds wherever the query is used.
+import { columnTerm, invalidQuery } from '../query/arguments.js';
 import {
   columnNamed,
   EMPTY_QUERY,
   unionOf,
   type Filter,
   type JoinDescription,
+  type Ordering,
   type QueryDescription,
   type Selection,
+  type Source,
 } from '../query/description.js';
+import { nameOf } from '../query/sql/selects.js';
 import type { ModelTable } from './model-table.js';
 
 /** Which of a table's rows a query sees. */
@@ -29,16 +33,39 @@ export function tableBeside(neighbour: ModelTable, name: string): ModelTable | u
   return neighbour.lookup.table(neighbour.id.slice(0, -neighbour.name.length) + name);
 }
 
-/** Replaces a joined table with the rows that its own model sees. A subquery keeps an outer join an outer join. */
+/** Replaces a table with the rows that meet the filters. Unlike a WHERE clause, that keeps an outer join an outer join. */
+function filteredSource({ qualifier }: ModelTable, { from, alias }: Source, filters: readonly Filter[]): Source {
+  return { from: { ...EMPTY_QUERY, source: { from }, filters }, alias: alias ?? qualifier };
+}
+
+/** `public.tickets` and `Tickets` may be the table of the model for `tickets`, but only the database knows. */
+function refuseOtherSpelling(table: ModelTable, given: string): void {
+  const { name } = columnTerm(given);
+  const meant = tableBeside(table, name) ?? tableBeside(table, name.toLowerCase());
+  if (!meant || filtersOf(meant, DEFAULT_VISIBILITY).length + (meant.definition.hidden?.length ?? 0) === 0) return;
+  throw invalidQuery(
+    `A join of "${given}" would not have the scope, soft deletes and hidden columns of ${meant.label}.`,
+    `Write "${meant.name}". If it is another table, join a subquery that reads it.`,
+  );
+}
+
+/** Replaces a joined table with the rows that its own model sees. */
 function filteredJoin(table: ModelTable, join: JoinDescription): JoinDescription {
-  const { from, alias } = join.source;
-  const joined = typeof from === 'string' ? tableBeside(table, from) : undefined;
+  const { from } = join.source;
+  if (typeof from !== 'string') return join;
+  const joined = tableBeside(table, from);
+  if (!joined) refuseOtherSpelling(table, from);
   const filters = joined ? filtersOf(joined, DEFAULT_VISIBILITY) : [];
-  if (filters.length === 0) return join;
-  return {
-    ...join,
-    source: { from: { ...EMPTY_QUERY, source: { from }, filters }, alias: alias ?? joined!.qualifier },
-  };
+  return filters.length === 0 ? join : { ...join, source: filteredSource(joined!, join.source, filters) };
+}
+
+/** Makes a sort by `created_at` mean the column that is selected, even if a joined table has one too. */
+function ownOrder({ schema, qualifier }: ModelTable, columns: readonly Selection[], order: Ordering): Ordering {
+  const { term } = order;
+  if (term.kind !== 'column' || term.table !== undefined || !Object.hasOwn(schema.columns, term.name)) return order;
+  const isSelected = columns.some((each) => !each.term && each.table === qualifier);
+  const isAlias = columns.some((each) => each.term && nameOf(each) === term.name);
+  return isSelected && !isAlias ? { ...order, term: { ...term, table: qualifier } } : order;
 }
 
 /** Returns the columns with each `*` meaning the model's own, so that a joined table's `id` cannot replace a row's. */
@@ -53,12 +80,17 @@ export function describe(
   visibility: Visibility,
   counts: readonly Selection[],
 ): QueryDescription {
-  const { joins, columns } = query;
+  const { joins } = query;
+  const columns =
+    joins.length + counts.length === 0 ? query.columns : [...withOwnStar(table, query.columns), ...counts];
+  const filters = unionOf(query).length > 0 ? [] : filtersOf(table, visibility);
+  const described = { ...query, columns, filters, timestamps: table.timestamps };
+  if (joins.length === 0) return described;
+  const isOuter = filters.length > 0 && joins.some(({ type }) => type === 'right' || type === 'full');
   return {
-    ...query,
-    columns: joins.length + counts.length === 0 ? columns : [...withOwnStar(table, columns), ...counts],
+    ...described,
+    ...(isOuter && { source: filteredSource(table, query.source!, filters), filters: [] }),
     joins: joins.map((join) => filteredJoin(table, join)),
-    filters: unionOf(query).length > 0 ? [] : filtersOf(table, visibility),
-    timestamps: table.timestamps,
+    orders: query.orders.map((order) => ownOrder(table, columns, order)),
   };
 }

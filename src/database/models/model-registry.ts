@@ -21,11 +21,16 @@ import { tableId, type DatabaseSchema } from './schema-format.js';
 const invalidModel = (models: readonly Class[], summary: string, remedy: string): PhenomineError =>
   new PhenomineError('E_INVALID_MODEL', summary, { at: models.map(classPlace), remedy });
 
+interface HashColumn extends Pick<Definition, 'table' | 'connection'> {
+  readonly column: string;
+}
+
 /** An application's tables and models. */
 export class ModelRegistry implements TableLookup {
   #schema: DatabaseSchema | undefined;
   #models: readonly Class[] = [];
   #loadError: unknown;
+  #hashColumn: (() => HashColumn) | undefined;
   readonly #tables = new Map<Class | string, ModelTable>();
 
   constructor(private readonly container: Container) {}
@@ -45,6 +50,17 @@ export class ModelRegistry implements TableLookup {
     this.#models = [...models];
     this.#loadError = error;
     this.#tables.clear();
+  }
+
+  /** Takes the place of the users' password hashes, which are hidden whatever their column is named. */
+  useHashColumn(find: () => HashColumn): void {
+    this.#hashColumn = find;
+    this.#tables.clear();
+  }
+
+  hashColumnOf(id: string): string | undefined {
+    const hash = this.#hashColumn?.();
+    return hash && this.#idOf(hash) === id ? hash.column : undefined;
   }
 
   /** Collects the errors of every model. */
@@ -106,7 +122,9 @@ export class ModelRegistry implements TableLookup {
     const { tables } = this.#schema;
     if (!Object.hasOwn(tables, id)) {
       const flag = definition.connection === undefined ? '' : ` --connection ${definition.connection}`;
-      const remedy = `Run \`phenomine migrate\` if a migration creates it, or else \`phenomine db:types${flag}\`.`;
+      const remedy = definition.table.includes('.')
+        ? `\`phenomine db:types${flag}\` includes a table of another schema only if a foreign key leads to it. Otherwise use DB.table().`
+        : `Run \`phenomine migrate\` if a migration creates it, or else \`phenomine db:types${flag}\`.`;
       const hint = didYouMean(id, Object.keys(tables));
       throw invalidModel(
         [model],

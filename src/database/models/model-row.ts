@@ -1,13 +1,13 @@
-import { ROUTE_VALUE } from '../../support/index.js';
+import { ROUTE_VALUE, ROW_KEY } from '../../support/index.js';
 import type { Row } from '../dialects/index.js';
 import { checkRow, invalidQuery } from '../query/arguments.js';
 import { RowNotFoundError } from '../query/select-builder.js';
 import type { ModelBuilder } from './model-builder.js';
 import type { Constrained, Constraints } from './query-types.js';
 import { RelatedRows, type RelatedRowsOf } from './related-rows.js';
-import { comparable, loadRelations } from './relation-loader.js';
+import { comparable, loadRelations, removed } from './relation-loader.js';
 import { addLoads } from './relation-loads.js';
-import type { Loaded, ModelTypes, RelationName, RelationPath, TYPES } from './relation-types.js';
+import type { Certain, Loaded, ModelTypes, RelationName, RelationPaths, TYPES } from './relation-types.js';
 import type { RowOrigin } from './row-reader.js';
 import type { Changes } from './table-types.js';
 
@@ -46,7 +46,7 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
   async delete(): Promise<void> {
     const { onDelete } = this.#origin.table.timestamps;
     if (onDelete === undefined) return this.forceDelete();
-    if (this.#columns[onDelete] === null) await this.#write((query) => query.returning().delete());
+    if (!this.#columns[onDelete]) await this.#write((query) => query.returning().delete());
   }
 
   /** Removes the row from its table, even if the model has soft deletes. */
@@ -54,6 +54,7 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
     const { table } = this.#origin;
     const run = async (): Promise<void> => {
       if ((await this.#query().forceDelete()) === 0) throw new RowNotFoundError(table.name);
+      removed.add(this);
     };
     return table.connection.watch(run());
   }
@@ -74,9 +75,9 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
   load<Given extends Constraints<ModelTypes<Table, Relations>, Given>>(
     relations: Given,
   ): Promise<this & Constrained<ModelTypes<Table, Relations>, Given>>;
-  load<Path extends string>(
-    ...relations: RelationPath<ModelTypes<Table, Relations>, Path>[]
-  ): Promise<this & Loaded<ModelTypes<Table, Relations>, Path>>;
+  load<const Paths extends readonly string[]>(
+    ...relations: RelationPaths<ModelTypes<Table, Relations>, Paths>
+  ): Promise<this & Loaded<ModelTypes<Table, Relations>, Certain<Paths>>>;
   async load(...relations: unknown[]): Promise<unknown> {
     const origin = this.#origin;
     const loads = addLoads(origin.table, new Map(), relations);
@@ -101,6 +102,13 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
     return this.#columns[table.definition.routeKey ?? table.soleKey('route()')];
   }
 
+  /** @internal */
+  get [ROW_KEY](): string | undefined {
+    const { schema, definition, hidden } = this.#origin.table;
+    const [key, ...others] = schema.key;
+    return key !== undefined && others.length === 0 && !hidden.includes(key) ? key : definition.routeKey;
+  }
+
   get #columns(): Row {
     return this as Row;
   }
@@ -111,7 +119,7 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
     const { onDelete } = table.timestamps;
     const key = table.keyFor('Changing one row').map((name) => [name, this.#columns[name] ?? undefined] as const);
     const query = table.query().matching(Object.fromEntries(key));
-    if (onDelete !== undefined && this.#columns[onDelete] !== null) query.withTrashed();
+    if (onDelete !== undefined && this.#columns[onDelete]) query.withTrashed();
     return isScoped ? query : query.withoutScope();
   }
 

@@ -15,9 +15,9 @@ export interface TableLookup {
   readonly connections: Connections;
   /** Returns the table with this id, as its model has it if there is one. */
   table(id: string): ModelTable | undefined;
+  /** Returns the column in which this table has the users' password hashes, if it is their table. */
+  hashColumnOf(id: string): string | undefined;
 }
-
-const isPassword = (column: string): boolean => column.toLowerCase() === 'password';
 
 /** One table, with what its model adds to it. A table that has no model has one of these too, for its related rows. */
 export class ModelTable {
@@ -35,6 +35,8 @@ export class ModelTable {
     readonly model?: Class,
   ) {
     const { hidden, softDeletes, scope } = definition;
+    const hash = lookup.hashColumnOf(id);
+    const isPassword = (column: string): boolean => column.toLowerCase() === 'password' || column === hash;
     const passwords = hidden?.length === 0 ? [] : Object.keys(schema.columns).filter(isPassword);
     this.hidden = [...new Set([...passwords, ...(hidden ?? [])])];
     const times = ['created_at', 'updated_at'].filter(

@@ -6,11 +6,13 @@ import type { QueryBuilder } from '../query/query-builder.js';
 import type { AnyRow, Operand, Selectable, Selected, Sql, SubqueryArgument } from '../query/row-types.js';
 import type { JoinArguments } from '../query/tables.js';
 import type {
+  Certain,
   InstanceOf,
   Loaded,
   Related,
   RelationName,
   RelationPath,
+  RelationPaths,
   RelationValue,
   TableOf,
 } from './relation-types.js';
@@ -63,6 +65,13 @@ type Joining<Subject, Result, Extra, Row extends object, Name> = <Other extends 
 
 type Selections<Row> = readonly (Selectable<Row> | readonly Selectable<Row>[])[];
 
+type Queries = (SubqueryArgument | readonly SubqueryArgument[])[];
+
+/** A selection that has all of the table's columns gives instances. */
+type Whole<Subject, Item> = [Extract<Item, '*' | `${TableOf<Subject> & string}.*`>] extends [never]
+  ? unknown
+  : InstanceOf<Subject>;
+
 // oxlint-disable-next-line typescript/no-explicit-any
 type Redeclared = any;
 
@@ -75,15 +84,20 @@ interface Base<Row extends object, Result> extends QueryBuilder<Row, Result> {
   addSelect: Redeclared;
   selectAllColumns: Redeclared;
   clone: Redeclared;
+  union: Redeclared;
+  unionAll: Redeclared;
   update: Redeclared;
   join: Redeclared;
   innerJoin: Redeclared;
   leftJoin: Redeclared;
   leftOuterJoin: Redeclared;
   rightJoin: Redeclared;
+  rightOuterJoin: Redeclared;
+  fullJoin: Redeclared;
   crossJoin: Redeclared;
   innerJoinOnEqual: Redeclared;
   leftJoinOnEqual: Redeclared;
+  rightJoinOnEqual: Redeclared;
 }
 
 /**
@@ -106,17 +120,17 @@ export interface ModelQuery<
   with<Given extends Constraints<Subject, Given>>(
     relations: Given,
   ): ModelQuery<Subject, Result, Extra & Constrained<Subject, Given>, Row>;
-  with<Path extends string>(
-    ...relations: RelationPath<Subject, Path>[]
-  ): ModelQuery<Subject, Result, Extra & Loaded<Subject, Path>, Row>;
+  with<const Paths extends readonly string[]>(
+    ...relations: RelationPaths<Subject, Paths>
+  ): ModelQuery<Subject, Result, Extra & Loaded<Subject, Certain<Paths>>, Row>;
 
   /** Adds the number of related rows to each row, as `comments_count` for `comments`. */
   withCount<Given extends Constraints<Subject, Given>>(
     relations: Given,
   ): ModelQuery<Subject, Result, Extra & Counts<keyof Given & string>, Row>;
-  withCount<Name extends RelationName<Subject>>(
-    ...relations: Name[]
-  ): ModelQuery<Subject, Result, Extra & Counts<Name>, Row>;
+  withCount<Names extends readonly RelationName<Subject>[]>(
+    ...relations: Names
+  ): ModelQuery<Subject, Result, Extra & Counts<Certain<Names>>, Row>;
 
   /** Keeps the rows that have a related row, which must meet the callback's conditions if there is one. */
   whereHas: WhereHas<Subject, this>;
@@ -144,12 +158,16 @@ export interface ModelQuery<
   forceDelete(): Promise<number>;
 
   // These are the query builder's own. They are repeated so that they return a model's query.
-  select<const Items extends Selections<Row>>(...columns: Items): ModelQuery<Subject, Selected<Row, Items>, Extra, Row>;
+  select<const Items extends Selections<Row>>(
+    ...columns: Items
+  ): ModelQuery<Subject, Whole<Subject, Items[number]> & Selected<Row, Items>, Extra, Row>;
   addSelect<const Items extends Selections<Row>>(
     ...columns: Items
   ): ModelQuery<Subject, Result & Selected<Row, Items>, Extra, Row>;
   selectAllColumns(): ModelQuery<Subject, InstanceOf<Subject>, Extra, Row>;
   clone(): this;
+  union(...queries: Queries): this;
+  unionAll(...queries: Queries): this;
   where: Where<Row, this>;
   orWhere: Where<Row, this>;
   whereNot: Where<Row, this>;
@@ -159,9 +177,12 @@ export interface ModelQuery<
   leftJoin: Joining<Subject, Result, Extra, Row, 'leftJoin'>;
   leftOuterJoin: Joining<Subject, Result, Extra, Row, 'leftOuterJoin'>;
   rightJoin: Joining<Subject, Result, Extra, Row, 'rightJoin'>;
+  rightOuterJoin: Joining<Subject, Result, Extra, Row, 'rightOuterJoin'>;
+  fullJoin: Joining<Subject, Result, Extra, Row, 'fullJoin'>;
   crossJoin: Joining<Subject, Result, Extra, Row, 'crossJoin'>;
   innerJoinOnEqual: Joining<Subject, Result, Extra, Row, 'innerJoinOnEqual'>;
   leftJoinOnEqual: Joining<Subject, Result, Extra, Row, 'leftJoinOnEqual'>;
+  rightJoinOnEqual: Joining<Subject, Result, Extra, Row, 'rightJoinOnEqual'>;
 }
 
 type WhereHas<Subject, Self> = <Path extends string>(

@@ -13,6 +13,7 @@ import {
   type Term,
   type Value,
 } from '../query/description.js';
+import { mentions } from '../query/fragment-text.js';
 import { between } from '../query/predicates.js';
 import { checkLock, read } from '../query/reads.js';
 import { nameOf } from '../query/sql/selects.js';
@@ -23,6 +24,9 @@ import { aliased, columns, INTERNAL, linked, narrowed, parentName, type Linked }
 import { isToMany, type Relation } from './relation.js';
 
 const ROW_NUMBER = `${INTERNAL}row_number`;
+
+/** The instances whose rows have been removed from their table, so that no join can start from them. */
+export const removed = new WeakSet<object>();
 
 /** Returns a value that is the same for equal keys, whichever of its forms the driver gave. */
 export function comparable(value: unknown): unknown {
@@ -48,14 +52,15 @@ function inLists(terms: readonly Term[], rows: readonly Row[], names: readonly s
  */
 export function needsDatabaseEquality({ owner, related, columns: names }: Relation): boolean {
   const isText = names.some((name) => owner.schema.columns[name]!.type !== 'integer');
-  return isText && owner.schema.key.length > 0 && owner.definition.connection === related.definition.connection;
+  return isText && owner.schema.key.length > 0 && owner.connection.name === related.connection.name;
 }
 
 /** Returns the query for the parents' related rows, and the parents' columns that its `parents` terms are equal to. */
 function queryFor(relation: Relation, query: QueryDescription, parents: readonly Row[]): [Linked, readonly string[]] {
   const { owner } = relation;
   const { key } = owner.schema;
-  if (!needsDatabaseEquality(relation) || !key.every((name) => parents.every((row) => (row[name] ?? null) !== null))) {
+  const hasOwnKey = (row: Row): boolean => key.every((name) => (row[name] ?? null) !== null) && !removed.has(row);
+  if (!needsDatabaseEquality(relation) || !parents.every(hasOwnKey)) {
     const link = linked(relation, query);
     return [
       { ...link, query: narrowed(link.query, inLists(link.parents, parents, relation.columns)) },
@@ -82,12 +87,20 @@ function limitedForEach({ query, parents }: Linked): QueryDescription {
   return { ...EMPTY_QUERY, source: { from }, where, orders: [{ term, direction: 'asc' }] };
 }
 
+const AGGREGATE_CALL =
+  /\b(?:(?:count|sum|avg|total|group_concat|json_group_\w+|\w+agg)\s*\(|(?:min|max)\s*\([^,)]*\))/i;
+
+/** SQLite and MySQL would compute such a fragment over the rows of all parents, and give the result to one of them. */
+function selectsAggregateFragment({ columns: selections }: QueryDescription): boolean {
+  return selections.some(({ term }) => mentions(term, AGGREGATE_CALL) && !mentions(term, /\b(?:select|over)\b/i));
+}
+
 /** Returns the related rows of each parent. */
 async function load(relation: Relation, builder: ModelBuilder, parents: readonly Row[]): Promise<Row[][]> {
   const { related } = relation;
   const reader = builder.reader();
   const given = reader.query;
-  if (isAggregated({ ...given, distinct: given.distinct && isLimited(given) })) {
+  if (isAggregated({ ...given, distinct: given.distinct && isLimited(given) }) || selectsAggregateFragment(given)) {
     throw invalidQuery(
       `The callback for "${relation.name}" groups rows, which would mix those of different parents.`,
       'Use withCount(), or add a subquery with addSelect().',
@@ -98,7 +111,9 @@ async function load(relation: Relation, builder: ModelBuilder, parents: readonly
   if (keyed.length === 0) return parents.map(() => []);
 
   const tieBreakers = given.distinct || relation.kind === 'belongsTo' ? [] : columns(related, related.schema.key);
-  const orders = [...given.orders, ...tieBreakers.map((term): Ordering => ({ term, direction: 'asc' }))];
+  // As in a page, ties follow the last direction, so that latest() puts the newest of one second's rows first.
+  const direction = given.orders.at(-1)?.direction ?? 'asc';
+  const orders = [...given.orders, ...tieBreakers.map((term): Ordering => ({ term, direction }))];
   const [link, names] = queryFor(relation, { ...given, orders }, keyed);
   // Whole rows that are linked without a join hold their parents' keys, which need not be read a second time.
   const holdsKeys = given.columns.length === 0 && link.query.joins.length === given.joins.length;

@@ -18,7 +18,7 @@ import { compare } from '../query/predicates.js';
 import type { ModelBuilder } from './model-builder.js';
 import type { ModelTable } from './model-table.js';
 import { constrainedQuery, splitPath } from './relation-loads.js';
-import type { Relation } from './relation.js';
+import type { Pivot, Relation } from './relation.js';
 
 /** Starts the names of the columns and subqueries that the framework adds to a query. No such column reaches a row. */
 export const INTERNAL = 'phenomine_';
@@ -60,10 +60,18 @@ function joined(query: QueryDescription, on: readonly Term[], hop: Hop | undefin
   return { query: { ...query, joins: [...query.joins, join] }, parents: inLink(hop.parents, parentName) };
 }
 
+/** A pivot table may have a pair twice, as a user may review a product twice. The rows are still related only once. */
+function linksOf({ table, columns: own, relatedColumns }: Pivot): QueryDescription {
+  const { key, unique } = table.schema;
+  const isInPair = (name: string): boolean => own.includes(name) || relatedColumns.includes(name);
+  const isUnique = [key, ...unique].some((names) => names.length > 0 && names.every(isInPair));
+  return { ...table.query()[QUERY], distinct: !isUnique };
+}
+
 /** Links a query of the related table to the parents, through the pivot table if there is one, and from `start`. */
 export function linked({ related, relatedColumns, through }: Relation, query: QueryDescription, start?: Hop): Linked {
   const pivot = through && {
-    ...joined(through.table.query()[QUERY], columns(through.table, through.columns), start),
+    ...joined(linksOf(through), columns(through.table, through.columns), start),
     next: columns(through.table, through.relatedColumns),
   };
   return joined(query, columns(related, relatedColumns), pivot ?? start);

@@ -63,6 +63,17 @@ export type WithDeclared<Own, Declared> = [keyof Declared] extends [never]
 export type RelationPath<Subject, Path extends string> =
   Path extends ValidPaths<Subject, Path> ? Path : ValidPaths<Subject, Path>;
 
+export type RelationPaths<Subject, Paths extends readonly string[]> = {
+  [Index in keyof Paths]: RelationPath<Subject, Paths[Index]>;
+};
+
+/** The names that are sure to be in a list. Of a union, such as `flag ? 'author' : 'tags'`, none is. */
+export type Certain<Names> = Names extends readonly [infer Name extends string, ...infer Rest]
+  ? Sole<Name, Name> | Certain<Rest>
+  : never;
+
+type Sole<Each, All> = Each extends unknown ? ([All] extends [Each] ? Each : never) : never;
+
 type ValidPaths<Subject, Path> = Path extends `${infer Name extends RelationName<Subject>}.${infer Rest}`
   ? `${Name}.${ValidPaths<Related<Subject, Name>, Rest>}`
   : RelationName<Subject>;

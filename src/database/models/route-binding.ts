@@ -11,7 +11,7 @@ function routeKeyOf({ definition, schema: { key } }: ModelTable): string | undef
   return definition.routeKey ?? (key.length === 1 ? key[0] : undefined);
 }
 
-/** Returns the relation that the path names, or else the one foreign key that makes `table` a child of `parent`. */
+/** Returns the relation that the path names, or else the one foreign key or pivot table that leads from `parent`. */
 function relationInPath(
   parent: ModelTable,
   table: ModelTable,
@@ -22,7 +22,8 @@ function relationInPath(
     const named = relations.find((relation) => snakeCase(relation.name) === name);
     if (named) return named;
   }
-  const children = relations.filter(({ kind }) => kind === 'hasMany' || kind === 'hasOne');
+  const direct = relations.filter(({ kind }) => kind === 'hasMany' || kind === 'hasOne');
+  const children = direct.length > 0 ? direct : relations.filter(({ kind }) => kind === 'manyToMany');
   if (children.length < 2) return children[0];
   const names = children.map(({ name }) => name);
   return fail(

@@ -1,6 +1,6 @@
 import type { Connection } from '../connection/index.js';
 import type { Row } from '../dialects/index.js';
-import { invalidQuery } from '../query/arguments.js';
+import { invalidQuery, rowsWithHidden } from '../query/arguments.js';
 import { chunksOf } from '../query/chunks.js';
 import { isAggregated, type QueryDescription } from '../query/description.js';
 import { QueryBuilder } from '../query/query-builder.js';
@@ -53,11 +53,14 @@ export class RowReader {
     const Model = this.#shape.isWhole
       ? (origin.table.model as (new (origin: RowOrigin) => Row) | undefined)
       : undefined;
-    const names = Object.keys(rows[0] ?? {}).filter((name) => !name.startsWith(INTERNAL));
+    const names = Object.keys(rows[0] ?? {}).filter(
+      (name) => !name.startsWith(INTERNAL) || Object.hasOwn(origin.table.schema.columns, name),
+    );
     const hidden = this.#shape.hidden.filter((name) => names.includes(name));
     return rows.map((values) => {
       const row = Model ? new Model(origin) : {};
       for (const name of hidden) Object.defineProperty(row, name, HIDDEN);
+      if (hidden.length > 0) rowsWithHidden.add(row);
       for (const name of names) row[name] = values[name];
       return row;
     });

@@ -1,6 +1,13 @@
 // Works out what a query's rows are: whole rows of its model or not, and which of their columns are hidden.
 import { columnTerm, invalidQuery } from '../query/arguments.js';
-import { unionOf, type QueryDescription, type Selection, type Source, type Term } from '../query/description.js';
+import {
+  isAggregated,
+  unionOf,
+  type QueryDescription,
+  type Selection,
+  type Source,
+  type Term,
+} from '../query/description.js';
 import { isUnnamed, nameOf } from '../query/sql/selects.js';
 import { tableBeside, withOwnStar } from './model-description.js';
 import type { ModelTable } from './model-table.js';
@@ -14,8 +21,14 @@ export interface RowShape {
 function hiddenIn(table: ModelTable, { from }: Source): readonly string[] {
   if (typeof from === 'string') return (from === table.name ? table : tableBeside(table, from))?.hidden ?? ['password'];
   if ('text' in from) return ['password'];
-  const parts = from.union.length > 0 ? from.union.map(({ query }) => query) : [from];
-  return parts.flatMap((query) => hiddenOf(table, query));
+  const [first] = from.union;
+  if (!first) return hiddenOf(table, from);
+  // The columns of a union have the names that its first part gives them.
+  const renamed = (each: Selection, index: number): Selection => {
+    const named = first.query.columns[index];
+    return each.term && named?.term && !isUnnamed(each) ? { ...each, alias: nameOf(named) } : each;
+  };
+  return from.union.flatMap(({ query }) => hiddenOf(table, { ...query, columns: query.columns.map(renamed) }));
 }
 
 /** Returns the names under which a query selects a hidden column of any of its tables. */
@@ -62,6 +75,25 @@ function isWhole(table: ModelTable, query: QueryDescription): boolean {
   }
   const [first] = unionOf(query);
   return !first || isWhole(table, first.query);
+}
+
+/** A cursor has the values by which its row is sorted, and the client can read them. `key` breaks the ties. */
+export function refuseHiddenCursor(table: ModelTable, query: QueryDescription, key: string | undefined): void {
+  const tieBreakers = key === undefined ? table.schema.key.map((name) => `${table.qualifier}.${name}`) : [key];
+  const terms = [...query.orders.map(({ term }) => term), ...(isAggregated(query) ? [] : tieBreakers.map(columnTerm))];
+  if (terms.length === 0) return;
+  const selected = hiddenOf(table, query);
+  const [name] = [
+    ...hiddenOf(table, { ...query, columns: terms.map((term) => ({ term, alias: nameOf({ term }) })) }),
+    ...terms.flatMap((term) =>
+      term.kind === 'column' && !term.table && selected.includes(term.name) ? term.name : [],
+    ),
+  ];
+  if (name === undefined) return;
+  throw invalidQuery(
+    `cursorPaginate() would put the hidden column "${name}" into its cursors.`,
+    'Use paginate(), or sort by other columns and name a unique one in { key }.',
+  );
 }
 
 export function shapeOf(table: ModelTable, query: QueryDescription): RowShape {

@@ -26,9 +26,12 @@ export async function sampleValue(table: ModelTable, name: string, sequence: num
   const everyRow = table.query().withoutScope().withTrashed();
   const number = async (): Promise<number> => (isUnique ? Math.floor(Number(await everyRow.max(name))) + 1 : 1);
   const time = async (): Promise<Date> => new Date(START + DAY * (isUnique ? await everyRow.count() : sequence));
+  // The few random digits that fit into a short column would soon repeat.
+  const uniqueMark = async (): Promise<string> =>
+    (column.length ?? Infinity) < 10 ? (await everyRow.count()).toString(36) : randomBytes(5).toString('hex');
   switch (column.type) {
     case 'text':
-      return sampleText(name, column, isUnique ? randomBytes(5).toString('hex') : String(sequence));
+      return sampleText(name, column, isUnique ? await uniqueMark() : String(sequence));
     case 'integer':
     case 'float':
       return number();

@@ -85,11 +85,17 @@ export function applyCallback<T>(builder: T, fill: unknown): T {
   throw invalidQuery('A callback that adds clauses is async, so they would come too late.', 'Await values beforehand.');
 }
 
+/** The rows that have hidden columns. Those are not enumerable, but must not be lost when such a row is written. */
+export const rowsWithHidden = new WeakSet<object>();
+
 /** Copies a row without its `undefined` values. The values are checked later, once the columns' types are known. */
 export function checkRow(row: unknown): Assignments {
   const isRecord = Object.prototype.toString.call(row) === '[object Object]';
   if (!isRecord) throw invalidQuery(`${formatValue(row)} is not a row.`, 'Pass an object of columns and their values.');
   const copy: Record<string, unknown> = {};
-  for (const [column, value] of Object.entries(row as object)) if (value !== undefined) copy[checkName(column)] = value;
+  const entries = rowsWithHidden.has(row as object)
+    ? Object.getOwnPropertyNames(row).map((name) => [name, Reflect.get(row as object, name)] as const)
+    : Object.entries(row as object);
+  for (const [column, value] of entries) if (value !== undefined) copy[checkName(column)] = value;
   return copy;
 }

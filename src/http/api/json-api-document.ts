@@ -1,4 +1,4 @@
-import { isPlainObject, isRecord } from '../../support/index.js';
+import { isPlainObject, isRecord, ROW_KEY } from '../../support/index.js';
 
 type Members = Record<string, unknown>;
 
@@ -6,7 +6,7 @@ type Members = Record<string, unknown>;
 export interface ResourceNaming {
   readonly type: string;
   /** The field that identifies a row. */
-  readonly key: string;
+  readonly key: string | undefined;
 }
 
 export const MEMBER_NAME = /^[a-z\d](?:[\w-]*[a-z\d])?$/i;
@@ -61,12 +61,15 @@ function primaryData(value: unknown, naming: ResourceNaming, inDocument: boolean
 
 function toResource(
   row: unknown,
-  { type, key }: ResourceNaming,
+  { type, key: givenKey }: ResourceNaming,
   inDocument: boolean,
 ): (Members & Identifier) | undefined {
   if (!isRecord(row)) return undefined;
   // Outside a document, `{ id, type }` alone is more likely a row with a column named type.
   if (isResource(row) && (inDocument || 'attributes' in row || 'relationships' in row)) return row;
+  const key = givenKey ?? (Reflect.get(row, ROW_KEY) as string | undefined) ?? 'id';
+  // A model's hidden column is not enumerable.
+  if (Object.getOwnPropertyDescriptor(row, key)?.enumerable === false) return undefined;
   const id = asSerialised(row[key]);
   if (typeof id !== 'string' && typeof id !== 'number' && typeof id !== 'bigint') return undefined;
 

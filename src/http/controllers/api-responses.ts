@@ -13,7 +13,7 @@ import { Response } from '../response/response.js';
 export interface ResourceOptions {
   /** The resource type. It defaults to the last fixed segment of the route's path: `users` for `/users/{id}`. */
   readonly type?: string;
-  /** The field that identifies a row. `id` by default. */
+  /** The field that identifies a row. By default, a model's primary key, or else `id`. */
   readonly key?: string;
 }
 
@@ -51,7 +51,7 @@ export class ApiResponses {
   }
 }
 
-function dataResponse(status: number, data: unknown, { type, key = 'id' }: ResourceOptions): Response {
+function dataResponse(status: number, data: unknown, { type, key }: ResourceOptions): Response {
   if (type !== undefined && !MEMBER_NAME.test(type)) {
     throw new PhenomineError('E_RESOURCE_TYPE', `"${type}" cannot be the type of a JSON:API resource.`, {
       remedy: 'Use letters and digits, with - or _ between them.',

@@ -25,6 +25,7 @@ const FILES = {
   'config/auth.ts': "export default { guards: ['token'] };",
   'app/models/user.ts': USER,
   'app/controllers/desk-controller.ts': `${IMPORTS}
+import { model } from 'phenomine/database';
 const asTeam = (ctx, next) => globalThis.currentTeam.run(Number(ctx.get('x-team') || abort(401)), next);
 
 class Links extends FormRequest {
@@ -42,6 +43,9 @@ export class DeskController extends ApiController {
   @Get('/tickets/{ticket}/tags/{tag}', 'tag')
   tag(ticket: Ticket, tag: Tag) { return [route.path('tag', { ticket, tag, after: ticket })]; }
 
+  @Get('/tickets/{ticket}/labels/{label}')
+  label(ticket: Ticket, label: Tag) { return [label.id]; }
+
   @Get('/users/{user}/assignee-tickets/{ticket}')
   assigned(user: User, ticket: Ticket) { return [ticket.id]; }
 
@@ -53,6 +57,13 @@ export class DeskController extends ApiController {
 
   @Post('/guarded/{ticket}', { middleware: [asTeam] })
   guarded(form: Links, ticket: Ticket) { return [ticket.id]; }
+
+  @Get('/keyed/{kind}')
+  async keyed(kind: string) {
+    const options = kind === 'slug' ? { hidden: ['id'], routeKey: 'name' } : { hidden: ['id'] };
+    class Keyed extends model('teams', options) {}
+    return this.ok(await Keyed.query().where('id', 1).paginate());
+  }
 
   @Post('/tokens')
   async token() {
@@ -88,6 +99,7 @@ describeEngines((engine) => {
     ['/tickets/101/comments/102', [true, 'B', '/tickets/101/comments/102']],
     ['/tickets/101/tags/bug', ['/tickets/101/tags/bug?after=101']],
     ['/users/-2/assignee-tickets/101', [101]],
+    ['/tickets/101/labels/bug', [101]],
     ['/by-order/102/pdf', [102, 'pdf']],
     ['/optional/3', [3, 'none']],
     ['/optional/3/101', [3, 101]],
@@ -105,11 +117,26 @@ describeEngines((engine) => {
     ["another ticket's comment", '/tickets/101/comments/105'],
     ["another team's comment on this ticket", '/tickets/101/comments/104'],
     ['a tag that is not linked', '/tickets/101/tags/urgent'],
+    ['a tag that is not linked, under another name', '/tickets/101/labels/urgent'],
     ['a route key that no text column can hold', '/tickets/101/tags/a%00'],
     ['a ticket that the user wrote, but was not assigned', '/users/-2/assignee-tickets/102'],
     ['an optional parameter that is given', '/optional/3/104'],
   ])('%s is a 404', async (_, path) => {
     expect((await send(path))[0]).toBe(404);
+  });
+
+  test('of every pair of a ticket and a comment, only those that SQL finds in the scope are bound', async () => {
+    const expected =
+      await DB.raw(`select t.id as ticket, c.id as comment from tickets t join comments c on c.ticket_id = t.id
+      where t.team_id = 1 and t.deleted_at is null and c.team_id = 1 order by 1, 2`);
+    const found: object[] = [];
+    for (const ticket of await DB.table('tickets').orderBy('id').pluck('id')) {
+      for (const comment of await DB.table('comments').orderBy('id').pluck('id')) {
+        const [status] = await send(`/tickets/${Number(ticket)}/comments/${Number(comment)}`);
+        if (status !== 404) found.push({ ticket, comment });
+      }
+    }
+    expect(found).toEqual(expected);
   });
 
   test('binding comes after middleware, and before validation', async () => {
@@ -137,6 +164,14 @@ describeEngines((engine) => {
     const [, { data }] = await send('/tickets/101', undefined, { accept: 'application/vnd.api+json' });
     expect([data.id, data.attributes.subject, data.attributes.author.name]).toEqual(['101', 'printer', 'lead']);
     expect(JSON.stringify(data)).not.toContain('classified');
+  });
+
+  test('JSON:API identifies a row whose key is hidden by its route key, and never by the hidden one', async () => {
+    const headers = { accept: 'application/vnd.api+json' };
+    const [, { data }] = await send('/keyed/slug', undefined, headers);
+    expect(data).toEqual([{ type: 'desks', id: 'red', attributes: {} }]);
+    const [, { meta }] = await send('/keyed/none', undefined, headers);
+    expect(meta.data).toEqual([{ name: 'red' }]);
   });
 
   test("the current user is an instance of the users' model, without its hash", async () => {

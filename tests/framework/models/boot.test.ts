@@ -39,7 +39,9 @@ export class E extends model('tickets', { relations: { replies: 'coments' } }) {
 export class F extends model('tickets', { relations: { subject: 'comments' } }) {}
 export class G extends model('tickets', { relations: { x: { kind: 'hasMany', table: 'tags', column: 'tem_id' } } }) {}
 export class H extends model('tickets', { scope: undefined }) {}
-export class I extends model('tickets') { get author() { return 1; } }`),
+export class I extends model('tickets') { get author() { return 1; } }
+export class J extends model('tickets', { softDeletes: 'views' }) {}
+export class K extends model('audit.logs') {}`),
   });
   const { status, stderr } = await command(root, 'route:list');
   expect(status).toBe(1);
@@ -53,6 +55,8 @@ export class I extends model('tickets') { get author() { return 1; } }`),
     /"x" of G names the column "tem_id".*\n.*\nDid you mean "team_id"/,
     /"scope" of H is not valid/,
     /I has a getter or a setter named like its "author"/,
+    /"softDeletes" of J needs a nullable timestamp/,
+    /"audit.logs" of K is not in db\/schema.ts.\n.*\n.*only if a foreign key leads to it/,
   ])
     expect(stderr).toMatch(expected);
 });
@@ -63,6 +67,38 @@ test('of several models for a table, one must be named after it', async () => {
   expect(stderr).toMatch(/"users" has several models.*\n.*both.ts:2 .*\n.*both.ts:3 /);
   const named = await helpDesk({ 'app/models/both.ts': both.replace('Agent', 'User') });
   expect(await command(named, 'route:list')).toMatchObject({ status: 0, stderr: '' });
+});
+
+test("the column that config/auth.ts names for the password's hash is hidden", async () => {
+  const root = await helpDesk({
+    'config/auth.ts': "export default { guards: ['token'], columns: { password: 'name' } };",
+    'routes/web.ts': `import { Route } from 'phenomine';
+import { Ticket } from '../app/models/ticket.js';
+Route.get('/', async () => (await (await Ticket.factory().create()).load('author.team')).author);`,
+  });
+  const author = await get(root, '/');
+  expect(Object.keys(author)).toEqual(['id', 'team_id', 'manager_id', 'email', 'team']);
+  expect(author.team).toHaveProperty('name');
+});
+
+test('JSON:API identifies a row by its primary key, whatever its name', async () => {
+  const root = await helpDesk({
+    'app/models/artist.ts': modelFile("export class Artist extends model('artists') {}"),
+    'app/controllers/artist-controller.ts': `import { ApiController, Get } from 'phenomine';
+import { Artist } from '../models/artist.js';
+export class ArtistController extends ApiController {
+  @Get('/artists') async index() { return this.ok([await Artist.create({ name: 'Accept' })]); }
+}`,
+    'db/migrations/2026_01_02_000000_create_artists.ts': `import { DB, Migration } from 'phenomine/database';
+export default class extends Migration {
+  async up() { await DB.unprepared('create table artists (artist_id integer primary key, name text)'); }
+  async down() {}
+}`,
+  });
+  await cli(root, ['migrate']);
+  const origin = await (await bootApp(root)).listen({ port: 0 });
+  const response = await fetch(`${origin}/artists`, { headers: { accept: 'application/vnd.api+json' } });
+  expect(await response.json()).toMatchObject({ data: [{ id: '1', attributes: { name: 'Accept' } }] });
 });
 
 test('a broken model does not stop the commands that could mend it', async () => {

@@ -21,7 +21,8 @@ describeEngines((engine) => {
   ];
   let settings;
   let app;
-  const query = (table) => (class extends model(table as never) {} as any).query();
+  const modelOf = (table): any => class extends model(table as never) {};
+  const query = (table) => modelOf(table).query();
   const sqlPairs = async (text) =>
     (await directSql(settings, `${text} order by 1, 2`)).map((row) => Object.values(row).map(Number));
 
@@ -43,6 +44,7 @@ describeEngines((engine) => {
       'create table order_items (id integer primary key, shop integer, number integer, foreign key (shop, number) references orders (shop, number))',
       'insert into orders values (1, 1, 1), (1, 2, 2), (2, 1, 3), (2, 2, 4)',
       'insert into order_items values (1, 1, 1), (2, 1, 2), (3, 2, 1), (4, 2, 2), (5, 2, 2), (6, null, 2)',
+      `create table receipts (k varchar(2) not null primary key, code_id ${code} not null, foreign key (code_id) references codes (k))`,
       'create table parents (id integer primary key)',
       'create table children (id integer primary key, parent_id integer not null, foreign key (parent_id) references parents (id))',
     ]);
@@ -66,6 +68,16 @@ describeEngines((engine) => {
     const codes = await query('codes').with('labels').orderBy('n').get();
     expect(codes.flatMap(({ n, labels }) => labels.map(({ id }) => [n, id]))).toEqual(expected);
     expect(expected).toHaveLength(3);
+  });
+
+  test('a row that has been deleted still loads its parent', async () => {
+    const receipt = await modelOf('receipts').create({ k: 'zz', code_id: 'ab' });
+    await receipt.delete();
+    expect((await receipt.load('code')).code.n).toBe(1);
+  });
+
+  test('a factory does not repeat a short key', async () => {
+    expect(await modelOf('receipts').factory().count(50).create({ code_id: 'ab' })).toHaveLength(50);
   });
 
   test('a key of two columns', async () => {

@@ -160,8 +160,7 @@ describeEngines((engine) => {
     restore: (query) => query.restore(),
   };
 
-  test('no write changes a row outside a scope', async () => {
-    const foreign = async (table) => DB.table(table).where('team_id', 2).orderBy('id').get();
+  test('no write changes a row outside a scope, or one that is soft-deleted', async () => {
     const starts = (name) => [
       Object.assign(async () => desk[name].query(), { toString: () => 'query' }),
       ...(name === 'Comment'
@@ -189,13 +188,16 @@ describeEngines((engine) => {
       fc.constantFrom(...Object.keys(WRITES)),
       async ([name, start, steps], write) => {
         const { table, text } = TABLES[name];
+        const seesTrashed = name === 'Comment' || String(start) === 'withTrashed' || write === 'restore';
+        const outside = DB.table(table).where('team_id', 2).orderBy('id');
+        if (!seesTrashed) outside.orWhere('id', 103);
         const trial = async () => {
-          const before = await foreign(table);
+          const before = await outside.get();
           const outcome = await unlessRefused(() =>
             DB.transaction(async () => WRITES[write](steps(await start()), text)),
           );
           if (outcome?.result > 0 || outcome?.result?.length > 0) changes++;
-          expect(await foreign(table)).toEqual(before);
+          expect(await outside.get()).toEqual(before);
           expect(JSON.stringify(outcome?.result) ?? '').not.toMatch(/foreign|classified/);
           throw undo;
         };

@@ -65,6 +65,25 @@ describeEngines((engine) => {
       await expect(joined().addSelect('users.*').get()).rejects.toThrow('"users.*" could replace');
     });
 
+    test('after a join, a sort by a column that both tables have is by the one that is selected', async () => {
+      const joined = () => desk.Comment.query().join('tickets', 'tickets.id', 'ticket_id').orderBy('id', 'desc');
+      expect(ids(await joined().get())).toEqual([105, 103, 102, 101]);
+      expect(ids((await joined().cursorPaginate(2)).data)).toEqual([105, 103]);
+    });
+
+    test('a right join keeps the rows whose partners are outside the scope', async () => {
+      const joined = desk.Ticket.query().rightJoin('users', 'users.id', 'assignee_id');
+      expect(await joined.select('users.name', 'subject').orderBy('users.name').get()).toEqual([
+        { name: 'agent', subject: 'printer' },
+        { name: 'lead', subject: null },
+        { name: 'rival', subject: null },
+      ]);
+    });
+
+    test.each(['public.tickets', 'Tickets'])('a join of %s, which would lack the scope, is refused', async (name) => {
+      await expect(desk.Comment.query().crossJoin(name).get()).rejects.toThrow('Write "tickets".');
+    });
+
     test('only a query makes an instance, and a query keeps to its table', () => {
       expect(() => new desk.Ticket()).toThrow('only a query makes its instances');
       expect(() => desk.Ticket.query().from('users')).toThrow('cannot read from another table');
@@ -253,6 +272,21 @@ describeEngines((engine) => {
       await ticket.update({ secret: 'classified too' });
       const texts = [JSON.stringify([ticket, { ...ticket }, { ...ticket.author }]), inspect(ticket)];
       for (const text of texts) expect([text.includes('printer'), text.includes('classified')]).toEqual([true, false]);
+    });
+
+    test('a cursor does not have them, and a union does not rename them into view', async () => {
+      const aliased = desk.Ticket.query().addSelect(Alias.of('secret').as('s'));
+      for (const query of [desk.Ticket.query().orderBy('secret'), aliased.orderBy('s')])
+        await expect(query.cursorPaginate(1)).rejects.toThrow('would put the hidden column');
+      const union = desk.Ticket.query().select('subject').union(desk.Ticket.query().select('secret'));
+      expect(JSON.stringify(await union.get())).not.toContain('classified');
+    });
+
+    test('they are not lost when a row is written', async () => {
+      const ticket = await desk.Ticket.create({ team_id: 1, author_id: -3, subject: 'moved', secret: 'kept' });
+      await ticket.forceDelete();
+      await DB.table('tickets').insert(ticket);
+      expect((await stored('tickets', ticket.id)).secret).toBe('kept');
     });
 
     test('an empty list hides nothing, and any other list adds to password', async () => {

@@ -1,4 +1,4 @@
-import { DB, model, RowNotFoundError } from 'phenomine/database';
+import { DB, model, RowNotFoundError, sql } from 'phenomine/database';
 import { describeEngines, directSql } from '../../support/engines.js';
 import { ids, json, statementsOf, useHelpDesk } from './help-desk.js';
 
@@ -69,6 +69,27 @@ describeEngines((engine) => {
       await expect(bodies((query) => query.groupBy('author_id'))).rejects.toThrow('groups rows');
     });
 
+    test('rows that tie are in the order that a page has', async () => {
+      const query = desk.Ticket.query().with({ comments: (comments) => comments.latest().limit(2) });
+      const page = await desk.Comment.query().where('ticket_id', 101).latest().paginate(2);
+      expect(ids((await query.find(101)).comments)).toEqual(ids(page.data));
+    });
+
+    test('a fragment that would aggregate over all parents is refused', async () => {
+      const selecting = (fragment) => desk.Ticket.query().with({ comments: (query) => query.select(fragment) });
+      await expect(selecting(sql`count(*) as n`).get()).rejects.toThrow('groups rows');
+      const [{ n }] = (await selecting(sql`(select count(*) from teams) as n`).find(101)).comments;
+      expect(Number(n)).toBe(3);
+    });
+
+    test('a pair that a pivot table has twice is related once', async () => {
+      const pivot = { through: 'comments', column: 'author_id', relatedColumn: 'ticket_id' };
+      const relations = { commented: { kind: 'manyToMany', table: 'tickets', ...pivot } };
+      const User: any = class extends model('users' as never, { relations } as never) {};
+      const user = await User.query().with('commented').withCount('commented').find(-2);
+      expect([ids(user.commented), user.commented_count]).toEqual([[101], 1]);
+    });
+
     test('a limit works through a pivot table, and on a count', async () => {
       const busiest = (query) => query.withCount('comments').orderBy('comments_count', 'desc').limit(1);
       await DB.table('ticket_tags').insert({ ticket_id: 102, tag_id: 101 });
@@ -120,6 +141,12 @@ describeEngines((engine) => {
       expect(await having('tags', (query) => query.where('id', '>', 101))).toEqual([102]);
       expect(await desk.Ticket.query().whereDoesntHave('assignee').pluck('id')).toEqual([102]);
       expect(await desk.Ticket.query().where('id', 102).orWhereHas('assignee').count()).toBe(2);
+    });
+
+    test('a later count of a relation replaces the earlier one', async () => {
+      const query = desk.Ticket.query().withCount('comments');
+      query.withCount({ comments: (comments) => comments.where('body', 'd') });
+      expect(ids(await query.orderBy('comments_count').get())).toEqual([101, 102]);
     });
 
     test("on a table's relation to itself, they agree with SQL", async () => {

@@ -33,6 +33,12 @@ await ticket.related('tags').sync([1, 2]);
 await Ticket.query().withCount({ comments: (query) => query.where('body', text) }).orderBy('comments_count').paginate();
 DB.table('tickets').whereIn('id', Ticket.query().select('id'));
 ((query: ModelQuery<Ticket>) => query.where('status', 'open'))(Ticket.query());
+(await Ticket.query().union(Ticket.query()).unionAll(Ticket.query()).with('tags').get())[0].isOpen;
+(await Ticket.query().fullJoin('users', 'users.id', 'author_id').select('tickets.*').with('tags').get())[0].isOpen;
+(await Ticket.query().with(...(['author', 'tags'] as const)).get())[0].tags;
+const pageOf = <Subject, Result, Extra>(query: ModelQuery<Subject, Result, Extra>) => query.paginate();
+(await pageOf(Ticket.query().with('tags'))).data[0].tags;
+class Counted extends model('teams', { factory: async (): Promise<Partial<TableRow<'teams'>>> => ({ name: text + (await Counted.query().count()) }) }) {}
 route('comment', [ticket, comment]) + route('comment', { ticket, comment: 1 });
 class Form { @Exists(Ticket) id!: number; @Exists(Ticket, 'subject') subject!: string; }
 class Visible extends model('comments', { scope: (query) => query.whereHas('ticket'), factory: () => ({ body: text }) }) {}
@@ -47,6 +53,9 @@ class Declared extends model('tickets', { relations: { viewer: { kind: 'belongsT
 const WRONG = [
   ['row.team', "Property 'team' does not exist on type 'Ticket & {"],
   ['ticket.author', "Property 'author' does not exist on type 'Ticket'."],
+  ["(await Ticket.query().with(text ? 'author' : 'tags').get())[0].tags", "Property 'tags' does not exist"],
+  ["(await ticket.load(...([] as 'tags'[]))).tags", "Property 'tags' does not exist"],
+  ["(await Ticket.query().withCount(text ? 'comments' : 'tags').get())[0].tags_count", "'tags_count' does not exist"],
   ['row.assignee.name', "'row.assignee' is possibly 'null'."],
   ["(await comment.load('ticket')).ticket.subject", "possibly 'null'"],
   ["Ticket.query().with('autor')", `'"autor"' is not assignable to parameter of type '"assignee" | "author" |`],
