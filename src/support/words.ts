@@ -34,6 +34,12 @@ export function bareName(text: string): string {
   return text.replace(/[-_.\s]/g, '').toLowerCase();
 }
 
+/** Whether two names that are two edits apart differ by two neighbouring letters that have changed places. */
+function isSwap(a: string, b: string): boolean {
+  const at = a.split('').findIndex((letter, index) => letter !== b[index]);
+  return a.length === b.length && a[at] === b[at + 1] && a[at + 1] === b[at];
+}
+
 /** The candidate that `input` is most likely a misspelling of, if any is near enough. */
 export function closest(
   input: string,
@@ -43,10 +49,13 @@ export function closest(
   let best: string | undefined;
   let limit = tolerance + 1;
   for (const candidate of candidates) {
-    const edits = distance(bareName(input), bareName(candidate));
-    if (edits < limit) {
+    const [a, b] = [bareName(input), bareName(candidate)];
+    const edits = distance(a, b);
+    // A swap is the commoner slip, so `jion` is nearer to `join` than to `json`.
+    const rank = edits === 2 && isSwap(a, b) ? 1.5 : edits;
+    if (edits <= tolerance && rank < limit) {
       best = candidate;
-      limit = edits;
+      limit = rank;
     }
   }
   return best;

@@ -9,6 +9,10 @@ import type { Finding } from './finding.js';
 
 const DIAGNOSTIC = /^(?:(.+?)\((\d+),\d+\): )?error (TS\d+): (.*)$/s;
 
+const STEP =
+  /^(?:(?:Argument of type|Type) '.*' is not assignable to .*'|No overload matches .*|The last overload .*)\.$/;
+const LONG_TYPE = 50;
+
 /** Returns the path of the application's own `tsc`, or an error that says why there is none to run. */
 export function findTsc(root: string): string | PhenomineError {
   if (!existsSync(join(root, 'tsconfig.json'))) {
@@ -25,6 +29,17 @@ export function findTsc(root: string): string | PhenomineError {
   }
 }
 
+/** Leaves out the steps that only lead to an error's cause, which tsc gives last, and cuts long object types. */
+function shortened(message: string): string {
+  const lines = message.split(/\r?\n/).map((line) => line.trim());
+  const cut = (quoted: string, type: string): string =>
+    type.length > LONG_TYPE && type.includes('{') ? `type '${type.slice(0, LONG_TYPE).trimEnd()}…'` : quoted;
+  return lines
+    .filter((line, index) => index === lines.length - 1 || !STEP.test(line))
+    .map((line) => line.replaceAll(/\btype '([^']*)'/g, cut))
+    .join('\n  ');
+}
+
 /** Runs `tsc`, and returns its errors. */
 export async function checkTypes(tsc: string, root: string): Promise<Finding[]> {
   const child = spawn(process.execPath, [tsc, '--noEmit', '--pretty', 'false'], {
@@ -36,7 +51,9 @@ export async function checkTypes(tsc: string, root: string): Promise<Finding[]> 
   const reports = stdout.trimEnd().split(/\r?\n(?=\S)/);
   const findings = reports.flatMap((report): Finding[] => {
     const [, file = null, line, code, message = ''] = DIAGNOSTIC.exec(report) ?? [];
-    return code ? [{ code, file, line: line ? Number(line) : null, message, remedy: null, report }] : [];
+    if (!code) return [];
+    const short = report.slice(0, report.length - message.length) + shortened(message);
+    return [{ code, file, line: line ? Number(line) : null, message, remedy: null, report: short }];
   });
   if (findings.length > 0 || child.exitCode === 0) return findings;
   throw new PhenomineError('E_TYPE_CHECK', `tsc failed without naming an error: ${(stdout + stderr).trim()}`, {

@@ -33,6 +33,7 @@ const WRONG = {
     ['{{ route.asset("css/ap.css") }}', 'E_VIEW_ASSET', 'Did you mean "css/app.css"?'],
     ['{% if 1 == a | uper %}{% endif %}', 'E_VIEW_FILTER', 'Did you mean "upper"?'],
     ['{% filter trimm %}{% endfilter %}', 'E_VIEW_FILTER', 'Did you mean "trim"?'],
+    ['{{ a | jion }}', 'E_VIEW_FILTER', 'Did you mean "join"?'],
     ['{{ a is defind }}', 'E_VIEW_TEST', 'Did you mean "defined"?'],
     ['{% extends "layout" %}{% block contnet %}{% endblock %}', 'E_VIEW_BLOCK', 'Did you mean "content"?'],
     ['{% include "froms" %}', 'E_VIEW_NOT_FOUND', 'Did you mean "forms"?'],
