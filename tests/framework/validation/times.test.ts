@@ -127,7 +127,7 @@ describe("a form's time without a zone", () => {
       }
     }
     const declare = () => {
-      Route.get('/', () => view('event'));
+      Route.get('/', () => view('event', { at: null }));
       Route.post('/', Save);
     };
     const site = await serveWith(declare, {
