@@ -52,7 +52,7 @@ export function closest(
     const [a, b] = [bareName(input), bareName(candidate)];
     const edits = distance(a, b);
     // A swap is the commoner slip, so `jion` is nearer to `join` than to `json`.
-    const rank = edits === 2 && isSwap(a, b) ? 1.5 : edits;
+    const rank = edits === 2 && isSwap(a, b) ? 0.5 : edits;
     if (edits <= tolerance && rank < limit) {
       best = candidate;
       limit = rank;
