@@ -2,13 +2,14 @@ import { relative, sep } from 'node:path';
 import { Scanner } from '../../compiler/index.js';
 import type { Container } from '../../container/index.js';
 import { AppPaths, classOrigin, compareText } from '../../support/index.js';
+import { augmentation } from './augmentation.js';
 
 /** Returns a declaration file that gives related rows the types of their models, or `undefined` if there is no schema. */
 export async function modelTypes(container: Container): Promise<string | undefined> {
   const paths = container.make(AppPaths);
   if (!paths.hasSchemaFile) return undefined;
   const { modelsOf } = await import('../../database/index.js');
-  const members: string[] = [];
+  const members: [string, string][] = [];
   for (const { id, model } of modelsOf(container)
     .modelTables()
     .sort((a, b) => compareText(a.id, b.id))) {
@@ -19,17 +20,7 @@ export async function modelTypes(container: Container): Promise<string | undefin
     const path = relative(paths.generated(), file!)
       .replaceAll(sep, '/')
       .replace(/\.(m?)ts$/, '.$1js');
-    members.push(`    ${JSON.stringify(id)}: import(${JSON.stringify(path)}).${name};`);
+    members.push([id, `import(${JSON.stringify(path)}).${name}`]);
   }
-  return [
-    '// Written by `phenomine route:types`. Do not edit.',
-    "import 'phenomine/database';",
-    '',
-    "declare module 'phenomine/database' {",
-    '  interface Models {',
-    ...members,
-    '  }',
-    '}',
-    '',
-  ].join('\n');
+  return augmentation('phenomine/database', 'Models', members);
 }

@@ -2,10 +2,8 @@ import { currentContainer, type Container } from '../../container/index.js';
 import {
   AppPaths,
   bareName,
-  classPlace,
   didYouMean,
   formatOrigin,
-  PhenomineError,
   plural,
   snakeCase,
   type Class,
@@ -15,11 +13,8 @@ import { connectionsOf, type Connections } from '../connection/index.js';
 import { formatValue } from '../query/arguments.js';
 import { checkModel } from './model-check.js';
 import { definitionOf, type Definition } from './model-options.js';
-import { ModelTable, type TableLookup } from './model-table.js';
+import { invalidModel, ModelTable, type TableLookup } from './model-table.js';
 import { tableId, type DatabaseSchema } from './schema-format.js';
-
-const invalidModel = (models: readonly Class[], summary: string, remedy: string): PhenomineError =>
-  new PhenomineError('E_INVALID_MODEL', summary, { at: models.map(classPlace), remedy });
 
 interface HashColumn extends Pick<Definition, 'table' | 'connection'> {
   readonly column: string;
@@ -107,9 +102,11 @@ export class ModelRegistry implements TableLookup {
   #add(model: Class): ModelTable {
     const definition = definitionOf(model);
     if (!definition) {
-      throw new PhenomineError('E_INVALID_MODEL', `${formatValue(model)} is not a model.`, {
-        remedy: "Pass a class that extends model('table'), and check that no import cycle leaves it undefined.",
-      });
+      throw invalidModel(
+        [],
+        `${formatValue(model)} is not a model.`,
+        "Pass a class that extends model('table'), and check that no import cycle leaves it undefined.",
+      );
     }
     if (this.#loadError) throw this.#loadError;
     if (!this.#schema)

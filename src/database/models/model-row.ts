@@ -37,8 +37,8 @@ export class Model<Table = unknown, Relations = unknown, IsFiltered = boolean> {
   /** Writes these columns and `updated_at`, and takes the row's new values. */
   update<Names extends PropertyKey = never>(changes: Changes<Table, Names>): Promise<this> {
     return this.#write(async (query) => {
-      const hasChanges = Object.keys(checkRow(changes)).length > 0;
-      return hasChanges ? query.returning().update(checkRow(changes)) : query.get();
+      const values = checkRow(changes);
+      return Object.keys(values).length > 0 ? query.returning().update(values) : query.get();
     });
   }
 

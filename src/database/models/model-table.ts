@@ -19,8 +19,13 @@ export interface TableLookup {
   hashColumnOf(id: string): string | undefined;
 }
 
+export const invalidModel = (models: readonly Class[], summary: string, remedy: string): PhenomineError =>
+  new PhenomineError('E_INVALID_MODEL', summary, { at: models.map(classPlace), remedy });
+
 /** One table, with what its model adds to it. A table that has no model has one of these too, for its related rows. */
 export class ModelTable {
+  /** The name that qualifies the table's columns in a query. */
+  readonly qualifier: string;
   readonly hidden: readonly string[];
   readonly timestamps: Timestamps;
   readonly scope: LateCondition | undefined;
@@ -35,6 +40,7 @@ export class ModelTable {
     readonly model?: Class,
   ) {
     const { hidden, softDeletes, scope } = definition;
+    this.qualifier = columnTerm(definition.table).name;
     const hash = lookup.hashColumnOf(id);
     const isPassword = (column: string): boolean => column.toLowerCase() === 'password' || column === hash;
     const passwords = hidden?.length === 0 ? [] : Object.keys(schema.columns).filter(isPassword);
@@ -53,11 +59,6 @@ export class ModelTable {
   /** The table's name in the database, with its schema if it has one. */
   get name(): string {
     return this.definition.table;
-  }
-
-  /** The name that qualifies the table's columns in a query. */
-  get qualifier(): string {
-    return columnTerm(this.name).name;
   }
 
   /** What messages call it. */
@@ -113,7 +114,7 @@ export class ModelTable {
 
   /** Returns an error about the model's declaration. */
   error(summary: string, remedy: string): PhenomineError {
-    return new PhenomineError('E_INVALID_MODEL', summary, { at: this.model ? [classPlace(this.model)] : [], remedy });
+    return invalidModel(this.model ? [this.model] : [], summary, remedy);
   }
 
   #scopeCondition(scope: NonNullable<Definition['scope']>): ReturnType<LateCondition> {

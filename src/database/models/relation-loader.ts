@@ -16,7 +16,7 @@ import {
 import { mentions } from '../query/fragment-text.js';
 import { between } from '../query/predicates.js';
 import { checkLock, read } from '../query/reads.js';
-import { nameOf } from '../query/sql/selects.js';
+import { withoutAlias } from '../query/sql/selects.js';
 import type { ModelBuilder } from './model-builder.js';
 import { withOwnStar } from './model-description.js';
 import { constrainedQuery, type Loads } from './relation-loads.js';
@@ -75,10 +75,7 @@ function queryFor(relation: Relation, query: QueryDescription, parents: readonly
 /** Makes a query's limit and offset apply to each parent. */
 function limitedForEach({ query, parents }: Linked): QueryDescription {
   // A window cannot see the aliases of its own select list.
-  const orders = query.orders.map((order): Ordering => {
-    const name = order.term.kind === 'column' && order.term.table === undefined && order.term.name;
-    return { ...order, term: query.columns.findLast((each) => each.term && nameOf(each) === name)?.term ?? order.term };
-  });
+  const orders = query.orders.map((order) => ({ ...order, term: withoutAlias(query, order.term) }));
   const numbered = { term: { kind: 'rowNumber', partition: parents, orders }, alias: ROW_NUMBER } as const;
   const from = { ...query, columns: [...query.columns, numbered], orders: [], limit: undefined, offset: undefined };
   const { limit = Number.MAX_SAFE_INTEGER, offset = 0 } = query;

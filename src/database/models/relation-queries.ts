@@ -1,6 +1,6 @@
 // Describes the queries that follow a relation, for loading, counting and testing it.
 import type { Row } from '../dialects/index.js';
-import { columnTerm, invalidQuery } from '../query/arguments.js';
+import { invalidQuery } from '../query/arguments.js';
 import {
   all,
   any,
@@ -15,10 +15,12 @@ import {
 } from '../query/description.js';
 import { QUERY } from '../query/operands.js';
 import { compare } from '../query/predicates.js';
+import { qualifierOf } from '../query/tables.js';
 import type { ModelBuilder } from './model-builder.js';
 import type { ModelTable } from './model-table.js';
 import { constrainedQuery, splitPath } from './relation-loads.js';
 import type { Pivot, Relation } from './relation.js';
+import { areUnique } from './schema-format.js';
 
 /** Starts the names of the columns and subqueries that the framework adds to a query. No such column reaches a row. */
 export const INTERNAL = 'phenomine_';
@@ -62,10 +64,7 @@ function joined(query: QueryDescription, on: readonly Term[], hop: Hop | undefin
 
 /** A pivot table may have a pair twice, as a user may review a product twice. The rows are still related only once. */
 function linksOf({ table, columns: own, relatedColumns }: Pivot): QueryDescription {
-  const { key, unique } = table.schema;
-  const isInPair = (name: string): boolean => own.includes(name) || relatedColumns.includes(name);
-  const isUnique = [key, ...unique].some((names) => names.length > 0 && names.every(isInPair));
-  return { ...table.query()[QUERY], distinct: !isUnique };
+  return { ...table.query()[QUERY], distinct: !areUnique(table.schema, [...own, ...relatedColumns]) };
 }
 
 /** Links a query of the related table to the parents, through the pivot table if there is one, and from `start`. */
@@ -87,8 +86,7 @@ function correlated(relation: Relation, builder: ModelBuilder, selection: Select
     );
   const { query, parents } = linked(relation, { ...given, orders: [] });
   const outer = columns(relation.owner, relation.columns);
-  const hidesOuter = ({ from, alias }: Source): boolean =>
-    (alias ?? (typeof from === 'string' && columnTerm(from).name)) === relation.owner.qualifier;
+  const hidesOuter = (source: Source): boolean => qualifierOf(source) === relation.owner.qualifier;
   if (![query.source!, ...query.joins.map(({ source }) => source)].some(hidesOuter))
     return narrowed({ ...query, columns: [selection] }, equal(parents, outer));
   // The inner table keeps its name, which its scope may use, and is moved to where the name hides nothing.

@@ -1,7 +1,6 @@
 // Finds the row that a route's parameter stands for.
 import { plural, snakeCase, type BindingRequest, type RouteBinding } from '../../support/index.js';
 import type { Row } from '../dialects/index.js';
-import { definitionOf } from './model-options.js';
 import type { ModelRegistry } from './model-registry.js';
 import type { ModelTable } from './model-table.js';
 import { relatedCondition } from './relation-queries.js';
@@ -36,9 +35,7 @@ export function bindRoute(registry: ModelRegistry, table: ModelTable, request: B
   const key =
     routeKeyOf(table) ??
     request.fail(`is a ${table.label}, whose primary key is not one column`, 'Give the model a routeKey.');
-  const parents = request.earlier.map((model) =>
-    definitionOf(model) ? relationInPath(registry.tableOf(model), table, request) : undefined,
-  );
+  const parents = request.earlier.map((model) => relationInPath(registry.tableOf(model), table, request));
   // In /teams/{team}/tickets/{ticket}/comments/{comment}, the comment is checked against the nearest row only.
   const nearest = parents.findLastIndex(Boolean);
   return {

@@ -9,6 +9,7 @@ import {
   type Term,
 } from '../query/description.js';
 import { isUnnamed, nameOf } from '../query/sql/selects.js';
+import { qualifierOf } from '../query/tables.js';
 import { tableBeside, withOwnStar } from './model-description.js';
 import type { ModelTable } from './model-table.js';
 
@@ -37,10 +38,7 @@ function hiddenOf(table: ModelTable, { source, joins, columns }: QueryDescriptio
   const sources = [source, ...joins.map((join) => join.source)];
   const hiddenUnder = (qualifier: string | undefined): string[] =>
     sources
-      .filter(({ from, alias }) => {
-        const name = alias ?? (typeof from === 'string' && columnTerm(from).name);
-        return qualifier === undefined || name === columnTerm(qualifier).name;
-      })
+      .filter((each) => qualifier === undefined || qualifierOf(each) === columnTerm(qualifier).name)
       .flatMap((each) => hiddenIn(table, each));
   const reveals = (term: Term | undefined): boolean => {
     if (term?.kind === 'column') return hiddenUnder(term.table).includes(term.name);

@@ -58,3 +58,8 @@ export interface RelationSchema {
 /** Returns a table's name in the schema: `tickets` on the default connection, and `archive:tickets` on another. */
 export const tableId = (table: string, connection: string | undefined): string =>
   connection === undefined ? table : `${connection}:${table}`;
+
+/** Whether no two rows can have the same values in these columns. */
+export function areUnique({ key, unique }: Pick<TableSchema, 'key' | 'unique'>, columns: readonly string[]): boolean {
+  return [key, ...unique].some((index) => index.length > 0 && index.every((name) => columns.includes(name)));
+}

@@ -1,6 +1,6 @@
 // oxlint-disable typescript/no-unsafe-declaration-merging -- a static block adds the methods of the interface
 import type { Target } from '../dialects/index.js';
-import { checkChoice, checkCount, checkList, checkName, checkPath, columnTerm, invalidQuery } from './arguments.js';
+import { checkChoice, checkCount, checkList, checkName, checkPath, invalidQuery } from './arguments.js';
 import { limitArguments } from './arity.js';
 import { Conditions, type Having } from './conditions.js';
 import {
@@ -19,7 +19,15 @@ import { endsInDirection } from './fragment-text.js';
 import { aliasOf, QUERY, queryOf, termOf } from './operands.js';
 import type { Operator } from './predicates.js';
 import type { AnyRow, Operand, Selectable, Sql, SubqueryArgument, TableArgument } from './row-types.js';
-import { JOIN_METHODS, joinOf, sourceOf, type JoinArguments, type JoinName, type ShortJoinName } from './tables.js';
+import {
+  JOIN_METHODS,
+  joinOf,
+  qualifierOf,
+  sourceOf,
+  type JoinArguments,
+  type JoinName,
+  type ShortJoinName,
+} from './tables.js';
 
 /** Sort directions. The strings work too. */
 export const Order = { ASC: 'asc', DESC: 'desc' } as const;
@@ -178,7 +186,7 @@ export class Clauses<Row extends object, Result> extends Conditions<Row> {
     const before =
       isUnchangedSource(first) && unionOf(first).length > 0 ? unionOf(first) : [{ query: first, all: true }];
     const union = [...before, ...others.flat().map((other) => ({ query: queryOf(other, newSubquery), all }))];
-    const alias = source?.alias ?? (typeof source?.from === 'string' ? columnTerm(source.from).name : undefined);
+    const alias = source && qualifierOf(source);
     this.copyConditions(new Conditions(newSubquery));
     return this.change({ ...EMPTY_QUERY, target, ctes, orders, source: { from: { ...EMPTY_QUERY, union }, alias } });
   }

@@ -19,7 +19,7 @@ import { mayName, mentions } from './fragment-text.js';
 import { read } from './reads.js';
 import { operandsOf } from './sql/comparisons.js';
 import type { Scope } from './sql/scope.js';
-import { isUnnamed, nameOf } from './sql/selects.js';
+import { isUnnamed, nameOf, withoutAlias } from './sql/selects.js';
 import { fromSql } from './sql/sources.js';
 import { termSql } from './sql/terms.js';
 import { primaryKeysOf, withTieBreakers } from './tie-breakers.js';
@@ -61,10 +61,7 @@ export function keysetRefusal(
 function totalOrder(query: QueryDescription, scope: Scope, key: string | undefined): Ordering[] {
   const refusal = keysetRefusal(query, scope, key);
   if (refusal) throw refusal;
-  const orders = query.orders.map(({ term, direction }) => {
-    const name = term.kind === 'column' && term.table === undefined && term.name;
-    return { term: query.columns.findLast((each) => each.term && nameOf(each) === name)?.term ?? term, direction };
-  });
+  const orders = query.orders.map(({ term, direction }) => ({ term: withoutAlias(query, term), direction }));
   return withTieBreakers({ ...query, orders }, key === undefined ? primaryKeysOf(scope) : [columnTerm(key)], scope);
 }
 

@@ -1,5 +1,5 @@
 // Builds a query's table and its joins from the user's arguments, which it checks.
-import { applyCallback, checkPath, invalidQuery } from './arguments.js';
+import { applyCallback, checkPath, columnTerm, invalidQuery } from './arguments.js';
 import { Join } from './conditions.js';
 import { qualifiedName, type JoinDescription, type Source } from './description.js';
 import { aliasOf, built, isSql, termOf } from './operands.js';
@@ -43,6 +43,11 @@ export function sourceOf(given: unknown, newSubquery: () => object): Source {
     return { from: term.kind === 'fragment' ? term : term.query, alias };
   if (term.kind !== 'column') throw invalidQuery('A function cannot stand for a table.', 'Pass a name or a subquery.');
   return { from: checkPath(qualifiedName(term), 1), alias };
+}
+
+/** Returns the name that qualifies a source's columns. A subquery without an alias has none. */
+export function qualifierOf({ from, alias }: Source): string | undefined {
+  return alias ?? (typeof from === 'string' ? columnTerm(from).name : undefined);
 }
 
 /** `args` is a callback, a fragment, two columns, or two columns with an operator between them. */

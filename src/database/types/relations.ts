@@ -1,6 +1,6 @@
 // Derives each table's relations from the foreign keys of one connection.
 import { compareText } from '../../support/index.js';
-import { tableId, type ForeignKeySchema, type RelationSchema } from '../models/schema-format.js';
+import { areUnique, tableId, type ForeignKeySchema, type RelationSchema } from '../models/schema-format.js';
 import type { Table } from './catalogue.js';
 import { literal } from './literals.js';
 import { childName, parentName, pivotNames, snakeName } from './relation-names.js';
@@ -35,9 +35,7 @@ function keyRelations(child: Table, id: (table: string) => string): Candidate[] 
   return child.foreignKeys.flatMap((key): Candidate[] => {
     const { columns, table: parent, references } = key;
     const source = `the key ${id(child.name)} (${columns.join(', ')})`;
-    const isUnique = [child.key, ...child.unique].some(
-      (index) => index.length > 0 && index.every((column) => columns.includes(column)),
-    );
+    const isUnique = areUnique(child, columns);
     const isOneOfSeveral = child.foreignKeys.some((other) => other !== key && other.table === parent);
     const kind = isUnique ? 'hasOne' : 'hasMany';
     return [

@@ -36,6 +36,12 @@ export function nameOf({ term, alias }: Selection & { term: Term }): string {
   return alias ?? ('name' in term ? term.name : term.kind);
 }
 
+/** Returns the term that a name stands for in the select list, for a clause that cannot see the list's aliases. */
+export function withoutAlias({ columns }: QueryDescription, term: Term): Term {
+  const name = term.kind === 'column' && term.table === undefined && term.name;
+  return columns.findLast((each) => each.term && nameOf(each) === name)?.term ?? term;
+}
+
 /** A fragment without an alias is written as it is, so it may be several columns with any names. */
 export const isUnnamed = (selection: Selection): boolean =>
   selection.term !== undefined && selection.term.kind === 'fragment' && !selection.alias;
