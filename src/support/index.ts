@@ -77,4 +77,5 @@ export {
   sentenceCase,
   singular,
   snakeCase,
+  snakeName,
 } from './words.js';

@@ -15,6 +15,12 @@ export function snakeCase(text: string): string {
   return words(text).join('_').toLowerCase();
 }
 
+/** Unlike `snakeCase`, which makes names of files and classes, this keeps the letters of every alphabet. */
+export function snakeName(name: string): string {
+  const spaced = name.replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, ' ');
+  return (spaced.match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).join('_').toLowerCase();
+}
+
 export function pascalCase(text: string): string {
   return words(text)
     .map((word) => word.charAt(0).toUpperCase() + word.slice(1))

@@ -1,5 +1,5 @@
 // Finds the row that a route's parameter stands for.
-import { plural, snakeCase, type BindingRequest, type RouteBinding } from '../../support/index.js';
+import { plural, snakeName, type BindingRequest, type RouteBinding } from '../../support/index.js';
 import type { Row } from '../dialects/index.js';
 import type { ModelRegistry } from './model-registry.js';
 import type { ModelTable } from './model-table.js';
@@ -17,8 +17,8 @@ function relationInPath(
   { parameter, word, fail }: BindingRequest,
 ): Relation | undefined {
   const relations = [...parent.relations.values()].filter(({ related }) => related.id === table.id);
-  for (const name of [snakeCase(word ?? ''), plural(snakeCase(parameter))]) {
-    const named = relations.find((relation) => snakeCase(relation.name) === name);
+  for (const name of [snakeName(word ?? ''), plural(snakeName(parameter))]) {
+    const named = relations.find((relation) => snakeName(relation.name) === name);
     if (named) return named;
   }
   const direct = relations.filter(({ kind }) => kind === 'hasMany' || kind === 'hasOne');

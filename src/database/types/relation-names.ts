@@ -1,15 +1,9 @@
 // The names that foreign keys give to relations. docs/schema-types.md states these rules, and applications rely on them.
-import { plural, singular } from '../../support/index.js';
+import { plural, singular, snakeName } from '../../support/index.js';
 import { splitName } from '../dialects/index.js';
 import type { ForeignKeySchema } from '../models/schema-format.js';
 
 const KEY_SUFFIXES = ['id', 'uuid'];
-
-/** Unlike `snakeCase`, which makes names of files and classes, this keeps the letters of every alphabet. */
-export function snakeName(name: string): string {
-  const spaced = name.replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, ' ');
-  return (spaced.match(/[\p{L}\p{M}\p{N}]+/gu) ?? []).join('_').toLowerCase();
-}
 
 /** Returns no name if a part has no letters or digits. */
 const joined = (...parts: string[]): string => (parts.includes('') ? '' : parts.join('_'));

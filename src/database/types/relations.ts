@@ -1,9 +1,9 @@
 // Derives each table's relations from the foreign keys of one connection.
-import { compareText } from '../../support/index.js';
+import { compareText, snakeName } from '../../support/index.js';
 import { areUnique, tableId, type ForeignKeySchema, type RelationSchema } from '../models/schema-format.js';
 import type { Table } from './catalogue.js';
 import { literal } from './literals.js';
-import { childName, parentName, pivotNames, snakeName } from './relation-names.js';
+import { childName, parentName, pivotNames } from './relation-names.js';
 
 const ROW_METHODS = ['update', 'delete', 'forceDelete', 'restore', 'load', 'related', 'constructor', 'toJSON', 'then'];
 const TIMESTAMPS = ['created_at', 'updated_at'];

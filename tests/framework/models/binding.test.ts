@@ -14,11 +14,12 @@ import { Comment } from '../models/comment.js';
 import { Tag } from '../models/tag.js';
 import { Team } from '../models/team.js';
 import { Ticket } from '../models/ticket.js';
-import { User } from '../models/user.js';`;
+import { Agent, User } from '../models/user.js';`;
 
 const USER = `
 import { model } from 'phenomine/database';
-export class User extends model('users', { hidden: ['manager_id'] }) {}`;
+export class User extends model('users', { hidden: ['manager_id'] }) {}
+export class Agent extends model('users', { relations: { 'свои': 'author_tickets', 'чужие': 'assignee_tickets' } }) {}`;
 
 const FILES = {
   '.env': 'APP_KEY=base64:AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=\nAPP_URL=http://desk.test',
@@ -48,6 +49,9 @@ export class DeskController extends ApiController {
 
   @Get('/users/{user}/assignee-tickets/{ticket}')
   assigned(user: User, ticket: Ticket) { return [ticket.id]; }
+
+  @Get('/agents/{agent}/чужие/{ticket}')
+  inCyrillic(agent: Agent, ticket: Ticket) { return [ticket.id]; }
 
   @Get('/by-order/{id}/{format}')
   byOrder(found: Ticket, format: string) { return [found.id, format]; }
@@ -100,6 +104,7 @@ describeEngines((engine) => {
     ['/tickets/101/tags/bug', ['/tickets/101/tags/bug?after=101']],
     ['/users/-2/assignee-tickets/101', [101]],
     ['/tickets/101/labels/bug', [101]],
+    ['/agents/-2/чужие/101', [101]],
     ['/by-order/102/pdf', [102, 'pdf']],
     ['/optional/3', [3, 'none']],
     ['/optional/3/101', [3, 101]],
