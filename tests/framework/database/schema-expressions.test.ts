@@ -156,8 +156,9 @@ describeEngines((engine) => {
     });
 
     test('one on an expression is named after it, or refused by name', async () => {
+      const isRefused = await isMariaDb(current.settings);
       const adding = alter((table) => table.unique(['state', sql`lower(email)`]));
-      if (await isMariaDb(current.settings)) return void (await refusal(adding, 'cannot index an expression'));
+      if (isRefused) return void (await refusal(adding, 'cannot index an expression'));
       await adding;
       await insert({ email: 'Ann' });
       await expect(insert({ email: 'ANN' })).rejects.toThrow(UniqueViolationError);
